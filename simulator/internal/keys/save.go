@@ -1,0 +1,69 @@
+package keys
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+const (
+	draftPattern = ".draft-*"
+	// lockPatience is far longer than the one rename that the lock guards: past it, the holder has died.
+	lockPatience = 3 * time.Second
+	lockPoll     = 10 * time.Millisecond
+)
+
+// save writes text to a draft of mode 0600 beside path, and has place give it its name.
+func save(path string, text []byte, place func(draft, path string) error) error {
+	draft, err := os.CreateTemp(filepath.Dir(path), draftPattern)
+	if err != nil {
+		return fmt.Errorf("cannot save %s: %w", path, err)
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.Write(text)
+	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
+		err = place(draft.Name(), path)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot save %s: %w", path, err)
+	}
+	return nil
+}
+
+// placeIfAbsent leaves a file that is already at path alone. A link, unlike a rename, never replaces one.
+func placeIfAbsent(draft, path string) error {
+	if err := os.Link(draft, path); err == nil || errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	return placeUnderLock(draft, path)
+}
+
+// placeUnderLock serves file systems without hard links, such as FAT and some shared folders.
+func placeUnderLock(draft, path string) error {
+	lock := path + ".lock"
+	for deadline := time.Now().Add(lockPatience); time.Now().Before(deadline); time.Sleep(lockPoll) {
+		err := os.Mkdir(lock, 0o700)
+		if err == nil {
+			break
+		}
+		if !errors.Is(err, fs.ErrExist) {
+			return err
+		}
+	}
+	defer os.Remove(lock)
+	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return os.Rename(draft, path)
+}
+
+func checkWritable(dir string) error {
+	draft, err := os.CreateTemp(dir, draftPattern)
+	if err != nil {
+		return err
+	}
+	return errors.Join(draft.Close(), os.Remove(draft.Name()))
+}
