@@ -1,0 +1,36 @@
+package xacml
+
+const (
+	nsContext = "urn:oasis:names:tc:xacml:2.0:context:schema:os"
+	// Adobe's published example misspells the namespace, and brokers copy it.
+	nsMisspelt  = "urn:oasis:names:tc:xacm:2.0:context:schema:os"
+	nsPolicy    = "urn:oasis:names:tc:xacml:2.0:policy:schema:os"
+	nsQuery     = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:protocol"
+	nsStatement = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:assertion"
+	nsSAML      = "urn:oasis:names:tc:SAML:2.0:assertion"
+	nsSAMLP     = "urn:oasis:names:tc:SAML:2.0:protocol"
+	nsSignature = "http://www.w3.org/2000/09/xmldsig#"
+	nsSOAP      = "http://schemas.xmlsoap.org/soap/envelope/"
+	nsSOAP12    = "http://www.w3.org/2003/05/soap-envelope"
+	nsXSI       = "http://www.w3.org/2001/XMLSchema-instance"
+	nsMedia     = "http://search.yahoo.com/mrss/"
+	nsVideo     = "http://video.search.yahoo.com/mrss/"
+)
+
+const (
+	xacmlURN      = "urn:oasis:names:tc:xacml:1.0:"
+	idToken       = xacmlURN + "subject:subject-token"
+	idSubject     = xacmlURN + "subject:subject-id"
+	idResource    = xacmlURN + "resource:resource-id"
+	idAction      = xacmlURN + "action:action-id"
+	idAddress     = xacmlURN + "subject:authn-locality:ip-address"
+	accessSubject = xacmlURN + "subject-category:access-subject"
+	statusURN     = xacmlURN + "status:"
+
+	// The published attribute ids transpose two letters of OLCA.
+	contentURN     = "urn:cablelabs:ocla:1.0:attribute:content:"
+	contentURNOLCA = "urn:cablelabs:olca:1.0:attribute:content:"
+
+	typeString = "http://www.w3.org/2001/XMLSchema#string"
+	typeBase64 = "http://www.w3.org/2001/XMLSchema#base64Binary"
+)

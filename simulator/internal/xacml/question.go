@@ -1,0 +1,92 @@
+package xacml
+
+import (
+	"cmp"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Question is a request to be written. Whatever is empty is left out.
+type Question struct {
+	// Token is written as it is: a static token must already be in base64.
+	Token, SubjectID string
+	Resources        []Asked
+	// Action is VIEW when empty.
+	Action string
+	IP     netip.Addr
+}
+
+// Asked is one resource of a [Question].
+type Asked struct {
+	// ID is a plain id or the text of an MRSS document.
+	ID string
+	// Rating is sent as a flattened attribute.
+	Rating string
+}
+
+// AppendRequest appends a bare Request element, with no XML declaration and no final newline.
+func AppendRequest(dst []byte, q Question) []byte {
+	dst = append(dst, `<Request xmlns="`+nsContext+"\">\n  <Subject>"...)
+	dst = appendRequestAttribute(dst, idToken, typeBase64, q.Token)
+	dst = appendRequestAttribute(dst, idSubject, typeString, q.SubjectID)
+	dst = append(dst, "\n  </Subject>"...)
+	if len(q.Resources) == 0 {
+		dst = append(dst, "\n  <Resource/>"...)
+	}
+	for _, asked := range q.Resources {
+		dst = append(dst, "\n  <Resource>"...)
+		dst = appendRequestAttribute(dst, idResource, typeString, asked.ID)
+		dst = appendRequestAttribute(dst, ratingAttribute(asked.Rating), typeString, asked.Rating)
+		dst = append(dst, "\n  </Resource>"...)
+	}
+	dst = append(dst, "\n  <Action>"...)
+	dst = appendRequestAttribute(dst, idAction, typeString, cmp.Or(q.Action, "VIEW"))
+	dst = append(dst, "\n  </Action>\n  <Environment>"...)
+	if q.IP.IsValid() {
+		dst = appendRequestAttribute(dst, idAddress, typeString, q.IP.String())
+	}
+	return append(dst, "\n  </Environment>\n</Request>"...)
+}
+
+func ratingAttribute(rating string) string {
+	if len(rating) >= 2 && strings.EqualFold(rating[:2], "TV") {
+		return contentURN + "rating:vchip"
+	}
+	return contentURN + "rating:mpaa"
+}
+
+func appendRequestAttribute(dst []byte, id, dataType, value string) []byte {
+	if value == "" {
+		return dst
+	}
+	dst = appendAttribute(append(dst, "\n    <Attribute"...), "AttributeId", id)
+	dst = appendAttribute(dst, "DataType", dataType)
+	dst = appendText(append(dst, ">\n      <AttributeValue>"...), value)
+	return append(dst, "</AttributeValue>\n    </Attribute>"...)
+}
+
+// AppendQuery appends an unsigned XACMLAuthzDecisionQuery, whatever query.Signed says.
+// The query's ID must be an XML name; an empty one is made from the time.
+func AppendQuery(dst []byte, query Query, issued time.Time, q Question) []byte {
+	if query.ID == "" {
+		query.ID = "_" + strconv.FormatInt(issued.UnixNano(), 16)
+	}
+	dst = append(dst, `<xacml-samlp:XACMLAuthzDecisionQuery xmlns:xacml-samlp="`+nsQuery+`"`...)
+	dst = appendAttribute(dst, "ID", query.ID)
+	dst = append(dst, ` Version="2.0" IssueInstant="`...)
+	dst = append(issued.UTC().AppendFormat(dst, "2006-01-02T15:04:05.000Z"), '"')
+	if query.Destination != "" {
+		dst = appendAttribute(dst, "Destination", query.Destination)
+	}
+	if query.ReturnContext {
+		dst = append(dst, ` ReturnContext="true"`...)
+	}
+	dst = append(dst, ">\n"...)
+	if query.Issuer != "" {
+		dst = appendText(append(dst, `<saml:Issuer xmlns:saml="`+nsSAML+`">`...), query.Issuer)
+		dst = append(dst, "</saml:Issuer>\n"...)
+	}
+	return append(AppendRequest(dst, q), "\n</xacml-samlp:XACMLAuthzDecisionQuery>"...)
+}
