@@ -1,0 +1,133 @@
+// Package mediatoken issues and checks the short-lived token that comes with a broker's permit.
+//
+// A serialized token is the base64 of
+//
+//	<signatureInfo>SIGNATURE<signatureInfo><shortAuthorizationToken>…</shortAuthorizationToken>
+//
+// What Adobe signs is not published. Our choice is SHA256withRSA over the bytes of the
+// shortAuthorizationToken element, with issueTime in milliseconds since 1970.
+package mediatoken
+
+import (
+	"bytes"
+	"crypto"
+	"crypto/rsa"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/xml"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Lifetime is how long a broker's media token is valid.
+const Lifetime = 7 * time.Minute
+
+// signatureTag stands on both sides of the signature: in the published format the second has no slash.
+const signatureTag = "<signatureInfo>"
+
+// Token is what a media token says. Its times travel in whole milliseconds.
+type Token struct {
+	SessionGUID string
+	RequestorID string
+	// ResourceID is a plain id or an MRSS document, exactly as the app sent it.
+	ResourceID string
+	MVPD       string
+	ProxyMVPD  string
+	IssueTime  time.Time
+	TTL        time.Duration
+}
+
+// Status is a verifier's answer.
+type Status string
+
+// The answers, spelt as Adobe's verifier spells them.
+const (
+	Valid             Status = "VALID_TOKEN"
+	InvalidFormat     Status = "INVALID_TOKEN_FORMAT"
+	InvalidSignature  Status = "INVALID_SIGNATURE"
+	Expired           Status = "TOKEN_EXPIRED"
+	InvalidResourceID Status = "INVALID_RESOURCE_ID"
+)
+
+type claims struct {
+	XMLName     xml.Name `xml:"shortAuthorizationToken"`
+	SessionGUID string   `xml:"sessionGUID"`
+	RequestorID string   `xml:"requestorID"`
+	ResourceID  string   `xml:"resourceID"`
+	TTL         int64    `xml:"ttl"`
+	IssueTime   int64    `xml:"issueTime"`
+	MVPD        string   `xml:"mvpdId"`
+	ProxyMVPD   string   `xml:"proxyMvpdId"`
+}
+
+// Issue signs and serializes t. It refuses text that XML cannot carry, which would come back changed.
+func Issue(key *rsa.PrivateKey, t Token) (string, error) {
+	for _, text := range []string{t.SessionGUID, t.RequestorID, t.ResourceID, t.MVPD, t.ProxyMVPD} {
+		if !utf8.ValidString(text) || strings.ContainsFunc(text, outsideXML) {
+			return "", fmt.Errorf("a media token cannot hold %.80q: it has a character that XML does not allow", text)
+		}
+	}
+	body, err := xml.Marshal(claims{
+		SessionGUID: t.SessionGUID, RequestorID: t.RequestorID, ResourceID: t.ResourceID,
+		TTL: t.TTL.Milliseconds(), IssueTime: t.IssueTime.UnixMilli(), MVPD: t.MVPD, ProxyMVPD: t.ProxyMVPD,
+	})
+	if err != nil {
+		return "", fmt.Errorf("writing a media token: %w", err)
+	}
+	digest := sha256.Sum256(body)
+	signature, err := rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:])
+	if err != nil {
+		return "", fmt.Errorf("signing a media token: %w", err)
+	}
+	head := signatureTag + base64.StdEncoding.EncodeToString(signature) + signatureTag
+	return base64.StdEncoding.EncodeToString(slices.Concat([]byte(head), body)), nil
+}
+
+// Verify checks a token's format, signature, lifetime and, unless resource is empty, its resource, in
+// that order. It returns the Token whenever the signature holds. White space, surrounding quotes and
+// lost padding do not matter, so one token has many spellings: tell a second use by the Token.
+func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, Status) {
+	signature, body, ok := split(serialized)
+	var c claims
+	if !ok || xml.Unmarshal(body, &c) != nil {
+		return Token{}, InvalidFormat
+	}
+	digest := sha256.Sum256(body)
+	if rsa.VerifyPKCS1v15(key, crypto.SHA256, digest[:], signature) != nil {
+		return Token{}, InvalidSignature
+	}
+	t := Token{
+		SessionGUID: c.SessionGUID, RequestorID: c.RequestorID, ResourceID: c.ResourceID, MVPD: c.MVPD, ProxyMVPD: c.ProxyMVPD,
+		IssueTime: time.UnixMilli(c.IssueTime).UTC(), TTL: time.Duration(c.TTL) * time.Millisecond,
+	}
+	switch {
+	case !now.Before(t.IssueTime.Add(t.TTL)):
+		return t, Expired
+	case resource != "" && resource != t.ResourceID:
+		return t, InvalidResourceID
+	}
+	return t, Valid
+}
+
+func split(serialized string) (signature, body []byte, ok bool) {
+	packed := strings.Join(strings.FieldsFunc(serialized, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' }), "")
+	text, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(strings.Trim(packed, `"'`), "="))
+	if err != nil {
+		return nil, nil, false
+	}
+	text, opened := bytes.CutPrefix(text, []byte(signatureTag))
+	encoded, body, closed := bytes.Cut(text, []byte(signatureTag))
+	if !opened || !closed {
+		return nil, nil, false
+	}
+	signature, err = base64.StdEncoding.AppendDecode(nil, encoded)
+	return signature, body, err == nil
+}
+
+func outsideXML(r rune) bool {
+	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
+}
