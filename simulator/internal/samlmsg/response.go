@@ -1,0 +1,123 @@
+package samlmsg
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/beevik/etree"
+	"github.com/crewjam/saml/xmlenc"
+)
+
+// StatusCode is the URI of a SAML status. The constants of crewjam/saml fit it too.
+type StatusCode string
+
+// The top-level status codes.
+const (
+	Success   StatusCode = "urn:oasis:names:tc:SAML:2.0:status:Success"
+	Requester StatusCode = "urn:oasis:names:tc:SAML:2.0:status:Requester"
+	Responder StatusCode = "urn:oasis:names:tc:SAML:2.0:status:Responder"
+)
+
+// Status is the outcome that a response reports. The zero value is Success.
+type Status struct {
+	Code StatusCode
+	// SubCode and Message are optional.
+	SubCode StatusCode
+	Message string
+}
+
+// Response returns a samlp:Response around assertion, which it takes over and changes; nil is for a
+// failure. A response with no assertion is itself signed, unless the placement is SignNone. The bytes
+// have no XML declaration, and still verify inside a SOAP envelope.
+func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]byte, error) {
+	signResponse, signAssertion := false, false
+	switch s.Placement {
+	case SignResponse, SignNone, "":
+		signResponse = true
+	case SignAssertion:
+		signResponse, signAssertion = assertion == nil, true
+	case SignBoth:
+		signResponse, signAssertion = true, true
+	default:
+		return nil, fmt.Errorf("unknown signature placement %q", s.Placement)
+	}
+	h = s.Skew(h)
+	response := newMessage("samlp:Response", h)
+	response.CreateAttr("xmlns:samlp", ProtocolNamespace)
+	setOptional(response, "InResponseTo", h.InResponseTo)
+	setOptional(response, "Destination", h.Destination)
+	status.addTo(response)
+	if assertion != nil {
+		response.AddChild(assertion)
+		if signAssertion {
+			if err := s.Sign(assertion); err != nil {
+				return nil, err
+			}
+		}
+		if err := s.encrypt(assertion); err != nil {
+			return nil, err
+		}
+	}
+	if signResponse {
+		if err := s.Sign(response); err != nil {
+			return nil, err
+		}
+	}
+	return Marshal(response), nil
+}
+
+// encrypt replaces assertion, within its parent, by an EncryptedAssertion.
+func (s Sealer) encrypt(assertion *etree.Element) error {
+	if s.EncryptFor == nil {
+		return nil
+	}
+	// RSA-OAEP with SHA-1 around AES-256-CBC is what every reader of XML Encryption 1.0 must support.
+	encrypter := xmlenc.OAEP()
+	encrypter.DigestMethod = xmlenc.SHA1
+	data, err := encrypter.Encrypt(s.EncryptFor, Marshal(detach(assertion)), nil)
+	if err != nil {
+		return fmt.Errorf("encrypting the assertion for %q: %w", s.EncryptFor.Subject, err)
+	}
+	data.CreateAttr("Type", "http://www.w3.org/2001/04/xmlenc#Element")
+	response := assertion.Parent()
+	response.RemoveChild(assertion)
+	response.CreateElement("saml:EncryptedAssertion").AddChild(data)
+	return nil
+}
+
+func (s Status) addTo(response *etree.Element) {
+	status := response.CreateElement("samlp:Status")
+	code := status.CreateElement("samlp:StatusCode")
+	code.CreateAttr("Value", string(cmp.Or(s.Code, Success)))
+	if s.SubCode != "" {
+		code.CreateElement("samlp:StatusCode").CreateAttr("Value", string(s.SubCode))
+	}
+	if s.Message != "" {
+		status.CreateElement("samlp:StatusMessage").SetText(s.Message)
+	}
+}
+
+// newMessage starts a response or an assertion, which open alike.
+func newMessage(tag string, h Header) *etree.Element {
+	el := etree.NewElement(tag)
+	el.CreateAttr("xmlns:saml", AssertionNamespace)
+	el.CreateAttr("ID", NewID())
+	el.CreateAttr("Version", "2.0")
+	el.CreateAttr("IssueInstant", timestamp(h.Now))
+	el.CreateElement("saml:Issuer").SetText(h.Issuer)
+	return el
+}
+
+func setOptional(el *etree.Element, name, value string) {
+	if value != "" {
+		el.CreateAttr(name, value)
+	}
+}
+
+func timestamp(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.UTC().Format("2006-01-02T15:04:05.000Z")
+}

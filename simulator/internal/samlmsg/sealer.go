@@ -1,0 +1,109 @@
+// Package samlmsg builds, signs, encrypts, reads and verifies the SAML messages that logins and
+// signed XACML answers share, and spoils them on demand to test a broker's own checks.
+package samlmsg
+
+import (
+	"crypto/rand"
+	"crypto/x509"
+	"encoding/hex"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+)
+
+// The namespaces of SAML 2.0 and of its profile for XACML.
+const (
+	ProtocolNamespace       = "urn:oasis:names:tc:SAML:2.0:protocol"
+	AssertionNamespace      = "urn:oasis:names:tc:SAML:2.0:assertion"
+	XACMLProtocolNamespace  = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:protocol"
+	XACMLAssertionNamespace = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:assertion"
+)
+
+// Algorithm is a signature algorithm. The zero value means RSASHA256.
+type Algorithm string
+
+// The algorithms that a Sealer signs with. Each digests with the hash that it signs with.
+const (
+	RSASHA1   Algorithm = "rsa-sha1"
+	RSASHA256 Algorithm = "rsa-sha256"
+	RSASHA512 Algorithm = "rsa-sha512"
+)
+
+// Placement says what is signed. The zero value means SignResponse.
+type Placement string
+
+// The placements of a signature.
+const (
+	SignResponse  Placement = "response"
+	SignAssertion Placement = "assertion"
+	SignBoth      Placement = "both"
+	SignNone      Placement = "none"
+)
+
+// Flaw is a deliberate defect that a careful broker must notice. The zero value is none.
+type Flaw string
+
+// The flaws. BadSignature and WrongKey sign a message even under SignNone, or they would not show.
+const (
+	BadSignature      Flaw = "bad-signature"
+	Unsigned          Flaw = "unsigned"
+	WrongKey          Flaw = "wrong-key"
+	Expired           Flaw = "expired"
+	NotYetValid       Flaw = "not-yet-valid"
+	WrongAudience     Flaw = "wrong-audience"
+	WrongIssuer       Flaw = "wrong-issuer"
+	WrongInResponseTo Flaw = "wrong-in-response-to"
+)
+
+// skew is far beyond the few minutes that service providers allow for differing clocks.
+const skew = time.Hour
+
+// Sealer finishes outgoing messages in one MVPD's manner.
+type Sealer struct {
+	Keys      *keys.Store
+	Algorithm Algorithm
+	Placement Placement
+	Flaw      Flaw
+	// SignatureLast puts a response's signature after its Status, against the schema, as Adobe's example does.
+	SignatureLast bool
+	// EncryptFor, when set, is the certificate to whose RSA key assertions are encrypted.
+	EncryptFor *x509.Certificate
+}
+
+// Header says who a message is from and for, and when it holds. Issuer and Now are required; the
+// others are left out when zero.
+type Header struct {
+	Issuer, Audience, InResponseTo, Destination string
+	Now, NotBefore, NotOnOrAfter                time.Time
+}
+
+// Skew applies the flaws that are wrong values. Build an assertion from its result. It leaves Now
+// alone, so that only a check of the Conditions finds a flaw of time, and a second call changes nothing.
+func (s Sealer) Skew(h Header) Header {
+	switch s.Flaw {
+	case Expired:
+		h.NotOnOrAfter = h.Now.Add(-skew)
+		if !h.NotBefore.IsZero() {
+			h.NotBefore = h.Now.Add(-2 * skew)
+		}
+	case NotYetValid:
+		h.NotBefore = h.Now.Add(skew)
+		if !h.NotOnOrAfter.IsZero() && !h.NotOnOrAfter.After(h.NotBefore) {
+			h.NotOnOrAfter = h.Now.Add(2 * skew)
+		}
+	case WrongAudience:
+		h.Audience = "urn:mvpdsim:fault:wrong-audience"
+	case WrongIssuer:
+		h.Issuer = "urn:mvpdsim:fault:wrong-issuer"
+	case WrongInResponseTo:
+		h.InResponseTo = "_wrong-in-response-to"
+	}
+	return h
+}
+
+// NewID returns a message id with the 160 random bits that SAML recommends.
+func NewID() string {
+	var random [20]byte
+	rand.Read(random[:])
+	return "_" + hex.EncodeToString(random[:])
+}
