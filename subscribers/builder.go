@@ -82,9 +82,6 @@ func (b *Builder) Generate(g Group) error {
 	if group.count > math.MaxInt/2-b.people.generated {
 		return fmt.Errorf("count %d is too large", g.Count)
 	}
-	if group.count == 0 {
-		return nil
-	}
 	prefix := fold(group.prefix)
 	if other, taken := b.people.prefixes[prefix]; taken {
 		return &Conflict{Key: keyID, Value: string(group.id(1)), With: other.id(1)}

@@ -14,16 +14,17 @@ import (
 const (
 	formulaStarts  = "=+-@"
 	listSeparators = ";,|\n"
+	digits         = "0123456789"
 
 	// guarded is what may follow an apostrophe that marks text. Before anything else, as in
 	// 't Hart, the apostrophe belongs to the value.
-	guarded = formulaStarts + "'#0123456789"
+	guarded = formulaStarts + "'#" + digits
 )
 
 // isPadding also covers what pasting and joining files leave behind: a zero-width space, a byte order
-// mark, and the end-of-file mark of DOS.
+// mark, a NUL, and the end-of-file mark of DOS.
 func isPadding(r rune) bool {
-	return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' || r == '\x1a'
+	return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' || r == 0 || r == '\x1a'
 }
 
 func isVisibleASCII(b byte) bool {
@@ -72,8 +73,11 @@ func readValue(text string) (string, error) {
 
 // writeValue returns the plainest spelling that reads back as value and that a spreadsheet takes as text.
 func writeValue(value string) string {
+	if hidesFormula(value) {
+		return "'" + strings.ReplaceAll(strconv.Quote(value), ";", `\x3b`)
+	}
 	if !isPlain(value) {
-		return writeExact(value)
+		return "'" + strconv.Quote(value)
 	}
 	if read, err := readValue(value); err != nil || read != value || strings.IndexByte(formulaStarts+"#", value[0]) >= 0 {
 		return "'" + value
@@ -81,8 +85,18 @@ func writeValue(value string) string {
 	return value
 }
 
-func writeExact(value string) string {
-	return "'" + strconv.Quote(value)
+// hidesFormula reports whether a formula would start a cell in a spreadsheet that is set to split at
+// semicolons, where our quotes do not hold.
+func hidesFormula(value string) bool {
+	for {
+		_, rest, found := strings.Cut(value, ";")
+		if value = strings.TrimLeft(rest, ` "`); !found || value == "" {
+			return false
+		}
+		if strings.IndexByte(formulaStarts, value[0]) >= 0 {
+			return true
+		}
+	}
 }
 
 // isPlain reports whether text survives in a cell without escapes.
@@ -100,11 +114,16 @@ func isFormulaError(text string) bool {
 
 // isScientific reports whether rest is what follows the first digit in 1.23E+11, 1,23E+11 or 1E+15.
 func isScientific(rest string) bool {
-	const digits = "0123456789"
 	if rest[0] == '.' || rest[0] == ',' {
 		rest = strings.TrimLeft(rest[1:], digits)
 	}
 	return len(rest) > 2 && (rest[:2] == "E+" || rest[:2] == "e+") && strings.TrimLeft(rest[2:], digits) == ""
+}
+
+// hasGainedPoint reports whether text is a whole number as a data frame saves it: 2134.0.
+func hasGainedPoint(text string) bool {
+	whole, found := strings.CutSuffix(text, ".0")
+	return found && whole != "" && strings.TrimLeft(whole, digits) == ""
 }
 
 // cutItem reads up to the first of the separators, or past a quoted string that is the whole item.
@@ -156,15 +175,16 @@ func writeList(items []string) string {
 func readPairs(text string, set func(name, value string) error) error {
 	for text != "" {
 		name, quoted, rest := cutItem(text, listSeparators+"=")
-		if rest, paired := strings.CutPrefix(rest, "="); paired && (quoted || name != "") {
-			value, _, rest := cutItem(rest, listSeparators)
+		rest, paired := strings.CutPrefix(rest, "=")
+		if named := quoted || name != ""; named != paired {
+			return fmt.Errorf("%.40q is not name=value: write language=en;plan=gold, or give each attribute a column such as attributes.language", trim(text))
+		}
+		if paired {
+			var value string
+			value, _, rest = cutItem(rest, listSeparators)
 			if err := set(name, value); err != nil {
 				return err
 			}
-			text = rest[min(1, len(rest)):]
-			continue
-		} else if paired || quoted || name != "" {
-			return fmt.Errorf("%.40q is not name=value: write language=en;plan=gold, or give each attribute a column such as attributes.language", trim(text))
 		}
 		text = rest[min(1, len(rest)):]
 	}

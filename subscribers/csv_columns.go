@@ -3,6 +3,7 @@ package subscribers
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -35,6 +36,11 @@ type column struct {
 	write func(s *Subscriber) string
 }
 
+// holdsCode reports whether the column's values often look like numbers, though they are not.
+func (c *column) holdsCode() bool {
+	return c.key == keyID || c.key == keyZip || c.key == keyHousehold
+}
+
 // fixedColumns returns the columns that every written file has, in their order.
 func fixedColumns() []column {
 	return []column{
@@ -51,7 +57,7 @@ func fixedColumns() []column {
 		listColumn(keyChannels, func(s *Subscriber) *[]string { return &s.Channels }),
 		ratingColumn(keyMaxTVRating, func(s *Subscriber) *Rating { return &s.MaxTVRating }),
 		ratingColumn(keyMaxMovieRating, func(s *Subscriber) *Rating { return &s.MaxMovieRating }),
-		{keyBlockUnrated, readBlockUnrated, func(s *Subscriber) string { return fmt.Sprint(s.BlockUnrated) }},
+		{keyBlockUnrated, readBlockUnrated, func(s *Subscriber) string { return strconv.FormatBool(s.BlockUnrated) }},
 		textColumn(keyZip, func(s *Subscriber) *string { return &s.Zip }),
 		textColumn(keyHousehold, func(s *Subscriber) *string { return &s.Household }),
 		{keyHomeNetworks, readNetworks, writeNetworks},

@@ -110,7 +110,7 @@ func (r *csvReader) nameColumn(i int, c cell) {
 	// Cells under a faulty header are passed over, so that one mistake is one message.
 	r.columns[i].key = c.text
 	if !found {
-		err := r.errorAt(c.position, "unknown column %.60q", c.text)
+		err := r.errorAt(c.position, "unknown column %.60q: delete it, or keep it as %.60q", c.text, attributePrefix+c.text)
 		err.UnknownColumn = c.text
 		r.fail(err)
 	} else if first, repeated := r.places[column.key]; repeated {

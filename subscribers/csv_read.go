@@ -158,6 +158,10 @@ func (r *csvReader) readCell(i int) {
 		r.fail(r.errorAt(c.position, `%s: this quote runs on over whole rows: end the cell with ", and write "" for a quote inside it`, column.key))
 		return
 	}
+	if hasGainedPoint(c.text) && column.holdsCode() {
+		r.fail(r.errorAt(c.position, "%s: %.40s was saved as a number: save the column as text, or write '%.40[2]s to mean just that", column.key, c.text))
+		return
+	}
 	value, err := readValue(c.text)
 	// ="" is how some exports leave a cell empty.
 	if err == nil && (value != "" || c.text[0] == '\'') {

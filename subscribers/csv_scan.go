@@ -124,10 +124,11 @@ func (s *scanner) skipLine() string {
 	return s.text[start:end]
 }
 
-// skipComment passes over a line that is a # and then a space. It goes by the line, since a remark may hold a lone quote.
+// skipComment passes over a line that starts with "# ", or the code fence that comes along from a README.
+// It goes by the line and not by cells, since a remark may hold a lone quote.
 func (s *scanner) skipComment() bool {
 	rest := strings.TrimLeft(s.text[s.next.offset:], " ")
-	if !strings.HasPrefix(rest, "#") || !isComment(rest) {
+	if !isComment(rest) && !isFence(rest) {
 		return false
 	}
 	s.skipLine()
@@ -136,7 +137,16 @@ func (s *scanner) skipComment() bool {
 
 func isComment(text string) bool {
 	rest := strings.TrimLeft(text, "#")
-	return rest != text && (rest == "" || strings.IndexByte(" \r\n", rest[0]) >= 0)
+	return len(rest) < len(text) && (rest == "" || strings.IndexByte(" \r\n", rest[0]) >= 0)
+}
+
+func isFence(text string) bool {
+	rest, fenced := strings.CutPrefix(text, "```")
+	if !fenced {
+		return false
+	}
+	rest = strings.TrimLeft(strings.TrimPrefix(rest, "csv"), " ")
+	return rest == "" || rest[0] == '\r' || rest[0] == '\n'
 }
 
 // filled counts the cells of the last row that are not empty.

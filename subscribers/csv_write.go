@@ -48,7 +48,7 @@ func layOut(all iter.Seq[Subscriber]) layout {
 	for s := range all {
 		l.rows++
 		for name := range s.Attributes {
-			if i, found := slices.BinarySearch(l.attributes, name); !found && isPlain(name) {
+			if i, found := slices.BinarySearch(l.attributes, name); !found && isPlain(name) && !hidesFormula(name) {
 				l.attributes = slices.Insert(l.attributes, i, name)
 			} else if !found {
 				l.pairs = true
@@ -83,8 +83,11 @@ func (l *layout) appendCells(cells []string, s *Subscriber) []string {
 		cells = append(cells, value)
 	}
 	for _, c := range l.fixed {
-		value := c.write(s)
-		add(value, value != "")
+		if value := c.write(s); hasGainedPoint(value) && c.holdsCode() {
+			cells = append(cells, "'"+value)
+		} else {
+			add(value, value != "")
+		}
 	}
 	for _, name := range l.attributes {
 		value, present := s.Attributes[name]

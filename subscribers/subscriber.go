@@ -102,6 +102,10 @@ func (n *Network) UnmarshalText(text []byte) error {
 	if err != nil {
 		return fmt.Errorf("%.60q is not an IP address or a range such as 192.0.2.0/24", text)
 	}
+	// Contains unmaps the address, so a mapped range would hold nothing.
+	if mappedBits := 96; prefix.Addr().Is4In6() && prefix.Bits() >= mappedBits {
+		prefix = netip.PrefixFrom(prefix.Addr().Unmap(), prefix.Bits()-mappedBits)
+	}
 	n.Prefix = prefix.Masked()
 	return nil
 }

@@ -1,0 +1,40 @@
+package subscribers_test
+
+import (
+	"fmt"
+	"log"
+
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+func Example() {
+	const file = `ID;Packages;Zip;Max TV Rating
+alice;basic, sports;02134;tv14
+`
+	builder := subscribers.NewBuilder(1)
+	for row, err := range subscribers.ReadCSV(file) {
+		if err != nil {
+			log.Fatal(err)
+		}
+		if err := builder.Add(row.Subscriber); err != nil {
+			log.Fatal(err)
+		}
+	}
+	group := subscribers.Group{
+		Count:    1_000_000,
+		Prefix:   "sub",
+		Packages: []subscribers.Weight[string]{{Value: "basic", Weight: 70}, {Value: "premium", Weight: 30}},
+	}
+	if err := builder.Generate(group); err != nil {
+		log.Fatal(err)
+	}
+	directory := builder.Directory()
+
+	alice, _ := directory.ByToken("YWxpY2U=")
+	fmt.Println(alice.ID, alice.Packages, alice.Zip, alice.MaxTVRating)
+	generated, _ := directory.ByID("sub-7")
+	fmt.Println(generated.Attributes["email"], "is one of", directory.Len())
+	// Output:
+	// alice [basic sports] 02134 TV-14
+	// sub-7@example.com is one of 1000001
+}
