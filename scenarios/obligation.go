@@ -1,5 +1,13 @@
 package scenarios
 
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+)
+
 // ObligationID is the short name of a well-known obligation, or the URN of any other.
 type ObligationID string
 
@@ -55,4 +63,70 @@ type Assignment struct {
 	ID    string `json:"id" required:"" doc:"The AttributeId."`
 	Type  string `json:"type,omitempty" doc:"The DataType: a URI, or an XML Schema type such as integer. Default: string."`
 	Value string `json:"value" doc:"The value, as text."`
+}
+
+func (Obligation) shorthand() string { return "id" }
+
+func obligationNames() []string {
+	return names(ObligationLog, ObligationReauthz, ObligationUpgrade, ObligationRestrictPC)
+}
+
+// uriPattern is a scheme and what a URI may hold after it, so that an id is valid as XML Schema's anyURI.
+const uriPattern = `^[A-Za-z][A-Za-z0-9+.-]*:(?:[^\s%#\[\]]|%[0-9A-Fa-f]{2})+(?:#[^\s%#\[\]]*)?$`
+
+var uriSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(uriPattern) })
+
+// UnmarshalText reads a short name in any letter case, or a URN.
+func (id *ObligationID) UnmarshalText(text []byte) error {
+	switch {
+	case slices.Contains(obligationNames(), fold(string(text))):
+		*id = ObligationID(fold(string(text)))
+	case uriSyntax().Match(text):
+		*id = ObligationOf(string(text))
+	default:
+		return errors.New(newReport("").unknown("obligation", string(text), slices.Values(obligationNames())) + "; any other needs a URN")
+	}
+	return nil
+}
+
+// obligations checks that they suit the decision, and gives every assignment its full DataType.
+func (c *compiler) obligations(all []Obligation, decision Decision, at place) {
+	for i, obligation := range all {
+		at := at.index(i)
+		if decision != Permit && decision != Deny {
+			c.wrong(at, "%s carries no obligations: remove them, or decide Permit or Deny", decision)
+			return
+		}
+		for _, known := range knownObligations {
+			if known.id == obligation.ID && known.fulfillOn != decision {
+				c.wrong(at, "the obligation %q goes with %s, not %s", known.id, known.fulfillOn, decision)
+			}
+		}
+		if obligation.ID == ObligationReauthz && len(obligation.Assignments) > 0 {
+			c.wrong(at, "re-authz carries the TTL: set ttl, and dialect.reauthz_attribute_id for its AttributeId")
+		}
+		for j := range obligation.Assignments {
+			c.assignment(&obligation.Assignments[j], at.key("assignments").index(j))
+		}
+	}
+}
+
+func (c *compiler) assignment(a *Assignment, at place) {
+	const xmlSchema = "http://www.w3.org/2001/XMLSchema#"
+	a.Type = strings.TrimPrefix(strings.TrimPrefix(a.Type, "xs:"), "xsd:")
+	switch {
+	case a.Type == "":
+		a.Type = xmlSchema + "string"
+	case !strings.Contains(a.Type, ":"):
+		a.Type = xmlSchema + a.Type
+	}
+	c.uri(a.Type, at.key("type"))
+	c.uri(a.ID, at.key("id"))
+}
+
+// uri checks an id that goes on the wire as anyURI, where a plain name is allowed too.
+func (c *compiler) uri(text string, at place) {
+	if text != "" && !uriSyntax().MatchString("x:"+text) {
+		c.wrong(at, "%s cannot stand in XACML as a URI: write it without spaces, brackets or a lone %%", quote(text))
+	}
 }

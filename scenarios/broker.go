@@ -1,0 +1,150 @@
+package scenarios
+
+import "cmp"
+
+// Broker is how the broker deals with one MVPD.
+type Broker struct {
+	ServiceProviders []string              `json:"service_providers,omitempty" doc:"The programmers integrated with this MVPD. Default: anyone."`
+	Login            LoginProtocol         `json:"login" doc:"How the broker logs viewers in. Default: saml."`
+	Authorization    AuthorizationProtocol `json:"authorization" doc:"How the broker asks the PDP. Default: xacml."`
+	PDPURL           string                `json:"pdp_url,omitempty" doc:"An outside PDP to ask instead of this scenario's. From a file only."`
+	Timeout          Duration              `json:"timeout" doc:"How long to wait for one answer of the MVPD. Default: 5s."`
+	Budget           Duration              `json:"budget,omitempty" doc:"How long a whole call may take. Default: twice the timeout."`
+	FallbackTTL      TTL                   `json:"fallback_ttl" doc:"The TTL when the MVPD gives none. With none, the authorization fails. Default: 24h."`
+	PlatformTTL      map[Platform]Duration `json:"platform_ttl,omitempty" doc:"Caps the TTL by device. A platform beats its category."`
+	Cache            bool                  `json:"cache" doc:"Keep permits until their TTL ends. Default: true."`
+	Degradation      Degradation           `json:"degradation" doc:"Decide without asking the MVPD. Default: none."`
+	Throttle         bool                  `json:"throttle" doc:"Allow each viewer address one call a second, and 10 more once."`
+	Preauthorize     PreauthorizeMethod    `json:"preauthorize" doc:"How to preauthorize. Default: multi."`
+	MaxAuthorize     int                   `json:"max_authorize" min:"1" max:"1000" doc:"Resources in one authorize call. Default: 1."`
+	MaxPreauthorize  int                   `json:"max_preauthorize" min:"1" max:"1000" doc:"Resources in one preauthorize call. Default: 5."`
+	ResourceFormat   ResourceFormat        `json:"resource_format" doc:"The form in which the MVPD gets resources. Default: as-sent."`
+	TempPasses       []TempPass            `json:"temp_passes,omitempty" item:"temp pass" doc:"Pseudo-MVPDs that need no login."`
+}
+
+func defaultBroker() Broker {
+	return Broker{
+		Login: LoginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
+		Degradation: NoDegradation, Preauthorize: PreauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
+	}
+}
+
+// TempPass is a pseudo-MVPD that permits everything for a while. With MaxResources it is the promotional kind.
+type TempPass struct {
+	ID           MVPDID   `json:"id" required:"" doc:"Its id as an MVPD."`
+	Name         string   `json:"name,omitempty" doc:"The display name. Default: the id."`
+	TTL          Duration `json:"ttl" required:"" doc:"How long it lasts from a device's first authorization."`
+	MaxResources int      `json:"max_resources,omitempty" min:"1" max:"1000" doc:"Makes it promotional: how many distinct resources it permits."`
+}
+
+// LoginProtocol is how a broker logs a viewer in at an MVPD.
+type LoginProtocol string
+
+// The login protocols.
+const (
+	LoginSAML  LoginProtocol = "saml"
+	LoginOAuth LoginProtocol = "oauth"
+)
+
+func (LoginProtocol) choices() []string { return names(LoginSAML, LoginOAuth) }
+
+// AuthorizationProtocol is how a broker asks a PDP.
+type AuthorizationProtocol string
+
+// The authorization protocols: bare XACML, XACML in SAML in SOAP, and the REST form.
+const (
+	AuthorizeXACML AuthorizationProtocol = "xacml"
+	AuthorizeSOAP  AuthorizationProtocol = "soap"
+	AuthorizeREST  AuthorizationProtocol = "rest"
+)
+
+func (AuthorizationProtocol) choices() []string {
+	return names(AuthorizeXACML, AuthorizeSOAP, AuthorizeREST)
+}
+
+// Degradation is a rule by which the broker decides without the MVPD.
+type Degradation string
+
+// The degradation rules.
+const (
+	NoDegradation Degradation = "none"
+	AuthNAll      Degradation = "AuthNAll"
+	AuthZAll      Degradation = "AuthZAll"
+	AuthZNone     Degradation = "AuthZNone"
+)
+
+func (Degradation) choices() []string { return names(NoDegradation, AuthNAll, AuthZAll, AuthZNone) }
+
+// PreauthorizeMethod is how the broker learns which resources to show unlocked.
+type PreauthorizeMethod string
+
+// The methods: one query with all resources, one query each, or the login's authorized_resources.
+const (
+	PreauthorizeMulti PreauthorizeMethod = "multi"
+	PreauthorizeEach  PreauthorizeMethod = "each"
+	PreauthorizeLogin PreauthorizeMethod = "login"
+)
+
+func (PreauthorizeMethod) choices() []string {
+	return names(PreauthorizeMulti, PreauthorizeEach, PreauthorizeLogin)
+}
+
+// ResourceFormat is how the broker converts a resource for the MVPD.
+type ResourceFormat string
+
+// The formats: unchanged, MRSS cut down to its channel title, or a plain id wrapped in MRSS.
+const (
+	ResourceAsSent  ResourceFormat = "as-sent"
+	ResourceChannel ResourceFormat = "channel"
+	ResourceMRSS    ResourceFormat = "mrss"
+)
+
+func (ResourceFormat) choices() []string { return names(ResourceAsSent, ResourceChannel, ResourceMRSS) }
+
+// Platform is a device platform, or a category of them.
+type Platform string
+
+// The categories, and the platforms.
+const (
+	PlatformDesktop     Platform = "desktop"
+	PlatformMobile      Platform = "mobile"
+	PlatformTVConnected Platform = "tv-connected"
+
+	PlatformIOS     Platform = "ios"
+	PlatformAndroid Platform = "android"
+	PlatformTVOS    Platform = "tvos"
+	PlatformRoku    Platform = "roku"
+	PlatformFireTV  Platform = "firetv"
+)
+
+func (Platform) choices() []string {
+	return names(PlatformDesktop, PlatformMobile, PlatformTVConnected, PlatformIOS, PlatformAndroid, PlatformTVOS, PlatformRoku, PlatformFireTV)
+}
+
+func (c *compiler) broker(broker Broker, at place) {
+	c.positive(broker.Timeout, at.key("timeout"))
+	switch {
+	case broker.PDPURL == "" || broker.PDPURL == c.Broker.PDPURL:
+	case c.files == nil:
+		c.wrong(at.key("pdp_url"), "over the API a scenario can name no outside URL: put pdp_url in a file")
+	default:
+		c.webURL(broker.PDPURL, at.key("pdp_url"))
+	}
+	if broker.Preauthorize == PreauthorizeLogin && !c.Login.AuthorizedResources {
+		c.wrong(at.key("preauthorize"), "preauthorize: login reads the login's channel list: set login.authorized_resources to true")
+	}
+	for _, pair := range pairs(at.key("platform_ttl").node) {
+		if limit, given := broker.PlatformTTL[Platform(fold(pair.key.Value))]; given {
+			c.positive(limit, at.on(pair.value))
+		}
+	}
+	once := c.distinct(c.MVPD.ID, c.Login.Proxied...)
+	for i := range broker.TempPasses {
+		pass := &broker.TempPasses[i]
+		at := at.key("temp_passes").index(i).of("temp pass", string(pass.ID))
+		once("MVPD", string(pass.ID), at)
+		c.positive(pass.TTL, at.key("ttl"))
+		pass.Name = cmp.Or(pass.Name, string(pass.ID))
+	}
+	c.Broker = broker
+}

@@ -1,0 +1,287 @@
+package scenarios
+
+import (
+	"encoding"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// decoder fills Go values from a tree, and goes on after a mistake so that all are reported.
+// Lists keep their length whatever is wrong in them, so that later checks find their places.
+type decoder struct {
+	*report
+	types map[reflect.Type]typeShape
+}
+
+type typeShape struct {
+	form   form
+	fields []field
+}
+
+// decode reads the value at a place into *target, which keeps what the text leaves out.
+func decode[T any](r *report, at place, target *T) {
+	d := decoder{r, map[reflect.Type]typeShape{}}
+	d.value(at, reflect.ValueOf(target).Elem(), &field{})
+}
+
+func (d *decoder) shape(t reflect.Type) typeShape {
+	shape, known := d.types[t]
+	if !known {
+		if shape.form = formOf(t); shape.form == formStruct {
+			shape.fields = fieldsOf(t)
+		}
+		d.types[t] = shape
+	}
+	return shape
+}
+
+func (d *decoder) value(at place, target reflect.Value, f *field) {
+	if target.Kind() == reflect.Pointer {
+		target.Set(reflect.New(target.Type().Elem()))
+		target = target.Elem()
+	}
+	switch shape := d.shape(target.Type()); shape.form {
+	case formStruct:
+		d.mapping(at, target, shape.fields, f)
+	case formList:
+		d.list(at, target, f)
+	case formEntries:
+		d.entries(at, target, f)
+	case formMap:
+		d.dictionary(at, target, f)
+	case formScalar:
+		if at.node.Kind != yaml.ScalarNode {
+			d.mismatch(at, f, "a single value")
+		} else if err := d.scalar(at.node.Value, target, f); err != nil {
+			d.unreadable(at, "%s%v", label(f), err)
+		}
+	}
+}
+
+func label(f *field) string {
+	if f.key == "" {
+		return ""
+	}
+	return f.key + ": "
+}
+
+func (d *decoder) mismatch(at place, f *field, wanted string) {
+	found := quote(at.node.Value)
+	switch at.node.Kind {
+	case yaml.SequenceNode:
+		found = "a list"
+	case yaml.MappingNode:
+		found = "keys and values (put text that holds { or \": \" in quotes)"
+	}
+	d.unreadable(at, "%sexpected %s, found %s", label(f), wanted, found)
+}
+
+func (d *decoder) mapping(at place, target reflect.Value, fields []field, f *field) {
+	find := func(key string) int {
+		return slices.IndexFunc(fields, func(candidate field) bool { return candidate.key == key && key != f.except })
+	}
+	keys := func(yield func(string) bool) {
+		for _, known := range fields {
+			if known.key != f.except && known.key[0] != '$' && !yield(known.key) {
+				return
+			}
+		}
+	}
+	if short, ok := as[abbreviator](target.Type()); ok && at.node.Kind == yaml.ScalarNode {
+		only := fields[find(short.shorthand())]
+		only.key = f.key
+		d.value(at, target.Field(only.index), &only)
+		return
+	}
+	if at.node.Kind != yaml.MappingNode {
+		d.mismatch(at, f, "a mapping with the keys "+strings.Join(slices.Collect(keys), ", "))
+		return
+	}
+	given := make([]*yaml.Node, len(fields))
+	for _, pair := range pairs(at.node) {
+		switch i := find(pair.key.Value); {
+		case i < 0:
+			d.unreadable(at.on(pair.key), "%s", d.unknown("key", pair.key.Value, keys))
+			d.broken[at.node] = true
+		case given[i] != nil:
+			d.unreadable(at.on(pair.key), "the key %s is given twice (first on line %d): keep one", quote(pair.key.Value), given[i].Line)
+		default:
+			given[i] = pair.value
+			if !isNull(pair.value) {
+				d.value(at.on(pair.value), target.Field(fields[i].index), &fields[i])
+			}
+		}
+	}
+	for i, known := range fields {
+		if known.required && (given[i] == nil || isNull(given[i])) {
+			d.unreadable(at, "%sthe key %q is required. %s", label(f), known.key, known.doc)
+		}
+	}
+}
+
+func (d *decoder) list(at place, target reflect.Value, f *field) {
+	items := at.node.Content
+	if at.node.Kind != yaml.SequenceNode {
+		items = []*yaml.Node{at.node}
+	}
+	if len(items) == 0 && f.nonempty {
+		d.unreadable(at, "%sthe list is empty: give a value, or leave the key out", label(f))
+	}
+	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
+	element := *f
+	if f.item != "" {
+		element.key = ""
+	}
+	for i, item := range items {
+		itemAt := at.on(item)
+		if f.item != "" {
+			itemAt = itemAt.of(f.item, nameOf(itemAt))
+		}
+		if isNull(itemAt.node) {
+			d.unreadable(itemAt, "%sthis item is empty: fill it in or remove it", label(&element))
+			continue
+		}
+		d.value(itemAt, target.Index(i), &element)
+	}
+}
+
+// nameOf finds what a list's item is called before it is read.
+func nameOf(at place) string {
+	for _, key := range [...]string{"id", "name"} {
+		if value := at.key(key); value.node != at.node {
+			return value.node.Value
+		}
+	}
+	return ""
+}
+
+func (d *decoder) entries(at place, target reflect.Value, f *field) {
+	if at.node.Kind != yaml.MappingNode {
+		d.mismatch(at, f, "a mapping from ids to their settings, such as {"+f.item+"-1: {}}")
+		return
+	}
+	all := pairs(at.node)
+	target.Set(reflect.MakeSlice(target.Type(), len(all), len(all)))
+	for i, pair := range all {
+		if pair.key.Kind != yaml.ScalarNode || strings.TrimSpace(pair.key.Value) == "" {
+			d.unreadable(at.on(pair.key), "%san id must be a text that is not empty", label(f))
+		}
+		target.Index(i).Field(0).SetString(pair.key.Value)
+		if !isNull(pair.value) {
+			d.value(at.on(pair.value).of(f.item, pair.key.Value), target.Index(i).Field(1), &field{except: f.except})
+		}
+	}
+}
+
+func (d *decoder) dictionary(at place, target reflect.Value, f *field) {
+	all := pairs(at.node)
+	_, isWeights := as[weighted](target.Type())
+	switch {
+	case isWeights && at.node.Kind == yaml.ScalarNode:
+		all = []pair{{at.node, &yaml.Node{Kind: yaml.ScalarNode, Value: "1"}}}
+	case isWeights && at.node.Kind != yaml.MappingNode:
+		d.mismatch(at, f, "one value, or weights such as {a: 70, b: 30}")
+	case at.node.Kind != yaml.MappingNode:
+		d.mismatch(at, f, "a mapping")
+	}
+	target.Set(reflect.MakeMapWithSize(target.Type(), len(all)))
+	for _, pair := range all {
+		key, value := reflect.New(target.Type().Key()).Elem(), reflect.New(target.Type().Elem()).Elem()
+		if d.value(at.on(pair.key), key, &field{key: f.key}); d.broken[pair.key] {
+			d.broken[at.node] = true
+			continue
+		}
+		if target.MapIndex(key).IsValid() {
+			d.unreadable(at.on(pair.key), "%s%s is given twice: keep one", label(f), quote(pair.key.Value))
+		}
+		if isNull(pair.value) {
+			continue
+		}
+		if d.value(at.on(pair.value), value, f); d.broken[pair.value] {
+			d.broken[at.node] = true
+		}
+		target.SetMapIndex(key, value)
+	}
+}
+
+func (d *decoder) scalar(text string, target reflect.Value, f *field) error {
+	if f.required && target.Kind() == reflect.String && strings.TrimSpace(text) == "" {
+		return fmt.Errorf("it cannot be empty")
+	}
+	switch value := target.Addr().Interface().(type) {
+	case *time.Time:
+		if value.UnmarshalText([]byte(text)) != nil {
+			return fmt.Errorf("%s is not an RFC 3339 time with its zone, such as 2030-01-31T20:00:00Z", quote(text))
+		}
+		return nil
+	case encoding.TextUnmarshaler:
+		return value.UnmarshalText([]byte(text))
+	case chooser:
+		for _, choice := range value.choices() {
+			if strings.EqualFold(choice, text) {
+				target.SetString(choice)
+				return nil
+			}
+		}
+		return fmt.Errorf("%s", d.unknown("value", text, slices.Values(value.choices())))
+	case checker:
+		target.SetString(text)
+		return value.check()
+	case *string:
+		*value = text
+		return nil
+	case *bool:
+		return parseBool(text, value)
+	}
+	if target.Kind() == reflect.String {
+		target.SetString(text)
+		return nil
+	}
+	return parseNumber(text, target, f)
+}
+
+func parseBool(text string, target *bool) error {
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		*target = true
+	case "false", "no", "off":
+		*target = false
+	default:
+		return fmt.Errorf("expected true or false, found %s", quote(text))
+	}
+	return nil
+}
+
+func parseNumber(text string, target reflect.Value, f *field) error {
+	number, err := strconv.ParseFloat(text, 64)
+	switch {
+	case err != nil || math.IsNaN(number) || math.IsInf(number, 0):
+		return fmt.Errorf("expected a plain number such as 1000 or 0.25, found %s", quote(text))
+	case f.key == "version" && number != formatVersion:
+		return fmt.Errorf("this mvpdsim reads version %d, not %s", formatVersion, text)
+	case f.bounds.min != nil && number < *f.bounds.min:
+		return fmt.Errorf("%s is below the minimum of %s", text, strconv.FormatFloat(*f.bounds.min, 'f', -1, 64))
+	case f.bounds.max != nil && number > *f.bounds.max:
+		return fmt.Errorf("%s is above the maximum of %s", text, strconv.FormatFloat(*f.bounds.max, 'f', -1, 64))
+	case target.CanFloat():
+		target.SetFloat(number)
+		return nil
+	}
+	whole, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		const exact = 1 << 53
+		if number != math.Trunc(number) || math.Abs(number) > exact {
+			return fmt.Errorf("expected a whole number of up to 18 digits, found %s", quote(text))
+		}
+		whole = int64(number)
+	}
+	target.SetInt(whole)
+	return nil
+}

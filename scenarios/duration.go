@@ -1,0 +1,117 @@
+package scenarios
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+// Duration is a length of time, written 250ms, 90s, 1h30m or 30d.
+type Duration time.Duration
+
+const (
+	day         = 24 * time.Hour
+	maxDuration = 100 * 365 * day
+
+	durationPart    = `([0-9]+(?:\.[0-9]+)?) ?(ms|us|ns|s|m|h|d)`
+	durationPattern = `^(?:0|(?:` + durationPart + ` ?)+)$`
+)
+
+var (
+	durationSyntax     = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(durationPattern) })
+	durationPartSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(durationPart) })
+)
+
+var durationUnits = [...]struct {
+	name string
+	size time.Duration
+}{
+	{"d", day}, {"h", time.Hour}, {"m", time.Minute}, {"s", time.Second},
+	{"ms", time.Millisecond}, {"us", time.Microsecond}, {"ns", time.Nanosecond},
+}
+
+// UnmarshalText reads a duration of up to 100 years.
+func (d *Duration) UnmarshalText(text []byte) error {
+	if !durationSyntax().Match(text) {
+		return fmt.Errorf("%s is not a duration: write a number and a unit, such as 250ms, 90s, 24h or 30d", quote(string(text)))
+	}
+	var total time.Duration
+	for _, part := range durationPartSyntax().FindAllStringSubmatch(string(text), -1) {
+		count, _ := strconv.ParseFloat(part[1], 64) // out of range gives +Inf, which the limit catches
+		for _, unit := range durationUnits {
+			if unit.name != part[2] {
+				continue
+			}
+			if float64(total)+count*float64(unit.size) > float64(maxDuration) {
+				return fmt.Errorf("%s is longer than the limit of 100 years", quote(string(text)))
+			}
+			whole, fraction := math.Modf(count)
+			total += time.Duration(whole)*unit.size + time.Duration(math.Round(fraction*float64(unit.size)))
+		}
+	}
+	*d = Duration(total)
+	return nil
+}
+
+// String writes the duration as a file would: 1h30m, 24h, 30d.
+func (d Duration) String() string {
+	rest := time.Duration(d)
+	switch {
+	case rest <= 0:
+		return rest.String()
+	case rest == day:
+		return "24h"
+	}
+	var text strings.Builder
+	for _, unit := range durationUnits {
+		if rest >= unit.size {
+			text.WriteString(strconv.FormatInt(int64(rest/unit.size), 10) + unit.name)
+			rest %= unit.size
+		}
+	}
+	return text.String()
+}
+
+// MarshalText writes what [Duration.String] does.
+func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
+
+// TTL is a lifetime of at least a second, or [NoTTL]. Zero means that it was not given.
+type TTL time.Duration
+
+// NoTTL is written "none".
+const NoTTL TTL = -1
+
+// UnmarshalText reads a duration, or "none".
+func (t *TTL) UnmarshalText(text []byte) error {
+	if strings.EqualFold(string(text), "none") {
+		*t = NoTTL
+		return nil
+	}
+	var d Duration
+	if err := d.UnmarshalText(text); err != nil {
+		return fmt.Errorf("%w, or none", err)
+	}
+	if time.Duration(d) < time.Second {
+		return fmt.Errorf("a TTL goes on the wire in seconds: write 1s or more, or none, instead of %s", text)
+	}
+	*t = TTL(d)
+	return nil
+}
+
+// String writes a duration, or "none".
+func (t TTL) String() string {
+	if t == NoTTL {
+		return "none"
+	}
+	return Duration(t).String()
+}
+
+// MarshalText writes what [TTL.String] does.
+func (t TTL) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// Seconds returns the whole seconds, or 0 for [NoTTL].
+func (t TTL) Seconds() int64 { return int64(time.Duration(t) / time.Second) }

@@ -1,0 +1,92 @@
+package scenarios
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+const (
+	maxScenarioBytes = 16 << 20
+	maxCSVBytes      = 256 << 20
+)
+
+// files reads what a scenario names, relative to its folder.
+type files struct {
+	dir    string
+	onRead func(path string)
+}
+
+func (f *files) read(path string, limit int64) ([]byte, error) {
+	if f.onRead != nil {
+		f.onRead(path)
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	defer file.Close()
+	var size int64
+	if info, err := file.Stat(); err == nil {
+		size = info.Size()
+	}
+	if size > limit {
+		return nil, tooLarge(limit)
+	}
+	return readUpTo(file, size, limit)
+}
+
+func readUpTo(r io.Reader, expected, limit int64) ([]byte, error) {
+	data := make([]byte, expected)
+	n, err := io.ReadFull(r, data)
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return data[:n], nil
+	}
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	rest, err := io.ReadAll(io.LimitReader(r, limit-expected+1))
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	if expected+int64(len(rest)) > limit {
+		return nil, tooLarge(limit)
+	}
+	return append(data, rest...), nil
+}
+
+func tooLarge(limit int64) error {
+	return fmt.Errorf("it is larger than the limit of %d MiB", limit>>20)
+}
+
+// withoutPath leaves the cause, since a mistake names the file itself.
+func withoutPath(err error) error {
+	if pathErr := new(fs.PathError); errors.As(err, &pathErr) {
+		return pathErr.Err
+	}
+	return err
+}
+
+// readNamed reads, as UTF-8, a file that the scenario names at a place.
+func (c *compiler) readNamed(name string, limit int64, at place) (path string, text []byte, ok bool) {
+	if c.files == nil {
+		c.wrong(at, "over the API a scenario can name no file: write what %s holds inline", quote(name))
+		return "", nil, false
+	}
+	// A scenario written on Windows must also load in a container.
+	if path = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")); !filepath.IsAbs(path) {
+		path = filepath.Join(c.files.dir, path)
+	}
+	data, err := c.files.read(path, limit)
+	if err == nil {
+		text, err = toUTF8(data)
+	}
+	if err != nil {
+		c.wrong(at, "cannot read %s: %v", path, err)
+	}
+	return path, text, err == nil
+}

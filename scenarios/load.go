@@ -1,0 +1,123 @@
+package scenarios
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Loader reads scenarios. The zero value is ready to use. Its errors are [Mistakes].
+type Loader struct {
+	// Seed, when set, replaces the seed of every scenario.
+	Seed *int64
+	// OnRead, when set, hears of every file just before it is opened, so that a caller can watch it.
+	OnRead func(path string)
+}
+
+// Load reads a file or, when there is no file of that name, a built-in scenario.
+func (l Loader) Load(source string) (*Scenario, error) {
+	if text, builtin := Builtin(source); builtin && !isFile(source) {
+		return l.compile(source, text, &files{})
+	}
+	files := &files{dir: filepath.Dir(source), onRead: l.OnRead}
+	data, err := files.read(source, maxScenarioBytes)
+	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(source, `./\`) {
+		err = fmt.Errorf("there is no such file, and it is an %s", newReport("").unknown("built-in scenario", source, slices.Values(Builtins())))
+	}
+	if err != nil {
+		return nil, Mistakes{{File: source, Message: err.Error()}}
+	}
+	return l.compile(source, data, files)
+}
+
+// Read reads YAML or JSON. Messages call it name, and the files that it names are relative to the working directory.
+func (l Loader) Read(name string, r io.Reader) (*Scenario, error) {
+	data, err := readUpTo(r, 0, maxScenarioBytes)
+	if err != nil {
+		return nil, Mistakes{{File: name, Message: err.Error()}}
+	}
+	return l.compile(name, data, &files{dir: ".", onRead: l.OnRead})
+}
+
+// Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
+// and holds at most 100,000 subscribers.
+func (l Loader) Upload(data []byte) (*Scenario, error) {
+	return l.compile(uploadName, data, nil)
+}
+
+// uploadName is the file that mistakes in a request's body are placed in.
+const uploadName = "body"
+
+func (l Loader) compile(name string, data []byte, files *files) (*Scenario, error) {
+	c := compiler{report: newReport(name), Scenario: &Scenario{Source: name}, files: files}
+	if root := c.parse(data); root != nil {
+		doc := newDocument()
+		decode(c.report, place{node: root}, &doc)
+		if l.Seed != nil {
+			doc.Seed = *l.Seed
+		}
+		c.compile(&doc, place{node: root})
+	}
+	return c.result()
+}
+
+func (c *compiler) result() (*Scenario, error) {
+	if err := c.err(); err != nil {
+		return nil, err
+	}
+	return c.Scenario, nil
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// Expand returns the .yaml, .yml and .json files of a folder in name order, and anything else as it is.
+func Expand(source string) ([]string, error) {
+	if info, err := os.Stat(source); err != nil || !info.IsDir() {
+		return []string{source}, nil //nolint:nilerr // Load says what is wrong with it
+	}
+	listing, err := os.ReadDir(source)
+	if err != nil {
+		return nil, Mistakes{{File: source, Message: withoutPath(err).Error()}}
+	}
+	var paths []string
+	for _, entry := range listing {
+		path := filepath.Join(source, entry.Name())
+		// Editors keep their lock and swap files under a leading dot.
+		if slices.Contains([]string{".yaml", ".yml", ".json"}, fold(filepath.Ext(path))) && entry.Name()[0] != '.' && isFile(path) {
+			paths = append(paths, path)
+		}
+	}
+	if _, builtin := Builtin(source); len(paths) == 0 && builtin {
+		return []string{source}, nil
+	}
+	if len(paths) == 0 {
+		return nil, Mistakes{{File: source, Message: "the folder has no .yaml, .yml or .json file"}}
+	}
+	return paths, nil
+}
+
+// Distinct checks that scenarios which are to be served together have different MVPD ids.
+func Distinct(all []*Scenario) error {
+	var mistakes Mistakes
+	first := map[string]*Scenario{}
+	for _, s := range all {
+		if other := first[fold(s.MVPD.ID)]; other != nil {
+			m := s.idAt
+			m.Message = fmt.Sprintf("the MVPD id %q is already used by %s: give each scenario its own", s.MVPD.ID, other.Source)
+			mistakes = append(mistakes, m)
+		}
+		first[fold(s.MVPD.ID)] = s
+	}
+	if mistakes != nil {
+		return mistakes
+	}
+	return nil
+}

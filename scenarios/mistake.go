@@ -1,0 +1,206 @@
+package scenarios
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// Mistake is one thing wrong in a scenario or a subscriber file.
+type Mistake struct {
+	File string `json:"file"`
+	// Line and Column count from 1. They are 0 for a mistake that has no place, such as a missing file.
+	Line    int    `json:"line"`
+	Column  int    `json:"column"`
+	Message string `json:"message"`
+}
+
+// String writes file:line:column: message.
+func (m Mistake) String() string {
+	if m.Line == 0 {
+		return m.File + ": " + m.Message
+	}
+	return fmt.Sprintf("%s:%d:%d: %s", m.File, m.Line, m.Column, m.Message)
+}
+
+// Mistakes is the error of a failed load or change: everything that is wrong, in file order.
+type Mistakes []Mistake
+
+// Error writes one mistake a line.
+func (all Mistakes) Error() string {
+	lines := make([]string, len(all))
+	for i, m := range all {
+		lines[i] = m.String()
+	}
+	return strings.Join(lines, "\n")
+}
+
+const (
+	maxMistakes = 1000
+	// maxComparisons bounds the search for suggestions, which costs mistakes × names.
+	maxComparisons = 500_000
+)
+
+// report collects the mistakes of one load.
+type report struct {
+	file     string
+	mistakes Mistakes
+	unlisted int
+	// broken holds what could not be read, so that one slip gives one message and not its consequences.
+	broken      map[*yaml.Node]bool
+	comparisons int
+}
+
+func newReport(file string) *report {
+	return &report{file: file, broken: map[*yaml.Node]bool{}}
+}
+
+func (r *report) position(at place) Mistake {
+	if at.node == nil {
+		return Mistake{File: r.file, Line: 1, Column: 1}
+	}
+	return Mistake{File: r.file, Line: at.node.Line, Column: at.node.Column}
+}
+
+func (r *report) add(m Mistake) {
+	if len(r.mistakes) >= maxMistakes {
+		r.unlisted++
+		return
+	}
+	r.mistakes = append(r.mistakes, m)
+}
+
+// unreadable records a mistake of shape.
+func (r *report) unreadable(at place, format string, args ...any) {
+	m := r.position(at)
+	m.Message = at.prefix() + fmt.Sprintf(format, args...)
+	r.add(m)
+	r.broken[at.node] = true
+}
+
+// wrong records a mistake of meaning, unless it follows from one of shape.
+func (r *report) wrong(at place, format string, args ...any) {
+	if !r.broken[at.node] {
+		r.unreadable(at, format, args...)
+		delete(r.broken, at.node)
+	}
+}
+
+func (r *report) err() error {
+	if len(r.mistakes) == 0 {
+		return nil
+	}
+	rank := map[string]int{r.file: 0}
+	for _, m := range r.mistakes {
+		if _, seen := rank[m.File]; !seen {
+			rank[m.File] = len(rank)
+		}
+	}
+	slices.SortStableFunc(r.mistakes, func(a, b Mistake) int {
+		return cmp.Or(rank[a.File]-rank[b.File], a.Line-b.Line, a.Column-b.Column)
+	})
+	all := slices.Compact(r.mistakes) // an alias shows one node many times
+	if r.unlisted > 0 {
+		all = append(all, Mistake{File: r.file, Message: fmt.Sprintf("and %d more mistakes", r.unlisted)})
+	}
+	return all
+}
+
+// unknown words a name that is not defined, with the nearest one that is, or else a few of them.
+func (r *report) unknown(kind, name string, known iter.Seq[string]) string {
+	const listed = 16
+	message := "unknown " + kind + " " + quote(name)
+	if suggestion := r.suggest(name, known); suggestion != "" || len(r.mistakes) >= maxMistakes {
+		return message + suggestion
+	}
+	var few []string
+	for candidate := range known {
+		if len(few) == listed {
+			few = append(few, "…")
+			break
+		}
+		few = append(few, strings.Trim(quote(candidate), `"`))
+	}
+	if len(few) == 0 {
+		return message + " (none is defined)"
+	}
+	return message + " (known: " + strings.Join(few, ", ") + ")"
+}
+
+// suggest returns ` (did you mean "…"?)`, or nothing when no known name is near.
+func (r *report) suggest(name string, known iter.Seq[string]) string {
+	var best string
+	wanted := letters(name)
+	bestDistance := max(1, (len(wanted)+1)/3) + 1
+	for candidate := range known {
+		if r.comparisons++; r.comparisons > maxComparisons || len(r.mistakes) >= maxMistakes {
+			break
+		}
+		if d := distance(wanted, letters(candidate), bestDistance); d < bestDistance {
+			best, bestDistance = candidate, d
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return " (did you mean " + quote(best) + "?)"
+}
+
+// letters keeps what tells names apart, so that maxTvRating is near max_tv_rating.
+func letters(name string) []rune {
+	const longest = 40
+	kept := make([]rune, 0, min(len(name), longest))
+	for _, r := range name {
+		if len(kept) == longest {
+			break
+		}
+		if !strings.ContainsRune("-_ ", r) {
+			kept = append(kept, unicode.ToLower(r))
+		}
+	}
+	return kept
+}
+
+// distance counts the insertions, deletions, changes and swaps between a and b, up to limit.
+func distance(a, b []rune, limit int) int {
+	if len(a)-len(b) >= limit || len(b)-len(a) >= limit {
+		return limit
+	}
+	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := 1; i <= len(a); i++ {
+		older, old, row = old, row, older
+		row[0] = i
+		for j := 1; j <= len(b); j++ {
+			change := old[j-1]
+			if a[i-1] != b[j-1] {
+				change++
+			}
+			row[j] = min(change, old[j]+1, row[j-1]+1)
+			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				row[j] = min(row[j], older[j-2]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}
+
+// quote shows a user's text on one line, cut to a readable length.
+func quote(text string) string {
+	const longest = 80
+	if len(text) > longest {
+		text = strings.ToValidUTF8(text[:longest], "") + "…"
+	}
+	return strconv.Quote(text)
+}
+
+// fold is the form in which ids are compared.
+func fold[T ~string](id T) string { return strings.ToLower(string(id)) }

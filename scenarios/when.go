@@ -1,0 +1,200 @@
+package scenarios
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// When is the condition of a rule or a fault. All keys must hold, and any one value of a list.
+type When struct {
+	Subscriber []Pattern             `json:"subscriber,omitempty" nonempty:"" doc:"The subscriber's id."`
+	Package    []Pattern             `json:"package,omitempty" nonempty:"" doc:"A package that the subscriber has, itself or included in another."`
+	Resource   []Pattern             `json:"resource,omitempty" nonempty:"" doc:"The resource or an ancestor of it."`
+	Rating     []RatingPattern       `json:"rating,omitempty" nonempty:"" doc:"A rating of the resource, from the catalog or the request. NR stands for none."`
+	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code."`
+	IP         []subscribers.Network `json:"ip,omitempty" nonempty:"" doc:"The viewer's address, or a CIDR range."`
+	Requestor  []Pattern             `json:"requestor,omitempty" nonempty:"" doc:"The programmer on whose behalf the broker asks."`
+	From       time.Time             `json:"from,omitzero" doc:"Holds from this time on the simulator's clock."`
+	Until      time.Time             `json:"until,omitzero" doc:"Holds before this time on the simulator's clock."`
+	Endpoint   []Endpoint            `json:"endpoint,omitempty" nonempty:"" doc:"Faults only: where the fault strikes. Default: authz."`
+
+	compiled condition
+}
+
+// Pattern is a name in any letter case, in which * stands for any text.
+type Pattern string
+
+// RatingPattern is a rating in any of its spellings, or a [Pattern] over the usual spellings.
+type RatingPattern string
+
+// UnmarshalText gives a rating its usual spelling.
+func (p *RatingPattern) UnmarshalText(text []byte) error {
+	if slices.Contains(text, '*') {
+		*p = RatingPattern(text)
+		return nil
+	}
+	rating, err := subscribers.ParseRating(string(text))
+	if *p = RatingPattern(rating); rating == subscribers.Unrated {
+		*p = unratedPattern
+	}
+	return err
+}
+
+const unratedPattern = "NR"
+
+// Facts is what a condition looks at. What is not known matches no key that asks for it.
+type Facts struct {
+	Subscriber *subscribers.Subscriber
+	// Requested is the resource's name in the request, and Resource what the catalog makes of it.
+	Requested string
+	Resource  *Resource
+	// Ratings are the catalog's and the request's.
+	Ratings   []subscribers.Rating
+	IP        netip.Addr
+	Requestor string
+	Now       time.Time
+
+	// A request meets many conditions, and folds its names once.
+	folded struct {
+		done                                  bool
+		subscriber, requested, zip, requestor string
+	}
+}
+
+type condition struct {
+	catalog                                      *Catalog
+	subscriber, packages, rating, zip, requestor globs
+	resources                                    []*Resource
+	resourceGlobs                                globs
+}
+
+// Matches reports whether the condition, which must be part of a loaded scenario, holds.
+// It leaves Endpoint to the caller. The facts must not change between calls.
+func (w *When) Matches(f *Facts) bool {
+	if !f.folded.done {
+		f.folded.done, f.folded.requested, f.folded.requestor = true, fold(f.Requested), fold(f.Requestor)
+		if f.Subscriber != nil {
+			f.folded.subscriber, f.folded.zip = fold(f.Subscriber.ID), fold(f.Subscriber.Zip)
+		}
+	}
+	c := &w.compiled
+	return (w.Resource == nil || c.matchesResource(f)) &&
+		(c.subscriber == nil || c.subscriber.match(f.folded.subscriber)) &&
+		(c.zip == nil || c.zip.match(f.folded.zip)) &&
+		(c.requestor == nil || c.requestor.match(f.folded.requestor)) &&
+		(w.IP == nil || slices.ContainsFunc(w.IP, func(n subscribers.Network) bool { return n.Contains(f.IP) })) &&
+		(w.From.IsZero() || !f.Now.Before(w.From)) &&
+		(w.Until.IsZero() || f.Now.Before(w.Until)) &&
+		(c.rating == nil || c.matchesRating(f)) &&
+		(c.packages == nil || c.matchesPackage(f))
+}
+
+func (c *condition) matchesResource(f *Facts) bool {
+	for r := f.Resource; r != nil; r = r.Parent {
+		if slices.Contains(c.resources, r) || c.resourceGlobs != nil && slices.ContainsFunc(r.folded, c.resourceGlobs.match) {
+			return true
+		}
+	}
+	return c.resourceGlobs.match(f.folded.requested)
+}
+
+func (c *condition) matchesRating(f *Facts) bool {
+	if len(f.Ratings) == 0 {
+		return f.Requested != "" && slices.ContainsFunc(c.rating, func(g glob) bool { return len(g) == 1 && strings.EqualFold(g[0], unratedPattern) })
+	}
+	return slices.ContainsFunc(f.Ratings, func(r subscribers.Rating) bool { return c.rating.match(fold(r)) })
+}
+
+func (c *condition) matchesPackage(f *Facts) bool {
+	var few [8]*bundle
+	return f.Subscriber != nil &&
+		slices.ContainsFunc(c.catalog.held(few[:0], f.Subscriber), func(p *bundle) bool { return c.packages.match(p.folded) })
+}
+
+// glob is a folded pattern, split at its stars.
+type glob []string
+
+type globs []glob
+
+func globsOf[P ~string](patterns []P) (all globs) {
+	for _, pattern := range patterns {
+		all = append(all, strings.Split(fold(pattern), "*"))
+	}
+	return all
+}
+
+func (all globs) match(folded string) bool {
+	if folded == "" {
+		return false
+	}
+	for _, g := range all {
+		if g.match(folded) {
+			return true
+		}
+	}
+	return false
+}
+
+func (g glob) match(text string) bool {
+	if len(g) == 1 {
+		return text == g[0]
+	}
+	text, ok := strings.CutPrefix(text, g[0])
+	for i := 1; ok && i < len(g)-1; i++ {
+		_, text, ok = strings.Cut(text, g[i])
+	}
+	return ok && strings.HasSuffix(text, g[len(g)-1])
+}
+
+func (p Pattern) isExact() bool { return !strings.Contains(string(p), "*") }
+
+func (c *compiler) when(w *When, at place) {
+	w.compiled = condition{
+		catalog: c.Catalog, subscriber: globsOf(w.Subscriber), packages: globsOf(w.Package),
+		rating: globsOf(w.Rating), zip: globsOf(w.Zip), requestor: globsOf(w.Requestor),
+	}
+	for i, name := range w.Subscriber {
+		if name.isExact() {
+			c.knownSubscriber(subscribers.ID(name), at.key("subscriber").index(i))
+		}
+	}
+	for i, name := range w.Package {
+		if name.isExact() && c.Catalog.byPackage[fold(name)] == nil {
+			c.wrong(at.key("package").index(i), "%s", c.unknownPackage(string(name)))
+		}
+	}
+	var wild []Pattern
+	for i, name := range w.Resource {
+		if resource := c.Catalog.granted(string(name)); resource != nil {
+			w.compiled.resources = append(w.compiled.resources, resource)
+		} else if name.isExact() {
+			c.wrong(at.key("resource").index(i), "%s", c.unknown("resource", string(name), c.Catalog.resourceNames))
+		}
+		if !name.isExact() {
+			wild = append(wild, name)
+		}
+	}
+	w.compiled.resourceGlobs = globsOf(wild)
+	if !w.From.IsZero() && !w.Until.IsZero() && !w.Until.After(w.From) {
+		c.wrong(at.key("until"), "until is not after from, so the condition never holds")
+	}
+}
+
+func (c *compiler) knownSubscriber(id subscribers.ID, at place) {
+	if _, known := c.Subscribers.ByID(id); known {
+		return
+	}
+	c.wrong(at, "%s", c.unknown("subscriber", string(id), func(yield func(string) bool) {
+		const searched = 10_000
+		count := 0
+		for subscriber := range c.Subscribers.All(0) {
+			if count++; count > searched || !yield(string(subscriber.ID)) {
+				return
+			}
+		}
+	}))
+}
