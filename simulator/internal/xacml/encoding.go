@@ -84,11 +84,24 @@ func legacyEncoding(body []byte, contentType string) (encoding.Encoding, error) 
 			return named, nil
 		}
 	}
-	// Text that is partly UTF-8, and says so, is damaged rather than mislabelled.
-	if claimsUnicode && bytes.ContainsFunc(body, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
+	// Text that is mostly UTF-8, and says so, is damaged rather than mislabelled.
+	if claimsUnicode && isMostlyUTF8(body) {
 		return nil, invalidUTF8(body)
 	}
 	return charmap.Windows1252, nil
+}
+
+// isMostlyUTF8 counts, since two neighbours in Windows-1252 can make a UTF-8 character by chance.
+func isMostlyUTF8(body []byte) bool {
+	balance := 0
+	for _, r := range string(body) {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance >= 0
 }
 
 func declaredEncoding(doc string) string {

@@ -66,7 +66,7 @@ func afterDeclaration(doc string) int {
 func (e *element) settle() error {
 	for i, a := range e.attributes {
 		for _, earlier := range e.attributes[:i] {
-			if a.local == earlier.local && a.space == earlier.space {
+			if a.local == earlier.local && sameNamespace(a.space, earlier.space) {
 				return fmt.Errorf("the element %s has the attribute %s twice", quote(e.local), quote(a.local))
 			}
 		}
@@ -79,6 +79,12 @@ func (e *element) settle() error {
 	}
 	e.attributes = kept
 	return nil
+}
+
+// sameNamespace compares two namespaces that a client chose. Very long ones count as different: they
+// are declared once, and comparing them at every use would take quadratic time.
+func sameNamespace(a, b string) bool {
+	return len(a) <= 256 && a == b
 }
 
 // lookup returns the value of an attribute in no namespace.

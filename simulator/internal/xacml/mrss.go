@@ -109,7 +109,7 @@ func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
 	case parent == mrssItem && e.local == "guid":
 		p = mrssGUID
 	}
-	if p == mrssOther || m.seen&(1<<p) != 0 || e.space != m.space && e.space != "" {
+	if p == mrssOther || m.seen&(1<<p) != 0 || e.space != "" && !sameNamespace(e.space, m.space) {
 		return mrssOther
 	}
 	return p

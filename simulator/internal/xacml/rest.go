@@ -62,7 +62,7 @@ func readEncodedResource(value string) Resource {
 	if err != nil {
 		return Resource{Problem: "the MRSS cannot be read: in its " + err.Error()}
 	}
-	decoded := strings.TrimSpace(string(text))
+	decoded := strings.TrimRight(string(text), "\r\n")
 	if !isMRSS(decoded) && (!utf8.Valid(data) || strings.ContainsFunc(decoded, unicode.IsControl)) {
 		return Resource{Problem: "the parameter mrss is not the base64 of MRSS or of an id: " + quote(value)}
 	}

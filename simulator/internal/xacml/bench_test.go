@@ -1,0 +1,36 @@
+package xacml
+
+import "testing"
+
+func BenchmarkReadRequest(b *testing.B) {
+	for _, name := range []string{"plain", "misspelt", "MRSS escaped", "SOAP"} {
+		b.Run(name, func(b *testing.B) { benchmarkRead(b, typicalRequests[name], false) })
+	}
+	// A processing instruction is enough to leave the fast path.
+	b.Run("encoding-xml", func(b *testing.B) { benchmarkRead(b, "<?pi?>"+cinemaXML, false) })
+}
+
+func BenchmarkHostileRequest(b *testing.B) {
+	for name, c := range hostileRequests() {
+		b.Run(name, func(b *testing.B) { benchmarkRead(b, c.doc, c.refused) })
+	}
+}
+
+func benchmarkRead(b *testing.B, doc string, refused bool) {
+	body := []byte(doc)
+	b.ReportAllocs()
+	b.SetBytes(int64(len(body)))
+	for b.Loop() {
+		if _, err := ReadRequest(body, "text/xml"); (err != nil) != refused {
+			b.Fatal(err)
+		}
+	}
+}
+
+func BenchmarkAppendResponse(b *testing.B) {
+	buffer := make([]byte, 0, 4096)
+	b.ReportAllocs()
+	for b.Loop() {
+		buffer = AppendResponse(buffer[:0], someResults[:1])
+	}
+}
