@@ -11,6 +11,7 @@ import (
 
 func benchmarkCSV(rows int) string {
 	var text strings.Builder
+	text.Grow(120 * rows)
 	text.WriteString("id,username,name,status,packages,max_tv_rating,zip,household,attributes.email\n")
 	for i := range rows {
 		fmt.Fprintf(&text, "cust-%d,login%[1]d,Customer Number %[1]d,active,basic;tier%d,TV-14,%05d,h-%[1]d,cust-%[1]d@example.com\n", i, i%7, i%100_000)
@@ -87,7 +88,8 @@ func BenchmarkDirectory(b *testing.B) {
 	})
 	b.Run("With10000", func(b *testing.B) {
 		for b.Loop() {
-			changed, err := d, error(nil)
+			var err error
+			changed := d
 			for i := range 10_000 {
 				if changed, err = changed.With(Subscriber{ID: ID(fmt.Sprint("new-", i))}); err != nil {
 					b.Fatal(err)

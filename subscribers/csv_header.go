@@ -36,8 +36,8 @@ func findHeader(text string, names columnNames) (best headerGuess) {
 	for !lines.done() && lines.next.line <= headerLines {
 		start := lines.next
 		line := strings.TrimLeft(lines.skipLine(), ` "`)
-		if len(line) > len("sep=") && strings.EqualFold(line[:len("sep=")], "sep=") && strings.Contains(separators+":", line[4:5]) {
-			candidates = line[4:5]
+		if declared, found := declaredSeparator(line); found {
+			candidates = declared
 			continue
 		}
 		if isComment(line) {
@@ -57,6 +57,16 @@ func findHeader(text string, names columnNames) (best headerGuess) {
 		}
 	}
 	return best
+}
+
+// declaredSeparator reads the line sep=; by which a file tells Excel its separator.
+func declaredSeparator(line string) (string, bool) {
+	const prefix = "sep="
+	if len(line) <= len(prefix) || !strings.EqualFold(line[:len(prefix)], prefix) {
+		return "", false
+	}
+	declared := line[len(prefix):][:1]
+	return declared, strings.ContainsAny(declared, separators+":")
 }
 
 func judgeHeader(s scanner, names columnNames) headerGuess {

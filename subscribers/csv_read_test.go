@@ -145,7 +145,10 @@ func TestReadCSVGoesOnAfterErrors(t *testing.T) {
 
 func TestRowPositions(t *testing.T) {
 	var got [][4]int
-	for row := range ReadCSV("Title\r\nid,packages,zip\r\nÉé, a,1\r\n\r\nb,\"a\r\nb\",2\r\nc\r\n") {
+	for row, err := range ReadCSV("Title\r\nid,packages,zip\r\nÉé, a,1\r\n\r\nb,\"a\r\nb\",2\r\nc\r\n") {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got = append(got, [4]int{row.Line, row.Column("packages"), row.Column("zip"), row.Column("name")})
 	}
 	if want := [][4]int{{3, 5, 7, 1}, {5, 3, 1, 1}, {7, 1, 1, 1}}; !reflect.DeepEqual(got, want) {

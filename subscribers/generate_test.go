@@ -86,7 +86,7 @@ func TestGeneratedIDs(t *testing.T) {
 	d := build(t, 1, nil, Group{Count: 1_000_000_000})
 	for id, want := range map[ID]ID{
 		"sub-1": "sub-1", "SUB-1000000000": "sub-1000000000",
-		"sub-0": "", "sub-01": "", "sub-+1": "", "sub--1": "", "sub-": "", "sub": "", "1": "", "sub-1 ": "", "sub-1000000001": "", "sub-99999999999999999999": "",
+		"sub-0": "", "sub-01": "", "sub-+1": "", "sub--1": "", "sub-": "", "sub": "", "1": "", "sub-1x": "", "sub-1000000001": "", "sub-99999999999999999999": "",
 	} {
 		if got := idOf(d.ByID(id)); got != want {
 			t.Errorf("%q finds %q", id, got)

@@ -83,7 +83,7 @@ func TestAtHome(t *testing.T) {
 }
 
 func TestStatus(t *testing.T) {
-	for text, want := range map[string]Status{"": Active, " ACTIVE ": Active, "Suspended": Suspended, "canceled": Cancelled, "cancelled": Cancelled, "gone": ""} {
+	for text, want := range map[string]Status{"": Active, "\tACTIVE\n": Active, "Suspended": Suspended, "canceled": Cancelled, "cancelled": Cancelled, "gone": ""} {
 		var got Status
 		if err := got.UnmarshalText([]byte(text)); got != want || (err != nil) != (want == "") {
 			t.Errorf("%q is %q, %v", text, got, err)
