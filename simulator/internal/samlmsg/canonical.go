@@ -103,7 +103,7 @@ func typePrefix(el *etree.Element) (prefix, namespace string, ok bool) {
 	}
 	namespace, _ = lookup(el, prefix)
 	if namespace == "" && prefix == "xs" {
-		// crewjam/saml writes xs:string, and can lose the declaration.
+		// crewjam/saml writes xs:string, and drops the declaration.
 		namespace = schemaNamespace
 	}
 	return prefix, namespace, namespace != ""

@@ -74,7 +74,7 @@ func (b *builder) add(token xml.Token, raw []byte) error {
 		}
 		b.open, b.namespaces = b.open.Parent(), b.namespaces[:len(b.namespaces)-1]
 	case xml.CharData:
-		if b.open != nil {
+		if b.open != nil && len(token) > 0 {
 			b.open.CreateText(string(token))
 		} else if len(bytes.TrimSpace(token)) > 0 {
 			return errors.New("there is text outside the root element")

@@ -9,7 +9,7 @@ import (
 	"github.com/crewjam/saml/xmlenc"
 )
 
-// StatusCode is the URI of a SAML status. The constants of crewjam/saml fit it too.
+// StatusCode is the URI of a SAML status. crewjam/saml's constants, such as StatusNoPassive, fit it too.
 type StatusCode string
 
 // The top-level status codes.
@@ -31,7 +31,7 @@ type Status struct {
 // failure. A response with no assertion is itself signed, unless the placement is SignNone. The bytes
 // have no XML declaration, and still verify inside a SOAP envelope.
 func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]byte, error) {
-	signResponse, signAssertion := false, false
+	var signResponse, signAssertion bool
 	switch s.Placement {
 	case SignResponse, SignNone, "":
 		signResponse = true
@@ -50,6 +50,8 @@ func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]b
 	status.addTo(response)
 	if assertion != nil {
 		response.AddChild(assertion)
+		// Signed or not, the assertion must declare the prefixes of its types: readers cut it out.
+		pinTypePrefixes(assertion)
 		if signAssertion {
 			if err := s.Sign(assertion); err != nil {
 				return nil, err

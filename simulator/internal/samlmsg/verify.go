@@ -42,11 +42,11 @@ func Verify(el *etree.Element, certs []*x509.Certificate) (*etree.Element, error
 		return nil, err
 	}
 	content.RemoveChild(signature)
-	if err := verifyReference(reference, content); err != nil {
+	octets, err := verifyReference(reference, content)
+	if err != nil {
 		return nil, err
 	}
-	// Canonicalisation leaves attributes that do not know their element; a copy mends them.
-	return content.Copy(), nil
+	return Parse(octets)
 }
 
 // verifySignedInfo returns the SignedInfo that one of certs signed.
@@ -83,35 +83,36 @@ func verifySignedInfo(signature *etree.Element, certs []*x509.Certificate) (*etr
 	return signedInfo, err
 }
 
-func verifyReference(reference, content *etree.Element) error {
+// verifyReference returns the octets that the reference vouches for.
+func verifyReference(reference, content *etree.Element) ([]byte, error) {
 	id := content.SelectAttrValue("ID", "")
 	if uri := reference.SelectAttrValue("URI", ""); uri != "" && uri != "#"+id {
-		return fmt.Errorf("the signature refers to %.100q, but the message's ID is %.100q", uri, id)
+		return nil, fmt.Errorf("the signature refers to %.100q, but the message's ID is %.100q", uri, id)
 	}
 	inclusive, err := transformPrefixes(reference, content)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	method, err := only(reference, "DigestMethod")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	hash, err := digestHash(algorithmOf(method))
 	if err != nil {
-		return err
+		return nil, err
 	}
 	want, err := base64Child(reference, "DigestValue")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	octets, err := canonicalize(content, inclusive)
 	if err != nil {
-		return fmt.Errorf("cannot canonicalise the message: %w", err)
+		return nil, fmt.Errorf("cannot canonicalise the message: %w", err)
 	}
 	if !bytes.Equal(digest(hash, octets), want) {
-		return errors.New("digest mismatch: the message was changed after it was signed (even indenting it does that)")
+		return nil, errors.New("digest mismatch: the message was changed after it was signed (even indenting it does that)")
 	}
-	return nil
+	return octets, nil
 }
 
 // transformPrefixes checks that a reference has only the transforms that SAML allows, and returns the
