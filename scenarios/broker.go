@@ -19,7 +19,7 @@ type Broker struct {
 	MaxAuthorize     int                   `json:"max_authorize" min:"1" max:"1000" doc:"Resources in one authorize call. Default: 1."`
 	MaxPreauthorize  int                   `json:"max_preauthorize" min:"1" max:"1000" doc:"Resources in one preauthorize call. Default: 5."`
 	ResourceFormat   ResourceFormat        `json:"resource_format" doc:"The form in which the MVPD gets resources. Default: as-sent."`
-	TempPasses       []TempPass            `json:"temp_passes,omitempty" item:"temp pass" doc:"Pseudo-MVPDs that need no login."`
+	TempPasses       []TempPass            `json:"temp_passes,omitempty" most:"1000" item:"temp pass" doc:"Pseudo-MVPDs that need no login."`
 }
 
 func defaultBroker() Broker {

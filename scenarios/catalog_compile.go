@@ -14,6 +14,20 @@ type channelEntry struct {
 	Content    entries[channelEntry] `json:"content,omitempty" item:"content" except:"network" doc:"Shows, episodes or assets, by id."`
 }
 
+func (e channelEntry) appendJSON(out []byte) ([]byte, error) {
+	content := e.Content
+	e.Content = nil
+	out, err := appendMarshalled(out, e)
+	if err != nil || len(content) == 0 {
+		return out, err
+	}
+	if out = out[:len(out)-1]; out[len(out)-1] != '{' {
+		out = append(out, ',')
+	}
+	out, err = content.appendJSON(append(out, `"content":`...))
+	return append(out, '}'), err
+}
+
 type packageEntry struct {
 	Includes []string `json:"includes,omitempty" doc:"Packages that come with this one."`
 	Channels []string `json:"channels,omitempty" doc:"Networks, channels or content. Each grants all below it."`
@@ -44,7 +58,7 @@ func (c *compiler) resources(all entries[channelEntry], parent *Resource, at pla
 		resource := &Resource{ID: e.Key, Kind: Content, Parent: parent, Aliases: e.Value.Aliases, Rating: e.Value.Rating, InHomeOnly: e.Value.InHomeOnly}
 		if parent == nil {
 			resource.Kind = Channel
-			c.joinNetwork(resource, e.Value.Network)
+			c.joinNetwork(resource, e.Value.Network, at.on(places[i].value).of("channel", e.Key).key("network"))
 		} else {
 			resource.InHomeOnly = resource.InHomeOnly || parent.InHomeOnly
 			if resource.Rating == subscribers.Unrated {
@@ -62,10 +76,11 @@ func (c *compiler) resources(all entries[channelEntry], parent *Resource, at pla
 	}
 }
 
-func (c *compiler) joinNetwork(channel *Resource, name string) {
+func (c *compiler) joinNetwork(channel *Resource, name string, at place) {
 	if name == "" {
 		return
 	}
+	c.unpadded(name, at)
 	network := c.Catalog.networks[fold(name)]
 	if network == nil {
 		network = &Resource{ID: name, Kind: Network, folded: []string{fold(name)}}
@@ -142,7 +157,7 @@ func (c *compiler) cycles(placeOf func(*bundle) place) {
 	var trail []string
 	var visit func(p *bundle)
 	visit = func(p *bundle) {
-		depth[p], trail = len(trail), append(trail, p.id)
+		depth[p], trail = len(trail), append(trail, shorten(p.id, 80))
 		for i, included := range p.includes {
 			start, entered := depth[included]
 			switch {
@@ -152,7 +167,7 @@ func (c *compiler) cycles(placeOf func(*bundle) place) {
 				if len(trail) > start+longest {
 					cycle += " → …"
 				}
-				c.wrong(placeOf(p).key("includes").index(i), "the includes form a cycle, %s → %s: remove one of them", cycle, included.id)
+				c.wrong(placeOf(p).key("includes").index(i), "the includes form a cycle, %s → %s: remove one of them", cycle, trail[start])
 			default:
 				visit(included)
 			}

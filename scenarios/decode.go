@@ -1,14 +1,10 @@
 package scenarios
 
 import (
-	"encoding"
-	"fmt"
-	"math"
+	"iter"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -43,6 +39,9 @@ func (d *decoder) shape(t reflect.Type) typeShape {
 }
 
 func (d *decoder) value(at place, target reflect.Value, f *field) {
+	if d.full() {
+		return
+	}
 	if target.Kind() == reflect.Pointer {
 		target.Set(reflect.New(target.Type().Elem()))
 		target = target.Elem()
@@ -108,7 +107,7 @@ func (d *decoder) mapping(at place, target reflect.Value, fields []field, f *fie
 	for _, pair := range pairs(at.node) {
 		switch i := find(pair.key.Value); {
 		case i < 0:
-			d.unreadable(at.on(pair.key), "%s", d.unknown("key", pair.key.Value, keys))
+			d.unreadable(at.on(pair.key), "%s", d.unknownKey(at.node, pair, keys))
 			d.broken[at.node] = true
 		case given[i] != nil:
 			d.unreadable(at.on(pair.key), "the key %s is given twice (first on line %d): keep one", quote(pair.key.Value), given[i].Line)
@@ -126,6 +125,17 @@ func (d *decoder) mapping(at place, target reflect.Value, fields []field, f *fie
 	}
 }
 
+// unknownKey also knows the two slips that turn a value within braces into a key.
+func (d *decoder) unknownKey(mapping *yaml.Node, p pair, known iter.Seq[string]) string {
+	if mapping.Style&yaml.FlowStyle != 0 && isNull(p.value) && p.value.Value == "" && d.suggest(p.key.Value, known) == "" {
+		if strings.Contains(p.key.Value, ":") {
+			return "unknown key " + quote(p.key.Value) + ": put a space after the colon"
+		}
+		return "unknown key " + quote(p.key.Value) + ": within { }, put a text that holds a comma in quotes, and a list in [ ]"
+	}
+	return d.unknown("key", p.key.Value, known)
+}
+
 func (d *decoder) list(at place, target reflect.Value, f *field) {
 	items := at.node.Content
 	if at.node.Kind != yaml.SequenceNode {
@@ -134,7 +144,9 @@ func (d *decoder) list(at place, target reflect.Value, f *field) {
 	if len(items) == 0 && f.nonempty {
 		d.unreadable(at, "%sthe list is empty: give a value, or leave the key out", label(f))
 	}
-	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
+	if !d.reserve(at, target, len(items), f) {
+		return
+	}
 	element := *f
 	if f.item != "" {
 		element.key = ""
@@ -150,6 +162,17 @@ func (d *decoder) list(at place, target reflect.Value, f *field) {
 		}
 		d.value(itemAt, target.Index(i), &element)
 	}
+}
+
+// reserve makes a list of that length, unless it is longer than the key allows.
+func (d *decoder) reserve(at place, target reflect.Value, length int, f *field) bool {
+	if f.most > 0 && length > f.most {
+		d.unreadable(at, "%sa scenario holds at most %d, and this has %d", label(f), f.most, length)
+		d.halted = true
+		return false
+	}
+	target.Set(reflect.MakeSlice(target.Type(), length, length))
+	return true
 }
 
 // nameOf finds what a list's item is called before it is read.
@@ -168,7 +191,9 @@ func (d *decoder) entries(at place, target reflect.Value, f *field) {
 		return
 	}
 	all := pairs(at.node)
-	target.Set(reflect.MakeSlice(target.Type(), len(all), len(all)))
+	if !d.reserve(at, target, len(all), f) {
+		return
+	}
 	for i, pair := range all {
 		if pair.key.Kind != yaml.ScalarNode || strings.TrimSpace(pair.key.Value) == "" {
 			d.unreadable(at.on(pair.key), "%san id must be a text that is not empty", label(f))
@@ -202,6 +227,9 @@ func (d *decoder) dictionary(at place, target reflect.Value, f *field) {
 			d.unreadable(at.on(pair.key), "%s%s is given twice: keep one", label(f), quote(pair.key.Value))
 		}
 		if isNull(pair.value) {
+			if isWeights {
+				d.unreadable(at.on(pair.key), "%s%s has no weight: write weights such as {a: 70, b: 30}", label(f), quote(pair.key.Value))
+			}
 			continue
 		}
 		if d.value(at.on(pair.value), value, f); d.broken[pair.value] {
@@ -209,79 +237,4 @@ func (d *decoder) dictionary(at place, target reflect.Value, f *field) {
 		}
 		target.SetMapIndex(key, value)
 	}
-}
-
-func (d *decoder) scalar(text string, target reflect.Value, f *field) error {
-	if f.required && target.Kind() == reflect.String && strings.TrimSpace(text) == "" {
-		return fmt.Errorf("it cannot be empty")
-	}
-	switch value := target.Addr().Interface().(type) {
-	case *time.Time:
-		if value.UnmarshalText([]byte(text)) != nil {
-			return fmt.Errorf("%s is not an RFC 3339 time with its zone, such as 2030-01-31T20:00:00Z", quote(text))
-		}
-		return nil
-	case encoding.TextUnmarshaler:
-		return value.UnmarshalText([]byte(text))
-	case chooser:
-		for _, choice := range value.choices() {
-			if strings.EqualFold(choice, text) {
-				target.SetString(choice)
-				return nil
-			}
-		}
-		return fmt.Errorf("%s", d.unknown("value", text, slices.Values(value.choices())))
-	case checker:
-		target.SetString(text)
-		return value.check()
-	case *string:
-		*value = text
-		return nil
-	case *bool:
-		return parseBool(text, value)
-	}
-	if target.Kind() == reflect.String {
-		target.SetString(text)
-		return nil
-	}
-	return parseNumber(text, target, f)
-}
-
-func parseBool(text string, target *bool) error {
-	switch strings.ToLower(text) {
-	case "true", "yes", "on":
-		*target = true
-	case "false", "no", "off":
-		*target = false
-	default:
-		return fmt.Errorf("expected true or false, found %s", quote(text))
-	}
-	return nil
-}
-
-func parseNumber(text string, target reflect.Value, f *field) error {
-	number, err := strconv.ParseFloat(text, 64)
-	switch {
-	case err != nil || math.IsNaN(number) || math.IsInf(number, 0):
-		return fmt.Errorf("expected a plain number such as 1000 or 0.25, found %s", quote(text))
-	case f.key == "version" && number != formatVersion:
-		return fmt.Errorf("this mvpdsim reads version %d, not %s", formatVersion, text)
-	case f.bounds.min != nil && number < *f.bounds.min:
-		return fmt.Errorf("%s is below the minimum of %s", text, strconv.FormatFloat(*f.bounds.min, 'f', -1, 64))
-	case f.bounds.max != nil && number > *f.bounds.max:
-		return fmt.Errorf("%s is above the maximum of %s", text, strconv.FormatFloat(*f.bounds.max, 'f', -1, 64))
-	case target.CanFloat():
-		target.SetFloat(number)
-		return nil
-	}
-	whole, err := strconv.ParseInt(text, 10, 64)
-	if err != nil {
-		const exact = 1 << 53
-		if number != math.Trunc(number) || math.Abs(number) > exact {
-			return fmt.Errorf("expected a whole number of up to 18 digits, found %s", quote(text))
-		}
-		whole = int64(number)
-	}
-	target.SetInt(whole)
-	return nil
 }

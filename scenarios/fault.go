@@ -85,10 +85,17 @@ func (e Endpoint) Covers(other Endpoint) bool {
 
 const maxFaults = 1000
 
+func (c *compiler) roomForFaults(added int, at place) bool {
+	if len(c.Faults)+added > maxFaults {
+		c.wrong(at, "a scenario holds at most 1,000 faults")
+		return false
+	}
+	return true
+}
+
 // faults adds to those that the scenario has.
 func (c *compiler) faults(added []Fault, at place) {
-	if len(c.Faults)+len(added) > maxFaults {
-		c.wrong(at, "a scenario holds at most 1,000 faults")
+	if !c.roomForFaults(len(added), at) {
 		return
 	}
 	all := slices.Clone(c.Faults)

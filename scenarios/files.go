@@ -10,11 +10,6 @@ import (
 	"strings"
 )
 
-const (
-	maxScenarioBytes = 16 << 20
-	maxCSVBytes      = 256 << 20
-)
-
 // files reads what a scenario names, relative to its folder.
 type files struct {
 	dir    string

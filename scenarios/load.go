@@ -45,7 +45,7 @@ func (l Loader) Read(name string, r io.Reader) (*Scenario, error) {
 }
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
-// and holds at most 100,000 subscribers.
+// and holds at most 1 MiB and 100,000 subscribers.
 func (l Loader) Upload(data []byte) (*Scenario, error) {
 	return l.compile(uploadName, data, nil)
 }
@@ -61,7 +61,9 @@ func (l Loader) compile(name string, data []byte, files *files) (*Scenario, erro
 		if l.Seed != nil {
 			doc.Seed = *l.Seed
 		}
-		c.compile(&doc, place{node: root})
+		if !c.halted {
+			c.compile(&doc, place{node: root})
+		}
 	}
 	return c.result()
 }

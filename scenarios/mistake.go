@@ -44,17 +44,18 @@ func (all Mistakes) Error() string {
 const (
 	maxMistakes = 1000
 	// maxComparisons bounds the search for suggestions, which costs mistakes × names.
-	maxComparisons = 500_000
+	maxComparisons = 200_000
 )
 
 // report collects the mistakes of one load.
 type report struct {
 	file     string
 	mistakes Mistakes
-	unlisted int
 	// broken holds what could not be read, so that one slip gives one message and not its consequences.
 	broken      map[*yaml.Node]bool
 	comparisons int
+	// halted says that a part of the text was not read, so that checks of its meaning would mislead.
+	halted bool
 }
 
 func newReport(file string) *report {
@@ -68,16 +69,21 @@ func (r *report) position(at place) Mistake {
 	return Mistake{File: r.file, Line: at.node.Line, Column: at.node.Column}
 }
 
+// full reports whether there are more mistakes than are listed, so that looking for others is wasted.
+func (r *report) full() bool { return len(r.mistakes) > maxMistakes }
+
 func (r *report) add(m Mistake) {
-	if len(r.mistakes) >= maxMistakes {
-		r.unlisted++
-		return
+	if !r.full() {
+		r.mistakes = append(r.mistakes, m)
 	}
-	r.mistakes = append(r.mistakes, m)
+	r.halted = r.halted || r.full()
 }
 
 // unreadable records a mistake of shape.
 func (r *report) unreadable(at place, format string, args ...any) {
+	if r.full() {
+		return
+	}
 	m := r.position(at)
 	m.Message = at.prefix() + fmt.Sprintf(format, args...)
 	r.add(m)
@@ -96,18 +102,25 @@ func (r *report) err() error {
 	if len(r.mistakes) == 0 {
 		return nil
 	}
+	listed := r.mistakes[:min(len(r.mistakes), maxMistakes)]
 	rank := map[string]int{r.file: 0}
-	for _, m := range r.mistakes {
+	for _, m := range listed {
 		if _, seen := rank[m.File]; !seen {
 			rank[m.File] = len(rank)
 		}
 	}
-	slices.SortStableFunc(r.mistakes, func(a, b Mistake) int {
+	slices.SortStableFunc(listed, func(a, b Mistake) int {
 		return cmp.Or(rank[a.File]-rank[b.File], a.Line-b.Line, a.Column-b.Column)
 	})
-	all := slices.Compact(r.mistakes) // an alias shows one node many times
-	if r.unlisted > 0 {
-		all = append(all, Mistake{File: r.file, Message: fmt.Sprintf("and %d more mistakes", r.unlisted)})
+	// An alias shows one node many times.
+	all, seen := Mistakes{}, map[Mistake]bool{}
+	for _, m := range listed {
+		if !seen[m] {
+			all, seen[m] = append(all, m), true
+		}
+	}
+	if r.full() {
+		all = append(all, Mistake{File: r.file, Message: "there are more mistakes: only the first 1,000 are listed"})
 	}
 	return all
 }
@@ -115,8 +128,11 @@ func (r *report) err() error {
 // unknown words a name that is not defined, with the nearest one that is, or else a few of them.
 func (r *report) unknown(kind, name string, known iter.Seq[string]) string {
 	const listed = 16
+	if r.full() {
+		return ""
+	}
 	message := "unknown " + kind + " " + quote(name)
-	if suggestion := r.suggest(name, known); suggestion != "" || len(r.mistakes) >= maxMistakes {
+	if suggestion := r.suggest(name, known); suggestion != "" {
 		return message + suggestion
 	}
 	var few []string
@@ -139,7 +155,7 @@ func (r *report) suggest(name string, known iter.Seq[string]) string {
 	wanted := letters(name)
 	bestDistance := max(1, (len(wanted)+1)/3) + 1
 	for candidate := range known {
-		if r.comparisons++; r.comparisons > maxComparisons || len(r.mistakes) >= maxMistakes {
+		if r.comparisons++; r.comparisons > maxComparisons {
 			break
 		}
 		if d := distance(wanted, letters(candidate), bestDistance); d < bestDistance {
@@ -156,7 +172,7 @@ func (r *report) suggest(name string, known iter.Seq[string]) string {
 func letters(name string) []rune {
 	const longest = 40
 	kept := make([]rune, 0, min(len(name), longest))
-	for _, r := range name {
+	for _, r := range name[:min(len(name), 4*longest)] {
 		if len(kept) == longest {
 			break
 		}
@@ -194,12 +210,13 @@ func distance(a, b []rune, limit int) int {
 }
 
 // quote shows a user's text on one line, cut to a readable length.
-func quote(text string) string {
-	const longest = 80
+func quote(text string) string { return strconv.Quote(shorten(text, 80)) }
+
+func shorten(text string, longest int) string {
 	if len(text) > longest {
-		text = strings.ToValidUTF8(text[:longest], "") + "…"
+		return strings.ToValidUTF8(text[:longest], "") + "…"
 	}
-	return strconv.Quote(text)
+	return text
 }
 
 // fold is the form in which ids are compared.

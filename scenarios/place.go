@@ -30,24 +30,30 @@ func (p place) of(kind, name string) place {
 }
 
 func (p place) on(node *yaml.Node) place {
-	p.node = resolve(node)
+	p.node = node
 	return p
 }
 
-func (p place) key(name string) place {
-	for _, pair := range pairs(p.node) {
-		if pair.key.Value == name {
-			return p.on(pair.value)
+// find returns where a mapping's content has the key, or -1.
+func (p place) find(name string) int {
+	for i := 0; p.node != nil && p.node.Kind == yaml.MappingNode && i < len(p.node.Content); i += 2 {
+		if p.node.Content[i].Value == name {
+			return i
 		}
+	}
+	return -1
+}
+
+func (p place) key(name string) place {
+	if i := p.find(name); i >= 0 {
+		return p.on(p.node.Content[i+1])
 	}
 	return p
 }
 
 func (p place) keyItself(name string) place {
-	for _, pair := range pairs(p.node) {
-		if pair.key.Value == name {
-			return p.on(pair.key)
-		}
+	if i := p.find(name); i >= 0 {
+		return p.on(p.node.Content[i])
 	}
 	return p
 }
@@ -76,57 +82,22 @@ func (p place) supply(key, value string) {
 
 // drop removes a key from a mapping when it has this value.
 func (p place) drop(key, value string) {
-	for i := 0; p.node.Kind == yaml.MappingNode && i+1 < len(p.node.Content); i += 2 {
-		if p.node.Content[i].Value == key && p.node.Content[i+1].Value == value {
-			p.node.Content = slices.Delete(p.node.Content, i, i+2)
-			return
-		}
+	if i := p.find(key); i >= 0 && p.node.Content[i+1].Value == value {
+		p.node.Content = slices.Delete(p.node.Content, i, i+2)
 	}
 }
 
 type pair struct{ key, value *yaml.Node }
 
-// pairs lists a mapping, followed by what its merge keys (<<) add.
 func pairs(node *yaml.Node) []pair {
 	if node == nil || node.Kind != yaml.MappingNode {
 		return nil
 	}
-	all := make([]pair, 0, len(node.Content)/2)
-	var merged []*yaml.Node
-	for i := 0; i+1 < len(node.Content); i += 2 {
-		key, value := resolve(node.Content[i]), resolve(node.Content[i+1])
-		switch {
-		case key.Tag == "!!merge" && value.Kind == yaml.MappingNode:
-			merged = append(merged, value)
-		case key.Tag == "!!merge" && value.Kind == yaml.SequenceNode:
-			merged = append(merged, value.Content...)
-		default:
-			all = append(all, pair{key, value})
-		}
-	}
-	if len(merged) == 0 {
-		return all
-	}
-	taken := map[string]bool{}
-	for _, own := range all {
-		taken[own.key.Value] = true
-	}
-	for _, source := range merged {
-		for _, inherited := range pairs(resolve(source)) {
-			if !taken[inherited.key.Value] {
-				taken[inherited.key.Value] = true
-				all = append(all, inherited)
-			}
-		}
+	all := make([]pair, len(node.Content)/2)
+	for i := range all {
+		all[i] = pair{node.Content[2*i], node.Content[2*i+1]}
 	}
 	return all
-}
-
-func resolve(node *yaml.Node) *yaml.Node {
-	if node.Kind == yaml.AliasNode {
-		return node.Alias
-	}
-	return node
 }
 
 func isNull(node *yaml.Node) bool {

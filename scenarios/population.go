@@ -1,45 +1,41 @@
 package scenarios
 
 import (
-	"cmp"
 	"errors"
-	"maps"
-	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
-
-const (
-	maxSubscribers         = 5_000_000
-	maxUploadedSubscribers = 100_000
-)
-
-type generation struct {
-	Count          int                         `json:"count" required:"" min:"0" max:"5000000" doc:"How many subscribers to invent."`
-	Prefix         string                      `json:"prefix,omitempty" doc:"Their ids are PREFIX-1, PREFIX-2 and so on. Default: sub."`
-	Packages       weights[string]             `json:"packages,omitempty" min:"0" max:"1e12" doc:"Each gets one package, by these weights. none stands for no package."`
-	Status         weights[subscribers.Status] `json:"status,omitempty" min:"0" max:"1e12" doc:"Weights of the account states."`
-	MaxTVRating    weights[subscribers.Rating] `json:"max_tv_rating,omitempty" min:"0" max:"1e12" doc:"Weights of the TV limits. none stands for no limit."`
-	MaxMovieRating weights[subscribers.Rating] `json:"max_movie_rating,omitempty" min:"0" max:"1e12" doc:"Weights of the movie limits. none stands for no limit."`
-}
 
 // census adds subscribers from all sources, up to the limit.
 type census struct {
 	*compiler
 	builder      *subscribers.Builder
 	count, limit int
+	// heirs are listed subscribers that take a vacated id, and so wait until the groups are made.
+	vacated vacancies
+	heirs   []heir
+}
+
+type heir struct {
+	subscriber subscribers.Subscriber
+	complain   complaint
 }
 
 func (c *compiler) population(doc *document, at place) {
-	census := census{compiler: c, builder: subscribers.NewBuilder(c.Seed), limit: maxSubscribers}
+	census := census{compiler: c, builder: subscribers.NewBuilder(c.Seed), limit: maxSubscribers, vacated: vacanciesOf(doc.Generate)}
 	if c.files == nil {
 		census.limit = maxUploadedSubscribers
 	}
 	listAt := at.key("subscribers")
 	for i, subscriber := range doc.Subscribers {
 		at := listAt.index(i).of("subscriber", string(subscriber.ID))
-		census.add(subscriber, func(key string, item int, message string) { c.wrong(at.key(key).index(item), "%s", message) })
+		complain := func(key string, item int, message string) { c.wrong(at.key(key).index(item), "%s", message) }
+		if census.vacated.takenBy(&subscriber) {
+			census.heirs = append(census.heirs, heir{subscriber, complain})
+		}
+		census.add(subscriber, complain)
 	}
 	for i, name := range doc.SubscriberFiles {
 		census.addFile(name, at.key("subscriber_files").index(i))
@@ -47,7 +43,31 @@ func (c *compiler) population(doc *document, at place) {
 	for i, group := range doc.Generate {
 		census.addGroup(group, at.key("generate").index(i).of("generate", ""))
 	}
-	c.Subscribers, c.generate = census.builder.Directory(), doc.Generate
+	c.Subscribers, c.generate = census.directory(), doc.Generate
+	c.room = maxUploadedSubscribers
+	if c.files == nil {
+		c.room -= c.Subscribers.Len()
+	}
+}
+
+func (c *census) directory() *subscribers.Directory {
+	directory := c.builder.Directory()
+	if c.count > c.limit {
+		return directory
+	}
+	for id := range c.vacated {
+		directory = directory.Without(subscribers.ID(id))
+	}
+	for _, h := range c.heirs {
+		if other, taken := directory.ByID(h.subscriber.ID); taken {
+			complainOf(&subscribers.Conflict{Key: "id", Value: string(h.subscriber.ID), With: other.ID}, h.complain)
+		} else if with, err := directory.With(h.subscriber); err != nil {
+			complainOf(err, h.complain)
+		} else {
+			directory = with
+		}
+	}
+	return directory
 }
 
 // complaint reports a mistake in an item of one of a subscriber's keys, wherever that stands.
@@ -58,7 +78,7 @@ func (c *census) add(subscriber subscribers.Subscriber, complain complaint) {
 	if problem := c.grow(1); problem != "" {
 		complain("id", 0, problem)
 	}
-	if subscriber.ID == "" || c.count > c.limit {
+	if subscriber.ID == "" || c.count > c.limit || c.vacated.takenBy(&subscriber) {
 		return
 	}
 	if err := c.builder.Add(subscriber); err != nil {
@@ -109,17 +129,25 @@ func (c *census) addFile(name string, at place) {
 	if !ok {
 		return
 	}
-	for row, problem := range subscribers.ReadCSV(string(data)) {
+	inRow := func(id subscribers.ID, line int, column func(key string) int) complaint {
+		return func(key string, _ int, message string) {
+			c.report.add(Mistake{path, line, column(key), "subscriber " + quote(string(id)) + ": " + message})
+		}
+	}
+	// Nothing writes to data again, and a copy would double the largest allocation of a load.
+	for row, problem := range subscribers.ReadCSV(unsafe.String(unsafe.SliceData(data), len(data))) {
+		if c.count > c.limit || c.full() {
+			return
+		}
 		if problem != nil {
 			c.report.add(Mistake{path, problem.Line, problem.Column, problem.Message + c.suggestColumn(problem.UnknownColumn)})
 			continue
 		}
-		c.add(row.Subscriber, func(key string, _ int, message string) {
-			c.report.add(Mistake{path, row.Line, row.Column(key), "subscriber " + quote(string(row.Subscriber.ID)) + ": " + message})
-		})
-		if c.count > c.limit {
-			return
+		if c.vacated.takenBy(&row.Subscriber) {
+			// The row's columns are gone by the time that an heir is added.
+			c.heirs = append(c.heirs, heir{row.Subscriber, inRow(row.Subscriber.ID, row.Line, func(string) int { return 1 })})
 		}
+		c.add(row.Subscriber, inRow(row.Subscriber.ID, row.Line, row.Column))
 	}
 }
 
@@ -128,45 +156,4 @@ func (c *census) suggestColumn(name string) string {
 		return ""
 	}
 	return c.suggest(name, keysOf[subscribers.Subscriber]())
-}
-
-func (c *census) addGroup(g generation, at place) {
-	group := subscribers.Group{
-		Count: g.Count, Prefix: cmp.Or(g.Prefix, "sub"),
-		Packages:       shares(c.report, g.Packages, at.key("packages")),
-		Status:         shares(c.report, g.Status, at.key("status")),
-		MaxTVRating:    shares(c.report, g.MaxTVRating, at.key("max_tv_rating")),
-		MaxMovieRating: shares(c.report, g.MaxMovieRating, at.key("max_movie_rating")),
-	}
-	c.unpadded(group.Prefix, at.key("prefix"))
-	for i, weight := range group.Packages {
-		switch p := c.Catalog.byPackage[fold(weight.Value)]; {
-		case p != nil:
-			group.Packages[i].Value = p.id
-		case fold(weight.Value) == "none":
-			group.Packages[i].Value = ""
-		default:
-			c.wrong(at.key("packages").keyItself(weight.Value), "%s", c.unknownPackage(weight.Value))
-		}
-	}
-	if problem := c.grow(g.Count); problem != "" {
-		c.wrong(at.key("count"), "%s", problem)
-	}
-	if err := c.builder.Generate(group); err != nil {
-		c.wrong(at.key("prefix"), "%v", err)
-	}
-}
-
-func shares[K ~string](r *report, given weights[K], at place) []subscribers.Weight[K] {
-	var all []subscribers.Weight[K]
-	var total share
-	for _, value := range slices.Sorted(maps.Keys(given)) {
-		all = append(all, subscribers.Weight[K]{Value: value, Weight: float64(given[value])})
-		total += given[value]
-	}
-	if len(all) > 0 && total == 0 {
-		r.wrong(at, "the weights are all 0: raise one")
-		return nil
-	}
-	return all
 }

@@ -32,6 +32,7 @@ type Scenario struct {
 	Script      []Step
 
 	generate []generation
+	room     int     // how many more subscribers changes may add
 	idAt     Mistake // where the MVPD's id stands, for a clash with another file
 }
 
@@ -64,17 +65,17 @@ type document struct {
 	Seed            int64                    `json:"seed" doc:"Fixes generated subscribers and the fate of faults. Default: 1."`
 	MVPD            MVPD                     `json:"mvpd" required:"" doc:"The pay-TV provider."`
 	Channels        entries[channelEntry]    `json:"channels,omitempty" item:"channel" doc:"The catalog, by channel id."`
-	Packages        entries[packageEntry]    `json:"packages,omitempty" item:"package" doc:"What subscribers can buy, by package id."`
+	Packages        entries[packageEntry]    `json:"packages,omitempty" most:"10000" item:"package" doc:"What subscribers can buy, by package id."`
 	Subscribers     []subscribers.Subscriber `json:"subscribers,omitempty" item:"subscriber" doc:"Named subscribers."`
 	SubscriberFiles []string                 `json:"subscriber_files,omitempty" doc:"CSV files of subscribers, relative to this file."`
-	Generate        []generation             `json:"generate,omitempty" item:"generate" doc:"Groups of invented subscribers."`
+	Generate        []generation             `json:"generate,omitempty" most:"1000" item:"generate" doc:"Groups of invented subscribers."`
 	Permit          Terms                    `json:"permit" doc:"The terms of a Permit."`
-	Rules           []Rule                   `json:"rules,omitempty" item:"rule" doc:"Exceptions. The first match wins."`
-	Faults          []Fault                  `json:"faults,omitempty" item:"fault" doc:"Latency and failures."`
+	Rules           []Rule                   `json:"rules,omitempty" most:"10000" item:"rule" doc:"Exceptions. The first match wins."`
+	Faults          []Fault                  `json:"faults,omitempty" most:"1000" item:"fault" doc:"Latency and failures."`
 	Dialect         Dialect                  `json:"dialect" doc:"How this MVPD's wire differs."`
 	Login           Login                    `json:"login" doc:"The IdP."`
 	Broker          Broker                   `json:"broker" doc:"How the broker deals with this MVPD."`
-	Script          []Step                   `json:"script,omitempty" item:"step" doc:"Steps for mvpdsim run."`
+	Script          []Step                   `json:"script,omitempty" most:"10000" item:"step" doc:"Steps for mvpdsim run."`
 }
 
 func newDocument() document {
@@ -83,10 +84,12 @@ func newDocument() document {
 
 // MarshalJSON writes the scenario as a file would spell it, with the subscribers of CSV files inline.
 func (s *Scenario) MarshalJSON() ([]byte, error) {
+	listed := slices.Collect(s.Subscribers.Listed())
+	groups := s.groups(listed)
 	return json.Marshal(document{
 		Version: formatVersion, Description: s.Description, Seed: s.Seed, MVPD: s.MVPD,
 		Channels: s.Catalog.channelEntries, Packages: s.Catalog.packageEntries,
-		Subscribers: slices.Collect(s.Subscribers.Listed()), Generate: s.generate,
+		Subscribers: heirsLast(listed, groups), Generate: groups,
 		Permit: s.Permit, Rules: s.Rules, Faults: s.Faults,
 		Dialect: s.Dialect, Login: s.Login, Broker: s.Broker, Script: s.Script,
 	})

@@ -38,6 +38,8 @@ type jsonSchema struct {
 	Maximum     *float64             `json:"maximum,omitempty"`
 	Items       *jsonSchema          `json:"items,omitempty"`
 	MinItems    int                  `json:"minItems,omitempty"`
+	MaxItems    int                  `json:"maxItems,omitempty"`
+	MaxKeys     int                  `json:"maxProperties,omitempty"`
 	Properties  entries[*jsonSchema] `json:"properties,omitempty"`
 	Required    []string             `json:"required,omitempty"`
 	Names       *jsonSchema          `json:"propertyNames,omitempty"`
@@ -71,18 +73,19 @@ func (defs definitions) of(t reflect.Type, f field) *jsonSchema {
 		return defs.reference(t, f)
 	case formList:
 		item := defs.of(t.Elem(), f)
-		list := &jsonSchema{Type: []string{"array"}, Items: item}
+		list := &jsonSchema{Type: []string{"array"}, Items: item, MaxItems: f.most}
 		if f.nonempty {
 			list.MinItems = 1
 		}
 		return anyOf(list, item)
 	case formEntries:
 		value := defs.of(t.Elem().Field(1).Type, field{except: f.except})
-		return &jsonSchema{Type: []string{"object"}, Names: matching(`\S`), Others: subschema{orNull(value)}}
+		return &jsonSchema{Type: []string{"object"}, Names: matching(`\S`), MaxKeys: f.most, Others: subschema{orNull(value)}}
 	case formMap:
 		key := scalarSchema(t.Key(), field{})
 		object := &jsonSchema{Type: []string{"object"}, Names: key, Others: subschema{orNull(defs.of(t.Elem(), f))}}
 		if _, ok := as[weighted](t); ok {
+			object.Others = subschema{defs.of(t.Elem(), f)}
 			return anyOf(object, key)
 		}
 		return object

@@ -17,6 +17,7 @@ import (
 //	required  it must be given, and not be empty
 //	nonempty  a list that means nothing when empty
 //	min, max  bounds of a number
+//	most      how many elements a list or map may have
 //	item      what messages call an element of this list or map
 //	except    a key of the value's type that this use of it may not have
 
@@ -42,20 +43,36 @@ type ordered interface{ isOrdered() }
 func (entries[T]) isOrdered() {}
 
 // MarshalJSON keeps the order.
-func (all entries[T]) MarshalJSON() ([]byte, error) {
-	out := []byte{'{'}
+func (all entries[T]) MarshalJSON() ([]byte, error) { return all.appendJSON(nil) }
+
+// appender is a value that holds entries of its own type. Through encoding/json, each level would copy all below it.
+type appender interface {
+	appendJSON(out []byte) ([]byte, error)
+}
+
+func (all entries[T]) appendJSON(out []byte) (_ []byte, err error) {
+	out = append(out, '{')
 	for i, e := range all {
 		if i > 0 {
 			out = append(out, ',')
 		}
 		key, _ := json.Marshal(e.Key)
-		value, err := json.Marshal(e.Value)
+		out = append(append(out, key...), ':')
+		if nested, ok := any(e.Value).(appender); ok {
+			out, err = nested.appendJSON(out)
+		} else {
+			out, err = appendMarshalled(out, e.Value)
+		}
 		if err != nil {
 			return nil, err
 		}
-		out = append(append(append(out, key...), ':'), value...)
 	}
 	return append(out, '}'), nil
+}
+
+func appendMarshalled[T any](out []byte, value T) ([]byte, error) {
+	text, err := json.Marshal(value)
+	return append(out, text...), err
 }
 
 // weights is a mapping to shares, where one key may stand alone for all of them.
@@ -70,7 +87,7 @@ func (weights[K]) isWeighted() {}
 // field is one key of a mapping.
 type field struct {
 	key                string
-	index              int
+	index, most        int
 	typ                reflect.Type
 	required, nonempty bool
 	bounds             bounds
@@ -89,8 +106,9 @@ func fieldsOf(t reflect.Type) []field {
 		}
 		_, required := f.Tag.Lookup("required")
 		_, nonempty := f.Tag.Lookup("nonempty")
+		most, _ := strconv.Atoi(f.Tag.Get("most"))
 		all = append(all, field{
-			key: key, index: i, typ: f.Type, required: required, nonempty: nonempty || required,
+			key: key, index: i, most: most, typ: f.Type, required: required, nonempty: nonempty || required,
 			bounds: bounds{numberTag(f.Tag, "min"), numberTag(f.Tag, "max")},
 			doc:    f.Tag.Get("doc"), item: f.Tag.Get("item"), except: f.Tag.Get("except"),
 		})

@@ -15,27 +15,28 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// maxAliasGrowth is how many values, beyond twice the text's own, aliases may add.
-const maxAliasGrowth = 100_000
-
 // parse reads YAML or JSON into a tree that keeps positions and text. It returns nil after reporting why not.
-func (r *report) parse(data []byte) *yaml.Node {
-	text, err := toUTF8(data)
-	if err != nil {
-		r.unreadable(place{}, "%v", err)
+func (c *compiler) parse(data []byte) *yaml.Node {
+	aliased := maxAliased
+	if c.files == nil {
+		aliased = maxUploadedAliased
+	}
+	if c.files == nil && len(data) > maxUploadBytes {
+		c.add(Mistake{File: c.file, Message: tooLarge(maxUploadBytes).Error()})
 		return nil
 	}
-	// JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys.
-	if json.Valid(text) {
-		return jsonTree(text)
+	var root *yaml.Node
+	switch text, err := toUTF8(data); {
+	case err != nil:
+		c.unreadable(place{}, "%v", err)
+	case estimateValues(text) > maxValues:
+		c.add(Mistake{File: c.file, Message: "it holds more than 3,000,000 values: move subscribers to a CSV file, under subscriber_files"})
+	case json.Valid(text): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
+		root = jsonTree(text)
+	default:
+		root = c.parseYAML(text)
 	}
-	root := r.parseYAML(text)
-	if root == nil {
-		return nil
-	}
-	sizes := expansion{sizes: map[*yaml.Node]int{}}
-	if expanded := sizes.of(root); expanded > 2*sizes.written+maxAliasGrowth {
-		r.unreadable(place{node: sizes.lastAlias}, "YAML aliases contain themselves or add more than %d values: write the values out", maxAliasGrowth)
+	if root == nil || !c.resolve(root, aliased) {
 		return nil
 	}
 	return root
@@ -79,7 +80,7 @@ func (r *report) syntaxMistake(text []byte, err error) Mistake {
 	}
 	parts := yamlError().FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1])
-	m := Mistake{r.file, max(line, 1), 1, "not valid YAML: " + parts[2]}
+	m := Mistake{r.file, max(line, 1), 1, "not valid YAML: " + shorten(parts[2], 200)}
 	number := 0
 	for content := range bytes.Lines(text) {
 		if number++; number < line {
@@ -108,6 +109,9 @@ func syntaxHint(line []byte, problem string) (column int, hint string) {
 	if tab := bytes.IndexByte(indent, '\t'); tab >= 0 {
 		return tab + 1, "indent with spaces, not tabs"
 	}
+	if at := bytes.Index(line, []byte("\u00a0")); at >= 0 {
+		return utf8.RuneCount(line[:at]) + 1, noBreakSpaceHint
+	}
 	if strings.Contains(problem, "anchor") || strings.Contains(problem, "alphabetic") {
 		if star := bareStar().FindIndex(line); star != nil {
 			return utf8.RuneCount(line[:star[1]]), "put a value that starts with * in quotes"
@@ -122,32 +126,4 @@ func syntaxHint(line []byte, problem string) (column int, hint string) {
 		return utf8.RuneCount(line[:at]) + 1, "check the indentation, and put a value that holds \": \" in quotes"
 	}
 	return 0, ""
-}
-
-// expansion measures a tree with its aliases written out, without writing them out.
-type expansion struct {
-	sizes     map[*yaml.Node]int // of anchors
-	written   int
-	lastAlias *yaml.Node
-}
-
-func (e *expansion) of(node *yaml.Node) int {
-	const endless, bytesAValue = 1 << 30, 32
-	if node.Kind == yaml.AliasNode {
-		e.lastAlias = node
-		if size, complete := e.sizes[node.Alias]; complete {
-			return size
-		}
-		return endless
-	}
-	size := 1 + len(node.Value)/bytesAValue
-	e.written += size
-	for _, child := range node.Content {
-		size = min(size, endless-1) + e.of(child)
-	}
-	size = min(size, endless)
-	if node.Anchor != "" {
-		e.sizes[node] = size
-	}
-	return size
 }

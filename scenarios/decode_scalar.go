@@ -1,0 +1,87 @@
+package scenarios
+
+import (
+	"encoding"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+func (d *decoder) scalar(text string, target reflect.Value, f *field) error {
+	if f.required && target.Kind() == reflect.String && strings.TrimSpace(text) == "" {
+		return fmt.Errorf("it cannot be empty")
+	}
+	switch value := target.Addr().Interface().(type) {
+	case *time.Time:
+		if value.UnmarshalText([]byte(text)) != nil {
+			return fmt.Errorf("%s is not an RFC 3339 time with its zone, such as 2030-01-31T20:00:00Z", quote(text))
+		}
+		return nil
+	case encoding.TextUnmarshaler:
+		return value.UnmarshalText([]byte(text))
+	case chooser:
+		for _, choice := range value.choices() {
+			if strings.EqualFold(choice, text) {
+				target.SetString(choice)
+				return nil
+			}
+		}
+		return fmt.Errorf("%s", d.unknown("value", text, slices.Values(value.choices())))
+	case checker:
+		target.SetString(text)
+		return value.check()
+	case *string:
+		*value = text
+		return nil
+	case *bool:
+		return parseBool(text, value)
+	}
+	if target.Kind() == reflect.String {
+		target.SetString(text)
+		return nil
+	}
+	return parseNumber(text, target, f)
+}
+
+func parseBool(text string, target *bool) error {
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		*target = true
+	case "false", "no", "off":
+		*target = false
+	default:
+		return fmt.Errorf("expected true or false, found %s", quote(text))
+	}
+	return nil
+}
+
+func parseNumber(text string, target reflect.Value, f *field) error {
+	number, err := strconv.ParseFloat(text, 64)
+	switch {
+	case err != nil || math.IsNaN(number) || math.IsInf(number, 0):
+		return fmt.Errorf("expected a plain number such as 1000 or 0.25, found %s", quote(text))
+	case f.key == "version" && number != formatVersion:
+		return fmt.Errorf("this mvpdsim reads version %d, not %s", formatVersion, text)
+	case f.bounds.min != nil && number < *f.bounds.min:
+		return fmt.Errorf("%s is below the minimum of %s", text, strconv.FormatFloat(*f.bounds.min, 'f', -1, 64))
+	case f.bounds.max != nil && number > *f.bounds.max:
+		return fmt.Errorf("%s is above the maximum of %s", text, strconv.FormatFloat(*f.bounds.max, 'f', -1, 64))
+	case target.CanFloat():
+		target.SetFloat(number)
+		return nil
+	}
+	whole, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		const exact = 1 << 53
+		if number != math.Trunc(number) || math.Abs(number) > exact {
+			return fmt.Errorf("expected a whole number of up to 18 digits, found %s", quote(text))
+		}
+		whole = int64(number)
+	}
+	target.SetInt(whole)
+	return nil
+}
