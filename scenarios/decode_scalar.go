@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"encoding"
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -13,14 +14,11 @@ import (
 
 func (d *decoder) scalar(text string, target reflect.Value, f *field) error {
 	if f.required && target.Kind() == reflect.String && strings.TrimSpace(text) == "" {
-		return fmt.Errorf("it cannot be empty")
+		return errors.New("it cannot be empty")
 	}
 	switch value := target.Addr().Interface().(type) {
 	case *time.Time:
-		if value.UnmarshalText([]byte(text)) != nil {
-			return fmt.Errorf("%s is not an RFC 3339 time with its zone, such as 2030-01-31T20:00:00Z", quote(text))
-		}
-		return nil
+		return parseTime(text, value)
 	case encoding.TextUnmarshaler:
 		return value.UnmarshalText([]byte(text))
 	case chooser:
@@ -45,6 +43,19 @@ func (d *decoder) scalar(text string, target reflect.Value, f *field) error {
 		return nil
 	}
 	return parseNumber(text, target, f)
+}
+
+// parseTime reads RFC 3339, also as databases and strftime write it: with a space for the T, or no colon in the offset.
+func parseTime(text string, target *time.Time) (err error) {
+	spelled := strings.Replace(text, " ", "T", 1)
+	for _, layout := range [...]string{time.RFC3339, "2006-01-02T15:04:05Z0700"} {
+		if *target, err = time.Parse(layout, spelled); err == nil {
+			if _, err = target.MarshalText(); err == nil { // Parse lets an offset of 24 hours through
+				return nil
+			}
+		}
+	}
+	return fmt.Errorf("%s is not an RFC 3339 time with its zone, such as 2030-01-31T20:00:00Z", quote(text))
 }
 
 func parseBool(text string, target *bool) error {

@@ -12,7 +12,8 @@ const (
 	maxUploadedSubscribers = 100_000
 
 	// maxValues bounds the parser's tree, which takes some 200 bytes a value however short its text is.
-	maxValues = 3_000_000
+	maxValues         = 3_000_000
+	maxUploadedValues = 250_000
 	// What aliases may add to a file, and to a text that came over the network.
 	maxAliased         = 2_000_000
 	maxUploadedAliased = 200_000

@@ -3,7 +3,7 @@ package scenarios
 import (
 	"encoding/json"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )

@@ -3,7 +3,7 @@ package scenarios
 import (
 	"slices"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 )
 
 // place is where a value stands in the text, and what a message calls the thing that it belongs to.

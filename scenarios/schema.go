@@ -135,7 +135,7 @@ func scalarSchema(t reflect.Type, f field) *jsonSchema {
 		duration.Not = matching(`^(?:[^1-9]*|[0-9]{1,3} ?(?:ms|us|ns))$`)
 		return anyOf(duration, choiceSchema("none"))
 	case time.Time:
-		return matching(`^[0-9]{4}-[0-9]{2}-[0-9]{2}T[0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?(?:Z|[+-][0-9]{2}:[0-9]{2})$`)
+		return matching(`^[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?(?:Z|[+-][0-9]{2}:?[0-9]{2})$`)
 	case MVPDID:
 		return &jsonSchema{Type: []string{"string", "integer", "boolean"}, Pattern: mvpdIDPattern, Minimum: &zero}
 	case ObligationID:

@@ -1,0 +1,99 @@
+package scenarios
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v4"
+)
+
+// syntaxMistake places a parser's error, and adds its usual cause.
+func (r *report) syntaxMistake(text []byte, err error) Mistake {
+	var jsonErr *json.SyntaxError
+	if looksLikeJSON(text) && errors.As(json.Unmarshal(text, new(json.RawMessage)), &jsonErr) {
+		offset := max(0, int(jsonErr.Offset)-1)
+		message := "not valid JSON: " + jsonErr.Error()
+		if text[offset] == '/' {
+			message += "; JSON has no comments: remove it, or write YAML"
+		}
+		return r.mistakeAt(text, offset, message)
+	}
+	if offset := bytes.IndexFunc(text, isControl); offset >= 0 {
+		control, _ := utf8.DecodeRune(text[offset:])
+		return r.mistakeAt(text, offset, fmt.Sprintf("not valid YAML: remove the control character %U", control))
+	}
+	problem := &yaml.LoadError{Message: err.Error()}
+	errors.As(err, &problem)
+	m := Mistake{r.file, max(problem.Mark.Line, 1), max(problem.Mark.Column, 1), "not valid YAML: " + shorten(problem.Message, 200)}
+	// A parser notices a slip on the line after it as often as on its own.
+	offset, number := 0, 0
+	for line := range bytes.Lines(text) {
+		if number++; number > m.Line {
+			break
+		}
+		if number == m.Line || number == m.Line-1 || number == problem.ContextMark.Line {
+			if at, hint := strayCharacter(line, problem.Message); hint != "" {
+				return r.mistakeAt(text, offset+at, m.Message+"; "+hint)
+			}
+		}
+		offset += len(line)
+	}
+	switch start := problem.ContextMark; {
+	case strings.Contains(problem.Message, "mapping values"):
+		m.Message += `; check the indentation, and put a value that holds ": " in quotes`
+	case strings.Contains(problem.Message, "escape"), strings.Contains(problem.Message, "hexdecimal"), strings.Contains(problem.Message, "hexadecimal"):
+		m.Message += `; put a text that holds \ in single quotes`
+	case strings.Contains(problem.Message, "cannot start any token"):
+		m.Message += "; put this value in quotes"
+	case strings.Contains(problem.ContextMsg, "block"):
+		m.Message += fmt.Sprintf("; check the indentation and the quotes of the block that starts on line %d", start.Line)
+	case strings.Contains(problem.ContextMsg, "simple key"):
+		m.Line, m.Column, m.Message = start.Line, start.Column, m.Message+"; write key: value, with a space after the colon"
+	case strings.Contains(problem.ContextMsg, "flow"), strings.Contains(problem.ContextMsg, "quoted"):
+		m.Message += fmt.Sprintf("; check the commas, quotes and brackets from line %d, column %d", start.Line, start.Column)
+	}
+	return m
+}
+
+func (r *report) mistakeAt(text []byte, offset int, message string) Mistake {
+	at := cursor{text: text, line: 1, column: 1}
+	at.moveTo(offset)
+	return Mistake{r.file, at.line, at.column, message}
+}
+
+func isControl(r rune) bool {
+	return unicode.IsControl(r) && !unicode.IsSpace(r) || r == '\v' || r == '\f'
+}
+
+func looksLikeJSON(text []byte) bool {
+	rest, isObject := bytes.CutPrefix(bytes.TrimSpace(text), []byte("{"))
+	rest = bytes.TrimSpace(rest)
+	return bytes.HasPrefix(rest, []byte("/")) || isObject && (len(rest) == 0 || rest[0] == '"')
+}
+
+// strayCharacter finds what an editor, a web page or a wildcard has put in a line.
+func strayCharacter(line []byte, problem string) (offset int, hint string) {
+	indent := line[:len(line)-len(bytes.TrimLeft(line, " \t"))]
+	if at := bytes.IndexByte(indent, '\t'); at >= 0 {
+		return at, "indent with spaces, not tabs"
+	}
+	if at := bytes.Index(line, []byte("\u00a0")); at >= 0 {
+		return at, noBreakSpaceHint
+	}
+	if bytes.HasPrefix(line, []byte("```")) {
+		return 0, "remove the lines of the Markdown code fence"
+	}
+	if strings.Contains(problem, "anchor") || strings.Contains(problem, "alphabetic") {
+		for _, start := range [...]string{": *", "[*", ", *", "- *"} {
+			if at := bytes.Index(line, []byte(start)); at >= 0 {
+				return at + len(start) - 1, "put a value that starts with * in quotes"
+			}
+		}
+	}
+	return 0, ""
+}
