@@ -115,6 +115,9 @@ func (d *decoder) mapping(at place, target reflect.Value, fields []field, f *fie
 			given[i] = pair.value
 			if !isNull(pair.value) {
 				d.value(at.on(pair.value), target.Field(fields[i].index), &fields[i])
+			} else if fields[i].nonempty && !fields[i].required {
+				// A condition left blank would hold for everyone.
+				d.unreadable(at.on(pair.value), "%s has no value: give one, or leave the key out", fields[i].key)
 			}
 		}
 	}

@@ -2,13 +2,14 @@ package scenarios_test
 
 import (
 	"encoding/json"
-	"reflect"
+	"errors"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 func load(t testing.TB, source string) *scenarios.Scenario {
@@ -46,13 +47,38 @@ func checkRoundTrip(t testing.TB, s *scenarios.Scenario) {
 	if got := marshal(t, again); got != text {
 		t.Fatalf("%s\nloads back as\n%s", text, got)
 	}
-	people := func(s *scenarios.Scenario) []subscribers.Subscriber {
-		if s.Subscribers.Len() > 2000 {
-			return nil
+	people := func(s *scenarios.Scenario) (all []string) {
+		for subscriber := range s.Subscribers.All(0) {
+			text, _ := json.Marshal(subscriber)
+			all = append(all, string(text))
 		}
-		return slices.SortedFunc(s.Subscribers.All(0), func(a, b subscribers.Subscriber) int { return strings.Compare(string(a.ID), string(b.ID)) })
+		slices.Sort(all)
+		return all
 	}
-	if again.Subscribers.Len() != s.Subscribers.Len() || !reflect.DeepEqual(people(again), people(s)) {
+	if count := s.Subscribers.Len(); again.Subscribers.Len() != count || count <= 2000 && !slices.Equal(people(again), people(s)) {
 		t.Fatalf("%s\nloads back with other subscribers", text)
+	}
+}
+
+// header is all that a scenario needs.
+const header = "version: 1\nmvpd: {id: A}\n"
+
+func mistakesOf(t testing.TB, err error) scenarios.Mistakes {
+	t.Helper()
+	var mistakes scenarios.Mistakes
+	if !errors.As(err, &mistakes) {
+		t.Fatalf("got %v, want mistakes", err)
+	}
+	return mistakes
+}
+
+// folder writes files, given as name and text in turn, and makes their folder the working directory.
+func folder(t testing.TB, files ...string) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	for file := range slices.Chunk(files, 2) {
+		if err := errors.Join(os.MkdirAll(filepath.Dir(file[0]), 0o700), os.WriteFile(file[0], []byte(file[1]), 0o600)); err != nil {
+			t.Fatal(err)
+		}
 	}
 }

@@ -116,7 +116,7 @@ func (defs definitions) object(t reflect.Type) *jsonSchema {
 		property := defs.of(f.typ, f)
 		if f.required {
 			object.Required = append(object.Required, f.key)
-		} else {
+		} else if !f.nonempty {
 			property = orNull(property)
 		}
 		property.Description = f.doc

@@ -15,7 +15,7 @@ import (
 //	json      the key
 //	doc       its description in the schema
 //	required  it must be given, and not be empty
-//	nonempty  a list that means nothing when empty
+//	nonempty  it may be left out, but not left empty
 //	min, max  bounds of a number
 //	most      how many elements a list or map may have
 //	item      what messages call an element of this list or map

@@ -18,8 +18,8 @@ type When struct {
 	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code."`
 	IP         []subscribers.Network `json:"ip,omitempty" nonempty:"" doc:"The viewer's address, or a CIDR range."`
 	Requestor  []Pattern             `json:"requestor,omitempty" nonempty:"" doc:"The programmer on whose behalf the broker asks."`
-	From       time.Time             `json:"from,omitzero" doc:"Holds from this time on the simulator's clock."`
-	Until      time.Time             `json:"until,omitzero" doc:"Holds before this time on the simulator's clock."`
+	From       time.Time             `json:"from,omitzero" nonempty:"" doc:"Holds from this time on the simulator's clock."`
+	Until      time.Time             `json:"until,omitzero" nonempty:"" doc:"Holds before this time on the simulator's clock."`
 	Endpoint   []Endpoint            `json:"endpoint,omitempty" nonempty:"" doc:"Faults only: where the fault strikes. Default: authz."`
 
 	compiled condition
@@ -167,6 +167,8 @@ func (c *compiler) when(w *When, at place) {
 			c.wrong(at.key("package").index(i), "%s", c.unknownPackage(string(name)))
 		}
 	}
+	c.notLists(w.Zip, at.key("zip"))
+	c.notLists(w.Requestor, at.key("requestor"))
 	var wild []Pattern
 	for i, name := range w.Resource {
 		if resource := c.Catalog.granted(string(name)); resource != nil {
@@ -181,6 +183,15 @@ func (c *compiler) when(w *When, at place) {
 	w.compiled.resourceGlobs = globsOf(wild)
 	if !w.From.IsZero() && !w.Until.IsZero() && !w.Until.After(w.From) {
 		c.wrong(at.key("until"), "until is not after from, so the condition never holds")
+	}
+}
+
+// notLists catches a list without its brackets, where no check of names would: it would just never match.
+func (c *compiler) notLists(patterns []Pattern, at place) {
+	for i, pattern := range patterns {
+		if strings.Contains(string(pattern), ",") {
+			c.wrong(at.index(i), "%s is one value: put a list in [ ]", quote(string(pattern)))
+		}
 	}
 }
 
