@@ -1,4 +1,4 @@
-// Package bounded holds what clients can make the simulator store, within a fixed count.
+// Package bounded holds what clients can make the simulator store, within a fixed count and a shared budget of memory.
 package bounded
 
 import (
@@ -6,11 +6,12 @@ import (
 	"sync"
 )
 
-// Map is a map of limited size that is safe for concurrent use. Past the limit, the least recently
-// used entry goes. It bounds the count only: callers bound the size of what they put in.
+// Map is a map of limited size that is safe for concurrent use. Past its count or its share of
+// the budget, the least recently used entry goes.
 type Map[K comparable, V any] struct {
 	mu             sync.Mutex
 	limit          int
+	share          *Share
 	entries        map[K]*entry[K, V]
 	oldest, newest *entry[K, V]
 }
@@ -18,14 +19,20 @@ type Map[K comparable, V any] struct {
 type entry[K comparable, V any] struct {
 	key          K
 	value        V
+	size         int64
 	older, newer *entry[K, V]
 }
 
 // NewMap returns an empty map for at most limit entries, and reserves no memory for them.
 // With a limit below one it keeps nothing.
-func NewMap[K comparable, V any](limit int) *Map[K, V] {
-	return &Map[K, V]{limit: max(limit, 0)}
+func NewMap[K comparable, V any](account *Account, limit int) *Map[K, V] {
+	m := &Map[K, V]{limit: max(limit, 0)}
+	m.share = account.Share(m.shed)
+	return m
 }
+
+// entryOverhead covers an entry's place in the map and a value of a few fields.
+const entryOverhead = 384
 
 // Get returns the value of key, and counts as a use of it.
 func (m *Map[K, V]) Get(key K) (value V, ok bool) {
@@ -40,18 +47,21 @@ func (m *Map[K, V]) Get(key K) (value V, ok bool) {
 	return e.value, true
 }
 
-// Put sets the value of key, and counts as a use of it.
-func (m *Map[K, V]) Put(key K, value V) {
+// Put sets the value of key, and counts as a use of it. size is the length of the text that key and
+// value hold. A part of a longer string keeps all of it alive, so clone such parts first.
+func (m *Map[K, V]) Put(key K, value V, size int) {
+	defer m.share.Settle()
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if e, ok := m.entries[key]; ok {
-		m.unlink(e)
+		m.remove(e)
 	}
 	if m.entries == nil {
 		m.entries = map[K]*entry[K, V]{}
 	}
-	e := &entry[K, V]{key: key, value: value}
+	e := &entry[K, V]{key: key, value: value, size: int64(size) + entryOverhead}
 	m.entries[key] = e
+	m.share.Add(e.size)
 	m.link(e)
 	if len(m.entries) > m.limit {
 		m.remove(m.oldest)
@@ -110,10 +120,17 @@ func (m *Map[K, V]) Len() int {
 }
 
 // Clear removes every entry and releases its memory.
-func (m *Map[K, V]) Clear() {
+func (m *Map[K, V]) Clear() { m.shed(0) }
+
+func (m *Map[K, V]) shed(keep int64) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.entries, m.oldest, m.newest = nil, nil, nil
+	for m.share.Used() > keep {
+		m.remove(m.oldest)
+	}
+	if m.oldest == nil {
+		m.entries = nil
+	}
 }
 
 func (m *Map[K, V]) snapshot() []*entry[K, V] {
@@ -129,6 +146,7 @@ func (m *Map[K, V]) snapshot() []*entry[K, V] {
 func (m *Map[K, V]) remove(e *entry[K, V]) {
 	m.unlink(e)
 	delete(m.entries, e.key)
+	m.share.Add(-e.size)
 }
 
 func (m *Map[K, V]) link(e *entry[K, V]) {

@@ -22,7 +22,7 @@ func items(m *bounded.Map[int, int]) (all []item) {
 func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
 	for _, limit := range []int{0, 1, 2, 7} {
 		random := rand.New(rand.NewPCG(1, uint64(limit)))
-		m := bounded.NewMap[int, int](limit)
+		m := bounded.NewMap[int, int](bounded.NewBudget(1<<30).Account(), limit)
 		var model []item
 		for step := range 5000 {
 			key := random.IntN(12)
@@ -35,7 +35,7 @@ func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
 			drop := func() { model = slices.DeleteFunc(model, func(i item) bool { return i.key == key }) }
 			switch op := random.IntN(100); {
 			case op < 50:
-				m.Put(key, step)
+				m.Put(key, step, 0)
 				drop()
 				model = append(model, item{key, step})
 				model = model[max(0, len(model)-limit):]
@@ -69,12 +69,12 @@ func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
 }
 
 func TestAllIsASnapshot(t *testing.T) {
-	m := bounded.NewMap[int, int](3)
-	m.Put(1, 10)
-	m.Put(2, 20)
+	m := bounded.NewMap[int, int](bounded.NewBudget(1<<30).Account(), 3)
+	m.Put(1, 10, 0)
+	m.Put(2, 20, 0)
 	var seen []item
 	for k, v := range m.All() {
-		m.Put(2, 99)
+		m.Put(2, 99, 0)
 		m.Clear()
 		seen = append(seen, item{k, v})
 	}
@@ -85,9 +85,9 @@ func TestAllIsASnapshot(t *testing.T) {
 
 func TestOnlyOneCallerTakesAnEntry(t *testing.T) {
 	const count = 500
-	m := bounded.NewMap[int, int](count)
+	m := bounded.NewMap[int, int](bounded.NewBudget(1<<30).Account(), count)
 	for key := range count {
-		m.Put(key, key)
+		m.Put(key, key, 0)
 	}
 	var taken atomic.Int64
 	var wg sync.WaitGroup
