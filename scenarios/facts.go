@@ -1,0 +1,37 @@
+package scenarios
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// Describe gives the facts about a requested resource: the most specific thing that the catalog knows
+// of its id and its channel, and every rating that applies. The error is that of a rating that cannot
+// be read; the other facts are set all the same.
+func (s *Scenario) Describe(id, channel string, ratings []string) (Facts, error) {
+	facts := Facts{Requested: cmp.Or(id, channel), Resource: s.Catalog.Resource(id)}
+	if facts.Resource == nil && channel != "" {
+		facts.Resource = s.Catalog.Resource(channel)
+	}
+	if s.Dialect.ChannelOnly {
+		ratings = nil
+		for facts.Resource != nil && facts.Resource.Kind == Content {
+			facts.Resource = facts.Resource.Parent
+		}
+	}
+	if facts.Resource != nil && facts.Resource.Rating != subscribers.Unrated {
+		facts.Ratings = []subscribers.Rating{facts.Resource.Rating}
+	}
+	for _, text := range ratings {
+		rating, err := subscribers.ParseRating(text)
+		if err != nil {
+			return facts, err
+		}
+		if rating != subscribers.Unrated && !slices.Contains(facts.Ratings, rating) {
+			facts.Ratings = append(facts.Ratings, rating)
+		}
+	}
+	return facts, nil
+}

@@ -1,0 +1,75 @@
+package policy
+
+import (
+	"cmp"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// An explanation is repeated for each of up to 1,000 resources, so what it cites is cut short.
+const (
+	longestQuote = 120
+	longestList  = 12
+)
+
+func quote(text string) string {
+	if len(text) > longestQuote {
+		text = strings.ToValidUTF8(text[:longestQuote], "") + "…"
+	}
+	return strconv.Quote(text)
+}
+
+func list[T ~string](values []T) string {
+	switch len(values) {
+	case 0:
+		return "none"
+	case 1:
+		return string(values[0])
+	}
+	var parts []string
+	for _, value := range values[:min(len(values), longestList)] {
+		parts = append(parts, string(value))
+	}
+	if more := len(values) - len(parts); more > 0 {
+		parts = append(parts, "and "+strconv.Itoa(more)+" more")
+	}
+	return strings.Join(parts, ", ")
+}
+
+func whereabouts(subscriber *subscribers.Subscriber, ip netip.Addr) string {
+	switch {
+	case !ip.IsValid():
+		return "the request gives no address"
+	case subscriber.AtHome(ip):
+		return ip.String() + " is in the home networks"
+	}
+	networks := make([]string, len(subscriber.HomeNetworks))
+	for i, network := range subscriber.HomeNetworks {
+		networks[i] = network.String()
+	}
+	return ip.String() + " is outside the home networks (" + list(networks) + ")"
+}
+
+// matched gives the values that a rule's condition held for.
+func matched(when *scenarios.When, facts *scenarios.Facts) string {
+	var parts []string
+	cite := func(used bool, key, value string) {
+		if used {
+			parts = append(parts, key+" "+value)
+		}
+	}
+	cite(when.Subscriber != nil, "subscriber", string(facts.Subscriber.ID))
+	cite(when.Package != nil, "packages", list(facts.Subscriber.Packages))
+	cite(when.Resource != nil, "resource", quote(facts.Requested))
+	cite(when.Rating != nil, "rating", list(facts.Ratings))
+	cite(when.Zip != nil, "zip", facts.Subscriber.Zip)
+	cite(when.IP != nil, "ip", facts.IP.String())
+	cite(when.Requestor != nil, "requestor", quote(facts.Requestor))
+	cite(!when.From.IsZero() || !when.Until.IsZero(), "time", facts.Now.UTC().Format(time.RFC3339))
+	return cmp.Or(strings.Join(parts, ", "), "every request")
+}
