@@ -1,0 +1,47 @@
+package client
+
+import (
+	"context"
+	"net/http"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// Clock is the state of a simulator's clock.
+type Clock struct {
+	Now    time.Time `json:"now"`
+	Frozen bool      `json:"frozen"`
+}
+
+// ClockChange is the body of POST /_sim/clock. Its parts apply together: Freeze, then Set, then Advance.
+type ClockChange struct {
+	Freeze  *bool               `json:"freeze,omitempty"`
+	Set     *time.Time          `json:"set,omitempty"`
+	Advance *scenarios.Duration `json:"advance,omitempty"`
+}
+
+// Clock reads the clock.
+func (c *Client) Clock(ctx context.Context) (Clock, error) {
+	return fetch[Clock](ctx, c, http.MethodGet, "/clock", nil)
+}
+
+// AdvanceClock moves the clock forward.
+func (c *Client) AdvanceClock(ctx context.Context, by time.Duration) error {
+	return c.changeClock(ctx, ClockChange{Advance: new(scenarios.Duration(by))})
+}
+
+// SetClock moves the clock to a time, from which it runs on unless it is frozen.
+func (c *Client) SetClock(ctx context.Context, to time.Time) error {
+	return c.changeClock(ctx, ClockChange{Set: &to})
+}
+
+// FreezeClock stops the clock, or lets it run on.
+func (c *Client) FreezeClock(ctx context.Context, frozen bool) error {
+	return c.changeClock(ctx, ClockChange{Freeze: &frozen})
+}
+
+func (c *Client) changeClock(ctx context.Context, change ClockChange) error {
+	_, err := send[Clock](ctx, c, http.MethodPost, "/clock", change)
+	return err
+}
