@@ -1,0 +1,197 @@
+// Package exchange is the way of every request to an MVPD or the broker: it reads the body, lets
+// faults strike, records the journal entry, and only then sends the answer.
+package exchange
+
+import (
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
+)
+
+// Headers that are the simulator's own.
+const (
+	// ReasonHeader lists the reasons of a XACML answer.
+	ReasonHeader = "Mvpdsim-Reason"
+	// TraceHeader links a request to the broker's call that caused it.
+	TraceHeader = "Mvpdsim-Trace"
+	// RequestorHeader names the programmer, for which bare XACML and the REST form have no place.
+	RequestorHeader = "Mvpdsim-Requestor"
+)
+
+// Host is what the exchanges of one simulator or sandbox share.
+type Host struct {
+	Site    Site
+	Clock   *clock.Clock
+	Journal *journal.Journal
+	Metrics *metrics.Metrics
+	Keys    *keys.Store
+	Logger  *slog.Logger
+	Bodies  *Bodies
+	// Stopping is closed when the simulator or the sandbox ends.
+	Stopping <-chan struct{}
+}
+
+// MVPD is one snapshot of a scenario, with its faults armed.
+type MVPD struct {
+	Scenario *scenarios.Scenario
+	Faults   *fault.Set
+	// Epoch changes when the scenario is loaded anew, and not when the control API changes a part of it.
+	Epoch uint64
+}
+
+// Route is what the route table found out about a request.
+type Route struct {
+	Endpoint scenarios.Endpoint
+	// MVPD is whose faults strike. A call of the broker starts with the first, or nil, and may change it.
+	MVPD *MVPD
+	// MVPDs are all of the same snapshot, in order.
+	MVPDs []*MVPD
+	// Mount is /mvpd/{id}, or empty for a request at the root.
+	Mount string
+	// Vars are the variables of the route's path, unescaped.
+	Vars map[string]string
+}
+
+// Exchange is one request and its answer. It is the [http.ResponseWriter] to answer on, and holds the
+// answer back until the handler returns.
+type Exchange struct {
+	*Host
+	Route
+	// Request's body can be read as usual. Body is the same bytes.
+	Request *http.Request
+	Body    []byte
+	// Now is the clock's reading when the request came.
+	Now time.Time
+	// Entry is for the handler to fill in with what only it knows.
+	Entry client.Entry
+	// Blow is what [Exchange.Strike] dealt.
+	Blow fault.Blow
+
+	line      fault.Line
+	reply     fault.Reply
+	reread    rereadable
+	struck    bool
+	abandoned bool
+}
+
+// Serve runs a handler on a request.
+func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handler func(*Exchange)) {
+	start := time.Now()
+	x := &Exchange{
+		Host: h, Route: route, Request: r, Now: h.Clock.At(start),
+		line:  fault.Line{Writer: w, Client: r.Context(), Stopping: h.Stopping},
+		reply: fault.Reply{Status: http.StatusOK, Header: w.Header()},
+	}
+	x.open(start)
+	body, release, refusal := h.Bodies.Read(w, r)
+	defer release()
+	x.Body, x.Entry.Request = body, transcribeRequest(r, body)
+	if refusal != nil {
+		x.Refuse(refusal.Status, refusal.Detail)
+	} else {
+		x.reread.Reset(body)
+		r.Body = &x.reread
+		handler(x)
+		x.Strike(0)
+	}
+	x.finish()
+}
+
+// Strike lets the faults strike, and waits out their delay. A handler calls it once it knows whom
+// and what the request is about, and before it changes any state. It reports false when the request is
+// not to be served: the handler then just returns. Only the first call counts, and a handler that
+// makes none is struck afterwards.
+//
+// There is one Facts for each requested resource. Subscriber, address and requestor are the Entry's.
+func (x *Exchange) Strike(answer fault.Answer, facts ...scenarios.Facts) bool {
+	if !x.struck && x.MVPD != nil && len(x.MVPD.Scenario.Faults) > 0 {
+		x.Blow = x.MVPD.Faults.Strike(fault.Occasion{Endpoint: x.Endpoint, Answer: answer, Facts: x.complete(facts)})
+		x.Entry.Fault, x.Entry.Faults, x.Entry.Failure = x.Blow.Decisive, x.Blow.Fired, x.Blow.Failure.Kind
+		x.Entry.DelayMS = milliseconds(x.Blow.Delay)
+		x.abandoned = x.Blow.Delay > 0 && !x.wait()
+	}
+	x.struck = true
+	return !x.abandoned && !x.Blow.Preempts()
+}
+
+func (x *Exchange) complete(given []scenarios.Facts) []scenarios.Facts {
+	facts := make([]scenarios.Facts, max(1, len(given)))
+	subscriber, known := x.MVPD.Scenario.Subscribers.ByID(x.Entry.Subscriber)
+	for i := range facts {
+		facts[i] = scenarios.Facts{IP: x.Entry.IP, Requestor: x.Entry.Requestor, Now: x.Now}
+		if known {
+			facts[i].Subscriber = &subscriber
+		}
+		if i < len(given) {
+			facts[i].Requested, facts[i].Resource, facts[i].Ratings = given[i].Requested, given[i].Resource, given[i].Ratings
+		}
+	}
+	return facts
+}
+
+func (x *Exchange) wait() bool {
+	due := time.Now().Add(x.Blow.Delay)
+	x.Publish()
+	if x.line.Wait(time.Until(due)) {
+		return true
+	}
+	// A clean stop finishes the answers that are nearly due.
+	if rest := time.Until(due); x.line.Client.Err() == nil && rest < time.Second {
+		time.Sleep(rest)
+		return true
+	}
+	return false
+}
+
+func (x *Exchange) finish() {
+	switch {
+	case x.abandoned:
+		x.Entry.Note = "The connection ended before the delay did."
+		x.record()
+		x.line.Drop()
+	case x.Blow.Failure.Kind == scenarios.FailHang:
+		x.Publish()
+		defer x.record()
+		x.Blow.Send(&x.line, &x.reply)
+	default:
+		x.Blow.Reply(&x.reply)
+		if !x.Blow.Silences() {
+			x.Entry.Status, x.Entry.Response = x.reply.Status, transcribeResponse(&x.reply)
+		}
+		x.record()
+		x.Blow.Send(&x.line, &x.reply)
+	}
+}
+
+// Header returns the answer's headers.
+func (x *Exchange) Header() http.Header { return x.reply.Header }
+
+// WriteHeader sets the answer's status.
+func (x *Exchange) WriteHeader(status int) { x.reply.Status = status }
+
+// Write adds to the answer's body.
+func (x *Exchange) Write(p []byte) (int, error) {
+	x.reply.Body = append(x.reply.Body, p...)
+	return len(p), nil
+}
+
+// Answer sets the whole answer, and takes body over.
+func (x *Exchange) Answer(status int, contentType string, body []byte) {
+	x.reply.Header["Content-Type"] = []string{contentType}
+	x.reply.Status, x.reply.Body = status, body
+}
+
+// Refuse answers with a sentence in plain text, and notes it in the journal.
+func (x *Exchange) Refuse(status int, why string) {
+	x.Entry.Note = why
+	x.reply.Header.Set("X-Content-Type-Options", "nosniff")
+	x.Answer(status, "text/plain; charset=utf-8", []byte(why+"\n"))
+}

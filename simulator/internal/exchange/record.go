@@ -1,0 +1,100 @@
+package exchange
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+func (x *Exchange) open(start time.Time) {
+	x.Entry = client.Entry{
+		Time: start, Endpoint: x.Endpoint, Method: x.Request.Method, Path: x.Request.URL.Path,
+		Trace: client.Trace(first(x.Request.Header[TraceHeader])),
+	}
+	if !x.Now.Equal(start) {
+		x.Entry.Clock = x.Now.UTC()
+	}
+}
+
+// Publish shows the entry in the journal as pending. A handler calls it before it waits on something.
+func (x *Exchange) Publish() {
+	pending := x.snapshot()
+	pending.Pending = true
+	x.Journal.Record(pending)
+	x.Entry.ID = pending.ID
+}
+
+func (x *Exchange) record() {
+	if x.Blow.Hides() {
+		x.Entry.Results = nil
+	}
+	entry := x.snapshot()
+	x.Journal.Record(entry)
+	x.Metrics.Observe(entry)
+	if x.Logger.Enabled(context.Background(), slog.LevelInfo) {
+		x.log(entry)
+	}
+}
+
+// snapshot copies the entry, since the journal's are never changed and must not keep the exchange alive.
+func (x *Exchange) snapshot() *client.Entry {
+	entry := x.Entry
+	entry.Time, entry.DurationMS = entry.Time.UTC(), milliseconds(time.Since(entry.Time))
+	if x.MVPD != nil && entry.MVPD == "" {
+		entry.MVPD = x.MVPD.Scenario.MVPD.ID
+	}
+	if len(entry.Results) > 0 {
+		first := &entry.Results[0]
+		entry.Resource, entry.Decision, entry.Reason = first.Resource, first.Decision, first.Reason
+		entry.Obligations, entry.Explanation = first.Obligations, first.Explanation
+	}
+	return &entry
+}
+
+// log writes a line for each decision, or one for an exchange that has none.
+func (x *Exchange) log(entry *client.Entry) {
+	write := func(message string, attrs ...slog.Attr) {
+		// A record made by hand spares the walk up the stack for a source line that nobody prints.
+		record := slog.NewRecord(entry.Time.Local(), slog.LevelInfo, message, 0)
+		record.AddAttrs(attrs...)
+		for _, optional := range [...][2]string{
+			{"mvpd", string(entry.MVPD)}, {"sandbox", x.Site.Sandbox}, {"fault", entry.Fault},
+			{"failure", string(entry.Failure)}, {"error", string(entry.Error)}, {"note", entry.Note},
+		} {
+			if optional[1] != "" {
+				record.AddAttrs(slog.String(optional[0], clip(optional[1])))
+			}
+		}
+		_ = x.Logger.Handler().Handle(context.Background(), record) // a full disk must not fail a decision
+	}
+	subscriber := slog.String("subscriber", string(clip(entry.Subscriber)))
+	for i := range entry.Results {
+		result := &entry.Results[i]
+		write("decision", subscriber, slog.String("resource", clip(result.Resource)),
+			slog.String("decision", string(result.Decision)), slog.String("reason", string(result.Reason)))
+	}
+	if len(entry.Results) == 0 {
+		write(string(entry.Endpoint), slog.String("request", entry.Method+" "+clip(entry.Path)), slog.Int("status", entry.Status), subscriber)
+	}
+}
+
+// clip keeps a client from writing a megabyte to the log with each request.
+func clip[T string | subscribers.ID](text T) T {
+	const longest = 512
+	if len(text) > longest {
+		return text[:longest] + "…"
+	}
+	return text
+}
+
+func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
+
+func first(values []string) string {
+	if len(values) == 0 {
+		return ""
+	}
+	return values[0]
+}

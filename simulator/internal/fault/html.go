@@ -1,0 +1,16 @@
+package fault
+
+import (
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+func maintenancePage(reply *Reply, _ scenarios.Failure) {
+	reply.replace(http.StatusOK, "text/html; charset=utf-8", `<!DOCTYPE html>
+<html lang="en">
+<head><meta charset="utf-8"><title>Down for maintenance</title></head>
+<body><h1>Down for maintenance</h1><p>We are making some changes.<br>Please try again later.</p></body>
+</html>
+`)
+}

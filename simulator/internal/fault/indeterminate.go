@@ -1,0 +1,16 @@
+package fault
+
+import (
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+)
+
+func indeterminate(results []xacml.Result) []xacml.Result {
+	for i := range results {
+		results[i] = xacml.Result{
+			ResourceID: results[i].ResourceID, Decision: scenarios.Indeterminate,
+			Status: scenarios.StatusProcessingError, Message: "Something went wrong on our side. Please try again.",
+		}
+	}
+	return results
+}

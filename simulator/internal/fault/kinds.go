@@ -1,0 +1,102 @@
+package fault
+
+import (
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+)
+
+// kind is one way to fail. It sets the hook of the stage at which it acts. A kind with no hook is
+// carried out by the protocol that it spoils, which finds it in the Blow.
+type kind struct {
+	spoils Answer
+	// preempts is true when the request is not served at all, so that it spends no code and makes no login.
+	preempts bool
+	// garbles is true when it is served, but its client cannot read the answer.
+	garbles bool
+
+	results  func([]xacml.Result) []xacml.Result
+	document func([]byte) []byte
+	flaw     samlmsg.Flaw
+	reply    func(*Reply, scenarios.Failure)
+	send     func(*Line, *Reply, scenarios.Failure)
+}
+
+var kinds = map[scenarios.FailureKind]kind{
+	scenarios.FailHTTP:     {preempts: true, reply: httpStatus},
+	scenarios.FailEmpty:    {preempts: true, reply: empty},
+	scenarios.FailHTML:     {preempts: true, reply: maintenancePage},
+	scenarios.FailReset:    {preempts: true, send: reset},
+	scenarios.FailClose:    {preempts: true, send: closeUnanswered},
+	scenarios.FailHang:     {preempts: true, send: hang},
+	scenarios.FailGarbage:  {preempts: true, send: garbage},
+	scenarios.FailTruncate: {garbles: true, send: truncate},
+	scenarios.FailDrip:     {send: drip},
+
+	scenarios.FailMalformedXML:   {garbles: true, reply: malformedXML},
+	scenarios.FailWrongNamespace: {spoils: Decision, garbles: true, document: wrongNamespace},
+	scenarios.FailIndeterminate:  {spoils: Decision, results: indeterminate},
+	scenarios.FailMissingResult:  {spoils: Decision, results: missingResult},
+	scenarios.FailWrongResource:  {spoils: Decision, results: wrongResource},
+
+	scenarios.FailBadSignature:      {spoils: SAMLMessage, flaw: samlmsg.BadSignature},
+	scenarios.FailUnsigned:          {spoils: SAMLMessage, flaw: samlmsg.Unsigned},
+	scenarios.FailWrongKey:          {spoils: SAMLMessage, flaw: samlmsg.WrongKey},
+	scenarios.FailExpired:           {spoils: SAMLMessage | Assertion, flaw: samlmsg.Expired},
+	scenarios.FailNotYetValid:       {spoils: SAMLMessage | Assertion, flaw: samlmsg.NotYetValid},
+	scenarios.FailWrongAudience:     {spoils: SAMLMessage | Assertion, flaw: samlmsg.WrongAudience},
+	scenarios.FailWrongIssuer:       {spoils: SAMLMessage, flaw: samlmsg.WrongIssuer},
+	scenarios.FailWrongInResponseTo: {spoils: SAMLMessage, flaw: samlmsg.WrongInResponseTo},
+
+	scenarios.FailLogin:              {spoils: Login},
+	scenarios.FailRotateRefreshToken: {spoils: Refresh},
+	scenarios.FailError:              {},
+}
+
+// Needs returns the traits that an answer must have for this kind to strike it.
+func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
+
+// Preempts reports whether the failure takes the place of serving the request.
+func (b *Blow) Preempts() bool { return kinds[b.Failure.Kind].preempts }
+
+// Hides reports whether the client gets no decision that it can read.
+func (b *Blow) Hides() bool { return b.Preempts() || kinds[b.Failure.Kind].garbles }
+
+// Silences reports whether the client gets no HTTP answer at all.
+func (b *Blow) Silences() bool { return b.Preempts() && kinds[b.Failure.Kind].send != nil }
+
+// Flaw returns the defect that a SAML message is to have, if any.
+func (b *Blow) Flaw() samlmsg.Flaw { return kinds[b.Failure.Kind].flaw }
+
+// Results spoils the results of a XACML response.
+func (b *Blow) Results(results []xacml.Result) []xacml.Result {
+	if spoil := kinds[b.Failure.Kind].results; spoil != nil {
+		return spoil(results)
+	}
+	return results
+}
+
+// Document spoils a XACML response, before it is wrapped and signed.
+func (b *Blow) Document(response []byte) []byte {
+	if spoil := kinds[b.Failure.Kind].document; spoil != nil {
+		return spoil(response)
+	}
+	return response
+}
+
+// Reply spoils a finished answer.
+func (b *Blow) Reply(reply *Reply) {
+	if spoil := kinds[b.Failure.Kind].reply; spoil != nil {
+		spoil(reply, b.Failure)
+	}
+}
+
+// Send puts an answer on the line, or fails to.
+func (b *Blow) Send(line *Line, reply *Reply) {
+	if send := kinds[b.Failure.Kind].send; send != nil {
+		send(line, reply, b.Failure)
+		return
+	}
+	line.start(reply)
+	_, _ = line.Writer.Write(reply.Body) // a client that has left is owed nothing
+}

@@ -1,0 +1,81 @@
+package fault
+
+import (
+	"context"
+	"net"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Reply is an answer that has not been sent yet.
+type Reply struct {
+	Status int
+	Header http.Header
+	Body   []byte
+}
+
+// replace makes it another answer. CORS headers stay, or a browser would hide it from the app under test.
+func (r *Reply) replace(status int, contentType, body string) {
+	for name := range r.Header {
+		if !strings.HasPrefix(name, "Access-Control-") && name != "Vary" {
+			delete(r.Header, name)
+		}
+	}
+	r.Header.Set("Content-Type", contentType)
+	r.Status, r.Body = status, []byte(body)
+}
+
+// Line is the connection to a client whose request has been read to its end. (Closing a socket with
+// unread data sends a reset.)
+type Line struct {
+	Writer http.ResponseWriter
+	// Client ends when the client leaves, and Stopping is closed when the simulator does.
+	Client   context.Context
+	Stopping <-chan struct{}
+}
+
+// writeTimeout is how long a client may take over what is written after a wait.
+const writeTimeout = time.Minute
+
+// Wait lets real time pass. It reports false, at once, when the client or the simulator goes.
+func (l *Line) Wait(d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+		// The server's own deadline has been running since the request came. Not every writer has one.
+		_ = http.NewResponseController(l.Writer).SetWriteDeadline(time.Now().Add(writeTimeout))
+		return true
+	case <-l.Client.Done():
+		return false
+	case <-l.Stopping:
+		return false
+	}
+}
+
+// Drop closes the connection, with nothing more sent.
+func (l *Line) Drop() { _ = l.takeOver().Close() }
+
+// takeOver returns the connection or, where there is none to be had, as in HTTP/2, aborts the handler.
+func (l *Line) takeOver() net.Conn {
+	conn, _, err := http.NewResponseController(l.Writer).Hijack()
+	if err != nil {
+		panic(http.ErrAbortHandler)
+	}
+	return conn
+}
+
+func (l *Line) start(reply *Reply) {
+	if reply.Status != http.StatusNoContent && reply.Status != http.StatusNotModified {
+		reply.Header["Content-Length"] = []string{strconv.Itoa(len(reply.Body))}
+	}
+	l.Writer.WriteHeader(reply.Status)
+}
+
+// push sends a part of the body at once.
+func (l *Line) push(part []byte) bool {
+	_, err := l.Writer.Write(part)
+	return err == nil && http.NewResponseController(l.Writer).Flush() == nil
+}

@@ -1,0 +1,20 @@
+package fault
+
+import (
+	"crypto/tls"
+	"net"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+func reset(line *Line, _ *Reply, _ scenarios.Failure) {
+	conn := line.takeOver()
+	// Closing the TLS layer would send close_notify, and the client would see an orderly end.
+	if secure, ok := conn.(*tls.Conn); ok {
+		conn = secure.NetConn()
+	}
+	if tcp, ok := conn.(*net.TCPConn); ok {
+		_ = tcp.SetLinger(0) // fails only when the client has already gone
+	}
+	_ = conn.Close()
+}

@@ -1,0 +1,159 @@
+// Package fault makes exchanges slow or broken. A [Set] picks the requests; each kind of failure has a file.
+package fault
+
+import (
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// Set is a scenario's faults with their counters. It is safe for concurrent use.
+type Set struct {
+	faults []armed
+}
+
+type armed struct {
+	*scenarios.Fault
+	dice dice
+	*counters
+}
+
+type counters struct {
+	matched, fired atomic.Int64
+
+	mu sync.Mutex
+	// admitted holds when each request that the rate limit let through in the last second came.
+	admitted []time.Time
+}
+
+// NewSet arms a scenario's faults, counting from zero.
+func NewSet(scenario *scenarios.Scenario) *Set { return new(Set).Rearm(scenario) }
+
+// Rearm arms the faults of a changed scenario. Those that s has too go on counting.
+func (s *Set) Rearm(scenario *scenarios.Scenario) *Set {
+	kept := make(map[string]*counters, len(s.faults))
+	for _, f := range s.faults {
+		kept[f.Name] = f.counters
+	}
+	next := &Set{faults: make([]armed, len(scenario.Faults))}
+	for i := range scenario.Faults {
+		f := &scenario.Faults[i]
+		if kept[f.Name] == nil {
+			kept[f.Name] = &counters{}
+		}
+		next.faults[i] = armed{f, newDice(scenario.Seed, f.Name), kept[f.Name]}
+	}
+	return next
+}
+
+// Fired counts the requests that the fault of this name has fired on.
+func (s *Set) Fired(name string) int64 {
+	for _, f := range s.faults {
+		if strings.EqualFold(f.Name, name) {
+			return f.fired.Load()
+		}
+	}
+	return 0
+}
+
+// Answer is a set of traits of the answer that a request is about to get. A kind of failure that
+// spoils such a trait matches only requests that have it, so that `first: 1` is not spent on, say, metadata.
+type Answer uint8
+
+// The traits.
+const (
+	// Decision is a XACML response.
+	Decision Answer = 1 << iota
+	// SAMLMessage is a SAML response, signed or not.
+	SAMLMessage
+	// Assertion is one with an assertion, and so with Conditions.
+	Assertion
+	// Login is the end of a login that would succeed.
+	Login
+	// Refresh is the answer to an OAuth refresh token.
+	Refresh
+)
+
+// Occasion is a request, as faults see it.
+type Occasion struct {
+	Endpoint scenarios.Endpoint
+	Answer   Answer
+	// Facts has an element for each requested resource, or one for a request with none. Any may match.
+	Facts []scenarios.Facts
+}
+
+// Blow is what the faults do to one request. The zero value is nothing.
+type Blow struct {
+	// Fired names every fault that fired. Decisive is the one that gave the Failure, or else the first.
+	Fired    []string
+	Decisive string
+	Delay    time.Duration
+	// Failure has no Kind when the answer is left whole.
+	Failure scenarios.Failure
+}
+
+// Strike counts a request, and says what befalls it.
+func (s *Set) Strike(occasion Occasion) (blow Blow) {
+	for i := range s.faults {
+		f := &s.faults[i]
+		if !f.matches(occasion) {
+			continue
+		}
+		n := f.matched.Add(1)
+		if !f.fires(n) {
+			continue
+		}
+		f.fired.Add(1)
+		if blow.Fired = append(blow.Fired, f.Name); blow.Decisive == "" {
+			blow.Decisive = f.Name
+		}
+		if f.Latency != nil {
+			blow.Delay = min(blow.Delay+delay(*f.Latency, f.dice, n), longestDelay)
+		}
+		if f.Fail != nil && blow.Failure.Kind == "" {
+			blow.Failure, blow.Decisive = *f.Fail, f.Name
+		}
+	}
+	return blow
+}
+
+func (f *armed) matches(occasion Occasion) bool {
+	if !slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(occasion.Endpoint) }) {
+		return false
+	}
+	if f.Fail != nil && kinds[f.Fail.Kind].spoils&^occasion.Answer != 0 {
+		return false
+	}
+	for i := range occasion.Facts {
+		if f.When.Matches(&occasion.Facts[i]) {
+			return true
+		}
+	}
+	return false
+}
+
+// fires tells the fate of the nth matching request.
+func (f *armed) fires(n int64) bool {
+	overLimit := f.RateLimit == 0 || !f.admit(f.RateLimit)
+	return overLimit && (f.First == 0 || n <= int64(f.First)) && n > int64(f.After) && (f.Every == 0 || n%int64(f.Every) == 0) &&
+		(f.Probability == nil || f.dice.roll(n, forChance) < *f.Probability)
+}
+
+// admit lets at most limit requests through in any second of real time.
+func (c *counters) admit(limit int) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	now := time.Now()
+	for len(c.admitted) > 0 && now.Sub(c.admitted[0]) >= time.Second {
+		c.admitted = c.admitted[1:]
+	}
+	if len(c.admitted) >= limit {
+		return false
+	}
+	c.admitted = append(c.admitted, now)
+	return true
+}

@@ -1,0 +1,21 @@
+package fault
+
+import (
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+func truncate(line *Line, reply *Reply, _ scenarios.Failure) {
+	sent := reply.Body[:len(reply.Body)/2]
+	if len(reply.Body) == 0 {
+		// Something must be promised for something to be missing.
+		reply.Body = []byte("\n")
+		if reply.Status == http.StatusNoContent {
+			reply.Status = http.StatusOK
+		}
+	}
+	line.start(reply)
+	line.push(sent)
+	line.Drop()
+}

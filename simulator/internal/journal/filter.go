@@ -1,0 +1,34 @@
+package journal
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// selected keeps the entries that match, and of those the newest that the limit allows.
+func selected(entries []*client.Entry, filter client.Filter) []*client.Entry {
+	entries = slices.DeleteFunc(entries, func(e *client.Entry) bool { return !matches(e, &filter) })
+	if filter.Limit > 0 {
+		entries = entries[max(0, len(entries)-filter.Limit):]
+	}
+	return entries
+}
+
+func matches(e *client.Entry, f *client.Filter) bool {
+	ofResult := func(v scenarios.Verdict) bool {
+		return is(v.Resource, f.Resource) && is(v.Decision, f.Decision) && is(v.Reason, f.Reason) &&
+			(f.Obligation == "" || slices.Contains(v.Obligations, f.Obligation))
+	}
+	return is(e.MVPD, f.MVPD) && is(e.Subscriber, f.Subscriber) && is(e.Trace, f.Trace) &&
+		(f.Endpoint == "" || f.Endpoint.Covers(e.Endpoint)) &&
+		(f.Fault == "" || slices.ContainsFunc(e.Faults, func(name string) bool { return is(name, f.Fault) })) &&
+		!e.Time.Before(f.Since) &&
+		(ofResult(scenarios.Verdict{Resource: e.Resource}) || slices.ContainsFunc(e.Results, ofResult))
+}
+
+func is[T ~string](value, wanted T) bool {
+	return wanted == "" || strings.EqualFold(string(value), string(wanted))
+}

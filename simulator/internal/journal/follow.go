@@ -1,0 +1,55 @@
+package journal
+
+import (
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// Follower reads a journal as it grows. It holds a position and no entries, so a slow one delays nobody.
+type Follower struct {
+	journal *Journal
+	filter  client.Filter
+	pending []client.EntryID
+}
+
+// Follow starts where the filter's After, Since or Limit says, or else at the end.
+func (j *Journal) Follow(filter client.Filter) *Follower {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	fromNow := filter.After == 0 && filter.Since.IsZero() && filter.Limit == 0
+	if fromNow || filter.After > j.last {
+		filter.After = j.last
+	}
+	return &Follower{journal: j, filter: filter}
+}
+
+// Next returns the entries that were pending and are now complete, the new ones, and a channel that
+// is closed when there may be more.
+func (f *Follower) Next() (completed, added []*client.Entry, more <-chan struct{}) {
+	j := f.journal
+	j.mu.Lock()
+	f.pending = slices.DeleteFunc(f.pending, func(id client.EntryID) bool {
+		r := j.find(id)
+		if r != nil && !r.entry.Pending {
+			completed = append(completed, r.entry)
+		}
+		return r == nil || !r.entry.Pending
+	})
+	added, f.filter.After = j.after(f.filter.After), j.last
+	if j.changed == nil {
+		j.changed = make(chan struct{})
+	}
+	more = j.changed
+	j.mu.Unlock()
+
+	// A pending entry that does not match yet may do so once it has its decision.
+	for _, entry := range added {
+		if entry.Pending {
+			f.pending = append(f.pending, entry.ID)
+		}
+	}
+	completed, added = selected(completed, f.filter), selected(added, f.filter)
+	f.filter.Limit = 0
+	return completed, added, more
+}
