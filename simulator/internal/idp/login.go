@@ -1,0 +1,162 @@
+// Package idp is an MVPD's identity provider: one core of logins, with SAML and OAuth 2.0 as its front ends.
+package idp
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+const (
+	maxLogins = 100_000
+	// maxLoginsOfOne is how many of a subscriber's newest logins its id stands for.
+	maxLoginsOfOne = 32
+)
+
+// Provider holds the logins of one MVPD in one simulator. They outlast reloads of its scenario.
+type Provider struct {
+	byToken       *bounded.Map[string, *Login]
+	byAccessToken *bounded.Map[string, accessToken]
+
+	starting sync.Mutex
+	byGUID   *bounded.Map[GUID, []*Login]
+}
+
+// New returns a provider with no logins.
+func New(account *bounded.Account) *Provider {
+	return &Provider{
+		byToken:       bounded.NewMap[string, *Login](account, maxLogins),
+		byAccessToken: bounded.NewMap[string, accessToken](account, maxLogins),
+		byGUID:        bounded.NewMap[GUID, []*Login](account, maxLogins),
+	}
+}
+
+// GUID is a subscriber's lasting id that has nothing personal in it.
+type GUID string
+
+// GUIDOf derives the GUID, so that replicas agree on it.
+func GUIDOf(mvpd scenarios.MVPDID, id subscribers.ID) GUID {
+	sum := sha256.Sum256([]byte(strings.ToLower(string(mvpd) + "/" + string(id))))
+	return GUID(fmt.Sprintf("%x-%x-%x-%x-%x", sum[:4], sum[4:6], sum[6:8], sum[8:10], sum[10:16]))
+}
+
+// Manner is how a login came about.
+type Manner struct {
+	HomeBased bool
+	// Issuer is the id of the proxied MVPD that the viewer picked, if any.
+	Issuer string
+}
+
+// Login is one sign-in of one subscriber. Its times are on the simulator's clock.
+type Login struct {
+	Manner
+	// Token is the subject-token.
+	Token            string
+	Subscriber       subscribers.ID
+	GUID             GUID
+	Started, Expires time.Time
+
+	ended atomic.Int32 // a policy.Standing
+}
+
+// Standing tells whether the login is live, and if not, why.
+func (l *Login) Standing(now time.Time) policy.Standing {
+	switch ended := policy.Standing(l.ended.Load()); {
+	case ended != policy.NoLogin:
+		return ended
+	case !now.Before(l.Expires):
+		return policy.Expired
+	case l.HomeBased:
+		return policy.HomeBased
+	}
+	return policy.LoggedIn
+}
+
+// Live reports whether the login has not ended.
+func (l *Login) Live(now time.Time) bool { return l.Standing(now) < policy.Expired }
+
+// LogOut ends the login at the viewer's wish.
+func (l *Login) LogOut() { l.ended.CompareAndSwap(0, int32(policy.LoggedOut)) }
+
+// newToken is valid base64 of letters and digits alone, so that it survives XML, URLs and forms.
+func newToken() string { return (rand.Text() + rand.Text())[:32] }
+
+// Start logs a subscriber in.
+func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner Manner, now time.Time) *Login {
+	lifetime := scenario.Login.TTL
+	if manner.HomeBased {
+		lifetime = scenario.Login.HomeBasedTTL
+	}
+	login := &Login{
+		Manner: manner, Token: newToken(), Subscriber: subscribers.ID(strings.Clone(string(id))), GUID: GUIDOf(scenario.MVPD.ID, id),
+		Started: now, Expires: now.Add(time.Duration(lifetime)),
+	}
+	size := len(login.Token) + len(login.Subscriber) + len(login.GUID)
+	p.byToken.Put(login.Token, login, size)
+
+	p.starting.Lock()
+	defer p.starting.Unlock()
+	all, _ := p.byGUID.Get(login.GUID)
+	all = slices.DeleteFunc(slices.Clone(all), func(l *Login) bool { return l.ended.Load() != 0 })
+	all = append(all[max(0, len(all)+1-maxLoginsOfOne):], login)
+	p.byGUID.Put(login.GUID, all, len(all)*size)
+	return login
+}
+
+// ByToken finds a login, live or ended, by its subject-token.
+func (p *Provider) ByToken(token string) (*Login, bool) {
+	token = strings.Join(strings.Fields(token), "")
+	if login, ok := p.byToken.Get(token); ok {
+		return login, true
+	}
+	// A broker may take the attribute for plain text, and encode it to make it base64Binary.
+	decoded, _ := base64.RawStdEncoding.DecodeString(strings.TrimRight(token, "="))
+	return p.byToken.Get(string(decoded))
+}
+
+// Best returns the login that a subscriber's id stands for: a live one that is not home-based, else
+// any live one, else the newest. It finds none for a subscriber who has never logged in.
+func (p *Provider) Best(guid GUID, now time.Time) (best *Login, ok bool) {
+	all, ok := p.byGUID.Get(guid)
+	for _, login := range all {
+		if best == nil || !best.Live(now) || login.Standing(now) <= best.Standing(now) {
+			best = login
+		}
+	}
+	return best, ok
+}
+
+// Unused reports whether nobody has logged in.
+func (p *Provider) Unused() bool { return p.byGUID.Len() == 0 }
+
+// Revoke ends a subscriber's logins, or with no id everyone's.
+func (p *Provider) Revoke(id subscribers.ID) {
+	revoke := func(logins ...*Login) {
+		for _, login := range logins {
+			if id == "" || strings.EqualFold(string(login.Subscriber), string(id)) {
+				login.ended.CompareAndSwap(0, int32(policy.Revoked))
+			}
+		}
+	}
+	// Each map forgets on its own, so a login may live on in any one of them.
+	for _, login := range p.byToken.All() {
+		revoke(login)
+	}
+	for _, logins := range p.byGUID.All() {
+		revoke(logins...)
+	}
+	for _, token := range p.byAccessToken.All() {
+		revoke(token.login)
+	}
+}

@@ -1,0 +1,192 @@
+// Package pdp is an MVPD's authorization endpoints: XACML, bare or in SAML and SOAP, and the REST form.
+package pdp
+
+import (
+	"cmp"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+)
+
+const contentType = "text/xml; charset=utf-8"
+
+// PDP answers for one MVPD. The scenario comes with each exchange.
+type PDP struct {
+	Logins *idp.Provider
+	Tally  *paths.Tally
+}
+
+// inquiry is one request on its way to an answer.
+type inquiry struct {
+	*exchange.Exchange
+	scenario *scenarios.Scenario
+	request  xacml.Request
+	// unreadable is set for a body that is not a XACML request at all.
+	unreadable error
+	// refusal says why the dialect does not accept the request.
+	refusal string
+	subject subject
+}
+
+// XACML answers a POSTed request in the form that it came in.
+func (p PDP) XACML(x *exchange.Exchange) {
+	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario}
+	q.request, q.unreadable = xacml.ReadRequest(x.Body, x.Request.Header.Get("Content-Type"))
+	p.answer(&q)
+}
+
+// REST answers the GET form with a bare response.
+func (p PDP) REST(x *exchange.Exchange) {
+	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario, request: xacml.ReadREST(x.Request.URL.Query())}
+	// uuID is whatever the broker knows the subscriber by.
+	if id := q.request.SubjectID; p.byID(&q, id).Subscriber == nil && p.byToken(&q, id).Subscriber != nil {
+		q.request.Token = id
+	}
+	p.answer(&q)
+}
+
+func (p PDP) answer(q *inquiry) {
+	_, requestor := exchange.Principal(q.request.Query.Issuer)
+	q.Entry.Requestor = cmp.Or(requestor, q.Request.Header.Get(exchange.RequestorHeader))
+	if q.unreadable == nil && q.scenario.Dialect.VerifyQueries && !q.FromOwnBroker() {
+		if err := q.verify(); err != nil && q.request.Form != xacml.Bare {
+			q.refuseQuery(err)
+			return
+		} else if err != nil {
+			q.refusal = err.Error()
+		}
+	}
+	q.subject = p.subjectOf(q)
+	q.refusal = cmp.Or(q.refusal, q.dialectRefusal())
+
+	results := q.decide()
+	q.Entry.Subscriber, q.Entry.IP, q.Entry.Departures = q.subject.id(), q.request.IP, q.request.Departures
+	q.Entry.Resource = results[0].Resource
+	if !q.strike(results) {
+		return
+	}
+	q.write(results)
+	if !q.Blow.Hides() {
+		p.Tally.Count(q.Entry.Results)
+	}
+}
+
+func (q *inquiry) dialectRefusal() string {
+	switch dialect := &q.scenario.Dialect; {
+	case q.unreadable != nil:
+		return q.unreadable.Error()
+	case dialect.Strict && len(q.request.Departures) > 0:
+		return "this MVPD is strict, and refuses what departs from the schema: " + strings.Join(q.request.Departures, "; ")
+	case dialect.SingleResource && len(q.request.Resources) > 1:
+		return "this MVPD takes one resource a request, not " + strconv.Itoa(len(q.request.Resources))
+	}
+	return ""
+}
+
+// decide gives one result for each resource, and one for a request that has none.
+func (q *inquiry) decide() []policy.Result {
+	query := policy.Query{Subject: q.subject.Subject, Action: q.request.Action, IP: q.request.IP, Requestor: q.Entry.Requestor, Now: q.Now}
+	results := make([]policy.Result, max(1, len(q.request.Resources)))
+	for i := range results {
+		if i < len(q.request.Resources) {
+			query.Resource = resourceOf(q.request.Resources[i])
+		}
+		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
+		results[i] = policy.Decide(q.scenario, query)
+	}
+	return results
+}
+
+func resourceOf(r xacml.Resource) policy.Resource {
+	return policy.Resource{ID: r.ID, Channel: r.Channel, Ratings: r.Ratings, Problem: r.Problem}
+}
+
+func (q *inquiry) strike(results []policy.Result) bool {
+	if len(q.scenario.Faults) == 0 {
+		return true
+	}
+	var answer fault.Answer
+	switch {
+	case q.unreadable == nil && q.request.Form != xacml.Bare:
+		answer = fault.Decision | fault.SAMLMessage | fault.Assertion
+	case q.unreadable == nil:
+		answer = fault.Decision
+	}
+	facts := make([]scenarios.Facts, len(results))
+	for i := range results {
+		facts[i] = results[i].Facts
+	}
+	return q.Strike(answer, facts...)
+}
+
+func (q *inquiry) write(decided []policy.Result) {
+	results := q.Blow.Results(q.wireResults(decided))
+	q.Entry.Results = q.verdicts(decided, results)
+	reasons := make([]string, len(results))
+	for i := range reasons {
+		reasons[i] = string(q.Entry.Results[i].Reason)
+	}
+	q.Header()[exchange.ReasonHeader] = []string{strings.Join(reasons, ",")}
+
+	const usualResult = 900
+	response := make([]byte, 0, usualResult*len(results))
+	if q.request.Form == xacml.Bare || q.unreadable != nil {
+		response = append(response, xmlDeclaration...)
+	}
+	response = q.Blow.Document(xacml.AppendResponse(response, results))
+	switch {
+	case q.unreadable != nil && q.request.Form == xacml.SOAP:
+		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xmlDeclaration), decided[0].Message))
+	case q.unreadable != nil:
+		q.Answer(http.StatusBadRequest, contentType, append(response, '\n'))
+	case q.request.Form == xacml.Bare:
+		q.Answer(http.StatusOK, contentType, append(response, '\n'))
+	default:
+		q.writeAssertion(response)
+	}
+}
+
+const xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
+
+func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
+	statusless := q.request.Form != xacml.Bare && q.scenario.Dialect.Statement == scenarios.StatementElement
+	results := make([]xacml.Result, len(decided))
+	for i := range decided {
+		d := &decided[i]
+		results[i] = xacml.Result{Decision: d.Decision, Status: d.Status, Message: d.Message, Obligations: d.Duties}
+		if len(decided) > 1 {
+			results[i].ResourceID = d.Resource
+		}
+		if statusless && q.unreadable == nil {
+			results[i].Status = ""
+		}
+	}
+	return results
+}
+
+// verdicts gives the journal what was sent, which a fault may have made differ from what was decided.
+func (q *inquiry) verdicts(decided []policy.Result, sent []xacml.Result) []scenarios.Verdict {
+	verdicts := make([]scenarios.Verdict, len(sent))
+	for i := range sent {
+		verdicts[i] = decided[i].Verdict
+		if v := &verdicts[i]; q.Blow.Failure.Kind == scenarios.FailIndeterminate {
+			*v = scenarios.Verdict{
+				Resource: v.Resource, Decision: sent[i].Decision, Reason: scenarios.ReasonFault, Status: sent[i].Status,
+				Message: sent[i].Message, Obligations: []scenarios.ObligationID{},
+				Explanation: []scenarios.Check{{
+					Name: "fault", Outcome: scenarios.Decided,
+					Detail: "the fault " + strconv.Quote(q.Blow.Decisive) + " replaced " + string(v.Decision) + " (" + string(v.Reason) + ")",
+				}},
+			}
+		}
+	}
+	return verdicts
+}

@@ -1,0 +1,36 @@
+package pdp
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// Decide answers a question as the endpoints would for the subscriber's static token, with no faults.
+// The error is that of an address that cannot be read.
+func Decide(scenario *scenarios.Scenario, question client.Question, now time.Time) (scenarios.Verdict, error) {
+	query := policy.Query{
+		Subject:  policy.Subject{Named: strings.TrimSpace(string(question.Subscriber))},
+		Resource: resourceOf(xacml.ReadResource(question.Resource)),
+		Action:   question.Action, Requestor: question.Requestor, Now: now,
+	}
+	if subscriber, ok := scenario.Subscribers.ByID(subscribers.ID(query.Subject.Named)); ok {
+		query.Subject.Subscriber = &subscriber
+	}
+	if question.Rating != "" {
+		query.Resource.Ratings = append(query.Resource.Ratings, question.Rating)
+	}
+	if question.IP != "" {
+		var ok bool
+		if query.IP, ok = xacml.ParseAddress(question.IP); !ok {
+			return scenarios.Verdict{}, fmt.Errorf("ip: %q is not an IP address, such as 192.0.2.4", question.IP)
+		}
+	}
+	return policy.Decide(scenario, query).Verdict, nil
+}

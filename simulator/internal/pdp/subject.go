@@ -1,0 +1,76 @@
+package pdp
+
+import (
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// subject is who asks, and the login that they come with, if any.
+type subject struct {
+	policy.Subject
+	login *idp.Login
+}
+
+func (s subject) id() subscribers.ID {
+	if s.Subscriber == nil {
+		return subscribers.ID(s.Named)
+	}
+	return s.Subscriber.ID
+}
+
+// subjectOf takes the subject-token first, then an access token, then the subject-id.
+func (p PDP) subjectOf(q *inquiry) subject {
+	if token := q.request.Token; token != "" {
+		found := p.byToken(q, token)
+		if found.Subscriber == nil && found.login == nil {
+			if found = p.byID(q, token); found.Subscriber != nil {
+				q.request.Departures = append(q.request.Departures, "the subject-token is a plain id, not its base64")
+			}
+		}
+		return found
+	}
+	bearer := exchange.Bearer(q.Request)
+	if login, standing, ok := p.Logins.ByAccessToken(bearer, q.Now); ok {
+		return q.ofLogin(login, standing)
+	}
+	// A bearer token that is not ours may be meant for a gateway, and then the subject-id counts.
+	if q.request.SubjectID == "" {
+		return subject{Subject: policy.Subject{Named: bearer}}
+	}
+	return p.byID(q, q.request.SubjectID)
+}
+
+func (p PDP) byToken(q *inquiry, token string) subject {
+	if subscriber, ok := q.scenario.Subscribers.ByToken(token); ok {
+		return subject{Subject: policy.Subject{Named: token, Subscriber: &subscriber}}
+	}
+	if login, ok := p.Logins.ByToken(token); ok {
+		return q.ofLogin(login, login.Standing(q.Now))
+	}
+	return subject{Subject: policy.Subject{Named: token}}
+}
+
+// byID finds a subscriber by its id, or by the GUID that its login gave out.
+func (p PDP) byID(q *inquiry, id string) subject {
+	found, guid := subject{Subject: policy.Subject{Named: id}}, idp.GUID(id)
+	if subscriber, ok := q.scenario.Subscribers.ByID(subscribers.ID(id)); ok {
+		if found.Subscriber = &subscriber; p.Logins.Unused() {
+			return found
+		}
+		guid = idp.GUIDOf(q.scenario.MVPD.ID, subscriber.ID)
+	}
+	if login, ok := p.Logins.Best(guid, q.Now); ok {
+		return q.ofLogin(login, login.Standing(q.Now))
+	}
+	return found
+}
+
+func (q *inquiry) ofLogin(login *idp.Login, standing policy.Standing) subject {
+	found := subject{policy.Subject{Named: string(login.Subscriber), Standing: standing}, login}
+	if subscriber, ok := q.scenario.Subscribers.ByID(login.Subscriber); ok {
+		found.Subscriber = &subscriber
+	}
+	return found
+}
