@@ -1,0 +1,32 @@
+package control
+
+import (
+	"encoding/pem"
+	"net/http"
+)
+
+// SigningCertificate gives the certificate of SAML messages and media tokens.
+func SigningCertificate(c *Call) error {
+	pair, err := c.Instance.Keys.Signing()
+	if err != nil {
+		return err
+	}
+	return c.certificates(pair.Certificate.Raw)
+}
+
+// TLSCertificate gives the listener's certificate chain.
+func TLSCertificate(c *Call) error {
+	chain := c.Process.TLSChain.Load()
+	if chain == nil {
+		return problem(http.StatusNotFound, "this simulator serves no TLS: start it with --tls")
+	}
+	return c.certificates(*chain...)
+}
+
+func (c *Call) certificates(chain ...[]byte) error {
+	c.Writer.Header().Set("Content-Type", "application/x-pem-file")
+	for _, der := range chain {
+		_ = pem.Encode(c.Writer, &pem.Block{Type: "CERTIFICATE", Bytes: der}) // a client that has left is owed nothing
+	}
+	return nil
+}

@@ -1,0 +1,62 @@
+package control
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
+)
+
+// ListFaults lists an MVPD's faults.
+func ListFaults(c *Call) error {
+	m, err := c.mvpd()
+	if err != nil {
+		return err
+	}
+	return answer(c, http.StatusOK, client.FaultList{Faults: append([]scenarios.Fault{}, m.Scenario.Faults...)})
+}
+
+// AddFaults adds a fault and answers with it, or adds several and answers with their list.
+func AddFaults(c *Call) error {
+	var before int
+	m, err := c.changeFaults(func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
+		before = len(s.Faults)
+		return s.WithFaults(c.body)
+	})
+	if err != nil {
+		return err
+	}
+	added := append([]scenarios.Fault{}, m.Scenario.Faults[before:]...)
+	if len(added) == 1 {
+		return answer(c, http.StatusCreated, added[0])
+	}
+	return answer(c, http.StatusCreated, client.FaultList{Faults: added})
+}
+
+// DeleteFaults removes the named fault, or with no name all.
+func DeleteFaults(c *Call) error {
+	name, named := c.Vars["name"]
+	_, err := c.changeFaults(func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
+		changed := s.WithoutFaults(func(f scenarios.Fault) bool { return !named || strings.EqualFold(f.Name, name) })
+		if named && len(changed.Faults) == len(s.Faults) {
+			return nil, problem(http.StatusNotFound, "%s has no fault named %q", s.MVPD.ID, name)
+		}
+		return changed, nil
+	})
+	return c.noContent(err)
+}
+
+func (c *Call) changeFaults(edit func(*scenarios.Scenario) (*scenarios.Scenario, error)) (*state.MVPD, error) {
+	return c.Instance.Change(c.mvpdID(), state.Change{
+		What: "faults", Text: len(c.body),
+		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
+			changed, err := edit(s)
+			if err != nil {
+				return nil, 0, err
+			}
+			return changed, sizeAsJSON(changed.Faults), nil
+		},
+	})
+}

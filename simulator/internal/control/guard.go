@@ -1,0 +1,77 @@
+package control
+
+import (
+	"crypto/subtle"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+)
+
+// Guard keeps the control API from web pages, and from whoever lacks the admin token.
+type Guard struct {
+	AdminToken string
+	// PublicURL may be nil.
+	PublicURL *url.URL
+	// AllowedHosts are names, *.domain, or * for all.
+	AllowedHosts []string
+}
+
+// Admit reports whether a request may go on. If not, it has been answered.
+func (g *Guard) Admit(w http.ResponseWriter, r *http.Request) bool {
+	switch {
+	case g.crossOrigin(r):
+		Refuse(w, http.StatusForbidden, "the control API takes no request from a page of another origin")
+	case g.AdminToken != "" && subtle.ConstantTimeCompare([]byte(exchange.Bearer(r)), []byte(g.AdminToken)) != 1:
+		w.Header().Set("WWW-Authenticate", `Bearer realm="mvpdsim"`)
+		Refuse(w, http.StatusUnauthorized, "this simulator was started with --admin-token: send it as Authorization: Bearer TOKEN")
+	case g.AdminToken == "" && !g.knownHost(hostname(r.Host)):
+		Refuse(w, http.StatusForbidden, "the control API does not answer to the host "+strconv.Quote(hostname(r.Host))+
+			", which a web page could point at it: add the name to --allowed-hosts, or set --admin-token")
+	default:
+		return true
+	}
+	return false
+}
+
+func (g *Guard) crossOrigin(r *http.Request) bool {
+	site := r.Header.Get("Sec-Fetch-Site")
+	if site != "" && site != "same-origin" && site != "none" {
+		return true
+	}
+	origin := r.Header.Get("Origin")
+	// Behind a proxy that rewrites Host, only the browser can tell that the origin is the same.
+	if origin == "" || site == "same-origin" {
+		return false
+	}
+	// Browsers send no Sec-Fetch-Site over plain HTTP, except to loopback.
+	page, err := url.Parse(origin)
+	return err != nil || !strings.EqualFold(page.Host, r.Host) && !strings.EqualFold(origin, exchange.Origin(r)) &&
+		(g.PublicURL == nil || !strings.EqualFold(page.Host, g.PublicURL.Host))
+}
+
+// knownHost refuses the names that someone else's DNS could rebind to this machine.
+func (g *Guard) knownHost(name string) bool {
+	if _, err := netip.ParseAddr(name); err == nil {
+		return true
+	}
+	return !strings.Contains(name, ".") || strings.HasSuffix(name, ".localhost") || name == "host.docker.internal" ||
+		g.PublicURL != nil && name == hostname(g.PublicURL.Host) ||
+		slices.ContainsFunc(g.AllowedHosts, func(allowed string) bool {
+			allowed = hostname(allowed)
+			return allowed == name || allowed == "*" || strings.HasPrefix(allowed, "*.") && strings.HasSuffix(name, allowed[1:])
+		})
+}
+
+func hostname(host string) string {
+	name := strings.ToLower((&url.URL{Host: strings.TrimSpace(host)}).Hostname())
+	// A single label with a final dot is a name in the public DNS, and keeps its dot.
+	if bare := strings.TrimSuffix(name, "."); strings.Contains(bare, ".") || bare == "localhost" {
+		return bare
+	}
+	return name
+}

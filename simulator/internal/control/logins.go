@@ -1,0 +1,45 @@
+package control
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// StartLogin logs a subscriber in without a browser.
+func StartLogin(c *Call) error {
+	m, unknown := c.mvpd()
+	request, invalid := decode[client.LoginRequest](c)
+	if err := cmp.Or(unknown, invalid); err != nil {
+		return err
+	}
+	if request.Subscriber == "" {
+		return problem(http.StatusUnprocessableEntity, "subscriber is required")
+	}
+	subscriber, err := find(m.Scenario, request.Subscriber)
+	if err != nil {
+		return problem(http.StatusUnprocessableEntity, "subscriber: %s has no subscriber %q", m.Scenario.MVPD.ID, request.Subscriber)
+	}
+	if m.Scenario.Login.RefuseInactive && subscriber.Status != subscribers.Active {
+		return problem(http.StatusUnprocessableEntity, "the account of %q is %s, and login.refuse_inactive is set", subscriber.ID, subscriber.Status)
+	}
+	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Instance.Clock.Now())
+	return answer(c, http.StatusCreated, client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()})
+}
+
+// RevokeLogins ends one subscriber's logins, or everyone's.
+func RevokeLogins(c *Call) error {
+	m, unknown := c.mvpd()
+	if err := cmp.Or(unknown, c.onlyParameters("subscriber")); err != nil {
+		return err
+	}
+	id := subscribers.ID(c.Request.URL.Query().Get("subscriber"))
+	if _, err := find(m.Scenario, id); id != "" && err != nil {
+		return err
+	}
+	m.Logins.Revoke(id)
+	return c.noContent(nil)
+}

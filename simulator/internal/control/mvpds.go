@@ -1,0 +1,86 @@
+package control
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
+)
+
+// ListMVPDs lists the scenarios.
+func ListMVPDs(c *Call) error {
+	list := client.MVPDList{MVPDs: []client.Summary{}}
+	for _, m := range c.Instance.World().MVPDs {
+		list.MVPDs = append(list.MVPDs, c.summary(m))
+	}
+	return answer(c, http.StatusOK, list)
+}
+
+func (c *Call) summary(m *state.MVPD) client.Summary {
+	return client.Summary{
+		MVPD: m.Scenario.MVPD, Description: m.Scenario.Description,
+		URL:         c.Instance.Site.URL(c.Request) + "/mvpd/" + string(m.Scenario.MVPD.ID),
+		Subscribers: m.Scenario.Subscribers.Len(), Changes: append([]string{}, m.Changes...),
+	}
+}
+
+// GetMVPD gives a scenario as it now stands, in the file format.
+func GetMVPD(c *Call) error {
+	m, err := c.mvpd()
+	if err != nil {
+		return err
+	}
+	const most = 100_000
+	listed := 0
+	for range m.Scenario.Subscribers.Listed() {
+		if listed++; listed > most {
+			return problem(http.StatusUnprocessableEntity,
+				"the scenario lists more than the 100,000 subscribers that one may hold over the control API: page through …/subscribers")
+		}
+	}
+	return answer(c, http.StatusOK, m.Scenario)
+}
+
+// PutMVPD adds or replaces a scenario.
+func PutMVPD(c *Call) error {
+	loaded, err := c.Process.Upload(c.body)
+	if err != nil {
+		return err
+	}
+	if !strings.EqualFold(string(loaded.MVPD.ID), string(c.mvpdID())) {
+		return problem(http.StatusUnprocessableEntity, "mvpd.id is %q, and the URL says %q: make them the same", loaded.MVPD.ID, c.mvpdID())
+	}
+	m, created, err := c.Instance.Put(loaded)
+	if err != nil {
+		return err
+	}
+	return answer(c, createdOrOK(created), c.summary(m))
+}
+
+// DeleteMVPD removes a scenario.
+func DeleteMVPD(c *Call) error { return c.noContent(c.Instance.Delete(c.mvpdID())) }
+
+// Decide explains one decision, and records nothing.
+func Decide(c *Call) error {
+	m, err := c.mvpd()
+	if err != nil {
+		return err
+	}
+	question, err := decode[client.Question](c)
+	if err != nil {
+		return err
+	}
+	if question.Subscriber == "" || question.Resource == "" {
+		return problem(http.StatusUnprocessableEntity, "subscriber and resource are both required")
+	}
+	verdict, err := pdp.Decide(m.Scenario, question, c.Instance.Clock.Now())
+	if err != nil {
+		return problem(http.StatusUnprocessableEntity, "%s", err)
+	}
+	return answer(c, http.StatusOK, verdict)
+}
+
+// Reset puts the simulator back to its state at creation.
+func Reset(c *Call) error { return c.noContent(c.Instance.Reset()) }

@@ -1,0 +1,111 @@
+// Package state holds what a running simulator knows: the root, its sandboxes, and the immutable
+// snapshots that requests see. Every change is one swap of a snapshot, so it applies whole or not at all.
+package state
+
+import (
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+)
+
+// What all sandboxes and the root share.
+const (
+	journalBytes = 64 << 20
+	storedBytes  = 48 << 20
+)
+
+// Config is what a process is started with. Every field is required but PublicURL and Seed.
+type Config struct {
+	Keys        *keys.Store
+	Logger      *slog.Logger
+	PublicURL   string
+	Seed        *int64
+	JournalSize int
+	SandboxIdle time.Duration
+}
+
+// Process is a root simulator and its sandboxes.
+type Process struct {
+	Root *Instance
+	// TLSChain holds the certificates of the listener, in DER, once it serves TLS.
+	TLSChain atomic.Pointer[[][]byte]
+
+	config   Config
+	named    []scenarios.MVPDID
+	journals *bounded.Budget
+	stored   *bounded.Budget
+	bodies   exchange.Bodies
+	ledger   ledger
+	epochs   atomic.Uint64
+	// parsing is held while a body is read as YAML, which takes many times its size in memory.
+	parsing chan struct{}
+
+	mu        sync.RWMutex
+	sandboxes map[string]*Instance // nil once closed
+}
+
+// NewProcess starts with scenarios of distinct ids.
+func NewProcess(config Config, all []*scenarios.Scenario) *Process {
+	p := &Process{
+		config: config, journals: bounded.NewBudget(journalBytes), stored: bounded.NewBudget(storedBytes),
+		parsing: make(chan struct{}, 1), sandboxes: map[string]*Instance{},
+	}
+	for _, scenario := range all {
+		p.named = append(p.named, scenario.MVPD.ID)
+	}
+	p.Root = p.newInstance("", fromFiles(all))
+	return p
+}
+
+// Close ends the hung requests and the streams, and removes the sandboxes. The root still answers.
+func (p *Process) Close() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, sandbox := range p.sandboxes {
+		sandbox.discard()
+	}
+	p.sandboxes = nil
+	p.Root.stop()
+}
+
+// Loaded is a scenario as it was loaded, before any change.
+type Loaded struct {
+	*scenarios.Scenario
+	cost *cost // nil for one from a file
+}
+
+func fromFiles(all []*scenarios.Scenario) []Loaded {
+	loaded := make([]Loaded, len(all))
+	for i, scenario := range all {
+		loaded[i].Scenario = scenario
+	}
+	return loaded
+}
+
+// Upload reads a scenario that came over the control API.
+func (p *Process) Upload(text []byte) (Loaded, error) {
+	defer p.throttle(len(text))()
+	scenario, err := scenarios.Loader{Seed: p.config.Seed}.Upload(text)
+	if err != nil {
+		return Loaded{}, err
+	}
+	// Aliases make the text a poor measure of the scenario, and JSON has none.
+	expanded, err := scenario.MarshalJSON()
+	return Loaded{scenario, &cost{bytes: memoryFor(len(expanded)), subscribers: scenario.Subscribers.Len()}}, err
+}
+
+// throttle lets large texts be parsed one at a time, and small ones at once.
+func (p *Process) throttle(size int) (done func()) {
+	const small = 16 << 10
+	if size <= small {
+		return func() {}
+	}
+	p.parsing <- struct{}{}
+	return func() { <-p.parsing }
+}

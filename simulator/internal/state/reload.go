@@ -1,0 +1,62 @@
+package state
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// Reload gives the root the scenarios that its files now hold. One that is the same pointer as
+// before is left as it stands, and so are those that the control API added.
+func (p *Process) Reload(all []*scenarios.Scenario) {
+	root := p.Root
+	root.mu.Lock()
+	defer root.mu.Unlock()
+	world, before, now := root.World(), root.origin, fromFiles(all)
+	var mvpds, reloaded []*MVPD
+	for _, loaded := range now {
+		m, _ := world.MVPD(loaded.MVPD.ID)
+		if !slices.Contains(before, loaded) {
+			m = p.newMVPD(loaded, m)
+			reloaded = append(reloaded, m)
+		}
+		if m != nil {
+			mvpds = append(mvpds, m)
+		}
+	}
+	for _, m := range world.MVPDs {
+		id := m.Scenario.MVPD.ID
+		same := func(l Loaded) bool { return l.is(id) }
+		switch {
+		case slices.ContainsFunc(now, same):
+		case slices.ContainsFunc(before, same):
+			p.config.Logger.Info("scenario removed", "mvpd", id)
+			p.logDropped(m)
+		default:
+			mvpds = append(mvpds, m)
+		}
+	}
+	root.origin = now
+	_ = root.swap(world.with(mvpds)) // files cost nothing, so no limit can refuse
+	for _, m := range reloaded {
+		p.config.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source)
+		if old, err := world.MVPD(m.Scenario.MVPD.ID); err == nil {
+			p.logDropped(old)
+		}
+	}
+}
+
+func (p *Process) logDropped(m *MVPD) {
+	dropped := slices.Clone(m.Changes)
+	if more := len(m.changeSizes) - len(dropped); more > 0 {
+		dropped = append(dropped, "and "+strconv.Itoa(more)+" more")
+	}
+	if m.loaded.cost != nil {
+		dropped = slices.Insert(dropped, 0, "the whole scenario")
+	}
+	if len(dropped) > 0 {
+		p.config.Logger.Warn("the reload dropped changes made over the control API", "mvpd", m.Scenario.MVPD.ID, "dropped", strings.Join(dropped, ", "))
+	}
+}

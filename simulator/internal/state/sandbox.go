@@ -1,0 +1,139 @@
+package state
+
+import (
+	"maps"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+)
+
+const maxSandboxes = 1000
+
+// lease tells how long a sandbox has been idle, in real time.
+type lease struct {
+	created  time.Time
+	lastUsed atomic.Int64 // since created
+	busy     atomic.Int64
+	timer    *time.Timer
+}
+
+// Enter finds a sandbox, which cannot expire until [Instance.Leave] is called. It returns nil for an unknown name.
+func (p *Process) Enter(name string) *Instance {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	sandbox := p.sandboxes[name]
+	if sandbox != nil {
+		sandbox.lease.busy.Add(1)
+	}
+	return sandbox
+}
+
+// Leave ends the use of a sandbox that [Process.Enter] began.
+func (in *Instance) Leave() {
+	in.lease.lastUsed.Store(int64(time.Since(in.lease.created)))
+	in.lease.busy.Add(-1)
+}
+
+// Expires returns the real time at which a sandbox goes, if nobody uses it.
+func (in *Instance) Expires() time.Time {
+	idleSince := in.lease.created.Add(time.Duration(in.lease.lastUsed.Load()))
+	if in.lease.busy.Load() > 0 {
+		idleSince = time.Now()
+	}
+	return idleSince.Add(in.process.config.SandboxIdle)
+}
+
+// PutSandbox makes a sandbox, in place of any of that name. With no scenario it gets the root's, as
+// they were loaded: without the changes that others have made to them.
+func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, created bool, err error) {
+	if len(origin) == 0 {
+		for _, m := range p.Root.World().MVPDs {
+			origin = append(origin, m.loaded)
+		}
+	}
+	sandbox = p.newInstance(strings.Clone(name), origin)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	old := p.sandboxes[name]
+	switch {
+	case p.sandboxes == nil:
+		return nil, false, ErrGone
+	case old == nil && len(p.sandboxes) >= maxSandboxes:
+		return nil, false, LimitError("the limit is 1,000 sandboxes: delete those that are done, or wait for idle ones to expire")
+	}
+	if err := p.replace(old, sandbox); err != nil {
+		return nil, false, err
+	}
+	sandbox.lease.created = time.Now()
+	sandbox.lease.timer = time.AfterFunc(p.config.SandboxIdle, func() { p.expire(sandbox) })
+	p.sandboxes[sandbox.Site.Sandbox] = sandbox
+	return sandbox, old == nil, nil
+}
+
+// replace moves the costs from the old sandbox, if any, to the new one, and ends the old one.
+func (p *Process) replace(old, next *Instance) error {
+	var taken []*cost
+	if next != nil {
+		taken = next.costs()
+	}
+	if old == nil {
+		return p.ledger.exchange(nil, taken)
+	}
+	old.mu.Lock()
+	defer old.mu.Unlock()
+	if err := p.ledger.exchange(old.costs(), taken); err != nil {
+		return err
+	}
+	old.gone = true
+	old.lease.timer.Stop()
+	old.stop()
+	old.account.Close()
+	old.World().closeAllBut(&World{})
+	return nil
+}
+
+func (in *Instance) costs() []*cost {
+	all := in.World().costs()
+	for _, loaded := range in.origin {
+		all = append(all, loaded.cost)
+	}
+	return all
+}
+
+func (in *Instance) discard() {
+	_ = in.process.replace(in, nil) // giving back passes no limit
+	delete(in.process.sandboxes, in.Site.Sandbox)
+}
+
+func (p *Process) expire(sandbox *Instance) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.sandboxes[sandbox.Site.Sandbox] != sandbox {
+		return
+	}
+	if rest := time.Until(sandbox.Expires()); rest > 0 {
+		sandbox.lease.timer.Reset(rest)
+		return
+	}
+	sandbox.discard()
+	p.config.Logger.Info("idle sandbox expired", "sandbox", sandbox.Site.Sandbox)
+}
+
+// DeleteSandbox removes a sandbox, and reports whether there was one.
+func (p *Process) DeleteSandbox(name string) bool {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	sandbox := p.sandboxes[name]
+	if sandbox != nil {
+		sandbox.discard()
+	}
+	return sandbox != nil
+}
+
+// Sandboxes lists the sandboxes by name.
+func (p *Process) Sandboxes() []*Instance {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	return slices.SortedFunc(maps.Values(p.sandboxes), func(a, b *Instance) int { return strings.Compare(a.Site.Sandbox, b.Site.Sandbox) })
+}

@@ -1,0 +1,108 @@
+package state
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
+)
+
+// World is one snapshot of a simulator's MVPDs. It is never changed.
+type World struct {
+	// MVPDs are in order; the first is also served at the root.
+	MVPDs []*MVPD
+	// Wire is the same list, as exchanges see it.
+	Wire []*exchange.MVPD
+}
+
+// with returns a world of other MVPDs.
+func (w World) with(mvpds []*MVPD) *World {
+	w.MVPDs, w.Wire = mvpds, make([]*exchange.MVPD, len(mvpds))
+	for i, m := range mvpds {
+		w.Wire[i] = &m.MVPD
+	}
+	return &w
+}
+
+// MVPD finds an MVPD by its id, in any letter case. The error is an *UnknownMVPDError.
+func (w *World) MVPD(id scenarios.MVPDID) (*MVPD, error) {
+	if i := w.index(id); i >= 0 {
+		return w.MVPDs[i], nil
+	}
+	return nil, &UnknownMVPDError{id, w.IDs()}
+}
+
+// IDs lists the MVPDs' ids.
+func (w *World) IDs() []scenarios.MVPDID {
+	ids := make([]scenarios.MVPDID, len(w.MVPDs))
+	for i, m := range w.MVPDs {
+		ids[i] = m.Scenario.MVPD.ID
+	}
+	return ids
+}
+
+func (w *World) index(id scenarios.MVPDID) int {
+	return slices.IndexFunc(w.MVPDs, func(m *MVPD) bool { return m.loaded.is(id) })
+}
+
+func (l Loaded) is(id scenarios.MVPDID) bool { return strings.EqualFold(string(l.MVPD.ID), string(id)) }
+
+func (w *World) costs() (all []*cost) {
+	for _, m := range w.MVPDs {
+		all = append(all, m.loaded.cost, m.changeCost)
+	}
+	return all
+}
+
+// UnknownMVPDError is the error for an id that no loaded scenario has.
+type UnknownMVPDError struct {
+	id    scenarios.MVPDID
+	known []scenarios.MVPDID
+}
+
+func (e *UnknownMVPDError) Error() string {
+	const named = 20
+	known := "there is none"
+	for i, id := range e.known[:min(named, len(e.known))] {
+		if known += ", " + string(id); i == 0 {
+			known = "the loaded ones are " + string(id)
+		}
+	}
+	return "no MVPD has the id \"" + string(e.id) + "\"; " + known
+}
+
+// MVPD is one snapshot of an MVPD, with the state that goes from one snapshot to the next.
+type MVPD struct {
+	exchange.MVPD
+	// Logins outlast a reload, and the Tally does not.
+	Logins *idp.Provider
+	Tally  *paths.Tally
+	// Changes names the first things that the control API changed since the scenario was loaded.
+	Changes []string
+
+	loaded  Loaded
+	account *bounded.Account
+	// changeSizes has the memory of each changed thing. Snapshots share it, under the instance's lock.
+	changeSizes map[string]int
+	changeCost  *cost
+}
+
+// newMVPD starts a scenario afresh. It keeps the logins of the MVPD that it replaces, if any.
+func (p *Process) newMVPD(loaded Loaded, replaced *MVPD) *MVPD {
+	m := &MVPD{
+		MVPD:  exchange.MVPD{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: p.epochs.Add(1)},
+		Tally: &paths.Tally{}, loaded: loaded, changeSizes: map[string]int{}, changeCost: &cost{},
+	}
+	if replaced != nil {
+		m.Logins, m.account = replaced.Logins, replaced.account
+	} else {
+		m.account = p.stored.Account()
+		m.Logins = idp.New(m.account)
+	}
+	return m
+}

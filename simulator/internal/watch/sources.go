@@ -1,0 +1,92 @@
+// Package watch loads the scenarios that a simulator is started with, and loads them again when their files change.
+package watch
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// Sources are the files, folders and built-in names that scenarios come from.
+type Sources struct {
+	seed  *int64
+	names []string
+	fixed []*scenarios.Scenario
+	// expanded holds the files of each name, as they were last listed.
+	expanded [][]string
+	files    map[string]*source
+}
+
+type source struct {
+	// scenario is the last good one, or nil for a new file that has never loaded.
+	scenario *scenarios.Scenario
+	// read holds every file that the last load opened, as it was just before.
+	read map[string]stamp
+}
+
+const standardInput = "-"
+
+// Load reads every source, and reports the mistakes of all. The name - stands for stdin.
+// The fixed scenarios follow the sources' own.
+func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, seed *int64) (*Sources, error) {
+	s := &Sources{seed: seed, names: names, fixed: slices.Clone(fixed), expanded: make([][]string, len(names)), files: map[string]*source{}}
+	var mistakes scenarios.Mistakes
+	note := func(err error) {
+		if more, ok := errors.AsType[scenarios.Mistakes](err); ok {
+			mistakes = append(mistakes, more...)
+		}
+	}
+	for i, name := range names {
+		var err error
+		s.expanded[i], err = scenarios.Expand(name)
+		note(err)
+		for _, path := range s.expanded[i] {
+			if path == standardInput && s.files[path] == nil {
+				s.files[path] = &source{}
+				s.files[path].scenario, err = scenarios.Loader{Seed: seed}.Read("stdin", stdin)
+				note(err)
+			} else if s.files[path] == nil {
+				note(s.load(path))
+			}
+		}
+	}
+	if note(scenarios.Distinct(s.Scenarios())); mistakes != nil {
+		return nil, mistakes
+	}
+	return s, nil
+}
+
+// Scenarios returns the last good scenario of each source, in order, each once.
+func (s *Sources) Scenarios() (all []*scenarios.Scenario) {
+	seen := map[string]bool{}
+	for _, paths := range s.expanded {
+		for _, path := range paths {
+			if file := s.files[path]; file.scenario != nil && !seen[path] {
+				all = append(all, file.scenario)
+			}
+			seen[path] = true
+		}
+	}
+	return append(all, s.fixed...)
+}
+
+func (s *Sources) load(path string) error {
+	file := s.files[path]
+	if file == nil {
+		file = &source{}
+		s.files[path] = file
+	}
+	before := file.read
+	file.read = map[string]stamp{}
+	scenario, err := scenarios.Loader{Seed: s.seed, OnRead: func(opened string) { file.read[opened] = stampOf(opened) }}.Load(path)
+	if _, wasFile := before[path]; wasFile && len(file.read) == 0 {
+		file.read[path] = stampOf(path)
+		return scenarios.Mistakes{{File: path, Message: "the file is gone"}} // and a built-in of its name must not stand in
+	}
+	if err == nil {
+		file.scenario = scenario
+	}
+	return err
+}

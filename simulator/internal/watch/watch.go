@@ -1,0 +1,113 @@
+package watch
+
+import (
+	"errors"
+	"log/slog"
+	"maps"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+const (
+	// Polling sees what notifications miss: replaced files, swapped symbolic links, and bind mounts that deliver no events.
+	interval = 200 * time.Millisecond
+	// restless is after how many polls files that keep changing are loaded all the same.
+	restless = 5
+)
+
+// Watch hands the scenarios to apply after each change of their files, until stop is closed.
+// A source that fails to load is logged, and keeps its last good scenario.
+func (s *Sources) Watch(stop <-chan struct{}, logger *slog.Logger, apply func([]*scenarios.Scenario)) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	var previous survey
+	for waited := 0; ; {
+		select {
+		case <-stop:
+			return
+		case <-ticker.C:
+		}
+		now := s.survey()
+		switch {
+		case !now.differs:
+			waited = 0
+		// A file that is being written may be valid and half there, so it must stand still for one poll.
+		case waited < restless && !now.equal(previous):
+			waited++
+		default:
+			waited = 0
+			s.reload(now, logger, apply)
+		}
+		previous = now
+	}
+}
+
+// survey is how the sources look on disk.
+type survey struct {
+	expanded [][]string
+	stamps   map[string]stamp
+	differs  bool
+}
+
+func (v survey) equal(other survey) bool {
+	return maps.Equal(v.stamps, other.stamps) && slices.EqualFunc(v.expanded, other.expanded, slices.Equal)
+}
+
+func (s *Sources) survey() survey {
+	v := survey{expanded: slices.Clone(s.expanded), stamps: map[string]stamp{}}
+	for i, name := range s.names {
+		// A folder that is empty or gone for now keeps its files, which are then reported missing.
+		if info, err := os.Stat(name); err == nil && info.IsDir() {
+			if paths, err := scenarios.Expand(name); err == nil {
+				v.expanded[i], v.differs = paths, v.differs || !slices.Equal(paths, s.expanded[i])
+			}
+		}
+		for _, path := range v.expanded[i] {
+			if s.files[path] == nil {
+				v.stamps[path] = stampOf(path)
+				continue
+			}
+			for opened, before := range s.files[path].read {
+				v.stamps[opened] = stampOf(opened)
+				v.differs = v.differs || v.stamps[opened] != before
+			}
+		}
+	}
+	return v
+}
+
+func (s *Sources) reload(v survey, logger *slog.Logger, apply func([]*scenarios.Scenario)) {
+	s.expanded = v.expanded
+	paths := slices.Concat(s.expanded...)
+	maps.DeleteFunc(s.files, func(path string, _ *source) bool { return !slices.Contains(paths, path) })
+	for _, path := range slices.Compact(slices.Sorted(slices.Values(paths))) {
+		if file := s.files[path]; file == nil || file.changed(v) {
+			report(logger, s.load(path))
+		}
+	}
+	all := s.Scenarios()
+	if err := scenarios.Distinct(all); err != nil {
+		report(logger, err)
+		return
+	}
+	apply(all)
+}
+
+func (f *source) changed(v survey) bool {
+	for opened, before := range f.read {
+		if v.stamps[opened] != before {
+			return true
+		}
+	}
+	return false
+}
+
+func report(logger *slog.Logger, err error) {
+	mistakes, _ := errors.AsType[scenarios.Mistakes](err)
+	for _, mistake := range mistakes {
+		logger.Error("not reloaded; the last good scenario keeps serving", "mistake", mistake.String())
+	}
+}

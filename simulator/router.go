@@ -1,0 +1,90 @@
+package simulator
+
+import (
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/gorilla/mux"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
+)
+
+// call is a request, with what its path has told so far.
+type call struct {
+	w        http.ResponseWriter
+	r        *http.Request
+	process  *state.Process
+	instance *state.Instance
+	// world is the one snapshot that the request sees, and mvpd the one of it that the path picks, or else the first.
+	world *state.World
+	mvpd  *state.MVPD
+	mount string
+	vars  map[string]string
+}
+
+type handler func(call)
+
+// methods holds a route's handlers. One mux route a path lets a 405 name the methods that it has.
+type methods map[string]handler
+
+type route struct {
+	path    string
+	methods methods
+}
+
+// table matches the routes of one family. It knows nothing of any simulator, so all share it.
+type table struct {
+	routes  []route
+	router  *mux.Router
+	matched map[*mux.Route]*route
+}
+
+func newTable(routes ...route) *table {
+	t := &table{routes: routes, router: mux.NewRouter().UseEncodedPath(), matched: map[*mux.Route]*route{}}
+	for i := range routes {
+		t.matched[t.router.Path(routes[i].path)] = &routes[i]
+	}
+	return t
+}
+
+// find matches what remains of an escaped path after the prefixes of sandbox and MVPD.
+func (t *table) find(path string) (*route, map[string]string) {
+	probe := url.URL{Path: path}
+	if strings.Contains(path, "%") {
+		probe.Path, probe.RawPath = unescape(path), path
+	}
+	var match mux.RouteMatch
+	if !t.router.Match(&http.Request{URL: &probe}, &match) {
+		return nil, nil
+	}
+	for name, value := range match.Vars {
+		match.Vars[name] = unescape(value)
+	}
+	return t.matched[match.Route], match.Vars
+}
+
+func unescape(escaped string) string {
+	text, _ := url.PathUnescape(escaped) // it comes from EscapedPath, and is valid
+	return text
+}
+
+// list names the routes, as in "GET|POST /path".
+func (t *table) list() string {
+	named := make([]string, len(t.routes))
+	for i, r := range t.routes {
+		named[i] = strings.Join(r.allowed(), "|") + " " + r.path
+	}
+	return strings.Join(named, ", ")
+}
+
+func (r *route) allowed() []string { return slices.Sorted(maps.Keys(r.methods)) }
+
+func (r *route) handler(method string) handler {
+	if method == http.MethodHead {
+		method = http.MethodGet
+	}
+	return r.methods[method]
+}

@@ -1,0 +1,7 @@
+package simulator
+
+import "sync"
+
+var consoleRoutes = sync.OnceValue(func() *table { return newTable() })
+
+var consoleControlRoutes = sync.OnceValue(func() *table { return newTable() })

@@ -1,0 +1,5 @@
+package simulator
+
+import "sync"
+
+var idpRoutes = sync.OnceValue(func() *table { return newTable() })
