@@ -157,13 +157,13 @@ func (c *compiler) latency(l Latency, at place) {
 			return
 		}
 	}
-	switch {
-	case l == Latency{Fixed: l.Fixed}:
-	case l == Latency{Min: l.Min, Max: l.Max}:
+	switch l {
+	case Latency{Fixed: l.Fixed}:
+	case Latency{Min: l.Min, Max: l.Max}:
 		if l.Max < l.Min {
 			c.wrong(at.key("max"), "latency: give a max of at least min (%s)", l.Min)
 		}
-	case l == Latency{Median: l.Median, P99: l.P99}:
+	case Latency{Median: l.Median, P99: l.P99}:
 		if l.Median <= 0 || l.P99 < l.Median {
 			c.wrong(at.key("p99"), "latency: give a median above 0, and a p99 of at least the median")
 		}
