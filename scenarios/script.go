@@ -20,6 +20,7 @@ type Step struct {
 	Degrade      Degradation  `json:"degrade,omitempty" doc:"Set the broker's degradation rule."`
 	Advance      Duration     `json:"advance,omitempty" doc:"Advance the clock."`
 	SetClock     time.Time    `json:"set_clock,omitzero" doc:"Set the clock."`
+	Timeout      Duration     `json:"timeout,omitempty" doc:"How long to wait for the answer, in real time. Default: 30s."`
 	Expect       *Expectation `json:"expect,omitempty" doc:"What the step must give."`
 
 	// Line is where the step stands in its file.
@@ -39,22 +40,34 @@ const (
 
 func (Via) choices() []string { return names(ViaXACML, ViaSOAP, ViaREST, ViaBroker) }
 
-// Visit is a login or a logout.
+// Visit is a login or a logout. A subscriber's later steps at the MVPD send the token of their last
+// login there, also after a logout; before any, their static token. Through the broker they need a
+// login through the broker, on the same device.
 type Visit struct {
-	Subscriber subscribers.ID      `json:"subscriber" required:"" doc:"Who."`
+	Subscriber subscribers.ID      `json:"subscriber,omitempty" doc:"Who. Through the broker it may be left out, where no login form is expected."`
 	Via        Via                 `json:"via,omitempty" doc:"broker, or else at the MVPD."`
-	IP         subscribers.Network `json:"ip,omitzero" doc:"The viewer's address."`
+	IP         subscribers.Network `json:"ip,omitzero" doc:"The viewer's address. In the subscriber's home networks, the login is home-based."`
+	MVPD       MVPDID              `json:"mvpd,omitempty" doc:"Broker only: a proxied MVPD or a temp pass. Default: the scenario's MVPD."`
+	Device     string              `json:"device,omitempty" doc:"Broker only: a name for the device. Default: one for each subscriber."`
+	Platform   Platform            `json:"platform,omitempty" doc:"Broker only: the kind of device."`
+	Requestor  string              `json:"requestor,omitempty" doc:"Broker only: the programmer. Default: the first of broker.service_providers, else ExampleNetwork."`
 }
 
 func (Visit) shorthand() string { return "subscriber" }
 
 // Ask is an authorization or a preauthorization.
 type Ask struct {
-	Subscriber subscribers.ID      `json:"subscriber" required:"" doc:"Who asks."`
-	Resource   []string            `json:"resource" required:"" doc:"One or more ids or MRSS documents."`
+	Subscriber subscribers.ID      `json:"subscriber,omitempty" doc:"Who asks. Through the broker it may be left out, as for a temp pass."`
+	Resource   []string            `json:"resource" required:"" most:"1000" doc:"One or more ids or MRSS documents."`
 	Rating     subscribers.Rating  `json:"rating,omitempty" doc:"A rating to send with the resource."`
 	IP         subscribers.Network `json:"ip,omitzero" doc:"The viewer's address."`
 	Via        Via                 `json:"via,omitempty" doc:"xacml (the default), soap, rest or broker."`
+	Action     string              `json:"action,omitempty" doc:"xacml and soap only: the action. Default: VIEW."`
+	Requestor  string              `json:"requestor,omitempty" doc:"The programmer. Through the broker, default: the first of broker.service_providers, else ExampleNetwork."`
+	MVPD       MVPDID              `json:"mvpd,omitempty" doc:"Broker only: a proxied MVPD or a temp pass. Default: the scenario's MVPD."`
+	Device     string              `json:"device,omitempty" doc:"Broker only: a name for the device. Default: one for each subscriber."`
+	Platform   Platform            `json:"platform,omitempty" doc:"Broker only: the kind of device."`
+	Identity   string              `json:"identity,omitempty" doc:"Broker only: who holds a promotional temp pass, such as an email address."`
 }
 
 // Change sets some of a subscriber's keys and keeps the rest.
@@ -69,22 +82,13 @@ type Change struct {
 	Zip            *string             `json:"zip,omitempty" doc:"The new postal code."`
 }
 
-// Expectation is what a step must give. A list has one value for each resource.
-type Expectation struct {
-	Decision    []Decision     `json:"decision,omitempty" doc:"The decision."`
-	Reason      []Reason       `json:"reason,omitempty" doc:"The MVPD's reason."`
-	Obligations []ObligationID `json:"obligations,omitzero" doc:"Exactly these obligations."`
-	TTL         TTL            `json:"ttl,omitempty" doc:"The TTL, or none."`
-	Error       []ErrorCode    `json:"error,omitempty" doc:"The broker's error code."`
-}
-
 func (c *compiler) script(steps []Step, at place) {
 	for i := range steps {
 		at := at.index(i).of("step", "")
 		steps[i].Line = at.node.Line
 		var actions []string
 		for key := range keysOf[Step]() {
-			if key != "say" && key != "expect" && at.has(key) {
+			if key != "say" && key != "timeout" && key != "expect" && at.has(key) {
 				actions = append(actions, key)
 			}
 		}

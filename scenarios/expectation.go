@@ -1,0 +1,82 @@
+package scenarios
+
+// Expectation is what a step must give. Decision, Reason, Message and Error have one value for each
+// resource; the other keys hold for all of them.
+type Expectation struct {
+	Decision    []Decision      `json:"decision,omitempty" nonempty:"" doc:"The decision. The broker's is Permit or Deny."`
+	Reason      []Reason        `json:"reason,omitempty" nonempty:"" doc:"The MVPD's reason, also behind the broker."`
+	Message     []string        `json:"message,omitempty" nonempty:"" doc:"A part of the MVPD's message, or of the broker's error."`
+	Obligations []ObligationID  `json:"obligations,omitzero" doc:"Exactly these obligations of the MVPD, in any order."`
+	TTL         TTL             `json:"ttl,omitempty" doc:"The TTL, or none."`
+	Error       []ExpectedError `json:"error,omitempty" nonempty:"" doc:"Broker only: the error code, or none."`
+	Source      Source          `json:"source,omitempty" doc:"Broker only: who decided."`
+	Cached      *bool           `json:"cached,omitempty" doc:"Broker only: whether the permit came from its cache."`
+	Login       LoginOutcome    `json:"login,omitempty" doc:"How a login ends. Without it, the login must succeed."`
+	Status      int             `json:"status,omitempty" min:"200" max:"599" doc:"The HTTP status."`
+	Failure     Breakage        `json:"failure,omitempty" doc:"How the answer is broken. Without it or status, a broken answer fails the step."`
+	AtLeast     Duration        `json:"at_least,omitempty" doc:"The answer takes at least this long, in real time."`
+
+	// Lines says where each key stands in its file.
+	Lines map[string]int `json:"-"`
+}
+
+// ExpectedError is an [ErrorCode], or [NoError].
+type ExpectedError string
+
+// NoError stands for a resource that the broker permits.
+const NoError ExpectedError = "none"
+
+func (ExpectedError) choices() []string { return append(names(ErrorCodes()...), string(NoError)) }
+
+// Source says who made a decision of the broker.
+type Source string
+
+// The sources.
+const (
+	SourceMVPD        Source = "mvpd"
+	SourceDegradation Source = "degradation"
+	SourceTempPass    Source = "temppass"
+)
+
+func (Source) choices() []string { return names(SourceMVPD, SourceDegradation, SourceTempPass) }
+
+// LoginOutcome is how a login ends.
+type LoginOutcome string
+
+// The outcomes.
+const (
+	// LoginByPassword is a login by the form.
+	LoginByPassword LoginOutcome = "password"
+	// LoginHomeBased is a login by the viewer's address, with no form.
+	LoginHomeBased LoginOutcome = "home-based"
+	// LoginSkipped says that the broker asked for none: the device has a profile, or it is a temp pass, or AuthNAll is set.
+	LoginSkipped LoginOutcome = "skipped"
+	// LoginRefused says that the MVPD or the broker turned the viewer away.
+	LoginRefused LoginOutcome = "refused"
+)
+
+func (LoginOutcome) choices() []string {
+	return names(LoginByPassword, LoginHomeBased, LoginSkipped, LoginRefused)
+}
+
+// Breakage is a failure as a client sees it.
+type Breakage string
+
+// The ways in which an answer is broken, each with the kinds of fault that cause it.
+const (
+	BrokenReset         Breakage = "reset"          // reset
+	BrokenClosed        Breakage = "closed"         // close
+	BrokenTimeout       Breakage = "timeout"        // hang, or latency or drip beyond the step's timeout
+	BrokenTruncated     Breakage = "truncated"      // truncate
+	BrokenNotHTTP       Breakage = "not-http"       // garbage
+	BrokenHTTPError     Breakage = "http-error"     // http
+	BrokenUnreadable    Breakage = "unreadable"     // empty, html, malformed-xml, wrong-namespace
+	BrokenMissingResult Breakage = "missing-result" // missing-result
+	BrokenWrongResource Breakage = "wrong-resource" // wrong-resource
+	BrokenUntrusted     Breakage = "untrusted"      // via soap: bad-signature, unsigned, expired and the other SAML kinds
+)
+
+func (Breakage) choices() []string {
+	return names(BrokenReset, BrokenClosed, BrokenTimeout, BrokenTruncated, BrokenNotHTTP, BrokenHTTPError,
+		BrokenUnreadable, BrokenMissingResult, BrokenWrongResource, BrokenUntrusted)
+}
