@@ -1,0 +1,120 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/netip"
+	"net/url"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// PathID names a path by its kind and its name: reason:entitled, rule:blackout, obligation:log, fault:slow.
+type PathID string
+
+// Path is one way through a scenario. To take a reachable one, make the Setup calls in order and POST
+// Request to the MVPD's /xacml, or send HTTP where that is set.
+type Path struct {
+	ID          PathID `json:"path"`
+	Description string `json:"description"`
+	Reachable   bool   `json:"reachable"`
+	// Why says why the path is not reachable.
+	Why string `json:"why,omitempty"`
+	// Undecided is set, and Reachable is not, when the search ended at its bound with neither a request nor a proof.
+	Undecided bool `json:"undecided,omitempty"`
+
+	// Subscriber to Requestor repeat what the request asks. Resource is an id or an MRSS document.
+	Subscriber subscribers.ID     `json:"subscriber"`
+	Resource   string             `json:"resource"`
+	Rating     subscribers.Rating `json:"rating,omitempty"`
+	IP         netip.Addr         `json:"ip,omitzero"`
+	Action     string             `json:"action,omitempty"`
+	Requestor  string             `json:"requestor,omitempty"`
+
+	// Decision and Reason are empty when the answer has no decision that can be read.
+	Decision    scenarios.Decision       `json:"decision"`
+	Reason      scenarios.Reason         `json:"reason"`
+	Obligations []scenarios.ObligationID `json:"obligations"`
+	// Failure is how a fault breaks the answer.
+	Failure scenarios.FailureKind `json:"failure,omitempty"`
+
+	// Request is XML: bare XACML, or a SAML query in SOAP.
+	Request string `json:"request"`
+	// SignAs is the service provider whose key must sign the query first, under dialect.verify_queries.
+	SignAs string `json:"sign_as,omitempty"`
+	// HTTP takes the place of Request for a fault of a login or of the broker.
+	HTTP  []PathRequest `json:"http,omitempty"`
+	Setup []SetupCall   `json:"setup"`
+}
+
+// SetupCall is a call of the control API.
+type SetupCall struct {
+	Method string `json:"method"`
+	// Path starts with /_sim, and is appended to the base URL of the simulator or sandbox.
+	Path string          `json:"path"`
+	Body json.RawMessage `json:"body,omitempty"`
+}
+
+// PathRequest is a request to an endpoint other than /xacml. Redirects are not to be followed.
+type PathRequest struct {
+	Method string `json:"method"`
+	// URL is appended to the base URL of the simulator or sandbox.
+	URL     string            `json:"url"`
+	Headers map[string]string `json:"headers,omitempty"`
+	Body    string            `json:"body,omitempty"`
+	// Keep names values of the answer, each a key of its JSON or a parameter of its Location. In the
+	// requests that follow, {name} stands for that value.
+	Keep []string `json:"keep,omitempty"`
+}
+
+// PathList is the answer of GET /_sim/mvpds/{id}/paths.
+type PathList struct {
+	Paths []Path `json:"paths"`
+}
+
+// Paths lists the paths through the scenario as it now stands.
+func (m *MVPD) Paths(ctx context.Context) ([]Path, error) {
+	list, err := fetch[PathList](ctx, m.client, http.MethodGet, m.path("/paths"), nil)
+	return list.Paths, err
+}
+
+// Coverage is the answer of GET /_sim/coverage: which paths clients' requests took.
+type Coverage struct {
+	Score
+	MVPDs []MVPDCoverage `json:"mvpds"`
+}
+
+// Score counts the reachable paths, and those of them that were taken.
+type Score struct {
+	Reachable int `json:"reachable"`
+	Taken     int `json:"taken"`
+	// Percent is rounded down to one decimal, so that 100 means all.
+	Percent float64 `json:"percent"`
+}
+
+// MVPDCoverage is the coverage of one scenario. Paths has the unreachable ones too.
+type MVPDCoverage struct {
+	MVPD scenarios.MVPDID `json:"mvpd"`
+	Score
+	// Missed names the reachable paths that no request took.
+	Missed []PathID      `json:"missed"`
+	Paths  []CoveredPath `json:"paths"`
+}
+
+// CoveredPath is a path, and how often it was taken.
+type CoveredPath struct {
+	Path
+	Count int64 `json:"count"`
+}
+
+// Coverage reports on every scenario, since it was loaded or the simulator was reset.
+func (c *Client) Coverage(ctx context.Context) (Coverage, error) {
+	return fetch[Coverage](ctx, c, http.MethodGet, "/coverage", nil)
+}
+
+// Coverage reports on this scenario alone.
+func (m *MVPD) Coverage(ctx context.Context) (Coverage, error) {
+	return fetch[Coverage](ctx, m.client, http.MethodGet, "/coverage?mvpd="+url.QueryEscape(string(m.id)), nil)
+}
