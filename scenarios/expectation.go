@@ -1,5 +1,10 @@
 package scenarios
 
+import (
+	"slices"
+	"strings"
+)
+
 // Expectation is what a step must give. Decision, Reason, Message and Error have one value for each
 // resource; the other keys hold for all of them.
 type Expectation struct {
@@ -79,4 +84,73 @@ const (
 func (Breakage) choices() []string {
 	return names(BrokenReset, BrokenClosed, BrokenTimeout, BrokenTruncated, BrokenNotHTTP, BrokenHTTPError,
 		BrokenUnreadable, BrokenMissingResult, BrokenWrongResource, BrokenUntrusted)
+}
+
+// expectable returns the keys that the step can give a value for, what a message calls the step,
+// and how many values a list needs.
+func (step *Step) expectable() (keys []string, what string, values int) {
+	wire := []string{"status", "failure", "at_least"}
+	ask := step.Authorize
+	if ask == nil {
+		ask = step.Preauthorize
+	}
+	switch decided := append([]string{"decision", "reason", "message", "obligations", "ttl"}, wire...); {
+	case ask != nil && ask.Via == ViaBroker:
+		return append(decided, "error", "source", "cached"), "a question to the broker", len(ask.Resource)
+	case ask != nil:
+		return decided, "a question to the MVPD", len(ask.Resource)
+	case step.Login != nil && step.Login.Via == ViaBroker:
+		return append([]string{"login", "error", "message"}, wire...), "a login through the broker", 1
+	case step.Login != nil:
+		return []string{"login"}, "a login at the MVPD", 1
+	case step.Logout != nil && step.Logout.Via == ViaBroker:
+		return append([]string{"error", "message"}, wire...), "a logout through the broker", 1
+	}
+	return nil, "", 0
+}
+
+func (c *compiler) expectation(step *Step, stepAt place) {
+	at, expect := stepAt.key("expect"), step.Expect
+	if at.node == stepAt.node || c.broken[at.node] {
+		return
+	}
+	keys, what, values := step.expectable()
+	switch {
+	case len(pairs(at.node)) == 0:
+		c.wrong(stepAt.keyItself("expect"), "expect checks nothing: give it a key such as decision, or leave it out")
+		return
+	case keys == nil:
+		c.wrong(stepAt.keyItself("expect"), "this step gives no answer to check: put expect in the step that asks")
+		return
+	}
+	lengths := map[string]int{"decision": len(expect.Decision), "reason": len(expect.Reason), "message": len(expect.Message), "error": len(expect.Error)}
+	expect.Lines = map[string]int{}
+	for _, pair := range pairs(at.node) {
+		key := pair.key.Value
+		expect.Lines[key] = pair.key.Line
+		switch length := lengths[key]; {
+		case c.broken[pair.value]:
+		case isNull(pair.value):
+			c.wrong(at.on(pair.key), "%s has no value: give one, or leave the key out", key)
+		case !slices.Contains(keys, key):
+			c.wrong(at.on(pair.key), "%s gives no %s: it can expect %s", what, key, strings.Join(keys, ", "))
+		case expect.Failure != "" && key != "failure" && key != "status" && key != "at_least":
+			c.wrong(at.on(pair.key), "a broken answer has no %s: expect that or failure, not both", key)
+		case length > 0 && length != values && values > 0:
+			c.wrong(at.on(pair.value), "%s: the step gives %d, and this lists %d: write one for each resource, in order", key, values, length)
+		}
+	}
+	for i, message := range expect.Message {
+		if strings.TrimSpace(message) == "" {
+			c.wrong(at.key("message").index(i), "every message holds the empty text: give a part of the one that you expect")
+		}
+	}
+	for i, decision := range expect.Decision {
+		if slices.Contains(keys, "source") && (decision == NotApplicable || decision == Indeterminate) {
+			c.wrong(at.key("decision").index(i), "the broker answers Permit or Deny: expect Deny, with its error or the MVPD's reason")
+		}
+	}
+	if at.has("at_least") {
+		c.positive(expect.AtLeast, at.key("at_least"))
+	}
 }

@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -80,21 +79,4 @@ type Change struct {
 	MaxMovieRating *subscribers.Rating `json:"max_movie_rating,omitempty" doc:"The new movie limit, or none."`
 	BlockUnrated   *bool               `json:"block_unrated,omitempty" doc:"Whether to deny unrated resources."`
 	Zip            *string             `json:"zip,omitempty" doc:"The new postal code."`
-}
-
-func (c *compiler) script(steps []Step, at place) {
-	for i := range steps {
-		at := at.index(i).of("step", "")
-		steps[i].Line = at.node.Line
-		var actions []string
-		for key := range keysOf[Step]() {
-			if key != "say" && key != "timeout" && key != "expect" && at.has(key) {
-				actions = append(actions, key)
-			}
-		}
-		if len(actions) > 1 {
-			c.wrong(at, "a step does one thing, and this has %s: start a new step with \"- \"", strings.Join(actions, " and "))
-		}
-	}
-	c.Script = steps
 }
