@@ -11,8 +11,10 @@ import (
 )
 
 // change starts a copy of the scenario. Changes come over the network, so they can name no file.
+// The script is left behind: it starts from the unchanged scenario, and may name what the copy lacks.
 func (s *Scenario) change() *compiler {
 	changed := *s
+	changed.Script = nil
 	return &compiler{report: newReport(uploadName), Scenario: &changed}
 }
 
@@ -97,9 +99,9 @@ func (s *Scenario) WithFaults(text []byte) (*Scenario, error) {
 
 // WithoutFaults removes the faults for which drop is true.
 func (s *Scenario) WithoutFaults(drop func(Fault) bool) *Scenario {
-	changed := *s
+	changed := s.change().Scenario
 	changed.Faults = slices.DeleteFunc(slices.Clone(s.Faults), drop)
-	return &changed
+	return changed
 }
 
 // WithBrokerPatch changes the broker settings by a JSON merge patch. A key set to null gets its default.
