@@ -1,54 +1,72 @@
-package simulator_test
+package pdp_test
 
 import (
-	"bytes"
 	"cmp"
-	"io"
-	"net/http"
 	"os"
 	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
-func TestCases(t *testing.T) {
-	sim := simtest.Start(t, "testdata/cases/scenario.yaml")
-	table, err := os.ReadFile("testdata/cases/expected.tsv")
+const cases = "../../testdata/cases/"
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, want := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
+	return string(text)
+}
+
+func TestCases(t *testing.T) {
+	sim := simtest.Start(t, cases+"scenario.yaml")
+	var answers []string
+	for _, want := range strings.Split(strings.TrimSpace(read(t, cases+"expected.tsv")), "\n")[1:] {
 		name, _, _ := strings.Cut(want, "\t")
-		request, err := os.ReadFile("testdata/cases/requests/" + name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		response, err := http.Post(sim.URL+"/xacml", "text/xml", bytes.NewReader(request))
-		if err != nil {
-			t.Fatal(err)
-		}
-		body, _ := io.ReadAll(response.Body)
-		response.Body.Close()
-		results, err := xacml.ReadResponse(body)
-		if err != nil {
-			t.Fatalf("%s: %v\n%s", name, err, body)
-		}
+		answer := post(t, sim.URL+"/xacml", read(t, cases+"requests/"+name))
 		var decisions, obligations []string
-		for _, result := range results {
+		for _, result := range answer.results(t) {
 			var ids []string
 			for _, obligation := range result.Obligations {
 				ids = append(ids, string(obligation.ID))
 			}
 			decisions, obligations = append(decisions, string(result.Decision)), append(obligations, cmp.Or(strings.Join(ids, "+"), "-"))
 		}
-		got := strings.Join([]string{
-			name, strconv.Itoa(response.StatusCode), response.Header.Get("Mvpdsim-Reason"), strings.Join(decisions, ","), strings.Join(obligations, ","),
-		}, "\t")
+		got := strings.Join([]string{name, strconv.Itoa(answer.status), answer.reasons, strings.Join(decisions, ","), strings.Join(obligations, ",")}, "\t")
 		if got != want {
 			t.Errorf("got  %s\nwant %s", got, want)
 		}
+		answers = append(answers, answer.body)
 	}
+	spectest.MustBeValid(t, answers...)
+}
+
+func TestConformanceRequestsGetValidAnswers(t *testing.T) {
+	requests := spectest.Read(t, "oasis-requests/*.xml")
+	if len(requests) != 374 {
+		t.Fatalf("found %d requests, not 374", len(requests))
+	}
+	sim := simtest.Start(t)
+	answers := make([]string, len(requests))
+	for i, valid := range spectest.Valid(t, requests...) {
+		answers[i] = post(t, sim.URL+"/xacml", requests[i]).body
+		if valid && strings.Contains(answers[i], "syntax-error") {
+			t.Errorf("a valid request is called a syntax error:\n%s\n%s", requests[i], answers[i])
+		}
+	}
+	spectest.MustBeValid(t, answers...)
+}
+
+func TestThePublishedExampleIsPermittedByDefault(t *testing.T) {
+	request := read(t, cases+"requests/misspelt-namespace.xml")
+	for _, part := range []string{"tc:xacm:2.0", "{Base64 Data}", "urn:tve:tms:1234"} {
+		if !strings.Contains(request, part) {
+			t.Fatalf("the request lacks %s", part)
+		}
+	}
+	post(t, simtest.Start(t).URL+"/XACML_endpoint", request).want(t, 200, "entitled", "<Decision>Permit</Decision>")
 }

@@ -5,26 +5,17 @@ import (
 	"crypto/rsa"
 	"crypto/sha256"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
 )
 
 func validate(t *testing.T, doc []byte) {
 	t.Helper()
-	specs := os.Getenv("MVPDSIM_SPECS")
-	if specs == "" {
-		t.Skip("MVPDSIM_SPECS does not name the folder with the schemas")
-	}
-	// This schema imports those of SAML and of the XACML statement.
-	schema := filepath.Join(specs, "xsd", "xacml-2.0-profile-saml2.0-v2-schema-protocol-wd-14.xsd")
-	if output, ok := run(t, doc, "xmllint", "--noout", "--nonet", "--schema", schema, "-"); !ok {
-		t.Errorf("%s\n%s", output, doc)
-	}
+	spectest.MustBeValid(t, string(doc))
 }
 
 func TestAnswersValidate(t *testing.T) {
