@@ -1,0 +1,52 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/spf13/cobra"
+)
+
+func newHealthCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "health",
+		Short: "Check that a running simulator is ready",
+		Long: `Asks a running simulator's /healthz, and exits 0 if it is ready and 1 if not. It finds the
+simulator through the same MVPDSIM_* variables and --config file that "serve" reads, so
+in a container it needs no argument.`,
+		Example: `  mvpdsim health
+  mvpdsim health --listen 0.0.0.0:9443 --tls
+  mvpdsim health --url http://sim.example.com:8080`,
+		Args: noArguments,
+		RunE: health,
+	}
+	addSettings(cmd, keyURL, keyListen, keyTLS, keyCACert)
+	cmd.Flags().Duration("timeout", 3*time.Second, "how long to wait for the answer")
+	return cmd
+}
+
+func health(cmd *cobra.Command, _ []string) (err error) {
+	settings := readSettings(cmd)
+	base, httpClient := settings.remote()
+	if err := settings.err(); err != nil {
+		return err
+	}
+	if httpClient.Timeout, err = cmd.Flags().GetDuration("timeout"); err != nil {
+		return err
+	}
+	response, err := httpClient.Get(base + "/healthz")
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		return fmt.Errorf("no simulator answers at %s: %w", base, failed.Err)
+	} else if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return fmt.Errorf("%s/healthz answers %s", base, response.Status)
+	}
+	_, err = fmt.Fprintln(cmd.OutOrStdout(), "ok")
+	return err
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"net"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// addClientFlags declares the settings that newClient reads.
+func addClientFlags(cmd *cobra.Command) {
+	addSettings(cmd, keyURL, keyAdminToken, keyCACert)
+}
+
+// newClient returns the client of the running simulator that the settings point at.
+func newClient(cmd *cobra.Command) (*client.Client, error) {
+	settings := readSettings(cmd)
+	base, httpClient := settings.remote()
+	token := settings.adminToken()
+	if err := settings.err(); err != nil {
+		return nil, err
+	}
+	return client.New(base, client.WithAdminToken(token), client.WithHTTPClient(httpClient)), nil
+}
+
+// remote finds a running simulator: at --url, or else where these same settings would make one listen.
+func (s *settings) remote() (base string, httpClient *http.Client) {
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: new(tls.Config), ResponseHeaderTimeout: time.Minute}
+	base = s.baseURL(keyURL)
+	onThisMachine := isLoopback(base)
+	if base == "" || s.flags.Changed(string(keyListen)) && !s.flags.Changed(string(keyURL)) {
+		host, port := s.listen()
+		if port == "0" && s.err() == nil {
+			s.refuse(keyListen, "port 0 does not say where the simulator listens: give its address with --url")
+		}
+		base, onThisMachine, transport.Proxy = localURL(s.secure(), host, port), true, nil
+	}
+	if path := s.text(keyCACert); path != "" {
+		transport.TLSClientConfig.RootCAs = x509.NewCertPool()
+		if pem, err := readSmallFile(path); err != nil {
+			s.refuseFile(keyCACert, err)
+		} else if !transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(pem) {
+			s.refuse(keyCACert, "%s holds no PEM certificate", path)
+		}
+	} else {
+		// Nobody has signed a self-made certificate, and a given one seldom names 127.0.0.1.
+		transport.TLSClientConfig.InsecureSkipVerify = onThisMachine
+	}
+	return base, &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+}
+
+func isLoopback(base string) bool {
+	parsed, err := url.Parse(base)
+	if err != nil {
+		return false
+	}
+	ip := net.ParseIP(parsed.Hostname())
+	return parsed.Hostname() == "localhost" || ip.IsLoopback() || ip.IsUnspecified()
+}

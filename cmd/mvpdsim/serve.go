@@ -1,0 +1,127 @@
+package main
+
+import (
+	"context"
+	"net/http"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mvpdsim/mvpdsim/simulator"
+)
+
+const (
+	// stopGrace is how long requests in flight get after a signal, and logGrace a log that nobody reads.
+	stopGrace = 2 * time.Second
+	logGrace  = time.Second
+)
+
+func newServeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "serve [SCENARIO...]",
+		Short: "Serve scenarios over HTTP",
+		Long: `Serves scenarios until SIGTERM or Ctrl-C; with none, the built-in "default". Each stands under
+/mvpd/{id}, and the first also at the root. Edits of their files are served as they are saved.
+
+Each flag is also a variable (--log-level is MVPDSIM_LOG_LEVEL) and a key of the --config file,
+in that order of precedence. MVPDSIM_SCENARIOS and the key "scenarios" stand for the arguments.`,
+		Example: `  mvpdsim serve
+  mvpdsim serve my.yaml blackout --listen 127.0.0.1:0
+  mvpdsim serve providers/ --tls --keys ./keys --log-format json`,
+		RunE: serve,
+	}
+	addServeFlags(cmd)
+	return cmd
+}
+
+func addServeFlags(cmd *cobra.Command) {
+	addSettings(cmd, keyListen, keyPublicURL, keyAllowedHosts, keySeed, keyKeys, keyTLS, keyTLSHost, keyTLSCert, keyTLSKey,
+		keyAdminToken, keyJournalSize, keyLogLevel, keyLogFormat)
+}
+
+func serve(cmd *cobra.Command, sources []string) error {
+	settings := readSettings(cmd)
+	if len(sources) == 0 {
+		sources = settings.list(keyScenarios)
+	}
+	log, format := newLogBuffer(cmd.ErrOrStderr()), settings.logFormat()
+	defer within(logGrace, log.Flush)
+	config := simulator.Config{
+		Sources: sources, Stdin: cmd.InOrStdin(), Watch: true, Seed: settings.seed(),
+		PublicURL: settings.baseURL(keyPublicURL), AllowedHosts: settings.hosts(keyAllowedHosts), AdminToken: settings.adminToken(),
+		KeysDir: settings.text(keyKeys), JournalSize: settings.journalSize(), Logger: format.logger(log, settings.logLevel()),
+	}
+	socket := settings.socket()
+	if err := settings.err(); err != nil {
+		return err
+	}
+
+	// Whoever started us may close our output once it has read the URL.
+	signal.Ignore(syscall.SIGPIPE)
+	signalled, restoreSignals := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer restoreSignals()
+	respectMemoryLimit()
+	sim, err := loadUntil(signalled, config)
+	if sim == nil {
+		return err
+	}
+	server := sim.Server()
+	defer stop(sim, server)
+	listener, base, err := socket.open(sim)
+	if err != nil {
+		return err
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	greeting{url: base, listening: listener.Addr(), config: config, scenarios: sim.Scenarios()}.write(cmd.OutOrStdout(), format)
+	releaseLoadingMemory()
+
+	select {
+	case err := <-failed:
+		return err
+	case <-signalled.Done():
+		restoreSignals() // so that a second one ends the process at once
+		return nil
+	}
+}
+
+// loadUntil returns nothing if ctx ends first, as it may while a large scenario loads or standard input stays open.
+func loadUntil(ctx context.Context, config simulator.Config) (*simulator.Simulator, error) {
+	var sim *simulator.Simulator
+	loaded := make(chan error, 1)
+	go func() {
+		var err error
+		sim, err = simulator.New(config)
+		loaded <- err
+	}()
+	select {
+	case err := <-loaded:
+		return sim, err
+	case <-ctx.Done():
+		return nil, nil
+	}
+}
+
+// stop leaves whatever outlasts the grace to the end of the process.
+func stop(sim *simulator.Simulator, server *http.Server) {
+	within(stopGrace, func() {
+		sim.Close()
+		_ = server.Shutdown(context.Background()) // its only error is that of closing the listener
+	})
+}
+
+// within waits for work, but no longer than limit.
+func within(limit time.Duration, work func()) {
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		work()
+	}()
+	select {
+	case <-done:
+	case <-time.After(limit):
+	}
+}

@@ -1,0 +1,118 @@
+package main
+
+import (
+	"cmp"
+	"log/slog"
+	"net"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+func (s *settings) seed() *int64 {
+	text := s.text(keySeed)
+	if text == "" {
+		return nil
+	}
+	seed, err := strconv.ParseInt(text, 10, 64)
+	if err != nil {
+		s.refuse(keySeed, "%q is not a whole number of at most 64 bits", text)
+	}
+	return &seed
+}
+
+// journalSize is in the terms of simulator.Config, where 0 would mean the default.
+func (s *settings) journalSize() int {
+	size, err := strconv.Atoi(s.text(keyJournalSize))
+	if err != nil || size < 0 {
+		s.refuse(keyJournalSize, "%q is not a number of entries, such as 10000, or 0 for none", s.text(keyJournalSize))
+	}
+	return cmp.Or(size, -1)
+}
+
+func (s *settings) listen() (host, port string) {
+	text := s.text(keyListen)
+	host, port, err := net.SplitHostPort(text)
+	if err != nil {
+		host, port = "127.0.0.1", text
+	}
+	number, err := strconv.ParseUint(port, 10, 16)
+	if err != nil || strings.ContainsAny(host, "/ ") {
+		s.refuse(keyListen, "%q is not HOST:PORT with a port from 0 to 65535, such as 127.0.0.1:8080", text)
+	}
+	return host, strconv.FormatUint(number, 10)
+}
+
+// secure reports whether the server speaks HTTPS. A certificate or its hosts imply it, unless tls is set to false.
+func (s *settings) secure() bool {
+	if s.place(keyTLS) == "" {
+		return s.text(keyTLSCert) != "" || s.text(keyTLSKey) != "" || len(s.list(keyTLSHost)) > 0
+	}
+	switch strings.ToLower(s.text(keyTLS)) {
+	case "true", "yes", "on", "1":
+		return true
+	case "false", "no", "off", "0":
+	default:
+		s.refuse(keyTLS, "%q is neither true nor false", s.text(keyTLS))
+	}
+	return false
+}
+
+func (s *settings) choice(key settingKey, choices ...string) string {
+	text := strings.ToLower(s.text(key))
+	if !slices.Contains(choices, text) {
+		s.refuse(key, "%q is not one of %s", s.text(key), strings.Join(choices, ", "))
+	}
+	return text
+}
+
+func (s *settings) logLevel() slog.Level {
+	return map[string]slog.Level{
+		"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError,
+	}[s.choice(keyLogLevel, "debug", "info", "warn", "error")]
+}
+
+func (s *settings) logFormat() logFormat {
+	return logFormat(s.choice(keyLogFormat, string(logText), string(logJSON)))
+}
+
+// baseURL returns "" when the setting is not given.
+func (s *settings) baseURL(key settingKey) string {
+	text := s.text(key)
+	parsed, err := url.Parse(text)
+	if text != "" && (err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.Host == "" || strings.ContainsAny(text, "?#@")) {
+		s.refuse(key, "%q is not a URL of the form http://host:port or https://host/path", text)
+	}
+	return strings.TrimRight(text, "/")
+}
+
+func (s *settings) hosts(key settingKey) (hosts []string) {
+	for _, item := range s.list(key) {
+		if strings.Contains(item, "/") {
+			s.refuse(key, "%q is not a host name: leave out the scheme and the path", item)
+		}
+		hosts = append(hosts, strings.Fields(strings.ReplaceAll(item, ",", " "))...)
+	}
+	return hosts
+}
+
+func (s *settings) adminToken() string {
+	token := s.text(keyAdminToken)
+	if strings.ContainsFunc(token, steers) {
+		s.refuse(keyAdminToken, "the token has a line break or a control character, which no HTTP header can carry")
+	}
+	return token
+}
+
+// localURL is where this machine reaches a server that listens on host and port.
+func localURL(secure bool, host, port string) string {
+	if host == "" || net.ParseIP(host).IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	address := url.URL{Scheme: "http", Host: net.JoinHostPort(host, port)}
+	if secure {
+		address.Scheme = "https"
+	}
+	return address.String()
+}
