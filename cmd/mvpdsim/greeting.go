@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/base64"
 	"fmt"
 	"io"
 	"log/slog"
@@ -44,11 +45,14 @@ func (g greeting) write(w io.Writer, format logFormat) {
 	if address, ok := g.listening.(*net.TCPAddr); ok && !address.IP.IsLoopback() && g.config.AdminToken == "" {
 		lines = append(lines, "Whoever can reach this port can control the simulator; --admin-token prevents that.")
 	}
-	outcome := "gives " + string(decision)
-	if len(g.scenarios[0].Faults) > 0 {
+	outcome := "gets " + string(decision)
+	if first := g.scenarios[0]; first.Dialect.VerifyQueries {
+		outcome = "is refused, since this scenario answers only signed queries"
+	} else if len(first.Faults) > 0 {
 		outcome += ", unless a fault strikes"
 	}
-	lines = append(lines, "", fmt.Sprintf("POST XACML to /xacml, or open the URL in a browser. This request %s:", outcome), "  "+g.curl(question), "")
+	lines = append(lines, "", "Open the URL in a browser, or POST XACML to /xacml.",
+		fmt.Sprintf("This asks whether %s may watch %s, and %s:", question.Subscriber, question.Resource, outcome), "  "+g.curl(question), "")
 	var text strings.Builder
 	for _, line := range lines {
 		text.WriteString(printable(line) + "\n")
@@ -58,7 +62,8 @@ func (g greeting) write(w io.Writer, format logFormat) {
 
 // curl asks in the REST form, which fits on a line. URL encoding leaves nothing for a shell to expand.
 func (g greeting) curl(question client.Question) string {
-	query := "uuID=" + url.QueryEscape(string(question.Subscriber)) + "&mrss=" + url.QueryEscape(question.Resource) +
+	resource := base64.StdEncoding.EncodeToString([]byte(question.Resource))
+	query := "uuID=" + url.QueryEscape(string(question.Subscriber)) + "&mrss=" + url.QueryEscape(resource) +
 		"&IPAddress=" + url.QueryEscape(question.IP)
 	command := "curl"
 	if strings.HasPrefix(g.url, "https:") {
