@@ -31,6 +31,11 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 	addServeFlags(root)
 	root.AddCommand(
 		newServeCommand(),
+		newValidateCommand(),
+		newDecideCommand(),
+		newSubscribersCommand(),
+		newScenariosCommand(),
+		newSchemaCommand(),
 		newHealthCommand(),
 		newVersionCommand(),
 	)
