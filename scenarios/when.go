@@ -74,6 +74,7 @@ type condition struct {
 
 // Matches reports whether the condition, which must be part of a loaded scenario, holds.
 // It leaves Endpoint to the caller. The facts must not change between calls.
+// A copy in which a key is cleared ignores that key.
 func (w *When) Matches(f *Facts) bool {
 	if !f.folded.done {
 		f.folded.done, f.folded.requested, f.folded.requestor = true, fold(f.Requested), fold(f.Requestor)
@@ -83,14 +84,14 @@ func (w *When) Matches(f *Facts) bool {
 	}
 	c := &w.compiled
 	return (w.Resource == nil || c.matchesResource(f)) &&
-		(c.subscriber == nil || c.subscriber.match(f.folded.subscriber)) &&
-		(c.zip == nil || c.zip.match(f.folded.zip)) &&
-		(c.requestor == nil || c.requestor.match(f.folded.requestor)) &&
+		(w.Subscriber == nil || c.subscriber.match(f.folded.subscriber)) &&
+		(w.Zip == nil || c.zip.match(f.folded.zip)) &&
+		(w.Requestor == nil || c.requestor.match(f.folded.requestor)) &&
 		(w.IP == nil || slices.ContainsFunc(w.IP, func(n subscribers.Network) bool { return n.Contains(f.IP) })) &&
 		(w.From.IsZero() || !f.Now.Before(w.From)) &&
 		(w.Until.IsZero() || f.Now.Before(w.Until)) &&
-		(c.rating == nil || c.matchesRating(f)) &&
-		(c.packages == nil || c.matchesPackage(f))
+		(w.Rating == nil || c.matchesRating(f)) &&
+		(w.Package == nil || c.matchesPackage(f))
 }
 
 func (c *condition) matchesResource(f *Facts) bool {
