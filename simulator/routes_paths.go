@@ -1,5 +1,14 @@
 package simulator
 
-import "sync"
+import (
+	"sync"
 
-var pathControlRoutes = sync.OnceValue(func() *table { return newTable() })
+	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
+)
+
+var pathControlRoutes = sync.OnceValue(func() *table {
+	return newTable(
+		route{"/_sim/coverage", methods{"GET": sim(control.GetCoverage)}},
+		route{"/_sim/mvpds/{id}/paths", methods{"GET": sim(control.ListPaths)}},
+	)
+})

@@ -45,6 +45,8 @@ type MVPD struct {
 	Faults   *fault.Set
 	// Epoch changes when the scenario is loaded anew, and not when the control API changes a part of it.
 	Epoch uint64
+	// Struck, when set, is told of every blow in which a fault fired.
+	Struck func(*scenarios.Scenario, *fault.Blow)
 }
 
 // Route is what the route table found out about a request.
@@ -115,6 +117,9 @@ func (x *Exchange) Strike(answer fault.Answer, facts ...scenarios.Facts) bool {
 	if !x.struck && x.MVPD != nil && len(x.MVPD.Scenario.Faults) > 0 {
 		x.Blow = x.MVPD.Faults.Strike(fault.Occasion{Endpoint: x.Endpoint, Answer: answer, Facts: x.complete(facts)})
 		x.Entry.Fault, x.Entry.Faults, x.Entry.Failure = x.Blow.Decisive, x.Blow.Fired, x.Blow.Failure.Kind
+		if x.Blow.Fired != nil && x.MVPD.Struck != nil {
+			x.MVPD.Struck(x.MVPD.Scenario, &x.Blow)
+		}
 		x.Entry.DelayMS = milliseconds(x.Blow.Delay)
 		x.abandoned = x.Blow.Delay > 0 && !x.wait()
 	}

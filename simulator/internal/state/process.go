@@ -12,6 +12,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
 // What all sandboxes and the root share.
@@ -33,6 +34,8 @@ type Config struct {
 // Process is a root simulator and its sandboxes.
 type Process struct {
 	Root *Instance
+	// Paths is shared, so that one search runs at a time and copies of a scenario need none of their own.
+	Paths *paths.Cache
 	// TLSChain holds the certificates of the listener, in DER, once it serves TLS.
 	TLSChain atomic.Pointer[[][]byte]
 
@@ -54,7 +57,7 @@ type Process struct {
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 	p := &Process{
 		config: config, journals: bounded.NewBudget(journalBytes), stored: bounded.NewBudget(storedBytes),
-		parsing: make(chan struct{}, 1), sandboxes: map[string]*Instance{},
+		parsing: make(chan struct{}, 1), sandboxes: map[string]*Instance{}, Paths: paths.NewCache(),
 	}
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)

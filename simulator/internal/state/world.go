@@ -96,8 +96,9 @@ type MVPD struct {
 func (p *Process) newMVPD(loaded Loaded, replaced *MVPD) *MVPD {
 	m := &MVPD{
 		MVPD:  exchange.MVPD{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: p.epochs.Add(1)},
-		Tally: &paths.Tally{}, loaded: loaded, changeSizes: map[string]int{}, changeCost: &cost{},
+		Tally: paths.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &cost{},
 	}
+	m.Struck = m.Tally.CountBlow
 	if replaced != nil {
 		m.Logins, m.account = replaced.Logins, replaced.account
 	} else {

@@ -1,0 +1,108 @@
+package paths
+
+import (
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// faultPath puts the fault alone in force, in a form that fires at once.
+func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
+	w := firstFound(goals)
+	if w == nil {
+		return s.unreached(goals[len(goals)-1])
+	}
+	if s.neverFires(f) {
+		return client.Path{Why: "its first, after, every, probability and rate_limit together leave no request to fire on"}
+	}
+	eager := s.eager(f)
+	var path client.Path
+	if strikes(f, scenarios.EndpointAuthz) {
+		path = s.spoiled(w, &eager)
+	} else {
+		path = s.elsewhere(w, &eager)
+	}
+	if !path.Reachable {
+		return path
+	}
+	if f.Fail != nil {
+		path.Failure = f.Fail.Kind
+	}
+	arm := []client.SetupCall{s.call(http.MethodDelete, "/faults"), withBody(s.call(http.MethodPost, "/faults"), eager)}
+	path.Setup = slices.Concat(arm, s.clockSetup(w, len(boundaries(&f.When)) > 0), path.Setup)
+	return path
+}
+
+// eager returns the fault without what spares some of its requests.
+func (s *search) eager(f *scenarios.Fault) scenarios.Fault {
+	eager := scenarios.Fault{Name: f.Name, When: f.When, Latency: f.Latency, Fail: f.Fail}
+	// A fault that is out of force may name a subscriber who has gone since, and could not be added so.
+	eager.When.Subscriber = slices.DeleteFunc(slices.Clone(f.When.Subscriber), func(p scenarios.Pattern) bool {
+		_, exists := s.scenario.Subscribers.ByID(subscribers.ID(p))
+		return !exists && !isWild(p)
+	})
+	return eager
+}
+
+func (s *search) arm(f *scenarios.Fault) *fault.Set {
+	return fault.NewSet(&scenarios.Scenario{Seed: s.scenario.Seed, Faults: []scenarios.Fault{*f}})
+}
+
+// neverFires plays the fault's counters, with all requests taken to come within one second.
+func (s *search) neverFires(f *scenarios.Fault) bool {
+	const mostPlayed, strikeCost = 10_000, 64
+	after, every := max(f.After, f.RateLimit), max(f.Every, 1)
+	switch {
+	case f.Probability != nil && *f.Probability == 0, f.First > 0 && f.First/every <= after/every:
+		return true
+	case f.First == 0 || f.First > mostPlayed || f.Probability == nil:
+		return false
+	}
+	everywhere := scenarios.When{Endpoint: []scenarios.Endpoint{scenarios.EndpointAuthz}}
+	armed := s.arm(&scenarios.Fault{Name: f.Name, When: everywhere, After: after, Every: f.Every, Probability: f.Probability})
+	for range f.First {
+		blow := armed.Strike(fault.Occasion{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
+		if blow.Fired != nil || !s.spend(strikeCost) {
+			return false
+		}
+	}
+	return true
+}
+
+// spoiled is the path of an authorization that the fault strikes.
+func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
+	soap := s.inSOAP(w) || needs(f)&fault.SAMLMessage != 0
+	blow := s.arm(f).Strike(fault.Occasion{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.result.Facts}})
+	if blow.Fired == nil {
+		return client.Path{Why: "no answer to an authorization has what this kind of failure spoils"}
+	}
+	path := s.ask(w, soap)
+	path.Setup = s.loginSetup(w)
+	switch sent := blow.Results([]xacml.Result{{Decision: path.Decision}}); {
+	case blow.Hides() || len(sent) == 0:
+		path.Decision, path.Reason, path.Obligations = "", "", nil
+	case blow.Failure.Kind == scenarios.FailIndeterminate:
+		path.Decision, path.Reason, path.Obligations = sent[0].Decision, scenarios.ReasonFault, nil
+	}
+	return path
+}
+
+func describeFault(f *scenarios.Fault) string {
+	var effects, endpoints []string
+	if f.Latency != nil {
+		effects = append(effects, "delays")
+	}
+	if f.Fail != nil {
+		effects = append(effects, "fails ("+string(f.Fail.Kind)+")")
+	}
+	for _, endpoint := range f.When.Endpoint {
+		endpoints = append(endpoints, string(endpoint))
+	}
+	return "The fault " + strings.Join(effects, " and ") + " a request to " + strings.Join(slices.Compact(endpoints), " or ") + "."
+}

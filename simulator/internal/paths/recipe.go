@@ -1,0 +1,127 @@
+package paths
+
+import (
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// recipe makes a path of a witness. Its setup puts right all that the answer depends on, so that
+// paths can be taken in any order, whatever the others left behind.
+func (s *search) recipe(w *witness) client.Path {
+	path := s.ask(w, false)
+	if s.meetsFault(w) {
+		path.Setup = append(path.Setup, s.call(http.MethodDelete, "/faults"))
+	}
+	path.Setup = slices.Concat(path.Setup, s.clockSetup(w, false), s.loginSetup(w))
+	return path
+}
+
+func (s *search) ask(w *witness, wrap bool) client.Path {
+	path := client.Path{
+		Reachable: true, Request: s.write(w, wrap),
+		// A part of a file's text would keep all of it in the cache.
+		Subscriber: subscribers.ID(strings.Clone(string(s.subjectOf(w)))), Resource: strings.Clone(w.resource()),
+		Rating: w.rating, IP: w.ip, Action: w.action, Requestor: w.requestor,
+		Decision: w.result.Decision, Reason: w.result.Reason, Obligations: w.result.Obligations,
+	}
+	if s.scenario.Dialect.VerifyQueries {
+		path.SignAs = s.issuer()
+	}
+	return path
+}
+
+func answerOf(soap bool) fault.Answer {
+	if soap {
+		return fault.Decision | fault.SAMLMessage | fault.Assertion
+	}
+	return fault.Decision
+}
+
+func needs(f *scenarios.Fault) fault.Answer {
+	if f.Fail == nil {
+		return 0
+	}
+	return fault.Needs(f.Fail.Kind)
+}
+
+// meetsFault reports whether a fault could strike the request, at whatever time.
+func (s *search) meetsFault(w *witness) bool {
+	s.spend(8 * len(s.faults))
+	for i := range s.faults {
+		f := &s.faults[i]
+		if strikes(f, scenarios.EndpointAuthz) && needs(f)&^answerOf(s.inSOAP(w)) == 0 && new(timeless(&f.When)).Matches(&w.result.Facts) {
+			return true
+		}
+	}
+	return false
+}
+
+func strikes(f *scenarios.Fault, endpoint scenarios.Endpoint) bool {
+	return slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(endpoint) })
+}
+
+// clockSetup leaves the clock alone unless the answer depends on it.
+func (s *search) clockSetup(w *witness, timed bool) []client.SetupCall {
+	var change client.ClockChange
+	if timed = timed || s.meetsTimedRule(w); timed {
+		change.Set = &w.moment.at
+	}
+	lifetime := map[policy.Standing]scenarios.Duration{policy.LoggedIn: s.scenario.Login.TTL, policy.HomeBased: s.scenario.Login.HomeBasedTTL}
+	if ttl, live := lifetime[w.standing]; timed && w.moment.brief || live && time.Duration(ttl) < time.Minute {
+		change.Freeze = new(true)
+	}
+	if change == (client.ClockChange{}) {
+		return nil
+	}
+	return []client.SetupCall{withBody(client.SetupCall{Method: http.MethodPost, Path: "/_sim/clock"}, change)}
+}
+
+func (s *search) meetsTimedRule(w *witness) bool {
+	if w.subscriber == nil || w.standing == policy.Revoked || w.result.Reason == scenarios.ReasonMalformedRequest {
+		return false
+	}
+	s.spend(8 * len(s.scenario.Rules))
+	for i := range s.scenario.Rules {
+		rule := &s.scenario.Rules[i]
+		matters := rule.Then.Decision != "" || w.result.Reason == scenarios.ReasonEntitled
+		if matters && !s.conditions.time.free.has(i) && new(timeless(&rule.When)).Matches(&w.result.Facts) {
+			return true
+		}
+		if w.result.Reason == scenarios.ReasonRule && rule.Name == w.result.Rule {
+			break
+		}
+	}
+	return false
+}
+
+// loginSetup gives the subscriber's id the witness's standing, so that the request needs no token from an answer.
+func (s *search) loginSetup(w *witness) []client.SetupCall {
+	if w.standing == policy.NoLogin {
+		return nil
+	}
+	revoke := s.call(http.MethodDelete, "/logins?subscriber="+url.QueryEscape(string(w.subscriber.ID)))
+	logIn := withBody(s.call(http.MethodPost, "/logins"), client.LoginRequest{Subscriber: w.subscriber.ID, HomeBased: w.standing == policy.HomeBased})
+	if w.standing == policy.Revoked {
+		return []client.SetupCall{logIn, revoke}
+	}
+	return []client.SetupCall{revoke, logIn}
+}
+
+func (s *search) call(method, rest string) client.SetupCall {
+	return client.SetupCall{Method: method, Path: "/_sim/mvpds/" + string(s.scenario.MVPD.ID) + rest}
+}
+
+func withBody[T any](call client.SetupCall, body T) client.SetupCall {
+	call.Body, _ = json.Marshal(body) // the control API's own types always encode
+	return call
+}

@@ -1,0 +1,13 @@
+package simulator
+
+import (
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
+)
+
+// Paths lists every reason, rule, obligation and fault of a scenario, each with a request that takes
+// it or with why none can. It needs no server, and a scenario always gives the same list.
+func Paths(scenario *scenarios.Scenario) []client.Path {
+	return paths.List(scenario, scenario.Faults, paths.Thorough())
+}
