@@ -21,18 +21,22 @@ func ListSubscribers(c *Call) error {
 		return err
 	}
 	query := c.Request.URL.Query()
+	return answer(c, http.StatusOK, c.subscriberPage(m.Scenario.Subscribers, cmp.Or(query.Get("search"), query.Get("q")), offset, limit))
+}
+
+func (c *Call) subscriberPage(directory *subscribers.Directory, text string, offset, limit int) client.SubscriberPage {
 	page := client.SubscriberPage{Subscribers: []client.Subscriber{}, Offset: offset, Limit: limit}
-	if text := strings.ToLower(cmp.Or(query.Get("search"), query.Get("q"))); text != "" {
-		c.search(&page, m.Scenario.Subscribers, text)
-		return answer(c, http.StatusOK, page)
+	if text != "" {
+		c.search(&page, directory, strings.ToLower(text))
+		return page
 	}
-	page.Total = m.Scenario.Subscribers.Len()
-	for subscriber := range m.Scenario.Subscribers.All(offset) {
+	page.Total = directory.Len()
+	for subscriber := range directory.All(offset) {
 		if page.Subscribers = append(page.Subscribers, withToken(subscriber)); len(page.Subscribers) == limit {
 			break
 		}
 	}
-	return answer(c, http.StatusOK, page)
+	return page
 }
 
 func (c *Call) search(page *client.SubscriberPage, directory *subscribers.Directory, text string) {
