@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"reflect"
 	"slices"
 	"strconv"
@@ -149,9 +150,16 @@ func decode[T any](c *Call) (value T, err error) {
 	return value, nil
 }
 
-// onlyParameters refuses a misspelt query parameter, which would otherwise select everything without a word.
+// onlyParameters refuses a misspelt or unreadable query parameter, which would otherwise select everything without a word.
 func (c *Call) onlyParameters(known ...string) error {
-	for name := range c.Request.URL.Query() {
+	query, err := url.ParseQuery(c.Request.URL.RawQuery)
+	if err != nil {
+		return problem(http.StatusBadRequest, "the query cannot be read (%v): percent-encode its values", err)
+	}
+	for name, values := range query {
+		if len(values) > 1 {
+			return problem(http.StatusBadRequest, "the parameter %q is given more than once: give one value", name)
+		}
 		if !slices.Contains(known, name) {
 			return problem(http.StatusBadRequest, "unknown parameter %q: use %s", name, strings.Join(known, ", "))
 		}

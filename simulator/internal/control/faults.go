@@ -37,6 +37,9 @@ func AddFaults(c *Call) error {
 
 // DeleteFaults removes the named fault, or with no name all.
 func DeleteFaults(c *Call) error {
+	if c.Request.URL.RawQuery != "" {
+		return problem(http.StatusBadRequest, "this call takes no parameters: remove one fault with DELETE …/faults/{name}")
+	}
 	name, named := c.Vars["name"]
 	_, err := c.changeFaults(func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
 		changed := s.WithoutFaults(func(f scenarios.Fault) bool { return !named || strings.EqualFold(f.Name, name) })

@@ -2,18 +2,13 @@ package control
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/json"
 	"fmt"
-	"math"
 	"net/http"
 	"strconv"
-	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // GetJournal gives the entries that match.
@@ -63,6 +58,10 @@ func StreamJournal(c *Call) error {
 	follower := c.Instance.Journal.Follow(filter)
 	c.Writer.Header().Set("Content-Type", "text/event-stream")
 	c.Writer.Header().Set("X-Accel-Buffering", "no")
+	// The client of a HEAD would send its next request on a connection that the stream still holds.
+	if c.Request.Method == http.MethodHead {
+		return nil
+	}
 	stream := http.NewResponseController(c.Writer)
 	const patience = 15 * time.Second
 	heartbeat := time.NewTicker(patience)
@@ -97,35 +96,4 @@ func (c *Call) event(field string, entry *client.Entry) {
 	if data, err := json.Marshal(entry); err == nil {
 		fmt.Fprintf(c.Writer, "%s\ndata: %s\n\n", field, data)
 	}
-}
-
-func (c *Call) filter() (client.Filter, error) {
-	get := c.Request.URL.Query().Get
-	limit, badLimit := c.number("limit", 0, 1, math.MaxInt32)
-	filter := client.Filter{
-		MVPD: scenarios.MVPDID(get("mvpd")), Endpoint: scenarios.Endpoint(strings.ToLower(get("endpoint"))),
-		Subscriber: subscribers.ID(get("subscriber")), Resource: get("resource"),
-		Decision: scenarios.Decision(get("decision")), Reason: scenarios.Reason(get("reason")),
-		Fault: get("fault"), Trace: client.Trace(get("trace")), Limit: limit,
-	}
-	unknown := c.onlyParameters("mvpd", "endpoint", "subscriber", "resource", "decision", "reason", "obligation", "fault", "trace", "since", "limit")
-	if err := cmp.Or(unknown, badLimit); err != nil {
-		return filter, err
-	}
-	if text := get("obligation"); text != "" {
-		if err := filter.Obligation.UnmarshalText([]byte(text)); err != nil {
-			return filter, problem(http.StatusBadRequest, "obligation: %s", err)
-		}
-	}
-	since := get("since")
-	if id, err := strconv.ParseUint(since, 10, 62); err == nil {
-		// 0 is before every entry, which a stream tells from "from now on" by the time.
-		filter.After, filter.Since = client.EntryID(id), time.Unix(0, 0)
-	} else if since != "" {
-		// The + of a time zone arrives as a space unless it was escaped.
-		if filter.Since, err = time.Parse(time.RFC3339, strings.ReplaceAll(since, " ", "+")); err != nil {
-			return filter, problem(http.StatusBadRequest, "since: %q is neither an entry's id nor a time such as 2030-01-31T12:00:00Z", since)
-		}
-	}
-	return filter, nil
 }

@@ -1,0 +1,68 @@
+package control
+
+import (
+	"cmp"
+	"math"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+func (c *Call) filter() (client.Filter, error) {
+	get := c.Request.URL.Query().Get
+	limit, badLimit := c.number("limit", 0, 1, math.MaxInt32)
+	endpoint, badEndpoint := choice(c, "endpoint", scenarios.EndpointAuthz, scenarios.EndpointSAML, scenarios.EndpointOAuth,
+		scenarios.EndpointBroker, scenarios.EndpointRegister, scenarios.EndpointToken, scenarios.EndpointConfiguration, scenarios.EndpointSessions,
+		scenarios.EndpointProfiles, scenarios.EndpointPreauthorize, scenarios.EndpointAuthorize, scenarios.EndpointLogout)
+	decision, badDecision := choice(c, "decision", scenarios.Permit, scenarios.Deny, scenarios.NotApplicable, scenarios.Indeterminate)
+	reason, badReason := choice(c, "reason", scenarios.ReasonMalformedRequest, scenarios.ReasonMissingAttribute, scenarios.ReasonUnknownSubscriber,
+		scenarios.ReasonLoginEnded, scenarios.ReasonRule, scenarios.ReasonAccountInactive, scenarios.ReasonUnsupportedAction,
+		scenarios.ReasonUnknownResource, scenarios.ReasonNotSubscribed, scenarios.ReasonLeftHome, scenarios.ReasonInHomeOnly,
+		scenarios.ReasonParentalControl, scenarios.ReasonEntitled, scenarios.ReasonFault)
+	filter := client.Filter{
+		MVPD: scenarios.MVPDID(get("mvpd")), Endpoint: endpoint, Subscriber: subscribers.ID(get("subscriber")),
+		Resource: get("resource"), Decision: decision, Reason: reason,
+		Fault: get("fault"), Trace: client.Trace(get("trace")), Limit: limit,
+	}
+	unknown := c.onlyParameters("mvpd", "endpoint", "subscriber", "resource", "decision", "reason", "obligation", "fault", "trace", "since", "limit")
+	if err := cmp.Or(unknown, badLimit, badEndpoint, badDecision, badReason); err != nil {
+		return filter, err
+	}
+	if text := get("obligation"); text != "" {
+		if err := filter.Obligation.UnmarshalText([]byte(text)); err != nil {
+			return filter, problem(http.StatusBadRequest, "obligation: %s", err)
+		}
+	}
+	since := get("since")
+	if id, err := strconv.ParseUint(since, 10, 62); err == nil {
+		// 0 is before every entry, which a stream tells from "from now on" by the time.
+		filter.After, filter.Since = client.EntryID(id), time.Unix(0, 0)
+	} else if since != "" {
+		// The + of a time zone arrives as a space unless it was escaped.
+		if filter.Since, err = time.Parse(time.RFC3339, strings.ReplaceAll(since, " ", "+")); err != nil {
+			return filter, problem(http.StatusBadRequest, "since: %q is neither an entry's id nor a time such as 2030-01-31T12:00:00Z", since)
+		}
+	}
+	return filter, nil
+}
+
+// choice reads a parameter with fixed values. A misspelt one would match nothing, and a test that expects no entry would pass.
+func choice[T ~string](c *Call, name string, values ...T) (T, error) {
+	text := c.Request.URL.Query().Get(name)
+	if text == "" {
+		return "", nil
+	}
+	var known []string
+	for _, value := range values {
+		if strings.EqualFold(string(value), text) {
+			return value, nil
+		}
+		known = append(known, string(value))
+	}
+	return "", problem(http.StatusBadRequest, "%s: %q is not one of %s", name, text, strings.Join(known, ", "))
+}
