@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"context"
+	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
@@ -40,6 +41,10 @@ func (s Site) BrowserURL(r *http.Request) string {
 // Origin returns the scheme and host that a request was sent to, before any proxy.
 func Origin(r *http.Request) string {
 	scheme, host := "http", r.Host
+	// HTTP/1.0 needs no Host.
+	if local, known := r.Context().Value(http.LocalAddrContextKey).(net.Addr); known && host == "" {
+		host = local.String()
+	}
 	if r.TLS != nil {
 		scheme = "https"
 	}

@@ -2,6 +2,7 @@ package fault
 
 import (
 	"context"
+	"errors"
 	"net"
 	"net/http"
 	"strconv"
@@ -76,6 +77,10 @@ func (l *Line) start(reply *Reply) {
 
 // push sends a part of the body at once.
 func (l *Line) push(part []byte) bool {
-	_, err := l.Writer.Write(part)
-	return err == nil && http.NewResponseController(l.Writer).Flush() == nil
+	if _, err := l.Writer.Write(part); err != nil {
+		return false
+	}
+	// Behind a writer that cannot flush, the parts arrive late but whole.
+	err := http.NewResponseController(l.Writer).Flush()
+	return err == nil || errors.Is(err, http.ErrNotSupported)
 }
