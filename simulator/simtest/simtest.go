@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/http"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -49,11 +50,23 @@ func StartWith(t testing.TB, config simulator.Config) *Server {
 		t.Fatalf("simtest: %v", err)
 	}
 	server, transport := sim.Server(), &http.Transport{}
-	go func() { _ = server.Serve(listener) }() // it returns when the server is closed
+	// A closed server does not wait for its handlers, and one that logs to t after the test's end would panic.
+	var serving sync.RWMutex
+	server.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !serving.TryRLock() {
+			panic(http.ErrAbortHandler)
+		}
+		defer serving.RUnlock()
+		sim.ServeHTTP(w, r)
+	})
+	var listening sync.WaitGroup
+	listening.Go(func() { _ = server.Serve(listener) }) // it returns when the server is closed
 	t.Cleanup(func() {
 		sim.Close()
 		transport.CloseIdleConnections()
 		_ = server.Close()
+		listening.Wait()
+		serving.Lock()
 	})
 	s := &Server{URL: "http://" + listener.Addr().String()}
 	s.Client = client.New(s.URL, client.WithAdminToken(config.AdminToken), client.WithHTTPClient(&http.Client{Transport: transport}))
