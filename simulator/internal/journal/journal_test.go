@@ -1,0 +1,51 @@
+package journal_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
+)
+
+func TestAFloodCostsAQuietJournalNothing(t *testing.T) {
+	const budgeted, size, flood = 1 << 20, 10_000, 500
+	budget := bounded.NewBudget(budgeted)
+	quiet, flooded := journal.New(budget.Account(), 10_000), journal.New(budget.Account(), 10_000)
+	request := strings.Repeat("x", size)
+	quiet.Record(&client.Entry{Request: request})
+	for range flood {
+		flooded.Record(&client.Entry{Request: request})
+	}
+	if entries, dropped := quiet.Entries(client.Filter{}); len(entries) != 1 || dropped != 0 {
+		t.Errorf("the quiet journal has %d entries, and dropped %d", len(entries), dropped)
+	}
+	entries, dropped := flooded.Entries(client.Filter{})
+	if held := len(entries) * size; held > budgeted || held < budgeted/2 || len(entries)+int(dropped) != flood || entries[len(entries)-1].ID != flood {
+		t.Errorf("the flooded journal has %d entries, and dropped %d", len(entries), dropped)
+	}
+}
+
+func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
+	j := journal.New(bounded.NewBudget(1<<20).Account(), 10)
+	j.Record(&client.Entry{Pending: true})
+	j.Clear()
+	j.Record(&client.Entry{Path: "/second"})
+	j.Record(&client.Entry{ID: 1, Path: "/first"})
+	if entries, _ := j.Entries(client.Filter{}); len(entries) != 1 || entries[0].Path != "/second" {
+		t.Errorf("got %+v", entries)
+	}
+}
+
+func TestAFollowerGetsAnEntryThatMatchesOnlyWhenComplete(t *testing.T) {
+	j := journal.New(bounded.NewBudget(1<<20).Account(), 10)
+	follower := j.Follow(client.Filter{Resource: "News"})
+	j.Record(&client.Entry{Pending: true})
+	_, added, more := follower.Next()
+	j.Record(&client.Entry{ID: 1, Resource: "News"})
+	<-more
+	if completed, _, _ := follower.Next(); len(added) != 0 || len(completed) != 1 {
+		t.Errorf("got %v, then %v", added, completed)
+	}
+}

@@ -1,0 +1,84 @@
+package simulator_test
+
+import (
+	"bufio"
+	"context"
+	"iter"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+func TestJournalStream(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, tinyScenario)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	sandbox, err := sim.Client.CreateSandbox(ctx, "s", nil)
+	mustSucceed(t, err)
+	wireAsk(t, sandbox.URL(), "alice", "News")
+	entries, err := sandbox.Follow(ctx, client.Filter{Subscriber: "alice"})
+	mustSucceed(t, err)
+	next, stop := iter.Pull2(entries)
+	defer stop()
+	expect := func(id client.EntryID, pending bool) {
+		t.Helper()
+		if entry, err, _ := next(); err != nil || entry.ID != id || entry.Pending != pending {
+			t.Fatalf("got %+v, %v; want entry %d, pending: %v", entry, err, id, pending)
+		}
+	}
+	wireAsk(t, sandbox.URL(), "bob", "News")
+	wireAsk(t, sim.URL, "alice", "News")
+	wireAsk(t, sandbox.URL(), "alice", "News")
+	expect(3, false)
+
+	mustSucceed(t, sandbox.Reset(ctx))
+	mustSucceed(t, sandbox.MVPD("Tiny").Fail(ctx, "hang"))
+	asking, leave := context.WithCancel(ctx)
+	defer leave()
+	request, err := http.NewRequestWithContext(asking, http.MethodPost, sandbox.URL()+"/xacml", strings.NewReader(xacmlAbout("alice", "News")))
+	mustSucceed(t, err)
+	go func() { _, _ = http.DefaultClient.Do(request) }() // it ends in an error, with no body to close
+	expect(4, true)
+	leave()
+	expect(4, false)
+
+	mustSucceed(t, sim.Client.DeleteSandbox(ctx, "s"))
+	if entry, err, more := next(); more {
+		t.Errorf("the stream outlived its sandbox: %+v, %v", entry, err)
+	}
+}
+
+func TestJournalStreamResumes(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, tinyScenario)
+	for range 3 {
+		wireAsk(t, sim.URL, "alice", "News")
+	}
+	one := &http.Client{Transport: &http.Transport{MaxConnsPerHost: 1}, Timeout: time.Minute}
+	defer one.CloseIdleConnections()
+	wireCallBy(t, one, "HEAD", sim.URL+"/_sim/journal/events", "").expect(t, 200)
+	for _, c := range []struct{ query, lastID, first string }{
+		{"since=0", "", "id: 1"}, {"since=2", "", "id: 3"}, {"limit=2", "", "id: 2"}, {"since=0", "2", "id: 3"},
+	} {
+		request, err := http.NewRequest(http.MethodGet, sim.URL+"/_sim/journal/events?"+c.query, nil)
+		mustSucceed(t, err)
+		request.Header.Set("Last-Event-ID", c.lastID)
+		response, err := one.Do(request)
+		mustSucceed(t, err)
+		lines := bufio.NewScanner(response.Body)
+		for lines.Scan() {
+			if strings.HasPrefix(lines.Text(), "id:") {
+				break
+			}
+		}
+		if lines.Text() != c.first || response.Header.Get("Content-Type") != "text/event-stream" {
+			t.Errorf("%+v: got %q as %s", c, lines.Text(), response.Header.Get("Content-Type"))
+		}
+		response.Body.Close()
+	}
+}

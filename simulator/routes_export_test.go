@@ -1,0 +1,13 @@
+package simulator
+
+// ControlOperations lists all that the control API serves, as in "GET /_sim/mvpds/{id}".
+func ControlOperations() (all []string) {
+	for _, table := range controlTables() {
+		for _, route := range table.routes {
+			for _, method := range route.allowed() {
+				all = append(all, method+" "+route.path)
+			}
+		}
+	}
+	return all
+}

@@ -1,0 +1,108 @@
+package simulator_test
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+func TestRoutesNameTheRightMethodOrPath(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, tinyScenario)
+	sandbox, err := sim.Client.CreateSandbox(t.Context(), "s", nil)
+	mustSucceed(t, err)
+	for _, c := range []struct {
+		call          string
+		status        int
+		allow, detail string
+	}{
+		{"GET /xacml", 405, "POST", "takes POST, not GET"},
+		{"POST /mvpd/tiny/authz", 405, "GET", "POST /xacml"},
+		{"POST /healthz", 405, "GET", "takes GET"},
+		{"GET /_sim/reset", 405, "POST", `"status":405`},
+		{"POST /_sim/mvpds/Tiny", 405, "DELETE, GET, PUT", `"status":405`},
+		{"POST /pdp", 404, "", "POST /xacml"},
+		{"POST /mvpd/Tiny", 404, "", "POST /xacml"},
+		{"POST /mvpd/Huge/xacml", 404, "", "the loaded ones are Tiny"},
+		{"GET /_sim", 404, "", "GET /_sim/mvpds"},
+		{"GET /_sim/mvpds/Huge/faults", 404, "", "the loaded ones are Tiny"},
+		{"GET /healthz", 200, "", "ok"},
+		{"HEAD /healthz", 200, "", ""},
+	} {
+		method, path, _ := strings.Cut(c.call, " ")
+		for _, base := range []string{sim.URL, sandbox.URL()} {
+			if allow := wireCall(t, method, base+path, "").expect(t, c.status, c.detail).header.Get("Allow"); allow != c.allow {
+				t.Errorf("%s allows %q, want %q", c.call, allow, c.allow)
+			}
+		}
+	}
+}
+
+func TestRoutesHandOutURLsAsTheCallerReachesThem(t *testing.T) {
+	t.Parallel()
+	// The public URL is for browsers, and so for none of these.
+	sim := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, PublicURL: "https://public.example.com"})
+	for _, c := range []struct {
+		base    string
+		headers []string
+	}{
+		{sim.URL, nil},
+		{"http://localhost:49153", []string{"Host: localhost:49153"}},
+		{"https://a.example.com:8443", []string{"X-Forwarded-Host: a.example.com:8443, b.example.com", "X-Forwarded-Proto: HTTPS, http"}},
+		{sim.URL, []string{"X-Forwarded-Host: a.example.com/<b>", "X-Forwarded-Proto: javascript"}},
+		{sim.URL, []string{"X-Forwarded-Host: user@a.example.com"}},
+	} {
+		put := wireCall(t, "PUT", sim.URL+"/_sim/sandboxes/s", "", c.headers...)
+		if want := `"url":"` + c.base + `/sandbox/s"`; !strings.Contains(put.body, want) {
+			t.Errorf("got %s, want %s", put.body, want)
+		}
+		wireCall(t, "GET", sim.URL+"/sandbox/s/_sim/mvpds", "", c.headers...).expect(t, 200, `"url":"`+c.base+`/sandbox/s/mvpd/MiniCable"`)
+	}
+
+	conn, err := net.Dial("tcp", strings.TrimPrefix(sim.URL, "http://"))
+	mustSucceed(t, err)
+	defer conn.Close()
+	fmt.Fprint(conn, "GET /_sim/mvpds HTTP/1.0\r\n\r\n")
+	if answer, err := io.ReadAll(conn); err != nil || !strings.Contains(string(answer), `"url":"`+sim.MVPD.URL()) {
+		t.Errorf("with no Host: got %s, %v", answer, err)
+	}
+}
+
+func TestRoutesRefuseABadPublicURL(t *testing.T) {
+	t.Parallel()
+	for _, url := range []string{"example.com", "ftp://example.com", "http://", "http://example.com/?a", "http://u@example.com"} {
+		if _, err := simulator.New(simulator.Config{PublicURL: url}); err == nil || !strings.Contains(err.Error(), url) {
+			t.Errorf("%s: got %v", url, err)
+		}
+	}
+}
+
+func TestRoutesOverTLSSpeakHTTP1(t *testing.T) {
+	t.Parallel()
+	sim, err := simulator.New(simulator.Config{Sources: []string{"minimal"}})
+	mustSucceed(t, err)
+	defer sim.Close()
+	certificate, err := sim.SelfMadeCertificate()
+	mustSucceed(t, err)
+	listener, err := tls.Listen("tcp", "127.0.0.1:0", sim.TLSConfig(certificate))
+	mustSucceed(t, err)
+	server := sim.Server()
+	defer server.Close()
+	go func() { _ = server.Serve(listener) }() // it returns when the server is closed
+
+	base, roots := "https://"+listener.Addr().String(), x509.NewCertPool()
+	firstContact := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}}
+	roots.AppendCertsFromPEM([]byte(wireCallBy(t, firstContact, "GET", base+"/_sim/tls.pem", "").expect(t, 200).body))
+	trusting := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true}}
+	wireCallBy(t, trusting, "POST", base+"/xacml", xacmlAbout("alice", "NewsNow")).expect(t, 200, "Permit")
+	wireCallBy(t, trusting, "GET", base+"/_sim/journal", "").expect(t, 200, "POST /xacml HTTP/1.1")
+	wireCallBy(t, trusting, "GET", base+"/_sim/mvpds", "").expect(t, 200, `"url":"`+base)
+}
