@@ -1,0 +1,125 @@
+package script
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+)
+
+type brokerDecision struct {
+	Authorized bool             `json:"authorized"`
+	Source     scenarios.Source `json:"source"`
+	NotBefore  int64            `json:"notBefore"`
+	NotAfter   int64            `json:"notAfter"`
+	Error      *brokerError     `json:"error"`
+}
+
+func (c *call) askBroker(ctx context.Context, ask *scenarios.Ask, preauthorize bool) error {
+	err := c.decisions(ctx, ask, preauthorize)
+	if refusal, ok := errors.AsType[*brokerError](err); ok {
+		// To an app, a refused call is a denial of all that it asked for.
+		for _, resource := range ask.Resource {
+			c.results = append(c.results, brokerDecision{Error: refusal}.result(resource))
+		}
+	}
+	return err
+}
+
+func (c *call) decisions(ctx context.Context, ask *scenarios.Ask, preauthorize bool) error {
+	a, err := c.openApp(ctx, &scenarios.Visit{
+		Subscriber: ask.Subscriber, IP: ask.IP, MVPD: ask.MVPD, Device: ask.Device, Platform: ask.Platform, Requestor: ask.Requestor,
+	})
+	if err != nil {
+		return err
+	}
+	if ask.Identity != "" {
+		identity, _ := json.Marshal(map[string]string{"id": ask.Identity + "-" + c.run}) // texts always marshal
+		a.header.Set("AP-TempPass-Identity", encode(string(identity)))
+	}
+	var asked []string
+	for _, resource := range ask.Resource {
+		asked = append(asked, withRating(resource, ask.Rating))
+	}
+	body, _ := json.Marshal(map[string][]string{"resources": asked})
+	kind := "authorize"
+	if preauthorize {
+		kind = "preauthorize"
+	}
+	mark, err := c.journalMark(ctx)
+	if err != nil {
+		return err
+	}
+	var got struct {
+		Decisions []brokerDecision `json:"decisions"`
+	}
+	if err := fetch(ctx, a, request{method: http.MethodPost, url: a.api("decisions", kind, string(a.provider)), body: body}, jsonType, &got); err != nil {
+		return err
+	}
+	if len(got.Decisions) != len(asked) {
+		return broken(scenarios.BrokenMissingResult, "%s for %s", count(len(got.Decisions), "decision"), count(len(asked), "resource"))
+	}
+	for i, decision := range got.Decisions {
+		c.results = append(c.results, decision.result(ask.Resource[i]))
+	}
+	return a.lookBehind(ctx, mark)
+}
+
+func (d brokerDecision) result(resource string) result {
+	r := result{resource: resource, decision: scenarios.Deny, source: d.Source, ttl: scenarios.NoTTL}
+	if d.Authorized {
+		r.decision = scenarios.Permit
+	}
+	if d.Authorized && d.NotAfter > d.NotBefore {
+		r.ttl = scenarios.TTL((time.Duration(d.NotAfter-d.NotBefore) * time.Millisecond).Round(time.Second))
+	}
+	if d.Error != nil {
+		r.code, r.message = d.Error.Code, d.Error.text()
+	}
+	return r
+}
+
+// journalMark returns the journal's newest entry, after which those of the next request stand.
+func (s *stage) journalMark(ctx context.Context) (client.EntryID, error) {
+	journal, err := s.control.Journal(ctx, client.Filter{Limit: 1})
+	if err != nil || len(journal.Entries) == 0 {
+		return 0, err
+	}
+	return journal.Entries[0].ID, nil
+}
+
+// lookBehind adds what a broker does not tell an app: whether it asked the MVPD, and what that said.
+func (a *app) lookBehind(ctx context.Context, mark client.EntryID) error {
+	journal, err := a.control.Journal(ctx, client.Filter{After: mark})
+	if err != nil {
+		return err
+	}
+	// Others may be using the simulator, but not with this device.
+	own := slices.IndexFunc(journal.Entries, func(e client.Entry) bool { return strings.Contains(e.Request, a.device.identifier) })
+	if own < 0 {
+		return nil
+	}
+	var verdicts []scenarios.Verdict
+	for _, entry := range journal.Entries {
+		// A late answer is not one that the broker saw.
+		if entry.Endpoint == scenarios.EndpointAuthz && entry.Trace == journal.Entries[own].Trace && !entry.Pending {
+			verdicts = append(verdicts, entry.Results...)
+		}
+	}
+	for i := range a.results {
+		r := &a.results[i]
+		asked := xacml.ReadResource(r.resource)
+		if at := slices.IndexFunc(verdicts, func(v scenarios.Verdict) bool { return v.Resource == asked.Name() || v.Resource == asked.Channel }); at >= 0 {
+			r.grounds = &grounds{verdicts[at].Reason, verdicts[at].Obligations}
+		}
+		r.cached = new(journal.Entries[own].Cached && r.grounds == nil && r.decision == scenarios.Permit)
+	}
+	return nil
+}

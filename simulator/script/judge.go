@@ -1,0 +1,146 @@
+package script
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// verdict compares a step's answer with what the step expects.
+type verdict struct {
+	file string
+	step *scenarios.Step
+	// keys are the expectations that were checked.
+	keys       []string
+	mismatches []Mismatch
+}
+
+func judge(file string, step *scenarios.Step, got *answer) *verdict {
+	v, expect := &verdict{file: file, step: step}, cmp.Or(step.Expect, &scenarios.Expectation{})
+	if expect.Status != 0 {
+		status := "no HTTP status"
+		if got.status != 0 {
+			status = strconv.Itoa(got.status)
+		}
+		v.equal("status", "", strconv.Itoa(expect.Status), status)
+	}
+	if expect.AtLeast != 0 {
+		v.check("at_least", "", got.took >= time.Duration(expect.AtLeast), expect.AtLeast.String(), elapsed(got.took))
+	}
+	if v.soundness(expect, got) {
+		v.wholeCall(expect, got)
+		for i := range got.results {
+			v.result(expect, i, &got.results[i], len(got.results) > 1)
+		}
+	}
+	slices.SortStableFunc(v.mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
+	return v
+}
+
+// soundness reports whether there is an answer to look into. One that is broken or refused fails
+// a step that does not say so: else "expect: {decision: Deny}" would hold for a forgotten login.
+func (v *verdict) soundness(expect *scenarios.Expectation, got *answer) bool {
+	decided := expect.Decision != nil || expect.Reason != nil || expect.Obligations != nil || expect.TTL != 0 || expect.Source != "" || expect.Cached != nil
+	inside := decided || expect.Error != nil || expect.Message != nil || expect.Login != ""
+	switch {
+	case expect.Failure != "" && got.broken == nil:
+		v.check("failure", "", false, string(expect.Failure), "a sound answer")
+	case expect.Failure != "":
+		v.check("failure", "", got.broken.kind == expect.Failure, string(expect.Failure), got.broken.Error())
+	case got.broken != nil:
+		if inside || expect.Status == 0 || got.broken.kind != scenarios.BrokenHTTPError {
+			v.check("answer", "", false, "a sound one", got.broken.Error())
+		}
+	case got.refusal != nil && expect.Error == nil && expect.Status == 0 && expect.Login == "":
+		v.check("answer", "", false, "no error", got.refusal.Error())
+	default:
+		return true
+	}
+	return false
+}
+
+// wholeCall checks a login or a logout.
+func (v *verdict) wholeCall(expect *scenarios.Expectation, got *answer) {
+	if v.step.Login == nil && v.step.Logout == nil {
+		return
+	}
+	outcome, code, message := string(got.login), scenarios.ErrorCode(""), got.detail
+	if got.refusal != nil {
+		code, message = got.refusal.Code, got.refusal.text()
+	}
+	if got.login == scenarios.LoginRefused {
+		outcome += " (" + message + ")"
+	}
+	if expect.Login != "" {
+		v.check("login", "", got.login == expect.Login, string(expect.Login), outcome)
+	} else if got.login == scenarios.LoginRefused && got.refusal == nil {
+		v.check("login", "", false, "success", outcome)
+	}
+	v.texts(expect, 0, "", code, message)
+}
+
+func (v *verdict) texts(expect *scenarios.Expectation, i int, of string, code scenarios.ErrorCode, message string) {
+	if i < len(expect.Error) {
+		v.equal("error", of, string(expect.Error[i]), cmp.Or(string(code), string(scenarios.NoError)))
+	}
+	if i < len(expect.Message) {
+		v.check("message", of, strings.Contains(message, expect.Message[i]), "one with "+strconv.Quote(expect.Message[i]), strconv.Quote(message))
+	}
+}
+
+func (v *verdict) result(expect *scenarios.Expectation, i int, got *result, several bool) {
+	var of string
+	if several {
+		of = " for " + resourceName(got.resource)
+	}
+	reason, obligations, cached := "nothing: the journal shows no answer of the MVPD", "", "nothing: the journal does not show the call"
+	if obligations = reason; got.grounds != nil {
+		reason, obligations = cmp.Or(string(got.grounds.reason), "none"), asSet(got.grounds.obligations)
+	}
+	if got.cached != nil {
+		cached = strconv.FormatBool(*got.cached)
+	}
+	if i < len(expect.Decision) {
+		v.equal("decision", of, string(expect.Decision[i]), string(got.decision))
+	}
+	if i < len(expect.Reason) {
+		v.equal("reason", of, string(expect.Reason[i]), reason)
+	}
+	if expect.Obligations != nil {
+		v.equal("obligations", of, asSet(expect.Obligations), obligations)
+	}
+	if expect.TTL != 0 {
+		v.equal("ttl", of, expect.TTL.String(), got.ttl.String())
+	}
+	if expect.Source != "" {
+		v.equal("source", of, string(expect.Source), cmp.Or(string(got.source), "none"))
+	}
+	if expect.Cached != nil {
+		v.equal("cached", of, strconv.FormatBool(*expect.Cached), cached)
+	}
+	v.texts(expect, i, of, got.code, got.message)
+}
+
+func (v *verdict) equal(key, of, wanted, got string) { v.check(key, of, wanted == got, wanted, got) }
+
+func (v *verdict) check(key, of string, holds bool, wanted, got string) {
+	if !slices.Contains(v.keys, key) {
+		v.keys = append(v.keys, key)
+	}
+	if holds {
+		return
+	}
+	line := v.step.Line
+	if v.step.Expect != nil {
+		line = cmp.Or(v.step.Expect.Lines[key], line)
+	}
+	v.mismatches = append(v.mismatches, Mismatch{File: v.file, Line: line, What: key + of, Wanted: wanted, Got: got})
+}
+
+func asSet(obligations []scenarios.ObligationID) string {
+	return "[" + join(slices.Sorted(slices.Values(obligations))) + "]"
+}

@@ -1,0 +1,134 @@
+// Package script plays a scenario's script over HTTP, tells it as a story and checks its expectations.
+// It uses only the routes that any client of a simulator has.
+package script
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// ErrNoScript is the error of a scenario that has nothing to play.
+var ErrNoScript = errors.New(`the scenario has no script: add a "script" section ("mvpdsim scenarios minimal" shows one)`)
+
+// Player plays scripts. The zero value plays each on a simulator of its own, in silence.
+type Player struct {
+	// URL is a running simulator to play on. The scenario takes the place of any of its id there.
+	URL string
+	// Sandbox names a sandbox to make at URL and play in, in place of any of that name.
+	Sandbox    string
+	AdminToken string
+	// TLS says whom to trust at an https URL. Default: the system's roots.
+	TLS *tls.Config
+
+	// Story gets the steps as they are played: with Color in ANSI colours, with Wire with their HTTP messages.
+	Story       io.Writer
+	Color, Wire bool
+	// Pause is called between steps. Its error ends the play.
+	Pause func(context.Context) error
+}
+
+// Mismatch is an expectation that did not hold.
+type Mismatch struct {
+	File string
+	Line int
+	// What is the expectation's key, and the resource where the step has several.
+	What, Wanted, Got string
+}
+
+// String writes file:line: what: wanted …, got …, on one line that is safe for a terminal.
+func (m Mismatch) String() string {
+	return printable(fmt.Sprintf("%s:%d: %s: wanted %s, got %s", m.File, m.Line, m.What, m.Wanted, m.Got))
+}
+
+// Report is what came of playing one script.
+type Report struct {
+	// Mismatches are in the script's order.
+	Mismatches []Mismatch
+
+	scenario *scenarios.Scenario
+	started  time.Time
+	played   []playedStep
+	// stopped says why the script was not played to its end.
+	stopped error
+}
+
+type playedStep struct {
+	took       time.Duration
+	checks     int
+	mismatches []Mismatch
+}
+
+// Play plays a scenario's script. The simulator's clock stands still meanwhile, but for the steps
+// that move it, and is put back afterwards. A failed expectation is in the report, and the play
+// goes on after it; the error says why the script could not be played to its end.
+func (p Player) Play(ctx context.Context, scenario *scenarios.Scenario) (Report, error) {
+	report := Report{scenario: scenario, started: time.Now()}
+	story := &story{out: cmp.Or(p.Story, io.Discard), color: p.Color, wire: p.Wire}
+	if err := p.play(ctx, story, &report); err != nil {
+		if ctx.Err() != nil {
+			err = ctx.Err()
+		}
+		report.stopped = placedError{scenario.Source, report.nextLine(), err}
+	}
+	return report, report.stopped
+}
+
+func (p Player) play(ctx context.Context, story *story, report *Report) (err error) {
+	scenario := report.scenario
+	if len(scenario.Script) == 0 {
+		return ErrNoScript
+	}
+	stage, err := p.setStage(ctx, scenario, story)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, stage.strike(ctx)) }()
+	story.title(scenario, stage.note)
+	report.played = []playedStep{}
+	for i := range scenario.Script {
+		if i > 0 && p.Pause != nil {
+			if err := p.Pause(ctx); err != nil {
+				return err
+			}
+		}
+		played, err := stage.play(ctx, &scenario.Script[i])
+		if err != nil {
+			return err
+		}
+		report.played = append(report.played, played)
+		report.Mismatches = append(report.Mismatches, played.mismatches...)
+	}
+	story.ending(report)
+	return story.err
+}
+
+// nextLine is the line of the step that the play stopped at, or 0 when it stopped outside the steps.
+func (r *Report) nextLine() int {
+	if r.played == nil || len(r.played) == len(r.scenario.Script) {
+		return 0
+	}
+	return r.scenario.Script[len(r.played)].Line
+}
+
+// placedError keeps what a server or a file said from reaching a terminal raw.
+type placedError struct {
+	file  string
+	line  int
+	cause error
+}
+
+func (e placedError) Error() string {
+	if e.line == 0 {
+		return printable(fmt.Sprintf("%s: %v", e.file, e.cause))
+	}
+	return printable(fmt.Sprintf("%s:%d: %v", e.file, e.line, e.cause))
+}
+
+func (e placedError) Unwrap() error { return e.cause }

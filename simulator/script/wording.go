@@ -1,0 +1,161 @@
+package script
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// describe says what a step does, or nothing for one that only narrates.
+func describe(step *scenarios.Step) string {
+	switch {
+	case step.Login != nil:
+		return describeVisit(step.Login, " logs in")
+	case step.Logout != nil:
+		return describeVisit(step.Logout, " logs out")
+	case step.Authorize != nil:
+		return describeAsk(step.Authorize, " for ")
+	case step.Preauthorize != nil:
+		return describeAsk(step.Preauthorize, " to preauthorize ")
+	case step.Change != nil:
+		return describeChange(step.Change)
+	case step.AddFault != nil:
+		return describeFault(step.AddFault)
+	case step.ClearFault == "*":
+		return "all faults end"
+	case step.ClearFault != "":
+		return "the fault " + step.ClearFault + " ends"
+	case step.Degrade == scenarios.NoDegradation:
+		return "the broker's degradation ends"
+	case step.Degrade != "":
+		return "the broker is degraded to " + string(step.Degrade)
+	case step.Advance != 0:
+		return "the clock moves on by " + step.Advance.String()
+	case !step.SetClock.IsZero():
+		return "the clock is set to " + step.SetClock.Format("2006-01-02 15:04:05 Z07:00")
+	}
+	return ""
+}
+
+func describeVisit(visit *scenarios.Visit, verb string) string {
+	where := " at the MVPD"
+	if visit.Via == scenarios.ViaBroker {
+		where = " through the broker"
+	}
+	return who(visit.Subscriber) + verb + where + circumstances(
+		given("with ", visit.MVPD), given("on ", visit.Device), given("platform ", visit.Platform), from(visit.IP), given("for ", visit.Requestor))
+}
+
+func describeAsk(ask *scenarios.Ask, verb string) string {
+	whom, form := " asks the MVPD", ""
+	switch ask.Via {
+	case scenarios.ViaBroker:
+		whom = " asks the broker"
+	case scenarios.ViaSOAP:
+		form = "in SOAP"
+	case scenarios.ViaREST:
+		form = "in the REST form"
+	}
+	names := make([]string, len(ask.Resource))
+	for i, resource := range ask.Resource {
+		names[i] = resourceName(resource)
+	}
+	return who(ask.Subscriber) + whom + verb + join(names) + circumstances(
+		given("rated ", ask.Rating), given("action ", ask.Action), form, given("with ", ask.MVPD), given("as ", ask.Identity),
+		given("on ", ask.Device), given("platform ", ask.Platform), from(ask.IP), given("for ", ask.Requestor))
+}
+
+func describeChange(change *scenarios.Change) string {
+	parts := []string{given("status ", change.Status)}
+	list := func(key string, values []string) {
+		if values != nil {
+			parts = append(parts, key+" ["+join(values)+"]")
+		}
+	}
+	limit := func(key string, rating *subscribers.Rating) {
+		if rating != nil {
+			parts = append(parts, key+" "+cmp.Or(string(*rating), "none"))
+		}
+	}
+	list("packages", change.Packages)
+	list("channels", change.Channels)
+	limit("max_tv_rating", change.MaxTVRating)
+	limit("max_movie_rating", change.MaxMovieRating)
+	if change.BlockUnrated != nil {
+		parts = append(parts, "block_unrated "+strconv.FormatBool(*change.BlockUnrated))
+	}
+	if change.Zip != nil {
+		parts = append(parts, "zip "+cmp.Or(*change.Zip, "none"))
+	}
+	return "the account of " + string(change.Subscriber) + " now has " + join(parts)
+}
+
+func describeFault(fault *scenarios.Fault) string {
+	var delay, failure string
+	if fault.Latency != nil {
+		delay = "latency"
+		if fault.Latency.Fixed != 0 {
+			delay += " " + fault.Latency.Fixed.String()
+		}
+	}
+	if fault.Fail != nil {
+		failure = string(fault.Fail.Kind) + given(" ", fault.Fail.Code)
+		if fault.Fail.Status != 0 {
+			failure += " " + strconv.Itoa(fault.Fail.Status)
+		}
+	}
+	return "the fault " + fault.Name + " begins" + circumstances(delay, failure, given("at ", join(fault.When.Endpoint)))
+}
+
+func who(id subscribers.ID) string { return cmp.Or(string(id), "a viewer") }
+
+func from(ip subscribers.Network) string {
+	if !ip.IsValid() {
+		return ""
+	}
+	return "from " + ip.Addr().String()
+}
+
+// resourceName shortens MRSS to what it names.
+func resourceName(resource string) string {
+	return cmp.Or(xacml.ReadResource(resource).Name(), "unreadable MRSS")
+}
+
+func given[T ~string](label string, value T) string {
+	if value == "" {
+		return ""
+	}
+	return label + string(value)
+}
+
+func circumstances(parts ...string) string {
+	if all := join(parts); all != "" {
+		return " (" + all + ")"
+	}
+	return ""
+}
+
+// join lists the values that are not empty.
+func join[T ~string](values []T) string {
+	var kept []string
+	for _, value := range values {
+		if value != "" {
+			kept = append(kept, string(value))
+		}
+	}
+	return strings.Join(kept, ", ")
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.Itoa(n) + " " + noun
+}
+
+func elapsed(d time.Duration) string { return d.Truncate(time.Millisecond).String() }
