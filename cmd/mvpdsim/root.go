@@ -36,6 +36,7 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 		newSubscribersCommand(),
 		newScenariosCommand(),
 		newSchemaCommand(),
+		newRunCommand(),
 		newHealthCommand(),
 		newVersionCommand(),
 	)

@@ -1,0 +1,179 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/script"
+)
+
+type runOptions struct {
+	sandbox, junit string
+	step, wire     bool
+	pace           time.Duration
+}
+
+func newRunCommand() *cobra.Command {
+	var options runOptions
+	cmd := &cobra.Command{
+		Use:   "run SCENARIO...",
+		Short: "Play scenarios' scripts, and check what they expect",
+		Long: `Plays each scenario's script over HTTP and tells it as a story. A failed expectation is shown
+with its file and line, and makes the exit status 1.
+
+Each script gets a simulator of its own. With --url it is played on a running one, where the
+console and the journal show it: the scenario replaces any of its id there, unless --sandbox
+is given, and the clock stands still until the script ends.`,
+		Example: `  mvpdsim run demo-upgrade
+  mvpdsim run demo-outage --url http://127.0.0.1:8080 --step
+  mvpdsim run providers/ --junit report.xml`,
+		Args: someScenarios,
+		RunE: options.run,
+	}
+	addSourceFlags(cmd)
+	addClientFlags(cmd)
+	flags := cmd.Flags()
+	flags.Lookup(string(keyURL)).Usage = "base `URL` of a running simulator to play on (default: one of the script's own)"
+	flags.StringVar(&options.sandbox, "sandbox", "", "with --url: play in a fresh sandbox of this `NAME`")
+	flags.BoolVar(&options.step, "step", false, "wait for a key between steps")
+	flags.DurationVar(&options.pace, "pace", 0, "wait this `TIME` between steps, such as 2s")
+	flags.BoolVar(&options.wire, "wire", false, "show the HTTP messages")
+	flags.StringVar(&options.junit, "junit", "", "write a JUnit XML report to `FILE`")
+	cmd.MarkFlagsMutuallyExclusive("step", "pace")
+	return cmd
+}
+
+func (o *runOptions) run(cmd *cobra.Command, sources []string) error {
+	player, err := o.player(cmd, sources)
+	if err != nil {
+		return err
+	}
+	all, err := loadScripted(cmd, sources)
+	if err != nil {
+		return err
+	}
+	// A report that cannot be written should be known of before a long play.
+	if err := o.writeReport(nil); err != nil {
+		return err
+	}
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	reports, err := playAll(ctx, player, all)
+	return errors.Join(o.writeReport(reports), err, summarize(cmd, reports, err))
+}
+
+func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player, error) {
+	settings, out := readSettings(cmd), cmd.OutOrStdout()
+	player := script.Player{
+		URL: settings.baseURL(keyURL), Sandbox: o.sandbox, Story: out, Wire: o.wire,
+		Color: isTerminal(out) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb",
+	}
+	if player.URL != "" {
+		_, httpClient := settings.remote()
+		if transport, ok := httpClient.Transport.(*http.Transport); ok {
+			player.TLS = transport.TLSClientConfig
+		}
+		player.AdminToken = settings.adminToken()
+	}
+	if err := settings.err(); err != nil {
+		return player, err
+	}
+	if o.sandbox != "" && player.URL == "" {
+		return player, usageErrorf("--sandbox names a part of a running simulator: give --url too")
+	}
+	var err error
+	player.Pause, err = o.pause(cmd, sources)
+	return player, err
+}
+
+// loadScripted passes over a folder's files that have no script, but not over a whole argument.
+func loadScripted(cmd *cobra.Command, sources []string) (all []*scenarios.Scenario, err error) {
+	var mistakes scenarios.Mistakes
+	for _, source := range sources {
+		loaded, err := loadScenarios(cmd, source)
+		more, invalid := errors.AsType[scenarios.Mistakes](err)
+		if err != nil && !invalid {
+			return nil, err
+		}
+		mistakes = append(mistakes, more...)
+		before := len(all)
+		for _, scenario := range loaded {
+			if len(scenario.Script) > 0 {
+				all = append(all, scenario)
+			} else if len(loaded) > 1 {
+				cmd.PrintErrln("mvpdsim:", printable(scenario.Source), "has no script, and is left out")
+			}
+		}
+		if len(all) == before && !invalid {
+			mistakes = append(mistakes, scenarios.Mistake{File: source, Message: script.ErrNoScript.Error()})
+		}
+	}
+	if mistakes != nil {
+		return nil, mistakes
+	}
+	return all, nil
+}
+
+// playAll goes on after a failed expectation, and stops at a script that cannot be played.
+func playAll(ctx context.Context, player script.Player, all []*scenarios.Scenario) (reports []script.Report, err error) {
+	for i, scenario := range all {
+		if i > 0 {
+			_, err = io.WriteString(player.Story, "\n")
+		}
+		if i > 0 && err == nil && player.Pause != nil {
+			err = player.Pause(ctx)
+		}
+		if err == nil {
+			var report script.Report
+			report, err = player.Play(ctx, scenario)
+			reports = append(reports, report)
+		}
+		if errors.Is(err, context.Canceled) {
+			return reports, errors.New("interrupted before the script's end")
+		}
+		if err != nil {
+			return reports, err
+		}
+	}
+	return reports, nil
+}
+
+func (o *runOptions) writeReport(reports []script.Report) error {
+	if o.junit == "" {
+		return nil
+	}
+	file, err := os.Create(o.junit)
+	if err == nil {
+		err = errors.Join(script.WriteJUnit(file, reports...), file.Close())
+	}
+	if err != nil {
+		return fmt.Errorf("--junit: %w", err)
+	}
+	return nil
+}
+
+// summarize repeats the failed expectations on standard error, where a long story does not bury them.
+func summarize(cmd *cobra.Command, reports []script.Report, stopped error) error {
+	failed := 0
+	for _, report := range reports {
+		for _, mismatch := range report.Mismatches {
+			cmd.PrintErrln(mismatch)
+			failed++
+		}
+	}
+	if failed > 0 && stopped == nil {
+		return fmt.Errorf("%s failed", counted(failed, "expectation"))
+	}
+	return nil
+}
