@@ -20,6 +20,7 @@ import (
 
 const (
 	maxLogins = 100_000
+	maxCodes  = 10_000
 	// maxLoginsOfOne is how many of a subscriber's newest logins its id stands for.
 	maxLoginsOfOne = 32
 )
@@ -28,6 +29,8 @@ const (
 type Provider struct {
 	byToken       *bounded.Map[string, *Login]
 	byAccessToken *bounded.Map[string, accessToken]
+	codes         *bounded.Map[string, *Code]
+	grants        *bounded.Map[string, Grant]
 
 	starting sync.Mutex
 	byGUID   *bounded.Map[GUID, []*Login]
@@ -38,6 +41,8 @@ func New(account *bounded.Account) *Provider {
 	return &Provider{
 		byToken:       bounded.NewMap[string, *Login](account, maxLogins),
 		byAccessToken: bounded.NewMap[string, accessToken](account, maxLogins),
+		codes:         bounded.NewMap[string, *Code](account, maxCodes),
+		grants:        bounded.NewMap[string, Grant](account, maxLogins),
 		byGUID:        bounded.NewMap[GUID, []*Login](account, maxLogins),
 	}
 }
@@ -54,7 +59,7 @@ func GUIDOf(mvpd scenarios.MVPDID, id subscribers.ID) GUID {
 // Manner is how a login came about.
 type Manner struct {
 	HomeBased bool
-	// Issuer is the id of the proxied MVPD that the viewer picked, if any.
+	// Issuer is the entity id of the proxied MVPD that the viewer picked, if any.
 	Issuer string
 }
 
@@ -140,6 +145,14 @@ func (p *Provider) Best(guid GUID, now time.Time) (best *Login, ok bool) {
 // Unused reports whether nobody has logged in.
 func (p *Provider) Unused() bool { return p.byGUID.Len() == 0 }
 
+// LogOutAll ends the logins that a subscriber's id stands for.
+func (p *Provider) LogOutAll(guid GUID) {
+	all, _ := p.byGUID.Get(guid)
+	for _, login := range all {
+		login.LogOut()
+	}
+}
+
 // Revoke ends a subscriber's logins, or with no id everyone's.
 func (p *Provider) Revoke(id subscribers.ID) {
 	revoke := func(logins ...*Login) {
@@ -158,5 +171,11 @@ func (p *Provider) Revoke(id subscribers.ID) {
 	}
 	for _, token := range p.byAccessToken.All() {
 		revoke(token.login)
+	}
+	for _, code := range p.codes.All() {
+		revoke(code.Login)
+	}
+	for _, grant := range p.grants.All() {
+		revoke(grant.Login)
 	}
 }

@@ -1,0 +1,100 @@
+package samlidp
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/beevik/etree"
+	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+)
+
+const (
+	bearerMethod      = "urn:oasis:names:tc:SAML:2.0:cm:bearer"
+	basicNameFormat   = "urn:oasis:names:tc:SAML:2.0:attrname-format:basic"
+	password          = "urn:oasis:names:tc:SAML:2.0:ac:classes:Password"
+	protectedPassword = "urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport"
+
+	// An assertion holds from a little before it is made, since a broker's clock is never quite ours.
+	validBefore = 30 * time.Second
+	validFor    = 5 * time.Minute
+
+	// sessionPrefix makes a SessionIndex of a login's token, which a broker cannot then use as the token by mistake.
+	sessionPrefix = "_session-"
+)
+
+func (r *authnRequest) response(outcome signin.Outcome) ([]byte, error) {
+	header, sealer := r.header(r.demand.Issuer(), r.acsURL), r.Sealer()
+	if outcome.Login == nil {
+		return sealer.Response(header, statusOf(outcome.Failure), nil)
+	}
+	if r.listed != nil {
+		sealer.EncryptFor = r.listed.Encryption()
+	}
+	header.NotBefore, header.NotOnOrAfter = header.Now.Add(-validBefore), header.Now.Add(validFor)
+	assertion, err := r.assertion(sealer.Skew(header), outcome.Login)
+	if err != nil {
+		return nil, err
+	}
+	// These join afterwards, since the library gives up at 1,000 elements and a subscriber may have more channels.
+	if attributes := idp.Attributes(r.Scenario, &outcome.Subscriber, outcome.Login); len(attributes) > 0 {
+		assertion.AddChild(attributeStatement(attributes))
+	}
+	return sealer.Response(header, samlmsg.Status{}, assertion)
+}
+
+func (r *authnRequest) assertion(h samlmsg.Header, login *idp.Login) (*etree.Element, error) {
+	started := h.Now.Add(-max(0, r.Now.Sub(login.Started)))
+	assertion := saml.Assertion{
+		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: h.Now, Issuer: saml.Issuer{Value: h.Issuer},
+		Subject: &saml.Subject{
+			NameID: &saml.NameID{
+				Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.issuer, Value: string(login.Subscriber),
+			},
+			SubjectConfirmations: []saml.SubjectConfirmation{{
+				Method:                  bearerMethod,
+				SubjectConfirmationData: &saml.SubjectConfirmationData{InResponseTo: h.InResponseTo, NotOnOrAfter: h.NotOnOrAfter, Recipient: h.Destination},
+			}},
+		},
+		Conditions: &saml.Conditions{
+			NotBefore: h.NotBefore, NotOnOrAfter: h.NotOnOrAfter,
+			AudienceRestrictions: []saml.AudienceRestriction{{Audience: saml.Audience{Value: h.Audience}}},
+		},
+		AuthnStatements: []saml.AuthnStatement{{
+			AuthnInstant: started, SessionIndex: sessionPrefix + login.Token, SessionNotOnOrAfter: new(r.Clock.Wire(login.Expires).UTC()),
+			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: r.context()}},
+		}},
+	}
+	return assertion.CanonicalElement()
+}
+
+// context gives a provider the kind of password login that it asks for, since a simulator often runs without TLS.
+func (r *authnRequest) context() string {
+	if requested := r.message.RequestedAuthnContext; requested != nil {
+		for _, class := range requested.AuthnContextClassRefs {
+			if class = strings.TrimSpace(class); slices.Contains([]string{password, protectedPassword}, class) {
+				return class
+			}
+		}
+	}
+	if strings.HasPrefix(r.URL(ssoPath), "https:") {
+		return protectedPassword
+	}
+	return password
+}
+
+func attributeStatement(attributes []idp.Attribute) *etree.Element {
+	var statement saml.AttributeStatement
+	for _, attribute := range attributes {
+		values := make([]saml.AttributeValue, len(attribute.Values))
+		for i, value := range attribute.Values {
+			values[i] = saml.AttributeValue{Type: "xs:string", Value: value}
+		}
+		statement.Attributes = append(statement.Attributes, saml.Attribute{Name: attribute.Name, NameFormat: basicNameFormat, Values: values})
+	}
+	return statement.Element()
+}

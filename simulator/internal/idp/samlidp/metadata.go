@@ -1,0 +1,66 @@
+package samlidp
+
+import (
+	"cmp"
+	"encoding/base64"
+	"encoding/xml"
+	"net/http"
+	"slices"
+
+	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+)
+
+// Metadata describes the MVPD or, with the parameter mvpd, one that it fronts.
+func Metadata(v *signin.Visit) {
+	proxied, err := v.Proxied(v.Values["mvpd"]...)
+	if err != nil {
+		v.Refuse(http.StatusNotFound, err.Error())
+		return
+	}
+	var document []byte
+	pair, err := v.Keys.Signing()
+	if err == nil {
+		document, err = xml.MarshalIndent(describe(v, cmp.Or(proxied, &v.Scenario.MVPD), pair.Certificate.Raw), "", "  ")
+	}
+	if err != nil {
+		v.Refuse(http.StatusInternalServerError, "The metadata could not be made: "+err.Error())
+		return
+	}
+	v.Answer(http.StatusOK, "application/samlmetadata+xml", slices.Concat([]byte(xml.Header), document, []byte("\n")))
+}
+
+func describe(v *signin.Visit, mvpd *scenarios.MVPD, certificate []byte) saml.EntityDescriptor {
+	role := saml.RoleDescriptor{
+		ProtocolSupportEnumeration: samlmsg.ProtocolNamespace,
+		KeyDescriptors: []saml.KeyDescriptor{{Use: "signing", KeyInfo: saml.KeyInfo{X509Data: saml.X509Data{
+			X509Certificates: []saml.X509Certificate{{Data: base64.StdEncoding.EncodeToString(certificate)}},
+		}}}},
+	}
+	endpoints := func(path string) []saml.Endpoint {
+		return []saml.Endpoint{{Binding: saml.HTTPRedirectBinding, Location: v.URL(path)}, {Binding: saml.HTTPPostBinding, Location: v.URL(path)}}
+	}
+	wantSigned := slices.ContainsFunc(v.Scenario.Login.ServiceProviders, func(p scenarios.ServiceProvider) bool {
+		return len(p.Signing()) > 0 && !p.AllowUnsigned
+	})
+	name := []saml.LocalizedName{{Lang: "en", Value: mvpd.Name}}
+	return saml.EntityDescriptor{
+		EntityID: mvpd.EntityID,
+		IDPSSODescriptors: []saml.IDPSSODescriptor{{
+			SSODescriptor: saml.SSODescriptor{
+				RoleDescriptor: role, SingleLogoutServices: endpoints(sloPath), NameIDFormats: []saml.NameIDFormat{saml.PersistentNameIDFormat},
+			},
+			WantAuthnRequestsSigned: &wantSigned, SingleSignOnServices: endpoints(ssoPath),
+		}},
+		PDPDescriptors: []saml.PDPDescriptor{{
+			RoleDescriptor: role, AuthzServices: []saml.Endpoint{{Binding: saml.SOAPBinding, Location: v.Site.URL(v.Request) + v.Mount + "/xacml"}},
+		}},
+		Organization: &saml.Organization{
+			OrganizationNames: name, OrganizationDisplayNames: name,
+			OrganizationURLs: []saml.LocalizedURI{{Lang: "en", Value: v.Site.BrowserURL(v.Request) + "/"}},
+		},
+	}
+}

@@ -1,0 +1,143 @@
+package samlidp
+
+import (
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+)
+
+const (
+	ssoPath = "/saml/sso"
+	sloPath = "/saml/slo"
+)
+
+// authnRequest is a request for a login that passed every check.
+type authnRequest struct {
+	*request
+	message *saml.AuthnRequest
+	acsURL  string
+	demand  signin.Demand
+}
+
+// SignOn serves an AuthnRequest, and the login form that it leads to.
+func SignOn(v *signin.Visit) {
+	r, err := receiveAuthnRequest(v)
+	if err != nil {
+		v.Reject(err)
+		return
+	}
+	if outcome, ok := v.LogIn(r.demand); ok {
+		response, err := r.response(outcome)
+		r.post(r.acsURL, response, err)
+	}
+}
+
+func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
+	received, err := receive(v, "AuthnRequest", ssoPath)
+	if err != nil {
+		return nil, err
+	}
+	r := &authnRequest{request: received}
+	if r.message, err = unmarshal[saml.AuthnRequest](r.root); err != nil {
+		return nil, err
+	}
+	r.demand = signin.Demand{
+		Path: ssoPath, Force: isTrue(r.message.ForceAuthn), Passive: isTrue(r.message.IsPassive),
+		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage,
+	}
+	if err := r.readScoping(); err != nil {
+		return nil, err
+	}
+	if r.acsURL, err = r.consumer(); err != nil {
+		return nil, err
+	}
+	r.demand.Details = []signin.Detail{
+		{Name: "SAML issuer", Value: r.issuer}, {Name: "Requestor", Value: v.Entry.Requestor},
+		{Name: "Returns to", Value: r.acsURL}, {Name: "RelayState", Value: v.Get("RelayState")},
+	}
+	return r, nil
+}
+
+func isTrue(flag *bool) bool { return flag != nil && *flag }
+
+func (r *authnRequest) readScoping() (err error) {
+	scoping := r.message.Scoping
+	if scoping == nil {
+		return nil
+	}
+	if r.Entry.Requestor == "" && len(scoping.RequesterIDs) > 0 {
+		requestor := strings.TrimSpace(scoping.RequesterIDs[0])
+		if err := signin.Limit("RequesterID", requestor, longestName); err != nil {
+			return err
+		}
+		r.Entry.Requestor = requestor
+	}
+	var wanted []string
+	if scoping.IDPList != nil {
+		for _, entry := range scoping.IDPList.IDPEntries {
+			wanted = append(wanted, strings.TrimSpace(entry.ProviderID))
+		}
+	}
+	r.demand.Proxied, err = r.Proxied(wanted...)
+	return err
+}
+
+// consumer returns the URL that the answer is posted to.
+func (r *authnRequest) consumer() (string, error) {
+	switch binding := r.message.ProtocolBinding; binding {
+	case "", saml.HTTPPostBinding:
+	case saml.HTTPRedirectBinding:
+		r.depart("ProtocolBinding is HTTP-Redirect, which cannot carry a login's answer: it is posted")
+	default:
+		return "", fmt.Errorf("the ProtocolBinding is %.200q, and answers go only by %s", binding, saml.HTTPPostBinding)
+	}
+	var onFile []string
+	if r.listed != nil {
+		onFile = r.listed.ACSURLs
+	}
+	switch asked := strings.TrimSpace(r.message.AssertionConsumerServiceURL); {
+	case asked == "" && len(onFile) > 0:
+		return onFile[0], nil
+	case asked == "":
+		return "", errors.New("the AuthnRequest has no AssertionConsumerServiceURL: send one, or give acs_urls in login.service_providers")
+	case len(onFile) > 0 && !slices.Contains(onFile, asked):
+		return "", fmt.Errorf("AssertionConsumerServiceURL %.200q is not among the acs_urls of %q, which are %s",
+			asked, r.listed.EntityID, signin.List(onFile, strings.Clone))
+	default:
+		return asked, signin.CheckWebURL("AssertionConsumerServiceURL", asked)
+	}
+}
+
+// post sends a message by the POST binding, unless making it failed.
+func (r *request) post(target string, message []byte, err error) {
+	if err != nil {
+		r.cannotSign(err)
+		return
+	}
+	fields := []signin.Detail{{Name: "SAMLResponse", Value: base64.StdEncoding.EncodeToString(message)}}
+	if r.Has("RelayState") {
+		fields = append(fields, signin.Detail{Name: "RelayState", Value: r.Get("RelayState")})
+	}
+	r.Post(target, fields...)
+}
+
+func (r *request) cannotSign(err error) {
+	r.Refuse(http.StatusInternalServerError, "The answer could not be made: "+err.Error())
+}
+
+func statusOf(failure signin.Failure) samlmsg.Status {
+	status := samlmsg.Status{Code: samlmsg.Responder, SubCode: saml.StatusAuthnFailed, Message: string(failure)}
+	if failure == signin.NeedsForm {
+		status.SubCode = saml.StatusNoPassive
+	}
+	return status
+}

@@ -1,0 +1,108 @@
+package signin
+
+import (
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+)
+
+const (
+	// carrier is the form's hidden field. It carries the protocol's parameters as they came, so that the
+	// simulator stores nothing until someone logs in, and a signature over them still holds.
+	carrier = "request"
+	// maxParameters leaves room for the largest SAML message, in base64 and escaped.
+	maxParameters = 256 << 10
+)
+
+// Parameters are those of a protocol, from the query and the body together.
+type Parameters struct {
+	url.Values
+	// Raw is the same as it was sent, without what the viewer entered.
+	Raw string
+	// entered has the fields of the login form, and carried says that the request came from one of our pages.
+	entered url.Values
+	carried bool
+}
+
+func readParameters(query, body, contentType string) (Parameters, error) {
+	mediaType, _, _ := strings.Cut(strings.ToLower(contentType), ";")
+	if body != "" && (strings.HasPrefix(mediaType, "multipart/") || strings.HasSuffix(mediaType, "xml") || strings.HasSuffix(mediaType, "json")) {
+		return Parameters{}, fmt.Errorf("the body is %.100s: send application/x-www-form-urlencoded", mediaType)
+	}
+	form, err := url.ParseQuery(body)
+	if err != nil {
+		return Parameters{}, fmt.Errorf("the body is not a URL-encoded form: %w", err)
+	}
+	p := Parameters{entered: maps.Clone(form), Raw: withoutEntered(query + "&" + body)}
+	maps.DeleteFunc(p.entered, func(name string, _ []string) bool { return !isEntered(name) })
+	// OAuth has a parameter of the same name, but with it comes a client_id.
+	if p.carried = form.Has(carrier) && !form.Has("client_id"); p.carried {
+		p.Raw = withoutEntered(form.Get(carrier))
+	}
+	if len(p.Raw) > maxParameters {
+		return Parameters{}, fmt.Errorf("the parameters are over the limit of %d KiB", maxParameters>>10)
+	}
+	if p.Values, err = url.ParseQuery(p.Raw); err != nil {
+		return Parameters{}, fmt.Errorf("the query is not URL-encoded: %w", err)
+	}
+	for _, name := range slices.Sorted(maps.Keys(p.Values)) {
+		// A client that sends the same in the query and the body means it once.
+		if len(slices.Compact(slices.Clone(p.Values[name]))) > 1 {
+			return Parameters{}, fmt.Errorf("the parameter %.100q is given twice, with different values", name)
+		}
+	}
+	return p, nil
+}
+
+// ReadParameters reads a request that no browser makes.
+func ReadParameters(x *exchange.Exchange) (url.Values, error) {
+	p, err := readParameters(x.Request.URL.RawQuery, string(x.Body), x.Request.Header.Get("Content-Type"))
+	return p.Values, err
+}
+
+func isEntered(name string) bool {
+	return slices.Contains([]string{"username", "password", "subscriber", "cancel"}, strings.ToLower(name))
+}
+
+// withoutEntered keeps a password out of the pages that carry the parameters on, and so out of the journal.
+func withoutEntered(encoded string) string {
+	var kept []string
+	seen := map[string]bool{"": true}
+	for pair := range strings.SplitSeq(encoded, "&") {
+		escaped, _, _ := strings.Cut(pair, "=")
+		if name, _ := url.QueryUnescape(escaped); !isEntered(name) && !seen[pair] {
+			kept, seen[pair] = append(kept, pair), true
+		}
+	}
+	return strings.Join(kept, "&")
+}
+
+// First returns the value of the first of the parameters that has one.
+func (p Parameters) First(names ...string) string {
+	for _, name := range names {
+		if value := p.Get(name); value != "" {
+			return value
+		}
+	}
+	return ""
+}
+
+// Limit refuses a text that is too long to keep or to hand back.
+func Limit(name, text string, longest int) error {
+	if len(text) > longest {
+		return fmt.Errorf("%s is over the limit of %d bytes", name, longest)
+	}
+	return nil
+}
+
+// echo encodes a parameter for the way back, or nothing when it is not there.
+func (p Parameters) echo(name string) string {
+	if !p.Has(name) {
+		return ""
+	}
+	return url.Values{name: {p.Get(name)}}.Encode()
+}
