@@ -108,10 +108,7 @@ func launch(t testing.TB, cmd *exec.Cmd) (*server, error) {
 		defer close(s.exited)
 		_ = cmd.Wait() // its result stays in cmd.ProcessState
 	}()
-	t.Cleanup(func() {
-		_ = cmd.Process.Kill() // it may have ended already
-		<-s.exited
-	})
+	t.Cleanup(s.kill)
 	firstURL := regexp.MustCompile(`(https?://[^\s"]+)[\s"]`)
 	eventually(func() bool {
 		if match := firstURL.FindStringSubmatch(s.stdout.String()); match != nil {
@@ -134,17 +131,29 @@ func (s *server) ended() bool {
 	}
 }
 
-// stop signals the server, and requires a clean exit.
-func (s *server) stop(t testing.TB, signal syscall.Signal) {
-	t.Helper()
+func (s *server) kill() {
+	_ = s.cmd.Process.Kill() // it may have ended already
+	<-s.exited
+}
+
+// signal requires a clean exit.
+func (s *server) signal(signal syscall.Signal) error {
 	if err := s.cmd.Process.Signal(signal); err != nil {
-		t.Fatal(err)
+		return err
 	}
 	if !eventually(s.ended) {
-		t.Fatalf("still running after %v", signal)
+		return fmt.Errorf("still running after %v", signal)
 	}
-	if status := s.cmd.ProcessState.ExitCode(); status != 0 {
-		t.Fatalf("exit status %d after %v\n%s", status, signal, &s.stderr)
+	if !s.cmd.ProcessState.Success() {
+		return fmt.Errorf("%v after %v\n%s", s.cmd.ProcessState, signal, &s.stderr)
+	}
+	return nil
+}
+
+func (s *server) stop(t testing.TB, signal syscall.Signal) {
+	t.Helper()
+	if err := s.signal(signal); err != nil {
+		t.Fatal(err)
 	}
 }
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"os"
 	"slices"
 	"strings"
 
@@ -40,7 +39,18 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 		newHealthCommand(),
 		newVersionCommand(),
 	)
+	root.InitDefaultHelpCmd()
+	help, _, _ := root.Find([]string{"help"})
+	help.Args = func(_ *cobra.Command, topic []string) error { return knownSubcommand(root, topic) }
 	return root
+}
+
+// knownSubcommand refuses a first argument that names no command below parent.
+func knownSubcommand(parent *cobra.Command, args []string) error {
+	if names := commandNames(parent); len(args) > 0 && !slices.Contains(names, args[0]) {
+		return usageErrorf("unknown command %q%s", args[0], didYouMean(args[0], names))
+	}
+	return nil
 }
 
 // scenariosNotCommand tells "mvpdsim my.yaml" from a misspelt command.
@@ -49,7 +59,7 @@ func scenariosNotCommand(root *cobra.Command, args []string) error {
 		return nil
 	}
 	first, known := args[0], scenarios.Builtins()
-	if _, err := os.Stat(first); err == nil || first == standardInput || strings.ContainsAny(first, `./\`) || slices.Contains(known, first) {
+	if exists(first) || first == standardInput || strings.ContainsAny(first, `./\`) || slices.Contains(known, first) {
 		return nil
 	}
 	return usageErrorf("unknown command or scenario %q%s", first, didYouMean(first, append(commandNames(root), known...)))

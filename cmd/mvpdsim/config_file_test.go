@@ -1,0 +1,85 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+)
+
+func TestConfigFileAsPeopleSaveIt(t *testing.T) {
+	t.Parallel()
+	texts := map[string]string{
+		"sim.yaml": "---\nAdmin_Token: 02134\nseed: 0\ntls:\nkeys: clés\nallowed-hosts:\n  - a.example.com\n  - b.example.com\n",
+		"sim.json": "{\n\t\"admin-token\": \"02134\",\n\t\"seed\": 0,\n\t\"keys\": \".\\/clés\",\n\t\"allowed_hosts\": \"a.example.com, b.example.com\"\n}",
+		"sim.toml": "admin-token = '02134'\nseed = 0\nkeys = 'clés'\nallowed-hosts = ['a.example.com', 'b.example.com']\n",
+	}
+	encodings := map[string]encoding.Encoding{
+		"UTF-8": unicode.UTF8, "BOM": unicode.UTF8BOM, "Windows-1252": charmap.Windows1252,
+		"UTF-16LE": unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16BE": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		"UTF-16LE bare": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16BE bare": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	}
+	dir := t.TempDir()
+	for name, text := range texts {
+		for encodingName, e := range encodings {
+			saved, err := e.NewEncoder().String(strings.ReplaceAll(text, "\n", "\r\n"))
+			if err != nil {
+				t.Fatal(err)
+			}
+			cmd := newServeCommand()
+			if err := cmd.ParseFlags([]string{"--config", writeFile(t, filepath.Join(dir, name), saved)}); err != nil {
+				t.Fatal(err)
+			}
+			s := readSettings(cmd)
+			if err := s.err(); err != nil {
+				t.Fatalf("%s in %s: %v", name, encodingName, err)
+			}
+			got := fmt.Sprintf("%s %d %v %s %q", s.adminToken(), *s.seed(), s.secure(), s.text(keyKeys), s.hosts(keyAllowedHosts))
+			if want := "02134 0 false " + filepath.Join(dir, "clés") + ` ["a.example.com" "b.example.com"]`; got != want {
+				t.Errorf("%s in %s: got %s, want %s", name, encodingName, got, want)
+			}
+		}
+	}
+}
+
+func TestConfigFileMistakes(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ name, text, want string }{
+		{"a.yaml", "listen=:80", "a.yaml:1:1: expected settings"},
+		{"a.yaml", "seed: 1\n---\nseed: 2", "a.yaml: line 2: a second document"},
+		{"a.yaml", "config: b.yaml", `a.yaml:1:1: unknown setting "config"`},
+		{"a.yaml", "tls: {cert: a.pem}", "a.yaml:1:6: tls: expected a plain value"},
+		{"a.yaml", "tls-host: &a [*a]", "tls-host: expected a plain value"},
+		{"a.yaml", "seed: 1\nlisten: 'open", "a.yaml: yaml: line 2:"},
+		{"a.toml", "\nseed = 02134", "a.toml: line 2: "},
+		{"a.toml", "sede = 1", `a.toml: unknown setting "sede" (did you mean "seed"?)`},
+	} {
+		if _, err := parseConfigFile(c.name, []byte(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%q: got %v, want %s", c.text, err, c.want)
+		}
+	}
+	if _, err := readSmallText(strings.NewReader(strings.Repeat("#", maxSmallFileBytes+1))); err == nil {
+		t.Error("a file past the limit is read")
+	}
+}
+
+func FuzzConfigFile(f *testing.F) {
+	f.Add("listen: :0\nscenarios: [a.yaml, default]\nseed: &s 1\njournal-size: *s\n", false)
+	f.Add("seed = 1\ntls-host = ['a']\n[tls]\nx = 1", true)
+	f.Fuzz(func(t *testing.T, text string, toml bool) {
+		name := map[bool]string{false: "a.yaml", true: "a.toml"}[toml]
+		file, err := parseConfigFile(name, []byte(text))
+		if err != nil && !strings.HasPrefix(err.Error(), name+":") {
+			t.Errorf("the error names no file: %v", err)
+		}
+		for key := range file.forViper() {
+			if _, known := declaredSettings()[settingKey(key)]; !known {
+				t.Errorf("unknown key %q accepted", key)
+			}
+		}
+	})
+}

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"net/http"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+func TestTheRequestToTryGetsWhatTheMessageSays(t *testing.T) {
+	t.Parallel()
+	want := map[string]scenarios.Decision{}
+	for _, name := range scenarios.Builtins() {
+		want[name] = scenarios.Permit
+	}
+	for name, c := range map[string]struct {
+		text     string
+		decision scenarios.Decision
+	}{
+		"odd names": {`channels: {"A&E's $(x)": {}}, subscribers: [{id: "o'neil é", channels: "A&E's $(x)"}], dialect: {strict: true}`, scenarios.Permit},
+		"late": {`channels: {A: {}, B: {in_home_only: true}}, subscribers: [{id: a}, {id: b, channels: A, status: suspended},
+			{id: c, channels: B, home_networks: 203.0.113.0/24}]`, scenarios.Permit},
+		"by rule": {`subscribers: [{id: a}, {id: b}], rules: [{when: {subscriber: b}, then: {decision: Permit}}]`, scenarios.Permit},
+		"huge":    {`channels: {A: {}}, generate: [{count: 5000000}]`, scenarios.Deny},
+		"empty":   {`seed: 1`, scenarios.Deny},
+	} {
+		want[writeFile(t, filepath.Join(t.TempDir(), name+".yaml"), "{version: 1, mvpd: {id: M}, "+c.text+"}")] = c.decision
+	}
+	for source, decision := range want {
+		s := startServer(t, source)
+		message := s.stdout.String()
+		match := regexp.MustCompile(`(?m)^  curl (.*)$`).FindStringSubmatch(message)
+		if match == nil || !strings.Contains(message, "gets "+string(decision)) {
+			t.Fatalf("%s:\n%s", source, message)
+		}
+		address, err := exec.Command("sh", "-c", "printf %s "+match[1]).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		// Faults may break the answer, as the message says.
+		id := regexp.MustCompile(`/mvpd/(\S+)`).FindStringSubmatch(message)[1]
+		if err := client.New(s.url).MVPD(scenarios.MVPDID(id)).ClearFaults(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		if got := request(t, http.DefaultClient, string(address), ""); !strings.Contains(got.body, "<Decision>"+string(decision)+"<") {
+			t.Errorf("%s: %s gets\n%s", source, address, got.body)
+		}
+		s.kill()
+	}
+}
+
+func TestLocalURL(t *testing.T) {
+	t.Parallel()
+	for host, want := range map[string]string{
+		"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "127.0.0.1", "::1": "[::1]", "192.0.2.1": "192.0.2.1", "localhost": "localhost",
+	} {
+		if got := localURL(false, host, "81"); got != "http://"+want+":81" {
+			t.Errorf("%q: %s", host, got)
+		}
+	}
+}
