@@ -19,6 +19,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
@@ -60,9 +61,10 @@ type Config struct {
 
 // Simulator serves scenarios. Any number can share a process.
 type Simulator struct {
-	process  *state.Process
-	guard    control.Guard
-	watching sync.WaitGroup
+	process     *state.Process
+	guard       control.Guard
+	backchannel *broker.Backchannel
+	watching    sync.WaitGroup
 }
 
 // New loads the scenarios and returns their simulator, to be closed after use. The error of an
@@ -89,11 +91,12 @@ func New(config Config) (*Simulator, error) {
 	logger := cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	s := &Simulator{
 		guard: control.Guard{AdminToken: config.AdminToken, PublicURL: publicURL, AllowedHosts: slices.Clone(config.AllowedHosts)},
-		process: state.NewProcess(state.Config{
-			Keys: store, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
-			JournalSize: max(0, cmp.Or(config.JournalSize, DefaultJournalSize)), SandboxIdle: cmp.Or(config.SandboxIdle, time.Hour),
-		}, sources.Scenarios()),
 	}
+	s.backchannel = broker.NewBackchannel(s.Server, listedToken)
+	s.process = state.NewProcess(state.Config{
+		Keys: store, Backchannel: s.backchannel, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
+		JournalSize: max(0, cmp.Or(config.JournalSize, DefaultJournalSize)), SandboxIdle: cmp.Or(config.SandboxIdle, time.Hour),
+	}, sources.Scenarios())
 	if config.Watch {
 		s.watching.Go(func() { sources.Watch(s.process.Root.Stopping, logger, s.process.Reload) })
 	}
@@ -115,6 +118,7 @@ func parsePublicURL(text string) (*url.URL, error) {
 // Call it before shutting the server down, which would wait for them.
 func (s *Simulator) Close() {
 	s.process.Close()
+	s.backchannel.Close()
 	s.watching.Wait()
 }
 

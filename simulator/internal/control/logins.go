@@ -5,11 +5,12 @@ import (
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// StartLogin logs a subscriber in without a browser.
+// StartLogin logs a subscriber in without a browser, and on request gives a device its profile at the broker.
 func StartLogin(c *Call) error {
 	m, unknown := c.mvpd()
 	request, invalid := decode[client.LoginRequest](c)
@@ -26,7 +27,18 @@ func StartLogin(c *Call) error {
 	if m.Scenario.Login.RefuseInactive && subscriber.Status != subscribers.Active {
 		return problem(http.StatusUnprocessableEntity, "the account of %q is %s, and login.refuse_inactive is set", subscriber.ID, subscriber.Status)
 	}
+	atBroker := request.ServiceProvider != "" || request.Device != ""
+	if err := broker.CheckProfile(&m.MVPD, request.ServiceProvider, request.Device); atBroker && err != nil {
+		return problem(http.StatusUnprocessableEntity, "%s", err)
+	}
 	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Instance.Clock.Now())
+	if atBroker {
+		identity := broker.Identity{NameID: string(login.Subscriber), Attributes: map[string][]string{}, Lifetime: login.Expires.Sub(login.Started)}
+		for _, attribute := range idp.Attributes(m.Scenario, &subscriber, login) {
+			identity.Attributes[attribute.Name] = attribute.Values
+		}
+		c.Instance.World().Broker.AddProfile(&m.MVPD, request.ServiceProvider, request.Device, identity, login.Started)
+	}
 	return answer(c, http.StatusCreated, client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()})
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
@@ -53,7 +54,7 @@ func (in *Instance) firstWorld() *World {
 	for i, loaded := range in.origin {
 		mvpds[i] = in.process.newMVPD(loaded, nil)
 	}
-	return World{}.with(mvpds)
+	return World{Broker: broker.New(in.process.stored.Account(), in.process.config.Backchannel)}.with(mvpds)
 }
 
 // World returns the current snapshot.
@@ -74,6 +75,9 @@ func (in *Instance) swap(next *World) error {
 }
 
 func (w *World) closeAllBut(next *World) {
+	if w.Broker != next.Broker {
+		w.Broker.Close()
+	}
 	for _, m := range w.MVPDs {
 		if !slices.ContainsFunc(next.MVPDs, func(kept *MVPD) bool { return kept.account == m.account }) {
 			m.account.Close()

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
@@ -24,6 +25,7 @@ const (
 // Config is what a process is started with. Every field is required but PublicURL and Seed.
 type Config struct {
 	Keys        *keys.Store
+	Backchannel *broker.Backchannel
 	Logger      *slog.Logger
 	PublicURL   string
 	Seed        *int64

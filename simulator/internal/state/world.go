@@ -6,6 +6,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
@@ -18,6 +19,8 @@ type World struct {
 	MVPDs []*MVPD
 	// Wire is the same list, as exchanges see it.
 	Wire []*exchange.MVPD
+	// Broker goes from one snapshot to the next, until a reset.
+	Broker *broker.Broker
 }
 
 // with returns a world of other MVPDs.

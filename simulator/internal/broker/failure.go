@@ -1,0 +1,101 @@
+package broker
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"html"
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// failure is an error of the API, for a call or for one decision.
+type failure struct {
+	code scenarios.ErrorCode
+	// details is the MVPD's own message, or else what exactly went wrong.
+	details string
+}
+
+func (f *failure) Error() string { return string(f.code) + ": " + f.details }
+
+func fail(code scenarios.ErrorCode, format string, args ...any) *failure {
+	return &failure{code, fmt.Sprintf(format, args...)}
+}
+
+func failureOf(err error) *failure {
+	if f, ok := errors.AsType[*failure](err); ok {
+		return f
+	}
+	return &failure{internalError, err.Error()}
+}
+
+type errorBody struct {
+	Action  action              `json:"action"`
+	Status  int                 `json:"status"`
+	Code    scenarios.ErrorCode `json:"code"`
+	Message string              `json:"message"`
+	Details string              `json:"details,omitempty"`
+	HelpURL string              `json:"helpUrl"`
+	Trace   client.Trace        `json:"trace"`
+}
+
+type clientErrorBody struct {
+	Error       scenarios.ErrorCode `json:"error"`
+	Description string              `json:"error_description"`
+}
+
+// describe gives the body of a failure. The journal gets the first of a call.
+func (c *Call) describe(f *failure) *errorBody {
+	kind := kindOf(f.code)
+	if c.Entry.Error == "" {
+		c.Entry.Error, c.Entry.Note = f.code, cmp.Or(f.details, kind.message)
+	}
+	return &errorBody{
+		Action: kind.action, Status: kind.status, Code: f.code, Message: kind.message, Details: f.details,
+		HelpURL: c.Site.BrowserURL(c.Request) + HelpPath + string(f.code), Trace: c.Entry.Trace,
+	}
+}
+
+func (c *Call) refuse(f *failure) {
+	body := c.describe(f)
+	switch {
+	case c.inBrowser:
+		c.page(body.Status, body.Message, body.Details, "Code: "+string(body.Code), "Trace: "+string(body.Trace))
+	case body.Action == "":
+		_ = answer(c, body.Status, clientErrorBody{body.Code, c.Entry.Note}) // text always encodes
+	default:
+		_ = answer(c, body.Status, body) // text always encodes
+	}
+}
+
+func (c *Call) page(status int, title string, paragraphs ...string) {
+	c.Answer(status, htmlType, page(title, paragraphs...))
+}
+
+const htmlType = "text/html; charset=utf-8"
+
+func page(title string, paragraphs ...string) []byte {
+	text := fmt.Appendf(nil, "<!DOCTYPE html>\n<html lang=\"en\">\n<title>%[1]s</title>\n<h1>%[1]s</h1>\n", html.EscapeString(title))
+	for _, paragraph := range paragraphs {
+		text = fmt.Appendf(text, "<p>%s</p>\n", html.EscapeString(paragraph))
+	}
+	return append(text, "</html>\n"...)
+}
+
+// HelpPath, followed by a code, is an error's helpUrl.
+const HelpPath = "/broker/errors/"
+
+// Help serves the page of an error code.
+func Help(w http.ResponseWriter, code scenarios.ErrorCode) {
+	kind, known := errorKinds()[code]
+	if !known {
+		http.Error(w, "the broker has no such error code", http.StatusNotFound)
+		return
+	}
+	w.Header().Set("Content-Type", htmlType)
+	_, _ = w.Write(page(string(code), kind.message, // a client that has left is owed nothing
+		fmt.Sprintf("Status %d, action %s.", kind.status, cmp.Or(kind.action, register)),
+		"GET /_sim/journal?trace=TRACE shows the call, and what the broker asked the MVPD. docs/broker-errors.md lists the cause of each code."))
+}
