@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tdewolff/parse/v2"
 	lex "github.com/tdewolff/parse/v2/xml"
@@ -21,6 +23,11 @@ type binding struct {
 // fastWalk checks what the lexer does not, and knows only the plainest way to write each construct.
 // Its methods report false to give up, never to say that the document is wrong.
 type fastWalk struct {
+	fastState
+	inputRoom [4 << 10]byte
+}
+
+type fastState struct {
 	doc      string
 	consumer consumer
 	element  element
@@ -35,16 +42,23 @@ type fastWalk struct {
 	attributeRoom [4]attribute
 }
 
+// idleWalks spares each request the allocation of its room.
+var idleWalks = sync.Pool{New: func() any { return new(fastWalk) }}
+
 // walkFast reports whether it fed the whole document to c, and c took it.
 func walkFast(doc string, c consumer) bool {
 	c.reset()
-	w := &fastWalk{doc: doc, consumer: c}
+	w, _ := idleWalks.Get().(*fastWalk)
+	defer func() {
+		w.fastState = fastState{}
+		idleWalks.Put(w)
+	}()
+	w.doc, w.consumer = doc, c
 	w.open, w.bindings, w.element.attributes = w.openRoom[:0], w.bindingRoom[:0], w.attributeRoom[:0]
 
 	// The lexer writes into its input: a NUL after the end, and spaces in attribute values.
-	own := make([]byte, len(doc)+1)
-	copy(own, doc)
-	input := parse.NewInputBytes(own[:len(doc)])
+	own := append(slices.Grow(w.inputRoom[:0], len(doc)+1), doc...)
+	input := parse.NewInputBytes(own)
 	input.Move(afterDeclaration(doc))
 	input.Skip()
 	lexer := lex.NewLexer(input)
