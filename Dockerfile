@@ -16,9 +16,9 @@ FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 # A named volume takes the owner of the folder that it is mounted on.
 COPY --from=build --chown=65532:65532 /out/keys /keys
-COPY --from=build /out/mvpdsim /mvpdsim
+COPY --from=build /out/mvpdsim /usr/local/bin/mvpdsim
 USER 65532:65532
 ENV MVPDSIM_LISTEN=0.0.0.0:8080
 EXPOSE 8080
-HEALTHCHECK --interval=2s --timeout=5s --start-period=60s --retries=3 CMD ["/mvpdsim", "health"]
-ENTRYPOINT ["/mvpdsim"]
+HEALTHCHECK --interval=2s --timeout=5s --start-period=60s --retries=3 CMD ["/usr/local/bin/mvpdsim", "health"]
+ENTRYPOINT ["/usr/local/bin/mvpdsim"]

@@ -1,0 +1,12 @@
+# The MVPD's side: who may watch what.
+version: 1
+mvpd: {id: ComposeCable, name: Compose Cable}
+channels:
+  NewsNow: {}
+  Cinema: {rating: PG-13}
+packages:
+  basic: {channels: [NewsNow]}
+  premium: {includes: [basic], channels: [Cinema]}
+subscribers:
+  - {id: alice, packages: [premium]}
+  - {id: bob, packages: [basic]}

@@ -1,0 +1,110 @@
+package container
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/testcontainers/testcontainers-go"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/inline"
+)
+
+const (
+	adminTokenVariable = "MVPDSIM_ADMIN_TOKEN"
+	// readable lets the image's user read what root copies in.
+	readable = 0o644
+)
+
+// WithScenario adds a scenario: the name of a built-in one, inline YAML or JSON, or what [WithScenarioFile]
+// takes. The files that an inline scenario names are relative to the working directory.
+// Use it again for more scenarios; the first is also served at the root.
+func WithScenario(source string) testcontainers.CustomizeRequestOption {
+	return func(req *testcontainers.GenericContainerRequest) error {
+		if text, ok := inline.Scenario(source); ok {
+			return addInline(req, text)
+		}
+		return addNamed(req, source)
+	}
+}
+
+// WithScenarioFile adds a scenario file, or a folder of them. It is copied into the container along with
+// the subscriber and metadata files that it names, so later edits are not served.
+func WithScenarioFile(path string) testcontainers.CustomizeRequestOption {
+	return func(req *testcontainers.GenericContainerRequest) error {
+		if _, err := os.Stat(path); err != nil {
+			return fmt.Errorf("scenario file: %w", err)
+		}
+		return addNamed(req, path)
+	}
+}
+
+// WithAdminToken makes the control API require this bearer token. [Container.Client] sends it.
+func WithAdminToken(token string) testcontainers.CustomizeRequestOption {
+	return testcontainers.WithEnv(map[string]string{adminTokenVariable: token})
+}
+
+// WithSeed replaces the seed of every scenario.
+func WithSeed(seed int64) testcontainers.CustomizeRequestOption {
+	return testcontainers.WithEnv(map[string]string{"MVPDSIM_SEED": strconv.FormatInt(seed, 10)})
+}
+
+func addInline(req *testcontainers.GenericContainerRequest, text string) error {
+	var named []string
+	loader := scenarios.Loader{OnRead: func(path string) { named = append(named, path) }}
+	if _, err := loader.Read("inline scenario", strings.NewReader(text)); err != nil {
+		return err
+	}
+	path, err := inside(fmt.Sprintf("inline-scenario-%d.yaml", len(req.Cmd)))
+	if err != nil {
+		return err
+	}
+	req.Cmd = append(req.Cmd, path)
+	req.Files = append(req.Files, testcontainers.ContainerFile{Reader: strings.NewReader(text), ContainerFilePath: path, FileMode: readable})
+	return copyIn(req, named)
+}
+
+func addNamed(req *testcontainers.GenericContainerRequest, source string) error {
+	sources, err := scenarios.Expand(source)
+	if err != nil {
+		return err
+	}
+	for _, source := range sources {
+		var read []string
+		loader := scenarios.Loader{OnRead: func(path string) { read = append(read, path) }}
+		if _, err := loader.Load(source); err != nil {
+			return err
+		}
+		if builtin := len(read) == 0; !builtin {
+			if source, err = inside(source); err != nil {
+				return err
+			}
+		}
+		req.Cmd = append(req.Cmd, source)
+		if err := copyIn(req, read); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func copyIn(req *testcontainers.GenericContainerRequest, paths []string) error {
+	for _, path := range paths {
+		target, err := inside(path)
+		if err != nil {
+			return err
+		}
+		req.Files = append(req.Files, testcontainers.ContainerFile{HostFilePath: path, ContainerFilePath: target, FileMode: readable})
+	}
+	return nil
+}
+
+// inside returns a file's path in the container. It is the same as outside, so that a scenario's
+// relative and absolute names both hold, and the simulator's messages name the user's own files.
+func inside(path string) (string, error) {
+	absolute, err := filepath.Abs(path)
+	return filepath.ToSlash(strings.TrimPrefix(absolute, filepath.VolumeName(absolute))), err
+}
