@@ -35,6 +35,8 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 		newSubscribersCommand(),
 		newScenariosCommand(),
 		newSchemaCommand(),
+		newPathsCommand(),
+		newCoverageCommand(),
 		newRunCommand(),
 		newHealthCommand(),
 		newVersionCommand(),

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"net/url"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+type coverageOptions struct {
+	mvpd      scenarios.MVPDID
+	failUnder float64
+	json      bool
+}
+
+func newCoverageCommand() *cobra.Command {
+	var options coverageOptions
+	cmd := &cobra.Command{
+		Use:   "coverage",
+		Short: "Show which paths a running simulator's clients took",
+		Long: `Asks a running simulator which of the reachable paths its clients' requests have taken since
+it was started, reset or reloaded, and says how to take each of the rest.`,
+		Example: `  mvpdsim coverage --url http://127.0.0.1:8080
+  mvpdsim coverage --url http://127.0.0.1:8080/sandbox/ci --mvpd ExampleCable --fail-under 90`,
+		Args: noArguments,
+		RunE: options.run,
+	}
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&options.mvpd), "mvpd", "", "report on the MVPD with this `ID` alone")
+	flags.Float64Var(&options.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths were taken")
+	flags.BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
+	addClientFlags(cmd)
+	return cmd
+}
+
+func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
+	if valid := o.failUnder >= 0 && o.failUnder <= 100; !valid {
+		return usageErrorf("--fail-under: %v is not a percentage from 0 to 100", o.failUnder)
+	}
+	sim, err := newClient(cmd)
+	if err != nil {
+		return err
+	}
+	read := sim.Coverage
+	if o.mvpd != "" {
+		read = sim.MVPD(o.mvpd).Coverage
+	}
+	coverage, err := read(cmd.Context())
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		return fmt.Errorf("no simulator answers at %s: %w", sim.URL(), failed.Err)
+	} else if err != nil {
+		return err
+	}
+	write := writeCoverage
+	if o.json {
+		write = writeJSON[client.Coverage]
+	}
+	if err := write(cmd.OutOrStdout(), coverage); err != nil {
+		return err
+	}
+	// Percent is rounded, and would fail 2 of 3 against 66.66.
+	if float64(100*coverage.Taken) < o.failUnder*float64(max(1, coverage.Reachable)) {
+		return fmt.Errorf("coverage is %v%%, under the %v%% of --fail-under", coverage.Percent, o.failUnder)
+	}
+	return nil
+}
+
+func writeCoverage(w io.Writer, coverage client.Coverage) error {
+	var text strings.Builder
+	line := func(format string, args ...any) { text.WriteString(printable(fmt.Sprintf(format, args...)) + "\n") }
+	score := func(name string, s client.Score) {
+		line("%s: %d of %s taken (%v%%)", name, s.Taken, counted(s.Reachable, "reachable path"), s.Percent)
+	}
+	for _, mvpd := range coverage.MVPDs {
+		score(string(mvpd.MVPD), mvpd.Score)
+		for _, path := range mvpd.Paths {
+			switch {
+			case path.Undecided:
+				line("  not counted %s: %s", path.ID, path.Why)
+			case path.Reachable && path.Count == 0:
+				line("  missed %s", path.ID)
+				for _, call := range path.Setup {
+					line("      %s", strings.TrimSpace(call.Method+" "+call.Path+" "+string(call.Body)))
+				}
+				line("      %s → %s", pathQuestion(path.Path), pathAnswer(path.Path))
+			}
+		}
+	}
+	if len(coverage.MVPDs) != 1 {
+		score("All", coverage.Score)
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+func newPathsCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "paths SCENARIO",
+		Short: "List every decision path, each with a request that takes it",
+		Long: `Lists each reason, rule, obligation and fault of a scenario, with a request that takes it or
+with why none can. With --json each has the control calls to make first (setup), the XML to
+POST to /xacml (request), and the decision, reason and obligations to expect.`,
+		Example: `  mvpdsim paths default
+  mvpdsim paths my.yaml --json > paths.json`,
+		Args: oneScenario,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			scenario, err := loadScenario(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return writeJSON(cmd.OutOrStdout(), simulator.Paths(scenario))
+			}
+			return writePaths(cmd.OutOrStdout(), simulator.Paths(scenario))
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON, with each request and its setup")
+	addSourceFlags(cmd)
+	return cmd
+}
+
+func writePaths(w io.Writer, paths []client.Path) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "PATH\tANSWER\tREQUEST")
+	var unreachable, undecided []client.Path
+	for _, path := range paths {
+		switch {
+		case path.Reachable:
+			fmt.Fprintf(table, "%s\t%s\t%s\n", printable(string(path.ID)), printable(pathAnswer(path)), printable(pathRequest(path)))
+		case path.Undecided:
+			undecided = append(undecided, path)
+		default:
+			unreachable = append(unreachable, path)
+		}
+	}
+	writeObstacles(table, "UNREACHABLE", unreachable)
+	writeObstacles(table, "UNDECIDED", undecided)
+	fmt.Fprintf(table, "\n%d of %s can be taken. --json gives each request and its setup.\n",
+		len(paths)-len(unreachable)-len(undecided), counted(len(paths), "path"))
+	return table.Flush()
+}
+
+func writeObstacles(table io.Writer, heading string, paths []client.Path) {
+	if len(paths) > 0 {
+		fmt.Fprintf(table, "\n%s\tWHY\n", heading)
+	}
+	for _, path := range paths {
+		fmt.Fprintf(table, "%s\t%s\n", printable(string(path.ID)), printable(path.Why))
+	}
+}
+
+func pathAnswer(path client.Path) string {
+	var parts []string
+	if path.Decision != "" {
+		parts = append(parts, string(path.Decision))
+	}
+	for _, id := range path.Obligations {
+		parts = append(parts, "+"+string(id))
+	}
+	if path.Failure != "" {
+		parts = append(parts, "fails: "+string(path.Failure))
+	}
+	return cmp.Or(strings.Join(parts, " "), "delayed")
+}
+
+func pathRequest(path client.Path) string {
+	summary := pathQuestion(path)
+	if len(path.Setup) > 0 {
+		summary += ", after " + counted(len(path.Setup), "setup call")
+	}
+	return summary
+}
+
+func pathQuestion(path client.Path) string {
+	if n := len(path.HTTP); n > 0 {
+		route, _, _ := strings.Cut(path.HTTP[n-1].URL, "?")
+		return path.HTTP[n-1].Method + " " + route
+	}
+	question := cmp.Or(string(path.Subscriber), "no subject") + " asks for " + path.Resource
+	add := func(used bool, words, value string) {
+		if used {
+			question += ", " + words + " " + value
+		}
+	}
+	add(path.Rating != "", "rated", string(path.Rating))
+	add(path.IP.IsValid(), "from", path.IP.String())
+	add(path.Action != "", "action", path.Action)
+	add(path.Requestor != "", "requestor", path.Requestor)
+	add(path.SignAs != "", "signed by", path.SignAs)
+	return question
+}
