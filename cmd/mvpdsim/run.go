@@ -70,7 +70,7 @@ func (o *runOptions) run(cmd *cobra.Command, sources []string) error {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	reports, err := playAll(ctx, player, all)
-	return errors.Join(o.writeReport(reports), err, summarize(cmd, reports, err))
+	return errors.Join(o.writeReport(reports), summarize(cmd, reports), err)
 }
 
 func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player, error) {
@@ -140,7 +140,7 @@ func playAll(ctx context.Context, player script.Player, all []*scenarios.Scenari
 			reports = append(reports, report)
 		}
 		if errors.Is(err, context.Canceled) {
-			return reports, errors.New("interrupted before the script's end")
+			return reports, errors.New("interrupted before the end")
 		}
 		if err != nil {
 			return reports, err
@@ -164,7 +164,7 @@ func (o *runOptions) writeReport(reports []script.Report) error {
 }
 
 // summarize repeats the failed expectations on standard error, where a long story does not bury them.
-func summarize(cmd *cobra.Command, reports []script.Report, stopped error) error {
+func summarize(cmd *cobra.Command, reports []script.Report) error {
 	failed := 0
 	for _, report := range reports {
 		for _, mismatch := range report.Mismatches {
@@ -172,7 +172,7 @@ func summarize(cmd *cobra.Command, reports []script.Report, stopped error) error
 			failed++
 		}
 	}
-	if failed > 0 && stopped == nil {
+	if failed > 0 {
 		return fmt.Errorf("%s failed", counted(failed, "expectation"))
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -125,10 +126,14 @@ type placedError struct {
 }
 
 func (e placedError) Error() string {
-	if e.line == 0 {
-		return printable(fmt.Sprintf("%s: %v", e.file, e.cause))
+	place, cause := e.file, e.cause.Error()
+	if e.line != 0 {
+		place += ":" + strconv.Itoa(e.line)
 	}
-	return printable(fmt.Sprintf("%s:%d: %v", e.file, e.line, e.cause))
+	if errors.Is(e.cause, context.Canceled) {
+		cause = "interrupted"
+	}
+	return printable(place + ": " + cause)
 }
 
 func (e placedError) Unwrap() error { return e.cause }
