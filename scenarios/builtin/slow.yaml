@@ -20,7 +20,7 @@ subscribers:
   - {id: alice, packages: [premium]}
   - {id: bob, packages: [basic]}
   - {id: sloth, packages: [premium]} # waits 10 s for each answer: longer than most timeouts
-  - {id: trickle, packages: [premium]} # gets the headers on time, and the body in 7 s or so
+  - {id: trickle, packages: [premium]} # gets the headers on time, and the body over several seconds
 
 faults:
   # Log-normal, as real services are: half the requests take under 80 ms, and one in a hundred over 900 ms.
@@ -49,11 +49,19 @@ faults:
 script:
   - say: The first answer meets the cold start, and is still right.
     authorize: {subscriber: alice, resource: SportsOne}
-    expect: {decision: Permit, ttl: 24h}
+    expect: {decision: Permit, at_least: 350ms}
   - say: A Deny is as slow as a Permit.
     authorize: {subscriber: bob, resource: Cinema}
     expect: {decision: Deny, reason: not-subscribed}
-  - say: Behind a broker that waits for 5 s, sloth would time out. Without the fault, sloth may watch.
+  - say: An impatient client gives up on sloth…
+    authorize: {subscriber: sloth, resource: NewsNow}
+    timeout: 200ms
+    expect: {failure: timeout}
+  - say: …and on trickle.
+    authorize: {subscriber: trickle, resource: NewsNow}
+    timeout: 200ms
+    expect: {failure: timeout}
+  - say: Without the fault, sloth may watch.
     clear_fault: past-the-timeout
   - authorize: {subscriber: sloth, resource: NewsNow}
     expect: {decision: Permit}
