@@ -30,6 +30,7 @@ var controlRoutes = sync.OnceValue(func() *table {
 
 		route{"/_sim/certificate.pem", methods{"GET": sim(control.SigningCertificate)}},
 		route{"/_sim/tls.pem", methods{"GET": sim(control.TLSCertificate)}},
+		route{"/_sim/openapi.json", methods{"GET": sim(control.OpenAPI)}},
 	)
 })
 

@@ -1,0 +1,340 @@
+# The schemas of openapi.yaml, named as the types of the package client are. Scenario and scenario.* come from the file format.
+x-anchors:
+  - &closed {type: object, additionalProperties: false}
+  - &text {type: string}
+  - &texts {type: array, items: *text}
+  - &textMap {type: object, additionalProperties: *text}
+  - &integer {type: integer}
+  - &number {type: number}
+  - &boolean {type: boolean}
+  - &time {type: string, format: date-time}
+
+Decision: {type: string, enum: [Permit, Deny, NotApplicable, Indeterminate]}
+Reason:
+  type: string
+  enum: [malformed-request, missing-attribute, unknown-subscriber, login-ended, rule, account-inactive, unsupported-action,
+    unknown-resource, not-subscribed, left-home, in-home-only, parental-control, entitled, fault]
+Endpoint:
+  type: string
+  enum: [authz, saml, oauth, broker, broker.register, broker.token, broker.configuration, broker.sessions, broker.profiles,
+    broker.preauthorize, broker.authorize, broker.logout]
+ResourceKind: {type: string, enum: [network, channel, content]}
+
+Problem:
+  <<: *closed
+  required: [type, title, detail, status]
+  properties:
+    type: *text
+    title: *text
+    detail: *text
+    status: *integer
+    mistakes: {type: array, items: {$ref: '#/components/schemas/Mistake'}}
+Mistake:
+  <<: *closed
+  required: [file, message, line, column]
+  properties:
+    file: *text
+    message: *text
+    line: *integer
+    column: *integer
+
+MVPDList:
+  <<: *closed
+  required: [mvpds]
+  properties:
+    mvpds: {type: array, items: {$ref: '#/components/schemas/Summary'}}
+Summary:
+  <<: *closed
+  required: [id, name, entity_id, url, subscribers, changes]
+  properties:
+    id: *text
+    name: *text
+    entity_id: *text
+    description: *text
+    url: {<<: *text, description: The base of the MVPD's routes.}
+    subscribers: *integer
+    changes: {<<: *texts, description: What this API has changed since the scenario was loaded.}
+SubscriberInput:
+  <<: *closed
+  properties: &subscriber
+    id: *text
+    username: *text
+    password: *text
+    name: *text
+    max_tv_rating: *text
+    max_movie_rating: *text
+    zip: *text
+    household: *text
+    status: {type: string, enum: [active, suspended, cancelled]}
+    packages: *texts
+    channels: *texts
+    home_networks: *texts
+    tokens: *texts
+    block_unrated: *boolean
+    attributes: *textMap
+    token: {<<: *text, description: The static subject token. It follows from the id.}
+Subscriber: {<<: *closed, required: [id, token], properties: *subscriber}
+SubscriberPage:
+  <<: *closed
+  required: [subscribers, total, offset, limit]
+  properties:
+    subscribers: {type: array, items: {$ref: '#/components/schemas/Subscriber'}}
+    total: *integer
+    offset: *integer
+    limit: *integer
+Resource:
+  <<: *closed
+  required: [id, kind]
+  properties:
+    id: *text
+    parent: *text
+    rating: *text
+    kind: {$ref: '#/components/schemas/ResourceKind'}
+    aliases: *texts
+    in_home_only: *boolean
+ResourcePage:
+  <<: *closed
+  required: [resources, total, offset, limit]
+  properties:
+    resources: {type: array, items: {$ref: '#/components/schemas/Resource'}}
+    total: *integer
+    offset: *integer
+    limit: *integer
+FaultList:
+  <<: *closed
+  required: [faults]
+  properties:
+    faults: {type: array, items: {$ref: '#/components/schemas/scenario.fault'}}
+
+Question:
+  <<: *closed
+  required: [subscriber, resource]
+  properties:
+    subscriber: *text
+    resource: {<<: *text, description: An id or an MRSS document.}
+    rating: *text
+    ip: *text
+    action: *text
+    requestor: *text
+Verdict:
+  <<: *closed
+  required: [resource, decision, reason, obligations, explanation]
+  properties:
+    resource: *text
+    message: *text
+    rule: *text
+    decision: {$ref: '#/components/schemas/Decision'}
+    reason: {$ref: '#/components/schemas/Reason'}
+    status: {type: string, enum: [ok, processing-error, missing-attribute, syntax-error]}
+    obligations: *texts
+    ttl_seconds: *integer
+    explanation: {type: array, items: {$ref: '#/components/schemas/Check'}}
+Check:
+  <<: *closed
+  required: [check, detail, outcome]
+  properties:
+    check: *text
+    detail: *text
+    outcome: {type: string, enum: [passed, decided]}
+Grid:
+  <<: *closed
+  required: [rows, columns, cells]
+  properties:
+    rows: {$ref: '#/components/schemas/SubscriberPage'}
+    columns: {$ref: '#/components/schemas/ResourcePage'}
+    cells: {type: array, items: {type: array, items: {$ref: '#/components/schemas/Cell'}}}
+Cell:
+  <<: *closed
+  required: [decision, reason]
+  properties:
+    decision: {$ref: '#/components/schemas/Decision'}
+    reason: {$ref: '#/components/schemas/Reason'}
+
+LoginRequest:
+  <<: *closed
+  required: [subscriber]
+  properties:
+    subscriber: *text
+    home_based: *boolean
+    service_provider: {<<: *text, description: With device it also makes a profile at the broker.}
+    device: {<<: *text, description: 'The identifier of AP-Device-Identifier, decoded.'}
+Login:
+  <<: *closed
+  required: [token, subscriber, expires]
+  properties:
+    token: *text
+    subscriber: *text
+    expires: {<<: *time, description: On the simulator's clock.}
+ReportList:
+  <<: *closed
+  required: [reports, dropped]
+  properties:
+    reports: {type: array, items: {$ref: '#/components/schemas/Report'}}
+    dropped: *integer
+Report:
+  <<: *closed
+  required: [time, mvpd, service_provider, subscriber, device, resource, trace, ttl_seconds]
+  properties:
+    time: *time
+    mvpd: *text
+    service_provider: *text
+    subscriber: *text
+    device: *text
+    resource: *text
+    trace: *text
+    ttl_seconds: *integer
+TokenRequest:
+  <<: *closed
+  required: [token]
+  properties:
+    token: {<<: *text, description: A permit's serializedToken.}
+    resource: *text
+TokenCheck:
+  <<: *closed
+  required: [status, reused]
+  properties:
+    status: {type: string, enum: [VALID_TOKEN, INVALID_TOKEN_FORMAT, INVALID_SIGNATURE, TOKEN_EXPIRED, INVALID_RESOURCE_ID]}
+    reused: *boolean
+    session_guid: *text
+    service_provider: *text
+    resource: *text
+    mvpd: *text
+    proxy_mvpd: *text
+    issued: *time
+    expires: *time
+
+Journal:
+  <<: *closed
+  required: [entries, dropped]
+  properties:
+    entries: {type: array, items: {$ref: '#/components/schemas/Entry'}}
+    dropped: {<<: *integer, description: How many entries the journal's bounds pushed out.}
+Entry:
+  <<: *closed
+  required: [id, time, endpoint, method, path, duration_ms, request]
+  properties:
+    id: *integer
+    time: {<<: *time, description: The real time at which the request came.}
+    clock: {<<: *time, description: 'The simulator''s time, once it has been moved.'}
+    endpoint: {$ref: '#/components/schemas/Endpoint'}
+    mvpd: *text
+    method: *text
+    path: *text
+    status: {<<: *integer, description: Absent when none was sent.}
+    pending: {<<: *boolean, description: The request is delayed or hangs.}
+    subscriber: *text
+    requestor: *text
+    ip: *text
+    resource: *text
+    decision: {$ref: '#/components/schemas/Decision'}
+    reason: {$ref: '#/components/schemas/Reason'}
+    obligations: *texts
+    explanation: {type: array, items: {$ref: '#/components/schemas/Check'}}
+    results: {type: array, items: {$ref: '#/components/schemas/Verdict'}, description: One for each resource. The five keys from resource to explanation repeat the first.}
+    departures: {<<: *texts, description: What was accepted although the schema forbids it.}
+    note: *text
+    fault: *text
+    faults: *texts
+    failure: *text
+    delay_ms: *number
+    duration_ms: *number
+    trace: *text
+    error: *text
+    cached: *boolean
+    request: *text
+    response: *text
+
+PathList:
+  <<: *closed
+  required: [paths]
+  properties:
+    paths: {type: array, items: {$ref: '#/components/schemas/Path'}}
+Path:
+  <<: *closed
+  required: [path, description, reachable, subscriber, resource, decision, reason, obligations, request, setup]
+  properties: &path
+    path: *text
+    description: *text
+    reachable: *boolean
+    undecided: *boolean
+    why: *text
+    subscriber: *text
+    resource: *text
+    rating: *text
+    ip: *text
+    action: *text
+    requestor: *text
+    decision: {<<: *text, description: Empty when the answer has none that can be read.}
+    reason: {<<: *text, description: Empty when the answer has none that can be read.}
+    obligations: *texts
+    failure: *text
+    request: *text
+    sign_as: *text
+    http: {type: array, items: {$ref: '#/components/schemas/PathRequest'}}
+    setup: {type: array, items: {$ref: '#/components/schemas/SetupCall'}}
+SetupCall:
+  <<: *closed
+  required: [method, path]
+  properties:
+    method: *text
+    path: *text
+    body: {description: Any JSON.}
+PathRequest:
+  <<: *closed
+  required: [method, url]
+  properties:
+    method: *text
+    url: *text
+    body: *text
+    headers: *textMap
+    keep: *texts
+CoveredPath:
+  <<: *closed
+  required: [path, description, reachable, subscriber, resource, decision, reason, obligations, request, setup, count]
+  properties:
+    <<: *path
+    count: *integer
+Coverage:
+  <<: *closed
+  required: [reachable, taken, percent, mvpds]
+  properties:
+    reachable: *integer
+    taken: *integer
+    percent: *number
+    mvpds: {type: array, items: {$ref: '#/components/schemas/MVPDCoverage'}}
+MVPDCoverage:
+  <<: *closed
+  required: [mvpd, reachable, taken, percent, missed, paths]
+  properties:
+    mvpd: *text
+    reachable: *integer
+    taken: *integer
+    percent: *number
+    missed: *texts
+    paths: {type: array, items: {$ref: '#/components/schemas/CoveredPath'}}
+
+Clock:
+  <<: *closed
+  required: [now, frozen]
+  properties:
+    now: *time
+    frozen: *boolean
+ClockChange:
+  <<: *closed
+  properties:
+    freeze: *boolean
+    set: *time
+    advance: {<<: *text, description: A duration such as 90s or 30d.}
+SandboxList:
+  <<: *closed
+  required: [sandboxes]
+  properties:
+    sandboxes: {type: array, items: {$ref: '#/components/schemas/Sandbox'}}
+Sandbox:
+  <<: *closed
+  required: [name, url, mvpds, expires]
+  properties:
+    name: *text
+    url: *text
+    mvpds: *texts
+    expires: {<<: *time, description: The real time at which it goes if nobody uses it.}
