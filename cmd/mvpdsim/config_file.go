@@ -5,25 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v4"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
-
-const maxSmallFileBytes = 1 << 20
 
 // configFile holds the settings of a --config file, as they were typed. Viper's own readers
 // would lose their lines, and turn the token 02134 into 1116.
@@ -64,7 +55,10 @@ func parseConfigFile(path string, data []byte) (configFile, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	place := func(node *yaml.Node) string {
-		return strings.TrimSuffix(scenarios.Mistake{File: path, Line: node.Line, Column: node.Column}.String(), ": ")
+		if node.Line == 0 {
+			return path
+		}
+		return fmt.Sprintf("%s:%d:%d", path, node.Line, node.Column)
 	}
 	if root.Kind != yaml.MappingNode {
 		return nil, fmt.Errorf("%s: expected settings, such as the line \"listen: 127.0.0.1:8080\"", place(root))
@@ -82,6 +76,9 @@ func parseConfigFile(path string, data []byte) (configFile, error) {
 			problems = append(problems, fmt.Errorf("%s: %s is set twice", place(pair[0]), key))
 		case !plain:
 			problems = append(problems, fmt.Errorf("%s: %s: expected a plain value; put it in quotes if it has brackets", place(pair[1]), key))
+		// YAML takes #abc for a comment and !abc for a tag, which must not leave the control API open.
+		case key == keyAdminToken && pair[1].Value == "" && pair[1].Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) == 0:
+			problems = append(problems, fmt.Errorf("%s: %s is empty: put the token in quotes, or remove the key", place(pair[0]), key))
 		case len(texts) > 0:
 			if declared.path {
 				resolvePaths(texts, filepath.Dir(path), key)
@@ -148,7 +145,7 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 		case errors.Is(err, io.EOF):
 			return root, nil
 		case err != nil:
-			return nil, err
+			return nil, fmt.Errorf("%w%s", err, hintForSyntax(data))
 		case len(document.Content) == 0 || document.Content[0].ShortTag() == "!!null":
 		case found:
 			return nil, fmt.Errorf("line %d: a second document begins; a config file has one", document.Line)
@@ -156,6 +153,21 @@ func parseYAML(data []byte) (*yaml.Node, error) {
 			root, found = document.Content[0], true
 		}
 	}
+}
+
+// hintForSyntax names what a copy from a web page tends to bring along.
+func hintForSyntax(data []byte) string {
+	for _, suspect := range [][2]string{
+		{"\u00a0", "replace the no-break space with a plain one"},
+		{"\n```", "remove the ``` lines"},
+		{"\n//", "a comment starts with #"},
+		{"\n\t", "indent with spaces, not tabs"},
+	} {
+		if before, _, found := strings.Cut("\n"+string(data), suspect[0]); found {
+			return fmt.Sprintf(" (line %d: %s)", strings.Count(before+suspect[0], "\n"), suspect[1])
+		}
+	}
+	return ""
 }
 
 // parseTOML can leave the reading to viper, since TOML never takes text for a number.
@@ -182,42 +194,4 @@ func parseTOML(data []byte) (*yaml.Node, error) {
 		root.Content = append(root.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: key}, value)
 	}
 	return root, nil
-}
-
-// readSmallFile reads a config or PEM file as UTF-8, whichever way an editor saved it.
-func readSmallFile(path string) ([]byte, error) {
-	var data []byte
-	file, err := os.Open(path)
-	if err == nil {
-		defer file.Close()
-		data, err = readSmallText(file)
-	}
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		err = cause.Err
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return data, nil
-}
-
-func readSmallText(r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxSmallFileBytes+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(data) > maxSmallFileBytes {
-		return nil, errors.New("larger than the limit of 1 MiB")
-	}
-	withoutBOM := encoding.Nop
-	switch {
-	case len(data) > 1 && data[0] == 0:
-		withoutBOM = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case len(data) > 1 && data[1] == 0:
-		withoutBOM = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(data):
-		withoutBOM = charmap.Windows1252
-	}
-	data, _, err = transform.Bytes(unicode.BOMOverride(withoutBOM.NewDecoder()), data)
-	return data, err
 }
