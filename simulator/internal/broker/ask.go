@@ -59,7 +59,8 @@ func (c *Call) ask(own *profile, items ...*item) []ruling {
 			rulings[i].failure = fail(networkError, "The MVPD's answer has no result for this resource.")
 			continue
 		}
-		rulings[i], results = results[found], slices.Delete(results, found, found+1)
+		rulings[i] = results[found]
+		results = slices.Delete(results, found, found+1)
 	}
 	return rulings
 }
