@@ -11,7 +11,6 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
 )
 
 type brokerDecision struct {
@@ -103,23 +102,13 @@ func (a *app) lookBehind(ctx context.Context, mark client.EntryID) error {
 	}
 	// Others may be using the simulator, but not with this device.
 	own := slices.IndexFunc(journal.Entries, func(e client.Entry) bool { return strings.Contains(e.Request, a.device.identifier) })
-	if own < 0 {
+	if own < 0 || len(journal.Entries[own].Results) != len(a.results) {
 		return nil
 	}
-	var verdicts []scenarios.Verdict
-	for _, entry := range journal.Entries {
-		// A late answer is not one that the broker saw.
-		if entry.Endpoint == scenarios.EndpointAuthz && entry.Trace == journal.Entries[own].Trace && !entry.Pending {
-			verdicts = append(verdicts, entry.Results...)
+	for i, verdict := range journal.Entries[own].Results {
+		if a.results[i].cached = &journal.Entries[own].Cached; verdict.Reason != "" || len(verdict.Obligations) > 0 {
+			a.results[i].grounds = &grounds{verdict.Reason, verdict.Obligations}
 		}
-	}
-	for i := range a.results {
-		r := &a.results[i]
-		asked := xacml.ReadResource(r.resource)
-		if at := slices.IndexFunc(verdicts, func(v scenarios.Verdict) bool { return v.Resource == asked.Name() || v.Resource == asked.Channel }); at >= 0 {
-			r.grounds = &grounds{verdicts[at].Reason, verdicts[at].Obligations}
-		}
-		r.cached = new(journal.Entries[own].Cached && r.grounds == nil && r.decision == scenarios.Permit)
 	}
 	return nil
 }

@@ -1,0 +1,25 @@
+package script_test
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/script"
+)
+
+func TestBuiltinScriptsHold(t *testing.T) {
+	for _, name := range scenarios.Builtins() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			scenario, err := scenarios.Loader{}.Load(name)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if !slices.ContainsFunc(scenario.Script, func(step scenarios.Step) bool { return step.Expect != nil }) {
+				t.Fatal("it needs a script that checks its claims")
+			}
+			mustPass(t, script.Player{}, scenario)
+		})
+	}
+}
