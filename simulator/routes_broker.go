@@ -43,9 +43,7 @@ var brokerRoutes = sync.OnceValue(func() *table {
 		route{broker.ConsumerPath, methods{"POST": atBroker(scenarios.EndpointBroker, broker.ConsumeAssertion)}},
 		route{broker.CallbackPath, methods{"GET": atBroker(scenarios.EndpointBroker, broker.ConsumeCode)}},
 		route{broker.LogoutPath + "{ticket}", methods{"GET": atBroker(scenarios.EndpointBroker, broker.StartLogout)}},
-		route{broker.LoggedOutPath, methods{
-			"GET": atBroker(scenarios.EndpointBroker, broker.FinishLogout), "POST": atBroker(scenarios.EndpointBroker, broker.FinishLogout),
-		}},
+		route{broker.LoggedOutPath + "{ticket}", methods{"GET": atBroker(scenarios.EndpointBroker, broker.FinishLogout)}},
 		route{broker.HelpPath + "{code}", methods{"GET": func(c call) { broker.Help(c.w, scenarios.ErrorCode(c.vars["code"])) }}},
 		route{broker.LogoPath + "{mvpd}.png", methods{"GET": func(c call) {
 			broker.AllowOrigin(c.w, c.r)

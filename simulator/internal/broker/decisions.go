@@ -43,23 +43,14 @@ func (it *item) deny(f *failure) {
 	it.explain(string(f.code))
 }
 
-// source says who decided.
-type source string
-
-const (
-	sourceMVPD        source = "mvpd"
-	sourceDegradation source = "degradation"
-	sourcePass        source = "temppass"
-)
-
-func (p *provider) source() source {
+func (p *provider) source() scenarios.Source {
 	switch {
 	case p.pass != nil:
-		return sourcePass
+		return scenarios.SourceTempPass
 	case p.degradation() != scenarios.NoDegradation:
-		return sourceDegradation
+		return scenarios.SourceDegradation
 	}
-	return sourceMVPD
+	return scenarios.SourceMVPD
 }
 
 // Authorize decides whether a device may play resources, and gives a media token with each permit.
@@ -83,13 +74,13 @@ func (c *Call) decide(informative bool) error {
 	}
 	switch source := c.provider.source(); {
 	case len(open) == 0:
-	case source == sourcePass:
+	case source == scenarios.SourceTempPass:
 		identity, err := c.readPassIdentity()
 		if err != nil {
 			return err
 		}
 		c.decideByPass(open, identity, informative)
-	case source == sourceDegradation:
+	case source == scenarios.SourceDegradation:
 		c.decideByDegradation(open, own)
 	case own == nil:
 		return fail(profileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
@@ -180,7 +171,7 @@ type decisionBody struct {
 	Resource        string           `json:"resource"`
 	ServiceProvider string           `json:"serviceProvider"`
 	MVPD            scenarios.MVPDID `json:"mvpd"`
-	Source          source           `json:"source"`
+	Source          scenarios.Source `json:"source"`
 	Authorized      bool             `json:"authorized"`
 	Token           *mediaTokenBody  `json:"token,omitempty"`
 	Error           *errorBody       `json:"error,omitempty"`

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"crypto/rand"
 	"net/http"
 	"net/url"
@@ -11,10 +12,10 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
 )
 
-// The paths of a browser's logout: where it starts, followed by a ticket, and where the MVPD sends it back to.
+// The paths of a browser's logout: where it starts, and where the MVPD sends it back to. A ticket follows each.
 const (
 	LogoutPath    = "/broker/logout/"
-	LoggedOutPath = "/broker/saml/slo"
+	LoggedOutPath = "/broker/logged-out/"
 )
 
 // farewell is a logout that a browser has yet to carry to the MVPD. Its key is a ticket.
@@ -67,20 +68,22 @@ func Logout(c *Call) error {
 
 // StartLogout sends a browser to the MVPD's logout.
 func StartLogout(c *Call) error {
-	ticket := c.Vars["ticket"]
-	f, err := c.admitFarewell(ticket)
+	f, err := c.admitFarewell()
 	if err != nil {
 		return err
 	}
+	back := c.Site.BrowserURL(c.Request) + LoggedOutPath + c.Vars["ticket"]
 	if c.provider.usesOAuth() {
-		return c.redirect(c.browserURL("/oauth/logout") + "?" + url.Values{"client_id": {exchange.OwnBroker}, "redirect_uri": {f.redirectURL}}.Encode())
+		parameters := url.Values{"client_id": {exchange.OwnBroker}, "token": {cmp.Or(f.accessToken, f.sessionIndex)}, "redirect_uri": {back}}
+		return c.redirect(c.browserURL("/oauth/logout") + "?" + parameters.Encode())
 	}
 	request := c.newSAMLRequest("LogoutRequest", samlmsg.NewID(), "/saml/slo")
 	request.CreateElement("saml:NameID").SetText(f.nameID)
 	if f.sessionIndex != "" {
 		request.CreateElement("samlp:SessionIndex").SetText(f.sessionIndex)
 	}
-	location, err := c.bindToRedirect(request, ticket)
+	// The MVPD has no metadata of the broker, and answers to the URL in RelayState.
+	location, err := c.bindToRedirect(request, back)
 	if err != nil {
 		return err
 	}
@@ -89,16 +92,16 @@ func StartLogout(c *Call) error {
 
 // FinishLogout sends the browser back to the app. The profile is gone whatever the MVPD says.
 func FinishLogout(c *Call) error {
-	f, err := c.admitFarewell(c.form().Get("RelayState"))
+	f, err := c.admitFarewell()
 	if err != nil {
 		return err
 	}
 	return c.redirect(f.redirectURL)
 }
 
-func (c *Call) admitFarewell(ticket string) (farewell, error) {
+func (c *Call) admitFarewell() (farewell, error) {
 	c.inBrowser = true
-	f, known := c.broker.farewells.Get(ticket)
+	f, known := c.broker.farewells.Get(c.Vars["ticket"])
 	if !known {
 		return f, fail(invalidSession, "This logout did not start here: open the url that the logout call gives.")
 	}

@@ -26,9 +26,10 @@ type Identity struct {
 	Attributes map[string][]string
 	// Lifetime is 0 when the MVPD does not say how long the login lasts.
 	Lifetime time.Duration
+	// SessionIndex names the login in a logout, so that the subscriber's other devices keep theirs.
+	SessionIndex string
 
-	sessionIndex string
-	grant        *grant
+	grant *grant
 }
 
 // profile is one device's login with one MVPD, for one service provider.
@@ -88,7 +89,7 @@ func (b *Broker) addProfile(mvpd *provider, serviceProvider string, d device, id
 	one := func(attribute scenarios.LoginAttribute) string { return cmp.Or(take(attribute)...) }
 	p := &profile{
 		serial: b.serial.Add(1), traits: d.traits, nameID: cmp.Or(one(scenarios.AttributeIdentifier), identity.NameID),
-		subjectToken: one(scenarios.AttributeSubjectToken), sessionIndex: identity.sessionIndex, grant: identity.grant,
+		subjectToken: one(scenarios.AttributeSubjectToken), sessionIndex: identity.SessionIndex, grant: identity.grant,
 		channels: take(scenarios.AttributeAuthorizedResources),
 	}
 	homeBased, lifetime := one(scenarios.AttributeHBAStatus), scenario.Login.TTL
@@ -117,7 +118,7 @@ func (b *Broker) addProfile(mvpd *provider, serviceProvider string, d device, id
 // size estimates the memory of a profile's attributes.
 func (i *Identity) size() int {
 	const perAttribute, perValue = 128, 32
-	size := len(i.NameID) + len(i.sessionIndex)
+	size := len(i.NameID) + len(i.SessionIndex)
 	for name, values := range i.Attributes {
 		size += perAttribute + len(name)
 		for _, value := range values {

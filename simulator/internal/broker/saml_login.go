@@ -79,7 +79,7 @@ func (c *Call) readLogin(requestID, encoded string) (Identity, error) {
 		return Identity{}, err
 	}
 	a := response.assertion
-	identity := Identity{NameID: strings.TrimSpace(a.NameID), Attributes: map[string][]string{}, sessionIndex: a.AuthnStatement.SessionIndex}
+	identity := Identity{NameID: strings.TrimSpace(a.NameID), Attributes: map[string][]string{}, SessionIndex: a.AuthnStatement.SessionIndex}
 	if response.InResponseTo == "" || identity.NameID == "" {
 		return Identity{}, errors.New("it lacks InResponseTo or a NameID")
 	}

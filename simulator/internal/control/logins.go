@@ -33,7 +33,10 @@ func StartLogin(c *Call) error {
 	}
 	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Instance.Clock.Now())
 	if atBroker {
-		identity := broker.Identity{NameID: string(login.Subscriber), Attributes: map[string][]string{}, Lifetime: login.Expires.Sub(login.Started)}
+		identity := broker.Identity{
+			NameID: string(login.Subscriber), Attributes: map[string][]string{},
+			Lifetime: login.Expires.Sub(login.Started), SessionIndex: login.Token,
+		}
 		for _, attribute := range idp.Attributes(m.Scenario, &subscriber, login) {
 			identity.Attributes[attribute.Name] = attribute.Values
 		}
