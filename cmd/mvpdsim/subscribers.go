@@ -6,12 +6,10 @@ import (
 	"encoding/json"
 	"io"
 	"iter"
-	"os"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -42,7 +40,7 @@ to open in a spreadsheet, and reads back in through subscriber_files.`,
 			}
 			all := scenario.Subscribers.All(0)
 			// CSV has no escapes, so only what is meant for the eye can be changed.
-			if file, ok := cmd.OutOrStdout().(*os.File); ok && strings.EqualFold(format, "csv") && term.IsTerminal(int(file.Fd())) {
+			if strings.EqualFold(format, "csv") && isTerminal(cmd.OutOrStdout()) {
 				list = listCSVOnTerminal
 			}
 			out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
