@@ -1,0 +1,62 @@
+// Which paths through the scenario clients took, and how to take the rest.
+import { control } from "./control.js";
+import { card, facts, heading, problemLine, table } from "./controls.js";
+import { command, curl } from "./curl.js";
+import { fill, h } from "./dom.js";
+import { count } from "./format.js";
+import { badge } from "./outcome.js";
+import { withPanel } from "./panel.js";
+import { poll, unlessLost } from "./poll.js";
+import { mvpdURL, xmlType } from "./request.js";
+import { at, query } from "./site.js";
+import { adminToken } from "./token.js";
+
+function standing(path) {
+  if (!path.reachable) return { order: 2, badge: badge("plain", "–", path.undecided ? "Undecided" : "Unreachable") };
+  return path.count ? { order: 1, badge: badge("good", "✓", "Taken") } : { order: 0, badge: badge("bad", "✕", "Missed") };
+}
+
+function commands(mvpd, path) {
+  const setup = (path.setup ?? []).map((call) => ({ method: call.method, url: at(call.path), body: call.body && JSON.stringify(call.body), admin: Boolean(adminToken()) }));
+  const requests = path.http?.map((request) => ({ ...request, url: at(request.url) })) ?? [{ method: "POST", url: mvpdURL(mvpd, "/xacml"), headers: xmlType, body: path.request }];
+  return [...setup, ...requests].map(curl).join("\n\n");
+}
+
+function detail(mvpd, path) {
+  if (!path.reachable) return [h("p", {}, path.description), h("p", { class: "notice" }, path.why)];
+  const kept = path.http?.flatMap((request) => request.keep ?? []) ?? [];
+  return [h("p", {}, path.description),
+    facts(["Subscriber", path.subscriber], ["Resource", path.resource], ["Rating", path.rating], ["Address", path.ip], ["Requestor", path.requestor],
+      ["Decision", path.decision], ["Reason", path.reason], ["Obligations", path.obligations?.join(", ")], ["Failure", path.failure]),
+    h("h4", {}, "How to take it"),
+    path.sign_as && h("p", { class: "notice warn" }, `Sign the query first, with the key of ${path.sign_as}.`),
+    kept.length > 0 && h("p", { class: "notice warn" }, `Replace ${kept.map((name) => `{${name}}`).join(", ")} with what the earlier answers give.`),
+    command(commands(mvpd, path)).element];
+}
+
+export function coveragePage({ mvpd, signal }) {
+  const problem = problemLine();
+  const content = h("div", { class: "stack" }, h("p", { class: "muted" }, "Finding the paths…"));
+  const panel = withPanel(content);
+
+  function row(path) {
+    const open = h("button", { type: "button", class: "bare", "data-key": path.path }, h("code", {}, path.path));
+    const onclick = () => {
+      open.focus({ preventScroll: true });
+      panel.show(path.path, detail(mvpd, path));
+    };
+    return h("tr", { onclick }, h("td", {}, standing(path).badge), h("td", {}, open),
+      h("td", { class: "wide muted" }, path.reachable ? path.description : path.why), h("td", { class: "number" }, path.reachable && count(path.count)));
+  }
+
+  function draw({ mvpds: [{ percent, taken, reachable, paths }] }) {
+    fill(content,
+      card("", h("p", { class: "row" }, h("span", { class: "figure", id: "percent" }, `${percent}%`), `${count(taken)} of ${count(reachable)} reachable paths taken`),
+        h("progress", { max: 100, value: percent, "aria-label": "Coverage" })),
+      h("div", { class: "sheet" }, table(["State", "Path", ["What it is", "wide"], ["Count", "number"]],
+        h("tbody", {}, paths.toSorted((a, b) => standing(a).order - standing(b).order).map(row)), { class: "paths" })));
+  }
+
+  poll(signal, (own) => control(`/coverage${query({ mvpd })}`, { signal: own }), draw, unlessLost(problem.show));
+  return [heading("Coverage", "Each reason, rule, obligation and fault, and whether a client has met it. Open one for a request that does."), problem.element, panel.element];
+}

@@ -1,0 +1,61 @@
+// One entry of the journal, in full.
+import { control } from "./control.js";
+import { button, facts } from "./controls.js";
+import { fill, h } from "./dom.js";
+import { clip, count, milliseconds, utc } from "./format.js";
+import { entryBadge, verdict } from "./outcome.js";
+import { query } from "./site.js";
+
+const mostResults = 20;
+
+export const entryTitle = (entry) => `#${entry.id} ${entry.method} ${clip(entry.path)}`;
+
+const section = (title, ...content) => h("section", { class: "stack tight" }, h("h4", {}, title), content);
+
+export const message = (title, text, open) => text && h("details", { open }, h("summary", {}, title), h("pre", { tabindex: 0 }, text));
+
+// With openEntry, the detail also lists the other hops of the entry's trace, each of which opens by it.
+export function entryDetail(entry, openEntry) {
+  const results = entry.results ?? [];
+  const more = results.length > mostResults && button(`Show all ${count(results.length)} results`, () => more.replaceWith(...results.slice(mostResults).map(verdict)));
+  return [
+    results.length === 0 && h("p", { class: "row" }, entryBadge(entry), h("strong", {}, entry.resource)),
+    results.slice(0, mostResults).map(verdict),
+    more,
+    entry.note && h("p", {}, entry.note),
+    entry.fault && section("Fault", facts(
+      ["Fired", (entry.faults ?? [entry.fault]).join(", ")],
+      ["Failure", entry.failure],
+      ["Delay", entry.delay_ms && milliseconds(entry.delay_ms)])),
+    entry.departures && section("Departures from the schema", h("ul", { class: "notice warn" }, entry.departures.map((text) => h("li", {}, text)))),
+    entry.trace && openEntry && hops(entry, openEntry),
+    section("Exchange", facts(
+      ["Subscriber", entry.subscriber],
+      ["Address", entry.ip],
+      ["Requestor", entry.requestor],
+      ["Endpoint", [entry.endpoint, entry.mvpd].filter(Boolean).join(" of ")],
+      ["Error", entry.error && h("code", {}, entry.error)],
+      ["Source", entry.cached && "the broker's cache of permits"],
+      ["Answer", entry.pending ? "none yet" : `${entry.status ? `HTTP ${entry.status}` : "no status,"} after ${milliseconds(entry.duration_ms)}`],
+      ["Time", utc(entry.time)],
+      ["Clock", entry.clock && utc(entry.clock)])),
+    message("Raw request", entry.request, false),
+    message("Raw response", entry.response, true),
+  ];
+}
+
+function hops(entry, openEntry) {
+  const list = h("ol", { class: "hops" });
+  const element = section("Hops of this call", list);
+  element.hidden = true;
+  control(`/journal${query({ trace: entry.trace, limit: 100 })}`).then(({ entries }) => {
+    element.hidden = entries.length < 2;
+    fill(list, entries.sort((a, b) => Date.parse(a.time) - Date.parse(b.time)).map((hop) => h("li", {},
+      button([h("code", {}, hop.endpoint), h("span", { class: "clipped muted" }, clip(hop.resource)), entryBadge(hop), h("span", { class: "muted" }, milliseconds(hop.duration_ms))],
+        () => openEntry(hop), { "aria-current": hop.id === entry.id && "true" }))));
+  }, (error) => {
+    element.hidden = false;
+    fill(list, h("li", { class: "notice error" }, error.message));
+  });
+  return element;
+}

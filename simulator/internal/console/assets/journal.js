@@ -1,0 +1,115 @@
+// The live journal.
+import { control } from "./control.js";
+import { button, empty, field, filters, heading, input, problemLine, select, table, values } from "./controls.js";
+import { fill, h } from "./dom.js";
+import { entryDetail, entryTitle } from "./entry.js";
+import { follow } from "./feed.js";
+import { clip, count, milliseconds, timeOfDay } from "./format.js";
+import { decisions, entryBadge } from "./outcome.js";
+import { withPanel } from "./panel.js";
+import { unlessLost } from "./poll.js";
+
+const mostRows = 200;
+
+export const endpointFilter = (chosen) => field("Endpoint", select("endpoint", [["", "Any"], "authz", "saml", "oauth", "broker"], chosen));
+
+export const scopeFilter = ({ several, mvpd, parameters }) => several && field("MVPD", select("only", [["", "Any"], mvpd], parameters.only));
+
+export function journalPage(page) {
+  const { parameters, signal } = page;
+  const problem = problemLine();
+  const body = h("tbody");
+  const list = h("div", { class: "sheet", hidden: true }, table(
+    [["Time", "time"], ["Endpoint", "endpoint"], ["Subscriber", "who"], ["Resource", "what"], ["Outcome", "outcome"], ["Why", "why"], ["Took", "took"]], body, { class: "journal" }));
+  const nothing = h("div");
+  const status = h("span", { class: "status", role: "status" }, "Connecting…");
+  const footer = h("p", { class: "muted" });
+  const panel = withPanel([list, nothing, footer], () => choose(undefined));
+  const pause = button("Pause", () => {
+    paused = !paused;
+    fill(pause, paused ? "Resume" : "Pause");
+    if (latest) draw(latest);
+  });
+  const text = (label, name) => field(label, input(name, parameters[name], { placeholder: "Any" }));
+  const form = filters(signal, start, text("Subscriber", "subscriber"), text("Resource", "resource"),
+    field("Decision", select("decision", [["", "Any"], ...Object.keys(decisions)], parameters.decision)),
+    text("Reason", "reason"), text("Obligation", "obligation"), text("Fault", "fault"), endpointFilter(parameters.endpoint), scopeFilter(page));
+  let rows = new Map();
+  let following, latest, chosen, paused = false;
+
+  function start() {
+    const { only, ...filter } = values(form);
+    page.remember({ only, ...filter });
+    following?.abort();
+    following = new AbortController();
+    follow(following.signal, { ...filter, mvpd: only }, mostRows, draw, unlessLost(problem.show));
+  }
+
+  function choose(entry) {
+    chosen = entry;
+    for (const row of rows.values()) row.element.classList.toggle("chosen", row.id === entry?.id);
+    if (entry) panel.show(entryTitle(entry), entryDetail(entry, choose));
+  }
+
+  function draw(feed) {
+    latest = feed;
+    const state = paused ? "paused" : feed.state;
+    if (status.dataset.state !== state) fill(status, { live: "Live", busy: "Busy: sampling", stopped: "Not connected", paused: "Paused" }[state]);
+    status.dataset.state = state;
+    if (paused) return;
+    drawRows(feed.entries);
+    const ended = chosen?.pending && feed.entries.find((entry) => entry.id === chosen.id && !entry.pending);
+    if (ended) panel.update(entryTitle(ended), entryDetail((chosen = ended), choose));
+    list.hidden = feed.entries.length === 0;
+    if (!list.hidden || feed.state === "stopped") fill(nothing);
+    else if (Object.values(values(form)).some(Boolean)) fill(nothing, empty("No request matches", "A filter takes a whole value, in any letter case."));
+    else fill(nothing, empty("No requests yet", "Point a broker or an app at this simulator, or ", h("a", { href: page.link("try") }, "try a request"), "."));
+    fill(footer, feed.entries.length === mostRows && `These are the newest ${mostRows}. Filters search the whole journal. `,
+      feed.dropped > 0 && `Its bounds have pushed out at least ${count(feed.dropped)} entries.`);
+  }
+
+  // Rows that stay are not touched, so that they keep the focus and the selection.
+  function drawRows(entries) {
+    const before = rows;
+    const key = (entry) => `${entry.id} ${entry.time} ${entry.pending}`;
+    rows = new Map(entries.map((entry) => [key(entry), before.get(key(entry)) ?? { id: entry.id, element: row(entry) }]));
+    for (const [name, { element }] of before) if (!rows.has(name)) element.remove();
+    let below = null;
+    for (const { element } of rows.values()) {
+      if (!element.parentNode) body.insertBefore(element, below);
+      below = element;
+    }
+  }
+
+  function row(entry) {
+    const others = (entry.results?.length ?? 1) - 1;
+    const open = h("button", { type: "button", class: "bare", "data-key": entry.id, "aria-label": `Open entry ${entry.id}` }, timeOfDay(entry.time));
+    const onclick = () => {
+      open.focus({ preventScroll: true });
+      choose(entry);
+    };
+    return h("tr", { class: entry.id === chosen?.id && "chosen", onclick },
+      h("td", { class: "time" }, open),
+      h("td", { class: "endpoint" }, entry.endpoint),
+      h("td", { class: "who" }, clip(entry.subscriber)),
+      h("td", { class: "what" }, entry.resource ? clip(entry.resource) : h("span", { class: "muted" }, clip(entry.path)), others > 0 && h("span", { class: "muted" }, ` +${others}`)),
+      h("td", { class: "outcome" }, entryBadge(entry)),
+      h("td", { class: "why" }, clip(entry.error ?? entry.reason ?? entry.failure ?? entry.note),
+        entry.cached && h("span", { class: "tag" }, "cached"),
+        entry.fault && h("span", { class: "tag" }, `fault: ${clip(entry.fault)}`),
+        entry.departures && h("span", { class: "tag" }, "departs")),
+      h("td", { class: "took" }, !entry.pending && milliseconds(entry.duration_ms)));
+  }
+
+  const clear = () => problem.attempt(async () => {
+    await control("/journal", { method: "DELETE" });
+    if (signal.aborted) return;
+    panel.close();
+    if (paused) pause.click();
+    start();
+  });
+
+  signal.addEventListener("abort", () => following.abort());
+  start();
+  return [heading("Journal", "Every request as it arrives. Open one to see why it was decided so.", status, pause, button("Clear", clear)), form, problem.element, panel.element];
+}

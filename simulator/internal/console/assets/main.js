@@ -1,0 +1,75 @@
+// The frame: the pickers, the state of the connection, and the page that the URL's fragment names.
+import { control, Unreachable } from "./control.js";
+import { empty, options } from "./controls.js";
+import { coveragePage } from "./coverage.js";
+import { fill, h } from "./dom.js";
+import { faultsPage } from "./faults.js";
+import { gridPage } from "./grid.js";
+import { journalPage } from "./journal.js";
+import { latencyPage } from "./latency.js";
+import { poll } from "./poll.js";
+import { at, query, root, sandbox } from "./site.js";
+import { tryPage } from "./try.js";
+import { viewerPage } from "./viewer.js";
+
+const pages = [
+  { name: "journal", title: "Journal", open: journalPage, standsAlone: true },
+  { name: "grid", title: "Grid", open: gridPage },
+  { name: "try", title: "Try", open: tryPage },
+  { name: "faults", title: "Faults & clock", open: faultsPage },
+  { name: "latency", title: "Latency", open: latencyPage, standsAlone: true },
+  { name: "coverage", title: "Coverage", open: coveragePage },
+  { name: "viewer", title: "Viewer", open: viewerPage },
+];
+
+const [view, nav, trouble, mvpdPicker, sandboxPicker] = ["view", "nav", "trouble", "mvpd", "sandbox"].map((id) => document.getElementById(id));
+const forever = new AbortController().signal;
+let mvpds, shown;
+
+function place() {
+  const [, name, search] = location.hash.match(/^#?\/?([^?]*)(.*)$/s);
+  const parameters = Object.fromEntries(new URLSearchParams(search));
+  const mvpd = mvpds?.find(([id]) => id.toLowerCase() === parameters.mvpd?.toLowerCase()) ?? mvpds?.[0];
+  return { page: pages.find((page) => page.name === name) ?? pages[0], parameters, mvpd: mvpd?.[0] };
+}
+
+function show() {
+  if (!mvpds) return;
+  const { page, parameters, mvpd } = place();
+  const link = (name, rest = {}) => `#/${name}${query({ ...rest, mvpd: mvpds.length > 1 && mvpd })}`;
+  shown?.abort();
+  shown = new AbortController();
+  document.title = [page.title, sandbox, "mvpdsim"].filter(Boolean).join(" · ");
+  fill(nav, pages.map(({ name, title }) => h("a", { href: link(name), "aria-current": name === page.name && "page", "data-key": name }, title)));
+  fill(mvpdPicker, options(mvpds, mvpd)).parentElement.hidden = !mvpd;
+  view.dataset.page = page.name;
+  if (!mvpd && !page.standsAlone) {
+    fill(view, empty("No scenario is loaded", "Send one with ", h("code", {}, "PUT /_sim/mvpds/{id}"), "."));
+    return;
+  }
+  const remember = (rest) => history.replaceState(null, "", link(page.name, rest));
+  fill(view, page.open({ mvpd, several: mvpds.length > 1, parameters, link, remember, signal: shown.signal }));
+}
+
+function report(error) {
+  const text = error instanceof Unreachable ? "The connection to the simulator is lost. What you see may be out of date. Trying again…" : error?.message;
+  trouble.hidden = !error;
+  if (trouble.textContent !== text) fill(trouble, text);
+}
+
+poll(forever, async (signal) => (await control("/mvpds", { signal })).mvpds.map(({ id, name }) => [id, name ?? id]), (loaded) => {
+  mvpds = loaded;
+  show();
+}, report);
+
+poll(forever, async (signal) => (await control("/sandboxes", { signal, from: root })).sandboxes.map(({ name }) => name), (names) => {
+  const all = [...new Set([...names, sandbox])].filter(Boolean);
+  fill(sandboxPicker, options([["", "None (the root)"], ...all], sandbox)).parentElement.hidden = all.length === 0;
+}, () => {}); // whatever breaks this call breaks the one above too, which reports it
+
+mvpdPicker.addEventListener("change", () => (location.hash = `#/${place().page.name}${query({ mvpd: mvpdPicker.value })}`));
+sandboxPicker.addEventListener("change", () => {
+  const name = sandboxPicker.value;
+  location.assign(`${at(name && `/sandbox/${encodeURIComponent(name)}/`, root)}#/${place().page.name}`);
+});
+addEventListener("hashchange", show);
