@@ -9,5 +9,5 @@ import (
 // Paths lists every reason, rule, obligation and fault of a scenario, each with a request that takes
 // it or with why none can. It needs no server, and a scenario always gives the same list.
 func Paths(scenario *scenarios.Scenario) []client.Path {
-	return paths.List(scenario, scenario.Faults, paths.Thorough())
+	return paths.List(scenario)
 }

@@ -42,7 +42,7 @@ type Path struct {
 
 	// Request is XML: bare XACML, or a SAML query in SOAP.
 	Request string `json:"request"`
-	// SignAs is the service provider whose key must sign the query first, under dialect.verify_queries.
+	// SignAs is the service provider that must issue and sign the SAML message, where the scenario demands that.
 	SignAs string `json:"sign_as,omitempty"`
 	// HTTP takes the place of Request for a fault of a login or of the broker.
 	HTTP  []PathRequest `json:"http,omitempty"`

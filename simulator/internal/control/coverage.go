@@ -11,15 +11,20 @@ import (
 
 // ListPaths lists the paths through a scenario as it now stands.
 func ListPaths(c *Call) error {
-	m, err := c.mvpd()
+	world := c.Instance.World()
+	m, err := world.MVPD(c.mvpdID())
 	if err != nil {
 		return err
 	}
-	list, err := c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally)
+	list, err := c.pathsOf(m, world)
 	if err != nil {
 		return err
 	}
 	return answer(c, http.StatusOK, client.PathList{Paths: list})
+}
+
+func (c *Call) pathsOf(m *state.MVPD, world *state.World) ([]client.Path, error) {
+	return c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally, m == world.MVPDs[0])
 }
 
 // GetCoverage says which paths were taken, of every scenario or of one.
@@ -42,7 +47,7 @@ func GetCoverage(c *Call) error {
 		if listed > mostPaths {
 			return problem(http.StatusUnprocessableEntity, "the scenarios have more than 50,000 paths together: ask for one, with ?mvpd=")
 		}
-		list, err := c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally)
+		list, err := c.pathsOf(m, world)
 		if err != nil {
 			return err
 		}

@@ -35,13 +35,15 @@ func NewCache() *Cache {
 	return &Cache{bounded.NewMap[cacheKey, []client.Path](bounded.NewBudget(bytes).Account(), lists), make(chan struct{}, 1)}
 }
 
-// List returns the paths, not to be changed, of a scenario that the tally counts for. The error is the context's.
-func (c *Cache) List(ctx context.Context, scenario *scenarios.Scenario, tally *Tally) ([]client.Path, error) {
+// List returns the paths, not to be changed, of a scenario that the tally counts for.
+// first says that it is its simulator's first. The error is the context's.
+func (c *Cache) List(ctx context.Context, scenario *scenarios.Scenario, tally *Tally, first bool) ([]client.Path, error) {
 	added := tally.added(scenario)
 	rest, _ := json.Marshal(struct { // the scenario's own types always encode
 		Faults []scenarios.Fault `json:",omitempty"`
 		Broker scenarios.Broker
-	}{added, scenario.Broker})
+		First  bool
+	}{added, scenario.Broker, first})
 	key := cacheKey{weak.Make(scenario.Catalog), weak.Make(scenario.Subscribers), sha256.Sum256(rest)}
 	if paths, ok := c.lists.Get(key); ok {
 		return paths, nil
@@ -55,7 +57,7 @@ func (c *Cache) List(ctx context.Context, scenario *scenarios.Scenario, tally *T
 	if paths, ok := c.lists.Get(key); ok {
 		return paths, nil
 	}
-	paths, size := List(scenario, slices.Concat(tally.loaded, added), Effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute}), 0
+	paths, size := list(served{scenario, slices.Concat(tally.loaded, added), !first}, effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute}), 0
 	for i := range paths {
 		size += sizeOf(&paths[i])
 	}

@@ -128,7 +128,7 @@ func TestAgreesWithTryingEverything(t *testing.T) {
 		text := dice{rand.New(rand.NewPCG(seed, 0))}.scenario()
 		scenario := load(t, text)
 		taken := tryEverything(scenario, text)
-		for _, path := range List(scenario, scenario.Faults, Thorough()) {
+		for _, path := range List(scenario) {
 			if want := taken[path.ID] || slices.Contains(always, path.ID); path.Reachable != want || path.Undecided {
 				t.Fatalf("seed %d: %s: reachable is %t, want %t (%s)\n%s\n%s", seed, path.ID, path.Reachable, want, path.Why, path.Request, text)
 			}

@@ -2,27 +2,24 @@ package paths
 
 import "time"
 
-// Effort bounds a search. Whether a rule is shadowed is as hard as satisfiability, and scenarios come over the network.
-type Effort struct {
+// effort bounds a search. Whether a rule is shadowed is as hard as satisfiability, and scenarios come over the network.
+type effort struct {
 	// Steps are of some nanoseconds each. Bytes are those that the search keeps.
 	Steps, Bytes int64
 	// Time is a backstop for steps that enormous names make slow.
 	Time time.Duration
 }
 
-// Thorough is the effort for a scenario that the caller chose itself.
-func Thorough() Effort { return Effort{Steps: 5e9, Bytes: 1 << 30, Time: 5 * time.Minute} }
-
 // meter is what remains of an effort.
 type meter struct {
-	Effort
+	effort
 	started time.Time
 	// nextLook is the reading of Steps at which to look at the time again.
 	nextLook int64
 }
 
-func newMeter(effort Effort) *meter {
-	return &meter{Effort: effort, started: time.Now(), nextLook: effort.Steps}
+func newMeter(limit effort) *meter {
+	return &meter{effort: limit, started: time.Now(), nextLook: limit.Steps}
 }
 
 // spend reports whether the search may go on.

@@ -3,6 +3,7 @@ package paths
 
 import (
 	"slices"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -28,9 +29,14 @@ type survey struct {
 	room int64
 }
 
-// List returns the paths of the reasons, the rules, the obligations and the given faults.
-func List(scenario *scenarios.Scenario, faults []scenarios.Fault, effort Effort) []client.Path {
-	s := &survey{search: newSearch(scenario, faults, effort), byRow: map[row][]*goal{}, room: effort.Bytes / 4}
+// List returns the paths of a scenario's reasons, rules, obligations and faults.
+func List(scenario *scenarios.Scenario) []client.Path {
+	return list(served{scenario: scenario, faults: scenario.Faults}, effort{Steps: 5e9, Bytes: 1 << 30, Time: 5 * time.Minute})
+}
+
+func list(in served, limit effort) []client.Path {
+	scenario, faults := in.scenario, in.faults
+	s := &survey{search: newSearch(in, limit), byRow: map[row][]*goal{}, room: limit.Bytes / 4}
 	s.setGoals()
 	s.run()
 	s.listReasons()
@@ -60,7 +66,7 @@ func (s *survey) setGoals() {
 	}
 	decidingBefore, allBefore := c.newSet(), deciding.clone()
 	for i := range rules {
-		g := (*goal)(nil)
+		var g *goal
 		if deciding.has(i) {
 			g = s.aim(ruled, i, decidingBefore)
 			decidingBefore.add(i)
@@ -74,7 +80,10 @@ func (s *survey) setGoals() {
 	s.byRow[entitled] = slices.Insert(s.byRow[entitled], 0, s.aim(entitled, none, allBefore))
 	s.byRow[entitled] = append(s.byRow[entitled], s.aim(entitled, none, deciding))
 	for i := range s.faults {
-		s.byFault = append(s.byFault, []*goal{s.aim(entitled, len(rules)+i, deciding), s.aim(anyRow, len(rules)+i, nothing)})
+		meets := len(rules) + i
+		loggingIn := s.aim(anyRow, meets, nothing)
+		loggingIn.prefers = s.canLogIn
+		s.byFault = append(s.byFault, []*goal{s.aim(entitled, meets, deciding), loggingIn, s.aim(anyRow, meets, nothing)})
 	}
 }
 

@@ -49,12 +49,14 @@ func TestWhy(t *testing.T) {
 		{`rules: [{when: {zip: "2*"}, ` + deny + "]", "rule:rule-1", "holds for no subscriber"},
 		{"rules: [{when: {from: 9500-01-01T00:00:00Z}, " + deny + "]", "rule:rule-1", "the clock stays between"},
 		{"rules: [{when: {resource: B}, then: {ttl: 1m}}]", "rule:rule-1", "no request that it matches is entitled"},
+		{"faults: [{when: {resource: A}, fail: login-failed}]", "fault:fault-1", "a login has neither"},
+		{"faults: [{when: {subscriber: ann}, endpoint: broker.token, fail: http}]", "fault:fault-1", "a call of broker.token does not have"},
 		{"faults: [{probability: 0, fail: http}]", "fault:fault-1", "leave no request to fire on"},
 		{"faults: [{first: 2, every: 3, fail: http}]", "fault:fault-1", "leave no request to fire on"},
 		{"faults: [{first: 2, probability: 0.000001, fail: http}]", "fault:fault-1", "leave no request to fire on"},
 	} {
 		scenario := load(t, small+test.more)
-		paths := List(scenario, scenario.Faults, Thorough())
+		paths := List(scenario)
 		got := paths[slices.IndexFunc(paths, func(p client.Path) bool { return string(p.ID) == test.path })]
 		if got.Reachable || got.Undecided || !strings.Contains(got.Why, test.why) {
 			t.Errorf("%s\n%s: got %q, want %q", test.more, test.path, got.Why, test.why)
@@ -64,15 +66,15 @@ func TestWhy(t *testing.T) {
 
 func TestASearchCutShortClaimsNothing(t *testing.T) {
 	scenario := load(t, crowd(200, 20, 20))
-	truth := List(scenario, scenario.Faults, Thorough())
+	truth := List(scenario)
 	undecided := 0
 	for limit := int64(0); limit < 1<<21; limit += 1 + limit/3 {
-		for _, effort := range []Effort{{limit, 1 << 30, time.Hour}, {1 << 40, limit, time.Hour}} {
-			for i, path := range List(scenario, scenario.Faults, effort) {
+		for _, bound := range []effort{{limit, 1 << 30, time.Hour}, {1 << 40, limit, time.Hour}} {
+			for i, path := range list(served{scenario: scenario}, bound) {
 				if path.Undecided {
 					undecided++
 				} else if path.Reachable != truth[i].Reachable {
-					t.Fatalf("with %+v, %s: reachable is %t (%s)", effort, path.ID, path.Reachable, path.Why)
+					t.Fatalf("with %+v, %s: reachable is %t (%s)", bound, path.ID, path.Reachable, path.Why)
 				}
 			}
 		}
@@ -87,7 +89,7 @@ func TestCache(t *testing.T) {
 	scenario := load(t, small+"faults: [{fail: http}]")
 	tally := NewTally(scenario)
 	list := func(s *scenarios.Scenario) *client.Path {
-		paths, err := cache.List(t.Context(), s, tally)
+		paths, err := cache.List(t.Context(), s, tally, true)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -150,7 +152,7 @@ func crowd(people, channels, rules int) string {
 func BenchmarkList(b *testing.B) {
 	scenario := load(b, crowd(1_000_000, 5000, 100))
 	for b.Loop() {
-		paths, err := NewCache().List(b.Context(), scenario, NewTally(scenario))
+		paths, err := NewCache().List(b.Context(), scenario, NewTally(scenario), true)
 		if err != nil || slices.ContainsFunc(paths, func(p client.Path) bool { return p.Undecided }) {
 			b.Fatal("the search was cut short", err)
 		}

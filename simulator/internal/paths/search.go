@@ -7,11 +7,19 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
+// served is a scenario as a simulator has it.
+type served struct {
+	scenario *scenarios.Scenario
+	// faults take the place of the scenario's.
+	faults []scenarios.Fault
+	// follows is set when another scenario is the simulator's first.
+	follows bool
+}
+
 // search looks for all goals of a scenario in one pass over its subscribers.
 type search struct {
 	*meter
-	scenario   *scenarios.Scenario
-	faults     []scenarios.Fault
+	served
 	conditions *conditions
 	lineup     *lineup
 	addresses  *addresses
@@ -23,12 +31,12 @@ type search struct {
 	scratch [5]set
 }
 
-func newSearch(scenario *scenarios.Scenario, faults []scenarios.Fault, effort Effort) *search {
-	m := newMeter(effort)
-	c := newConditions(scenario.Rules, faults, m)
+func newSearch(in served, limit effort) *search {
+	m := newMeter(limit)
+	c := newConditions(in.scenario.Rules, in.faults, m)
 	s := &search{
-		meter: m, scenario: scenario, faults: faults, conditions: c,
-		lineup: newLineup(scenario, c, m), addresses: newAddresses(c, m), moments: newMoments(c, m),
+		meter: m, served: in, conditions: c,
+		lineup: newLineup(in.scenario, c, m), addresses: newAddresses(c, m), moments: newMoments(c, m),
 	}
 	s.homeless = s.addresses.placesOf(&subscribers.Subscriber{})
 	for i := range s.scratch {

@@ -107,21 +107,24 @@ func (s *search) issuer() string {
 	return anyBroker
 }
 
+func (s *search) issuerFor(w *witness) string {
+	if w.requestor == "" {
+		return s.issuer()
+	}
+	return s.issuer() + onBehalfOf + w.requestor
+}
+
 func (s *search) write(w *witness, wrap bool) string {
 	question := xacml.Question{Resources: []xacml.Asked{{ID: w.resource(), Rating: string(w.rating)}}, Action: w.action, IP: w.ip}
-	switch id := s.subjectOf(w); {
-	case w.standing != policy.NoLogin:
-		question.SubjectID = string(id)
-	default:
+	if id := s.subjectOf(w); w.standing == policy.NoLogin {
 		question.Token = id.Token()
+	} else {
+		question.SubjectID = string(id)
 	}
 	if !wrap && !s.inSOAP(w) {
 		return string(xacml.AppendRequest(nil, question))
 	}
-	query := xacml.Query{ID: "_path", Issuer: s.issuer()}
-	if w.requestor != "" {
-		query.Issuer += onBehalfOf + w.requestor
-	}
+	query := xacml.Query{ID: "_path", Issuer: s.issuerFor(w)}
 	return string(xacml.AppendEnvelope(nil, xacml.AppendQuery(nil, query, anyTime(), question)))
 }
 
@@ -145,7 +148,24 @@ func (w *witness) resource() string {
 	if w.guid == "" || w.title == "" {
 		return cmp.Or(w.guid, w.title)
 	}
-	return `<rss version="2.0"><channel><title>` + escape(w.title) + `</title><item><guid>` + escape(w.guid) + `</guid></item></channel></rss>`
+	return w.mrss("")
+}
+
+// ratedResource is for the broker, whose calls have no other place for a rating.
+func (w *witness) ratedResource() string {
+	if w.rating == subscribers.Unrated {
+		return w.resource()
+	}
+	scheme := "urn:v-chip"
+	if w.rating.IsMovie() {
+		scheme = "urn:mpaa"
+	}
+	return w.mrss(`<media:rating xmlns:media="http://search.yahoo.com/mrss/" scheme="` + scheme + `">` + string(w.rating) + `</media:rating>`)
+}
+
+func (w *witness) mrss(rating string) string {
+	return `<rss version="2.0"><channel><title>` + escape(cmp.Or(w.title, w.guid)) + `</title><item><guid>` + escape(cmp.Or(w.guid, w.title)) +
+		`</guid>` + rating + `</item></channel></rss>`
 }
 
 func escape(text string) string {
