@@ -80,7 +80,7 @@ func (d brokerDecision) result(resource string) result {
 		r.ttl = scenarios.TTL((time.Duration(d.NotAfter-d.NotBefore) * time.Millisecond).Round(time.Second))
 	}
 	if d.Error != nil {
-		r.code, r.message = d.Error.Code, d.Error.text()
+		r.code, r.summary, r.message = d.Error.Code, d.Error.Message, d.Error.Details
 	}
 	return r
 }

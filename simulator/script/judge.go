@@ -97,8 +97,9 @@ func (v *verdict) result(expect *scenarios.Expectation, i int, got *result, seve
 	if several {
 		of = " for " + resourceName(got.resource)
 	}
-	reason, obligations, cached := "nothing: the journal shows no answer of the MVPD", "", "nothing: the journal does not show the call"
-	if obligations = reason; got.grounds != nil {
+	const unanswered = "nothing: the journal shows no answer of the MVPD"
+	reason, obligations, cached := unanswered, unanswered, "nothing: the journal does not show the call"
+	if got.grounds != nil {
 		reason, obligations = cmp.Or(string(got.grounds.reason), "none"), asSet(got.grounds.obligations)
 	}
 	if got.cached != nil {
@@ -122,7 +123,7 @@ func (v *verdict) result(expect *scenarios.Expectation, i int, got *result, seve
 	if expect.Cached != nil {
 		v.equal("cached", of, strconv.FormatBool(*expect.Cached), cached)
 	}
-	v.texts(expect, i, of, got.code, got.message)
+	v.texts(expect, i, of, got.code, strings.TrimSpace(got.summary+" "+got.message))
 }
 
 func (v *verdict) equal(key, of, wanted, got string) { v.check(key, of, wanted == got, wanted, got) }

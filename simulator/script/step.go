@@ -34,9 +34,11 @@ type result struct {
 	grounds *grounds
 
 	// The rest is the broker's. cached is nil when the journal does not tell.
-	code   scenarios.ErrorCode
-	source scenarios.Source
-	cached *bool
+	code scenarios.ErrorCode
+	// summary is the error's fixed sentence. The story leaves it out, since it only rewords the code.
+	summary string
+	source  scenarios.Source
+	cached  *bool
 }
 
 // grounds is what the MVPD gave with its decision.
