@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"encoding/json"
+	"fmt"
 	"io"
 	"iter"
 	"strings"
@@ -75,7 +76,7 @@ func listJSON(out *bufio.Writer, all iter.Seq[subscribers.Subscriber]) error {
 	var object strings.Builder
 	encoder := json.NewEncoder(&object)
 	encoder.SetEscapeHTML(false)
-	out.WriteString("[")
+	fmt.Fprint(out, "[")
 	separator := "\n  "
 	for subscriber := range all {
 		object.Reset()
@@ -104,13 +105,12 @@ func listTable(out *bufio.Writer, all iter.Seq[subscribers.Subscriber]) error {
 	}
 	write := func(row tableRow) error {
 		measure(row)
-		last := len(row) - 1
+		line, last := out.AvailableBuffer(), len(row)-1
 		for i, cell := range row[:last] {
-			out.WriteString(cell)
-			out.WriteString(strings.Repeat(" ", max(widths[i]-utf8.RuneCountInString(cell), 0)+2))
+			line = fmt.Appendf(line, "%-*s  ", widths[i], cell)
 		}
-		out.WriteString(row[last])
-		return out.WriteByte('\n')
+		_, err := out.Write(fmt.Appendln(line, row[last]))
+		return err
 	}
 	count := 0
 	for subscriber := range all {

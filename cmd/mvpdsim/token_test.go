@@ -28,6 +28,7 @@ func mediaToken(t *testing.T, control *client.Client) string {
 		Access    string `json:"access_token"`
 		Decisions []struct {
 			Token struct{ SerializedToken string }
+			Error json.RawMessage
 		}
 	}
 	post := func(path, contentType, body string) {
@@ -50,6 +51,9 @@ func mediaToken(t *testing.T, control *client.Client) string {
 	post("/o/client/token", "application/x-www-form-urlencoded",
 		url.Values{"client_id": {got.ID}, "client_secret": {got.Secret}, "grant_type": {"client_credentials"}}.Encode())
 	post("/api/v2/app/decisions/authorize/MiniCable", "application/json", `{"resources": ["NewsNow"]}`)
+	if len(got.Decisions) != 1 || got.Decisions[0].Error != nil {
+		t.Fatalf("no permit: %s", got.Decisions)
+	}
 	return got.Decisions[0].Token.SerializedToken
 }
 
