@@ -3,6 +3,7 @@ package simulator_test
 import (
 	"encoding/base64"
 	"fmt"
+	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
@@ -133,6 +134,22 @@ func TestJournalHoldsNoPassword(t *testing.T) {
 	}
 	journal := wireCall(t, "GET", sim.URL+"/_sim/journal", "").expect(t, 200, `"id":4,`, "username=alice&password=[hidden]").body
 	if strings.Contains(journal, "Zq9Xj") || strings.Contains(journal, basic) {
+		t.Errorf("the password shows in %s", journal)
+	}
+}
+
+func TestJournalHoldsNoPasswordOfALogin(t *testing.T) {
+	t.Parallel()
+	const password, form = "Zq9Xj-hunter", "Content-Type: application/x-www-form-urlencoded"
+	sim := simtest.Start(t, strings.Replace(tinyScenario, "id: alice", "id: alice, password: "+password, 1))
+	unfollowing := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	page := sim.URL + "/oauth/authorize?response_type=code&client_id=app&redirect_uri=" + sim.URL + "/back"
+	wireCallBy(t, unfollowing, "GET", page+"&password="+password, "")
+	wireCallBy(t, unfollowing, "POST", page, "username=alice&password=wrong"+password, form)
+	wireCallBy(t, unfollowing, "POST", page, "username=alice&password="+password, form)
+	wireCall(t, "POST", sim.URL+"/oauth/token", "grant_type=refresh_token&client_id=app&client_secret="+password, form)
+	journal := wireCall(t, "GET", sim.URL+"/_sim/journal", "").expect(t, 200, `"id":4,`, "Wrong password", "/back?code=").body
+	if strings.Contains(journal, "Zq9Xj") {
 		t.Errorf("the password shows in %s", journal)
 	}
 }

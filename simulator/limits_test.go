@@ -74,3 +74,28 @@ func TestLimitsOfSubscribersOverTheAPI(t *testing.T) {
 	mustSucceed(t, sim.Client.DeleteSandbox(ctx, "0"))
 	mustSucceed(t, create("10", 100_000))
 }
+
+func TestLimitOfScenarios(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, tinyScenario)
+	put := func(n int) wireAnswer {
+		return wireCall(t, "PUT", fmt.Sprint(sim.URL, "/_sim/mvpds/m", n), fmt.Sprintf("{version: 1, mvpd: {id: m%d}}", n))
+	}
+	for n := range 99 {
+		put(n).expect(t, 201)
+	}
+	put(99).expect(t, 429, "100 scenarios")
+	put(0).expect(t, 200)
+}
+
+func TestLimitOfMemoryOverTheAPI(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, tinyScenario)
+	large := tinyScenario + "faults: {fail: {kind: http, body: " + strings.Repeat("x", 1_000_000) + "}}"
+	for n := range 10 {
+		wireCall(t, "PUT", fmt.Sprint(sim.URL, "/_sim/sandboxes/", n), large).expect(t, 201)
+	}
+	wireCall(t, "PUT", sim.URL+"/_sim/mvpds/Tiny", large).expect(t, 429, "96 MiB")
+	mustSucceed(t, sim.Client.DeleteSandbox(t.Context(), "0"))
+	wireCall(t, "PUT", sim.URL+"/_sim/mvpds/Tiny", large).expect(t, 200)
+}

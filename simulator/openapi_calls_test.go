@@ -1,12 +1,42 @@
 package simulator_test
 
+import (
+	"encoding/base64"
+	"regexp"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// openAPIMediaToken has the broker permit something, which leaves a report and the broker's kind of journal entry.
+func openAPIMediaToken(t *testing.T, control *client.Client) string {
+	t.Helper()
+	value := func(a wireAnswer, key string) string {
+		found := regexp.MustCompile(`"` + key + `":\s*"([^"]+)"`).FindStringSubmatch(a.body)
+		if found == nil {
+			t.Fatalf("no %s in %+v", key, a)
+		}
+		return found[1]
+	}
+	const asJSON = "Content-Type: application/json"
+	_, err := control.MVPD("ExampleCable").Login(t.Context(), client.LoginRequest{Subscriber: "alice", ServiceProvider: "Acme", Device: "tv"})
+	mustSucceed(t, err)
+	app := wireCall(t, "POST", control.URL()+"/o/client/register", `{"software_statement": "any"}`, asJSON)
+	grant := wireCall(t, "POST", control.URL()+"/o/client/token",
+		"grant_type=client_credentials&client_id="+value(app, "client_id")+"&client_secret="+value(app, "client_secret"),
+		"Content-Type: application/x-www-form-urlencoded")
+	return value(wireCall(t, "POST", control.URL()+"/api/v2/Acme/decisions/authorize/ExampleCable", `{"resources": ["NewsNow"]}`, asJSON,
+		"Authorization: Bearer "+value(grant, "access_token"), "AP-Device-Identifier: fingerprint "+base64.StdEncoding.EncodeToString([]byte("tv")),
+	), "serializedToken")
+}
+
 type openAPICall struct {
 	call, body string
 	status     int
 }
 
 // openAPICalls are made in order. Each operation needs one that succeeds.
-func openAPICalls() []openAPICall {
+func openAPICalls(mediaToken string) []openAPICall {
 	const (
 		cable    = "/_sim/mvpds/ExampleCable"
 		scenario = `{"version": 1, "mvpd": {"id": "New"}}`
@@ -61,6 +91,7 @@ func openAPICalls() []openAPICall {
 		{"DELETE " + cable + "/broker/permits", "", 204},
 		{"GET /_sim/reports", "", 200},
 		{"POST /_sim/tokens/verify", `{"token": "nonsense"}`, 200},
+		{"POST /_sim/tokens/verify", `{"token": "` + mediaToken + `", "resource": "NewsNow"}`, 200},
 
 		{"POST /_sim/clock", `{"freeze": true, "set": "2040-01-01T00:00:00Z", "advance": "2h"}`, 200},
 		{"GET /_sim/clock", "", 200},

@@ -159,6 +159,7 @@ func TestOpenAPIFitsRealAnswers(t *testing.T) {
 	sim.TLSConfig(certificate)
 	control, document := client.New(server.URL), controlDocument(t, server.URL)
 	mustSucceed(t, control.AdvanceClock(t.Context(), time.Hour))
+	mediaToken := openAPIMediaToken(t, control)
 	wireAsk(t, server.URL, "bob", "NewsNow", "Cinema", "Nothing")
 	wireAsk(t, server.URL, "ivan", "NewsNow")
 	wireAsk(t, control.MVPD("FlickerCable").URL(), "retry", "NewsNow")
@@ -168,7 +169,7 @@ func TestOpenAPIFitsRealAnswers(t *testing.T) {
 	awaitLastEntry(t, control, true)
 
 	untried := simulator.ControlOperations()
-	for _, c := range openAPICalls() {
+	for _, c := range openAPICalls(mediaToken) {
 		input := describedCall(t, document, c.call, c.body)
 		method, target, _ := strings.Cut(c.call, " ")
 		if strings.HasSuffix(target, "/events") {

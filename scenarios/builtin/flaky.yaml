@@ -63,3 +63,10 @@ script:
     expect: {decision: Indeterminate, reason: fault}
   - authorize: {subscriber: unsure, resource: NewsNow}
     expect: {decision: Permit}
+  - say: Chance is repeatable. With the seed 42, the first two requests of alice and bob are among those that fail.
+    authorize: {subscriber: alice, resource: NewsNow}
+    expect: {failure: reset}
+  - authorize: {subscriber: bob, resource: NewsNow}
+    expect: {failure: reset}
+  - authorize: {subscriber: alice, resource: NewsNow}
+    expect: {decision: Permit}
