@@ -93,7 +93,7 @@ func (p *pathPlayer) send(ctx context.Context, r client.PathRequest) (*http.Resp
 func (p *pathPlayer) take(path client.Path) {
 	p.t.Helper()
 	for _, call := range path.Setup {
-		response, body, err := p.send(p.t.Context(), client.PathRequest{Method: call.Method, URL: call.Path, Body: string(call.Body)})
+		response, body, err := p.send(p.t.Context(), client.PathRequest{Method: call.Method, URL: call.Path, Body: p.hurried(call)})
 		if err != nil || response.StatusCode >= http.StatusMultipleChoices {
 			p.t.Fatalf("%s: %s %s: %v %s", path.ID, call.Method, call.Path, err, body)
 		}
@@ -103,7 +103,7 @@ func (p *pathPlayer) take(path client.Path) {
 	defer hangUp()
 	done := make(chan error, 1)
 	go func() { done <- p.request(ctx, path) }()
-	endless := path.Failure == scenarios.FailHang || path.Failure == scenarios.FailDrip
+	endless := path.Failure == scenarios.FailHang
 	for endless && len(done) == 0 && p.count(path.ID) == before {
 		time.Sleep(time.Millisecond)
 	}
@@ -116,6 +116,25 @@ func (p *pathPlayer) take(path client.Path) {
 	if p.count(path.ID) == before {
 		p.t.Errorf("%s was not counted: %+v", path.ID, path)
 	}
+}
+
+// hurried returns a call's body, with a fault's delay cut short, since delays are not the subject here.
+func (p *pathPlayer) hurried(call client.SetupCall) string {
+	var fault scenarios.Fault
+	if json.Unmarshal(call.Body, &fault) != nil || fault.Latency == nil && (fault.Fail == nil || fault.Fail.Rate == 0) {
+		return string(call.Body)
+	}
+	if fault.Latency != nil {
+		fault.Latency = &scenarios.Latency{Fixed: scenarios.Duration(time.Millisecond)}
+	}
+	if fault.Fail != nil && fault.Fail.Rate > 0 {
+		fault.Fail.Rate = 1_000_000
+	}
+	body, err := json.Marshal(fault)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	return string(body)
 }
 
 func (p *pathPlayer) request(ctx context.Context, path client.Path) error {

@@ -2,6 +2,7 @@ package paths
 
 import (
 	"encoding/binary"
+	"fmt"
 	"net/netip"
 	"slices"
 
@@ -100,18 +101,16 @@ func (a *addresses) placesOf(s *subscribers.Subscriber) []place {
 	return places
 }
 
-// appendKey adds what tells these home networks from others. One that is alone in a stretch, and leaves
-// some of it over, is as good as any other there.
+// appendKey adds what tells these home networks from others. While each is alone in a stretch, and leaves
+// some of it over, only the stretches matter.
 func (a *addresses) appendKey(key []byte, homes []subscribers.Network) []byte {
-	previous := none
+	short, previous := append(key, '~'), none
 	for _, home := range homes {
 		stretch, end := a.stretchOf(home.Addr()), beyond(home)
 		if stretch <= previous || !end.IsValid() || a.stretchOf(end) != stretch {
-			key = append(home.AppendTo(append(key, '=')), 0)
-		} else {
-			key = binary.AppendUvarint(append(key, '~'), uint64(stretch))
+			return fmt.Append(append(key, '='), homes)
 		}
-		previous = max(previous, stretch)
+		short, previous = binary.AppendUvarint(short, uint64(stretch)), stretch
 	}
-	return key
+	return short
 }

@@ -64,6 +64,21 @@ func TestWhy(t *testing.T) {
 	}
 }
 
+func TestHomesThatAlmostFillAStretchAreToldApart(t *testing.T) {
+	paths := List(load(t, `version: 1
+mvpd: {id: M}
+channels: {A: {}}
+subscribers:
+  - {id: all, channels: A, home_networks: [0.0.0.0/2, 64.0.0.0/2]}
+  - {id: most, channels: A, home_networks: [0.0.0.0/3, 64.0.0.0/2]}
+rules: [{when: {ip: [128.0.0.0/1, "::/0"]}, then: {decision: Deny}}]
+`))
+	got := paths[slices.IndexFunc(paths, func(p client.Path) bool { return p.ID == "reason:left-home" })]
+	if got.Subscriber != "most" || !got.IP.Is4() {
+		t.Errorf("got %q from %s (%s)", got.Subscriber, got.IP, got.Why)
+	}
+}
+
 func TestASearchCutShortClaimsNothing(t *testing.T) {
 	scenario := load(t, crowd(200, 20, 20))
 	truth := List(scenario)
