@@ -1,0 +1,54 @@
+package samlidp
+
+import (
+	"errors"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/crewjam/saml"
+)
+
+const sampleRequest = `<AuthnRequest xmlns="urn:oasis:names:tc:SAML:2.0:protocol" ID="_1" Version="2.0" IssueInstant="2030-01-01T00:00:00Z" IsPassive="true">` +
+	`<Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">sp</Issuer><Scoping><IDPList><IDPEntry ProviderID="a"/></IDPList></Scoping></AuthnRequest>`
+
+func bomb() string { return deflate([]byte(strings.Repeat(" ", 64<<20))) }
+
+func TestBombIsNotInflated(t *testing.T) {
+	parameter := bomb()
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := decode(parameter, "AuthnRequest")
+	runtime.ReadMemStats(&after)
+	if allocated := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, errTooLarge) || allocated > 4<<20 {
+		t.Errorf("got %v after allocating %d bytes", err, allocated)
+	}
+}
+
+func BenchmarkRefuseBomb(b *testing.B) {
+	parameter := bomb()
+	for b.Loop() {
+		if _, err := decode(parameter, "AuthnRequest"); !errors.Is(err, errTooLarge) {
+			b.Fatal(err)
+		}
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	f.Add(sampleRequest)
+	f.Add(deflate([]byte(sampleRequest)))
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, parameter := range []string{text, deflate([]byte(text))} {
+			root, err := decode(parameter, "AuthnRequest")
+			if err != nil {
+				continue
+			}
+			if issuer, err := issuerOf(root); (issuer == "") != (err != nil) {
+				t.Errorf("issuer %q with error %v", issuer, err)
+			}
+			if message, err := unmarshal[saml.AuthnRequest](root); (message == nil) != (err != nil) {
+				t.Errorf("message %v with error %v", message, err)
+			}
+		}
+	})
+}
