@@ -6,6 +6,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
 )
 
 func TestPathsThatAServiceProviderMustSign(t *testing.T) {
@@ -29,7 +30,7 @@ login: {service_providers: [{entity_id: "urn:example:sp", acs_urls: "https://sp.
 		if err := (samlmsg.Sealer{Keys: store}).Sign(query); err != nil {
 			t.Fatal(err)
 		}
-		path.Request = string(samlmsg.Marshal(envelope))
+		path.Request = string(xacml.AppendEnvelope(nil, samlmsg.Marshal(query)))
 		p.take(path)
 	}
 	if got := p.coverage(); got.Percent != 100 {
