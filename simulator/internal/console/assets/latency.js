@@ -19,7 +19,7 @@ function summary(name, entries) {
 
 export function latencyPage(page) {
   const problem = problemLine();
-  const content = h("div", { class: "stack" });
+  const content = h("div", { class: "stack" }, h("p", { class: "muted" }, "Reading the journal…"));
   const panel = withPanel(content);
   const form = filters(page.signal, start, endpointFilter(page.parameters.endpoint), scopeFilter(page));
   const open = (entry) => panel.show(entryTitle(entry), entryDetail(entry, open));
@@ -38,7 +38,7 @@ export function latencyPage(page) {
     const done = feed.entries.filter((entry) => !entry.pending);
     if (done.length === 0) return fill(content, empty("Nothing to plot yet", "Each request appears here once it is answered."));
     const endpoints = [...new Set(done.map((entry) => entry.endpoint))].sort();
-    fill(content, h("div", { class: "sheet" }, plot(done, width - 2, open)), plotLegend(),
+    fill(content, h("div", { class: "sheet" }, plot(done, Math.max(width, 280) - 2, open)), plotLegend(),
       h("div", { class: "sheet" }, table(["Endpoint", ...["Count", "p50", "p90", "p99", "Max"].map((label) => [label, "number"])], h("tbody", {},
         endpoints.map((name) => summary(name, done.filter((entry) => entry.endpoint === name))),
         endpoints.length > 1 && summary("All", done)))));
