@@ -103,13 +103,12 @@ func mustSucceed(t testing.TB, err error) {
 	}
 }
 
-func expectProblem(t testing.TB, err error, status int, detail string) *client.Problem {
+func expectProblem(t testing.TB, err error, status int, detail string) {
 	t.Helper()
 	problem, ok := errors.AsType[*client.Problem](err)
-	if !ok || problem.Status != status || !strings.Contains(problem.Detail, detail) {
+	if !ok || problem.Status != status || !strings.Contains(problem.Error(), detail) {
 		t.Fatalf("got %v, want a problem %d with %q", err, status, detail)
 	}
-	return problem
 }
 
 func pollUntil(t testing.TB, what string, holds func() bool) {

@@ -72,7 +72,10 @@ func TestNothingOutlivesTheTest(t *testing.T) {
 	}
 	permitted := make(chan bool)
 	go func() { permitted <- mayWatchNews(sim.URL, "alice") }()
-	for range entries {
+	for _, err := range entries {
+		if err != nil {
+			t.Error(err)
+		}
 		break
 	}
 	inner.end()

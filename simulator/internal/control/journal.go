@@ -26,13 +26,13 @@ func GetJournal(c *Call) error {
 	fmt.Fprintf(out, `{"dropped":%d,"entries":[`, dropped)
 	for i, entry := range entries {
 		if i > 0 {
-			out.WriteByte(',')
+			fmt.Fprint(out, ",")
 		}
 		if encoder.Encode(entry) != nil {
-			break
+			panic(http.ErrAbortHandler) // closing the list would pass it off as whole
 		}
 	}
-	out.WriteString("]}\n")
+	fmt.Fprint(out, "]}\n")
 	out.Flush()
 	return nil
 }
