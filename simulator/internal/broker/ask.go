@@ -43,7 +43,7 @@ func (c *Call) ask(own *profile, items ...*item) []ruling {
 		q.Resources = append(q.Resources, xacml.Asked{ID: convert(it, c.provider.settings().ResourceFormat)})
 	}
 	results, err := c.putQuery(&q, own)
-	rulings := make([]ruling, len(items))
+	rulings, whole := make([]ruling, len(items)), len(results) == len(items)
 	for i, asked := range q.Resources {
 		if err != nil {
 			rulings[i].failure = failureOf(err)
@@ -53,7 +53,7 @@ func (c *Call) ask(own *profile, items ...*item) []ruling {
 		// Results with no ResourceId can only go by their order, and then none may be missing.
 		found := slices.IndexFunc(results, func(r ruling) bool {
 			id := strings.TrimSpace(r.ResourceID)
-			return id == "" && len(results) == len(items)-i || id != "" && (strings.EqualFold(id, strings.TrimSpace(name)) || id == strings.TrimSpace(asked.ID))
+			return id == "" && whole || id != "" && (strings.EqualFold(id, strings.TrimSpace(name)) || id == strings.TrimSpace(asked.ID))
 		})
 		if found < 0 {
 			rulings[i].failure = fail(networkError, "The MVPD's answer has no result for this resource.")

@@ -53,7 +53,7 @@ func (c *Call) describe(f *failure) *errorBody {
 		c.Entry.Error, c.Entry.Note = f.code, cmp.Or(f.details, kind.message)
 	}
 	return &errorBody{
-		Action: kind.action, Status: kind.status, Code: f.code, Message: kind.message, Details: f.details,
+		Action: cmp.Or(kind.action, register), Status: kind.status, Code: f.code, Message: kind.message, Details: f.details,
 		HelpURL: c.Site.BrowserURL(c.Request) + HelpPath + string(f.code), Trace: c.Entry.Trace,
 	}
 }
@@ -63,7 +63,7 @@ func (c *Call) refuse(f *failure) {
 	switch {
 	case c.inBrowser:
 		c.page(body.Status, body.Message, body.Details, "Code: "+string(body.Code), "Trace: "+string(body.Trace))
-	case body.Action == "":
+	case kindOf(f.code).action == "" && (c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken):
 		_ = answer(c, body.Status, clientErrorBody{body.Code, c.Entry.Note}) // text always encodes
 	default:
 		_ = answer(c, body.Status, body) // text always encodes

@@ -95,6 +95,7 @@ func (c *Call) requestUserInfo(accessToken string) (Identity, error) {
 	if json.Unmarshal(reply.body, &claims) != nil || reply.status != http.StatusOK || len(claims["userID"]) == 0 {
 		return Identity{}, fail(networkError, "The MVPD's user-profile endpoint answered with HTTP status %d and no userID.", reply.status)
 	}
+	delete(claims, "sub") // the userID again
 	identity := Identity{NameID: claims["userID"][0], Attributes: map[string][]string{}}
 	for name, values := range claims {
 		identity.Attributes[name] = values
