@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -53,7 +52,8 @@ type app struct {
 
 // sandboxes share a signing key, which takes long to make.
 func sandboxes(t *testing.T) func(t *testing.T, scenario string) *app {
-	root := simtest.StartWith(t, simulator.Config{})
+	root := simtest.Start(t)
+	must(root.Client.Certificate(t.Context()))(t) // or making the key would count against the broker's timeout
 	return func(t *testing.T, scenario string) *app {
 		t.Helper()
 		return newApp(t, must(root.Client.CreateSandbox(t.Context(), rand.Text(), []byte(scenario)))(t))

@@ -1,6 +1,8 @@
 package broker_test
 
 import (
+	"crypto/x509"
+	"encoding/pem"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -13,6 +15,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -125,6 +128,12 @@ func TestAnOutsidePDPDecidesAndMayGoAway(t *testing.T) {
 		seen := must(outside.Client.Journal(t.Context(), client.Filter{}))(t).Entries
 		same(t, "bob goes by his listed token", strings.Contains(seen[0].Request, "bobs-token"), true)
 		same(t, "alice goes by her id", strings.Contains(seen[1].Request, "alice"), true)
+		if protocol == "soap" {
+			_, body, _ := strings.Cut(seen[0].Request, "\r\n\r\n")
+			block, _ := pem.Decode(must(a.control.Certificate(t.Context()))(t))
+			query := samlmsg.Find(must(samlmsg.Parse([]byte(body)))(t), samlmsg.XACMLProtocolNamespace, "XACMLAuthzDecisionQuery")
+			must(samlmsg.Verify(query, must(x509.ParseCertificates(block.Bytes))(t)))(t)
+		}
 	}
 
 	const permit = `<Response xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os"><Result><Decision>Permit</Decision></Result></Response>`
