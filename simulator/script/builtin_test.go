@@ -6,6 +6,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestBuiltinScriptsHold(t *testing.T) {
@@ -21,5 +22,18 @@ func TestBuiltinScriptsHold(t *testing.T) {
 			}
 			mustPass(t, script.Player{}, scenario)
 		})
+	}
+}
+
+// A presenter rehearses on the simulator that the room will see.
+func TestDemosHoldTwiceOnOneRunningSimulator(t *testing.T) {
+	t.Parallel()
+	player := script.Player{URL: simtest.Start(t).URL}
+	for _, name := range []string{"demo-reauthz", "demo-upgrade", "demo-reauthz", "demo-upgrade"} {
+		scenario, err := scenarios.Loader{}.Load(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		mustPass(t, player, scenario)
 	}
 }
