@@ -28,6 +28,7 @@ login:
 script:
   - say: At home, alice is logged in with no form.
     login: {subscriber: alice, ip: 192.0.2.10}
+    expect: {login: home-based}
   - authorize: {subscriber: alice, resource: [NewsNow, LocalOne], ip: 192.0.2.10}
     expect: {decision: [Permit, Permit]}
   - say: Any of her home networks will do.
@@ -42,10 +43,16 @@ script:
     expect: {decision: Deny, reason: login-ended}
   - say: Away from home she signs in with her password.
     login: {subscriber: alice, ip: 203.0.113.9}
+    expect: {login: password}
   - say: That login works anywhere, but not for an in-home channel.
     authorize: {subscriber: alice, resource: [NewsNow, LocalOne], ip: 203.0.113.9}
     expect: {reason: [entitled, in-home-only]}
-  - say: And it lasts for weeks.
+  - say: Through a broker too, the address alone tells who is at home.
+    login: {via: broker, device: tablet, ip: 192.0.2.10}
+    expect: {login: home-based}
+  - authorize: {via: broker, device: tablet, resource: NewsNow, ip: 203.0.113.9}
+    expect: {error: authorization_denied_by_hba_policies}
+  - say: Her login with a password lasts for weeks.
     advance: 29d
   - authorize: {subscriber: alice, resource: [NewsNow, LocalOne], ip: 192.0.2.10}
     expect: {decision: [Permit, Permit]}

@@ -59,6 +59,9 @@ script:
   - say: Only the channel counts, so a TV-MA show passes a TV-14 limit. The app must enforce that itself.
     authorize: {subscriber: carol, resource: night-shift, rating: TV-MA}
     expect: {decision: Permit}
+  - say: A suspended account gets no further than the login page.
+    login: {subscriber: dave, via: broker}
+    expect: {login: refused}
   - say: A login ends after a week.
     advance: 7d
   - authorize: {subscriber: alice, resource: NewsNow}
