@@ -104,13 +104,14 @@ func (a *addresses) placesOf(s *subscribers.Subscriber) []place {
 // appendKey adds what tells these home networks from others. While each is alone in a stretch, and leaves
 // some of it over, only the stretches matter.
 func (a *addresses) appendKey(key []byte, homes []subscribers.Network) []byte {
-	short, previous := append(key, '~'), none
+	start, previous := len(key), none
+	key = append(key, '~')
 	for _, home := range homes {
 		stretch, end := a.stretchOf(home.Addr()), beyond(home)
 		if stretch <= previous || !end.IsValid() || a.stretchOf(end) != stretch {
-			return fmt.Append(append(key, '='), homes)
+			return fmt.Append(append(key[:start], '='), homes)
 		}
-		short, previous = binary.AppendUvarint(short, uint64(stretch)), stretch
+		key, previous = binary.AppendUvarint(key, uint64(stretch)), stretch
 	}
-	return short
+	return key
 }
