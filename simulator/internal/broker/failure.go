@@ -84,7 +84,7 @@ func page(title string, paragraphs ...string) []byte {
 	return append(text, "</html>\n"...)
 }
 
-// HelpPath, followed by a code, is an error's helpUrl.
+// HelpPath is where an error's helpUrl starts. The code follows.
 const HelpPath = "/broker/errors/"
 
 // Help serves the page of an error code.

@@ -78,9 +78,7 @@ func TestClosingEndsACallThatWaitsOnTheMVPD(t *testing.T) {
 	a := newApp(t, client.New(server.URL)).login("bob")
 	entries := must(a.control.Follow(t.Context(), client.Filter{Endpoint: scenarios.EndpointAuthz}))(t)
 	go func() {
-		for range entries {
-			break
-		}
+		entries(func(client.Entry, error) bool { return false }) // waits for the first
 		sim.Close()
 	}()
 	a.authorize("News", "network_received_error")

@@ -14,7 +14,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
-// LogoPath, followed by an MVPD's id and .png, is its logoUrl.
+// LogoPath is where a logoUrl starts. The MVPD's id and .png follow.
 const LogoPath = "/broker/logos/"
 
 // Logo draws an MVPD's name on a colour of its own. It is a PNG, since TV and phone apps cannot show SVG.
