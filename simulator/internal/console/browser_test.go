@@ -25,7 +25,7 @@ const (
 	markedFault      = "<blink>slow/a</blink>"
 )
 
-func TestInABrowser(t *testing.T) {
+func TestPages(t *testing.T) {
 	b := openTab(t)
 	b.run("journal", testJournal)
 	b.run("journal under load", testJournalUnderLoad)
@@ -36,6 +36,10 @@ func TestInABrowser(t *testing.T) {
 	b.run("latency", testLatency)
 	b.run("coverage", testCoverage)
 	b.run("viewer", testViewer)
+}
+
+func TestFrame(t *testing.T) {
+	b := openTab(t)
 	b.run("pickers", testPickers)
 	b.run("admin token behind a prefix on a phone", testAdminToken)
 	b.run("lost connection", testLostConnection)

@@ -94,8 +94,8 @@ func testJournalUnderLoad(b tab) {
 	}
 
 	b.click("button", "Pause")
-	b.sees(".status", "Paused")
 	ask(b, base, "carol", "Cinema")
+	b.sees(".status", "Paused: more has come")
 	b.sees(".journal tbody tr:first-child", "bob")
 	b.click("button", "Resume")
 	b.sees(".journal tbody tr:first-child", "carol")

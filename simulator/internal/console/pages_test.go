@@ -19,7 +19,7 @@ func testGrid(b tab) {
 	b.sees(".grid thead", markedChannel)
 	b.sees(".grid tr", markedSubscriber+"✓✓$")
 	b.sees(".grid tr", "kid✓P$")
-	b.click(".cell", "R")
+	b.click(".grid .cell", "R")
 	b.sees(".panel", "sub-1 asks for News", "<blink>rule</blink>", "<img src=y>")
 	b.madeNoMarkup()
 	b.press(kb.Escape + kb.ArrowUp + kb.ArrowRight + kb.Enter)
@@ -134,7 +134,7 @@ func testFaults(b tab) {
 	}
 	b.click("button", "Outage")
 	b.sees(".switches li", "status: 503")
-	expect("outage")
+	expect("preset-outage")
 
 	b.provokes("status of 422")
 	b.enter("textarea", "fail: rest")
@@ -143,7 +143,7 @@ func testFaults(b tab) {
 	b.enter("textarea", "name: mine\nfail: reset")
 	b.click("form button", "Add")
 	b.sees(".switches li", "mine", "reset")
-	expect("outage mine")
+	expect("preset-outage mine")
 }
 
 func testClock(b tab) {
@@ -172,7 +172,7 @@ func testClock(b tab) {
 func testCoverage(b tab) {
 	sim := simtest.Start(b, markedScenario)
 	b.visit(sim.URL + "/#/coverage")
-	b.sees("#percent", "0%")
+	b.sees(".card", "0%0 of ")
 	b.click(".paths tr", "Unreachable")
 	b.sees(".panel .notice")
 	b.click(".paths tr", "Missed", "rule:<blink>rule</blink>")
@@ -193,7 +193,7 @@ func signIn(b tab, username string) {
 	b.enter("#username", username)
 	b.enter("#password", "password")
 	b.press(kb.Enter)
-	b.sees("#account", "Signed in as")
+	b.sees("#account", "Signed in as ")
 }
 
 func testViewer(b tab) {
@@ -201,6 +201,7 @@ func testViewer(b tab) {
 	b.visit(sim.URL + "/#/viewer")
 	b.sees(".tile", "News", "Locked", "Sign in first")
 	signIn(b, "kid")
+	b.sees("#account", "Signed in as kid")
 	b.sees(".tile", "News", "Unlocked")
 	b.sees(".tile", "Cinema", "Locked", "Your subscription does not include this.")
 	b.click(".tile", markedChannel, "Locked")

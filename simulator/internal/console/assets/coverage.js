@@ -51,7 +51,7 @@ export function coveragePage({ mvpd, signal }) {
 
   function draw({ mvpds: [{ percent, taken, reachable, paths }] }) {
     fill(content,
-      card("", h("p", { class: "row" }, h("span", { class: "figure", id: "percent" }, `${percent}%`), `${count(taken)} of ${count(reachable)} reachable paths taken`),
+      card("", h("p", { class: "row" }, h("span", { class: "figure" }, `${percent}%`), `${count(taken)} of ${count(reachable)} reachable paths taken`),
         h("progress", { max: 100, value: percent, "aria-label": "Coverage" })),
       h("div", { class: "sheet" }, table(["State", "Path", ["What it is", "wide"], ["Count", "number"]],
         h("tbody", {}, paths.toSorted((a, b) => standing(a).order - standing(b).order).map(row)), { class: "paths" })));

@@ -28,6 +28,6 @@ export function command(text) {
       fill(said, document.execCommand("copy") ? "Copied." : "Selected: copy it with the keyboard.");
     }
   }
-  const element = h("div", { class: "stack tight" }, shown, h("div", { class: "row" }, button("Copy as curl", copy), said));
+  const element = h("div", { class: "stack tight" }, h("div", { class: "row" }, button("Copy as curl", copy), said), shown);
   return { element, set: (next) => [fill(shown, next), fill(said)] };
 }

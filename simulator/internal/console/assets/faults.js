@@ -7,15 +7,16 @@ import { fill, h } from "./dom.js";
 import { poll, unlessLost } from "./poll.js";
 import { memory } from "./site.js";
 
+// The prefix keeps a preset from being taken for a fault of the scenario.
 const presets = [
-  ["Slow: 2 s", { name: "slow", latency: "2s" }],
-  ["Long tail", { name: "long-tail", latency: { median: "80ms", p99: "900ms" } }],
-  ["Outage: 503", { name: "outage", fail: { kind: "http", status: 503 } }],
-  ["Flaky: 1 in 5", { name: "flaky", every: 5, fail: { kind: "http", status: 500 } }],
-  ["Reset connections", { name: "resets", fail: "reset" }],
-  ["Hang", { name: "hangs", fail: "hang" }],
-  ["Malformed XML", { name: "malformed", fail: "malformed-xml" }],
-  ["Indeterminate", { name: "indeterminate", fail: "indeterminate" }],
+  ["Slow: 2 s", { name: "preset-slow", latency: "2s" }],
+  ["Long tail", { name: "preset-long-tail", latency: { median: "80ms", p99: "900ms" } }],
+  ["Outage: 503", { name: "preset-outage", fail: { kind: "http", status: 503 } }],
+  ["Flaky: 1 in 5", { name: "preset-flaky", every: 5, fail: { kind: "http", status: 500 } }],
+  ["Reset connections", { name: "preset-resets", fail: "reset" }],
+  ["Hang", { name: "preset-hangs", fail: "hang" }],
+  ["Malformed XML", { name: "preset-malformed", fail: "malformed-xml" }],
+  ["Indeterminate", { name: "preset-indeterminate", fail: "indeterminate" }],
 ];
 
 // flow writes a value as YAML's flow style does, less the quotes.
@@ -35,7 +36,7 @@ export function faultsPage({ mvpd, signal }) {
   const switches = memory(`faults of ${mvpd}`);
   const known = () => switches.get() ?? [];
   const list = h("div", { id: "switches" });
-  const text = h("textarea", { name: "fault", rows: 4, required: true, spellcheck: "false", placeholder: "name: recovers\nfirst: 2\nfail: {kind: http, status: 503, retry_after: 2s}" });
+  const text = h("textarea", { name: "preset-fault", rows: 4, required: true, spellcheck: "false", placeholder: "name: recovers\nfirst: 2\nfail: {kind: http, status: 503, retry_after: 2s}" });
   let queue = Promise.resolve();
 
   // Loads and changes take turns, so that a load never takes a fault that was just switched off for one that is gone.

@@ -31,7 +31,7 @@ export function gridPage({ mvpd, parameters, signal, link, remember }) {
     field("Subscribers", input("search", parameters.search, { type: "search", placeholder: "Id or name" })),
     field("Resources", input("resource_search", parameters.resource_search, { type: "search", placeholder: "Id or alias" })),
     field("Columns", select("kind", [["channel", "Channels"], ["network", "Networks"], ["content", "Content"], ["all", "Everything"]], parameters.kind)),
-    field("Viewer's address", input("ip", parameters.ip, { placeholder: "192.0.2.4" })),
+    field("Viewer's address", input("ip", parameters.ip, { placeholder: "e.g. 192.0.2.4" })),
     field("Requestor", input("requestor", parameters.requestor, { placeholder: "None" })));
 
   function turn(to) {
@@ -87,13 +87,13 @@ export function gridPage({ mvpd, parameters, signal, link, remember }) {
     const nothing = rows.subscribers.length === 0 ? "subscriber" : columns.resources.length === 0 && "resource";
     fill(sheet,
       h("div", { class: "row spread" }, pager("subscribers", rows, (offset) => turn({ offset })), pager("resources", columns, (to) => turn({ resource_offset: to }))),
+      h("ul", { class: "legend" }, [...looks.keys()].sort().map((label) => looks.get(label)).map(({ tone, mark, label }) => h("li", {}, h("span", { class: `cell ${tone}` }, mark), label))),
       nothing ? empty(`No ${nothing} to show`, "The scenario has none that matches the search.") : h("div", { class: "sheet" },
         h("table", { class: "grid", role: "grid", "aria-label": "Decisions", onkeydown, onfocusin },
           h("thead", {}, h("tr", {}, h("td"), columns.resources.map(({ id }) => h("th", { scope: "col", title: id }, h("span", {}, id))))),
           h("tbody", {}, rows.subscribers.map((subscriber, row) => h("tr", {},
             h("th", { scope: "row", title: subscriber.id }, subscriber.id),
-            columns.resources.map((resource, column) => cell(subscriber, resource, cells[row][column], row, column))))))),
-      h("ul", { class: "legend" }, [...looks.keys()].sort().map((label) => looks.get(label)).map(({ tone, mark, label }) => h("li", {}, h("span", { class: `cell ${tone}` }, mark), label))));
+            columns.resources.map((resource, column) => cell(subscriber, resource, cells[row][column], row, column))))))));
   }
 
   const refresh = poll(signal, load, draw, unlessLost(problem.show));

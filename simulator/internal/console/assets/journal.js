@@ -15,6 +15,10 @@ export const endpointFilter = (chosen) => field("Endpoint", select("endpoint", [
 
 export const scopeFilter = ({ several, mvpd, parameters }) => several && field("MVPD", select("only", [["", "Any"], mvpd], parameters.only));
 
+function why({ results = [], error, failure, note }) {
+  return clip([...new Set(results.map((result) => result.reason))].filter(Boolean).join(", ") || error || failure || note);
+}
+
 export function journalPage(page) {
   const { parameters, signal } = page;
   const problem = problemLine();
@@ -35,9 +39,11 @@ export function journalPage(page) {
     field("Decision", select("decision", [["", "Any"], ...Object.keys(decisions)], parameters.decision)),
     text("Reason", "reason"), text("Obligation", "obligation"), text("Fault", "fault"), endpointFilter(parameters.endpoint), scopeFilter(page));
   let rows = new Map();
-  let following, latest, chosen, paused = false;
+  let following, latest, chosen, newestShown = 0, paused = false;
 
   function start() {
+    paused = false;
+    fill(pause, "Pause");
     const { only, ...filter } = values(form);
     page.remember({ only, ...filter });
     following?.abort();
@@ -54,9 +60,12 @@ export function journalPage(page) {
   function draw(feed) {
     latest = feed;
     const state = paused ? "paused" : feed.state;
-    if (status.dataset.state !== state) fill(status, { live: "Live", busy: "Busy: sampling", stopped: "Not connected", paused: "Paused" }[state]);
+    const behind = feed.entries.at(-1)?.id > newestShown;
+    const label = { live: "Live", busy: "Busy: sampling", stopped: "Not connected", paused: behind ? "Paused: more has come" : "Paused" }[state];
+    if (status.textContent !== label) fill(status, label);
     status.dataset.state = state;
     if (paused) return;
+    newestShown = feed.entries.at(-1)?.id ?? 0;
     drawRows(feed.entries);
     const ended = chosen?.pending && feed.entries.find((entry) => entry.id === chosen.id && !entry.pending);
     if (ended) panel.update(entryTitle(ended), entryDetail((chosen = ended), choose));
@@ -94,7 +103,7 @@ export function journalPage(page) {
       h("td", { class: "who" }, clip(entry.subscriber)),
       h("td", { class: "what" }, entry.resource ? clip(entry.resource) : h("span", { class: "muted" }, clip(entry.path)), others > 0 && h("span", { class: "muted" }, ` +${others}`)),
       h("td", { class: "outcome" }, entryBadge(entry)),
-      h("td", { class: "why" }, clip(entry.error ?? entry.reason ?? entry.failure ?? entry.note),
+      h("td", { class: "why" }, entry.endpoint !== "authz" && h("span", { class: "via" }, `${entry.endpoint} `), why(entry),
         entry.cached && h("span", { class: "tag" }, "cached"),
         entry.fault && h("span", { class: "tag" }, `fault: ${clip(entry.fault)}`),
         entry.departures && h("span", { class: "tag" }, "departs")),
@@ -105,7 +114,6 @@ export function journalPage(page) {
     await control("/journal", { method: "DELETE" });
     if (signal.aborted) return;
     panel.close();
-    if (paused) pause.click();
     start();
   });
 

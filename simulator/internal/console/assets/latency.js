@@ -41,7 +41,7 @@ export function latencyPage(page) {
     fill(content, h("div", { class: "sheet" }, plot(done, Math.max(width, 280) - 2, open)), plotLegend(),
       h("div", { class: "sheet" }, table(["Endpoint", ...["Count", "p50", "p90", "p99", "Max"].map((label) => [label, "number"])], h("tbody", {},
         endpoints.map((name) => summary(name, done.filter((entry) => entry.endpoint === name))),
-        endpoints.length > 1 && summary("All", done)))));
+        endpoints.length > 1 && summary("All", done)), { class: "percentiles" })));
   }
 
   const resized = new ResizeObserver(() => requestAnimationFrame(() => latest && content.clientWidth !== width && draw(latest)));

@@ -16,7 +16,7 @@ const pages = [
   { name: "journal", title: "Journal", open: journalPage, standsAlone: true },
   { name: "grid", title: "Grid", open: gridPage },
   { name: "try", title: "Try", open: tryPage },
-  { name: "faults", title: "Faults & clock", open: faultsPage },
+  { name: "faults", title: "Faults", open: faultsPage },
   { name: "latency", title: "Latency", open: latencyPage, standsAlone: true },
   { name: "coverage", title: "Coverage", open: coveragePage },
   { name: "viewer", title: "Viewer", open: viewerPage },
@@ -42,7 +42,6 @@ function show() {
   document.title = [page.title, sandbox, "mvpdsim"].filter(Boolean).join(" · ");
   fill(nav, pages.map(({ name, title }) => h("a", { href: link(name), "aria-current": name === page.name && "page", "data-key": name }, title)));
   fill(mvpdPicker, options(mvpds, mvpd)).parentElement.hidden = !mvpd;
-  view.dataset.page = page.name;
   if (!mvpd && !page.standsAlone) {
     fill(view, empty("No scenario is loaded", "Send one with ", h("code", {}, "PUT /_sim/mvpds/{id}"), "."));
     return;
@@ -64,7 +63,7 @@ poll(forever, async (signal) => (await control("/mvpds", { signal })).mvpds.map(
 
 poll(forever, async (signal) => (await control("/sandboxes", { signal, from: root })).sandboxes.map(({ name }) => name), (names) => {
   const all = [...new Set([...names, sandbox])].filter(Boolean);
-  fill(sandboxPicker, options([["", "None (the root)"], ...all], sandbox)).parentElement.hidden = all.length === 0;
+  fill(sandboxPicker, options([["", "No sandbox"], ...all], sandbox)).parentElement.hidden = all.length === 0;
 }, () => {}); // whatever breaks this call breaks the one above too, which reports it
 
 mvpdPicker.addEventListener("change", () => (location.hash = `#/${place().page.name}${query({ mvpd: mvpdPicker.value })}`));

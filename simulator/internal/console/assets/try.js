@@ -17,8 +17,8 @@ export function tryPage({ mvpd, parameters, signal, remember }) {
     h("div", { class: "fields" },
       field("Subscriber", suggesting("subscriber", "subscribers")),
       field("Resource: an id or MRSS", suggesting("resource", "resources")),
-      field("Rating", input("rating", parameters.rating, { placeholder: "None, or such as TV-14" })),
-      field("Viewer's address", input("ip", parameters.ip, { placeholder: "None, or such as 192.0.2.4" })),
+      field("Rating", input("rating", parameters.rating, { placeholder: "e.g. TV-14" })),
+      field("Viewer's address", input("ip", parameters.ip, { placeholder: "e.g. 192.0.2.4" })),
       field("Requestor", input("requestor", parameters.requestor, { placeholder: "None" })),
       field("Form", select("via", [["xacml", "Bare XACML"], ["soap", "SAML query in SOAP"], ["rest", "REST"]], parameters.via))),
     lists,
@@ -80,5 +80,5 @@ export function tryPage({ mvpd, parameters, signal, remember }) {
   signal.addEventListener("abort", () => sending?.abort());
   changed();
   return [heading("Try a request", "Ask the MVPD as a broker would."), problem.element,
-    h("div", { class: "columns" }, card("Request", form, asCurl.element), card("Answer", answer))];
+    h("div", { class: "columns asking" }, card("Request", form), card("Answer", answer), card("From a terminal", asCurl.element))];
 }

@@ -50,7 +50,7 @@ export function viewerPage({ mvpd, parameters, signal, remember }) {
     const form = h("form", { class: "toolbar", onchange, onsubmit: (event) => event.preventDefault() },
       field("TV provider", select("provider", providers.map(({ id, displayName }) => [id, displayName]), provider.id, { "data-key": "provider" })),
       field("Viewer's address", input("address", choice.address, { placeholder: "This browser's", "data-key": "address" })));
-    const who = profile && { regular: `Signed in as ${profile.attributes?.userID?.value}`, temporary: "On a temporary pass", degraded: "Let in without a login" }[profile.type];
+    const who = profile && { regular: `Signed in as ${(profile.attributes?.upstreamUserID ?? profile.attributes?.userID)?.value}`, temporary: "On a temporary pass", degraded: "Let in without a login" }[profile.type];
     return card("", h("div", { class: "row spread" },
       h("div", { class: "stack tight" }, h("h3", {}, who ?? "Sign in to watch"), h("div", {}, profile
         ? profile.type === "regular" && button("Sign out", act("signOut"))
