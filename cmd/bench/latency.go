@@ -1,0 +1,115 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+)
+
+const injected = 200 * time.Millisecond
+
+func (b *bench) latency() error {
+	const median, p99 = injected, time.Second
+	fixed, err1 := b.writeScenario("fixed", small, generated, fmt.Sprintf("faults: {latency: %s}\n", injected))
+	spread, err2 := b.writeScenario("spread", small, generated, fmt.Sprintf("faults: {latency: {median: %s, p99: %s}}\n", median, p99))
+	if err := errors.Join(err1, err2); err != nil {
+		return err
+	}
+	for _, c := range []struct {
+		name              string
+		launch            func() (*server, error)
+		p99               time.Duration
+		forMedian, forP99 target
+	}{
+		{"canned, sleeping 200 ms", func() (*server, error) { return b.serveCanned(injected) }, injected, target{}, target{}},
+		{"200 ms injected", b.serving(fixed), injected, within(2), within(10)},
+		{"log-normal, 200 ms and 1 s", b.serving(spread), p99, within(10), within(10)},
+	} {
+		s, err := c.launch()
+		if err != nil {
+			return err
+		}
+		took, waiting, err := b.waves(s)
+		if s.stop(); err != nil {
+			return err
+		}
+		basis := fmt.Sprintf("%d requests, up to %d waiting at once", len(took), waiting)
+		b.report(c.name+": median ÷ asked", float64(quantile(took, 0.5))/float64(median), c.forMedian, basis)
+		b.report(c.name+": p99 ÷ asked", float64(quantile(took, 0.99))/float64(c.p99), c.forP99, "")
+	}
+	return nil
+}
+
+// caller is one connection, and the times of its latest request.
+type caller struct {
+	conn       net.Conn
+	answers    *bufio.Reader
+	sent, done time.Time
+	err        error
+}
+
+// waves times requests on 5,000 open connections. Each wave sends one on each, evenly over nine tenths of
+// the delay, so that all wait at once. The first wave warms up, and does not count.
+func (b *bench) waves(s *server) (took []time.Duration, mostWaiting int, err error) {
+	callers := make([]caller, 5000/b.shrink)
+	for i := range callers {
+		conn, err := net.Dial("tcp", s.address)
+		if err != nil {
+			return nil, 0, fmt.Errorf("connection %d (is ulimit -n high enough?): %w", i+1, err)
+		}
+		defer conn.Close()
+		callers[i] = caller{conn: conn, answers: bufio.NewReaderSize(conn, 2048)}
+	}
+	var messages [][]byte
+	for _, body := range small.requests() {
+		messages = append(messages, fmt.Appendf(nil, "POST /xacml HTTP/1.1\r\nHost: %s\r\nContent-Length: %d\r\n\r\n%s", s.address, len(body), body))
+	}
+	for wave := range 1 + 2*b.rounds {
+		var answered sync.WaitGroup
+		for i := range callers {
+			answered.Go(callers[i].await)
+		}
+		time.Sleep(injected / 2)
+		begin := time.Now()
+		for i := range callers {
+			time.Sleep(time.Until(begin.Add(injected * 9 / 10 * time.Duration(i) / time.Duration(len(callers)))))
+			callers[i].sent = time.Now()
+			_, _ = callers[i].conn.Write(messages[i%len(messages)]) // a failure shows when the answer is read
+		}
+		answered.Wait()
+		waiting, lastSent := 0, callers[len(callers)-1].sent
+		for _, c := range callers {
+			if c.err != nil {
+				return nil, 0, c.err
+			}
+			if wave > 0 {
+				took = append(took, c.done.Sub(c.sent))
+			}
+			if c.done.After(lastSent) {
+				waiting++
+			}
+		}
+		mostWaiting = max(mostWaiting, waiting)
+	}
+	return took, mostWaiting, nil
+}
+
+func (c *caller) await() {
+	_ = c.conn.SetReadDeadline(time.Now().Add(time.Minute))
+	_, c.err = c.answers.Peek(1)
+	if c.done = time.Now(); c.err != nil {
+		return
+	}
+	var response *http.Response
+	if response, c.err = http.ReadResponse(c.answers, nil); c.err != nil {
+		return
+	}
+	if _, c.err = io.Copy(io.Discard, response.Body); response.StatusCode != http.StatusOK {
+		c.err = errors.New("the answer was " + response.Status)
+	}
+}
