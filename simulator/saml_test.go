@@ -104,6 +104,13 @@ func TestSAMLProxiedMVPD(t *testing.T) {
 		if metadata := agent.get(sim.URL + "/saml/metadata?mvpd=" + id).source; !strings.Contains(metadata, `entityID="`+want.issuer+`"`) {
 			t.Errorf("%s: %s", id, metadata)
 		}
+		var entity saml.EntityDescriptor
+		loginStep(t, xml.Unmarshal([]byte(agent.get(sim.URL+"/saml/metadata?mvpd="+id).source), &entity))
+		endpoint, stranger := entity.IDPSSODescriptors[0].SingleSignOnServices[0].Location, newLoginAgent(t)
+		form = stranger.post(endpoint, samlPost(samlAuthnRequest(`Destination="`+endpoint+`"`, "")))
+		if got := stranger.asAlice(form).samlAnswer(t).Issuer.Value; got != want.issuer {
+			t.Errorf("%s: with only its metadata, the issuer is %s", id, got)
+		}
 	}
 	wantLoginRefusal(t, sim, agent.signOn(sim.URL, "", pick("Nobody")), `fronts no MVPD "Nobody": login.proxied has "Tiny", "Small"`)
 }

@@ -19,8 +19,9 @@ import (
 )
 
 const (
-	maxLogins = 100_000
-	maxCodes  = 10_000
+	maxLogins  = 100_000
+	maxCodes   = 10_000
+	maxPending = 10_000
 	// maxLoginsOfOne is how many of a subscriber's newest logins its id stands for.
 	maxLoginsOfOne = 32
 )
@@ -31,6 +32,7 @@ type Provider struct {
 	byAccessToken *bounded.Map[string, accessToken]
 	codes         *bounded.Map[string, *Code]
 	grants        *bounded.Map[string, Grant]
+	pending       *bounded.Map[string, string]
 
 	starting sync.Mutex
 	byGUID   *bounded.Map[GUID, []*Login]
@@ -43,6 +45,7 @@ func New(account *bounded.Account) *Provider {
 		byAccessToken: bounded.NewMap[string, accessToken](account, maxLogins),
 		codes:         bounded.NewMap[string, *Code](account, maxCodes),
 		grants:        bounded.NewMap[string, Grant](account, maxLogins),
+		pending:       bounded.NewMap[string, string](account, maxPending),
 		byGUID:        bounded.NewMap[GUID, []*Login](account, maxLogins),
 	}
 }

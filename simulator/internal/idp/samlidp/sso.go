@@ -1,6 +1,7 @@
 package samlidp
 
 import (
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -70,10 +71,7 @@ func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
 func isTrue(flag *bool) bool { return flag != nil && *flag }
 
 func (r *authnRequest) readScoping() (err error) {
-	scoping := r.message.Scoping
-	if scoping == nil {
-		return nil
-	}
+	scoping := cmp.Or(r.message.Scoping, &saml.Scoping{})
 	if r.Entry.Requestor == "" && len(scoping.RequesterIDs) > 0 {
 		requestor := strings.TrimSpace(scoping.RequesterIDs[0])
 		if err := signin.Limit("RequesterID", requestor, longestName); err != nil {
@@ -86,6 +84,9 @@ func (r *authnRequest) readScoping() (err error) {
 		for _, entry := range scoping.IDPList.IDPEntries {
 			wanted = append(wanted, strings.TrimSpace(entry.ProviderID))
 		}
+	}
+	if len(wanted) == 0 {
+		wanted = r.Values["mvpd"]
 	}
 	r.demand.Proxied, err = r.Proxied(wanted...)
 	return err

@@ -53,6 +53,11 @@ type page struct {
 	Example string
 }
 
+// ValueAttribute leaves plus signs alone. html/template would escape them, and so break base64 for scripts that cut it out of the page.
+func (d Detail) ValueAttribute() template.HTMLAttr {
+	return template.HTMLAttr(`value="` + template.HTMLEscapeString(d.Value) + `"`)
+}
+
 func (v *Visit) show(status int, name string, p page) {
 	p.MVPD = cmp.Or(p.MVPD, v.Scenario.MVPD.Name)
 	var body bytes.Buffer
@@ -70,11 +75,8 @@ func (v *Visit) showForm(demand Demand, problem string) {
 	v.Entry.Note = cmp.Or(problem, "Showed the login form.")
 	p := page{
 		Title: "Sign in", Message: problem, Username: v.entered.Get("username"),
-		Action: v.URL(demand.Path), Hidden: []Detail{{carrier, v.Raw}},
+		Action: v.action(demand.Path), Hidden: []Detail{{carrier, v.Raw}},
 		Details: slices.DeleteFunc(append(demand.Details, Detail{"Your address", v.Entry.IP.String()}), func(d Detail) bool { return d.Value == "" }),
-	}
-	if query := withoutEntered(v.Request.URL.RawQuery); query != "" {
-		p.Action += "?" + query
 	}
 	if demand.Proxied != nil {
 		p.MVPD, p.Proxy = demand.Proxied.Name, v.Scenario.MVPD.Name

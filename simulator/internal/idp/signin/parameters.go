@@ -12,7 +12,7 @@ import (
 
 const (
 	// carrier is the form's hidden field. It carries the protocol's parameters as they came, so that the
-	// simulator stores nothing until someone logs in, and a signature over them still holds.
+	// form works whatever the simulator has forgotten, and a signature over them still holds.
 	carrier = "request"
 	// maxParameters leaves room for the largest SAML message, in base64 and escaped.
 	maxParameters = 256 << 10

@@ -26,7 +26,7 @@ func Open(x *exchange.Exchange, logins *idp.Provider) (*Visit, bool) {
 	x.Entry.IP = exchange.ViewerAddress(x.Request)
 	v := &Visit{Exchange: x, Logins: logins, Scenario: x.MVPD.Scenario}
 	var err error
-	if v.Parameters, err = readParameters(x.Request.URL.RawQuery, string(x.Body), x.Request.Header.Get("Content-Type")); err != nil {
+	if v.Parameters, err = v.read(); err != nil {
 		v.Reject(err)
 	}
 	return v, err == nil
