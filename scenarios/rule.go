@@ -45,7 +45,7 @@ func (c *compiler) rules(all []Rule, at place) {
 		c.when(&rule.When, at.key("when"))
 		c.then(&rule.Then, at.key("then"))
 	}
-	c.Rules = all
+	c.Rules, c.sieve = all, newSieve(all)
 }
 
 func (c *compiler) then(then *Then, at place) {

@@ -31,6 +31,7 @@ type Scenario struct {
 	Broker      Broker
 	Script      []Step
 
+	sieve    sieve
 	generate []generation
 	room     int     // how many more subscribers changes may add
 	idAt     Mistake // where the MVPD's id stands, for a clash with another file

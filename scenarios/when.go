@@ -65,6 +65,15 @@ type Facts struct {
 	}
 }
 
+func (f *Facts) fold() {
+	if !f.folded.done {
+		f.folded.done, f.folded.requested, f.folded.requestor = true, fold(f.Requested), fold(f.Requestor)
+		if f.Subscriber != nil {
+			f.folded.subscriber, f.folded.zip = fold(f.Subscriber.ID), fold(f.Subscriber.Zip)
+		}
+	}
+}
+
 type condition struct {
 	catalog                                      *Catalog
 	subscriber, packages, rating, zip, requestor globs
@@ -76,12 +85,7 @@ type condition struct {
 // It leaves Endpoint to the caller. The facts must not change between calls.
 // A copy in which a key is cleared ignores that key.
 func (w *When) Matches(f *Facts) bool {
-	if !f.folded.done {
-		f.folded.done, f.folded.requested, f.folded.requestor = true, fold(f.Requested), fold(f.Requestor)
-		if f.Subscriber != nil {
-			f.folded.subscriber, f.folded.zip = fold(f.Subscriber.ID), fold(f.Subscriber.Zip)
-		}
-	}
+	f.fold()
 	c := &w.compiled
 	return (w.Resource == nil || c.matchesResource(f)) &&
 		(w.Subscriber == nil || c.subscriber.match(f.folded.subscriber)) &&

@@ -43,8 +43,8 @@ func hideInBody(body []byte, contentType string) []byte {
 	if multipart := "multipart/"; len(contentType) > len(multipart) && strings.EqualFold(contentType[:len(multipart)], multipart) {
 		return []byte(hidden)
 	}
-	// Nearly every body is XACML, which must not pay for a copy.
-	if bytes.HasPrefix(body, []byte("<")) && !bytes.Contains(body, []byte("assword")) && !bytes.Contains(body, []byte("ASSWORD")) &&
+	// Nearly every body is XACML, which must not pay for a copy. A search that starts at a rare letter is the quickest.
+	if bytes.HasPrefix(body, []byte("<")) && !bytes.Contains(body, []byte("word")) && !bytes.Contains(body, []byte("WORD")) &&
 		!strings.Contains(contentType, "urlencoded") {
 		return body
 	}

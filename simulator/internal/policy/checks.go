@@ -73,13 +73,9 @@ func checkLogin(e *evaluation) string {
 }
 
 func checkRules(e *evaluation) string {
-	for i := range e.scenario.Rules {
-		rule := &e.scenario.Rules[i]
-		if rule.Then.Decision == "" && e.terms != nil || !rule.When.Matches(&e.Facts) {
-			continue
-		}
+	for rule := range e.scenario.MatchingRules(&e.Facts) {
 		if rule.Then.Decision == "" {
-			e.terms = rule
+			e.terms = cmp.Or(e.terms, rule)
 			continue
 		}
 		applyRule(e, rule)

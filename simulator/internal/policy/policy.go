@@ -63,12 +63,15 @@ type Result struct {
 	Facts scenarios.Facts
 }
 
+// usualChecks is how many apply to an ordinary Permit with a login.
+const usualChecks = 9
+
 // Decide tries the checks in order until one decides.
 func Decide(scenario *scenarios.Scenario, query Query) Result {
 	e := &evaluation{scenario: scenario, Query: query, subscriber: query.Subject.Subscriber}
 	e.Facts, e.badRating = scenario.Describe(query.Resource.ID, query.Resource.Channel, query.Resource.Ratings)
 	e.Facts.Subscriber, e.Facts.IP, e.Facts.Requestor, e.Facts.Now = e.subscriber, query.IP, query.Requestor, query.Now
-	e.Verdict = scenarios.Verdict{Resource: e.Facts.Requested, Explanation: make([]scenarios.Check, 0, len(checks))}
+	e.Verdict = scenarios.Verdict{Resource: e.Facts.Requested, Explanation: make([]scenarios.Check, 0, usualChecks)}
 	for _, check := range checks {
 		detail := check.run(e)
 		if e.Decision != "" {

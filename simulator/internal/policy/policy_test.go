@@ -12,7 +12,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-func load(t *testing.T, text string) *scenarios.Scenario {
+func load(t testing.TB, text string) *scenarios.Scenario {
 	t.Helper()
 	scenario, err := scenarios.Loader{}.Upload([]byte(text))
 	if err != nil {
