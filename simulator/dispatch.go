@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 )
 
@@ -18,6 +19,10 @@ func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	refuse := refusal(refusePlainly)
 	if isControl {
 		if refuse = control.Refuse; !s.guard.Admit(w, r) {
+			return
+		}
+	} else if isBrokerAPI(path) {
+		if refuse = broker.RefuseRoute; !admitApp(w, r) {
 			return
 		}
 	}

@@ -2,6 +2,7 @@ package simulator
 
 import (
 	"net/http"
+	"strings"
 	"sync"
 	"time"
 
@@ -14,31 +15,27 @@ import (
 
 // brokerRoutes are those of the real service, and under /broker those that only a browser opens.
 var brokerRoutes = sync.OnceValue(func() *table {
-	api := func(path string, m methods) route {
-		m["OPTIONS"] = func(c call) { broker.Preflight(c.w, c.r) }
-		return route{path, m}
-	}
 	const sp = "/api/v2/{sp}"
 	return newTable(
-		api("/o/client/register", methods{"POST": atBroker(scenarios.EndpointRegister, broker.Register)}),
-		api("/o/client/token", methods{"POST": atBroker(scenarios.EndpointToken, broker.Token)}),
-		api("/api/v2/authenticate/{sp}/{code}", methods{"GET": atBroker(scenarios.EndpointBroker, broker.Authenticate)}),
-		api(sp+"/configuration", methods{"GET": atBroker(scenarios.EndpointConfiguration, broker.Configuration)}),
-		api(sp+"/configuration/", methods{"GET": atBroker(scenarios.EndpointConfiguration, broker.Configuration)}),
-		api(sp+"/sessions", methods{"POST": atBroker(scenarios.EndpointSessions, broker.CreateSession)}),
-		api(sp+"/sessions/{code}", methods{
+		route{"/o/client/register", methods{"POST": atBroker(scenarios.EndpointRegister, broker.Register)}},
+		route{"/o/client/token", methods{"POST": atBroker(scenarios.EndpointToken, broker.Token)}},
+		route{"/api/v2/authenticate/{sp}/{code}", methods{"GET": atBroker(scenarios.EndpointBroker, broker.Authenticate)}},
+		route{sp + "/configuration", methods{"GET": atBroker(scenarios.EndpointConfiguration, broker.Configuration)}},
+		route{sp + "/configuration/", methods{"GET": atBroker(scenarios.EndpointConfiguration, broker.Configuration)}},
+		route{sp + "/sessions", methods{"POST": atBroker(scenarios.EndpointSessions, broker.CreateSession)}},
+		route{sp + "/sessions/{code}", methods{
 			"GET": atBroker(scenarios.EndpointSessions, broker.ShowSession), "POST": atBroker(scenarios.EndpointSessions, broker.ResumeSession),
-		}),
-		api(sp+"/sessions/sso/{partner}", methods{"POST": atBroker(scenarios.EndpointSessions, broker.CreatePartnerSession)}),
-		api(sp+"/profiles", methods{"GET": atBroker(scenarios.EndpointProfiles, broker.Profiles)}),
-		api(sp+"/profiles/{mvpd}", methods{"GET": atBroker(scenarios.EndpointProfiles, broker.Profile)}),
-		api(sp+"/profiles/code/{code}", methods{"GET": atBroker(scenarios.EndpointProfiles, broker.ProfileByCode)}),
-		api(sp+"/profiles/sso/{partner}", methods{"POST": atBroker(scenarios.EndpointProfiles, broker.PartnerProfile)}),
-		api(sp+"/decisions/preauthorize/{mvpd}", methods{"POST": atBroker(scenarios.EndpointPreauthorize, broker.Preauthorize)}),
-		api(sp+"/decisions/authorize/{mvpd}", methods{"POST": atBroker(scenarios.EndpointAuthorize, broker.Authorize)}),
-		api(sp+"/logout/{mvpd}", methods{"GET": atBroker(scenarios.EndpointLogout, broker.Logout)}),
-		api("/reset-tempass/v3/reset", methods{"DELETE": atBroker(scenarios.EndpointBroker, broker.ResetPassOfDevice)}),
-		api("/reset-tempass/v3/reset/generic", methods{"DELETE": atBroker(scenarios.EndpointBroker, broker.ResetPassOfIdentity)}),
+		}},
+		route{sp + "/sessions/sso/{partner}", methods{"POST": atBroker(scenarios.EndpointSessions, broker.CreatePartnerSession)}},
+		route{sp + "/profiles", methods{"GET": atBroker(scenarios.EndpointProfiles, broker.Profiles)}},
+		route{sp + "/profiles/{mvpd}", methods{"GET": atBroker(scenarios.EndpointProfiles, broker.Profile)}},
+		route{sp + "/profiles/code/{code}", methods{"GET": atBroker(scenarios.EndpointProfiles, broker.ProfileByCode)}},
+		route{sp + "/profiles/sso/{partner}", methods{"POST": atBroker(scenarios.EndpointProfiles, broker.PartnerProfile)}},
+		route{sp + "/decisions/preauthorize/{mvpd}", methods{"POST": atBroker(scenarios.EndpointPreauthorize, broker.Preauthorize)}},
+		route{sp + "/decisions/authorize/{mvpd}", methods{"POST": atBroker(scenarios.EndpointAuthorize, broker.Authorize)}},
+		route{sp + "/logout/{mvpd}", methods{"GET": atBroker(scenarios.EndpointLogout, broker.Logout)}},
+		route{"/reset-tempass/v3/reset", methods{"DELETE": atBroker(scenarios.EndpointBroker, broker.ResetPassOfDevice)}},
+		route{"/reset-tempass/v3/reset/generic", methods{"DELETE": atBroker(scenarios.EndpointBroker, broker.ResetPassOfIdentity)}},
 
 		route{broker.ConsumerPath, methods{"POST": atBroker(scenarios.EndpointBroker, broker.ConsumeAssertion)}},
 		route{broker.CallbackPath, methods{"GET": atBroker(scenarios.EndpointBroker, broker.ConsumeCode)}},
@@ -60,6 +57,21 @@ var brokerControlRoutes = sync.OnceValue(func() *table {
 		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
 	)
 })
+
+// isBrokerAPI reports whether a path is one that apps call, be there such a route or not.
+func isBrokerAPI(path string) bool {
+	return strings.HasPrefix(path, "/api/v2/") || strings.HasPrefix(path, "/o/client/") || strings.HasPrefix(path, "/reset-tempass/")
+}
+
+// admitApp lets a page read whatever the answer will be. It returns false once it has answered a preflight.
+func admitApp(w http.ResponseWriter, r *http.Request) bool {
+	if r.Method == http.MethodOptions {
+		broker.Preflight(w, r)
+		return false
+	}
+	broker.AllowOrigin(w, r)
+	return true
+}
 
 func atBroker(endpoint scenarios.Endpoint, serve broker.Handler) handler {
 	return func(c call) {

@@ -31,5 +31,6 @@ func TestAPageOnAnotherOriginGetsAVerifiedToken(t *testing.T) {
 		token := must(chromedp.Run(browser, chromedp.TextContent(chromedp.CSS("#token"))))(t)
 		same(t, "the token", must(a.control.VerifyToken(t.Context(), token, "News"))(t).Status, client.TokenValid)
 		same(t, "a refusal that the page can read", must(chromedp.Run(browser, chromedp.TextContent(chromedp.CSS("#refusal"))))(t), "too_many_resources")
+		same(t, "the status of a wrong path", must(chromedp.Run(browser, chromedp.TextContent(chromedp.CSS("#typo"))))(t), "404")
 	}
 }

@@ -101,10 +101,9 @@ func (c *Call) readServiceProvider(name string) error {
 
 // form returns the parameters of the body and of the query, whatever the Content-Type says.
 func (c *Call) form() url.Values {
-	form, _ := url.ParseQuery(strings.TrimSpace(string(c.Body))) // a parameter that cannot be read is reported as missing
-	for name, values := range c.Request.URL.Query() {
-		form[name] = append(form[name], values...)
-	}
+	text := strings.TrimSpace(string(c.Body)) + "&" + c.Request.URL.RawQuery
+	// A semicolon is legal in a value and some clients do not escape it, but Go would drop the parameter.
+	form, _ := url.ParseQuery(strings.ReplaceAll(text, ";", "%3B")) // a parameter that cannot be read is reported as missing
 	return form
 }
 
@@ -121,7 +120,7 @@ func answer[T any](c *Call, status int, value T) error {
 	if err := encoder.Encode(value); err != nil {
 		return err
 	}
-	c.Answer(status, "application/json;charset=UTF-8", body.Bytes())
+	c.Answer(status, jsonType, body.Bytes())
 	return nil
 }
 

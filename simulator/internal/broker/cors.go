@@ -17,12 +17,12 @@ func AllowOrigin(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// Preflight answers a browser's CORS preflight.
+// Preflight allows whatever a browser's CORS preflight asks for, so that a page can also read why a call is wrong.
 func Preflight(w http.ResponseWriter, r *http.Request) {
 	AllowOrigin(w, r)
 	header := w.Header()
-	header.Add("Vary", "Access-Control-Request-Headers")
-	header.Set("Access-Control-Allow-Methods", "GET, POST, DELETE")
+	header.Add("Vary", "Access-Control-Request-Method, Access-Control-Request-Headers")
+	header.Set("Access-Control-Allow-Methods", r.Header.Get("Access-Control-Request-Method"))
 	header.Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
 	header.Set("Access-Control-Allow-Private-Network", "true")
 	header.Set("Access-Control-Max-Age", "600")

@@ -2,6 +2,7 @@ package broker
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"html"
@@ -34,11 +35,11 @@ func failureOf(err error) *failure {
 type errorBody struct {
 	Action  action              `json:"action"`
 	Status  int                 `json:"status"`
-	Code    scenarios.ErrorCode `json:"code"`
+	Code    scenarios.ErrorCode `json:"code,omitempty"`
 	Message string              `json:"message"`
 	Details string              `json:"details,omitempty"`
-	HelpURL string              `json:"helpUrl"`
-	Trace   client.Trace        `json:"trace"`
+	HelpURL string              `json:"helpUrl,omitempty"`
+	Trace   client.Trace        `json:"trace,omitempty"`
 }
 
 type clientErrorBody struct {
@@ -70,11 +71,23 @@ func (c *Call) refuse(f *failure) {
 	}
 }
 
+// RefuseRoute answers a call to no route of the API, in the shape of its errors. No code is published for that.
+func RefuseRoute(w http.ResponseWriter, status int, detail string) {
+	w.Header().Set("Content-Type", jsonType)
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	body := errorBody{Action: doNothing, Status: status, Message: http.StatusText(status), Details: detail}
+	_ = json.NewEncoder(w).Encode(body) // a client that has left is owed nothing
+}
+
 func (c *Call) page(status int, title string, paragraphs ...string) {
 	c.Answer(status, htmlType, page(title, paragraphs...))
 }
 
-const htmlType = "text/html; charset=utf-8"
+const (
+	htmlType = "text/html; charset=utf-8"
+	jsonType = "application/json;charset=UTF-8"
+)
 
 func page(title string, paragraphs ...string) []byte {
 	text := fmt.Appendf(nil, "<!DOCTYPE html>\n<html lang=\"en\">\n<title>%[1]s</title>\n<h1>%[1]s</h1>\n", html.EscapeString(title))
