@@ -75,7 +75,7 @@ func (c *Call) decide(informative bool) error {
 	switch source := c.provider.source(); {
 	case len(open) == 0:
 	case source == scenarios.SourceTempPass:
-		identity, err := c.readPassIdentity()
+		identity, err := c.readPassIdentity(c.provider)
 		if err != nil {
 			return err
 		}

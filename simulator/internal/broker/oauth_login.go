@@ -34,7 +34,7 @@ type oauthTokens struct {
 func (c *Call) startOAuth(state string, a *attempt) (string, error) {
 	a.verifier, a.callback = oauth2.GenerateVerifier(), c.Site.BrowserURL(c.Request)+CallbackPath
 	config := oauth2.Config{ClientID: exchange.OwnBroker, RedirectURL: a.callback, Endpoint: oauth2.Endpoint{AuthURL: c.browserURL("/oauth/authorize")}}
-	return config.AuthCodeURL(state, oauth2.S256ChallengeOption(a.verifier)), nil
+	return config.AuthCodeURL(state, oauth2.S256ChallengeOption(a.verifier), oauth2.SetAuthURLParam("requestor", c.serviceProvider)), nil
 }
 
 // ConsumeCode takes an MVPD's OAuth authorization code from the browser.

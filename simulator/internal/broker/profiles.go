@@ -91,7 +91,8 @@ func Profiles(c *Call) error {
 	for _, p := range c.integrated() {
 		// An app takes any profile here for a login, so a pass shows only while it runs.
 		if p.pass != nil {
-			if held, started := c.broker.findPass(c.holders(&p, passIdentity{})); started && held.spent(p.pass, c.Now) == nil {
+			identity, _ := c.readPassIdentity(&p) // a bad header is for the calls that name the pass to refuse
+			if held, started := c.broker.findPass(c.holders(&p, identity)); started && held.spent(p.pass, c.Now) == nil {
 				body.Profiles[p.ID] = c.passProfile(&p, held)
 			}
 		} else if shown := c.loginProfile(&p); shown != nil {
@@ -136,7 +137,7 @@ func (c *Call) showProfile() error {
 	switch p := c.provider; {
 	case p == nil:
 	case p.pass != nil:
-		identity, err := c.readPassIdentity()
+		identity, err := c.readPassIdentity(p)
 		if err != nil {
 			return err
 		}

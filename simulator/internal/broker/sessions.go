@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/rand"
 	"net/http"
@@ -154,6 +155,10 @@ func (c *Call) nextStep(s *session, excuse, reason, ifIncomplete string) session
 	body.Code, body.MissingParameters = s.code, s.missing()
 	body.NotBefore, body.NotAfter = c.wireText(s.span)
 	if len(body.MissingParameters) > 0 {
+		c.Entry.Note = "The session lacks " + strings.Join(body.MissingParameters, ", ") + "."
+		if bytes.HasPrefix(bytes.TrimSpace(c.Body), []byte("{")) {
+			c.Entry.Note += " The body is JSON, and this call takes a form."
+		}
 		body.ActionName, body.URL = ifIncomplete, "/api/v2/"+sp+"/sessions/"+s.code
 		return body
 	}

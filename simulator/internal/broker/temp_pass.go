@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -31,9 +32,9 @@ type holder struct {
 // passIdentity is the content of AP-TempPass-Identity, spelt one way. It is comparable.
 type passIdentity struct{ json string }
 
-func (c *Call) readPassIdentity() (passIdentity, error) {
+func (c *Call) readPassIdentity(p *provider) (passIdentity, error) {
 	header := c.Request.Header.Get("AP-TempPass-Identity")
-	if header == "" || c.provider.pass.MaxResources == 0 {
+	if header == "" || p.pass.MaxResources == 0 {
 		return passIdentity{}, nil
 	}
 	var fields map[string]json.RawMessage
@@ -139,8 +140,8 @@ func (c *Call) passProfile(p *provider, held pass) *profileBody {
 // ResetPassOfDevice lets a device, or everyone, start a pass afresh.
 func ResetPassOfDevice(c *Call) error {
 	return c.resetPasses("device_id", func(h holder, id string) bool {
-		// The id may be given as the header has it.
-		decoded, err := decodeBase64(id)
+		// The id may be given as the header has it. Unless it was escaped, each plus sign has become a space.
+		decoded, err := decodeBase64(strings.ReplaceAll(strings.TrimPrefix(id, "fingerprint "), " ", "+"))
 		return h.device != "" && (h.device == id || err == nil && h.device == string(decoded))
 	})
 }
@@ -154,6 +155,9 @@ func (c *Call) resetPasses(parameter string, matches func(holder, string) bool) 
 	form := c.form()
 	c.Vars = map[string]string{"sp": form.Get("requestor_id")}
 	if err := c.admit(form.Get("mvpd_id")); err != nil {
+		if f := failureOf(err); f.code == invalidServiceProvider {
+			return fail(f.code, "requestor_id: %s", f.details)
+		}
 		return err
 	}
 	if c.provider == nil || c.provider.pass == nil {
@@ -165,12 +169,17 @@ func (c *Call) resetPasses(parameter string, matches func(holder, string) bool) 
 	b, id := c.broker, form.Get(parameter)
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	reset := 0
 	for h, serial := range b.holders.All() {
 		if h.mvpd == c.provider.key() && strings.EqualFold(h.serviceProvider, c.serviceProvider) && (id == "" || id == "all" || matches(h, id)) {
 			b.holders.Delete(h)
-			b.passes.Delete(serial)
+			if _, running := b.passes.Take(serial); running {
+				reset++
+			}
 		}
 	}
+	// The answer is the same for an id that matches nothing.
+	c.Entry.Note = "Passes reset: " + strconv.Itoa(reset) + "."
 	c.WriteHeader(http.StatusNoContent)
 	return nil
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 const (
@@ -68,4 +70,32 @@ func TestAPromotionalPassFollowsDeviceAndIdentity(t *testing.T) {
 	kim.get("profiles/PromoPass").has(200, `"remaining_resources":{"value":1`)
 	a.advance(24 * time.Hour)
 	as("tv", "pat@example.com").authorize("three", outOfTime)
+}
+
+const oneTitle = tiny + "broker: {temp_passes: [{id: One, ttl: 1h, max_resources: 1}, {id: Two, ttl: 1h, max_resources: 2}]}"
+
+func TestAResetTakesADeviceInEverySpelling(t *testing.T) {
+	t.Parallel()
+	const reset = "/reset-tempass/v3/reset?mvpd_id=One&requestor_id=Demo&device_id="
+	a := start(t, oneTitle).on("tv~tv~").using("One")
+	for _, id := range []string{"tv~tv~", "dHZ%2BdHZ%2B", "dHZ+dHZ+", "fingerprint%20dHZ+dHZ+"} {
+		a.authorize("News", "permit")
+		a.call("DELETE", reset+"another", "").has(204)
+		a.noted(scenarios.EndpointBroker, "Passes reset: 0.")
+		a.authorize("Sports", "temporary_access_resources_limit_exceeded")
+		a.call("DELETE", reset+id, "").has(204)
+		a.noted(scenarios.EndpointBroker, "Passes reset: 1.")
+		a.get("profiles/One").has(200, `"remaining_resources":{"value":1`)
+	}
+	a.call("DELETE", "/reset-tempass/v3/reset?mvpd_id=One", "").has(400, "requestor_id: ")
+}
+
+func TestTheListOfProfilesFollowsAPassToANewDevice(t *testing.T) {
+	t.Parallel()
+	a := start(t, oneTitle).using("Two")
+	pat := a.with("AP-TempPass-Identity", encode(`{"email":"pat@example.com"}`))
+	pat.authorize("News", "permit")
+	pat.on("phone").get("profiles").has(200, `"used_assets":{"value":["News"]`)
+	a.on("phone").get("profiles").has(200, noProfiles)
+	a.with("AP-TempPass-Identity", "nonsense").get("profiles").has(200, `"Two"`)
 }
