@@ -22,6 +22,7 @@ type ServiceProvider struct {
 	Metadata              string   `json:"metadata,omitempty" doc:"Its SAML metadata, inline."`
 	EntityID              string   `json:"entity_id,omitempty" doc:"The Issuer of its requests."`
 	ACSURLs               []string `json:"acs_urls,omitempty" doc:"Where answers may be posted. The first is the default."`
+	ACSIndexes            []int    `json:"acs_indexes,omitempty" doc:"The AssertionConsumerServiceIndex of each of acs_urls. Default: their positions, from 0."`
 	SLOURL                string   `json:"slo_url,omitempty" doc:"Where logout answers go."`
 	SLOPost               bool     `json:"slo_post,omitempty" doc:"Send logout answers by the POST binding, not by Redirect."`
 	Certificates          []string `json:"certificates,omitempty" doc:"Its signing certificates, as PEM or base64. With one, its requests must be signed."`
@@ -68,6 +69,9 @@ func (c *compiler) serviceProvider(p *ServiceProvider, at place) {
 	for i, address := range p.ACSURLs {
 		c.webURL(address, at.key("acs_urls").index(i))
 	}
+	if len(p.ACSIndexes) > 0 && len(p.ACSIndexes) != len(p.ACSURLs) {
+		c.wrong(at.key("acs_indexes"), "give one index for each of acs_urls: there are %d for %d", len(p.ACSIndexes), len(p.ACSURLs))
+	}
 	if p.SLOURL != "" {
 		c.webURL(p.SLOURL, at.key("slo_url"))
 	}
@@ -112,6 +116,9 @@ func (c *compiler) mergeMetadata(p *ServiceProvider, metadata []byte, at, provid
 				position = 0
 			}
 			p.ACSURLs = slices.Insert(p.ACSURLs, position, service.Location)
+			if !providerAt.has("acs_indexes") {
+				p.ACSIndexes = slices.Insert(p.ACSIndexes, position, service.Index)
+			}
 		}
 	}
 	for _, service := range descriptor.SingleLogoutServices {
