@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/crewjam/saml"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
@@ -106,6 +108,8 @@ func (r *authnRequest) consumer() (string, error) {
 		onFile = r.listed.ACSURLs
 	}
 	switch asked := strings.TrimSpace(r.message.AssertionConsumerServiceURL); {
+	case asked == "" && len(onFile) > 0 && r.message.AssertionConsumerServiceIndex != "":
+		return consumerAt(r.listed, r.message.AssertionConsumerServiceIndex)
 	case asked == "" && len(onFile) > 0:
 		return onFile[0], nil
 	case asked == "":
@@ -116,6 +120,27 @@ func (r *authnRequest) consumer() (string, error) {
 	default:
 		return asked, signin.CheckWebURL("AssertionConsumerServiceURL", asked)
 	}
+}
+
+func consumerAt(provider *scenarios.ServiceProvider, asked string) (string, error) {
+	// Providers count from 0 or from 1, and with one URL and no indexes it does not matter which.
+	if len(provider.ACSURLs) == 1 && len(provider.ACSIndexes) == 0 {
+		return provider.ACSURLs[0], nil
+	}
+	wanted, err := strconv.Atoi(strings.TrimSpace(asked))
+	var known []int
+	for position, address := range provider.ACSURLs {
+		index := position
+		if len(provider.ACSIndexes) > 0 {
+			index = provider.ACSIndexes[position]
+		}
+		if err == nil && index == wanted {
+			return address, nil
+		}
+		known = append(known, index)
+	}
+	return "", fmt.Errorf("AssertionConsumerServiceIndex %.20q is not among the acs_indexes of %q, which are %s",
+		asked, provider.EntityID, signin.List(known, strconv.Itoa))
 }
 
 // post sends a message by the POST binding, unless making it failed.
