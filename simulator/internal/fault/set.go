@@ -3,7 +3,6 @@ package fault
 
 import (
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -23,7 +22,7 @@ type armed struct {
 }
 
 type counters struct {
-	matched, fired atomic.Int64
+	matched atomic.Int64
 
 	mu sync.Mutex
 	// admitted holds when each request that the rate limit let through in the last second came.
@@ -48,16 +47,6 @@ func (s *Set) Rearm(scenario *scenarios.Scenario) *Set {
 		next.faults[i] = armed{f, newDice(scenario.Seed, f.Name), kept[f.Name]}
 	}
 	return next
-}
-
-// Fired counts the requests that the fault of this name has fired on.
-func (s *Set) Fired(name string) int64 {
-	for _, f := range s.faults {
-		if strings.EqualFold(f.Name, name) {
-			return f.fired.Load()
-		}
-	}
-	return 0
 }
 
 // Answer is a set of traits of the answer that a request is about to get. A kind of failure that
@@ -107,7 +96,6 @@ func (s *Set) Strike(occasion Occasion) (blow Blow) {
 		if !f.fires(n) {
 			continue
 		}
-		f.fired.Add(1)
 		if blow.Fired = append(blow.Fired, f.Name); blow.Decisive == "" {
 			blow.Decisive = f.Name
 		}

@@ -83,11 +83,12 @@ func TestFateIgnoresOtherFaultsAndTiming(t *testing.T) {
 	}
 	set := arm(t, flaky)
 	var clients sync.WaitGroup
-	for range 8 {
-		clients.Go(func() { fates(set, 500) })
+	seen := make([]string, 8)
+	for i := range seen {
+		clients.Go(func() { seen[i] = fates(set, 500) })
 	}
 	clients.Wait()
-	if got, want := set.Fired("flaky"), strings.Count(alone, "x"); got != int64(want) {
+	if got, want := strings.Count(strings.Join(seen, ""), "x"), strings.Count(alone, "x"); got != want {
 		t.Errorf("%d failed in parallel, and %d in turn", got, want)
 	}
 }
