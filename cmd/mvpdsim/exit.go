@@ -85,7 +85,21 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if letters := unknown.GetSpecifiedShortnames(); letters != "" {
 		typed, _, _ = strings.Cut(letters, "=")
 	}
+	if flag, value := ourFlagFor(typed); cmd.Flags().Lookup(flag) != nil {
+		return fmt.Errorf("%w (use --%s %s)", err, flag, value)
+	}
 	return fmt.Errorf("%w%s", err, didYouMean("--"+typed, names))
+}
+
+// ourFlagFor translates a flag that people bring from other tools.
+func ourFlagFor(typed string) (flag, value string) {
+	switch typed {
+	case "p", "port", "host", "addr", "address", "bind":
+		return "listen", "HOST:PORT"
+	case "json", "csv":
+		return "format", typed
+	}
+	return "", ""
 }
 
 // didYouMean words the name nearest to a misspelling as the end of a message, or returns "".

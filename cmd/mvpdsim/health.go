@@ -44,6 +44,10 @@ func health(cmd *cobra.Command, _ []string) (err error) {
 		return err
 	}
 	defer response.Body.Close()
+	// Go's server answers plain HTTP on a TLS port in this way.
+	if response.StatusCode == http.StatusBadRequest && response.TLS == nil {
+		return fmt.Errorf("%s/healthz answers %s: if it serves HTTPS, add --tls or give an https --url", base, response.Status)
+	}
 	if response.StatusCode != http.StatusOK {
 		return fmt.Errorf("%s/healthz answers %s", base, response.Status)
 	}
