@@ -21,7 +21,7 @@ func (s *Scenario) change() *compiler {
 // WithSubscriber adds or replaces a subscriber, given as YAML or JSON in which the id may be left out.
 func (s *Scenario) WithSubscriber(id subscribers.ID, text []byte) (*Scenario, error) {
 	c := s.change()
-	if root := c.parse(text); root != nil {
+	if root := c.parse(text, subscriberOpening); root != nil {
 		c.putSubscriber(id, root)
 	}
 	return c.result()
@@ -86,10 +86,14 @@ func (s *Scenario) WithoutSubscriber(id subscribers.ID) (*Scenario, error) {
 	return c.result()
 }
 
-// WithFaults appends a fault or a list of them, given as YAML or JSON.
+// WithFaults appends a fault or a list of them, given as YAML or JSON. The list may stand under the key faults, as in a file.
 func (s *Scenario) WithFaults(text []byte) (*Scenario, error) {
 	c := s.change()
-	if root := c.parse(text); root != nil && (root.Kind != yaml.SequenceNode || c.roomForFaults(len(root.Content), place{node: root})) {
+	root := c.parse(text, faultOpening)
+	if at := (place{node: root}); len(pairs(root)) == 1 && at.has("faults") {
+		root = at.key("faults").node
+	}
+	if root != nil && (root.Kind != yaml.SequenceNode || c.roomForFaults(len(root.Content), place{node: root})) {
 		var added []Fault
 		decode(c.report, place{node: root}.of("fault", ""), &added)
 		c.faults(added, place{node: root})

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"iter"
 	"reflect"
 	"slices"
@@ -100,7 +101,7 @@ func (d *decoder) mapping(at place, target reflect.Value, fields []field, f *fie
 		return
 	}
 	if at.node.Kind != yaml.MappingNode {
-		d.mismatch(at, f, "a mapping with the keys "+strings.Join(slices.Collect(keys), ", "))
+		d.mismatch(at, f, "a mapping "+cmp.Or(sample(target.Type(), at.node), "with the keys "+strings.Join(slices.Collect(keys), ", ")))
 		return
 	}
 	given := make([]*yaml.Node, len(fields))
@@ -140,6 +141,10 @@ func (d *decoder) unknownKey(mapping *yaml.Node, p pair, known iter.Seq[string])
 }
 
 func (d *decoder) list(at place, target reflect.Value, f *field) {
+	if d.keyedByName(at.node, target.Type().Elem()) {
+		d.unreadable(at, "%sexpected a list: start each item with \"- \", and give %s as its id or name", label(f), quote(at.node.Content[0].Value))
+		return
+	}
 	items := at.node.Content
 	if at.node.Kind != yaml.SequenceNode {
 		items = []*yaml.Node{at.node}
@@ -165,6 +170,17 @@ func (d *decoder) list(at place, target reflect.Value, f *field) {
 		}
 		d.value(itemAt, target.Index(i), &element)
 	}
+}
+
+// keyedByName reports whether a list of mappings is written as channels and packages are, each under its name.
+func (d *decoder) keyedByName(node *yaml.Node, element reflect.Type) bool {
+	fields, all := d.shape(element).fields, pairs(node)
+	isKey := func(key string) bool {
+		return slices.ContainsFunc(fields, func(f field) bool { return f.key == key })
+	}
+	return len(all) > 0 && (isKey("id") || isKey("name")) && !slices.ContainsFunc(all, func(p pair) bool {
+		return isKey(p.key.Value) || !slices.ContainsFunc(pairs(p.value), func(inner pair) bool { return isKey(inner.key.Value) })
+	})
 }
 
 // reserve makes a list of that length, unless it is longer than the key allows.

@@ -28,6 +28,9 @@ func (d *decoder) scalar(text string, target reflect.Value, f *field) error {
 				return nil
 			}
 		}
+		if status, err := strconv.Atoi(text); err == nil && target.Type() == reflect.TypeFor[FailureKind]() {
+			return fmt.Errorf("for an HTTP status, write {kind: http, status: %d}", status)
+		}
 		return fmt.Errorf("%s", d.unknown("value", text, slices.Values(value.choices())))
 	case checker:
 		target.SetString(text)

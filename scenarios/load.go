@@ -55,7 +55,7 @@ const uploadName = "body"
 
 func (l Loader) compile(name string, data []byte, files *files) (*Scenario, error) {
 	c := compiler{report: newReport(name), Scenario: &Scenario{Source: name}, files: files}
-	if root := c.parse(data); root != nil {
+	if root := c.parse(data, scenarioOpening); root != nil {
 		doc := newDocument()
 		decode(c.report, place{node: root}, &doc)
 		if l.Seed != nil {

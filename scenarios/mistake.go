@@ -135,6 +135,9 @@ func (r *report) unknown(kind, name string, known iter.Seq[string]) string {
 	if suggestion := r.suggest(name, known); suggestion != "" {
 		return message + suggestion
 	}
+	if strings.Contains(name, ",") && kind != "key" && kind != "value" {
+		return message + ": it is read as one name, so put a list in [ ]"
+	}
 	var few []string
 	for candidate := range known {
 		if len(few) == listed {
@@ -152,11 +155,14 @@ func (r *report) unknown(kind, name string, known iter.Seq[string]) string {
 // suggest returns ` (did you mean "…"?)`, or nothing when no known name is near.
 func (r *report) suggest(name string, known iter.Seq[string]) string {
 	var best string
-	wanted := letters(name)
+	wanted, meant := letters(name), ourWordFor(name)
 	bestDistance := max(1, (len(wanted)+1)/3) + 1
 	for candidate := range known {
 		if r.comparisons++; r.comparisons > maxComparisons {
 			break
+		}
+		if candidate == meant && best == "" {
+			best = candidate
 		}
 		if d := distance(wanted, letters(candidate), bestDistance); d < bestDistance {
 			best, bestDistance = candidate, d

@@ -17,13 +17,27 @@ var mistakeCases = []struct{ text, want string }{
 	{"permit: {‸colour: red}", `unknown key "colour" (known: ttl, obligations)`},
 	{"seed: 1\n‸seed: 2", `the key "seed" is given twice (first on line 3)`},
 	{"subscribers: [‸{name: Bob}]", `subscriber "Bob": the key "id" is required`},
-	{"subscribers: [‸alice, ‸~]", "subscriber: expected a mapping with the keys id, username\nsubscriber: this item is empty"},
+	{"subscribers: [‸alice, ‸~]", "subscriber: expected a mapping such as {id: alice, packages: [basic]}, found \"alice\"\nsubscriber: this item is empty"},
 	{"channels: ‸[A, B]", "channels: expected a mapping from ids to their settings"},
 	{"description: ‸{a: b}", "description: expected a single value, found keys and values"},
 	{"seed: ‸1.5\ndialect: {strict: ‸maybe}", "seed: expected a whole number\nstrict: expected true or false, found \"maybe\""},
 	{"rules: {then: {decision: Deny, message: Sorry, ‸not here}}", `rule: unknown key "not here": within { }, put a text that holds a comma in quotes`},
 	{"permit: {‸ttl:24h}", `unknown key "ttl:24h": put a space after the colon`},
 	{"generate: [{count: ‸&n x}, {count: *n, prefix: b}]", "generate: count: expected a plain number"},
+
+	// What newcomers guess.
+	{"permit: ‸1h", `permit: expected a mapping with the keys ttl, obligations, found "1h"`},
+	{"packages: {basic: ‸[A]}", `package "basic": expected a mapping such as {channels: [NewsNow]}, found a list`},
+	{"subscribers: ‸people.csv", "subscriber: expected a mapping (name a CSV file under subscriber_files)"},
+	{"subscribers:\n  ‸alice: {zip: 1}\n  bob: {zip: 2}", `subscribers: expected a list: start each item with "- ", and give "alice" as its id or name`},
+	{"faults: {name: f, latency: 1s, ‸wen: {zip: 1}}", `fault "f": unknown key "wen" (did you mean "when"?)`},
+	{"channels: {A: , B: }\npackages:\n  p:\n    channels: ‸A, B", `package "p": unknown channel "A, B": it is read as one name, so put a list in [ ]`},
+	{"rules: {name: r, when: {‸channel: A}, then: ‸Deny}",
+		"rule \"r\": unknown key \"channel\" (did you mean \"resource\"?)\nrule \"r\": then: expected a mapping such as {decision: Deny}"},
+	{"faults: {name: f, ‸delay: 1s, fail: ‸timeout}",
+		"fault \"f\": unknown key \"delay\" (did you mean \"latency\"?)\nfault \"f\": fail: unknown value \"timeout\" (did you mean \"hang\"?)"},
+	{"faults: {name: f, fail: ‸503}", `fault "f": fail: for an HTTP status, write {kind: http, status: 503}`},
+	{"permit: {‸delay: 1s}", `unknown key "delay" (known: ttl, obligations)`},
 
 	// Syntax.
 	{"channels:\n  A: {}\n ‸B: {}", "not valid YAML: did not find expected key; check the indentation"},

@@ -10,7 +10,7 @@ import (
 
 // patched applies a JSON merge patch (RFC 7396) to a value. It returns nil after reporting why not.
 func patched[T subscribers.Subscriber | Broker](c *compiler, current T, patch []byte) *yaml.Node {
-	root := c.parse(patch)
+	root := c.parse(patch, patchOpening)
 	if root == nil {
 		return nil
 	}

@@ -10,8 +10,18 @@ import (
 	"go.yaml.in/yaml/v4"
 )
 
+// opening tells the sender of an empty text how to begin.
+type opening string
+
+const (
+	scenarioOpening   opening = `a scenario starts with "version: 1" and "mvpd: {id: MyCable}"`
+	subscriberOpening opening = `send the subscriber's keys, or {} for the defaults`
+	faultOpening      opening = `send a fault, such as {"fail": "reset"} or {"latency": "200ms"}`
+	patchOpening      opening = `send a JSON object with the keys to change`
+)
+
 // parse reads YAML or JSON into a tree that keeps positions and text. It returns nil after reporting why not.
-func (c *compiler) parse(data []byte) *yaml.Node {
+func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
 	values, aliased := maxValues, maxAliased
 	if c.files == nil {
 		values, aliased = maxUploadedValues, maxUploadedAliased
@@ -29,7 +39,9 @@ func (c *compiler) parse(data []byte) *yaml.Node {
 	case json.Valid(text): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
 		root = jsonTree(text)
 	default:
-		root = c.parseYAML(text)
+		if root = c.parseYAML(text, wanted); root == nil && c.files == nil && lostItsLineBreaks(text) {
+			c.mistakes[len(c.mistakes)-1].Message += "; if this was a file, curl -d has dropped its line breaks: use --data-binary"
+		}
 	}
 	if root == nil || !c.resolve(root, aliased) {
 		return nil
@@ -37,14 +49,14 @@ func (c *compiler) parse(data []byte) *yaml.Node {
 	return root
 }
 
-func (r *report) parseYAML(text []byte) *yaml.Node {
+func (r *report) parseYAML(text []byte, wanted opening) *yaml.Node {
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var doc yaml.Node
 		err := decoder.Decode(&doc)
 		switch {
 		case errors.Is(err, io.EOF) && root == nil:
-			r.unreadable(place{}, "there is nothing here; a scenario starts with \"version: 1\" and \"mvpd: {id: MyCable}\"")
+			r.unreadable(place{}, "there is nothing here; %s", wanted)
 			return nil
 		case errors.Is(err, io.EOF):
 			return root

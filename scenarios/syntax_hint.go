@@ -76,6 +76,12 @@ func looksLikeJSON(text []byte) bool {
 	return bytes.HasPrefix(rest, []byte("/")) || isObject && (len(rest) == 0 || rest[0] == '"')
 }
 
+// lostItsLineBreaks reports whether a text that could not be read is a block of YAML run together.
+func lostItsLineBreaks(text []byte) bool {
+	text = bytes.TrimSpace(text)
+	return bytes.Count(text, []byte(": ")) > 1 && !bytes.ContainsRune(text, '\n') && text[0] != '{' && text[0] != '['
+}
+
 // strayCharacter finds what an editor, a web page or a wildcard has put in a line.
 func strayCharacter(line []byte, problem string) (offset int, hint string) {
 	indent := line[:len(line)-len(bytes.TrimLeft(line, " \t"))]

@@ -39,8 +39,9 @@ func TestClockChangesWholeOrNotAtAll(t *testing.T) {
 	for body, detail := range map[string]string{
 		`{}`:                                               "give advance, set or freeze",
 		`{"freeze": false, "advance": "-1h"}`:              "not a duration",
-		`{"freeze": false, "advance": 60}`:                 "advance: a JSON number",
-		`{"freeze": false, "set": "noon"}`:                 "set: ",
+		`{"freeze": false, "advance": 60}`:                 "advance: a JSON number does not fit here: write a string with a unit",
+		`{"freeze": false, "set": "noon"}`:                 "set: write an RFC 3339 time",
+		`{"freeze": "yes"}`:                                "write true or false",
 		`{"freeze": false, "set": "9999-01-01T00:00:00Z"}`: "1970 and 9000",
 		`{"frozen": false}`:                                "unknown key",
 	} {

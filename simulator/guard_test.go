@@ -107,3 +107,10 @@ func TestGuardServesAFaultsBodyAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestGuardTellsAWrongTokenFromNone(t *testing.T) {
+	t.Parallel()
+	clock := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, AdminToken: "right"}).URL + "/_sim/clock"
+	wireCall(t, "GET", clock, "").expect(t, 401, "send it as Authorization")
+	wireCall(t, "GET", clock, "", "Authorization: Bearer wrong").expect(t, 401, "the bearer token is not")
+}

@@ -37,6 +37,9 @@ func PatchBroker(c *Call) error {
 
 // ForgetPermits drops an MVPD's permits from the broker's cache.
 func ForgetPermits(c *Call) error {
+	if err := c.noParameters("it forgets all of the MVPD's permits"); err != nil {
+		return err
+	}
 	m, err := c.mvpd()
 	if err == nil {
 		c.Instance.World().Broker.ForgetPermits(&m.MVPD)

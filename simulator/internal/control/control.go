@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -139,15 +140,39 @@ func decode[T any](c *Call) (value T, err error) {
 		if given[key] == nil {
 			continue
 		}
-		err := json.Unmarshal(given[key], fields[key].Addr().Interface())
-		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-			err = errors.New("a JSON " + wrong.Value + " does not fit here")
-		}
-		if err != nil {
+		if err := decodeValue(given[key], fields[key]); err != nil {
 			return value, problem(http.StatusUnprocessableEntity, "%s: %v", key, err)
 		}
 	}
 	return value, nil
+}
+
+// decodeValue says what is wanted, where encoding/json would speak of Go's types and time layouts.
+func decodeValue(text json.RawMessage, target reflect.Value) error {
+	err := json.Unmarshal(text, target.Addr().Interface())
+	wrong, wrongType := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case err != nil && target.Type() == reflect.TypeFor[*time.Time]():
+		return errors.New(`write an RFC 3339 time with its zone, such as "2030-01-31T20:00:00Z"`)
+	case !wrongType:
+		return err
+	}
+	wanted := "a string"
+	switch target.Interface().(type) {
+	case *scenarios.Duration:
+		wanted = `a string with a unit, such as "90s" or "2h"`
+	case bool, *bool:
+		wanted = "true or false"
+	}
+	return errors.New("a JSON " + wrong.Value + " does not fit here: write " + wanted)
+}
+
+// noParameters guards a call that acts on everything, where a parameter would seem to narrow it.
+func (c *Call) noParameters(advice string) error {
+	if c.Request.URL.RawQuery != "" {
+		return problem(http.StatusBadRequest, "this call takes no parameters: %s", advice)
+	}
+	return nil
 }
 
 // onlyParameters refuses a misspelt or unreadable query parameter, which would otherwise select everything without a word.

@@ -37,8 +37,8 @@ func AddFaults(c *Call) error {
 
 // DeleteFaults removes the named fault, or with no name all.
 func DeleteFaults(c *Call) error {
-	if c.Request.URL.RawQuery != "" {
-		return problem(http.StatusBadRequest, "this call takes no parameters: remove one fault with DELETE …/faults/{name}")
+	if err := c.noParameters("remove one fault with DELETE …/faults/{name}"); err != nil {
+		return err
 	}
 	name, named := c.Vars["name"]
 	_, err := c.changeFaults(func(s *scenarios.Scenario) (*scenarios.Scenario, error) {

@@ -28,7 +28,11 @@ func (g *Guard) Admit(w http.ResponseWriter, r *http.Request) bool {
 		Refuse(w, http.StatusForbidden, "the control API takes no request from a page of another origin")
 	case g.AdminToken != "" && subtle.ConstantTimeCompare([]byte(exchange.Bearer(r)), []byte(g.AdminToken)) != 1:
 		w.Header().Set("WWW-Authenticate", `Bearer realm="mvpdsim"`)
-		Refuse(w, http.StatusUnauthorized, "this simulator was started with --admin-token: send it as Authorization: Bearer TOKEN")
+		detail := "this simulator was started with --admin-token: send it as Authorization: Bearer TOKEN"
+		if exchange.Bearer(r) != "" {
+			detail = "the bearer token is not the --admin-token that this simulator was started with"
+		}
+		Refuse(w, http.StatusUnauthorized, detail)
 	case g.AdminToken == "" && !g.knownHost(hostname(r.Host)):
 		Refuse(w, http.StatusForbidden, "the control API does not answer to the host "+strconv.Quote(hostname(r.Host))+
 			", which a web page could point at it: add the name to --allowed-hosts, or set --admin-token")

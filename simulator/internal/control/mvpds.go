@@ -83,4 +83,9 @@ func Decide(c *Call) error {
 }
 
 // Reset puts the simulator back to its state at creation.
-func Reset(c *Call) error { return c.noContent(c.Instance.Reset()) }
+func Reset(c *Call) error {
+	if err := c.noParameters("it resets every MVPD, and POST /sandbox/{name}/_sim/reset a sandbox"); err != nil {
+		return err
+	}
+	return c.noContent(c.Instance.Reset())
+}

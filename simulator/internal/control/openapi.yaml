@@ -10,7 +10,7 @@ x-anchors:
   - &pem {description: PEM., content: {application/x-pem-file: {schema: *text}}}
   - &problem {$ref: '#/components/responses/Problem'}
   - &scenario {application/json: {schema: {$ref: '#/components/schemas/Scenario'}}, application/yaml: {schema: {$ref: '#/components/schemas/Scenario'}}}
-  - &faults {anyOf: [{$ref: '#/components/schemas/scenario.fault'}, {type: array, items: {$ref: '#/components/schemas/scenario.fault'}}]}
+  - &faults {anyOf: [{$ref: '#/components/schemas/scenario.fault'}, {type: array, items: {$ref: '#/components/schemas/scenario.fault'}}, {$ref: '#/components/schemas/FaultList'}]}
 
 openapi: 3.1.0
 info:

@@ -45,7 +45,8 @@ func PutSandbox(c *Call) error {
 			"a sandbox's name stands in URLs: use up to 200 of A-Z, a-z, 0-9, '_', '.', '~' and '-', and start with none of the last three")
 	}
 	var origin []state.Loaded
-	if len(bytes.TrimSpace(c.body)) > 0 {
+	// Some JSON clients send {} where there is nothing to send.
+	if body := bytes.TrimSpace(c.body); len(body) > 0 && string(body) != "{}" {
 		loaded, err := c.Process.Upload(c.body)
 		if err != nil {
 			return err
