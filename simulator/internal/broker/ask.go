@@ -204,20 +204,17 @@ func (c *Call) readAnswer(q *query, r *reply) ([]ruling, error) {
 
 // openDecision checks a SAML answer, and returns only the part that passed.
 func (c *Call) openDecision(q *query, body []byte) (checked []byte, validity time.Duration, err error) {
-	want := expectation{audience: c.issuer(), requestID: q.id}
+	want := c.expect(q.id)
 	if c.provider.settings().PDPURL == "" {
 		if want, err = c.expectLocal(q.id); err != nil {
 			return nil, 0, err
 		}
 		// A proxy answers under its own name for a login that it does not know.
-		want.issuers = append(want.issuers, c.MVPD.Scenario.MVPD.EntityID)
+		want.Issuers = append(want.Issuers, c.MVPD.Scenario.MVPD.EntityID)
 	}
-	response, err := want.open(body)
+	response, err := want.Open(body)
 	if err != nil {
 		return nil, 0, err
 	}
-	if conditions := response.assertion.Conditions; !conditions.NotOnOrAfter.IsZero() {
-		validity = conditions.NotOnOrAfter.Sub(cmp.Or(response.assertion.IssueInstant, time.Now())).Round(time.Second)
-	}
-	return response.checked, validity, nil
+	return response.Checked, response.Assertion.Validity(), nil
 }

@@ -74,11 +74,14 @@ func (c *Call) readLogin(requestID, encoded string) (Identity, error) {
 	if err != nil {
 		return Identity{}, err
 	}
-	response, err := want.open(document)
+	response, err := want.Open(document)
+	if declined, ok := errors.AsType[samlmsg.StatusError](err); ok {
+		return Identity{}, declinedError(declined.Error())
+	}
 	if err != nil {
 		return Identity{}, err
 	}
-	a := response.assertion
+	a := &response.Assertion
 	identity := Identity{NameID: strings.TrimSpace(a.NameID), Attributes: map[string][]string{}, SessionIndex: a.AuthnStatement.SessionIndex}
 	if response.InResponseTo == "" || identity.NameID == "" {
 		return Identity{}, errors.New("it lacks InResponseTo or a NameID")
