@@ -11,6 +11,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/inline"
 )
 
 // Server is a simulator on a loopback port. It stops when its test ends.
@@ -75,8 +76,8 @@ func StartWith(t testing.TB, config simulator.Config) *Server {
 }
 
 func load(source string) (all []*scenarios.Scenario, err error) {
-	if strings.Contains(source, "\n") || strings.HasPrefix(strings.TrimSpace(source), "{") {
-		scenario, err := scenarios.Loader{}.Read("inline scenario", strings.NewReader(dedent(source)))
+	if text, ok := inline.Scenario(source); ok {
+		scenario, err := scenarios.Loader{}.Read("inline scenario", strings.NewReader(text))
 		return []*scenarios.Scenario{scenario}, err
 	}
 	paths, err := scenarios.Expand(source)
@@ -88,11 +89,4 @@ func load(source string) (all []*scenarios.Scenario, err error) {
 		all = append(all, scenario)
 	}
 	return all, err
-}
-
-// dedent lets inline YAML be indented with the tabs of the Go code around it.
-func dedent(text string) string {
-	body := strings.TrimLeft(text, "\r\n")
-	indent := body[:len(body)-len(strings.TrimLeft(body, "\t"))]
-	return strings.TrimRight(strings.ReplaceAll("\n"+text, "\n"+indent, "\n")[1:], "\t")
 }
