@@ -52,12 +52,24 @@ func (g greeting) write(w io.Writer, format logFormat) {
 		outcome += ", unless a fault strikes"
 	}
 	lines = append(lines, "", "Open the URL in a browser, or POST XACML to /xacml.",
-		fmt.Sprintf("This asks whether %s may watch %s, and %s:", question.Subscriber, question.Resource, outcome), "  "+g.curl(question), "")
+		fmt.Sprintf("This asks whether %s, and %s:", inWords(g.scenarios[0], question), outcome), "  "+g.curl(question), "")
 	var text strings.Builder
 	for _, line := range lines {
 		text.WriteString(printable(line) + "\n")
 	}
 	_, _ = io.WriteString(w, text.String()) // a closed output is no reason not to serve
+}
+
+// inWords leaves out the names that were made up because the scenario has no subscriber or no catalog.
+func inWords(scenario *scenarios.Scenario, question client.Question) string {
+	who, what := string(question.Subscriber), question.Resource
+	if _, known := scenario.Subscribers.ByID(question.Subscriber); !known {
+		who = "an unknown subscriber"
+	}
+	if scenario.Catalog.Resource(what) == nil {
+		what = "an unlisted channel"
+	}
+	return who + " may watch " + what
 }
 
 // curl asks in the REST form, which fits on a line. URL encoding leaves nothing for a shell to expand.
@@ -85,11 +97,14 @@ func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Questio
 		verdict, _ := simulator.Decide(scenario, question, now) // the address is always readable
 		return verdict.Decision
 	}
-	fallback := questionOf(subscribers.Subscriber{ID: "nobody"}, "nothing")
+	fallback := questionOf(subscribers.Subscriber{ID: "unknown"}, "Unlisted")
 	asked, grants, decisions := 0, 0, 0
 	for subscriber := range scenario.Subscribers.All(0) {
 		if asked++; asked > mostSubscribers || grants > mostGrants || decisions > mostDecisions {
 			break
+		}
+		if asked == 1 {
+			fallback = questionOf(subscriber, fallback.Resource)
 		}
 		tries := 0
 		for resource := range scenario.Catalog.Resources() {
@@ -116,12 +131,6 @@ func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Questio
 // permitByRule tries the names in rules that permit, for a scenario whose packages grant nothing.
 func permitByRule(scenario *scenarios.Scenario, base client.Question, decide func(client.Question) scenarios.Decision) (client.Question, bool) {
 	const mostRules = 100
-	if base.Subscriber == "nobody" {
-		for subscriber := range scenario.Subscribers.All(0) {
-			base = questionOf(subscriber, base.Resource)
-			break
-		}
-	}
 	for _, rule := range scenario.Rules[:min(len(scenario.Rules), mostRules)] {
 		question := base
 		if names := rule.When.Subscriber; len(names) > 0 {

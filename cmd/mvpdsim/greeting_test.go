@@ -54,6 +54,20 @@ func TestTheRequestToTryGetsWhatTheMessageSays(t *testing.T) {
 	}
 }
 
+func TestTheMessageSaysWhatAScenarioLacks(t *testing.T) {
+	t.Parallel()
+	for text, want := range map[string]string{
+		`seed: 1`:                    "whether an unknown subscriber may watch an unlisted channel, and gets Deny:",
+		`subscribers: [{id: alice}]`: "whether alice may watch an unlisted channel, and gets NotApplicable:",
+	} {
+		s := startServer(t, writeFile(t, filepath.Join(t.TempDir(), "bare.yaml"), "{version: 1, mvpd: {id: M}, "+text+"}"))
+		if message := s.stdout.String(); !strings.Contains(message, want) {
+			t.Errorf("%s: the message lacks %q:\n%s", text, want, message)
+		}
+		s.kill()
+	}
+}
+
 func TestLocalURL(t *testing.T) {
 	t.Parallel()
 	for host, want := range map[string]string{
