@@ -16,7 +16,7 @@ func ExampleLoader_Load() {
 	alice, _ := s.Subscribers.ByID("alice")
 	grant, _ := s.Catalog.Grant(&alice, s.Catalog.Resource("night-shift"))
 	fmt.Println(s.MVPD.Name, "sells it in", grant.Package, "as part of", grant.Through.ID)
-	// Output: Example Cable sells it in premium as part of Marquee
+	// Output: Example Cable sells it in premium as part of Reelwick
 }
 
 func ExampleMistakes() {

@@ -50,16 +50,16 @@ channels:
   NineteenthTee: {network: Pennantry}
 
   Cinema:
-    network: Marquee
+    network: Reelwick
     rating: PG-13
     content:
       paper-kites: {rating: G}
       night-shift:
         rating: TV-MA
         content: {night-shift-s1e1: {}, night-shift-s1e2: {}}
-  CinemaClassic: {network: Marquee, rating: PG}
-  CinemaAction: {network: Marquee, rating: R}
-  CinemaIndie: {network: Marquee, rating: R}
+  CinemaClassic: {network: Reelwick, rating: PG}
+  CinemaAction: {network: Reelwick, rating: R}
+  CinemaIndie: {network: Reelwick, rating: R}
   AfterHours: {rating: NC-17}
   FightNight: {rating: TV-14} # in no package: à la carte only
 
@@ -75,7 +75,7 @@ packages:
     channels: [Pennantry]
   premium:
     includes: [plus, sports]
-    channels: [Marquee, AfterHours]
+    channels: [Reelwick, AfterHours]
 
 # A subscriber's subject token is the base64 of its id, and its password is "password".
 subscribers:
