@@ -92,6 +92,9 @@ func (p *pathPlayer) send(ctx context.Context, r client.PathRequest) (*http.Resp
 
 func (p *pathPlayer) take(path client.Path) {
 	p.t.Helper()
+	if atPDP := path.Endpoint == scenarios.EndpointAuthz; path.Endpoint == "" || atPDP != (path.Request != "") || atPDP != (path.HTTP == nil) {
+		p.t.Errorf("%s: the endpoint %q does not say what to send: %+v", path.ID, path.Endpoint, path)
+	}
 	for _, call := range path.Setup {
 		response, body, err := p.send(p.t.Context(), client.PathRequest{Method: call.Method, URL: call.Path, Body: p.hurried(call)})
 		if err != nil || response.StatusCode >= http.StatusMultipleChoices {

@@ -40,7 +40,9 @@ type Path struct {
 	// Failure is how a fault breaks the answer.
 	Failure scenarios.FailureKind `json:"failure,omitempty"`
 
-	// Request is XML: bare XACML, or a SAML query in SOAP.
+	// Endpoint is where a reachable path is taken: at authz with Request, and anywhere else with HTTP.
+	Endpoint scenarios.Endpoint `json:"endpoint,omitempty"`
+	// Request is XML: bare XACML, or a SAML query in SOAP. It is empty unless Endpoint is authz.
 	Request string `json:"request"`
 	// SignAs is the service provider that must issue and sign the SAML message, where the scenario demands that.
 	SignAs string `json:"sign_as,omitempty"`

@@ -268,7 +268,8 @@ Path:
     reason: {<<: *text, description: Empty when the answer has none that can be read.}
     obligations: *texts
     failure: *text
-    request: *text
+    endpoint: {<<: *text, description: 'Where a reachable path is taken: at authz with request, and anywhere else with http.'}
+    request: {<<: *text, description: Empty unless endpoint is authz.}
     sign_as: *text
     http: {type: array, items: {$ref: '#/components/schemas/PathRequest'}}
     setup: {type: array, items: {$ref: '#/components/schemas/SetupCall'}}

@@ -19,6 +19,7 @@ func (s *search) elsewhere(w *witness, f *scenarios.Fault) (path client.Path) {
 			path = s.atBroker(w, f, endpoint)
 		}
 		if path.Reachable = path.HTTP != nil; path.Reachable {
+			path.Endpoint = endpoint
 			break
 		}
 	}

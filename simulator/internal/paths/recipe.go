@@ -28,7 +28,7 @@ func (s *search) recipe(w *witness) client.Path {
 
 func (s *search) ask(w *witness, wrap bool) client.Path {
 	path := client.Path{
-		Reachable: true, Request: s.write(w, wrap),
+		Reachable: true, Endpoint: scenarios.EndpointAuthz, Request: s.write(w, wrap),
 		// A part of a file's text would keep all of it in the cache.
 		Subscriber: subscribers.ID(strings.Clone(string(s.subjectOf(w)))), Resource: strings.Clone(w.resource()),
 		Rating: w.rating, IP: w.ip, Action: w.action, Requestor: w.requestor,
