@@ -33,7 +33,7 @@ it was started, reset or reloaded, and says how to take each of the rest.`,
 	}
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&options.mvpd), "mvpd", "", "report on the MVPD with this `ID` alone")
-	flags.Float64Var(&options.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths were taken")
+	flags.Float64Var(&options.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths, undecided ones too, were taken")
 	flags.BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
 	addClientFlags(cmd)
 	return cmd
@@ -64,11 +64,29 @@ func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
 	if err := write(cmd.OutOrStdout(), coverage); err != nil {
 		return err
 	}
-	// Percent is rounded, and would fail 2 of 3 against 66.66.
-	if float64(100*coverage.Taken) < o.failUnder*float64(max(1, coverage.Reachable)) {
-		return fmt.Errorf("coverage is %v%%, under the %v%% of --fail-under", coverage.Percent, o.failUnder)
+	return checkThreshold(coverage, o.failUnder)
+}
+
+// checkThreshold counts undecided paths as reachable, so that a search cut short cannot make the check pass.
+func checkThreshold(coverage client.Coverage, percent float64) error {
+	var undecided, taken int
+	for _, mvpd := range coverage.MVPDs {
+		for _, path := range mvpd.Paths {
+			if path.Undecided {
+				undecided++
+				taken += int(min(path.Count, 1))
+			}
+		}
 	}
-	return nil
+	// Percent is rounded, and would fail 2 of 3 against 66.66.
+	if float64(100*(coverage.Taken+taken)) >= percent*float64(max(1, coverage.Reachable+undecided)) {
+		return nil
+	}
+	if undecided == 0 {
+		return fmt.Errorf("coverage is %v%%, under the %v%% of --fail-under", coverage.Percent, percent)
+	}
+	return fmt.Errorf("counting %s, coverage is %d of %d, under the %v%% of --fail-under",
+		counted(undecided, "undecided path"), coverage.Taken+taken, coverage.Reachable+undecided, percent)
 }
 
 func writeCoverage(w io.Writer, coverage client.Coverage) error {
@@ -81,8 +99,10 @@ func writeCoverage(w io.Writer, coverage client.Coverage) error {
 		score(string(mvpd.MVPD), mvpd.Score)
 		for _, path := range mvpd.Paths {
 			switch {
+			case path.Undecided && path.Count > 0:
+				line("  undecided, but taken %s", path.ID)
 			case path.Undecided:
-				line("  not counted %s: %s", path.ID, path.Why)
+				line("  undecided %s: %s", path.ID, path.Why)
 			case path.Reachable && path.Count == 0:
 				line("  missed %s", path.ID)
 				for _, call := range path.Setup {
