@@ -8,6 +8,9 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -91,6 +94,10 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 	}
 	if o.sandbox != "" && player.URL == "" {
 		return player, usageErrorf("--sandbox names a part of a running simulator: give --url too")
+	}
+	// In "run --junit *.yaml" the first scenario would be overwritten.
+	if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(o.junit))) {
+		return player, usageErrorf("--junit: %s is named like a scenario, and would be overwritten: give the report's name, such as report.xml", printable(o.junit))
 	}
 	var err error
 	player.Pause, err = o.pause(cmd, sources)
