@@ -29,12 +29,14 @@ func TestPages(t *testing.T) {
 	b := openTab(t)
 	b.run("journal", testJournal)
 	b.run("journal under load", testJournalUnderLoad)
+	b.run("journal of a degraded broker", testJournalOfDegradation)
 	b.run("grid", testGrid)
 	b.run("try", testTry)
 	b.run("faults", testFaults)
 	b.run("clock", testClock)
 	b.run("latency", testLatency)
 	b.run("coverage", testCoverage)
+	b.run("coverage with undecided paths", testUndecidedCoverage)
 	b.run("viewer", testViewer)
 }
 

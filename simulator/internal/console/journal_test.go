@@ -68,6 +68,14 @@ func testJournal(b tab) {
 	b.sees(".panel", "no status, after")
 }
 
+func testJournalOfDegradation(b tab) {
+	sim := simtest.Start(b, "degraded")
+	b.visit(sim.URL + "/#/viewer")
+	b.sees(".tile", "Unlocked")
+	b.goTo("Journal")
+	b.sees(".journal td.why", "the degradation rule AuthNAll")
+}
+
 func testJournalUnderLoad(b tab) {
 	var streamed atomic.Bool
 	server, base := proxied(b, simulator.Config{}, func(r *http.Request) {

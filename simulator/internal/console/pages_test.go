@@ -187,6 +187,18 @@ func testCoverage(b tab) {
 	b.madeNoMarkup()
 }
 
+// A real search takes a minute to give up, so the page's fetch marks the unreachable paths as undecided.
+func testUndecidedCoverage(b tab) {
+	b.visit(simtest.Start(b, markedScenario).URL + "/#/coverage")
+	b.sees(".card", "reachable paths taken")
+	b.seesNo(".card", "undecided")
+	evaluate[bool](b, `(real => Boolean(window.fetch = async (...call) => {
+		const response = await real(...call);
+		return new Response((await response.text()).replaceAll('"reachable":false', '$&,"undecided":true'), response);
+	}))(fetch)`)
+	b.sees(".card", "more undecided")
+}
+
 func signIn(b tab, username string) {
 	b.Helper()
 	b.click("button", "Sign in with <blink>Cable</blink>")

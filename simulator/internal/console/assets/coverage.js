@@ -50,8 +50,10 @@ export function coveragePage({ mvpd, signal }) {
   }
 
   function draw({ mvpds: [{ percent, taken, reachable, paths }] }) {
+    const undecided = paths.filter((path) => path.undecided).length;
     fill(content,
-      card("", h("p", { class: "row" }, h("span", { class: "figure" }, `${percent}%`), `${count(taken)} of ${count(reachable)} reachable paths taken`),
+      card("", h("p", { class: "row" }, h("span", { class: "figure" }, `${percent}%`), `${count(taken)} of ${count(reachable)} reachable paths taken`,
+        undecided > 0 && badge("warn", "?", `${count(undecided)} more undecided`)),
         h("progress", { max: 100, value: percent, "aria-label": "Coverage" })),
       h("div", { class: "sheet" }, table(["State", "Path", ["What it is", "wide"], ["Count", "number"]],
         h("tbody", {}, paths.toSorted((a, b) => standing(a).order - standing(b).order).map(row)), { class: "paths" })));

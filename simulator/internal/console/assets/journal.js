@@ -15,8 +15,9 @@ export const endpointFilter = (chosen) => field("Endpoint", select("endpoint", [
 
 export const scopeFilter = ({ several, mvpd, parameters }) => several && field("MVPD", select("only", [["", "Any"], mvpd], parameters.only));
 
-function why({ results = [], error, failure, note }) {
-  return clip([...new Set(results.map((result) => result.reason))].filter(Boolean).join(", ") || error || failure || note);
+// What the broker decides alone, by degradation or a temporary pass, has an explanation and no reason.
+function why({ results = [], error, failure, note, explanation }) {
+  return clip([...new Set(results.map((result) => result.reason))].filter(Boolean).join(", ") || error || failure || note || explanation?.at(-1)?.detail);
 }
 
 export function journalPage(page) {
