@@ -28,6 +28,7 @@ func Open(tb testing.TB) context.Context {
 		chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("no-proxy-server", true),
 		chromedp.WSURLReadTimeout(patience),
+		unwatched(),
 	)
 	limited, stopTimer := context.WithTimeout(context.Background(), patience)
 	process, stopProcess := chromedp.NewExecAllocator(limited, options...)
