@@ -51,9 +51,9 @@ var brokerRoutes = sync.OnceValue(func() *table {
 
 var brokerControlRoutes = sync.OnceValue(func() *table {
 	return newTable(
-		route{"/_sim/mvpds/{id}/broker", methods{"GET": sim(control.GetBroker), "PATCH": sim(control.PatchBroker)}},
+		route{"/_sim/mvpds/{id}/broker", methods{"GET": sim(control.Listing(control.GetBroker)), "PATCH": sim(control.PatchBroker)}},
 		route{"/_sim/mvpds/{id}/broker/permits", methods{"DELETE": sim(control.ForgetPermits)}},
-		route{"/_sim/reports", methods{"GET": sim(control.GetReports)}},
+		route{"/_sim/reports", methods{"GET": sim(control.Listing(control.GetReports))}},
 		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
 	)
 })

@@ -17,7 +17,7 @@ var consoleRoutes = sync.OnceValue(func() *table {
 
 var consoleControlRoutes = sync.OnceValue(func() *table {
 	return newTable(
-		route{"/_sim/mvpds/{id}/resources", methods{"GET": sim(control.ListResources)}},
-		route{"/_sim/mvpds/{id}/grid", methods{"GET": sim(control.GetGrid)}},
+		route{"/_sim/mvpds/{id}/resources", methods{"GET": sim(control.Listing(control.ListResources))}},
+		route{"/_sim/mvpds/{id}/grid", methods{"GET": sim(control.Listing(control.GetGrid))}},
 	)
 })

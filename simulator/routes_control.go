@@ -8,24 +8,24 @@ import (
 
 var controlRoutes = sync.OnceValue(func() *table {
 	return newTable(
-		route{"/_sim/mvpds", methods{"GET": sim(control.ListMVPDs)}},
-		route{"/_sim/mvpds/{id}", methods{"GET": sim(control.GetMVPD), "PUT": sim(control.PutMVPD), "DELETE": sim(control.DeleteMVPD)}},
-		route{"/_sim/mvpds/{id}/subscribers", methods{"GET": sim(control.ListSubscribers)}},
+		route{"/_sim/mvpds", methods{"GET": sim(control.Listing(control.ListMVPDs))}},
+		route{"/_sim/mvpds/{id}", methods{"GET": sim(control.Listing(control.GetMVPD)), "PUT": sim(control.PutMVPD), "DELETE": sim(control.DeleteMVPD)}},
+		route{"/_sim/mvpds/{id}/subscribers", methods{"GET": sim(control.Listing(control.ListSubscribers))}},
 		route{"/_sim/mvpds/{id}/subscribers/{sid}", methods{
-			"GET": sim(control.GetSubscriber), "PUT": sim(control.PutSubscriber),
+			"GET": sim(control.Listing(control.GetSubscriber)), "PUT": sim(control.PutSubscriber),
 			"PATCH": sim(control.PatchSubscriber), "DELETE": sim(control.DeleteSubscriber),
 		}},
-		route{"/_sim/mvpds/{id}/faults", methods{"GET": sim(control.ListFaults), "POST": sim(control.AddFaults), "DELETE": sim(control.DeleteFaults)}},
+		route{"/_sim/mvpds/{id}/faults", methods{"GET": sim(control.Listing(control.ListFaults)), "POST": sim(control.AddFaults), "DELETE": sim(control.DeleteFaults)}},
 		route{"/_sim/mvpds/{id}/faults/{name}", methods{"DELETE": sim(control.DeleteFaults)}},
 		route{"/_sim/mvpds/{id}/decide", methods{"POST": sim(control.Decide)}},
 		route{"/_sim/mvpds/{id}/logins", methods{"POST": sim(control.StartLogin), "DELETE": sim(control.RevokeLogins)}},
 
-		route{"/_sim/journal", methods{"GET": sim(control.GetJournal), "DELETE": sim(control.ClearJournal)}},
-		route{"/_sim/journal/events", methods{"GET": sim(control.StreamJournal)}},
+		route{"/_sim/journal", methods{"GET": sim(control.Stream(control.GetJournal)), "DELETE": sim(control.ClearJournal)}},
+		route{"/_sim/journal/events", methods{"GET": sim(control.Stream(control.StreamJournal))}},
 		route{"/_sim/clock", methods{"GET": sim(control.GetClock), "POST": sim(control.ChangeClock)}},
 		route{"/_sim/reset", methods{"POST": sim(control.Reset)}},
 
-		route{"/_sim/sandboxes", methods{"GET": sim(control.AtRoot(control.ListSandboxes))}},
+		route{"/_sim/sandboxes", methods{"GET": sim(control.Listing(control.AtRoot(control.ListSandboxes)))}},
 		route{"/_sim/sandboxes/{name}", methods{"PUT": sim(control.AtRoot(control.PutSandbox)), "DELETE": sim(control.AtRoot(control.DeleteSandbox))}},
 
 		route{"/_sim/certificate.pem", methods{"GET": sim(control.SigningCertificate)}},

@@ -8,7 +8,7 @@ import (
 
 var pathControlRoutes = sync.OnceValue(func() *table {
 	return newTable(
-		route{"/_sim/coverage", methods{"GET": sim(control.GetCoverage)}},
-		route{"/_sim/mvpds/{id}/paths", methods{"GET": sim(control.ListPaths)}},
+		route{"/_sim/coverage", methods{"GET": sim(control.PathListing(control.GetCoverage))}},
+		route{"/_sim/mvpds/{id}/paths", methods{"GET": sim(control.PathListing(control.ListPaths))}},
 	)
 })

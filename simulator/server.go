@@ -3,8 +3,11 @@ package simulator
 import (
 	"crypto/tls"
 	"log/slog"
+	"net"
 	"net/http"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 )
 
 // Server returns a server for the simulator, with timeouts against slow and idle clients. It speaks
@@ -19,10 +22,17 @@ func (s *Simulator) Server() *http.Server {
 		WriteTimeout:   time.Minute,
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
+		ConnState:      gate.Track,
 		ErrorLog:       slog.NewLogLogger(s.process.Root.Logger.Handler(), slog.LevelWarn),
 	}
 	server.Protocols.SetHTTP1(true)
 	return server
+}
+
+// Listener bounds the connections that [Simulator.Server] accepts: by count and, where Go had a memory
+// limit when the simulator was made, by the memory that is left. TLS goes on top of it.
+func (s *Simulator) Listener(inner net.Listener) net.Listener {
+	return s.process.Root.Gate.Listener(inner)
 }
 
 // SelfMadeCertificate returns a TLS certificate for localhost, the loopback addresses, the public

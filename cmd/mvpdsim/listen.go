@@ -74,7 +74,7 @@ func (sock socket) open(sim *simulator.Simulator) (listener net.Listener, base s
 	} else if err != nil {
 		return nil, "", fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	if sock.secure {
+	if listener = sim.Listener(listener); sock.secure {
 		listener = tls.NewListener(listener, sim.TLSConfig(*sock.given))
 	}
 	_, port, err := net.SplitHostPort(listener.Addr().String())

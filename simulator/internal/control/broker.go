@@ -20,7 +20,7 @@ func GetBroker(c *Call) error {
 // PatchBroker changes an MVPD's broker settings by a JSON merge patch.
 func PatchBroker(c *Call) error {
 	m, err := c.Instance.Change(c.mvpdID(), state.Change{
-		What: "broker", Text: len(c.body),
+		What: "broker", Text: c.body,
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
 			changed, err := s.WithBrokerPatch(c.body)
 			if err != nil {

@@ -53,7 +53,7 @@ func DeleteFaults(c *Call) error {
 
 func (c *Call) changeFaults(edit func(*scenarios.Scenario) (*scenarios.Scenario, error)) (*state.MVPD, error) {
 	return c.Instance.Change(c.mvpdID(), state.Change{
-		What: "faults", Text: len(c.body),
+		What: "faults", Text: c.body,
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
 			changed, err := edit(s)
 			if err != nil {

@@ -2,6 +2,7 @@ package control
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -21,14 +22,16 @@ func GetJournal(c *Call) error {
 	// The JSON of a full journal is too large to hold for each caller, so it is written an entry at a time.
 	c.Writer.Header().Set("Content-Type", "application/json")
 	out := bufio.NewWriter(c.Writer)
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
 	fmt.Fprintf(out, `{"dropped":%d,"entries":[`, dropped)
 	for i, entry := range entries {
 		if i > 0 {
 			fmt.Fprint(out, ",")
 		}
-		if encoder.Encode(entry) != nil {
+		data, err := c.encodeEntry(entry)
+		if err == nil {
+			_, err = out.Write(data)
+		}
+		if err != nil {
 			panic(http.ErrAbortHandler) // closing the list would pass it off as whole
 		}
 	}
@@ -93,7 +96,19 @@ func StreamJournal(c *Call) error {
 }
 
 func (c *Call) event(field string, entry *client.Entry) {
-	if data, err := json.Marshal(entry); err == nil {
-		fmt.Fprintf(c.Writer, "%s\ndata: %s\n\n", field, data)
+	if data, err := c.encodeEntry(entry); err == nil {
+		fmt.Fprint(c.Writer, field, "\ndata: ")
+		_, _ = c.Writer.Write(append(data, '\n')) // the flush that follows fails too
 	}
+}
+
+// encodeEntry gives a line of JSON. It takes turns, as one large entry may wake thousands of followers.
+func (c *Call) encodeEntry(entry *client.Entry) ([]byte, error) {
+	c.Instance.Work.Entries.Enter()
+	defer c.Instance.Work.Entries.Leave()
+	var line bytes.Buffer
+	encoder := json.NewEncoder(&line)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(entry)
+	return line.Bytes(), err
 }

@@ -127,7 +127,7 @@ func DeleteSubscriber(c *Call) error {
 func (c *Call) changeSubscriber(edit func(s *scenarios.Scenario, unknown error) (*scenarios.Scenario, error)) (*state.MVPD, error) {
 	id := c.subscriberID()
 	return c.Instance.Change(c.mvpdID(), state.Change{
-		What: "subscriber " + string(id), Text: len(c.body),
+		What: "subscriber " + string(id), Text: c.body,
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
 			_, unknown := find(s, id)
 			changed, err := edit(s, unknown)

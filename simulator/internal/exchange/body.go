@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"slices"
 	"sync/atomic"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 )
 
 const (
@@ -70,6 +72,9 @@ func (b *Bodies) read(r *http.Request) (body []byte, charged int64, refusal *Ref
 		body = body[:len(body)+n]
 		if errors.Is(err, io.EOF) && len(body) <= maxBody {
 			return body, charged, nil
+		}
+		if errors.Is(err, gate.ErrShortOfMemory) {
+			return nil, charged, &Refusal{http.StatusServiceUnavailable, gate.ShortOfMemory}
 		}
 		if err != nil && !errors.Is(err, io.EOF) {
 			return nil, charged, &Refusal{http.StatusBadRequest, "The request body did not arrive whole: " + err.Error()}

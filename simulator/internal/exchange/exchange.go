@@ -9,8 +9,10 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
@@ -35,6 +37,8 @@ type Host struct {
 	Keys    *keys.Store
 	Logger  *slog.Logger
 	Bodies  *Bodies
+	Work    *bounded.Work
+	Gate    *gate.Gate
 	// Stopping is closed when the simulator or the sandbox ends.
 	Stopping <-chan struct{}
 }
@@ -82,6 +86,9 @@ type Exchange struct {
 	reread    rereadable
 	struck    bool
 	abandoned bool
+	// lane is where the exchange has a turn, and held what it counts as among the large answers.
+	lane bounded.Lane
+	held int
 }
 
 // Serve runs a handler on a request.
@@ -95,10 +102,11 @@ func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handle
 	x.open(start)
 	body, release, refusal := h.Bodies.Read(w, r)
 	defer release()
+	defer x.leave()
 	x.Body, x.Entry.Request = body, transcribeRequest(r, body)
 	if refusal != nil {
 		x.Refuse(refusal.Status, refusal.Detail)
-	} else {
+	} else if x.admit() {
 		x.reread.Reset(body)
 		r.Body = &x.reread
 		handler(x)
@@ -122,6 +130,10 @@ func (x *Exchange) Strike(answer fault.Answer, facts ...scenarios.Facts) bool {
 		}
 		x.Entry.DelayMS = milliseconds(x.Blow.Delay)
 		x.abandoned = x.Blow.Delay > 0 && !x.wait()
+		// The broker goes on to ask an MVPD, which may need the same turn.
+		if !x.abandoned && !scenarios.EndpointBroker.Covers(x.Endpoint) {
+			x.takeTurn()
+		}
 	}
 	x.struck = true
 	return !x.abandoned && !x.Blow.Preempts()
@@ -157,6 +169,7 @@ func (x *Exchange) wait() bool {
 }
 
 func (x *Exchange) finish() {
+	x.endTurn()
 	switch {
 	case x.abandoned:
 		x.Entry.Note = "The connection ended before the delay did."
@@ -168,6 +181,7 @@ func (x *Exchange) finish() {
 		x.Blow.Send(&x.line, &x.reply)
 	default:
 		x.Blow.Reply(&x.reply)
+		x.hold(len(x.reply.Body))
 		if !x.Blow.Silences() {
 			x.Entry.Status, x.Entry.Response = x.reply.Status, transcribeResponse(&x.reply)
 		}

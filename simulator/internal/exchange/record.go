@@ -19,8 +19,10 @@ func (x *Exchange) open(start time.Time) {
 	}
 }
 
-// Publish shows the entry in the journal as pending. A handler calls it before it waits on something.
+// Publish shows the entry in the journal as pending. A handler calls it before it waits on something,
+// which also lets other large requests have their turn.
 func (x *Exchange) Publish() {
+	x.endTurn()
 	pending := x.snapshot()
 	pending.Pending = true
 	x.Journal.Record(pending)

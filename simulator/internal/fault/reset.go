@@ -2,7 +2,6 @@ package fault
 
 import (
 	"crypto/tls"
-	"net"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
@@ -13,7 +12,7 @@ func reset(line *Line, _ *Reply, _ scenarios.Failure) {
 	if secure, ok := conn.(*tls.Conn); ok {
 		conn = secure.NetConn()
 	}
-	if tcp, ok := conn.(*net.TCPConn); ok {
+	if tcp, ok := conn.(interface{ SetLinger(seconds int) error }); ok {
 		_ = tcp.SetLinger(0) // fails only when the client has already gone
 	}
 	_ = conn.Close()

@@ -68,6 +68,9 @@ func (p PDP) answer(q *inquiry) {
 	q.refusal = cmp.Or(q.refusal, q.dialectRefusal())
 
 	results := q.decide()
+	if results == nil {
+		return
+	}
 	q.Entry.Subscriber, q.Entry.IP, q.Entry.Departures = q.subject.id(), q.request.IP, q.request.Departures
 	q.Entry.Resource = results[0].Resource
 	if !q.strike(results) {
@@ -91,16 +94,24 @@ func (q *inquiry) dialectRefusal() string {
 	return ""
 }
 
-// decide gives one result for each resource, and one for a request that has none.
+// decide gives one result for each resource, and one for a request that has none. It gives nil once it has refused the request.
 func (q *inquiry) decide() []policy.Result {
 	query := policy.Query{Subject: q.subject.Subject, Action: q.request.Action, IP: q.request.IP, Requestor: q.Entry.Requestor, Now: q.Now}
 	results := make([]policy.Result, max(1, len(q.request.Resources)))
+	size := 0
 	for i := range results {
 		if i < len(q.request.Resources) {
 			query.Resource = resourceOf(q.request.Resources[i])
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
 		results[i] = policy.Decide(q.scenario, query)
+		if size += sizeOf(&results[i]); size > largestAnswer {
+			q.Refuse(http.StatusUnprocessableEntity, "The results and their explanations are over the limit of 8 MiB. Ask for fewer resources at once.")
+			return nil
+		}
+		if !q.Reserve(size) {
+			return nil
+		}
 	}
 	return results
 }

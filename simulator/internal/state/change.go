@@ -13,15 +13,19 @@ const maxNamedChanges = 100
 type Change struct {
 	// What names the part, such as "subscriber alice".
 	What string
-	// Text is the length of the text that Apply parses.
-	Text int
+	// Text is what Apply parses.
+	Text []byte
 	// Apply derives the changed scenario, and gives the length of the part as JSON.
 	Apply func(*scenarios.Scenario) (changed *scenarios.Scenario, size int, err error)
 }
 
 // Change edits an MVPD's scenario, and keeps its logins and counters. It returns the new snapshot.
 func (in *Instance) Change(id scenarios.MVPDID, change Change) (*MVPD, error) {
-	defer in.process.throttle(change.Text)()
+	done, err := in.process.throttle(change.Text)
+	if err != nil {
+		return nil, err
+	}
+	defer done()
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	world := in.World()

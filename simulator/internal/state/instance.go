@@ -43,7 +43,7 @@ func (p *Process) newInstance(sandbox string, origin []Loaded) *Instance {
 	in.Host = exchange.Host{
 		Site:  exchange.Site{PublicURL: p.config.PublicURL, Sandbox: sandbox},
 		Clock: &clock.Clock{}, Journal: journal.New(in.account, p.config.JournalSize), Metrics: metrics.New(p.named),
-		Keys: p.config.Keys, Logger: p.config.Logger, Bodies: &p.bodies, Stopping: stopping,
+		Keys: p.config.Keys, Logger: p.config.Logger, Bodies: &p.bodies, Work: p.work, Gate: p.gate, Stopping: stopping,
 	}
 	in.world.Store(in.firstWorld())
 	return in
@@ -52,7 +52,7 @@ func (p *Process) newInstance(sandbox string, origin []Loaded) *Instance {
 func (in *Instance) firstWorld() *World {
 	mvpds := make([]*MVPD, len(in.origin))
 	for i, loaded := range in.origin {
-		mvpds[i] = in.process.newMVPD(loaded, nil)
+		mvpds[i] = in.newMVPD(loaded, nil)
 	}
 	return World{Broker: broker.New(in.process.stored.Account(), in.process.config.Backchannel)}.with(mvpds)
 }
@@ -93,12 +93,12 @@ func (in *Instance) Put(loaded Loaded) (m *MVPD, created bool, err error) {
 	mvpds := slices.Clone(world.MVPDs)
 	switch i := world.index(loaded.MVPD.ID); {
 	case i >= 0:
-		m = in.process.newMVPD(loaded, mvpds[i])
+		m = in.newMVPD(loaded, mvpds[i])
 		mvpds[i] = m
 	case len(mvpds) >= maxMVPDs:
 		return nil, false, LimitError("the limit is 100 scenarios in one simulator or sandbox: delete one")
 	default:
-		m, created = in.process.newMVPD(loaded, nil), true
+		m, created = in.newMVPD(loaded, nil), true
 		mvpds = append(mvpds, m)
 	}
 	return m, created, in.swap(world.with(mvpds))

@@ -1,6 +1,10 @@
 package state
 
-import "sync"
+import (
+	"sync"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
 
 const (
 	maxUploadedSubscribers = 1_000_000
@@ -19,6 +23,9 @@ type cost struct {
 
 // memoryFor estimates what so many bytes of compact JSON take once they are loaded.
 func memoryFor(jsonBytes int) int { return 1024 + 10*jsonBytes }
+
+// memoryForCounters estimates what each sandbox needs of its own for a scenario that it shares.
+func memoryForCounters(s *scenarios.Scenario) int { return 2048 + 256*len(s.Faults) }
 
 // ledger holds the whole process to the limits on what the control API may add.
 type ledger struct {

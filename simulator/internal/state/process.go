@@ -3,6 +3,7 @@
 package state
 
 import (
+	"bytes"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -12,6 +13,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
@@ -46,10 +48,13 @@ type Process struct {
 	journals *bounded.Budget
 	stored   *bounded.Budget
 	bodies   exchange.Bodies
+	work     *bounded.Work
+	gauge    *bounded.Gauge
+	gate     *gate.Gate
 	ledger   ledger
 	epochs   atomic.Uint64
 	// parsing is held while a body is read as YAML, which takes many times its size in memory.
-	parsing chan struct{}
+	parsing, parsingSmall bounded.Lane
 
 	mu        sync.RWMutex
 	sandboxes map[string]*Instance // nil once closed
@@ -59,8 +64,10 @@ type Process struct {
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 	p := &Process{
 		config: config, journals: bounded.NewBudget(journalBytes), stored: bounded.NewBudget(storedBytes),
-		parsing: make(chan struct{}, 1), sandboxes: map[string]*Instance{}, Paths: paths.NewCache(),
+		parsing: make(bounded.Lane, 1), parsingSmall: make(bounded.Lane, 4), work: bounded.NewWork(), gauge: bounded.NewGauge(),
+		sandboxes: map[string]*Instance{}, Paths: paths.NewCache(),
 	}
+	p.gate = gate.New(p.gauge)
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
@@ -95,7 +102,11 @@ func fromFiles(all []*scenarios.Scenario) []Loaded {
 
 // Upload reads a scenario that came over the control API.
 func (p *Process) Upload(text []byte) (Loaded, error) {
-	defer p.throttle(len(text))()
+	done, err := p.throttle(text)
+	if err != nil {
+		return Loaded{}, err
+	}
+	defer done()
 	scenario, err := scenarios.Loader{Seed: p.config.Seed}.Upload(text)
 	if err != nil {
 		return Loaded{}, err
@@ -105,12 +116,25 @@ func (p *Process) Upload(text []byte) (Loaded, error) {
 	return Loaded{scenario, &cost{bytes: memoryFor(len(expanded)), subscribers: scenario.Subscribers.Len()}}, err
 }
 
-// throttle lets large texts be parsed one at a time, and small ones at once.
-func (p *Process) throttle(size int) (done func()) {
-	const small = 16 << 10
-	if size <= small {
-		return func() {}
+// throttle lets large texts be parsed one at a time, and only while there is memory for that. A few small ones pass them.
+func (p *Process) throttle(text []byte) (done func(), err error) {
+	const (
+		small = 16 << 10
+		// What parsing takes at worst, for each byte of the text, and for all that its aliases may add.
+		perByte, forAliases = 128, 32 << 20
+	)
+	need := int64(perByte * len(text))
+	if anchor := bytes.IndexByte(text, '&'); anchor >= 0 && bytes.IndexByte(text[anchor:], '*') >= 0 {
+		need += forAliases
 	}
-	p.parsing <- struct{}{}
-	return func() { <-p.parsing }
+	if need <= perByte*small {
+		p.parsingSmall.Enter()
+		return p.parsingSmall.Leave, nil
+	}
+	p.parsing.Enter()
+	if !p.gauge.Fits(need) {
+		p.parsing.Leave()
+		return nil, LimitError("the simulator is too near its memory limit to read a text of this size: delete scenarios or sandboxes, or give it more memory")
+	}
+	return p.parsing.Leave, nil
 }

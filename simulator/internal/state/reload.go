@@ -19,7 +19,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	for _, loaded := range now {
 		m, _ := world.MVPD(loaded.MVPD.ID)
 		if !slices.Contains(before, loaded) {
-			m = p.newMVPD(loaded, m)
+			m = p.Root.newMVPD(loaded, m)
 			reloaded = append(reloaded, m)
 		}
 		if m != nil {

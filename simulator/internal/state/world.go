@@ -96,10 +96,14 @@ type MVPD struct {
 }
 
 // newMVPD starts a scenario afresh. It keeps the logins of the MVPD that it replaces, if any.
-func (p *Process) newMVPD(loaded Loaded, replaced *MVPD) *MVPD {
+func (in *Instance) newMVPD(loaded Loaded, replaced *MVPD) *MVPD {
+	p := in.process
 	m := &MVPD{
 		MVPD:  exchange.MVPD{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: p.epochs.Add(1)},
 		Tally: paths.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &cost{},
+	}
+	if in.Site.Sandbox != "" {
+		m.changeCost.bytes = memoryForCounters(loaded.Scenario)
 	}
 	m.Struck = m.Tally.CountBlow
 	if replaced != nil {

@@ -1,0 +1,52 @@
+package bounded
+
+import (
+	"runtime"
+	"sync/atomic"
+)
+
+const (
+	// SmallAnswer is the most that an answer may have and not count towards maxAnswers.
+	SmallAnswer = 16 << 10
+	maxAnswers  = 32 << 20
+	// AnswersFull is the refusal when [Work.Hold] fails.
+	AnswersFull = "Large answers under way already hold the limit of 32 MiB. Try again."
+)
+
+// Lane lets a fixed number of jobs run at once, in the order in which they came.
+type Lane chan struct{}
+
+// Enter waits for a turn. The job must not wait on a client until it calls [Lane.Leave].
+func (l Lane) Enter() { l <- struct{}{} }
+
+// Leave ends a turn.
+func (l Lane) Leave() { <-l }
+
+// Work bounds what the requests of a process build and hold at once. Reading XML, signing it and
+// writing JSON all take many times the text's size, and running more of that at once makes none of it quicker.
+type Work struct {
+	// Large and Medium are for requests to an MVPD or the broker, and the others for the control API.
+	Large, Medium, Listings, Paths, Entries Lane
+
+	answers atomic.Int64
+}
+
+// NewWork returns one with nothing under way.
+func NewWork() *Work {
+	return &Work{
+		Large: make(Lane, 1), Medium: make(Lane, min(runtime.GOMAXPROCS(0), 16)),
+		Listings: make(Lane, 1), Paths: make(Lane, 1), Entries: make(Lane, 2),
+	}
+}
+
+// Hold counts more bytes of answers, or reports that they do not fit. One answer alone always does.
+func (w *Work) Hold(bytes int) bool {
+	if held := w.answers.Add(int64(bytes)); held > maxAnswers && held > int64(bytes) {
+		w.Release(bytes)
+		return false
+	}
+	return true
+}
+
+// Release gives back what [Work.Hold] counted.
+func (w *Work) Release(bytes int) { w.answers.Add(-int64(bytes)) }

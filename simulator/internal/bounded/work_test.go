@@ -1,0 +1,37 @@
+package bounded_test
+
+import (
+	"runtime"
+	"runtime/debug"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+)
+
+func TestAnswersShareALimitThatOneAloneMayPass(t *testing.T) {
+	work := bounded.NewWork()
+	if !work.Hold(40<<20) || work.Hold(1) {
+		t.Error("want room for one oversized answer, and none beside it")
+	}
+	work.Release(40 << 20)
+	if !work.Hold(31<<20) || work.Hold(2<<20) || !work.Hold(1<<20) {
+		t.Error("want room for exactly 32 MiB, with nothing counted for a refusal")
+	}
+}
+
+func TestGaugeCountsWhatIsAliveAndNoGarbage(t *testing.T) {
+	const limit = 256 << 20
+	before := debug.SetMemoryLimit(limit)
+	gauge := bounded.NewGauge()
+	debug.SetMemoryLimit(before)
+
+	ballast := make([]byte, limit/4*3)
+	runtime.GC()
+	if percent := gauge.Percent(); percent < 75 || gauge.Fits(limit/3) {
+		t.Errorf("at %d%%, a third fits beside three quarters", percent)
+	}
+	runtime.KeepAlive(ballast)
+	if !gauge.Fits(limit / 3) {
+		t.Error("a third does not fit once the ballast is garbage")
+	}
+}

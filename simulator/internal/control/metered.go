@@ -1,0 +1,84 @@
+package control
+
+import (
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+)
+
+// Listing marks a handler whose answer may be large. Such answers are built one at a time.
+func Listing(handler Handler) Handler {
+	return func(c *Call) error { return c.meter(c.Instance.Work.Listings, handler) }
+}
+
+// PathListing is [Listing] for a handler that may have to search, which other listings must not wait for.
+func PathListing(handler Handler) Handler {
+	return func(c *Call) error { return c.meter(c.Instance.Work.Paths, handler) }
+}
+
+// Stream marks a handler that writes its answer in parts, of which some may be large.
+func Stream(handler Handler) Handler {
+	return func(c *Call) error { return c.meter(nil, handler) }
+}
+
+func (c *Call) meter(lane bounded.Lane, handler Handler) error {
+	w := &metered{ResponseWriter: c.Writer, work: c.Instance.Work, lane: lane}
+	if lane != nil {
+		lane.Enter()
+	}
+	defer func() {
+		w.endTurn()
+		c.Writer = w.ResponseWriter
+	}()
+	if err := c.Request.Context().Err(); err != nil {
+		return err
+	}
+	c.Writer = w
+	return handler(c)
+}
+
+// metered ends a turn when the answer starts, and counts what a slow client makes the process hold.
+// The handler must write a body.
+type metered struct {
+	http.ResponseWriter
+	work    *bounded.Work
+	lane    bounded.Lane
+	status  int
+	started bool
+}
+
+func (m *metered) Unwrap() http.ResponseWriter { return m.ResponseWriter }
+
+func (m *metered) WriteHeader(status int) { m.status = status }
+
+func (m *metered) Write(p []byte) (int, error) {
+	m.endTurn()
+	if len(p) > bounded.SmallAnswer {
+		if !m.work.Hold(len(p)) {
+			return 0, m.refuse()
+		}
+		defer m.work.Release(len(p))
+	}
+	if !m.started && m.status != 0 {
+		m.ResponseWriter.WriteHeader(m.status)
+	}
+	m.started = true
+	return m.ResponseWriter.Write(p)
+}
+
+func (m *metered) refuse() error {
+	// Only an answer that is written whole sets a status. Ending any other in good order would pass it off as complete.
+	if m.started || m.status == 0 {
+		panic(http.ErrAbortHandler)
+	}
+	m.Header().Set("Retry-After", "1")
+	Refuse(m.ResponseWriter, http.StatusServiceUnavailable, bounded.AnswersFull)
+	return http.ErrAbortHandler
+}
+
+func (m *metered) endTurn() {
+	if m.lane != nil {
+		m.lane.Leave()
+		m.lane = nil
+	}
+}

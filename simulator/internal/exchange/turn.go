@@ -1,0 +1,80 @@
+package exchange
+
+import (
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
+)
+
+// Requests up to mediumWork never wait for a turn, and those over largeWork run one at a time.
+const (
+	mediumWork = 4 << 10
+	largeWork  = 64 << 10
+)
+
+// admit waits for the turn of a request that is not small, and reports false if it has refused it.
+func (x *Exchange) admit() bool {
+	if x.takeTurn(); x.Gate.Busy() {
+		x.refuseForNow(gate.ShortOfMemory)
+		return false
+	}
+	return true
+}
+
+func (x *Exchange) takeTurn() {
+	var lane bounded.Lane
+	switch size := max(len(x.Body)+len(x.Request.URL.RawQuery), x.held); {
+	case size > largeWork:
+		lane = x.Work.Large
+	case size > mediumWork:
+		lane = x.Work.Medium
+	}
+	if lane != nil && lane != x.lane {
+		x.endTurn()
+		lane.Enter()
+		x.lane = lane
+	}
+}
+
+func (x *Exchange) endTurn() {
+	if x.lane != nil {
+		x.lane.Leave()
+		x.lane = nil
+	}
+}
+
+// Reserve is for a handler whose answer may be far larger than the request. It calls it as the answer
+// grows, with the size so far. When it reports false the request has been refused, and the handler just returns.
+func (x *Exchange) Reserve(size int) bool {
+	if !x.hold(size) {
+		return false
+	}
+	x.takeTurn()
+	return true
+}
+
+func (x *Exchange) hold(size int) bool {
+	if size <= max(x.held, bounded.SmallAnswer) {
+		return true
+	}
+	if !x.Work.Hold(size - x.held) {
+		x.refuseForNow(bounded.AnswersFull)
+		return false
+	}
+	x.held = size
+	return true
+}
+
+func (x *Exchange) refuseForNow(why string) {
+	x.Entry.Results = nil
+	delete(x.reply.Header, ReasonHeader)
+	x.reply.Header.Set("Retry-After", "1")
+	x.Refuse(http.StatusServiceUnavailable, why)
+}
+
+func (x *Exchange) leave() {
+	if x.endTurn(); x.held > 0 {
+		x.Work.Release(x.held)
+	}
+}
