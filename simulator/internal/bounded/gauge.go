@@ -47,7 +47,7 @@ func (g *Gauge) Refresh() {
 // Fits reports whether so many bytes more stay within the limit. It may wait for a collection.
 func (g *Gauge) Fits(bytes int64) bool {
 	// An estimate for the worst case must not rule out all work under a low limit.
-	room := g.limit - min(bytes, g.limit/3)
+	room := g.limit - min(bytes, g.limit/5*2)
 	if !g.Limited() || g.read() <= room {
 		return true
 	}

@@ -9,6 +9,8 @@ const (
 	// SmallAnswer is the most that an answer may have and not count towards maxAnswers.
 	SmallAnswer = 16 << 10
 	maxAnswers  = 32 << 20
+	// TreePerByte is what parsing YAML, or parsing and signing XML, takes at worst for each byte of the text.
+	TreePerByte = 160
 	// AnswersFull is the refusal when [Work.Hold] fails.
 	AnswersFull = "Large answers under way already hold the limit of 32 MiB. Try again."
 )
@@ -25,8 +27,10 @@ func (l Lane) Leave() { <-l }
 // Work bounds what the requests of a process build and hold at once. Reading XML, signing it and
 // writing JSON all take many times the text's size, and running more of that at once makes none of it quicker.
 type Work struct {
-	// Large and Medium are for requests to an MVPD or the broker, and the others for the control API.
+	// Large and Medium are for requests to an MVPD or the broker, and Large for uploads too. The others are for the control API.
 	Large, Medium, Listings, Paths, Entries Lane
+
+	Gauge *Gauge
 
 	answers atomic.Int64
 }
@@ -34,15 +38,15 @@ type Work struct {
 // NewWork returns one with nothing under way.
 func NewWork() *Work {
 	return &Work{
-		Large: make(Lane, 1), Medium: make(Lane, min(runtime.GOMAXPROCS(0), 16)),
+		Gauge: NewGauge(), Large: make(Lane, 1), Medium: make(Lane, min(runtime.GOMAXPROCS(0), 16)),
 		Listings: make(Lane, 1), Paths: make(Lane, 1), Entries: make(Lane, 2),
 	}
 }
 
-// Hold counts more bytes of answers, or reports that they do not fit. One answer alone always does.
-func (w *Work) Hold(bytes int) bool {
-	if held := w.answers.Add(int64(bytes)); held > maxAnswers && held > int64(bytes) {
-		w.Release(bytes)
+// Hold counts an answer that has grown from one size to another, or reports that it does not fit. One alone always does.
+func (w *Work) Hold(from, to int) bool {
+	if held := w.answers.Add(int64(to - from)); held > maxAnswers && held > int64(to) {
+		w.Release(to - from)
 		return false
 	}
 	return true

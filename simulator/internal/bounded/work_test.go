@@ -10,11 +10,11 @@ import (
 
 func TestAnswersShareALimitThatOneAloneMayPass(t *testing.T) {
 	work := bounded.NewWork()
-	if !work.Hold(40<<20) || work.Hold(1) {
+	if !work.Hold(0, 1<<20) || !work.Hold(1<<20, 40<<20) || work.Hold(0, 1) {
 		t.Error("want room for one oversized answer, and none beside it")
 	}
 	work.Release(40 << 20)
-	if !work.Hold(31<<20) || work.Hold(2<<20) || !work.Hold(1<<20) {
+	if !work.Hold(0, 31<<20) || work.Hold(0, 2<<20) || !work.Hold(0, 1<<20) {
 		t.Error("want room for exactly 32 MiB, with nothing counted for a refusal")
 	}
 }

@@ -2,6 +2,7 @@ package control
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 )
@@ -52,9 +53,13 @@ func (m *metered) Unwrap() http.ResponseWriter { return m.ResponseWriter }
 func (m *metered) WriteHeader(status int) { m.status = status }
 
 func (m *metered) Write(p []byte) (int, error) {
+	if m.lane != nil {
+		// The server's own deadline ran in the queue. Not every writer has one.
+		_ = http.NewResponseController(m.ResponseWriter).SetWriteDeadline(time.Now().Add(time.Minute))
+	}
 	m.endTurn()
 	if len(p) > bounded.SmallAnswer {
-		if !m.work.Hold(len(p)) {
+		if !m.work.Hold(0, len(p)) {
 			return 0, m.refuse()
 		}
 		defer m.work.Release(len(p))

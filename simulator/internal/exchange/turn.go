@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
@@ -19,6 +20,10 @@ func (x *Exchange) admit() bool {
 		x.refuseForNow(gate.ShortOfMemory)
 		return false
 	}
+	if len(x.Body) > largeWork && !x.Work.Gauge.Fits(int64(len(x.Body))*bounded.TreePerByte) {
+		x.refuseForNow("The simulator is too near its memory limit for a request of this size. Try again, or give it more memory.")
+		return false
+	}
 	return true
 }
 
@@ -34,6 +39,8 @@ func (x *Exchange) takeTurn() {
 		x.endTurn()
 		lane.Enter()
 		x.lane = lane
+		// The server's own deadline ran in the queue. Not every writer has one.
+		_ = http.NewResponseController(x.line.Writer).SetWriteDeadline(time.Now().Add(time.Minute))
 	}
 }
 
@@ -58,7 +65,7 @@ func (x *Exchange) hold(size int) bool {
 	if size <= max(x.held, bounded.SmallAnswer) {
 		return true
 	}
-	if !x.Work.Hold(size - x.held) {
+	if !x.Work.Hold(x.held, size) {
 		x.refuseForNow(bounded.AnswersFull)
 		return false
 	}

@@ -49,12 +49,11 @@ type Process struct {
 	stored   *bounded.Budget
 	bodies   exchange.Bodies
 	work     *bounded.Work
-	gauge    *bounded.Gauge
 	gate     *gate.Gate
 	ledger   ledger
 	epochs   atomic.Uint64
-	// parsing is held while a body is read as YAML, which takes many times its size in memory.
-	parsing, parsingSmall bounded.Lane
+	// parsingSmall is entered while a small body is read as YAML, which takes many times its size in memory.
+	parsingSmall bounded.Lane
 
 	mu        sync.RWMutex
 	sandboxes map[string]*Instance // nil once closed
@@ -64,10 +63,10 @@ type Process struct {
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 	p := &Process{
 		config: config, journals: bounded.NewBudget(journalBytes), stored: bounded.NewBudget(storedBytes),
-		parsing: make(bounded.Lane, 1), parsingSmall: make(bounded.Lane, 4), work: bounded.NewWork(), gauge: bounded.NewGauge(),
+		parsingSmall: make(bounded.Lane, 4), work: bounded.NewWork(),
 		sandboxes: map[string]*Instance{}, Paths: paths.NewCache(),
 	}
-	p.gate = gate.New(p.gauge)
+	p.gate = gate.New(p.work.Gauge)
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
@@ -120,21 +119,21 @@ func (p *Process) Upload(text []byte) (Loaded, error) {
 func (p *Process) throttle(text []byte) (done func(), err error) {
 	const (
 		small = 16 << 10
-		// What parsing takes at worst, for each byte of the text, and for all that its aliases may add.
-		perByte, forAliases = 128, 32 << 20
+		// forAliases is what all that aliases may add takes at worst.
+		forAliases = 32 << 20
 	)
-	need := int64(perByte * len(text))
+	need := int64(bounded.TreePerByte * len(text))
 	if anchor := bytes.IndexByte(text, '&'); anchor >= 0 && bytes.IndexByte(text[anchor:], '*') >= 0 {
 		need += forAliases
 	}
-	if need <= perByte*small {
+	if need <= bounded.TreePerByte*small {
 		p.parsingSmall.Enter()
 		return p.parsingSmall.Leave, nil
 	}
-	p.parsing.Enter()
-	if !p.gauge.Fits(need) {
-		p.parsing.Leave()
+	p.work.Large.Enter()
+	if !p.work.Gauge.Fits(need) {
+		p.work.Large.Leave()
 		return nil, LimitError("the simulator is too near its memory limit to read a text of this size: delete scenarios or sandboxes, or give it more memory")
 	}
-	return p.parsing.Leave, nil
+	return p.work.Large.Leave, nil
 }
