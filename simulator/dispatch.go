@@ -93,9 +93,9 @@ func (c call) dispatch(path string, refuse refusal, tables ...*table) {
 		refuse(c.w, http.StatusMethodNotAllowed, detail)
 		return
 	}
-	var lists []string
+	var routes []route
 	for _, t := range tables {
-		lists = append(lists, t.list())
+		routes = append(routes, t.routes...)
 	}
-	refuse(c.w, http.StatusNotFound, "there is no route "+c.r.URL.Path+"; the routes here are "+strings.Join(lists, ", "))
+	refuse(c.w, http.StatusNotFound, "there is no route "+c.r.URL.Path+directions(routes, path))
 }

@@ -71,13 +71,35 @@ func unescape(escaped string) string {
 	return text
 }
 
-// list names the routes, as in "GET|POST /path".
-func (t *table) list() string {
-	named := make([]string, len(t.routes))
-	for i, r := range t.routes {
+// directions names the route that a wrong path most nearly spells, if one does, and then all of them.
+func directions(routes []route, path string) string {
+	named, nearest, best := make([]string, len(routes)), "", 0
+	for i, r := range routes {
 		named[i] = strings.Join(r.allowed(), "|") + " " + r.path
+		if score := likeness(r.path, path); score > best {
+			nearest, best = " (did you mean "+named[i]+"?)", score
+		}
 	}
-	return strings.Join(named, ", ")
+	return nearest + "; the routes here are " + strings.Join(named, ", ")
+}
+
+// likeness is 0 unless the path has as many segments as the template, and each starts alike or fits a variable.
+func likeness(template, path string) (score int) {
+	wanted, got := strings.Split(strings.ToLower(template), "/"), strings.Split(strings.ToLower(strings.TrimRight(path, "/")), "/")
+	if len(wanted) != len(got) {
+		return 0
+	}
+	for i, segment := range wanted {
+		shared := 0
+		for shared < min(len(segment), len(got[i])) && segment[shared] == got[i][shared] {
+			shared++
+		}
+		if shared < min(len(segment), 3) && !strings.HasPrefix(segment, "{") {
+			return 0
+		}
+		score += shared
+	}
+	return score
 }
 
 func (r *route) allowed() []string { return slices.Sorted(maps.Keys(r.methods)) }

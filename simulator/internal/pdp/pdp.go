@@ -46,6 +46,9 @@ func (p PDP) XACML(x *exchange.Exchange) {
 // REST answers the GET form with a bare response.
 func (p PDP) REST(x *exchange.Exchange) {
 	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario, request: xacml.ReadREST(x.Request.URL.Query())}
+	if q.request.SubjectID == "" || len(q.request.Resources) == 0 {
+		q.Entry.Note = "The REST form takes the parameters uuID, mrss (in base64) and IPAddress."
+	}
 	// uuID is whatever the broker knows the subscriber by.
 	if id := q.request.SubjectID; p.byID(&q, id).Subscriber == nil && p.byToken(&q, id).Subscriber != nil {
 		q.request.Token = id
@@ -104,7 +107,9 @@ func (q *inquiry) decide() []policy.Result {
 			query.Resource = resourceOf(q.request.Resources[i])
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
-		results[i] = policy.Decide(q.scenario, query)
+		if results[i] = policy.Decide(q.scenario, query); results[i].Reason == scenarios.ReasonMissingAttribute && q.Entry.Note != "" {
+			results[i].Message += " " + q.Entry.Note
+		}
 		if size += sizeOf(&results[i]); size > largestAnswer {
 			q.Refuse(http.StatusUnprocessableEntity, "The results and their explanations are over the limit of 8 MiB. Ask for fewer resources at once.")
 			return nil

@@ -108,6 +108,7 @@ func TestRESTForm(t *testing.T) {
 		"missing-attribute":  ask("alice", "", ""),
 		"malformed-request":  ask("alice", "<rss><channel>", ""),
 	}
+	answers["missing-attribute"].want(t, 200, "missing-attribute", "parameters uuID, mrss")
 	var bodies []string
 	for reason, answer := range answers {
 		answer.want(t, 200, reason)
