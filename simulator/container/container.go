@@ -53,7 +53,7 @@ func Run(ctx context.Context, img string, opts ...testcontainers.ContainerCustom
 	}
 	c.Container = started
 	if err != nil {
-		return c, fmt.Errorf("run mvpdsim: %w%s", err, c.output(ctx))
+		return c, fmt.Errorf("run mvpdsim: %w%s%s", err, hostAdvice(host, err), c.output(ctx))
 	}
 	return c, nil
 }

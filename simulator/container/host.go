@@ -2,6 +2,7 @@ package container
 
 import (
 	"context"
+	"errors"
 	"net/netip"
 	"strings"
 
@@ -25,9 +26,21 @@ func engineHost(ctx context.Context) (string, error) {
 	return provider.DaemonHost(ctx)
 }
 
+func isLocal(host string) bool { return host == localhost || host == loopback }
+
+// hostAdvice ends the error of a wait that timed out. Inside a container, testcontainers guesses a gateway
+// as the engine's host, and its error does not say where it looked.
+func hostAdvice(host string, err error) string {
+	if isLocal(host) || !errors.Is(err, context.DeadlineExceeded) {
+		return ""
+	}
+	return "\ntestcontainers looked for the port at " + host +
+		". If the engine publishes it elsewhere, set TESTCONTAINERS_HOST_OVERRIDE, such as to " + loopback + "."
+}
+
 // publishFor keeps the port, and so the open control API, off the network when the engine is local.
 func publishFor(host string) testcontainers.CustomizeRequestOption {
-	if host != localhost && host != loopback {
+	if !isLocal(host) {
 		return func(*testcontainers.GenericContainerRequest) error { return nil }
 	}
 	return testcontainers.WithHostConfigModifier(func(config *docker.HostConfig) {

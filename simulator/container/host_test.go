@@ -1,7 +1,10 @@
 package container
 
 import (
+	"context"
 	"errors"
+	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/testcontainers/testcontainers-go"
@@ -21,5 +24,16 @@ func TestARemoteEngineIsPublishedOnAndAllowed(t *testing.T) {
 		if req.HostConfigModifier != nil {
 			t.Error("the port is bound to the engine's loopback, which cannot be reached from here")
 		}
+	}
+}
+
+func TestATimeoutAtAGuessedHostNamesIt(t *testing.T) {
+	const gateway = "203.0.113.1"
+	timeout := fmt.Errorf("wait until ready: %w", context.DeadlineExceeded)
+	if got := hostAdvice(gateway, timeout); !strings.Contains(got, gateway) || !strings.Contains(got, "TESTCONTAINERS_HOST_OVERRIDE") {
+		t.Errorf("got %q", got)
+	}
+	if got := hostAdvice(localhost, timeout) + hostAdvice(gateway, errors.New("container exited")); got != "" {
+		t.Errorf("advice where the host is not the cause: %q", got)
 	}
 }
