@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -42,15 +43,15 @@ func execute(root *cobra.Command) int {
 	case err == nil:
 		return exitDone
 	case usage || !began:
-		root.PrintErrf("mvpdsim: %s\nUsage: %s\nRun \"%s --help\" for more.\n", printable(err.Error()), cmd.UseLine(), cmd.CommandPath())
+		root.PrintErrf("mvpdsim: %s\nUsage: %s\nRun \"%s --help\" for more.\n", shown.Printable(err.Error()), cmd.UseLine(), cmd.CommandPath())
 		return exitUsage
 	case placed:
 		for _, mistake := range mistakes {
-			root.PrintErrln(printable(mistake.String()))
+			root.PrintErrln(shown.Printable(mistake.String()))
 		}
 	case !errors.Is(err, errReported):
 		for line := range strings.SplitSeq(err.Error(), "\n") {
-			root.PrintErrln("mvpdsim:", printable(line))
+			root.PrintErrln("mvpdsim:", shown.Printable(line))
 		}
 	}
 	return exitFailed

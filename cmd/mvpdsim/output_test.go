@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -32,7 +33,7 @@ func TestJSONIsEscapedAndUnchanged(t *testing.T) {
 	if err := writeJSON(&text, steering); err != nil {
 		t.Fatal(err)
 	}
-	if err := json.Unmarshal([]byte(text.String()), &back); err != nil || back != steering || strings.ContainsFunc(strings.TrimSpace(text.String()), steers) {
+	if err := json.Unmarshal([]byte(text.String()), &back); err != nil || back != steering || strings.ContainsFunc(strings.TrimSpace(text.String()), shown.Steers) {
 		t.Errorf("%q reads back as %q: %v", &text, back, err)
 	}
 }

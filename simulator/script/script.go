@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -45,7 +46,7 @@ type Mismatch struct {
 
 // String writes file:line: what: wanted …, got …, on one line that is safe for a terminal.
 func (m Mismatch) String() string {
-	return printable(fmt.Sprintf("%s:%d: %s: wanted %s, got %s", m.File, m.Line, m.What, m.Wanted, m.Got))
+	return shown.Printable(fmt.Sprintf("%s:%d: %s: wanted %s, got %s", m.File, m.Line, m.What, m.Wanted, m.Got))
 }
 
 // Report is what came of playing one script.
@@ -133,7 +134,7 @@ func (e placedError) Error() string {
 	if errors.Is(e.cause, context.Canceled) {
 		cause = "interrupted"
 	}
-	return printable(place + ": " + cause)
+	return shown.Printable(place + ": " + cause)
 }
 
 func (e placedError) Unwrap() error { return e.cause }

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode"
 	"unicode/utf8"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -48,27 +48,14 @@ func (s *story) line(indent int, spans ...span) {
 	text.WriteString(strings.Repeat(" ", indent))
 	for _, span := range spans {
 		if s.color && span.style != plain && span.text != "" {
-			text.WriteString("\x1b[" + string(span.style) + "m" + printable(span.text) + "\x1b[0m")
+			text.WriteString("\x1b[" + string(span.style) + "m" + shown.Printable(span.text) + "\x1b[0m")
 		} else {
-			text.WriteString(printable(span.text))
+			text.WriteString(shown.Printable(span.text))
 		}
 	}
 	if s.err == nil {
 		_, s.err = io.WriteString(s.out, strings.TrimRight(text.String(), " ")+"\n")
 	}
-}
-
-// printable spells out what a terminal would act on, and what would reorder the text around it.
-func printable(text string) string {
-	var out strings.Builder
-	for _, r := range strings.ToValidUTF8(text, "\uFFFD") {
-		if unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
-			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			out.WriteRune(r)
-		}
-	}
-	return out.String()
 }
 
 func (s *story) title(scenario *scenarios.Scenario, note string) {

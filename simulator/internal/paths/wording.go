@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -66,7 +67,7 @@ func (s *search) shadowing(g *goal) string {
 	var names []string
 	for i := range s.scenario.Rules {
 		if g.shadows.has(i) {
-			names = append(names, strconv.Quote(shorten(s.scenario.Rules[i].Name)))
+			names = append(names, strconv.Quote(shown.Clip(s.scenario.Rules[i].Name, 80)))
 		}
 		if len(names) > named {
 			names[named] = "others"
@@ -77,14 +78,6 @@ func (s *search) shadowing(g *goal) string {
 		return "the rules " + strings.Join(names[:last], ", ") + " and " + names[last]
 	}
 	return "the rule " + strings.Join(names, "")
-}
-
-func shorten(name string) string {
-	const longest = 80
-	if len(name) > longest {
-		return strings.ToValidUTF8(name[:longest], "") + "…"
-	}
-	return name
 }
 
 // lack says why no request would end in a row, even with no rules.

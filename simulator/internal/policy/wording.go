@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -17,12 +18,7 @@ const (
 	longestList  = 12
 )
 
-func quote(text string) string {
-	if len(text) > longestQuote {
-		text = strings.ToValidUTF8(text[:longestQuote], "") + "…"
-	}
-	return strconv.Quote(text)
-}
+func quote(text string) string { return strconv.Quote(shown.Clip(text, longestQuote)) }
 
 func list[T ~string](values []T) string {
 	switch len(values) {

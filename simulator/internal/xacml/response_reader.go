@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -21,7 +22,7 @@ func ReadResponse(body []byte) ([]Result, error) {
 	case err != nil:
 		return nil, err
 	case reader.faulted:
-		return nil, errors.New("the answer is a SOAP fault: " + clip(reader.fault, 1000))
+		return nil, errors.New("the answer is a SOAP fault: " + shown.Clip(reader.fault, 1000))
 	case reader.samlFailure != "":
 		return nil, errors.New("the answer has the SAML status " + quote(reader.samlFailure))
 	case len(reader.results) == 0:

@@ -3,6 +3,8 @@ package xacml
 import (
 	"strconv"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 )
 
 // SyntaxError says why a document cannot be read at all.
@@ -19,16 +21,8 @@ func lineAt(doc string, offset int) int {
 	return 1 + strings.Count(doc[:offset], "\n")
 }
 
-// clip bounds a client's text for use in a message.
-func clip(text string, limit int) string {
-	if len(text) <= limit {
-		return text
-	}
-	return strings.ToValidUTF8(text[:limit], "") + "…"
-}
-
 func quote(text string) string {
-	return strconv.Quote(clip(text, 100))
+	return strconv.Quote(shown.Clip(text, 100))
 }
 
 func namespacePhrase(space string) string {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/shown"
 )
 
 // standardWalk adds to encoding/xml the limits, and the checks of a whole document that it leaves out.
@@ -99,7 +101,7 @@ func notMarkup(content string) string {
 	case content[0] == '{' || content[0] == '[':
 		return "the body is JSON; " + wanted
 	case content[0] != '<':
-		return "the body begins with " + quote(clip(content, 20)) + "; " + wanted
+		return "the body begins with " + quote(shown.Clip(content, 20)) + "; " + wanted
 	}
 	return ""
 }
@@ -131,5 +133,5 @@ func decoderCause(err error) string {
 	if strings.HasPrefix(cause, "unexpected EOF") {
 		return "the XML is cut off: it ends before its elements are closed"
 	}
-	return "the XML is not well-formed: " + strings.ToValidUTF8(clip(cause, 200), "\uFFFD")
+	return "the XML is not well-formed: " + strings.ToValidUTF8(shown.Clip(cause, 200), "\uFFFD")
 }
