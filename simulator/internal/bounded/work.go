@@ -11,7 +11,7 @@ const (
 	maxAnswers  = 32 << 20
 	// TreePerByte is what parsing YAML, or parsing and signing XML, takes at worst for each byte of the text.
 	TreePerByte = 160
-	// AnswersFull is the refusal when [Work.Hold] fails.
+	// AnswersFull is the refusal when [Room.Hold] fails.
 	AnswersFull = "Large answers under way already hold the limit of 32 MiB. Try again."
 )
 
@@ -31,9 +31,12 @@ type Work struct {
 	Large, Medium, Listings, Paths, Entries Lane
 
 	Gauge *Gauge
-
-	answers atomic.Int64
+	// The control API has room of its own, so that it can show and end the requests that hang.
+	Answers, ControlAnswers Room
 }
+
+// Room counts the bytes of large answers.
+type Room struct{ held atomic.Int64 }
 
 // NewWork returns one with nothing under way.
 func NewWork() *Work {
@@ -44,13 +47,13 @@ func NewWork() *Work {
 }
 
 // Hold counts an answer that has grown from one size to another, or reports that it does not fit. One alone always does.
-func (w *Work) Hold(from, to int) bool {
-	if held := w.answers.Add(int64(to - from)); held > maxAnswers && held > int64(to) {
-		w.Release(to - from)
+func (r *Room) Hold(from, to int) bool {
+	if held := r.held.Add(int64(to - from)); held > maxAnswers && held > int64(to) {
+		r.Release(to - from)
 		return false
 	}
 	return true
 }
 
-// Release gives back what [Work.Hold] counted.
-func (w *Work) Release(bytes int) { w.answers.Add(-int64(bytes)) }
+// Release gives back what [Room.Hold] counted.
+func (r *Room) Release(bytes int) { r.held.Add(-int64(bytes)) }

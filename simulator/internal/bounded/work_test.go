@@ -9,12 +9,12 @@ import (
 )
 
 func TestAnswersShareALimitThatOneAloneMayPass(t *testing.T) {
-	work := bounded.NewWork()
-	if !work.Hold(0, 1<<20) || !work.Hold(1<<20, 40<<20) || work.Hold(0, 1) {
+	var room bounded.Room
+	if !room.Hold(0, 1<<20) || !room.Hold(1<<20, 40<<20) || room.Hold(0, 1) {
 		t.Error("want room for one oversized answer, and none beside it")
 	}
-	work.Release(40 << 20)
-	if !work.Hold(0, 31<<20) || work.Hold(0, 2<<20) || !work.Hold(0, 1<<20) {
+	room.Release(40 << 20)
+	if !room.Hold(0, 31<<20) || room.Hold(0, 2<<20) || !room.Hold(0, 1<<20) {
 		t.Error("want room for exactly 32 MiB, with nothing counted for a refusal")
 	}
 }

@@ -23,7 +23,7 @@ func Stream(handler Handler) Handler {
 }
 
 func (c *Call) meter(lane bounded.Lane, handler Handler) error {
-	w := &metered{ResponseWriter: c.Writer, work: c.Instance.Work, lane: lane}
+	w := &metered{ResponseWriter: c.Writer, room: &c.Instance.Work.ControlAnswers, lane: lane}
 	if lane != nil {
 		lane.Enter()
 	}
@@ -42,7 +42,7 @@ func (c *Call) meter(lane bounded.Lane, handler Handler) error {
 // The handler must write a body.
 type metered struct {
 	http.ResponseWriter
-	work    *bounded.Work
+	room    *bounded.Room
 	lane    bounded.Lane
 	status  int
 	started bool
@@ -59,10 +59,10 @@ func (m *metered) Write(p []byte) (int, error) {
 	}
 	m.endTurn()
 	if len(p) > bounded.SmallAnswer {
-		if !m.work.Hold(0, len(p)) {
+		if !m.room.Hold(0, len(p)) {
 			return 0, m.refuse()
 		}
-		defer m.work.Release(len(p))
+		defer m.room.Release(len(p))
 	}
 	if !m.started && m.status != 0 {
 		m.ResponseWriter.WriteHeader(m.status)

@@ -65,7 +65,7 @@ func (x *Exchange) hold(size int) bool {
 	if size <= max(x.held, bounded.SmallAnswer) {
 		return true
 	}
-	if !x.Work.Hold(x.held, size) {
+	if !x.Work.Answers.Hold(x.held, size) {
 		x.refuseForNow(bounded.AnswersFull)
 		return false
 	}
@@ -74,7 +74,8 @@ func (x *Exchange) hold(size int) bool {
 }
 
 func (x *Exchange) refuseForNow(why string) {
-	x.Entry.Results = nil
+	// A fault would keep waiting what is refused for want of room.
+	x.Entry.Results, x.struck = nil, true
 	delete(x.reply.Header, ReasonHeader)
 	x.reply.Header.Set("Retry-After", "1")
 	x.Refuse(http.StatusServiceUnavailable, why)
@@ -82,6 +83,6 @@ func (x *Exchange) refuseForNow(why string) {
 
 func (x *Exchange) leave() {
 	if x.endTurn(); x.held > 0 {
-		x.Work.Release(x.held)
+		x.Work.Answers.Release(x.held)
 	}
 }

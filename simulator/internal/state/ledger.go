@@ -1,6 +1,7 @@
 package state
 
 import (
+	"bytes"
 	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -23,6 +24,11 @@ type cost struct {
 
 // memoryFor estimates what so many bytes of compact JSON take once they are loaded.
 func memoryFor(jsonBytes int) int { return 1024 + 10*jsonBytes }
+
+// memoryForScenario adds what the objects and list items of its JSON take, which may be a few bytes of text each.
+func memoryForScenario(json []byte) int {
+	return memoryFor(len(json)) + 256*bytes.Count(json, []byte("{")) + 64*bytes.Count(json, []byte(","))
+}
 
 // memoryForCounters estimates what each sandbox needs of its own for a scenario that it shares.
 func memoryForCounters(s *scenarios.Scenario) int { return 2048 + 256*len(s.Faults) }

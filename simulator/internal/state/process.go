@@ -112,7 +112,7 @@ func (p *Process) Upload(text []byte) (Loaded, error) {
 	}
 	// Aliases make the text a poor measure of the scenario, and JSON has none.
 	expanded, err := scenario.MarshalJSON()
-	return Loaded{scenario, &cost{bytes: memoryFor(len(expanded)), subscribers: scenario.Subscribers.Len()}}, err
+	return Loaded{scenario, &cost{bytes: memoryForScenario(expanded), subscribers: scenario.Subscribers.Len()}}, err
 }
 
 // throttle lets large texts be parsed one at a time, and only while there is memory for that. A few small ones pass them.
