@@ -31,7 +31,7 @@ var checks = [...]struct {
 }
 
 func checkReadable(e *evaluation) string {
-	problem := e.Query.Resource.Problem
+	problem := e.Resource.Problem
 	if problem == "" && e.badRating != nil {
 		problem = e.badRating.Error()
 	}
@@ -119,7 +119,7 @@ func checkAction(e *evaluation) string {
 }
 
 func checkCatalog(e *evaluation) string {
-	asked, found := e.Query.Resource, e.Facts.Resource
+	asked, found := e.Resource, e.Facts.Resource
 	if found == nil {
 		e.decide(scenarios.NotApplicable, scenarios.ReasonUnknownResource, "Your provider does not carry this.")
 		if asked.ID != "" && asked.Channel != "" {
