@@ -3,7 +3,6 @@ package scenarios
 import (
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -158,7 +157,7 @@ func (c *compiler) cycles(placeOf func(*bundle) place) {
 	var trail []string
 	var visit func(p *bundle)
 	visit = func(p *bundle) {
-		depth[p], trail = len(trail), append(trail, shown.Clip(p.id, 80))
+		depth[p], trail = len(trail), append(trail, shorten(p.id, 80))
 		for i, included := range p.includes {
 			start, entered := depth[included]
 			switch {

@@ -10,8 +10,6 @@ import (
 	"unicode"
 
 	"go.yaml.in/yaml/v4"
-
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 )
 
 // Mistake is one thing wrong in a scenario or a subscriber file.
@@ -218,7 +216,14 @@ func distance(a, b []rune, limit int) int {
 }
 
 // quote shows a user's text on one line, cut to a readable length.
-func quote(text string) string { return strconv.Quote(shown.Clip(text, 80)) }
+func quote(text string) string { return strconv.Quote(shorten(text, 80)) }
+
+func shorten(text string, longest int) string {
+	if len(text) > longest {
+		return strings.ToValidUTF8(text[:longest], "") + "…"
+	}
+	return text
+}
 
 // fold is the form in which ids are compared.
 func fold[T ~string](id T) string { return strings.ToLower(string(id)) }

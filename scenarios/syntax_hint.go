@@ -10,8 +10,6 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
-
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 )
 
 // syntaxMistake places a parser's error, and adds its usual cause.
@@ -31,7 +29,7 @@ func (r *report) syntaxMistake(text []byte, err error) Mistake {
 	}
 	problem := &yaml.LoadError{Message: err.Error()}
 	errors.As(err, &problem)
-	m := Mistake{r.file, max(problem.Mark.Line, 1), max(problem.Mark.Column, 1), "not valid YAML: " + shown.Clip(problem.Message, 200)}
+	m := Mistake{r.file, max(problem.Mark.Line, 1), max(problem.Mark.Column, 1), "not valid YAML: " + shorten(problem.Message, 200)}
 	// A parser notices a slip on the line after it as often as on its own.
 	offset, number := 0, 0
 	for line := range bytes.Lines(text) {

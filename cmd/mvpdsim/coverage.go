@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -92,9 +91,7 @@ func checkThreshold(coverage client.Coverage, percent float64) error {
 
 func writeCoverage(w io.Writer, coverage client.Coverage) error {
 	var text strings.Builder
-	line := func(format string, args ...any) {
-		text.WriteString(shown.Printable(fmt.Sprintf(format, args...)) + "\n")
-	}
+	line := func(format string, args ...any) { text.WriteString(printable(fmt.Sprintf(format, args...)) + "\n") }
 	score := func(name string, s client.Score) {
 		line("%s: %d of %s taken (%v%%)", name, s.Taken, counted(s.Reachable, "reachable path"), s.Percent)
 	}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -81,7 +80,7 @@ func writeVerdict(w io.Writer, verdict scenarios.Verdict) error {
 	fmt.Fprintf(table, "%s (%s)\n", verdict.Decision, verdict.Reason)
 	term := func(name, value string) {
 		if value != "" {
-			fmt.Fprintf(table, "%s:\t%s\n", name, shown.Printable(value))
+			fmt.Fprintf(table, "%s:\t%s\n", name, printable(value))
 		}
 	}
 	term("rule", verdict.Rule)
@@ -101,7 +100,7 @@ func writeVerdict(w io.Writer, verdict scenarios.Verdict) error {
 	}
 	fmt.Fprintln(table)
 	for _, check := range verdict.Explanation {
-		fmt.Fprintf(table, "  %s\t%s\t%s\n", check.Outcome, check.Name, shown.Printable(check.Detail))
+		fmt.Fprintf(table, "  %s\t%s\t%s\n", check.Outcome, check.Name, printable(check.Detail))
 	}
 	return table.Flush()
 }

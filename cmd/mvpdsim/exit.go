@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -43,15 +42,15 @@ func execute(root *cobra.Command) int {
 	case err == nil:
 		return exitDone
 	case usage || !began:
-		root.PrintErrf("mvpdsim: %s\nUsage: %s\nRun \"%s --help\" for more.\n", shown.Printable(err.Error()), cmd.UseLine(), cmd.CommandPath())
+		root.PrintErrf("mvpdsim: %s\nUsage: %s\nRun \"%s --help\" for more.\n", printable(err.Error()), cmd.UseLine(), cmd.CommandPath())
 		return exitUsage
 	case placed:
 		for _, mistake := range mistakes {
-			root.PrintErrln(shown.Printable(mistake.String()))
+			root.PrintErrln(printable(mistake.String()))
 		}
 	case !errors.Is(err, errReported):
 		for line := range strings.SplitSeq(err.Error(), "\n") {
-			root.PrintErrln("mvpdsim:", shown.Printable(line))
+			root.PrintErrln("mvpdsim:", printable(line))
 		}
 	}
 	return exitFailed

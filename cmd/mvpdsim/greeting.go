@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -56,7 +55,7 @@ func (g greeting) write(w io.Writer, format logFormat) {
 		fmt.Sprintf("This asks whether %s, and %s:", inWords(g.scenarios[0], question), outcome), "  "+g.curl(question), "")
 	var text strings.Builder
 	for _, line := range lines {
-		text.WriteString(shown.Printable(line) + "\n")
+		text.WriteString(printable(line) + "\n")
 	}
 	_, _ = io.WriteString(w, text.String()) // a closed output is no reason not to serve
 }

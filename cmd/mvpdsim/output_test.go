@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -33,7 +32,7 @@ func TestJSONIsEscapedAndUnchanged(t *testing.T) {
 	if err := writeJSON(&text, steering); err != nil {
 		t.Fatal(err)
 	}
-	if err := json.Unmarshal([]byte(text.String()), &back); err != nil || back != steering || strings.ContainsFunc(strings.TrimSpace(text.String()), shown.Steers) {
+	if err := json.Unmarshal([]byte(text.String()), &back); err != nil || back != steering || strings.ContainsFunc(strings.TrimSpace(text.String()), steers) {
 		t.Errorf("%q reads back as %q: %v", &text, back, err)
 	}
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -49,7 +48,7 @@ func writePaths(w io.Writer, paths []client.Path) error {
 	for _, path := range paths {
 		switch {
 		case path.Reachable:
-			fmt.Fprintf(table, "%s\t%s\t%s\n", shown.Printable(string(path.ID)), shown.Printable(pathAnswer(path)), shown.Printable(pathRequest(path)))
+			fmt.Fprintf(table, "%s\t%s\t%s\n", printable(string(path.ID)), printable(pathAnswer(path)), printable(pathRequest(path)))
 		case path.Undecided:
 			undecided = append(undecided, path)
 		default:
@@ -68,7 +67,7 @@ func writeObstacles(table io.Writer, heading string, paths []client.Path) {
 		fmt.Fprintf(table, "\n%s\tWHY\n", heading)
 	}
 	for _, path := range paths {
-		fmt.Fprintf(table, "%s\t%s\n", shown.Printable(string(path.ID)), shown.Printable(path.Why))
+		fmt.Fprintf(table, "%s\t%s\n", printable(string(path.ID)), printable(path.Why))
 	}
 }
 

@@ -16,7 +16,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
 )
@@ -98,7 +97,7 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 	}
 	// In "run --junit *.yaml" the first scenario would be overwritten.
 	if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(o.junit))) {
-		return player, usageErrorf("--junit: %s is named like a scenario, and would be overwritten: give the report's name, such as report.xml", shown.Printable(o.junit))
+		return player, usageErrorf("--junit: %s is named like a scenario, and would be overwritten: give the report's name, such as report.xml", printable(o.junit))
 	}
 	var err error
 	player.Pause, err = o.pause(cmd, sources)
@@ -120,7 +119,7 @@ func loadScripted(cmd *cobra.Command, sources []string) (all []*scenarios.Scenar
 			if len(scenario.Script) > 0 {
 				all = append(all, scenario)
 			} else if len(loaded) > 1 {
-				cmd.PrintErrln("mvpdsim:", shown.Printable(scenario.Source), "has no script, and is left out")
+				cmd.PrintErrln("mvpdsim:", printable(scenario.Source), "has no script, and is left out")
 			}
 		}
 		if len(all) == before && !invalid {

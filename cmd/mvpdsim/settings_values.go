@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 )
 
 func (s *settings) seed() *int64 {
@@ -101,7 +99,7 @@ func (s *settings) hosts(key settingKey) (hosts []string) {
 
 func (s *settings) adminToken() string {
 	token := s.text(keyAdminToken)
-	if strings.ContainsFunc(token, shown.Steers) {
+	if strings.ContainsFunc(token, steers) {
 		s.refuse(keyAdminToken, "the token has a line break or a control character, which no HTTP header can carry")
 	}
 	return token

@@ -12,8 +12,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
-
-	"github.com/mvpdsim/mvpdsim/internal/charset"
 )
 
 const maxSmallFileBytes = 1 << 20
@@ -44,9 +42,12 @@ func readSmallText(r io.Reader) ([]byte, error) {
 		return nil, errors.New("larger than the limit of 1 MiB")
 	}
 	withoutBOM := encoding.Nop
-	if wide := charset.Wide(data); wide != nil {
-		withoutBOM = wide
-	} else if !utf8.Valid(data) {
+	switch {
+	case len(data) > 1 && data[0] == 0:
+		withoutBOM = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case len(data) > 1 && data[1] == 0:
+		withoutBOM = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case !utf8.Valid(data):
 		withoutBOM = charmap.Windows1252
 	}
 	data, _, err = transform.Bytes(unicode.BOMOverride(withoutBOM.NewDecoder()), data)

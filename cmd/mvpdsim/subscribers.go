@@ -12,7 +12,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -65,7 +64,7 @@ func listCSVOnTerminal(out *bufio.Writer, all iter.Seq[subscribers.Subscriber]) 
 	lines := bufio.NewScanner(reader)
 	lines.Buffer(nil, 1<<30)
 	for lines.Scan() {
-		if _, err := out.WriteString(shown.Printable(lines.Text()) + "\n"); err != nil {
+		if _, err := out.WriteString(printable(lines.Text()) + "\n"); err != nil {
 			return err
 		}
 	}
@@ -142,7 +141,7 @@ func rowOf(s subscribers.Subscriber) tableRow {
 	}
 	row := tableRow{string(s.ID), s.Username, s.Password, s.ID.Token(), string(s.Status), bought, strings.Join(limits, ","), s.Name}
 	for i, cell := range row {
-		row[i] = shown.Printable(cmp.Or(cell, "-"))
+		row[i] = printable(cmp.Or(cell, "-"))
 	}
 	return row
 }

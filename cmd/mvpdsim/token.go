@@ -13,7 +13,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -136,7 +135,7 @@ func writeTokenCheck(w io.Writer, check client.TokenCheck) error {
 			{"issued", check.Issued.Format(time.RFC3339)}, {"expires", check.Expires.Format(time.RFC3339)},
 		} {
 			if field[1] != "" {
-				fmt.Fprintf(table, "%s:\t%s\n", field[0], shown.Printable(field[1]))
+				fmt.Fprintf(table, "%s:\t%s\n", field[0], printable(field[1]))
 			}
 		}
 	}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -46,7 +45,7 @@ func validate(cmd *cobra.Command, sources []string) error {
 				continue
 			}
 			line := fmt.Sprintf("%s: ok (%s, %s)", scenario.Source, scenario.MVPD.ID, counted(scenario.Subscribers.Len(), "subscriber"))
-			if _, err := fmt.Fprintln(cmd.OutOrStdout(), shown.Printable(line)); err != nil {
+			if _, err := fmt.Fprintln(cmd.OutOrStdout(), printable(line)); err != nil {
 				return err
 			}
 		}

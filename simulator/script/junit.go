@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 type junitTally struct {

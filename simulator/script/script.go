@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 // ErrNoScript is the error of a scenario that has nothing to play.

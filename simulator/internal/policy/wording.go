@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 

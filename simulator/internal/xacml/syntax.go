@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 // SyntaxError says why a document cannot be read at all.

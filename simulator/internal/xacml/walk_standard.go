@@ -8,7 +8,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/internal/shown"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 // standardWalk adds to encoding/xml the limits, and the checks of a whole document that it leaves out.
