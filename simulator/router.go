@@ -40,18 +40,26 @@ type table struct {
 	routes  []route
 	router  *mux.Router
 	matched map[*mux.Route]*route
+	// literal has the routes without variables, which need no regular expression.
+	literal map[string]*route
 }
 
 func newTable(routes ...route) *table {
-	t := &table{routes: routes, router: mux.NewRouter().UseEncodedPath(), matched: map[*mux.Route]*route{}}
+	t := &table{routes: routes, router: mux.NewRouter().UseEncodedPath(), matched: map[*mux.Route]*route{}, literal: map[string]*route{}}
 	for i := range routes {
 		t.matched[t.router.Path(routes[i].path)] = &routes[i]
+		if !strings.Contains(routes[i].path, "{") {
+			t.literal[routes[i].path] = &routes[i]
+		}
 	}
 	return t
 }
 
 // find matches what remains of an escaped path after the prefixes of sandbox and MVPD.
 func (t *table) find(path string) (*route, map[string]string) {
+	if found := t.literal[path]; found != nil {
+		return found, nil
+	}
 	probe := url.URL{Path: path}
 	if strings.Contains(path, "%") {
 		probe.Path, probe.RawPath = unescape(path), path

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 )
 
@@ -22,6 +23,7 @@ func (s *Simulator) Server() *http.Server {
 		WriteTimeout:   time.Minute,
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
+		ConnContext:    fault.WithSocket,
 		ConnState:      gate.Track,
 		ErrorLog:       slog.NewLogLogger(s.process.Root.Logger.Handler(), slog.LevelWarn),
 	}

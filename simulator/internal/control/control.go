@@ -37,7 +37,7 @@ type Handler func(*Call) error
 
 // Serve reads the call's body, and runs a handler.
 func (c *Call) Serve(handler Handler) {
-	body, release, refusal := c.Instance.Bodies.Read(c.Writer, c.Request)
+	body, release, refusal := c.Instance.Bodies.Read(c.Writer, c.Request, nil)
 	defer release()
 	c.Writer.Header().Set("Cache-Control", "no-store")
 	c.Writer.Header().Set("X-Content-Type-Options", "nosniff")

@@ -29,12 +29,12 @@ type Refusal struct {
 	Detail string
 }
 
-// Read reads a request's body to its end. Call release when the request is done, also after a refusal.
-func (b *Bodies) Read(w http.ResponseWriter, r *http.Request) (body []byte, release func(), refusal *Refusal) {
+// Read reads a request's body to its end, into room if it fits. Call release when the request is done, also after a refusal.
+func (b *Bodies) Read(w http.ResponseWriter, r *http.Request, room []byte) (body []byte, release func(), refusal *Refusal) {
 	if r.Body == nil || r.Body == http.NoBody {
 		return nil, func() {}, nil
 	}
-	body, charged, refusal := b.read(r)
+	body, charged, refusal := b.read(r, room)
 	release = func() {}
 	if charged > 0 {
 		release = func() { b.held.Add(-charged) }
@@ -51,13 +51,13 @@ func (b *Bodies) Read(w http.ResponseWriter, r *http.Request) (body []byte, rele
 	return nil, release, refusal
 }
 
-func (b *Bodies) read(r *http.Request) (body []byte, charged int64, refusal *Refusal) {
+func (b *Bodies) read(r *http.Request, room []byte) (body []byte, charged int64, refusal *Refusal) {
 	expected := int(min(r.ContentLength, smallBody))
 	if expected <= 0 {
 		expected = smallBody / 8
 	}
 	// One spare byte lets the read that finds the end do without a larger buffer.
-	body = make([]byte, 0, expected+1)
+	body = slices.Grow(room[:0], expected+1)
 	for r.ContentLength <= maxBody && len(body) <= maxBody {
 		if len(body) == cap(body) {
 			// The buffer follows what has arrived, not what was announced.

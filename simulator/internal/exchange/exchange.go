@@ -3,8 +3,10 @@
 package exchange
 
 import (
+	"io"
 	"log/slog"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -16,6 +18,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // Headers that are the simulator's own.
@@ -91,16 +94,32 @@ type Exchange struct {
 	held int
 }
 
-// Serve runs a handler on a request.
+// reusable is an exchange with room for an ordinary request and its answer. Memory that is used again
+// is still in the processor's cache, which matters more here than the collector's work.
+type reusable struct {
+	Exchange
+	bodyRoom, replyRoom [1536]byte
+}
+
+var idle = sync.Pool{New: func() any { return new(reusable) }}
+
+func (x *reusable) recycle() {
+	x.Exchange = Exchange{}
+	idle.Put(x)
+}
+
+// Serve runs a handler on a request. The handler must keep neither the exchange nor its Body.
 func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handler func(*Exchange)) {
 	start := time.Now()
-	x := &Exchange{
+	x, _ := idle.Get().(*reusable)
+	defer x.recycle()
+	x.Exchange = Exchange{
 		Host: h, Route: route, Request: r, Now: h.Clock.At(start),
 		line:  fault.Line{Writer: w, Client: r.Context(), Stopping: h.Stopping},
-		reply: fault.Reply{Status: http.StatusOK, Header: w.Header()},
+		reply: fault.Reply{Status: http.StatusOK, Header: w.Header(), Body: x.replyRoom[:0]},
 	}
 	x.open(start)
-	body, release, refusal := h.Bodies.Read(w, r)
+	body, release, refusal := h.Bodies.Read(w, r, x.bodyRoom[:])
 	defer release()
 	defer x.leave()
 	x.Body, x.Entry.Request = body, transcribeRequest(r, body)
@@ -108,8 +127,9 @@ func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handle
 		x.Refuse(refusal.Status, refusal.Detail)
 	} else if x.admit() {
 		x.reread.Reset(body)
+		defer func(own io.ReadCloser) { r.Body = own }(r.Body)
 		r.Body = &x.reread
-		handler(x)
+		handler(&x.Exchange)
 		x.Strike(0)
 	}
 	x.finish()
@@ -141,12 +161,9 @@ func (x *Exchange) Strike(answer fault.Answer, facts ...scenarios.Facts) bool {
 
 func (x *Exchange) complete(given []scenarios.Facts) []scenarios.Facts {
 	facts := make([]scenarios.Facts, max(1, len(given)))
-	subscriber, known := x.MVPD.Scenario.Subscribers.ByID(x.Entry.Subscriber)
+	subscriber := x.subscriber(given)
 	for i := range facts {
-		facts[i] = scenarios.Facts{IP: x.Entry.IP, Requestor: x.Entry.Requestor, Now: x.Now}
-		if known {
-			facts[i].Subscriber = &subscriber
-		}
+		facts[i] = scenarios.Facts{Subscriber: subscriber, IP: x.Entry.IP, Requestor: x.Entry.Requestor, Now: x.Now}
 		if i < len(given) {
 			facts[i].Requested, facts[i].Resource, facts[i].Ratings = given[i].Requested, given[i].Resource, given[i].Ratings
 		}
@@ -154,8 +171,19 @@ func (x *Exchange) complete(given []scenarios.Facts) []scenarios.Facts {
 	return facts
 }
 
+func (x *Exchange) subscriber(given []scenarios.Facts) *subscribers.Subscriber {
+	if len(given) > 0 && given[0].Subscriber != nil {
+		return given[0].Subscriber
+	}
+	if found, known := x.MVPD.Scenario.Subscribers.ByID(x.Entry.Subscriber); known {
+		return &found
+	}
+	return nil
+}
+
 func (x *Exchange) wait() bool {
-	due := time.Now().Add(x.Blow.Delay)
+	// The delay runs from the request's arrival, so that the simulator's own work is a part of it.
+	due := x.line.Arrival(x.Entry.Time).Add(x.Blow.Delay)
 	x.Publish()
 	if x.line.Wait(time.Until(due)) {
 		return true
@@ -177,7 +205,8 @@ func (x *Exchange) finish() {
 		x.line.Drop()
 	case x.Blow.Failure.Kind == scenarios.FailHang:
 		x.Publish()
-		defer x.record()
+		// A server that is shutting down does not wait for what follows the drop of a connection.
+		x.line.BeforeDrop = x.record
 		x.Blow.Send(&x.line, &x.reply)
 	default:
 		x.Blow.Reply(&x.reply)
@@ -201,6 +230,9 @@ func (x *Exchange) Write(p []byte) (int, error) {
 	x.reply.Body = append(x.reply.Body, p...)
 	return len(p), nil
 }
+
+// Room returns an empty buffer in which to build the body for [Exchange.Answer].
+func (x *Exchange) Room() []byte { return x.reply.Body[:0] }
 
 // Answer sets the whole answer, and takes body over.
 func (x *Exchange) Answer(status int, contentType string, body []byte) {

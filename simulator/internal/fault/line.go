@@ -35,6 +35,8 @@ type Line struct {
 	// Client ends when the client leaves, and Stopping is closed when the simulator does.
 	Client   context.Context
 	Stopping <-chan struct{}
+	// BeforeDrop may be nil.
+	BeforeDrop func()
 }
 
 // writeTimeout is how long a client may take over what is written after a wait.
@@ -57,7 +59,12 @@ func (l *Line) Wait(d time.Duration) bool {
 }
 
 // Drop closes the connection, with nothing more sent.
-func (l *Line) Drop() { _ = l.takeOver().Close() }
+func (l *Line) Drop() {
+	if l.BeforeDrop != nil {
+		l.BeforeDrop()
+	}
+	_ = l.takeOver().Close()
+}
 
 // takeOver returns the connection or, where there is none to be had, as in HTTP/2, aborts the handler.
 func (l *Line) takeOver() net.Conn {

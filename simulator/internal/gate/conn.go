@@ -7,6 +7,7 @@ import (
 	"net"
 	"net/http"
 	"sync/atomic"
+	"syscall"
 	"time"
 )
 
@@ -69,6 +70,14 @@ func (c *conn) SetLinger(seconds int) error {
 		return socket.SetLinger(seconds)
 	}
 	return nil
+}
+
+// SyscallConn is for delays, which ask the socket when a request came.
+func (c *conn) SyscallConn() (syscall.RawConn, error) {
+	if socket, ok := c.Conn.(syscall.Conn); ok {
+		return socket.SyscallConn()
+	}
+	return nil, errors.ErrUnsupported
 }
 
 // CloseWrite lets the server end a connection without a reset, as it does with a bare socket.

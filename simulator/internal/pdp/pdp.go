@@ -4,6 +4,7 @@ package pdp
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -153,7 +154,7 @@ func (q *inquiry) write(decided []policy.Result) {
 	q.Header()[exchange.ReasonHeader] = []string{strings.Join(reasons, ",")}
 
 	const usualResult = 900
-	response := make([]byte, 0, usualResult*len(results))
+	response := slices.Grow(q.Room(), usualResult*len(results))
 	if q.request.Form == xacml.Bare || q.unreadable != nil {
 		response = append(response, xmlDeclaration...)
 	}

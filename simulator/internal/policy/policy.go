@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -68,7 +69,9 @@ const usualChecks = 9
 
 // Decide tries the checks in order until one decides.
 func Decide(scenario *scenarios.Scenario, query Query) Result {
-	e := &evaluation{scenario: scenario, Query: query, subscriber: query.Subject.Subscriber}
+	e, _ := idle.Get().(*evaluation)
+	defer e.recycle()
+	e.scenario, e.Query, e.subscriber = scenario, query, query.Subject.Subscriber
 	e.Facts, e.badRating = scenario.Describe(query.Resource.ID, query.Resource.Channel, query.Resource.Ratings)
 	e.Facts.Subscriber, e.Facts.IP, e.Facts.Requestor, e.Facts.Now = e.subscriber, query.IP, query.Requestor, query.Now
 	e.Verdict = scenarios.Verdict{Resource: e.Facts.Requested, Explanation: make([]scenarios.Check, 0, usualChecks)}
@@ -98,6 +101,13 @@ type evaluation struct {
 	badRating  error
 	// terms is the first matching rule that has no decision.
 	terms *scenarios.Rule
+}
+
+var idle = sync.Pool{New: func() any { return new(evaluation) }}
+
+func (e *evaluation) recycle() {
+	*e = evaluation{}
+	idle.Put(e)
 }
 
 func (e *evaluation) decide(decision scenarios.Decision, reason scenarios.Reason, message string) {

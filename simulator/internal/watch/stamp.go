@@ -29,7 +29,7 @@ func stampOf(path string) stamp {
 	}
 	defer file.Close()
 	sum := crc32.NewIEEE()
-	if _, err := io.Copy(sum, io.LimitReader(file, small)); err != nil {
+	if _, err := io.Copy(sum, io.LimitReader(file, min(info.Size()+1, small))); err != nil {
 		return stamp{}
 	}
 	s := stamp{readable: true, size: info.Size(), sum: sum.Sum32()}

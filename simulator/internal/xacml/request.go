@@ -3,6 +3,7 @@ package xacml
 import (
 	"net/netip"
 	"strings"
+	"sync"
 )
 
 // Form is the wrapping in which a request came, and so the one in which it is answered.
@@ -73,7 +74,12 @@ func ReadRequest(body []byte, contentType string) (Request, error) {
 	if err != nil {
 		return Request{Form: guessForm(string(body))}, err
 	}
-	reader := &requestReader{doc: string(text)}
+	reader, _ := idleReaders.Get().(*requestReader)
+	defer func() {
+		*reader = requestReader{}
+		idleReaders.Put(reader)
+	}()
+	reader.doc = string(text)
 	if err := walk(reader.doc, reader); err != nil {
 		if !reader.rooted {
 			return Request{Form: guessForm(reader.doc)}, err
@@ -82,6 +88,8 @@ func ReadRequest(body []byte, contentType string) (Request, error) {
 	}
 	return reader.request, nil
 }
+
+var idleReaders = sync.Pool{New: func() any { return new(requestReader) }}
 
 // guessForm serves for a document that was refused before its root element.
 func guessForm(doc string) Form {
