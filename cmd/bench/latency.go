@@ -23,18 +23,20 @@ func (b *bench) latency() error {
 	for _, c := range []struct {
 		name              string
 		launch            func() (*server, error)
+		connections       int
 		p99               time.Duration
 		forMedian, forP99 target
 	}{
-		{"canned, sleeping 200 ms", func() (*server, error) { return b.serveCanned(injected) }, injected, target{}, target{}},
-		{"200 ms injected", b.serving(fixed), injected, within(2), within(10)},
-		{"log-normal, 200 ms and 1 s", b.serving(spread), p99, within(10), within(10)},
+		{"canned, sleeping 200 ms", func() (*server, error) { return b.serveCanned(injected) }, 5000, injected, target{}, target{}},
+		{"200 ms injected", b.serving(fixed), 5000, injected, within(2), within(10)},
+		{"200 ms injected, fewer waiting", b.serving(fixed), 2000, injected, target{}, target{}},
+		{"log-normal, 200 ms and 1 s", b.serving(spread), 5000, p99, within(10), within(10)},
 	} {
 		s, err := c.launch()
 		if err != nil {
 			return err
 		}
-		took, waiting, err := b.waves(s)
+		took, waiting, err := b.waves(s, c.connections/b.shrink)
 		if s.stop(); err != nil {
 			return err
 		}
@@ -53,10 +55,10 @@ type caller struct {
 	err        error
 }
 
-// waves times requests on 5,000 open connections. Each wave sends one on each, evenly over nine tenths of
+// waves times requests on open connections. Each wave sends one on each, evenly over nine tenths of
 // the delay, so that all wait at once. The first wave warms up, and does not count.
-func (b *bench) waves(s *server) (took []time.Duration, mostWaiting int, err error) {
-	callers := make([]caller, 5000/b.shrink)
+func (b *bench) waves(s *server, connections int) (took []time.Duration, mostWaiting int, err error) {
+	callers := make([]caller, connections)
 	for i := range callers {
 		conn, err := net.Dial("tcp", s.address)
 		if err != nil {
