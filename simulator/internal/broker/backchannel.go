@@ -98,7 +98,7 @@ func (c *Call) send(request *http.Request) (*reply, error) {
 	transport := c.broker.backchannel.local
 	if request.URL.Host != localHost {
 		transport = c.broker.backchannel.outside
-		go c.cancelOnStop(ctx, cancel)
+		go cancelOnStop(ctx, c.Stopping, cancel)
 	}
 	request.Header.Set(exchange.TraceHeader, string(c.Entry.Trace))
 	request.Header.Set(exchange.RequestorHeader, c.serviceProvider)
@@ -117,9 +117,9 @@ func (c *Call) send(request *http.Request) (*reply, error) {
 }
 
 // cancelOnStop is for an outside PDP. A local MVPD ends its own waits when the simulator stops.
-func (c *Call) cancelOnStop(ctx context.Context, cancel func()) {
+func cancelOnStop(ctx context.Context, stopping <-chan struct{}, cancel func()) {
 	select {
-	case <-c.Stopping:
+	case <-stopping:
 		cancel()
 	case <-ctx.Done():
 	}

@@ -11,7 +11,7 @@ func TestLargeBodiesShareABudgetAndSmallOnesPass(t *testing.T) {
 	var bodies Bodies
 	large := strings.Repeat("x", maxBody)
 	read := func(text string) (release func(), refusal *Refusal) {
-		body, release, refusal := bodies.Read(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", strings.NewReader(text)))
+		body, release, refusal := bodies.Read(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", strings.NewReader(text)), nil)
 		if refusal == nil && string(body) != text {
 			t.Fatalf("read %d bytes of %d", len(body), len(text))
 		}
