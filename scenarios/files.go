@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 )
 
@@ -31,6 +32,11 @@ func (f *files) read(path string, limit int64) ([]byte, error) {
 	}
 	if size > limit {
 		return nil, tooLarge(limit)
+	}
+	// Its text and its subscribers are in memory together. Without this, a container's kernel ends the process with no word.
+	if needed, memory := size*9/4, debug.SetMemoryLimit(-1); needed > memory {
+		return nil, fmt.Errorf("loading it takes at least %d MiB, and the memory limit is %d MiB: give the container more memory, or raise GOMEMLIMIT",
+			needed>>20, memory>>20)
 	}
 	return readUpTo(file, size, limit)
 }
