@@ -16,6 +16,7 @@ import (
 	"github.com/crewjam/saml"
 
 	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -216,16 +217,8 @@ func TestSAMLLoginPassesXmlsec(t *testing.T) {
 
 func TestSAMLLoginFitsTheSchema(t *testing.T) {
 	t.Parallel()
-	specs := os.Getenv("MVPDSIM_SPECS")
-	if _, err := exec.LookPath("xmllint"); err != nil || specs == "" {
-		t.Skip("needs xmllint, and the OASIS schemas in $MVPDSIM_SPECS/xsd")
-	}
 	sim, agent := simtest.Start(t, loginScenario("dialect: {sign: both}")), newLoginAgent(t)
 	for _, page := range []loginPage{agent.signOn(sim.URL, `IsPassive="true"`, ""), agent.asAlice(agent.signOn(sim.URL, "", ""))} {
-		command := exec.Command("xmllint", "--nonet", "--noout", "--schema", filepath.Join(specs, "xsd", "sstc-saml-schema-protocol-2.0.xsd"), "-")
-		command.Stdin = bytes.NewReader(page.samlAnswer(t).document)
-		if output, err := command.CombinedOutput(); err != nil {
-			t.Errorf("%v: %s", err, output)
-		}
+		spectest.MustBeValid(t, string(page.samlAnswer(t).document))
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/subscribers"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 func (x *Exchange) open(start time.Time) {
@@ -72,7 +72,7 @@ func (x *Exchange) log(entry *client.Entry) {
 		}
 		_ = x.Logger.Handler().Handle(context.Background(), record) // a full disk must not fail a decision
 	}
-	subscriber := slog.String("subscriber", string(clip(entry.Subscriber)))
+	subscriber := slog.String("subscriber", clip(string(entry.Subscriber)))
 	for i := range entry.Results {
 		result := &entry.Results[i]
 		write("decision", subscriber, slog.String("resource", clip(result.Resource)),
@@ -84,13 +84,7 @@ func (x *Exchange) log(entry *client.Entry) {
 }
 
 // clip keeps a client from writing a megabyte to the log with each request.
-func clip[T string | subscribers.ID](text T) T {
-	const longest = 512
-	if len(text) > longest {
-		return text[:longest] + "…"
-	}
-	return text
-}
+func clip(text string) string { return shown.Clip(text, 512) }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 

@@ -174,7 +174,7 @@ func (q *inquiry) write(decided []policy.Result) {
 const xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
 
 func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
-	statusless := q.request.Form != xacml.Bare && q.scenario.Dialect.Statement == scenarios.StatementElement
+	statusless := q.request.Form != xacml.Bare && q.spellsElement()
 	results := make([]xacml.Result, len(decided))
 	for i := range decided {
 		d := &decided[i]
