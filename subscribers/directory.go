@@ -28,8 +28,12 @@ func (d *Directory) Len() int {
 }
 
 // ByID finds a subscriber by its id, in any letter case.
-func (d *Directory) ByID(id ID) (Subscriber, bool) {
-	return d.found(d.placeOfID(fold(id)))
+func (d *Directory) ByID(id ID) (s Subscriber, found bool) {
+	place, found := d.placeOfID(fold(id))
+	if found {
+		d.read(place, &s)
+	}
+	return s, found
 }
 
 // ByUsername finds a subscriber by its login name, in any letter case.
@@ -39,15 +43,18 @@ func (d *Directory) ByUsername(name string) (Subscriber, bool) {
 
 // ByToken finds a subscriber by one of its listed tokens or else by its static token, the base64 of its
 // id. Either may be wrapped over lines, unpadded or in the URL alphabet. A plain id is not a token.
-func (d *Directory) ByToken(token string) (Subscriber, bool) {
+func (d *Directory) ByToken(token string) (s Subscriber, found bool) {
 	key := tokenKey(token)
-	if place, ok := d.placeOfToken(key); ok {
-		return d.at(place), true
+	place, found := d.placeOfToken(key)
+	if !found {
+		if id, ok := idOfToken(key); ok {
+			place, found = d.placeOfID(fold(id))
+		}
 	}
-	if id, ok := idOfToken(key); ok {
-		return d.ByID(id)
+	if found {
+		d.read(place, &s)
 	}
-	return Subscriber{}, false
+	return s, found
 }
 
 // ByAddress finds the first subscriber, in the order of [Directory.All], whose home networks hold addr.
@@ -214,11 +221,18 @@ func (d *Directory) changed(place int) bool {
 	return changed
 }
 
-func (d *Directory) at(place int) Subscriber {
+// read fills in a zero Subscriber. Handing one up through each call would take kilobytes of every connection's stack.
+func (d *Directory) read(place int, into *Subscriber) {
 	if s, changed := d.changes.get(place); changed {
-		return *s
+		*into = *s
+	} else {
+		d.people.read(place, into)
 	}
-	return d.people.at(place)
+}
+
+func (d *Directory) at(place int) (s Subscriber) {
+	d.read(place, &s)
+	return s
 }
 
 func (d *Directory) found(place int, ok bool) (Subscriber, bool) {

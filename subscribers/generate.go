@@ -72,15 +72,13 @@ func (g *generator) id(number int) ID {
 
 // member computes a subscriber. Users' tests depend on who that is, so a new field takes its draw after
 // all of these, and every field draws whether or not it has weights.
-func (g *generator) member(number int) Subscriber {
+func (g *generator) member(number int, s *Subscriber) {
 	source := &splitMix{mix(g.seed ^ mix(uint64(number)))}
 	digits := strconv.Itoa(number)
 	household := "h-" + g.prefix + "-" + digits
 	id := household[len("h-"):]
-	s := Subscriber{
-		ID: ID(id), Username: id, Password: DefaultPassword, Household: household,
-		Attributes: map[string]string{"email": g.mailbox + "-" + digits + "@example.com"},
-	}
+	s.ID, s.Username, s.Password, s.Household = ID(id), id, DefaultPassword, household
+	s.Attributes = map[string]string{"email": g.mailbox + "-" + digits + "@example.com"}
 	if drawn := g.packages.draw(source); len(drawn) > 0 && drawn[0] != "" {
 		s.Packages = drawn
 	}
@@ -90,7 +88,6 @@ func (g *generator) member(number int) Subscriber {
 	faker := gofakeit.Faker{Rand: rand.New(source)}
 	s.Name = faker.Name()
 	s.Zip = faker.Zip()
-	return s
 }
 
 // splitGenerated reads an id of the form that a generator makes, so not sub-01 or sub-+1.

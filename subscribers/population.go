@@ -61,13 +61,14 @@ func (p *population) generate(group *generator) {
 	p.prefixes[fold(group.prefix)] = group
 }
 
-func (p *population) at(place int) Subscriber {
+func (p *population) read(place int, into *Subscriber) {
 	if place < p.records.len() {
-		return p.records.at(place)
+		p.records.read(place, into)
+		return
 	}
 	place -= p.records.len()
 	group := p.groups[sort.Search(len(p.groups), func(i int) bool { return p.groups[i].start > place })-1]
-	return group.member(place - group.start + 1)
+	group.member(place-group.start+1, into)
 }
 
 func (p *population) placeOfID(folded string) (int, bool) {

@@ -50,8 +50,7 @@ func (r *records) tokens(place int) []string {
 	return d.list()
 }
 
-func (r *records) at(place int) Subscriber {
-	var s Subscriber
+func (r *records) read(place int, s *Subscriber) {
 	d := r.open(place)
 	s.ID, s.Username = d.names()
 	s.Tokens = d.list()
@@ -73,10 +72,9 @@ func (r *records) at(place int) Subscriber {
 			s.Attributes[name] = d.text()
 		}
 	}
-	return s
 }
 
-// encoder writes what [records.at] reads.
+// encoder writes what [records.read] reads.
 type encoder struct {
 	chunk  strings.Builder // the last of records.chunks; it never outgrows its first allocation
 	shared map[string]int  // an encoded list's position in records.lists
