@@ -1,6 +1,7 @@
 package xacml
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -105,6 +106,12 @@ func fuzzRequests(f *testing.F, seeds []string) {
 	f.Fuzz(func(t *testing.T, body []byte) {
 		checkPathsAgree(t, string(body))
 		request, err := ReadRequest(body, "")
+		// A body's memory goes to the next request, so nothing that was read may point into it.
+		reused := bytes.Clone(body)
+		kept, keptErr := ReadRequest(reused, "")
+		if clear(reused); !reflect.DeepEqual(kept, request) || fmt.Sprint(keptErr) != fmt.Sprint(err) {
+			t.Fatalf("%+v, %v changed with the body, to %+v, %v", request, err, kept, keptErr)
+		}
 		if err != nil {
 			syntax, ok := errors.AsType[*SyntaxError](err)
 			if !ok || syntax.Line < 1 || syntax.Cause == "" || len(syntax.Cause) > 2000 {
