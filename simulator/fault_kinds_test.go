@@ -28,10 +28,10 @@ func faultySite(t *testing.T, way string) (*httptest.Server, *client.Client) {
 	server := httptest.NewUnstartedServer(sim)
 	switch way {
 	case "plain":
-		server.Config = sim.Server()
+		server.Config, server.Listener = sim.Server(), sim.Listener(server.Listener)
 		server.Start()
 	case "TLS":
-		server.Config = sim.Server()
+		server.Config, server.Listener = sim.Server(), sim.Listener(server.Listener)
 		server.StartTLS()
 	case "HTTP/2":
 		server.EnableHTTP2 = true

@@ -21,7 +21,7 @@ var pdpRoutes = sync.OnceValue(func() *table {
 
 func authz(serve func(pdp.PDP, *exchange.Exchange)) handler {
 	return atMVPD(scenarios.EndpointAuthz, func(m *state.MVPD, x *exchange.Exchange) {
-		serve(pdp.PDP{Logins: m.Logins, Tally: m.Tally}, x)
+		serve(pdp.PDP{Logins: m.Logins}, x)
 	})
 }
 

@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 // Server returns a server for the simulator, with timeouts against slow and idle clients. It speaks
@@ -23,7 +23,7 @@ func (s *Simulator) Server() *http.Server {
 		WriteTimeout:   time.Minute,
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
-		ConnContext:    fault.WithSocket,
+		ConnContext:    punctual.WithConn,
 		ConnState:      gate.Track,
 		ErrorLog:       slog.NewLogLogger(s.process.Root.Logger.Handler(), slog.LevelWarn),
 	}
@@ -32,9 +32,10 @@ func (s *Simulator) Server() *http.Server {
 }
 
 // Listener bounds the connections that [Simulator.Server] accepts: by count and, where Go had a memory
-// limit when the simulator was made, by the memory that is left. TLS goes on top of it.
+// limit when the simulator was made, by the memory that is left. It also keeps injected delays exact under
+// load, best when inner is a TCP listener. TLS goes on top of it.
 func (s *Simulator) Listener(inner net.Listener) net.Listener {
-	return s.process.Root.Gate.Listener(inner)
+	return s.process.Root.Gate.Listener(punctual.Listener(inner))
 }
 
 // SelfMadeCertificate returns a TLS certificate for localhost, the loopback addresses, the public

@@ -18,7 +18,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
-	"github.com/mvpdsim/mvpdsim/subscribers"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 // Headers that are the simulator's own.
@@ -54,6 +54,8 @@ type MVPD struct {
 	Epoch uint64
 	// Struck, when set, is told of every blow in which a fault fired.
 	Struck func(*scenarios.Scenario, *fault.Blow)
+	// Decided, when set, is told of the verdicts of every XACML answer that a client can read.
+	Decided func([]scenarios.Verdict)
 }
 
 // Route is what the route table found out about a request.
@@ -89,6 +91,11 @@ type Exchange struct {
 	reread    rereadable
 	struck    bool
 	abandoned bool
+	// pending is what Publish last showed.
+	pending *client.Entry
+	// due is the end of the delay, and holder the connection if it is to see that out.
+	due    time.Time
+	holder *punctual.Conn
 	// lane is where the exchange has a turn, and held what it counts as among the large answers.
 	lane bounded.Lane
 	held int
@@ -108,17 +115,25 @@ func (x *reusable) recycle() {
 	idle.Put(x)
 }
 
+// open fills in the rest of a zeroed exchange, field by field. Whole structs would be built on the stack,
+// and thousands of connections cost half as much if an ordinary request stays within 8 KiB of it.
+func (x *Exchange) open(w http.ResponseWriter, room []byte) {
+	r, entry := x.Request, &x.Entry
+	x.line.Writer, x.line.Client, x.line.Stopping = w, r.Context(), x.Stopping
+	x.reply.Status, x.reply.Header, x.reply.Body = http.StatusOK, w.Header(), room
+	entry.Time, entry.Endpoint, entry.Method, entry.Path = time.Now(), x.Endpoint, r.Method, r.URL.Path
+	entry.Trace = client.Trace(first(r.Header[TraceHeader]))
+	if x.Now = x.Clock.At(entry.Time); !x.Now.Equal(entry.Time) {
+		entry.Clock = x.Now.UTC()
+	}
+}
+
 // Serve runs a handler on a request. The handler must keep neither the exchange nor its Body.
 func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handler func(*Exchange)) {
-	start := time.Now()
 	x, _ := idle.Get().(*reusable)
 	defer x.recycle()
-	x.Exchange = Exchange{
-		Host: h, Route: route, Request: r, Now: h.Clock.At(start),
-		line:  fault.Line{Writer: w, Client: r.Context(), Stopping: h.Stopping},
-		reply: fault.Reply{Status: http.StatusOK, Header: w.Header(), Body: x.replyRoom[:0]},
-	}
-	x.open(start)
+	x.Host, x.Route, x.Request = h, route, r
+	x.open(w, x.replyRoom[:0])
 	body, release, refusal := h.Bodies.Read(w, r, x.bodyRoom[:])
 	defer release()
 	defer x.leave()
@@ -135,72 +150,11 @@ func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handle
 	x.finish()
 }
 
-// Strike lets the faults strike, and waits out their delay. A handler calls it once it knows whom
-// and what the request is about, and before it changes any state. It reports false when the request is
-// not to be served: the handler then just returns. Only the first call counts, and a handler that
-// makes none is struck afterwards.
-//
-// There is one Facts for each requested resource. Subscriber, address and requestor are the Entry's.
-func (x *Exchange) Strike(answer fault.Answer, facts ...scenarios.Facts) bool {
-	if !x.struck && x.MVPD != nil && len(x.MVPD.Scenario.Faults) > 0 {
-		x.Blow = x.MVPD.Faults.Strike(fault.Occasion{Endpoint: x.Endpoint, Answer: answer, Facts: x.complete(facts)})
-		x.Entry.Fault, x.Entry.Faults, x.Entry.Failure = x.Blow.Decisive, x.Blow.Fired, x.Blow.Failure.Kind
-		if x.Blow.Fired != nil && x.MVPD.Struck != nil {
-			x.MVPD.Struck(x.MVPD.Scenario, &x.Blow)
-		}
-		x.Entry.DelayMS = milliseconds(x.Blow.Delay)
-		x.abandoned = x.Blow.Delay > 0 && !x.wait()
-		// The broker goes on to ask an MVPD, which may need the same turn.
-		if !x.abandoned && !scenarios.EndpointBroker.Covers(x.Endpoint) {
-			x.takeTurn()
-		}
-	}
-	x.struck = true
-	return !x.abandoned && !x.Blow.Preempts()
-}
-
-func (x *Exchange) complete(given []scenarios.Facts) []scenarios.Facts {
-	facts := make([]scenarios.Facts, max(1, len(given)))
-	subscriber := x.subscriber(given)
-	for i := range facts {
-		facts[i] = scenarios.Facts{Subscriber: subscriber, IP: x.Entry.IP, Requestor: x.Entry.Requestor, Now: x.Now}
-		if i < len(given) {
-			facts[i].Requested, facts[i].Resource, facts[i].Ratings = given[i].Requested, given[i].Resource, given[i].Ratings
-		}
-	}
-	return facts
-}
-
-func (x *Exchange) subscriber(given []scenarios.Facts) *subscribers.Subscriber {
-	if len(given) > 0 && given[0].Subscriber != nil {
-		return given[0].Subscriber
-	}
-	if found, known := x.MVPD.Scenario.Subscribers.ByID(x.Entry.Subscriber); known {
-		return &found
-	}
-	return nil
-}
-
-func (x *Exchange) wait() bool {
-	// The delay runs from the request's arrival, so that the simulator's own work is a part of it.
-	due := x.line.Arrival(x.Entry.Time).Add(x.Blow.Delay)
-	x.Publish()
-	if x.line.Wait(time.Until(due)) {
-		return true
-	}
-	// A clean stop finishes the answers that are nearly due.
-	if rest := time.Until(due); x.line.Client.Err() == nil && rest < time.Second {
-		time.Sleep(rest)
-		return true
-	}
-	return false
-}
-
 func (x *Exchange) finish() {
 	x.endTurn()
 	switch {
 	case x.abandoned:
-		x.Entry.Note = "The connection ended before the delay did."
+		x.Entry.Note = abandonedNote
 		x.record()
 		x.line.Drop()
 	case x.Blow.Failure.Kind == scenarios.FailHang:
@@ -213,6 +167,10 @@ func (x *Exchange) finish() {
 		x.hold(len(x.reply.Body))
 		if !x.Blow.Silences() {
 			x.Entry.Status, x.Entry.Response = x.reply.Status, transcribeResponse(&x.reply)
+		}
+		if x.holder != nil {
+			x.sendWhenDue()
+			return
 		}
 		x.record()
 		x.Blow.Send(&x.line, &x.reply)

@@ -5,39 +5,37 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
-
-func (x *Exchange) open(start time.Time) {
-	x.Entry = client.Entry{
-		Time: start, Endpoint: x.Endpoint, Method: x.Request.Method, Path: x.Request.URL.Path,
-		Trace: client.Trace(first(x.Request.Header[TraceHeader])),
-	}
-	if !x.Now.Equal(start) {
-		x.Entry.Clock = x.Now.UTC()
-	}
-}
 
 // Publish shows the entry in the journal as pending. A handler calls it before it waits on something,
 // which also lets other large requests have their turn.
 func (x *Exchange) Publish() {
 	x.endTurn()
-	pending := x.snapshot()
-	pending.Pending = true
-	x.Journal.Record(pending)
-	x.Entry.ID = pending.ID
+	x.pending = x.snapshot()
+	x.pending.Pending = true
+	x.Journal.Record(x.pending)
+	x.Entry.ID = x.pending.ID
 }
 
 func (x *Exchange) record() {
 	if x.Blow.Hides() {
 		x.Entry.Results = nil
 	}
-	entry := x.snapshot()
-	x.Journal.Record(entry)
-	x.Metrics.Observe(entry)
-	if x.Logger.Enabled(context.Background(), slog.LevelInfo) {
-		x.log(entry)
+	x.file(x.MVPD, x.snapshot())
+}
+
+// file gives a finished entry to all that keep count.
+func (h *Host) file(mvpd *MVPD, entry *client.Entry) {
+	if entry.Endpoint == scenarios.EndpointAuthz && mvpd.Decided != nil {
+		mvpd.Decided(entry.Results)
+	}
+	h.Journal.Record(entry)
+	h.Metrics.Observe(entry)
+	if h.Logger.Enabled(context.Background(), slog.LevelInfo) {
+		h.log(entry)
 	}
 }
 
@@ -57,20 +55,20 @@ func (x *Exchange) snapshot() *client.Entry {
 }
 
 // log writes a line for each decision, or one for an exchange that has none.
-func (x *Exchange) log(entry *client.Entry) {
+func (h *Host) log(entry *client.Entry) {
 	write := func(message string, attrs ...slog.Attr) {
 		// A record made by hand spares the walk up the stack for a source line that nobody prints.
 		record := slog.NewRecord(entry.Time.Local(), slog.LevelInfo, message, 0)
 		record.AddAttrs(attrs...)
 		for _, optional := range [...][2]string{
-			{"mvpd", string(entry.MVPD)}, {"sandbox", x.Site.Sandbox}, {"fault", entry.Fault},
+			{"mvpd", string(entry.MVPD)}, {"sandbox", h.Site.Sandbox}, {"fault", entry.Fault},
 			{"failure", string(entry.Failure)}, {"error", string(entry.Error)}, {"note", entry.Note},
 		} {
 			if optional[1] != "" {
 				record.AddAttrs(slog.String(optional[0], clip(optional[1])))
 			}
 		}
-		_ = x.Logger.Handler().Handle(context.Background(), record) // a full disk must not fail a decision
+		_ = h.Logger.Handler().Handle(context.Background(), record) // a full disk must not fail a decision
 	}
 	subscriber := slog.String("subscriber", clip(string(entry.Subscriber)))
 	for i := range entry.Results {

@@ -2,7 +2,6 @@ package exchange
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
@@ -39,8 +38,7 @@ func (x *Exchange) takeTurn() {
 		x.endTurn()
 		lane.Enter()
 		x.lane = lane
-		// The server's own deadline ran in the queue. Not every writer has one.
-		_ = http.NewResponseController(x.line.Writer).SetWriteDeadline(time.Now().Add(time.Minute))
+		x.line.RenewDeadline()
 	}
 }
 

@@ -48,14 +48,18 @@ func (l *Line) Wait(d time.Duration) bool {
 	defer timer.Stop()
 	select {
 	case <-timer.C:
-		// The server's own deadline has been running since the request came. Not every writer has one.
-		_ = http.NewResponseController(l.Writer).SetWriteDeadline(time.Now().Add(writeTimeout))
+		l.RenewDeadline()
 		return true
 	case <-l.Client.Done():
 		return false
 	case <-l.Stopping:
 		return false
 	}
+}
+
+// RenewDeadline goes with a wait, since the server's own deadline has been running since the request came.
+func (l *Line) RenewDeadline() {
+	_ = http.NewResponseController(l.Writer).SetWriteDeadline(time.Now().Add(writeTimeout)) // not every writer has one
 }
 
 // Drop closes the connection, with nothing more sent.

@@ -7,8 +7,9 @@ import (
 	"net"
 	"net/http"
 	"sync/atomic"
-	"syscall"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 // ErrShortOfMemory is the error of a read that the gate has refused.
@@ -52,8 +53,12 @@ func (c *conn) Write(p []byte) (int, error) {
 	return c.Conn.Write(p)
 }
 
-// stalled reports whether one write has lasted since the last call.
+// stalled reports whether one write has waited for the client since the last call.
 func (c *conn) stalled() bool {
+	if delayed, ok := c.Conn.(*punctual.Conn); ok && delayed.Holding() {
+		c.seen = 0
+		return false
+	}
 	before := c.seen
 	c.seen = c.writes.Load()
 	return c.seen == before && before%2 == 1
@@ -66,23 +71,18 @@ func (c *conn) Close() error {
 
 // SetLinger is for the fault that resets the connection.
 func (c *conn) SetLinger(seconds int) error {
-	if socket, ok := c.Conn.(*net.TCPConn); ok {
+	if socket, ok := c.Conn.(interface{ SetLinger(seconds int) error }); ok {
 		return socket.SetLinger(seconds)
 	}
 	return nil
 }
 
-// SyscallConn is for delays, which ask the socket when a request came.
-func (c *conn) SyscallConn() (syscall.RawConn, error) {
-	if socket, ok := c.Conn.(syscall.Conn); ok {
-		return socket.SyscallConn()
-	}
-	return nil, errors.ErrUnsupported
-}
+// NetConn returns the connection under this one, as a TLS connection does.
+func (c *conn) NetConn() net.Conn { return c.Conn }
 
 // CloseWrite lets the server end a connection without a reset, as it does with a bare socket.
 func (c *conn) CloseWrite() error {
-	if socket, ok := c.Conn.(*net.TCPConn); ok {
+	if socket, ok := c.Conn.(interface{ CloseWrite() error }); ok {
 		return socket.CloseWrite()
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 // full returns a gauge of a limit that the process is already past.
@@ -26,8 +27,8 @@ func serve(t *testing.T, g *Gate, handler http.HandlerFunc) (dial func() net.Con
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := &http.Server{Handler: handler, ConnState: Track}
-	go func() { _ = server.Serve(g.Listener(inner)) }()
+	server := &http.Server{Handler: handler, ConnState: Track, ConnContext: punctual.WithConn}
+	go func() { _ = server.Serve(g.Listener(punctual.Listener(inner))) }()
 	t.Cleanup(func() { server.Close() })
 	return func() net.Conn {
 		c, err := net.Dial("tcp", inner.Addr().String())
@@ -107,4 +108,17 @@ func TestClientThatStopsReadingIsCutWhenMemoryIsShort(t *testing.T) {
 		t.Fatal(err)
 	}
 	waitForOpen(t, g, 0)
+}
+
+type unheeded struct{}
+
+func (unheeded) Sending()   {}
+func (unheeded) Abandoned() {}
+
+func TestAnswerThatWaitsForItsTimeIsNotCut(t *testing.T) {
+	dial := serve(t, New(full()), func(w http.ResponseWriter, r *http.Request) {
+		punctual.Of(r.Context()).Hold(time.Now().Add(500*time.Millisecond), unheeded{})
+		_, _ = io.WriteString(w, "on time")
+	})
+	wantAnswer(t, dial(), request, 200, "on time")
 }

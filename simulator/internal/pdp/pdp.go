@@ -12,7 +12,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
 )
@@ -22,7 +21,6 @@ const contentType = "text/xml; charset=utf-8"
 // PDP answers for one MVPD. The scenario comes with each exchange.
 type PDP struct {
 	Logins *idp.Provider
-	Tally  *paths.Tally
 }
 
 // inquiry is one request on its way to an answer.
@@ -77,12 +75,8 @@ func (p PDP) answer(q *inquiry) {
 	}
 	q.Entry.Subscriber, q.Entry.IP, q.Entry.Departures = q.subject.id(), q.request.IP, q.request.Departures
 	q.Entry.Resource = results[0].Resource
-	if !q.strike(results) {
-		return
-	}
-	q.write(results)
-	if !q.Blow.Hides() {
-		p.Tally.Count(q.Entry.Results)
+	if q.strike(results) {
+		q.write(results)
 	}
 }
 
@@ -141,7 +135,7 @@ func (q *inquiry) strike(results []policy.Result) bool {
 	for i := range results {
 		facts[i] = results[i].Facts
 	}
-	return q.Strike(answer, facts...)
+	return q.StrikeAhead(answer, facts...)
 }
 
 func (q *inquiry) write(decided []policy.Result) {

@@ -101,7 +101,7 @@ func (q *inquiry) query() (*etree.Element, error) {
 
 func (q *inquiry) refuseQuery(why error) {
 	q.Entry.Note = "Refused: " + why.Error()
-	if q.Strike(fault.SAMLMessage) {
+	if q.StrikeAhead(fault.SAMLMessage) {
 		status := samlmsg.Status{Code: samlmsg.Requester, SubCode: "urn:oasis:names:tc:SAML:2.0:status:RequestDenied", Message: why.Error()}
 		q.writeSAML(q.sealer().Response(q.header(), status, nil))
 	}
@@ -112,7 +112,7 @@ func (q *inquiry) spellsElement() bool {
 }
 
 func (q *inquiry) header() samlmsg.Header {
-	header := samlmsg.Header{Issuer: q.scenario.MVPD.EntityID, Audience: q.request.Query.Issuer, Now: time.Now()}
+	header := samlmsg.Header{Issuer: q.scenario.MVPD.EntityID, Audience: q.request.Query.Issuer, Now: q.AnswerTime()}
 	if login := q.subject.login; login != nil && login.Issuer != "" {
 		header.Issuer = login.Issuer
 	}

@@ -105,7 +105,7 @@ func (in *Instance) newMVPD(loaded Loaded, replaced *MVPD) *MVPD {
 	if in.Site.Sandbox != "" {
 		m.changeCost.bytes = memoryForCounters(loaded.Scenario)
 	}
-	m.Struck = m.Tally.CountBlow
+	m.Struck, m.Decided = m.Tally.CountBlow, m.Tally.Count
 	if replaced != nil {
 		m.Logins, m.account = replaced.Logins, replaced.account
 	} else {

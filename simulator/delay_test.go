@@ -1,0 +1,139 @@
+package simulator_test
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+)
+
+// delayedSite serves tinyScenario as the command does, with a delay for alice alone.
+func delayedSite(t *testing.T, delay time.Duration, start func(*httptest.Server)) (*simulator.Simulator, *httptest.Server, *client.Client) {
+	t.Helper()
+	scenario, err := scenarios.Loader{}.Upload(fmt.Appendf(nil, "%sfaults: {when: {subscriber: alice}, latency: %s}", tinyScenario, delay))
+	mustSucceed(t, err)
+	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}})
+	mustSucceed(t, err)
+	server := httptest.NewUnstartedServer(nil)
+	server.Config, server.Listener = sim.Server(), sim.Listener(server.Listener)
+	start(server)
+	t.Cleanup(server.Close)
+	t.Cleanup(sim.Close)
+	return sim, server, client.New(server.URL, client.WithHTTPClient(server.Client()))
+}
+
+func permitsCovered(t *testing.T, control *client.Client) int64 {
+	t.Helper()
+	coverage, err := control.Coverage(t.Context())
+	mustSucceed(t, err)
+	paths := coverage.MVPDs[0].Paths
+	return paths[slices.IndexFunc(paths, func(p client.CoveredPath) bool { return p.ID == "reason:entitled" })].Count
+}
+
+func TestAnAnswerMadeAheadIsAsOneMadeAfterItsDelay(t *testing.T) {
+	t.Parallel()
+	const delay = 1300 * time.Millisecond
+	question := xacml.Question{Token: "YWxpY2U=", Resources: slices.Repeat([]xacml.Asked{{ID: "News"}}, 20)}
+	query := string(xacml.AppendQuery(nil, xacml.Query{ID: "_1", Issuer: "urn:example:broker"}, time.Now(), question))
+	for name, start := range map[string]func(*httptest.Server){"plain": (*httptest.Server).Start, "TLS": (*httptest.Server).StartTLS} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			_, server, control := delayedSite(t, delay, start)
+			sent := time.Now()
+			a := wireCallBy(t, server.Client(), "POST", server.URL+"/xacml", query).expect(t, 200)
+			if took := time.Since(sent); took < delay || strings.Count(a.body, ">Permit<") != 20 {
+				t.Errorf("after %v came %s", took, a.body)
+			}
+			date, err := http.ParseTime(a.header.Get("Date"))
+			mustSucceed(t, err)
+			issued, err := time.Parse(time.RFC3339, regexp.MustCompile(`IssueInstant="(.*?)"`).FindStringSubmatch(a.body)[1])
+			mustSucceed(t, err)
+			if due := sent.Add(delay).Truncate(time.Second); date.Before(due) || issued.Before(due) {
+				t.Errorf("due at %v, dated %v and issued %v", due, date, issued)
+			}
+			entry := journalEntries(t, control, client.Filter{})[0]
+			if entry.Pending || entry.Status != 200 || len(entry.Results) != 20 || entry.DurationMS < entry.DelayMS || permitsCovered(t, control) != 20 {
+				t.Errorf("the journal has %+v", entry)
+			}
+		})
+	}
+}
+
+func TestAnAnswerThatNobodyWaitedForIsNotCounted(t *testing.T) {
+	t.Parallel()
+	for name, start := range map[string]func(*httptest.Server){"plain": (*httptest.Server).Start, "TLS": (*httptest.Server).StartTLS} {
+		_, server, control := delayedSite(t, time.Second, start)
+		// On a slow machine the answer can come before the client has left.
+		pollUntil(t, name+": a client leaves in time", func() bool {
+			mustSucceed(t, control.Reset(t.Context()))
+			ctx, leave := context.WithCancel(t.Context())
+			request, err := http.NewRequestWithContext(ctx, http.MethodPost, server.URL+"/xacml", strings.NewReader(xacmlAbout("alice", "News")))
+			mustSucceed(t, err)
+			go func() {
+				if response, err := server.Client().Do(request); err == nil {
+					response.Body.Close()
+				}
+			}()
+			pollUntil(t, "the request has come", func() bool { return len(journalEntries(t, control, client.Filter{})) > 0 })
+			leave()
+			return awaitLastEntry(t, control, false).Status == 0
+		})
+		entry := awaitLastEntry(t, control, false)
+		if !strings.Contains(entry.Note, "connection ended") || entry.Subscriber != "alice" || entry.Decision != "" || entry.Response != "" {
+			t.Errorf("%s: the journal has %+v", name, entry)
+		}
+		if count := permitsCovered(t, control); count != 0 {
+			t.Errorf("%s: %d permits count as covered", name, count)
+		}
+	}
+}
+
+func TestPipelinedAnswersKeepTheirOrderAroundADelay(t *testing.T) {
+	t.Parallel()
+	_, server, _ := delayedSite(t, 50*time.Millisecond, (*httptest.Server).Start)
+	conn, err := net.Dial("tcp", server.Listener.Addr().String())
+	mustSucceed(t, err)
+	defer conn.Close()
+	var requests []byte
+	for _, body := range []string{xacmlAbout("alice", "News"), xacmlAbout("bob", "Cinema"), xacmlAbout("alice", "Nowhere")} {
+		requests = fmt.Appendf(requests, "POST /xacml HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
+	}
+	_, err = conn.Write(requests)
+	mustSucceed(t, err)
+	answers := bufio.NewReader(conn)
+	for _, want := range []string{"entitled", "not-subscribed", "unknown-resource"} {
+		response, err := http.ReadResponse(answers, nil)
+		mustSucceed(t, err)
+		_, err = io.Copy(io.Discard, response.Body)
+		if mustSucceed(t, err); response.Header.Get("Mvpdsim-Reason") != want {
+			t.Errorf("got %v, want %s", response.Header, want)
+		}
+	}
+}
+
+func TestAStopLetsOnlyNearlyDueAnswersOut(t *testing.T) {
+	t.Parallel()
+	for delay, answered := range map[time.Duration]bool{500 * time.Millisecond: true, time.Hour: false} {
+		sim, server, control := delayedSite(t, delay, (*httptest.Server).Start)
+		answer := wireAskLater(t, server.URL, "alice")
+		pollUntil(t, "the request has come", func() bool { return len(journalEntries(t, control, client.Filter{})) > 0 })
+		sim.Close()
+		mustSucceed(t, server.Config.Shutdown(t.Context()))
+		if a := <-answer; (a.reason() == "entitled") != answered {
+			t.Errorf("with a delay of %v came %+v", delay, a)
+		}
+	}
+}
