@@ -78,6 +78,7 @@ func serve(cmd *cobra.Command, sources []string) error {
 	go func() { failed <- server.Serve(listener) }()
 	greeting{url: base, listening: listener.Addr(), config: config, scenarios: sim.Scenarios()}.write(cmd.OutOrStdout(), format)
 	releaseLoadingMemory()
+	keepHeadroom()
 
 	select {
 	case err := <-failed:
