@@ -36,13 +36,16 @@ func (b *bench) latency() error {
 		if err != nil {
 			return err
 		}
-		took, waiting, err := b.waves(s, c.connections/b.shrink)
+		connections := c.connections / b.shrink
+		all, waiting, err := b.waves(s, connections)
 		if s.stop(); err != nil {
 			return err
 		}
+		cold, took := all[:connections], all[connections:]
 		basis := fmt.Sprintf("%d requests, up to %d waiting at once", len(took), waiting)
 		b.report(c.name+": median ÷ asked", float64(quantile(took, 0.5))/float64(median), c.forMedian, basis)
 		b.report(c.name+": p99 ÷ asked", float64(quantile(took, 0.99))/float64(c.p99), c.forP99, "")
+		b.report(c.name+": first wave's p99", float64(quantile(cold, 0.99))/float64(c.p99), target{}, "in a process that has just started")
 	}
 	return nil
 }
@@ -56,7 +59,7 @@ type caller struct {
 }
 
 // waves times requests on open connections. Each wave sends one on each, evenly over nine tenths of
-// the delay, so that all wait at once. The first wave warms up, and does not count.
+// the delay, so that all wait at once. The first wave warms up, and is reported apart.
 func (b *bench) waves(s *server, connections int) (took []time.Duration, mostWaiting int, err error) {
 	callers := make([]caller, connections)
 	for i := range callers {
@@ -71,7 +74,7 @@ func (b *bench) waves(s *server, connections int) (took []time.Duration, mostWai
 	for _, body := range small.requests() {
 		messages = append(messages, fmt.Appendf(nil, "POST /xacml HTTP/1.1\r\nHost: %s\r\nContent-Length: %d\r\n\r\n%s", s.address, len(body), body))
 	}
-	for wave := range 1 + 2*b.rounds {
+	for range 1 + 2*b.rounds {
 		var answered sync.WaitGroup
 		for i := range callers {
 			answered.Go(callers[i].await)
@@ -89,9 +92,7 @@ func (b *bench) waves(s *server, connections int) (took []time.Duration, mostWai
 			if c.err != nil {
 				return nil, 0, c.err
 			}
-			if wave > 0 {
-				took = append(took, c.done.Sub(c.sent))
-			}
+			took = append(took, c.done.Sub(c.sent))
 			if c.done.After(lastSent) {
 				waiting++
 			}
