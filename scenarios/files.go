@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 )
 
@@ -15,6 +14,7 @@ import (
 type files struct {
 	dir    string
 	onRead func(path string)
+	memory *memoryWatch
 }
 
 func (f *files) read(path string, limit int64) ([]byte, error) {
@@ -33,11 +33,7 @@ func (f *files) read(path string, limit int64) ([]byte, error) {
 	if size > limit {
 		return nil, tooLarge(limit)
 	}
-	// Its text and its subscribers are in memory together. Without this, a container's kernel ends the process with no word.
-	if needed, memory := size*9/4, debug.SetMemoryLimit(-1); needed > memory {
-		return nil, fmt.Errorf("loading it takes at least %d MiB, and the memory limit is %d MiB: give the container more memory, or raise GOMEMLIMIT",
-			needed>>20, memory>>20)
-	}
+	f.memory.afford(size)
 	return readUpTo(file, size, limit)
 }
 
@@ -82,9 +78,10 @@ func (c *compiler) readNamed(name string, limit int64, at place) (path string, t
 	if path = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")); !filepath.IsAbs(path) {
 		path = filepath.Join(c.files.dir, path)
 	}
+	defer c.memory.within(path)()
 	data, err := c.files.read(path, limit)
 	if err == nil {
-		text, err = toUTF8(data)
+		text, err = toUTF8(data, c.memory)
 	}
 	if err != nil {
 		c.wrong(at, "cannot read %s: %v", path, err)

@@ -17,14 +17,18 @@ type Loader struct {
 	Seed *int64
 	// OnRead, when set, hears of every file just before it is opened, so that a caller can watch it.
 	OnRead func(path string)
+	// MemoryLimit, when set, is the bytes that the whole process may take, as in a container. Load and
+	// Read then fail with a mistake rather than take it past that.
+	MemoryLimit int64
 }
 
 // Load reads a file or, when there is no file of that name, a built-in scenario.
-func (l Loader) Load(source string) (*Scenario, error) {
+func (l Loader) Load(source string) (_ *Scenario, err error) {
+	defer catchShortage(&err)
 	if text, builtin := Builtin(source); builtin && !isFile(source) {
 		return l.compile(source, text, &files{})
 	}
-	files := &files{dir: filepath.Dir(source), onRead: l.OnRead}
+	files := &files{dir: filepath.Dir(source), onRead: l.OnRead, memory: newMemoryWatch(l.MemoryLimit, source)}
 	data, err := files.read(source, maxScenarioBytes)
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(source, `./\`) {
 		err = fmt.Errorf("there is no such file, and it is an %s", newReport("").unknown("built-in scenario", source, slices.Values(Builtins())))
@@ -36,12 +40,13 @@ func (l Loader) Load(source string) (*Scenario, error) {
 }
 
 // Read reads YAML or JSON. Messages call it name, and the files that it names are relative to the working directory.
-func (l Loader) Read(name string, r io.Reader) (*Scenario, error) {
+func (l Loader) Read(name string, r io.Reader) (_ *Scenario, err error) {
+	defer catchShortage(&err)
 	data, err := readUpTo(r, 0, maxScenarioBytes)
 	if err != nil {
 		return nil, Mistakes{{File: name, Message: err.Error()}}
 	}
-	return l.compile(name, data, &files{dir: ".", onRead: l.OnRead})
+	return l.compile(name, data, &files{dir: ".", onRead: l.OnRead, memory: newMemoryWatch(l.MemoryLimit, name)})
 }
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
@@ -55,6 +60,9 @@ const uploadName = "body"
 
 func (l Loader) compile(name string, data []byte, files *files) (*Scenario, error) {
 	c := compiler{report: newReport(name), Scenario: &Scenario{Source: name}, files: files}
+	if files != nil {
+		c.memory = files.memory
+	}
 	if root := c.parse(data, scenarioOpening); root != nil {
 		doc := newDocument()
 		decode(c.report, place{node: root}, &doc)

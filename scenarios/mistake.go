@@ -56,6 +56,7 @@ type report struct {
 	comparisons int
 	// halted says that a part of the text was not read, so that checks of its meaning would mislead.
 	halted bool
+	memory *memoryWatch
 }
 
 func newReport(file string) *report {

@@ -74,6 +74,7 @@ func (c *census) directory() *subscribers.Directory {
 type complaint func(key string, item int, message string)
 
 func (c *census) add(subscriber subscribers.Subscriber, complain complaint) {
+	c.memory.step()
 	c.checkSubscriber(&subscriber, complain)
 	if problem := c.grow(1); problem != "" {
 		complain("id", 0, problem)
@@ -129,6 +130,7 @@ func (c *census) addFile(name string, at place) {
 	if !ok {
 		return
 	}
+	defer c.memory.within(path)()
 	inRow := func(id subscribers.ID, line int, column func(key string) int) complaint {
 		return func(key string, _ int, message string) {
 			c.report.add(Mistake{path, line, column(key), "subscriber " + quote(string(id)) + ": " + message})

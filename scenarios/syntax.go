@@ -31,13 +31,13 @@ func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
 		return nil
 	}
 	var root *yaml.Node
-	switch text, err := toUTF8(data); {
+	switch text, err := toUTF8(data, c.memory); {
 	case err != nil:
 		c.unreadable(place{}, "%v", err)
 	case estimateValues(text) > values:
 		c.add(Mistake{File: c.file, Message: fmt.Sprintf("it holds more than %d values: generate subscribers, or load them from a CSV file", values)})
 	case json.Valid(text): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
-		root = jsonTree(text)
+		root = jsonTree(text, c.memory)
 	default:
 		if root = c.parseYAML(text, wanted); root == nil && c.files == nil && lostItsLineBreaks(text) {
 			c.mistakes[len(c.mistakes)-1].Message += "; if this was a file, curl -d has dropped its line breaks: use --data-binary"
@@ -51,7 +51,7 @@ func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
 
 func (r *report) parseYAML(text []byte, wanted opening) *yaml.Node {
 	var root *yaml.Node
-	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+	for decoder := yaml.NewDecoder(watchedReader{bytes.NewReader(text), r.memory}); ; {
 		var doc yaml.Node
 		err := decoder.Decode(&doc)
 		switch {

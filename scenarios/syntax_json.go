@@ -28,8 +28,8 @@ func (c *cursor) moveTo(offset int) {
 }
 
 // jsonTree gives valid JSON the same tree as YAML, so that one decoder serves both.
-func jsonTree(text []byte) *yaml.Node {
-	decoder := json.NewDecoder(bytes.NewReader(text))
+func jsonTree(text []byte, memory *memoryWatch) *yaml.Node {
+	decoder := json.NewDecoder(watchedReader{bytes.NewReader(text), memory})
 	decoder.UseNumber()
 	at := cursor{text: text, line: 1, column: 1}
 	open := []*yaml.Node{{}}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -13,13 +14,13 @@ import (
 )
 
 // toUTF8 undoes what editors and spreadsheets do to a file: byte order marks, UTF-16 and Windows-1252.
-func toUTF8(data []byte) ([]byte, error) {
+func toUTF8(data []byte, memory *memoryWatch) ([]byte, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, errors.New("this is a workbook or an archive, not text: save the sheet as CSV")
 	}
 	if wide := wideEncoding(data); wide != nil {
 		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		if data, err = transcode(data, wide, memory); err != nil {
 			return nil, fmt.Errorf("cannot decode the text: %w", err)
 		}
 	}
@@ -28,12 +29,24 @@ func toUTF8(data []byte) ([]byte, error) {
 			return nil, fmt.Errorf("line %d is not UTF-8, but other lines are: save the whole file as UTF-8", line)
 		}
 		var err error
-		if data, err = charmap.Windows1252.NewDecoder().Bytes(data); err != nil {
+		if data, err = transcode(data, charmap.Windows1252, memory); err != nil {
 			return nil, fmt.Errorf("cannot decode the text: %w", err)
 		}
 	}
 	// DOS tools end a file with Ctrl-Z.
 	return bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x1a"), nil
+}
+
+// transcode reads the data twice, to allocate once: a buffer that grew would take several times a large file's size.
+func transcode(data []byte, from encoding.Encoding, memory *memoryWatch) ([]byte, error) {
+	size, err := io.Copy(io.Discard, from.NewDecoder().Reader(bytes.NewReader(data)))
+	if err != nil {
+		return nil, err
+	}
+	memory.afford(size)
+	text := make([]byte, size)
+	_, err = io.ReadFull(from.NewDecoder().Reader(bytes.NewReader(data)), text)
+	return text, err
 }
 
 // wideEncoding tells UTF-16 and UTF-32 by the byte order mark, or by the zero half of a first ASCII letter.

@@ -12,11 +12,16 @@ import (
 )
 
 // respectMemoryLimit makes the garbage collector work harder as a container's limit nears.
-// Go would otherwise let the heap double, and the kernel end the process.
-func respectMemoryLimit() {
-	if limit, limited := cgroupMemoryLimit(os.DirFS("/")); limited && os.Getenv("GOMEMLIMIT") == "" {
+// Go would otherwise let the heap double, and the kernel end the process. It returns that limit, or 0.
+func respectMemoryLimit() int64 {
+	limit, limited := cgroupMemoryLimit(os.DirFS("/"))
+	if !limited {
+		return 0
+	}
+	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(limit / 5 * 4)
 	}
+	return limit
 }
 
 // cgroupMemoryLimit returns the lowest limit of the process's control group and those above it.

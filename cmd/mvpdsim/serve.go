@@ -63,7 +63,7 @@ func serve(cmd *cobra.Command, sources []string) error {
 	signal.Ignore(syscall.SIGPIPE)
 	signalled, restoreSignals := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer restoreSignals()
-	respectMemoryLimit()
+	config.MemoryLimit = respectMemoryLimit()
 	sim, err := loadUntil(signalled, config)
 	if sim == nil {
 		return err

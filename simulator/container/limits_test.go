@@ -85,6 +85,21 @@ func TestCappedImageRefusesFilesPastALimit(t *testing.T) {
 	}
 }
 
+func TestCappedImageOutlivesAnEditThatCannotFit(t *testing.T) {
+	t.Parallel()
+	file := write(t, filepath.Join(t.TempDir(), "my.yaml"), scenario("Mounted", "zoe"), 0o644)
+	name, url := start(t, []string{"--memory", "512m", "--memory-swap", "512m", "--volume", file + ":/scenario.yaml:ro"}, "/scenario.yaml")
+	write(t, file, bareScenario+"subscribers:\n"+each(1_000_000, "- id: s%d\n"), 0o644)
+	eventually(t, "the refusal", func() bool {
+		log, _ := exec.Command("docker", "logs", name).CombinedOutput()
+		return strings.Contains(string(log), "would pass the memory limit of 512 MiB")
+	})
+	wantReason(t, url, "zoe", "NewsNow", "entitled")
+
+	write(t, file, scenario("Mounted", "yusuf"), 0o644)
+	eventually(t, "the next edit", func() bool { return reason(t, url, "yusuf", "NewsNow") == "entitled" })
+}
+
 func TestCappedImageTakesTurnsAtLargeWork(t *testing.T) {
 	c := startCapped(t)
 	c.try(t, "large requests", func(t *testing.T) {

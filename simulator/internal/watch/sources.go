@@ -11,9 +11,9 @@ import (
 
 // Sources are the files, folders and built-in names that scenarios come from.
 type Sources struct {
-	seed  *int64
-	names []string
-	fixed []*scenarios.Scenario
+	loader scenarios.Loader
+	names  []string
+	fixed  []*scenarios.Scenario
 	// expanded holds the files of each name, as they were last listed.
 	expanded [][]string
 	files    map[string]*source
@@ -30,8 +30,8 @@ const standardInput = "-"
 
 // Load reads every source, and reports the mistakes of all. The name - stands for stdin.
 // The fixed scenarios follow the sources' own.
-func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, seed *int64) (*Sources, error) {
-	s := &Sources{seed: seed, names: names, fixed: slices.Clone(fixed), expanded: make([][]string, len(names)), files: map[string]*source{}}
+func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, loader scenarios.Loader) (*Sources, error) {
+	s := &Sources{loader: loader, names: names, fixed: slices.Clone(fixed), expanded: make([][]string, len(names)), files: map[string]*source{}}
 	var mistakes scenarios.Mistakes
 	note := func(err error) {
 		if more, ok := errors.AsType[scenarios.Mistakes](err); ok {
@@ -45,7 +45,7 @@ func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, seed *in
 		for _, path := range s.expanded[i] {
 			if path == standardInput && s.files[path] == nil {
 				s.files[path] = &source{}
-				s.files[path].scenario, err = scenarios.Loader{Seed: seed}.Read("stdin", stdin)
+				s.files[path].scenario, err = loader.Read("stdin", stdin)
 				note(err)
 			} else if s.files[path] == nil {
 				note(s.load(path))
@@ -80,7 +80,9 @@ func (s *Sources) load(path string) error {
 	}
 	before := file.read
 	file.read = map[string]stamp{}
-	scenario, err := scenarios.Loader{Seed: s.seed, OnRead: func(opened string) { file.read[opened] = stampOf(opened) }}.Load(path)
+	loader := s.loader
+	loader.OnRead = func(opened string) { file.read[opened] = stampOf(opened) }
+	scenario, err := loader.Load(path)
 	if _, wasFile := before[path]; wasFile && len(file.read) == 0 {
 		file.read[path] = stampOf(path)
 		return scenarios.Mistakes{{File: path, Message: "the file is gone"}} // and a built-in of its name must not stand in

@@ -42,7 +42,7 @@ func (w *watched) path(name string) string { return filepath.Join(w.dir, name) }
 func (w *watched) write(name, text string) { w.must(os.WriteFile(w.path(name), []byte(text), 0o600)) }
 
 func (w *watched) start(name string) {
-	sources, err := Load([]string{w.path(name)}, nil, nil, nil)
+	sources, err := Load([]string{w.path(name)}, nil, nil, scenarios.Loader{})
 	w.must(err)
 	go sources.Watch(w.t.Context().Done(), slog.New(slog.NewTextHandler(w.logged, nil)), func(all []*scenarios.Scenario) { w.applied <- all })
 }
@@ -142,7 +142,7 @@ func TestAFolderFollowsItsFiles(t *testing.T) {
 }
 
 func TestLoadReportsTheMistakesOfAllSources(t *testing.T) {
-	_, err := Load([]string{"-", "defualt", "minimal"}, nil, strings.NewReader("version: 1\n"), nil)
+	_, err := Load([]string{"-", "defualt", "minimal"}, nil, strings.NewReader("version: 1\n"), scenarios.Loader{})
 	if err == nil || !strings.Contains(err.Error(), "stdin:1:1") || !strings.Contains(err.Error(), `did you mean "default"`) {
 		t.Errorf("got %v", err)
 	}
