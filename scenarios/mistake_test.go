@@ -126,6 +126,7 @@ var mistakeCases = []struct{ text, want string }{
 	{"login: {service_providers: {entity_id: e, certificates: ‸abcd}}", `service provider "e": not one X.509 certificate`},
 	{"login: {service_providers: {entity_id: e, encrypt: ‸true}}", `service provider "e": encrypt needs a certificate`},
 	{"login: {service_providers: {metadata: ‸<html/>}}", "service provider: cannot read the metadata"},
+	{"login: {service_providers: {metadata: ‸text}}", "service provider: cannot read the metadata as one EntityDescriptor: it holds no XML element"},
 	{"broker: {timeout: ‸0s, pdp_url: ‸pdp.example.com}", "the duration must be more than 0\n\"pdp.example.com\" is not an http or https URL"},
 	{"broker: {platform_ttl: {‸rokku: 1h, ios: ‸0}}", "platform_ttl: unknown value \"rokku\" (did you mean \"roku\"?)\nthe duration must be more than 0"},
 	{"broker: {platform_ttl: {roku: 1h, ‸Roku: 2h}}", `platform_ttl: "Roku" is given twice`},

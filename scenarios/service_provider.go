@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/xml"
+	"errors"
 	"io"
 	"net/url"
 	"regexp"
@@ -97,6 +98,9 @@ func (c *compiler) mergeMetadata(p *ServiceProvider, metadata []byte, at, provid
 	// The text is UTF-8 by now, whatever its declaration says.
 	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
 	if err := decoder.Decode(&entity); err != nil {
+		if errors.Is(err, io.EOF) {
+			err = errors.New("it holds no XML element")
+		}
 		c.wrong(at, "cannot read the metadata as one EntityDescriptor: %v", err)
 		return false
 	}
