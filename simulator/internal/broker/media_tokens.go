@@ -47,7 +47,7 @@ func (c *Call) issueMediaToken(resource string) (*mediaTokenBody, error) {
 func CheckToken(key *rsa.PublicKey, serialized, resource string, now time.Time) client.TokenCheck {
 	token, status := mediatoken.Verify(serialized, key, resource, now)
 	check := client.TokenCheck{
-		Status: client.TokenStatus(status), SessionGUID: token.SessionGUID, ServiceProvider: token.RequestorID, Resource: token.ResourceID,
+		Status: status, SessionGUID: token.SessionGUID, ServiceProvider: token.RequestorID, Resource: token.ResourceID,
 		MVPD: scenarios.MVPDID(token.MVPD), ProxyMVPD: scenarios.MVPDID(token.ProxyMVPD), Issued: token.IssueTime,
 	}
 	if !token.IssueTime.IsZero() {

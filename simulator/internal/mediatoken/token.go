@@ -21,6 +21,8 @@ import (
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // Lifetime is how long a broker's media token is valid.
@@ -40,18 +42,6 @@ type Token struct {
 	IssueTime  time.Time
 	TTL        time.Duration
 }
-
-// Status is a verifier's answer.
-type Status string
-
-// The answers, spelt as Adobe's verifier spells them.
-const (
-	Valid             Status = "VALID_TOKEN"
-	InvalidFormat     Status = "INVALID_TOKEN_FORMAT"
-	InvalidSignature  Status = "INVALID_SIGNATURE"
-	Expired           Status = "TOKEN_EXPIRED"
-	InvalidResourceID Status = "INVALID_RESOURCE_ID"
-)
 
 type claims struct {
 	XMLName     xml.Name `xml:"shortAuthorizationToken"`
@@ -90,15 +80,15 @@ func Issue(key *rsa.PrivateKey, t Token) (string, error) {
 // Verify checks a token's format, signature, lifetime and, unless resource is empty, its resource, in
 // that order. It returns the Token whenever the signature holds. White space, surrounding quotes and
 // lost padding do not matter, so one token has many spellings: tell a second use by the Token.
-func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, Status) {
+func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, client.TokenStatus) {
 	signature, body, ok := split(serialized)
 	var c claims
 	if !ok || xml.Unmarshal(body, &c) != nil {
-		return Token{}, InvalidFormat
+		return Token{}, client.TokenInvalidFormat
 	}
 	digest := sha256.Sum256(body)
 	if rsa.VerifyPKCS1v15(key, crypto.SHA256, digest[:], signature) != nil {
-		return Token{}, InvalidSignature
+		return Token{}, client.TokenInvalidSignature
 	}
 	t := Token{
 		SessionGUID: c.SessionGUID, RequestorID: c.RequestorID, ResourceID: c.ResourceID, MVPD: c.MVPD, ProxyMVPD: c.ProxyMVPD,
@@ -106,11 +96,11 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 	}
 	switch {
 	case !now.Before(t.IssueTime.Add(t.TTL)):
-		return t, Expired
+		return t, client.TokenExpired
 	case resource != "" && resource != t.ResourceID:
-		return t, InvalidResourceID
+		return t, client.TokenInvalidResource
 	}
-	return t, Valid
+	return t, client.TokenValid
 }
 
 func split(serialized string) (signature, body []byte, ok bool) {
