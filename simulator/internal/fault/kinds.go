@@ -14,6 +14,8 @@ type kind struct {
 	preempts bool
 	// garbles is true when it is served, but its client cannot read the answer.
 	garbles bool
+	// overrules is true when the client reads a decision that the fault made.
+	overrules bool
 
 	results  func([]xacml.Result) []xacml.Result
 	document func([]byte) []byte
@@ -35,7 +37,7 @@ var kinds = map[scenarios.FailureKind]kind{
 
 	scenarios.FailMalformedXML:   {garbles: true, reply: malformedXML},
 	scenarios.FailWrongNamespace: {spoils: Decision, garbles: true, document: wrongNamespace},
-	scenarios.FailIndeterminate:  {spoils: Decision, results: indeterminate},
+	scenarios.FailIndeterminate:  {spoils: Decision, overrules: true, results: indeterminate},
 	scenarios.FailMissingResult:  {spoils: Decision, results: missingResult},
 	scenarios.FailWrongResource:  {spoils: Decision, results: wrongResource},
 
@@ -61,6 +63,9 @@ func (b *Blow) Preempts() bool { return kinds[b.Failure.Kind].preempts }
 
 // Hides reports whether the client gets no decision that it can read.
 func (b *Blow) Hides() bool { return b.Preempts() || kinds[b.Failure.Kind].garbles }
+
+// Overrules reports whether the failure's own decision takes the place of the policy's.
+func (b *Blow) Overrules() bool { return kinds[b.Failure.Kind].overrules }
 
 // Silences reports whether the client gets no HTTP answer at all.
 func (b *Blow) Silences() bool { return b.Preempts() && kinds[b.Failure.Kind].send != nil }

@@ -87,7 +87,7 @@ func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 	switch sent := blow.Results([]xacml.Result{{Decision: path.Decision}}); {
 	case blow.Hides() || len(sent) == 0:
 		path.Decision, path.Reason, path.Obligations = "", "", nil
-	case blow.Failure.Kind == scenarios.FailIndeterminate:
+	case blow.Overrules():
 		path.Decision, path.Reason, path.Obligations = sent[0].Decision, scenarios.ReasonFault, nil
 	}
 	return path

@@ -32,6 +32,8 @@ type inquiry struct {
 	unreadable error
 	// refusal says why the dialect does not accept the request.
 	refusal string
+	// hint tells the sender of a request with an attribute missing how to give it.
+	hint    string
 	subject subject
 }
 
@@ -46,7 +48,8 @@ func (p PDP) XACML(x *exchange.Exchange) {
 func (p PDP) REST(x *exchange.Exchange) {
 	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario, request: xacml.ReadREST(x.Request.URL.Query())}
 	if q.request.SubjectID == "" || len(q.request.Resources) == 0 {
-		q.Entry.Note = "The REST form takes the parameters uuID, mrss (in base64) and IPAddress."
+		q.hint = "The REST form takes the parameters uuID, mrss (in base64) and IPAddress."
+		q.Entry.Note = q.hint
 	}
 	// uuID is whatever the broker knows the subscriber by.
 	if id := q.request.SubjectID; p.byID(&q, id).Subscriber == nil && p.byToken(&q, id).Subscriber != nil {
@@ -102,8 +105,8 @@ func (q *inquiry) decide() []policy.Result {
 			query.Resource = resourceOf(q.request.Resources[i])
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
-		if results[i] = policy.Decide(q.scenario, query); results[i].Reason == scenarios.ReasonMissingAttribute && q.Entry.Note != "" {
-			results[i].Message += " " + q.Entry.Note
+		if results[i] = policy.Decide(q.scenario, query); results[i].Reason == scenarios.ReasonMissingAttribute && q.hint != "" {
+			results[i].Message += " " + q.hint
 		}
 		if size += sizeOf(&results[i]); size > largestAnswer {
 			q.Refuse(http.StatusUnprocessableEntity, "The results and their explanations are over the limit of 8 MiB. Ask for fewer resources at once.")
@@ -188,7 +191,7 @@ func (q *inquiry) verdicts(decided []policy.Result, sent []xacml.Result) []scena
 	verdicts := make([]scenarios.Verdict, len(sent))
 	for i := range sent {
 		verdicts[i] = decided[i].Verdict
-		if v := &verdicts[i]; q.Blow.Failure.Kind == scenarios.FailIndeterminate {
+		if v := &verdicts[i]; q.Blow.Overrules() {
 			*v = scenarios.Verdict{
 				Resource: v.Resource, Decision: sent[i].Decision, Reason: scenarios.ReasonFault, Status: sent[i].Status,
 				Message: sent[i].Message, Obligations: []scenarios.ObligationID{},
