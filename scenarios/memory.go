@@ -84,7 +84,8 @@ func (m *memoryWatch) look(coming int64) {
 	// With next to no room left, the load would go on at one collection a step.
 	if used, allocated = readMemory(); used > room-m.limit/64 {
 		panic(shortOfMemory{Mistake{File: m.file, Message: fmt.Sprintf(
-			"loading it would pass the memory limit of %d MiB: give the container more memory, or make the file smaller", m.limit>>20)}})
+			"loading it would pass the memory limit of %d MiB: give the container more memory, or make the file smaller; "+
+				"if this was a reload, which needs room beside the running scenario, a restart may do", m.limit>>20)}})
 	}
 	m.allocated = allocated + coming
 }

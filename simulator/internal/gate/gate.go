@@ -2,6 +2,7 @@
 package gate
 
 import (
+	"log/slog"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -21,29 +22,41 @@ const (
 
 	tooMany = "The limit is 16,000 connections at once. Close some, and try again."
 	// ShortOfMemory is the refusal when the gate is busy.
-	ShortOfMemory = "Requests under way have brought the simulator near its memory limit. Try again."
+	ShortOfMemory = "Its scenarios, a reload or the requests under way have brought the simulator near its memory limit. " +
+		"Try again, use fewer connections, or give it more memory."
 )
 
 // Gate counts the connections of its listeners together.
 type Gate struct {
-	gauge *bounded.Gauge
-	most  int64
-	open  atomic.Int64
+	gauge  *bounded.Gauge
+	most   int64
+	open   atomic.Int64
+	logger *slog.Logger
+	// warned is the minute, in Unix time, of the last warning.
+	warned atomic.Int64
 
 	mu    sync.Mutex
 	conns map[*conn]struct{}
 }
 
 // New returns a gate with no connections.
-func New(gauge *bounded.Gauge) *Gate {
-	return &Gate{gauge: gauge, most: maxConnections, conns: map[*conn]struct{}{}}
+func New(gauge *bounded.Gauge, logger *slog.Logger) *Gate {
+	return &Gate{gauge: gauge, logger: logger, most: maxConnections, conns: map[*conn]struct{}{}}
 }
 
 // Busy reports whether a request that can be refused should be.
 func (g *Gate) Busy() bool { return g.past(busyFrom) }
 
+// past is followed by a refusal, of which it warns once a minute.
 func (g *Gate) past(percent int) bool {
-	return g.open.Load() > fewConnections && g.gauge.Percent() >= percent
+	if g.open.Load() <= fewConnections || g.gauge.Percent() < percent {
+		return false
+	}
+	if minute := time.Now().Unix() / 60; g.warned.Swap(minute) != minute {
+		g.logger.Warn("refusing requests near the memory limit: give the simulator more memory, or use fewer connections",
+			"connections", g.open.Load(), "percent", g.gauge.Percent())
+	}
+	return true
 }
 
 // Listener returns one whose connections pass the gate. Their server must report to [Track].

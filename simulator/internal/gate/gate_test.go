@@ -3,6 +3,7 @@ package gate
 import (
 	"bufio"
 	"io"
+	"log/slog"
 	"net"
 	"net/http"
 	"runtime"
@@ -14,6 +15,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
+
+var unlogged = slog.New(slog.DiscardHandler)
 
 // full returns a gauge of a limit that the process is already past.
 func full() *bounded.Gauge {
@@ -66,7 +69,7 @@ func waitForOpen(t *testing.T, g *Gate, count int64) {
 }
 
 func TestConnectionPastTheCountIsRefusedUntilOneCloses(t *testing.T) {
-	g := New(bounded.NewGauge())
+	g := New(bounded.NewGauge(), unlogged)
 	g.most = 2
 	dial := serve(t, g, func(http.ResponseWriter, *http.Request) {})
 	first := dial()
@@ -78,7 +81,7 @@ func TestConnectionPastTheCountIsRefusedUntilOneCloses(t *testing.T) {
 }
 
 func TestOnlyACrowdIsRefusedForWantOfMemory(t *testing.T) {
-	g := New(full())
+	g := New(full(), unlogged)
 	dial := serve(t, g, func(http.ResponseWriter, *http.Request) {})
 	for range fewConnections {
 		wantAnswer(t, dial(), request, 200, "")
@@ -96,7 +99,7 @@ func TestOnlyACrowdIsRefusedForWantOfMemory(t *testing.T) {
 }
 
 func TestClientThatStopsReadingIsCutWhenMemoryIsShort(t *testing.T) {
-	g := New(full())
+	g := New(full(), unlogged)
 	dial := serve(t, g, func(w http.ResponseWriter, _ *http.Request) {
 		for part, err := make([]byte, 1<<20), error(nil); err == nil; {
 			_, err = w.Write(part)
@@ -110,13 +113,26 @@ func TestClientThatStopsReadingIsCutWhenMemoryIsShort(t *testing.T) {
 	waitForOpen(t, g, 0)
 }
 
+func TestRefusalsAreWarnedOfOnceAMinute(t *testing.T) {
+	var log strings.Builder
+	g := New(full(), slog.New(slog.NewTextHandler(&log, nil)))
+	g.open.Store(fewConnections + 1)
+	for range 100 {
+		g.Busy()
+	}
+	// The minute may turn meanwhile.
+	if warnings := strings.Count(log.String(), "WARN msg=\"refusing requests"); warnings < 1 || warnings > 2 {
+		t.Errorf("the log has\n%s", &log)
+	}
+}
+
 type unheeded struct{}
 
 func (unheeded) Sending()   {}
 func (unheeded) Abandoned() {}
 
 func TestAnswerThatWaitsForItsTimeIsNotCut(t *testing.T) {
-	dial := serve(t, New(full()), func(w http.ResponseWriter, r *http.Request) {
+	dial := serve(t, New(full(), unlogged), func(w http.ResponseWriter, r *http.Request) {
 		punctual.Of(r.Context()).Hold(time.Now().Add(500*time.Millisecond), unheeded{})
 		_, _ = io.WriteString(w, "on time")
 	})

@@ -66,7 +66,7 @@ func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 		parsingSmall: make(bounded.Lane, 4), work: bounded.NewWork(),
 		sandboxes: map[string]*Instance{}, Paths: paths.NewCache(),
 	}
-	p.gate = gate.New(p.work.Gauge)
+	p.gate = gate.New(p.work.Gauge, config.Logger)
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
