@@ -137,3 +137,16 @@ func TestAStopLetsOnlyNearlyDueAnswersOut(t *testing.T) {
 		}
 	}
 }
+
+func TestARequestFromBeforeAResetCountsNowhere(t *testing.T) {
+	t.Parallel()
+	_, server, control := delayedSite(t, 500*time.Millisecond, (*httptest.Server).Start)
+	answer := wireAskLater(t, server.URL, "alice")
+	pollUntil(t, "the request has come", func() bool { return len(journalEntries(t, control, client.Filter{})) > 0 })
+	mustSucceed(t, control.Reset(t.Context()))
+	(<-answer).expect(t, 200, "Permit")
+	page := wireCall(t, "GET", server.URL+"/metrics", "").expect(t, 200).body
+	if entries := journalEntries(t, control, client.Filter{}); strings.Contains(page, "mvpdsim_") || len(entries) > 0 || permitsCovered(t, control) > 0 {
+		t.Errorf("the journal has %+v, and the metrics are\n%s", entries, page)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
@@ -52,7 +53,7 @@ func (x *Exchange) AnswerTime() time.Time {
 func (x *Exchange) sendWhenDue() {
 	x.reply.Header["Date"] = []string{x.AnswerTime().UTC().Format(http.TimeFormat)}
 	x.line.RenewDeadline()
-	x.holder.Hold(x.due, &heldAnswer{host: x.Host, mvpd: x.MVPD, began: x.Entry.Time, pending: x.pending, entry: x.snapshot()})
+	x.holder.Hold(x.due, &heldAnswer{host: x.Host, mvpd: x.MVPD, period: x.period, began: x.Entry.Time, pending: x.pending, entry: x.snapshot()})
 	if x.Request.TLS == nil {
 		// The server writes a short answer once the handler has returned, so little waits with it.
 		x.Blow.Send(&x.line, &x.reply)
@@ -69,13 +70,14 @@ func (x *Exchange) sendWhenDue() {
 type heldAnswer struct {
 	host           *Host
 	mvpd           *MVPD
+	period         metrics.Period
 	began          time.Time
 	pending, entry *client.Entry
 }
 
 func (a *heldAnswer) Sending() {
 	a.entry.DurationMS = milliseconds(time.Since(a.began))
-	a.host.file(a.mvpd, a.entry)
+	a.host.file(a.mvpd, a.period, a.entry)
 }
 
 func (a *heldAnswer) Abandoned() {

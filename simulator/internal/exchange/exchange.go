@@ -91,6 +91,7 @@ type Exchange struct {
 	reread    rereadable
 	struck    bool
 	abandoned bool
+	period    metrics.Period
 	// pending is what Publish last showed.
 	pending *client.Entry
 	// due is the end of the delay, and holder the connection if it is to see that out.
@@ -119,6 +120,7 @@ func (x *reusable) recycle() {
 // and thousands of connections cost half as much if an ordinary request stays within 8 KiB of it.
 func (x *Exchange) open(w http.ResponseWriter, room []byte) {
 	r, entry := x.Request, &x.Entry
+	x.period = x.Metrics.Period()
 	x.line.Writer, x.line.Client, x.line.Stopping = w, r.Context(), x.Stopping
 	x.reply.Status, x.reply.Header, x.reply.Body = http.StatusOK, w.Header(), room
 	entry.Time, entry.Endpoint, entry.Method, entry.Path = time.Now(), x.Endpoint, r.Method, r.URL.Path

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
@@ -24,16 +25,16 @@ func (x *Exchange) record() {
 	if x.Blow.Hides() {
 		x.Entry.Results = nil
 	}
-	x.file(x.MVPD, x.snapshot())
+	x.file(x.MVPD, x.period, x.snapshot())
 }
 
 // file gives a finished entry to all that keep count.
-func (h *Host) file(mvpd *MVPD, entry *client.Entry) {
+func (h *Host) file(mvpd *MVPD, period metrics.Period, entry *client.Entry) {
 	if entry.Endpoint == scenarios.EndpointAuthz && mvpd.Decided != nil {
 		mvpd.Decided(entry.Results)
 	}
 	h.Journal.Record(entry)
-	h.Metrics.Observe(entry)
+	h.Metrics.Observe(period, entry)
 	if h.Logger.Enabled(context.Background(), slog.LevelInfo) {
 		h.log(entry)
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -17,7 +18,8 @@ import (
 
 // Metrics keeps plain counts, and meets Prometheus's types only when it is scraped, so that a sandbox costs next to nothing.
 type Metrics struct {
-	named []scenarios.MVPDID
+	named  []scenarios.MVPDID
+	resets atomic.Uint64
 
 	mu        sync.Mutex
 	requests  map[requestLabels]uint64
@@ -61,12 +63,19 @@ func New(named []scenarios.MVPDID) *Metrics {
 func (m *Metrics) Reset() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	m.resets.Add(1)
 	m.requests, m.decisions = map[requestLabels]uint64{}, map[decisionLabels]uint64{}
 	m.faults, m.durations = map[faultLabels]uint64{}, map[scenarios.Endpoint]*histogram{}
 }
 
-// Observe counts a finished exchange.
-func (m *Metrics) Observe(entry *client.Entry) {
+// Period is the time between two resets.
+type Period uint64
+
+// Period returns the present one.
+func (m *Metrics) Period() Period { return Period(m.resets.Load()) }
+
+// Observe counts a finished exchange, unless it began before the latest reset, which the journal has forgotten too.
+func (m *Metrics) Observe(began Period, entry *client.Entry) {
 	mvpd := entry.MVPD
 	if !slices.Contains(m.named, mvpd) {
 		mvpd = "other"
@@ -75,6 +84,9 @@ func (m *Metrics) Observe(entry *client.Entry) {
 	bucket, _ := slices.BinarySearch(bounds[:], seconds)
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if began != m.Period() {
+		return
+	}
 	m.requests[requestLabels{mvpd, entry.Endpoint, entry.Status / 100}]++
 	for i := 0; i < len(entry.Results) && entry.Endpoint == scenarios.EndpointAuthz; i++ {
 		m.decisions[decisionLabels{mvpd, entry.Results[i].Decision, entry.Results[i].Reason}]++
