@@ -58,24 +58,32 @@ var kinds = map[scenarios.FailureKind]kind{
 // Needs returns the traits that an answer must have for this kind to strike it.
 func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
 
+// kind spares the many requests that do not fail a lookup at each stage.
+func (b *Blow) kind() kind {
+	if b.Failure.Kind == "" {
+		return kind{}
+	}
+	return kinds[b.Failure.Kind]
+}
+
 // Preempts reports whether the failure takes the place of serving the request.
-func (b *Blow) Preempts() bool { return kinds[b.Failure.Kind].preempts }
+func (b *Blow) Preempts() bool { return b.kind().preempts }
 
 // Hides reports whether the client gets no decision that it can read.
-func (b *Blow) Hides() bool { return b.Preempts() || kinds[b.Failure.Kind].garbles }
+func (b *Blow) Hides() bool { return b.Preempts() || b.kind().garbles }
 
 // Overrules reports whether the failure's own decision takes the place of the policy's.
-func (b *Blow) Overrules() bool { return kinds[b.Failure.Kind].overrules }
+func (b *Blow) Overrules() bool { return b.kind().overrules }
 
 // Silences reports whether the client gets no HTTP answer at all.
-func (b *Blow) Silences() bool { return b.Preempts() && kinds[b.Failure.Kind].send != nil }
+func (b *Blow) Silences() bool { return b.Preempts() && b.kind().send != nil }
 
 // Flaw returns the defect that a SAML message is to have, if any.
-func (b *Blow) Flaw() samlmsg.Flaw { return kinds[b.Failure.Kind].flaw }
+func (b *Blow) Flaw() samlmsg.Flaw { return b.kind().flaw }
 
 // Results spoils the results of a XACML response.
 func (b *Blow) Results(results []xacml.Result) []xacml.Result {
-	if spoil := kinds[b.Failure.Kind].results; spoil != nil {
+	if spoil := b.kind().results; spoil != nil {
 		return spoil(results)
 	}
 	return results
@@ -83,7 +91,7 @@ func (b *Blow) Results(results []xacml.Result) []xacml.Result {
 
 // Document spoils a XACML response, before it is wrapped and signed.
 func (b *Blow) Document(response []byte) []byte {
-	if spoil := kinds[b.Failure.Kind].document; spoil != nil {
+	if spoil := b.kind().document; spoil != nil {
 		return spoil(response)
 	}
 	return response
@@ -91,14 +99,14 @@ func (b *Blow) Document(response []byte) []byte {
 
 // Reply spoils a finished answer.
 func (b *Blow) Reply(reply *Reply) {
-	if spoil := kinds[b.Failure.Kind].reply; spoil != nil {
+	if spoil := b.kind().reply; spoil != nil {
 		spoil(reply, b.Failure)
 	}
 }
 
 // Send puts an answer on the line, or fails to.
 func (b *Blow) Send(line *Line, reply *Reply) {
-	if send := kinds[b.Failure.Kind].send; send != nil {
+	if send := b.kind().send; send != nil {
 		send(line, reply, b.Failure)
 		return
 	}

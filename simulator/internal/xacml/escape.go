@@ -13,12 +13,18 @@ func appendAttribute(dst []byte, name, value string) []byte {
 	return append(appendEscaped(dst, value, true), '"')
 }
 
+var neverEscaped = func() (never [256]bool) {
+	for c := range rune(utf8.RuneSelf) {
+		never[c] = escapeOf(c, true) == ""
+	}
+	return never
+}()
+
 // appendEscaped also escapes the white space that a parser would otherwise change.
 func appendEscaped(dst []byte, text string, inAttribute bool) []byte {
 	done := 0
 	for i := 0; i < len(text); {
-		c := text[i]
-		if c > '>' && c < utf8.RuneSelf || c > '&' && c < '<' {
+		if neverEscaped[text[i]] {
 			i++
 			continue
 		}

@@ -78,8 +78,6 @@ func walkFast(doc string, c consumer) bool {
 			ok = w.finishTag()
 		case lex.StartTagCloseVoidToken:
 			ok = w.finishTag() && w.closeElement()
-		case lex.EndTagToken:
-			ok = w.endTag(doc[offset+2 : end])
 		case lex.CDATAToken:
 			ok = w.cdata(data, offset)
 		case lex.CommentToken:
@@ -87,10 +85,27 @@ func walkFast(doc string, c consumer) bool {
 		case lex.ErrorToken:
 			return errors.Is(lexer.Err(), io.EOF) && w.rooted && len(w.open) == 0
 		}
-		if !ok {
+		if !ok || kind != lex.StartTagToken && kind != lex.AttributeToken && !w.passEndTags(input) {
 			return false
 		}
 	}
+}
+
+// passEndTags takes the end tags that come next, if they are the ones that are due. Comparing is
+// quicker than lexing them, so an end tag that reaches the lexer is an unusual one.
+func (w *fastWalk) passEndTags(input *parse.Input) bool {
+	for len(w.open) > 0 {
+		tag := w.open[len(w.open)-1]
+		rest, closes := strings.CutPrefix(w.doc[input.Offset():], "</")
+		if !closes || !strings.HasPrefix(rest, tag) || !strings.HasPrefix(rest[len(tag):], ">") {
+			break
+		}
+		input.Move(len("</>") + len(tag))
+		if input.Skip(); !w.closeElement() {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *fastWalk) text(data []byte, offset int) bool {
@@ -185,11 +200,6 @@ func (w *fastWalk) resolve(prefix string) string {
 		}
 	}
 	return prefix
-}
-
-func (w *fastWalk) endTag(rest string) bool {
-	tag, closed := strings.CutSuffix(rest, ">")
-	return closed && len(w.open) > 0 && w.open[len(w.open)-1] == tag && w.closeElement()
 }
 
 func (w *fastWalk) closeElement() bool {
