@@ -24,6 +24,12 @@ func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int(stats.HeapAlloc)
 	}
+	p := &Process{work: bounded.NewWork(), parsingSmall: make(bounded.Lane, 1)}
+	const head = "version: 1\nmvpd: {id: M}\n"
+	// The first upload also builds tables of the format's types, which belong to the process.
+	if _, err := p.Upload([]byte(head)); err != nil {
+		t.Fatal(err)
+	}
 	channels := "channels: {" + each(3000, "c%x: ,") + "}\n"
 	for name, text := range map[string]string{
 		"channels": channels,
@@ -39,9 +45,8 @@ func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
 		"faults":      "faults: [" + each(1000, "{name: f%x, fail: hang},") + "]",
 		"steps":       "script: [" + each(3000, "{say: s%x},") + "]",
 	} {
-		p := &Process{work: bounded.NewWork(), parsingSmall: make(bounded.Lane, 1)}
 		before := heap()
-		loaded, err := p.Upload([]byte("version: 1\nmvpd: {id: M}\n" + text))
+		loaded, err := p.Upload([]byte(head + text))
 		if err != nil {
 			t.Errorf("%s: %.300s", name, err)
 			continue
