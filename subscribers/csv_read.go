@@ -155,11 +155,11 @@ func (r *csvReader) readCell(i int) {
 		return
 	}
 	if c.quoted && r.swallowsRows(c.text) {
-		r.fail(r.errorAt(c.position, `%s: this quote runs on over whole rows: end the cell with ", and write "" for a quote inside it`, column.key))
+		r.fail(r.errorAt(c.position, `%.60s: this quote runs on over whole rows: end the cell with ", and write "" for a quote inside it`, column.key))
 		return
 	}
 	if hasGainedPoint(c.text) && column.holdsCode() {
-		r.fail(r.errorAt(c.position, "%s: %.40s was saved as a number: save the column as text, or write '%.40[2]s to mean just that", column.key, c.text))
+		r.fail(r.errorAt(c.position, "%.60s: %.40s was saved as a number: save the column as text, or write '%.40[2]s to mean just that", column.key, c.text))
 		return
 	}
 	value, err := readValue(c.text)
@@ -168,7 +168,7 @@ func (r *csvReader) readCell(i int) {
 		err = column.read(&r.subscriber, value)
 	}
 	if err != nil {
-		r.fail(r.errorAt(c.position, "%s: %v", column.key, err))
+		r.fail(r.errorAt(c.position, "%.60s: %v", column.key, err))
 	}
 }
 

@@ -143,6 +143,33 @@ func TestReadCSVGoesOnAfterErrors(t *testing.T) {
 	}
 }
 
+func TestARowIsReadUpToItsLimit(t *testing.T) {
+	const start = "a,"
+	full := strings.Repeat("n", maxRowBytes-len(start))
+	for name, c := range map[string]struct{ cell, refusal string }{
+		"at the limit":         {full, ""},
+		"quoted, at the limit": {`"` + full[2:] + `"`, ""},
+		"past it":              {full + "n", "2:3: " + longRow},
+		"quoted, past it":      {`"` + full[1:] + `"`, "2:3: " + longRow + ", or close its quote"},
+		"by its last cell":     {full[1:] + ",1", "2:1048577: " + longRow},
+	} {
+		got, errs := read("id,name,zip\n" + start + c.cell + "\nb\n")
+		if c.refusal == "" && (errs != nil || len(got) != 2 || got[0].Name != strings.Trim(c.cell, `"`)) {
+			t.Errorf("%s: got %d subscribers, %v", name, len(got), errs)
+		}
+		if c.refusal != "" && (len(errs) != 1 || errs[0].Error() != c.refusal || !reflect.DeepEqual(got, []Subscriber{{ID: "b"}})) {
+			t.Errorf("%s: got %d subscribers, %v, want %s", name, len(got), errs, c.refusal)
+		}
+	}
+}
+
+func TestAMistakeDoesNotRepeatALongHeader(t *testing.T) {
+	_, errs := read("id,zip,attributes." + strings.Repeat("k", 10_000) + "\na,,#N/A\nb,,\"x,y\nc,z\"\n")
+	if len(errs) != 2 || len(errs[0].Message) > 200 || len(errs[1].Message) > 200 {
+		t.Errorf("got %.300v", errs)
+	}
+}
+
 func TestRowPositions(t *testing.T) {
 	var got [][4]int
 	for row, err := range ReadCSV("Title\r\nid,packages,zip\r\nÉé, a,1\r\n\r\nb,\"a\r\nb\",2\r\nc\r\n") {

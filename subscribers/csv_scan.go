@@ -6,8 +6,12 @@ import (
 	"unicode/utf8"
 )
 
-// maxCells is above the widest sheet that a spreadsheet saves, with every trailing empty column.
-const maxCells = 20_000
+const (
+	// maxCells is above the widest sheet that a spreadsheet saves, with every trailing empty column.
+	maxCells = 20_000
+	// maxRowBytes bounds what one row can take: its lists need many times the memory of their text.
+	maxRowBytes = 1 << 20
+)
 
 // scanner splits text into rows of cells. encoding/csv would not do: it refuses lone CR line ends and
 // padding after a quoted cell, and loses the rest of the file to one unclosed quote.
@@ -66,6 +70,9 @@ func (s *scanner) cell() (cell, *CSVError) {
 	if c.quoted = strings.HasPrefix(text, `"`); c.quoted {
 		return s.quotedCell(c)
 	}
+	if s.tooLong(end) {
+		return c, s.errorAt(c.position, longRow)
+	}
 	c.text, s.next.offset = trimRight(text), end
 	return c, nil
 }
@@ -90,6 +97,9 @@ func (s *scanner) quotedCell(c cell) (cell, *CSVError) {
 		}
 		return c, s.errorAt(c.position, `text follows this cell's closing quote: put quotes round the whole cell, and write "" for a quote inside it`)
 	}
+	if s.tooLong(end) {
+		return c, s.errorAt(c.position, longRow+", or close its quote")
+	}
 	if lastBreak >= 0 {
 		text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 		s.next.line += strings.Count(text, "\n")
@@ -99,7 +109,14 @@ func (s *scanner) quotedCell(c cell) (cell, *CSVError) {
 	return c, nil
 }
 
-const unclosedQuote = `this quote is not closed: end the cell with ", and write "" for a quote inside it`
+const (
+	unclosedQuote = `this quote is not closed: end the cell with ", and write "" for a quote inside it`
+	longRow       = "this cell takes the row past the limit of 1 MiB: shorten it"
+)
+
+func (s *scanner) tooLong(cellEnd int) bool {
+	return cellEnd-s.start.offset > maxRowBytes
+}
 
 func (s *scanner) cellEnd(offset int) int {
 	for ; offset < len(s.text); offset++ {
