@@ -5,6 +5,7 @@ import (
 	"io"
 	"runtime/debug"
 	"runtime/metrics"
+	"time"
 )
 
 // memoryWatch ends a load that would take the process past [Loader.MemoryLimit], where a kernel would
@@ -13,8 +14,9 @@ import (
 type memoryWatch struct {
 	limit int64
 	// file is what is being loaded.
-	file  string
-	steps int
+	file   string
+	steps  int
+	looked time.Time
 	// first and allocated are the process's total at the start and at the last look.
 	first, allocated int64
 	// leap is the most that it grew between two looks.
@@ -53,12 +55,13 @@ func (m *memoryWatch) within(file string) (leave func()) {
 	return func() { m.file = outer }
 }
 
-// step stands in every loop that builds something for each value or row.
+// step stands in every loop that builds something for each value or row. A look at each would be slow,
+// and one row may take megabytes, so it goes by their number and by the time that they took.
 func (m *memoryWatch) step() {
 	if m == nil {
 		return
 	}
-	if m.steps++; m.steps%256 == 0 {
+	if m.steps++; m.steps%256 == 0 || time.Since(m.looked) > 100*time.Microsecond {
 		m.look(0)
 	}
 }
@@ -71,6 +74,7 @@ func (m *memoryWatch) afford(bytes int64) {
 }
 
 func (m *memoryWatch) look(coming int64) {
+	m.looked = time.Now()
 	used, allocated := readMemory()
 	m.leap, m.allocated = max(m.leap, allocated-m.allocated), allocated+coming
 	// A slice that has grown by a leap takes a quarter more for its next. The kernel has needs of its own.
