@@ -88,6 +88,10 @@ func isFile(path string) bool {
 	return err == nil && !info.IsDir()
 }
 
+func hasScenarioExtension(path string) bool {
+	return slices.Contains([]string{".yaml", ".yml", ".json"}, fold(filepath.Ext(path)))
+}
+
 // Expand returns the .yaml, .yml and .json files of a folder in name order, and anything else as it is.
 func Expand(source string) ([]string, error) {
 	if info, err := os.Stat(source); err != nil || !info.IsDir() {
@@ -101,7 +105,7 @@ func Expand(source string) ([]string, error) {
 	for _, entry := range listing {
 		path := filepath.Join(source, entry.Name())
 		// Editors keep their lock and swap files under a leading dot.
-		if slices.Contains([]string{".yaml", ".yml", ".json"}, fold(filepath.Ext(path))) && entry.Name()[0] != '.' && isFile(path) {
+		if hasScenarioExtension(path) && entry.Name()[0] != '.' && isFile(path) {
 			paths = append(paths, path)
 		}
 	}
@@ -109,7 +113,11 @@ func Expand(source string) ([]string, error) {
 		return []string{source}, nil
 	}
 	if len(paths) == 0 {
-		return nil, Mistakes{{File: source, Message: "the folder has no .yaml, .yml or .json file"}}
+		message := "the folder has no .yaml, .yml or .json file"
+		if hasScenarioExtension(source) {
+			message = "this is a folder with no scenario in it: if it is a mount, check the path on the host, since Docker makes a folder for a missing file"
+		}
+		return nil, Mistakes{{File: source, Message: message}}
 	}
 	return paths, nil
 }

@@ -102,7 +102,7 @@ func TestMistakesInNamedFiles(t *testing.T) {
 }
 
 func TestSources(t *testing.T) {
-	folder(t, "minimal", header, "all/b.JSON", cleanJSON, "all/a.yml", header, "all/.a.yml", "", "all/p.csv", "", "default/notes.txt", "", "none/p.csv", "")
+	folder(t, "minimal", header, "all/b.JSON", cleanJSON, "all/a.yml", header, "all/.a.yml", "", "all/p.csv", "", "default/notes.txt", "", "none/p.csv", "", "my.yaml/p.csv", "")
 	if got := load(t, "minimal").MVPD.ID; got != "A" {
 		t.Errorf("a file should win over the built-in scenario, got %s", got)
 	}
@@ -114,9 +114,11 @@ func TestSources(t *testing.T) {
 		t.Fatalf("got %v, %v", paths, err)
 	}
 	_, empty := scenarios.Expand("none")
+	_, mounted := scenarios.Expand("my.yaml")
 	_, misspelt := scenarios.Loader{}.Load("defualt")
 	for want, err := range map[string]error{
 		"none: the folder has no .yaml, .yml or .json file":                                     empty,
+		"my.yaml: this is a folder with no scenario in it: if it is a mount":                    mounted,
 		`defualt: there is no such file, and it is an unknown built-in scenario "defualt" (did`: misspelt,
 		paths[1] + `:1:31: the MVPD id "A" is already used by ` + paths[0]:                      scenarios.Distinct([]*scenarios.Scenario{load(t, paths[0]), load(t, paths[1])}),
 	} {
