@@ -115,6 +115,15 @@ func (l *reloadLog) await(t *testing.T, part string) {
 	})
 }
 
+func TestAReloadSaysHowManySubscribersItFound(t *testing.T) {
+	t.Parallel()
+	file, log := filepath.Join(t.TempDir(), "tiny.yaml"), &reloadLog{}
+	mustSucceed(t, os.WriteFile(file, []byte(controlEdition(0)), 0o600))
+	simtest.StartWith(t, simulator.Config{Sources: []string{file}, Watch: true, Logger: slog.New(slog.NewTextHandler(log, nil))})
+	mustSucceed(t, os.WriteFile(file, []byte(controlEdition(0)+"generate: [{count: 41}]\n"), 0o600))
+	log.await(t, "subscribers=42\n")
+}
+
 func TestControlReloadsUnderLoad(t *testing.T) {
 	t.Parallel()
 	file, log := filepath.Join(t.TempDir(), "tiny.yaml"), &reloadLog{}

@@ -57,12 +57,17 @@ func (x *Exchange) snapshot() *client.Entry {
 
 // log writes a line for each decision, or one for an exchange that has none.
 func (h *Host) log(entry *client.Entry) {
+	// The broker's decision follows the MVPD's, and would read as a repeat of it.
+	var via scenarios.Endpoint
+	if len(entry.Results) > 0 && entry.Endpoint != scenarios.EndpointAuthz {
+		via = entry.Endpoint
+	}
 	write := func(message string, attrs ...slog.Attr) {
 		// A record made by hand spares the walk up the stack for a source line that nobody prints.
 		record := slog.NewRecord(entry.Time.Local(), slog.LevelInfo, message, 0)
 		record.AddAttrs(attrs...)
 		for _, optional := range [...][2]string{
-			{"mvpd", string(entry.MVPD)}, {"sandbox", h.Site.Sandbox}, {"fault", entry.Fault},
+			{"mvpd", string(entry.MVPD)}, {"endpoint", string(via)}, {"sandbox", h.Site.Sandbox}, {"fault", entry.Fault},
 			{"failure", string(entry.Failure)}, {"error", string(entry.Error)}, {"note", entry.Note},
 		} {
 			if optional[1] != "" {

@@ -41,7 +41,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	root.origin = now
 	_ = root.swap(world.with(mvpds)) // files cost nothing, so no limit can refuse
 	for _, m := range reloaded {
-		p.config.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source)
+		p.config.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source, "subscribers", m.Scenario.Subscribers.Len())
 		if old, err := world.MVPD(m.Scenario.MVPD.ID); err == nil {
 			p.logDropped(old)
 		}

@@ -16,6 +16,8 @@ const (
 	interval = 200 * time.Millisecond
 	// restless is after how many polls files that keep changing are loaded all the same.
 	restless = 5
+	// loggedMistakes keeps one slip in every row of a file from burying the rest of the log.
+	loggedMistakes = 20
 )
 
 // Watch hands the scenarios to apply after each change of their files, until stop is closed.
@@ -107,7 +109,10 @@ func (f *source) changed(v survey) bool {
 
 func report(logger *slog.Logger, err error) {
 	mistakes, _ := errors.AsType[scenarios.Mistakes](err)
-	for _, mistake := range mistakes {
+	for _, mistake := range mistakes[:min(len(mistakes), loggedMistakes)] {
 		logger.Error("not reloaded; the last good scenario keeps serving", "mistake", mistake.String())
+	}
+	if len(mistakes) > loggedMistakes {
+		logger.Error("there are more mistakes; mvpdsim validate lists them")
 	}
 }

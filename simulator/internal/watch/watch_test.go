@@ -147,3 +147,13 @@ func TestLoadReportsTheMistakesOfAllSources(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestOnlyTheFirstMistakesAreLogged(t *testing.T) {
+	for mistakes, more := range map[int]int{loggedMistakes: 0, loggedMistakes + 1: 1, 1000: 1} {
+		var log strings.Builder
+		report(slog.New(slog.NewTextHandler(&log, nil)), make(scenarios.Mistakes, mistakes))
+		if strings.Count(log.String(), "not reloaded") != loggedMistakes || strings.Count(log.String(), "more mistakes") != more {
+			t.Errorf("%d mistakes gave\n%.3000s", mistakes, &log)
+		}
+	}
+}
