@@ -1,6 +1,7 @@
 package subscribers
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -154,22 +155,24 @@ func (r *csvReader) readCell(i int) {
 	if c.text == "" || column.read == nil {
 		return
 	}
+	if err := r.readInto(column, c); err != nil {
+		r.fail(r.errorAt(c.position, "%.60s: %v", column.key, err))
+	}
+}
+
+func (r *csvReader) readInto(column *column, c *cell) error {
 	if c.quoted && r.swallowsRows(c.text) {
-		r.fail(r.errorAt(c.position, `%.60s: this quote runs on over whole rows: end the cell with ", and write "" for a quote inside it`, column.key))
-		return
+		return errors.New(`this quote runs on over whole rows: end the cell with ", and write "" for a quote inside it`)
 	}
 	if hasGainedPoint(c.text) && column.holdsCode() {
-		r.fail(r.errorAt(c.position, "%.60s: %.40s was saved as a number: save the column as text, or write '%.40[2]s to mean just that", column.key, c.text))
-		return
+		return fmt.Errorf("%.40s was saved as a number: save the column as text, or write '%.40[1]s to mean just that", c.text)
 	}
 	value, err := readValue(c.text)
 	// ="" is how some exports leave a cell empty.
 	if err == nil && (value != "" || c.text[0] == '\'') {
 		err = column.read(&r.subscriber, value)
 	}
-	if err != nil {
-		r.fail(r.errorAt(c.position, "%.60s: %v", column.key, err))
-	}
+	return err
 }
 
 // swallowsRows spots two stray quotes that pair up, which is valid CSV and would hide the rows between them.
