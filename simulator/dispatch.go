@@ -33,21 +33,21 @@ func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		defer c.instance.Leave()
 	}
-	c.world = c.instance.World()
+	c.snapshot = c.instance.Snapshot()
 	if isControl {
 		c.dispatch(path, refuse, controlTables()...)
 		return
 	}
 	id, path, mounted := cutPrefix(path, "/mvpd/")
 	if !mounted {
-		if len(c.world.MVPDs) > 0 {
-			c.mvpd = c.world.MVPDs[0]
+		if len(c.snapshot.MVPDs) > 0 {
+			c.mvpd = c.snapshot.MVPDs[0]
 		}
 		c.dispatch(cmp.Or(path, "/"), refuse, pdpRoutes(), brokerRoutes(), idpRoutes(), siteRoutes(), consoleRoutes())
 		return
 	}
 	var err error
-	if c.mvpd, err = c.world.MVPD(scenarios.MVPDID(id)); err != nil {
+	if c.mvpd, err = c.snapshot.MVPD(scenarios.MVPDID(id)); err != nil {
 		refuse(w, http.StatusNotFound, err.Error())
 		return
 	}

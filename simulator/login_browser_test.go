@@ -11,7 +11,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/browsertest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/browsertest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 

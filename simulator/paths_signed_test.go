@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 func TestPathsThatAServiceProviderMustSign(t *testing.T) {

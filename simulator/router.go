@@ -18,11 +18,11 @@ type call struct {
 	r        *http.Request
 	process  *state.Process
 	instance *state.Instance
-	// world is the one snapshot that the request sees, and mvpd the one of it that the path picks, or else the first.
-	world *state.World
-	mvpd  *state.MVPD
-	mount string
-	vars  map[string]string
+	// snapshot is the one snapshot that the request sees, and mvpd the one of it that the path picks, or else the first.
+	snapshot *state.Snapshot
+	mvpd     *state.HostedMVPD
+	mount    string
+	vars     map[string]string
 }
 
 type handler func(call)

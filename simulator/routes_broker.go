@@ -44,7 +44,7 @@ var brokerRoutes = sync.OnceValue(func() *table {
 		route{broker.HelpPath + "{code}", methods{"GET": func(c call) { broker.Help(c.w, scenarios.ErrorCode(c.vars["code"])) }}},
 		route{broker.LogoPath + "{mvpd}.png", methods{"GET": func(c call) {
 			broker.AllowOrigin(c.w, c.r)
-			broker.Logo(c.w, c.world.Wire, c.vars["mvpd"])
+			broker.Logo(c.w, c.snapshot.Wire, c.vars["mvpd"])
 		}}},
 	)
 })
@@ -75,13 +75,13 @@ func admitApp(w http.ResponseWriter, r *http.Request) bool {
 
 func atBroker(endpoint scenarios.Endpoint, serve broker.Handler) handler {
 	return func(c call) {
-		route := exchange.Route{Endpoint: endpoint, MVPDs: c.world.Wire, Vars: c.vars}
+		route := exchange.Route{Endpoint: endpoint, MVPDs: c.snapshot.Wire, Vars: c.vars}
 		if c.mvpd != nil {
-			route.MVPD = &c.mvpd.MVPD
+			route.MVPD = &c.mvpd.Target
 		}
 		broker.AllowOrigin(c.w, c.r)
 		c.instance.Serve(c.w, c.r, route, func(x *exchange.Exchange) {
-			c.world.Broker.Serve(x, serve)
+			c.snapshot.Broker.Serve(x, serve)
 			// The server's own deadline ran while the broker waited on the MVPD. Not every writer has one.
 			_ = http.NewResponseController(c.w).SetWriteDeadline(time.Now().Add(time.Minute))
 		})

@@ -28,7 +28,7 @@ var idpRoutes = sync.OnceValue(func() *table {
 })
 
 func visited(endpoint scenarios.Endpoint, serve func(*signin.Visit)) handler {
-	return atMVPD(endpoint, func(m *state.MVPD, x *exchange.Exchange) {
+	return atMVPD(endpoint, func(m *state.HostedMVPD, x *exchange.Exchange) {
 		if visit, ok := signin.Open(x, m.Logins); ok {
 			serve(visit)
 		}
@@ -36,5 +36,5 @@ func visited(endpoint scenarios.Endpoint, serve func(*signin.Visit)) handler {
 }
 
 func oauthCall(serve func(*exchange.Exchange, *idp.Provider)) handler {
-	return atMVPD(scenarios.EndpointOAuth, func(m *state.MVPD, x *exchange.Exchange) { serve(x, m.Logins) })
+	return atMVPD(scenarios.EndpointOAuth, func(m *state.HostedMVPD, x *exchange.Exchange) { serve(x, m.Logins) })
 }

@@ -20,19 +20,19 @@ var pdpRoutes = sync.OnceValue(func() *table {
 })
 
 func authz(serve func(pdp.PDP, *exchange.Exchange)) handler {
-	return atMVPD(scenarios.EndpointAuthz, func(m *state.MVPD, x *exchange.Exchange) {
+	return atMVPD(scenarios.EndpointAuthz, func(m *state.HostedMVPD, x *exchange.Exchange) {
 		serve(pdp.PDP{Logins: m.Logins}, x)
 	})
 }
 
-func atMVPD(endpoint scenarios.Endpoint, serve func(*state.MVPD, *exchange.Exchange)) handler {
+func atMVPD(endpoint scenarios.Endpoint, serve func(*state.HostedMVPD, *exchange.Exchange)) handler {
 	return func(c call) {
 		m := c.mvpd
 		if m == nil {
 			refusePlainly(c.w, http.StatusNotFound, "no scenario is loaded: send one with PUT /_sim/mvpds/{id}")
 			return
 		}
-		route := exchange.Route{Endpoint: endpoint, MVPD: &m.MVPD, MVPDs: c.world.Wire, Mount: c.mount, Vars: c.vars}
+		route := exchange.Route{Endpoint: endpoint, MVPD: &m.Target, MVPDs: c.snapshot.Wire, Mount: c.mount, Vars: c.vars}
 		c.instance.Serve(c.w, c.r, route, func(x *exchange.Exchange) { serve(m, x) })
 	}
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/crewjam/saml"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
 const (

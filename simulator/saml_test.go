@@ -16,7 +16,7 @@ import (
 	"github.com/crewjam/saml"
 
 	"github.com/mvpdsim/mvpdsim/simulator"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 

@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
@@ -24,7 +24,7 @@ func (s *Simulator) Server() *http.Server {
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
 		ConnContext:    punctual.WithConn,
-		ConnState:      gate.Track,
+		ConnState:      limits.Track,
 		ErrorLog:       slog.NewLogLogger(s.process.Root.Logger.Handler(), slog.LevelWarn),
 	}
 	server.Protocols.SetHTTP1(true)

@@ -129,7 +129,7 @@ func (s *Simulator) Close() {
 // Scenarios returns the scenarios as they now stand. The first is also served at the root.
 func (s *Simulator) Scenarios() []*scenarios.Scenario {
 	var all []*scenarios.Scenario
-	for _, m := range s.process.Root.World().MVPDs {
+	for _, m := range s.process.Root.Snapshot().MVPDs {
 		all = append(all, m.Scenario)
 	}
 	return all

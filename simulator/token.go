@@ -17,7 +17,7 @@ import (
 // does. Finding it valid counts as its use. A bad token is a result, not an error.
 func (s *Simulator) VerifyToken(token, resource string) (client.TokenCheck, error) {
 	root := s.process.Root
-	return root.World().Broker.UseToken(&root.Host, token, resource)
+	return root.Snapshot().Broker.UseToken(&root.Host, token, resource)
 }
 
 // VerifyToken checks a media token against the PEM certificate of the simulator that issued it, with no

@@ -9,8 +9,8 @@ import (
 
 	"github.com/testcontainers/testcontainers-go"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/inline"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 // Use it again for more scenarios; the first is also served at the root.
 func WithScenario(source string) testcontainers.CustomizeRequestOption {
 	return func(req *testcontainers.GenericContainerRequest) error {
-		if text, ok := inline.Scenario(source); ok {
+		if text, ok := text.InlineScenario(source); ok {
 			return addInline(req, text)
 		}
 		return addNamed(req, source)

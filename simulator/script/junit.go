@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 type junitTally struct {
@@ -59,7 +59,7 @@ func (s junitSeconds) MarshalText() ([]byte, error) {
 func WriteJUnit(w io.Writer, reports ...Report) error {
 	var all junitSuites
 	for _, report := range reports {
-		suite := junitSuite{Name: shown.Printable(report.scenario.Source), Timestamp: report.started.UTC().Format("2006-01-02T15:04:05"), Cases: report.cases()}
+		suite := junitSuite{Name: text.Printable(report.scenario.Source), Timestamp: report.started.UTC().Format("2006-01-02T15:04:05"), Cases: report.cases()}
 		for _, c := range suite.Cases {
 			suite.add(c)
 			all.add(c)
@@ -87,7 +87,7 @@ func (t *junitTally) add(c junitCase) {
 }
 
 func (r *Report) cases() (cases []junitCase) {
-	blank := junitCase{Class: string(r.scenario.MVPD.ID), File: shown.Printable(r.scenario.Source)}
+	blank := junitCase{Class: string(r.scenario.MVPD.ID), File: text.Printable(r.scenario.Source)}
 	for i := range r.scenario.Script {
 		step, c := &r.scenario.Script[i], blank
 		action := describe(step)
@@ -95,7 +95,7 @@ func (r *Report) cases() (cases []junitCase) {
 		if action == "" && !stoppedHere {
 			continue
 		}
-		c.Name, c.Line = shown.Printable(fmt.Sprintf("%d. %s", i+1, cmp.Or(action, step.Say))), step.Line
+		c.Name, c.Line = text.Printable(fmt.Sprintf("%d. %s", i+1, cmp.Or(action, step.Say))), step.Line
 		switch {
 		case i < len(r.played):
 			c.Time, c.Failure = junitSeconds(r.played[i].took), failureOf(r.played[i].mismatches)

@@ -15,8 +15,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 

@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 // ErrNoScript is the error of a scenario that has nothing to play.
@@ -46,7 +46,7 @@ type Mismatch struct {
 
 // String writes file:line: what: wanted …, got …, on one line that is safe for a terminal.
 func (m Mismatch) String() string {
-	return shown.Printable(fmt.Sprintf("%s:%d: %s: wanted %s, got %s", m.File, m.Line, m.What, m.Wanted, m.Got))
+	return text.Printable(fmt.Sprintf("%s:%d: %s: wanted %s, got %s", m.File, m.Line, m.What, m.Wanted, m.Got))
 }
 
 // Report is what came of playing one script.
@@ -134,7 +134,7 @@ func (e placedError) Error() string {
 	if errors.Is(e.cause, context.Canceled) {
 		cause = "interrupted"
 	}
-	return shown.Printable(place + ": " + cause)
+	return text.Printable(place + ": " + cause)
 }
 
 func (e placedError) Unwrap() error { return e.cause }

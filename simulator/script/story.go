@@ -13,8 +13,8 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 // story tells a play. All text goes out through line, which makes it printable.
@@ -44,17 +44,17 @@ type span struct {
 }
 
 func (s *story) line(indent int, spans ...span) {
-	var text strings.Builder
-	text.WriteString(strings.Repeat(" ", indent))
+	var out strings.Builder
+	out.WriteString(strings.Repeat(" ", indent))
 	for _, span := range spans {
 		if s.color && span.style != plain && span.text != "" {
-			text.WriteString("\x1b[" + string(span.style) + "m" + shown.Printable(span.text) + "\x1b[0m")
+			out.WriteString("\x1b[" + string(span.style) + "m" + text.Printable(span.text) + "\x1b[0m")
 		} else {
-			text.WriteString(shown.Printable(span.text))
+			out.WriteString(text.Printable(span.text))
 		}
 	}
 	if s.err == nil {
-		_, s.err = io.WriteString(s.out, strings.TrimRight(text.String(), " ")+"\n")
+		_, s.err = io.WriteString(s.out, strings.TrimRight(out.String(), " ")+"\n")
 	}
 }
 

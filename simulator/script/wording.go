@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 

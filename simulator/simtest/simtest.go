@@ -8,10 +8,10 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/inline"
 )
 
 // Server is a simulator on a loopback port. It stops when its test ends.
@@ -76,7 +76,7 @@ func StartWith(t testing.TB, config simulator.Config) *Server {
 }
 
 func load(source string) (all []*scenarios.Scenario, err error) {
-	if text, ok := inline.Scenario(source); ok {
+	if text, ok := text.InlineScenario(source); ok {
 		scenario, err := scenarios.Loader{}.Read("inline scenario", strings.NewReader(text))
 		return []*scenarios.Scenario{scenario}, err
 	}

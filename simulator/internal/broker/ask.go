@@ -13,8 +13,8 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // ruling is what an MVPD said about one resource.

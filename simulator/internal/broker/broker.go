@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 const (
@@ -21,42 +21,42 @@ const (
 // Broker is the state of one simulator's broker. Its times are on the simulator's clock.
 type Broker struct {
 	backchannel *Backchannel
-	account     *bounded.Account
+	account     *limits.Account
 	// serial numbers profiles and passes.
 	serial atomic.Uint64
 
-	accessTokens *bounded.Map[string, accessToken]
-	attempts     *bounded.Map[string, attempt]
-	farewells    *bounded.Map[string, farewell]
-	profiles     *bounded.Map[profileKey, *profile]
-	permits      *bounded.Map[permitKey, permit]
+	accessTokens *limits.Map[string, accessToken]
+	attempts     *limits.Map[string, attempt]
+	farewells    *limits.Map[string, farewell]
+	profiles     *limits.Map[profileKey, *profile]
+	permits      *limits.Map[permitKey, permit]
 
 	// mu makes one step of reading and then changing the stores below.
 	mu          sync.Mutex
-	sessions    *bounded.Map[string, session]
-	allowances  *bounded.Map[string, allowance]
-	passes      *bounded.Map[uint64, pass]
-	holders     *bounded.Map[holder, uint64]
-	mediaTokens *bounded.Map[string, issuedToken]
-	reports     *bounded.Map[int64, client.Report]
+	sessions    *limits.Map[string, session]
+	allowances  *limits.Map[string, allowance]
+	passes      *limits.Map[uint64, pass]
+	holders     *limits.Map[holder, uint64]
+	mediaTokens *limits.Map[string, issuedToken]
+	reports     *limits.Map[int64, client.Report]
 	reported    int64
 }
 
 // New returns a broker that knows no client and no viewer. It takes the account over.
-func New(account *bounded.Account, backchannel *Backchannel) *Broker {
+func New(account *limits.Account, backchannel *Backchannel) *Broker {
 	return &Broker{
 		backchannel: backchannel, account: account,
-		accessTokens: bounded.NewMap[string, accessToken](account, maxStored),
-		attempts:     bounded.NewMap[string, attempt](account, maxStored),
-		farewells:    bounded.NewMap[string, farewell](account, maxStored),
-		profiles:     bounded.NewMap[profileKey, *profile](account, maxStored),
-		permits:      bounded.NewMap[permitKey, permit](account, maxStored),
-		sessions:     bounded.NewMap[string, session](account, maxStored),
-		allowances:   bounded.NewMap[string, allowance](account, maxStored),
-		passes:       bounded.NewMap[uint64, pass](account, maxStored),
-		holders:      bounded.NewMap[holder, uint64](account, maxStored),
-		mediaTokens:  bounded.NewMap[string, issuedToken](account, maxStored),
-		reports:      bounded.NewMap[int64, client.Report](account, maxReports),
+		accessTokens: limits.NewMap[string, accessToken](account, maxStored),
+		attempts:     limits.NewMap[string, attempt](account, maxStored),
+		farewells:    limits.NewMap[string, farewell](account, maxStored),
+		profiles:     limits.NewMap[profileKey, *profile](account, maxStored),
+		permits:      limits.NewMap[permitKey, permit](account, maxStored),
+		sessions:     limits.NewMap[string, session](account, maxStored),
+		allowances:   limits.NewMap[string, allowance](account, maxStored),
+		passes:       limits.NewMap[uint64, pass](account, maxStored),
+		holders:      limits.NewMap[holder, uint64](account, maxStored),
+		mediaTokens:  limits.NewMap[string, issuedToken](account, maxStored),
+		reports:      limits.NewMap[int64, client.Report](account, maxReports),
 	}
 }
 

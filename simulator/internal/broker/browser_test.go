@@ -10,7 +10,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/browsertest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/browsertest"
 )
 
 func TestAPageOnAnotherOriginGetsAVerifiedToken(t *testing.T) {

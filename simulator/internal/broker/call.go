@@ -55,11 +55,11 @@ func (b *Broker) Serve(x *exchange.Exchange, handler Handler) {
 // strike lets the faults strike. Handlers call it after reading the call, and before changing any state.
 func (c *Call) strike(facts ...scenarios.Facts) error {
 	c.struck = true
-	if !c.Strike(0, facts...) {
+	if !c.Inject(0, facts...) {
 		return errAnswered
 	}
-	if c.Blow.Failure.Kind == scenarios.FailError {
-		return fail(c.Blow.Failure.Code, "The fault %q injected this error.", c.Blow.Decisive)
+	if c.Effect.Failure.Kind == scenarios.FailError {
+		return fail(c.Effect.Failure.Code, "The fault %q injected this error.", c.Effect.Decisive)
 	}
 	return nil
 }

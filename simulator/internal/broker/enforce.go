@@ -27,7 +27,7 @@ type permit struct {
 }
 
 // ForgetPermits drops an MVPD's permits from the cache.
-func (b *Broker) ForgetPermits(mvpd *exchange.MVPD) {
+func (b *Broker) ForgetPermits(mvpd *exchange.Target) {
 	b.permits.DeleteFunc(func(key permitKey, _ permit) bool { return key.epoch == mvpd.Epoch })
 }
 

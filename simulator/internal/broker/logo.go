@@ -18,7 +18,7 @@ import (
 const LogoPath = "/broker/logos/"
 
 // Logo draws an MVPD's name on a colour of its own. It is a PNG, since TV and phone apps cannot show SVG.
-func Logo(w http.ResponseWriter, mvpds []*exchange.MVPD, id string) {
+func Logo(w http.ResponseWriter, mvpds []*exchange.Target, id string) {
 	p := findProvider(mvpds, id)
 	if p == nil {
 		http.Error(w, "no MVPD has this id", http.StatusNotFound)

@@ -7,7 +7,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/mediatoken"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 )
 
 // issuedToken is what the broker remembers of a media token.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 )
 
 type operation struct {

@@ -61,7 +61,7 @@ func (c *Call) ownProfile() *profile {
 }
 
 // CheckProfile says why a device cannot have a profile with a service provider and an MVPD.
-func CheckProfile(mvpd *exchange.MVPD, serviceProvider, deviceID string) error {
+func CheckProfile(mvpd *exchange.Target, serviceProvider, deviceID string) error {
 	if err := CheckServiceProvider(serviceProvider); err != nil {
 		return fmt.Errorf("service_provider: %w", err)
 	}
@@ -75,7 +75,7 @@ func CheckProfile(mvpd *exchange.MVPD, serviceProvider, deviceID string) error {
 }
 
 // AddProfile logs a device in with no browser. The caller has passed [CheckProfile].
-func (b *Broker) AddProfile(mvpd *exchange.MVPD, serviceProvider, deviceID string, identity Identity, now time.Time) {
+func (b *Broker) AddProfile(mvpd *exchange.Target, serviceProvider, deviceID string, identity Identity, now time.Time) {
 	b.addProfile(&provider{MVPD: mvpd.Scenario.MVPD, host: mvpd}, serviceProvider, device{id: deviceID}, identity, now)
 }
 

@@ -12,13 +12,13 @@ import (
 // provider is an MVPD as apps see it: a scenario's own, one that it fronts, or one of its temporary passes.
 type provider struct {
 	scenarios.MVPD
-	host    *exchange.MVPD
+	host    *exchange.Target
 	proxied bool
 	pass    *scenarios.TempPass
 }
 
 // providers yields the scenarios' own MVPDs first, so that no other can take the id of one.
-func providers(hosts []*exchange.MVPD) iter.Seq[provider] {
+func providers(hosts []*exchange.Target) iter.Seq[provider] {
 	return func(yield func(provider) bool) {
 		for _, host := range hosts {
 			if !yield(provider{MVPD: host.Scenario.MVPD, host: host}) {
@@ -41,7 +41,7 @@ func providers(hosts []*exchange.MVPD) iter.Seq[provider] {
 	}
 }
 
-func findProvider(hosts []*exchange.MVPD, id string) *provider {
+func findProvider(hosts []*exchange.Target, id string) *provider {
 	for p := range providers(hosts) {
 		if strings.EqualFold(string(p.ID), id) {
 			return &p

@@ -11,7 +11,7 @@ import (
 
 	"github.com/beevik/etree"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
 func (c *Call) startSAML(state string, a *attempt) (string, error) {

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
 // clockSkew is how far an MVPD's clock may be from ours.

@@ -14,7 +14,7 @@ import (
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/chromedp"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/browsertest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/browsertest"
 )
 
 // tab is a browser's tab, used as a person would: by what it shows, with real clicks and keys.

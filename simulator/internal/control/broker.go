@@ -42,7 +42,7 @@ func ForgetPermits(c *Call) error {
 	}
 	m, err := c.mvpd()
 	if err == nil {
-		c.Instance.World().Broker.ForgetPermits(&m.MVPD)
+		c.Instance.Snapshot().Broker.ForgetPermits(&m.MVPD)
 	}
 	return c.noContent(err)
 }
@@ -56,7 +56,7 @@ func VerifyToken(c *Call) error {
 	if request.Token == "" {
 		return problem(http.StatusUnprocessableEntity, "token is required: the serializedToken of a permit")
 	}
-	check, err := c.Instance.World().Broker.UseToken(&c.Instance.Host, request.Token, request.Resource)
+	check, err := c.Instance.Snapshot().Broker.UseToken(&c.Instance.Host, request.Token, request.Resource)
 	if err != nil {
 		return err
 	}

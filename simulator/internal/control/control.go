@@ -17,7 +17,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // Call is one request to the control API.
@@ -207,7 +207,7 @@ func (c *Call) number(name string, fallback, least, most int) (int, error) {
 
 func (c *Call) mvpdID() scenarios.MVPDID { return scenarios.MVPDID(c.Vars["id"]) }
 
-func (c *Call) mvpd() (*state.MVPD, error) { return c.Instance.World().MVPD(c.mvpdID()) }
+func (c *Call) mvpd() (*state.HostedMVPD, error) { return c.Instance.Snapshot().MVPD(c.mvpdID()) }
 
 func sizeAsJSON[T any](value T) int {
 	text, _ := json.Marshal(value) // the scenario's own types always encode

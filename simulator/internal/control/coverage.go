@@ -11,20 +11,20 @@ import (
 
 // ListPaths lists the paths through a scenario as it now stands.
 func ListPaths(c *Call) error {
-	world := c.Instance.World()
-	m, err := world.MVPD(c.mvpdID())
+	snapshot := c.Instance.Snapshot()
+	m, err := snapshot.MVPD(c.mvpdID())
 	if err != nil {
 		return err
 	}
-	list, err := c.pathsOf(m, world)
+	list, err := c.pathsOf(m, snapshot)
 	if err != nil {
 		return err
 	}
 	return answer(c, http.StatusOK, client.PathList{Paths: list})
 }
 
-func (c *Call) pathsOf(m *state.MVPD, world *state.World) ([]client.Path, error) {
-	return c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally, m == world.MVPDs[0])
+func (c *Call) pathsOf(m *state.HostedMVPD, snapshot *state.Snapshot) ([]client.Path, error) {
+	return c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally, m == snapshot.MVPDs[0])
 }
 
 // GetCoverage says which paths were taken, of every scenario or of one.
@@ -32,14 +32,14 @@ func GetCoverage(c *Call) error {
 	if err := c.onlyParameters("mvpd"); err != nil {
 		return err
 	}
-	world := c.Instance.World()
-	mvpds := world.MVPDs
+	snapshot := c.Instance.Snapshot()
+	mvpds := snapshot.MVPDs
 	if id := c.Request.URL.Query().Get("mvpd"); id != "" {
-		m, err := world.MVPD(scenarios.MVPDID(id))
+		m, err := snapshot.MVPD(scenarios.MVPDID(id))
 		if err != nil {
 			return err
 		}
-		mvpds = []*state.MVPD{m}
+		mvpds = []*state.HostedMVPD{m}
 	}
 	const mostPaths = 50_000
 	coverage, listed := client.Coverage{MVPDs: []client.MVPDCoverage{}}, 0
@@ -47,7 +47,7 @@ func GetCoverage(c *Call) error {
 		if listed > mostPaths {
 			return problem(http.StatusUnprocessableEntity, "the scenarios have more than 50,000 paths together: ask for one, with ?mvpd=")
 		}
-		list, err := c.pathsOf(m, world)
+		list, err := c.pathsOf(m, snapshot)
 		if err != nil {
 			return err
 		}

@@ -51,7 +51,7 @@ func DeleteFaults(c *Call) error {
 	return c.noContent(err)
 }
 
-func (c *Call) changeFaults(edit func(*scenarios.Scenario) (*scenarios.Scenario, error)) (*state.MVPD, error) {
+func (c *Call) changeFaults(edit func(*scenarios.Scenario) (*scenarios.Scenario, error)) (*state.HostedMVPD, error) {
 	return c.Instance.Change(c.mvpdID(), state.Change{
 		What: "faults", Text: c.body,
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {

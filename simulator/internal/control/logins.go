@@ -40,7 +40,7 @@ func StartLogin(c *Call) error {
 		for _, attribute := range idp.Attributes(m.Scenario, &subscriber, login) {
 			identity.Attributes[attribute.Name] = attribute.Values
 		}
-		c.Instance.World().Broker.AddProfile(&m.MVPD, request.ServiceProvider, request.Device, identity, login.Started)
+		c.Instance.Snapshot().Broker.AddProfile(&m.MVPD, request.ServiceProvider, request.Device, identity, login.Started)
 	}
 	return answer(c, http.StatusCreated, client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()})
 }

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 // Listing marks a handler whose answer may be large. Such answers are built one at a time.
@@ -22,7 +22,7 @@ func Stream(handler Handler) Handler {
 	return func(c *Call) error { return c.meter(nil, handler) }
 }
 
-func (c *Call) meter(lane bounded.Lane, handler Handler) error {
+func (c *Call) meter(lane limits.Lane, handler Handler) error {
 	w := &metered{ResponseWriter: c.Writer, room: &c.Instance.Work.ControlAnswers, lane: lane}
 	if lane != nil {
 		lane.Enter()
@@ -42,8 +42,8 @@ func (c *Call) meter(lane bounded.Lane, handler Handler) error {
 // The handler must write a body.
 type metered struct {
 	http.ResponseWriter
-	room    *bounded.Room
-	lane    bounded.Lane
+	room    *limits.Room
+	lane    limits.Lane
 	status  int
 	started bool
 }
@@ -58,7 +58,7 @@ func (m *metered) Write(p []byte) (int, error) {
 		_ = http.NewResponseController(m.ResponseWriter).SetWriteDeadline(time.Now().Add(time.Minute))
 	}
 	m.endTurn()
-	if len(p) > bounded.SmallAnswer {
+	if len(p) > limits.SmallAnswer {
 		if !m.room.Hold(0, len(p)) {
 			return 0, m.refuse()
 		}
@@ -77,7 +77,7 @@ func (m *metered) refuse() error {
 		panic(http.ErrAbortHandler)
 	}
 	m.Header().Set("Retry-After", "1")
-	Refuse(m.ResponseWriter, http.StatusServiceUnavailable, bounded.AnswersFull)
+	Refuse(m.ResponseWriter, http.StatusServiceUnavailable, limits.AnswersFull)
 	return http.ErrAbortHandler
 }
 

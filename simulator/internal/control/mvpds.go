@@ -12,13 +12,13 @@ import (
 // ListMVPDs lists the scenarios.
 func ListMVPDs(c *Call) error {
 	list := client.MVPDList{MVPDs: []client.Summary{}}
-	for _, m := range c.Instance.World().MVPDs {
+	for _, m := range c.Instance.Snapshot().MVPDs {
 		list.MVPDs = append(list.MVPDs, c.summary(m))
 	}
 	return answer(c, http.StatusOK, list)
 }
 
-func (c *Call) summary(m *state.MVPD) client.Summary {
+func (c *Call) summary(m *state.HostedMVPD) client.Summary {
 	return client.Summary{
 		MVPD: m.Scenario.MVPD, Description: m.Scenario.Description,
 		URL:         c.Instance.Site.URL(c.Request) + "/mvpd/" + string(m.Scenario.MVPD.ID),

@@ -33,7 +33,7 @@ func ListSandboxes(c *Call) error {
 
 func (c *Call) describe(sandbox *state.Instance) client.Sandbox {
 	return client.Sandbox{
-		Name: sandbox.Site.Sandbox, URL: sandbox.Site.URL(c.Request), MVPDs: sandbox.World().IDs(), Expires: sandbox.Expires().UTC(),
+		Name: sandbox.Site.Sandbox, URL: sandbox.Site.URL(c.Request), MVPDs: sandbox.Snapshot().IDs(), Expires: sandbox.Expires().UTC(),
 	}
 }
 

@@ -77,7 +77,7 @@ func GetSubscriber(c *Call) error {
 	return c.showSubscriber(http.StatusOK, m)
 }
 
-func (c *Call) showSubscriber(status int, m *state.MVPD) error {
+func (c *Call) showSubscriber(status int, m *state.HostedMVPD) error {
 	subscriber, err := find(m.Scenario, c.subscriberID())
 	if err != nil {
 		return err
@@ -124,7 +124,7 @@ func DeleteSubscriber(c *Call) error {
 }
 
 // changeSubscriber gives edit the current scenario and, when it lacks the subscriber, the error that says so.
-func (c *Call) changeSubscriber(edit func(s *scenarios.Scenario, unknown error) (*scenarios.Scenario, error)) (*state.MVPD, error) {
+func (c *Call) changeSubscriber(edit func(s *scenarios.Scenario, unknown error) (*scenarios.Scenario, error)) (*state.HostedMVPD, error) {
 	id := c.subscriberID()
 	return c.Instance.Change(c.mvpdID(), state.Change{
 		What: "subscriber " + string(id), Text: c.body,

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 const (
@@ -73,8 +73,8 @@ func (b *Bodies) read(r *http.Request, room []byte) (body []byte, charged int64,
 		if errors.Is(err, io.EOF) && len(body) <= maxBody {
 			return body, charged, nil
 		}
-		if errors.Is(err, gate.ErrShortOfMemory) {
-			return nil, charged, &Refusal{http.StatusServiceUnavailable, gate.ShortOfMemory}
+		if errors.Is(err, limits.ErrShortOfMemory) {
+			return nil, charged, &Refusal{http.StatusServiceUnavailable, limits.ShortOfMemory}
 		}
 		if err != nil && !errors.Is(err, io.EOF) {
 			return nil, charged, &Refusal{http.StatusBadRequest, "The request body did not arrive whole: " + err.Error()}

@@ -15,7 +15,7 @@ const nearlyDue = time.Second
 
 const abandonedNote = "The connection ended before the delay did."
 
-// wait lets the blow's delay pass, and reports false if the client or the simulator goes first. With
+// wait lets the effect's delay pass, and reports false if the client or the simulator goes first. With
 // ahead it may leave the end of the delay to the connection, which then holds the answer back.
 func (x *Exchange) wait(ahead bool) bool {
 	// The delay runs from the request's arrival, so that the simulator's own work is a part of it.
@@ -23,11 +23,11 @@ func (x *Exchange) wait(ahead bool) bool {
 	if conn != nil {
 		x.Entry.Time = conn.Arrival(x.Entry.Time)
 	}
-	x.due = x.Entry.Time.Add(x.Blow.Delay)
+	x.due = x.Entry.Time.Add(x.Effect.Delay)
 	x.Publish()
 	rest := time.Until(x.due)
 	// A held answer outlives its handler, and with it the budget for large bodies.
-	if ahead && conn != nil && x.Blow.Failure.Kind == "" && x.Request.ProtoMajor == 1 && len(x.Body) <= smallBody {
+	if ahead && conn != nil && x.Effect.Failure.Kind == "" && x.Request.ProtoMajor == 1 && len(x.Body) <= smallBody {
 		x.holder = conn
 		return rest <= nearlyDue || x.line.Wait(rest-nearlyDue)
 	}
@@ -56,20 +56,20 @@ func (x *Exchange) sendWhenDue() {
 	x.holder.Hold(x.due, &heldAnswer{host: x.Host, mvpd: x.MVPD, period: x.period, began: x.Entry.Time, pending: x.pending, entry: x.snapshot()})
 	if x.Request.TLS == nil {
 		// The server writes a short answer once the handler has returned, so little waits with it.
-		x.Blow.Send(&x.line, &x.reply)
+		x.Effect.Send(&x.line, &x.reply)
 		return
 	}
 	// A TLS client's goodbye is data to the socket. Only the context tells of it, while the handler runs.
 	stop := context.AfterFunc(x.line.Client, x.holder.Abandon)
 	defer stop()
-	x.Blow.Send(&x.line, &x.reply)
+	x.Effect.Send(&x.line, &x.reply)
 	_ = http.NewResponseController(x.line.Writer).Flush() // a client that has left is owed nothing
 }
 
 // heldAnswer is all that remains of an exchange while its answer is held.
 type heldAnswer struct {
 	host           *Host
-	mvpd           *MVPD
+	mvpd           *Target
 	period         metrics.Period
 	began          time.Time
 	pending, entry *client.Entry

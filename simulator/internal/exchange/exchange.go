@@ -11,12 +11,11 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
@@ -40,20 +39,20 @@ type Host struct {
 	Keys    *keys.Store
 	Logger  *slog.Logger
 	Bodies  *Bodies
-	Work    *bounded.Work
-	Gate    *gate.Gate
+	Work    *limits.Work
+	Gate    *limits.Gate
 	// Stopping is closed when the simulator or the sandbox ends.
 	Stopping <-chan struct{}
 }
 
-// MVPD is one snapshot of a scenario, with its faults armed.
-type MVPD struct {
+// Target is one snapshot of a scenario, with its faults armed.
+type Target struct {
 	Scenario *scenarios.Scenario
 	Faults   *fault.Set
 	// Epoch changes when the scenario is loaded anew, and not when the control API changes a part of it.
 	Epoch uint64
-	// Struck, when set, is told of every blow in which a fault fired.
-	Struck func(*scenarios.Scenario, *fault.Blow)
+	// Struck, when set, is told of every effect in which a fault fired.
+	Struck func(*scenarios.Scenario, *fault.Effect)
 	// Decided, when set, is told of the verdicts of every XACML answer that a client can read.
 	Decided func([]scenarios.Verdict)
 }
@@ -62,9 +61,9 @@ type MVPD struct {
 type Route struct {
 	Endpoint scenarios.Endpoint
 	// MVPD is whose faults strike. A call of the broker starts with the first, or nil, and may change it.
-	MVPD *MVPD
+	MVPD *Target
 	// MVPDs are all of the same snapshot, in order.
-	MVPDs []*MVPD
+	MVPDs []*Target
 	// Mount is /mvpd/{id}, or empty for a request at the root.
 	Mount string
 	// Vars are the variables of the route's path, unescaped.
@@ -83,10 +82,10 @@ type Exchange struct {
 	Now time.Time
 	// Entry is for the handler to fill in with what only it knows.
 	Entry client.Entry
-	// Blow is what [Exchange.Strike] dealt.
-	Blow fault.Blow
+	// Effect is what [Exchange.Inject] dealt.
+	Effect fault.Effect
 
-	line      fault.Line
+	line      fault.Conn
 	reply     fault.Reply
 	reread    rereadable
 	struck    bool
@@ -98,7 +97,7 @@ type Exchange struct {
 	due    time.Time
 	holder *punctual.Conn
 	// lane is where the exchange has a turn, and held what it counts as among the large answers.
-	lane bounded.Lane
+	lane limits.Lane
 	held int
 }
 
@@ -147,7 +146,7 @@ func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handle
 		defer func(own io.ReadCloser) { r.Body = own }(r.Body)
 		r.Body = &x.reread
 		handler(&x.Exchange)
-		x.Strike(0)
+		x.Inject(0)
 	}
 	x.finish()
 }
@@ -159,15 +158,15 @@ func (x *Exchange) finish() {
 		x.Entry.Note = abandonedNote
 		x.record()
 		x.line.Drop()
-	case x.Blow.Failure.Kind == scenarios.FailHang:
+	case x.Effect.Failure.Kind == scenarios.FailHang:
 		x.Publish()
 		// A server that is shutting down does not wait for what follows the drop of a connection.
 		x.line.BeforeDrop = x.record
-		x.Blow.Send(&x.line, &x.reply)
+		x.Effect.Send(&x.line, &x.reply)
 	default:
-		x.Blow.Reply(&x.reply)
+		x.Effect.Reply(&x.reply)
 		x.hold(len(x.reply.Body))
-		if !x.Blow.Silences() {
+		if !x.Effect.Silences() {
 			x.Entry.Status, x.Entry.Response = x.reply.Status, transcribeResponse(&x.reply)
 		}
 		if x.holder != nil {
@@ -175,7 +174,7 @@ func (x *Exchange) finish() {
 			return
 		}
 		x.record()
-		x.Blow.Send(&x.line, &x.reply)
+		x.Effect.Send(&x.line, &x.reply)
 	}
 }
 

@@ -5,10 +5,10 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 // Publish shows the entry in the journal as pending. A handler calls it before it waits on something,
@@ -22,14 +22,14 @@ func (x *Exchange) Publish() {
 }
 
 func (x *Exchange) record() {
-	if x.Blow.Hides() {
+	if x.Effect.Hides() {
 		x.Entry.Results = nil
 	}
 	x.file(x.MVPD, x.period, x.snapshot())
 }
 
 // file gives a finished entry to all that keep count.
-func (h *Host) file(mvpd *MVPD, period metrics.Period, entry *client.Entry) {
+func (h *Host) file(mvpd *Target, period metrics.Period, entry *client.Entry) {
 	if entry.Endpoint == scenarios.EndpointAuthz && mvpd.Decided != nil {
 		mvpd.Decided(entry.Results)
 	}
@@ -88,7 +88,7 @@ func (h *Host) log(entry *client.Entry) {
 }
 
 // clip keeps a client from writing a megabyte to the log with each request.
-func clip(text string) string { return shown.Clip(text, 512) }
+func clip(s string) string { return text.Clip(s, 512) }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 

@@ -1,12 +1,12 @@
 package exchange
 
-import "github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+import "github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 
-// Sealer signs SAML messages in the MVPD's dialect, with the flaw that [Exchange.Strike] dealt.
+// Sealer signs SAML messages in the MVPD's dialect, with the flaw that [Exchange.Inject] dealt.
 func (x *Exchange) Sealer() samlmsg.Sealer {
 	dialect := &x.MVPD.Scenario.Dialect
 	return samlmsg.Sealer{
 		Keys: x.Keys, Algorithm: samlmsg.Algorithm(dialect.SignatureAlgorithm),
-		Placement: samlmsg.Placement(dialect.Sign), Flaw: x.Blow.Flaw(),
+		Placement: samlmsg.Placement(dialect.Sign), Flaw: x.Effect.Flaw(),
 	}
 }

@@ -8,7 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 const longestTranscribed = 64 << 10

@@ -3,8 +3,7 @@ package exchange
 import (
 	"net/http"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 // Requests up to mediumWork never wait for a turn, and those over largeWork run one at a time.
@@ -16,10 +15,10 @@ const (
 // admit waits for the turn of a request that is not small, and reports false if it has refused it.
 func (x *Exchange) admit() bool {
 	if x.takeTurn(); x.Gate.Busy() {
-		x.refuseForNow(gate.ShortOfMemory)
+		x.refuseForNow(limits.ShortOfMemory)
 		return false
 	}
-	if len(x.Body) > largeWork && !x.Work.Gauge.Fits(int64(len(x.Body))*bounded.TreePerByte) {
+	if len(x.Body) > largeWork && !x.Work.Gauge.Fits(int64(len(x.Body))*limits.TreePerByte) {
 		x.refuseForNow("The simulator is too near its memory limit for a request of this size. Try again, or give it more memory.")
 		return false
 	}
@@ -27,7 +26,7 @@ func (x *Exchange) admit() bool {
 }
 
 func (x *Exchange) takeTurn() {
-	var lane bounded.Lane
+	var lane limits.Lane
 	switch size := max(len(x.Body)+len(x.Request.URL.RawQuery), x.held); {
 	case size > largeWork:
 		lane = x.Work.Large
@@ -60,11 +59,11 @@ func (x *Exchange) Reserve(size int) bool {
 }
 
 func (x *Exchange) hold(size int) bool {
-	if size <= max(x.held, bounded.SmallAnswer) {
+	if size <= max(x.held, limits.SmallAnswer) {
 		return true
 	}
 	if !x.Work.Answers.Hold(x.held, size) {
-		x.refuseForNow(bounded.AnswersFull)
+		x.refuseForNow(limits.AnswersFull)
 		return false
 	}
 	x.held = size

@@ -4,4 +4,4 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func closeUnanswered(line *Line, _ *Reply, _ scenarios.Failure) { line.Drop() }
+func closeUnanswered(conn *Conn, _ *Reply, _ scenarios.Failure) { conn.Drop() }

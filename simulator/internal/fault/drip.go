@@ -6,17 +6,17 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func drip(line *Line, reply *Reply, failure scenarios.Failure) {
+func drip(conn *Conn, reply *Reply, failure scenarios.Failure) {
 	const partsASecond = 20
 	size := max(1, failure.Rate/partsASecond)
-	line.start(reply)
-	line.push(nil)
+	conn.start(reply)
+	conn.push(nil)
 	for start, sent := time.Now(), 0; sent < len(reply.Body); {
 		end := min(sent+size, len(reply.Body))
 		// Each part is due by the start, so that late wake-ups do not add up.
 		due := start.Add(time.Duration(end) * time.Second / time.Duration(failure.Rate))
-		if !line.Wait(time.Until(due)) || !line.push(reply.Body[sent:end]) {
-			line.Drop()
+		if !conn.Wait(time.Until(due)) || !conn.push(reply.Body[sent:end]) {
+			conn.Drop()
 			return
 		}
 		sent = end

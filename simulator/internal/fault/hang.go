@@ -4,7 +4,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func hang(line *Line, _ *Reply, _ scenarios.Failure) {
-	line.Wait(longestDelay)
-	line.Drop()
+func hang(conn *Conn, _ *Reply, _ scenarios.Failure) {
+	conn.Wait(longestDelay)
+	conn.Drop()
 }

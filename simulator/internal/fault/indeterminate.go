@@ -2,7 +2,7 @@ package fault
 
 import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 func indeterminate(results []xacml.Result) []xacml.Result {

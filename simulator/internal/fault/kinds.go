@@ -2,12 +2,12 @@ package fault
 
 import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // kind is one way to fail. It sets the hook of the stage at which it acts. A kind with no hook is
-// carried out by the protocol that it spoils, which finds it in the Blow.
+// carried out by the protocol that it spoils, which finds it in the Effect.
 type kind struct {
 	spoils Answer
 	// preempts is true when the request is not served at all, so that it spends no code and makes no login.
@@ -21,7 +21,7 @@ type kind struct {
 	document func([]byte) []byte
 	flaw     samlmsg.Flaw
 	reply    func(*Reply, scenarios.Failure)
-	send     func(*Line, *Reply, scenarios.Failure)
+	send     func(*Conn, *Reply, scenarios.Failure)
 }
 
 var kinds = map[scenarios.FailureKind]kind{
@@ -59,7 +59,7 @@ var kinds = map[scenarios.FailureKind]kind{
 func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
 
 // kind spares the many requests that do not fail a lookup at each stage.
-func (b *Blow) kind() kind {
+func (b *Effect) kind() kind {
 	if b.Failure.Kind == "" {
 		return kind{}
 	}
@@ -67,22 +67,22 @@ func (b *Blow) kind() kind {
 }
 
 // Preempts reports whether the failure takes the place of serving the request.
-func (b *Blow) Preempts() bool { return b.kind().preempts }
+func (b *Effect) Preempts() bool { return b.kind().preempts }
 
 // Hides reports whether the client gets no decision that it can read.
-func (b *Blow) Hides() bool { return b.Preempts() || b.kind().garbles }
+func (b *Effect) Hides() bool { return b.Preempts() || b.kind().garbles }
 
 // Overrules reports whether the failure's own decision takes the place of the policy's.
-func (b *Blow) Overrules() bool { return b.kind().overrules }
+func (b *Effect) Overrules() bool { return b.kind().overrules }
 
 // Silences reports whether the client gets no HTTP answer at all.
-func (b *Blow) Silences() bool { return b.Preempts() && b.kind().send != nil }
+func (b *Effect) Silences() bool { return b.Preempts() && b.kind().send != nil }
 
 // Flaw returns the defect that a SAML message is to have, if any.
-func (b *Blow) Flaw() samlmsg.Flaw { return b.kind().flaw }
+func (b *Effect) Flaw() samlmsg.Flaw { return b.kind().flaw }
 
 // Results spoils the results of a XACML response.
-func (b *Blow) Results(results []xacml.Result) []xacml.Result {
+func (b *Effect) Results(results []xacml.Result) []xacml.Result {
 	if spoil := b.kind().results; spoil != nil {
 		return spoil(results)
 	}
@@ -90,7 +90,7 @@ func (b *Blow) Results(results []xacml.Result) []xacml.Result {
 }
 
 // Document spoils a XACML response, before it is wrapped and signed.
-func (b *Blow) Document(response []byte) []byte {
+func (b *Effect) Document(response []byte) []byte {
 	if spoil := b.kind().document; spoil != nil {
 		return spoil(response)
 	}
@@ -98,18 +98,18 @@ func (b *Blow) Document(response []byte) []byte {
 }
 
 // Reply spoils a finished answer.
-func (b *Blow) Reply(reply *Reply) {
+func (b *Effect) Reply(reply *Reply) {
 	if spoil := b.kind().reply; spoil != nil {
 		spoil(reply, b.Failure)
 	}
 }
 
-// Send puts an answer on the line, or fails to.
-func (b *Blow) Send(line *Line, reply *Reply) {
+// Send puts an answer on the connection, or fails to.
+func (b *Effect) Send(conn *Conn, reply *Reply) {
 	if send := b.kind().send; send != nil {
-		send(line, reply, b.Failure)
+		send(conn, reply, b.Failure)
 		return
 	}
-	line.start(reply)
-	_, _ = line.Writer.Write(reply.Body) // a client that has left is owed nothing
+	conn.start(reply)
+	_, _ = conn.Writer.Write(reply.Body) // a client that has left is owed nothing
 }

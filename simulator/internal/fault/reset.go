@@ -6,14 +6,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func reset(line *Line, _ *Reply, _ scenarios.Failure) {
-	conn := line.takeOver()
+func reset(conn *Conn, _ *Reply, _ scenarios.Failure) {
+	socket := conn.takeOver()
 	// Closing the TLS layer would send close_notify, and the client would see an orderly end.
-	if secure, ok := conn.(*tls.Conn); ok {
-		conn = secure.NetConn()
+	if secure, ok := socket.(*tls.Conn); ok {
+		socket = secure.NetConn()
 	}
-	if tcp, ok := conn.(interface{ SetLinger(seconds int) error }); ok {
+	if tcp, ok := socket.(interface{ SetLinger(seconds int) error }); ok {
 		_ = tcp.SetLinger(0) // fails only when the client has already gone
 	}
-	_ = conn.Close()
+	_ = socket.Close()
 }

@@ -67,16 +67,16 @@ const (
 	Refresh
 )
 
-// Occasion is a request, as faults see it.
-type Occasion struct {
+// Request is a request, as faults see it.
+type Request struct {
 	Endpoint scenarios.Endpoint
 	Answer   Answer
 	// Facts has an element for each requested resource, or one for a request with none. Any may match.
 	Facts []scenarios.Facts
 }
 
-// Blow is what the faults do to one request. The zero value is nothing.
-type Blow struct {
+// Effect is what the faults do to one request. The zero value is nothing.
+type Effect struct {
 	// Fired names every fault that fired. Decisive is the one that gave the Failure, or else the first.
 	Fired    []string
 	Decisive string
@@ -85,39 +85,39 @@ type Blow struct {
 	Failure scenarios.Failure
 }
 
-// Strike counts a request, and says what befalls it.
-func (s *Set) Strike(occasion Occasion) (blow Blow) {
+// Inject counts a request, and says what befalls it.
+func (s *Set) Inject(request Request) (effect Effect) {
 	for i := range s.faults {
 		f := &s.faults[i]
-		if !f.matches(occasion) {
+		if !f.matches(request) {
 			continue
 		}
 		n := f.matched.Add(1)
 		if !f.fires(n) {
 			continue
 		}
-		if blow.Fired = append(blow.Fired, f.Name); blow.Decisive == "" {
-			blow.Decisive = f.Name
+		if effect.Fired = append(effect.Fired, f.Name); effect.Decisive == "" {
+			effect.Decisive = f.Name
 		}
 		if f.Latency != nil {
-			blow.Delay = min(blow.Delay+delay(*f.Latency, f.dice, n), longestDelay)
+			effect.Delay = min(effect.Delay+delay(*f.Latency, f.dice, n), longestDelay)
 		}
-		if f.Fail != nil && blow.Failure.Kind == "" {
-			blow.Failure, blow.Decisive = *f.Fail, f.Name
+		if f.Fail != nil && effect.Failure.Kind == "" {
+			effect.Failure, effect.Decisive = *f.Fail, f.Name
 		}
 	}
-	return blow
+	return effect
 }
 
-func (f *armed) matches(occasion Occasion) bool {
-	if !slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(occasion.Endpoint) }) {
+func (f *armed) matches(request Request) bool {
+	if !slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(request.Endpoint) }) {
 		return false
 	}
-	if f.Fail != nil && kinds[f.Fail.Kind].spoils&^occasion.Answer != 0 {
+	if f.Fail != nil && kinds[f.Fail.Kind].spoils&^request.Answer != 0 {
 		return false
 	}
-	for i := range occasion.Facts {
-		if f.When.Matches(&occasion.Facts[i]) {
+	for i := range request.Facts {
+		if f.When.Matches(&request.Facts[i]) {
 			return true
 		}
 	}

@@ -21,8 +21,8 @@ func arm(t *testing.T, faults string) *Set {
 	return NewSet(scenario)
 }
 
-func authorize(set *Set) Blow {
-	return set.Strike(Occasion{Endpoint: scenarios.EndpointAuthz, Answer: Decision, Facts: make([]scenarios.Facts, 1)})
+func authorize(set *Set) Effect {
+	return set.Inject(Request{Endpoint: scenarios.EndpointAuthz, Answer: Decision, Facts: make([]scenarios.Facts, 1)})
 }
 
 // fates writes x for each request that fails, and a dot for the others.
@@ -98,9 +98,9 @@ func TestAKindCountsOnlyAnswersThatItCanSpoil(t *testing.T) {
 	if got := fates(set, 2); got != ".." {
 		t.Errorf("bare answers met %s", got)
 	}
-	blow := set.Strike(Occasion{Endpoint: scenarios.EndpointAuthz, Answer: Decision | SAMLMessage, Facts: make([]scenarios.Facts, 1)})
-	if blow.Failure.Kind != scenarios.FailBadSignature {
-		t.Errorf("the first signed answer met %+v", blow)
+	effect := set.Inject(Request{Endpoint: scenarios.EndpointAuthz, Answer: Decision | SAMLMessage, Facts: make([]scenarios.Facts, 1)})
+	if effect.Failure.Kind != scenarios.FailBadSignature {
+		t.Errorf("the first signed answer met %+v", effect)
 	}
 }
 

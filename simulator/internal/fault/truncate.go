@@ -6,7 +6,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func truncate(line *Line, reply *Reply, _ scenarios.Failure) {
+func truncate(conn *Conn, reply *Reply, _ scenarios.Failure) {
 	sent := reply.Body[:len(reply.Body)/2]
 	if len(reply.Body) == 0 {
 		// Something must be promised for something to be missing.
@@ -15,7 +15,7 @@ func truncate(line *Line, reply *Reply, _ scenarios.Failure) {
 			reply.Status = http.StatusOK
 		}
 	}
-	line.start(reply)
-	line.push(sent)
-	line.Drop()
+	conn.start(reply)
+	conn.push(sent)
+	conn.Drop()
 }

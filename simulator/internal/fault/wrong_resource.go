@@ -3,7 +3,7 @@ package fault
 import (
 	"strconv"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 func wrongResource(results []xacml.Result) []xacml.Result {

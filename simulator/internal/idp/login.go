@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -28,25 +28,25 @@ const (
 
 // Provider holds the logins of one MVPD in one simulator. They outlast reloads of its scenario.
 type Provider struct {
-	byToken       *bounded.Map[string, *Login]
-	byAccessToken *bounded.Map[string, accessToken]
-	codes         *bounded.Map[string, *Code]
-	grants        *bounded.Map[string, Grant]
-	pending       *bounded.Map[string, string]
+	byToken       *limits.Map[string, *Login]
+	byAccessToken *limits.Map[string, accessToken]
+	codes         *limits.Map[string, *Code]
+	grants        *limits.Map[string, Grant]
+	pending       *limits.Map[string, string]
 
 	starting sync.Mutex
-	byGUID   *bounded.Map[GUID, []*Login]
+	byGUID   *limits.Map[GUID, []*Login]
 }
 
 // New returns a provider with no logins.
-func New(account *bounded.Account) *Provider {
+func New(account *limits.Account) *Provider {
 	return &Provider{
-		byToken:       bounded.NewMap[string, *Login](account, maxLogins),
-		byAccessToken: bounded.NewMap[string, accessToken](account, maxLogins),
-		codes:         bounded.NewMap[string, *Code](account, maxCodes),
-		grants:        bounded.NewMap[string, Grant](account, maxLogins),
-		pending:       bounded.NewMap[string, string](account, maxPending),
-		byGUID:        bounded.NewMap[GUID, []*Login](account, maxLogins),
+		byToken:       limits.NewMap[string, *Login](account, maxLogins),
+		byAccessToken: limits.NewMap[string, accessToken](account, maxLogins),
+		codes:         limits.NewMap[string, *Code](account, maxCodes),
+		grants:        limits.NewMap[string, Grant](account, maxLogins),
+		pending:       limits.NewMap[string, string](account, maxPending),
+		byGUID:        limits.NewMap[GUID, []*Login](account, maxLogins),
 	}
 }
 

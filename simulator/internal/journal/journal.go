@@ -8,13 +8,13 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 // Journal is safe for concurrent use. The entries that it is given and returns are never changed.
 type Journal struct {
 	limit int
-	share *bounded.Share
+	share *limits.Share
 
 	mu      sync.Mutex
 	records []record // oldest first, with consecutive ids up to last
@@ -29,7 +29,7 @@ type record struct {
 }
 
 // New returns an empty journal for at most limit entries.
-func New(account *bounded.Account, limit int) *Journal {
+func New(account *limits.Account, limit int) *Journal {
 	j := &Journal{limit: limit}
 	j.share = account.Share(j.shed)
 	return j

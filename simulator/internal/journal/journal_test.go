@@ -5,13 +5,13 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 func TestAFloodCostsAQuietJournalNothing(t *testing.T) {
 	const budgeted, size, flood = 1 << 20, 10_000, 500
-	budget := bounded.NewBudget(budgeted)
+	budget := limits.NewBudget(budgeted)
 	quiet, flooded := journal.New(budget.Account(), 10_000), journal.New(budget.Account(), 10_000)
 	request := strings.Repeat("x", size)
 	quiet.Record(&client.Entry{Request: request})
@@ -28,7 +28,7 @@ func TestAFloodCostsAQuietJournalNothing(t *testing.T) {
 }
 
 func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
-	j := journal.New(bounded.NewBudget(1<<20).Account(), 10)
+	j := journal.New(limits.NewBudget(1<<20).Account(), 10)
 	j.Record(&client.Entry{Pending: true})
 	j.Clear()
 	j.Record(&client.Entry{Path: "/second"})
@@ -39,7 +39,7 @@ func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
 }
 
 func TestAFollowerGetsAnEntryThatMatchesOnlyWhenComplete(t *testing.T) {
-	j := journal.New(bounded.NewBudget(1<<20).Account(), 10)
+	j := journal.New(limits.NewBudget(1<<20).Account(), 10)
 	follower := j.Follow(client.Filter{Resource: "News"})
 	j.Record(&client.Entry{Pending: true})
 	_, added, more := follower.Next()

@@ -10,13 +10,13 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // Cache keeps the paths of the scenarios last asked about, and runs one search at a time.
 type Cache struct {
-	lists     *bounded.Map[cacheKey, []client.Path]
+	lists     *limits.Map[cacheKey, []client.Path]
 	searching chan struct{}
 }
 
@@ -32,7 +32,7 @@ type cacheKey struct {
 // NewCache returns an empty cache.
 func NewCache() *Cache {
 	const bytes, lists = 32 << 20, 256
-	return &Cache{bounded.NewMap[cacheKey, []client.Path](bounded.NewBudget(bytes).Account(), lists), make(chan struct{}, 1)}
+	return &Cache{limits.NewMap[cacheKey, []client.Path](limits.NewBudget(bytes).Account(), lists), make(chan struct{}, 1)}
 }
 
 // List returns the paths, not to be changed, of a scenario that the tally counts for.

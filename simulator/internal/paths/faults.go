@@ -8,7 +8,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -67,8 +67,8 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 	everywhere := scenarios.When{Endpoint: []scenarios.Endpoint{scenarios.EndpointAuthz}}
 	armed := s.arm(&scenarios.Fault{Name: f.Name, When: everywhere, After: after, Every: f.Every, Probability: f.Probability})
 	for range f.First {
-		blow := armed.Strike(fault.Occasion{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
-		if blow.Fired != nil || !s.spend(strikeCost) {
+		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
+		if effect.Fired != nil || !s.spend(strikeCost) {
 			return false
 		}
 	}
@@ -78,16 +78,16 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 // spoiled is the path of an authorization that the fault strikes.
 func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 	soap := s.inSOAP(w) || needs(f)&fault.SAMLMessage != 0
-	blow := s.arm(f).Strike(fault.Occasion{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.result.Facts}})
-	if blow.Fired == nil {
+	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.result.Facts}})
+	if effect.Fired == nil {
 		return client.Path{Why: "no answer to an authorization has what this kind of failure spoils"}
 	}
 	path := s.ask(w, soap)
 	path.Setup = s.loginSetup(w)
-	switch sent := blow.Results([]xacml.Result{{Decision: path.Decision}}); {
-	case blow.Hides() || len(sent) == 0:
+	switch sent := effect.Results([]xacml.Result{{Decision: path.Decision}}); {
+	case effect.Hides() || len(sent) == 0:
 		path.Decision, path.Reason, path.Obligations = "", "", nil
-	case blow.Overrules():
+	case effect.Overrules():
 		path.Decision, path.Reason, path.Obligations = sent[0].Decision, scenarios.ReasonFault, nil
 	}
 	return path

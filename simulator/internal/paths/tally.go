@@ -59,15 +59,15 @@ func (t *Tally) Count(verdicts []scenarios.Verdict) {
 	}
 }
 
-// CountBlow adds the faults that a client felt. One whose failure gave way to an earlier fault's is not among them.
-func (t *Tally) CountBlow(scenario *scenarios.Scenario, blow *fault.Blow) {
-	fired := blow.Fired // in the scenario's order
+// CountEffect adds the faults that a client felt. One whose failure gave way to an earlier fault's is not among them.
+func (t *Tally) CountEffect(scenario *scenarios.Scenario, effect *fault.Effect) {
+	fired := effect.Fired // in the scenario's order
 	for i := 0; i < len(scenario.Faults) && len(fired) > 0; i++ {
 		f := &scenario.Faults[i]
 		if f.Name != fired[0] {
 			continue
 		}
-		if fired = fired[1:]; f.Fail != nil && f.Name != blow.Decisive {
+		if fired = fired[1:]; f.Fail != nil && f.Name != effect.Decisive {
 			continue
 		}
 		key := keyOf(f.Name)

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 

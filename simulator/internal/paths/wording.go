@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 )
 
 func cutShort() client.Path {
@@ -67,7 +67,7 @@ func (s *search) shadowing(g *goal) string {
 	var names []string
 	for i := range s.scenario.Rules {
 		if g.shadows.has(i) {
-			names = append(names, strconv.Quote(shown.Clip(s.scenario.Rules[i].Name, 80)))
+			names = append(names, strconv.Quote(text.Clip(s.scenario.Rules[i].Name, 80)))
 		}
 		if len(names) > named {
 			names[named] = "others"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )

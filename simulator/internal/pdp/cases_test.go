@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 

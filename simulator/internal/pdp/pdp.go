@@ -13,7 +13,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 const contentType = "text/xml; charset=utf-8"
@@ -78,7 +78,7 @@ func (p PDP) answer(q *inquiry) {
 	}
 	q.Entry.Subscriber, q.Entry.IP, q.Entry.Departures = q.subject.id(), q.request.IP, q.request.Departures
 	q.Entry.Resource = results[0].Resource
-	if q.strike(results) {
+	if q.inject(results) {
 		q.write(results)
 	}
 }
@@ -123,7 +123,7 @@ func resourceOf(r xacml.Resource) policy.Resource {
 	return policy.Resource{ID: r.ID, Channel: r.Channel, Ratings: r.Ratings, Problem: r.Problem}
 }
 
-func (q *inquiry) strike(results []policy.Result) bool {
+func (q *inquiry) inject(results []policy.Result) bool {
 	if len(q.scenario.Faults) == 0 {
 		return true
 	}
@@ -138,11 +138,11 @@ func (q *inquiry) strike(results []policy.Result) bool {
 	for i := range results {
 		facts[i] = results[i].Facts
 	}
-	return q.StrikeAhead(answer, facts...)
+	return q.Inject(answer, facts...)
 }
 
 func (q *inquiry) write(decided []policy.Result) {
-	results := q.Blow.Results(q.wireResults(decided))
+	results := q.Effect.Results(q.wireResults(decided))
 	q.Entry.Results = q.verdicts(decided, results)
 	reasons := make([]string, len(results))
 	for i := range reasons {
@@ -155,7 +155,7 @@ func (q *inquiry) write(decided []policy.Result) {
 	if q.request.Form == xacml.Bare || q.unreadable != nil {
 		response = append(response, xmlDeclaration...)
 	}
-	response = q.Blow.Document(xacml.AppendResponse(response, results))
+	response = q.Effect.Document(xacml.AppendResponse(response, results))
 	switch {
 	case q.unreadable != nil && q.request.Form == xacml.SOAP:
 		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xmlDeclaration), decided[0].Message))
@@ -191,13 +191,13 @@ func (q *inquiry) verdicts(decided []policy.Result, sent []xacml.Result) []scena
 	verdicts := make([]scenarios.Verdict, len(sent))
 	for i := range sent {
 		verdicts[i] = decided[i].Verdict
-		if v := &verdicts[i]; q.Blow.Overrules() {
+		if v := &verdicts[i]; q.Effect.Overrules() {
 			*v = scenarios.Verdict{
 				Resource: v.Resource, Decision: sent[i].Decision, Reason: scenarios.ReasonFault, Status: sent[i].Status,
 				Message: sent[i].Message, Obligations: []scenarios.ObligationID{},
 				Explanation: []scenarios.Check{{
 					Name: "fault", Outcome: scenarios.Decided,
-					Detail: "the fault " + strconv.Quote(q.Blow.Decisive) + " replaced " + string(v.Decision) + " (" + string(v.Reason) + ")",
+					Detail: "the fault " + strconv.Quote(q.Effect.Decisive) + " replaced " + string(v.Decision) + " (" + string(v.Reason) + ")",
 				}},
 			}
 		}

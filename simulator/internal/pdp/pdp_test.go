@@ -14,8 +14,8 @@ import (
 	"unicode/utf16"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/spectest"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )

@@ -14,8 +14,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // ncName is the part of XML's NCName that every validator accepts, and that InResponseTo may therefore hold.
@@ -101,7 +101,7 @@ func (q *inquiry) query() (*etree.Element, error) {
 
 func (q *inquiry) refuseQuery(why error) {
 	q.Entry.Note = "Refused: " + why.Error()
-	if q.StrikeAhead(fault.SAMLMessage) {
+	if q.Inject(fault.SAMLMessage) {
 		status := samlmsg.Status{Code: samlmsg.Requester, SubCode: "urn:oasis:names:tc:SAML:2.0:status:RequestDenied", Message: why.Error()}
 		q.writeSAML(q.sealer().Response(q.header(), status, nil))
 	}

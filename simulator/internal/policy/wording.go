@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/shown"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -18,7 +18,7 @@ const (
 	longestList  = 12
 )
 
-func quote(text string) string { return strconv.Quote(shown.Clip(text, longestQuote)) }
+func quote(s string) string { return strconv.Quote(text.Clip(s, longestQuote)) }
 
 func list[T ~string](values []T) string {
 	switch len(values) {

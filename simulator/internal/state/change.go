@@ -20,7 +20,7 @@ type Change struct {
 }
 
 // Change edits an MVPD's scenario, and keeps its logins and counters. It returns the new snapshot.
-func (in *Instance) Change(id scenarios.MVPDID, change Change) (*MVPD, error) {
+func (in *Instance) Change(id scenarios.MVPDID, change Change) (*HostedMVPD, error) {
 	done, err := in.process.throttle(change.Text)
 	if err != nil {
 		return nil, err
@@ -28,8 +28,8 @@ func (in *Instance) Change(id scenarios.MVPDID, change Change) (*MVPD, error) {
 	defer done()
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	world := in.World()
-	old, err := world.MVPD(id)
+	snapshot := in.Snapshot()
+	old, err := snapshot.MVPD(id)
 	if err != nil {
 		return nil, err
 	}
@@ -46,9 +46,9 @@ func (in *Instance) Change(id scenarios.MVPDID, change Change) (*MVPD, error) {
 	if old.changeSizes[key] == 0 && len(old.Changes) < maxNamedChanges {
 		next.Changes = append(slices.Clip(old.Changes), change.What)
 	}
-	mvpds := slices.Clone(world.MVPDs)
-	mvpds[world.index(id)] = &next
-	if err := in.swap(world.with(mvpds)); err != nil {
+	mvpds := slices.Clone(snapshot.MVPDs)
+	mvpds[snapshot.index(id)] = &next
+	if err := in.swap(snapshot.with(mvpds)); err != nil {
 		return nil, err
 	}
 	next.changeSizes[key] = memory

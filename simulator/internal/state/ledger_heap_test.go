@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
@@ -24,7 +24,7 @@ func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int(stats.HeapAlloc)
 	}
-	p := &Process{work: bounded.NewWork(), parsingSmall: make(bounded.Lane, 1)}
+	p := &Process{work: limits.NewWork(), parsingSmall: make(limits.Lane, 1)}
 	const head = "version: 1\nmvpd: {id: M}\n"
 	// The first upload also builds tables of the format's types, which belong to the process.
 	if _, err := p.Upload([]byte(head)); err != nil {

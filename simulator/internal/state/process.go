@@ -10,11 +10,10 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/bounded"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/gate"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
@@ -45,15 +44,15 @@ type Process struct {
 
 	config   Config
 	named    []scenarios.MVPDID
-	journals *bounded.Budget
-	stored   *bounded.Budget
+	journals *limits.Budget
+	stored   *limits.Budget
 	bodies   exchange.Bodies
-	work     *bounded.Work
-	gate     *gate.Gate
+	work     *limits.Work
+	gate     *limits.Gate
 	ledger   ledger
 	epochs   atomic.Uint64
 	// parsingSmall is entered while a small body is read as YAML, which takes many times its size in memory.
-	parsingSmall bounded.Lane
+	parsingSmall limits.Lane
 
 	mu        sync.RWMutex
 	sandboxes map[string]*Instance // nil once closed
@@ -62,11 +61,11 @@ type Process struct {
 // NewProcess starts with scenarios of distinct ids.
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 	p := &Process{
-		config: config, journals: bounded.NewBudget(journalBytes), stored: bounded.NewBudget(storedBytes),
-		parsingSmall: make(bounded.Lane, 4), work: bounded.NewWork(),
+		config: config, journals: limits.NewBudget(journalBytes), stored: limits.NewBudget(storedBytes),
+		parsingSmall: make(limits.Lane, 4), work: limits.NewWork(),
 		sandboxes: map[string]*Instance{}, Paths: paths.NewCache(),
 	}
-	p.gate = gate.New(p.work.Gauge, config.Logger)
+	p.gate = limits.NewGate(p.work.Gauge, config.Logger)
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
@@ -122,11 +121,11 @@ func (p *Process) throttle(text []byte) (done func(), err error) {
 		// forAliases is what all that aliases may add takes at worst.
 		forAliases = 32 << 20
 	)
-	need := int64(bounded.TreePerByte * len(text))
+	need := int64(limits.TreePerByte * len(text))
 	if anchor := bytes.IndexByte(text, '&'); anchor >= 0 && bytes.IndexByte(text[anchor:], '*') >= 0 {
 		need += forAliases
 	}
-	if need <= bounded.TreePerByte*small {
+	if need <= limits.TreePerByte*small {
 		p.parsingSmall.Enter()
 		return p.parsingSmall.Leave, nil
 	}

@@ -14,10 +14,10 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	root := p.Root
 	root.mu.Lock()
 	defer root.mu.Unlock()
-	world, before, now := root.World(), root.origin, fromFiles(all)
-	var mvpds, reloaded []*MVPD
+	snapshot, before, now := root.Snapshot(), root.origin, fromFiles(all)
+	var mvpds, reloaded []*HostedMVPD
 	for _, loaded := range now {
-		m, _ := world.MVPD(loaded.MVPD.ID)
+		m, _ := snapshot.MVPD(loaded.MVPD.ID)
 		if !slices.Contains(before, loaded) {
 			m = p.Root.newMVPD(loaded, m)
 			reloaded = append(reloaded, m)
@@ -26,7 +26,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 			mvpds = append(mvpds, m)
 		}
 	}
-	for _, m := range world.MVPDs {
+	for _, m := range snapshot.MVPDs {
 		id := m.Scenario.MVPD.ID
 		same := func(l Loaded) bool { return l.is(id) }
 		switch {
@@ -39,16 +39,16 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 		}
 	}
 	root.origin = now
-	_ = root.swap(world.with(mvpds)) // files cost nothing, so no limit can refuse
+	_ = root.swap(snapshot.with(mvpds)) // files cost nothing, so no limit can refuse
 	for _, m := range reloaded {
 		p.config.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source, "subscribers", m.Scenario.Subscribers.Len())
-		if old, err := world.MVPD(m.Scenario.MVPD.ID); err == nil {
+		if old, err := snapshot.MVPD(m.Scenario.MVPD.ID); err == nil {
 			p.logDropped(old)
 		}
 	}
 }
 
-func (p *Process) logDropped(m *MVPD) {
+func (p *Process) logDropped(m *HostedMVPD) {
 	dropped := slices.Clone(m.Changes)
 	if more := len(m.changeSizes) - len(dropped); more > 0 {
 		dropped = append(dropped, "and "+strconv.Itoa(more)+" more")

@@ -48,7 +48,7 @@ func (in *Instance) Expires() time.Time {
 // they were loaded: without the changes that others have made to them.
 func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, created bool, err error) {
 	if len(origin) == 0 {
-		for _, m := range p.Root.World().MVPDs {
+		for _, m := range p.Root.Snapshot().MVPDs {
 			origin = append(origin, m.loaded)
 		}
 	}
@@ -89,12 +89,12 @@ func (p *Process) replace(old, next *Instance) error {
 	old.lease.timer.Stop()
 	old.stop()
 	old.account.Close()
-	old.World().closeAllBut(&World{})
+	old.Snapshot().closeAllBut(&Snapshot{})
 	return nil
 }
 
 func (in *Instance) costs() []*cost {
-	all := in.World().costs()
+	all := in.Snapshot().costs()
 	for _, loaded := range in.origin {
 		all = append(all, loaded.cost)
 	}

@@ -115,7 +115,7 @@ func (r *tokenRequest) redeemCode() *refusal {
 	case code.RedirectURI != "" && code.RedirectURI != r.form.Get("redirect_uri"):
 		return refuse(invalidGrant, "redirect_uri is %.200q, and the authorization request had %.200q", r.form.Get("redirect_uri"), code.RedirectURI)
 	}
-	if refused := cmp.Or(r.checkGrant(code.Grant), checkVerifier(code.Challenge, r.form.Get("code_verifier"))); refused != nil || !r.Strike(0) {
+	if refused := cmp.Or(r.checkGrant(code.Grant), checkVerifier(code.Challenge, r.form.Get("code_verifier"))); refused != nil || !r.Inject(0) {
 		return refused
 	}
 	if !code.Spend() {
@@ -137,10 +137,10 @@ func (r *tokenRequest) refresh() *refusal {
 		return unknown
 	}
 	r.Entry.Subscriber = grant.Login.Subscriber
-	if refused := cmp.Or(r.checkGrant(grant), checkScope(grant.Scope, r.form.Get("scope"))); refused != nil || !r.Strike(fault.Refresh) {
+	if refused := cmp.Or(r.checkGrant(grant), checkScope(grant.Scope, r.form.Get("scope"))); refused != nil || !r.Inject(fault.Refresh) {
 		return refused
 	}
-	if r.Blow.Failure.Kind == scenarios.FailRotateRefreshToken {
+	if r.Effect.Failure.Kind == scenarios.FailRotateRefreshToken {
 		if token, ok = r.logins.RotateRefreshToken(token); !ok {
 			return unknown
 		}

@@ -13,8 +13,8 @@ import (
 
 	"github.com/beevik/etree"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/xacml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // maxMessage is some twenty times a signed request with its certificate.

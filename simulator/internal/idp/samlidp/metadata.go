@@ -12,7 +12,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
 // Metadata describes the MVPD or, with the parameter mvpd, one that it fronts.

@@ -12,7 +12,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -41,7 +41,7 @@ func LogOut(v *signin.Visit) {
 	if target == "" {
 		traits = 0
 	}
-	if !v.Strike(traits) {
+	if !v.Inject(traits) {
 		return
 	}
 	r.end()

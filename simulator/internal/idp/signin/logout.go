@@ -19,7 +19,7 @@ func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) er
 			v.Entry.Subscriber, v.Entry.Note = login.Subscriber, "Logged out."
 		}
 	}
-	if !v.Strike(0) {
+	if !v.Inject(0) {
 		return
 	}
 	if v.EndSession(); named != nil {

@@ -99,9 +99,9 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 	case who == nil:
 		v.showForm(demand, problem)
 		return Outcome{}, false
-	case !v.Strike(demand.Success | fault.Login):
+	case !v.Inject(demand.Success | fault.Login):
 		return Outcome{}, false
-	case v.Blow.Failure.Kind == scenarios.FailLogin:
+	case v.Effect.Failure.Kind == scenarios.FailLogin:
 		return v.fail(demand, Faulted)
 	}
 	if who.login == nil {
@@ -114,7 +114,7 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 
 func (v *Visit) fail(demand Demand, why Failure) (Outcome, bool) {
 	v.Entry.Note = string(why)
-	return Outcome{Failure: why}, v.Strike(demand.Failure)
+	return Outcome{Failure: why}, v.Inject(demand.Failure)
 }
 
 // Issuer returns the entity id of the proxied MVPD, or nothing.

@@ -1,0 +1,138 @@
+package limits
+
+import (
+	"log/slog"
+	"net"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	maxConnections = 16_000
+	// So few connections are not what fills the memory, and refusing them would free none.
+	fewConnections = 64
+
+	// In percent of the memory limit: from where stalled connections are cut, requests to the MVPDs and
+	// the broker are refused, and all are. The gap keeps the control API open while requests hang.
+	cutFrom, busyFrom, shutFrom = 70, 75, 85
+
+	tooMany = "The limit is 16,000 connections at once. Close some, and try again."
+	// ShortOfMemory is the refusal when the gate is busy.
+	ShortOfMemory = "Its scenarios, a reload or the requests under way have brought the simulator near its memory limit. " +
+		"Try again, use fewer connections, or give it more memory."
+)
+
+// Gate counts the connections of its listeners together.
+type Gate struct {
+	gauge  *Gauge
+	most   int64
+	open   atomic.Int64
+	logger *slog.Logger
+	// warned is the minute, in Unix time, of the last warning.
+	warned atomic.Int64
+
+	mu    sync.Mutex
+	conns map[*conn]struct{}
+}
+
+// NewGate returns a gate with no connections.
+func NewGate(gauge *Gauge, logger *slog.Logger) *Gate {
+	return &Gate{gauge: gauge, logger: logger, most: maxConnections, conns: map[*conn]struct{}{}}
+}
+
+// Busy reports whether a request that can be refused should be.
+func (g *Gate) Busy() bool { return g.past(busyFrom) }
+
+// past is followed by a refusal, of which it warns once a minute.
+func (g *Gate) past(percent int) bool {
+	if g.open.Load() <= fewConnections || g.gauge.Percent() < percent {
+		return false
+	}
+	if minute := time.Now().Unix() / 60; g.warned.Swap(minute) != minute {
+		g.logger.Warn("refusing requests near the memory limit: give the simulator more memory, or use fewer connections",
+			"connections", g.open.Load(), "percent", g.gauge.Percent())
+	}
+	return true
+}
+
+// Listener returns one whose connections pass the gate. Their server must report to [Track].
+func (g *Gate) Listener(inner net.Listener) net.Listener {
+	closed := make(chan struct{})
+	if g.gauge.Limited() {
+		go g.watch(closed)
+	}
+	return &listener{inner, g, sync.OnceFunc(func() { close(closed) })}
+}
+
+func (g *Gate) watch(closed <-chan struct{}) {
+	ticker := time.NewTicker(100 * time.Millisecond)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-closed:
+			return
+		case <-ticker.C:
+		}
+		if g.open.Load() > 0 && g.gauge.Percent() >= cutFrom && (g.cutStalled() || g.open.Load() > fewConnections) {
+			g.gauge.Refresh()
+		}
+	}
+}
+
+// cutStalled closes the connections whose clients have stopped reading. What such an answer keeps
+// alive, such as entries that the journal has since dropped, no budget counts.
+func (g *Gate) cutStalled() (cut bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for c := range g.conns {
+		if c.stalled() {
+			cut = true
+			_ = c.Conn.Close() // the server then fails to write, and closes it in full
+		}
+	}
+	return cut
+}
+
+type listener struct {
+	net.Listener
+	gate *Gate
+	stop func()
+}
+
+func (l *listener) Accept() (net.Conn, error) {
+	for g := l.gate; ; {
+		inner, err := l.Listener.Accept()
+		switch {
+		case err != nil:
+			return nil, err
+		case g.open.Load() >= g.most:
+			turnAway(inner, tooMany)
+		case g.past(shutFrom):
+			turnAway(inner, ShortOfMemory)
+		default:
+			return g.admit(inner), nil
+		}
+	}
+}
+
+func (l *listener) Close() error {
+	l.stop()
+	return l.Listener.Close()
+}
+
+func (g *Gate) admit(inner net.Conn) *conn {
+	c := &conn{Conn: inner, gate: g}
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.conns[c] = struct{}{}
+	g.open.Store(int64(len(g.conns)))
+	return c
+}
+
+func (g *Gate) forget(c *conn) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	delete(g.conns, c)
+	g.open.Store(int64(len(g.conns)))
+}

@@ -1,0 +1,89 @@
+package samlmsg_test
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+)
+
+func expecting(signed samlmsg.Placement) *samlmsg.Expectation {
+	h := header()
+	return &samlmsg.Expectation{
+		RequestID: h.InResponseTo, Audiences: []string{h.Audience}, Issuers: []string{h.Issuer}, Signed: signed, Certificates: trust(ours()),
+	}
+}
+
+func TestOpenInsistsOnThePlacement(t *testing.T) {
+	t.Parallel()
+	meets := map[samlmsg.Placement][]samlmsg.Placement{
+		samlmsg.SignNone:      {samlmsg.SignNone},
+		samlmsg.SignResponse:  {samlmsg.SignNone, samlmsg.SignResponse},
+		samlmsg.SignAssertion: {samlmsg.SignNone, samlmsg.SignAssertion},
+		samlmsg.SignBoth:      {samlmsg.SignNone, samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignBoth},
+	}
+	for sent, met := range meets {
+		doc := login(samlmsg.Sealer{Keys: store(), Placement: sent})
+		for wanted := range meets {
+			got, err := expecting(wanted).Open(doc)
+			switch {
+			case !slices.Contains(met, wanted):
+				if !errors.Is(err, samlmsg.ErrUnsigned) {
+					t.Errorf("%s for %s: %v", sent, wanted, err)
+				}
+			case err != nil || got.Assertion.NameID != "alice" || got.Assertion.Validity() != 5*time.Minute:
+				t.Errorf("%s for %s: %+v, %v", sent, wanted, got, err)
+			}
+		}
+	}
+}
+
+func TestOpenNamesEachFlaw(t *testing.T) {
+	t.Parallel()
+	for flaw, cause := range map[samlmsg.Flaw]string{
+		samlmsg.BadSignature: "sign", samlmsg.WrongKey: "another key", samlmsg.Expired: "expired", samlmsg.NotYetValid: "not valid before",
+		samlmsg.WrongAudience: "audience", samlmsg.WrongIssuer: "issuer", samlmsg.WrongInResponseTo: "in response to",
+	} {
+		for _, placement := range []samlmsg.Placement{samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignNone} {
+			_, err := expecting(placement).Open(login(samlmsg.Sealer{Keys: store(), Placement: placement, Flaw: flaw}))
+			wantError(t, err, cause)
+		}
+	}
+}
+
+func TestOpenGoesByTheReceiversTime(t *testing.T) {
+	t.Parallel()
+	doc, want := login(samlmsg.Sealer{Keys: store()}), expecting(samlmsg.SignResponse)
+	want.Now = time.Now().Add(time.Hour)
+	_, err := want.Open(doc)
+	wantError(t, err, "expired")
+	want.Skew = 2 * time.Hour
+	if _, err := want.Open(doc); err != nil {
+		t.Errorf("within the skew: %v", err)
+	}
+}
+
+func TestOpenDropsAnUnsignedAssertion(t *testing.T) {
+	t.Parallel()
+	doc := login(samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion})
+	doc = bytes.Replace(doc, []byte("</samlp:Response>"), []byte(`<saml:Assertion ID="_added"/></samlp:Response>`), 1)
+	got := must(expecting(samlmsg.SignAssertion).Open(doc))
+	if !bytes.Contains(doc, []byte("_added")) || bytes.Contains(got.Checked, []byte("_added")) {
+		t.Errorf("%s", got.Checked)
+	}
+}
+
+func TestOpenTellsARefusalFromNoResponse(t *testing.T) {
+	t.Parallel()
+	sealer, want := samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion}, expecting(samlmsg.SignAssertion)
+	_, err := want.Open(must(sealer.Response(header(), samlmsg.Status{Code: samlmsg.Responder, Message: "no"}, nil)))
+	if !errors.Is(err, samlmsg.StatusError{Code: samlmsg.Responder, Message: "no"}) {
+		t.Errorf("a refusal: %v", err)
+	}
+	if _, err := want.Open([]byte(permit)); !errors.Is(err, samlmsg.ErrNoResponse) {
+		t.Errorf("bare XACML: %v", err)
+	}
+}

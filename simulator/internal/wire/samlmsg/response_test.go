@@ -1,0 +1,170 @@
+package samlmsg_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/beevik/etree"
+	"github.com/crewjam/saml"
+	dsig "github.com/russellhaering/goxmldsig"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+)
+
+var namespaceOf = map[string]string{"Response": samlmsg.ProtocolNamespace, "Assertion": samlmsg.AssertionNamespace}
+
+func TestEveryAlgorithmAndPlacementVerifies(t *testing.T) {
+	request := find(query(), contextNamespace, "Request")
+	for _, algorithm := range []samlmsg.Algorithm{samlmsg.RSASHA1, samlmsg.RSASHA256, samlmsg.RSASHA512} {
+		for placement, signed := range map[samlmsg.Placement][]string{
+			samlmsg.SignResponse: {"Response"}, samlmsg.SignAssertion: {"Assertion"}, samlmsg.SignBoth: {"Response", "Assertion"}, samlmsg.SignNone: nil,
+		} {
+			s := samlmsg.Sealer{Keys: store(), Algorithm: algorithm, Placement: placement}
+			// The envelope binds the very prefixes that the signature lists as inclusive.
+			decision := fmt.Appendf(nil, `<Envelope xmlns="http://schemas.xmlsoap.org/soap/envelope/" xmlns:xs="urn:a" xmlns:xacml-saml="urn:b"><Body>%s</Body></Envelope>`,
+				must(s.Decision(header(), []byte(permit), request, false)))
+			for name, doc := range map[string][]byte{"login": login(s), "decision": decision} {
+				t.Run(fmt.Sprint(algorithm, "/", placement, "/", name), func(t *testing.T) {
+					t.Parallel()
+					if n := bytes.Count(doc, []byte("#"+algorithm+`"`)); n != len(signed) {
+						t.Errorf("%d signatures of this algorithm, want %d", n, len(signed))
+					}
+					for holder, namespace := range namespaceOf {
+						_, err := samlmsg.Verify(find(doc, namespace, holder), trust(ours()))
+						if !slices.Contains(signed, holder) {
+							if !errors.Is(err, samlmsg.ErrUnsigned) {
+								t.Errorf("%s gave %v, want it unsigned", holder, err)
+							}
+						} else if output, ok := xmlsecVerify(t, doc, holder); !ok || err != nil {
+							t.Errorf("%s: Verify: %v\nxmlsec1: %s\n%s", holder, err, output, doc)
+						}
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestGoxmldsigVerifiesOurs(t *testing.T) {
+	s := samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignBoth}
+	validator := dsig.NewDefaultValidationContext(&dsig.MemoryX509CertificateStore{Roots: trust(ours())})
+	for _, doc := range [][]byte{login(s), must(s.Decision(header(), []byte(permit), nil, false))} {
+		for holder, namespace := range namespaceOf {
+			if _, err := validator.Validate(find(doc, namespace, holder)); err != nil {
+				t.Errorf("%s: %v\n%s", holder, err, doc)
+			}
+		}
+	}
+}
+
+func TestSpoiledSignaturesAreRejected(t *testing.T) {
+	for flaw, reason := range map[samlmsg.Flaw]string{
+		samlmsg.BadSignature: "SignatureValue is wrong", samlmsg.WrongKey: "signed with another key", samlmsg.Unsigned: "no signature",
+	} {
+		for placement, holders := range map[samlmsg.Placement][]string{samlmsg.SignBoth: {"Response", "Assertion"}, samlmsg.SignNone: {"Response"}} {
+			doc := login(samlmsg.Sealer{Keys: store(), Placement: placement, Flaw: flaw})
+			for _, holder := range holders {
+				_, err := samlmsg.Verify(find(doc, namespaceOf[holder], holder), trust(ours()))
+				wantError(t, err, reason)
+				if output, ok := xmlsecVerify(t, doc, holder); ok || flaw != samlmsg.Unsigned && !bytes.Contains(output, []byte("FAIL")) {
+					t.Errorf("%s, %s: xmlsec1 did not find the signature wrong: %s", flaw, holder, output)
+				}
+			}
+		}
+	}
+}
+
+func TestXmlsecDecryptsASignedAssertion(t *testing.T) {
+	doc := login(samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignBoth, EncryptFor: theirs().Certificate})
+	if output, ok := xmlsecVerify(t, doc, "Response"); !ok || bytes.Contains(doc, []byte("alice")) {
+		t.Fatalf("want a signed response with nothing in the clear: %s\n%s", output, doc)
+	}
+	plain, ok := run(t, doc, "xmlsec1", "--decrypt", "--privkey-pem", keyFile(t, theirs()), "-")
+	if !ok {
+		t.Fatalf("%s", plain)
+	}
+	if output, ok := xmlsecVerify(t, plain, "Assertion"); !ok {
+		t.Errorf("%s", output)
+	}
+	attribute := find(plain, samlmsg.AssertionNamespace, "Attribute")
+	if name, value := attribute.SelectAttrValue("FriendlyName", ""), attribute.SelectElement("AttributeValue").Text(); name != awkward || value != awkward {
+		t.Errorf("got %q and %q, want %q", name, value, awkward)
+	}
+}
+
+func TestOneloginJudgesLogins(t *testing.T) {
+	const python = "/usr/bin/python3"
+	if _, ok := run(t, nil, python, "-c", "import onelogin.saml2.response"); !ok {
+		t.Skip("python3-onelogin-saml2 is not installed")
+	}
+	encrypted := theirs().Certificate
+	for s, refusal := range map[samlmsg.Sealer]string{
+		{}:                                 "",
+		{Placement: samlmsg.SignAssertion}: "",
+		{Placement: samlmsg.SignBoth}:      "",
+		{EncryptFor: encrypted}:            "",
+		{Placement: samlmsg.SignAssertion, EncryptFor: encrypted}: "",
+		{Placement: samlmsg.SignBoth, EncryptFor: encrypted}:      "",
+		{Flaw: samlmsg.BadSignature}:                              "Signature validation failed",
+		{Flaw: samlmsg.WrongKey}:                                  "Signature validation failed",
+		{Flaw: samlmsg.Unsigned}:                                  "No Signature found",
+		{Flaw: samlmsg.Expired}:                                   "expired",
+		{Flaw: samlmsg.NotYetValid}:                               "not yet valid",
+		{Flaw: samlmsg.WrongAudience}:                             "not a valid audience",
+		{Flaw: samlmsg.WrongIssuer}:                               "Invalid issuer",
+		{Flaw: samlmsg.WrongInResponseTo}:                         "InResponseTo",
+	} {
+		t.Run(fmt.Sprintf("%s%s,encrypted=%t", s.Placement, s.Flaw, s.EncryptFor != nil), func(t *testing.T) {
+			t.Parallel()
+			s.Keys = store()
+			output, _ := run(t, login(s), python, "testdata/service_provider.py",
+				file(t, ours().CertificatePEM()), keyFile(t, theirs()), file(t, theirs().CertificatePEM()))
+			var verdict struct{ Name, Refusal string }
+			if err := json.Unmarshal(output, &verdict); err != nil {
+				t.Fatalf("%v: %s", err, output)
+			}
+			if !strings.Contains(verdict.Refusal, refusal) || refusal == "" && verdict.Name != awkward {
+				t.Errorf("got %q, want refusal %q", verdict, refusal)
+			}
+		})
+	}
+}
+
+func TestFailureIsSignedWhateverThePlacement(t *testing.T) {
+	s := samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion, EncryptFor: theirs().Certificate}
+	doc := must(s.Response(header(), samlmsg.Status{Code: samlmsg.Responder, SubCode: saml.StatusNoPassive, Message: awkward}, nil))
+	validate(t, doc)
+	signed := must(samlmsg.Verify(must(samlmsg.Parse(doc)), trust(ours())))
+	if tags(signed) != "Issuer Status" || signed.FindElement("Status/StatusMessage").Text() != awkward ||
+		signed.FindElement("Status/StatusCode[@Value='"+string(samlmsg.Responder)+"']/StatusCode[@Value='"+saml.StatusNoPassive+"']") == nil {
+		t.Errorf("got %s", doc)
+	}
+}
+
+func TestSignAnotherMessage(t *testing.T) {
+	logout := saml.LogoutResponse{
+		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: header().Now.UTC(), Issuer: &saml.Issuer{Value: awkward},
+		Status: saml.Status{StatusCode: saml.StatusCode{Value: saml.StatusSuccess}},
+	}
+	el := logout.Element()
+	if err := (samlmsg.Sealer{Keys: store()}).Sign(el); err != nil {
+		t.Fatal(err)
+	}
+	if output, ok := xmlsecVerify(t, samlmsg.Marshal(el), "LogoutResponse"); !ok {
+		t.Errorf("%s", output)
+	}
+	validate(t, samlmsg.Marshal(el))
+}
+
+func TestMisuseIsAnError(t *testing.T) {
+	_, err := samlmsg.Sealer{Keys: store(), Algorithm: "rsa-md5"}.Response(header(), samlmsg.Status{}, nil)
+	wantError(t, err, `algorithm "rsa-md5"`)
+	_, err = samlmsg.Sealer{Keys: store(), Placement: "body"}.Response(header(), samlmsg.Status{}, nil)
+	wantError(t, err, `placement "body"`)
+	wantError(t, samlmsg.Sealer{Keys: store()}.Sign(etree.NewElement("a")), "no ID")
+}

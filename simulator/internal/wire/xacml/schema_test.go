@@ -1,0 +1,49 @@
+package xacml
+
+import (
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
+)
+
+func TestWhatWeWriteIsValid(t *testing.T) {
+	obligations := []scenarios.Obligation{{ID: "urn:example:a", Assignments: []scenarios.Assignment{{ID: "untyped"}}}}
+	docs := []string{
+		string(AppendResponse(nil, someResults)),
+		string(AppendResponse(nil, []Result{{Decision: scenarios.Permit, Obligations: obligations}, {Decision: scenarios.NotApplicable, Obligations: obligations}})),
+		string(AppendRequest(nil, Question{})),
+		string(AppendRequest(nil, Question{Resources: []Asked{{}}})),
+		string(AppendQuery(nil, Query{}, someTime, Question{})),
+	}
+	for text := range awkwardTexts {
+		query := Query{ID: "_1", Issuer: text, Destination: "https://mvpd.example.com/?a&b", ReturnContext: true}
+		docs = append(docs, string(AppendResponse(nil, resultsWith(text))), string(AppendRequest(nil, questionWith(text))),
+			string(AppendQuery(nil, query, someTime, questionWith(text))))
+	}
+	spectest.MustBeValid(t, docs...)
+}
+
+func TestDeparturesAreWhatXmllintRefuses(t *testing.T) {
+	docs := append(spectest.Read(t, "oasis-requests/*.xml"), spectest.Read(t, "cases/requests/*.xml")...)
+	for _, doc := range validRequests() {
+		docs = append(docs, doc, queryXML(doc[afterDeclaration(doc):]))
+	}
+	for _, c := range departureCases() {
+		docs = append(docs, c.doc)
+	}
+	for i, valid := range spectest.Valid(t, docs...) {
+		request, err := ReadRequest([]byte(docs[i]), "")
+		if clean := err == nil && len(request.Departures) == 0; clean != valid {
+			t.Errorf("valid: %v, but error %v and departures %q for\n%s", valid, err, request.Departures, docs[i])
+		}
+	}
+}
+
+func TestPublishedRequestsTakeTheFastPath(t *testing.T) {
+	for _, doc := range append(spectest.Read(t, "oasis-requests/*.xml"), spectest.Read(t, "cases/requests/*.xml")...) {
+		if readable := walkStandard(doc, &requestReader{doc: doc}) == nil; checkPathsAgree(t, doc) != readable {
+			t.Errorf("not on the fast path:\n%s", doc)
+		}
+	}
+}
