@@ -22,6 +22,18 @@ type EntryID int64
 // Trace links a call of the broker with the requests that it made to the MVPD.
 type Trace string
 
+// DeviceID names a device, as its app does in AP-Device-Identifier.
+type DeviceID string
+
+// AppClientID is the client_id that an app got when it registered with the broker.
+type AppClientID string
+
+// SessionCode is the code of a login session, which a viewer types on a second screen.
+type SessionCode string
+
+// ErrorAction is what one of the broker's errors tells the app to do, such as "retry".
+type ErrorAction string
+
 // Entry is one exchange, as the simulator saw it.
 type Entry struct {
 	ID EntryID `json:"id"`
@@ -63,8 +75,13 @@ type Entry struct {
 	DurationMS float64               `json:"duration_ms"`
 
 	Trace Trace `json:"trace,omitempty"`
-	// Error is the broker's error code, for the call or its first failed decision.
-	Error scenarios.ErrorCode `json:"error,omitempty"`
+	// Device, Client and Code are those that a call of the broker named or was given.
+	Device DeviceID    `json:"device,omitempty"`
+	Client AppClientID `json:"client,omitempty"`
+	Code   SessionCode `json:"code,omitempty"`
+	// Error is the broker's error code, for the call or its first failed decision. Action is that error's.
+	Error  scenarios.ErrorCode `json:"error,omitempty"`
+	Action ErrorAction         `json:"action,omitempty"`
 	// Cached marks a broker's answer that came from its cache of permits.
 	Cached bool `json:"cached,omitempty"`
 
@@ -92,6 +109,12 @@ type Filter struct {
 	Obligation scenarios.ObligationID
 	Fault      string
 	Trace      Trace
+	Requestor  string
+	Device     DeviceID
+	Client     AppClientID
+	Code       SessionCode
+	Error      scenarios.ErrorCode
+	Action     ErrorAction
 	// After keeps the entries that follow that one, and Since those from that real time on. Set one at most.
 	After EntryID
 	Since time.Time
@@ -104,7 +127,8 @@ func (f Filter) query() string {
 	for key, value := range map[string]string{
 		"mvpd": string(f.MVPD), "endpoint": string(f.Endpoint), "subscriber": string(f.Subscriber), "resource": f.Resource,
 		"decision": string(f.Decision), "reason": string(f.Reason), "obligation": string(f.Obligation),
-		"fault": f.Fault, "trace": string(f.Trace),
+		"fault": f.Fault, "trace": string(f.Trace), "requestor": f.Requestor, "device": string(f.Device),
+		"client": string(f.Client), "code": string(f.Code), "error": string(f.Error), "action": string(f.Action),
 	} {
 		if value != "" {
 			query.Set(key, value)

@@ -24,13 +24,17 @@ func (c *Call) filter() (client.Filter, error) {
 		scenarios.ReasonLoginEnded, scenarios.ReasonRule, scenarios.ReasonAccountInactive, scenarios.ReasonUnsupportedAction,
 		scenarios.ReasonUnknownResource, scenarios.ReasonNotSubscribed, scenarios.ReasonLeftHome, scenarios.ReasonInHomeOnly,
 		scenarios.ReasonParentalControl, scenarios.ReasonEntitled, scenarios.ReasonFault)
+	errorCode, badError := choice(c, "error", scenarios.ErrorCodes()...)
+	action, badAction := choice[client.ErrorAction](c, "action", "none", "configuration", "application-registration", "authentication", "authorization", "retry")
 	filter := client.Filter{
 		MVPD: scenarios.MVPDID(get("mvpd")), Endpoint: endpoint, Subscriber: subscribers.ID(get("subscriber")),
 		Resource: get("resource"), Decision: decision, Reason: reason,
-		Fault: get("fault"), Trace: client.Trace(get("trace")), Limit: limit,
+		Fault: get("fault"), Trace: client.Trace(get("trace")), Requestor: get("requestor"), Device: client.DeviceID(get("device")),
+		Client: client.AppClientID(get("client")), Code: client.SessionCode(get("code")), Error: errorCode, Action: action, Limit: limit,
 	}
-	unknown := c.onlyParameters("mvpd", "endpoint", "subscriber", "resource", "decision", "reason", "obligation", "fault", "trace", "since", "limit")
-	if err := cmp.Or(unknown, badLimit, badEndpoint, badDecision, badReason); err != nil {
+	unknown := c.onlyParameters("mvpd", "endpoint", "subscriber", "resource", "decision", "reason", "obligation", "fault", "trace",
+		"requestor", "device", "client", "code", "error", "action", "since", "limit")
+	if err := cmp.Or(unknown, badLimit, badEndpoint, badDecision, badReason, badError, badAction); err != nil {
 		return filter, err
 	}
 	if text := get("obligation"); text != "" {

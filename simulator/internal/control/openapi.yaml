@@ -258,6 +258,12 @@ paths:
         - {name: obligation, in: query, description: Only with a result that has this obligation., schema: *text}
         - {name: fault, in: query, description: Only where this fault fired., schema: *text}
         - {name: trace, in: query, description: Only one call of the broker and its requests., schema: *text}
+        - {name: requestor, in: query, description: Only of this programmer., schema: *text}
+        - {name: device, in: query, description: Only calls of the broker from this device., schema: *text}
+        - {name: client, in: query, description: Only calls of the broker by this client_id., schema: *text}
+        - {name: code, in: query, description: Only calls of the broker about this session code., schema: *text}
+        - {name: error, in: query, description: Only with this error code of the broker., schema: *text}
+        - {name: action, in: query, description: Only with an error that has this action., schema: *text}
         - {name: since, in: query, description: 'After the entry of this id, or from this real time (RFC 3339) on.', schema: *text}
         - {name: limit, in: query, description: Only the newest so many., schema: {type: integer, minimum: 1}}
       responses:

@@ -239,7 +239,11 @@ Entry:
     delay_ms: *number
     duration_ms: *number
     trace: *text
+    device: *text
+    client: *text
+    code: *text
     error: *text
+    action: *text
     cached: *boolean
     request: *text
     response: *text

@@ -22,7 +22,8 @@ func matches(e *client.Entry, f *client.Filter) bool {
 		return is(v.Resource, f.Resource) && is(v.Decision, f.Decision) && is(v.Reason, f.Reason) &&
 			(f.Obligation == "" || slices.Contains(v.Obligations, f.Obligation))
 	}
-	return is(e.MVPD, f.MVPD) && is(e.Subscriber, f.Subscriber) && is(e.Trace, f.Trace) &&
+	return is(e.MVPD, f.MVPD) && is(e.Subscriber, f.Subscriber) && is(e.Trace, f.Trace) && is(e.Requestor, f.Requestor) &&
+		(f.Device == "" || e.Device == f.Device) && is(e.Client, f.Client) && is(e.Code, f.Code) && is(e.Error, f.Error) && is(e.Action, f.Action) &&
 		(f.Endpoint == "" || f.Endpoint.Covers(e.Endpoint)) &&
 		(f.Fault == "" || slices.ContainsFunc(e.Faults, func(name string) bool { return is(name, f.Fault) })) &&
 		!e.Time.Before(f.Since) &&
