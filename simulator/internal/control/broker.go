@@ -42,7 +42,7 @@ func ForgetPermits(c *Call) error {
 	}
 	m, err := c.mvpd()
 	if err == nil {
-		c.Instance.Snapshot().Broker.ForgetPermits(&m.MVPD)
+		c.Instance.Snapshot().Broker.ForgetPermits(&m.Target)
 	}
 	return c.noContent(err)
 }

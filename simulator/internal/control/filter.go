@@ -25,7 +25,7 @@ func (c *Call) filter() (client.Filter, error) {
 		scenarios.ReasonUnknownResource, scenarios.ReasonNotSubscribed, scenarios.ReasonLeftHome, scenarios.ReasonInHomeOnly,
 		scenarios.ReasonParentalControl, scenarios.ReasonEntitled, scenarios.ReasonFault)
 	errorCode, badError := choice(c, "error", scenarios.ErrorCodes()...)
-	action, badAction := choice[client.ErrorAction](c, "action", "none", "configuration", "application-registration", "authentication", "authorization", "retry")
+	action, badAction := choice[client.ErrorAction](c, "action", "none", "configuration", "application-registration", "authentication", "retry")
 	filter := client.Filter{
 		MVPD: scenarios.MVPDID(get("mvpd")), Endpoint: endpoint, Subscriber: subscribers.ID(get("subscriber")),
 		Resource: get("resource"), Decision: decision, Reason: reason,

@@ -28,7 +28,7 @@ func StartLogin(c *Call) error {
 		return problem(http.StatusUnprocessableEntity, "the account of %q is %s, and login.refuse_inactive is set", subscriber.ID, subscriber.Status)
 	}
 	atBroker := request.ServiceProvider != "" || request.Device != ""
-	if err := broker.CheckProfile(&m.MVPD, request.ServiceProvider, request.Device); atBroker && err != nil {
+	if err := broker.CheckProfile(&m.Target, request.ServiceProvider, request.Device); atBroker && err != nil {
 		return problem(http.StatusUnprocessableEntity, "%s", err)
 	}
 	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Instance.Clock.Now())
@@ -40,7 +40,7 @@ func StartLogin(c *Call) error {
 		for _, attribute := range idp.Attributes(m.Scenario, &subscriber, login) {
 			identity.Attributes[attribute.Name] = attribute.Values
 		}
-		c.Instance.Snapshot().Broker.AddProfile(&m.MVPD, request.ServiceProvider, request.Device, identity, login.Started)
+		c.Instance.Snapshot().Broker.AddProfile(&m.Target, request.ServiceProvider, request.Device, identity, login.Started)
 	}
 	return answer(c, http.StatusCreated, client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()})
 }
