@@ -38,6 +38,7 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 		newPathsCommand(),
 		newCoverageCommand(),
 		newRunCommand(),
+		newCheckCommand(),
 		newTokenCommand(),
 		newHealthCommand(),
 		newVersionCommand(),

@@ -8,9 +8,6 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
-	"path/filepath"
-	"slices"
-	"strings"
 	"syscall"
 	"time"
 
@@ -95,10 +92,6 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 	if o.sandbox != "" && player.URL == "" {
 		return player, usageErrorf("--sandbox names a part of a running simulator: give --url too")
 	}
-	// In "run --junit *.yaml" the first scenario would be overwritten.
-	if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(o.junit))) {
-		return player, usageErrorf("--junit: %s is named like a scenario, and would be overwritten: give the report's name, such as report.xml", printable(o.junit))
-	}
 	var err error
 	player.Pause, err = o.pause(cmd, sources)
 	return player, err
@@ -157,17 +150,7 @@ func playAll(ctx context.Context, player script.Player, all []*scenarios.Scenari
 }
 
 func (o *runOptions) writeReport(reports []script.Report) error {
-	if o.junit == "" {
-		return nil
-	}
-	file, err := os.Create(o.junit)
-	if err == nil {
-		err = errors.Join(script.WriteJUnit(file, reports...), file.Close())
-	}
-	if err != nil {
-		return fmt.Errorf("--junit: %w", err)
-	}
-	return nil
+	return writeReportFile("--junit", o.junit, func(w io.Writer) error { return script.WriteJUnit(w, reports...) })
 }
 
 // summarize repeats the failed expectations on standard error, where a long story does not bury them.

@@ -2,92 +2,25 @@ package script
 
 import (
 	"cmp"
-	"encoding/xml"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
-	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/junit"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
-type junitTally struct {
-	Tests    int          `xml:"tests,attr"`
-	Failures int          `xml:"failures,attr"`
-	Errors   int          `xml:"errors,attr"`
-	Skipped  int          `xml:"skipped,attr"`
-	Time     junitSeconds `xml:"time,attr"`
-}
-
-type junitSuites struct {
-	XMLName xml.Name `xml:"testsuites"`
-	junitTally
-	Suites []junitSuite `xml:"testsuite"`
-}
-
-type junitSuite struct {
-	Name string `xml:"name,attr"`
-	junitTally
-	Timestamp string      `xml:"timestamp,attr"`
-	Cases     []junitCase `xml:"testcase"`
-}
-
-type junitCase struct {
-	Name    string        `xml:"name,attr"`
-	Class   string        `xml:"classname,attr"`
-	File    string        `xml:"file,attr"`
-	Line    int           `xml:"line,attr,omitempty"`
-	Time    junitSeconds  `xml:"time,attr"`
-	Failure *junitProblem `xml:"failure"`
-	Error   *junitProblem `xml:"error"`
-	Skipped *junitProblem `xml:"skipped"`
-}
-
-type junitProblem struct {
-	Message string `xml:"message,attr"`
-	Text    string `xml:",chardata"`
-}
-
-type junitSeconds time.Duration
-
-func (s junitSeconds) MarshalText() ([]byte, error) {
-	return strconv.AppendFloat(nil, time.Duration(s).Seconds(), 'f', 3, 64), nil
-}
-
 // WriteJUnit writes reports of [Player.Play] as JUnit XML: a suite for each script, and a case for each step that acts.
 func WriteJUnit(w io.Writer, reports ...Report) error {
-	var all junitSuites
+	var suites []junit.Suite
 	for _, report := range reports {
-		suite := junitSuite{Name: text.Printable(report.scenario.Source), Timestamp: report.started.UTC().Format("2006-01-02T15:04:05"), Cases: report.cases()}
-		for _, c := range suite.Cases {
-			suite.add(c)
-			all.add(c)
-		}
-		all.Suites = append(all.Suites, suite)
+		suites = append(suites, junit.Suite{Name: text.Printable(report.scenario.Source), Started: report.started, Cases: report.cases()})
 	}
-	text, err := xml.MarshalIndent(all, "", "  ")
-	if err == nil {
-		_, err = io.WriteString(w, xml.Header+string(text)+"\n")
-	}
-	return err
+	return junit.Write(w, suites...)
 }
 
-func (t *junitTally) add(c junitCase) {
-	t.Tests++
-	t.Time += c.Time
-	switch {
-	case c.Failure != nil:
-		t.Failures++
-	case c.Error != nil:
-		t.Errors++
-	case c.Skipped != nil:
-		t.Skipped++
-	}
-}
-
-func (r *Report) cases() (cases []junitCase) {
-	blank := junitCase{Class: string(r.scenario.MVPD.ID), File: text.Printable(r.scenario.Source)}
+func (r *Report) cases() (cases []junit.Case) {
+	blank := junit.Case{Class: string(r.scenario.MVPD.ID), File: text.Printable(r.scenario.Source)}
 	for i := range r.scenario.Script {
 		step, c := &r.scenario.Script[i], blank
 		action := describe(step)
@@ -98,22 +31,22 @@ func (r *Report) cases() (cases []junitCase) {
 		c.Name, c.Line = text.Printable(fmt.Sprintf("%d. %s", i+1, cmp.Or(action, step.Say))), step.Line
 		switch {
 		case i < len(r.played):
-			c.Time, c.Failure = junitSeconds(r.played[i].took), failureOf(r.played[i].mismatches)
+			c.Time, c.Failure = junit.Seconds(r.played[i].took), failureOf(r.played[i].mismatches)
 		case stoppedHere:
-			c.Error = &junitProblem{Message: r.stopped.Error()}
+			c.Error = &junit.Problem{Message: r.stopped.Error()}
 		default:
-			c.Skipped = &junitProblem{Message: "the play ended before this step"}
+			c.Skipped = &junit.Problem{Message: "the play ended before this step"}
 		}
 		cases = append(cases, c)
 	}
 	if r.stopped != nil && r.nextLine() == 0 {
-		blank.Name, blank.Error = "the script can be played", &junitProblem{Message: r.stopped.Error()}
+		blank.Name, blank.Error = "the script can be played", &junit.Problem{Message: r.stopped.Error()}
 		cases = append(cases, blank)
 	}
 	return cases
 }
 
-func failureOf(mismatches []Mismatch) *junitProblem {
+func failureOf(mismatches []Mismatch) *junit.Problem {
 	if len(mismatches) == 0 {
 		return nil
 	}
@@ -121,5 +54,5 @@ func failureOf(mismatches []Mismatch) *junitProblem {
 	for i, mismatch := range mismatches {
 		lines[i] = mismatch.String()
 	}
-	return &junitProblem{Message: lines[0], Text: strings.Join(lines, "\n")}
+	return &junit.Problem{Message: lines[0], Text: strings.Join(lines, "\n")}
 }
