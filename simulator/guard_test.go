@@ -7,6 +7,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -24,13 +25,13 @@ func TestGuardRefusesOtherOrigins(t *testing.T) {
 	t.Parallel()
 	sim := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, PublicURL: "https://sim.example.com"})
 	_, err := sim.Client.CreateSandbox(t.Context(), "s", nil)
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	forEachControlCall(sim.URL, func(method, url string) {
 		for _, header := range []string{"Origin: https://other.example.org", "Origin: null", "Origin: http://127.0.0.1:1", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Site: same-site"} {
-			wireCall(t, method, url, "", header).expect(t, 403, "another origin")
+			testkit.Call(t, method, url, "", header).Expect(t, 403, "another origin")
 		}
-		preflight := wireCall(t, "OPTIONS", url, "", "Origin: https://other.example.org", "Access-Control-Request-Method: "+method).expect(t, 403)
-		if allowed := preflight.header.Get("Access-Control-Allow-Origin"); allowed != "" {
+		preflight := testkit.Call(t, "OPTIONS", url, "", "Origin: https://other.example.org", "Access-Control-Request-Method: "+method).Expect(t, 403)
+		if allowed := preflight.Header.Get("Access-Control-Allow-Origin"); allowed != "" {
 			t.Errorf("%s allows the origin %s", url, allowed)
 		}
 	})
@@ -39,8 +40,8 @@ func TestGuardRefusesOtherOrigins(t *testing.T) {
 		{"Origin: https://proxy.example.com", "Sec-Fetch-Site: same-origin"},
 		{"Origin: http://proxy.example.com", "X-Forwarded-Host: proxy.example.com"},
 	} {
-		a := wireCall(t, "GET", sim.URL+"/sandbox/s/_sim/mvpds", "", headers...).expect(t, 200, `"changes":[]`)
-		if allowed := a.header.Get("Access-Control-Allow-Origin"); allowed != "" {
+		a := testkit.Call(t, "GET", sim.URL+"/sandbox/s/_sim/mvpds", "", headers...).Expect(t, 200, `"changes":[]`)
+		if allowed := a.Header.Get("Access-Control-Allow-Origin"); allowed != "" {
 			t.Errorf("%v: the origin %s is allowed", headers, allowed)
 		}
 	}
@@ -56,53 +57,53 @@ func TestGuardChecksTheHost(t *testing.T) {
 		"192.0.2.1:8080", "[2001:db8::1]:8080", "localhost", "localhost.", "mvpdsim:8080", "app.localhost", "host.docker.internal:1",
 		"SIM.example.com", "ci.example.com.:9", "a.test.example.com",
 	} {
-		wireCall(t, "GET", sim.URL+"/_sim/clock", "", "Host: "+host).expect(t, 200)
+		testkit.Call(t, "GET", sim.URL+"/_sim/clock", "", "Host: "+host).Expect(t, 200)
 	}
 	for _, host := range []string{"example.org", "localhost.example.org", "127.0.0.1.example.org", "atest.example.com", "example."} {
-		wireCall(t, "GET", sim.URL+"/_sim/clock", "", "Host: "+host, "X-Forwarded-Host: localhost").expect(t, 403, "--allowed-hosts")
-		wireCall(t, "POST", sim.URL+"/xacml", xacmlAbout("alice", "NewsNow"), "Host: "+host).expect(t, 200, "Permit")
+		testkit.Call(t, "GET", sim.URL+"/_sim/clock", "", "Host: "+host, "X-Forwarded-Host: localhost").Expect(t, 403, "--allowed-hosts")
+		testkit.Call(t, "POST", sim.URL+"/xacml", testkit.XACML("alice", "NewsNow"), "Host: "+host).Expect(t, 200, "Permit")
 	}
-	forEachControlCall(sim.URL, func(method, url string) { wireCall(t, method, url, "", "Host: example.org").expect(t, 403) })
+	forEachControlCall(sim.URL, func(method, url string) { testkit.Call(t, method, url, "", "Host: example.org").Expect(t, 403) })
 }
 
 func TestGuardWantsTheAdminTokenEverywhere(t *testing.T) {
 	t.Parallel()
 	sim := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, AdminToken: "sesame"})
 	sandbox, err := sim.Client.CreateSandbox(t.Context(), "s", nil)
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	forEachControlCall(sim.URL, func(method, url string) {
 		for _, header := range []string{"X-Other: sesame", "Authorization: Bearer sesam", "Authorization: Bearer ", "Authorization: Basic sesame"} {
-			if a := wireCall(t, method, url, "", header).expect(t, 401, "--admin-token"); a.header.Get("WWW-Authenticate") == "" {
+			if a := testkit.Call(t, method, url, "", header).Expect(t, 401, "--admin-token"); a.Header.Get("WWW-Authenticate") == "" {
 				t.Errorf("%s gives no challenge", url)
 			}
 		}
 	})
-	wireCall(t, "GET", sim.URL+"/sandbox/unknown/_sim/clock", "").expect(t, 401)
+	testkit.Call(t, "GET", sim.URL+"/sandbox/unknown/_sim/clock", "").Expect(t, 401)
 	for _, path := range []string{"/%5Fsim/clock", "//_sim/clock", "/x/../_sim/clock", "/_sim%2Fclock", "/mvpd/MiniCable/_sim/clock", "/sandbox/s%2F_sim/clock"} {
-		wireCall(t, "GET", sim.URL+path, "").expect(t, 404)
+		testkit.Call(t, "GET", sim.URL+path, "").Expect(t, 404)
 	}
-	expectProblem(t, client.New(sim.URL).Reset(t.Context()), 401, "Bearer")
+	testkit.ExpectProblem(t, client.New(sim.URL).Reset(t.Context()), 401, "Bearer")
 
-	mustSucceed(t, sandbox.Reset(t.Context()))
-	wireCall(t, "GET", sim.URL+"/_sim/clock", "", "Authorization: bearer sesame", "Host: example.org").expect(t, 200)
-	wireCall(t, "GET", sim.URL+"/_sim/clock", "", "Authorization: Bearer sesame", "Origin: https://example.org").expect(t, 403)
-	wireCall(t, "GET", sim.URL+"/healthz", "").expect(t, 200)
-	expectReasons(t, "entitled", sandbox.URL(), "alice", "NewsNow")
+	testkit.Must(t, sandbox.Reset(t.Context()))
+	testkit.Call(t, "GET", sim.URL+"/_sim/clock", "", "Authorization: bearer sesame", "Host: example.org").Expect(t, 200)
+	testkit.Call(t, "GET", sim.URL+"/_sim/clock", "", "Authorization: Bearer sesame", "Origin: https://example.org").Expect(t, 403)
+	testkit.Call(t, "GET", sim.URL+"/healthz", "").Expect(t, 200)
+	testkit.ExpectReasons(t, "entitled", sandbox.URL(), "alice", "NewsNow")
 }
 
 func TestGuardServesAFaultsBodyAsText(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, tinyScenario)
+	sim := simtest.Start(t, testkit.Tiny)
 	const page = "<html><script>document.title = 'ran'</script>"
 	_, err := sim.MVPD.AddFault(t.Context(), scenarios.Fault{Fail: &scenarios.Failure{Kind: scenarios.FailHTTP, Status: 200, Body: page}})
-	mustSucceed(t, err)
-	header := wireCall(t, "GET", sim.URL+"/authz", "").expect(t, 200, page).header
+	testkit.Must(t, err)
+	header := testkit.Call(t, "GET", sim.URL+"/authz", "").Expect(t, 200, page).Header
 	if !strings.HasPrefix(header.Get("Content-Type"), "text/plain") || !strings.HasPrefix(header.Get("Content-Security-Policy"), "sandbox") {
 		t.Errorf("got %v", header)
 	}
 	for _, path := range []string{"/authz", "/_sim/journal", "/_sim/mvpds/Tiny", "/_sim/mvpds/Tiny/faults", "/<script>"} {
-		a := wireCall(t, "GET", sim.URL+path, "")
-		if !strings.Contains(a.body, "script") || a.header.Get("X-Content-Type-Options") != "nosniff" || strings.Contains(a.header.Get("Content-Type"), "html") {
+		a := testkit.Call(t, "GET", sim.URL+path, "")
+		if !strings.Contains(a.Body, "script") || a.Header.Get("X-Content-Type-Options") != "nosniff" || strings.Contains(a.Header.Get("Content-Type"), "html") {
 			t.Errorf("%s: got %+v", path, a)
 		}
 	}
@@ -111,6 +112,6 @@ func TestGuardServesAFaultsBodyAsText(t *testing.T) {
 func TestGuardTellsAWrongTokenFromNone(t *testing.T) {
 	t.Parallel()
 	clock := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, AdminToken: "right"}).URL + "/_sim/clock"
-	wireCall(t, "GET", clock, "").expect(t, 401, "send it as Authorization")
-	wireCall(t, "GET", clock, "", "Authorization: Bearer wrong").expect(t, 401, "the bearer token is not")
+	testkit.Call(t, "GET", clock, "").Expect(t, 401, "send it as Authorization")
+	testkit.Call(t, "GET", clock, "", "Authorization: Bearer wrong").Expect(t, 401, "the bearer token is not")
 }

@@ -3,22 +3,25 @@ package simulator_test
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/json"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestRoutesNameTheRightMethodOrPath(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, tinyScenario)
+	sim := simtest.Start(t, testkit.Tiny)
 	sandbox, err := sim.Client.CreateSandbox(t.Context(), "s", nil)
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	for _, c := range []struct {
 		call          string
 		status        int
@@ -42,7 +45,7 @@ func TestRoutesNameTheRightMethodOrPath(t *testing.T) {
 	} {
 		method, path, _ := strings.Cut(c.call, " ")
 		for _, base := range []string{sim.URL, sandbox.URL()} {
-			if allow := wireCall(t, method, base+path, "").expect(t, c.status, c.detail).header.Get("Allow"); allow != c.allow {
+			if allow := testkit.Call(t, method, base+path, "").Expect(t, c.status, c.detail).Header.Get("Allow"); allow != c.allow {
 				t.Errorf("%s allows %q, want %q", c.call, allow, c.allow)
 			}
 		}
@@ -63,15 +66,15 @@ func TestRoutesHandOutURLsAsTheCallerReachesThem(t *testing.T) {
 		{sim.URL, []string{"X-Forwarded-Host: a.example.com/<b>", "X-Forwarded-Proto: javascript"}},
 		{sim.URL, []string{"X-Forwarded-Host: user@a.example.com"}},
 	} {
-		put := wireCall(t, "PUT", sim.URL+"/_sim/sandboxes/s", "", c.headers...)
-		if want := `"url":"` + c.base + `/sandbox/s"`; !strings.Contains(put.body, want) {
-			t.Errorf("got %s, want %s", put.body, want)
+		put := testkit.Call(t, "PUT", sim.URL+"/_sim/sandboxes/s", "", c.headers...)
+		if want := `"url":"` + c.base + `/sandbox/s"`; !strings.Contains(put.Body, want) {
+			t.Errorf("got %s, want %s", put.Body, want)
 		}
-		wireCall(t, "GET", sim.URL+"/sandbox/s/_sim/mvpds", "", c.headers...).expect(t, 200, `"url":"`+c.base+`/sandbox/s/mvpd/MiniCable"`)
+		testkit.Call(t, "GET", sim.URL+"/sandbox/s/_sim/mvpds", "", c.headers...).Expect(t, 200, `"url":"`+c.base+`/sandbox/s/mvpd/MiniCable"`)
 	}
 
 	conn, err := net.Dial("tcp", strings.TrimPrefix(sim.URL, "http://"))
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	defer conn.Close()
 	fmt.Fprint(conn, "GET /_sim/mvpds HTTP/1.0\r\n\r\n")
 	if answer, err := io.ReadAll(conn); err != nil || !strings.Contains(string(answer), `"url":"`+sim.MVPD.URL()) {
@@ -91,21 +94,46 @@ func TestRoutesRefuseABadPublicURL(t *testing.T) {
 func TestRoutesOverTLSSpeakHTTP1(t *testing.T) {
 	t.Parallel()
 	sim, err := simulator.New(simulator.Config{Sources: []string{"minimal"}})
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	defer sim.Close()
 	certificate, err := sim.SelfMadeCertificate()
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	listener, err := tls.Listen("tcp", "127.0.0.1:0", sim.TLSConfig(certificate))
-	mustSucceed(t, err)
+	testkit.Must(t, err)
 	server := sim.Server()
 	defer server.Close()
 	go func() { _ = server.Serve(listener) }() // it returns when the server is closed
 
 	base, roots := "https://"+listener.Addr().String(), x509.NewCertPool()
 	firstContact := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}}
-	roots.AppendCertsFromPEM([]byte(wireCallBy(t, firstContact, "GET", base+"/_sim/tls.pem", "").expect(t, 200).body))
+	roots.AppendCertsFromPEM([]byte(testkit.CallBy(t, firstContact, "GET", base+"/_sim/tls.pem", "").Expect(t, 200).Body))
 	trusting := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true}}
-	wireCallBy(t, trusting, "POST", base+"/xacml", xacmlAbout("alice", "NewsNow")).expect(t, 200, "Permit")
-	wireCallBy(t, trusting, "GET", base+"/_sim/journal", "").expect(t, 200, "POST /xacml HTTP/1.1")
-	wireCallBy(t, trusting, "GET", base+"/_sim/mvpds", "").expect(t, 200, `"url":"`+base)
+	testkit.CallBy(t, trusting, "POST", base+"/xacml", testkit.XACML("alice", "NewsNow")).Expect(t, 200, "Permit")
+	testkit.CallBy(t, trusting, "GET", base+"/_sim/journal", "").Expect(t, 200, "POST /xacml HTTP/1.1")
+	testkit.CallBy(t, trusting, "GET", base+"/_sim/mvpds", "").Expect(t, 200, `"url":"`+base)
+}
+
+func TestOpenAPIDescribesEveryRoute(t *testing.T) {
+	t.Parallel()
+	var document struct {
+		Paths map[string]map[string]json.RawMessage
+	}
+	answer := testkit.Call(t, "GET", simtest.Start(t, testkit.Tiny).URL+"/_sim/openapi.json", "").Expect(t, 200)
+	testkit.Must(t, json.Unmarshal([]byte(answer.Body), &document))
+	served := simulator.ControlOperations()
+	for path, item := range document.Paths {
+		for key := range item {
+			if slices.Contains([]string{"summary", "description", "servers", "parameters"}, key) {
+				continue
+			}
+			described := strings.ToUpper(key) + " " + path
+			if !slices.Contains(served, described) {
+				t.Errorf("%s is described, and not served", described)
+			}
+			served = slices.DeleteFunc(served, func(operation string) bool { return operation == described })
+		}
+	}
+	if len(served) > 0 {
+		t.Errorf("internal/control/openapi.yaml lacks %q", served)
+	}
 }

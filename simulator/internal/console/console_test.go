@@ -9,27 +9,28 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func get(t *testing.T, url, etag string) (status int, header http.Header) {
 	t.Helper()
 	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
-	must(t, err)
+	testkit.Must(t, err)
 	request.Header.Set("If-None-Match", etag)
 	response, err := http.DefaultTransport.RoundTrip(request)
-	must(t, err)
+	testkit.Must(t, err)
 	defer response.Body.Close()
 	_, err = io.Copy(io.Discard, response.Body)
-	must(t, err)
+	testkit.Must(t, err)
 	return response.StatusCode, response.Header
 }
 
 func TestFilesAreServedUnderAStrictPolicy(t *testing.T) {
 	sim := simtest.Start(t)
-	must(t, sim.MVPD.Fail(t.Context(), scenarios.FailReset))
+	testkit.Must(t, sim.MVPD.Fail(t.Context(), scenarios.FailReset))
 	assets, err := os.ReadDir("assets")
-	must(t, err)
+	testkit.Must(t, err)
 	types := map[string]string{"/": "text/html"}
 	for _, asset := range assets {
 		if types["/console/"+asset.Name()] = "text/javascript"; strings.HasSuffix(asset.Name(), ".css") {
@@ -60,7 +61,7 @@ func TestFilesAreServedUnderAStrictPolicy(t *testing.T) {
 
 func TestASandboxGainsItsSlashByARelativeRedirect(t *testing.T) {
 	sandbox, err := simtest.Start(t).Client.CreateSandbox(t.Context(), "mine", nil)
-	must(t, err)
+	testkit.Must(t, err)
 	if status, header := get(t, sandbox.URL(), ""); status != http.StatusFound || header.Get("Location") != "./mine/" {
 		t.Errorf("%d to %q, want 302 to ./mine/", status, header.Get("Location"))
 	}

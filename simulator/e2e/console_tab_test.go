@@ -1,0 +1,181 @@
+package e2e
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/chromedp"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+)
+
+// tab is a browser's tab, used as a person would: by what it shows, with real clicks and keys.
+type tab struct {
+	*testing.T
+	browser context.Context
+	log     *browserLog
+}
+
+// browserLog keeps what the browser itself complains of, such as a blocked script or a failed request.
+type browserLog struct {
+	mu       sync.Mutex
+	errors   []string
+	expected []string
+
+	interrupted atomic.Bool
+}
+
+func openTab(t *testing.T) tab {
+	t.Helper()
+	b := tab{t, openBrowser(t), &browserLog{}}
+	testkit.Must(t, chromedp.Listen(b.browser, func(event any) {
+		if added, ok := event.(*log.EventEntryAdded); ok && added.Entry.Level == "error" {
+			b.log.hear(added.Entry.Text + " " + added.Entry.URL)
+		}
+	}))
+	b.do(chromedp.EmulateViewport(1400, 900))
+	return b
+}
+
+func (l *browserLog) hear(text string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	// Where browsertest cannot hide it, as off Linux, Chromium drops its requests whenever a container starts or stops.
+	if strings.Contains(text, "ERR_NETWORK_CHANGED") {
+		l.interrupted.Store(true)
+		return
+	}
+	l.errors = append(l.errors, text)
+}
+
+// run is a subtest in the same tab, since a browser is slow to start. It fails on errors in the browser's log.
+func (b tab) run(name string, test func(tab)) {
+	b.Run(name, func(t *testing.T) {
+		sub := tab{t, b.browser, b.log}
+		// Leaving before the subtest's servers stop keeps the page from finding them gone.
+		defer sub.leave()
+		test(sub)
+	})
+}
+
+func (b tab) leave() {
+	b.do(chromedp.Navigate("about:blank"), chromedp.EmulateViewport(1400, 900))
+	b.log.mu.Lock()
+	defer b.log.mu.Unlock()
+	for _, text := range b.log.errors {
+		if !slices.ContainsFunc(b.log.expected, func(part string) bool { return strings.Contains(text, part) }) {
+			b.Errorf("in the browser's log: %s", text)
+		}
+	}
+	b.log.errors, b.log.expected = nil, nil
+}
+
+// provokes names failed requests that the test brings about on purpose.
+func (b tab) provokes(parts ...string) { b.log.expected = append(b.log.expected, parts...) }
+
+func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	testkit.Must(b, chromedp.Do(b.browser, steps...))
+}
+
+func (b tab) visit(url string) {
+	b.Helper()
+	b.do(chromedp.Navigate(url))
+	for b.log.interrupted.Swap(false) {
+		b.do(chromedp.Reload())
+	}
+}
+
+func literal(text string) string {
+	quoted, _ := json.Marshal(text) // a string always encodes
+	return string(quoted)
+}
+
+func evaluate[T any](b tab, expression string) T {
+	b.Helper()
+	value, err := chromedp.Run(b.browser, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
+	testkit.Must(b, err)
+	return value
+}
+
+// until waits for an expression to hold. An error is tried again, since the page may be on its way to another.
+func (b tab) until(what, expression string) {
+	b.Helper()
+	for deadline := time.Now().Add(45 * time.Second); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+		if holds, _ := chromedp.Run(b.browser, chromedp.Evaluate[bool]("Boolean("+expression+")")); holds {
+			return
+		}
+	}
+	b.Fatalf("waited in vain for %s; the page shows:\n%s", what, evaluate[string](b, "document.body.innerText"))
+}
+
+// shown is an expression for the first visible element that a selector matches and that has all the texts.
+func shown(selector string, texts ...string) string {
+	expression := fmt.Sprintf("[...document.querySelectorAll(%s)].find(e => e.checkVisibility({visibilityProperty: true})", literal(selector))
+	for _, text := range texts {
+		expression += " && e.textContent.includes(" + literal(text) + ")"
+	}
+	return expression + ")"
+}
+
+func (b tab) sees(selector string, texts ...string) {
+	b.Helper()
+	b.until(fmt.Sprintf("%s with %q", selector, texts), shown(selector, texts...))
+}
+
+func (b tab) seesNo(selector string, texts ...string) {
+	b.Helper()
+	b.until(fmt.Sprintf("no %s with %q", selector, texts), "!"+shown(selector, texts...))
+}
+
+func (b tab) click(selector string, texts ...string) {
+	b.Helper()
+	b.until(fmt.Sprintf("%s with %q to click", selector, texts), `(e => {
+		e.scrollIntoView({block: "center"});
+		const box = e.getBoundingClientRect();
+		window.spot = [box.x + box.width / 2, box.y + box.height / 2];
+		return e.contains(document.elementFromPoint(...spot));
+	})(`+shown(selector, texts...)+")")
+	spot := evaluate[[2]float64](b, "spot")
+	b.do(chromedp.MouseClickXY(spot[0], spot[1]))
+}
+
+// enter gives a field or a list a value, as pasting or picking would, and leaves the focus there.
+func (b tab) enter(selector, value string) {
+	b.Helper()
+	b.until(selector+" to take "+value, `(e => {
+		e.focus();
+		e.value = `+literal(value)+`;
+		if (e.value !== `+literal(value)+`) return false;
+		for (const type of ["input", "change"]) e.dispatchEvent(new Event(type, {bubbles: true}));
+		return true;
+	})(`+shown(selector)+")")
+}
+
+func (b tab) press(keys string) {
+	b.Helper()
+	b.do(chromedp.KeyEvent(keys))
+}
+
+// goTo follows a link of the navigation, and checks that the page it leaves made no element of the markup in ids.
+func (b tab) goTo(title string) {
+	b.Helper()
+	b.madeNoMarkup()
+	b.click("nav a", title)
+	b.sees("nav a[aria-current]", title)
+}
+
+func (b tab) madeNoMarkup() {
+	b.Helper()
+	if n := evaluate[int](b, `document.querySelectorAll("img, blink").length`); n > 0 {
+		b.Errorf("%d elements were made of markup in data", n)
+	}
+}

@@ -1,0 +1,108 @@
+package e2e
+
+import (
+	"encoding/base64"
+	"regexp"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+)
+
+// openAPIMediaToken has the broker permit something, which leaves a report and the broker's kind of journal entry.
+func openAPIMediaToken(t *testing.T, control *client.Client) string {
+	t.Helper()
+	value := func(a testkit.Answer, key string) string {
+		found := regexp.MustCompile(`"` + key + `":\s*"([^"]+)"`).FindStringSubmatch(a.Body)
+		if found == nil {
+			t.Fatalf("no %s in %+v", key, a)
+		}
+		return found[1]
+	}
+	const asJSON = "Content-Type: application/json"
+	_, err := control.MVPD("ExampleCable").Login(t.Context(), client.LoginRequest{Subscriber: "alice", ServiceProvider: "Acme", Device: "tv"})
+	testkit.Must(t, err)
+	app := testkit.Call(t, "POST", control.URL()+"/o/client/register", `{"software_statement": "any"}`, asJSON)
+	grant := testkit.Call(t, "POST", control.URL()+"/o/client/token",
+		"grant_type=client_credentials&client_id="+value(app, "client_id")+"&client_secret="+value(app, "client_secret"),
+		"Content-Type: application/x-www-form-urlencoded")
+	return value(testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/decisions/authorize/ExampleCable", `{"resources": ["NewsNow"]}`, asJSON,
+		"Authorization: Bearer "+value(grant, "access_token"), "AP-Device-Identifier: fingerprint "+base64.StdEncoding.EncodeToString([]byte("tv")),
+	), "serializedToken")
+}
+
+type openAPICall struct {
+	call, body string
+	status     int
+}
+
+// openAPICalls are made in order. Each operation needs one that succeeds.
+func openAPICalls(mediaToken string) []openAPICall {
+	const (
+		cable    = "/_sim/mvpds/ExampleCable"
+		scenario = `{"version": 1, "mvpd": {"id": "New"}}`
+		zoe      = `{"name": "Zoe", "packages": ["basic"], "channels": ["Cinema"], "max_tv_rating": "TV-14", "max_movie_rating": "R", "zip": "02134",
+			"block_unrated": true, "household": "h", "home_networks": ["192.0.2.0/24"], "tokens": ["t"], "attributes": {"language": "en"}}`
+	)
+	return []openAPICall{
+		{"GET /_sim/journal", "", 200},
+		{"GET /_sim/journal?subscriber=bob&decision=Deny&since=0&limit=1", "", 200},
+		{"GET /_sim/journal?user=bob", "", 400},
+		{"GET /_sim/journal/events", "", 200},
+		{"DELETE /_sim/journal", "", 204},
+
+		{"DELETE " + cable + "/faults", "", 204},
+		{"POST " + cable + "/faults", `{"name": "f", "probability": 0, "fail": {"kind": "http", "retry_after": "2s", "body": "x"}}`, 201},
+		{"POST " + cable + "/faults", `[{"rate_limit": 50}, {"endpoint": "oauth", "latency": {"min": "1ms", "max": "2ms"}}]`, 201},
+		{"POST " + cable + "/faults", `{"fail": "explode"}`, 422},
+		{"GET " + cable + "/faults", "", 200},
+		{"GET " + cable + "/paths", "", 200},
+		{"GET /_sim/coverage", "", 200},
+		{"GET /_sim/coverage?mvpd=None", "", 404},
+		{"DELETE " + cable + "/faults/f", "", 204},
+		{"DELETE " + cable + "/faults/f", "", 404},
+
+		{"PUT /_sim/mvpds/New", scenario, 201},
+		{"PUT /_sim/mvpds/New", scenario, 200},
+		{"PUT /_sim/mvpds/New", "version: [", 422},
+		{"GET /_sim/mvpds", "", 200},
+		{"GET " + cable, "", 200},
+		{"GET /_sim/mvpds/MolassesCable", "", 200},
+		{"GET /_sim/mvpds/New/subscribers", "", 200},
+		{"GET /_sim/mvpds/New/grid", "", 200},
+		{"DELETE /_sim/mvpds/New", "", 204},
+		{"GET /_sim/mvpds/New", "", 404},
+
+		{"PUT " + cable + "/subscribers/zoe", zoe, 201},
+		{"PUT " + cable + "/subscribers/zoe", zoe, 200},
+		{"PATCH " + cable + "/subscribers/zoe", `{"zip": null}`, 200},
+		{"GET " + cable + "/subscribers/zoe", "", 200},
+		{"GET " + cable + "/subscribers?limit=12", "", 200},
+		{"DELETE " + cable + "/subscribers/zoe", "", 204},
+		{"GET " + cable + "/resources", "", 200},
+		{"GET " + cable + "/grid?limit=3&resource_limit=5&kind=channel&ip=192.0.2.1", "", 200},
+		{"POST " + cable + "/decide", `{"subscriber": "gina", "resource": "FightNight"}`, 200},
+		{"POST " + cable + "/decide", `{`, 400},
+
+		{"POST " + cable + "/logins", `{"subscriber": "alice"}`, 201},
+		{"DELETE " + cable + "/logins?subscriber=alice", "", 204},
+		{"GET " + cable + "/broker", "", 200},
+		{"PATCH " + cable + "/broker", `{"platform_ttl": {"roku": "1h"}}`, 200},
+		{"PATCH " + cable + "/broker", `{"cache": "perhaps"}`, 422},
+		{"DELETE " + cable + "/broker/permits", "", 204},
+		{"GET /_sim/reports", "", 200},
+		{"POST /_sim/tokens/verify", `{"token": "nonsense"}`, 200},
+		{"POST /_sim/tokens/verify", `{"token": "` + mediaToken + `", "resource": "NewsNow"}`, 200},
+
+		{"POST /_sim/clock", `{"freeze": true, "set": "2040-01-01T00:00:00Z", "advance": "2h"}`, 200},
+		{"GET /_sim/clock", "", 200},
+		{"PUT /_sim/sandboxes/s", "", 201},
+		{"PUT /_sim/sandboxes/s", scenario, 200},
+		{"GET /_sim/sandboxes", "", 200},
+		{"DELETE /_sim/sandboxes/s", "", 204},
+		{"GET /_sim/certificate.pem", "", 200},
+		{"GET /_sim/tls.pem", "", 200},
+		{"GET /_sim/openapi.json", "", 200},
+		{"POST /_sim/reset", "", 204},
+	}
+}

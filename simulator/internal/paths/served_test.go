@@ -1,0 +1,112 @@
+package paths_test
+
+import (
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+func TestPathsOfBuiltins(t *testing.T) {
+	for _, name := range scenarios.Builtins() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := newPathPlayer(t, name)
+			for _, path := range p.paths {
+				if path.Undecided || path.Reachable == (path.Why != "") {
+					t.Errorf("%s: reachable %t, because %q", path.ID, path.Reachable, path.Why)
+				}
+			}
+			p.takeAll()
+
+			p.reset()
+			const omitted = "reason:unknown-subscriber"
+			for _, path := range p.reachable() {
+				if path.ID != omitted {
+					p.take(path)
+				}
+			}
+			if got := p.coverage(); !slices.Equal(got.Missed, []client.PathID{omitted}) || got.Percent >= 100 {
+				t.Errorf("without %s, coverage is %v%% and misses %v", omitted, got.Percent, got.Missed)
+			}
+		})
+	}
+}
+
+const pathsLineup = `version: 1
+mvpd: {id: Odd}
+channels:
+  "A & <B>": {network: Net, rating: TV-G}
+  Home: {in_home_only: true, content: {show: {rating: R}}}
+  Extra: {}
+packages: {all: {channels: [Net, Home]}}
+subscribers:
+  - {id: off, status: cancelled, tokens: [YSZuIG4=]}
+  - {id: "a&n n", packages: all, home_networks: [203.0.113.0/24], max_tv_rating: TV-14, zip: "02134"}
+  - {id: nobody, packages: all}
+`
+
+func TestPathsOfAwkwardScenarios(t *testing.T) {
+	const rules = `rules:
+  - {name: brief, when: {from: 2001-01-01T00:00:00Z, until: 2001-01-01T00:00:00.001Z}, then: {decision: NotApplicable}}
+  - {name: now, when: {from: 2020-01-01T00:00:00Z, until: 2900-01-01T00:00:00Z}, then: {decision: Indeterminate}}
+  - {name: partner, when: {requestor: "acme*", ip: "2001:db8::/32"}, then: {decision: Permit, obligations: "urn:example:badge"}}
+  - {name: event, when: {resource: "ppv-*", zip: "021*"}, then: {ttl: 1m}}
+  - {name: unrated, when: {rating: NR, subscriber: nobody}, then: {decision: Deny}}
+`
+	for name, more := range map[string]string{
+		"rules":   rules,
+		"dialect": rules + "dialect: {strict: true, single_resource: true, channel_only: true, statement: element}",
+		"logins":  "login: {refuse_inactive: true, ttl: 1ms, home_based_ttl: 1ms}",
+		"counters": `faults:
+  - {name: a/b, fail: http}
+  - {after: 1000, every: 7, probability: 0.01, latency: 1ms}
+  - {rate_limit: 1000}
+  - {when: {subscriber: off, until: 2001-01-01T00:00:00Z, requestor: acme, rating: NC-17}, fail: indeterminate}`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := newPathPlayer(t, pathsLineup+more)
+			for _, path := range p.paths {
+				if !path.Reachable && (strings.HasPrefix(string(path.ID), "rule:") || strings.HasPrefix(string(path.ID), "fault:")) {
+					t.Errorf("%s: %s", path.ID, path.Why)
+				}
+			}
+			p.takeAll()
+		})
+	}
+}
+
+func TestPathsOfEveryFault(t *testing.T) {
+	var faults []string
+	for _, kind := range scenarios.FailureKinds() {
+		faults = append(faults, "{fail: "+strings.Replace(string(kind), "error", "{kind: error, code: network_connection_timeout}", 1)+"}")
+	}
+	faults = append(faults, "{endpoint: saml, fail: expired}", "{endpoint: saml, fail: unsigned, when: {subscriber: off}}", "{endpoint: oauth, fail: login-failed}")
+	for _, endpoint := range []string{"saml", "oauth", "broker", "broker.sessions", "broker.profiles", "broker.preauthorize", "broker.authorize", "broker.logout"} {
+		faults = append(faults, `{fail: http, when: {subscriber: nobody, ip: 192.0.2.0/24, requestor: "acme*", endpoint: `+endpoint+"}}")
+	}
+	for _, endpoint := range []string{"saml", "oauth", "broker", "broker.register", "broker.token", "broker.configuration", "broker.authorize"} {
+		faults = append(faults, "{fail: reset, endpoint: "+endpoint+"}")
+	}
+	faults = append(faults, "{endpoint: broker, latency: 1ms, when: {resource: Home, rating: NC-17}}")
+	p := newPathPlayer(t, pathsLineup+"login: {refuse_inactive: true, clients: [{id: app, secret: a b}]}\nfaults: ["+strings.Join(faults, ", ")+"]")
+	for i, fault := range faults {
+		if path := p.path(client.PathID("fault:fault-" + strconv.Itoa(i+1))); !path.Reachable {
+			t.Errorf("%s: %s", fault, path.Why)
+		}
+	}
+	p.takeAll()
+}
+
+func TestPathsAreTheSameOverHTTP(t *testing.T) {
+	p := newPathPlayer(t, "default")
+	served, err := p.MVPD.Paths(t.Context())
+	if err != nil || !reflect.DeepEqual(served, p.paths) {
+		t.Errorf("got %v, %v\nwant %v", served, err, p.paths)
+	}
+}

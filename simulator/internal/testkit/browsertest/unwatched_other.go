@@ -1,8 +1,0 @@
-//go:build !linux || !(amd64 || arm64)
-
-package browsertest
-
-import "github.com/chromedp/chromedp"
-
-// unwatched changes nothing here: the filter that hides network changes from the browser is Linux's.
-func unwatched() chromedp.ExecAllocatorOption { return func(*chromedp.ExecAllocator) {} }
