@@ -43,7 +43,7 @@ func permitsCovered(t *testing.T, control *client.Client) int64 {
 	return paths[slices.IndexFunc(paths, func(p client.CoveredPath) bool { return p.ID == "reason:entitled" })].Count
 }
 
-func TestAnAnswerMadeAheadIsAsOneMadeAfterItsDelay(t *testing.T) {
+func TestADelayedAnswerIsDatedAfterItsDelay(t *testing.T) {
 	t.Parallel()
 	const delay = 1300 * time.Millisecond
 	question := xacml.Question{Token: "YWxpY2U=", Resources: slices.Repeat([]xacml.Asked{{ID: "News"}}, 20)}

@@ -7,57 +7,72 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
+
+// call is a request, with what its path has told so far.
+type call struct {
+	w        http.ResponseWriter
+	r        *http.Request
+	process  *state.Process
+	instance *state.Instance
+	// snapshot is the only one that the request sees, also in the requests that it causes.
+	snapshot *state.Snapshot
+	// mvpd is the one that the path picks, or else the first.
+	mvpd      *state.HostedMVPD
+	mount     string
+	vars      map[string]string
+	ownBroker bool
+}
 
 // ServeHTTP serves every route, at the root and under /sandbox/{name}.
 func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	c := call{w: w, r: r, process: s.process, instance: s.process.Root}
-	sandbox, path, inSandbox := cutPrefix(r.URL.EscapedPath(), "/sandbox/")
-	isControl := path == "/_sim" || strings.HasPrefix(path, "/_sim/")
-	refuse := refusal(refusePlainly)
-	if isControl {
-		if refuse = control.Refuse; !s.guard.Admit(w, r) {
-			return
-		}
-	} else if isBrokerAPI(path) {
-		if refuse = broker.RefuseRoute; !admitApp(w, r) {
-			return
-		}
-	}
-	if inSandbox {
-		if c.instance = s.process.Enter(sandbox); c.instance == nil {
-			refuse(w, http.StatusNotFound, "there is no sandbox "+strconv.Quote(sandbox)+"; an idle one expires. Make it with PUT /_sim/sandboxes/{name}")
-			return
-		}
-		defer c.instance.Leave()
-	}
-	c.snapshot = c.instance.Snapshot()
-	if isControl {
-		c.dispatch(path, refuse, controlTables()...)
+	name, path, inSandbox := cutPrefix(r.URL.EscapedPath(), "/sandbox/")
+	if isControlAPI(path) && !s.guard.Admit(w, r) || isBrokerAPI(path) && !admitApp(w, r) {
 		return
 	}
-	id, path, mounted := cutPrefix(path, "/mvpd/")
+	c := call{w: w, r: r, process: s.process}
+	if inSandbox {
+		c.instance, c.snapshot = s.process.EnterSandbox(name)
+	}
+	unknownSandbox := inSandbox && c.instance == nil
+	if c.instance == nil {
+		c.instance, c.snapshot = s.process.EnterRoot()
+	}
+	defer c.instance.Leave(c.snapshot)
+	if unknownSandbox {
+		detail := "there is no sandbox " + strconv.Quote(name) + "; an idle one expires. Make it with PUT /_sim/sandboxes/{name}"
+		c.refuse(path, http.StatusNotFound, detail, detail)
+		return
+	}
+	c.route(path)
+}
+
+// route serves a path that has no sandbox's prefix.
+func (c call) route(path string) {
+	if isControlAPI(path) {
+		c.dispatch(path, controlTables()...)
+		return
+	}
+	id, rest, mounted := cutPrefix(path, "/mvpd/")
 	if !mounted {
 		if len(c.snapshot.MVPDs) > 0 {
 			c.mvpd = c.snapshot.MVPDs[0]
 		}
-		c.dispatch(cmp.Or(path, "/"), refuse, pdpRoutes(), brokerRoutes(), idpRoutes(), siteRoutes(), consoleRoutes())
+		c.dispatch(cmp.Or(path, "/"), mvpdRoutes(), brokerRoutes(), siteRoutes())
 		return
 	}
 	var err error
 	if c.mvpd, err = c.snapshot.MVPD(scenarios.MVPDID(id)); err != nil {
-		refuse(w, http.StatusNotFound, err.Error())
+		c.refuse(path, http.StatusNotFound, err.Error(), err.Error())
 		return
 	}
 	c.mount = "/mvpd/" + string(c.mvpd.Scenario.MVPD.ID)
-	c.dispatch(path, refuse, pdpRoutes(), idpRoutes())
+	c.dispatch(rest, mvpdRoutes())
 }
 
-func controlTables() []*table {
-	return []*table{controlRoutes(), brokerControlRoutes(), pathControlRoutes(), consoleControlRoutes()}
-}
+func isControlAPI(path string) bool { return path == "/_sim" || strings.HasPrefix(path, "/_sim/") }
 
 // cutPrefix takes a prefix such as /sandbox/{name} off a path.
 func cutPrefix(path, prefix string) (name, rest string, found bool) {
@@ -69,33 +84,33 @@ func cutPrefix(path, prefix string) (name, rest string, found bool) {
 	return unescape(name), after[len(name):], true
 }
 
-type refusal func(w http.ResponseWriter, status int, detail string)
-
-func refusePlainly(w http.ResponseWriter, status int, detail string) { http.Error(w, detail, status) }
-
-// dispatch runs the handler of the first table that has the path, or names the right method or paths.
-func (c call) dispatch(path string, refuse refusal, tables ...*table) {
+// dispatch runs the handler of the first table that has the path.
+func (c call) dispatch(path string, tables ...*table) {
 	for _, t := range tables {
 		route, vars := t.find(path)
 		if route == nil {
 			continue
 		}
-		if serve := route.handler(c.r.Method); serve != nil {
-			c.vars = vars
-			serve(c)
+		serve := route.handler(c.r.Method)
+		if serve == nil {
+			c.refuseMethod(path, route)
 			return
 		}
-		c.w.Header().Set("Allow", strings.Join(route.allowed(), ", "))
-		detail := c.r.URL.Path + " takes " + strings.Join(route.allowed(), " or ") + ", not " + c.r.Method
-		if path == "/" || path == "/authz" {
-			detail += "; XACML requests go to POST /xacml"
-		}
-		refuse(c.w, http.StatusMethodNotAllowed, detail)
+		c.vars = vars
+		serve(c)
 		return
 	}
-	var routes []route
-	for _, t := range tables {
-		routes = append(routes, t.routes...)
+	c.refusePath(path, tables)
+}
+
+// exchange serves a request to an MVPD or the broker.
+func (c call) exchange(endpoint scenarios.Endpoint, serve func(*exchange.Exchange)) {
+	route := exchange.Route{Endpoint: endpoint, MVPDs: c.snapshot.Targets, Mount: c.mount, Vars: c.vars, OwnBroker: c.ownBroker}
+	if c.mvpd != nil {
+		route.MVPD = &c.mvpd.Target
 	}
-	refuse(c.w, http.StatusNotFound, "there is no route "+c.r.URL.Path+directions(routes, path))
+	if scenarios.EndpointBroker.Covers(endpoint) {
+		route.Local = hop{c}
+	}
+	c.snapshot.Serve(c.w, c.r, route, serve)
 }

@@ -8,22 +8,7 @@ import (
 	"strings"
 
 	"github.com/gorilla/mux"
-
-	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
-
-// call is a request, with what its path has told so far.
-type call struct {
-	w        http.ResponseWriter
-	r        *http.Request
-	process  *state.Process
-	instance *state.Instance
-	// snapshot is the one snapshot that the request sees, and mvpd the one of it that the path picks, or else the first.
-	snapshot *state.Snapshot
-	mvpd     *state.HostedMVPD
-	mount    string
-	vars     map[string]string
-}
 
 type handler func(call)
 
@@ -77,37 +62,6 @@ func (t *table) find(path string) (*route, map[string]string) {
 func unescape(escaped string) string {
 	text, _ := url.PathUnescape(escaped) // it comes from EscapedPath, and is valid
 	return text
-}
-
-// directions names the route that a wrong path most nearly spells, if one does, and then all of them.
-func directions(routes []route, path string) string {
-	named, nearest, best := make([]string, len(routes)), "", 0
-	for i, r := range routes {
-		named[i] = strings.Join(r.allowed(), "|") + " " + r.path
-		if score := likeness(r.path, path); score > best {
-			nearest, best = " (did you mean "+named[i]+"?)", score
-		}
-	}
-	return nearest + "; the routes here are " + strings.Join(named, ", ")
-}
-
-// likeness is 0 unless the path has as many segments as the template, and each starts alike or fits a variable.
-func likeness(template, path string) (score int) {
-	wanted, got := strings.Split(strings.ToLower(template), "/"), strings.Split(strings.ToLower(strings.TrimRight(path, "/")), "/")
-	if len(wanted) != len(got) {
-		return 0
-	}
-	for i, segment := range wanted {
-		shared := 0
-		for shared < min(len(segment), len(got[i])) && segment[shared] == got[i][shared] {
-			shared++
-		}
-		if shared < min(len(segment), 3) && !strings.HasPrefix(segment, "{") {
-			return 0
-		}
-		score += shared
-	}
-	return score
 }
 
 func (r *route) allowed() []string { return slices.Sorted(maps.Keys(r.methods)) }

@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -44,7 +43,7 @@ var brokerRoutes = sync.OnceValue(func() *table {
 		route{broker.HelpPath + "{code}", methods{"GET": func(c call) { broker.Help(c.w, scenarios.ErrorCode(c.vars["code"])) }}},
 		route{broker.LogoPath + "{mvpd}.png", methods{"GET": func(c call) {
 			broker.AllowOrigin(c.w, c.r)
-			broker.Logo(c.w, c.snapshot.Wire, c.vars["mvpd"])
+			broker.Logo(c.w, c.snapshot.Targets, c.vars["mvpd"])
 		}}},
 	)
 })
@@ -75,16 +74,8 @@ func admitApp(w http.ResponseWriter, r *http.Request) bool {
 
 func atBroker(endpoint scenarios.Endpoint, serve broker.Handler) handler {
 	return func(c call) {
-		route := exchange.Route{Endpoint: endpoint, MVPDs: c.snapshot.Wire, Vars: c.vars}
-		if c.mvpd != nil {
-			route.MVPD = &c.mvpd.Target
-		}
 		broker.AllowOrigin(c.w, c.r)
-		c.instance.Serve(c.w, c.r, route, func(x *exchange.Exchange) {
-			c.snapshot.Broker.Serve(x, serve)
-			// The server's own deadline ran while the broker waited on the MVPD. Not every writer has one.
-			_ = http.NewResponseController(c.w).SetWriteDeadline(time.Now().Add(time.Minute))
-		})
+		c.exchange(endpoint, func(x *exchange.Exchange) { c.snapshot.Broker.Serve(x, serve) })
 	}
 }
 

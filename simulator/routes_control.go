@@ -6,6 +6,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 )
 
+func controlTables() []*table { return []*table{controlRoutes(), brokerControlRoutes()} }
+
 var controlRoutes = sync.OnceValue(func() *table {
 	return newTable(
 		route{"/_sim/mvpds", methods{"GET": sim(control.Listing(control.ListMVPDs))}},
@@ -20,8 +22,8 @@ var controlRoutes = sync.OnceValue(func() *table {
 		route{"/_sim/mvpds/{id}/decide", methods{"POST": sim(control.Decide)}},
 		route{"/_sim/mvpds/{id}/logins", methods{"POST": sim(control.StartLogin), "DELETE": sim(control.RevokeLogins)}},
 
-		route{"/_sim/journal", methods{"GET": sim(control.Stream(control.GetJournal)), "DELETE": sim(control.ClearJournal)}},
-		route{"/_sim/journal/events", methods{"GET": sim(control.Stream(control.StreamJournal))}},
+		route{"/_sim/journal", methods{"GET": sim(control.GetJournal), "DELETE": sim(control.ClearJournal)}},
+		route{"/_sim/journal/events", methods{"GET": sim(control.StreamJournal)}},
 		route{"/_sim/clock", methods{"GET": sim(control.GetClock), "POST": sim(control.ChangeClock)}},
 		route{"/_sim/reset", methods{"POST": sim(control.Reset)}},
 
@@ -31,11 +33,16 @@ var controlRoutes = sync.OnceValue(func() *table {
 		route{"/_sim/certificate.pem", methods{"GET": sim(control.SigningCertificate)}},
 		route{"/_sim/tls.pem", methods{"GET": sim(control.TLSCertificate)}},
 		route{"/_sim/openapi.json", methods{"GET": sim(control.OpenAPI)}},
+
+		route{"/_sim/coverage", methods{"GET": sim(control.PathListing(control.GetCoverage))}},
+		route{"/_sim/mvpds/{id}/paths", methods{"GET": sim(control.PathListing(control.ListPaths))}},
+		route{"/_sim/mvpds/{id}/resources", methods{"GET": sim(control.Listing(control.ListResources))}},
+		route{"/_sim/mvpds/{id}/grid", methods{"GET": sim(control.Listing(control.GetGrid))}},
 	)
 })
 
 func sim(serve control.Handler) handler {
 	return func(c call) {
-		(&control.Call{Writer: c.w, Request: c.r, Process: c.process, Instance: c.instance, Vars: c.vars}).Serve(serve)
+		(&control.Call{Writer: c.w, Request: c.r, Process: c.process, Instance: c.instance, Snapshot: c.snapshot, Vars: c.vars}).Serve(serve)
 	}
 }

@@ -8,34 +8,33 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 // Server returns a server for the simulator, with timeouts against slow and idle clients. It speaks
 // HTTP/1.1 only, also over TLS, since socket faults need the connection.
-func (s *Simulator) Server() *http.Server {
+func (s *Simulator) Server() *http.Server { return newServer(s, s.process.Logger) }
+
+func newServer(handler http.Handler, logger *slog.Logger) *http.Server {
 	server := &http.Server{
-		Handler:           s,
+		Handler:           handler,
 		Protocols:         new(http.Protocols),
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,
 		// Delays, drips and streams push this deadline out as they go.
-		WriteTimeout:   time.Minute,
+		WriteTimeout:   limits.WriteTimeout,
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
-		ConnContext:    punctual.WithConn,
 		ConnState:      limits.Track,
-		ErrorLog:       slog.NewLogLogger(s.process.Root.Logger.Handler(), slog.LevelWarn),
+		ErrorLog:       slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}
 	server.Protocols.SetHTTP1(true)
 	return server
 }
 
 // Listener bounds the connections that [Simulator.Server] accepts: by count and, where Go had a memory
-// limit when the simulator was made, by the memory that is left. It also keeps injected delays exact under
-// load, best when inner is a TCP listener. TLS goes on top of it.
+// limit when the simulator was made, by the memory that is left. TLS goes on top of it.
 func (s *Simulator) Listener(inner net.Listener) net.Listener {
-	return s.process.Root.Gate.Listener(punctual.Listener(inner))
+	return s.process.Limits.Listener(inner)
 }
 
 // SelfMadeCertificate returns a TLS certificate for localhost, the loopback addresses, the public
@@ -44,7 +43,7 @@ func (s *Simulator) SelfMadeCertificate(hosts ...string) (tls.Certificate, error
 	if s.guard.PublicURL != nil {
 		hosts = append([]string{s.guard.PublicURL.Hostname()}, hosts...)
 	}
-	return s.process.Root.Keys.TLS(hosts)
+	return s.process.Keys.TLS(hosts)
 }
 
 // TLSConfig returns the configuration of a listener with this certificate, which /_sim/tls.pem serves from now on.

@@ -64,10 +64,9 @@ type Config struct {
 
 // Simulator serves scenarios. Any number can share a process.
 type Simulator struct {
-	process     *state.Process
-	guard       control.Guard
-	backchannel *broker.Backchannel
-	watching    sync.WaitGroup
+	process  *state.Process
+	guard    control.Guard
+	watching sync.WaitGroup
 }
 
 // New loads the scenarios and returns their simulator, to be closed after use. The error of an
@@ -96,13 +95,12 @@ func New(config Config) (*Simulator, error) {
 	s := &Simulator{
 		guard: control.Guard{AdminToken: config.AdminToken, PublicURL: publicURL, AllowedHosts: slices.Clone(config.AllowedHosts)},
 	}
-	s.backchannel = broker.NewBackchannel(s.Server, listedToken)
 	s.process = state.NewProcess(state.Config{
-		Keys: store, Backchannel: s.backchannel, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
+		Keys: store, Backchannel: broker.NewBackchannel(listedToken), Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
 		JournalSize: max(0, cmp.Or(config.JournalSize, DefaultJournalSize)), SandboxIdle: cmp.Or(config.SandboxIdle, time.Hour),
 	}, sources.Scenarios())
 	if config.Watch {
-		s.watching.Go(func() { sources.Watch(s.process.Root.Stopping, logger, s.process.Reload) })
+		s.watching.Go(func() { sources.Watch(s.process.Root.Running.Done(), logger, s.process.Reload) })
 	}
 	return s, nil
 }
@@ -122,7 +120,6 @@ func parsePublicURL(text string) (*url.URL, error) {
 // Call it before shutting the server down, which would wait for them.
 func (s *Simulator) Close() {
 	s.process.Close()
-	s.backchannel.Close()
 	s.watching.Wait()
 }
 

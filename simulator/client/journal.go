@@ -22,6 +22,9 @@ type EntryID int64
 // Trace links a call of the broker with the requests that it made to the MVPD.
 type Trace string
 
+// EndpointUnknown is the endpoint of an entry whose request no route took. No fault can name it.
+const EndpointUnknown scenarios.Endpoint = "unknown"
+
 // DeviceID names a device, as its app does in AP-Device-Identifier.
 type DeviceID string
 

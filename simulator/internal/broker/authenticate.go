@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"strings"
+	"time"
 )
 
 // Where an MVPD sends the browser back to.
@@ -44,7 +45,7 @@ func Authenticate(c *Call) error {
 	if err != nil {
 		return err
 	}
-	c.broker.attempts.Put(state, a, len(state)+len(a.serviceProvider)+len(a.requestID)+len(a.verifier)+len(a.callback))
+	c.broker.attempts.Put(state, a, len(state)+len(a.serviceProvider)+len(a.requestID)+len(a.verifier)+len(a.callback), time.Time{})
 	return c.redirect(location)
 }
 

@@ -5,10 +5,8 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
-	"sync"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -21,56 +19,21 @@ const (
 	largestAnswer = 4 << 20
 )
 
-// Backchannel carries the requests of all brokers of a process to their MVPDs. Those to a local MVPD go
-// to a real server on an in-memory listener, so that faults of the socket are real and no port is needed.
+// Backchannel carries the requests of all brokers of a process to outside PDPs.
 type Backchannel struct {
-	newServer   func() *http.Server
 	listedToken func(scenario *scenarios.Scenario, subscriber string) string
-
-	local, outside *http.Transport
-	listener       *pipeListener
-	starting       sync.Once
-	server         *http.Server
-	serving        sync.WaitGroup
+	outside     *http.Transport
 }
 
-// NewBackchannel starts nothing until a broker needs it. listedToken gives the subject-token under
-// which an outside PDP knows a subscriber, or nothing.
-func NewBackchannel(newServer func() *http.Server, listedToken func(*scenarios.Scenario, string) string) *Backchannel {
-	b := &Backchannel{newServer: newServer, listedToken: listedToken, listener: newPipeListener()}
+// NewBackchannel takes listedToken, which gives the subject-token under which an outside PDP knows a subscriber, or nothing.
+func NewBackchannel(listedToken func(*scenarios.Scenario, string) string) *Backchannel {
 	// On a reused connection the transport would send a failed request again, and hide the fault.
-	b.local = &http.Transport{DisableKeepAlives: true, DisableCompression: true, DialContext: b.dialLocal}
-	b.outside = &http.Transport{DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10}
-	return b
-}
-
-func (b *Backchannel) dialLocal(ctx context.Context, _, _ string) (net.Conn, error) {
-	b.starting.Do(func() {
-		b.server = b.newServer()
-		b.server.ConnContext = func(ctx context.Context, _ net.Conn) context.Context { return exchange.MarkOwnBroker(ctx) }
-		b.serving.Go(func() { _ = b.server.Serve(b.listener) }) // it returns when the listener is closed
-	})
-	return b.listener.dial(ctx)
-}
-
-// Close stops the in-memory server, once the answers that are nearly due have gone out.
-func (b *Backchannel) Close() {
-	b.starting.Do(func() {})
-	_ = b.listener.Close() // never fails
-	if b.server == nil {
-		return
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
-	defer cancel()
-	if b.server.Shutdown(ctx) != nil {
-		_ = b.server.Close() // only the listener could fail it
-	}
-	b.serving.Wait()
+	return &Backchannel{listedToken, &http.Transport{DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10}}
 }
 
 // localURL addresses a route of the call's MVPD over the in-memory listener.
 func (c *Call) localURL(route string) string {
-	return "http://" + localHost + c.Site.Prefix() + c.provider.path() + route
+	return "http://" + localHost + c.provider.path() + route
 }
 
 type reply struct {
@@ -81,9 +44,6 @@ type reply struct {
 
 // send makes one request to an MVPD, with no retry and no redirect. The error is a *failure.
 func (c *Call) send(request *http.Request) (*reply, error) {
-	if c.Entry.ID == 0 {
-		c.Publish()
-	}
 	settings := c.provider.settings()
 	budget := cmp.Or(settings.Budget, 2*settings.Timeout)
 	wait, late := time.Duration(settings.Timeout), fail(networkTimeout, "There was no answer within broker.timeout, %s.", settings.Timeout)
@@ -93,12 +53,11 @@ func (c *Call) send(request *http.Request) (*reply, error) {
 	if wait <= 0 {
 		return nil, late
 	}
-	ctx, cancel := context.WithTimeout(c.Request.Context(), wait)
+	ctx, cancel := context.WithTimeout(c.Outliving(), wait)
 	defer cancel()
-	transport := c.broker.backchannel.local
+	transport := c.Local
 	if request.URL.Host != localHost {
 		transport = c.broker.backchannel.outside
-		go cancelOnStop(ctx, c.Stopping, cancel)
 	}
 	request.Header.Set(exchange.TraceHeader, string(c.Entry.Trace))
 	request.Header.Set(exchange.RequestorHeader, c.serviceProvider)
@@ -116,16 +75,7 @@ func (c *Call) send(request *http.Request) (*reply, error) {
 	return nil, fail(networkError, "The exchange with the MVPD failed: %.300s.", err.Error())
 }
 
-// cancelOnStop is for an outside PDP. A local MVPD ends its own waits when the simulator stops.
-func cancelOnStop(ctx context.Context, stopping <-chan struct{}, cancel func()) {
-	select {
-	case <-stopping:
-		cancel()
-	case <-ctx.Done():
-	}
-}
-
-func roundTrip(transport *http.Transport, request *http.Request) (*reply, error) {
+func roundTrip(transport http.RoundTripper, request *http.Request) (*reply, error) {
 	sender := http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	response, err := sender.Do(request)
 	if err != nil {

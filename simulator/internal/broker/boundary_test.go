@@ -16,7 +16,7 @@ import (
 )
 
 func TestTheBrokerKnowsAnMVPDOnlyByItsWire(t *testing.T) {
-	allowed := strings.Fields("scenarios client bounded exchange mediatoken samlmsg xacml")
+	allowed := strings.Fields("scenarios client limits exchange mediatoken samlmsg xacml")
 	files, err := filepath.Glob("*.go")
 	if err != nil || len(files) == 0 {
 		t.Fatalf("no source files: %v", err)

@@ -21,47 +21,43 @@ const (
 // Broker is the state of one simulator's broker. Its times are on the simulator's clock.
 type Broker struct {
 	backchannel *Backchannel
-	account     *limits.Account
 	// serial numbers profiles and passes.
 	serial atomic.Uint64
 
-	accessTokens *limits.Map[string, accessToken]
-	attempts     *limits.Map[string, attempt]
-	farewells    *limits.Map[string, farewell]
-	profiles     *limits.Map[profileKey, *profile]
-	permits      *limits.Map[permitKey, permit]
+	accessTokens *limits.Store[string, accessToken]
+	attempts     *limits.Store[string, attempt]
+	farewells    *limits.Store[string, farewell]
+	profiles     *limits.Store[profileKey, *profile]
+	permits      *limits.Store[permitKey, permit]
 
 	// mu makes one step of reading and then changing the stores below.
 	mu          sync.Mutex
-	sessions    *limits.Map[string, session]
-	allowances  *limits.Map[string, allowance]
-	passes      *limits.Map[uint64, pass]
-	holders     *limits.Map[holder, uint64]
-	mediaTokens *limits.Map[string, issuedToken]
-	reports     *limits.Map[int64, client.Report]
+	sessions    *limits.Store[string, session]
+	allowances  *limits.Store[string, allowance]
+	passes      *limits.Store[uint64, pass]
+	holders     *limits.Store[holder, uint64]
+	mediaTokens *limits.Store[string, issuedToken]
+	reports     *limits.Store[int64, client.Report]
 	reported    int64
 }
 
-// New returns a broker that knows no client and no viewer. It takes the account over.
+// New returns a broker that knows no client and no viewer.
 func New(account *limits.Account, backchannel *Backchannel) *Broker {
 	return &Broker{
-		backchannel: backchannel, account: account,
-		accessTokens: limits.NewMap[string, accessToken](account, maxStored),
-		attempts:     limits.NewMap[string, attempt](account, maxStored),
-		farewells:    limits.NewMap[string, farewell](account, maxStored),
-		profiles:     limits.NewMap[profileKey, *profile](account, maxStored),
-		permits:      limits.NewMap[permitKey, permit](account, maxStored),
-		sessions:     limits.NewMap[string, session](account, maxStored),
-		allowances:   limits.NewMap[string, allowance](account, maxStored),
-		passes:       limits.NewMap[uint64, pass](account, maxStored),
-		holders:      limits.NewMap[holder, uint64](account, maxStored),
-		mediaTokens:  limits.NewMap[string, issuedToken](account, maxStored),
-		reports:      limits.NewMap[int64, client.Report](account, maxReports),
+		backchannel:  backchannel,
+		accessTokens: limits.NewStore[string, accessToken](account, "access_tokens", maxStored),
+		attempts:     limits.NewStore[string, attempt](account, "attempts", maxStored),
+		farewells:    limits.NewStore[string, farewell](account, "farewells", maxStored),
+		profiles:     limits.NewStore[profileKey, *profile](account, "profiles", maxStored),
+		permits:      limits.NewStore[permitKey, permit](account, "permits", maxStored),
+		sessions:     limits.NewStore[string, session](account, "sessions", maxStored),
+		allowances:   limits.NewStore[string, allowance](account, "allowances", maxStored),
+		passes:       limits.NewStore[uint64, pass](account, "passes", maxStored),
+		holders:      limits.NewStore[holder, uint64](account, "holders", maxStored),
+		mediaTokens:  limits.NewStore[string, issuedToken](account, "media_tokens", maxStored),
+		reports:      limits.NewStore[int64, client.Report](account, "reports", maxReports),
 	}
 }
-
-// Close forgets everything.
-func (b *Broker) Close() { b.account.Close() }
 
 // newUUID returns a random UUID.
 func newUUID() string {

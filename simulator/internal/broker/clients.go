@@ -104,7 +104,7 @@ func Token(c *Call) error {
 		return err
 	}
 	token := rand.Text()
-	c.broker.accessTokens.Put(token, accessToken{span{c.Now, accessTokenLifetime}, string(bound)}, len(token)+len(bound))
+	c.broker.accessTokens.Put(token, accessToken{span{c.Now, accessTokenLifetime}, string(bound)}, len(token)+len(bound), time.Time{})
 	return answer(c, http.StatusCreated, tokenBody{
 		ID: newUUID(), AccessToken: token, CreatedAt: time.Now().UnixMilli(),
 		ExpiresIn: int64(accessTokenLifetime / time.Second), TokenType: "bearer",

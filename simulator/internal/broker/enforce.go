@@ -175,7 +175,7 @@ func (c *Call) fulfil(it *item, r ruling, own *profile) {
 	granted := permit{span{c.Clock.Now(), ttl}, r.reason, it.verdict.Obligations}
 	it.permit(c.capped(granted.span, own), why)
 	if settings.Cache {
-		c.broker.permits.Put(c.permitKey(it, own), granted, len(granted.reason)+16*len(granted.obligations))
+		c.broker.permits.Put(c.permitKey(it, own), granted, len(granted.reason)+16*len(granted.obligations), time.Time{})
 	}
 	if r.obliges(scenarios.ObligationLog) {
 		c.report(it)

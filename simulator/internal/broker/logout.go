@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
@@ -60,7 +61,7 @@ func Logout(c *Call) error {
 			f.accessToken = own.grant.tokens.Load().Access
 		}
 		ticket := rand.Text()
-		c.broker.farewells.Put(ticket, f, len(f.serviceProvider)+len(f.redirectURL)+len(f.nameID)+len(f.sessionIndex)+len(f.accessToken))
+		c.broker.farewells.Put(ticket, f, len(f.serviceProvider)+len(f.redirectURL)+len(f.nameID)+len(f.sessionIndex)+len(f.accessToken), time.Time{})
 		body.ActionName, body.ActionType, body.URL = "logout", "interactive", LogoutPath+ticket
 	}
 	return answer(c, http.StatusOK, logoutsBody{map[scenarios.MVPDID]logoutBody{c.provider.ID: body}})

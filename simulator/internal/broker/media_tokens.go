@@ -39,7 +39,7 @@ func (c *Call) issueMediaToken(resource string) (*mediaTokenBody, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.broker.mediaTokens.Put(token.SessionGUID, issuedToken{at: c.Clock.Now()}, len(token.SessionGUID))
+	c.broker.mediaTokens.Put(token.SessionGUID, issuedToken{at: c.Clock.Now()}, len(token.SessionGUID), time.Time{})
 	return &mediaTokenBody{token.IssueTime.UnixMilli(), token.IssueTime.Add(token.TTL).UnixMilli(), serialized}, nil
 }
 
@@ -79,7 +79,7 @@ func (b *Broker) UseToken(host *exchange.Host, serialized, resource string) (cli
 		check.Status = client.TokenExpired
 	}
 	if check.Status == client.TokenValid {
-		b.mediaTokens.Put(check.SessionGUID, issuedToken{issued.at, true}, len(check.SessionGUID))
+		b.mediaTokens.Put(check.SessionGUID, issuedToken{issued.at, true}, len(check.SessionGUID), time.Time{})
 	}
 	return check, nil
 }

@@ -117,6 +117,7 @@ func (c *claim) UnmarshalJSON(data []byte) error {
 
 // accessTokenOf returns a live access token, and refreshes it if need be.
 func (c *Call) accessTokenOf(g *grant) (string, error) {
+	c.Outliving() // another call may be refreshing it
 	select {
 	case g.refreshing <- struct{}{}:
 		defer func() { <-g.refreshing }()

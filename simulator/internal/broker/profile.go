@@ -111,7 +111,7 @@ func (b *Broker) addProfile(mvpd *provider, serviceProvider string, d device, id
 	}
 	maps.Copy(p.metadata, known)
 	maps.DeleteFunc(p.metadata, func(_ string, value attributeValue) bool { return value == nil })
-	b.profiles.Put(keyOf(serviceProvider, mvpd, d.id), p, len(serviceProvider)+d.size()+identity.size())
+	b.profiles.Put(keyOf(serviceProvider, mvpd, d.id), p, len(serviceProvider)+d.size()+identity.size(), time.Time{})
 	return p
 }
 

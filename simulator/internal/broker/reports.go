@@ -2,6 +2,7 @@ package broker
 
 import (
 	"strings"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -16,7 +17,7 @@ func (c *Call) report(it *item) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.reported++
-	b.reports.Put(b.reported, report, len(report.ServiceProvider)+len(report.Subscriber)+len(report.Device)+len(report.Resource)+len(report.Trace))
+	b.reports.Put(b.reported, report, len(report.ServiceProvider)+len(report.Subscriber)+len(report.Device)+len(report.Resource)+len(report.Trace), time.Time{})
 }
 
 // Reports returns what log obligations have recorded.

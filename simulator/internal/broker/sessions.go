@@ -60,7 +60,7 @@ func (s *session) complete(p *provider, form url.Values) error {
 }
 
 func (b *Broker) putSession(s session) {
-	b.sessions.Put(s.code, s, len(s.id)+len(s.serviceProvider)+s.device.size()+len(s.domain)+len(s.redirectURL))
+	b.sessions.Put(s.code, s, len(s.id)+len(s.serviceProvider)+s.device.size()+len(s.domain)+len(s.redirectURL), time.Time{})
 }
 
 // addSession gives a session a code that no other has.

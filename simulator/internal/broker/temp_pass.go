@@ -121,9 +121,9 @@ func (c *Call) decideByPass(items []*item, identity passIdentity, informative bo
 	for _, asset := range held.assets {
 		size += len(asset) + 16
 	}
-	b.passes.Put(held.serial, held, size)
+	b.passes.Put(held.serial, held, size, time.Time{})
 	for _, h := range holders {
-		b.holders.Put(h, held.serial, len(h.serviceProvider)+len(h.device)+len(h.identity.json))
+		b.holders.Put(h, held.serial, len(h.serviceProvider)+len(h.device)+len(h.identity.json), time.Time{})
 	}
 }
 

@@ -40,6 +40,6 @@ func (c *Call) allow() bool {
 	default:
 		return false
 	}
-	b.allowances.Put(address, a, len(address))
+	b.allowances.Put(address, a, len(address), time.Time{})
 	return true
 }

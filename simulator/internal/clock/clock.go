@@ -71,10 +71,3 @@ func (c *Clock) Change(change client.ClockChange) error {
 	c.setting.Store(next)
 	return nil
 }
-
-// Reset goes back to real time.
-func (c *Clock) Reset() {
-	c.changing.Lock()
-	defer c.changing.Unlock()
-	c.setting.Store(nil)
-}

@@ -36,8 +36,5 @@ func TestClockAgainstRealTime(t *testing.T) {
 				t.Errorf("step %d: an hour on the clock is %v on the wire", i, got)
 			}
 		}
-		if c.Reset(); !c.Now().Equal(time.Now()) {
-			t.Errorf("after a reset the clock shows %v", c.Now())
-		}
 	})
 }

@@ -20,7 +20,7 @@ func GetBroker(c *Call) error {
 // PatchBroker changes an MVPD's broker settings by a JSON merge patch.
 func PatchBroker(c *Call) error {
 	m, err := c.Instance.Change(c.mvpdID(), state.Change{
-		What: "broker", Text: c.body,
+		What: "broker",
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
 			changed, err := s.WithBrokerPatch(c.body)
 			if err != nil {
@@ -42,7 +42,7 @@ func ForgetPermits(c *Call) error {
 	}
 	m, err := c.mvpd()
 	if err == nil {
-		c.Instance.Snapshot().Broker.ForgetPermits(&m.Target)
+		c.Snapshot.Broker.ForgetPermits(&m.Target)
 	}
 	return c.noContent(err)
 }
@@ -56,7 +56,7 @@ func VerifyToken(c *Call) error {
 	if request.Token == "" {
 		return problem(http.StatusUnprocessableEntity, "token is required: the serializedToken of a permit")
 	}
-	check, err := c.Instance.Snapshot().Broker.UseToken(&c.Instance.Host, request.Token, request.Resource)
+	check, err := c.Snapshot.Broker.UseToken(c.Snapshot.Host, request.Token, request.Resource)
 	if err != nil {
 		return err
 	}

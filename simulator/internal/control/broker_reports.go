@@ -17,7 +17,7 @@ func GetReports(c *Call) error {
 	if err := c.onlyParameters("format"); err != nil {
 		return err
 	}
-	list := c.Instance.Snapshot().Broker.Reports()
+	list := c.Snapshot.Broker.Reports()
 	switch format := c.Request.URL.Query().Get("format"); {
 	case format == "csv" || format == "" && strings.Contains(c.Request.Header.Get("Accept"), "text/csv"):
 		c.Writer.Header().Set("Content-Type", "text/csv; charset=utf-8")

@@ -7,7 +7,7 @@ import (
 
 // SigningCertificate gives the certificate of SAML messages and media tokens.
 func SigningCertificate(c *Call) error {
-	pair, err := c.Instance.Keys.Signing()
+	pair, err := c.Process.Keys.Signing()
 	if err != nil {
 		return err
 	}

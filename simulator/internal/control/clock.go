@@ -7,7 +7,7 @@ import (
 )
 
 // GetClock reads the clock.
-func GetClock(c *Call) error { return answer(c, http.StatusOK, c.Instance.Clock.State()) }
+func GetClock(c *Call) error { return answer(c, http.StatusOK, c.Snapshot.Clock.State()) }
 
 // ChangeClock advances, sets or freezes the clock.
 func ChangeClock(c *Call) error {
@@ -18,7 +18,7 @@ func ChangeClock(c *Call) error {
 	if change == (client.ClockChange{}) {
 		return problem(http.StatusUnprocessableEntity, `give advance, set or freeze, as in {"advance": "2h"}`)
 	}
-	if err := c.Instance.Clock.Change(change); err != nil {
+	if err := c.Snapshot.Clock.Change(change); err != nil {
 		return problem(http.StatusUnprocessableEntity, "%s", err)
 	}
 	return GetClock(c)

@@ -11,20 +11,19 @@ import (
 
 // ListPaths lists the paths through a scenario as it now stands.
 func ListPaths(c *Call) error {
-	snapshot := c.Instance.Snapshot()
-	m, err := snapshot.MVPD(c.mvpdID())
+	m, err := c.mvpd()
 	if err != nil {
 		return err
 	}
-	list, err := c.pathsOf(m, snapshot)
+	list, err := c.pathsOf(m)
 	if err != nil {
 		return err
 	}
 	return answer(c, http.StatusOK, client.PathList{Paths: list})
 }
 
-func (c *Call) pathsOf(m *state.HostedMVPD, snapshot *state.Snapshot) ([]client.Path, error) {
-	return c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally, m == snapshot.MVPDs[0])
+func (c *Call) pathsOf(m *state.HostedMVPD) ([]client.Path, error) {
+	return c.Process.Paths.List(c.Request.Context(), m.Scenario, m.Tally, m == c.Snapshot.MVPDs[0])
 }
 
 // GetCoverage says which paths were taken, of every scenario or of one.
@@ -32,10 +31,9 @@ func GetCoverage(c *Call) error {
 	if err := c.onlyParameters("mvpd"); err != nil {
 		return err
 	}
-	snapshot := c.Instance.Snapshot()
-	mvpds := snapshot.MVPDs
+	mvpds := c.Snapshot.MVPDs
 	if id := c.Request.URL.Query().Get("mvpd"); id != "" {
-		m, err := snapshot.MVPD(scenarios.MVPDID(id))
+		m, err := c.Snapshot.MVPD(scenarios.MVPDID(id))
 		if err != nil {
 			return err
 		}
@@ -47,7 +45,7 @@ func GetCoverage(c *Call) error {
 		if listed > mostPaths {
 			return problem(http.StatusUnprocessableEntity, "the scenarios have more than 50,000 paths together: ask for one, with ?mvpd=")
 		}
-		list, err := c.pathsOf(m, snapshot)
+		list, err := c.pathsOf(m)
 		if err != nil {
 			return err
 		}

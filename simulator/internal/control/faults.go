@@ -53,7 +53,7 @@ func DeleteFaults(c *Call) error {
 
 func (c *Call) changeFaults(edit func(*scenarios.Scenario) (*scenarios.Scenario, error)) (*state.HostedMVPD, error) {
 	return c.Instance.Change(c.mvpdID(), state.Change{
-		What: "faults", Text: c.body,
+		What: "faults",
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
 			changed, err := edit(s)
 			if err != nil {

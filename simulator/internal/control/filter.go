@@ -18,7 +18,7 @@ func (c *Call) filter() (client.Filter, error) {
 	limit, badLimit := c.number("limit", 0, 1, math.MaxInt32)
 	endpoint, badEndpoint := choice(c, "endpoint", scenarios.EndpointAuthz, scenarios.EndpointSAML, scenarios.EndpointOAuth,
 		scenarios.EndpointBroker, scenarios.EndpointRegister, scenarios.EndpointToken, scenarios.EndpointConfiguration, scenarios.EndpointSessions,
-		scenarios.EndpointProfiles, scenarios.EndpointPreauthorize, scenarios.EndpointAuthorize, scenarios.EndpointLogout)
+		scenarios.EndpointProfiles, scenarios.EndpointPreauthorize, scenarios.EndpointAuthorize, scenarios.EndpointLogout, client.EndpointUnknown)
 	decision, badDecision := choice(c, "decision", scenarios.Permit, scenarios.Deny, scenarios.NotApplicable, scenarios.Indeterminate)
 	reason, badReason := choice(c, "reason", scenarios.ReasonMalformedRequest, scenarios.ReasonMissingAttribute, scenarios.ReasonUnknownSubscriber,
 		scenarios.ReasonLoginEnded, scenarios.ReasonRule, scenarios.ReasonAccountInactive, scenarios.ReasonUnsupportedAction,

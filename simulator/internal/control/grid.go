@@ -36,7 +36,7 @@ func GetGrid(c *Call) error {
 	if err := cmp.Or(unknown, misspelt); err != nil {
 		return err
 	}
-	query, now := c.Request.URL.Query(), c.Instance.Clock.Now()
+	query, now := c.Request.URL.Query(), c.Snapshot.Clock.Now()
 	question := client.Question{IP: query.Get("ip"), Requestor: query.Get("requestor")}
 	// Asked once for nobody, so that a bad address is refused by an empty grid too.
 	if _, err := pdp.Decide(m.Scenario, question, now); err != nil {

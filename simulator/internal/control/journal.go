@@ -2,9 +2,8 @@ package control
 
 import (
 	"bufio"
-	"bytes"
-	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"strconv"
 	"time"
@@ -27,13 +26,7 @@ func GetJournal(c *Call) error {
 		if i > 0 {
 			fmt.Fprint(out, ",")
 		}
-		data, err := c.encodeEntry(entry)
-		if err == nil {
-			_, err = out.Write(data)
-		}
-		if err != nil {
-			panic(http.ErrAbortHandler) // closing the list would pass it off as whole
-		}
+		c.writeEntry(out, entry)
 	}
 	fmt.Fprint(out, "]}\n")
 	out.Flush()
@@ -79,8 +72,8 @@ func StreamJournal(c *Call) error {
 		for _, entry := range added {
 			c.event("id: "+strconv.FormatInt(int64(entry.ID), 10), entry)
 		}
-		if gone := stream.Flush() != nil; gone {
-			return nil
+		if stream.Flush() != nil {
+			return nil //nolint:nilerr // the client has left
 		}
 		select {
 		case <-more:
@@ -89,26 +82,32 @@ func StreamJournal(c *Call) error {
 			comment = ": still here\n\n"
 		case <-c.Request.Context().Done():
 			return nil
-		case <-c.Instance.Stopping:
+		case <-c.Instance.Running.Done():
 			return nil
 		}
 	}
 }
 
 func (c *Call) event(field string, entry *client.Entry) {
-	if data, err := c.encodeEntry(entry); err == nil {
-		fmt.Fprint(c.Writer, field, "\ndata: ")
-		_, _ = c.Writer.Write(append(data, '\n')) // the flush that follows fails too
-	}
+	fmt.Fprint(c.Writer, field, "\ndata: ")
+	c.writeEntry(c.Writer, entry)
+	fmt.Fprint(c.Writer, "\n")
 }
 
-// encodeEntry gives a line of JSON. It takes turns, as one large entry may wake thousands of followers.
-func (c *Call) encodeEntry(entry *client.Entry) ([]byte, error) {
-	c.Instance.Work.Entries.Enter()
-	defer c.Instance.Work.Entries.Leave()
-	var line bytes.Buffer
-	encoder := json.NewEncoder(&line)
-	encoder.SetEscapeHTML(false)
-	err := encoder.Encode(entry)
-	return line.Bytes(), err
+// writeEntry writes a line of JSON, or breaks the connection: ending the answer in good order would pass it off as whole.
+func (c *Call) writeEntry(out io.Writer, entry *client.Entry) {
+	var line []byte
+	err := c.usage.AdmitEntry()
+	if err == nil {
+		line, err = encode(entry)
+	}
+	if err == nil {
+		err = c.usage.WriteControlAnswer(len(line), func() error {
+			_, err := out.Write(line)
+			return err
+		})
+	}
+	if err != nil {
+		panic(http.ErrAbortHandler)
+	}
 }

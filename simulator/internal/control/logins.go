@@ -31,7 +31,7 @@ func StartLogin(c *Call) error {
 	if err := broker.CheckProfile(&m.Target, request.ServiceProvider, request.Device); atBroker && err != nil {
 		return problem(http.StatusUnprocessableEntity, "%s", err)
 	}
-	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Instance.Clock.Now())
+	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Snapshot.Clock.Now())
 	if atBroker {
 		identity := broker.Identity{
 			NameID: string(login.Subscriber), Attributes: map[string][]string{},
@@ -40,7 +40,7 @@ func StartLogin(c *Call) error {
 		for _, attribute := range idp.Attributes(m.Scenario, &subscriber, login) {
 			identity.Attributes[attribute.Name] = attribute.Values
 		}
-		c.Instance.Snapshot().Broker.AddProfile(&m.Target, request.ServiceProvider, request.Device, identity, login.Started)
+		c.Snapshot.Broker.AddProfile(&m.Target, request.ServiceProvider, request.Device, identity, login.Started)
 	}
 	return answer(c, http.StatusCreated, client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()})
 }

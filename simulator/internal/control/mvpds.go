@@ -12,7 +12,7 @@ import (
 // ListMVPDs lists the scenarios.
 func ListMVPDs(c *Call) error {
 	list := client.MVPDList{MVPDs: []client.Summary{}}
-	for _, m := range c.Instance.Snapshot().MVPDs {
+	for _, m := range c.Snapshot.MVPDs {
 		list.MVPDs = append(list.MVPDs, c.summary(m))
 	}
 	return answer(c, http.StatusOK, list)
@@ -75,7 +75,7 @@ func Decide(c *Call) error {
 	if question.Subscriber == "" || question.Resource == "" {
 		return problem(http.StatusUnprocessableEntity, "subscriber and resource are both required")
 	}
-	verdict, err := pdp.Decide(m.Scenario, question, c.Instance.Clock.Now())
+	verdict, err := pdp.Decide(m.Scenario, question, c.Snapshot.Clock.Now())
 	if err != nil {
 		return problem(http.StatusUnprocessableEntity, "%s", err)
 	}

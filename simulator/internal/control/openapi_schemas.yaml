@@ -16,7 +16,7 @@ Reason:
     unknown-resource, not-subscribed, left-home, in-home-only, parental-control, entitled, fault]
 Endpoint:
   type: string
-  enum: [authz, saml, oauth, broker, broker.register, broker.token, broker.configuration, broker.sessions, broker.profiles,
+  enum: [unknown, authz, saml, oauth, broker, broker.register, broker.token, broker.configuration, broker.sessions, broker.profiles,
     broker.preauthorize, broker.authorize, broker.logout]
 ResourceKind: {type: string, enum: [network, channel, content]}
 

@@ -32,7 +32,8 @@ func (c *Call) subscriberPage(directory *subscribers.Directory, text string, off
 	}
 	page.Total = directory.Len()
 	for subscriber := range directory.All(offset) {
-		if page.Subscribers = append(page.Subscribers, withToken(subscriber)); len(page.Subscribers) == limit {
+		page.Subscribers = append(page.Subscribers, withToken(subscriber))
+		if len(page.Subscribers) == limit {
 			break
 		}
 	}
@@ -48,7 +49,8 @@ func (c *Call) search(page *client.SubscriberPage, directory *subscribers.Direct
 		if !has(string(subscriber.ID)) && !has(subscriber.Username) && !has(subscriber.Name) {
 			continue
 		}
-		if page.Total++; page.Total > page.Offset && len(page.Subscribers) < page.Limit {
+		page.Total++
+		if page.Total > page.Offset && len(page.Subscribers) < page.Limit {
 			page.Subscribers = append(page.Subscribers, withToken(subscriber))
 		}
 	}
@@ -127,7 +129,12 @@ func DeleteSubscriber(c *Call) error {
 func (c *Call) changeSubscriber(edit func(s *scenarios.Scenario, unknown error) (*scenarios.Scenario, error)) (*state.HostedMVPD, error) {
 	id := c.subscriberID()
 	return c.Instance.Change(c.mvpdID(), state.Change{
-		What: "subscriber " + string(id), Text: c.body,
+		What: "subscriber " + string(id),
+		Undone: func(loaded, changed *scenarios.Scenario) bool {
+			_, before := loaded.Subscribers.ByID(id)
+			_, after := changed.Subscribers.ByID(id)
+			return !before && !after
+		},
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
 			_, unknown := find(s, id)
 			changed, err := edit(s, unknown)

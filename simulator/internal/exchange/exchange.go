@@ -1,10 +1,12 @@
-// Package exchange is the way of every request to an MVPD or the broker: it reads the body, lets
-// faults strike, records the journal entry, and only then sends the answer.
+// Package exchange is the way of every request to an MVPD or the broker: read the body, inject faults,
+// let the handler answer, tell the observers, and only then send the answer.
 package exchange
 
 import (
+	"bytes"
+	"context"
+	"errors"
 	"io"
-	"log/slog"
 	"net/http"
 	"sync"
 	"time"
@@ -13,11 +15,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 // Headers that are the simulator's own.
@@ -30,178 +29,159 @@ const (
 	RequestorHeader = "Mvpdsim-Requestor"
 )
 
-// Host is what the exchanges of one simulator or sandbox share.
+// Host is what the exchanges of one simulator or sandbox share, from one reset to the next.
 type Host struct {
-	Site    Site
-	Clock   *clock.Clock
-	Journal *journal.Journal
-	Metrics *metrics.Metrics
-	Keys    *keys.Store
-	Logger  *slog.Logger
-	Bodies  *Bodies
-	Work    *limits.Work
-	Gate    *limits.Gate
-	// Stopping is closed when the simulator or the sandbox ends.
-	Stopping <-chan struct{}
+	Site   Site
+	Clock  *clock.Clock
+	Keys   *keys.Store
+	Limits *limits.Limits
+	// Observers are told in this order.
+	Observers []Observer
+	// Running ends when the simulator or the sandbox does.
+	Running context.Context
 }
 
-// Target is one snapshot of a scenario, with its faults armed.
+// Target is the MVPD that a request is about: one snapshot of its scenario, with the faults armed.
 type Target struct {
 	Scenario *scenarios.Scenario
 	Faults   *fault.Set
 	// Epoch changes when the scenario is loaded anew, and not when the control API changes a part of it.
 	Epoch uint64
-	// Struck, when set, is told of every effect in which a fault fired.
-	Struck func(*scenarios.Scenario, *fault.Effect)
-	// Decided, when set, is told of the verdicts of every XACML answer that a client can read.
-	Decided func([]scenarios.Verdict)
+	// Observer, when set, is told of this MVPD's exchanges alone.
+	Observer Observer
 }
 
 // Route is what the route table found out about a request.
 type Route struct {
 	Endpoint scenarios.Endpoint
-	// MVPD is whose faults strike. A call of the broker starts with the first, or nil, and may change it.
+	// MVPD is whose faults apply, or nil. A call of the broker starts with the first, and may change it.
 	MVPD *Target
 	// MVPDs are all of the same snapshot, in order.
 	MVPDs []*Target
+	// Local carries the broker's requests to the routes of those MVPDs.
+	Local http.RoundTripper
+	// OwnBroker is true for a request that came that way.
+	OwnBroker bool
 	// Mount is /mvpd/{id}, or empty for a request at the root.
 	Mount string
 	// Vars are the variables of the route's path, unescaped.
 	Vars map[string]string
 }
 
-// Exchange is one request and its answer. It is the [http.ResponseWriter] to answer on, and holds the
+// Exchange is one request and its answer. It is the [http.ResponseWriter] to answer on, and keeps the
 // answer back until the handler returns.
 type Exchange struct {
 	*Host
-	Route
-	// Request's body can be read as usual. Body is the same bytes.
-	Request *http.Request
-	Body    []byte
-	// Now is the clock's reading when the request came.
-	Now time.Time
-	// Entry is for the handler to fill in with what only it knows.
-	Entry client.Entry
-	// Effect is what [Exchange.Inject] dealt.
+	Record
+	// Effect is what [Exchange.Inject] found that the faults do to the request.
 	Effect fault.Effect
 
-	line      fault.Conn
-	reply     fault.Reply
-	reread    rereadable
-	struck    bool
-	abandoned bool
-	period    metrics.Period
-	// pending is what Publish last showed.
-	pending *client.Entry
-	// due is the end of the delay, and holder the connection if it is to see that out.
-	due    time.Time
-	holder *punctual.Conn
-	// lane is where the exchange has a turn, and held what it counts as among the large answers.
-	lane limits.Lane
-	held int
+	usage limits.Usage
+	conn  fault.Conn
+	reply fault.Reply
+	// injected is true once the faults have had their one chance, and abandoned when there is nobody left to answer.
+	injected, abandoned bool
+	// hops is the context of [Exchange.Outliving], once it has been asked for.
+	hops    context.Context
+	endHops func()
 }
 
-// reusable is an exchange with room for an ordinary request and its answer. Memory that is used again
-// is still in the processor's cache, which matters more here than the collector's work.
-type reusable struct {
+// pooled is an exchange with buffers for an ordinary request and its answer.
+type pooled struct {
 	Exchange
-	bodyRoom, replyRoom [1536]byte
+	bodyBuffer, replyBuffer [1536]byte
 }
 
-var idle = sync.Pool{New: func() any { return new(reusable) }}
-
-func (x *reusable) recycle() {
-	x.Exchange = Exchange{}
-	idle.Put(x)
-}
-
-// open fills in the rest of a zeroed exchange, field by field. Whole structs would be built on the stack,
-// and thousands of connections cost half as much if an ordinary request stays within 8 KiB of it.
-func (x *Exchange) open(w http.ResponseWriter, room []byte) {
-	r, entry := x.Request, &x.Entry
-	x.period = x.Metrics.Period()
-	x.line.Writer, x.line.Client, x.line.Stopping = w, r.Context(), x.Stopping
-	x.reply.Status, x.reply.Header, x.reply.Body = http.StatusOK, w.Header(), room
-	entry.Time, entry.Endpoint, entry.Method, entry.Path = time.Now(), x.Endpoint, r.Method, r.URL.Path
-	entry.Trace = client.Trace(first(r.Header[TraceHeader]))
-	if x.Now = x.Clock.At(entry.Time); !x.Now.Equal(entry.Time) {
-		entry.Clock = x.Now.UTC()
-	}
-}
+var pool = sync.Pool{New: func() any { return new(pooled) }}
 
 // Serve runs a handler on a request. The handler must keep neither the exchange nor its Body.
 func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handler func(*Exchange)) {
-	x, _ := idle.Get().(*reusable)
-	defer x.recycle()
-	x.Host, x.Route, x.Request = h, route, r
-	x.open(w, x.replyRoom[:0])
-	body, release, refusal := h.Bodies.Read(w, r, x.bodyRoom[:])
-	defer release()
-	defer x.leave()
-	x.Body, x.Entry.Request = body, transcribeRequest(r, body)
-	if refusal != nil {
-		x.Refuse(refusal.Status, refusal.Detail)
-	} else if x.admit() {
-		x.reread.Reset(body)
-		defer func(own io.ReadCloser) { r.Body = own }(r.Body)
-		r.Body = &x.reread
+	x, _ := pool.Get().(*pooled)
+	x.begin(h, w, r, route, x.replyBuffer[:0])
+	defer func(unread io.ReadCloser) {
+		x.usage.Release()
+		r.Body, x.Exchange = unread, Exchange{}
+		pool.Put(x)
+	}(r.Body)
+
+	if x.read(x.bodyBuffer[:]) {
 		handler(&x.Exchange)
 		x.Inject(0)
 	}
 	x.finish()
 }
 
-func (x *Exchange) finish() {
-	x.endTurn()
-	switch {
-	case x.abandoned:
-		x.Entry.Note = abandonedNote
-		x.record()
-		x.line.Drop()
-	case x.Effect.Failure.Kind == scenarios.FailHang:
-		x.Publish()
-		// A server that is shutting down does not wait for what follows the drop of a connection.
-		x.line.BeforeDrop = x.record
-		x.Effect.Send(&x.line, &x.reply)
-	default:
-		x.Effect.Reply(&x.reply)
-		x.hold(len(x.reply.Body))
-		if !x.Effect.Silences() {
-			x.Entry.Status, x.Entry.Response = x.reply.Status, transcribeResponse(&x.reply)
-		}
-		if x.holder != nil {
-			x.sendWhenDue()
-			return
-		}
-		x.record()
-		x.Effect.Send(&x.line, &x.reply)
+func (x *Exchange) begin(h *Host, w http.ResponseWriter, r *http.Request, route Route, replyBuffer []byte) {
+	arrived := time.Now()
+	x.Host, x.Route, x.Request, x.Now = h, route, r, h.Clock.At(arrived)
+	x.usage = h.Limits.Begin(h.Running, w, r)
+	x.conn = fault.Conn{Writer: w, Client: r.Context(), Running: h.Running}
+	x.reply = fault.Reply{Status: http.StatusOK, Header: w.Header(), Body: replyBuffer}
+	x.Entry = client.Entry{Time: arrived.UTC(), Endpoint: route.Endpoint, Method: r.Method, Path: r.URL.Path, Trace: client.Trace(r.Header.Get(TraceHeader))}
+	x.Arrived = arrived
+	if !x.Now.Equal(arrived) {
+		x.Entry.Clock = x.Now.UTC()
 	}
 }
 
-// Header returns the answer's headers.
-func (x *Exchange) Header() http.Header { return x.reply.Header }
-
-// WriteHeader sets the answer's status.
-func (x *Exchange) WriteHeader(status int) { x.reply.Status = status }
-
-// Write adds to the answer's body.
-func (x *Exchange) Write(p []byte) (int, error) {
-	x.reply.Body = append(x.reply.Body, p...)
-	return len(p), nil
+// read takes in the whole body, so that a later close cannot turn into a reset. It reports whether the request is to be served.
+func (x *Exchange) read(buffer []byte) bool {
+	var err error
+	x.Body, err = x.usage.ReadBody(buffer)
+	if err == nil {
+		x.Request.Body = io.NopCloser(bytes.NewReader(x.Body))
+		err = x.usage.Admit()
+	}
+	return x.withinLimits(err)
 }
 
-// Room returns an empty buffer in which to build the body for [Exchange.Answer].
-func (x *Exchange) Room() []byte { return x.reply.Body[:0] }
+// Reserve is for results, which may be far larger than their request. A handler calls it as they grow, with
+// their size so far. When it reports false the request has been refused, and the handler just returns.
+func (x *Exchange) Reserve(size int) bool { return x.withinLimits(x.usage.ReserveResults(size)) }
 
-// Answer sets the whole answer, and takes body over.
-func (x *Exchange) Answer(status int, contentType string, body []byte) {
-	x.reply.Header["Content-Type"] = []string{contentType}
-	x.reply.Status, x.reply.Body = status, body
+// withinLimits refuses or abandons the request if err, from package limits, says so.
+func (x *Exchange) withinLimits(err error) bool {
+	if err == nil {
+		return true
+	}
+	// A fault would keep waiting what is refused for want of room.
+	x.Entry.Results, x.injected = nil, true
+	refusal, refused := errors.AsType[*limits.Refusal](err)
+	if !refused {
+		x.abandon("The connection ended while the request waited for its turn.")
+		return false
+	}
+	x.reply.Header.Del(ReasonHeader)
+	if refusal.Status == http.StatusServiceUnavailable {
+		x.reply.Header.Set("Retry-After", "1")
+	}
+	x.Refuse(refusal.Status, refusal.Detail)
+	return false
 }
 
-// Refuse answers with a sentence in plain text, and notes it in the journal.
-func (x *Exchange) Refuse(status int, why string) {
-	x.Entry.Note = why
-	x.reply.Header.Set("X-Content-Type-Options", "nosniff")
-	x.Answer(status, "text/plain; charset=utf-8", []byte(why+"\n"))
+func (x *Exchange) abandon(why string) { x.abandoned, x.Entry.Note = true, why }
+
+func (x *Exchange) finish() {
+	x.usage.EndTurn()
+	if x.hops != nil {
+		x.endHops()
+		limits.RenewDeadline(x.conn.Writer)
+	}
+	switch {
+	case x.abandoned:
+		x.record()
+		x.conn.Drop()
+	case x.Effect.Failure.Kind == scenarios.FailHang:
+		x.showWaiting()
+		defer x.record()
+		x.Effect.Send(&x.conn, &x.reply)
+	default:
+		x.Effect.Reply(&x.reply)
+		x.withinLimits(x.usage.ReserveAnswer(len(x.reply.Body)))
+		if !x.Effect.Silences() {
+			x.Entry.Status, x.Reply = x.reply.Status, &x.reply
+		}
+		x.record()
+		x.Effect.Send(&x.conn, &x.reply)
+	}
 }

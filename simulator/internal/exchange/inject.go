@@ -6,32 +6,35 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// Inject lets the faults strike, and waits out their delay. A handler calls it once it knows whom
-// and what the request is about, and before it changes any state. It reports false when the request is
-// not to be served: the handler then just returns. Only the first call counts, and a handler that
-// makes none is struck afterwards.
+// Inject applies the faults, and waits out their delay. A handler calls it once it knows whom and what the
+// request is about, and before it changes any state. It reports false when the request is not to be served:
+// the handler then just returns. Only the first call counts, and it is made for a handler that makes none.
 //
 // There is one Facts for each requested resource. Subscriber, address and requestor are the Entry's.
 func (x *Exchange) Inject(answer fault.Answer, facts ...scenarios.Facts) bool {
-	return x.strike(answer, facts, false)
-}
-
-func (x *Exchange) strike(answer fault.Answer, facts []scenarios.Facts, ahead bool) bool {
-	if !x.struck && x.MVPD != nil && len(x.MVPD.Scenario.Faults) > 0 {
+	if !x.injected && x.MVPD != nil && len(x.MVPD.Scenario.Faults) > 0 {
 		x.Effect = x.MVPD.Faults.Inject(fault.Request{Endpoint: x.Endpoint, Answer: answer, Facts: x.complete(facts)})
 		x.Entry.Fault, x.Entry.Faults, x.Entry.Failure = x.Effect.Decisive, x.Effect.Fired, x.Effect.Failure.Kind
-		if x.Effect.Fired != nil && x.MVPD.Struck != nil {
-			x.MVPD.Struck(x.MVPD.Scenario, &x.Effect)
-		}
 		x.Entry.DelayMS = milliseconds(x.Effect.Delay)
-		x.abandoned = x.Effect.Delay > 0 && !x.wait(ahead)
-		// The broker goes on to ask an MVPD, which may need the same turn.
-		if !x.abandoned && !scenarios.EndpointBroker.Covers(x.Endpoint) {
-			x.takeTurn()
+		if x.Effect.Fired != nil {
+			x.NewEffect = &x.Effect
+		}
+		if x.Effect.Delay > 0 {
+			x.delay()
 		}
 	}
-	x.struck = true
+	x.injected = true
 	return !x.abandoned && !x.Effect.Preempts()
+}
+
+// Aims reports whether the condition of the fault that decided the Effect holds for one requested resource.
+func (x *Exchange) Aims(resource scenarios.Facts) bool {
+	for i := range x.MVPD.Scenario.Faults {
+		if f := &x.MVPD.Scenario.Faults[i]; f.Name == x.Effect.Decisive {
+			return f.When.Matches(&x.complete([]scenarios.Facts{resource})[0])
+		}
+	}
+	return false
 }
 
 func (x *Exchange) complete(given []scenarios.Facts) []scenarios.Facts {

@@ -1,100 +1,76 @@
 package exchange
 
 import (
-	"context"
-	"log/slog"
+	"net/http"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/text"
-	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 )
 
-// Publish shows the entry in the journal as pending. A handler calls it before it waits on something,
-// which also lets other large requests have their turn.
-func (x *Exchange) Publish() {
-	x.endTurn()
-	x.pending = x.snapshot()
-	x.pending.Pending = true
-	x.Journal.Record(x.pending)
-	x.Entry.ID = x.pending.ID
+// Record is an exchange as its observers see it. They must keep neither it nor its Request, Body or Reply.
+type Record struct {
+	Route
+	// Request's body can be read as usual by the handler. Body is the same bytes.
+	Request *http.Request
+	Body    []byte
+	// Arrived is the real time at which the request came, and Now the clock's reading then.
+	Arrived, Now time.Time
+	// Entry is for the handler to fill in with what only it knows. The journal adds the id.
+	Entry client.Entry
+	// Reply is the answer that is about to be sent, or nil when the client gets none.
+	Reply *fault.Reply
+	// NewEffect is set when faults have fired of which the observers have not yet been told.
+	NewEffect *fault.Effect
+}
+
+// Observer is told of each exchange when it is finished, before its answer is sent.
+type Observer interface {
+	Finished(*Record)
+}
+
+// WaitObserver is an [Observer] that is also told when an exchange begins to wait on a fault or an MVPD.
+type WaitObserver interface {
+	Waiting(*Record)
+}
+
+// showWaiting comes before every wait. It lets other large requests have their turn.
+func (x *Exchange) showWaiting() {
+	x.usage.EndTurn()
+	x.Entry.Pending = true
+	x.notify(func(o Observer) {
+		if waiting, ok := o.(WaitObserver); ok {
+			waiting.Waiting(&x.Record)
+		}
+	})
+	x.Entry.Pending = false
 }
 
 func (x *Exchange) record() {
 	if x.Effect.Hides() {
 		x.Entry.Results = nil
 	}
-	x.file(x.MVPD, x.period, x.snapshot())
-}
-
-// file gives a finished entry to all that keep count.
-func (h *Host) file(mvpd *Target, period metrics.Period, entry *client.Entry) {
-	if entry.Endpoint == scenarios.EndpointAuthz && mvpd.Decided != nil {
-		mvpd.Decided(entry.Results)
-	}
-	h.Journal.Record(entry)
-	h.Metrics.Observe(period, entry)
-	if h.Logger.Enabled(context.Background(), slog.LevelInfo) {
-		h.log(entry)
-	}
-}
-
-// snapshot copies the entry, since the journal's are never changed and must not keep the exchange alive.
-func (x *Exchange) snapshot() *client.Entry {
-	entry := x.Entry
-	entry.Time, entry.DurationMS = entry.Time.UTC(), milliseconds(time.Since(entry.Time))
-	if x.MVPD != nil && entry.MVPD == "" {
-		entry.MVPD = x.MVPD.Scenario.MVPD.ID
-	}
+	entry := &x.Entry
 	if len(entry.Results) > 0 {
 		first := &entry.Results[0]
 		entry.Resource, entry.Decision, entry.Reason = first.Resource, first.Decision, first.Reason
 		entry.Obligations, entry.Explanation = first.Obligations, first.Explanation
 	}
-	return &entry
+	x.notify(func(o Observer) { o.Finished(&x.Record) })
 }
 
-// log writes a line for each decision, or one for an exchange that has none.
-func (h *Host) log(entry *client.Entry) {
-	// The broker's decision follows the MVPD's, and would read as a repeat of it.
-	var via scenarios.Endpoint
-	if len(entry.Results) > 0 && entry.Endpoint != scenarios.EndpointAuthz {
-		via = entry.Endpoint
+func (x *Exchange) notify(tell func(Observer)) {
+	x.Entry.DurationMS = milliseconds(time.Since(x.Arrived))
+	if x.MVPD != nil {
+		x.Entry.MVPD = x.MVPD.Scenario.MVPD.ID
 	}
-	write := func(message string, attrs ...slog.Attr) {
-		// A record made by hand spares the walk up the stack for a source line that nobody prints.
-		record := slog.NewRecord(entry.Time.Local(), slog.LevelInfo, message, 0)
-		record.AddAttrs(attrs...)
-		for _, optional := range [...][2]string{
-			{"mvpd", string(entry.MVPD)}, {"endpoint", string(via)}, {"sandbox", h.Site.Sandbox}, {"fault", entry.Fault},
-			{"failure", string(entry.Failure)}, {"error", string(entry.Error)}, {"note", entry.Note},
-		} {
-			if optional[1] != "" {
-				record.AddAttrs(slog.String(optional[0], clip(optional[1])))
-			}
-		}
-		_ = h.Logger.Handler().Handle(context.Background(), record) // a full disk must not fail a decision
+	for _, observer := range x.Observers {
+		tell(observer)
 	}
-	subscriber := slog.String("subscriber", clip(string(entry.Subscriber)))
-	for i := range entry.Results {
-		result := &entry.Results[i]
-		write("decision", subscriber, slog.String("resource", clip(result.Resource)),
-			slog.String("decision", string(result.Decision)), slog.String("reason", string(result.Reason)))
+	if x.MVPD != nil && x.MVPD.Observer != nil {
+		tell(x.MVPD.Observer)
 	}
-	if len(entry.Results) == 0 {
-		write(string(entry.Endpoint), slog.String("request", entry.Method+" "+clip(entry.Path)), slog.Int("status", entry.Status), subscriber)
-	}
+	x.NewEffect = nil
 }
-
-// clip keeps a client from writing a megabyte to the log with each request.
-func clip(s string) string { return text.Clip(s, 512) }
 
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
-
-func first(values []string) string {
-	if len(values) == 0 {
-		return ""
-	}
-	return values[0]
-}

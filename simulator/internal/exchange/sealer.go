@@ -2,7 +2,7 @@ package exchange
 
 import "github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 
-// Sealer signs SAML messages in the MVPD's dialect, with the flaw that [Exchange.Inject] dealt.
+// Sealer signs SAML messages in the MVPD's dialect, with the flaw that a fault injects, if any.
 func (x *Exchange) Sealer() samlmsg.Sealer {
 	dialect := &x.MVPD.Scenario.Dialect
 	return samlmsg.Sealer{

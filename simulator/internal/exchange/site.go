@@ -1,7 +1,6 @@
 package exchange
 
 import (
-	"context"
 	"net"
 	"net/http"
 	"net/netip"
@@ -75,7 +74,7 @@ func firstHop(r *http.Request, header string) string {
 
 // Bearer returns the token of an Authorization header, or nothing.
 func Bearer(r *http.Request) string {
-	scheme, token, _ := strings.Cut(first(r.Header["Authorization"]), " ")
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if !strings.EqualFold(scheme, "Bearer") {
 		return ""
 	}
@@ -86,15 +85,8 @@ func Bearer(r *http.Request) string {
 // MVPD serves, whatever its scenario lists.
 const OwnBroker = "urn:mvpdsim:broker"
 
-type ownBrokerKey struct{}
-
-// MarkOwnBroker marks the context of a connection that only the simulator's own broker can make.
-func MarkOwnBroker(ctx context.Context) context.Context {
-	return context.WithValue(ctx, ownBrokerKey{}, true)
-}
-
-// FromOwnBroker reports whether the request came over such a connection.
-func (x *Exchange) FromOwnBroker() bool { return x.Request.Context().Value(ownBrokerKey{}) != nil }
+// FromOwnBroker reports whether the request came from the simulator's own broker, over [Route.Local].
+func (x *Exchange) FromOwnBroker() bool { return x.OwnBroker }
 
 // Principal splits a SAML issuer into the service provider, and the programmer that it acts for, if any.
 func Principal(issuer string) (serviceProvider, requestor string) {

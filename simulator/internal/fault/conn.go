@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 // Reply is an answer that has not been sent yet.
@@ -32,15 +34,9 @@ func (r *Reply) replace(status int, contentType, body string) {
 // unread data sends a reset.)
 type Conn struct {
 	Writer http.ResponseWriter
-	// Client ends when the client leaves, and Stopping is closed when the simulator does.
-	Client   context.Context
-	Stopping <-chan struct{}
-	// BeforeDrop may be nil.
-	BeforeDrop func()
+	// Client ends when the client's input does, and Running when the simulator stops.
+	Client, Running context.Context
 }
-
-// writeTimeout is how long a client may take over what is written after a wait.
-const writeTimeout = time.Minute
 
 // Wait lets real time pass. It reports false, at once, when the client or the simulator goes.
 func (c *Conn) Wait(d time.Duration) bool {
@@ -48,27 +44,17 @@ func (c *Conn) Wait(d time.Duration) bool {
 	defer timer.Stop()
 	select {
 	case <-timer.C:
-		c.RenewDeadline()
+		limits.RenewDeadline(c.Writer)
 		return true
 	case <-c.Client.Done():
 		return false
-	case <-c.Stopping:
+	case <-c.Running.Done():
 		return false
 	}
 }
 
-// RenewDeadline goes with a wait, since the server's own deadline has been running since the request came.
-func (c *Conn) RenewDeadline() {
-	_ = http.NewResponseController(c.Writer).SetWriteDeadline(time.Now().Add(writeTimeout)) // not every writer has one
-}
-
 // Drop closes the connection, with nothing more sent.
-func (c *Conn) Drop() {
-	if c.BeforeDrop != nil {
-		c.BeforeDrop()
-	}
-	_ = c.takeOver().Close()
-}
+func (c *Conn) Drop() { _ = c.takeOver().Close() }
 
 // takeOver returns the connection or, where there is none to be had, as in HTTP/2, aborts the handler.
 func (c *Conn) takeOver() net.Conn {

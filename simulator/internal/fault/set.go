@@ -2,9 +2,9 @@
 package fault
 
 import (
+	"cmp"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -13,6 +13,9 @@ import (
 // Set is a scenario's faults with their counters. It is safe for concurrent use.
 type Set struct {
 	faults []armed
+	// counting makes one step of counting a request in all its faults, so that they agree on its number.
+	// Sets that share counters share it.
+	counting *sync.Mutex
 }
 
 type armed struct {
@@ -22,15 +25,15 @@ type armed struct {
 }
 
 type counters struct {
-	matched atomic.Int64
-
-	mu sync.Mutex
+	matched int64
 	// admitted holds when each request that the rate limit let through in the last second came.
 	admitted []time.Time
 }
 
 // NewSet arms a scenario's faults, counting from zero.
-func NewSet(scenario *scenarios.Scenario) *Set { return new(Set).Rearm(scenario) }
+func NewSet(scenario *scenarios.Scenario) *Set {
+	return (&Set{counting: new(sync.Mutex)}).Rearm(scenario)
+}
 
 // Rearm arms the faults of a changed scenario. Those that s has too go on counting.
 func (s *Set) Rearm(scenario *scenarios.Scenario) *Set {
@@ -38,7 +41,7 @@ func (s *Set) Rearm(scenario *scenarios.Scenario) *Set {
 	for _, f := range s.faults {
 		kept[f.Name] = f.counters
 	}
-	next := &Set{faults: make([]armed, len(scenario.Faults))}
+	next := &Set{faults: make([]armed, len(scenario.Faults)), counting: s.counting}
 	for i := range scenario.Faults {
 		f := &scenario.Faults[i]
 		if kept[f.Name] == nil {
@@ -85,22 +88,28 @@ type Effect struct {
 	Failure scenarios.Failure
 }
 
-// Inject counts a request, and says what befalls it.
+// Inject counts a request, and says what the faults do to it.
 func (s *Set) Inject(request Request) (effect Effect) {
+	matching := make([]*armed, 0, 8)
 	for i := range s.faults {
-		f := &s.faults[i]
-		if !f.matches(request) {
+		if f := &s.faults[i]; f.matches(request) {
+			matching = append(matching, f)
+		}
+	}
+	if len(matching) == 0 {
+		return effect
+	}
+	s.counting.Lock()
+	defer s.counting.Unlock()
+	for _, f := range matching {
+		f.matched++
+		if !f.fires(f.matched) {
 			continue
 		}
-		n := f.matched.Add(1)
-		if !f.fires(n) {
-			continue
-		}
-		if effect.Fired = append(effect.Fired, f.Name); effect.Decisive == "" {
-			effect.Decisive = f.Name
-		}
+		effect.Fired = append(effect.Fired, f.Name)
+		effect.Decisive = cmp.Or(effect.Decisive, f.Name)
 		if f.Latency != nil {
-			effect.Delay = min(effect.Delay+delay(*f.Latency, f.dice, n), longestDelay)
+			effect.Delay = min(effect.Delay+delay(*f.Latency, f.dice, f.matched), longestDelay)
 		}
 		if f.Fail != nil && effect.Failure.Kind == "" {
 			effect.Failure, effect.Decisive = *f.Fail, f.Name
@@ -124,7 +133,7 @@ func (f *armed) matches(request Request) bool {
 	return false
 }
 
-// fires tells the fate of the nth matching request.
+// fires reports whether the fault fires on its nth matching request.
 func (f *armed) fires(n int64) bool {
 	overLimit := f.RateLimit == 0 || !f.admit(f.RateLimit)
 	return overLimit && (f.First == 0 || n <= int64(f.First)) && n > int64(f.After) && (f.Every == 0 || n%int64(f.Every) == 0) &&
@@ -133,8 +142,6 @@ func (f *armed) fires(n int64) bool {
 
 // admit lets at most limit requests through in any second of real time.
 func (c *counters) admit(limit int) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
 	now := time.Now()
 	for len(c.admitted) > 0 && now.Sub(c.admitted[0]) >= time.Second {
 		c.admitted = c.admitted[1:]

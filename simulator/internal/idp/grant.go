@@ -40,7 +40,7 @@ func (p *Provider) IssueCode(code *Code) string {
 		*text = strings.Clone(*text)
 		size += len(*text)
 	}
-	p.codes.Put(value, code, size)
+	p.codes.Put(value, code, size, code.Expires)
 	return value
 }
 
@@ -50,7 +50,7 @@ func (p *Provider) ByCode(value string) (*Code, bool) { return p.codes.Get(value
 // IssueRefreshToken returns a token that stands for the grant of a code.
 func (p *Provider) IssueRefreshToken(grant Grant) string {
 	token := newToken()
-	p.grants.Put(token, grant, len(token)+len(grant.Client)+len(grant.Scope))
+	p.grants.Put(token, grant, len(token)+len(grant.Client)+len(grant.Scope), grant.Login.Expires)
 	return token
 }
 

@@ -28,25 +28,25 @@ const (
 
 // Provider holds the logins of one MVPD in one simulator. They outlast reloads of its scenario.
 type Provider struct {
-	byToken       *limits.Map[string, *Login]
-	byAccessToken *limits.Map[string, accessToken]
-	codes         *limits.Map[string, *Code]
-	grants        *limits.Map[string, Grant]
-	pending       *limits.Map[string, string]
+	byToken       *limits.Store[string, *Login]
+	byAccessToken *limits.Store[string, accessToken]
+	codes         *limits.Store[string, *Code]
+	grants        *limits.Store[string, Grant]
+	pending       *limits.Store[string, string]
 
 	starting sync.Mutex
-	byGUID   *limits.Map[GUID, []*Login]
+	byGUID   *limits.Store[GUID, []*Login]
 }
 
 // New returns a provider with no logins.
 func New(account *limits.Account) *Provider {
 	return &Provider{
-		byToken:       limits.NewMap[string, *Login](account, maxLogins),
-		byAccessToken: limits.NewMap[string, accessToken](account, maxLogins),
-		codes:         limits.NewMap[string, *Code](account, maxCodes),
-		grants:        limits.NewMap[string, Grant](account, maxLogins),
-		pending:       limits.NewMap[string, string](account, maxPending),
-		byGUID:        limits.NewMap[GUID, []*Login](account, maxLogins),
+		byToken:       limits.NewStore[string, *Login](account, "logins", maxLogins),
+		byAccessToken: limits.NewStore[string, accessToken](account, "mvpd_access_tokens", maxLogins),
+		codes:         limits.NewStore[string, *Code](account, "oauth_codes", maxCodes),
+		grants:        limits.NewStore[string, Grant](account, "refresh_tokens", maxLogins),
+		pending:       limits.NewStore[string, string](account, "login_forms", maxPending),
+		byGUID:        limits.NewStore[GUID, []*Login](account, "logins_by_subscriber", maxLogins),
 	}
 }
 
@@ -111,14 +111,15 @@ func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner
 		Started: now, Expires: now.Add(time.Duration(lifetime)),
 	}
 	size := len(login.Token) + len(login.Subscriber) + len(login.GUID)
-	p.byToken.Put(login.Token, login, size)
+	p.byToken.Put(login.Token, login, size, login.Expires)
 
 	p.starting.Lock()
 	defer p.starting.Unlock()
 	all, _ := p.byGUID.Get(login.GUID)
 	all = slices.DeleteFunc(slices.Clone(all), func(l *Login) bool { return l.ended.Load() != 0 })
 	all = append(all[max(0, len(all)+1-maxLoginsOfOne):], login)
-	p.byGUID.Put(login.GUID, all, len(all)*size)
+	last := slices.MaxFunc(all, func(a, b *Login) int { return a.Expires.Compare(b.Expires) })
+	p.byGUID.Put(login.GUID, all, len(all)*size, last.Expires)
 	return login
 }
 

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"strings"
+	"time"
 )
 
 // Hold keeps the encoded parameters of a request that waits at the login form, and returns their handle.
@@ -11,7 +12,7 @@ import (
 func (p *Provider) Hold(parameters string) string {
 	sum := sha256.Sum256([]byte(parameters))
 	handle := hex.EncodeToString(sum[:16])
-	p.pending.Put(handle, strings.Clone(parameters), len(handle)+len(parameters))
+	p.pending.Put(handle, strings.Clone(parameters), len(handle)+len(parameters), time.Time{})
 	return handle
 }
 

@@ -4,9 +4,7 @@ package journal
 import (
 	"slices"
 	"sync"
-	"unsafe"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
@@ -20,6 +18,8 @@ type Journal struct {
 	records []record // oldest first, with consecutive ids up to last
 	last    client.EntryID
 	dropped int64
+	// writer is the only one whose entries count. It is nil until the first [Journal.Restart], when all do.
+	writer  *Writer
 	changed chan struct{} // nil unless a follower waits
 }
 
@@ -35,12 +35,16 @@ func New(account *limits.Account, limit int) *Journal {
 	return j
 }
 
-// Record adds an entry and gives it its id or, when it has one, replaces the entry of that id.
-func (j *Journal) Record(entry *client.Entry) {
+// record adds an entry and gives it its id or, when it has one, replaces the entry of that id.
+// It leaves out an entry whose exchange began before the latest reset.
+func (j *Journal) record(entry *client.Entry, from *Writer) {
 	added := record{entry, sizeOf(entry)}
 	defer j.share.Settle()
 	j.mu.Lock()
 	defer j.mu.Unlock()
+	if j.writer != nil && from != j.writer {
+		return
+	}
 	if entry.ID == 0 {
 		j.last++
 		entry.ID = j.last
@@ -73,6 +77,14 @@ func (j *Journal) Clear() {
 	defer j.mu.Unlock()
 	j.share.Add(-j.share.Used())
 	j.records, j.dropped = nil, 0
+}
+
+// Restart clears the journal, and from now on takes entries from this writer alone.
+func (j *Journal) Restart(writer *Writer) {
+	j.mu.Lock()
+	j.writer = writer
+	j.mu.Unlock()
+	j.Clear()
 }
 
 func (j *Journal) find(id client.EntryID) *record {
@@ -110,15 +122,16 @@ func (j *Journal) shed(keep int64) {
 
 // sizeOf estimates the memory that an entry keeps alive.
 func sizeOf(e *client.Entry) int64 {
-	size := int(unsafe.Sizeof(*e)) + len(e.Request) + len(e.Response) + len(e.Path) + len(e.Method) + len(e.Note) +
-		len(e.Subscriber) + len(e.Requestor) + len(e.Resource) + len(e.Trace) + len(e.Faults)*int(unsafe.Sizeof(""))
+	const anEntry, aResult, aCheck, aString = 640, 208, 48, 16
+	size := anEntry + len(e.Request) + len(e.Response) + len(e.Path) + len(e.Method) + len(e.Note) +
+		len(e.Subscriber) + len(e.Requestor) + len(e.Resource) + len(e.Trace) + len(e.Device) + len(e.Client) + len(e.Code) + len(e.Faults)*aString
 	for _, departure := range e.Departures {
 		size += len(departure)
 	}
 	for i := range e.Results {
 		result := &e.Results[i]
-		size += int(unsafe.Sizeof(*result)) + len(result.Resource) + len(result.Message) +
-			len(result.Obligations)*int(unsafe.Sizeof("")) + cap(result.Explanation)*int(unsafe.Sizeof(scenarios.Check{}))
+		size += aResult + len(result.Resource) + len(result.Message) +
+			len(result.Obligations)*aString + cap(result.Explanation)*aCheck
 		for _, check := range result.Explanation {
 			size += len(check.Detail)
 		}

@@ -1,22 +1,21 @@
-package journal_test
+package journal
 
 import (
 	"strings"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 func TestAFloodCostsAQuietJournalNothing(t *testing.T) {
 	const budgeted, size, flood = 1 << 20, 10_000, 500
 	budget := limits.NewBudget(budgeted)
-	quiet, flooded := journal.New(budget.Account(), 10_000), journal.New(budget.Account(), 10_000)
+	quiet, flooded := New(budget.Account(nil), 10_000), New(budget.Account(nil), 10_000)
 	request := strings.Repeat("x", size)
-	quiet.Record(&client.Entry{Request: request})
+	quiet.record(&client.Entry{Request: request}, nil)
 	for range flood {
-		flooded.Record(&client.Entry{Request: request})
+		flooded.record(&client.Entry{Request: request}, nil)
 	}
 	if entries, dropped := quiet.Entries(client.Filter{}); len(entries) != 1 || dropped != 0 {
 		t.Errorf("the quiet journal has %d entries, and dropped %d", len(entries), dropped)
@@ -28,22 +27,22 @@ func TestAFloodCostsAQuietJournalNothing(t *testing.T) {
 }
 
 func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
-	j := journal.New(limits.NewBudget(1<<20).Account(), 10)
-	j.Record(&client.Entry{Pending: true})
+	j := New(limits.NewBudget(1<<20).Account(nil), 10)
+	j.record(&client.Entry{Pending: true}, nil)
 	j.Clear()
-	j.Record(&client.Entry{Path: "/second"})
-	j.Record(&client.Entry{ID: 1, Path: "/first"})
+	j.record(&client.Entry{Path: "/second"}, nil)
+	j.record(&client.Entry{ID: 1, Path: "/first"}, nil)
 	if entries, _ := j.Entries(client.Filter{}); len(entries) != 1 || entries[0].Path != "/second" {
 		t.Errorf("got %+v", entries)
 	}
 }
 
 func TestAFollowerGetsAnEntryThatMatchesOnlyWhenComplete(t *testing.T) {
-	j := journal.New(limits.NewBudget(1<<20).Account(), 10)
+	j := New(limits.NewBudget(1<<20).Account(nil), 10)
 	follower := j.Follow(client.Filter{Resource: "News"})
-	j.Record(&client.Entry{Pending: true})
+	j.record(&client.Entry{Pending: true}, nil)
 	_, added, more := follower.Next()
-	j.Record(&client.Entry{ID: 1, Resource: "News"})
+	j.record(&client.Entry{ID: 1, Resource: "News"}, nil)
 	<-more
 	if completed, _, _ := follower.Next(); len(added) != 0 || len(completed) != 1 {
 		t.Errorf("got %v, then %v", added, completed)

@@ -8,16 +8,14 @@ import (
 	"net/http"
 	"sync/atomic"
 	"time"
-
-	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
-// ErrShortOfMemory is the error of a read that the gate has refused.
-var ErrShortOfMemory = errors.New("the simulator is near its memory limit")
+// errShortOfMemory is the error of a read that the gate has refused.
+var errShortOfMemory = errors.New("the simulator is near its memory limit")
 
 type conn struct {
 	net.Conn
-	gate *Gate
+	gate *gate
 	// serving is set from the end of a request's headers to the end of its answer.
 	serving atomic.Bool
 	// writes is odd during a write. seen is its value at the last look, under the gate's lock.
@@ -42,9 +40,9 @@ func (c *conn) Read(p []byte) (int, error) {
 		return n, err
 	}
 	if !c.serving.Load() {
-		turnAway(c.Conn, ShortOfMemory)
+		turnAway(c.Conn, shortOfMemory)
 	}
-	return 0, ErrShortOfMemory
+	return 0, errShortOfMemory
 }
 
 func (c *conn) Write(p []byte) (int, error) {
@@ -55,10 +53,6 @@ func (c *conn) Write(p []byte) (int, error) {
 
 // stalled reports whether one write has waited for the client since the last call.
 func (c *conn) stalled() bool {
-	if delayed, ok := c.Conn.(*punctual.Conn); ok && delayed.Holding() {
-		c.seen = 0
-		return false
-	}
 	before := c.seen
 	c.seen = c.writes.Load()
 	return c.seen == before && before%2 == 1
@@ -76,9 +70,6 @@ func (c *conn) SetLinger(seconds int) error {
 	}
 	return nil
 }
-
-// NetConn returns the connection under this one, as a TLS connection does.
-func (c *conn) NetConn() net.Conn { return c.Conn }
 
 // CloseWrite lets the server end a connection without a reset, as it does with a bare socket.
 func (c *conn) CloseWrite() error {

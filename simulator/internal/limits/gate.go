@@ -18,54 +18,51 @@ const (
 	cutFrom, busyFrom, shutFrom = 70, 75, 85
 
 	tooMany = "The limit is 16,000 connections at once. Close some, and try again."
-	// ShortOfMemory is the refusal when the gate is busy.
-	ShortOfMemory = "Its scenarios, a reload or the requests under way have brought the simulator near its memory limit. " +
+	// shortOfMemory is the refusal when the gate is busy.
+	shortOfMemory = "Its scenarios, a reload or the requests under way have brought the simulator near its memory limit. " +
 		"Try again, use fewer connections, or give it more memory."
 )
 
-// Gate counts the connections of its listeners together.
-type Gate struct {
-	gauge  *Gauge
-	most   int64
-	open   atomic.Int64
-	logger *slog.Logger
-	// warned is the minute, in Unix time, of the last warning.
-	warned atomic.Int64
+// gate counts the connections of its listeners together.
+type gate struct {
+	gauge   *gauge
+	most    int64
+	open    atomic.Int64
+	logger  *slog.Logger
+	warning Pace
 
 	mu    sync.Mutex
 	conns map[*conn]struct{}
 }
 
-// NewGate returns a gate with no connections.
-func NewGate(gauge *Gauge, logger *slog.Logger) *Gate {
-	return &Gate{gauge: gauge, logger: logger, most: maxConnections, conns: map[*conn]struct{}{}}
+// newGate returns a gate with no connections.
+func newGate(gauge *gauge, logger *slog.Logger) *gate {
+	return &gate{gauge: gauge, logger: logger, most: maxConnections, conns: map[*conn]struct{}{}}
 }
 
-// Busy reports whether a request that can be refused should be.
-func (g *Gate) Busy() bool { return g.past(busyFrom) }
-
-// past is followed by a refusal, of which it warns once a minute.
-func (g *Gate) past(percent int) bool {
-	if g.open.Load() <= fewConnections || g.gauge.Percent() < percent {
+// past reports whether a crowd of connections has filled so much of the memory limit. The caller then
+// refuses something, so it warns, at most once a minute.
+func (g *gate) past(percent int) bool {
+	if g.open.Load() <= fewConnections || g.gauge.percent() < percent {
 		return false
 	}
-	if minute := time.Now().Unix() / 60; g.warned.Swap(minute) != minute {
+	if g.warning.Due(time.Minute) {
 		g.logger.Warn("refusing requests near the memory limit: give the simulator more memory, or use fewer connections",
-			"connections", g.open.Load(), "percent", g.gauge.Percent())
+			"connections", g.open.Load(), "percent", g.gauge.percent())
 	}
 	return true
 }
 
 // Listener returns one whose connections pass the gate. Their server must report to [Track].
-func (g *Gate) Listener(inner net.Listener) net.Listener {
+func (g *gate) Listener(inner net.Listener) net.Listener {
 	closed := make(chan struct{})
-	if g.gauge.Limited() {
+	if g.gauge.limited() {
 		go g.watch(closed)
 	}
 	return &listener{inner, g, sync.OnceFunc(func() { close(closed) })}
 }
 
-func (g *Gate) watch(closed <-chan struct{}) {
+func (g *gate) watch(closed <-chan struct{}) {
 	ticker := time.NewTicker(100 * time.Millisecond)
 	defer ticker.Stop()
 	for {
@@ -74,15 +71,15 @@ func (g *Gate) watch(closed <-chan struct{}) {
 			return
 		case <-ticker.C:
 		}
-		if g.open.Load() > 0 && g.gauge.Percent() >= cutFrom && (g.cutStalled() || g.open.Load() > fewConnections) {
-			g.gauge.Refresh()
+		if g.open.Load() > 0 && g.gauge.percent() >= cutFrom && (g.cutStalled() || g.open.Load() > fewConnections) {
+			g.gauge.refresh()
 		}
 	}
 }
 
 // cutStalled closes the connections whose clients have stopped reading. What such an answer keeps
 // alive, such as entries that the journal has since dropped, no budget counts.
-func (g *Gate) cutStalled() (cut bool) {
+func (g *gate) cutStalled() (cut bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	for c := range g.conns {
@@ -96,7 +93,7 @@ func (g *Gate) cutStalled() (cut bool) {
 
 type listener struct {
 	net.Listener
-	gate *Gate
+	gate *gate
 	stop func()
 }
 
@@ -109,7 +106,7 @@ func (l *listener) Accept() (net.Conn, error) {
 		case g.open.Load() >= g.most:
 			turnAway(inner, tooMany)
 		case g.past(shutFrom):
-			turnAway(inner, ShortOfMemory)
+			turnAway(inner, shortOfMemory)
 		default:
 			return g.admit(inner), nil
 		}
@@ -121,7 +118,7 @@ func (l *listener) Close() error {
 	return l.Listener.Close()
 }
 
-func (g *Gate) admit(inner net.Conn) *conn {
+func (g *gate) admit(inner net.Conn) *conn {
 	c := &conn{Conn: inner, gate: g}
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -130,7 +127,7 @@ func (g *Gate) admit(inner net.Conn) *conn {
 	return c
 }
 
-func (g *Gate) forget(c *conn) {
+func (g *gate) forget(c *conn) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	delete(g.conns, c)

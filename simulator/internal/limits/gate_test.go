@@ -11,26 +11,24 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/mvpdsim/mvpdsim/simulator/internal/punctual"
 )
 
 var unlogged = slog.New(slog.DiscardHandler)
 
 // full returns a gauge of a limit that the process is already past.
-func full() *Gauge {
+func full() *gauge {
 	runtime.GC()
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(1 << 10))
-	return NewGauge()
+	return newGauge()
 }
 
-func serve(t *testing.T, g *Gate, handler http.HandlerFunc) (dial func() net.Conn) {
+func serve(t *testing.T, g *gate, handler http.HandlerFunc) (dial func() net.Conn) {
 	inner, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	server := &http.Server{Handler: handler, ConnState: Track, ConnContext: punctual.WithConn}
-	go func() { _ = server.Serve(g.Listener(punctual.Listener(inner))) }()
+	server := &http.Server{Handler: handler, ConnState: Track}
+	go func() { _ = server.Serve(g.Listener(inner)) }()
 	t.Cleanup(func() { server.Close() })
 	return func() net.Conn {
 		c, err := net.Dial("tcp", inner.Addr().String())
@@ -58,7 +56,7 @@ func wantAnswer(t *testing.T, c net.Conn, send string, status int, words string)
 	}
 }
 
-func waitForOpen(t *testing.T, g *Gate, count int64) {
+func waitForOpen(t *testing.T, g *gate, count int64) {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); g.open.Load() != count; time.Sleep(time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -68,7 +66,7 @@ func waitForOpen(t *testing.T, g *Gate, count int64) {
 }
 
 func TestConnectionPastTheCountIsRefusedUntilOneCloses(t *testing.T) {
-	g := NewGate(NewGauge(), unlogged)
+	g := newGate(newGauge(), unlogged)
 	g.most = 2
 	dial := serve(t, g, func(http.ResponseWriter, *http.Request) {})
 	first := dial()
@@ -80,17 +78,17 @@ func TestConnectionPastTheCountIsRefusedUntilOneCloses(t *testing.T) {
 }
 
 func TestOnlyACrowdIsRefusedForWantOfMemory(t *testing.T) {
-	g := NewGate(full(), unlogged)
+	g := newGate(full(), unlogged)
 	dial := serve(t, g, func(http.ResponseWriter, *http.Request) {})
 	for range fewConnections {
 		wantAnswer(t, dial(), request, 200, "")
 	}
-	if g.Busy() {
+	if g.past(busyFrom) {
 		t.Error("busy with few connections")
 	}
 	last := dial()
 	wantAnswer(t, dial(), "", 503, "memory limit")
-	if !g.Busy() {
+	if !g.past(busyFrom) {
 		t.Error("not busy with a crowd")
 	}
 	wantAnswer(t, last, request, 503, "memory limit")
@@ -98,7 +96,7 @@ func TestOnlyACrowdIsRefusedForWantOfMemory(t *testing.T) {
 }
 
 func TestClientThatStopsReadingIsCutWhenMemoryIsShort(t *testing.T) {
-	g := NewGate(full(), unlogged)
+	g := newGate(full(), unlogged)
 	dial := serve(t, g, func(w http.ResponseWriter, _ *http.Request) {
 		for part, err := make([]byte, 1<<20), error(nil); err == nil; {
 			_, err = w.Write(part)
@@ -114,26 +112,13 @@ func TestClientThatStopsReadingIsCutWhenMemoryIsShort(t *testing.T) {
 
 func TestRefusalsAreWarnedOfOnceAMinute(t *testing.T) {
 	var log strings.Builder
-	g := NewGate(full(), slog.New(slog.NewTextHandler(&log, nil)))
+	g := newGate(full(), slog.New(slog.NewTextHandler(&log, nil)))
 	g.open.Store(fewConnections + 1)
 	for range 100 {
-		g.Busy()
+		g.past(busyFrom)
 	}
 	// The minute may turn meanwhile.
 	if warnings := strings.Count(log.String(), "WARN msg=\"refusing requests"); warnings < 1 || warnings > 2 {
 		t.Errorf("the log has\n%s", &log)
 	}
-}
-
-type unheeded struct{}
-
-func (unheeded) Sending()   {}
-func (unheeded) Abandoned() {}
-
-func TestAnswerThatWaitsForItsTimeIsNotCut(t *testing.T) {
-	dial := serve(t, NewGate(full(), unlogged), func(w http.ResponseWriter, r *http.Request) {
-		punctual.Of(r.Context()).Hold(time.Now().Add(500*time.Millisecond), unheeded{})
-		_, _ = io.WriteString(w, "on time")
-	})
-	wantAnswer(t, dial(), request, 200, "on time")
 }

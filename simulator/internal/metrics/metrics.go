@@ -6,26 +6,26 @@ import (
 	"slices"
 	"strconv"
 	"sync"
-	"sync/atomic"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 // Metrics keeps plain counts, and meets Prometheus's types only when it is scraped, so that a sandbox costs next to nothing.
 type Metrics struct {
-	named  []scenarios.MVPDID
-	resets atomic.Uint64
+	named []scenarios.MVPDID
 
 	mu        sync.Mutex
 	requests  map[requestLabels]uint64
 	decisions map[decisionLabels]uint64
 	faults    map[faultLabels]uint64
 	durations map[scenarios.Endpoint]*histogram
+	evictions map[limits.StoreName]uint64
 }
 
 type requestLabels struct {
@@ -54,28 +54,22 @@ type histogram struct {
 
 // New returns zeroed metrics. MVPDs other than the named ones are counted as "other".
 func New(named []scenarios.MVPDID) *Metrics {
-	m := &Metrics{named: named}
-	m.Reset()
-	return m
+	return &Metrics{
+		named: named, requests: map[requestLabels]uint64{}, decisions: map[decisionLabels]uint64{}, faults: map[faultLabels]uint64{},
+		durations: map[scenarios.Endpoint]*histogram{}, evictions: map[limits.StoreName]uint64{},
+	}
 }
 
-// Reset zeroes the metrics.
-func (m *Metrics) Reset() {
+// Evicted counts a live entry that a store had no room for.
+func (m *Metrics) Evicted(store limits.StoreName) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.resets.Add(1)
-	m.requests, m.decisions = map[requestLabels]uint64{}, map[decisionLabels]uint64{}
-	m.faults, m.durations = map[faultLabels]uint64{}, map[scenarios.Endpoint]*histogram{}
+	m.evictions[store]++
 }
 
-// Period is the time between two resets.
-type Period uint64
-
-// Period returns the present one.
-func (m *Metrics) Period() Period { return Period(m.resets.Load()) }
-
-// Observe counts a finished exchange, unless it began before the latest reset, which the journal has forgotten too.
-func (m *Metrics) Observe(began Period, entry *client.Entry) {
+// Finished counts an exchange.
+func (m *Metrics) Finished(r *exchange.Record) {
+	entry := &r.Entry
 	mvpd := entry.MVPD
 	if !slices.Contains(m.named, mvpd) {
 		mvpd = "other"
@@ -84,9 +78,6 @@ func (m *Metrics) Observe(began Period, entry *client.Entry) {
 	bucket, _ := slices.BinarySearch(bounds[:], seconds)
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if began != m.Period() {
-		return
-	}
 	m.requests[requestLabels{mvpd, entry.Endpoint, entry.Status / 100}]++
 	for i := 0; i < len(entry.Results) && entry.Endpoint == scenarios.EndpointAuthz; i++ {
 		m.decisions[decisionLabels{mvpd, entry.Results[i].Decision, entry.Results[i].Reason}]++
@@ -129,6 +120,7 @@ func (m collector) Collect(out chan<- prometheus.Metric) {
 	decisions := describe("decisions_total", "XACML results.", "mvpd", "decision", "reason")
 	faults := describe("faults_total", "Injected failures by kind, and injected delays.", "mvpd", "kind")
 	durations := describe("request_duration_seconds", "Time until the answer starts, injected delay included.", "endpoint")
+	evictions := describe("evictions_total", "Live logins, profiles and the like that were dropped for want of room.", "store")
 	count := func(desc *prometheus.Desc, n uint64, labels ...string) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.CounterValue, float64(n), labels...)
 	}
@@ -146,6 +138,9 @@ func (m collector) Collect(out chan<- prometheus.Metric) {
 	}
 	for l, n := range m.faults {
 		count(faults, n, string(l.mvpd), string(l.kind))
+	}
+	for store, n := range m.evictions {
+		count(evictions, n, string(store))
 	}
 	for endpoint, h := range m.durations {
 		buckets, total := map[float64]uint64{}, uint64(0)

@@ -50,7 +50,7 @@ func TestMetricsTakeNoLabelFromClients(t *testing.T) {
 		testkit.Call(t, "GET", sim.URL+"/"+name, "").Expect(t, 404)
 	}
 	text := testkit.Call(t, "GET", sim.URL+"/metrics", "").Expect(t, 200, `mvpd="other",status="5xx"} 20`).Body
-	if strings.Contains(text, "chosen") || strings.Count(text, "\nmvpdsim_requests_total") != 2 {
+	if strings.Contains(text, "chosen") || strings.Count(text, "\nmvpdsim_requests_total") != 3 {
 		t.Errorf("got %s", text)
 	}
 }

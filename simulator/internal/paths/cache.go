@@ -16,7 +16,7 @@ import (
 
 // Cache keeps the paths of the scenarios last asked about, and runs one search at a time.
 type Cache struct {
-	lists     *limits.Map[cacheKey, []client.Path]
+	lists     *limits.Store[cacheKey, []client.Path]
 	searching chan struct{}
 }
 
@@ -32,7 +32,7 @@ type cacheKey struct {
 // NewCache returns an empty cache.
 func NewCache() *Cache {
 	const bytes, lists = 32 << 20, 256
-	return &Cache{limits.NewMap[cacheKey, []client.Path](limits.NewBudget(bytes).Account(), lists), make(chan struct{}, 1)}
+	return &Cache{limits.NewStore[cacheKey, []client.Path](limits.NewBudget(bytes).Account(nil), "paths", lists), make(chan struct{}, 1)}
 }
 
 // List returns the paths, not to be changed, of a scenario that the tally counts for.
@@ -61,6 +61,6 @@ func (c *Cache) List(ctx context.Context, scenario *scenarios.Scenario, tally *T
 	for i := range paths {
 		size += sizeOf(&paths[i])
 	}
-	c.lists.Put(key, paths, size)
+	c.lists.Put(key, paths, size, time.Time{})
 	return paths, nil
 }

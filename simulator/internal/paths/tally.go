@@ -8,6 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 )
 
@@ -43,8 +44,22 @@ func NewTally(scenario *scenarios.Scenario) *Tally {
 	return t
 }
 
-// Count adds the verdicts of one answer.
-func (t *Tally) Count(verdicts []scenarios.Verdict) {
+// Waiting counts an exchange's faults at once, since a client that hangs has met them.
+func (t *Tally) Waiting(r *exchange.Record) {
+	if r.NewEffect != nil {
+		t.countFaults(r.MVPD.Scenario, r.NewEffect)
+	}
+}
+
+// Finished counts an exchange's faults, and the verdicts of a XACML answer that its client could read.
+func (t *Tally) Finished(r *exchange.Record) {
+	t.Waiting(r)
+	if r.Entry.Endpoint == scenarios.EndpointAuthz {
+		t.countVerdicts(r.Entry.Results)
+	}
+}
+
+func (t *Tally) countVerdicts(verdicts []scenarios.Verdict) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for i := range verdicts {
@@ -59,15 +74,16 @@ func (t *Tally) Count(verdicts []scenarios.Verdict) {
 	}
 }
 
-// CountEffect adds the faults that a client felt. One whose failure gave way to an earlier fault's is not among them.
-func (t *Tally) CountEffect(scenario *scenarios.Scenario, effect *fault.Effect) {
+// countFaults adds the faults that a client felt. One whose failure gave way to an earlier fault's is not among them.
+func (t *Tally) countFaults(scenario *scenarios.Scenario, effect *fault.Effect) {
 	fired := effect.Fired // in the scenario's order
 	for i := 0; i < len(scenario.Faults) && len(fired) > 0; i++ {
 		f := &scenario.Faults[i]
 		if f.Name != fired[0] {
 			continue
 		}
-		if fired = fired[1:]; f.Fail != nil && f.Name != effect.Decisive {
+		fired = fired[1:]
+		if f.Fail != nil && f.Name != effect.Decisive {
 			continue
 		}
 		key := keyOf(f.Name)

@@ -108,10 +108,7 @@ func (q *inquiry) decide() []policy.Result {
 		if results[i] = policy.Decide(q.scenario, query); results[i].Reason == scenarios.ReasonMissingAttribute && q.hint != "" {
 			results[i].Message += " " + q.hint
 		}
-		if size += sizeOf(&results[i]); size > largestAnswer {
-			q.Refuse(http.StatusUnprocessableEntity, "The results and their explanations are over the limit of 8 MiB. Ask for fewer resources at once.")
-			return nil
-		}
+		size += sizeOf(&results[i])
 		if !q.Reserve(size) {
 			return nil
 		}

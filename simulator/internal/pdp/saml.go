@@ -112,7 +112,7 @@ func (q *inquiry) spellsElement() bool {
 }
 
 func (q *inquiry) header() samlmsg.Header {
-	header := samlmsg.Header{Issuer: q.scenario.MVPD.EntityID, Audience: q.request.Query.Issuer, Now: q.AnswerTime()}
+	header := samlmsg.Header{Issuer: q.scenario.MVPD.EntityID, Audience: q.request.Query.Issuer, Now: time.Now()}
 	if login := q.subject.login; login != nil && login.Issuer != "" {
 		header.Issuer = login.Issuer
 	}

@@ -2,9 +2,6 @@ package pdp
 
 import "github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 
-// largestAnswer bounds the results of one request, which repeat a scenario's texts for each resource.
-const largestAnswer = 8 << 20
-
 // sizeOf estimates what a result takes on the wire and in the journal.
 func sizeOf(result *policy.Result) int {
 	const aResult, anElement = 1024, 160

@@ -1,18 +1,16 @@
 package state
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/metrics"
 )
 
 const maxMVPDs = 100
@@ -22,13 +20,16 @@ var ErrGone = errors.New("the sandbox has just been removed")
 
 // Instance is one simulator: the root, or a sandbox.
 type Instance struct {
-	exchange.Host
+	Site    exchange.Site
+	Journal *journal.Journal
+	// Running ends when the simulator or the sandbox does.
+	Running context.Context
 
-	process  *Process
-	snapshot atomic.Pointer[Snapshot]
-	account  *limits.Account
-	stop     func()
-	lease    lease
+	process        *Process
+	snapshot       atomic.Pointer[Snapshot]
+	journalAccount *limits.Account
+	stop           context.CancelFunc
+	lease          lease
 
 	mu sync.Mutex
 	// origin is what a reset goes back to.
@@ -36,53 +37,54 @@ type Instance struct {
 	gone   bool
 }
 
-// newInstance leaves it to the caller to enter the costs in the ledger.
+// newInstance leaves it to the caller to enter the costs in the ledger, and then to start it.
 func (p *Process) newInstance(sandbox string, origin []Loaded) *Instance {
-	stopping := make(chan struct{})
-	in := &Instance{process: p, origin: origin, account: p.journals.Account(), stop: sync.OnceFunc(func() { close(stopping) })}
-	in.Host = exchange.Host{
-		Site:  exchange.Site{PublicURL: p.config.PublicURL, Sandbox: sandbox},
-		Clock: &clock.Clock{}, Journal: journal.New(in.account, p.config.JournalSize), Metrics: metrics.New(p.named),
-		Keys: p.config.Keys, Logger: p.config.Logger, Bodies: &p.bodies, Work: p.work, Gate: p.gate, Stopping: stopping,
-	}
+	in := &Instance{Site: exchange.Site{PublicURL: p.PublicURL, Sandbox: sandbox}, process: p, origin: origin, journalAccount: p.Limits.Journals.Account(nil)}
+	in.Running, in.stop = context.WithCancel(context.Background())
+	in.Journal = journal.New(in.journalAccount, p.JournalSize)
 	in.snapshot.Store(in.firstSnapshot())
 	return in
 }
 
-func (in *Instance) firstSnapshot() *Snapshot {
-	mvpds := make([]*HostedMVPD, len(in.origin))
-	for i, loaded := range in.origin {
-		mvpds[i] = in.newMVPD(loaded, nil)
-	}
-	return Snapshot{Broker: broker.New(in.process.stored.Account(), in.process.config.Backchannel)}.with(mvpds)
+func (in *Instance) start() {
+	in.journalAccount.Retain()
+	in.Snapshot().retain()
 }
 
-// Snapshot returns the current snapshot.
+func (in *Instance) firstSnapshot() *Snapshot {
+	first := &Snapshot{run: in.newRun()}
+	mvpds := make([]*HostedMVPD, len(in.origin))
+	for i, loaded := range in.origin {
+		mvpds[i] = first.newMVPD(loaded, nil)
+	}
+	return first.with(mvpds)
+}
+
+// Snapshot returns the current snapshot, for a look at its scenarios. A request gets its own from [Process.EnterRoot].
 func (in *Instance) Snapshot() *Snapshot { return in.snapshot.Load() }
 
-// swap makes next the current snapshot, and frees what only the old one held. The caller holds the lock.
+// useSnapshot returns the current snapshot, which keeps its logins and profiles until it is released.
+func (in *Instance) useSnapshot() *Snapshot {
+	for {
+		snapshot := in.Snapshot()
+		// A snapshot with no users has just been replaced.
+		if users := snapshot.users.Load(); users > 0 && snapshot.users.CompareAndSwap(users, users+1) {
+			return snapshot
+		}
+	}
+}
+
+// swap makes next the current snapshot. The caller holds the lock.
 func (in *Instance) swap(next *Snapshot) error {
 	if in.gone {
 		return ErrGone
 	}
-	old := in.Snapshot()
-	if err := in.process.ledger.exchange(old.costs(), next.costs()); err != nil {
+	if err := in.process.Limits.Ledger.Swap(in.Snapshot().costs(), next.costs()); err != nil {
 		return err
 	}
-	in.snapshot.Store(next)
-	old.closeAllBut(next)
+	next.retain()
+	in.snapshot.Swap(next).release()
 	return nil
-}
-
-func (w *Snapshot) closeAllBut(next *Snapshot) {
-	if w.Broker != next.Broker {
-		w.Broker.Close()
-	}
-	for _, m := range w.MVPDs {
-		if !slices.ContainsFunc(next.MVPDs, func(kept *HostedMVPD) bool { return kept.account == m.account }) {
-			m.account.Close()
-		}
-	}
 }
 
 // Put adds a scenario, or replaces the one of its id. That keeps the logins, and drops changes and counters.
@@ -93,12 +95,12 @@ func (in *Instance) Put(loaded Loaded) (m *HostedMVPD, created bool, err error) 
 	mvpds := slices.Clone(snapshot.MVPDs)
 	switch i := snapshot.index(loaded.MVPD.ID); {
 	case i >= 0:
-		m = in.newMVPD(loaded, mvpds[i])
+		m = snapshot.newMVPD(loaded, mvpds[i])
 		mvpds[i] = m
 	case len(mvpds) >= maxMVPDs:
-		return nil, false, LimitError("the limit is 100 scenarios in one simulator or sandbox: delete one")
+		return nil, false, limits.TooMany("the limit is 100 scenarios in one simulator or sandbox: delete one")
 	default:
-		m, created = in.newMVPD(loaded, nil), true
+		m, created = snapshot.newMVPD(loaded, nil), true
 		mvpds = append(mvpds, m)
 	}
 	return m, created, in.swap(snapshot.with(mvpds))
@@ -116,15 +118,15 @@ func (in *Instance) Delete(id scenarios.MVPDID) error {
 	return in.swap(snapshot.with(slices.DeleteFunc(slices.Clone(snapshot.MVPDs), func(m *HostedMVPD) bool { return m == gone })))
 }
 
-// Reset goes back to the state at creation, with the files as they were last loaded.
+// Reset goes back to the state at creation, with the files as they were last loaded. Requests under way
+// finish with the state that they began with, and leave no trace in the new one.
 func (in *Instance) Reset() error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	if err := in.swap(in.firstSnapshot()); err != nil {
+	next := in.firstSnapshot()
+	if err := in.swap(next); err != nil {
 		return err
 	}
-	in.Clock.Reset()
-	in.Journal.Clear()
-	in.Metrics.Reset()
+	in.Journal.Restart(next.journalWriter)
 	return nil
 }

@@ -5,8 +5,6 @@ import (
 	"runtime"
 	"strings"
 	"testing"
-
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
@@ -24,7 +22,7 @@ func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
 		runtime.ReadMemStats(&stats)
 		return int(stats.HeapAlloc)
 	}
-	p := &Process{work: limits.NewWork(), parsingSmall: make(limits.Lane, 1)}
+	p := &Process{}
 	const head = "version: 1\nmvpd: {id: M}\n"
 	// The first upload also builds tables of the format's types, which belong to the process.
 	if _, err := p.Upload([]byte(head)); err != nil {
@@ -52,7 +50,7 @@ func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
 			continue
 		}
 		kept := heap() - before
-		if t.Logf("%s: %d bytes, counted as %d", name, kept, loaded.cost.bytes); kept > loaded.cost.bytes {
+		if t.Logf("%s: %d bytes, counted as %d", name, kept, loaded.cost.Bytes); kept > loaded.cost.Bytes {
 			t.Errorf("%s take more than is counted", name)
 		}
 		runtime.KeepAlive(loaded)

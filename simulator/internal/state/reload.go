@@ -19,7 +19,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	for _, loaded := range now {
 		m, _ := snapshot.MVPD(loaded.MVPD.ID)
 		if !slices.Contains(before, loaded) {
-			m = p.Root.newMVPD(loaded, m)
+			m = snapshot.newMVPD(loaded, m)
 			reloaded = append(reloaded, m)
 		}
 		if m != nil {
@@ -32,7 +32,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 		switch {
 		case slices.ContainsFunc(now, same):
 		case slices.ContainsFunc(before, same):
-			p.config.Logger.Info("scenario removed", "mvpd", id)
+			p.Logger.Info("scenario removed", "mvpd", id)
 			p.logDropped(m)
 		default:
 			mvpds = append(mvpds, m)
@@ -41,7 +41,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	root.origin = now
 	_ = root.swap(snapshot.with(mvpds)) // files cost nothing, so no limit can refuse
 	for _, m := range reloaded {
-		p.config.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source, "subscribers", m.Scenario.Subscribers.Len())
+		p.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source, "subscribers", m.Scenario.Subscribers.Len())
 		if old, err := snapshot.MVPD(m.Scenario.MVPD.ID); err == nil {
 			p.logDropped(old)
 		}
@@ -57,6 +57,6 @@ func (p *Process) logDropped(m *HostedMVPD) {
 		dropped = slices.Insert(dropped, 0, "the whole scenario")
 	}
 	if len(dropped) > 0 {
-		p.config.Logger.Warn("the reload dropped changes made over the control API", "mvpd", m.Scenario.MVPD.ID, "dropped", strings.Join(dropped, ", "))
+		p.Logger.Warn("the reload dropped changes made over the control API", "mvpd", m.Scenario.MVPD.ID, "dropped", strings.Join(dropped, ", "))
 	}
 }

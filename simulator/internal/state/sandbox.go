@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 const maxSandboxes = 1000
@@ -18,21 +20,28 @@ type lease struct {
 	timer    *time.Timer
 }
 
-// Enter finds a sandbox, which cannot expire until [Instance.Leave] is called. It returns nil for an unknown name.
-func (p *Process) Enter(name string) *Instance {
+// EnterSandbox finds a sandbox and its snapshot for one request, or nil. Both last until [Instance.Leave].
+func (p *Process) EnterSandbox(name string) (*Instance, *Snapshot) {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
 	sandbox := p.sandboxes[name]
-	if sandbox != nil {
-		sandbox.lease.busy.Add(1)
+	if sandbox == nil {
+		return nil, nil
 	}
-	return sandbox
+	sandbox.lease.busy.Add(1)
+	return sandbox, sandbox.useSnapshot()
 }
 
-// Leave ends the use of a sandbox that [Process.Enter] began.
-func (in *Instance) Leave() {
-	in.lease.lastUsed.Store(int64(time.Since(in.lease.created)))
-	in.lease.busy.Add(-1)
+// EnterRoot is [Process.EnterSandbox] for the root.
+func (p *Process) EnterRoot() (*Instance, *Snapshot) { return p.Root, p.Root.useSnapshot() }
+
+// Leave ends a request's use of the instance and its snapshot.
+func (in *Instance) Leave(snapshot *Snapshot) {
+	snapshot.release()
+	if in != in.process.Root {
+		in.lease.lastUsed.Store(int64(time.Since(in.lease.created)))
+		in.lease.busy.Add(-1)
+	}
 }
 
 // Expires returns the real time at which a sandbox goes, if nobody uses it.
@@ -41,7 +50,7 @@ func (in *Instance) Expires() time.Time {
 	if in.lease.busy.Load() > 0 {
 		idleSince = time.Now()
 	}
-	return idleSince.Add(in.process.config.SandboxIdle)
+	return idleSince.Add(in.process.SandboxIdle)
 }
 
 // PutSandbox makes a sandbox, in place of any of that name. With no scenario it gets the root's, as
@@ -60,40 +69,41 @@ func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, 
 	case p.sandboxes == nil:
 		return nil, false, ErrGone
 	case old == nil && len(p.sandboxes) >= maxSandboxes:
-		return nil, false, LimitError("the limit is 1,000 sandboxes: delete those that are done, or wait for idle ones to expire")
+		return nil, false, limits.TooMany("the limit is 1,000 sandboxes: delete those that are done, or wait for idle ones to expire")
 	}
 	if err := p.replace(old, sandbox); err != nil {
 		return nil, false, err
 	}
+	sandbox.start()
 	sandbox.lease.created = time.Now()
-	sandbox.lease.timer = time.AfterFunc(p.config.SandboxIdle, func() { p.expire(sandbox) })
+	sandbox.lease.timer = time.AfterFunc(p.SandboxIdle, func() { p.expire(sandbox) })
 	p.sandboxes[sandbox.Site.Sandbox] = sandbox
 	return sandbox, old == nil, nil
 }
 
 // replace moves the costs from the old sandbox, if any, to the new one, and ends the old one.
 func (p *Process) replace(old, next *Instance) error {
-	var taken []*cost
+	var taken []*limits.Cost
 	if next != nil {
 		taken = next.costs()
 	}
 	if old == nil {
-		return p.ledger.exchange(nil, taken)
+		return p.Limits.Ledger.Swap(nil, taken)
 	}
 	old.mu.Lock()
 	defer old.mu.Unlock()
-	if err := p.ledger.exchange(old.costs(), taken); err != nil {
+	if err := p.Limits.Ledger.Swap(old.costs(), taken); err != nil {
 		return err
 	}
 	old.gone = true
 	old.lease.timer.Stop()
 	old.stop()
-	old.account.Close()
-	old.Snapshot().closeAllBut(&Snapshot{})
+	old.journalAccount.Release()
+	old.Snapshot().release()
 	return nil
 }
 
-func (in *Instance) costs() []*cost {
+func (in *Instance) costs() []*limits.Cost {
 	all := in.Snapshot().costs()
 	for _, loaded := range in.origin {
 		all = append(all, loaded.cost)
@@ -117,7 +127,7 @@ func (p *Process) expire(sandbox *Instance) {
 		return
 	}
 	sandbox.discard()
-	p.config.Logger.Info("idle sandbox expired", "sandbox", sandbox.Site.Sandbox)
+	p.Logger.Info("idle sandbox expired", "sandbox", sandbox.Site.Sandbox)
 }
 
 // DeleteSandbox removes a sandbox, and reports whether there was one.

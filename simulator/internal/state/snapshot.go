@@ -3,9 +3,9 @@ package state
 import (
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
@@ -13,50 +13,71 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
-// Snapshot is one snapshot of a simulator's MVPDs. It is never changed.
+// Snapshot is a simulator's MVPDs at one moment. It is never changed.
 type Snapshot struct {
+	*run
 	// MVPDs are in order; the first is also served at the root.
 	MVPDs []*HostedMVPD
-	// Wire is the same list, as exchanges see it.
-	Wire []*exchange.Target
-	// Broker goes from one snapshot to the next, until a reset.
-	Broker *broker.Broker
+	// Targets is the same list, as exchanges see it.
+	Targets []*exchange.Target
+
+	// users counts the requests that see it, and the instance while it is the current one.
+	users atomic.Int64
 }
 
 // with returns a snapshot of other MVPDs.
-func (w Snapshot) with(mvpds []*HostedMVPD) *Snapshot {
-	w.MVPDs, w.Wire = mvpds, make([]*exchange.Target, len(mvpds))
+func (s *Snapshot) with(mvpds []*HostedMVPD) *Snapshot {
+	next := &Snapshot{run: s.run, MVPDs: mvpds, Targets: make([]*exchange.Target, len(mvpds))}
 	for i, m := range mvpds {
-		w.Wire[i] = &m.Target
+		next.Targets[i] = &m.Target
 	}
-	return &w
+	return next
+}
+
+// retain is for the snapshot's first user. The stores that it sees last as long as some snapshot of them is in use.
+func (s *Snapshot) retain() {
+	s.users.Store(1)
+	s.brokerAccount.Retain()
+	for _, m := range s.MVPDs {
+		m.account.Retain()
+	}
+}
+
+func (s *Snapshot) release() {
+	if s.users.Add(-1) > 0 {
+		return
+	}
+	s.brokerAccount.Release()
+	for _, m := range s.MVPDs {
+		m.account.Release()
+	}
 }
 
 // MVPD finds an MVPD by its id, in any letter case. The error is an *UnknownMVPDError.
-func (w *Snapshot) MVPD(id scenarios.MVPDID) (*HostedMVPD, error) {
-	if i := w.index(id); i >= 0 {
-		return w.MVPDs[i], nil
+func (s *Snapshot) MVPD(id scenarios.MVPDID) (*HostedMVPD, error) {
+	if i := s.index(id); i >= 0 {
+		return s.MVPDs[i], nil
 	}
-	return nil, &UnknownMVPDError{id, w.IDs()}
+	return nil, &UnknownMVPDError{id, s.IDs()}
 }
 
 // IDs lists the MVPDs' ids.
-func (w *Snapshot) IDs() []scenarios.MVPDID {
-	ids := make([]scenarios.MVPDID, len(w.MVPDs))
-	for i, m := range w.MVPDs {
+func (s *Snapshot) IDs() []scenarios.MVPDID {
+	ids := make([]scenarios.MVPDID, len(s.MVPDs))
+	for i, m := range s.MVPDs {
 		ids[i] = m.Scenario.MVPD.ID
 	}
 	return ids
 }
 
-func (w *Snapshot) index(id scenarios.MVPDID) int {
-	return slices.IndexFunc(w.MVPDs, func(m *HostedMVPD) bool { return m.loaded.is(id) })
+func (s *Snapshot) index(id scenarios.MVPDID) int {
+	return slices.IndexFunc(s.MVPDs, func(m *HostedMVPD) bool { return m.loaded.is(id) })
 }
 
 func (l Loaded) is(id scenarios.MVPDID) bool { return strings.EqualFold(string(l.MVPD.ID), string(id)) }
 
-func (w *Snapshot) costs() (all []*cost) {
-	for _, m := range w.MVPDs {
+func (s *Snapshot) costs() (all []*limits.Cost) {
+	for _, m := range s.MVPDs {
 		all = append(all, m.loaded.cost, m.changeCost)
 	}
 	return all
@@ -70,11 +91,12 @@ type UnknownMVPDError struct {
 
 func (e *UnknownMVPDError) Error() string {
 	const named = 20
-	known := "there is none"
-	for i, id := range e.known[:min(named, len(e.known))] {
-		if known += ", " + string(id); i == 0 {
-			known = "the loaded ones are " + string(id)
-		}
+	known, separator := "there is none", ""
+	if len(e.known) > 0 {
+		known = "the loaded ones are "
+	}
+	for _, id := range e.known[:min(named, len(e.known))] {
+		known, separator = known+separator+string(id), ", "
 	}
 	return "no MVPD has the id \"" + string(e.id) + "\"; " + known
 }
@@ -92,24 +114,23 @@ type HostedMVPD struct {
 	account *limits.Account
 	// changeSizes has the memory of each changed thing. Snapshots share it, under the instance's lock.
 	changeSizes map[string]int
-	changeCost  *cost
+	changeCost  *limits.Cost
 }
 
 // newMVPD starts a scenario afresh. It keeps the logins of the MVPD that it replaces, if any.
-func (in *Instance) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
-	p := in.process
+func (r *run) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
 	m := &HostedMVPD{
-		Target: exchange.Target{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: p.epochs.Add(1)},
-		Tally:  paths.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &cost{},
+		Target: exchange.Target{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: r.process.epochs.Add(1)},
+		Tally:  paths.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &limits.Cost{},
 	}
-	if in.Site.Sandbox != "" {
-		m.changeCost.bytes = memoryForCounters(loaded.Scenario)
+	if r.Site.Sandbox != "" {
+		m.changeCost.Bytes = limits.MemoryForCounters(len(loaded.Faults))
 	}
-	m.Struck, m.Decided = m.Tally.CountEffect, m.Tally.Count
+	m.Observer = m.Tally
 	if replaced != nil {
 		m.Logins, m.account = replaced.Logins, replaced.account
 	} else {
-		m.account = p.stored.Account()
+		m.account = r.process.Limits.Stores.Account(r)
 		m.Logins = idp.New(m.account)
 	}
 	return m

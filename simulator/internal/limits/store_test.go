@@ -6,23 +6,24 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 type item struct{ key, value int }
 
-func items(m *limits.Map[int, int]) (all []item) {
+func items(m *limits.Store[int, int]) (all []item) {
 	for k, v := range m.All() {
 		all = append(all, item{k, v})
 	}
 	return all
 }
 
-func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
+func TestStoreBehavesLikeAListInOrderOfUse(t *testing.T) {
 	for _, limit := range []int{0, 1, 2, 7} {
 		random := rand.New(rand.NewPCG(1, uint64(limit)))
-		m := limits.NewMap[int, int](limits.NewBudget(1<<30).Account(), limit)
+		m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", limit)
 		var model []item
 		for step := range 5000 {
 			key := random.IntN(12)
@@ -35,7 +36,7 @@ func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
 			drop := func() { model = slices.DeleteFunc(model, func(i item) bool { return i.key == key }) }
 			switch op := random.IntN(100); {
 			case op < 50:
-				m.Put(key, step, 0)
+				m.Put(key, step, 0, time.Time{})
 				drop()
 				model = append(model, item{key, step})
 				model = model[max(0, len(model)-limit):]
@@ -58,7 +59,7 @@ func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
 					t.Fatalf("DeleteFunc counted %d, want %d", n, before-len(model))
 				}
 			default:
-				m.Clear()
+				m.DeleteFunc(func(int, int) bool { return true })
 				model = nil
 			}
 			if got := items(m); !slices.Equal(got, model) || m.Len() != len(model) {
@@ -69,13 +70,13 @@ func TestMapBehavesLikeAListInOrderOfUse(t *testing.T) {
 }
 
 func TestAllIsASnapshot(t *testing.T) {
-	m := limits.NewMap[int, int](limits.NewBudget(1<<30).Account(), 3)
-	m.Put(1, 10, 0)
-	m.Put(2, 20, 0)
+	m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", 3)
+	m.Put(1, 10, 0, time.Time{})
+	m.Put(2, 20, 0, time.Time{})
 	var seen []item
 	for k, v := range m.All() {
-		m.Put(2, 99, 0)
-		m.Clear()
+		m.Put(2, 99, 0, time.Time{})
+		m.DeleteFunc(func(int, int) bool { return true })
 		seen = append(seen, item{k, v})
 	}
 	if want := []item{{1, 10}, {2, 20}}; !slices.Equal(seen, want) {
@@ -85,9 +86,9 @@ func TestAllIsASnapshot(t *testing.T) {
 
 func TestOnlyOneCallerTakesAnEntry(t *testing.T) {
 	const count = 500
-	m := limits.NewMap[int, int](limits.NewBudget(1<<30).Account(), count)
+	m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", count)
 	for key := range count {
-		m.Put(key, key, 0)
+		m.Put(key, key, 0, time.Time{})
 	}
 	var taken atomic.Int64
 	var wg sync.WaitGroup

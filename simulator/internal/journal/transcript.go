@@ -1,4 +1,4 @@
-package exchange
+package journal
 
 import (
 	"net/http"
@@ -31,7 +31,7 @@ func transcribeResponse(reply *fault.Reply) string {
 }
 
 func transcribe(header http.Header, body []byte, start ...string) string {
-	body = hideInBody(body, first(header["Content-Type"]))
+	body = hideInBody(body, header.Get("Content-Type"))
 	parts := append(make([]string, 0, 32), start...)
 	names := make([]string, 0, 16)
 	for name := range header {

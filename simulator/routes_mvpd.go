@@ -1,6 +1,7 @@
 package simulator
 
 import (
+	"net/http"
 	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -9,13 +10,18 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/oauth"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/samlidp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
-// idpRoutes stand under /mvpd/{id}, and for the first scenario also at the root.
-var idpRoutes = sync.OnceValue(func() *table {
+// mvpdRoutes stand under /mvpd/{id}, and for the first scenario also at the root.
+var mvpdRoutes = sync.OnceValue(func() *table {
 	getOrPost := func(serve handler) methods { return methods{"GET": serve, "POST": serve} }
 	return newTable(
+		route{"/xacml", methods{"POST": authz(pdp.PDP.XACML)}},
+		route{"/XACML_endpoint", methods{"POST": authz(pdp.PDP.XACML)}},
+		route{"/authz", methods{"GET": authz(pdp.PDP.REST)}},
+
 		route{"/saml/metadata", methods{"GET": visited(scenarios.EndpointSAML, samlidp.Metadata)}},
 		route{"/saml/sso", getOrPost(visited(scenarios.EndpointSAML, samlidp.SignOn))},
 		route{"/saml/slo", getOrPost(visited(scenarios.EndpointSAML, samlidp.LogOut))},
@@ -26,6 +32,21 @@ var idpRoutes = sync.OnceValue(func() *table {
 		route{"/oauth/logout", getOrPost(visited(scenarios.EndpointOAuth, oauth.LogOut))},
 	)
 })
+
+func atMVPD(endpoint scenarios.Endpoint, serve func(*state.HostedMVPD, *exchange.Exchange)) handler {
+	return func(c call) {
+		if c.mvpd == nil {
+			const detail = "no scenario is loaded: send one with PUT /_sim/mvpds/{id}"
+			c.refuse(c.r.URL.Path, http.StatusNotFound, detail, detail)
+			return
+		}
+		c.exchange(endpoint, func(x *exchange.Exchange) { serve(c.mvpd, x) })
+	}
+}
+
+func authz(serve func(pdp.PDP, *exchange.Exchange)) handler {
+	return atMVPD(scenarios.EndpointAuthz, func(m *state.HostedMVPD, x *exchange.Exchange) { serve(pdp.PDP{Logins: m.Logins}, x) })
+}
 
 func visited(endpoint scenarios.Endpoint, serve func(*signin.Visit)) handler {
 	return atMVPD(endpoint, func(m *state.HostedMVPD, x *exchange.Exchange) {

@@ -1,0 +1,38 @@
+package exchange
+
+import (
+	"context"
+	"time"
+)
+
+// nearlyDue is how long a simulator that stops still works on an answer.
+const nearlyDue = time.Second
+
+// delay lets the injected delay pass. It runs from the request's arrival, so that the simulator's own work is a part of it.
+func (x *Exchange) delay() {
+	x.showWaiting()
+	due := x.Arrived.Add(x.Effect.Delay)
+	if !x.conn.Wait(time.Until(due)) {
+		rest := time.Until(due)
+		if x.conn.Client.Err() != nil || rest > nearlyDue {
+			x.abandon("The connection ended before the delay did.")
+			return
+		}
+		time.Sleep(rest)
+	}
+	x.withinLimits(x.usage.TakeTurn())
+}
+
+// Outliving returns the context for the broker's requests to an MVPD, and shows the call as pending.
+// The client cannot end it, since one that has only closed its sending side still waits for its answer.
+// It ends with the exchange, or shortly after the simulator stops. It is not safe for concurrent use.
+func (x *Exchange) Outliving() context.Context {
+	if x.hops == nil {
+		x.showWaiting()
+		hops, cancel := context.WithCancel(context.Background())
+		// The broker's own delay and the MVPD's may each be nearly due.
+		stop := context.AfterFunc(x.Running, func() { time.AfterFunc(2*nearlyDue, cancel) })
+		x.hops, x.endHops = hops, func() { stop(); cancel() }
+	}
+	return x.hops
+}

@@ -1,5 +1,0 @@
-//go:build !race
-
-package punctual
-
-func tellRaceDetector(uintptr) {}
