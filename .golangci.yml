@@ -2,6 +2,8 @@ version: "2"
 run:
   tests: true
   timeout: 10m
+  build-tags:
+    - ci
 linters:
   default: standard
   enable:
