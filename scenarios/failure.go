@@ -10,11 +10,22 @@ import (
 // Failure is how a fault breaks an answer.
 type Failure struct {
 	Kind       FailureKind `json:"kind" required:"" doc:"What goes wrong."`
-	Status     int         `json:"status,omitempty" min:"200" max:"599" doc:"For http: the status. Default: 503."`
+	Status     int         `json:"status,omitempty" min:"200" max:"599" doc:"The HTTP status. Default: 503 for http, 500 for soap-fault and wrong-status, 200 for respond."`
 	RetryAfter Duration    `json:"retry_after,omitempty" doc:"For http: the Retry-After header."`
-	Body       string      `json:"body,omitempty" doc:"For http: the body."`
+	Body       string      `json:"body,omitempty" doc:"For http and respond: the body. For soap-fault: the faultstring."`
 	Rate       int         `json:"rate,omitempty" min:"1" max:"1000000000" doc:"For drip: bytes a second. Default: 100."`
 	Code       ErrorCode   `json:"code,omitempty" doc:"For error: the broker's error code."`
+
+	Spelling Spelling `json:"spelling,omitempty" doc:"For unusual: how the answer is written. Default: prefixes."`
+
+	SAMLStatus    SAMLStatus `json:"saml_status,omitempty" doc:"For saml-status: the status. Default: Responder."`
+	OmitAssertion bool       `json:"omit_assertion,omitempty" doc:"For saml-status: leave the assertion out."`
+
+	Headers *Headers `json:"headers,omitempty" doc:"For respond: the headers."`
+	// BodyFile is empty once the scenario is loaded: its bytes are then in Body or, if they are not plain text, in BodyBase64.
+	BodyFile   string `json:"body_file,omitempty" doc:"For respond: a file that holds the body, relative to this file."`
+	BodyBase64 string `json:"body_base64,omitempty" doc:"For respond: a body that is not UTF-8 text, in base64."`
+	Sign       bool   `json:"sign,omitempty" doc:"For respond: sign the SAML Response in the body with the MVPD's key."`
 }
 
 func (Failure) shorthand() string { return "kind" }
@@ -33,6 +44,7 @@ const (
 	FailGarbage  FailureKind = "garbage"
 	FailEmpty    FailureKind = "empty"
 	FailHTML     FailureKind = "html"
+	FailRespond  FailureKind = "respond"
 )
 
 // Failures of a XACML answer.
@@ -42,6 +54,14 @@ const (
 	FailIndeterminate  FailureKind = "indeterminate"
 	FailMissingResult  FailureKind = "missing-result"
 	FailWrongResource  FailureKind = "wrong-resource"
+	FailSOAPFault      FailureKind = "soap-fault"
+	FailWrongStatus    FailureKind = "wrong-status"
+)
+
+// XACML answers that are right, in a form that a careless client misreads.
+const (
+	FailReordered FailureKind = "reordered"
+	FailUnusual   FailureKind = "unusual"
 )
 
 // Failures of a SAML message: a login's answer, or a signed XACML answer.
@@ -54,6 +74,8 @@ const (
 	FailWrongAudience     FailureKind = "wrong-audience"
 	FailWrongIssuer       FailureKind = "wrong-issuer"
 	FailWrongInResponseTo FailureKind = "wrong-in-response-to"
+	FailTampered          FailureKind = "tampered"
+	FailSAMLStatus        FailureKind = "saml-status"
 )
 
 // Failures of a login, and of the broker.
@@ -63,15 +85,19 @@ const (
 	FailError              FailureKind = "error"
 )
 
-// failureFamilies says where each kind can strike. No endpoints means anywhere.
+// failureFamilies says where each kind can be used. No endpoints means anywhere.
 var failureFamilies = [...]struct {
 	endpoints []Endpoint
 	kinds     []FailureKind
 }{
-	{nil, []FailureKind{FailHTTP, FailReset, FailClose, FailHang, FailTruncate, FailDrip, FailGarbage, FailEmpty, FailHTML}},
-	{[]Endpoint{EndpointAuthz}, []FailureKind{FailMalformedXML, FailWrongNamespace, FailIndeterminate, FailMissingResult, FailWrongResource}},
+	{nil, []FailureKind{FailHTTP, FailReset, FailClose, FailHang, FailTruncate, FailDrip, FailGarbage, FailEmpty, FailHTML, FailRespond}},
+	{[]Endpoint{EndpointAuthz}, []FailureKind{
+		FailMalformedXML, FailWrongNamespace, FailIndeterminate, FailMissingResult, FailWrongResource,
+		FailSOAPFault, FailWrongStatus, FailReordered, FailUnusual,
+	}},
 	{[]Endpoint{EndpointAuthz, EndpointSAML}, []FailureKind{
 		FailBadSignature, FailUnsigned, FailWrongKey, FailExpired, FailNotYetValid, FailWrongAudience, FailWrongIssuer, FailWrongInResponseTo,
+		FailTampered, FailSAMLStatus,
 	}},
 	{[]Endpoint{EndpointSAML, EndpointOAuth}, []FailureKind{FailLogin}},
 	{[]Endpoint{EndpointOAuth}, []FailureKind{FailRotateRefreshToken}},
@@ -98,6 +124,63 @@ func (k FailureKind) endpoints() []Endpoint {
 	return nil
 }
 
+// failureParameters says which kinds take each key of a Failure.
+var failureParameters = [...]struct {
+	key   string
+	kinds []FailureKind
+}{
+	{"status", []FailureKind{FailHTTP, FailRespond, FailSOAPFault, FailWrongStatus}},
+	{"retry_after", []FailureKind{FailHTTP}},
+	{"body", []FailureKind{FailHTTP, FailRespond, FailSOAPFault}},
+	{"rate", []FailureKind{FailDrip}},
+	{"code", []FailureKind{FailError}},
+	{"spelling", []FailureKind{FailUnusual}},
+	{"saml_status", []FailureKind{FailSAMLStatus}},
+	{"omit_assertion", []FailureKind{FailSAMLStatus}},
+	{"headers", []FailureKind{FailRespond}},
+	{"body_file", []FailureKind{FailRespond}},
+	{"body_base64", []FailureKind{FailRespond}},
+	{"sign", []FailureKind{FailRespond}},
+}
+
+// Spelling is a valid but unusual way to write an answer.
+type Spelling string
+
+// The spellings of the kind unusual.
+const (
+	SpellingPrefixes            Spelling = "prefixes"
+	SpellingNoPrefix            Spelling = "no-prefix"
+	SpellingComments            Spelling = "comments"
+	SpellingCDATA               Spelling = "cdata"
+	SpellingCharacterReferences Spelling = "character-references"
+	SpellingUTF16               Spelling = "utf-16"
+	SpellingLatin1              Spelling = "latin-1"
+	SpellingChunked             Spelling = "chunked"
+	SpellingDecoy               Spelling = "decoy"
+)
+
+// Spellings lists every spelling that a file may use.
+func Spellings() []Spelling {
+	return []Spelling{
+		SpellingPrefixes, SpellingNoPrefix, SpellingComments, SpellingCDATA, SpellingCharacterReferences,
+		SpellingUTF16, SpellingLatin1, SpellingChunked, SpellingDecoy,
+	}
+}
+
+func (Spelling) choices() []string { return names(Spellings()...) }
+
+// SAMLStatus is the last word of a top-level SAML status code other than Success.
+type SAMLStatus string
+
+// The statuses of the kind saml-status.
+const (
+	SAMLRequester       SAMLStatus = "Requester"
+	SAMLResponder       SAMLStatus = "Responder"
+	SAMLVersionMismatch SAMLStatus = "VersionMismatch"
+)
+
+func (SAMLStatus) choices() []string { return names(SAMLRequester, SAMLResponder, SAMLVersionMismatch) }
+
 const oneSecond = Duration(time.Second)
 
 func (c *compiler) failure(f *Fault, at, endpointAt place) {
@@ -105,17 +188,26 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 	if fail.Kind == "" {
 		return
 	}
-	for _, parameter := range [...]struct {
-		key  string
-		kind FailureKind
-	}{{"status", FailHTTP}, {"retry_after", FailHTTP}, {"body", FailHTTP}, {"rate", FailDrip}, {"code", FailError}} {
-		if at.has(parameter.key) && fail.Kind != parameter.kind {
-			c.wrong(at.keyItself(parameter.key), "%s belongs to the kind %s, not %s", parameter.key, parameter.kind, fail.Kind)
+	for _, parameter := range failureParameters {
+		if at.has(parameter.key) && !slices.Contains(parameter.kinds, fail.Kind) {
+			others := ""
+			if len(parameter.kinds) > 1 {
+				others = " (it also goes with " + strings.Join(names(parameter.kinds[1:]...), ", ") + ")"
+			}
+			c.wrong(at.keyItself(parameter.key), "%s belongs to the kind %s, not %s%s", parameter.key, parameter.kinds[0], fail.Kind, others)
 		}
 	}
 	switch fail.Kind {
 	case FailHTTP:
 		fail.Status = cmp.Or(fail.Status, 503)
+	case FailSOAPFault, FailWrongStatus:
+		fail.Status = cmp.Or(fail.Status, 500)
+	case FailRespond:
+		c.respond(f, at)
+	case FailUnusual:
+		fail.Spelling = cmp.Or(fail.Spelling, SpellingPrefixes)
+	case FailSAMLStatus:
+		fail.SAMLStatus = cmp.Or(fail.SAMLStatus, SAMLResponder)
 	case FailDrip:
 		fail.Rate = cmp.Or(fail.Rate, 100)
 	case FailError:

@@ -57,6 +57,9 @@ func readUpTo(r io.Reader, expected, limit int64) ([]byte, error) {
 }
 
 func tooLarge(limit int64) error {
+	if limit < 1<<20 {
+		return fmt.Errorf("it is larger than the limit of %d KiB", limit>>10)
+	}
 	return fmt.Errorf("it is larger than the limit of %d MiB", limit>>20)
 }
 
@@ -70,6 +73,20 @@ func withoutPath(err error) error {
 
 // readNamed reads, as UTF-8, a file that the scenario names at a place.
 func (c *compiler) readNamed(name string, limit int64, at place) (path string, text []byte, ok bool) {
+	path, data, ok := c.readNamedBytes(name, limit, at)
+	if !ok {
+		return path, nil, false
+	}
+	defer c.memory.within(path)()
+	text, err := toUTF8(data, c.memory)
+	if err != nil {
+		c.wrong(at, "cannot read %s: %v", path, err)
+	}
+	return path, text, err == nil
+}
+
+// readNamedBytes reads such a file as it is.
+func (c *compiler) readNamedBytes(name string, limit int64, at place) (path string, data []byte, ok bool) {
 	if c.files == nil {
 		c.wrong(at, "over the API a scenario can name no file: write what %s holds inline", quote(name))
 		return "", nil, false
@@ -80,11 +97,8 @@ func (c *compiler) readNamed(name string, limit int64, at place) (path string, t
 	}
 	defer c.memory.within(path)()
 	data, err := c.files.read(path, limit)
-	if err == nil {
-		text, err = toUTF8(data, c.memory)
-	}
 	if err != nil {
 		c.wrong(at, "cannot read %s: %v", path, err)
 	}
-	return path, text, err == nil
+	return path, data, err == nil
 }

@@ -170,6 +170,8 @@ func TestSAMLOneloginRejectsEachFault(t *testing.T) {
 		scenarios.FailExpired:           {login: "expired"},
 		scenarios.FailNotYetValid:       {login: "not yet valid"},
 		scenarios.FailWrongAudience:     {login: "not a valid audience"},
+		scenarios.FailTampered:          {login: "Signature validation failed"},
+		scenarios.FailSAMLStatus:        {login: "was Responder"},
 		scenarios.FailLogin:             {login: "The login failed"},
 	} {
 		t.Run(string(kind), func(t *testing.T) {

@@ -5,8 +5,8 @@ import "github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 // Sealer signs SAML messages in the MVPD's dialect, with the flaw that a fault injects, if any.
 func (x *Exchange) Sealer() samlmsg.Sealer {
 	dialect := &x.MVPD.Scenario.Dialect
-	return samlmsg.Sealer{
+	return x.Effect.Sealer(samlmsg.Sealer{
 		Keys: x.Keys, Algorithm: samlmsg.Algorithm(dialect.SignatureAlgorithm),
-		Placement: samlmsg.Placement(dialect.Sign), Flaw: x.Effect.Flaw(),
-	}
+		Placement: samlmsg.Placement(dialect.Sign),
+	})
 }

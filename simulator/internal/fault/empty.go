@@ -2,10 +2,8 @@ package fault
 
 import (
 	"net/http"
-
-	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func empty(reply *Reply, _ scenarios.Failure) {
+func empty(reply *Reply, _ *Effect) {
 	reply.replace(http.StatusOK, "text/plain; charset=utf-8", "")
 }

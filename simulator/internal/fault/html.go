@@ -2,11 +2,9 @@ package fault
 
 import (
 	"net/http"
-
-	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-func maintenancePage(reply *Reply, _ scenarios.Failure) {
+func maintenancePage(reply *Reply, _ *Effect) {
 	reply.replace(http.StatusOK, "text/html; charset=utf-8", `<!DOCTYPE html>
 <html lang="en">
 <head><meta charset="utf-8"><title>Down for maintenance</title></head>

@@ -16,11 +16,14 @@ type kind struct {
 	garbles bool
 	// overrules is true when the client reads a decision that the fault made.
 	overrules bool
+	// reverses is true when the results are sent last to first.
+	reverses bool
 
 	results  func([]xacml.Result) []xacml.Result
 	document func([]byte) []byte
 	flaw     samlmsg.Flaw
-	reply    func(*Reply, scenarios.Failure)
+	sealer   func(*samlmsg.Sealer, scenarios.Failure)
+	reply    func(*Reply, *Effect)
 	send     func(*Conn, *Reply, scenarios.Failure)
 }
 
@@ -28,6 +31,7 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailHTTP:     {preempts: true, reply: httpStatus},
 	scenarios.FailEmpty:    {preempts: true, reply: empty},
 	scenarios.FailHTML:     {preempts: true, reply: maintenancePage},
+	scenarios.FailRespond:  {preempts: true, reply: respond},
 	scenarios.FailReset:    {preempts: true, send: reset},
 	scenarios.FailClose:    {preempts: true, send: closeUnanswered},
 	scenarios.FailHang:     {preempts: true, send: hang},
@@ -40,6 +44,11 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailIndeterminate:  {spoils: Decision, overrules: true, results: indeterminate},
 	scenarios.FailMissingResult:  {spoils: Decision, results: missingResult},
 	scenarios.FailWrongResource:  {spoils: Decision, results: wrongResource},
+	scenarios.FailSOAPFault:      {preempts: true, reply: soapFault},
+	scenarios.FailWrongStatus:    {spoils: Decision, garbles: true, reply: wrongStatus},
+
+	scenarios.FailReordered: {spoils: Decision, reverses: true},
+	scenarios.FailUnusual:   {spoils: Decision}, // its hooks are in spellings
 
 	scenarios.FailBadSignature:      {spoils: SAMLMessage, flaw: samlmsg.BadSignature},
 	scenarios.FailUnsigned:          {spoils: SAMLMessage, flaw: samlmsg.Unsigned},
@@ -49,65 +58,85 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailWrongAudience:     {spoils: SAMLMessage | Assertion, flaw: samlmsg.WrongAudience},
 	scenarios.FailWrongIssuer:       {spoils: SAMLMessage, flaw: samlmsg.WrongIssuer},
 	scenarios.FailWrongInResponseTo: {spoils: SAMLMessage, flaw: samlmsg.WrongInResponseTo},
+	scenarios.FailTampered:          {spoils: SAMLMessage | Assertion, flaw: samlmsg.Tampered},
+	scenarios.FailSAMLStatus:        {spoils: SAMLMessage | Assertion, garbles: true, sealer: samlStatus},
 
 	scenarios.FailLogin:              {spoils: Login},
 	scenarios.FailRotateRefreshToken: {spoils: Refresh},
 	scenarios.FailError:              {},
 }
 
-// Needs returns the traits that an answer must have for this kind to strike it.
+// Needs returns the traits that an answer must have for this kind to act on it.
 func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
 
 // kind spares the many requests that do not fail a lookup at each stage.
-func (b *Effect) kind() kind {
-	if b.Failure.Kind == "" {
+func (e *Effect) kind() kind {
+	if e.Failure.Kind == "" {
 		return kind{}
 	}
-	return kinds[b.Failure.Kind]
+	if e.Failure.Kind == scenarios.FailUnusual {
+		return spellings[e.Failure.Spelling]
+	}
+	return kinds[e.Failure.Kind]
 }
 
 // Preempts reports whether the failure takes the place of serving the request.
-func (b *Effect) Preempts() bool { return b.kind().preempts }
+func (e *Effect) Preempts() bool { return e.kind().preempts }
 
 // Hides reports whether the client gets no decision that it can read.
-func (b *Effect) Hides() bool { return b.Preempts() || b.kind().garbles }
+func (e *Effect) Hides() bool { return e.Preempts() || e.kind().garbles }
 
 // Overrules reports whether the failure's own decision takes the place of the policy's.
-func (b *Effect) Overrules() bool { return b.kind().overrules }
+func (e *Effect) Overrules() bool { return e.kind().overrules }
 
 // Silences reports whether the client gets no HTTP answer at all.
-func (b *Effect) Silences() bool { return b.Preempts() && b.kind().send != nil }
+func (e *Effect) Silences() bool { return e.Preempts() && e.kind().send != nil }
 
-// Flaw returns the defect that a SAML message is to have, if any.
-func (b *Effect) Flaw() samlmsg.Flaw { return b.kind().flaw }
+// Reverses reports whether the results are to be sent last to first.
+func (e *Effect) Reverses() bool { return e.kind().reverses }
+
+// Sealer returns one that spoils the SAML messages of a sound one.
+func (e *Effect) Sealer(sealer samlmsg.Sealer) samlmsg.Sealer {
+	sealer.Flaw = e.kind().flaw
+	if spoil := e.kind().sealer; spoil != nil {
+		spoiled := sealer // a copy, so that only these kinds pay for its escape to the heap
+		spoil(&spoiled, e.Failure)
+		return spoiled
+	}
+	return sealer
+}
 
 // Results spoils the results of a XACML response.
-func (b *Effect) Results(results []xacml.Result) []xacml.Result {
-	if spoil := b.kind().results; spoil != nil {
+func (e *Effect) Results(results []xacml.Result) []xacml.Result {
+	if spoil := e.kind().results; spoil != nil {
 		return spoil(results)
 	}
 	return results
 }
 
 // Document spoils a XACML response, before it is wrapped and signed.
-func (b *Effect) Document(response []byte) []byte {
-	if spoil := b.kind().document; spoil != nil {
+func (e *Effect) Document(response []byte) []byte {
+	if spoil := e.kind().document; spoil != nil {
 		return spoil(response)
 	}
 	return response
 }
 
 // Reply spoils a finished answer.
-func (b *Effect) Reply(reply *Reply) {
-	if spoil := b.kind().reply; spoil != nil {
-		spoil(reply, b.Failure)
+func (e *Effect) Reply(reply *Reply) {
+	if spoil := e.kind().reply; spoil != nil {
+		spoil(reply, e)
 	}
 }
 
 // Send puts an answer on the connection, or fails to.
-func (b *Effect) Send(conn *Conn, reply *Reply) {
-	if send := b.kind().send; send != nil {
-		send(conn, reply, b.Failure)
+func (e *Effect) Send(conn *Conn, reply *Reply) {
+	if send := e.kind().send; send != nil {
+		send(conn, reply, e.Failure)
+		return
+	}
+	if reply.chunked() {
+		sendChunks(conn, reply)
 		return
 	}
 	conn.start(reply)

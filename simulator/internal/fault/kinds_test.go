@@ -100,6 +100,16 @@ func TestFaultKindsAsAClientSeesThem(t *testing.T) {
 			r := faultResults(t, a)
 			return len(r) == 2 && r[0].Decision == scenarios.Permit && r[0].ResourceID != "News" && r[1].ResourceID != "Cinema"
 		}},
+		{`{kind: soap-fault, body: "A & B"}`, 500, "", func(t *testing.T, a testkit.Answer) bool {
+			_, err := xacml.ReadResponse([]byte(a.Expect(t, 500, "soap:Server").Body))
+			return err != nil && strings.HasSuffix(err.Error(), "SOAP fault: A & B")
+		}},
+		{"wrong-status", 500, "", func(t *testing.T, a testkit.Answer) bool {
+			return a.Expect(t, 500, "<Decision>Permit</Decision>").Reason() == ""
+		}},
+		{"{kind: respond, headers: {transfer-encoding: Chunked}, body: Replayed}", 200, "", func(t *testing.T, a testkit.Answer) bool {
+			return a.Expect(t, 200).Body == "Replayed" && a.Header.Get("Content-Length") == ""
+		}},
 		{"{kind: drip, rate: 40000}", 200, scenarios.Permit, func(t *testing.T, a testkit.Answer) bool { return len(faultResults(t, a)) == 2 }},
 	} {
 		for _, way := range []string{"plain", "TLS"} {

@@ -86,6 +86,8 @@ type Effect struct {
 	Delay    time.Duration
 	// Failure has no Kind when the answer is left whole.
 	Failure scenarios.Failure
+	// Query is for the PDP to set, when the failure takes the place of its answer.
+	Query *Query
 }
 
 // Inject counts a request, and says what the faults do to it.

@@ -150,7 +150,7 @@ func (p *pathPlayer) request(ctx context.Context, path client.Path) error {
 		obligations []scenarios.ObligationID
 	}
 	response, body, err := p.send(ctx, client.PathRequest{Method: http.MethodPost, URL: "/xacml", Body: path.Request})
-	if results, unreadable := xacml.ReadResponse(body); err == nil && unreadable == nil && len(results) == 1 && path.Failure != scenarios.FailWrongNamespace {
+	if results, unreadable := xacml.ReadResponse(body); err == nil && unreadable == nil && len(results) == 1 && response.StatusCode == http.StatusOK {
 		got.decision, got.reason = results[0].Decision, scenarios.Reason(response.Header.Get("Mvpdsim-Reason"))
 		for _, obligation := range results[0].Obligations {
 			got.obligations = append(got.obligations, obligation.ID)

@@ -86,6 +86,10 @@ func TestPathsOfEveryFault(t *testing.T) {
 	for _, kind := range scenarios.FailureKinds() {
 		faults = append(faults, "{fail: "+strings.Replace(string(kind), "error", "{kind: error, code: network_connection_timeout}", 1)+"}")
 	}
+	for _, spelling := range scenarios.Spellings() {
+		faults = append(faults, "{fail: {kind: unusual, spelling: "+string(spelling)+"}}")
+	}
+	faults = append(faults, "{endpoint: saml, fail: tampered}", "{endpoint: saml, fail: saml-status}", "{endpoint: broker, fail: respond}")
 	faults = append(faults, "{endpoint: saml, fail: expired}", "{endpoint: saml, fail: unsigned, when: {subscriber: off}}", "{endpoint: oauth, fail: login-failed}")
 	for _, endpoint := range []string{"saml", "oauth", "broker", "broker.sessions", "broker.profiles", "broker.preauthorize", "broker.authorize", "broker.logout"} {
 		faults = append(faults, `{fail: http, when: {subscriber: nobody, ip: 192.0.2.0/24, requestor: "acme*", endpoint: `+endpoint+"}}")

@@ -80,6 +80,8 @@ func (p PDP) answer(q *inquiry) {
 	q.Entry.Resource = results[0].Resource
 	if q.inject(results) {
 		q.write(results)
+	} else {
+		q.describeToFault()
 	}
 }
 
@@ -144,6 +146,10 @@ func (q *inquiry) write(decided []policy.Result) {
 	reasons := make([]string, len(results))
 	for i := range reasons {
 		reasons[i] = string(q.Entry.Results[i].Reason)
+	}
+	if q.Effect.Reverses() {
+		slices.Reverse(results)
+		slices.Reverse(reasons)
 	}
 	q.Header()[exchange.ReasonHeader] = []string{strings.Join(reasons, ",")}
 

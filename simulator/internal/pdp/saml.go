@@ -101,10 +101,17 @@ func (q *inquiry) query() (*etree.Element, error) {
 
 func (q *inquiry) refuseQuery(why error) {
 	q.Entry.Note = "Refused: " + why.Error()
-	if q.Inject(fault.SAMLMessage) {
-		status := samlmsg.Status{Code: samlmsg.Requester, SubCode: "urn:oasis:names:tc:SAML:2.0:status:RequestDenied", Message: why.Error()}
-		q.writeSAML(q.sealer().Response(q.header(), status, nil))
+	if !q.Inject(fault.SAMLMessage) {
+		q.describeToFault()
+		return
 	}
+	status := samlmsg.Status{Code: samlmsg.Requester, SubCode: "urn:oasis:names:tc:SAML:2.0:status:RequestDenied", Message: why.Error()}
+	q.writeSAML(q.sealer().Response(q.header(), status, nil))
+}
+
+// describeToFault tells a fault that answers in the PDP's place what was asked.
+func (q *inquiry) describeToFault() {
+	q.Effect.Query = &fault.Query{ID: q.request.Query.ID, Issuer: q.request.Query.Issuer, Resource: q.Entry.Resource, Sealer: q.sealer()}
 }
 
 func (q *inquiry) spellsElement() bool {

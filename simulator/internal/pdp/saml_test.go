@@ -80,9 +80,7 @@ func verifies(t *testing.T, sim *simtest.Server, a answer, element string) bool 
 	t.Helper()
 	certificate, err := sim.Client.Certificate(t.Context())
 	check(t, err)
-	_, ok := xmlsec(t, a.body, "--verify", "--enabled-key-data", "key-name", "--pubkey-cert-pem", save(t, certificate),
-		"--id-attr:ID", element, "--node-xpath", "//*[local-name()='"+element+"']/*[local-name()='Signature']")
-	return ok
+	return spectest.Verifies(t, a.body, certificate, element)
 }
 
 func TestSignedAnswers(t *testing.T) {

@@ -31,6 +31,34 @@ type Status struct {
 // failure. A response with no assertion is itself signed, unless the placement is SignNone. The bytes
 // have no XML declaration, and still verify inside a SOAP envelope.
 func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]byte, error) {
+	h = s.Skew(h)
+	response := newMessage("samlp:Response", h)
+	response.CreateAttr("xmlns:samlp", ProtocolNamespace)
+	setOptional(response, "InResponseTo", h.InResponseTo)
+	setOptional(response, "Destination", h.Destination)
+	cmp.Or(s.Status, status).addTo(response)
+	if s.OmitAssertion {
+		assertion = nil
+	}
+	if assertion != nil {
+		response.AddChild(assertion)
+	}
+	if s.Respell != nil {
+		s.Respell(response)
+	}
+	if err := s.seal(response, assertion); err != nil {
+		return nil, err
+	}
+	if s.Flaw == Tampered && assertion != nil {
+		if err := s.tamper(response, assertion); err != nil {
+			return nil, err
+		}
+	}
+	return Marshal(response), nil
+}
+
+// seal signs and encrypts a response and its assertion, which may be nil.
+func (s Sealer) seal(response, assertion *etree.Element) error {
 	var signResponse, signAssertion bool
 	switch s.Placement {
 	case SignResponse, SignNone, "":
@@ -40,33 +68,24 @@ func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]b
 	case SignBoth:
 		signResponse, signAssertion = true, true
 	default:
-		return nil, fmt.Errorf("unknown signature placement %q", s.Placement)
+		return fmt.Errorf("unknown signature placement %q", s.Placement)
 	}
-	h = s.Skew(h)
-	response := newMessage("samlp:Response", h)
-	response.CreateAttr("xmlns:samlp", ProtocolNamespace)
-	setOptional(response, "InResponseTo", h.InResponseTo)
-	setOptional(response, "Destination", h.Destination)
-	status.addTo(response)
 	if assertion != nil {
-		response.AddChild(assertion)
 		// Signed or not, the assertion must declare the prefixes of its types: readers cut it out.
 		pinTypePrefixes(assertion)
 		if signAssertion {
 			if err := s.Sign(assertion); err != nil {
-				return nil, err
+				return err
 			}
 		}
 		if err := s.encrypt(assertion); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if signResponse {
-		if err := s.Sign(response); err != nil {
-			return nil, err
-		}
+		return s.Sign(response)
 	}
-	return Marshal(response), nil
+	return nil
 }
 
 // encrypt replaces assertion, within its parent, by an EncryptedAssertion.

@@ -103,7 +103,7 @@ func TestOneloginJudgesLogins(t *testing.T) {
 		t.Skip("python3-onelogin-saml2 is not installed")
 	}
 	encrypted := theirs().Certificate
-	for s, refusal := range map[samlmsg.Sealer]string{
+	for s, refusal := range map[*samlmsg.Sealer]string{
 		{}:                                 "",
 		{Placement: samlmsg.SignAssertion}: "",
 		{Placement: samlmsg.SignBoth}:      "",
@@ -122,7 +122,7 @@ func TestOneloginJudgesLogins(t *testing.T) {
 		t.Run(fmt.Sprintf("%s%s,encrypted=%t", s.Placement, s.Flaw, s.EncryptFor != nil), func(t *testing.T) {
 			t.Parallel()
 			s.Keys = store()
-			output, _ := run(t, login(s), python, "testdata/service_provider.py",
+			output, _ := run(t, login(*s), python, "testdata/service_provider.py",
 				file(t, ours().CertificatePEM()), keyFile(t, theirs()), file(t, theirs().CertificatePEM()))
 			var verdict struct{ Name, Refusal string }
 			if err := json.Unmarshal(output, &verdict); err != nil {

@@ -8,6 +8,8 @@ import (
 	"encoding/hex"
 	"time"
 
+	"github.com/beevik/etree"
+
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 )
 
@@ -43,7 +45,7 @@ const (
 // Flaw is a deliberate defect that a careful broker must notice. The zero value is none.
 type Flaw string
 
-// The flaws. BadSignature and WrongKey sign a message even under SignNone, or they would not show.
+// The flaws. BadSignature, WrongKey and Tampered sign a message even under SignNone, or they would not show.
 const (
 	BadSignature      Flaw = "bad-signature"
 	Unsigned          Flaw = "unsigned"
@@ -53,6 +55,7 @@ const (
 	WrongAudience     Flaw = "wrong-audience"
 	WrongIssuer       Flaw = "wrong-issuer"
 	WrongInResponseTo Flaw = "wrong-in-response-to"
+	Tampered          Flaw = "tampered"
 )
 
 // skew is far beyond the few minutes that service providers allow for differing clocks.
@@ -68,6 +71,11 @@ type Sealer struct {
 	SignatureLast bool
 	// EncryptFor, when set, is the certificate to whose RSA key assertions are encrypted.
 	EncryptFor *x509.Certificate
+	// Status, unless it is zero, replaces the status of a response. OmitAssertion leaves its assertion out.
+	Status        Status
+	OmitAssertion bool
+	// Respell, when set, changes how a response is written, before anything in it is signed.
+	Respell func(response *etree.Element)
 }
 
 // Header says who a message is from and for, and when it holds. Issuer and Now are required; the

@@ -1,0 +1,122 @@
+package scenarios
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/base64"
+	"encoding/xml"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Headers are those of an HTTP answer, by name.
+type Headers map[string]string
+
+// maxBodyFileBytes leaves room for the body in base64 within one call of the control API, as a path's set-up makes.
+const maxBodyFileBytes = 512 << 10
+
+func (c *compiler) respond(f *Fault, at place) {
+	fail := f.Fail
+	fail.Status = cmp.Or(fail.Status, 200)
+	if fail.Headers != nil {
+		c.headers(*fail.Headers, at.key("headers"))
+	}
+	sources := slices.DeleteFunc([]string{"body", "body_file", "body_base64"}, func(key string) bool { return !at.has(key) })
+	if len(sources) > 1 {
+		c.wrong(at.keyItself(sources[1]), "give one of body, body_file and body_base64, not %s", strings.Join(sources, " and "))
+		return
+	}
+	body, ok := c.respondBody(fail, at)
+	if !ok || !fail.Sign {
+		return
+	}
+	if slices.ContainsFunc(f.When.Endpoint, func(e Endpoint) bool { return e != EndpointAuthz }) {
+		c.wrong(at.keyItself("sign"), "sign is for the endpoint authz alone")
+	}
+	if err := checkSignable(body); err != nil {
+		c.wrong(at.keyItself("sign"), "the body cannot be signed: %v", err)
+	}
+}
+
+// respondBody returns the body's bytes, and moves those of a file into the failure.
+func (c *compiler) respondBody(fail *Failure, at place) (body []byte, ok bool) {
+	switch {
+	case fail.BodyBase64 != "":
+		fail.BodyBase64 = strings.Join(strings.Fields(fail.BodyBase64), "")
+		body, err := base64.StdEncoding.DecodeString(fail.BodyBase64)
+		if err != nil {
+			c.wrong(at.key("body_base64"), "body_base64: %v", err)
+		}
+		return body, err == nil
+	case fail.BodyFile != "":
+		_, body, ok = c.readNamedBytes(fail.BodyFile, maxBodyFileBytes, at.key("body_file"))
+		fail.BodyFile = ""
+		if isPlainText(body) {
+			fail.Body = string(body)
+		} else {
+			fail.BodyBase64 = base64.StdEncoding.EncodeToString(body)
+		}
+		return body, ok
+	}
+	return []byte(fail.Body), true
+}
+
+// isPlainText reports whether both JSON and YAML carry the bytes unchanged as a string.
+func isPlainText(data []byte) bool {
+	return utf8.Valid(data) && !bytes.ContainsFunc(data, func(r rune) bool { return !unicode.IsPrint(r) && !strings.ContainsRune("\t\r\n", r) })
+}
+
+func (c *compiler) headers(headers Headers, at place) {
+	seen := map[string]bool{}
+	for _, name := range slices.Sorted(maps.Keys(headers)) {
+		key, value := fold(name), fold(headers[name])
+		switch {
+		case name == "" || strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}`, r) }):
+			c.wrong(at.keyItself(name), "%s is not a header's name: use letters, digits and '-'", quote(name))
+		case strings.ContainsFunc(value, func(r rune) bool { return r != '\t' && unicode.IsControl(r) }):
+			c.wrong(at.key(name), "the header %s has a line break or another control character", name)
+		case seen[key]:
+			c.wrong(at.keyItself(name), "the header %s is given twice: join the values with a comma", name)
+		case key == "transfer-encoding" && value != "chunked":
+			c.wrong(at.key(name), "Transfer-Encoding can only be chunked")
+		case key == "content-type" && mayBeScript(value):
+			c.wrong(at.key(name), "a browser could run %s as script on the console's origin: use another Content-Type, such as text/plain", quote(headers[name]))
+		}
+		seen[key] = true
+	}
+}
+
+// mayBeScript searches the whole value, since a browser takes the last of several types. Each of
+// JavaScript's sixteen media types has "script" in it, and the parts of a mixed-replace have types of their own.
+func mayBeScript(contentType string) bool {
+	return slices.ContainsFunc([]string{"script", "wasm", "x-mixed-replace"}, func(word string) bool { return strings.Contains(contentType, word) })
+}
+
+// checkSignable wants well-formed UTF-8 XML, with a SAML Response that has an ID.
+func checkSignable(body []byte) error {
+	if !utf8.Valid(body) {
+		return errors.New("it is not UTF-8")
+	}
+	decoder := xml.NewDecoder(bytes.NewReader(body))
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	problem := errors.New("it has no SAML Response with an ID")
+	for {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			return problem
+		}
+		if err != nil {
+			return err
+		}
+		start, _ := token.(xml.StartElement)
+		if start.Name == (xml.Name{Space: "urn:oasis:names:tc:SAML:2.0:protocol", Local: "Response"}) &&
+			slices.ContainsFunc(start.Attr, func(a xml.Attr) bool { return a.Name.Local == "ID" && a.Value != "" }) {
+			problem = nil
+		}
+	}
+}

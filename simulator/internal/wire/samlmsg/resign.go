@@ -1,0 +1,43 @@
+package samlmsg
+
+import (
+	"slices"
+
+	"github.com/beevik/etree"
+	dsig "github.com/russellhaering/goxmldsig"
+)
+
+// Resign signs the samlp:Response in a document, in place of the signatures that it has. It signs under SignNone too.
+// The result has no XML declaration and no comments.
+func (s Sealer) Resign(document []byte) ([]byte, error) {
+	root, err := Parse(document)
+	if err != nil {
+		return nil, err
+	}
+	var response *etree.Element
+	walk(root, func(el *etree.Element) {
+		if response == nil && is(el, ProtocolNamespace, "Response") {
+			response = el
+		}
+	})
+	if response == nil {
+		return nil, ErrNoResponse
+	}
+	assertions := children(response, AssertionNamespace, "Assertion")
+	for _, signed := range append(slices.Clip(assertions), response) {
+		for _, signature := range children(signed, dsig.Namespace, "Signature") {
+			signed.RemoveChild(signature)
+		}
+	}
+	var assertion *etree.Element
+	if len(assertions) > 0 {
+		assertion = assertions[0]
+	}
+	if s.Placement == SignNone {
+		s.Placement = SignResponse
+	}
+	if err := s.seal(response, assertion); err != nil {
+		return nil, err
+	}
+	return Marshal(root), nil
+}
