@@ -19,7 +19,6 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
@@ -96,7 +95,7 @@ func New(config Config) (*Simulator, error) {
 		guard: control.Guard{AdminToken: config.AdminToken, PublicURL: publicURL, AllowedHosts: slices.Clone(config.AllowedHosts)},
 	}
 	s.process = state.NewProcess(state.Config{
-		Keys: store, Backchannel: broker.NewBackchannel(listedToken), Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
+		Keys: store, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
 		JournalSize: max(0, cmp.Or(config.JournalSize, DefaultJournalSize)), SandboxIdle: cmp.Or(config.SandboxIdle, time.Hour),
 	}, sources.Scenarios())
 	if config.Watch {

@@ -17,7 +17,7 @@ import (
 // does. Finding it valid counts as its use. A bad token is a result, not an error.
 func (s *Simulator) VerifyToken(token, resource string) (client.TokenCheck, error) {
 	snapshot := s.process.Root.Snapshot()
-	return snapshot.Broker.UseToken(snapshot.Host, token, resource)
+	return snapshot.Broker.UseToken(token, resource, snapshot.Clock.Now())
 }
 
 // VerifyToken checks a media token against the PEM certificate of the simulator that issued it, with no

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
@@ -26,7 +26,7 @@ func (c call) refuse(wanted string, status int, detail, note string) {
 	}
 	c.snapshot.Serve(c.w, c.r, exchange.Route{Endpoint: client.EndpointUnknown}, func(x *exchange.Exchange) {
 		if isBrokerAPI(wanted) {
-			broker.RefuseRoute(x, status, detail)
+			restv2.RefuseRoute(x, status, detail)
 		} else {
 			x.Refuse(status, detail)
 		}

@@ -1,15 +1,16 @@
-// Package broker is the programmer's side: a broker that speaks Adobe Pass REST API V2. It is a true
-// enforcement point, and learns about viewers and their rights only through an MVPD's wire protocols.
+// Package broker is the core of the programmer's side: clients, sessions, profiles, decisions and passes.
+// It takes and returns values. Package restv2 serves it as Adobe Pass REST API V2, and package upstream
+// speaks to the MVPDs. It has an MVPD's [Settings] and not its scenario, so all that it knows of viewers
+// and their rights is what logins and a [PDP] tell it.
 package broker
 
 import (
-	"crypto/rand"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
@@ -20,62 +21,67 @@ const (
 
 // Broker is the state of one simulator's broker. Its times are on the simulator's clock.
 type Broker struct {
-	backchannel *Backchannel
-	// serial numbers profiles and passes.
+	keys *keys.Store
+	// serial numbers logins and passes.
 	serial atomic.Uint64
 
 	accessTokens *limits.Store[string, accessToken]
-	attempts     *limits.Store[string, attempt]
-	farewells    *limits.Store[string, farewell]
-	profiles     *limits.Store[profileKey, *profile]
+	attempts     *limits.Store[string, Attempt]
+	logouts      *limits.Store[string, PendingLogout]
 	permits      *limits.Store[permitKey, permit]
 
-	// mu makes one step of reading and then changing the stores below.
+	// mu is held from reading an entry of the stores below until what follows from it is written.
 	mu          sync.Mutex
-	sessions    *limits.Store[string, session]
+	logins      *limits.Store[loginKey, *login]
+	sessions    *limits.Store[client.SessionCode, Session]
 	allowances  *limits.Store[string, allowance]
 	passes      *limits.Store[uint64, pass]
-	holders     *limits.Store[holder, uint64]
+	holders     *limits.Store[holder, holding]
 	mediaTokens *limits.Store[string, issuedToken]
 	reports     *limits.Store[int64, client.Report]
 	reported    int64
 }
 
 // New returns a broker that knows no client and no viewer.
-func New(account *limits.Account, backchannel *Backchannel) *Broker {
+func New(account *limits.Account, keys *keys.Store) *Broker {
 	return &Broker{
-		backchannel:  backchannel,
+		keys:         keys,
 		accessTokens: limits.NewStore[string, accessToken](account, "access_tokens", maxStored),
-		attempts:     limits.NewStore[string, attempt](account, "attempts", maxStored),
-		farewells:    limits.NewStore[string, farewell](account, "farewells", maxStored),
-		profiles:     limits.NewStore[profileKey, *profile](account, "profiles", maxStored),
+		attempts:     limits.NewStore[string, Attempt](account, "attempts", maxStored),
+		logouts:      limits.NewStore[string, PendingLogout](account, "logouts", maxStored),
 		permits:      limits.NewStore[permitKey, permit](account, "permits", maxStored),
-		sessions:     limits.NewStore[string, session](account, "sessions", maxStored),
+		logins:       limits.NewStore[loginKey, *login](account, "profiles", maxStored),
+		sessions:     limits.NewStore[client.SessionCode, Session](account, "sessions", maxStored),
 		allowances:   limits.NewStore[string, allowance](account, "allowances", maxStored),
 		passes:       limits.NewStore[uint64, pass](account, "passes", maxStored),
-		holders:      limits.NewStore[holder, uint64](account, "holders", maxStored),
+		holders:      limits.NewStore[holder, holding](account, "holders", maxStored),
 		mediaTokens:  limits.NewStore[string, issuedToken](account, "media_tokens", maxStored),
 		reports:      limits.NewStore[int64, client.Report](account, "reports", maxReports),
 	}
 }
 
-// newUUID returns a random UUID.
-func newUUID() string {
-	var u [16]byte
-	rand.Read(u[:])
-	u[6], u[8] = u[6]&0x0f|0x40, u[8]&0x3f|0x80
-	return fmt.Sprintf("%x-%x-%x-%x-%x", u[:4], u[4:6], u[6:8], u[8:10], u[10:])
+// Caller is who makes a call, about which MVPD, and when.
+type Caller struct {
+	// MVPDs are all that the broker is set up for. MVPD is nil for a call that names none.
+	MVPDs Directory
+	MVPD  *MVPD
+
+	ServiceProvider string
+	Client          client.AppClientID
+	Device          Device
+	PassIdentity    PassIdentity
+
+	Trace client.Trace
+	Now   time.Time
 }
 
-// span is a lifetime.
-type span struct {
-	start  time.Time
-	length time.Duration
+// Span is a lifetime.
+type Span struct {
+	Start  time.Time
+	Length time.Duration
 }
 
-func (s span) end() time.Time { return s.start.Add(s.length) }
+// End is the first moment at which the lifetime is over.
+func (s Span) End() time.Time { return s.Start.Add(s.Length) }
 
-func (s span) over(now time.Time) bool { return !now.Before(s.end()) }
-
-// setText sets a text of a type that this package has no business naming, such as a subscriber's id.
-func setText[T ~string](target *T, text string) { *target = T(text) }
+func (s Span) over(now time.Time) bool { return !now.Before(s.End()) }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 )
 
@@ -17,30 +16,31 @@ type issuedToken struct {
 	used bool
 }
 
-type mediaTokenBody struct {
-	NotBefore       int64  `json:"notBefore"`
-	NotAfter        int64  `json:"notAfter"`
-	SerializedToken string `json:"serializedToken"`
+// MediaToken is the token of a permit. Its lifetime is in real time.
+type MediaToken struct {
+	Span
+	Serialized string
 }
 
-func (c *Call) issueMediaToken(resource string) (*mediaTokenBody, error) {
-	pair, err := c.Keys.Signing()
+// IssueMediaToken makes a fresh token for a permit. From now on it ages on the simulator's clock.
+func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaToken, error) {
+	pair, err := b.keys.Signing()
 	if err != nil {
-		return nil, err
+		return MediaToken{}, err
 	}
 	token := mediatoken.Token{
-		SessionGUID: newUUID(), RequestorID: c.serviceProvider, ResourceID: resource, MVPD: string(c.provider.ID),
+		SessionGUID: NewUUID(), RequestorID: c.ServiceProvider, ResourceID: d.Resource.Sent, MVPD: string(c.MVPD.ID),
 		IssueTime: time.Now(), TTL: mediatoken.Lifetime,
 	}
-	if c.provider.proxied {
-		token.ProxyMVPD = string(c.MVPD.Scenario.MVPD.ID)
+	if c.MVPD.Proxied {
+		token.ProxyMVPD = string(c.MVPD.Settings.Host.ID)
 	}
 	serialized, err := mediatoken.Issue(pair.Key, token)
 	if err != nil {
-		return nil, err
+		return MediaToken{}, err
 	}
-	c.broker.mediaTokens.Put(token.SessionGUID, issuedToken{at: c.Clock.Now()}, len(token.SessionGUID), time.Time{})
-	return &mediaTokenBody{token.IssueTime.UnixMilli(), token.IssueTime.Add(token.TTL).UnixMilli(), serialized}, nil
+	b.mediaTokens.Put(token.SessionGUID, issuedToken{at: now}, len(token.SessionGUID), now.Add(token.TTL))
+	return MediaToken{Span{token.IssueTime, token.TTL}, serialized}, nil
 }
 
 // CheckToken verifies a media token at a real time, and knows nothing of its uses.
@@ -58,8 +58,8 @@ func CheckToken(key *rsa.PublicKey, serialized, resource string, now time.Time) 
 
 // UseToken verifies a media token, and counts a valid one as used. One that this broker issued ages on
 // the simulator's clock, and any other in real time.
-func (b *Broker) UseToken(host *exchange.Host, serialized, resource string) (client.TokenCheck, error) {
-	pair, err := host.Keys.Signing()
+func (b *Broker) UseToken(serialized, resource string, now time.Time) (client.TokenCheck, error) {
+	pair, err := b.keys.Signing()
 	if err != nil {
 		return client.TokenCheck{}, err
 	}
@@ -68,14 +68,15 @@ func (b *Broker) UseToken(host *exchange.Host, serialized, resource string) (cli
 	if check.Issued.IsZero() {
 		return check, nil
 	}
-	now := host.Clock.Now()
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	issued, known := b.mediaTokens.Get(check.SessionGUID)
 	if !known {
 		issued.at = now.Add(-time.Since(check.Issued))
 	}
-	if check.Reused = issued.used; now.Sub(issued.at) >= check.Expires.Sub(check.Issued) {
+	check.Reused = issued.used
+	lifetime := Span{issued.at, check.Expires.Sub(check.Issued)}
+	if lifetime.over(now) {
 		check.Status = client.TokenExpired
 	}
 	if check.Status == client.TokenValid {

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -14,23 +15,23 @@ import (
 
 // The longest texts that a client can make the broker store.
 const (
-	longestName     = 128
-	longestDevice   = 1024
+	LongestName     = 128
+	LongestDevice   = 1024
 	longestURL      = 4096
-	longestResource = 32 << 10
+	LongestResource = 32 << 10
 )
 
 // CheckServiceProvider says why a name cannot be a service provider's.
 func CheckServiceProvider(name string) error {
 	unfit := func(r rune) bool { return !unicode.IsPrint(r) || r == ' ' || r == '/' }
-	if name == "" || len(name) > longestName || !utf8.ValidString(name) || strings.ContainsFunc(name, unfit) {
-		return fmt.Errorf("a service provider's id is 1 to %d bytes of text with no space or slash, not %.140q", longestName, name)
+	if name == "" || len(name) > LongestName || !utf8.ValidString(name) || strings.ContainsFunc(name, unfit) {
+		return fmt.Errorf("a service provider's id is 1 to %d bytes of text with no space or slash, not %.140q", LongestName, name)
 	}
 	return nil
 }
 
-// checkRedirect allows any scheme that runs no script, since apps return to schemes of their own.
-func checkRedirect(text string) error {
+// CheckRedirect allows any scheme that runs no script, since apps return to schemes of their own.
+func CheckRedirect(text string) error {
 	if len(text) > longestURL {
 		return fmt.Errorf("the limit is %d bytes", longestURL)
 	}
@@ -44,8 +45,8 @@ func checkRedirect(text string) error {
 	return nil
 }
 
-// clip returns a copy of at most the first bytes of a text.
-func clip(text string, bytes int) string {
+// Clip returns a copy of at most the first bytes of a text.
+func Clip(text string, bytes int) string {
 	return strings.Clone(strings.ToValidUTF8(text[:min(len(text), bytes)], ""))
 }
 
@@ -53,4 +54,12 @@ func clip(text string, bytes int) string {
 func digest(text string) string {
 	sum := sha256.Sum256([]byte(text))
 	return hex.EncodeToString(sum[:])
+}
+
+// NewUUID returns a random UUID.
+func NewUUID() string {
+	var u [16]byte
+	rand.Read(u[:])
+	u[6], u[8] = u[6]&0x0f|0x40, u[8]&0x3f|0x80
+	return fmt.Sprintf("%x-%x-%x-%x-%x", u[:4], u[4:6], u[6:8], u[8:10], u[10:])
 }

@@ -1,174 +1,152 @@
 package broker
 
 import (
-	"net/http"
+	"cmp"
+	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
-
-// attributeValue is the value of a profile's attribute: a text, a number, a list or ratings. It is nil when unset.
-type attributeValue interface{ isAttributeValue() }
-
-type (
-	textValue    string
-	numberValue  int64
-	listValue    []string
-	ratingsValue struct {
-		MPAA  string `json:"MPAA,omitempty"`
-		VChip string `json:"VCHIP,omitempty"`
-	}
-)
-
-func (textValue) isAttributeValue()    {}
-func (numberValue) isAttributeValue()  {}
-func (listValue) isAttributeValue()    {}
-func (ratingsValue) isAttributeValue() {}
-
-func plainText(text string) attributeValue {
-	if text == "" {
-		return nil
-	}
-	return textValue(text)
-}
-
-func plainList(values []string) attributeValue {
-	if len(values) == 0 {
-		return nil
-	}
-	return listValue(values)
-}
-
-func plainRatings(movie, tv string) attributeValue {
-	if movie+tv == "" {
-		return nil
-	}
-	return ratingsValue{strings.ToUpper(movie), strings.ToUpper(tv)}
-}
-
-type profilesBody struct {
-	Profiles map[scenarios.MVPDID]*profileBody `json:"profiles"`
-}
-
-type profileBody struct {
-	NotBefore  int64                    `json:"notBefore"`
-	NotAfter   int64                    `json:"notAfter"`
-	Issuer     string                   `json:"issuer"`
-	Type       string                   `json:"type"`
-	Attributes map[string]attributeBody `json:"attributes"`
-}
-
-type attributeBody struct {
-	Value attributeValue `json:"value"`
-	State string         `json:"state"`
-}
-
-// brokerIssuer is the issuer of the profiles that no MVPD stands behind. Apps compare it.
-const brokerIssuer = "Adobe"
 
 // degradedLifetime is that of a degraded profile, and of a degraded permit with no fallback TTL.
 const degradedLifetime = 24 * time.Hour
 
-func (c *Call) profileBody(lifetime span, issuer, kind string, values map[string]attributeValue) *profileBody {
-	body := &profileBody{Issuer: issuer, Type: kind, Attributes: make(map[string]attributeBody, len(values))}
-	body.NotBefore, body.NotAfter = c.wire(lifetime)
-	for name, value := range values {
-		body.Attributes[name] = attributeBody{value, "plain"}
-	}
-	return body
+// ProfileKind says what stands behind a profile.
+type ProfileKind string
+
+// The kinds: a login, a temporary pass, and the degradation rule AuthNAll.
+const (
+	Regular   ProfileKind = "regular"
+	Temporary ProfileKind = "temporary"
+	Degraded  ProfileKind = "degraded"
+)
+
+// Profile is a device's standing with one MVPD, as an app sees it.
+type Profile struct {
+	Span
+	Metadata
+	MVPD scenarios.MVPDID
+	Kind ProfileKind
+	// Promotion is set for a promotional pass.
+	Promotion *Promotion
 }
 
-// Profiles gives a device's profiles.
-func Profiles(c *Call) error {
-	if err := c.admitDevice(""); err != nil {
-		return err
+type loginKey struct {
+	serviceProvider, mvpd string
+	device                client.DeviceID
+}
+
+func (c *Caller) loginKey(m *MVPD) loginKey {
+	return loginKey{strings.ToLower(c.ServiceProvider), m.key(), c.Device.ID}
+}
+
+// login is what the broker keeps for a regular profile.
+type login struct {
+	Span
+	Identity
+	serial uint64
+	traits Traits
+	// needsLogin is set while the MVPD's latest word is that the viewer must log in again.
+	needsLogin atomic.Bool
+}
+
+// usable reports whether there is a login that spares the viewer another.
+func (l *login) usable(now time.Time) bool { return l != nil && !l.over(now) && !l.needsLogin.Load() }
+
+// findLogin returns the login of the caller's device with an MVPD, also an expired one, or nil.
+func (b *Broker) findLogin(c *Caller, m *MVPD) *login {
+	l, _ := b.logins.Get(c.loginKey(m))
+	return l
+}
+
+// Subscriber names who has logged in on the caller's device with the caller's MVPD, if anyone has.
+func (b *Broker) Subscriber(c *Caller) subscribers.ID {
+	if c.MVPD == nil {
+		return ""
 	}
-	if err := c.strike(); err != nil {
-		return err
+	if l := b.findLogin(c, c.MVPD); l != nil {
+		return l.Subscriber
 	}
-	body := profilesBody{map[scenarios.MVPDID]*profileBody{}}
-	for _, p := range c.integrated() {
-		// An app takes any profile here for a login, so a pass shows only while it runs.
-		if p.pass != nil {
-			identity, _ := c.readPassIdentity(&p) // a bad header is for the calls that name the pass to refuse
-			if held, started := c.broker.findPass(c.holders(&p, identity)); started && held.spent(p.pass, c.Now) == nil {
-				body.Profiles[p.ID] = c.passProfile(&p, held)
-			}
-		} else if shown := c.loginProfile(&p); shown != nil {
-			body.Profiles[p.ID] = shown
+	return ""
+}
+
+// CheckProfile says why a caller that the control API describes cannot have a profile.
+func (c *Caller) CheckProfile() error {
+	if err := CheckServiceProvider(c.ServiceProvider); err != nil {
+		return fmt.Errorf("service_provider: %w", err)
+	}
+	if !c.MVPD.serves(c.ServiceProvider) {
+		return fmt.Errorf("service_provider: %q is not in broker.service_providers of %s", c.ServiceProvider, c.MVPD.Settings.Host.ID)
+	}
+	if c.Device.ID == "" || len(c.Device.ID) > LongestDevice {
+		return fmt.Errorf("device: give the id of AP-Device-Identifier, decoded, of 1 to %d bytes", LongestDevice)
+	}
+	return nil
+}
+
+// AddProfile logs the caller's device in with the caller's MVPD.
+func (b *Broker) AddProfile(c *Caller, identity Identity) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.putLogin(c, identity)
+}
+
+func (b *Broker) putLogin(c *Caller, identity Identity) {
+	agreed := c.MVPD.Settings.LoginTTL
+	if identity.HBAStatus == "true" {
+		agreed = c.MVPD.Settings.HomeBasedTTL
+	}
+	l := &login{Span: Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, Identity: identity, serial: b.serial.Add(1), traits: c.Device.Traits}
+	b.logins.Put(c.loginKey(c.MVPD), l, len(c.ServiceProvider)+c.Device.size()+identity.size(), l.End())
+}
+
+// Profiles lists the profiles of the caller's device with all MVPDs.
+func (b *Broker) Profiles(c *Caller) (all []Profile) {
+	for _, m := range c.MVPDs.Integrated(c.ServiceProvider) {
+		if m.Pass == nil {
+			all = append(all, b.loginProfile(c, &m)...)
+			continue
+		}
+		// An app takes any profile in this list for a login, so a pass shows only while it runs.
+		if held, started := b.findPass(c, &m); started && held.spent(m.Pass, c.Now) == nil {
+			all = append(all, held.profile(c, &m))
 		}
 	}
-	return answer(c, http.StatusOK, body)
+	return all
 }
 
-// Profile gives a device's profile with one MVPD.
-func Profile(c *Call) error {
-	if err := c.admitDevice(c.Vars["mvpd"]); err != nil {
-		return err
+// Profile gives the profile of the caller's device with the caller's MVPD, as a list of one or none.
+func (b *Broker) Profile(c *Caller) ([]Profile, error) {
+	switch {
+	case c.MVPD == nil:
+		return nil, nil
+	case c.MVPD.Pass == nil:
+		return b.loginProfile(c, c.MVPD), nil
 	}
-	return c.showProfile()
+	if err := c.checkPassIdentity(); err != nil {
+		return nil, err
+	}
+	held, _ := b.findPass(c, c.MVPD)
+	if spent := held.spent(c.MVPD.Pass, c.Now); spent != nil {
+		return nil, spent
+	}
+	return []Profile{held.profile(c, c.MVPD)}, nil
 }
 
-// ProfileByCode gives the profile of the device that started a session.
-func ProfileByCode(c *Call) error {
-	if _, err := c.admitByCode(""); err != nil {
-		return err
+// loginProfile gives the device's regular profile, or else a degraded one, or none.
+func (b *Broker) loginProfile(c *Caller, m *MVPD) []Profile {
+	if l := b.findLogin(c, m); l.usable(c.Now) {
+		return []Profile{{Span: l.Span, Metadata: l.Metadata, MVPD: m.ID, Kind: Regular}}
 	}
-	return c.showProfile()
+	if m.degradation() == scenarios.AuthNAll {
+		return []Profile{{Span: Span{c.Now, degradedLifetime}, Metadata: Metadata{UserID: c.standInUser(m)}, MVPD: m.ID, Kind: Degraded}}
+	}
+	return nil
 }
 
-// PartnerProfile refuses, as there is no partner sign-on.
-func PartnerProfile(c *Call) error {
-	if err := c.admitDevice(""); err != nil {
-		return err
-	}
-	return fail(invalidPartner, "The simulator has no partner sign-on: log in through a session.")
-}
-
-func (c *Call) showProfile() error {
-	if c.provider != nil {
-		c.ownProfile() // so that faults and the journal know the subscriber
-	}
-	if err := c.strike(); err != nil {
-		return err
-	}
-	body := profilesBody{map[scenarios.MVPDID]*profileBody{}}
-	switch p := c.provider; {
-	case p == nil:
-	case p.pass != nil:
-		identity, err := c.readPassIdentity(p)
-		if err != nil {
-			return err
-		}
-		held, started := c.broker.findPass(c.holders(p, identity))
-		if !started {
-			held.start = c.Now
-		}
-		if spent := held.spent(p.pass, c.Now); spent != nil {
-			return spent
-		}
-		body.Profiles[p.ID] = c.passProfile(p, held)
-	default:
-		if shown := c.loginProfile(p); shown != nil {
-			body.Profiles[p.ID] = shown
-		}
-	}
-	return answer(c, http.StatusOK, body)
-}
-
-// loginProfile gives the device's regular profile, or else a degraded one, or nil.
-func (c *Call) loginProfile(p *provider) *profileBody {
-	if own, _ := c.broker.profiles.Get(keyOf(c.serviceProvider, p, c.device.id)); own.usable(c.Now) {
-		return c.profileBody(own.span, string(p.ID), "regular", own.metadata)
-	}
-	if p.degradation() != scenarios.AuthNAll {
-		return nil
-	}
-	return c.profileBody(span{c.Now, degradedLifetime}, brokerIssuer, "degraded", map[string]attributeValue{"userID": c.standInUser(p)})
-}
-
-// standInUser is the userID of a viewer whom no MVPD has named.
-func (c *Call) standInUser(p *provider) attributeValue {
-	return textValue(digest(p.key() + "/" + c.device.id)[:40])
-}
+// standInUser is the user id of a viewer whom no MVPD has named.
+func (c *Caller) standInUser(m *MVPD) string { return digest(m.key() + "/" + string(c.Device.ID))[:40] }

@@ -8,16 +8,15 @@ import (
 )
 
 // report fulfils a log obligation.
-func (c *Call) report(it *item) {
-	report := client.Report{
-		Time: it.lifetime.start.UTC(), MVPD: c.provider.ID, ServiceProvider: c.serviceProvider, Subscriber: c.Entry.Subscriber,
-		Device: c.device.id, Resource: strings.Clone(it.sent), TTLSeconds: it.verdict.TTLSeconds, Trace: c.Entry.Trace,
+func (b *Broker) report(c *Caller, d *Decision, l *login) {
+	r := client.Report{
+		Time: d.Lifetime.Start.UTC(), MVPD: c.MVPD.ID, ServiceProvider: c.ServiceProvider, Subscriber: l.Subscriber,
+		Device: string(c.Device.ID), Resource: strings.Clone(d.Resource.Sent), TTLSeconds: d.Verdict.TTLSeconds, Trace: c.Trace,
 	}
-	b := c.broker
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.reported++
-	b.reports.Put(b.reported, report, len(report.ServiceProvider)+len(report.Subscriber)+len(report.Device)+len(report.Resource)+len(report.Trace), time.Time{})
+	b.reports.Put(b.reported, r, len(r.ServiceProvider)+len(r.Subscriber)+len(r.Device)+len(r.Resource)+len(r.Trace), time.Time{})
 }
 
 // Reports returns what log obligations have recorded.

@@ -1,7 +1,7 @@
 package broker
 
 import (
-	"net/http"
+	"net/netip"
 	"time"
 )
 
@@ -14,23 +14,11 @@ type allowance struct {
 	spent  int
 }
 
-// throttle answers a call that is over its address's allowance.
-func (c *Call) throttle() error {
-	if c.MVPD == nil || !c.MVPD.Scenario.Broker.Throttle || c.allow() {
-		return nil
-	}
-	c.Entry.Note = "Throttled: this address has one call a second, and has spent its 10 further calls."
-	c.Header().Set("Retry-After", "1")
-	c.page(http.StatusTooManyRequests, "429 Too Many Requests", c.Entry.Note)
-	return errAnswered
-}
-
-func (c *Call) allow() bool {
-	b, address := c.broker, c.Entry.IP.String()
+// Allow counts a call from a viewer's address, and reports whether the throttle lets it pass.
+func (b *Broker) Allow(viewer netip.Addr, now time.Time) bool {
+	address := viewer.String()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-
-	now := c.Now
 	a, _ := b.allowances.Get(address)
 	switch {
 	case now.Sub(a.second).Abs() >= time.Second:

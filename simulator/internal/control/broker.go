@@ -42,7 +42,7 @@ func ForgetPermits(c *Call) error {
 	}
 	m, err := c.mvpd()
 	if err == nil {
-		c.Snapshot.Broker.ForgetPermits(&m.Target)
+		c.Snapshot.Broker.ForgetPermits(m.Epoch)
 	}
 	return c.noContent(err)
 }
@@ -56,7 +56,7 @@ func VerifyToken(c *Call) error {
 	if request.Token == "" {
 		return problem(http.StatusUnprocessableEntity, "token is required: the serializedToken of a permit")
 	}
-	check, err := c.Snapshot.Broker.UseToken(c.Snapshot.Host, request.Token, request.Resource)
+	check, err := c.Snapshot.Broker.UseToken(request.Token, request.Resource, c.Snapshot.Clock.Now())
 	if err != nil {
 		return err
 	}

@@ -28,19 +28,23 @@ func StartLogin(c *Call) error {
 		return problem(http.StatusUnprocessableEntity, "the account of %q is %s, and login.refuse_inactive is set", subscriber.ID, subscriber.Status)
 	}
 	atBroker := request.ServiceProvider != "" || request.Device != ""
-	if err := broker.CheckProfile(&m.Target, request.ServiceProvider, request.Device); atBroker && err != nil {
+	caller := broker.Caller{ServiceProvider: request.ServiceProvider, Device: broker.Device{ID: client.DeviceID(request.Device)}}
+	if caller.MVPD, err = c.Snapshot.Directory.Find(m.Scenario.MVPD.ID); err != nil {
+		return err
+	}
+	if err := caller.CheckProfile(); atBroker && err != nil {
 		return problem(http.StatusUnprocessableEntity, "%s", err)
 	}
 	login := m.Logins.Start(m.Scenario, subscriber.ID, idp.Manner{HomeBased: request.HomeBased}, c.Snapshot.Clock.Now())
 	if atBroker {
-		identity := broker.Identity{
-			NameID: string(login.Subscriber), Attributes: map[string][]string{},
-			Lifetime: login.Expires.Sub(login.Started), SessionIndex: login.Token,
-		}
+		attributes := map[string][]string{}
 		for _, attribute := range idp.Attributes(m.Scenario, &subscriber, login) {
-			identity.Attributes[attribute.Name] = attribute.Values
+			attributes[attribute.Name] = attribute.Values
 		}
-		c.Snapshot.Broker.AddProfile(&m.Target, request.ServiceProvider, request.Device, identity, login.Started)
+		identity := broker.NewIdentity(&m.Scenario.Dialect, string(login.Subscriber), attributes)
+		identity.Lifetime, identity.SessionIndex, identity.ListedTokens = login.Expires.Sub(login.Started), login.Token, subscriber.Tokens
+		caller.Now = login.Started
+		c.Snapshot.Broker.AddProfile(&caller, identity)
 	}
 	return answer(c, http.StatusCreated, client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()})
 }

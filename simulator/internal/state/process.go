@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
@@ -18,7 +17,6 @@ import (
 // Config is what a process is started with. Every field is required but PublicURL and Seed.
 type Config struct {
 	Keys        *keys.Store
-	Backchannel *broker.Backchannel
 	Logger      *slog.Logger
 	PublicURL   string
 	Seed        *int64

@@ -30,7 +30,7 @@ func (in *Instance) newRun() *run {
 		Observers: []exchange.Observer{r.journalWriter, r.Metrics, journal.Log{Logger: p.Logger, Sandbox: in.Site.Sandbox}},
 	}
 	r.brokerAccount = p.Limits.Stores.Account(r)
-	r.Broker = broker.New(r.brokerAccount, p.Backchannel)
+	r.Broker = broker.New(r.brokerAccount, p.Keys)
 	return r
 }
 

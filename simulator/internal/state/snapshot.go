@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
@@ -18,8 +19,9 @@ type Snapshot struct {
 	*run
 	// MVPDs are in order; the first is also served at the root.
 	MVPDs []*HostedMVPD
-	// Targets is the same list, as exchanges see it.
-	Targets []*exchange.Target
+	// Targets is the same list, as exchanges see it, and Directory as the broker does.
+	Targets   []*exchange.Target
+	Directory broker.Directory
 
 	// users counts the requests that see it, and the instance while it is the current one.
 	users atomic.Int64
@@ -27,11 +29,21 @@ type Snapshot struct {
 
 // with returns a snapshot of other MVPDs.
 func (s *Snapshot) with(mvpds []*HostedMVPD) *Snapshot {
-	next := &Snapshot{run: s.run, MVPDs: mvpds, Targets: make([]*exchange.Target, len(mvpds))}
+	next := &Snapshot{run: s.run, MVPDs: mvpds, Targets: make([]*exchange.Target, len(mvpds)), Directory: make(broker.Directory, len(mvpds))}
 	for i, m := range mvpds {
 		next.Targets[i] = &m.Target
+		next.Directory[i] = m.brokerSettings()
 	}
 	return next
+}
+
+// brokerSettings is all that the broker's core knows of a scenario.
+func (m *HostedMVPD) brokerSettings() broker.Settings {
+	s := m.Scenario
+	return broker.Settings{
+		Broker: &s.Broker, Host: s.MVPD, Fronted: s.Login.Proxied, Dialect: &s.Dialect,
+		LoginTTL: s.Login.TTL, HomeBasedTTL: s.Login.HomeBasedTTL, Epoch: m.Epoch,
+	}
 }
 
 // retain is for the snapshot's first user. The stores that it sees last as long as some snapshot of them is in use.

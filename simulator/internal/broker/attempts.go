@@ -1,0 +1,59 @@
+package broker
+
+import (
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// Attempt is a browser's trip to an MVPD's login.
+type Attempt struct {
+	ServiceProvider string
+	Code            client.SessionCode
+	MVPD            scenarios.MVPDID
+	Challenge       Challenge
+}
+
+// Challenge is what ties an MVPD's answer to the broker's request for a login.
+type Challenge struct {
+	// State travels with the browser, as RelayState or as OAuth's state.
+	State string
+	// RequestID is set for SAML. Verifier and Callback are set for OAuth.
+	RequestID, Verifier, Callback string
+}
+
+// StartLogin remembers that a browser has left for the login of a session's MVPD.
+func (b *Broker) StartLogin(s Session, c Challenge) {
+	size := len(s.ServiceProvider) + len(c.State) + len(c.RequestID) + len(c.Verifier) + len(c.Callback)
+	b.attempts.Put(c.State, Attempt{s.ServiceProvider, s.Code, s.MVPD, c}, size, s.End())
+}
+
+// FindAttempt returns the attempt that a browser comes back from.
+func (b *Broker) FindAttempt(state string) (Attempt, error) {
+	a, known := b.attempts.Get(state)
+	if !known {
+		return a, b.noAttempt(state)
+	}
+	return a, nil
+}
+
+func (b *Broker) noAttempt(state string) error {
+	if b.attempts.Evicted(state) {
+		return evicted(InvalidSession, "login attempt")
+	}
+	return Fail(InvalidSession, "This login is already finished, or did not start here: open the session's url again.")
+}
+
+// FinishLogin ends an attempt, and gives the caller's device a profile. identify reads the MVPD's answer,
+// and is called at most once for an attempt.
+func (b *Broker) FinishLogin(c *Caller, state string, identify func(Challenge) (Identity, error)) error {
+	a, first := b.attempts.Take(state)
+	if !first {
+		return b.noAttempt(state)
+	}
+	identity, err := identify(a.Challenge)
+	if err != nil {
+		return err
+	}
+	b.AddProfile(c, identity)
+	return nil
+}

@@ -1,0 +1,122 @@
+package broker
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// Settings is what a broker is told when it is integrated with an MVPD.
+type Settings struct {
+	*scenarios.Broker
+	// Host is the MVPD that runs the IdP and the PDP, and Fronted are the proxied ones behind it.
+	Host    scenarios.MVPD
+	Fronted []scenarios.MVPD
+	Dialect *scenarios.Dialect
+	// LoginTTL and HomeBasedTTL are for logins that do not say how long they last.
+	LoginTTL, HomeBasedTTL scenarios.Duration
+	// Epoch changes when the MVPD is loaded anew, which ends its cached permits.
+	Epoch uint64
+}
+
+// MVPD is an MVPD as apps see it: a host, one that a host fronts, or one of its temporary passes.
+type MVPD struct {
+	scenarios.MVPD
+	Settings *Settings
+	// Index is the place of Settings in the Directory.
+	Index   int
+	Proxied bool
+	Pass    *scenarios.TempPass
+}
+
+// Directory has the settings of all MVPDs, in the order of their scenarios.
+type Directory []Settings
+
+// all yields the hosts first, so that no other MVPD can take the id of one.
+func (d Directory) all() iter.Seq[MVPD] {
+	return func(yield func(MVPD) bool) {
+		for i := range d {
+			if !yield(MVPD{MVPD: d[i].Host, Settings: &d[i], Index: i}) {
+				return
+			}
+		}
+		for i := range d {
+			for _, proxied := range d[i].Fronted {
+				if !yield(MVPD{MVPD: proxied, Settings: &d[i], Index: i, Proxied: true}) {
+					return
+				}
+			}
+			for j := range d[i].TempPasses {
+				pass := &d[i].TempPasses[j]
+				if !yield(MVPD{MVPD: scenarios.MVPD{ID: pass.ID, Name: pass.Name}, Settings: &d[i], Index: i, Pass: pass}) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Find returns the MVPD with an id, in any letter case. The empty id names none, and gives nil.
+func (d Directory) Find(id scenarios.MVPDID) (*MVPD, error) {
+	if id == "" {
+		return nil, nil
+	}
+	for m := range d.all() {
+		if strings.EqualFold(string(m.ID), string(id)) {
+			return new(m), nil
+		}
+	}
+	return nil, Fail(InvalidMVPD, "No MVPD has the id %.140q. The configuration call lists them.", id)
+}
+
+// Integrated lists the MVPDs of a service provider.
+func (d Directory) Integrated(serviceProvider string) (all []MVPD) {
+	seen := map[string]bool{}
+	for m := range d.all() {
+		if !seen[m.key()] && m.serves(serviceProvider) {
+			all = append(all, m)
+		}
+		seen[m.key()] = true
+	}
+	return all
+}
+
+// CheckIntegration refuses a caller whose MVPD does not serve its service provider.
+func (c *Caller) CheckIntegration() error {
+	if c.MVPD == nil || c.MVPD.serves(c.ServiceProvider) {
+		return nil
+	}
+	return Fail(InvalidIntegration, "%q is not in broker.service_providers of %s.", c.ServiceProvider, c.MVPD.Settings.Host.ID)
+}
+
+func (m *MVPD) key() string { return strings.ToLower(string(m.ID)) }
+
+func (m *MVPD) serves(serviceProvider string) bool {
+	listed := m.Settings.ServiceProviders
+	return len(listed) == 0 || containsFold(listed, serviceProvider)
+}
+
+// degradation leaves passes alone, since they do not depend on the MVPD.
+func (m *MVPD) degradation() scenarios.Degradation {
+	if m.Pass != nil {
+		return scenarios.NoDegradation
+	}
+	return m.Settings.Degradation
+}
+
+// Source says who decides for this MVPD.
+func (m *MVPD) Source() scenarios.Source {
+	switch {
+	case m.Pass != nil:
+		return scenarios.SourceTempPass
+	case m.degradation() != scenarios.NoDegradation:
+		return scenarios.SourceDegradation
+	}
+	return scenarios.SourceMVPD
+}
+
+func containsFold(list []string, text string) bool {
+	return slices.ContainsFunc(list, func(listed string) bool { return strings.EqualFold(listed, text) })
+}

@@ -1,0 +1,124 @@
+package broker
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"sync/atomic"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// Identity is what an MVPD says at the end of a login.
+type Identity struct {
+	Metadata
+	Credentials
+	// Lifetime is 0 when the MVPD does not say how long the login lasts.
+	Lifetime time.Duration
+}
+
+// Metadata is what apps may know of a viewer. All but UserID is optional.
+type Metadata struct {
+	UserID string
+	// Subscriber is the viewer's id at the MVPD.
+	Subscriber                  subscribers.ID
+	Household, HBAStatus        string
+	MaxMovieRating, MaxTVRating string
+	Zip, Channels               []string
+	// Other has the attributes that the broker gives no meaning.
+	Other map[string][]string
+}
+
+// Credentials are what names a login to its MVPD, in queries and in a logout.
+type Credentials struct {
+	SubjectToken string
+	// SessionIndex names one login in a logout, so that the subscriber's other devices keep theirs.
+	SessionIndex string
+	// Grant is set for a login by OAuth.
+	Grant *Grant
+	// ListedTokens are the subscriber's own. An outside PDP knows those, and none that a login here gave.
+	ListedTokens []string
+}
+
+// NewIdentity sorts the attributes of a login, which go by the names of the MVPD's dialect.
+func NewIdentity(dialect *scenarios.Dialect, nameID string, attributes map[string][]string) Identity {
+	other := maps.Clone(attributes)
+	take := func(attribute scenarios.LoginAttribute) []string {
+		name := dialect.AttributeName(attribute)
+		delete(other, name)
+		return attributes[name]
+	}
+	one := func(attribute scenarios.LoginAttribute) string { return cmp.Or(take(attribute)...) }
+	return Identity{
+		Credentials: Credentials{SubjectToken: one(scenarios.AttributeSubjectToken)},
+		Metadata: Metadata{
+			UserID: cmp.Or(one(scenarios.AttributeGUID), nameID), Subscriber: subscribers.ID(cmp.Or(one(scenarios.AttributeIdentifier), nameID)),
+			Household: one(scenarios.AttributeHousehold), HBAStatus: one(scenarios.AttributeHBAStatus),
+			MaxMovieRating: one(scenarios.AttributeMaxMovieRating), MaxTVRating: one(scenarios.AttributeMaxTVRating),
+			Zip: take(scenarios.AttributeZip), Channels: take(scenarios.AttributeAuthorizedResources), Other: other,
+		},
+	}
+}
+
+// size estimates the memory of an identity's texts.
+func (i *Identity) size() int {
+	const perAttribute = 128
+	size := sizeOf(i.UserID, string(i.Subscriber), i.Household, i.SubjectToken, i.SessionIndex) + sizeOf(i.Zip...) + sizeOf(i.Channels...)
+	for name, values := range i.Other {
+		size += perAttribute + len(name) + sizeOf(values...)
+	}
+	return size
+}
+
+func sizeOf(texts ...string) (size int) {
+	const perText = 32
+	for _, text := range texts {
+		size += perText + len(text)
+	}
+	return size
+}
+
+// Tokens are the OAuth tokens of a login.
+type Tokens struct {
+	Access, Refresh string
+	// Stale is when to refresh: a little before the access token expires.
+	Stale time.Time
+}
+
+// Grant holds the current Tokens of a login, for all calls that use it.
+type Grant struct {
+	tokens atomic.Pointer[Tokens]
+	// refreshing lets one call at a time use the refresh token, which an MVPD may rotate.
+	refreshing chan struct{}
+}
+
+// NewGrant starts with the tokens that a login gave.
+func NewGrant(tokens Tokens) *Grant {
+	g := &Grant{refreshing: make(chan struct{}, 1)}
+	g.tokens.Store(&tokens)
+	return g
+}
+
+// AccessToken returns a live access token, and calls refresh if there is none. It waits for another
+// call's refresh only until ctx ends.
+func (g *Grant) AccessToken(ctx context.Context, now time.Time, refresh func(token string) (Tokens, error)) (string, error) {
+	select {
+	case g.refreshing <- struct{}{}:
+		defer func() { <-g.refreshing }()
+	case <-ctx.Done():
+		return "", context.Cause(ctx)
+	}
+	old := g.tokens.Load()
+	if now.Before(old.Stale) {
+		return old.Access, nil
+	}
+	fresh, err := refresh(old.Refresh)
+	if err != nil {
+		return "", err
+	}
+	fresh.Refresh = cmp.Or(fresh.Refresh, old.Refresh)
+	g.tokens.Store(&fresh)
+	return fresh.Access, nil
+}

@@ -1,0 +1,87 @@
+package restv2
+
+import (
+	"cmp"
+	"net/http"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+)
+
+// admit reads what every call of an app has: its service provider, its MVPD if it names one, and its access
+// token. It reads all three before it refuses any, so that the journal knows whose a refused call was.
+func admit(c *Call, serviceProvider, mvpd string) error {
+	badName, unknownMVPD := readServiceProvider(c, serviceProvider), aim(c, scenarios.MVPDID(mvpd))
+	id, badToken := c.core.CheckAccessToken(&c.caller, exchange.Bearer(c.Request))
+	c.caller.Client, c.Entry.Client = id, id
+	c.caller.PassIdentity = readPassIdentity(c.Request.Header)
+	return cmp.Or(throttle(c), badName, badToken, unknownMVPD, c.caller.CheckIntegration())
+}
+
+// admitDevice is admit for the calls that also name their device.
+func admitDevice(c *Call, mvpd string) error {
+	if err := cmp.Or(admit(c, c.Vars["sp"], mvpd), c.badDevice); err != nil {
+		return err
+	}
+	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
+	return nil
+}
+
+// admitByCode is admit for the calls that name a session, whose device they act for.
+func admitByCode(c *Call, mvpd string) (broker.Session, error) {
+	s, unusable := readSession(c, c.Vars["sp"], client.SessionCode(c.Vars["code"]))
+	if err := cmp.Or(admit(c, c.Vars["sp"], cmp.Or(mvpd, string(s.MVPD))), unusable); err != nil {
+		return s, err
+	}
+	c.caller.Client = s.Client
+	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
+	return s, nil
+}
+
+// admitBrowser is admit for a viewer's browser, which has a code and no access token.
+func admitBrowser(c *Call, serviceProvider string, code client.SessionCode, mvpd scenarios.MVPDID) (broker.Session, error) {
+	s, unusable := readSession(c, serviceProvider, code)
+	c.caller.ServiceProvider, c.Entry.Requestor = s.ServiceProvider, s.ServiceProvider
+	c.caller.Client, c.Entry.Client = s.Client, s.Client
+	unknownMVPD := aim(c, cmp.Or(mvpd, s.MVPD))
+	return s, cmp.Or(unusable, unknownMVPD, c.caller.CheckIntegration())
+}
+
+func readSession(c *Call, serviceProvider string, code client.SessionCode) (broker.Session, error) {
+	c.Entry.Code = client.SessionCode(broker.Clip(strings.ToUpper(string(code)), broker.LongestName))
+	s, err := c.core.FindSession(serviceProvider, code, c.Now)
+	c.caller.Device, c.Entry.Device = s.Device, cmp.Or(s.Device.ID, c.Entry.Device)
+	return s, err
+}
+
+func readServiceProvider(c *Call, name string) error {
+	if err := broker.CheckServiceProvider(name); err != nil {
+		return broker.Fail(broker.InvalidServiceProvider, "%v.", err)
+	}
+	c.caller.ServiceProvider = strings.Clone(name)
+	c.Entry.Requestor = c.caller.ServiceProvider
+	return nil
+}
+
+// aim makes an MVPD the call's, so that its faults and settings apply in place of the first scenario's.
+func aim(c *Call, id scenarios.MVPDID) (err error) {
+	c.caller.MVPD, err = c.caller.MVPDs.Find(id)
+	if c.caller.MVPD != nil {
+		c.MVPD = c.MVPDs[c.caller.MVPD.Index]
+	}
+	return err
+}
+
+// throttle answers a call that is over its address's allowance.
+func throttle(c *Call) error {
+	if c.MVPD == nil || !c.MVPD.Scenario.Broker.Throttle || c.core.Allow(c.Entry.IP, c.Now) {
+		return nil
+	}
+	c.Entry.Note = "Throttled: this address has one call a second, and has spent its 10 further calls."
+	c.Header().Set("Retry-After", "1")
+	c.Answer(http.StatusTooManyRequests, htmlType, page("429 Too Many Requests", c.Entry.Note))
+	return errAnswered
+}

@@ -1,0 +1,106 @@
+// Package restv2 serves the broker as Adobe Pass REST API V2. Each handler reads its call, injects
+// faults, asks the core, and renders what that returns.
+package restv2
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/upstream"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+)
+
+// Call is one request to the broker.
+type Call struct {
+	*exchange.Exchange
+	core *broker.Broker
+	// caller is filled in as the call is read.
+	caller broker.Caller
+	// badDevice says why the call's headers name no device.
+	badDevice error
+	// inBrowser is true for a page that a viewer opens, whose errors are HTML.
+	inBrowser bool
+	injected  bool
+}
+
+// Handler answers a call, or returns the error that refuses it.
+type Handler func(*Call) error
+
+// errAnswered ends a call that has its answer, or that a fault leaves without one.
+var errAnswered = errors.New("the call needs no further answer")
+
+// Serve runs a handler on an exchange. mvpds are the settings of the exchange's MVPDs, in the same order.
+func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, handler Handler) {
+	c := &Call{Exchange: x, core: core, caller: broker.Caller{MVPDs: mvpds, Trace: client.Trace(broker.NewUUID()), Now: x.Now}}
+	c.caller.Device, c.badDevice = readDevice(x.Request.Header)
+	x.Entry.Trace, x.Entry.IP, x.Entry.Device = c.caller.Trace, exchange.ViewerAddress(x.Request), c.caller.Device.ID
+	x.Header().Set(exchange.TraceHeader, string(c.caller.Trace))
+	x.Header().Set("Cache-Control", "no-store")
+	x.Header().Set("X-Content-Type-Options", "nosniff")
+	err := handler(c)
+	if !c.injected {
+		err = cmp.Or(c.inject(), err)
+	}
+	if err != nil && !errors.Is(err, errAnswered) {
+		refuse(c, broker.ErrorOf(err))
+	}
+}
+
+// inject applies the faults. Handlers call it after reading the call, and before changing any state.
+func (c *Call) inject(facts ...scenarios.Facts) error {
+	c.injected = true
+	if !c.Inject(0, facts...) {
+		return errAnswered
+	}
+	if c.Effect.Failure.Kind == scenarios.FailError {
+		return broker.Fail(c.Effect.Failure.Code, "The fault %q injected this error.", c.Effect.Decisive)
+	}
+	return nil
+}
+
+// form returns the parameters of the body and of the query, whatever the Content-Type says.
+func (c *Call) form() url.Values {
+	text := strings.TrimSpace(string(c.Body)) + "&" + c.Request.URL.RawQuery
+	// A semicolon is legal in a value and some clients do not escape it, but Go would drop the parameter.
+	form, _ := url.ParseQuery(strings.ReplaceAll(text, ";", "%3B")) // a parameter that cannot be read is reported as missing
+	return form
+}
+
+// upstream returns the client for the caller's MVPD.
+func (c *Call) upstream() *upstream.Client {
+	return &upstream.Client{
+		Caller: &c.caller, Viewer: c.Entry.IP, Started: c.Arrived, BrowserURL: c.Site.BrowserURL(c.Request),
+		Local: c.Local, Context: c.Outliving, Keys: c.Keys, Clock: c.Clock,
+	}
+}
+
+// wire gives a lifetime on the simulator's clock as clients see it: in real milliseconds.
+func (c *Call) wire(s broker.Span) (notBefore, notAfter int64) {
+	notBefore = c.Clock.Wire(s.Start).UnixMilli()
+	return notBefore, notBefore + s.Length.Milliseconds()
+}
+
+func answer[T any](c *Call, status int, value T) error {
+	var body bytes.Buffer
+	encoder := json.NewEncoder(&body)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(value); err != nil {
+		return err
+	}
+	c.Answer(status, jsonType, body.Bytes())
+	return nil
+}
+
+func redirect(c *Call, location string) error {
+	c.Header().Set("Location", location)
+	c.WriteHeader(http.StatusFound)
+	return nil
+}

@@ -1,0 +1,91 @@
+package restv2
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+const clientCredentials = "client_credentials"
+
+type registration struct {
+	ClientID     client.AppClientID `json:"client_id"`
+	ClientSecret string             `json:"client_secret"`
+	IssuedAt     int64              `json:"client_id_issued_at"`
+	RedirectURIs []string           `json:"redirect_uris"`
+	GrantTypes   []string           `json:"grant_types"`
+	Scopes       []string           `json:"scopes"`
+}
+
+// Register gives a client its credentials.
+func Register(c *Call) error {
+	if err := throttle(c); err != nil {
+		return err
+	}
+	var request struct {
+		Statement   *string `json:"software_statement"`
+		RedirectURI string  `json:"redirect_uri"`
+	}
+	if json.Unmarshal(c.Body, &request) != nil || request.Statement == nil {
+		return broker.Fail(broker.InvalidRequest, `The body must be JSON such as {"software_statement": "any text"}.`)
+	}
+	app, err := broker.Register(*request.Statement)
+	if err != nil {
+		return err
+	}
+	redirects := []string{}
+	if request.RedirectURI != "" {
+		if err := broker.CheckRedirect(request.RedirectURI); err != nil {
+			return broker.Fail(broker.InvalidRedirectURI, "redirect_uri: %v.", err)
+		}
+		redirects = append(redirects, request.RedirectURI)
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	c.Entry.Client = app.ID
+	return answer(c, http.StatusCreated, registration{
+		ClientID: app.ID, ClientSecret: app.Secret(), IssuedAt: time.Now().Unix(),
+		RedirectURIs: redirects, GrantTypes: []string{clientCredentials}, Scopes: []string{"api:client:v2"},
+	})
+}
+
+type tokenBody struct {
+	ID          string `json:"id"`
+	AccessToken string `json:"access_token"`
+	CreatedAt   int64  `json:"created_at"`
+	ExpiresIn   int64  `json:"expires_in"`
+	TokenType   string `json:"token_type"`
+}
+
+// Token gives a client an access token.
+func Token(c *Call) error {
+	form := c.form()
+	user, password, _ := c.Request.BasicAuth()
+	id, secret, grant := cmp.Or(form.Get("client_id"), user), cmp.Or(form.Get("client_secret"), password), form.Get("grant_type")
+	c.Entry.Client = client.AppClientID(broker.Clip(id, broker.LongestDevice))
+	if err := throttle(c); err != nil {
+		return err
+	}
+	app, unknown := broker.FindClient(id, secret)
+	switch {
+	case id == "" || secret == "" || grant == "":
+		return broker.Fail(broker.InvalidRequest, "The form must have client_id, client_secret and grant_type.")
+	case grant != clientCredentials:
+		return &broker.Error{Code: broker.UnsupportedGrant}
+	case unknown != nil:
+		return unknown
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	token, lifetime := c.core.IssueAccessToken(app, c.Now)
+	return answer(c, http.StatusCreated, tokenBody{
+		ID: broker.NewUUID(), AccessToken: token, CreatedAt: time.Now().UnixMilli(),
+		ExpiresIn: int64(lifetime.Length / time.Second), TokenType: "bearer",
+	})
+}

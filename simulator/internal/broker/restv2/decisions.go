@@ -1,0 +1,136 @@
+package restv2
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+// Authorize decides whether a device may play resources, and gives a media token with each permit.
+func Authorize(c *Call) error { return decide(c, broker.Authorize) }
+
+// Preauthorize tells an app which resources to show unlocked.
+func Preauthorize(c *Call) error { return decide(c, broker.Preauthorize) }
+
+func decide(c *Call, purpose broker.Purpose) error {
+	if err := admitDevice(c, c.Vars["mvpd"]); err != nil {
+		return err
+	}
+	resources, err := readResources(c, purpose)
+	if err != nil {
+		return err
+	}
+	if err := injectOnResources(c, resources); err != nil {
+		return err
+	}
+	decisions, err := c.core.Decide(&c.caller, purpose, resources, c.upstream())
+	if err != nil {
+		return err
+	}
+	return answerDecisions(c, purpose, decisions)
+}
+
+func readResources(c *Call, purpose broker.Purpose) ([]broker.Resource, error) {
+	var request struct {
+		Resources []string `json:"resources"`
+	}
+	if json.Unmarshal(c.Body, &request) != nil || len(request.Resources) == 0 {
+		return nil, broker.Fail(broker.InvalidResources, `The body must be JSON such as {"resources": ["NewsNow"]}.`)
+	}
+	if err := c.caller.MVPD.CheckCount(purpose, len(request.Resources)); err != nil {
+		return nil, err
+	}
+	outsideXML := func(r rune) bool { return r < ' ' && !strings.ContainsRune("\t\n\r", r) || r == 0xFFFE || r == 0xFFFF }
+	resources := make([]broker.Resource, len(request.Resources))
+	for i, sent := range request.Resources {
+		if strings.TrimSpace(sent) == "" || len(sent) > broker.LongestResource || strings.ContainsFunc(sent, outsideXML) {
+			return nil, broker.Fail(broker.InvalidResources,
+				"Resource %d must be an id or MRSS of 1 to %d bytes, with no control character.", i+1, broker.LongestResource)
+		}
+		resources[i] = broker.Resource{Sent: sent, Resource: xacml.ReadResource(sent)}
+	}
+	c.Entry.Resource = resources[0].Name()
+	return resources, nil
+}
+
+// injectOnResources applies the faults. An injected error that belongs on a decision goes to the
+// resources that its fault matches, and does not refuse the call.
+func injectOnResources(c *Call, resources []broker.Resource) error {
+	facts := make([]scenarios.Facts, len(resources))
+	for i, r := range resources {
+		// The facts only aim faults. It is for the MVPD to refuse a rating that cannot be read.
+		facts[i], _ = c.MVPD.Scenario.Describe(r.ID, r.Channel, r.Ratings)
+	}
+	err := c.inject(facts...)
+	injected, ok := errors.AsType[*broker.Error](err)
+	if !ok || !kindOf(injected.Code).ofDecision {
+		return err
+	}
+	for i := range resources {
+		if c.Aims(facts[i]) {
+			resources[i].Injected = injected
+		}
+	}
+	return nil
+}
+
+type decisionsBody struct {
+	Decisions []decisionBody `json:"decisions"`
+}
+
+type decisionBody struct {
+	Resource        string           `json:"resource"`
+	ServiceProvider string           `json:"serviceProvider"`
+	MVPD            scenarios.MVPDID `json:"mvpd"`
+	Source          scenarios.Source `json:"source"`
+	Authorized      bool             `json:"authorized"`
+	Token           *mediaTokenBody  `json:"token,omitempty"`
+	Error           *errorBody       `json:"error,omitempty"`
+	NotBefore       int64            `json:"notBefore,omitempty"`
+	NotAfter        int64            `json:"notAfter,omitempty"`
+}
+
+type mediaTokenBody struct {
+	NotBefore       int64  `json:"notBefore"`
+	NotAfter        int64  `json:"notAfter"`
+	SerializedToken string `json:"serializedToken"`
+}
+
+func answerDecisions(c *Call, purpose broker.Purpose, decisions []broker.Decision) error {
+	mvpd, bodies, verdicts := c.caller.MVPD, make([]decisionBody, len(decisions)), make([]scenarios.Verdict, len(decisions))
+	for i := range decisions {
+		d := &decisions[i]
+		body := decisionBody{Resource: d.Resource.Sent, ServiceProvider: c.caller.ServiceProvider, MVPD: mvpd.ID, Source: mvpd.Source(), Authorized: d.Error == nil}
+		if purpose == broker.Authorize {
+			body.NotBefore, body.NotAfter = c.wire(d.Lifetime)
+		}
+		if d.Error != nil {
+			body.Error = describe(c, d.Error)
+		} else if purpose == broker.Authorize {
+			token, err := c.core.IssueMediaToken(&c.caller, d, c.Clock.Now())
+			if err != nil {
+				return err
+			}
+			body.Token = &mediaTokenBody{token.Start.UnixMilli(), token.End().UnixMilli(), token.Serialized}
+		}
+		bodies[i], verdicts[i] = body, d.Verdict
+	}
+	c.Entry.Results, c.Entry.Cached = verdicts, fromCache(decisions)
+	return answer(c, http.StatusOK, decisionsBody{bodies})
+}
+
+// fromCache reports whether the cache spared the MVPD every query of a call.
+func fromCache(decisions []broker.Decision) (cached bool) {
+	for i := range decisions {
+		if d := &decisions[i]; !d.Cached && d.Resource.Injected == nil {
+			return false
+		}
+		cached = cached || decisions[i].Cached
+	}
+	return cached
+}

@@ -1,0 +1,91 @@
+package restv2
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"html"
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+type errorBody struct {
+	Action  client.ErrorAction  `json:"action"`
+	Status  int                 `json:"status"`
+	Code    scenarios.ErrorCode `json:"code,omitempty"`
+	Message string              `json:"message"`
+	Details string              `json:"details,omitempty"`
+	HelpURL string              `json:"helpUrl,omitempty"`
+	Trace   client.Trace        `json:"trace,omitempty"`
+}
+
+type clientErrorBody struct {
+	Error       scenarios.ErrorCode `json:"error"`
+	Description string              `json:"error_description"`
+}
+
+// describe gives the body of an error. The journal gets the first of a call.
+func describe(c *Call, e *broker.Error) *errorBody {
+	kind, details := kindOf(e.Code), cmp.Or(e.Message, e.Cause)
+	if c.Entry.Error == "" {
+		c.Entry.Error, c.Entry.Action, c.Entry.Note = e.Code, kind.action, cmp.Or(details, kind.message)
+	}
+	return &errorBody{
+		Action: cmp.Or(kind.action, register), Status: kind.status, Code: e.Code, Message: kind.message, Details: details,
+		HelpURL: c.Site.BrowserURL(c.Request) + HelpPath + string(e.Code), Trace: c.Entry.Trace,
+	}
+}
+
+func refuse(c *Call, e *broker.Error) {
+	body := describe(c, e)
+	switch {
+	case c.inBrowser:
+		c.Answer(body.Status, htmlType, page(body.Message, body.Details, "Code: "+string(body.Code), "Trace: "+string(body.Trace)))
+	case kindOf(e.Code).action == "" && (c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken):
+		_ = answer(c, body.Status, clientErrorBody{body.Code, c.Entry.Note}) // text always encodes
+	default:
+		c.Entry.Action = body.Action
+		_ = answer(c, body.Status, body) // text always encodes
+	}
+}
+
+// RefuseRoute answers a call to no route of the API, in the shape of its errors. No code is published for that.
+func RefuseRoute(w http.ResponseWriter, status int, detail string) {
+	w.Header().Set("Content-Type", jsonType)
+	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.WriteHeader(status)
+	body := errorBody{Action: doNothing, Status: status, Message: http.StatusText(status), Details: detail}
+	_ = json.NewEncoder(w).Encode(body) // a client that has left is owed nothing
+}
+
+const (
+	htmlType = "text/html; charset=utf-8"
+	jsonType = "application/json;charset=UTF-8"
+)
+
+func page(title string, paragraphs ...string) []byte {
+	text := fmt.Appendf(nil, "<!DOCTYPE html>\n<html lang=\"en\">\n<title>%[1]s</title>\n<h1>%[1]s</h1>\n", html.EscapeString(title))
+	for _, paragraph := range paragraphs {
+		text = fmt.Appendf(text, "<p>%s</p>\n", html.EscapeString(paragraph))
+	}
+	return append(text, "</html>\n"...)
+}
+
+// HelpPath is where an error's helpUrl starts. The code follows.
+const HelpPath = "/broker/errors/"
+
+// Help serves the page of an error code.
+func Help(w http.ResponseWriter, code scenarios.ErrorCode) {
+	kind, known := errorKinds()[code]
+	if !known {
+		http.Error(w, "the broker has no such error code", http.StatusNotFound)
+		return
+	}
+	w.Header().Set("Content-Type", htmlType)
+	_, _ = w.Write(page(string(code), kind.message, // a client that has left is owed nothing
+		fmt.Sprintf("Status %d, action %s.", kind.status, cmp.Or(kind.action, register)),
+		"GET /_sim/journal?trace=TRACE shows the call, and what the broker asked the MVPD. docs/broker-errors.md lists the cause of each code."))
+}

@@ -1,0 +1,157 @@
+package restv2_test
+
+import (
+	"crypto/x509"
+	"encoding/pem"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+// signatureFaults gives a word of the cause that the broker names for each kind.
+func signatureFaults() map[string]string {
+	return map[string]string{
+		"bad-signature": "sign", "unsigned": "no signature", "wrong-key": "another key", "expired": "expired", "not-yet-valid": "not valid before",
+		"wrong-audience": "audience", "wrong-issuer": "issuer", "wrong-in-response-to": "in response to",
+	}
+}
+
+func TestAnMVPDsFaultReachesTheAppOnceAsARetry(t *testing.T) {
+	t.Parallel()
+	inSandbox := sandboxes(t)
+	strikeOnce := func(a *app, kind, cause string) {
+		succeed(t, a.control.ClearJournal(t.Context()))
+		a.fault(`{"first": 1, "fail": "` + kind + `"}`)
+		got := a.authorize("News", "network_received_error").Error
+		if got.Action != "retry" || !strings.Contains(got.Details, cause) {
+			t.Errorf("%s: got %+v, want a retry that says %q", kind, got, cause)
+		}
+		a.authorize("News", "permit")
+		same(t, kind+": the trace", a.asked(2)[0].Trace, got.Trace)
+	}
+	for _, protocol := range []string{"xacml", "soap", "rest"} {
+		a := inSandbox(t, tiny+"broker: {cache: false, timeout: 1m, authorization: "+protocol+"}").login("bob")
+		for _, kind := range strings.Fields("http reset close truncate garbage empty html malformed-xml wrong-namespace indeterminate missing-result wrong-resource") {
+			strikeOnce(a, kind, "")
+		}
+	}
+	for _, placement := range []string{"response", "assertion"} {
+		a := inSandbox(t, tiny+"broker: {cache: false, timeout: 1m, authorization: soap}\ndialect: {sign: "+placement+"}").login("bob")
+		for kind, cause := range signatureFaults() {
+			strikeOnce(a, kind, cause)
+		}
+	}
+}
+
+func TestASlowMVPDTimesOutWhileCachedPermitsHold(t *testing.T) {
+	t.Parallel()
+	inSandbox := sandboxes(t)
+	for _, fault := range []string{`{"fail": "hang"}`, `{"latency": "1m"}`, `{"fail": {"kind": "drip", "rate": 1}}`} {
+		a := inSandbox(t, tiny).login("alice")
+		a.authorize("News", "permit")
+		a.patch(`{"timeout": "50ms", "budget": "1m"}`)
+		a.fault(fault)
+		a.authorize("Sports", "network_connection_timeout")
+		a.authorize("News", "permit")
+		a.patch(`{"timeout": "1m", "budget": "50ms", "preauthorize": "each"}`)
+		same(t, "over budget", a.preauthorize("Sports", "Cinema"), "maximum_execution_time_exceeded maximum_execution_time_exceeded")
+	}
+}
+
+func TestClosingEndsACallThatWaitsOnTheMVPD(t *testing.T) {
+	t.Parallel()
+	scenario := must(scenarios.Loader{}.Read("tiny", strings.NewReader(tiny+"broker: {timeout: 1h}\nfaults: [{fail: hang}]")))(t)
+	sim := must(simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}}))(t)
+	server := httptest.NewServer(sim)
+	defer server.Close()
+	a := newApp(t, client.New(server.URL)).login("bob")
+	entries := must(a.control.Follow(t.Context(), client.Filter{Endpoint: scenarios.EndpointAuthz}))(t)
+	go func() {
+		entries(func(client.Entry, error) bool { return false }) // waits for the first
+		sim.Close()
+	}()
+	a.authorize("News", "network_received_error")
+}
+
+func TestAnyErrorCodeCanBeInjected(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny).login("alice")
+	for _, code := range scenarios.ErrorCodes() {
+		a.fault(`{"first": 1, "fail": {"kind": "error", "code": "` + string(code) + `"}}`)
+		got := a.ask("authorize", "News")
+		if !strings.Contains(got.body, `"code":"`+string(code)+`"`) || !strings.Contains(got.body, "injected") {
+			t.Errorf("%s: got %d %s", code, got.status, got.body)
+		}
+	}
+	a.asked(0)
+	a.fault(`{"when": {"endpoint": "broker.preauthorize", "subscriber": "alice", "resource": "Sports"}, "fail": {"kind": "error", "code": "network_connection_timeout"}}`)
+	same(t, "aimed at one resource", a.preauthorize("News", "Sports"), "permit network_connection_timeout")
+	same(t, "and one subscriber", a.on("phone").login("bob").preauthorize("Sports"), "preauthorization_denied_by_mvpd")
+	a.authorize("Sports", "permit")
+
+	a.fault(`{"endpoint": "broker.logout", "fail": "http"}`)
+	lost := a.with("Origin", "https://app.example.com").get("logout/Tiny?redirectUrl=" + appPage).has(503)
+	same(t, "CORS", lost.header.Get("Access-Control-Allow-Origin"), "https://app.example.com")
+	a.get("profiles").has(200, `"regular"`)
+}
+
+// frontOf starts a broker whose file names an outside PDP.
+func frontOf(t *testing.T, settings string) *app {
+	file := filepath.Join(t.TempDir(), "front.yaml")
+	succeed(t, os.WriteFile(file, []byte(tiny+"broker: {timeout: 1m, "+settings+"}"), 0o600))
+	return start(t, file)
+}
+
+func TestAnOutsidePDPDecidesAndMayGoAway(t *testing.T) {
+	t.Parallel()
+	// Unlike the scenario in front of it, this MVPD gives bob Sports.
+	outside := simtest.Start(t, strings.Replace(tiny, "packages: [basic]", "packages: [all]", 1))
+	for protocol, path := range map[string]string{"xacml": "/xacml", "soap": "/xacml", "rest": "/authz?key=1"} {
+		succeed(t, outside.Client.ClearJournal(t.Context()))
+		a := frontOf(t, "authorization: "+protocol+", pdp_url: '"+outside.URL+path+"'").signIn("bob")
+		a.authorize("Sports", "permit")
+		a.on("phone").login("alice").authorize("late", "authorization_denied_by_parental_controls")
+		a.asked(0)
+		seen := must(outside.Client.Journal(t.Context(), client.Filter{}))(t).Entries
+		same(t, "bob goes by his listed token", strings.Contains(seen[0].Request, "bobs-token"), true)
+		same(t, "alice goes by her id", strings.Contains(seen[1].Request, "alice"), true)
+		if protocol == "soap" {
+			_, body, _ := strings.Cut(seen[0].Request, "\r\n\r\n")
+			block, _ := pem.Decode(must(a.control.Certificate(t.Context()))(t))
+			query := samlmsg.Find(must(samlmsg.Parse([]byte(body)))(t), samlmsg.XACMLProtocolNamespace, "XACMLAuthzDecisionQuery")
+			must(samlmsg.Verify(query, must(x509.ParseCertificates(block.Bytes))(t)))(t)
+		}
+	}
+
+	const permit = `<Response xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os"><Result><Decision>Permit</Decision></Result></Response>`
+	pdp := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch query, _ := io.ReadAll(r.Body); {
+		case strings.Contains(string(query), "Moved"):
+			http.Redirect(w, r, "/elsewhere", http.StatusFound)
+		case strings.Contains(string(query), "Huge"):
+			_, _ = io.WriteString(w, permit+strings.Repeat(" ", 5<<20))
+		default:
+			_, _ = io.WriteString(w, permit)
+		}
+	}))
+	defer pdp.Close()
+	a := frontOf(t, "pdp_url: '"+pdp.URL+"'").login("bob")
+	same(t, "the fallback TTL", a.authorize("Anything", "permit").ttl(), 24*time.Hour)
+	a.authorize("Moved", "network_received_error")
+	a.authorize("Huge", "network_received_error")
+	same(t, "one unnamed result for two resources", a.preauthorize("a", "b"), "network_received_error network_received_error")
+	pdp.Close()
+	a.authorize("Other", "network_received_error")
+	a.authorize("Anything", "permit")
+}

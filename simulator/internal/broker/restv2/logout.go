@@ -1,0 +1,85 @@
+package restv2
+
+import (
+	"net/http"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// The paths of a browser's logout: where it starts, and where the MVPD sends it back to. A ticket follows each.
+const (
+	LogoutPath    = "/broker/logout/"
+	LoggedOutPath = "/broker/logged-out/"
+)
+
+type logoutsBody struct {
+	Logouts map[scenarios.MVPDID]logoutBody `json:"logouts"`
+}
+
+type logoutBody struct {
+	ActionName string           `json:"actionName"`
+	ActionType string           `json:"actionType"`
+	MVPD       scenarios.MVPDID `json:"mvpd"`
+	URL        string           `json:"url,omitempty"`
+}
+
+// Logout removes a device's profile, and says where a browser can end the login at the MVPD too.
+func Logout(c *Call) error {
+	if err := admitDevice(c, c.Vars["mvpd"]); err != nil {
+		return err
+	}
+	redirectURL := c.form().Get("redirectUrl")
+	if err := checkRedirectURL(redirectURL); err != nil {
+		return err
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	body := logoutBody{ActionType: "none", MVPD: c.caller.MVPD.ID}
+	switch outcome, ticket := c.core.Logout(&c.caller, redirectURL); outcome {
+	case broker.NotLoggedIn:
+		body.ActionName = "invalid"
+	case broker.LogoutComplete:
+		body.ActionName = "complete"
+	case broker.LogoutAtMVPD:
+		body.ActionName, body.ActionType, body.URL = "logout", "interactive", LogoutPath+ticket
+	}
+	return answer(c, http.StatusOK, logoutsBody{map[scenarios.MVPDID]logoutBody{body.MVPD: body}})
+}
+
+// StartLogout sends a browser to the MVPD's logout.
+func StartLogout(c *Call) error {
+	pendingLogout, err := admitLogout(c)
+	if err != nil {
+		return err
+	}
+	location, err := c.upstream().LogoutURL(pendingLogout, c.Site.BrowserURL(c.Request)+LoggedOutPath+c.Vars["ticket"])
+	if err != nil {
+		return err
+	}
+	return redirect(c, location)
+}
+
+// FinishLogout sends the browser back to the app. The profile is gone whatever the MVPD says.
+func FinishLogout(c *Call) error {
+	pendingLogout, err := admitLogout(c)
+	if err != nil {
+		return err
+	}
+	return redirect(c, pendingLogout.RedirectURL)
+}
+
+func admitLogout(c *Call) (broker.PendingLogout, error) {
+	c.inBrowser = true
+	p, err := c.core.FindLogout(c.Vars["ticket"])
+	if err != nil {
+		return p, err
+	}
+	c.caller.ServiceProvider = p.ServiceProvider
+	c.Entry.Requestor, c.Entry.Subscriber, c.Entry.Device = p.ServiceProvider, p.Subscriber, p.Device
+	if err := aim(c, p.MVPD); err != nil {
+		return p, err
+	}
+	return p, c.inject()
+}

@@ -1,0 +1,47 @@
+package restv2
+
+import (
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// ResetPassOfDevice lets a device, or everyone, start a pass afresh.
+func ResetPassOfDevice(c *Call) error {
+	id := c.form().Get("device_id")
+	whose := broker.PassReset{Everyone: id == "" || id == "all", Devices: []client.DeviceID{client.DeviceID(id)}}
+	// The id may be given as the header has it. Unless it was escaped, each plus sign has become a space.
+	if decoded, err := decodeBase64(strings.ReplaceAll(strings.TrimPrefix(id, "fingerprint "), " ", "+")); err == nil {
+		whose.Devices = append(whose.Devices, client.DeviceID(decoded))
+	}
+	return resetPasses(c, whose)
+}
+
+// ResetPassOfIdentity lets an identity, or everyone, start a pass afresh.
+func ResetPassOfIdentity(c *Call) error {
+	key := c.form().Get("key")
+	return resetPasses(c, broker.PassReset{Everyone: key == "" || key == "all", Key: key})
+}
+
+func resetPasses(c *Call, whose broker.PassReset) error {
+	form := c.form()
+	if err := admit(c, form.Get("requestor_id"), form.Get("mvpd_id")); err != nil {
+		if e := broker.ErrorOf(err); e.Code == broker.InvalidServiceProvider {
+			return broker.Fail(e.Code, "requestor_id: %s", e.Cause)
+		}
+		return err
+	}
+	if c.caller.MVPD == nil || c.caller.MVPD.Pass == nil {
+		return broker.Fail(broker.InvalidMVPD, "mvpd_id must be the id of one of broker.temp_passes.")
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	// The answer is the same for an id that matches nothing.
+	c.Entry.Note = "Passes reset: " + strconv.Itoa(c.core.ResetPasses(&c.caller, whose)) + "."
+	c.WriteHeader(http.StatusNoContent)
+	return nil
+}

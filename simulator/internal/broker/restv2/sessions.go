@@ -1,0 +1,163 @@
+package restv2
+
+import (
+	"bytes"
+	"cmp"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+type sessionBody struct {
+	ActionName        string             `json:"actionName"`
+	ActionType        string             `json:"actionType"`
+	ReasonType        string             `json:"reasonType"`
+	MissingParameters []string           `json:"missingParameters,omitempty"`
+	URL               string             `json:"url"`
+	Code              client.SessionCode `json:"code,omitempty"`
+	SessionID         string             `json:"sessionId"`
+	MVPD              scenarios.MVPDID   `json:"mvpd,omitempty"`
+	ServiceProvider   string             `json:"serviceProvider"`
+	NotBefore         int64              `json:"notBefore,omitempty,string"`
+	NotAfter          int64              `json:"notAfter,omitempty,string"`
+}
+
+// CreateSession starts a login, or says that none is needed.
+func CreateSession(c *Call) error { return createSession(c, "none") }
+
+// CreatePartnerSession falls back on an ordinary session, as there is no partner sign-on.
+func CreatePartnerSession(c *Call) error { return createSession(c, "configuration_fallback") }
+
+func createSession(c *Call, reason string) error {
+	form := c.form()
+	if err := admitDevice(c, form.Get("mvpd")); err != nil {
+		return err
+	}
+	given, err := readParameters(c, form)
+	if err != nil {
+		return err
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	s, skipReason := c.core.StartSession(&c.caller, given)
+	c.Entry.Code = s.Code
+	return answer(c, http.StatusOK, nextStep(c, &s, skipReason, reason, "resume"))
+}
+
+// ResumeSession gives a session further parameters, from any device.
+func ResumeSession(c *Call) error {
+	form := c.form()
+	s, err := admitByCode(c, form.Get("mvpd"))
+	if err != nil {
+		return err
+	}
+	given, err := readParameters(c, form)
+	if err != nil {
+		return err
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	s, skipReason, err := c.core.ResumeSession(&c.caller, s.Code, given)
+	if err != nil {
+		return err
+	}
+	return answer(c, http.StatusOK, nextStep(c, &s, skipReason, "none", "retry"))
+}
+
+// readParameters returns only those that the form gives.
+func readParameters(c *Call, form url.Values) (broker.Parameters, error) {
+	const longestDomain = 255
+	// An answer calls the parameter domain, and an app may send it back so.
+	domain := cmp.Or(form.Get("domainName"), form.Get("domain"))
+	given := broker.Parameters{Domain: broker.Clip(domain, longestDomain), RedirectURL: strings.Clone(form.Get("redirectUrl"))}
+	if form.Get("mvpd") != "" {
+		given.MVPD = c.caller.MVPD.ID
+	}
+	if given.RedirectURL == "" {
+		return given, nil
+	}
+	return given, checkRedirectURL(given.RedirectURL)
+}
+
+func checkRedirectURL(text string) error {
+	if err := broker.CheckRedirect(text); err != nil {
+		return broker.Fail(broker.InvalidRedirectURL, "redirectUrl: %v.", err)
+	}
+	return nil
+}
+
+// sortParameters gives a session's parameters by their names in answers.
+func sortParameters(s *broker.Session) (existing map[string]string, missing []string) {
+	existing = map[string]string{"serviceProvider": s.ServiceProvider}
+	for _, p := range [...]struct{ name, value string }{{"mvpd", string(s.MVPD)}, {"domain", s.Domain}, {"redirectUrl", s.RedirectURL}} {
+		if p.value == "" {
+			missing = append(missing, p.name)
+		} else {
+			existing[p.name] = p.value
+		}
+	}
+	return existing, missing
+}
+
+func nextStep(c *Call, s *broker.Session, skipReason broker.SkipReason, reason, ifIncomplete string) sessionBody {
+	sp := url.PathEscape(c.caller.ServiceProvider)
+	body := sessionBody{
+		ActionType: "direct", ReasonType: cmp.Or(string(skipReason), reason), SessionID: s.ID, MVPD: s.MVPD, ServiceProvider: c.caller.ServiceProvider,
+	}
+	if skipReason != "" {
+		body.ActionName, body.URL = "authorize", "/api/v2/"+sp+"/decisions/authorize/"+string(s.MVPD)
+		return body
+	}
+	body.Code = s.Code
+	body.NotBefore, body.NotAfter = c.wire(s.Span)
+	_, body.MissingParameters = sortParameters(s)
+	if len(body.MissingParameters) > 0 {
+		c.Entry.Note = "The session lacks " + strings.Join(body.MissingParameters, ", ") + "."
+		if bytes.HasPrefix(bytes.TrimSpace(c.Body), []byte("{")) {
+			c.Entry.Note += " The body is JSON, and this call takes a form."
+		}
+		body.ActionName, body.URL = ifIncomplete, "/api/v2/"+sp+"/sessions/"+string(s.Code)
+		return body
+	}
+	body.ActionName, body.ActionType, body.URL = "authenticate", "interactive", "/api/v2/authenticate/"+sp+"/"+string(s.Code)
+	return body
+}
+
+type sessionStatusBody struct {
+	ExistingParameters map[string]string `json:"existingParameters"`
+	MissingParameters  []string          `json:"missingParameters,omitempty"`
+	Device             deviceBody        `json:"device"`
+	NotBefore          int64             `json:"notBefore,string"`
+	NotAfter           int64             `json:"notAfter,string"`
+}
+
+type deviceBody struct {
+	Type            string `json:"type"`
+	Model           string `json:"model,omitempty"`
+	OperatingSystem struct {
+		Name string `json:"name"`
+	} `json:"operatingSystem,omitzero"`
+}
+
+// ShowSession gives a session's parameters.
+func ShowSession(c *Call) error {
+	s, err := admitByCode(c, "")
+	if err != nil {
+		return err
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	var body sessionStatusBody
+	body.ExistingParameters, body.MissingParameters = sortParameters(&s)
+	body.Device.Type, _ = s.Device.Kind()
+	body.Device.Model, body.Device.OperatingSystem.Name = s.Device.Model, s.Device.OSName
+	body.NotBefore, body.NotAfter = c.wire(s.Span)
+	return answer(c, http.StatusOK, body)
+}

@@ -1,0 +1,81 @@
+package broker
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+// PDP is the caller's MVPD, as the core asks it.
+type PDP interface {
+	// Ask puts one query, and returns one ruling for each resource, in their order.
+	Ask(viewer *Identity, resources []Resource) []Ruling
+}
+
+// Ruling is what an MVPD said about one resource.
+type Ruling struct {
+	xacml.Result
+	// Reason is the simulator's own addition, which an outside PDP does not make.
+	Reason scenarios.Reason
+	// At is when the answer came. Validity is how long the assertion around it holds, if it says.
+	At       time.Time
+	Validity time.Duration
+	// Error is set when there is no result.
+	Error *Error
+}
+
+// refusal gives the error that a ruling is to the app, or nil for a Permit.
+func (r *Ruling) refusal() *Error {
+	switch {
+	case r.Error != nil:
+		return r.Error
+	case r.Decision == scenarios.Permit:
+		return r.unfulfillable()
+	case r.Decision == scenarios.Indeterminate:
+		return &Error{NetworkError, "The MVPD's decision is Indeterminate.", r.Message}
+	case r.obliges(scenarios.ObligationRestrictPC):
+		return &Error{Code: DeniedByParents, Message: r.Message}
+	case r.Reason == scenarios.ReasonUnknownSubscriber:
+		return &Error{Code: IdentityUnknown, Message: r.Message}
+	case r.Reason == scenarios.ReasonLoginEnded:
+		return &Error{Code: DeniedLoginEnded, Message: r.Message}
+	case r.Reason == scenarios.ReasonLeftHome:
+		return &Error{Code: DeniedAwayFromHome, Message: r.Message}
+	case r.obliges(scenarios.ObligationUpgrade) && r.Message == "":
+		return &Error{Code: DeniedByMVPD, Message: "The subscription does not include this resource."}
+	}
+	return &Error{Code: DeniedByMVPD, Message: r.Message}
+}
+
+func (r *Ruling) obliges(id scenarios.ObligationID) bool {
+	return slices.ContainsFunc(r.Obligations, func(o scenarios.Obligation) bool { return o.ID == id })
+}
+
+// unfulfillable follows XACML: an enforcement point denies a Permit with an obligation that it cannot discharge.
+func (r *Ruling) unfulfillable() *Error {
+	for _, obligation := range r.Obligations {
+		if obligation.ID != scenarios.ObligationLog && obligation.ID != scenarios.ObligationReauthz {
+			return Fail(DeniedByMVPD, "The MVPD's Permit has the obligation %.200s, which the broker cannot fulfil.", obligation.ID.URN())
+		}
+	}
+	if _, _, err := r.ttl(); err != nil {
+		return Fail(DeniedByMVPD, "The MVPD's Permit has a re-authz obligation that is not a whole number of seconds.")
+	}
+	return nil
+}
+
+// ttl is the time that re-authz gives, or else the assertion.
+func (r *Ruling) ttl() (ttl time.Duration, given bool, err error) {
+	for _, obligation := range r.Obligations {
+		if obligation.ID == scenarios.ObligationReauthz && len(obligation.Assignments) > 0 {
+			seconds, err := strconv.ParseUint(strings.TrimPrefix(obligation.Assignments[0].Value, "+"), 10, 64)
+			const century = 100 * 365 * 24 * 60 * 60
+			return time.Duration(min(seconds, century)) * time.Second, true, err
+		}
+	}
+	return r.Validity, r.Validity > 0, nil
+}

@@ -1,0 +1,106 @@
+// Package upstream is the broker's side of an MVPD's protocols: its XACML, SAML and OAuth clients.
+package upstream
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+)
+
+const (
+	// localOrigin is in the domain that is reserved for names that never resolve.
+	localOrigin   = "http://mvpd.invalid"
+	largestAnswer = 4 << 20
+)
+
+// Client speaks to the Caller's MVPD, for one call of an app.
+type Client struct {
+	*broker.Caller
+	// Viewer is the viewer's address.
+	Viewer netip.Addr
+	// Started is the real time from which broker.budget counts.
+	Started time.Time
+	// BrowserURL is the base of the simulator's URLs, for a browser.
+	BrowserURL string
+
+	// Local reaches the simulator's own MVPDs.
+	Local http.RoundTripper
+	// Context gives the context of a request. It is not called unless one is sent.
+	Context func() context.Context
+	Keys    *keys.Store
+	Clock   *clock.Clock
+}
+
+// path is where a route of the MVPD stands, below a base URL.
+func (c *Client) path(route string) string { return "/mvpd/" + string(c.MVPD.Settings.Host.ID) + route }
+
+// issuer is the broker's name in SAML messages.
+func (c *Client) issuer() string { return exchange.OwnBroker + "/on-behalf-of/" + c.ServiceProvider }
+
+// timeout returns the context for one answer of the MVPD. When it runs out, its cause is the app's error.
+func (c *Client) timeout() (context.Context, context.CancelFunc) {
+	settings := c.MVPD.Settings
+	budget := cmp.Or(settings.Budget, 2*settings.Timeout)
+	if left := time.Until(c.Started.Add(time.Duration(budget))); left < time.Duration(settings.Timeout) {
+		return context.WithTimeoutCause(c.Context(), left, broker.Fail(broker.OverBudget, "The call has used up broker.budget, %s.", budget))
+	}
+	late := broker.Fail(broker.NetworkTimeout, "There was no answer within broker.timeout, %s.", settings.Timeout)
+	return context.WithTimeoutCause(c.Context(), time.Duration(settings.Timeout), late)
+}
+
+type reply struct {
+	status int
+	header http.Header
+	body   []byte
+}
+
+// send makes one request, with no retry and no redirect.
+func (c *Client) send(via http.RoundTripper, request *http.Request) (*reply, error) {
+	ctx := request.Context()
+	if ctx.Err() != nil {
+		return nil, failure(context.Cause(ctx))
+	}
+	request.Header.Set(exchange.TraceHeader, string(c.Trace))
+	request.Header.Set(exchange.RequestorHeader, c.ServiceProvider)
+	request.Header.Set("User-Agent", "mvpdsim-broker")
+	r, err := roundTrip(via, request)
+	if err != nil {
+		return nil, failure(cmp.Or(context.Cause(ctx), err))
+	}
+	return r, nil
+}
+
+func roundTrip(via http.RoundTripper, request *http.Request) (*reply, error) {
+	response, err := via.RoundTrip(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(response.Body, largestAnswer+1))
+	if len(body) > largestAnswer {
+		err = errors.New("the answer is over the limit of 4 MiB")
+	}
+	return &reply{response.StatusCode, response.Header, body}, err
+}
+
+// failure is the app's error for a request that got no answer.
+func failure(err error) *broker.Error {
+	if known, ok := errors.AsType[*broker.Error](err); ok {
+		return known
+	}
+	return broker.Fail(broker.NetworkError, "The exchange with the MVPD failed: %.300s.", err.Error())
+}
+
+// outside reaches broker.pdp_url. On a reused connection a transport would send a failed request again, and hide the fault.
+func (c *Client) outside() http.RoundTripper {
+	return &http.Transport{DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10}
+}

@@ -1,0 +1,43 @@
+package upstream
+
+import (
+	"crypto/rand"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// Where an MVPD sends the browser back to after a login.
+const (
+	ConsumerPath = "/broker/saml/acs"
+	CallbackPath = "/broker/oauth/callback"
+)
+
+// DeclinedError is a sound answer to a login that says no.
+type DeclinedError string
+
+func (e DeclinedError) Error() string { return string(e) }
+
+// usesOAuth is false for a proxied MVPD, which only SAML can pick.
+func (c *Client) usesOAuth() bool {
+	return c.MVPD.Settings.Login == scenarios.LoginOAuth && !c.MVPD.Proxied
+}
+
+// LoginURL returns where a browser logs in, and what its answer must match.
+func (c *Client) LoginURL() (location string, challenge broker.Challenge, err error) {
+	challenge.State = rand.Text()
+	if c.usesOAuth() {
+		location = c.oauthLoginURL(&challenge)
+	} else {
+		location, err = c.samlLoginURL(&challenge)
+	}
+	return location, challenge, err
+}
+
+// LogoutURL returns where a browser ends a login, and is then sent on to back.
+func (c *Client) LogoutURL(logout broker.PendingLogout, back string) (string, error) {
+	if c.usesOAuth() {
+		return c.oauthLogoutURL(logout, back), nil
+	}
+	return c.samlLogoutURL(logout, back)
+}

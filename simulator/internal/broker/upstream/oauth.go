@@ -1,0 +1,125 @@
+package upstream
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"golang.org/x/oauth2"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+)
+
+func (c *Client) oauthLoginURL(challenge *broker.Challenge) string {
+	challenge.Verifier, challenge.Callback = oauth2.GenerateVerifier(), c.BrowserURL+CallbackPath
+	config := oauth2.Config{
+		ClientID: exchange.OwnBroker, RedirectURL: challenge.Callback, Endpoint: oauth2.Endpoint{AuthURL: c.BrowserURL + c.path("/oauth/authorize")},
+	}
+	return config.AuthCodeURL(challenge.State, oauth2.S256ChallengeOption(challenge.Verifier), oauth2.SetAuthURLParam("requestor", c.ServiceProvider))
+}
+
+func (c *Client) oauthLogoutURL(logout broker.PendingLogout, back string) string {
+	parameters := url.Values{"client_id": {exchange.OwnBroker}, "token": {cmp.Or(logout.AccessToken, logout.SessionIndex)}, "redirect_uri": {back}}
+	return c.BrowserURL + c.path("/oauth/logout") + "?" + parameters.Encode()
+}
+
+// RedeemCode takes the parameters with which a browser came back from an OAuth login, and returns whose it was.
+func (c *Client) RedeemCode(challenge broker.Challenge, callback url.Values) (broker.Identity, error) {
+	if why := callback.Get("error"); why != "" {
+		return broker.Identity{}, DeclinedError(broker.Clip(why+" "+callback.Get("error_description"), broker.LongestDevice))
+	}
+	ctx, cancel := c.timeout()
+	defer cancel()
+	tokens, err := c.requestTokens(ctx, url.Values{
+		"grant_type": {"authorization_code"}, "code": {callback.Get("code")}, "redirect_uri": {challenge.Callback}, "code_verifier": {challenge.Verifier},
+	})
+	if err != nil {
+		return broker.Identity{}, err
+	}
+	identity, err := c.requestUserInfo(tokens.Access)
+	identity.Grant = broker.NewGrant(tokens)
+	return identity, err
+}
+
+// accessToken has one timeout for both its wait on another call's refresh and a refresh of its own.
+func (c *Client) accessToken(grant *broker.Grant) (string, error) {
+	ctx, cancel := c.timeout()
+	defer cancel()
+	token, err := grant.AccessToken(ctx, c.Clock.Now(), func(refreshToken string) (broker.Tokens, error) {
+		return c.requestTokens(ctx, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {refreshToken}})
+	})
+	if err != nil {
+		return "", failure(err)
+	}
+	return token, nil
+}
+
+func (c *Client) requestTokens(ctx context.Context, form url.Values) (broker.Tokens, error) {
+	form.Set("client_id", exchange.OwnBroker)
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, localOrigin+c.path("/oauth/token"), strings.NewReader(form.Encode()))
+	if err != nil {
+		return broker.Tokens{}, err
+	}
+	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	asked := c.Clock.Now()
+	reply, err := c.send(c.Local, request)
+	if err != nil {
+		return broker.Tokens{}, err
+	}
+	var body struct {
+		Access    string `json:"access_token"`
+		Refresh   string `json:"refresh_token"`
+		ExpiresIn int64  `json:"expires_in"`
+		Error     string `json:"error"`
+	}
+	unreadable := json.Unmarshal(reply.body, &body)
+	switch {
+	case body.Error == "invalid_grant":
+		return broker.Tokens{}, broker.Fail(broker.DeniedLoginEnded, "The MVPD no longer honours the login's OAuth grant.")
+	case reply.status != http.StatusOK || unreadable != nil || body.Access == "":
+		return broker.Tokens{}, broker.Fail(broker.NetworkError, "The MVPD's token endpoint answered with HTTP status %d and no access token.", reply.status)
+	}
+	const margin = 30 * time.Second
+	return broker.Tokens{Access: body.Access, Refresh: body.Refresh, Stale: asked.Add(time.Duration(body.ExpiresIn)*time.Second - margin)}, nil
+}
+
+func (c *Client) requestUserInfo(accessToken string) (broker.Identity, error) {
+	ctx, cancel := c.timeout()
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, localOrigin+c.path("/oauth/userinfo"), nil)
+	if err != nil {
+		return broker.Identity{}, err
+	}
+	request.Header.Set("Authorization", "Bearer "+accessToken)
+	reply, err := c.send(c.Local, request)
+	if err != nil {
+		return broker.Identity{}, err
+	}
+	var claims map[string]claim
+	if json.Unmarshal(reply.body, &claims) != nil || reply.status != http.StatusOK || len(claims["userID"]) == 0 {
+		return broker.Identity{}, broker.Fail(broker.NetworkError, "The MVPD's user-profile endpoint answered with HTTP status %d and no userID.", reply.status)
+	}
+	delete(claims, "sub") // the userID again
+	attributes := map[string][]string{}
+	for name, values := range claims {
+		attributes[name] = values
+	}
+	return broker.NewIdentity(c.MVPD.Settings.Dialect, claims["userID"][0], attributes), nil
+}
+
+// claim is a JSON value as an attribute's values: a list of strings, one string, or the text of anything else.
+type claim []string
+
+func (c *claim) UnmarshalJSON(data []byte) error {
+	if json.Unmarshal(data, (*[]string)(c)) != nil {
+		text := string(data)
+		_ = json.Unmarshal(data, &text) // what is not a string stands as it was written
+		*c = claim{text}
+	}
+	return nil
+}

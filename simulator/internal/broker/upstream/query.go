@@ -1,0 +1,160 @@
+package upstream
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/base64"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+// query is one question to a PDP.
+type query struct {
+	xacml.Question
+	bearer string
+	// id is set in the form SOAP.
+	id string
+}
+
+// Ask implements [broker.PDP].
+func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []broker.Ruling {
+	q := query{Question: xacml.Question{IP: c.Viewer}}
+	for i := range resources {
+		q.Resources = append(q.Resources, convert(&resources[i], c.MVPD.Settings.ResourceFormat))
+	}
+	results, err := c.put(&q, viewer)
+	if err == nil {
+		return match(q.Resources, results)
+	}
+	rulings := make([]broker.Ruling, len(resources))
+	for i := range rulings {
+		rulings[i].Error = broker.ErrorOf(err)
+	}
+	return rulings
+}
+
+func convert(r *broker.Resource, format scenarios.ResourceFormat) xacml.Asked {
+	switch structured := strings.HasPrefix(strings.TrimLeft(r.Sent, "\ufeff \t\r\n"), "<"); {
+	case format == scenarios.ResourceChannel && structured:
+		return xacml.Asked{ID: cmp.Or(r.Channel, r.Sent)}
+	case format == scenarios.ResourceMRSS && !structured:
+		return xacml.Asked{ID: xacml.WrapMRSS(r.Sent)}
+	}
+	return xacml.Asked{ID: r.Sent}
+}
+
+func (c *Client) put(q *query, viewer *broker.Identity) ([]broker.Ruling, error) {
+	if err := c.nameSubject(q, viewer); err != nil {
+		return nil, err
+	}
+	ctx, cancel := c.timeout()
+	defer cancel()
+	request, err := c.writeQuery(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	if q.bearer != "" {
+		request.Header.Set("Authorization", "Bearer "+q.bearer)
+	}
+	if user := request.URL.User; user != nil {
+		password, _ := user.Password()
+		request.SetBasicAuth(user.Username(), password)
+	}
+	via := c.Local
+	if c.MVPD.Settings.PDPURL != "" {
+		via = c.outside()
+	}
+	reply, err := c.send(via, request)
+	if err != nil {
+		return nil, err
+	}
+	if reply.status != http.StatusOK {
+		return nil, broker.Fail(broker.NetworkError, "The MVPD answered with HTTP status %d.", reply.status)
+	}
+	rulings, err := c.readAnswer(q, reply)
+	if err != nil {
+		return nil, broker.Fail(broker.NetworkError, "The MVPD's answer cannot be accepted: %v.", err)
+	}
+	return rulings, nil
+}
+
+func (c *Client) nameSubject(q *query, viewer *broker.Identity) (err error) {
+	switch {
+	case c.MVPD.Settings.PDPURL != "":
+		q.Token = cmp.Or(viewer.ListedTokens...)
+	case viewer.Grant != nil:
+		q.bearer, err = c.accessToken(viewer.Grant)
+		return err
+	default:
+		q.Token = viewer.SubjectToken
+	}
+	if q.Token == "" {
+		q.SubjectID = string(viewer.Subscriber)
+	}
+	return nil
+}
+
+func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error) {
+	settings := c.MVPD.Settings
+	if settings.Authorization == scenarios.AuthorizeREST {
+		return writeREST(ctx, q, cmp.Or(settings.PDPURL, localOrigin+c.path("/authz")))
+	}
+	body := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
+	if settings.Authorization == scenarios.AuthorizeSOAP {
+		message, err := c.writeSAMLQuery(q)
+		if err != nil {
+			return nil, err
+		}
+		body = xacml.AppendEnvelope(body, message)
+	} else {
+		body = xacml.AppendRequest(body, q.Question)
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, cmp.Or(settings.PDPURL, localOrigin+c.path("/xacml")), bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", "text/xml; charset=utf-8")
+	if q.id != "" {
+		request.Header.Set("SOAPAction", `"http://www.oasis-open.org/committees/security"`)
+	}
+	return request, nil
+}
+
+func writeREST(ctx context.Context, q *query, target string) (*http.Request, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target, nil)
+	if err != nil {
+		return nil, err
+	}
+	parameters := url.Values{"mrss": {base64.StdEncoding.EncodeToString([]byte(q.Resources[0].ID))}}
+	if subject := cmp.Or(q.Token, q.SubjectID); subject != "" {
+		parameters.Set("uuID", subject)
+	}
+	if q.IP.IsValid() {
+		parameters.Set("IPAddress", q.IP.String())
+	}
+	request.URL.RawQuery = strings.TrimPrefix(request.URL.RawQuery+"&"+parameters.Encode(), "&")
+	return request, nil
+}
+
+// writeSAMLQuery signs only for an outside PDP: a local one knows its own broker by the connection.
+func (c *Client) writeSAMLQuery(q *query) ([]byte, error) {
+	q.id = samlmsg.NewID()
+	message := xacml.AppendQuery(nil, xacml.Query{ID: q.id, Issuer: c.issuer()}, time.Now(), q.Question)
+	if c.MVPD.Settings.PDPURL == "" {
+		return message, nil
+	}
+	root, err := samlmsg.Parse(message)
+	if err != nil {
+		return nil, err
+	}
+	err = samlmsg.Sealer{Keys: c.Keys}.Sign(root)
+	return samlmsg.Marshal(root), err
+}

@@ -1,0 +1,115 @@
+package upstream
+
+import (
+	"bytes"
+	"compress/flate"
+	"crypto/x509"
+	"encoding/base64"
+	"errors"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/beevik/etree"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+)
+
+// clockSkew is how far an MVPD's clock may be from ours.
+const clockSkew = 3 * time.Minute
+
+func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
+	challenge.RequestID = samlmsg.NewID()
+	request := c.newSAMLRequest("AuthnRequest", challenge.RequestID, "/saml/sso")
+	request.CreateAttr("AssertionConsumerServiceURL", c.BrowserURL+ConsumerPath)
+	request.CreateAttr("ProtocolBinding", "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST")
+	if c.MVPD.Proxied {
+		entry := request.CreateElement("samlp:Scoping").CreateElement("samlp:IDPList").CreateElement("samlp:IDPEntry")
+		entry.CreateAttr("ProviderID", string(c.MVPD.ID))
+	}
+	return c.bindToRedirect(request, challenge.State)
+}
+
+func (c *Client) samlLogoutURL(logout broker.PendingLogout, back string) (string, error) {
+	request := c.newSAMLRequest("LogoutRequest", samlmsg.NewID(), "/saml/slo")
+	request.CreateElement("saml:NameID").SetText(string(logout.Subscriber))
+	if logout.SessionIndex != "" {
+		request.CreateElement("samlp:SessionIndex").SetText(logout.SessionIndex)
+	}
+	// The MVPD has no metadata of the broker, and answers to the URL in RelayState.
+	return c.bindToRedirect(request, back)
+}
+
+func (c *Client) newSAMLRequest(kind, id, route string) *etree.Element {
+	request := etree.NewElement("samlp:" + kind)
+	request.CreateAttr("xmlns:samlp", samlmsg.ProtocolNamespace)
+	request.CreateAttr("xmlns:saml", samlmsg.AssertionNamespace)
+	request.CreateAttr("ID", id)
+	request.CreateAttr("Version", "2.0")
+	request.CreateAttr("IssueInstant", time.Now().UTC().Format(time.RFC3339))
+	request.CreateAttr("Destination", c.BrowserURL+c.path(route))
+	request.CreateElement("saml:Issuer").SetText(c.issuer())
+	return request
+}
+
+// bindToRedirect returns the signed URL that carries a request to its destination.
+func (c *Client) bindToRedirect(request *etree.Element, state string) (string, error) {
+	var packed bytes.Buffer
+	deflater, err := flate.NewWriter(&packed, flate.HuffmanOnly)
+	if err != nil {
+		return "", err
+	}
+	_, err = deflater.Write(samlmsg.Marshal(request))
+	if err := errors.Join(err, deflater.Close()); err != nil {
+		return "", err
+	}
+	parameters := url.Values{"SAMLRequest": {base64.StdEncoding.EncodeToString(packed.Bytes())}, "RelayState": {state}}
+	query, err := samlmsg.Sealer{Keys: c.Keys}.SignRedirect(parameters.Encode())
+	return request.SelectAttrValue("Destination", "") + "?" + query, err
+}
+
+// ReadAssertion checks the SAML response to a login, and returns whom it names.
+func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (broker.Identity, error) {
+	want, err := c.expectLocal(challenge.RequestID)
+	if err != nil {
+		return broker.Identity{}, err
+	}
+	response, err := want.Open(document)
+	if declined, ok := errors.AsType[samlmsg.StatusError](err); ok {
+		return broker.Identity{}, DeclinedError(declined.Error())
+	}
+	if err == nil && (response.InResponseTo == "" || strings.TrimSpace(response.Assertion.NameID) == "") {
+		err = errors.New("it lacks InResponseTo or a NameID")
+	}
+	if err != nil {
+		return broker.Identity{}, broker.Fail(broker.InvalidSAMLResponse, "The response cannot be accepted: %v.", err)
+	}
+	a, attributes := &response.Assertion, map[string][]string{}
+	for _, attribute := range a.Attributes {
+		attributes[attribute.Name] = append(attributes[attribute.Name], attribute.Values...)
+	}
+	identity := broker.NewIdentity(c.MVPD.Settings.Dialect, strings.TrimSpace(a.NameID), attributes)
+	identity.SessionIndex = a.AuthnStatement.SessionIndex
+	if end := a.AuthnStatement.SessionNotOnOrAfter; !end.IsZero() {
+		identity.Lifetime = max(end.Sub(a.IssueInstant).Round(time.Second), time.Second)
+	}
+	return identity, nil
+}
+
+// expect is all that the broker can ask of an outside PDP, of which it knows neither name nor key.
+func (c *Client) expect(requestID string) samlmsg.Expectation {
+	return samlmsg.Expectation{RequestID: requestID, Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
+}
+
+func (c *Client) expectLocal(requestID string) (samlmsg.Expectation, error) {
+	pair, err := c.Keys.Signing()
+	want := c.expect(requestID)
+	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, samlmsg.Placement(c.MVPD.Settings.Dialect.Sign)
+	want.Issuers = []string{c.MVPD.EntityID}
+	if c.MVPD.Proxied {
+		want.Issuers = append(want.Issuers, string(c.MVPD.ID))
+	}
+	return want, err
+}
