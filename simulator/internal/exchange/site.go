@@ -1,13 +1,13 @@
 package exchange
 
 import (
+	"cmp"
 	"net"
 	"net/http"
-	"net/netip"
 	"net/url"
+	"path"
+	"strconv"
 	"strings"
-
-	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // Site builds the URLs that a simulator or sandbox hands out.
@@ -27,7 +27,13 @@ func (s Site) Prefix() string {
 }
 
 // URL returns the base URL as the sender of r reaches it.
-func (s Site) URL(r *http.Request) string { return Origin(r) + s.Prefix() }
+func (s Site) URL(r *http.Request) string {
+	prefix := forwardedPrefix(r)
+	if prefix == "" && s.isPublic(r) {
+		return s.PublicURL + s.Prefix()
+	}
+	return Origin(r) + prefix + s.Prefix()
+}
 
 // BrowserURL returns the base of URLs that a browser opens.
 func (s Site) BrowserURL(r *http.Request) string {
@@ -37,7 +43,17 @@ func (s Site) BrowserURL(r *http.Request) string {
 	return s.PublicURL + s.Prefix()
 }
 
-// Origin returns the scheme and host that a request was sent to, before any proxy.
+// isPublic reports whether r was sent to the public URL's host. Proxies often leave its port out.
+func (s Site) isPublic(r *http.Request) bool {
+	if s.PublicURL == "" {
+		return false
+	}
+	public, _ := url.Parse(s.PublicURL) // it was checked at start
+	_, host, _ := strings.Cut(Origin(r), "://")
+	return strings.EqualFold(host, public.Host) || strings.EqualFold(host+":"+public.Port(), public.Host)
+}
+
+// Origin returns the scheme, host and port that a request was sent to, before any proxy.
 func Origin(r *http.Request) string {
 	scheme, host := "http", r.Host
 	// HTTP/1.0 needs no Host.
@@ -47,49 +63,50 @@ func Origin(r *http.Request) string {
 	if r.TLS != nil {
 		scheme = "https"
 	}
-	if forwarded := strings.ToLower(firstHop(r, "X-Forwarded-Proto")); forwarded == "http" || forwarded == "https" {
-		scheme = forwarded
+	if named := strings.ToLower(cmp.Or(firstHop(r, "X-Forwarded-Proto"), forwarded(r, "proto"))); named == "http" || named == "https" {
+		scheme = named
 	}
-	if forwarded := firstHop(r, "X-Forwarded-Host"); forwarded != "" && !strings.ContainsAny(forwarded, `"'<>`) {
-		if parsed, err := url.Parse("//" + forwarded); err == nil && parsed.Host == forwarded {
-			host = forwarded
+	named := cmp.Or(firstHop(r, "X-Forwarded-Host"), forwarded(r, "host"))
+	parsed, err := url.Parse("//" + named)
+	if err == nil && named != "" && parsed.Host == named && !strings.ContainsAny(named, `"'<>`) {
+		host = named
+		if parsed.Port() != "" {
+			return scheme + "://" + host
 		}
 	}
-	return scheme + "://" + host
+	return scheme + "://" + withPort(host, scheme, firstHop(r, "X-Forwarded-Port"))
 }
 
-// ViewerAddress returns the first address of X-Forwarded-For, or else the peer's.
-func ViewerAddress(r *http.Request) netip.Addr {
-	if address, ok := xacml.ParseAddress(firstHop(r, "X-Forwarded-For")); ok {
-		return address
+// withPort gives a host the port, if that is one. The scheme's own is left out.
+func withPort(host, scheme, port string) string {
+	number, err := strconv.ParseUint(port, 10, 16)
+	if err != nil || number == 0 {
+		return host
 	}
-	peer, _ := netip.ParseAddrPort(r.RemoteAddr)
-	return peer.Addr().Unmap().WithZone("")
-}
-
-func firstHop(r *http.Request, header string) string {
-	value, _, _ := strings.Cut(r.Header.Get(header), ",")
-	return strings.TrimSpace(value)
-}
-
-// Bearer returns the token of an Authorization header, or nothing.
-func Bearer(r *http.Request) string {
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return ""
+	host = strings.TrimSuffix(host, ":"+(&url.URL{Host: host}).Port())
+	if scheme == "http" && number == 80 || scheme == "https" && number == 443 {
+		return host
 	}
-	return strings.TrimSpace(token)
+	return host + ":" + strconv.FormatUint(number, 10)
 }
 
-// OwnBroker is the SAML entity id and the OAuth client id of the simulator's own broker, which every
-// MVPD serves, whatever its scenario lists.
-const OwnBroker = "urn:mvpdsim:broker"
+// forwarded returns a parameter of the first element of RFC 7239's header, which is the proxy nearest to the client.
+func forwarded(r *http.Request, parameter string) string {
+	for pair := range strings.SplitSeq(firstHop(r, "Forwarded"), ";") {
+		if name, value, _ := strings.Cut(pair, "="); strings.EqualFold(strings.TrimSpace(name), parameter) {
+			return strings.Trim(value, `" `)
+		}
+	}
+	return ""
+}
 
-// FromOwnBroker reports whether the request came from the simulator's own broker, over [Route.Local].
-func (x *Exchange) FromOwnBroker() bool { return x.OwnBroker }
-
-// Principal splits a SAML issuer into the service provider, and the programmer that it acts for, if any.
-func Principal(issuer string) (serviceProvider, requestor string) {
-	serviceProvider, requestor, _ = strings.Cut(issuer, "/on-behalf-of/")
-	return serviceProvider, requestor
+// forwardedPrefix returns the path that proxies took off, escaped and with no final slash. Each proxy of a chain adds its own.
+func forwardedPrefix(r *http.Request) string {
+	var prefix string
+	for part := range strings.SplitSeq(strings.Join(r.Header.Values("X-Forwarded-Prefix"), ","), ",") {
+		if unescaped, err := url.PathUnescape(strings.TrimSpace(part)); err == nil {
+			prefix += "/" + unescaped
+		}
+	}
+	return strings.TrimSuffix((&url.URL{Path: path.Clean("/" + prefix)}).EscapedPath(), "/")
 }

@@ -1,0 +1,45 @@
+package exchange
+
+import (
+	"net/http"
+	"net/netip"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+// ViewerAddress returns the first address of X-Forwarded-For, or else the peer's.
+func ViewerAddress(r *http.Request) netip.Addr {
+	if address, ok := xacml.ParseAddress(firstHop(r, "X-Forwarded-For")); ok {
+		return address
+	}
+	peer, _ := netip.ParseAddrPort(r.RemoteAddr)
+	return peer.Addr().Unmap().WithZone("")
+}
+
+func firstHop(r *http.Request, header string) string {
+	value, _, _ := strings.Cut(r.Header.Get(header), ",")
+	return strings.TrimSpace(value)
+}
+
+// Bearer returns the token of an Authorization header, or nothing.
+func Bearer(r *http.Request) string {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
+}
+
+// OwnBroker is the SAML entity id and the OAuth client id of the simulator's own broker, which every
+// MVPD serves, whatever its scenario lists.
+const OwnBroker = "urn:mvpdsim:broker"
+
+// FromOwnBroker reports whether the request came from the simulator's own broker, over [Route.Local].
+func (x *Exchange) FromOwnBroker() bool { return x.OwnBroker }
+
+// Principal splits a SAML issuer into the service provider, and the programmer that it acts for, if any.
+func Principal(issuer string) (serviceProvider, requestor string) {
+	serviceProvider, requestor, _ = strings.Cut(issuer, "/on-behalf-of/")
+	return serviceProvider, requestor
+}
