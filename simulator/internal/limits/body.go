@@ -1,10 +1,13 @@
 package limits
 
 import (
+	"bytes"
+	"compress/gzip"
 	"errors"
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 )
 
 const (
@@ -13,7 +16,7 @@ const (
 	smallBody, allBodies = 16 << 10, 48 << 20
 )
 
-// ReadBody reads the request's body to its end, into buffer if it fits. The error is a [*Refusal].
+// ReadBody reads the request's body to its end, into buffer if it fits, and unpacks gzip. The error is a [*Refusal] or [ErrAbandoned].
 func (u *Usage) ReadBody(buffer []byte) (body []byte, err error) {
 	if u.r.Body != nil && u.r.Body != http.NoBody {
 		body, err = u.read(u.r.Body, u.r.ContentLength, buffer)
@@ -26,8 +29,25 @@ func (u *Usage) ReadBody(buffer []byte) (body []byte, err error) {
 		}
 		u.w.Header().Set("Connection", "close")
 	}
+	// Some clients name an encoding that they do not apply.
+	if bytes.HasPrefix(body, []byte("\x1f\x8b")) && strings.Contains(strings.ToLower(u.r.Header.Get("Content-Encoding")), "gzip") {
+		body, err = u.unpack(body)
+	}
 	u.requestSize = len(body) + len(u.r.URL.RawQuery)
 	return body, err
+}
+
+func (u *Usage) unpack(packed []byte) ([]byte, error) {
+	// Unpacking takes memory of its own, however small the body.
+	if err := u.enter(u.limits.mediumWork); err != nil {
+		return nil, err
+	}
+	defer u.EndTurn()
+	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	if err != nil {
+		return nil, &Refusal{http.StatusBadRequest, "The request body is not valid gzip: " + err.Error()}
+	}
+	return u.read(unpacker, -1, nil)
 }
 
 func (u *Usage) read(from io.Reader, announced int64, buffer []byte) ([]byte, error) {
