@@ -20,10 +20,11 @@ type call struct {
 	// snapshot is the only one that the request sees, also in the requests that it causes.
 	snapshot *state.Snapshot
 	// mvpd is the one that the path picks, or else the first.
-	mvpd      *state.HostedMVPD
-	mount     string
-	vars      map[string]string
-	ownBroker bool
+	mvpd  *state.HostedMVPD
+	mount string
+	vars  map[string]string
+	// ownBroker is true for a request over a [hop]. lacksCertificate is set by [backChannel].
+	ownBroker, lacksCertificate bool
 }
 
 // ServeHTTP serves every route, at the root and under /sandbox/{name}.
@@ -110,7 +111,9 @@ func (c call) exchange(endpoint scenarios.Endpoint, serve func(*exchange.Exchang
 		route.MVPD = &c.mvpd.Target
 	}
 	if scenarios.EndpointBroker.Covers(endpoint) {
-		route.Local = hop{c}
+		local := &hop{from: c}
+		defer local.end()
+		route.Local = local
 	}
 	c.snapshot.Serve(c.w, c.r, route, serve)
 }

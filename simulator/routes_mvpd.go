@@ -18,20 +18,28 @@ import (
 var mvpdRoutes = sync.OnceValue(func() *table {
 	getOrPost := func(serve handler) methods { return methods{"GET": serve, "POST": serve} }
 	return newTable(
-		route{"/xacml", methods{"POST": authz(pdp.PDP.XACML)}},
-		route{"/XACML_endpoint", methods{"POST": authz(pdp.PDP.XACML)}},
-		route{"/authz", methods{"GET": authz(pdp.PDP.REST)}},
+		route{"/xacml", methods{"POST": backChannel(authz(pdp.PDP.XACML))}},
+		route{"/XACML_endpoint", methods{"POST": backChannel(authz(pdp.PDP.XACML))}},
+		route{"/authz", methods{"GET": backChannel(authz(pdp.PDP.REST))}},
 
 		route{"/saml/metadata", methods{"GET": visited(scenarios.EndpointSAML, samlidp.Metadata)}},
 		route{"/saml/sso", getOrPost(visited(scenarios.EndpointSAML, samlidp.SignOn))},
 		route{"/saml/slo", getOrPost(visited(scenarios.EndpointSAML, samlidp.LogOut))},
 
 		route{"/oauth/authorize", getOrPost(visited(scenarios.EndpointOAuth, oauth.Authorize))},
-		route{"/oauth/token", methods{"POST": oauthCall(oauth.Token)}},
-		route{"/oauth/userinfo", getOrPost(oauthCall(oauth.UserInfo))},
+		route{"/oauth/token", methods{"POST": backChannel(oauthCall(oauth.Token))}},
+		route{"/oauth/userinfo", getOrPost(backChannel(oauthCall(oauth.UserInfo)))},
 		route{"/oauth/logout", getOrPost(visited(scenarios.EndpointOAuth, oauth.LogOut))},
 	)
 })
+
+// backChannel marks a route that a broker calls itself, with no browser. Only these can require a client certificate.
+func backChannel(serve handler) handler {
+	return func(c call) {
+		c.lacksCertificate = c.process.ClientCAs != nil && !c.ownBroker && (c.r.TLS == nil || len(c.r.TLS.VerifiedChains) == 0)
+		serve(c)
+	}
+}
 
 func atMVPD(endpoint scenarios.Endpoint, serve func(*state.HostedMVPD, *exchange.Exchange)) handler {
 	return func(c call) {
@@ -40,7 +48,13 @@ func atMVPD(endpoint scenarios.Endpoint, serve func(*state.HostedMVPD, *exchange
 			c.refuse(c.r.URL.Path, http.StatusNotFound, detail, detail)
 			return
 		}
-		c.exchange(endpoint, func(x *exchange.Exchange) { serve(c.mvpd, x) })
+		c.exchange(endpoint, func(x *exchange.Exchange) {
+			if c.lacksCertificate {
+				x.Refuse(http.StatusForbidden, "This route needs a TLS client certificate from the CA of --tls-client-ca, and the connection has none.")
+				return
+			}
+			serve(c.mvpd, x)
+		})
 	}
 }
 

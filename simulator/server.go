@@ -49,5 +49,10 @@ func (s *Simulator) SelfMadeCertificate(hosts ...string) (tls.Certificate, error
 // TLSConfig returns the configuration of a listener with this certificate, which /_sim/tls.pem serves from now on.
 func (s *Simulator) TLSConfig(certificate tls.Certificate) *tls.Config {
 	s.process.TLSChain.Store(&certificate.Certificate)
-	return &tls.Config{Certificates: []tls.Certificate{certificate}, NextProtos: []string{"http/1.1"}, MinVersion: tls.VersionTLS12}
+	config := &tls.Config{Certificates: []tls.Certificate{certificate}, NextProtos: []string{"http/1.1"}, MinVersion: tls.VersionTLS12}
+	if s.process.ClientCAs != nil {
+		// Browsers and apps share the port, and have no certificate.
+		config.ClientAuth, config.ClientCAs = tls.VerifyClientCertIfGiven, s.process.ClientCAs
+	}
+	return config
 }

@@ -6,6 +6,7 @@ package simulator
 
 import (
 	"cmp"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
@@ -51,6 +52,8 @@ type Config struct {
 	AllowedHosts []string
 	// AdminToken, when set, is the bearer token that the control API requires.
 	AdminToken string
+	// ClientCAs, when set, makes the PDP and OAuth's token and userinfo routes require a TLS client certificate from one of them.
+	ClientCAs *x509.CertPool
 	// KeysDir keeps keys across restarts. Default: they stay in memory.
 	KeysDir string
 	// JournalSize is the most entries that a journal holds. When negative, it holds none.
@@ -95,7 +98,7 @@ func New(config Config) (*Simulator, error) {
 		guard: control.Guard{AdminToken: config.AdminToken, PublicURL: publicURL, AllowedHosts: slices.Clone(config.AllowedHosts)},
 	}
 	s.process = state.NewProcess(state.Config{
-		Keys: store, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed,
+		Keys: store, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed, ClientCAs: config.ClientCAs,
 		JournalSize: max(0, cmp.Or(config.JournalSize, DefaultJournalSize)), SandboxIdle: cmp.Or(config.SandboxIdle, time.Hour),
 	}, sources.Scenarios())
 	if config.Watch {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"crypto/tls"
-	"crypto/x509"
 	"net"
 	"net/http"
 	"net/url"
@@ -41,14 +40,8 @@ func (s *settings) remote() (base string, httpClient *http.Client) {
 		}
 		base, onThisMachine, transport.Proxy = localURL(s.secure(), host, port), true, nil
 	}
-	if path := s.text(keyCACert); path != "" {
-		transport.TLSClientConfig.RootCAs = x509.NewCertPool()
-		if pem, err := readSmallFile(path); err != nil {
-			s.refuseFile(keyCACert, err)
-		} else if !transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(pem) {
-			s.refuse(keyCACert, "%s holds no PEM certificate", path)
-		}
-	} else {
+	transport.TLSClientConfig.RootCAs = s.certificates(keyCACert)
+	if transport.TLSClientConfig.RootCAs == nil {
 		// Nobody has signed a self-made certificate, and a given one seldom names 127.0.0.1.
 		transport.TLSClientConfig.InsecureSkipVerify = onThisMachine
 	}

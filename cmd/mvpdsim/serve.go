@@ -38,7 +38,7 @@ in that order of precedence. MVPDSIM_SCENARIOS and the key "scenarios" stand for
 }
 
 func addServeFlags(cmd *cobra.Command) {
-	addSettings(cmd, keyListen, keyPublicURL, keyAllowedHosts, keySeed, keyKeys, keyTLS, keyTLSHost, keyTLSCert, keyTLSKey,
+	addSettings(cmd, keyListen, keyPublicURL, keyAllowedHosts, keySeed, keyKeys, keyTLS, keyTLSHost, keyTLSCert, keyTLSKey, keyTLSClientCA,
 		keyAdminToken, keyJournalSize, keyLogLevel, keyLogFormat)
 }
 
@@ -55,6 +55,9 @@ func serve(cmd *cobra.Command, sources []string) error {
 		KeysDir: settings.text(keyKeys), JournalSize: settings.journalSize(), Logger: format.logger(log, settings.logLevel()),
 	}
 	socket := settings.socket()
+	if socket.secure {
+		config.ClientCAs = settings.certificates(keyTLSClientCA)
+	}
 	if err := settings.err(); err != nil {
 		return err
 	}

@@ -27,6 +27,7 @@ const (
 	keyTLSHost      settingKey = "tls-host"
 	keyTLSCert      settingKey = "tls-cert"
 	keyTLSKey       settingKey = "tls-key"
+	keyTLSClientCA  settingKey = "tls-client-ca"
 	keyAdminToken   settingKey = "admin-token"
 	keyJournalSize  settingKey = "journal-size"
 	keyLogLevel     settingKey = "log-level"
@@ -59,6 +60,7 @@ func declaredSettings() map[settingKey]setting {
 		keyTLSHost:      {list: true, usage: "further `NAMES` or addresses for the self-made certificate"},
 		keyTLSCert:      {path: true, usage: "PEM `FILE` of the server's certificate chain; implies --tls"},
 		keyTLSKey:       {path: true, usage: "PEM `FILE` of that certificate's key"},
+		keyTLSClientCA:  {path: true, usage: "PEM `FILE` of the CA whose client certificates the back channel requires; implies --tls"},
 		keyAdminToken:   {usage: "bearer `TOKEN` that the control API requires"},
 		keyJournalSize:  {fallback: strconv.Itoa(simulator.DefaultJournalSize), usage: "most `ENTRIES` in a journal; 0 keeps none"},
 		keyLogLevel:     {fallback: "info", usage: "`LEVEL`: debug, info, warn or error"},

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"crypto/x509"
 	"log/slog"
 	"net"
 	"net/url"
@@ -47,7 +48,7 @@ func (s *settings) listen() (host, port string) {
 // secure reports whether the server speaks HTTPS. A certificate or its hosts imply it, unless tls is set to false.
 func (s *settings) secure() bool {
 	if s.place(keyTLS) == "" {
-		return s.text(keyTLSCert) != "" || s.text(keyTLSKey) != "" || len(s.list(keyTLSHost)) > 0
+		return s.text(keyTLSCert) != "" || s.text(keyTLSKey) != "" || s.text(keyTLSClientCA) != "" || len(s.list(keyTLSHost)) > 0
 	}
 	switch strings.ToLower(s.text(keyTLS)) {
 	case "true", "yes", "on", "1":
@@ -57,6 +58,21 @@ func (s *settings) secure() bool {
 		s.refuse(keyTLS, "%q is neither true nor false", s.text(keyTLS))
 	}
 	return false
+}
+
+// certificates reads the PEM file that a setting names, or gives nil when it is not set.
+func (s *settings) certificates(key settingKey) *x509.CertPool {
+	path := s.text(key)
+	if path == "" {
+		return nil
+	}
+	pool := x509.NewCertPool()
+	if pem, err := readSmallFile(path); err != nil {
+		s.refuseFile(key, err)
+	} else if !pool.AppendCertsFromPEM(pem) {
+		s.refuse(key, "%s holds no PEM certificate", path)
+	}
+	return pool
 }
 
 func (s *settings) choice(key settingKey, choices ...string) string {

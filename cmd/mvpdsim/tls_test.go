@@ -1,8 +1,11 @@
 package main
 
 import (
+	"crypto/ed25519"
+	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
+	"crypto/x509/pkix"
 	"encoding/pem"
 	"net/http"
 	"net/http/httptest"
@@ -11,6 +14,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // trusting returns a client that would speak HTTP/2, and trusts only this certificate.
@@ -79,6 +83,46 @@ func TestGivenCertificate(t *testing.T) {
 	output, err := exec.Command("mvpdsim", "health", "--url", stranger.url, "--ca-cert", certFile).CombinedOutput()
 	if err == nil || !strings.Contains(string(output), "unknown authority") {
 		t.Errorf("--ca-cert with another certificate: %v: %s", err, output)
+	}
+}
+
+// clientCertificate is its own CA.
+func clientCertificate(t *testing.T) tls.Certificate {
+	t.Helper()
+	public, private, _ := ed25519.GenerateKey(nil)
+	template := &x509.Certificate{Subject: pkix.Name{CommonName: "broker.example.com"}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: private}
+}
+
+func TestTheBackChannelNeedsAClientCertificate(t *testing.T) {
+	t.Parallel()
+	known := clientCertificate(t)
+	ca := writeFile(t, filepath.Join(t.TempDir(), "ca.pem"), string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: known.Certificate[0]})))
+	s := startServer(t, "minimal", "--tls-client-ca", ca)
+	with := func(certificates ...tls.Certificate) *http.Client {
+		return &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true, Certificates: certificates}}}
+	}
+	question := authzURL(s.url, "alice", "NewsNow")
+	if got := request(t, with(known), question, ""); got.reason != "entitled" {
+		t.Errorf("with the certificate: %v", got)
+	}
+	for _, target := range []string{question, s.url + "/oauth/userinfo"} {
+		if got := request(t, with(), target, ""); got.status != http.StatusForbidden || !strings.Contains(got.body, "client certificate") {
+			t.Errorf("%s with none: %v", target, got)
+		}
+	}
+	if response, err := with(clientCertificate(t)).Get(question); err == nil {
+		response.Body.Close()
+		t.Errorf("with another CA's: %s", response.Status)
+	}
+	s.download(t, "/saml/metadata")
+	s.download(t, "/healthz")
+	if output, err := exec.Command("mvpdsim", "run", "demo-upgrade", "--url", s.url).CombinedOutput(); err != nil {
+		t.Errorf("the simulator's own broker needs no certificate, but: %v: %s", err, output)
 	}
 }
 

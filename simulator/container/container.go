@@ -5,9 +5,11 @@ package container
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
+	"net/http"
 	"time"
 
 	"github.com/testcontainers/testcontainers-go"
@@ -22,6 +24,7 @@ const port = "8080/tcp"
 type Container struct {
 	testcontainers.Container
 	adminToken string
+	secure     bool
 }
 
 // Run starts the image and waits until the simulator answers. With no scenario it serves "default".
@@ -38,7 +41,7 @@ func Run(ctx context.Context, img string, opts ...testcontainers.ContainerCustom
 	all := []testcontainers.ContainerCustomizer{
 		testcontainers.WithCmd("serve"),
 		testcontainers.WithExposedPorts(port),
-		testcontainers.WithWaitStrategy(wait.ForHTTP("/healthz").WithPort(port)),
+		testcontainers.WithWaitStrategy(wait.ForHTTP("/healthz").WithPort(port).WithStatusCodeMatcher(c.answers)),
 		publishFor(host),
 	}
 	all = append(all, opts...)
@@ -58,8 +61,15 @@ func Run(ctx context.Context, img string, opts ...testcontainers.ContainerCustom
 	return c, nil
 }
 
+// answers reads the status of a health check over plain HTTP, to which a TLS port answers 400. That tells the
+// scheme however it was set: by a flag, a variable or a file of settings.
+func (c *Container) answers(status int) bool {
+	c.secure = status == http.StatusBadRequest
+	return c.secure || status == http.StatusOK
+}
+
 // URL returns the base URL behind the mapped port, such as http://127.0.0.1:40123, with no final slash.
-// The port changes when the container is stopped and started.
+// It starts with https when the simulator serves TLS. The port changes when the container is stopped and started.
 func (c *Container) URL(ctx context.Context) (string, error) {
 	host, err := c.Host(ctx)
 	if err != nil {
@@ -72,16 +82,27 @@ func (c *Container) URL(ctx context.Context) (string, error) {
 	if host == localhost {
 		host = loopback
 	}
-	return "http://" + net.JoinHostPort(host, mapped.Port()), nil
+	scheme := "http://"
+	if c.secure {
+		scheme = "https://"
+	}
+	return scheme + net.JoinHostPort(host, mapped.Port()), nil
 }
 
 // Client returns a client of the control API at [Container.URL], with the admin token if there is one.
+// Over TLS it trusts whatever certificate the container has.
 func (c *Container) Client(ctx context.Context, options ...client.Option) (*client.Client, error) {
 	url, err := c.URL(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return client.New(url, append([]client.Option{client.WithAdminToken(c.adminToken)}, options...)...), nil
+	defaults := []client.Option{client.WithAdminToken(c.adminToken)}
+	if c.secure {
+		// Nobody has signed a self-made certificate, and a given one seldom names the engine's host.
+		transport := &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}, IdleConnTimeout: time.Minute}
+		defaults = append(defaults, client.WithHTTPClient(&http.Client{Transport: transport}))
+	}
+	return client.New(url, append(defaults, options...)...), nil
 }
 
 // output returns what the simulator printed, to end an error with, or nothing if that cannot be had.

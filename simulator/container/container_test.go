@@ -1,6 +1,8 @@
 package container_test
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -29,6 +31,22 @@ func run(t *testing.T, opts ...testcontainers.ContainerCustomizer) (*container.C
 		t.Fatal(err)
 	}
 	return sim, control
+}
+
+func TestRunFollowsTLS(t *testing.T) {
+	t.Parallel()
+	for name, option := range map[string]testcontainers.ContainerCustomizer{"option": container.WithTLS(), "flag": testcontainers.WithCmdArgs("--tls")} {
+		_, control := run(t, option)
+		certificate, err := control.TLSCertificate(t.Context())
+		roots := x509.NewCertPool()
+		if err != nil || !roots.AppendCertsFromPEM(certificate) {
+			t.Fatalf("%s: got %q, %v", name, certificate, err)
+		}
+		trusting := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots}}}
+		if _, err := client.New(control.URL(), client.WithHTTPClient(trusting)).MVPDs(t.Context()); err != nil || !strings.HasPrefix(control.URL(), "https://") {
+			t.Errorf("%s: %s: %v", name, control.URL(), err)
+		}
+	}
 }
 
 func TestRunServesDefaultOnLoopbackAlsoAfterARestart(t *testing.T) {

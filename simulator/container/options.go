@@ -47,6 +47,11 @@ func WithAdminToken(token string) testcontainers.CustomizeRequestOption {
 	return testcontainers.WithEnv(map[string]string{adminTokenVariable: token})
 }
 
+// WithTLS serves HTTPS with a self-made certificate, which the client's TLSCertificate gives for the code under test to trust.
+func WithTLS() testcontainers.CustomizeRequestOption {
+	return testcontainers.WithEnv(map[string]string{"MVPDSIM_TLS": "true"})
+}
+
 // WithSeed replaces the seed of every scenario.
 func WithSeed(seed int64) testcontainers.CustomizeRequestOption {
 	return testcontainers.WithEnv(map[string]string{"MVPDSIM_SEED": strconv.FormatInt(seed, 10)})

@@ -3,6 +3,7 @@
 package state
 
 import (
+	"crypto/x509"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -14,12 +15,13 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
-// Config is what a process is started with. Every field is required but PublicURL and Seed.
+// Config is what a process is started with. Every field is required but PublicURL, Seed and ClientCAs.
 type Config struct {
 	Keys        *keys.Store
 	Logger      *slog.Logger
 	PublicURL   string
 	Seed        *int64
+	ClientCAs   *x509.CertPool
 	JournalSize int
 	SandboxIdle time.Duration
 }
