@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,11 +12,27 @@ import (
 )
 
 // change starts a copy of the scenario. Changes come over the network, so they can name no file.
-// The script is left behind: it starts from the unchanged scenario, and may name what the copy lacks.
 func (s *Scenario) change() *compiler {
 	changed := *s
-	changed.Script = nil
+	changed.changed = true
 	return &compiler{report: newReport(uploadName), Scenario: &changed}
+}
+
+// loadableScript returns the script, unless a change has made a mistake of it, as by deleting a subscriber
+// that it names. What a scenario writes must load again.
+func (s *Scenario) loadableScript() []Step {
+	if !s.changed || s.Script == nil {
+		return s.Script
+	}
+	text, _ := json.Marshal(s.Script) // the scenario's own types always encode
+	c, at := s.change(), place{node: jsonTree(text, nil)}
+	var steps []Step
+	decode(c.report, at, &steps)
+	c.script(steps, at)
+	if c.err() != nil {
+		return nil
+	}
+	return s.Script
 }
 
 // WithSubscriber adds or replaces a subscriber, given as YAML or JSON in which the id may be left out.

@@ -12,14 +12,18 @@ import (
 
 // files reads what a scenario names, relative to its folder.
 type files struct {
-	dir    string
-	onRead func(path string)
-	memory *memoryWatch
+	dir         string
+	onRead      func(path string)
+	memory      *memoryWatch
+	regularOnly bool
 }
 
 func (f *files) read(path string, limit int64) ([]byte, error) {
 	if f.onRead != nil {
 		f.onRead(path)
+	}
+	if f.regularOnly && isFile(path) && !isRegular(path) {
+		return nil, errors.New("it is not a regular file, and a pipe can be read only at the start")
 	}
 	file, err := os.Open(path)
 	if err != nil {

@@ -20,6 +20,8 @@ type Loader struct {
 	// MemoryLimit, when set, is the bytes that the whole process may take, as in a container. Load and
 	// Read then fail with a mistake rather than take it past that.
 	MemoryLimit int64
+	// RegularFilesOnly makes a pipe or a device a mistake, for a caller that must not wait on one.
+	RegularFilesOnly bool
 }
 
 // Load reads a file or, when there is no file of that name, a built-in scenario.
@@ -28,7 +30,7 @@ func (l Loader) Load(source string) (_ *Scenario, err error) {
 	if text, builtin := Builtin(source); builtin && !isFile(source) {
 		return l.compile(source, text, &files{})
 	}
-	files := &files{dir: filepath.Dir(source), onRead: l.OnRead, memory: newMemoryWatch(l.MemoryLimit, source)}
+	files := &files{dir: filepath.Dir(source), onRead: l.OnRead, regularOnly: l.RegularFilesOnly, memory: newMemoryWatch(l.MemoryLimit, source)}
 	data, err := files.read(source, maxScenarioBytes)
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(source, `./\`) {
 		err = fmt.Errorf("there is no such file, and it is an %s", newReport("").unknown("built-in scenario", source, slices.Values(Builtins())))
@@ -46,7 +48,7 @@ func (l Loader) Read(name string, r io.Reader) (_ *Scenario, err error) {
 	if err != nil {
 		return nil, Mistakes{{File: name, Message: err.Error()}}
 	}
-	return l.compile(name, data, &files{dir: ".", onRead: l.OnRead, memory: newMemoryWatch(l.MemoryLimit, name)})
+	return l.compile(name, data, &files{dir: ".", onRead: l.OnRead, regularOnly: l.RegularFilesOnly, memory: newMemoryWatch(l.MemoryLimit, name)})
 }
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
@@ -88,6 +90,11 @@ func isFile(path string) bool {
 	return err == nil && !info.IsDir()
 }
 
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
 func hasScenarioExtension(path string) bool {
 	return slices.Contains([]string{".yaml", ".yml", ".json"}, fold(filepath.Ext(path)))
 }
@@ -105,7 +112,7 @@ func Expand(source string) ([]string, error) {
 	for _, entry := range listing {
 		path := filepath.Join(source, entry.Name())
 		// Editors keep their lock and swap files under a leading dot.
-		if hasScenarioExtension(path) && entry.Name()[0] != '.' && isFile(path) {
+		if hasScenarioExtension(path) && entry.Name()[0] != '.' && isRegular(path) {
 			paths = append(paths, path)
 		}
 	}

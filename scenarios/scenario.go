@@ -35,6 +35,7 @@ type Scenario struct {
 	generate []generation
 	room     int     // how many more subscribers changes may add
 	idAt     Mistake // where the MVPD's id stands, for a clash with another file
+	changed  bool    // by a With or Without method
 }
 
 // MVPD names a pay-TV provider.
@@ -92,7 +93,7 @@ func (s *Scenario) MarshalJSON() ([]byte, error) {
 		Channels: s.Catalog.channelEntries, Packages: s.Catalog.packageEntries,
 		Subscribers: heirsLast(listed, groups), Generate: groups,
 		Permit: s.Permit, Rules: s.Rules, Faults: s.Faults,
-		Dialect: s.Dialect, Login: s.Login, Broker: s.Broker, Script: s.Script,
+		Dialect: s.Dialect, Login: s.Login, Broker: s.Broker, Script: s.loadableScript(),
 	})
 }
 

@@ -51,6 +51,8 @@ func (c call) refusePath(wanted string, tables []*table) {
 	for _, t := range tables {
 		routes = append(routes, t.routes...)
 	}
+	// Any short path is near to the console's.
+	routes = slices.DeleteFunc(routes, func(r route) bool { return r.path == "/" })
 	named, distances := make([]string, len(routes)), make([]float64, len(routes))
 	for i, r := range routes {
 		named[i], distances[i] = strings.Join(r.allowed(), "|")+" "+r.path, distance(r.path, wanted)
@@ -64,38 +66,40 @@ func (c call) refusePath(wanted string, tables []*table) {
 	c.refuse(wanted, http.StatusNotFound, detail+"; the routes here are "+strings.Join(named, ", "), missing+"; the nearest is "+nearest)
 }
 
-// distance counts the segments that must be added to a path or taken from it to fit a route's template.
-// A misspelt segment counts as a part of one.
+// distance weighs the segments that must be added, removed or respelt for a path to fit a route's template.
+// Below 1 it is a likely slip.
 func distance(template, wrong string) float64 {
 	const longest = 256
 	segments := func(p string) []string {
-		return strings.Split(strings.ToLower(strings.Trim(text.Clip(p, longest), "/")), "/")
+		return strings.FieldsFunc(strings.ToLower(text.Clip(p, longest)), func(r rune) bool { return r == '/' })
 	}
 	return editDistance(segments(template), segments(wrong), func(wanted, got string) float64 {
-		if strings.HasPrefix(wanted, "{") {
+		switch variable := strings.HasPrefix(wanted, "{"); {
+		case wanted == "" || variable && got == "":
+			return 0.6
+		case variable:
 			return 0.01 // a route that spells the segment out is nearer
 		}
-		edits := editDistance([]byte(wanted), []byte(got), func(a, b byte) float64 {
-			if a == b {
-				return 0
-			}
-			return 1
-		})
-		return 1.75 * edits / float64(max(len(wanted), len(got), 1))
+		edits := editDistance([]byte(wanted), []byte(got), func(byte, byte) float64 { return 1 })
+		return 2.25 * edits / float64(max(len(wanted), len(got)))
 	})
 }
 
-// editDistance is Levenshtein's, with the cost of replacing one element by another given.
-func editDistance[T any](a, b []T, replace func(T, T) float64) float64 {
+// editDistance is Levenshtein's. cost is that of putting one element for a different one, where a zero stands for none.
+func editDistance[T comparable](a, b []T, cost func(T, T) float64) float64 {
+	var none T
 	row := make([]float64, len(b)+1)
-	for j := range row {
-		row[j] = float64(j)
+	for j := range b {
+		row[j+1] = row[j] + cost(none, b[j])
 	}
 	for i := range a {
 		diagonal := row[0]
-		row[0]++
+		row[0] += cost(a[i], none)
 		for j := range b {
-			diagonal, row[j+1] = row[j+1], min(row[j]+1, row[j+1]+1, diagonal+replace(a[i], b[j]))
+			if a[i] != b[j] {
+				diagonal += cost(a[i], b[j])
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+cost(none, b[j]), row[j+1]+cost(a[i], none))
 		}
 	}
 	return row[len(b)]

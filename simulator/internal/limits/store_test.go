@@ -69,6 +69,52 @@ func TestStoreBehavesLikeAListInOrderOfUse(t *testing.T) {
 	}
 }
 
+// owner has a clock that stands still, and counts evictions.
+type owner struct {
+	now     time.Time
+	evicted []limits.StoreName
+}
+
+func (o *owner) Now() time.Time                 { return o.now }
+func (o *owner) Evicted(store limits.StoreName) { o.evicted = append(o.evicted, store) }
+
+func TestExpiredEntriesGoBeforeLiveOnes(t *testing.T) {
+	o := &owner{now: time.Unix(1000, 0)}
+	s := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(o), "profiles", 3)
+	s.Put(1, 0, 0, time.Time{})
+	s.Put(2, 0, 0, o.now.Add(time.Hour))
+	s.Put(3, 0, 0, o.now)
+	s.Put(4, 0, 0, time.Time{})
+	if got, want := items(s), []item{{1, 0}, {2, 0}, {4, 0}}; !slices.Equal(got, want) || o.evicted != nil || s.Evicted(3) {
+		t.Errorf("got %v and the evictions %v, want %v and none", got, o.evicted, want)
+	}
+	s.Put(5, 0, 0, time.Time{})
+	if !slices.Equal(o.evicted, []limits.StoreName{"profiles"}) || !s.Evicted(1) || s.Evicted(9) {
+		t.Errorf("the evictions are %v, and of the oldest %t", o.evicted, s.Evicted(1))
+	}
+	s.Put(1, 0, 0, time.Time{})
+	s.Delete(1)
+	if s.Evicted(1) {
+		t.Error("an entry that came back and was deleted counts as evicted")
+	}
+}
+
+func TestExpiredEntriesOfAnyStoreMakeRoomInABudget(t *testing.T) {
+	o := &owner{now: time.Unix(1000, 0)}
+	account := limits.NewBudget(1 << 20).Account(o)
+	sessions, profiles := limits.NewStore[int, int](account, "sessions", 1000), limits.NewStore[int, int](account, "profiles", 1000)
+	for key := range 40 {
+		sessions.Put(key, 0, 10_000, o.now.Add(time.Minute))
+	}
+	o.now = o.now.Add(time.Hour)
+	for key := range 90 {
+		profiles.Put(key, 0, 10_000, time.Time{})
+	}
+	if profiles.Len() != 90 || o.evicted != nil {
+		t.Errorf("%d of 90 profiles remain, after %d evictions", profiles.Len(), len(o.evicted))
+	}
+}
+
 func TestAllIsASnapshot(t *testing.T) {
 	m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", 3)
 	m.Put(1, 10, 0, time.Time{})

@@ -32,7 +32,7 @@ type inquiry struct {
 	unreadable error
 	// refusal says why the dialect does not accept the request.
 	refusal string
-	// hint tells the sender of a request with an attribute missing how to give it.
+	// hint says why an attribute is missing or the subject unknown, where the policy cannot know.
 	hint    string
 	subject subject
 }
@@ -107,7 +107,8 @@ func (q *inquiry) decide() []policy.Result {
 			query.Resource = resourceOf(q.request.Resources[i])
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
-		if results[i] = policy.Decide(q.scenario, query); results[i].Reason == scenarios.ReasonMissingAttribute && q.hint != "" {
+		results[i] = policy.Decide(q.scenario, query)
+		if reason := results[i].Reason; q.hint != "" && (reason == scenarios.ReasonMissingAttribute || reason == scenarios.ReasonUnknownSubscriber) {
 			results[i].Message += " " + q.hint
 		}
 		size += sizeOf(&results[i])

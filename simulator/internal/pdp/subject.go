@@ -20,6 +20,8 @@ func (s subject) id() subscribers.ID {
 	return s.Subscriber.ID
 }
 
+const evictedHint = "Its login was evicted while live, since the simulator had no more room for logins."
+
 // subjectOf takes the subject-token first, then an access token, then the subject-id.
 func (p PDP) subjectOf(q *inquiry) subject {
 	if token := q.request.Token; token != "" {
@@ -37,6 +39,9 @@ func (p PDP) subjectOf(q *inquiry) subject {
 	}
 	// A bearer token that is not ours may be meant for a gateway, and then the subject-id counts.
 	if q.request.SubjectID == "" {
+		if p.Logins.Evicted(bearer) {
+			q.hint = evictedHint
+		}
 		return subject{Subject: policy.Subject{Named: bearer}}
 	}
 	return p.byID(q, q.request.SubjectID)
@@ -48,6 +53,9 @@ func (p PDP) byToken(q *inquiry, token string) subject {
 	}
 	if login, ok := p.Logins.ByToken(token); ok {
 		return q.ofLogin(login, login.Standing(q.Now))
+	}
+	if p.Logins.Evicted(token) {
+		q.hint = evictedHint
 	}
 	return subject{Subject: policy.Subject{Named: token}}
 }

@@ -22,9 +22,13 @@ type Sources struct {
 type source struct {
 	// scenario is the last good one, or nil for a new file that has never loaded.
 	scenario *scenarios.Scenario
+	// edited has loaded since, and takes its place as soon as no other scenario has its MVPD's id.
+	edited *scenarios.Scenario
 	// read holds every file that the last load opened, as it was just before.
 	read map[string]stamp
 }
+
+func (f *source) accept() { f.scenario, f.edited = f.edited, nil }
 
 const standardInput = "-"
 
@@ -49,12 +53,16 @@ func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, loader s
 				note(err)
 			} else if s.files[path] == nil {
 				note(s.load(path))
+				s.files[path].accept()
 			}
 		}
 	}
-	if note(scenarios.Distinct(s.Scenarios())); mistakes != nil {
+	note(scenarios.Distinct(s.Scenarios()))
+	if mistakes != nil {
 		return nil, mistakes
 	}
+	// Opening a pipe waits for a writer, and would stop all reloading.
+	s.loader.RegularFilesOnly = true
 	return s, nil
 }
 
@@ -88,7 +96,7 @@ func (s *Sources) load(path string) error {
 		return scenarios.Mistakes{{File: path, Message: "the file is gone"}} // and a built-in of its name must not stand in
 	}
 	if err == nil {
-		file.scenario = scenario
+		file.edited = scenario
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"errors"
 	"log/slog"
 	"maps"
@@ -90,12 +91,32 @@ func (s *Sources) reload(v survey, logger *slog.Logger, apply func([]*scenarios.
 			report(logger, s.load(path))
 		}
 	}
-	all := s.Scenarios()
-	if err := scenarios.Distinct(all); err != nil {
-		report(logger, err)
-		return
+	s.acceptEdits(logger, slices.DeleteFunc(paths, func(path string) bool { return s.files[path].edited == nil }))
+	apply(s.Scenarios())
+}
+
+// acceptEdits serves each edit whose MVPD id is free. An id stays with the file that has it.
+func (s *Sources) acceptEdits(logger *slog.Logger, paths []string) {
+	// All at once first, since two files may have swapped their ids.
+	together := slices.Clone(s.fixed)
+	for _, file := range s.files {
+		if latest := cmp.Or(file.edited, file.scenario); latest != nil {
+			together = append(together, latest)
+		}
 	}
-	apply(all)
+	distinct := scenarios.Distinct(together) == nil
+	for _, path := range paths {
+		file := s.files[path]
+		if file.edited == nil {
+			continue // the path is served twice
+		}
+		others := slices.DeleteFunc(s.Scenarios(), func(other *scenarios.Scenario) bool { return other == file.scenario })
+		if err := scenarios.Distinct(append(others, file.edited)); err != nil && !distinct {
+			report(logger, err)
+			continue
+		}
+		file.accept()
+	}
 }
 
 func (f *source) changed(v survey) bool {

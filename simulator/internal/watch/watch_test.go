@@ -141,6 +141,24 @@ func TestAFolderFollowsItsFiles(t *testing.T) {
 	}
 }
 
+func TestADuplicateIDKeepsOnlyItsOwnFileOut(t *testing.T) {
+	t.Parallel()
+	w := newWatched(t)
+	w.write("b.yaml", scenario("B", "bob"))
+	w.write("c.yaml", scenario("C", "cy"))
+	w.start(".")
+	w.write("a.yaml", scenario("B", "ann"))
+	w.awaitLog("already used")
+	w.write("b.yaml", scenario("B", "bea"))
+	w.write("c.yaml", scenario("C", "cal"))
+	w.await("B:bea C:cal")
+	w.must(os.Remove(w.path("b.yaml")))
+	w.await("B:ann C:cal")
+	w.write("a.yaml", scenario("C", "ann"))
+	w.write("c.yaml", scenario("B", "cal"))
+	w.await("C:ann B:cal")
+}
+
 func TestLoadReportsTheMistakesOfAllSources(t *testing.T) {
 	_, err := Load([]string{"-", "defualt", "minimal"}, nil, strings.NewReader("version: 1\n"), scenarios.Loader{})
 	if err == nil || !strings.Contains(err.Error(), "stdin:1:1") || !strings.Contains(err.Error(), `did you mean "default"`) {
