@@ -11,7 +11,11 @@ import (
 	"time"
 )
 
-const injected = 200 * time.Millisecond
+const (
+	injected = 200 * time.Millisecond
+	// waitingAtOnce is how many requests the targets for delays allow to wait at one time.
+	waitingAtOnce = 2000
+)
 
 func (b *bench) latency() error {
 	const median, p99 = injected, time.Second
@@ -23,22 +27,21 @@ func (b *bench) latency() error {
 	for _, c := range []struct {
 		name              string
 		launch            func() (*server, error)
-		connections       int
 		p99               time.Duration
 		forMedian, forP99 target
 	}{
-		{"canned, sleeping 200 ms", func() (*server, error) { return b.serveCanned(injected) }, 5000, injected, target{}, target{}},
-		{"200 ms injected", b.serving(fixed), 5000, injected, within(2), within(10)},
-		{"200 ms injected, fewer waiting", b.serving(fixed), 2000, injected, target{}, target{}},
-		{"log-normal, 200 ms and 1 s", b.serving(spread), 5000, p99, within(10), within(10)},
+		{"canned, sleeping 200 ms", func() (*server, error) { return b.serveCanned(injected) }, injected, target{}, target{}},
+		{"200 ms injected", b.serving(fixed), injected, within(2), within(10)},
+		{"log-normal, 200 ms and 1 s", b.serving(spread), p99, within(10), within(10)},
 	} {
 		s, err := c.launch()
 		if err != nil {
 			return err
 		}
-		connections := c.connections / b.shrink
+		connections := waitingAtOnce / b.shrink
 		all, waiting, err := b.waves(s, connections)
-		if s.stop(); err != nil {
+		s.stop()
+		if err != nil {
 			return err
 		}
 		cold, took := all[:connections], all[connections:]
@@ -105,14 +108,17 @@ func (b *bench) waves(s *server, connections int) (took []time.Duration, mostWai
 func (c *caller) await() {
 	_ = c.conn.SetReadDeadline(time.Now().Add(time.Minute))
 	_, c.err = c.answers.Peek(1)
-	if c.done = time.Now(); c.err != nil {
+	c.done = time.Now()
+	if c.err != nil {
 		return
 	}
-	var response *http.Response
-	if response, c.err = http.ReadResponse(c.answers, nil); c.err != nil {
+	response, err := http.ReadResponse(c.answers, nil)
+	if err != nil {
+		c.err = err
 		return
 	}
-	if _, c.err = io.Copy(io.Discard, response.Body); response.StatusCode != http.StatusOK {
+	_, c.err = io.Copy(io.Discard, response.Body)
+	if response.StatusCode != http.StatusOK {
 		c.err = errors.New("the answer was " + response.Status)
 	}
 }

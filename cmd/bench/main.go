@@ -37,6 +37,7 @@ var measures = []struct {
 }{
 	{"rate", (*bench).rates},
 	{"soap", (*bench).signedRate},
+	{"broker", (*bench).brokerRates},
 	{"load", (*bench).loading},
 	{"start", (*bench).starting},
 	{"latency", (*bench).latency},
@@ -46,7 +47,7 @@ var measures = []struct {
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	b := &bench{ctx: ctx, out: os.Stdout, shrink: 1}
-	only := flag.String("only", "rate,soap,load,start,latency", "the measures to take, from rate, soap, load, start, latency and soak")
+	only := flag.String("only", "rate,soap,broker,load,start,latency", "the measures to take, from rate, soap, broker, load, start, latency and soak")
 	flag.DurationVar(&b.length, "length", 4*time.Second, "how long each round of load lasts")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many rounds; the median counts")
 	flag.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the measure soak lasts")
@@ -75,7 +76,8 @@ func (b *bench) run(only []string) (err error) {
 	if len(chosen) != len(only) || b.rounds < 1 {
 		return fmt.Errorf("-only %s names an unknown measure, or -rounds is below 1: see -help", strings.Join(only, ","))
 	}
-	if b.dir, err = os.MkdirTemp("", "mvpdsim-bench"); err != nil {
+	b.dir, err = os.MkdirTemp("", "mvpdsim-bench")
+	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.dir)

@@ -16,8 +16,22 @@ import (
 // contender is a server, its load, and its rate in each round.
 type contender struct {
 	*server
-	bodies []string
-	rates  []float64
+	load  load
+	rates []float64
+}
+
+// takeTurns measures each contender once a round.
+func (b *bench) takeTurns(all []*contender) error {
+	for range b.rounds {
+		for _, c := range all {
+			rate, err := b.rate(c.server, c.load)
+			if err != nil {
+				return err
+			}
+			c.rates = append(c.rates, rate)
+		}
+	}
+	return nil
 }
 
 // compare reports the median of the rounds' ratios, since a shared machine's speed drifts from round to round.
@@ -36,24 +50,22 @@ func (b *bench) rates() error {
 	failed := errors.Join(err1, err2)
 	enter := func(s *server, err error) *contender {
 		failed = errors.Join(failed, err)
-		return &contender{server: s, bodies: small.requests()}
+		return &contender{server: s, load: xacmlLoad(small.requests())}
 	}
 	canned := enter(b.serveCanned(0))
 	quiet := enter(b.serve(b.path("small.yaml")))
 	logging := enter(b.serve(b.path("small.yaml"), "--log-level", "info"))
 	large := []*contender{enter(b.serve(generatedPath)), enter(b.serve(csvPath))}
-	large[0].bodies, large[1].bodies = b.large().requests(), b.large().requests()
+	large[0].load = xacmlLoad(b.large().requests())
+	large[1].load = large[0].load
 	all := append([]*contender{canned, quiet, logging}, large...)
 	for _, c := range all {
 		if c.server != nil {
 			defer c.stop()
 		}
 	}
-	for round := 0; round < b.rounds && failed == nil; round++ {
-		for _, c := range all {
-			rate, err := b.rate(c.server, c.bodies)
-			c.rates, failed = append(c.rates, rate), errors.Join(failed, err)
-		}
+	if failed == nil {
+		failed = b.takeTurns(all)
 	}
 	for i := 1; i < len(all) && failed == nil; i++ {
 		failed = mostlyPermitted(all[i].server)
@@ -99,12 +111,12 @@ func (b *bench) signedRate() error {
 	for i := range bodies {
 		bodies[i] = inSOAP(bodies[i])
 	}
-	if _, err := s.post(bodies[0]); err != nil { // it makes the key
+	if _, err := s.post(bodies[0]); err != nil { // the first signed answer makes the key
 		return err
 	}
 	var answers, signatures []float64
 	for range b.rounds {
-		rate, err := b.rate(s, bodies)
+		rate, err := b.rate(s, xacmlLoad(bodies))
 		if err != nil {
 			return err
 		}

@@ -50,7 +50,7 @@ func (b *bench) soaking() error {
 	for i, c := range chores {
 		running.Go(func() { done[i], failures[i] = c.repeat(ctx) })
 	}
-	rate, _, err := b.wrk(s, small.requests(), b.soak)
+	rate, _, err := b.wrk(s, xacmlLoad(small.requests()), b.soak)
 	cancel()
 	running.Wait()
 	if err := errors.Join(append(failures, err)...); err != nil {

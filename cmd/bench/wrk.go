@@ -9,12 +9,27 @@ import (
 	"time"
 )
 
+// load is the POST requests that wrk sends.
+type load struct {
+	path   string
+	header map[string]string
+	bodies []string
+}
+
+func xacmlLoad(bodies []string) load {
+	return load{"/xacml", map[string]string{"Content-Type": "text/xml"}, bodies}
+}
+
 // wrk sends the bodies in turn over 32 connections, and returns the requests a second, and whether any failed.
-func (b *bench) wrk(s *server, bodies []string, length time.Duration) (rate float64, failures bool, err error) {
-	script := "local bodies = {[==[" + strings.Join(bodies, "]==], [==[") + `]==]}
+func (b *bench) wrk(s *server, l load, length time.Duration) (rate float64, failures bool, err error) {
+	script := fmt.Sprintf("wrk.path = %q\n", l.path)
+	for name, value := range l.header {
+		script += fmt.Sprintf("wrk.headers[%q] = %q\n", name, value)
+	}
+	script += "local bodies = {[==[" + strings.Join(l.bodies, "]==], [==[") + `]==]}
 local requests, n = {}, 0
 function init()
-  for i, body in ipairs(bodies) do requests[i] = wrk.format("POST", "/xacml", {["Content-Type"] = "text/xml"}, body) end
+  for i, body in ipairs(bodies) do requests[i] = wrk.format("POST", nil, nil, body) end
 end
 function request()
   n = n % #requests + 1
@@ -37,8 +52,8 @@ end
 }
 
 // rate is wrk for a server that must answer every request.
-func (b *bench) rate(s *server, bodies []string) (float64, error) {
-	rate, failures, err := b.wrk(s, bodies, b.length)
+func (b *bench) rate(s *server, l load) (float64, error) {
+	rate, failures, err := b.wrk(s, l, b.length)
 	if failures {
 		return 0, fmt.Errorf("some requests to %s failed", s.command)
 	}
