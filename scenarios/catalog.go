@@ -97,6 +97,7 @@ func (c *Catalog) resourceNames(yield func(string) bool) {
 }
 
 // Grant says how a subscriber comes to have a resource.
+// It is low-level: see the package's doc.
 type Grant struct {
 	// Package is the one that names Through. It is empty for a purchase à la carte.
 	Package string
@@ -105,6 +106,7 @@ type Grant struct {
 }
 
 // Grant finds what, of all that the subscriber has, grants the resource.
+// It is low-level: see the package's doc.
 func (c *Catalog) Grant(subscriber *subscribers.Subscriber, resource *Resource) (Grant, bool) {
 	var few [8]*bundle
 	held := c.held(few[:0], subscriber)

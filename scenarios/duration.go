@@ -114,4 +114,5 @@ func (t TTL) String() string {
 func (t TTL) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // Seconds returns the whole seconds, or 0 for [NoTTL].
+// It is low-level: see the package's doc.
 func (t TTL) Seconds() int64 { return int64(time.Duration(t) / time.Second) }

@@ -4,6 +4,7 @@ package scenarios
 type ErrorCode string
 
 // ErrorCodes lists every code that a file may use.
+// It is low-level: see the package's doc.
 func ErrorCodes() []ErrorCode {
 	return []ErrorCode{
 		"invalid_parameter_service_provider",

@@ -79,6 +79,7 @@ func (Endpoint) choices() []string {
 }
 
 // Covers reports whether e is other, or the family of it.
+// It is low-level: see the package's doc.
 func (e Endpoint) Covers(other Endpoint) bool {
 	return e == other || e == EndpointBroker && strings.HasPrefix(string(other), "broker.")
 }

@@ -53,6 +53,7 @@ func (l Loader) Read(name string, r io.Reader) (_ *Scenario, err error) {
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
 // and holds at most 1 MiB and 100,000 subscribers.
+// It is low-level: see the package's doc.
 func (l Loader) Upload(data []byte) (*Scenario, error) {
 	return l.compile(uploadName, data, nil)
 }
@@ -100,6 +101,7 @@ func hasScenarioExtension(path string) bool {
 }
 
 // Expand returns the .yaml, .yml and .json files of a folder in name order, and anything else as it is.
+// It is low-level: see the package's doc.
 func Expand(source string) ([]string, error) {
 	if info, err := os.Stat(source); err != nil || !info.IsDir() {
 		return []string{source}, nil //nolint:nilerr // Load says what is wrong with it
@@ -130,6 +132,7 @@ func Expand(source string) ([]string, error) {
 }
 
 // Distinct checks that scenarios which are to be served together have different MVPD ids.
+// It is low-level: see the package's doc.
 func Distinct(all []*Scenario) error {
 	var mistakes Mistakes
 	first := map[string]*Scenario{}

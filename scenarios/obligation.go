@@ -43,6 +43,7 @@ func (id ObligationID) URN() string {
 }
 
 // ObligationOf is the inverse of [ObligationID.URN].
+// It is low-level: see the package's doc.
 func ObligationOf(urn string) ObligationID {
 	for _, known := range knownObligations {
 		if known.urn == urn {

@@ -6,6 +6,7 @@ import (
 )
 
 // MatchingRules yields, in order, the rules whose conditions hold.
+// It is low-level: see the package's doc.
 func (s *Scenario) MatchingRules(f *Facts) iter.Seq[*Rule] {
 	return func(yield func(*Rule) bool) {
 		request := s.sieve.ofFacts(f)

@@ -47,6 +47,7 @@ func (p *RatingPattern) UnmarshalText(text []byte) error {
 const unratedPattern = "NR"
 
 // Facts is what a condition looks at. What is not known matches no key that asks for it.
+// It is low-level: see the package's doc.
 type Facts struct {
 	Subscriber *subscribers.Subscriber
 	// Requested is the resource's name in the request, and Resource what the catalog makes of it.
@@ -84,6 +85,7 @@ type condition struct {
 // Matches reports whether the condition, which must be part of a loaded scenario, holds.
 // It leaves Endpoint to the caller. The facts must not change between calls.
 // A copy in which a key is cleared ignores that key.
+// It is low-level: see the package's doc.
 func (w *When) Matches(f *Facts) bool {
 	f.fold()
 	c := &w.compiled

@@ -58,6 +58,7 @@ func (d *Directory) ByToken(token string) (s Subscriber, found bool) {
 }
 
 // ByAddress finds the first subscriber, in the order of [Directory.All], whose home networks hold addr.
+// It is low-level: see the package's doc.
 func (d *Directory) ByAddress(addr netip.Addr) (Subscriber, bool) {
 	first := d.people.homes.first(addr, d.changed)
 	for place, s := range d.housed.all() {
@@ -93,6 +94,7 @@ func (d *Directory) All(offset int) iter.Seq[Subscriber] {
 
 // Listed yields, in the order of [Directory.All], the subscribers that are not purely generated: those
 // from [Builder.Add] and those from [Directory.With].
+// It is low-level: see the package's doc.
 func (d *Directory) Listed() iter.Seq[Subscriber] {
 	return func(yield func(Subscriber) bool) { d.walk(0, d.people.records.len(), yield) }
 }
@@ -119,6 +121,7 @@ func (d *Directory) walk(start, end int, yield func(Subscriber) bool) {
 // With returns a Directory that also has a copy of s, with the defaults of [Builder.Add]. A subscriber
 // of the same id is replaced, and its place is kept. It returns a [*Conflict] when the username or a
 // token belongs to another. The two Directories share all else, so the cost does not depend on their size.
+// It is low-level: see the package's doc.
 func (d *Directory) With(s Subscriber) (*Directory, error) {
 	if s.ID == "" {
 		return nil, errNoID
@@ -151,6 +154,7 @@ func (d *Directory) With(s Subscriber) (*Directory, error) {
 }
 
 // Without returns a Directory that lacks that subscriber, or d itself when it has none of that id.
+// It is low-level: see the package's doc.
 func (d *Directory) Without(id ID) *Directory {
 	place, ok := d.placeOfID(fold(id))
 	if !ok {

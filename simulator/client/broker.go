@@ -52,6 +52,7 @@ func (c *Client) Reports(ctx context.Context) (ReportList, error) {
 }
 
 // TokenRequest is the body of POST /_sim/tokens/verify.
+// It is low-level: see the package's doc.
 type TokenRequest struct {
 	// Token is a permit's serializedToken.
 	Token string `json:"token"`

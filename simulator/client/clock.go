@@ -15,6 +15,7 @@ type Clock struct {
 }
 
 // ClockChange is the body of POST /_sim/clock. Its parts apply together: Freeze, then Set, then Advance.
+// It is low-level: see the package's doc.
 type ClockChange struct {
 	Freeze  *bool               `json:"freeze,omitempty"`
 	Set     *time.Time          `json:"set,omitempty"`

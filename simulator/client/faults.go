@@ -10,6 +10,7 @@ import (
 )
 
 // FaultList is the answer of GET /_sim/mvpds/{id}/faults.
+// It is low-level: see the package's doc.
 type FaultList struct {
 	Faults []scenarios.Fault `json:"faults"`
 }

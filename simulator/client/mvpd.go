@@ -22,6 +22,7 @@ type Summary struct {
 }
 
 // MVPDList is the answer of GET /_sim/mvpds.
+// It is low-level: see the package's doc.
 type MVPDList struct {
 	MVPDs []Summary `json:"mvpds"`
 }

@@ -20,6 +20,7 @@ type Sandbox struct {
 }
 
 // SandboxList is the answer of GET /_sim/sandboxes.
+// It is low-level: see the package's doc.
 type SandboxList struct {
 	Sandboxes []Sandbox `json:"sandboxes"`
 }
