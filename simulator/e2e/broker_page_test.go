@@ -1,3 +1,5 @@
+//go:build ci
+
 package e2e
 
 import (
@@ -11,7 +13,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 func TestAPageOnAnotherOriginGetsAVerifiedToken(t *testing.T) {
@@ -24,7 +26,7 @@ func TestAPageOnAnotherOriginGetsAVerifiedToken(t *testing.T) {
 		testkit.Must(t, err)
 		return text
 	}
-	root := simtest.Start(t).Client
+	root := keytest.Start(t).Client
 	for _, protocol := range []string{"saml", "oauth"} {
 		sandbox, err := root.CreateSandbox(t.Context(), protocol, []byte(testkit.Tiny+"broker: {timeout: 1m, login: "+protocol+"}"))
 		testkit.Must(t, err)

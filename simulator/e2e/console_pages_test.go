@@ -1,3 +1,5 @@
+//go:build ci
+
 package e2e
 
 import (
@@ -10,12 +12,12 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 func testGrid(b tab) {
-	sim := simtest.Start(b, markedScenario)
+	sim := keytest.Start(b, markedScenario)
 	b.visit(sim.URL + "/#/grid")
 	b.sees(".grid thead", markedChannel)
 	b.sees(".grid tr", markedSubscriber+"✓✓$")
@@ -56,7 +58,7 @@ func paste(b tab) string {
 }
 
 func testTry(b tab) {
-	sim := simtest.Start(b, markedScenario)
+	sim := keytest.Start(b, markedScenario)
 	b.visit(sim.URL + "/#/try")
 	const awkward = `it's "$HOME" \ ` + "`id` é <img src=z>"
 	b.enter("[name=subscriber]", markedSubscriber)
@@ -96,7 +98,7 @@ func testTry(b tab) {
 }
 
 func testFaults(b tab) {
-	sim := simtest.Start(b, markedScenario)
+	sim := keytest.Start(b, markedScenario)
 	faults := func() string {
 		all, err := sim.MVPD.Faults(b.Context())
 		testkit.Must(b, err)
@@ -148,7 +150,7 @@ func testFaults(b tab) {
 }
 
 func testClock(b tab) {
-	sim := simtest.Start(b)
+	sim := keytest.Start(b)
 	b.visit(sim.URL + "/#/faults")
 	b.sees("#clock", "UTC")
 	b.click("button", "Freeze")
@@ -171,7 +173,7 @@ func testClock(b tab) {
 }
 
 func testCoverage(b tab) {
-	sim := simtest.Start(b, markedScenario)
+	sim := keytest.Start(b, markedScenario)
 	b.visit(sim.URL + "/#/coverage")
 	b.sees(".card", "0%0 of ")
 	b.click(".paths tr", "Unreachable")
@@ -190,7 +192,7 @@ func testCoverage(b tab) {
 
 // A real search takes a minute to give up, so the page's fetch marks the unreachable paths as undecided.
 func testUndecidedCoverage(b tab) {
-	b.visit(simtest.Start(b, markedScenario).URL + "/#/coverage")
+	b.visit(keytest.Start(b, markedScenario).URL + "/#/coverage")
 	b.sees(".card", "reachable paths taken")
 	b.seesNo(".card", "undecided")
 	evaluate[bool](b, `(real => Boolean(window.fetch = async (...call) => {
@@ -210,7 +212,7 @@ func signIn(b tab, username string) {
 }
 
 func testViewer(b tab) {
-	sim := simtest.Start(b, markedScenario)
+	sim := keytest.Start(b, markedScenario)
 	b.visit(sim.URL + "/#/viewer")
 	b.sees(".tile", "News", "Locked", "Sign in first")
 	signIn(b, "kid")

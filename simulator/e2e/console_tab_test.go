@@ -48,7 +48,7 @@ func openTab(t *testing.T) tab {
 func (l *browserLog) hear(text string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	// Where browsertest cannot hide it, as off Linux, Chromium drops its requests whenever a container starts or stops.
+	// Where openBrowser cannot hide it, as off Linux, Chromium drops its requests whenever a container starts or stops.
 	if strings.Contains(text, "ERR_NETWORK_CHANGED") {
 		l.interrupted.Store(true)
 		return

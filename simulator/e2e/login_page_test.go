@@ -12,8 +12,8 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 const loginMarkup = `"><img src=x onerror="console.error('markup ran')"><i>x</i>`
@@ -54,7 +54,7 @@ func TestLoginInABrowser(t *testing.T) {
 	t.Parallel()
 	browser := openBrowser(t)
 	named := "{id: bob, name: '" + strings.ReplaceAll(loginMarkup, "'", "''") + "',"
-	sim := simtest.Start(t, strings.Replace(logintest.Scenario(""), "{id: bob,", named, 1))
+	sim := keytest.Start(t, strings.Replace(logintest.Scenario(""), "{id: bob,", named, 1))
 	site, posted := startLoginSite(t, sim.URL)
 	// navigate waits for the page that the steps end at, through whatever pages post themselves on the way.
 	navigate := func(until string, steps ...chromedp.Action[chromedp.Void]) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -104,7 +105,7 @@ func (sp *onelogin) logOut(t *testing.T, agent *logintest.Agent) (refusal string
 func TestSAMLOneloginLogsInAndOut(t *testing.T) {
 	t.Parallel()
 	sp := startOnelogin(t)
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	signing := []string{"authnRequestsSigned", "logoutRequestSigned"}
 	sp.Security = signing
 	metadata, _ := json.Marshal(sp.do(t, "metadata").Metadata)
@@ -143,7 +144,7 @@ func TestSAMLOneloginLogsInAndOut(t *testing.T) {
 		sp.Security = signing
 		testkit.Must(t, os.WriteFile(filepath.Join(dir, "sp.xml"), []byte(sp.do(t, "metadata").Metadata), 0o600))
 		testkit.Must(t, os.WriteFile(filepath.Join(dir, "s.yaml"), []byte(logintest.Scenario("login: {service_providers: [{metadata_file: sp.xml}]}")), 0o600))
-		sim, agent := simtest.Start(t, filepath.Join(dir, "s.yaml")), logintest.NewAgent(t)
+		sim, agent := keytest.Start(t, filepath.Join(dir, "s.yaml")), logintest.NewAgent(t)
 		token := sp.logIn(t, sim, agent).Attributes.Get("subject-token")
 		sp.NameID, sp.SessionIndex = "", ""
 		if refusal := sp.logOut(t, agent); refusal != "" {
@@ -159,7 +160,7 @@ func TestSAMLOneloginRejectsEachFault(t *testing.T) {
 	t.Parallel()
 	sp := startOnelogin(t)
 	sp.Security = []string{"wantMessagesSigned"}
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	// An empty cause for the logout means that the kind does not strike one.
 	for kind, cause := range map[scenarios.FailureKind]struct{ login, logout string }{
 		scenarios.FailBadSignature:      {"Signature validation failed", "Signature validation failed"},

@@ -14,13 +14,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestLoginEndsOnTheClock(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	first := agent.LogIn(sim.URL)
 	testkit.Must(t, sim.Client.AdvanceClock(t.Context(), 29*24*time.Hour))
 	logintest.WantTokenReason(t, sim.URL, first, "entitled")
@@ -40,7 +41,7 @@ func TestLoginEndsOnTheClock(t *testing.T) {
 
 func TestLoginBelongsToOneMVPDOfOneSandbox(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario(""), strings.ReplaceAll(logintest.Scenario(""), "TestCable", "OtherCable"))
+	sim := keytest.Start(t, logintest.Scenario(""), strings.ReplaceAll(logintest.Scenario(""), "TestCable", "OtherCable"))
 	bases := []string{sim.URL, sim.URL + "/mvpd/OtherCable"}
 	for _, name := range []string{"one", "two"} {
 		sandbox, err := sim.Client.CreateSandbox(t.Context(), name, nil)
@@ -76,7 +77,7 @@ func TestLoginBelongsToOneMVPDOfOneSandbox(t *testing.T) {
 func TestLoginAtHome(t *testing.T) {
 	t.Parallel()
 	const home, away = "192.0.2.7", "203.0.113.9"
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t).From(home+", 198.51.100.1")
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t).From(home+", 198.51.100.1")
 	answer := agent.SignOn(sim.URL, `IsPassive="true"`, "").SAMLAnswer(t)
 	if answer.Attributes().Get("hba_status") != "true" {
 		t.Fatalf("not home-based: %s", answer.Document)
@@ -102,7 +103,7 @@ func TestLoginAtHome(t *testing.T) {
 
 func TestLoginOfAnInactiveAccount(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	token := agent.Submit(agent.SignOn(sim.URL, "", ""), "subscriber", "dave").SAMLAnswer(t).Token()
 	logintest.WantTokenReason(t, sim.URL, token, "account-inactive")
 
@@ -118,7 +119,7 @@ func TestLoginOfAnInactiveAccount(t *testing.T) {
 
 func TestLoginRevocation(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	alice := agent.LogIn(sim.URL)
 	bob, err := sim.MVPD.Login(t.Context(), client.LoginRequest{Subscriber: "bob"})
 	testkit.Must(t, err)
@@ -130,7 +131,7 @@ func TestLoginRevocation(t *testing.T) {
 
 func TestLoginForm(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	address := sim.URL + "/saml/sso?" + logintest.Redirect(logintest.AuthnRequest(`ForceAuthn="true"`, ""))
 	form := agent.Get(address + "&password=open-sesame")
 	if policy := form.Header.Get("Content-Security-Policy"); !strings.HasPrefix(policy, "default-src 'none'") || strings.Contains(policy, "unsafe") {
@@ -171,7 +172,7 @@ func TestLoginFormListsFewSubscribers(t *testing.T) {
 	for i := range 100 {
 		scenario += fmt.Sprintf("  - {id: s%d}\n", i)
 	}
-	page := logintest.NewAgent(t).SignOn(simtest.Start(t, scenario).URL, "", "")
+	page := logintest.NewAgent(t).SignOn(keytest.Start(t, scenario).URL, "", "")
 	if buttons := strings.Count(page.Source, `name="subscriber"`); buttons != 24 || !strings.Contains(page.Text(), ": 76.") {
 		t.Errorf("%d buttons in %s", buttons, page.Text())
 	}
@@ -179,7 +180,7 @@ func TestLoginFormListsFewSubscribers(t *testing.T) {
 
 func TestLoginAttributes(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario("login: {authorized_resources: true}\ndialect: {attribute_names: {zip: postalCode, household: none}}"))
+	sim := keytest.Start(t, logintest.Scenario("login: {authorized_resources: true}\ndialect: {attribute_names: {zip: postalCode, household: none}}"))
 	agent := logintest.NewAgent(t)
 	got := agent.AsAlice(agent.SignOn(sim.URL, "", "")).SAMLAnswer(t).Attributes()
 	logintest.NewAgent(t).AskNews(sim.URL, "id", got.Get("guid"), "").WantReason(t, "entitled")

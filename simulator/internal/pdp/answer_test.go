@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -86,7 +87,7 @@ func bare(q xacml.Question) string { return string(xacml.AppendRequest(nil, q)) 
 // start serves the scenario of the cases, with further sections.
 func start(t *testing.T, sections string) *simtest.Server {
 	t.Helper()
-	return simtest.Start(t, read(t, cases+"scenario.yaml")+sections+"\n")
+	return keytest.Start(t, read(t, cases+"scenario.yaml")+sections+"\n")
 }
 
 func lastEntry(t *testing.T, sim *simtest.Server) client.Entry {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -47,10 +47,9 @@ type app struct {
 	cookies              http.CookieJar
 }
 
-// sandboxes share a signing key, which takes long to make.
+// sandboxes starts one simulator, and returns a function that makes an app in a sandbox of its own.
 func sandboxes(t *testing.T) func(t *testing.T, scenario string) *app {
-	root := simtest.Start(t)
-	must(root.Client.Certificate(t.Context()))(t) // or making the key would count against the broker's timeout
+	root := keytest.Start(t)
 	return func(t *testing.T, scenario string) *app {
 		t.Helper()
 		return newApp(t, must(root.Client.CreateSandbox(t.Context(), rand.Text(), []byte(scenario)))(t))
@@ -59,7 +58,7 @@ func sandboxes(t *testing.T) func(t *testing.T, scenario string) *app {
 
 func start(t *testing.T, sources ...string) *app {
 	t.Helper()
-	return newApp(t, simtest.Start(t, sources...).Client)
+	return newApp(t, keytest.Start(t, sources...).Client)
 }
 
 func newApp(t *testing.T, control *client.Client) *app {

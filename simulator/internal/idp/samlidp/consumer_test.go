@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestSAMLConsumerIndex(t *testing.T) {
@@ -16,7 +16,7 @@ func TestSAMLConsumerIndex(t *testing.T) {
 	}
 	metadata := `<EntityDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata" entityID="urn:metadata"><SPSSODescriptor>` +
 		service(`index="3"`, "/a") + service(`index="7" isDefault="true"`, "/b") + `</SPSSODescriptor></EntityDescriptor>`
-	sim := simtest.Start(t, logintest.Scenario(`login:
+	sim := keytest.Start(t, logintest.Scenario(`login:
   service_providers:
     - metadata: '`+metadata+`'
     - {entity_id: "urn:two", acs_urls: ["https://sp.example.com/a", "https://sp.example.com/b"]}

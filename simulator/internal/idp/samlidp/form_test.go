@@ -7,14 +7,14 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestLoginWithoutTheHiddenField(t *testing.T) {
 	t.Parallel()
 	sealer, _, certificate := logintest.Keys(t, "")
-	sim := simtest.Start(t, logintest.Scenario("login: {service_providers: [{entity_id: '"+logintest.Provider+"', certificates: '"+certificate+"'}]}"))
+	sim := keytest.Start(t, logintest.Scenario("login: {service_providers: [{entity_id: '"+logintest.Provider+"', certificates: '"+certificate+"'}]}"))
 	query, posted := samlSigned(t, sealer, logintest.AuthnRequest("", ""))
 	posted.Set("RelayState", "a b")
 	as := func(password string) url.Values { return url.Values{"username": {"alice"}, "password": {password}} }
@@ -47,7 +47,7 @@ func TestLoginWithoutTheHiddenField(t *testing.T) {
 
 func TestLoginPageLeavesPlusSignsAlone(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	form := logintest.Post(logintest.AuthnRequest(`IsPassive="true"`, ""))
 	form.Set("RelayState", `a+b"<&`)
 	if page := logintest.NewAgent(t).Post(sim.URL+"/saml/sso", form); !strings.Contains(page.Source, `value="a+b&#34;&lt;&amp;"`) {

@@ -11,13 +11,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestSAMLRefusals(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	endpoint, good := sim.URL+"/saml/sso", logintest.AuthnRequest("", "")
 	changed := func(old, replacement string) string {
 		return logintest.Redirect(strings.Replace(good, old, replacement, 1))
@@ -46,7 +47,7 @@ func TestSAMLRefusals(t *testing.T) {
 
 func TestSAMLOversizedRequests(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	padded := func(bytes int) string { return logintest.AuthnRequest("", strings.Repeat(" ", bytes)) }
 	endpoint := sim.URL + "/saml/sso"
 	if !agent.Post(endpoint, logintest.Post(padded(120<<10))).AsksForPassword() {
@@ -129,7 +130,7 @@ func TestSAMLListedProviders(t *testing.T) {
 
 func TestSAMLSavedRequestIsServedWithDepartures(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	saved := regexp.MustCompile(`IssueInstant="\d+-\d+-\d+`).ReplaceAllString(logintest.AuthnRequest(`Destination="https://idp.example.com"`, ""), `IssueInstant="2001-01-01`)
 	page := logintest.NewAgent(t).Post(sim.URL+"/saml/sso", logintest.Post(saved))
 	if departures := logintest.LastEntry(t, sim).Departures; !page.AsksForPassword() || len(departures) != 2 {

@@ -17,6 +17,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
@@ -24,7 +25,7 @@ import (
 
 func TestSAMLBindings(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	const relayState = "a=<b>&c=\"d\" +é\n"
 	message, endpoint := logintest.AuthnRequest("", ""), sim.URL+"/saml/sso"
 	relay := "&RelayState=" + url.QueryEscape(relayState)
@@ -58,7 +59,7 @@ func TestSAMLBindings(t *testing.T) {
 
 func TestSAMLForceAndPassive(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
 	agent.SignOn(sim.URL, `IsPassive="true"`, "").SAMLAnswer(t).WantFailure(t, saml.StatusNoPassive)
 	first := agent.LogIn(sim.URL)
 	if got := agent.SignOn(sim.URL, `IsPassive="true" ForceAuthn="false"`, "").SAMLAnswer(t).Token(); got != first {
@@ -72,7 +73,7 @@ func TestSAMLForceAndPassive(t *testing.T) {
 
 func TestSAMLRequestor(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario("faults: [{when: {requestor: Unlucky}, fail: login-failed}]"))
+	sim := keytest.Start(t, logintest.Scenario("faults: [{when: {requestor: Unlucky}, fail: login-failed}]"))
 	for requestor, subCode := range map[string]string{"Acme": "", "Unlucky": saml.StatusAuthnFailed} {
 		for _, message := range []string{
 			strings.Replace(logintest.AuthnRequest("", ""), "</saml:Issuer>", "/on-behalf-of/"+requestor+"</saml:Issuer>", 1),
@@ -94,7 +95,7 @@ func TestSAMLRequestor(t *testing.T) {
 
 func TestSAMLProxiedMVPD(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario("login: {proxied: [{id: Tiny, name: Tiny Town TV}, {id: Small, entity_id: 'urn:example:small'}]}"))
+	sim := keytest.Start(t, logintest.Scenario("login: {proxied: [{id: Tiny, name: Tiny Town TV}, {id: Small, entity_id: 'urn:example:small'}]}"))
 	pick := func(id string) string {
 		return `<samlp:Scoping><samlp:IDPList><samlp:IDPEntry ProviderID="` + id + `"/></samlp:IDPList></samlp:Scoping>`
 	}
@@ -124,7 +125,7 @@ func TestSAMLProxiedMVPD(t *testing.T) {
 
 func TestSAMLLogout(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario("login: {service_providers: [{entity_id: '"+logintest.Provider+"', slo_url: '"+logintest.SLO+"', slo_post: true}]}"))
+	sim := keytest.Start(t, logintest.Scenario("login: {service_providers: [{entity_id: '"+logintest.Provider+"', slo_url: '"+logintest.SLO+"', slo_post: true}]}"))
 	logOut := func(name, index string) (logintest.Page, saml.LogoutResponse) {
 		children := "<saml:NameID>" + name + "</saml:NameID>"
 		if index != "" {
@@ -172,7 +173,7 @@ func TestSAMLManyChannels(t *testing.T) {
 	for i := range 1500 {
 		scenario += fmt.Sprintf("  c%d: {network: All}\n", i)
 	}
-	sim, agent := simtest.Start(t, scenario), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, scenario), logintest.NewAgent(t)
 	if got := len(agent.Submit(agent.SignOn(sim.URL, "", ""), "subscriber", "a").SAMLAnswer(t).Attributes()["authorized_resources"]); got != 1500 {
 		t.Errorf("%d channels", got)
 	}
@@ -195,7 +196,7 @@ func TestSAMLLoginPassesXmlsec(t *testing.T) {
 	if _, err := exec.LookPath("xmlsec1"); err != nil {
 		t.Skip("needs xmlsec1")
 	}
-	sim, dir := simtest.Start(t, logintest.Scenario("")), t.TempDir()
+	sim, dir := keytest.Start(t, logintest.Scenario("")), t.TempDir()
 	certificate, err := sim.Client.Certificate(t.Context())
 	testkit.Must(t, err)
 	testkit.Must(t, os.WriteFile(filepath.Join(dir, "idp.pem"), certificate, 0o600))
@@ -223,7 +224,7 @@ func TestSAMLLoginPassesXmlsec(t *testing.T) {
 
 func TestSAMLLoginFitsTheSchema(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("dialect: {sign: both}")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("dialect: {sign: both}")), logintest.NewAgent(t)
 	for _, page := range []logintest.Page{agent.SignOn(sim.URL, `IsPassive="true"`, ""), agent.AsAlice(agent.SignOn(sim.URL, "", ""))} {
 		spectest.MustBeValid(t, string(page.SAMLAnswer(t).Document))
 	}
