@@ -9,7 +9,7 @@ import (
 
 // Describe gives the facts about a requested resource: the most specific thing that the catalog knows
 // of its id and its channel, and every rating that applies. The error is that of a rating that cannot
-// be read; the other facts are set all the same.
+// be read, unless the dialect ignores those; the other facts are set all the same.
 func (s *Scenario) Describe(id, channel string, ratings []string) (Facts, error) {
 	facts := Facts{Requested: cmp.Or(id, channel), Resource: s.Catalog.Resource(id)}
 	if facts.Resource == nil && channel != "" {
@@ -26,7 +26,7 @@ func (s *Scenario) Describe(id, channel string, ratings []string) (Facts, error)
 	}
 	for _, text := range ratings {
 		rating, err := subscribers.ParseRating(text)
-		if err != nil {
+		if err != nil && s.Dialect.UnknownRating != UnknownRatingIgnore {
 			return facts, err
 		}
 		if rating != subscribers.Unrated && !slices.Contains(facts.Ratings, rating) {

@@ -58,12 +58,12 @@ func (o *decideOptions) run(cmd *cobra.Command, args []string) error {
 			return usageErrorf("--at: %q is not an RFC 3339 time, such as 2030-01-31T20:00:00Z", o.at)
 		}
 	}
-	if _, err := subscribers.ParseRating(o.question.Rating); err != nil {
-		return usageErrorf("--rating: %w", err)
-	}
 	scenario, err := loadScenario(cmd, args[0])
 	if err != nil {
 		return err
+	}
+	if err := checkRating(scenario, o.question.Rating, now); err != nil {
+		return usageErrorf("--rating: %w", err)
 	}
 	verdict, err := simulator.Decide(scenario, o.question, now)
 	if err != nil {
@@ -73,6 +73,15 @@ func (o *decideOptions) run(cmd *cobra.Command, args []string) error {
 		return writeJSON(cmd.OutOrStdout(), verdict)
 	}
 	return writeVerdict(cmd.OutOrStdout(), verdict)
+}
+
+// checkRating refuses what the scenario would refuse in a request, which has more spellings than a file.
+func checkRating(scenario *scenarios.Scenario, rating string, now time.Time) error {
+	alone, err := simulator.Decide(scenario, client.Question{Rating: rating}, now)
+	if err == nil && alone.Reason == scenarios.ReasonMalformedRequest {
+		_, err = subscribers.ParseRating(rating)
+	}
+	return err
 }
 
 func writeVerdict(w io.Writer, verdict scenarios.Verdict) error {

@@ -65,8 +65,10 @@ type Entry struct {
 	Explanation []scenarios.Check        `json:"explanation,omitempty"`
 	// Results has one verdict for each requested resource.
 	Results []scenarios.Verdict `json:"results,omitempty"`
-	// Departures lists what was accepted although the schema forbids it.
+	// Departures lists what was accepted although it is wrong, and what was left out of the decision.
 	Departures []string `json:"departures,omitempty"`
+	// SchemaDepartures is the number of leading Departures that break the XACML schema, and that a strict MVPD refuses.
+	SchemaDepartures int `json:"schema_departures,omitempty"`
 	// Note says in a sentence what happened, or why the request was refused.
 	Note string `json:"note,omitempty"`
 

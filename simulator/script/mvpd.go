@@ -65,8 +65,9 @@ func (c *call) askMVPD(ctx context.Context, ask *scenarios.Ask) error {
 		return broken(scenarios.BrokenMissingResult, "%s for %s", count(len(results), "result"), count(len(ask.Resource), "resource"))
 	}
 	for i, sent := range results {
-		if name := xacml.ReadResource(ask.Resource[i]).Name(); sent.ResourceID != "" && sent.ResourceID != name {
-			return broken(scenarios.BrokenWrongResource, "the result for %s names %s", name, sent.ResourceID)
+		asked := xacml.ReadResource(ask.Resource[i])
+		if id := sent.ResourceID; id != "" && id != asked.Name() && id != asked.Sent() {
+			return broken(scenarios.BrokenWrongResource, "the result for %s names %s", asked.Name(), id)
 		}
 	}
 	var validity time.Duration

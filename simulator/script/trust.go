@@ -22,7 +22,7 @@ func (c *call) trust(ctx context.Context, body []byte, query xacml.Query) (time.
 	// It has no Now, so that the player's clock need not agree with the simulator's.
 	want := samlmsg.Expectation{
 		RequestID: query.ID, Audiences: []string{query.Issuer}, Issuers: []string{c.scenario.MVPD.EntityID},
-		Signed: samlmsg.Placement(c.scenario.Dialect.Sign), Certificates: []*x509.Certificate{certificate},
+		Signed: samlmsg.Placement(c.scenario.Dialect.DecisionSigning()), Certificates: []*x509.Certificate{certificate},
 	}
 	response, err := want.Open(body)
 	switch {

@@ -231,7 +231,8 @@ Entry:
     obligations: *texts
     explanation: {type: array, items: {$ref: '#/components/schemas/Check'}}
     results: {type: array, items: {$ref: '#/components/schemas/Verdict'}, description: One for each resource. The five keys from resource to explanation repeat the first.}
-    departures: {<<: *texts, description: What was accepted although the schema forbids it.}
+    departures: {<<: *texts, description: 'What was accepted although it is wrong, and what was left out of the decision.'}
+    schema_departures: {type: integer, description: How many of the leading departures break the XACML schema.}
     note: *text
     fault: *text
     faults: *texts

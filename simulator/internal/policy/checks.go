@@ -37,8 +37,9 @@ func checkReadable(e *evaluation) string {
 	}
 	if problem != "" {
 		e.indeterminate(scenarios.ReasonMalformedRequest, scenarios.StatusSyntaxError, "The request cannot be read: "+problem)
+		return problem
 	}
-	return problem
+	return strings.Join(e.Resource.Ignored(&e.scenario.Dialect), "; ")
 }
 
 func checkAttributes(e *evaluation) string {

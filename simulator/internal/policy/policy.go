@@ -41,6 +41,8 @@ type Subject struct {
 type Resource struct {
 	ID, Channel string
 	Ratings     []string
+	// IgnoredRatings has a sentence for each value that looks like a rating, and that the reader left out.
+	IgnoredRatings []string
 	// Problem says why the resource, or the whole request, cannot be read.
 	Problem string
 }
@@ -143,5 +145,8 @@ func (e *evaluation) permit(reason scenarios.Reason, then *scenarios.Then) {
 				Value: strconv.FormatInt(e.TTLSeconds, 10),
 			}}
 		}
+	}
+	if carrier := e.scenario.Dialect.LimitsIn; carrier != "" {
+		e.Duties = withLimits(e.Duties, carrier, e.subscriber)
 	}
 }

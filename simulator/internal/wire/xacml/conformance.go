@@ -12,17 +12,51 @@ import (
 
 const maxDepartures = 20
 
-// depart notes a departure, unless the same one was noted on an earlier line.
+// depart lists a breach of the schema.
 func (r *requestReader) depart(offset int, what string) {
-	if len(r.request.Departures) == maxDepartures {
-		return
+	r.request.Departures = r.list(r.request.Departures, offset, what)
+}
+
+// note lists something that the schema allows, and that plays no part in the decision.
+func (r *requestReader) note(offset int, what string) {
+	r.request.Notes = r.list(r.request.Notes, offset, what)
+}
+
+// list adds a sentence with its line, unless the same one was listed for an earlier line.
+func (r *requestReader) list(listed []string, offset int, what string) []string {
+	if len(listed) == maxDepartures {
+		return listed
 	}
-	for _, noted := range r.request.Departures {
+	for _, noted := range listed {
 		if _, earlier, _ := strings.Cut(noted, ": "); earlier == what {
-			return
+			return listed
 		}
 	}
-	r.request.Departures = append(r.request.Departures, "line "+strconv.Itoa(lineAt(r.doc, offset))+": "+what)
+	return append(listed, "line "+strconv.Itoa(lineAt(r.doc, offset))+": "+what)
+}
+
+// checkHeader takes an entry of the SOAP Header. This PDP understands none.
+func (r *requestReader) checkHeader(e *element) error {
+	mandatory, ours := false, true
+	for _, a := range e.attributes {
+		// Clients that build XML from strings forget the prefix.
+		if a.space != nsSOAP && a.space != "" {
+			continue
+		}
+		switch value := strings.TrimSpace(a.value); a.local {
+		case "mustUnderstand":
+			mandatory = value == "1" || strings.EqualFold(value, "true")
+		case "actor":
+			ours = value == "" || value == "http://schemas.xmlsoap.org/soap/actor/next"
+		}
+	}
+	header := "the SOAP header " + quote(e.local) + " in " + namespacePhrase(e.space)
+	if mandatory && ours {
+		r.request.NotUnderstood = true
+		return errors.New(header + " has mustUnderstand, and this MVPD understands no header")
+	}
+	r.note(e.offset, header+" is not read")
+	return nil
 }
 
 // place finds the part that e plays in its parent, and notes whatever is wrong with its being there.
@@ -51,6 +85,8 @@ func (r *requestReader) place(parent *frame, e *element) (part, error) {
 	switch again := parent.seen&(1<<i) != 0; {
 	case again && c.occurs&vital != 0:
 		return partIgnored, fmt.Errorf("%s has more than one %s", s.local, c.local)
+	case s.choice && parent.seen != 0:
+		return partIgnored, fmt.Errorf("%s has more than one request", s.local)
 	case again && c.occurs&repeats == 0:
 		r.depart(e.offset, s.local+" has more than one "+c.local)
 	case parent.seen>>(i+1) != 0:
@@ -66,10 +102,11 @@ func (r *requestReader) unknownElement(parent *frame, e *element) error {
 		return fmt.Errorf("the root element is %s in %s; wanted is a Request in %q, or an XACMLAuthzDecisionQuery with or without SOAP 1.1",
 			quote(e.local), namespacePhrase(e.space), nsContext)
 	case parent.part == partBody && parent.seen == 0:
-		return fmt.Errorf("the SOAP Body holds %s in %s; wanted is an XACMLAuthzDecisionQuery in %q",
+		return fmt.Errorf("the SOAP Body holds %s in %s; wanted is an XACMLAuthzDecisionQuery in %q, or a Request",
 			quote(e.local), namespacePhrase(e.space), nsQuery)
 	case parent.part == partEnvelope && parent.seen>>1 != 0 && e.space != "" && e.space != nsSOAP:
 		// SOAP 1.1 lets other namespaces' elements follow the Body.
+		r.note(e.offset, "the element "+quote(e.local)+" after the SOAP Body is not read")
 	default:
 		r.depart(e.offset, grammar[parent.part].local+" has an unknown element "+quote(e.local))
 	}
@@ -81,7 +118,7 @@ func (r *requestReader) checkComplete(f *frame) error {
 	s := &grammar[f.part]
 	for i := range s.children {
 		switch c := &s.children[i]; {
-		case f.seen&(1<<i) != 0:
+		case f.seen&(1<<i) != 0, s.choice && f.seen != 0:
 		case c.occurs&vital != 0:
 			return fmt.Errorf("%s has no %s", s.local, c.local)
 		case c.occurs&required != 0:
@@ -112,7 +149,7 @@ func (r *requestReader) checkType(p part, written string, offset int) {
 	switch p {
 	case partIssuer:
 		want = "NameIDType"
-	case partEnvelope, partBody:
+	case partEnvelope, partHeader, partBody:
 		want = local
 	}
 	if strings.TrimSpace(written[strings.IndexByte(written, ':')+1:]) != want {
@@ -126,6 +163,9 @@ func (r *requestReader) checkQuery(e *element) {
 		if _, found := e.lookup(local); !found {
 			r.depart(e.offset, query+" has no "+local)
 		}
+	}
+	if version, found := e.lookup("Version"); found && version != "2.0" {
+		r.note(e.offset, "the query's Version is "+quote(version)+", and it is read as 2.0")
 	}
 	for _, typed := range [...]struct {
 		local, kind string

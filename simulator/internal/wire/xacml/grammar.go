@@ -5,8 +5,11 @@ type part uint8
 
 const (
 	partIgnored part = iota
+	// partUnread is allowed by the schema, and would bear on a real PDP's decision.
+	partUnread
 	partDocument
 	partEnvelope
+	partHeader
 	partBody
 	partQuery
 	partIssuer
@@ -47,23 +50,28 @@ type shape struct {
 	attributes []string
 	// open allows any attribute, and mixed allows text.
 	open, mixed bool
+	// choice says that the children are alternatives, of which exactly one must come.
+	choice bool
 }
 
 var attributeList = []child{{name{nsContext, "Attribute"}, partAttribute, repeats}}
 
+// messages may each stand alone, or in a SOAP Body.
+var messages = []child{
+	{name{nsQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
+	{name{nsFirstQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
+	{name{nsErrataQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
+	{name{nsContext, "Request"}, partRequest, vital},
+}
+
 var grammar = [...]shape{
-	partDocument: {children: []child{
-		{name{nsContext, "Request"}, partRequest, vital},
-		{name{nsSOAP, "Envelope"}, partEnvelope, vital},
-		{name{nsQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
-	}},
+	partDocument: {children: append([]child{{name{nsSOAP, "Envelope"}, partEnvelope, vital}}, messages...)},
 	partEnvelope: {local: "Envelope", open: true, children: []child{
-		{name{nsSOAP, "Header"}, partIgnored, optional},
+		{name{nsSOAP, "Header"}, partHeader, optional},
 		{name{nsSOAP, "Body"}, partBody, vital},
 	}},
-	partBody: {local: "Body", open: true, children: []child{
-		{name{nsQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
-	}},
+	partHeader: {local: "Header", open: true},
+	partBody:   {local: "Body", open: true, choice: true, children: messages},
 	partQuery: {
 		local: "XACMLAuthzDecisionQuery",
 		attributes: []string{
@@ -72,12 +80,12 @@ var grammar = [...]shape{
 		children: []child{
 			{name{nsSAML, "Issuer"}, partIssuer, optional},
 			{name{nsSignature, "Signature"}, partSignature, optional},
-			{name{nsSAMLP, "Extensions"}, partIgnored, optional},
+			{name{nsSAMLP, "Extensions"}, partUnread, optional},
 			{name{nsContext, "Request"}, partRequest, vital},
-			{name{nsPolicy, "Policy"}, partIgnored, repeats},
-			{name{nsPolicy, "PolicySet"}, partIgnored, repeats},
-			{name{nsStatement, "ReferencedPolicies"}, partIgnored, optional},
-			{name{nsQuery, "Extensions"}, partIgnored, optional},
+			{name{nsPolicy, "Policy"}, partUnread, repeats},
+			{name{nsPolicy, "PolicySet"}, partUnread, repeats},
+			{name{nsStatement, "ReferencedPolicies"}, partUnread, optional},
+			{name{nsQuery, "Extensions"}, partUnread, optional},
 		},
 	},
 	partIssuer: {local: "Issuer", mixed: true, attributes: []string{"Format", "NameQualifier", "SPNameQualifier", "SPProvidedID"}},

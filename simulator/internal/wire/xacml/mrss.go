@@ -2,6 +2,7 @@ package xacml
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -15,8 +16,9 @@ func ReadResource(value string) Resource {
 	}
 	reader := &mrssReader{}
 	if err := walk(strings.TrimPrefix(value, byteOrderMark), reader); err != nil {
-		return Resource{Problem: "the MRSS cannot be read: in its " + err.Error()}
+		return Resource{Problem: "the MRSS cannot be read: in its " + err.Error(), Document: value}
 	}
+	reader.resource.Document = value
 	return reader.resource
 }
 
@@ -41,17 +43,19 @@ const (
 	mrssRoot
 	mrssChannel
 	mrssItem
-	mrssGroup
+	// mrssExtra is a channel or an item after the first.
+	mrssExtra
 	mrssChannelTitle
 	mrssItemTitle
 	mrssGUID
 	mrssRating
-	mrssSimpleRating
 )
 
 // mrssReader is the consumer that builds a Resource.
 type mrssReader struct {
 	resource Resource
+	// anyRoot accepts a document that is not MRSS, of which only the ratings are read.
+	anyRoot bool
 	// space is the root's namespace: RSS has none, but as child elements it inherits XACML's.
 	space string
 	// parts holds the role of each open element, from index 1.
@@ -62,6 +66,10 @@ type mrssReader struct {
 	// valueDepth is the depth of the open element whose text is wanted, or 0.
 	valueDepth int
 	value      []byte
+	// rating is the label of the open rating, and the value that an attribute gave it.
+	rating ratingText
+	// extraDepth is the depth of the open mrssExtra, or 0.
+	extraDepth int
 }
 
 func (m *mrssReader) reset() { *m = mrssReader{} }
@@ -75,12 +83,26 @@ func (m *mrssReader) start(e *element) error {
 		p = m.partOf(m.parts[m.depth], e)
 	case e.local == "rss":
 		m.space = e.space
+	case m.anyRoot:
+		p = m.partOf(mrssOther, e)
 	default:
 		return fmt.Errorf(`the root element is %s, and must be "rss"`, quote(e.local))
 	}
 	m.depth++
 	m.parts[m.depth] = p
 	m.seen |= 1 << p
+	if p == mrssExtra {
+		m.extraDepth = m.depth
+		m.resource.Dropped = "the MRSS has several channels or items, and only the first is read"
+	}
+	for _, a := range e.attributes {
+		if namesRating(a.local) && !namesSystem(a.local) {
+			m.keepRating(ratingText{value: strings.Clone(strings.TrimSpace(a.value)), label: a.local, system: systemOf(a.local)})
+		}
+	}
+	if p == mrssRating {
+		m.rating = ratingOf(e)
+	}
 	if p >= mrssChannelTitle {
 		m.valueDepth, m.value = m.depth, m.value[:0]
 	}
@@ -88,14 +110,6 @@ func (m *mrssReader) start(e *element) error {
 }
 
 func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
-	if isMediaNamespace(e.space) && (parent == mrssChannel || parent == mrssItem || parent == mrssGroup) {
-		switch e.local {
-		case "rating":
-			return ratingPart(e.trimmed("scheme"))
-		case "group", "content":
-			return mrssGroup
-		}
-	}
 	p := mrssOther
 	switch {
 	case parent == mrssRoot && e.local == "channel":
@@ -109,29 +123,44 @@ func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
 	case parent == mrssItem && e.local == "guid":
 		p = mrssGUID
 	}
-	if p == mrssOther || m.seen&(1<<p) != 0 || e.space != "" && !sameNamespace(e.space, m.space) {
-		return mrssOther
-	}
-	return p
-}
-
-func isMediaNamespace(space string) bool {
-	switch space {
-	// Clients drop the final slash, or do not declare the prefix at all.
-	case nsMedia, nsVideo, nsMedia[:len(nsMedia)-1], nsVideo[:len(nsVideo)-1], "media":
-		return true
-	}
-	return false
-}
-
-func ratingPart(scheme string) mrssPart {
-	switch strings.ToLower(scheme) {
-	case "urn:v-chip", "urn:mpaa":
+	inText := m.valueDepth > 0 && m.parts[m.valueDepth] != mrssRating
+	switch {
+	case p == mrssOther && !inText && isRatingElement(e):
 		return mrssRating
-	case "urn:simple", "":
-		return mrssSimpleRating
+	case p == mrssOther, e.space != "" && !sameNamespace(e.space, m.space):
+		return mrssOther
+	case m.seen&(1<<p) == 0:
+		return p
+	case p == mrssChannel, p == mrssItem:
+		return mrssExtra
 	}
+	m.resource.Dropped = cmp.Or(m.resource.Dropped, "the MRSS repeats a title or a guid, and only the first is read")
 	return mrssOther
+}
+
+func isRatingElement(e *element) bool {
+	system := systemOf(e.trimmed("scheme"))
+	return namesRating(e.local) || system == systemUS || system == systemCanada
+}
+
+// namesSystem tells an attribute such as ratingSystem from one that holds a rating.
+func namesSystem(local string) bool { return containsAny(local, "system", "scheme") }
+
+func ratingOf(e *element) ratingText {
+	scheme := cmp.Or(e.trimmed("scheme"), e.trimmed("system"))
+	text := ratingText{value: strings.Clone(cmp.Or(e.trimmed("value"), e.trimmed("code"))), label: scheme, system: systemOf(scheme)}
+	if scheme == "" && e.local != "rating" {
+		text.label, text.system = e.local, systemOf(e.local)
+	}
+	// RSS has a rating element of its own, which holds a PICS label.
+	isMediaRating := e.local == "rating" && isMediaNamespace(e.space)
+	text.declared = text.system == systemUS || text.system == systemUnstated && isMediaRating
+	return text
+}
+
+// isMediaNamespace also accepts https, a missing final slash, and a prefix that was never declared.
+func isMediaNamespace(space string) bool {
+	return space == "media" || len(space) <= 256 && strings.Contains(space, "search.yahoo.com/mrss")
 }
 
 func (m *mrssReader) text(data []byte, _ int) {
@@ -145,22 +174,34 @@ func (m *mrssReader) end() error {
 		m.keep(m.parts[m.depth], string(bytes.TrimSpace(m.value)))
 		m.valueDepth = 0
 	}
+	if m.depth == m.extraDepth {
+		m.extraDepth = 0
+	}
 	m.depth--
 	return nil
 }
 
 func (m *mrssReader) keep(p mrssPart, value string) {
-	switch {
-	case p == mrssChannelTitle:
+	switch p {
+	case mrssChannelTitle:
 		m.resource.Channel = value
-	case p == mrssItemTitle:
+	case mrssItemTitle:
 		m.resource.Title = value
-	case p == mrssGUID:
+	case mrssGUID:
 		m.resource.ID = value
-	case value == "", p == mrssSimpleRating && strings.EqualFold(value, "nonadult"):
-	case p == mrssSimpleRating && strings.EqualFold(value, "adult"):
-		m.resource.Ratings = append(m.resource.Ratings, "TV-MA")
 	default:
-		m.resource.Ratings = append(m.resource.Ratings, value)
+		m.rating.value = cmp.Or(value, m.rating.value)
+		m.keepRating(m.rating)
+	}
+}
+
+func (m *mrssReader) keepRating(text ratingText) {
+	switch {
+	case m.extraDepth > 0:
+		m.resource.ignoreRating(text, "it is not in the first channel or item")
+	case namesLimit(text.label):
+		m.resource.ignoreRating(text, "limits come from the subscriber's account")
+	default:
+		m.resource.addRating(text)
 	}
 }

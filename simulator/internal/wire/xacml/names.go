@@ -7,14 +7,18 @@ const (
 	nsPolicy    = "urn:oasis:names:tc:xacml:2.0:policy:schema:os"
 	nsQuery     = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:protocol"
 	nsStatement = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:assertion"
+	// The first version of the SAML profile, and the same after its errata.
+	nsFirstQuery      = "urn:oasis:xacml:2.0:saml:protocol:schema:os"
+	nsFirstStatement  = "urn:oasis:xacml:2.0:saml:assertion:schema:os"
+	nsErrataQuery     = "urn:oasis:names:tc:xacml:2.0:saml:protocol:schema:os"
+	nsErrataStatement = "urn:oasis:names:tc:xacml:2.0:saml:assertion:schema:os"
+
 	nsSAML      = "urn:oasis:names:tc:SAML:2.0:assertion"
 	nsSAMLP     = "urn:oasis:names:tc:SAML:2.0:protocol"
 	nsSignature = "http://www.w3.org/2000/09/xmldsig#"
 	nsSOAP      = "http://schemas.xmlsoap.org/soap/envelope/"
 	nsSOAP12    = "http://www.w3.org/2003/05/soap-envelope"
 	nsXSI       = "http://www.w3.org/2001/XMLSchema-instance"
-	nsMedia     = "http://search.yahoo.com/mrss/"
-	nsVideo     = "http://video.search.yahoo.com/mrss/"
 )
 
 const (
@@ -32,5 +36,6 @@ const (
 	contentURNOLCA = "urn:cablelabs:olca:1.0:attribute:content:"
 
 	typeString = "http://www.w3.org/2001/XMLSchema#string"
+	typeURI    = "http://www.w3.org/2001/XMLSchema#anyURI"
 	typeBase64 = "http://www.w3.org/2001/XMLSchema#base64Binary"
 )

@@ -1,6 +1,7 @@
 package xacml
 
 import (
+	"cmp"
 	"net/netip"
 	"strings"
 	"sync"
@@ -18,7 +19,44 @@ const (
 	SAML
 	// SOAP is an XACMLAuthzDecisionQuery in a SOAP 1.1 envelope.
 	SOAP
+	// BareInSOAP is a XACML Request in a SOAP 1.1 envelope.
+	BareInSOAP
 )
+
+// HasQuery reports whether the request is a SAML query, whose answer is a SAML response.
+func (f Form) HasQuery() bool { return f == SAML || f == SOAP }
+
+// HasEnvelope reports whether the request came in SOAP.
+func (f Form) HasEnvelope() bool { return f == SOAP || f == BareInSOAP }
+
+// Profile is a version of the SAML profile of XACML. They differ in their namespaces.
+type Profile uint8
+
+// The profiles.
+const (
+	SecondProfile Profile = iota
+	FirstProfile
+	// ErrataProfile is the first with its namespaces corrected.
+	ErrataProfile
+)
+
+// QueryNamespace returns the namespace of XACMLAuthzDecisionQuery.
+func (p Profile) QueryNamespace() string { return [...]string{nsQuery, nsFirstQuery, nsErrataQuery}[p] }
+
+// StatementNamespace returns the namespace of the decision statement.
+func (p Profile) StatementNamespace() string {
+	return [...]string{nsStatement, nsFirstStatement, nsErrataStatement}[p]
+}
+
+func profileOf(queryNamespace string) Profile {
+	switch queryNamespace {
+	case nsFirstQuery:
+		return FirstProfile
+	case nsErrataQuery:
+		return ErrataProfile
+	}
+	return SecondProfile
+}
 
 // Request is what a broker asked. Its strings share no memory with the body that it was read from.
 type Request struct {
@@ -26,6 +64,8 @@ type Request struct {
 	// Token is the access subject's subject-token, trimmed but not decoded.
 	Token     string
 	SubjectID string
+	// SubjectIssuer is the Issuer of the subject-id's Attribute: who gave that id out.
+	SubjectIssuer string
 	// Resources has one entry for each Resource element, in order, also for one that names nothing.
 	Resources []Resource
 	// Action is empty when the request names none.
@@ -35,6 +75,10 @@ type Request struct {
 	// Departures lists what was accepted although the schema forbids it. Each is given once, with
 	// the line on which it was first seen, and at most 20 are kept.
 	Departures []string
+	// Notes lists, in the same way, what the schema allows and the decision leaves out.
+	Notes []string
+	// NotUnderstood comes with the error for a SOAP header that has mustUnderstand.
+	NotUnderstood bool
 	// Query is set in the forms SAML and SOAP.
 	Query Query
 }
@@ -44,6 +88,7 @@ type Query struct {
 	ID, Issuer, Destination string
 	// Signed says only that the query has a Signature element; nothing here verifies it.
 	ReturnContext, Signed bool
+	Profile               Profile
 }
 
 // Resource is one thing that a viewer wants to watch.
@@ -54,8 +99,15 @@ type Resource struct {
 	Channel string
 	// Title is the title attribute, or the title of an MRSS item.
 	Title string
-	// Ratings holds the values given under known schemes, unparsed.
+	// Ratings holds the ratings that count, spelt as ParseRating reads them, and the values that were
+	// sent as US ratings and are none.
 	Ratings []string
+	// IgnoredRatings has a sentence for each value that looks like a rating and does not count.
+	IgnoredRatings []string
+	// Document is the MRSS as it was sent, or empty for a plain id.
+	Document string
+	// Dropped says, in a sentence, which part of the MRSS is not read.
+	Dropped string
 	// Problem says why this resource cannot be read. The rest of the request stands.
 	Problem string
 }
@@ -68,8 +120,11 @@ func (r Resource) Name() string {
 	return r.Channel
 }
 
+// Sent returns the resource-id as the request had it.
+func (r Resource) Sent() string { return cmp.Or(r.Document, r.Name()) }
+
 // ReadRequest reads a request in any of its forms. The error is a [*SyntaxError]; with it come only
-// the Form and the Query, as far as they can be told, so that the refusal can be wrapped to match.
+// Form, Query and NotUnderstood, as far as they can be told, so that the refusal can be wrapped to match.
 func ReadRequest(body []byte, contentType string) (Request, error) {
 	text, err := DecodeText(body, contentType)
 	if err != nil {
@@ -86,7 +141,7 @@ func ReadRequest(body []byte, contentType string) (Request, error) {
 		if !reader.rooted {
 			return Request{Form: guessForm(reader.doc)}, err
 		}
-		return Request{Form: reader.request.Form, Query: reader.request.Query}, err
+		return Request{Form: reader.request.Form, Query: reader.request.Query, NotUnderstood: reader.request.NotUnderstood}, err
 	}
 	return reader.request, nil
 }
@@ -98,7 +153,7 @@ func guessForm(doc string) Form {
 	switch {
 	case strings.Contains(doc, nsSOAP), strings.Contains(doc, nsSOAP12):
 		return SOAP
-	case strings.Contains(doc, nsQuery):
+	case containsAny(doc, nsQuery, nsFirstQuery, nsErrataQuery):
 		return SAML
 	}
 	return Bare

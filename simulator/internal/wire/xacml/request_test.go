@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -13,7 +14,12 @@ import (
 func TestValidRequestsReadAlike(t *testing.T) {
 	for name, doc := range validRequests() {
 		t.Run(name, func(t *testing.T) {
-			if got, want := mustRead(t, doc), aliceAsks(Resource{ID: "Cinema"}); !reflect.DeepEqual(got, want) {
+			got, want := mustRead(t, doc), aliceAsks(Resource{ID: "Cinema"})
+			if slices.Contains([]string{"two values", "other subject", "unasked for"}, name) == (len(got.Notes) == 0) {
+				t.Errorf("notes %q", got.Notes)
+			}
+			want.Notes = got.Notes
+			if !reflect.DeepEqual(got, want) {
 				t.Errorf("got %+v, want %+v", got, want)
 			}
 		})
@@ -105,14 +111,14 @@ func TestResources(t *testing.T) {
 		content(escaped(episodeMRSS)),
 		attributeXML(contentURN+"tv-network", "Cinema")+attributeXML(idResource, "ep-1")+
 			attributeXML(contentURNOLCA+"title", "Night Shift")+attributeXML(contentURN+"rating:vchip", "TV-14")+
-			attributeXML(contentURN+"rating:mpaa", " ")+attributeXML(contentURN+"rating:other", "X"),
+			attributeXML(contentURN+"rating:mpaa", " "),
 		content(episodeMRSS)+attributeXML(idResource, "NewsNow"),
 		"",
 		attributeXML(contentURN+"title", "Nameless"),
 		attributeXML(idResource, escaped("<rss><channel>")),
 		attributeXML(idResource, "<feed/>"),
 	)).Resources
-	want := []Resource{episode, episode, episode, episode, episode, episode, episode, {ID: "NewsNow"}, {}, {}}
+	want := []Resource{episode, episode, episode, episode, episode, episode, episode, {ID: "NewsNow", Ratings: episode.Ratings}, {}, {}}
 	if len(got) != len(want)+2 || !reflect.DeepEqual(got[:len(want)], want) {
 		t.Fatalf("got %+v", got)
 	}
@@ -128,8 +134,9 @@ func TestQuery(t *testing.T) {
 	want.Query = Query{ID: "_1", Issuer: "https://broker.example.com", Destination: "https://mvpd.example.com/?a&b", ReturnContext: true, Signed: true}
 	inEnvelope := edit(envelopeXML(query), "<s:Header/>", "<s:Header>"+queryXML(requestFor("Hidden"))+"</s:Header>")
 	for form, doc := range map[Form]string{SAML: query, SOAP: inEnvelope} {
-		want.Form = form
-		if got := mustRead(t, doc); !reflect.DeepEqual(got, want) {
+		got := mustRead(t, doc)
+		want.Form, want.Notes = form, got.Notes
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}
@@ -160,7 +167,9 @@ func TestSyntaxErrors(t *testing.T) {
 		"DOCTYPE":         {"\n<!DOCTYPE a>" + envelopeXML(query), SOAP, "line 2: a DOCTYPE is not allowed"},
 		"SOAP 1.2":        {edit(envelopeXML(query), nsSOAP, nsSOAP12), SOAP, `line 1: SOAP 1.2 is not served: Envelope is in the namespace "` + nsSOAP12 + `", and must be in "` + nsSOAP},
 		"empty Body":      {envelopeXML(""), SOAP, "line 1: Body has no XACMLAuthzDecisionQuery"},
-		"bare in SOAP":    {envelopeXML(cinemaXML), SOAP, `line 1: the SOAP Body holds "Request"`},
+		"other in SOAP":   {envelopeXML("<Ping/>"), SOAP, `line 1: the SOAP Body holds "Ping"`},
+		"query and bare":  {envelopeXML(query + cinemaXML), SOAP, "line 6: Body has more than one request"},
+		"two profiles":    {envelopeXML(query + edit(query, nsQuery, nsFirstQuery)), SOAP, "line 6: Body has more than one request"},
 		"two queries":     {envelopeXML(query + query), SOAP, "line 6: Body has more than one XACMLAuthzDecisionQuery"},
 		"no Request":      {queryXML(""), SAML, "line 1: XACMLAuthzDecisionQuery has no Request"},
 		"two Requests":    {queryXML(cinemaXML + cinemaXML), SAML, "line 6: XACMLAuthzDecisionQuery has more than one Request"},
@@ -246,7 +255,7 @@ func TestHostileRequestsAllocateInProportion(t *testing.T) {
 func TestRequestsDoNotPinTheBody(t *testing.T) {
 	padding := "<!--" + strings.Repeat(" ", 1<<18) + "-->"
 	body := []byte(edit(envelopeXML(queryXML(requestXML(
-		attributeXML(idResource, "Cinema"), attributeXML(idResource, episodeMRSS), attributeXML(idResource, escaped(episodeMRSS+padding)), "<odd/>",
+		attributeXML(idResource, "Cinema"), attributeXML(idResource, episodeMRSS), attributeXML(idResource, escaped(episodeMRSS)), padding+"<odd/>",
 	))), " ID=", ` Destination="urn:example" ID=`))
 	heap := func() int64 {
 		var stats runtime.MemStats

@@ -86,6 +86,8 @@ var answerGrammar = [...]struct {
 	{answerSAML, name{nsSAML, "Assertion"}, answerAssertion},
 	{answerAssertion, name{nsSAML, "Statement"}, answerStatement},
 	{answerAssertion, name{nsStatement, "XACMLAuthzDecisionStatement"}, answerStatement},
+	{answerAssertion, name{nsFirstStatement, "XACMLAuthzDecisionStatement"}, answerStatement},
+	{answerAssertion, name{nsErrataStatement, "XACMLAuthzDecisionStatement"}, answerStatement},
 	{answerStatement, name{nsContext, "Response"}, answerResponse},
 }
 

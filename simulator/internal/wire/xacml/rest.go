@@ -46,6 +46,15 @@ func ReadREST(query url.Values) Request {
 			request.Departures = append(request.Departures, "the parameter IPAddress "+quote(value)+" is not an IP address")
 		}
 	}
+	if len(request.Resources) > 0 && request.Resources[0].Dropped != "" {
+		request.Notes = append(request.Notes, request.Resources[0].Dropped)
+	}
+	for _, key := range keys {
+		known := slices.Contains([]string{"uuid", "mrss", "ipaddress", "mvpd"}, strings.ToLower(key))
+		if !known && len(request.Notes) < maxDepartures {
+			request.Notes = append(request.Notes, "the parameter "+quote(key)+" is not read")
+		}
+	}
 	return request
 }
 

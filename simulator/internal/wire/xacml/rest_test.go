@@ -17,7 +17,7 @@ func TestReadREST(t *testing.T) {
 		for _, e := range []*base64.Encoding{base64.StdEncoding, base64.RawStdEncoding, base64.URLEncoding, base64.RawURLEncoding} {
 			for _, value := range []string{e.EncodeToString(doc), url.QueryEscape(e.EncodeToString(doc) + "\n")} {
 				query, err := url.ParseQuery("UUID=alice&ipaddress=[2001:db8::1]&Mrss=" + value)
-				if got := ReadREST(query); err != nil || !reflect.DeepEqual(got, want) {
+				if got := withoutDocuments(ReadREST(query)); err != nil || !reflect.DeepEqual(got, want) {
 					t.Errorf("%s: got %+v, %v", value, got, err)
 				}
 			}
@@ -37,9 +37,10 @@ func TestReadRESTOddities(t *testing.T) {
 		{url.Values{"mrss": {"Q2luZW1h", "eA"}}, Request{Resources: cinema, Departures: []string{"the parameter mrss is given more than once, and only one is read"}}},
 		{url.Values{"mrss": {"!"}}, Request{Resources: []Resource{{Problem: `the parameter mrss is not base64: "!"`}}}},
 		{url.Values{"mrss": {"Cinema"}}, Request{Resources: []Resource{{Problem: `the parameter mrss is not the base64 of MRSS or of an id: "Cinema"`}}}},
+		{url.Values{"rating": {"R"}}, Request{Notes: []string{`the parameter "rating" is not read`}}},
 		{url.Values{"IPAddress": {"home"}}, Request{Departures: []string{`the parameter IPAddress "home" is not an IP address`}}},
 	} {
-		if got := ReadREST(c.query); !reflect.DeepEqual(got, c.want) {
+		if got := withoutDocuments(ReadREST(c.query)); !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%v: got %+v, want %+v", c.query, got, c.want)
 		}
 	}

@@ -7,6 +7,11 @@ import (
 	"time"
 )
 
+const (
+	nsMedia = "http://search.yahoo.com/mrss/"
+	nsVideo = "http://video.search.yahoo.com/mrss/"
+)
+
 func attributeXML(id, value string) string {
 	return `<Attribute AttributeId="` + id + `" DataType="` + typeString + `"><AttributeValue>` + value + `</AttributeValue></Attribute>`
 }
@@ -54,6 +59,14 @@ func mustRead(t *testing.T, doc string) Request {
 	request, err := ReadRequest([]byte(doc), "text/xml")
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, doc)
+	}
+	return withoutDocuments(request)
+}
+
+// withoutDocuments lets the many spellings of one resource compare as equal.
+func withoutDocuments(request Request) Request {
+	for i := range request.Resources {
+		request.Resources[i].Document = ""
 	}
 	return request
 }

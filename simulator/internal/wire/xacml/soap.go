@@ -12,7 +12,14 @@ func AppendEnvelope(dst, message []byte) []byte {
 }
 
 // AppendSOAPFault appends a SOAP 1.1 envelope with a fault that blames the client.
-func AppendSOAPFault(dst []byte, message string) []byte {
-	dst = append(dst, envelopeStart+"<soap:Fault>\n  <faultcode>soap:Client</faultcode>\n  <faultstring>"...)
+func AppendSOAPFault(dst []byte, message string) []byte { return appendFault(dst, "Client", message) }
+
+// AppendHeaderFault appends a SOAP 1.1 envelope with the fault for a header that is not understood.
+func AppendHeaderFault(dst []byte, message string) []byte {
+	return appendFault(dst, "MustUnderstand", message)
+}
+
+func appendFault(dst []byte, code, message string) []byte {
+	dst = append(dst, envelopeStart+"<soap:Fault>\n  <faultcode>soap:"+code+"</faultcode>\n  <faultstring>"...)
 	return append(appendText(dst, message), "</faultstring>\n</soap:Fault>"+envelopeEnd...)
 }

@@ -1,0 +1,248 @@
+package xacml
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// maxIgnoredRatings bounds what one resource adds to its explanation.
+const maxIgnoredRatings = 8
+
+// ratingSystem is what the label on a rating, its scheme or its attribute id, says about the value.
+type ratingSystem uint8
+
+const (
+	// systemOther is another country's, or a label that says nothing. Its "PG" may not be the MPAA's.
+	systemOther ratingSystem = iota
+	// systemUnstated is that of a rating with no scheme.
+	systemUnstated
+	systemUS
+	systemCanada
+)
+
+// systemOf classifies a scheme, an attribute id or an element's name.
+func systemOf(label string) ratingSystem {
+	switch label {
+	case "urn:v-chip", "urn:mpaa", contentURN + "rating:vchip", contentURN + "rating:mpaa":
+		return systemUS
+	}
+	switch key := ratingKey(label); {
+	case containsAny(key, "CAVCHIP", "CATV", "CAMOVIE", "CANAD", "CHVRS", "CBSC", "AGVOT"):
+		return systemCanada
+	case containsAny(key, "VCHIP", "MPAA", "USTV", "USMOVIE", "TVPG"):
+		return systemUS
+	case key == "", key == "URNSIMPLE", key == "SIMPLE", strings.HasSuffix(key, "CONTENTRATING"), key == "RATING":
+		return systemUnstated
+	}
+	return systemOther
+}
+
+// namesRating reports whether an element's name or an attribute's id says that its value is a rating.
+func namesRating(label string) bool {
+	return containsAny(label, "rating", "vchip", "v-chip", "mpaa") && !containsAny(label, "operating")
+}
+
+// namesLimit tells a viewer's limit, such as maxMPAA, from the rating of what they want to watch.
+func namesLimit(label string) bool {
+	return containsAny(label, "maxrating", "maxmpaa", "maxvchip", "maxtv", "maxmovie", "max-", "max_")
+}
+
+// containsAny ignores letter case. Each part begins with an ASCII letter.
+func containsAny(text string, parts ...string) bool {
+	const lowerCase = 'a' - 'A'
+	for _, part := range parts {
+		for i := 0; i+len(part) <= len(text); i++ {
+			if text[i]|lowerCase == part[0]|lowerCase && strings.EqualFold(text[i:i+len(part)], part) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// ratingKey drops letter case and the separators that people vary.
+func ratingKey(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '+' || unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToUpper(r)
+		}
+		return -1
+	}, text)
+}
+
+// ratingText is a rating as a request gave it.
+type ratingText struct {
+	value string
+	// label is the scheme, or else the attribute's id or the element's name.
+	label  string
+	system ratingSystem
+	// declared says that the request plainly meant a US rating, so that a value that is none is a mistake.
+	declared bool
+}
+
+// AddRating takes a rating that comes with no scheme, as that of the command decide does.
+func (r *Resource) AddRating(value string) {
+	r.addRating(ratingText{value: strings.TrimSpace(value), system: systemUnstated, declared: true})
+}
+
+// addRating counts a rating, hands it on as unknown, or lists it as ignored. Only an empty one leaves no trace.
+func (r *Resource) addRating(text ratingText) {
+	if text.value == "" {
+		return
+	}
+	ratings, understood := readRatings(text.value, text.system)
+	switch {
+	case understood:
+		r.Ratings = append(r.Ratings, ratings...)
+	case ratingKey(text.value) == "NONADULT":
+		r.ignoreRating(text, "it names no level")
+	case text.declared:
+		r.Ratings = append(r.Ratings, text.value)
+	default:
+		r.ignoreRating(text, "it is not known to be a US or Canadian rating")
+	}
+}
+
+func (r *Resource) ignoreRating(text ratingText, why string) {
+	if text.value == "" || len(r.IgnoredRatings) >= maxIgnoredRatings {
+		return
+	}
+	under := ""
+	if text.label != "" {
+		under = " under " + quote(text.label)
+	}
+	r.listIgnored("the rating " + quote(text.value) + under + " is ignored: " + why)
+}
+
+func (r *Resource) listIgnored(sentences ...string) {
+	for _, sentence := range sentences {
+		if len(r.IgnoredRatings) < maxIgnoredRatings && !slices.Contains(r.IgnoredRatings, sentence) {
+			r.IgnoredRatings = append(r.IgnoredRatings, sentence)
+		}
+	}
+}
+
+// ignoreAll lists the ratings of a description that does not count.
+func (r *Resource) ignoreAll(other *Resource, why string) {
+	for _, value := range other.Ratings {
+		r.ignoreRating(ratingText{value: value}, why)
+	}
+	r.listIgnored(other.IgnoredRatings...)
+}
+
+// takeRatings adds the ratings of another description of the same resource.
+func (r *Resource) takeRatings(other *Resource) {
+	r.Ratings = append(r.Ratings, other.Ratings...)
+	r.listIgnored(other.IgnoredRatings...)
+}
+
+// longestRating keeps long texts, which are no ratings, from being searched for one.
+const longestRating = 100
+
+// readRatings reads one rating, or a list of which every part is one, in spellings that
+// [subscribers.ParseRating] accepts.
+func readRatings(value string, system ratingSystem) (ratings []string, understood bool) {
+	if _, err := subscribers.ParseRating(value); err == nil && (system == systemUS || system == systemUnstated) {
+		return []string{value}, true
+	}
+	if len(value) > longestRating {
+		return nil, false
+	}
+	if rating, ok := readRating(value, system); ok {
+		return []string{spell(rating)}, true
+	}
+	for part := range strings.FieldsFuncSeq(value, func(r rune) bool { return strings.ContainsRune(",;/|", r) }) {
+		rating, ok := readRating(part, system)
+		if !ok {
+			return nil, false
+		}
+		ratings = append(ratings, spell(rating))
+	}
+	return ratings, len(ratings) > 0
+}
+
+func spell(rating subscribers.Rating) string {
+	if rating == subscribers.Unrated {
+		return "NR"
+	}
+	return string(rating)
+}
+
+func readRating(value string, system ratingSystem) (subscribers.Rating, bool) {
+	// What follows a bracket gives reasons, as in "PG-13 (some violence)".
+	value, _, _ = strings.Cut(value, "(")
+	key := ratingKey(value)
+	for _, prefix := range [...]string{"URN", "USA", "USTV", "USMOVIE", "US", "VCHIP", "MPAA", "RATED"} {
+		if rest, found := strings.CutPrefix(key, prefix); found && rest != "" {
+			key = rest
+			if prefix == "USTV" && !strings.HasPrefix(rest, "TV") {
+				key = "TV" + rest
+			}
+			if prefix != "URN" && prefix != "RATED" {
+				system = systemUS
+			}
+		}
+	}
+	if rating, ok := unmistakableRating(key); ok || system == systemOther {
+		return rating, ok
+	}
+	switch key {
+	case "G", "PG":
+		return subscribers.Rating(key), true
+	case "R":
+		// Canada's R admits nobody under 18.
+		if system == systemCanada {
+			return subscribers.NC17, true
+		}
+		return subscribers.R, true
+	case "X", "XXX":
+		return subscribers.NC17, true
+	case "A":
+		return subscribers.NC17, system == systemCanada
+	case "C":
+		return subscribers.TVY, true
+	case "U", "E":
+		return subscribers.Unrated, true
+	}
+	return subscribers.Unrated, false
+}
+
+// unmistakableRating reads the values that mean the same under any label. Canadian ones take the nearest US level.
+func unmistakableRating(key string) (subscribers.Rating, bool) {
+	switch key {
+	case "NR", "UR", "NA", "NONE", "UNRATED", "NOTRATED", "NOTYETRATED", "NYR", "NORATING", "RATINGPENDING", "NOTAPPLICABLE",
+		"TVNR", "TVUR", "TVNA", "TVUNRATED", "EXEMPT":
+		return subscribers.Unrated, true
+	case "ADULT":
+		return subscribers.TVMA, true
+	case "C8", "C8+", "8+":
+		return subscribers.TVY7, true
+	case "13+", "14+":
+		return subscribers.TV14, true
+	case "16+", "18+":
+		return subscribers.TVMA, true
+	case "14A":
+		return subscribers.PG13, true
+	case "18A":
+		return subscribers.R, true
+	case "", "G", "PG", "R":
+		return subscribers.Unrated, false
+	}
+	rating, err := subscribers.ParseRating(key)
+	return rating, err == nil
+}
+
+// isUSRating reports whether a value can only be a US rating, whatever it is called.
+func isUSRating(value string) bool {
+	if len(value) > longestRating {
+		return false
+	}
+	rating, err := subscribers.ParseRating(value)
+	if err != nil && containsAny(ratingKey(value), "TV", "PG13", "NC17") {
+		rating, _ = readRating(value, systemOther)
+	}
+	return strings.Contains(string(rating), "-")
+}

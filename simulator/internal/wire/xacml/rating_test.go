@@ -1,0 +1,117 @@
+package xacml
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+func itemWith(inner string) string {
+	return `<rss xmlns:m="` + nsMedia + `"><channel><title>Cinema</title><item>` + inner + `</item></channel></rss>`
+}
+
+// outcome gives the levels that count, "unknown" for a value that is handed on unread, and "ignored".
+func outcome(r Resource) string {
+	var words []string
+	for _, value := range r.Ratings {
+		switch rating, err := subscribers.ParseRating(value); {
+		case err != nil:
+			words = append(words, "unknown")
+		case rating != subscribers.Unrated:
+			words = append(words, string(rating))
+		}
+	}
+	return strings.Join(append(words, slices.Repeat([]string{"ignored"}, len(r.IgnoredRatings))...), " ")
+}
+
+func TestRatingValues(t *testing.T) {
+	for scheme, values := range map[string]map[string][]string{
+		"urn:v-chip": {
+			"TV-MA":   {"tv_ma", "TV–MA", "TV.MA", "TV-MA (language)", "urn:v-chip:tv-ma", "US-TV-MA", "us-tv|MA", "adult", "18+", "16+"},
+			"TV-14":   {"TV-14-DLV", "14+", "13+"},
+			"TV-14 R": {"TV-14, R", "TV-14/R"},
+			"TV-Y":    {"C"},
+			"TV-Y7":   {"C8", "8+"},
+			"PG-13":   {"14A", "USA:PG-13", "pg 13"},
+			"R":       {"18A", "Rated R", "r"},
+			"NC-17":   {"X", "x", "XXX"},
+			"":        {"", "U", "ur", "N/A", "TV-NR", "Not Yet Rated", "not rated", "NR", "E", "Exempt"},
+			"unknown": {"TV-99", "TV-14, banana", "15", "A", "-"},
+		},
+		"urn:ca-chvrs": {"NC-17": {"R", "A"}, "R": {"18A"}, "PG": {"pg"}, "ignored": {"19Z"}},
+		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "NC-17": {"nc17"}, "ignored": {"PG", "R", "U", "18", "X"}},
+		"":             {"R": {"R"}, "NC-17": {"X"}, "ignored": {"nonadult"}, "unknown": {"mature"}},
+	} {
+		for want, spellings := range values {
+			for _, value := range spellings {
+				if got := outcome(ReadResource(itemWith(`<m:rating scheme="` + scheme + `">` + value + `</m:rating>`))); got != want {
+					t.Errorf("%q under %q: got %q, want %q", value, scheme, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestRatingsInMRSS(t *testing.T) {
+	for inner, want := range map[string]string{
+		`<x:rating xmlns:x="https://search.yahoo.com/mrss/" scheme="urn:v-chip">TV-MA</x:rating>`: "TV-MA",
+		`<x:rating xmlns:x="urn:example" scheme="MPAA">R</x:rating>`:                              "R",
+		`<undeclared:Rating>TV-MA</undeclared:Rating>`:                                            "TV-MA",
+		`<rating>R</rating>`:                                                   "R",
+		`<contentRating>R</contentRating>`:                                     "R",
+		`<m:rating scheme="urn:vchip" value="TV-MA"/>`:                         "TV-MA",
+		`<m:category scheme="urn:mpaa">R</m:category>`:                         "R",
+		`<m:content rating="TV-MA"/>`:                                          "TV-MA",
+		`<ratings><rating>G</rating><rating>R</rating></ratings>`:              "G R",
+		`<m:group><m:content><m:rating>TV-MA</m:rating></m:content></m:group>`: "TV-MA",
+		`<rating>(PICS-1.1 l r)</rating>`:                                      "ignored",
+		`<maxRating>TV-MA</maxRating>`:                                         "ignored",
+		`</item><item><m:rating>TV-MA</m:rating>`:                              "ignored",
+		`<title>TV-MA</title><operatingSystem>R</operatingSystem>`:             "",
+	} {
+		if got := outcome(ReadResource(itemWith(inner))); got != want {
+			t.Errorf("%s: got %q, want %q", inner, got, want)
+		}
+	}
+}
+
+func TestRatingsInRequests(t *testing.T) {
+	id := attributeXML(idResource, "Cinema")
+	with := func(more string) string { return requestXML(id + more) }
+	for doc, want := range map[string]string{
+		with(attributeXML(contentURN+"rating:urn:v-chip", "TV-MA")):                                          "TV-MA",
+		with(attributeXML(contentURNOLCA+"rating:urn:mpaa", "R")):                                            "R",
+		with(attributeXML(contentURN+"rating", "R")):                                                         "R",
+		with(attributeXML("urn:example:advisory", "tv ma")):                                                  "TV-MA",
+		with(attributeXML("urn:example:advisory", "<rating>TV-MA</rating>")):                                 "TV-MA",
+		with(attributeXML("urn:example:letter", "R")):                                                        "",
+		with(attributeXML(contentURN+"rating:urn:mpaa", "TV-99")):                                            "unknown",
+		with(attributeXML(contentURN+"rating:other", "X")):                                                   "ignored",
+		with(attributeXML(contentURN+"ratings:maxVCHIP", "TV-MA")):                                           "ignored",
+		with(attributeXML(idResource, escaped(episodeMRSS))):                                                 "ignored",
+		requestXML("<ResourceContent>" + episodeMRSS + "</ResourceContent>" + id):                            "TV-14",
+		requestXML("<ResourceContent><rating>R</rating></ResourceContent>" + id):                             "R",
+		edit(cinemaXML, "</Environment>", attributeXML(contentURN+"rating:vchip", "TV-MA")+"</Environment>"): "ignored",
+	} {
+		checkPathsAgree(t, doc)
+		if got := outcome(mustRead(t, doc).Resources[0]); got != want {
+			t.Errorf("got %q, want %q for\n%s", got, want, doc)
+		}
+	}
+}
+
+func FuzzRating(f *testing.F) {
+	for _, seed := range []string{"TV-MA (L,S)", "us-tv|MA", "14+", "N/A", "TV-14, R"} {
+		f.Add(seed, "urn:v-chip")
+	}
+	f.Fuzz(func(t *testing.T, value, scheme string) {
+		ratings, understood := readRatings(value, systemOf(scheme))
+		for _, rating := range ratings {
+			if _, err := subscribers.ParseRating(rating); err != nil || !understood {
+				t.Fatalf("read %q: %v", ratings, err)
+			}
+		}
+	})
+}
