@@ -1,20 +1,10 @@
 package scenarios
 
 import (
-	"bytes"
-	"cmp"
 	"crypto/x509"
-	"encoding/base64"
-	"encoding/xml"
-	"errors"
-	"io"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
-
-	"github.com/crewjam/saml"
 )
 
 // ServiceProvider is a SAML service provider that the IdP knows. Loading merges its metadata into the other fields.
@@ -28,6 +18,7 @@ type ServiceProvider struct {
 	SLOPost               bool     `json:"slo_post,omitempty" doc:"Send logout answers by the POST binding, not by Redirect."`
 	Certificates          []string `json:"certificates,omitempty" doc:"Its signing certificates, as PEM or base64. With one, its requests must be signed."`
 	AllowUnsigned         bool     `json:"allow_unsigned,omitempty" doc:"Accept unsigned logins and logouts all the same."`
+	SignAssertions        bool     `json:"sign_assertions,omitempty" doc:"Sign the assertion too, where the dialect signs only the response."`
 	Encrypt               bool     `json:"encrypt,omitempty" doc:"Encrypt assertions for it."`
 	EncryptionCertificate string   `json:"encryption_certificate,omitempty" doc:"Default: the first of certificates."`
 
@@ -76,89 +67,37 @@ func (c *compiler) serviceProvider(p *ServiceProvider, at place) {
 	if p.SLOURL != "" {
 		c.webURL(p.SLOURL, at.key("slo_url"))
 	}
+	c.providerKeys(p, at)
+}
+
+// providerKeys reads the certificates, and reports those that a login would need and could not use.
+func (c *compiler) providerKeys(p *ServiceProvider, at place) {
 	for i, text := range p.Certificates {
 		if certificate := c.certificate(text, at.key("certificates").index(i)); certificate != nil {
 			p.signing = append(p.signing, certificate)
 		}
 	}
+	usable := slices.IndexFunc(p.signing, func(certificate *x509.Certificate) bool { return checkKey(certificate) == nil })
+	if usable < 0 && len(p.signing) > 0 && !p.AllowUnsigned {
+		c.wrong(at.key("certificates"), "no signature can be checked with the certificate: %v", checkKey(p.signing[0]))
+	}
+	encryptionAt := at.key("encrypt")
 	switch {
 	case !p.Encrypt:
 	case p.EncryptionCertificate != "":
-		p.encryption = c.certificate(p.EncryptionCertificate, at.key("encryption_certificate"))
+		encryptionAt = at.key("encryption_certificate")
+		p.encryption = c.certificate(p.EncryptionCertificate, encryptionAt)
 	case len(p.signing) > 0:
-		p.encryption = p.signing[0]
+		p.encryption = p.signing[max(0, usable)]
 	case len(p.Certificates) == 0:
-		c.wrong(at.key("encrypt"), "encrypt needs a certificate: add encryption_certificate")
+		c.wrong(encryptionAt, "encrypt needs a certificate: add encryption_certificate")
 	}
-}
-
-func (c *compiler) mergeMetadata(p *ServiceProvider, metadata []byte, at, providerAt place) bool {
-	var entity saml.EntityDescriptor
-	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimSpace(metadata)))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
-	if err := decoder.Decode(&entity); err != nil {
-		if errors.Is(err, io.EOF) {
-			err = errors.New("it holds no XML element")
-		}
-		c.wrong(at, "cannot read the metadata as one EntityDescriptor: %v", err)
-		return false
+	if p.encryption == nil {
+		return
 	}
-	if len(entity.SPSSODescriptors) == 0 {
-		c.wrong(at, "the metadata has no SPSSODescriptor: it must be a service provider's")
-		return false
+	if err := checkKey(p.encryption); err != nil {
+		c.wrong(encryptionAt, "assertions cannot be encrypted for the certificate: %v", err)
 	}
-	descriptor := entity.SPSSODescriptors[0]
-	p.EntityID = cmp.Or(p.EntityID, entity.EntityID)
-	if p.ACSURLs == nil {
-		for _, service := range descriptor.AssertionConsumerServices {
-			if service.Binding != saml.HTTPPostBinding {
-				continue
-			}
-			position := len(p.ACSURLs)
-			if service.IsDefault != nil && *service.IsDefault {
-				position = 0
-			}
-			p.ACSURLs = slices.Insert(p.ACSURLs, position, service.Location)
-			if !providerAt.has("acs_indexes") {
-				p.ACSIndexes = slices.Insert(p.ACSIndexes, position, service.Index)
-			}
-		}
-	}
-	for _, service := range descriptor.SingleLogoutServices {
-		if post := service.Binding == saml.HTTPPostBinding; p.SLOURL == "" && (post || service.Binding == saml.HTTPRedirectBinding) {
-			p.SLOURL, p.SLOPost = cmp.Or(service.ResponseLocation, service.Location), post
-		}
-	}
-	if !providerAt.has("allow_unsigned") {
-		p.AllowUnsigned = descriptor.AuthnRequestsSigned != nil && !*descriptor.AuthnRequestsSigned
-	}
-	for _, key := range descriptor.KeyDescriptors {
-		for _, certificate := range key.KeyInfo.X509Data.X509Certificates {
-			if key.Use != "encryption" && !providerAt.has("certificates") {
-				p.Certificates = append(p.Certificates, certificate.Data)
-			}
-			if key.Use != "signing" {
-				p.EncryptionCertificate = cmp.Or(p.EncryptionCertificate, certificate.Data)
-			}
-		}
-	}
-	return true
-}
-
-// pemArmour also finds the lines when YAML has folded a certificate onto one.
-var pemArmour = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`-----(?:BEGIN|END) CERTIFICATE-----|\s`) })
-
-func (c *compiler) certificate(text string, at place) *x509.Certificate {
-	var certificate *x509.Certificate
-	der, err := base64.StdEncoding.DecodeString(pemArmour().ReplaceAllString(text, ""))
-	if err == nil {
-		certificate, err = x509.ParseCertificate(der)
-	}
-	if err != nil {
-		c.wrong(at, "not one X.509 certificate in PEM or base64: %v", err)
-	}
-	return certificate
 }
 
 func (c *compiler) webURL(text string, at place) {

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/oauth"
@@ -24,12 +25,15 @@ var mvpdRoutes = sync.OnceValue(func() *table {
 
 		route{"/saml/metadata", methods{"GET": visited(scenarios.EndpointSAML, samlidp.Metadata)}},
 		route{"/saml/sso", getOrPost(visited(scenarios.EndpointSAML, samlidp.SignOn))},
+		route{"/saml/start", getOrPost(visited(scenarios.EndpointSAML, samlidp.Start))},
 		route{"/saml/slo", getOrPost(visited(scenarios.EndpointSAML, samlidp.LogOut))},
 
 		route{"/oauth/authorize", getOrPost(visited(scenarios.EndpointOAuth, oauth.Authorize))},
-		route{"/oauth/token", methods{"POST": backChannel(oauthCall(oauth.Token))}},
-		route{"/oauth/userinfo", getOrPost(backChannel(oauthCall(oauth.UserInfo)))},
+		route{"/oauth/token", crossOrigin(methods{"POST": backChannel(oauthCall(oauth.Token))})},
+		route{"/oauth/userinfo", crossOrigin(getOrPost(backChannel(oauthCall(oauth.UserInfo))))},
 		route{"/oauth/logout", getOrPost(visited(scenarios.EndpointOAuth, oauth.LogOut))},
+		route{"/oauth/jwks", crossOrigin(methods{"GET": oauthCall(oauth.Keys)})},
+		route{"/.well-known/openid-configuration", crossOrigin(methods{"GET": oauthCall(oauth.Discover)})},
 	)
 })
 
@@ -39,6 +43,21 @@ func backChannel(serve handler) handler {
 		c.lacksCertificate = c.process.ClientCAs != nil && !c.ownBroker && (c.r.TLS == nil || len(c.r.TLS.VerifiedChains) == 0)
 		serve(c)
 	}
+}
+
+// crossOrigin lets a page of any origin call a route that reads no cookie.
+func crossOrigin(handlers methods) methods {
+	open := methods{"OPTIONS": func(c call) { restv2.Preflight(c.w, c.r) }}
+	for method, serve := range handlers {
+		open[method] = func(c call) {
+			restv2.AllowOrigin(c.w, c.r)
+			if c.r.Header.Get("Origin") != "" {
+				c.w.Header().Add("Access-Control-Expose-Headers", "WWW-Authenticate")
+			}
+			serve(c)
+		}
+	}
+	return open
 }
 
 func atMVPD(endpoint scenarios.Endpoint, serve func(*state.HostedMVPD, *exchange.Exchange)) handler {

@@ -37,9 +37,3 @@ const OwnBroker = "urn:mvpdsim:broker"
 
 // FromOwnBroker reports whether the request came from the simulator's own broker, over [Route.Local].
 func (x *Exchange) FromOwnBroker() bool { return x.OwnBroker }
-
-// Principal splits a SAML issuer into the service provider, and the programmer that it acts for, if any.
-func Principal(issuer string) (serviceProvider, requestor string) {
-	serviceProvider, requestor, _ = strings.Cut(issuer, "/on-behalf-of/")
-	return serviceProvider, requestor
-}

@@ -19,6 +19,8 @@ type Code struct {
 	RedirectURI string
 	// Challenge is the PKCE challenge in its S256 form, or empty.
 	Challenge string
+	// Nonce goes into the ID token.
+	Nonce string
 	// Expires is on the simulator's clock.
 	Expires time.Time
 
@@ -36,7 +38,7 @@ func (p *Provider) IssueCode(code *Code) string {
 	value := newToken()
 	size := len(value)
 	// Each may be a part of a much longer query, and would keep all of it alive.
-	for _, text := range []*string{&code.Client, &code.Scope, &code.RedirectURI, &code.Challenge} {
+	for _, text := range []*string{&code.Client, &code.Scope, &code.RedirectURI, &code.Challenge, &code.Nonce} {
 		*text = strings.Clone(*text)
 		size += len(*text)
 	}

@@ -64,6 +64,8 @@ type Manner struct {
 	HomeBased bool
 	// Issuer is the entity id of the proxied MVPD that the viewer picked, if any.
 	Issuer string
+	// Client is the SAML issuer or the OAuth client that asked for the login, if any.
+	Client string
 }
 
 // Login is one sign-in of one subscriber. Its times are on the simulator's clock.
@@ -110,7 +112,7 @@ func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner
 		Manner: manner, Token: newToken(), Subscriber: subscribers.ID(strings.Clone(string(id))), GUID: GUIDOf(scenario.MVPD.ID, id),
 		Started: now, Expires: now.Add(time.Duration(lifetime)),
 	}
-	size := len(login.Token) + len(login.Subscriber) + len(login.GUID)
+	size := len(login.Token) + len(login.Subscriber) + len(login.GUID) + len(login.Client)
 	p.byToken.Put(login.Token, login, size, login.Expires)
 
 	p.starting.Lock()
@@ -136,14 +138,25 @@ func (p *Provider) ByToken(token string) (*Login, bool) {
 
 // Best returns the login that a subscriber's id stands for: a live one that is not home-based, else
 // any live one, else the newest. It finds none for a subscriber who has never logged in.
-func (p *Provider) Best(guid GUID, now time.Time) (best *Login, ok bool) {
-	all, ok := p.byGUID.Get(guid)
+func (p *Provider) Best(guid GUID, now time.Time) (*Login, bool) {
+	best := BestOf(p.LoginsOf(guid), now)
+	return best, best != nil
+}
+
+// LoginsOf returns a subscriber's newest logins, oldest first. The slice is shared, and must not be changed.
+func (p *Provider) LoginsOf(guid GUID) []*Login {
+	all, _ := p.byGUID.Get(guid)
+	return all
+}
+
+// BestOf chooses as [Provider.Best] does, or returns nil.
+func BestOf(all []*Login, now time.Time) (best *Login) {
 	for _, login := range all {
 		if best == nil || !best.Live(now) || login.Standing(now) <= best.Standing(now) {
 			best = login
 		}
 	}
-	return best, ok
+	return best
 }
 
 // Unused reports whether nobody has logged in.
@@ -151,8 +164,7 @@ func (p *Provider) Unused() bool { return p.byGUID.Len() == 0 }
 
 // LogOutAll ends the logins that a subscriber's id stands for.
 func (p *Provider) LogOutAll(guid GUID) {
-	all, _ := p.byGUID.Get(guid)
-	for _, login := range all {
+	for _, login := range p.LoginsOf(guid) {
 		login.LogOut()
 	}
 }

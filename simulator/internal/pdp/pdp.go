@@ -12,7 +12,9 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/oauth"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -59,10 +61,13 @@ func (p PDP) REST(x *exchange.Exchange) {
 }
 
 func (p PDP) answer(q *inquiry) {
-	_, requestor := exchange.Principal(q.request.Query.Issuer)
+	_, requestor := samlmsg.Principal(q.request.Query.Issuer)
 	q.Entry.Requestor = cmp.Or(requestor, q.Request.Header.Get(exchange.RequestorHeader))
+	if !oauth.AdmitBearer(q.Exchange, p.Logins) {
+		return
+	}
 	if q.unreadable == nil && q.scenario.Dialect.VerifyQueries && !q.FromOwnBroker() {
-		if err := q.verify(); err != nil && q.request.Form != xacml.Bare {
+		if err := q.verify(); err != nil && q.request.Form.HasQuery() {
 			q.refuseQuery(err)
 			return
 		} else if err != nil {
@@ -76,7 +81,8 @@ func (p PDP) answer(q *inquiry) {
 	if results == nil {
 		return
 	}
-	q.Entry.Subscriber, q.Entry.IP, q.Entry.Departures = q.subject.id(), q.request.IP, q.request.Departures
+	q.Entry.Subscriber, q.Entry.IP = q.subject.id(), q.request.IP
+	q.listDepartures()
 	q.Entry.Resource = results[0].Resource
 	if q.inject(results) {
 		q.write(results)
@@ -105,6 +111,8 @@ func (q *inquiry) decide() []policy.Result {
 	for i := range results {
 		if i < len(q.request.Resources) {
 			query.Resource = resourceOf(q.request.Resources[i])
+			// The result may echo it.
+			size += len(q.request.Resources[i].Document)
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
 		results[i] = policy.Decide(q.scenario, query)
@@ -120,7 +128,7 @@ func (q *inquiry) decide() []policy.Result {
 }
 
 func resourceOf(r xacml.Resource) policy.Resource {
-	return policy.Resource{ID: r.ID, Channel: r.Channel, Ratings: r.Ratings, Problem: r.Problem}
+	return policy.Resource{ID: r.ID, Channel: r.Channel, Ratings: r.Ratings, IgnoredRatings: r.IgnoredRatings, Problem: r.Problem}
 }
 
 func (q *inquiry) inject(results []policy.Result) bool {
@@ -129,7 +137,7 @@ func (q *inquiry) inject(results []policy.Result) bool {
 	}
 	var answer fault.Answer
 	switch {
-	case q.unreadable == nil && q.request.Form != xacml.Bare:
+	case q.unreadable == nil && q.request.Form.HasQuery():
 		answer = fault.Decision | fault.SAMLMessage | fault.Assertion
 	case q.unreadable == nil:
 		answer = fault.Decision
@@ -161,12 +169,16 @@ func (q *inquiry) write(decided []policy.Result) {
 	}
 	response = q.Effect.Document(xacml.AppendResponse(response, results))
 	switch {
-	case q.unreadable != nil && q.request.Form == xacml.SOAP:
+	case q.request.NotUnderstood:
+		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendHeaderFault([]byte(xmlDeclaration), decided[0].Message))
+	case q.unreadable != nil && q.request.Form.HasEnvelope():
 		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xmlDeclaration), decided[0].Message))
 	case q.unreadable != nil:
 		q.Answer(http.StatusBadRequest, contentType, append(response, '\n'))
 	case q.request.Form == xacml.Bare:
 		q.Answer(http.StatusOK, contentType, append(response, '\n'))
+	case q.request.Form == xacml.BareInSOAP:
+		q.Answer(http.StatusOK, contentType, xacml.AppendEnvelope([]byte(xmlDeclaration), response))
 	default:
 		q.writeAssertion(response)
 	}
@@ -175,18 +187,16 @@ func (q *inquiry) write(decided []policy.Result) {
 const xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
 
 func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
-	statusless := q.request.Form != xacml.Bare && q.spellsElement()
+	statusless := q.request.Form.HasQuery() && q.spellsElement()
 	results := make([]xacml.Result, len(decided))
 	for i := range decided {
 		d := &decided[i]
 		results[i] = xacml.Result{Decision: d.Decision, Status: d.Status, Message: d.Message, Obligations: d.Duties}
-		if len(decided) > 1 {
-			results[i].ResourceID = d.Resource
-		}
 		if statusless && q.unreadable == nil {
 			results[i].Status = ""
 		}
 	}
+	q.nameResults(results)
 	return results
 }
 

@@ -65,6 +65,9 @@ func TestManyResourcesEqualOneRequestEach(t *testing.T) {
 			alone := post(t, sim.URL+"/xacml", bare(one))
 			want := alone.results(t)[0]
 			want.ResourceID = xacml.ReadResource(one.Resources[0].ID).Name()
+			if id := one.Resources[0].ID; slices.ContainsFunc(slices.Delete(slices.Clone(all.Resources), i, i+1), func(a xacml.Asked) bool { return a.ID == id }) {
+				want.ResourceID = id
+			}
 			if !reflect.DeepEqual(got, want) || strings.Split(together.reasons, ",")[i] != alone.reasons {
 				t.Fatalf("resource %d of %+v: got %+v, and alone %+v", i, all, got, want)
 			}

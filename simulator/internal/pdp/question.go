@@ -15,16 +15,15 @@ import (
 // Decide answers a question as the endpoints would for the subscriber's static token, with no faults.
 // The error is that of an address that cannot be read.
 func Decide(scenario *scenarios.Scenario, question client.Question, now time.Time) (scenarios.Verdict, error) {
+	resource := xacml.ReadResource(question.Resource)
+	resource.AddRating(question.Rating)
 	query := policy.Query{
 		Subject:  policy.Subject{Named: strings.TrimSpace(string(question.Subscriber))},
-		Resource: resourceOf(xacml.ReadResource(question.Resource)),
+		Resource: resourceOf(resource),
 		Action:   question.Action, Requestor: question.Requestor, Now: now,
 	}
 	if subscriber, ok := scenario.Subscribers.ByID(subscribers.ID(query.Subject.Named)); ok {
 		query.Subject.Subscriber = &subscriber
-	}
-	if question.Rating != "" {
-		query.Resource.Ratings = append(query.Resource.Ratings, question.Rating)
 	}
 	if question.IP != "" {
 		var ok bool

@@ -12,7 +12,6 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -56,10 +55,10 @@ func (q *inquiry) shortestTTL() time.Duration {
 
 // verify checks that a listed service provider signed the query, and goes on with what was signed alone.
 func (q *inquiry) verify() error {
-	if q.request.Form == xacml.Bare {
+	if !q.request.Form.HasQuery() {
 		return errors.New("this MVPD answers only signed SAML queries (dialect.verify_queries)")
 	}
-	entityID, _ := exchange.Principal(q.request.Query.Issuer)
+	entityID, _ := samlmsg.Principal(q.request.Query.Issuer)
 	provider := cmp.Or(q.scenario.Login.ServiceProvider(q.request.Query.Issuer), q.scenario.Login.ServiceProvider(entityID))
 	if provider == nil {
 		return fmt.Errorf("the query's issuer %q is not in login.service_providers", entityID)
@@ -78,7 +77,7 @@ func (q *inquiry) verify() error {
 	if err != nil {
 		return err
 	}
-	signed.Form, signed.Departures = q.request.Form, q.request.Departures
+	signed.Form, signed.Departures, signed.Notes = q.request.Form, q.request.Departures, q.request.Notes
 	q.request = signed
 	return nil
 }
@@ -92,9 +91,10 @@ func (q *inquiry) query() (*etree.Element, error) {
 	if err != nil {
 		return nil, err
 	}
-	query := samlmsg.Find(root, samlmsg.XACMLProtocolNamespace, "XACMLAuthzDecisionQuery")
+	namespace := q.request.Query.Profile.QueryNamespace()
+	query := samlmsg.Find(root, namespace, "XACMLAuthzDecisionQuery")
 	if query == nil {
-		return nil, errors.New("there is no XACMLAuthzDecisionQuery in " + samlmsg.XACMLProtocolNamespace)
+		return nil, errors.New("there is no XACMLAuthzDecisionQuery in " + namespace)
 	}
 	return query, nil
 }
@@ -132,6 +132,8 @@ func (q *inquiry) header() samlmsg.Header {
 func (q *inquiry) sealer() samlmsg.Sealer {
 	sealer := q.Sealer()
 	sealer.SignatureLast = q.spellsElement()
+	sealer.Placement = samlmsg.Placement(q.scenario.Dialect.DecisionSigning())
+	sealer.StatementNamespace = q.request.Query.Profile.StatementNamespace()
 	return sealer
 }
 

@@ -69,7 +69,7 @@ func (p PDP) byID(q *inquiry, id string) subject {
 		}
 		guid = idp.GUIDOf(q.scenario.MVPD.ID, subscriber.ID)
 	}
-	if login, ok := p.Logins.Best(guid, q.Now); ok {
+	if login := idp.BestOf(q.ownLogins(p.Logins.LoginsOf(guid)), q.Now); login != nil {
 		return q.ofLogin(login, login.Standing(q.Now))
 	}
 	return found

@@ -46,7 +46,7 @@ func (c *Client) readAnswer(q *query, r *reply) ([]broker.Ruling, error) {
 func (c *Client) openDecision(q *query, body []byte) (checked []byte, validity time.Duration, err error) {
 	want := c.expect(q.id)
 	if c.MVPD.Settings.PDPURL == "" {
-		if want, err = c.expectLocal(q.id); err != nil {
+		if want, err = c.expectLocal(q.id, c.MVPD.Settings.Dialect.DecisionSigning()); err != nil {
 			return nil, 0, err
 		}
 		// A proxy answers under its own name for a login that it does not know.

@@ -105,7 +105,7 @@ func (c *Client) nameSubject(q *query, viewer *broker.Identity) (err error) {
 func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error) {
 	settings := c.MVPD.Settings
 	if settings.Authorization == scenarios.AuthorizeREST {
-		return writeREST(ctx, q, cmp.Or(settings.PDPURL, localOrigin+c.path("/authz")))
+		return writeREST(ctx, q, cmp.Or(settings.PDPURL, c.localPDP("/authz")))
 	}
 	body := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
 	if settings.Authorization == scenarios.AuthorizeSOAP {
@@ -117,7 +117,7 @@ func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error
 	} else {
 		body = xacml.AppendRequest(body, q.Question)
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, cmp.Or(settings.PDPURL, localOrigin+c.path("/xacml")), bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, cmp.Or(settings.PDPURL, c.localPDP("/xacml")), bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
@@ -126,6 +126,14 @@ func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error
 		request.Header.Set("SOAPAction", `"http://www.oasis-open.org/committees/security"`)
 	}
 	return request, nil
+}
+
+// localPDP names a proxied MVPD, since a subject-id may have logins at several.
+func (c *Client) localPDP(route string) string {
+	if !c.MVPD.Proxied {
+		return localOrigin + c.path(route)
+	}
+	return localOrigin + c.path(route) + "?" + url.Values{"mvpd": {string(c.MVPD.ID)}}.Encode()
 }
 
 func writeREST(ctx context.Context, q *query, target string) (*http.Request, error) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -72,7 +73,7 @@ func (c *Client) bindToRedirect(request *etree.Element, state string) (string, e
 
 // ReadAssertion checks the SAML response to a login, and returns whom it names.
 func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (broker.Identity, error) {
-	want, err := c.expectLocal(challenge.RequestID)
+	want, err := c.expectLocal(challenge.RequestID, c.MVPD.Settings.Dialect.LoginSigning())
 	if err != nil {
 		return broker.Identity{}, err
 	}
@@ -103,10 +104,10 @@ func (c *Client) expect(requestID string) samlmsg.Expectation {
 	return samlmsg.Expectation{RequestID: requestID, Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
 }
 
-func (c *Client) expectLocal(requestID string) (samlmsg.Expectation, error) {
+func (c *Client) expectLocal(requestID string, signed scenarios.SignaturePlacement) (samlmsg.Expectation, error) {
 	pair, err := c.Keys.Signing()
 	want := c.expect(requestID)
-	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, samlmsg.Placement(c.MVPD.Settings.Dialect.Sign)
+	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, samlmsg.Placement(signed)
 	want.Issuers = []string{c.MVPD.EntityID}
 	if c.MVPD.Proxied {
 		want.Issuers = append(want.Issuers, string(c.MVPD.ID))

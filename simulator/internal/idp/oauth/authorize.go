@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -98,7 +99,7 @@ func authorize(v *signin.Visit, target string) (code string, answered bool, refu
 	}
 	return v.Logins.IssueCode(&idp.Code{
 		Grant:       idp.Grant{Login: outcome.Login, Client: v.Get("client_id"), Scope: v.Get("scope")},
-		RedirectURI: v.Get("redirect_uri"), Challenge: challenge, Expires: v.Now.Add(codeLifetime),
+		RedirectURI: v.Get("redirect_uri"), Challenge: challenge, Nonce: v.Get("nonce"), Expires: v.Now.Add(codeLifetime),
 	}), false, nil
 }
 
@@ -114,15 +115,23 @@ func demandOf(v *signin.Visit, target string) (signin.Demand, *refusal) {
 		return signin.Demand{}, refuse(invalidScope, "%v", err)
 	}
 	proxied, err := v.Proxied(v.Values["mvpd"]...)
-	if err != nil {
+	if err = cmp.Or(err, signin.Limit("nonce", v.Get("nonce"), longestState)); err != nil {
 		return signin.Demand{}, refuse(invalidRequest, "%v", err)
 	}
 	prompts := strings.Fields(v.Get("prompt"))
 	return signin.Demand{
-		Path: "/oauth/authorize", Force: slices.Contains(prompts, "login"), Passive: slices.Contains(prompts, "none"), Proxied: proxied,
+		Path: "/oauth/authorize", Client: v.Get("client_id"),
+		Force: slices.Contains(prompts, "login") || isTooOld(v), Passive: slices.Contains(prompts, "none"), Proxied: proxied,
 		Details: []signin.Detail{
 			{Name: "OAuth client", Value: v.Get("client_id")}, {Name: "Requestor", Value: v.Entry.Requestor},
 			{Name: "Returns to", Value: target}, {Name: "State", Value: v.Get("state")},
 		},
 	}, nil
+}
+
+// isTooOld reports whether the browser's login is older than OpenID Connect's max_age allows.
+func isTooOld(v *signin.Visit) bool {
+	seconds, err := strconv.ParseUint(v.Get("max_age"), 10, 32)
+	login, known := v.Session()
+	return err == nil && known && wantsOpenID(v.Get("scope")) && v.Now.Sub(login.Started) >= time.Duration(seconds)*time.Second
 }

@@ -64,7 +64,7 @@ func (r *refusal) send(x *exchange.Exchange) {
 	sendJSON(x, status, r)
 }
 
-func sendJSON[T *refusal | *tokens | profile](x *exchange.Exchange, status int, answer T) {
+func sendJSON[T *refusal | *tokens | profile | *discovery | *keySet](x *exchange.Exchange, status int, answer T) {
 	body, _ := json.Marshal(answer) // these types hold only text and numbers
 	x.Header().Set("Cache-Control", "no-store")
 	x.Header().Set("Pragma", "no-cache")

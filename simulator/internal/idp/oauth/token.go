@@ -23,6 +23,7 @@ type tokens struct {
 	// RefreshExpiresIn is what remains of the login, which RFC 6749 has no way to tell.
 	RefreshExpiresIn int64  `json:"refresh_token_expires_in"`
 	Scope            string `json:"scope,omitempty"`
+	IDToken          string `json:"id_token,omitempty"`
 }
 
 // tokenRequest is a call of the token endpoint.
@@ -122,7 +123,7 @@ func (r *tokenRequest) redeemCode() *refusal {
 		return spent
 	}
 	r.Entry.Note = "Redeemed a code."
-	r.issue(code.Grant, r.logins.IssueRefreshToken(code.Grant))
+	r.issue(code.Grant, r.logins.IssueRefreshToken(code.Grant), code.Nonce)
 	return nil
 }
 
@@ -146,7 +147,7 @@ func (r *tokenRequest) refresh() *refusal {
 		}
 	}
 	r.Entry.Note = "Refreshed an access token."
-	r.issue(grant, token)
+	r.issue(grant, token, "")
 	return nil
 }
 
@@ -173,13 +174,18 @@ func checkScope(granted, asked string) *refusal {
 	return nil
 }
 
-func (r *tokenRequest) issue(grant idp.Grant, refreshToken string) {
+func (r *tokenRequest) issue(grant idp.Grant, refreshToken, nonce string) {
 	remaining := grant.Login.Expires.Sub(r.Now)
 	lifetime := min(time.Duration(r.MVPD.Scenario.Login.AccessTokenTTL), remaining)
+	idToken, err := r.idToken(grant, nonce, lifetime)
+	if err != nil {
+		r.Refuse(http.StatusInternalServerError, "The ID token could not be signed: "+err.Error())
+		return
+	}
 	// Clients take an expires_in of 0 for a token that never expires.
 	seconds := func(d time.Duration) int64 { return max(1, int64(d.Round(time.Second)/time.Second)) }
 	sendJSON(r.Exchange, http.StatusOK, &tokens{
 		AccessToken: r.logins.IssueAccessToken(grant.Login, r.Now.Add(lifetime)), TokenType: "Bearer", ExpiresIn: seconds(lifetime),
-		RefreshToken: refreshToken, RefreshExpiresIn: seconds(remaining), Scope: grant.Scope,
+		RefreshToken: refreshToken, RefreshExpiresIn: seconds(remaining), Scope: grant.Scope, IDToken: idToken,
 	})
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 )
 
 // profile has a text for each attribute, but a list for the one that has many values.
@@ -51,18 +50,12 @@ func bearerLogin(x *exchange.Exchange, logins *idp.Provider) (*idp.Login, *refus
 		return nil, refuse(invalidRequest, "%v", err)
 	}
 	token := cmp.Or(exchange.Bearer(x.Request), form.Get("access_token"))
-	login, standing, ok := logins.ByAccessToken(token, x.Now)
-	switch {
-	case token == "":
+	if token == "" {
 		return nil, refuse(invalidToken, "there is no access token: send the header Authorization: Bearer TOKEN")
-	case !ok:
-		return nil, refuse(invalidToken, "this MVPD has issued no such access token")
 	}
-	switch x.Entry.Subscriber = login.Subscriber; {
-	case !login.Live(x.Now):
-		return nil, refuse(invalidToken, "the login %s", ending(standing))
-	case standing == policy.Expired:
-		return nil, refuse(invalidToken, "the access token has expired: refresh it")
+	login, refused := checkToken(logins, token, x.Now)
+	if login != nil {
+		x.Entry.Subscriber = login.Subscriber
 	}
-	return login, nil
+	return login, refused
 }

@@ -1,13 +1,12 @@
 package samlidp
 
 import (
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/beevik/etree"
 	"github.com/crewjam/saml"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -28,7 +27,7 @@ const (
 )
 
 func (r *authnRequest) response(outcome signin.Outcome) ([]byte, error) {
-	header, sealer := r.header(r.demand.Issuer(), r.acsURL), r.Sealer()
+	header, sealer := r.header(r.demand.Issuer(), r.acsURL), r.sealer()
 	if outcome.Login == nil {
 		return sealer.Response(header, statusOf(outcome.Failure), nil)
 	}
@@ -53,7 +52,7 @@ func (r *authnRequest) assertion(h samlmsg.Header, login *idp.Login) (*etree.Ele
 		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: h.Now, Issuer: saml.Issuer{Value: h.Issuer},
 		Subject: &saml.Subject{
 			NameID: &saml.NameID{
-				Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.issuer, Value: string(login.Subscriber),
+				Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.spNameQualifier(), Value: r.nameID(login),
 			},
 			SubjectConfirmations: []saml.SubjectConfirmation{{
 				Method:                  bearerMethod,
@@ -62,29 +61,31 @@ func (r *authnRequest) assertion(h samlmsg.Header, login *idp.Login) (*etree.Ele
 		},
 		Conditions: &saml.Conditions{
 			NotBefore: h.NotBefore, NotOnOrAfter: h.NotOnOrAfter,
-			AudienceRestrictions: []saml.AudienceRestriction{{Audience: saml.Audience{Value: h.Audience}}},
+			AudienceRestrictions: []saml.AudienceRestriction{audienceOf(h)},
 		},
 		AuthnStatements: []saml.AuthnStatement{{
 			AuthnInstant: started, SessionIndex: sessionPrefix + login.Token, SessionNotOnOrAfter: new(r.Clock.Wire(login.Expires).UTC()),
-			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: r.context()}},
+			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: r.context}},
 		}},
 	}
 	return assertion.CanonicalElement()
 }
 
-// context gives a provider the kind of password login that it asks for, since a simulator often runs without TLS.
-func (r *authnRequest) context() string {
-	if requested := r.message.RequestedAuthnContext; requested != nil {
-		for _, class := range requested.AuthnContextClassRefs {
-			if class = strings.TrimSpace(class); slices.Contains([]string{password, protectedPassword}, class) {
-				return class
-			}
-		}
+func (r *authnRequest) nameID(login *idp.Login) string {
+	if r.Scenario.Dialect.NameID == scenarios.NameIDOpaque {
+		return string(login.GUID)
 	}
-	if strings.HasPrefix(r.URL(ssoPath), "https:") {
-		return protectedPassword
+	return string(login.Subscriber)
+}
+
+// audienceOf has all audiences in one restriction, since a provider must meet each restriction.
+func audienceOf(h samlmsg.Header) saml.AudienceRestriction {
+	audiences := h.Audiences()
+	restriction := saml.AudienceRestriction{Audience: saml.Audience{Value: audiences[0]}}
+	for _, audience := range audiences[1:] {
+		restriction.AdditionalAudiences = append(restriction.AdditionalAudiences, saml.Audience{Value: audience})
 	}
-	return password
+	return restriction
 }
 
 func attributeStatement(attributes []idp.Attribute) *etree.Element {

@@ -41,10 +41,10 @@ func describe(v *signin.Visit, mvpd *scenarios.MVPD, certificate []byte) saml.En
 			X509Certificates: []saml.X509Certificate{{Data: base64.StdEncoding.EncodeToString(certificate)}},
 		}}}},
 	}
-	signOn := ssoPath
+	query := ""
 	// A provider that has only this metadata sends no IDPList, and must still get this entity's answer.
 	if mvpd != &v.Scenario.MVPD {
-		signOn += "?" + url.Values{"mvpd": {string(mvpd.ID)}}.Encode()
+		query = "?" + url.Values{"mvpd": {string(mvpd.ID)}}.Encode()
 	}
 	endpoints := func(path string) []saml.Endpoint {
 		return []saml.Endpoint{{Binding: saml.HTTPRedirectBinding, Location: v.URL(path)}, {Binding: saml.HTTPPostBinding, Location: v.URL(path)}}
@@ -59,10 +59,10 @@ func describe(v *signin.Visit, mvpd *scenarios.MVPD, certificate []byte) saml.En
 			SSODescriptor: saml.SSODescriptor{
 				RoleDescriptor: role, SingleLogoutServices: endpoints(sloPath), NameIDFormats: []saml.NameIDFormat{saml.PersistentNameIDFormat},
 			},
-			WantAuthnRequestsSigned: &wantSigned, SingleSignOnServices: endpoints(signOn),
+			WantAuthnRequestsSigned: &wantSigned, SingleSignOnServices: endpoints(ssoPath + query),
 		}},
 		PDPDescriptors: []saml.PDPDescriptor{{
-			RoleDescriptor: role, AuthzServices: []saml.Endpoint{{Binding: saml.SOAPBinding, Location: v.Site.URL(v.Request) + v.Mount + "/xacml"}},
+			RoleDescriptor: role, AuthzServices: []saml.Endpoint{{Binding: saml.SOAPBinding, Location: v.Site.URL(v.Request) + v.Mount + "/xacml" + query}},
 		}},
 		Organization: &saml.Organization{
 			OrganizationNames: name, OrganizationDisplayNames: name,

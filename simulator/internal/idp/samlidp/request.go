@@ -52,7 +52,7 @@ func receive(v *signin.Visit, element, path string) (*request, error) {
 	); err != nil {
 		return nil, err
 	}
-	_, v.Entry.Requestor = exchange.Principal(r.issuer)
+	r.nameRequestor()
 	if r.id == "" {
 		return nil, fmt.Errorf("the %s has no ID", element)
 	}
@@ -76,12 +76,25 @@ func (r *request) insist(broken error) error {
 
 func (r *request) depart(how string) { r.Entry.Departures = append(r.Entry.Departures, how) }
 
-func (r *request) authenticate() error {
+func (r *request) nameRequestor() { _, r.Entry.Requestor = samlmsg.Principal(r.issuer) }
+
+// findListed refuses an issuer that is not on the scenario's list, if it has one.
+func (r *request) findListed() error {
 	login := &r.Scenario.Login
-	if len(login.ServiceProviders) == 0 {
+	entityID, _ := samlmsg.Principal(r.issuer)
+	r.listed = cmp.Or(login.ServiceProvider(r.issuer), login.ServiceProvider(entityID))
+	if r.listed == nil && len(login.ServiceProviders) > 0 {
+		known := signin.List(login.ServiceProviders, func(p scenarios.ServiceProvider) string { return p.EntityID })
+		return fmt.Errorf("the Issuer %q is not in login.service_providers, which has %s", entityID, known)
+	}
+	return nil
+}
+
+func (r *request) authenticate() error {
+	if len(r.Scenario.Login.ServiceProviders) == 0 {
 		return nil
 	}
-	entityID, _ := exchange.Principal(r.issuer)
+	entityID, _ := samlmsg.Principal(r.issuer)
 	if entityID == exchange.OwnBroker {
 		pair, err := r.Keys.Signing()
 		if err != nil {
@@ -89,12 +102,8 @@ func (r *request) authenticate() error {
 		}
 		return r.verify([]*x509.Certificate{pair.Certificate}, false)
 	}
-	if r.listed = cmp.Or(login.ServiceProvider(r.issuer), login.ServiceProvider(entityID)); r.listed == nil {
-		known := signin.List(login.ServiceProviders, func(p scenarios.ServiceProvider) string { return p.EntityID })
-		return fmt.Errorf("the Issuer %q is not in login.service_providers, which has %s", entityID, known)
-	}
-	if len(r.listed.Signing()) == 0 {
-		return nil
+	if err := r.findListed(); err != nil || len(r.listed.Signing()) == 0 {
+		return err
 	}
 	return r.verify(r.listed.Signing(), r.listed.AllowUnsigned)
 }
@@ -170,4 +179,14 @@ func (r *request) header(proxied, destination string) samlmsg.Header {
 		Issuer: cmp.Or(proxied, r.Scenario.MVPD.EntityID), Audience: r.issuer,
 		InResponseTo: r.id, Destination: destination, Now: time.Now().UTC(),
 	}
+}
+
+// sealer signs as the dialect says for logins, and the assertion too for a provider that wants it.
+func (r *request) sealer() samlmsg.Sealer {
+	sealer := r.Sealer()
+	sealer.Placement = samlmsg.Placement(r.Scenario.Dialect.LoginSigning())
+	if r.listed != nil && r.listed.SignAssertions && sealer.Placement == samlmsg.SignResponse {
+		sealer.Placement = samlmsg.SignBoth
+	}
+	return sealer
 }

@@ -80,6 +80,8 @@ func (r *logoutRequest) findLogins(message *saml.LogoutRequest) {
 	}
 	if subscriber, ok := r.Scenario.Subscribers.ByID(named); ok {
 		r.subscriber = subscriber.ID
+	} else if login, ok := r.Logins.Best(idp.GUID(named), r.Now); ok {
+		r.subscriber = login.Subscriber
 	}
 	indexes := message.AllSessionIndexes()
 	r.everywhere = r.subscriber != "" && len(indexes) == 0
@@ -144,7 +146,7 @@ func (r *logoutRequest) proxied() string {
 }
 
 func (r *logoutRequest) answer(target string) {
-	sealer := r.Sealer()
+	sealer := r.sealer()
 	h := sealer.Skew(r.header(r.proxied(), target))
 	response := saml.LogoutResponse{
 		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: h.Now, InResponseTo: h.InResponseTo, Destination: h.Destination,

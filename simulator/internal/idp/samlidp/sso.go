@@ -28,7 +28,10 @@ type authnRequest struct {
 	*request
 	message *saml.AuthnRequest
 	acsURL  string
+	context string
 	demand  signin.Demand
+	// refusal, unless it is zero, is the answer in place of a login.
+	refusal samlmsg.Status
 }
 
 // SignOn serves an AuthnRequest, and the login form that it leads to.
@@ -38,7 +41,19 @@ func SignOn(v *signin.Visit) {
 		v.Reject(err)
 		return
 	}
-	if outcome, ok := v.LogIn(r.demand); ok {
+	r.logIn()
+}
+
+func (r *authnRequest) logIn() {
+	if r.refusal.Code != "" {
+		r.Entry.Note = "Refused: " + r.refusal.Message + "."
+		if r.Inject(fault.SAMLMessage) {
+			response, err := r.sealer().Response(r.header(r.demand.Issuer(), r.acsURL), r.refusal, nil)
+			r.post(r.acsURL, response, err)
+		}
+		return
+	}
+	if outcome, ok := r.LogIn(r.demand); ok {
 		response, err := r.response(outcome)
 		r.post(r.acsURL, response, err)
 	}
@@ -53,26 +68,33 @@ func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
 	if r.message, err = unmarshal[saml.AuthnRequest](r.root); err != nil {
 		return nil, err
 	}
+	return r, r.prepare(ssoPath)
+}
+
+// prepare works out what the message asks of a login, whose form posts to path.
+func (r *authnRequest) prepare(path string) (err error) {
 	r.demand = signin.Demand{
-		Path: ssoPath, Force: isTrue(r.message.ForceAuthn), Passive: isTrue(r.message.IsPassive),
+		Path: path, Client: r.issuer, Force: isTrue(r.message.ForceAuthn), Passive: isTrue(r.message.IsPassive),
 		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage,
 	}
-	if err := r.readScoping(); err != nil {
-		return nil, err
+	if err := cmp.Or(r.readScoping(), signin.Limit("SPNameQualifier", r.spNameQualifier(), longestName)); err != nil {
+		return err
 	}
 	if r.acsURL, err = r.consumer(); err != nil {
-		return nil, err
+		return err
 	}
+	r.checkNameIDPolicy()
+	r.context = r.chooseContext()
 	r.demand.Details = []signin.Detail{
-		{Name: "SAML issuer", Value: r.issuer}, {Name: "Requestor", Value: v.Entry.Requestor},
-		{Name: "Returns to", Value: r.acsURL}, {Name: "RelayState", Value: v.Get("RelayState")},
+		{Name: "SAML issuer", Value: r.issuer}, {Name: "Requestor", Value: r.Entry.Requestor},
+		{Name: "Returns to", Value: r.acsURL}, {Name: "RelayState", Value: r.Get("RelayState")},
 	}
-	return r, nil
+	return nil
 }
 
 func isTrue(flag *bool) bool { return flag != nil && *flag }
 
-func (r *authnRequest) readScoping() (err error) {
+func (r *authnRequest) readScoping() error {
 	scoping := cmp.Or(r.message.Scoping, &saml.Scoping{})
 	if r.Entry.Requestor == "" && len(scoping.RequesterIDs) > 0 {
 		requestor := strings.TrimSpace(scoping.RequesterIDs[0])
@@ -81,17 +103,7 @@ func (r *authnRequest) readScoping() (err error) {
 		}
 		r.Entry.Requestor = requestor
 	}
-	var wanted []string
-	if scoping.IDPList != nil {
-		for _, entry := range scoping.IDPList.IDPEntries {
-			wanted = append(wanted, strings.TrimSpace(entry.ProviderID))
-		}
-	}
-	if len(wanted) == 0 {
-		wanted = r.Values["mvpd"]
-	}
-	r.demand.Proxied, err = r.Proxied(wanted...)
-	return err
+	return r.pickProxied(scoping.IDPList)
 }
 
 // consumer returns the URL that the answer is posted to.

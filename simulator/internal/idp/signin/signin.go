@@ -5,6 +5,7 @@ package signin
 import (
 	"fmt"
 	"net/netip"
+	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
@@ -36,6 +37,8 @@ func Open(x *exchange.Exchange, logins *idp.Provider) (*Visit, bool) {
 type Demand struct {
 	// Path is the endpoint that the form posts to.
 	Path string
+	// Client is the SAML issuer or the OAuth client that asks.
+	Client string
 	// Force asks for the form whoever is known, and Passive forbids it.
 	Force, Passive bool
 	// Proxied is the proxied MVPD that was picked, or nil.
@@ -105,7 +108,7 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 		return v.fail(demand, Faulted)
 	}
 	if who.login == nil {
-		who.login = v.Logins.Start(v.Scenario, who.subscriber.ID, idp.Manner{HomeBased: who.homeBased, Issuer: demand.Issuer()}, v.Now)
+		who.login = v.Logins.Start(v.Scenario, who.subscriber.ID, idp.Manner{HomeBased: who.homeBased, Issuer: demand.Issuer(), Client: strings.Clone(demand.Client)}, v.Now)
 		v.remember(who.login)
 	}
 	v.Entry.Note = "Logged in " + who.how + "."

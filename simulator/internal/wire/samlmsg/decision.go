@@ -1,6 +1,7 @@
 package samlmsg
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/beevik/etree"
@@ -20,7 +21,10 @@ func (s Sealer) Decision(h Header, xacmlResponse []byte, requestContext *etree.E
 	setOptional(conditions, "NotBefore", timestamp(h.NotBefore))
 	setOptional(conditions, "NotOnOrAfter", timestamp(h.NotOnOrAfter))
 	if h.Audience != "" {
-		conditions.CreateElement("saml:AudienceRestriction").CreateElement("saml:Audience").SetText(h.Audience)
+		restriction := conditions.CreateElement("saml:AudienceRestriction")
+		for _, audience := range h.Audiences() {
+			restriction.CreateElement("saml:Audience").SetText(audience)
+		}
 	}
 	var statement *etree.Element
 	if asElement {
@@ -30,7 +34,7 @@ func (s Sealer) Decision(h Header, xacmlResponse []byte, requestContext *etree.E
 		statement.CreateAttr("xmlns:xsi", instanceNamespace)
 		statement.CreateAttr("xsi:type", "xacml-saml:XACMLAuthzDecisionStatementType")
 	}
-	statement.CreateAttr("xmlns:xacml-saml", XACMLAssertionNamespace)
+	statement.CreateAttr("xmlns:xacml-saml", cmp.Or(s.StatementNamespace, XACMLAssertionNamespace))
 	statement.AddChild(results)
 	if requestContext != nil {
 		statement.AddChild(detach(requestContext))

@@ -69,6 +69,8 @@ type Sealer struct {
 	Flaw      Flaw
 	// SignatureLast puts a response's signature after its Status, against the schema, as Adobe's example does.
 	SignatureLast bool
+	// StatementNamespace is that of a decision statement. It is XACMLAssertionNamespace when empty.
+	StatementNamespace string
 	// EncryptFor, when set, is the certificate to whose RSA key assertions are encrypted.
 	EncryptFor *x509.Certificate
 	// Status, unless it is zero, replaces the status of a response. OmitAssertion leaves its assertion out.

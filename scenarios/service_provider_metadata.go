@@ -1,0 +1,145 @@
+package scenarios
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/crewjam/saml"
+)
+
+// readEntities returns the EntityDescriptor that is the document, or those that EntitiesDescriptors wrap.
+func readEntities(metadata []byte) (entities []saml.EntityDescriptor, err error) {
+	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimSpace(metadata)))
+	// The text is UTF-8 by now, whatever its declaration says.
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	for wrappers := 0; ; {
+		token, err := decoder.Token()
+		if errors.Is(err, io.EOF) {
+			err = errors.New("it holds no XML element")
+		}
+		if err != nil {
+			return nil, err
+		}
+		start, opens := token.(xml.StartElement)
+		_, closes := token.(xml.EndElement)
+		switch {
+		case closes:
+			wrappers--
+		case !opens:
+			continue
+		case start.Name.Local == "EntitiesDescriptor":
+			wrappers++
+		case start.Name.Local == "EntityDescriptor" || wrappers == 0:
+			entities = append(entities, saml.EntityDescriptor{})
+			err = decoder.DecodeElement(&entities[len(entities)-1], &start)
+		default:
+			err = decoder.Skip()
+		}
+		if err != nil || wrappers == 0 {
+			return entities, err
+		}
+	}
+}
+
+// pickProvider finds the only service provider in the metadata or, of several, the one with that entity id.
+func (c *compiler) pickProvider(metadata []byte, entityID string, at place) *saml.EntityDescriptor {
+	entities, err := readEntities(metadata)
+	if err != nil {
+		c.wrong(at, "cannot read the metadata as one EntityDescriptor: %v", err)
+		return nil
+	}
+	entities = slices.DeleteFunc(entities, func(e saml.EntityDescriptor) bool { return len(e.SPSSODescriptors) == 0 })
+	if len(entities) == 0 {
+		c.wrong(at, "the metadata has no SPSSODescriptor: it must be a service provider's")
+		return nil
+	}
+	for i := range entities {
+		if len(entities) == 1 || entities[i].EntityID == entityID {
+			return &entities[i]
+		}
+	}
+	c.wrong(at, "the metadata describes %d service providers, such as %s and %s: pick one with entity_id",
+		len(entities), quote(entities[0].EntityID), quote(entities[1].EntityID))
+	return nil
+}
+
+// mergeMetadata fills in what the provider's own keys leave open.
+func (c *compiler) mergeMetadata(p *ServiceProvider, metadata []byte, at, providerAt place) bool {
+	entity := c.pickProvider(metadata, p.EntityID, at)
+	if entity == nil {
+		return false
+	}
+	descriptor := &entity.SPSSODescriptors[max(0, slices.IndexFunc(entity.SPSSODescriptors, func(d saml.SPSSODescriptor) bool {
+		return strings.Contains(d.ProtocolSupportEnumeration, "urn:oasis:names:tc:SAML:2.0:protocol")
+	}))]
+	p.EntityID = cmp.Or(p.EntityID, entity.EntityID)
+	if p.ACSURLs == nil {
+		for _, service := range postConsumers(descriptor) {
+			p.ACSURLs = append(p.ACSURLs, service.Location)
+			if !providerAt.has("acs_indexes") {
+				p.ACSIndexes = append(p.ACSIndexes, service.Index)
+			}
+		}
+	}
+	for _, service := range descriptor.SingleLogoutServices {
+		post := service.Binding == saml.HTTPPostBinding
+		if p.SLOURL == "" && (post || service.Binding == saml.HTTPRedirectBinding) {
+			p.SLOURL, p.SLOPost = cmp.Or(service.ResponseLocation, service.Location), post
+		}
+	}
+	if !providerAt.has("allow_unsigned") {
+		// SAML's default is false, but whoever lists certificates by hand wants them checked.
+		p.AllowUnsigned = !valueOr(descriptor.AuthnRequestsSigned, providerAt.has("certificates"))
+	}
+	if !providerAt.has("sign_assertions") {
+		p.SignAssertions = valueOr(descriptor.WantAssertionsSigned, false)
+	}
+	mergeKeys(p, descriptor.KeyDescriptors, !providerAt.has("certificates"))
+	return true
+}
+
+func valueOr(flag *bool, absent bool) bool {
+	if flag == nil {
+		return absent
+	}
+	return *flag
+}
+
+// postConsumers lists the consumers of the POST binding, the default first: the one so marked, or else
+// the first that is not marked otherwise.
+func postConsumers(descriptor *saml.SPSSODescriptor) []saml.IndexedEndpoint {
+	all := slices.DeleteFunc(descriptor.AssertionConsumerServices, func(e saml.IndexedEndpoint) bool { return e.Binding != saml.HTTPPostBinding })
+	first := slices.IndexFunc(all, func(e saml.IndexedEndpoint) bool { return valueOr(e.IsDefault, false) })
+	if first < 0 {
+		first = slices.IndexFunc(all, func(e saml.IndexedEndpoint) bool { return e.IsDefault == nil })
+	}
+	if first <= 0 {
+		return all
+	}
+	return slices.Concat(all[first:first+1], all[:first], all[first+1:])
+}
+
+func mergeKeys(p *ServiceProvider, keys []saml.KeyDescriptor, takeSigning bool) {
+	var forEncryption []string
+	for _, key := range keys {
+		for _, certificate := range key.KeyInfo.X509Data.X509Certificates {
+			if key.Use != "encryption" && takeSigning {
+				p.Certificates = append(p.Certificates, certificate.Data)
+			}
+			if key.Use != "signing" {
+				forEncryption = append(forEncryption, certificate.Data)
+			}
+		}
+	}
+	if p.EncryptionCertificate == "" && len(forEncryption) > 0 {
+		p.EncryptionCertificate = forEncryption[max(0, slices.IndexFunc(forEncryption, func(text string) bool {
+			certificate, err := parseCertificate(text)
+			return err == nil && checkKey(certificate) == nil
+		}))]
+	}
+}

@@ -1,0 +1,115 @@
+package oauth
+
+import (
+	"crypto/rsa"
+	"crypto/sha256"
+	"crypto/x509"
+	"encoding/base64"
+	"math/big"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/golang-jwt/jwt/v5"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+)
+
+// discovery is the provider metadata of OpenID Connect Discovery 1.0.
+type discovery struct {
+	Issuer                string   `json:"issuer"`
+	AuthorizationEndpoint string   `json:"authorization_endpoint"`
+	TokenEndpoint         string   `json:"token_endpoint"`
+	UserInfoEndpoint      string   `json:"userinfo_endpoint"`
+	EndSessionEndpoint    string   `json:"end_session_endpoint"`
+	KeysURI               string   `json:"jwks_uri"`
+	Scopes                []string `json:"scopes_supported"`
+	ResponseTypes         []string `json:"response_types_supported"`
+	ResponseModes         []string `json:"response_modes_supported"`
+	GrantTypes            []string `json:"grant_types_supported"`
+	SubjectTypes          []string `json:"subject_types_supported"`
+	Algorithms            []string `json:"id_token_signing_alg_values_supported"`
+	ClientAuthentication  []string `json:"token_endpoint_auth_methods_supported"`
+	ChallengeMethods      []string `json:"code_challenge_methods_supported"`
+	RequestURI            bool     `json:"request_uri_parameter_supported"`
+}
+
+// issuerOf is the URL at which the caller reaches this MVPD, since a client compares it with the one that it discovered from.
+func issuerOf(x *exchange.Exchange) string { return x.Site.URL(x.Request) + x.Mount }
+
+// Discover describes the MVPD as an OpenID provider.
+func Discover(x *exchange.Exchange, _ *idp.Provider) {
+	issuer, forBrowsers := issuerOf(x), x.Site.BrowserURL(x.Request)+x.Mount
+	sendJSON(x, http.StatusOK, &discovery{
+		Issuer: issuer, TokenEndpoint: issuer + "/oauth/token", UserInfoEndpoint: issuer + "/oauth/userinfo", KeysURI: issuer + "/oauth/jwks",
+		AuthorizationEndpoint: forBrowsers + "/oauth/authorize", EndSessionEndpoint: forBrowsers + "/oauth/logout",
+		Scopes: []string{"openid"}, ResponseTypes: []string{"code"}, ResponseModes: []string{"query"},
+		GrantTypes: []string{"authorization_code", "refresh_token"}, SubjectTypes: []string{"public"},
+		Algorithms: []string{jwt.SigningMethodRS256.Alg()}, ChallengeMethods: []string{"S256", "plain"},
+		ClientAuthentication: []string{"client_secret_basic", "client_secret_post", "none"},
+	})
+}
+
+// keySet is a JSON Web Key Set of RFC 7517.
+type keySet struct {
+	Keys []webKey `json:"keys"`
+}
+
+type webKey struct {
+	Type      string `json:"kty"`
+	Use       string `json:"use"`
+	Algorithm string `json:"alg"`
+	ID        string `json:"kid"`
+	Modulus   string `json:"n"`
+	Exponent  string `json:"e"`
+}
+
+// Keys publishes the key that signs ID tokens.
+func Keys(x *exchange.Exchange, _ *idp.Provider) {
+	pair, err := x.Keys.Signing()
+	if err != nil {
+		x.Refuse(http.StatusInternalServerError, "The signing key could not be made: "+err.Error())
+		return
+	}
+	key, encode := &pair.Key.PublicKey, base64.RawURLEncoding.EncodeToString
+	sendJSON(x, http.StatusOK, &keySet{[]webKey{{
+		Type: "RSA", Use: "sig", Algorithm: jwt.SigningMethodRS256.Alg(), ID: keyID(key),
+		Modulus: encode(key.N.Bytes()), Exponent: encode(big.NewInt(int64(key.E)).Bytes()),
+	}}})
+}
+
+func keyID(key *rsa.PublicKey) string {
+	sum := sha256.Sum256(x509.MarshalPKCS1PublicKey(key))
+	return base64.RawURLEncoding.EncodeToString(sum[:12])
+}
+
+func wantsOpenID(scope string) bool { return slices.Contains(strings.Fields(scope), "openid") }
+
+// idToken returns the ID token of a grant with the scope openid, or else nothing. Its times are real.
+func (r *tokenRequest) idToken(grant idp.Grant, nonce string, lifetime time.Duration) (string, error) {
+	if !wantsOpenID(grant.Scope) {
+		return "", nil
+	}
+	pair, err := r.Keys.Signing()
+	if err != nil {
+		return "", err
+	}
+	// A map, since the dialect chooses the name of one claim.
+	claims, now := jwt.MapClaims{}, time.Now()
+	if name := r.MVPD.Scenario.Dialect.AttributeName(scenarios.AttributeHBAStatus); name != "" {
+		claims[name] = strconv.FormatBool(grant.Login.HomeBased)
+	}
+	if nonce != "" {
+		claims["nonce"] = nonce
+	}
+	claims["iss"], claims["sub"], claims["aud"] = issuerOf(r.Exchange), string(grant.Login.GUID), grant.Client
+	claims["iat"], claims["exp"] = now.Unix(), now.Add(max(lifetime, time.Second)).Unix()
+	claims["auth_time"] = now.Add(-max(0, r.Now.Sub(grant.Login.Started))).Unix()
+	token := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
+	token.Header["kid"] = keyID(&pair.Key.PublicKey)
+	return token.SignedString(pair.Key)
+}

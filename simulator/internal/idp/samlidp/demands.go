@@ -1,0 +1,119 @@
+package samlidp
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+)
+
+const contextClasses = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
+
+// cannotMeet lists a demand of the request that no login here meets. A strict MVPD answers with the first one's status.
+func (r *authnRequest) cannotMeet(code, subCode samlmsg.StatusCode, why string) {
+	r.depart(why)
+	if r.Scenario.Dialect.Strict {
+		r.refusal = cmp.Or(r.refusal, samlmsg.Status{Code: code, SubCode: subCode, Message: why})
+	}
+}
+
+func (r *authnRequest) checkNameIDPolicy() {
+	policy := r.message.NameIDPolicy
+	if policy == nil || policy.Format == nil {
+		return
+	}
+	switch format := saml.NameIDFormat(strings.TrimSpace(*policy.Format)); format {
+	case "", saml.PersistentNameIDFormat, saml.UnspecifiedNameIDFormat, "urn:oasis:names:tc:SAML:2.0:nameid-format:unspecified":
+	default:
+		r.cannotMeet(samlmsg.Requester, saml.StatusInvalidNameIDPolicy,
+			fmt.Sprintf("the NameIDPolicy asks for the format %.200q, and this MVPD gives only persistent ids", format))
+	}
+}
+
+// spNameQualifier is the namespace of the NameID: the one asked for, or else the provider's own.
+func (r *authnRequest) spNameQualifier() string {
+	if policy := r.message.NameIDPolicy; policy != nil && policy.SPNameQualifier != nil {
+		return cmp.Or(strings.TrimSpace(*policy.SPNameQualifier), r.issuer)
+	}
+	return r.issuer
+}
+
+// chooseContext gives a provider the kind of password login that it asks for, since a simulator often runs without TLS.
+func (r *authnRequest) chooseContext() string {
+	usual := password
+	if strings.HasPrefix(r.URL(ssoPath), "https:") {
+		usual = protectedPassword
+	}
+	requested := r.message.RequestedAuthnContext
+	if requested == nil {
+		return usual
+	}
+	comparison := cmp.Or(strings.TrimSpace(requested.Comparison), "exact")
+	var classes []string
+	for _, class := range requested.AuthnContextClassRefs {
+		classes = append(classes, strings.TrimSpace(class))
+	}
+	// A class that is itself asked for comes first, in the provider's order.
+	for _, class := range classes {
+		if comparison != "better" && (class == password || class == protectedPassword) {
+			return class
+		}
+	}
+	for _, offered := range [...]string{usual, protectedPassword} {
+		if slices.ContainsFunc(classes, func(class string) bool { return meets(offered, comparison, class) }) {
+			return offered
+		}
+	}
+	r.cannotMeet(samlmsg.Responder, saml.StatusNoAuthnContext, fmt.Sprintf(
+		"the RequestedAuthnContext asks for %.200q (%.20s), and this MVPD offers only Password and PasswordProtectedTransport",
+		strings.Join(classes, " "), comparison))
+	return usual
+}
+
+func meets(offered, comparison, class string) bool {
+	switch comparison {
+	case "minimum", "better":
+		return strength(offered) > strength(class)
+	case "maximum":
+		return strength(offered) < strength(class)
+	}
+	return class == contextClasses+"unspecified"
+}
+
+// strength orders the classes, which SAML leaves to the identity provider. Any other counts as stronger than a password.
+func strength(class string) int {
+	weakestFirst := []string{contextClasses + "unspecified", contextClasses + "InternetProtocol", password, protectedPassword}
+	if rank := slices.Index(weakestFirst, class); rank >= 0 {
+		return rank
+	}
+	return len(weakestFirst)
+}
+
+// pickProxied reads the IDPList or, with none, the parameter mvpd.
+func (r *authnRequest) pickProxied(list *saml.IDPList) (err error) {
+	var wanted []string
+	if list != nil {
+		for _, entry := range list.IDPEntries {
+			wanted = append(wanted, strings.TrimSpace(entry.ProviderID))
+		}
+	}
+	if len(wanted) == 0 {
+		r.demand.Proxied, err = r.Proxied(r.Values["mvpd"]...)
+		return err
+	}
+	r.demand.Proxied, err = r.Proxied(wanted...)
+	own := r.Scenario.MVPD
+	namesOwn := func(name string) bool { return strings.EqualFold(name, string(own.ID)) || name == own.EntityID }
+	switch {
+	case err != nil && !r.Scenario.Dialect.Strict:
+		return err
+	case r.demand.Proxied == nil && !slices.ContainsFunc(wanted, namesOwn):
+		r.cannotMeet(samlmsg.Responder, saml.StatusNoSupportedIDP,
+			fmt.Sprintf("the IDPList asks for %.200q, which is neither %s nor in login.proxied", wanted[0], own.ID))
+	}
+	return nil
+}
