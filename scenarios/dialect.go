@@ -133,6 +133,7 @@ func (LoginAttribute) choices() []string {
 }
 
 // AttributeName returns what this MVPD calls the attribute, or "" when it leaves it out.
+// It is low-level: see the package's doc.
 func (d *Dialect) AttributeName(attribute LoginAttribute) string {
 	switch name, renamed := d.AttributeNames[attribute]; {
 	case !renamed:

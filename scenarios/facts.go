@@ -10,6 +10,7 @@ import (
 // Describe gives the facts about a requested resource: the most specific thing that the catalog knows
 // of its id and its channel, and every rating that applies. The error is that of a rating that cannot
 // be read, unless the dialect ignores those; the other facts are set all the same.
+// It is low-level: see the package's doc.
 func (s *Scenario) Describe(id, channel string, ratings []string) (Facts, error) {
 	facts := Facts{Requested: cmp.Or(id, channel), Resource: s.Catalog.Resource(id)}
 	if facts.Resource == nil && channel != "" {

@@ -27,12 +27,15 @@ type ServiceProvider struct {
 }
 
 // Signing returns the certificates that the provider's requests are checked with.
+// It is low-level: see the package's doc.
 func (p *ServiceProvider) Signing() []*x509.Certificate { return p.signing }
 
 // Encryption returns the certificate that assertions are encrypted for, or nil when they are sent plain.
+// It is low-level: see the package's doc.
 func (p *ServiceProvider) Encryption() *x509.Certificate { return p.encryption }
 
 // ServiceProvider returns the listed provider with this entity id, or nil.
+// It is low-level: see the package's doc.
 func (l *Login) ServiceProvider(entityID string) *ServiceProvider {
 	for i := range l.ServiceProviders {
 		if l.ServiceProviders[i].EntityID == entityID {

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 // toUTF8 undoes what editors and spreadsheets do to a file: byte order marks, UTF-16 and Windows-1252.
@@ -18,7 +18,7 @@ func toUTF8(data []byte, memory *memoryWatch) ([]byte, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return nil, errors.New("this is a workbook or an archive, not text: save the sheet as CSV")
 	}
-	if wide := wideEncoding(data); wide != nil {
+	if wide := text.WideEncoding(data); wide != nil {
 		var err error
 		if data, err = transcode(data, wide, memory); err != nil {
 			return nil, fmt.Errorf("cannot decode the text: %w", err)
@@ -47,23 +47,6 @@ func transcode(data []byte, from encoding.Encoding, memory *memoryWatch) ([]byte
 	text := make([]byte, size)
 	_, err = io.ReadFull(from.NewDecoder().Reader(bytes.NewReader(data)), text)
 	return text, err
-}
-
-// wideEncoding tells UTF-16 and UTF-32 by the byte order mark, or by the zero half of a first ASCII letter.
-func wideEncoding(data []byte) encoding.Encoding {
-	switch {
-	case len(data) < 2:
-		return nil
-	case bytes.HasPrefix(data, []byte("\xff\xfe\x00\x00")):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case bytes.HasPrefix(data, []byte("\x00\x00\xfe\xff")):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
 }
 
 // mixedEncodings returns the first line that is not UTF-8 when another line plainly is, and else 0.

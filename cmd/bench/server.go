@@ -51,7 +51,8 @@ func (b *bench) launch(program string, arguments func(address string) []string) 
 		return nil, err
 	}
 	for time.Since(start) < time.Minute && b.ctx.Err() == nil {
-		if _, err = s.post(request("alice", "NewsNow")); err == nil {
+		_, err = s.post(request("alice", "NewsNow"))
+		if err == nil {
 			s.ready = time.Since(start)
 			return s, nil
 		}

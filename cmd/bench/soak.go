@@ -101,7 +101,8 @@ func soakChores(s *server, path string) []chore {
 		{0, func(_ context.Context, n int) error {
 			response, err := web.PostForm(s.url()+"/oauth/authorize?response_type=code&client_id=app&redirect_uri=https://app.example.com/",
 				url.Values{"username": {string(someone(n))}, "password": {subscribers.DefaultPassword}})
-			if _, err = bodyOf(response, err); err == nil && !strings.Contains(response.Header.Get("Location"), "code=") {
+			_, err = bodyOf(response, err)
+			if err == nil && !strings.Contains(response.Header.Get("Location"), "code=") {
 				err = errors.New("a login by OAuth gave " + response.Status + " and no code")
 			}
 			return err

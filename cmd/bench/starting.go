@@ -26,7 +26,8 @@ func starts(times int, launchers ...func() (*server, error)) ([]start, error) {
 				return nil, err
 			}
 			peak, err := s.megabytes("VmHWM")
-			if s.stop(); err != nil {
+			s.stop()
+			if err != nil {
 				return nil, err
 			}
 			ready[i], peaks[i] = append(ready[i], milliseconds(s.ready)), append(peaks[i], peak)

@@ -83,7 +83,8 @@ func (f *reportFlags) selection() (picked report.Selection, err error) {
 	if f.failOn != report.Must && f.failOn != report.Should {
 		return picked, usageErrorf("--fail-on: %q is neither must nor should", f.failOn)
 	}
-	if picked.Only, err = f.ruleIDs("--only", f.only); err != nil {
+	picked.Only, err = f.ruleIDs("--only", f.only)
+	if err != nil {
 		return picked, err
 	}
 	picked.Skip, err = f.ruleIDs("--skip", f.skip)

@@ -54,7 +54,8 @@ func (o *decideOptions) run(cmd *cobra.Command, args []string) error {
 	now := time.Now()
 	if o.at != "" {
 		var err error
-		if now, err = time.Parse(time.RFC3339, o.at); err != nil {
+		now, err = time.Parse(time.RFC3339, o.at)
+		if err != nil {
 			return usageErrorf("--at: %q is not an RFC 3339 time, such as 2030-01-31T20:00:00Z", o.at)
 		}
 	}

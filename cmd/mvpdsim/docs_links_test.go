@@ -97,7 +97,8 @@ func anchorsOf(prose []string) (anchors []string) {
 			continue
 		}
 		anchor := strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(match[1]), ""), " ", "-")
-		if seen[anchor]++; seen[anchor] > 1 {
+		seen[anchor]++
+		if seen[anchor] > 1 {
 			anchor = fmt.Sprintf("%s-%d", anchor, seen[anchor]-1)
 		}
 		anchors = append(anchors, anchor)

@@ -102,7 +102,7 @@ func ourFlagFor(typed string) (flag, value string) {
 	return "", ""
 }
 
-// didYouMean words the name nearest to a misspelling as the end of a message, or returns "".
+// didYouMean returns the end of a message that suggests the name nearest to a misspelling, or "" when none is near.
 func didYouMean(typed string, names []string) string {
 	// Cobra's edit distance is to be had only through its commands.
 	parent := &cobra.Command{}

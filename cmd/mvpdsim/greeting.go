@@ -100,7 +100,8 @@ func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Questio
 	fallback := questionOf(subscribers.Subscriber{ID: "unknown"}, "Unlisted")
 	asked, grants, decisions := 0, 0, 0
 	for subscriber := range scenario.Subscribers.All(0) {
-		if asked++; asked > mostSubscribers || grants > mostGrants || decisions > mostDecisions {
+		asked++
+		if asked > mostSubscribers || grants > mostGrants || decisions > mostDecisions {
 			break
 		}
 		if asked == 1 {
@@ -108,7 +109,8 @@ func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Questio
 		}
 		tries := 0
 		for resource := range scenario.Catalog.Resources() {
-			if grants++; grants > mostGrants || tries == triesEach {
+			grants++
+			if grants > mostGrants || tries == triesEach {
 				break
 			}
 			if grants == 1 {

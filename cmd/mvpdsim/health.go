@@ -34,7 +34,8 @@ func health(cmd *cobra.Command, _ []string) (err error) {
 	if err := settings.err(); err != nil {
 		return err
 	}
-	if httpClient.Timeout, err = cmd.Flags().GetDuration("timeout"); err != nil {
+	httpClient.Timeout, err = cmd.Flags().GetDuration("timeout")
+	if err != nil {
 		return err
 	}
 	response, err := httpClient.Get(base + "/healthz")

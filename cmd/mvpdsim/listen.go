@@ -14,7 +14,7 @@ import (
 type socket struct {
 	host, port string
 	secure     bool
-	// given is nil for a self-made certificate, which then also names hosts.
+	// given is the user's certificate. When it is nil, the simulator makes one that also covers hosts.
 	given *tls.Certificate
 	hosts []string
 }
@@ -74,7 +74,8 @@ func (sock socket) open(sim *simulator.Simulator) (listener net.Listener, base s
 	} else if err != nil {
 		return nil, "", fmt.Errorf("%w; choose another address with --listen", err)
 	}
-	if listener = sim.Listener(listener); sock.secure {
+	listener = sim.Listener(listener)
+	if sock.secure {
 		listener = tls.NewListener(listener, sim.TLSConfig(*sock.given))
 	}
 	_, port, err := net.SplitHostPort(listener.Addr().String())

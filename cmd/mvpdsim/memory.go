@@ -57,7 +57,8 @@ func cgroupMemoryLimit(root fs.FS) (lowest int64, limited bool) {
 func releaseLoadingMemory() {
 	const worthACollection = 16 << 20
 	var stats runtime.MemStats
-	if runtime.ReadMemStats(&stats); stats.HeapSys > worthACollection {
+	runtime.ReadMemStats(&stats)
+	if stats.HeapSys > worthACollection {
 		debug.FreeOSMemory()
 	}
 }

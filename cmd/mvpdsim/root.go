@@ -57,7 +57,7 @@ func knownSubcommand(parent *cobra.Command, args []string) error {
 	return nil
 }
 
-// scenariosNotCommand tells "mvpdsim my.yaml" from a misspelt command.
+// scenariosNotCommand distinguishes scenario arguments, as in "mvpdsim my.yaml", from a misspelt command.
 func scenariosNotCommand(root *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil

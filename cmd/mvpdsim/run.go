@@ -62,7 +62,7 @@ func (o *runOptions) run(cmd *cobra.Command, sources []string) error {
 	if err != nil {
 		return err
 	}
-	// A report that cannot be written should be known of before a long play.
+	// Fail before a long play, and not after it, if the report cannot be written.
 	if err := o.writeReport(nil); err != nil {
 		return err
 	}
@@ -97,7 +97,7 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 	return player, err
 }
 
-// loadScripted passes over a folder's files that have no script, but not over a whole argument.
+// loadScripted skips a folder's files that have no script. An argument that yields no script at all is an error.
 func loadScripted(cmd *cobra.Command, sources []string) (all []*scenarios.Scenario, err error) {
 	var mistakes scenarios.Mistakes
 	for _, source := range sources {

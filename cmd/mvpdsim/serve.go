@@ -109,7 +109,7 @@ func loadUntil(ctx context.Context, config simulator.Config) (*simulator.Simulat
 	}
 }
 
-// stop leaves whatever outlasts the grace to the end of the process.
+// stop waits for requests in flight, up to stopGrace. Any that take longer end with the process.
 func stop(sim *simulator.Simulator, server *http.Server) {
 	within(stopGrace, func() {
 		sim.Close()

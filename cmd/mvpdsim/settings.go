@@ -166,7 +166,8 @@ func (s *settings) text(key settingKey) string {
 func (s *settings) list(key settingKey) (items []string) {
 	if given, ok := s.values.Get(string(key)).([]string); ok {
 		for _, item := range given {
-			if item = strings.TrimSpace(item); item != "" {
+			item = strings.TrimSpace(item)
+			if item != "" {
 				items = append(items, item)
 			}
 		}
@@ -180,7 +181,8 @@ func splitList(text string) (items []string) {
 		return []string{text}
 	}
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); exists(item) {
+		item = strings.TrimSpace(item)
+		if exists(item) {
 			items = append(items, item)
 		} else {
 			items = append(items, strings.Fields(item)...)

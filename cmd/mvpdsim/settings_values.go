@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 func (s *settings) seed() *int64 {
@@ -23,7 +25,7 @@ func (s *settings) seed() *int64 {
 	return &seed
 }
 
-// journalSize is in the terms of simulator.Config, where 0 would mean the default.
+// journalSize converts the setting for simulator.Config, where 0 means the default size and not "no journal".
 func (s *settings) journalSize() int {
 	size, err := strconv.Atoi(s.text(keyJournalSize))
 	if err != nil || size < 0 {
@@ -115,7 +117,7 @@ func (s *settings) hosts(key settingKey) (hosts []string) {
 
 func (s *settings) adminToken() string {
 	token := s.text(keyAdminToken)
-	if strings.ContainsFunc(token, steers) {
+	if strings.ContainsFunc(token, text.Steers) {
 		s.refuse(keyAdminToken, "the token has a line break or a control character, which no HTTP header can carry")
 	}
 	return token

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -8,10 +9,11 @@ import (
 	"os"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 const maxSmallFileBytes = 1 << 20
@@ -41,15 +43,12 @@ func readSmallText(r io.Reader) ([]byte, error) {
 	if len(data) > maxSmallFileBytes {
 		return nil, errors.New("larger than the limit of 1 MiB")
 	}
-	withoutBOM := encoding.Nop
-	switch {
-	case len(data) > 1 && data[0] == 0:
-		withoutBOM = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case len(data) > 1 && data[1] == 0:
-		withoutBOM = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(data):
-		withoutBOM = charmap.Windows1252
+	var decoder transform.Transformer = transform.Nop
+	if wide := text.WideEncoding(data); wide != nil {
+		decoder = wide.NewDecoder()
+	} else if !utf8.Valid(data) {
+		decoder = unicode.BOMOverride(charmap.Windows1252.NewDecoder())
 	}
-	data, _, err = transform.Bytes(unicode.BOMOverride(withoutBOM.NewDecoder()), data)
-	return data, err
+	data, _, err = transform.Bytes(decoder, data)
+	return bytes.TrimPrefix(data, []byte("\ufeff")), err
 }

@@ -114,7 +114,8 @@ func listTable(out *bufio.Writer, all iter.Seq[subscribers.Subscriber]) error {
 	}
 	count := 0
 	for subscriber := range all {
-		if count++; count > measured {
+		count++
+		if count > measured {
 			break
 		}
 		measure(rowOf(subscriber))

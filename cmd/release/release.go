@@ -90,7 +90,7 @@ func (r release) compile(target platform) (member, error) {
 	path := filepath.Join(dir, target.program())
 	command := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-ldflags", "-s -w -X main.version="+r.version, "-o", path, "./cmd/mvpdsim")
 	command.Dir = r.checkout
-	// The builder's own settings must not reach the result. An empty GOFLAGS would let `go env -w` speak.
+	// The builder's own settings must not reach the result. With an empty GOFLAGS, a value saved by `go env -w` would apply.
 	command.Env = append(os.Environ(), "GOOS="+target.os, "GOARCH="+target.arch,
 		"CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0", "GOWORK=off", "GOFLAGS=-mod=readonly")
 	if output, err := command.CombinedOutput(); err != nil {

@@ -86,8 +86,10 @@ func TestOpenAPIListsTheValuesThatFiltersTake(t *testing.T) {
 		"Reason":   schemas["scenario.expectation"].Value.Properties["reason"],
 	} {
 		described := schemas[name].Value.Enum
+		// Only the journal has this endpoint, for a request that no route takes.
+		shared := slices.DeleteFunc(slices.Clone(described), func(value any) bool { return name == "Endpoint" && value == string(client.EndpointUnknown) })
 		testkit.Must(t, ofFormat.WalkSubtree(func(_ string, part *openapi3.SchemaRef) error {
-			if declared := part.Value.Enum; declared != nil && !slices.Equal(declared, described) {
+			if declared := part.Value.Enum; declared != nil && !slices.Equal(declared, shared) {
 				t.Errorf("%s: the format has %v, and the API %v", name, declared, described)
 			}
 			return nil

@@ -61,7 +61,8 @@ func (c *call) openApp(ctx context.Context, visit *scenarios.Visit) (*app, error
 		a.requestor = listed[0]
 	}
 	a.requestor = cmp.Or(a.requestor, defaultRequestor)
-	if a.device.platform = cmp.Or(visit.Platform, a.device.platform); a.device.platform != "" {
+	a.device.platform = cmp.Or(visit.Platform, a.device.platform)
+	if a.device.platform != "" {
 		a.header.Set("X-Device-Info", encode(deviceInfo(a.device.platform)))
 	}
 	if visit.IP.IsValid() {
@@ -73,7 +74,7 @@ func (c *call) openApp(ctx context.Context, visit *scenarios.Visit) (*app, error
 
 func encode(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
 
-// deviceInfo describes a device of a platform or, for a category, one of no platform that has a name.
+// deviceInfo describes a device of the platform. For a category, it describes a device that belongs to no named platform.
 func deviceInfo(platform scenarios.Platform) string {
 	facts := map[scenarios.Platform][3]string{
 		scenarios.PlatformDesktop:     {"Desktop", "PC", "Linux"},
@@ -123,7 +124,8 @@ func (a *app) api(segments ...string) string {
 
 // fetch makes a call of the broker. Its refusal is a *brokerError.
 func fetch[Out any](ctx context.Context, a *app, r request, contentType string, out *Out) error {
-	if r.header = a.header.Clone(); contentType != "" {
+	r.header = a.header.Clone()
+	if contentType != "" {
 		r.header.Set("Content-Type", contentType)
 	}
 	got, err := a.send(ctx, r)

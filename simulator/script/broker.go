@@ -85,7 +85,7 @@ func (d brokerDecision) result(resource string) result {
 	return r
 }
 
-// journalMark returns the journal's newest entry, after which those of the next request stand.
+// journalMark finds the journal's newest entry, so that the entries of the next request can be told from older ones.
 func (s *stage) journalMark(ctx context.Context) (client.EntryID, error) {
 	journal, err := s.control.Journal(ctx, client.Filter{Limit: 1})
 	if err != nil || len(journal.Entries) == 0 {
@@ -106,7 +106,8 @@ func (a *app) lookBehind(ctx context.Context, mark client.EntryID) error {
 		return nil
 	}
 	for i, verdict := range journal.Entries[own].Results {
-		if a.results[i].cached = &journal.Entries[own].Cached; verdict.Reason != "" || len(verdict.Obligations) > 0 {
+		a.results[i].cached = &journal.Entries[own].Cached
+		if verdict.Reason != "" || len(verdict.Obligations) > 0 {
 			a.results[i].grounds = &grounds{verdict.Reason, verdict.Obligations}
 		}
 	}

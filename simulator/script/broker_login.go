@@ -71,7 +71,7 @@ func (c *call) loginAtBroker(ctx context.Context, visit *scenarios.Visit) error 
 	return nil
 }
 
-// refused takes the cause, unless the player knows it, from the journal: pages are written for people.
+// refused records why a login failed. A cause that the browser did not see comes from the journal, as a page's text is not meant for programs.
 func (c *call) refused(ctx context.Context, mark client.EntryID, cause string) error {
 	journal, err := c.control.Journal(ctx, client.Filter{After: mark})
 	for _, entry := range slices.Backward(journal.Entries) {
@@ -100,7 +100,8 @@ func (c *call) logoutAtBroker(ctx context.Context, visit *scenarios.Visit) error
 			continue
 		}
 		window := browser{app: a}
-		if err = window.browse(ctx, logout.URL); errors.As(err, new(turnedAway)) {
+		err = window.browse(ctx, logout.URL)
+		if errors.As(err, new(turnedAway)) {
 			err = broken(scenarios.BrokenUnreadable, "the logout does not lead back to the app")
 		}
 	}

@@ -43,7 +43,7 @@ type request struct {
 	method, url string
 	header      http.Header
 	body        []byte
-	// quiet keeps what only prepares a step out of its time.
+	// quiet marks a request that only prepares the step. Its time does not count as the step's.
 	quiet bool
 }
 
@@ -82,7 +82,8 @@ func (c *call) send(ctx context.Context, r request) (*response, error) {
 		got.body, err = io.ReadAll(io.LimitReader(in.Body, longestBody))
 		c.story.message("<", in.Proto+" "+in.Status, in.Header, got.body)
 	}
-	if c.status = got.status; !r.quiet {
+	c.status = got.status
+	if !r.quiet {
 		c.took += time.Since(start)
 	}
 	switch {

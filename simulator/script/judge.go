@@ -41,8 +41,8 @@ func judge(file string, step *scenarios.Step, got *answer) *verdict {
 	return v
 }
 
-// soundness reports whether there is an answer to look into. One that is broken or refused fails
-// a step that does not say so: else "expect: {decision: Deny}" would hold for a forgotten login.
+// soundness reports whether the answer is whole and can be compared. A broken or refused answer fails the step
+// unless the step expects it: otherwise "expect: {decision: Deny}" would hold for a forgotten login.
 func (v *verdict) soundness(expect *scenarios.Expectation, got *answer) bool {
 	decided := expect.Decision != nil || expect.Reason != nil || expect.Obligations != nil || expect.TTL != 0 || expect.Source != "" || expect.Cached != nil
 	inside := decided || expect.Error != nil || expect.Message != nil || expect.Login != ""

@@ -35,7 +35,8 @@ func (c *call) loginAtMVPD(ctx context.Context, visit *scenarios.Visit) error {
 		return err
 	}
 	c.tokens[fold(visit.Subscriber)] = login.Token
-	if c.login = scenarios.LoginByPassword; atHome {
+	c.login = scenarios.LoginByPassword
+	if atHome {
 		c.login = scenarios.LoginHomeBased
 	}
 	return nil
@@ -72,7 +73,8 @@ func (c *call) askMVPD(ctx context.Context, ask *scenarios.Ask) error {
 	}
 	var validity time.Duration
 	if ask.Via == scenarios.ViaSOAP {
-		if validity, err = c.trust(ctx, got.body, query); err != nil {
+		validity, err = c.trust(ctx, got.body, query)
+		if err != nil {
 			return err
 		}
 	}

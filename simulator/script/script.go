@@ -91,7 +91,7 @@ func (p Player) play(ctx context.Context, story *story, report *Report) (err err
 	if err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, stage.strike(ctx)) }()
+	defer func() { err = cmp.Or(err, stage.tearDown(ctx)) }()
 	story.title(scenario, stage.note)
 	report.played = []playedStep{}
 	for i := range scenario.Script {
@@ -119,7 +119,7 @@ func (r *Report) nextLine() int {
 	return r.scenario.Script[len(r.played)].Line
 }
 
-// placedError keeps what a server or a file said from reaching a terminal raw.
+// placedError is an error with its place in the script. Its text is escaped for a terminal, since it may quote a server or a file.
 type placedError struct {
 	file  string
 	line  int

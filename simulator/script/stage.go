@@ -20,7 +20,7 @@ import (
 // patience bounds each call of the control API, and each step that gives no timeout.
 const patience = 30 * time.Second
 
-// stage is the simulator that one script is played on, and what the script's viewers hold.
+// stage is the simulator that one script is played on, with the tokens and devices that its steps have got so far.
 type stage struct {
 	scenario *scenarios.Scenario
 	story    *story
@@ -29,12 +29,12 @@ type stage struct {
 	// transport makes one connection for each request: net/http would quietly send a request again
 	// when a fault breaks a connection that was used before.
 	transport *http.Transport
-	// note tells the audience what was done to a running simulator.
+	// note is a line for the story, which says what the setup did to a running simulator.
 	note string
-	// strike undoes the setup, also when ctx has ended.
-	strike func(ctx context.Context) error
+	// tearDown undoes the setup, also when ctx has ended.
+	tearDown func(ctx context.Context) error
 
-	// run sets this play's devices apart from those of earlier ones, whose profiles and passes remain.
+	// run is a random suffix for device ids, since a running simulator still has the profiles and passes of earlier plays.
 	run string
 	// tokens has each subscriber's last login at the MVPD, by folded id.
 	tokens map[string]string
@@ -77,19 +77,19 @@ func (s *stage) serve(ctx context.Context) error {
 	}
 	server := sim.Server()
 	go func() { _ = server.Serve(listener) }() // it returns when the server is closed
-	s.strike = func(context.Context) error {
+	s.tearDown = func(context.Context) error {
 		sim.Close()
 		return server.Close()
 	}
 	s.connect("http://"+listener.Addr().String(), "")
 	if err := s.control.FreezeClock(ctx, true); err != nil {
-		return errors.Join(err, s.strike(ctx))
+		return errors.Join(err, s.tearDown(ctx))
 	}
 	return nil
 }
 
-// borrow gives a running simulator the scenario afresh, which drops what an earlier play changed
-// and counted, and sets its clock as a new simulator's would be.
+// borrow prepares a running simulator. It uploads the scenario again, which drops an earlier play's changes
+// and fault counters, and freezes the clock at the present time.
 func (s *stage) borrow(ctx context.Context, sandbox string) error {
 	served, err := s.control.MVPDs(ctx)
 	if err != nil {
@@ -101,7 +101,8 @@ func (s *stage) borrow(ctx context.Context, sandbox string) error {
 	}
 	if sandbox != "" {
 		var inside *client.Client
-		if inside, err = s.control.CreateSandbox(ctx, sandbox, text); err == nil {
+		inside, err = s.control.CreateSandbox(ctx, sandbox, text)
+		if err == nil {
 			s.control, s.mvpd, s.note = inside, inside.MVPD(s.mvpd.ID()), "in a fresh sandbox"
 		}
 	} else {
@@ -123,7 +124,7 @@ func (s *stage) borrowClock(ctx context.Context) error {
 		return err
 	}
 	since := time.Now()
-	s.strike = func(ctx context.Context) error {
+	s.tearDown = func(ctx context.Context) error {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 		defer cancel()
 		back := before.Now
@@ -136,7 +137,7 @@ func (s *stage) borrowClock(ctx context.Context) error {
 		return nil
 	}
 	if err := s.setClock(ctx, since, true); err != nil {
-		_ = s.strike(ctx) // the first error is the one to tell
+		_ = s.tearDown(ctx) // the first error is the one to tell
 		return err
 	}
 	return nil

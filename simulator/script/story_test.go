@@ -48,7 +48,8 @@ func TestUsersTextNeverSteersATerminal(t *testing.T) {
 func TestJUnitTellsFailedStoppedAndUnplayedSteps(t *testing.T) {
 	pauses := 0
 	stopped, err := script.Player{Pause: func(context.Context) error {
-		if pauses++; pauses == 2 {
+		pauses++
+		if pauses == 2 {
 			return errors.New("the room is <empty>")
 		}
 		return nil

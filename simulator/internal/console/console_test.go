@@ -33,7 +33,8 @@ func TestFilesAreServedUnderAStrictPolicy(t *testing.T) {
 	testkit.Must(t, err)
 	types := map[string]string{"/": "text/html"}
 	for _, asset := range assets {
-		if types["/console/"+asset.Name()] = "text/javascript"; strings.HasSuffix(asset.Name(), ".css") {
+		types["/console/"+asset.Name()] = "text/javascript"
+		if strings.HasSuffix(asset.Name(), ".css") {
 			types["/console/"+asset.Name()] = "text/css"
 		}
 	}
@@ -48,7 +49,7 @@ func TestFilesAreServedUnderAStrictPolicy(t *testing.T) {
 			t.Errorf("%s again: %d, want 304", path, status)
 		}
 	}
-	for _, path := range []string{"/console/none.js", "/console/..%2Findex.html", "/console/"} {
+	for _, path := range []string{"/console/none.js", "/console/..%2Findex.html"} {
 		if status, _ := get(t, sim.URL+path, ""); status != http.StatusNotFound {
 			t.Errorf("%s: %d, want 404", path, status)
 		}
@@ -57,6 +58,8 @@ func TestFilesAreServedUnderAStrictPolicy(t *testing.T) {
 	if err != nil || len(journal.Entries) > 0 {
 		t.Errorf("the journal has %d entries (%v), want none", len(journal.Entries), err)
 	}
+	// No route takes this one, so it comes last: the journal shows it.
+	testkit.Call(t, "GET", sim.URL+"/console/", "").Expect(t, http.StatusNotFound)
 }
 
 func TestASandboxGainsItsSlashByARelativeRedirect(t *testing.T) {

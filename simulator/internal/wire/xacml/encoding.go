@@ -9,8 +9,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 const byteOrderMark = "\uFEFF"
@@ -20,48 +20,28 @@ const byteOrderMark = "\uFEFF"
 // first: the charset and the XML declaration only choose among legacy encodings, and with neither it is
 // Windows-1252. The declaration is returned as it came. The error is a [*SyntaxError].
 func DecodeText(body []byte, contentType string) ([]byte, error) {
-	source := wideEncoding(body)
+	source := text.WideEncoding(body)
 	if source == nil {
-		text, marked := bytes.CutPrefix(body, []byte(byteOrderMark))
-		if utf8.Valid(text) {
-			return text, nil
+		unmarked, marked := bytes.CutPrefix(body, []byte(byteOrderMark))
+		if utf8.Valid(unmarked) {
+			return unmarked, nil
 		}
 		if marked {
-			return nil, invalidUTF8(text)
+			return nil, invalidUTF8(unmarked)
 		}
 		var err error
-		if source, err = legacyEncoding(text, contentType); err != nil {
+		if source, err = legacyEncoding(unmarked, contentType); err != nil {
 			return nil, err
 		}
 	} else if last := len(body) - 1; last%2 == 0 && isSpace(body[last]) {
 		// A shell appends its newline as one byte.
 		body = body[:last]
 	}
-	text, err := source.NewDecoder().Bytes(body)
+	decoded, err := source.NewDecoder().Bytes(body)
 	if err != nil {
 		return nil, &SyntaxError{Line: 1, Cause: "the text cannot be decoded: " + err.Error()}
 	}
-	return bytes.TrimPrefix(text, []byte(byteOrderMark)), nil
-}
-
-// wideEncoding knows UTF-16 and UTF-32 by their mark, or by the zero bytes of an ASCII first character.
-func wideEncoding(body []byte) encoding.Encoding {
-	if len(body) < 2 {
-		return nil
-	}
-	little := body[0] == 0xFF && body[1] == 0xFE || body[0] != 0 && body[1] == 0
-	big := body[0] == 0xFE && body[1] == 0xFF || body[0] == 0 && body[1] != 0
-	switch {
-	case little && len(body) >= 4 && body[2] == 0 && body[3] == 0:
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case little:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case big:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case body[0] == 0 && len(body) >= 4 && body[3] != 0:
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	}
-	return nil
+	return bytes.TrimPrefix(decoded, []byte(byteOrderMark)), nil
 }
 
 // legacyEncoding chooses the encoding of a body that is not valid UTF-8.
