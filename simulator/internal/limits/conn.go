@@ -18,7 +18,8 @@ type conn struct {
 	gate *gate
 	// serving is set from the end of a request's headers to the end of its answer.
 	serving atomic.Bool
-	// writes is odd during a write. seen is its value at the last look, under the gate's lock.
+	// writes goes up at the start and at the end of each write, so it is odd during one.
+	// seen is its value at the last call of stalled, and is guarded by the gate's lock.
 	writes atomic.Uint64
 	seen   uint64
 }

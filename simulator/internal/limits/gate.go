@@ -10,12 +10,13 @@ import (
 
 const (
 	maxConnections = 16_000
-	// So few connections are not what fills the memory, and refusing them would free none.
+	// Up to fewConnections nothing is refused: so few cannot be what fills the memory.
 	fewConnections = 64
 
-	// In percent of the memory limit: from where stalled connections are cut, requests to the MVPDs and
-	// the broker are refused, and all are. The gap keeps the control API open while requests hang.
-	cutFrom, busyFrom, shutFrom = 70, 75, 85
+	// These are percentages of the memory limit. The gap between the last two keeps the control API open while requests hang.
+	cutFrom  = 70 // connections whose clients have stopped reading are closed
+	busyFrom = 75 // requests to the MVPDs and the broker are refused
+	shutFrom = 85 // all requests are refused
 
 	tooMany = "The limit is 16,000 connections at once. Close some, and try again."
 	// shortOfMemory is the refusal when the gate is busy.
@@ -77,8 +78,8 @@ func (g *gate) watch(closed <-chan struct{}) {
 	}
 }
 
-// cutStalled closes the connections whose clients have stopped reading. What such an answer keeps
-// alive, such as entries that the journal has since dropped, no budget counts.
+// cutStalled closes the connections whose clients have stopped reading. Their unsent answers keep
+// memory alive that no budget counts, such as entries that the journal has since dropped.
 func (g *gate) cutStalled() (cut bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
