@@ -1,0 +1,50 @@
+package samlidp_test
+
+import (
+	"testing"
+
+	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+func TestDemandsThatCannotBeMet(t *testing.T) {
+	t.Parallel()
+	format := func(name saml.NameIDFormat) string { return `<samlp:NameIDPolicy Format="` + string(name) + `"/>` }
+	context := func(comparison, class string) string {
+		return `<samlp:RequestedAuthnContext Comparison="` + comparison + `"><saml:AuthnContextClassRef>urn:oasis:names:tc:SAML:2.0:ac:classes:` +
+			class + `</saml:AuthnContextClassRef></samlp:RequestedAuthnContext>`
+	}
+	entry := func(id string) string {
+		return `<samlp:Scoping><samlp:IDPList><samlp:IDPEntry ProviderID="` + id + `"/></samlp:IDPList></samlp:Scoping>`
+	}
+	lenient := simtest.Start(t, logintest.Scenario(""))
+	strict := simtest.Start(t, logintest.Scenario("dialect: {strict: true}\nlogin: {proxied: [{id: Pine}]}"))
+	for demand, status := range map[string]string{
+		format(saml.PersistentNameIDFormat):             "",
+		format(saml.UnspecifiedNameIDFormat):            "",
+		format(saml.TransientNameIDFormat):              saml.StatusInvalidNameIDPolicy,
+		context("exact", "Password"):                    "",
+		context("minimum", "unspecified"):               "",
+		context("better", "Password"):                   "",
+		context("maximum", "X509"):                      "",
+		context("exact", "X509"):                        saml.StatusNoAuthnContext,
+		context("minimum", "Smartcard"):                 saml.StatusNoAuthnContext,
+		context("better", "PasswordProtectedTransport"): saml.StatusNoAuthnContext,
+		entry("testcable"):                              "",
+		entry("Elm"):                                    saml.StatusNoSupportedIDP,
+	} {
+		agent := logintest.NewAgent(t)
+		token := agent.AsAlice(agent.SignOn(lenient.URL, "", demand)).SAMLAnswer(t).Token()
+		if departures := logintest.LastEntry(t, lenient).Departures; token == "" || (len(departures) == 0) != (status == "") {
+			t.Errorf("%s: the token is %q, and the departures %q", demand, token, departures)
+		}
+		switch page := logintest.NewAgent(t).SignOn(strict.URL, "", demand); {
+		case status != "":
+			page.SAMLAnswer(t).WantFailure(t, status)
+		case !page.AsksForPassword():
+			t.Errorf("%s is refused: %s", demand, page.Text())
+		}
+	}
+}
