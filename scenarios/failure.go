@@ -200,8 +200,13 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 	switch fail.Kind {
 	case FailHTTP:
 		fail.Status = cmp.Or(fail.Status, 503)
-	case FailSOAPFault, FailWrongStatus:
+	case FailSOAPFault:
 		fail.Status = cmp.Or(fail.Status, 500)
+	case FailWrongStatus:
+		fail.Status = cmp.Or(fail.Status, 500)
+		if fail.Status < 300 {
+			c.wrong(at.key("status"), "the kind wrong-status needs a status of 300 or more")
+		}
 	case FailRespond:
 		c.respond(f, at)
 	case FailUnusual:

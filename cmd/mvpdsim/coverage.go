@@ -17,6 +17,7 @@ type coverageOptions struct {
 	mvpd      scenarios.MVPDID
 	failUnder float64
 	json      bool
+	exclude   []string
 }
 
 func newCoverageCommand() *cobra.Command {
@@ -25,7 +26,8 @@ func newCoverageCommand() *cobra.Command {
 		Use:   "coverage",
 		Short: "Show which paths a running simulator's clients took",
 		Long: `Asks a running simulator which of the reachable paths its clients' requests have taken since
-it was started, reset or reloaded, and says how to take each of the rest.`,
+it was started, reset or reloaded, and says how to take each of the rest. It shows what a client
+was sent, not that it acted rightly: "mvpdsim check broker" judges that.`,
 		Example: `  mvpdsim coverage --url http://127.0.0.1:8080
   mvpdsim coverage --url http://127.0.0.1:8080/sandbox/ci --mvpd ExampleCable --fail-under 90`,
 		Args: noArguments,
@@ -34,6 +36,7 @@ it was started, reset or reloaded, and says how to take each of the rest.`,
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&options.mvpd), "mvpd", "", "report on the MVPD with this `ID` alone")
 	flags.Float64Var(&options.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths, undecided ones too, were taken")
+	flags.StringArrayVar(&options.exclude, "exclude", nil, "leave out the paths whose names match this `GLOB`, such as 'fault:*'; may be repeated")
 	flags.BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
 	addClientFlags(cmd)
 	return cmd
@@ -56,6 +59,10 @@ func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
 		return fmt.Errorf("no simulator answers at %s: %w", sim.URL(), failed.Err)
 	} else if err != nil {
 		return err
+	}
+	coverage, unused := withoutPaths(coverage, o.exclude)
+	for _, glob := range unused {
+		cmd.PrintErrf("mvpdsim: --exclude %q matches no path; their names are like reason:entitled and fault:slow\n", glob)
 	}
 	write := writeCoverage
 	if o.json {

@@ -20,8 +20,9 @@ func newPathsCommand() *cobra.Command {
 		Short: "List every decision path, each with a request that takes it",
 		Long: `Lists each reason, rule, obligation and fault of a scenario, with a request that takes it or
 with why none can. With --json each has the control calls to make first (setup), the XML to
-POST to /xacml (request), and the decision, reason and obligations to expect. A path whose
-endpoint is not authz, for a fault of a login or the broker, has http in place of request.`,
+POST to /xacml (request), the decision, reason and obligations to expect, and the outcomes that a
+correct broker may give. A path whose endpoint is not authz, for a fault of a login or the broker,
+has http in place of request.`,
 		Example: `  mvpdsim paths default
   mvpdsim paths my.yaml --json > paths.json`,
 		Args: oneScenario,

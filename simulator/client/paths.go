@@ -39,6 +39,8 @@ type Path struct {
 	Obligations []scenarios.ObligationID `json:"obligations"`
 	// Failure is how a fault breaks the answer.
 	Failure scenarios.FailureKind `json:"failure,omitempty"`
+	// Outcomes lists what a correct broker may make of the answer. It is empty unless Endpoint is authz.
+	Outcomes []Outcome `json:"outcomes"`
 
 	// Endpoint is where a reachable path is taken: at authz with Request, and anywhere else with HTTP.
 	Endpoint scenarios.Endpoint `json:"endpoint,omitempty"`
@@ -50,6 +52,18 @@ type Path struct {
 	HTTP  []PathRequest `json:"http,omitempty"`
 	Setup []SetupCall   `json:"setup"`
 }
+
+// Outcome is what a broker makes of an MVPD's answer for one resource.
+type Outcome string
+
+// The outcomes. All but the first are refusals.
+const (
+	OutcomePermit   Outcome = "permit"
+	OutcomeDeny     Outcome = "deny"
+	OutcomeUpgrade  Outcome = "upgrade"
+	OutcomeParental Outcome = "parental"
+	OutcomeError    Outcome = "error"
+)
 
 // SetupCall is a call of the control API.
 type SetupCall struct {

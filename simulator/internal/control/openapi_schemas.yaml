@@ -256,7 +256,7 @@ PathList:
     paths: {type: array, items: {$ref: '#/components/schemas/Path'}}
 Path:
   <<: *closed
-  required: [path, description, reachable, subscriber, resource, decision, reason, obligations, request, setup]
+  required: [path, description, reachable, subscriber, resource, decision, reason, obligations, outcomes, request, setup]
   properties: &path
     path: *text
     description: *text
@@ -273,6 +273,7 @@ Path:
     reason: {<<: *text, description: Empty when the answer has none that can be read.}
     obligations: *texts
     failure: *text
+    outcomes: {type: array, items: {type: string, enum: [permit, deny, upgrade, parental, error]}, description: What a correct broker may make of the answer.}
     endpoint: {<<: *text, description: 'Where a reachable path is taken: at authz with request, and anywhere else with http.'}
     request: {<<: *text, description: Empty unless endpoint is authz.}
     sign_as: *text
@@ -296,7 +297,7 @@ PathRequest:
     keep: *texts
 CoveredPath:
   <<: *closed
-  required: [path, description, reachable, subscriber, resource, decision, reason, obligations, request, setup, count]
+  required: [path, description, reachable, subscriber, resource, decision, reason, obligations, outcomes, request, setup, count]
   properties:
     <<: *path
     count: *integer

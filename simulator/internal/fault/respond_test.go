@@ -90,6 +90,7 @@ func TestMistakesInFailures(t *testing.T) {
 		`kind: respond, body_base64: "?"`:                                              "illegal base64",
 		"kind: respond, sign: true, body: <a/>":                                        "no SAML Response",
 		"kind: respond, sign: true, body: <a>":                                         "unexpected EOF",
+		"kind: wrong-status, status: 200":                                              "300 or more",
 		"kind: http, spelling: cdata":                                                  "belongs to the kind unusual",
 		"kind: unusual, spelling: utf16":                                               `did you mean "utf-16"`,
 	} {

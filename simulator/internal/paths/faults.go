@@ -83,7 +83,7 @@ func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 		return client.Path{Why: "no answer to an authorization has what this kind of failure spoils"}
 	}
 	path := s.ask(w, soap)
-	path.Setup = s.loginSetup(w)
+	path.Setup, path.Outcomes = s.loginSetup(w), s.outcomesUnder(f, path.Outcomes)
 	switch sent := effect.Results([]xacml.Result{{Decision: path.Decision}}); {
 	case effect.Hides() || len(sent) == 0:
 		path.Decision, path.Reason, path.Obligations = "", "", nil

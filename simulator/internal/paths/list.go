@@ -31,10 +31,19 @@ type survey struct {
 
 // List returns the paths of a scenario's reasons, rules, obligations and faults.
 func List(scenario *scenarios.Scenario) []client.Path {
-	return list(served{scenario: scenario, faults: scenario.Faults}, effort{Steps: 5e9, Bytes: 1 << 30, Time: 5 * time.Minute})
+	return list(served{scenario: scenario, faults: scenario.Faults}, thorough())
 }
 
+// thorough is the bound on a search that the user of a command has asked for.
+func thorough() effort { return effort{Steps: 5e9, Bytes: 1 << 30, Time: 5 * time.Minute} }
+
 func list(in served, limit effort) []client.Path {
+	s := newSurvey(in, limit)
+	s.addRelogins()
+	return s.paths
+}
+
+func newSurvey(in served, limit effort) *survey {
 	scenario, faults := in.scenario, in.faults
 	s := &survey{search: newSearch(in, limit), byRow: map[row][]*goal{}, room: limit.Bytes / 4}
 	s.setGoals()
@@ -47,7 +56,7 @@ func list(in served, limit effort) []client.Path {
 	for i := range faults {
 		s.add(ofFault+faults[i].Name, describeFault(&faults[i]), func() client.Path { return s.faultPath(&faults[i], s.byFault[i]) })
 	}
-	return s.paths
+	return s
 }
 
 func (s *survey) setGoals() {
@@ -110,12 +119,13 @@ func (s *survey) add(id, description string, find func() client.Path) {
 	}
 	path.ID, path.Description = client.PathID(id), description
 	path.Obligations, path.Setup = append([]scenarios.ObligationID{}, path.Obligations...), append([]client.SetupCall{}, path.Setup...)
+	path.Outcomes = append([]client.Outcome{}, path.Outcomes...)
 	s.room -= int64(sizeOf(&path))
 	s.paths = append(s.paths, path)
 }
 
 func sizeOf(p *client.Path) int {
-	const fixed = 400
+	const fixed = 600
 	size := fixed + len(p.ID) + len(p.Description) + len(p.Why) + len(p.Subscriber) + len(p.Resource) + len(p.Request)
 	for _, id := range p.Obligations {
 		size += 16 + len(id)

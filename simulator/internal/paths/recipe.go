@@ -33,6 +33,7 @@ func (s *search) ask(w *witness, wrap bool) client.Path {
 		Subscriber: subscribers.ID(strings.Clone(string(s.subjectOf(w)))), Resource: strings.Clone(w.resource()),
 		Rating: w.rating, IP: w.ip, Action: w.action, Requestor: w.requestor,
 		Decision: w.result.Decision, Reason: w.result.Reason, Obligations: w.result.Obligations,
+		Outcomes: outcomesOf(w.result.Decision, w.result.Obligations),
 	}
 	if s.scenario.Dialect.VerifyQueries {
 		path.SignAs = s.issuer()
@@ -77,13 +78,20 @@ func (s *search) clockSetup(w *witness, timed bool) []client.SetupCall {
 		change.Set = &w.moment.at
 	}
 	lifetime := map[policy.Standing]scenarios.Duration{policy.LoggedIn: s.scenario.Login.TTL, policy.HomeBased: s.scenario.Login.HomeBasedTTL}
-	if ttl, live := lifetime[w.standing]; timed && w.moment.brief || live && time.Duration(ttl) < time.Minute {
+	if ttl, live := lifetime[w.standing]; timed && w.moment.brief || live && time.Duration(ttl) < briefLogin {
 		change.Freeze = new(true)
 	}
 	if change == (client.ClockChange{}) {
 		return nil
 	}
-	return []client.SetupCall{withBody(client.SetupCall{Method: http.MethodPost, Path: "/_sim/clock"}, change)}
+	return []client.SetupCall{changeClock(change)}
+}
+
+// briefLogin is the lifetime under which a login might end between a path's setup and its request.
+const briefLogin = time.Minute
+
+func changeClock(change client.ClockChange) client.SetupCall {
+	return withBody(client.SetupCall{Method: http.MethodPost, Path: "/_sim/clock"}, change)
 }
 
 func (s *search) meetsTimedRule(w *witness) bool {

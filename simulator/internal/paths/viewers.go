@@ -84,7 +84,7 @@ func (s *search) viewers() iter.Seq[*viewer] {
 
 // appendTraits adds all that the checks look at, but for the packages.
 func (s *search) appendTraits(key []byte, subscriber *subscribers.Subscriber) []byte {
-	key = strconv.AppendBool(strconv.AppendBool(key, subscriber.Status == subscribers.Active), subscriber.BlockUnrated)
+	key = strconv.AppendBool(append(key, subscriber.Status...), subscriber.BlockUnrated)
 	key = append(append(append(key, subscriber.MaxTVRating...), '/'), subscriber.MaxMovieRating...)
 	return s.addresses.appendKey(appendNames(append(key, '/'), subscriber.Channels), subscriber.HomeNetworks)
 }
