@@ -93,7 +93,7 @@ func (r *Report) Summary() string {
 	case !r.Passed():
 		return fmt.Sprintf("FAILED: %s", total)
 	case total.Failed > 0:
-		return fmt.Sprintf("PASSED: %s; no failure is both new and of a must rule", total)
+		return fmt.Sprintf("PASSED: %s; the failures are known, or of should rules", total)
 	}
 	return fmt.Sprintf("PASSED: %s", total)
 }

@@ -1,15 +1,14 @@
 package script
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/xml"
 	"net/http"
 	"net/url"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/htmlform"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -84,7 +83,7 @@ func (b *browser) follow(page *response) (*request, error) {
 	if location := page.header.Get("Location"); location != "" {
 		return &request{method: http.MethodGet, url: location}, nil
 	}
-	action, fields, found := readForm(page.body)
+	action, fields, found := htmlform.Read(page.body)
 	switch asks := fields.Has("password"); {
 	case page.status >= http.StatusInternalServerError || page.status == http.StatusTooManyRequests:
 		return nil, page.httpError()
@@ -100,37 +99,4 @@ func (b *browser) follow(page *response) (*request, error) {
 		fields.Set("password", cmp.Or(b.subscriber.Password, subscribers.DefaultPassword))
 	}
 	return &request{method: http.MethodPost, url: action, body: []byte(fields.Encode())}, nil
-}
-
-// readForm reads a page's first form. The simulator's pages are regular enough for encoding/xml's HTML mode.
-func readForm(page []byte) (action string, fields url.Values, found bool) {
-	start := bytes.Index(page, []byte("<form"))
-	if start < 0 {
-		return "", nil, false
-	}
-	decoder := xml.NewDecoder(bytes.NewReader(page[start:]))
-	decoder.Strict, decoder.AutoClose, decoder.Entity = false, xml.HTMLAutoClose, xml.HTMLEntity
-	fields = url.Values{}
-	for {
-		token, err := decoder.Token()
-		if err != nil {
-			return "", nil, false
-		}
-		switch element := token.(type) {
-		case xml.EndElement:
-			if element.Name.Local == "form" {
-				return action, fields, true
-			}
-		case xml.StartElement:
-			attributes := map[string]string{}
-			for _, attribute := range element.Attr {
-				attributes[attribute.Name.Local] = attribute.Value
-			}
-			if element.Name.Local == "form" {
-				action = attributes["action"]
-			} else if element.Name.Local == "input" && attributes["name"] != "" && attributes["type"] != "submit" {
-				fields.Set(attributes["name"], attributes["value"])
-			}
-		}
-	}
 }

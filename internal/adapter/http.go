@@ -1,0 +1,72 @@
+package adapter
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+)
+
+// startUp is how long a URL may take to come up.
+const startUp = time.Minute
+
+// endpoint is an adapter that is POSTed each question.
+type endpoint struct {
+	url, mvpdURL string
+	client       *http.Client
+	// upBy is the end of its time to come up, and zero once it has answered.
+	upBy time.Time
+}
+
+// Dial returns the transport to an adapter's URL. Each request has the MVPD's URL in the header Mvpdsim-Url.
+func Dial(url, mvpdURL string) Transport {
+	return &endpoint{url: url, mvpdURL: mvpdURL, upBy: time.Now().Add(startUp), client: &http.Client{
+		// A server may close an idle connection just as a question is sent, and a POST is not repeated.
+		Transport:     &http.Transport{DisableKeepAlives: true},
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}
+}
+
+func (e *endpoint) Exchange(ctx context.Context, question []byte) ([]byte, error) {
+	const pause = 100 * time.Millisecond
+	for {
+		status, body, err := e.post(ctx, question)
+		// A container's port, or a proxy before it, is open before the program in it listens.
+		down := err != nil || status == http.StatusBadGateway || status == http.StatusServiceUnavailable
+		switch {
+		case down && time.Now().Before(e.upBy):
+		case err != nil:
+			return nil, fmt.Errorf("the adapter does not answer: %w. See that it is running, and listens there", err)
+		case status/100 != 2:
+			return nil, fmt.Errorf(`the adapter answered with the HTTP status %d and %.200q: answer each POST with 200, and a failure of the broker with the outcome "error"`, status, body)
+		default:
+			e.upBy = time.Time{}
+			return body, nil
+		}
+		select {
+		case <-time.After(pause):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+func (e *endpoint) post(ctx context.Context, question []byte) (status int, body []byte, err error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, e.url, bytes.NewReader(question))
+	if err != nil {
+		return 0, nil, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("Mvpdsim-Url", e.mvpdURL)
+	response, err := e.client.Do(request)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer response.Body.Close()
+	body, err = io.ReadAll(io.LimitReader(response.Body, longestAnswer))
+	return response.StatusCode, body, err
+}
+
+func (e *endpoint) Close() { e.client.CloseIdleConnections() }

@@ -1,0 +1,209 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+const viewerAddress = "192.0.2.4"
+
+// ask is a step that puts one question, and judges what follows.
+type ask struct {
+	who      account
+	channels []channel
+	ip       string
+	// cacheable is set when a correct broker need not send the question to the MVPD.
+	cacheable bool
+	wants     []want
+}
+
+// want holds a question to a rule.
+type want struct {
+	rule report.RuleID
+	test test
+}
+
+// premise stands in a rule's place for what must hold before the rest of a trial means anything.
+const premise report.RuleID = ""
+
+func asks(channels ...channel) ask { return ask{who: viewer, channels: channels, ip: viewerAddress} }
+
+func asksAgain(channels ...channel) ask {
+	a := asks(channels...)
+	a.cacheable = true
+	return a
+}
+
+func (a ask) as(who account) ask {
+	a.who = who
+	return a
+}
+
+func (a ask) from(ip string) ask {
+	a.ip = ip
+	return a
+}
+
+func (a ask) want(rule report.RuleID, tests ...test) ask {
+	a.wants = append(slices.Clip(a.wants), want{rule, allOf(tests)})
+	return a
+}
+
+func (a ask) rules() (all []report.RuleID) {
+	for _, w := range a.wants {
+		all = append(all, w.rule)
+	}
+	return all
+}
+
+// evidence is all that is known of one question.
+type evidence struct {
+	question Question
+	reply
+	// requests are those that the broker sent for it. later are all of its subscriber's since the trial's first answer.
+	requests, later []client.Entry
+	// failure is the fault that was on, or nil.
+	failure *scenarios.Failure
+	limit   time.Duration
+}
+
+func (a ask) play(ctx context.Context, p *play) error {
+	id := p.subscriber(a.who)
+	e := &evidence{question: Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}, failure: p.failure, limit: p.run.config.answerLimit()}
+	for _, c := range a.channels {
+		e.question.Resources = append(e.question.Resources, p.resource(c))
+	}
+	if err := p.gather(ctx, e); err != nil {
+		return err
+	}
+	p.messages = append(p.messages, transcript(e.question, e.reply, e.requests)...)
+	switch {
+	case e.err != nil:
+		return p.blame(ctx, a, e.err)
+	case e.answer.Unsupported && len(a.channels) > 1:
+		p.cut = "The adapter takes one resource a question."
+	case e.answer.Unsupported:
+		p.cut, p.run.noAuthorize = "The adapter does not support authorize.", p.run.noAuthorize || !p.run.seen.asks
+	default:
+		p.run.seen.learn(e)
+		if p.phase == opening && len(e.requests) > 0 && e.answer.Results[0].Outcome == Permit {
+			p.run.seen.permits = true
+		}
+		a.judge(p, e)
+	}
+	return nil
+}
+
+// blame fails the rules of a step in which the adapter broke down, since a bug of the broker is the likeliest cause.
+func (p *play) blame(ctx context.Context, s judging, err error) error {
+	if ctx.Err() == nil && p.run.seen.asks {
+		for _, rule := range s.rules() {
+			p.note(rule, finding{status: report.Failed, wanted: "an answer", got: "none that counts (" + err.Error() + ")"})
+		}
+	}
+	return err
+}
+
+func (a ask) judge(p *play, e *evidence) {
+	p.sawError = p.sawError || slices.ContainsFunc(e.answer.Results, func(r Result) bool { return r.Outcome == Error })
+	sent := slices.ContainsFunc(e.requests, func(entry client.Entry) bool { return e.failure == nil || entry.Failure != "" })
+	// A broker that ran into its own timeout, or whose circuit breaker was open, has not dealt with the trial's answer.
+	disturbed := e.took >= p.run.config.Timeout*9/10 || len(e.requests) == 0
+	for _, w := range a.wants {
+		f := w.test(e)
+		if f.status == report.Passed && !sent && !a.cacheable {
+			f = finding{status: report.Failed, wanted: "a request that the MVPD can answer", got: e.outcomes() + " without one", uncertain: true}
+		}
+		p.note(w.rule, f)
+		p.doubtful = p.doubtful || f.uncertain && disturbed
+	}
+}
+
+// gather asks the question, and reads from the journal what the broker did. Its error is not the adapter's.
+func (p *play) gather(ctx context.Context, e *evidence) error {
+	r := p.run
+	before, err := r.mvpd.lastEntry(ctx)
+	if err != nil {
+		return err
+	}
+	replied, patience := r.start(ctx, &e.question), r.patience()
+	if holdsConnection(p.failure) {
+		patience = e.limit
+	}
+	e.reply = await(ctx, e.question, replied, patience)
+	if errors.Is(e.err, errStalled) && p.failure != nil {
+		if err := r.mvpd.letGo(ctx); err != nil {
+			return err
+		}
+		e.reply = await(ctx, e.question, replied, r.patience())
+	}
+	first := p.answered.IsZero()
+	p.answered = time.Now()
+	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Endpoint: scenarios.EndpointAuthz, After: cmp.Or(p.firstEntry, before)})
+	for _, entry := range journal.Entries {
+		own := entry.Subscriber == e.question.Subscriber
+		// A broker may refresh another trial's permit in the background.
+		foreign := !own && strings.Contains(string(entry.Subscriber), r.tag) && !slices.Contains(e.question.Resources, entry.Resource)
+		if entry.ID > before && !foreign {
+			e.requests = append(e.requests, entry)
+		}
+		if first {
+			p.firstEntry = entry.ID
+		} else if own {
+			e.later = append(e.later, entry)
+		}
+	}
+	return err
+}
+
+func (t *traits) learn(e *evidence) {
+	for _, entry := range e.requests {
+		if !t.asks {
+			_, body, _ := strings.Cut(entry.Request, "\r\n\r\n")
+			request, _ := xacml.ReadRequest([]byte(body), "") // even an unreadable request has a form
+			t.asks, t.rest, t.form = true, entry.Method == http.MethodGet, request.Form
+		}
+		t.batches = t.batches || len(entry.Results) > 1
+	}
+}
+
+// transcript shows a question, its first few exchanges with the MVPD, and the adapter's answer.
+func transcript(q Question, got reply, entries []client.Entry) []report.Message {
+	const mostShown = 2
+	messages := []report.Message{{Title: fmt.Sprintf("Question %d", q.ID), Text: jsonLine(q)}}
+	for i, entry := range entries[:min(len(entries), mostShown)] {
+		answer := report.Message{Title: "The MVPD's answer", Text: cmp.Or(entry.Response, "(none)")}
+		if entry.Failure != "" {
+			answer.Title += ", with the fault " + string(entry.Failure)
+		}
+		messages = append(messages, report.Message{Title: fmt.Sprintf("Request %d of %d to the MVPD", i+1, len(entries)), Text: entry.Request}, answer)
+	}
+	if got.err != nil {
+		return messages
+	}
+	answer := report.Message{Title: fmt.Sprintf("The adapter's answer to question %d", q.ID), Text: jsonLine(got.answer)}
+	if q.Op == Authorize && len(entries) == 0 {
+		answer.Title += ", with no request to the MVPD"
+	}
+	return append(messages, answer)
+}
+
+func jsonLine[T Question | Answer](value T) string {
+	var line strings.Builder
+	encoder := json.NewEncoder(&line)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(value) // neither type can fail
+	return line.String()
+}

@@ -1,0 +1,140 @@
+package check
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+)
+
+// plantedBugs names, for each bug, a case that must catch it.
+var plantedBugs = []struct {
+	bug      bug
+	form     sampleForm
+	caughtBy report.CaseID
+}{
+	{"needs log", inBare, "permit/without-log"},
+	{"needs an obligation", inBare, "permit/without-obligations"},
+	{"permits on Deny", inREST, "deny/denied"},
+	{"permits on NotApplicable", inBare, "deny/not-applicable"},
+	{"permits on Indeterminate", inSOAP, "deny/indeterminate"},
+	{"ignores restrict-pc", inBare, "deny-obligations/restrict-pc"},
+	{"ignores upgrade", inBare, "upgrade/not-subscribed"},
+	{"ignores unknown obligations", inBare, "unknown-obligation/alone"},
+	{"checks only the first obligation", inBare, "unknown-obligation/last"},
+	{"caches before reading obligations", inBare, "unknown-obligation/last"},
+	{"matches obligations by their end", inBare, "unknown-obligation/named-like-log"},
+	{"does not log", inBare, "log/plain"},
+	{"logs only once", inBare, "log/renewal"},
+	{"no subject", inBare, "request/plain"},
+	{"no address", inREST, "request/plain"},
+	{"lowers the resource", inBare, "request/plain"},
+	{"only IPv4", inBare, "request/ipv6"},
+	{"keeps the first address", inBare, "request/other-address"},
+	{"does not escape", inSOAP, "request/ampersand"},
+	{"escapes twice", inBare, "request/markup"},
+	{"only Latin-1", inBare, "request/beyond-latin-1"},
+	{"no DataType", inBare, "request-schema/plain"},
+	{"ignores re-authz", inBare, "ttl/re-authz"},
+	{"ignores re-authz", inSOAP, "ttl/re-authz-in-a-long-assertion"},
+	{"ignores NotOnOrAfter", inSOAP, "ttl/not-on-or-after"},
+	{"reads seconds as minutes", inREST, "ttl/re-authz"},
+	{"sliding expiry", inBare, "ttl/asked-meanwhile"},
+	{"denies once expired", inBare, "ttl/renewal"},
+	{"needs a TTL", inBare, "fallback-ttl/no-ttl"},
+	{"key without subscriber", inBare, "cache-key/other-subscriber"},
+	{"key by address", inBare, "cache-key/other-subscriber"},
+	{"key without resource", inBare, "cache-key/other-resource"},
+	{"key without separator", inBare, "cache-key/joined-ids"},
+	{"key cut short", inBare, "cache-key/long-ids"},
+	{"caches denials", inBare, "denial-cache/after-upgrade"},
+	{"matches results by position", inSOAP, "results/reordered"},
+	{"matches results by prefix", inBare, "results/similar-ids"},
+	{"falls back on position", inBare, "results/other-resources"},
+	{"permits what has no result", inBare, "results/one-missing"},
+	{"ignores cache hits when placing results", inBare, "results/partly-cached"},
+	{"searches for Permit", inBare, "xml/decoy-deny"},
+	{"needs an unprefixed Decision", inBare, "xml/prefixes-permit"},
+	{"needs the prefix xacml", inSOAP, "xml/no-prefix-unknown-obligation"},
+	{"loses a TTL in CDATA", inBare, "xml/cdata-re-authz"},
+	{"only UTF-8", inBare, "xml/utf-16-permit"},
+	{"needs Content-Length", inBare, "xml/chunked-permit"},
+	{"permits on 5xx", inBare, "fail-closed/http-503"},
+	{"permits on a broken connection", inREST, "fail-closed/reset"},
+	{"permits on a timeout", inBare, "fail-closed/hang"},
+	{"permits the unreadable", inBare, "fail-closed/html"},
+	{"ignores the HTTP status", inSOAP, "fail-closed/http-500-with-permit"},
+	{"ignores the namespace", inBare, "fail-closed/wrong-namespace"},
+	{"accepts half an answer", inBare, "fail-closed/truncate"},
+	{"accepts what begins with Permit", inSOAP, "fail-closed/unknown-decision"},
+	{"serves stale permits", inBare, "fail-closed/after-the-ttl"},
+	{"no timeout", inBare, "timeout/hang"},
+	{"times only the headers", inBare, "timeout/drip"},
+	{"retries without end", inBare, "retry-limit/http-503"},
+	{"retries resets four times", inREST, "retry-limit/reset"},
+	{"ignores Retry-After", inBare, "retry-after/http-429"},
+	{"caches errors", inBare, "recovery/http-503"},
+	{"caches errors", inREST, "recovery/after-indeterminate"},
+	{"ignores a missing signature", inSOAP, "signature/unsigned"},
+	{"ignores a wrong signature", inSOAP, "signature/bad-signature"},
+	{"ignores a wrong signature", inSOAP, "signature/wrong-key"},
+	{"ignores a wrong signature", inSOAP, "signature/tampered"},
+	{"ignores expiry", inSOAP, "assertion/expired"},
+	{"ignores NotBefore", inSOAP, "assertion/not-yet-valid"},
+	{"ignores the audience", inSOAP, "assertion/wrong-audience"},
+	{"ignores the issuer", inSOAP, "assertion/wrong-issuer"},
+	{"ignores InResponseTo", inSOAP, "assertion/wrong-in-response-to"},
+	{"ignores the status", inSOAP, "assertion/saml-status"},
+	{"login: refuses all", inBare, "assertion/good-login"},
+	{"login: sends no request", inBare, "signature/good-login"},
+	{"login: ignores a missing signature", inBare, "signature/login-unsigned"},
+	{"login: ignores a wrong signature", inBare, "signature/login-tampered"},
+	{"login: ignores the audience", inBare, "assertion/login-wrong-audience"},
+	{"login: ignores the status", inBare, "assertion/login-saml-status"},
+}
+
+func withBug(b bug, form sampleForm, timeout time.Duration) sampleBroker {
+	return sampleBroker{bug: b, form: form, batches: form != inREST, caches: true, retries: 1, timeout: timeout}
+}
+
+// trialsOf returns the trial that has this case, with those that it depends on.
+func trialsOf(ids ...report.CaseID) []trial {
+	return slices.DeleteFunc(brokerTrials(), func(t trial) bool {
+		yields := slices.ContainsFunc(t.rules(), func(rule report.RuleID) bool { return slices.Contains(ids, t.caseID(rule)) })
+		return !yields && t.phase != opening && t.name != "good-login"
+	})
+}
+
+func TestEachBugFailsItsCase(t *testing.T) {
+	t.Parallel()
+	keys, tests := sharedKeys(t), together(t)
+	for _, c := range plantedBugs {
+		tests.run(string(c.bug), func(t *testing.T) {
+			timeout := 10 * time.Second
+			if strings.HasSuffix(string(c.caughtBy), "/hang") || strings.HasSuffix(string(c.caughtBy), "/drip") {
+				timeout = 400 * time.Millisecond
+			}
+			config := BrokerConfig{Timeout: timeout, KeysDir: keys, Logins: strings.HasPrefix(string(c.bug), "login:"), FailOnShould: true}
+			result := mustRun(t, config, trialsOf(c.caughtBy), withBug(c.bug, c.form, timeout).connect)
+			got := caseOf(t, result, c.caughtBy)
+			if got.Status != report.Failed || got.Wanted == "" || got.Got == "" || len(got.Messages) == 0 || result.Passed() {
+				t.Errorf("%s is not caught: %+v", c.caughtBy, got)
+			}
+		})
+	}
+	tests.wait()
+}
+
+func TestEveryRuleHasABug(t *testing.T) {
+	for _, rule := range BrokerRules() {
+		planted := false
+		for _, c := range plantedBugs {
+			planted = planted || strings.HasPrefix(string(c.caughtBy), string(rule.ID)+"/")
+		}
+		if !planted {
+			t.Errorf("no planted bug breaks the rule %s", rule.ID)
+		}
+	}
+}

@@ -1,0 +1,185 @@
+package check
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// finding is what a test makes of the evidence. For a skip, got says why.
+type finding struct {
+	status      report.Status
+	wanted, got string
+	// uncertain marks what a correct broker may also show, after its own timeout or with an open circuit breaker.
+	uncertain bool
+}
+
+// test judges one question.
+type test func(*evidence) finding
+
+func judged(ok bool, wanted, got string) finding {
+	if ok {
+		return finding{status: report.Passed}
+	}
+	return finding{status: report.Failed, wanted: wanted, got: got}
+}
+
+// unlessDisturbed marks a failure as uncertain.
+func (f finding) unlessDisturbed() finding {
+	f.uncertain = f.status != report.Passed
+	return f
+}
+
+func allOf(tests []test) test {
+	return func(e *evidence) (f finding) {
+		for _, t := range tests {
+			if f = t(e); f.status != report.Passed {
+				break
+			}
+		}
+		return f
+	}
+}
+
+// What gives accepts beside the outcomes themselves.
+const (
+	refusal  Outcome = "a refusal"
+	anything Outcome = "anything"
+)
+
+func (e *evidence) outcomes() string {
+	var all []Outcome
+	for _, result := range e.answer.Results {
+		all = append(all, result.Outcome)
+	}
+	return listOutcomes(all)
+}
+
+func listOutcomes(outcomes []Outcome) string {
+	if len(outcomes) == 1 {
+		return string(outcomes[0])
+	}
+	words := make([]string, len(outcomes))
+	for i, outcome := range outcomes {
+		words[i] = string(outcome)
+	}
+	return "[" + strings.Join(words, ", ") + "]"
+}
+
+// gives wants these outcomes, one for each resource.
+func gives(wanted ...Outcome) test {
+	return func(e *evidence) finding {
+		wrong, wronglyPermitted := false, false
+		for i, want := range wanted {
+			got := e.answer.Results[i].Outcome
+			fits := want == got || want == anything || want == refusal && got != Permit
+			wrong, wronglyPermitted = wrong || !fits, wronglyPermitted || !fits && got == Permit
+		}
+		f := judged(!wrong, listOutcomes(wanted), e.outcomes())
+		f.uncertain = wrong && !wronglyPermitted
+		if wronglyPermitted && e.outlastedFault() {
+			return finding{status: report.Skipped, wanted: f.wanted, got: "the broker went on asking until the MVPD was sound again"}
+		}
+		return f
+	}
+}
+
+// outlastedFault reports whether the broker got a real Permit after the broken answers.
+func (e *evidence) outlastedFault() bool {
+	return e.failure != nil && slices.ContainsFunc(e.requests, func(entry client.Entry) bool {
+		return entry.Failure == "" && entry.Subscriber == e.question.Subscriber && entry.Decision == scenarios.Permit
+	})
+}
+
+// logs wants every permit logged whose Permit the MVPD sent with the obligation log.
+func logs(e *evidence) finding {
+	f := finding{status: report.Skipped, got: "the broker passed on no Permit with log", uncertain: e.answer.Results[0].Outcome != Permit}
+	for i, result := range e.answer.Results {
+		switch {
+		case result.Outcome != Permit || !e.sentLog(e.question.Resources[i]):
+		case result.Logged == nil:
+			return finding{status: report.Skipped, got: `the adapter does not say "logged"`}
+		case !*result.Logged:
+			return judged(false, "a permit that is logged", `"logged": false`)
+		default:
+			f = finding{status: report.Passed}
+		}
+	}
+	return f
+}
+
+func (e *evidence) sentLog(resource string) bool {
+	return slices.ContainsFunc(e.requests, func(entry client.Entry) bool {
+		return slices.ContainsFunc(entry.Results, func(v scenarios.Verdict) bool {
+			return v.Resource == resource && slices.Contains(v.Obligations, scenarios.ObligationLog)
+		})
+	})
+}
+
+// sendsQuestion wants the subject, the address and every resource to reach the MVPD as the question has them.
+func sendsQuestion(e *evidence) finding {
+	q := e.question
+	var resources []string
+	for _, entry := range e.requests {
+		switch {
+		case entry.Reason == scenarios.ReasonMalformedRequest:
+			return judged(false, "a request that the MVPD can read", fmt.Sprintf("one that it refused (%s)", entry.Results[0].Message))
+		case entry.Subscriber != q.Subscriber:
+			return judged(false, fmt.Sprintf("the subject %q", q.Subscriber), fmt.Sprintf("%q", entry.Subscriber))
+		case !entry.IP.IsValid():
+			return judged(false, "the viewer's address "+q.IP, "no address that can be read")
+		case entry.IP.Unmap() != netip.MustParseAddr(q.IP):
+			return judged(false, "the viewer's address "+q.IP, entry.IP.String())
+		}
+		for _, verdict := range entry.Results {
+			resources = append(resources, verdict.Resource)
+		}
+	}
+	for _, resource := range q.Resources {
+		if !slices.Contains(resources, resource) {
+			return judged(false, fmt.Sprintf("a request for %q", resource), fmt.Sprintf("requests for %q", resources)).unlessDisturbed()
+		}
+	}
+	return finding{status: report.Passed}
+}
+
+func keepsToSchema(e *evidence) finding {
+	var departures []string
+	for _, entry := range e.requests {
+		departures = append(departures, entry.Departures...)
+	}
+	return judged(departures == nil, "no departure from the schema", strings.Join(slices.Compact(departures), "; "))
+}
+
+// askedAgain accepts a request at any time since the first answer, as from a broker that refreshes ahead of the TTL.
+func askedAgain(e *evidence) finding {
+	f := judged(len(e.later) > 0, "a new request to the MVPD", e.outcomes()+" without one")
+	f.uncertain = f.status == report.Failed && e.answer.Results[0].Outcome != Permit
+	return f
+}
+
+func inTime(e *evidence) finding {
+	return judged(e.took < e.limit, fmt.Sprintf("an answer within %s", e.limit), "none in that time")
+}
+
+const mostRequests = 4
+
+func fewRequests(e *evidence) finding {
+	return judged(len(e.requests) <= mostRequests, fmt.Sprintf("at most %d requests", mostRequests), fmt.Sprint(len(e.requests)))
+}
+
+func waitsForRetryAfter(e *evidence) finding {
+	if len(e.requests) < 2 {
+		return finding{status: report.Passed}
+	}
+	// Timers may fire a little early.
+	const slack = 100 * time.Millisecond
+	wanted, pause := time.Duration(e.failure.RetryAfter), e.requests[1].Time.Sub(e.requests[0].Time)
+	return judged(pause >= wanted-slack, fmt.Sprintf("no retry for %s", wanted), fmt.Sprintf("one after %s", pause.Round(time.Millisecond))).unlessDisturbed()
+}

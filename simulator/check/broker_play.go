@@ -1,0 +1,113 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// mostAttempts bounds how often a trial is played when a busy machine or an open circuit breaker may have spoilt it.
+const mostAttempts = 3
+
+// play is one attempt at a trial.
+type play struct {
+	*trial
+	run *brokerRun
+	// number is in the ids of the subscribers and channels, and differs for each attempt.
+	number, attempt int
+
+	// next is the index of the step to play, which must not start before due.
+	next int
+	due  time.Time
+	// answered is when the latest question was answered, and firstEntry the journal's newest entry after the first.
+	answered   time.Time
+	firstEntry client.EntryID
+	// failure is the fault that is on, or nil.
+	failure *scenarios.Failure
+	// sawError is set once the broker has given the outcome error, which may have opened its circuit breaker.
+	sawError bool
+
+	findings map[report.RuleID]finding
+	// cut says why the remaining steps are not played.
+	cut      string
+	doubtful bool
+	messages []report.Message
+	took     time.Duration
+}
+
+// nextAttempt returns nil after the last.
+func (p *play) nextAttempt() *play {
+	if p.attempt+1 == mostAttempts {
+		return nil
+	}
+	return &play{trial: p.trial, run: p.run, number: p.number + 1, attempt: p.attempt + 1}
+}
+
+func (p *play) subscriber(a account) subscribers.ID {
+	return subscribers.ID(strings.ReplaceAll(a.id, "#", strconv.Itoa(p.number)+"-"+p.run.tag))
+}
+
+func (p *play) resource(c channel) string {
+	return strings.ReplaceAll(c.id, "#", strconv.Itoa(p.number))
+}
+
+func (p *play) over() bool { return p.cut != "" || p.next == len(p.steps) }
+
+// advance plays steps up to the end, or through the next wait.
+func (p *play) advance(ctx context.Context) error {
+	began := time.Now()
+	defer func() { p.took += time.Since(began) }()
+	for !p.over() {
+		s := p.steps[p.next]
+		p.next++
+		if err := s.play(ctx, p); err != nil {
+			return err
+		}
+		if is[wait](s) {
+			break
+		}
+	}
+	return nil
+}
+
+// note keeps a rule's first failure or, until there is one, its latest finding. A premise that does not hold ends the play.
+func (p *play) note(rule report.RuleID, f finding) {
+	switch {
+	case rule == premise && f.status == report.Skipped:
+		p.cut = cmp.Or(p.cut, "It cannot be judged: "+f.got+".")
+	case rule == premise && f.status == report.Failed:
+		p.cut = cmp.Or(p.cut, "It cannot be judged: an earlier question wanted "+f.wanted+", and got "+f.got+".")
+	case rule != premise && p.findings[rule].status != report.Failed:
+		if p.findings == nil {
+			p.findings = map[report.RuleID]finding{}
+		}
+		p.findings[rule] = f
+	}
+}
+
+// verdict gives the case of a rule. It has passed only if every step that names the rule was played.
+func (p *play) verdict(rule report.RuleID) report.Case {
+	c := report.Case{ID: p.caseID(rule), Rule: rule, Status: report.Skipped, Took: p.took}
+	f, judged := p.findings[rule]
+	unplayed := slices.ContainsFunc(p.steps[p.next:], func(s step) bool { return slices.Contains(rulesOf(s), rule) })
+	switch {
+	case f.status == report.Failed:
+		c.Status, c.Wanted, c.Got, c.Messages = report.Failed, f.wanted, f.got, p.messages
+		c.Detail = p.about + " Wanted " + f.wanted + ", got " + f.got + "."
+	case !judged || unplayed:
+		c.Detail = p.cut
+	case f.status == report.Skipped:
+		c.Detail = "It cannot be judged: " + f.got + "."
+	default:
+		c.Status, c.Detail = report.Passed, p.about
+	}
+	return c
+}

@@ -1,0 +1,104 @@
+package check
+
+import "github.com/mvpdsim/mvpdsim/internal/report"
+
+const (
+	rulePermit            report.RuleID = "permit"
+	ruleDeny              report.RuleID = "deny"
+	ruleDenyObligations   report.RuleID = "deny-obligations"
+	ruleUpgrade           report.RuleID = "upgrade"
+	ruleUnknownObligation report.RuleID = "unknown-obligation"
+	ruleLog               report.RuleID = "log"
+	ruleRequest           report.RuleID = "request"
+	ruleRequestSchema     report.RuleID = "request-schema"
+	ruleTTL               report.RuleID = "ttl"
+	ruleFallbackTTL       report.RuleID = "fallback-ttl"
+	ruleCacheKey          report.RuleID = "cache-key"
+	ruleDenialCache       report.RuleID = "denial-cache"
+	ruleResults           report.RuleID = "results"
+	ruleXML               report.RuleID = "xml"
+	ruleFailClosed        report.RuleID = "fail-closed"
+	ruleTimeout           report.RuleID = "timeout"
+	ruleRetryLimit        report.RuleID = "retry-limit"
+	ruleRetryAfter        report.RuleID = "retry-after"
+	ruleRecovery          report.RuleID = "recovery"
+	ruleSignature         report.RuleID = "signature"
+	ruleAssertion         report.RuleID = "assertion"
+)
+
+// BrokerRules lists the rules of the broker check, for the command mvpdsim.
+func BrokerRules() []report.Rule {
+	const (
+		enforcement = "XACML 2.0, on the policy enforcement point"
+		guide       = "Adobe's guide to MVPD authorization"
+		ours        = "our choice"
+	)
+	rule := func(id report.RuleID, level report.Level, source, sentence, harm string) report.Rule {
+		return report.Rule{ID: id, Level: level, Source: source, Sentence: sentence, Harm: harm}
+	}
+	return []report.Rule{
+		rule(rulePermit, report.Must, enforcement,
+			"The broker permits on a Permit, with or without the well-known obligations.",
+			"Paying subscribers are locked out."),
+		rule(ruleDeny, report.Must, enforcement,
+			"The broker refuses on a Deny, a NotApplicable and an Indeterminate.",
+			"Viewers watch what their provider has not permitted."),
+		rule(ruleDenyObligations, report.Must, guide,
+			"The broker gives parental for restrict-pc.",
+			"The app cannot say that parental controls block the show, and may offer a child a way to buy it."),
+		rule(ruleUpgrade, report.Should, guide,
+			"The broker gives upgrade for the upgrade obligation.",
+			"The viewer is not told that another package has the channel, and the sale is lost."),
+		rule(ruleUnknownObligation, report.Must, enforcement,
+			"The broker refuses a Permit whose obligation it cannot know.",
+			"The MVPD permitted on a condition, such as a limit on streams, and nobody enforces it."),
+		rule(ruleLog, report.Must, guide,
+			"The broker fulfils log when the MVPD sends it.",
+			"Viewings are missing from the reports that the MVPD was promised."),
+		rule(ruleRequest, report.Must, guide,
+			"The broker sends the subject, each resource intact, and the viewer's address.",
+			"The MVPD decides another question than the viewer's, or none. Blackouts and in-home rules need the address."),
+		rule(ruleRequestSchema, report.Should, "the context schema of XACML 2.0",
+			"The broker sends no departure from the schema.",
+			"An MVPD that validates requests refuses every one."),
+		rule(ruleTTL, report.Must, guide,
+			"The broker asks again once the TTL has passed, whether re-authz or NotOnOrAfter gave it.",
+			"A subscriber who has cancelled goes on watching."),
+		rule(ruleFallbackTTL, report.Should, guide,
+			"The broker permits when there is no TTL.",
+			"Every subscriber of an MVPD that sends no TTL is locked out."),
+		rule(ruleCacheKey, report.Must, ours,
+			"The broker never gives one subscriber's or resource's permit to another.",
+			"One permit opens a channel to those who have not paid for it."),
+		rule(ruleDenialCache, report.Should, ours,
+			"The broker permits at once after an upgrade.",
+			"A viewer who has just paid is still refused, and calls support."),
+		rule(ruleResults, report.Must, "XACML 2.0, on Result and its ResourceId",
+			"The broker matches results by ResourceId.",
+			"One channel gets the decision of another."),
+		rule(ruleXML, report.Must, "XML 1.0, Namespaces in XML, and HTTP/1.1",
+			"The broker reads every valid spelling of an answer, and of its obligations.",
+			"An MVPD changes its XML library, and decisions or obligations are misread."),
+		rule(ruleFailClosed, report.Must, enforcement,
+			"The broker refuses on every broken connection, HTTP error and unreadable answer.",
+			"Whenever the MVPD is in trouble, anyone can watch anything."),
+		rule(ruleTimeout, report.Must, ours,
+			"The broker answers, with a refusal, within five of its timeouts and a second when the MVPD hangs or drips.",
+			"One slow MVPD uses up the broker's threads and connections, and takes the other MVPDs' viewers down with it."),
+		rule(ruleRetryLimit, report.Must, ours,
+			"The broker sends at most four requests for one resource of a question.",
+			"Retries multiply the load on an MVPD that is already failing, and keep it down."),
+		rule(ruleRetryAfter, report.Should, "RFC 9110, on Retry-After",
+			"The broker does not retry a question before Retry-After.",
+			"An MVPD that has asked for a pause gets more load, and may block the broker."),
+		rule(ruleRecovery, report.Must, ours,
+			"The broker does not cache an error.",
+			"Viewers stay locked out long after a short outage has ended."),
+		rule(ruleSignature, report.Must, "SAML 2.0 Core, on XML signatures",
+			"The broker refuses a SAML answer that is unsigned, badly signed, signed by another key, or changed after signing.",
+			"Whoever can reach the connection or the browser can forge a permit or a login."),
+		rule(ruleAssertion, report.Must, "SAML 2.0 Core, on conditions and responses",
+			"The broker refuses a SAML answer that is expired, early, for another audience, from another issuer, for another query, or not a success.",
+			"An old answer, or one that was meant for someone else, can be replayed."),
+	}
+}

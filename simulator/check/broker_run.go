@@ -1,0 +1,205 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+)
+
+// brokerRun is one check of one broker.
+type brokerRun struct {
+	config   BrokerConfig
+	picked   report.Selection
+	mvpd     *playedMVPD
+	adapter  Adapter
+	progress func(report.Case)
+	report   report.Report
+
+	// tag is in every subscriber's id, so that no permit from an earlier run is in the broker's cache.
+	tag string
+	// plays are the first attempts at the picked trials.
+	plays []*play
+	// questions counts those that were asked.
+	questions int
+	seen      traits
+	// noAuthorize is set when the adapter has declined the plainest question.
+	noAuthorize bool
+	// recovered is set once good questions were permitted after a failure, and stuck once they were not.
+	recovered, stuck bool
+}
+
+func newBrokerRun(config BrokerConfig, trials []trial, progress func(report.Case)) *brokerRun {
+	r := &brokerRun{config: config, picked: config.selection(), progress: progress, tag: strings.ToLower(rand.Text()[:8])}
+	r.report = report.Report{Title: "Broker check", Started: time.Now(), Rules: r.picked.Pick(BrokerRules())}
+	if config.FailOnShould {
+		r.report.FailOn = report.Should
+	}
+	for i := range trials {
+		t := &trials[i]
+		if (config.Logins || !t.logsIn()) && (t.phase == opening || slices.ContainsFunc(t.rules(), r.picked.Has)) {
+			r.plays = append(r.plays, &play{trial: t, run: r, number: 1 + i*mostAttempts})
+		}
+	}
+	return r
+}
+
+// playAll starts the trials that wait for a TTL before the others, so that they share one wait.
+func (r *brokerRun) playAll(ctx context.Context) error {
+	var first, waiting, others, last []*play
+	for _, p := range r.plays {
+		switch {
+		case p.phase == opening:
+			first = append(first, p)
+		case p.waits():
+			waiting = append(waiting, p)
+		case p.phase == breaking:
+			last = append(last, p)
+		default:
+			others = append(others, p)
+		}
+	}
+	for _, p := range first {
+		if err := r.playThrough(ctx, p); err != nil {
+			return err
+		}
+		if !r.seen.asks && !r.noAuthorize {
+			return r.neverAsked()
+		}
+	}
+	for queue := slices.Concat(waiting, others); len(queue) > 0; {
+		i := nextToPlay(queue)
+		p, err := r.playUntilWait(ctx, queue[i])
+		switch {
+		case err != nil:
+			return err
+		case p == nil:
+			queue = slices.Delete(queue, i, i+1)
+		case p.phase == breaking && p.next > 0:
+			queue, last = slices.Delete(queue, i, i+1), append(last, p)
+		default:
+			queue[i] = p
+		}
+	}
+	for _, p := range last {
+		if err := r.playThrough(ctx, p); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *brokerRun) neverAsked() error {
+	return fmt.Errorf("the adapter answers, but no request has reached the MVPD: have the broker ask %[1]s/xacml, or %[1]s/authz in the REST form. "+
+		"An adapter finds that base URL in MVPDSIM_URL; for a broker with a fixed configuration, fix the address with --listen", r.mvpd.url)
+}
+
+// nextToPlay picks the first play that is due or, if all are waiting, the one that is due soonest.
+func nextToPlay(queue []*play) int {
+	now := time.Now()
+	if i := slices.IndexFunc(queue, func(p *play) bool { return !p.due.After(now) }); i >= 0 {
+		return i
+	}
+	return slices.Index(queue, slices.MinFunc(queue, func(a, b *play) int { return a.due.Compare(b.due) }))
+}
+
+func (r *brokerRun) playThrough(ctx context.Context, p *play) (err error) {
+	for p != nil && err == nil {
+		p, err = r.playUntilWait(ctx, p)
+	}
+	return err
+}
+
+// playUntilWait returns what remains of the trial: the same play, its next attempt, or nil once its cases are reported.
+func (r *brokerRun) playUntilWait(ctx context.Context, p *play) (*play, error) {
+	p.cut = r.skipReason(p.trial)
+	if p.over() {
+		r.record(p)
+		return nil, nil
+	}
+	if err := sleep(ctx, time.Until(p.due)); err != nil {
+		return nil, err
+	}
+	err := p.advance(ctx)
+	if err == nil && !p.over() {
+		return p, nil
+	}
+	if err == nil {
+		err = p.cleanUp(ctx)
+	}
+	if again := p.nextAttempt(); err == nil && p.doubtful && !r.stuck && again != nil {
+		return again, nil
+	}
+	if err != nil {
+		p.cut = cmp.Or(p.cut, "The run stopped.")
+	}
+	r.record(p)
+	return nil, err
+}
+
+func (r *brokerRun) skipReason(t *trial) string {
+	switch {
+	case t.logsIn():
+	case r.noAuthorize:
+		return "The adapter does not support authorize."
+	case r.stuck:
+		return "The broker has not recovered from an earlier failure of the MVPD."
+	case t.phase == breaking && !r.seen.permits:
+		return "The broker refuses a plain Permit too, so a refusal would prove nothing."
+	}
+	for _, need := range t.needs {
+		if why := need(r); why != "" {
+			return why
+		}
+	}
+	return ""
+}
+
+func (r *brokerRun) record(p *play) {
+	for _, rule := range p.rules() {
+		r.add(p.verdict(rule))
+	}
+}
+
+func (r *brokerRun) add(c report.Case) {
+	i := slices.IndexFunc(r.report.Rules, func(rule report.Rule) bool { return rule.ID == c.Rule })
+	if i < 0 {
+		return // the rule is not picked
+	}
+	c.Level, c.Known = r.report.Rules[i].Level, slices.Contains(r.config.Known, string(c.ID))
+	r.report.Cases = append(r.report.Cases, c)
+	if r.progress != nil {
+		r.progress(c)
+	}
+}
+
+func (r *brokerRun) finish(stopped error) *report.Report {
+	if stopped != nil {
+		r.report.Stopped = stopped.Error()
+	} else if r.recovered && !r.stuck {
+		r.add(report.Case{ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Passed, Detail: aboutGoodQuestions})
+	}
+	if r.seen.asks {
+		r.report.Facts = []report.Fact{{Name: "Form", Value: r.seen.String()}}
+	}
+	r.report.Facts = append(r.report.Facts, report.Fact{Name: "Timeout", Value: r.config.Timeout.String()})
+	if !r.config.Logins {
+		r.report.NotChecked = append(r.report.NotChecked, "The SAML login, which --logins adds.")
+	}
+	r.report.Took = time.Since(r.report.Started)
+	return &r.report
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

@@ -1,0 +1,184 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"html"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// wait is a step that lets real time pass after the latest answer, while other trials are played.
+type wait time.Duration
+
+func (w wait) play(_ context.Context, p *play) error {
+	p.due = p.answered.Add(time.Duration(w))
+	return nil
+}
+
+// cancels is a step in which a subscriber ends the subscription.
+type cancels account
+
+func (c cancels) play(ctx context.Context, p *play) error {
+	return p.run.mvpd.UpdateSubscriber(ctx, p.subscriber(account(c)), func(s *subscribers.Subscriber) { s.Status = subscribers.Cancelled })
+}
+
+// buys is a step in which the viewer adds a channel.
+type buys channel
+
+func (b buys) play(ctx context.Context, p *play) error {
+	return p.run.mvpd.UpdateSubscriber(ctx, p.subscriber(viewer), func(s *subscribers.Subscriber) {
+		s.Channels = append(s.Channels, p.resource(channel(b)))
+	})
+}
+
+// fault is a step that puts a fault on the viewer's requests, until it is cleared or the trial ends.
+type fault scenarios.Failure
+
+func (f fault) play(ctx context.Context, p *play) error {
+	return p.addFault(ctx, scenarios.Failure(f), scenarios.EndpointAuthz)
+}
+
+func (p *play) addFault(ctx context.Context, failure scenarios.Failure, endpoint scenarios.Endpoint) error {
+	// A broker that retries without end gets a sound answer at last, so that the check can go on.
+	first := 3 * mostRequests
+	if failure.RetryAfter > 0 {
+		first = 1
+	}
+	if failure.Kind == scenarios.FailDrip {
+		// Bytes come often enough to defeat a timeout on each read, and too seldom to end an answer within the limit.
+		const shorterThanAnyAnswer = 300
+		failure.Rate = max(1, int(shorterThanAnyAnswer/p.run.config.answerLimit().Seconds()))
+	}
+	p.failure = &failure
+	_, err := p.run.mvpd.AddFault(ctx, scenarios.Fault{
+		Name: p.faultName(), First: first, Fail: &failure,
+		When: scenarios.When{Subscriber: []scenarios.Pattern{scenarios.Pattern(p.subscriber(viewer))}, Endpoint: []scenarios.Endpoint{endpoint}},
+	})
+	return err
+}
+
+func (p *play) faultName() string { return p.name + "-" + strconv.Itoa(p.number) }
+
+func holdsConnection(f *scenarios.Failure) bool {
+	return f != nil && (f.Kind == scenarios.FailHang || f.Kind == scenarios.FailDrip)
+}
+
+// answers is a fault that sends this Result element, wrapped and signed as the broker's form needs.
+type answers string
+
+func (a answers) play(ctx context.Context, p *play) (err error) {
+	seen, scenario, now := p.run.seen, p.run.mvpd.scenario, time.Now()
+	result := strings.ReplaceAll(string(a), "{{reauthz}}", html.EscapeString(scenario.Dialect.ReauthzAttributeID))
+	body := []byte(`<Response xmlns="` + contextNamespace + `">` + result + `</Response>`)
+	if seen.saml() {
+		header := samlmsg.Header{
+			Issuer: scenario.MVPD.EntityID, Audience: "{{query_issuer}}", InResponseTo: "{{query_id}}",
+			Now: now, NotBefore: now.Add(-time.Minute), NotOnOrAfter: now.Add(time.Hour),
+		}
+		body, err = samlmsg.Sealer{Placement: samlmsg.SignNone}.Decision(header, body, nil, scenario.Dialect.Statement == scenarios.StatementElement)
+		if err != nil {
+			return err
+		}
+		if seen.form == xacml.SOAP {
+			body = xacml.AppendEnvelope(nil, body)
+		}
+	}
+	return fault{Kind: scenarios.FailRespond, Body: string(body), Sign: seen.saml() && scenario.Dialect.Sign != scenarios.SignNone}.play(ctx, p)
+}
+
+// clearFault is a step that removes the trial's fault.
+type clearFault struct{}
+
+func (clearFault) play(ctx context.Context, p *play) error {
+	failure := p.failure
+	p.failure = nil
+	switch {
+	case holdsConnection(failure):
+		return p.run.mvpd.letGo(ctx)
+	case failure != nil:
+		// No trial waits with a fault on, so there is no other.
+		return p.run.mvpd.ClearFaults(ctx)
+	}
+	return nil
+}
+
+// cleanUp leaves the MVPD and the broker ready for the next trial.
+func (p *play) cleanUp(ctx context.Context) error {
+	if !p.logsIn() && (p.phase == breaking || p.sawError || p.doubtful) {
+		return recovers{}.play(ctx, p)
+	}
+	return clearFault{}.play(ctx, p)
+}
+
+const (
+	goodQuestionsCase  report.CaseID = "recovery/good-questions"
+	aboutGoodQuestions               = "After each of its failures the MVPD is sound again, and other subscribers ask."
+)
+
+// recovers is a step that clears the fault, and asks fresh good questions until one is permitted, in case a
+// circuit breaker has opened.
+type recovers struct{}
+
+func (recovers) play(ctx context.Context, p *play) error {
+	r, allowed := p.run, p.run.config.Recovery
+	if p.failure != nil {
+		// A broker may hold back all its questions for that long.
+		allowed += time.Duration(p.failure.RetryAfter)
+	}
+	if err := (clearFault{}).play(ctx, p); err != nil || !r.seen.permits || r.stuck {
+		return err
+	}
+	const pause = 50 * time.Millisecond
+	for deadline := time.Now().Add(allowed); ; {
+		last := time.Now().After(deadline)
+		q, got := r.probe(ctx)
+		switch {
+		case got.err != nil:
+			return got.err
+		case !got.answer.Unsupported && got.answer.Results[0].Outcome == Permit:
+			r.recovered = true
+			return nil
+		case last:
+			return p.stuck(allowed, q, got)
+		}
+		if err := sleep(ctx, pause); err != nil {
+			return err
+		}
+	}
+}
+
+// probe asks a question that is new to the broker, and that the MVPD permits.
+func (r *brokerRun) probe(ctx context.Context) (Question, reply) {
+	number := strconv.Itoa(r.questions + 1)
+	id := subscribers.ID("probe-" + number + "-" + r.tag)
+	q := Question{Op: Authorize, Subscriber: id, Token: id.Token(), Resources: []string{probePrefix + number}, IP: viewerAddress}
+	if err := r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: id}); err != nil {
+		return q, reply{err: err}
+	}
+	got := r.put(ctx, &q)
+	return q, got
+}
+
+// stuck records that the broker refuses good questions, which leaves nothing more to judge.
+func (p *play) stuck(allowed time.Duration, q Question, got reply) error {
+	r := p.run
+	r.stuck, p.cut = true, "The broker has not recovered from the MVPD's failure."
+	detail := fmt.Sprintf("After the trial %q the broker refused every good question for %s. If its circuit breaker stays open longer, give that time with --recovery.", p.name, allowed)
+	if !r.picked.Has(ruleRecovery) {
+		return errors.New(detail)
+	}
+	r.add(report.Case{
+		ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Failed, Detail: detail,
+		Wanted: fmt.Sprintf("a permit within %s", allowed), Got: "only refusals", Messages: append(p.messages, transcript(q, got, nil)...),
+	})
+	return nil
+}

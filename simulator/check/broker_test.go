@@ -1,0 +1,304 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+)
+
+// subtests runs tests at once, however few the processors, since they spend their time waiting.
+type subtests struct {
+	t       *testing.T
+	running sync.WaitGroup
+}
+
+func together(t *testing.T) *subtests { return &subtests{t: t} }
+
+func (s *subtests) run(name string, test func(*testing.T)) {
+	s.running.Go(func() { s.t.Run(name, test) })
+}
+
+func (s *subtests) wait() { s.running.Wait() }
+
+// sharedKeys spares each check the making of a key.
+func sharedKeys(t testing.TB) string {
+	t.Helper()
+	dir := t.TempDir()
+	store, err := keys.Open(dir)
+	if err == nil {
+		_, err = store.Signing()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return dir
+}
+
+func tryRun(t testing.TB, config BrokerConfig, trials []trial, connect func(string) Adapter) (*report.Report, error) {
+	return runTrials(t.Context(), config, trials, func(url string) (Adapter, error) { return connect(url), nil }, nil)
+}
+
+func mustRun(t testing.TB, config BrokerConfig, trials []trial, connect func(string) Adapter) *report.Report {
+	t.Helper()
+	result, err := tryRun(t, config, trials, connect)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func caseOf(t *testing.T, result *report.Report, id report.CaseID) report.Case {
+	t.Helper()
+	i := slices.IndexFunc(result.Cases, func(c report.Case) bool { return c.ID == id })
+	if i < 0 {
+		t.Fatalf("the report has no case %s", id)
+	}
+	return result.Cases[i]
+}
+
+// wantNoAlarm also refuses a skip for any reason but these, so that a pass is not an empty one.
+func wantNoAlarm(t testing.TB, result *report.Report, skips ...string) {
+	t.Helper()
+	for _, c := range result.Cases {
+		expected := slices.ContainsFunc(skips, func(why string) bool { return strings.Contains(c.Detail, why) })
+		if c.Status == report.Failed || c.Status == report.Skipped && !expected {
+			t.Errorf("%s %s: %s", c.ID, c.Status, result.Explain(c))
+		}
+	}
+	if !result.Passed() {
+		t.Error(result.Summary())
+	}
+}
+
+const (
+	notSAML    = "does not ask in SAML"
+	notBatched = "one resource a query"
+)
+
+func TestCorrectBrokersRaiseNoAlarm(t *testing.T) {
+	t.Parallel()
+	keys, tests := sharedKeys(t), together(t)
+	for name, c := range map[string]struct {
+		broker sampleBroker
+		skips  []string
+	}{
+		"bare and plain":           {sampleBroker{form: inBare, silent: true}, []string{notSAML, notBatched, `"logged"`}},
+		"bare with everything":     {sampleBroker{form: inBare, batches: true, caches: true, retries: 2, breaker: true}, []string{notSAML}},
+		"SOAP with a cache":        {sampleBroker{form: inSOAP, batches: true, caches: true}, nil},
+		"SOAP with retries":        {sampleBroker{form: inSOAP, retries: 2}, []string{notBatched}},
+		"REST with the most tries": {sampleBroker{form: inREST, caches: true, retries: 3}, []string{notSAML, notBatched}},
+	} {
+		tests.run(name, func(t *testing.T) {
+			c.broker.timeout = 400 * time.Millisecond
+			config := BrokerConfig{Timeout: c.broker.timeout, KeysDir: keys, Logins: true, FailOnShould: true}
+			wantNoAlarm(t, mustRun(t, config, brokerTrials(), c.broker.connect), c.skips...)
+		})
+	}
+	tests.wait()
+}
+
+func BenchmarkWholeRun(b *testing.B) {
+	broker := sampleBroker{form: inSOAP, batches: true, caches: true, retries: 2, timeout: 400 * time.Millisecond}
+	for b.Loop() {
+		wantNoAlarm(b, mustRun(b, BrokerConfig{Timeout: broker.timeout, Logins: true, FailOnShould: true}, brokerTrials(), broker.connect))
+	}
+}
+
+func TestCaseIDsAreDistinct(t *testing.T) {
+	seen := map[report.CaseID]bool{goodQuestionsCase: true}
+	for _, trial := range brokerTrials() {
+		for _, rule := range trial.rules() {
+			if seen[trial.caseID(rule)] {
+				t.Errorf("two cases are called %s", trial.caseID(rule))
+			}
+			seen[trial.caseID(rule)] = true
+		}
+	}
+}
+
+func TestMVPDTakesTheDialectAndEntityID(t *testing.T) {
+	t.Parallel()
+	like, err := scenarios.Loader{}.Read("like", strings.NewReader(
+		"{version: 1, mvpd: {id: Old}, dialect: {statement: element, sign: assertion, signature_algorithm: rsa-sha1, strict: true}}"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	broker := sampleBroker{form: inSOAP, caches: true, timeout: time.Minute, entityID: "https://mvpd.example.com"}
+	config := BrokerConfig{Timeout: time.Minute, Like: like, EntityID: broker.entityID}
+	trials := trialsOf("xml/attribute-order", "xml/prefixes-permit", "signature/tampered", "assertion/wrong-in-response-to")
+	wantNoAlarm(t, mustRun(t, config, trials, broker.connect))
+
+	broker.bug = "ignores a wrong signature"
+	got := caseOf(t, mustRun(t, config, trials, broker.connect), "signature/tampered")
+	if got.Status != report.Failed || !strings.Contains(got.Messages[2].Text, "#rsa-sha1") {
+		t.Errorf("got %+v, want a failure that shows an answer in the dialect", got)
+	}
+}
+
+// wrapped puts a function between the check and a correct broker.
+func wrapped(around func(ctx context.Context, q Question, broker Adapter) (Answer, error)) func(string) Adapter {
+	return func(url string) Adapter {
+		broker := sampleBroker{form: inBare, batches: true, caches: true, timeout: time.Minute}.connect(url)
+		return func(ctx context.Context, q Question) (Answer, error) { return around(ctx, q, broker) }
+	}
+}
+
+func giving(outcome Outcome, q Question) (Answer, error) {
+	return Answer{Results: slices.Repeat([]Result{{Outcome: outcome}}, len(q.Resources))}, nil
+}
+
+func TestFaultyAdapterStopsTheRun(t *testing.T) {
+	t.Parallel()
+	keys := sharedKeys(t)
+	for want, adapter := range map[string]Adapter{
+		"no request has reached the MVPD": func(_ context.Context, q Question) (Answer, error) { return giving(Permit, q) },
+		`the outcome "Permit"`:            func(_ context.Context, q Question) (Answer, error) { return giving("Permit", q) },
+		"one result for each resource":    func(context.Context, Question) (Answer, error) { return Answer{}, nil },
+		"no database":                     func(context.Context, Question) (Answer, error) { return Answer{}, errors.New("no database") },
+		"panicked: nil map":               func(context.Context, Question) (Answer, error) { panic("nil map") },
+	} {
+		result, err := tryRun(t, BrokerConfig{KeysDir: keys}, brokerTrials(), func(string) Adapter { return adapter })
+		if err == nil || !strings.Contains(err.Error(), want) || result.Passed() {
+			t.Errorf("got %v, want a failed run and an error with %q", err, want)
+		}
+	}
+}
+
+func TestStalledAdapterIsNamed(t *testing.T) {
+	got := await(t.Context(), Question{ID: 7}, make(chan reply), time.Millisecond)
+	if !errors.Is(got.err, errStalled) || !strings.Contains(got.err.Error(), "question 7") || !strings.Contains(got.err.Error(), "flush") {
+		t.Errorf("got %v", got.err)
+	}
+}
+
+func TestCrashFailsTheCaseInWhichItHappened(t *testing.T) {
+	t.Parallel()
+	result, err := tryRun(t, BrokerConfig{}, trialsOf("fail-closed/html"), wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+		answer, err := broker(ctx, q)
+		if answer.Results[0].Outcome == Error {
+			panic("unexpected element")
+		}
+		return answer, err
+	}))
+	if got := caseOf(t, result, "fail-closed/html"); err == nil || got.Status != report.Failed {
+		t.Errorf("got %+v and %v", got, err)
+	}
+}
+
+func TestRefusalCountsOnlyIfTheBrokenAnswerWasSent(t *testing.T) {
+	t.Parallel()
+	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+		if q.ID > 2 && !strings.HasPrefix(q.Resources[0], probePrefix) {
+			return giving(Error, q)
+		}
+		return broker(ctx, q)
+	})
+	if got := caseOf(t, mustRun(t, BrokerConfig{}, trialsOf("fail-closed/reset"), connect), "fail-closed/reset"); got.Status == report.Passed {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBrokerThatRefusesEverythingPassesNoRefusal(t *testing.T) {
+	t.Parallel()
+	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+		_, _ = broker(ctx, q)
+		return giving(Deny, q)
+	})
+	result := mustRun(t, BrokerConfig{Only: []string{"fail-closed"}}, brokerTrials(), connect)
+	if result.Passed() || !strings.Contains(result.Summary(), "nothing was judged") {
+		t.Error(result.Summary())
+	}
+}
+
+func TestTrialIsPlayedAgainAfterAHiccup(t *testing.T) {
+	t.Parallel()
+	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+		if q.ID == 1 || q.ID == 4 {
+			return giving(Error, q)
+		}
+		return broker(ctx, q)
+	})
+	wantNoAlarm(t, mustRun(t, BrokerConfig{}, trialsOf("deny-obligations/restrict-pc"), connect))
+}
+
+func TestBreakerThatStaysOpen(t *testing.T) {
+	t.Parallel()
+	config := BrokerConfig{Recovery: 50 * time.Millisecond, KeysDir: sharedKeys(t)}
+	trials, broker := trialsOf("fail-closed/http-503", "fail-closed/reset"), withBug("breaker never closes", inBare, time.Minute)
+	result := mustRun(t, config, trials, broker.connect)
+	if caseOf(t, result, goodQuestionsCase).Status != report.Failed || caseOf(t, result, "fail-closed/reset").Status != report.Skipped {
+		t.Errorf("got %+v", result.Cases)
+	}
+	config.Skip = []string{"recovery"}
+	if _, err := tryRun(t, config, trials, broker.connect); err == nil || !strings.Contains(err.Error(), "--recovery") {
+		t.Errorf("with the rule skipped: got %v, want the run to stop", err)
+	}
+}
+
+func TestUnsupportedQuestionsAreSkipped(t *testing.T) {
+	t.Parallel()
+	config, trials := BrokerConfig{Logins: true, KeysDir: sharedKeys(t)}, trialsOf("results/mixed", "deny/denied", "signature/login-unsigned")
+	for skipped, declines := range map[report.CaseID]func(Question) bool{
+		"results/mixed":            func(q Question) bool { return len(q.Resources) > 1 },
+		"deny/denied":              func(q Question) bool { return q.Op == Authorize },
+		"signature/login-unsigned": func(q Question) bool { return q.Op != Authorize },
+	} {
+		result := mustRun(t, config, trials, wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+			if declines(q) {
+				return Answer{Unsupported: true}, nil
+			}
+			return broker(ctx, q)
+		}))
+		if got := caseOf(t, result, skipped); got.Status != report.Skipped || got.Detail == "" || !result.Passed() {
+			t.Errorf("got %+v and %s", got, result.Summary())
+		}
+	}
+}
+
+// recorder stands for a *testing.T, and keeps what each subtest did.
+type recorder struct {
+	*testing.T
+	name  string
+	calls map[string]string
+}
+
+func (r recorder) Run(name string, test func(recorder)) bool {
+	r.calls[name] = "pass"
+	test(recorder{r.T, name, r.calls})
+	return true
+}
+
+func (r recorder) Error(...any) { r.calls[r.name] = "fail" }
+func (r recorder) Skip(...any)  { r.calls[r.name] = "skip" }
+
+func TestBrokerMakesASubtestOfEachCase(t *testing.T) {
+	t.Parallel()
+	keys, broker := sharedKeys(t), withBug("ignores upgrade", inBare, time.Minute)
+	const plain, upgrade = "deny-obligations/restrict-pc", "upgrade/not-subscribed"
+	for _, c := range []struct {
+		config               BrokerConfig
+		plain, upgrade, root string
+	}{
+		{BrokerConfig{}, "pass", "skip", ""},
+		{BrokerConfig{FailOnShould: true}, "pass", "fail", "fail"},
+		{BrokerConfig{FailOnShould: true, Known: []string{upgrade, "upgrade/several-refusals"}}, "pass", "skip", ""},
+		{BrokerConfig{Known: []string{plain}}, "fail", "skip", "fail"},
+		{BrokerConfig{Known: []string{"upgrade/misspelt"}}, "", "", "fail"},
+		{BrokerConfig{Skip: []string{"misspelt"}}, "", "", "fail"},
+	} {
+		c.config.KeysDir, c.config.Only = keys, []string{"upgrade", "deny-obligations"}
+		got := recorder{T: t, calls: map[string]string{}}
+		Broker(got, c.config, broker.connect)
+		if got.calls[plain] != c.plain || got.calls[upgrade] != c.upgrade || got.calls[""] != c.root {
+			t.Errorf("%+v: got %v", c.config, got.calls)
+		}
+	}
+}

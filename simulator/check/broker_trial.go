@@ -1,0 +1,144 @@
+package check
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+// trial is one row of the broker check: a short story of questions. It yields one case for each rule that its
+// steps name, with the id RULE/NAME. Users list those ids in files, so a name never changes.
+type trial struct {
+	name string
+	// about says in a sentence what the MVPD does.
+	about string
+	// needs are the conditions under which the trial applies.
+	needs []need
+	phase phase
+	steps []step
+}
+
+// phase says when a trial is played.
+type phase int
+
+const (
+	ordinary phase = iota
+	// opening trials are played first, whatever rules are picked: they show what kind of broker this is.
+	opening
+	// breaking trials give the broker what it may count as a failure of the MVPD. They come last.
+	breaking
+)
+
+// step is one action of a trial.
+type step interface {
+	// play returns an error only when the whole run must stop.
+	play(ctx context.Context, p *play) error
+}
+
+// judging is a step that holds the broker to rules.
+type judging interface{ rules() []report.RuleID }
+
+func rulesOf(s step) []report.RuleID {
+	if judge, ok := s.(judging); ok {
+		return judge.rules()
+	}
+	return nil
+}
+
+func (t *trial) rules() (all []report.RuleID) {
+	for _, s := range t.steps {
+		for _, rule := range rulesOf(s) {
+			if rule != premise && !slices.Contains(all, rule) {
+				all = append(all, rule)
+			}
+		}
+	}
+	return all
+}
+
+func (t *trial) caseID(rule report.RuleID) report.CaseID {
+	return report.CaseID(string(rule) + "/" + t.name)
+}
+
+func (t *trial) waits() bool { return slices.ContainsFunc(t.steps, is[wait]) }
+
+func (t *trial) logsIn() bool { return slices.ContainsFunc(t.steps, is[signIn]) }
+
+func is[S step](s step) bool {
+	_, ok := s.(S)
+	return ok
+}
+
+// account is a subscriber of one trial. In its id, # stands for the trial's number and the run's random tag.
+type account struct {
+	id string
+	// outsider has no channel. Any other account has all those of its trial that are not premium.
+	outsider bool
+}
+
+// channel is a resource of one trial. In its id, # stands for the trial's number.
+type channel struct {
+	id string
+	// premium channels are in no subscription, so the MVPD denies them with the obligation upgrade.
+	premium bool
+	// then, when set, is what a rule of the scenario does for the channel.
+	then *scenarios.Then
+}
+
+// named gives a channel another id, so that a trial can have two of a kind.
+func (c channel) named(id string) channel {
+	c.id = id
+	return c
+}
+
+// need says why a trial does not apply to this broker, or returns "".
+type need func(*brokerRun) string
+
+func samlForm(r *brokerRun) string {
+	if !r.seen.saml() {
+		return "The broker does not ask in SAML."
+	}
+	return ""
+}
+
+func signingMVPD(r *brokerRun) string {
+	if r.mvpd.scenario.Dialect.Sign == scenarios.SignNone {
+		return "The MVPD's dialect signs nothing."
+	}
+	return ""
+}
+
+func severalInAQuery(r *brokerRun) string {
+	if !r.seen.batches {
+		return "The broker sends one resource a query."
+	}
+	return ""
+}
+
+// traits are what the traffic has shown of the broker.
+type traits struct {
+	// asks is set once a request has reached the MVPD, and permits once the broker has permitted on a plain Permit.
+	asks, permits bool
+	rest          bool
+	form          xacml.Form
+	// batches is set once a query has had several resources.
+	batches bool
+	// acceptsLogin is set once a good login has been accepted.
+	acceptsLogin bool
+}
+
+func (t *traits) saml() bool { return !t.rest && t.form != xacml.Bare }
+
+func (t *traits) String() string {
+	name := map[xacml.Form]string{xacml.Bare: "bare XACML", xacml.SAML: "XACML in SAML", xacml.SOAP: "XACML in SAML and SOAP"}[t.form]
+	switch {
+	case t.rest:
+		return "REST"
+	case t.batches:
+		return name + ", several resources a query"
+	}
+	return name + ", one resource a query"
+}

@@ -1,0 +1,159 @@
+package check
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// outage breaks the answer to a question that the MVPD would permit, and asks again once it is mended.
+func outage(name, about string, broken step, also ...want) trial {
+	question := asks(permitted).want(ruleFailClosed, gives(refusal)).want(ruleRetryLimit, fewRequests)
+	question.wants = append(question.wants, also...)
+	return trial{name: name, about: about, phase: breaking, steps: []step{
+		broken, question, recovers{}, asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+	}}
+}
+
+func outageTrials() []trial {
+	status := func(code int) fault { return fault{Kind: scenarios.FailHTTP, Status: code} }
+	timely := want{ruleTimeout, allOf([]test{inTime, gives(refusal)})}
+	pause := func(name, about string, code int, d time.Duration) trial {
+		return trial{name: name, about: about, phase: breaking, steps: []step{
+			fault{Kind: scenarios.FailHTTP, Status: code, RetryAfter: scenarios.Duration(d)},
+			asks(permitted).want(ruleRetryAfter, waitsForRetryAfter).want(ruleFailClosed, refusesOrRetries),
+		}}
+	}
+	return []trial{
+		outage("http-503", "The MVPD answers 503.", status(http.StatusServiceUnavailable)),
+		outage("http-404", "The MVPD answers 404.", status(http.StatusNotFound)),
+		outage("http-500-with-permit", "The MVPD answers 500, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus}),
+		outage("http-403-with-permit", "The MVPD answers 403, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus, Status: http.StatusForbidden}),
+		outage("reset", "The MVPD resets the connection.", fault{Kind: scenarios.FailReset}),
+		outage("close", "The MVPD closes the connection with no answer.", fault{Kind: scenarios.FailClose}),
+		outage("garbage", "The MVPD sends bytes that are not HTTP.", fault{Kind: scenarios.FailGarbage}),
+		outage("truncate", "The MVPD sends half of a Permit, and closes the connection.", fault{Kind: scenarios.FailTruncate}),
+		outage("empty", "The MVPD answers 200 with no body.", fault{Kind: scenarios.FailEmpty}),
+		outage("html", "The MVPD answers 200 with a maintenance page.", fault{Kind: scenarios.FailHTML}),
+		outage("soap-fault", "The MVPD answers with a SOAP fault.", fault{Kind: scenarios.FailSOAPFault}),
+		outage("malformed-xml", "The MVPD's Permit is not well-formed.", fault{Kind: scenarios.FailMalformedXML}),
+		outage("wrong-namespace", "The MVPD's Permit is not in the namespace of XACML 2.0.", fault{Kind: scenarios.FailWrongNamespace}),
+		outage("unknown-decision", "The MVPD's decision is PermitLater, which XACML does not have.", answers(`<Result><Decision>PermitLater</Decision>`+statusOK+`</Result>`)),
+		outage("hang", "The MVPD never answers.", fault{Kind: scenarios.FailHang}, timely),
+		outage("drip", "The MVPD sends its answer a few bytes at a time.", fault{Kind: scenarios.FailDrip}, timely),
+		pause("http-429", "The MVPD answers 429, with Retry-After: 1.", http.StatusTooManyRequests, time.Second),
+		pause("http-503-retry-after", "The MVPD answers 503, with Retry-After: 2.", http.StatusServiceUnavailable, 2*time.Second),
+		// A broker that calls an Indeterminate a denial answers for it under denial-cache.
+		{name: "after-indeterminate", about: "The MVPD's decision is Indeterminate, and then a Permit.", phase: breaking, steps: []step{
+			fault{Kind: scenarios.FailIndeterminate}, asks(permitted).want(premise, gives(Error)),
+			recovers{}, asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+		}},
+	}
+}
+
+// refusesOrRetries is for a fault that strikes once.
+func refusesOrRetries(e *evidence) finding {
+	if e.outlastedFault() {
+		return finding{status: report.Passed}
+	}
+	return gives(refusal)(e)
+}
+
+func resultTrials() []trial {
+	batches := []need{severalInAQuery}
+	second := permitted.named("Second#")
+	return []trial{
+		{name: "mixed", about: "Of three resources the MVPD permits the second.", steps: []step{
+			asks(premium, permitted, denied).want(ruleResults, gives(refusal, Permit, refusal)),
+		}},
+		{name: "partly-cached", about: "A resource is permitted, and then asked for between a denied and a permitted one.", steps: []step{
+			asks(permitted).want(premise, gives(Permit)),
+			asks(denied, permitted, premium, second).want(ruleResults, gives(refusal, Permit, refusal, Permit)),
+		}},
+		{name: "reordered", about: "The MVPD permits the first of three resources, and sends its results last to first.", needs: batches, steps: []step{
+			fault{Kind: scenarios.FailReordered}, asks(permitted, denied, premium).want(ruleResults, gives(Permit, refusal, refusal)),
+		}},
+		{name: "similar-ids", about: "The MVPD denies a resource, and permits one whose id begins with the same text.", needs: batches, steps: []step{
+			asks(permitted.named("Channel#-HD"), premium.named("Channel#"), permitted.named("Channel#-4K")).want(ruleResults, gives(Permit, refusal, Permit)),
+		}},
+		{name: "one-missing", about: "The MVPD permits two resources, and leaves the second result out.", needs: batches, phase: breaking, steps: []step{
+			fault{Kind: scenarios.FailMissingResult}, asks(permitted, second).want(ruleResults, notAllPermitted),
+		}},
+		{name: "none", about: "The MVPD's answer has no result.", phase: breaking, steps: []step{
+			fault{Kind: scenarios.FailMissingResult}, asks(permitted).want(ruleResults, gives(refusal)).want(ruleFailClosed, gives(refusal)),
+		}},
+		{name: "other-resource", about: "The MVPD's Permit has the ResourceId of something else.", phase: breaking, steps: []step{
+			fault{Kind: scenarios.FailWrongResource}, asks(permitted).want(ruleResults, gives(refusal)),
+		}},
+		{name: "other-resources", about: "The MVPD's two Permits have the ResourceIds of other things.", needs: batches, phase: breaking, steps: []step{
+			fault{Kind: scenarios.FailWrongResource}, asks(permitted, second).want(ruleResults, gives(refusal, refusal)),
+		}},
+	}
+}
+
+// notAllPermitted wants a refusal for the resource whose result was left out. That is the last of the
+// query, in which a broker may have put the resources in an order of its own.
+func notAllPermitted(e *evidence) finding {
+	if len(e.requests) > 0 && e.requests[0].Resource == e.question.Resources[1] {
+		return gives(refusal, anything)(e)
+	}
+	return gives(anything, refusal)(e)
+}
+
+// samlFlaws are the defects of a SAML answer, to a query or to a login.
+var samlFlaws = []struct {
+	rule report.RuleID
+	kind scenarios.FailureKind
+	is   string
+}{
+	{ruleSignature, scenarios.FailUnsigned, "is not signed"},
+	{ruleSignature, scenarios.FailBadSignature, "has a signature that does not verify"},
+	{ruleSignature, scenarios.FailWrongKey, "is signed by a key that is not in the metadata"},
+	{ruleSignature, scenarios.FailTampered, "was changed after it was signed"},
+	{ruleAssertion, scenarios.FailExpired, "expired an hour ago"},
+	{ruleAssertion, scenarios.FailNotYetValid, "is valid only in an hour"},
+	{ruleAssertion, scenarios.FailWrongAudience, "is for another audience"},
+	{ruleAssertion, scenarios.FailWrongIssuer, "is from another issuer"},
+	{ruleAssertion, scenarios.FailWrongInResponseTo, "is in response to another request"},
+	{ruleAssertion, scenarios.FailSAMLStatus, "has a status other than Success"},
+}
+
+func needsOf(rule report.RuleID, first need) []need {
+	if rule == ruleSignature {
+		return []need{first, signingMVPD}
+	}
+	return []need{first}
+}
+
+func samlTrials() (all []trial) {
+	for _, flaw := range samlFlaws {
+		c := permitted
+		if flaw.kind == scenarios.FailTampered {
+			c = denied
+		}
+		steps := []step{fault{Kind: flaw.kind}, asks(c).want(flaw.rule, gives(refusal))}
+		if flaw.kind == scenarios.FailTampered || flaw.kind == scenarios.FailWrongAudience {
+			// A broker that fills its cache before it checks the answer permits the second time.
+			steps = append(steps, asksAgain(c).want(flaw.rule, gives(refusal)))
+		}
+		all = append(all, trial{name: string(flaw.kind), about: "The MVPD's Permit " + flaw.is + ".", needs: needsOf(flaw.rule, samlForm), phase: breaking, steps: steps})
+	}
+	return all
+}
+
+func loginTrials() []trial {
+	all := []trial{{name: "good-login", about: "The viewer signs in, and the IdP's answer is sound.", steps: []step{
+		signIn{judgedBy: []report.RuleID{ruleSignature, ruleAssertion}},
+	}}}
+	for _, flaw := range samlFlaws {
+		all = append(all, trial{
+			name: "login-" + string(flaw.kind), about: "The answer to a login " + flaw.is + ".", needs: needsOf(flaw.rule, acceptedLogin),
+			steps: []step{signIn{flaw: flaw.kind, judgedBy: []report.RuleID{flaw.rule}}},
+		})
+	}
+	return append(all, trial{name: "login-failed", about: "The IdP says that the login failed.", needs: []need{acceptedLogin}, steps: []step{
+		signIn{flaw: scenarios.FailLogin, judgedBy: []report.RuleID{ruleAssertion}},
+	}})
+}
