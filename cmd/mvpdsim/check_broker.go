@@ -114,7 +114,8 @@ func (o *checkBrokerOptions) brokerConfig(command []string) (config check.Broker
 	case badListen != nil:
 		return config, usageErrorf("--listen: %q is not of the form HOST:PORT", config.Listen)
 	}
-	if config.Known, err = readKnownFailures(o.known); err != nil {
+	config.Known, err = readKnownFailures(o.known)
+	if err != nil {
 		return config, err
 	}
 	config.Like, err = readDialect(o.dialect)

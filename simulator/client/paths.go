@@ -86,6 +86,7 @@ type PathRequest struct {
 }
 
 // PathList is the answer of GET /_sim/mvpds/{id}/paths.
+// It is low-level: see the package's doc.
 type PathList struct {
 	Paths []Path `json:"paths"`
 }

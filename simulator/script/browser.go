@@ -40,7 +40,8 @@ func (b *browser) browse(ctx context.Context, start string) error {
 		if strings.HasPrefix(next.url, appPage) {
 			return nil
 		}
-		if at, err = at.Parse(next.url); err != nil {
+		at, err = at.Parse(next.url)
+		if err != nil {
 			return broken(scenarios.BrokenUnreadable, "a page leads to %q, which is no URL", next.url)
 		}
 		// Under --public-url the links have a host that only viewers may reach, and a password goes to the simulator alone.
@@ -49,7 +50,8 @@ func (b *browser) browse(ctx context.Context, start string) error {
 		if err != nil {
 			return err
 		}
-		if next, err = b.follow(page); err != nil {
+		next, err = b.follow(page)
+		if err != nil {
 			return err
 		}
 	}
