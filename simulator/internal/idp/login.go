@@ -59,6 +59,11 @@ func GUIDOf(mvpd scenarios.MVPDID, id subscribers.ID) GUID {
 	return GUID(fmt.Sprintf("%x-%x-%x-%x-%x", sum[:4], sum[4:6], sum[6:8], sum[8:10], sum[10:16]))
 }
 
+// IsNamed reports whether a request's name for an MVPD is this one's id or entity id.
+func IsNamed(mvpd scenarios.MVPD, name string) bool {
+	return strings.EqualFold(name, string(mvpd.ID)) || name == mvpd.EntityID
+}
+
 // Manner is how a login came about.
 type Manner struct {
 	HomeBased bool

@@ -161,7 +161,8 @@ func TestLoginForm(t *testing.T) {
 	agent.Submit(form, "cancel", "true").SAMLAnswer(t).WantFailure(t, saml.StatusAuthnFailed)
 
 	journal, err := sim.Client.Journal(t.Context(), client.Filter{})
-	if testkit.Must(t, err); strings.Contains(fmt.Sprint(journal), "open-sesame") {
+	testkit.Must(t, err)
+	if strings.Contains(fmt.Sprint(journal), "open-sesame") {
 		t.Error("the journal has a password")
 	}
 }
@@ -210,7 +211,8 @@ func TestLoginBehindAPublicURL(t *testing.T) {
 	}
 	form.Action = sim.URL + "/saml/sso"
 	cookie, err := http.ParseSetCookie(agent.Submit(form, "subscriber", "bob").Header.Get("Set-Cookie"))
-	if testkit.Must(t, err); cookie.Path != "/sim/" || !cookie.Secure || !cookie.HttpOnly || cookie.SameSite != http.SameSiteNoneMode {
+	testkit.Must(t, err)
+	if cookie.Path != "/sim/" || !cookie.Secure || !cookie.HttpOnly || cookie.SameSite != http.SameSiteNoneMode {
 		t.Errorf("cookie = %v", cookie)
 	}
 }

@@ -144,7 +144,8 @@ func TestDialects(t *testing.T) {
 	misspelt, plainID := read(t, cases+"requests/misspelt-namespace.xml"), bare(xacml.Question{Token: "alice", Resources: []xacml.Asked{{ID: "Cinema"}}})
 	lenient := start(t, "")
 	for _, request := range []string{misspelt, plainID} {
-		if post(t, lenient.URL+"/xacml", request).want(t, 200, "entitled"); len(lastEntry(t, lenient).Departures) == 0 {
+		post(t, lenient.URL+"/xacml", request).want(t, 200, "entitled")
+		if len(lastEntry(t, lenient).Departures) == 0 {
 			t.Errorf("no departure is noted for\n%s", request)
 		}
 	}

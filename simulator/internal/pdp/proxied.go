@@ -3,7 +3,6 @@ package pdp
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
@@ -48,7 +47,7 @@ func haveSeveralIssuers(logins []*idp.Login) bool {
 // namedIssuer returns the issuer that the request names, spelt as in a login: empty for the fronting MVPD itself.
 func (q *inquiry) namedIssuer() (issuer string, named bool) {
 	name := cmp.Or(q.Request.URL.Query().Get("mvpd"), q.request.SubjectIssuer)
-	isNamed := func(m scenarios.MVPD) bool { return strings.EqualFold(name, string(m.ID)) || name == m.EntityID }
+	isNamed := func(m scenarios.MVPD) bool { return idp.IsNamed(m, name) }
 	if i := slices.IndexFunc(q.scenario.Login.Proxied, isNamed); i >= 0 {
 		return q.scenario.Login.Proxied[i].EntityID, true
 	}

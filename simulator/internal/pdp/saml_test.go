@@ -106,7 +106,8 @@ func TestSignedAnswers(t *testing.T) {
 		t.Errorf("the journal has %+v", entry)
 	}
 	denied := post(t, sim.URL+"/xacml", strings.Replace(query(question("bob", "NewsNow")), "NewsApp", "OtherApp", 1))
-	if denied.want(t, 200, "rule"); denied.lifetime(t) != time.Hour {
+	denied.want(t, 200, "rule")
+	if denied.lifetime(t) != time.Hour {
 		t.Errorf("an answer with no permit lasts %v", denied.lifetime(t))
 	}
 	oddID := post(t, sim.URL+"/xacml", strings.Replace(many, "_q1", "1 is no name", 1))

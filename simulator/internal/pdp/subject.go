@@ -27,7 +27,8 @@ func (p PDP) subjectOf(q *inquiry) subject {
 	if token := q.request.Token; token != "" {
 		found := p.byToken(q, token)
 		if found.Subscriber == nil && found.login == nil {
-			if found = p.byID(q, token); found.Subscriber != nil {
+			found = p.byID(q, token)
+			if found.Subscriber != nil {
 				q.request.Departures = append(q.request.Departures, "the subject-token is a plain id, not its base64")
 			}
 		}
@@ -64,7 +65,8 @@ func (p PDP) byToken(q *inquiry, token string) subject {
 func (p PDP) byID(q *inquiry, id string) subject {
 	found, guid := subject{Subject: policy.Subject{Named: id}}, idp.GUID(id)
 	if subscriber, ok := q.scenario.Subscribers.ByID(subscribers.ID(id)); ok {
-		if found.Subscriber = &subscriber; p.Logins.Unused() {
+		found.Subscriber = &subscriber
+		if p.Logins.Unused() {
 			return found
 		}
 		guid = idp.GUIDOf(q.scenario.MVPD.ID, subscriber.ID)

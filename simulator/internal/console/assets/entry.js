@@ -27,7 +27,7 @@ export function entryDetail(entry, openEntry) {
       ["Fired", (entry.faults ?? [entry.fault]).join(", ")],
       ["Failure", entry.failure],
       ["Delay", entry.delay_ms && milliseconds(entry.delay_ms)])),
-    entry.departures && section("Departures from the schema", h("ul", { class: "notice warn" }, entry.departures.map((text) => h("li", {}, text)))),
+    entry.departures && section("Departures", h("ul", { class: "notice warn" }, entry.departures.map((text) => h("li", {}, text)))),
     entry.trace && openEntry && hops(entry, openEntry),
     section("Exchange", facts(
       ["Subscriber", entry.subscriber],

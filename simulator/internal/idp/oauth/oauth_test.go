@@ -53,7 +53,9 @@ func TestOAuthCodeAndRefresh(t *testing.T) {
 	logintest.Bearer(t, first).AskNews(sim.URL, "id", "", "").WantReason(t, "entitled")
 
 	testkit.Must(t, sim.Client.AdvanceClock(t.Context(), 30*time.Minute))
-	logintest.Bearer(t, first).AskNews(sim.URL, "id", "", "").WantReason(t, "login-ended")
+	if status := logintest.Bearer(t, first).AskNews(sim.URL, "id", "", "").Status; status != http.StatusUnauthorized {
+		t.Errorf("the PDP answers %d to an expired token", status)
+	}
 	logintest.Bearer(t, second).AskNews(sim.URL, "id", "", "").WantReason(t, "entitled")
 	page := logintest.Bearer(t, first).Get(sim.URL + "/oauth/userinfo")
 	if page.Status != http.StatusUnauthorized || !strings.Contains(page.Header.Get("WWW-Authenticate"), "the access token has expired") {
@@ -62,7 +64,8 @@ func TestOAuthCodeAndRefresh(t *testing.T) {
 
 	testkit.Must(t, sim.Client.AdvanceClock(t.Context(), 90*time.Minute))
 	last, err := oauthRefresh(t, config, first)
-	if testkit.Must(t, err); last.ExpiresIn > 20*60 {
+	testkit.Must(t, err)
+	if last.ExpiresIn > 20*60 {
 		t.Errorf("an access token of %d s outlasts its login", last.ExpiresIn)
 	}
 	testkit.Must(t, sim.Client.AdvanceClock(t.Context(), time.Hour))
@@ -149,7 +152,8 @@ func TestOAuthCodeIsBoundToItsRequest(t *testing.T) {
 			}
 		})
 	}
-	if racers.Wait(); redeemed.Load() != 1 {
+	racers.Wait()
+	if redeemed.Load() != 1 {
 		t.Errorf("the code was redeemed %d times", redeemed.Load())
 	}
 

@@ -67,7 +67,8 @@ func (r *tokenRequest) authenticate() *refusal {
 	secrets := []string{r.form.Get("client_secret")}
 	if id, secret, ok := r.Request.BasicAuth(); ok {
 		// RFC 6749 has both form-encoded, and many clients send them as they are.
-		if id = unescape(id); r.client != "" && r.client != id {
+		id = unescape(id)
+		if r.client != "" && r.client != id {
 			return refuse(invalidRequest, "client_id is %.200q, and the Authorization header names %.200q", r.client, id)
 		}
 		r.client, secrets = id, []string{secret, unescape(secret)}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/crewjam/saml"
 
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -107,7 +108,7 @@ func (r *authnRequest) pickProxied(list *saml.IDPList) (err error) {
 	}
 	r.demand.Proxied, err = r.Proxied(wanted...)
 	own := r.Scenario.MVPD
-	namesOwn := func(name string) bool { return strings.EqualFold(name, string(own.ID)) || name == own.EntityID }
+	namesOwn := func(name string) bool { return idp.IsNamed(own, name) }
 	switch {
 	case err != nil && !r.Scenario.Dialect.Strict:
 		return err

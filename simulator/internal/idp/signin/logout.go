@@ -22,7 +22,8 @@ func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) er
 	if !v.Inject(0) {
 		return
 	}
-	if v.EndSession(); named != nil {
+	v.EndSession()
+	if named != nil {
 		named.LogOut()
 	}
 	if target == "" {

@@ -40,7 +40,8 @@ func readParameters(query, body, contentType string) (Parameters, error) {
 	p := Parameters{entered: maps.Clone(form), Raw: withoutEntered(query + "&" + body)}
 	maps.DeleteFunc(p.entered, func(name string, _ []string) bool { return !isEntered(name) })
 	// OAuth has a parameter of the same name, but with it comes a client_id.
-	if p.carried = form.Has(carrier) && !form.Has("client_id"); p.carried {
+	p.carried = form.Has(carrier) && !form.Has("client_id")
+	if p.carried {
 		p.Raw = withoutEntered(form.Get(carrier))
 	}
 	if len(p.Raw) > maxParameters {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 )
 
 // Proxied returns the first of the wanted MVPDs that this one fronts, each named by id or entity id.
@@ -15,12 +16,11 @@ func (v *Visit) Proxied(wanted ...string) (*scenarios.MVPD, error) {
 		return nil, nil
 	}
 	for _, name := range wanted {
-		named := func(m scenarios.MVPD) bool { return strings.EqualFold(name, string(m.ID)) || name == m.EntityID }
-		if named(v.Scenario.MVPD) {
+		if idp.IsNamed(v.Scenario.MVPD, name) {
 			return nil, nil
 		}
 		for i := range fronted {
-			if named(fronted[i]) {
+			if idp.IsNamed(fronted[i], name) {
 				return &fronted[i], nil
 			}
 		}

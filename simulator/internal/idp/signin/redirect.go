@@ -42,7 +42,8 @@ func CheckAppURL(name, text string) error {
 func (v *Visit) Redirect(target, query string) {
 	if query != "" {
 		page, fragment, hasFragment := strings.Cut(target, "#")
-		if target = page + "?" + query; strings.Contains(page, "?") {
+		target = page + "?" + query
+		if strings.Contains(page, "?") {
 			target = page + "&" + query
 		}
 		if hasFragment {

@@ -161,7 +161,8 @@ func (v *Visit) byPassword(username, password string) (*viewer, string) {
 	if !ok {
 		return nil, fmt.Sprintf("No subscriber has the username %.100q.", username)
 	}
-	if v.Entry.Subscriber = subscriber.ID; password != subscriber.Password {
+	v.Entry.Subscriber = subscriber.ID
+	if password != subscriber.Password {
 		return nil, fmt.Sprintf("Wrong password for %s.", subscriber.Username)
 	}
 	return &viewer{subscriber: subscriber, how: "with a password"}, ""

@@ -101,6 +101,10 @@ func (m *mrssReader) start(e *element) error {
 		}
 	}
 	if p == mrssRating {
+		// An outer rating may have a value of its own, before a child such as ratingReason.
+		if m.valueDepth > 0 {
+			m.keep(mrssRating, string(bytes.TrimSpace(m.value)))
+		}
 		m.rating = ratingOf(e)
 	}
 	if p >= mrssChannelTitle {
@@ -173,6 +177,9 @@ func (m *mrssReader) end() error {
 	if m.depth == m.valueDepth {
 		m.keep(m.parts[m.depth], string(bytes.TrimSpace(m.value)))
 		m.valueDepth = 0
+		if m.parts[m.depth-1] == mrssRating {
+			m.valueDepth, m.value, m.rating = m.depth-1, m.value[:0], ratingText{system: systemUnstated}
+		}
 	}
 	if m.depth == m.extraDepth {
 		m.extraDepth = 0

@@ -66,6 +66,7 @@ func TestRatingsInMRSS(t *testing.T) {
 		`<m:content rating="TV-MA"/>`:                                          "TV-MA",
 		`<ratings><rating>G</rating><rating>R</rating></ratings>`:              "G R",
 		`<m:group><m:content><m:rating>TV-MA</m:rating></m:content></m:group>`: "TV-MA",
+		`<rating>TV-MA<ratingReason>gore</ratingReason>R</rating>`:             "TV-MA R ignored",
 		`<rating>(PICS-1.1 l r)</rating>`:                                      "ignored",
 		`<maxRating>TV-MA</maxRating>`:                                         "ignored",
 		`</item><item><m:rating>TV-MA</m:rating>`:                              "ignored",

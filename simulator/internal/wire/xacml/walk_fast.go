@@ -101,7 +101,8 @@ func (w *fastWalk) passEndTags(input *parse.Input) bool {
 			break
 		}
 		input.Move(len("</>") + len(tag))
-		if input.Skip(); !w.closeElement() {
+		input.Skip()
+		if !w.closeElement() {
 			return false
 		}
 	}
