@@ -8,6 +8,10 @@ type Broker struct {
 	Login            LoginProtocol         `json:"login" doc:"How the broker logs viewers in. Default: saml."`
 	Authorization    AuthorizationProtocol `json:"authorization" doc:"How the broker asks the PDP. Default: xacml."`
 	PDPURL           string                `json:"pdp_url,omitempty" doc:"An outside PDP to ask instead of this scenario's. From a file only."`
+	PDPCA            string                `json:"pdp_ca,omitempty" doc:"A PEM file with the only CAs to trust for pdp_url. Default: the system's."`
+	PDPCert          string                `json:"pdp_cert,omitempty" doc:"A PEM file with the client certificate to show to pdp_url."`
+	PDPKey           string                `json:"pdp_key,omitempty" doc:"A PEM file with the key of pdp_cert."`
+	PDPMetadata      string                `json:"pdp_metadata,omitempty" doc:"A file with the outside PDP's SAML metadata, by which its signature and issuer are checked."`
 	Timeout          Duration              `json:"timeout" doc:"How long to wait for one answer of the MVPD. Default: 5s."`
 	Budget           Duration              `json:"budget,omitempty" doc:"How long a whole call may take. Default: twice the timeout."`
 	FallbackTTL      TTL                   `json:"fallback_ttl" doc:"The TTL when the MVPD gives none. With none, the authorization fails. Default: 24h."`
@@ -20,6 +24,12 @@ type Broker struct {
 	MaxPreauthorize  int                   `json:"max_preauthorize" min:"1" max:"1000" doc:"Resources in one preauthorize call. Default: 5."`
 	ResourceFormat   ResourceFormat        `json:"resource_format" doc:"The form in which the MVPD gets resources. Default: as-sent."`
 	TempPasses       []TempPass            `json:"temp_passes,omitempty" most:"1000" item:"temp pass" doc:"Pseudo-MVPDs that need no login."`
+
+	AcceptObligations []ObligationID `json:"accept_obligations,omitempty" most:"1000" item:"obligation" doc:"Further obligations that a Permit may have."`
+	Logout            LogoutStyle    `json:"logout,omitempty" doc:"The url that a logout gives. Default: relative."`
+	Strict            bool           `json:"strict,omitempty" doc:"Refuse what the real service refuses, where the simulator is otherwise lenient."`
+
+	outside outsidePDP
 }
 
 func defaultBroker() Broker {
@@ -92,14 +102,29 @@ func (PreauthorizeMethod) choices() []string {
 // ResourceFormat is how the broker converts a resource for the MVPD.
 type ResourceFormat string
 
-// The formats: unchanged, MRSS cut down to its channel title, or a plain id wrapped in MRSS.
+// The formats: unchanged, MRSS cut down to its channel title, a plain id wrapped in MRSS, or MRSS spread over XACML attributes.
 const (
-	ResourceAsSent  ResourceFormat = "as-sent"
-	ResourceChannel ResourceFormat = "channel"
-	ResourceMRSS    ResourceFormat = "mrss"
+	ResourceAsSent    ResourceFormat = "as-sent"
+	ResourceChannel   ResourceFormat = "channel"
+	ResourceMRSS      ResourceFormat = "mrss"
+	ResourceFlattened ResourceFormat = "flattened"
 )
 
-func (ResourceFormat) choices() []string { return names(ResourceAsSent, ResourceChannel, ResourceMRSS) }
+func (ResourceFormat) choices() []string {
+	return names(ResourceAsSent, ResourceChannel, ResourceMRSS, ResourceFlattened)
+}
+
+// LogoutStyle is how the broker sends a browser to the MVPD's logout. The zero value means LogoutRelative.
+type LogoutStyle string
+
+// The styles: a relative url, an absolute one, or none, as for an MVPD that has no logout.
+const (
+	LogoutRelative LogoutStyle = "relative"
+	LogoutAbsolute LogoutStyle = "absolute"
+	LogoutNone     LogoutStyle = "none"
+)
+
+func (LogoutStyle) choices() []string { return names(LogoutRelative, LogoutAbsolute, LogoutNone) }
 
 // Platform is a device platform, or a category of them.
 type Platform string
@@ -123,13 +148,7 @@ func (Platform) choices() []string {
 
 func (c *compiler) broker(broker Broker, at place) {
 	c.positive(broker.Timeout, at.key("timeout"))
-	switch {
-	case broker.PDPURL == "" || broker.PDPURL == c.Broker.PDPURL:
-	case c.files == nil:
-		c.wrong(at.key("pdp_url"), "over the API a scenario can name no outside URL: put pdp_url in a file")
-	default:
-		c.webURL(broker.PDPURL, at.key("pdp_url"))
-	}
+	c.outsidePDP(&broker, at)
 	if broker.Preauthorize == PreauthorizeLogin && !c.Login.AuthorizedResources {
 		c.wrong(at.key("preauthorize"), "preauthorize: login reads the login's channel list: set login.authorized_resources to true")
 	}

@@ -15,6 +15,7 @@ type Failure struct {
 	Body       string      `json:"body,omitempty" doc:"For http and respond: the body. For soap-fault: the faultstring."`
 	Rate       int         `json:"rate,omitempty" min:"1" max:"1000000000" doc:"For drip: bytes a second. Default: 100."`
 	Code       ErrorCode   `json:"code,omitempty" doc:"For error: the broker's error code."`
+	Place      ErrorPlace  `json:"place,omitempty" doc:"For error: whether it refuses the call or stands on a decision. Default: where the broker itself puts the code."`
 
 	Spelling Spelling `json:"spelling,omitempty" doc:"For unusual: how the answer is written. Default: prefixes."`
 
@@ -134,6 +135,7 @@ var failureParameters = [...]struct {
 	{"body", []FailureKind{FailHTTP, FailRespond, FailSOAPFault}},
 	{"rate", []FailureKind{FailDrip}},
 	{"code", []FailureKind{FailError}},
+	{"place", []FailureKind{FailError}},
 	{"spelling", []FailureKind{FailUnusual}},
 	{"saml_status", []FailureKind{FailSAMLStatus}},
 	{"omit_assertion", []FailureKind{FailSAMLStatus}},
@@ -142,6 +144,17 @@ var failureParameters = [...]struct {
 	{"body_base64", []FailureKind{FailRespond}},
 	{"sign", []FailureKind{FailRespond}},
 }
+
+// ErrorPlace is where an injected error stands in the broker's answer.
+type ErrorPlace string
+
+// The places: the whole body of a refused call, or one decision inside an HTTP 200.
+const (
+	PlaceCall     ErrorPlace = "call"
+	PlaceDecision ErrorPlace = "decision"
+)
+
+func (ErrorPlace) choices() []string { return names(PlaceCall, PlaceDecision) }
 
 // Spelling is a valid but unusual way to write an answer.
 type Spelling string
@@ -219,6 +232,9 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 		if !at.has("code") {
 			c.wrong(at, "the kind error needs a code, as in {kind: error, code: network_connection_timeout}")
 		}
+		if fail.Place == PlaceDecision {
+			c.onDecisions(f, endpointAt)
+		}
 	}
 	allowed := fail.Kind.endpoints()
 	if allowed == nil {
@@ -230,6 +246,19 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 	for i, endpoint := range f.When.Endpoint {
 		if !slices.ContainsFunc(allowed, func(e Endpoint) bool { return e.Covers(endpoint) }) {
 			c.wrong(endpointAt.index(i), "the kind %s cannot strike %s: use the endpoint %s", fail.Kind, endpoint, strings.Join(names(allowed...), " or "))
+		}
+	}
+}
+
+// onDecisions keeps a fault whose error stands on a decision to the calls that have decisions.
+func (c *compiler) onDecisions(f *Fault, endpointAt place) {
+	allowed := []Endpoint{EndpointAuthorize, EndpointPreauthorize}
+	if f.When.Endpoint == nil {
+		f.When.Endpoint = allowed
+	}
+	for i, endpoint := range f.When.Endpoint {
+		if !slices.Contains(allowed, endpoint) {
+			c.wrong(endpointAt.index(i), "place: decision needs the endpoint %s, not %s", strings.Join(names(allowed...), " or "), endpoint)
 		}
 	}
 }

@@ -56,6 +56,9 @@ func (c call) route(path string) {
 		c.dispatch(path, controlTables()...)
 		return
 	}
+	if trimmed := strings.TrimSuffix(path, "/"); isBrokerAPI(trimmed) {
+		path = trimmed // Adobe's own examples end some calls with a slash
+	}
 	id, rest, mounted := cutPrefix(path, "/mvpd/")
 	if !mounted {
 		if len(c.snapshot.MVPDs) > 0 {

@@ -20,7 +20,6 @@ var brokerRoutes = sync.OnceValue(func() *table {
 		route{"/o/client/token", methods{"POST": atBroker(scenarios.EndpointToken, restv2.Token)}},
 		route{"/api/v2/authenticate/{sp}/{code}", methods{"GET": atBroker(scenarios.EndpointBroker, restv2.Authenticate)}},
 		route{sp + "/configuration", methods{"GET": atBroker(scenarios.EndpointConfiguration, restv2.Configuration)}},
-		route{sp + "/configuration/", methods{"GET": atBroker(scenarios.EndpointConfiguration, restv2.Configuration)}},
 		route{sp + "/sessions", methods{"POST": atBroker(scenarios.EndpointSessions, restv2.CreateSession)}},
 		route{sp + "/sessions/{code}", methods{
 			"GET": atBroker(scenarios.EndpointSessions, restv2.ShowSession), "POST": atBroker(scenarios.EndpointSessions, restv2.ResumeSession),

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
 )
 
 const (
@@ -44,9 +45,13 @@ type brokerError struct {
 	Code    scenarios.ErrorCode `json:"code"`
 	Message string              `json:"message"`
 	Details string              `json:"details"`
+	// hint is the cause that the broker gave in a header.
+	hint string
 }
 
-func (e *brokerError) text() string { return strings.TrimSpace(e.Message + " " + e.Details) }
+func (e *brokerError) text() string {
+	return strings.TrimSpace(e.Message + " " + cmp.Or(e.Details, e.hint))
+}
 
 func (e *brokerError) Error() string { return string(e.Code) + circumstances(e.text()) }
 
@@ -146,6 +151,6 @@ func fetch[Out any](ctx context.Context, a *app, r request, contentType string, 
 	if json.Unmarshal(got.body, &refusal) != nil || cmp.Or(refusal.Code, refusal.OAuthCode) == "" {
 		return got.httpError()
 	}
-	refusal.Code = cmp.Or(refusal.Code, refusal.OAuthCode)
+	refusal.Code, refusal.hint = cmp.Or(refusal.Code, refusal.OAuthCode), got.header.Get(restv2.HintHeader)
 	return &refusal.brokerError
 }

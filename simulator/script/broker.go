@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -107,6 +108,8 @@ func (a *app) lookBehind(ctx context.Context, mark client.EntryID) error {
 	}
 	for i, verdict := range journal.Entries[own].Results {
 		a.results[i].cached = &journal.Entries[own].Cached
+		// With no message from the MVPD, the journal has the broker's own cause.
+		a.results[i].message = cmp.Or(a.results[i].message, verdict.Message)
 		if verdict.Reason != "" || len(verdict.Obligations) > 0 {
 			a.results[i].grounds = &grounds{verdict.Reason, verdict.Obligations}
 		}

@@ -1,6 +1,8 @@
 package broker
 
 import (
+	"cmp"
+
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -54,6 +56,15 @@ func (b *Broker) FinishLogin(c *Caller, state string, identify func(Challenge) (
 	if err != nil {
 		return err
 	}
-	b.AddProfile(c, identity)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	// Another browser may have used the code, or the device replaced it, while the MVPD was being asked.
+	s, err := b.FindSession(a.ServiceProvider, a.Code, c.Now)
+	if err := cmp.Or(err, s.CheckUnused()); err != nil {
+		return err
+	}
+	s.used, s.MVPD = true, a.MVPD
+	b.putSession(s)
+	b.putLogin(c, identity)
 	return nil
 }

@@ -34,6 +34,7 @@ type Broker struct {
 	mu          sync.Mutex
 	logins      *limits.Store[loginKey, *login]
 	sessions    *limits.Store[client.SessionCode, Session]
+	codes       *limits.Store[deviceKey, client.SessionCode]
 	allowances  *limits.Store[string, allowance]
 	passes      *limits.Store[uint64, pass]
 	holders     *limits.Store[holder, holding]
@@ -52,6 +53,7 @@ func New(account *limits.Account, keys *keys.Store) *Broker {
 		permits:      limits.NewStore[permitKey, permit](account, "permits", maxStored),
 		logins:       limits.NewStore[loginKey, *login](account, "profiles", maxStored),
 		sessions:     limits.NewStore[client.SessionCode, Session](account, "sessions", maxStored),
+		codes:        limits.NewStore[deviceKey, client.SessionCode](account, "codes", maxStored),
 		allowances:   limits.NewStore[string, allowance](account, "allowances", maxStored),
 		passes:       limits.NewStore[uint64, pass](account, "passes", maxStored),
 		holders:      limits.NewStore[holder, holding](account, "holders", maxStored),

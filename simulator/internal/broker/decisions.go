@@ -36,6 +36,9 @@ type Decision struct {
 	Cached bool
 	// Verdict is the decision with its explanation, for the journal.
 	Verdict scenarios.Verdict
+
+	// userID is empty when no login stands behind the decision.
+	userID string
 }
 
 func (d *Decision) explain(detail string) {
@@ -70,10 +73,14 @@ func (m *MVPD) CheckCount(purpose Purpose, resources int) error {
 // Decide gives one decision for each resource, or the error that refuses the whole call.
 func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PDP) ([]Decision, error) {
 	decisions, open := make([]Decision, len(resources)), make([]*Decision, 0, len(resources))
+	l := b.findLogin(c, c.MVPD)
 	for i, resource := range resources {
 		d := &decisions[i]
 		d.Resource, d.Lifetime.Start = resource, c.Now
 		d.Verdict = scenarios.Verdict{Resource: resource.Name(), Obligations: []scenarios.ObligationID{}}
+		if l != nil && !l.over(c.Now) {
+			d.userID = l.UserID
+		}
 		if resource.Injected == nil {
 			open = append(open, d)
 			continue
@@ -81,7 +88,6 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 		d.deny(resource.Injected)
 		d.Verdict.Reason = scenarios.ReasonFault
 	}
-	l := b.findLogin(c, c.MVPD)
 	switch source := c.MVPD.Source(); {
 	case len(open) == 0:
 	case source == scenarios.SourceTempPass:
@@ -90,6 +96,8 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 		decideByDegradation(c, open, l)
 	case l == nil && b.logins.Evicted(c.loginKey(c.MVPD)):
 		return nil, evicted(ProfileMissing, "profile")
+	case l == nil && b.hasLogin(c):
+		return nil, Fail(ProfileMissing, "broker.strict: this device logged in under other client credentials. Keep the first ones.")
 	case l == nil:
 		return nil, Fail(ProfileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
 	case l.over(c.Now):
@@ -125,9 +133,9 @@ func (c *Caller) capped(lifetime Span, l *login) Span {
 	if len(caps) == 0 {
 		return lifetime
 	}
-	platform, category := c.Device.classify()
+	platform, category := c.Device.Classify()
 	if category == "" && l != nil {
-		platform, category = l.traits.classify()
+		platform, category = l.traits.Classify()
 	}
 	if limit := cmp.Or(caps[platform], caps[category]); limit > 0 {
 		lifetime.Length = min(lifetime.Length, time.Duration(limit))

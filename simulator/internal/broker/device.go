@@ -13,16 +13,30 @@ import (
 type Device struct {
 	ID client.DeviceID
 	Traits
+	// Properties are the rest of its description. Only a session keeps them, to show on a second screen.
+	Properties map[Property]string
 }
+
+// Property names something that an app can say of its device, such as osVersion.
+type Property string
 
 // Traits are all optional.
 type Traits struct {
 	Model, OSName, Hardware string
 }
 
-func (d Device) size() int { return len(d.ID) + len(d.Model) + len(d.OSName) + len(d.Hardware) }
+func (t Traits) size() int { return len(t.Model) + len(t.OSName) + len(t.Hardware) }
 
-func (t Traits) classify() (platform, category scenarios.Platform) {
+func (d Device) size() int {
+	size := len(d.ID) + d.Traits.size()
+	for name, value := range d.Properties {
+		size += sizeOf(string(name), value)
+	}
+	return size
+}
+
+// Classify gives the platform and its category, as far as they can be told.
+func (t Traits) Classify() (platform, category scenarios.Platform) {
 	squeeze := func(text string) string { return strings.ToLower(strings.ReplaceAll(text, " ", "")) }
 	osName, model := squeeze(t.OSName), squeeze(t.Model)
 	is := func(text string, starts ...string) bool {
@@ -59,6 +73,8 @@ func (t Traits) Kind() (string, scenarios.Platform) {
 		{"Desktop", scenarios.PlatformDesktop}, {"MobilePhone", scenarios.PlatformMobile}, {"Tablet", scenarios.PlatformMobile},
 		{"TV", scenarios.PlatformTVConnected}, {"SetTopBox", scenarios.PlatformTVConnected},
 		{"GamesConsole", scenarios.PlatformTVConnected}, {"MediaPlayer", scenarios.PlatformTVConnected},
+		{name: "Camera"}, {name: "DataCollectionTerminal"}, {name: "EmbeddedNetworkModule"}, {name: "eReader"}, {name: "GeolocationTracker"}, {name: "Glasses"},
+		{name: "PaymentTerminal"}, {name: "PluginModem"}, {name: "WirelessHotspot"}, {name: "Wristwatch"}, {name: "VehicleMultimediaSystem"}, {name: "Projector"},
 	} {
 		if strings.EqualFold(known.name, t.Hardware) {
 			return known.name, known.category

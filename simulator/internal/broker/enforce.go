@@ -2,6 +2,7 @@ package broker
 
 import (
 	"crypto/sha256"
+	"fmt"
 	"slices"
 	"time"
 
@@ -36,7 +37,7 @@ func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 	}
 	b.permits.Delete(key)
 	ruling := pdp.Ask(&l.Identity, []Resource{d.Resource})[0]
-	if !d.enforce(Authorize, &ruling, l) {
+	if !d.enforce(settings, Authorize, &ruling, l) {
 		return
 	}
 	ttl, given, _ := ruling.ttl() // enforce has refused one that cannot be read
@@ -74,7 +75,7 @@ func preauthorize(c *Caller, open []*Decision, l *login, pdp PDP) {
 			resources[i] = d.Resource
 		}
 		for i, ruling := range pdp.Ask(&l.Identity, resources) {
-			if batch[i].enforce(Preauthorize, &ruling, l) {
+			if batch[i].enforce(settings, Preauthorize, &ruling, l) {
 				batch[i].permit(Span{}, "the MVPD would permit it")
 			}
 		}
@@ -92,12 +93,13 @@ func preauthorizeByLogin(open []*Decision, l *login) {
 }
 
 // enforce denies, unless the ruling is a Permit whose obligations the broker can all fulfil.
-func (d *Decision) enforce(purpose Purpose, r *Ruling, l *login) (permitted bool) {
-	d.Verdict.Reason = r.Reason
-	for _, obligation := range r.Obligations {
-		d.Verdict.Obligations = append(d.Verdict.Obligations, obligation.ID)
+func (d *Decision) enforce(settings *Settings, purpose Purpose, r *Ruling, l *login) (permitted bool) {
+	d.Verdict.Reason, d.Verdict.Obligations = r.Reason, r.ObligationIDs()
+	for _, id := range r.Inapplicable {
+		detail := fmt.Sprintf("the obligation %.200s is left alone: its FulfillOn is not %s", id, r.Decision)
+		d.Verdict.Explanation = append(d.Verdict.Explanation, scenarios.Check{Name: "broker", Outcome: scenarios.Passed, Detail: detail})
 	}
-	refusal := r.refusal()
+	refusal := r.refusal(settings.AcceptObligations)
 	if refusal == nil {
 		l.needsLogin.Store(false)
 		return true

@@ -41,6 +41,8 @@ func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, t
 		return LogoutComplete, ""
 	case l == nil || l.over(c.Now):
 		return NotLoggedIn, ""
+	case c.MVPD.Settings.Logout == scenarios.LogoutNone:
+		return LogoutComplete, ""
 	}
 	p := PendingLogout{
 		ServiceProvider: c.ServiceProvider, RedirectURL: strings.Clone(redirectURL), MVPD: c.MVPD.ID, Device: c.Device.ID,

@@ -1,7 +1,10 @@
 package broker
 
 import (
+	"cmp"
+	"crypto/rand"
 	"crypto/rsa"
+	"crypto/sha256"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -29,8 +32,8 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 		return MediaToken{}, err
 	}
 	token := mediatoken.Token{
-		SessionGUID: NewUUID(), RequestorID: c.ServiceProvider, ResourceID: d.Resource.Sent, MVPD: string(c.MVPD.ID),
-		IssueTime: time.Now(), TTL: mediatoken.Lifetime,
+		SessionGUID: sessionGUID(c, d), RequestorID: c.ServiceProvider, ResourceID: d.Resource.Sent, MVPD: string(c.MVPD.ID),
+		IssueTime: time.Now(), TTL: mediatoken.Lifetime, Nonce: rand.Text(),
 	}
 	if c.MVPD.Proxied {
 		token.ProxyMVPD = string(c.MVPD.Settings.Host.ID)
@@ -39,13 +42,25 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 	if err != nil {
 		return MediaToken{}, err
 	}
-	b.mediaTokens.Put(token.SessionGUID, issuedToken{at: now}, len(token.SessionGUID), now.Add(token.TTL))
+	b.mediaTokens.Put(keyOf(token), issuedToken{at: now}, len(keyOf(token)), now.Add(token.TTL))
 	return MediaToken{Span{token.IssueTime, token.TTL}, serialized}, nil
 }
 
+// sessionGUID is the same for one user on all devices, since back ends count streams by it.
+func sessionGUID(c *Caller, d *Decision) string {
+	sum := sha256.Sum256([]byte(c.MVPD.key() + "/" + cmp.Or(d.userID, c.standInUser(c.MVPD))))
+	return formatUUID([16]byte(sum[:]))
+}
+
+// keyOf tells tokens apart. One from an earlier release has no nonce, and a sessionGUID of its own.
+func keyOf(token mediatoken.Token) string { return cmp.Or(token.Nonce, token.SessionGUID) }
+
 // CheckToken verifies a media token at a real time, and knows nothing of its uses.
 func CheckToken(key *rsa.PublicKey, serialized, resource string, now time.Time) client.TokenCheck {
-	token, status := mediatoken.Verify(serialized, key, resource, now)
+	return checkOf(mediatoken.Verify(serialized, key, resource, now))
+}
+
+func checkOf(token mediatoken.Token, status client.TokenStatus) client.TokenCheck {
 	check := client.TokenCheck{
 		Status: status, SessionGUID: token.SessionGUID, ServiceProvider: token.RequestorID, Resource: token.ResourceID,
 		MVPD: scenarios.MVPDID(token.MVPD), ProxyMVPD: scenarios.MVPDID(token.ProxyMVPD), Issued: token.IssueTime,
@@ -64,13 +79,14 @@ func (b *Broker) UseToken(serialized, resource string, now time.Time) (client.To
 		return client.TokenCheck{}, err
 	}
 	// No token has expired at the zero time. Its age can be told only once it is known which it is.
-	check := CheckToken(&pair.Key.PublicKey, serialized, resource, time.Time{})
+	token, status := mediatoken.Verify(serialized, &pair.Key.PublicKey, resource, time.Time{})
+	check := checkOf(token, status)
 	if check.Issued.IsZero() {
 		return check, nil
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	issued, known := b.mediaTokens.Get(check.SessionGUID)
+	issued, known := b.mediaTokens.Get(keyOf(token))
 	if !known {
 		issued.at = now.Add(-time.Since(check.Issued))
 	}
@@ -80,7 +96,7 @@ func (b *Broker) UseToken(serialized, resource string, now time.Time) (client.To
 		check.Status = client.TokenExpired
 	}
 	if check.Status == client.TokenValid {
-		b.mediaTokens.Put(check.SessionGUID, issuedToken{issued.at, true}, len(check.SessionGUID), time.Time{})
+		b.mediaTokens.Put(keyOf(token), issuedToken{issued.at, true}, len(keyOf(token)), time.Time{})
 	}
 	return check, nil
 }

@@ -60,6 +60,10 @@ func digest(text string) string {
 func NewUUID() string {
 	var u [16]byte
 	rand.Read(u[:])
+	return formatUUID(u)
+}
+
+func formatUUID(u [16]byte) string {
 	u[6], u[8] = u[6]&0x0f|0x40, u[8]&0x3f|0x80
 	return fmt.Sprintf("%x-%x-%x-%x-%x", u[:4], u[4:6], u[6:8], u[8:10], u[10:])
 }

@@ -47,9 +47,13 @@ type holding struct {
 	values []string
 }
 
-func (c *Caller) checkPassIdentity() error {
-	if c.MVPD.Pass.MaxResources > 0 && c.PassIdentity.Problem != "" {
+func (c *Caller) checkPassIdentity() *Error {
+	switch {
+	case c.MVPD.Pass.MaxResources == 0:
+	case c.PassIdentity.Problem != "":
 		return &Error{Code: InvalidPassIdentity, Cause: c.PassIdentity.Problem}
+	case c.PassIdentity.Key == "" && c.MVPD.Settings.Strict:
+		return Fail(InvalidPassIdentity, "broker.strict: a promotional pass needs AP-TempPass-Identity.")
 	}
 	return nil
 }
@@ -102,8 +106,14 @@ func (p pass) profile(c *Caller, m *MVPD) Profile {
 
 // decideByPass decides, and for an authorization also uses the pass.
 func (b *Broker) decideByPass(c *Caller, open []*Decision, purpose Purpose) error {
-	if err := c.checkPassIdentity(); err != nil {
-		return err
+	if refusal := c.checkPassIdentity(); refusal != nil {
+		if !c.MVPD.Settings.Strict {
+			return refusal
+		}
+		for _, d := range open {
+			d.deny(refusal)
+		}
+		return nil
 	}
 	terms := c.MVPD.Pass
 	b.mu.Lock()

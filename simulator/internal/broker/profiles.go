@@ -50,6 +50,8 @@ type login struct {
 	Identity
 	serial uint64
 	traits Traits
+	// client is empty for a login made over the control API, which belongs to any.
+	client client.AppClientID
 	// needsLogin is set while the MVPD's latest word is that the viewer must log in again.
 	needsLogin atomic.Bool
 }
@@ -58,9 +60,19 @@ type login struct {
 func (l *login) usable(now time.Time) bool { return l != nil && !l.over(now) && !l.needsLogin.Load() }
 
 // findLogin returns the login of the caller's device with an MVPD, also an expired one, or nil.
+// Under broker.strict a login belongs to the client that made it.
 func (b *Broker) findLogin(c *Caller, m *MVPD) *login {
-	l, _ := b.logins.Get(c.loginKey(m))
+	l, known := b.logins.Get(c.loginKey(m))
+	if known && m.Settings.Strict && l.client != "" && l.client != c.Client {
+		return nil
+	}
 	return l
+}
+
+// hasLogin reports whether the caller's device has a login under any client.
+func (b *Broker) hasLogin(c *Caller) bool {
+	_, known := b.logins.Get(c.loginKey(c.MVPD))
+	return known
 }
 
 // Subscriber names who has logged in on the caller's device with the caller's MVPD, if anyone has.
@@ -100,20 +112,23 @@ func (b *Broker) putLogin(c *Caller, identity Identity) {
 	if identity.HBAStatus == "true" {
 		agreed = c.MVPD.Settings.HomeBasedTTL
 	}
-	l := &login{Span: Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, Identity: identity, serial: b.serial.Add(1), traits: c.Device.Traits}
-	b.logins.Put(c.loginKey(c.MVPD), l, len(c.ServiceProvider)+c.Device.size()+identity.size(), l.End())
+	l := &login{Span: Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, Identity: identity}
+	l.serial, l.traits, l.client = b.serial.Add(1), c.Device.Traits, c.Client
+	b.logins.Put(c.loginKey(c.MVPD), l, len(c.ServiceProvider)+len(c.Client)+len(c.Device.ID)+l.traits.size()+identity.size(), l.End())
 }
 
-// Profiles lists the profiles of the caller's device with all MVPDs.
+// Profiles lists the profiles of the caller's device with all MVPDs. Under broker.strict only logins count.
 func (b *Broker) Profiles(c *Caller) (all []Profile) {
 	for _, m := range c.MVPDs.Integrated(c.ServiceProvider) {
+		var found []Profile
 		if m.Pass == nil {
-			all = append(all, b.loginProfile(c, &m)...)
-			continue
+			found = b.loginProfile(c, &m)
+		} else if held, started := b.findPass(c, &m); started && held.spent(m.Pass, c.Now) == nil {
+			// An app takes any profile in this list for a login, so a pass shows only while it runs.
+			found = []Profile{held.profile(c, &m)}
 		}
-		// An app takes any profile in this list for a login, so a pass shows only while it runs.
-		if held, started := b.findPass(c, &m); started && held.spent(m.Pass, c.Now) == nil {
-			all = append(all, held.profile(c, &m))
+		if len(found) > 0 && (found[0].Kind == Regular || !m.Settings.Strict) {
+			all = append(all, found...)
 		}
 	}
 	return all
@@ -148,5 +163,11 @@ func (b *Broker) loginProfile(c *Caller, m *MVPD) []Profile {
 	return nil
 }
 
-// standInUser is the user id of a viewer whom no MVPD has named.
-func (c *Caller) standInUser(m *MVPD) string { return digest(m.key() + "/" + string(c.Device.ID))[:40] }
+// standInUser is the user id of a viewer whom no MVPD has named. Apps tell its kind by these published prefixes.
+func (c *Caller) standInUser(m *MVPD) string {
+	prefix := "95cf93bcd183214a"
+	if m.Pass != nil {
+		prefix = "temppass_"
+	}
+	return prefix + digest(m.key() + "/" + string(c.Device.ID))[:40]
+}

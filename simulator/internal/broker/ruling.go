@@ -10,6 +10,9 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
+// century is the longest time that the broker counts, well within the range of a Duration.
+const century = 100 * 365 * 24 * time.Hour
+
 // PDP is the caller's MVPD, as the core asks it.
 type PDP interface {
 	// Ask puts one query, and returns one ruling for each resource, in their order.
@@ -29,12 +32,12 @@ type Ruling struct {
 }
 
 // refusal gives the error that a ruling is to the app, or nil for a Permit.
-func (r *Ruling) refusal() *Error {
+func (r *Ruling) refusal(accepted []scenarios.ObligationID) *Error {
 	switch {
 	case r.Error != nil:
 		return r.Error
 	case r.Decision == scenarios.Permit:
-		return r.unfulfillable()
+		return r.unfulfillable(accepted)
 	case r.Decision == scenarios.Indeterminate:
 		return &Error{NetworkError, "The MVPD's decision is Indeterminate.", r.Message}
 	case r.obliges(scenarios.ObligationRestrictPC):
@@ -51,15 +54,25 @@ func (r *Ruling) refusal() *Error {
 	return &Error{Code: DeniedByMVPD, Message: r.Message}
 }
 
+// ObligationIDs lists the obligations that apply.
+func (r *Ruling) ObligationIDs() []scenarios.ObligationID {
+	ids := make([]scenarios.ObligationID, len(r.Obligations))
+	for i, obligation := range r.Obligations {
+		ids[i] = obligation.ID
+	}
+	return ids
+}
+
 func (r *Ruling) obliges(id scenarios.ObligationID) bool {
 	return slices.ContainsFunc(r.Obligations, func(o scenarios.Obligation) bool { return o.ID == id })
 }
 
 // unfulfillable follows XACML: an enforcement point denies a Permit with an obligation that it cannot discharge.
-func (r *Ruling) unfulfillable() *Error {
+func (r *Ruling) unfulfillable(accepted []scenarios.ObligationID) *Error {
 	for _, obligation := range r.Obligations {
-		if obligation.ID != scenarios.ObligationLog && obligation.ID != scenarios.ObligationReauthz {
-			return Fail(DeniedByMVPD, "The MVPD's Permit has the obligation %.200s, which the broker cannot fulfil.", obligation.ID.URN())
+		named := func(id scenarios.ObligationID) bool { return id.URN() == obligation.ID.URN() }
+		if !named(scenarios.ObligationLog) && !named(scenarios.ObligationReauthz) && !slices.ContainsFunc(accepted, named) {
+			return Fail(DeniedByMVPD, "The MVPD's Permit has the obligation %.200s, which the broker cannot fulfil. broker.accept_obligations lets one pass.", obligation.ID.URN())
 		}
 	}
 	if _, _, err := r.ttl(); err != nil {
@@ -73,8 +86,7 @@ func (r *Ruling) ttl() (ttl time.Duration, given bool, err error) {
 	for _, obligation := range r.Obligations {
 		if obligation.ID == scenarios.ObligationReauthz && len(obligation.Assignments) > 0 {
 			seconds, err := strconv.ParseUint(strings.TrimPrefix(obligation.Assignments[0].Value, "+"), 10, 64)
-			const century = 100 * 365 * 24 * 60 * 60
-			return time.Duration(min(seconds, century)) * time.Second, true, err
+			return time.Duration(min(seconds, uint64(century/time.Second))) * time.Second, true, err
 		}
 	}
 	return r.Validity, r.Validity > 0, nil

@@ -24,6 +24,23 @@ type Session struct {
 	ServiceProvider string
 	Client          client.AppClientID
 	Device          Device
+
+	// replaced is set once the device has a newer code, and used once this one has logged in.
+	replaced, used bool
+}
+
+// deviceKey leads to a device's latest code.
+type deviceKey struct {
+	serviceProvider string
+	device          client.DeviceID
+}
+
+// CheckUnused refuses a second login with one code. The code still leads to the profile of the first.
+func (s *Session) CheckUnused() error {
+	if s.used {
+		return Fail(InvalidSession, "This code has logged in already, and a code logs in once: start another session.")
+	}
+	return nil
 }
 
 // Parameters are what a login needs. They may come in several calls.
@@ -57,7 +74,7 @@ func (b *Broker) SkipReason(c *Caller) SkipReason {
 	return ""
 }
 
-// StartSession makes a session. One that needs no login gets no code, and is not kept.
+// StartSession makes a session, and ends the device's earlier code. One that needs no login gets no code, and is not kept.
 func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason) {
 	s := Session{
 		Span: Span{c.Now, sessionLifetime}, Parameters: given, ID: NewUUID(),
@@ -72,6 +89,13 @@ func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason)
 		s.Code = client.SessionCode(rand.Text()[:codeLength])
 		_, taken = b.sessions.Get(s.Code)
 	}
+	device := deviceKey{strings.ToLower(c.ServiceProvider), c.Device.ID}
+	code, _ := b.codes.Get(device)
+	if earlier, known := b.sessions.Get(code); known {
+		earlier.replaced = true
+		b.putSession(earlier)
+	}
+	b.codes.Put(device, s.Code, len(device.serviceProvider)+len(device.device), s.End())
 	b.putSession(s)
 	return s, ""
 }
@@ -89,8 +113,13 @@ func (b *Broker) ResumeSession(c *Caller, code client.SessionCode, given Paramet
 	if resumed.MVPD, err = c.MVPDs.Find(s.MVPD); err != nil {
 		return s, "", err
 	}
-	b.putSession(s)
-	return s, b.SkipReason(&resumed), nil
+	skipReason := b.SkipReason(&resumed)
+	if !s.used {
+		b.putSession(s)
+	} else if skipReason == "" {
+		return s, "", s.CheckUnused()
+	}
+	return s, skipReason, nil
 }
 
 // FindSession returns the session of a code, in any letter case. One that is over comes with its error.
@@ -104,10 +133,16 @@ func (b *Broker) FindSession(serviceProvider string, code client.SessionCode, no
 		return Session{}, Fail(InvalidCode, "No session of this service provider has the code %.20q.", code)
 	case s.over(now):
 		return s, Fail(InvalidSession, "A code lasts 30 minutes on the simulator's clock: start another session.")
+	case s.replaced:
+		return s, Fail(InvalidSession, "The device has started another session, which ended this code: use the new one.")
 	}
 	return s, nil
 }
 
 func (b *Broker) putSession(s Session) {
-	b.sessions.Put(s.Code, s, len(s.ID)+len(s.ServiceProvider)+len(s.Client)+s.Device.size()+len(s.Domain)+len(s.RedirectURL), s.End())
+	expires := s.End()
+	if s.replaced {
+		expires = s.Start
+	}
+	b.sessions.Put(s.Code, s, len(s.ID)+len(s.ServiceProvider)+len(s.Client)+s.Device.size()+len(s.Domain)+len(s.RedirectURL), expires)
 }

@@ -9,8 +9,9 @@ import (
 const burst = 10
 
 type allowance struct {
-	// second is when the latest call came that cost nothing.
-	second time.Time
+	// Seconds count from the first call. second is the latest one whose free call has been made.
+	first  time.Time
+	second time.Duration
 	spent  int
 }
 
@@ -19,10 +20,13 @@ func (b *Broker) Allow(viewer netip.Addr, now time.Time) bool {
 	address := viewer.String()
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	a, _ := b.allowances.Get(address)
-	switch {
-	case now.Sub(a.second).Abs() >= time.Second:
-		a.second = now
+	a, known := b.allowances.Get(address)
+	// Overlapping calls may come here out of order, but only a clock that was set back goes a whole second back.
+	switch since := now.Sub(a.first); {
+	case !known || since <= a.second-time.Second || since > century:
+		a.first, a.second = now, 0
+	case since >= a.second+time.Second:
+		a.second = since.Truncate(time.Second)
 	case a.spent < burst:
 		a.spent++
 	default:

@@ -18,12 +18,12 @@ func admit(c *Call, serviceProvider, mvpd string) error {
 	id, badToken := c.core.CheckAccessToken(&c.caller, exchange.Bearer(c.Request))
 	c.caller.Client, c.Entry.Client = id, id
 	c.caller.PassIdentity = readPassIdentity(c.Request.Header)
-	return cmp.Or(throttle(c), badName, badToken, unknownMVPD, c.caller.CheckIntegration())
+	return cmp.Or(throttle(c), badName, badToken, checkEncoding(c), unknownMVPD, c.caller.CheckIntegration())
 }
 
 // admitDevice is admit for the calls that also name their device.
 func admitDevice(c *Call, mvpd string) error {
-	if err := cmp.Or(admit(c, c.Vars["sp"], mvpd), c.badDevice); err != nil {
+	if err := cmp.Or(admit(c, c.Vars["sp"], mvpd), c.badDevice, checkDeviceSpelling(c)); err != nil {
 		return err
 	}
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
@@ -47,7 +47,7 @@ func admitBrowser(c *Call, serviceProvider string, code client.SessionCode, mvpd
 	c.caller.ServiceProvider, c.Entry.Requestor = s.ServiceProvider, s.ServiceProvider
 	c.caller.Client, c.Entry.Client = s.Client, s.Client
 	unknownMVPD := aim(c, cmp.Or(mvpd, s.MVPD))
-	return s, cmp.Or(unusable, unknownMVPD, c.caller.CheckIntegration())
+	return s, cmp.Or(unusable, s.CheckUnused(), unknownMVPD, c.caller.CheckIntegration())
 }
 
 func readSession(c *Call, serviceProvider string, code client.SessionCode) (broker.Session, error) {

@@ -1,6 +1,7 @@
 package restv2_test
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/json"
@@ -132,6 +133,15 @@ func (r reply) has(status int, parts ...string) reply {
 	return r
 }
 
+// hints checks the header that says what exactly went wrong.
+func (r reply) hints(part string) reply {
+	r.t.Helper()
+	if got := r.header.Get("Mvpdsim-Hint"); !strings.Contains(got, part) {
+		r.t.Errorf("got the hint %q, want one with %q", got, part)
+	}
+	return r
+}
+
 func decode[T any](r reply) (value T) {
 	r.t.Helper()
 	succeed(r.t, json.Unmarshal([]byte(r.body), &value))
@@ -142,9 +152,11 @@ func (a *app) exchange(via *http.Client, method, target, body string, header htt
 	a.t.Helper()
 	request := must(http.NewRequestWithContext(a.t.Context(), method, target, strings.NewReader(body)))(a.t)
 	request.Header = header.Clone()
-	if request.Header.Set("Content-Type", "application/x-www-form-urlencoded"); strings.HasPrefix(body, "{") {
-		request.Header.Set("Content-Type", "application/json")
+	contentType := "application/x-www-form-urlencoded"
+	if strings.HasPrefix(body, "{") {
+		contentType = "application/json"
 	}
+	request.Header.Set("Content-Type", cmp.Or(header.Get("Content-Type"), contentType))
 	response := must(via.Do(request))(a.t)
 	defer response.Body.Close()
 	return reply{a.t, response.StatusCode, response.Header, string(must(io.ReadAll(response.Body))(a.t)), response.Request.URL.String()}
@@ -211,6 +223,8 @@ type apiError struct {
 	Status                   int
 	Code                     scenarios.ErrorCode
 	Trace                    client.Trace
+	// Hint is the answer's header.
+	Hint string `json:"-"`
 }
 
 type decision struct {
@@ -242,7 +256,12 @@ func (a *app) ask(kind string, resources ...string) reply {
 
 func (a *app) decisions(kind string, resources ...string) []decision {
 	a.t.Helper()
-	return decode[struct{ Decisions []decision }](a.ask(kind, resources...).has(200)).Decisions
+	answer := a.ask(kind, resources...).has(200)
+	all := decode[struct{ Decisions []decision }](answer).Decisions
+	for i := range all {
+		all[i].Error.Hint = answer.header.Get("Mvpdsim-Hint")
+	}
+	return all
 }
 
 // authorize checks the outcome: "permit", or an error code.

@@ -78,7 +78,7 @@ func (c *Call) form() url.Values {
 func (c *Call) upstream() *upstream.Client {
 	return &upstream.Client{
 		Caller: &c.caller, Viewer: c.Entry.IP, Started: c.Arrived, BrowserURL: c.Site.BrowserURL(c.Request),
-		Local: c.Local, Context: c.Outliving, Keys: c.Keys, Clock: c.Clock,
+		Local: c.Local, Context: c.Outliving, Keys: c.Keys, Clock: c.Clock, Observe: c.ObserveOutgoing,
 	}
 }
 

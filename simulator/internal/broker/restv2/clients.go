@@ -23,7 +23,7 @@ type registration struct {
 
 // Register gives a client its credentials.
 func Register(c *Call) error {
-	if err := throttle(c); err != nil {
+	if err := cmp.Or(throttle(c), checkEncoding(c)); err != nil {
 		return err
 	}
 	var request struct {
@@ -65,16 +65,18 @@ type tokenBody struct {
 // Token gives a client an access token.
 func Token(c *Call) error {
 	form := c.form()
-	user, password, _ := c.Request.BasicAuth()
+	user, password, basic := c.Request.BasicAuth()
 	id, secret, grant := cmp.Or(form.Get("client_id"), user), cmp.Or(form.Get("client_secret"), password), form.Get("grant_type")
 	c.Entry.Client = client.AppClientID(broker.Clip(id, broker.LongestDevice))
-	if err := throttle(c); err != nil {
+	if err := cmp.Or(throttle(c), checkEncoding(c)); err != nil {
 		return err
 	}
 	app, unknown := broker.FindClient(id, secret)
 	switch {
 	case id == "" || secret == "" || grant == "":
 		return broker.Fail(broker.InvalidRequest, "The form must have client_id, client_secret and grant_type.")
+	case basic && form.Has("client_secret") && c.strict():
+		return broker.Fail(broker.InvalidRequest, "broker.strict: send the credentials in the form or in Authorization, not in both.")
 	case grant != clientCredentials:
 		return &broker.Error{Code: broker.UnsupportedGrant}
 	case unknown != nil:

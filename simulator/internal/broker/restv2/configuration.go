@@ -1,20 +1,29 @@
 package restv2
 
 import (
+	"cmp"
 	"net/http"
+	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 type configurationBody struct {
-	Requestor requestorBody `json:"requestor"`
+	Device           string             `json:"device"`
+	ClientType       string             `json:"clientType"`
+	SDKType          string             `json:"sdkType"`
+	OS               string             `json:"os"`
+	Platform         scenarios.Platform `json:"platform"`
+	PlatformCategory scenarios.Platform `json:"platformCategory"`
+	Requestor        requestorBody      `json:"requestor"`
 }
 
 type requestorBody struct {
-	ID      string     `json:"id"`
-	Name    string     `json:"name"`
-	Domains []struct{} `json:"domains"`
-	MVPDs   []mvpdBody `json:"mvpds"`
+	ID       string     `json:"id"`
+	Name     string     `json:"name"`
+	Channels string     `json:"channels"`
+	Domains  []struct{} `json:"domains"`
+	MVPDs    []mvpdBody `json:"mvpds"`
 }
 
 type mvpdBody struct {
@@ -23,6 +32,16 @@ type mvpdBody struct {
 	LogoURL     string           `json:"logoUrl"`
 	IsTempPass  bool             `json:"isTempPass"`
 	IsProxy     bool             `json:"isProxy"`
+
+	// The rest is about kinds of single sign-on.
+	PlatformMappingID          scenarios.MVPDID `json:"platformMappingId"`
+	BoardingStatus             string           `json:"boardingStatus"`
+	EnablePlatformServices     bool             `json:"enablePlatformServices"`
+	DisplayInPlatformPicker    bool             `json:"displayInPlatformPicker"`
+	EnforcePlatformPermissions bool             `json:"enforcePlatformPermissions"`
+	AuthPerAggregator          bool             `json:"authPerAggregator"`
+	AuthPerBrowserSession      bool             `json:"authPerBrowserSession"`
+	PassiveAuthnEnabled        bool             `json:"passiveAuthnEnabled"`
 }
 
 // Configuration lists the MVPDs that a service provider is integrated with.
@@ -36,7 +55,17 @@ func Configuration(c *Call) error {
 	requestor := requestorBody{ID: c.caller.ServiceProvider, Name: c.caller.ServiceProvider, Domains: []struct{}{}, MVPDs: []mvpdBody{}}
 	logos := c.Site.BrowserURL(c.Request) + LogoPath
 	for _, m := range c.caller.MVPDs.Integrated(requestor.ID) {
-		requestor.MVPDs = append(requestor.MVPDs, mvpdBody{m.ID, m.Name, logos + string(m.ID) + ".png", m.Pass != nil, m.Proxied})
+		requestor.MVPDs = append(requestor.MVPDs, mvpdBody{
+			ID: m.ID, DisplayName: m.Name, LogoURL: logos + string(m.ID) + ".png", IsTempPass: m.Pass != nil, IsProxy: m.Proxied,
+			PlatformMappingID: m.ID, BoardingStatus: "PICKER",
+		})
 	}
-	return answer(c, http.StatusOK, configurationBody{requestor})
+	// This call needs no device identifier, so the caller may have no device.
+	traits := readTraits(c.Request.Header.Get("X-Device-Info"))
+	kind, _ := traits.Kind()
+	platform, category := traits.Classify()
+	return answer(c, http.StatusOK, configurationBody{
+		Device: strings.ToLower(kind), ClientType: "html5", SDKType: "clientless", OS: cmp.Or(traits.OSName, "Unknown"),
+		Platform: cmp.Or(platform, "unknown"), PlatformCategory: cmp.Or(category, "unknown"), Requestor: requestor,
+	})
 }

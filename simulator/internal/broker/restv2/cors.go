@@ -13,7 +13,7 @@ func AllowOrigin(w http.ResponseWriter, r *http.Request) {
 	if origin := r.Header.Get("Origin"); origin != "" {
 		header.Set("Access-Control-Allow-Origin", origin)
 		header.Set("Access-Control-Allow-Credentials", "true")
-		header.Set("Access-Control-Expose-Headers", "Retry-After, "+exchange.TraceHeader)
+		header.Set("Access-Control-Expose-Headers", "Retry-After, "+exchange.TraceHeader+", "+HintHeader)
 	}
 }
 

@@ -68,7 +68,8 @@ func injectOnResources(c *Call, resources []broker.Resource) error {
 	}
 	err := c.inject(facts...)
 	injected, ok := errors.AsType[*broker.Error](err)
-	if !ok || !kindOf(injected.Code).ofDecision {
+	place := c.Effect.Failure.Place
+	if !ok || place == scenarios.PlaceCall || place == "" && !kindOf(injected.Code).ofDecision {
 		return err
 	}
 	for i := range resources {

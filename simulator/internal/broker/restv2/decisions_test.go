@@ -72,7 +72,7 @@ func TestWhereTheTTLComesFrom(t *testing.T) {
 		a.asked(2)
 	}
 	a := inSandbox(t, tiny+"permit: {ttl: none}\nbroker: {fallback_ttl: none}").login("bob")
-	same(t, "the cause is named", strings.Contains(a.authorize("News", "network_received_error").Error.Details, "fallback_ttl"), true)
+	same(t, "the cause is named", strings.Contains(a.authorize("News", "network_received_error").Error.Hint, "fallback_ttl"), true)
 }
 
 func TestObligationsAreFulfilledOrThePermitIsDenied(t *testing.T) {
@@ -81,7 +81,7 @@ func TestObligationsAreFulfilledOrThePermitIsDenied(t *testing.T) {
   - {name: odd, when: {resource: Sports, subscriber: alice}, then: {obligations: [log, {id: "urn:example:watermark"}]}}
   - {name: quiet, when: {resource: Cinema}, then: {obligations: [re-authz]}}
 `).on("=cmd").login("alice")
-	same(t, "the obligation is named", strings.Contains(a.authorize("Sports", "authorization_denied_by_mvpd").Error.Details, "urn:example:watermark"), true)
+	same(t, "the obligation is named", strings.Contains(a.authorize("Sports", "authorization_denied_by_mvpd").Error.Hint, "urn:example:watermark"), true)
 	same(t, "preauthorized", a.preauthorize("Sports", "News"), "preauthorization_denied_by_mvpd permit")
 	for _, denied := range []decision{a.authorize("late", "authorization_denied_by_parental_controls"), a.on("phone").login("bob").authorize("late", "authorization_denied_by_mvpd")} {
 		hops := a.journal(client.Filter{Trace: denied.Error.Trace})

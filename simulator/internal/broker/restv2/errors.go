@@ -6,6 +6,10 @@ import (
 	"fmt"
 	"html"
 	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -27,14 +31,35 @@ type clientErrorBody struct {
 	Description string              `json:"error_description"`
 }
 
+// HintHeader tells a developer what exactly went wrong. An error's details cannot, since apps show them to viewers.
+const HintHeader = "Mvpdsim-Hint"
+
+// hint adds a cause to an answer's headers: in ASCII, and within what proxies allow for headers.
+func hint(header http.Header, cause string) {
+	const longest, most = 600, 3
+	var text strings.Builder
+	for _, r := range cause {
+		if r >= ' ' && r < unicode.MaxASCII {
+			text.WriteRune(r)
+		} else {
+			text.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	value := broker.Clip(text.String(), longest)
+	if given := header[HintHeader]; value != "" && len(given) < most && !slices.Contains(given, value) {
+		header.Add(HintHeader, value)
+	}
+}
+
 // describe gives the body of an error. The journal gets the first of a call.
 func describe(c *Call, e *broker.Error) *errorBody {
-	kind, details := kindOf(e.Code), cmp.Or(e.Message, e.Cause)
+	kind := kindOf(e.Code)
+	hint(c.Header(), e.Cause)
 	if c.Entry.Error == "" {
-		c.Entry.Error, c.Entry.Action, c.Entry.Note = e.Code, kind.action, cmp.Or(details, kind.message)
+		c.Entry.Error, c.Entry.Action, c.Entry.Note = e.Code, kind.action, cmp.Or(strings.TrimSpace(e.Cause+" "+e.Message), kind.message)
 	}
 	return &errorBody{
-		Action: cmp.Or(kind.action, register), Status: kind.status, Code: e.Code, Message: kind.message, Details: details,
+		Action: cmp.Or(kind.action, register), Status: kind.status, Code: e.Code, Message: kind.message, Details: e.Message,
 		HelpURL: c.Site.BrowserURL(c.Request) + HelpPath + string(e.Code), Trace: c.Entry.Trace,
 	}
 }
@@ -43,7 +68,7 @@ func refuse(c *Call, e *broker.Error) {
 	body := describe(c, e)
 	switch {
 	case c.inBrowser:
-		c.Answer(body.Status, htmlType, page(body.Message, body.Details, "Code: "+string(body.Code), "Trace: "+string(body.Trace)))
+		c.Answer(body.Status, htmlType, page(body.Message, cmp.Or(e.Cause, e.Message), "Code: "+string(body.Code), "Trace: "+string(body.Trace)))
 	case kindOf(e.Code).action == "" && (c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken):
 		_ = answer(c, body.Status, clientErrorBody{body.Code, c.Entry.Note}) // text always encodes
 	default:
@@ -56,8 +81,9 @@ func refuse(c *Call, e *broker.Error) {
 func RefuseRoute(w http.ResponseWriter, status int, detail string) {
 	w.Header().Set("Content-Type", jsonType)
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	hint(w.Header(), detail)
 	w.WriteHeader(status)
-	body := errorBody{Action: doNothing, Status: status, Message: http.StatusText(status), Details: detail}
+	body := errorBody{Action: doNothing, Status: status, Message: http.StatusText(status) + ": " + detail}
 	_ = json.NewEncoder(w).Encode(body) // a client that has left is owed nothing
 }
 

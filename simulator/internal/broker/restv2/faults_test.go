@@ -34,7 +34,7 @@ func TestAnMVPDsFaultReachesTheAppOnceAsARetry(t *testing.T) {
 		succeed(t, a.control.ClearJournal(t.Context()))
 		a.fault(`{"first": 1, "fail": "` + kind + `"}`)
 		got := a.authorize("News", "network_received_error").Error
-		if got.Action != "retry" || !strings.Contains(got.Details, cause) {
+		if got.Action != "retry" || !strings.Contains(got.Hint, cause) {
 			t.Errorf("%s: got %+v, want a retry that says %q", kind, got, cause)
 		}
 		a.authorize("News", "permit")
@@ -90,7 +90,7 @@ func TestAnyErrorCodeCanBeInjected(t *testing.T) {
 	for _, code := range scenarios.ErrorCodes() {
 		a.fault(`{"first": 1, "fail": {"kind": "error", "code": "` + string(code) + `"}}`)
 		got := a.ask("authorize", "News")
-		if !strings.Contains(got.body, `"code":"`+string(code)+`"`) || !strings.Contains(got.body, "injected") {
+		if !strings.Contains(got.body, `"code":"`+string(code)+`"`) || !strings.Contains(got.header.Get("Mvpdsim-Hint"), "injected") {
 			t.Errorf("%s: got %d %s", code, got.status, got.body)
 		}
 	}
@@ -122,8 +122,12 @@ func TestAnOutsidePDPDecidesAndMayGoAway(t *testing.T) {
 		a := frontOf(t, "authorization: "+protocol+", pdp_url: '"+outside.URL+path+"'").signIn("bob")
 		a.authorize("Sports", "permit")
 		a.on("phone").login("alice").authorize("late", "authorization_denied_by_parental_controls")
-		a.asked(0)
 		seen := must(outside.Client.Journal(t.Context(), client.Filter{}))(t).Entries
+		for i, sent := range a.asked(2) {
+			same(t, "where the query went", sent.Path, outside.URL+strings.TrimSuffix(path, "?key=1"))
+			same(t, "its trace and decision", string(sent.Trace)+string(sent.Decision), string(seen[i].Trace)+string(seen[i].Decision))
+			same(t, "its messages are kept", strings.Contains(sent.Request, "Mvpdsim-Trace") && strings.Contains(sent.Response, "Decision>"), true)
+		}
 		same(t, "bob goes by his listed token", strings.Contains(seen[0].Request, "bobs-token"), true)
 		same(t, "alice goes by her id", strings.Contains(seen[1].Request, "alice"), true)
 		if protocol == "soap" {
@@ -153,5 +157,6 @@ func TestAnOutsidePDPDecidesAndMayGoAway(t *testing.T) {
 	same(t, "one unnamed result for two resources", a.preauthorize("a", "b"), "network_received_error network_received_error")
 	pdp.Close()
 	a.authorize("Other", "network_received_error")
+	same(t, "an unanswered query's note", strings.Contains(a.asked(5)[4].Note, "The exchange with the MVPD failed"), true)
 	a.authorize("Anything", "permit")
 }

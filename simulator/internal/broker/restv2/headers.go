@@ -30,26 +30,57 @@ func decodeBase64(text string) ([]byte, error) {
 	return base64.RawStdEncoding.DecodeString(text)
 }
 
-// readTraits never refuses: working clients omit the header, and the published example is not valid JSON.
 func readTraits(header string) broker.Traits {
 	if header == "" {
 		return broker.Traits{}
 	}
-	text, _ := decodeBase64(header)
-	var info struct{ Model, OSName, PrimaryHardwareType string }
-	if json.Unmarshal(text, &info) != nil {
-		info.Model, info.OSName, info.PrimaryHardwareType = scrape(text, "model"), scrape(text, "osName"), scrape(text, "primaryHardwareType")
-	}
-	clip := func(text string) string { return broker.Clip(text, broker.LongestName) }
-	return broker.Traits{Model: clip(info.Model), OSName: clip(info.OSName), Hardware: clip(info.PrimaryHardwareType)}
+	info := readDeviceInfo(header, "model", "osName", "primaryHardwareType")
+	return broker.Traits{Model: info["model"], OSName: info["osName"], Hardware: info["primaryHardwareType"]}
 }
 
-// scrape finds the text that follows a key in what is nearly JSON.
+// longestProperty leaves room for a browser's user agent.
+const longestProperty = 256
+
+// readDeviceInfo gives those of the named properties that X-Device-Info has. It never refuses: working
+// clients omit the header, and the published example is not valid JSON.
+func readDeviceInfo(header string, names ...broker.Property) map[broker.Property]string {
+	text, _ := decodeBase64(header)
+	var fields map[string]json.RawMessage
+	readable := json.Unmarshal(text, &fields) == nil
+	properties := map[broker.Property]string{}
+	for _, name := range names {
+		var value string
+		if !readable {
+			value = scrape(text, string(name))
+		}
+		for key, raw := range fields {
+			if strings.EqualFold(key, string(name)) && string(raw) != "null" {
+				value = textOf(raw)
+			}
+		}
+		if value != "" {
+			properties[name] = broker.Clip(value, longestProperty)
+		}
+	}
+	return properties
+}
+
+// textOf gives a JSON string's text, and any other value as it was written.
+func textOf(raw json.RawMessage) string {
+	text := string(raw)
+	_ = json.Unmarshal(raw, &text) // it leaves text alone when it fails
+	return text
+}
+
+// scrape finds the value that follows a key in what is nearly JSON.
 func scrape(text []byte, key string) string {
 	_, rest, _ := strings.Cut(string(text), `"`+key+`"`)
-	_, rest, _ = strings.Cut(rest, `"`)
-	value, _, _ := strings.Cut(rest, `"`)
-	return value
+	rest = strings.TrimLeft(rest, ": \t\r\n")
+	if quoted, isString := strings.CutPrefix(rest, `"`); isString {
+		value, _, _ := strings.Cut(quoted, `"`)
+		return value
+	}
+	return rest[:strings.IndexAny(rest+",", ",} \t\r\n")]
 }
 
 // readPassIdentity leaves it to the core to refuse a bad header, since only a promotional pass reads it.
@@ -67,9 +98,7 @@ func readPassIdentity(header http.Header) (identity broker.PassIdentity) {
 	sorted, _ := json.Marshal(fields) // it has just been read as JSON
 	identity.Key = string(sorted)
 	for _, raw := range fields {
-		value := string(raw)
-		_ = json.Unmarshal(raw, &value) // what is not a string stands as it was written
-		identity.Values = append(identity.Values, value)
+		identity.Values = append(identity.Values, textOf(raw))
 	}
 	return identity
 }

@@ -3,6 +3,7 @@ package restv2
 import (
 	"encoding/base64"
 	"net/http"
+	"strings"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -27,8 +28,11 @@ func FuzzDeviceHeaders(f *testing.F) {
 		header.Set("AP-Device-Identifier", identifier)
 		header.Set("X-Device-Info", base64.StdEncoding.EncodeToString([]byte(info)))
 		d, err := readDevice(header)
-		if err == nil && (d.ID == "" || len(d.ID) > broker.LongestDevice || max(len(d.Model), len(d.OSName), len(d.Hardware)) > broker.LongestName) {
+		if err == nil && (d.ID == "" || len(d.ID) > broker.LongestDevice || max(len(d.Model), len(d.OSName), len(d.Hardware)) > longestProperty) {
 			t.Errorf("got %+v", d)
+		}
+		if v := readVersion(info); !strings.HasSuffix(info, v.Profile) || min(v.Major, v.Minor, v.Patch) < 0 {
+			t.Errorf("got %+v", v)
 		}
 		header.Set("AP-TempPass-Identity", header.Get("X-Device-Info"))
 		if identity := readPassIdentity(header); info != "" && (identity.Key == "") == (identity.Problem == "") {

@@ -44,6 +44,9 @@ func Logout(c *Call) error {
 		body.ActionName = "complete"
 	case broker.LogoutAtMVPD:
 		body.ActionName, body.ActionType, body.URL = "logout", "interactive", LogoutPath+ticket
+		if c.caller.MVPD.Settings.Logout == scenarios.LogoutAbsolute {
+			body.URL = c.Site.BrowserURL(c.Request) + body.URL
+		}
 	}
 	return answer(c, http.StatusOK, logoutsBody{map[scenarios.MVPDID]logoutBody{body.MVPD: body}})
 }

@@ -70,7 +70,7 @@ func compiled(schema map[string]any) *jsonschema.Schema {
 	return compiler.MustCompile("urn:body")
 }
 
-// amended corrects the two types in which the description departs from its own guides. It also forbids
+// amended corrects the description where it departs from its own guides. It also forbids
 // keys that are not described, as otherwise a misspelt one would pass, and turns the format int32 into bounds.
 func amended(schemas map[string]map[string]any) map[string]any {
 	all := map[string]any{}
@@ -81,6 +81,12 @@ func amended(schemas map[string]map[string]any) map[string]any {
 			properties["message"] = map[string]any{"type": "string"}
 		case "UserMetadataResponse":
 			properties["value"] = map[string]any{"not": map[string]any{"type": "null"}}
+		}
+		if _, isConnection := properties["ipAddress"]; isConnection {
+			properties["ipAddress"] = map[string]any{"type": "string"}
+		}
+		if _, isConfiguration := properties["sdkType"]; isConfiguration {
+			properties["device"], properties["clientType"] = properties["sdkType"], properties["sdkType"]
 		}
 		for _, property := range properties {
 			if property := property.(map[string]any); property["format"] == "int32" {

@@ -44,6 +44,7 @@ func createSession(c *Call, reason string) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
+	c.caller.Device.Properties = readProperties(c)
 	s, skipReason := c.core.StartSession(&c.caller, given)
 	c.Entry.Code = s.Code
 	return answer(c, http.StatusOK, nextStep(c, &s, skipReason, reason, "resume"))
@@ -137,14 +138,6 @@ type sessionStatusBody struct {
 	NotAfter           int64             `json:"notAfter,string"`
 }
 
-type deviceBody struct {
-	Type            string `json:"type"`
-	Model           string `json:"model,omitempty"`
-	OperatingSystem struct {
-		Name string `json:"name"`
-	} `json:"operatingSystem,omitzero"`
-}
-
 // ShowSession gives a session's parameters.
 func ShowSession(c *Call) error {
 	s, err := admitByCode(c, "")
@@ -154,10 +147,8 @@ func ShowSession(c *Call) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
-	var body sessionStatusBody
+	body := sessionStatusBody{Device: describeDevice(s.Device)}
 	body.ExistingParameters, body.MissingParameters = sortParameters(&s)
-	body.Device.Type, _ = s.Device.Kind()
-	body.Device.Model, body.Device.OperatingSystem.Name = s.Device.Model, s.Device.OSName
 	body.NotBefore, body.NotAfter = c.wire(s.Span)
 	return answer(c, http.StatusOK, body)
 }

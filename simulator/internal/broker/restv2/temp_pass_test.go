@@ -87,7 +87,7 @@ func TestAResetTakesADeviceInEverySpelling(t *testing.T) {
 		a.noted(scenarios.EndpointBroker, "Passes reset: 1.")
 		a.get("profiles/One").has(200, `"remaining_resources":{"value":1`)
 	}
-	a.call("DELETE", "/reset-tempass/v3/reset?mvpd_id=One", "").has(400, "requestor_id: ")
+	a.call("DELETE", "/reset-tempass/v3/reset?mvpd_id=One", "").has(400).hints("requestor_id: ")
 }
 
 func TestTheListOfProfilesFollowsAPassToANewDevice(t *testing.T) {

@@ -36,6 +36,8 @@ type Client struct {
 	Local http.RoundTripper
 	// Context gives the context of a request. It is not called unless one is sent.
 	Context func() context.Context
+	// Observe is told of each request to an outside PDP.
+	Observe func(*exchange.Record)
 	Keys    *keys.Store
 	Clock   *clock.Clock
 }
@@ -98,9 +100,4 @@ func failure(err error) *broker.Error {
 		return known
 	}
 	return broker.Fail(broker.NetworkError, "The exchange with the MVPD failed: %.300s.", err.Error())
-}
-
-// outside reaches broker.pdp_url. On a reused connection a transport would send a failed request again, and hide the fault.
-func (c *Client) outside() http.RoundTripper {
-	return &http.Transport{DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10}
 }

@@ -22,31 +22,37 @@ type query struct {
 	bearer string
 	// id is set in the form SOAP.
 	id string
+	// body is set once the query is written, except in the REST form.
+	body []byte
 }
 
 // Ask implements [broker.PDP].
 func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []broker.Ruling {
 	q := query{Question: xacml.Question{IP: c.Viewer}}
 	for i := range resources {
-		q.Resources = append(q.Resources, convert(&resources[i], c.MVPD.Settings.ResourceFormat))
+		q.Resources = append(q.Resources, convert(&resources[i], c.MVPD.Settings))
 	}
-	results, err := c.put(&q, viewer)
+	rulings, err := c.put(&q, viewer)
 	if err == nil {
-		return match(q.Resources, results)
+		return rulings
 	}
-	rulings := make([]broker.Ruling, len(resources))
+	rulings = make([]broker.Ruling, len(resources))
 	for i := range rulings {
 		rulings[i].Error = broker.ErrorOf(err)
 	}
 	return rulings
 }
 
-func convert(r *broker.Resource, format scenarios.ResourceFormat) xacml.Asked {
+func convert(r *broker.Resource, settings *broker.Settings) xacml.Asked {
+	format := settings.ResourceFormat
 	switch structured := strings.HasPrefix(strings.TrimLeft(r.Sent, "\ufeff \t\r\n"), "<"); {
 	case format == scenarios.ResourceChannel && structured:
 		return xacml.Asked{ID: cmp.Or(r.Channel, r.Sent)}
 	case format == scenarios.ResourceMRSS && !structured:
 		return xacml.Asked{ID: xacml.WrapMRSS(r.Sent)}
+	// The REST form has no attributes, and it is for the MVPD to refuse a document that cannot be read.
+	case format == scenarios.ResourceFlattened && structured && settings.Authorization != scenarios.AuthorizeREST && r.Problem == "":
+		return xacml.Asked{ID: r.Name(), Flattened: &r.Resource}
 	}
 	return xacml.Asked{ID: r.Sent}
 }
@@ -64,26 +70,14 @@ func (c *Client) put(q *query, viewer *broker.Identity) ([]broker.Ruling, error)
 	if q.bearer != "" {
 		request.Header.Set("Authorization", "Bearer "+q.bearer)
 	}
-	if user := request.URL.User; user != nil {
-		password, _ := user.Password()
-		request.SetBasicAuth(user.Username(), password)
-	}
-	via := c.Local
 	if c.MVPD.Settings.PDPURL != "" {
-		via = c.outside()
+		return c.askOutside(q, request, viewer)
 	}
-	reply, err := c.send(via, request)
+	answer, err := c.send(c.Local, request)
 	if err != nil {
 		return nil, err
 	}
-	if reply.status != http.StatusOK {
-		return nil, broker.Fail(broker.NetworkError, "The MVPD answered with HTTP status %d.", reply.status)
-	}
-	rulings, err := c.readAnswer(q, reply)
-	if err != nil {
-		return nil, broker.Fail(broker.NetworkError, "The MVPD's answer cannot be accepted: %v.", err)
-	}
-	return rulings, nil
+	return c.readAnswer(q, answer)
 }
 
 func (c *Client) nameSubject(q *query, viewer *broker.Identity) (err error) {
@@ -117,6 +111,7 @@ func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error
 	} else {
 		body = xacml.AppendRequest(body, q.Question)
 	}
+	q.body = body
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, cmp.Or(settings.PDPURL, c.localPDP("/xacml")), bytes.NewReader(body))
 	if err != nil {
 		return nil, err

@@ -99,7 +99,7 @@ func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (bro
 	return identity, nil
 }
 
-// expect is all that the broker can ask of an outside PDP, of which it knows neither name nor key.
+// expect is what the broker asks of any SAML answer, also when it knows neither the sender's name nor its key.
 func (c *Client) expect(requestID string) samlmsg.Expectation {
 	return samlmsg.Expectation{RequestID: requestID, Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
 }

@@ -41,6 +41,8 @@ type Token struct {
 	ProxyMVPD  string
 	IssueTime  time.Time
 	TTL        time.Duration
+	// Nonce is our addition. It tells apart two tokens of one viewer, resource and millisecond.
+	Nonce string
 }
 
 type claims struct {
@@ -52,18 +54,19 @@ type claims struct {
 	IssueTime   int64    `xml:"issueTime"`
 	MVPD        string   `xml:"mvpdId"`
 	ProxyMVPD   string   `xml:"proxyMvpdId"`
+	Nonce       string   `xml:"nonce,omitempty"`
 }
 
 // Issue signs and serializes t. It refuses text that XML cannot carry, which would come back changed.
 func Issue(key *rsa.PrivateKey, t Token) (string, error) {
-	for _, text := range []string{t.SessionGUID, t.RequestorID, t.ResourceID, t.MVPD, t.ProxyMVPD} {
+	for _, text := range []string{t.SessionGUID, t.RequestorID, t.ResourceID, t.MVPD, t.ProxyMVPD, t.Nonce} {
 		if !utf8.ValidString(text) || strings.ContainsFunc(text, outsideXML) {
 			return "", fmt.Errorf("a media token cannot hold %.80q: it has a character that XML does not allow", text)
 		}
 	}
 	body, err := xml.Marshal(claims{
 		SessionGUID: t.SessionGUID, RequestorID: t.RequestorID, ResourceID: t.ResourceID,
-		TTL: t.TTL.Milliseconds(), IssueTime: t.IssueTime.UnixMilli(), MVPD: t.MVPD, ProxyMVPD: t.ProxyMVPD,
+		TTL: t.TTL.Milliseconds(), IssueTime: t.IssueTime.UnixMilli(), MVPD: t.MVPD, ProxyMVPD: t.ProxyMVPD, Nonce: t.Nonce,
 	})
 	if err != nil {
 		return "", fmt.Errorf("writing a media token: %w", err)
@@ -92,7 +95,7 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 	}
 	t := Token{
 		SessionGUID: c.SessionGUID, RequestorID: c.RequestorID, ResourceID: c.ResourceID, MVPD: c.MVPD, ProxyMVPD: c.ProxyMVPD,
-		IssueTime: time.UnixMilli(c.IssueTime).UTC(), TTL: time.Duration(c.TTL) * time.Millisecond,
+		IssueTime: time.UnixMilli(c.IssueTime).UTC(), TTL: time.Duration(c.TTL) * time.Millisecond, Nonce: c.Nonce,
 	}
 	switch {
 	case !now.Before(t.IssueTime.Add(t.TTL)):

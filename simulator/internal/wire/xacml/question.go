@@ -24,6 +24,8 @@ type Asked struct {
 	ID string
 	// Rating is sent as a flattened attribute.
 	Rating string
+	// Flattened, when set, is what an MRSS document said, to be sent as attributes beside the ID.
+	Flattened *Resource
 }
 
 // AppendRequest appends a bare Request element, with no XML declaration and no final newline.
@@ -39,6 +41,13 @@ func AppendRequest(dst []byte, q Question) []byte {
 		dst = append(dst, "\n  <Resource>"...)
 		dst = appendRequestAttribute(dst, idResource, typeString, asked.ID)
 		dst = appendRequestAttribute(dst, ratingAttribute(asked.Rating), typeString, asked.Rating)
+		if r := asked.Flattened; r != nil {
+			dst = appendRequestAttribute(dst, contentURN+"tv-network", typeString, r.Channel)
+			dst = appendRequestAttribute(dst, contentURN+"title", typeString, r.Title)
+			for _, rating := range r.Ratings {
+				dst = appendRequestAttribute(dst, ratingAttribute(rating), typeString, rating)
+			}
+		}
 		dst = append(dst, "\n  </Resource>"...)
 	}
 	dst = append(dst, "\n  <Action>"...)

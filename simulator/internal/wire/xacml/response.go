@@ -14,6 +14,9 @@ type Result struct {
 	Status      scenarios.StatusCode
 	Message     string
 	Obligations []scenarios.Obligation
+	// Inapplicable is set only by [ReadResponse]. It names the obligations whose FulfillOn is the other
+	// decision, which XACML tells a broker to leave alone. They are not among the Obligations.
+	Inapplicable []scenarios.ObligationID
 }
 
 // AppendResponse appends a Response element, with no XML declaration and no final newline. The schema

@@ -22,7 +22,7 @@ func ReadResponse(body []byte) ([]Result, error) {
 	case err != nil:
 		return nil, err
 	case reader.faulted:
-		return nil, errors.New("the answer is a SOAP fault: " + text.Clip(reader.fault, 1000))
+		return nil, FaultError(text.Clip(reader.fault, 1000))
 	case reader.samlFailure != "":
 		return nil, errors.New("the answer has the SAML status " + quote(reader.samlFailure))
 	case len(reader.results) == 0:
@@ -30,6 +30,11 @@ func ReadResponse(body []byte) ([]Result, error) {
 	}
 	return reader.results, nil
 }
+
+// FaultError is an answer that is a SOAP fault. Its value is the faultstring.
+type FaultError string
+
+func (e FaultError) Error() string { return "the answer is a SOAP fault: " + string(e) }
 
 // answerPart is the role of an element in an answer.
 type answerPart uint8
@@ -97,6 +102,8 @@ type responseReader struct {
 	faulted     bool
 	fault       string
 	samlFailure string
+	// fulfillOn has the FulfillOn of each obligation of the open result.
+	fulfillOn []scenarios.Decision
 
 	parts [maxDepth + 1]answerPart
 	depth int
@@ -157,6 +164,7 @@ func (r *responseReader) start(e *element) error {
 		result := last(r.results)
 		id := scenarios.ObligationOf(strings.Clone(e.trimmed("ObligationId")))
 		result.Obligations = append(result.Obligations, scenarios.Obligation{ID: id})
+		r.fulfillOn = append(r.fulfillOn, scenarios.Decision(strings.Clone(e.trimmed("FulfillOn"))))
 	case answerAssignment:
 		obligation := last(last(r.results).Obligations)
 		obligation.Assignments = append(obligation.Assignments, scenarios.Assignment{
@@ -189,6 +197,8 @@ func (r *responseReader) end() error {
 		if last(r.results).Decision == "" {
 			return errors.New("a Result has no Decision")
 		}
+		last(r.results).setAsideInapplicable(r.fulfillOn)
+		r.fulfillOn = r.fulfillOn[:0]
 	}
 	return nil
 }
@@ -207,6 +217,19 @@ func (result *Result) decide(decision scenarios.Decision) error {
 		return nil
 	}
 	return fmt.Errorf("the decision %s is not Permit, Deny, NotApplicable or Indeterminate", quote(string(decision)))
+}
+
+// setAsideInapplicable keeps an obligation whose FulfillOn is missing or unknown, since ignoring one could permit too much.
+func (result *Result) setAsideInapplicable(fulfillOn []scenarios.Decision) {
+	var kept []scenarios.Obligation
+	for i, obligation := range result.Obligations {
+		if on := fulfillOn[i]; on != result.Decision && (on == scenarios.Permit || on == scenarios.Deny) {
+			result.Inapplicable = append(result.Inapplicable, obligation.ID)
+		} else {
+			kept = append(kept, obligation)
+		}
+	}
+	result.Obligations = kept
 }
 
 func last[T any](list []T) *T {

@@ -1,0 +1,173 @@
+package restv2_test
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/json"
+	"encoding/pem"
+	"io"
+	"log"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+// fileOf returns the quoted path of a new file.
+func fileOf(t *testing.T, content []byte) string {
+	path := filepath.Join(t.TempDir(), "file")
+	succeed(t, os.WriteFile(path, content, 0o600))
+	return strconv.Quote(path)
+}
+
+func pemFile(t *testing.T, kind string, der []byte) string {
+	return fileOf(t, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
+}
+
+// newIdentity returns a self-signed certificate, and the files of it and its key.
+func newIdentity(t *testing.T) (certificate *x509.Certificate, certFile, keyFile string) {
+	key := must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))(t)
+	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour)}
+	der := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))(t)
+	return must(x509.ParseCertificate(der))(t), pemFile(t, "CERTIFICATE", der), pemFile(t, "PRIVATE KEY", must(x509.MarshalPKCS8PrivateKey(key))(t))
+}
+
+// xacmlResponse has one Result for each text, which is its attributes, ">" and its content.
+func xacmlResponse(results ...string) string {
+	return `<Response xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os"><Result ` + strings.Join(results, "</Result><Result ") + "</Result></Response>"
+}
+
+// answerOnce makes the MVPD's next answer this one.
+func (a *app) answerOnce(status int, body string) {
+	a.t.Helper()
+	a.fault(`{"first": 1, "fail": {"kind": "http", "status": ` + strconv.Itoa(status) + `, "body": ` + string(must(json.Marshal(body))(a.t)) + `}}`)
+}
+
+func TestAnOutsidePDPOverMutualTLS(t *testing.T) {
+	t.Parallel()
+	certificate, certFile, keyFile := newIdentity(t)
+	pdp := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = io.WriteString(w, xacmlResponse("><Decision>Permit</Decision>"))
+	}))
+	pdp.TLS, pdp.Config.ErrorLog = &tls.Config{ClientAuth: tls.RequireAndVerifyClientCert, ClientCAs: x509.NewCertPool()}, log.New(io.Discard, "", 0)
+	pdp.TLS.ClientCAs.AddCert(certificate)
+	pdp.StartTLS()
+	defer pdp.Close()
+	url, ca := "pdp_url: '"+pdp.URL+"'", ", pdp_ca: "+pemFile(t, "CERTIFICATE", pdp.Certificate().Raw)
+	identity := ", pdp_cert: " + certFile + ", pdp_key: " + keyFile
+
+	untrusted := frontOf(t, url+identity).login("bob").authorize("News", "network_received_error")
+	same(t, untrusted.Error.Hint, strings.Contains(untrusted.Error.Hint, "certificate"), true)
+	frontOf(t, url+ca).login("bob").authorize("News", "network_received_error")
+	a := frontOf(t, url+ca+identity).login("bob")
+	a.authorize("News", "permit")
+	a.patch(`{"cache": false}`)
+	a.authorize("News", "permit")
+	a.call("PATCH", "/_sim/mvpds/Tiny/broker", `{"pdp_ca": `+certFile+`}`).has(422, "can name no file")
+	written := a.get("/_sim/mvpds/Tiny").has(200, "pdp_key").body
+	same(t, "the key is shown", strings.Contains(written, "PRIVATE"), false)
+	start(t, must(strconv.Unquote(fileOf(t, []byte(written))))(t)).login("bob").authorize("News", "permit")
+}
+
+func TestMetadataChecksAnOutsidePDPsSignatureAndIssuer(t *testing.T) {
+	t.Parallel()
+	outside := simtest.Start(t, tiny)
+	mvpd := newApp(t, outside.Client)
+	metadata := mvpd.get("/saml/metadata").has(200).body
+	a := frontOf(t, "cache: false, authorization: soap, pdp_url: '"+outside.URL+"/xacml', pdp_metadata: "+fileOf(t, []byte(metadata))).login("bob")
+	for _, placement := range []string{"response", "assertion", "both"} {
+		succeed(t, mvpd.mvpd.Put(t.Context(), []byte(tiny+"dialect: {sign: "+placement+"}")))
+		a.authorize("News", "permit")
+		for kind, cause := range signatureFaults() {
+			mvpd.fault(`{"first": 1, "fail": "` + kind + `"}`)
+			hint := a.authorize("News", "network_received_error").Error.Hint
+			same(t, placement+", "+kind+": "+hint, strings.Contains(hint, cause), true)
+		}
+	}
+}
+
+func TestTheFilesOfAnOutsidePDPAreCheckedAtLoad(t *testing.T) {
+	t.Parallel()
+	_, certFile, _ := newIdentity(t)
+	_, _, otherKey := newIdentity(t)
+	const url, soap = "pdp_url: 'https://pdp.example.com', ", "authorization: soap, "
+	for settings, want := range map[string]string{
+		"pdp_ca: " + certFile:                                         "pdp_ca needs a pdp_url that starts with https",
+		url + "pdp_ca: missing.pem":                                   "cannot read",
+		url + "pdp_ca: " + otherKey:                                   "holds no PEM certificate",
+		url + "pdp_cert: " + certFile:                                 "pdp_cert and pdp_key go together",
+		url + "pdp_cert: " + certFile + ", pdp_key: " + otherKey:      "not a PEM certificate and its key",
+		url + "pdp_metadata: " + certFile:                             "authorization: soap",
+		url + soap + "pdp_metadata: " + certFile:                      "cannot read it as SAML metadata",
+		url + soap + "pdp_metadata: " + fileOf(t, []byte("<Other/>")): "one entity with a signing certificate",
+	} {
+		_, err := scenarios.Loader{}.Load(must(strconv.Unquote(fileOf(t, []byte(tiny+"broker: {"+settings+"}"))))(t))
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", settings, err, want)
+		}
+	}
+}
+
+func TestFlatteningSendsMRSSAsAttributes(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny+"broker: {resource_format: flattened}\ndialect: {strict: true}").login("alice")
+	a.authorize(mrss("News", "ep-1", "tv-ma"), "authorization_denied_by_parental_controls")
+	same(t, "preauthorized", a.preauthorize(mrss("News", "ep-2", "tv-g"), mrss("None", "ep-3", "tv-g"), "Sports"), "permit preauthorization_denied_by_mvpd permit")
+	sent := a.asked(2)[0].Request
+	for part, want := range map[string]bool{"rss": false, ">ep-1<": true, "content:tv-network": true, "content:rating:vchip": true} {
+		same(t, part, strings.Contains(sent, part), want)
+	}
+	a.patch(`{"authorization": "rest"}`)
+	a.authorize(mrss("News", "ep-1", "tv-ma"), "authorization_denied_by_parental_controls")
+}
+
+func TestFulfillOnAndAcceptedObligations(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny+"broker: {cache: false}").login("bob")
+	const odd, parental = "urn:example:watermark", "urn:tve:xacml:2.0:obligations:restrict-pc"
+	enforce := func(decision, id, fulfillOn, want string) {
+		t.Helper()
+		a.answerOnce(200, xacmlResponse("><Decision>"+decision+`</Decision><Obligations xmlns="urn:oasis:names:tc:xacml:2.0:policy:schema:os">`+
+			`<Obligation ObligationId="`+id+`" FulfillOn="`+fulfillOn+`"/></Obligations>`))
+		a.authorize("News", want)
+	}
+	enforce("Permit", odd, "Deny", "permit")
+	a.get("/_sim/journal").has(200, "its FulfillOn is not Permit")
+	enforce("Permit", odd, "Permit", "authorization_denied_by_mvpd")
+	enforce("Permit", odd, "", "authorization_denied_by_mvpd")
+	enforce("Deny", parental, "Permit", "authorization_denied_by_mvpd")
+	enforce("Deny", parental, "Deny", "authorization_denied_by_parental_controls")
+	a.patch(`{"accept_obligations": ["` + odd + `"]}`)
+	enforce("Permit", odd, "Permit", "permit")
+	enforce("Permit", odd+"2", "Permit", "authorization_denied_by_mvpd")
+}
+
+func TestResultsGoToTheResourceThatTheyNameMostExactly(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny).login("bob")
+	a.answerOnce(200, xacmlResponse(`ResourceId="NEWS"><Decision>Permit</Decision>`, `ResourceId="news"><Decision>Deny</Decision>`))
+	same(t, "reordered", a.preauthorize("news", "NEWS"), "preauthorization_denied_by_mvpd permit")
+	a.answerOnce(200, xacmlResponse(`ResourceId="NEWS"><Decision>Permit</Decision>`))
+	same(t, "one missing", a.preauthorize("news", "NEWS"), "network_received_error permit")
+}
+
+func TestASOAPFaultsTextIsShown(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny+"broker: {authorization: soap}").login("bob")
+	for _, status := range []string{"500", "200"} {
+		a.fault(`{"first": 1, "fail": {"kind": "soap-fault", "status": ` + status + `, "body": "Billing is down"}}`)
+		want := "The MVPD answered with HTTP status " + status + " and a SOAP fault: Billing is down"
+		same(t, "the hint", a.authorize("News", "network_received_error").Error.Hint, want)
+		a.noted(scenarios.EndpointAuthorize, want)
+	}
+}
