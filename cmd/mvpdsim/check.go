@@ -15,6 +15,6 @@ Exit status: 0 passed, 1 failed, 2 wrong usage. A run that judged nothing has fa
 			return usageErrorf("say what to check: broker or pdp")
 		},
 	}
-	cmd.AddCommand(newCheckBrokerCommand())
+	cmd.AddCommand(newCheckBrokerCommand(), newCheckPDPCommand())
 	return cmd
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // Adapter puts a question to the broker under test. It is called for one question at a time. A broker's own
@@ -67,15 +69,15 @@ type Result struct {
 }
 
 // Outcome is what the broker tells the app.
-type Outcome string
+type Outcome = client.Outcome
 
 // The outcomes. All but Permit refuse the viewer.
 const (
-	Permit   Outcome = "permit"
-	Deny     Outcome = "deny"
-	Upgrade  Outcome = "upgrade"
-	Parental Outcome = "parental"
-	Error    Outcome = "error"
+	Permit   = client.OutcomePermit
+	Deny     = client.OutcomeDeny
+	Upgrade  = client.OutcomeUpgrade
+	Parental = client.OutcomeParental
+	Error    = client.OutcomeError
 )
 
 // validate refuses an answer that does not fit its question.

@@ -34,7 +34,7 @@ func (s *search) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []cli
 	if f.Fail == nil {
 		return either(sound, refusals())
 	}
-	unsigned := s.scenario.Dialect.Sign == scenarios.SignNone
+	unsigned := s.scenario.Dialect.DecisionSigning() == scenarios.SignNone
 	switch kind := f.Fail.Kind; {
 	case kind == scenarios.FailReordered, kind == scenarios.FailUnusual, kind == scenarios.FailUnsigned && unsigned:
 		if f.Latency == nil {

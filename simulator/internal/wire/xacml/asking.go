@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -44,20 +45,28 @@ func WithRating(resource string, rating subscribers.Rating) string {
 	return strings.Replace(resource, "</item>", element+"</item>", 1)
 }
 
-// Match returns the index of each resource's result, or -1. It goes by ResourceId. Results with none
-// can only go by their order, and then none may be missing.
+// Match returns the index of each resource's result, or -1. It goes by ResourceId, and the closest
+// spellings pair off first, so that a result cannot go to a resource whose name is merely alike.
+// Results with no ResourceId can only go by their order, and then none may be missing.
 func Match(resources []Asked, results []Result) []int {
-	found, whole := make([]int, 0, len(resources)), len(results) == len(resources)
-	taken := make([]bool, len(results))
-	for _, asked := range resources {
-		name, at := strings.TrimSpace(ReadResource(asked.ID).Name()), -1
-		for i := 0; i < len(results) && at < 0; i++ {
-			id := strings.TrimSpace(results[i].ResourceID)
-			if !taken[i] && (id == "" && whole || id != "" && (strings.EqualFold(id, name) || id == strings.TrimSpace(asked.ID))) {
-				at, taken[i] = i, true
+	found, taken := slices.Repeat([]int{-1}, len(resources)), make([]bool, len(results))
+	names := make([]string, len(resources))
+	for i, asked := range resources {
+		names[i] = strings.TrimSpace(ReadResource(asked.ID).Name())
+	}
+	for _, fits := range [...]func(id string, i int) bool{
+		func(id string, i int) bool { return id == strings.TrimSpace(resources[i].ID) },
+		func(id string, i int) bool { return id != "" && id == names[i] },
+		func(id string, i int) bool { return id != "" && strings.EqualFold(id, names[i]) },
+		func(id string, _ int) bool { return id == "" && len(results) == len(resources) },
+	} {
+		for i := range resources {
+			for j := 0; j < len(results) && found[i] < 0; j++ {
+				if !taken[j] && fits(strings.TrimSpace(results[j].ResourceID), i) {
+					found[i], taken[j] = j, true
+				}
 			}
 		}
-		found = append(found, at)
 	}
 	return found
 }
