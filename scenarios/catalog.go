@@ -3,6 +3,7 @@ package scenarios
 import (
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -130,6 +131,32 @@ func (c *Catalog) Grant(subscriber *subscribers.Subscriber, resource *Resource) 
 		}
 	}
 	return Grant{}, false
+}
+
+// Purchase finds the one that lasts longest of the subscriber's purchases that grant the resource at a time, or returns nil.
+func (c *Catalog) Purchase(subscriber *subscribers.Subscriber, resource *Resource, now time.Time) (found *subscribers.Purchase) {
+	for i := range subscriber.Purchases {
+		p := &subscriber.Purchases[i]
+		holds := (p.From.IsZero() || !now.Before(p.From)) && (p.Until.IsZero() || now.Before(p.Until))
+		outlasts := found == nil || !found.Until.IsZero() && (p.Until.IsZero() || p.Until.After(found.Until))
+		if !holds || !outlasts {
+			continue
+		}
+		if bought := c.granted(p.Resource); resource.isWithin(bought) || slices.Contains(resource.channels, bought) {
+			found = p
+		}
+	}
+	return found
+}
+
+// isWithin reports whether the resource is the other, or lies below it.
+func (r *Resource) isWithin(other *Resource) bool {
+	for ; r != nil; r = r.Parent {
+		if r == other {
+			return true
+		}
+	}
+	return false
 }
 
 // held appends the subscriber's packages and all that they include, each once.

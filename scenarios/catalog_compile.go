@@ -3,6 +3,8 @@ package scenarios
 import (
 	"strings"
 
+	"go.yaml.in/yaml/v4"
+
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -38,21 +40,21 @@ func (c *compiler) catalog(doc *document, at place) {
 		byName: map[string]*Resource{}, networks: map[string]*Resource{}, byPackage: map[string]*bundle{},
 		channelEntries: doc.Channels, packageEntries: doc.Packages,
 	}
-	lines := map[*Resource]int{}
-	c.resources(doc.Channels, nil, at.key("channels"), lines)
+	ids := map[*Resource]*yaml.Node{}
+	c.resources(doc.Channels, nil, at.key("channels"), ids)
 	places := pairs(at.key("channels").node)
 	for i, channel := range doc.Channels {
 		network := c.Catalog.networks[fold(channel.Value.Network)]
 		if namesake := c.Catalog.byName[fold(channel.Value.Network)]; network != nil && namesake != nil && namesake.Parent != network {
 			c.wrong(at.on(places[i].value).of("channel", channel.Key).key("network"),
-				"the network %s has the name of the %s on line %d, which is not one of its channels: rename one, or put that channel in the network",
-				quote(network.ID), namesake.Kind, lines[namesake])
+				"the network %s has the name of the %s %s, which is not one of its channels: rename one, or put that channel in the network",
+				quote(network.ID), namesake.Kind, c.where(ids[namesake], at.on(places[i].value)))
 		}
 	}
 	c.packages(doc.Packages, at.key("packages"))
 }
 
-func (c *compiler) resources(all entries[channelEntry], parent *Resource, at place, lines map[*Resource]int) {
+func (c *compiler) resources(all entries[channelEntry], parent *Resource, at place, ids map[*Resource]*yaml.Node) {
 	places := pairs(at.node)
 	for i, e := range all {
 		resource := &Resource{ID: e.Key, Kind: Content, Parent: parent, Aliases: e.Value.Aliases, Rating: e.Value.Rating, InHomeOnly: e.Value.InHomeOnly}
@@ -66,13 +68,13 @@ func (c *compiler) resources(all entries[channelEntry], parent *Resource, at pla
 			}
 		}
 		c.Catalog.resources = append(c.Catalog.resources, resource)
-		lines[resource] = places[i].key.Line
+		ids[resource] = places[i].key
 		at := at.on(places[i].value).of(string(resource.Kind), e.Key)
-		c.claim(e.Key, resource, at.on(places[i].key), lines)
+		c.claim(e.Key, resource, at.on(places[i].key), ids)
 		for j, alias := range e.Value.Aliases {
-			c.claim(alias, resource, at.key("aliases").index(j), lines)
+			c.claim(alias, resource, at.key("aliases").index(j), ids)
 		}
-		c.resources(e.Value.Content, resource, at.key("content"), lines)
+		c.resources(e.Value.Content, resource, at.key("content"), ids)
 	}
 }
 
@@ -90,11 +92,11 @@ func (c *compiler) joinNetwork(channel *Resource, name string, at place) {
 	channel.Parent, network.channels = network, append(network.channels, channel)
 }
 
-func (c *compiler) claim(name string, resource *Resource, at place, lines map[*Resource]int) {
+func (c *compiler) claim(name string, resource *Resource, at place, ids map[*Resource]*yaml.Node) {
 	c.memory.step()
 	if other := c.Catalog.byName[fold(name)]; other != nil {
-		c.wrong(at, "the id %s is already used by the %s %s on line %d: channels, aliases and content share one namespace, whatever their letter case",
-			quote(name), other.Kind, quote(other.ID), lines[other])
+		c.wrong(at, "the id %s is already used by the %s %s %s: channels, aliases and content share one namespace, whatever their letter case",
+			quote(name), other.Kind, quote(other.ID), c.where(ids[other], at))
 		return
 	}
 	c.unpadded(name, at)
@@ -115,8 +117,8 @@ func (c *compiler) packages(all entries[packageEntry], at place) {
 	for i, e := range all {
 		p := &bundle{id: e.Key, folded: fold(e.Key), grants: map[*Resource]bool{}}
 		if other := c.Catalog.byPackage[p.folded]; other != nil {
-			c.wrong(at.on(places[i].key), "the package %s is already defined on line %d, whatever the letter case: keep one",
-				quote(e.Key), places[index[other]].key.Line)
+			c.wrong(at.on(places[i].key), "the package %s is already defined %s, whatever the letter case: keep one",
+				quote(e.Key), c.where(places[index[other]].key, at.on(places[i].key)))
 		} else {
 			c.Catalog.byPackage[p.folded] = p
 		}

@@ -88,7 +88,11 @@ func (s *Scenario) WithSubscriberPatch(id subscribers.ID, patch []byte) (*Scenar
 func (s *Scenario) WithoutSubscriber(id subscribers.ID) (*Scenario, error) {
 	c := s.change()
 	check := func(kind, name string, when When) {
-		if slices.ContainsFunc(when.Subscriber, func(p Pattern) bool { return strings.EqualFold(string(p), string(id)) }) {
+		named := slices.Clone(when.Subscriber)
+		for _, not := range when.Not {
+			named = append(named, not.Subscriber...)
+		}
+		if slices.ContainsFunc(named, func(p Pattern) bool { return strings.EqualFold(string(p), string(id)) }) {
 			c.add(Mistake{File: s.Source, Message: fmt.Sprintf("the %s %s names the subscriber %s: remove that first, or cancel the account instead", kind, quote(name), quote(string(id)))})
 		}
 	}

@@ -28,6 +28,32 @@ func decode[T any](r *report, at place, target *T) {
 	d.value(at, reflect.ValueOf(target).Elem(), &field{})
 }
 
+// decodeList reads a list as the value of a document's key.
+func decodeList[T any](r *report, at place, key string) (list []T) {
+	d, f := decoder{r, map[reflect.Type]typeShape{}}, documentField(key)
+	d.value(at, reflect.ValueOf(&list).Elem(), &f)
+	return list
+}
+
+// take decodes a list at the top of a document before the rest. It reports whether that had no mistake.
+func take[T any](r *report, at place, key string) (list []T, ok bool) {
+	before := len(r.mistakes)
+	if at.has(key) {
+		list = decodeList[T](r, at.key(key), key)
+	}
+	return list, len(r.mistakes) == before
+}
+
+// documentField returns the zero field for a key that a document does not have.
+func documentField(key string) field {
+	for _, f := range fieldsOf(reflect.TypeFor[document]()) {
+		if f.key == key {
+			return f
+		}
+	}
+	return field{}
+}
+
 func (d *decoder) shape(t reflect.Type) typeShape {
 	shape, known := d.types[t]
 	if !known {

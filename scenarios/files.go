@@ -78,31 +78,49 @@ func withoutPath(err error) error {
 // readNamed reads, as UTF-8, a file that the scenario names at a place.
 func (c *compiler) readNamed(name string, limit int64, at place) (path string, text []byte, ok bool) {
 	path, data, ok := c.readNamedBytes(name, limit, at)
-	if !ok {
-		return path, nil, false
+	if ok {
+		text, ok = c.decodeNamed(path, data, at)
 	}
-	defer c.memory.within(path)()
-	text, err := toUTF8(data, c.memory)
-	if err != nil {
-		c.wrong(at, "cannot read %s: %v", path, err)
-	}
-	return path, text, err == nil
+	return path, text, ok
 }
 
-// readNamedBytes reads such a file as it is.
 func (c *compiler) readNamedBytes(name string, limit int64, at place) (path string, data []byte, ok bool) {
 	if c.files == nil {
 		c.wrong(at, "over the API a scenario can name no file: write what %s holds inline", quote(name))
 		return "", nil, false
 	}
-	// A scenario written on Windows must also load in a container.
-	if path = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")); !filepath.IsAbs(path) {
-		path = filepath.Join(c.files.dir, path)
-	}
+	path = c.pathOf(name, at)
 	defer c.memory.within(path)()
 	data, err := c.files.read(path, limit)
+	return path, data, c.couldRead(path, err, at)
+}
+
+func (c *compiler) decodeNamed(path string, data []byte, at place) ([]byte, bool) {
+	defer c.memory.within(path)()
+	text, err := toUTF8(data, c.memory)
+	return text, c.couldRead(path, err, at)
+}
+
+func (c *compiler) couldRead(path string, err error, at place) bool {
 	if err != nil {
 		c.wrong(at, "cannot read %s: %v", path, err)
 	}
-	return path, data, err == nil
+	return err == nil
+}
+
+// pathOf takes a name as relative to the file in which it stands.
+func (c *compiler) pathOf(name string, at place) string {
+	if included, found := c.origins[at.node]; found {
+		return pathFrom(filepath.Dir(included), name)
+	}
+	return pathFrom(c.files.dir, name)
+}
+
+func pathFrom(dir, name string) string {
+	// A scenario written on Windows must also load in a container.
+	path := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }

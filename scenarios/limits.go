@@ -6,8 +6,9 @@ import "bytes"
 const (
 	maxScenarioBytes = 16 << 20
 	maxUploadBytes   = 1 << 20
-	maxCSVBytes      = 256 << 20
+	maxSheetBytes    = 256 << 20
 
+	maxRules               = 10_000
 	maxSubscribers         = 5_000_000
 	maxUploadedSubscribers = 100_000
 

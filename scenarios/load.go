@@ -67,6 +67,7 @@ func (l Loader) compile(name string, data []byte, files *files) (*Scenario, erro
 		c.memory = files.memory
 	}
 	if root := c.parse(data, scenarioOpening); root != nil {
+		root = c.withLineups(c.withIncludes(root))
 		doc := newDocument()
 		decode(c.report, place{node: root}, &doc)
 		if l.Seed != nil {
@@ -76,6 +77,7 @@ func (l Loader) compile(name string, data []byte, files *files) (*Scenario, erro
 			c.compile(&doc, place{node: root})
 		}
 	}
+	c.Warnings = c.listed(c.warnings, "warnings")
 	return c.result()
 }
 
@@ -100,7 +102,8 @@ func hasScenarioExtension(path string) bool {
 	return slices.Contains([]string{".yaml", ".yml", ".json"}, fold(filepath.Ext(path)))
 }
 
-// Expand returns the .yaml, .yml and .json files of a folder in name order, and anything else as it is.
+// Expand returns the .yaml, .yml and .json files of a folder in name order, but for those that another of them
+// includes. It returns anything else as it is.
 // It is low-level: see the package's doc.
 func Expand(source string) ([]string, error) {
 	if info, err := os.Stat(source); err != nil || !info.IsDir() {
@@ -128,7 +131,7 @@ func Expand(source string) ([]string, error) {
 		}
 		return nil, Mistakes{{File: source, Message: message}}
 	}
-	return paths, nil
+	return withoutIncluded(paths), nil
 }
 
 // Distinct checks that scenarios which are to be served together have different MVPD ids.

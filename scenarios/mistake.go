@@ -10,9 +10,11 @@ import (
 	"unicode"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
-// Mistake is one thing wrong in a scenario or a subscriber file.
+// Mistake is one thing wrong in a scenario or in a file that it names. Among [Scenario.Warnings] it is one that may be.
 type Mistake struct {
 	File string `json:"file"`
 	// Line and Column count from 1. They are 0 for a mistake that has no place, such as a missing file.
@@ -51,6 +53,9 @@ const (
 type report struct {
 	file     string
 	mistakes Mistakes
+	warnings []Mistake
+	// origins has the file of each value that comes from an included file or a sheet.
+	origins map[*yaml.Node]string
 	// broken holds what could not be read, so that one slip gives one message and not its consequences.
 	broken      map[*yaml.Node]bool
 	comparisons int
@@ -60,14 +65,24 @@ type report struct {
 }
 
 func newReport(file string) *report {
-	return &report{file: file, broken: map[*yaml.Node]bool{}}
+	return &report{file: file, origins: map[*yaml.Node]string{}, broken: map[*yaml.Node]bool{}}
 }
 
 func (r *report) position(at place) Mistake {
 	if at.node == nil {
 		return Mistake{File: r.file, Line: 1, Column: 1}
 	}
-	return Mistake{File: r.file, Line: at.node.Line, Column: at.node.Column}
+	return Mistake{File: r.fileOf(at.node), Line: at.node.Line, Column: at.node.Column}
+}
+
+func (r *report) fileOf(node *yaml.Node) string { return cmp.Or(r.origins[node], r.file) }
+
+// where words the place of another value, for a message about the one at a place.
+func (r *report) where(other *yaml.Node, at place) string {
+	if file := r.fileOf(other); file != r.fileOf(at.node) {
+		return fmt.Sprintf("at %s:%d", file, other.Line)
+	}
+	return fmt.Sprintf("on line %d", other.Line)
 }
 
 // full reports whether there are more mistakes than are listed, so that looking for others is wasted.
@@ -99,11 +114,29 @@ func (r *report) wrong(at place, format string, args ...any) {
 	}
 }
 
+// warn records something that does not stop the load.
+func (r *report) warn(at place, format string, args ...any) {
+	m := r.position(at)
+	m.Message = at.prefix() + fmt.Sprintf(format, args...)
+	r.addWarning(m)
+}
+
+func (r *report) addWarning(m Mistake) {
+	if len(r.warnings) <= maxMistakes {
+		r.warnings = append(r.warnings, m)
+	}
+}
+
 func (r *report) err() error {
 	if len(r.mistakes) == 0 {
 		return nil
 	}
-	listed := r.mistakes[:min(len(r.mistakes), maxMistakes)]
+	return Mistakes(r.listed(r.mistakes, "mistakes"))
+}
+
+// listed puts mistakes or warnings in file order, each once.
+func (r *report) listed(found []Mistake, noun string) (all []Mistake) {
+	listed := found[:min(len(found), maxMistakes)]
 	rank := map[string]int{r.file: 0}
 	for _, m := range listed {
 		if _, seen := rank[m.File]; !seen {
@@ -114,14 +147,14 @@ func (r *report) err() error {
 		return cmp.Or(rank[a.File]-rank[b.File], a.Line-b.Line, a.Column-b.Column)
 	})
 	// An alias shows one node many times.
-	all, seen := Mistakes{}, map[Mistake]bool{}
+	seen := map[Mistake]bool{}
 	for _, m := range listed {
 		if !seen[m] {
 			all, seen[m] = append(all, m), true
 		}
 	}
-	if r.full() {
-		all = append(all, Mistake{File: r.file, Message: "there are more mistakes: only the first 1,000 are listed"})
+	if len(found) > maxMistakes {
+		all = append(all, Mistake{File: r.file, Message: "there are more " + noun + ": only the first 1,000 are listed"})
 	}
 	return all
 }
@@ -165,7 +198,7 @@ func (r *report) suggest(name string, known iter.Seq[string]) string {
 		if candidate == meant && best == "" {
 			best = candidate
 		}
-		if d := distance(wanted, letters(candidate), bestDistance); d < bestDistance {
+		if d := text.Distance(wanted, letters(candidate), bestDistance); d < bestDistance {
 			best, bestDistance = candidate, d
 		}
 	}
@@ -188,32 +221,6 @@ func letters(name string) []rune {
 		}
 	}
 	return kept
-}
-
-// distance counts the insertions, deletions, changes and swaps between a and b, up to limit.
-func distance(a, b []rune, limit int) int {
-	if len(a)-len(b) >= limit || len(b)-len(a) >= limit {
-		return limit
-	}
-	older, old, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := 1; i <= len(a); i++ {
-		older, old, row = old, row, older
-		row[0] = i
-		for j := 1; j <= len(b); j++ {
-			change := old[j-1]
-			if a[i-1] != b[j-1] {
-				change++
-			}
-			row[j] = min(change, old[j]+1, row[j-1]+1)
-			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
-				row[j] = min(row[j], older[j-2]+1)
-			}
-		}
-	}
-	return row[len(b)]
 }
 
 // quote shows a user's text on one line, cut to a readable length.

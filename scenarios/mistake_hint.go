@@ -46,7 +46,7 @@ func sample(t reflect.Type, found *yaml.Node) string {
 	case reflect.TypeFor[packageEntry]():
 		return "such as {channels: [NewsNow]}"
 	case reflect.TypeFor[subscribers.Subscriber]():
-		if fold(filepath.Ext(found.Value)) == ".csv" {
+		if extension := fold(filepath.Ext(found.Value)); extension == ".csv" || extension == ".xlsx" {
 			return "(name a CSV file under subscriber_files)"
 		}
 		return "such as {id: alice, packages: [basic]}"

@@ -2,8 +2,9 @@ package scenarios
 
 import (
 	"errors"
+	"fmt"
 	"strings"
-	"unsafe"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -16,6 +17,20 @@ type census struct {
 	// heirs are listed subscribers that take a vacated id, and so wait until the groups are made.
 	vacated vacancies
 	heirs   []heir
+	// rows has the place of each listed subscriber, and clashes the mistakes that name one, by its id.
+	rows      []fileLine
+	fileNames []string
+	clashes   map[subscribers.ID][]int
+}
+
+// fileLine is small and holds no pointer, since there may be millions.
+type fileLine struct{ file, line int32 }
+
+func (c *census) rowAt(file string, line int) fileLine {
+	if last := len(c.fileNames) - 1; last < 0 || c.fileNames[last] != file {
+		c.fileNames = append(c.fileNames, file)
+	}
+	return fileLine{int32(len(c.fileNames) - 1), int32(line)}
 }
 
 type heir struct {
@@ -24,21 +39,27 @@ type heir struct {
 }
 
 func (c *compiler) population(doc *document, at place) {
-	census := census{compiler: c, builder: subscribers.NewBuilder(c.Seed), limit: maxSubscribers, vacated: vacanciesOf(doc.Generate)}
+	census := census{compiler: c, builder: subscribers.NewBuilder(c.Seed), limit: maxSubscribers, vacated: vacanciesOf(doc.Generate), clashes: map[subscribers.ID][]int{}}
 	if c.files == nil {
 		census.limit = maxUploadedSubscribers
 	}
 	listAt := at.key("subscribers")
+	var zips zipCount
 	for i, subscriber := range doc.Subscribers {
 		at := listAt.index(i).of("subscriber", string(subscriber.ID))
 		complain := func(key string, item int, message string) { c.wrong(at.key(key).index(item), "%s", message) }
 		if census.vacated.takenBy(&subscriber) {
 			census.heirs = append(census.heirs, heir{subscriber, complain})
 		}
-		census.add(subscriber, complain)
+		if zips.isFirstShort(subscriber.Zip) {
+			zips.first = c.position(at.key("zip"))
+			zips.first.Message = at.prefix()
+		}
+		census.add(subscriber, census.rowAt(c.fileOf(at.node), at.node.Line), complain)
 	}
-	for i, name := range doc.SubscriberFiles {
-		census.addFile(name, at.key("subscriber_files").index(i))
+	c.warnOfLostZeros(zips)
+	for i, file := range doc.SubscriberFiles {
+		census.addFile(file, at.key("subscriber_files").index(i))
 	}
 	for i, group := range doc.Generate {
 		census.addGroup(group, at.key("generate").index(i).of("generate", ""))
@@ -52,6 +73,7 @@ func (c *compiler) population(doc *document, at place) {
 
 func (c *census) directory() *subscribers.Directory {
 	directory := c.builder.Directory()
+	c.placeClashes(directory)
 	if c.count > c.limit {
 		return directory
 	}
@@ -70,10 +92,26 @@ func (c *census) directory() *subscribers.Directory {
 	return directory
 }
 
+// placeClashes adds the place of the other subscriber, if that stands in another file.
+func (c *census) placeClashes(directory *subscribers.Directory) {
+	if len(c.clashes) == 0 {
+		return
+	}
+	rows := c.rows
+	for subscriber := range directory.Listed() {
+		for _, i := range c.clashes[subscriber.ID] {
+			if file := c.fileNames[rows[0].file]; file != c.mistakes[i].File {
+				c.mistakes[i].Message += fmt.Sprintf(", at %s:%d", file, rows[0].line)
+			}
+		}
+		rows = rows[1:]
+	}
+}
+
 // complaint reports a mistake in an item of one of a subscriber's keys, wherever that stands.
 type complaint func(key string, item int, message string)
 
-func (c *census) add(subscriber subscribers.Subscriber, complain complaint) {
+func (c *census) add(subscriber subscribers.Subscriber, row fileLine, complain complaint) {
 	c.memory.step()
 	c.checkSubscriber(&subscriber, complain)
 	if problem := c.grow(1); problem != "" {
@@ -82,8 +120,15 @@ func (c *census) add(subscriber subscribers.Subscriber, complain complaint) {
 	if subscriber.ID == "" || c.count > c.limit || c.vacated.takenBy(&subscriber) {
 		return
 	}
-	if err := c.builder.Add(subscriber); err != nil {
-		complainOf(err, complain)
+	err := c.builder.Add(subscriber)
+	if err == nil {
+		c.rows = append(c.rows, row)
+		return
+	}
+	next := len(c.mistakes)
+	complainOf(err, complain)
+	if conflict, ok := errors.AsType[*subscribers.Conflict](err); ok && len(c.mistakes) > next {
+		c.clashes[conflict.With] = append(c.clashes[conflict.With], next)
 	}
 }
 
@@ -123,39 +168,45 @@ func (c *compiler) checkSubscriber(subscriber *subscribers.Subscriber, complain 
 			complain("channels", i, c.unknownResource(name))
 		}
 	}
+	for i, purchase := range subscriber.Purchases {
+		if c.Catalog.granted(purchase.Resource) == nil && purchase.Resource != "" {
+			complain("purchases", i, c.unknownResource(purchase.Resource))
+		}
+		if isEmptyPeriod(purchase.From, purchase.Until) {
+			complain("purchases", i, "until is not after from, so the purchase never holds")
+		}
+	}
 }
 
-func (c *census) addFile(name string, at place) {
-	path, data, ok := c.readNamed(name, maxCSVBytes, at)
+func isEmptyPeriod(from, until time.Time) bool {
+	return !from.IsZero() && !until.IsZero() && !until.After(from)
+}
+
+func (c *census) addFile(file sheetFile, at place) {
+	opened, ok := c.openSheet(file, at)
 	if !ok {
 		return
 	}
-	defer c.memory.within(path)()
+	defer c.memory.within(opened.path)()
+	opened.layout.Known = c.defines
 	inRow := func(id subscribers.ID, line int, column func(key string) int) complaint {
 		return func(key string, _ int, message string) {
-			c.report.add(Mistake{path, line, column(key), "subscriber " + quote(string(id)) + ": " + message})
+			c.report.add(Mistake{opened.name, line, column(key), "subscriber " + quote(string(id)) + ": " + message})
 		}
 	}
-	// Nothing writes to data again, and a copy would double the largest allocation of a load.
-	for row, problem := range subscribers.ReadCSV(unsafe.String(unsafe.SliceData(data), len(data))) {
+	var zips zipCount
+	for row := range subscribers.ReadSheet(opened.table) {
 		if c.count > c.limit || c.full() {
 			return
-		}
-		if problem != nil {
-			c.report.add(Mistake{path, problem.Line, problem.Column, problem.Message + c.suggestColumn(problem.UnknownColumn)})
-			continue
 		}
 		if c.vacated.takenBy(&row.Subscriber) {
 			// The row's columns are gone by the time that an heir is added.
 			c.heirs = append(c.heirs, heir{row.Subscriber, inRow(row.Subscriber.ID, row.Line, func(string) int { return 1 })})
 		}
-		c.add(row.Subscriber, inRow(row.Subscriber.ID, row.Line, row.Column))
+		if zips.isFirstShort(row.Subscriber.Zip) {
+			zips.first = Mistake{opened.name, row.Line, row.Column("zip"), "subscriber " + quote(string(row.Subscriber.ID)) + ": "}
+		}
+		c.add(row.Subscriber, c.rowAt(opened.name, row.Line), inRow(row.Subscriber.ID, row.Line, row.Column))
 	}
-}
-
-func (c *census) suggestColumn(name string) string {
-	if name == "" {
-		return ""
-	}
-	return c.suggest(name, keysOf[subscribers.Subscriber]())
+	c.warnOfLostZeros(zips)
 }

@@ -3,6 +3,8 @@ package scenarios
 import (
 	"cmp"
 	"strconv"
+
+	"go.yaml.in/yaml/v4"
 )
 
 // Terms are what comes with a Permit.
@@ -19,12 +21,13 @@ func defaultTerms() Terms {
 type Rule struct {
 	Name string `json:"name,omitempty" doc:"What explanations call the rule. Default: rule-N."`
 	When When   `json:"when,omitzero" except:"endpoint" doc:"The condition. Without one, the rule always matches."`
-	Then Then   `json:"then" required:"" doc:"A decision, or the terms of a Permit."`
+	Then Then   `json:"then" required:"" doc:"A decision, a grant, or the terms of a Permit."`
 }
 
-// Then is what a rule does. Without a Decision it only sets the terms of an ordinary Permit.
+// Then is what a rule does. With neither a Decision nor Grant it only sets the terms of an ordinary Permit.
 type Then struct {
 	Decision Decision   `json:"decision,omitempty" doc:"Overrides the subscriber's status, packages and limits."`
+	Grant    bool       `json:"grant,omitempty" doc:"Stands in for the subscription, and leaves every other check in force."`
 	Message  string     `json:"message,omitempty" doc:"The StatusMessage, for the viewer."`
 	Status   StatusCode `json:"status,omitempty" doc:"For Indeterminate. Default: processing-error."`
 	TTL      TTL        `json:"ttl,omitempty" doc:"How long the Permit lasts. Default: as permit says."`
@@ -33,19 +36,20 @@ type Then struct {
 }
 
 func (c *compiler) rules(all []Rule, at place) {
-	taken := map[string]bool{}
+	taken := map[string]*yaml.Node{}
 	for i := range all {
 		rule := &all[i]
 		rule.Name = cmp.Or(rule.Name, "rule-"+strconv.Itoa(i+1))
 		at := at.index(i).of("rule", rule.Name)
-		if taken[fold(rule.Name)] {
-			c.wrong(at.key("name"), "an earlier rule has this name: give each its own")
+		if earlier := taken[fold(rule.Name)]; earlier != nil {
+			c.wrong(at.key("name"), "an earlier rule has this name, %s: give each its own", c.where(earlier, at))
 		}
-		taken[fold(rule.Name)] = true
+		taken[fold(rule.Name)] = at.node
 		c.when(&rule.When, at.key("when"))
 		c.then(&rule.Then, at.key("then"))
 	}
 	c.Rules, c.sieve = all, newSieve(all)
+	c.warnOfShadowedRules(at)
 }
 
 func (c *compiler) then(then *Then, at place) {
@@ -54,10 +58,12 @@ func (c *compiler) then(then *Then, at place) {
 	}
 	decision := cmp.Or(then.Decision, Permit)
 	switch {
+	case then.Grant && then.Decision != "":
+		c.wrong(at.key("grant"), "a grant leaves the decision to the other checks: remove the decision, or the grant")
 	case then.Decision == "" && then.Message != "":
 		c.wrong(at.key("message"), "a message needs a decision: add one, such as decision: Deny")
-	case then.Decision == "" && !at.has("ttl") && !at.has("obligations"):
-		c.wrong(at, "the rule does nothing: give it a decision, a ttl or obligations")
+	case then.Decision == "" && !then.Grant && !c.broken[at.key("grant").node] && !at.has("ttl") && !at.has("obligations"):
+		c.wrong(at, "the rule does nothing: give it a decision, a grant, a ttl or obligations")
 	}
 	if then.Status != "" && decision != Indeterminate {
 		c.wrong(at.key("status"), "only Indeterminate has a status: remove it, or decide Indeterminate")

@@ -30,6 +30,8 @@ type Scenario struct {
 	Login       Login
 	Broker      Broker
 	Script      []Step
+	// Warnings are what loading passed over, or read and found doubtful.
+	Warnings []Mistake
 
 	sieve    sieve
 	generate []generation
@@ -66,13 +68,16 @@ type document struct {
 	Description     string                   `json:"description,omitempty" doc:"One line for listings."`
 	Seed            int64                    `json:"seed" doc:"Fixes generated subscribers and the fate of faults. Default: 1."`
 	MVPD            MVPD                     `json:"mvpd" required:"" doc:"The pay-TV provider."`
+	Include         []string                 `json:"include,omitempty" most:"1000" doc:"Files with further parts of this scenario, relative to this file."`
 	Channels        entries[channelEntry]    `json:"channels,omitempty" item:"channel" doc:"The catalog, by channel id."`
+	ChannelFiles    []sheetFile              `json:"channel_files,omitempty" most:"1000" doc:"Line-ups: CSV or .xlsx sheets with a row for each channel."`
 	Packages        entries[packageEntry]    `json:"packages,omitempty" most:"10000" item:"package" doc:"What subscribers can buy, by package id."`
 	Subscribers     []subscribers.Subscriber `json:"subscribers,omitempty" item:"subscriber" doc:"Named subscribers."`
-	SubscriberFiles []string                 `json:"subscriber_files,omitempty" doc:"CSV files of subscribers, relative to this file."`
+	SubscriberFiles []sheetFile              `json:"subscriber_files,omitempty" doc:"CSV or .xlsx sheets with a row for each subscriber."`
 	Generate        []generation             `json:"generate,omitempty" most:"1000" item:"generate" doc:"Groups of invented subscribers."`
 	Permit          Terms                    `json:"permit" doc:"The terms of a Permit."`
 	Rules           []Rule                   `json:"rules,omitempty" most:"10000" item:"rule" doc:"Exceptions. The first match wins."`
+	RuleFiles       []sheetFile              `json:"rule_files,omitempty" most:"1000" doc:"Schedules: CSV or .xlsx sheets with a row for each rule. They follow rules."`
 	Faults          []Fault                  `json:"faults,omitempty" most:"1000" item:"fault" doc:"Latency and failures."`
 	Dialect         Dialect                  `json:"dialect" doc:"How this MVPD's wire differs."`
 	Login           Login                    `json:"login" doc:"The IdP."`
@@ -84,7 +89,7 @@ func newDocument() document {
 	return document{Seed: 1, Permit: defaultTerms(), Dialect: defaultDialect(), Login: defaultLogin(), Broker: defaultBroker()}
 }
 
-// MarshalJSON writes the scenario as a file would spell it, with the subscribers of CSV files inline.
+// MarshalJSON writes the scenario as a file would spell it, with all that its sheets and included files hold inline.
 func (s *Scenario) MarshalJSON() ([]byte, error) {
 	listed := slices.Collect(s.Subscribers.Listed())
 	groups := s.groups(listed)
@@ -103,6 +108,9 @@ type compiler struct {
 	*Scenario
 	// files is nil for a text that came over the network, which may name no file and no URL.
 	files *files
+	// fourDigitZips is set once the subscribers show that a short zip has lost nothing.
+	fourDigitZips bool
+	compared      int // see affordsComparing
 }
 
 func (c *compiler) compile(doc *document, at place) {
@@ -119,8 +127,9 @@ func (c *compiler) compile(doc *document, at place) {
 	c.population(doc, at)
 	c.Permit = doc.Permit
 	c.obligations(c.Permit.Obligations, Permit, at.key("permit").key("obligations"))
-	c.rules(doc.Rules, at.key("rules"))
+	c.rules(c.withSchedules(doc, at))
 	c.faults(doc.Faults, at.key("faults"))
+	c.warnOfIdleFaults(at.key("faults"))
 	c.login(doc.Login, at.key("login"))
 	c.dialect(at.key("dialect"))
 	c.broker(doc.Broker, at.key("broker"))

@@ -10,13 +10,14 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/mvpdsim/mvpdsim/internal/sheet"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 // toUTF8 undoes what editors and spreadsheets do to a file: byte order marks, UTF-16 and Windows-1252.
 func toUTF8(data []byte, memory *memoryWatch) ([]byte, error) {
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return nil, errors.New("this is a workbook or an archive, not text: save the sheet as CSV")
+	if sheet.IsWorkbook(data) {
+		return nil, errors.New("this is a workbook or an archive, not text: name a sheet under channel_files, subscriber_files or rule_files")
 	}
 	if wide := text.WideEncoding(data); wide != nil {
 		var err error

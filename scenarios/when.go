@@ -15,11 +15,14 @@ type When struct {
 	Package    []Pattern             `json:"package,omitempty" nonempty:"" doc:"A package that the subscriber has, itself or included in another."`
 	Resource   []Pattern             `json:"resource,omitempty" nonempty:"" doc:"The resource or an ancestor of it."`
 	Rating     []RatingPattern       `json:"rating,omitempty" nonempty:"" doc:"A rating of the resource, from the catalog or the request. NR stands for none."`
-	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code."`
+	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code, or a range such as 02100-02199."`
+	Status     []subscribers.Status  `json:"status,omitempty" nonempty:"" doc:"The state of the subscriber's account."`
+	Attributes map[string][]Pattern  `json:"attributes,omitempty" nonempty:"" doc:"The subscriber's attributes, by name. Each must match."`
 	IP         []subscribers.Network `json:"ip,omitempty" nonempty:"" doc:"The viewer's address, or a CIDR range."`
 	Requestor  []Pattern             `json:"requestor,omitempty" nonempty:"" doc:"The programmer on whose behalf the broker asks."`
 	From       time.Time             `json:"from,omitzero" nonempty:"" doc:"Holds from this time on the simulator's clock."`
 	Until      time.Time             `json:"until,omitzero" nonempty:"" doc:"Holds before this time on the simulator's clock."`
+	Not        []When                `json:"not,omitempty" nonempty:"" except:"endpoint" doc:"A condition that must not hold, or a list of such."`
 	Endpoint   []Endpoint            `json:"endpoint,omitempty" nonempty:"" doc:"Faults only: where the fault strikes. Default: authz."`
 
 	compiled condition
@@ -80,6 +83,8 @@ type condition struct {
 	subscriber, packages, rating, zip, requestor globs
 	resources                                    []*Resource
 	resourceGlobs                                globs
+	zipRanges                                    []zipRange
+	attributes                                   map[string]globs
 }
 
 // Matches reports whether the condition, which must be part of a loaded scenario, holds.
@@ -91,13 +96,57 @@ func (w *When) Matches(f *Facts) bool {
 	c := &w.compiled
 	return (w.Resource == nil || c.matchesResource(f)) &&
 		(w.Subscriber == nil || c.subscriber.match(f.folded.subscriber)) &&
-		(w.Zip == nil || c.zip.match(f.folded.zip)) &&
+		(w.Zip == nil || c.matchesZip(f.folded.zip)) &&
+		(w.Status == nil || f.Subscriber != nil && slices.Contains(w.Status, f.Subscriber.Status)) &&
 		(w.Requestor == nil || c.requestor.match(f.folded.requestor)) &&
 		(w.IP == nil || slices.ContainsFunc(w.IP, func(n subscribers.Network) bool { return n.Contains(f.IP) })) &&
 		(w.From.IsZero() || !f.Now.Before(w.From)) &&
 		(w.Until.IsZero() || f.Now.Before(w.Until)) &&
 		(w.Rating == nil || c.matchesRating(f)) &&
-		(w.Package == nil || c.matchesPackage(f))
+		(w.Package == nil || c.matchesPackage(f)) &&
+		(w.Attributes == nil || c.matchesAttributes(f)) &&
+		(w.Not == nil || !w.excludes(f))
+}
+
+func (w *When) excludes(f *Facts) bool {
+	for i := range w.Not {
+		if w.Not[i].Matches(f) {
+			return true
+		}
+	}
+	return false
+}
+
+// End returns when a condition that holds for the facts stops holding by the clock alone, or the zero time if it never does.
+func (w *When) End(f *Facts) time.Time {
+	end, later := w.Until, *f
+	for i := range w.Not {
+		later.Now = w.Not[i].From
+		if later.Now.After(f.Now) && (end.IsZero() || later.Now.Before(end)) && w.Not[i].Matches(&later) {
+			end = later.Now
+		}
+	}
+	return end
+}
+
+func (c *condition) matchesAttributes(f *Facts) bool {
+	for name, patterns := range c.attributes {
+		if f.Subscriber == nil || !patterns.match(fold(attributeOf(f.Subscriber, name))) {
+			return false
+		}
+	}
+	return true
+}
+
+// attributeOf takes the name in any letter case, since a sheet's header may have changed it.
+func attributeOf(s *subscribers.Subscriber, name string) string {
+	value, exact := s.Attributes[name]
+	for other := range s.Attributes {
+		if !exact && strings.EqualFold(other, name) {
+			value = max(value, s.Attributes[other])
+		}
+	}
+	return value
 }
 
 func (c *condition) matchesResource(f *Facts) bool {
@@ -158,61 +207,3 @@ func (g glob) match(text string) bool {
 }
 
 func (p Pattern) isExact() bool { return !strings.Contains(string(p), "*") }
-
-func (c *compiler) when(w *When, at place) {
-	w.compiled = condition{
-		catalog: c.Catalog, subscriber: globsOf(w.Subscriber), packages: globsOf(w.Package),
-		rating: globsOf(w.Rating), zip: globsOf(w.Zip), requestor: globsOf(w.Requestor),
-	}
-	for i, name := range w.Subscriber {
-		if name.isExact() {
-			c.knownSubscriber(subscribers.ID(name), at.key("subscriber").index(i))
-		}
-	}
-	for i, name := range w.Package {
-		if name.isExact() && c.Catalog.byPackage[fold(name)] == nil {
-			c.wrong(at.key("package").index(i), "%s", c.unknownPackage(string(name)))
-		}
-	}
-	c.notLists(w.Zip, at.key("zip"))
-	c.notLists(w.Requestor, at.key("requestor"))
-	var wild []Pattern
-	for i, name := range w.Resource {
-		if resource := c.Catalog.granted(string(name)); resource != nil {
-			w.compiled.resources = append(w.compiled.resources, resource)
-		} else if name.isExact() {
-			c.wrong(at.key("resource").index(i), "%s", c.unknown("resource", string(name), c.Catalog.resourceNames))
-		}
-		if !name.isExact() {
-			wild = append(wild, name)
-		}
-	}
-	w.compiled.resourceGlobs = globsOf(wild)
-	if !w.From.IsZero() && !w.Until.IsZero() && !w.Until.After(w.From) {
-		c.wrong(at.key("until"), "until is not after from, so the condition never holds")
-	}
-}
-
-// notLists catches a list without its brackets, where no check of names would: it would just never match.
-func (c *compiler) notLists(patterns []Pattern, at place) {
-	for i, pattern := range patterns {
-		if strings.Contains(string(pattern), ",") {
-			c.wrong(at.index(i), "%s is one value: put a list in [ ]", quote(string(pattern)))
-		}
-	}
-}
-
-func (c *compiler) knownSubscriber(id subscribers.ID, at place) {
-	if _, known := c.Subscribers.ByID(id); known {
-		return
-	}
-	c.wrong(at, "%s", c.unknown("subscriber", string(id), func(yield func(string) bool) {
-		const searched = 10_000
-		count := 0
-		for subscriber := range c.Subscribers.All(0) {
-			if count++; count > searched || !yield(string(subscriber.ID)) {
-				return
-			}
-		}
-	}))
-}

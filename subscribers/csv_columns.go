@@ -2,9 +2,10 @@ package subscribers
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
 
 // The keys of a Subscriber, and of the static token.
@@ -24,6 +25,7 @@ const (
 	keyHomeNetworks   = "home_networks"
 	keyTokens         = "tokens"
 	keyToken          = "token"
+	keyPurchases      = "purchases"
 	keyAttributes     = "attributes"
 
 	attributePrefix = keyAttributes + "."
@@ -31,15 +33,13 @@ const (
 
 // column ties a key to a field. Both functions deal in values, not in their spelling in a cell.
 type column struct {
-	key   string
-	read  func(s *Subscriber, value string) error
+	sheet.Field
+	read  cellReader
 	write func(s *Subscriber) string
 }
 
-// holdsCode reports whether the column's values often look like numbers, though they are not.
-func (c *column) holdsCode() bool {
-	return c.key == keyID || c.key == keyZip || c.key == keyHousehold
-}
+// cellReader gives a subscriber what the row has in a column.
+type cellReader func(s *Subscriber, t *sheet.Table, column int) error
 
 // fixedColumns returns the columns that every written file has, in their order.
 func fixedColumns() []column {
@@ -48,64 +48,114 @@ func fixedColumns() []column {
 		textColumn(keyUsername, func(s *Subscriber) *string { return &s.Username }),
 		textColumn(keyPassword, func(s *Subscriber) *string { return &s.Password }),
 		textColumn(keyName, func(s *Subscriber) *string { return &s.Name }),
-		{
-			keyStatus,
-			func(s *Subscriber, value string) error { return s.Status.UnmarshalText([]byte(value)) },
-			func(s *Subscriber) string { return string(s.Status) },
-		},
+		{fieldOf(keyStatus), byValue(readStatus), func(s *Subscriber) string { return string(s.Status) }},
 		listColumn(keyPackages, func(s *Subscriber) *[]string { return &s.Packages }),
 		listColumn(keyChannels, func(s *Subscriber) *[]string { return &s.Channels }),
 		ratingColumn(keyMaxTVRating, func(s *Subscriber) *Rating { return &s.MaxTVRating }),
 		ratingColumn(keyMaxMovieRating, func(s *Subscriber) *Rating { return &s.MaxMovieRating }),
-		{keyBlockUnrated, readBlockUnrated, func(s *Subscriber) string { return strconv.FormatBool(s.BlockUnrated) }},
+		{fieldOf(keyBlockUnrated), byValue(readBlockUnrated), func(s *Subscriber) string { return strconv.FormatBool(s.BlockUnrated) }},
 		textColumn(keyZip, func(s *Subscriber) *string { return &s.Zip }),
 		textColumn(keyHousehold, func(s *Subscriber) *string { return &s.Household }),
-		{keyHomeNetworks, readNetworks, writeNetworks},
-		listColumn(keyTokens, func(s *Subscriber) *[]string { return &s.Tokens }),
-		{keyToken, checkStaticToken, func(s *Subscriber) string { return s.ID.Token() }},
+		{fieldOf(keyHomeNetworks), byValue(readNetworks), writeNetworks},
+		{fieldOf(keyTokens), byValue(readTokens), func(s *Subscriber) string { return sheet.WriteList(s.Tokens) }},
+		{fieldOf(keyToken), byValue(checkStaticToken), func(s *Subscriber) string { return s.ID.Token() }},
 	}
 }
 
-func textColumn[T ~string](key string, field func(*Subscriber) *T) column {
+// byValue makes a reader of a function that is called for a cell that is not empty.
+func byValue(read func(s *Subscriber, value string) error) cellReader {
+	return func(s *Subscriber, t *sheet.Table, column int) error {
+		if value, given := t.Value(column); given {
+			return read(s, value)
+		}
+		return nil
+	}
+}
+
+func textColumn[T ~string](key sheet.Key, field func(*Subscriber) *T) column {
 	return column{
-		key,
-		func(s *Subscriber, value string) error { *field(s) = T(value); return nil },
+		fieldOf(key),
+		func(s *Subscriber, t *sheet.Table, column int) error { *field(s) = T(t.Text(column)); return nil },
 		func(s *Subscriber) string { return string(*field(s)) },
 	}
 }
 
-func listColumn(key string, field func(*Subscriber) *[]string) column {
-	return column{
-		key,
-		func(s *Subscriber, value string) error { *field(s) = readList(value); return nil },
-		func(s *Subscriber) string { return writeList(*field(s)) },
+func listColumn(key sheet.Key, field func(*Subscriber) *[]string) column {
+	read := func(s *Subscriber, t *sheet.Table, column int) error {
+		if list := field(s); *list == nil {
+			*list = t.List(column)
+		} else {
+			*list = append(*list, t.List(column)...)
+		}
+		return nil
 	}
+	return column{fieldOf(key), read, func(s *Subscriber) string { return sheet.WriteList(*field(s)) }}
 }
 
-func ratingColumn(key string, field func(*Subscriber) *Rating) column {
+func ratingColumn(key sheet.Key, field func(*Subscriber) *Rating) column {
 	// A file repeats a few spellings, and any but the usual one costs more than the rest of its row.
 	const remembered = 256
 	known := map[string]Rating{}
-	read := func(s *Subscriber, value string) (err error) {
+	read := func(s *Subscriber, t *sheet.Table, column int) (err error) {
+		value := t.Text(column)
+		if value == "" {
+			return nil
+		}
 		rating, found := known[value]
 		if !found {
 			if rating, err = ParseRating(value); err == nil && len(known) < remembered {
 				known[value] = rating
 			}
 		}
-		*field(s) = rating
+		if err == nil {
+			*field(s) = rating
+		} else if readLimits(s, value) {
+			t.Extended()
+			return nil
+		}
 		return err
 	}
-	return column{key, read, func(s *Subscriber) string { return string(*field(s)) }}
+	return column{fieldOf(key), read, func(s *Subscriber) string { return string(*field(s)) }}
+}
+
+// readLimits reads what else people write for a limit: that there is none, or one for each scale, as TV-14 / PG-13.
+func readLimits(s *Subscriber, value string) bool {
+	switch sheet.Squeeze(value) {
+	case "off", "no", "nolimit", "unrestricted", "norestriction", "norestrictions":
+		return true
+	}
+	first, second, _ := strings.Cut(strings.NewReplacer(",", "/", ";", "/", "|", "/", "+", "/").Replace(value), "/")
+	tv, _ := ParseRating(first)
+	movie, _ := ParseRating(second)
+	if tv.IsMovie() {
+		tv, movie = movie, tv
+	}
+	if tv == Unrated || tv.IsMovie() || !movie.IsMovie() {
+		return sheet.IsPlaceholder(value)
+	}
+	s.MaxTVRating, s.MaxMovieRating = tv, movie
+	return true
+}
+
+func readStatus(s *Subscriber, value string) error {
+	if err := s.Status.UnmarshalText([]byte(value)); err != nil {
+		return fmt.Errorf("%w, or say what it means with values: {status: {%.40q: suspended}}", err, value)
+	}
+	return nil
 }
 
 func readBlockUnrated(s *Subscriber, value string) (err error) {
-	s.BlockUnrated, err = readFlag(value)
+	s.BlockUnrated, err = sheet.ReadFlag(value)
 	return err
 }
 
+func readTokens(s *Subscriber, value string) error {
+	s.Tokens = append(s.Tokens, sheet.ReadList(value)...)
+	return nil
+}
+
 func readNetworks(s *Subscriber, value string) error {
-	for _, item := range readList(value) {
+	for _, item := range sheet.ReadList(value) {
 		// No address holds a space, so here a space separates too.
 		for text := range strings.FieldsSeq(item) {
 			var network Network
@@ -123,7 +173,7 @@ func writeNetworks(s *Subscriber) string {
 	for i, network := range s.HomeNetworks {
 		items[i] = network.String()
 	}
-	return writeList(items)
+	return sheet.WriteList(items)
 }
 
 func checkStaticToken(s *Subscriber, value string) error {
@@ -145,46 +195,5 @@ func setAttribute(s *Subscriber, name, value string) error {
 }
 
 func readAttributes(s *Subscriber, value string) error {
-	return readPairs(value, func(name, value string) error { return setAttribute(s, name, value) })
-}
-
-// columnNames recognises the cells of a header.
-type columnNames map[string]column
-
-func newColumnNames() columnNames {
-	names := columnNames{keyAttributes: {key: keyAttributes, read: readAttributes}}
-	for _, c := range fixedColumns() {
-		names[squeeze(c.key)] = c
-	}
-	return names
-}
-
-func (n columnNames) find(header string) (column, bool) {
-	if prefix, name, dotted := strings.Cut(header, "."); dotted && squeeze(prefix) == keyAttributes && trim(name) != "" {
-		name = attributeName(trim(prefix), trim(name))
-		return column{key: attributePrefix + name, read: func(s *Subscriber, value string) error { return setAttribute(s, name, value) }}, true
-	}
-	c, found := n[squeeze(strings.ReplaceAll(header, "\n", ""))]
-	return c, found
-}
-
-// attributeName keeps a name's letter case, which counts on the wire, unless the whole header is styled
-// one way: ATTRIBUTES.LANGUAGE and Attributes.Language both mean language.
-func attributeName(prefix, name string) string {
-	lower := strings.ToLower(name)
-	styled := prefix == "ATTRIBUTES" && name == strings.ToUpper(name) ||
-		prefix == "Attributes" && !slices.ContainsFunc(strings.FieldsFunc(name, isWordBreak), hasInnerCapital)
-	if styled {
-		return lower
-	}
-	return name
-}
-
-func isWordBreak(r rune) bool {
-	return strings.ContainsRune(" _-.", r)
-}
-
-func hasInnerCapital(word string) bool {
-	rest := string([]rune(word)[1:])
-	return rest != strings.ToLower(rest)
+	return sheet.ReadPairs(value, func(name, value string) error { return setAttribute(s, name, value) })
 }

@@ -6,6 +6,12 @@ import (
 	"testing"
 )
 
+const (
+	maxCells    = 20_000
+	maxRowBytes = 1 << 20
+	longRow     = "this cell takes the row past the limit of 1 MiB: shorten it"
+)
+
 func read(text string) (all []Subscriber, errs []*CSVError) {
 	for row, err := range ReadCSV(text) {
 		if err != nil {

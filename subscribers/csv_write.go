@@ -8,6 +8,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
 
 // maxAttributeColumns keeps a file from growing with subscribers times names. Further names share a column.
@@ -45,10 +47,12 @@ type layout struct {
 
 func layOut(all iter.Seq[Subscriber]) layout {
 	l := layout{fixed: fixedColumns()}
+	purchases := false
 	for s := range all {
 		l.rows++
+		purchases = purchases || len(s.Purchases) > 0
 		for name := range s.Attributes {
-			if i, found := slices.BinarySearch(l.attributes, name); !found && isPlain(name) && !hidesFormula(name) {
+			if i, found := slices.BinarySearch(l.attributes, name); !found && sheet.IsPlain(name) && !sheet.HidesFormula(name) {
 				l.attributes = slices.Insert(l.attributes, i, name)
 			} else if !found {
 				l.pairs = true
@@ -58,13 +62,16 @@ func layOut(all iter.Seq[Subscriber]) layout {
 			}
 		}
 	}
+	if purchases {
+		l.fixed = append(l.fixed, purchasesColumn())
+	}
 	return l
 }
 
 func (l *layout) header() []string {
 	var cells []string
 	for _, c := range l.fixed {
-		cells = append(cells, c.key)
+		cells = append(cells, string(c.Key))
 	}
 	for _, name := range l.attributes {
 		cells = append(cells, attributePrefix+name)
@@ -78,12 +85,12 @@ func (l *layout) header() []string {
 func (l *layout) appendCells(cells []string, s *Subscriber) []string {
 	add := func(value string, present bool) {
 		if present {
-			value = writeValue(value)
+			value = sheet.WriteValue(value)
 		}
 		cells = append(cells, value)
 	}
 	for _, c := range l.fixed {
-		if value := c.write(s); hasGainedPoint(value) && c.holdsCode() {
+		if value := c.write(s); sheet.HasGainedPoint(value) && c.Form == sheet.Code {
 			cells = append(cells, "'"+value)
 		} else {
 			add(value, value != "")
@@ -94,7 +101,7 @@ func (l *layout) appendCells(cells []string, s *Subscriber) []string {
 		add(value, present)
 	}
 	if l.pairs {
-		value := writePairs(func(yield func(name, value string) bool) {
+		value := sheet.WritePairs(func(yield func(name, value string) bool) {
 			for _, name := range slices.Sorted(maps.Keys(s.Attributes)) {
 				if _, hasColumn := slices.BinarySearch(l.attributes, name); !hasColumn && !yield(name, s.Attributes[name]) {
 					return
@@ -113,7 +120,7 @@ func writeRow(out *bufio.Writer, cells []string) error {
 		if i > 0 {
 			line = append(line, ',')
 		}
-		if strings.ContainsAny(text, separators+`"`) {
+		if strings.ContainsAny(text, sheet.Separators+`"`) {
 			text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
 		line = append(line, text...)

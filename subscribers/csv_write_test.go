@@ -53,9 +53,9 @@ func subscriberOf(text func() string) Subscriber {
 
 func TestWriteCSVWritesOrdinaryValuesPlainly(t *testing.T) {
 	const want = "id,username,password,name,status,packages,channels,max_tv_rating,max_movie_rating,block_unrated," +
-		"zip,household,home_networks,tokens,token,attributes.Plan,attributes.language\n" +
+		"zip,household,home_networks,tokens,token,purchases,attributes.Plan,attributes.language\n" +
 		`Alice,ali,secret,Alice Example,suspended,"basic;sports",Cinema,TV-14,PG-13,true,` +
-		`02134,h-1,"192.0.2.0/24;2001:db8::/32",{Base64 Data},QWxpY2U=,gold,en` + "\n"
+		`02134,h-1,"192.0.2.0/24;2001:db8::/32",{Base64 Data},QWxpY2U=,Big Bout=..2040-05-02T00:00:00Z,gold,en` + "\n"
 	all := []Subscriber{fullSubscriber(t)}
 	if got := written(t, all); got != want {
 		t.Errorf("got\n%s", got)

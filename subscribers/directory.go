@@ -140,7 +140,11 @@ func (d *Directory) With(s Subscriber) (*Directory, error) {
 		next.size++
 	}
 	s.Packages, s.Channels, s.Tokens = own(s.Packages), own(s.Channels), own(s.Tokens)
-	s.HomeNetworks, s.Attributes = own(s.HomeNetworks), maps.Clone(s.Attributes)
+	s.HomeNetworks, s.Purchases, s.Attributes = own(s.HomeNetworks), own(s.Purchases), maps.Clone(s.Attributes)
+	// A record keeps no zone, and a subscriber must read the same however it was added.
+	for i, p := range s.Purchases {
+		s.Purchases[i].From, s.Purchases[i].Until = p.From.UTC(), p.Until.UTC()
+	}
 	next.changes = next.changes.with(place, &s)
 	next.ids = next.ids.with(fold(s.ID), place)
 	next.usernames = next.usernames.with(fold(s.Username), place)

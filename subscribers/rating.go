@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+
+	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
 
 // Rating is a parental rating in its usual spelling. The zero value is no rating or, as a limit, no limit.
@@ -53,7 +55,7 @@ func ParseRating(text string) (Rating, error) {
 		return Unrated, fmt.Errorf("unknown rating %.40q: use TV-Y, TV-Y7, TV-G, TV-PG, TV-14, TV-MA, G, PG, PG-13, R or NC-17", text)
 	}
 	for _, rating := range Ratings() {
-		if squeeze(string(rating)) == squeeze(parts[1]+parts[2]) {
+		if sheet.Squeeze(string(rating)) == sheet.Squeeze(parts[1]+parts[2]) {
 			return rating, nil
 		}
 	}
@@ -95,14 +97,4 @@ func (r Rating) level() int {
 		return 7
 	}
 	return 0
-}
-
-// squeeze drops letter case and the separators that people vary.
-func squeeze(text string) string {
-	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune("-_ \t\u00a0", r) {
-			return -1
-		}
-		return r
-	}, strings.ToLower(text))
 }

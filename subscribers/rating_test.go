@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
 
 func ratingSpellings() map[Rating][]string {
@@ -75,11 +77,11 @@ func FuzzRating(f *testing.F) {
 		if err != nil {
 			return
 		}
-		bare := squeeze(strings.TrimSpace(text))
+		bare := sheet.Squeeze(strings.TrimSpace(text))
 		if rating == Unrated && !slices.Contains([]string{"", "nr", "unrated", "notrated", "none"}, bare) {
 			t.Fatalf("%q lost its rating", text)
 		}
-		if !strings.HasPrefix(bare, squeeze(string(rating))) {
+		if !strings.HasPrefix(bare, sheet.Squeeze(string(rating))) {
 			t.Fatalf("%q is read as %q", text, rating)
 		}
 	})

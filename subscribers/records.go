@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 	"strings"
+	"time"
 )
 
 const (
@@ -72,6 +73,12 @@ func (r *records) read(place int, s *Subscriber) {
 			s.Attributes[name] = d.text()
 		}
 	}
+	if count := d.number(); count > 0 {
+		s.Purchases = make([]Purchase, count)
+		for i := range s.Purchases {
+			s.Purchases[i] = Purchase{d.text(), d.time(), d.time()}
+		}
+	}
 }
 
 // encoder writes what [records.read] reads.
@@ -115,6 +122,12 @@ func (e *encoder) add(r *records, s *Subscriber) {
 		e.text(s.Attributes[name])
 	}
 	clear(e.names) // they may point into the text of a whole file
+	e.number(len(s.Purchases))
+	for _, p := range s.Purchases {
+		e.text(p.Resource)
+		e.time(p.From)
+		e.time(p.Until)
+	}
 	e.store(r)
 }
 
@@ -138,6 +151,13 @@ func (e *encoder) number(n int) {
 func (e *encoder) text(text string) {
 	e.number(len(text))
 	e.record = append(e.record, text...)
+}
+
+// time keeps the instant, and not its zone.
+func (e *encoder) time(t time.Time) {
+	var space [16]byte
+	packed, _ := t.UTC().AppendBinary(space[:0]) // only a zone can make it fail
+	e.text(string(packed))
 }
 
 func (e *encoder) textUnless(text, usual string) {
@@ -200,6 +220,11 @@ func (d *decoder) text() string {
 	text := d.rest[:size]
 	d.rest = d.rest[size:]
 	return text
+}
+
+func (d *decoder) time() (t time.Time) {
+	_ = t.UnmarshalBinary([]byte(d.text())) // it reads what AppendBinary wrote
+	return t
 }
 
 func (d *decoder) names() (ID, string) {

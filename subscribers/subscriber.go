@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"net/netip"
 	"strings"
+	"time"
 )
 
 // ID identifies a subscriber, whatever its letter case. It is the SAML NameID and the XACML subject-id.
@@ -40,6 +41,14 @@ type Subscriber struct {
 	HomeNetworks   []Network         `json:"home_networks,omitempty" doc:"The addresses or CIDR ranges that count as home."`
 	Tokens         []string          `json:"tokens,omitempty" doc:"Further subject tokens, accepted as written."`
 	Attributes     map[string]string `json:"attributes,omitempty" doc:"Further login attributes."`
+	Purchases      []Purchase        `json:"purchases,omitempty" doc:"What is bought for a time, such as an event or a rental."`
+}
+
+// Purchase grants a resource for a time. A zero time leaves that end open.
+type Purchase struct {
+	Resource string    `json:"resource" required:"" doc:"A network, a channel or content."`
+	From     time.Time `json:"from,omitzero" nonempty:"" doc:"Holds from this time on the simulator's clock."`
+	Until    time.Time `json:"until,omitzero" nonempty:"" doc:"Holds before this time on the simulator's clock."`
 }
 
 // LimitFor returns the limit that a rating is compared with: that of its own scale or, where that is

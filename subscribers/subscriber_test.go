@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"reflect"
 	"testing"
+	"time"
 )
 
 func networks(t testing.TB, texts ...string) []Network {
@@ -27,6 +28,7 @@ func fullSubscriber(t testing.TB) Subscriber {
 		Packages: []string{"basic", "sports"}, Channels: []string{"Cinema"}, MaxTVRating: TV14, MaxMovieRating: PG13,
 		BlockUnrated: true, Zip: "02134", Household: "h-1", HomeNetworks: networks(t, "192.0.2.0/24", "2001:db8::/32"),
 		Tokens: []string{"{Base64 Data}"}, Attributes: map[string]string{"language": "en", "Plan": "gold"},
+		Purchases: []Purchase{{Resource: "Big Bout", Until: time.Date(2040, 5, 2, 0, 0, 0, 0, time.UTC)}},
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/sheet"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -42,7 +43,7 @@ there. Logins and faults play no part. A Deny is a result, so it exits 0 too.`,
 	flags.StringVar(&question.IP, "ip", "", "the viewer's `ADDRESS`")
 	flags.StringVar(&question.Action, "action", "", "the XACML `ACTION` (default VIEW)")
 	flags.StringVar(&question.Requestor, "requestor", "", "`ID` of the programmer on whose behalf the broker asks")
-	flags.StringVar(&options.at, "at", "", "the clock's `TIME`, in RFC 3339 (default now)")
+	flags.StringVar(&options.at, "at", "", "the clock's `TIME`, in UTC unless it names a zone (default now)")
 	flags.BoolVar(&options.json, "json", false, "print JSON")
 	cobra.CheckErr(cmd.MarkFlagRequired("subscriber"))
 	cobra.CheckErr(cmd.MarkFlagRequired("resource"))
@@ -54,9 +55,9 @@ func (o *decideOptions) run(cmd *cobra.Command, args []string) error {
 	now := time.Now()
 	if o.at != "" {
 		var err error
-		now, err = time.Parse(time.RFC3339, o.at)
+		now, err = sheet.ParseTime(o.at)
 		if err != nil {
-			return usageErrorf("--at: %q is not an RFC 3339 time, such as 2030-01-31T20:00:00Z", o.at)
+			return usageErrorf("--at: %q is not an RFC 3339 time, such as 2030-01-31T20:00:00Z, or a time in UTC, such as 2030-01-31 20:00", o.at)
 		}
 	}
 	scenario, err := loadScenario(cmd, args[0])

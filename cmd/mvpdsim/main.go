@@ -2,7 +2,10 @@
 // It must never guard real content. Run "mvpdsim --help" for its commands.
 package main
 
-import "os"
+import (
+	"os"
+	_ "time/tzdata" // a sheet's timezone must also be known in the image, which has no zone files
+)
 
 func main() {
 	os.Exit(execute(newRootCommand()))

@@ -19,6 +19,8 @@ type Summary struct {
 	Subscribers int    `json:"subscribers"`
 	// Changes lists what the control API has changed since the scenario was loaded, or its first hundred.
 	Changes []string `json:"changes"`
+	// Warnings are those of loading the scenario.
+	Warnings []scenarios.Mistake `json:"warnings,omitempty"`
 }
 
 // MVPDList is the answer of GET /_sim/mvpds.
@@ -58,6 +60,15 @@ func (m *MVPD) Scenario(ctx context.Context) (json.RawMessage, error) {
 // Put adds or replaces the scenario, given as YAML or JSON.
 func (m *MVPD) Put(ctx context.Context, scenario []byte) error {
 	return m.client.do(ctx, http.MethodPut, m.path(""), scenario)
+}
+
+// PutScenario is [MVPD.Put] for a loaded scenario. What its sheets and included files hold is sent inline.
+func (m *MVPD) PutScenario(ctx context.Context, scenario *scenarios.Scenario) error {
+	text, err := json.Marshal(scenario)
+	if err != nil {
+		return err
+	}
+	return m.Put(ctx, text)
 }
 
 // Delete removes the scenario.

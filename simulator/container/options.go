@@ -32,7 +32,7 @@ func WithScenario(source string) testcontainers.CustomizeRequestOption {
 }
 
 // WithScenarioFile adds a scenario file, or a folder of them. It is copied into the container along with
-// the subscriber and metadata files that it names, so later edits are not served.
+// every file that it names, so later edits are not served.
 func WithScenarioFile(path string) testcontainers.CustomizeRequestOption {
 	return func(req *testcontainers.GenericContainerRequest) error {
 		if _, err := os.Stat(path); err != nil {

@@ -54,6 +54,7 @@ Summary:
     url: {<<: *text, description: The base of the MVPD's routes.}
     subscribers: *integer
     changes: {<<: *texts, description: What this API has changed since the scenario was loaded.}
+    warnings: {type: array, items: {$ref: '#/components/schemas/Mistake'}, description: What loading passed over or found doubtful.}
 SubscriberInput:
   <<: *closed
   properties: &subscriber
@@ -72,6 +73,7 @@ SubscriberInput:
     tokens: *texts
     block_unrated: *boolean
     attributes: *textMap
+    purchases: {type: array, items: {$ref: '#/components/schemas/scenario.purchase'}}
     token: {<<: *text, description: The static subject token. It follows from the id.}
 Subscriber: {<<: *closed, required: [id, token], properties: *subscriber}
 SubscriberPage:

@@ -23,6 +23,8 @@ var checks = [...]struct {
 	{"account", checkAccount},
 	{"action", checkAction},
 	{"catalog", checkCatalog},
+	{"purchase", checkPurchase},
+	{"grant", checkGrant},
 	{"subscription", checkSubscription},
 	{"home-login", checkHomeLogin},
 	{"in-home", checkInHome},
@@ -75,12 +77,15 @@ func checkLogin(e *evaluation) string {
 
 func checkRules(e *evaluation) string {
 	for rule := range e.scenario.MatchingRules(&e.Facts) {
-		if rule.Then.Decision == "" {
+		switch {
+		case rule.Then.Grant:
+			e.offered = cmp.Or(e.offered, rule)
+		case rule.Then.Decision == "":
 			e.terms = cmp.Or(e.terms, rule)
-			continue
+		default:
+			applyRule(e, rule)
+			return "the rule " + quote(rule.Name) + " matches " + matched(&rule.When, &e.Facts)
 		}
-		applyRule(e, rule)
-		return "the rule " + quote(rule.Name) + " matches " + matched(&rule.When, &e.Facts)
 	}
 	if len(e.scenario.Rules) == 0 {
 		return ""
@@ -134,12 +139,34 @@ func checkCatalog(e *evaluation) string {
 	return quote(e.Facts.Requested) + " is decided as the " + string(found.Kind) + " " + found.ID
 }
 
+// checkPurchase and checkGrant apply only where the subscription would not do, so that they shorten nobody's Permit.
+func checkPurchase(e *evaluation) string {
+	purchase := e.scenario.Catalog.Purchase(e.subscriber, e.Facts.Resource, e.Now)
+	if purchase == nil || e.subscribes() {
+		return ""
+	}
+	e.dated, e.ends = true, purchase.Until
+	return "the subscriber bought " + purchased(*purchase)
+}
+
+func checkGrant(e *evaluation) string {
+	if e.offered == nil || e.dated || e.subscribes() {
+		return ""
+	}
+	e.dated, e.grant, e.ends = true, e.offered, e.offered.When.End(&e.Facts)
+	return "the rule " + quote(e.grant.Name) + " grants it" + bound(" until ", e.ends) + ", and matches " + matched(&e.grant.When, &e.Facts)
+}
+
 func checkSubscription(e *evaluation) string {
+	if e.dated {
+		return ""
+	}
 	grant, granted := e.scenario.Catalog.Grant(e.subscriber, e.Facts.Resource)
 	switch {
 	case !granted:
 		e.deny(scenarios.ReasonNotSubscribed, "Your subscription does not include this.", scenarios.Obligation{ID: scenarios.ObligationUpgrade})
-		return "nothing grants " + e.Facts.Resource.ID + "; packages: " + list(e.subscriber.Packages) + "; à la carte: " + list(e.subscriber.Channels)
+		return "nothing grants " + e.Facts.Resource.ID + "; packages: " + list(e.subscriber.Packages) + "; à la carte: " + list(e.subscriber.Channels) +
+			purchases(e.subscriber.Purchases)
 	case grant.Package == "":
 		return "the " + string(grant.Through.Kind) + " " + grant.Through.ID + " was bought à la carte"
 	}
@@ -192,8 +219,19 @@ func checkRating(e *evaluation) string {
 
 func entitle(e *evaluation) string {
 	then, source := &scenarios.Then{}, ""
+	if g := e.grant; g != nil && (g.Then.TTL != 0 || g.Then.Obligations != nil) {
+		e.terms = g
+	}
 	if e.terms != nil {
 		e.Rule, then, source = e.terms.Name, &e.terms.Then, ", on the terms of the rule "+quote(e.terms.Name)
+	}
+	if e.grant != nil {
+		e.Rule = e.grant.Name
+	}
+	if left, cut := e.timeLeft(then); cut {
+		shortened := *then
+		shortened.TTL = left
+		then, source = &shortened, ", which is all the time that is left"+source
 	}
 	e.permit(scenarios.ReasonEntitled, then)
 	if e.TTLSeconds == 0 {

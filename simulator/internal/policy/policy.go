@@ -101,8 +101,12 @@ type evaluation struct {
 	scenario   *scenarios.Scenario
 	subscriber *subscribers.Subscriber
 	badRating  error
-	// terms is the first matching rule that has no decision.
-	terms *scenarios.Rule
+	// Of the matching rules, offered is the first that grants, and terms the first that neither grants nor decides.
+	offered, terms *scenarios.Rule
+	// dated says that a purchase, or else the rule grant, stands in for the subscription. It does so until ends, unless that is zero.
+	dated bool
+	grant *scenarios.Rule
+	ends  time.Time
 }
 
 var idle = sync.Pool{New: func() any { return new(evaluation) }}
@@ -124,6 +128,22 @@ func (e *evaluation) deny(reason scenarios.Reason, message string, obligations .
 func (e *evaluation) indeterminate(reason scenarios.Reason, status scenarios.StatusCode, message string) {
 	e.decide(scenarios.Indeterminate, reason, message)
 	e.Status = status
+}
+
+func (e *evaluation) subscribes() bool {
+	_, granted := e.scenario.Catalog.Grant(e.subscriber, e.Facts.Resource)
+	return granted
+}
+
+// timeLeft returns the rest of the grant or purchase that a Permit rests on, and whether the terms would outlive it.
+func (e *evaluation) timeLeft(then *scenarios.Then) (left scenarios.TTL, cut bool) {
+	if e.ends.IsZero() {
+		return 0, false
+	}
+	// The wire has whole seconds, and no TTL of 0.
+	left = scenarios.TTL(max(e.ends.Sub(e.Now).Truncate(time.Second), time.Second))
+	usual := cmp.Or(then.TTL, e.scenario.Permit.TTL)
+	return left, usual == scenarios.NoTTL || usual > left
 }
 
 // permit gives the terms of then, and falls back on the scenario's for what it leaves out.

@@ -2,7 +2,9 @@ package policy
 
 import (
 	"cmp"
+	"maps"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -64,8 +66,36 @@ func matched(when *scenarios.When, facts *scenarios.Facts) string {
 	cite(when.Resource != nil, "resource", quote(facts.Requested))
 	cite(when.Rating != nil, "rating", list(facts.Ratings))
 	cite(when.Zip != nil, "zip", facts.Subscriber.Zip)
+	cite(when.Status != nil, "status", string(facts.Subscriber.Status))
+	if when.Attributes != nil {
+		cite(true, "attributes", list(slices.Sorted(maps.Keys(when.Attributes))))
+	}
 	cite(when.IP != nil, "ip", facts.IP.String())
 	cite(when.Requestor != nil, "requestor", quote(facts.Requestor))
 	cite(!when.From.IsZero() || !when.Until.IsZero(), "time", facts.Now.UTC().Format(time.RFC3339))
+	cite(when.Not != nil, "nothing", "under not")
 	return cmp.Or(strings.Join(parts, ", "), "every request")
+}
+
+func purchased(p subscribers.Purchase) string {
+	return quote(p.Resource) + bound(" from ", p.From) + bound(" until ", p.Until)
+}
+
+func purchases(all []subscribers.Purchase) string {
+	if len(all) == 0 {
+		return ""
+	}
+	cited := make([]string, len(all))
+	for i, p := range all[:min(len(all), longestList)] {
+		cited[i] = purchased(p)
+	}
+	return "; purchases: " + list(cited)
+}
+
+// bound words one end of a period, unless it is open.
+func bound(word string, t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return word + t.UTC().Format(time.RFC3339)
 }

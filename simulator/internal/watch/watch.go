@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -33,7 +34,7 @@ func (s *Sources) Watch(stop <-chan struct{}, logger *slog.Logger, apply func([]
 			return
 		case <-ticker.C:
 		}
-		now := s.survey()
+		now := s.survey(previous)
 		switch {
 		case !now.differs:
 			waited = 0
@@ -51,6 +52,8 @@ func (s *Sources) Watch(stop <-chan struct{}, logger *slog.Logger, apply func([]
 // survey is how the sources look on disk.
 type survey struct {
 	expanded [][]string
+	// listings has the names in each folder.
+	listings []string
 	stamps   map[string]stamp
 	differs  bool
 }
@@ -59,11 +62,13 @@ func (v survey) equal(other survey) bool {
 	return maps.Equal(v.stamps, other.stamps) && slices.EqualFunc(v.expanded, other.expanded, slices.Equal)
 }
 
-func (s *Sources) survey() survey {
-	v := survey{expanded: slices.Clone(s.expanded), stamps: map[string]stamp{}}
+func (s *Sources) survey(previous survey) survey {
+	v := survey{listings: make([]string, len(s.names)), expanded: slices.Clone(s.expanded), stamps: map[string]stamp{}}
 	for i, name := range s.names {
 		// A folder that is empty or gone for now keeps its files, which are then reported missing.
-		if info, err := os.Stat(name); err == nil && info.IsDir() {
+		v.listings[i] = listingOf(name)
+		// Expanding reads the files, to see what they include, so it waits for a change.
+		if v.listings[i] != "" && (previous.listings == nil || previous.differs || v.listings[i] != previous.listings[i]) {
 			if paths, err := scenarios.Expand(name); err == nil {
 				v.expanded[i], v.differs = paths, v.differs || !slices.Equal(paths, s.expanded[i])
 			}
@@ -82,13 +87,31 @@ func (s *Sources) survey() survey {
 	return v
 }
 
+// listingOf is empty for anything but a folder that has entries.
+func listingOf(name string) string {
+	// Opening a pipe would wait for its writer.
+	if info, err := os.Stat(name); err != nil || !info.IsDir() {
+		return ""
+	}
+	entries, _ := os.ReadDir(name)
+	var names strings.Builder
+	for _, entry := range entries {
+		names.WriteString(entry.Name() + "/")
+	}
+	return names.String()
+}
+
 func (s *Sources) reload(v survey, logger *slog.Logger, apply func([]*scenarios.Scenario)) {
 	s.expanded = v.expanded
 	paths := slices.Concat(s.expanded...)
 	maps.DeleteFunc(s.files, func(path string, _ *source) bool { return !slices.Contains(paths, path) })
 	for _, path := range slices.Compact(slices.Sorted(slices.Values(paths))) {
 		if file := s.files[path]; file == nil || file.changed(v) {
-			report(logger, s.load(path))
+			err := s.load(path)
+			report(logger, err)
+			if err == nil {
+				LogWarnings(logger, s.files[path].edited)
+			}
 		}
 	}
 	s.acceptEdits(logger, slices.DeleteFunc(paths, func(path string) bool { return s.files[path].edited == nil }))
@@ -126,6 +149,18 @@ func (f *source) changed(v survey) bool {
 		}
 	}
 	return false
+}
+
+// LogWarnings logs the first warnings of each scenario.
+func LogWarnings(logger *slog.Logger, all ...*scenarios.Scenario) {
+	for _, scenario := range all {
+		for _, warning := range scenario.Warnings[:min(len(scenario.Warnings), loggedMistakes)] {
+			logger.Warn("the scenario has a warning", "mvpd", scenario.MVPD.ID, "warning", warning.String())
+		}
+		if len(scenario.Warnings) > loggedMistakes {
+			logger.Warn("there are more warnings; mvpdsim validate lists them", "mvpd", scenario.MVPD.ID)
+		}
+	}
 }
 
 func report(logger *slog.Logger, err error) {

@@ -52,7 +52,8 @@ export function gridPage({ mvpd, parameters, signal, link, remember }) {
     if (asked !== question) return;
     panel.show(`${subscriber.id} asks for ${resource.id}`, verdict(result), h("h4", {}, "Subscriber"),
       facts(["Name", subscriber.name], ["Status", subscriber.status], ["Packages", subscriber.packages?.join(", ")],
-        ["À la carte", subscriber.channels?.join(", ")], ["Limits", [subscriber.max_tv_rating, subscriber.max_movie_rating].filter(Boolean).join(", ")],
+        ["À la carte", subscriber.channels?.join(", ")], ["Purchases", subscriber.purchases?.map(({ resource }) => resource).join(", ")],
+        ["Limits", [subscriber.max_tv_rating, subscriber.max_movie_rating].filter(Boolean).join(", ")],
         ["Zip", subscriber.zip], ["Home", subscriber.home_networks?.join(", ")], ["Token", h("code", {}, subscriber.token)]),
       h("p", {}, h("a", { href: link("try", question) }, "Try this request")));
   });

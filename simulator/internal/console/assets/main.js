@@ -11,6 +11,7 @@ import { poll } from "./poll.js";
 import { at, query, root, sandbox } from "./site.js";
 import { tryPage } from "./try.js";
 import { viewerPage } from "./viewer.js";
+import { showWarnings } from "./warnings.js";
 
 const pages = [
   { name: "journal", title: "Journal", open: journalPage, standsAlone: true },
@@ -56,7 +57,11 @@ function report(error) {
   if (trouble.textContent !== text) fill(trouble, text);
 }
 
-poll(forever, async (signal) => (await control("/mvpds", { signal })).mvpds.map(({ id, name }) => [id, name ?? id]), (loaded) => {
+poll(forever, async (signal) => {
+  const summaries = (await control("/mvpds", { signal })).mvpds;
+  showWarnings(summaries);
+  return summaries.map(({ id, name }) => [id, name ?? id]);
+}, (loaded) => {
   mvpds = loaded;
   show();
 }, report);

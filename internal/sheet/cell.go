@@ -1,6 +1,7 @@
-package subscribers
+package sheet
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"strconv"
@@ -63,6 +64,8 @@ func readValue(text string) (string, error) {
 		return rest, nil
 	case first == '=' && len(rest) >= 2 && rest[0] == '"' && rest[len(rest)-1] == '"':
 		return strings.ReplaceAll(rest[1:len(rest)-1], `""`, `"`), nil
+	case text == notCalculated:
+		return "", errors.New("the workbook holds no result for this formula: open it in a spreadsheet and save it again")
 	case first == '#' && isFormulaError(text):
 		return "", fmt.Errorf("%s is a spreadsheet's error, not a value: mend the formula, or write '%[1]s to mean just that", text)
 	case '0' <= first && first <= '9' && isScientific(rest):
@@ -71,12 +74,12 @@ func readValue(text string) (string, error) {
 	return text, nil
 }
 
-// writeValue returns the plainest spelling that reads back as value and that a spreadsheet takes as text.
-func writeValue(value string) string {
-	if hidesFormula(value) {
+// WriteValue returns the plainest spelling that reads back as value and that a spreadsheet takes as text.
+func WriteValue(value string) string {
+	if HidesFormula(value) {
 		return "'" + strings.ReplaceAll(strconv.Quote(value), ";", `\x3b`)
 	}
-	if !isPlain(value) {
+	if !IsPlain(value) {
 		return "'" + strconv.Quote(value)
 	}
 	if read, err := readValue(value); err != nil || read != value || strings.IndexByte(formulaStarts+"#", value[0]) >= 0 {
@@ -85,9 +88,9 @@ func writeValue(value string) string {
 	return value
 }
 
-// hidesFormula reports whether a formula would start a cell in a spreadsheet that is set to split at
+// HidesFormula reports whether a formula would start a cell in a spreadsheet that is set to split at
 // semicolons, where our quotes do not hold.
-func hidesFormula(value string) bool {
+func HidesFormula(value string) bool {
 	for {
 		_, rest, found := strings.Cut(value, ";")
 		if value = strings.TrimLeft(rest, ` "`); !found || value == "" {
@@ -99,14 +102,14 @@ func hidesFormula(value string) bool {
 	}
 }
 
-// isPlain reports whether text survives in a cell without escapes.
-func isPlain(text string) bool {
+// IsPlain reports whether text survives in a cell without escapes.
+func IsPlain(text string) bool {
 	return text != "" && trim(text) == text && utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl)
 }
 
 func isFormulaError(text string) bool {
 	switch text {
-	case "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#ERROR!", "#SPILL!":
+	case "#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#ERROR!", "#SPILL!", notCalculated:
 		return true
 	}
 	return false
@@ -120,8 +123,8 @@ func isScientific(rest string) bool {
 	return len(rest) > 2 && (rest[:2] == "E+" || rest[:2] == "e+") && strings.TrimLeft(rest[2:], digits) == ""
 }
 
-// hasGainedPoint reports whether text is a whole number as a data frame saves it: 2134.0.
-func hasGainedPoint(text string) bool {
+// HasGainedPoint reports whether text is a whole number as a data frame saves it: 2134.0.
+func HasGainedPoint(text string) bool {
 	whole, found := strings.CutSuffix(text, ".0")
 	return found && whole != "" && strings.TrimLeft(whole, digits) == ""
 }
@@ -145,13 +148,14 @@ func cutItem(text, separators string) (item string, quoted bool, rest string) {
 }
 
 func writeItem(item, separators string) string {
-	if isPlain(item) && !strings.ContainsAny(item, separators) && strings.IndexByte(formulaStarts+`"`, item[0]) < 0 {
+	if IsPlain(item) && !strings.ContainsAny(item, separators) && strings.IndexByte(formulaStarts+`"`, item[0]) < 0 {
 		return item
 	}
 	return strconv.Quote(item)
 }
 
-func readList(text string) []string {
+// ReadList reads items that are separated by ; , | or a line break.
+func ReadList(text string) []string {
 	var items []string
 	for text != "" {
 		item, quoted, rest := cutItem(text, listSeparators)
@@ -163,7 +167,8 @@ func readList(text string) []string {
 	return items
 }
 
-func writeList(items []string) string {
+// WriteList writes what [ReadList] reads.
+func WriteList(items []string) string {
 	written := make([]string, len(items))
 	for i, item := range items {
 		written[i] = writeItem(item, listSeparators)
@@ -171,8 +176,8 @@ func writeList(items []string) string {
 	return strings.Join(written, ";")
 }
 
-// readPairs reads a list of name=value.
-func readPairs(text string, set func(name, value string) error) error {
+// ReadPairs reads a list of name=value.
+func ReadPairs(text string, set func(name, value string) error) error {
 	for text != "" {
 		name, quoted, rest := cutItem(text, listSeparators+"=")
 		rest, paired := strings.CutPrefix(rest, "=")
@@ -191,7 +196,8 @@ func readPairs(text string, set func(name, value string) error) error {
 	return nil
 }
 
-func writePairs(pairs iter.Seq2[string, string]) string {
+// WritePairs writes what [ReadPairs] reads.
+func WritePairs(pairs iter.Seq2[string, string]) string {
 	var written []string
 	for name, value := range pairs {
 		written = append(written, writeItem(name, listSeparators+"=")+"="+writeItem(value, listSeparators))
@@ -199,11 +205,15 @@ func writePairs(pairs iter.Seq2[string, string]) string {
 	return strings.Join(written, ";")
 }
 
-func readFlag(text string) (bool, error) {
-	switch strings.ToLower(text) {
-	case "true", "t", "yes", "y", "on", "1", "1.0", "x", "✓", "✔", "wahr", "vrai", "verdadero":
+// ReadFlag reads true or false, and the marks that stand for them.
+func ReadFlag(text string) (bool, error) {
+	// U+FE0F asks for the coloured form of the sign before it.
+	switch strings.TrimSuffix(strings.ToLower(text), "\ufe0f") {
+	case "true", "t", "yes", "y", "on", "1", "1.0", "x", "✓", "✔", "wahr", "vrai", "verdadero",
+		"✅", "☑", "☒", "√", "•", "●", "■", "◆", "★", "included", "incl", "incl.", "ja", "oui", "si", "sí":
 		return true, nil
-	case "false", "f", "no", "n", "off", "0", "0.0", "falsch", "faux", "falso":
+	case "false", "f", "no", "n", "off", "0", "0.0", "falsch", "faux", "falso",
+		"-", "--", "–", "—", "n/a", "☐", "❌", "not included", "nein", "non":
 		return false, nil
 	}
 	return false, fmt.Errorf("%.40q is neither true nor false: write true, or leave the cell empty", text)
