@@ -29,7 +29,7 @@ type call struct {
 
 // ServeHTTP serves every route, at the root and under /sandbox/{name}.
 func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	name, path, inSandbox := cutPrefix(r.URL.EscapedPath(), "/sandbox/")
+	name, path, inSandbox := s.chosenSandbox(r)
 	if isControlAPI(path) && !s.guard.Admit(w, r) || isBrokerAPI(path) && !admitApp(w, r) {
 		return
 	}

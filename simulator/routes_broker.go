@@ -18,7 +18,7 @@ var brokerRoutes = sync.OnceValue(func() *table {
 	return newTable(
 		route{"/o/client/register", methods{"POST": atBroker(scenarios.EndpointRegister, restv2.Register)}},
 		route{"/o/client/token", methods{"POST": atBroker(scenarios.EndpointToken, restv2.Token)}},
-		route{"/api/v2/authenticate/{sp}/{code}", methods{"GET": atBroker(scenarios.EndpointBroker, restv2.Authenticate)}},
+		route{"/api/v2/authenticate/{sp}/{code}", methods{"GET": orInItsSandbox(knowsCode, atBroker(scenarios.EndpointBroker, restv2.Authenticate))}},
 		route{sp + "/configuration", methods{"GET": atBroker(scenarios.EndpointConfiguration, restv2.Configuration)}},
 		route{sp + "/sessions", methods{"POST": atBroker(scenarios.EndpointSessions, restv2.CreateSession)}},
 		route{sp + "/sessions/{code}", methods{
@@ -37,7 +37,7 @@ var brokerRoutes = sync.OnceValue(func() *table {
 
 		route{upstream.ConsumerPath, methods{"POST": atBroker(scenarios.EndpointBroker, restv2.ConsumeAssertion)}},
 		route{upstream.CallbackPath, methods{"GET": atBroker(scenarios.EndpointBroker, restv2.ConsumeCode)}},
-		route{restv2.LogoutPath + "{ticket}", methods{"GET": atBroker(scenarios.EndpointBroker, restv2.StartLogout)}},
+		route{restv2.LogoutPath + "{ticket}", methods{"GET": orInItsSandbox(knowsTicket, atBroker(scenarios.EndpointBroker, restv2.StartLogout))}},
 		route{restv2.LoggedOutPath + "{ticket}", methods{"GET": atBroker(scenarios.EndpointBroker, restv2.FinishLogout)}},
 		route{restv2.HelpPath + "{code}", methods{"GET": func(c call) { restv2.Help(c.w, scenarios.ErrorCode(c.vars["code"])) }}},
 		route{restv2.LogoPath + "{mvpd}.png", methods{"GET": func(c call) {

@@ -32,7 +32,21 @@ func (s Site) URL(r *http.Request) string {
 	if prefix == "" && s.isPublic(r) {
 		return s.PublicURL + s.Prefix()
 	}
+	if strings.EqualFold(SandboxOfHost(r), s.Sandbox) {
+		return Origin(r) + prefix
+	}
 	return Origin(r) + prefix + s.Prefix()
+}
+
+// SandboxOfHost returns the NAME of a request to NAME.sandbox.localhost, or nothing.
+func SandboxOfHost(r *http.Request) string {
+	const domain = ".sandbox.localhost"
+	host, _, _ := strings.Cut(r.Host, ":")
+	host = strings.TrimSuffix(host, ".")
+	if end := len(host) - len(domain); end > 0 && strings.EqualFold(host[end:], domain) {
+		return host[:end]
+	}
+	return ""
 }
 
 // BrowserURL returns the base of URLs that a browser opens.

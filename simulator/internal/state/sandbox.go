@@ -1,6 +1,7 @@
 package state
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -30,6 +31,22 @@ func (p *Process) EnterSandbox(name string) (*Instance, *Snapshot) {
 	}
 	sandbox.lease.busy.Add(1)
 	return sandbox, sandbox.useSnapshot()
+}
+
+// SpellSandbox returns the sandbox's own spelling of a name from a host, which clients write in lower case.
+func (p *Process) SpellSandbox(name string) string {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	if p.sandboxes[name] != nil {
+		return name
+	}
+	spelt := ""
+	for known := range p.sandboxes {
+		if strings.EqualFold(known, name) {
+			spelt = max(spelt, known)
+		}
+	}
+	return cmp.Or(spelt, name)
 }
 
 // EnterRoot is [Process.EnterSandbox] for the root.
