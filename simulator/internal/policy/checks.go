@@ -2,6 +2,7 @@ package policy
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
 
@@ -33,15 +34,15 @@ var checks = [...]struct {
 }
 
 func checkReadable(e *evaluation) string {
-	problem := e.Resource.Problem
+	problem, findings := e.Resource.Problem, e.Resource.Ignored(&e.scenario.Dialect)
 	if problem == "" && e.badRating != nil {
 		problem = e.badRating.Error()
 	}
 	if problem != "" {
 		e.indeterminate(scenarios.ReasonMalformedRequest, scenarios.StatusSyntaxError, "The request cannot be read: "+problem)
-		return problem
+		findings = slices.Concat([]string{problem}, findings)
 	}
-	return strings.Join(e.Resource.Ignored(&e.scenario.Dialect), "; ")
+	return strings.Join(findings, "; ")
 }
 
 func checkAttributes(e *evaluation) string {

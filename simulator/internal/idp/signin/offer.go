@@ -15,7 +15,8 @@ const maxOffered = 24
 // offered returns the subscribers that the page has a button for.
 func offered(scenario *scenarios.Scenario) (first []subscribers.Subscriber) {
 	for subscriber := range scenario.Subscribers.Listed() {
-		if first = append(first, subscriber); len(first) == maxOffered {
+		first = append(first, subscriber)
+		if len(first) == maxOffered {
 			break
 		}
 	}
