@@ -13,11 +13,8 @@ func readProperties(c *Call) map[broker.Property]string {
 	properties := readDeviceInfo(c.Request.Header.Get("X-Device-Info"),
 		"version", "manufacturer", "vendor", "osFamily", "osVendor", "osVersion", "browserName", "browserVendor", "browserVersion", "userAgent",
 		"displayWidth", "displayHeight", "displayPpi", "diagonalScreenSize",
-		"connectionIp", "connectionPort", "connectionType", "connectionSecure", "applicationId")
+		"connectionPort", "connectionType", "connectionSecure", "applicationId")
 	properties["originalUserAgent"] = broker.Clip(c.Request.UserAgent(), longestProperty)
-	if address := c.Entry.IP; address.IsValid() {
-		properties["connectionIp"] = cmp.Or(properties["connectionIp"], address.String())
-	}
 	return properties
 }
 
@@ -46,11 +43,11 @@ type deviceBody struct {
 		DiagonalSize string `json:"diagonalSize"`
 	} `json:"display"`
 	ApplicationID string `json:"applicationId"`
-	Connection    struct {
-		IPAddress string `json:"ipAddress"`
-		Port      string `json:"port"`
-		Secure    bool   `json:"secure"`
-		Type      string `json:"type"`
+	// Connection has no ipAddress: the guide shows a string, and a client made from the OpenAPI file wants an object.
+	Connection struct {
+		Port   string `json:"port"`
+		Secure bool   `json:"secure"`
+		Type   string `json:"type"`
 	} `json:"connection"`
 }
 
@@ -78,7 +75,7 @@ func describeDevice(d broker.Device) (body deviceBody) {
 	body.Browser.UserAgent, body.Browser.OriginalUserAgent = cmp.Or(p["userAgent"], p["originalUserAgent"]), p["originalUserAgent"]
 	body.Display.Name, body.Display.DiagonalSize = "DISPLAY", p["diagonalScreenSize"]
 	body.Display.Width, body.Display.Height, body.Display.PPI = number(p["displayWidth"]), number(p["displayHeight"]), number(p["displayPpi"])
-	body.Connection.IPAddress, body.Connection.Port = p["connectionIp"], p["connectionPort"]
+	body.Connection.Port = p["connectionPort"]
 	body.Connection.Secure, body.Connection.Type = p["connectionSecure"] == "true", p["connectionType"]
 	return body
 }

@@ -119,14 +119,14 @@ func TestConfigurationAndASessionDescribeTheDevice(t *testing.T) {
 	t.Parallel()
 	const info = `{"primaryHardwareType":"SetTopBox","model":"Box 4","version":"2","manufacturer":"Acme","osName":"Roku OS","osVersion":"11.5.2-beta",` +
 		`"displayWidth":1920,"displayHeight":"1080","connectionType":"LAN","connectionSecure":true,"applicationId":"com.example.app"}`
-	a := start(t, tiny).with("User-Agent", "Player/1").with("X-Forwarded-For", "203.0.113.9")
+	a := start(t, tiny).with("User-Agent", "Player/1")
 	a.get("configuration").has(200, `"device":"unknown"`, `"clientType":"html5"`, `"os":"Unknown"`, `"platformMappingId":"Tiny"`, `"boardingStatus":"PICKER"`)
 	for _, spelling := range []string{info, strings.TrimSuffix(info, "}")} {
 		tv := a.with("X-Device-Info", encode(spelling))
 		tv.get("configuration").has(200, `"os":"Roku OS","platform":"roku","platformCategory":"tv-connected"`)
 		a.with("User-Agent", "Other").get("sessions/"+tv.session().Code).has(200, `"model":"Box 4","version":{"major":2,`, `"manufacturer":"Acme"`,
 			`"version":{"major":11,"minor":5,"patch":2,"profile":"beta"}`, `"userAgent":"Player/1"`, `"width":1920,"height":1080`,
-			`"applicationId":"com.example.app"`, `"connection":{"ipAddress":"203.0.113.9","port":"","secure":true,"type":"LAN"}`)
+			`"applicationId":"com.example.app"`, `"connection":{"port":"","secure":true,"type":"LAN"}`)
 	}
 }
 

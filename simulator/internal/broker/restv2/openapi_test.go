@@ -82,9 +82,6 @@ func amended(schemas map[string]map[string]any) map[string]any {
 		case "UserMetadataResponse":
 			properties["value"] = map[string]any{"not": map[string]any{"type": "null"}}
 		}
-		if _, isConnection := properties["ipAddress"]; isConnection {
-			properties["ipAddress"] = map[string]any{"type": "string"}
-		}
 		if _, isConfiguration := properties["sdkType"]; isConfiguration {
 			properties["device"], properties["clientType"] = properties["sdkType"], properties["sdkType"]
 		}
