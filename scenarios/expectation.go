@@ -74,8 +74,8 @@ const (
 	BrokenTimeout       Breakage = "timeout"        // hang, or latency or drip beyond the step's timeout
 	BrokenTruncated     Breakage = "truncated"      // truncate
 	BrokenNotHTTP       Breakage = "not-http"       // garbage
-	BrokenHTTPError     Breakage = "http-error"     // http
-	BrokenUnreadable    Breakage = "unreadable"     // empty, html, malformed-xml, wrong-namespace
+	BrokenHTTPError     Breakage = "http-error"     // http, soap-fault, wrong-status
+	BrokenUnreadable    Breakage = "unreadable"     // empty, html, malformed-xml, wrong-namespace, saml-status
 	BrokenMissingResult Breakage = "missing-result" // missing-result
 	BrokenWrongResource Breakage = "wrong-resource" // wrong-resource
 	BrokenUntrusted     Breakage = "untrusted"      // via soap: bad-signature, unsigned, expired and the other SAML kinds

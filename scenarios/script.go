@@ -60,7 +60,7 @@ type Ask struct {
 	Resource   []string            `json:"resource" required:"" most:"1000" doc:"One or more ids or MRSS documents."`
 	Rating     subscribers.Rating  `json:"rating,omitempty" doc:"A rating to send with the resource."`
 	IP         subscribers.Network `json:"ip,omitzero" doc:"The viewer's address."`
-	Via        Via                 `json:"via,omitempty" doc:"xacml (the default), soap, rest or broker."`
+	Via        Via                 `json:"via,omitempty" doc:"xacml, soap, rest or broker. Default: xacml or, with broker.pdp_url, broker.authorization."`
 	Action     string              `json:"action,omitempty" doc:"xacml and soap only: the action. Default: VIEW."`
 	Requestor  string              `json:"requestor,omitempty" doc:"The programmer. Through the broker, default: the first of broker.service_providers, else ExampleNetwork."`
 	MVPD       MVPDID              `json:"mvpd,omitempty" doc:"Broker only: a proxied MVPD or a temp pass. Default: the scenario's MVPD."`

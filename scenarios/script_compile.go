@@ -153,9 +153,12 @@ func (c *compiler) onPurpose(reason Reason, check func()) {
 
 // needsCatalog reports whether the step gives no sign that its resource i is meant to be unknown.
 func (c *compiler) needsCatalog(ask *Ask, expect *Expectation, i int) bool {
+	if c.Broker.PDPURL != "" {
+		return false
+	}
 	if ask.Via == ViaBroker {
 		isPass := slices.ContainsFunc(c.Broker.TempPasses, func(pass TempPass) bool { return fold(pass.ID) == fold(ask.MVPD) })
-		if isPass || expect.Source == SourceDegradation || c.Broker.PDPURL != "" || c.Broker.Preauthorize == PreauthorizeLogin {
+		if isPass || expect.Source == SourceDegradation || c.Broker.Preauthorize == PreauthorizeLogin {
 			return false
 		}
 	}

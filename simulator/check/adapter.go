@@ -6,9 +6,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mvpdsim/mvpdsim/subscribers"
-
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // Adapter puts a question to the broker under test. It is called for one question at a time. A broker's own

@@ -117,12 +117,9 @@ func connectionHint(err error) string {
 	return ""
 }
 
-// write names the subject as broker.pdp_url does: by the first token that the scenario lists, or else by its id.
 func (x *pdpExchange) write() (*http.Request, error) {
-	question := xacml.Question{Resources: x.resources, Action: x.action, IP: x.ip, SubjectID: string(x.subscriber)}
-	if subscriber, _ := x.Scenario.Subscribers.ByID(x.subscriber); len(subscriber.Tokens) > 0 {
-		question.Token, question.SubjectID = subscriber.Tokens[0], ""
-	}
+	question := xacml.Question{Resources: x.resources, Action: x.action, IP: x.ip}
+	question.NameForOutsidePDP(x.Scenario, x.subscriber)
 	if x.Form == scenarios.AuthorizeREST {
 		if x.variant != nil {
 			question.Resources = []xacml.Asked{{ID: x.variant.mrss(x.resources[0].ID)}}
@@ -175,7 +172,7 @@ func (x *pdpExchange) newRequest(method, target, body string) (*http.Request, er
 		request.Header.Set("Content-Type", "text/xml; charset=utf-8")
 	}
 	if x.Form == scenarios.AuthorizeSOAP {
-		request.Header.Set("SOAPAction", `"http://www.oasis-open.org/committees/security"`)
+		request.Header.Set("SOAPAction", xacml.SOAPAction)
 	}
 	x.show("Request", method+" "+request.URL.RequestURI(), request.Header, body)
 	return request, nil

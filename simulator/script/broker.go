@@ -12,6 +12,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 type brokerDecision struct {
@@ -46,7 +47,7 @@ func (c *call) decisions(ctx context.Context, ask *scenarios.Ask, preauthorize b
 	}
 	var asked []string
 	for _, resource := range ask.Resource {
-		asked = append(asked, withRating(resource, ask.Rating))
+		asked = append(asked, xacml.WithRating(resource, ask.Rating))
 	}
 	body, _ := json.Marshal(map[string][]string{"resources": asked})
 	kind := "authorize"
@@ -103,7 +104,11 @@ func (a *app) lookBehind(ctx context.Context, mark client.EntryID) error {
 	}
 	// Others may be using the simulator, but not with this device.
 	own := slices.IndexFunc(journal.Entries, func(e client.Entry) bool { return strings.Contains(e.Request, a.device.identifier) })
-	if own < 0 || len(journal.Entries[own].Results) != len(a.results) {
+	if own < 0 {
+		return nil
+	}
+	a.showOutsideHops(journal.Entries, journal.Entries[own].Trace)
+	if len(journal.Entries[own].Results) != len(a.results) {
 		return nil
 	}
 	for i, verdict := range journal.Entries[own].Results {

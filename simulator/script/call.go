@@ -45,6 +45,8 @@ type request struct {
 	body        []byte
 	// quiet marks a request that only prepares the step. Its time does not count as the step's.
 	quiet bool
+	// outside is set for a request to broker.pdp_url.
+	outside bool
 }
 
 type response struct {
@@ -75,7 +77,7 @@ func (c *call) send(ctx context.Context, r request) (*response, error) {
 	c.story.message(">", r.method+" "+out.URL.RequestURI(), out.Header, r.body)
 
 	got := &response{}
-	in, err := c.transport.RoundTrip(out)
+	in, err := c.roundTrip(out, r.outside)
 	if err == nil {
 		defer in.Body.Close()
 		got.status, got.header = in.StatusCode, in.Header

@@ -3,11 +3,9 @@ package script
 import (
 	"cmp"
 	"context"
-	"encoding/base64"
 	"errors"
-	"html"
 	"net/http"
-	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,7 +15,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // entityID is the issuer of the player's SAML queries.
@@ -49,44 +46,60 @@ func (c *call) askMVPD(ctx context.Context, ask *scenarios.Ask) error {
 	if ask.Requestor != "" {
 		query.Issuer += "/on-behalf-of/" + ask.Requestor
 	}
-	got, err := c.send(ctx, c.question(ask, query))
+	via, question := c.formOf(ask), c.question(ask)
+	if via == scenarios.ViaREST && (len(ask.Resource) > 1 || ask.Action != "") {
+		return errors.New("the PDP takes the REST form (broker.authorization), which has one resource a step and no action")
+	}
+	got, err := c.send(ctx, c.write(via, query, question, ask.Requestor))
 	if err != nil {
 		return err
 	}
 	if got.status != http.StatusOK {
 		return got.httpError()
 	}
-	results, err := xacml.ReadResponse(got.body)
-	switch {
-	case err != nil && len(ask.Resource) == 1 && holdsNoResult(got.body):
-	case err != nil:
+	document, err := xacml.DecodeText(got.body, got.header.Get("Content-Type"))
+	if err != nil {
 		return broken(scenarios.BrokenUnreadable, "%v", err)
 	}
-	if len(results) != len(ask.Resource) {
-		return broken(scenarios.BrokenMissingResult, "%s for %s", count(len(results), "result"), count(len(ask.Resource), "resource"))
-	}
-	for i, sent := range results {
-		asked := xacml.ReadResource(ask.Resource[i])
-		if id := sent.ResourceID; id != "" && id != asked.Name() && id != asked.Sent() {
-			return broken(scenarios.BrokenWrongResource, "the result for %s names %s", asked.Name(), id)
-		}
+	results, places, err := readResults(document, question.Resources)
+	if err != nil {
+		return err
 	}
 	var validity time.Duration
-	if ask.Via == scenarios.ViaSOAP {
-		validity, err = c.trust(ctx, got.body, query)
+	if via == scenarios.ViaSOAP {
+		validity, err = c.trust(ctx, document, query)
 		if err != nil {
 			return err
 		}
 	}
 	reasons := strings.Split(got.header.Get(exchange.ReasonHeader), ",")
-	for i, sent := range results {
-		r := resultOf(ask.Resource[i], sent, validity)
-		if i < len(reasons) {
-			r.grounds.reason = scenarios.Reason(reasons[i])
+	for i, place := range places {
+		r := resultOf(ask.Resource[i], results[place], validity)
+		if place < len(reasons) {
+			r.grounds.reason = scenarios.Reason(reasons[place])
 		}
 		c.results = append(c.results, r)
 	}
 	return nil
+}
+
+// readResults returns an answer's results, and the place among them of each resource's.
+func readResults(document []byte, resources []xacml.Asked) (results []xacml.Result, places []int, err error) {
+	results, err = xacml.ReadResponse(document)
+	if err != nil && (len(resources) > 1 || !holdsNoResult(document)) {
+		return nil, nil, broken(scenarios.BrokenUnreadable, "%v", err)
+	}
+	if len(results) != len(resources) {
+		return nil, nil, broken(scenarios.BrokenMissingResult, "%s for %s", count(len(results), "result"), count(len(resources), "resource"))
+	}
+	places = xacml.Match(resources, results)
+	for stray := range results {
+		if !slices.Contains(places, stray) {
+			unanswered := xacml.ReadResource(resources[slices.Index(places, -1)].ID)
+			return nil, nil, broken(scenarios.BrokenWrongResource, "the result for %s names %s", unanswered.Name(), results[stray].ResourceID)
+		}
+	}
+	return results, places, nil
 }
 
 // holdsNoResult tells a XACML response that is sound but empty from one that cannot be read.
@@ -96,45 +109,45 @@ func holdsNoResult(body []byte) bool {
 	return err == nil && response != nil && len(response.ChildElements()) == 0
 }
 
-func (c *call) question(ask *scenarios.Ask, query xacml.Query) request {
-	token := cmp.Or(c.tokens[fold(ask.Subscriber)], ask.Subscriber.Token())
-	header := http.Header{}
-	if ask.Requestor != "" && ask.Via != scenarios.ViaSOAP {
-		header.Set(exchange.RequestorHeader, ask.Requestor)
+// formOf is the step's own form or, if it names none, the one that the PDP is known to take.
+func (s *stage) formOf(ask *scenarios.Ask) scenarios.Via {
+	if ask.Via == "" && s.hasOutsidePDP() {
+		return scenarios.Via(s.scenario.Broker.Authorization)
 	}
-	if ask.Via == scenarios.ViaREST {
-		mrss := base64.StdEncoding.EncodeToString([]byte(withRating(ask.Resource[0], ask.Rating)))
-		parameters := url.Values{"uuID": {token}, "mrss": {mrss}}
-		if ask.IP.IsValid() {
-			parameters.Set("IPAddress", ask.IP.Addr().String())
-		}
-		return request{method: http.MethodGet, url: c.mvpd.URL() + "/authz?" + parameters.Encode(), header: header}
-	}
-	question := xacml.Question{Token: token, Action: ask.Action, IP: ask.IP.Addr()}
+	return ask.Via
+}
+
+func (s *stage) question(ask *scenarios.Ask) xacml.Question {
+	question := xacml.Question{Action: ask.Action, IP: ask.IP.Addr()}
 	for _, resource := range ask.Resource {
 		question.Resources = append(question.Resources, xacml.Asked{ID: resource, Rating: string(ask.Rating)})
 	}
-	header.Set("Content-Type", "text/xml; charset=utf-8")
-	post := request{method: http.MethodPost, url: c.mvpd.URL() + "/xacml", header: header}
-	if ask.Via == scenarios.ViaSOAP {
-		post.body = xacml.AppendEnvelope(nil, xacml.AppendQuery(nil, query, time.Now(), question))
+	if s.hasOutsidePDP() {
+		question.NameForOutsidePDP(s.scenario, ask.Subscriber)
 	} else {
-		post.body = xacml.AppendRequest(nil, question)
+		question.Token = cmp.Or(s.tokens[fold(ask.Subscriber)], ask.Subscriber.Token())
 	}
-	return post
+	return question
 }
 
-// withRating wraps an id in MRSS, the only place that the REST form and the broker have for a rating.
-func withRating(id string, rating subscribers.Rating) string {
-	if rating == subscribers.Unrated {
-		return id
+func (s *stage) write(via scenarios.Via, query xacml.Query, question xacml.Question, requestor string) request {
+	outside := s.scenario.Broker.PDPURL
+	r := request{method: http.MethodPost, url: cmp.Or(outside, s.mvpd.URL()+"/xacml"), header: http.Header{}, outside: outside != ""}
+	if requestor != "" && via != scenarios.ViaSOAP {
+		r.header.Set(exchange.RequestorHeader, requestor)
 	}
-	scheme := "urn:v-chip"
-	if rating.IsMovie() {
-		scheme = "urn:mpaa"
+	switch via {
+	case scenarios.ViaREST:
+		r.method, r.url = http.MethodGet, xacml.RESTURL(cmp.Or(outside, s.mvpd.URL()+"/authz"), question)
+		return r
+	case scenarios.ViaSOAP:
+		r.body = xacml.AppendEnvelope(nil, xacml.AppendQuery(nil, query, time.Now(), question))
+		r.header.Set("SOAPAction", xacml.SOAPAction)
+	default:
+		r.body = xacml.AppendRequest(nil, question)
 	}
-	return `<rss version="2.0" xmlns:media="http://search.yahoo.com/mrss/"><channel><title>` + html.EscapeString(id) +
-		`</title><item><media:rating scheme="` + scheme + `">` + fold(rating) + `</media:rating></item></channel></rss>`
+	r.header.Set("Content-Type", "text/xml; charset=utf-8")
+	return r
 }
 
 // resultOf takes a permit's TTL from re-authz or else, as a broker would, from its assertion's validity.

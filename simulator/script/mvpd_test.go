@@ -55,10 +55,10 @@ script:
 
 func TestEveryFaultIsSeenAsItsFailureAndSentOnce(t *testing.T) {
 	seen := map[scenarios.Breakage][]scenarios.FailureKind{
-		"reset": {"reset"}, "closed": {"close"}, "truncated": {"truncate"}, "not-http": {"garbage"}, "http-error": {"http"},
+		"reset": {"reset"}, "closed": {"close"}, "truncated": {"truncate"}, "not-http": {"garbage"}, "http-error": {"http", "soap-fault", "wrong-status"},
 		"unreadable":     {"empty", "html", "malformed-xml", "wrong-namespace"},
 		"missing-result": {"missing-result"}, "wrong-resource": {"wrong-resource"},
-		"untrusted": {"bad-signature", "unsigned", "wrong-key", "expired", "not-yet-valid", "wrong-audience", "wrong-issuer", "wrong-in-response-to"},
+		"untrusted": {"bad-signature", "unsigned", "wrong-key", "tampered", "expired", "not-yet-valid", "wrong-audience", "wrong-issuer", "wrong-in-response-to"},
 	}
 	steps := "script:\n"
 	for failure, kinds := range seen {

@@ -29,7 +29,7 @@ type stage struct {
 	// transport makes one connection for each request: net/http would quietly send a request again
 	// when a fault breaks a connection that was used before.
 	transport *http.Transport
-	// note is a line for the story, which says what the setup did to a running simulator.
+	// note is a line for the story, which says where the script is played if that is not obvious.
 	note string
 	// tearDown undoes the setup, also when ctx has ended.
 	tearDown func(ctx context.Context) error
@@ -56,6 +56,7 @@ func (p Player) setStage(ctx context.Context, scenario *scenarios.Scenario, stor
 	if p.Sandbox != "" {
 		return nil, errors.New("a sandbox is a part of a running simulator: give its URL too")
 	}
+	s.note = s.outsideNote()
 	return s, s.serve(ctx)
 }
 

@@ -97,11 +97,17 @@ func (s *story) message(mark, start string, header http.Header, body []byte) {
 	for _, name := range slices.Sorted(maps.Keys(header)) {
 		lines = append(lines, name+": "+strings.Join(header[name], ", "))
 	}
-	if text := strings.TrimSpace(passwordField().ReplaceAllString(string(body), "$1$2=[hidden]")); text != "" {
-		lines = append(lines, strings.Split("\n"+strings.NewReplacer("\r\n", "\n", "\t", "    ").Replace(text), "\n")...)
+	lines = append(lines, "", passwordField().ReplaceAllString(strings.TrimSpace(string(body)), "$1$2=[hidden]"))
+	s.transcript(mark, strings.Join(lines, "\n"))
+}
+
+// transcript shows an HTTP message that is already text, with the mark before each line.
+func (s *story) transcript(mark, text string) {
+	if !s.wire {
+		return
 	}
-	for _, line := range lines {
-		s.line(4, span{dim, mark + " " + line})
+	for line := range strings.Lines(strings.NewReplacer("\r\n", "\n", "\t", "    ").Replace(strings.TrimSpace(text))) {
+		s.line(4, span{dim, mark + " " + strings.TrimSuffix(line, "\n")})
 	}
 }
 

@@ -15,16 +15,23 @@ import (
 
 // trust checks a SAML answer as a careful broker would. It returns how long the assertion holds, or 0 when it sets no end.
 func (c *call) trust(ctx context.Context, body []byte, query xacml.Query) (time.Duration, error) {
-	certificate, err := c.signingCertificate(ctx)
-	if err != nil {
-		return 0, err
+	// It has no Now, so that the player's clock need not agree with the MVPD's.
+	want := &samlmsg.Expectation{RequestID: query.ID, Audiences: []string{query.Issuer}}
+	open := want.Open
+	if c.hasOutsidePDP() {
+		open = want.OpenSignedAnywhere
+		if issuer, certificates := c.scenario.Broker.PDPSigner(); issuer != "" {
+			want.Issuers, want.Certificates = []string{issuer}, certificates
+		}
+	} else {
+		certificate, err := c.signingCertificate(ctx)
+		if err != nil {
+			return 0, err
+		}
+		want.Issuers, want.Certificates = []string{c.scenario.MVPD.EntityID}, []*x509.Certificate{certificate}
+		want.Signed = samlmsg.Placement(c.scenario.Dialect.DecisionSigning())
 	}
-	// It has no Now, so that the player's clock need not agree with the simulator's.
-	want := samlmsg.Expectation{
-		RequestID: query.ID, Audiences: []string{query.Issuer}, Issuers: []string{c.scenario.MVPD.EntityID},
-		Signed: samlmsg.Placement(c.scenario.Dialect.DecisionSigning()), Certificates: []*x509.Certificate{certificate},
-	}
-	response, err := want.Open(body)
+	response, err := open(body)
 	switch {
 	case errors.Is(err, samlmsg.ErrNoResponse):
 		return 0, broken(scenarios.BrokenUnreadable, "%v", err)

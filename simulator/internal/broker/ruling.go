@@ -54,15 +54,6 @@ func (r *Ruling) refusal(accepted []scenarios.ObligationID) *Error {
 	return &Error{Code: DeniedByMVPD, Message: r.Message}
 }
 
-// ObligationIDs lists the obligations that apply.
-func (r *Ruling) ObligationIDs() []scenarios.ObligationID {
-	ids := make([]scenarios.ObligationID, len(r.Obligations))
-	for i, obligation := range r.Obligations {
-		ids[i] = obligation.ID
-	}
-	return ids
-}
-
 func (r *Ruling) obliges(id scenarios.ObligationID) bool {
 	return slices.ContainsFunc(r.Obligations, func(o scenarios.Obligation) bool { return o.ID == id })
 }

@@ -4,14 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -77,12 +75,12 @@ func (c *Client) openDecision(q *query, body []byte) (checked []byte, validity t
 			want.Issuers = append(want.Issuers, c.MVPD.EntityID, string(c.MVPD.ID))
 		}
 	}
-	response, err := want.Open(body)
-	if errors.Is(err, samlmsg.ErrUnsigned) && c.MVPD.Settings.PDPURL != "" {
-		// Metadata does not say what an outside PDP signs, and either will do.
-		want.Signed = samlmsg.SignAssertion
-		response, err = want.Open(body)
+	open := want.Open
+	if c.MVPD.Settings.PDPURL != "" {
+		// Metadata does not say what an outside PDP signs.
+		open = want.OpenSignedAnywhere
 	}
+	response, err := open(body)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -93,36 +91,20 @@ func (c *Client) openDecision(q *query, body []byte) (checked []byte, validity t
 	return response.Checked, validity, nil
 }
 
-// match finds each resource's result by its ResourceId. The closest spellings pair off first, so that a
-// result cannot go to a resource whose name is merely alike. Results with no ResourceId can only go by
-// their order, and then none may be missing.
-func match(resources []xacml.Asked, results []broker.Ruling) []broker.Ruling {
-	rulings, whole := make([]broker.Ruling, len(resources)), len(results) == len(resources)
-	names := make([]string, len(resources))
-	for i, asked := range resources {
-		names[i] = strings.TrimSpace(xacml.ReadResource(asked.ID).Name())
-	}
-	for _, fits := range [...]func(id string, i int) bool{
-		func(id string, i int) bool { return id == strings.TrimSpace(resources[i].ID) },
-		func(id string, i int) bool { return id != "" && id == names[i] },
-		func(id string, i int) bool { return id != "" && strings.EqualFold(id, names[i]) },
-		func(id string, _ int) bool { return id == "" && whole },
-	} {
-		for i := range rulings {
-			if rulings[i].Decision != "" {
-				continue
-			}
-			if found := slices.IndexFunc(results, func(r broker.Ruling) bool { return fits(strings.TrimSpace(r.ResourceID), i) }); found >= 0 {
-				rulings[i] = results[found]
-				results = slices.Delete(results, found, found+1)
-			}
-		}
-	}
+// match gives each resource its result.
+func match(resources []xacml.Asked, rulings []broker.Ruling) []broker.Ruling {
+	results := make([]xacml.Result, len(rulings))
 	for i := range rulings {
-		rulings[i].ResourceID = names[i]
-		if rulings[i].Decision == "" {
-			rulings[i].Error = broker.Fail(broker.NetworkError, "The MVPD's answer has no result for this resource.")
-		}
+		results[i] = rulings[i].Result
 	}
-	return rulings
+	matched := make([]broker.Ruling, len(resources))
+	for i, place := range xacml.Match(resources, results) {
+		if place >= 0 {
+			matched[i] = rulings[place]
+		} else {
+			matched[i].Error = broker.Fail(broker.NetworkError, "The MVPD's answer has no result for this resource.")
+		}
+		matched[i].ResourceID = strings.TrimSpace(xacml.ReadResource(resources[i].ID).Name())
+	}
+	return matched
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/base64"
 	"net/http"
 	"net/url"
 	"strings"
@@ -99,7 +98,7 @@ func (c *Client) nameSubject(q *query, viewer *broker.Identity) (err error) {
 func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error) {
 	settings := c.MVPD.Settings
 	if settings.Authorization == scenarios.AuthorizeREST {
-		return writeREST(ctx, q, cmp.Or(settings.PDPURL, c.localPDP("/authz")))
+		return http.NewRequestWithContext(ctx, http.MethodGet, xacml.RESTURL(cmp.Or(settings.PDPURL, c.localPDP("/authz")), q.Question), nil)
 	}
 	body := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
 	if settings.Authorization == scenarios.AuthorizeSOAP {
@@ -118,7 +117,7 @@ func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error
 	}
 	request.Header.Set("Content-Type", "text/xml; charset=utf-8")
 	if q.id != "" {
-		request.Header.Set("SOAPAction", `"http://www.oasis-open.org/committees/security"`)
+		request.Header.Set("SOAPAction", xacml.SOAPAction)
 	}
 	return request, nil
 }
@@ -129,22 +128,6 @@ func (c *Client) localPDP(route string) string {
 		return localOrigin + c.path(route)
 	}
 	return localOrigin + c.path(route) + "?" + url.Values{"mvpd": {string(c.MVPD.ID)}}.Encode()
-}
-
-func writeREST(ctx context.Context, q *query, target string) (*http.Request, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, target, nil)
-	if err != nil {
-		return nil, err
-	}
-	parameters := url.Values{"mrss": {base64.StdEncoding.EncodeToString([]byte(q.Resources[0].ID))}}
-	if subject := cmp.Or(q.Token, q.SubjectID); subject != "" {
-		parameters.Set("uuID", subject)
-	}
-	if q.IP.IsValid() {
-		parameters.Set("IPAddress", q.IP.String())
-	}
-	request.URL.RawQuery = strings.TrimPrefix(request.URL.RawQuery+"&"+parameters.Encode(), "&")
-	return request, nil
 }
 
 // writeSAMLQuery signs only for an outside PDP: a local one knows its own broker by the connection.

@@ -11,6 +11,19 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
+// SOAPAction is the value of that header for a SAML query.
+const SOAPAction = `"http://www.oasis-open.org/committees/security"`
+
+// NameForOutsidePDP sets the subject for a PDP that knows none of the simulator's logins and static
+// tokens: it is the first token that the scenario lists for the subscriber, or else the id.
+func (q *Question) NameForOutsidePDP(scenario *scenarios.Scenario, id subscribers.ID) {
+	if subscriber, _ := scenario.Subscribers.ByID(id); len(subscriber.Tokens) > 0 {
+		q.Token = subscriber.Tokens[0]
+	} else {
+		q.SubjectID = string(id)
+	}
+}
+
 // RESTURL adds the parameters of the REST form to a PDP's URL. The form has room for the first
 // resource alone, and none for an action. A rating goes into MRSS.
 func RESTURL(target string, q Question) string {
@@ -71,10 +84,11 @@ func Match(resources []Asked, results []Result) []int {
 	return found
 }
 
-// ObligationIDs lists the result's obligations.
-func (r *Result) ObligationIDs() (ids []scenarios.ObligationID) {
-	for _, obligation := range r.Obligations {
-		ids = append(ids, obligation.ID)
+// ObligationIDs lists the obligations that apply.
+func (r *Result) ObligationIDs() []scenarios.ObligationID {
+	ids := make([]scenarios.ObligationID, len(r.Obligations))
+	for i, obligation := range r.Obligations {
+		ids[i] = obligation.ID
 	}
 	return ids
 }

@@ -1,0 +1,88 @@
+package script_test
+
+import (
+	"fmt"
+	"net/http"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/script"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+// generous is an outside PDP that permits what the scripts' own scenarios deny. It knows b only by a token.
+const generous = `version: 1
+mvpd: {id: Theirs}
+channels: {News: {}, TheirsAlone: {}}
+packages: {all: {channels: [News, TheirsAlone]}}
+subscribers: [{id: a, packages: all}, {id: account-2, packages: all, tokens: c2VjcmV0}]
+`
+
+func TestAnOutsidePDPDecidesAScriptsQuestions(t *testing.T) {
+	t.Parallel()
+	pdp := simtest.Start(t, generous)
+	text, err := os.ReadFile("testdata/script-with-outside-pdp.yaml")
+	testkit.Must(t, err)
+	mustFail(t, read(t, strings.Replace(string(text), "PDP_URL", pdp.URL+"/xacml", 1)), "s.yaml:8: decision: wanted Deny, got Permit")
+	if asked := testkit.Entries(t, pdp.Client, client.Filter{}); len(asked) != 1 || !strings.Contains(asked[0].Request, "subject-id") {
+		t.Errorf("the PDP was asked %+v", asked)
+	}
+}
+
+func frontOf(broker string) string {
+	return "version: 1\nmvpd: {id: Mine}\nchannels: {News: {}}\nsubscribers: [{id: a}, {id: b, tokens: c2VjcmV0}]\nbroker: {timeout: 1m, " + broker + "}\nscript:\n"
+}
+
+func TestAnOutsidePDPIsAskedInItsFormAndShownOnTheWire(t *testing.T) {
+	t.Parallel()
+	pdp := simtest.Start(t, generous)
+	base := strings.Replace(pdp.URL, "//", "//user:hush@", 1)
+	for form, shown := range map[string]struct{ route, text string }{
+		"xacml": {"/xacml", "> <Request"}, "soap": {"/xacml", "> <soap:Envelope"}, "rest": {"/authz", "> GET /authz?"},
+	} {
+		story := mustPass(t, script.Player{Wire: true}, read(t, frontOf(fmt.Sprintf("pdp_url: %q, authorization: %s", base+shown.route, form))+`
+- login: b
+- {authorize: {subscriber: b, resource: TheirsAlone}, expect: {decision: Permit}}
+- login: {subscriber: b, via: broker}
+- {authorize: {subscriber: b, resource: News, via: broker}, expect: {decision: Permit}}
+`))
+		for _, want := range []string{"Questions go to the PDP at", "    " + shown.text, "broker " + shown.text, "    < HTTP/1.1 200", "broker <     <Decision>Permit"} {
+			if !strings.Contains(story, want) || strings.Contains(story, "hush") || strings.Contains(story, "dXNlcjpodXNo") {
+				t.Fatalf("%s: the story lacks %q, or shows the password:\n%s", form, want, story)
+			}
+		}
+	}
+}
+
+func TestAnOutsidePDPsSignatureIsCheckedByItsMetadata(t *testing.T) {
+	t.Parallel()
+	pdp := simtest.Start(t, generous+"dialect: {sign: assertion}\nfaults: [{first: 1, fail: wrong-key}]")
+	metadata := filepath.Join(t.TempDir(), "pdp.xml")
+	testkit.Must(t, os.WriteFile(metadata, []byte(testkit.Call(t, http.MethodGet, pdp.URL+"/saml/metadata", "").Expect(t, 200).Body), 0o600))
+	mustPass(t, script.Player{}, read(t, frontOf(fmt.Sprintf("pdp_url: %q, authorization: soap, pdp_metadata: %q", pdp.URL+"/xacml", metadata))+`
+- {authorize: {subscriber: a, resource: News}, expect: {failure: untrusted}}
+- {authorize: {subscriber: a, resource: News}, expect: {decision: Permit}}
+`))
+}
+
+func TestOddAnswersAreSound(t *testing.T) {
+	t.Parallel()
+	odd := []string{"reordered"}
+	for _, spelling := range scenarios.Spellings() {
+		odd = append(odd, "{kind: unusual, spelling: "+string(spelling)+"}")
+	}
+	steps := "script:\n"
+	for _, fail := range odd {
+		for _, via := range []string{"xacml", "soap"} {
+			steps += "- add_fault: {fail: " + fail + "}\n- authorize: {subscriber: bob, resource: [News, Films], via: " + via + "}\n" +
+				"  expect: {decision: [Permit, Deny], reason: [entitled, not-subscribed]}\n- clear_fault: '*'\n"
+		}
+	}
+	mustPass(t, script.Player{}, read(t, header+steps+
+		"- add_fault: {fail: saml-status}\n- {authorize: {subscriber: bob, resource: News, via: soap}, expect: {failure: unreadable}}"))
+}
