@@ -1,0 +1,104 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+)
+
+const (
+	timeout     = time.Second
+	fallbackTTL = time.Hour
+
+	obligationLog        = "urn:cablelabs:olca:1.0:obligations:log"
+	obligationReauthz    = "urn:cablelabs:olca:1.0:obligations:re-authz"
+	obligationUpgrade    = "urn:tve:xacml:2.0:obligations:upgrade"
+	obligationRestrictPC = "urn:tve:xacml:2.0:obligations:restrict-pc"
+)
+
+// broker is a small broker for bare XACML: one resource a query, a cache of permits, and no retry.
+type broker struct {
+	pdpURL         string
+	permittedUntil map[viewing]time.Time
+	reports        []viewing
+}
+
+type viewing struct{ token, resource string }
+
+type result struct {
+	Outcome string `json:"outcome"`
+	Logged  bool   `json:"logged"`
+}
+
+func newBroker(pdpURL string) *broker {
+	return &broker{pdpURL: pdpURL, permittedUntil: map[viewing]time.Time{}}
+}
+
+func (b *broker) authorize(ctx context.Context, token, resource, ip string) result {
+	v := viewing{token, resource}
+	if time.Now().Before(b.permittedUntil[v]) {
+		return result{Outcome: "permit"}
+	}
+	body, err := b.post(ctx, writeRequest(token, resource, ip))
+	if err != nil {
+		return result{Outcome: "error"}
+	}
+	decided, err := readResult(body, resource)
+	switch {
+	case err != nil:
+	case decided.Decision == "Permit":
+		return b.fulfil(v, decided.Obligations)
+	case decided.obliges(obligationRestrictPC):
+		return result{Outcome: "parental"}
+	case decided.obliges(obligationUpgrade):
+		return result{Outcome: "upgrade"}
+	case decided.Decision == "Deny":
+		return result{Outcome: "deny"}
+	}
+	return result{Outcome: "error"}
+}
+
+// fulfil permits only if it can carry out all the obligations.
+func (b *broker) fulfil(v viewing, obligations []obligation) result {
+	ttl, logged := fallbackTTL, false
+	for _, o := range obligations {
+		seconds, err := strconv.Atoi(strings.TrimSpace(o.Argument))
+		switch {
+		case o.ID == obligationLog:
+			logged = true
+		case o.ID == obligationReauthz && err == nil:
+			ttl = time.Duration(seconds) * time.Second
+		default:
+			return result{Outcome: "deny"}
+		}
+	}
+	if logged {
+		b.reports = append(b.reports, v)
+	}
+	b.permittedUntil[v] = time.Now().Add(ttl)
+	return result{Outcome: "permit", Logged: logged}
+}
+
+func (b *broker) post(ctx context.Context, body string) ([]byte, error) {
+	// The context also ends the reading of the answer's body.
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, b.pdpURL, strings.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", "text/xml; charset=utf-8")
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return nil, fmt.Errorf("HTTP status %d", response.StatusCode)
+	}
+	return io.ReadAll(response.Body)
+}
