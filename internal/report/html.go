@@ -4,6 +4,7 @@ import (
 	_ "embed" // for the page's template
 	"html/template"
 	"io"
+	"slices"
 	"strings"
 	"time"
 )
@@ -15,9 +16,8 @@ var pageTemplate string
 func (r *Report) WriteHTML(w io.Writer) error {
 	page, err := template.New("report").Funcs(template.FuncMap{
 		"label":    r.label,
-		"rule":     r.rule,
 		"lower":    strings.ToLower,
-		"problems": r.problems,
+		"problems": r.problemsByRule,
 		"byRule":   r.byRule,
 		"tally":    ruleResult.tally,
 		"lines":    func(message string) string { return indent(message, "") },
@@ -29,4 +29,16 @@ func (r *Report) WriteHTML(w io.Writer) error {
 		return err
 	}
 	return page.Execute(w, r)
+}
+
+// problemsByRule gathers the problems under their rules, each labelled as its first and worst.
+func (r *Report) problemsByRule() (groups []ruleResult) {
+	for _, c := range r.problems() {
+		i := slices.IndexFunc(groups, func(group ruleResult) bool { return group.ID == c.Rule })
+		if i < 0 {
+			i, groups = len(groups), append(groups, ruleResult{Rule: r.rule(c.Rule), Label: r.label(c)})
+		}
+		groups[i].Cases = append(groups[i].Cases, c)
+	}
+	return groups
 }

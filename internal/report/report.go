@@ -36,6 +36,8 @@ type Case struct {
 	Status Status `json:"status"`
 	// Detail says in a sentence what was tried and what came of it, or why the case was skipped.
 	Detail string `json:"detail"`
+	// Tried, when set, is Detail without the outcome. It takes Detail's place beside Wanted and Got.
+	Tried string `json:"-"`
 	// Wanted, Got and Messages are those of a failure.
 	Wanted   string    `json:"wanted,omitempty"`
 	Got      string    `json:"got,omitempty"`

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -91,7 +92,7 @@ func outcome(c Case) string {
 	if c.Known && c.Status == Passed {
 		return knownButPassed + "\n"
 	}
-	return text.Printable(c.Detail) + "\n" + field("Wanted", c.Wanted) + field("Got", c.Got)
+	return text.Printable(cmp.Or(c.Tried, c.Detail)) + "\n" + field("Wanted", c.Wanted) + field("Got", c.Got)
 }
 
 func field(name, value string) string {
