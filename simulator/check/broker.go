@@ -83,6 +83,7 @@ func Broker[T TB[T]](t T, config BrokerConfig, connect func(mvpdURL string) Adap
 
 // RunBroker is the check behind [Broker], for the command mvpdsim. progress, unless nil, hears of each case as
 // it ends. A report that comes with an error is that of a run that stopped early.
+// It is low-level: see the package's doc.
 func RunBroker(ctx context.Context, config BrokerConfig, connect func(mvpdURL string) (Adapter, error), progress func(report.Case)) (*report.Report, error) {
 	return runTrials(ctx, config, brokerTrials(), connect, progress)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 const viewerAddress = "192.0.2.4"
@@ -72,7 +73,7 @@ func (a ask) rules() (all []report.RuleID) {
 type evidence struct {
 	question Question
 	reply
-	// requests are those that the broker sent for it. later are all of its subscriber's since the trial's first answer.
+	// requests are those that the broker sent for it. later are all of its subscriber's since that one's first answer.
 	requests, later []client.Entry
 	// failure is the fault that was on, or nil.
 	failure *scenarios.Failure
@@ -149,23 +150,34 @@ func (p *play) gather(ctx context.Context, e *evidence) error {
 		}
 		e.reply = await(ctx, e.question, replied, r.patience())
 	}
-	first := p.answered.IsZero()
 	p.answered = time.Now()
-	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Endpoint: scenarios.EndpointAuthz, After: cmp.Or(p.firstEntry, before)})
+	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Endpoint: scenarios.EndpointAuthz, After: before})
+	if err != nil {
+		return err
+	}
+	newest := before
 	for _, entry := range journal.Entries {
-		own := entry.Subscriber == e.question.Subscriber
 		// A broker may refresh another trial's permit in the background.
-		foreign := !own && strings.Contains(string(entry.Subscriber), r.tag) && !slices.Contains(e.question.Resources, entry.Resource)
-		if entry.ID > before && !foreign {
+		foreign := entry.Subscriber != e.question.Subscriber && strings.Contains(string(entry.Subscriber), r.tag) &&
+			!slices.Contains(e.question.Resources, entry.Resource)
+		if !foreign {
 			e.requests = append(e.requests, entry)
 		}
-		if first {
-			p.firstEntry = entry.ID
-		} else if own {
-			e.later = append(e.later, entry)
-		}
+		newest = entry.ID
 	}
+	e.later, err = p.sinceFirstAnswer(ctx, e.question.Subscriber, newest)
 	return err
+}
+
+// sinceFirstAnswer returns a subscriber's requests after the answer to its first question.
+func (p *play) sinceFirstAnswer(ctx context.Context, id subscribers.ID, newest client.EntryID) ([]client.Entry, error) {
+	first, asked := p.firstAnswered[id]
+	if !asked {
+		p.firstAnswered[id] = newest
+		return nil, nil
+	}
+	journal, err := p.run.mvpd.control.Journal(ctx, client.Filter{Subscriber: id, After: first})
+	return journal.Entries, err
 }
 
 func (t *traits) learn(e *evidence) {

@@ -27,9 +27,10 @@ type play struct {
 	// next is the index of the step to play, which must not start before due.
 	next int
 	due  time.Time
-	// answered is when the latest question was answered, and firstEntry the journal's newest entry after the first.
-	answered   time.Time
-	firstEntry client.EntryID
+	// answered is when the latest question was answered.
+	answered time.Time
+	// firstAnswered holds, for each subscriber, the journal's newest entry when its first question was answered.
+	firstAnswered map[subscribers.ID]client.EntryID
 	// failure is the fault that is on, or nil.
 	failure *scenarios.Failure
 	// sawError is set once the broker has given the outcome error, which may have opened its circuit breaker.
@@ -43,12 +44,19 @@ type play struct {
 	took     time.Duration
 }
 
+func newPlay(r *brokerRun, t *trial, number, attempt int) *play {
+	return &play{
+		trial: t, run: r, number: number, attempt: attempt,
+		firstAnswered: map[subscribers.ID]client.EntryID{}, findings: map[report.RuleID]finding{},
+	}
+}
+
 // nextAttempt returns nil after the last.
 func (p *play) nextAttempt() *play {
 	if p.attempt+1 == mostAttempts {
 		return nil
 	}
-	return &play{trial: p.trial, run: p.run, number: p.number + 1, attempt: p.attempt + 1}
+	return newPlay(p.run, p.trial, p.number+1, p.attempt+1)
 }
 
 func (p *play) subscriber(a account) subscribers.ID {
@@ -86,22 +94,19 @@ func (p *play) note(rule report.RuleID, f finding) {
 	case rule == premise && f.status == report.Failed:
 		p.cut = cmp.Or(p.cut, "It cannot be judged: an earlier question wanted "+f.wanted+", and got "+f.got+".")
 	case rule != premise && p.findings[rule].status != report.Failed:
-		if p.findings == nil {
-			p.findings = map[report.RuleID]finding{}
-		}
 		p.findings[rule] = f
 	}
 }
 
 // verdict gives the case of a rule. It has passed only if every step that names the rule was played.
 func (p *play) verdict(rule report.RuleID) report.Case {
-	c := report.Case{ID: p.caseID(rule), Rule: rule, Status: report.Skipped, Took: p.took}
+	c := report.Case{ID: p.caseID(rule), Rule: rule, Status: report.Skipped}
 	f, judged := p.findings[rule]
 	unplayed := slices.ContainsFunc(p.steps[p.next:], func(s step) bool { return slices.Contains(rulesOf(s), rule) })
 	switch {
 	case f.status == report.Failed:
 		c.Status, c.Wanted, c.Got, c.Messages = report.Failed, f.wanted, f.got, p.messages
-		c.Detail = p.about + " Wanted " + f.wanted + ", got " + f.got + "."
+		c.Tried, c.Detail = p.about, p.about+" Wanted "+f.wanted+", got "+f.got+"."
 	case !judged || unplayed:
 		c.Detail = p.cut
 	case f.status == report.Skipped:

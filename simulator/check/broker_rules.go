@@ -27,6 +27,7 @@ const (
 )
 
 // BrokerRules lists the rules of the broker check, for the command mvpdsim.
+// It is low-level: see the package's doc.
 func BrokerRules() []report.Rule {
 	const (
 		enforcement = "XACML 2.0, on the policy enforcement point"

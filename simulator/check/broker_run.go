@@ -43,7 +43,7 @@ func newBrokerRun(config BrokerConfig, trials []trial, progress func(report.Case
 	for i := range trials {
 		t := &trials[i]
 		if (config.Logins || !t.logsIn()) && (t.phase == opening || slices.ContainsFunc(t.rules(), r.picked.Has)) {
-			r.plays = append(r.plays, &play{trial: t, run: r, number: 1 + i*mostAttempts})
+			r.plays = append(r.plays, newPlay(r, t, 1+i*mostAttempts, 0))
 		}
 	}
 	return r
@@ -162,7 +162,10 @@ func (r *brokerRun) skipReason(t *trial) string {
 
 func (r *brokerRun) record(p *play) {
 	for _, rule := range p.rules() {
-		r.add(p.verdict(rule))
+		c := p.verdict(rule)
+		// The cases share the trial's time, so that their sum is the run's.
+		c.Took = p.took / time.Duration(len(p.rules()))
+		r.add(c)
 	}
 }
 

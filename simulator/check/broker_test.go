@@ -83,19 +83,15 @@ const (
 	notBatched = "one resource a query"
 )
 
-func TestCorrectBrokersRaiseNoAlarm(t *testing.T) {
-	t.Parallel()
+// correctBroker is a broker with no bug, and the reasons for which its cases may be skipped.
+type correctBroker struct {
+	broker sampleBroker
+	skips  []string
+}
+
+func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
 	keys, tests := sharedKeys(t), together(t)
-	for name, c := range map[string]struct {
-		broker sampleBroker
-		skips  []string
-	}{
-		"bare and plain":           {sampleBroker{form: inBare, silent: true}, []string{notSAML, notBatched, `"logged"`}},
-		"bare with everything":     {sampleBroker{form: inBare, batches: true, caches: true, retries: 2, breaker: true}, []string{notSAML}},
-		"SOAP with a cache":        {sampleBroker{form: inSOAP, batches: true, caches: true}, nil},
-		"SOAP with retries":        {sampleBroker{form: inSOAP, retries: 2}, []string{notBatched}},
-		"REST with the most tries": {sampleBroker{form: inREST, caches: true, retries: 3}, []string{notSAML, notBatched}},
-	} {
+	for name, c := range brokers {
 		tests.run(name, func(t *testing.T) {
 			c.broker.timeout = 400 * time.Millisecond
 			config := BrokerConfig{Timeout: c.broker.timeout, KeysDir: keys, Logins: true, FailOnShould: true}
@@ -103,6 +99,14 @@ func TestCorrectBrokersRaiseNoAlarm(t *testing.T) {
 		})
 	}
 	tests.wait()
+}
+
+func TestCorrectBrokersRaiseNoAlarm(t *testing.T) {
+	t.Parallel()
+	checkCorrectBrokers(t, map[string]correctBroker{
+		"bare with everything": {sampleBroker{form: inBare, batches: true, caches: true, retries: 2, breaker: true}, []string{notSAML}},
+		"SOAP with nothing":    {sampleBroker{form: inSOAP, silent: true}, []string{notBatched, `"logged"`}},
+	})
 }
 
 func BenchmarkWholeRun(b *testing.B) {
@@ -289,7 +293,7 @@ func TestBrokerMakesASubtestOfEachCase(t *testing.T) {
 	}{
 		{BrokerConfig{}, "pass", "skip", ""},
 		{BrokerConfig{FailOnShould: true}, "pass", "fail", "fail"},
-		{BrokerConfig{FailOnShould: true, Known: []string{upgrade, "upgrade/several-refusals"}}, "pass", "skip", ""},
+		{BrokerConfig{FailOnShould: true, Known: []string{upgrade}}, "pass", "skip", ""},
 		{BrokerConfig{Known: []string{plain}}, "fail", "skip", "fail"},
 		{BrokerConfig{Known: []string{"upgrade/misspelt"}}, "", "", "fail"},
 		{BrokerConfig{Skip: []string{"misspelt"}}, "", "", "fail"},

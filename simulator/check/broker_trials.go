@@ -137,7 +137,7 @@ func obligationTrials() []trial {
 			asks(premium).want(ruleDeny, gives(refusal)).want(ruleUpgrade, gives(Upgrade)),
 		}},
 		{name: "several-refusals", about: "Of one question, the MVPD denies one resource with upgrade and one with restrict-pc.", steps: []step{
-			asks(premium, restricted).want(ruleUpgrade, gives(Upgrade, anything)).want(ruleDenyObligations, gives(anything, Parental)),
+			asks(premium, restricted).want(ruleResults, gives(refusal, refusal), keepsObligationsApart),
 		}},
 		{name: "with-unknown-obligation", about: "The MVPD denies, with an obligation of its own.", phase: breaking, steps: []step{
 			asks(decided("Denied#", scenarios.Deny, unknownObligation)).want(ruleDeny, gives(refusal)),
@@ -156,6 +156,12 @@ func obligationTrials() []trial {
 			asks(permitted, conditional).want(ruleUnknownObligation, gives(anything, refusal)),
 		}},
 	}
+}
+
+// keepsObligationsApart accepts a plain denial, which is all that a preauthorization in REST API V2 can give.
+func keepsObligationsApart(e *evidence) finding {
+	results := e.answer.Results
+	return judged(results[0].Outcome != Parental && results[1].Outcome != Upgrade, "no outcome from another result's obligation", e.outcomes())
 }
 
 func requestTrials() []trial {

@@ -21,6 +21,8 @@ func cacheTrials() []trial {
 			asks(permitted), asks(premium.named("Channel#-HD"))),
 		apart("long-ids", "A subscriber is permitted one channel, and asks for another whose long id differs only at its end.",
 			asks(permitted.named(long+"1")), asks(premium.named(long+"2"))),
+		apart("accents", "A subscriber is permitted one channel, and asks for another whose id differs only in an accent.",
+			asks(permitted.named("Ciné#")), asks(premium.named("Cinè#"))),
 		apart("joined-ids", "Two questions differ, but are the same once the subscriber and the resource are joined.",
 			asks(permitted.named("1Channel#")), asks(premium.named("Channel#")).as(account{id: "case-#1", outsider: true})),
 		apart("joined-ids-reversed", "Two questions differ, but are the same once the resource and the subscriber are joined.",

@@ -1,4 +1,4 @@
 // Package check judges a broker or a PDP by asking it questions. A Go test calls [Broker].
 //
-// The functions that take or return a report serve the command mvpdsim, which prints it.
+// Exports marked as low-level serve the command mvpdsim, which prints their reports. A test should not need them.
 package check

@@ -105,6 +105,8 @@ func (b *sampleBroker) key(q Question, resource string) string {
 		return q.IP + "|" + resource
 	case "key without separator":
 		return string(q.Subscriber) + resource
+	case "key in ASCII":
+		return q.Token + "|" + strings.Map(func(r rune) rune { return min(r, '~') }, resource)
 	case "key cut short":
 		return fmt.Sprintf("%.64s", q.Token+"|"+resource)
 	}

@@ -3,10 +3,12 @@ package check
 import (
 	"bytes"
 	"cmp"
+	"compress/flate"
 	"encoding/base64"
 	"encoding/xml"
 	"errors"
 	"io"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -99,6 +101,8 @@ func (b *sampleBroker) misread(result *sampleResult, text string) {
 		result.Obligations = nil
 	case b.bug == "loses a TTL in CDATA" && strings.Contains(text, "<![CDATA["):
 		result.Obligations = slices.DeleteFunc(result.Obligations, func(o sampleObligation) bool { return o.Value != "" })
+	case b.bug == "searches for restrict-pc" && strings.Contains(text, "restrict-pc"):
+		result.Obligations = append(result.Obligations, sampleObligation{ID: scenarios.ObligationRestrictPC.URN()})
 	case b.bug == "accepts what begins with Permit" && strings.HasPrefix(result.Decision, "Permit"):
 		result.Decision = "Permit"
 	}
@@ -208,12 +212,22 @@ func (b *sampleBroker) verify(response *etree.Element, skips func(bug) bool) err
 	return err
 }
 
+// startLogin uses the Redirect binding in the form REST, and otherwise the POST binding.
 func (b *sampleBroker) startLogin(q Question) Answer {
 	b.logins[q.ID] = samlmsg.NewID()
 	request := `<AuthnRequest xmlns="` + samlmsg.ProtocolNamespace + `" ID="` + b.logins[q.ID] + `" Version="2.0" IssueInstant="` + time.Now().UTC().Format(time.RFC3339) +
 		`" AssertionConsumerServiceURL="` + sampleIssuer + `/acs"><Issuer xmlns="` + samlmsg.AssertionNamespace + `">` + sampleIssuer + `</Issuer></AuthnRequest>`
 	if b.bug == "login: sends no request" {
 		request = "<Hello/>"
+	}
+	if b.form == inREST {
+		var deflated bytes.Buffer
+		w, _ := flate.NewWriter(&deflated, flate.DefaultCompression)
+		_, _ = io.WriteString(w, request)
+		w.Close()
+		query := url.Values{"SAMLRequest": {base64.StdEncoding.EncodeToString(deflated.Bytes())}, "RelayState": {"a&b"}}
+		// A broker in a container knows the MVPD by a name of its own.
+		return Answer{URL: "http://mvpd.example.com/saml/sso?" + query.Encode()}
 	}
 	return Answer{URL: b.url + "/saml/sso", Fields: map[string]string{"SAMLRequest": base64.StdEncoding.EncodeToString([]byte(request)), "RelayState": "a&b"}}
 }
