@@ -29,6 +29,10 @@ type Broker struct {
 	Logout            LogoutStyle    `json:"logout,omitempty" doc:"The url that a logout gives. Default: relative."`
 	Strict            bool           `json:"strict,omitempty" doc:"Refuse what the real service refuses, where the simulator is otherwise lenient."`
 
+	SSO        []SSOKind   `json:"sso,omitempty" most:"3" item:"kind" doc:"The kinds of single sign-on that are on. Default: none."`
+	SSOKeys    []SSOKey    `json:"sso_keys,omitempty" most:"16" item:"key" doc:"Keys that sign-on tokens must be signed with. Default: no signature is checked."`
+	AppleMVPDs []AppleMVPD `json:"apple_mvpds,omitempty" most:"1000" item:"entry" doc:"How Apple's partner framework knows this MVPD and its proxied ones."`
+
 	outside outsidePDP
 }
 
@@ -149,6 +153,7 @@ func (Platform) choices() []string {
 func (c *compiler) broker(broker Broker, at place) {
 	c.positive(broker.Timeout, at.key("timeout"))
 	c.outsidePDP(&broker, at)
+	c.singleSignOn(&broker, at)
 	if broker.Preauthorize == PreauthorizeLogin && !c.Login.AuthorizedResources {
 		c.wrong(at.key("preauthorize"), "preauthorize: login reads the login's channel list: set login.authorized_resources to true")
 	}
