@@ -92,7 +92,7 @@ func (a answers) play(ctx context.Context, p *play) (err error) {
 			body = xacml.AppendEnvelope(nil, body)
 		}
 	}
-	return fault{Kind: scenarios.FailRespond, Body: string(body), Sign: seen.saml() && scenario.Dialect.Sign != scenarios.SignNone}.play(ctx, p)
+	return fault{Kind: scenarios.FailRespond, Body: string(body), Sign: seen.saml() && scenario.Dialect.DecisionSigning() != scenarios.SignNone}.play(ctx, p)
 }
 
 // clearFault is a step that removes the trial's fault.

@@ -105,8 +105,8 @@ func samlForm(r *brokerRun) string {
 }
 
 func signingMVPD(r *brokerRun) string {
-	if r.mvpd.scenario.Dialect.Sign == scenarios.SignNone {
-		return "The MVPD's dialect signs nothing."
+	if r.mvpd.scenario.Dialect.DecisionSigning() == scenarios.SignNone {
+		return "The MVPD's dialect signs no decision."
 	}
 	return ""
 }
