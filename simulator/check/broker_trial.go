@@ -104,7 +104,14 @@ func samlForm(r *brokerRun) string {
 	return ""
 }
 
-func signingMVPD(r *brokerRun) string {
+func signedLogins(r *brokerRun) string {
+	if r.mvpd.scenario.Dialect.LoginSigning() == scenarios.SignNone {
+		return "The MVPD's dialect signs no login."
+	}
+	return ""
+}
+
+func signedDecisions(r *brokerRun) string {
 	if r.mvpd.scenario.Dialect.DecisionSigning() == scenarios.SignNone {
 		return "The MVPD's dialect signs no decision."
 	}

@@ -120,9 +120,9 @@ var samlFlaws = []struct {
 	{ruleAssertion, scenarios.FailSAMLStatus, "has a status other than Success"},
 }
 
-func needsOf(rule report.RuleID, first need) []need {
+func needsOf(rule report.RuleID, first, signed need) []need {
 	if rule == ruleSignature {
-		return []need{first, signingMVPD}
+		return []need{first, signed}
 	}
 	return []need{first}
 }
@@ -138,7 +138,7 @@ func samlTrials() (all []trial) {
 			// A broker that fills its cache before it checks the answer permits the second time.
 			steps = append(steps, asksAgain(c).want(flaw.rule, gives(refusal)))
 		}
-		all = append(all, trial{name: string(flaw.kind), about: "The MVPD's Permit " + flaw.is + ".", needs: needsOf(flaw.rule, samlForm), phase: breaking, steps: steps})
+		all = append(all, trial{name: string(flaw.kind), about: "The MVPD's Permit " + flaw.is + ".", needs: needsOf(flaw.rule, samlForm, signedDecisions), phase: breaking, steps: steps})
 	}
 	return all
 }
@@ -149,7 +149,7 @@ func loginTrials() []trial {
 	}}}
 	for _, flaw := range samlFlaws {
 		all = append(all, trial{
-			name: "login-" + string(flaw.kind), about: "The answer to a login " + flaw.is + ".", needs: needsOf(flaw.rule, acceptedLogin),
+			name: "login-" + string(flaw.kind), about: "The answer to a login " + flaw.is + ".", needs: needsOf(flaw.rule, acceptedLogin, signedLogins),
 			steps: []step{signIn{flaw: flaw.kind, judgedBy: []report.RuleID{flaw.rule}}},
 		})
 	}
