@@ -24,6 +24,8 @@ var controlRoutes = sync.OnceValue(func() *table {
 
 		route{"/_sim/journal", methods{"GET": sim(control.GetJournal), "DELETE": sim(control.ClearJournal)}},
 		route{"/_sim/journal/events", methods{"GET": sim(control.StreamJournal)}},
+		route{"/_sim/journal/entries/{entry}", methods{"GET": sim(control.Listing(control.GetEntry))}},
+		route{"/_sim/findings", methods{"GET": sim(control.Listing(control.GetFindings)), "DELETE": sim(control.ClearFindings)}},
 		route{"/_sim/clock", methods{"GET": sim(control.GetClock), "POST": sim(control.ChangeClock)}},
 		route{"/_sim/reset", methods{"POST": sim(control.Reset)}},
 

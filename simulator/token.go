@@ -16,8 +16,7 @@ import (
 // VerifyToken checks a media token and, unless it is empty, its resource, as POST /_sim/tokens/verify
 // does. Finding it valid counts as its use. A bad token is a result, not an error.
 func (s *Simulator) VerifyToken(token, resource string) (client.TokenCheck, error) {
-	snapshot := s.process.Root.Snapshot()
-	return snapshot.Broker.UseToken(token, resource, snapshot.Clock.Now())
+	return s.process.Root.Snapshot().VerifyToken(token, resource)
 }
 
 // VerifyToken checks a media token against the PEM certificate of the simulator that issued it, with no

@@ -24,11 +24,13 @@ type reportFlags struct {
 	only, skip  []string
 	list, json  bool
 	junit, html string
+	// printJSON writes the report of --json. A command may replace it, to add keys of its own.
+	printJSON func(io.Writer, report.Document) error
 }
 
 // addReportFlags gives a command the shared flags. Its RunE then calls [reportFlags.judge].
 func addReportFlags(cmd *cobra.Command, rules []report.Rule) *reportFlags {
-	f, flags := &reportFlags{rules: rules}, cmd.Flags()
+	f, flags := &reportFlags{rules: rules, printJSON: writeJSON[report.Document]}, cmd.Flags()
 	flags.StringVar((*string)(&f.failOn), "fail-on", string(report.Must), "lowest `LEVEL` of a rule whose failure fails the run: must or should")
 	flags.StringSliceVar(&f.only, "only", nil, "judge by this `RULE` alone; may be repeated")
 	flags.StringSliceVar(&f.skip, "skip", nil, "leave this `RULE` out; may be repeated")
@@ -114,7 +116,7 @@ func (f *reportFlags) writeRules(w io.Writer, rules []report.Rule) error {
 
 func (f *reportFlags) print(cmd *cobra.Command, result *report.Report) error {
 	if f.json {
-		return writeJSON(cmd.OutOrStdout(), result.Document())
+		return f.printJSON(cmd.OutOrStdout(), result.Document())
 	}
 	if len(result.Cases) > 0 {
 		cmd.PrintErrln() // sets the report apart from the progress

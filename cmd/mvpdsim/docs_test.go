@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -29,7 +30,12 @@ func TestDocs(t *testing.T) {
 	for _, path := range append(readme, pages...) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
-			for _, err := range playPage(t, readFile(t, path), code) {
+			page := readFile(t, path)
+			// Readers copy these pages' calls into their own clients, so the audit must find nothing in them.
+			if slices.Contains([]string{"README.md", "broker.md", "login.md", "temp-pass.md", "xacml.md"}, filepath.Base(path)) {
+				page += "```sh\nmvpdsim audit --all --fail-on should\n```\n"
+			}
+			for _, err := range playPage(t, page, code) {
 				t.Errorf("%s:%v", filepath.Base(path), err)
 			}
 		})

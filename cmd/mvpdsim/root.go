@@ -39,6 +39,7 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 		newCoverageCommand(),
 		newRunCommand(),
 		newCheckCommand(),
+		newAuditCommand(),
 		newTokenCommand(),
 		newHealthCommand(),
 		newVersionCommand(),

@@ -24,7 +24,7 @@ import (
 const casesDir = repositoryRoot + "/simulator/testdata/cases/"
 
 func authzURL(base, subscriber, resource string) string {
-	return base + "/authz?" + url.Values{"uuID": {subscriber}, "mrss": {base64.StdEncoding.EncodeToString([]byte(resource))}}.Encode()
+	return base + "/authz?" + url.Values{"uuID": {subscriber}, "IPAddress": {"192.0.2.4"}, "mrss": {base64.StdEncoding.EncodeToString([]byte(resource))}}.Encode()
 }
 
 func (s *server) reason(t *testing.T, subscriber, resource string) string {

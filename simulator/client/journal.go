@@ -155,6 +155,11 @@ func (c *Client) Journal(ctx context.Context, filter Filter) (Journal, error) {
 	return fetch[Journal](ctx, c, http.MethodGet, "/journal"+filter.query(), nil)
 }
 
+// Entry returns one entry, if the journal still has it.
+func (c *Client) Entry(ctx context.Context, id EntryID) (Entry, error) {
+	return fetch[Entry](ctx, c, http.MethodGet, "/journal/entries/"+strconv.FormatInt(int64(id), 10), nil)
+}
+
 // ClearJournal empties the journal.
 func (c *Client) ClearJournal(ctx context.Context) error {
 	return c.do(ctx, http.MethodDelete, "/journal", nil)

@@ -48,6 +48,8 @@ func openAPICalls(mediaToken string) []openAPICall {
 		{"GET /_sim/journal", "", 200},
 		{"GET /_sim/journal?subscriber=bob&decision=Deny&since=0&limit=1", "", 200},
 		{"GET /_sim/journal?user=bob", "", 400},
+		{"GET /_sim/journal/entries/1", "", 200},
+		{"GET /_sim/journal/entries/999999", "", 404},
 		{"GET /_sim/journal/events", "", 200},
 		{"DELETE /_sim/journal", "", 204},
 
@@ -57,6 +59,9 @@ func openAPICalls(mediaToken string) []openAPICall {
 		{"POST " + cable + "/faults", `{"fail": "explode"}`, 422},
 		{"GET " + cable + "/faults", "", 200},
 		{"GET " + cable + "/paths", "", 200},
+		{"GET /_sim/findings", "", 200},
+		{"GET /_sim/findings?all=true", "", 200},
+		{"DELETE /_sim/findings", "", 204},
 		{"GET /_sim/coverage", "", 200},
 		{"GET /_sim/coverage?mvpd=None", "", 404},
 		{"DELETE " + cable + "/faults/f", "", 204},

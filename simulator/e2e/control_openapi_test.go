@@ -66,7 +66,7 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 	for _, body := range []any{
 		client.Problem{}, client.MVPDList{}, client.Grid{}, client.FaultList{}, client.Question{}, client.LoginRequest{},
 		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, client.PathList{},
-		client.Coverage{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
+		client.Coverage{}, client.Findings{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
 	} {
 		typ := reflect.TypeOf(body)
 		if schemas[typ.Name()] == nil {

@@ -56,7 +56,7 @@ func VerifyToken(c *Call) error {
 	if request.Token == "" {
 		return problem(http.StatusUnprocessableEntity, "token is required: the serializedToken of a permit")
 	}
-	check, err := c.Snapshot.Broker.UseToken(request.Token, request.Resource, c.Snapshot.Clock.Now())
+	check, err := c.Snapshot.VerifyToken(request.Token, request.Resource)
 	if err != nil {
 		return err
 	}

@@ -33,6 +33,16 @@ func GetJournal(c *Call) error {
 	return nil
 }
 
+// GetEntry gives one entry.
+func GetEntry(c *Call) error {
+	id, _ := strconv.ParseInt(c.Vars["entry"], 10, 64) // what is no number gives an id that no entry has
+	entry := c.Instance.Journal.Entry(client.EntryID(id))
+	if entry == nil {
+		return problem(http.StatusNotFound, "the journal has no entry %.40q: it keeps only the newest, and a reset clears it", c.Vars["entry"])
+	}
+	return answer(c, http.StatusOK, entry)
+}
+
 // ClearJournal empties the journal.
 func ClearJournal(c *Call) error {
 	if c.Request.URL.RawQuery != "" {

@@ -244,6 +244,21 @@ paths:
       responses:
         '200': {description: The coverage., content: {application/json: {schema: {$ref: '#/components/schemas/Coverage'}}}}
         default: *problem
+  /_sim/findings:
+    get:
+      operationId: getFindings
+      summary: Gives the audit's findings, one for each rule and client.
+      parameters:
+        - {name: all, in: query, description: 'Those of the whole process: of every sandbox, and from before resets.', schema: {type: boolean}}
+      responses:
+        '200': {description: The findings., content: {application/json: {schema: {$ref: '#/components/schemas/Findings'}}}}
+        default: *problem
+    delete:
+      operationId: clearFindings
+      summary: Starts the audit of this simulator or sandbox afresh.
+      responses:
+        '204': *done
+        default: *problem
   /_sim/journal:
     get:
       operationId: getJournal
@@ -274,6 +289,15 @@ paths:
       summary: Empties the journal.
       responses:
         '204': *done
+        default: *problem
+  /_sim/journal/entries/{entry}:
+    get:
+      operationId: getEntry
+      summary: Gives one entry, such as one that a finding cites.
+      parameters:
+        - {name: entry, in: path, required: true, description: The entry's id., schema: {type: integer}}
+      responses:
+        '200': {description: The entry., content: {application/json: {schema: {$ref: '#/components/schemas/Entry'}}}}
         default: *problem
   /_sim/journal/events:
     get:

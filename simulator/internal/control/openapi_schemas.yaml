@@ -303,6 +303,30 @@ CoveredPath:
   properties:
     <<: *path
     count: *integer
+Findings:
+  <<: *closed
+  required: [findings, app_calls, broker_queries, judged, left_out, not_checked]
+  properties:
+    findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
+    app_calls: *integer
+    broker_queries: *integer
+    judged: {<<: *texts, description: The rules that are about the kinds of client that have called.}
+    left_out: {<<: *integer, description: The breaches that only all=true gives.}
+    not_checked: {<<: *texts, description: The items of the checklist that no server can see.}
+Finding:
+  <<: *closed
+  required: [rule, level, sentence, source, harm, count, message, entries]
+  properties:
+    rule: *text
+    level: {type: string, enum: [must, should]}
+    sentence: {<<: *text, description: What a careful client does.}
+    source: *text
+    harm: *text
+    client: *text
+    sandbox: *text
+    count: *integer
+    message: {<<: *text, description: The first breach.}
+    entries: {type: array, items: *integer, description: The journal's ids of the first five breaches.}
 Coverage:
   <<: *closed
   required: [reachable, taken, percent, mvpds]

@@ -71,6 +71,19 @@ func (j *Journal) Entries(filter client.Filter) (entries []*client.Entry, droppe
 	return selected(entries, filter), dropped
 }
 
+// Entry returns the entry of an id, or nil.
+func (j *Journal) Entry(id client.EntryID) *client.Entry {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if id < 1 || id > j.last {
+		return nil
+	}
+	if found := j.find(id); found != nil {
+		return found.entry
+	}
+	return nil
+}
+
 // Clear removes every entry. Ids go on counting, so that followers miss nothing.
 func (j *Journal) Clear() {
 	j.mu.Lock()

@@ -11,6 +11,7 @@ import (
 
 const (
 	journalBytes = 64 << 20
+	auditBytes   = 16 << 20
 	// treePerByte is what parsing YAML, or parsing and signing XML, takes at worst for each byte of the text.
 	treePerByte = 160
 )
@@ -20,7 +21,9 @@ type Limits struct {
 	*gate
 	// Journals is the memory of all journals, and Stores that of all logins, sessions, profiles and tokens.
 	Journals, Stores *Budget
-	Ledger           Ledger
+	// Audits is apart from Stores, so that what the audit remembers never pushes out a login.
+	Audits *Budget
+	Ledger Ledger
 
 	bodyBytes atomic.Int64
 	// The control API has room of its own, so that it can show and end the requests that hang.
@@ -35,7 +38,7 @@ type Limits struct {
 func New(logger *slog.Logger) *Limits {
 	gauge := newGauge()
 	return &Limits{
-		gate: newGate(gauge, logger), Journals: NewBudget(journalBytes), Stores: NewBudget(storeBytes(gauge.limit)),
+		gate: newGate(gauge, logger), Journals: NewBudget(journalBytes), Stores: NewBudget(storeBytes(gauge.limit)), Audits: NewBudget(auditBytes),
 		largeWork: make(queue, 1), mediumWork: make(queue, min(runtime.GOMAXPROCS(0), 16)), smallUploads: make(queue, 4),
 		listings: make(queue, 1), searches: make(queue, 1), entries: make(queue, 2),
 	}

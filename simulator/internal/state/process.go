@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
@@ -33,6 +34,8 @@ type Process struct {
 	Limits *limits.Limits
 	// Paths is shared, so that one search runs at a time and copies of a scenario need none of their own.
 	Paths *paths.Cache
+	// Findings are those of every audit since the process started.
+	Findings *audit.Collection
 	// TLSChain holds the certificates of the listener, in DER, once it serves TLS.
 	TLSChain atomic.Pointer[[][]byte]
 
@@ -51,6 +54,7 @@ func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
+	p.Findings = audit.NewCollection(p.Limits.Audits.Account(nil))
 	p.Root = p.newInstance("", fromFiles(all))
 	p.Root.start()
 	return p

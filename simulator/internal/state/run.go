@@ -3,6 +3,8 @@ package state
 import (
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
@@ -16,18 +18,22 @@ type run struct {
 	*exchange.Host
 	Broker  *broker.Broker
 	Metrics *metrics.Metrics
+	Audit   *audit.Audit
 
 	process       *Process
 	brokerAccount *limits.Account
+	auditAccount  *limits.Account
 	journalWriter *journal.Writer
 }
 
 func (in *Instance) newRun() *run {
 	p := in.process
-	r := &run{Metrics: metrics.New(p.named), process: p, journalWriter: in.Journal.Writer()}
+	r := &run{Metrics: metrics.New(p.named), process: p, journalWriter: in.Journal.Writer(), auditAccount: p.Limits.Audits.Account(nil)}
+	runClock := &clock.Clock{}
+	r.Audit = audit.New(audit.Config{Account: r.auditAccount, Clock: runClock, Logger: p.Logger, Sandbox: in.Site.Sandbox, All: p.Findings})
 	r.Host = &exchange.Host{
-		Site: in.Site, Clock: &clock.Clock{}, Keys: p.Keys, Limits: p.Limits, Running: in.Running,
-		Observers: []exchange.Observer{r.journalWriter, r.Metrics, journal.Log{Logger: p.Logger, Sandbox: in.Site.Sandbox}},
+		Site: in.Site, Clock: runClock, Keys: p.Keys, Limits: p.Limits, Running: in.Running,
+		Observers: []exchange.Observer{r.journalWriter, r.Metrics, journal.Log{Logger: p.Logger, Sandbox: in.Site.Sandbox}, r.Audit},
 	}
 	r.brokerAccount = p.Limits.Stores.Account(r)
 	r.Broker = broker.New(r.brokerAccount, p.Keys)
@@ -36,6 +42,15 @@ func (in *Instance) newRun() *run {
 
 // Now reads the clock by which the run's stores expire.
 func (r *run) Now() time.Time { return r.Clock.Now() }
+
+// VerifyToken checks a media token, counts a valid one as used, and tells the audit.
+func (r *run) VerifyToken(token, resource string) (client.TokenCheck, error) {
+	check, err := r.Broker.UseToken(token, resource, r.Now())
+	if err == nil {
+		r.Audit.Verified(token, check)
+	}
+	return check, err
+}
 
 // Evicted counts a live entry that a store had no room for, and warns of that at most once a minute.
 func (r *run) Evicted(store limits.StoreName) {

@@ -50,6 +50,7 @@ func (m *HostedMVPD) brokerSettings() broker.Settings {
 func (s *Snapshot) retain() {
 	s.users.Store(1)
 	s.brokerAccount.Retain()
+	s.auditAccount.Retain()
 	for _, m := range s.MVPDs {
 		m.account.Retain()
 	}
@@ -60,6 +61,7 @@ func (s *Snapshot) release() {
 		return
 	}
 	s.brokerAccount.Release()
+	s.auditAccount.Release()
 	for _, m := range s.MVPDs {
 		m.account.Release()
 	}

@@ -1,0 +1,94 @@
+package audit
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+type accessToken struct {
+	// client, issued and lifetime are zero for a token that the audit did not see issued.
+	client   client.AppClientID
+	issued   moment
+	lifetime time.Duration
+	// refused is the real time of its first 401, and sentSince counts the calls that came with it after that.
+	refused   time.Time
+	sentSince int
+}
+
+// noteAccessToken reports whether the call's token had been refused when the call came.
+func (m *memory) noteAccessToken(c call) bool {
+	if c.Endpoint == scenarios.EndpointToken {
+		m.noteIssue(c)
+	}
+	if c.token == 0 {
+		return false
+	}
+	token, _ := m.accessTokens.Get(c.token)
+	switch {
+	case token.refused.IsZero() && c.unauthorized():
+		token.refused = c.ended.real
+		m.accessTokens.put(c.token, token)
+	case !token.refused.IsZero() && c.arrived.real.After(token.refused):
+		token.sentSince++
+		m.accessTokens.put(c.token, token)
+		return true
+	}
+	return false
+}
+
+func (m *memory) noteIssue(c call) {
+	body := decodeAnswer[struct {
+		Token   string `json:"access_token"`
+		Seconds int64  `json:"expires_in"`
+	}](c)
+	if body.Token != "" {
+		m.accessTokens.put(m.key(body.Token), accessToken{client: own(c.client), issued: c.arrived, lifetime: time.Duration(body.Seconds) * time.Second})
+	}
+}
+
+func refreshOn401(m *memory, c call) string {
+	if !c.refusedToken {
+		return ""
+	}
+	token, _ := m.accessTokens.Get(c.token)
+	if token.sentSince < 2 {
+		return ""
+	}
+	return fmt.Sprintf("An access token that got 401 was sent %d more times, last with %s.", token.sentSince, c.name())
+}
+
+// tokensInUse are the access tokens that one viewer has sent.
+type tokensInUse struct {
+	tokens recent
+	// wasted counts the tokens in a row that were given up early.
+	wasted int
+}
+
+// tokenReuse takes a return to an earlier token as reuse: a server's instances may each have their own.
+func tokenReuse(m *memory, c call) string {
+	fromSecondScreen := c.byCode && !c.poll.is
+	if c.token == 0 || c.client == "" || c.Entry.Device == "" || fromSecondScreen {
+		return ""
+	}
+	used, _ := m.tokensInUse.Get(c.viewer)
+	if used.tokens[0] == c.token {
+		return ""
+	}
+	last, _ := m.accessTokens.Get(used.tokens[0])
+	left := last.lifetime - c.arrived.since(last.issued)
+	if last.lifetime > 0 && left > last.lifetime/2 && last.refused.IsZero() && !slices.Contains(used.tokens[:], c.token) {
+		used.wasted++
+	} else {
+		used.wasted = 0
+	}
+	m.tokensInUse.put(c.viewer, tokensInUse{used.tokens.with(c.token), used.wasted})
+	if used.wasted < 2 {
+		return ""
+	}
+	return fmt.Sprintf("The device %s used %d access tokens in a row, though the last had %d minutes left and was never refused.",
+		quote(c.Entry.Device), used.wasted+1, left/time.Minute)
+}

@@ -1,0 +1,73 @@
+package audit
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+// fetches are the latest two times at which an app was given one thing, newest first.
+type fetches [2]moment
+
+// thirdInAMinute records that an app was given something, and reports whether it had been twice in the minute before.
+func thirdInAMinute(t table[fetches], k key, now moment) bool {
+	before, _ := t.Get(k)
+	t.put(k, fetches{now, before[0]})
+	return !before[1].real.IsZero() && now.since(before[1]) <= time.Minute
+}
+
+// noteLogin marks the calls at which a careful app drops its permits, since the next viewer may be another.
+func (m *memory) noteLogin(c call) {
+	startsLogin := c.Endpoint == scenarios.EndpointSessions && !c.byCode && c.Entry.Code != ""
+	if c.outcome == succeeded && (startsLogin || c.Endpoint == scenarios.EndpointLogout) {
+		m.logins.put(c.viewer, c.entry)
+	}
+}
+
+func preauthorizeCache(m *memory, c call) (message string) {
+	if c.Endpoint != scenarios.EndpointPreauthorize || !has(&c.Entry, scenarios.Permit) {
+		return ""
+	}
+	// A result names only the channel of an MRSS resource, so two programmes are told apart by what was sent.
+	var request struct{ Resources []string }
+	if json.Unmarshal(c.Body, &request) != nil || len(request.Resources) != len(c.Entry.Results) {
+		return ""
+	}
+	login, _ := m.logins.Get(c.viewer)
+	// A permit holds for one account, and may hold only at home.
+	asker := c.viewer ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader), c.Entry.IP.String(), strconv.FormatInt(int64(login), 10))
+	for i, sent := range request.Resources {
+		result := &c.Entry.Results[i]
+		if result.Decision != scenarios.Permit || slices.Contains(request.Resources[:i], sent) {
+			continue
+		}
+		if thirdInAMinute(m.permits, asker^m.key(sent), c.arrived) && message == "" {
+			message = fmt.Sprintf("The device %s asked a third time within a minute for %s, which preauthorize had permitted.",
+				quote(c.Entry.Device), quote(result.Resource))
+		}
+	}
+	return message
+}
+
+// configurationCache has to guess when the call names no device, as it need not. The calls of a client that is
+// known to serve many devices are then left alone, and the others are told apart by the viewer's address.
+func configurationCache(m *memory, c call) string {
+	if c.Endpoint != scenarios.EndpointConfiguration || c.outcome != succeeded {
+		return ""
+	}
+	k := c.viewer
+	if c.Entry.Device == "" {
+		if state, _ := m.clients.Get(m.key(string(c.client))); state.manyDevices {
+			return ""
+		}
+		k ^= m.key(c.Entry.IP.String(), c.Request.Header.Get(deviceInfoHeader))
+	}
+	if !thirdInAMinute(m.configurations, k, c.arrived) {
+		return ""
+	}
+	return fmt.Sprintf("The configuration of %s was fetched a third time within a minute for one device.", quote(c.Entry.Requestor))
+}

@@ -1,0 +1,188 @@
+package audit
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+)
+
+// kind says who made a call, and of whom. A rule is about a set of kinds.
+type kind uint8
+
+const (
+	// appCall is a call of REST API V2.
+	appCall kind = 1 << iota
+	// verification is a playback server's check of a media token.
+	verification
+	// brokerQuery is a request for a decision of the MVPD, and brokerLogin one to its SAML or OAuth routes.
+	brokerQuery
+	brokerLogin
+	// stray is a request that no route took.
+	stray
+)
+
+// scriptPlayer is the User-Agent of mvpdsim run, which breaks the rules whenever its script says so.
+const scriptPlayer = "mvpdsim-run"
+
+// kindOf returns 0 for an exchange that is not audited.
+func kindOf(r *exchange.Record) kind {
+	switch {
+	case r.OwnBroker || r.Request.UserAgent() == scriptPlayer:
+		return 0
+	case r.Endpoint == scenarios.EndpointAuthz:
+		return brokerQuery
+	case r.Endpoint == client.EndpointUnknown:
+		return stray
+	case r.Endpoint == scenarios.EndpointBroker: // the pages of a login, and the resets of passes
+		return 0
+	case scenarios.EndpointBroker.Covers(r.Endpoint):
+		return appCall
+	case isBrowser(r.Request):
+		return 0
+	}
+	return brokerLogin
+}
+
+// isBrowser does not go by Sec-Fetch-Mode, which Node's fetch sends too.
+func isBrowser(r *http.Request) bool {
+	return strings.HasPrefix(r.UserAgent(), "Mozilla/") || r.Header.Get("Origin") != "" || r.Header.Get("Sec-Fetch-Site") != ""
+}
+
+// moment is a point in real time, with the clock's reading then.
+type moment struct{ real, clock time.Time }
+
+// since takes the greater of the two times, so that a test may advance the clock in place of sleeping.
+func (m moment) since(earlier moment) time.Duration {
+	return max(m.real.Sub(earlier.real), m.clock.Sub(earlier.clock))
+}
+
+// call is what the rules know of a request. They take it by value, which keeps it off the heap.
+type call struct {
+	kind kind
+	// Record is nil for a verification.
+	*exchange.Record
+	entry  client.EntryID
+	client client.AppClientID
+	// ended is when the answer was ready, or when the call was given up.
+	arrived, ended moment
+	outcome        outcome
+
+	// token is the access token that was sent, or 0. viewer stands for the client, service provider and device.
+	token, viewer key
+	// byCode marks a call that names a session, and that a second screen may make.
+	byCode bool
+	// refusedToken is true when the token got a 401 before this call came.
+	refusedToken bool
+	poll         poll
+	repeat       repeat
+
+	// resource and reused are those of a verified media token.
+	resource string
+	reused   bool
+}
+
+// outcome says what an answer lets its caller do next.
+type outcome uint8
+
+const (
+	succeeded outcome = iota
+	// failedForNow may be tried again, and failedForGood may not.
+	failedForNow
+	failedForGood
+)
+
+func (m *memory) read(r *exchange.Record, k kind, simulated *clock.Clock) call {
+	now := time.Now()
+	c := call{kind: k, Record: r, entry: r.Entry.ID, arrived: moment{r.Arrived, r.Now}, ended: moment{now, simulated.At(now)}}
+	switch k {
+	case appCall:
+		c.client = client.AppClientID(text.Clip(string(r.Entry.Client), longestClient))
+		c.outcome, c.byCode = appOutcome(&r.Entry), r.Vars["code"] != ""
+		c.viewer = m.key(string(c.client), c.serviceProvider(), string(r.Entry.Device))
+		if bearer := exchange.Bearer(r.Request); bearer != "" && !c.getsCredentials() {
+			c.token = m.key(bearer)
+		}
+	case stray:
+		token, _ := m.accessTokens.Get(m.key(exchange.Bearer(r.Request)))
+		c.client = token.client
+	default:
+		c.outcome = brokerOutcome(&r.Entry)
+	}
+	return c
+}
+
+const actionRetry client.ErrorAction = "retry"
+
+func appOutcome(e *client.Entry) outcome {
+	switch {
+	case e.Action == actionRetry || has(e, scenarios.Indeterminate) || spoilt(e):
+		return failedForNow
+	case e.Error != "" && !has(e, scenarios.Permit):
+		return failedForGood
+	case e.Status >= http.StatusBadRequest:
+		return failedForNow
+	}
+	return succeeded
+}
+
+func brokerOutcome(e *client.Entry) outcome {
+	if e.Status >= http.StatusBadRequest || has(e, scenarios.Indeterminate) || spoilt(e) {
+		return failedForNow
+	}
+	return succeeded
+}
+
+func has(e *client.Entry, decision scenarios.Decision) bool {
+	return slices.ContainsFunc(e.Results, func(v scenarios.Verdict) bool { return v.Decision == decision })
+}
+
+// spoilt reports whether the caller got no answer, or one that a fault made useless. An answer that the
+// scenario spells out may be a good one, so its status decides.
+func spoilt(e *client.Entry) bool {
+	switch e.Failure {
+	case "", scenarios.FailError, scenarios.FailRespond, scenarios.FailDrip, scenarios.FailReordered, scenarios.FailUnusual:
+		return e.Status == 0
+	}
+	return true
+}
+
+func (c call) serviceProvider() string { return strings.ToLower(c.Entry.Requestor) }
+
+func (c call) getsCredentials() bool {
+	return c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken
+}
+
+func (c call) asksForDecisions() bool {
+	return c.Endpoint == scenarios.EndpointAuthorize || c.Endpoint == scenarios.EndpointPreauthorize
+}
+
+func (c call) needsDevice() bool {
+	return !c.byCode && !c.getsCredentials() && c.Endpoint != scenarios.EndpointConfiguration
+}
+
+func (c call) unauthorized() bool { return c.Entry.Status == http.StatusUnauthorized }
+
+// name is how a message calls the request.
+func (c call) name() string {
+	name := c.Entry.Method + " " + c.Entry.Path
+	if c.Entry.Resource != "" {
+		name += " for " + quote(c.Entry.Resource)
+	}
+	return name
+}
+
+// decodeAnswer gives the zero value unless the call succeeded.
+func decodeAnswer[T any](c call) (body T) {
+	if c.outcome == succeeded {
+		_ = json.Unmarshal(c.Reply.Body, &body) // the broker has just encoded it
+	}
+	return body
+}

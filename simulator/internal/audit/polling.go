@@ -1,0 +1,70 @@
+package audit
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// shortestPoll leaves a tenth of the checklist's 3 seconds for timers and networks.
+const shortestPoll = 2700 * time.Millisecond
+
+// poll is what a request for a code's profile means, given the earlier ones. Any other call has the zero value.
+type poll struct {
+	is    bool
+	pause time.Duration
+	// hasty counts the polls in a row, up to this one, that came too soon.
+	hasty int
+	// over says why the code needs no more polls, and late counts those since, this one included.
+	over string
+	late int
+}
+
+// codeState is one client's polling of one code.
+type codeState struct {
+	poll
+	last moment
+	// waiting is true when the last poll said that the viewer has yet to log in. After a failure, the next is a retry.
+	waiting bool
+}
+
+func (m *memory) notePoll(c call) poll {
+	if !c.byCode || c.Endpoint != scenarios.EndpointProfiles {
+		return poll{}
+	}
+	k := m.key(string(c.client), string(c.Entry.Code))
+	before, _ := m.codes.Get(k)
+	p := poll{is: true, pause: c.arrived.since(before.last), over: before.over}
+	if p.over == "" && c.Entry.Error == broker.InvalidSession {
+		p.over = "expired or was replaced"
+	}
+	if p.over != "" {
+		p.late = before.late + 1
+	} else if before.waiting && p.pause < shortestPoll {
+		p.hasty = before.hasty + 1
+	}
+	state := codeState{p, c.arrived, c.outcome == succeeded}
+	if p.over == "" && len(decodeAnswer[struct{ Profiles map[string]json.RawMessage }](c).Profiles) > 0 {
+		state.over = "gave a profile"
+	}
+	m.codes.put(k, state)
+	return p
+}
+
+// pollInterval allows one short pause, as when the viewer comes back from the browser.
+func pollInterval(_ *memory, c call) string {
+	if c.poll.hasty < 2 {
+		return ""
+	}
+	return fmt.Sprintf("The code %s was polled too soon %d times running, last after %s.", quote(c.Entry.Code), c.poll.hasty, rounded(c.poll.pause))
+}
+
+func pollStop(_ *memory, c call) string {
+	if c.poll.late < 2 {
+		return ""
+	}
+	return fmt.Sprintf("The code %s was polled %d more times after it %s.", quote(c.Entry.Code), c.poll.late, c.poll.over)
+}

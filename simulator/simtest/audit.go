@@ -1,0 +1,34 @@
+package simtest
+
+import (
+	"context"
+	"slices"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// Audit fails the test for each finding since the server started, in any sandbox and across resets, but for
+// those of the rules to skip. It also fails a test whose app or broker sent nothing. It may be deferred.
+func (s *Server) Audit(t testing.TB, skip ...client.AuditRuleID) {
+	t.Helper()
+	for _, id := range skip {
+		if !slices.ContainsFunc(simulator.AuditRules(), func(rule client.AuditRule) bool { return rule.Rule == id }) {
+			t.Errorf("simtest: there is no audit rule %q: mvpdsim audit --list shows them all", id)
+		}
+	}
+	// The test's context has ended by the time that its cleanups run.
+	found, err := s.Client.AllFindings(context.WithoutCancel(t.Context()))
+	switch {
+	case err != nil:
+		t.Errorf("simtest: %v", err)
+	case len(found.Judged) == 0:
+		t.Errorf("simtest: the audit judged nothing, since no app or broker called %s", s.URL)
+	}
+	for _, f := range found.Findings {
+		if !slices.Contains(skip, f.Rule) {
+			t.Errorf("audit: %s (%s): %s\nRule: %s\nHarm: %s\nBreaches: %d, the first at the journal's entries %v", f.Rule, f.Level, f.Message, f.Sentence, f.Harm, f.Count, f.Entries)
+		}
+	}
+}
