@@ -14,6 +14,13 @@ const section = (title, ...content) => h("section", { class: "stack tight" }, h(
 
 export const message = (title, text, open) => text && h("details", { open }, h("summary", {}, title), h("pre", { tabindex: 0 }, text));
 
+// entryButton is an entry's line in a list of the class hops.
+export const entryButton = (entry, open, current) =>
+  button([h("code", {}, entry.endpoint), h("span", { class: "clipped muted" }, clip(entry.resource ?? entry.code ?? entry.path)), entryBadge(entry), h("span", { class: "muted" }, milliseconds(entry.duration_ms))],
+    () => open(entry), { "aria-current": current && "true" });
+
+const sequenceLink = (name, value) => value && h("a", { href: `#/sequence${query({ [name]: value })}`, title: "Show as a sequence diagram" }, clip(value));
+
 // With openEntry, the detail also lists the other hops of the entry's trace, each of which opens by it.
 export function entryDetail(entry, openEntry) {
   const results = entry.results ?? [];
@@ -33,8 +40,13 @@ export function entryDetail(entry, openEntry) {
       ["Subscriber", entry.subscriber],
       ["Address", entry.ip],
       ["Requestor", entry.requestor],
+      ["Device", sequenceLink("device", entry.device)],
+      ["Client", clip(entry.client)],
+      ["Code", entry.code],
+      ["Trace", sequenceLink("trace", entry.trace)],
       ["Endpoint", [entry.endpoint, entry.mvpd].filter(Boolean).join(" of ")],
       ["Error", entry.error && h("code", {}, entry.error)],
+      ["Action", entry.action],
       ["Source", entry.cached && "the broker's cache of permits"],
       ["Answer", entry.pending ? "none yet" : `${entry.status ? `HTTP ${entry.status}` : "no status,"} after ${milliseconds(entry.duration_ms)}`],
       ["Time", utc(entry.time)],
@@ -50,9 +62,7 @@ function hops(entry, openEntry) {
   element.hidden = true;
   control(`/journal${query({ trace: entry.trace, limit: 100 })}`).then(({ entries }) => {
     element.hidden = entries.length < 2;
-    fill(list, entries.sort((a, b) => Date.parse(a.time) - Date.parse(b.time)).map((hop) => h("li", {},
-      button([h("code", {}, hop.endpoint), h("span", { class: "clipped muted" }, clip(hop.resource)), entryBadge(hop), h("span", { class: "muted" }, milliseconds(hop.duration_ms))],
-        () => openEntry(hop), { "aria-current": hop.id === entry.id && "true" }))));
+    fill(list, entries.sort((a, b) => Date.parse(a.time) - Date.parse(b.time)).map((hop) => h("li", {}, entryButton(hop, openEntry, hop.id === entry.id))));
   }, (error) => {
     element.hidden = false;
     fill(list, h("li", { class: "notice error" }, error.message));

@@ -11,7 +11,9 @@ import { unlessLost } from "./poll.js";
 
 const mostRows = 200;
 
-export const endpointFilter = (chosen) => field("Endpoint", select("endpoint", [["", "Any"], "authz", "saml", "oauth", "broker"], chosen));
+const appFilters = [["Device", "device"], ["Client", "client"], ["Code", "code"], ["Requestor", "requestor"], ["Error", "error"], ["Action", "action"]];
+
+export const endpointFilter = (chosen) => field("Endpoint", select("endpoint", [["", "Any"], "authz", "saml", "oauth", "broker", "unknown"], chosen));
 
 export const scopeFilter = ({ several, mvpd, parameters }) => several && field("MVPD", select("only", [["", "Any"], mvpd], parameters.only));
 
@@ -25,7 +27,7 @@ export function journalPage(page) {
   const problem = problemLine();
   const body = h("tbody");
   const list = h("div", { class: "sheet", hidden: true }, table(
-    [["Time", "time"], ["Endpoint", "endpoint"], ["Subscriber", "who"], ["Resource", "what"], ["Outcome", "outcome"], ["Why", "why"], ["Took", "took"]], body, { class: "journal" }));
+    [["Time", "time"], ["Endpoint", "endpoint"], ["Subscriber", "who"], ["Device", "device"], ["Resource", "what"], ["Outcome", "outcome"], ["Why", "why"], ["Took", "took"]], body, { class: "journal" }));
   const nothing = h("div");
   const status = h("span", { class: "status", role: "status" }, "Connecting…");
   const footer = h("p", { class: "muted" });
@@ -38,7 +40,9 @@ export function journalPage(page) {
   const text = (label, name) => field(label, input(name, parameters[name], { placeholder: "Any" }));
   const form = filters(signal, start, text("Subscriber", "subscriber"), text("Resource", "resource"),
     field("Decision", select("decision", [["", "Any"], ...Object.keys(decisions)], parameters.decision)),
-    text("Reason", "reason"), text("Obligation", "obligation"), text("Fault", "fault"), endpointFilter(parameters.endpoint), scopeFilter(page));
+    text("Reason", "reason"), text("Obligation", "obligation"), text("Fault", "fault"), endpointFilter(parameters.endpoint), scopeFilter(page),
+    h("details", { class: "more", open: appFilters.some(([, name]) => parameters[name]) }, h("summary", {}, "Filters for apps"),
+      h("div", { class: "toolbar" }, appFilters.map(([label, name]) => text(label, name)))));
   let rows = new Map();
   let following, latest, chosen, newestShown = 0, paused = false;
 
@@ -102,9 +106,11 @@ export function journalPage(page) {
       h("td", { class: "time" }, open),
       h("td", { class: "endpoint" }, entry.endpoint),
       h("td", { class: "who" }, clip(entry.subscriber)),
+      h("td", { class: "device" }, clip(entry.device)),
       h("td", { class: "what" }, entry.resource ? clip(entry.resource) : h("span", { class: "muted" }, clip(entry.path)), others > 0 && h("span", { class: "muted" }, ` +${others}`)),
       h("td", { class: "outcome" }, entryBadge(entry)),
       h("td", { class: "why" }, entry.endpoint !== "authz" && h("span", { class: "via" }, `${entry.endpoint} `), why(entry),
+        entry.action && h("span", { class: "tag" }, `action: ${entry.action}`),
         entry.cached && h("span", { class: "tag" }, "cached"),
         entry.fault && h("span", { class: "tag" }, `fault: ${clip(entry.fault)}`),
         entry.departures && h("span", { class: "tag" }, "departs")),

@@ -8,7 +8,9 @@ import { badge } from "./outcome.js";
 import { withPanel } from "./panel.js";
 import { query } from "./site.js";
 
-function standing({ authorized, error }) {
+const standing = (decision) => [lock(decision), decision.remembered && h("span", { class: "tag", title: "The app has asked twice in the last minute." }, "remembered")];
+
+function lock({ authorized, error }) {
   if (authorized) return badge("good", "▶", "Unlocked");
   return error?.action === "retry" ? badge("warn", "!", "Unavailable") : badge("bad", "✕", "Locked");
 }

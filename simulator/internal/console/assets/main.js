@@ -4,10 +4,12 @@ import { empty, options } from "./controls.js";
 import { coveragePage } from "./coverage.js";
 import { fill, h } from "./dom.js";
 import { faultsPage } from "./faults.js";
+import { findingsPage } from "./findings.js";
 import { gridPage } from "./grid.js";
 import { journalPage } from "./journal.js";
 import { latencyPage } from "./latency.js";
 import { poll } from "./poll.js";
+import { sequencePage } from "./sequence.js";
 import { at, query, root, sandbox } from "./site.js";
 import { tryPage } from "./try.js";
 import { viewerPage } from "./viewer.js";
@@ -15,6 +17,8 @@ import { showWarnings } from "./warnings.js";
 
 const pages = [
   { name: "journal", title: "Journal", open: journalPage, standsAlone: true },
+  { name: "sequence", title: "Sequence", open: sequencePage, standsAlone: true },
+  { name: "findings", title: "Findings", open: findingsPage, standsAlone: true },
   { name: "grid", title: "Grid", open: gridPage },
   { name: "try", title: "Try", open: tryPage },
   { name: "faults", title: "Faults", open: faultsPage },

@@ -37,7 +37,7 @@ export function viewerPage({ mvpd, parameters, signal, remember }) {
 
   // The broker lists every MVPD, but the channels are one scenario's. Temp passes and proxied MVPDs stay.
   async function providersOf(broker, own) {
-    const [providers, { mvpds }] = await Promise.all([broker.providers(), control("/mvpds", { signal: own })]);
+    const [providers, { mvpds }] = await Promise.all([broker.providers(mvpd), control("/mvpds", { signal: own })]);
     return providers.filter(({ id }) => id === mvpd || !mvpds.some((other) => other.id === id));
   }
 
