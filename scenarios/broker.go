@@ -33,6 +33,11 @@ type Broker struct {
 	SSOKeys    []SSOKey    `json:"sso_keys,omitempty" most:"16" item:"key" doc:"Keys that sign-on tokens must be signed with. Default: no signature is checked."`
 	AppleMVPDs []AppleMVPD `json:"apple_mvpds,omitempty" most:"1000" item:"entry" doc:"How Apple's partner framework knows this MVPD and its proxied ones."`
 
+	PlatformLoginTTL map[Platform]Duration `json:"platform_login_ttl,omitempty" doc:"Caps a profile's lifetime by the device that logs in. A platform beats its category."`
+	AnyClient        bool                  `json:"any_client,omitempty" doc:"Give an access token for any client_id and client_secret."`
+	Applications     []Application         `json:"applications,omitempty" most:"100" item:"application" doc:"Programmers' own set-ups, one for each service provider."`
+	MediaToken       MediaToken            `json:"media_token,omitzero" doc:"The lifetime and the signature of media tokens."`
+
 	outside outsidePDP
 }
 
@@ -49,6 +54,7 @@ type TempPass struct {
 	Name         string   `json:"name,omitempty" doc:"The display name. Default: the id."`
 	TTL          Duration `json:"ttl" required:"" doc:"How long it lasts from a device's first authorization."`
 	MaxResources int      `json:"max_resources,omitempty" min:"1" max:"1000" doc:"Makes it promotional: how many distinct resources it permits."`
+	Aliases      *Aliases `json:"aliases,omitempty" most:"100" nonempty:"" doc:"Further ids that apps may use, in which * stands for any text. Each is a pass of its own."`
 }
 
 // LoginProtocol is how a broker logs a viewer in at an MVPD.
@@ -153,22 +159,30 @@ func (Platform) choices() []string {
 func (c *compiler) broker(broker Broker, at place) {
 	c.positive(broker.Timeout, at.key("timeout"))
 	c.outsidePDP(&broker, at)
+	c.mediaToken(broker.MediaToken, at.key("media_token"))
 	c.singleSignOn(&broker, at)
 	if broker.Preauthorize == PreauthorizeLogin && !c.Login.AuthorizedResources {
 		c.wrong(at.key("preauthorize"), "preauthorize: login reads the login's channel list: set login.authorized_resources to true")
 	}
-	for _, pair := range pairs(at.key("platform_ttl").node) {
-		if limit, given := broker.PlatformTTL[Platform(fold(pair.key.Value))]; given {
-			c.positive(limit, at.on(pair.value))
-		}
-	}
+	c.platformTTL(broker.PlatformTTL, at.key("platform_ttl"))
+	c.platformTTL(broker.PlatformLoginTTL, at.key("platform_login_ttl"))
 	once := c.distinct(c.MVPD.ID, c.Login.Proxied...)
 	for i := range broker.TempPasses {
 		pass := &broker.TempPasses[i]
 		at := at.key("temp_passes").index(i).of("temp pass", string(pass.ID))
 		once("MVPD", string(pass.ID), at)
+		c.aliases(pass.Aliases, at.key("aliases"), once)
 		c.positive(pass.TTL, at.key("ttl"))
 		pass.Name = cmp.Or(pass.Name, string(pass.ID))
 	}
+	c.applications(&broker, at.key("applications"))
 	c.Broker = broker
+}
+
+func (c *compiler) platformTTL(caps map[Platform]Duration, at place) {
+	for _, pair := range pairs(at.node) {
+		if limit, given := caps[Platform(fold(pair.key.Value))]; given {
+			c.positive(limit, at.on(pair.value))
+		}
+	}
 }

@@ -10,7 +10,7 @@ import (
 
 type channelEntry struct {
 	Network    string                `json:"network,omitempty" doc:"The network that the channel belongs to."`
-	Aliases    []string              `json:"aliases,omitempty" doc:"Other ids that a request may use."`
+	Aliases    []string              `json:"aliases,omitempty" doc:"Other ids that a request may use. With *, a channel stands for all that the catalog lacks."`
 	Rating     subscribers.Rating    `json:"rating,omitempty" doc:"The parental rating. Content inherits its nearest ancestor's."`
 	InHomeOnly bool                  `json:"in_home_only,omitempty" doc:"Permit it, and all below it, only in the subscriber's home networks."`
 	Content    entries[channelEntry] `json:"content,omitempty" item:"content" except:"network" doc:"Shows, episodes or assets, by id."`

@@ -16,6 +16,9 @@ func (s *Scenario) Describe(id, channel string, ratings []string) (Facts, error)
 	if facts.Resource == nil && channel != "" {
 		facts.Resource = s.Catalog.Resource(channel)
 	}
+	if facts.Resource == nil && facts.Requested != "" {
+		facts.Resource = s.Catalog.fallback()
+	}
 	if s.Dialect.ChannelOnly {
 		ratings = nil
 		for facts.Resource != nil && facts.Resource.Kind == Content {

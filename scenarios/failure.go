@@ -86,6 +86,13 @@ const (
 	FailError              FailureKind = "error"
 )
 
+// Failures of a permit's media token.
+const (
+	FailTokenExpired       FailureKind = "token-expired"
+	FailTokenBadSignature  FailureKind = "token-bad-signature"
+	FailTokenWrongResource FailureKind = "token-wrong-resource"
+)
+
 // failureFamilies says where each kind can be used. No endpoints means anywhere.
 var failureFamilies = [...]struct {
 	endpoints []Endpoint
@@ -103,6 +110,7 @@ var failureFamilies = [...]struct {
 	{[]Endpoint{EndpointSAML, EndpointOAuth}, []FailureKind{FailLogin}},
 	{[]Endpoint{EndpointOAuth}, []FailureKind{FailRotateRefreshToken}},
 	{[]Endpoint{EndpointBroker}, []FailureKind{FailError}},
+	{[]Endpoint{EndpointAuthorize}, []FailureKind{FailTokenExpired, FailTokenBadSignature, FailTokenWrongResource}},
 }
 
 // FailureKinds lists every kind that a file may use.

@@ -8,7 +8,7 @@ type Login struct {
 	HomeBasedTTL        Duration          `json:"home_based_ttl" doc:"How long a home-based login lasts. Default: 24h."`
 	AccessTokenTTL      Duration          `json:"access_token_ttl" doc:"How long an OAuth access token lasts. Default: 1h."`
 	AuthorizedResources bool              `json:"authorized_resources" doc:"List the subscriber's channels in the login's attributes."`
-	Proxied             []MVPD            `json:"proxied,omitempty" most:"1000" item:"proxied MVPD" doc:"Smaller MVPDs that this one fronts."`
+	Proxied             []MVPD            `json:"proxied,omitempty" most:"1000" item:"proxied MVPD" except:"aliases" doc:"Smaller MVPDs that this one fronts."`
 	ServiceProviders    []ServiceProvider `json:"service_providers,omitempty" most:"1000" item:"service provider" doc:"The only SAML service providers served. Default: any."`
 	Clients             []Client          `json:"clients,omitempty" most:"1000" item:"client" doc:"The only OAuth clients served. Default: any."`
 }

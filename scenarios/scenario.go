@@ -42,9 +42,10 @@ type Scenario struct {
 
 // MVPD names a pay-TV provider.
 type MVPD struct {
-	ID       MVPDID `json:"id" required:"" doc:"The MVPD's id in URLs and at the broker."`
-	Name     string `json:"name,omitempty" doc:"The display name. Default: the id."`
-	EntityID string `json:"entity_id,omitempty" doc:"The SAML entity id. Default: urn:mvpdsim:ID."`
+	ID       MVPDID   `json:"id" required:"" doc:"The MVPD's id in URLs and at the broker."`
+	Name     string   `json:"name,omitempty" doc:"The display name. Default: the id."`
+	EntityID string   `json:"entity_id,omitempty" doc:"The SAML entity id. Default: urn:mvpdsim:ID."`
+	Aliases  *Aliases `json:"-" most:"1000" nonempty:"" doc:"Further ids that apps may use at the broker, in which * stands for any text."`
 }
 
 // MVPDID identifies an MVPD, whatever its letter case.
@@ -122,6 +123,7 @@ func (c *compiler) compile(doc *document, at place) {
 	if c.MVPD.EntityID == "" {
 		c.MVPD.EntityID = "urn:mvpdsim:" + string(c.MVPD.ID)
 	}
+	c.aliases(c.MVPD.Aliases, at.key("mvpd").key("aliases"), c.distinct(c.MVPD.ID, doc.Login.Proxied...))
 	c.Dialect = doc.Dialect
 	c.catalog(doc, at)
 	c.population(doc, at)

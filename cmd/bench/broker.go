@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
@@ -71,8 +72,16 @@ func (b *bench) brokerRates() error {
 	}
 	preauthorize, err1 := a.decisions("preauthorize", "ch-2")
 	authorize, err2 := a.decisions("authorize", "ch-2")
-	all := []*contender{{server: canned, load: xacmlLoad(small.requests())}, {server: s, load: preauthorize}, {server: s, load: authorize}}
-	if err := errors.Join(err1, err2); err != nil {
+	lean, err := b.serve(b.path("small.yaml"))
+	if err != nil {
+		return err
+	}
+	defer lean.stop()
+	unsigned, err3 := b.unsignedAuthorize(lean)
+	all := []*contender{
+		{server: canned, load: xacmlLoad(small.requests())}, {server: s, load: preauthorize}, {server: s, load: authorize}, {server: lean, load: unsigned},
+	}
+	if err := errors.Join(err1, err2, err3); err != nil {
 		return err
 	}
 	if err := b.takeTurns(all); err != nil {
@@ -80,5 +89,18 @@ func (b *bench) brokerRates() error {
 	}
 	b.compare("broker's preauthorize ÷ canned", all[1].rates, all[0].rates, atLeast(0.21))
 	b.compare("broker's cached authorize ÷ canned", all[2].rates, all[0].rates, target{})
-	return mostlyPermitted(s)
+	b.compare("broker's cached authorize, signature: none ÷ canned", all[3].rates, all[0].rates, atLeast(0.30))
+	return errors.Join(mostlyPermitted(s), mostlyPermitted(lean))
+}
+
+// unsignedAuthorize turns a server's media token signatures off, and returns the load of a cached authorize.
+func (b *bench) unsignedAuthorize(s *server) (load, error) {
+	err := client.New(s.url()).MVPD("Bench").UpdateBroker(b.ctx, func(settings *scenarios.Broker) {
+		settings.MediaToken.Signature = scenarios.TokenUnsigned
+	})
+	a, unregistered := b.newApp(s)
+	if err := errors.Join(err, unregistered); err != nil {
+		return load{}, err
+	}
+	return a.decisions("authorize", "ch-2")
 }

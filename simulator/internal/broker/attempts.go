@@ -56,14 +56,19 @@ func (b *Broker) FinishLogin(c *Caller, state string, identify func(Challenge) (
 	if err != nil {
 		return err
 	}
+	return b.LogInByCode(c, a.Code, identity)
+}
+
+// LogInByCode uses a session's code up, and gives the caller's device a profile with the caller's MVPD.
+func (b *Broker) LogInByCode(c *Caller, code client.SessionCode, identity Identity) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	// Another browser may have used the code, or the device replaced it, while the MVPD was being asked.
-	s, err := b.FindSession(a.ServiceProvider, a.Code, c.Now)
+	s, err := b.FindSession(c.ServiceProvider, code, c.Now)
 	if err := cmp.Or(err, s.CheckUnused()); err != nil {
 		return err
 	}
-	s.used, s.MVPD = true, a.MVPD
+	s.used, s.MVPD = true, c.MVPD.ID
 	b.putSession(s)
 	b.putLogin(c, identity)
 	return nil

@@ -5,10 +5,12 @@
 package broker
 
 import (
+	"crypto/rand"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
@@ -24,11 +26,14 @@ type Broker struct {
 	keys *keys.Store
 	// serial numbers logins and passes.
 	serial atomic.Uint64
+	// tokenKey signs access tokens.
+	tokenKey []byte
 
-	accessTokens *limits.Store[string, accessToken]
+	accessTokens *limits.Store[credential, accessToken]
 	attempts     *limits.Store[string, Attempt]
 	logouts      *limits.Store[string, PendingLogout]
 	permits      *limits.Store[permitKey, permit]
+	aliasesInUse *limits.Store[string, scenarios.MVPDID]
 
 	// mu is held from reading an entry of the stores below until what follows from it is written.
 	mu          sync.Mutex
@@ -47,10 +52,12 @@ type Broker struct {
 func New(account *limits.Account, keys *keys.Store) *Broker {
 	return &Broker{
 		keys:         keys,
-		accessTokens: limits.NewStore[string, accessToken](account, "access_tokens", maxStored),
+		tokenKey:     []byte(rand.Text() + rand.Text()),
+		accessTokens: limits.NewStore[credential, accessToken](account, "access_tokens", maxStored),
 		attempts:     limits.NewStore[string, Attempt](account, "attempts", maxStored),
 		logouts:      limits.NewStore[string, PendingLogout](account, "logouts", maxStored),
 		permits:      limits.NewStore[permitKey, permit](account, "permits", maxStored),
+		aliasesInUse: limits.NewStore[string, scenarios.MVPDID](account, "aliases", maxAliasesInUse),
 		logins:       limits.NewStore[loginKey, *login](account, "profiles", maxStored),
 		sessions:     limits.NewStore[client.SessionCode, Session](account, "sessions", maxStored),
 		codes:        limits.NewStore[deviceKey, client.SessionCode](account, "codes", maxStored),

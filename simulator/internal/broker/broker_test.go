@@ -31,7 +31,7 @@ func newFixture(memory int64) *fixture {
 		Dialect: &scenarios.Dialect{}, Host: scenarios.MVPD{ID: "Tiny"}, LoginTTL: scenarios.Duration(24 * time.Hour),
 	}
 	f := &fixture{caller: Caller{MVPDs: Directory{settings}, ServiceProvider: "Demo", Device: Device{ID: "tv"}, Now: time.Unix(1e9, 0)}}
-	f.caller.MVPD, _ = f.caller.MVPDs.Find("tiny")
+	f.caller.MVPD, _ = f.caller.MVPDs.Find("", "tiny")
 	f.Broker, f.ruling.Decision = New(limits.NewBudget(memory).Account(f), nil), scenarios.Permit
 	return f
 }
@@ -123,7 +123,7 @@ func TestExpiredStateGoesBeforeLiveState(t *testing.T) {
 	for i := range 1000 {
 		f.caller.Now = f.caller.Now.Add(7 * time.Hour)
 		c := f.on(strconv.Itoa(i))
-		f.IssueAccessToken(Client{}, c.Now)
+		_, _, _ = f.IssueAccessToken(Client{}, c.Now)
 		s, _ := f.StartSession(c, Parameters{})
 		f.StartLogin(s, Challenge{State: s.ID})
 		f.AddProfile(c, Identity{Lifetime: time.Hour})
@@ -148,7 +148,7 @@ func TestAnErrorNamesTheEvictionThatCausedIt(t *testing.T) {
 			return func() error { _, err := f.FindSession("Demo", s.Code, c.Now); return err }
 		},
 		"access token": func(f *fixture, c *Caller) func() error {
-			token, _ := f.IssueAccessToken(Client{}, c.Now)
+			token, _, _ := f.IssueAccessToken(Client{}, c.Now)
 			return func() error { _, err := f.CheckAccessToken(c, token); return err }
 		},
 		"login attempt": func(f *fixture, c *Caller) func() error {

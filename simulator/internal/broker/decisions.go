@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -24,6 +25,8 @@ type Resource struct {
 	xacml.Resource
 	// Injected is the error with which a fault has already decided it, if one has.
 	Injected *Error
+	// SpoilToken is what a fault does to the media token, should the resource get one.
+	SpoilToken func(mediatoken.Token) mediatoken.Token
 }
 
 // Decision is the broker's answer for one resource.
@@ -101,7 +104,7 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 	case l == nil:
 		return nil, Fail(ProfileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
 	case l.over(c.Now):
-		return nil, Fail(ProfileExpired, "The login lasted %s on the simulator's clock.", scenarios.Duration(l.Length))
+		return nil, l.whyOver()
 	case purpose == Preauthorize:
 		preauthorize(c, open, l, pdp)
 	default:
@@ -129,7 +132,10 @@ func decideByDegradation(c *Caller, open []*Decision, l *login) {
 
 // capped applies platform_ttl. A call that says nothing of its device is taken for the one that logged in.
 func (c *Caller) capped(lifetime Span, l *login) Span {
-	caps := c.MVPD.Settings.PlatformTTL
+	return c.cappedBy(c.MVPD.Settings.PlatformTTL, lifetime, l)
+}
+
+func (c *Caller) cappedBy(caps map[scenarios.Platform]scenarios.Duration, lifetime Span, l *login) Span {
 	if len(caps) == 0 {
 		return lifetime
 	}

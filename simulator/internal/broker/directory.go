@@ -11,6 +11,8 @@ import (
 // Settings is what a broker is told when it is integrated with an MVPD.
 type Settings struct {
 	*scenarios.Broker
+	// Application is set, and laid over Broker, in the settings in force for a service provider that has one.
+	Application *scenarios.Application
 	// Host is the MVPD that runs the IdP and the PDP, and Fronted are the proxied ones behind it.
 	Host    scenarios.MVPD
 	Fronted []scenarios.MVPD
@@ -29,6 +31,8 @@ type MVPD struct {
 	Index   int
 	Proxied bool
 	Pass    *scenarios.TempPass
+	// Aliased is true when ID is an alias, as the app spelled it.
+	Aliased bool
 }
 
 // Directory has the settings of all MVPDs, in the order of their scenarios.
@@ -50,7 +54,7 @@ func (d Directory) all() iter.Seq[MVPD] {
 			}
 			for j := range d[i].TempPasses {
 				pass := &d[i].TempPasses[j]
-				if !yield(MVPD{MVPD: scenarios.MVPD{ID: pass.ID, Name: pass.Name}, Settings: &d[i], Index: i, Pass: pass}) {
+				if !yield(MVPD{MVPD: scenarios.MVPD{ID: pass.ID, Name: pass.Name, Aliases: pass.Aliases}, Settings: &d[i], Index: i, Pass: pass}) {
 					return
 				}
 			}
@@ -58,17 +62,30 @@ func (d Directory) all() iter.Seq[MVPD] {
 	}
 }
 
-// Find returns the MVPD with an id, in any letter case. The empty id names none, and gives nil.
-func (d Directory) Find(id scenarios.MVPDID) (*MVPD, error) {
+// Find returns the MVPD with an id, in any letter case, with the settings in force for a service provider.
+// The empty id names none, and gives nil.
+func (d Directory) Find(serviceProvider string, id scenarios.MVPDID) (*MVPD, error) {
 	if id == "" {
 		return nil, nil
 	}
+	m, found := d.first(func(m MVPD) bool { return strings.EqualFold(string(m.ID), string(id)) })
+	if !found {
+		m, found = d.byAlias(id)
+	}
+	if !found {
+		return nil, d.unknown(id)
+	}
+	m.Settings = m.Settings.inForce(serviceProvider)
+	return &m, nil
+}
+
+func (d Directory) first(is func(MVPD) bool) (MVPD, bool) {
 	for m := range d.all() {
-		if strings.EqualFold(string(m.ID), string(id)) {
-			return new(m), nil
+		if is(m) {
+			return m, true
 		}
 	}
-	return nil, Fail(InvalidMVPD, "No MVPD has the id %.140q. The configuration call lists them.", id)
+	return MVPD{}, false
 }
 
 // Integrated lists the MVPDs of a service provider.
@@ -76,6 +93,7 @@ func (d Directory) Integrated(serviceProvider string) (all []MVPD) {
 	seen := map[string]bool{}
 	for m := range d.all() {
 		if !seen[m.key()] && m.serves(serviceProvider) {
+			m.Settings = m.Settings.inForce(serviceProvider)
 			all = append(all, m)
 		}
 		seen[m.key()] = true

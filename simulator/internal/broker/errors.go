@@ -62,10 +62,12 @@ const (
 	InvalidSession         scenarios.ErrorCode = "invalid_authentication_session"
 	InternalError          scenarios.ErrorCode = "internal_server_error"
 	TooManyResources       scenarios.ErrorCode = "too_many_resources"
+	NoCertificate          scenarios.ErrorCode = "invalid_configuration_user_metadata_certificate"
 	TokenOfAnother         scenarios.ErrorCode = "invalid_access_token_service_provider"
 	InvalidAccessToken     scenarios.ErrorCode = "invalid_access_token_client_application"
 	ProfileMissing         scenarios.ErrorCode = "authenticated_profile_missing"
 	ProfileExpired         scenarios.ErrorCode = "authenticated_profile_expired"
+	ProfileInvalidated     scenarios.ErrorCode = "authenticated_profile_invalidated"
 
 	PreauthorizationDenied scenarios.ErrorCode = "preauthorization_denied_by_mvpd"
 	DeniedByMVPD           scenarios.ErrorCode = "authorization_denied_by_mvpd"

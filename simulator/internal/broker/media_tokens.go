@@ -27,28 +27,39 @@ type MediaToken struct {
 
 // IssueMediaToken makes a fresh token for a permit. From now on it ages on the simulator's clock.
 func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaToken, error) {
-	pair, err := b.keys.Signing()
-	if err != nil {
-		return MediaToken{}, err
-	}
+	terms, realNow := c.MVPD.Settings.MediaToken, time.Now()
 	token := mediatoken.Token{
 		SessionGUID: sessionGUID(c, d), RequestorID: c.ServiceProvider, ResourceID: d.Resource.Sent, MVPD: string(c.MVPD.ID),
-		IssueTime: time.Now(), TTL: mediatoken.Lifetime, Nonce: rand.Text(),
+		IssueTime: realNow, TTL: cmp.Or(time.Duration(terms.TTL), mediatoken.Lifetime), Nonce: rand.Text(),
 	}
 	if c.MVPD.Proxied {
 		token.ProxyMVPD = string(c.MVPD.Settings.Host.ID)
 	}
-	serialized, err := mediatoken.Issue(pair.Key, token)
-	if err != nil {
-		return MediaToken{}, err
+	if spoil := d.Resource.SpoilToken; spoil != nil {
+		token = spoil(token)
 	}
-	b.mediaTokens.Put(keyOf(token), issuedToken{at: now}, len(keyOf(token)), now.Add(token.TTL))
-	return MediaToken{Span{token.IssueTime, token.TTL}, serialized}, nil
+	// An unsigned token never verifies, so there is no use of it to remember.
+	var key *rsa.PrivateKey
+	if terms.Signature != scenarios.TokenUnsigned {
+		pair, err := b.keys.Signing()
+		if err != nil {
+			return MediaToken{}, err
+		}
+		key = pair.Key
+		issued := now.Add(token.IssueTime.Sub(realNow))
+		b.mediaTokens.Put(keyOf(token), issuedToken{at: issued}, len(keyOf(token)), issued.Add(token.TTL))
+	}
+	serialized, err := mediatoken.Issue(key, token)
+	return MediaToken{Span{token.IssueTime, token.TTL}, serialized}, err
 }
 
 // sessionGUID is the same for one user on all devices, since back ends count streams by it.
 func sessionGUID(c *Caller, d *Decision) string {
-	sum := sha256.Sum256([]byte(c.MVPD.key() + "/" + cmp.Or(d.userID, c.standInUser(c.MVPD))))
+	user := d.userID
+	if user == "" {
+		user = c.standInUser(c.MVPD)
+	}
+	sum := sha256.Sum256([]byte(c.MVPD.key() + "/" + user))
 	return formatUUID([16]byte(sum[:]))
 }
 

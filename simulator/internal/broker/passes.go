@@ -137,6 +137,7 @@ func (b *Broker) decideByPass(c *Caller, open []*Decision, purpose Purpose) erro
 	if !started {
 		held.serial = b.serial.Add(1)
 	}
+	b.noteAlias(c)
 	// A spent pass never expires from the store, since forgetting it would hand out another.
 	b.passes.Put(held.serial, held, sizeOf(held.assets...), time.Time{})
 	for _, h := range c.holders(c.MVPD) {

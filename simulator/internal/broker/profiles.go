@@ -54,6 +54,8 @@ type login struct {
 	client client.AppClientID
 	// needsLogin is set while the MVPD's latest word is that the viewer must log in again.
 	needsLogin atomic.Bool
+	// ended is set once the control API has ended the login.
+	ended atomic.Pointer[Error]
 }
 
 // usable reports whether there is a login that spares the viewer another.
@@ -113,13 +115,15 @@ func (b *Broker) putLogin(c *Caller, identity Identity) {
 		agreed = c.MVPD.Settings.HomeBasedTTL
 	}
 	l := &login{Span: Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, Identity: identity}
+	l.Span = c.cappedBy(c.MVPD.Settings.PlatformLoginTTL, l.Span, nil)
+	b.noteAlias(c)
 	l.serial, l.traits, l.client = b.serial.Add(1), c.Device.Traits, c.Client
 	b.logins.Put(c.loginKey(c.MVPD), l, len(c.ServiceProvider)+len(c.Client)+len(c.Device.ID)+l.traits.size()+identity.size(), l.End())
 }
 
 // Profiles lists the profiles of the caller's device with all MVPDs. Under broker.strict only logins count.
 func (b *Broker) Profiles(c *Caller) (all []Profile) {
-	for _, m := range c.MVPDs.Integrated(c.ServiceProvider) {
+	for _, m := range b.mvpdsOf(c) {
 		var found []Profile
 		if m.Pass == nil {
 			found = b.loginProfile(c, &m)

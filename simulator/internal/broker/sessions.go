@@ -27,6 +27,8 @@ type Session struct {
 
 	// replaced is set once the device has a newer code, and used once this one has logged in.
 	replaced, used bool
+	// expired is set once the control API has ended it.
+	expired bool
 }
 
 // deviceKey leads to a device's latest code.
@@ -110,7 +112,7 @@ func (b *Broker) ResumeSession(c *Caller, code client.SessionCode, given Paramet
 	}
 	s.Parameters = Parameters{cmp.Or(given.MVPD, s.MVPD), cmp.Or(given.Domain, s.Domain), cmp.Or(given.RedirectURL, s.RedirectURL)}
 	resumed := *c
-	if resumed.MVPD, err = c.MVPDs.Find(s.MVPD); err != nil {
+	if resumed.MVPD, err = c.MVPDs.Find(c.ServiceProvider, s.MVPD); err != nil {
 		return s, "", err
 	}
 	skipReason := b.SkipReason(&resumed)
@@ -124,24 +126,42 @@ func (b *Broker) ResumeSession(c *Caller, code client.SessionCode, given Paramet
 
 // FindSession returns the session of a code, in any letter case. One that is over comes with its error.
 func (b *Broker) FindSession(serviceProvider string, code client.SessionCode, now time.Time) (Session, error) {
+	s, err := b.SessionOfCode(code, now)
+	if s.Code != "" && !strings.EqualFold(s.ServiceProvider, serviceProvider) {
+		return Session{}, Fail(InvalidCode, "No session of this service provider has the code %.20q.", code)
+	}
+	return s, err
+}
+
+// SessionOfCode is FindSession for whoever has only the code.
+func (b *Broker) SessionOfCode(code client.SessionCode, now time.Time) (Session, error) {
 	key := client.SessionCode(strings.ToUpper(string(code)))
 	s, known := b.sessions.Get(key)
 	switch {
 	case !known && b.sessions.Evicted(key):
-		return Session{}, evicted(InvalidCode, "session")
-	case !known || !strings.EqualFold(s.ServiceProvider, serviceProvider):
-		return Session{}, Fail(InvalidCode, "No session of this service provider has the code %.20q.", code)
-	case s.over(now):
-		return s, Fail(InvalidSession, "A code lasts 30 minutes on the simulator's clock: start another session.")
-	case s.replaced:
-		return s, Fail(InvalidSession, "The device has started another session, which ended this code: use the new one.")
+		return s, evicted(InvalidCode, "session")
+	case !known:
+		return s, Fail(InvalidCode, "No session has the code %.20q.", code)
 	}
-	return s, nil
+	return s, s.check(now)
+}
+
+// check says why a session is over.
+func (s *Session) check(now time.Time) error {
+	switch {
+	case s.expired:
+		return Fail(InvalidSession, "A call of the control API expired this code: start another session.")
+	case s.over(now):
+		return Fail(InvalidSession, "A code lasts 30 minutes on the simulator's clock: start another session.")
+	case s.replaced:
+		return Fail(InvalidSession, "The device has started another session, which ended this code: use the new one.")
+	}
+	return nil
 }
 
 func (b *Broker) putSession(s Session) {
 	expires := s.End()
-	if s.replaced {
+	if s.replaced || s.expired {
 		expires = s.Start
 	}
 	b.sessions.Put(s.Code, s, len(s.ID)+len(s.ServiceProvider)+len(s.Client)+s.Device.size()+len(s.Domain)+len(s.RedirectURL), expires)

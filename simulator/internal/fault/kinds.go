@@ -2,6 +2,7 @@ package fault
 
 import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
@@ -23,6 +24,7 @@ type kind struct {
 	document func([]byte) []byte
 	flaw     samlmsg.Flaw
 	sealer   func(*samlmsg.Sealer, scenarios.Failure)
+	token    func(mediatoken.Token) mediatoken.Token
 	reply    func(*Reply, *Effect)
 	send     func(*Conn, *Reply, scenarios.Failure)
 }
@@ -64,10 +66,19 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailLogin:              {spoils: Login},
 	scenarios.FailRotateRefreshToken: {spoils: Refresh},
 	scenarios.FailError:              {},
+
+	scenarios.FailTokenExpired:       {token: expiredToken},
+	scenarios.FailTokenBadSignature:  {token: badlySignedToken},
+	scenarios.FailTokenWrongResource: {token: tokenOfAnotherResource},
 }
 
 // Needs returns the traits that an answer must have for this kind to act on it.
 func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
+
+// TokenSpoiler returns what this kind does to a media token, or nil.
+func TokenSpoiler(k scenarios.FailureKind) func(mediatoken.Token) mediatoken.Token {
+	return kinds[k].token
+}
 
 // kind spares the many requests that do not fail a lookup at each stage.
 func (e *Effect) kind() kind {

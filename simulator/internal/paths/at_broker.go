@@ -11,6 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -35,6 +36,8 @@ func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.End
 		return client.Path{Why: "nobody whom it matches can log in"}
 	case (asksWho(when) || asksWhat(when)) && !integrated:
 		return client.Path{Why: "no requestor that it matches is in broker.service_providers"}
+	case spoilsToken(f) && (!logsIn || !integrated || !s.getsToken(w)):
+		return client.Path{Why: "no call that it matches gets a permit, and so a media token"}
 	}
 	path := client.Path{HTTP: s.brokerCalls(w, endpoint, programmer)}
 	if !beforeToken {
@@ -53,6 +56,18 @@ func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.End
 		}
 	}
 	return path
+}
+
+func spoilsToken(f *scenarios.Fault) bool {
+	return f.Fail != nil && fault.TokenSpoiler(f.Fail.Kind) != nil
+}
+
+// getsToken reports whether the broker makes a permit of the witness's request.
+func (s *search) getsToken(w *witness) bool {
+	if rule := s.scenario.Broker.Degradation; rule != scenarios.NoDegradation {
+		return rule != scenarios.AuthZNone
+	}
+	return w.result.Decision == scenarios.Permit
 }
 
 // programmerFor picks a service provider that the fault matches and, if it can, one that the broker lets use this MVPD.

@@ -68,7 +68,7 @@ func readServiceProvider(c *Call, name string) error {
 
 // aim makes an MVPD the call's, so that its faults and settings apply in place of the first scenario's.
 func aim(c *Call, id scenarios.MVPDID) (err error) {
-	c.caller.MVPD, err = c.caller.MVPDs.Find(id)
+	c.caller.MVPD, err = c.caller.MVPDs.Find(c.caller.ServiceProvider, id)
 	if c.caller.MVPD != nil {
 		c.MVPD = c.MVPDs[c.caller.MVPD.Index]
 	}
@@ -77,7 +77,7 @@ func aim(c *Call, id scenarios.MVPDID) (err error) {
 
 // throttle answers a call that is over its address's allowance.
 func throttle(c *Call) error {
-	if c.MVPD == nil || !c.MVPD.Scenario.Broker.Throttle || c.core.Allow(c.Entry.IP, c.Now) {
+	if !c.caller.Settings().Throttle || c.core.Allow(c.Entry.IP, c.Now) {
 		return nil
 	}
 	c.Entry.Note = "Throttled: this address has one call a second, and has spent its 10 further calls."

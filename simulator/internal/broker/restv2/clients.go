@@ -71,7 +71,7 @@ func Token(c *Call) error {
 	if err := cmp.Or(throttle(c), checkEncoding(c)); err != nil {
 		return err
 	}
-	app, unknown := broker.FindClient(id, secret)
+	app, unknown := c.caller.MVPDs.FindClient(id, secret)
 	switch {
 	case id == "" || secret == "" || grant == "":
 		return broker.Fail(broker.InvalidRequest, "The form must have client_id, client_secret and grant_type.")
@@ -82,10 +82,16 @@ func Token(c *Call) error {
 	case unknown != nil:
 		return unknown
 	}
+	if err := c.core.CheckRevocation(app); err != nil {
+		return err
+	}
 	if err := c.inject(); err != nil {
 		return err
 	}
-	token, lifetime := c.core.IssueAccessToken(app, c.Now)
+	token, lifetime, err := c.core.IssueAccessToken(app, c.Now)
+	if err != nil {
+		return err
+	}
 	return answer(c, http.StatusCreated, tokenBody{
 		ID: broker.NewUUID(), AccessToken: token, CreatedAt: time.Now().UnixMilli(),
 		ExpiresIn: int64(lifetime.Length / time.Second), TokenType: "bearer",

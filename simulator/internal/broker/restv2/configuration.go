@@ -19,11 +19,16 @@ type configurationBody struct {
 }
 
 type requestorBody struct {
-	ID       string     `json:"id"`
-	Name     string     `json:"name"`
-	Channels string     `json:"channels"`
-	Domains  []struct{} `json:"domains"`
-	MVPDs    []mvpdBody `json:"mvpds"`
+	ID       string       `json:"id"`
+	Name     string       `json:"name"`
+	Channels string       `json:"channels"`
+	Domains  []domainBody `json:"domains"`
+	MVPDs    []mvpdBody   `json:"mvpds"`
+}
+
+type domainBody struct {
+	Name          scenarios.Domain `json:"name"`
+	MVPDInitiated bool             `json:"mvpdInitiated"`
 }
 
 type mvpdBody struct {
@@ -52,7 +57,10 @@ func Configuration(c *Call) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
-	requestor := requestorBody{ID: c.caller.ServiceProvider, Name: c.caller.ServiceProvider, Domains: []struct{}{}, MVPDs: []mvpdBody{}}
+	requestor := requestorBody{ID: c.caller.ServiceProvider, Name: c.caller.ServiceProvider, Domains: []domainBody{}, MVPDs: []mvpdBody{}}
+	for _, domain := range c.caller.Domains() {
+		requestor.Domains = append(requestor.Domains, domainBody{Name: domain})
+	}
 	logos := c.Site.BrowserURL(c.Request) + LogoPath
 	for _, m := range c.caller.MVPDs.Integrated(requestor.ID) {
 		requestor.MVPDs = append(requestor.MVPDs, mvpdBody{

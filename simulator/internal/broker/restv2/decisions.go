@@ -8,6 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -67,6 +68,13 @@ func injectOnResources(c *Call, resources []broker.Resource) error {
 		facts[i], _ = c.MVPD.Scenario.Describe(r.ID, r.Channel, r.Ratings)
 	}
 	err := c.inject(facts...)
+	if spoil := fault.TokenSpoiler(c.Effect.Failure.Kind); spoil != nil {
+		for i := range resources {
+			if c.Aims(facts[i]) {
+				resources[i].SpoilToken = spoil
+			}
+		}
+	}
 	injected, ok := errors.AsType[*broker.Error](err)
 	place := c.Effect.Failure.Place
 	if !ok || place == scenarios.PlaceCall || place == "" && !kindOf(injected.Code).ofDecision {

@@ -76,7 +76,7 @@ func allErrorKinds() map[scenarios.ErrorCode]errorKind {
 		broker.InternalError:    {errorClass{doNothing, http.StatusInternalServerError, false}, "The broker failed."},
 		broker.TooManyResources: {errorClass{configure, http.StatusForbidden, false}, "The call has more resources than this integration allows."},
 
-		"invalid_configuration_user_metadata_certificate":      {misconfigured, "The certificate for user metadata is set up wrongly."},
+		broker.NoCertificate:                                   {misconfigured, "The certificate for user metadata is set up wrongly."},
 		"invalid_configuration_temporary_access":               {misconfigured, "Temporary access is set up wrongly."},
 		"invalid_configuration_platform":                       {misconfigured, "The platform is set up wrongly."},
 		"invalid_configuration_platform_id":                    {misconfigured, "The platform's id is set up wrongly."},
@@ -90,9 +90,9 @@ func allErrorKinds() map[scenarios.ErrorCode]errorKind {
 		broker.TokenOfAnother:     {badToken, "The access token is for another service provider."},
 		broker.InvalidAccessToken: {badToken, "The access token is missing, unknown or expired."},
 
-		broker.ProfileMissing:               {noProfile, "This device is not logged in with this MVPD."},
-		broker.ProfileExpired:               {noProfile, "This device's login with this MVPD has expired."},
-		"authenticated_profile_invalidated": {noProfile, "This device's login with this MVPD was withdrawn."},
+		broker.ProfileMissing:     {noProfile, "This device is not logged in with this MVPD."},
+		broker.ProfileExpired:     {noProfile, "This device's login with this MVPD has expired."},
+		broker.ProfileInvalidated: {noProfile, "This device's login with this MVPD was withdrawn."},
 
 		broker.PassOutOfTime:      {needsLogin, "The temporary pass has run out of time."},
 		broker.PassOutOfResources: {needsLogin, "The temporary pass has been used for all the resources that it allows."},

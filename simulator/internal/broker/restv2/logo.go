@@ -21,7 +21,7 @@ const LogoPath = "/broker/logos/"
 
 // Logo draws an MVPD's name on a colour of its own. It is a PNG, since TV and phone apps cannot show SVG.
 func Logo(w http.ResponseWriter, mvpds broker.Directory, id scenarios.MVPDID) {
-	mvpd, err := mvpds.Find(id)
+	mvpd, err := mvpds.Find("", id)
 	if err != nil || mvpd == nil {
 		http.Error(w, "no MVPD has this id", http.StatusNotFound)
 		return

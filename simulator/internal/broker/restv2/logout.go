@@ -30,7 +30,7 @@ func Logout(c *Call) error {
 		return err
 	}
 	redirectURL := c.form().Get("redirectUrl")
-	if err := checkRedirectURL(redirectURL); err != nil {
+	if err := c.caller.CheckRedirectURL(redirectURL); err != nil {
 		return err
 	}
 	if err := c.inject(); err != nil {

@@ -88,6 +88,9 @@ func answerProfiles(c *Call, profiles []broker.Profile) error {
 				body.Attributes[name] = attributeBody{value, "plain"}
 			}
 		}
+		if err := encryptAttributes(c, p.MVPD, body.Attributes); err != nil {
+			return err
+		}
 		all.Profiles[p.MVPD] = body
 	}
 	return answer(c, http.StatusOK, all)

@@ -83,14 +83,7 @@ func readParameters(c *Call, form url.Values) (broker.Parameters, error) {
 	if given.RedirectURL == "" {
 		return given, nil
 	}
-	return given, checkRedirectURL(given.RedirectURL)
-}
-
-func checkRedirectURL(text string) error {
-	if err := broker.CheckRedirect(text); err != nil {
-		return broker.Fail(broker.InvalidRedirectURL, "redirectUrl: %v.", err)
-	}
-	return nil
+	return given, c.caller.CheckRedirectURL(given.RedirectURL)
 }
 
 // sortParameters gives a session's parameters by their names in answers.

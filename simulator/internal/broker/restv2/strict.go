@@ -14,7 +14,7 @@ import (
 const formType = "application/x-www-form-urlencoded"
 
 // strict reports whether broker.strict is set for the call's MVPD or, with none, for the first.
-func (c *Call) strict() bool { return c.MVPD != nil && c.MVPD.Scenario.Broker.Strict }
+func (c *Call) strict() bool { return c.caller.Settings().Strict }
 
 // checkEncoding refuses, under broker.strict, a body of the wrong type and a repeated parameter.
 // Only the token call has a published code for these, so the others get that of their main parameter.

@@ -20,7 +20,12 @@ func (c *Client) oauthLoginURL(challenge *broker.Challenge) string {
 	config := oauth2.Config{
 		ClientID: exchange.OwnBroker, RedirectURL: challenge.Callback, Endpoint: oauth2.Endpoint{AuthURL: c.BrowserURL + c.path("/oauth/authorize")},
 	}
-	return config.AuthCodeURL(challenge.State, oauth2.S256ChallengeOption(challenge.Verifier), oauth2.SetAuthURLParam("requestor", c.ServiceProvider))
+	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(challenge.Verifier), oauth2.SetAuthURLParam("requestor", c.ServiceProvider)}
+	if c.MVPD.Aliased {
+		// As ForceAuthn does for SAML.
+		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
+	}
+	return config.AuthCodeURL(challenge.State, options...)
 }
 
 func (c *Client) oauthLogoutURL(logout broker.PendingLogout, back string) string {

@@ -26,6 +26,10 @@ func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
 	request := c.newSAMLRequest("AuthnRequest", challenge.RequestID, "/saml/sso")
 	request.CreateAttr("AssertionConsumerServiceURL", c.BrowserURL+ConsumerPath)
 	request.CreateAttr("ProtocolBinding", "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST")
+	if c.MVPD.Aliased {
+		// To the app each alias is an MVPD of its own, so a browser's login at another must not count.
+		request.CreateAttr("ForceAuthn", "true")
+	}
 	if c.MVPD.Proxied {
 		entry := request.CreateElement("samlp:Scoping").CreateElement("samlp:IDPList").CreateElement("samlp:IDPEntry")
 		entry.CreateAttr("ProviderID", string(c.MVPD.ID))

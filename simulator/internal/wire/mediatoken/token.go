@@ -16,7 +16,7 @@ import (
 	"encoding/base64"
 	"encoding/xml"
 	"fmt"
-	"slices"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -25,7 +25,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// Lifetime is how long a broker's media token is valid.
+// Lifetime is how long a broker's media token is valid by default.
 const Lifetime = 7 * time.Minute
 
 // signatureTag stands on both sides of the signature: in the published format the second has no slash.
@@ -43,6 +43,8 @@ type Token struct {
 	TTL        time.Duration
 	// Nonce is our addition. It tells apart two tokens of one viewer, resource and millisecond.
 	Nonce string
+	// BadSignature asks Issue for a signature that does not hold.
+	BadSignature bool
 }
 
 type claims struct {
@@ -57,32 +59,50 @@ type claims struct {
 	Nonce       string   `xml:"nonce,omitempty"`
 }
 
-// Issue signs and serializes t. It refuses text that XML cannot carry, which would come back changed.
+// Issue serializes t, and signs it unless key is nil. It refuses text that XML cannot carry, which would come back changed.
 func Issue(key *rsa.PrivateKey, t Token) (string, error) {
-	for _, text := range []string{t.SessionGUID, t.RequestorID, t.ResourceID, t.MVPD, t.ProxyMVPD, t.Nonce} {
+	for _, text := range [...]string{t.SessionGUID, t.RequestorID, t.ResourceID, t.MVPD, t.ProxyMVPD, t.Nonce} {
 		if !utf8.ValidString(text) || strings.ContainsFunc(text, outsideXML) {
 			return "", fmt.Errorf("a media token cannot hold %.80q: it has a character that XML does not allow", text)
 		}
 	}
-	body, err := xml.Marshal(claims{
-		SessionGUID: t.SessionGUID, RequestorID: t.RequestorID, ResourceID: t.ResourceID,
-		TTL: t.TTL.Milliseconds(), IssueTime: t.IssueTime.UnixMilli(), MVPD: t.MVPD, ProxyMVPD: t.ProxyMVPD, Nonce: t.Nonce,
-	})
-	if err != nil {
-		return "", fmt.Errorf("writing a media token: %w", err)
+	const usualSize = 512
+	body := t.appendClaims(make([]byte, 0, usualSize))
+	var signature []byte
+	if key != nil {
+		digest := sha256.Sum256(body)
+		var err error
+		if signature, err = rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:]); err != nil {
+			return "", fmt.Errorf("signing a media token: %w", err)
+		}
+		if t.BadSignature {
+			signature[len(signature)-1] ^= 1
+		}
 	}
-	digest := sha256.Sum256(body)
-	signature, err := rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:])
-	if err != nil {
-		return "", fmt.Errorf("signing a media token: %w", err)
+	text := append(make([]byte, 0, usualSize), signatureTag...)
+	text = append(base64.StdEncoding.AppendEncode(text, signature), signatureTag...)
+	return base64.StdEncoding.EncodeToString(append(text, body...)), nil
+}
+
+// appendClaims writes what the type claims reads.
+func (t *Token) appendClaims(out []byte) []byte {
+	out = appendText(append(out, "<shortAuthorizationToken><sessionGUID>"...), t.SessionGUID)
+	out = appendText(append(out, "</sessionGUID><requestorID>"...), t.RequestorID)
+	out = appendText(append(out, "</requestorID><resourceID>"...), t.ResourceID)
+	out = strconv.AppendInt(append(out, "</resourceID><ttl>"...), t.TTL.Milliseconds(), 10)
+	out = strconv.AppendInt(append(out, "</ttl><issueTime>"...), t.IssueTime.UnixMilli(), 10)
+	out = appendText(append(out, "</issueTime><mvpdId>"...), t.MVPD)
+	out = appendText(append(out, "</mvpdId><proxyMvpdId>"...), t.ProxyMVPD)
+	out = append(out, "</proxyMvpdId>"...)
+	if t.Nonce != "" {
+		out = append(appendText(append(out, "<nonce>"...), t.Nonce), "</nonce>"...)
 	}
-	head := signatureTag + base64.StdEncoding.EncodeToString(signature) + signatureTag
-	return base64.StdEncoding.EncodeToString(slices.Concat([]byte(head), body)), nil
+	return append(out, "</shortAuthorizationToken>"...)
 }
 
 // Verify checks a token's format, signature, lifetime and, unless resource is empty, its resource, in
-// that order. It returns the Token whenever the signature holds. White space, surrounding quotes and
-// lost padding do not matter, so one token has many spellings: tell a second use by the Token.
+// that order. It returns the Token whenever the signature holds. It takes the decoded token too. White space,
+// surrounding quotes and lost padding do not matter, so one token has many spellings: tell a second use by the Token.
 func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, client.TokenStatus) {
 	signature, body, ok := split(serialized)
 	var c claims
@@ -107,8 +127,7 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 }
 
 func split(serialized string) (signature, body []byte, ok bool) {
-	packed := strings.Join(strings.FieldsFunc(serialized, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' }), "")
-	text, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(strings.Trim(packed, `"'`), "="))
+	text, err := decode(serialized)
 	if err != nil {
 		return nil, nil, false
 	}
@@ -121,6 +140,26 @@ func split(serialized string) (signature, body []byte, ok bool) {
 	return signature, body, err == nil
 }
 
+// decode leaves a token that an app has decoded already as it is: base64 has no '<'.
+func decode(serialized string) ([]byte, error) {
+	blank := func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' }
+	text := strings.TrimFunc(serialized, func(r rune) bool { return blank(r) || r == '"' || r == '\'' })
+	if strings.HasPrefix(text, "<") {
+		return []byte(text), nil
+	}
+	return base64.RawStdEncoding.DecodeString(strings.TrimRight(strings.Join(strings.FieldsFunc(text, blank), ""), "="))
+}
+
 func outsideXML(r rune) bool {
 	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
+}
+
+// appendText escapes line breaks and quotes too, so that a decoded token is one line that a shell can quote.
+func appendText(out []byte, text string) []byte {
+	if !strings.ContainsAny(text, "&<>\"'\t\n\r") {
+		return append(out, text...)
+	}
+	var escaped bytes.Buffer
+	_ = xml.EscapeText(&escaped, []byte(text)) // a Buffer takes everything
+	return append(out, escaped.Bytes()...)
 }

@@ -1,0 +1,74 @@
+package control
+
+import (
+	"encoding/json"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// ExpireAccessTokens makes access tokens of the broker expire.
+func ExpireAccessTokens(c *Call) error {
+	return c.end("access token", []string{"client", "access_token"}, func(which client.Selection) int {
+		return c.Snapshot.Broker.ExpireAccessTokens(which, c.Snapshot.Clock.Now())
+	})
+}
+
+// RevokeClients revokes clients of the broker.
+func RevokeClients(c *Call) error {
+	return c.end("client", []string{"client", "access_token"}, c.Snapshot.Broker.RevokeClients)
+}
+
+// ExpireCodes makes sessions expire.
+func ExpireCodes(c *Call) error {
+	return c.end("code", []string{"client", "service_provider", "device", "mvpd", "code"}, func(which client.Selection) int {
+		return c.Snapshot.Broker.ExpireCodes(which, c.Snapshot.Clock.Now())
+	})
+}
+
+// ExpireProfiles makes profiles expire.
+func ExpireProfiles(c *Call) error { return c.endProfiles(broker.ProfileExpired) }
+
+// InvalidateProfiles withdraws profiles.
+func InvalidateProfiles(c *Call) error { return c.endProfiles(broker.ProfileInvalidated) }
+
+func (c *Call) endProfiles(code scenarios.ErrorCode) error {
+	return c.end("profile", []string{"client", "service_provider", "device", "mvpd", "subscriber"}, func(which client.Selection) int {
+		return c.Snapshot.Broker.EndProfiles(which, code, c.Snapshot.Clock.Now())
+	})
+}
+
+// end reads a selection with only the given keys, and ends what it picks.
+func (c *Call) end(thing string, keys []string, end func(client.Selection) int) error {
+	if err := c.noParameters("put the selection in the body"); err != nil {
+		return err
+	}
+	if len(c.body) == 0 {
+		c.body = []byte("{}")
+	}
+	which, err := decode[client.Selection](c)
+	if err != nil {
+		return err
+	}
+	var given map[string]string
+	text, _ := json.Marshal(which) // texts always encode, and the empty ones are left out
+	_ = json.Unmarshal(text, &given)
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		if !slices.Contains(keys, key) {
+			return problem(http.StatusUnprocessableEntity, "%s selects no %s: the keys are %s", key, thing, strings.Join(keys, ", "))
+		}
+	}
+	if len(which.Client) > broker.LongestClientID {
+		return problem(http.StatusUnprocessableEntity, "client: an id has at most %d bytes", broker.LongestClientID)
+	}
+	count := end(which)
+	if count == 0 {
+		return problem(http.StatusNotFound, "no live %s matches %.300s", thing, text)
+	}
+	return answer(c, http.StatusOK, client.Ended{Count: count})
+}
