@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
 )
 
@@ -45,6 +46,7 @@ type brokerError struct {
 	Code    scenarios.ErrorCode `json:"code"`
 	Message string              `json:"message"`
 	Details string              `json:"details"`
+	Action  client.ErrorAction  `json:"action"`
 	// hint is the cause that the broker gave in a header.
 	hint string
 }

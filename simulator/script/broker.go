@@ -70,7 +70,16 @@ func (c *call) decisions(ctx context.Context, ask *scenarios.Ask, preauthorize b
 	for i, decision := range got.Decisions {
 		c.results = append(c.results, decision.result(ask.Resource[i]))
 	}
-	return a.lookBehind(ctx, mark)
+	if err := a.lookBehind(ctx, mark); err != nil {
+		return err
+	}
+	// An outside PDP that is down must not pass for one that denies.
+	for _, decision := range got.Decisions {
+		if c.hasOutsidePDP() && decision.Error != nil && decision.Error.Action == "retry" {
+			c.refusal = decision.Error
+		}
+	}
+	return nil
 }
 
 func (d brokerDecision) result(resource string) result {

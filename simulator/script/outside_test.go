@@ -86,3 +86,17 @@ func TestOddAnswersAreSound(t *testing.T) {
 	mustPass(t, script.Player{}, read(t, header+steps+
 		"- add_fault: {fail: saml-status}\n- {authorize: {subscriber: bob, resource: News, via: soap}, expect: {failure: unreadable}}"))
 }
+
+func TestAnOutsidePDPThatFailsIsNoDeny(t *testing.T) {
+	t.Parallel()
+	pdp := simtest.Start(t, generous+"faults: {fail: http}")
+	steps := frontOf(fmt.Sprintf("pdp_url: %q", pdp.URL+"/xacml")) + `
+  - login: {subscriber: a, via: broker}
+  - authorize: {subscriber: a, resource: News, via: broker}
+`
+	mustPass(t, script.Player{}, read(t, steps+"    expect: {decision: Deny, error: network_received_error}"))
+	report, story := play(t, script.Player{}, read(t, steps+"    expect: {decision: Deny}"))
+	if len(report.Mismatches) != 1 || !strings.Contains(report.Mismatches[0].Got, "network_received_error") {
+		t.Errorf("got %v:\n%s", report.Mismatches, story)
+	}
+}

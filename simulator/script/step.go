@@ -16,7 +16,7 @@ type answer struct {
 	status int
 	took   time.Duration
 	broken *brokenAnswer
-	// refusal is the broker's error for the whole call.
+	// refusal is the broker's error for the whole call, or for a query that an outside PDP left unanswered.
 	refusal *brokerError
 	login   scenarios.LoginOutcome
 	// detail says why a login was refused.
