@@ -39,6 +39,8 @@ type Host struct {
 	Observers []Observer
 	// Running ends when the simulator or the sandbox does.
 	Running context.Context
+	// Hanging is read-locked by each hung request until it is recorded. A server that shuts down does not wait for those.
+	Hanging *sync.RWMutex
 }
 
 // Target is the MVPD that a request is about: one snapshot of its scenario, with the faults armed.
@@ -173,6 +175,8 @@ func (x *Exchange) finish() {
 		x.conn.Drop()
 	case x.Effect.Failure.Kind == scenarios.FailHang:
 		x.showWaiting()
+		x.Hanging.RLock()
+		defer x.Hanging.RUnlock()
 		defer x.record()
 		x.Effect.Send(&x.conn, &x.reply)
 	default:

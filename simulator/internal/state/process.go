@@ -43,6 +43,7 @@ type Process struct {
 	named           []scenarios.MVPDID
 	epochs          atomic.Uint64
 	evictionWarning limits.Pace
+	hanging         sync.RWMutex
 
 	mu        sync.RWMutex
 	sandboxes map[string]*Instance // nil once closed
@@ -69,6 +70,8 @@ func (p *Process) Close() {
 	}
 	p.sandboxes = nil
 	p.Root.stop()
+	p.hanging.Lock()
+	defer p.hanging.Unlock()
 }
 
 // Loaded is a scenario as it was loaded, before any change.

@@ -32,7 +32,7 @@ func (in *Instance) newRun() *run {
 	runClock := &clock.Clock{}
 	r.Audit = audit.New(audit.Config{Account: r.auditAccount, Clock: runClock, Logger: p.Logger, Sandbox: in.Site.Sandbox, All: p.Findings})
 	r.Host = &exchange.Host{
-		Site: in.Site, Clock: runClock, Keys: p.Keys, Limits: p.Limits, Running: in.Running,
+		Site: in.Site, Clock: runClock, Keys: p.Keys, Limits: p.Limits, Running: in.Running, Hanging: &p.hanging,
 		Observers: []exchange.Observer{r.journalWriter, r.Metrics, journal.Log{Logger: p.Logger, Sandbox: in.Site.Sandbox}, r.Audit},
 	}
 	r.brokerAccount = p.Limits.Stores.Account(r)
