@@ -51,6 +51,9 @@ var brokerControlRoutes = sync.OnceValue(func() *table {
 	return newTable(
 		route{"/_sim/mvpds/{id}/broker", methods{"GET": sim(control.Listing(control.GetBroker)), "PATCH": sim(control.PatchBroker)}},
 		route{"/_sim/mvpds/{id}/broker/permits", methods{"DELETE": sim(control.ForgetPermits)}},
+		route{"/_sim/sso/token", methods{"POST": sim(control.MakeSSOToken)}},
+		route{"/_sim/sso/apple/status", methods{"POST": sim(control.MakeFrameworkStatus)}},
+		route{"/_sim/sso/apple/response", methods{"POST": sim(control.MakeAppleResponse)}},
 		route{"/_sim/reports", methods{"GET": sim(control.Listing(control.GetReports))}},
 		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
 	)

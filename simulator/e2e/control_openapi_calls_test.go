@@ -9,8 +9,11 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 )
 
-// openAPIMediaToken has the broker permit something, which leaves a report and the broker's kind of journal entry.
-func openAPIMediaToken(t *testing.T, control *client.Client) string {
+// fromBroker is what only the broker can give to the calls.
+type fromBroker struct{ mediaToken, appleRequest string }
+
+// useBroker has the broker permit something, which leaves a report and the broker's kind of journal entry.
+func useBroker(t *testing.T, control *client.Client) fromBroker {
 	t.Helper()
 	value := func(a testkit.Answer, key string) string {
 		found := regexp.MustCompile(`"` + key + `":\s*"([^"]+)"`).FindStringSubmatch(a.Body)
@@ -26,9 +29,18 @@ func openAPIMediaToken(t *testing.T, control *client.Client) string {
 	grant := testkit.Call(t, "POST", control.URL()+"/o/client/token",
 		"grant_type=client_credentials&client_id="+value(app, "client_id")+"&client_secret="+value(app, "client_secret"),
 		"Content-Type: application/x-www-form-urlencoded")
-	return value(testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/decisions/authorize/ExampleCable", `{"resources": ["NewsNow"]}`, asJSON,
-		"Authorization: Bearer "+value(grant, "access_token"), "AP-Device-Identifier: fingerprint "+base64.StdEncoding.EncodeToString([]byte("tv")),
-	), "serializedToken")
+	bearer := "Authorization: Bearer " + value(grant, "access_token")
+	device := func(id string) string {
+		return "AP-Device-Identifier: fingerprint " + base64.StdEncoding.EncodeToString([]byte(id))
+	}
+	permit := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/decisions/authorize/ExampleCable", `{"resources": ["NewsNow"]}`, asJSON, bearer, device("tv"))
+
+	testkit.Call(t, "PATCH", control.URL()+"/_sim/mvpds/ExampleCable/broker", `{"sso": ["apple"]}`).Expect(t, 200)
+	status, err := control.FrameworkStatus(t.Context(), client.FrameworkStatusRequest{MVPD: "ExampleCable"})
+	testkit.Must(t, err)
+	session := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions/sso/Apple", "domainName=example.com&redirectUrl=https://example.com/",
+		bearer, device("apple-tv"), status.Name+": "+status.Value)
+	return fromBroker{mediaToken: value(permit, "serializedToken"), appleRequest: value(session, "request")}
 }
 
 type openAPICall struct {
@@ -37,7 +49,7 @@ type openAPICall struct {
 }
 
 // openAPICalls are made in order. Each operation needs one that succeeds.
-func openAPICalls(mediaToken string) []openAPICall {
+func openAPICalls(given fromBroker) []openAPICall {
 	const (
 		cable    = "/_sim/mvpds/ExampleCable"
 		scenario = `{"version": 1, "mvpd": {"id": "New"}}`
@@ -97,7 +109,10 @@ func openAPICalls(mediaToken string) []openAPICall {
 		{"DELETE " + cable + "/broker/permits", "", 204},
 		{"GET /_sim/reports", "", 200},
 		{"POST /_sim/tokens/verify", `{"token": "nonsense"}`, 200},
-		{"POST /_sim/tokens/verify", `{"token": "` + mediaToken + `", "resource": "NewsNow"}`, 200},
+		{"POST /_sim/tokens/verify", `{"token": "` + given.mediaToken + `", "resource": "NewsNow"}`, 200},
+		{"POST /_sim/sso/token", `{"kind": "platform", "user": "u", "issuer": "i", "platform": "roku", "ttl": "1h"}`, 200},
+		{"POST /_sim/sso/apple/status", `{"mvpd": "ExampleCable", "access": "denied", "expired": true}`, 200},
+		{"POST /_sim/sso/apple/response", `{"subscriber": "alice", "request": "` + given.appleRequest + `"}`, 200},
 
 		{"POST /_sim/clock", `{"freeze": true, "set": "2040-01-01T00:00:00Z", "advance": "2h"}`, 200},
 		{"GET /_sim/clock", "", 200},

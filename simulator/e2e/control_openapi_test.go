@@ -67,6 +67,7 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 		client.Problem{}, client.MVPDList{}, client.Grid{}, client.FaultList{}, client.Question{}, client.LoginRequest{},
 		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, client.PathList{},
 		client.Coverage{}, client.Findings{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
+		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, client.AppleRequest{}, client.AppleResponse{},
 	} {
 		typ := reflect.TypeOf(body)
 		if schemas[typ.Name()] == nil {
@@ -149,7 +150,7 @@ func TestOpenAPIFitsRealAnswers(t *testing.T) {
 	sim.TLSConfig(certificate)
 	control, document := client.New(server.URL), controlDocument(t, server.URL)
 	testkit.Must(t, control.AdvanceClock(t.Context(), time.Hour))
-	mediaToken := openAPIMediaToken(t, control)
+	given := useBroker(t, control)
 	testkit.Ask(t, server.URL, "bob", "NewsNow", "Cinema", "Nothing")
 	testkit.Ask(t, server.URL, "ivan", "NewsNow")
 	testkit.Ask(t, control.MVPD("FlickerCable").URL(), "retry", "NewsNow")
@@ -165,7 +166,7 @@ func TestOpenAPIFitsRealAnswers(t *testing.T) {
 			untried = append(untried, method+" "+path)
 		}
 	}
-	for _, c := range openAPICalls(mediaToken) {
+	for _, c := range openAPICalls(given) {
 		input := describedCall(t, document, c.call, c.body)
 		method, target, _ := strings.Cut(c.call, " ")
 		if strings.HasSuffix(target, "/events") {

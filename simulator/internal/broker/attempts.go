@@ -70,6 +70,7 @@ func (b *Broker) LogInByCode(c *Caller, code client.SessionCode, identity Identi
 	}
 	s.used, s.MVPD = true, c.MVPD.ID
 	b.putSession(s)
+	c.SignOns = s.SignOns
 	b.putLogin(c, identity)
 	return nil
 }

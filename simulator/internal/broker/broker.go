@@ -29,11 +29,12 @@ type Broker struct {
 	// tokenKey signs access tokens.
 	tokenKey []byte
 
-	accessTokens *limits.Store[credential, accessToken]
-	attempts     *limits.Store[string, Attempt]
-	logouts      *limits.Store[string, PendingLogout]
-	permits      *limits.Store[permitKey, permit]
-	aliasesInUse *limits.Store[string, scenarios.MVPDID]
+	accessTokens    *limits.Store[credential, accessToken]
+	attempts        *limits.Store[string, Attempt]
+	logouts         *limits.Store[string, PendingLogout]
+	partnerRequests *limits.Store[string, PartnerRequest]
+	permits         *limits.Store[permitKey, permit]
+	aliasesInUse    *limits.Store[string, scenarios.MVPDID]
 
 	// mu is held from reading an entry of the stores below until what follows from it is written.
 	mu          sync.Mutex
@@ -51,21 +52,22 @@ type Broker struct {
 // New returns a broker that knows no client and no viewer.
 func New(account *limits.Account, keys *keys.Store) *Broker {
 	return &Broker{
-		keys:         keys,
-		tokenKey:     []byte(rand.Text() + rand.Text()),
-		accessTokens: limits.NewStore[credential, accessToken](account, "access_tokens", maxStored),
-		attempts:     limits.NewStore[string, Attempt](account, "attempts", maxStored),
-		logouts:      limits.NewStore[string, PendingLogout](account, "logouts", maxStored),
-		permits:      limits.NewStore[permitKey, permit](account, "permits", maxStored),
-		aliasesInUse: limits.NewStore[string, scenarios.MVPDID](account, "aliases", maxAliasesInUse),
-		logins:       limits.NewStore[loginKey, *login](account, "profiles", maxStored),
-		sessions:     limits.NewStore[client.SessionCode, Session](account, "sessions", maxStored),
-		codes:        limits.NewStore[deviceKey, client.SessionCode](account, "codes", maxStored),
-		allowances:   limits.NewStore[string, allowance](account, "allowances", maxStored),
-		passes:       limits.NewStore[uint64, pass](account, "passes", maxStored),
-		holders:      limits.NewStore[holder, holding](account, "holders", maxStored),
-		mediaTokens:  limits.NewStore[string, issuedToken](account, "media_tokens", maxStored),
-		reports:      limits.NewStore[int64, client.Report](account, "reports", maxReports),
+		keys:            keys,
+		tokenKey:        []byte(rand.Text() + rand.Text()),
+		accessTokens:    limits.NewStore[credential, accessToken](account, "access_tokens", maxStored),
+		attempts:        limits.NewStore[string, Attempt](account, "attempts", maxStored),
+		logouts:         limits.NewStore[string, PendingLogout](account, "logouts", maxStored),
+		partnerRequests: limits.NewStore[string, PartnerRequest](account, "partner_requests", maxStored),
+		permits:         limits.NewStore[permitKey, permit](account, "permits", maxStored),
+		aliasesInUse:    limits.NewStore[string, scenarios.MVPDID](account, "aliases", maxAliasesInUse),
+		logins:          limits.NewStore[loginKey, *login](account, "profiles", maxStored),
+		sessions:        limits.NewStore[client.SessionCode, Session](account, "sessions", maxStored),
+		codes:           limits.NewStore[deviceKey, client.SessionCode](account, "codes", maxStored),
+		allowances:      limits.NewStore[string, allowance](account, "allowances", maxStored),
+		passes:          limits.NewStore[uint64, pass](account, "passes", maxStored),
+		holders:         limits.NewStore[holder, holding](account, "holders", maxStored),
+		mediaTokens:     limits.NewStore[string, issuedToken](account, "media_tokens", maxStored),
+		reports:         limits.NewStore[int64, client.Report](account, "reports", maxReports),
 	}
 }
 
@@ -79,6 +81,8 @@ type Caller struct {
 	Client          client.AppClientID
 	Device          Device
 	PassIdentity    PassIdentity
+	SignOns         []SignOn
+	Partner         PartnerStatus
 
 	Trace client.Trace
 	Now   time.Time

@@ -76,7 +76,7 @@ func (m *MVPD) CheckCount(purpose Purpose, resources int) error {
 // Decide gives one decision for each resource, or the error that refuses the whole call.
 func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PDP) ([]Decision, error) {
 	decisions, open := make([]Decision, len(resources)), make([]*Decision, 0, len(resources))
-	l := b.findLogin(c, c.MVPD)
+	l, _ := b.findLogin(c, c.MVPD)
 	for i, resource := range resources {
 		d := &decisions[i]
 		d.Resource, d.Lifetime.Start = resource, c.Now
@@ -101,6 +101,8 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 		return nil, evicted(ProfileMissing, "profile")
 	case l == nil && b.hasLogin(c):
 		return nil, Fail(ProfileMissing, "broker.strict: this device logged in under other client credentials. Keep the first ones.")
+	case l == nil && b.hasPartnerLogin(c):
+		return nil, Fail(ProfileMissing, "This device's profile is from Apple, and needs a valid AP-Partner-Framework-Status for this MVPD on each call.")
 	case l == nil:
 		return nil, Fail(ProfileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
 	case l.over(c.Now):

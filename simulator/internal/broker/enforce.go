@@ -4,14 +4,19 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 type permitKey struct {
 	login, epoch uint64
 	resource     [sha256.Size]byte
+	// Apps that share a login share no permit, since the MVPD may answer each differently.
+	serviceProvider string
+	device          client.DeviceID
 }
 
 // permit is an MVPD's Permit. Its lifetime is not yet capped, since the cap depends on the caller's device.
@@ -29,7 +34,7 @@ func (b *Broker) ForgetPermits(epoch uint64) {
 // authorize decides from the cache, or else asks the MVPD and carries out the obligations of its Permit.
 func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 	settings := c.MVPD.Settings
-	key := permitKey{l.serial, settings.Epoch, sha256.Sum256([]byte(d.Resource.Sent))}
+	key := permitKey{l.serial, settings.Epoch, sha256.Sum256([]byte(d.Resource.Sent)), strings.ToLower(c.ServiceProvider), c.Device.ID}
 	if cached, ok := b.permits.Get(key); ok && settings.Cache && !c.capped(cached.Span, l).over(c.Now) {
 		d.Cached, d.Verdict.Reason, d.Verdict.Obligations = true, cached.reason, cached.obligations
 		d.permit(c.capped(cached.Span, l), "a permit of the MVPD is in the cache")
@@ -52,7 +57,7 @@ func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 	granted := permit{Span{ruling.At, ttl}, ruling.Reason, d.Verdict.Obligations}
 	d.permit(c.capped(granted.Span, l), why)
 	if settings.Cache {
-		b.permits.Put(key, granted, len(granted.reason)+16*len(granted.obligations), granted.End())
+		b.permits.Put(key, granted, len(key.serviceProvider)+len(key.device)+len(granted.reason)+16*len(granted.obligations), granted.End())
 	}
 	if ruling.obliges(scenarios.ObligationLog) {
 		b.report(c, d, l)

@@ -21,22 +21,23 @@ type PendingLogout struct {
 // LogoutOutcome is what is left to do after a logout at the broker.
 type LogoutOutcome int
 
-// The outcomes: the device had no profile; nothing is left; a browser must visit the MVPD.
+// The outcomes: the device had no profile; nothing is left; a browser must visit the MVPD; the viewer must sign out in the device's settings.
 const (
 	NotLoggedIn LogoutOutcome = iota
 	LogoutComplete
 	LogoutAtMVPD
+	LogoutAtPartner
 )
 
-// Logout removes the caller's profile. With LogoutAtMVPD comes the ticket of a [PendingLogout].
+// Logout removes the caller's profiles. With LogoutAtMVPD comes the ticket of a [PendingLogout].
 func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, ticket string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	l := b.findLogin(c, c.MVPD)
-	if l != nil {
-		b.logins.Delete(c.loginKey(c.MVPD))
-	}
+	l, kind := b.findLogin(c, c.MVPD)
+	b.removeLogins(c)
 	switch {
+	case kind == AppleSSO && !l.over(c.Now):
+		return LogoutAtPartner, ""
 	case c.MVPD.Pass != nil || c.MVPD.degradation() == scenarios.AuthNAll:
 		return LogoutComplete, ""
 	case l == nil || l.over(c.Now):

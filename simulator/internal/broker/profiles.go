@@ -3,6 +3,7 @@ package broker
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -18,12 +19,19 @@ const degradedLifetime = 24 * time.Hour
 // ProfileKind says what stands behind a profile.
 type ProfileKind string
 
-// The kinds: a login, a temporary pass, and the degradation rule AuthNAll.
+// The kinds: a login, a temporary pass, the degradation rule AuthNAll, and a login that single sign-on leads to.
 const (
 	Regular   ProfileKind = "regular"
 	Temporary ProfileKind = "temporary"
 	Degraded  ProfileKind = "degraded"
+
+	AppleSSO        ProfileKind = "appleSSO"
+	PlatformSSO     ProfileKind = "platformSSO"
+	ServiceTokenSSO ProfileKind = "serviceTokenSSO"
 )
+
+// IsLogin reports whether a viewer has logged in at the MVPD for a profile of this kind.
+func (k ProfileKind) IsLogin() bool { return k != Temporary && k != Degraded }
 
 // Profile is a device's standing with one MVPD, as an app sees it.
 type Profile struct {
@@ -35,21 +43,26 @@ type Profile struct {
 	Promotion *Promotion
 }
 
+// loginKey leads to a login: by service provider and device, or else by an identity that apps share.
 type loginKey struct {
+	kind                  ProfileKind
+	signOn                SignOnKey
 	serviceProvider, mvpd string
 	device                client.DeviceID
 }
 
 func (c *Caller) loginKey(m *MVPD) loginKey {
-	return loginKey{strings.ToLower(c.ServiceProvider), m.key(), c.Device.ID}
+	return loginKey{kind: Regular, serviceProvider: strings.ToLower(c.ServiceProvider), mvpd: m.key(), device: c.Device.ID}
 }
 
-// login is what the broker keeps for a regular profile.
+// login is what the broker keeps of a viewer's login at an MVPD.
 type login struct {
 	Span
 	Identity
 	serial uint64
 	traits Traits
+	// keys are all that it was stored under.
+	keys []loginKey
 	// client is empty for a login made over the control API, which belongs to any.
 	client client.AppClientID
 	// needsLogin is set while the MVPD's latest word is that the viewer must log in again.
@@ -61,14 +74,8 @@ type login struct {
 // usable reports whether there is a login that spares the viewer another.
 func (l *login) usable(now time.Time) bool { return l != nil && !l.over(now) && !l.needsLogin.Load() }
 
-// findLogin returns the login of the caller's device with an MVPD, also an expired one, or nil.
-// Under broker.strict a login belongs to the client that made it.
-func (b *Broker) findLogin(c *Caller, m *MVPD) *login {
-	l, known := b.logins.Get(c.loginKey(m))
-	if known && m.Settings.Strict && l.client != "" && l.client != c.Client {
-		return nil
-	}
-	return l
+func (l *login) profile(m *MVPD, kind ProfileKind) Profile {
+	return Profile{Span: l.Span, Metadata: l.Metadata, MVPD: m.ID, Kind: kind}
 }
 
 // hasLogin reports whether the caller's device has a login under any client.
@@ -82,7 +89,7 @@ func (b *Broker) Subscriber(c *Caller) subscribers.ID {
 	if c.MVPD == nil {
 		return ""
 	}
-	if l := b.findLogin(c, c.MVPD); l != nil {
+	if l, _ := b.findLogin(c, c.MVPD); l != nil {
 		return l.Subscriber
 	}
 	return ""
@@ -109,16 +116,27 @@ func (b *Broker) AddProfile(c *Caller, identity Identity) {
 	b.putLogin(c, identity)
 }
 
+// putLogin stores a login for the caller's device, and for each of the caller's identities.
 func (b *Broker) putLogin(c *Caller, identity Identity) {
+	b.storeLogin(c, identity, slices.AppendSeq([]loginKey{c.loginKey(c.MVPD)}, c.sharedKeys(c.MVPD)))
+}
+
+func (b *Broker) storeLogin(c *Caller, identity Identity, keys []loginKey) *login {
 	agreed := c.MVPD.Settings.LoginTTL
 	if identity.HBAStatus == "true" {
 		agreed = c.MVPD.Settings.HomeBasedTTL
 	}
-	l := &login{Span: Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, Identity: identity}
+	l := &login{Span: Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, Identity: identity, keys: keys}
 	l.Span = c.cappedBy(c.MVPD.Settings.PlatformLoginTTL, l.Span, nil)
 	b.noteAlias(c)
 	l.serial, l.traits, l.client = b.serial.Add(1), c.Device.Traits, c.Client
-	b.logins.Put(c.loginKey(c.MVPD), l, len(c.ServiceProvider)+len(c.Client)+len(c.Device.ID)+l.traits.size()+identity.size(), l.End())
+	// Each key counts the whole login, since any one of them keeps it in memory.
+	const perKey = 96
+	size := len(c.ServiceProvider) + len(c.Client) + len(c.Device.ID) + l.traits.size() + identity.size() + perKey*len(keys)
+	for _, key := range keys {
+		b.logins.Put(key, l, size, l.End())
+	}
+	return l
 }
 
 // Profiles lists the profiles of the caller's device with all MVPDs. Under broker.strict only logins count.
@@ -131,7 +149,7 @@ func (b *Broker) Profiles(c *Caller) (all []Profile) {
 			// An app takes any profile in this list for a login, so a pass shows only while it runs.
 			found = []Profile{held.profile(c, &m)}
 		}
-		if len(found) > 0 && (found[0].Kind == Regular || !m.Settings.Strict) {
+		if len(found) > 0 && (found[0].Kind.IsLogin() || !m.Settings.Strict) {
 			all = append(all, found...)
 		}
 	}
@@ -156,10 +174,10 @@ func (b *Broker) Profile(c *Caller) ([]Profile, error) {
 	return []Profile{held.profile(c, c.MVPD)}, nil
 }
 
-// loginProfile gives the device's regular profile, or else a degraded one, or none.
+// loginProfile gives the profile of the caller's login, or else a degraded one, or none.
 func (b *Broker) loginProfile(c *Caller, m *MVPD) []Profile {
-	if l := b.findLogin(c, m); l.usable(c.Now) {
-		return []Profile{{Span: l.Span, Metadata: l.Metadata, MVPD: m.ID, Kind: Regular}}
+	if l, kind := b.findLogin(c, m); l.usable(c.Now) {
+		return []Profile{l.profile(m, kind)}
 	}
 	if m.degradation() == scenarios.AuthNAll {
 		return []Profile{{Span: Span{c.Now, degradedLifetime}, Metadata: Metadata{UserID: c.standInUser(m)}, MVPD: m.ID, Kind: Degraded}}

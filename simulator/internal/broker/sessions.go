@@ -24,6 +24,8 @@ type Session struct {
 	ServiceProvider string
 	Client          client.AppClientID
 	Device          Device
+	// SignOns are the identities that the device gave, which will share the login.
+	SignOns []SignOn
 
 	// replaced is set once the device has a newer code, and used once this one has logged in.
 	replaced, used bool
@@ -57,6 +59,7 @@ type SkipReason string
 // The reasons.
 const (
 	SkipAuthenticated SkipReason = "authenticated"
+	SkipSignedOn      SkipReason = "authenticatedSSO"
 	SkipTemporary     SkipReason = "temporary"
 	SkipDegraded      SkipReason = "degraded"
 )
@@ -68,8 +71,12 @@ func (b *Broker) SkipReason(c *Caller) SkipReason {
 		return ""
 	case c.MVPD.Pass != nil:
 		return SkipTemporary
-	case b.findLogin(c, c.MVPD).usable(c.Now):
+	}
+	switch l, kind := b.findLogin(c, c.MVPD); {
+	case l.usable(c.Now) && kind == Regular:
 		return SkipAuthenticated
+	case l.usable(c.Now):
+		return SkipSignedOn
 	case c.MVPD.degradation() == scenarios.AuthNAll:
 		return SkipDegraded
 	}
@@ -80,7 +87,7 @@ func (b *Broker) SkipReason(c *Caller) SkipReason {
 func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason) {
 	s := Session{
 		Span: Span{c.Now, sessionLifetime}, Parameters: given, ID: NewUUID(),
-		ServiceProvider: c.ServiceProvider, Client: c.Client, Device: c.Device,
+		ServiceProvider: c.ServiceProvider, Client: c.Client, Device: c.Device, SignOns: c.SignOns,
 	}
 	if skip := b.SkipReason(c); skip != "" {
 		return s, skip
@@ -164,5 +171,5 @@ func (b *Broker) putSession(s Session) {
 	if s.replaced || s.expired {
 		expires = s.Start
 	}
-	b.sessions.Put(s.Code, s, len(s.ID)+len(s.ServiceProvider)+len(s.Client)+s.Device.size()+len(s.Domain)+len(s.RedirectURL), expires)
+	b.sessions.Put(s.Code, s, len(s.ID)+len(s.ServiceProvider)+len(s.Client)+s.Device.size()+len(s.Domain)+len(s.RedirectURL)+signOnSize*len(s.SignOns), expires)
 }

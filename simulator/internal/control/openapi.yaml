@@ -227,6 +227,30 @@ paths:
       responses:
         '200': {description: The reports., content: {application/json: {schema: {$ref: '#/components/schemas/ReportList'}}}}
         default: *problem
+  /_sim/sso/token:
+    post:
+      operationId: makeSSOToken
+      summary: Makes a platform identity or a service token.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/SSOTokenRequest'}}}}
+      responses:
+        '200': {description: The header to send., content: {application/json: {schema: {$ref: '#/components/schemas/SSOHeader'}}}}
+        default: *problem
+  /_sim/sso/apple/status:
+    post:
+      operationId: makeFrameworkStatus
+      summary: Makes the status that Apple's partner framework would give an app.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/FrameworkStatusRequest'}}}}
+      responses:
+        '200': {description: The header to send., content: {application/json: {schema: {$ref: '#/components/schemas/SSOHeader'}}}}
+        default: *problem
+  /_sim/sso/apple/response:
+    post:
+      operationId: makeAppleResponse
+      summary: Logs a subscriber in for a partner session's SAML request, as Apple's framework would.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/AppleRequest'}}}}
+      responses:
+        '200': {description: The SAML response., content: {application/json: {schema: {$ref: '#/components/schemas/AppleResponse'}}}}
+        default: *problem
   /_sim/tokens/verify:
     post:
       operationId: verifyToken

@@ -185,6 +185,40 @@ Report:
     resource: *text
     trace: *text
     ttl_seconds: *integer
+SSOHeader:
+  <<: *closed
+  required: [name, value]
+  properties:
+    name: *text
+    value: *text
+SSOTokenRequest:
+  <<: *closed
+  required: [kind, user]
+  properties:
+    kind: {type: string, enum: [platform, service-token]}
+    user: {<<: *text, description: The token's sub.}
+    issuer: {<<: *text, description: "The token's iss. Default: mvpdsim."}
+    platform: {type: string, enum: [firetv, roku], description: "Whose header a platform identity goes in. Default: firetv."}
+    ttl: &signOnTTL {<<: *text, description: "How long it lasts on the simulator's clock, such as 2h. Default: 30 days."}
+    expired: &signOnExpired {type: boolean, description: Make one that is over already.}
+FrameworkStatusRequest:
+  <<: *closed
+  properties:
+    mvpd: {<<: *text, description: "The MVPD that the viewer is signed in with. Default: none."}
+    access: {type: string, enum: [granted, denied, restricted, notDetermined], description: "Default: granted."}
+    ttl: *signOnTTL
+    expired: *signOnExpired
+AppleRequest:
+  <<: *closed
+  required: [subscriber, request]
+  properties:
+    subscriber: *text
+    request: {<<: *text, description: A partner session's authenticationRequest.request.}
+AppleResponse:
+  <<: *closed
+  required: [saml_response]
+  properties:
+    saml_response: {<<: *text, description: What the app posts as SAMLResponse.}
 TokenRequest:
   <<: *closed
   required: [token]

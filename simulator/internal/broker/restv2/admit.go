@@ -26,6 +26,10 @@ func admitDevice(c *Call, mvpd string) error {
 	if err := cmp.Or(admit(c, c.Vars["sp"], mvpd), c.badDevice, checkDeviceSpelling(c)); err != nil {
 		return err
 	}
+	c.caller.Partner = readPartnerStatus(c)
+	if err := readSignOns(c); err != nil {
+		return err
+	}
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
 	return nil
 }
@@ -36,7 +40,7 @@ func admitByCode(c *Call, mvpd string) (broker.Session, error) {
 	if err := cmp.Or(admit(c, c.Vars["sp"], cmp.Or(mvpd, string(s.MVPD))), unusable); err != nil {
 		return s, err
 	}
-	c.caller.Client = s.Client
+	c.caller.Client, c.caller.SignOns = s.Client, s.SignOns
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
 	return s, nil
 }

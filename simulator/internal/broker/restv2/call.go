@@ -29,6 +29,8 @@ type Call struct {
 	// inBrowser is true for a page that a viewer opens, whose errors are HTML.
 	inBrowser bool
 	injected  bool
+	// remarks are for the journal's note.
+	remarks string
 }
 
 // Handler answers a call, or returns the error that refuses it.
@@ -51,6 +53,9 @@ func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, ha
 	}
 	if err != nil && !errors.Is(err, errAnswered) {
 		refuse(c, broker.ErrorOf(err))
+	}
+	if c.remarks != "" {
+		x.Entry.Note = strings.TrimSpace(x.Entry.Note + c.remarks)
 	}
 }
 

@@ -39,14 +39,14 @@ type mvpdBody struct {
 	IsProxy     bool             `json:"isProxy"`
 
 	// The rest is about kinds of single sign-on.
-	PlatformMappingID          scenarios.MVPDID `json:"platformMappingId"`
-	BoardingStatus             string           `json:"boardingStatus"`
-	EnablePlatformServices     bool             `json:"enablePlatformServices"`
-	DisplayInPlatformPicker    bool             `json:"displayInPlatformPicker"`
-	EnforcePlatformPermissions bool             `json:"enforcePlatformPermissions"`
-	AuthPerAggregator          bool             `json:"authPerAggregator"`
-	AuthPerBrowserSession      bool             `json:"authPerBrowserSession"`
-	PassiveAuthnEnabled        bool             `json:"passiveAuthnEnabled"`
+	PlatformMappingID          string                   `json:"platformMappingId"`
+	BoardingStatus             scenarios.BoardingStatus `json:"boardingStatus"`
+	EnablePlatformServices     bool                     `json:"enablePlatformServices"`
+	DisplayInPlatformPicker    bool                     `json:"displayInPlatformPicker"`
+	EnforcePlatformPermissions bool                     `json:"enforcePlatformPermissions"`
+	AuthPerAggregator          bool                     `json:"authPerAggregator"`
+	AuthPerBrowserSession      bool                     `json:"authPerBrowserSession"`
+	PassiveAuthnEnabled        bool                     `json:"passiveAuthnEnabled"`
 }
 
 // Configuration lists the MVPDs that a service provider is integrated with.
@@ -63,9 +63,11 @@ func Configuration(c *Call) error {
 	}
 	logos := c.Site.BrowserURL(c.Request) + LogoPath
 	for _, m := range c.caller.MVPDs.Integrated(requestor.ID) {
+		atApple, on := m.Apple(), m.OffersApple()
 		requestor.MVPDs = append(requestor.MVPDs, mvpdBody{
 			ID: m.ID, DisplayName: m.Name, LogoURL: logos + string(m.ID) + ".png", IsTempPass: m.Pass != nil, IsProxy: m.Proxied,
-			PlatformMappingID: m.ID, BoardingStatus: "PICKER",
+			PlatformMappingID: atApple.PlatformMappingID, BoardingStatus: atApple.BoardingStatus,
+			EnablePlatformServices: on, DisplayInPlatformPicker: on, EnforcePlatformPermissions: on,
 		})
 	}
 	// This call needs no device identifier, so the caller may have no device.

@@ -69,14 +69,7 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 	if err := c.inject(); err != nil {
 		return err
 	}
-	err = c.core.FinishLogin(&c.caller, state, func(challenge broker.Challenge) (broker.Identity, error) {
-		identity, err := identify(challenge)
-		c.Entry.Subscriber = identity.Subscriber
-		if subscriber, listed := c.MVPD.Scenario.Subscribers.ByID(identity.Subscriber); listed {
-			identity.ListedTokens = subscriber.Tokens
-		}
-		return identity, err
-	})
+	err = c.core.FinishLogin(&c.caller, state, identifying(c, identify))
 	if declined, ok := errors.AsType[upstream.DeclinedError](err); ok {
 		// The app learns of it as it does of a viewer who gave up: there is no profile.
 		c.Entry.Note = "The MVPD declined the login: " + declined.Error()
@@ -84,4 +77,16 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 		return err
 	}
 	return redirect(c, s.RedirectURL)
+}
+
+// identifying adds to the reading of an MVPD's answer: the journal learns who it is, and the login gets the subscriber's listed tokens.
+func identifying(c *Call, identify func(broker.Challenge) (broker.Identity, error)) func(broker.Challenge) (broker.Identity, error) {
+	return func(challenge broker.Challenge) (broker.Identity, error) {
+		identity, err := identify(challenge)
+		c.Entry.Subscriber = identity.Subscriber
+		if subscriber, listed := c.MVPD.Scenario.Subscribers.ByID(identity.Subscriber); listed {
+			identity.ListedTokens = subscriber.Tokens
+		}
+		return identity, err
+	}
 }

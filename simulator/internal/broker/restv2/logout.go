@@ -42,6 +42,8 @@ func Logout(c *Call) error {
 		body.ActionName = "invalid"
 	case broker.LogoutComplete:
 		body.ActionName = "complete"
+	case broker.LogoutAtPartner:
+		body.ActionName, body.ActionType = "partner_logout", "partner_interactive"
 	case broker.LogoutAtMVPD:
 		body.ActionName, body.ActionType, body.URL = "logout", "interactive", LogoutPath+ticket
 		if c.caller.MVPD.Settings.Logout == scenarios.LogoutAbsolute {

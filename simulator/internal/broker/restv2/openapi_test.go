@@ -79,6 +79,12 @@ func amended(schemas map[string]map[string]any) map[string]any {
 		switch name {
 		case "ErrorInformation":
 			properties["message"] = map[string]any{"type": "string"}
+		case "SessionResponse":
+			text := map[string]any{"type": "string"}
+			properties["authenticationRequest"] = map[string]any{
+				"type": "object", "additionalProperties": false, "required": []any{"type", "request", "attributesNames"},
+				"properties": map[string]any{"type": text, "request": text, "attributesNames": map[string]any{"type": "array", "items": text}},
+			}
 		case "UserMetadataResponse":
 			properties["value"] = map[string]any{"not": map[string]any{"type": "null"}}
 		}
@@ -115,6 +121,9 @@ func conforms(method, path string, r reply) error {
 		status := r.status
 		if status == http.StatusForbidden {
 			status = http.StatusBadRequest // the description lists no 403, which has the body of every error
+		}
+		if status == http.StatusCreated && strings.Contains(path, "/profiles/sso/") {
+			status = http.StatusOK // the guide has 201, and the description 200
 		}
 		schema := o.bodies[strconv.Itoa(status)]
 		if schema == nil || r.header.Get("Content-Type") != "application/json;charset=UTF-8" {

@@ -16,7 +16,7 @@ func Profiles(c *Call) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
-	return answerProfiles(c, c.core.Profiles(&c.caller))
+	return answerProfiles(c, http.StatusOK, c.core.Profiles(&c.caller))
 }
 
 // Profile gives a device's profile with one MVPD.
@@ -35,14 +35,6 @@ func ProfileByCode(c *Call) error {
 	return showProfile(c)
 }
 
-// PartnerProfile refuses, as there is no partner sign-on.
-func PartnerProfile(c *Call) error {
-	if err := admitDevice(c, ""); err != nil {
-		return err
-	}
-	return broker.Fail(broker.InvalidPartner, "The simulator has no partner sign-on: log in through a session.")
-}
-
 func showProfile(c *Call) error {
 	if err := c.inject(); err != nil {
 		return err
@@ -51,7 +43,7 @@ func showProfile(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answerProfiles(c, profiles)
+	return answerProfiles(c, http.StatusOK, profiles)
 }
 
 type profilesBody struct {
@@ -74,13 +66,15 @@ type attributeBody struct {
 // brokerIssuer is the issuer of the profiles that no MVPD stands behind. Apps compare it.
 const brokerIssuer = "Adobe"
 
-func answerProfiles(c *Call, profiles []broker.Profile) error {
+func answerProfiles(c *Call, status int, profiles []broker.Profile) error {
 	all := profilesBody{map[scenarios.MVPDID]profileBody{}}
 	for i := range profiles {
 		p := &profiles[i]
 		body := profileBody{Issuer: brokerIssuer, Type: p.Kind, Attributes: map[string]attributeBody{}}
 		body.NotBefore, body.NotAfter = c.wire(p.Span)
-		if p.Kind == broker.Regular {
+		if p.Kind == broker.AppleSSO {
+			body.Issuer = apple
+		} else if p.Kind.IsLogin() {
 			body.Issuer = string(p.MVPD)
 		}
 		for name, value := range attributes(p, body.NotAfter) {
@@ -93,7 +87,7 @@ func answerProfiles(c *Call, profiles []broker.Profile) error {
 		}
 		all.Profiles[p.MVPD] = body
 	}
-	return answer(c, http.StatusOK, all)
+	return answer(c, status, all)
 }
 
 // attributes gives a profile's metadata by the API's names. An MVPD's own attribute cannot take one of those.

@@ -24,13 +24,12 @@ type sessionBody struct {
 	ServiceProvider   string             `json:"serviceProvider"`
 	NotBefore         int64              `json:"notBefore,omitempty,string"`
 	NotAfter          int64              `json:"notAfter,omitempty,string"`
+
+	AuthenticationRequest *authenticationRequestBody `json:"authenticationRequest,omitempty"`
 }
 
 // CreateSession starts a login, or says that none is needed.
 func CreateSession(c *Call) error { return createSession(c, "none") }
-
-// CreatePartnerSession falls back on an ordinary session, as there is no partner sign-on.
-func CreatePartnerSession(c *Call) error { return createSession(c, "configuration_fallback") }
 
 func createSession(c *Call, reason string) error {
 	form := c.form()
@@ -44,6 +43,10 @@ func createSession(c *Call, reason string) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
+	return startSession(c, given, reason)
+}
+
+func startSession(c *Call, given broker.Parameters, reason string) error {
 	c.caller.Device.Properties = readProperties(c)
 	s, skipReason := c.core.StartSession(&c.caller, given)
 	c.Entry.Code = s.Code

@@ -23,7 +23,11 @@ const clockSkew = 3 * time.Minute
 
 func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
 	challenge.RequestID = samlmsg.NewID()
-	request := c.newSAMLRequest("AuthnRequest", challenge.RequestID, "/saml/sso")
+	return c.bindToRedirect(c.newAuthnRequest(challenge.RequestID), challenge.State)
+}
+
+func (c *Client) newAuthnRequest(id string) *etree.Element {
+	request := c.newSAMLRequest("AuthnRequest", id, "/saml/sso")
 	request.CreateAttr("AssertionConsumerServiceURL", c.BrowserURL+ConsumerPath)
 	request.CreateAttr("ProtocolBinding", "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST")
 	if c.MVPD.Aliased {
@@ -34,7 +38,7 @@ func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
 		entry := request.CreateElement("samlp:Scoping").CreateElement("samlp:IDPList").CreateElement("samlp:IDPEntry")
 		entry.CreateAttr("ProviderID", string(c.MVPD.ID))
 	}
-	return c.bindToRedirect(request, challenge.State)
+	return request
 }
 
 func (c *Client) samlLogoutURL(logout broker.PendingLogout, back string) (string, error) {

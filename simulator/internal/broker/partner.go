@@ -1,0 +1,200 @@
+package broker
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+)
+
+// The codes for a status of Apple's framework that gives no sign-on.
+const (
+	PartnerAccessAbsent       scenarios.ErrorCode = "invalid_header_pfs_permission_access_not_present"
+	PartnerAccessUndetermined scenarios.ErrorCode = "invalid_header_pfs_permission_access_not_determined"
+	PartnerAccessNotGranted   scenarios.ErrorCode = "invalid_header_pfs_permission_access_not_granted"
+	PartnerProviderUnknown    scenarios.ErrorCode = "invalid_header_pfs_provider_id_not_determined"
+	PartnerProviderMismatch   scenarios.ErrorCode = "invalid_header_pfs_provider_id_mismatch"
+	PartnerStatusExpired      scenarios.ErrorCode = "invalid_header_pfs_provider_info_expired"
+)
+
+// PartnerStatus is what Apple's framework says of the viewer. It is zero for a call that has none that can be read.
+type PartnerStatus struct {
+	Access    scenarios.AccessStatus
+	MappingID string
+	Expired   bool
+}
+
+// Apple gives the MVPD's entry in broker.apple_mvpds, with its defaults. An MVPD with no sign-on is only in the picker.
+func (m *MVPD) Apple() scenarios.AppleMVPD {
+	var listed scenarios.AppleMVPD
+	for _, entry := range m.Settings.AppleMVPDs {
+		if strings.EqualFold(string(cmp.Or(entry.MVPD, m.Settings.Host.ID)), string(m.ID)) {
+			listed = entry
+		}
+	}
+	if !m.OffersApple() {
+		listed.BoardingStatus = scenarios.BoardingPicker
+	}
+	return scenarios.AppleMVPD{
+		MVPD: m.ID, PlatformMappingID: cmp.Or(listed.PlatformMappingID, string(m.ID)), BoardingStatus: cmp.Or(listed.BoardingStatus, scenarios.BoardingSupported),
+	}
+}
+
+// OffersApple reports whether apps may use Apple's framework for the MVPD, if only its picker.
+func (m *MVPD) OffersApple() bool { return m.Pass == nil && m.Settings.Offers(scenarios.SSOApple) }
+
+// Boarded reports whether Apple's framework signs the MVPD's viewers on.
+func (m *MVPD) Boarded() bool { return m.Apple().BoardingStatus == scenarios.BoardingSupported }
+
+// Offers reports whether a kind of single sign-on is on for any MVPD.
+func (d Directory) Offers(kind scenarios.SSOKind) bool {
+	return slices.ContainsFunc(d, func(s Settings) bool { return s.Offers(kind) })
+}
+
+// UsesSignOn reports whether any MVPD has single sign-on of any kind.
+func (d Directory) UsesSignOn() bool {
+	return slices.ContainsFunc(d, func(s Settings) bool { return len(s.SSO) > 0 })
+}
+
+func (s PartnerStatus) names(m *MVPD) bool {
+	return m.Pass == nil && strings.EqualFold(m.Apple().PlatformMappingID, s.MappingID)
+}
+
+// PartnerMVPD returns the id of the service provider's MVPD that the caller's status names, valid or not, or nothing.
+func (c *Caller) PartnerMVPD() scenarios.MVPDID {
+	for _, m := range c.MVPDs.Integrated(c.ServiceProvider) {
+		if c.Partner.names(&m) {
+			return m.ID
+		}
+	}
+	// An MVPD may answer to ids that the configuration does not list.
+	if m, _ := c.MVPDs.Find(c.ServiceProvider, scenarios.MVPDID(c.Partner.MappingID)); m != nil && m.serves(c.ServiceProvider) && c.Partner.names(m) {
+		return m.ID
+	}
+	return ""
+}
+
+// check says why the status gives no sign-on with an MVPD, which may be nil.
+func (s PartnerStatus) check(m *MVPD) error {
+	switch {
+	case s.Access == "":
+		return Fail(PartnerAccessAbsent, "Send AP-Partner-Framework-Status: the base64 of JSON with frameworkPermissionInfo.accessStatus.")
+	case s.Access == scenarios.AccessNotDetermined:
+		return Fail(PartnerAccessUndetermined, "The framework status has the accessStatus notDetermined: ask the viewer for access.")
+	case s.Access != scenarios.AccessGranted:
+		return Fail(PartnerAccessNotGranted, "The framework status has the accessStatus %.40q, not granted.", s.Access)
+	case m == nil || !s.names(m):
+		return Fail(PartnerProviderUnknown, "The framework status has the id %.140q, which is no MVPD's platformMappingId in the configuration.", s.MappingID)
+	case s.Expired:
+		return Fail(PartnerStatusExpired, "The framework status needs an expirationDate in the future, in milliseconds.")
+	}
+	return nil
+}
+
+func (c *Caller) signedOnAtPartner(m *MVPD) bool {
+	return c.Partner.Access == scenarios.AccessGranted && m.Boarded() && c.Partner.check(m) == nil
+}
+
+// hasPartnerLogin reports whether the caller's device has a login from Apple that the call's status does not unlock.
+func (b *Broker) hasPartnerLogin(c *Caller) bool {
+	_, known := b.logins.Get(c.partnerKey(c.MVPD))
+	return known && !c.signedOnAtPartner(c.MVPD)
+}
+
+// Fallback says why a partner's session is an ordinary one.
+type Fallback string
+
+// The fallbacks.
+const (
+	FallbackConfiguration Fallback = "configuration_fallback"
+	FallbackStatus        Fallback = "pfs_fallback"
+	FallbackParameters    Fallback = "missing_parameters_fallback"
+)
+
+// PartnerFallback tries the cases in which Apple's framework cannot sign the caller on. It returns nothing when none holds.
+func (c *Caller) PartnerFallback(given Parameters) (fallback Fallback, cause string) {
+	badStatus := ""
+	if err := c.Partner.check(c.MVPD); err != nil {
+		badStatus = ErrorOf(err).Cause
+	}
+	for _, row := range [...]struct {
+		holds    bool
+		fallback Fallback
+		cause    string
+	}{
+		{!c.MVPDs.Offers(scenarios.SSOApple) || c.MVPD != nil && !c.MVPD.OffersApple(), FallbackConfiguration, "broker.sso does not list apple."},
+		{c.MVPD != nil && !c.MVPD.Boarded(), FallbackConfiguration, "The MVPD's boarding status is PICKER."},
+		{badStatus != "", FallbackStatus, badStatus},
+		{given.Domain == "" || given.RedirectURL == "", FallbackParameters, "Apple's sign-on needs domainName and redirectUrl."},
+	} {
+		if row.holds {
+			return row.fallback, row.cause
+		}
+	}
+	return "", ""
+}
+
+// PartnerRequest is a SAML request that an app has been given for Apple's framework.
+type PartnerRequest struct {
+	Span
+	ServiceProvider string
+	Device          client.DeviceID
+	MVPD            scenarios.MVPDID
+}
+
+// StartPartnerLogin remembers that the caller has the SAML request with this id.
+func (b *Broker) StartPartnerLogin(c *Caller, requestID string) {
+	r := PartnerRequest{Span{c.Now, sessionLifetime}, c.ServiceProvider, c.Device.ID, c.MVPD.ID}
+	b.partnerRequests.Put(requestID, r, sizeOf(requestID, r.ServiceProvider, string(r.Device), string(r.MVPD)), r.End())
+}
+
+// FindPartnerRequest returns a request that still waits for its response.
+func (b *Broker) FindPartnerRequest(id string, now time.Time) (PartnerRequest, error) {
+	r, known := b.partnerRequests.Get(id)
+	switch {
+	case !known && b.partnerRequests.Evicted(id):
+		return r, evicted(InvalidSAMLResponse, "SAML request")
+	case !known:
+		return r, Fail(InvalidSAMLResponse, "The SAML request %.60q is answered already, or did not come from this simulator's or sandbox's sessions/sso/Apple.", id)
+	case r.over(now):
+		return r, Fail(InvalidSAMLResponse, "A SAML request lasts 30 minutes on the simulator's clock: start another session.")
+	}
+	return r, nil
+}
+
+// CheckPartner says why the caller cannot exchange a SAML response for a profile.
+func (c *Caller) CheckPartner() error {
+	if err := c.Partner.check(c.MVPD); err != nil {
+		return err
+	}
+	if !c.MVPD.Boarded() {
+		return Fail(InvalidPartner, "%s has no sign-on with Apple: broker.sso must list apple, and its boarding status be SUPPORTED.", c.MVPD.ID)
+	}
+	return nil
+}
+
+// FinishPartnerLogin gives the caller a profile for the response to a request, once. identify reads the response.
+func (b *Broker) FinishPartnerLogin(c *Caller, requestID string, identify func(Challenge) (Identity, error)) (Profile, error) {
+	r, err := b.FindPartnerRequest(requestID, c.Now)
+	switch {
+	case err != nil:
+		return Profile{}, err
+	case !strings.EqualFold(r.ServiceProvider, c.ServiceProvider) || r.Device != c.Device.ID:
+		return Profile{}, Fail(InvalidSAMLResponse, "The response is to a request of another service provider or device.")
+	case !strings.EqualFold(string(r.MVPD), string(c.MVPD.ID)):
+		return Profile{}, Fail(PartnerProviderMismatch, "The framework status names %s, and the SAML request was for %s.", c.MVPD.ID, r.MVPD)
+	}
+	identity, err := identify(Challenge{RequestID: requestID})
+	if err != nil {
+		return Profile{}, err
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if _, first := b.partnerRequests.Take(requestID); !first {
+		return Profile{}, Fail(InvalidSAMLResponse, "Another call has just used the response to this request.")
+	}
+	return b.storeLogin(c, identity, []loginKey{c.partnerKey(c.MVPD)}).profile(c.MVPD, AppleSSO), nil
+}

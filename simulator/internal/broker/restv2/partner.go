@@ -1,0 +1,123 @@
+package restv2
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/upstream"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+)
+
+// apple is the only partner, and the issuer of its profiles.
+const apple = "Apple"
+
+type authenticationRequestBody struct {
+	Type           string   `json:"type"`
+	Request        []byte   `json:"request"`
+	AttributeNames []string `json:"attributesNames"`
+}
+
+// admitPartner is admitDevice for the calls whose MVPD is the one in the framework status, or else the fallback.
+func admitPartner(c *Call, fallback string) error {
+	c.caller.ServiceProvider, c.caller.Partner = c.Vars["sp"], readPartnerStatus(c)
+	return admitDevice(c, cmp.Or(string(c.caller.PartnerMVPD()), fallback))
+}
+
+// CreatePartnerSession gives an app the SAML request for Apple's framework, or falls back on an ordinary session.
+func CreatePartnerSession(c *Call) error {
+	if !c.caller.MVPDs.UsesSignOn() || !strings.EqualFold(c.Vars["partner"], apple) {
+		return createSession(c, string(broker.FallbackConfiguration))
+	}
+	form := c.form()
+	if err := admitPartner(c, form.Get("mvpd")); err != nil {
+		return err
+	}
+	given, err := readParameters(c, form)
+	if err != nil {
+		return err
+	}
+	if c.caller.MVPD != nil {
+		given.MVPD = c.caller.MVPD.ID
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	if c.core.SkipReason(&c.caller) != "" {
+		return startSession(c, given, "none")
+	}
+	if fallback, cause := c.caller.PartnerFallback(given); fallback != "" {
+		c.remark(cause)
+		return startSession(c, given, string(fallback))
+	}
+	request, id := c.upstream().PartnerRequest()
+	c.core.StartPartnerLogin(&c.caller, id)
+	return answer(c, http.StatusOK, sessionBody{
+		ActionName: "partner_profile", ActionType: "direct", ReasonType: "none", SessionID: broker.NewUUID(),
+		URL: "/api/v2/" + url.PathEscape(c.caller.ServiceProvider) + "/profiles/sso/" + apple, MVPD: given.MVPD, ServiceProvider: c.caller.ServiceProvider,
+		AuthenticationRequest: &authenticationRequestBody{Type: "saml", Request: request, AttributeNames: attributeNames(c.caller.MVPD.Settings.Dialect)},
+	})
+}
+
+// attributeNames lists what the broker asks the framework to fetch from the MVPD.
+func attributeNames(dialect *scenarios.Dialect) []string {
+	names := []string{}
+	for _, attribute := range [...]scenarios.LoginAttribute{
+		scenarios.AttributeSubjectToken, scenarios.AttributeGUID, scenarios.AttributeIdentifier, scenarios.AttributeHousehold, scenarios.AttributeZip,
+		scenarios.AttributeMaxTVRating, scenarios.AttributeMaxMovieRating, scenarios.AttributeHBAStatus, scenarios.AttributeAuthorizedResources,
+	} {
+		if name := dialect.AttributeName(attribute); name != "" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// PartnerProfile exchanges the SAML response from Apple's framework for a profile.
+func PartnerProfile(c *Call) error {
+	if err := admitPartner(c, ""); err != nil {
+		return err
+	}
+	switch {
+	case !strings.EqualFold(c.Vars["partner"], apple):
+		return broker.Fail(broker.InvalidPartner, "The only partner is Apple, not %.40q.", c.Vars["partner"])
+	case !c.caller.MVPDs.Offers(scenarios.SSOApple):
+		return broker.Fail(broker.InvalidPartner, "broker.sso does not list apple: log in through a session.")
+	}
+	if err := c.caller.CheckPartner(); err != nil {
+		return err
+	}
+	document, requestID, err := readPartnerResponse(c.form().Get("SAMLResponse"))
+	if err != nil {
+		return err
+	}
+	if err := c.inject(); err != nil {
+		return err
+	}
+	profile, err := c.core.FinishPartnerLogin(&c.caller, requestID, identifying(c, func(challenge broker.Challenge) (broker.Identity, error) {
+		return c.upstream().ReadAssertion(challenge, document)
+	}))
+	if declined, ok := errors.AsType[upstream.DeclinedError](err); ok {
+		return broker.Fail(broker.InvalidSAMLResponse, "The MVPD declined the login: %v.", declined)
+	}
+	if err != nil {
+		return err
+	}
+	return answerProfiles(c, http.StatusCreated, []broker.Profile{profile})
+}
+
+// readPartnerResponse returns a response and the request that it claims to answer. Nothing is verified yet.
+func readPartnerResponse(parameter string) (document []byte, requestID string, err error) {
+	if document, err = decodeBase64(parameter); err != nil || len(document) == 0 {
+		return nil, "", broker.Fail(broker.InvalidSAMLResponse, "Send SAMLResponse in a form: the base64 of the response, percent-encoded so that a + stays one.")
+	}
+	root, err := samlmsg.Parse(document)
+	if err != nil {
+		return nil, "", broker.Fail(broker.InvalidSAMLResponse, "The response is not well-formed XML: %.200s.", err.Error())
+	}
+	return document, root.SelectAttrValue("InResponseTo", ""), nil
+}

@@ -1,0 +1,86 @@
+package restv2
+
+import (
+	"crypto"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
+)
+
+func (c *Call) moment() signon.Moment { return signon.Moment{Real: c.Arrived, Simulated: c.Now} }
+
+// readSignOns gives the caller its identities, for each host MVPD that the call may be about, since each has its own keys.
+// A bad token is ignored, as it is by the real service, and only a remark tells of it.
+func readSignOns(c *Call) error {
+	for _, source := range [...]struct {
+		header string
+		kind   scenarios.SSOKind
+	}{
+		{signon.FireTVHeader, scenarios.SSOPlatform}, {signon.RokuHeader, scenarios.SSOPlatform}, {signon.ServiceTokenHeader, scenarios.SSOServiceToken},
+	} {
+		value := c.Request.Header.Get(source.header)
+		if value == "" {
+			continue
+		}
+		if !c.caller.MVPDs.Offers(source.kind) {
+			c.remark(source.header + " is ignored: broker.sso does not list " + string(source.kind) + ".")
+		}
+		for i := range c.caller.MVPDs {
+			host := &c.caller.MVPDs[i]
+			if !host.Offers(source.kind) || c.caller.MVPD != nil && c.caller.MVPD.Index != i && c.Endpoint != scenarios.EndpointSessions {
+				continue
+			}
+			keys, err := signOnKeys(c, host, source.kind)
+			if err != nil {
+				return err
+			}
+			if key, err := signon.ReadToken(source.kind, value, keys, c.moment()); err != nil {
+				c.remark(source.header + " is ignored: " + err.Error() + ".")
+			} else {
+				c.caller.SignOns = append(c.caller.SignOns, broker.SignOn{Host: host.Host.ID, Kind: source.kind, Key: key})
+			}
+		}
+	}
+	return nil
+}
+
+// signOnKeys adds the simulator's own key to those that are set, so that the control API's tokens pass.
+func signOnKeys(c *Call, host *broker.Settings, kind scenarios.SSOKind) (keys []crypto.PublicKey, err error) {
+	for i := range host.SSOKeys {
+		if key := &host.SSOKeys[i]; key.Kind == kind {
+			keys = append(keys, key.Public())
+		}
+	}
+	if len(keys) == 0 {
+		return nil, nil
+	}
+	own, err := c.Keys.Signing()
+	if err != nil {
+		return nil, err
+	}
+	return append(keys, own.Key.Public()), nil
+}
+
+func readPartnerStatus(c *Call) broker.PartnerStatus {
+	header := c.Request.Header.Get(signon.StatusHeader)
+	if header == "" {
+		return broker.PartnerStatus{}
+	}
+	text, err := decodeBase64(header)
+	if err != nil {
+		return broker.PartnerStatus{}
+	}
+	status := signon.ReadStatus(text)
+	return broker.PartnerStatus{Access: status.Access, MappingID: status.MappingID, Expired: status.Expired(c.moment())}
+}
+
+// remark tells a developer of something that does not refuse the call. It joins the journal's note at the call's end.
+func (c *Call) remark(text string) {
+	if !strings.Contains(c.remarks, text) && len(c.remarks) < longestRemarks {
+		c.remarks += " " + text
+	}
+}
+
+const longestRemarks = 1024
