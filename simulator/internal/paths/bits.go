@@ -2,6 +2,7 @@ package paths
 
 import (
 	"encoding/binary"
+	"iter"
 	"math/bits"
 	"slices"
 )
@@ -35,15 +36,32 @@ func (s set) unite(other set) set {
 	return s
 }
 
-// firstShared returns the least number that other has too, or none.
-func (s set) firstShared(other set) int {
+func (s set) remove(other set) {
 	for i := range s {
-		if word := s[i] & other[i]; word != 0 {
-			return i*64 + bits.TrailingZeros64(word)
+		s[i] &^= other[i]
+	}
+}
+
+func (s set) drop(i int) { s[i/64] &^= 1 << (i % 64) }
+
+func (s set) isEmpty() bool {
+	return !slices.ContainsFunc(s, func(word uint64) bool { return word != 0 })
+}
+
+// shared yields, in order, the numbers that other has too.
+func (s set) shared(other set) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := range s {
+			for word := s[i] & other[i]; word != 0; word &= word - 1 {
+				if !yield(i*64 + bits.TrailingZeros64(word)) {
+					return
+				}
+			}
 		}
 	}
-	return none
 }
+
+func (s set) members() iter.Seq[int] { return s.shared(s) }
 
 func (s set) appendKey(key []byte) []byte {
 	for _, word := range s {

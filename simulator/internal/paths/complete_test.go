@@ -38,6 +38,36 @@ func (d dice) when() string {
 		d.maybe(6, "from", "2030-01-01T00:00:00Z", "2031-01-01T00:00:00Z") + d.maybe(6, "until", "2031-06-01T00:00:00Z") + "}"
 }
 
+// datedWhen adds the keys that look at the account, and exceptions.
+func (d dice) datedWhen() string {
+	few := func() string {
+		return "{" + d.pick("subscriber: s0", "package: p", "zip: 1000-1999", "resource: A", "resource: e", "ip: 192.0.2.9", "requestor: ab", "rating: NR",
+			"from: 2031-01-01T00:00:00Z", "until: 2030-01-01T00:00:00Z", "status: active", "attributes: {k: v}") + "}"
+	}
+	both := strings.Replace(few()+d.pick("{ip: 192.0.2.0/25}", `{resource: B}`), "}{", ", ", 1)
+	if strings.Count(both, "ip:") > 1 || strings.Count(both, "resource:") > 1 {
+		both = few()
+	}
+	own := d.pick(few(), few(), "{}", d.when())
+	return "{" + d.maybe(2, "not", few(), both, "["+few()+", "+few()+"]") + own[1:]
+}
+
+// datedScenario has grants and purchases.
+func (d dice) datedScenario() string {
+	text, _, _ := strings.Cut(d.scenario(), "rules:\n")
+	text = strings.ReplaceAll(text, `zip: "11"`, `zip: "1100"`)
+	for i := range 3 {
+		id := fmt.Sprintf("id: s%d}", i)
+		purchase := "{" + d.maybe(2, "from", "2030-01-01T00:00:00Z", "2030-03-01T00:00:00Z") + d.maybe(2, "until", "2030-05-01T00:00:00Z") + "resource: " + d.pick("A", "N", "B", "e") + "}"
+		text = strings.Replace(text, id, d.maybe(2, "attributes", "{k: v}", "{K: w}")+d.maybe(2, "purchases", purchase)+id, 1)
+	}
+	text += "rules:\n"
+	for range 1 + d.IntN(5) {
+		text += fmt.Sprintf("- {when: %s, then: %s}\n", d.datedWhen(), d.pick("{decision: Deny}", "{decision: Deny}", "{grant: true}", "{grant: true}", "{ttl: 5m}"))
+	}
+	return text + fmt.Sprintf("faults: [{when: %s, fail: http}]\n", d.datedWhen())
+}
+
 func (d dice) scenario() string {
 	var b strings.Builder
 	traits := func() string { return d.maybe(2, "rating", "TV-Y", "R") + d.maybe(3, "in_home_only", "true") }
@@ -77,7 +107,9 @@ func tryEverything(s *scenarios.Scenario, text string) map[client.PathID]bool {
 	ips := []string{"", "192.0.2.1", "192.0.2.9", "192.0.2.200", "198.51.100.1", "2001:db8::1"}
 	vary(true, len(ips), func(q *policy.Query, i int) { q.IP, _ = netip.ParseAddr(ips[i]) })
 	vary(strings.Contains(text, "requestor"), 4, func(q *policy.Query, i int) { q.Requestor = []string{"", "ab", "ac", "cb"}[i] })
-	vary(strings.Contains(text, ":00Z"), 4, func(q *policy.Query, i int) { q.Now = time.Date(2029+i, 2, 1, 0, 0, 0, 0, time.UTC) })
+	vary(strings.Contains(text, ":00Z"), 4+2*min(1, strings.Count(text, "purchases")), func(q *policy.Query, i int) {
+		q.Now = time.Date(2029, time.Month([]int{2, 14, 26, 38, 16, 18}[i]), 1, 0, 0, 0, 0, time.UTC)
+	})
 	resources := []policy.Resource{{ID: "N"}, {ID: "A"}, {ID: "B"}, {ID: "e"}, {ID: "k"}}
 	for pattern, id := range map[string]string{"e*": "ek", "u*": "uk", "*v": "kv"} {
 		for _, channel := range []string{"", "N", "A", "B", "e"} {
@@ -107,6 +139,8 @@ func trySubjects(s *scenarios.Scenario, q policy.Query, taken map[client.PathID]
 		taken["fault:fault-1"] = taken["fault:fault-1"] || s.Faults[0].When.Matches(&result.Facts)
 		return result.Reason
 	}
+	q.Subject = policy.Subject{Named: "a stranger"}
+	try(q)
 	for subscriber := range s.Subscribers.All(0) {
 		q.Subject, q.Action = policy.Subject{Named: "it", Subscriber: &subscriber}, ""
 		if try(q) == scenarios.ReasonRule {
@@ -142,5 +176,29 @@ func TestAgreesWithTryingEverything(t *testing.T) {
 	}
 	if shadowed < 10 {
 		t.Errorf("only %d rules were shadowed: the scenarios are too easy", shadowed)
+	}
+}
+
+func TestAgreesWithTryingEverythingOnGrantsAndExceptions(t *testing.T) {
+	decided, undecided := 0, 0
+	for seed := range uint64(40) {
+		text := dice{rand.New(rand.NewPCG(seed, 1))}.datedScenario()
+		scenario := load(t, text)
+		taken := tryEverything(scenario, text)
+		// The first four reasons need no search, and an obligation is looked for only among the requests of other paths.
+		for _, path := range List(scenario)[4:] {
+			switch kind, _, _ := strings.Cut(string(path.ID), ":"); {
+			case !slices.Contains([]string{ofReason, ofRule, ofFault}, kind+":"):
+			case path.Undecided && strings.HasPrefix(path.Why, "no request was found"):
+				undecided++
+			case path.Undecided || path.Reachable != taken[path.ID] || strings.HasSuffix(path.Why, " "):
+				t.Fatalf("seed %d: %s: reachable is %t (%s)\n%s\n%s", seed, path.ID, path.Reachable, path.Why, path.Request, text)
+			default:
+				decided++
+			}
+		}
+	}
+	if undecided > decided/20 {
+		t.Errorf("%d paths are undecided, and %d decided", undecided, decided)
 	}
 }

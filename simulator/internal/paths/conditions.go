@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"encoding/json"
 	"slices"
 	"strings"
 	"time"
@@ -12,10 +13,17 @@ import (
 // conditions are those of the rules and then of the faults, taken apart by key. A condition holds when
 // all its keys do, so each part of a request can be judged alone, as the set of conditions that it allows.
 type conditions struct {
-	all                                                      []*scenarios.When
-	id, packages, zip, resource, rating, ip, requestor, time facet
+	all                                                               []*scenarios.When
+	id, account, packages, zip, resource, rating, ip, requestor, time facet
 	// named has the conditions that list an id in full. Looking it up spares trying each on everybody.
 	named map[string][]int
+	// exceptions has those of each rule and fault, and helpful has them all and the grants: see exceptions.go.
+	exceptions        [][]int
+	grants, helpful   set
+	helpfulAddress    bool
+	helpfulRequestors []scenarios.Pattern
+	// attributes has the folded names that conditions ask for.
+	attributes map[string]bool
 	// filler is a character that no pattern has.
 	filler string
 }
@@ -25,25 +33,30 @@ type facet struct {
 	*meter
 	// free are the conditions without the key.
 	free    set
-	clauses []clause
+	clauses []*clause
 	cost    int
+	// byValues finds the clause that has the same values.
+	byValues map[string]int
 }
 
+// clause is one value of a key, and the conditions that have it.
 type clause struct {
-	condition int
+	conditions []int
 	scenarios.When
 }
 
 func newConditions(rules []scenarios.Rule, faults []scenarios.Fault, m *meter) *conditions {
-	c := &conditions{named: map[string][]int{}}
+	c := &conditions{named: map[string][]int{}, attributes: map[string]bool{}}
 	for i := range rules {
 		c.all = append(c.all, &rules[i].When)
 	}
 	for i := range faults {
 		c.all = append(c.all, &faults[i].When)
 	}
-	for _, f := range []*facet{&c.id, &c.packages, &c.zip, &c.resource, &c.rating, &c.ip, &c.requestor, &c.time} {
-		f.meter, f.free = m, c.newSet()
+	c.addExceptions()
+	c.noteHelpful(rules)
+	for _, f := range []*facet{&c.id, &c.account, &c.packages, &c.zip, &c.resource, &c.rating, &c.ip, &c.requestor, &c.time} {
+		f.meter, f.free, f.byValues = m, c.newSet(), map[string]int{}
 	}
 	for i, when := range c.all {
 		c.split(i, when)
@@ -57,6 +70,7 @@ func (c *conditions) newSet() set { return newSet(len(c.all)) }
 func (c *conditions) split(i int, w *scenarios.When) {
 	blank := timeless(w)
 	blank.Subscriber, blank.Package, blank.Zip, blank.Resource, blank.Rating, blank.IP, blank.Requestor = nil, nil, nil, nil, nil, nil, nil
+	blank.Status, blank.Attributes, blank.Endpoint = nil, nil, nil
 	add := func(f *facet, values int, restore func(*scenarios.When)) {
 		if values == 0 {
 			f.free.add(i)
@@ -64,7 +78,13 @@ func (c *conditions) split(i int, w *scenarios.When) {
 		}
 		part := blank
 		restore(&part)
-		f.clauses, f.cost = append(f.clauses, clause{i, part}), f.cost+2+values
+		text, _ := json.Marshal(part) // the scenario's own types always encode
+		same, found := f.byValues[string(text)]
+		if !found {
+			same, f.byValues[string(text)] = len(f.clauses), len(f.clauses)
+			f.clauses, f.cost = append(f.clauses, &clause{When: part}), f.cost+1+values
+		}
+		f.clauses[same].conditions, f.cost = append(f.clauses[same].conditions, i), f.cost+1
 	}
 	if w.Subscriber == nil || slices.ContainsFunc(w.Subscriber, isWild) {
 		add(&c.id, len(w.Subscriber), func(part *scenarios.When) { part.Subscriber = w.Subscriber })
@@ -72,6 +92,10 @@ func (c *conditions) split(i int, w *scenarios.When) {
 		for _, id := range w.Subscriber {
 			c.named[strings.ToLower(string(id))] = append(c.named[strings.ToLower(string(id))], i)
 		}
+	}
+	add(&c.account, len(w.Status)+len(w.Attributes), func(part *scenarios.When) { part.Status, part.Attributes = w.Status, w.Attributes })
+	for name := range w.Attributes {
+		c.attributes[strings.ToLower(name)] = true
 	}
 	add(&c.packages, len(w.Package), func(part *scenarios.When) { part.Package = w.Package })
 	add(&c.zip, len(w.Zip), func(part *scenarios.When) { part.Zip = w.Zip })
@@ -90,21 +114,28 @@ func (f *facet) allowsInto(allowed set, facts *scenarios.Facts) set {
 		return allowed
 	}
 	for i := range f.clauses {
-		if c := &f.clauses[i]; c.Matches(facts) {
-			allowed.add(c.condition)
+		if c := f.clauses[i]; c.Matches(facts) {
+			for _, condition := range c.conditions {
+				allowed.add(condition)
+			}
 		}
 	}
 	return allowed
 }
 
+// timeless returns a condition that holds whenever this one could, at whatever time.
 func timeless(w *scenarios.When) scenarios.When {
 	always := *w
-	always.From, always.Until = time.Time{}, time.Time{}
+	always.From, always.Until, always.Not = time.Time{}, time.Time{}, nil
 	return always
 }
 
 func boundaries(w *scenarios.When) []time.Time {
 	return slices.DeleteFunc([]time.Time{w.From, w.Until}, time.Time.IsZero)
+}
+
+func isTimed(w *scenarios.When) bool {
+	return !w.From.IsZero() || !w.Until.IsZero() || slices.ContainsFunc(w.Not, func(not scenarios.When) bool { return isTimed(&not) })
 }
 
 func isWild(p scenarios.Pattern) bool { return strings.Contains(string(p), "*") }

@@ -36,7 +36,9 @@ func (s *search) elsewhere(w *witness, f *scenarios.Fault) (path client.Path) {
 	return path
 }
 
-func asksWho(w *scenarios.When) bool { return w.Subscriber != nil || w.Package != nil || w.Zip != nil }
+func asksWho(w *scenarios.When) bool {
+	return w.Subscriber != nil || w.Package != nil || w.Zip != nil || w.Status != nil || w.Attributes != nil
+}
 
 func asksWhat(w *scenarios.When) bool { return w.Resource != nil || w.Rating != nil }
 

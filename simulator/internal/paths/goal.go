@@ -76,6 +76,9 @@ type goal struct {
 	row   row
 	meets int
 	avoid set
+	needs entitlement
+	// watched are the conditions that are to be escaped or that can help, and inherent those of them that matter even with no rule in the way.
+	watched, inherent set
 	// prefers narrows the subscribers, for a goal that has a plainer one to fall back on.
 	prefers func(*subscribers.Subscriber) bool
 
@@ -94,6 +97,8 @@ type goal struct {
 	shadows       set
 	// unspellable is set when a request that should have reached the goal did not survive the wire.
 	unspellable bool
+	// intricate is set when a request of a kind that is not tried might reach the goal.
+	intricate bool
 	// settled is set when the search has found a request, or tried all.
 	settled bool
 }
@@ -111,6 +116,13 @@ func (s *search) aim(r row, meets int, avoid set) *goal {
 		return g
 	}
 	g.avoid, g.shadows = avoid.clone(), c.newSet()
+	s.entitle(g)
+	g.inherent = c.helpful.clone()
+	g.inherent.remove(g.avoid)
+	for _, exception := range c.exceptionsOf(meets) {
+		g.avoid.add(exception)
+	}
+	avoid, g.watched = g.avoid, g.avoid.clone().unite(c.helpful)
 	g.groups = slices.DeleteFunc(s.lineup.matching(meets, c), func(gr *group) bool { return !r.admitsGroup(gr) })
 	g.requestors = c.requestorsFor(meets)
 	for i := range s.moments {
@@ -127,7 +139,7 @@ func (s *search) aim(r row, meets int, avoid set) *goal {
 	}
 	options := len(g.groups) + len(g.moments) + len(g.requestors)
 	s.spend(len(s.moments) + (options+len(s.homeless)+len(s.lineup.ratings)*len(s.lineup.ratings))*len(avoid))
-	s.keep(8 * (options + (4+len(g.requestors))*len(avoid)))
+	s.keep(8 * (options + (6+len(g.requestors))*len(avoid)))
 	if g.settled = !s.spent() && (len(g.groups) == 0 || len(g.moments) == 0); !g.settled {
 		s.open = append(s.open, g)
 	}
@@ -136,9 +148,13 @@ func (s *search) aim(r row, meets int, avoid set) *goal {
 
 func (c *conditions) requestorsFor(condition int) (all []requestor) {
 	if c.requestor.free.has(condition) {
-		return []requestor{{allows: c.requestor.free}}
+		all = []requestor{{allows: c.requestor.free}}
 	}
-	for _, pattern := range c.all[condition].Requestor {
+	patterns := c.helpfulRequestors
+	if condition != none {
+		patterns = slices.Concat(c.all[condition].Requestor, patterns)
+	}
+	for _, pattern := range patterns {
 		name := c.instance(pattern, func(string) bool { return false })
 		if allows := c.requestor.allows(scenarios.Facts{Requestor: name}); allows.has(condition) {
 			all = append(all, requestor{name, allows})

@@ -18,7 +18,7 @@ type lineup struct {
 	// ratings has, for each rating of the catalog, the ratings that a request may add: first none.
 	ratings map[subscribers.Rating][]rated
 	// granted has the titles that a package or a purchase grants.
-	granted map[holding]set
+	granted map[possession]set
 }
 
 type title struct {
@@ -42,10 +42,10 @@ type rated struct {
 	allows set
 }
 
-type holding struct{ pack, channel string }
+type possession struct{ pack, channel string }
 
 func newLineup(scenario *scenarios.Scenario, c *conditions, m *meter) *lineup {
-	l := &lineup{meter: m, catalog: scenario.Catalog, ratings: map[subscribers.Rating][]rated{}, granted: map[holding]set{}}
+	l := &lineup{meter: m, catalog: scenario.Catalog, ratings: map[subscribers.Rating][]rated{}, granted: map[possession]set{}}
 	byKey, members := map[string]*group{}, map[*group][]title{}
 	for _, name := range l.names(c) {
 		facts, _ := scenario.Describe(name, "", nil) // only a rating can be wrong
@@ -135,16 +135,16 @@ func (l *lineup) matching(condition int, c *conditions) (groups []*group) {
 func (l *lineup) grantedTo(s *subscribers.Subscriber) set {
 	all := newSet(len(l.titles))
 	for _, name := range s.Packages {
-		all.unite(l.grantedBy(holding{pack: name}, &subscribers.Subscriber{Packages: []string{name}}))
+		all.unite(l.grantedBy(possession{pack: name}, &subscribers.Subscriber{Packages: []string{name}}))
 	}
 	for _, name := range s.Channels {
-		all.unite(l.grantedBy(holding{channel: name}, &subscribers.Subscriber{Channels: []string{name}}))
+		all.unite(l.grantedBy(possession{channel: name}, &subscribers.Subscriber{Channels: []string{name}}))
 	}
 	l.spend(len(all) * (1 + len(s.Packages) + len(s.Channels)))
 	return all
 }
 
-func (l *lineup) grantedBy(h holding, holder *subscribers.Subscriber) set {
+func (l *lineup) grantedBy(h possession, holder *subscribers.Subscriber) set {
 	if known, ok := l.granted[h]; ok {
 		return known
 	}

@@ -18,13 +18,15 @@ type moment struct {
 // anyTime is the time of whatever does not depend on it, so that a scenario always has the same paths.
 func anyTime() time.Time { return time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC) }
 
+func isSettable(t time.Time) bool { return t.After(time.Unix(0, 0)) && t.UTC().Year() <= 9000 }
+
 // newMoments has one for each period that the clock can be set to.
 func newMoments(c *conditions, m *meter) (moments []moment) {
-	earliest, end := time.Unix(0, 0).UTC(), time.Date(9001, 1, 1, 0, 0, 0, 0, time.UTC)
+	earliest := time.Unix(0, 0).UTC()
 	var starts []time.Time
 	for i := range c.time.clauses {
 		for _, t := range boundaries(&c.time.clauses[i].When) {
-			if t.After(earliest) && t.Before(end) {
+			if isSettable(t) {
 				starts = append(starts, t.UTC())
 			}
 		}

@@ -74,11 +74,14 @@ func strikes(f *scenarios.Fault, endpoint scenarios.Endpoint) bool {
 // clockSetup leaves the clock alone unless the answer depends on it.
 func (s *search) clockSetup(w *witness, timed bool) []client.SetupCall {
 	var change client.ClockChange
-	if timed = timed || s.meetsTimedRule(w); timed {
+	// The search's periods are cut at the rules' times, and a purchase may end within one.
+	buys := w.subscriber != nil && len(w.subscriber.Purchases) > 0
+	timed = timed || buys || s.meetsTimedRule(w)
+	if timed {
 		change.Set = &w.moment.at
 	}
 	lifetime := map[policy.Standing]scenarios.Duration{policy.LoggedIn: s.scenario.Login.TTL, policy.HomeBased: s.scenario.Login.HomeBasedTTL}
-	if ttl, live := lifetime[w.standing]; timed && w.moment.brief || live && time.Duration(ttl) < briefLogin {
+	if ttl, live := lifetime[w.standing]; buys || timed && w.moment.brief || live && time.Duration(ttl) < briefLogin {
 		change.Freeze = new(true)
 	}
 	if change == (client.ClockChange{}) {
@@ -101,8 +104,8 @@ func (s *search) meetsTimedRule(w *witness) bool {
 	s.spend(8 * len(s.scenario.Rules))
 	for i := range s.scenario.Rules {
 		rule := &s.scenario.Rules[i]
-		matters := rule.Then.Decision != "" || w.result.Reason == scenarios.ReasonEntitled
-		if matters && !s.conditions.time.free.has(i) && new(timeless(&rule.When)).Matches(&w.result.Facts) {
+		matters := rule.Then.Decision != "" || rule.Then.Grant && w.result.Reason != scenarios.ReasonRule || w.result.Reason == scenarios.ReasonEntitled
+		if matters && isTimed(&rule.When) && new(timeless(&rule.When)).Matches(&w.result.Facts) {
 			return true
 		}
 		if w.result.Reason == scenarios.ReasonRule && rule.Name == w.result.Rule {

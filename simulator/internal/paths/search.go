@@ -28,7 +28,7 @@ type search struct {
 	homeless []place
 	open     []*goal
 	// scratch is for the conditions still to be escaped after each part of a request.
-	scratch [5]set
+	scratch [7]set
 }
 
 func newSearch(in served, limit effort) *search {
@@ -54,6 +54,7 @@ func (s *search) run() {
 	}
 	for _, g := range s.open {
 		g.settled = !s.spent()
+		g.intricate = g.settled && s.conditions.mayHaveMissed(g)
 	}
 }
 
@@ -67,19 +68,19 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 	}
 	anything := func(*witness) bool { return true }
 	if !g.possible {
-		if g.possible = (&attempt{s, g, v, g.row, anything}).run(s.conditions.newSet()); !g.possible {
+		if g.possible = s.attempt(g, v, g.row, anything).run(s.scratch[0].both(v.allows, g.inherent)); !g.possible {
 			return false
 		}
 	}
-	threats := s.scratch[0].both(v.allows, g.avoid)
-	if s.spend(len(threats)); g.shadowed(threats, g.fromGroup) {
+	threats := s.scratch[0].both(v.allows, g.watched)
+	if s.spend(len(threats)); s.shadowed(g, threats, g.fromGroup) {
 		return false
 	}
 	key := string(threats.appendKey(nil))
 	if g.hopeless[key] {
 		return false
 	}
-	if (&attempt{s, g, v, g.row, func(w *witness) bool { return s.confirm(g, w) }}).run(threats) {
+	if s.attempt(g, v, g.row, func(w *witness) bool { return s.confirm(g, w) }).run(threats) {
 		return true
 	}
 	if _, tried := g.hopeless[key]; !tried {
@@ -87,7 +88,7 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 			g.hopeless = map[string]bool{}
 		}
 		shadows := g.shadows.clone()
-		if g.hopeless[key] = !(&attempt{s, g, v, anyRow, anything}).run(threats); !g.hopeless[key] {
+		if g.hopeless[key] = !s.attempt(g, v, anyRow, anything).run(threats); !g.hopeless[key] {
 			g.shadows = shadows
 		}
 		s.keep(len(key))
@@ -96,8 +97,8 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 }
 
 // shadowed reports whether one of the threats is certain to hold.
-func (g *goal) shadowed(threats, certain set) bool {
-	first := threats.firstShared(certain)
+func (s *search) shadowed(g *goal, threats, certain set) bool {
+	first := s.conditions.firstHolding(g.avoid, s.scratch[6].both(threats, certain), threats)
 	if first != none {
 		g.shadows.add(first)
 	}
@@ -110,7 +111,16 @@ type attempt struct {
 	goal   *goal
 	viewer *viewer
 	row    row
+	needs  entitlement
 	accept func(*witness) bool
+}
+
+func (s *search) attempt(g *goal, v *viewer, r row, accept func(*witness) bool) *attempt {
+	a := &attempt{search: s, goal: g, viewer: v, row: r, accept: accept}
+	if r == g.row {
+		a.needs = g.needs
+	}
+	return a
 }
 
 // run takes the conditions that are to be escaped, and that the viewer does not escape by who they are.
@@ -133,42 +143,28 @@ func (a *attempt) run(threats set) bool {
 }
 
 func (a *attempt) tryGroup(g *group, ratings []rated, threats set) bool {
-	channel, ok := a.titleOf(g)
-	for i := 0; ok && i < len(ratings); i++ {
+	var few [2]candidate
+	return slices.ContainsFunc(a.candidates(few[:0], g), func(t candidate) bool { return a.tryRatings(g, t, ratings, threats) })
+}
+
+func (a *attempt) tryRatings(g *group, t candidate, ratings []rated, threats set) bool {
+	for i := range ratings {
 		r := &ratings[i]
 		if !r.allows.has(a.goal.meets) || !a.row.admitsRatings(a.viewer.Subscriber, r.all) {
 			continue
 		}
-		w := witness{subscriber: a.viewer.Subscriber, title: channel, guid: g.guid, rating: r.added}
-		if a.tryPlaces(g, w, a.scratch[2].both(threats, r.allows)) {
+		w := witness{subscriber: a.viewer.Subscriber, title: t.name, guid: g.guid, rating: r.added}
+		if a.tryPlaces(g, t, w, a.scratch[2].both(threats, r.allows)) {
 			return true
 		}
 	}
 	return false
 }
 
-// titleOf picks a member of the group that the viewer has, or lacks, as the row needs.
-func (a *attempt) titleOf(g *group) (string, bool) {
-	if g.from == g.to {
-		return "", true
-	}
-	i := g.from
-	if a.row >= notSubscribed {
-		granted := a.grantedTo(a.viewer)
-		for i < g.to && granted.has(i) == (a.row == notSubscribed) {
-			i++
-		}
-		if a.spend((i - g.from) / 4); i == g.to {
-			return "", false
-		}
-	}
-	return a.lineup.titles[i].name, true
-}
-
-func (a *attempt) tryPlaces(g *group, w witness, threats set) bool {
-	// No address matches no condition, so where that is allowed no address can do better.
+func (a *attempt) tryPlaces(g *group, t candidate, w witness, threats set) bool {
+	// No address matches no condition, so where that is allowed only one that meets a helpful condition can do better.
 	places := a.homeless[:1]
-	if !places[0].allows.has(a.goal.meets) || !a.row.admitsPlace(g, &places[0]) {
+	if a.conditions.helpfulAddress || !places[0].allows.has(a.goal.meets) || !a.row.admitsPlace(g, &places[0]) {
 		places = a.placesOf(a.viewer)
 	}
 	for i := range places {
@@ -177,22 +173,27 @@ func (a *attempt) tryPlaces(g *group, w witness, threats set) bool {
 			continue
 		}
 		left := a.scratch[3].both(threats, p.allows)
-		if w.ip = p.ip; !a.goal.shadowed(left, a.goal.fromRequestor) && a.tryCircumstances(w, left) {
+		w.ip = p.ip
+		if !a.shadowed(a.goal, left, a.goal.fromRequestor) && a.tryCircumstances(t, w, left) {
 			return true
 		}
 	}
 	return false
 }
 
-func (a *attempt) tryCircumstances(w witness, threats set) bool {
+func (a *attempt) tryCircumstances(t candidate, w witness, threats set) bool {
 	for _, r := range a.goal.requestors {
 		left := a.scratch[4].both(threats, r.allows)
-		for _, m := range a.goal.moments {
-			if !a.spend(1 + len(left)) {
-				return false
-			}
-			if w.requestor, w.moment = r.name, m; !a.goal.shadowed(left, m.allows) && a.accept(new(w)) {
-				return true
+		for _, moments := range [...][]*moment{a.goal.moments, a.momentsOf(a.viewer)} {
+			for _, m := range moments {
+				if !a.spend(1 + len(left)) {
+					return false
+				}
+				w.requestor, w.moment = r.name, m
+				held := a.scratch[5].both(left, m.allows)
+				if m.allows.has(a.goal.meets) && a.entitles(t, m.at, held) && !a.shadowed(a.goal, held, held) && a.accept(new(w)) {
+					return true
+				}
 			}
 		}
 	}

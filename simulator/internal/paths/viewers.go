@@ -3,8 +3,11 @@ package paths
 import (
 	"encoding/binary"
 	"iter"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -17,8 +20,9 @@ type viewer struct {
 	allows set
 
 	// These are worked out when a goal first asks.
-	granted set
-	places  []place
+	granted, bought set
+	moments         []*moment
+	places          []place
 }
 
 // memo forgets everything when it is full, which costs time and never a result.
@@ -40,15 +44,17 @@ func (s *search) viewers() iter.Seq[*viewer] {
 	return func(yield func(*viewer) bool) {
 		c := s.conditions
 		var (
-			seen              memo[bool]
-			byZip, byPackages memo[set]
-			key               []byte
-			current           subscribers.Subscriber
-			facts             scenarios.Facts
+			seen                         memo[bool]
+			byZip, byPackages, byAccount memo[set]
+			areas                        = map[string]*facet{"": &c.zip}
+			key                          []byte
+			current                      subscribers.Subscriber
+			facts                        scenarios.Facts
 		)
 		allows := c.newSet()
 		narrow := func(f *facet, known *memo[set], key []byte) {
 			if len(f.clauses) == 0 {
+				allows.both(allows, f.free)
 				return
 			}
 			allowed, ok := known.values[string(key)]
@@ -65,7 +71,14 @@ func (s *search) viewers() iter.Seq[*viewer] {
 				allows.add(condition)
 			}
 			key = append(key[:0], current.Zip...)
-			narrow(&c.zip, &byZip, key)
+			area := areaOf(current.Zip)
+			if areas[area] == nil {
+				areas[area] = c.zip.within(area)
+				s.keep(len(areas[area].clauses) * 8)
+			}
+			narrow(areas[area], &byZip, key)
+			key = c.appendAccount(key[:0], &current)
+			narrow(&c.account, &byAccount, key)
 			key = appendNames(key[:0], current.Packages)
 			narrow(&c.packages, &byPackages, key)
 			if key = s.appendTraits(allows.appendKey(key), &current); s.spent() {
@@ -78,7 +91,7 @@ func (s *search) viewers() iter.Seq[*viewer] {
 				}
 			}
 		}
-		yield(&viewer{allows: allows.both(allows.both(c.id.free, c.zip.free), c.packages.free)})
+		yield(&viewer{allows: allows.both(allows.both(allows.both(c.id.free, c.zip.free), c.packages.free), c.account.free)})
 	}
 }
 
@@ -86,7 +99,24 @@ func (s *search) viewers() iter.Seq[*viewer] {
 func (s *search) appendTraits(key []byte, subscriber *subscribers.Subscriber) []byte {
 	key = strconv.AppendBool(append(key, subscriber.Status...), subscriber.BlockUnrated)
 	key = append(append(append(key, subscriber.MaxTVRating...), '/'), subscriber.MaxMovieRating...)
+	for _, p := range subscriber.Purchases {
+		key = p.Until.AppendFormat(p.From.AppendFormat(appendNames(key, []string{p.Resource}), time.RFC3339Nano), time.RFC3339Nano)
+	}
 	return s.addresses.appendKey(appendNames(append(key, '/'), subscriber.Channels), subscriber.HomeNetworks)
+}
+
+// appendAccount adds the status, and the attributes that a condition asks for.
+func (c *conditions) appendAccount(key []byte, subscriber *subscribers.Subscriber) []byte {
+	key = append(key, subscriber.Status...)
+	if len(c.attributes) == 0 {
+		return key
+	}
+	for _, name := range slices.Sorted(maps.Keys(subscriber.Attributes)) {
+		if c.attributes[strings.ToLower(name)] {
+			key = appendNames(key, []string{name, subscriber.Attributes[name]})
+		}
+	}
+	return key
 }
 
 func appendNames(key []byte, names []string) []byte {

@@ -27,6 +27,8 @@ func noneOf(goals []*goal, whyNone, whyUnreached string) client.Path {
 		return cutShort()
 	case slices.ContainsFunc(goals, func(g *goal) bool { return g.unspellable && g.found == nil }):
 		return unspellable()
+	case slices.ContainsFunc(goals, func(g *goal) bool { return g.intricate }):
+		return client.Path{Undecided: true, Why: "no request was found, but a grant or a not has a rating or a pattern that one of another shape might meet"}
 	}
 	return client.Path{Why: whyUnreached}
 }
@@ -54,6 +56,8 @@ func (s *search) obstacle(g *goal) string {
 		return "its condition holds for nothing in the catalog"
 	case !g.met:
 		return "its condition holds for no subscriber"
+	case g.needs == lacking:
+		return "it grants only what its subscribers have anyway, or may not watch"
 	case g.row == entitled:
 		return "it sets the terms of a Permit, and no request that it matches is entitled"
 	case s.scenario.Dialect.ChannelOnly && !s.conditions.rating.free.has(g.meets):
@@ -117,6 +121,9 @@ func describeReason(reason scenarios.Reason) string {
 }
 
 func describeRule(rule *scenarios.Rule) string {
+	if rule.Then.Grant {
+		return "The rule stands in for the subscription."
+	}
 	if rule.Then.Decision == "" {
 		return "The rule sets the terms of a Permit."
 	}
