@@ -39,6 +39,7 @@ var measures = []struct {
 	{"soap", (*bench).signedRate},
 	{"broker", (*bench).brokerRates},
 	{"load", (*bench).loading},
+	{"sheets", (*bench).sheets},
 	{"start", (*bench).starting},
 	{"latency", (*bench).latency},
 	{"soak", (*bench).soaking},
@@ -47,7 +48,7 @@ var measures = []struct {
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	b := &bench{ctx: ctx, out: os.Stdout, shrink: 1}
-	only := flag.String("only", "rate,soap,broker,load,start,latency", "the measures to take, from rate, soap, broker, load, start, latency and soak")
+	only := flag.String("only", "rate,soap,broker,load,sheets,start,latency", "the measures to take, from rate, soap, broker, load, sheets, start, latency and soak")
 	flag.DurationVar(&b.length, "length", 4*time.Second, "how long each round of load lasts")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many rounds; the median counts")
 	flag.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the measure soak lasts")

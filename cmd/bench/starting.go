@@ -59,10 +59,15 @@ func (b *bench) loading() error {
 			return err
 		}
 		name := fmt.Sprintf("loading %d ÷ %d subscribers (%s)", many.subscribers, few.subscribers, c.from)
-		b.report(name+": time", got[1].milliseconds/got[0].milliseconds, atMost(12), fmt.Sprintf("%.0f against %.0f ms", got[1].milliseconds, got[0].milliseconds))
-		b.report(name+": peak", got[1].megabytes/got[0].megabytes, atMost(12), fmt.Sprintf("%.0f against %.0f MB", got[1].megabytes, got[0].megabytes))
+		b.reportGrowth(name, got[0], got[1])
 	}
 	return nil
+}
+
+// reportGrowth compares a start with one that loads ten times as much.
+func (b *bench) reportGrowth(name string, few, many start) {
+	b.report(name+": time", many.milliseconds/few.milliseconds, atMost(12), fmt.Sprintf("%.0f against %.0f ms", many.milliseconds, few.milliseconds))
+	b.report(name+": peak", many.megabytes/few.megabytes, atMost(12), fmt.Sprintf("%.0f against %.0f MB", many.megabytes, few.megabytes))
 }
 
 func (b *bench) starting() error {
