@@ -104,11 +104,16 @@ func (c *compiler) faults(added []Fault, at place) {
 	for _, f := range all {
 		taken[fold(f.Name)] = true
 	}
+	places := map[string]place{}
 	for i, f := range added {
-		if f.Name != "" && taken[fold(f.Name)] {
-			c.wrong(at.index(i).of("fault", f.Name).key("name"), "another fault has this name: give each its own")
+		at, where := at.index(i).of("fault", f.Name), ""
+		if other, found := places[fold(f.Name)]; found && c.fileOf(other.node) != c.fileOf(at.node) {
+			where = ", " + c.where(other.node, at)
 		}
-		taken[fold(f.Name)] = true
+		if f.Name != "" && taken[fold(f.Name)] {
+			c.wrong(at.key("name"), "another fault has this name%s: give each its own", where)
+		}
+		taken[fold(f.Name)], places[fold(f.Name)] = true, at
 	}
 	for i, f := range added {
 		for n := len(all) + 1; f.Name == ""; n++ {

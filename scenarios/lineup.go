@@ -3,6 +3,7 @@ package scenarios
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v4"
 
@@ -41,6 +42,8 @@ type lineups struct {
 	members map[string]*yaml.Node
 	places  map[string]int // where packages has each id
 	rows    []lineupRow
+	// spellings has the first name of each network and package, by its letters alone.
+	spellings map[string]*yaml.Node
 }
 
 type lineupRow struct {
@@ -59,9 +62,10 @@ func (c *compiler) withLineups(root *yaml.Node) *yaml.Node {
 	before := len(c.mistakes)
 	files, ok := take[sheetFile](c.report, at, "channel_files")
 	root = c.copyOf(root)
-	l := lineups{compiler: c, channels: c.mappingAt(root, "channels"), packages: c.mappingAt(root, "packages"), members: map[string]*yaml.Node{}, places: map[string]int{}}
+	l := lineups{compiler: c, channels: c.mappingAt(root, "channels"), packages: c.mappingAt(root, "packages"), members: map[string]*yaml.Node{}, places: map[string]int{}, spellings: map[string]*yaml.Node{}}
 	for i, p := range pairs(l.packages) {
 		l.places[fold(p.key.Value)] = 2 * i
+		l.spellings["package"+bareLetters(p.key.Value)] = p.key
 	}
 	for i := 0; ok && i < len(files); i++ {
 		if s, opened := c.openSheet(files[i], at.key("channel_files").index(i)); opened {
@@ -113,13 +117,15 @@ func (l *lineups) read(s *openSheet) {
 
 func (l *lineups) readRow(s *openSheet, t *sheet.Table) {
 	id := t.Find("id")
-	// A long name may be wrapped over lines.
-	row := lineupRow{openSheet: s, id: s.scalar(strings.ReplaceAll(t.Text(id), "\n", " "), t.At(id)), settings: s.node(yaml.MappingNode, t.At(id))}
+	row := lineupRow{openSheet: s, id: s.scalar(sheet.Tidy(t.Text(id)), t.At(id)), settings: s.node(yaml.MappingNode, t.At(id))}
 	packages := make([][]string, len(t.Columns))
 	for i, column := range t.Columns {
 		switch key := string(column.Key); key {
 		case "network", "rating":
-			s.put(row.settings, key, s.text(t, i))
+			if value := s.text(t, i); value != nil {
+				value.Value = sheet.Tidy(value.Value)
+				s.put(row.settings, key, value)
+			}
 		case "in_home_only":
 			s.put(row.settings, key, s.flag(t, i))
 		case "aliases":
@@ -131,6 +137,9 @@ func (l *lineups) readRow(s *openSheet, t *sheet.Table) {
 	}
 	if !t.Accept() {
 		return
+	}
+	if at := (place{node: row.settings}); at.has("network") {
+		l.warnOfTwin("network", at.key("network").node)
 	}
 	for i, names := range packages {
 		for _, name := range names {
@@ -151,6 +160,7 @@ func (l *lineups) membersOf(s *openSheet, name string, at sheet.Position) *yaml.
 		i = len(l.packages.Content)
 		l.places[fold(name)] = i
 		l.packages.Content = append(l.packages.Content, s.scalar(name, at), s.node(yaml.MappingNode, at))
+		l.warnOfTwin("package", l.packages.Content[i])
 	}
 	members := s.node(yaml.SequenceNode, at)
 	l.members[fold(name)] = members
@@ -168,6 +178,29 @@ func (l *lineups) membersOf(s *openSheet, name string, at sheet.Position) *yaml.
 	}
 	l.packages.Content[i+1] = entry
 	return members
+}
+
+// warnOfTwin is needed since a network or a package exists by being named, so that a slip makes another.
+func (l *lineups) warnOfTwin(kind string, name *yaml.Node) {
+	key, at := kind+bareLetters(name.Value), place{node: name}
+	if first := l.spellings[key]; first == nil {
+		l.spellings[key] = name
+	} else if fold(first.Value) != fold(name.Value) {
+		l.warn(at, "the %s %s is another than %s %s: if they are one, spell them alike", kind, quote(name.Value), quote(first.Value), l.where(first, at))
+	}
+}
+
+// bareLetters drops case, spaces and punctuation, and narrows the wide forms of East Asian keyboards.
+func bareLetters(name string) string {
+	return strings.Map(func(r rune) rune {
+		if '！' <= r && r <= '～' {
+			r += '!' - '！'
+		}
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '+' {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
 }
 
 // channelAlias is another name for a channel that has the name of its network.

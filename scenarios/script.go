@@ -22,8 +22,9 @@ type Step struct {
 	Timeout      Duration     `json:"timeout,omitempty" doc:"How long to wait for the answer, in real time. Default: 30s."`
 	Expect       *Expectation `json:"expect,omitempty" doc:"What the step must give."`
 
-	// Line is where the step stands in its file.
-	Line int `json:"-"`
+	// File and Line are where the step stands, which may be in an included file.
+	File string `json:"-"`
+	Line int    `json:"-"`
 }
 
 // Via is the way that a step takes to the MVPD.

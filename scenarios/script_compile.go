@@ -17,7 +17,7 @@ func (c *compiler) script(steps []Step, at place) {
 	}
 	for i := range steps {
 		at := at.index(i).of("step", "")
-		steps[i].Line = at.node.Line
+		steps[i].File, steps[i].Line = c.fileOf(at.node), at.node.Line
 		if !c.full() && c.oneAction(at) {
 			c.step(&steps[i], standing, at)
 		}

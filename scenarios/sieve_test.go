@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
@@ -21,10 +22,15 @@ func TestMatchingRulesAreThoseWhoseConditionsHold(t *testing.T) {
 		for _, key := range [][]string{
 			append([]string{"resource", "t*", "*"}, resources...),
 			{"subscriber", "ann", "BOB", "cy", "*n", "b*"},
-			{"zip", "0", "0*", "02*", "021*", "0213*", "02134", "*4", "é*", "É1 9", "9*"},
+			{"zip", "0", "0*", "02*", "021*", "0213*", "02134", "*4", "é*", "É1 9", "9*", "02100-02199", "01000-02134", "00000-99999", "02135-02199"},
 		} {
 			if random.IntN(2) == 0 {
 				keys = append(keys, fmt.Sprintf("%s: [%q, %q]", key[0], pick(key[1:]...), pick(key[1:]...)))
+			}
+		}
+		for i, key := range []string{"from", "until"} {
+			if random.IntN(2) == 0 {
+				keys = append(keys, fmt.Sprintf("%s: 2040-01-01T00:00:%02d.%dZ", key, 10*i+random.IntN(10), random.IntN(2)))
 			}
 		}
 		text += "  - {when: {" + strings.Join(keys, ", ") + "}, then: {ttl: 1m}}\n"
@@ -36,7 +42,7 @@ func TestMatchingRulesAreThoseWhoseConditionsHold(t *testing.T) {
 	for subscriber := range scenario.Subscribers.All(0) {
 		for _, resource := range append(resources, "tunknown") {
 			facts, _ := scenario.Describe(resource, "", nil)
-			facts.Subscriber = &subscriber
+			facts.Subscriber, facts.Now = &subscriber, time.Date(2040, 1, 1, 0, 0, random.IntN(21), random.IntN(2)*1e8, time.UTC)
 			got := slices.Collect(scenario.MatchingRules(&facts))
 			var want []*scenarios.Rule
 			for i := range scenario.Rules {

@@ -50,6 +50,18 @@ func trim(text string) string {
 	return trimRight(trimLeft(text))
 }
 
+// Tidy undoes what wrapping and pasting do to a name: line breaks, no-break spaces and doubled spaces.
+func Tidy(name string) string {
+	if !isUntidy(name) {
+		return name
+	}
+	return strings.Join(strings.FieldsFunc(name, isPadding), " ")
+}
+
+func isUntidy(name string) bool {
+	return strings.Contains(name, "  ") || strings.ContainsFunc(name, func(r rune) bool { return r != ' ' && (r < ' ' || r > '~') && isPadding(r) })
+}
+
 // readValue undoes the ways of marking a cell as text, and refuses what a spreadsheet has already spoilt.
 func readValue(text string) (string, error) {
 	if len(text) < 2 {

@@ -3,7 +3,6 @@ package sheet
 import (
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // Column is a column of a table.
@@ -112,9 +111,9 @@ func (t *Table) applyFallbacks() {
 func (t *Table) nameUnknown(i int) {
 	c := &t.Columns[i]
 	near, unrelated := t.misspelt(c.Header), t.isUnrelated(c.Header)
-	defined := t.Marked != "" && t.knows(t.Marked, c.Header)
+	defined := t.Marked != "" && t.knows(t.Marked, Tidy(c.Header))
 	if defined || !unrelated && (near == "" || near == t.Marked) && t.isMarked(i) {
-		c.Key, c.Mark = t.Marked, strings.Join(strings.Fields(c.Header), " ")
+		c.Key, c.Mark = t.Marked, Tidy(c.Header)
 		return
 	}
 	if near == "" {
@@ -138,7 +137,7 @@ func (t *Table) nameUnknown(i int) {
 // isMarked reports whether a column may be one of marks, and its cells are mostly such.
 func (t *Table) isMarked(i int) bool {
 	header := t.Columns[i].Header
-	if !t.DefinesMarked && !t.knows(t.Marked, header) {
+	if !t.DefinesMarked && !t.knows(t.Marked, Tidy(header)) {
 		return false
 	}
 	key, _ := t.find(header)

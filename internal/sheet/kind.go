@@ -183,17 +183,24 @@ func (v *vocabulary) misspelt(header string) (nearest Key) {
 		return ""
 	}
 	limit := 2 + len(typed)/8
-	for _, f := range v.Fields {
-		for _, name := range slices.Concat([]string{string(f.Key)}, f.Headers, f.Fallbacks) {
+	try := func(key Key, names ...string) {
+		for _, name := range names {
 			known := []rune(loosen(name))
-			// Another first letter makes another word: Game is no slip for Name.
-			if known[0] != typed[0] && (known[0] != typed[1] || len(known) < 5) && (known[1] != typed[0] || len(known) < 5) {
+			// In a short word, another first letter makes another word: Game is no slip for Name.
+			if known[0] != typed[0] && len(known) < 6 {
 				continue
 			}
 			if d := text.Distance(typed, known, limit); d < limit {
-				nearest, limit = f.Key, d
+				nearest, limit = key, d
 			}
 		}
+	}
+	for _, f := range v.Fields {
+		try(f.Key, string(f.Key))
+		try(f.Key, f.Headers...)
+	}
+	for _, f := range v.Fields {
+		try(f.Key, f.Fallbacks...)
 	}
 	return nearest
 }

@@ -84,7 +84,7 @@ func (t *Table) List(column int) []string {
 		return []string{value}
 	}
 	items := ReadList(value)
-	if col.values != nil || strings.Contains(value, "+") || slices.ContainsFunc(items, IsPlaceholder) {
+	if col.values != nil || strings.Contains(value, "+") || slices.ContainsFunc(items, IsPlaceholder) || slices.ContainsFunc(items, isUntidy) {
 		items = t.resolve(col, items)
 	}
 	if t.role != data && t.KeepsFooters && slices.ContainsFunc(items, func(item string) bool { return !t.knows(col.Key, item) }) {
@@ -100,8 +100,12 @@ func (t *Table) resolve(col *Column, items []string) (resolved []string) {
 		return translated || t.knows(col.Key, name)
 	}
 	for _, item := range items {
-		parts := splitSum(item, known)
-		if len(parts) > 1 {
+		if known(item) && col.values == nil {
+			resolved = append(resolved, item)
+			continue
+		}
+		parts := splitSum(Tidy(item), known)
+		if len(parts) > 1 || parts[0] != item {
 			t.Extended()
 		}
 		for _, part := range parts {

@@ -28,6 +28,7 @@ func (r *Report) cases() (cases []junit.Case) {
 		if action == "" && !stoppedHere {
 			continue
 		}
+		c.File = text.Printable(cmp.Or(step.File, r.scenario.Source))
 		c.Name, c.Line = text.Printable(fmt.Sprintf("%d. %s", i+1, cmp.Or(action, step.Say))), step.Line
 		switch {
 		case i < len(r.played):

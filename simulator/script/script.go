@@ -77,7 +77,7 @@ func (p Player) Play(ctx context.Context, scenario *scenarios.Scenario) (Report,
 		if ctx.Err() != nil {
 			err = ctx.Err()
 		}
-		report.stopped = placedError{scenario.Source, report.nextLine(), err}
+		report.stopped = placedError{report.nextFile(), report.nextLine(), err}
 	}
 	return report, report.stopped
 }
@@ -117,6 +117,14 @@ func (r *Report) nextLine() int {
 		return 0
 	}
 	return r.scenario.Script[len(r.played)].Line
+}
+
+// nextFile is the file of that step, which may be an included one.
+func (r *Report) nextFile() string {
+	if r.nextLine() == 0 {
+		return r.scenario.Source
+	}
+	return cmp.Or(r.scenario.Script[len(r.played)].File, r.scenario.Source)
 }
 
 // placedError is an error with its place in the script. Its text is escaped for a terminal, since it may quote a server or a file.

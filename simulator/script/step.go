@@ -60,7 +60,7 @@ func (s *stage) play(ctx context.Context, step *scenarios.Step) (playedStep, err
 		call.login = scenarios.LoginRefused
 	}
 	s.story.answer(&call.answer)
-	verdict := judge(s.scenario.Source, step, &call.answer)
+	verdict := judge(cmp.Or(step.File, s.scenario.Source), step, &call.answer)
 	s.story.verdict(verdict)
 	return playedStep{took: time.Since(start), checks: len(verdict.keys), mismatches: verdict.mismatches}, s.story.err
 }

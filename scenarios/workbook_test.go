@@ -1,0 +1,149 @@
+package scenarios_test
+
+import (
+	"archive/zip"
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+)
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// workbook saves what edit makes of a workbook that has the CSV text as Sheet1.
+func workbook(t testing.TB, text string, edit func(*excelize.File)) string {
+	t.Helper()
+	book := excelize.NewFile()
+	fill(t, book, "Sheet1", text)
+	if edit != nil {
+		edit(book)
+	}
+	saved, err := book.WriteToBuffer()
+	must(t, err)
+	return saved.String()
+}
+
+func fill(t testing.TB, book *excelize.File, name, text string) {
+	t.Helper()
+	_, err := book.NewSheet(name)
+	must(t, err)
+	rows := csv.NewReader(strings.NewReader(text))
+	rows.FieldsPerRecord = -1
+	for cells, err := rows.Read(); err != io.EOF; cells, err = rows.Read() {
+		must(t, err)
+		line, _ := rows.FieldPos(0)
+		must(t, book.SetSheetRow(name, fmt.Sprint("A", line), &cells))
+	}
+}
+
+func setFormatted[T int | float64 | time.Time](t testing.TB, book *excelize.File, cell string, value T, format string) {
+	t.Helper()
+	style, err := book.NewStyle(&excelize.Style{CustomNumFmt: &format})
+	must(t, err)
+	must(t, book.SetCellValue("Sheet1", cell, value))
+	must(t, book.SetCellStyle("Sheet1", cell, cell, style))
+}
+
+func TestPineFromWorkbooks(t *testing.T) {
+	want := load(t, "testdata/sheets/pine.yaml")
+	var files []string
+	for _, name := range []string{"pine.yaml", "catalog.yaml", "lineup.csv", "accounts.csv", "blackouts.csv"} {
+		data, err := os.ReadFile(filepath.Join("testdata/sheets", name))
+		must(t, err)
+		text := strings.ReplaceAll(string(data), ".csv", ".xlsx")
+		if strings.HasSuffix(name, ".csv") {
+			text = workbook(t, text, func(book *excelize.File) {
+				if name == "accounts.csv" {
+					setFormatted(t, book, "D2", 2134, "00000")
+					setFormatted(t, book, "D3", 2134, "00000")
+				}
+			})
+		}
+		files = append(files, strings.ReplaceAll(name, ".csv", ".xlsx"), text)
+	}
+	folder(t, files...)
+	got := load(t, "pine.yaml")
+	if marshal(t, got) != marshal(t, want) {
+		t.Errorf("got  %s\nwant %s", marshal(t, got), marshal(t, want))
+	}
+	checkMessages(t, got.Warnings, `lineup.xlsx:2:1: the column "Ch #"`, `accounts.xlsx:1:1: the column "Test Case"`,
+		`accounts.xlsx:1:7: the column "Notes"`, `accounts.xlsx:7:1: the row "Total"`)
+}
+
+func TestAWorkbooksDatesAreReadWhateverTheirFormat(t *testing.T) {
+	start := time.Date(2040, 4, 1, 13, 0, 0, 0, time.UTC)
+	book := workbook(t, "Channel,Date,Start,End,Decision\nA,,,,Deny\nA,,,,Deny\n", func(book *excelize.File) {
+		setFormatted(t, book, "C2", start, "d/m/yy h:mm")
+		setFormatted(t, book, "D2", start.Add(4*time.Hour), "mmm d")
+		setFormatted(t, book, "B3", time.Date(2040, 4, 2, 0, 0, 0, 0, time.UTC), "dd.mm.yyyy")
+		setFormatted(t, book, "C3", 22.5/24, "h:mm AM/PM")
+		setFormatted(t, book, "D3", 0, "h:mm")
+	})
+	const head = header + "channels: {A: }\n"
+	folder(t, "s.yaml", head+"rule_files: {file: r.xlsx, timezone: America/New_York}", "r.xlsx", book, "bare.yaml", head+"rule_files: r.xlsx")
+	checkHolds(t, load(t, "s.yaml"), `"from":"2040-04-01T17:00:00Z","until":"2040-04-01T21:00:00Z"`, `"from":"2040-04-03T02:30:00Z","until":"2040-04-03T04:00:00Z"`)
+	if _, err := (scenarios.Loader{}).Load("bare.yaml"); !strings.HasPrefix(fmt.Sprint(err), "r.xlsx:2:3: from: the time has no zone") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestMergedCellsCountInEachRow(t *testing.T) {
+	folder(t, "s.yaml", header+"channel_files: l.xlsx", "l.xlsx", workbook(t, "Our line-up\nChannel,Network,Basic\nA,Net,x\nB,,\nC,,\n", func(book *excelize.File) {
+		must(t, book.MergeCell("Sheet1", "A1", "C1"))
+		must(t, book.MergeCell("Sheet1", "B3", "B4"))
+		must(t, book.MergeCell("Sheet1", "C3", "C5"))
+	}))
+	checkHolds(t, load(t, "s.yaml"), `"channels":{"A":{"network":"Net"},"B":{"network":"Net"},"C":{}},"packages":{"Basic":{"channels":["A","B","C"]}}`)
+}
+
+func TestChoosingASheet(t *testing.T) {
+	book := workbook(t, "Read me first\n", func(book *excelize.File) {
+		fill(t, book, "Staging", "User ID,Zip\nal,2134\n")
+		fill(t, book, "Lineup", "Channel,Basic\nA,x\n")
+		fill(t, book, "Live", "User ID\nbo\n")
+		fill(t, book, "Old", "Channel\nZ\n")
+		must(t, book.SetSheetVisible("Old", false))
+	})
+	folder(t, "b.xlsx", book, "p.csv", "id\n")
+	s := read(t, header+"channel_files: b.xlsx\nsubscriber_files: {file: b.xlsx, sheet: staging}")
+	checkHolds(t, s, `"channels":{"A":{}}`, `"id":"al"`)
+	checkMessages(t, s.Warnings, `s.yaml:3:16: of the 4 sheets of b.xlsx only "Lineup" is read`, `b.xlsx[Staging]:2:2: subscriber "al": the zip "2134"`)
+	checkMessages(t, mistakesIn(t, "subscriber_files: [b.xlsx, {file: b.xlsx, sheet: Lve}, {file: p.csv, sheet: A}]"),
+		"s.yaml:3:20: b.xlsx has the sheets Sheet1, Staging, Lineup, Live: say which", `s.yaml:3:50: b.xlsx: unknown sheet "Lve" (did you mean "Live"?)`, "s.yaml:3:77: p.csv is text")
+}
+
+func TestWorkbooksThatAreRefused(t *testing.T) {
+	var bomb bytes.Buffer
+	archive := zip.NewWriter(&bomb)
+	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/sharedStrings.xml", Method: zip.Deflate, UncompressedSize64: 128<<20 + 1})
+	must(t, err)
+	must(t, archive.Close())
+	for want, book := range map[string]string{
+		"unpacked, it is larger than the limit of 128 MiB": bomb.String(),
+		"this is an .xls workbook, or one with a password": "\xd0\xcf\x11\xe0",
+		"a damaged one": workbook(t, "id\na\n", nil)[:1000],
+		"b.xlsx:2:2: zip: the workbook holds no result for this formula": workbook(t, "id,zip\na\n", func(book *excelize.File) {
+			must(t, book.SetCellFormula("Sheet1", "B2", "1+1"))
+		}),
+		`b.xlsx:2:3: "stray" stands in a column that has no header`: workbook(t, "id\na,,stray\n", nil),
+	} {
+		folder(t, "b.xlsx", book)
+		if got := mistakesIn(t, "subscriber_files: b.xlsx"); len(got) != 1 || !strings.Contains(got[0].String(), want) {
+			t.Errorf("got %v, want %s", got, want)
+		}
+	}
+}

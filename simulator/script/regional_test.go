@@ -1,0 +1,20 @@
+package script_test
+
+import (
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/script"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+// A running simulator reads no file, so it must be sent what the sheets hold.
+func TestTheRegionalExampleHoldsHereAndOnARunningSimulator(t *testing.T) {
+	t.Parallel()
+	scenario, err := scenarios.Loader{}.Load("../../examples/regional/regional.yaml")
+	if err != nil || len(scenario.Warnings) > 0 {
+		t.Fatal(err, scenario)
+	}
+	mustPass(t, script.Player{}, scenario)
+	mustPass(t, script.Player{URL: simtest.Start(t).URL}, scenario)
+}
