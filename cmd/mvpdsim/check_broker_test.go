@@ -31,7 +31,7 @@ func TestExampleAdaptersPass(t *testing.T) {
 				cmd := exec.Command("mvpdsim", append([]string{"check", "broker", "--timeout", "1s", "--fail-on", "should", "--"}, command...)...)
 				cmd.Dir = filepath.Join(repositoryRoot, "examples", "adapters")
 				output, err := cmd.CombinedOutput()
-				if err != nil || strings.Contains(string(output), "cannot be judged") {
+				if err != nil || strings.Contains(string(output), "an earlier question wanted") {
 					t.Errorf("%v\n%s", err, output)
 				}
 			})

@@ -78,6 +78,8 @@ type evidence struct {
 	// failure is the fault that was on, or nil.
 	failure *scenarios.Failure
 	limit   time.Duration
+	// sinceLast runs from the start of the trial's previous question to this one's answer.
+	sinceLast time.Duration
 }
 
 func (a ask) play(ctx context.Context, p *play) error {
@@ -128,7 +130,7 @@ func (a ask) judge(p *play, e *evidence) {
 			f = finding{status: report.Failed, wanted: "a request that the MVPD can answer", got: e.outcomes() + " without one", uncertain: true}
 		}
 		p.note(w.rule, f)
-		p.doubtful = p.doubtful || f.uncertain && disturbed
+		p.doubtful = p.doubtful || f.late || f.uncertain && disturbed
 	}
 }
 
@@ -139,6 +141,8 @@ func (p *play) gather(ctx context.Context, e *evidence) error {
 	if err != nil {
 		return err
 	}
+	previous := p.asked
+	p.asked = time.Now()
 	replied, patience := r.start(ctx, &e.question), r.patience()
 	if holdsConnection(p.failure) {
 		patience = e.limit
@@ -151,6 +155,7 @@ func (p *play) gather(ctx context.Context, e *evidence) error {
 		e.reply = await(ctx, e.question, replied, r.patience())
 	}
 	p.answered = time.Now()
+	e.sinceLast = p.answered.Sub(previous)
 	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Endpoint: scenarios.EndpointAuthz, After: before})
 	if err != nil {
 		return err

@@ -18,6 +18,8 @@ type finding struct {
 	wanted, got string
 	// uncertain marks what a correct broker may also show, after its own timeout or with an open circuit breaker.
 	uncertain bool
+	// late marks a question that the check itself asked too late to learn anything.
+	late bool
 }
 
 // test judges one question.
@@ -163,6 +165,16 @@ func askedAgain(e *evidence) finding {
 	f.uncertain = f.status == report.Failed && e.answer.Results[0].Outcome != Permit
 	return f
 }
+
+// soonAfterTheLast holds if a cache whose every hit renews the TTL would still have had its permit.
+func soonAfterTheLast(e *evidence) finding {
+	if e.sinceLast >= shortTTL {
+		return finding{status: report.Skipped, got: tooSlow, late: true}
+	}
+	return finding{status: report.Passed}
+}
+
+const tooSlow = "the machine was too busy to ask again within the TTL"
 
 func inTime(e *evidence) finding {
 	return judged(e.took < e.limit, fmt.Sprintf("an answer within %s", e.limit), "none in that time")

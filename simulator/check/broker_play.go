@@ -27,8 +27,8 @@ type play struct {
 	// next is the index of the step to play, which must not start before due.
 	next int
 	due  time.Time
-	// answered is when the latest question was answered.
-	answered time.Time
+	// asked and answered are the times of the latest question.
+	asked, answered time.Time
 	// firstAnswered holds, for each subscriber, the journal's newest entry when its first question was answered.
 	firstAnswered map[subscribers.ID]client.EntryID
 	// failure is the fault that is on, or nil.

@@ -47,7 +47,8 @@ func cacheTrials() []trial {
 func ttlTrials() []trial {
 	expired := func(c channel) ask { return asksAgain(c).want(ruleTTL, gives(refusal), askedAgain) }
 	byAssertion := permitWith(scenarios.ObligationLog).lasting(scenarios.TTL(shortTTL))
-	const midway = shortTTL * 3 / 4
+	const beat = wait(pastTTL / 5)
+	meanwhile := asksAgain(brief).want(premise, soonAfterTheLast)
 	return []trial{
 		{name: "re-authz", about: "The MVPD permits for 2 seconds, the subscriber cancels, and asks again after 3.", steps: []step{
 			asks(brief).want(premise, gives(Permit)), cancels(viewer), wait(pastTTL), expired(brief),
@@ -59,8 +60,10 @@ func ttlTrials() []trial {
 			answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` + reauthzElement("2") + `</Obligations></Result>`),
 			asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
 		}},
-		{name: "asked-meanwhile", about: "The MVPD permits for 2 seconds, the subscriber cancels, and asks again after 1.5 and after 3.", steps: []step{
-			asks(brief).want(premise, gives(Permit)), cancels(viewer), wait(midway), asksAgain(brief), wait(pastTTL - midway), expired(brief),
+		{name: "asked-meanwhile", about: "The MVPD permits for 2 seconds, the subscriber cancels, and keeps asking for 3.", steps: []step{
+			asks(brief).want(premise, gives(Permit)), cancels(viewer),
+			beat, meanwhile, beat, meanwhile, beat, meanwhile, beat, meanwhile,
+			beat, asksAgain(brief).want(ruleTTL, gives(refusal), askedAgain, soonAfterTheLast),
 		}},
 		{name: "beside-longer-ones", about: "Of three resources the MVPD permits one for 2 seconds, the subscriber cancels, and asks for it after 3.", steps: []step{
 			asks(permitted, brief, permitted.named("Third#")).want(premise, gives(Permit, Permit, Permit)), cancels(viewer), wait(pastTTL), expired(brief),
