@@ -161,7 +161,7 @@ var careless = map[string]func(a *app){
 	},
 	"viewer-address": func(a *app) { testkit.Ask(a.t, a.sim.URL(), "alice", "News"); a.breach(); a.id = "" },
 	"request-schema": func(a *app) {
-		for _, body := range []string{strings.Replace(queryWithAddress(), " DataType=", " Type=", 1), "<Request"} {
+		for _, body := range []string{strings.Replace(queryWithAddress(), " DataType=", " Type=", 1), "<Request", "<a", "<b", "<c", "<d"} {
 			testkit.Call(a.t, "POST", a.sim.URL()+"/xacml", body)
 			a.breach()
 		}
@@ -182,7 +182,7 @@ func TestOneFaultGivesOneFinding(t *testing.T) {
 				t.Fatalf("got %d findings, want one of %s: %+v", len(found), rule, found)
 			}
 			f := found[0]
-			if string(f.Rule) != rule || f.Client != a.id || f.Count != int64(len(a.breaches)) || !slices.Equal(f.Entries, a.breaches) {
+			if string(f.Rule) != rule || f.Client != a.id || f.Count != int64(len(a.breaches)) || !slices.Equal(f.Entries, a.breaches[:min(5, len(a.breaches))]) {
 				t.Errorf("got %+v, want %s by %q at the entries %v", f, rule, a.id, a.breaches)
 			}
 			t.Log(f.Message)

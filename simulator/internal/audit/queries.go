@@ -6,9 +6,11 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// viewerAddress leaves out a query that was refused before it was read, or that could not be read.
+// wasRead is false for a query that could not be read, or that was refused before it was.
+func (c call) wasRead() bool { return c.Entry.Subscriber != "" || c.Entry.Resource != "" }
+
 func viewerAddress(_ *memory, c call) string {
-	if c.Entry.IP.IsValid() || c.Entry.Subscriber == "" && c.Entry.Resource == "" {
+	if c.Entry.IP.IsValid() || !c.wasRead() {
 		return ""
 	}
 	return "A query has no IP address of the viewer that can be read."

@@ -93,7 +93,7 @@ func (s *series) overlaps(c call) bool {
 func (m *memory) callKey(c call) key {
 	e, header := &c.Entry, c.Request.Header
 	address := e.IP.As16()
-	if c.kind == brokerQuery {
+	if c.kind == brokerQuery && c.wasRead() {
 		// A SAML query has a new id each time, so its text cannot be compared.
 		peer, _, _ := net.SplitHostPort(c.Request.RemoteAddr)
 		return m.key(peer, string(e.MVPD), e.Requestor, string(e.Subscriber), e.Resource, string(address[:]))
