@@ -51,8 +51,8 @@ func (c call) refusePath(wanted string, tables []*table) {
 	for _, t := range tables {
 		routes = append(routes, t.routes...)
 	}
-	// Any short path is near to the console's.
-	routes = slices.DeleteFunc(routes, func(r route) bool { return r.path == "/" })
+	// Short paths are all near to the console's, which nobody types.
+	routes = slices.DeleteFunc(routes, func(r route) bool { return r.path == "/" || strings.HasPrefix(r.path, "/console/") })
 	named, distances := make([]string, len(routes)), make([]float64, len(routes))
 	for i, r := range routes {
 		named[i], distances[i] = strings.Join(r.allowed(), "|")+" "+r.path, distance(r.path, wanted)
@@ -77,6 +77,8 @@ func distance(template, wrong string) float64 {
 		switch variable := strings.HasPrefix(wanted, "{"); {
 		case wanted == "" || variable && got == "":
 			return 0.6
+		case got == "":
+			return 0.9
 		case variable:
 			return 0.01 // a route that spells the segment out is nearer
 		}

@@ -19,6 +19,7 @@ func TestARequestThatNoRouteTakesIsJournalledWithTheNearest(t *testing.T) {
 		"POST /api/v2/Demo/decision/authorize/Tiny":    "the nearest is POST /api/v2/{sp}/decisions/authorize/{mvpd}",
 		"POST /api/v2/Demo/decisions/authorize":        "the nearest is POST /api/v2/{sp}/decisions/authorize/{mvpd}",
 		"POST /tve/api/v2/Demo/decisions/authorize/Me": "the nearest is POST /api/v2/{sp}/decisions/authorize/{mvpd}",
+		"POST /Demo/sessions":                          "the nearest is POST /api/v2/{sp}/sessions",
 		"GET /xacml":                                   "takes POST, not GET",
 		"POST /mvpd/Tony/xacml":                        "the loaded ones are Tiny",
 		"POST /sandbox/gone/xacml":                     `there is no sandbox "gone"`,

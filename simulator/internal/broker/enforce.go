@@ -114,7 +114,7 @@ func (d *Decision) enforce(settings *Settings, purpose Purpose, r *Ruling, l *lo
 		l.needsLogin.Store(true)
 	}
 	if purpose == Preauthorize && !refusal.outage() {
-		refusal = &Error{PreauthorizationDenied, refusal.Cause, refusal.Message}
+		refusal = &Error{Code: PreauthorizationDenied, Cause: refusal.Cause, Message: refusal.Message}
 	}
 	d.deny(refusal)
 	if r.Decision == scenarios.NotApplicable {

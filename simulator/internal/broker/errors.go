@@ -15,6 +15,8 @@ type Error struct {
 	Cause string
 	// Message is the MVPD's own, which an app may show to the viewer.
 	Message string
+	// Evicted marks an error that the simulator's own limits caused, and no real service would give.
+	Evicted bool
 }
 
 func (e *Error) Error() string { return string(e.Code) + ": " + cmp.Or(e.Cause, e.Message) }
@@ -34,7 +36,8 @@ func ErrorOf(err error) *Error {
 
 // evicted is the error for something that a store dropped before its time.
 func evicted(code scenarios.ErrorCode, what string) *Error {
-	return Fail(code, "The %s was evicted to make room, because the simulator had reached its limit of them or of memory.", what)
+	cause := "The " + what + " was evicted to make room, because the simulator had reached its limit of them or of memory."
+	return &Error{Code: code, Cause: cause, Evicted: true}
 }
 
 // outage reports whether the MVPD gave no decision, so that asking again may help.

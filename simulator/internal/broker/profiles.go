@@ -156,6 +156,16 @@ func (b *Broker) Profiles(c *Caller) (all []Profile) {
 	return all
 }
 
+// EvictedProfile explains a list of profiles that an eviction has left empty, or returns nil.
+func (b *Broker) EvictedProfile(c *Caller) *Error {
+	for _, m := range b.mvpdsOf(c) {
+		if (c.MVPD == nil || c.MVPD.key() == m.key()) && b.logins.Evicted(c.loginKey(&m)) {
+			return evicted(ProfileMissing, "profile")
+		}
+	}
+	return nil
+}
+
 // Profile gives the profile of the caller's device with the caller's MVPD, as a list of one or none.
 func (b *Broker) Profile(c *Caller) ([]Profile, error) {
 	switch {

@@ -39,7 +39,7 @@ func (r *Ruling) refusal(accepted []scenarios.ObligationID) *Error {
 	case r.Decision == scenarios.Permit:
 		return r.unfulfillable(accepted)
 	case r.Decision == scenarios.Indeterminate:
-		return &Error{NetworkError, "The MVPD's decision is Indeterminate.", r.Message}
+		return &Error{Code: NetworkError, Cause: "The MVPD's decision is Indeterminate.", Message: r.Message}
 	case r.obliges(scenarios.ObligationRestrictPC):
 		return &Error{Code: DeniedByParents, Message: r.Message}
 	case r.Reason == scenarios.ReasonUnknownSubscriber:

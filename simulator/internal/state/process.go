@@ -40,10 +40,11 @@ type Process struct {
 	TLSChain atomic.Pointer[[][]byte]
 
 	// named are the MVPDs that the process started with, which alone have labels of their own in the metrics.
-	named           []scenarios.MVPDID
-	epochs          atomic.Uint64
-	evictionWarning limits.Pace
-	hanging         sync.RWMutex
+	named  []scenarios.MVPDID
+	epochs atomic.Uint64
+	// evictionWarnings holds a *limits.Pace for each limits.StoreName.
+	evictionWarnings sync.Map
+	hanging          sync.RWMutex
 
 	mu        sync.RWMutex
 	sandboxes map[string]*Instance // nil once closed

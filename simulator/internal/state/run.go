@@ -52,10 +52,11 @@ func (r *run) VerifyToken(token, resource string) (client.TokenCheck, error) {
 	return check, err
 }
 
-// Evicted counts a live entry that a store had no room for, and warns of that at most once a minute.
+// Evicted counts a live entry that a store had no room for, and warns of that at most once a minute for each store.
 func (r *run) Evicted(store limits.StoreName) {
 	r.Metrics.Evicted(store)
-	if r.process.evictionWarning.Due(time.Minute) {
+	pace, _ := r.process.evictionWarnings.LoadOrStore(store, new(limits.Pace))
+	if pace.(*limits.Pace).Due(time.Minute) {
 		r.process.Logger.Warn("evicting live entries for want of room: reset more often, use fewer devices, or allow more memory",
 			"store", store, "sandbox", r.Site.Sandbox)
 	}

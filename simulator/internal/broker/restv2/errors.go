@@ -58,6 +58,9 @@ func describe(c *Call, e *broker.Error) *errorBody {
 	if c.Entry.Error == "" {
 		c.Entry.Error, c.Entry.Action, c.Entry.Note = e.Code, kind.action, cmp.Or(strings.TrimSpace(e.Cause+" "+e.Message), kind.message)
 	}
+	if e.Evicted {
+		kind.message += " " + e.Cause
+	}
 	return &errorBody{
 		Action: cmp.Or(kind.action, register), Status: kind.status, Code: e.Code, Message: kind.message, Details: e.Message,
 		HelpURL: c.Site.BrowserURL(c.Request) + HelpPath + string(e.Code), Trace: c.Entry.Trace,

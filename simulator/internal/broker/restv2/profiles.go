@@ -67,6 +67,12 @@ type attributeBody struct {
 const brokerIssuer = "Adobe"
 
 func answerProfiles(c *Call, status int, profiles []broker.Profile) error {
+	if len(profiles) == 0 {
+		if lost := c.core.EvictedProfile(&c.caller); lost != nil {
+			c.Entry.Note = lost.Cause
+			hint(c.Header(), lost.Cause)
+		}
+	}
 	all := profilesBody{map[scenarios.MVPDID]profileBody{}}
 	for i := range profiles {
 		p := &profiles[i]
