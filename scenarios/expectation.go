@@ -58,10 +58,12 @@ const (
 	LoginSkipped LoginOutcome = "skipped"
 	// LoginRefused says that the MVPD or the broker turned the viewer away.
 	LoginRefused LoginOutcome = "refused"
+	// LoginByPartner is a login by Apple's partner framework, with no browser.
+	LoginByPartner LoginOutcome = "partner"
 )
 
 func (LoginOutcome) choices() []string {
-	return names(LoginByPassword, LoginHomeBased, LoginSkipped, LoginRefused)
+	return names(LoginByPassword, LoginHomeBased, LoginSkipped, LoginRefused, LoginByPartner)
 }
 
 // Breakage is a failure as a client sees it.

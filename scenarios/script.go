@@ -51,6 +51,7 @@ type Visit struct {
 	Device     string              `json:"device,omitempty" doc:"Broker only: a name for the device. Default: one for each subscriber."`
 	Platform   Platform            `json:"platform,omitempty" doc:"Broker only: the kind of device."`
 	Requestor  string              `json:"requestor,omitempty" doc:"Broker only: the programmer. Default: the first of broker.service_providers, else ExampleNetwork."`
+	SSO        *SignOn             `json:"sso,omitempty" doc:"Broker only: the single sign-on that the app uses in this step."`
 }
 
 func (Visit) shorthand() string { return "subscriber" }
@@ -68,6 +69,7 @@ type Ask struct {
 	Device     string              `json:"device,omitempty" doc:"Broker only: a name for the device. Default: one for each subscriber."`
 	Platform   Platform            `json:"platform,omitempty" doc:"Broker only: the kind of device."`
 	Identity   string              `json:"identity,omitempty" doc:"Broker only: who holds a promotional temp pass, such as an email address."`
+	SSO        *SignOn             `json:"sso,omitempty" doc:"Broker only: the single sign-on that the app uses in this step."`
 }
 
 // Change sets some of a subscriber's keys and keeps the rest.

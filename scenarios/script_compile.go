@@ -79,7 +79,8 @@ func (c *compiler) step(step *Step, standing map[string]string, at place) {
 }
 
 func (c *compiler) visit(visit *Visit, at place) {
-	c.route(visit.Via, visit.MVPD, visit.IP, at, "mvpd", "device", "platform", "requestor")
+	c.route(visit.Via, visit.MVPD, visit.IP, at, "mvpd", "device", "platform", "requestor", "sso")
+	c.stepSignOn(visit.SSO, at.key("sso"))
 	if visit.Subscriber != "" {
 		c.knownSubscriber(visit.Subscriber, at.key("subscriber"))
 	} else if visit.Via != ViaBroker {
@@ -116,7 +117,8 @@ func (c *compiler) ask(ask *Ask, expect *Expectation, at place) {
 	if expect == nil {
 		expect = &Expectation{}
 	}
-	c.route(ask.Via, ask.MVPD, ask.IP, at, "mvpd", "device", "platform", "identity")
+	c.route(ask.Via, ask.MVPD, ask.IP, at, "mvpd", "device", "platform", "identity", "sso")
+	c.stepSignOn(ask.SSO, at.key("sso"))
 	switch {
 	case ask.Subscriber == "" && ask.Via != ViaBroker && !slices.Contains(expect.Reason, ReasonMissingAttribute):
 		c.wrong(at, "the key \"subscriber\" is required at the MVPD")

@@ -76,6 +76,9 @@ func (c *call) openApp(ctx context.Context, visit *scenarios.Visit) (*app, error
 		a.header.Set("X-Forwarded-For", visit.IP.Addr().String())
 	}
 	a.header.Set("AP-Device-Identifier", a.device.identifier)
+	if err := a.addSignOn(ctx, visit, name); err != nil {
+		return nil, err
+	}
 	return a, a.register(ctx)
 }
 

@@ -36,7 +36,7 @@ func (c *call) askBroker(ctx context.Context, ask *scenarios.Ask, preauthorize b
 
 func (c *call) decisions(ctx context.Context, ask *scenarios.Ask, preauthorize bool) error {
 	a, err := c.openApp(ctx, &scenarios.Visit{
-		Subscriber: ask.Subscriber, IP: ask.IP, MVPD: ask.MVPD, Device: ask.Device, Platform: ask.Platform, Requestor: ask.Requestor,
+		Subscriber: ask.Subscriber, IP: ask.IP, MVPD: ask.MVPD, Device: ask.Device, Platform: ask.Platform, Requestor: ask.Requestor, SSO: ask.SSO,
 	})
 	if err != nil {
 		return err

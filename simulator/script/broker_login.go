@@ -20,6 +20,10 @@ type nextAction struct {
 	Reason string `json:"reasonType"`
 	Code   string `json:"code"`
 	URL    string `json:"url"`
+
+	AuthenticationRequest struct {
+		Request string `json:"request"`
+	} `json:"authenticationRequest"`
 }
 
 // loginAtBroker goes the way of an app and its viewer: a session, the MVPD's pages, and the profile.
@@ -34,12 +38,17 @@ func (c *call) loginAtBroker(ctx context.Context, visit *scenarios.Visit) error 
 	}
 	form := url.Values{"mvpd": {string(a.provider)}, "domainName": {"app.example.com"}, "redirectUrl": {appPage}}
 	var session nextAction
-	if err := fetch(ctx, a, request{method: http.MethodPost, url: a.api("sessions"), body: []byte(form.Encode())}, formType, &session); err != nil {
+	if err := fetch(ctx, a, request{method: http.MethodPost, url: a.sessionURL(visit.SSO), body: []byte(form.Encode())}, formType, &session); err != nil {
 		return err
 	}
-	if session.Name == "authorize" {
+	switch {
+	case session.Name == "authorize":
 		c.login, c.detail = scenarios.LoginSkipped, session.Reason
 		return nil
+	case session.Name == "partner_profile":
+		return a.loginAtPartner(ctx, visit.Subscriber, &session)
+	case session.Reason != "none":
+		c.detail = session.Reason
 	}
 	// With an earlier login's cookies the MVPD might show no form, and the login would pass for a home-based one.
 	a.device.cookies, _ = cookiejar.New(nil) // it has no error to give

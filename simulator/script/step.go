@@ -19,7 +19,7 @@ type answer struct {
 	// refusal is the broker's error for the whole call, or for a query that an outside PDP left unanswered.
 	refusal *brokerError
 	login   scenarios.LoginOutcome
-	// detail says why a login was refused.
+	// detail says why a login was refused, was not needed, or fell back from a partner to the browser.
 	detail  string
 	results []result
 }

@@ -122,7 +122,7 @@ func (s *story) answer(got *answer) {
 	case got.login == scenarios.LoginSkipped:
 		s.line(4, span{green, "No login needed"}, span{plain, given("  ", got.detail)})
 	case got.login != "":
-		s.line(4, span{green, "Logged in"}, span{plain, "  " + string(got.login)})
+		s.line(4, span{green, "Logged in"}, span{plain, "  " + string(got.login) + circumstances(got.detail)})
 	default:
 		s.results(got.results)
 	}

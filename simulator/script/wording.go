@@ -48,7 +48,8 @@ func describeVisit(visit *scenarios.Visit, verb string) string {
 		where = " through the broker"
 	}
 	return who(visit.Subscriber) + verb + where + circumstances(
-		given("with ", visit.MVPD), given("on ", visit.Device), given("platform ", visit.Platform), from(visit.IP), given("for ", visit.Requestor))
+		given("with ", visit.MVPD), given("on ", visit.Device), given("platform ", visit.Platform), from(visit.IP), given("for ", visit.Requestor),
+		describeSignOn(visit.SSO))
 }
 
 func describeAsk(ask *scenarios.Ask, verb string) string {
@@ -67,7 +68,7 @@ func describeAsk(ask *scenarios.Ask, verb string) string {
 	}
 	return who(ask.Subscriber) + whom + verb + join(names) + circumstances(
 		given("rated ", ask.Rating), given("action ", ask.Action), form, given("with ", ask.MVPD), given("as ", ask.Identity),
-		given("on ", ask.Device), given("platform ", ask.Platform), from(ask.IP), given("for ", ask.Requestor))
+		given("on ", ask.Device), given("platform ", ask.Platform), from(ask.IP), given("for ", ask.Requestor), describeSignOn(ask.SSO))
 }
 
 func describeChange(change *scenarios.Change) string {
