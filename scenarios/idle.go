@@ -38,8 +38,13 @@ func (c *compiler) warnOfIdleFaults(at place) {
 		if (f.When.Resource != nil || f.When.Rating != nil) && !slices.ContainsFunc(f.When.Endpoint, Endpoint.hasResource) {
 			c.warn(at.index(i).of("fault", f.Name).key("when"), "it can never match: no request to %s names a resource or a rating", f.When.Endpoint[0])
 		}
+		if f.When.Device != nil && !slices.ContainsFunc(f.When.Endpoint, Endpoint.hasDevice) {
+			c.warn(at.index(i).of("fault", f.Name).key("when"), "it can never match: no request to %s names a device", f.When.Endpoint[0])
+		}
 	}
 }
+
+func (e Endpoint) hasDevice() bool { return e != EndpointSAML && e != EndpointOAuth }
 
 func (e Endpoint) hasResource() bool {
 	return !slices.Contains([]Endpoint{
@@ -70,7 +75,7 @@ func (c *compiler) warnOfShadowedRules(at place) {
 }
 
 func (w *When) size() int {
-	return len(w.Subscriber) + len(w.Package) + len(w.Resource) + len(w.Zip) + len(w.IP) + len(w.Requestor) + len(w.Rating) + len(w.Status)
+	return len(w.Subscriber) + len(w.Package) + len(w.Resource) + len(w.Zip) + len(w.IP) + len(w.Requestor) + len(w.Device) + len(w.Rating) + len(w.Status)
 }
 
 // covers reports whether the condition is sure to hold whenever the other does.
@@ -87,6 +92,7 @@ func (w *When) covers(other *When) bool {
 		coversAll(w.Zip, other.Zip, c.coversZip) &&
 		coversAll(w.Package, other.Package, name(c.packages)) &&
 		coversAll(w.Requestor, other.Requestor, name(c.requestor)) &&
+		coversAll(w.Device, other.Device, name(c.device)) &&
 		coversAll(w.Rating, other.Rating, func(r RatingPattern) bool { return slices.Contains(w.Rating, r) }) &&
 		coversAll(w.Status, other.Status, func(s subscribers.Status) bool { return slices.Contains(w.Status, s) }) &&
 		coversAll(w.IP, other.IP, func(n subscribers.Network) bool {
@@ -99,6 +105,7 @@ func (w *When) covers(other *When) bool {
 	rest := *w
 	rest.From, rest.Until, rest.compiled = time.Time{}, time.Time{}, condition{}
 	rest.Resource, rest.Subscriber, rest.Zip, rest.Package, rest.Requestor, rest.Rating, rest.Status, rest.IP = nil, nil, nil, nil, nil, nil, nil, nil
+	rest.Device = nil
 	return reflect.ValueOf(rest).IsZero()
 }
 

@@ -45,7 +45,7 @@ type MVPD struct {
 	ID       MVPDID   `json:"id" required:"" doc:"The MVPD's id in URLs and at the broker."`
 	Name     string   `json:"name,omitempty" doc:"The display name. Default: the id."`
 	EntityID string   `json:"entity_id,omitempty" doc:"The SAML entity id. Default: urn:mvpdsim:ID."`
-	Aliases  *Aliases `json:"-" most:"1000" nonempty:"" doc:"Further ids that apps may use at the broker, in which * stands for any text."`
+	Aliases  *Aliases `json:"aliases,omitempty" most:"1000" nonempty:"" doc:"Further ids that apps may use at the broker, in which * stands for any text."`
 }
 
 // MVPDID identifies an MVPD, whatever its letter case.

@@ -20,6 +20,7 @@ type When struct {
 	Attributes map[string][]Pattern  `json:"attributes,omitempty" nonempty:"" doc:"The subscriber's attributes, by name. Each must match."`
 	IP         []subscribers.Network `json:"ip,omitempty" nonempty:"" doc:"The viewer's address, or a CIDR range."`
 	Requestor  []Pattern             `json:"requestor,omitempty" nonempty:"" doc:"The programmer on whose behalf the broker asks."`
+	Device     []Pattern             `json:"device,omitempty" nonempty:"" doc:"The device that calls the broker: the id of AP-Device-Identifier, decoded."`
 	From       time.Time             `json:"from,omitzero" nonempty:"" doc:"Holds from this time on the simulator's clock."`
 	Until      time.Time             `json:"until,omitzero" nonempty:"" doc:"Holds before this time on the simulator's clock."`
 	Not        []When                `json:"not,omitempty" nonempty:"" except:"endpoint" doc:"A condition that must not hold, or a list of such."`
@@ -60,6 +61,7 @@ type Facts struct {
 	Ratings   []subscribers.Rating
 	IP        netip.Addr
 	Requestor string
+	Device    string
 	Now       time.Time
 
 	// A request meets many conditions, and folds its names once.
@@ -79,12 +81,12 @@ func (f *Facts) fold() {
 }
 
 type condition struct {
-	catalog                                      *Catalog
-	subscriber, packages, rating, zip, requestor globs
-	resources                                    []*Resource
-	resourceGlobs                                globs
-	zipRanges                                    []zipRange
-	attributes                                   map[string]globs
+	catalog                                              *Catalog
+	subscriber, packages, rating, zip, requestor, device globs
+	resources                                            []*Resource
+	resourceGlobs                                        globs
+	zipRanges                                            []zipRange
+	attributes                                           map[string]globs
 }
 
 // Matches reports whether the condition, which must be part of a loaded scenario, holds.
@@ -99,6 +101,7 @@ func (w *When) Matches(f *Facts) bool {
 		(w.Zip == nil || c.matchesZip(f.folded.zip)) &&
 		(w.Status == nil || f.Subscriber != nil && slices.Contains(w.Status, f.Subscriber.Status)) &&
 		(w.Requestor == nil || c.requestor.match(f.folded.requestor)) &&
+		(w.Device == nil || c.device.match(fold(f.Device))) &&
 		(w.IP == nil || slices.ContainsFunc(w.IP, func(n subscribers.Network) bool { return n.Contains(f.IP) })) &&
 		(w.From.IsZero() || !f.Now.Before(w.From)) &&
 		(w.Until.IsZero() || f.Now.Before(w.Until)) &&

@@ -9,7 +9,7 @@ import (
 func (c *compiler) when(w *When, at place) {
 	w.compiled = condition{
 		catalog: c.Catalog, subscriber: globsOf(w.Subscriber), packages: globsOf(w.Package),
-		rating: globsOf(w.Rating), zip: globsOf(w.Zip), requestor: globsOf(w.Requestor),
+		rating: globsOf(w.Rating), zip: globsOf(w.Zip), requestor: globsOf(w.Requestor), device: globsOf(w.Device),
 	}
 	for i, name := range w.Subscriber {
 		if name.isExact() {
@@ -23,6 +23,7 @@ func (c *compiler) when(w *When, at place) {
 	}
 	c.notLists(w.Zip, at.key("zip"))
 	c.notLists(w.Requestor, at.key("requestor"))
+	c.notLists(w.Device, at.key("device"))
 	var wild []Pattern
 	for i, name := range w.Resource {
 		if resource := c.Catalog.granted(string(name)); resource != nil {

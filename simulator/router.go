@@ -22,20 +22,35 @@ type route struct {
 
 // table matches the routes of one family. It knows nothing of any simulator, so all share it.
 type table struct {
-	routes  []route
-	router  *mux.Router
-	matched map[*mux.Route]*route
+	routes   []route
+	patterns []pattern
 	// literal has the routes without variables, which need no regular expression.
 	literal map[string]*route
 }
 
+// pattern is a route with variables.
+type pattern struct {
+	*route
+	matcher *mux.Route
+	// fixed is the longest text between its variables. A path without it is spared the regular expression.
+	fixed string
+}
+
 func newTable(routes ...route) *table {
-	t := &table{routes: routes, router: mux.NewRouter().UseEncodedPath(), matched: map[*mux.Route]*route{}, literal: map[string]*route{}}
+	t, router := &table{routes: routes, literal: map[string]*route{}}, mux.NewRouter().UseEncodedPath()
 	for i := range routes {
-		t.matched[t.router.Path(routes[i].path)] = &routes[i]
-		if !strings.Contains(routes[i].path, "{") {
-			t.literal[routes[i].path] = &routes[i]
+		r := &routes[i]
+		if !strings.Contains(r.path, "{") {
+			t.literal[r.path] = r
+			continue
 		}
+		p := pattern{route: r, matcher: router.Path(r.path)}
+		for part := range strings.SplitSeq(r.path, "}") {
+			if fixed, _, _ := strings.Cut(part, "{"); len(fixed) >= len(p.fixed) {
+				p.fixed = fixed
+			}
+		}
+		t.patterns = append(t.patterns, p)
 	}
 	return t
 }
@@ -45,18 +60,30 @@ func (t *table) find(path string) (*route, map[string]string) {
 	if found := t.literal[path]; found != nil {
 		return found, nil
 	}
+	for _, p := range t.patterns {
+		if !strings.Contains(path, p.fixed) {
+			continue
+		}
+		if vars, matches := p.match(path); matches {
+			return p.route, vars
+		}
+	}
+	return nil, nil
+}
+
+func (p pattern) match(path string) (map[string]string, bool) {
 	probe := url.URL{Path: path}
 	if strings.Contains(path, "%") {
 		probe.Path, probe.RawPath = unescape(path), path
 	}
 	var match mux.RouteMatch
-	if !t.router.Match(&http.Request{URL: &probe}, &match) {
-		return nil, nil
+	if !p.matcher.Match(&http.Request{URL: &probe}, &match) {
+		return nil, false
 	}
 	for name, value := range match.Vars {
 		match.Vars[name] = unescape(value)
 	}
-	return t.matched[match.Route], match.Vars
+	return match.Vars, true
 }
 
 func unescape(escaped string) string {

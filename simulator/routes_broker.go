@@ -54,6 +54,12 @@ var brokerControlRoutes = sync.OnceValue(func() *table {
 		route{"/_sim/sso/token", methods{"POST": sim(control.MakeSSOToken)}},
 		route{"/_sim/sso/apple/status", methods{"POST": sim(control.MakeFrameworkStatus)}},
 		route{"/_sim/sso/apple/response", methods{"POST": sim(control.MakeAppleResponse)}},
+		route{"/_sim/sessions/{code}/login", methods{"POST": sim(control.LogInByCode)}},
+		route{"/_sim/access-tokens/expire", methods{"POST": sim(control.ExpireAccessTokens)}},
+		route{"/_sim/clients/revoke", methods{"POST": sim(control.RevokeClients)}},
+		route{"/_sim/codes/expire", methods{"POST": sim(control.ExpireCodes)}},
+		route{"/_sim/profiles/expire", methods{"POST": sim(control.ExpireProfiles)}},
+		route{"/_sim/profiles/invalidate", methods{"POST": sim(control.InvalidateProfiles)}},
 		route{"/_sim/reports", methods{"GET": sim(control.Listing(control.GetReports))}},
 		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
 	)

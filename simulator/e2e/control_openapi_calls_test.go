@@ -10,7 +10,7 @@ import (
 )
 
 // fromBroker is what only the broker can give to the calls.
-type fromBroker struct{ mediaToken, appleRequest string }
+type fromBroker struct{ mediaToken, appleRequest, code string }
 
 // useBroker has the broker permit something, which leaves a report and the broker's kind of journal entry.
 func useBroker(t *testing.T, control *client.Client) fromBroker {
@@ -40,7 +40,8 @@ func useBroker(t *testing.T, control *client.Client) fromBroker {
 	testkit.Must(t, err)
 	session := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions/sso/Apple", "domainName=example.com&redirectUrl=https://example.com/",
 		bearer, device("apple-tv"), status.Name+": "+status.Value)
-	return fromBroker{mediaToken: value(permit, "serializedToken"), appleRequest: value(session, "request")}
+	onScreen := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions", "", bearer, device("roku"))
+	return fromBroker{mediaToken: value(permit, "serializedToken"), appleRequest: value(session, "request"), code: value(onScreen, "code")}
 }
 
 type openAPICall struct {
@@ -113,6 +114,13 @@ func openAPICalls(given fromBroker) []openAPICall {
 		{"POST /_sim/sso/token", `{"kind": "platform", "user": "u", "issuer": "i", "platform": "roku", "ttl": "1h"}`, 200},
 		{"POST /_sim/sso/apple/status", `{"mvpd": "ExampleCable", "access": "denied", "expired": true}`, 200},
 		{"POST /_sim/sso/apple/response", `{"subscriber": "alice", "request": "` + given.appleRequest + `"}`, 200},
+		{"POST /_sim/sessions/" + given.code + "/login", `{"subscriber": "bob", "mvpd": "ExampleCable"}`, 201},
+		{"POST /_sim/sessions/" + given.code + "/login", `{"subscriber": "bob"}`, 409},
+		{"POST /_sim/codes/expire", `{"code": "` + given.code + `"}`, 200},
+		{"POST /_sim/profiles/expire", `{"device": "tv"}`, 200},
+		{"POST /_sim/profiles/invalidate", `{"subscriber": "bob"}`, 200},
+		{"POST /_sim/access-tokens/expire", "", 200},
+		{"POST /_sim/clients/revoke", `{}`, 200},
 
 		{"POST /_sim/clock", `{"freeze": true, "set": "2040-01-01T00:00:00Z", "advance": "2h"}`, 200},
 		{"GET /_sim/clock", "", 200},

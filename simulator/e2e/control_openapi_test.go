@@ -67,6 +67,7 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 		client.Problem{}, client.MVPDList{}, client.Grid{}, client.FaultList{}, client.Question{}, client.LoginRequest{},
 		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, client.PathList{},
 		client.Coverage{}, client.Findings{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
+		client.CodeLoginRequest{}, client.Selection{}, client.Ended{},
 		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, client.AppleRequest{}, client.AppleResponse{},
 	} {
 		typ := reflect.TypeOf(body)

@@ -220,6 +220,48 @@ paths:
       responses:
         '204': *done
         default: *problem
+  /_sim/sessions/{code}/login:
+    parameters:
+      - {name: code, in: path, required: true, description: The code that the device shows., schema: *text}
+    post:
+      operationId: loginByCode
+      summary: Finishes a session's login without a browser.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/CodeLoginRequest'}}}}
+      responses:
+        '201': {description: The login., content: {application/json: {schema: {$ref: '#/components/schemas/Login'}}}}
+        default: *problem
+  /_sim/access-tokens/expire:
+    post:
+      operationId: expireAccessTokens
+      summary: Makes the broker's access tokens expire.
+      requestBody: &selection {content: {application/json: {schema: {$ref: '#/components/schemas/Selection'}}}}
+      responses: &ended
+        '200': {description: How many have ended., content: {application/json: {schema: {$ref: '#/components/schemas/Ended'}}}}
+        default: *problem
+  /_sim/clients/revoke:
+    post:
+      operationId: revokeClients
+      summary: Revokes clients of the broker, with their access tokens.
+      requestBody: *selection
+      responses: *ended
+  /_sim/codes/expire:
+    post:
+      operationId: expireCodes
+      summary: Makes sessions' codes expire.
+      requestBody: *selection
+      responses: *ended
+  /_sim/profiles/expire:
+    post:
+      operationId: expireProfiles
+      summary: Makes profiles expire.
+      requestBody: *selection
+      responses: *ended
+  /_sim/profiles/invalidate:
+    post:
+      operationId: invalidateProfiles
+      summary: Withdraws profiles.
+      requestBody: *selection
+      responses: *ended
   /_sim/reports:
     get:
       operationId: listReports

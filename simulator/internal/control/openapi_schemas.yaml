@@ -50,6 +50,7 @@ Summary:
     id: *text
     name: *text
     entity_id: *text
+    aliases: *texts
     description: *text
     url: {<<: *text, description: The base of the MVPD's routes.}
     subscribers: *integer
@@ -167,6 +168,29 @@ Login:
     token: *text
     subscriber: *text
     expires: {<<: *time, description: On the simulator's clock.}
+CodeLoginRequest:
+  <<: *closed
+  required: [subscriber]
+  properties:
+    subscriber: *text
+    mvpd: {<<: *text, description: "Default: the session's."}
+    home_based: *boolean
+Selection:
+  <<: *closed
+  description: All keys must hold, and with none it picks everything.
+  properties:
+    client: *text
+    access_token: {<<: *text, description: For access tokens and clients.}
+    service_provider: {<<: *text, description: For codes and profiles.}
+    device: {<<: *text, description: For codes and profiles.}
+    mvpd: {<<: *text, description: For codes and profiles.}
+    code: {<<: *text, description: For codes.}
+    subscriber: {<<: *text, description: For profiles.}
+Ended:
+  <<: *closed
+  required: [count]
+  properties:
+    count: *integer
 ReportList:
   <<: *closed
   required: [reports, dropped]

@@ -10,7 +10,7 @@ import (
 // request is about, and before it changes any state. It reports false when the request is not to be served:
 // the handler then just returns. Only the first call counts, and it is made for a handler that makes none.
 //
-// There is one Facts for each requested resource. Subscriber, address and requestor are the Entry's.
+// There is one Facts for each requested resource. Subscriber, address, requestor and device are the Entry's.
 func (x *Exchange) Inject(answer fault.Answer, facts ...scenarios.Facts) bool {
 	if !x.injected && x.MVPD != nil && len(x.MVPD.Scenario.Faults) > 0 {
 		x.Effect = x.MVPD.Faults.Inject(fault.Request{Endpoint: x.Endpoint, Answer: answer, Facts: x.complete(facts)})
@@ -41,7 +41,7 @@ func (x *Exchange) complete(given []scenarios.Facts) []scenarios.Facts {
 	facts := make([]scenarios.Facts, max(1, len(given)))
 	subscriber := x.subscriber(given)
 	for i := range facts {
-		facts[i] = scenarios.Facts{Subscriber: subscriber, IP: x.Entry.IP, Requestor: x.Entry.Requestor, Now: x.Now}
+		facts[i] = scenarios.Facts{Subscriber: subscriber, IP: x.Entry.IP, Requestor: x.Entry.Requestor, Device: string(x.Entry.Device), Now: x.Now}
 		if i < len(given) {
 			facts[i].Requested, facts[i].Resource, facts[i].Ratings = given[i].Requested, given[i].Resource, given[i].Ratings
 		}

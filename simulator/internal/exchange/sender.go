@@ -3,8 +3,10 @@ package exchange
 import (
 	"net/http"
 	"net/netip"
+	"net/url"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -20,6 +22,18 @@ func ViewerAddress(r *http.Request) netip.Addr {
 func firstHop(r *http.Request, header string) string {
 	value, _, _ := strings.Cut(r.Header.Get(header), ",")
 	return strings.TrimSpace(value)
+}
+
+// DeviceHeader names the device for which the broker asks its own MVPD, percent-encoded.
+const DeviceHeader = "Mvpdsim-Device"
+
+// Device returns the device that [DeviceHeader] names, or nothing.
+func Device(r *http.Request) client.DeviceID {
+	text := r.Header.Get(DeviceHeader)
+	if decoded, err := url.PathUnescape(text); err == nil {
+		text = decoded
+	}
+	return client.DeviceID(text)
 }
 
 // Bearer returns the token of an Authorization header, or nothing.

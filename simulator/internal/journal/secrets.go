@@ -48,6 +48,10 @@ func hideInBody(body []byte, contentType string) []byte {
 		!strings.Contains(contentType, "urlencoded") {
 		return body
 	}
+	// Nor must the broker's JSON. Only a form's escapes could spell a secret's name in another way.
+	if bytes.IndexByte(body, '%') < 0 && !containsFold(body, "word") && !containsFold(body, "cret") {
+		return body
+	}
 	// The form comes first: a password in it may look like the start of JSON or markup.
 	body = []byte(hideInForm(string(body)))
 	if lower := bytes.ToLower(body); bytes.Contains(lower, []byte("password")) || bytes.Contains(lower, []byte("client_secret")) {
@@ -55,6 +59,17 @@ func hideInBody(body []byte, contentType string) []byte {
 		body = markupSecret().ReplaceAll(body, []byte(`$1$2`+hidden))
 	}
 	return body
+}
+
+// containsFold looks for lower-case ASCII letters in any letter case, and copies nothing.
+func containsFold(text []byte, letters string) bool {
+	const lowerCase = 'a' - 'A'
+	for i := 0; i+len(letters) <= len(text); i++ {
+		if text[i]|lowerCase == letters[0] && bytes.EqualFold(text[i:i+len(letters)], []byte(letters)) {
+			return true
+		}
+	}
+	return false
 }
 
 func hideInForm(form string) string {

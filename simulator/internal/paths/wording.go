@@ -89,6 +89,9 @@ func (s *search) lack(r row) string {
 	if r == inHomeOnly && !slices.ContainsFunc(s.lineup.groups, r.admitsGroup) {
 		return "nothing that a request can name is in_home_only"
 	}
+	if r == unknownResource && !slices.ContainsFunc(s.lineup.groups, r.admitsGroup) {
+		return "a channel with the alias * stands for every resource"
+	}
 	return map[row]string{
 		loginEnded:        "nobody can log in: no account is active, and login.refuse_inactive is set",
 		accountInactive:   "nobody is suspended or cancelled",

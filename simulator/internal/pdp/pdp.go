@@ -63,6 +63,7 @@ func (p PDP) REST(x *exchange.Exchange) {
 func (p PDP) answer(q *inquiry) {
 	_, requestor := samlmsg.Principal(q.request.Query.Issuer)
 	q.Entry.Requestor = cmp.Or(requestor, q.Request.Header.Get(exchange.RequestorHeader))
+	q.Entry.Device = exchange.Device(q.Request)
 	if !oauth.AdmitBearer(q.Exchange, p.Logins) {
 		return
 	}
@@ -106,6 +107,7 @@ func (q *inquiry) dialectRefusal() string {
 // decide gives one result for each resource, and one for a request that has none. It gives nil once it has refused the request.
 func (q *inquiry) decide() []policy.Result {
 	query := policy.Query{Subject: q.subject.Subject, Action: q.request.Action, IP: q.request.IP, Requestor: q.Entry.Requestor, Now: q.Now}
+	query.Device = string(q.Entry.Device)
 	results := make([]policy.Result, max(1, len(q.request.Resources)))
 	size := 0
 	for i := range results {
@@ -118,6 +120,9 @@ func (q *inquiry) decide() []policy.Result {
 		results[i] = policy.Decide(q.scenario, query)
 		if reason := results[i].Reason; q.hint != "" && (reason == scenarios.ReasonMissingAttribute || reason == scenarios.ReasonUnknownSubscriber) {
 			results[i].Message += " " + q.hint
+		}
+		if results[i].Reason == scenarios.ReasonUnknownResource && q.Entry.Note == "" {
+			q.Entry.Note = exchange.ChannelToAdd(cmp.Or(query.Resource.Channel, query.Resource.ID))
 		}
 		size += sizeOf(&results[i])
 		if !q.Reserve(size) {

@@ -54,6 +54,7 @@ type Query struct {
 	Action    string
 	IP        netip.Addr
 	Requestor string
+	Device    string
 	Now       time.Time
 }
 
@@ -76,6 +77,7 @@ func Decide(scenario *scenarios.Scenario, query Query) Result {
 	e.scenario, e.Query, e.subscriber = scenario, query, query.Subject.Subscriber
 	e.Facts, e.badRating = scenario.Describe(query.Resource.ID, query.Resource.Channel, query.Resource.Ratings)
 	e.Facts.Subscriber, e.Facts.IP, e.Facts.Requestor, e.Facts.Now = e.subscriber, query.IP, query.Requestor, query.Now
+	e.Facts.Device = query.Device
 	e.Verdict = scenarios.Verdict{Resource: e.Facts.Requested, Explanation: make([]scenarios.Check, 0, usualChecks)}
 	for _, check := range checks {
 		detail := check.run(e)

@@ -72,6 +72,7 @@ func matched(when *scenarios.When, facts *scenarios.Facts) string {
 	}
 	cite(when.IP != nil, "ip", facts.IP.String())
 	cite(when.Requestor != nil, "requestor", quote(facts.Requestor))
+	cite(when.Device != nil, "device", quote(facts.Device))
 	cite(!when.From.IsZero() || !when.Until.IsZero(), "time", facts.Now.UTC().Format(time.RFC3339))
 	cite(when.Not != nil, "nothing", "under not")
 	return cmp.Or(strings.Join(parts, ", "), "every request")

@@ -1,6 +1,7 @@
 package restv2
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
@@ -117,6 +119,9 @@ func answerDecisions(c *Call, purpose broker.Purpose, decisions []broker.Decisio
 		body := decisionBody{Resource: d.Resource.Sent, ServiceProvider: c.caller.ServiceProvider, MVPD: mvpd.ID, Source: mvpd.Source(), Authorized: d.Error == nil}
 		if purpose == broker.Authorize {
 			body.NotBefore, body.NotAfter = c.wire(d.Lifetime)
+		}
+		if d.Error != nil && d.Verdict.Reason == scenarios.ReasonUnknownResource {
+			d.Error.Cause = exchange.ChannelToAdd(cmp.Or(d.Resource.Channel, d.Resource.ID))
 		}
 		if d.Error != nil {
 			body.Error = describe(c, d.Error)

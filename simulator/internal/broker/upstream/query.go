@@ -11,6 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
@@ -72,6 +73,7 @@ func (c *Client) put(q *query, viewer *broker.Identity) ([]broker.Ruling, error)
 	if c.MVPD.Settings.PDPURL != "" {
 		return c.askOutside(q, request, viewer)
 	}
+	request.Header.Set(exchange.DeviceHeader, url.PathEscape(string(c.Device.ID)))
 	answer, err := c.send(c.Local, request)
 	if err != nil {
 		return nil, err

@@ -1,0 +1,73 @@
+# For an app as it is: any MVPD id, pass id, channel and client credentials will do, and the account's name picks the outcome.
+# Serve it with "mvpdsim serve any", or play it with "mvpdsim run any". Every password is "password".
+version: 1
+description: Answers to an app's own ids, and the account's name picks the outcome.
+mvpd:
+  id: AnyProvider
+  name: Any Provider
+  aliases: ["*"] # every id that nothing else has is an MVPD of its own
+
+login:
+  proxied: # so that the app's picker has several to show
+    - {id: BirchwoodCable, name: Birchwood Cable}
+    - {id: HighMesaSatellite, name: High Mesa Satellite}
+    - {id: TidewaterFiber, name: Tidewater Fiber}
+
+channels:
+  AnyChannel: {aliases: ["*"]} # stands for every resource
+
+packages:
+  everything: {channels: [AnyChannel]}
+
+subscribers:
+  - {id: permit, name: Plays everything, packages: [everything], zip: "10001", household: household-1}
+  - {id: upgrade, name: Is offered an upgrade, packages: [everything], zip: "10001"}
+  - {id: parental, name: Meets parental controls, packages: [everything], zip: "10001"}
+  - {id: suspended, name: Has a suspended account, packages: [everything], zip: "10001", status: suspended}
+  - {id: outage, name: Meets an outage, packages: [everything], zip: "10001"}
+  - {id: slow, name: Plays after 3 seconds, packages: [everything], zip: "10001"}
+
+rules:
+  - name: upgrade
+    when: {subscriber: upgrade}
+    then: {decision: Deny, obligations: [upgrade], message: Your subscription does not include this.}
+  - name: parental
+    when: {subscriber: parental}
+    then: {decision: Deny, obligations: [restrict-pc], message: Parental controls do not allow this.}
+
+faults:
+  - {name: outage, when: {subscriber: outage}, fail: {kind: http, status: 503}}
+  # At the broker, so that a call takes 3 s however many resources it has, and also when they are cached.
+  - {name: slow, when: {subscriber: slow, endpoint: [broker.authorize, broker.preauthorize]}, latency: 3s}
+  # For a query straight to the PDP. Those of the broker name a device, and have waited already.
+  - {name: slow-pdp, when: {subscriber: slow, not: {device: "*"}}, latency: 3s}
+
+dialect:
+  unknown_rating: ignore
+
+broker:
+  any_client: true
+  max_authorize: 100
+  max_preauthorize: 100
+  sso: [apple, platform, service-token]
+  temp_passes:
+    - {id: TempPass, name: Free Preview, ttl: 10m, aliases: ["*TempPass*"]}
+
+script:
+  - say: The account permit may watch anything.
+    login: {subscriber: permit, via: broker, mvpd: BirchwoodCable}
+  - authorize: {subscriber: permit, via: broker, mvpd: BirchwoodCable, resource: AnyChannel}
+    expect: {decision: Permit}
+  - say: That login is none at another id.
+    authorize: {subscriber: permit, via: broker, mvpd: HighMesaSatellite, resource: AnyChannel}
+    expect: {error: authenticated_profile_missing}
+  - say: A pass needs no login.
+    authorize: {via: broker, mvpd: TempPass, device: tv, resource: AnyChannel}
+    expect: {decision: Permit, source: temppass, ttl: 10m}
+  - say: The account's name picks the outcome.
+    login: {subscriber: parental, via: broker, mvpd: BirchwoodCable}
+  - authorize: {subscriber: parental, via: broker, mvpd: BirchwoodCable, resource: AnyChannel}
+    expect: {error: authorization_denied_by_parental_controls}
+  - login: {subscriber: outage, via: broker, mvpd: BirchwoodCable}
+  - authorize: {subscriber: outage, via: broker, mvpd: BirchwoodCable, resource: AnyChannel}
+    expect: {error: network_received_error}
