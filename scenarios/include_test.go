@@ -28,6 +28,7 @@ func TestACycleOrAClashNamesBothPlaces(t *testing.T) {
 		{"channels: {X: }", "channel_files: l.csv", `l.csv:2:1: channel "X": the id "X" is already used by the channel "X" at s.yaml:4`},
 		{"packages: {p: }", "packages: {p: }", `a.yaml:1:12: the package "p" is already defined at s.yaml:4`},
 		{"subscribers: {id: al}", "subscribers: {id: al}", `a.yaml:1:19: subscriber "al": id "al" is already used by another subscriber, at s.yaml:4`},
+		{"subscribers:\n- id: x\n\n- id: y\n- id: al", "subscribers: {id: al}", `a.yaml:1:19: subscriber "al": id "al" is already used by another subscriber, at s.yaml:8`},
 		{"rules: {name: r, then: {ttl: 1m}}", "rules: {name: r, then: {ttl: 1m}}", `a.yaml:1:15: rule "r": an earlier rule has this name, at s.yaml:4`},
 		{"faults: {name: f, fail: reset}", "faults: {name: f, fail: reset}", `a.yaml:1:16: fault "f": another fault has this name, at s.yaml:4`},
 		{"", "chanels: {}", `a.yaml:1:1: unknown key "chanels"`},

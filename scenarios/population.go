@@ -17,20 +17,23 @@ type census struct {
 	// heirs are listed subscribers that take a vacated id, and so wait until the groups are made.
 	vacated vacancies
 	heirs   []heir
-	// rows has the place of each listed subscriber, and clashes the mistakes that name one, by its id.
-	rows      []fileLine
-	fileNames []string
-	clashes   map[subscribers.ID][]int
+	// runs has the places of the listed subscribers, and clashes the mistakes that name one, by its id.
+	runs    []run
+	clashes map[subscribers.ID][]int
 }
 
-// fileLine is small and holds no pointer, since there may be millions.
-type fileLine struct{ file, line int32 }
+// run is listed subscribers that stand on consecutive lines of a file. A sheet of a million is one run.
+type run struct {
+	file        string
+	line, count int
+}
 
-func (c *census) rowAt(file string, line int) fileLine {
-	if last := len(c.fileNames) - 1; last < 0 || c.fileNames[last] != file {
-		c.fileNames = append(c.fileNames, file)
+func (c *census) note(file string, line int) {
+	if last := len(c.runs) - 1; last >= 0 && c.runs[last].line+c.runs[last].count == line && c.runs[last].file == file {
+		c.runs[last].count++
+	} else {
+		c.runs = append(c.runs, run{file, line, 1})
 	}
-	return fileLine{int32(len(c.fileNames) - 1), int32(line)}
 }
 
 type heir struct {
@@ -55,7 +58,7 @@ func (c *compiler) population(doc *document, at place) {
 			zips.first = c.position(at.key("zip"))
 			zips.first.Message = at.prefix()
 		}
-		census.add(subscriber, census.rowAt(c.fileOf(at.node), at.node.Line), complain)
+		census.add(subscriber, c.fileOf(at.node), at.node.Line, complain)
 	}
 	c.warnOfLostZeros(zips)
 	for i, file := range doc.SubscriberFiles {
@@ -97,21 +100,24 @@ func (c *census) placeClashes(directory *subscribers.Directory) {
 	if len(c.clashes) == 0 {
 		return
 	}
-	rows := c.rows
+	runs, within := c.runs, 0
 	for subscriber := range directory.Listed() {
 		for _, i := range c.clashes[subscriber.ID] {
-			if file := c.fileNames[rows[0].file]; file != c.mistakes[i].File {
-				c.mistakes[i].Message += fmt.Sprintf(", at %s:%d", file, rows[0].line)
+			if file := runs[0].file; file != c.mistakes[i].File {
+				c.mistakes[i].Message += fmt.Sprintf(", at %s:%d", file, runs[0].line+within)
 			}
 		}
-		rows = rows[1:]
+		within++
+		if within == runs[0].count {
+			runs, within = runs[1:], 0
+		}
 	}
 }
 
 // complaint reports a mistake in an item of one of a subscriber's keys, wherever that stands.
 type complaint func(key string, item int, message string)
 
-func (c *census) add(subscriber subscribers.Subscriber, row fileLine, complain complaint) {
+func (c *census) add(subscriber subscribers.Subscriber, file string, line int, complain complaint) {
 	c.memory.step()
 	c.checkSubscriber(&subscriber, complain)
 	if problem := c.grow(1); problem != "" {
@@ -122,7 +128,7 @@ func (c *census) add(subscriber subscribers.Subscriber, row fileLine, complain c
 	}
 	err := c.builder.Add(subscriber)
 	if err == nil {
-		c.rows = append(c.rows, row)
+		c.note(file, line)
 		return
 	}
 	next := len(c.mistakes)
@@ -206,7 +212,7 @@ func (c *census) addFile(file sheetFile, at place) {
 		if zips.isFirstShort(row.Subscriber.Zip) {
 			zips.first = Mistake{opened.name, row.Line, row.Column("zip"), "subscriber " + quote(string(row.Subscriber.ID)) + ": "}
 		}
-		c.add(row.Subscriber, c.rowAt(opened.name, row.Line), inRow(row.Subscriber.ID, row.Line, row.Column))
+		c.add(row.Subscriber, opened.name, row.Line, inRow(row.Subscriber.ID, row.Line, row.Column))
 	}
 	c.warnOfLostZeros(zips)
 }

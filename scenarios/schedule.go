@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -45,13 +46,18 @@ func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
 	if s.t = s.table(scheduleKind()); s.t == nil {
 		return items
 	}
-	if !slices.ContainsFunc([]sheet.Key{"decision", "grant", "ttl", "obligations"}, func(key sheet.Key) bool { return s.t.Find(key) >= 0 }) {
+	if zipTo := s.t.Find("zip_to"); zipTo >= 0 && s.t.Find("zip_from") < 0 {
+		s.wrong(s.at, "the column %s of %s ends a range: add one named zip_from", quote(s.t.Columns[zipTo].Header), s.name)
+	}
+	actions := []string{"decision", "blackout", "grant", "ttl", "obligations"}
+	if !slices.ContainsFunc(actions, func(key string) bool { return s.t.Find(sheet.Key(key)) >= 0 }) {
 		s.wrong(s.at, "no column of %s says what its rules do: add one named decision, or give the file defaults: {decision: Deny}", s.name)
 		return items
 	}
 	for s.t.Next() {
 		rule := s.readRow()
-		if !s.t.Accept() {
+		// A whole season's sheet also lists the games that are not blacked out.
+		if then := (place{node: rule}).key("then"); !s.t.Accept() || s.t.Find("blackout") >= 0 && !slices.ContainsFunc(actions, then.has) {
 			continue
 		}
 		if len(items) >= maxRules {
@@ -75,11 +81,17 @@ func (s *schedule) readRow() *yaml.Node {
 		key := string(column.Key)
 		family, name, _ := strings.Cut(key, ".")
 		switch family {
-		case "", "from", "until", "date", "end_date", "duration", "timezone":
+		case "", "from", "until", "date", "end_date", "duration", "timezone", "zip_to":
 		case "name":
 			s.put(rule, key, s.text(t, i))
 		case "decision":
 			s.readDecision(then, i)
+		case "zip_from":
+			s.put(when, "zip", s.zipRange(i, t.Find("zip_to")))
+		case "blackout":
+			if s.flag(t, i) != nil {
+				s.put(then, "decision", s.scalar(string(Deny), t.At(i)))
+			}
 		case "grant":
 			s.put(then, key, s.flag(t, i))
 		case "message":
@@ -145,9 +157,27 @@ func (s *schedule) splitZips(values []string, column int) (zips []string) {
 		if slices.ContainsFunc(parts, func(part string) bool { return len(part) < 4 || leadingDigits(part) == "" }) || len(parts) == 2 && len(parts[0]) != len(parts[1]) && len(parts[1]) == 4 {
 			parts = []string{value}
 		}
-		zips = append(zips, parts...)
+		for _, zip := range parts {
+			if area := strings.TrimRight(zip, "xX"); len(zip) == 5 && area != zip && leadingDigits(area) == area {
+				zip = area + "*" // 021xx
+			}
+			zips = append(zips, zip)
+		}
 	}
 	return zips
+}
+
+// zipRange joins the ends of a range that has a column for each.
+func (s *schedule) zipRange(lowColumn, highColumn int) *yaml.Node {
+	low, high := s.t.Text(lowColumn), s.t.Text(highColumn)
+	if low == "" && high == "" {
+		return nil
+	}
+	r, joined := cutRange(low + "-" + cmp.Or(high, low))
+	if !joined || !r.isRange() {
+		s.t.Fail(lowColumn, fmt.Errorf("%s to %s is no range: write both ends in full, such as 02100 and 02199", quote(low), quote(high)))
+	}
+	return s.list([]string{r.low + "-" + r.high}, s.t.At(lowColumn))
 }
 
 func (s *schedule) readDecision(then *yaml.Node, column int) {

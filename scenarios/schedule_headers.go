@@ -12,7 +12,9 @@ func scheduleKind() *sheet.Kind {
 		{Key: "resource", Form: sheet.List, Headers: headers("Resources, Resource ID, Channel, Channels, Channel Name, Channel ID, Station"),
 			Fallbacks: headers("Network, Networks, RSN"), Words: headers("resource, channel, network")},
 		{Key: "zip", Form: sheet.CodeList, Words: headers("zip, zipcode, postal, postcode"), Headers: headers("Zips, Zip Code, Zip Codes, Zip Range, Zip Ranges, " +
-			"Postal Code, Postal Codes, Postcode, Postcodes, Blackout Zip, Blackout Zips, Blackout Zip Codes")},
+			"Postal Code, Postal Codes, Postcode, Postcodes, Blackout Zip, Blackout Zips, Blackout Zip Codes"),
+			// To pass over the only column that says where would black out everywhere.
+			Fallbacks: headers("Market, Markets, DMA, Region, Territory, Area")},
 		{Key: "subscriber", Form: sheet.CodeList, Headers: headers("Subscribers, Subscriber ID, User, Users, User ID, Account, Accounts"), Words: headers("subscriber")},
 		{Key: "package", Form: sheet.List, Headers: headers("Packages, Tier, Tiers, Plan, Plans"), Words: headers("package, tier")},
 		{Key: "rating", Form: sheet.List, Headers: headers("Ratings")},
@@ -31,6 +33,9 @@ func scheduleKind() *sheet.Kind {
 		Noun: "rule", Example: "name,resource,zip,from,until,decision",
 		Fields: slices.Concat(conditions, []sheet.Field{
 			{Key: "name", Headers: headers("Rule, Rule Name"), Fallbacks: headers("Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title, Program")},
+			{Key: "zip_from", Form: sheet.Code, Headers: headers("From Zip, Zip Start, Start Zip, First Zip, Zip Low")},
+			{Key: "zip_to", Form: sheet.Code, Headers: headers("To Zip, Zip End, End Zip, Last Zip, Zip High")},
+			{Key: "blackout", Headers: headers("Blacked Out")},
 			{Key: "from", Form: sheet.Time, Words: headers("start, begin, from"),
 				Headers:   headers("Start, Starts, Start Time, Start At, Starts At, Start Date/Time, Begin, Begins, Blackout Start, Valid From"),
 				Fallbacks: headers("Time, Date/Time, Air Time, Game Time, Kickoff")},

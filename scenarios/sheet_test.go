@@ -100,6 +100,8 @@ func TestAccountSheets(t *testing.T) {
 			one(`t.csv:1:4: "attributes.Parental Rating" is only a login attribute`)},
 		{"a valid total under exact keys", "", "id,name\na,Al\nTotal,1\n", one(`{"id":"Total"`), one(`t.csv:3:1: the row "Total" looks like a total or a remark, and is read as a subscriber`)},
 		{"an invalid total under exact keys", "", "id,packages\na,Basic\nTotal,1\n", one(`["Basic"]}],`), one(`t.csv:3:1: the row "Total" looks like a total or a remark, and is passed over`)},
+		{"an account above the header", "", "a,Basic + Gold\nid,packages\nb,Basic\n", nil, one(`t.csv:1:1: this row looks like subscriber "a"`)},
+		{"a title with dashes", "", "Q3,-,-\nid,block_unrated,max_tv_rating\nb\n", one(`"subscribers":[{"id":"b"`), nil},
 		{"footers", "", "User ID,Package,Zip\ntotal-fan,Basic\n2 accounts\nExported by:,QA\nGenerated on April 1, 2040\n", one(`"subscribers":[{"id":"total-fan","username":"total-fan","packages":["Basic"]}]`),
 			one("t.csv:3:1: the row", "t.csv:4:1: the row", "t.csv:5:1: the row")},
 		{"purchases", "timezone: '-05:00'", "id,PPV\na,Bout=2040-05-01 19:00..2040-05-02\nb,Bout\n",
@@ -119,6 +121,7 @@ func TestLineups(t *testing.T) {
 		{"names as they are pasted", "", "Channel,Network,Package\nA\u00a0One,Big  Net,Top\u00a0Tier\nB,Big Net.,Ｔｏｐ Tier\n",
 			one(`"A One":{"network":"Big Net"}`, `"Top Tier":{"channels":["A One"]}`),
 			one(`t.csv:3:3: the network "Big Net." is another than "Big Net" on line 2`, `t.csv:3:12: the package "Ｔｏｐ Tier" is another than`)},
+		{"sums with no label", "", "Channel,basic,gold\nA,Y,N\nB,Y,Y\n,2,1\n", one(`"gold":{"includes":["basic"],"channels":["B"]}`), one(`t.csv:4:2: the row "2"`)},
 		{"a channel named as its network", "", "Channel,Network,basic\nArc,Arc,x\nArc 2,Arc,\n", one(`"basic":{"channels":["Arc (channel)"]}`), nil},
 		{"mistakes", "", "Channel,Netwrk,basic\nA,N,x\nB,N,x\nC,N,soon\n,N,x\n", nil,
 			one(`t.csv:1:9: unknown column "Netwrk" (did you mean "network"?)`, `t.csv:4:5: packages: "soon" under "basic" is no mark`, "t.csv:5:1: the row has no id")},
@@ -145,7 +148,10 @@ func TestSchedules(t *testing.T) {
 		{"no decision", "", "Channel,Zip\nA,02134\n", nil, one("s.yaml:5:13: no column of t.csv says what its rules do")},
 		{"mistakes of meaning", "", "Name,Channel,Decision\nr,C,Deny\nr,A,Dney\n", nil,
 			one(`t.csv:2:3: rule "r": unknown resource "C"`, `t.csv:3:1: rule "r": an earlier rule has this name, on line 2`, `t.csv:3:5: rule "r": decision: unknown value "Dney"`)},
-		{"a market for a zip", deny, "Channel,Zip\nA,Boston\n", nil, one(`t.csv:2:3: zip: "Boston" is no postal code`)},
+		{"a market for a zip", deny, "Channel,Market\nA,Boston\n", nil, one(`t.csv:2:3: zip: "Boston" is no postal code`)},
+		{"markets", deny + ", values: {Market: {Boston: '021xx; 022xx'}}", "Channel,Market\nA,Boston\n", one(`"zip":["021*","022*"]`), nil},
+		{"a season", "", "Channel,Zip From,Zip To,Blackout?\nB,,,No\nA,02100,02199,Yes\n", one(`"rules":[{"name":"rule-1","when":{"resource":["A"],"zip":["02100-02199"]},"then":{"decision":"Deny"}}]`), nil},
+		{"a range that has lost a zero", deny, "Zip From,Zip To\n9900,10099\n", nil, one(`t.csv:2:1: zip_from: "9900" to "10099" is no range`)},
 		{"a row with no condition", "", "Name,Channel,Decision\nr,,Deny\n", one(`{"name":"r","when":{}`), one("t.csv:2:1: the row has no condition")},
 	})
 }

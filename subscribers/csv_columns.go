@@ -53,7 +53,7 @@ func fixedColumns() []column {
 		listColumn(keyChannels, func(s *Subscriber) *[]string { return &s.Channels }),
 		ratingColumn(keyMaxTVRating, func(s *Subscriber) *Rating { return &s.MaxTVRating }),
 		ratingColumn(keyMaxMovieRating, func(s *Subscriber) *Rating { return &s.MaxMovieRating }),
-		{fieldOf(keyBlockUnrated), byValue(readBlockUnrated), func(s *Subscriber) string { return strconv.FormatBool(s.BlockUnrated) }},
+		{fieldOf(keyBlockUnrated), readBlockUnrated, func(s *Subscriber) string { return strconv.FormatBool(s.BlockUnrated) }},
 		textColumn(keyZip, func(s *Subscriber) *string { return &s.Zip }),
 		textColumn(keyHousehold, func(s *Subscriber) *string { return &s.Household }),
 		{fieldOf(keyHomeNetworks), byValue(readNetworks), writeNetworks},
@@ -144,7 +144,14 @@ func readStatus(s *Subscriber, value string) error {
 	return nil
 }
 
-func readBlockUnrated(s *Subscriber, value string) (err error) {
+func readBlockUnrated(s *Subscriber, t *sheet.Table, column int) (err error) {
+	value, given := t.Value(column)
+	if !given {
+		return nil
+	}
+	if sheet.IsPlaceholder(value) {
+		t.Extended()
+	}
 	s.BlockUnrated, err = sheet.ReadFlag(value)
 	return err
 }

@@ -44,7 +44,7 @@ func fieldOf(key sheet.Key) sheet.Field {
 	case keyPackages:
 		f.Form, f.Words = sheet.List, list("package, pkg, tier, subscription, entitlement, bundle, plan")
 		f.Headers = list("Package, Package Name, Pkg, TV Package, Base Package, Video Package, Tier, Tiers, Service Tier, Plan, Plans, Bundle, Bundles, " +
-			"Subscription, Subscriptions, Entitlement, Entitlements, Add-on, Add-ons")
+			"Subscribed Packages, Subscription, Subscriptions, Entitlement, Entitlements, Add-on, Add-ons")
 	case keyChannels:
 		f.Form, f.Words = sheet.List, list("channel")
 		f.Headers = list("A la carte, À la carte, A la carte Channels, Extra Channels, Premium Channels, Entitled Channels")
@@ -52,11 +52,12 @@ func fieldOf(key sheet.Key) sheet.Field {
 		f.Form, f.Headers, f.Words = sheet.List, list("Purchase, PPV, Pay-per-view, Rentals"), list("purchase, ppv, rental")
 	case keyMaxTVRating:
 		f.Headers = list("Parental Control, Parental Controls, Parental Rating, Parental Limit, Parental Level, Parental, Rating, Max Rating, Rating Limit, " +
-			"TV Rating, TV Limit, Max TV, TV Rating Limit, V-Chip, V-Chip Rating, Max V-Chip")
+			"TV Rating, TV Limit, Max TV, TV Rating Limit, V-Chip, V-Chip Rating, Max V-Chip, Rating Lock, Max Rating (TV), Parental Control (TV)")
 		f.Words = list("parental, rating, vchip, maturity")
 		f.Typical = func(value string) bool { return strings.HasPrefix(value, "TV-") && Rating(value).level() > 0 }
 	case keyMaxMovieRating:
-		f.Headers, f.Words = list("Movie Rating, Movie Limit, Max Movie, Movie Rating Limit, MPAA, MPAA Rating, Max MPAA"), list("mpaa")
+		f.Headers, f.Words = list("Movie Rating, Movie Limit, Max Movie, Movie Rating Limit, MPAA, MPAA Rating, Max MPAA, "+
+			"Max Rating (Movie), Max Rating (MPAA), Parental Control (Movie), Parental Control (Movies)"), list("mpaa")
 	case keyBlockUnrated:
 		f.Headers, f.Words = list("Unrated Blocked, Block NR"), list("unrated")
 	case keyZip:

@@ -59,7 +59,14 @@ func Tidy(name string) string {
 }
 
 func isUntidy(name string) bool {
-	return strings.Contains(name, "  ") || strings.ContainsFunc(name, func(r rune) bool { return r != ' ' && (r < ' ' || r > '~') && isPadding(r) })
+	previous := rune(0)
+	for _, r := range name {
+		if r == ' ' && previous == ' ' || (r < ' ' || r > '~') && isPadding(r) {
+			return true
+		}
+		previous = r
+	}
+	return false
 }
 
 // readValue undoes the ways of marking a cell as text, and refuses what a spreadsheet has already spoilt.

@@ -47,7 +47,8 @@ func (t *Table) isFooter(first int) bool {
 	if !onlyFigures(rest) && !(strings.HasSuffix(text, ":") && r.filled() == 2) {
 		return false
 	}
-	if isTotal(r) {
+	// Sums may stand under a column of names with no label.
+	if isTotal(r) || t.required >= 0 && t.Columns[t.required].form == Name && first > t.required && onlyFigures(r.cells) {
 		return true
 	}
 	if t.required > first && t.required < len(r.cells) && r.cells[t.required].text != "" && !strings.HasSuffix(text, ":") {

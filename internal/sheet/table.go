@@ -241,7 +241,7 @@ func (t *Table) Extended() {
 	if t.role == data {
 		t.plain = false
 	} else {
-		t.faulty = t.faulty || t.KeepsFooters
+		t.faulty = t.faulty || t.plain
 	}
 }
 

@@ -87,7 +87,7 @@ func (t *Table) List(column int) []string {
 	if col.values != nil || strings.Contains(value, "+") || slices.ContainsFunc(items, IsPlaceholder) || slices.ContainsFunc(items, isUntidy) {
 		items = t.resolve(col, items)
 	}
-	if t.role != data && t.KeepsFooters && slices.ContainsFunc(items, func(item string) bool { return !t.knows(col.Key, item) }) {
+	if t.role == footer && slices.ContainsFunc(items, func(item string) bool { return !t.knows(col.Key, item) }) {
 		t.faulty = true
 	}
 	return items
@@ -99,24 +99,27 @@ func (t *Table) resolve(col *Column, items []string) (resolved []string) {
 		_, translated := col.values[strings.ToLower(name)]
 		return translated || t.knows(col.Key, name)
 	}
+	extended := false
 	for _, item := range items {
 		if known(item) && col.values == nil {
 			resolved = append(resolved, item)
 			continue
 		}
 		parts := splitSum(Tidy(item), known)
-		if len(parts) > 1 || parts[0] != item {
-			t.Extended()
-		}
+		extended = extended || len(parts) > 1 || parts[0] != item
 		for _, part := range parts {
 			if ours, found := col.values[strings.ToLower(part)]; found {
 				resolved = append(resolved, ReadList(ours)...)
 			} else if IsPlaceholder(part) && !known(part) {
-				t.Extended()
+				extended = true
 			} else {
 				resolved = append(resolved, part)
 			}
 		}
+	}
+	// Above the header, any list has always counted as readable.
+	if extended && t.role != title {
+		t.Extended()
 	}
 	return resolved
 }
@@ -144,8 +147,10 @@ func splitSum(sum string, known func(string) bool) (parts []string) {
 
 // IsPlaceholder reports whether a cell is one that people fill in to say that there is nothing.
 func IsPlaceholder(value string) bool {
-	const longest = len("(none)")
-	return len(value) <= longest && slices.ContainsFunc([]string{"none", "(none)", "n/a", "-", "--", "–", "—"}, func(word string) bool {
-		return strings.EqualFold(word, value)
-	})
+	switch value {
+	case "-", "--", "–", "—":
+		return true
+	}
+	is := func(word string) bool { return len(value) == len(word) && strings.EqualFold(value, word) }
+	return is("none") || is("n/a") || is("(none)")
 }
