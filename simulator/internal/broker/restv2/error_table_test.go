@@ -82,6 +82,10 @@ func (p *recipe) follow(step string) {
 	case "pass":
 		p.patch(`{"temp_passes": [{"id": "Pass", "ttl": "10m", "max_resources": 1}]}`)
 		p.provider = "Pass"
+	case "apple":
+		p.patch(`{"sso": ["apple"]}`)
+		header := decode[client.SSOHeader](p.call("POST", "/_sim/sso/apple/status", rest).has(200))
+		p.header.Set(header.Name, header.Value)
 	case "fault":
 		p.fault(rest)
 	case "inject":
