@@ -4,6 +4,8 @@ import (
 	"archive/zip"
 	"bytes"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,17 +26,19 @@ func pack(t testing.TB, cells, shared, format string) []byte {
 	}
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
-	for name, content := range map[string]string{
+	parts := map[string]string{
 		"_rels/.rels":                relation("officeDocument", "xl/workbook.xml"),
 		"xl/_rels/workbook.xml.rels": relation("worksheet", "/xl/worksheets/sheet1.xml"),
 		"xl/workbook.xml":            `<workbook` + main + ` xmlns:r="` + links + `"><sheets><sheet name="S" sheetId="1" r:id="r"/></sheets></workbook>`,
 		"xl/worksheets/sheet1.xml":   `<worksheet` + main + `>` + cells,
 		"xl/sharedStrings.xml":       `<sst` + main + `>` + shared + `</sst>`,
 		"xl/styles.xml":              `<styleSheet` + main + `><numFmts><numFmt numFmtId="164" formatCode="` + format + `"/></numFmts><cellXfs><xf numFmtId="0"/><xf numFmtId="164"/></cellXfs></styleSheet>`,
-	} {
+	}
+	// In order, since a fuzzer takes any change in the work done for a find.
+	for _, name := range slices.Sorted(maps.Keys(parts)) {
 		part, err := archive.CreateHeader(&zip.FileHeader{Name: name})
 		if err == nil {
-			_, err = part.Write([]byte(content))
+			_, err = part.Write([]byte(parts[name]))
 		}
 		if err != nil {
 			t.Fatal(err)
