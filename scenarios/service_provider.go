@@ -18,6 +18,7 @@ type ServiceProvider struct {
 	SLOPost               bool     `json:"slo_post,omitempty" doc:"Send logout answers by the POST binding, not by Redirect."`
 	Certificates          []string `json:"certificates,omitempty" doc:"Its signing certificates, as PEM or base64. With one, its requests must be signed."`
 	AllowUnsigned         bool     `json:"allow_unsigned,omitempty" doc:"Accept unsigned logins and logouts all the same."`
+	SignsRequests         bool     `json:"signs_requests,omitempty" doc:"It claims to sign its logins. With no certificates to check that, each login is listed as a departure."`
 	SignAssertions        bool     `json:"sign_assertions,omitempty" doc:"Sign the assertion too, where the dialect signs only the response."`
 	Encrypt               bool     `json:"encrypt,omitempty" doc:"Encrypt assertions for it."`
 	EncryptionCertificate string   `json:"encryption_certificate,omitempty" doc:"Default: the first of certificates."`
@@ -69,6 +70,10 @@ func (c *compiler) serviceProvider(p *ServiceProvider, at place) {
 	}
 	if p.SLOURL != "" {
 		c.webURL(p.SLOURL, at.key("slo_url"))
+	}
+	if p.SignsRequests && len(p.Certificates) == 0 && !p.AllowUnsigned {
+		c.warn(at, "%s claims to sign its logins (AuthnRequestsSigned) and has no signing key, so unsigned ones are served: add certificates, or set allow_unsigned",
+			quote(p.EntityID))
 	}
 	c.providerKeys(p, at)
 }

@@ -100,6 +100,9 @@ func (c *compiler) mergeMetadata(p *ServiceProvider, metadata []byte, at, provid
 		p.SignAssertions = valueOr(descriptor.WantAssertionsSigned, false)
 	}
 	mergeKeys(p, descriptor.KeyDescriptors, !providerAt.has("certificates"))
+	if !providerAt.has("signs_requests") {
+		p.SignsRequests = valueOr(descriptor.AuthnRequestsSigned, false) && len(p.Certificates) == 0
+	}
 	return true
 }
 

@@ -89,6 +89,18 @@ func TestMetadataIsReadAsSAMLDefinesIt(t *testing.T) {
 	}
 }
 
+func TestClaimToSignWithNoKeyIsAWarning(t *testing.T) {
+	keyless := entity("a", `AuthnRequestsSigned="true"`, "")
+	s := read(t, listing(keyless, ""))
+	checkMessages(t, s.Warnings, `s.yaml:3:29: "a" claims to sign its logins`)
+	if again := read(t, marshal(t, s)); len(again.Warnings) != 1 {
+		t.Errorf("loaded back, it has the warnings %v", again.Warnings)
+	}
+	for _, mend := range []string{"allow_unsigned: true", "certificates: " + certificateOf(t, rsaKeyOf(2048))} {
+		checkMessages(t, read(t, listing(keyless, mend)).Warnings)
+	}
+}
+
 func TestNegativeSerialNumberIsKept(t *testing.T) {
 	s := load(t, "../simulator/testdata/wire/sp-negative-serial.yaml")
 	p := &s.Login.ServiceProviders[0]

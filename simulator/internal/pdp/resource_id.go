@@ -1,6 +1,7 @@
 package pdp
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -24,5 +25,26 @@ func (q *inquiry) nameResults(results []xacml.Result) {
 			name = resources[i].Sent()
 		}
 		results[i].ResourceID = name
+	}
+	if len(uses) < len(resources) {
+		q.listSharedIDs()
+	}
+}
+
+// listSharedIDs reports resources that differ only beside their resource-id, since no ResourceId can tell their results apart.
+func (q *inquiry) listSharedIDs() {
+	first, listed := map[string]*xacml.Resource{}, map[string]bool{}
+	for i := range q.request.Resources {
+		r := &q.request.Resources[i]
+		id := r.Sent()
+		switch earlier := first[id]; {
+		case earlier == nil:
+			first[id] = r
+		case id == "", listed[id], len(listed) == maxOfAKind:
+		case earlier.Channel != r.Channel || earlier.Title != r.Title || !slices.Equal(earlier.Ratings, r.Ratings):
+			listed[id] = true
+			q.Entry.Departures = append(q.Entry.Departures,
+				"several Resources have the resource-id "+quote(id)+" and differ in other attributes, so their results share one ResourceId")
+		}
 	}
 }

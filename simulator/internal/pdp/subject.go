@@ -24,6 +24,7 @@ const evictedHint = "Its login was evicted while live, since the simulator had n
 
 // subjectOf takes the subject-token first, then an access token, then the subject-id.
 func (p PDP) subjectOf(q *inquiry) subject {
+	bearer := exchange.Bearer(q.Request)
 	if token := q.request.Token; token != "" {
 		found := p.byToken(q, token)
 		if found.Subscriber == nil && found.login == nil {
@@ -32,9 +33,9 @@ func (p PDP) subjectOf(q *inquiry) subject {
 				q.request.Departures = append(q.request.Departures, "the subject-token is a plain id, not its base64")
 			}
 		}
+		p.noteUnreadBearer(q, bearer, found)
 		return found
 	}
-	bearer := exchange.Bearer(q.Request)
 	if login, standing, ok := p.Logins.ByAccessToken(bearer, q.Now); ok {
 		return q.ofLogin(login, standing)
 	}
@@ -46,6 +47,17 @@ func (p PDP) subjectOf(q *inquiry) subject {
 		return subject{Subject: policy.Subject{Named: bearer}}
 	}
 	return p.byID(q, q.request.SubjectID)
+}
+
+// noteUnreadBearer reports an access token of another subscriber than the one that the subject-token names.
+func (p PDP) noteUnreadBearer(q *inquiry, bearer string, found subject) {
+	if bearer == "" {
+		return
+	}
+	if login, _, ok := p.Logins.ByAccessToken(bearer, q.Now); ok && login.Subscriber != found.id() {
+		q.request.Notes = append(q.request.Notes,
+			"the access token of "+quote(string(login.Subscriber))+" is not read, since a subject-token names the subject")
+	}
 }
 
 func (p PDP) byToken(q *inquiry, token string) subject {

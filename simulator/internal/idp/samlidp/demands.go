@@ -10,6 +10,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 const contextClasses = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
@@ -33,6 +34,20 @@ func (r *authnRequest) checkNameIDPolicy() {
 		r.cannotMeet(samlmsg.Requester, saml.StatusInvalidNameIDPolicy,
 			fmt.Sprintf("the NameIDPolicy asks for the format %.200q, and this MVPD gives only persistent ids", format))
 	}
+}
+
+// acceptsViewer lists a viewer who is not the request's Subject. A strict MVPD does not log that one in.
+func (r *authnRequest) acceptsViewer(viewer *subscribers.Subscriber) bool {
+	if r.message.Subject == nil || r.message.Subject.NameID == nil {
+		return true
+	}
+	named := strings.TrimSpace(r.message.Subject.NameID.Value)
+	if strings.EqualFold(named, string(viewer.ID)) || strings.EqualFold(named, viewer.Username) ||
+		named == string(idp.GUIDOf(r.Scenario.MVPD.ID, viewer.ID)) {
+		return true
+	}
+	r.depart(fmt.Sprintf("the request's Subject is %.200q, and the viewer is %.200q", named, viewer.ID))
+	return !r.Scenario.Dialect.Strict
 }
 
 // spNameQualifier is the namespace of the NameID: the one asked for, or else the provider's own.

@@ -62,6 +62,8 @@ func receive(v *signin.Visit, element, path string) (*request, error) {
 	if err := r.authenticate(); err != nil {
 		return nil, err
 	}
+	r.noteUnreadAttributes()
+	r.noteUnreadElements(r.root)
 	return r, cmp.Or(r.insist(r.checkAge()), r.insist(r.checkDestination(path)))
 }
 

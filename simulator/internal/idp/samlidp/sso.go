@@ -68,6 +68,7 @@ func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
 	if r.message, err = unmarshal[saml.AuthnRequest](r.root); err != nil {
 		return nil, err
 	}
+	r.noteUncheckedSignature()
 	return r, r.prepare(ssoPath)
 }
 
@@ -75,7 +76,7 @@ func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
 func (r *authnRequest) prepare(path string) (err error) {
 	r.demand = signin.Demand{
 		Path: path, Client: r.issuer, Force: isTrue(r.message.ForceAuthn), Passive: isTrue(r.message.IsPassive),
-		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage,
+		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage, Accepts: r.acceptsViewer,
 	}
 	if err := cmp.Or(r.readScoping(), signin.Limit("SPNameQualifier", r.spNameQualifier(), longestName)); err != nil {
 		return err
@@ -102,6 +103,9 @@ func (r *authnRequest) readScoping() error {
 			return err
 		}
 		r.Entry.Requestor = requestor
+	}
+	if i := slices.IndexFunc(scoping.RequesterIDs, func(id string) bool { return strings.TrimSpace(id) != r.Entry.Requestor }); i >= 0 {
+		r.depart(fmt.Sprintf("the RequesterID %.200q is not read, since %.200q is named first", scoping.RequesterIDs[i], r.Entry.Requestor))
 	}
 	return r.pickProxied(scoping.IDPList)
 }

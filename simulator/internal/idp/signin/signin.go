@@ -41,6 +41,8 @@ type Demand struct {
 	Client string
 	// Force asks for the form whoever is known, and Passive forbids it.
 	Force, Passive bool
+	// Accepts, unless it is nil, is asked about the viewer before a login is made.
+	Accepts func(*subscribers.Subscriber) bool
 	// Proxied is the proxied MVPD that was picked, or nil.
 	Proxied *scenarios.MVPD
 	// Details are shown under the form, for the developer.
@@ -57,9 +59,10 @@ type Failure string
 
 // The failures, each a sentence for the one who asked.
 const (
-	NeedsForm Failure = "The viewer is not logged in, and the request forbids the form."
-	Cancelled Failure = "The viewer cancelled the login."
-	Faulted   Failure = "The login failed."
+	NeedsForm   Failure = "The viewer is not logged in, and the request forbids the form."
+	Cancelled   Failure = "The viewer cancelled the login."
+	OtherViewer Failure = "The viewer is not the subject that the request names."
+	Faulted     Failure = "The login failed."
 )
 
 // Outcome is a login with its subscriber, or else a failure.
@@ -102,6 +105,8 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 	case who == nil:
 		v.showForm(demand, problem)
 		return Outcome{}, false
+	case demand.Accepts != nil && !demand.Accepts(&who.subscriber):
+		return v.fail(demand, OtherViewer)
 	case !v.Inject(demand.Success | fault.Login):
 		return Outcome{}, false
 	case v.Effect.Failure.Kind == scenarios.FailLogin:

@@ -180,6 +180,8 @@ func (r *requestReader) closeUnknown(value string, offset int) {
 		r.resource.flattened.ignoreRating(rating, "limits come from the subscriber's account")
 	case a.parent != partResource && (namesRating(a.id) || isUSRating(value)):
 		r.misplaced.ignoreRating(rating, "it stands in "+grammar[a.parent].local+", not in a Resource")
+	case a.parent == partResource && resemblesRating(a.id, value):
+		r.resource.flattened.ignoreLookalike(rating)
 	case a.parent != partSubject || r.accessSubject:
 		r.note(offset, "the attribute "+quote(a.id)+" of "+grammar[a.parent].local+", with the value "+quote(value)+", is not read")
 	}

@@ -12,7 +12,7 @@ import (
 func ReadResource(value string) Resource {
 	value = strings.TrimSpace(value)
 	if !isMRSS(value) {
-		return Resource{ID: value}
+		return readPlainID(value)
 	}
 	reader := &mrssReader{}
 	if err := walk(strings.TrimPrefix(value, byteOrderMark), reader); err != nil {
@@ -70,13 +70,20 @@ type mrssReader struct {
 	rating ratingText
 	// extraDepth is the depth of the open mrssExtra, or 0.
 	extraDepth int
+	// loose is the text since the last tag, in an element that has no role. Its label is that element's.
+	loose      []byte
+	looseRoom  [64]byte
+	looseLabel string
+	// proseDepth is the depth of the open title, id or description, whose text is no rating, or 0.
+	proseDepth int
 }
 
-func (m *mrssReader) reset() { *m = mrssReader{} }
+func (m *mrssReader) reset() { *m = mrssReader{anyRoot: m.anyRoot} }
 
 func (*mrssReader) strayDeclaration(int) {}
 
 func (m *mrssReader) start(e *element) error {
+	m.closeLoose()
 	p := mrssRoot
 	switch {
 	case m.depth > 0:
@@ -93,12 +100,10 @@ func (m *mrssReader) start(e *element) error {
 	m.seen |= 1 << p
 	if p == mrssExtra {
 		m.extraDepth = m.depth
-		m.resource.Dropped = "the MRSS has several channels or items, and only the first is read"
+		m.drop("the MRSS has several channels or items, and only the first is read")
 	}
-	for _, a := range e.attributes {
-		if namesRating(a.local) && !namesSystem(a.local) {
-			m.keepRating(ratingText{value: strings.Clone(strings.TrimSpace(a.value)), label: a.local, system: systemOf(a.local)})
-		}
+	if p == mrssOther && m.parts[1] == mrssRoot && m.extraDepth == 0 && (e.local == "item" || e.local == "guid") && m.inRSS(e) {
+		m.drop("the MRSS has an item outside its channel or a guid outside its item, which does not name the resource")
 	}
 	if p == mrssRating {
 		// An outer rating may have a value of its own, before a child such as ratingReason.
@@ -107,6 +112,7 @@ func (m *mrssReader) start(e *element) error {
 		}
 		m.rating = ratingOf(e)
 	}
+	m.openLoose(p, e)
 	if p >= mrssChannelTitle {
 		m.valueDepth, m.value = m.depth, m.value[:0]
 	}
@@ -131,31 +137,57 @@ func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
 	switch {
 	case p == mrssOther && !inText && isRatingElement(e):
 		return mrssRating
-	case p == mrssOther, e.space != "" && !sameNamespace(e.space, m.space):
+	case p == mrssOther, !m.inRSS(e):
 		return mrssOther
 	case m.seen&(1<<p) == 0:
 		return p
 	case p == mrssChannel, p == mrssItem:
 		return mrssExtra
 	}
-	m.resource.Dropped = cmp.Or(m.resource.Dropped, "the MRSS repeats a title or a guid, and only the first is read")
+	m.drop("the MRSS repeats a title or a guid, and only the first is read")
 	return mrssOther
 }
 
+func (m *mrssReader) inRSS(e *element) bool { return e.space == "" || sameNamespace(e.space, m.space) }
+
+// drop says, once, that a part of the document is not read.
+func (m *mrssReader) drop(sentence string) {
+	switch dropped := &m.resource.Dropped; {
+	case *dropped == "":
+		*dropped = sentence
+	case !strings.Contains(*dropped, sentence):
+		*dropped += "; " + sentence
+	}
+}
+
 func isRatingElement(e *element) bool {
-	system := systemOf(e.trimmed("scheme"))
-	return namesRating(e.local) || system == systemUS || system == systemCanada
+	if namesRating(e.local) || namesRating(givenName(e)) {
+		return true
+	}
+	system := systemOf(schemeOf(e))
+	return system == systemUS || system == systemCanada
+}
+
+func schemeOf(e *element) string { return cmp.Or(e.trimmed("scheme"), e.trimmed("system")) }
+
+// givenName is what an element for any kind of value, such as meta, param or category, says that it holds.
+func givenName(e *element) string {
+	return cmp.Or(e.trimmed("domain"), e.trimmed("name"), e.trimmed("property"), e.trimmed("key"))
 }
 
 // namesSystem tells an attribute such as ratingSystem from one that holds a rating.
 func namesSystem(local string) bool { return containsAny(local, "system", "scheme") }
 
 func ratingOf(e *element) ratingText {
-	scheme := cmp.Or(e.trimmed("scheme"), e.trimmed("system"))
-	text := ratingText{value: strings.Clone(cmp.Or(e.trimmed("value"), e.trimmed("code"))), label: scheme, system: systemOf(scheme)}
-	if scheme == "" && e.local != "rating" {
-		text.label, text.system = e.local, systemOf(e.local)
+	text := ratingText{value: strings.Clone(cmp.Or(e.trimmed("value"), e.trimmed("code"), e.trimmed("content"))), label: schemeOf(e)}
+	switch {
+	case text.label != "":
+	case namesRating(givenName(e)):
+		text.label = givenName(e)
+	case e.local != "rating":
+		text.label = e.local
 	}
+	text.system = systemOf(text.label)
 	// RSS has a rating element of its own, which holds a PICS label.
 	isMediaRating := e.local == "rating" && isMediaNamespace(e.space)
 	text.declared = text.system == systemUS || text.system == systemUnstated && isMediaRating
@@ -171,9 +203,19 @@ func (m *mrssReader) text(data []byte, _ int) {
 	if m.valueDepth > 0 {
 		m.value = append(m.value, data...)
 	}
+	if m.valueDepth != m.depth && m.proseDepth == 0 && (len(m.loose) > 0 || !isBlank(data)) {
+		if m.loose == nil {
+			m.loose = m.looseRoom[:0]
+		}
+		m.loose = append(m.loose, data...)
+	}
 }
 
 func (m *mrssReader) end() error {
+	m.closeLoose()
+	if m.depth == m.proseDepth {
+		m.proseDepth = 0
+	}
 	if m.depth == m.valueDepth {
 		m.keep(m.parts[m.depth], string(bytes.TrimSpace(m.value)))
 		m.valueDepth = 0
@@ -197,6 +239,11 @@ func (m *mrssReader) keep(p mrssPart, value string) {
 	case mrssGUID:
 		m.resource.ID = value
 	default:
+		if inAttribute := m.rating; value != "" && value != inAttribute.value {
+			// Beside a text, the attribute may be a code of the sender's own.
+			inAttribute.declared = false
+			m.keepRating(inAttribute)
+		}
 		m.rating.value = cmp.Or(value, m.rating.value)
 		m.keepRating(m.rating)
 	}

@@ -21,6 +21,7 @@ func TestWhatIsLeftOutIsNoted(t *testing.T) {
 		`Version is "1.1"`:                                       edit(queryXML(cinemaXML), `"2.0"`, `"1.1"`),
 		`Policy is not read`:                                     queryXML(cinemaXML + `<Policy xmlns="` + nsPolicy + `"/>`),
 		`several channels or items`:                              requestFor(edit(episodeMRSS, "</item>", "</item><item><guid>ep-2</guid></item>")),
+		`an item outside its channel`:                            requestFor(edit(episodeMRSS, "<item>", "</channel><item>", "</item></channel>", "</item>")),
 		`the tv-network "Other"`:                                 requestXML(attributeXML(idResource, episodeMRSS) + attributeXML(contentURN+"tv-network", "Other")),
 		`MRSS in ResourceContent`:                                requestXML("<ResourceContent>" + episodeMRSS + "</ResourceContent>" + id),
 		`the SOAP header "Trace"`:                                withHeader(`<Trace xmlns="urn:example" s:mustUnderstand="0"/>`),

@@ -4,8 +4,6 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // maxIgnoredRatings bounds what one resource adds to its explanation.
@@ -99,7 +97,7 @@ func (r *Resource) addRating(text ratingText) {
 		r.Ratings = append(r.Ratings, ratings...)
 	case ratingKey(text.value) == "NONADULT":
 		r.ignoreRating(text, "it names no level")
-	case text.declared:
+	case text.declared, beginsWithUSRating(text.value):
 		r.Ratings = append(r.Ratings, text.value)
 	default:
 		r.ignoreRating(text, "it is not known to be a US or Canadian rating")
@@ -137,112 +135,4 @@ func (r *Resource) ignoreAll(other *Resource, why string) {
 func (r *Resource) takeRatings(other *Resource) {
 	r.Ratings = append(r.Ratings, other.Ratings...)
 	r.listIgnored(other.IgnoredRatings...)
-}
-
-// longestRating keeps long texts, which are no ratings, from being searched for one.
-const longestRating = 100
-
-// readRatings reads one rating, or a list of which every part is one, in spellings that
-// [subscribers.ParseRating] accepts.
-func readRatings(value string, system ratingSystem) (ratings []string, understood bool) {
-	if _, err := subscribers.ParseRating(value); err == nil && (system == systemUS || system == systemUnstated) {
-		return []string{value}, true
-	}
-	if len(value) > longestRating {
-		return nil, false
-	}
-	if rating, ok := readRating(value, system); ok {
-		return []string{spell(rating)}, true
-	}
-	for part := range strings.FieldsFuncSeq(value, func(r rune) bool { return strings.ContainsRune(",;/|", r) }) {
-		rating, ok := readRating(part, system)
-		if !ok {
-			return nil, false
-		}
-		ratings = append(ratings, spell(rating))
-	}
-	return ratings, len(ratings) > 0
-}
-
-func spell(rating subscribers.Rating) string {
-	if rating == subscribers.Unrated {
-		return "NR"
-	}
-	return string(rating)
-}
-
-func readRating(value string, system ratingSystem) (subscribers.Rating, bool) {
-	// What follows a bracket gives reasons, as in "PG-13 (some violence)".
-	value, _, _ = strings.Cut(value, "(")
-	key := ratingKey(value)
-	for _, prefix := range [...]string{"URN", "USA", "USTV", "USMOVIE", "US", "VCHIP", "MPAA", "RATED"} {
-		if rest, found := strings.CutPrefix(key, prefix); found && rest != "" {
-			key = rest
-			if prefix == "USTV" && !strings.HasPrefix(rest, "TV") {
-				key = "TV" + rest
-			}
-			if prefix != "URN" && prefix != "RATED" {
-				system = systemUS
-			}
-		}
-	}
-	if rating, ok := unmistakableRating(key); ok || system == systemOther {
-		return rating, ok
-	}
-	switch key {
-	case "G", "PG":
-		return subscribers.Rating(key), true
-	case "R":
-		// Canada's R admits nobody under 18.
-		if system == systemCanada {
-			return subscribers.NC17, true
-		}
-		return subscribers.R, true
-	case "X", "XXX":
-		return subscribers.NC17, true
-	case "A":
-		return subscribers.NC17, system == systemCanada
-	case "C":
-		return subscribers.TVY, true
-	case "U", "E":
-		return subscribers.Unrated, true
-	}
-	return subscribers.Unrated, false
-}
-
-// unmistakableRating reads the values that mean the same under any label. Canadian ones take the nearest US level.
-func unmistakableRating(key string) (subscribers.Rating, bool) {
-	switch key {
-	case "NR", "UR", "NA", "NONE", "UNRATED", "NOTRATED", "NOTYETRATED", "NYR", "NORATING", "RATINGPENDING", "NOTAPPLICABLE",
-		"TVNR", "TVUR", "TVNA", "TVUNRATED", "EXEMPT":
-		return subscribers.Unrated, true
-	case "ADULT":
-		return subscribers.TVMA, true
-	case "C8", "C8+", "8+":
-		return subscribers.TVY7, true
-	case "13+", "14+":
-		return subscribers.TV14, true
-	case "16+", "18+":
-		return subscribers.TVMA, true
-	case "14A":
-		return subscribers.PG13, true
-	case "18A":
-		return subscribers.R, true
-	case "", "G", "PG", "R":
-		return subscribers.Unrated, false
-	}
-	rating, err := subscribers.ParseRating(key)
-	return rating, err == nil
-}
-
-// isUSRating reports whether a value can only be a US rating, whatever it is called.
-func isUSRating(value string) bool {
-	if len(value) > longestRating {
-		return false
-	}
-	rating, err := subscribers.ParseRating(value)
-	if err != nil && containsAny(ratingKey(value), "TV", "PG13", "NC17") {
-		rating, _ = readRating(value, systemOther)
-	}
-	return strings.Contains(string(rating), "-")
 }

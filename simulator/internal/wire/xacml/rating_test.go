@@ -1,6 +1,8 @@
 package xacml
 
 import (
+	"encoding/base64"
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
@@ -29,19 +31,21 @@ func outcome(r Resource) string {
 func TestRatingValues(t *testing.T) {
 	for scheme, values := range map[string]map[string][]string{
 		"urn:v-chip": {
-			"TV-MA":   {"tv_ma", "TV–MA", "TV.MA", "TV-MA (language)", "urn:v-chip:tv-ma", "US-TV-MA", "us-tv|MA", "adult", "18+", "16+"},
-			"TV-14":   {"TV-14-DLV", "14+", "13+"},
-			"TV-14 R": {"TV-14, R", "TV-14/R"},
-			"TV-Y":    {"C"},
-			"TV-Y7":   {"C8", "8+"},
-			"PG-13":   {"14A", "USA:PG-13", "pg 13"},
-			"R":       {"18A", "Rated R", "r"},
-			"NC-17":   {"X", "x", "XXX"},
-			"":        {"", "U", "ur", "N/A", "TV-NR", "Not Yet Rated", "not rated", "NR", "E", "Exempt"},
-			"unknown": {"TV-99", "TV-14, banana", "15", "A", "-"},
+			"TV-MA":       {"tv_ma", "TV–MA", "TV.MA", "TV-MA (language)", "NR (TV-MA)", "TV-MA [FV]", "TV-MA (coarse language &amp; graphic violence)", "urn:v-chip:tv-ma", "US-TV-MA", "us-tv|MA", "adult", "18+", "16+"},
+			"TV-14":       {"TV-14-DLV", "14+", "13+"},
+			"TV-14 R":     {"TV-14, R", "TV-14/R", "TV-14 (R)", "TV-14 [R]", "TV-14 (L, R)", "TV-14 (V) R", "TV-14 R"},
+			"TV-14 TV-MA": {"TV-14 (TV-MA)", "TV-14 (TV-MA (L))"},
+			"TV-PG NC-17": {"TV-PG (NC-17)"},
+			"TV-Y":        {"C"},
+			"TV-Y7":       {"C8", "8+"},
+			"PG-13":       {"14A", "USA:PG-13", "pg 13", "PG-13 (some violence)"},
+			"R":           {"18A", "Rated R", "Unrated (R)", "(R)", "R (L, V)", "r"},
+			"NC-17":       {"X", "x", "XXX"},
+			"":            {"", "U", "ur", "N/A", "TV-NR", "Not Yet Rated", "not rated", "NR", "E", "Exempt"},
+			"unknown":     {"TV-99", "TV-14, banana", "15", "A", "-", "TV-14 (18)", "TV-14 (MA)", "NR (mature)", "TV-14 (V) banana", "(L)", "TV-14 (strong)", "()"},
 		},
 		"urn:ca-chvrs": {"NC-17": {"R", "A"}, "R": {"18A"}, "PG": {"pg"}, "ignored": {"19Z"}},
-		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "NC-17": {"nc17"}, "ignored": {"PG", "R", "U", "18", "X"}},
+		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "TV-14 R": {"TV-14 (R)"}, "unknown": {"TV-MA (gore)"}, "NC-17": {"nc17"}, "ignored": {"PG", "R", "U", "18", "X"}},
 		"":             {"R": {"R"}, "NC-17": {"X"}, "ignored": {"nonadult"}, "unknown": {"mature"}},
 	} {
 		for want, spellings := range values {
@@ -59,18 +63,40 @@ func TestRatingsInMRSS(t *testing.T) {
 		`<x:rating xmlns:x="https://search.yahoo.com/mrss/" scheme="urn:v-chip">TV-MA</x:rating>`: "TV-MA",
 		`<x:rating xmlns:x="urn:example" scheme="MPAA">R</x:rating>`:                              "R",
 		`<undeclared:Rating>TV-MA</undeclared:Rating>`:                                            "TV-MA",
-		`<rating>R</rating>`:                                                   "R",
-		`<contentRating>R</contentRating>`:                                     "R",
-		`<m:rating scheme="urn:vchip" value="TV-MA"/>`:                         "TV-MA",
-		`<m:category scheme="urn:mpaa">R</m:category>`:                         "R",
-		`<m:content rating="TV-MA"/>`:                                          "TV-MA",
-		`<ratings><rating>G</rating><rating>R</rating></ratings>`:              "G R",
-		`<m:group><m:content><m:rating>TV-MA</m:rating></m:content></m:group>`: "TV-MA",
-		`<rating>TV-MA<ratingReason>gore</ratingReason>R</rating>`:             "TV-MA R ignored",
-		`<rating>(PICS-1.1 l r)</rating>`:                                      "ignored",
-		`<maxRating>TV-MA</maxRating>`:                                         "ignored",
-		`</item><item><m:rating>TV-MA</m:rating>`:                              "ignored",
-		`<title>TV-MA</title><operatingSystem>R</operatingSystem>`:             "",
+		`<rating>R</rating>`:                                                      "R",
+		`<contentRating>R</contentRating>`:                                        "R",
+		`<m:rating scheme="urn:vchip" value="TV-MA"/>`:                            "TV-MA",
+		`<m:category scheme="urn:mpaa">R</m:category>`:                            "R",
+		`<m:content rating="TV-MA"/>`:                                             "TV-MA",
+		`<ratings><rating>G</rating><rating>R</rating></ratings>`:                 "G R",
+		`<m:group><m:content><m:rating>TV-MA</m:rating></m:content></m:group>`:    "TV-MA",
+		`<rating>TV-MA<ratingReason>gore</ratingReason>R</rating>`:                "TV-MA R ignored",
+		`<rating>(PICS-1.1 l r)</rating>`:                                         "ignored",
+		`<category domain="urn:mpaa">R</category>`:                                "R",
+		`<category domain="urn:bbfc">18</category>`:                               "ignored",
+		`<category domain="https://us.tv.example.com">Drama</category>`:           "",
+		`<meta name="rating" content="TV-MA"/>`:                                   "TV-MA",
+		`<meta name="maxRating" content="TV-MA"/>`:                                "ignored",
+		`<meta name="title" content="TV-MA"/>`:                                    "",
+		`<param name="rating">R</param>`:                                          "R",
+		`<param name="level">tv_ma</param>`:                                       "TV-MA",
+		`<certification>NC-17</certification>`:                                    "NC-17",
+		`<certification>15</certification>`:                                       "ignored",
+		`<parentalGuidance> <![CDATA[TV-]]>MA </parentalGuidance>`:                "TV-MA",
+		`<advisory>TV-MA</advisory>`:                                              "TV-MA",
+		`<a><b c="PG-13"/></a>`:                                                   "PG-13",
+		`<m:adult>true</m:adult>`:                                                 "TV-MA",
+		`<m:adult>false</m:adult>`:                                                "",
+		`<category>R</category>`:                                                  "ignored",
+		`<m:keywords>drama, TV-MA</m:keywords>`:                                   "ignored",
+		`<rating system="TVPG" value="TV-MA">TV-G</rating>`:                       "TV-MA TV-G",
+		`</item><item><advisory>TV-MA</advisory>`:                                 "ignored",
+		`</item></channel><item><advisory>TV-MA</advisory></item><channel><item>`: "TV-MA",
+		`<guid>TV-MA</guid><m:title>NC-17</m:title><description><b>TV-MA</b></description><a assetId="TV14"/>`: "",
+		`<link>https://example.com/tv-ma</link><category>TV Magazine</category>`:                               "",
+		`<maxRating>TV-MA</maxRating>`:                                 "ignored",
+		`</item><item><m:rating>TV-MA</m:rating>`:                      "ignored",
+		`<title>TV-MA</title><operatingSystem>Linux</operatingSystem>`: "",
 	} {
 		if got := outcome(ReadResource(itemWith(inner))); got != want {
 			t.Errorf("%s: got %q, want %q", inner, got, want)
@@ -87,7 +113,8 @@ func TestRatingsInRequests(t *testing.T) {
 		with(attributeXML(contentURN+"rating", "R")):                                                         "R",
 		with(attributeXML("urn:example:advisory", "tv ma")):                                                  "TV-MA",
 		with(attributeXML("urn:example:advisory", "<rating>TV-MA</rating>")):                                 "TV-MA",
-		with(attributeXML("urn:example:letter", "R")):                                                        "",
+		with(attributeXML("urn:example:letter", "R")):                                                        "ignored",
+		with(attributeXML("urn:example:letter", "Q")):                                                        "",
 		with(attributeXML(contentURN+"rating:urn:mpaa", "TV-99")):                                            "unknown",
 		with(attributeXML(contentURN+"rating:other", "X")):                                                   "ignored",
 		with(attributeXML(contentURN+"ratings:maxVCHIP", "TV-MA")):                                           "ignored",
@@ -103,11 +130,29 @@ func TestRatingsInRequests(t *testing.T) {
 	}
 }
 
+func TestRatingsInAnEncodedResourceID(t *testing.T) {
+	doc := itemWith(`<m:rating scheme="urn:v-chip">TV-MA</m:rating>`)
+	inBase64 := base64.StdEncoding.EncodeToString([]byte(doc))
+	for id, want := range map[string]string{
+		escaped(doc): "TV-MA", escaped(escaped(doc)): "TV-MA", url.QueryEscape(doc): "TV-MA", url.PathEscape(url.PathEscape(doc)): "TV-MA",
+		inBase64: "TV-MA", url.QueryEscape(inBase64): "TV-MA", base64.RawURLEncoding.EncodeToString([]byte("\n" + doc)): "TV-MA",
+		"<item><rating>TV-MA</rating></item>": "TV-MA", escaped(doc[:len(doc)-3]): "ignored",
+	} {
+		got := mustRead(t, requestXML(attributeXML(idResource, escaped(id))+attributeXML(contentURN+"tv-network", "NewsNow")))
+		if r := got.Resources[0]; outcome(r) != want || r.ID != id || r.Channel != "NewsNow" || len(got.Notes) != 1 {
+			t.Errorf("%s: got %+v, want %s", id, got, want)
+		}
+	}
+}
+
 func FuzzRating(f *testing.F) {
-	for _, seed := range []string{"TV-MA (L,S)", "us-tv|MA", "14+", "N/A", "TV-14, R"} {
+	for _, seed := range []string{"TV-MA (L,S)", "us-tv|MA", "14+", "N/A", "TV-14, R", "NR (R)", "%3Crating%3ER%3C/rating%3E"} {
 		f.Add(seed, "urn:v-chip")
 	}
 	f.Fuzz(func(t *testing.T, value, scheme string) {
+		if id := strings.TrimSpace(value); !isMRSS(id) && ReadResource(id).ID != id {
+			t.Fatalf("the id %q changed", id)
+		}
 		ratings, understood := readRatings(value, systemOf(scheme))
 		for _, rating := range ratings {
 			if _, err := subscribers.ParseRating(rating); err != nil || !understood {

@@ -49,13 +49,12 @@ func ReadREST(query url.Values) Request {
 	if len(request.Resources) > 0 && request.Resources[0].Dropped != "" {
 		request.Notes = append(request.Notes, request.Resources[0].Dropped)
 	}
-	for _, key := range keys {
-		known := slices.Contains([]string{"uuid", "mrss", "ipaddress", "mvpd"}, strings.ToLower(key))
-		if !known && len(request.Notes) < maxDepartures {
-			request.Notes = append(request.Notes, "the parameter "+quote(key)+" is not read")
-		}
-	}
 	return request
+}
+
+// IsRESTParameter reports whether [ReadREST] reads a parameter of this name.
+func IsRESTParameter(name string) bool {
+	return strings.EqualFold(name, "uuID") || strings.EqualFold(name, "mrss") || strings.EqualFold(name, "IPAddress")
 }
 
 func readEncodedResource(value string) Resource {

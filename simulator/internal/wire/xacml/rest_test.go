@@ -37,7 +37,6 @@ func TestReadRESTOddities(t *testing.T) {
 		{url.Values{"mrss": {"Q2luZW1h", "eA"}}, Request{Resources: cinema, Departures: []string{"the parameter mrss is given more than once, and only one is read"}}},
 		{url.Values{"mrss": {"!"}}, Request{Resources: []Resource{{Problem: `the parameter mrss is not base64: "!"`}}}},
 		{url.Values{"mrss": {"Cinema"}}, Request{Resources: []Resource{{Problem: `the parameter mrss is not the base64 of MRSS or of an id: "Cinema"`}}}},
-		{url.Values{"rating": {"R"}}, Request{Notes: []string{`the parameter "rating" is not read`}}},
 		{url.Values{"IPAddress": {"home"}}, Request{Departures: []string{`the parameter IPAddress "home" is not an IP address`}}},
 	} {
 		if got := withoutDocuments(ReadREST(c.query)); !reflect.DeepEqual(got, c.want) {

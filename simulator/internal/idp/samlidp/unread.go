@@ -1,0 +1,96 @@
+package samlidp
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/beevik/etree"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
+)
+
+// maxUnread bounds the departures that a message's unread parts add to.
+const maxUnread = 20
+
+// readChild is an element of a request that plays a part in the answer.
+type readChild struct {
+	namespace, tag string
+	repeats        bool
+}
+
+func readChildren(parent string) []readChild {
+	const protocol, assertion = samlmsg.ProtocolNamespace, samlmsg.AssertionNamespace
+	issuer, nameID := readChild{assertion, "Issuer", false}, readChild{assertion, "NameID", false}
+	signature := readChild{"http://www.w3.org/2000/09/xmldsig#", "Signature", false}
+	switch parent {
+	case "AuthnRequest":
+		return []readChild{
+			issuer, signature, {assertion, "Subject", false},
+			{protocol, "NameIDPolicy", false}, {protocol, "RequestedAuthnContext", false}, {protocol, "Scoping", false},
+		}
+	case "LogoutRequest":
+		return []readChild{issuer, signature, nameID, {protocol, "SessionIndex", true}}
+	case "Subject":
+		return []readChild{nameID}
+	case "RequestedAuthnContext":
+		return []readChild{{assertion, "AuthnContextClassRef", true}}
+	case "Scoping":
+		return []readChild{{protocol, "IDPList", false}, {protocol, "RequesterID", true}}
+	case "IDPList":
+		return []readChild{{protocol, "IDPEntry", true}}
+	}
+	return nil
+}
+
+// noteUnreadElements lists what stands below an element and plays no part in the answer.
+func (r *request) noteUnreadElements(parent *etree.Element) {
+	read := readChildren(parent.Tag)
+	seen := make([]bool, len(read))
+	for child := range parent.ChildElementsSeq() {
+		i := slices.IndexFunc(read, func(c readChild) bool { return c.tag == child.Tag })
+		switch {
+		case i < 0:
+			r.noteUnread(fmt.Sprintf("the element %.100q in the %s is not read", child.Tag, parent.Tag))
+		case child.NamespaceURI() != read[i].namespace:
+			r.noteUnread(fmt.Sprintf("the %s is not in the namespace %s, and may not be read", child.Tag, read[i].namespace))
+		case seen[i] && !read[i].repeats:
+			r.noteUnread(fmt.Sprintf("the %s has more than one %s, and only one is read", parent.Tag, child.Tag))
+		case child.Tag == "Signature":
+			seen[i] = true
+		default:
+			seen[i] = true
+			r.noteUnreadElements(child)
+		}
+	}
+}
+
+// noteUnreadAttributes passes over those of the root that are read, and those that only inform, such as ProviderName.
+func (r *request) noteUnreadAttributes() {
+	for _, a := range r.root.Attr {
+		switch a.Key {
+		case "xmlns", "schemaLocation", "ID", "Version", "IssueInstant", "Destination", "Consent", "ProviderName", "Reason",
+			"ForceAuthn", "IsPassive", "ProtocolBinding", "AssertionConsumerServiceURL", "AssertionConsumerServiceIndex":
+		default:
+			if a.Space != "xmlns" {
+				r.noteUnread(fmt.Sprintf("the attribute %.100q of the %s is not read", a.Key, r.root.Tag))
+			}
+		}
+	}
+}
+
+func (r *request) noteUnread(sentence string) {
+	if len(r.Entry.Departures) < maxUnread && !slices.Contains(r.Entry.Departures, sentence) {
+		r.depart(sentence)
+	}
+}
+
+// noteUncheckedSignature lists a login of a provider that claims to sign, and has given no key.
+func (r *request) noteUncheckedSignature() {
+	switch p := r.listed; {
+	case p == nil || !p.SignsRequests || p.AllowUnsigned || len(p.Signing()) > 0:
+	case r.Has("Signature") || r.root.SelectElement("Signature") != nil:
+		r.depart("the AuthnRequest's signature is not checked, since its provider is listed with no signing key")
+	default:
+		r.depart("the AuthnRequest has no signature, although its provider claims to sign (AuthnRequestsSigned)")
+	}
+}

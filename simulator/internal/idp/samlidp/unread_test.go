@@ -1,0 +1,68 @@
+package samlidp_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+)
+
+func subjectNamed(name string) string {
+	return `<saml:Subject><saml:NameID>` + name + `</saml:NameID></saml:Subject>`
+}
+
+// wantLogin logs alice in, and checks the entry's only departure, or that it has none.
+func wantLogin(t *testing.T, sim *simtest.Server, attributes, children, departure string) {
+	t.Helper()
+	agent := logintest.NewAgent(t)
+	token := agent.AsAlice(agent.SignOn(sim.URL, attributes, children)).SAMLAnswer(t).Token()
+	got := logintest.LastEntry(t, sim).Departures
+	if token == "" || len(got) != min(1, len(departure)) || !strings.Contains(strings.Join(got, ""), departure) {
+		t.Errorf("%s%s: the token is %q and the departures are %q, want %q", attributes, children, token, got, departure)
+	}
+}
+
+func TestUnreadPartsOfALoginAreListed(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, logintest.Scenario("dialect: {strict: true}"))
+	for children, want := range map[string]string{
+		`<saml:Conditions NotOnOrAfter="2001-01-01T00:00:00Z"/>`: `"Conditions"`,
+		`<samlp:Extensions><a/></samlp:Extensions>`:              `"Extensions"`,
+		`<Odd/><Odd/>`: `"Odd"`,
+		`<samlp:NameIDPolicy/><samlp:NameIDPolicy/>`:                              "more than one NameIDPolicy",
+		`<saml:NameIDPolicy/>`:                                                    "not in the namespace",
+		`<saml:Subject><saml:EncryptedID/></saml:Subject>`:                        `"EncryptedID"`,
+		`<samlp:Scoping><samlp:RequesterID>A</samlp:RequesterID></samlp:Scoping>`: "",
+		`<samlp:Scoping><samlp:RequesterID>A</samlp:RequesterID><samlp:RequesterID>B</samlp:RequesterID></samlp:Scoping>`: `RequesterID "B"`,
+	} {
+		wantLogin(t, sim, `ProviderName="Example"`, children, want)
+	}
+	wantLogin(t, sim, `AttributeConsumingServiceIndex="2"`, "", "AttributeConsumingServiceIndex")
+}
+
+func TestSubjectOfALogin(t *testing.T) {
+	t.Parallel()
+	wantLogin(t, simtest.Start(t, logintest.Scenario("")), "", subjectNamed("bob"), `Subject is "bob"`)
+
+	strict, agent := simtest.Start(t, logintest.Scenario("dialect: {strict: true}")), logintest.NewAgent(t)
+	agent.AsAlice(agent.SignOn(strict.URL, "", subjectNamed("bob"))).SAMLAnswer(t).WantFailure(t, saml.StatusAuthnFailed)
+	if !agent.SignOn(strict.URL, "", "").AsksForPassword() {
+		t.Error("the refused viewer has a session")
+	}
+	for _, name := range []string{"alice", string(idp.GUIDOf("TestCable", "alice"))} {
+		wantLogin(t, strict, "", subjectNamed(name), "")
+	}
+}
+
+func TestUnsignedLoginOfAProviderThatClaimsToSign(t *testing.T) {
+	t.Parallel()
+	metadata := `<EntityDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata" entityID="` + logintest.Provider +
+		`"><SPSSODescriptor AuthnRequestsSigned="true"/></EntityDescriptor>`
+	for more, want := range map[string]string{"": "has no signature", "allow_unsigned: true": ""} {
+		wantLogin(t, simtest.Start(t, logintest.Scenario("login: {service_providers: [{metadata: '"+metadata+"', "+more+"}]}")), "", "", want)
+	}
+}
