@@ -8,6 +8,7 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"math/big"
 	"os"
@@ -92,7 +93,7 @@ func TestMetadataIsReadAsSAMLDefinesIt(t *testing.T) {
 func TestClaimToSignWithNoKeyIsAWarning(t *testing.T) {
 	keyless := entity("a", `AuthnRequestsSigned="true"`, "")
 	s := read(t, listing(keyless, ""))
-	checkMessages(t, s.Warnings, `s.yaml:3:29: "a" claims to sign its logins`)
+	checkMessages(t, s.Warnings, `s.yaml:3:29: service provider: "a" claims to sign its logins`)
 	if again := read(t, marshal(t, s)); len(again.Warnings) != 1 {
 		t.Errorf("loaded back, it has the warnings %v", again.Warnings)
 	}
@@ -119,6 +120,13 @@ func TestDialectRoundTrips(t *testing.T) {
 }
 
 func FuzzMetadata(f *testing.F) {
+	// The fuzzer shrinks each input that reaches new code, by default for a minute. Nearly every change
+	// to metadata does, so it would do little else.
+	if limit := flag.Lookup("test.fuzzminimizetime"); limit.Value.String() == limit.DefValue {
+		if err := limit.Value.Set("5x"); err != nil {
+			f.Fatal(err)
+		}
+	}
 	for _, name := range []string{"sp-wrapped.xml", "sp-negative-serial.xml"} {
 		seed, err := os.ReadFile("../simulator/testdata/wire/" + name)
 		if err != nil {

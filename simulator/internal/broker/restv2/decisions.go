@@ -35,6 +35,7 @@ func decide(c *Call, purpose broker.Purpose) error {
 	if err != nil {
 		return err
 	}
+	c.Entry.Departures = append(c.Entry.Departures, c.caller.MVPD.ExplainLeftOut(decisions)...)
 	return answerDecisions(c, purpose, decisions)
 }
 

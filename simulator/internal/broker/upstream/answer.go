@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -98,13 +99,25 @@ func match(resources []xacml.Asked, rulings []broker.Ruling) []broker.Ruling {
 		results[i] = rulings[i].Result
 	}
 	matched := make([]broker.Ruling, len(resources))
-	for i, place := range xacml.Match(resources, results) {
-		if place >= 0 {
-			matched[i] = rulings[place]
-		} else {
+	for i, at := range xacml.Match(resources, results) {
+		switch {
+		case at < 0:
 			matched[i].Error = broker.Fail(broker.NetworkError, "The MVPD's answer has no result for this resource.")
+		case isContradicted(&results[at], results):
+			matched[i].Error = broker.Fail(broker.NetworkError, "The MVPD's answer has results that differ, and no ResourceId tells them apart.")
+		default:
+			matched[i] = rulings[at]
 		}
-		matched[i].ResourceID = strings.TrimSpace(xacml.ReadResource(resources[i].ID).Name())
+		matched[i].ResourceID = nameOf(resources[i])
 	}
 	return matched
+}
+
+// isContradicted reports whether a result with the same ResourceId, or likewise with none, rules otherwise.
+// XACML gives results no order, so either could be meant.
+func isContradicted(result *xacml.Result, all []xacml.Result) bool {
+	return slices.ContainsFunc(all, func(other xacml.Result) bool {
+		return strings.TrimSpace(other.ResourceID) == strings.TrimSpace(result.ResourceID) &&
+			(other.Decision != result.Decision || !slices.Equal(other.ObligationIDs(), result.ObligationIDs()))
+	})
 }

@@ -26,13 +26,26 @@ type query struct {
 	body []byte
 }
 
-// Ask implements [broker.PDP].
+// Ask implements [broker.PDP]. It makes one query, unless some resources would get the same ResourceId.
 func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []broker.Ruling {
-	q := query{Question: xacml.Question{IP: c.Viewer}}
+	asked := make([]xacml.Asked, len(resources))
 	for i := range resources {
-		q.Resources = append(q.Resources, convert(&resources[i], c.MVPD.Settings))
+		asked[i] = convert(&resources[i], c.MVPD.Settings)
 	}
-	rulings, err := c.put(&q, viewer)
+	batches, places := split(asked)
+	answers := make([][]broker.Ruling, len(batches))
+	for i := range batches {
+		answers[i] = c.askOnce(viewer, batches[i].resources)
+	}
+	rulings := make([]broker.Ruling, len(resources))
+	for i, at := range places {
+		rulings[i] = answers[at.batch][at.resource]
+	}
+	return rulings
+}
+
+func (c *Client) askOnce(viewer *broker.Identity, resources []xacml.Asked) []broker.Ruling {
+	rulings, err := c.put(&query{Question: xacml.Question{IP: c.Viewer, Resources: resources}}, viewer)
 	if err == nil {
 		return rulings
 	}
