@@ -101,14 +101,14 @@ func (c *compiler) route(via Via, mvpd MVPDID, ip subscribers.Network, at place,
 	if mvpd == "" {
 		return
 	}
-	known := []string{string(c.MVPD.ID)}
+	known, aliased := []string{string(c.MVPD.ID)}, c.MVPD.Aliases.Matches(mvpd)
 	for _, proxied := range c.Login.Proxied {
 		known = append(known, string(proxied.ID))
 	}
 	for _, pass := range c.Broker.TempPasses {
-		known = append(known, string(pass.ID))
+		known, aliased = append(known, string(pass.ID)), aliased || pass.Aliases.Matches(mvpd)
 	}
-	if !slices.ContainsFunc(known, func(id string) bool { return strings.EqualFold(id, string(mvpd)) }) {
+	if !aliased && !slices.ContainsFunc(known, func(id string) bool { return strings.EqualFold(id, string(mvpd)) }) {
 		c.wrong(at.key("mvpd"), "%s", c.unknown("MVPD", string(mvpd), slices.Values(known)))
 	}
 }
@@ -137,7 +137,7 @@ func (c *compiler) ask(ask *Ask, expect *Expectation, at place) {
 		switch isMRSS := strings.HasPrefix(strings.TrimSpace(resource), "<"); {
 		case isMRSS && plain && ask.Rating != subscribers.Unrated:
 			c.wrong(at.keyItself("rating"), "via: %s sends ratings within MRSS: put this one into the document", ask.Via)
-		case !isMRSS && c.Catalog.Resource(resource) == nil && c.needsCatalog(ask, expect, i):
+		case !isMRSS && c.Catalog.Resource(resource) == nil && c.Catalog.fallback() == nil && c.needsCatalog(ask, expect, i):
 			c.onPurpose(ReasonUnknownResource, func() {
 				c.wrong(at.key("resource").index(i), "%s", c.unknown("resource", resource, c.Catalog.resourceNames))
 			})

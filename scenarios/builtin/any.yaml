@@ -54,20 +54,20 @@ broker:
     - {id: TempPass, name: Free Preview, ttl: 10m, aliases: ["*TempPass*"]}
 
 script:
-  - say: The account permit may watch anything.
-    login: {subscriber: permit, via: broker, mvpd: BirchwoodCable}
-  - authorize: {subscriber: permit, via: broker, mvpd: BirchwoodCable, resource: AnyChannel}
+  - say: An app names its own MVPD and its own channel.
+    login: {subscriber: permit, via: broker, mvpd: Acme_Cable}
+  - authorize: {subscriber: permit, via: broker, mvpd: Acme_Cable, resource: acme-sports}
     expect: {decision: Permit}
   - say: That login is none at another id.
-    authorize: {subscriber: permit, via: broker, mvpd: HighMesaSatellite, resource: AnyChannel}
+    authorize: {subscriber: permit, via: broker, mvpd: Acme_Satellite, resource: acme-sports}
     expect: {error: authenticated_profile_missing}
-  - say: A pass needs no login.
-    authorize: {via: broker, mvpd: TempPass, device: tv, resource: AnyChannel}
+  - say: An id with TempPass in it is a pass.
+    authorize: {via: broker, mvpd: Acme_TempPass_10, device: tv, resource: acme-sports}
     expect: {decision: Permit, source: temppass, ttl: 10m}
   - say: The account's name picks the outcome.
-    login: {subscriber: parental, via: broker, mvpd: BirchwoodCable}
-  - authorize: {subscriber: parental, via: broker, mvpd: BirchwoodCable, resource: AnyChannel}
+    login: {subscriber: parental, via: broker, mvpd: Acme_Cable}
+  - authorize: {subscriber: parental, via: broker, mvpd: Acme_Cable, resource: acme-sports}
     expect: {error: authorization_denied_by_parental_controls}
-  - login: {subscriber: outage, via: broker, mvpd: BirchwoodCable}
-  - authorize: {subscriber: outage, via: broker, mvpd: BirchwoodCable, resource: AnyChannel}
+  - login: {subscriber: outage, via: broker, mvpd: Acme_Cable}
+  - authorize: {subscriber: outage, via: broker, mvpd: Acme_Cable, resource: acme-sports}
     expect: {error: network_received_error}
