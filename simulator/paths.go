@@ -11,3 +11,8 @@ import (
 func Paths(scenario *scenarios.Scenario) []client.Path {
 	return paths.List(scenario)
 }
+
+// PathsOf is [Paths] for any set of paths, such as the outcomes that an app must handle.
+func PathsOf(scenario *scenarios.Scenario, set client.PathSet) []client.Path {
+	return paths.ListOf(scenario, set)
+}

@@ -18,6 +18,8 @@ type coverageOptions struct {
 	failUnder float64
 	json      bool
 	exclude   []string
+	all       bool
+	whose     pathSetFlags
 }
 
 func newCoverageCommand() *cobra.Command {
@@ -27,9 +29,13 @@ func newCoverageCommand() *cobra.Command {
 		Short: "Show which paths a running simulator's clients took",
 		Long: `Asks a running simulator which of the reachable paths its clients' requests have taken since
 it was started, reset or reloaded, and says how to take each of the rest. It shows what a client
-was sent, not that it acted rightly: "mvpdsim check broker" judges that.`,
+was sent, not that it acted rightly: "mvpdsim check broker" judges that.
+
+With --for app the paths are the outcomes that an app must handle. With --all the counts are those
+of the whole process, for a suite that uses sandboxes or resets.`,
 		Example: `  mvpdsim coverage --url http://127.0.0.1:8080
-  mvpdsim coverage --url http://127.0.0.1:8080/sandbox/ci --mvpd ExampleCable --fail-under 90`,
+  mvpdsim coverage --url http://127.0.0.1:8080/sandbox/ci --mvpd ExampleCable --fail-under 90
+  mvpdsim coverage --url http://127.0.0.1:8080 --for app --all`,
 		Args: noArguments,
 		RunE: options.run,
 	}
@@ -38,6 +44,8 @@ was sent, not that it acted rightly: "mvpdsim check broker" judges that.`,
 	flags.Float64Var(&options.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths, undecided ones too, were taken")
 	flags.StringArrayVar(&options.exclude, "exclude", nil, "leave out the paths whose names match this `GLOB`, such as 'fault:*'; may be repeated")
 	flags.BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
+	flags.BoolVar(&options.all, "all", false, "add up everything since the process started: all sandboxes, deleted ones too, and what came before a reset")
+	options.whose.add(cmd)
 	addClientFlags(cmd)
 	return cmd
 }
@@ -46,30 +54,37 @@ func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
 	if valid := o.failUnder >= 0 && o.failUnder <= 100; !valid {
 		return usageErrorf("--fail-under: %v is not a percentage from 0 to 100", o.failUnder)
 	}
+	set, err := o.whose.set()
+	if err != nil {
+		return err
+	}
 	sim, err := newClient(cmd)
 	if err != nil {
 		return err
 	}
-	read := sim.Coverage
-	if o.mvpd != "" {
-		read = sim.MVPD(o.mvpd).Coverage
-	}
-	coverage, err := read(cmd.Context())
+	coverage, err := sim.CoverageOf(cmd.Context(), client.CoverageQuery{Set: set, MVPD: o.mvpd, All: o.all})
 	if failed, ok := errors.AsType[*url.Error](err); ok {
 		return fmt.Errorf("no simulator answers at %s: %w", sim.URL(), failed.Err)
 	} else if err != nil {
 		return err
 	}
 	coverage, unused := withoutPaths(coverage, o.exclude)
-	for _, glob := range unused {
-		cmd.PrintErrf("mvpdsim: --exclude %q matches no path; their names are like reason:entitled and fault:slow\n", glob)
+	examples := "reason:entitled and fault:slow"
+	if set != client.BrokerPaths {
+		examples = "session:resume and error:invalid_client"
 	}
-	write := writeCoverage
+	for _, glob := range unused {
+		cmd.PrintErrf("mvpdsim: --exclude %q matches no path; their names are like %s\n", glob, examples)
+	}
+	write := func(w io.Writer, coverage client.Coverage) error { return o.writeCoverage(w, coverage, set) }
 	if o.json {
 		write = writeJSON[client.Coverage]
 	}
 	if err := write(cmd.OutOrStdout(), coverage); err != nil {
 		return err
+	}
+	if o.all && o.failUnder > 0 && coverage.LeftOut > 0 {
+		return errors.New("--fail-under cannot be judged with scenarios left out: pick one that is listed, with --mvpd")
 	}
 	return checkThreshold(coverage, o.failUnder)
 }
@@ -96,7 +111,7 @@ func checkThreshold(coverage client.Coverage, percent float64) error {
 		counted(undecided, "undecided path"), coverage.Taken+taken, coverage.Reachable+undecided, percent)
 }
 
-func writeCoverage(w io.Writer, coverage client.Coverage) error {
+func (o *coverageOptions) writeCoverage(w io.Writer, coverage client.Coverage, set client.PathSet) error {
 	var text strings.Builder
 	line := func(format string, args ...any) { text.WriteString(printable(fmt.Sprintf(format, args...)) + "\n") }
 	score := func(name string, s client.Score) {
@@ -110,6 +125,9 @@ func writeCoverage(w io.Writer, coverage client.Coverage) error {
 				line("  undecided, but taken %s", path.ID)
 			case path.Undecided:
 				line("  undecided %s: %s", path.ID, path.Why)
+			case path.Reachable && path.Count == 0 && set != client.BrokerPaths:
+				line("  missed %s", path.ID)
+				line("      %s", path.Description)
 			case path.Reachable && path.Count == 0:
 				line("  missed %s", path.ID)
 				for _, call := range path.Setup {
@@ -122,6 +140,29 @@ func writeCoverage(w io.Writer, coverage client.Coverage) error {
 	if len(coverage.MVPDs) != 1 {
 		score("All", coverage.Score)
 	}
+	if set != client.BrokerPaths && coverage.Taken < coverage.Reachable {
+		line("--json gives the setup and the calls that take each path.")
+	}
+	if missed := takenElsewhere(coverage); missed > 0 {
+		line("Sandboxes, or runs before a reset or a reload, took %s that this report misses: --all adds them up.", counted(missed, "path"))
+	}
+	if coverage.LeftOut > 0 && o.all {
+		line("Left out for want of memory: %s.", counted(coverage.LeftOut, "scenario"))
+	} else if coverage.LeftOut > 0 {
+		line("The process has had %s besides: --all reports on every one.", counted(coverage.LeftOut, "scenario"))
+	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+// takenElsewhere counts the missed paths that --all would show as taken.
+func takenElsewhere(coverage client.Coverage) (missed int) {
+	for _, mvpd := range coverage.MVPDs {
+		for i := range mvpd.Paths {
+			if path := &mvpd.Paths[i]; path.Reachable && path.Count == 0 && path.Elsewhere > 0 {
+				missed++
+			}
+		}
+	}
+	return missed
 }

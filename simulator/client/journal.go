@@ -89,6 +89,8 @@ type Entry struct {
 	Action ErrorAction         `json:"action,omitempty"`
 	// Cached marks a broker's answer that came from its cache of permits.
 	Cached bool `json:"cached,omitempty"`
+	// Outcomes are the paths of an app that a broker's answer took.
+	Outcomes []AppOutcome `json:"outcomes,omitempty"`
 
 	// Request and Response are the HTTP messages, without passwords, with bodies cut at 64 KiB.
 	Request  string `json:"request"`

@@ -18,6 +18,8 @@ type LoginRequest struct {
 	// Device is the identifier of AP-Device-Identifier, decoded.
 	ServiceProvider string `json:"service_provider,omitempty"`
 	Device          string `json:"device,omitempty"`
+	// Apple makes that profile the kind that Apple's partner framework gives.
+	Apple bool `json:"apple,omitempty"`
 }
 
 // Login is a login at an MVPD.

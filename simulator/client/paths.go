@@ -3,15 +3,14 @@ package client
 import (
 	"context"
 	"encoding/json"
-	"net/http"
 	"net/netip"
-	"net/url"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// PathID names a path by its kind and its name: reason:entitled, rule:blackout, obligation:log, fault:slow.
+// PathID names a path by its kind and its name: reason:entitled, rule:blackout, obligation:log, fault:slow,
+// or for an app profile:regular.
 type PathID string
 
 // Path is one way through a scenario. To take a reachable one, make the Setup calls in order and POST
@@ -48,7 +47,7 @@ type Path struct {
 	Request string `json:"request"`
 	// SignAs is the service provider that must issue and sign the SAML message, where the scenario demands that.
 	SignAs string `json:"sign_as,omitempty"`
-	// HTTP takes the place of Request for a fault of a login or of the broker.
+	// HTTP takes the place of Request for a fault of a login or of the broker, and for all of an app's paths.
 	HTTP  []PathRequest `json:"http,omitempty"`
 	Setup []SetupCall   `json:"setup"`
 }
@@ -76,7 +75,7 @@ type SetupCall struct {
 // PathRequest is a request to an endpoint other than /xacml. Redirects are not to be followed.
 type PathRequest struct {
 	Method string `json:"method"`
-	// URL is appended to the base URL of the simulator or sandbox.
+	// URL is appended to the base URL of the simulator or sandbox. One that starts with /_sim is the control API's.
 	URL     string            `json:"url"`
 	Headers map[string]string `json:"headers,omitempty"`
 	Body    string            `json:"body,omitempty"`
@@ -93,14 +92,16 @@ type PathList struct {
 
 // Paths lists the paths through the scenario as it now stands.
 func (m *MVPD) Paths(ctx context.Context) ([]Path, error) {
-	list, err := fetch[PathList](ctx, m.client, http.MethodGet, m.path("/paths"), nil)
-	return list.Paths, err
+	return m.PathsOf(ctx, BrokerPaths)
 }
 
 // Coverage is the answer of GET /_sim/coverage: which paths clients' requests took.
 type Coverage struct {
 	Score
 	MVPDs []MVPDCoverage `json:"mvpds"`
+	// LeftOut counts scenarios that the process has had, and that the report lacks. At the root these are
+	// the scenarios that only [CoverageQuery.All] shows, and with All those that there was no room to keep.
+	LeftOut int `json:"left_out,omitempty"`
 }
 
 // Score counts the reachable paths, and those of them that were taken.
@@ -124,14 +125,16 @@ type MVPDCoverage struct {
 type CoveredPath struct {
 	Path
 	Count int64 `json:"count"`
+	// Elsewhere is how often it was taken in a sandbox, or before a reset or a reload. Only the root tells.
+	Elsewhere int64 `json:"elsewhere,omitempty"`
 }
 
 // Coverage reports on every scenario, since it was loaded or the simulator was reset.
 func (c *Client) Coverage(ctx context.Context) (Coverage, error) {
-	return fetch[Coverage](ctx, c, http.MethodGet, "/coverage", nil)
+	return c.CoverageOf(ctx, CoverageQuery{})
 }
 
 // Coverage reports on this scenario alone.
 func (m *MVPD) Coverage(ctx context.Context) (Coverage, error) {
-	return fetch[Coverage](ctx, m.client, http.MethodGet, "/coverage?mvpd="+url.QueryEscape(string(m.id)), nil)
+	return m.client.CoverageOf(ctx, CoverageQuery{MVPD: m.id})
 }

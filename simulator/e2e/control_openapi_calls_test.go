@@ -76,6 +76,7 @@ func openAPICalls(given fromBroker) []openAPICall {
 		{"GET /_sim/findings?all=true", "", 200},
 		{"DELETE /_sim/findings", "", 204},
 		{"GET /_sim/coverage", "", 200},
+		{"GET /_sim/coverage?for=app&all_errors=true&all=true", "", 200},
 		{"GET /_sim/coverage?mvpd=None", "", 404},
 		{"DELETE " + cable + "/faults/f", "", 204},
 		{"DELETE " + cable + "/faults/f", "", 404},

@@ -198,3 +198,10 @@ func (b *Broker) FinishPartnerLogin(c *Caller, requestID string, identify func(C
 	}
 	return b.storeLogin(c, identity, []loginKey{c.partnerKey(c.MVPD)}).profile(c.MVPD, AppleSSO), nil
 }
+
+// AddPartnerProfile gives the caller's device the profile of a sign-on with Apple, without the exchange.
+func (b *Broker) AddPartnerProfile(c *Caller, identity Identity) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.storeLogin(c, identity, []loginKey{c.partnerKey(c.MVPD)})
+}

@@ -1,20 +1,16 @@
 package control
 
-import (
-	"net/http"
-	"strconv"
-)
+import "net/http"
 
 // GetFindings gives what the audit has found here or, with all=true, in the whole process.
 func GetFindings(c *Call) error {
 	if err := c.onlyParameters("all"); err != nil {
 		return err
 	}
-	query := c.Request.URL.Query()
-	all, err := strconv.ParseBool(query.Get("all"))
+	all, err := c.flag("all")
 	switch {
-	case err != nil && query.Has("all"):
-		return problem(http.StatusBadRequest, "all: %q is neither true nor false", query.Get("all"))
+	case err != nil:
+		return err
 	case all:
 		return answer(c, http.StatusOK, c.Process.Findings.Findings())
 	}

@@ -25,12 +25,17 @@ func StartLogin(c *Call) error {
 	if err != nil {
 		return err
 	}
-	atBroker := request.ServiceProvider != "" || request.Device != ""
+	atBroker := request.ServiceProvider != "" || request.Device != "" || request.Apple
 	if err := caller.CheckProfile(); atBroker && err != nil {
 		return problem(http.StatusUnprocessableEntity, "%s", err)
 	}
+	if request.Apple && !caller.MVPD.Boarded() {
+		return problem(http.StatusUnprocessableEntity, "apple: broker.sso must list apple, and the boarding status of %s be SUPPORTED", caller.MVPD.ID)
+	}
 	login, identity := c.logIn(&caller, &subscriber, request.HomeBased)
-	if atBroker {
+	if request.Apple {
+		c.Snapshot.Broker.AddPartnerProfile(&caller, identity)
+	} else if atBroker {
 		c.Snapshot.Broker.AddProfile(&caller, identity)
 	}
 	return answer(c, http.StatusCreated, login)

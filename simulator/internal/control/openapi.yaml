@@ -177,6 +177,9 @@ paths:
     get:
       operationId: listPaths
       summary: Lists the paths through the scenario, each with a request that takes it.
+      parameters:
+        - &for {name: for, in: query, description: "Whose paths: a broker's, which is the default, or an app's.", schema: {type: string, enum: [broker, app]}}
+        - &allErrors {name: all_errors, in: query, description: 'With for=app, also the errors that only a fault or a malformed call gives.', schema: {type: boolean}}
       responses:
         '200': {description: The paths., content: {application/json: {schema: {$ref: '#/components/schemas/PathList'}}}}
         default: *problem
@@ -307,6 +310,9 @@ paths:
       summary: Says which paths were taken, and which never.
       parameters:
         - &mvpd {name: mvpd, in: query, description: Only this MVPD., schema: *text}
+        - *for
+        - *allErrors
+        - {name: all, in: query, description: 'The counts of the whole process: of every sandbox, and from before resets.', schema: {type: boolean}}
       responses:
         '200': {description: The coverage., content: {application/json: {schema: {$ref: '#/components/schemas/Coverage'}}}}
         default: *problem

@@ -161,6 +161,7 @@ LoginRequest:
     home_based: *boolean
     service_provider: {<<: *text, description: With device it also makes a profile at the broker.}
     device: {<<: *text, description: 'The identifier of AP-Device-Identifier, decoded.'}
+    apple: {<<: *boolean, description: Makes that profile the kind that Apple's partner framework gives.}
 Login:
   <<: *closed
   required: [token, subscriber, expires]
@@ -306,6 +307,7 @@ Entry:
     error: *text
     action: *text
     cached: *boolean
+    outcomes: {type: array, items: {$ref: '#/components/schemas/AppOutcome'}}
     request: *text
     response: *text
 
@@ -361,6 +363,13 @@ CoveredPath:
   properties:
     <<: *path
     count: *integer
+    elsewhere: {<<: *integer, description: 'How often it was taken in a sandbox, or before a reset or a reload. Only the root tells.'}
+AppOutcome:
+  <<: *closed
+  required: [path]
+  properties:
+    path: *text
+    mvpd: {<<: *text, description: The scenario for which it counts. Absent when it counts for all.}
 Findings:
   <<: *closed
   required: [findings, app_calls, broker_queries, judged, left_out, not_checked]
@@ -393,6 +402,7 @@ Coverage:
     taken: *integer
     percent: *number
     mvpds: {type: array, items: {$ref: '#/components/schemas/MVPDCoverage'}}
+    left_out: {<<: *integer, description: 'Scenarios that the process has had, and that the report lacks.'}
 MVPDCoverage:
   <<: *closed
   required: [mvpd, reachable, taken, percent, missed, paths]

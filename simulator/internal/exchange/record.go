@@ -50,6 +50,9 @@ func (x *Exchange) record() {
 	if x.Effect.Hides() {
 		x.Entry.Results = nil
 	}
+	if x.Effect.Hides() || x.Reply == nil {
+		x.Entry.Outcomes = nil
+	}
 	entry := &x.Entry
 	if len(entry.Results) > 0 {
 		first := &entry.Results[0]

@@ -138,6 +138,9 @@ func sizeOf(e *client.Entry) int64 {
 	const anEntry, aResult, aCheck, aString = 640, 208, 48, 16
 	size := anEntry + len(e.Request) + len(e.Response) + len(e.Path) + len(e.Method) + len(e.Note) +
 		len(e.Subscriber) + len(e.Requestor) + len(e.Resource) + len(e.Trace) + len(e.Device) + len(e.Client) + len(e.Code) + len(e.Faults)*aString
+	for _, outcome := range e.Outcomes {
+		size += 2*aString + len(outcome.Path)
+	}
 	for _, departure := range e.Departures {
 		size += len(departure)
 	}

@@ -88,12 +88,12 @@ func (s *search) programmerFor(w *witness, f *scenarios.Fault) (name string, int
 }
 
 func (s *search) brokerCalls(w *witness, endpoint scenarios.Endpoint, programmer string) []client.PathRequest {
-	register := postJSON("/o/client/register", map[string]string{"software_statement": "paths"})
+	register := registerRequest()
 	if endpoint == scenarios.EndpointRegister {
 		return []client.PathRequest{register}
 	}
 	register.Keep = []string{"client_id", "client_secret"}
-	token := postForm("/o/client/token", url.Values{"grant_type": {"client_credentials"}}, "&client_id={client_id}&client_secret={client_secret}")
+	token := tokenRequest()
 	if endpoint == scenarios.EndpointToken {
 		return []client.PathRequest{register, token}
 	}

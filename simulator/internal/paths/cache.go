@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"slices"
+	"strings"
 	"time"
 	"weak"
 
@@ -27,6 +28,7 @@ type cacheKey struct {
 	catalog     weak.Pointer[scenarios.Catalog]
 	subscribers weak.Pointer[subscribers.Directory]
 	rest        [sha256.Size]byte
+	set         client.PathSet
 }
 
 // NewCache returns an empty cache.
@@ -35,16 +37,39 @@ func NewCache() *Cache {
 	return &Cache{limits.NewStore[cacheKey, []client.Path](limits.NewBudget(bytes).Account(nil), "paths", lists), make(chan struct{}, 1)}
 }
 
-// List returns the paths, not to be changed, of a scenario that the tally counts for.
-// first says that it is its simulator's first. The error is the context's.
-func (c *Cache) List(ctx context.Context, scenario *scenarios.Scenario, tally *Tally, first bool) ([]client.Path, error) {
-	added := tally.added(scenario)
+// Subject is a scenario whose paths are asked for.
+type Subject struct {
+	// Scenario is as it now stands, and Loaded are the faults with which it was loaded. These stay
+	// paths when the control API removes them.
+	Scenario *scenarios.Scenario
+	Loaded   []scenarios.Fault
+	// First says that it is its simulator's first.
+	First bool
+}
+
+// added returns the faults in force whose names the scenario did not have when it was loaded.
+func (s Subject) added() []scenarios.Fault {
+	own := make(map[string]bool, len(s.Loaded))
+	for i := range s.Loaded {
+		own[strings.ToLower(s.Loaded[i].Name)] = true
+	}
+	return slices.DeleteFunc(slices.Clone(s.Scenario.Faults), func(f scenarios.Fault) bool { return own[strings.ToLower(f.Name)] })
+}
+
+// List returns one set of paths, not to be changed. The error is the context's.
+func (c *Cache) List(ctx context.Context, of Subject, set client.PathSet) ([]client.Path, error) {
+	scenario, first := of.Scenario, of.First
+	var added []scenarios.Fault
+	// What a test injects adds nothing to what an app must handle in the scenario.
+	if set == client.BrokerPaths {
+		added = of.added()
+	}
 	rest, _ := json.Marshal(struct { // the scenario's own types always encode
 		Faults []scenarios.Fault `json:",omitempty"`
 		Broker scenarios.Broker
 		First  bool
 	}{added, scenario.Broker, first})
-	key := cacheKey{weak.Make(scenario.Catalog), weak.Make(scenario.Subscribers), sha256.Sum256(rest)}
+	key := cacheKey{weak.Make(scenario.Catalog), weak.Make(scenario.Subscribers), sha256.Sum256(rest), set}
 	if paths, ok := c.lists.Get(key); ok {
 		return paths, nil
 	}
@@ -57,7 +82,7 @@ func (c *Cache) List(ctx context.Context, scenario *scenarios.Scenario, tally *T
 	if paths, ok := c.lists.Get(key); ok {
 		return paths, nil
 	}
-	paths, size := list(served{scenario, slices.Concat(tally.loaded, added), !first}, effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute}), 0
+	paths, size := listOf(served{scenario, slices.Concat(of.Loaded, added), !first}, set, effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute}), 0
 	for i := range paths {
 		size += sizeOf(&paths[i])
 	}

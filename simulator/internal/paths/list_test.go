@@ -102,9 +102,8 @@ func TestASearchCutShortClaimsNothing(t *testing.T) {
 func TestCache(t *testing.T) {
 	cache := NewCache()
 	scenario := load(t, small+"faults: [{fail: http}]")
-	tally := NewTally(scenario)
 	list := func(s *scenarios.Scenario) *client.Path {
-		paths, err := cache.List(t.Context(), s, tally, true)
+		paths, err := cache.List(t.Context(), Subject{s, scenario.Faults, true}, client.BrokerPaths)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -167,7 +166,7 @@ func crowd(people, channels, rules int) string {
 func BenchmarkList(b *testing.B) {
 	scenario := load(b, crowd(1_000_000, 5000, 100))
 	for b.Loop() {
-		paths, err := NewCache().List(b.Context(), scenario, NewTally(scenario), true)
+		paths, err := NewCache().List(b.Context(), Subject{scenario, scenario.Faults, true}, client.BrokerPaths)
 		if err != nil || slices.ContainsFunc(paths, func(p client.Path) bool { return p.Undecided }) {
 			b.Fatal("the search was cut short", err)
 		}

@@ -15,6 +15,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -22,8 +23,9 @@ import (
 // pathPlayer takes paths as a user's table test would.
 type pathPlayer struct {
 	*simtest.Server
-	t     *testing.T
-	paths []client.Path
+	t        *testing.T
+	scenario *scenarios.Scenario
+	paths    []client.Path
 }
 
 func newPathPlayer(t *testing.T, source string) *pathPlayer {
@@ -35,7 +37,8 @@ func newPathPlayer(t *testing.T, source string) *pathPlayer {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &pathPlayer{simtest.StartWith(t, simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, JournalSize: 2}), t, simulator.Paths(scenario)}
+	config := simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, JournalSize: 2, KeysDir: keytest.Dir(t)}
+	return &pathPlayer{simtest.StartWith(t, config), t, scenario, simulator.Paths(scenario)}
 }
 
 func (p *pathPlayer) reachable() []client.Path {
@@ -142,7 +145,8 @@ func (p *pathPlayer) hurried(call client.SetupCall) string {
 
 func (p *pathPlayer) request(ctx context.Context, path client.Path) error {
 	if path.HTTP != nil {
-		return p.converse(ctx, path.HTTP)
+		_, _, err := p.converse(ctx, path.HTTP)
+		return err
 	}
 	var got struct {
 		decision    scenarios.Decision
@@ -162,7 +166,8 @@ func (p *pathPlayer) request(ctx context.Context, path client.Path) error {
 	return nil
 }
 
-func (p *pathPlayer) converse(ctx context.Context, requests []client.PathRequest) error {
+// converse returns the last answer, which is nil when none came.
+func (p *pathPlayer) converse(ctx context.Context, requests []client.PathRequest) (response *http.Response, body []byte, err error) {
 	var kept []string
 	for i, r := range requests {
 		fill := strings.NewReplacer(kept...).Replace
@@ -170,21 +175,24 @@ func (p *pathPlayer) converse(ctx context.Context, requests []client.PathRequest
 		for name, value := range r.Headers {
 			filled.Headers[name] = fill(value)
 		}
-		response, body, err := p.send(ctx, filled)
+		response, body, err = p.send(ctx, filled)
 		if err != nil && i < len(requests)-1 {
-			return err
+			return nil, nil, err
+		}
+		if strings.HasPrefix(r.URL, "/_sim/") && response.StatusCode >= http.StatusMultipleChoices {
+			return nil, nil, fmt.Errorf("%s: %s", r.URL, body)
 		}
 		for _, name := range r.Keep {
 			var values map[string]json.RawMessage
 			location, _ := url.Parse(response.Header.Get("Location"))
 			value := location.Query().Get(name)
 			if value == "" && (json.Unmarshal(body, &values) != nil || json.Unmarshal(values[name], &value) != nil) {
-				return fmt.Errorf("%s %s: no %s in %s %s", r.Method, r.URL, name, response.Status, body)
+				return nil, nil, fmt.Errorf("%s %s: no %s in %s %s", r.Method, r.URL, name, response.Status, body)
 			}
-			kept = append(kept, "{"+name+"}", value)
+			kept = slices.Insert(kept, 0, "{"+name+"}", value) // a replacer takes the first that matches
 		}
 	}
-	return nil
+	return response, body, nil
 }
 
 // takeAll takes the reachable paths in order, backwards, and each on a fresh simulator.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/sheet/sheettest"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // The cache searches within the bounds of a running simulator.
@@ -19,7 +20,7 @@ func TestASeasonOfBlackoutsLeavesNoPathUndecided(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	paths, err := NewCache().List(t.Context(), scenario, NewTally(scenario), true)
+	paths, err := NewCache().List(t.Context(), Subject{scenario, scenario.Faults, true}, client.BrokerPaths)
 	games := 0
 	for _, p := range paths {
 		if p.Undecided {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -12,36 +13,52 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 )
 
-// maxFaultNames leaves room for a scenario's own 1,000 faults, and as many that come and go.
-const maxFaultNames = 2000
+// maxAddedFaults is how many faults that come and go over the control API are counted.
+const maxAddedFaults = 1000
 
-// Tally counts the paths that one MVPD's answers took. It is safe for concurrent use.
+// Tally counts the paths that one MVPD's answers took, and the broker's about it. It is safe for concurrent use.
 type Tally struct {
-	// loaded are the scenario's own faults. They stay paths when the control API removes them.
+	mvpd scenarios.MVPDID
+	// loaded are the scenario's own faults.
 	loaded []scenarios.Fault
+	totals *Totals
 
 	mu          sync.Mutex
-	reasons     map[scenarios.Reason]int64
-	rules       map[string]int64
-	obligations map[scenarios.ObligationID]int64
-	faults      map[faultKey]int64
+	counters    map[pathKey]*counter
+	addedFaults int
 }
 
-// faultKey is a digest of a name, which the control API lets be of any length.
-type faultKey [sha256.Size]byte
+// counter counts a path here, and in the totals of the process.
+type counter struct {
+	own   int64
+	total *atomic.Int64
+}
 
-func keyOf(name string) faultKey { return sha256.Sum256([]byte(strings.ToLower(name))) }
+// pathKey is a path's id in two parts, so that counting joins no strings.
+type pathKey struct{ prefix, name string }
 
-// NewTally starts from zero for a scenario as it was loaded.
-func NewTally(scenario *scenarios.Scenario) *Tally {
-	t := &Tally{
-		loaded: scenario.Faults, reasons: map[scenarios.Reason]int64{}, rules: map[string]int64{},
-		obligations: map[scenarios.ObligationID]int64{}, faults: map[faultKey]int64{},
+func keyOf(id client.PathID) pathKey {
+	end := strings.IndexByte(string(id), ':') + 1
+	if id[:end] == ofFault {
+		return faultKey(string(id[end:]))
 	}
-	for i := range t.loaded {
-		t.faults[keyOf(t.loaded[i].Name)] = 0
-	}
-	return t
+	return pathKey{string(id[:end]), string(id[end:])}
+}
+
+// faultKey has a digest of the name, which the control API lets be of any length.
+func faultKey(name string) pathKey {
+	digest := sha256.Sum256([]byte(strings.ToLower(name)))
+	return pathKey{ofFault, string(digest[:])}
+}
+
+// NewTally starts from zero for a scenario as it was loaded. What it counts is also added to the totals.
+func (t *Totals) NewTally(scenario *scenarios.Scenario) *Tally {
+	return &Tally{mvpd: scenario.MVPD.ID, loaded: scenario.Faults, totals: t, counters: map[pathKey]*counter{}}
+}
+
+// Subject describes the tally's scenario, as it now stands, for [Cache.List].
+func (t *Tally) Subject(scenario *scenarios.Scenario, first bool) Subject {
+	return Subject{Scenario: scenario, Loaded: t.loaded, First: first}
 }
 
 // Waiting counts an exchange's faults at once, since a client that hangs has met them.
@@ -51,12 +68,37 @@ func (t *Tally) Waiting(r *exchange.Record) {
 	}
 }
 
-// Finished counts an exchange's faults, and the verdicts of a XACML answer that its client could read.
+// Finished counts an exchange's faults, and the verdicts or outcomes of an answer that its client could read.
 func (t *Tally) Finished(r *exchange.Record) {
 	t.Waiting(r)
 	if r.Entry.Endpoint == scenarios.EndpointAuthz {
 		t.countVerdicts(r.Entry.Results)
 	}
+	for _, outcome := range r.Entry.Outcomes {
+		countOutcome(r.MVPDs, outcome)
+	}
+}
+
+// countOutcome tells the tallies that an outcome counts for, which may be others than the exchange's own.
+func countOutcome(mvpds []*exchange.Target, outcome client.AppOutcome) {
+	for _, m := range mvpds {
+		if t, ok := m.Observer.(*Tally); ok && (outcome.MVPD == "" || outcome.MVPD == t.mvpd) {
+			t.mu.Lock()
+			t.count(keyOf(outcome.Path))
+			t.mu.Unlock()
+		}
+	}
+}
+
+// count is called with the lock held.
+func (t *Tally) count(key pathKey) {
+	c := t.counters[key]
+	if c == nil {
+		c = &counter{total: t.totals.counter(t.mvpd, key)}
+		t.counters[key] = c
+	}
+	c.own++
+	c.total.Add(1)
 }
 
 func (t *Tally) countVerdicts(verdicts []scenarios.Verdict) {
@@ -64,12 +106,12 @@ func (t *Tally) countVerdicts(verdicts []scenarios.Verdict) {
 	defer t.mu.Unlock()
 	for i := range verdicts {
 		verdict := &verdicts[i]
-		t.reasons[verdict.Reason]++
+		t.count(pathKey{ofReason, string(verdict.Reason)})
 		if verdict.Rule != "" {
-			t.rules[verdict.Rule]++
+			t.count(pathKey{ofRule, verdict.Rule})
 		}
 		for _, obligation := range verdict.Obligations {
-			t.obligations[obligation]++
+			t.count(pathKey{ofObligation, string(obligation)})
 		}
 	}
 }
@@ -83,57 +125,58 @@ func (t *Tally) countFaults(scenario *scenarios.Scenario, effect *fault.Effect) 
 			continue
 		}
 		fired = fired[1:]
-		if f.Fail != nil && f.Name != effect.Decisive {
-			continue
+		if f.Fail == nil || f.Name == effect.Decisive {
+			t.countFault(f.Name)
 		}
-		key := keyOf(f.Name)
-		t.mu.Lock()
-		if _, known := t.faults[key]; known || len(t.faults) < maxFaultNames {
-			t.faults[key]++
-		}
-		t.mu.Unlock()
 	}
 }
 
-// added returns the faults in force whose names the scenario did not have when it was loaded.
-func (t *Tally) added(scenario *scenarios.Scenario) []scenarios.Fault {
-	own := make(map[string]bool, len(t.loaded))
-	for i := range t.loaded {
-		own[strings.ToLower(t.loaded[i].Name)] = true
+func (t *Tally) countFault(name string) {
+	key := faultKey(name)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	named := func(f scenarios.Fault) bool { return strings.EqualFold(f.Name, name) }
+	if t.counters[key] == nil && !slices.ContainsFunc(t.loaded, named) {
+		if t.addedFaults == maxAddedFaults {
+			return
+		}
+		t.addedFaults++
 	}
-	return slices.DeleteFunc(slices.Clone(scenario.Faults), func(f scenarios.Fault) bool { return own[strings.ToLower(f.Name)] })
+	t.count(key)
 }
 
-// Cover says how often each path was taken.
-func (t *Tally) Cover(mvpd scenarios.MVPDID, paths []client.Path) client.MVPDCoverage {
+// Cover says how often each path was taken and, on request, how often elsewhere in the process.
+func (t *Tally) Cover(paths []client.Path, elsewhere bool) client.MVPDCoverage {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return cover(t.mvpd, paths, func(path *client.CoveredPath) {
+		key := keyOf(path.ID)
+		if c := t.counters[key]; c != nil {
+			path.Count = c.own
+		}
+		if elsewhere {
+			path.Elsewhere = max(0, t.totals.countOf(t.mvpd, key)-path.Count)
+		}
+	})
+}
+
+func cover(mvpd scenarios.MVPDID, paths []client.Path, count func(*client.CoveredPath)) client.MVPDCoverage {
 	coverage := client.MVPDCoverage{MVPD: mvpd, Missed: []client.PathID{}, Paths: make([]client.CoveredPath, len(paths))}
 	reachable := 0
 	for i := range paths {
-		covered := client.CoveredPath{Path: paths[i], Count: t.countOf(paths[i].ID)}
-		if coverage.Paths[i] = covered; !covered.Reachable {
+		covered := &coverage.Paths[i]
+		covered.Path = paths[i]
+		count(covered)
+		if !covered.Reachable {
 			continue
 		}
-		if reachable++; covered.Count == 0 {
+		reachable++
+		if covered.Count == 0 {
 			coverage.Missed = append(coverage.Missed, covered.ID)
 		}
 	}
 	coverage.Score = Score(reachable-len(coverage.Missed), reachable)
 	return coverage
-}
-
-func (t *Tally) countOf(id client.PathID) int64 {
-	kind, name, _ := strings.Cut(string(id), ":")
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	switch kind + ":" {
-	case ofReason:
-		return t.reasons[scenarios.Reason(name)]
-	case ofRule:
-		return t.rules[name]
-	case ofObligation:
-		return t.obligations[scenarios.ObligationID(name)]
-	}
-	return t.faults[keyOf(name)]
 }
 
 // Score is 0% of no paths, so that a simulator with no scenario passes no threshold.

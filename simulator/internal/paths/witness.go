@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"encoding/xml"
 	"net/netip"
+	"slices"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -61,7 +63,7 @@ func (s *search) decide(w *witness) bool {
 			w.standing = policy.LoggedIn
 		}
 	}
-	text := s.write(w, false)
+	text := s.spell(w, false)
 	s.spend(2*len(text) + 8*len(s.scenario.Rules) + len(s.scenario.Permit.Obligations))
 	request, err := xacml.ReadRequest([]byte(text), "text/xml")
 	if err != nil || len(request.Resources) != 1 || len(request.Departures) > 0 {
@@ -84,6 +86,37 @@ func (s *search) decide(w *witness) bool {
 	w.result = policy.Decide(s.scenario, query)
 	w.result.Explanation = nil
 	return true
+}
+
+// addressed returns a request with an address, as brokers must send. One that has none gets one that
+// changes nothing about its answer. If there is no such address, it stays as it is.
+func (s *search) addressed(w *witness) *witness {
+	if w.ip.IsValid() {
+		return w
+	}
+	places := s.homeless
+	if w.subscriber != nil && len(w.subscriber.HomeNetworks) > 0 {
+		places = s.addresses.placesOf(w.subscriber)
+	}
+	for _, p := range places[1:] {
+		with := *w
+		with.ip = p.ip
+		if !s.addressMatters(w, p.ip) && s.decide(&with) && with.result.Reason == w.result.Reason && with.result.Rule == w.result.Rule {
+			return &with
+		}
+	}
+	return w
+}
+
+// addressMatters reports whether an address changes which rules and faults a request meets, now or at another time.
+func (s *search) addressMatters(w *witness, ip netip.Addr) bool {
+	if !s.spend(8 * len(s.conditions.all)) {
+		return true
+	}
+	without, with := &w.result.Facts, w.result.Facts
+	with.IP = ip
+	differs := func(when *scenarios.When) bool { return when.Matches(&with) != when.Matches(without) }
+	return slices.ContainsFunc(s.conditions.all, func(when *scenarios.When) bool { return differs(when) || differs(new(timeless(when))) })
 }
 
 func (s *search) canLogIn(subscriber *subscribers.Subscriber) bool {
@@ -114,7 +147,10 @@ func (s *search) issuerFor(w *witness) string {
 	return s.issuer() + onBehalfOf + w.requestor
 }
 
-func (s *search) write(w *witness, wrap bool) string {
+// write returns the request of a path.
+func (s *search) write(w *witness, wrap bool) string { return s.spell(s.addressed(w), wrap) }
+
+func (s *search) spell(w *witness, wrap bool) string {
 	question := xacml.Question{Resources: []xacml.Asked{{ID: w.resource(), Rating: string(w.rating)}}, Action: w.action, IP: w.ip}
 	if id := s.subjectOf(w); w.standing == policy.NoLogin {
 		question.Token = id.Token()

@@ -34,6 +34,8 @@ type Process struct {
 	Limits *limits.Limits
 	// Paths is shared, so that one search runs at a time and copies of a scenario need none of their own.
 	Paths *paths.Cache
+	// Totals count the paths that were taken anywhere since the process started.
+	Totals *paths.Totals
 	// Findings are those of every audit since the process started.
 	Findings *audit.Collection
 	// TLSChain holds the certificates of the listener, in DER, once it serves TLS.
@@ -52,7 +54,7 @@ type Process struct {
 
 // NewProcess starts with scenarios of distinct ids.
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
-	p := &Process{Config: config, Limits: limits.New(config.Logger), Paths: paths.NewCache(), sandboxes: map[string]*Instance{}}
+	p := &Process{Config: config, Limits: limits.New(config.Logger), Paths: paths.NewCache(), Totals: paths.NewTotals(), sandboxes: map[string]*Instance{}}
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}

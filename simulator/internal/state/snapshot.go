@@ -53,6 +53,7 @@ func (s *Snapshot) retain() {
 	s.auditAccount.Retain()
 	for _, m := range s.MVPDs {
 		m.account.Retain()
+		s.process.Totals.Keep(m.loaded.Scenario, m.loaded.cost)
 	}
 }
 
@@ -135,7 +136,7 @@ type HostedMVPD struct {
 func (r *run) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
 	m := &HostedMVPD{
 		Target: exchange.Target{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: r.process.epochs.Add(1)},
-		Tally:  paths.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &limits.Cost{},
+		Tally:  r.process.Totals.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &limits.Cost{},
 	}
 	if r.Site.Sandbox != "" {
 		m.changeCost.Bytes = limits.MemoryForCounters(len(loaded.Faults))

@@ -85,6 +85,7 @@ func throttle(c *Call) error {
 		return nil
 	}
 	c.Entry.Note = "Throttled: this address has one call a second, and has spent its 10 further calls."
+	c.noteOutcome("error:429")
 	c.Header().Set("Retry-After", "1")
 	c.Answer(http.StatusTooManyRequests, htmlType, page("429 Too Many Requests", c.Entry.Note))
 	return errAnswered

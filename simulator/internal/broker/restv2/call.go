@@ -100,6 +100,9 @@ func answer[T any](c *Call, status int, value T) error {
 	if err := encoder.Encode(value); err != nil {
 		return err
 	}
+	if named, ok := any(value).(outcomeBody); ok {
+		named.noteOutcomes(c)
+	}
 	c.Answer(status, jsonType, body.Bytes())
 	return nil
 }

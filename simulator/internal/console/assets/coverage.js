@@ -1,6 +1,6 @@
 // Which paths through the scenario clients took, and how to take the rest.
 import { control } from "./control.js";
-import { card, facts, heading, problemLine, table } from "./controls.js";
+import { card, facts, field, filters, heading, problemLine, select, table, values } from "./controls.js";
 import { command, curl } from "./curl.js";
 import { fill, h } from "./dom.js";
 import { count } from "./format.js";
@@ -18,13 +18,13 @@ function standing(path) {
 
 function commands(mvpd, path) {
   const setup = (path.setup ?? []).map((call) => ({ method: call.method, url: at(call.path), body: call.body && JSON.stringify(call.body), admin: Boolean(adminToken()) }));
-  const requests = path.http?.map((request) => ({ ...request, url: at(request.url) })) ?? [{ method: "POST", url: mvpdURL(mvpd, "/xacml"), headers: xmlType, body: path.request }];
+  const requests = path.http?.map((request) => ({ ...request, url: at(request.url), admin: request.url.startsWith("/_sim/") && Boolean(adminToken()) })) ?? [{ method: "POST", url: mvpdURL(mvpd, "/xacml"), headers: xmlType, body: path.request }];
   return [...setup, ...requests].map(curl).join("\n\n");
 }
 
 function detail(mvpd, path) {
   if (!path.reachable) return [h("p", {}, path.description), h("p", { class: "notice" }, path.why)];
-  const kept = path.http?.flatMap((request) => request.keep ?? []) ?? [];
+  const kept = [...new Set(path.http?.flatMap((request) => request.keep ?? []))];
   return [h("p", {}, path.description),
     facts(["Subscriber", path.subscriber], ["Resource", path.resource], ["Rating", path.rating], ["Address", path.ip], ["Requestor", path.requestor],
       ["Decision", path.decision], ["Reason", path.reason], ["Obligations", path.obligations?.join(", ")], ["Failure", path.failure]),
@@ -34,10 +34,18 @@ function detail(mvpd, path) {
     command(commands(mvpd, path)).element];
 }
 
-export function coveragePage({ mvpd, signal }) {
+const sets = { "": {}, app: { for: "app" }, errors: { for: "app", all_errors: "true" } };
+
+export function coveragePage({ mvpd, parameters, signal, remember }) {
   const problem = problemLine();
   const content = h("div", { class: "stack" }, h("p", { class: "muted" }, "Finding the paths…"));
   const panel = withPanel(content);
+  const form = filters(signal, (chosen) => {
+    remember(chosen);
+    panel.close();
+    refresh();
+  }, field("Paths of", select("for", [["", "A broker"], ["app", "An app"], ["errors", "An app, with all errors"]], parameters.for)),
+  field("Taken", select("all", [["", "Here, since the last reset"], ["true", "Anywhere since the start"]], parameters.all)));
 
   function row(path) {
     const open = h("button", { type: "button", class: "bare", "data-key": path.path }, h("code", {}, path.path));
@@ -51,14 +59,21 @@ export function coveragePage({ mvpd, signal }) {
 
   function draw({ mvpds: [{ percent, taken, reachable, paths }] }) {
     const undecided = paths.filter((path) => path.undecided).length;
+    const elsewhere = paths.filter((path) => path.reachable && !path.count && path.elsewhere).length;
     fill(content,
       card("", h("p", { class: "row" }, h("span", { class: "figure" }, `${percent}%`), `${count(taken)} of ${count(reachable)} reachable paths taken`,
         undecided > 0 && badge("warn", "?", `${count(undecided)} more undecided`)),
-        h("progress", { max: 100, value: percent, "aria-label": "Coverage" })),
+        h("progress", { max: 100, value: percent, "aria-label": "Coverage" }),
+        elsewhere > 0 && h("p", { class: "muted" }, `Sandboxes, or runs before a reset, took ${count(elsewhere)} of the missed paths.`)),
       h("div", { class: "sheet" }, table(["State", "Path", ["What it is", "wide"], ["Count", "number"]],
         h("tbody", {}, paths.toSorted((a, b) => standing(a).order - standing(b).order).map(row)), { class: "paths" })));
   }
 
-  poll(signal, (own) => control(`/coverage${query({ mvpd })}`, { signal: own }), draw, unlessLost(problem.show));
-  return [heading("Coverage", "Each reason, rule, obligation and fault, and whether a client has met it. Open one for a request that does."), problem.element, panel.element];
+  function load(own) {
+    const chosen = values(form);
+    return control(`/coverage${query({ mvpd, all: chosen.all, ...sets[chosen.for] })}`, { signal: own });
+  }
+
+  const refresh = poll(signal, load, draw, unlessLost(problem.show));
+  return [heading("Coverage", "Each outcome that a broker or an app can meet here, and whether one has. Open one for the requests that lead to it."), form, problem.element, panel.element];
 }

@@ -33,14 +33,22 @@ var sharedKey = sync.OnceValues(func() ([]byte, error) {
 	return os.ReadFile(filepath.Join(dir, keyFile))
 })
 
+// Dir returns a folder of keys that holds the shared one.
+func Dir(t testing.TB) string {
+	t.Helper()
+	dir := t.TempDir()
+	key, err := sharedKey()
+	testkit.Must(t, err)
+	testkit.Must(t, os.WriteFile(filepath.Join(dir, keyFile), key, 0o600))
+	return dir
+}
+
 // Start is [simtest.Start] with the shared key. Each source is a scenario's text, or one file or built-in scenario.
 func Start(t testing.TB, sources ...string) *simtest.Server {
 	t.Helper()
-	config := simulator.Config{KeysDir: t.TempDir()}
-	key, err := sharedKey()
-	testkit.Must(t, err)
-	testkit.Must(t, os.WriteFile(filepath.Join(config.KeysDir, keyFile), key, 0o600))
+	config := simulator.Config{KeysDir: Dir(t)}
 	for _, source := range sources {
+		var err error
 		var scenario *scenarios.Scenario
 		if strings.ContainsAny(source, "{\n") {
 			scenario, err = scenarios.Loader{}.Read("inline scenario", strings.NewReader(source))

@@ -1,0 +1,88 @@
+package paths
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+func signOnOutcomes() []appOutcome {
+	start, read := do((*visit).startSession), do((*visit).readProfile)
+	platform, serviceToken := sharedLogin(scenarios.SSOPlatform, signon.FireTVHeader), sharedLogin(scenarios.SSOServiceToken, signon.ServiceTokenHeader)
+	boarded, granted := atApple(scenarios.BoardingSupported), frameworkStatus(scenarios.AccessGranted)
+	startAtApple := do(func(v *visit) {
+		v.ask(scenarios.EndpointSessions, postForm("/sessions/sso/Apple", v.sessionForm(), ""))
+	})
+	return []appOutcome{
+		outcome("session:authorize/authenticatedSSO", "Single sign-on spares the viewer a login.", platform, start).
+			or(serviceToken, start).or(boarded, logInAtApple, granted, startAtApple),
+		outcome("session:partner_profile", "Apple's framework can sign the viewer on: pass it the SAML request.", boarded, asksForLogin(), granted, startAtApple),
+		outcome("session:authenticate/pfs_fallback", "The viewer keeps the app from Apple's framework, and must log in.",
+			boarded, asksForLogin(), frameworkStatus(scenarios.AccessDenied), startAtApple),
+		outcome("session:authenticate/configuration_fallback", "Apple's framework only lists the MVPD, and the viewer must log in.",
+			atApple(scenarios.BoardingPicker), asksForLogin(), granted, startAtApple),
+		outcome("profile:appleSSO", "The device has a profile from Apple's framework.", boarded, canEncrypt, logInAtApple, granted, read),
+		outcome("profile:platformSSO", "The device has the profile of a login under its platform identity.", platform, canEncrypt, read),
+		outcome("profile:serviceTokenSSO", "The device has the profile of a login under its service token.", serviceToken, canEncrypt, read),
+	}
+}
+
+func offers(kind scenarios.SSOKind) way {
+	return when(func(b *scenarios.Broker) bool { return slices.Contains(b.SSO, kind) }, "broker.sso does not list "+string(kind))
+}
+
+// sharedLogin logs in on another device under an identity, which the visit's own device then sends too.
+func sharedLogin(kind scenarios.SSOKind, header string) way {
+	return inOrder(offers(kind), asksForLogin(), func(v *visit) obstacle {
+		w, met := v.anyone()
+		if w == nil {
+			return met
+		}
+		v.freezeBriefLogin()
+		v.control(controlCall("/sso/token", client.SSOTokenRequest{Kind: kind, User: string(v.device)}), "value")
+		v.headers[header] = "{value}"
+		v.useDevice(v.device + "/other")
+		// When the path is taken again, the other device would need no login, and so get no code.
+		v.logOut()
+		v.ask(scenarios.EndpointSessions, postForm("/sessions", v.sessionForm(), "", "code"))
+		v.control(controlCall("/sessions/{code}/login", client.CodeLoginRequest{Subscriber: w.subscriber.ID}))
+		v.useDevice(v.device)
+		v.path.Subscriber = subscribers.ID(strings.Clone(string(w.subscriber.ID)))
+		return obstacle{}
+	})
+}
+
+// atApple picks an MVPD of the scenario that has a boarding status.
+func atApple(status scenarios.BoardingStatus) way {
+	return inOrder(offers(scenarios.SSOApple), func(v *visit) obstacle {
+		mvpds := broker.Directory{{Broker: v.settings, Host: v.scenario.MVPD, Fronted: v.scenario.Login.Proxied}}
+		for _, m := range mvpds.Integrated(v.programmer) {
+			if m.OffersApple() && m.Apple().BoardingStatus == status {
+				v.mvpd = m.ID
+				return obstacle{}
+			}
+		}
+		return because("no MVPD of the scenario has the boarding status " + string(status))
+	})
+}
+
+func frameworkStatus(access scenarios.AccessStatus) way {
+	return do(func(v *visit) {
+		v.control(controlCall("/sso/apple/status", client.FrameworkStatusRequest{MVPD: v.mvpd, Access: access}), "value")
+		v.headers[signon.StatusHeader] = "{value}"
+	})
+}
+
+func logInAtApple(v *visit) obstacle {
+	w, met := v.anyone()
+	if w != nil {
+		v.freezeBriefLogin()
+		v.logIn(client.LoginRequest{Subscriber: w.subscriber.ID, Apple: true})
+	}
+	return met
+}
