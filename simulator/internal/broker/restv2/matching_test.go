@@ -27,7 +27,7 @@ func TestResultsThatCannotBeToldApartAreRefused(t *testing.T) {
 	a := start(t, tiny).login("bob")
 	for _, c := range []struct{ first, second, want string }{
 		{`ResourceId="News"` + permit, `ResourceId="News"` + deny, "network_received_error network_received_error"},
-		{permit, deny, "network_received_error network_received_error"},
+		{permit, deny, "permit preauthorization_denied_by_mvpd"},
 		{permit, permit, "permit permit"},
 		{deny, `ResourceId="News"` + permit, "permit preauthorization_denied_by_mvpd"},
 	} {

@@ -113,10 +113,10 @@ func match(resources []xacml.Asked, rulings []broker.Ruling) []broker.Ruling {
 	return matched
 }
 
-// isContradicted reports whether a result with the same ResourceId, or likewise with none, rules otherwise.
-// XACML gives results no order, so either could be meant.
+// isContradicted reports whether a result with the same ResourceId rules otherwise, so that either
+// could be meant. A PDP that sends no ResourceId at all is taken to keep the order.
 func isContradicted(result *xacml.Result, all []xacml.Result) bool {
-	return slices.ContainsFunc(all, func(other xacml.Result) bool {
+	return strings.TrimSpace(result.ResourceID) != "" && slices.ContainsFunc(all, func(other xacml.Result) bool {
 		return strings.TrimSpace(other.ResourceID) == strings.TrimSpace(result.ResourceID) &&
 			(other.Decision != result.Decision || !slices.Equal(other.ObligationIDs(), result.ObligationIDs()))
 	})
