@@ -102,11 +102,11 @@ func (c *compiler) pdpIdentity(b *Broker, at place) {
 
 // pdpEntity is an EntityDescriptor or an EntitiesDescriptor, as far as it tells who signs decisions.
 type pdpEntity struct {
-	ID       string      `xml:"entityID,attr"`
-	PDPKeys  []pdpKey    `xml:"PDPDescriptor>KeyDescriptor"`
-	IdPKeys  []pdpKey    `xml:"IDPSSODescriptor>KeyDescriptor"`
-	Entities []pdpEntity `xml:"EntityDescriptor"`
-	Groups   []pdpEntity `xml:"EntitiesDescriptor"`
+	ID        string      `xml:"entityID,attr"`
+	PDPKeys   []pdpKey    `xml:"PDPDescriptor>KeyDescriptor"`
+	LoginKeys []pdpKey    `xml:"IDPSSODescriptor>KeyDescriptor"`
+	Entities  []pdpEntity `xml:"EntityDescriptor"`
+	Groups    []pdpEntity `xml:"EntitiesDescriptor"`
 }
 
 type pdpKey struct {
@@ -116,7 +116,7 @@ type pdpKey struct {
 
 // signers maps the id of each entity to its signing certificates: those of its PDP role, or else of its IdP role.
 func (e *pdpEntity) signers(found map[string][]string) {
-	for _, role := range [...][]pdpKey{e.PDPKeys, e.IdPKeys} {
+	for _, role := range [...][]pdpKey{e.PDPKeys, e.LoginKeys} {
 		var certificates []string
 		for _, key := range role {
 			if key.Use != "encryption" {

@@ -23,7 +23,8 @@ func checkHolds(t testing.TB, s *scenarios.Scenario, parts ...string) {
 	text := strings.NewReplacer(`"password":"password",`, "", `"status":"active",`, "").Replace(marshal(t, s))
 	for _, part := range parts {
 		if !strings.Contains(text, part) {
-			t.Errorf("%s\nlacks %s", text[:strings.Index(text, `"dialect"`)], part)
+			shown, _, _ := strings.Cut(text, `"dialect"`)
+			t.Errorf("%s\nlacks %s", shown, part)
 		}
 	}
 }

@@ -44,7 +44,7 @@ func onlyFigures(cells []cell) bool {
 func (t *Table) isFooter(first int) bool {
 	r := &t.row
 	text, rest := r.cells[first].text, r.cells[first+1:]
-	if !onlyFigures(rest) && !(strings.HasSuffix(text, ":") && r.filled() == 2) {
+	if !onlyFigures(rest) && (!strings.HasSuffix(text, ":") || r.filled() != 2) {
 		return false
 	}
 	// Sums may stand under a column of names with no label.

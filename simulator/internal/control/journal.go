@@ -83,7 +83,7 @@ func StreamJournal(c *Call) error {
 			c.event("id: "+strconv.FormatInt(int64(entry.ID), 10), entry)
 		}
 		if stream.Flush() != nil {
-			return nil //nolint:nilerr // the client has left
+			return nil // the client has left
 		}
 		select {
 		case <-more:

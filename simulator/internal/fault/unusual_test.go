@@ -103,7 +103,7 @@ func TestChunkedHasNoLength(t *testing.T) {
 		server, control := faultySite(t, way)
 		_, err := control.MVPD("Tiny").AddFault(t.Context(), scenarios.Fault{Fail: &scenarios.Failure{Kind: scenarios.FailUnusual, Spelling: scenarios.SpellingChunked}})
 		testkit.Must(t, err)
-		request, err := http.NewRequestWithContext(t.Context(), "POST", server.URL+"/xacml", strings.NewReader(testkit.XACML("alice", "News")))
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, server.URL+"/xacml", strings.NewReader(testkit.XACML("alice", "News")))
 		testkit.Must(t, err)
 		response, err := server.Client().Do(request)
 		testkit.Must(t, err)

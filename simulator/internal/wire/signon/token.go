@@ -68,7 +68,7 @@ func ReadToken(kind scenarios.SSOKind, value string, keys []crypto.PublicKey, no
 	case notJWS != nil && (kind == scenarios.SSOServiceToken || len(keys) > 0):
 		return identity, fmt.Errorf("it is not a JWS: %.200s", notJWS.Error())
 	case notJWS != nil:
-		return sha256.Sum256([]byte("value " + value)), nil
+		return sha256.Sum256([]byte("value " + value)), nil //nolint:nilerr // a platform's token need not be a JWS
 	case kind == scenarios.SSOServiceToken && token.Method != jwt.SigningMethodRS256:
 		return identity, fmt.Errorf("its alg is %s, not RS256", token.Method.Alg())
 	case kind == scenarios.SSOServiceToken && !said.complete():
@@ -78,7 +78,7 @@ func ReadToken(kind scenarios.SSOKind, value string, keys []crypto.PublicKey, no
 	case len(keys) > 0 && !signedByOneOf(value, keys):
 		return identity, errors.New("no key in broker.sso_keys made its signature")
 	case said.Subject == "":
-		return sha256.Sum256([]byte("value " + value)), nil
+		return sha256.Sum256([]byte("value " + value)), nil //nolint:nilerr // a platform's token need not be a JWS
 	}
 	return sha256.Sum256([]byte("claims " + strconv.Quote(said.Issuer) + said.Subject)), nil
 }
