@@ -44,6 +44,9 @@ func playPage(t *testing.T, page string, code func() (string, error)) (errs []er
 		return []error{fmt.Errorf("%d: the block is never closed", open.line)}
 	}
 	p := &player{t: t, dir: t.TempDir(), variables: writeFile(t, filepath.Join(t.TempDir(), "variables"), ""), code: code}
+	if err := os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(repositoryRoot, "examples"))); err != nil {
+		t.Fatal(err)
+	}
 	// A scenario may name a file that the page shows later.
 	for _, b := range slices.Backward(blocks) {
 		if b.file() != "" {
@@ -75,6 +78,8 @@ func (p *player) play(b block) error {
 		return p.loadPart(b.text)
 	case b.language == "yaml" && regexp.MustCompile(`(?m)^version:`).MatchString(b.text):
 		return p.load(filepath.Dir(b.file()), b.text)
+	case b.language == "sh" && slices.Contains(b.marks, "fails"):
+		return p.runFailing(b.text)
 	case b.language == "sh" && !slices.Contains(b.marks, "untested"):
 		return p.run(b.text)
 	case b.language == "go":
@@ -135,6 +140,18 @@ func (p *player) run(script string) error {
 		return fmt.Errorf("%w\n%s", err, output)
 	}
 	return nil
+}
+
+// runFailing wants the exit status 1, which is that of a failed check.
+func (p *player) runFailing(script string) error {
+	err := p.run(script)
+	if err == nil {
+		return errors.New("the block should fail, and succeeded")
+	}
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == 1 {
+		return nil
+	}
+	return err
 }
 
 // servingLine recognises a block whose only command starts a server.

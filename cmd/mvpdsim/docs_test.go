@@ -3,6 +3,7 @@ package main
 import (
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -11,11 +12,12 @@ import (
 	"testing"
 )
 
-// TestDocs plays README.md and each page of docs/, top to bottom, in a folder of its own:
+// TestDocs plays README.md and each page of docs/, top to bottom, in a folder that has a copy of examples/:
 //
 //   - A block marked file=NAME is saved under that name.
 //   - A yaml block with a "version:" line must load as a scenario. So must one marked "part", laid over the built-in default.
 //   - A sh block is run by sh -e, unless it is marked "untested". Variables carry over to the next block.
+//   - A sh block marked "fails" must exit 1.
 //   - A "mvpdsim serve" line alone in its block starts the server of the following blocks. 127.0.0.1:8080 stands for its address.
 //   - A "text output" block lists lines that the block before it must print, in order; … matches anything.
 //   - A go block must be an excerpt of a Go file in the repository.
@@ -31,8 +33,9 @@ func TestDocs(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			page := readFile(t, path)
+			skipWithoutTools(t, page)
 			// Readers copy these pages' calls into their own clients, so the audit must find nothing in them.
-			if slices.Contains([]string{"README.md", "broker.md", "login.md", "temp-pass.md", "xacml.md"}, filepath.Base(path)) {
+			if slices.Contains([]string{"broker.md", "guide-app.md", "guide-broker.md", "login.md", "temp-pass.md", "xacml.md"}, filepath.Base(path)) {
 				page += "```sh\nmvpdsim audit --all --fail-on should\n```\n"
 			}
 			for _, err := range playPage(t, page, code) {
@@ -42,11 +45,30 @@ func TestDocs(t *testing.T) {
 	}
 }
 
+// skipWithoutTools skips a page whose commands need a program that is not installed.
+func skipWithoutTools(t *testing.T, page string) {
+	t.Helper()
+	blocks, _ := blocksOf(page) // playPage reports a block that stays open
+	for _, b := range blocks {
+		if b.language != "sh" && b.file() == "" {
+			continue
+		}
+		for _, tool := range regexp.MustCompile(`\b(curl|jq|openssl|python3) `).FindAllStringSubmatch(b.text, -1) {
+			if _, err := exec.LookPath(tool[1]); err != nil {
+				t.Skipf("the page's commands need %s", tool[1])
+			}
+		}
+	}
+}
+
 func TestDocsThatAreWrongFail(t *testing.T) {
 	t.Parallel()
 	code := func() (string, error) { return unindented("func f() {\n\treturn\n}"), nil }
 	for _, c := range []struct{ page, want string }{
 		{"~~~sh\nfalse\necho on\n~~~", "1: exit status 1"},
+		{"~~~sh fails\ntrue\n~~~", "should fail"},
+		{"~~~sh fails\nexit 2\n~~~", "exit status 2"},
+		{"~~~sh fails\necho a; false\n~~~\n~~~text output\na\n~~~", ""},
 		{"~~~sh\necho a; echo b\n~~~\n~~~text output\nb\na\n~~~", `4: the output lacks "a"`},
 		{"~~~sh\necho abc\n~~~\n~~~text output\na…d\n~~~", "the output lacks"},
 		{"~~~text output\na\n~~~", "follows no sh block"},
