@@ -130,9 +130,9 @@ func (p *player) run(script string) error {
 	if err != nil {
 		return err
 	}
-	// These two stand for the defaults of the commands that call a server.
-	defaults := "export MVPDSIM_LISTEN=" + location.Host + " MVPDSIM_URL=" + p.server.url + "\n"
-	cmd := p.shell(ctx, defaults+"set -a\n"+p.addresses(false).Replace(script)+"\nunset MVPDSIM_LISTEN MVPDSIM_URL\nexport -p >\"$0\"")
+	// This stands for the default address of the commands that call a server.
+	defaults := "export MVPDSIM_LISTEN=" + location.Host + "\n"
+	cmd := p.shell(ctx, defaults+"set -a\n"+p.addresses(false).Replace(script)+"\nunset MVPDSIM_LISTEN\nexport -p >\"$0\"")
 	output := new(transcript)
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = output, output, time.Second
 	p.output, p.growing = output.String, false
