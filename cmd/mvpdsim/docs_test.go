@@ -45,6 +45,16 @@ func TestDocs(t *testing.T) {
 	}
 }
 
+func TestDocsListEveryCommand(t *testing.T) {
+	t.Parallel()
+	page := readFile(t, filepath.Join(repositoryRoot, "docs", "commands.md"))
+	for _, name := range commandNames(newRootCommand()) {
+		if !regexp.MustCompile("(?m)^\\| \\[?`" + name + "[ `]").MatchString(page) {
+			t.Errorf("the table of docs/commands.md lacks %s", name)
+		}
+	}
+}
+
 // skipWithoutTools skips a page whose commands need a program that is not installed.
 func skipWithoutTools(t *testing.T, page string) {
 	t.Helper()
