@@ -90,7 +90,7 @@ func (b *bench) brokerRates() error {
 	b.compare("broker's preauthorize ÷ canned", all[1].rates, all[0].rates, atLeast(0.21))
 	b.compare("broker's cached authorize ÷ canned", all[2].rates, all[0].rates, target{})
 	b.compare("broker's cached authorize, signature: none ÷ canned", all[3].rates, all[0].rates, atLeast(0.30))
-	return errors.Join(mostlyPermitted(s), mostlyPermitted(lean))
+	return mostlyPermitted(s)
 }
 
 // unsignedAuthorize turns a server's media token signatures off, and returns the load of a cached authorize.

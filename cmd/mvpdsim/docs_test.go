@@ -35,7 +35,7 @@ func TestDocs(t *testing.T) {
 			page := readFile(t, path)
 			skipWithoutTools(t, page)
 			// Readers copy these pages' calls into their own clients, so the audit must find nothing in them.
-			if slices.Contains([]string{"broker.md", "guide-app.md", "guide-broker.md", "login.md", "temp-pass.md", "xacml.md"}, filepath.Base(path)) {
+			if slices.Contains([]string{"README.md", "broker.md", "guide-app.md", "guide-broker.md", "login.md", "temp-pass.md", "xacml.md"}, filepath.Base(path)) {
 				page += "```sh\nmvpdsim audit --all --fail-on should\n```\n"
 			}
 			for _, err := range playPage(t, page, code) {

@@ -27,9 +27,9 @@ export function sequencePage({ parameters, signal, link, remember }) {
 
   const journal = async (filter, own) => (await control(`/journal${query({ limit: mostCalls, ...filter })}`, { signal: own })).entries;
 
-  // A device's entries do not include the broker's requests to the MVPD, which only their trace ties to it.
+  // The broker's requests to the MVPD are found by their trace, since not all of them name the device.
   async function ofDevice(device, own) {
-    const calls = await journal({ device }, own);
+    const calls = await journal({ device, endpoint: "broker" }, own);
     const known = finishedHops, finished = new Map();
     const hops = await Promise.all(calls.filter(asksMVPD).map(async ({ trace, pending }) => {
       const entries = known.get(trace) ?? (await journal({ trace }, own)).filter(({ endpoint }) => !endpoint.startsWith("broker"));
