@@ -23,7 +23,8 @@ func (e channelEntry) appendJSON(out []byte) ([]byte, error) {
 	if err != nil || len(content) == 0 {
 		return out, err
 	}
-	if out = out[:len(out)-1]; out[len(out)-1] != '{' {
+	out = out[:len(out)-1]
+	if out[len(out)-1] != '{' {
 		out = append(out, ',')
 	}
 	out, err = content.appendJSON(append(out, `"content":`...))

@@ -64,7 +64,8 @@ func (c *compiler) putSubscriber(id subscribers.ID, root *yaml.Node) {
 	if c.room < 0 {
 		complain("id", 0, tooManyUploaded)
 	}
-	if c.checkSubscriber(&subscriber, complain); len(c.mistakes) > 0 {
+	c.checkSubscriber(&subscriber, complain)
+	if len(c.mistakes) > 0 {
 		return
 	}
 	var err error

@@ -57,7 +57,8 @@ func documentField(key string) field {
 func (d *decoder) shape(t reflect.Type) typeShape {
 	shape, known := d.types[t]
 	if !known {
-		if shape.form = formOf(t); shape.form == formStruct {
+		shape.form = formOf(t)
+		if shape.form == formStruct {
 			shape.fields = fieldsOf(t)
 		}
 		d.types[t] = shape
@@ -267,7 +268,8 @@ func (d *decoder) dictionary(at place, target reflect.Value, f *field) {
 	target.Set(reflect.MakeMapWithSize(target.Type(), len(all)))
 	for _, pair := range all {
 		key, value := reflect.New(target.Type().Key()).Elem(), reflect.New(target.Type().Elem()).Elem()
-		if d.value(at.on(pair.key), key, &field{key: f.key}); d.broken[pair.key] {
+		d.value(at.on(pair.key), key, &field{key: f.key})
+		if d.broken[pair.key] {
 			d.broken[at.node] = true
 			continue
 		}
@@ -280,7 +282,8 @@ func (d *decoder) dictionary(at place, target reflect.Value, f *field) {
 			}
 			continue
 		}
-		if d.value(at.on(pair.value), value, f); d.broken[pair.value] {
+		d.value(at.on(pair.value), value, f)
+		if d.broken[pair.value] {
 			d.broken[at.node] = true
 		}
 		target.SetMapIndex(key, value)

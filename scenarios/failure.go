@@ -114,6 +114,7 @@ var failureFamilies = [...]struct {
 }
 
 // FailureKinds lists every kind that a file may use.
+// It is low-level: see the package's doc.
 func FailureKinds() []FailureKind {
 	var all []FailureKind
 	for _, family := range failureFamilies {
@@ -181,6 +182,7 @@ const (
 )
 
 // Spellings lists every spelling that a file may use.
+// It is low-level: see the package's doc.
 func Spellings() []Spelling {
 	return []Spelling{
 		SpellingPrefixes, SpellingNoPrefix, SpellingComments, SpellingCDATA, SpellingCharacterReferences,

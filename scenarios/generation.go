@@ -30,7 +30,8 @@ func (g *generation) id(number int) subscribers.ID {
 func numbered(id subscribers.ID) (foldedPrefix string, number int) {
 	dash := strings.LastIndexByte(string(id), '-')
 	digits := string(id[dash+1:])
-	if number, _ = strconv.Atoi(digits); dash < 0 || strconv.Itoa(number) != digits {
+	number, _ = strconv.Atoi(digits)
+	if dash < 0 || strconv.Itoa(number) != digits {
 		return "", 0
 	}
 	return fold(id[:dash]), number

@@ -61,7 +61,8 @@ func (m *memoryWatch) step() {
 	if m == nil {
 		return
 	}
-	if m.steps++; m.steps%256 == 0 || time.Since(m.looked) > 100*time.Microsecond {
+	m.steps++
+	if m.steps%256 == 0 || time.Since(m.looked) > 100*time.Microsecond {
 		m.look(0)
 	}
 }
@@ -86,7 +87,8 @@ func (m *memoryWatch) look(coming int64) {
 	}
 	debug.FreeOSMemory()
 	// With next to no room left, the load would go on at one collection a step.
-	if used, allocated = readMemory(); used > room-m.limit/64 {
+	used, allocated = readMemory()
+	if used > room-m.limit/64 {
 		panic(shortOfMemory{Mistake{File: m.file, Message: fmt.Sprintf(
 			"loading it would pass the memory limit of %d MiB: give the container more memory, or make the file smaller; "+
 				"if this was a reload, which needs room beside the running scenario, a restart may do", m.limit>>20)}})

@@ -192,7 +192,8 @@ func (r *report) suggest(name string, known iter.Seq[string]) string {
 	wanted, meant := letters(name), ourWordFor(name)
 	bestDistance := max(1, (len(wanted)+1)/3) + 1
 	for candidate := range known {
-		if r.comparisons++; r.comparisons > maxComparisons {
+		r.comparisons++
+		if r.comparisons > maxComparisons {
 			break
 		}
 		if candidate == meant && best == "" {

@@ -148,7 +148,8 @@ func (c *compiler) ask(ask *Ask, expect *Expectation, at place) {
 // onPurpose adds to the mistake that check finds, if any, how to ask about such a name all the same.
 func (c *compiler) onPurpose(reason Reason, check func()) {
 	before := len(c.mistakes)
-	if check(); len(c.mistakes) > before {
+	check()
+	if len(c.mistakes) > before {
 		c.mistakes[before].Message += "; to ask about it on purpose, expect the reason " + string(reason)
 	}
 }

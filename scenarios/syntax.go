@@ -39,7 +39,8 @@ func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
 	case json.Valid(text): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
 		root = jsonTree(text, c.memory)
 	default:
-		if root = c.parseYAML(text, wanted); root == nil && c.files == nil && lostItsLineBreaks(text) {
+		root = c.parseYAML(text, wanted)
+		if root == nil && c.files == nil && lostItsLineBreaks(text) {
 			c.mistakes[len(c.mistakes)-1].Message += "; if this was a file, curl -d has dropped its line breaks: use --data-binary"
 		}
 	}

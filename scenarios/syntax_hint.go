@@ -33,7 +33,8 @@ func (r *report) syntaxMistake(text []byte, err error) Mistake {
 	// A parser notices a slip on the line after it as often as on its own.
 	offset, number := 0, 0
 	for line := range bytes.Lines(text) {
-		if number++; number > m.Line {
+		number++
+		if number > m.Line {
 			break
 		}
 		if number == m.Line || number == m.Line-1 || number == problem.ContextMark.Line {

@@ -42,7 +42,8 @@ func (p *RatingPattern) UnmarshalText(text []byte) error {
 		return nil
 	}
 	rating, err := subscribers.ParseRating(string(text))
-	if *p = RatingPattern(rating); rating == subscribers.Unrated {
+	*p = RatingPattern(rating)
+	if rating == subscribers.Unrated {
 		*p = unratedPattern
 	}
 	return err

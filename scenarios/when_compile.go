@@ -96,7 +96,8 @@ func (c *compiler) knownSubscriber(id subscribers.ID, at place) {
 		const searched = 10_000
 		count := 0
 		for subscriber := range c.Subscribers.All(0) {
-			if count++; count > searched || !yield(string(subscriber.ID)) {
+			count++
+			if count > searched || !yield(string(subscriber.ID)) {
 				return
 			}
 		}

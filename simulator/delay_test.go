@@ -119,7 +119,8 @@ func TestPipelinedAnswersKeepTheirOrderAroundADelay(t *testing.T) {
 		response, err := http.ReadResponse(answers, nil)
 		testkit.Must(t, err)
 		_, err = io.Copy(io.Discard, response.Body)
-		if testkit.Must(t, err); response.Header.Get("Mvpdsim-Reason") != want {
+		testkit.Must(t, err)
+		if response.Header.Get("Mvpdsim-Reason") != want {
 			t.Errorf("got %v, want %s", response.Header, want)
 		}
 	}

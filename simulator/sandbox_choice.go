@@ -20,10 +20,12 @@ func (s *Simulator) chosenSandbox(r *http.Request) (name, path string, chosen bo
 	if chosen {
 		return name, path, true
 	}
-	if name = strings.TrimSpace(r.Header.Get(sandboxHeader)); name != "" {
+	name = strings.TrimSpace(r.Header.Get(sandboxHeader))
+	if name != "" {
 		return name, path, true
 	}
-	if name = exchange.SandboxOfHost(r); name != "" {
+	name = exchange.SandboxOfHost(r)
+	if name != "" {
 		return s.process.SpellSandbox(name), path, true
 	}
 	return "", path, false

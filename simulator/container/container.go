@@ -116,7 +116,8 @@ func (c *Container) output(ctx context.Context) string {
 	}
 	defer logs.Close()
 	text, _ := io.ReadAll(io.LimitReader(logs, 64<<10)) // a part is better than none
-	if text = bytes.TrimSpace(text); len(text) == 0 {
+	text = bytes.TrimSpace(text)
+	if len(text) == 0 {
 		return ""
 	}
 	return "\n" + string(text)

@@ -104,7 +104,8 @@ func testFaults(b tab) {
 		testkit.Must(b, err)
 		var text []string
 		for _, fault := range all {
-			if text = append(text, fault.Name); fault.Latency != nil {
+			text = append(text, fault.Name)
+			if fault.Latency != nil {
 				text = append(text, fault.Latency.Fixed.String(), string(fault.When.Subscriber[0]))
 			}
 		}

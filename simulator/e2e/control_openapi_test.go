@@ -118,7 +118,8 @@ func describedCall(t *testing.T, document *openapi3.T, call, body string) *opena
 			for i, name := range pattern.SubexpNames() {
 				input.PathParams[name] = values[i]
 			}
-			if request.Header.Set("Content-Type", "application/json"); method == http.MethodPatch {
+			request.Header.Set("Content-Type", "application/json")
+			if method == http.MethodPatch {
 				request.Header.Set("Content-Type", "application/merge-patch+json")
 			}
 			return input
@@ -188,7 +189,8 @@ func TestOpenAPIFitsRealAnswers(t *testing.T) {
 			t.Errorf("the refusal of %s: %.1500v", c.call, err)
 		}
 		if rest, isObject := strings.CutPrefix(a.Body, "{"); isObject && !strings.HasSuffix(target, "openapi.json") {
-			if a.Body = `{"undocumented":1,` + rest; fitsDescription(t, input, a) == nil {
+			a.Body = `{"undocumented":1,` + rest
+			if fitsDescription(t, input, a) == nil {
 				t.Errorf("%s may answer with an undocumented key", c.call)
 			}
 		}

@@ -96,7 +96,8 @@ func (sp *onelogin) logOut(t *testing.T, agent *logintest.Agent) (refusal string
 	t.Helper()
 	request := sp.do(t, "logout")
 	page := agent.Get(request.URL)
-	if sp.ID, sp.Message = request.ID, page.Header.Get("Location"); !strings.HasPrefix(sp.Message, logintest.SLO+"?") {
+	sp.ID, sp.Message = request.ID, page.Header.Get("Location")
+	if !strings.HasPrefix(sp.Message, logintest.SLO+"?") {
 		t.Fatalf("the logout ended at %q: %s", sp.Message, page.Text())
 	}
 	return sp.do(t, "finish_logout").Refusal

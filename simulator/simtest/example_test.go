@@ -18,7 +18,8 @@ func mayWatchNews(mvpdURL, subscriber string) bool {
 		if err != nil {
 			continue
 		}
-		if response.Body.Close(); response.StatusCode == http.StatusOK {
+		response.Body.Close()
+		if response.StatusCode == http.StatusOK {
 			return response.Header.Get("Mvpdsim-Reason") == "entitled"
 		}
 	}

@@ -89,7 +89,8 @@ func (c *Call) resourcePage(catalog *scenarios.Catalog, prefix string, most int)
 		if kind != "" && resource.Kind != kind || !has(resource.ID) && !slices.ContainsFunc(resource.Aliases, has) {
 			continue
 		}
-		if page.Total++; page.Total > offset && len(page.Resources) < limit {
+		page.Total++
+		if page.Total > offset && len(page.Resources) < limit {
 			page.Resources = append(page.Resources, listed(resource))
 		}
 	}

@@ -15,7 +15,8 @@ func StartLogin(c *Call) error {
 	request, invalid := decode[client.LoginRequest](c)
 	caller := broker.Caller{ServiceProvider: request.ServiceProvider, Device: broker.Device{ID: client.DeviceID(request.Device)}}
 	var unknown error
-	if caller.MVPD, unknown = c.Snapshot.Directory.Find(caller.ServiceProvider, c.mvpdID()); unknown != nil || caller.MVPD.Pass != nil {
+	caller.MVPD, unknown = c.Snapshot.Directory.Find(caller.ServiceProvider, c.mvpdID())
+	if unknown != nil || caller.MVPD.Pass != nil {
 		_, unknown = c.mvpd()
 	}
 	if err := cmp.Or(unknown, invalid); err != nil {

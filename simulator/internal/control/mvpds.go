@@ -35,7 +35,8 @@ func GetMVPD(c *Call) error {
 	const most = 100_000
 	listed := 0
 	for range m.Scenario.Subscribers.Listed() {
-		if listed++; listed > most {
+		listed++
+		if listed > most {
 			return problem(http.StatusUnprocessableEntity,
 				"the scenario lists more than the 100,000 subscribers that one may hold over the control API: page through …/subscribers")
 		}

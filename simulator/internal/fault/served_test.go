@@ -22,7 +22,8 @@ func faultFates(t *testing.T, base string, id subscribers.ID, count int) string 
 	fates := []byte(strings.Repeat(".", count))
 	for i := range fates {
 		a := testkit.Ask(t, base, id, "News")
-		if testkit.Must(t, a.Err); a.Status != http.StatusOK {
+		testkit.Must(t, a.Err)
+		if a.Status != http.StatusOK {
 			fates[i] = 'x'
 		}
 	}
@@ -135,7 +136,8 @@ func TestFaultHandlersEndWithTheClientOrTheSimulator(t *testing.T) {
 				testkit.Must(t, err)
 				returned := make(chan struct{})
 				server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-					if sim.ServeHTTP(w, r); r.Method == http.MethodPost {
+					sim.ServeHTTP(w, r)
+					if r.Method == http.MethodPost {
 						close(returned)
 					}
 				}))

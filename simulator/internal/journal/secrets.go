@@ -81,7 +81,8 @@ func hideInForm(form string) string {
 			shown.WriteString(field)
 			continue
 		}
-		if shown.WriteString(key + "=" + hidden); strings.HasSuffix(field, "&") {
+		shown.WriteString(key + "=" + hidden)
+		if strings.HasSuffix(field, "&") {
 			shown.WriteByte('&')
 		}
 	}

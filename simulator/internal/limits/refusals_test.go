@@ -28,7 +28,8 @@ func TestLimitOfABody(t *testing.T) {
 		testkit.Must(t, err)
 		response, err := http.DefaultClient.Do(chunked)
 		testkit.Must(t, err)
-		if response.Body.Close(); response.StatusCode != http.StatusRequestEntityTooLarge {
+		response.Body.Close()
+		if response.StatusCode != http.StatusRequestEntityTooLarge {
 			t.Errorf("%s in chunks: got %s", call, response.Status)
 		}
 	}

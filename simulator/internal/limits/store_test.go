@@ -43,7 +43,8 @@ func TestStoreBehavesLikeAListInOrderOfUse(t *testing.T) {
 			case op < 80:
 				value, ok := m.Get(key)
 				check(value, ok)
-				if drop(); ok {
+				drop()
+				if ok {
 					model = append(model, item{key, value})
 				}
 			case op < 88:

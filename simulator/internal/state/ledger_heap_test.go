@@ -50,7 +50,8 @@ func TestAnUploadCostsAtLeastTheHeapThatItKeeps(t *testing.T) {
 			continue
 		}
 		kept := heap() - before
-		if t.Logf("%s: %d bytes, counted as %d", name, kept, loaded.cost.Bytes); kept > loaded.cost.Bytes {
+		t.Logf("%s: %d bytes, counted as %d", name, kept, loaded.cost.Bytes)
+		if kept > loaded.cost.Bytes {
 			t.Errorf("%s take more than is counted", name)
 		}
 		runtime.KeepAlive(loaded)

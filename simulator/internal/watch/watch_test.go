@@ -59,7 +59,8 @@ func (w *watched) await(want string) []*scenarios.Scenario {
 					parts = append(parts, string(scenario.MVPD.ID)+":"+string(subscriber.ID))
 				}
 			}
-			if got = strings.Join(parts, " "); got == want {
+			got = strings.Join(parts, " ")
+			if got == want {
 				return all
 			}
 		case <-timeout:

@@ -110,7 +110,8 @@ func (b *builder) start(tag xml.StartElement, raw []byte) error {
 	}
 	el := etree.NewElement(fullName(tag.Name))
 	for i, attr := range attrs {
-		if el.CreateAttr(fullName(attr.Name), attr.Value); len(el.Attr) == i {
+		el.CreateAttr(fullName(attr.Name), attr.Value)
+		if len(el.Attr) == i {
 			return fmt.Errorf("attribute %s is given twice", fullName(attr.Name))
 		}
 	}

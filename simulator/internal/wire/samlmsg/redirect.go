@@ -67,7 +67,8 @@ func readRedirect(rawQuery string) (redirect, error) {
 	for pair := range strings.SplitSeq(rawQuery, "&") {
 		name, value, _ := strings.Cut(pair, "=")
 		// Names are read as net/url reads them, so that the caller sees no value that was not checked.
-		switch name, _ = url.QueryUnescape(name); name {
+		name, _ = url.QueryUnescape(name)
+		switch name {
 		case "SAMLRequest", "SAMLResponse", "RelayState", "SigAlg", "Signature":
 			if _, twice := parameters[name]; twice {
 				return nil, fmt.Errorf("the query has %s twice", name)

@@ -24,7 +24,8 @@ func readRatings(value string, system ratingSystem) (ratings []string, understoo
 		system = systemUS
 	}
 	for part := range splitAtAny(value, brackets) {
-		if ratings, understood = appendRatings(ratings, part, system); !understood {
+		ratings, understood = appendRatings(ratings, part, system)
+		if !understood {
 			return nil, false
 		}
 	}
@@ -40,7 +41,8 @@ const (
 func splitAtAny(text, marks string) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for part := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(marks, r) }) {
-			if part = strings.TrimSpace(part); part != "" && !yield(part) {
+			part = strings.TrimSpace(part)
+			if part != "" && !yield(part) {
 				return
 			}
 		}

@@ -81,7 +81,8 @@ func appendCharacters(dst, data []byte) ([]byte, bool) {
 			i++
 		case c == '\r':
 			dst = append(dst, data[done:i]...)
-			if i++; i == len(data) || data[i] != '\n' {
+			i++
+			if i == len(data) || data[i] != '\n' {
 				dst = append(dst, '\n')
 			}
 			done = i

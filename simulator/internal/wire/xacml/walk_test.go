@@ -109,7 +109,8 @@ func fuzzRequests(f *testing.F, seeds []string) {
 		// A body's memory goes to the next request, so nothing that was read may point into it.
 		reused := bytes.Clone(body)
 		kept, keptErr := ReadRequest(reused, "")
-		if clear(reused); !reflect.DeepEqual(kept, request) || fmt.Sprint(keptErr) != fmt.Sprint(err) {
+		clear(reused)
+		if !reflect.DeepEqual(kept, request) || fmt.Sprint(keptErr) != fmt.Sprint(err) {
 			t.Fatalf("%+v, %v changed with the body, to %+v, %v", request, err, kept, keptErr)
 		}
 		if err != nil {
