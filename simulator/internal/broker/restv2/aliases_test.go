@@ -47,8 +47,8 @@ func TestEachAliasIsAnMVPDOfItsOwn(t *testing.T) {
 		south.authorize("Anything", "authorization_denied_by_mvpd")
 
 		logout := decode[struct{ Logouts map[string]session }](a.get("logout/North?redirectUrl=" + appPage).has(200))
-		// In the browser that logged in, the one IdP would end that browser's latest login too.
-		a.on("laptop").browse(logout.Logouts["North"].URL, "").returnsToApp()
+		// The browser's cookie is that of its latest login, at South.
+		a.browse(logout.Logouts["North"].URL, "").returnsToApp()
 		north.ask("authorize", "News").has(403, "authenticated_profile_missing")
 		south.authorize("News", "permit")
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -91,8 +92,8 @@ func (r *logoutRequest) findLogins(message *saml.LogoutRequest) {
 			r.logins, r.subscriber = append(r.logins, login), login.Subscriber
 		}
 	}
-	// Some libraries name nobody unless they are told to, and then the browser says who is leaving.
-	if session, ok := r.Session(); ok && r.owns(session) {
+	// Some libraries name no login unless they are told to, and then the browser says who is leaving.
+	if session, ok := r.Session(); ok && len(r.logins) == 0 && r.owns(session) {
 		r.logins, r.subscriber = append(r.logins, session), session.Subscriber
 	}
 	r.Entry.Subscriber = r.subscriber
@@ -119,7 +120,7 @@ func (r *logoutRequest) end() {
 	for _, login := range r.logins {
 		login.LogOut()
 	}
-	if session, ok := r.Session(); ok && r.owns(session) {
+	if session, ok := r.Session(); ok && slices.Contains(r.logins, session) {
 		r.EndSession()
 	}
 }

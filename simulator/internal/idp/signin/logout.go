@@ -1,9 +1,13 @@
 package signin
 
-import "github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+import (
+	"cmp"
 
-// LogOutPlainly is the logout that is just a URL. It ends the browser's login and, unless it is nil, the
-// named one, and then returns to the URL of the request, which must pass check.
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+)
+
+// LogOutPlainly is the logout that is just a URL. It ends the named login or, if that is nil, the
+// browser's, and then returns to the URL of the request, which must pass check.
 func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) error) {
 	target := v.First("redirect_uri", "redirect_url", "redirectUrl", "post_logout_redirect_uri", "return_to", "returnTo")
 	if target != "" {
@@ -13,18 +17,19 @@ func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) er
 		}
 	}
 	session, _ := v.Session()
+	leaving := cmp.Or(named, session)
 	v.Entry.Note = "There was no login to end."
-	for _, login := range []*idp.Login{session, named} {
-		if login != nil {
-			v.Entry.Subscriber, v.Entry.Note = login.Subscriber, "Logged out."
-		}
+	if leaving != nil {
+		v.Entry.Subscriber, v.Entry.Note = leaving.Subscriber, "Logged out."
 	}
 	if !v.Inject(0) {
 		return
 	}
-	v.EndSession()
-	if named != nil {
-		named.LogOut()
+	if leaving != nil {
+		leaving.LogOut()
+	}
+	if session == nil || session == leaving {
+		v.EndSession()
 	}
 	if target == "" {
 		v.ShowSignedOut("")
