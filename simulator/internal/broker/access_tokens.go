@@ -28,7 +28,7 @@ type accessToken struct {
 // CheckRevocation refuses a client that the control API has revoked.
 func (b *Broker) CheckRevocation(c Client) error {
 	if b.isRevoked(c.ID) {
-		return Fail(InvalidClient, "This client was revoked: get new credentials from POST /o/client/register.")
+		return Fail(InvalidClient, "This client was revoked: %s.", c.afterRevocation())
 	}
 	return nil
 }
@@ -65,7 +65,7 @@ func (b *Broker) CheckAccessToken(c *Caller, bearer string) (client.AppClientID,
 	case !known:
 		return "", Fail(InvalidAccessToken, "This simulator or sandbox has not issued the token since its last reset: get one from POST /o/client/token.")
 	case b.isRevoked(token.client.ID):
-		return token.client.ID, Fail(InvalidAccessToken, "The token's client was revoked: get new credentials from POST /o/client/register.")
+		return token.client.ID, Fail(InvalidAccessToken, "The token's client was revoked: %s.", token.client.afterRevocation())
 	case token.expired:
 		return token.client.ID, Fail(InvalidAccessToken, "A call of the control API expired the token: get another from POST /o/client/token.")
 	case token.over(c.Now):

@@ -16,6 +16,16 @@ type Client struct {
 	ID client.AppClientID
 	// serviceProvider is empty for a client that may act for any.
 	serviceProvider string
+	// fixed is true for credentials that came with the app, which then never registers.
+	fixed bool
+}
+
+// afterRevocation says how the app gets working credentials again.
+func (c Client) afterRevocation() string {
+	if c.fixed {
+		return "its credentials are fixed, and work again after POST /_sim/reset"
+	}
+	return "get new credentials from POST /o/client/register"
 }
 
 // Register makes a client for a software statement.
@@ -30,7 +40,7 @@ func Register(statement string) (Client, error) {
 	if err := CheckServiceProvider(name); err != nil {
 		return Client{}, Fail(InvalidStatement, "%v.", err)
 	}
-	return Client{client.AppClientID(NewUUID() + "." + base64.RawURLEncoding.EncodeToString([]byte(name))), name}, nil
+	return Client{ID: client.AppClientID(NewUUID() + "." + base64.RawURLEncoding.EncodeToString([]byte(name))), serviceProvider: name}, nil
 }
 
 // Secret guards nothing, since anyone may register. It only lets an app notice that it sends the wrong secret.
@@ -47,7 +57,7 @@ func (d Directory) FindClient(id, secret string) (Client, error) {
 		if a.ClientSecret != secret {
 			return Client{}, Fail(InvalidClient, "This is not the client_secret of %s in broker.applications.", a.ServiceProvider)
 		}
-		return Client{found.ID, a.ServiceProvider}, nil
+		return Client{ID: found.ID, serviceProvider: a.ServiceProvider, fixed: true}, nil
 	}
 	_, encoded, _ := strings.Cut(id, ".")
 	bound, err := base64.RawURLEncoding.DecodeString(encoded)
@@ -58,6 +68,8 @@ func (d Directory) FindClient(id, secret string) (Client, error) {
 		found.serviceProvider = string(bound)
 	case !slices.ContainsFunc(d, func(s Settings) bool { return s.AnyClient }):
 		return Client{}, Fail(InvalidClient, "These credentials did not come from POST /o/client/register. To accept them, list them in broker.applications, or set broker.any_client.")
+	default:
+		found.fixed = true
 	}
 	return found, nil
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 func (a *app) of(serviceProvider string) *app {
@@ -163,5 +164,21 @@ func TestBadApplicationsAreRefused(t *testing.T) {
 		`{"service_provider": "a b"}`:                                    "no space",
 	} {
 		a.call("PATCH", "/_sim/mvpds/Tiny/broker", `{"applications": [`+application+`]}`).has(422, mistake)
+	}
+}
+
+func TestARevokedFixedClientIsNotToldToRegister(t *testing.T) {
+	t.Parallel()
+	a := start(t, aliased+"  any_client: true\n  applications: [{service_provider: Demo, client_id: listed, client_secret: s}]")
+	for _, id := range []client.AppClientID{"listed", "unlisted"} {
+		form := "grant_type=client_credentials&client_secret=s&client_id=" + string(id)
+		token := decode[struct {
+			Token string `json:"access_token"`
+		}](a.call("POST", "/o/client/token", form).has(201)).Token
+		must(a.control.RevokeClients(t.Context(), client.Selection{Client: id}))(t)
+		a.call("POST", "/o/client/token", form).has(400).hints("/_sim/reset")
+		a.with("Authorization", "Bearer "+token).get("profiles").has(401).hints("/_sim/reset")
+		succeed(t, a.control.Reset(t.Context()))
+		a.call("POST", "/o/client/token", form).has(201)
 	}
 }
