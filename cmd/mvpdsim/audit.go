@@ -62,9 +62,27 @@ func (a *auditCommand) run(cmd *cobra.Command, _ []string) error {
 		for _, rule := range result.Rules {
 			result.Cases = append(result.Cases, a.cases(ctx, sim, rule)...)
 		}
+		if a.sawNoClient() {
+			a.skipStrays(result)
+		}
 		result.Subject, result.Facts, result.NotChecked, result.Took = sim.URL(), a.facts(), a.found.NotChecked, time.Since(result.Started)
 		return result, nil
 	})
+}
+
+func (a *auditCommand) sawNoClient() bool { return a.found.AppCalls+a.found.BrokerQueries == 0 }
+
+// skipStrays keeps a stray request, such as a probe for health, from passing an audit that saw no app and no broker.
+func (a *auditCommand) skipStrays(result *report.Report) {
+	result.FailOn = a.flags.failOn
+	if slices.ContainsFunc(result.Cases, result.FailsRun) {
+		return
+	}
+	for i, c := range result.Cases {
+		if c.Status == report.Failed {
+			result.Cases[i] = report.Case{ID: c.ID, Rule: c.Rule, Level: c.Level, Status: report.Skipped, Detail: "only stray requests came: " + c.Detail}
+		}
+	}
 }
 
 func (a *auditCommand) fetch(ctx context.Context, sim *client.Client, picked report.Selection) (err error) {
@@ -151,7 +169,7 @@ func (a *auditCommand) facts() []report.Fact {
 	switch {
 	case a.found.LeftOut > 0:
 		facts = append(facts, report.Fact{Name: "Left out", Value: countBreaches(a.found.LeftOut) + " elsewhere in the process or from before a reset, which --all shows"})
-	case len(a.found.Judged) == 0 && !a.all:
+	case a.sawNoClient() && !a.all:
 		facts = append(facts, report.Fact{Name: "Hint", Value: "if your tests use sandboxes or resets, add --all"})
 	}
 	return facts

@@ -20,15 +20,14 @@ func (s *Server) Audit(t testing.TB, skip ...client.AuditRuleID) {
 	}
 	// The test's context has ended by the time that its cleanups run.
 	found, err := s.Client.AllFindings(context.WithoutCancel(t.Context()))
+	findings := slices.DeleteFunc(found.Findings, func(f client.Finding) bool { return slices.Contains(skip, f.Rule) })
 	switch {
 	case err != nil:
 		t.Errorf("simtest: %v", err)
-	case len(found.Judged) == 0:
+	case found.AppCalls+found.BrokerQueries == 0 && len(findings) == 0:
 		t.Errorf("simtest: the audit judged nothing, since no app or broker called %s", s.URL)
 	}
-	for _, f := range found.Findings {
-		if !slices.Contains(skip, f.Rule) {
-			t.Errorf("audit: %s (%s): %s\nRule: %s\nHarm: %s\nBreaches: %d, the first at the journal's entries %v", f.Rule, f.Level, f.Message, f.Sentence, f.Harm, f.Count, f.Entries)
-		}
+	for _, f := range findings {
+		t.Errorf("audit: %s (%s): %s\nRule: %s\nHarm: %s\nBreaches: %d, the first at the journal's entries %v", f.Rule, f.Level, f.Message, f.Sentence, f.Harm, f.Count, f.Entries)
 	}
 }

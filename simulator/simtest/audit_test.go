@@ -30,9 +30,11 @@ func TestAuditFailsOnFindingsAndOnSilence(t *testing.T) {
 		}
 	}
 	expect("judged nothing")
+	testkit.Call(t, "GET", sim.URL+"/nothing", "")
+	expect("judged nothing", "unknown-route")
 	testkit.Ask(t, sim.URL, "alice", "News")
 	testkit.Must(t, sim.Client.Reset(t.Context()))
 	expect("audit: viewer-address (must): A query has no IP address")
-	expect("", "viewer-address")
+	expect("", "viewer-address", "unknown-route")
 	expect(`no audit rule "viewer"`, "viewer")
 }

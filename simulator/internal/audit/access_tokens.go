@@ -14,12 +14,19 @@ type accessToken struct {
 	client   client.AppClientID
 	issued   moment
 	lifetime time.Duration
-	// refused is the real time of its first 401, and sentSince counts the calls that came with it after that.
-	refused   time.Time
+	// refused is the time of its first 401, and sentSince counts the calls that came with it after that.
+	refused   moment
 	sentSince int
+	// routes and connections are those of the latest calls with it, from the first 401 on.
+	routes, connections recent
 }
 
-// noteAccessToken reports whether the call's token had been refused when the call came.
+func (t *accessToken) wasRefused() bool { return !t.refused.real.IsZero() }
+
+// parallelSpread is how far apart calls may arrive that an app started together.
+const parallelSpread = 250 * time.Millisecond
+
+// noteAccessToken reports whether the call's token had been refused before the app made the call.
 func (m *memory) noteAccessToken(c call) bool {
 	if c.Endpoint == scenarios.EndpointToken {
 		m.noteIssue(c)
@@ -28,16 +35,23 @@ func (m *memory) noteAccessToken(c call) bool {
 		return false
 	}
 	token, _ := m.accessTokens.Get(c.token)
-	switch {
-	case token.refused.IsZero() && c.unauthorized():
-		token.refused = c.ended.real
-		m.accessTokens.put(c.token, token)
-	case !token.refused.IsZero() && c.arrived.real.After(token.refused):
-		token.sentSince++
-		m.accessTokens.put(c.token, token)
-		return true
+	if !token.wasRefused() {
+		if !c.unauthorized() {
+			return false
+		}
+		token.refused = c.ended
 	}
-	return false
+	// The simulator answers so fast that of several calls started together, one may have its 401 before the next arrives.
+	route, connection := m.key(c.Entry.Method, c.Entry.Path), m.key(c.Request.RemoteAddr)
+	parallel := c.arrived.since(token.refused) <= parallelSpread &&
+		!slices.Contains(token.routes[:], route) && !slices.Contains(token.connections[:], connection)
+	late := c.arrived.real.After(token.refused.real) && !parallel
+	if late {
+		token.sentSince++
+	}
+	token.routes, token.connections = token.routes.with(route), token.connections.with(connection)
+	m.accessTokens.put(c.token, token)
+	return late
 }
 
 func (m *memory) noteIssue(c call) {
@@ -80,7 +94,7 @@ func tokenReuse(m *memory, c call) string {
 	}
 	last, _ := m.accessTokens.Get(used.tokens[0])
 	left := last.lifetime - c.arrived.since(last.issued)
-	if last.lifetime > 0 && left > last.lifetime/2 && last.refused.IsZero() && !slices.Contains(used.tokens[:], c.token) {
+	if last.lifetime > 0 && left > last.lifetime/2 && !last.wasRefused() && !slices.Contains(used.tokens[:], c.token) {
 		used.wasted++
 	} else {
 		used.wasted = 0

@@ -10,6 +10,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 )
 
 // Config is what an audit is given. Every field is required but Sandbox.
@@ -44,7 +45,7 @@ func (a *Audit) Finished(r *exchange.Record) {
 
 // Verified judges the verification of a media token, which is no exchange.
 func (a *Audit) Verified(token string, check client.TokenCheck) {
-	issued, _ := a.memory.mediaTokens.Get(a.memory.key(token))
+	issued, _ := a.memory.mediaTokens.Get(a.memory.key(mediatoken.AsIssued(token)))
 	a.judge(call{kind: verification, client: issued.client, entry: issued.entry, resource: check.Resource, reused: check.Reused})
 }
 
@@ -87,7 +88,7 @@ func (a *Audit) Clear() {
 
 // traffic counts the calls that were judged.
 type traffic struct {
-	appCalls, brokerQueries, strays atomic.Int64
+	appCalls, brokerQueries atomic.Int64
 }
 
 func (t *traffic) count(k kind) {
@@ -96,21 +97,16 @@ func (t *traffic) count(k kind) {
 		t.appCalls.Add(1)
 	case brokerQuery:
 		t.brokerQueries.Add(1)
-	case stray:
-		t.strays.Add(1)
 	}
 }
 
-// seen returns the kinds of call that there were.
+// seen returns the kinds of call that there were. A stray request alone shows no app and no broker.
 func (t *traffic) seen() (kinds kind) {
 	if t.appCalls.Load() > 0 {
 		kinds |= appCall | verification | stray
 	}
 	if t.brokerQueries.Load() > 0 {
 		kinds |= brokerQuery | stray
-	}
-	if t.strays.Load() > 0 {
-		kinds |= stray
 	}
 	return kinds
 }

@@ -67,12 +67,13 @@ var careful = map[string]func(a *app){
 		other.renew()
 		a.repeat(func() { a.profiles(); other.profiles() }, 0, 0, 0)
 	},
-	"presses play twice":        func(a *app) { a.playWith("Cinema", 0, 0); a.playWith("News", 0, 0, 0, 0, 0) },
-	"presses play now and then": func(a *app) { a.playWith("Cinema", 4*s, 4*s, 4*s, 4*s) },
-	"retries three times":       func(a *app) { a.fault(outage); a.playWith("News", 0, 0, 0) },
-	"retries with backoff":      func(a *app) { a.fault(outage); a.playWith("News", 5*s, 5*s, 5*s, 10*s, 10*s, 10*s, 10*s, 10*s) },
-	"retries slowly":            func(a *app) { a.fault(outage); a.playWith("News", 16*s, 16*s, 16*s, 16*s, 16*s) },
-	"is a broker with backoff":  func(a *app) { a.fault(outage); a.repeat(a.query, 4*s, 8*s, 16*s, 30*s) },
+	"presses play twice":                 func(a *app) { a.playWith("Cinema", 0, 0); a.playWith("News", 0, 0, 0, 0, 0) },
+	"presses play now and then":          func(a *app) { a.playWith("Cinema", 4*s, 4*s, 4*s, 4*s) },
+	"retries three times":                func(a *app) { a.fault(outage); a.playWith("News", 0, 0, 0) },
+	"retries with backoff":               func(a *app) { a.fault(outage); a.playWith("News", 5*s, 5*s, 5*s, 10*s, 10*s, 10*s, 10*s, 10*s) },
+	"presses play again after a backoff": func(a *app) { a.fault(outage); a.playWith("News", s, 2*s, 4*s, 30*s, s, 2*s, 4*s) },
+	"retries slowly":                     func(a *app) { a.fault(outage); a.playWith("News", 16*s, 16*s, 16*s, 16*s, 16*s) },
+	"is a broker with backoff":           func(a *app) { a.fault(outage); a.repeat(a.query, 4*s, 8*s, 16*s, 30*s) },
 	"is a broker that does not cache": func(a *app) {
 		a.fault(`{name: down, first: 1, fail: {kind: http, status: 503}}`)
 		a.repeat(a.query, 0, 0, 0, 0, 0, 0)
@@ -145,7 +146,7 @@ func (a *app) overlap(queries int) {
 	defer giveUp()
 	var sent sync.WaitGroup
 	for range queries {
-		request, err := http.NewRequestWithContext(ctx, "POST", a.sim.URL()+"/xacml", strings.NewReader(queryWithAddress()))
+		request, err := http.NewRequestWithContext(ctx, http.MethodPost, a.sim.URL()+"/xacml", strings.NewReader(queryWithAddress()))
 		testkit.Must(a.t, err)
 		sent.Go(func() {
 			if response, err := http.DefaultClient.Do(request); err == nil {

@@ -1,6 +1,7 @@
 package audit_test
 
 import (
+	"encoding/base64"
 	"slices"
 	"strings"
 	"testing"
@@ -132,6 +133,16 @@ var careless = map[string]func(a *app){
 		a.breach()
 		a.call("GET", "/profiles/promotion", "", "AP-TempPass-Identity: nobody")
 		a.breach()
+	},
+	"pass-identity under an alias": func(a *app) { a.decide("authorize/Promo_Spring", "News"); a.breach() },
+	"media-token-once when decoded": func(a *app) {
+		decoded, err := base64.StdEncoding.DecodeString(a.mediaToken())
+		testkit.Must(a.t, err)
+		a.breach()
+		for range 2 {
+			_, err := a.sim.VerifyToken(a.t.Context(), string(decoded), "")
+			testkit.Must(a.t, err)
+		}
 	},
 	"media-token-once": func(a *app) {
 		token := a.mediaToken()

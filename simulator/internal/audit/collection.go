@@ -120,7 +120,7 @@ func (c *Collection) clear() {
 	c.findings = nil
 	clear(c.bySubject)
 	clear(c.perRule)
-	for _, counter := range []*atomic.Int64{&c.breaches, &c.appCalls, &c.brokerQueries, &c.strays} {
+	for _, counter := range []*atomic.Int64{&c.breaches, &c.appCalls, &c.brokerQueries} {
 		counter.Store(0)
 	}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	scenario = testkit.Tiny + "broker: {temp_passes: [{id: Preview, ttl: 1h}, {id: Promotion, ttl: 1h, max_resources: 3}]}\n"
+	scenario = testkit.Tiny + "broker: {temp_passes: [{id: Preview, ttl: 1h}, {id: Promotion, ttl: 1h, max_resources: 3, aliases: ['Promo_*']}]}\n"
 
 	asJSON = "Content-Type: application/json"
 	asForm = "Content-Type: application/x-www-form-urlencoded"

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"mime"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -70,7 +71,7 @@ func deviceID(_ *memory, c call) string {
 func contentType(_ *memory, c call) string {
 	const jsonType, formType = "application/json", "application/x-www-form-urlencoded"
 	body := bytes.TrimSpace(c.Body)
-	if len(body) == 0 || c.Entry.Method != "POST" {
+	if len(body) == 0 || c.Entry.Method != http.MethodPost {
 		return ""
 	}
 	wanted := formType
@@ -92,15 +93,11 @@ func contentType(_ *memory, c call) string {
 }
 
 func passIdentity(_ *memory, c call) string {
-	if c.MVPD == nil || !c.asksForDecisions() && c.Endpoint != scenarios.EndpointProfiles {
+	if c.Pass == nil || c.Pass.MaxResources == 0 || !c.asksForDecisions() && c.Endpoint != scenarios.EndpointProfiles {
 		return ""
 	}
-	id := c.Vars["mvpd"]
-	promotional := slices.ContainsFunc(c.MVPD.Scenario.Broker.TempPasses, func(pass scenarios.TempPass) bool {
-		return pass.MaxResources > 0 && strings.EqualFold(string(pass.ID), id)
-	})
-	if !promotional || len(decodeObject(c.Request.Header.Get(identityHeader))) > 0 {
+	if len(decodeObject(c.Request.Header.Get(identityHeader))) > 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s uses the promotional pass %s with no AP-TempPass-Identity that can be read.", c.name(), quote(id))
+	return fmt.Sprintf("%s uses the promotional pass %s with no AP-TempPass-Identity that can be read.", c.name(), quote(c.Vars["mvpd"]))
 }

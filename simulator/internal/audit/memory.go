@@ -120,7 +120,7 @@ func (m *memory) blame(r *rule, c call) client.AppClientID {
 	return c.client
 }
 
-// recent is the latest few different keys, newest first.
+// recent is the latest few keys, newest first.
 type recent [4]key
 
 func (r recent) with(newest key) recent { return recent{newest, r[0], r[1], r[2]} }

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"log/slog"
+	"net/http"
 	"net/http/httptest"
 	"net/netip"
 	"strconv"
@@ -23,7 +24,7 @@ func newAudit(budget *limits.Budget) *Audit {
 func record(entry client.Entry) *exchange.Record {
 	now := time.Now()
 	return &exchange.Record{
-		Route: exchange.Route{Endpoint: entry.Endpoint}, Request: httptest.NewRequest("POST", "/", nil),
+		Route: exchange.Route{Endpoint: entry.Endpoint}, Request: httptest.NewRequest(http.MethodPost, "/", nil),
 		Arrived: now, Now: now, Entry: entry, Reply: &fault.Reply{},
 	}
 }

@@ -153,14 +153,30 @@ func retryLimit(_ *memory, c call) string {
 	if c.kind == appCall && (r.wait > 0 || c.poll.is && c.poll.pause >= shortestPoll) {
 		return ""
 	}
-	// A backoff that has reached its cap is measured against its start. Pauses that differ by less than the noise of a network are equal.
-	const noise = 5 * time.Millisecond
+	// A backoff that has reached its cap is measured against its start.
 	took, first := c.arrived.since(r.arrivals[3]), min(r.firstPause, r.pauses[2])
-	if took > time.Minute || r.pause >= max(first+first/2, first+noise) {
+	if took > time.Minute || r.backsOff(first) {
 		return ""
 	}
 	return fmt.Sprintf("%s was retried 4 times in %s with no backoff: the first pause was %s, and the last %s.",
 		c.name(), rounded(took), rounded(first), rounded(r.pause))
+}
+
+// backsOff judges the latest four pauses against the first.
+func (r *repeat) backsOff(first time.Duration) bool {
+	const (
+		// Pauses that differ by less than the noise of a network are equal.
+		noise = 5 * time.Millisecond
+		// A busy machine may stretch any one pause of a tight loop up to jitter.
+		jitter = 100 * time.Millisecond
+	)
+	grown := max(first+first/2, first+noise)
+	// After a real backoff, a short pause is that of a viewer who has pressed play again.
+	if max(r.pauses[0], r.pauses[1], r.pauses[2]) >= max(grown, time.Second) {
+		return true
+	}
+	growsThroughout := r.pauses[2] < r.pauses[1] && r.pauses[1] < r.pauses[0] && r.pauses[0] < r.pause
+	return r.pause >= grown && (r.pause >= jitter || growsThroughout)
 }
 
 func retryAfter(_ *memory, c call) string {

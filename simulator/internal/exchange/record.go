@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 )
@@ -18,6 +19,8 @@ type Record struct {
 	Arrived, Now time.Time
 	// Entry is for the handler to fill in with what only it knows. The journal adds the id.
 	Entry client.Entry
+	// Pass is the temporary pass that a call of the broker names, by its id or an alias, or nil.
+	Pass *scenarios.TempPass
 	// Reply is the answer that is about to be sent, or nil when the client gets none.
 	Reply *fault.Reply
 	// NewEffect is set when faults have fired of which the observers have not yet been told.

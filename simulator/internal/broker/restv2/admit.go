@@ -74,7 +74,7 @@ func readServiceProvider(c *Call, name string) error {
 func aim(c *Call, id scenarios.MVPDID) (err error) {
 	c.caller.MVPD, err = c.caller.MVPDs.Find(c.caller.ServiceProvider, id)
 	if c.caller.MVPD != nil {
-		c.MVPD = c.MVPDs[c.caller.MVPD.Index]
+		c.MVPD, c.Pass = c.MVPDs[c.caller.MVPD.Index], c.caller.MVPD.Pass
 	}
 	return err
 }

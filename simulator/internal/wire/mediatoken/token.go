@@ -126,6 +126,15 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 	return t, client.TokenValid
 }
 
+// AsIssued gives a token in the spelling in which it was issued, from any that [Verify] reads.
+func AsIssued(serialized string) string {
+	text, err := decode(serialized)
+	if err != nil {
+		return serialized
+	}
+	return base64.StdEncoding.EncodeToString(text)
+}
+
 func split(serialized string) (signature, body []byte, ok bool) {
 	text, err := decode(serialized)
 	if err != nil {

@@ -1,0 +1,77 @@
+package audit
+
+import (
+	"net/http"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
+)
+
+// timedCall is a failed call that comes some milliseconds after the last. No real client keeps such times on a busy machine.
+type timedCall struct {
+	pause            int
+	path, connection string
+}
+
+// breaks reports whether calls with one token, which all get this status at once, break the rule.
+func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) {
+	a, now := newAudit(limits.NewBudget(1<<20)), time.Now()
+	for _, timed := range calls {
+		now = now.Add(time.Duration(timed.pause) * time.Millisecond)
+		r := record(client.Entry{Endpoint: scenarios.EndpointProfiles, Status: status, Method: http.MethodGet, Path: timed.path})
+		r.Request.RemoteAddr = timed.connection
+		r.Request.Header.Set("Authorization", "Bearer old")
+		c := a.memory.read(r, appCall, a.config.Clock)
+		c.arrived, c.ended = moment{now, now}, moment{now, now}
+		broken = slices.ContainsFunc(a.memory.breaches(c), func(b breach) bool { return b.rule.id == id }) || broken
+	}
+	return broken
+}
+
+func TestCallsStartedTogetherMayAllGet401(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		calls []timedCall
+		want  bool
+	}{
+		"in parallel":        {[]timedCall{{0, "/a", "1"}, {1, "/b", "2"}, {1, "/c", "3"}, {1, "/d", "4"}, {1, "/e", "5"}, {240, "/f", "6"}}, false},
+		"on one connection":  {[]timedCall{{0, "/a", "1"}, {1, "/b", "1"}, {1, "/c", "1"}}, true},
+		"the same call":      {[]timedCall{{0, "/a", "1"}, {1, "/a", "2"}, {1, "/a", "3"}}, true},
+		"too late":           {[]timedCall{{0, "/a", "1"}, {251, "/b", "2"}, {1, "/c", "3"}}, true},
+		"parallel, repeated": {[]timedCall{{0, "/a", "1"}, {1, "/b", "2"}, {1, "/b", "3"}, {1, "/a", "4"}}, true},
+	} {
+		if got := breaks("refresh-on-401", http.StatusUnauthorized, c.calls); got != c.want {
+			t.Errorf("%s: broken is %t", name, got)
+		}
+	}
+}
+
+func TestWhichPausesAreABackoff(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		pauses []int
+		want   bool
+	}{
+		{[]int{10, 20, 40, 80, 160, 160}, true},
+		{[]int{50, 40, 90, 100}, true},
+		{[]int{1000, 2000, 4000, 30000, 1000, 2000}, true},
+		{[]int{1, 1, 1, 99}, false},
+		{[]int{1, 9, 2, 12}, false},
+		{[]int{1, 2, 3, 4}, false},
+		{[]int{1, 999, 1, 1}, false},
+		{[]int{1000, 1400, 1000, 1000}, false},
+		{[]int{1000, 2000, 4000, 1, 1, 1, 1}, false},
+	} {
+		calls := []timedCall{{}}
+		for _, pause := range c.pauses {
+			calls = append(calls, timedCall{pause: pause})
+		}
+		if got := !breaks("retry-limit", http.StatusServiceUnavailable, calls); got != c.want {
+			t.Errorf("pauses of %d ms: a backoff is %t", c.pauses, got)
+		}
+	}
+}
