@@ -18,17 +18,27 @@ func signOnOutcomes() []appOutcome {
 	startAtApple := do(func(v *visit) {
 		v.ask(scenarios.EndpointSessions, postForm("/sessions/sso/Apple", v.sessionForm(), ""))
 	})
+	startEmptyAtApple := do(func(v *visit) { v.ask(scenarios.EndpointSessions, postForm("/sessions/sso/Apple", nil, "")) })
+	denied, listed := frameworkStatus(scenarios.AccessDenied), atApple(scenarios.BoardingPicker)
+	lacksApple := when(func(b *scenarios.Broker) bool { return !slices.Contains(b.SSO, scenarios.SSOApple) }, "broker.sso lists apple")
 	return []appOutcome{
 		outcome("session:authorize/authenticatedSSO", "Single sign-on spares the viewer a login.", platform, start).
 			or(serviceToken, start).or(boarded, logInAtApple, granted, startAtApple),
 		outcome("session:partner_profile", "Apple's framework can sign the viewer on: pass it the SAML request.", boarded, asksForLogin(), granted, startAtApple),
 		outcome("session:authenticate/pfs_fallback", "The viewer keeps the app from Apple's framework, and must log in.",
-			boarded, asksForLogin(), frameworkStatus(scenarios.AccessDenied), startAtApple),
-		outcome("session:authenticate/configuration_fallback", "Apple's framework only lists the MVPD, and the viewer must log in.",
-			atApple(scenarios.BoardingPicker), asksForLogin(), granted, startAtApple),
+			boarded, asksForLogin(), denied, startAtApple),
+		outcome("session:authenticate/configuration_fallback", "The MVPD has no sign-on with Apple, and the viewer must log in.",
+			asksForLogin(), listed, granted, startAtApple).or(lacksApple, asksForLogin(), startAtApple),
+		outcome("session:resume/missing_parameters_fallback", "Apple's sign-on lacks parameters, and falls back on a session that lacks them too.",
+			boarded, asksForLogin(), granted, startEmptyAtApple),
+		outcome("session:resume/pfs_fallback", "The viewer keeps the app from Apple's framework, and the session lacks parameters.",
+			boarded, asksForLogin(), denied, startEmptyAtApple),
+		outcome("session:resume/configuration_fallback", "The MVPD has no sign-on with Apple, and the session lacks parameters.",
+			asksForLogin(), listed, granted, startEmptyAtApple).or(lacksApple, startEmptyAtApple),
 		outcome("profile:appleSSO", "The device has a profile from Apple's framework.", boarded, canEncrypt, logInAtApple, granted, read),
 		outcome("profile:platformSSO", "The device has the profile of a login under its platform identity.", platform, canEncrypt, read),
 		outcome("profile:serviceTokenSSO", "The device has the profile of a login under its service token.", serviceToken, canEncrypt, read),
+		outcome("logout:partner_logout", "The login is Apple's: the viewer signs out in the device's settings.", boarded, logInAtApple, granted, do((*visit).logOut)),
 	}
 }
 
