@@ -35,14 +35,15 @@ func (a *app) question(code scenarios.ErrorCode) *witness {
 	return a.questions[code]
 }
 
-// throughBroker returns a request as it is when the app makes it: after a login, with an address and a
+// throughBroker returns a request as it is when the app makes it: after a login, with an address, a device and a
 // requestor, and with the resource as the broker passes it on. It is nil if the app cannot make it.
 func (a *app) throughBroker(found *witness) *witness {
 	if found == nil || found.subscriber == nil || !a.canLogIn(found.subscriber) || a.spent() {
 		return nil
 	}
 	asked := *a.addressed(found)
-	asked.requestor, asked.action = a.programmer, ""
+	// Each visit has a device of its own, whose id starts like this.
+	asked.requestor, asked.device, asked.action = a.programmer, string(a.scenario.MVPD.ID)+"/", ""
 	asked.ip, asked.standing = cmp.Or(asked.ip, netip.MustParseAddr("203.0.113.7")), cmp.Or(asked.standing, policy.LoggedIn)
 	passed := asked
 	passed.title, passed.guid, passed.rating = asked.ratedResource(), "", subscribers.Unrated
@@ -71,6 +72,8 @@ func (a *app) unanswered(why string) obstacle {
 		return obstacle{why: "the PDP at broker.pdp_url decides, and its answers are not known here", undecided: true}
 	case a.spent():
 		return obstacle{why: cutShort().Why, undecided: true}
+	case slices.ContainsFunc(a.conditions.all, func(w *scenarios.When) bool { return w.Device != nil }):
+		return obstacle{why: why + ", but the devices that the scenario names were not tried", undecided: true}
 	}
 	return because(why)
 }
@@ -180,7 +183,7 @@ func outage(code scenarios.ErrorCode) way {
 			}
 			if w := v.throughBroker(firstFound(v.byFault[i])); w != nil && f.When.Matches(&w.result.Facts) {
 				v.setUp(withBody(v.call(http.MethodPost, "/faults"), armed))
-				v.prepare(w, len(boundaries(&f.When)) > 0)
+				v.prepare(w, isTimed(&f.When))
 				return obstacle{}
 			}
 		}

@@ -155,6 +155,7 @@ subscribers: [{id: ann, packages: basic, max_movie_rating: PG}]
 func TestAppPathsFollowTheScenario(t *testing.T) {
 	t.Parallel()
 	const denied, network = "error:authorization_denied_by_mvpd", "error:network_received_error"
+	const unconfigured = "session:authenticate/configuration_fallback session:resume/configuration_fallback"
 	for _, c := range []struct{ name, yaml, has, lacks string }{
 		{"plain", "", "source:mvpd logout:logout error:authorization_denied_by_parental_controls error:identity_not_recognized_by_mvpd " + denied,
 			"source:temppass logout:complete error:429 error:too_many_resources error:network_connection_timeout " + network},
@@ -176,8 +177,12 @@ func TestAppPathsFollowTheScenario(t *testing.T) {
 		{"budget", "broker: {budget: 1ms}\nfaults: [{name: f, fail: hang}]", "error:maximum_execution_time_exceeded", "error:network_connection_timeout"},
 		{"sign-on", "login: {proxied: [{id: Small}]}\nbroker: {sso: [apple, platform, service-token], apple_mvpds: [{boarding_status: PICKER}], strict: true}",
 			"session:authorize/authenticatedSSO session:partner_profile session:authenticate/pfs_fallback session:authenticate/configuration_fallback " +
-				"profile:appleSSO profile:platformSSO profile:serviceTokenSSO", ""},
-		{"only Apple", "broker: {sso: [apple]}", "session:authorize/authenticatedSSO", "profile:platformSSO session:authenticate/configuration_fallback"},
+				"session:resume/configuration_fallback profile:appleSSO profile:platformSSO profile:serviceTokenSSO", ""},
+		{"only Apple", "broker: {sso: [apple]}", "session:authorize/authenticatedSSO logout:partner_logout session:resume/missing_parameters_fallback session:resume/pfs_fallback",
+			"profile:platformSSO " + unconfigured},
+		{"no sign-on", "", unconfigured, "logout:partner_logout session:resume/pfs_fallback"},
+		{"no Apple", "broker: {sso: [platform]}", unconfigured, "session:resume/missing_parameters_fallback"},
+		{"Apple and no login", "broker: {sso: [apple], degradation: AuthNAll}", "session:authorize/degraded", "session:authenticate/pfs_fallback"},
 		{"harmless fault", "faults: [{name: f, fail: reordered}, {name: g, fail: bad-signature}]", "", network},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -229,4 +234,13 @@ func TestAnAppleLoginNeedsABoardedMVPD(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "broker.sso must list apple") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestAFaultThatSparesAPeriodSetsTheClock(t *testing.T) {
+	t.Parallel()
+	const source = appBase + "faults: [{name: f, when: {endpoint: authz, not: [{from: 2001-01-01T00:00:00Z}]}, fail: http}]"
+	p := newPathPlayer(t, source)
+	p.take(p.path("fault:f"))
+	p = newAppPlayer(t, source, client.AppPaths)
+	p.takeAsApp(p.path("error:network_received_error"))
 }

@@ -2,7 +2,6 @@ package paths
 
 import (
 	"cmp"
-	"encoding/base64"
 	"encoding/json"
 	"net/http"
 	"net/url"
@@ -45,7 +44,7 @@ func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.End
 	}
 	if namesMVPD && logsIn && integrated {
 		path.Subscriber = subscribers.ID(strings.Clone(string(w.subscriber.ID)))
-		login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: programmer, Device: anyDevice}
+		login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: programmer, Device: cmp.Or(w.device, anyDevice)}
 		path.Setup = []client.SetupCall{withBody(s.call(http.MethodPost, "/logins"), login)}
 	}
 	// A fault that would keep the token from coming strikes a call without one just as well.
@@ -78,7 +77,7 @@ func (s *search) programmerFor(w *witness, f *scenarios.Fault) (name string, int
 		known := &w.result.Facts
 		return f.When.Matches(&scenarios.Facts{
 			Subscriber: known.Subscriber, Requested: known.Requested, Resource: known.Resource, Ratings: known.Ratings,
-			IP: known.IP, Now: known.Now, Requestor: name,
+			IP: known.IP, Now: known.Now, Requestor: name, Device: w.device,
 		})
 	})
 	if i >= 0 {
@@ -114,7 +113,7 @@ func (s *search) brokerCalls(w *witness, endpoint scenarios.Endpoint, programmer
 		call = postJSON(api+"/decisions/"+action+"/"+mvpd, map[string][]string{"resources": {w.ratedResource()}})
 	}
 	call.Headers["Authorization"] = "Bearer {access_token}"
-	call.Headers["AP-Device-Identifier"] = "fingerprint " + base64.StdEncoding.EncodeToString([]byte(anyDevice))
+	call.Headers["AP-Device-Identifier"] = fingerprint(cmp.Or(w.device, anyDevice))
 	return []client.PathRequest{register, token, call}
 }
 

@@ -21,6 +21,8 @@ func (s *search) atLogin(w *witness, f *scenarios.Fault, endpoint scenarios.Endp
 	switch {
 	case asksWhat(&f.When):
 		return client.Path{Why: "its condition asks for a resource or a rating, and a login has neither"}
+	case f.When.Device != nil:
+		return client.Path{Why: "its condition asks for a device, and a login has none"}
 	case !logsIn && needs(f)&^fault.SAMLMessage != 0:
 		return client.Path{Why: "it spoils a login that succeeds, and nobody whom it matches can log in"}
 	case needs(f) == fault.Refresh && (f.When.IP != nil || f.When.Requestor != nil):

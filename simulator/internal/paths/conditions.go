@@ -22,6 +22,7 @@ type conditions struct {
 	grants, helpful   set
 	helpfulAddress    bool
 	helpfulRequestors []scenarios.Pattern
+	helpfulDevices    []scenarios.Pattern
 	// attributes has the folded names that conditions ask for.
 	attributes map[string]bool
 	// filler is a character that no pattern has.
@@ -70,7 +71,7 @@ func (c *conditions) newSet() set { return newSet(len(c.all)) }
 func (c *conditions) split(i int, w *scenarios.When) {
 	blank := timeless(w)
 	blank.Subscriber, blank.Package, blank.Zip, blank.Resource, blank.Rating, blank.IP, blank.Requestor = nil, nil, nil, nil, nil, nil, nil
-	blank.Status, blank.Attributes, blank.Endpoint = nil, nil, nil
+	blank.Status, blank.Attributes, blank.Device, blank.Endpoint = nil, nil, nil, nil
 	add := func(f *facet, values int, restore func(*scenarios.When)) {
 		if values == 0 {
 			f.free.add(i)
@@ -102,7 +103,7 @@ func (c *conditions) split(i int, w *scenarios.When) {
 	add(&c.resource, len(w.Resource), func(part *scenarios.When) { part.Resource = w.Resource })
 	add(&c.rating, len(w.Rating), func(part *scenarios.When) { part.Rating = w.Rating })
 	add(&c.ip, len(w.IP), func(part *scenarios.When) { part.IP = w.IP })
-	add(&c.requestor, len(w.Requestor), func(part *scenarios.When) { part.Requestor = w.Requestor })
+	add(&c.requestor, len(w.Requestor)+len(w.Device), func(part *scenarios.When) { part.Requestor, part.Device = w.Requestor, w.Device })
 	add(&c.time, len(boundaries(w)), func(part *scenarios.When) { part.From, part.Until = w.From, w.Until })
 }
 
@@ -153,7 +154,7 @@ func (c *conditions) instance(p scenarios.Pattern, taken func(string) bool) stri
 func unusedCharacter(all []*scenarios.When) string {
 	used := map[rune]bool{}
 	for _, w := range all {
-		for _, pattern := range slices.Concat(w.Resource, w.Requestor) {
+		for _, pattern := range slices.Concat(w.Resource, w.Requestor, w.Device) {
 			for _, r := range pattern {
 				used[unicode.ToLower(r)] = true
 			}

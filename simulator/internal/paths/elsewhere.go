@@ -23,6 +23,10 @@ func (s *search) elsewhere(w *witness, f *scenarios.Fault) (path client.Path) {
 			break
 		}
 	}
+	if path.Reachable && w.device != "" {
+		// Registering and getting a token need no device, but may name one.
+		path.HTTP[len(path.HTTP)-1].Headers["AP-Device-Identifier"] = fingerprint(w.device)
+	}
 	if !path.Reachable || f.When.IP == nil {
 		return path
 	}

@@ -30,6 +30,7 @@ func (c *conditions) noteHelpful(rules []scenarios.Rule) {
 			c.helpful.add(i)
 			c.helpfulAddress = c.helpfulAddress || when.IP != nil
 			c.helpfulRequestors = append(c.helpfulRequestors, when.Requestor...)
+			c.helpfulDevices = append(c.helpfulDevices, when.Device...)
 		}
 	}
 }
@@ -56,7 +57,7 @@ func (c *conditions) firstHolding(candidates, sure, possible set) int {
 func (c *conditions) isIntricate(condition int) bool {
 	w := c.all[condition]
 	needsName := func(p scenarios.Pattern) bool { return isWild(p) && p != "*" }
-	return w.Rating != nil || slices.ContainsFunc(w.Resource, needsName) || slices.ContainsFunc(w.Requestor, needsName)
+	return w.Rating != nil || slices.ContainsFunc(w.Resource, needsName) || slices.ContainsFunc(slices.Concat(w.Requestor, w.Device), needsName)
 }
 
 // mayHaveMissed reports whether a request that the search does not make could still reach the goal.

@@ -24,7 +24,10 @@ func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
 	eager := s.eager(f)
 	var path client.Path
 	if strikes(f, scenarios.EndpointAuthz) {
-		path = s.spoiled(w, &eager)
+		path = s.fromDevice(w, s.spoiled(w, &eager))
+		if w.device != "" && needs(f)&fault.SAMLMessage != 0 && s.scenario.Broker.Authorization != scenarios.AuthorizeSOAP {
+			path = client.Path{Why: "its condition asks for a device, and the broker asks this MVPD without SAML"}
+		}
 	} else {
 		path = s.elsewhere(w, &eager)
 	}
@@ -35,7 +38,7 @@ func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
 		path.Failure = f.Fail.Kind
 	}
 	arm := []client.SetupCall{s.call(http.MethodDelete, "/faults"), withBody(s.call(http.MethodPost, "/faults"), eager)}
-	path.Setup = slices.Concat(arm, s.clockSetup(w, len(boundaries(&f.When)) > 0), path.Setup)
+	path.Setup = slices.Concat(arm, s.clockSetup(w, isTimed(&f.When)), path.Setup)
 	return path
 }
 

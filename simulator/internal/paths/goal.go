@@ -103,9 +103,10 @@ type goal struct {
 	settled bool
 }
 
+// requestor is who sends a request: a programmer and, through the broker, its device.
 type requestor struct {
-	name   string
-	allows set
+	name, device string
+	allows       set
 }
 
 // aim adds a goal to the search.
@@ -124,7 +125,7 @@ func (s *search) aim(r row, meets int, avoid set) *goal {
 	}
 	avoid, g.watched = g.avoid, g.avoid.clone().unite(c.helpful)
 	g.groups = slices.DeleteFunc(s.lineup.matching(meets, c), func(gr *group) bool { return !r.admitsGroup(gr) })
-	g.requestors = c.requestorsFor(meets)
+	g.requestors = append(c.requestorsFor(meets), s.devicesFor(meets)...)
 	for i := range s.moments {
 		if s.moments[i].allows.has(meets) {
 			g.moments = append(g.moments, &s.moments[i])
@@ -157,7 +158,7 @@ func (c *conditions) requestorsFor(condition int) (all []requestor) {
 	for _, pattern := range patterns {
 		name := c.instance(pattern, func(string) bool { return false })
 		if allows := c.requestor.allows(scenarios.Facts{Requestor: name}); allows.has(condition) {
-			all = append(all, requestor{name, allows})
+			all = append(all, requestor{name: name, allows: allows})
 		}
 	}
 	return all

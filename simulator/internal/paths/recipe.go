@@ -23,7 +23,7 @@ func (s *search) recipe(w *witness) client.Path {
 		path.Setup = append(path.Setup, s.call(http.MethodDelete, "/faults"))
 	}
 	path.Setup = slices.Concat(path.Setup, s.clockSetup(w, false), s.loginSetup(w))
-	return path
+	return s.fromDevice(w, path)
 }
 
 func (s *search) ask(w *witness, wrap bool) client.Path {

@@ -189,7 +189,7 @@ func (a *attempt) tryCircumstances(t candidate, w witness, threats set) bool {
 				if !a.spend(1 + len(left)) {
 					return false
 				}
-				w.requestor, w.moment = r.name, m
+				w.requestor, w.device, w.moment = r.name, r.device, m
 				held := a.scratch[5].both(left, m.allows)
 				if m.allows.has(a.goal.meets) && a.entitles(t, m.at, held) && !a.shadowed(a.goal, held, held) && a.accept(new(w)) {
 					return true

@@ -25,7 +25,9 @@ type witness struct {
 	ip          netip.Addr
 	action      string
 	requestor   string
-	moment      *moment
+	// device is set when only a call of the broker from that device will do.
+	device string
+	moment *moment
 
 	result policy.Result
 }
@@ -73,7 +75,7 @@ func (s *search) decide(w *witness) bool {
 	query := policy.Query{
 		Subject:  policy.Subject{Named: cmp.Or(request.Token, request.SubjectID), Standing: w.standing},
 		Resource: policy.Resource{ID: asked.ID, Channel: asked.Channel, Ratings: asked.Ratings, Problem: asked.Problem},
-		Action:   request.Action, IP: request.IP, Now: w.moment.at,
+		Action:   request.Action, IP: request.IP, Device: w.device, Now: w.moment.at,
 	}
 	_, query.Requestor, _ = strings.Cut(request.Query.Issuer, onBehalfOf)
 	subscriber, known := s.scenario.Subscribers.ByToken(request.Token)

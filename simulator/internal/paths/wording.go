@@ -37,9 +37,6 @@ func (s *search) unreached(g *goal) client.Path {
 	if !g.settled {
 		return cutShort()
 	}
-	if g.meets != none && s.conditions.all[g.meets].Device != nil {
-		return client.Path{Undecided: true, Why: "its condition asks for a device, and no request with one was tried"}
-	}
 	return noneOf([]*goal{g}, "", s.obstacle(g))
 }
 
