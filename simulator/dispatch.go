@@ -53,7 +53,7 @@ func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // route serves a path that has no sandbox's prefix.
 func (c call) route(path string) {
 	if isControlAPI(path) {
-		c.dispatch(path, controlTables()...)
+		c.dispatch(path, controlRoutes())
 		return
 	}
 	if trimmed := strings.TrimSuffix(path, "/"); isBrokerAPI(trimmed) {

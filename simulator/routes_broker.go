@@ -8,7 +8,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/upstream"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
@@ -44,24 +43,6 @@ var brokerRoutes = sync.OnceValue(func() *table {
 			restv2.AllowOrigin(c.w, c.r)
 			restv2.Logo(c.w, c.snapshot.Directory, scenarios.MVPDID(c.vars["mvpd"]))
 		}}},
-	)
-})
-
-var brokerControlRoutes = sync.OnceValue(func() *table {
-	return newTable(
-		route{"/_sim/mvpds/{id}/broker", methods{"GET": sim(control.Listing(control.GetBroker)), "PATCH": sim(control.PatchBroker)}},
-		route{"/_sim/mvpds/{id}/broker/permits", methods{"DELETE": sim(control.ForgetPermits)}},
-		route{"/_sim/sso/token", methods{"POST": sim(control.MakeSSOToken)}},
-		route{"/_sim/sso/apple/status", methods{"POST": sim(control.MakeFrameworkStatus)}},
-		route{"/_sim/sso/apple/response", methods{"POST": sim(control.MakeAppleResponse)}},
-		route{"/_sim/sessions/{code}/login", methods{"POST": sim(control.LogInByCode)}},
-		route{"/_sim/access-tokens/expire", methods{"POST": sim(control.ExpireAccessTokens)}},
-		route{"/_sim/clients/revoke", methods{"POST": sim(control.RevokeClients)}},
-		route{"/_sim/codes/expire", methods{"POST": sim(control.ExpireCodes)}},
-		route{"/_sim/profiles/expire", methods{"POST": sim(control.ExpireProfiles)}},
-		route{"/_sim/profiles/invalidate", methods{"POST": sim(control.InvalidateProfiles)}},
-		route{"/_sim/reports", methods{"GET": sim(control.Listing(control.GetReports))}},
-		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
 	)
 })
 

@@ -6,8 +6,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 )
 
-func controlTables() []*table { return []*table{controlRoutes(), brokerControlRoutes()} }
-
+// controlRoutes are never subject to faults, and never journalled.
 var controlRoutes = sync.OnceValue(func() *table {
 	return newTable(
 		route{"/_sim/mvpds", methods{"GET": sim(control.Listing(control.ListMVPDs))}},
@@ -21,6 +20,20 @@ var controlRoutes = sync.OnceValue(func() *table {
 		route{"/_sim/mvpds/{id}/faults/{name}", methods{"DELETE": sim(control.DeleteFaults)}},
 		route{"/_sim/mvpds/{id}/decide", methods{"POST": sim(control.Decide)}},
 		route{"/_sim/mvpds/{id}/logins", methods{"POST": sim(control.StartLogin), "DELETE": sim(control.RevokeLogins)}},
+
+		route{"/_sim/mvpds/{id}/broker", methods{"GET": sim(control.Listing(control.GetBroker)), "PATCH": sim(control.PatchBroker)}},
+		route{"/_sim/mvpds/{id}/broker/permits", methods{"DELETE": sim(control.ForgetPermits)}},
+		route{"/_sim/sso/token", methods{"POST": sim(control.MakeSSOToken)}},
+		route{"/_sim/sso/apple/status", methods{"POST": sim(control.MakeFrameworkStatus)}},
+		route{"/_sim/sso/apple/response", methods{"POST": sim(control.MakeAppleResponse)}},
+		route{"/_sim/sessions/{code}/login", methods{"POST": sim(control.LogInByCode)}},
+		route{"/_sim/access-tokens/expire", methods{"POST": sim(control.ExpireAccessTokens)}},
+		route{"/_sim/clients/revoke", methods{"POST": sim(control.RevokeClients)}},
+		route{"/_sim/codes/expire", methods{"POST": sim(control.ExpireCodes)}},
+		route{"/_sim/profiles/expire", methods{"POST": sim(control.ExpireProfiles)}},
+		route{"/_sim/profiles/invalidate", methods{"POST": sim(control.InvalidateProfiles)}},
+		route{"/_sim/reports", methods{"GET": sim(control.Listing(control.GetReports))}},
+		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
 
 		route{"/_sim/journal", methods{"GET": sim(control.GetJournal), "DELETE": sim(control.ClearJournal)}},
 		route{"/_sim/journal/events", methods{"GET": sim(control.StreamJournal)}},

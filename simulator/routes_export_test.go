@@ -2,11 +2,9 @@ package simulator
 
 // ControlOperations lists all that the control API serves, as in "GET /_sim/mvpds/{id}".
 func ControlOperations() (all []string) {
-	for _, table := range controlTables() {
-		for _, route := range table.routes {
-			for _, method := range route.allowed() {
-				all = append(all, method+" "+route.path)
-			}
+	for _, route := range controlRoutes().routes {
+		for _, method := range route.allowed() {
+			all = append(all, method+" "+route.path)
 		}
 	}
 	return all
