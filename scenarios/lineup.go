@@ -42,6 +42,8 @@ type lineups struct {
 	members map[string]*yaml.Node
 	places  map[string]int // where packages has each id
 	rows    []lineupRow
+	// listed are the names of the packages that exist only by standing in a cell's list.
+	listed []*yaml.Node
 	// spellings has the first name of each network and package, by its letters alone.
 	spellings map[string]*yaml.Node
 }
@@ -72,6 +74,7 @@ func (c *compiler) withLineups(root *yaml.Node) *yaml.Node {
 			l.read(s)
 		}
 	}
+	l.checkListedPackages()
 	l.tellFromNetworks()
 	// Without its channels, the rest would show mistakes that it does not have.
 	c.halted = c.halted || len(c.mistakes) > before
@@ -107,6 +110,7 @@ func (l *lineups) read(s *openSheet) {
 	}
 	for _, column := range t.Columns {
 		if column.Mark != "" {
+			s.checkMarkedColumn(column)
 			l.membersOf(s, column.Mark, column.Position)
 		}
 	}
@@ -143,6 +147,9 @@ func (l *lineups) readRow(s *openSheet, t *sheet.Table) {
 	}
 	for i, names := range packages {
 		for _, name := range names {
+			if _, defined := l.places[fold(name)]; !defined {
+				l.listed = append(l.listed, s.scalar(name, t.At(i)))
+			}
 			members, mention := l.membersOf(s, name, t.At(i)), s.scalar(row.id.Value, t.At(i))
 			members.Content, row.mentions = append(members.Content, mention), append(row.mentions, mention)
 		}

@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -54,10 +53,15 @@ func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
 		s.wrong(s.at, "no column of %s says what its rules do: add one named decision, or give the file defaults: {decision: Deny}", s.name)
 		return items
 	}
+	first, hasDates := len(items), false
 	for s.t.Next() {
 		rule := s.readRow()
+		if !s.t.Accept() {
+			continue
+		}
+		hasDates = hasDates || isDated(rule)
 		// A whole season's sheet also lists the games that are not blacked out.
-		if then := (place{node: rule}).key("then"); !s.t.Accept() || s.t.Find("blackout") >= 0 && !slices.ContainsFunc(actions, then.has) {
+		if then := (place{node: rule}).key("then"); s.t.Find("blackout") >= 0 && !slices.ContainsFunc(actions, then.has) {
 			continue
 		}
 		if len(items) >= maxRules {
@@ -65,12 +69,39 @@ func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
 			break
 		}
 		s.numberRepeatedName(rule)
-		if at := (place{node: rule}); len(at.key("when").node.Content) == 0 {
-			s.warn(at, "the row has no condition, so its rule matches every request")
-		}
+		s.checkConditions(place{node: rule})
 		items = append(items, rule)
 	}
+	for _, rule := range items[first:] {
+		if hasDates && !isDated(rule) {
+			s.wrong(place{node: rule}, "the row has no date, though others have, so its rule would always hold: "+
+				`fill in its cells, start it with "# " until the date is known, or move a lasting rule to a file of its own`)
+		}
+	}
 	return items
+}
+
+func isDated(rule *yaml.Node) bool {
+	when := place{node: rule}.key("when")
+	return when.has("from") || when.has("until")
+}
+
+// checkConditions reports a rule that matches more than its row seems to say.
+func (s *schedule) checkConditions(rule place) {
+	when := rule.key("when")
+	for i, column := range s.t.Columns {
+		family, name, _ := strings.Cut(string(column.Key), ".")
+		isSet := when.has(family) && (name == "" || when.key(family).has(name))
+		if isSet || !column.IsList() && family != "attributes" || family == "not" || family == "obligations" {
+			continue
+		}
+		if value := s.t.Text(i); slices.ContainsFunc(sheet.ReadList(value), sheet.IsPlaceholder) {
+			s.t.Fail(i, fmt.Errorf("%s may mean that the rule is for none, or for all: delete the row, or empty the cell to mean all", quote(value)))
+		}
+	}
+	if len(when.node.Content) == 0 {
+		s.warn(rule, "the row has no condition, so its rule matches every request")
+	}
 }
 
 func (s *schedule) readRow() *yaml.Node {
@@ -81,17 +112,13 @@ func (s *schedule) readRow() *yaml.Node {
 		key := string(column.Key)
 		family, name, _ := strings.Cut(key, ".")
 		switch family {
-		case "", "from", "until", "date", "end_date", "duration", "timezone", "zip_to":
+		case "", "from", "until", "date", "end_date", "duration", "timezone", "zip_to", "blackout":
 		case "name":
 			s.put(rule, key, s.text(t, i))
 		case "decision":
 			s.readDecision(then, i)
 		case "zip_from":
 			s.put(when, "zip", s.zipRange(i, t.Find("zip_to")))
-		case "blackout":
-			if s.flag(t, i) != nil {
-				s.put(then, "decision", s.scalar(string(Deny), t.At(i)))
-			}
 		case "grant":
 			s.put(then, key, s.flag(t, i))
 		case "message":
@@ -117,6 +144,7 @@ func (s *schedule) readRow() *yaml.Node {
 	if len(attributes.Content) > 0 {
 		s.put(when, "attributes", attributes)
 	}
+	s.readBlackout(then)
 	s.readPeriod(when)
 	s.put(rule, "when", when)
 	s.put(rule, "then", then)
@@ -147,39 +175,6 @@ func (s *schedule) condition(key string, column int) *yaml.Node {
 	return s.list(values, s.t.At(column))
 }
 
-// splitZips also splits at spaces and slashes, but not within a code such as SW1A 1AA or a range such as 02100 - 02199.
-func (s *schedule) splitZips(values []string, column int) (zips []string) {
-	for _, value := range values {
-		if !strings.ContainsAny(value, "0123456789*") {
-			s.t.Fail(column, fmt.Errorf("%s is no postal code: list the codes, or say what it means with values", quote(value)))
-		}
-		parts := strings.FieldsFunc(value, func(r rune) bool { return r == ' ' || r == '/' })
-		if slices.ContainsFunc(parts, func(part string) bool { return len(part) < 4 || leadingDigits(part) == "" }) || len(parts) == 2 && len(parts[0]) != len(parts[1]) && len(parts[1]) == 4 {
-			parts = []string{value}
-		}
-		for _, zip := range parts {
-			if area := strings.TrimRight(zip, "xX"); len(zip) == 5 && area != zip && leadingDigits(area) == area {
-				zip = area + "*" // 021xx
-			}
-			zips = append(zips, zip)
-		}
-	}
-	return zips
-}
-
-// zipRange joins the ends of a range that has a column for each.
-func (s *schedule) zipRange(lowColumn, highColumn int) *yaml.Node {
-	low, high := s.t.Text(lowColumn), s.t.Text(highColumn)
-	if low == "" && high == "" {
-		return nil
-	}
-	r, joined := cutRange(low + "-" + cmp.Or(high, low))
-	if !joined || !r.isRange() {
-		s.t.Fail(lowColumn, fmt.Errorf("%s to %s is no range: write both ends in full, such as 02100 and 02199", quote(low), quote(high)))
-	}
-	return s.list([]string{r.low + "-" + r.high}, s.t.At(lowColumn))
-}
-
 func (s *schedule) readDecision(then *yaml.Node, column int) {
 	value := s.text(s.t, column)
 	if value == nil {
@@ -195,6 +190,24 @@ func (s *schedule) readDecision(then *yaml.Node, column int) {
 		key, value.Value = "grant", "true"
 	}
 	s.put(then, key, value)
+}
+
+// readBlackout lets a column of marks say which rows deny, whatever the file's default decision.
+func (s *schedule) readBlackout(then *yaml.Node) {
+	column, decisionColumn := s.t.Find("blackout"), s.t.Find("decision")
+	if column < 0 {
+		return
+	}
+	i := place{node: then}.find("decision")
+	marked, denies := s.flag(s.t, column) != nil, i >= 0 && strings.EqualFold(then.Content[i+1].Value, string(Deny))
+	switch decided := s.t.IsFilled(decisionColumn) && !sheet.IsPlaceholder(s.t.Text(decisionColumn)); {
+	case decided && s.t.IsFilled(column) && marked != denies:
+		s.t.Fail(column, fmt.Errorf("%s contradicts the decision %s: change one, or empty it", quote(s.t.Text(column)), quote(s.t.Text(decisionColumn))))
+	case marked:
+		s.put(then, "decision", s.scalar(string(Deny), s.t.At(column)))
+	case denies && !decided:
+		then.Content = slices.Delete(then.Content, i, i+2)
+	}
 }
 
 // numberRepeatedName tells apart the rows of teams that meet more than once.

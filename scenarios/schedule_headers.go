@@ -20,7 +20,8 @@ func scheduleKind() *sheet.Kind {
 		{Key: "rating", Form: sheet.List, Headers: headers("Ratings")},
 		{Key: "ip", Form: sheet.List, Headers: headers("IPs, IP Address, IP Range, IP Ranges, CIDR"), Words: headers("ip")},
 		{Key: "requestor", Form: sheet.List, Headers: headers("Requestors, Requestor ID")},
-		{Key: "status", Form: sheet.List, Headers: headers("Account Status")},
+		{Key: "status", Form: sheet.List, Headers: headers("Account Status"), Ambiguity: "may be a game's status or an account's: " +
+			"name it Account Status, or list it under skip and delete the games that are off"},
 	}
 	// Any other key of when is a list under its own name.
 	for key := range keysOf[When]() {

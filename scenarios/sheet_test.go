@@ -107,6 +107,9 @@ func TestAccountSheets(t *testing.T) {
 			one("t.csv:3:1: the row", "t.csv:4:1: the row", "t.csv:5:1: the row")},
 		{"purchases", "timezone: '-05:00'", "id,PPV\na,Bout=2040-05-01 19:00..2040-05-02\nb,Bout\n",
 			one(`[{"resource":"Bout","from":"2040-05-02T00:00:00Z","until":"2040-05-02T05:00:00Z"}]`, `[{"resource":"Bout"}]`), nil},
+		{"a heading", "", "User ID,Package\nSuspended accounts,\nJo Doe,\n", one(`"subscribers":[{"id":"Jo Doe"`), one(`t.csv:2:1: the row "Suspended accounts" looks like a total or a remark, and is passed over`)},
+		{"a heading under exact keys", "", "id,packages\nSuspended accounts,\n", one(`{"id":"Suspended accounts"`), one(`t.csv:2:1: the row "Suspended accounts" looks like a total or a remark, and is read as`)},
+		{"zips shown as amounts", "", "id,zip\na,K1A 0B1\nb,\"2,134\"\nc,\"10,001\"\n", one(`"zip":"2,134"`), one(`t.csv:3:3: the zip "2,134" does not look like a postal code`)},
 		{"four-digit codes", "", "id,zip\n" + series(10, "a%d,2000\n"), one(`"zip":"2000"`), nil},
 	})
 }
@@ -127,6 +130,13 @@ func TestLineups(t *testing.T) {
 		{"mistakes", "", "Channel,Netwrk,basic\nA,N,x\nB,N,x\nC,N,soon\n,N,x\n", nil,
 			one(`t.csv:1:9: unknown column "Netwrk" (did you mean "network"?)`, `t.csv:4:5: packages: "soon" under "basic" is no mark`, "t.csv:5:1: the row has no id")},
 		{"mistakes of meaning", "", "Channel,Rating\nA,TV-15\na,\n", nil, one(`t.csv:2:3: channel "A": rating: unknown rating`, `t.csv:3:1: channel "a": the id "a" is already used by the channel "A" on line 2`)},
+		{"a legend and a heading", "", "Channel,basic\nSports channels,\nWinter Games,\nX = included,\n", one(`"channels":{"Winter Games":{}}`), one(`t.csv:2:1: the row "Sports channels"`, `t.csv:4:1: the row "X = included"`)},
+		{"out of home", "", "Channel,In Home,Out of Home\nA,Y,Y\nB,Y,N\n", nil, one(`t.csv:1:17: the column "Out of Home" would be a package`)},
+		{"out of home, mapped", `columns: {"Out of Home": in_home_only}, values: {in_home_only: {Y: no, N: yes}}, skip: [In Home]`,
+			"Channel,In Home,Out of Home\nA,Y,Y\nB,Y,N\n", one(`"channels":{"A":{},"B":{"in_home_only":true}}`), nil},
+		{"several packages in one name", "", "Channel,Packages\nA,All\nB,Top/Premier\nC,Basic & Sports\nD,Low and up\nE,Top\n", nil,
+			one(`t.csv:2:3: "All" seems to mean several`, `t.csv:3:3: "Top/Premier" seems`, `t.csv:4:3: "Basic & Sports" seems`, `t.csv:5:3: "Low and up" seems`)},
+		{"names that may be one package", "", "Channel,Packages\nA,All Access\nB,Kids & Family\nC,Kids & Family\n", one(` Family":{"channels":["B","C"]}`), one(`t.csv:3:3: "Kids & Family" is read as one package`)},
 		{"a channel above the header", "", "Arts & Crafts,x\nChannel,basic\nB,x\n", nil, one(`t.csv:1:1: this row looks like channel "Arts & Crafts"`)},
 	})
 }
@@ -134,7 +144,7 @@ func TestLineups(t *testing.T) {
 func TestSchedules(t *testing.T) {
 	const deny = "defaults: {decision: Deny}, timezone: UTC"
 	runSheetCases(t, "channels: {A: , B: }\npackages: {gold: }\n", "rule_files", []sheetCase{
-		{"every kind of column", "", "Rule,Channels,Zip Codes,Except Package,Status,attributes.lang,Action,TTL\nr,A + B,02100 - 02199; 10001 10002,gold,Active,en,Free preview,5m\n", one(
+		{"every kind of column", "", "Rule,Channels,Zip Codes,Except Package,Account Status,attributes.lang,Action,TTL\nr,A + B,02100 - 02199; 10001 10002,gold,Active,en,Free preview,5m\n", one(
 			`{"name":"r","when":{"resource":["A","B"],"zip":["02100 - 02199","10001","10002"],"status":["active"],"attributes":{"lang":["en"]},"not":[{"package":["gold"]}]},"then":{"grant":true,"ttl":"5m"}}`), nil},
 		{"games", "defaults: {decision: Blackout}", "Game,Channel,Zip,Date,Start (ET),End (ET)\nX v Y,A,All,4/1/2040,10:00 PM,1 AM\nX v Y,A,,4/13/2040,,\n", nil, one("t.csv:3:10: date: the time has no zone")},
 		{"games with a zone", deny, "Game,Channel,Zip,Date,Start (ET),End (ET)\nX v Y,A,All,4/1/2040,10:00 PM,1 AM\nX v Y,A,,4/13/2040,,\n", one(
@@ -153,8 +163,33 @@ func TestSchedules(t *testing.T) {
 		{"markets", deny + ", values: {Market: {Boston: '021xx; 022xx'}}", "Channel,Market\nA,Boston\n", one(`"zip":["021*","022*"]`), nil},
 		{"a season", "", "Channel,Zip From,Zip To,Blackout?\nB,,,No\nA,02100,02199,Yes\n", one(`"rules":[{"name":"rule-1","when":{"resource":["A"],"zip":["02100-02199"]},"then":{"decision":"Deny"}}]`), nil},
 		{"a range that has lost a zero", deny, "Zip From,Zip To\n9900,10099\n", nil, one(`t.csv:2:1: zip_from: "9900" to "10099" is no range`)},
+		{"a season under a default", deny, "Channel,Zip,Blackout\nB,None,N\nB,All,\nA,,Y\n", one(`"rules":[{"name":"rule-1","when":{"resource":["A"]},"then":{"decision":"Deny"}}]`), nil},
+		{"a mark against a decision", "", "Channel,Blackout,Decision\nA,N,Deny\nA,Y,Allow\nA,Y,Deny\n", nil, one(`t.csv:2:3: blackout: "N" contradicts`, `t.csv:3:3: blackout: "Y" contradicts`)},
+		{"none for a condition", deny, "Channel,Zip,Except Zip\nA,None\nA,N/A\nA,-\n-,02134\nA,02134,None\n", nil,
+			one(`t.csv:2:3: zip: "None" may mean`, `t.csv:3:3: zip: "N/A"`, `t.csv:4:3: zip: "-"`, `t.csv:5:1: resource: "-"`)},
+		{"rows with no date", deny, "Channel,Zip,Date\nB,02134,\nA,02134,2040-04-13\n,02135,\n# B,02134,\n", nil, one("t.csv:2:1: the row has no date", "t.csv:4:1: the row has no date")},
+		{"postal codes", deny, "Channel,Zip\nA,02134-1234; 021**; 02100 to 02199; SW1A 1AA; K1A*; 1012 AB; 100-0001\n", one(`"K1A*","1012 AB","100-0001"]`), nil},
+		{"ranges that have lost their zeros", deny, "Zip,Zip From,Zip To\n2100-2199\n,2200,2299\n", one(`"zip":["2100-2199"]`),
+			one(`t.csv:2:1: rule "rule-1": the range "2100-2199" holds only codes of four digits`, `t.csv:3:2: rule "rule-2": the range`)},
+		{"a missing PM", deny, "Date,Start,End\n2040-04-01,7:00,10:00 PM\n2040-04-01,11:00,2:00\n2040-04-01,7:00 PM,10:00\n", nil,
+			one(`t.csv:2:17: until: "7:00" to "10:00 PM" would last over 12 hours`, `t.csv:3:18: until: "11:00"`, `t.csv:4:20: until: "7:00 PM"`)},
+		{"long days", deny, "Date,Start,End\n2040-04-01,7:00 AM,10:00 PM\n2040-04-02,9:00,23:00\n2040-04-03,22:00,2:00\n",
+			one(`"until":"2040-04-01T22:00:00Z"`, `"until":"2040-04-02T23:00:00Z"`, `"until":"2040-04-04T02:00:00Z"`), nil},
+		{"zones in titles", "defaults: {decision: Deny}, timezone: America/New_York", "Pacific Division\nTimes are EST\nAll times Pacific\nChannel,Date\nA,2040-04-01\n",
+			one(`"from":"2040-04-01T04:00:00Z"`), one(`t.csv:3:1: the title "All times Pacific" is passed over, and times that name no zone are read in America/New_York: give the file timezone: America/Los_Angeles`)},
+		{"a game's status", deny, "Channel,Status\nA,Cancelled\n", nil, one(`t.csv:1:9: the column "Status" may be a game's`)},
+		{"a mapped status", deny + ", columns: {Status: status}", "Channel,Status\nA,Cancelled\n", one(`"status":["cancelled"]`), nil},
 		{"a row with no condition", "", "Name,Channel,Decision\nr,,Deny\n", one(`{"name":"r","when":{}`), one("t.csv:2:1: the row has no condition")},
 	})
+}
+
+func TestZipsThatCouldNeverMatch(t *testing.T) {
+	var cases []sheetCase
+	for _, zip := range []string{"02100-99", "021", "021xx except 02134", "02100..02199", "02100 thru 02199", "02134 & 02135",
+		"021??", "02134 (Allston)", "02134-0000", "021*-022*", "9900-10099", "DMA 506"} {
+		cases = append(cases, sheetCase{zip, "", "Zip,Decision\n" + zip + ",Deny\n", nil, one(`t.csv:2:1: zip: "` + zip + `" `)})
+	}
+	runSheetCases(t, "", "rule_files", cases)
 }
 
 func TestSheetsCannotBeNamedOverTheAPI(t *testing.T) {

@@ -110,6 +110,34 @@ func TestMergedCellsCountInEachRow(t *testing.T) {
 	checkHolds(t, load(t, "s.yaml"), `"channels":{"A":{"network":"Net"},"B":{"network":"Net"},"C":{}},"packages":{"Basic":{"channels":["A","B","C"]}}`)
 }
 
+func TestCellsThatAreMergedOverColumns(t *testing.T) {
+	folder(t, "s.yaml", header+"channel_files: l.xlsx", "l.xlsx", workbook(t, "Channel,Basic,Plus,Top\nSports\nA,x\nB,,x\nC\n", func(book *excelize.File) {
+		must(t, book.MergeCell("Sheet1", "A2", "D2"))
+		must(t, book.MergeCell("Sheet1", "B3", "C3"))
+		must(t, book.MergeCell("Sheet1", "C4", "D5"))
+	}))
+	s := load(t, "s.yaml")
+	checkHolds(t, s, `"channels":{"A":{},"B":{},"C":{}},"packages":{"Basic":{"channels":["A"]},"Plus":{"channels":["A","B","C"]},"Top":{"channels":["B","C"]}}`)
+	checkMessages(t, s.Warnings, `l.xlsx:2:1: the row "Sports"`)
+}
+
+func TestAZoneThatAFormatShows(t *testing.T) {
+	folder(t, "r.xlsx", workbook(t, "Date,Start,End,Decision\n2040-04-01,,,Deny\n", func(book *excelize.File) {
+		setFormatted(t, book, "B2", 0.5, `h:mm AM/PM "PT"`)
+		setFormatted(t, book, "C2", 0.75, `h:mm AM/PM "Pacific"`)
+	}))
+	checkHolds(t, read(t, header+"rule_files: {file: r.xlsx, timezone: UTC}"), `"from":"2040-04-01T19:00:00Z","until":"2040-04-02T01:00:00Z"`)
+}
+
+func TestLongNumbersInTheGeneralFormat(t *testing.T) {
+	accounts := func(id int) string {
+		return workbook(t, "id\n", func(book *excelize.File) { setFormatted(t, book, "A2", id, "General") })
+	}
+	folder(t, "exact.xlsx", accounts(123456789012), "long.xlsx", accounts(8155100012345678), "rounded.xlsx", accounts(123457000000))
+	checkHolds(t, read(t, header+"subscriber_files: exact.xlsx"), `"id":"123456789012"`)
+	checkMessages(t, mistakesIn(t, "subscriber_files: [long.xlsx, rounded.xlsx]"), "long.xlsx:2:1: id: 8.155", "rounded.xlsx:2:1: id: 1.23457E+11 is a number that")
+}
+
 func TestChoosingASheet(t *testing.T) {
 	book := workbook(t, "Read me first\n", func(book *excelize.File) {
 		fill(t, book, "Staging", "User ID,Zip\nal,2134\n")

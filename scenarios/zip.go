@@ -56,6 +56,9 @@ func (c *compiler) zipRanges(w *When, at place) {
 			c.warn(at, "the range %s runs backwards, so no zip lies in it: write %s-%s", quote(zip), r.high, r.low)
 		case joined && r.isRange():
 			w.compiled.zipRanges = append(w.compiled.zipRanges, r)
+			if len(r.low) == shortestRangeEnd && !c.fourDigitZips {
+				c.warn(at, "the range %s holds only codes of four digits: if a spreadsheet has dropped the zeros, write 0%s-0%s", quote(zip), r.low, r.high)
+			}
 		case joined && (len(r.high) >= 5 || len(r.low) == len(r.high) && r.low < r.high):
 			c.warn(at, "%s is taken as one code: for a range, write both ends in full, such as 02100-02199", quote(zip))
 		case withLostZeros(zip) != "":

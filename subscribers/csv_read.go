@@ -71,6 +71,7 @@ func ReadSheet(open func(*sheet.Kind) *sheet.Table) iter.Seq[Row] {
 		}
 		readers, id := readersOf(t, columns), t.Find(keyID)
 		var s Subscriber
+		warnedOfZip := false
 		for t.Next() {
 			// The id comes first, since the static token is checked against it.
 			s = Subscriber{ID: ID(t.Text(id))}
@@ -82,7 +83,15 @@ func ReadSheet(open func(*sheet.Kind) *sheet.Table) iter.Seq[Row] {
 					t.Fail(i, err)
 				}
 			}
-			if t.Accept() && !yield(Row{s, t.Line(), t}) {
+			if !t.Accept() {
+				continue
+			}
+			if !warnedOfZip && s.Zip != "" && !sheet.IsPostalCode(s.Zip) {
+				t.Doubt(t.At(t.Find(keyZip)), fmt.Sprintf("the zip %.40q does not look like a postal code, so rules may miss it: "+
+					"write it as 02134, in a column that is formatted as text or as 00000", s.Zip))
+				warnedOfZip = true
+			}
+			if !yield(Row{s, t.Line(), t}) {
 				return
 			}
 		}

@@ -23,6 +23,9 @@ type Column struct {
 	usual   string            // the text of an empty cell
 }
 
+// IsList reports whether the column's cells hold lists.
+func (c *Column) IsList() bool { return c.form.isList() }
+
 // sampledRows is how many rows are looked at to tell what a column holds.
 const sampledRows = 10_000
 
@@ -47,6 +50,8 @@ func (t *Table) nameColumns() bool {
 		t.plain = t.plain && how == byKey
 		if m := t.mapped[loosen(c.Header)]; m.mark != "" {
 			c.Key, c.Mark = key, m.mark
+		} else if f := t.keys[loosen(c.Header)]; f != nil && f.Ambiguity != "" && m.key == "" {
+			t.say(Mistake, c.Position, "the column %.60q %s", c.Header, f.Ambiguity)
 		} else if how <= byFallback || how == byHeader && m.key == "" && t.isMarked(i) {
 			unknown = append(unknown, i)
 		} else if !t.assign(i, key) {

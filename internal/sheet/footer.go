@@ -16,7 +16,10 @@ var (
 	})
 	remarkLabel = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`(?i)^(?:(?:report )?(?:generated|exported|printed|downloaded|prepared|created|(?:last )?(?:updated|modified))[ :]` +
-			`|as of |end of (?:report|file|list|data)|confidential\b|copyright |page \d|(?:source|notes?|legend|key) ?:|[©†]|\*+ ?\pL|[-=_*]{3})`)
+			`|as of |end of (?:report|file|list|data)|confidential\b|copyright |page \d|(?:source|notes?|legend|key) ?:|[©†]|\*+ ?\pL|[-=_*]{3}|\S{1,5} = \pL|[xy✓✔•●]=\pL)`)
+	})
+	headingLabel = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?i) (?:accounts|subscribers|users|customers|channels|networks)(?: \(.*\))?:?$`)
 	})
 )
 
@@ -62,7 +65,7 @@ func (t *Table) isFooter(first int) bool {
 	}
 	// Alone in a row, the required cell makes a whole row, and any other is a heading if it comes first or is not read.
 	isAside := first != t.required && hasLetter(text) && (first == 0 || first < t.width && t.Columns[first].Key == "")
-	return isAside || isSentence(text)
+	return isAside || r.spans || isSentence(text) || strings.Contains(text, " ") && headingLabel().MatchString(text)
 }
 
 // isUncutRow spots a row that was saved with another separator, or in quotes as a whole.

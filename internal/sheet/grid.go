@@ -15,10 +15,12 @@ import (
 
 // grid is a sheet of a workbook.
 type grid struct {
-	// shown has each cell as a spreadsheet shows it, and stored, if the table has times, without its format.
+	// shown has each cell as a spreadsheet shows it, and stored, if it is needed, without its format.
 	shown, stored [][]string
-	from1904      bool
-	next          int
+	// spanning has the rows in which a text is merged over several columns.
+	spanning map[int]bool
+	from1904 bool
+	next     int
 }
 
 func (g *grid) top() iter.Seq[[]mark] {
@@ -41,7 +43,7 @@ func (g *grid) scan(r *row) bool {
 	if g.next >= len(g.shown) {
 		return false
 	}
-	r.line, r.cells = g.next+1, r.cells[:0]
+	r.line, r.cells, r.spans = g.next+1, r.cells[:0], g.spanning[g.next]
 	for i, text := range g.shown[g.next] {
 		r.cells = append(r.cells, cell{place: place{offset: i, line: r.line}, text: trim(strings.ReplaceAll(text, "\r\n", "\n"))})
 	}
@@ -104,24 +106,52 @@ func (w *Workbook) markFormulas(g *grid, markup []byte) error {
 	return nil
 }
 
-// fillMerged gives a cell that is merged over several rows to each of them. One that is merged over several columns
-// is a title or a heading, and stays in its first.
+// fillMerged gives a cell that is merged over several rows to each of them, and a mark to each of its columns too.
+// Any other text that is merged over columns is a title or a heading, and stays in its first cell.
 func (w *Workbook) fillMerged(g *grid, markup []byte) error {
 	for _, found := range mergedRange().FindAllSubmatch(markup[max(0, bytes.LastIndex(markup, []byte("sheetData"))):], -1) {
 		column, top, err := excelize.CellNameToCoordinates(string(found[1]))
 		last, bottom, lastErr := excelize.CellNameToCoordinates(string(found[2]))
-		if err != nil || lastErr != nil || last != column {
+		if err != nil || lastErr != nil {
 			continue
 		}
-		for row := top; row < min(bottom, len(g.shown)); row++ {
-			for _, rows := range [][][]string{g.shown, g.stored} {
-				if err := w.set(rows, row, column-1, cellOf(rows, top-1, column-1)); err != nil {
-					return err
+		text := trim(cellOf(g.shown, top-1, column-1))
+		if marked, _ := ReadFlag(text); last != column && !marked {
+			if text != "" {
+				g.spanning[top-1] = true
+			}
+			continue
+		}
+		for _, rows := range [][][]string{g.shown, g.stored} {
+			for row := top - 1; row < min(bottom, len(rows)); row++ {
+				for i := column - 1; i < last; i++ {
+					if err := w.set(rows, row, i, cellOf(rows, top-1, column-1)); err != nil {
+						return err
+					}
 				}
 			}
 		}
 	}
 	return nil
+}
+
+// isShortened spots a long number as the General format shows it: 1.23456789E+11.
+func isShortened(shown string) bool {
+	return len(shown) > 1 && shown[1] == '.' && isScientific(shown[1:])
+}
+
+// restoreNumbers gives such numbers the digits that the workbook stores.
+func (g *grid) restoreNumbers() {
+	const exactDigits = 15
+	for row, cells := range g.shown {
+		for column, shown := range cells {
+			stored := cellOf(g.stored, row, column)
+			// A run of zeros is what is left of a number that was rounded before it came into the workbook.
+			if isShortened(shown) && stored != "" && len(stored) <= exactDigits && strings.Trim(stored, digits) == "" && !strings.HasSuffix(stored, "00000") {
+				cells[column] = stored
+			}
+		}
+	}
 }
 
 // set changes a cell of a row that has any.

@@ -42,6 +42,8 @@ type Field struct {
 	// Typical, if set, spots values that make a column resemble the key whatever its header.
 	Typical func(value string) bool
 	Form    Form
+	// Ambiguity, if set, is the mistake for a column that is headed with the bare key and is not mapped.
+	Ambiguity string
 }
 
 // Form is what a column's cells hold.

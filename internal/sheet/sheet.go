@@ -33,6 +33,8 @@ type row struct {
 	line    int
 	cells   []cell
 	problem *Problem
+	// spans says that a workbook's row has a text that is merged over several columns.
+	spans bool
 }
 
 type cell struct {

@@ -89,7 +89,10 @@ func (t *Table) Next() bool {
 		if !t.sheet.scan(&t.row) || t.row.line >= t.header.line {
 			t.seekRows(&t.row)
 			t.role = data
-		} else if filled := t.row.filled(); t.row.problem == nil && filled >= 2 && 2*filled > t.headed {
+			break
+		}
+		t.warnOfZoneInTitle()
+		if filled := t.row.filled(); t.row.problem == nil && filled >= 2 && 2*filled > t.headed {
 			// Sorting a sheet can put rows above its header.
 			t.faulty = false
 			if t.isWhole() {

@@ -55,6 +55,8 @@ func (t *Table) Moment(column int) Moment {
 			t.Fail(column, err)
 			return Moment{}
 		}
+	} else if name := zoneIn(value); name != "" { // a number format can show a zone
+		m.Zone, _ = t.Zone(name)
 	}
 	if _, zone := cutZone(t.Columns[column].Header); m.Zone == nil && zone != "" {
 		m.Zone, _ = t.Zone(zone)
@@ -73,6 +75,9 @@ func (t *Table) storedMoment(column int) (Moment, bool) {
 // ReadMoment reads a date, a time of day or both, as people and spreadsheets write them.
 func (t *Table) ReadMoment(value string) (m Moment, err error) {
 	unreadable := fmt.Errorf("%.40q is not a date or a time: write one such as 2030-01-31 20:00 or 2030-01-31T20:00:00Z", value)
+	if strings.Trim(value, digits) == "" || strings.HasPrefix(value, "0.") {
+		unreadable = fmt.Errorf("%w, or format the cell as a date or a time", unreadable)
+	}
 	rest := strings.Join(strings.Fields(strings.ToLower(value)), " ")
 	if parts := dateSyntax().FindStringSubmatch(rest); parts != nil {
 		if parts[5] != "" && t.orderOf(parts) == "" {

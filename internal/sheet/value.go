@@ -11,7 +11,7 @@ import (
 // It reports a cell that cannot be read, and a required one that is empty.
 func (t *Table) Value(column int) (value string, given bool) {
 	col, faulty := &t.Columns[column], t.faulty
-	if column < len(t.row.cells) && column < t.width && t.row.cells[column].text != "" {
+	if t.IsFilled(column) {
 		value, given = t.read(column, &t.row.cells[column])
 	}
 	if !given && col.usual != "" {
@@ -30,6 +30,11 @@ func (t *Table) Text(column int) string {
 	}
 	value, _ := t.Value(column)
 	return value
+}
+
+// IsFilled reports whether the row itself, and not a default, has something in a column, which may be -1.
+func (t *Table) IsFilled(column int) bool {
+	return 0 <= column && column < min(len(t.row.cells), t.width) && t.row.cells[column].text != ""
 }
 
 func (t *Table) read(column int, c *cell) (string, bool) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -106,7 +107,7 @@ func (w *Workbook) Tabs() (tabs []Tab) {
 
 // Sheet reads the sheet of one of the [Workbook.Tabs], for a table of a kind.
 func (w *Workbook) Sheet(name string, kind *Kind) (Sheet, error) {
-	g := &grid{}
+	g := &grid{spanning: map[int]bool{}}
 	if properties := w.file.WorkBook.WorkbookPr; properties != nil {
 		g.from1904 = properties.Date1904
 	}
@@ -118,12 +119,12 @@ func (w *Workbook) Sheet(name string, kind *Kind) (Sheet, error) {
 	if g.shown, err = w.rows(name, excelize.Options{}); err != nil {
 		return nil, err
 	}
-	for _, f := range kind.Fields {
-		if f.Form == Time && g.stored == nil {
-			if g.stored, err = w.rows(name, excelize.Options{RawCellValue: true}); err != nil {
-				return nil, err
-			}
+	if slices.ContainsFunc(kind.Fields, func(f Field) bool { return f.Form == Time }) ||
+		slices.ContainsFunc(g.shown, func(cells []string) bool { return slices.ContainsFunc(cells, isShortened) }) {
+		if g.stored, err = w.rows(name, excelize.Options{RawCellValue: true}); err != nil {
+			return nil, err
 		}
+		g.restoreNumbers()
 	}
 	return g, errors.Join(w.markFormulas(g, markup), w.fillMerged(g, markup))
 }

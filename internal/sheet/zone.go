@@ -71,3 +71,50 @@ func cutZone(header string) (rest, zone string) {
 	}
 	return header, ""
 }
+
+var zoneMention = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`\b(?:([ECMP][SD]?T|(?:UTC|GMT)(?:[-+]\d\d?(?::\d\d)?)?|America/\w+)|(?i:(eastern|central|mountain|pacific)))\b`)
+})
+
+// zoneIn returns the name, for [LoadZone], of the first zone that a text mentions, or nothing.
+func zoneIn(text string) string {
+	parts := zoneMention().FindStringSubmatch(text)
+	switch {
+	case parts == nil:
+		return ""
+	case parts[2] != "":
+		return strings.ToUpper(parts[2][:1]) + "T"
+	}
+	return parts[1]
+}
+
+// warnOfZoneInTitle looks at a row above the header for a remark such as "All times Pacific".
+func (t *Table) warnOfZoneInTitle() {
+	// With no zone for the file, a time that names none is a mistake anyway.
+	if t.layout.Zone == nil {
+		return
+	}
+	for _, c := range t.row.cells {
+		name := zoneIn(c.text)
+		// "Pacific Division" speaks of no zone.
+		if name == "" || !strings.Contains(c.text, name) && !strings.Contains(strings.ToLower(c.text), "time") {
+			continue
+		}
+		if len(name) == 3 && name[2] == 'T' && name != "GMT" { // people write EST all year
+			name = name[:1] + "T"
+		}
+		zone, err := t.Zone(name)
+		if err == nil && !isSameZone(zone, t.layout.Zone) && !t.skipsRow(t.row.cells[t.row.first()].text) {
+			t.say(Doubtful, t.sheet.position(c), "the title %.60q is passed over, and times that name no zone are read in %s: "+
+				"give the file timezone: %s, or list the row under skip", c.text, t.layout.Zone, zone)
+		}
+	}
+}
+
+// isSameZone compares the clocks of two zones in a winter and a summer.
+func isSameZone(a, b *time.Location) bool {
+	agree := func(month time.Month) bool {
+		return time.Date(2030, month, 1, 0, 0, 0, 0, a).Equal(time.Date(2030, month, 1, 0, 0, 0, 0, b))
+	}
+	return agree(time.January) && agree(time.July)
+}
