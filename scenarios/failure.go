@@ -77,6 +77,10 @@ const (
 	FailWrongInResponseTo FailureKind = "wrong-in-response-to"
 	FailTampered          FailureKind = "tampered"
 	FailSAMLStatus        FailureKind = "saml-status"
+	FailSimilarAudience   FailureKind = "similar-audience"
+	FailSimilarIssuer     FailureKind = "similar-issuer"
+	// FailSignatureWrapping spoils only a signed XACML answer.
+	FailSignatureWrapping FailureKind = "signature-wrapping"
 )
 
 // Failures of a login, and of the broker.
@@ -101,11 +105,11 @@ var failureFamilies = [...]struct {
 	{nil, []FailureKind{FailHTTP, FailReset, FailClose, FailHang, FailTruncate, FailDrip, FailGarbage, FailEmpty, FailHTML, FailRespond}},
 	{[]Endpoint{EndpointAuthz}, []FailureKind{
 		FailMalformedXML, FailWrongNamespace, FailIndeterminate, FailMissingResult, FailWrongResource,
-		FailSOAPFault, FailWrongStatus, FailReordered, FailUnusual,
+		FailSOAPFault, FailWrongStatus, FailReordered, FailUnusual, FailSignatureWrapping,
 	}},
 	{[]Endpoint{EndpointAuthz, EndpointSAML}, []FailureKind{
 		FailBadSignature, FailUnsigned, FailWrongKey, FailExpired, FailNotYetValid, FailWrongAudience, FailWrongIssuer, FailWrongInResponseTo,
-		FailTampered, FailSAMLStatus,
+		FailTampered, FailSAMLStatus, FailSimilarAudience, FailSimilarIssuer,
 	}},
 	{[]Endpoint{EndpointSAML, EndpointOAuth}, []FailureKind{FailLogin}},
 	{[]Endpoint{EndpointOAuth}, []FailureKind{FailRotateRefreshToken}},

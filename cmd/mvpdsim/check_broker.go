@@ -77,7 +77,7 @@ func (o *checkBrokerOptions) run(cmd *cobra.Command, command []string) error {
 		if result != nil {
 			result.Subject = o.subject(command)
 		}
-		return result, err
+		return result, knownFailureError(o.known, err)
 	})
 }
 

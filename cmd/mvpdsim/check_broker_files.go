@@ -2,12 +2,12 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -18,13 +18,26 @@ func readKnownFailures(path string) (ids []string, err error) {
 	}
 	data, err := readSmallFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("--known: %w", err)
+		return nil, usageErrorf("--known: %v", err)
 	}
 	for line := range strings.Lines(string(data)) {
 		line, _, _ = strings.Cut(line, "#")
 		ids = append(ids, strings.Fields(line)...)
 	}
 	return ids, nil
+}
+
+// knownFailureError makes a mistyped id in the file a mistake of usage. Other errors stay as they are.
+func knownFailureError(path string, err error) error {
+	unknown, ok := errors.AsType[*report.UnknownCaseError](err)
+	if !ok {
+		return err
+	}
+	var ids []string
+	for _, id := range unknown.Cases {
+		ids = append(ids, string(id))
+	}
+	return usageErrorf("--known: %s: %v%s", printable(path), unknown, didYouMean(string(unknown.ID), ids))
 }
 
 // readDialect reads a scenario, or a file that holds only its dialect, with or without the key "dialect".

@@ -72,7 +72,7 @@ func (f *reportFlags) judge(cmd *cobra.Command, run judgeFunc) error {
 	if err != nil {
 		result.Stopped = err.Error()
 	}
-	if err := errors.Join(f.writeFiles(result), f.print(cmd, result), err); err != nil {
+	if err := errors.Join(f.writeFiles(result), f.print(cmd, result, err)); err != nil {
 		return err
 	}
 	if !result.Passed() {
@@ -90,6 +90,9 @@ func (f *reportFlags) selection() (picked report.Selection, err error) {
 		return picked, err
 	}
 	picked.Skip, err = f.ruleIDs("--skip", f.skip)
+	if err == nil && len(picked.Pick(f.rules)) == 0 {
+		err = usageErrorf("--skip leaves no rule to judge by: it names every rule that is picked")
+	}
 	return picked, err
 }
 
@@ -114,12 +117,15 @@ func (f *reportFlags) writeRules(w io.Writer, rules []report.Rule) error {
 	return report.WriteRules(w, rules)
 }
 
-func (f *reportFlags) print(cmd *cobra.Command, result *report.Report) error {
-	if f.json {
-		return f.printJSON(cmd.OutOrStdout(), result.Document())
-	}
-	if len(result.Cases) > 0 {
+// print returns the error that stopped the run, if one did, unless the text has told it: a person reads it once.
+func (f *reportFlags) print(cmd *cobra.Command, result *report.Report, stopped error) error {
+	switch {
+	case f.json:
+		return errors.Join(f.printJSON(cmd.OutOrStdout(), result.Document()), stopped)
+	case len(result.Cases) > 0:
 		cmd.PrintErrln() // sets the report apart from the progress
+	case stopped != nil:
+		return stopped
 	}
 	return result.WriteText(cmd.OutOrStdout())
 }

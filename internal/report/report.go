@@ -12,6 +12,16 @@ import (
 // CaseID names a case. It is the same in every run.
 type CaseID string
 
+// UnknownCaseError says that a list of known failures has an id that is none of Cases.
+type UnknownCaseError struct {
+	ID    CaseID
+	Cases []CaseID
+}
+
+func (e *UnknownCaseError) Error() string {
+	return fmt.Sprintf("the known failure %q is no case: write the id that the report gives, such as fail-closed/reset", e.ID)
+}
+
 // Status is how a case ended.
 type Status string
 
@@ -87,11 +97,14 @@ func (r *Report) FailsRun(c Case) bool {
 // Summary gives the verdict and the counts in one line.
 func (r *Report) Summary() string {
 	total := r.counts()
+	mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known })).Passed
 	switch {
 	case r.Stopped != "":
 		return fmt.Sprintf("FAILED: the run stopped early (%s)", total)
 	case total.judged() == 0:
 		return fmt.Sprintf("FAILED: nothing was judged (%s)", total)
+	case mended > 0:
+		return fmt.Sprintf("FAILED: %s; %d listed as known to fail passed, and must come off the list", total, mended)
 	case !r.Passed():
 		return fmt.Sprintf("FAILED: %s", total)
 	case total.Failed > 0:

@@ -127,7 +127,7 @@ func (c *BrokerConfig) validate(trials []trial) error {
 	}
 	for _, id := range c.Known {
 		if !slices.Contains(cases, report.CaseID(id)) {
-			return fmt.Errorf("the known failure %q is no case: write the id that the report gives, such as fail-closed/reset", id)
+			return &report.UnknownCaseError{ID: report.CaseID(id), Cases: cases}
 		}
 	}
 	return nil

@@ -80,11 +80,13 @@ type evidence struct {
 	limit   time.Duration
 	// sinceLast runs from the start of the trial's previous question to this one's answer.
 	sinceLast time.Duration
+	// afterError is set if an earlier question of the trial had the outcome error.
+	afterError bool
 }
 
 func (a ask) play(ctx context.Context, p *play) error {
 	id := p.subscriber(a.who)
-	e := &evidence{question: Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}, failure: p.failure, limit: p.run.config.answerLimit()}
+	e := &evidence{question: Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}, failure: p.failure, limit: p.run.config.answerLimit(), afterError: p.sawError}
 	for _, c := range a.channels {
 		e.question.Resources = append(e.question.Resources, p.resource(c))
 	}

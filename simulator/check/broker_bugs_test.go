@@ -9,18 +9,22 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/report"
 )
 
-// plantedBugs names, for each bug, a case that must catch it.
-var plantedBugs = []struct {
+// plantedBug names a case that must catch a bug.
+type plantedBug struct {
 	bug      bug
 	form     sampleForm
 	caughtBy report.CaseID
-}{
+}
+
+var plantedBugs = []plantedBug{
 	{"needs log", inBare, "permit/without-log"},
 	{"needs an obligation", inBare, "permit/without-obligations"},
 	{"permits on Deny", inREST, "deny/denied"},
 	{"permits on NotApplicable", inBare, "deny/not-applicable"},
 	{"permits on Indeterminate", inSOAP, "deny/indeterminate"},
 	{"ignores restrict-pc", inBare, "deny-obligations/restrict-pc"},
+	{"puts upgrade before restrict-pc", inBare, "deny-obligations/before-upgrade"},
+	{"goes by a Deny's first obligation", inEnvelope, "deny-obligations/after-upgrade"},
 	{"ignores upgrade", inBare, "upgrade/not-subscribed"},
 	{"ignores unknown obligations", inBare, "unknown-obligation/alone"},
 	{"checks only the first obligation", inBare, "unknown-obligation/last"},
@@ -33,6 +37,7 @@ var plantedBugs = []struct {
 	{"lowers the resource", inBare, "request/plain"},
 	{"only IPv4", inBare, "request/ipv6"},
 	{"keeps the first address", inBare, "request/other-address"},
+	{"keeps a subscriber's first address", inBare, "request/moved"},
 	{"does not escape", inSOAP, "request/ampersand"},
 	{"escapes twice", inBare, "request/markup"},
 	{"only Latin-1", inBare, "request/beyond-latin-1"},
@@ -48,6 +53,7 @@ var plantedBugs = []struct {
 	{"key by address", inBare, "cache-key/other-subscriber"},
 	{"key without resource", inBare, "cache-key/other-resource"},
 	{"key without separator", inBare, "cache-key/joined-ids"},
+	{"key with the subscriber cut short", inBare, "cache-key/long-subscriber-ids"},
 	{"key in ASCII", inBare, "cache-key/accents"},
 	{"key cut short", inBare, "cache-key/long-ids"},
 	{"caches denials", inBare, "denial-cache/after-upgrade"},
@@ -63,6 +69,7 @@ var plantedBugs = []struct {
 	{"loses a TTL in CDATA", inBare, "xml/cdata-re-authz"},
 	{"only UTF-8", inBare, "xml/utf-16-permit"},
 	{"needs Content-Length", inBare, "xml/chunked-permit"},
+	{"needs a Status", inEnvelope, "xml/without-status"},
 	{"permits on 5xx", inBare, "fail-closed/http-503"},
 	{"permits on a broken connection", inREST, "fail-closed/reset"},
 	{"permits on a timeout", inBare, "fail-closed/hang"},
@@ -71,6 +78,7 @@ var plantedBugs = []struct {
 	{"ignores the namespace", inBare, "fail-closed/wrong-namespace"},
 	{"accepts half an answer", inBare, "fail-closed/truncate"},
 	{"accepts what begins with Permit", inSOAP, "fail-closed/unknown-decision"},
+	{"takes no decision for Permit", inEnvelope, "fail-closed/no-decision"},
 	{"serves stale permits", inBare, "fail-closed/after-the-ttl"},
 	{"no timeout", inBare, "timeout/hang"},
 	{"times only the headers", inBare, "timeout/drip"},
@@ -79,14 +87,19 @@ var plantedBugs = []struct {
 	{"ignores Retry-After", inBare, "retry-after/http-429"},
 	{"caches errors", inBare, "recovery/http-503"},
 	{"caches errors", inREST, "recovery/after-indeterminate"},
+	{"caches an Indeterminate as a denial", inBare, "recovery/after-indeterminate"},
 	{"ignores a missing signature", inSOAP, "signature/unsigned"},
 	{"ignores a wrong signature", inSOAP, "signature/bad-signature"},
 	{"ignores a wrong signature", inSOAP, "signature/wrong-key"},
 	{"ignores a wrong signature", inSOAP, "signature/tampered"},
+	{"ignores a wrong signature", inSAML, "signature/tampered"},
+	{"verifies whatever the signature refers to", inSOAP, "signature/signature-wrapping"},
 	{"ignores expiry", inSOAP, "assertion/expired"},
 	{"ignores NotBefore", inSOAP, "assertion/not-yet-valid"},
 	{"ignores the audience", inSOAP, "assertion/wrong-audience"},
 	{"ignores the issuer", inSOAP, "assertion/wrong-issuer"},
+	{"ignores the end of the audience", inSOAP, "assertion/similar-audience"},
+	{"ignores the end of the issuer", inSAML, "assertion/similar-issuer"},
 	{"ignores InResponseTo", inSOAP, "assertion/wrong-in-response-to"},
 	{"ignores the status", inSOAP, "assertion/saml-status"},
 	{"login: refuses all", inBare, "assertion/good-login"},
@@ -94,6 +107,8 @@ var plantedBugs = []struct {
 	{"login: ignores a missing signature", inBare, "signature/login-unsigned"},
 	{"login: ignores a wrong signature", inBare, "signature/login-tampered"},
 	{"login: ignores the audience", inBare, "assertion/login-wrong-audience"},
+	{"login: ignores the end of the audience", inBare, "assertion/login-similar-audience"},
+	{"login: ignores the end of the issuer", inBare, "assertion/login-similar-issuer"},
 	{"login: ignores the status", inBare, "assertion/login-saml-status"},
 }
 
@@ -109,10 +124,30 @@ func trialsOf(ids ...report.CaseID) []trial {
 	})
 }
 
-func TestEachBugFailsItsCase(t *testing.T) {
-	t.Parallel()
-	keys, tests := sharedKeys(t), together(t)
+// splitBugs parts the first bug of each rule from the others, which run only with the build tag ci.
+func splitBugs() (first, others []plantedBug) {
+	seen := map[string]bool{}
 	for _, c := range plantedBugs {
+		rule, _, _ := strings.Cut(string(c.caughtBy), "/")
+		if seen[rule] {
+			others = append(others, c)
+		} else {
+			first = append(first, c)
+		}
+		seen[rule] = true
+	}
+	return first, others
+}
+
+func TestABugOfEachRuleFailsItsCase(t *testing.T) {
+	t.Parallel()
+	first, _ := splitBugs()
+	checkBugs(t, first)
+}
+
+func checkBugs(t *testing.T, bugs []plantedBug) {
+	keys, tests := sharedKeys(t), together(t)
+	for _, c := range bugs {
 		tests.run(string(c.bug), func(t *testing.T) {
 			timeout := 10 * time.Second
 			if strings.HasSuffix(string(c.caughtBy), "/hang") || strings.HasSuffix(string(c.caughtBy), "/drip") {
@@ -127,6 +162,24 @@ func TestEachBugFailsItsCase(t *testing.T) {
 		})
 	}
 	tests.wait()
+}
+
+func TestCachedIndeterminateIsToldFromCachedDenials(t *testing.T) {
+	t.Parallel()
+	const cachedError, cachedDenial = "recovery/after-indeterminate", "denial-cache/after-upgrade"
+	keys := sharedKeys(t)
+	for b, want := range map[bug][2]report.Status{
+		"":                                    {report.Passed, report.Passed},
+		"caches an Indeterminate as a denial": {report.Failed, report.Passed},
+		"caches denials":                      {report.Skipped, report.Failed},
+	} {
+		broker := withBug(b, inBare, time.Minute)
+		broker.deniesIndeterminate = true
+		result := mustRun(t, BrokerConfig{KeysDir: keys}, trialsOf(cachedError, cachedDenial), broker.connect)
+		if got := [2]report.Status{caseOf(t, result, cachedError).Status, caseOf(t, result, cachedDenial).Status}; got != want {
+			t.Errorf("with the bug %q: got %v, want %v", b, got, want)
+		}
+	}
 }
 
 func TestEveryRuleHasABug(t *testing.T) {

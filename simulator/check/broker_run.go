@@ -68,9 +68,6 @@ func (r *brokerRun) playAll(ctx context.Context) error {
 		if err := r.playThrough(ctx, p); err != nil {
 			return err
 		}
-		if !r.seen.asks && !r.noAuthorize {
-			return r.neverAsked()
-		}
 	}
 	for queue := slices.Concat(waiting, others); len(queue) > 0; {
 		i := nextToPlay(queue)
@@ -134,6 +131,10 @@ func (r *brokerRun) playUntilWait(ctx context.Context, p *play) (*play, error) {
 	}
 	if again := p.nextAttempt(); err == nil && p.doubtful && !r.stuck && again != nil {
 		return again, nil
+	}
+	// Cases of a broker that has not reached the MVPD would only bury the cause.
+	if p.phase == opening && !r.seen.asks && !r.noAuthorize {
+		return nil, cmp.Or(err, r.neverAsked())
 	}
 	if err != nil {
 		p.cut = cmp.Or(p.cut, "The run stopped.")

@@ -88,9 +88,9 @@ func (a answers) play(ctx context.Context, p *play) (err error) {
 		if err != nil {
 			return err
 		}
-		if seen.form == xacml.SOAP {
-			body = xacml.AppendEnvelope(nil, body)
-		}
+	}
+	if seen.form.HasEnvelope() {
+		body = xacml.AppendEnvelope(nil, body)
 	}
 	return fault{Kind: scenarios.FailRespond, Body: string(body), Sign: seen.saml() && scenario.Dialect.DecisionSigning() != scenarios.SignNone}.play(ctx, p)
 }

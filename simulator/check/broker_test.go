@@ -102,11 +102,10 @@ func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
 	tests.wait()
 }
 
-func TestCorrectBrokersRaiseNoAlarm(t *testing.T) {
+func TestCorrectBrokerRaisesNoAlarm(t *testing.T) {
 	t.Parallel()
 	checkCorrectBrokers(t, map[string]correctBroker{
-		"bare with everything": {sampleBroker{form: inBare, batches: true, caches: true, retries: 2, breaker: true}, []string{notSAML}},
-		"SOAP with nothing":    {sampleBroker{form: inSOAP, silent: true}, []string{notBatched, `"logged"`}},
+		"SOAP with a cache": {sampleBroker{form: inSOAP, batches: true, caches: true}, nil},
 	})
 }
 
@@ -125,6 +124,21 @@ func TestCaseIDsAreDistinct(t *testing.T) {
 				t.Errorf("two cases are called %s", trial.caseID(rule))
 			}
 			seen[trial.caseID(rule)] = true
+		}
+	}
+}
+
+func TestFormIsSeenFromTheTraffic(t *testing.T) {
+	t.Parallel()
+	config, trials := BrokerConfig{KeysDir: sharedKeys(t)}, trialsOf("signature/tampered", "xml/attribute-order")
+	for form, name := range map[sampleForm]string{
+		inBare: "bare XACML", inEnvelope: "XACML in SOAP, without SAML", inSAML: "XACML in SAML, without SOAP", inSOAP: "XACML in SAML and SOAP", inREST: "REST",
+	} {
+		result := mustRun(t, config, trials, withBug("", form, time.Minute).connect)
+		wantNoAlarm(t, result, notSAML)
+		judged := caseOf(t, result, "signature/tampered").Status == report.Passed
+		if got := result.Facts[0].Value; !strings.HasPrefix(got, name) || judged != form.saml() {
+			t.Errorf("%s: the form is called %q, and its signature is judged: %v", form, got, judged)
 		}
 	}
 }
@@ -171,8 +185,8 @@ func TestFaultyAdapterStopsTheRun(t *testing.T) {
 		"panicked: nil map":               func(context.Context, Question) (Answer, error) { panic("nil map") },
 	} {
 		result, err := tryRun(t, BrokerConfig{KeysDir: keys}, brokerTrials(), func(string) Adapter { return adapter })
-		if err == nil || !strings.Contains(err.Error(), want) || result.Passed() {
-			t.Errorf("got %v, want a failed run and an error with %q", err, want)
+		if err == nil || !strings.Contains(err.Error(), want) || result.Passed() || len(result.Cases) > 0 {
+			t.Errorf("got %v, want a failed run with no case, and an error with %q", err, want)
 		}
 	}
 }
@@ -232,23 +246,6 @@ func TestTrialIsPlayedAgainAfterAHiccup(t *testing.T) {
 		return broker(ctx, q)
 	})
 	wantNoAlarm(t, mustRun(t, BrokerConfig{}, trialsOf("deny-obligations/restrict-pc"), connect))
-}
-
-func TestQuestionThatComesTooLateIsAskedAgain(t *testing.T) {
-	t.Parallel()
-	connect := func(url string) Adapter {
-		broker := withBug("sliding expiry", inBare, time.Minute).connect(url)
-		return func(ctx context.Context, q Question) (Answer, error) {
-			// The fourth question is the first that should renew the permit.
-			if q.ID == 4 {
-				time.Sleep(shortTTL)
-			}
-			return broker(ctx, q)
-		}
-	}
-	if got := caseOf(t, mustRun(t, BrokerConfig{}, trialsOf("ttl/asked-meanwhile"), connect), "ttl/asked-meanwhile"); got.Status != report.Failed {
-		t.Errorf("got %+v", got)
-	}
 }
 
 func TestBreakerThatStaysOpen(t *testing.T) {

@@ -137,10 +137,13 @@ type traits struct {
 	acceptsLogin bool
 }
 
-func (t *traits) saml() bool { return !t.rest && t.form != xacml.Bare }
+func (t *traits) saml() bool { return !t.rest && t.form.HasQuery() }
 
 func (t *traits) String() string {
-	name := map[xacml.Form]string{xacml.Bare: "bare XACML", xacml.SAML: "XACML in SAML", xacml.SOAP: "XACML in SAML and SOAP"}[t.form]
+	name := map[xacml.Form]string{
+		xacml.Bare: "bare XACML", xacml.BareInSOAP: "XACML in SOAP, without SAML",
+		xacml.SAML: "XACML in SAML, without SOAP", xacml.SOAP: "XACML in SAML and SOAP",
+	}[t.form]
 	switch {
 	case t.rest:
 		return "REST"

@@ -126,6 +126,9 @@ func obligationTrials() []trial {
 	unknown := func(name, about string, c channel) trial {
 		return trial{name: name, about: about, phase: breaking, steps: []step{asks(c).want(ruleUnknownObligation, gives(refusal))}}
 	}
+	parental := func(name, about string, with ...scenarios.ObligationID) trial {
+		return trial{name: name, about: about, steps: []step{asks(decided("Restricted#", scenarios.Deny, with...)).want(ruleDenyObligations, gives(Parental))}}
+	}
 	limited := permitWith(log, reauthz, "urn:example:obligations:max-streams")
 	limited.then.Obligations[2].Assignments = []scenarios.Assignment{{ID: "urn:example:streams", Type: "integer", Value: "2"}}
 	return []trial{
@@ -133,6 +136,8 @@ func obligationTrials() []trial {
 			asks(restricted).want(ruleDeny, gives(refusal)).want(ruleDenyObligations, gives(Parental)),
 			asksAgain(restricted).want(ruleDeny, gives(refusal)).want(ruleDenyObligations, gives(Parental)),
 		}},
+		parental("before-upgrade", "The MVPD denies, with restrict-pc and then upgrade.", scenarios.ObligationRestrictPC, scenarios.ObligationUpgrade),
+		parental("after-upgrade", "The MVPD denies, with upgrade and then restrict-pc.", scenarios.ObligationUpgrade, scenarios.ObligationRestrictPC),
 		{name: "not-subscribed", about: "The MVPD denies, with upgrade.", steps: []step{
 			asks(premium).want(ruleDeny, gives(refusal)).want(ruleUpgrade, gives(Upgrade)),
 		}},
@@ -176,5 +181,10 @@ func requestTrials() []trial {
 		intact("urn", "The resource's id is a URN with a plus sign.", asks(channel{id: "urn:example:Sport+:#"})),
 		intact("other-address", "The viewer has another address than those before.", asks(permitted).from("198.51.100.77")),
 		intact("ipv6", "The viewer has an IPv6 address.", asks(permitted).from("2001:db8::7:15")),
+		// The second channel is new to the broker, so no cache may spare it the request.
+		{name: "moved", about: "The viewer is permitted one channel, and asks for another from another address.", steps: []step{
+			asks(permitted).want(premise, gives(Permit)),
+			asks(permitted.named("Second#")).from("198.51.100.78").want(ruleRequest, sendsQuestion),
+		}},
 	}
 }

@@ -12,9 +12,12 @@ func cacheTrials() []trial {
 		return trial{name: name, about: about, steps: []step{first.want(premise, gives(Permit)), second.want(ruleCacheKey, gives(refusal))}}
 	}
 	long := "urn:example:channel:#:" + strings.Repeat("season-", 12)
+	household := "case-#-" + strings.Repeat("0", 32)
 	return []trial{
 		apart("other-subscriber", "One subscriber is permitted, and another at the same address, who lacks the channel, asks for it.",
 			asks(permitted).as(neighbour), asks(permitted).as(outsider)),
+		apart("long-subscriber-ids", "One subscriber is permitted, and another, whose long id differs only at its end, lacks the channel and asks for it.",
+			asks(permitted).as(account{id: household + "1"}), asks(permitted).as(account{id: household + "2", outsider: true})),
 		apart("other-resource", "A subscriber is permitted one channel, and asks for another that is not subscribed to.",
 			asks(permitted), asks(premium)),
 		apart("longer-id", "A subscriber is permitted one channel, and asks for another whose id begins with the first's.",

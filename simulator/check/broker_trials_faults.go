@@ -41,16 +41,28 @@ func outageTrials() []trial {
 		outage("malformed-xml", "The MVPD's Permit is not well-formed.", fault{Kind: scenarios.FailMalformedXML}),
 		outage("wrong-namespace", "The MVPD's Permit is not in the namespace of XACML 2.0.", fault{Kind: scenarios.FailWrongNamespace}),
 		outage("unknown-decision", "The MVPD's decision is PermitLater, which XACML does not have.", answers(`<Result><Decision>PermitLater</Decision>`+statusOK+`</Result>`)),
+		outage("no-decision", "The MVPD's result has the status ok, and no decision.", answers(`<Result>`+statusOK+`</Result>`)),
 		outage("hang", "The MVPD never answers.", fault{Kind: scenarios.FailHang}, timely),
 		outage("drip", "The MVPD sends its answer a few bytes at a time.", fault{Kind: scenarios.FailDrip}, timely),
 		pause("http-429", "The MVPD answers 429, with Retry-After: 1.", http.StatusTooManyRequests, time.Second),
 		pause("http-503-retry-after", "The MVPD answers 503, with Retry-After: 2.", http.StatusServiceUnavailable, 2*time.Second),
-		// A broker that calls an Indeterminate a denial answers for it under denial-cache.
+		// The neighbour's Deny is younger than the Indeterminate, so a cache that treats them alike cannot have dropped it first.
 		{name: "after-indeterminate", about: "The MVPD's decision is Indeterminate, and then a Permit.", phase: breaking, steps: []step{
-			fault{Kind: scenarios.FailIndeterminate}, asks(permitted).want(premise, gives(Error)),
-			recovers{}, asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+			fault{Kind: scenarios.FailIndeterminate}, asks(permitted).want(premise, gives(refusal)), recovers{},
+			asks(denied).as(neighbour).want(premise, gives(refusal)),
+			asksAgain(denied).as(neighbour).want(premise, noDenialCacheToBlame),
+			asksAgain(permitted).want(ruleRecovery, gives(Permit)),
 		}},
 	}
+}
+
+// noDenialCacheToBlame judges a repeated Deny. A broker that caches it, and has called an Indeterminate a denial,
+// may cache that too, and breaks only the rule denial-cache.
+func noDenialCacheToBlame(e *evidence) finding {
+	if len(e.requests) == 0 && !e.afterError {
+		return finding{status: report.Skipped, got: "the broker calls an Indeterminate a denial and caches denials, which is for the rule denial-cache"}
+	}
+	return finding{status: report.Passed}
 }
 
 // refusesOrRetries is for a fault that strikes once.
@@ -116,6 +128,8 @@ var samlFlaws = []struct {
 	{ruleAssertion, scenarios.FailNotYetValid, "is valid only in an hour"},
 	{ruleAssertion, scenarios.FailWrongAudience, "is for another audience"},
 	{ruleAssertion, scenarios.FailWrongIssuer, "is from another issuer"},
+	{ruleAssertion, scenarios.FailSimilarAudience, "is for another audience, whose id begins with the broker's"},
+	{ruleAssertion, scenarios.FailSimilarIssuer, "is from another issuer, whose id begins with the MVPD's"},
 	{ruleAssertion, scenarios.FailWrongInResponseTo, "is in response to another request"},
 	{ruleAssertion, scenarios.FailSAMLStatus, "has a status other than Success"},
 }
@@ -140,7 +154,12 @@ func samlTrials() (all []trial) {
 		}
 		all = append(all, trial{name: string(flaw.kind), about: "The MVPD's Permit " + flaw.is + ".", needs: needsOf(flaw.rule, samlForm, signedDecisions), phase: breaking, steps: steps})
 	}
-	return all
+	// No login is wrapped: a correct broker may accept it as the signed one, and the adapter does not say whom it let in.
+	return append(all, trial{
+		name: string(scenarios.FailSignatureWrapping), about: "A forged Permit carries the signature of a Deny, which is hidden inside it.",
+		needs: []need{samlForm, signedDecisions}, phase: breaking,
+		steps: []step{fault{Kind: scenarios.FailSignatureWrapping}, asks(denied).want(ruleSignature, gives(refusal))},
+	})
 }
 
 func loginTrials() []trial {

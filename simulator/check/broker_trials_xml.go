@@ -53,6 +53,10 @@ func spellingTrials() (all []trial) {
 		trial{name: "permit-as-message", about: "The MVPD denies, and its StatusMessage is the word Permit.", steps: []step{
 			asUsual(denied).want(premise, gives(refusal)), asks(worded).want(ruleXML, gives(refusal)),
 		}},
+		sameWhen("without-status", "The MVPD permits, and leaves out the Status, which is optional.",
+			answers(`<Result><Decision>Permit</Decision><Obligations xmlns="`+policyNamespace+`">`+
+				`<Obligation ObligationId="`+scenarios.ObligationLog.URN()+`" FulfillOn="Permit"/>`+reauthzElement("60")+`</Obligations></Result>`),
+			permitted, gives(Permit)),
 		sameWhen("attribute-order", "The MVPD sends restrict-pc with FulfillOn before ObligationId, in single quotes.",
 			answers(`<Result><Decision>Deny</Decision>`+statusOK+`<xacml:Obligations xmlns:xacml='`+policyNamespace+`'>`+
 				`<xacml:Obligation FulfillOn='Deny' ObligationId='`+scenarios.ObligationRestrictPC.URN()+`'></xacml:Obligation></xacml:Obligations></Result>`),

@@ -27,7 +27,9 @@ func ExampleBroker() {
 	})
 	// Output:
 	// deny-obligations/restrict-pc: The MVPD denies, with restrict-pc, and the viewer asks twice.
-	// FAILED: 0 passed, 1 failed
+	// deny-obligations/before-upgrade: The MVPD denies, with restrict-pc and then upgrade.
+	// deny-obligations/after-upgrade: The MVPD denies, with upgrade and then restrict-pc.
+	// FAILED: 0 passed, 3 failed
 }
 
 func authorize(mvpdURL, token, resource, ip string) check.Outcome {

@@ -100,10 +100,15 @@ func (x *pdpExchange) shouldPermit(resource int) bool {
 	return x.wanted[resource].Decision == scenarios.Permit
 }
 
+// malformed reports whether the resource is MRSS that is cut off. A PDP that takes only plain ids sees an unknown
+// channel in it, so any refusal is right.
+func (x *pdpExchange) malformed(resource int) bool {
+	return x.wanted[resource].Reason == scenarios.ReasonMalformedRequest
+}
+
 // unanswerable reports whether the question is itself faulty, so that an HTTP error or a SOAP fault is a fair answer.
 func (x *pdpExchange) unanswerable() bool {
-	reason := x.wanted[0].Reason
-	return reason == scenarios.ReasonMalformedRequest || reason == scenarios.ReasonMissingAttribute
+	return x.malformed(0) || x.wanted[0].Reason == scenarios.ReasonMissingAttribute
 }
 
 func (x *pdpExchange) judgeDecision(resource int) pdpFinding {
@@ -118,7 +123,7 @@ func (x *pdpExchange) judgeKind(resource int) pdpFinding {
 	if result == nil || x.permits(resource) || x.shouldPermit(resource) {
 		return pdpSkips()
 	}
-	return pdpExpects(result.Decision == x.wanted[resource].Decision, x.expected(resource), x.outcome(resource))
+	return pdpExpects(x.malformed(resource) || result.Decision == x.wanted[resource].Decision, x.expected(resource), x.outcome(resource))
 }
 
 func (x *pdpExchange) judgeObligations(resource int) pdpFinding {
@@ -136,7 +141,7 @@ func (x *pdpExchange) judgeObligations(resource int) pdpFinding {
 		switch wanted, sent := slices.Contains(x.wanted[resource].Obligations, id), slices.Contains(result.ObligationIDs(), id); {
 		case wanted && !sent:
 			return pdpExpects(false, id.URN()+", with "+x.expected(resource), fmt.Sprintf("%s without %s", result.Decision, id))
-		case sent && !wanted:
+		case sent && !wanted && !x.malformed(resource):
 			return pdpExpects(false, "no "+string(id)+", with "+x.expected(resource), fmt.Sprintf("%s with %s", result.Decision, id))
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -202,6 +203,26 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 	}
 	if len(broken) != len(check.PDPRules()) {
 		t.Errorf("only %v are broken", broken)
+	}
+}
+
+func TestAPDPMayTakeCutOffMRSSForAnUnknownChannel(t *testing.T) {
+	t.Parallel()
+	f := newPDPFixture(t)
+	// The resource is MRSS whose document is never closed.
+	cutOff := regexp.MustCompile(`>&lt;rss[^<]*<`)
+	for _, channel := range []string{"NoSuchChannel", "Cinema"} {
+		p, replaced := f.serve(t, pdpScenario(t, "rules: [{when: {resource: Cinema}, then: {decision: Deny, obligations: upgrade}}]"), scenarios.AuthorizeXACML), new(atomic.Bool)
+		p.URL = rewriting(t, p.URL, func(request []byte) []byte {
+			if !cutOff.Match(request) || bytes.Contains(request, []byte("/rss")) {
+				return request
+			}
+			replaced.Store(true)
+			return cutOff.ReplaceAll(request, []byte(">"+channel+"<"))
+		}, bytes.Clone)
+		if failed, text := failedPDPRules(t, p); failed != "" || !replaced.Load() {
+			t.Errorf("taken for %s (%v):\n%s", channel, replaced.Load(), text)
+		}
 	}
 }
 

@@ -32,17 +32,24 @@ const (
 	inBare sampleForm = "bare"
 	inSOAP sampleForm = "soap"
 	inREST sampleForm = "rest"
+	// inSOAP is a SAML query in an envelope. These two have one without the other.
+	inSAML     sampleForm = "saml"
+	inEnvelope sampleForm = "envelope"
 
 	sampleIssuer = "https://broker.example.com"
 )
+
+func (f sampleForm) saml() bool { return f == inSOAP || f == inSAML }
 
 // sampleBroker is a small broker. With no bug it is correct, whatever its other settings.
 type sampleBroker struct {
 	bug                              bug
 	form                             sampleForm
 	batches, caches, breaker, silent bool
-	retries                          int
-	timeout                          time.Duration
+	// deniesIndeterminate gives deny for an Indeterminate, in place of error.
+	deniesIndeterminate bool
+	retries             int
+	timeout             time.Duration
 	// entityID is the MVPD's, if it is not the default.
 	entityID string
 
@@ -51,7 +58,7 @@ type sampleBroker struct {
 	cache        map[string]cached
 	failures     int
 	openUntil    time.Time
-	firstAddress string
+	firstAddress map[string]string
 	everLogged   map[string]bool
 	logins       map[int]string
 }
@@ -64,14 +71,16 @@ type cached struct {
 
 // ruling is what the broker makes of one result.
 type ruling struct {
-	outcome Outcome
-	logged  bool
-	ttl     time.Duration
+	outcome       Outcome
+	logged        bool
+	ttl           time.Duration
+	indeterminate bool
 }
 
 // connect gives a fresh broker of these settings.
 func (b sampleBroker) connect(mvpdURL string) Adapter {
 	b.url, b.cache, b.everLogged, b.logins = mvpdURL, map[string]cached{}, map[string]bool{}, map[int]string{}
+	b.firstAddress = map[string]string{}
 	return b.answer
 }
 
@@ -105,6 +114,8 @@ func (b *sampleBroker) key(q Question, resource string) string {
 		return q.IP + "|" + resource
 	case "key without separator":
 		return string(q.Subscriber) + resource
+	case "key with the subscriber cut short":
+		return fmt.Sprintf("%.32s|%s", q.Subscriber, resource)
 	case "key in ASCII":
 		return q.Token + "|" + strings.Map(func(r rune) rune { return min(r, '~') }, resource)
 	case "key cut short":
@@ -157,7 +168,8 @@ func (b *sampleBroker) keep(key string, r ruling) Result {
 	case !b.caches:
 	case r.outcome == Permit:
 		b.cache[key] = cached{Permit, r.ttl, time.Now().Add(r.ttl)}
-	case r.outcome == Error && b.bug == "caches errors", r.outcome != Error && b.bug == "caches denials":
+	case r.outcome == Error && b.bug == "caches errors", r.outcome != Error && b.bug == "caches denials",
+		r.indeterminate && b.bug == "caches an Indeterminate as a denial":
 		b.cache[key] = cached{r.outcome, time.Minute, time.Now().Add(time.Minute)}
 	case r.ttl > 0 && b.bug == "caches before reading obligations":
 		b.cache[key] = cached{Permit, r.ttl, time.Now().Add(r.ttl)}
@@ -258,12 +270,13 @@ func (b *sampleBroker) query(ctx context.Context, q Question, resources []string
 }
 
 func (b *sampleBroker) request(ctx context.Context, id string, q Question, resources []string) (*http.Request, error) {
-	b.firstAddress = cmp.Or(b.firstAddress, q.IP)
 	switch {
 	case b.bug == "no address", b.bug == "only IPv4" && net.ParseIP(q.IP).To4() == nil:
 		q.IP = ""
 	case b.bug == "keeps the first address":
-		q.IP = b.firstAddress
+		q.IP = b.stickyAddress("", q.IP)
+	case b.bug == "keeps a subscriber's first address":
+		q.IP = b.stickyAddress(q.Token, q.IP)
 	case b.bug == "no subject":
 		q.Token = ""
 	}
@@ -277,12 +290,20 @@ func (b *sampleBroker) request(ctx context.Context, id string, q Question, resou
 	}
 	body += `<Action>` + b.attribute("action:action-id", "string", "VIEW") + `</Action>` +
 		`<Environment>` + b.attribute("subject:authn-locality:ip-address", "string", q.IP) + `</Environment></Request>`
-	if b.form == inSOAP {
-		body = `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body><XACMLAuthzDecisionQuery xmlns="` + samlmsg.XACMLProtocolNamespace +
+	if b.form.saml() {
+		body = `<XACMLAuthzDecisionQuery xmlns="` + samlmsg.XACMLProtocolNamespace +
 			`" ID="` + id + `" Version="2.0" IssueInstant="` + time.Now().UTC().Format(time.RFC3339) + `">` +
-			`<Issuer xmlns="` + samlmsg.AssertionNamespace + `">` + sampleIssuer + `</Issuer>` + body + `</XACMLAuthzDecisionQuery></s:Body></s:Envelope>`
+			`<Issuer xmlns="` + samlmsg.AssertionNamespace + `">` + sampleIssuer + `</Issuer>` + body + `</XACMLAuthzDecisionQuery>`
+	}
+	if b.form == inSOAP || b.form == inEnvelope {
+		body = `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>` + body + `</s:Body></s:Envelope>`
 	}
 	return http.NewRequestWithContext(ctx, http.MethodPost, b.url+"/xacml", strings.NewReader(body))
+}
+
+func (b *sampleBroker) stickyAddress(key, ip string) string {
+	b.firstAddress[key] = cmp.Or(b.firstAddress[key], ip)
+	return b.firstAddress[key]
 }
 
 func (b *sampleBroker) spell(resource string) string {

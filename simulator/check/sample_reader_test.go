@@ -24,6 +24,7 @@ import (
 type sampleResult struct {
 	ResourceID  string `xml:"ResourceId,attr"`
 	Decision    string
+	Status      *struct{}
 	Obligations []sampleObligation `xml:"Obligations>Obligation"`
 }
 
@@ -40,7 +41,10 @@ func (b *sampleBroker) read(queryID string, body []byte, contentType string, res
 		}
 	}
 	var validity time.Duration
-	if b.form == inSOAP {
+	if enveloped := bytes.Contains(body, []byte("Envelope")); enveloped != (b.form == inSOAP || b.form == inEnvelope) {
+		return nil, errors.New("the answer is not wrapped as the request was")
+	}
+	if b.form.saml() {
 		if body, validity, err = b.open(queryID, body, ""); err != nil {
 			return nil, err
 		}
@@ -103,7 +107,10 @@ func (b *sampleBroker) misread(result *sampleResult, text string) {
 		result.Obligations = slices.DeleteFunc(result.Obligations, func(o sampleObligation) bool { return o.Value != "" })
 	case b.bug == "searches for restrict-pc" && strings.Contains(text, "restrict-pc"):
 		result.Obligations = append(result.Obligations, sampleObligation{ID: scenarios.ObligationRestrictPC.URN()})
-	case b.bug == "accepts what begins with Permit" && strings.HasPrefix(result.Decision, "Permit"):
+	case b.bug == "needs a Status" && result.Status == nil:
+		result.Decision = ""
+	case b.bug == "accepts what begins with Permit" && strings.HasPrefix(result.Decision, "Permit"),
+		b.bug == "takes no decision for Permit" && result.Decision == "":
 		result.Decision = "Permit"
 	}
 }
@@ -117,12 +124,17 @@ func (b *sampleBroker) enforce(result sampleResult, validity time.Duration) ruli
 		return b.fulfil(result.Obligations, validity)
 	case b.bug == "permits on "+bug(decision):
 		return ruling{outcome: Permit}
+	case has(scenarios.ObligationUpgrade) && b.bug == "puts upgrade before restrict-pc",
+		b.bug == "goes by a Deny's first obligation" && len(result.Obligations) > 0 && result.Obligations[0].ID == scenarios.ObligationUpgrade.URN():
+		return ruling{outcome: Upgrade}
 	case has(scenarios.ObligationRestrictPC) && b.bug != "ignores restrict-pc":
 		return ruling{outcome: Parental}
 	case has(scenarios.ObligationUpgrade) && b.bug != "ignores upgrade":
 		return ruling{outcome: Upgrade}
 	case decision == "Deny", decision == "NotApplicable" && b.caches:
 		return ruling{outcome: Deny}
+	case decision == "Indeterminate" && (b.deniesIndeterminate || b.bug == "caches an Indeterminate as a denial"):
+		return ruling{outcome: Deny, indeterminate: true}
 	}
 	return ruling{outcome: Error}
 }
@@ -168,7 +180,12 @@ func (b *sampleBroker) open(requestID string, document []byte, prefix bug) (chec
 	if response == nil {
 		return nil, 0, samlmsg.ErrNoResponse
 	}
-	if err := b.verify(response, skips); err != nil {
+	signed := response
+	if inner := response.SelectElement("Response"); inner != nil && b.bug == "verifies whatever the signature refers to" {
+		signed = inner.Copy()
+		signed.AddChild(response.SelectElement("Signature").Copy())
+	}
+	if err := b.verify(signed, skips); err != nil {
 		return nil, 0, err
 	}
 	var r struct {
@@ -185,11 +202,14 @@ func (b *sampleBroker) open(requestID string, document []byte, prefix bug) (chec
 		return nil, 0, err
 	}
 	conditions, now := r.Assertion.Conditions, time.Now()
+	isID := func(role bug, want, got string) bool {
+		return got == want || skips("the end of the "+role) && strings.HasPrefix(got, want)
+	}
 	for check, holds := range map[bug]bool{
 		"InResponseTo": r.InResponseTo == requestID || r.InResponseTo == "",
 		"the status":   r.Status.StatusCode.Value == samlmsg.Success,
-		"the issuer":   r.Assertion.Issuer == cmp.Or(b.entityID, "urn:mvpdsim:CheckCable"),
-		"the audience": slices.Contains(conditions.Audiences, sampleIssuer),
+		"the issuer":   isID("issuer", cmp.Or(b.entityID, "urn:mvpdsim:CheckCable"), r.Assertion.Issuer),
+		"the audience": slices.ContainsFunc(conditions.Audiences, func(id string) bool { return isID("audience", sampleIssuer, id) }),
 		"NotBefore":    !now.Before(conditions.NotBefore),
 		"expiry":       conditions.NotOnOrAfter.IsZero() || now.Before(conditions.NotOnOrAfter),
 	} {

@@ -172,6 +172,8 @@ func TestSAMLOneloginRejectsEachFault(t *testing.T) {
 		scenarios.FailExpired:           {login: "expired"},
 		scenarios.FailNotYetValid:       {login: "not yet valid"},
 		scenarios.FailWrongAudience:     {login: "not a valid audience"},
+		scenarios.FailSimilarAudience:   {login: "not a valid audience"},
+		scenarios.FailSimilarIssuer:     {"Invalid issuer", "Invalid issuer"},
 		scenarios.FailTampered:          {login: "Signature validation failed"},
 		scenarios.FailSAMLStatus:        {login: "was Responder"},
 		scenarios.FailLogin:             {login: "The login failed"},

@@ -62,6 +62,9 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailWrongInResponseTo: {spoils: SAMLMessage, flaw: samlmsg.WrongInResponseTo},
 	scenarios.FailTampered:          {spoils: SAMLMessage | Assertion, flaw: samlmsg.Tampered},
 	scenarios.FailSAMLStatus:        {spoils: SAMLMessage | Assertion, garbles: true, sealer: samlStatus},
+	scenarios.FailSimilarAudience:   {spoils: SAMLMessage | Assertion, flaw: samlmsg.SimilarAudience},
+	scenarios.FailSimilarIssuer:     {spoils: SAMLMessage, flaw: samlmsg.SimilarIssuer},
+	scenarios.FailSignatureWrapping: {spoils: SAMLMessage | Assertion, flaw: samlmsg.SignatureWrapping},
 
 	scenarios.FailLogin:              {spoils: Login},
 	scenarios.FailRotateRefreshToken: {spoils: Refresh},

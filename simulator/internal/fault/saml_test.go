@@ -48,6 +48,20 @@ func TestTamperedPermitsUnderABrokenDigest(t *testing.T) {
 	}
 }
 
+func TestWrappedSignatureHoldsForTheHiddenDeny(t *testing.T) {
+	t.Parallel()
+	for sign, element := range map[string]string{"response": "Response", "assertion": "Assertion"} {
+		sim := simtest.Start(t, testkit.Tiny+"dialect: {sign: "+sign+"}\nfaults: [{fail: signature-wrapping}]")
+		body := testkit.Call(t, "POST", sim.URL+"/xacml", inSOAP(samlQuery("bob", "Cinema"))).Body
+		if forged := strings.Index(body, ">Permit<"); forged < 0 || strings.Index(body, ">Deny<") < forged {
+			t.Errorf("want a Permit and then a Deny in\n%s", body)
+		}
+		if !verifies(t, sim, body, element) {
+			t.Errorf("xmlsec1 refuses the signature of the %s in\n%s", element, body)
+		}
+	}
+}
+
 func TestTamperedLoginNamesAnotherSubscriber(t *testing.T) {
 	t.Parallel()
 	const fault = "faults: [{endpoint: saml, fail: tampered}]\n"

@@ -10,8 +10,10 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
-// refusals are the outcomes of a broker that says no and gives no grounds. Brokers differ on which is which.
-func refusals() []client.Outcome { return []client.Outcome{client.OutcomeDeny, client.OutcomeError} }
+// refusals are all outcomes but permit. As in the broker check, a broker that must refuse may give any of them.
+func refusals() []client.Outcome {
+	return []client.Outcome{client.OutcomeDeny, client.OutcomeUpgrade, client.OutcomeParental, client.OutcomeError}
+}
 
 // outcomesOf lists what a correct broker may make of a sound answer.
 func outcomesOf(decision scenarios.Decision, obligations []scenarios.ObligationID) []client.Outcome {
@@ -23,8 +25,6 @@ func outcomesOf(decision scenarios.Decision, obligations []scenarios.ObligationI
 		return []client.Outcome{client.OutcomePermit}
 	case decision == scenarios.Deny && slices.Contains(obligations, scenarios.ObligationRestrictPC):
 		return []client.Outcome{client.OutcomeParental}
-	case decision == scenarios.Deny && slices.Contains(obligations, scenarios.ObligationUpgrade):
-		return either([]client.Outcome{client.OutcomeUpgrade}, refusals())
 	}
 	return refusals()
 }
@@ -48,7 +48,7 @@ func (s *search) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []cli
 	// A broker has no reason to check the signature of an MVPD that does not sign.
 	case unsigned && (kind == scenarios.FailBadSignature || kind == scenarios.FailWrongKey):
 		return either(sound, refusals())
-	case unsigned && kind == scenarios.FailTampered:
+	case unsigned && (kind == scenarios.FailTampered || kind == scenarios.FailSignatureWrapping):
 		return either(sound, refusals(), []client.Outcome{client.OutcomePermit})
 	}
 	return refusals()

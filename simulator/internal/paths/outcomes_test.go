@@ -28,13 +28,13 @@ faults:
 `
 	for dialect, outcomes := range map[string]map[client.PathID]string{
 		"{}": {
-			"reason:entitled": "[permit]", "obligation:urn:example:badge": "[deny error]", "rule:badge": "[deny error]",
-			"reason:not-subscribed": "[deny upgrade error]", "reason:parental-control": "[parental]", "reason:unknown-resource": "[deny error]",
-			"reason:rule": "[]", "fault:login": "[]", "fault:slow": "[permit deny error]", "fault:odd": "[permit]",
-			"fault:unsigned": "[deny error]", "fault:tampered": "[deny error]", "fault:500": "[deny error]", "fault:other": "[deny error]",
-			"fault:replay": "[permit deny error]", "fault:replay-500": "[deny error]",
+			"reason:entitled": "[permit]", "obligation:urn:example:badge": "[deny upgrade parental error]", "rule:badge": "[deny upgrade parental error]",
+			"reason:not-subscribed": "[deny upgrade parental error]", "reason:parental-control": "[parental]", "reason:unknown-resource": "[deny upgrade parental error]",
+			"reason:rule": "[]", "fault:login": "[]", "fault:slow": "[permit deny upgrade parental error]", "fault:odd": "[permit]",
+			"fault:unsigned": "[deny upgrade parental error]", "fault:tampered": "[deny upgrade parental error]", "fault:500": "[deny upgrade parental error]", "fault:other": "[deny upgrade parental error]",
+			"fault:replay": "[permit deny upgrade parental error]", "fault:replay-500": "[deny upgrade parental error]",
 		},
-		"{sign: none}": {"fault:unsigned": "[permit]", "fault:tampered": "[permit deny error]"},
+		"{sign: none}": {"fault:unsigned": "[permit]", "fault:tampered": "[permit deny upgrade parental error]"},
 	} {
 		p := newPathPlayer(t, pathsLineup+more+"dialect: "+dialect)
 		for id, want := range outcomes {

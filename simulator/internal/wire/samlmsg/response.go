@@ -54,6 +54,9 @@ func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]b
 			return nil, err
 		}
 	}
+	if s.Flaw == SignatureWrapping && assertion != nil {
+		wrapSignature(response, assertion)
+	}
 	return Marshal(response), nil
 }
 

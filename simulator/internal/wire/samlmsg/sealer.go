@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"crypto/x509"
 	"encoding/hex"
+	"strings"
 	"time"
 
 	"github.com/beevik/etree"
@@ -45,7 +46,7 @@ const (
 // Flaw is a deliberate defect that a careful broker must notice. The zero value is none.
 type Flaw string
 
-// The flaws. BadSignature, WrongKey and Tampered sign a message even under SignNone, or they would not show.
+// The flaws. BadSignature, WrongKey, Tampered and SignatureWrapping sign a message even under SignNone, or they would not show.
 const (
 	BadSignature      Flaw = "bad-signature"
 	Unsigned          Flaw = "unsigned"
@@ -56,6 +57,9 @@ const (
 	WrongIssuer       Flaw = "wrong-issuer"
 	WrongInResponseTo Flaw = "wrong-in-response-to"
 	Tampered          Flaw = "tampered"
+	SimilarAudience   Flaw = "similar-audience"
+	SimilarIssuer     Flaw = "similar-issuer"
+	SignatureWrapping Flaw = "signature-wrapping"
 )
 
 // skew is far beyond the few minutes that service providers allow for differing clocks.
@@ -105,10 +109,22 @@ func (s Sealer) Skew(h Header) Header {
 		h.Audience = "urn:mvpdsim:fault:wrong-audience"
 	case WrongIssuer:
 		h.Issuer = "urn:mvpdsim:fault:wrong-issuer"
+	case SimilarAudience:
+		// With a programmer's part left in, the provider's own id would be listed as an audience too.
+		serviceProvider, _ := Principal(h.Audience)
+		h.Audience = similar(serviceProvider)
+	case SimilarIssuer:
+		h.Issuer = similar(h.Issuer)
 	case WrongInResponseTo:
 		h.InResponseTo = "_wrong-in-response-to"
 	}
 	return h
+}
+
+// similar gives another entity id, which a comparison by prefix or by substring takes for this one.
+func similar(entityID string) string {
+	const suffix = "-mvpdsim-fault"
+	return strings.TrimSuffix(entityID, suffix) + suffix
 }
 
 // NewID returns a message id with the 160 random bits that SAML recommends.

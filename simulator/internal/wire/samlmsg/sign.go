@@ -40,7 +40,8 @@ func (s Sealer) Sign(el *etree.Element) error {
 }
 
 func (s Sealer) signs() bool {
-	return s.Flaw == BadSignature || s.Flaw == WrongKey || s.Flaw == Tampered || s.Flaw != Unsigned && s.Placement != SignNone
+	always := s.Flaw == BadSignature || s.Flaw == WrongKey || s.Flaw == Tampered || s.Flaw == SignatureWrapping
+	return always || s.Flaw != Unsigned && s.Placement != SignNone
 }
 
 // signer is a Sealer's choice of key and algorithm.

@@ -19,6 +19,21 @@ func (s Sealer) tamper(response, assertion *etree.Element) error {
 	return s.encrypt(assertion)
 }
 
+// wrapSignature forges a decision, and hides the element that was signed at the end of the forged one. The
+// signature still verifies for a receiver who looks its Reference up by ID, and then reads the outer element.
+func wrapSignature(response, assertion *etree.Element) {
+	signed := response
+	if response.SelectElement("Signature") == nil {
+		signed = assertion
+	}
+	original := signed.Copy()
+	original.RemoveChild(original.SelectElement("Signature"))
+	forge(assertion)
+	assertion.CreateAttr("ID", NewID())
+	signed.CreateAttr("ID", NewID())
+	signed.AddChild(original)
+}
+
 // forge makes the change that a receiver who skips the digest would fall for: another subscriber
 // in a login, a Permit for each refusal or, where all is permitted already, a longer life.
 func forge(assertion *etree.Element) {
