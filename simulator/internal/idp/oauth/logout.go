@@ -8,7 +8,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 )
 
-// LogOut ends the login of the request's token or, with none that is known, the browser's.
+// LogOut ends the browser's login, and that of a token if the request has one.
 func LogOut(v *signin.Visit) {
 	token := cmp.Or(v.First("token", "access_token", "refresh_token"), exchange.Bearer(v.Request))
 	v.LogOutPlainly(loginOf(v, token), signin.CheckAppURL)

@@ -93,7 +93,7 @@ func (r *logoutRequest) findLogins(message *saml.LogoutRequest) {
 		}
 	}
 	// Some libraries name no login unless they are told to, and then the browser says who is leaving.
-	if session, ok := r.Session(); ok && len(r.logins) == 0 && r.owns(session) {
+	if session, ok := r.Session(); ok && (len(r.logins) == 0 || !r.SparesSession()) && r.owns(session) {
 		r.logins, r.subscriber = append(r.logins, session), session.Subscriber
 	}
 	r.Entry.Subscriber = r.subscriber

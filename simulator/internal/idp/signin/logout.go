@@ -1,13 +1,13 @@
 package signin
 
-import (
-	"cmp"
+import "github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
-)
+// SparesSession reports whether a logout that names its login leaves the browser's own alone. An MVPD
+// with aliases stands for several, and the browser's login may be at another of them.
+func (v *Visit) SparesSession() bool { return v.Scenario.MVPD.Aliases != nil }
 
-// LogOutPlainly is the logout that is just a URL. It ends the named login or, if that is nil, the
-// browser's, and then returns to the URL of the request, which must pass check.
+// LogOutPlainly is the logout that is just a URL. It ends the browser's login and, unless it is nil, the
+// named one, and then returns to the URL of the request, which must pass check.
 func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) error) {
 	target := v.First("redirect_uri", "redirect_url", "redirectUrl", "post_logout_redirect_uri", "return_to", "returnTo")
 	if target != "" {
@@ -17,19 +17,20 @@ func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) er
 		}
 	}
 	session, _ := v.Session()
-	leaving := cmp.Or(named, session)
 	v.Entry.Note = "There was no login to end."
-	if leaving != nil {
-		v.Entry.Subscriber, v.Entry.Note = leaving.Subscriber, "Logged out."
+	for _, login := range []*idp.Login{session, named} {
+		if login != nil {
+			v.Entry.Subscriber, v.Entry.Note = login.Subscriber, "Logged out."
+		}
 	}
 	if !v.Inject(0) {
 		return
 	}
-	if leaving != nil {
-		leaving.LogOut()
-	}
-	if session == nil || session == leaving {
+	if named == nil || named == session || !v.SparesSession() {
 		v.EndSession()
+	}
+	if named != nil {
+		named.LogOut()
 	}
 	if target == "" {
 		v.ShowSignedOut("")
