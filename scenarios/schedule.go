@@ -42,7 +42,8 @@ type schedule struct {
 func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
 	defer s.memory.within(s.path)()
 	s.layout.Known = s.defines
-	if s.t = s.table(scheduleKind()); s.t == nil {
+	s.t = s.table(scheduleKind())
+	if s.t == nil {
 		return items
 	}
 	if zipTo := s.t.Find("zip_to"); zipTo >= 0 && s.t.Find("zip_from") < 0 {

@@ -19,6 +19,7 @@ type Row struct {
 
 // Column returns the character column, from 1, of the cell for a key such as "packages". It is 1 when
 // the row's first line has no such cell. It is valid only until the iteration moves on.
+// It is low-level: see the package's doc.
 func (r Row) Column(key string) int {
 	if r.table == nil {
 		return 1

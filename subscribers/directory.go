@@ -112,7 +112,8 @@ func (d *Directory) walk(start, end int, yield func(Subscriber) bool) {
 		if place < end || s == nil {
 			continue
 		}
-		if skip--; skip < 0 && !yield(*s) {
+		skip--
+		if skip < 0 && !yield(*s) {
 			return
 		}
 	}
@@ -229,7 +230,7 @@ func (d *Directory) changed(place int) bool {
 	return changed
 }
 
-// read fills in a zero Subscriber. Handing one up through each call would take kilobytes of every connection's stack.
+// read fills in a zero Subscriber, which is too large to copy up through each call.
 func (d *Directory) read(place int, into *Subscriber) {
 	if s, changed := d.changes.get(place); changed {
 		*into = *s

@@ -113,7 +113,8 @@ func (l *lottery[T]) fill(key string, weights []Weight[T]) error {
 	})
 	total := 0.0
 	for _, w := range sorted {
-		if total += w.Weight; w.Weight < 0 || math.IsNaN(total) || math.IsInf(total, 0) {
+		total += w.Weight
+		if w.Weight < 0 || math.IsNaN(total) || math.IsInf(total, 0) {
 			return fmt.Errorf("%s: %.60q has weight %v: use an ordinary number, 0 or more", key, w.Value, w.Weight)
 		}
 		l.values, l.bounds = append(l.values, w.Value), append(l.bounds, total)

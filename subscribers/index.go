@@ -36,7 +36,8 @@ func (x *index) add(key string, place int) {
 		x.seed, x.tables = maphash.MakeSeed(), make([]table, 1<<tableBits)
 	}
 	t, hash := x.locate(key)
-	if t.used++; t.used > len(t.slots)/4*3 {
+	t.used++
+	if t.used > len(t.slots)/4*3 {
 		old := t.slots
 		t.slots = make([]slot, max(4, 2*len(old)))
 		for _, s := range old {

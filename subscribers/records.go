@@ -185,7 +185,8 @@ func (e *encoder) sharedList(r *records, items []string) {
 	encoded := e.record[start+1:]
 	position, found := e.shared[string(encoded)]
 	if !found {
-		if position = len(r.lists); position == maxSharedLists {
+		position = len(r.lists)
+		if position == maxSharedLists {
 			return
 		}
 		if e.shared == nil {
@@ -209,7 +210,8 @@ func (d *decoder) number() int {
 	for n, shift := 0, 0; ; shift += 7 {
 		b := d.rest[0]
 		d.rest = d.rest[1:]
-		if n |= int(b&0x7f) << shift; b < 0x80 {
+		n |= int(b&0x7f) << shift
+		if b < 0x80 {
 			return n
 		}
 	}

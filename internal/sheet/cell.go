@@ -112,7 +112,8 @@ func WriteValue(value string) string {
 func HidesFormula(value string) bool {
 	for {
 		_, rest, found := strings.Cut(value, ";")
-		if value = strings.TrimLeft(rest, ` "`); !found || value == "" {
+		value = strings.TrimLeft(rest, ` "`)
+		if !found || value == "" {
 			return false
 		}
 		if strings.IndexByte(formulaStarts, value[0]) >= 0 {

@@ -65,7 +65,8 @@ func (t *Table) nameColumns() bool {
 		}
 	}
 	t.applyLayout()
-	if t.required = t.Find(t.Required); t.Required != "" && t.required < 0 {
+	t.required = t.Find(t.Required)
+	if t.Required != "" && t.required < 0 {
 		t.say(Mistake, Position{t.header.line, 1}, "the header has no %s column: every %s needs one, so add it, or say which it is with columns: {HEADER: %[1]s}", t.Required, t.Noun)
 		return false
 	}

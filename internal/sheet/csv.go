@@ -109,7 +109,8 @@ func (s *scanner) cell() (cell, *Problem) {
 	if text != "" {
 		c.offset = end - len(text)
 	}
-	if c.quoted = strings.HasPrefix(text, `"`); c.quoted {
+	c.quoted = strings.HasPrefix(text, `"`)
+	if c.quoted {
 		return s.quotedCell(c)
 	}
 	if s.tooLong(end) {
@@ -126,7 +127,8 @@ func (s *scanner) quotedCell(c cell) (cell, *Problem) {
 		if distance < 0 {
 			return c, s.mistake(c, unclosedQuote)
 		}
-		if closing += distance; !strings.HasPrefix(s.text[closing:], `""`) {
+		closing += distance
+		if !strings.HasPrefix(s.text[closing:], `""`) {
 			break
 		}
 		closing += 2

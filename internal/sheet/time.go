@@ -83,10 +83,12 @@ func (t *Table) ReadMoment(value string) (m Moment, err error) {
 		if parts[5] != "" && t.orderOf(parts) == "" {
 			return m, fmt.Errorf("%.40q may have the month or the day first: write it as 2030-01-31, or give the file date_order: mdy or dmy", value)
 		}
-		if m.Date, m.HasDate = dateOf(parts, t.orderOf(parts)); !m.HasDate {
+		m.Date, m.HasDate = dateOf(parts, t.orderOf(parts))
+		if !m.HasDate {
 			return m, unreadable
 		}
-		if rest = rest[len(parts[0]):]; rest == "" {
+		rest = rest[len(parts[0]):]
+		if rest == "" {
 			return m, nil
 		}
 	}
@@ -94,7 +96,8 @@ func (t *Table) ReadMoment(value string) (m Moment, err error) {
 	if parts == nil {
 		return m, unreadable
 	}
-	if m.Clock, m.HasClock = clockOf(parts); !m.HasClock {
+	m.Clock, m.HasClock = clockOf(parts)
+	if !m.HasClock {
 		return m, unreadable
 	}
 	if parts[5] != "" {

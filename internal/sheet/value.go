@@ -141,7 +141,8 @@ func splitSum(sum string, known func(string) bool) (parts []string) {
 			end = strings.LastIndexByte(sum[:end], '+')
 		}
 		if end < 0 {
-			if end = strings.Index(sum, " + ") + 1; end == 0 {
+			end = strings.Index(sum, " + ") + 1
+			if end == 0 {
 				break
 			}
 		}

@@ -139,7 +139,8 @@ func (w *Workbook) rows(name string, options excelize.Options) (all [][]string, 
 	for more := true; more && err == nil; {
 		var cells []string
 		err = guard(func() (err error) {
-			if more = rows.Next(); !more {
+			more = rows.Next()
+			if !more {
 				return rows.Error()
 			}
 			cells, err = rows.Columns(options)

@@ -13,7 +13,8 @@ var offsetSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustComp
 
 // Zone is [LoadZone], which reads a file, once for each name.
 func (t *Table) Zone(name string) (zone *time.Location, err error) {
-	if zone = t.zones[name]; zone != nil {
+	zone = t.zones[name]
+	if zone != nil {
 		return zone, nil
 	}
 	if zone, err = LoadZone(name); err == nil {

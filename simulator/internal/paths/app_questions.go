@@ -206,7 +206,7 @@ func (a *app) brokenBy(f *scenarios.Fault) (scenarios.Fault, scenarios.ErrorCode
 	}
 	armed.Latency = nil
 	switch {
-	case !strikes(f, scenarios.EndpointAuthz) || needs(f)&^answerOf(a.settings.Authorization == scenarios.AuthorizeSOAP) != 0:
+	case !appliesTo(f, scenarios.EndpointAuthz) || needs(f)&^answerOf(a.settings.Authorization == scenarios.AuthorizeSOAP) != 0:
 	case longest > wait:
 		armed.Latency = &scenarios.Latency{Fixed: longest}
 		return onlyAtPDP(armed), late
@@ -219,7 +219,7 @@ func (a *app) brokenBy(f *scenarios.Fault) (scenarios.Fault, scenarios.ErrorCode
 	return armed, ""
 }
 
-// onlyAtPDP spares the app's own calls, which the fault may strike too.
+// onlyAtPDP spares the app's own calls, which the fault may apply to as well.
 func onlyAtPDP(f scenarios.Fault) scenarios.Fault {
 	f.When.Endpoint = []scenarios.Endpoint{scenarios.EndpointAuthz}
 	return f

@@ -47,9 +47,9 @@ func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.End
 		login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: programmer, Device: cmp.Or(w.device, anyDevice)}
 		path.Setup = []client.SetupCall{withBody(s.call(http.MethodPost, "/logins"), login)}
 	}
-	// A fault that would keep the token from coming strikes a call without one just as well.
-	if !asksWho(when) && !asksWhat(when) && when.Requestor == nil && (strikes(f, scenarios.EndpointRegister) || strikes(f, scenarios.EndpointToken)) {
-		if endpoint != scenarios.EndpointToken || strikes(f, scenarios.EndpointRegister) {
+	// A fault that would keep the token from coming applies to a call without one just as well.
+	if !asksWho(when) && !asksWhat(when) && when.Requestor == nil && (appliesTo(f, scenarios.EndpointRegister) || appliesTo(f, scenarios.EndpointToken)) {
+		if endpoint != scenarios.EndpointToken || appliesTo(f, scenarios.EndpointRegister) {
 			path.HTTP = path.HTTP[len(path.HTTP)-1:]
 			delete(path.HTTP[0].Headers, "Authorization")
 		}

@@ -69,7 +69,8 @@ func (s *search) oauthLogin(mount string, w *witness, form url.Values, refresh b
 	}
 	identity := url.Values{"client_id": {app.ID}, "redirect_uri": {cmp.Or(cmp.Or(app.RedirectURIs...), anyApp)}}
 	maps.Copy(form, identity)
-	if form.Set("response_type", "code"); w.requestor != "" {
+	form.Set("response_type", "code")
+	if w.requestor != "" {
 		form.Set("requestor", w.requestor)
 	}
 	if !refresh {

@@ -146,10 +146,12 @@ func trySubjects(s *scenarios.Scenario, q policy.Query, taken map[client.PathID]
 		if try(q) == scenarios.ReasonRule {
 			continue
 		}
-		if q.Subject.Standing = policy.HomeBased; !taken["reason:left-home"] {
+		q.Subject.Standing = policy.HomeBased
+		if !taken["reason:left-home"] {
 			try(q)
 		}
-		if q.Action = "BUY"; !taken["reason:unsupported-action"] {
+		q.Action = "BUY"
+		if !taken["reason:unsupported-action"] {
 			try(q)
 		}
 	}

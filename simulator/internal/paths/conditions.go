@@ -111,7 +111,8 @@ func (c *conditions) split(i int, w *scenarios.When) {
 func (f *facet) allows(facts scenarios.Facts) set { return f.allowsInto(f.free.clone(), &facts) }
 
 func (f *facet) allowsInto(allowed set, facts *scenarios.Facts) set {
-	if copy(allowed, f.free); !f.spend(f.cost + len(allowed)) {
+	copy(allowed, f.free)
+	if !f.spend(f.cost + len(allowed)) {
 		return allowed
 	}
 	for i := range f.clauses {

@@ -25,8 +25,10 @@ func newMeter(limit effort) *meter {
 // spend reports whether the search may go on.
 func (m *meter) spend(steps int) bool {
 	const betweenLooks = 10_000
-	if m.Steps -= int64(steps); m.Steps < m.nextLook {
-		if m.nextLook = m.Steps - betweenLooks; time.Since(m.started) > m.Time {
+	m.Steps -= int64(steps)
+	if m.Steps < m.nextLook {
+		m.nextLook = m.Steps - betweenLooks
+		if time.Since(m.started) > m.Time {
 			m.Steps = -1
 		}
 	}

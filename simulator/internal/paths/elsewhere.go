@@ -10,7 +10,7 @@ import (
 
 const anyApp = "https://app.example.com/done"
 
-// elsewhere is the path of a fault that strikes no authorization, at the first of its endpoints that will do.
+// elsewhere is the path of a fault that applies to no authorization, at the first of its endpoints that will do.
 func (s *search) elsewhere(w *witness, f *scenarios.Fault) (path client.Path) {
 	for _, endpoint := range f.When.Endpoint {
 		if endpoint == scenarios.EndpointSAML || endpoint == scenarios.EndpointOAuth {
@@ -18,7 +18,8 @@ func (s *search) elsewhere(w *witness, f *scenarios.Fault) (path client.Path) {
 		} else {
 			path = s.atBroker(w, f, endpoint)
 		}
-		if path.Reachable = path.HTTP != nil; path.Reachable {
+		path.Reachable = path.HTTP != nil
+		if path.Reachable {
 			path.Endpoint = endpoint
 			break
 		}

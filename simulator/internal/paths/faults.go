@@ -23,7 +23,7 @@ func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
 	}
 	eager := s.eager(f)
 	var path client.Path
-	if strikes(f, scenarios.EndpointAuthz) {
+	if appliesTo(f, scenarios.EndpointAuthz) {
 		path = s.fromDevice(w, s.spoiled(w, &eager))
 		if w.device != "" && needs(f)&fault.SAMLMessage != 0 && s.scenario.Broker.Authorization != scenarios.AuthorizeSOAP {
 			path = client.Path{Why: "its condition asks for a device, and the broker asks this MVPD without SAML"}
@@ -59,7 +59,7 @@ func (s *search) arm(f *scenarios.Fault) *fault.Set {
 
 // neverFires plays the fault's counters, with all requests taken to come within one second.
 func (s *search) neverFires(f *scenarios.Fault) bool {
-	const mostPlayed, strikeCost = 10_000, 64
+	const mostPlayed, injectCost = 10_000, 64
 	after, every := max(f.After, f.RateLimit), max(f.Every, 1)
 	switch {
 	case f.Probability != nil && *f.Probability == 0, f.First > 0 && f.First/every <= after/every:
@@ -71,14 +71,14 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 	armed := s.arm(&scenarios.Fault{Name: f.Name, When: everywhere, After: after, Every: f.Every, Probability: f.Probability})
 	for range f.First {
 		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
-		if effect.Fired != nil || !s.spend(strikeCost) {
+		if effect.Fired != nil || !s.spend(injectCost) {
 			return false
 		}
 	}
 	return true
 }
 
-// spoiled is the path of an authorization that the fault strikes.
+// spoiled is the path of an authorization that the fault applies to.
 func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 	soap := s.inSOAP(w) || needs(f)&fault.SAMLMessage != 0
 	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.result.Facts}})

@@ -141,7 +141,8 @@ func (s *search) aim(r row, meets int, avoid set) *goal {
 	options := len(g.groups) + len(g.moments) + len(g.requestors)
 	s.spend(len(s.moments) + (options+len(s.homeless)+len(s.lineup.ratings)*len(s.lineup.ratings))*len(avoid))
 	s.keep(8 * (options + (6+len(g.requestors))*len(avoid)))
-	if g.settled = !s.spent() && (len(g.groups) == 0 || len(g.moments) == 0); !g.settled {
+	g.settled = !s.spent() && (len(g.groups) == 0 || len(g.moments) == 0)
+	if !g.settled {
 		s.open = append(s.open, g)
 	}
 	return g

@@ -58,7 +58,8 @@ func newLineup(scenario *scenarios.Scenario, c *conditions, m *meter) *lineup {
 			byKey[key], l.groups = g, append(l.groups, g)
 			l.keep(2 * len(key))
 		}
-		if members[byKey[key]] = append(members[byKey[key]], title{name, facts.Resource}); l.spent() {
+		members[byKey[key]] = append(members[byKey[key]], title{name, facts.Resource})
+		if l.spent() {
 			break
 		}
 	}

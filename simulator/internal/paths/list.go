@@ -158,7 +158,8 @@ func (s *survey) listReasons() {
 		{scenarios.ReasonUnknownSubscriber, witness{title: something}},
 	} {
 		add(early.reason, func() client.Path {
-			if early.moment = &s.moments[0]; !s.decide(&early.witness) || early.result.Reason != early.reason {
+			early.moment = &s.moments[0]
+			if !s.decide(&early.witness) || early.result.Reason != early.reason {
 				return unspellable()
 			}
 			return s.recipe(&early.witness)
@@ -192,7 +193,8 @@ func (s *survey) listObligations() {
 	var inheriting []*goal
 	for i := range s.scenario.Rules {
 		then := &s.scenario.Rules[i].Then
-		if offer(s.byRule[i], then.Obligations); then.Obligations == nil && (then.Decision == "" || then.Decision == scenarios.Permit) {
+		offer(s.byRule[i], then.Obligations)
+		if then.Obligations == nil && (then.Decision == "" || then.Decision == scenarios.Permit) {
 			inheriting = append(inheriting, s.byRule[i])
 		}
 	}

@@ -118,7 +118,8 @@ func TestCache(t *testing.T) {
 		t.Errorf("a new subscriber started no search: %v", err)
 	}
 	directory := weak.Make(changed.Subscribers)
-	if runtime.GC(); directory.Value() != nil {
+	runtime.GC()
+	if directory.Value() != nil {
 		t.Error("the cache keeps an old snapshot alive")
 	}
 	runtime.KeepAlive(cache)

@@ -40,7 +40,8 @@ func newMoments(c *conditions, m *meter) (moments []moment) {
 	for i, start := range starts {
 		brief := i+1 < len(starts) && starts[i+1].Sub(start) < time.Hour
 		moments = append(moments, moment{start, brief, c.time.allows(scenarios.Facts{Now: start})})
-		if m.keep(8 * len(c.time.free)); m.spent() {
+		m.keep(8 * len(c.time.free))
+		if m.spent() {
 			break
 		}
 	}

@@ -55,19 +55,19 @@ func needs(f *scenarios.Fault) fault.Answer {
 	return fault.Needs(f.Fail.Kind)
 }
 
-// meetsFault reports whether a fault could strike the request, at whatever time.
+// meetsFault reports whether a fault could apply to the request, at whatever time.
 func (s *search) meetsFault(w *witness) bool {
 	s.spend(8 * len(s.faults))
 	for i := range s.faults {
 		f := &s.faults[i]
-		if strikes(f, scenarios.EndpointAuthz) && needs(f)&^answerOf(s.inSOAP(w)) == 0 && new(timeless(&f.When)).Matches(&w.result.Facts) {
+		if appliesTo(f, scenarios.EndpointAuthz) && needs(f)&^answerOf(s.inSOAP(w)) == 0 && new(timeless(&f.When)).Matches(&w.result.Facts) {
 			return true
 		}
 	}
 	return false
 }
 
-func strikes(f *scenarios.Fault, endpoint scenarios.Endpoint) bool {
+func appliesTo(f *scenarios.Fault, endpoint scenarios.Endpoint) bool {
 	return slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(endpoint) })
 }
 

@@ -63,17 +63,20 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 	if !v.allows.has(g.meets) || v.Subscriber == nil && g.row != anyRow {
 		return false
 	}
-	if g.met = true; !g.row.admitsViewer(v.Subscriber, &s.scenario.Login) || g.prefers != nil && !g.prefers(v.Subscriber) {
+	g.met = true
+	if !g.row.admitsViewer(v.Subscriber, &s.scenario.Login) || g.prefers != nil && !g.prefers(v.Subscriber) {
 		return false
 	}
 	anything := func(*witness) bool { return true }
 	if !g.possible {
-		if g.possible = s.attempt(g, v, g.row, anything).run(s.scratch[0].both(v.allows, g.inherent)); !g.possible {
+		g.possible = s.attempt(g, v, g.row, anything).run(s.scratch[0].both(v.allows, g.inherent))
+		if !g.possible {
 			return false
 		}
 	}
 	threats := s.scratch[0].both(v.allows, g.watched)
-	if s.spend(len(threats)); s.shadowed(g, threats, g.fromGroup) {
+	s.spend(len(threats))
+	if s.shadowed(g, threats, g.fromGroup) {
 		return false
 	}
 	key := string(threats.appendKey(nil))
@@ -88,7 +91,8 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 			g.hopeless = map[string]bool{}
 		}
 		shadows := g.shadows.clone()
-		if g.hopeless[key] = !s.attempt(g, v, anyRow, anything).run(threats); !g.hopeless[key] {
+		g.hopeless[key] = !s.attempt(g, v, anyRow, anything).run(threats)
+		if !g.hopeless[key] {
 			g.shadows = shadows
 		}
 		s.keep(len(key))

@@ -33,7 +33,8 @@ type memo[V any] struct {
 
 func (m *memo[V]) put(key string, value V, size int) {
 	const most, overhead = 16 << 20, 64
-	if m.bytes += len(key) + size + overhead; m.values == nil || m.bytes > most {
+	m.bytes += len(key) + size + overhead
+	if m.values == nil || m.bytes > most {
 		m.values, m.bytes = map[string]V{}, 0
 	}
 	m.values[key] = value
@@ -81,7 +82,8 @@ func (s *search) viewers() iter.Seq[*viewer] {
 			narrow(&c.account, &byAccount, key)
 			key = appendNames(key[:0], current.Packages)
 			narrow(&c.packages, &byPackages, key)
-			if key = s.appendTraits(allows.appendKey(key), &current); s.spent() {
+			key = s.appendTraits(allows.appendKey(key), &current)
+			if s.spent() {
 				return
 			}
 			if !seen.values[string(key)] {
