@@ -41,7 +41,8 @@ func (f finding) unlessDisturbed() finding {
 func allOf(tests []test) test {
 	return func(e *evidence) (f finding) {
 		for _, t := range tests {
-			if f = t(e); f.status != report.Passed {
+			f = t(e)
+			if f.status != report.Passed {
 				break
 			}
 		}
@@ -154,7 +155,7 @@ func sendsQuestion(e *evidence) finding {
 func keepsToSchema(e *evidence) finding {
 	var departures []string
 	for _, entry := range e.requests {
-		departures = append(departures, entry.Departures...)
+		departures = append(departures, entry.Departures[:entry.SchemaDepartures]...)
 	}
 	return judged(departures == nil, "no departure from the schema", strings.Join(slices.Compact(departures), "; "))
 }

@@ -90,7 +90,8 @@ func (m *playedMVPD) browse(ctx context.Context, start Answer, id subscribers.ID
 			return nil, err
 		}
 		var found bool
-		switch target, fields, found = htmlform.Read(page); {
+		target, fields, found = htmlform.Read(page)
+		switch {
 		case !found:
 			return nil, m.refusal(ctx, start.URL)
 		case fields.Has("SAMLResponse"):
