@@ -22,7 +22,7 @@ func TestEveryMeasureIsTaken(t *testing.T) {
 	}
 	report := out.String()
 	t.Log("\n" + report)
-	if verdicts := strings.Count(report, " met ") + strings.Count(report, " MISSED "); verdicts != 27 || strings.Contains(report, "NaN") {
-		t.Errorf("got %d verdicts, want 27:\n%s", verdicts, report)
+	if verdicts := strings.Count(report, " met ") + strings.Count(report, " MISSED "); verdicts != 28 || strings.Contains(report, "NaN") {
+		t.Errorf("got %d verdicts, want 28:\n%s", verdicts, report)
 	}
 }

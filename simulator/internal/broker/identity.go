@@ -38,8 +38,6 @@ type Credentials struct {
 	SessionIndex string
 	// Grant is set for a login by OAuth.
 	Grant *Grant
-	// ListedTokens are the subscriber's own. An outside PDP knows those, and none that a login here gave.
-	ListedTokens []string
 }
 
 // NewIdentity sorts the attributes of a login, which go by the names of the MVPD's dialect.

@@ -109,7 +109,7 @@ func (c *Call) logIn(caller *broker.Caller, subscriber *subscribers.Subscriber, 
 		attributes[attribute.Name] = attribute.Values
 	}
 	identity := broker.NewIdentity(&m.Scenario.Dialect, string(login.Subscriber), attributes)
-	identity.Lifetime, identity.SessionIndex, identity.ListedTokens = login.Expires.Sub(login.Started), login.Token, subscriber.Tokens
+	identity.Lifetime, identity.SessionIndex = login.Expires.Sub(login.Started), login.Token
 	return client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()}, identity
 }
 

@@ -36,9 +36,11 @@ func (l *Limits) Begin(running context.Context, w http.ResponseWriter, r *http.R
 // Release gives back all that the request took up.
 func (u *Usage) Release() {
 	u.EndTurn()
-	u.limits.answers.release(u.answerBytes)
-	u.limits.bodyBytes.Add(-int64(u.bodyBytes))
-	u.answerBytes, u.bodyBytes = 0, 0
+	if u.answerBytes+u.bodyBytes > 0 {
+		u.limits.answers.release(u.answerBytes)
+		u.limits.bodyBytes.Add(-int64(u.bodyBytes))
+		u.answerBytes, u.bodyBytes = 0, 0
+	}
 }
 
 // Requests and answers up to mediumSize never wait for a turn, and those over largeSize run one at a time.

@@ -81,10 +81,15 @@ func (c *Call) form() url.Values {
 
 // upstream returns the client for the caller's MVPD.
 func (c *Call) upstream() *upstream.Client {
-	return &upstream.Client{
+	up := &upstream.Client{
 		Caller: &c.caller, Viewer: c.Entry.IP, Started: c.Arrived, BrowserURL: c.Site.BrowserURL(c.Request),
 		Local: c.Local, Context: c.Outliving, Keys: c.Keys, Clock: c.Clock, Observe: c.ObserveOutgoing,
 	}
+	if c.caller.Settings().PDPURL != "" {
+		viewer, _ := c.MVPD.Scenario.Subscribers.ByID(c.Entry.Subscriber)
+		up.ListedTokens = viewer.Tokens
+	}
+	return up
 }
 
 // wire gives a lifetime on the simulator's clock as clients see it: in real milliseconds.

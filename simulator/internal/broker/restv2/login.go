@@ -84,9 +84,6 @@ func identifying(c *Call, identify func(broker.Challenge) (broker.Identity, erro
 	return func(challenge broker.Challenge) (broker.Identity, error) {
 		identity, err := identify(challenge)
 		c.Entry.Subscriber = identity.Subscriber
-		if subscriber, listed := c.MVPD.Scenario.Subscribers.ByID(identity.Subscriber); listed {
-			identity.ListedTokens = subscriber.Tokens
-		}
 		return identity, err
 	}
 }

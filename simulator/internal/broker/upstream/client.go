@@ -27,6 +27,8 @@ type Client struct {
 	*broker.Caller
 	// Viewer is the viewer's address.
 	Viewer netip.Addr
+	// ListedTokens are the viewer's own in the scenario. An outside PDP knows those, and none that a login here gave.
+	ListedTokens []string
 	// Started is the real time from which broker.budget counts.
 	Started time.Time
 	// BrowserURL is the base of the simulator's URLs, for a browser.

@@ -97,7 +97,7 @@ func (c *Client) put(q *query, viewer *broker.Identity) ([]broker.Ruling, error)
 func (c *Client) nameSubject(q *query, viewer *broker.Identity) (err error) {
 	switch {
 	case c.MVPD.Settings.PDPURL != "":
-		q.Token = cmp.Or(viewer.ListedTokens...)
+		q.Token = cmp.Or(c.ListedTokens...)
 	case viewer.Grant != nil:
 		q.bearer, err = c.accessToken(viewer.Grant)
 		return err
