@@ -72,9 +72,12 @@ func TestInterruptedCheckEndsTheAdapter(t *testing.T) {
 	if err := cmd.Process.Signal(os.Interrupt); err != nil {
 		t.Fatal(err)
 	}
-	ended := make(chan error, 1)
-	go func() { ended <- cmd.Wait() }()
-	if !eventually(func() bool { return len(ended) > 0 }) || cmd.ProcessState.ExitCode() != exitFailed || !strings.Contains(output.String(), "interrupted") {
+	ended := make(chan int, 1)
+	go func() {
+		_ = cmd.Wait() // the exit code says it all
+		ended <- cmd.ProcessState.ExitCode()
+	}()
+	if !eventually(func() bool { return len(ended) > 0 }) || <-ended != exitFailed || !strings.Contains(output.String(), "interrupted") {
 		t.Errorf("the check or a child of its adapter has not ended as it should:\n%s", &output)
 	}
 }

@@ -119,10 +119,9 @@ func (p *play) cleanUp(ctx context.Context) error {
 	return clearFault{}.play(ctx, p)
 }
 
-const (
-	goodQuestionsCase  report.CaseID = "recovery/good-questions"
-	aboutGoodQuestions               = "After each of its failures the MVPD is sound again, and other subscribers ask."
-)
+const goodQuestionsCase report.CaseID = "recovery/good-questions"
+
+const aboutGoodQuestions = "After each of its failures the MVPD is sound again, and other subscribers ask."
 
 // recovers is a step that clears the fault, and asks fresh good questions until one is permitted, in case a
 // circuit breaker has opened.

@@ -21,13 +21,12 @@ type trial struct {
 	steps []step
 }
 
-// phase says when a trial is played.
+// phase says when a trial is played. Most have the zero value, and come between these two.
 type phase int
 
 const (
-	ordinary phase = iota
 	// opening trials are played first, whatever rules are picked: they show what kind of broker this is.
-	opening
+	opening phase = iota + 1
 	// breaking trials give the broker what it may count as a failure of the MVPD. They come last.
 	breaking
 )

@@ -78,7 +78,7 @@ func ReadToken(kind scenarios.SSOKind, value string, keys []crypto.PublicKey, no
 	case len(keys) > 0 && !signedByOneOf(value, keys):
 		return identity, errors.New("no key in broker.sso_keys made its signature")
 	case said.Subject == "":
-		return sha256.Sum256([]byte("value " + value)), nil //nolint:nilerr // a platform's token need not be a JWS
+		return sha256.Sum256([]byte("value " + value)), nil
 	}
 	return sha256.Sum256([]byte("claims " + strconv.Quote(said.Issuer) + said.Subject)), nil
 }
