@@ -22,6 +22,7 @@ func TestAuditPages(t *testing.T) {
 	b := openTab(t)
 	b.run("findings", testFindings)
 	b.run("sequence", testSequence)
+	b.run("late hops move no link", testLateHops)
 	b.run("the viewer is a careful app", testViewerIsCareful)
 }
 
@@ -88,6 +89,29 @@ func testSequence(b tab) {
 	b.madeNoMarkup()
 	b.click(".panel a[href*=trace]")
 	b.until("one call", `document.querySelectorAll(".sequence .message").length === 4`)
+}
+
+func testLateHops(b tab) {
+	sim := keytest.Start(b, markedScenario)
+	retryDenial(b, sim)
+	b.visit(sim.URL + "/#/journal")
+	b.sees(".journal tr", "broker.authorize")
+	// This holds back the hops, and notes each place at which the link below them is seen.
+	evaluate[bool](b, `(real => {
+		const held = new Promise(resolve => window.sendHops = resolve);
+		window.fetch = (url, options) => url.includes("trace=") ? held.then(() => real(url, options)) : real(url, options);
+		window.places = new Set();
+		new MutationObserver(() => places.add(document.querySelector(".panel a[href*=trace]")?.offsetTop).delete(undefined))
+			.observe(document.body, {subtree: true, childList: true});
+		return true;
+	})(fetch)`)
+	b.click(".journal tr", "broker.authorize")
+	b.sees(".panel", "Deny")
+	evaluate[bool](b, "!sendHops()")
+	b.sees(".hops button", "authz")
+	if places := evaluate[[]int](b, "[...places]"); len(places) != 1 {
+		b.Errorf("the link was seen at the heights %v, want one", places)
+	}
 }
 
 func testViewerIsCareful(b tab) {

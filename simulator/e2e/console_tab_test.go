@@ -22,6 +22,7 @@ type tab struct {
 	*testing.T
 	browser context.Context
 	log     *browserLog
+	mouse   *mouse
 }
 
 // browserLog keeps what the browser itself complains of, such as a blocked script or a failed request.
@@ -35,13 +36,14 @@ type browserLog struct {
 
 func openTab(t *testing.T) tab {
 	t.Helper()
-	b := tab{t, openBrowser(t), &browserLog{}}
+	b := tab{t, openBrowser(t), &browserLog{}, &mouse{}}
 	testkit.Must(t, chromedp.Listen(b.browser, func(event any) {
 		if added, ok := event.(*log.EventEntryAdded); ok && added.Entry.Level == "error" {
 			b.log.hear(added.Entry.Text + " " + added.Entry.URL)
 		}
 	}))
-	b.do(chromedp.EmulateViewport(1400, 900))
+	testkit.Must(t, chromedp.Listen(b.browser, b.mouse.hear))
+	b.do(b.mouse.attach(), chromedp.EmulateViewport(1400, 900))
 	return b
 }
 
@@ -59,7 +61,7 @@ func (l *browserLog) hear(text string) {
 // run is a subtest in the same tab, since a browser is slow to start. It fails on errors in the browser's log.
 func (b tab) run(name string, test func(tab)) {
 	b.Run(name, func(t *testing.T) {
-		sub := tab{t, b.browser, b.log}
+		sub := tab{t, b.browser, b.log, b.mouse}
 		// Leaving before the subtest's servers stop keeps the page from finding them gone.
 		defer sub.leave()
 		test(sub)
@@ -106,24 +108,40 @@ func evaluate[T any](b tab, expression string) T {
 	return value
 }
 
-// until waits for an expression to hold. An error is tried again, since the page may be on its way to another.
-func (b tab) until(what, expression string) {
+// retry makes an attempt again and again, until one succeeds.
+func (b tab) retry(what string, attempt func() bool) {
 	b.Helper()
 	for deadline := time.Now().Add(45 * time.Second); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		if holds, _ := chromedp.Run(b.browser, chromedp.Evaluate[bool]("Boolean("+expression+")")); holds {
+		if attempt() {
 			return
 		}
 	}
 	b.Fatalf("waited in vain for %s; the page shows:\n%s", what, evaluate[string](b, "document.body.innerText"))
 }
 
-// shown is an expression for the first visible element that a selector matches and that has all the texts.
-func shown(selector string, texts ...string) string {
-	expression := fmt.Sprintf("[...document.querySelectorAll(%s)].find(e => e.checkVisibility({visibilityProperty: true})", literal(selector))
+// holds takes an error for a no, since the page may be on its way to another.
+func (b tab) holds(expression string) bool {
+	holds, _ := chromedp.Run(b.browser, chromedp.Evaluate[bool]("Boolean("+expression+")"))
+	return holds
+}
+
+func (b tab) until(what, expression string) {
+	b.Helper()
+	b.retry(what, func() bool { return b.holds(expression) })
+}
+
+// matching is a JavaScript function that tells whether an element is visible, fits a selector and has all the texts.
+func matching(selector string, texts ...string) string {
+	function := "e => e.matches?.(" + literal(selector) + ") && e.checkVisibility({visibilityProperty: true})"
 	for _, text := range texts {
-		expression += " && e.textContent.includes(" + literal(text) + ")"
+		function += " && e.textContent.includes(" + literal(text) + ")"
 	}
-	return expression + ")"
+	return function
+}
+
+// shown is an expression for the first such element.
+func shown(selector string, texts ...string) string {
+	return fmt.Sprintf("[...document.querySelectorAll(%s)].find(%s)", literal(selector), matching(selector, texts...))
 }
 
 func (b tab) sees(selector string, texts ...string) {
@@ -134,18 +152,6 @@ func (b tab) sees(selector string, texts ...string) {
 func (b tab) seesNo(selector string, texts ...string) {
 	b.Helper()
 	b.until(fmt.Sprintf("no %s with %q", selector, texts), "!"+shown(selector, texts...))
-}
-
-func (b tab) click(selector string, texts ...string) {
-	b.Helper()
-	b.until(fmt.Sprintf("%s with %q to click", selector, texts), `(e => {
-		e.scrollIntoView({block: "center"});
-		const box = e.getBoundingClientRect();
-		window.spot = [box.x + box.width / 2, box.y + box.height / 2];
-		return e.contains(document.elementFromPoint(...spot));
-	})(`+shown(selector, texts...)+")")
-	spot := evaluate[[2]float64](b, "spot")
-	b.do(chromedp.MouseClickXY(spot[0], spot[1]))
 }
 
 // enter gives a field or a list a value, as pasting or picking would, and leaves the focus there.

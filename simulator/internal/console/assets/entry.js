@@ -25,17 +25,7 @@ const sequenceLink = (name, value) => value && h("a", { href: `#/sequence${query
 export function entryDetail(entry, openEntry) {
   const results = entry.results ?? [];
   const more = results.length > mostResults && button(`Show all ${count(results.length)} results`, () => more.replaceWith(...results.slice(mostResults).map(verdict)));
-  return [
-    results.length === 0 && h("p", { class: "row" }, entryBadge(entry), h("strong", {}, entry.resource)),
-    results.slice(0, mostResults).map(verdict),
-    more,
-    entry.note && h("p", {}, entry.note),
-    entry.fault && section("Fault", facts(
-      ["Fired", (entry.faults ?? [entry.fault]).join(", ")],
-      ["Failure", entry.failure],
-      ["Delay", entry.delay_ms && milliseconds(entry.delay_ms)])),
-    entry.departures && section("Departures", h("ul", { class: "notice warn" }, entry.departures.map((text) => h("li", {}, text)))),
-    entry.trace && openEntry && hops(entry, openEntry),
+  const exchange = [
     section("Exchange", facts(
       ["Subscriber", entry.subscriber],
       ["Address", entry.ip],
@@ -54,18 +44,27 @@ export function entryDetail(entry, openEntry) {
     message("Raw request", entry.request, false),
     message("Raw response", entry.response, true),
   ];
+  return [
+    results.length === 0 && h("p", { class: "row" }, entryBadge(entry), h("strong", {}, entry.resource)),
+    results.slice(0, mostResults).map(verdict),
+    more,
+    entry.note && h("p", {}, entry.note),
+    entry.fault && section("Fault", facts(
+      ["Fired", (entry.faults ?? [entry.fault]).join(", ")],
+      ["Failure", entry.failure],
+      ["Delay", entry.delay_ms && milliseconds(entry.delay_ms)])),
+    entry.departures && section("Departures", h("ul", { class: "notice warn" }, entry.departures.map((text) => h("li", {}, text)))),
+    entry.trace && openEntry ? belowHops(entry, openEntry, exchange) : exchange,
+  ];
 }
 
-function hops(entry, openEntry) {
-  const list = h("ol", { class: "hops" });
-  const element = section("Hops of this call", list);
-  element.hidden = true;
-  control(`/journal${query({ trace: entry.trace, limit: 100 })}`).then(({ entries }) => {
-    element.hidden = entries.length < 2;
-    fill(list, entries.sort((a, b) => Date.parse(a.time) - Date.parse(b.time)).map((hop) => h("li", {}, entryButton(hop, openEntry, hop.id === entry.id))));
-  }, (error) => {
-    element.hidden = false;
-    fill(list, h("li", { class: "notice error" }, error.message));
-  });
+// The hops have to be fetched. What stands below them comes in with them, so that no link jumps away under the mouse.
+function belowHops(entry, openEntry, below) {
+  const element = h("div", { class: "stack" });
+  const item = (hop) => h("li", {}, entryButton(hop, openEntry, hop.id === entry.id));
+  const list = ({ entries }) => entries.length > 1 && h("ol", { class: "hops" }, entries.sort((a, b) => Date.parse(a.time) - Date.parse(b.time)).map(item));
+  control(`/journal${query({ trace: entry.trace, limit: 100 })}`)
+    .then(list, (error) => h("p", { class: "notice error" }, error.message))
+    .then((hops) => fill(element, hops && section("Hops of this call", hops), below));
   return element;
 }
