@@ -114,9 +114,18 @@ func (c call) exchange(endpoint scenarios.Endpoint, serve func(*exchange.Exchang
 		route.MVPD = &c.mvpd.Target
 	}
 	if scenarios.EndpointBroker.Covers(endpoint) {
-		local := &hop{from: c}
-		defer local.end()
-		route.Local = local
+		route.Local = hop{c.process, c.instance, c.snapshot}
 	}
 	c.snapshot.Serve(c.w, c.r, route, serve)
+}
+
+// hop serves the broker's requests to the MVPDs, from the snapshot of the call that causes them.
+type hop struct {
+	process  *state.Process
+	instance *state.Instance
+	snapshot *state.Snapshot
+}
+
+func (h hop) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	call{w: w, r: r, process: h.process, instance: h.instance, snapshot: h.snapshot, ownBroker: true}.route(r.URL.EscapedPath())
 }

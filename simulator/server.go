@@ -12,11 +12,9 @@ import (
 
 // Server returns a server for the simulator, with timeouts against slow and idle clients. It speaks
 // HTTP/1.1 only, also over TLS, since socket faults need the connection.
-func (s *Simulator) Server() *http.Server { return newServer(s, s.process.Logger) }
-
-func newServer(handler http.Handler, logger *slog.Logger) *http.Server {
+func (s *Simulator) Server() *http.Server {
 	server := &http.Server{
-		Handler:           handler,
+		Handler:           s,
 		Protocols:         new(http.Protocols),
 		ReadHeaderTimeout: 10 * time.Second,
 		ReadTimeout:       30 * time.Second,
@@ -25,7 +23,7 @@ func newServer(handler http.Handler, logger *slog.Logger) *http.Server {
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
 		ConnState:      limits.Track,
-		ErrorLog:       slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+		ErrorLog:       slog.NewLogLogger(s.process.Logger.Handler(), slog.LevelWarn),
 	}
 	server.Protocols.SetHTTP1(true)
 	return server

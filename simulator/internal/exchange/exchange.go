@@ -60,8 +60,8 @@ type Route struct {
 	MVPD *Target
 	// MVPDs are all of the same snapshot, in order.
 	MVPDs []*Target
-	// Local carries the broker's requests to the routes of those MVPDs.
-	Local http.RoundTripper
+	// Local serves the routes of those MVPDs to the broker.
+	Local http.Handler
 	// OwnBroker is true for a request that came that way.
 	OwnBroker bool
 	// Mount is /mvpd/{id}, or empty for a request at the root.

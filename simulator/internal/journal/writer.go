@@ -15,8 +15,10 @@ func (w *Writer) Waiting(r *exchange.Record) { w.Finished(r) }
 
 // Finished writes an exchange's entry, with its messages, and gives the record the entry's id.
 func (w *Writer) Finished(r *exchange.Record) {
+	if r.Entry.Request == "" {
+		r.Entry.Request = transcribeRequest(r.Request, r.Body)
+	}
 	entry := r.Entry // a copy, since the journal's entries never change
-	entry.Request = transcribeRequest(r.Request, r.Body)
 	if r.Reply != nil {
 		entry.Response = transcribeResponse(r.Reply)
 	}

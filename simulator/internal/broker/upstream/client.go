@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"net/http"
 	"net/netip"
 	"time"
@@ -16,11 +15,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 )
 
-const (
-	// localOrigin is in the domain that is reserved for names that never resolve.
-	localOrigin   = "http://mvpd.invalid"
-	largestAnswer = 4 << 20
-)
+// localOrigin is in the domain that is reserved for names that never resolve.
+const localOrigin = "http://mvpd.invalid"
 
 // Client speaks to the Caller's MVPD, for one call of an app.
 type Client struct {
@@ -34,8 +30,8 @@ type Client struct {
 	// BrowserURL is the base of the simulator's URLs, for a browser.
 	BrowserURL string
 
-	// Local reaches the simulator's own MVPDs.
-	Local http.RoundTripper
+	// Local serves the simulator's own MVPDs.
+	Local http.Handler
 	// Context gives the context of a request. It is not called unless one is sent.
 	Context func() context.Context
 	// Observe is told of each request to an outside PDP.
@@ -61,14 +57,8 @@ func (c *Client) timeout() (context.Context, context.CancelFunc) {
 	return context.WithTimeoutCause(c.Context(), time.Duration(settings.Timeout), late)
 }
 
-type reply struct {
-	status int
-	header http.Header
-	body   []byte
-}
-
 // send makes one request, with no retry and no redirect.
-func (c *Client) send(via http.RoundTripper, request *http.Request) (*reply, error) {
+func (c *Client) send(via func(*http.Request) (*reply, error), request *http.Request) (*reply, error) {
 	ctx := request.Context()
 	if ctx.Err() != nil {
 		return nil, failure(context.Cause(ctx))
@@ -76,24 +66,11 @@ func (c *Client) send(via http.RoundTripper, request *http.Request) (*reply, err
 	request.Header.Set(exchange.TraceHeader, string(c.Trace))
 	request.Header.Set(exchange.RequestorHeader, c.ServiceProvider)
 	request.Header.Set("User-Agent", "mvpdsim-broker")
-	r, err := roundTrip(via, request)
+	r, err := via(request)
 	if err != nil {
 		return nil, failure(cmp.Or(context.Cause(ctx), err))
 	}
 	return r, nil
-}
-
-func roundTrip(via http.RoundTripper, request *http.Request) (*reply, error) {
-	response, err := via.RoundTrip(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, largestAnswer+1))
-	if len(body) > largestAnswer {
-		err = errors.New("the answer is over the limit of 4 MiB")
-	}
-	return &reply{response.StatusCode, response.Header, body}, err
 }
 
 // failure is the app's error for a request that got no answer.

@@ -72,7 +72,7 @@ func (c *Client) requestTokens(ctx context.Context, form url.Values) (broker.Tok
 	}
 	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	asked := c.Clock.Now()
-	reply, err := c.send(c.Local, request)
+	reply, err := c.send(c.sendLocal, request)
 	if err != nil {
 		return broker.Tokens{}, err
 	}
@@ -101,7 +101,7 @@ func (c *Client) requestUserInfo(accessToken string) (broker.Identity, error) {
 		return broker.Identity{}, err
 	}
 	request.Header.Set("Authorization", "Bearer "+accessToken)
-	reply, err := c.send(c.Local, request)
+	reply, err := c.send(c.sendLocal, request)
 	if err != nil {
 		return broker.Identity{}, err
 	}

@@ -1,6 +1,7 @@
 package upstream
 
 import (
+	"io"
 	"net/http"
 	"time"
 
@@ -13,14 +14,6 @@ import (
 
 // askOutside sends a query to broker.pdp_url, and has it observed, since no route of the simulator sees it.
 func (c *Client) askOutside(q *query, request *http.Request, viewer *broker.Identity) ([]broker.Ruling, error) {
-	if user := request.URL.User; user != nil {
-		password, _ := user.Password()
-		request.SetBasicAuth(user.Username(), password)
-	}
-	// On a reused connection the transport would send a failed request again, and hide the fault.
-	transport := &http.Transport{
-		DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10, TLSClientConfig: c.MVPD.Settings.PDPTLS(),
-	}
 	record := exchange.Record{Request: request, Body: q.body, Arrived: time.Now()}
 	entry := &record.Entry
 	*entry = client.Entry{
@@ -30,7 +23,7 @@ func (c *Client) askOutside(q *query, request *http.Request, viewer *broker.Iden
 	defer c.Observe(&record)
 
 	var rulings []broker.Ruling
-	answer, err := c.send(transport, request)
+	answer, err := c.send(c.sendOutside, request)
 	if err == nil {
 		entry.Status, record.Reply = answer.status, &fault.Reply{Status: answer.status, Header: answer.header, Body: answer.body}
 		rulings, err = c.readAnswer(q, answer)
@@ -46,4 +39,23 @@ func (c *Client) askOutside(q *query, request *http.Request, viewer *broker.Iden
 		}
 	}
 	return rulings, err
+}
+
+// sendOutside uses a new connection. On a reused one the transport would send a failed request again, and hide the fault.
+func (c *Client) sendOutside(request *http.Request) (*reply, error) {
+	if user := request.URL.User; user != nil {
+		password, _ := user.Password()
+		request.SetBasicAuth(user.Username(), password)
+	}
+	transport := http.Transport{
+		DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10, TLSClientConfig: c.MVPD.Settings.PDPTLS(),
+	}
+	response, err := transport.RoundTrip(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	answer := &reply{status: response.StatusCode, header: response.Header}
+	_, err = io.Copy(answer, response.Body)
+	return answer, err
 }

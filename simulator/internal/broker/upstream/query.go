@@ -87,7 +87,7 @@ func (c *Client) put(q *query, viewer *broker.Identity) ([]broker.Ruling, error)
 		return c.askOutside(q, request, viewer)
 	}
 	request.Header.Set(exchange.DeviceHeader, url.PathEscape(string(c.Device.ID)))
-	answer, err := c.send(c.Local, request)
+	answer, err := c.send(c.sendLocal, request)
 	if err != nil {
 		return nil, err
 	}
