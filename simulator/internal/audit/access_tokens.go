@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
@@ -28,8 +27,8 @@ const parallelSpread = 250 * time.Millisecond
 
 // noteAccessToken reports whether the call's token had been refused before the app made the call.
 func (m *memory) noteAccessToken(c call) bool {
-	if c.Endpoint == scenarios.EndpointToken {
-		m.noteIssue(c)
+	if c.App.AccessToken != "" && c.outcome == succeeded {
+		m.accessTokens.put(m.key(c.App.AccessToken), accessToken{client: own(c.client), issued: c.arrived, lifetime: c.App.AccessTokenLifetime})
 	}
 	if c.token == 0 {
 		return false
@@ -52,16 +51,6 @@ func (m *memory) noteAccessToken(c call) bool {
 	token.routes, token.connections = token.routes.with(route), token.connections.with(connection)
 	m.accessTokens.put(c.token, token)
 	return late
-}
-
-func (m *memory) noteIssue(c call) {
-	body := decodeAnswer[struct {
-		Token   string `json:"access_token"`
-		Seconds int64  `json:"expires_in"`
-	}](c)
-	if body.Token != "" {
-		m.accessTokens.put(m.key(body.Token), accessToken{client: own(c.client), issued: c.arrived, lifetime: time.Duration(body.Seconds) * time.Second})
-	}
 }
 
 func refreshOn401(m *memory, c call) string {

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strconv"
@@ -32,17 +31,12 @@ func preauthorizeCache(m *memory, c call) (message string) {
 	if c.Endpoint != scenarios.EndpointPreauthorize || !has(&c.Entry, scenarios.Permit) {
 		return ""
 	}
-	// A result names only the channel of an MRSS resource, so two programmes are told apart by what was sent.
-	var request struct{ Resources []string }
-	if json.Unmarshal(c.Body, &request) != nil || len(request.Resources) != len(c.Entry.Results) {
-		return ""
-	}
 	login, _ := m.logins.Get(c.viewer)
 	// A permit holds for one account, and may hold only at home.
 	asker := c.viewer ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader), c.Entry.IP.String(), strconv.FormatInt(int64(login), 10))
-	for i, sent := range request.Resources {
+	for i, sent := range c.App.Resources {
 		result := &c.Entry.Results[i]
-		if result.Decision != scenarios.Permit || slices.Contains(request.Resources[:i], sent) {
+		if result.Decision != scenarios.Permit || slices.Contains(c.App.Resources[:i], sent) {
 			continue
 		}
 		if thirdInAMinute(m.permits, asker^m.key(sent), c.arrived) && message == "" {

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"encoding/json"
 	"net/http"
 	"slices"
 	"strings"
@@ -177,12 +176,4 @@ func (c call) name() string {
 		name += " for " + quote(c.Entry.Resource)
 	}
 	return name
-}
-
-// decodeAnswer gives the zero value unless the call succeeded.
-func decodeAnswer[T any](c call) (body T) {
-	if c.outcome == succeeded {
-		_ = json.Unmarshal(c.Reply.Body, &body) // the broker has just encoded it
-	}
-	return body
 }

@@ -3,7 +3,6 @@ package audit
 import (
 	"bytes"
 	"encoding/base64"
-	"encoding/json"
 	"fmt"
 	"mime"
 	"net/http"
@@ -24,11 +23,10 @@ func deviceInfo(_ *memory, c call) string {
 	if !c.needsDevice() || isBrowser(c.Request) {
 		return ""
 	}
-	header := c.Request.Header.Get(deviceInfoHeader)
-	if header == "" {
+	if c.Request.Header.Get(deviceInfoHeader) == "" {
 		return c.name() + " has no X-Device-Info."
 	}
-	info := decodeObject(header)
+	info := c.App.DeviceInfo
 	if info == nil {
 		return "The X-Device-Info of " + c.name() + " is not the base64 of a JSON object."
 	}
@@ -40,19 +38,6 @@ func deviceInfo(_ *memory, c call) string {
 		return ""
 	}
 	return "The X-Device-Info of " + c.name() + " lacks " + strings.Join(missing, ", ") + "."
-}
-
-// decodeObject reads a JSON object in base64 of either alphabet, or returns nil.
-func decodeObject(header string) (object map[string]json.RawMessage) {
-	encoding := base64.RawStdEncoding
-	if strings.ContainsAny(header, "-_") {
-		encoding = base64.RawURLEncoding
-	}
-	text, err := encoding.DecodeString(strings.TrimRight(header, "="))
-	if err != nil || json.Unmarshal(text, &object) != nil {
-		return nil
-	}
-	return object
 }
 
 // deviceID asks for the published spelling. A lenient reading would take an id that was never encoded, such as a UUID, for base64.
@@ -93,10 +78,8 @@ func contentType(_ *memory, c call) string {
 }
 
 func passIdentity(_ *memory, c call) string {
-	if c.Pass == nil || c.Pass.MaxResources == 0 || !c.asksForDecisions() && c.Endpoint != scenarios.EndpointProfiles {
-		return ""
-	}
-	if len(decodeObject(c.Request.Header.Get(identityHeader))) > 0 {
+	promotional := c.App.Pass != nil && c.App.Pass.MaxResources > 0
+	if !promotional || c.App.HasPassIdentity || !c.asksForDecisions() && c.Endpoint != scenarios.EndpointProfiles {
 		return ""
 	}
 	return fmt.Sprintf("%s uses the promotional pass %s with no AP-TempPass-Identity that can be read.", c.name(), quote(c.Vars["mvpd"]))

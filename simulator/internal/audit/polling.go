@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"encoding/json"
 	"fmt"
 	"time"
 
@@ -47,7 +46,7 @@ func (m *memory) notePoll(c call) poll {
 		p.hasty = before.hasty + 1
 	}
 	state := codeState{p, c.arrived, c.outcome == succeeded}
-	if p.over == "" && len(decodeAnswer[struct{ Profiles map[string]json.RawMessage }](c).Profiles) > 0 {
+	if p.over == "" && c.outcome == succeeded && c.App.Profiles > 0 {
 		state.over = "gave a profile"
 	}
 	m.codes.put(k, state)

@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"encoding/json"
 	"net/http"
 	"time"
 
@@ -19,12 +20,29 @@ type Record struct {
 	Arrived, Now time.Time
 	// Entry is for the handler to fill in with what only it knows. The journal adds the id.
 	Entry client.Entry
-	// Pass is the temporary pass that a call of the broker names, by its id or an alias, or nil.
-	Pass *scenarios.TempPass
+	// App is filled in for a call of the broker.
+	App AppCall
 	// Reply is the answer that is about to be sent, or nil when the client gets none.
 	Reply *fault.Reply
 	// NewEffect is set when faults have fired of which the observers have not yet been told.
 	NewEffect *fault.Effect
+}
+
+// AppCall is what the broker read from a call and gave it, beyond what the entry shows.
+type AppCall struct {
+	// DeviceInfo has the fields of X-Device-Info, and is nil unless that is the base64 of a JSON object.
+	DeviceInfo map[string]json.RawMessage
+	// Pass is the temporary pass that the call names, by its id or an alias, or nil.
+	Pass            *scenarios.TempPass
+	HasPassIdentity bool
+	// Resources are as they were sent, where a result names only the channel of an MRSS resource.
+	Resources []string
+
+	// The rest is in the answer, which a fault may yet spoil.
+	AccessToken         string
+	AccessTokenLifetime time.Duration
+	MediaTokens         []string
+	Profiles            int
 }
 
 // Observer is told of each exchange when it is finished, before its answer is sent.

@@ -18,6 +18,7 @@ func admit(c *Call, serviceProvider, mvpd string) error {
 	id, badToken := c.core.CheckAccessToken(&c.caller, exchange.Bearer(c.Request))
 	c.caller.Client, c.Entry.Client = id, id
 	c.caller.PassIdentity = readPassIdentity(c.Request.Header)
+	c.App.HasPassIdentity = c.caller.PassIdentity.Key != ""
 	return cmp.Or(throttle(c), badName, badToken, checkEncoding(c), unknownMVPD, c.caller.CheckIntegration())
 }
 
@@ -74,7 +75,7 @@ func readServiceProvider(c *Call, name string) error {
 func aim(c *Call, id scenarios.MVPDID) (err error) {
 	c.caller.MVPD, err = c.caller.MVPDs.Find(c.caller.ServiceProvider, id)
 	if c.caller.MVPD != nil {
-		c.MVPD, c.Pass = c.MVPDs[c.caller.MVPD.Index], c.caller.MVPD.Pass
+		c.MVPD, c.App.Pass = c.MVPDs[c.caller.MVPD.Index], c.caller.MVPD.Pass
 	}
 	return err
 }

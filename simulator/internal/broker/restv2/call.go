@@ -24,6 +24,7 @@ type Call struct {
 	core *broker.Broker
 	// caller is filled in as the call is read.
 	caller broker.Caller
+	deviceInfo deviceInfo
 	// badDevice says why the call's headers name no device.
 	badDevice error
 	// inBrowser is true for a page that a viewer opens, whose errors are HTML.
@@ -42,7 +43,9 @@ var errAnswered = errors.New("the call needs no further answer")
 // Serve runs a handler on an exchange. mvpds are the settings of the exchange's MVPDs, in the same order.
 func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, handler Handler) {
 	c := &Call{Exchange: x, core: core, caller: broker.Caller{MVPDs: mvpds, Trace: client.Trace(broker.NewUUID()), Now: x.Now}}
-	c.caller.Device, c.badDevice = readDevice(x.Request.Header)
+	c.deviceInfo = readDeviceInfo(x.Request.Header.Get("X-Device-Info"))
+	c.caller.Device, c.badDevice = readDevice(x.Request.Header, c.deviceInfo)
+	x.App.DeviceInfo = c.deviceInfo.fields
 	x.Entry.Trace, x.Entry.IP, x.Entry.Device = c.caller.Trace, exchange.ViewerAddress(x.Request), c.caller.Device.ID
 	x.Header().Set(exchange.TraceHeader, string(c.caller.Trace))
 	x.Header().Set("Cache-Control", "no-store")

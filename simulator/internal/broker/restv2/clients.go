@@ -92,6 +92,7 @@ func Token(c *Call) error {
 	if err != nil {
 		return err
 	}
+	c.App.AccessToken, c.App.AccessTokenLifetime = token, lifetime.Length
 	return answer(c, http.StatusCreated, tokenBody{
 		ID: broker.NewUUID(), AccessToken: token, CreatedAt: time.Now().UnixMilli(),
 		ExpiresIn: int64(lifetime.Length / time.Second), TokenType: "bearer",

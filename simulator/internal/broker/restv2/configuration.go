@@ -71,7 +71,7 @@ func Configuration(c *Call) error {
 		})
 	}
 	// This call needs no device identifier, so the caller may have no device.
-	traits := readTraits(c.Request.Header.Get("X-Device-Info"))
+	traits := c.deviceInfo.traits()
 	kind, _ := traits.Kind()
 	platform, category := traits.Classify()
 	return answer(c, http.StatusOK, configurationBody{

@@ -58,7 +58,7 @@ func readResources(c *Call, purpose broker.Purpose) ([]broker.Resource, error) {
 		}
 		resources[i] = broker.Resource{Sent: sent, Resource: xacml.ReadResource(sent)}
 	}
-	c.Entry.Resource = resources[0].Name()
+	c.Entry.Resource, c.App.Resources = resources[0].Name(), request.Resources
 	return resources, nil
 }
 
@@ -132,6 +132,7 @@ func answerDecisions(c *Call, purpose broker.Purpose, decisions []broker.Decisio
 				return err
 			}
 			body.Token = &mediaTokenBody{token.Start.UnixMilli(), token.End().UnixMilli(), token.Serialized}
+			c.App.MediaTokens = append(c.App.MediaTokens, token.Serialized)
 		}
 		bodies[i], verdicts[i] = body, d.Verdict
 	}

@@ -10,11 +10,16 @@ import (
 
 // readProperties gives all that a call says of its device. What X-Device-Info leaves out comes from the request itself.
 func readProperties(c *Call) map[broker.Property]string {
-	properties := readDeviceInfo(c.Request.Header.Get("X-Device-Info"),
+	properties := map[broker.Property]string{"originalUserAgent": broker.Clip(c.Request.UserAgent(), longestProperty)}
+	for _, name := range [...]broker.Property{
 		"version", "manufacturer", "vendor", "osFamily", "osVendor", "osVersion", "browserName", "browserVendor", "browserVersion", "userAgent",
 		"displayWidth", "displayHeight", "displayPpi", "diagonalScreenSize",
-		"connectionPort", "connectionType", "connectionSecure", "applicationId")
-	properties["originalUserAgent"] = broker.Clip(c.Request.UserAgent(), longestProperty)
+		"connectionPort", "connectionType", "connectionSecure", "applicationId",
+	} {
+		if value := c.deviceInfo.get(name); value != "" {
+			properties[name] = value
+		}
+	}
 	return properties
 }
 

@@ -11,14 +11,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
-func readDevice(header http.Header) (broker.Device, error) {
+func readDevice(header http.Header, info deviceInfo) (broker.Device, error) {
 	kind, encoded, _ := strings.Cut(header.Get("AP-Device-Identifier"), " ")
 	id, err := decodeBase64(encoded)
 	if !strings.EqualFold(kind, "fingerprint") || err != nil || len(id) == 0 || len(id) > broker.LongestDevice {
 		return broker.Device{}, broker.Fail(broker.InvalidDevice,
 			"Send AP-Device-Identifier: fingerprint BASE64, with the base64 of an id of 1 to %d bytes.", broker.LongestDevice)
 	}
-	return broker.Device{ID: client.DeviceID(id), Traits: readTraits(header.Get("X-Device-Info"))}, nil
+	return broker.Device{ID: client.DeviceID(id), Traits: info.traits()}, nil
 }
 
 // decodeBase64 takes both alphabets, with or without padding.
@@ -30,57 +30,11 @@ func decodeBase64(text string) ([]byte, error) {
 	return base64.RawStdEncoding.DecodeString(text)
 }
 
-func readTraits(header string) broker.Traits {
-	if header == "" {
-		return broker.Traits{}
-	}
-	info := readDeviceInfo(header, "model", "osName", "primaryHardwareType")
-	return broker.Traits{Model: info["model"], OSName: info["osName"], Hardware: info["primaryHardwareType"]}
-}
-
-// longestProperty leaves room for a browser's user agent.
-const longestProperty = 256
-
-// readDeviceInfo gives those of the named properties that X-Device-Info has. It never refuses: working
-// clients omit the header, and the published example is not valid JSON.
-func readDeviceInfo(header string, names ...broker.Property) map[broker.Property]string {
-	text, _ := decodeBase64(header)
-	var fields map[string]json.RawMessage
-	readable := json.Unmarshal(text, &fields) == nil
-	properties := map[broker.Property]string{}
-	for _, name := range names {
-		var value string
-		if !readable {
-			value = scrape(text, string(name))
-		}
-		for key, raw := range fields {
-			if strings.EqualFold(key, string(name)) && string(raw) != "null" {
-				value = textOf(raw)
-			}
-		}
-		if value != "" {
-			properties[name] = broker.Clip(value, longestProperty)
-		}
-	}
-	return properties
-}
-
 // textOf gives a JSON string's text, and any other value as it was written.
 func textOf(raw json.RawMessage) string {
 	text := string(raw)
 	_ = json.Unmarshal(raw, &text) // it leaves text alone when it fails
 	return text
-}
-
-// scrape finds the value that follows a key in what is nearly JSON.
-func scrape(text []byte, key string) string {
-	_, rest, _ := strings.Cut(string(text), `"`+key+`"`)
-	rest = strings.TrimLeft(rest, ": \t\r\n")
-	if quoted, isString := strings.CutPrefix(rest, `"`); isString {
-		value, _, _ := strings.Cut(quoted, `"`)
-		return value
-	}
-	return rest[:strings.IndexAny(rest+",", ",} \t\r\n")]
 }
 
 // readPassIdentity leaves it to the core to refuse a bad header, since only a promotional pass reads it.

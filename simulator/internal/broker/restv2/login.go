@@ -79,7 +79,7 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 	return redirect(c, s.RedirectURL)
 }
 
-// identifying adds to the reading of an MVPD's answer: the journal learns who it is, and the login gets the subscriber's listed tokens.
+// identifying wraps the reading of an MVPD's answer, so that the journal learns whom it names.
 func identifying(c *Call, identify func(broker.Challenge) (broker.Identity, error)) func(broker.Challenge) (broker.Identity, error) {
 	return func(challenge broker.Challenge) (broker.Identity, error) {
 		identity, err := identify(challenge)

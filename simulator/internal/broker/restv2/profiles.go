@@ -93,6 +93,7 @@ func answerProfiles(c *Call, status int, profiles []broker.Profile) error {
 		}
 		all.Profiles[p.MVPD] = body
 	}
+	c.App.Profiles = len(profiles)
 	return answer(c, status, all)
 }
 

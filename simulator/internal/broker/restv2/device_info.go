@@ -1,0 +1,56 @@
+package restv2
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// longestProperty leaves room for a browser's user agent.
+const longestProperty = 256
+
+// deviceInfo is a decoded X-Device-Info. Its fields are nil unless its text is a JSON object.
+type deviceInfo struct {
+	text   []byte
+	fields map[string]json.RawMessage
+}
+
+// readDeviceInfo never refuses: working clients omit the header, and the published example is not valid JSON.
+func readDeviceInfo(header string) deviceInfo {
+	text, err := decodeBase64(header)
+	var fields map[string]json.RawMessage
+	if header == "" || err != nil || json.Unmarshal(text, &fields) != nil {
+		return deviceInfo{text: text}
+	}
+	return deviceInfo{text, fields}
+}
+
+func (d deviceInfo) traits() broker.Traits {
+	return broker.Traits{Model: d.get("model"), OSName: d.get("osName"), Hardware: d.get("primaryHardwareType")}
+}
+
+// get gives a property, whose name may be in any letter case, or nothing.
+func (d deviceInfo) get(name broker.Property) string {
+	var value string
+	if d.fields == nil {
+		value = scrape(d.text, string(name))
+	}
+	for key, raw := range d.fields {
+		if strings.EqualFold(key, string(name)) && string(raw) != "null" {
+			value = textOf(raw)
+		}
+	}
+	return broker.Clip(value, longestProperty)
+}
+
+// scrape finds the value that follows a key in what is nearly JSON.
+func scrape(text []byte, key string) string {
+	_, rest, _ := strings.Cut(string(text), `"`+key+`"`)
+	rest = strings.TrimLeft(rest, ": \t\r\n")
+	if quoted, isString := strings.CutPrefix(rest, `"`); isString {
+		value, _, _ := strings.Cut(quoted, `"`)
+		return value
+	}
+	return rest[:strings.IndexAny(rest+",", ",} \t\r\n")]
+}
