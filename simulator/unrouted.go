@@ -73,36 +73,32 @@ func distance(template, wrong string) float64 {
 	segments := func(p string) []string {
 		return strings.FieldsFunc(strings.ToLower(text.Clip(p, longest)), func(r rune) bool { return r == '/' })
 	}
-	return editDistance(segments(template), segments(wrong), func(wanted, got string) float64 {
-		switch variable := strings.HasPrefix(wanted, "{"); {
-		case wanted == "" || variable && got == "":
-			return 0.6
-		case got == "":
-			return 0.9
-		case variable:
-			return 0.01 // a route that spells the segment out is nearer
+	wanted, got := segments(template), segments(wrong)
+	// This is Levenshtein's table, a row at a time.
+	row := make([]float64, len(got)+1)
+	for j := range got {
+		row[j+1] = row[j] + segmentCost("", got[j])
+	}
+	for _, segment := range wanted {
+		diagonal, missing := row[0], segmentCost(segment, "")
+		row[0] += missing
+		for j := range got {
+			diagonal, row[j+1] = row[j+1], min(diagonal+segmentCost(segment, got[j]), row[j]+segmentCost("", got[j]), row[j+1]+missing)
 		}
-		edits := editDistance([]byte(wanted), []byte(got), func(byte, byte) float64 { return 1 })
-		return 2.25 * edits / float64(max(len(wanted), len(got)))
-	})
+	}
+	return row[len(got)]
 }
 
-// editDistance is Levenshtein's. cost is that of putting one element for a different one, where a zero stands for none.
-func editDistance[T comparable](a, b []T, cost func(T, T) float64) float64 {
-	var none T
-	row := make([]float64, len(b)+1)
-	for j := range b {
-		row[j+1] = row[j] + cost(none, b[j])
+// segmentCost is that of a path with one segment where a template has another. An empty one stands for none.
+func segmentCost(wanted, got string) float64 {
+	switch variable := strings.HasPrefix(wanted, "{"); {
+	case wanted == "" || variable && got == "":
+		return 0.6
+	case got == "":
+		return 0.9
+	case variable:
+		return 0.01 // a route that spells the segment out is nearer
 	}
-	for i := range a {
-		diagonal := row[0]
-		row[0] += cost(a[i], none)
-		for j := range b {
-			if a[i] != b[j] {
-				diagonal += cost(a[i], b[j])
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+cost(none, b[j]), row[j+1]+cost(a[i], none))
-		}
-	}
-	return row[len(b)]
+	longer := max(len(wanted), len(got))
+	return 2.25 * float64(text.Distance([]rune(wanted), []rune(got), longer)) / float64(longer)
 }

@@ -12,12 +12,6 @@ import (
 
 const accessTokenLifetime = 6 * time.Hour
 
-// credential is a key of the store of access tokens: a token, or the id of a client that may have none any more.
-type credential struct {
-	bearer  string
-	revoked client.AppClientID
-}
-
 type accessToken struct {
 	Span
 	client Client
@@ -45,22 +39,21 @@ func (b *Broker) IssueAccessToken(to Client, now time.Time) (token string, lifet
 		return "", Span{}, err
 	}
 	lifetime = Span{now, accessTokenLifetime}
-	b.putAccessToken(credential{bearer: token}, accessToken{Span: lifetime, client: to})
+	b.putAccessToken(token, accessToken{Span: lifetime, client: to})
 	return token, lifetime, nil
 }
 
-func (b *Broker) putAccessToken(key credential, token accessToken) {
-	b.accessTokens.Put(key, token, len(key.bearer)+len(token.client.ID)+len(token.client.serviceProvider), token.End())
+func (b *Broker) putAccessToken(bearer string, token accessToken) {
+	b.accessTokens.Put(bearer, token, len(bearer)+len(token.client.ID)+len(token.client.serviceProvider), token.End())
 }
 
 // CheckAccessToken says whose a token is, if that is known, and why it does not serve the caller.
 func (b *Broker) CheckAccessToken(c *Caller, bearer string) (client.AppClientID, error) {
-	key := credential{bearer: bearer}
-	token, known := b.accessTokens.Get(key)
+	token, known := b.accessTokens.Get(bearer)
 	switch bound := token.client.serviceProvider; {
 	case bearer == "":
 		return "", Fail(InvalidAccessToken, "Send Authorization: Bearer, with a token from POST /o/client/token.")
-	case !known && b.accessTokens.Evicted(key):
+	case !known && b.accessTokens.Evicted(bearer):
 		return "", evicted(InvalidAccessToken, "access token")
 	case !known:
 		return "", Fail(InvalidAccessToken, "This simulator or sandbox has not issued the token since its last reset: get one from POST /o/client/token.")

@@ -29,7 +29,8 @@ type Broker struct {
 	// tokenKey signs access tokens.
 	tokenKey []byte
 
-	accessTokens    *limits.Store[credential, accessToken]
+	accessTokens    *limits.Store[string, accessToken]
+	revokedClients  *limits.Store[client.AppClientID, struct{}]
 	attempts        *limits.Store[string, Attempt]
 	logouts         *limits.Store[string, PendingLogout]
 	partnerRequests *limits.Store[string, PartnerRequest]
@@ -54,7 +55,8 @@ func New(account *limits.Account, keys *keys.Store) *Broker {
 	return &Broker{
 		keys:            keys,
 		tokenKey:        []byte(rand.Text() + rand.Text()),
-		accessTokens:    limits.NewStore[credential, accessToken](account, "access_tokens", maxStored),
+		accessTokens:    limits.NewStore[string, accessToken](account, "access_tokens", maxStored),
+		revokedClients:  limits.NewStore[client.AppClientID, struct{}](account, "revoked_clients", maxStored),
 		attempts:        limits.NewStore[string, Attempt](account, "attempts", maxStored),
 		logouts:         limits.NewStore[string, PendingLogout](account, "logouts", maxStored),
 		partnerRequests: limits.NewStore[string, PartnerRequest](account, "partner_requests", maxStored),

@@ -20,25 +20,25 @@ func picksName[T ~string](key, value T) bool {
 
 // ExpireAccessTokens makes access tokens expire.
 func (b *Broker) ExpireAccessTokens(which client.Selection, now time.Time) (ended int) {
-	for key, token := range b.accessTokens.All() {
-		if key.picked(which, token) && !token.expired && !token.over(now) {
+	for bearer, token := range b.accessTokens.All() {
+		if picksToken(which, bearer, token) && !token.expired && !token.over(now) {
 			token.expired = true
-			b.putAccessToken(key, token)
+			b.putAccessToken(bearer, token)
 			ended++
 		}
 	}
 	return ended
 }
 
-func (key credential) picked(which client.Selection, token accessToken) bool {
-	return key.bearer != "" && picks(which.AccessToken, key.bearer) && picks(which.Client, token.client.ID)
+func picksToken(which client.Selection, bearer string, token accessToken) bool {
+	return picks(which.AccessToken, bearer) && picks(which.Client, token.client.ID)
 }
 
 // RevokeClients revokes the clients of access tokens. One that is named need have none, since clients are not stored.
 func (b *Broker) RevokeClients(which client.Selection) (ended int) {
 	revoke := func(id client.AppClientID) {
 		if !b.isRevoked(id) {
-			b.accessTokens.Put(credential{revoked: id}, accessToken{}, len(id), time.Time{})
+			b.revokedClients.Put(id, struct{}{}, len(id), time.Time{})
 			ended++
 		}
 	}
@@ -46,8 +46,8 @@ func (b *Broker) RevokeClients(which client.Selection) (ended int) {
 		revoke(which.Client)
 		return ended
 	}
-	for key, token := range b.accessTokens.All() {
-		if key.picked(which, token) {
+	for bearer, token := range b.accessTokens.All() {
+		if picksToken(which, bearer, token) {
 			revoke(token.client.ID)
 		}
 	}
@@ -55,7 +55,7 @@ func (b *Broker) RevokeClients(which client.Selection) (ended int) {
 }
 
 func (b *Broker) isRevoked(id client.AppClientID) bool {
-	_, revoked := b.accessTokens.Get(credential{revoked: id})
+	_, revoked := b.revokedClients.Get(id)
 	return revoked
 }
 

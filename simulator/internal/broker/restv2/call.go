@@ -23,7 +23,7 @@ type Call struct {
 	*exchange.Exchange
 	core *broker.Broker
 	// caller is filled in as the call is read.
-	caller broker.Caller
+	caller     broker.Caller
 	deviceInfo deviceInfo
 	// badDevice says why the call's headers name no device.
 	badDevice error
