@@ -86,10 +86,9 @@ func (s *openSheet) table(kind *sheet.Kind) *sheet.Table {
 
 func (s *openSheet) hear(p sheet.Problem) (more bool) {
 	m := Mistake{s.name, p.Line, p.Column, p.Message}
-	if p.Line == 0 {
-		key, _, _ := strings.Cut(p.Message, ":")
-		m = s.position(s.at.key(key))
-		m.Message = s.name + ": " + p.Message
+	if p.Setting != "" {
+		m = s.position(s.at.key(p.Setting))
+		m.Message = s.name + ": " + p.Setting + ": " + p.Message
 	}
 	if p.Severity == sheet.Mistake {
 		s.add(m)
@@ -118,7 +117,7 @@ func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
 	}
 	var chosen sheet.Sheet
 	for _, name := range candidates {
-		source, err := book.Sheet(name, kind)
+		source, err := book.Sheet(name)
 		if !s.couldRead(s.path, err, s.at.key("file")) {
 			return nil
 		}

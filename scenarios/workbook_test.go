@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -121,6 +122,24 @@ func TestCellsThatAreMergedOverColumns(t *testing.T) {
 	checkMessages(t, s.Warnings, `l.xlsx:2:1: the row "Sports"`)
 }
 
+func TestATextThatIsMergedOverColumns(t *testing.T) {
+	merged := func(text string, corners ...string) string {
+		return workbook(t, text, func(book *excelize.File) {
+			for area := range slices.Chunk(corners, 2) {
+				must(t, book.MergeCell("Sheet1", area[0], area[1]))
+			}
+		})
+	}
+	folder(t, "marks.xlsx", merged("Channel,Basic,Plus,Top\nA,HD\nB,,,x\nC,x,x,x\nD,x,x,x\n", "B2", "C3"),
+		"wide.xlsx", merged("User ID,,Package,Add-ons\nal,,Basic\n", "A1", "B1", "A2", "B2", "C2", "D2"),
+		"two.xlsx", merged("User ID,TV Rating,Movie Rating\nal,PG\nbo\n", "B2", "C3"))
+	s := read(t, header+"channel_files: {file: marks.xlsx, values: {packages: {HD: x}}}\nsubscriber_files: wide.xlsx")
+	checkHolds(t, s, `"Basic":{"channels":["A","B","C","D"]},"Plus":{"channels":["A","B","C","D"]},"Top":{"channels":["B","C","D"]}`, `"username":"al","packages":["Basic"]`)
+	checkMessages(t, s.Warnings)
+	checkMessages(t, mistakesIn(t, "subscriber_files: two.xlsx"),
+		`two.xlsx:2:2: "PG" is merged over the columns "TV Rating" and "Movie Rating"`, `two.xlsx:3:2: "PG" is merged`)
+}
+
 func TestAZoneThatAFormatShows(t *testing.T) {
 	folder(t, "r.xlsx", workbook(t, "Date,Start,End,Decision\n2040-04-01,,,Deny\n", func(book *excelize.File) {
 		setFormatted(t, book, "B2", 0.5, `h:mm AM/PM "PT"`)
@@ -136,6 +155,19 @@ func TestLongNumbersInTheGeneralFormat(t *testing.T) {
 	folder(t, "exact.xlsx", accounts(123456789012), "long.xlsx", accounts(8155100012345678), "rounded.xlsx", accounts(123457000000))
 	checkHolds(t, read(t, header+"subscriber_files: exact.xlsx"), `"id":"123456789012"`)
 	checkMessages(t, mistakesIn(t, "subscriber_files: [long.xlsx, rounded.xlsx]"), "long.xlsx:2:1: id: 8.155", "rounded.xlsx:2:1: id: 1.23457E+11 is a number that")
+}
+
+func TestANumberOfSixteenDigitsIsRefusedInAnyFormat(t *testing.T) {
+	// A spreadsheet stores the first for 8155100012345678.
+	folder(t, "a.xlsx", workbook(t, "id\n", func(book *excelize.File) {
+		setFormatted(t, book, "A2", 8155100012345670, "0")
+		setFormatted(t, book, "A3", 8155100012345680, "0000-0000-0000-0000")
+		must(t, book.SetCellValue("Sheet1", "A4", 8155100012345690))
+		setFormatted(t, book, "A5", 815510001234567, "0")
+		must(t, book.SetCellValue("Sheet1", "A6", "8155100012345600"))
+	}))
+	checkMessages(t, mistakesIn(t, "subscriber_files: a.xlsx"),
+		"a.xlsx:2:1: id: 8.15510001234567E+15 is a number that a spreadsheet has rounded", "a.xlsx:3:1: id: 8.155", "a.xlsx:4:1: id: 8.155")
 }
 
 func TestChoosingASheet(t *testing.T) {

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"unicode"
@@ -65,7 +66,8 @@ func (t *Table) isFooter(first int) bool {
 	}
 	// Alone in a row, the required cell makes a whole row, and any other is a heading if it comes first or is not read.
 	isAside := first != t.required && hasLetter(text) && (first == 0 || first < t.width && t.Columns[first].Key == "")
-	return isAside || r.spans || isSentence(text) || strings.Contains(text, " ") && headingLabel().MatchString(text)
+	isMerged := slices.ContainsFunc(rest, func(c cell) bool { return c.covered })
+	return isAside || isMerged || isSentence(text) || strings.Contains(text, " ") && headingLabel().MatchString(text)
 }
 
 // isUncutRow spots a row that was saved with another separator, or in quotes as a whole.

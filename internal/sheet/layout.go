@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -24,7 +25,7 @@ func (t *Table) readMappings() {
 		if found {
 			t.mapped[loosen(m.header)] = m
 		} else {
-			t.say(Mistake, Position{}, "columns: %s", t.unknownKey(name))
+			t.sayOfSetting(Mistake, "columns", "%s", t.unknownKey(name))
 		}
 	}
 }
@@ -73,13 +74,13 @@ func (t *Table) applySkip() {
 func (t *Table) applyLayout() {
 	for _, loose := range slices.Sorted(maps.Keys(t.mapped)) {
 		if !slices.ContainsFunc(t.Columns, func(c Column) bool { return loosen(c.Header) == loose }) {
-			t.say(Mistake, Position{}, "columns: the header on line %d has no column %.60q", t.header.line, t.mapped[loose].header)
+			t.sayOfSetting(Mistake, "columns", "the header on line %d has no column %.60q", t.header.line, t.mapped[loose].header)
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.layout.Defaults)) {
 		key, found := t.key(name)
 		if !found {
-			t.say(Mistake, Position{}, "defaults: %s", t.unknownKey(name))
+			t.sayOfSetting(Mistake, "defaults", "%s", t.unknownKey(name))
 			continue
 		}
 		if t.Find(key) < 0 {
@@ -90,7 +91,7 @@ func (t *Table) applyLayout() {
 	}
 	for _, name := range slices.Sorted(maps.Keys(t.layout.Values)) {
 		if !slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Key != "" && c.isCalled(name) }) {
-			t.say(Mistake, Position{}, "values: no column that is read has the key or the header %.60q", name)
+			t.sayOfSetting(Mistake, "values", "no column that is read has the key or the header %.60q", name)
 		}
 	}
 	for i := range t.Columns {
@@ -145,7 +146,11 @@ func (t *Table) skipsRow(first string) bool {
 func (t *Table) reportUnusedSkips() {
 	for _, name := range t.layout.Skip {
 		if used, forRows := t.skippedRows[loosen(name)]; forRows && !used {
-			t.say(Doubtful, Position{}, "skip: no column has the header %.60q, and no row starts with it", name)
+			t.sayOfSetting(Doubtful, "skip", "no column has the header %.60q, and no row starts with it", name)
 		}
 	}
+}
+
+func (t *Table) sayOfSetting(severity Severity, setting, format string, args ...any) {
+	t.tell(Problem{Severity: severity, Setting: setting, Message: fmt.Sprintf(format, args...)})
 }

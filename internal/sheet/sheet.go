@@ -33,14 +33,14 @@ type row struct {
 	line    int
 	cells   []cell
 	problem *Problem
-	// spans says that a workbook's row has a text that is merged over several columns.
-	spans bool
 }
 
 type cell struct {
 	place
 	text   string // without its quotes and padding
 	quoted bool
+	// covered says that a text to its left is merged over it, in a workbook.
+	covered bool
 }
 
 func (r *row) filled() int {
@@ -72,6 +72,8 @@ type Problem struct {
 	Severity Severity
 	// Message says what is wrong, and how to mend it.
 	Message string
+	// Setting is columns, values, defaults or skip for a problem of the [Layout], which has no position.
+	Setting string
 	// UnknownColumn is the header as written, when the problem is that it means nothing.
 	UnknownColumn string
 }

@@ -61,7 +61,7 @@ func newTable(s Sheet, kind *Kind, layout Layout, report func(Problem) bool) *Ta
 }
 
 // Read finds the header, and returns nil if no rows can be read under it. Problems go to report until that
-// returns false. One with no position is about the layout.
+// returns false.
 func Read(s Sheet, kind *Kind, layout Layout, report func(Problem) (more bool)) *Table {
 	t := newTable(s, kind, layout, report)
 	header := t.findHeader()
@@ -129,6 +129,7 @@ func (t *Table) holdsData() bool {
 	case t.repeatsHeader():
 		t.failAt(first, "the header is repeated here: delete this row, or put the rows below it in a file of their own")
 	case t.header.separator == 0:
+		t.spreadMerged()
 	case first.text[0] == '#' && i == 0 && !isFormulaError(first.text) && t.Columns[0].Key != "":
 		t.failAt(first, `%.40q may be a comment or a value: start a comment with "# ", or a value with an apostrophe`, first.text)
 	case len(t.row.cells) == 1 && strings.ContainsAny(first.text, ",;\t") && (!first.quoted || t.headed > 1):
@@ -138,6 +139,24 @@ func (t *Table) holdsData() bool {
 		return true
 	}
 	return t.Accept()
+}
+
+// spreadMerged gives a text that is merged over columns of marks to each of them. Merged over columns of
+// different keys it may be meant for one or for all, and is a mistake.
+func (t *Table) spreadMerged() {
+	cells, first := t.row.cells, 0
+	for i := range min(len(cells), t.width) {
+		switch own, covered := &t.Columns[first], &t.Columns[i]; {
+		case !cells[i].covered:
+			first = i
+		case own.Mark != "" && covered.Mark != "":
+			cells[i].text = cells[first].text
+		case covered.Key != "" && (covered.Key != own.Key || covered.Mark != own.Mark):
+			t.failAt(cells[first], "%.40q is merged over the columns %.60q and %.60q, and may be meant for one or for both: "+
+				"unmerge the cells, and give each its own value", cells[first].text, own.Header, covered.Header)
+			return
+		}
+	}
 }
 
 func (t *Table) repeatsHeader() bool {

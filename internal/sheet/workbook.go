@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -29,11 +28,14 @@ func isCompoundFile(data []byte) bool { return bytes.HasPrefix(data, []byte("\xd
 
 // Workbook is an .xlsx file, unpacked in memory.
 type Workbook struct {
-	file *excelize.File
+	file    *excelize.File
+	formats formats
+	// shared has the strings that cells name by their number.
+	shared []string
 	// afford hears of memory before it is taken.
 	afford func(bytes int64)
 	// What is left of the limits.
-	cells, text int
+	cellsLeft, textLeft int
 }
 
 // Tab is a sheet of a workbook.
@@ -65,35 +67,49 @@ func OpenWorkbook(data []byte, afford func(bytes int64)) (*Workbook, error) {
 	// Worksheets are read a row at a time. The other parts become trees of several times their size.
 	const treeFactor = 12
 	afford(int64(len(data)) + int64(2*unpacked+treeFactor*parsed))
-	w := &Workbook{afford: afford, cells: maxGridCells, text: maxUnpacked}
-	err = guard(func() (err error) {
-		// With equal limits the library keeps everything in memory, and writes no temporary file.
-		w.file, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
-		if err == nil && len(w.file.GetSheetList()) == 0 {
-			err = errors.New("it has no sheets")
-		}
-		return err
-	})
-	if err != nil {
-		return nil, err
+	w := &Workbook{afford: afford, cellsLeft: maxGridCells, textLeft: maxUnpacked}
+	if err := w.unpack(data); err != nil {
+		return nil, damaged(err)
 	}
 	return w, nil
 }
 
-// guard runs a call of the library, which panics on some damaged files.
-func guard(call func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = damaged(fmt.Errorf("%v", cause))
-		}
-	}()
-	if err := call(); err != nil {
-		return damaged(err)
+func (w *Workbook) unpack(data []byte) (err error) {
+	defer catchPanic(&err)
+	// With equal limits the library keeps everything in memory, and writes no temporary file.
+	w.file, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
+	if err != nil {
+		return err
 	}
-	return nil
+	if len(w.file.GetSheetList()) == 0 {
+		return errors.New("it has no sheets")
+	}
+	w.formats = newFormats(w.file)
+	part := w.part("xl/sharedStrings.xml")
+	if len(part) == 0 {
+		return nil
+	}
+	table := openMarkup(part)
+	for name := range table.children() {
+		if name == "si" {
+			w.shared = append(w.shared, readString(table))
+		}
+	}
+	return table.err
 }
 
+// catchPanic is deferred round calls of excelize, which panics on some damaged files.
+func catchPanic(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%v", cause)
+	}
+}
+
+// damaged returns nil for no cause.
 func damaged(cause error) error {
+	if cause == nil {
+		return nil
+	}
 	return fmt.Errorf("this is not an .xlsx workbook, or a damaged one (%w): save it again as .xlsx or as CSV", cause)
 }
 
@@ -105,71 +121,27 @@ func (w *Workbook) Tabs() (tabs []Tab) {
 	return tabs
 }
 
-// Sheet reads the sheet of one of the [Workbook.Tabs], for a table of a kind.
-func (w *Workbook) Sheet(name string, kind *Kind) (Sheet, error) {
-	g := &grid{spanning: map[int]bool{}}
+// Sheet reads one of the [Workbook.Tabs].
+func (w *Workbook) Sheet(name string) (Sheet, error) {
+	g := &grid{}
 	if properties := w.file.WorkBook.WorkbookPr; properties != nil {
 		g.from1904 = properties.Date1904
 	}
-	markup := w.markup(name)
-	if bytes.Contains(markup, []byte("sheetData>")) && !bytes.HasSuffix(bytes.TrimSpace(markup), []byte("worksheet>")) {
-		return nil, damaged(errors.New("a sheet breaks off"))
-	}
-	var err error
-	if g.shown, err = w.rows(name, excelize.Options{}); err != nil {
-		return nil, err
-	}
-	if slices.ContainsFunc(kind.Fields, func(f Field) bool { return f.Form == Time }) ||
-		slices.ContainsFunc(g.shown, func(cells []string) bool { return slices.ContainsFunc(cells, isShortened) }) {
-		if g.stored, err = w.rows(name, excelize.Options{RawCellValue: true}); err != nil {
-			return nil, err
-		}
-		g.restoreNumbers()
-	}
-	return g, errors.Join(w.markFormulas(g, markup), w.fillMerged(g, markup))
+	return g, worksheet{w, openMarkup(w.partOfSheet(name)), g}.read()
 }
 
-// rows returns a sheet's cells by row and column, from 0.
-func (w *Workbook) rows(name string, options excelize.Options) (all [][]string, err error) {
-	var rows *excelize.Rows
-	err = guard(func() (err error) {
-		rows, err = w.file.Rows(name)
-		return err
-	})
-	for more := true; more && err == nil; {
-		var cells []string
-		err = guard(func() (err error) {
-			more = rows.Next()
-			if !more {
-				return rows.Error()
-			}
-			cells, err = rows.Columns(options)
-			return err
-		})
-		if err == nil {
-			all, err = append(all, cells), w.spend(1+len(cells), cells...)
-		}
-	}
-	return all, err
-}
-
-func (w *Workbook) spend(cells int, texts ...string) error {
+// spend counts cells, and the bytes of their text, against the limits.
+func (w *Workbook) spend(cells, text int) error {
 	const bytesACell = 32
-	size := 0
-	for _, text := range texts {
-		size += len(text)
-	}
-	w.afford(int64(size + cells*bytesACell))
-	w.cells, w.text = w.cells-cells, w.text-size
-	if w.cells < 0 || w.text < 0 {
+	w.afford(int64(text + cells*bytesACell))
+	w.cellsLeft, w.textLeft = w.cellsLeft-cells, w.textLeft-text
+	if w.cellsLeft < 0 || w.textLeft < 0 {
 		return fmt.Errorf("it has more than 10,000,000 cells, or %d MiB of text in them: save the sheet as CSV", maxUnpacked>>20)
 	}
 	return nil
 }
 
-// markup returns a sheet's XML. The library tells of merged cells and formulas only by building
-// the whole sheet in memory, with no bound.
-func (w *Workbook) markup(name string) []byte {
+func (w *Workbook) partOfSheet(name string) []byte {
 	var links struct {
 		All []struct {
 			ID     string `xml:"Id,attr"`
@@ -182,7 +154,7 @@ func (w *Workbook) markup(name string) []byte {
 	for _, s := range w.file.WorkBook.Sheets.Sheet {
 		for i := 0; s.Name == name && i < len(links.All); i++ {
 			if link := links.All[i]; link.ID == s.ID {
-				return w.part(path.Join("xl", strings.TrimPrefix(link.Target, "/xl/")))
+				return w.part(path.Join("xl", strings.TrimPrefix(strings.ReplaceAll(link.Target, `\`, "/"), "/xl/")))
 			}
 		}
 	}

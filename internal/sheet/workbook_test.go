@@ -56,7 +56,7 @@ func readAll(data []byte) (lines []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	source, err := book.Sheet(book.Tabs()[0].Name, kind)
+	source, err := book.Sheet(book.Tabs()[0].Name)
 	if err != nil {
 		return nil, err
 	}
@@ -88,12 +88,38 @@ func TestCellsOfAWorkbook(t *testing.T) {
 	}
 }
 
+func TestCellsAsOtherProgramsWriteThem(t *testing.T) {
+	const shared = sharedID + `<si><t>A &amp; B_x005F_x0031_&#233;</t><rPh><t>guide</t></rPh></si><si><r><rPr><b/></rPr><t>bo</t></r><r><t xml:space="preserve"> b</t></r></si>`
+	const uncalculated = "3:1: id: the workbook holds no result for this formula: open it in a spreadsheet and save it again"
+	for cell, want := range map[string]string{
+		`<c t="s"><v>1</v></c>`:   "3 A & B_x0031_é 0001-01-01 00:00",
+		`<c t='s'> <v>2</v> </c>`: "3 bo b 0001-01-01 00:00",
+		`<x:c t="inlineStr"><x:is><x:t><![CDATA[a<b]]></x:t></x:is></x:c>`: "3 a<b 0001-01-01 00:00",
+		`<c s="1"><v>7</v></c>`:                                             "3 007 0001-01-01 00:00",
+		`<c s="1" t="inlineStr"><is><t>al</t></is></c>`:                     "3 id-al 0001-01-01 00:00",
+		`<c s="9"><v>7</v></c>`:                                             "3 7 0001-01-01 00:00",
+		`<c t="b"><v>1</v></c><c t="d"><v>2040-04-01T13:00:00.000Z</v></c>`: "3 TRUE 2040-04-01 13:00",
+		`<c><f t="shared" si="0"/></c>`:                                     uncalculated,
+		`<c t="str" r="A3"><f>B1</f></c>`:                                   uncalculated,
+		`<c t="str"><f>""</f><v/></c><c s="1"/>`:                            "",
+	} {
+		cells := headerRow + `<row>` + cell + `</row></sheetData><extLst><ext><row>9</row></ext></extLst></worksheet>`
+		got, err := readAll(pack(t, cells, shared, `000;000;000;&quot;id-&quot;@`))
+		if err != nil || strings.Join(got, "\n") != want {
+			t.Errorf("%s: got %q, %v", cell, got, err)
+		}
+	}
+}
+
 func TestASmallWorkbookCannotTakeMuch(t *testing.T) {
 	const end, tooMuch = "</sheetData></worksheet>", "it has more than 10,000,000 cells, or 128 MiB of text"
 	for _, c := range []struct{ cells, shared, want string }{
 		{headerRow + strings.Repeat(`<row><c r="XFD1"><v>1</v></c></row>`, 700) + end, sharedID, tooMuch},
 		{headerRow + strings.Repeat(`<row><c t="s"><v>1</v></c></row>`, 300) + end, sharedID + "<si><t>" + strings.Repeat("x", 1<<19) + "</t></si>", tooMuch},
 		{headerRow + `<row r="3"><c`, sharedID, "a sheet breaks off"},
+		{headerRow + `<row r="3"><c t="str"><v>a<b</v></c></row>` + end, sharedID, "a sheet breaks off"},
+		{headerRow + `<row r="3"><c t="s"><v>1</v></c></row>` + end, sharedID, `it lacks the shared string "1"`},
+		{headerRow + `<row r="1048577"/>` + end, sharedID, "it has a row 1048577"},
 	} {
 		if _, err := readAll(pack(t, c.cells, c.shared, "0")); !strings.Contains(fmt.Sprint(err), c.want) {
 			t.Errorf("got %v, want %s", err, c.want)
