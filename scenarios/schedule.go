@@ -37,6 +37,7 @@ type schedule struct {
 	named map[string]bool
 	// warnedOfBareDate keeps that warning to one a file.
 	warnedOfBareDate bool
+	clock clockHints
 }
 
 func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
@@ -73,6 +74,7 @@ func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
 		s.checkConditions(place{node: rule})
 		items = append(items, rule)
 	}
+	s.warnOfMorning()
 	for _, rule := range items[first:] {
 		if hasDates && !isDated(rule) {
 			s.wrong(place{node: rule}, "the row has no date, though others have, so its rule would always hold: "+

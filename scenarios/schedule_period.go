@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
-	"sync"
 	"time"
 
 	"go.yaml.in/yaml/v4"
@@ -13,9 +11,10 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
 
+const wholeDay = 24 * time.Hour
+
 // readPeriod makes from and until of the columns of dates, times of day and durations.
 func (s *schedule) readPeriod(when *yaml.Node) {
-	const wholeDay = 24 * time.Hour
 	startColumn, start := s.moment("date", "from")
 	endColumn, end := s.moment("end_date", "until")
 	switch endsOnItsDate := endColumn != s.t.Find("until"); {
@@ -32,9 +31,7 @@ func (s *schedule) readPeriod(when *yaml.Node) {
 		endColumn, end = startColumn, start
 		end.Clock = wholeDay
 	}
-	if start.HasClock && end.HasClock && end.Date.Equal(start.Date) && start.Clock >= time.Hour && end.Clock-start.Clock > wholeDay/2 {
-		s.checkLongGame(startColumn, endColumn)
-	}
+	s.checkClocks(start, end, startColumn, endColumn)
 	from, until := s.instant(start, startColumn), s.instant(end, endColumn)
 	if column := s.t.Find("duration"); s.t.Text(column) != "" && (endColumn < 0 || endColumn == startColumn) {
 		length, err := s.readLength(column)
@@ -54,20 +51,6 @@ func (s *schedule) readPeriod(when *yaml.Node) {
 	}
 	if !until.IsZero() {
 		s.put(when, "until", s.scalar(until.Format(time.RFC3339Nano), s.t.At(endColumn)))
-	}
-}
-
-var (
-	twelveHourClock = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?:^| )(?:[1-9]|1[0-2]):\d\d`) })
-	amOrPM          = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`(?i)\d ?[ap]\.?m\b`) })
-)
-
-// checkLongGame refuses a period of over twelve hours that may come of a missing PM.
-func (s *schedule) checkLongGame(startColumn, endColumn int) {
-	start, end := s.t.Text(startColumn), s.t.Text(endColumn)
-	isBare := func(clock string) bool { return twelveHourClock().MatchString(clock) && !amOrPM().MatchString(clock) }
-	if isBare(end) || isBare(start) && amOrPM().MatchString(end) {
-		s.t.Fail(endColumn, fmt.Errorf("%s to %s would last over 12 hours: write AM or PM after both", quote(start), quote(end)))
 	}
 }
 
