@@ -117,7 +117,7 @@ func (c *compiler) metadataCertificate(a *Application, at place) {
 			c.wrong(certificateAt, "certificate_file is given too: keep one")
 		}
 		certificateAt = at.key("certificate_file")
-		_, text, ok := c.readNamed(a.CertificateFile, maxScenarioBytes, certificateAt)
+		_, text, ok := c.readNamed(a.CertificateFile, certificateAt)
 		if !ok {
 			return
 		}
@@ -143,11 +143,11 @@ func (c *compiler) metadataCertificate(a *Application, at place) {
 }
 
 // firstCertificate leaves out the rest of a chain, and a private key that the file may also hold.
-func firstCertificate(text []byte) string {
-	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
+func firstCertificate(text string) string {
+	for block, rest := pem.Decode([]byte(text)); block != nil; block, rest = pem.Decode(rest) {
 		if block.Type == "CERTIFICATE" {
 			return string(pem.EncodeToMemory(block))
 		}
 	}
-	return string(text)
+	return text
 }

@@ -1,11 +1,8 @@
 package scenarios
 
 import (
-	"bytes"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/xml"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -57,7 +54,7 @@ func (c *compiler) outsidePDP(b *Broker, at place) {
 	}
 	if pem, ok := c.readPDPFile(&b.PDPCA, at.key("pdp_ca")); ok {
 		b.outside.roots = x509.NewCertPool()
-		if !b.outside.roots.AppendCertsFromPEM(pem) {
+		if !b.outside.roots.AppendCertsFromPEM([]byte(pem)) {
 			c.wrong(at.key("pdp_ca"), "%s holds no PEM certificate", b.PDPCA)
 		}
 	}
@@ -68,15 +65,15 @@ func (c *compiler) outsidePDP(b *Broker, at place) {
 }
 
 // readPDPFile makes the name absolute, so that the scenario still loads once it is written out elsewhere.
-func (c *compiler) readPDPFile(name *string, at place) ([]byte, bool) {
+func (c *compiler) readPDPFile(name *string, at place) (string, bool) {
 	if *name == "" {
-		return nil, false
+		return "", false
 	}
 	if c.files == nil {
 		c.wrong(at, "over the API a scenario can name no file: put this key in the scenario's file")
-		return nil, false
+		return "", false
 	}
-	path, text, ok := c.readNamed(*name, maxScenarioBytes, at)
+	path, text, ok := c.readNamed(*name, at)
 	if absolute, err := filepath.Abs(path); err == nil {
 		*name = absolute
 	}
@@ -93,7 +90,7 @@ func (c *compiler) pdpIdentity(b *Broker, at place) {
 	if !hasCertificate || !hasKey {
 		return
 	}
-	pair, err := tls.X509KeyPair(certificate, key)
+	pair, err := tls.X509KeyPair([]byte(certificate), []byte(key))
 	if err != nil {
 		c.wrong(at.key("pdp_cert"), "pdp_cert and pdp_key are not a PEM certificate and its key: %v", err)
 	}
@@ -133,12 +130,9 @@ func (e *pdpEntity) signers(found map[string][]string) {
 	}
 }
 
-func (c *compiler) pdpMetadata(pdp *outsidePDP, metadata []byte, at place) {
+func (c *compiler) pdpMetadata(pdp *outsidePDP, metadata string, at place) {
 	var root pdpEntity
-	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimSpace(metadata)))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
-	if err := decoder.Decode(&root); err != nil {
+	if err := xmlDecoder(metadata).Decode(&root); err != nil {
 		c.wrong(at, "cannot read it as SAML metadata: %v", err)
 		return
 	}

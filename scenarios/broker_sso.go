@@ -111,15 +111,15 @@ func (c *compiler) ssoKey(key *SSOKey, at place) {
 		c.wrong(at, "give the key as one of pem and file")
 		return
 	}
-	text, source := []byte(key.PEM), at.key("pem")
+	text, source := key.PEM, at.key("pem")
 	if key.File != "" {
 		var ok bool
 		source = at.key("file")
-		if _, text, ok = c.readNamed(key.File, maxScenarioBytes, source); !ok {
+		if _, text, ok = c.readNamed(key.File, source); !ok {
 			return
 		}
 	}
-	block, public, err := parsePublicKey(text)
+	block, public, err := parsePublicKey([]byte(text))
 	if err != nil {
 		c.wrong(source, "not a public key or a certificate in PEM: %v", err)
 		return

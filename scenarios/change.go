@@ -25,7 +25,7 @@ func (s *Scenario) loadableScript() []Step {
 		return s.Script
 	}
 	text, _ := json.Marshal(s.Script) // the scenario's own types always encode
-	c, at := s.change(), place{node: jsonTree(text, nil)}
+	c, at := s.change(), place{node: jsonTree(string(text), nil)}
 	var steps []Step
 	decode(c.report, at, &steps)
 	c.script(steps, at)
@@ -38,7 +38,7 @@ func (s *Scenario) loadableScript() []Step {
 // WithSubscriber adds or replaces a subscriber, given as YAML or JSON in which the id may be left out.
 func (s *Scenario) WithSubscriber(id subscribers.ID, text []byte) (*Scenario, error) {
 	c := s.change()
-	if root := c.parse(text, subscriberOpening); root != nil {
+	if root := c.parse(string(text), subscriberOpening); root != nil {
 		c.putSubscriber(id, root)
 	}
 	return c.result()
@@ -111,7 +111,7 @@ func (s *Scenario) WithoutSubscriber(id subscribers.ID) (*Scenario, error) {
 // WithFaults appends a fault or a list of them, given as YAML or JSON. The list may stand under the key faults, as in a file.
 func (s *Scenario) WithFaults(text []byte) (*Scenario, error) {
 	c := s.change()
-	root := c.parse(text, faultOpening)
+	root := c.parse(string(text), faultOpening)
 	if at := (place{node: root}); len(pairs(root)) == 1 && at.has("faults") {
 		root = at.key("faults").node
 	}

@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/base64"
 	"encoding/xml"
@@ -44,7 +43,7 @@ func (c *compiler) respond(f *Fault, at place) {
 }
 
 // respondBody returns the body's bytes, and moves those of a file into the failure.
-func (c *compiler) respondBody(fail *Failure, at place) (body []byte, ok bool) {
+func (c *compiler) respondBody(fail *Failure, at place) (body string, ok bool) {
 	switch {
 	case fail.BodyBase64 != "":
 		fail.BodyBase64 = strings.Join(strings.Fields(fail.BodyBase64), "")
@@ -52,23 +51,23 @@ func (c *compiler) respondBody(fail *Failure, at place) (body []byte, ok bool) {
 		if err != nil {
 			c.wrong(at.key("body_base64"), "body_base64: %v", err)
 		}
-		return body, err == nil
+		return string(body), err == nil
 	case fail.BodyFile != "":
-		_, body, ok = c.readNamedBytes(fail.BodyFile, maxBodyFileBytes, at.key("body_file"))
+		_, body, ok = c.readUndecoded(fail.BodyFile, maxBodyFileBytes, at.key("body_file"))
 		fail.BodyFile = ""
 		if isPlainText(body) {
-			fail.Body = string(body)
+			fail.Body = body
 		} else {
-			fail.BodyBase64 = base64.StdEncoding.EncodeToString(body)
+			fail.BodyBase64 = base64.StdEncoding.EncodeToString([]byte(body))
 		}
 		return body, ok
 	}
-	return []byte(fail.Body), true
+	return fail.Body, true
 }
 
 // isPlainText reports whether both JSON and YAML carry the bytes unchanged as a string.
-func isPlainText(data []byte) bool {
-	return utf8.Valid(data) && !bytes.ContainsFunc(data, func(r rune) bool { return !unicode.IsPrint(r) && !strings.ContainsRune("\t\r\n", r) })
+func isPlainText(data string) bool {
+	return utf8.ValidString(data) && !strings.ContainsFunc(data, func(r rune) bool { return !unicode.IsPrint(r) && !strings.ContainsRune("\t\r\n", r) })
 }
 
 func (c *compiler) headers(headers Headers, at place) {
@@ -98,12 +97,11 @@ func mayBeScript(contentType string) bool {
 }
 
 // checkSignable wants well-formed UTF-8 XML, with a SAML Response that has an ID.
-func checkSignable(body []byte) error {
-	if !utf8.Valid(body) {
+func checkSignable(body string) error {
+	if !utf8.ValidString(body) {
 		return errors.New("it is not UTF-8")
 	}
-	decoder := xml.NewDecoder(bytes.NewReader(body))
-	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	decoder := xmlDecoder(body)
 	problem := errors.New("it has no SAML Response with an ID")
 	for {
 		token, err := decoder.Token()

@@ -18,16 +18,16 @@ type files struct {
 	regularOnly bool
 }
 
-func (f *files) read(path string, limit int64) ([]byte, error) {
+func (f *files) read(path string, limit int64) (string, error) {
 	if f.onRead != nil {
 		f.onRead(path)
 	}
 	if f.regularOnly && isFile(path) && !isRegular(path) {
-		return nil, errors.New("it is not a regular file, and a pipe can be read only at the start")
+		return "", errors.New("it is not a regular file, and a pipe can be read only at the start")
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, withoutPath(err)
+		return "", withoutPath(err)
 	}
 	defer file.Close()
 	var size int64
@@ -35,29 +35,24 @@ func (f *files) read(path string, limit int64) ([]byte, error) {
 		size = info.Size()
 	}
 	if size > limit {
-		return nil, tooLarge(limit)
+		return "", tooLarge(limit)
 	}
 	f.memory.afford(size)
 	return readUpTo(file, size, limit)
 }
 
-func readUpTo(r io.Reader, expected, limit int64) ([]byte, error) {
-	data := make([]byte, expected)
-	n, err := io.ReadFull(r, data)
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return data[:n], nil
-	}
+// readUpTo returns a string, so that the cells of a large sheet can point into it.
+func readUpTo(r io.Reader, expected, limit int64) (string, error) {
+	var data strings.Builder
+	data.Grow(int(expected))
+	size, err := io.Copy(&data, io.LimitReader(r, limit+1))
 	if err != nil {
-		return nil, withoutPath(err)
+		return "", withoutPath(err)
 	}
-	rest, err := io.ReadAll(io.LimitReader(r, limit-expected+1))
-	if err != nil {
-		return nil, withoutPath(err)
+	if size > limit {
+		return "", tooLarge(limit)
 	}
-	if expected+int64(len(rest)) > limit {
-		return nil, tooLarge(limit)
-	}
-	return append(data, rest...), nil
+	return data.String(), nil
 }
 
 func tooLarge(limit int64) error {
@@ -76,18 +71,18 @@ func withoutPath(err error) error {
 }
 
 // readNamed reads, as UTF-8, a file that the scenario names at a place.
-func (c *compiler) readNamed(name string, limit int64, at place) (path string, text []byte, ok bool) {
-	path, data, ok := c.readNamedBytes(name, limit, at)
+func (c *compiler) readNamed(name string, at place) (path, text string, ok bool) {
+	path, data, ok := c.readUndecoded(name, maxScenarioBytes, at)
 	if ok {
 		text, ok = c.decodeNamed(path, data, at)
 	}
 	return path, text, ok
 }
 
-func (c *compiler) readNamedBytes(name string, limit int64, at place) (path string, data []byte, ok bool) {
+func (c *compiler) readUndecoded(name string, limit int64, at place) (path, data string, ok bool) {
 	if c.files == nil {
 		c.wrong(at, "over the API a scenario can name no file: write what %s holds inline", quote(name))
-		return "", nil, false
+		return "", "", false
 	}
 	path = c.pathOf(name, at)
 	defer c.memory.within(path)()
@@ -95,7 +90,7 @@ func (c *compiler) readNamedBytes(name string, limit int64, at place) (path stri
 	return path, data, c.couldRead(path, err, at)
 }
 
-func (c *compiler) decodeNamed(path string, data []byte, at place) ([]byte, bool) {
+func (c *compiler) decodeNamed(path, data string, at place) (string, bool) {
 	defer c.memory.within(path)()
 	text, err := toUTF8(data, c.memory)
 	return text, c.couldRead(path, err, at)

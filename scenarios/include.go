@@ -64,7 +64,7 @@ func (in *includer) load(name string, at place) *yaml.Node {
 	before := len(in.mistakes)
 	// Without a part, the rest would show mistakes that it does not have.
 	defer func() { in.halted = in.halted || len(in.mistakes) > before }()
-	path, text, ok := in.readNamed(name, maxScenarioBytes, at)
+	path, text, ok := in.readNamed(name, at)
 	if !ok {
 		return nil
 	}
@@ -102,7 +102,7 @@ func (in *includer) describe(cycle []inclusion) string {
 	return strings.Join(steps, ", ")
 }
 
-func (in *includer) parseFile(path string, text []byte) *yaml.Node {
+func (in *includer) parseFile(path, text string) *yaml.Node {
 	defer in.memory.within(path)()
 	outer := in.file
 	in.file = path

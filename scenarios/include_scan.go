@@ -1,10 +1,10 @@
 package scenarios
 
 import (
-	"bytes"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 
 	"go.yaml.in/yaml/v4"
@@ -49,13 +49,13 @@ func includedBy(path string) (included []string) {
 	if err == nil {
 		data, err = toUTF8(data, nil)
 	}
-	if err != nil || !includeKey().Match(data) {
+	if err != nil || !includeKey().MatchString(data) {
 		return nil
 	}
 	// The block alone is quicker to read than a large file, and can be read while the rest has a mistake.
-	for _, text := range [][]byte{includeBlock().Find(data), data} {
+	for _, text := range []string{includeBlock().FindString(data), data} {
 		var document struct{ Include yaml.Node }
-		if estimateValues(text) > maxValues || yaml.NewDecoder(bytes.NewReader(text)).Decode(&document) != nil || document.Include.IsZero() {
+		if estimateValues(text) > maxValues || yaml.NewDecoder(strings.NewReader(text)).Decode(&document) != nil || document.Include.IsZero() {
 			continue
 		}
 		for _, name := range itemsOf(&document.Include) {

@@ -1,6 +1,6 @@
 package scenarios
 
-import "bytes"
+import "strings"
 
 // Limits on a text. Those on one list are the most tags of [document].
 const (
@@ -21,10 +21,10 @@ const (
 )
 
 // estimateValues counts the marks that start a value, before any memory is spent on a tree.
-func estimateValues(text []byte) int {
+func estimateValues(text string) int {
 	count := 0
 	for _, mark := range [...]string{",", ":", "[", "{", "- ", "-\n", "-\r", "? ", "?\n", "?\r"} {
-		count += bytes.Count(text, []byte(mark))
+		count += strings.Count(text, mark)
 	}
 	return count
 }

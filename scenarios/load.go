@@ -28,9 +28,9 @@ type Loader struct {
 func (l Loader) Load(source string) (_ *Scenario, err error) {
 	defer catchShortage(&err)
 	if text, builtin := Builtin(source); builtin && !isFile(source) {
-		return l.compile(source, text, &files{})
+		return l.compile(source, string(text), &files{})
 	}
-	files := &files{dir: filepath.Dir(source), onRead: l.OnRead, regularOnly: l.RegularFilesOnly, memory: newMemoryWatch(l.MemoryLimit, source)}
+	files := l.filesFor(source, filepath.Dir(source))
 	data, err := files.read(source, maxScenarioBytes)
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(source, `./\`) {
 		err = fmt.Errorf("there is no such file, and it is an %s", newReport("").unknown("built-in scenario", source, slices.Values(Builtins())))
@@ -48,20 +48,24 @@ func (l Loader) Read(name string, r io.Reader) (_ *Scenario, err error) {
 	if err != nil {
 		return nil, Mistakes{{File: name, Message: err.Error()}}
 	}
-	return l.compile(name, data, &files{dir: ".", onRead: l.OnRead, regularOnly: l.RegularFilesOnly, memory: newMemoryWatch(l.MemoryLimit, name)})
+	return l.compile(name, data, l.filesFor(name, "."))
+}
+
+func (l Loader) filesFor(name, dir string) *files {
+	return &files{dir: dir, onRead: l.OnRead, regularOnly: l.RegularFilesOnly, memory: newMemoryWatch(l.MemoryLimit, name)}
 }
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
 // and holds at most 1 MiB and 100,000 subscribers.
 // It is low-level: see the package's doc.
 func (l Loader) Upload(data []byte) (*Scenario, error) {
-	return l.compile(uploadName, data, nil)
+	return l.compile(uploadName, string(data), nil)
 }
 
 // uploadName is the file that mistakes in a request's body are placed in.
 const uploadName = "body"
 
-func (l Loader) compile(name string, data []byte, files *files) (*Scenario, error) {
+func (l Loader) compile(name, data string, files *files) (*Scenario, error) {
 	c := compiler{report: newReport(name), Scenario: &Scenario{Source: name}, files: files}
 	if files != nil {
 		c.memory = files.memory

@@ -10,7 +10,7 @@ import (
 
 // patched applies a JSON merge patch (RFC 7396) to a value. It returns nil after reporting why not.
 func patched[T subscribers.Subscriber | Broker](c *compiler, current T, patch []byte) *yaml.Node {
-	root := c.parse(patch, patchOpening)
+	root := c.parse(string(patch), patchOpening)
 	if root == nil {
 		return nil
 	}
@@ -23,7 +23,7 @@ func patched[T subscribers.Subscriber | Broker](c *compiler, current T, patch []
 	case len(text)+len(patch) > maxUploadBytes:
 		c.unreadable(place{}, "together with what it changes, %v", tooLarge(maxUploadBytes))
 	default:
-		return overlay(jsonTree(text, nil), root)
+		return overlay(jsonTree(string(text), nil), root)
 	}
 	return nil
 }

@@ -37,7 +37,7 @@ type schedule struct {
 	named map[string]bool
 	// warnedOfBareDate keeps that warning to one a file.
 	warnedOfBareDate bool
-	clock clockHints
+	clock            clockHints
 }
 
 func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {

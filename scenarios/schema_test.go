@@ -33,7 +33,7 @@ func jsonValue(t *testing.T, text []byte) any {
 // shapeMistakes runs the half of the loader that a schema can match: all but the checks between values.
 func shapeMistakes(text []byte) error {
 	c := compiler{report: newReport("s.json")}
-	if root := c.parse(text, scenarioOpening); root != nil {
+	if root := c.parse(string(text), scenarioOpening); root != nil {
 		decode(c.report, place{node: root}, new(document))
 	}
 	return c.err()

@@ -47,11 +47,11 @@ func (l *Login) ServiceProvider(entityID string) *ServiceProvider {
 }
 
 func (c *compiler) serviceProvider(p *ServiceProvider, at place) {
-	metadata, metadataAt := []byte(p.Metadata), at.key("metadata")
+	metadata, metadataAt := p.Metadata, at.key("metadata")
 	if p.MetadataFile != "" {
 		var ok bool
 		metadataAt = at.key("metadata_file")
-		if _, metadata, ok = c.readNamed(p.MetadataFile, maxScenarioBytes, metadataAt); !ok {
+		if _, metadata, ok = c.readNamed(p.MetadataFile, metadataAt); !ok {
 			return
 		}
 	}

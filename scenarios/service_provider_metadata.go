@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/xml"
 	"errors"
@@ -13,10 +12,8 @@ import (
 )
 
 // readEntities returns the EntityDescriptor that is the document, or those that EntitiesDescriptors wrap.
-func readEntities(metadata []byte) (entities []saml.EntityDescriptor, err error) {
-	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimSpace(metadata)))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+func readEntities(metadata string) (entities []saml.EntityDescriptor, err error) {
+	decoder := xmlDecoder(metadata)
 	for wrappers := 0; ; {
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
@@ -47,7 +44,7 @@ func readEntities(metadata []byte) (entities []saml.EntityDescriptor, err error)
 }
 
 // pickProvider finds the only service provider in the metadata or, of several, the one with that entity id.
-func (c *compiler) pickProvider(metadata []byte, entityID string, at place) *saml.EntityDescriptor {
+func (c *compiler) pickProvider(metadata, entityID string, at place) *saml.EntityDescriptor {
 	entities, err := readEntities(metadata)
 	if err != nil {
 		c.wrong(at, "cannot read the metadata as one EntityDescriptor: %v", err)
@@ -69,7 +66,7 @@ func (c *compiler) pickProvider(metadata []byte, entityID string, at place) *sam
 }
 
 // mergeMetadata fills in what the provider's own keys leave open.
-func (c *compiler) mergeMetadata(p *ServiceProvider, metadata []byte, at, providerAt place) bool {
+func (c *compiler) mergeMetadata(p *ServiceProvider, metadata string, at, providerAt place) bool {
 	entity := c.pickProvider(metadata, p.EntityID, at)
 	if entity == nil {
 		return false

@@ -3,7 +3,6 @@ package scenarios
 import (
 	"slices"
 	"strings"
-	"unsafe"
 
 	"go.yaml.in/yaml/v4"
 
@@ -34,7 +33,7 @@ type openSheet struct {
 	// name is the path, and in a workbook of several sheets the sheet's name too.
 	path, name string
 	tab        string
-	data       []byte
+	data       string
 	layout     sheet.Layout
 	at         place
 }
@@ -60,7 +59,7 @@ func (c *compiler) openSheet(file sheetFile, at place) (*openSheet, bool) {
 	}
 	ok := file.File != ""
 	if ok {
-		s.path, s.data, ok = c.readNamedBytes(file.File, maxSheetBytes, at.key("file"))
+		s.path, s.data, ok = c.readUndecoded(file.File, maxSheetBytes, at.key("file"))
 		s.name = s.path
 	}
 	return s, ok
@@ -74,10 +73,9 @@ func (s *openSheet) table(kind *sheet.Kind) *sheet.Table {
 	} else if s.tab != "" {
 		s.wrong(s.at.key("sheet"), "%s is text, and has no sheets: remove sheet, or name the .xlsx file", s.path)
 	} else if text, ok := s.decodeNamed(s.path, s.data, s.at.key("file")); ok {
-		// Nothing writes to the text again, and a copy would double the largest allocation of a load.
-		source = sheet.CSV(unsafe.String(unsafe.SliceData(text), len(text)))
+		source = sheet.CSV(text)
 	}
-	s.data = nil
+	s.data = ""
 	if source == nil {
 		return nil
 	}

@@ -1,11 +1,11 @@
 package scenarios
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"go.yaml.in/yaml/v4"
 )
@@ -21,7 +21,7 @@ const (
 )
 
 // parse reads YAML or JSON into a tree that keeps positions and text. It returns nil after reporting why not.
-func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
+func (c *compiler) parse(data string, wanted opening) *yaml.Node {
 	values, aliased := maxValues, maxAliased
 	if c.files == nil {
 		values, aliased = maxUploadedValues, maxUploadedAliased
@@ -36,7 +36,7 @@ func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
 		c.unreadable(place{}, "%v", err)
 	case estimateValues(text) > values:
 		c.add(Mistake{File: c.file, Message: fmt.Sprintf("it holds more than %d values: generate subscribers, or load them from a CSV file", values)})
-	case json.Valid(text): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
+	case json.Valid([]byte(text)): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
 		root = jsonTree(text, c.memory)
 	default:
 		root = c.parseYAML(text, wanted)
@@ -50,9 +50,9 @@ func (c *compiler) parse(data []byte, wanted opening) *yaml.Node {
 	return root
 }
 
-func (r *report) parseYAML(text []byte, wanted opening) *yaml.Node {
+func (r *report) parseYAML(text string, wanted opening) *yaml.Node {
 	var root *yaml.Node
-	for decoder := yaml.NewDecoder(watchedReader{bytes.NewReader(text), r.memory}); ; {
+	for decoder := yaml.NewDecoder(watchedReader{strings.NewReader(text), r.memory}); ; {
 		var doc yaml.Node
 		err := decoder.Decode(&doc)
 		switch {

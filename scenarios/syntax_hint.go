@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,9 +12,9 @@ import (
 )
 
 // syntaxMistake places a parser's error, and adds its usual cause.
-func (r *report) syntaxMistake(text []byte, err error) Mistake {
+func (r *report) syntaxMistake(text string, err error) Mistake {
 	var jsonErr *json.SyntaxError
-	if looksLikeJSON(text) && errors.As(json.Unmarshal(text, new(json.RawMessage)), &jsonErr) {
+	if looksLikeJSON(text) && errors.As(json.Unmarshal([]byte(text), new(json.RawMessage)), &jsonErr) {
 		offset := max(0, int(jsonErr.Offset)-1)
 		message := "not valid JSON: " + jsonErr.Error()
 		if text[offset] == '/' {
@@ -23,8 +22,8 @@ func (r *report) syntaxMistake(text []byte, err error) Mistake {
 		}
 		return r.mistakeAt(text, offset, message)
 	}
-	if offset := bytes.IndexFunc(text, isControl); offset >= 0 {
-		control, _ := utf8.DecodeRune(text[offset:])
+	if offset := strings.IndexFunc(text, isControl); offset >= 0 {
+		control, _ := utf8.DecodeRuneInString(text[offset:])
 		return r.mistakeAt(text, offset, fmt.Sprintf("not valid YAML: remove the control character %U", control))
 	}
 	problem := &yaml.LoadError{Message: err.Error()}
@@ -32,7 +31,7 @@ func (r *report) syntaxMistake(text []byte, err error) Mistake {
 	m := Mistake{r.file, max(problem.Mark.Line, 1), max(problem.Mark.Column, 1), "not valid YAML: " + shorten(problem.Message, 200)}
 	// A parser notices a slip on the line after it as often as on its own.
 	offset, number := 0, 0
-	for line := range bytes.Lines(text) {
+	for line := range strings.Lines(text) {
 		number++
 		if number > m.Line {
 			break
@@ -61,7 +60,7 @@ func (r *report) syntaxMistake(text []byte, err error) Mistake {
 	return m
 }
 
-func (r *report) mistakeAt(text []byte, offset int, message string) Mistake {
+func (r *report) mistakeAt(text string, offset int, message string) Mistake {
 	at := cursor{text: text, line: 1, column: 1}
 	at.moveTo(offset)
 	return Mistake{r.file, at.line, at.column, message}
@@ -71,33 +70,33 @@ func isControl(r rune) bool {
 	return unicode.IsControl(r) && !unicode.IsSpace(r) || r == '\v' || r == '\f'
 }
 
-func looksLikeJSON(text []byte) bool {
-	rest, isObject := bytes.CutPrefix(bytes.TrimSpace(text), []byte("{"))
-	rest = bytes.TrimSpace(rest)
-	return bytes.HasPrefix(rest, []byte("/")) || isObject && (len(rest) == 0 || rest[0] == '"')
+func looksLikeJSON(text string) bool {
+	rest, isObject := strings.CutPrefix(strings.TrimSpace(text), "{")
+	rest = strings.TrimSpace(rest)
+	return strings.HasPrefix(rest, "/") || isObject && (len(rest) == 0 || rest[0] == '"')
 }
 
 // lostItsLineBreaks reports whether a text that could not be read is a block of YAML run together.
-func lostItsLineBreaks(text []byte) bool {
-	text = bytes.TrimSpace(text)
-	return bytes.Count(text, []byte(": ")) > 1 && !bytes.ContainsRune(text, '\n') && text[0] != '{' && text[0] != '['
+func lostItsLineBreaks(text string) bool {
+	text = strings.TrimSpace(text)
+	return strings.Count(text, ": ") > 1 && !strings.ContainsRune(text, '\n') && text[0] != '{' && text[0] != '['
 }
 
 // strayCharacter finds what an editor, a web page or a wildcard has put in a line.
-func strayCharacter(line []byte, problem string) (offset int, hint string) {
-	indent := line[:len(line)-len(bytes.TrimLeft(line, " \t"))]
-	if at := bytes.IndexByte(indent, '\t'); at >= 0 {
+func strayCharacter(line, problem string) (offset int, hint string) {
+	indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
+	if at := strings.IndexByte(indent, '\t'); at >= 0 {
 		return at, "indent with spaces, not tabs"
 	}
-	if at := bytes.Index(line, []byte("\u00a0")); at >= 0 {
+	if at := strings.Index(line, "\u00a0"); at >= 0 {
 		return at, noBreakSpaceHint
 	}
-	if bytes.HasPrefix(line, []byte("```")) {
+	if strings.HasPrefix(line, "```") {
 		return 0, "remove the lines of the Markdown code fence"
 	}
 	if strings.Contains(problem, "anchor") || strings.Contains(problem, "alphabetic") {
 		for _, start := range [...]string{": *", "[*", ", *", "- *"} {
-			if at := bytes.Index(line, []byte(start)); at >= 0 {
+			if at := strings.Index(line, start); at >= 0 {
 				return at + len(start) - 1, "put a value that starts with * in quotes"
 			}
 		}

@@ -1,7 +1,6 @@
 package scenarios
 
 import (
-	"bytes"
 	"encoding/json"
 	"strconv"
 	"strings"
@@ -12,7 +11,7 @@ import (
 
 // cursor turns rising byte offsets into lines and columns.
 type cursor struct {
-	text                 []byte
+	text                 string
 	offset, line, column int
 }
 
@@ -28,8 +27,8 @@ func (c *cursor) moveTo(offset int) {
 }
 
 // jsonTree gives valid JSON the same tree as YAML, so that one decoder serves both.
-func jsonTree(text []byte, memory *memoryWatch) *yaml.Node {
-	decoder := json.NewDecoder(watchedReader{bytes.NewReader(text), memory})
+func jsonTree(text string, memory *memoryWatch) *yaml.Node {
+	decoder := json.NewDecoder(watchedReader{strings.NewReader(text), memory})
 	decoder.UseNumber()
 	at := cursor{text: text, line: 1, column: 1}
 	open := []*yaml.Node{{}}

@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"archive/zip"
-	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -20,11 +19,11 @@ const (
 )
 
 // IsWorkbook reports whether data is a spreadsheet's own file, and not text.
-func IsWorkbook(data []byte) bool {
-	return bytes.HasPrefix(data, []byte("PK\x03\x04")) || isCompoundFile(data)
+func IsWorkbook(data string) bool {
+	return strings.HasPrefix(data, "PK\x03\x04") || isCompoundFile(data)
 }
 
-func isCompoundFile(data []byte) bool { return bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) }
+func isCompoundFile(data string) bool { return strings.HasPrefix(data, "\xd0\xcf\x11\xe0") }
 
 // Workbook is an .xlsx file, unpacked in memory.
 type Workbook struct {
@@ -45,11 +44,11 @@ type Tab struct {
 }
 
 // OpenWorkbook unpacks an .xlsx file. It calls afford, now and as sheets are read, with the bytes that it is about to take.
-func OpenWorkbook(data []byte, afford func(bytes int64)) (*Workbook, error) {
+func OpenWorkbook(data string, afford func(bytes int64)) (*Workbook, error) {
 	if isCompoundFile(data) {
 		return nil, errors.New("this is an .xls workbook, or one with a password: save it as plain .xlsx or as CSV")
 	}
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	archive, err := zip.NewReader(strings.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, damaged(err)
 	}
@@ -74,10 +73,10 @@ func OpenWorkbook(data []byte, afford func(bytes int64)) (*Workbook, error) {
 	return w, nil
 }
 
-func (w *Workbook) unpack(data []byte) (err error) {
+func (w *Workbook) unpack(data string) (err error) {
 	defer catchPanic(&err)
 	// With equal limits the library keeps everything in memory, and writes no temporary file.
-	w.file, err = excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
+	w.file, err = excelize.OpenReader(strings.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
 	if err != nil {
 		return err
 	}

@@ -52,7 +52,7 @@ func pack(t testing.TB, cells, shared, format string) []byte {
 
 // readAll returns a line for each row and each problem.
 func readAll(data []byte) (lines []string, err error) {
-	book, err := sheet.OpenWorkbook(data, func(int64) {})
+	book, err := sheet.OpenWorkbook(string(data), func(int64) {})
 	if err != nil {
 		return nil, err
 	}
