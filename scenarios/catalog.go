@@ -134,6 +134,7 @@ func (c *Catalog) Grant(subscriber *subscribers.Subscriber, resource *Resource) 
 }
 
 // Purchase finds the one that lasts longest of the subscriber's purchases that grant the resource at a time, or returns nil.
+// It is low-level: see the package's doc.
 func (c *Catalog) Purchase(subscriber *subscribers.Subscriber, resource *Resource, now time.Time) (found *subscribers.Purchase) {
 	for i := range subscriber.Purchases {
 		p := &subscriber.Purchases[i]

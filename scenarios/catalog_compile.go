@@ -5,6 +5,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -161,7 +162,7 @@ func (c *compiler) cycles(placeOf func(*bundle) place) {
 	var trail []string
 	var visit func(p *bundle)
 	visit = func(p *bundle) {
-		depth[p], trail = len(trail), append(trail, shorten(p.id, 80))
+		depth[p], trail = len(trail), append(trail, text.Clip(p.id, 80))
 		for i, included := range p.includes {
 			start, entered := depth[included]
 			switch {

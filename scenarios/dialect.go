@@ -94,9 +94,11 @@ func (SignaturePlacement) choices() []string {
 }
 
 // LoginSigning returns what is signed in logins and logouts.
+// It is low-level: see the package's doc.
 func (d *Dialect) LoginSigning() SignaturePlacement { return cmp.Or(d.SignLogins, d.Sign) }
 
 // DecisionSigning returns what is signed in XACML answers.
+// It is low-level: see the package's doc.
 func (d *Dialect) DecisionSigning() SignaturePlacement { return cmp.Or(d.SignDecisions, d.Sign) }
 
 // SignatureAlgorithm is an XML signature method.

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 const includeOpening opening = `an included file holds keys of a scenario, such as "channels"`
@@ -64,7 +66,7 @@ func (in *includer) load(name string, at place) *yaml.Node {
 	before := len(in.mistakes)
 	// Without a part, the rest would show mistakes that it does not have.
 	defer func() { in.halted = in.halted || len(in.mistakes) > before }()
-	path, text, ok := in.readNamed(name, at)
+	path, source, ok := in.readNamed(name, at)
 	if !ok {
 		return nil
 	}
@@ -81,7 +83,7 @@ func (in *includer) load(name string, at place) *yaml.Node {
 		return nil
 	}
 	in.seen[here.identity] = true
-	root := in.parseFile(path, text)
+	root := in.parseFile(path, source)
 	if root == nil {
 		return nil
 	}
@@ -102,11 +104,11 @@ func (in *includer) describe(cycle []inclusion) string {
 	return strings.Join(steps, ", ")
 }
 
-func (in *includer) parseFile(path, text string) *yaml.Node {
+func (in *includer) parseFile(path, source string) *yaml.Node {
 	defer in.memory.within(path)()
 	outer := in.file
 	in.file = path
-	root := in.parse(text, includeOpening)
+	root := in.parse(source, includeOpening)
 	in.file = outer
 	var note func(node *yaml.Node)
 	note = func(node *yaml.Node) {
@@ -161,7 +163,7 @@ func (in *includer) join(own, part *yaml.Node, keys []string) *yaml.Node {
 		return in.merge(own, part, keys)
 	case own.Kind != yaml.ScalarNode || part.Kind != yaml.ScalarNode || own.Value != part.Value:
 		at := place{node: part}
-		in.wrong(at, "%s is also set %s: keep one", shorten(strings.Join(keys, "."), 80), in.where(own, at))
+		in.wrong(at, "%s is also set %s: keep one", text.Clip(strings.Join(keys, "."), 80), in.where(own, at))
 	}
 	return own
 }

@@ -225,14 +225,7 @@ func letters(name string) []rune {
 }
 
 // quote shows a user's text on one line, cut to a readable length.
-func quote(text string) string { return strconv.Quote(shorten(text, 80)) }
-
-func shorten(text string, longest int) string {
-	if len(text) > longest {
-		return strings.ToValidUTF8(text[:longest], "") + "…"
-	}
-	return text
-}
+func quote(name string) string { return strconv.Quote(text.Clip(name, 80)) }
 
 // fold is the form in which ids are compared.
 func fold[T ~string](id T) string { return strings.ToLower(string(id)) }

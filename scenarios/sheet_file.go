@@ -7,6 +7,7 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 // sheetFile names a sheet, and says how to read it.
@@ -72,8 +73,8 @@ func (s *openSheet) table(kind *sheet.Kind) *sheet.Table {
 		source = s.fromWorkbook(kind)
 	} else if s.tab != "" {
 		s.wrong(s.at.key("sheet"), "%s is text, and has no sheets: remove sheet, or name the .xlsx file", s.path)
-	} else if text, ok := s.decodeNamed(s.path, s.data, s.at.key("file")); ok {
-		source = sheet.CSV(text)
+	} else if decoded, ok := s.decodeNamed(s.path, s.data, s.at.key("file")); ok {
+		source = sheet.CSV(decoded)
 	}
 	s.data = ""
 	if source == nil {
@@ -125,7 +126,7 @@ func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
 	}
 	if len(fitting) != 1 {
 		s.wrong(s.at.key("file"), "%s has the sheets %s: say which holds the %ss, as in {file: %s, sheet: %s}",
-			s.path, shorten(strings.Join(candidates, ", "), 200), kind.Noun, s.at.key("file").node.Value, append(fitting, candidates...)[0])
+			s.path, text.Clip(strings.Join(candidates, ", "), 200), kind.Noun, s.at.key("file").node.Value, append(fitting, candidates...)[0])
 		return nil
 	}
 	if len(candidates) > 1 {
@@ -157,9 +158,9 @@ func (s *openSheet) node(kind yaml.Kind, at sheet.Position, content ...*yaml.Nod
 	return node
 }
 
-func (s *openSheet) scalar(text string, at sheet.Position) *yaml.Node {
+func (s *openSheet) scalar(value string, at sheet.Position) *yaml.Node {
 	node := s.node(yaml.ScalarNode, at)
-	node.Value = strings.Clone(text) // or it would keep the whole file in memory
+	node.Value = strings.Clone(value) // or it would keep the whole file in memory
 	return node
 }
 

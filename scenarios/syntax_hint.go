@@ -9,36 +9,38 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 // syntaxMistake places a parser's error, and adds its usual cause.
-func (r *report) syntaxMistake(text string, err error) Mistake {
+func (r *report) syntaxMistake(source string, err error) Mistake {
 	var jsonErr *json.SyntaxError
-	if looksLikeJSON(text) && errors.As(json.Unmarshal([]byte(text), new(json.RawMessage)), &jsonErr) {
+	if looksLikeJSON(source) && errors.As(json.Unmarshal([]byte(source), new(json.RawMessage)), &jsonErr) {
 		offset := max(0, int(jsonErr.Offset)-1)
 		message := "not valid JSON: " + jsonErr.Error()
-		if text[offset] == '/' {
+		if source[offset] == '/' {
 			message += "; JSON has no comments: remove it, or write YAML"
 		}
-		return r.mistakeAt(text, offset, message)
+		return r.mistakeAt(source, offset, message)
 	}
-	if offset := strings.IndexFunc(text, isControl); offset >= 0 {
-		control, _ := utf8.DecodeRuneInString(text[offset:])
-		return r.mistakeAt(text, offset, fmt.Sprintf("not valid YAML: remove the control character %U", control))
+	if offset := strings.IndexFunc(source, isControl); offset >= 0 {
+		control, _ := utf8.DecodeRuneInString(source[offset:])
+		return r.mistakeAt(source, offset, fmt.Sprintf("not valid YAML: remove the control character %U", control))
 	}
 	problem := &yaml.LoadError{Message: err.Error()}
 	errors.As(err, &problem)
-	m := Mistake{r.file, max(problem.Mark.Line, 1), max(problem.Mark.Column, 1), "not valid YAML: " + shorten(problem.Message, 200)}
+	m := Mistake{r.file, max(problem.Mark.Line, 1), max(problem.Mark.Column, 1), "not valid YAML: " + text.Clip(problem.Message, 200)}
 	// A parser notices a slip on the line after it as often as on its own.
 	offset, number := 0, 0
-	for line := range strings.Lines(text) {
+	for line := range strings.Lines(source) {
 		number++
 		if number > m.Line {
 			break
 		}
 		if number == m.Line || number == m.Line-1 || number == problem.ContextMark.Line {
 			if at, hint := strayCharacter(line, problem.Message); hint != "" {
-				return r.mistakeAt(text, offset+at, m.Message+"; "+hint)
+				return r.mistakeAt(source, offset+at, m.Message+"; "+hint)
 			}
 		}
 		offset += len(line)
@@ -60,8 +62,8 @@ func (r *report) syntaxMistake(text string, err error) Mistake {
 	return m
 }
 
-func (r *report) mistakeAt(text string, offset int, message string) Mistake {
-	at := cursor{text: text, line: 1, column: 1}
+func (r *report) mistakeAt(source string, offset int, message string) Mistake {
+	at := cursor{text: source, line: 1, column: 1}
 	at.moveTo(offset)
 	return Mistake{r.file, at.line, at.column, message}
 }
@@ -70,16 +72,16 @@ func isControl(r rune) bool {
 	return unicode.IsControl(r) && !unicode.IsSpace(r) || r == '\v' || r == '\f'
 }
 
-func looksLikeJSON(text string) bool {
-	rest, isObject := strings.CutPrefix(strings.TrimSpace(text), "{")
+func looksLikeJSON(source string) bool {
+	rest, isObject := strings.CutPrefix(strings.TrimSpace(source), "{")
 	rest = strings.TrimSpace(rest)
 	return strings.HasPrefix(rest, "/") || isObject && (len(rest) == 0 || rest[0] == '"')
 }
 
 // lostItsLineBreaks reports whether a text that could not be read is a block of YAML run together.
-func lostItsLineBreaks(text string) bool {
-	text = strings.TrimSpace(text)
-	return strings.Count(text, ": ") > 1 && !strings.ContainsRune(text, '\n') && text[0] != '{' && text[0] != '['
+func lostItsLineBreaks(source string) bool {
+	source = strings.TrimSpace(source)
+	return strings.Count(source, ": ") > 1 && !strings.ContainsRune(source, '\n') && source[0] != '{' && source[0] != '['
 }
 
 // strayCharacter finds what an editor, a web page or a wildcard has put in a line.

@@ -122,6 +122,7 @@ func (w *When) excludes(f *Facts) bool {
 }
 
 // End returns when a condition that holds for the facts stops holding by the clock alone, or the zero time if it never does.
+// It is low-level: see the package's doc.
 func (w *When) End(f *Facts) time.Time {
 	end, later := w.Until, *f
 	for i := range w.Not {

@@ -41,21 +41,12 @@ func (t *Table) nameColumns() bool {
 	}
 	t.applySkip()
 	var unknown []int
-	for i := range t.Columns {
-		c := &t.Columns[i]
+	for i, c := range t.Columns {
 		if c.Header == "" || c.skipped {
 			continue
 		}
-		key, how := t.meaning(c.Header)
-		t.plain = t.plain && how == byKey
-		if m := t.mapped[loosen(c.Header)]; m.mark != "" {
-			c.Key, c.Mark = key, m.mark
-		} else if f := t.keys[loosen(c.Header)]; f != nil && f.Ambiguity != "" && m.key == "" {
-			t.say(Mistake, c.Position, "the column %.60q %s", c.Header, f.Ambiguity)
-		} else if how <= byFallback || how == byHeader && m.key == "" && t.isMarked(i) {
+		if !t.nameKnown(i) {
 			unknown = append(unknown, i)
-		} else if !t.assign(i, key) {
-			c.skipped = true
 		}
 	}
 	t.applyFallbacks()
@@ -69,6 +60,26 @@ func (t *Table) nameColumns() bool {
 	if t.Required != "" && t.required < 0 {
 		t.say(Mistake, Position{t.header.line, 1}, "the header has no %s column: every %s needs one, so add it, or say which it is with columns: {HEADER: %[1]s}", t.Required, t.Noun)
 		return false
+	}
+	return true
+}
+
+// nameKnown deals with a header that is mapped or surely means a key, and reports false for any other.
+func (t *Table) nameKnown(i int) bool {
+	c := &t.Columns[i]
+	key, how := t.meaning(c.Header)
+	t.plain = t.plain && how == byKey
+	m, isMapped := t.mapped[loosen(c.Header)]
+	switch f := t.keys[loosen(c.Header)]; {
+	case m.mark != "":
+		c.Key, c.Mark = key, m.mark
+	case !isMapped && f != nil && f.Ambiguity != "":
+		t.say(Mistake, c.Position, "the column %.60q %s", c.Header, f.Ambiguity)
+	// "Tier 1" may head a list of packages, or the marks of one.
+	case how <= byFallback, how == byHeader && !isMapped && t.isMarked(i):
+		return false
+	default:
+		c.skipped = !t.assign(i, key)
 	}
 	return true
 }

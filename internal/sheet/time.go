@@ -11,15 +11,6 @@ import (
 	"time"
 )
 
-// DateOrder says how to read a date such as 4/1/2040. With none, the sheet's other dates must tell.
-type DateOrder string
-
-// The orders.
-const (
-	MonthFirst DateOrder = "mdy"
-	DayFirst   DateOrder = "dmy"
-)
-
 // Moment is what a cell says of a time: a date, a time of day, or both.
 type Moment struct {
 	// Date is the day's midnight in UTC, and Clock the time of day on the wall.
@@ -30,17 +21,9 @@ type Moment struct {
 	Zone *time.Location
 }
 
-const (
-	weekday  = `(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?`
-	ordinal  = `(?:st|nd|rd|th)?`
-	anyDate  = `(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)|([a-z]{3,9})\.? (\d\d?)` + ordinal + `,? (\d{4})|(\d\d?)` + ordinal + `[-. ]+([a-z]{3,9})\.?[-, ]+(\d{4}|\d\d))`
-	anyClock = `^(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.?m\b\.?)? ?(.*)$`
-)
-
-var (
-	dateSyntax  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^` + weekday + anyDate + `(?:$|t|,? (?:at |@ )?)`) })
-	clockSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(anyClock) })
-)
+var clockSyntax = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.?m\b\.?)? ?(.*)$`)
+})
 
 // Moment returns the time that the row has in a column, which may be -1. The zero value is for an empty cell.
 func (t *Table) Moment(column int) Moment {
@@ -79,31 +62,27 @@ func (t *Table) ReadMoment(value string) (m Moment, err error) {
 		unreadable = fmt.Errorf("%w, or format the cell as a date or a time", unreadable)
 	}
 	rest := strings.Join(strings.Fields(strings.ToLower(value)), " ")
-	if parts := dateSyntax().FindStringSubmatch(rest); parts != nil {
-		if parts[5] != "" && t.orderOf(parts) == "" {
+	if date, after, found := cutDate(rest); found {
+		order := date.orderUnder(t.layout.Order)
+		if order == "" {
 			return m, fmt.Errorf("%.40q may have the month or the day first: write it as 2030-01-31, or give the file date_order: mdy or dmy", value)
 		}
-		m.Date, m.HasDate = dateOf(parts, t.orderOf(parts))
+		m.Date, m.HasDate = date.midnight(order)
 		if !m.HasDate {
 			return m, unreadable
 		}
-		rest = rest[len(parts[0]):]
-		if rest == "" {
+		if after == "" {
 			return m, nil
 		}
+		rest = after
 	}
-	parts := clockSyntax().FindStringSubmatch(rest)
-	if parts == nil {
+	var zone string
+	m.Clock, zone, m.HasClock = cutClock(rest)
+	if zone != "" {
+		m.Zone, err = t.Zone(zone)
+	}
+	if !m.HasClock || err != nil {
 		return m, unreadable
-	}
-	m.Clock, m.HasClock = clockOf(parts)
-	if !m.HasClock {
-		return m, unreadable
-	}
-	if parts[5] != "" {
-		if m.Zone, err = t.Zone(parts[5]); err != nil {
-			return m, unreadable
-		}
 	}
 	return m, nil
 }
@@ -118,72 +97,28 @@ func ParseTime(value string) (time.Time, error) {
 	return t.Instant(m)
 }
 
-// orderOf returns the order of a date in figures, or none if it cannot be told.
-func (t *Table) orderOf(parts []string) DateOrder {
-	if number(parts[4]) == number(parts[6]) {
-		return MonthFirst
+// cutClock reads the time of day that a text in lower case starts with.
+func cutClock(text string) (clock time.Duration, rest string, valid bool) {
+	parts := clockSyntax().FindStringSubmatch(text)
+	if parts == nil {
+		return 0, "", false
 	}
-	return cmp.Or(t.layout.Order, ownOrder(parts))
-}
-
-func ownOrder(parts []string) DateOrder {
-	switch {
-	case number(parts[6]) > 12:
-		return MonthFirst
-	case number(parts[4]) > 12 || parts[5] == ".":
-		return DayFirst
-	}
-	return ""
-}
-
-// inferDateOrder lets the first date that can be read only one way, such as 4/13/2040, speak for the sheet.
-func (t *Table) inferDateOrder() {
-	for i := 0; i < t.width && t.layout.Order == ""; i++ {
-		if t.Columns[i].form != Time {
-			continue
-		}
-		for _, value := range t.sample(i) {
-			if parts := dateSyntax().FindStringSubmatch(strings.ToLower(value)); parts != nil {
-				t.layout.Order = cmp.Or(t.layout.Order, ownOrder(parts))
-			}
-		}
-	}
-}
-
-func dateOf(parts []string, order DateOrder) (time.Time, bool) {
-	year := cmp.Or(parts[1], parts[7], parts[10], parts[13])
-	month, day := number(cmp.Or(parts[2], parts[4])), number(cmp.Or(parts[3], parts[6], parts[9], parts[11]))
-	if parts[5] != "" && order == DayFirst {
-		month, day = day, month
-	}
-	for m, name := time.January, cmp.Or(parts[8], parts[12]); m <= time.December && name != ""; m++ {
-		if strings.HasPrefix(strings.ToLower(m.String()), name) {
-			month = int(m)
-		}
-	}
-	if len(year) == 2 {
-		year = "20" + year
-	}
-	date := time.Date(number(year), time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return date, int(date.Month()) == month && date.Day() == day
-}
-
-func clockOf(parts []string) (time.Duration, bool) {
 	hour, minute, half := number(parts[1]), number(parts[2]), parts[4]
 	seconds, _ := time.ParseDuration(cmp.Or(parts[3], "0") + "s") // the pattern lets only a number through
-	valid := (parts[2] != "" || half != "") && minute < 60 && seconds < time.Minute
+	valid = (parts[2] != "" || half != "") && minute < 60 && seconds < time.Minute
 	if half != "" {
 		valid, hour = valid && 1 <= hour && hour <= 12, hour%12
 	}
 	if half == "p" {
 		hour += 12
 	}
-	clock := time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
-	return clock, valid && clock <= 24*time.Hour
+	clock = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
+	return clock, parts[5], valid && clock <= 24*time.Hour
 }
 
+// number is 0 for a text that is none.
 func number(figures string) int {
-	n, _ := strconv.Atoi(figures) // the patterns let only digits through, or nothing
+	n, _ := strconv.Atoi(figures)
 	return n
 }
 
