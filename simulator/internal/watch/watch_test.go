@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -26,8 +27,11 @@ type watched struct {
 	applied chan []*scenarios.Scenario
 }
 
-func newWatched(t *testing.T) *watched {
-	return &watched{t, t.TempDir(), make(lines, 100), make(chan []*scenarios.Scenario, 100)}
+// watching runs a test on a fake clock, so that a poll costs no time and never meets a file that is half written.
+func watching(t *testing.T, test func(*watched)) {
+	synctest.Test(t, func(t *testing.T) {
+		test(&watched{t, t.TempDir(), make(lines, 100), make(chan []*scenarios.Scenario, 100)})
+	})
 }
 
 func (w *watched) must(err error) {
@@ -88,76 +92,77 @@ func scenario(mvpd, subscriber string) string {
 }
 
 func TestAnEditThatKeepsSizeAndTimeIsSeen(t *testing.T) {
-	t.Parallel()
-	w, then := newWatched(t), time.Unix(1e9, 0)
-	w.write("a.yaml", scenario("A", "ann"))
-	w.must(os.Chtimes(w.path("a.yaml"), then, then))
-	w.start("a.yaml")
-	w.write("next", scenario("A", "bob"))
-	w.must(os.Chtimes(w.path("next"), then, then))
-	w.must(os.Rename(w.path("next"), w.path("a.yaml")))
-	w.await("A:bob")
+	watching(t, func(w *watched) {
+		then := time.Unix(1e9, 0)
+		w.write("a.yaml", scenario("A", "ann"))
+		w.must(os.Chtimes(w.path("a.yaml"), then, then))
+		w.start("a.yaml")
+		w.write("next", scenario("A", "bob"))
+		w.must(os.Chtimes(w.path("next"), then, then))
+		w.must(os.Rename(w.path("next"), w.path("a.yaml")))
+		w.await("A:bob")
+	})
 }
 
 func TestABrokenOrMissingFileKeepsTheLastGoodScenario(t *testing.T) {
-	t.Parallel()
-	w := newWatched(t)
-	w.write("a.yaml", scenario("A", "ann"))
-	w.start("a.yaml")
-	w.write("a.yaml", scenario("A", "bob")+"rulez: []\n")
-	w.awaitLog("a.yaml:4:1")
-	w.await("A:ann")
-	w.must(os.Remove(w.path("a.yaml")))
-	w.awaitLog("a.yaml: ")
-	w.await("A:ann")
-	w.write("a.yaml", scenario("A", "cy"))
-	w.await("A:cy")
+	watching(t, func(w *watched) {
+		w.write("a.yaml", scenario("A", "ann"))
+		w.start("a.yaml")
+		w.write("a.yaml", scenario("A", "bob")+"rulez: []\n")
+		w.awaitLog("a.yaml:4:1")
+		w.await("A:ann")
+		w.must(os.Remove(w.path("a.yaml")))
+		w.awaitLog("a.yaml: ")
+		w.await("A:ann")
+		w.write("a.yaml", scenario("A", "cy"))
+		w.await("A:cy")
+	})
 }
 
 func TestSubscriberFilesAreWatchedEvenBeforeTheyExist(t *testing.T) {
-	t.Parallel()
-	w := newWatched(t)
-	w.write("a.yaml", scenario("A", "ann"))
-	w.start("a.yaml")
-	w.write("a.yaml", scenario("A", "ann")+"subscriber_files: more.csv\n")
-	w.awaitLog("more.csv")
-	w.write("more.csv", "id\nbob\n")
-	w.await("A:ann A:bob")
-	w.write("more.csv", "id\ncy\n")
-	w.await("A:ann A:cy")
+	watching(t, func(w *watched) {
+		w.write("a.yaml", scenario("A", "ann"))
+		w.start("a.yaml")
+		w.write("a.yaml", scenario("A", "ann")+"subscriber_files: more.csv\n")
+		w.awaitLog("more.csv")
+		w.write("more.csv", "id\nbob\n")
+		w.await("A:ann A:bob")
+		w.write("more.csv", "id\ncy\n")
+		w.await("A:ann A:cy")
+	})
 }
 
 func TestAFolderFollowsItsFiles(t *testing.T) {
-	t.Parallel()
-	w := newWatched(t)
-	w.write("a.yaml", scenario("A", "ann"))
-	w.start(".")
-	w.write("b.yaml", scenario("a", "bob"))
-	w.awaitLog("already used")
-	w.write("b.yaml", scenario("B", "bob"))
-	before := w.await("A:ann B:bob")
-	w.must(os.Remove(w.path("a.yaml")))
-	if after := w.await("B:bob"); after[0] != before[1] {
-		t.Error("a file that did not change was loaded again")
-	}
+	watching(t, func(w *watched) {
+		w.write("a.yaml", scenario("A", "ann"))
+		w.start(".")
+		w.write("b.yaml", scenario("a", "bob"))
+		w.awaitLog("already used")
+		w.write("b.yaml", scenario("B", "bob"))
+		before := w.await("A:ann B:bob")
+		w.must(os.Remove(w.path("a.yaml")))
+		if after := w.await("B:bob"); after[0] != before[1] {
+			w.t.Error("a file that did not change was loaded again")
+		}
+	})
 }
 
 func TestADuplicateIDKeepsOnlyItsOwnFileOut(t *testing.T) {
-	t.Parallel()
-	w := newWatched(t)
-	w.write("b.yaml", scenario("B", "bob"))
-	w.write("c.yaml", scenario("C", "cy"))
-	w.start(".")
-	w.write("a.yaml", scenario("B", "ann"))
-	w.awaitLog("already used")
-	w.write("b.yaml", scenario("B", "bea"))
-	w.write("c.yaml", scenario("C", "cal"))
-	w.await("B:bea C:cal")
-	w.must(os.Remove(w.path("b.yaml")))
-	w.await("B:ann C:cal")
-	w.write("a.yaml", scenario("C", "ann"))
-	w.write("c.yaml", scenario("B", "cal"))
-	w.await("C:ann B:cal")
+	watching(t, func(w *watched) {
+		w.write("b.yaml", scenario("B", "bob"))
+		w.write("c.yaml", scenario("C", "cy"))
+		w.start(".")
+		w.write("a.yaml", scenario("B", "ann"))
+		w.awaitLog("already used")
+		w.write("b.yaml", scenario("B", "bea"))
+		w.write("c.yaml", scenario("C", "cal"))
+		w.await("B:bea C:cal")
+		w.must(os.Remove(w.path("b.yaml")))
+		w.await("B:ann C:cal")
+		w.write("a.yaml", scenario("C", "ann"))
+		w.write("c.yaml", scenario("B", "cal"))
+		w.await("C:ann B:cal")
+	})
 }
 
 func TestLoadReportsTheMistakesOfAllSources(t *testing.T) {
