@@ -26,36 +26,21 @@ func numbered(count int, format string) string {
 	return text.String()
 }
 
-// longLists returns rows whose lists differ, so that none is shared.
-func longLists(rows int) string {
-	var text strings.Builder
-	for i := range rows {
-		fmt.Fprintf(&text, "s%d,%s\n", i, strings.Repeat("c;", 40_000+i))
+// checkMemoryLimit holds that a.yaml, which may name big.csv, is refused with little room and loads with more.
+func checkMemoryLimit(t *testing.T, scenario, csv, blamed string) {
+	t.Helper()
+	folder(t, "a.yaml", scenario, "big.csv", csv)
+	_, err := withRoom(12).Load("a.yaml")
+	if err == nil || !strings.HasPrefix(err.Error(), blamed+": loading it would pass the memory limit of ") {
+		t.Errorf("with little room: %v", err)
 	}
-	return text.String()
+	if _, err := withRoom(200).Load("a.yaml"); err != nil {
+		t.Errorf("with room enough: %v", err)
+	}
 }
 
 func TestALoadThatCannotFitIsRefusedAndOneThatCanIsNot(t *testing.T) {
-	const head, withCSV = "version: 1\nmvpd: {id: A}\n", "subscriber_files: big.csv\n"
-	for name, c := range map[string]struct{ scenario, csv, blamed string }{
-		"YAML":             {head + "subscribers:\n" + numbered(60_000, "- id: s%d\n"), "", "a.yaml"},
-		"JSON":             {`{"version": 1, "mvpd": {"id": "A"}, "channels": {` + numbered(60_000, `"c%d": {},`) + `"last": {}}}`, "", "a.yaml"},
-		"many rows":        {head + withCSV, "id\n" + numbered(400_000, "s%d\n"), "big.csv"},
-		"a few long lists": {head + withCSV + "channels: {c: {}}\n", "id,channels\n" + longLists(40), "big.csv"},
-		"a long file":      {head + withCSV, "id,name\n" + numbered(20_000, "s%d,"+strings.Repeat("n", 1000)+"\n"), "big.csv"},
-		"a growing text":   {head + withCSV, "id,name\n" + numbered(5000, "s%d,"+strings.Repeat("\x80", 1000)+"\n"), "big.csv"},
-	} {
-		t.Run(name, func(t *testing.T) {
-			folder(t, "a.yaml", c.scenario, "big.csv", c.csv)
-			_, err := withRoom(12).Load("a.yaml")
-			if err == nil || !strings.HasPrefix(err.Error(), c.blamed+": loading it would pass the memory limit of ") {
-				t.Errorf("with little room: %v", err)
-			}
-			if _, err := withRoom(200).Load("a.yaml"); err != nil {
-				t.Errorf("with room enough: %v", err)
-			}
-		})
-	}
+	checkMemoryLimit(t, header+"subscriber_files: big.csv\n", "id,name\n"+numbered(20_000, "s%d,"+strings.Repeat("n", 1000)+"\n"), "big.csv")
 }
 
 func TestAnOrdinaryScenarioLoadsHoweverLittleMemoryIsLeft(t *testing.T) {

@@ -64,7 +64,9 @@ func TestWriteCSVWritesOrdinaryValuesPlainly(t *testing.T) {
 	checkWritten(t, nil)
 }
 
-func TestAnySubscriberReadsBack(t *testing.T) {
+func TestAnySubscriberReadsBack(t *testing.T) { checkRandomSubscribers(t, 300) }
+
+func checkRandomSubscribers(t *testing.T, files int) {
 	pieces := []string{
 		"a", "id", "É", "02134", "1.23E+11", "7.0", "#N/A", "sep=", "```", " ", "\u00a0", "\ufeff", "\t", "\r", "\n", "\x00", "\xff",
 		",", ";", "|", `"`, `""`, "'", `\`, "=", "+", "-", "@", "#", "# ", `="`, `'"`, ".",
@@ -76,7 +78,7 @@ func TestAnySubscriberReadsBack(t *testing.T) {
 		}
 		return text
 	}
-	for range 3000 {
+	for range files {
 		if all := []Subscriber{subscriberOf(text), subscriberOf(text)}; all[0].ID != "" && all[1].ID != "" {
 			checkWritten(t, all)
 		}

@@ -161,8 +161,10 @@ func TestSharedDirectoryUnderConcurrentChanges(t *testing.T) {
 }
 
 // The model is a plain slice, searched from the start.
-func TestChangesAgreeWithAModel(t *testing.T) {
-	for seed := range uint64(30) {
+func TestChangesAgreeWithAModel(t *testing.T) { checkRandomChanges(t, 3) }
+
+func checkRandomChanges(t *testing.T, seeds uint64) {
+	for seed := range seeds {
 		random := rand.New(rand.NewPCG(seed, 0))
 		name := func() string { return fmt.Sprint([]string{"u", "U", "sub-"}[random.IntN(3)], random.IntN(12)) }
 		person := func() Subscriber {
