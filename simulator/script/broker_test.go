@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -16,8 +17,11 @@ func throughBroker(steps string) string {
 }
 
 func TestLoginsThroughTheBroker(t *testing.T) {
+	t.Parallel()
 	for _, protocol := range []string{"saml", "oauth"} {
-		story := mustPass(t, script.Player{Wire: true}, read(t, header+"login: {refuse_inactive: true}\nbroker: {login: "+protocol+"}\n"+throughBroker(`
+		player := sharingKey(t)
+		player.Wire = true
+		story := mustPass(t, player, read(t, header+"login: {refuse_inactive: true}\nbroker: {login: "+protocol+"}\n"+throughBroker(`
 - {authorize: {subscriber: bob, resource: News, VIA}, expect: {error: authenticated_profile_missing, status: 403}}
 - {login: {subscriber: bob, VIA}, expect: {login: password}}
 - {login: {subscriber: bob, VIA}, expect: {login: skipped}}
@@ -48,6 +52,7 @@ broker:
 `
 
 func TestDecisionsThroughTheBrokerAreTheSameTwice(t *testing.T) {
+	t.Parallel()
 	steps := `
 - login: {subscriber: ann, VIA}
 - {authorize: {subscriber: ann, resource: Films, VIA}, expect: {reason: entitled, source: mvpd, cached: false}}
@@ -68,23 +73,25 @@ func TestDecisionsThroughTheBrokerAreTheSameTwice(t *testing.T) {
 		t.Errorf("the player left the simulator for the public URL: %s", r.URL)
 	}))
 	defer public.Close()
-	player := script.Player{URL: simtest.StartWith(t, simulator.Config{PublicURL: public.URL}).URL}
+	player := script.Player{URL: simtest.StartWith(t, simulator.Config{PublicURL: public.URL, KeysDir: keytest.Dir(t)}).URL}
 	for _, player.Sandbox = range []string{"", "", "talk"} {
 		mustPass(t, player, read(t, brokered+throughBroker(steps)))
 	}
 }
 
 func TestTheBrokerKnowsEachPlatform(t *testing.T) {
+	t.Parallel()
 	var steps string
 	for i, platform := range []string{"desktop", "mobile", "tv-connected", "ios", "android", "tvos", "roku", "firetv"} {
 		steps += strings.NewReplacer("KIND", platform, "MINUTES", "12345678"[i:i+1]).Replace(`
 - login: {subscriber: ann, device: KIND, platform: KIND, VIA}
 - {authorize: {subscriber: ann, resource: News, device: KIND, VIA}, expect: {ttl: MINUTESm}}`)
 	}
-	mustPass(t, script.Player{}, read(t, brokered+throughBroker(steps)))
+	mustPass(t, sharingKey(t), read(t, brokered+throughBroker(steps)))
 }
 
 func TestWrongExpectationsOfTheBrokerFail(t *testing.T) {
+	t.Parallel()
 	mustFail(t, read(t, header+throughBroker(`- {authorize: {subscriber: bob, resource: Films, VIA}, expect: {decision: Deny}}
 - {login: {subscriber: bob, VIA}, expect: {error: invalid_integration}}
 - {authorize: {subscriber: bob, resource: News, VIA}, expect: {cached: true, source: degradation, error: too_many_resources}}

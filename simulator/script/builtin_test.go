@@ -5,11 +5,12 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestBuiltinScriptsHold(t *testing.T) {
+	t.Parallel()
 	for _, name := range scenarios.Builtins() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -28,7 +29,7 @@ func TestBuiltinScriptsHold(t *testing.T) {
 // A presenter rehearses on the simulator that the room will see.
 func TestDemosHoldTwiceOnOneRunningSimulator(t *testing.T) {
 	t.Parallel()
-	player := script.Player{URL: simtest.Start(t).URL}
+	player := script.Player{URL: keytest.Start(t).URL}
 	for _, name := range []string{"demo-reauthz", "demo-upgrade", "demo-reauthz", "demo-upgrade"} {
 		scenario, err := scenarios.Loader{}.Load(name)
 		if err != nil {

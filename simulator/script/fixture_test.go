@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
 )
 
@@ -27,6 +28,12 @@ func read(t *testing.T, text string) *scenarios.Scenario {
 		t.Fatal(err)
 	}
 	return scenario
+}
+
+// sharingKey plays in a sandbox of a simulator that has the tests' signing key. One of the script's own would make a key.
+func sharingKey(t *testing.T) script.Player {
+	t.Helper()
+	return script.Player{URL: keytest.Start(t, "minimal").URL, Sandbox: "test"}
 }
 
 func play(t *testing.T, player script.Player, scenario *scenarios.Scenario) (script.Report, string) {

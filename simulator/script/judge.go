@@ -34,7 +34,7 @@ func judge(file string, step *scenarios.Step, got *answer) *verdict {
 	if v.soundness(expect, got) {
 		v.wholeCall(expect, got)
 		for i := range got.results {
-			v.result(expect, i, &got.results[i], len(got.results) > 1)
+			v.resource(expect, i, got.results)
 		}
 	}
 	slices.SortStableFunc(v.mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
@@ -92,11 +92,22 @@ func (v *verdict) texts(expect *scenarios.Expectation, i int, of string, code sc
 	}
 }
 
-func (v *verdict) result(expect *scenarios.Expectation, i int, got *result, several bool) {
-	var of string
-	if several {
+// resource checks every result that could be meant for one resource, so that no expectation holds by the luck of their order.
+func (v *verdict) resource(expect *scenarios.Expectation, i int, results []result) {
+	got, of := &results[i], ""
+	if len(results) > 1 {
 		of = " for " + resourceName(got.resource)
 	}
+	if len(got.rivals) > 0 {
+		of += " (several results have its ResourceId)"
+	}
+	v.result(expect, i, of, got)
+	for _, rival := range got.rivals {
+		v.result(expect, i, of, &rival)
+	}
+}
+
+func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *result) {
 	const unanswered = "nothing: the journal shows no answer of the MVPD"
 	reason, obligations, cached := unanswered, unanswered, "nothing: the journal does not show the call"
 	if got.grounds != nil {

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -72,41 +70,13 @@ func (c *call) askMVPD(ctx context.Context, ask *scenarios.Ask) error {
 			return err
 		}
 	}
-	reasons := strings.Split(got.header.Get(exchange.ReasonHeader), ",")
+	sent := resultsOf(results, got.header.Get(exchange.ReasonHeader), validity)
 	for i, place := range places {
-		r := resultOf(ask.Resource[i], results[place], validity)
-		if place < len(reasons) {
-			r.grounds.reason = scenarios.Reason(reasons[place])
-		}
+		r := sent[place]
+		r.resource, r.rivals = ask.Resource[i], rivalsOf(sent, place)
 		c.results = append(c.results, r)
 	}
 	return nil
-}
-
-// readResults returns an answer's results, and the place among them of each resource's.
-func readResults(document []byte, resources []xacml.Asked) (results []xacml.Result, places []int, err error) {
-	results, err = xacml.ReadResponse(document)
-	if err != nil && (len(resources) > 1 || !holdsNoResult(document)) {
-		return nil, nil, broken(scenarios.BrokenUnreadable, "%v", err)
-	}
-	if len(results) != len(resources) {
-		return nil, nil, broken(scenarios.BrokenMissingResult, "%s for %s", count(len(results), "result"), count(len(resources), "resource"))
-	}
-	places = xacml.Match(resources, results)
-	for stray := range results {
-		if !slices.Contains(places, stray) {
-			unanswered := xacml.ReadResource(resources[slices.Index(places, -1)].ID)
-			return nil, nil, broken(scenarios.BrokenWrongResource, "the result for %s names %s", unanswered.Name(), results[stray].ResourceID)
-		}
-	}
-	return results, places, nil
-}
-
-// holdsNoResult tells a XACML response that is sound but empty from one that cannot be read.
-func holdsNoResult(body []byte) bool {
-	root, err := samlmsg.Parse(body)
-	response := samlmsg.Find(root, "urn:oasis:names:tc:xacml:2.0:context:schema:os", "Response")
-	return err == nil && response != nil && len(response.ChildElements()) == 0
 }
 
 // formOf is the step's own form or, if it names none, the one that the PDP is known to take.
@@ -147,22 +117,5 @@ func (s *stage) write(via scenarios.Via, query xacml.Query, question xacml.Quest
 		r.body = xacml.AppendRequest(nil, question)
 	}
 	r.header.Set("Content-Type", "text/xml; charset=utf-8")
-	return r
-}
-
-// resultOf takes a permit's TTL from re-authz or else, as a broker would, from its assertion's validity.
-func resultOf(resource string, sent xacml.Result, validity time.Duration) result {
-	r := result{resource: resource, decision: sent.Decision, message: sent.Message, ttl: scenarios.NoTTL, grounds: &grounds{}}
-	if sent.Decision == scenarios.Permit && validity > 0 {
-		r.ttl = scenarios.TTL(validity)
-	}
-	for _, obligation := range sent.Obligations {
-		r.grounds.obligations = append(r.grounds.obligations, obligation.ID)
-		if obligation.ID == scenarios.ObligationReauthz && len(obligation.Assignments) > 0 {
-			if seconds, err := strconv.ParseInt(obligation.Assignments[0].Value, 10, 64); err == nil {
-				r.ttl = scenarios.TTL(time.Duration(seconds) * time.Second)
-			}
-		}
-	}
 	return r
 }

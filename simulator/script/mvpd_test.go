@@ -10,8 +10,9 @@ import (
 )
 
 func TestEachFormCarriesTheWholeQuestion(t *testing.T) {
+	t.Parallel()
 	for _, via := range []string{"xacml", "soap", "rest"} {
-		mustPass(t, script.Player{}, read(t, header+strings.ReplaceAll(`script:
+		mustPass(t, sharingKey(t), read(t, header+strings.ReplaceAll(`script:
 - authorize: {subscriber: ann, resource: Films, VIA}
   expect: {decision: Permit, reason: entitled, obligations: [re-authz, log], ttl: 2h, status: 200}
 - {authorize: {subscriber: ann, resource: News, rating: TV-MA, VIA}, expect: {reason: parental-control, ttl: none}}
@@ -31,6 +32,7 @@ func TestEachFormCarriesTheWholeQuestion(t *testing.T) {
 }
 
 func TestChangesAndTheClockTakeEffect(t *testing.T) {
+	t.Parallel()
 	mustPass(t, script.Player{}, read(t, header+`login: {ttl: 1h, refuse_inactive: true}
 script:
 - {authorize: {subscriber: ann, resource: News, action: RECORD}, expect: {reason: unsupported-action}}
@@ -54,6 +56,7 @@ script:
 }
 
 func TestEveryFaultIsSeenAsItsFailureAndSentOnce(t *testing.T) {
+	t.Parallel()
 	seen := map[scenarios.Breakage][]scenarios.FailureKind{
 		"reset": {"reset"}, "closed": {"close"}, "truncated": {"truncate"}, "not-http": {"garbage"}, "http-error": {"http", "soap-fault", "wrong-status"},
 		"unreadable":     {"empty", "html", "malformed-xml", "wrong-namespace"},
@@ -73,7 +76,7 @@ func TestEveryFaultIsSeenAsItsFailureAndSentOnce(t *testing.T) {
 			}
 		}
 	}
-	report, _ := play(t, script.Player{}, read(t, header+steps))
+	report, _ := play(t, sharingKey(t), read(t, header+steps))
 	lines := strings.Split(header+steps, "\n")
 	for _, mismatch := range report.Mismatches {
 		t.Error(mismatch, lines[mismatch.Line-2:mismatch.Line])
@@ -81,6 +84,7 @@ func TestEveryFaultIsSeenAsItsFailureAndSentOnce(t *testing.T) {
 }
 
 func TestSlowAnswers(t *testing.T) {
+	t.Parallel()
 	mustPass(t, script.Player{}, read(t, header+`script:
 - add_fault: {name: hung, fail: hang}
 - {authorize: {subscriber: ann, resource: News}, timeout: 50ms, expect: {failure: timeout, at_least: 50ms}}
@@ -94,13 +98,15 @@ func TestSlowAnswers(t *testing.T) {
 }
 
 func TestSignedAnswersOfEveryDialectAreTrusted(t *testing.T) {
+	t.Parallel()
 	for _, dialect := range []string{"sign: assertion", "sign: both", "sign: none", "statement: element, signature_algorithm: rsa-sha1"} {
-		mustPass(t, script.Player{}, read(t, header+"dialect: {"+dialect+"}\n"+
+		mustPass(t, sharingKey(t), read(t, header+"dialect: {"+dialect+"}\n"+
 			"script: {authorize: {subscriber: ann, resource: News, via: soap}, expect: {decision: Permit, ttl: 2h}}"))
 	}
 }
 
 func TestWrongExpectationsFailAtTheirLines(t *testing.T) {
+	t.Parallel()
 	mustFail(t, read(t, header+`script:
 - authorize: {subscriber: bob, resource: Films}
   expect:

@@ -3,6 +3,7 @@ package script_test
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,8 +12,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 // generous is an outside PDP that permits what the scripts' own scenarios deny. It knows b only by a token.
@@ -25,7 +26,7 @@ subscribers: [{id: a, packages: all}, {id: account-2, packages: all, tokens: c2V
 
 func TestAnOutsidePDPDecidesAScriptsQuestions(t *testing.T) {
 	t.Parallel()
-	pdp := simtest.Start(t, generous)
+	pdp := keytest.Start(t, generous)
 	text, err := os.ReadFile("testdata/script-with-outside-pdp.yaml")
 	testkit.Must(t, err)
 	mustFail(t, read(t, strings.Replace(string(text), "PDP_URL", pdp.URL+"/xacml", 1)), "s.yaml:8: decision: wanted Deny, got Permit")
@@ -40,7 +41,7 @@ func frontOf(broker string) string {
 
 func TestAnOutsidePDPIsAskedInItsFormAndShownOnTheWire(t *testing.T) {
 	t.Parallel()
-	pdp := simtest.Start(t, generous)
+	pdp := keytest.Start(t, generous)
 	base := strings.Replace(pdp.URL, "//", "//user:hush@", 1)
 	for form, shown := range map[string]struct{ route, text string }{
 		"xacml": {"/xacml", "> <Request"}, "soap": {"/xacml", "> <soap:Envelope"}, "rest": {"/authz", "> GET /authz?"},
@@ -61,7 +62,7 @@ func TestAnOutsidePDPIsAskedInItsFormAndShownOnTheWire(t *testing.T) {
 
 func TestAnOutsidePDPsSignatureIsCheckedByItsMetadata(t *testing.T) {
 	t.Parallel()
-	pdp := simtest.Start(t, generous+"dialect: {sign: assertion}\nfaults: [{first: 1, fail: wrong-key}]")
+	pdp := keytest.Start(t, generous+"dialect: {sign: assertion}\nfaults: [{first: 1, fail: wrong-key}]")
 	metadata := filepath.Join(t.TempDir(), "pdp.xml")
 	testkit.Must(t, os.WriteFile(metadata, []byte(testkit.Call(t, http.MethodGet, pdp.URL+"/saml/metadata", "").Expect(t, 200).Body), 0o600))
 	mustPass(t, script.Player{}, read(t, frontOf(fmt.Sprintf("pdp_url: %q, authorization: soap, pdp_metadata: %q", pdp.URL+"/xacml", metadata))+`
@@ -83,13 +84,13 @@ func TestOddAnswersAreSound(t *testing.T) {
 				"  expect: {decision: [Permit, Deny], reason: [entitled, not-subscribed]}\n- clear_fault: '*'\n"
 		}
 	}
-	mustPass(t, script.Player{}, read(t, header+steps+
+	mustPass(t, sharingKey(t), read(t, header+steps+
 		"- add_fault: {fail: saml-status}\n- {authorize: {subscriber: bob, resource: News, via: soap}, expect: {failure: unreadable}}"))
 }
 
 func TestAnOutsidePDPThatFailsIsNoDeny(t *testing.T) {
 	t.Parallel()
-	pdp := simtest.Start(t, generous+"faults: {fail: http}")
+	pdp := keytest.Start(t, generous+"faults: {fail: http}")
 	steps := frontOf(fmt.Sprintf("pdp_url: %q", pdp.URL+"/xacml")) + `
   - login: {subscriber: a, via: broker}
   - authorize: {subscriber: a, resource: News, via: broker}
@@ -98,5 +99,34 @@ func TestAnOutsidePDPThatFailsIsNoDeny(t *testing.T) {
 	report, story := play(t, script.Player{}, read(t, steps+"    expect: {decision: Deny}"))
 	if len(report.Mismatches) != 1 || !strings.Contains(report.Mismatches[0].Got, "network_received_error") {
 		t.Errorf("got %v:\n%s", report.Mismatches, story)
+	}
+}
+
+func TestNoExpectationHoldsByTheOrderOfResultsThatShareAnID(t *testing.T) {
+	t.Parallel()
+	asking := func(first, second, expected string) *scenarios.Scenario {
+		pdp := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			const result = `<Result ResourceId="News"><Decision>%s</Decision></Result>`
+			fmt.Fprintf(w, `<Response xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os">`+result+result+`</Response>`, first, second)
+		}))
+		t.Cleanup(pdp.Close)
+		return read(t, frontOf(fmt.Sprintf("pdp_url: %q", pdp.URL))+
+			`- {authorize: {subscriber: a, resource: [News, "<rss><channel><title>News</title></channel></rss>"]}, expect: {decision: `+expected+"}}")
+	}
+	const failure = "s.yaml:7: decision for News (several results have its ResourceId): wanted "
+	mustFail(t, asking("Permit", "Deny", "[Permit, Deny]"), failure+"Permit, got Deny", failure+"Deny, got Permit")
+	mustFail(t, asking("Deny", "Permit", "[Permit, Deny]"), failure+"Permit, got Deny", failure+"Deny, got Permit")
+	mustPass(t, script.Player{}, asking("Permit", "Permit", "[Permit, Permit]"))
+}
+
+// Its journal would lack the questions that go straight to the PDP.
+func TestARunningSimulatorPlaysNoScriptWithAnOutsidePDP(t *testing.T) {
+	t.Parallel()
+	front := frontOf(fmt.Sprintf("pdp_url: %q", keytest.Start(t, generous).URL+"/xacml")) + "- authorize: {subscriber: a, resource: News}"
+	player := script.Player{URL: keytest.Start(t, front).URL}
+	for _, player.Sandbox = range []string{"", "talk"} {
+		if _, err := player.Play(t.Context(), read(t, front)); err == nil || !strings.Contains(err.Error(), "play it with no URL") {
+			t.Errorf("in the sandbox %q: got %v", player.Sandbox, err)
+		}
 	}
 }

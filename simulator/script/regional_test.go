@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 // A running simulator reads no file, so it must be sent what the sheets hold.
@@ -16,5 +16,5 @@ func TestTheRegionalExampleHoldsHereAndOnARunningSimulator(t *testing.T) {
 		t.Fatal(err, scenario)
 	}
 	mustPass(t, script.Player{}, scenario)
-	mustPass(t, script.Player{URL: simtest.Start(t).URL}, scenario)
+	mustPass(t, script.Player{URL: keytest.Start(t).URL}, scenario)
 }

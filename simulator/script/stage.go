@@ -49,6 +49,9 @@ func (p Player) setStage(ctx context.Context, scenario *scenarios.Scenario, stor
 		transport: &http.Transport{Proxy: http.ProxyFromEnvironment, DisableKeepAlives: true, DisableCompression: true, TLSClientConfig: p.TLS},
 		tokens:    map[string]string{}, accessTokens: map[string]string{}, devices: map[string]*device{},
 	}
+	if p.URL != "" && s.hasOutsidePDP() {
+		return nil, errors.New("a running simulator cannot be sent a scenario that has broker.pdp_url: play it with no URL")
+	}
 	if p.URL != "" {
 		s.connect(p.URL, p.AdminToken)
 		return s, s.borrow(ctx, p.Sandbox)

@@ -28,6 +28,7 @@ script:
 `
 
 func TestARunningSimulatorGivesTheSameResultTwice(t *testing.T) {
+	t.Parallel()
 	sim := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, AdminToken: "open sesame"})
 	player, scenario := script.Player{URL: sim.URL + "/", AdminToken: "open sesame"}, read(t, untidy)
 	for _, note := range []string{"which now also serves TestCable", "has replaced TestCable"} {
@@ -49,6 +50,7 @@ func TestARunningSimulatorGivesTheSameResultTwice(t *testing.T) {
 }
 
 func TestASandboxLeavesTheRootAlone(t *testing.T) {
+	t.Parallel()
 	sim := simtest.Start(t, "minimal")
 	mustPass(t, script.Player{URL: sim.URL, Sandbox: "talk"}, read(t, untidy))
 	served, _ := sim.Client.MVPDs(t.Context())
@@ -60,6 +62,7 @@ func TestASandboxLeavesTheRootAlone(t *testing.T) {
 }
 
 func TestAnInterruptedPlayPutsTheClockBack(t *testing.T) {
+	t.Parallel()
 	sim := simtest.Start(t, "minimal")
 	if err := sim.Client.AdvanceClock(t.Context(), 48*time.Hour); err != nil {
 		t.Fatal(err)
@@ -89,6 +92,7 @@ func TestAnInterruptedPlayPutsTheClockBack(t *testing.T) {
 }
 
 func TestAScenarioWithoutAScriptIsAnError(t *testing.T) {
+	t.Parallel()
 	if _, err := (script.Player{}).Play(t.Context(), read(t, header)); !errors.Is(err, script.ErrNoScript) {
 		t.Errorf("got %v", err)
 	}

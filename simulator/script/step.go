@@ -32,6 +32,9 @@ type result struct {
 	ttl      scenarios.TTL
 	// grounds is nil behind the broker when the MVPD gave no answer for the resource.
 	grounds *grounds
+	// resourceID is what the MVPD called the resource, and rivals are its other results of that name.
+	resourceID string
+	rivals     []result
 
 	// The rest is the broker's. cached is nil when the journal does not tell.
 	code scenarios.ErrorCode

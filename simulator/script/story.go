@@ -173,6 +173,9 @@ func (r *result) particulars() string {
 	if r.ttl > 0 {
 		parts = append(parts, "TTL "+r.ttl.String())
 	}
+	if len(r.rivals) > 0 {
+		parts = append(parts, "another result has the same ResourceId")
+	}
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
 }
 

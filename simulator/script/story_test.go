@@ -27,6 +27,7 @@ script:
 `
 
 func TestUsersTextNeverSteersATerminal(t *testing.T) {
+	t.Parallel()
 	ownColors := regexp.MustCompile("\x1b\\[(0|1|2|36|1;3[123])m")
 	for _, color := range []bool{false, true} {
 		_, story := play(t, script.Player{Color: color, Wire: true}, read(t, awkward))
@@ -46,6 +47,7 @@ func TestUsersTextNeverSteersATerminal(t *testing.T) {
 }
 
 func TestJUnitTellsFailedStoppedAndUnplayedSteps(t *testing.T) {
+	t.Parallel()
 	pauses := 0
 	stopped, err := script.Player{Pause: func(context.Context) error {
 		pauses++
