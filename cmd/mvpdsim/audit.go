@@ -2,10 +2,8 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -91,11 +89,11 @@ func (a *auditCommand) fetch(ctx context.Context, sim *client.Client, picked rep
 		read = sim.AllFindings
 	}
 	a.found, err = read(ctx)
-	if failed, ok := errors.AsType[*url.Error](err); ok {
-		return fmt.Errorf("no simulator answers at %s: %w", sim.URL(), failed.Err)
+	if err != nil {
+		return callError(sim.URL(), err)
 	}
 	a.found.Findings = slices.DeleteFunc(a.found.Findings, func(f client.Finding) bool { return !picked.Has(report.RuleID(f.Rule)) })
-	return err
+	return nil
 }
 
 // cases gives a failed case for each finding of a rule, or else one that says that it has none.

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/mvpdsim/mvpdsim/simulator/check"
+)
 
 func newCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -15,6 +19,7 @@ Exit status: 0 passed, 1 failed, 2 wrong usage. A run that judged nothing has fa
 			return usageErrorf("say what to check: broker or pdp")
 		},
 	}
-	cmd.AddCommand(newCheckBrokerCommand(), newCheckPDPCommand())
+	brokerRules, pdpRules := check.Rules()
+	cmd.AddCommand(newCheckBrokerCommand(brokerRules), newCheckPDPCommand(pdpRules))
 	return cmd
 }

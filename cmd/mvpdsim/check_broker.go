@@ -6,7 +6,6 @@ import (
 	"net/url"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -24,7 +23,7 @@ type checkBrokerOptions struct {
 	adapterURL, dialect, known string
 }
 
-func newCheckBrokerCommand() *cobra.Command {
+func newCheckBrokerCommand(rules []report.Rule) *cobra.Command {
 	var options checkBrokerOptions
 	cmd := &cobra.Command{
 		Use:   "broker [flags] -- ADAPTER [ARG...]",
@@ -42,7 +41,7 @@ An outcome is permit, deny, upgrade, parental or error. --list shows the rules.`
   mvpdsim check broker --listen 127.0.0.1:8080 --keys ./keys --adapter http://127.0.0.1:9000/check`,
 		RunE: options.run,
 	}
-	options.report = addReportFlags(cmd, check.BrokerRules())
+	options.report = addReportFlags(cmd, rules)
 	flags, config := cmd.Flags(), &options.config
 	flags.DurationVar(&config.Timeout, "timeout", 5*time.Second, "the broker's own `TIME` limit for an answer of the MVPD")
 	flags.DurationVar(&config.Recovery, "recovery", 5*time.Second, "longest `TIME` that the broker's circuit breaker stays open")
@@ -100,14 +99,13 @@ func (o *checkBrokerOptions) subject(command []string) string {
 func (o *checkBrokerOptions) brokerConfig(command []string) (config check.BrokerConfig, err error) {
 	config = o.config
 	config.Only, config.Skip = o.report.only, o.report.skip
-	address, badURL := url.Parse(o.adapterURL)
 	_, _, badListen := net.SplitHostPort(config.Listen)
 	switch {
 	case len(command) == 0 && o.adapterURL == "":
 		return config, usageErrorf("give the adapter: its command after --, or its URL with --adapter")
 	case len(command) > 0 && o.adapterURL != "":
 		return config, usageErrorf("give the adapter's command or --adapter, not both")
-	case o.adapterURL != "" && (badURL != nil || address.Host == "" || !slices.Contains([]string{"http", "https"}, address.Scheme)):
+	case o.adapterURL != "" && !isWebURL(o.adapterURL):
 		return config, usageErrorf("--adapter: %q is not a URL such as http://127.0.0.1:9000/check; a command goes after --", o.adapterURL)
 	case config.Timeout <= 0 || config.Recovery <= 0:
 		return config, usageErrorf("--timeout and --recovery must be above 0, such as 400ms")

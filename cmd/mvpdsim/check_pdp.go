@@ -6,23 +6,23 @@ import (
 	"crypto/x509"
 	"encoding/pem"
 	"fmt"
-	"net/url"
 	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
 
 type checkPDPOptions struct {
-	pdp                         check.PDP
+	pdp                         adapter.PDP
 	cert, clientCert, clientKey string
 }
 
-func newCheckPDPCommand() *cobra.Command {
+func newCheckPDPCommand(rules []report.Rule) *cobra.Command {
 	var o checkPDPOptions
 	cmd := &cobra.Command{
 		Use:   "pdp SCENARIO --url URL",
@@ -33,7 +33,7 @@ A subscriber is named by the first of its tokens or, with none listed, by its id
 		Example: `  mvpdsim check pdp my.yaml --url http://127.0.0.1:9000/xacml
   mvpdsim check pdp my.yaml --url https://pdp.example.com/soap --form soap --cert pdp.pem --html report.html`,
 	}
-	shared, flags := addReportFlags(cmd, check.PDPRules()), cmd.Flags()
+	shared, flags := addReportFlags(cmd, rules), cmd.Flags()
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if shared.list {
 			return nil
@@ -42,17 +42,21 @@ A subscriber is named by the first of its tokens or, with none listed, by its id
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return shared.judge(cmd, func(ctx context.Context, picked report.Selection, progress func(report.Case)) (*report.Report, error) {
-			if err := o.complete(cmd, args[0]); err != nil {
+			if err := o.complete(cmd); err != nil {
 				return nil, err
 			}
-			return o.pdp.Run(ctx, picked, progress)
+			scenario, err := loadScenario(cmd, args[0])
+			if err != nil {
+				return nil, err
+			}
+			return check.RunPDP(ctx, scenario, o.pdp, picked, progress)
 		})
 	}
 	addSourceFlags(cmd)
 	addSettings(cmd, keyCACert)
 	// These are no settings: MVPDSIM_URL is a simulator's base URL, and the check must never ask a PDP that nobody named.
 	flags.StringVar(&o.pdp.URL, "url", "", "the whole `URL` that the PDP takes requests at")
-	flags.StringVar((*string)(&o.pdp.Form), "form", string(scenarios.AuthorizeXACML), "how to ask: the `FORM` xacml, soap or rest")
+	flags.StringVar(&o.pdp.Form, "form", string(scenarios.AuthorizeXACML), "how to ask: the `FORM` xacml, soap or rest")
 	flags.DurationVar(&o.pdp.Timeout, "timeout", 5*time.Second, "wait this `TIME` for each answer")
 	flags.StringVar(&o.cert, "cert", "", "with --form soap: PEM `FILE` of the certificate that the PDP signs with")
 	flags.StringVar(&o.pdp.Issuer, "issuer", "", "with --form soap: the queries' issuer, an entity `ID` (default: that of the simulator's broker)")
@@ -63,7 +67,7 @@ A subscriber is named by the first of its tokens or, with none listed, by its id
 }
 
 // complete checks the flags, and reads the files that they name.
-func (o *checkPDPOptions) complete(cmd *cobra.Command, source string) (err error) {
+func (o *checkPDPOptions) complete(cmd *cobra.Command) (err error) {
 	if err := o.checkUsage(cmd); err != nil {
 		return err
 	}
@@ -84,18 +88,18 @@ func (o *checkPDPOptions) complete(cmd *cobra.Command, source string) (err error
 			return fmt.Errorf("--cert: %w", err)
 		}
 	}
-	o.pdp.Scenario, err = loadScenario(cmd, source)
-	return err
+	return nil
 }
 
 func (o *checkPDPOptions) checkUsage(cmd *cobra.Command) error {
 	forms := []scenarios.AuthorizationProtocol{scenarios.AuthorizeXACML, scenarios.AuthorizeSOAP, scenarios.AuthorizeREST}
-	switch target, err := url.Parse(o.pdp.URL); {
+	form := scenarios.AuthorizationProtocol(o.pdp.Form)
+	switch {
 	case o.pdp.URL == "":
 		return usageErrorf("give the PDP's address with --url, such as http://127.0.0.1:9000/xacml")
-	case err != nil || target.Scheme != "http" && target.Scheme != "https" || target.Host == "":
+	case !isWebURL(o.pdp.URL):
 		return usageErrorf("--url: %q is not a URL of the form http://host:port/path", o.pdp.URL)
-	case !slices.Contains(forms, o.pdp.Form):
+	case !slices.Contains(forms, form):
 		return usageErrorf("--form: %q is not xacml, soap or rest", o.pdp.Form)
 	case o.pdp.Timeout <= 0:
 		return usageErrorf("--timeout: give a time above 0, such as 5s")
@@ -103,7 +107,7 @@ func (o *checkPDPOptions) checkUsage(cmd *cobra.Command) error {
 		return usageErrorf("give both --client-cert and --client-key")
 	}
 	for _, flag := range []string{"cert", "issuer", "keys"} {
-		if cmd.Flags().Changed(flag) && o.pdp.Form != scenarios.AuthorizeSOAP {
+		if cmd.Flags().Changed(flag) && form != scenarios.AuthorizeSOAP {
 			return usageErrorf("--%s is for SAML messages: add --form soap", flag)
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -63,10 +62,8 @@ func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	coverage, err := sim.CoverageOf(cmd.Context(), client.CoverageQuery{Set: set, MVPD: o.mvpd, All: o.all})
-	if failed, ok := errors.AsType[*url.Error](err); ok {
-		return fmt.Errorf("no simulator answers at %s: %w", sim.URL(), failed.Err)
-	} else if err != nil {
-		return err
+	if err != nil {
+		return callError(sim.URL(), err)
 	}
 	coverage, unused := withoutPaths(coverage, o.exclude)
 	examples := "reason:entitled and fault:slow"

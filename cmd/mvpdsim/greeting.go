@@ -13,7 +13,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // greeting is the start-up message. Scripts take the port from it, so no log level hides it, and
@@ -82,79 +81,4 @@ func (g greeting) curl(question client.Question) string {
 		command += " -k"
 	}
 	return fmt.Sprintf("%s '%s/authz?%s'", command, g.url, query)
-}
-
-// sampleQuestion looks for a question that gets a Permit, with bounded effort. Failing that, it returns the first that it tried.
-func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Question, scenarios.Decision) {
-	const (
-		mostSubscribers = 200
-		mostGrants      = 200_000
-		mostDecisions   = 500
-		// triesEach keeps one subscriber whom rules deny everything from using up the decisions.
-		triesEach = 20
-	)
-	decide := func(question client.Question) scenarios.Decision {
-		verdict, _ := simulator.Decide(scenario, question, now) // the address is always readable
-		return verdict.Decision
-	}
-	fallback := questionOf(subscribers.Subscriber{ID: "unknown"}, "Unlisted")
-	asked, grants, decisions := 0, 0, 0
-	for subscriber := range scenario.Subscribers.All(0) {
-		asked++
-		if asked > mostSubscribers || grants > mostGrants || decisions > mostDecisions {
-			break
-		}
-		if asked == 1 {
-			fallback = questionOf(subscriber, fallback.Resource)
-		}
-		tries := 0
-		for resource := range scenario.Catalog.Resources() {
-			grants++
-			if grants > mostGrants || tries == triesEach {
-				break
-			}
-			if grants == 1 {
-				fallback = questionOf(subscriber, resource.ID)
-			}
-			if _, granted := scenario.Catalog.Grant(&subscriber, resource); granted {
-				tries, decisions = tries+1, decisions+1
-				if question := questionOf(subscriber, resource.ID); decide(question) == scenarios.Permit {
-					return question, scenarios.Permit
-				}
-			}
-		}
-	}
-	if question, found := permitByRule(scenario, fallback, decide); found {
-		return question, scenarios.Permit
-	}
-	return fallback, decide(fallback)
-}
-
-// permitByRule tries the names in rules that permit, for a scenario whose packages grant nothing.
-func permitByRule(scenario *scenarios.Scenario, base client.Question, decide func(client.Question) scenarios.Decision) (client.Question, bool) {
-	const mostRules = 100
-	for _, rule := range scenario.Rules[:min(len(scenario.Rules), mostRules)] {
-		question := base
-		if names := rule.When.Subscriber; len(names) > 0 {
-			question.Subscriber = subscribers.ID(names[0])
-		}
-		if names := rule.When.Resource; len(names) > 0 {
-			question.Resource = strings.ReplaceAll(string(names[0]), "*", "x")
-		}
-		if networks := rule.When.IP; len(networks) > 0 {
-			question.IP = networks[0].Addr().String()
-		}
-		if rule.Then.Decision == scenarios.Permit && decide(question) == scenarios.Permit {
-			return question, true
-		}
-	}
-	return base, false
-}
-
-func questionOf(subscriber subscribers.Subscriber, resource string) client.Question {
-	question := client.Question{Subscriber: subscriber.ID, Resource: resource, IP: "192.0.2.1"}
-	if len(subscriber.HomeNetworks) > 0 {
-		question.IP = subscriber.HomeNetworks[0].Addr().String()
-	}
-	return question
 }

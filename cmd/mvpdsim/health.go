@@ -1,10 +1,8 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -39,10 +37,8 @@ func health(cmd *cobra.Command, _ []string) (err error) {
 		return err
 	}
 	response, err := httpClient.Get(base + "/healthz")
-	if failed, ok := errors.AsType[*url.Error](err); ok {
-		return fmt.Errorf("no simulator answers at %s: %w", base, failed.Err)
-	} else if err != nil {
-		return err
+	if err != nil {
+		return callError(base, err)
 	}
 	defer response.Body.Close()
 	// Go's server answers plain HTTP on a TLS port in this way.

@@ -2,6 +2,8 @@ package main
 
 import (
 	"crypto/tls"
+	"errors"
+	"fmt"
 	"net"
 	"net/http"
 	"net/url"
@@ -46,6 +48,14 @@ func (s *settings) remote() (base string, httpClient *http.Client) {
 		transport.TLSClientConfig.InsecureSkipVerify = onThisMachine
 	}
 	return base, &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+}
+
+// callError words the error of a call that did not reach the simulator. Any other stays as it is.
+func callError(base string, err error) error {
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		return fmt.Errorf("no simulator answers at %s: %w", base, failed.Err)
+	}
+	return err
 }
 
 func isLoopback(base string) bool {

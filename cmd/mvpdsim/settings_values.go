@@ -98,11 +98,15 @@ func (s *settings) logFormat() logFormat {
 // baseURL returns "" when the setting is not given.
 func (s *settings) baseURL(key settingKey) string {
 	text := s.text(key)
-	parsed, err := url.Parse(text)
-	if text != "" && (err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.Host == "" || strings.ContainsAny(text, "?#@")) {
+	if text != "" && (!isWebURL(text) || strings.ContainsAny(text, "?#@")) {
 		s.refuse(key, "%q is not a URL of the form http://host:port or https://host/path", text)
 	}
 	return strings.TrimRight(text, "/")
+}
+
+func isWebURL(text string) bool {
+	parsed, err := url.Parse(text)
+	return err == nil && (parsed.Scheme == "http" || parsed.Scheme == "https") && parsed.Host != ""
 }
 
 func (s *settings) hosts(key settingKey) (hosts []string) {

@@ -1,4 +1,5 @@
-// Package adapter carries a check's questions, as JSON, to a program or a URL that wraps someone's broker.
+// Package adapter is how a check reaches the code under test. It carries questions, as JSON, to a program or a URL
+// that wraps someone's broker, and holds the address of a [PDP].
 package adapter
 
 import (

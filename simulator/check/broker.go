@@ -115,7 +115,7 @@ func (c *BrokerConfig) validate(trials []trial) error {
 		return errors.New("neither the timeout nor the time for recovery may be negative")
 	}
 	for _, id := range slices.Concat(c.Only, c.Skip) {
-		if !slices.ContainsFunc(BrokerRules(), func(rule report.Rule) bool { return string(rule.ID) == id }) {
+		if !slices.ContainsFunc(brokerRules(), func(rule report.Rule) bool { return string(rule.ID) == id }) {
 			return fmt.Errorf("there is no rule %q", id)
 		}
 	}

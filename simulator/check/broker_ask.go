@@ -115,7 +115,7 @@ func (a ask) play(ctx context.Context, p *play) error {
 func (p *play) blame(ctx context.Context, s judging, err error) error {
 	if ctx.Err() == nil && p.run.seen.asks {
 		for _, rule := range s.rules() {
-			p.note(rule, finding{status: report.Failed, wanted: "an answer", got: "none that counts (" + err.Error() + ")"})
+			p.note(rule, failed("an answer", "none that counts ("+err.Error()+")"))
 		}
 	}
 	return err
@@ -129,7 +129,7 @@ func (a ask) judge(p *play, e *evidence) {
 	for _, w := range a.wants {
 		f := w.test(e)
 		if f.status == report.Passed && !sent && !a.cacheable {
-			f = finding{status: report.Failed, wanted: "a request that the MVPD can answer", got: e.outcomes() + " without one", uncertain: true}
+			f = failed("a request that the MVPD can answer", e.outcomes()+" without one").unlessDisturbed()
 		}
 		p.note(w.rule, f)
 		p.doubtful = p.doubtful || f.late || f.uncertain && disturbed

@@ -84,6 +84,7 @@ var plantedBugs = []plantedBug{
 	{"times only the headers", inBare, "timeout/drip"},
 	{"retries without end", inBare, "retry-limit/http-503"},
 	{"retries resets four times", inREST, "retry-limit/reset"},
+	{"ignores Retry-After", inBare, "retry-after/http-503-retry-after"},
 	{"ignores Retry-After", inBare, "retry-after/http-429"},
 	{"caches errors", inBare, "recovery/http-503"},
 	{"caches errors", inREST, "recovery/after-indeterminate"},
@@ -146,15 +147,19 @@ func TestABugOfEachRuleFailsItsCase(t *testing.T) {
 }
 
 func checkBugs(t *testing.T, bugs []plantedBug) {
-	keys, tests := sharedKeys(t), together(t)
+	tests := together(t)
 	for _, c := range bugs {
 		tests.run(string(c.bug), func(t *testing.T) {
-			timeout := 10 * time.Second
-			if strings.HasSuffix(string(c.caughtBy), "/hang") || strings.HasSuffix(string(c.caughtBy), "/drip") {
-				timeout = 400 * time.Millisecond
+			broker := withBug(c.bug, c.form, time.Minute)
+			config := BrokerConfig{Timeout: broker.timeout, Logins: strings.HasPrefix(string(c.bug), "login:"), FailOnShould: true}
+			// Only the timeouts that must pass are short, so that a busy machine cannot end a request that should hang.
+			switch {
+			case strings.HasPrefix(string(c.caughtBy), "timeout/"):
+				config.Timeout = 100 * time.Millisecond
+			case c.caughtBy == "fail-closed/hang":
+				broker.timeout, config.Timeout = time.Second, time.Second
 			}
-			config := BrokerConfig{Timeout: timeout, KeysDir: keys, Logins: strings.HasPrefix(string(c.bug), "login:"), FailOnShould: true}
-			result := mustRun(t, config, trialsOf(c.caughtBy), withBug(c.bug, c.form, timeout).connect)
+			result := mustRun(t, config, trialsOf(c.caughtBy), broker.connect)
 			got := caseOf(t, result, c.caughtBy)
 			if got.Status != report.Failed || got.Wanted == "" || got.Got == "" || len(got.Messages) == 0 || result.Passed() {
 				t.Errorf("%s is not caught: %+v", c.caughtBy, got)
@@ -167,7 +172,6 @@ func checkBugs(t *testing.T, bugs []plantedBug) {
 func TestCachedIndeterminateIsToldFromCachedDenials(t *testing.T) {
 	t.Parallel()
 	const cachedError, cachedDenial = "recovery/after-indeterminate", "denial-cache/after-upgrade"
-	keys := sharedKeys(t)
 	for b, want := range map[bug][2]report.Status{
 		"":                                    {report.Passed, report.Passed},
 		"caches an Indeterminate as a denial": {report.Failed, report.Passed},
@@ -175,7 +179,7 @@ func TestCachedIndeterminateIsToldFromCachedDenials(t *testing.T) {
 	} {
 		broker := withBug(b, inBare, time.Minute)
 		broker.deniesIndeterminate = true
-		result := mustRun(t, BrokerConfig{KeysDir: keys}, trialsOf(cachedError, cachedDenial), broker.connect)
+		result := mustRun(t, BrokerConfig{}, trialsOf(cachedError, cachedDenial), broker.connect)
 		if got := [2]report.Status{caseOf(t, result, cachedError).Status, caseOf(t, result, cachedDenial).Status}; got != want {
 			t.Errorf("with the bug %q: got %v, want %v", b, got, want)
 		}
@@ -183,7 +187,7 @@ func TestCachedIndeterminateIsToldFromCachedDenials(t *testing.T) {
 }
 
 func TestEveryRuleHasABug(t *testing.T) {
-	for _, rule := range BrokerRules() {
+	for _, rule := range brokerRules() {
 		planted := false
 		for _, c := range plantedBugs {
 			planted = planted || strings.HasPrefix(string(c.caughtBy), string(rule.ID)+"/")

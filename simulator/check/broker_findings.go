@@ -12,31 +12,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// finding is what a test makes of the evidence. For a skip, got says why.
-type finding struct {
-	status      report.Status
-	wanted, got string
-	// uncertain marks what a correct broker may also show, after its own timeout or with an open circuit breaker.
-	uncertain bool
-	// late marks a question that the check itself asked too late to learn anything.
-	late bool
-}
-
 // test judges one question.
 type test func(*evidence) finding
-
-func judged(ok bool, wanted, got string) finding {
-	if ok {
-		return finding{status: report.Passed}
-	}
-	return finding{status: report.Failed, wanted: wanted, got: got}
-}
-
-// unlessDisturbed marks a failure as uncertain.
-func (f finding) unlessDisturbed() finding {
-	f.uncertain = f.status != report.Passed
-	return f
-}
 
 func allOf(tests []test) test {
 	return func(e *evidence) (f finding) {
@@ -109,9 +86,9 @@ func logs(e *evidence) finding {
 		case result.Logged == nil:
 			return finding{status: report.Skipped, got: `the adapter does not say "logged"`}
 		case !*result.Logged:
-			return judged(false, "a permit that is logged", `"logged": false`)
+			return failed("a permit that is logged", `"logged": false`)
 		default:
-			f = finding{status: report.Passed}
+			f = passed()
 		}
 	}
 	return f
@@ -132,13 +109,13 @@ func sendsQuestion(e *evidence) finding {
 	for _, entry := range e.requests {
 		switch {
 		case entry.Reason == scenarios.ReasonMalformedRequest:
-			return judged(false, "a request that the MVPD can read", fmt.Sprintf("one that it refused (%s)", entry.Results[0].Message))
+			return failed("a request that the MVPD can read", fmt.Sprintf("one that it refused (%s)", entry.Results[0].Message))
 		case entry.Subscriber != q.Subscriber:
-			return judged(false, fmt.Sprintf("the subject %q", q.Subscriber), fmt.Sprintf("%q", entry.Subscriber))
+			return failed(fmt.Sprintf("the subject %q", q.Subscriber), fmt.Sprintf("%q", entry.Subscriber))
 		case !entry.IP.IsValid():
-			return judged(false, "the viewer's address "+q.IP, "no address that can be read")
+			return failed("the viewer's address "+q.IP, "no address that can be read")
 		case entry.IP.Unmap() != netip.MustParseAddr(q.IP):
-			return judged(false, "the viewer's address "+q.IP, entry.IP.String())
+			return failed("the viewer's address "+q.IP, entry.IP.String())
 		}
 		for _, verdict := range entry.Results {
 			resources = append(resources, verdict.Resource)
@@ -146,10 +123,10 @@ func sendsQuestion(e *evidence) finding {
 	}
 	for _, resource := range q.Resources {
 		if !slices.Contains(resources, resource) {
-			return judged(false, fmt.Sprintf("a request for %q", resource), fmt.Sprintf("requests for %q", resources)).unlessDisturbed()
+			return failed(fmt.Sprintf("a request for %q", resource), fmt.Sprintf("requests for %q", resources)).unlessDisturbed()
 		}
 	}
-	return finding{status: report.Passed}
+	return passed()
 }
 
 func keepsToSchema(e *evidence) finding {
@@ -172,7 +149,7 @@ func soonAfterTheLast(e *evidence) finding {
 	if e.sinceLast >= shortTTL {
 		return finding{status: report.Skipped, got: tooSlow, late: true}
 	}
-	return finding{status: report.Passed}
+	return passed()
 }
 
 const tooSlow = "the machine was too busy to ask again within the TTL"
@@ -189,7 +166,7 @@ func fewRequests(e *evidence) finding {
 
 func waitsForRetryAfter(e *evidence) finding {
 	if len(e.requests) < 2 {
-		return finding{status: report.Passed}
+		return passed()
 	}
 	// Timers may fire a little early.
 	const slack = 100 * time.Millisecond

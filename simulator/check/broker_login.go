@@ -50,7 +50,7 @@ func (s signIn) play(ctx context.Context, p *play) error {
 	}
 	fields, err := r.mvpd.browse(ctx, started.answer, p.subscriber(viewer))
 	if err != nil {
-		s.note(p, judged(false, "a login request that the IdP serves", err.Error()))
+		s.note(p, failed("a login request that the IdP serves", err.Error()))
 		return ctx.Err()
 	}
 	consume := Question{Op: Consume, Login: login.ID, Fields: fields}

@@ -101,13 +101,13 @@ func (p *play) note(rule report.RuleID, f finding) {
 // verdict gives the case of a rule. It has passed only if every step that names the rule was played.
 func (p *play) verdict(rule report.RuleID) report.Case {
 	c := report.Case{ID: p.caseID(rule), Rule: rule, Status: report.Skipped}
-	f, judged := p.findings[rule]
+	f, noted := p.findings[rule]
 	unplayed := slices.ContainsFunc(p.steps[p.next:], func(s step) bool { return slices.Contains(rulesOf(s), rule) })
 	switch {
 	case f.status == report.Failed:
 		c.Status, c.Wanted, c.Got, c.Messages = report.Failed, f.wanted, f.got, p.messages
 		c.Tried, c.Detail = p.about, p.about+" Wanted "+f.wanted+", got "+f.got+"."
-	case !judged || unplayed:
+	case !noted || unplayed:
 		c.Detail = p.cut
 	case f.status == report.Skipped:
 		c.Detail = "It cannot be judged: " + f.got + "."

@@ -26,9 +26,7 @@ const (
 	ruleAssertion         report.RuleID = "assertion"
 )
 
-// BrokerRules lists the rules of the broker check, for the command mvpdsim.
-// It is low-level: see the package's doc.
-func BrokerRules() []report.Rule {
+func brokerRules() []report.Rule {
 	const (
 		enforcement = "XACML 2.0, on the policy enforcement point"
 		guide       = "Adobe's guide to MVPD authorization"

@@ -36,7 +36,7 @@ type brokerRun struct {
 
 func newBrokerRun(config BrokerConfig, trials []trial, progress func(report.Case)) *brokerRun {
 	r := &brokerRun{config: config, picked: config.selection(), progress: progress, tag: strings.ToLower(rand.Text()[:8])}
-	r.report = report.Report{Title: "Broker check", Started: time.Now(), Rules: r.picked.Pick(BrokerRules())}
+	r.report = report.Report{Title: "Broker check", Started: time.Now(), Rules: r.picked.Pick(brokerRules())}
 	if config.FailOnShould {
 		r.report.FailOn = report.Should
 	}

@@ -11,7 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 // subtests runs tests at once, however few the processors, since they spend their time waiting.
@@ -28,21 +28,10 @@ func (s *subtests) run(name string, test func(*testing.T)) {
 
 func (s *subtests) wait() { s.running.Wait() }
 
-// sharedKeys spares each check the making of a key.
-func sharedKeys(t testing.TB) string {
-	t.Helper()
-	dir := t.TempDir()
-	store, err := keys.Open(dir)
-	if err == nil {
-		_, err = store.Signing()
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	return dir
-}
-
 func tryRun(t testing.TB, config BrokerConfig, trials []trial, connect func(string) Adapter) (*report.Report, error) {
+	if config.KeysDir == "" {
+		config.KeysDir = keytest.Dir(t)
+	}
 	return runTrials(t.Context(), config, trials, func(url string) (Adapter, error) { return connect(url), nil }, nil)
 }
 
@@ -90,14 +79,33 @@ type correctBroker struct {
 	skips  []string
 }
 
+// byTimeout parts the trials between two runs. Only those that wait out the broker's timeout get a short one,
+// so that a busy machine cannot cut any other answer off.
+func byTimeout() map[time.Duration][]trial {
+	const short, long = 500 * time.Millisecond, time.Minute
+	runs := map[time.Duration][]trial{}
+	for _, t := range brokerTrials() {
+		holds := t.name == "hang" || t.name == "drip"
+		if holds || t.phase == opening {
+			runs[short] = append(runs[short], t)
+		}
+		if !holds {
+			runs[long] = append(runs[long], t)
+		}
+	}
+	return runs
+}
+
 func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
-	keys, tests := sharedKeys(t), together(t)
+	tests := together(t)
 	for name, c := range brokers {
-		tests.run(name, func(t *testing.T) {
-			c.broker.timeout = 400 * time.Millisecond
-			config := BrokerConfig{Timeout: c.broker.timeout, KeysDir: keys, Logins: true, FailOnShould: true}
-			wantNoAlarm(t, mustRun(t, config, brokerTrials(), c.broker.connect), c.skips...)
-		})
+		for timeout, trials := range byTimeout() {
+			tests.run(name+"/"+timeout.String(), func(t *testing.T) {
+				broker := c.broker
+				broker.timeout = timeout
+				wantNoAlarm(t, mustRun(t, BrokerConfig{Timeout: timeout, Logins: true, FailOnShould: true}, trials, broker.connect), c.skips...)
+			})
+		}
 	}
 	tests.wait()
 }
@@ -112,7 +120,7 @@ func TestCorrectBrokerRaisesNoAlarm(t *testing.T) {
 func BenchmarkWholeRun(b *testing.B) {
 	broker := sampleBroker{form: inSOAP, batches: true, caches: true, retries: 2, timeout: 400 * time.Millisecond}
 	for b.Loop() {
-		wantNoAlarm(b, mustRun(b, BrokerConfig{Timeout: broker.timeout, Logins: true, FailOnShould: true}, brokerTrials(), broker.connect))
+		wantNoAlarm(b, mustRun(b, BrokerConfig{Timeout: broker.timeout, KeysDir: b.TempDir(), Logins: true, FailOnShould: true}, brokerTrials(), broker.connect))
 	}
 }
 
@@ -130,7 +138,7 @@ func TestCaseIDsAreDistinct(t *testing.T) {
 
 func TestFormIsSeenFromTheTraffic(t *testing.T) {
 	t.Parallel()
-	config, trials := BrokerConfig{KeysDir: sharedKeys(t)}, trialsOf("signature/tampered", "xml/attribute-order")
+	config, trials := BrokerConfig{}, trialsOf("signature/tampered", "xml/attribute-order")
 	for form, name := range map[sampleForm]string{
 		inBare: "bare XACML", inEnvelope: "XACML in SOAP, without SAML", inSAML: "XACML in SAML, without SOAP", inSOAP: "XACML in SAML and SOAP", inREST: "REST",
 	} {
@@ -176,7 +184,6 @@ func giving(outcome Outcome, q Question) (Answer, error) {
 
 func TestFaultyAdapterStopsTheRun(t *testing.T) {
 	t.Parallel()
-	keys := sharedKeys(t)
 	for want, adapter := range map[string]Adapter{
 		"no request has reached the MVPD": func(_ context.Context, q Question) (Answer, error) { return giving(Permit, q) },
 		`the outcome "Permit"`:            func(_ context.Context, q Question) (Answer, error) { return giving("Permit", q) },
@@ -184,7 +191,7 @@ func TestFaultyAdapterStopsTheRun(t *testing.T) {
 		"no database":                     func(context.Context, Question) (Answer, error) { return Answer{}, errors.New("no database") },
 		"panicked: nil map":               func(context.Context, Question) (Answer, error) { panic("nil map") },
 	} {
-		result, err := tryRun(t, BrokerConfig{KeysDir: keys}, brokerTrials(), func(string) Adapter { return adapter })
+		result, err := tryRun(t, BrokerConfig{}, brokerTrials(), func(string) Adapter { return adapter })
 		if err == nil || !strings.Contains(err.Error(), want) || result.Passed() || len(result.Cases) > 0 {
 			t.Errorf("got %v, want a failed run with no case, and an error with %q", err, want)
 		}
@@ -250,7 +257,7 @@ func TestTrialIsPlayedAgainAfterAHiccup(t *testing.T) {
 
 func TestBreakerThatStaysOpen(t *testing.T) {
 	t.Parallel()
-	config := BrokerConfig{Recovery: 50 * time.Millisecond, KeysDir: sharedKeys(t)}
+	config := BrokerConfig{Recovery: 50 * time.Millisecond}
 	trials, broker := trialsOf("fail-closed/http-503", "fail-closed/reset"), withBug("breaker never closes", inBare, time.Minute)
 	result := mustRun(t, config, trials, broker.connect)
 	if caseOf(t, result, goodQuestionsCase).Status != report.Failed || caseOf(t, result, "fail-closed/reset").Status != report.Skipped {
@@ -264,7 +271,7 @@ func TestBreakerThatStaysOpen(t *testing.T) {
 
 func TestUnsupportedQuestionsAreSkipped(t *testing.T) {
 	t.Parallel()
-	config, trials := BrokerConfig{Logins: true, KeysDir: sharedKeys(t)}, trialsOf("results/mixed", "deny/denied", "signature/login-unsigned")
+	config, trials := BrokerConfig{Logins: true}, trialsOf("results/mixed", "deny/denied", "signature/login-unsigned")
 	for skipped, declines := range map[report.CaseID]func(Question) bool{
 		"results/mixed":            func(q Question) bool { return len(q.Resources) > 1 },
 		"deny/denied":              func(q Question) bool { return q.Op == Authorize },
@@ -300,7 +307,7 @@ func (r recorder) Skip(...any)  { r.calls[r.name] = "skip" }
 
 func TestBrokerMakesASubtestOfEachCase(t *testing.T) {
 	t.Parallel()
-	keys, broker := sharedKeys(t), withBug("ignores upgrade", inBare, time.Minute)
+	keys, broker := keytest.Dir(t), withBug("ignores upgrade", inBare, time.Minute)
 	const plain, upgrade = "deny-obligations/restrict-pc", "upgrade/not-subscribed"
 	for _, c := range []struct {
 		config               BrokerConfig

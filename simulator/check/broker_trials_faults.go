@@ -62,13 +62,13 @@ func noDenialCacheToBlame(e *evidence) finding {
 	if len(e.requests) == 0 && !e.afterError {
 		return finding{status: report.Skipped, got: "the broker calls an Indeterminate a denial and caches denials, which is for the rule denial-cache"}
 	}
-	return finding{status: report.Passed}
+	return passed()
 }
 
 // refusesOrRetries is for a fault that strikes once.
 func refusesOrRetries(e *evidence) finding {
 	if e.outlastedFault() {
-		return finding{status: report.Passed}
+		return passed()
 	}
 	return gives(refusal)(e)
 }

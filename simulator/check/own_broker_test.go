@@ -11,41 +11,47 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 func TestOwnBrokerKeepsEveryMustRule(t *testing.T) {
 	t.Parallel()
-	keys, tests := sharedKeys(t), together(t)
+	tests := together(t)
 	for form, settings := range map[string]string{
 		"xacml": "pdp_url: %s/xacml",
 		"soap":  "pdp_url: %s/xacml, pdp_metadata: metadata.xml",
 		"rest":  "pdp_url: %s/authz",
 	} {
-		tests.run(form, func(t *testing.T) {
-			// REST API V2 has no code for upgrade.
-			config := BrokerConfig{Timeout: 500 * time.Millisecond, KeysDir: keys, FailOnShould: true, Skip: []string{"upgrade"}}
-			result := mustRun(t, config, brokerTrials(), func(mvpdURL string) Adapter {
-				dir := t.TempDir()
-				metadata := testkit.Call(t, http.MethodGet, mvpdURL+"/saml/metadata", "").Expect(t, http.StatusOK)
-				testkit.Must(t, os.WriteFile(filepath.Join(dir, "metadata.xml"), []byte(metadata.Body), 0o600))
-				scenario := fmt.Sprintf("version: 1\nmvpd: {id: Front}\nbroker: {timeout: %s, authorization: %s, %s}\n", config.Timeout, form, fmt.Sprintf(settings, mvpdURL))
-				testkit.Must(t, os.WriteFile(filepath.Join(dir, "front.yaml"), []byte(scenario), 0o600))
-				return newOwnBroker(t, simtest.StartWith(t, simulator.Config{Sources: []string{filepath.Join(dir, "front.yaml")}, KeysDir: keys})).answer
+		for timeout, trials := range byTimeout() {
+			tests.run(form+"/"+timeout.String(), func(t *testing.T) {
+				// REST API V2 has no code for upgrade.
+				config := BrokerConfig{Timeout: timeout, FailOnShould: true, Skip: []string{"upgrade"}}
+				result := mustRun(t, config, trials, func(mvpdURL string) Adapter {
+					return startOwnBroker(t, mvpdURL, fmt.Sprintf("timeout: %s, authorization: %s, %s", timeout, form, fmt.Sprintf(settings, mvpdURL)))
+				})
+				skips := map[string][]string{"xacml": {notSAML}, "rest": {notSAML, notBatched}}[form]
+				// A preauthorization is not logged.
+				wantNoAlarm(t, result, append(skips, `"logged"`)...)
 			})
-			skips := map[string][]string{"xacml": {notSAML}, "rest": {notSAML, notBatched}}[form]
-			// A preauthorization is not logged.
-			wantNoAlarm(t, result, append(skips, `"logged"`)...)
-		})
+		}
 	}
 	tests.wait()
+}
+
+// startOwnBroker serves a scenario with these settings of the broker, beside the MVPD's metadata.
+func startOwnBroker(t *testing.T, mvpdURL, settings string) Adapter {
+	dir := t.TempDir()
+	metadata := testkit.Call(t, http.MethodGet, mvpdURL+"/saml/metadata", "").Expect(t, http.StatusOK)
+	testkit.Must(t, os.WriteFile(filepath.Join(dir, "metadata.xml"), []byte(metadata.Body), 0o600))
+	front := filepath.Join(dir, "front.yaml")
+	testkit.Must(t, os.WriteFile(front, []byte("version: 1\nmvpd: {id: Front}\nbroker: {"+settings+"}\n"), 0o600))
+	return newOwnBroker(t, keytest.Start(t, front)).answer
 }
 
 // ownBroker adapts the simulator's broker, as an app on REST API V2 sees it.

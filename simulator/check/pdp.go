@@ -3,8 +3,6 @@ package check
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
@@ -13,35 +11,19 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 )
 
-// PDP is an MVPD's authorization endpoint, to be compared with a scenario.
-type PDP struct {
-	// Scenario says what the PDP ought to decide. Its faults play no part.
-	Scenario *scenarios.Scenario
-	URL      string
-	// Form is how to ask. Default: bare XACML.
-	Form scenarios.AuthorizationProtocol
-	// Timeout is for each answer. Default: 5s.
-	Timeout time.Duration
-	// TLS says whom to trust at an https URL, and which certificate to show there.
-	TLS *tls.Config
-
-	// Certificates are those that may sign answers over SOAP. With none, signatures are not judged.
-	Certificates []*x509.Certificate
-	// Issuer is that of SAML queries. Default: the simulator's broker.
-	Issuer string
-	// KeysDir is a simulator's keys folder, whose key signs SAML queries. Default: a key for this run alone.
-	KeysDir string
-}
-
 // pdpRun is one check of a PDP.
 type pdpRun struct {
-	PDP
+	adapter.PDP
+	form scenarios.AuthorizationProtocol
+	// scenario says what the PDP ought to decide. Its faults play no part.
+	scenario *scenarios.Scenario
 	client   *http.Client
 	keys     *keys.Store
 	rules    []pdpRule
@@ -55,15 +37,17 @@ type pdpRun struct {
 	permitted *pdpQuestion
 }
 
-// Run asks the PDP, judges it by the picked rules, and calls progress as cases end. With an error the
+// RunPDP compares a PDP with a scenario by the picked rules, and calls progress as cases end. With an error the
 // report is that of a run that stopped early, or nil if the run could not begin.
-func (p PDP) Run(ctx context.Context, picked report.Selection, progress func(report.Case)) (*report.Report, error) {
-	p.Form, p.Timeout, p.Issuer = cmp.Or(p.Form, scenarios.AuthorizeXACML), cmp.Or(p.Timeout, 5*time.Second), cmp.Or(p.Issuer, exchange.OwnBroker)
+// It is low-level: see the package's doc.
+func RunPDP(ctx context.Context, scenario *scenarios.Scenario, p adapter.PDP, picked report.Selection, progress func(report.Case)) (*report.Report, error) {
+	p.Issuer = cmp.Or(p.Issuer, exchange.OwnBroker)
+	form := scenarios.AuthorizationProtocol(p.Form)
 	target, err := url.Parse(p.URL)
 	if err != nil {
 		return nil, err
 	}
-	if p.Scenario.Dialect.VerifyQueries && p.Form != scenarios.AuthorizeSOAP {
+	if scenario.Dialect.VerifyQueries && form != scenarios.AuthorizeSOAP {
 		return nil, errors.New("the scenario has dialect.verify_queries, so its PDP answers only signed queries: use the form soap")
 	}
 	store, err := keys.Open(p.KeysDir)
@@ -73,12 +57,12 @@ func (p PDP) Run(ctx context.Context, picked report.Selection, progress func(rep
 	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: p.TLS, MaxResponseHeaderBytes: 64 << 10}
 	defer transport.CloseIdleConnections()
 	run := &pdpRun{
-		PDP: p, keys: store, progress: progress,
+		PDP: p, form: form, scenario: scenario, keys: store, progress: progress,
 		client: &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }},
 		rules:  slices.DeleteFunc(pdpRules(), func(rule pdpRule) bool { return !picked.Has(rule.ID) }),
 		report: &report.Report{
-			Title: "PDP check", Subject: fmt.Sprintf("%s (%s), against %s", target.Redacted(), p.Form, p.Scenario.Source),
-			Started: time.Now(), Rules: picked.Pick(PDPRules()),
+			Title: "PDP check", Subject: fmt.Sprintf("%s (%s), against %s", target.Redacted(), form, scenario.Source),
+			Started: time.Now(), Rules: picked.Pick(plainRules(pdpRules())),
 		},
 	}
 	err = run.askAll(ctx)
@@ -88,15 +72,6 @@ func (p PDP) Run(ctx context.Context, picked report.Selection, progress func(rep
 	run.addTimes()
 	run.report.Took = time.Since(run.report.Started)
 	return run.report, err
-}
-
-func (r *pdpRun) askAll(ctx context.Context) error {
-	for group := range r.groups() {
-		if err := r.judge(ctx, group); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // judge asks a group's questions, and makes one case of them for each rule that they bear on.
@@ -158,7 +133,7 @@ type pdpTally struct {
 	judged int
 	// failed names the resources, and first is the first failure, which exchange shows.
 	failed   []string
-	first    pdpFinding
+	first    finding
 	exchange *pdpExchange
 	resource int
 }
@@ -168,16 +143,16 @@ func (t *pdpTally) add(rule pdpRule, x *pdpExchange) {
 		return
 	}
 	for i, asked := range x.resources {
-		finding := rule.judge(x, i)
-		if finding.status == report.Skipped {
+		found := rule.judge(x, i)
+		if found.status == report.Skipped {
 			continue
 		}
 		t.judged++
-		if finding.status == report.Passed {
+		if found.status == report.Passed {
 			continue
 		}
 		if t.failed == nil {
-			t.first, t.exchange, t.resource = finding, x, i
+			t.first, t.exchange, t.resource = found, x, i
 		}
 		t.failed = append(t.failed, asked.ID)
 	}

@@ -10,8 +10,11 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/beevik/etree"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/internal/text"
@@ -35,9 +38,10 @@ type pdpExchange struct {
 	query    xacml.Query
 	messages []report.Message
 
-	// status is 0 when no whole answer came. document is the body as UTF-8.
+	// status is 0 when no whole answer came. document is the body as UTF-8, and root its first element.
 	status   int
 	document []byte
+	root     *etree.Element
 	// problem says why the answer has no results.
 	problem string
 	results []xacml.Result
@@ -51,6 +55,18 @@ func (x *pdpExchange) result(resource int) *xacml.Result {
 		return nil
 	}
 	return &x.results[x.matched[resource]]
+}
+
+// ambiguous reports whether another result has the same ResourceId as the resource's, or lacks one as that does.
+func (x *pdpExchange) ambiguous(resource int) bool {
+	own := x.result(resource)
+	if own == nil {
+		return false
+	}
+	others := slices.Delete(slices.Clone(x.results), x.matched[resource], x.matched[resource]+1)
+	return slices.ContainsFunc(others, func(other xacml.Result) bool {
+		return strings.TrimSpace(other.ResourceID) == strings.TrimSpace(own.ResourceID)
+	})
 }
 
 func (x *pdpExchange) permits(resource int) bool {
@@ -119,15 +135,15 @@ func connectionHint(err error) string {
 
 func (x *pdpExchange) write() (*http.Request, error) {
 	question := xacml.Question{Resources: x.resources, Action: x.action, IP: x.ip}
-	question.NameForOutsidePDP(x.Scenario, x.subscriber)
-	if x.Form == scenarios.AuthorizeREST {
+	question.NameForOutsidePDP(x.scenario, x.subscriber)
+	if x.form == scenarios.AuthorizeREST {
 		if x.variant != nil {
 			question.Resources = []xacml.Asked{{ID: x.variant.mrss(x.resources[0].ID)}}
 		}
 		return x.newRequest(http.MethodGet, xacml.RESTURL(x.URL, question), "")
 	}
 	message := string(xacml.AppendRequest(nil, question))
-	if x.Form == scenarios.AuthorizeSOAP {
+	if x.form == scenarios.AuthorizeSOAP {
 		x.query = xacml.Query{ID: samlmsg.NewID(), Issuer: x.Issuer}
 		if x.requestor != "" {
 			x.query.Issuer += "/on-behalf-of/" + x.requestor
@@ -149,7 +165,7 @@ func (x *pdpExchange) write() (*http.Request, error) {
 
 // wrap signs a SAML query and puts it into SOAP. Bare XACML stays as it is.
 func (x *pdpExchange) wrap(message string) (string, error) {
-	if x.Form != scenarios.AuthorizeSOAP {
+	if x.form != scenarios.AuthorizeSOAP {
 		return message, nil
 	}
 	root, err := samlmsg.Parse([]byte(message))
@@ -171,7 +187,7 @@ func (x *pdpExchange) newRequest(method, target, body string) (*http.Request, er
 	if body != "" {
 		request.Header.Set("Content-Type", "text/xml; charset=utf-8")
 	}
-	if x.Form == scenarios.AuthorizeSOAP {
+	if x.form == scenarios.AuthorizeSOAP {
 		request.Header.Set("SOAPAction", xacml.SOAPAction)
 	}
 	x.show("Request", method+" "+request.URL.RequestURI(), request.Header, body)
@@ -220,6 +236,7 @@ func (x *pdpExchange) read(response *http.Response, body []byte) (problem string
 	if err != nil {
 		return "an answer that cannot be read (" + text.Clip(err.Error(), 300) + ")"
 	}
+	x.root, _ = samlmsg.Parse(x.document) // the results have been read from it
 	x.matched = xacml.Match(x.resources, x.results)
 	if x.unanswerable() {
 		x.matched[0] = 0 // a broken resource has no name to go by

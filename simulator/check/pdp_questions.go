@@ -2,8 +2,8 @@ package check
 
 import (
 	"cmp"
+	"context"
 	"fmt"
-	"iter"
 	"maps"
 	"net/netip"
 	"slices"
@@ -34,6 +34,11 @@ type pdpGroup struct {
 	questions   []pdpQuestion
 }
 
+// alone makes a group of one question.
+func (q *pdpQuestion) alone(name string) pdpGroup {
+	return pdpGroup{name: name, about: q.describe(0), questions: []pdpQuestion{*q}}
+}
+
 // pdpVariant is another way to write a permitted question.
 type pdpVariant struct {
 	name, about string
@@ -61,19 +66,22 @@ func pdpVariants() []*pdpVariant {
 // anyViewer is the address of a viewer who has no home network. Brokers always send one.
 func anyViewer() netip.Addr { return netip.MustParseAddr("203.0.113.7") }
 
-// groups yields the subscribers first, so that a permitted question is known for the groups that vary one.
-func (r *pdpRun) groups() iter.Seq[pdpGroup] {
-	return func(yield func(pdpGroup) bool) {
-		for _, part := range []func(func(pdpGroup) bool) bool{r.subscriberGroups, r.pathGroups, r.permittedGroups} {
-			if !part(yield) {
-				return
-			}
-		}
+// askAll begins with the subscribers, so that a permitted question is known for the groups that vary one.
+func (r *pdpRun) askAll(ctx context.Context) error {
+	if err := r.askSubscribers(ctx); err != nil {
+		return err
 	}
+	if err := r.askPaths(ctx); err != nil || r.permitted == nil {
+		return err
+	}
+	if err := r.askSeveral(ctx); err != nil {
+		return err
+	}
+	return r.askVariants(ctx)
 }
 
 func (r *pdpRun) channels() (all []xacml.Asked) {
-	for resource := range r.Scenario.Catalog.Resources() {
+	for resource := range r.scenario.Catalog.Resources() {
 		if resource.Kind == scenarios.Channel {
 			all = append(all, xacml.Asked{ID: resource.ID})
 		}
@@ -81,9 +89,9 @@ func (r *pdpRun) channels() (all []xacml.Asked) {
 	return all
 }
 
-// subscriberGroups ask for every channel, from home where the subscriber has one.
-func (r *pdpRun) subscriberGroups(yield func(pdpGroup) bool) bool {
-	all, complete := paths.Representatives(r.Scenario)
+// askSubscribers asks for every channel, from home where the subscriber has one.
+func (r *pdpRun) askSubscribers(ctx context.Context) error {
+	all, complete := paths.Representatives(r.scenario)
 	if !complete {
 		r.notChecked("the search for groups of subscribers reached its bound after %d of them.", len(all))
 	}
@@ -93,11 +101,11 @@ func (r *pdpRun) subscriberGroups(yield func(pdpGroup) bool) bool {
 		for _, channel := range channels {
 			group.questions = append(group.questions, pdpQuestion{subscriber: subscriber.ID, resources: []xacml.Asked{channel}, ip: addressOf(&subscriber)})
 		}
-		if !yield(group) {
-			return false
+		if err := r.judge(ctx, group); err != nil {
+			return err
 		}
 	}
-	return true
+	return nil
 }
 
 func addressOf(subscriber *subscribers.Subscriber) netip.Addr {
@@ -112,14 +120,14 @@ func addressOf(subscriber *subscribers.Subscriber) netip.Addr {
 	return first
 }
 
-func (r *pdpRun) pathGroups(yield func(pdpGroup) bool) bool {
+func (r *pdpRun) askPaths(ctx context.Context) error {
 	leftOut := map[string][]string{}
 	defer func() {
 		for _, why := range slices.Sorted(maps.Keys(leftOut)) {
 			r.notChecked("%s: %s.", why, listSome(leftOut[why]))
 		}
 	}()
-	for _, path := range paths.ForOutsidePDP(r.Scenario) {
+	for _, path := range paths.ForOutsidePDP(r.scenario) {
 		why := r.obstacle(&path)
 		if why != "" {
 			leftOut[why] = append(leftOut[why], string(path.ID))
@@ -128,11 +136,11 @@ func (r *pdpRun) pathGroups(yield func(pdpGroup) bool) bool {
 			continue
 		}
 		question := r.questionOf(&path)
-		if !yield(pdpGroup{name: string(path.ID), about: question.describe(0), questions: []pdpQuestion{question}}) {
-			return false
+		if err := r.judge(ctx, question.alone(string(path.ID))); err != nil {
+			return err
 		}
 	}
-	return true
+	return nil
 }
 
 // obstacle says why a path cannot be put to an outside PDP, if it cannot.
@@ -142,9 +150,9 @@ func (r *pdpRun) obstacle(path *client.Path) string {
 		return "paths for which no request was found in time"
 	case len(path.Setup) > 0:
 		return "paths that need a login or the simulator's clock"
-	case path.Requestor != "" && r.Form != scenarios.AuthorizeSOAP:
+	case path.Requestor != "" && r.form != scenarios.AuthorizeSOAP:
 		return "paths that name a requestor, as only the form soap can"
-	case path.Action != "" && r.Form == scenarios.AuthorizeREST:
+	case path.Action != "" && r.form == scenarios.AuthorizeREST:
 		return "paths with an action, which the form rest lacks"
 	}
 	return ""
@@ -164,36 +172,35 @@ func (r *pdpRun) questionOf(path *client.Path) pdpQuestion {
 	return placed
 }
 
-// permittedGroups ask a permitted question again: among other resources, and written in other ways.
-func (r *pdpRun) permittedGroups(yield func(pdpGroup) bool) bool {
-	if r.permitted == nil {
-		return true
-	}
+// askSeveral asks for several channels at once, as the subscriber of the permitted question.
+func (r *pdpRun) askSeveral(ctx context.Context) error {
 	// Five is what brokers commonly preauthorize at once.
-	several := *r.permitted
-	several.resources = r.channels()
-	several.resources = several.resources[:min(5, len(several.resources))]
-	if len(several.resources) > 1 && r.Form != scenarios.AuthorizeREST && !r.Scenario.Dialect.SingleResource {
-		about := fmt.Sprintf("%s asks for %d channels at once", several.subscriber, len(several.resources))
-		if !yield(pdpGroup{name: "several-resources", about: about, questions: []pdpQuestion{several}}) {
-			return false
-		}
+	question, channels := *r.permitted, r.channels()
+	question.resources = channels[:min(5, len(channels))]
+	if len(channels) < 2 || r.form == scenarios.AuthorizeREST || r.scenario.Dialect.SingleResource {
+		return nil
 	}
+	about := fmt.Sprintf("%s asks for %d channels at once", question.subscriber, len(question.resources))
+	return r.judge(ctx, pdpGroup{name: "several-resources", about: about, questions: []pdpQuestion{question}})
+}
+
+// askVariants asks the permitted question again, written in other ways.
+func (r *pdpRun) askVariants(ctx context.Context) error {
 	if !slices.ContainsFunc(r.rules, func(rule pdpRule) bool { return rule.ID == rulePublishedRequest }) {
-		return true
+		return nil
 	}
 	for _, variant := range pdpVariants() {
-		if !variant.broken && r.Scenario.Dialect.Strict && r.Form != scenarios.AuthorizeREST {
+		if !variant.broken && r.scenario.Dialect.Strict && r.form != scenarios.AuthorizeREST {
 			r.notChecked("Adobe's example departs from the schema, and the scenario has dialect.strict.")
 			continue
 		}
 		question := *r.permitted
 		question.variant = variant
-		if !yield(pdpGroup{name: variant.name, about: question.describe(0), questions: []pdpQuestion{question}}) {
-			return false
+		if err := r.judge(ctx, question.alone(variant.name)); err != nil {
+			return err
 		}
 	}
-	return true
+	return nil
 }
 
 func (r *pdpRun) notChecked(format string, args ...any) {
@@ -207,7 +214,7 @@ func (r *pdpRun) decide(q *pdpQuestion) (verdicts []scenarios.Verdict) {
 		if q.ip.IsValid() {
 			question.IP = q.ip.String()
 		}
-		verdict, _ := pdp.Decide(r.Scenario, question, time.Now()) // only an address can be wrong
+		verdict, _ := pdp.Decide(r.scenario, question, time.Now()) // only an address can be wrong
 		verdicts = append(verdicts, verdict)
 	}
 	return verdicts

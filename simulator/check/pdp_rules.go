@@ -20,33 +20,31 @@ const rulePublishedRequest report.RuleID = "published-request"
 
 type pdpRule struct {
 	report.Rule
-	// judge looks at the answer for one resource.
-	judge func(x *pdpExchange, resource int) pdpFinding
+	judge pdpJudge
 	// needs says why the rule may have nothing to judge.
 	needs string
 }
 
-// pdpFinding is Skipped when the rule has nothing to say, also where the fault is another rule's to report.
-type pdpFinding struct {
-	status      report.Status
-	wanted, got string
+// pdpJudge looks at the answer for one resource. It skips what is another rule's to report.
+type pdpJudge func(x *pdpExchange, resource int) finding
+
+func noFinding() finding { return finding{status: report.Skipped} }
+
+// unlessAmbiguous leaves to the rule response a result that only its place in the answer ties to the resource.
+func unlessAmbiguous(judge pdpJudge) pdpJudge {
+	return func(x *pdpExchange, resource int) finding {
+		if x.ambiguous(resource) {
+			return noFinding()
+		}
+		return judge(x, resource)
+	}
 }
 
-func pdpSkips() pdpFinding { return pdpFinding{status: report.Skipped} }
-
-func pdpExpects(holds bool, wanted, got string) pdpFinding {
-	if holds {
-		return pdpFinding{status: report.Passed}
+func plainRules(rules []pdpRule) (plain []report.Rule) {
+	for _, rule := range rules {
+		plain = append(plain, rule.Rule)
 	}
-	return pdpFinding{report.Failed, wanted, got}
-}
-
-// PDPRules lists the rules that [PDP.Run] judges by.
-func PDPRules() (rules []report.Rule) {
-	for _, rule := range pdpRules() {
-		rules = append(rules, rule.Rule)
-	}
-	return rules
+	return plain
 }
 
 func pdpRules() []pdpRule {
@@ -55,20 +53,20 @@ func pdpRules() []pdpRule {
 		{report.Rule{
 			ID: "decision", Level: report.Must, Sentence: "The PDP permits exactly what the scenario permits.", Source: "the scenario",
 			Harm: "Subscribers are locked out of channels that they pay for, or watch those that they do not.",
-		}, (*pdpExchange).judgeDecision, "No question was asked."},
+		}, unlessAmbiguous((*pdpExchange).judgeDecision), "The PDP gave no result that could be compared."},
 		{report.Rule{
 			ID: "decision-kind", Level: report.Should, Sentence: "The PDP refuses with the scenario's Deny, NotApplicable or Indeterminate.", Source: "the scenario; XACML 2.0",
 			Harm: "A broker may retry a final refusal as if it were an outage, or show an outage as a lack of entitlement.",
-		}, (*pdpExchange).judgeKind, "The PDP refused nothing that the scenario refuses."},
+		}, unlessAmbiguous((*pdpExchange).judgeKind), "The PDP refused nothing that the scenario refuses."},
 		{report.Rule{
 			ID: "obligations", Level: report.Must, Source: guide + "; XACML 2.0",
 			Sentence: "The PDP sends upgrade and restrict-pc where the scenario does, each obligation with the right FulfillOn, and re-authz with a number.",
 			Harm:     "Viewers get no offer or the wrong explanation, and a broker ignores the obligation or refuses the Permit.",
-		}, (*pdpExchange).judgeObligations, "No decision of the PDP agreed with the scenario's."},
+		}, unlessAmbiguous((*pdpExchange).judgeObligations), "No decision of the PDP agreed with the scenario's."},
 		{report.Rule{
 			ID: "ttl", Level: report.Should, Sentence: "The PDP gives every Permit a TTL, by re-authz or NotOnOrAfter.", Source: guide,
 			Harm: "The broker picks the TTL, so a cancelled subscriber may go on watching for longer than the MVPD means.",
-		}, (*pdpExchange).judgeTTL, "The PDP gave no Permit to which the scenario gives a TTL."},
+		}, unlessAmbiguous((*pdpExchange).judgeTTL), "The PDP gave no Permit to which the scenario gives a TTL."},
 		{report.Rule{
 			ID: "response", Level: report.Must, Source: "XACML 2.0, and its profile for multiple resources",
 			Sentence: "The PDP sends a well-formed XACML response, with one result for each resource and a status that fits the decision.",
@@ -111,46 +109,46 @@ func (x *pdpExchange) unanswerable() bool {
 	return x.malformed(0) || x.wanted[0].Reason == scenarios.ReasonMissingAttribute
 }
 
-func (x *pdpExchange) judgeDecision(resource int) pdpFinding {
+func (x *pdpExchange) judgeDecision(resource int) finding {
 	if x.result(resource) == nil && !x.shouldPermit(resource) {
-		return pdpSkips()
+		return noFinding()
 	}
-	return pdpExpects(x.permits(resource) == x.shouldPermit(resource), x.expected(resource), x.outcome(resource))
+	return judged(x.permits(resource) == x.shouldPermit(resource), x.expected(resource), x.outcome(resource))
 }
 
-func (x *pdpExchange) judgeKind(resource int) pdpFinding {
+func (x *pdpExchange) judgeKind(resource int) finding {
 	result := x.result(resource)
 	if result == nil || x.permits(resource) || x.shouldPermit(resource) {
-		return pdpSkips()
+		return noFinding()
 	}
-	return pdpExpects(x.malformed(resource) || result.Decision == x.wanted[resource].Decision, x.expected(resource), x.outcome(resource))
+	return judged(x.malformed(resource) || result.Decision == x.wanted[resource].Decision, x.expected(resource), x.outcome(resource))
 }
 
-func (x *pdpExchange) judgeObligations(resource int) pdpFinding {
+func (x *pdpExchange) judgeObligations(resource int) finding {
 	result := x.result(resource)
 	if result == nil || x.permits(resource) != x.shouldPermit(resource) {
-		return pdpSkips()
+		return noFinding()
 	}
 	for _, obligation := range x.obligationElements(resource) {
 		if on := obligation.SelectAttrValue("FulfillOn", ""); on != string(result.Decision) {
 			id := scenarios.ObligationOf(obligation.SelectAttrValue("ObligationId", ""))
-			return pdpExpects(false, "obligations on a Permit or a Deny alone, each with that decision as its FulfillOn", fmt.Sprintf("%s with %s, whose FulfillOn is %q", result.Decision, id, on))
+			return failed("obligations on a Permit or a Deny alone, each with that decision as its FulfillOn", fmt.Sprintf("%s with %s, whose FulfillOn is %q", result.Decision, id, on))
 		}
 	}
 	for _, id := range []scenarios.ObligationID{scenarios.ObligationUpgrade, scenarios.ObligationRestrictPC} {
 		switch wanted, sent := slices.Contains(x.wanted[resource].Obligations, id), slices.Contains(result.ObligationIDs(), id); {
 		case wanted && !sent:
-			return pdpExpects(false, id.URN()+", with "+x.expected(resource), fmt.Sprintf("%s without %s", result.Decision, id))
+			return failed(id.URN()+", with "+x.expected(resource), fmt.Sprintf("%s without %s", result.Decision, id))
 		case sent && !wanted && !x.malformed(resource):
-			return pdpExpects(false, "no "+string(id)+", with "+x.expected(resource), fmt.Sprintf("%s with %s", result.Decision, id))
+			return failed("no "+string(id)+", with "+x.expected(resource), fmt.Sprintf("%s with %s", result.Decision, id))
 		}
 	}
 	for _, obligation := range result.Obligations {
 		if obligation.ID == scenarios.ObligationReauthz && !slices.ContainsFunc(obligation.Assignments, isSeconds) {
-			return pdpExpects(false, "re-authz with an AttributeAssignment of whole seconds", "re-authz with no such number")
+			return failed("re-authz with an AttributeAssignment of whole seconds", "re-authz with no such number")
 		}
 	}
-	return pdpExpects(true, "", "")
+	return passed()
 }
 
 func isSeconds(assignment scenarios.Assignment) bool {
@@ -160,67 +158,65 @@ func isSeconds(assignment scenarios.Assignment) bool {
 
 // obligationElements returns a result's obligations as they were written, with their FulfillOn.
 func (x *pdpExchange) obligationElements(resource int) []*etree.Element {
-	root, _ := samlmsg.Parse(x.document)
-	response := samlmsg.Find(root, "urn:oasis:names:tc:xacml:2.0:context:schema:os", "Response")
+	response := samlmsg.Find(x.root, contextNamespace, "Response")
 	if response == nil {
 		return nil
 	}
 	return response.FindElements(fmt.Sprintf("Result[%d]/Obligations/Obligation", x.matched[resource]+1))
 }
 
-func (x *pdpExchange) judgeTTL(resource int) pdpFinding {
+func (x *pdpExchange) judgeTTL(resource int) finding {
 	wanted := &x.wanted[resource]
 	// Without re-authz, only an assertion has a place for the TTL.
-	hasTTL := wanted.TTLSeconds > 0 && (x.Form == scenarios.AuthorizeSOAP || slices.Contains(wanted.Obligations, scenarios.ObligationReauthz))
+	hasTTL := wanted.TTLSeconds > 0 && (x.form == scenarios.AuthorizeSOAP || slices.Contains(wanted.Obligations, scenarios.ObligationReauthz))
 	if !x.permits(resource) || !hasTTL {
-		return pdpSkips()
+		return noFinding()
 	}
-	root, _ := samlmsg.Parse(x.document)
-	conditions := samlmsg.Find(root, samlmsg.AssertionNamespace, "Conditions")
+	conditions := samlmsg.Find(x.root, samlmsg.AssertionNamespace, "Conditions")
 	ends := conditions != nil && conditions.SelectAttr("NotOnOrAfter") != nil
-	return pdpExpects(ends || slices.Contains(x.result(resource).ObligationIDs(), scenarios.ObligationReauthz), "a Permit with a TTL", "a Permit with no TTL")
+	return judged(ends || slices.Contains(x.result(resource).ObligationIDs(), scenarios.ObligationReauthz), "a Permit with a TTL", "a Permit with no TTL")
 }
 
-func (x *pdpExchange) judgeResponse(resource int) pdpFinding {
+func (x *pdpExchange) judgeResponse(resource int) finding {
 	result := x.result(resource)
 	switch {
 	case x.status != 0 && result == nil && x.unanswerable():
-		return pdpSkips()
+		return noFinding()
 	case result == nil:
-		return pdpExpects(false, "HTTP 200, and a XACML response with a result for the resource", x.outcome(resource))
+		return failed("HTTP 200, and a XACML response with a result for the resource", x.outcome(resource))
 	case len(x.results) != len(x.resources):
-		return pdpExpects(false, "one result for each resource", fmt.Sprintf("%d results for %d", len(x.results), len(x.resources)))
+		return failed("one result for each resource", fmt.Sprintf("%d results for %d", len(x.results), len(x.resources)))
 	case len(x.resources) > 1 && result.ResourceID == "":
-		return pdpExpects(false, "a ResourceId on each of several results", "a result with no ResourceId")
+		return failed("a ResourceId on each of several results", "a result with no ResourceId")
 	case result.Status == "":
-		return pdpExpects(true, "", "") // the schema lets it be left out
+		return passed() // the schema lets it be left out
 	}
 	fits := (result.Status == scenarios.StatusOK) != (result.Decision == scenarios.Indeterminate)
-	return pdpExpects(fits, "an error status with Indeterminate, and ok with any other decision", fmt.Sprintf("%s with the status %s", result.Decision, result.Status))
+	return judged(fits, "an error status with Indeterminate, and ok with any other decision", fmt.Sprintf("%s with the status %s", result.Decision, result.Status))
 }
 
-func (x *pdpExchange) judgeSignature(resource int) pdpFinding {
-	if x.Form != scenarios.AuthorizeSOAP || len(x.Certificates) == 0 || x.problem != "" || resource > 0 {
-		return pdpSkips()
+func (x *pdpExchange) judgeSignature(resource int) finding {
+	if x.form != scenarios.AuthorizeSOAP || len(x.Certificates) == 0 || x.problem != "" || resource > 0 {
+		return noFinding()
 	}
 	want := samlmsg.Expectation{
-		RequestID: x.query.ID, Issuers: []string{x.Scenario.MVPD.EntityID}, Audiences: []string{x.query.Issuer, x.Issuer},
+		RequestID: x.query.ID, Issuers: []string{x.scenario.MVPD.EntityID}, Audiences: []string{x.query.Issuer, x.Issuer},
 		Certificates: x.Certificates, Now: time.Now(), Skew: 5 * time.Minute,
 	}
 	received, err := want.OpenSignedAnywhere(x.document)
 	// Adobe's example has no InResponseTo, and a scenario can say that the PDP follows it.
-	if err == nil && received.InResponseTo == "" && x.Scenario.Dialect.Statement != scenarios.StatementElement {
+	if err == nil && received.InResponseTo == "" && x.scenario.Dialect.Statement != scenarios.StatementElement {
 		err = errors.New("it has no InResponseTo")
 	}
 	wanted := fmt.Sprintf("a current answer to this query from %s (the scenario's mvpd.entity_id), signed with the key of --cert", want.Issuers[0])
-	return pdpExpects(err == nil, wanted, fmt.Sprintf("an answer that cannot be trusted: %v", err))
+	return judged(err == nil, wanted, fmt.Sprintf("an answer that cannot be trusted: %v", err))
 }
 
-func (x *pdpExchange) judgeVariant(resource int) pdpFinding {
+func (x *pdpExchange) judgeVariant(resource int) finding {
 	if !x.variant.broken {
-		return pdpExpects(x.permits(resource), "Permit, as for the same question spelt by the schema", x.outcome(resource))
+		return judged(x.permits(resource), "Permit, as for the same question spelt by the schema", x.outcome(resource))
 	}
 	// A broken request names no resource that a ResourceId could be compared with.
 	permitted := slices.ContainsFunc(x.results, func(r xacml.Result) bool { return r.Decision == scenarios.Permit })
-	return pdpExpects(!permitted, "any refusal or error", "Permit")
+	return judged(!permitted, "any refusal or error", "Permit")
 }

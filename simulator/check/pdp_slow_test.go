@@ -14,7 +14,7 @@ func TestOurPDPSignsEveryAnswerOfTheDefaultScenario(t *testing.T) {
 	t.Parallel()
 	scenario, err := scenarios.Loader{}.Load("default")
 	testkit.Must(t, err)
-	if failed, text := failedPDPRules(t, newPDPFixture(t).serve(t, scenario, scenarios.AuthorizeSOAP)); failed != "" {
+	if failed, text := failedPDPRules(t, servePDP(t, scenario, scenarios.AuthorizeSOAP)); failed != "" {
 		t.Error(text)
 	}
 }

@@ -2,6 +2,7 @@ package check_test
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/pem"
@@ -18,21 +19,24 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
-// pdpFixture serves our own PDP, with one key for all the tests of a function.
-type pdpFixture struct{ keys string }
+// pdpCheck is a PDP, and the scenario to compare it with.
+type pdpCheck struct {
+	adapter.PDP
+	Scenario *scenarios.Scenario
+}
 
-func newPDPFixture(t *testing.T) pdpFixture {
-	f := pdpFixture{t.TempDir()}
-	f.serve(t, pdpScenario(t, ""), scenarios.AuthorizeSOAP)
-	return f
+func (p pdpCheck) run(t *testing.T) (*report.Report, error) {
+	return check.RunPDP(t.Context(), p.Scenario, p.PDP, report.Selection{}, func(report.Case) {})
 }
 
 func pdpScenario(t *testing.T, more string) *scenarios.Scenario {
@@ -42,11 +46,12 @@ func pdpScenario(t *testing.T, more string) *scenarios.Scenario {
 	return scenario
 }
 
-// serve returns the check of a PDP that serves the scenario.
-func (f pdpFixture) serve(t *testing.T, scenario *scenarios.Scenario, form scenarios.AuthorizationProtocol) check.PDP {
+// servePDP returns the check of our own PDP, which serves the scenario.
+func servePDP(t *testing.T, scenario *scenarios.Scenario, form scenarios.AuthorizationProtocol) pdpCheck {
 	t.Helper()
-	sim := simtest.StartWith(t, simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, KeysDir: f.keys, JournalSize: 1})
-	p := check.PDP{Scenario: scenario, URL: sim.URL + "/xacml", Form: form, KeysDir: f.keys, Timeout: time.Minute}
+	keys := keytest.Dir(t)
+	sim := simtest.StartWith(t, simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, KeysDir: keys, JournalSize: 1})
+	p := pdpCheck{adapter.PDP{URL: sim.URL + "/xacml", Form: string(form), KeysDir: keys, Timeout: time.Minute}, scenario}
 	switch form {
 	case scenarios.AuthorizeREST:
 		p.URL = sim.URL + "/authz"
@@ -61,9 +66,9 @@ func (f pdpFixture) serve(t *testing.T, scenario *scenarios.Scenario, form scena
 }
 
 // failedPDPRules runs a check to its end, and returns the rules that failed with the report as text.
-func failedPDPRules(t *testing.T, p check.PDP) (rules, text string) {
+func failedPDPRules(t *testing.T, p pdpCheck) (rules, text string) {
 	t.Helper()
-	result, err := p.Run(t.Context(), report.Selection{}, func(report.Case) {})
+	result, err := p.run(t)
 	testkit.Must(t, err)
 	failed := map[string]bool{}
 	for _, c := range result.Cases {
@@ -85,7 +90,6 @@ func pdpForms() []scenarios.AuthorizationProtocol {
 
 func TestOurPDPPassesForEveryBuiltin(t *testing.T) {
 	t.Parallel()
-	f := newPDPFixture(t)
 	all := map[string]*scenarios.Scenario{
 		"strict": pdpScenario(t, "dialect: {strict: true}\npermit: {ttl: none}"),
 		"odd":    pdpScenario(t, "faults: [{every: 2, fail: {kind: unusual, spelling: utf-16}}, {fail: reordered}]"),
@@ -103,7 +107,7 @@ func TestOurPDPPassesForEveryBuiltin(t *testing.T) {
 			}
 			t.Run(name+"/"+string(form), func(t *testing.T) {
 				t.Parallel()
-				if failed, text := failedPDPRules(t, f.serve(t, scenario, form)); failed != "" {
+				if failed, text := failedPDPRules(t, servePDP(t, scenario, form)); failed != "" {
 					t.Error(text)
 				}
 			})
@@ -113,7 +117,6 @@ func TestOurPDPPassesForEveryBuiltin(t *testing.T) {
 
 func TestAPackageThatLacksAChannelIsNamed(t *testing.T) {
 	t.Parallel()
-	f := newPDPFixture(t)
 	// No path asks for the last channel as the last subscriber, so only the question for every channel finds it.
 	const lineup = `version: 1
 mvpd: {id: Tiny}
@@ -125,7 +128,7 @@ subscribers: [{id: alice, packages: basic}, {id: bob, packages: basic}, {id: car
 	wrong, err := scenarios.Loader{}.Upload([]byte(strings.Replace(lineup, "[News, Golf]", "[News]", 1)))
 	testkit.Must(t, err)
 	for _, form := range pdpForms() {
-		p := f.serve(t, wrong, form)
+		p := servePDP(t, wrong, form)
 		p.Scenario = right
 		failed, text := failedPDPRules(t, p)
 		if failed != "decision" || !strings.Contains(text, "carol asks for Golf from 203.0.113.7, and gets Deny.") {
@@ -148,7 +151,6 @@ func rewriting(t *testing.T, target string, request, answer func([]byte) []byte)
 
 func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 	t.Parallel()
-	f := newPDPFixture(t)
 	replacing := func(pattern, with string) func([]byte) []byte {
 		return func(text []byte) []byte { return regexp.MustCompile(pattern).ReplaceAll(text, []byte(with)) }
 	}
@@ -169,6 +171,10 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		{rule: "ttl", says: "no TTL", served: "permit: {ttl: none}"},
 		{rule: "response", says: "Indeterminate with the status ok", answer: replacing("status:missing-attribute", "status:ok")},
 		{rule: "response", says: "no ResourceId", answer: replacing(` ResourceId="\w+"`, "")},
+		// The order of results that no ResourceId tells apart must not be blamed on their decisions.
+		{rule: "response", says: "a result with no ResourceId", served: "faults: [{fail: reordered}]", answer: replacing(` ResourceId="\w+"`, "")},
+		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*</Result>)`,
+			`<Result ResourceId="NoSuchChannel"><Decision>Permit</Decision></Result><Result ResourceId="NoSuchChannel">$1`)},
 		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*</Result>)`, `<Result ResourceId="NoSuchChannel">$1<Result ResourceId="News">$1`)},
 		{rule: "response", says: "HTTP 503", served: `faults: [{when: {resource: "NoSuch*"}, fail: http}]`},
 		{rule: "response", says: "no whole answer", served: `faults: [{when: {resource: "NoSuch*"}, fail: reset}]`},
@@ -188,7 +194,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 			if bug.rule == "signature" {
 				form = scenarios.AuthorizeSOAP
 			}
-			p := f.serve(t, pdpScenario(t, bug.served), form)
+			p := servePDP(t, pdpScenario(t, bug.served), form)
 			p.Scenario = pdpScenario(t, "")
 			if bug.request != nil {
 				p.URL = rewriting(t, p.URL, bug.request, bytes.Clone)
@@ -201,18 +207,17 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 			}
 		})
 	}
-	if len(broken) != len(check.PDPRules()) {
+	if _, rules := check.Rules(); len(broken) != len(rules) {
 		t.Errorf("only %v are broken", broken)
 	}
 }
 
 func TestAPDPMayTakeCutOffMRSSForAnUnknownChannel(t *testing.T) {
 	t.Parallel()
-	f := newPDPFixture(t)
 	// The resource is MRSS whose document is never closed.
 	cutOff := regexp.MustCompile(`>&lt;rss[^<]*<`)
 	for _, channel := range []string{"NoSuchChannel", "Cinema"} {
-		p, replaced := f.serve(t, pdpScenario(t, "rules: [{when: {resource: Cinema}, then: {decision: Deny, obligations: upgrade}}]"), scenarios.AuthorizeXACML), new(atomic.Bool)
+		p, replaced := servePDP(t, pdpScenario(t, "rules: [{when: {resource: Cinema}, then: {decision: Deny, obligations: upgrade}}]"), scenarios.AuthorizeXACML), new(atomic.Bool)
 		p.URL = rewriting(t, p.URL, func(request []byte) []byte {
 			if !cutOff.Match(request) || bytes.Contains(request, []byte("/rss")) {
 				return request
@@ -228,9 +233,8 @@ func TestAPDPMayTakeCutOffMRSSForAnUnknownChannel(t *testing.T) {
 
 func TestAPDPThatVerifiesQueriesAcceptsOurs(t *testing.T) {
 	t.Parallel()
-	f := newPDPFixture(t)
-	certificate := f.serve(t, pdpScenario(t, ""), scenarios.AuthorizeSOAP).Certificates[0]
-	p := f.serve(t, pdpScenario(t, "dialect: {verify_queries: true}\nlogin: {service_providers: [{entity_id: urn:example:broker, certificates: "+
+	certificate := servePDP(t, pdpScenario(t, ""), scenarios.AuthorizeSOAP).Certificates[0]
+	p := servePDP(t, pdpScenario(t, "dialect: {verify_queries: true}\nlogin: {service_providers: [{entity_id: urn:example:broker, certificates: "+
 		base64.StdEncoding.EncodeToString(certificate.Raw)+"}]}"), scenarios.AuthorizeSOAP)
 	p.Issuer = "urn:example:broker"
 	if failed, text := failedPDPRules(t, p); failed != "" {
@@ -240,9 +244,9 @@ func TestAPDPThatVerifiesQueriesAcceptsOurs(t *testing.T) {
 
 func TestAPDPThatGivesNoAnswers(t *testing.T) {
 	t.Parallel()
-	run := func(p check.PDP) string {
-		p.Scenario = pdpScenario(t, "")
-		result, err := p.Run(t.Context(), report.Selection{}, func(report.Case) {})
+	run := func(p adapter.PDP) string {
+		p.Form, p.Timeout = "xacml", cmp.Or(p.Timeout, time.Minute)
+		result, err := pdpCheck{p, pdpScenario(t, "")}.run(t)
 		if err != nil {
 			result.Stopped = err.Error()
 		}
@@ -266,7 +270,7 @@ func TestAPDPThatGivesNoAnswers(t *testing.T) {
 	conn, err := net.Dial("tcp", elsewhere.Listener.Addr().String())
 	testkit.Must(t, err)
 	defer conn.Close()
-	for want, p := range map[string]check.PDP{
+	for want, p := range map[string]adapter.PDP{
 		"cannot reach the PDP at " + conn.LocalAddr().String(): {URL: "http://user:secret@" + conn.LocalAddr().String()},
 		"--ca-cert":           {URL: untrusted.URL},
 		"Use an http URL":     {URL: strings.Replace(redirecting.URL, "http", "https", 1)},
