@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"net/http"
@@ -28,7 +29,8 @@ const (
 
 // TestMain builds the binary once, and puts it first on PATH.
 func TestMain(m *testing.M) {
-	if err := withBinary(m); err != nil {
+	// The tests mostly wait for other processes, so more can run at once than there are processors. -parallel still overrides it.
+	if err := errors.Join(flag.Set("test.parallel", "8"), withBinary(m)); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}

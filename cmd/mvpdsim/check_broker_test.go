@@ -9,32 +9,34 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
 
-func TestExampleAdaptersPass(t *testing.T) {
+// The guide for brokers makes a whole run of the Python example, and the tag ci adds one of each.
+func TestExampleAdaptersReadEachDecision(t *testing.T) {
 	t.Parallel()
-	// They spend their time waiting, so they run at once however few the processors.
-	var running sync.WaitGroup
-	defer running.Wait()
+	checkExampleAdapters(t, "--only", "permit,deny,deny-obligations,upgrade,unknown-obligation,results")
+}
+
+func checkExampleAdapters(t *testing.T, flags ...string) {
 	for _, command := range [][]string{{"go", "run", "./go"}, {"python3", "-B", "python/adapter.py"}, {"node", "node/adapter.js"}} {
-		running.Go(func() {
-			t.Run(command[0], func(t *testing.T) {
-				if _, err := exec.LookPath(command[0]); err != nil {
-					t.Skip(command[0], "is not installed")
-				}
-				cmd := exec.Command("mvpdsim", append([]string{"check", "broker", "--timeout", "1s", "--fail-on", "should", "--"}, command...)...)
-				cmd.Dir = filepath.Join(repositoryRoot, "examples", "adapters")
-				output, err := cmd.CombinedOutput()
-				if err != nil || strings.Contains(string(output), "an earlier question wanted") {
-					t.Errorf("%v\n%s", err, output)
-				}
-			})
+		t.Run(command[0], func(t *testing.T) {
+			t.Parallel()
+			if _, err := exec.LookPath(command[0]); err != nil {
+				t.Skip(command[0], "is not installed")
+			}
+			common := []string{"check", "broker", "--timeout", "1s", "--fail-on", "should", "--keys", sharedKeys(t)}
+			cmd := exec.Command("mvpdsim", slices.Concat(common, flags, []string{"--"}, command)...)
+			cmd.Dir = filepath.Join(repositoryRoot, "examples", "adapters")
+			output, err := cmd.CombinedOutput()
+			if err != nil || strings.Contains(string(output), "an earlier question wanted") {
+				t.Errorf("%v\n%s", err, output)
+			}
 		})
 	}
 }
@@ -53,7 +55,7 @@ func TestCheckBrokerPostsToAnAdapter(t *testing.T) {
 		fmt.Fprintf(w, `{"id": %d, "results": [{"outcome": "deny"}]}`, q.ID)
 	}))
 	defer adapter.Close()
-	output, err := exec.Command("mvpdsim", "check", "broker", "--only", "request", "--adapter", strings.Replace(adapter.URL, "//", "//me:secret@", 1)).CombinedOutput()
+	output, err := exec.Command("mvpdsim", "check", "broker", "--keys", sharedKeys(t), "--only", "request", "--adapter", strings.Replace(adapter.URL, "//", "//me:secret@", 1)).CombinedOutput()
 	if err == nil || !strings.Contains(string(output), "Wanted the viewer's address 192.0.2.4") || strings.Contains(string(output), "secret") {
 		t.Errorf("%v\n%s", err, output)
 	}
@@ -62,7 +64,7 @@ func TestCheckBrokerPostsToAnAdapter(t *testing.T) {
 func TestInterruptedCheckEndsTheAdapter(t *testing.T) {
 	t.Parallel()
 	var output transcript
-	cmd := exec.Command("mvpdsim", "check", "broker", "--", "sh", "-c", "sleep 600 & echo started >&2; wait")
+	cmd := exec.Command("mvpdsim", "check", "broker", "--keys", sharedKeys(t), "--", "sh", "-c", "sleep 600 & echo started >&2; wait")
 	// Wait returns only once no process holds the output.
 	cmd.Stdout, cmd.Stderr = &output, &output
 	if err := cmd.Start(); err != nil {

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -31,7 +32,7 @@ func TestCheckPDPOverMutualTLS(t *testing.T) {
 		must(os.WriteFile(filepath.Join(dir, name), content, 0o600))
 		return filepath.Join(dir, name)
 	}
-	sim := simtest.Start(t, "minimal")
+	sim := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, KeysDir: sharedKeys(t)})
 	signing, err := sim.Client.Certificate(t.Context())
 	must(err)
 	behind, err := url.Parse(sim.URL)
@@ -46,8 +47,9 @@ func TestCheckPDPOverMutualTLS(t *testing.T) {
 	keyFile := save("key.pem", pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}))
 	certFile := save("tls.pem", pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: front.Certificate().Raw}))
 
+	keys := sharedKeys(t)
 	run := func(more ...string) (string, error) {
-		args := []string{"check", "pdp", "minimal", "--url", front.URL + "/xacml", "--form", "soap", "--only", "signature", "--ca-cert", certFile}
+		args := []string{"check", "pdp", "minimal", "--url", front.URL + "/xacml", "--form", "soap", "--keys", keys, "--timeout", patience.String(), "--only", "signature", "--ca-cert", certFile}
 		output, err := exec.CommandContext(t.Context(), "mvpdsim", append(args, more...)...).CombinedOutput()
 		return string(output), err
 	}

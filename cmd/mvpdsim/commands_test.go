@@ -17,13 +17,17 @@ import (
 //	status N PROGRAM ARG...   runs the program, which must exit with status N
 //	serve ARG...              starts "mvpdsim ARG...", sets $URL and $PORT, and leaves the start-up message in stdout
 //	halt                      stops that server, and leaves its log in stderr
+//
+// $KEYS is a folder for --keys that already has a signing key.
 func TestCommands(t *testing.T) {
 	t.Parallel()
+	keys := sharedKeys(t)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Values[scriptServer{}] = &scriptServer{t: t}
 			env.Setenv("MVPDSIM_LISTEN", "127.0.0.1:0")
+			env.Setenv("KEYS", keys)
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": runWithStatus, "serve": serveInScript, "halt": haltInScript},

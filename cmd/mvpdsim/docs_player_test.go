@@ -44,8 +44,10 @@ func playPage(t *testing.T, page string, code func() (string, error)) (errs []er
 		return []error{fmt.Errorf("%d: the block is never closed", open.line)}
 	}
 	p := &player{t: t, dir: t.TempDir(), variables: writeFile(t, filepath.Join(t.TempDir(), "variables"), ""), code: code}
-	if err := os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(repositoryRoot, "examples"))); err != nil {
-		t.Fatal(err)
+	if slices.ContainsFunc(blocks, func(b block) bool { return strings.Contains(b.text, "examples") }) {
+		if err := os.CopyFS(filepath.Join(p.dir, "examples"), os.DirFS(filepath.Join(repositoryRoot, "examples"))); err != nil {
+			t.Fatal(err)
+		}
 	}
 	// A scenario may name a file that the page shows later.
 	for _, b := range slices.Backward(blocks) {
@@ -172,7 +174,9 @@ func (p *player) serve(line string) error {
 		p.server = nil
 	}
 	// Of two --listen flags, the last counts.
-	started, err := launch(p.t, p.shell(context.Background(), "exec env "+line+" --listen 127.0.0.1:0"))
+	cmd := p.shell(context.Background(), "exec env "+line+" --listen 127.0.0.1:0")
+	cmd.Env = append(os.Environ(), "MVPDSIM_KEYS="+sharedKeys(p.t))
+	started, err := launch(p.t, cmd)
 	if err != nil {
 		return err
 	}
@@ -204,11 +208,10 @@ func (p *player) expect(wanted string) error {
 	}
 	var line, output string
 	var missing bool
-	deadline := time.Now().Add(5 * time.Second)
 	eventually(func() bool {
 		output = p.addresses(true).Replace(p.output())
 		line, missing = missingLine(wanted, output)
-		return !missing || !p.growing || time.Now().After(deadline)
+		return !missing || !p.growing
 	})
 	if missing {
 		return fmt.Errorf("the output lacks %q, or has it too early:\n%s", line, output)

@@ -156,7 +156,10 @@ func TestEditsAreServed(t *testing.T) {
 
 func TestReplicasAgree(t *testing.T) {
 	t.Parallel()
-	const requests = 10_000
+	compareReplicas(t, 300)
+}
+
+func compareReplicas(t *testing.T, requests int) {
 	resources := []string{"NewsNow", "Cinema", "SportsOne", "LaughLoft", "night-shift", "KidsZone", "FarTrek", "LocalOne", "Reelwick", "Nothing"}
 	ask := func(s *server, i int) answer {
 		return request(t, http.DefaultClient, authzURL(s.url, "sub-"+strconv.Itoa(i/len(resources)+1), resources[i%len(resources)]), "")
