@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
@@ -42,6 +43,9 @@ func (m *memory) noteAccessToken(c call) bool {
 	}
 	// The simulator answers so fast that of several calls started together, one may have its 401 before the next arrives.
 	route, connection := m.key(c.Entry.Method, c.Entry.Path), m.key(c.Request.RemoteAddr)
+	if c.Endpoint == scenarios.EndpointPreauthorize {
+		route ^= m.key(string(c.Body)) // it takes few resources, so an app asks for a screenful in several calls at once
+	}
 	parallel := c.arrived.since(token.refused) <= parallelSpread &&
 		!slices.Contains(token.routes[:], route) && !slices.Contains(token.connections[:], connection)
 	late := c.arrived.real.After(token.refused.real) && !parallel

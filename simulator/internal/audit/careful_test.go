@@ -117,6 +117,11 @@ var careful = map[string]func(a *app){
 		a.register()
 		a.profiles()
 	},
+	"tries each of a household's viewers": func(a *app) {
+		for _, viewer := range []string{"ann", "ben", "cy", "di", "ed"} {
+			a.with("AD-Service-Token: " + viewer).play("Cinema")
+		}
+	},
 	"is a browser": func(a *app) {
 		a.with("X-Device-Info: ", "User-Agent: Mozilla/5.0", asJSON+"; charset=UTF-8").play("News")
 		testkit.Call(a.t, "GET", a.sim.URL()+"/favicon.ico", "")

@@ -48,6 +48,12 @@ var careless = map[string]func(a *app){
 		}
 	},
 	"poll-interval": func(a *app) { a.repeat(a.session(), 3*s, 2600*time.Millisecond, 2600*time.Millisecond); a.breach() },
+	"poll-interval with every second poll failing": func(a *app) {
+		poll := a.session()
+		a.fault(`{name: flaky, endpoint: broker.profiles, every: 2, fail: {kind: http, status: 503}}`)
+		a.repeat(poll, 0, 0, 0)
+		a.breach()
+	},
 	"poll-stop after a profile": func(a *app) {
 		poll := a.session()
 		a.logIn("bob")

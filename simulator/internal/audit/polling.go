@@ -40,10 +40,14 @@ func (m *memory) notePoll(c call) poll {
 	if p.over == "" && c.Entry.Error == broker.InvalidSession {
 		p.over = "expired or was replaced"
 	}
-	if p.over != "" {
+	switch {
+	case p.over != "":
 		p.late = before.late + 1
-	} else if before.waiting && p.pause < shortestPoll {
+	case p.pause >= shortestPoll:
+	case before.waiting:
 		p.hasty = before.hasty + 1
+	default:
+		p.hasty = before.hasty // a retry is not hasty, and does not end a run of polls that are
 	}
 	state := codeState{p, c.arrived, c.outcome == succeeded}
 	if p.over == "" && c.outcome == succeeded && c.App.Profiles > 0 {

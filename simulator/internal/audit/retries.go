@@ -5,11 +5,13 @@ import (
 	"hash/maphash"
 	"net"
 	"net/http"
+	"slices"
 	"strconv"
 	"sync/atomic"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
 )
 
 // failures has a series for each call whose latest try failed.
@@ -105,7 +107,7 @@ func (m *memory) callKey(c call) key {
 		caller = header.Get("Authorization")
 	}
 	request := m.key(caller, e.Method, e.Path, c.Request.URL.RawQuery, string(address[:]), c.Request.UserAgent(),
-		header.Get(deviceIDHeader), header.Get(deviceInfoHeader), header.Get(identityHeader))
+		header.Get(deviceIDHeader), header.Get(deviceInfoHeader), header.Get(identityHeader), header.Get(signon.ServiceTokenHeader))
 	return request ^ key(maphash.Bytes(m.seed, c.Body))
 }
 
@@ -169,14 +171,16 @@ func (r *repeat) backsOff(first time.Duration) bool {
 		noise = 5 * time.Millisecond
 		// A busy machine may stretch any one pause of a tight loop up to jitter.
 		jitter = 100 * time.Millisecond
+		// twoPresses is the most tries of a viewer who presses play twice.
+		twoPresses = 8
 	)
 	grown := max(first+first/2, first+noise)
-	// After a real backoff, a short pause is that of a viewer who has pressed play again.
-	if max(r.pauses[0], r.pauses[1], r.pauses[2]) >= max(grown, time.Second) {
+	// After a long pause, a short one may be that of a viewer who has pressed play again. That excuses no lasting tight loop.
+	pressedAgain := slices.Max(r.pauses[:]) >= max(grown, time.Second)
+	if pressedAgain && (r.tries < twoPresses || min(r.pause, slices.Min(r.pauses[:])) >= jitter) {
 		return true
 	}
-	growsThroughout := r.pauses[2] < r.pauses[1] && r.pauses[1] < r.pauses[0] && r.pauses[0] < r.pause
-	return r.pause >= grown && (r.pause >= jitter || growsThroughout)
+	return r.pause >= grown && (r.pause >= jitter || r.pauses[0] >= grown)
 }
 
 func retryAfter(_ *memory, c call) string {

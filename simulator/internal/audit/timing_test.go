@@ -3,6 +3,8 @@ package audit
 import (
 	"net/http"
 	"slices"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -17,12 +19,18 @@ type timedCall struct {
 	path, connection string
 }
 
+// preauthorizePath starts the path of a call whose body is the rest.
+const preauthorizePath = "/preauthorize/"
+
 // breaks reports whether calls with one token, which all get this status at once, break the rule.
 func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) {
 	a, now := newAudit(limits.NewBudget(1<<20)), time.Now()
 	for _, timed := range calls {
 		now = now.Add(time.Duration(timed.pause) * time.Millisecond)
 		r := record(client.Entry{Endpoint: scenarios.EndpointProfiles, Status: status, Method: http.MethodGet, Path: timed.path})
+		if body, is := strings.CutPrefix(timed.path, preauthorizePath); is {
+			r.Endpoint, r.Entry.Path, r.Body = scenarios.EndpointPreauthorize, preauthorizePath, []byte(body)
+		}
 		r.Request.RemoteAddr = timed.connection
 		r.Request.Header.Set("Authorization", "Bearer old")
 		c := a.memory.read(r, appCall, a.config.Clock)
@@ -50,6 +58,19 @@ func TestCallsStartedTogetherMayAllGet401(t *testing.T) {
 	}
 }
 
+func TestPreauthorizeCallsForOtherResourcesMayAllGet401(t *testing.T) {
+	t.Parallel()
+	for bodies, want := range map[[4]string]bool{{"a", "b", "c", "d"}: false, {"a", "a", "a", "a"}: true} {
+		var calls []timedCall
+		for i, body := range bodies {
+			calls = append(calls, timedCall{1, preauthorizePath + body, strconv.Itoa(i)})
+		}
+		if got := breaks("refresh-on-401", http.StatusUnauthorized, calls); got != want {
+			t.Errorf("%q: broken is %t", bodies, got)
+		}
+	}
+}
+
 func TestWhichPausesAreABackoff(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct {
@@ -59,6 +80,10 @@ func TestWhichPausesAreABackoff(t *testing.T) {
 		{[]int{10, 20, 40, 80, 160, 160}, true},
 		{[]int{50, 40, 90, 100}, true},
 		{[]int{1000, 2000, 4000, 30000, 1000, 2000}, true},
+		{[]int{11, 10, 22, 42}, true},
+		{[]int{1, 1, 5000, 1, 1}, true},
+		{[]int{1000, 2000, 9000, 1000, 2000, 9000, 1000, 2000, 9000, 1000}, true},
+		{[]int{1, 1, 1, 1000, 1, 1, 1, 1000, 1}, false},
 		{[]int{1, 1, 1, 99}, false},
 		{[]int{1, 9, 2, 12}, false},
 		{[]int{1, 2, 3, 4}, false},
