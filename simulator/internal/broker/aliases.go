@@ -18,7 +18,7 @@ func (d Directory) byAlias(id scenarios.MVPDID) (MVPD, bool) {
 		func(m MVPD) bool { return m.Aliases.Matches(id) },
 	} {
 		if m, found := d.first(is); found {
-			m.ID, m.Aliased = scenarios.MVPDID(strings.Clone(string(id))), true
+			m.ID, m.aliasOf = scenarios.MVPDID(strings.Clone(string(id))), m.ID
 			return m, true
 		}
 	}
@@ -40,7 +40,7 @@ func (d Directory) unknown(id scenarios.MVPDID) *Error {
 
 // noteAlias remembers the alias at which the caller gets a profile or a pass, since no list has all that a wildcard matches.
 func (b *Broker) noteAlias(c *Caller) {
-	if c.MVPD.Aliased {
+	if c.MVPD.Aliased() {
 		b.aliasesInUse.Put(c.MVPD.key(), c.MVPD.ID, 2*len(c.MVPD.ID), time.Time{})
 	}
 }
@@ -49,7 +49,7 @@ func (b *Broker) noteAlias(c *Caller) {
 func (b *Broker) mvpdsOf(c *Caller) []MVPD {
 	all := c.MVPDs.Integrated(c.ServiceProvider)
 	for _, id := range b.aliasesInUse.All() {
-		if m, err := c.MVPDs.Find(c.ServiceProvider, id); err == nil && m.Aliased && m.serves(c.ServiceProvider) {
+		if m, err := c.MVPDs.Find(c.ServiceProvider, id); err == nil && m.Aliased() && m.serves(c.ServiceProvider) {
 			all = append(all, *m)
 		}
 	}

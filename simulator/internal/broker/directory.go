@@ -31,9 +31,12 @@ type MVPD struct {
 	Index   int
 	Proxied bool
 	Pass    *scenarios.TempPass
-	// Aliased is true when ID is an alias, as the app spelled it.
-	Aliased bool
+	// aliasOf is set when ID is an alias, as the app spelled it.
+	aliasOf scenarios.MVPDID
 }
+
+// Aliased reports whether the app named the MVPD by an alias.
+func (m *MVPD) Aliased() bool { return m.aliasOf != "" }
 
 // Directory has the settings of all MVPDs, in the order of their scenarios.
 type Directory []Settings

@@ -27,13 +27,17 @@ type PartnerStatus struct {
 	Expired   bool
 }
 
-// Apple gives the MVPD's entry in broker.apple_mvpds, with its defaults. An MVPD with no sign-on is only in the picker.
+// Apple gives the MVPD's entry in broker.apple_mvpds, with its defaults. An alias has the boarding status of its MVPD,
+// and is its own mapping id. An MVPD with no sign-on is only in the picker.
 func (m *MVPD) Apple() scenarios.AppleMVPD {
 	var listed scenarios.AppleMVPD
 	for _, entry := range m.Settings.AppleMVPDs {
-		if strings.EqualFold(string(cmp.Or(entry.MVPD, m.Settings.Host.ID)), string(m.ID)) {
+		if strings.EqualFold(string(cmp.Or(entry.MVPD, m.Settings.Host.ID)), string(cmp.Or(m.aliasOf, m.ID))) {
 			listed = entry
 		}
+	}
+	if m.Aliased() {
+		listed.PlatformMappingID = ""
 	}
 	if !m.OffersApple() {
 		listed.BoardingStatus = scenarios.BoardingPicker

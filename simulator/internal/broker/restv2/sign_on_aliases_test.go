@@ -19,3 +19,10 @@ func TestASignOnAtOneAliasIsNoneAtAnother(t *testing.T) {
 	tv.authorize("News", "permit")
 	tv.atApple("North").seesNoLogin()
 }
+
+func TestAnAliasHasTheBoardingStatusOfItsMVPD(t *testing.T) {
+	t.Parallel()
+	pickerOnly := strings.NewReplacer("id: Tiny,", `id: Tiny, aliases: ["*"],`, "{platform_mapping_id: tiny-tv}", "{platform_mapping_id: tiny-tv, boarding_status: PICKER}")
+	s := start(t, pickerOnly.Replace(signOn)).atApple("South").partnerSession(complete)
+	same(t, "the answer", s.step()+" "+s.MVPD, "authenticate/interactive/configuration_fallback South")
+}

@@ -21,7 +21,7 @@ func (c *Client) oauthLoginURL(challenge *broker.Challenge) string {
 		ClientID: exchange.OwnBroker, RedirectURL: challenge.Callback, Endpoint: oauth2.Endpoint{AuthURL: c.BrowserURL + c.path("/oauth/authorize")},
 	}
 	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(challenge.Verifier), oauth2.SetAuthURLParam("requestor", c.ServiceProvider)}
-	if c.MVPD.Aliased {
+	if c.MVPD.Aliased() {
 		// As ForceAuthn does for SAML.
 		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
 	}

@@ -30,7 +30,7 @@ func (c *Client) newAuthnRequest(id string) *etree.Element {
 	request := c.newSAMLRequest("AuthnRequest", id, "/saml/sso")
 	request.CreateAttr("AssertionConsumerServiceURL", c.BrowserURL+ConsumerPath)
 	request.CreateAttr("ProtocolBinding", "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST")
-	if c.MVPD.Aliased {
+	if c.MVPD.Aliased() {
 		// To the app each alias is an MVPD of its own, so a browser's login at another must not count.
 		request.CreateAttr("ForceAuthn", "true")
 	}
