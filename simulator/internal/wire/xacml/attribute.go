@@ -152,7 +152,7 @@ func (r *requestReader) keepResourceID(value string, offset int) {
 	if r.resource.hasID {
 		r.noteRepeat(value, offset)
 		second := ReadResource(value)
-		r.resource.flattened.ignoreAll(&second, "it is in a second resource-id")
+		r.resource.flattened.ignoreAll(&second, whySecondIDIsIgnored)
 		return
 	}
 	r.resource.byID, r.resource.hasID = ReadResource(value), true
@@ -173,16 +173,29 @@ func (r *requestReader) keepAddress(value string, offset int) {
 func (r *requestReader) closeUnknown(value string, offset int) {
 	a := &r.attribute
 	rating := ratingText{value: value, label: a.id}
+	isRating := namesRating(a.id) || isUSRating(value)
 	switch {
-	case a.parent == partResource && !namesLimit(a.id) && isUSRating(value):
-		r.resource.flattened.addRating(rating)
-	case a.parent == partResource && namesLimit(a.id) && (namesRating(a.id) || isUSRating(value)):
-		r.resource.flattened.ignoreRating(rating, "limits come from the subscriber's account")
-	case a.parent != partResource && (namesRating(a.id) || isUSRating(value)):
+	case isRating && a.parent != partResource:
 		r.misplaced.ignoreRating(rating, "it stands in "+grammar[a.parent].local+", not in a Resource")
-	case a.parent == partResource && resemblesRating(a.id, value):
-		r.resource.flattened.ignoreLookalike(rating)
+	case isRating && namesLimit(a.id):
+		r.resource.flattened.ignoreRating(rating, whyLimitIsIgnored)
+	case a.parent == partResource && r.readForRatings(rating, offset):
 	case a.parent != partSubject || r.accessSubject:
 		r.note(offset, "the attribute "+quote(a.id)+" of "+grammar[a.parent].local+", with the value "+quote(value)+", is not read")
 	}
+}
+
+// readForRatings takes a text in a Resource that has no other meaning, and reports whether it has dealt with it.
+func (r *requestReader) readForRatings(text ratingText, offset int) bool {
+	switch resource := &r.resource.flattened; {
+	case isUSRating(text.value):
+		resource.addRating(text)
+	case resource.takeRatingsOfMarkup(decodeMarkup(text.value)):
+		r.note(offset, noteOnOtherXML)
+	case resemblesRating(text.label, text.value):
+		resource.ignoreLookalike(text)
+	default:
+		return false
+	}
+	return true
 }

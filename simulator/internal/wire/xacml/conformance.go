@@ -138,6 +138,8 @@ func (r *requestReader) checkAttributes(p part, e *element) {
 		case a.space == nsXSI && (a.local == "schemaLocation" || a.local == "noNamespaceSchemaLocation"):
 		case !s.open || a.name == name{nsXSI, "nil"}:
 			r.depart(e.offset, s.local+" has an unknown attribute "+quote(a.local))
+		case s.mixed:
+			r.note(e.offset, "the XML attribute "+quote(a.local)+" of "+s.local+", with the value "+quote(a.value)+", is not read")
 		}
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 )
 
+const noteOnOtherXML = "XML in a Resource, other than the MRSS that names it, is read only for ratings"
+
 // resourceDraft gathers the three ways in which a Resource element can describe one thing.
 type resourceDraft struct {
 	byID, byContent, flattened Resource
@@ -45,14 +47,14 @@ func (r *requestReader) endEmbedded(parent part) error {
 	}
 	switch {
 	case m.seen&(1<<mrssRoot) == 0, parent == partValue && r.attribute.field != fieldResourceID:
-		r.note(m.offset, "XML in a Resource, other than the MRSS that names it, is read only for ratings")
+		r.note(m.offset, noteOnOtherXML)
 		r.resource.flattened.takeRatings(&m.resource)
 	case parent == partContent:
 		m.resource.Document = m.source(r.doc)
 		r.keepContent(&m.resource, m.offset)
 	case r.resource.hasID:
 		r.noteRepeat(m.resource.Name(), m.offset)
-		r.resource.flattened.ignoreAll(&m.resource, "it is in a second resource-id")
+		r.resource.flattened.ignoreAll(&m.resource, whySecondIDIsIgnored)
 	default:
 		m.resource.Document = m.source(r.doc)
 		r.resource.byID, r.resource.hasID = m.resource, true
@@ -79,7 +81,7 @@ func (r *requestReader) closeContent(offset int) {
 	case isMRSS(text):
 		resource := ReadResource(text)
 		r.keepContent(&resource, offset)
-	case text != "":
+	case text != "" && !r.readForRatings(ratingText{value: text, label: "ResourceContent"}, offset):
 		r.note(offset, "the text of a ResourceContent is not read, since it is not MRSS")
 	}
 }

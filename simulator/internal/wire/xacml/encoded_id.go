@@ -14,16 +14,26 @@ func readPlainID(id string) Resource {
 	if markup == "" {
 		return resource
 	}
-	reader := &mrssReader{anyRoot: true}
-	if err := walk(markup, reader); err == nil {
-		resource.takeRatings(&reader.resource)
-	} else if usRatingInText().MatchString(markup) {
+	if !resource.takeRatingsOfMarkup(markup) && usRatingsIn(markup) != nil {
 		resource.ignoreLookalike(ratingText{value: markup, label: "resource-id"})
 	}
 	if isMRSS(markup) || len(resource.Ratings)+len(resource.IgnoredRatings) > 0 {
 		resource.Dropped = "the resource-id is encoded MRSS, or a piece of MRSS: it is taken as a plain id, and read for ratings"
 	}
 	return resource
+}
+
+// takeRatingsOfMarkup adds the ratings in any XML document, and reports whether the text is one.
+func (r *Resource) takeRatingsOfMarkup(markup string) bool {
+	if markup == "" {
+		return false
+	}
+	reader := &mrssReader{anyRoot: true}
+	if err := walk(markup, reader); err != nil {
+		return false
+	}
+	r.takeRatings(&reader.resource)
+	return true
 }
 
 // decodeMarkup undoes XML escaping, URL encoding and base64 until a text begins with a tag, or else

@@ -2,7 +2,6 @@ package xacml
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"strings"
 )
@@ -70,9 +69,8 @@ type mrssReader struct {
 	rating ratingText
 	// extraDepth is the depth of the open mrssExtra, or 0.
 	extraDepth int
-	// loose is the text since the last tag, in an element that has no role. Its label is that element's.
+	// loose is the text since the last tag, in an element that has no role, and looseLabel is that element's name.
 	loose      []byte
-	looseRoom  [64]byte
 	looseLabel string
 	// proseDepth is the depth of the open title, id or description, whose text is no rating, or 0.
 	proseDepth int
@@ -98,19 +96,18 @@ func (m *mrssReader) start(e *element) error {
 	m.depth++
 	m.parts[m.depth] = p
 	m.seen |= 1 << p
-	if p == mrssExtra {
+	switch p {
+	case mrssExtra:
 		m.extraDepth = m.depth
 		m.drop("the MRSS has several channels or items, and only the first is read")
-	}
-	if p == mrssOther && m.parts[1] == mrssRoot && m.extraDepth == 0 && (e.local == "item" || e.local == "guid") && m.inRSS(e) {
-		m.drop("the MRSS has an item outside its channel or a guid outside its item, which does not name the resource")
-	}
-	if p == mrssRating {
+	case mrssRating:
 		// An outer rating may have a value of its own, before a child such as ratingReason.
 		if m.valueDepth > 0 {
-			m.keep(mrssRating, string(bytes.TrimSpace(m.value)))
+			m.closeValue()
 		}
 		m.rating = ratingOf(e)
+	case mrssOther:
+		m.noteStrayName(e)
 	}
 	m.openLoose(p, e)
 	if p >= mrssChannelTitle {
@@ -133,10 +130,13 @@ func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
 	case parent == mrssItem && e.local == "guid":
 		p = mrssGUID
 	}
-	inText := m.valueDepth > 0 && m.parts[m.valueDepth] != mrssRating
 	switch {
-	case p == mrssOther && !inText && isRatingElement(e):
-		return mrssRating
+	case p == mrssOther && isRatingElement(e):
+		if m.valueDepth == 0 || m.parts[m.valueDepth] == mrssRating {
+			return mrssRating
+		}
+		m.drop("the MRSS has a rating inside a title or a guid, which is read as a part of that text")
+		return mrssOther
 	case p == mrssOther, !m.inRSS(e):
 		return mrssOther
 	case m.seen&(1<<p) == 0:
@@ -146,6 +146,17 @@ func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
 	}
 	m.drop("the MRSS repeats a title or a guid, and only the first is read")
 	return mrssOther
+}
+
+// noteStrayName reports an element with no role that the sender may have meant to name the resource.
+func (m *mrssReader) noteStrayName(e *element) {
+	switch {
+	case m.parts[1] != mrssRoot || m.extraDepth > 0 || !isOneOf(e.local, "item", "guid"):
+	case m.inRSS(e) && e.local == strings.ToLower(e.local):
+		m.drop("the MRSS has an item outside its channel or a guid outside its item, which does not name the resource")
+	default:
+		m.drop("the MRSS has an item or a guid with capitals or in another namespace, which does not name the resource")
+	}
 }
 
 func (m *mrssReader) inRSS(e *element) bool { return e.space == "" || sameNamespace(e.space, m.space) }
@@ -160,53 +171,11 @@ func (m *mrssReader) drop(sentence string) {
 	}
 }
 
-func isRatingElement(e *element) bool {
-	if namesRating(e.local) || namesRating(givenName(e)) {
-		return true
-	}
-	system := systemOf(schemeOf(e))
-	return system == systemUS || system == systemCanada
-}
-
-func schemeOf(e *element) string { return cmp.Or(e.trimmed("scheme"), e.trimmed("system")) }
-
-// givenName is what an element for any kind of value, such as meta, param or category, says that it holds.
-func givenName(e *element) string {
-	return cmp.Or(e.trimmed("domain"), e.trimmed("name"), e.trimmed("property"), e.trimmed("key"))
-}
-
-// namesSystem tells an attribute such as ratingSystem from one that holds a rating.
-func namesSystem(local string) bool { return containsAny(local, "system", "scheme") }
-
-func ratingOf(e *element) ratingText {
-	text := ratingText{value: strings.Clone(cmp.Or(e.trimmed("value"), e.trimmed("code"), e.trimmed("content"))), label: schemeOf(e)}
-	switch {
-	case text.label != "":
-	case namesRating(givenName(e)):
-		text.label = givenName(e)
-	case e.local != "rating":
-		text.label = e.local
-	}
-	text.system = systemOf(text.label)
-	// RSS has a rating element of its own, which holds a PICS label.
-	isMediaRating := e.local == "rating" && isMediaNamespace(e.space)
-	text.declared = text.system == systemUS || text.system == systemUnstated && isMediaRating
-	return text
-}
-
-// isMediaNamespace also accepts https, a missing final slash, and a prefix that was never declared.
-func isMediaNamespace(space string) bool {
-	return space == "media" || len(space) <= 256 && strings.Contains(space, "search.yahoo.com/mrss")
-}
-
 func (m *mrssReader) text(data []byte, _ int) {
 	if m.valueDepth > 0 {
 		m.value = append(m.value, data...)
 	}
 	if m.valueDepth != m.depth && m.proseDepth == 0 && (len(m.loose) > 0 || !isBlank(data)) {
-		if m.loose == nil {
-			m.loose = m.looseRoom[:0]
-		}
 		m.loose = append(m.loose, data...)
 	}
 }
@@ -217,7 +186,7 @@ func (m *mrssReader) end() error {
 		m.proseDepth = 0
 	}
 	if m.depth == m.valueDepth {
-		m.keep(m.parts[m.depth], string(bytes.TrimSpace(m.value)))
+		m.closeValue()
 		m.valueDepth = 0
 		if m.parts[m.depth-1] == mrssRating {
 			m.valueDepth, m.value, m.rating = m.depth-1, m.value[:0], ratingText{system: systemUnstated}
@@ -230,8 +199,9 @@ func (m *mrssReader) end() error {
 	return nil
 }
 
-func (m *mrssReader) keep(p mrssPart, value string) {
-	switch p {
+// closeValue keeps the text of the element at valueDepth.
+func (m *mrssReader) closeValue() {
+	switch value := string(bytes.TrimSpace(m.value)); m.parts[m.valueDepth] {
 	case mrssChannelTitle:
 		m.resource.Channel = value
 	case mrssItemTitle:
@@ -239,23 +209,6 @@ func (m *mrssReader) keep(p mrssPart, value string) {
 	case mrssGUID:
 		m.resource.ID = value
 	default:
-		if inAttribute := m.rating; value != "" && value != inAttribute.value {
-			// Beside a text, the attribute may be a code of the sender's own.
-			inAttribute.declared = false
-			m.keepRating(inAttribute)
-		}
-		m.rating.value = cmp.Or(value, m.rating.value)
-		m.keepRating(m.rating)
-	}
-}
-
-func (m *mrssReader) keepRating(text ratingText) {
-	switch {
-	case m.extraDepth > 0:
-		m.resource.ignoreRating(text, "it is not in the first channel or item")
-	case namesLimit(text.label):
-		m.resource.ignoreRating(text, "limits come from the subscriber's account")
-	default:
-		m.resource.addRating(text)
+		m.closeRating(value)
 	}
 }

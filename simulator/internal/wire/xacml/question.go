@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/netip"
 	"strconv"
-	"strings"
 	"time"
 )
 
@@ -60,7 +59,7 @@ func AppendRequest(dst []byte, q Question) []byte {
 }
 
 func ratingAttribute(rating string) string {
-	if len(rating) >= 2 && strings.EqualFold(rating[:2], "TV") {
+	if hasAnyPrefix(rating, "TV") {
 		return contentURN + "rating:vchip"
 	}
 	return contentURN + "rating:mpaa"

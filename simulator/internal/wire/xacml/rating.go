@@ -9,6 +9,13 @@ import (
 // maxIgnoredRatings bounds what one resource adds to its explanation.
 const maxIgnoredRatings = 8
 
+// The reasons for ignoring a rating that several places give.
+const (
+	whyLimitIsIgnored    = "limits come from the subscriber's account"
+	whyForeignIsIgnored  = "it is not known to be a US or Canadian rating"
+	whySecondIDIsIgnored = "it is in a second resource-id"
+)
+
 // ratingSystem is what the label on a rating, its scheme or its attribute id, says about the value.
 type ratingSystem uint8
 
@@ -30,9 +37,12 @@ func systemOf(label string) ratingSystem {
 	switch key := ratingKey(label); {
 	case containsAny(key, "CAVCHIP", "CATV", "CAMOVIE", "CANAD", "CHVRS", "CBSC", "AGVOT"):
 		return systemCanada
-	case containsAny(key, "VCHIP", "MPAA", "USTV", "USMOVIE", "TVPG"):
+	// The MPAA has been the MPA since 2019.
+	case containsAny(key, "VCHIP", "MPAA", "MOTIONPICTUREASSOCIATION", "USTV", "USMOVIE", "TVPG", "TVPARENTALGUIDELINES"),
+		hasAnySuffix(key, "MPA", "MPARATING"):
 		return systemUS
-	case key == "", key == "URNSIMPLE", key == "SIMPLE", strings.HasSuffix(key, "CONTENTRATING"), key == "RATING":
+	case isOneOf(key, "", "URNSIMPLE", "SIMPLE", "RATING"),
+		hasAnySuffix(key, "CONTENTRATING", "MEDIARATING", "MOVIERATING", "FILMRATING", "TVRATING", "PARENTALRATING"):
 		return systemUnstated
 	}
 	return systemOther
@@ -45,17 +55,11 @@ func namesRating(label string) bool {
 
 // namesLimit tells a viewer's limit, such as maxMPAA, from the rating of what they want to watch.
 func namesLimit(label string) bool {
-	return containsAny(label, "maxrating", "maxmpaa", "maxvchip", "maxtv", "maxmovie", "max-", "max_")
-}
-
-// containsAny ignores letter case. Each part begins with an ASCII letter.
-func containsAny(text string, parts ...string) bool {
-	const lowerCase = 'a' - 'A'
-	for _, part := range parts {
-		for i := 0; i+len(part) <= len(text); i++ {
-			if text[i]|lowerCase == part[0]|lowerCase && strings.EqualFold(text[i:i+len(part)], part) {
-				return true
-			}
+	for i := range len(label) {
+		// The end of a brand's name, as in cinemax_rating, is not the word.
+		endsAWord := i > 0 && unicode.IsLetter(rune(label[i-1])) && (label[i] == 'm' || unicode.IsUpper(rune(label[i-1])))
+		if hasAnyPrefix(label[i:], "maxrating", "maxmpaa", "maxvchip", "maxtv", "maxmovie", "max-", "max_") && !endsAWord {
+			return true
 		}
 	}
 	return false
@@ -100,8 +104,20 @@ func (r *Resource) addRating(text ratingText) {
 	case text.declared, beginsWithUSRating(text.value):
 		r.Ratings = append(r.Ratings, text.value)
 	default:
-		r.ignoreRating(text, "it is not known to be a US or Canadian rating")
+		r.addRatingsWithin(text)
 	}
+}
+
+// addRatingsWithin counts the US ratings among other words, as in "Rated TV-MA for violence", and lists the rest as ignored.
+func (r *Resource) addRatingsWithin(text ratingText) {
+	why := whyForeignIsIgnored
+	for _, found := range usRatingsIn(text.value) {
+		// TVPG is also a name of the whole system.
+		if rating, ok := readRating(found, systemUS); ok && !strings.EqualFold(found, "TVPG") {
+			r.Ratings, why = append(r.Ratings, spell(rating)), "only the US rating within it counts"
+		}
+	}
+	r.ignoreRating(text, why)
 }
 
 func (r *Resource) ignoreRating(text ratingText, why string) {

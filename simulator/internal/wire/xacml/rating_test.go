@@ -46,7 +46,13 @@ func TestRatingValues(t *testing.T) {
 		},
 		"urn:ca-chvrs": {"NC-17": {"R", "A"}, "R": {"18A"}, "PG": {"pg"}, "ignored": {"19Z"}},
 		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "TV-14 R": {"TV-14 (R)"}, "unknown": {"TV-MA (gore)"}, "NC-17": {"nc17"}, "ignored": {"PG", "R", "U", "18", "X"}},
-		"":             {"R": {"R"}, "NC-17": {"X"}, "ignored": {"nonadult"}, "unknown": {"mature"}},
+		"urn:mpa":      {"R": {"R"}},
+		"urn:example": {
+			"TV-MA ignored": {"Rated TV-MA for violence", "TV-MA: mature audiences", "com.android.tv/US_TV/US_TV_MA", "TV–MA - Mature"},
+			"TV-Y ignored":  {"US TVPG TV-Y"},
+			"ignored":       {"TV Magazine"},
+		},
+		"": {"R": {"R"}, "NC-17": {"X"}, "ignored": {"nonadult"}, "unknown": {"mature"}},
 	} {
 		for want, spellings := range values {
 			for _, value := range spellings {
@@ -94,9 +100,21 @@ func TestRatingsInMRSS(t *testing.T) {
 		`</item></channel><item><advisory>TV-MA</advisory></item><channel><item>`: "TV-MA",
 		`<guid>TV-MA</guid><m:title>NC-17</m:title><description><b>TV-MA</b></description><a assetId="TV14"/>`: "",
 		`<link>https://example.com/tv-ma</link><category>TV Magazine</category>`:                               "",
-		`<maxRating>TV-MA</maxRating>`:                                 "ignored",
-		`</item><item><m:rating>TV-MA</m:rating>`:                      "ignored",
-		`<title>TV-MA</title><operatingSystem>Linux</operatingSystem>`: "",
+		`<App_Data Name="Rating" Value="R"/>`:                                                                  "R",
+		`<App_Data Name="Title" Value="TV-MA"/>`:                                                               "",
+		`<m:rating m:scheme="urn:bbfc">18</m:rating>`:                                                          "ignored",
+		`<m:rating scheme="urn:v-chip:tv-ma"/>`:                                                                "TV-MA",
+		`<m:rating scheme="urn:tvpg">TV-Y</m:rating>`:                                                          "TV-Y",
+		`<movieRating>R</movieRating><parentalRating>PG</parentalRating>`:                                      "R PG",
+		`<rating system="Motion Picture Association">R</rating>`:                                               "R",
+		`<category>urn:mpaa:r</category><category>MPAA: X</category>`:                                          "R NC-17",
+		`<category>Rated R</category><category>Adult</category>`:                                               "ignored ignored",
+		`<m:keywords>drama_tv_ma</m:keywords><tags>drama, TV–14</tags>`:                                        "ignored ignored",
+		`<cinemax_rating>TV-MA</cinemax_rating><IMAX_RATING>NC-17</IMAX_RATING>`:                               "TV-MA NC-17",
+		`<viewerMaxRating>TV-MA</viewerMaxRating><USER_MAX_RATING>R</USER_MAX_RATING>`:                         "ignored ignored",
+		`<maxRating>TV-MA</maxRating>`:                                                                         "ignored",
+		`</item><item><m:rating>TV-MA</m:rating>`:                                                              "ignored",
+		`<title>TV-MA</title><operatingSystem>Linux</operatingSystem>`:                                         "",
 	} {
 		if got := outcome(ReadResource(itemWith(inner))); got != want {
 			t.Errorf("%s: got %q, want %q", inner, got, want)
@@ -113,6 +131,11 @@ func TestRatingsInRequests(t *testing.T) {
 		with(attributeXML(contentURN+"rating", "R")):                                                         "R",
 		with(attributeXML("urn:example:advisory", "tv ma")):                                                  "TV-MA",
 		with(attributeXML("urn:example:advisory", "<rating>TV-MA</rating>")):                                 "TV-MA",
+		with(attributeXML("urn:example:mrss", escaped(episodeMRSS))):                                         "TV-14",
+		with(attributeXML("urn:example:mrss", base64.StdEncoding.EncodeToString([]byte(episodeMRSS)))):       "TV-14",
+		with(attributeXML("urn:example:cinemax-app:rating", "TV-MA")):                                        "TV-MA",
+		requestXML("<ResourceContent>" + escaped("<rating>R</rating>") + "</ResourceContent>" + id):          "R",
+		requestXML("<ResourceContent>TV-MA</ResourceContent>" + id):                                          "TV-MA",
 		with(attributeXML("urn:example:letter", "R")):                                                        "ignored",
 		with(attributeXML("urn:example:letter", "Q")):                                                        "",
 		with(attributeXML(contentURN+"rating:urn:mpaa", "TV-99")):                                            "unknown",

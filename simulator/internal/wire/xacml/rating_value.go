@@ -166,19 +166,19 @@ func unmistakableRating(key string) (subscribers.Rating, bool) {
 // isUSOnly reports whether a level is one that no other country's system has.
 func isUSOnly(level string) bool { return strings.Contains(level, "-") }
 
-// isUSRating reports whether a value can only be a US rating, or a list with one, whatever it is called.
+// isUSRating reports whether a value can only be a US rating, as "TV-MA" and "MPAA: R" can, or a list with one.
 func isUSRating(value string) bool {
-	if len(value) > longestRating || !containsAny(ratingKey(value), "TV", "PG13", "NC17") {
+	if len(value) > longestRating || !mayHoldUSRating(ratingKey(value)) {
 		return false
 	}
-	ratings, _ := readRatings(value, systemOther)
-	return slices.ContainsFunc(ratings, isUSOnly)
+	ratings, understood := readRatings(value, systemOther)
+	return slices.ContainsFunc(ratings, isUSOnly) || understood && containsAny(value, "MPAA")
 }
 
 // beginsWithUSRating reports whether the first part of a value can only be a US rating, as in "TV-MA (gore)".
 func beginsWithUSRating(value string) bool {
 	for first := range splitAtAny(value, brackets+separators) {
-		if len(first) > longestRating || !containsAny(ratingKey(first), "TV", "PG13", "NC17") {
+		if len(first) > longestRating {
 			return false
 		}
 		rating, _ := readRating(first, systemOther)

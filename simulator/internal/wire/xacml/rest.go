@@ -54,7 +54,7 @@ func ReadREST(query url.Values) Request {
 
 // IsRESTParameter reports whether [ReadREST] reads a parameter of this name.
 func IsRESTParameter(name string) bool {
-	return strings.EqualFold(name, "uuID") || strings.EqualFold(name, "mrss") || strings.EqualFold(name, "IPAddress")
+	return isOneOf(name, "uuID", "mrss", "IPAddress")
 }
 
 func readEncodedResource(value string) Resource {

@@ -1,0 +1,37 @@
+package xacml
+
+import (
+	"slices"
+	"strings"
+)
+
+// These comparisons ignore letter case, which senders vary.
+
+func isOneOf(text string, words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.EqualFold(text, word) })
+}
+
+func hasAnyPrefix(text string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(prefix string) bool {
+		return len(text) >= len(prefix) && strings.EqualFold(text[:len(prefix)], prefix)
+	})
+}
+
+func hasAnySuffix(text string, suffixes ...string) bool {
+	return slices.ContainsFunc(suffixes, func(suffix string) bool {
+		return len(text) >= len(suffix) && strings.EqualFold(text[len(text)-len(suffix):], suffix)
+	})
+}
+
+// containsAny takes parts that begin with an ASCII letter.
+func containsAny(text string, parts ...string) bool {
+	const lowerCase = 'a' - 'A'
+	for _, part := range parts {
+		for i := 0; i+len(part) <= len(text); i++ {
+			if text[i]|lowerCase == part[0]|lowerCase && strings.EqualFold(text[i:i+len(part)], part) {
+				return true
+			}
+		}
+	}
+	return false
+}
