@@ -177,15 +177,21 @@ func TestFaultHangLastsUntilTheClientTimesOut(t *testing.T) {
 			server, control := faultySite(t, way)
 			testkit.Must(t, control.MVPD("Tiny").Fail(t.Context(), scenarios.FailHang))
 			impatient := &http.Client{Transport: server.Client().Transport, Timeout: 50 * time.Millisecond}
-			// On a busy machine the timeout may come before the request has left.
+			// On a busy machine the timeout may come before the whole request has left.
+			var met []client.Entry
 			testkit.Until(t, "a request arrives", func() bool {
 				a := testkit.CallBy(t, impatient, "POST", server.URL+"/xacml", testkit.XACML("alice", "News"))
 				if err, ok := errors.AsType[net.Error](a.Err); !ok || !err.Timeout() {
 					t.Fatalf("the client saw %+v", a)
 				}
-				return len(testkit.Entries(t, control, client.Filter{})) > 0
+				met = testkit.Entries(t, control, client.Filter{Subscriber: "alice"})
+				return len(met) > 0
 			})
-			if entry := testkit.AwaitLastEntry(t, control, false); entry.Failure != scenarios.FailHang || entry.Status != 0 {
+			testkit.Until(t, "it has ended", func() bool {
+				met = testkit.Entries(t, control, client.Filter{Subscriber: "alice"})
+				return !met[0].Pending
+			})
+			if entry := met[0]; entry.Failure != scenarios.FailHang || entry.Status != 0 {
 				t.Errorf("the journal has %+v", entry)
 			}
 		})

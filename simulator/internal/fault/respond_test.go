@@ -10,7 +10,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 func TestRespondReplaysAFileByteForByte(t *testing.T) {
@@ -30,7 +30,7 @@ func TestRespondReplaysAFileByteForByte(t *testing.T) {
 		// As JSON, the scenario carries the file's bytes to a simulator that cannot read files.
 		text, err := json.Marshal(scenario)
 		testkit.Must(t, err)
-		sim := simtest.Start(t, testkit.Tiny)
+		sim := keytest.Start(t, testkit.Tiny)
 		testkit.Must(t, sim.MVPD.Put(t.Context(), text))
 		if got := testkit.Ask(t, sim.URL, "alice", "News").Expect(t, 502); got.Body != body || got.Header.Get("X-Cache") != "MISS" {
 			t.Errorf("got %q with %v, want %q", got.Body, got.Header, body)
@@ -40,7 +40,7 @@ func TestRespondReplaysAFileByteForByte(t *testing.T) {
 
 func TestRespondFillsInPlaceholders(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny)
+	sim := keytest.Start(t, testkit.Tiny)
 	failWith(t, sim, scenarios.Failure{Kind: scenarios.FailRespond, Body: "{{query_id}}|{{query_issuer}}|{{resource}}|{{now}}|{{now-1h30m}}"})
 	got := strings.Split(testkit.Call(t, "POST", sim.URL+"/xacml", samlQuery("alice", `a"<{{now}}`, "News")).Expect(t, 200).Body, "|")
 	now, _ := time.Parse(time.RFC3339, got[3])
@@ -54,7 +54,7 @@ func TestRespondFillsInPlaceholders(t *testing.T) {
 
 func TestRespondSignsACapturedAnswerAgain(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny+"dialect: {sign: both}")
+	sim := keytest.Start(t, testkit.Tiny+"dialect: {sign: both}")
 	captured := testkit.Call(t, "POST", sim.URL+"/xacml", inSOAP(samlQuery("alice", "News"))).Expect(t, 200).Body
 	failWith(t, sim, scenarios.Failure{Kind: scenarios.FailRespond, Sign: true, Body: strings.Replace(captured, "_q1", "{{query_id}}", 1)})
 	got := testkit.Call(t, "POST", sim.URL+"/xacml", strings.Replace(samlQuery("bob", "Cinema"), "_q1", "_q2", 1)).Expect(t, 200, `InResponseTo="_q2"`, "Permit").Body
@@ -65,7 +65,7 @@ func TestRespondSignsACapturedAnswerAgain(t *testing.T) {
 
 func TestRespondCannotRunScript(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny)
+	sim := keytest.Start(t, testkit.Tiny)
 	failWith(t, sim, scenarios.Failure{Kind: scenarios.FailRespond, Body: "<script>alert(1)</script>", Headers: &scenarios.Headers{
 		"content-type": "text/html", "content-security-policy": "sandbox allow-scripts allow-same-origin", "x-content-type-options": "sniff",
 	}})

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -33,7 +34,7 @@ func wantDigestMismatch(t *testing.T, sim *simtest.Server, document, namespace, 
 
 func TestTamperedPermitsUnderABrokenDigest(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny+"dialect: {sign: both}\nfaults: [{fail: tampered}]")
+	sim := keytest.Start(t, testkit.Tiny+"dialect: {sign: both}\nfaults: [{fail: tampered}]")
 	for _, resource := range []string{"Cinema", "News"} {
 		answer := testkit.Call(t, "POST", sim.URL+"/xacml", inSOAP(samlQuery("bob", resource)))
 		if got := faultResults(t, answer)[0]; got.Decision != scenarios.Permit || strings.Contains(answer.Body, "upgrade") {
@@ -51,7 +52,7 @@ func TestTamperedPermitsUnderABrokenDigest(t *testing.T) {
 func TestWrappedSignatureHoldsForTheHiddenDeny(t *testing.T) {
 	t.Parallel()
 	for sign, element := range map[string]string{"response": "Response", "assertion": "Assertion"} {
-		sim := simtest.Start(t, testkit.Tiny+"dialect: {sign: "+sign+"}\nfaults: [{fail: signature-wrapping}]")
+		sim := keytest.Start(t, testkit.Tiny+"dialect: {sign: "+sign+"}\nfaults: [{fail: signature-wrapping}]")
 		body := testkit.Call(t, "POST", sim.URL+"/xacml", inSOAP(samlQuery("bob", "Cinema"))).Body
 		if forged := strings.Index(body, ">Permit<"); forged < 0 || strings.Index(body, ">Deny<") < forged {
 			t.Errorf("want a Permit and then a Deny in\n%s", body)
@@ -65,7 +66,7 @@ func TestWrappedSignatureHoldsForTheHiddenDeny(t *testing.T) {
 func TestTamperedLoginNamesAnotherSubscriber(t *testing.T) {
 	t.Parallel()
 	const fault = "faults: [{endpoint: saml, fail: tampered}]\n"
-	sim := simtest.Start(t, logintest.Scenario(fault))
+	sim := keytest.Start(t, logintest.Scenario(fault))
 	logIn := func() logintest.SAMLAnswer {
 		agent := logintest.NewAgent(t)
 		return agent.AsAlice(agent.SignOn(sim.URL, "", "")).SAMLAnswer(t)
@@ -90,7 +91,7 @@ func TestTamperedLoginNamesAnotherSubscriber(t *testing.T) {
 
 func TestSAMLStatusIsSignedAndKeepsItsAssertion(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	failWith(t, sim, scenarios.Failure{Kind: scenarios.FailSAMLStatus}, scenarios.EndpointAuthz, scenarios.EndpointSAML)
 	agent := logintest.NewAgent(t)
 	if login := agent.AsAlice(agent.SignOn(sim.URL, "", "")).SAMLAnswer(t); login.Assertion == nil || login.Status.StatusCode.Value != string(samlmsg.Responder) {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -62,7 +63,7 @@ func TestEverySpellingIsTheRightAnswer(t *testing.T) {
 		"chunked":              {"Permit", "chunked"},
 		"decoy":                {"not a <Decision>Permit</Decision>.]]>", "&lt;Decision"},
 	}
-	sim := simtest.Start(t, testkit.Tiny+"dialect: {sign: both}")
+	sim := keytest.Start(t, testkit.Tiny+"dialect: {sign: both}")
 	requests := []string{testkit.XACML("bob", resources...), samlQuery("bob", resources...), inSOAP(samlQuery("bob", resources...))}
 	want := faultResults(t, testkit.Call(t, "POST", sim.URL+"/xacml", requests[0]))
 	var documents, enveloped []string
@@ -118,7 +119,7 @@ func TestChunkedHasNoLength(t *testing.T) {
 
 func TestReorderedKeepsEachResultWithItsReason(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny+"faults: [{fail: reordered}]")
+	sim := keytest.Start(t, testkit.Tiny+"faults: [{fail: reordered}]")
 	answer := testkit.Ask(t, sim.URL, "bob", "News", "Cinema")
 	got := faultResults(t, answer)
 	if got[0].ResourceID != "Cinema" || got[0].Decision != scenarios.Deny || got[1].ResourceID != "News" || answer.Reason() != "not-subscribed,entitled" {

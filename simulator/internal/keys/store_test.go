@@ -25,6 +25,9 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// somePair is shared, since making an RSA key is most of these tests' time.
+var somePair = sync.OnceValue(func() Pair { return must(newPair()) })
+
 func write(t *testing.T, path string, text []byte) {
 	t.Helper()
 	if err := os.WriteFile(path, text, 0o600); err != nil {
@@ -129,7 +132,7 @@ func TestWithoutHardLinksTheFirstFileStays(t *testing.T) {
 }
 
 func TestOwnKeyFiles(t *testing.T) {
-	pair, other := must(newPair()), must(newPair())
+	pair, other := somePair(), must(newPair())
 	block := func(kind string, der []byte) string {
 		return string(pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: der}))
 	}

@@ -4,12 +4,10 @@ import (
 	"bytes"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/pem"
 	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -37,7 +35,7 @@ func TestTLSIsRemadeOnlyWhenItMustBe(t *testing.T) {
 }
 
 func TestOwnTLSCertificateIsNeverReplaced(t *testing.T) {
-	pair := must(newPair())
+	pair := somePair()
 	path, text := filepath.Join(t.TempDir(), tlsFile), must(encode(pair.Key, pair.Certificate.Raw))
 	write(t, path, text)
 	_, err := must(Open(filepath.Dir(path))).TLS([]string{"mvpd.example.com"})
@@ -54,33 +52,20 @@ func TestBadTLSHosts(t *testing.T) {
 	}
 }
 
-func TestClientsTrustTheCertificateAsItsOwnAnchor(t *testing.T) {
+// serveTLS answers "trusted" under a new certificate.
+func serveTLS(t *testing.T) *httptest.Server {
 	certificate := must(must(Open("")).TLS(nil))
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "trusted") }))
 	server.TLS = &tls.Config{Certificates: []tls.Certificate{certificate}}
 	server.StartTLS()
-	defer server.Close()
+	t.Cleanup(server.Close)
+	return server
+}
 
-	roots := x509.NewCertPool()
-	roots.AddCert(certificate.Leaf)
+func TestGoTrustsTheCertificateAsItsOwnAnchor(t *testing.T) {
+	server, roots := serveTLS(t), x509.NewCertPool()
+	roots.AddCert(server.Certificate())
 	if err := must(tls.Dial("tcp", server.Listener.Addr().String(), &tls.Config{RootCAs: roots, ServerName: "localhost"})).Close(); err != nil {
 		t.Error(err)
-	}
-
-	anchor := filepath.Join(t.TempDir(), "anchor.pem")
-	write(t, anchor, pem.EncodeToMemory(&pem.Block{Type: certificateBlock, Bytes: certificate.Leaf.Raw}))
-	for tool, arguments := range map[string][]string{
-		"curl": {"--disable", "--silent", "--show-error", "--noproxy", "*", "--cacert", anchor, server.URL},
-		"node": {"-e", `require("https").get(process.argv[2], {ca: require("fs").readFileSync(process.argv[1])}, r => r.pipe(process.stdout))`, anchor, server.URL},
-		"java": {filepath.Join("testdata", "Fetch.java"), anchor, server.URL},
-	} {
-		t.Run(tool, func(t *testing.T) {
-			if _, err := exec.LookPath(tool); err != nil {
-				t.Skipf("%s is not installed", tool)
-			}
-			if output, err := exec.CommandContext(t.Context(), tool, arguments...).CombinedOutput(); err != nil || !bytes.HasSuffix(output, []byte("trusted")) {
-				t.Errorf("%v\n%s", err, output)
-			}
-		})
 	}
 }

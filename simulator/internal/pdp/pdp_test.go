@@ -14,9 +14,9 @@ import (
 	"unicode/utf16"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -37,7 +37,7 @@ rules:
 func TestUsersTextStaysText(t *testing.T) {
 	const channel = `A & <B> "C" 'é' 日本`
 	q := question(`zoë & <co> "x"`, channel, "Other", "<unknown> & more")
-	sim := simtest.Start(t, awkward)
+	sim := keytest.Start(t, awkward)
 	answer := post(t, sim.URL+"/xacml", bare(q))
 	answer.want(t, 200, "entitled,rule,unknown-resource")
 	results := answer.results(t)
@@ -48,7 +48,7 @@ func TestUsersTextStaysText(t *testing.T) {
 }
 
 func TestManyResourcesEqualOneRequestEach(t *testing.T) {
-	sim, random := simtest.Start(t), rand.New(rand.NewPCG(1, 2))
+	sim, random := keytest.Start(t), rand.New(rand.NewPCG(1, 2))
 	people := []subscribers.ID{"alice", "bob", "carol", "dave", "erin", "finn", "gina", "ivan", "nobody", "sub-7", "sub-8"}
 	resources := []string{"NewsNow", "cinema", "night-shift", "Acme", "LocalOne", "SportsOne", "FightNight", "Nowhere", xacml.WrapMRSS("KidsZone")}
 	ratings := []string{"", "", "TV-MA", "pg", "NR", "TV-99"}
@@ -76,7 +76,7 @@ func TestManyResourcesEqualOneRequestEach(t *testing.T) {
 }
 
 func TestRequestsAsTheyAreSaved(t *testing.T) {
-	sim := simtest.Start(t, awkward)
+	sim := keytest.Start(t, awkward)
 	request := bare(xacml.Question{SubjectID: `zoë & <co> "x"`, Resources: []xacml.Asked{{ID: "Other"}}})
 	wide := []byte{0xff, 0xfe}
 	for _, unit := range utf16.Encode([]rune(request)) {
@@ -159,7 +159,7 @@ func TestDialects(t *testing.T) {
 }
 
 func TestSeveralScenarios(t *testing.T) {
-	sim, request := simtest.Start(t, "minimal", "default"), bare(question("bob", "NewsNow"))
+	sim, request := keytest.Start(t, "minimal", "default"), bare(question("bob", "NewsNow"))
 	post(t, sim.URL+"/xacml", request).want(t, 200, "not-subscribed")
 	post(t, sim.URL+"/mvpd/MiniCable/xacml", request).want(t, 200, "not-subscribed")
 	post(t, sim.URL+"/mvpd/examplecable/xacml", request).want(t, 200, "entitled")

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -22,7 +23,7 @@ func rated(scheme, value string) string {
 }
 
 func TestRatingsAsRealClientsSendThem(t *testing.T) {
-	sim := simtest.Start(t)
+	sim := keytest.Start(t)
 	post(t, sim.URL+"/xacml", read(t, samples+"rating-flattened-v-chip.xml")).want(t, 200, "parental-control")
 	for file, want := range map[string]scenarios.Reason{"rating-https-namespace.xml": "parental-control", "rating-unrated-U.xml": "entitled"} {
 		resource := read(t, samples+file)
@@ -78,7 +79,7 @@ func TestSOAPWithoutSAML(t *testing.T) {
 func TestFirstProfileIsAnsweredInItsNamespace(t *testing.T) {
 	request := strings.Replace(read(t, samples+"query-first-profile.xml"), " ID=", ` ReturnContext="true" ID=`, 1)
 	for _, request := range []string{read(t, samples+"query-first-profile.xml"), request} {
-		for _, sim := range []*simtest.Server{simtest.Start(t), start(t, "dialect: {statement: element}")} {
+		for _, sim := range []*simtest.Server{keytest.Start(t), start(t, "dialect: {statement: element}")} {
 			answer := post(t, sim.URL+"/xacml", request)
 			answer.want(t, 200, "entitled", `"urn:oasis:xacml:2.0:saml:assertion:schema:os"`, "<ds:SignatureValue>")
 			answer.lacks(t, "v2:schema")
@@ -114,7 +115,7 @@ func TestResourceIDs(t *testing.T) {
 		}
 		bodies = append(bodies, answer.body)
 	}
-	sample := post(t, simtest.Start(t).URL+"/xacml", read(t, samples+"two-items-no-guid.xml")).results(t)
+	sample := post(t, keytest.Start(t).URL+"/xacml", read(t, samples+"two-items-no-guid.xml")).results(t)
 	if !strings.Contains(sample[0].ResourceID, ">G<") || sample[0].Decision != scenarios.Permit ||
 		!strings.Contains(sample[1].ResourceID, ">R<") || sample[1].Decision != scenarios.Deny {
 		t.Errorf("got %+v", sample)
@@ -124,7 +125,7 @@ func TestResourceIDs(t *testing.T) {
 
 func TestAccessTokensThatAreNotLive(t *testing.T) {
 	for _, always := range []bool{false, true} {
-		sim := simtest.Start(t, logintest.Scenario(fmt.Sprintf("dialect: {bearer_401: %v}", always)))
+		sim := keytest.Start(t, logintest.Scenario(fmt.Sprintf("dialect: {bearer_401: %v}", always)))
 		config := logintest.OAuthConfig(sim.URL)
 		token := logintest.NewAgent(t).OAuthLogIn(config)
 		ask := func(accessToken string, refused bool, reason scenarios.Reason) {
@@ -151,7 +152,7 @@ func TestAccessTokensThatAreNotLive(t *testing.T) {
 }
 
 func TestQueryIsAnsweredByTheIssuerOfItsLogin(t *testing.T) {
-	sim := simtest.Start(t, logintest.Scenario("login: {proxied: [{id: Pine}, {id: Oak}, {id: Elm}]}"))
+	sim := keytest.Start(t, logintest.Scenario("login: {proxied: [{id: Pine}, {id: Oak}, {id: Elm}]}"))
 	for _, login := range [][2]string{{"Pine", "urn:example:one"}, {"Oak", "urn:example:two"}, {"Elm", "urn:example:two"}} {
 		agent, request := logintest.NewAgent(t), logintest.Message("AuthnRequest", login[1], `AssertionConsumerServiceURL="`+logintest.ACS+`"`, "")
 		agent.AsAlice(agent.Get(sim.URL + "/saml/sso?mvpd=" + login[0] + "&" + logintest.Redirect(request))).SAMLAnswer(t)
@@ -184,7 +185,7 @@ func TestLimitsAsAssignments(t *testing.T) {
 	const prefix = "urn:cablelabs:ocla:1.0:attribute:"
 	want := []string{prefix + "content:ratings:maxMPAA=PG-13", prefix + "content:ratings:maxVCHIP=TV-14", prefix + "subscriber:zip=02134"}
 	for _, carrier := range []scenarios.ObligationID{"log", "urn:example:limits"} {
-		sim := simtest.Start(t, logintest.Scenario("dialect: {limits_in: '"+string(carrier)+"'}"))
+		sim := keytest.Start(t, logintest.Scenario("dialect: {limits_in: '"+string(carrier)+"'}"))
 		// The second answer would show what the first had added to the scenario's own obligations.
 		post(t, sim.URL+"/xacml", bare(question("alice", "NewsNow")))
 		answer := post(t, sim.URL+"/xacml", bare(question("alice", "NewsNow", "Cinema")))

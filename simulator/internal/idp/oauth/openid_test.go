@@ -8,13 +8,13 @@ import (
 	"golang.org/x/oauth2"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestOpenIDIsOnlyForItsScope(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	for scope, openID := range map[string]bool{"tv": false, "tv openid": true} {
 		config, agent := logintest.OAuthConfig(sim.URL), logintest.NewAgent(t)
 		config.Scopes = []string{scope}
@@ -33,7 +33,7 @@ func TestOpenIDIsOnlyForItsScope(t *testing.T) {
 func TestPagesOfOtherOriginsMayCall(t *testing.T) {
 	t.Parallel()
 	const origin = "https://app.example.com"
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	for call, status := range map[string]int{
 		"POST /oauth/token": 400, "GET /oauth/userinfo": 401, "GET /mvpd/TestCable/oauth/jwks": 200, "GET /.well-known/openid-configuration": 200,
 	} {

@@ -15,6 +15,7 @@ import (
 	"github.com/crewjam/saml"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -44,7 +45,7 @@ func TestProvidersListedByTheirMetadataLogIn(t *testing.T) {
 	for file, want := range map[string]string{
 		"sp-wants-signed-assertions": "Response Assertion", "sp-key-no-signing-claim": "Response", "sp-wrapped": "Response", "sp-negative-serial": "Response",
 	} {
-		sim, agent := simtest.Start(t, "../../../testdata/wire/"+file+".yaml"), logintest.NewAgent(t)
+		sim, agent := keytest.Start(t, "../../../testdata/wire/"+file+".yaml"), logintest.NewAgent(t)
 		answer := agent.Submit(agent.SignOn(sim.URL, "", ""), "subscriber", "alice").SAMLAnswer(t)
 		if got := signedParts(t, sim, answer.Document); got != want || answer.Token() == "" {
 			t.Errorf("%s: signed are %q, want %q, in %s", file, got, want, answer.Document)
@@ -59,7 +60,7 @@ func TestLoginsAndDecisionsAreSignedApart(t *testing.T) {
 		"sign_logins: assertion":           {"Assertion", "Response"},
 		"sign: none, sign_decisions: both": {"", "Response Assertion"},
 	} {
-		sim, agent := simtest.Start(t, logintest.Scenario("dialect: {"+dialect+"}")), logintest.NewAgent(t)
+		sim, agent := keytest.Start(t, logintest.Scenario("dialect: {"+dialect+"}")), logintest.NewAgent(t)
 		login := agent.AsAlice(agent.SignOn(sim.URL, "", "")).SAMLAnswer(t).Document
 		decision := testkit.Call(t, "POST", sim.URL+"/xacml", query).Body
 		if got := [2]string{signedParts(t, sim, login), signedParts(t, sim, []byte(decision))}; got != want {
@@ -71,7 +72,7 @@ func TestLoginsAndDecisionsAreSignedApart(t *testing.T) {
 func TestAudiencesAndNameQualifier(t *testing.T) {
 	t.Parallel()
 	const issuer = logintest.Provider + "/on-behalf-of/NewsApp"
-	sim := simtest.Start(t, logintest.Scenario(""))
+	sim := keytest.Start(t, logintest.Scenario(""))
 	for policy, want := range map[string]string{"": issuer, `<samlp:NameIDPolicy SPNameQualifier="urn:example:group"/>`: "urn:example:group"} {
 		agent, request := logintest.NewAgent(t), logintest.Message("AuthnRequest", issuer, `AssertionConsumerServiceURL="`+logintest.ACS+`"`, policy)
 		assertion := agent.AsAlice(agent.Get(sim.URL + "/saml/sso?" + logintest.Redirect(request))).SAMLAnswer(t).Assertion
@@ -87,7 +88,7 @@ func TestAudiencesAndNameQualifier(t *testing.T) {
 
 func TestOpaqueNameID(t *testing.T) {
 	t.Parallel()
-	sim, agent := simtest.Start(t, logintest.Scenario("dialect: {name_id: opaque}")), logintest.NewAgent(t)
+	sim, agent := keytest.Start(t, logintest.Scenario("dialect: {name_id: opaque}")), logintest.NewAgent(t)
 	answer := agent.AsAlice(agent.SignOn(sim.URL, "", "")).SAMLAnswer(t)
 	nameID := answer.Assertion.Subject.NameID.Value
 	if nameID != answer.Attributes().Get("guid") || strings.Contains(nameID, "alice") {
@@ -101,8 +102,8 @@ func TestOpaqueNameID(t *testing.T) {
 
 func TestIdPInitiatedLogin(t *testing.T) {
 	t.Parallel()
-	open := simtest.Start(t, logintest.Scenario(""))
-	listed := simtest.Start(t, logintest.Scenario("login: {service_providers: [{entity_id: '"+logintest.Provider+"', acs_urls: ['"+logintest.ACS+"']}]}"))
+	open := keytest.Start(t, logintest.Scenario(""))
+	listed := keytest.Start(t, logintest.Scenario("login: {service_providers: [{entity_id: '"+logintest.Provider+"', acs_urls: ['"+logintest.ACS+"']}]}"))
 	for sim, parameters := range map[*simtest.Server]url.Values{
 		open: {"service_provider": {logintest.Provider}, "acs_url": {logintest.ACS}, "RelayState": {"a b"}}, listed: {"RelayState": {"a b"}},
 	} {

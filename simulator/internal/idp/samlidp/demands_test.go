@@ -5,8 +5,8 @@ import (
 
 	"github.com/crewjam/saml"
 
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
 func TestDemandsThatCannotBeMet(t *testing.T) {
@@ -19,8 +19,8 @@ func TestDemandsThatCannotBeMet(t *testing.T) {
 	entry := func(id string) string {
 		return `<samlp:Scoping><samlp:IDPList><samlp:IDPEntry ProviderID="` + id + `"/></samlp:IDPList></samlp:Scoping>`
 	}
-	lenient := simtest.Start(t, logintest.Scenario(""))
-	strict := simtest.Start(t, logintest.Scenario("dialect: {strict: true}\nlogin: {proxied: [{id: Pine}]}"))
+	lenient := keytest.Start(t, logintest.Scenario(""))
+	strict := keytest.Start(t, logintest.Scenario("dialect: {strict: true}\nlogin: {proxied: [{id: Pine}]}"))
 	for demand, status := range map[string]string{
 		format(saml.PersistentNameIDFormat):             "",
 		format(saml.UnspecifiedNameIDFormat):            "",

@@ -66,7 +66,7 @@ func TestSAMLOversizedRequests(t *testing.T) {
 func TestSAMLListedProviders(t *testing.T) {
 	t.Parallel()
 	provider, _, certificate := logintest.Keys(t, "")
-	dir := t.TempDir()
+	dir := keytest.Dir(t)
 	own, _, _ := logintest.Keys(t, dir)
 	sim := simtest.StartWith(t, simulator.Config{KeysDir: dir})
 	list := func(more string) {

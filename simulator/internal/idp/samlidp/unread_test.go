@@ -7,6 +7,7 @@ import (
 	"github.com/crewjam/saml"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -28,7 +29,7 @@ func wantLogin(t *testing.T, sim *simtest.Server, attributes, children, departur
 
 func TestUnreadPartsOfALoginAreListed(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, logintest.Scenario("dialect: {strict: true}"))
+	sim := keytest.Start(t, logintest.Scenario("dialect: {strict: true}"))
 	for children, want := range map[string]string{
 		`<saml:Conditions NotOnOrAfter="2001-01-01T00:00:00Z"/>`: `"Conditions"`,
 		`<samlp:Extensions><a/></samlp:Extensions>`:              `"Extensions"`,
@@ -46,9 +47,9 @@ func TestUnreadPartsOfALoginAreListed(t *testing.T) {
 
 func TestSubjectOfALogin(t *testing.T) {
 	t.Parallel()
-	wantLogin(t, simtest.Start(t, logintest.Scenario("")), "", subjectNamed("bob"), `Subject is "bob"`)
+	wantLogin(t, keytest.Start(t, logintest.Scenario("")), "", subjectNamed("bob"), `Subject is "bob"`)
 
-	strict, agent := simtest.Start(t, logintest.Scenario("dialect: {strict: true}")), logintest.NewAgent(t)
+	strict, agent := keytest.Start(t, logintest.Scenario("dialect: {strict: true}")), logintest.NewAgent(t)
 	agent.AsAlice(agent.SignOn(strict.URL, "", subjectNamed("bob"))).SAMLAnswer(t).WantFailure(t, saml.StatusAuthnFailed)
 	if !agent.SignOn(strict.URL, "", "").AsksForPassword() {
 		t.Error("the refused viewer has a session")
@@ -63,6 +64,6 @@ func TestUnsignedLoginOfAProviderThatClaimsToSign(t *testing.T) {
 	metadata := `<EntityDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata" entityID="` + logintest.Provider +
 		`"><SPSSODescriptor AuthnRequestsSigned="true"/></EntityDescriptor>`
 	for more, want := range map[string]string{"": "has no signature", "allow_unsigned: true": ""} {
-		wantLogin(t, simtest.Start(t, logintest.Scenario("login: {service_providers: [{metadata: '"+metadata+"', "+more+"}]}")), "", "", want)
+		wantLogin(t, keytest.Start(t, logintest.Scenario("login: {service_providers: [{metadata: '"+metadata+"', "+more+"}]}")), "", "", want)
 	}
 }

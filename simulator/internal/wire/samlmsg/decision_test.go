@@ -13,21 +13,26 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
-func validate(t *testing.T, doc []byte) {
+func validate(t *testing.T, docs ...[]byte) {
 	t.Helper()
-	spectest.MustBeValid(t, string(doc))
+	texts := make([]string, len(docs))
+	for i, doc := range docs {
+		texts[i] = string(doc)
+	}
+	spectest.MustBeValid(t, texts...)
 }
 
 func TestAnswersValidate(t *testing.T) {
 	request := find(query(), contextNamespace, "Request")
+	var docs [][]byte
 	for _, placement := range []samlmsg.Placement{samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignBoth, samlmsg.SignNone} {
 		s := samlmsg.Sealer{Keys: store(), Placement: placement}
-		validate(t, must(s.Decision(header(), []byte(permit), request, false)))
-		validate(t, must(s.Decision(samlmsg.Header{Issuer: awkward, Now: time.Now()}, []byte(permit), nil, false)))
-		validate(t, login(s))
+		docs = append(docs, login(s), must(s.Decision(header(), []byte(permit), request, false)),
+			must(s.Decision(samlmsg.Header{Issuer: awkward, Now: time.Now()}, []byte(permit), nil, false)))
 		s.EncryptFor = theirs().Certificate
-		validate(t, login(s))
+		docs = append(docs, login(s))
 	}
+	validate(t, docs...)
 }
 
 func TestDecisionSaysWhatItWasGiven(t *testing.T) {

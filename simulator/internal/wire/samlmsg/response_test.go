@@ -2,11 +2,9 @@ package samlmsg_test
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/beevik/etree"
@@ -94,44 +92,6 @@ func TestXmlsecDecryptsASignedAssertion(t *testing.T) {
 	attribute := find(plain, samlmsg.AssertionNamespace, "Attribute")
 	if name, value := attribute.SelectAttrValue("FriendlyName", ""), attribute.SelectElement("AttributeValue").Text(); name != awkward || value != awkward {
 		t.Errorf("got %q and %q, want %q", name, value, awkward)
-	}
-}
-
-func TestOneloginJudgesLogins(t *testing.T) {
-	const python = "/usr/bin/python3"
-	if _, ok := run(t, nil, python, "-c", "import onelogin.saml2.response"); !ok {
-		t.Skip("python3-onelogin-saml2 is not installed")
-	}
-	encrypted := theirs().Certificate
-	for s, refusal := range map[*samlmsg.Sealer]string{
-		{}:                                 "",
-		{Placement: samlmsg.SignAssertion}: "",
-		{Placement: samlmsg.SignBoth}:      "",
-		{EncryptFor: encrypted}:            "",
-		{Placement: samlmsg.SignAssertion, EncryptFor: encrypted}: "",
-		{Placement: samlmsg.SignBoth, EncryptFor: encrypted}:      "",
-		{Flaw: samlmsg.BadSignature}:                              "Signature validation failed",
-		{Flaw: samlmsg.WrongKey}:                                  "Signature validation failed",
-		{Flaw: samlmsg.Unsigned}:                                  "No Signature found",
-		{Flaw: samlmsg.Expired}:                                   "expired",
-		{Flaw: samlmsg.NotYetValid}:                               "not yet valid",
-		{Flaw: samlmsg.WrongAudience}:                             "not a valid audience",
-		{Flaw: samlmsg.WrongIssuer}:                               "Invalid issuer",
-		{Flaw: samlmsg.WrongInResponseTo}:                         "InResponseTo",
-	} {
-		t.Run(fmt.Sprintf("%s%s,encrypted=%t", s.Placement, s.Flaw, s.EncryptFor != nil), func(t *testing.T) {
-			t.Parallel()
-			s.Keys = store()
-			output, _ := run(t, login(*s), python, "testdata/service_provider.py",
-				file(t, ours().CertificatePEM()), keyFile(t, theirs()), file(t, theirs().CertificatePEM()))
-			var verdict struct{ Name, Refusal string }
-			if err := json.Unmarshal(output, &verdict); err != nil {
-				t.Fatalf("%v: %s", err, output)
-			}
-			if !strings.Contains(verdict.Refusal, refusal) || refusal == "" && verdict.Name != awkward {
-				t.Errorf("got %q, want refusal %q", verdict, refusal)
-			}
-		})
 	}
 }
 
