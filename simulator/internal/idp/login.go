@@ -141,20 +141,14 @@ func (p *Provider) ByToken(token string) (*Login, bool) {
 	return p.byToken.Get(string(decoded))
 }
 
-// Best returns the login that a subscriber's id stands for: a live one that is not home-based, else
-// any live one, else the newest. It finds none for a subscriber who has never logged in.
-func (p *Provider) Best(guid GUID, now time.Time) (*Login, bool) {
-	best := BestOf(p.LoginsOf(guid), now)
-	return best, best != nil
-}
-
 // LoginsOf returns a subscriber's newest logins, oldest first. The slice is shared, and must not be changed.
 func (p *Provider) LoginsOf(guid GUID) []*Login {
 	all, _ := p.byGUID.Get(guid)
 	return all
 }
 
-// BestOf chooses as [Provider.Best] does, or returns nil.
+// BestOf returns the one of a subscriber's logins that their id stands for: a live one that is not
+// home-based, else any live one, else the newest. It returns nil when there are none.
 func BestOf(all []*Login, now time.Time) (best *Login) {
 	for _, login := range all {
 		if best == nil || !best.Live(now) || login.Standing(now) <= best.Standing(now) {
@@ -162,6 +156,11 @@ func BestOf(all []*Login, now time.Time) (best *Login) {
 		}
 	}
 	return best
+}
+
+// Evicted reports whether a subject-token, an access token or a refresh token is unknown only because its store had no more room.
+func (p *Provider) Evicted(token string) bool {
+	return p.byToken.Evicted(token) || p.byAccessToken.Evicted(token) || p.grants.Evicted(token)
 }
 
 // Unused reports whether nobody has logged in.

@@ -3,6 +3,7 @@ package pdp
 
 import (
 	"cmp"
+	"encoding/xml"
 	"net/http"
 	"slices"
 	"strconv"
@@ -170,26 +171,24 @@ func (q *inquiry) write(decided []policy.Result) {
 	const usualResult = 900
 	response := slices.Grow(q.Room(), usualResult*len(results))
 	if q.request.Form == xacml.Bare || q.unreadable != nil {
-		response = append(response, xmlDeclaration...)
+		response = append(response, xml.Header...)
 	}
 	response = q.Effect.Document(xacml.AppendResponse(response, results))
 	switch {
 	case q.request.NotUnderstood:
-		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendHeaderFault([]byte(xmlDeclaration), decided[0].Message))
+		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xml.Header), xacml.HeaderFault, decided[0].Message))
 	case q.unreadable != nil && q.request.Form.HasEnvelope():
-		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xmlDeclaration), decided[0].Message))
+		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xml.Header), xacml.ClientFault, decided[0].Message))
 	case q.unreadable != nil:
 		q.Answer(http.StatusBadRequest, contentType, append(response, '\n'))
 	case q.request.Form == xacml.Bare:
 		q.Answer(http.StatusOK, contentType, append(response, '\n'))
 	case q.request.Form == xacml.BareInSOAP:
-		q.Answer(http.StatusOK, contentType, xacml.AppendEnvelope([]byte(xmlDeclaration), response))
+		q.Answer(http.StatusOK, contentType, xacml.AppendEnvelope([]byte(xml.Header), response))
 	default:
 		q.writeAssertion(response)
 	}
 }
-
-const xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
 
 func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
 	statusless := q.request.Form.HasQuery() && q.spellsElement()

@@ -2,6 +2,7 @@ package pdp
 
 import (
 	"cmp"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"net/http"
@@ -142,8 +143,8 @@ func (q *inquiry) writeSAML(message []byte, err error) {
 	case err != nil:
 		q.Refuse(http.StatusInternalServerError, "The answer could not be signed: "+err.Error())
 	case q.request.Form == xacml.SOAP:
-		q.Answer(http.StatusOK, contentType, xacml.AppendEnvelope([]byte(xmlDeclaration), message))
+		q.Answer(http.StatusOK, contentType, xacml.AppendEnvelope([]byte(xml.Header), message))
 	default:
-		q.Answer(http.StatusOK, contentType, append([]byte(xmlDeclaration), message...))
+		q.Answer(http.StatusOK, contentType, append([]byte(xml.Header), message...))
 	}
 }

@@ -146,20 +146,20 @@ func checkPurchase(e *evaluation) string {
 	if purchase == nil || e.subscribes() {
 		return ""
 	}
-	e.dated, e.ends = true, purchase.Until
+	e.covered, e.ends = true, purchase.Until
 	return "the subscriber bought " + purchased(*purchase)
 }
 
 func checkGrant(e *evaluation) string {
-	if e.offered == nil || e.dated || e.subscribes() {
+	if e.offered == nil || e.covered || e.subscribes() {
 		return ""
 	}
-	e.dated, e.grant, e.ends = true, e.offered, e.offered.When.End(&e.Facts)
+	e.covered, e.grant, e.ends = true, e.offered, e.offered.When.End(&e.Facts)
 	return "the rule " + quote(e.grant.Name) + " grants it" + bound(" until ", e.ends) + ", and matches " + matched(&e.grant.When, &e.Facts)
 }
 
 func checkSubscription(e *evaluation) string {
-	if e.dated {
+	if e.covered {
 		return ""
 	}
 	grant, granted := e.scenario.Catalog.Grant(e.subscriber, e.Facts.Resource)

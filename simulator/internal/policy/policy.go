@@ -105,10 +105,12 @@ type evaluation struct {
 	badRating  error
 	// Of the matching rules, offered is the first that grants, and terms the first that neither grants nor decides.
 	offered, terms *scenarios.Rule
-	// dated says that a purchase, or else the rule grant, stands in for the subscription. It does so until ends, unless that is zero.
-	dated bool
+	// covered says that a purchase or a granting rule stands in for the subscription.
+	covered bool
+	// grant is that rule, if it is one.
 	grant *scenarios.Rule
-	ends  time.Time
+	// ends is when the purchase or the grant ends, or zero for never.
+	ends time.Time
 }
 
 var idle = sync.Pool{New: func() any { return new(evaluation) }}

@@ -15,8 +15,8 @@ import (
 const (
 	bearerMethod      = "urn:oasis:names:tc:SAML:2.0:cm:bearer"
 	basicNameFormat   = "urn:oasis:names:tc:SAML:2.0:attrname-format:basic"
-	password          = "urn:oasis:names:tc:SAML:2.0:ac:classes:Password"
-	protectedPassword = "urn:oasis:names:tc:SAML:2.0:ac:classes:PasswordProtectedTransport"
+	password          = contextClasses + "Password"
+	protectedPassword = contextClasses + "PasswordProtectedTransport"
 
 	// An assertion holds from a little before it is made, since a broker's clock is never quite ours.
 	validBefore = 30 * time.Second

@@ -1,7 +1,6 @@
 package samlidp
 
 import (
-	"cmp"
 	"fmt"
 	"net/url"
 	"slices"
@@ -81,7 +80,7 @@ func (r *logoutRequest) findLogins(message *saml.LogoutRequest) {
 	}
 	if subscriber, ok := r.Scenario.Subscribers.ByID(named); ok {
 		r.subscriber = subscriber.ID
-	} else if login, ok := r.Logins.Best(idp.GUID(named), r.Now); ok {
+	} else if login := idp.BestOf(r.Logins.LoginsOf(idp.GUID(named)), r.Now); login != nil {
 		r.subscriber = login.Subscriber
 	}
 	indexes := message.AllSessionIndexes()
@@ -139,11 +138,13 @@ func (r *logoutRequest) returnURL() string {
 
 // proxied returns the entity id of the proxied MVPD that the login came from, if any.
 func (r *logoutRequest) proxied() string {
-	login, _ := r.Logins.Best(idp.GUIDOf(r.Scenario.MVPD.ID, r.subscriber), r.Now)
 	if len(r.logins) > 0 {
-		login = r.logins[0]
+		return r.logins[0].Issuer
 	}
-	return cmp.Or(login, &idp.Login{}).Issuer
+	if login := idp.BestOf(r.Logins.LoginsOf(idp.GUIDOf(r.Scenario.MVPD.ID, r.subscriber)), r.Now); login != nil {
+		return login.Issuer
+	}
+	return ""
 }
 
 func (r *logoutRequest) answer(target string) {

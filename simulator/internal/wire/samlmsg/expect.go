@@ -119,6 +119,19 @@ func (e *Expectation) Open(document []byte) (*Received, error) {
 	return &Received{InResponseTo: r.InResponseTo, Assertion: r.Assertions[0], Checked: checked}, nil
 }
 
+// OpenSignedAnywhere is [Expectation.Open] for a sender who has not said what it signs. It ignores
+// Signed, and takes a signature on the response or on its assertion.
+func (e *Expectation) OpenSignedAnywhere(document []byte) (*Received, error) {
+	want := *e
+	want.Signed = SignResponse
+	received, err := want.Open(document)
+	if !errors.Is(err, ErrUnsigned) {
+		return received, err
+	}
+	want.Signed = SignAssertion
+	return want.Open(document)
+}
+
 // verify returns the response with only what is signed, whether that is all of it or its assertion.
 // A signature that is there must hold, also where none is asked for.
 func (e *Expectation) verify(response *etree.Element) (*etree.Element, error) {

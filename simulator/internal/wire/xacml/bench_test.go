@@ -1,6 +1,10 @@
 package xacml
 
-import "testing"
+import (
+	"slices"
+	"strconv"
+	"testing"
+)
 
 func BenchmarkReadRequest(b *testing.B) {
 	for _, name := range []string{"plain", "misspelt", "MRSS escaped", "SOAP"} {
@@ -32,5 +36,23 @@ func BenchmarkAppendResponse(b *testing.B) {
 	b.ReportAllocs()
 	for b.Loop() {
 		buffer = AppendResponse(buffer[:0], someResults[:1])
+	}
+}
+
+// BenchmarkPreauthorize is a broker's side of a query for five resources.
+func BenchmarkPreauthorize(b *testing.B) {
+	question, results := Question{Token: "YWxpY2U="}, slices.Repeat(someResults[:1], 5)
+	for i := range results {
+		results[i].ResourceID += strconv.Itoa(i)
+		question.Resources = append(question.Resources, Asked{ID: results[i].ResourceID})
+	}
+	answer := AppendResponse(nil, results)
+	b.ReportAllocs()
+	for b.Loop() {
+		AppendRequest(nil, question)
+		read, err := ReadResponse(answer)
+		if err != nil || slices.Contains(Match(question.Resources, read), -1) {
+			b.Fatal(read, err)
+		}
 	}
 }

@@ -94,10 +94,10 @@ func TestUnreadableResponses(t *testing.T) {
 		string(AppendResponse(nil, nil)):  "no XACML Result",
 		samlAnswer(""):                    "no XACML Result",
 
-		edit(bare, "<Decision>Deny</Decision>", ""):              "no Decision",
-		edit(bare, ">Deny<", ">Deny</Decision><Decision>Deny<"):  "more than one Decision",
-		edit(samlAnswer(""), "Success", "Requester"):             "status:Requester",
-		string(AppendSOAPFault(nil, "line 3: <a> & its friend")): "SOAP fault: line 3: <a> & its friend",
+		edit(bare, "<Decision>Deny</Decision>", ""):                           "no Decision",
+		edit(bare, ">Deny<", ">Deny</Decision><Decision>Deny<"):               "more than one Decision",
+		edit(samlAnswer(""), "Success", "Requester"):                          "status:Requester",
+		string(AppendSOAPFault(nil, ClientFault, "line 3: <a> & its friend")): "SOAP fault: line 3: <a> & its friend",
 	} {
 		if got, err := ReadResponse([]byte(doc)); got != nil || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %+v, %v, want the error %s", got, err, want)

@@ -11,15 +11,19 @@ func AppendEnvelope(dst, message []byte) []byte {
 	return append(append(append(dst, envelopeStart...), message...), envelopeEnd...)
 }
 
-// AppendSOAPFault appends a SOAP 1.1 envelope with a fault that blames the client.
-func AppendSOAPFault(dst []byte, message string) []byte { return appendFault(dst, "Client", message) }
+// FaultCode says whom a SOAP fault blames.
+type FaultCode string
 
-// AppendHeaderFault appends a SOAP 1.1 envelope with the fault for a header that is not understood.
-func AppendHeaderFault(dst []byte, message string) []byte {
-	return appendFault(dst, "MustUnderstand", message)
-}
+// The fault codes of SOAP 1.1.
+const (
+	ClientFault FaultCode = "Client"
+	ServerFault FaultCode = "Server"
+	// HeaderFault is for a header that has mustUnderstand, and is not understood.
+	HeaderFault FaultCode = "MustUnderstand"
+)
 
-func appendFault(dst []byte, code, message string) []byte {
+// AppendSOAPFault appends a SOAP 1.1 envelope with a fault.
+func AppendSOAPFault(dst []byte, code FaultCode, message string) []byte {
 	dst = append(dst, envelopeStart+"<soap:Fault>\n  <faultcode>soap:"+code+"</faultcode>\n  <faultstring>"...)
 	return append(appendText(dst, message), "</faultstring>\n</soap:Fault>"+envelopeEnd...)
 }

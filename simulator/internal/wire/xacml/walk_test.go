@@ -118,7 +118,7 @@ func fuzzRequests(f *testing.F, seeds []string) {
 			if !ok || syntax.Line < 1 || syntax.Cause == "" || len(syntax.Cause) > 2000 {
 				t.Fatalf("error %#v", err)
 			}
-			checkWellFormed(t, AppendSOAPFault(nil, err.Error()))
+			checkWellFormed(t, AppendSOAPFault(nil, ClientFault, err.Error()))
 			return
 		}
 		again := mustRead(t, string(AppendRequest(nil, Question{Token: request.Token, SubjectID: request.SubjectID, IP: request.IP})))
@@ -175,7 +175,7 @@ func FuzzMRSS(f *testing.F) {
 }
 
 func FuzzResponse(f *testing.F) {
-	for _, seed := range append(answers(), string(AppendSOAPFault(nil, "no"))) {
+	for _, seed := range append(answers(), string(AppendSOAPFault(nil, ClientFault, "no"))) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
