@@ -3,9 +3,6 @@ package pdp
 
 import (
 	"cmp"
-	"encoding/xml"
-	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -18,8 +15,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
-
-const contentType = "text/xml; charset=utf-8"
 
 // PDP answers for one MVPD. The scenario comes with each exchange.
 type PDP struct {
@@ -69,11 +64,11 @@ func (p PDP) answer(q *inquiry) {
 		return
 	}
 	if q.unreadable == nil && q.scenario.Dialect.VerifyQueries && !q.FromOwnBroker() {
-		if err := q.verify(); err != nil && q.request.Form.HasQuery() {
+		if !q.request.Form.HasQuery() {
+			q.refusal = "this MVPD answers only signed SAML queries (dialect.verify_queries)"
+		} else if err := q.verify(); err != nil {
 			q.refuseQuery(err)
 			return
-		} else if err != nil {
-			q.refusal = err.Error()
 		}
 	}
 	q.subject = p.subjectOf(q)
@@ -153,72 +148,4 @@ func (q *inquiry) inject(results []policy.Result) bool {
 		facts[i] = results[i].Facts
 	}
 	return q.Inject(answer, facts...)
-}
-
-func (q *inquiry) write(decided []policy.Result) {
-	results := q.Effect.Results(q.wireResults(decided))
-	q.Entry.Results = q.verdicts(decided, results)
-	reasons := make([]string, len(results))
-	for i := range reasons {
-		reasons[i] = string(q.Entry.Results[i].Reason)
-	}
-	if q.Effect.Reverses() {
-		slices.Reverse(results)
-		slices.Reverse(reasons)
-	}
-	q.Header()[exchange.ReasonHeader] = []string{strings.Join(reasons, ",")}
-
-	const usualResult = 900
-	response := slices.Grow(q.Room(), usualResult*len(results))
-	if q.request.Form == xacml.Bare || q.unreadable != nil {
-		response = append(response, xml.Header...)
-	}
-	response = q.Effect.Document(xacml.AppendResponse(response, results))
-	switch {
-	case q.request.NotUnderstood:
-		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xml.Header), xacml.HeaderFault, decided[0].Message))
-	case q.unreadable != nil && q.request.Form.HasEnvelope():
-		q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xml.Header), xacml.ClientFault, decided[0].Message))
-	case q.unreadable != nil:
-		q.Answer(http.StatusBadRequest, contentType, append(response, '\n'))
-	case q.request.Form == xacml.Bare:
-		q.Answer(http.StatusOK, contentType, append(response, '\n'))
-	case q.request.Form == xacml.BareInSOAP:
-		q.Answer(http.StatusOK, contentType, xacml.AppendEnvelope([]byte(xml.Header), response))
-	default:
-		q.writeAssertion(response)
-	}
-}
-
-func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
-	statusless := q.request.Form.HasQuery() && q.spellsElement()
-	results := make([]xacml.Result, len(decided))
-	for i := range decided {
-		d := &decided[i]
-		results[i] = xacml.Result{Decision: d.Decision, Status: d.Status, Message: d.Message, Obligations: d.Duties}
-		if statusless && q.unreadable == nil {
-			results[i].Status = ""
-		}
-	}
-	q.nameResults(results)
-	return results
-}
-
-// verdicts gives the journal what was sent, which a fault may have made differ from what was decided.
-func (q *inquiry) verdicts(decided []policy.Result, sent []xacml.Result) []scenarios.Verdict {
-	verdicts := make([]scenarios.Verdict, len(sent))
-	for i := range sent {
-		verdicts[i] = decided[i].Verdict
-		if v := &verdicts[i]; q.Effect.Overrules() {
-			*v = scenarios.Verdict{
-				Resource: v.Resource, Decision: sent[i].Decision, Reason: scenarios.ReasonFault, Status: sent[i].Status,
-				Message: sent[i].Message, Obligations: []scenarios.ObligationID{},
-				Explanation: []scenarios.Check{{
-					Name: "fault", Outcome: scenarios.Decided,
-					Detail: "the fault " + strconv.Quote(q.Effect.Decisive) + " replaced " + string(v.Decision) + " (" + string(v.Reason) + ")",
-				}},
-			}
-		}
-	}
-	return verdicts
 }

@@ -15,13 +15,14 @@ func (q *inquiry) nameResults(results []xacml.Result) {
 		return
 	}
 	// Brokers may compare ids in any letter case.
-	uses := map[string]int{}
+	folded, uses := make([]string, len(resources)), map[string]int{}
 	for i := range resources {
-		uses[strings.ToLower(resources[i].Name())]++
+		folded[i] = strings.ToLower(resources[i].Name())
+		uses[folded[i]]++
 	}
 	for i := range resources {
 		name := resources[i].Name()
-		if echo || name == "" || uses[strings.ToLower(name)] > 1 {
+		if echo || name == "" || uses[folded[i]] > 1 {
 			name = resources[i].Sent()
 		}
 		results[i].ResourceID = name

@@ -56,9 +56,6 @@ func (q *inquiry) shortestTTL() time.Duration {
 
 // verify checks that a listed service provider signed the query, and goes on with what was signed alone.
 func (q *inquiry) verify() error {
-	if !q.request.Form.HasQuery() {
-		return errors.New("this MVPD answers only signed SAML queries (dialect.verify_queries)")
-	}
 	entityID, _ := samlmsg.Principal(q.request.Query.Issuer)
 	provider := cmp.Or(q.scenario.Login.ServiceProvider(q.request.Query.Issuer), q.scenario.Login.ServiceProvider(entityID))
 	if provider == nil {
