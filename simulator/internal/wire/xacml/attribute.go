@@ -104,39 +104,38 @@ func fieldOf(parent part, id string) field {
 }
 
 func (r *requestReader) closeValue(offset int) {
-	value := bytes.TrimSpace(r.value)
-	if len(value) == 0 {
+	value := string(bytes.TrimSpace(r.value))
+	if value == "" {
 		return
 	}
 	switch r.attribute.field {
 	case fieldToken:
-		r.keepFirst(&r.request.Token, offset)
+		r.keepFirst(&r.request.Token, value, offset)
 	case fieldSubjectID:
 		if r.request.SubjectID == "" {
 			r.request.SubjectIssuer = strings.Clone(r.attribute.issuer)
 		}
-		r.keepFirst(&r.request.SubjectID, offset)
+		r.keepFirst(&r.request.SubjectID, value, offset)
 	case fieldAction:
-		r.keepFirst(&r.request.Action, offset)
+		r.keepFirst(&r.request.Action, value, offset)
 	case fieldChannel:
-		r.keepFirst(&r.resource.flattened.Channel, offset)
+		r.keepFirst(&r.resource.flattened.Channel, value, offset)
 	case fieldTitle:
-		r.keepFirst(&r.resource.flattened.Title, offset)
+		r.keepFirst(&r.resource.flattened.Title, value, offset)
 	case fieldRating:
 		system := systemOf(r.attribute.id)
-		r.resource.flattened.addRating(ratingText{string(value), r.attribute.id, system, system == systemUS})
+		r.resource.flattened.addRating(ratingText{value, r.attribute.id, system, system == systemUS})
 	case fieldResourceID:
-		r.keepResourceID(string(value), offset)
+		r.keepResourceID(value, offset)
 	case fieldAddress:
-		r.keepAddress(string(value), offset)
+		r.keepAddress(value, offset)
 	case fieldUnknown:
-		r.closeUnknown(string(value), offset)
+		r.closeUnknown(value, offset)
 	}
 }
 
-// keepFirst stores the text just read, unless an earlier value was stored there.
-func (r *requestReader) keepFirst(dst *string, offset int) {
-	value := string(bytes.TrimSpace(r.value))
+// keepFirst stores a value, unless an earlier one was stored there.
+func (r *requestReader) keepFirst(dst *string, value string, offset int) {
 	if *dst != "" {
 		r.noteRepeat(value, offset)
 		return

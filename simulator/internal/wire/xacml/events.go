@@ -34,7 +34,7 @@ type consumer interface {
 	reset()
 	start(e *element) error
 	// text may come in pieces. The offset is where the piece begins in the document.
-	text(data []byte, offset int)
+	text(data string, offset int)
 	end() error
 	// strayDeclaration reports an XML declaration that is not at the start, as when MRSS is pasted in whole.
 	strayDeclaration(offset int)
@@ -107,14 +107,7 @@ func isSpace(c byte) bool {
 	return c == ' ' || c == '\n' || c == '\t' || c == '\r'
 }
 
-func isBlank(data []byte) bool {
-	for _, c := range data {
-		if !isSpace(c) {
-			return false
-		}
-	}
-	return true
-}
+func isBlank(text string) bool { return trimLeft(text) == "" }
 
 func trimLeft(text string) string {
 	for text != "" && isSpace(text[0]) {

@@ -171,7 +171,7 @@ func (m *mrssReader) drop(sentence string) {
 	}
 }
 
-func (m *mrssReader) text(data []byte, _ int) {
+func (m *mrssReader) text(data string, _ int) {
 	if m.valueDepth > 0 {
 		m.value = append(m.value, data...)
 	}

@@ -3,6 +3,7 @@ package xacml
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -29,6 +30,8 @@ type Asked struct {
 
 // AppendRequest appends a bare Request element, with no XML declaration and no final newline.
 func AppendRequest(dst []byte, q Question) []byte {
+	const usualRest, usualResource = 1024, 256
+	dst = slices.Grow(dst, usualRest+usualResource*len(q.Resources))
 	dst = append(dst, `<Request xmlns="`+nsContext+"\">\n  <Subject>"...)
 	dst = appendRequestAttribute(dst, idToken, typeBase64, q.Token)
 	dst = appendRequestAttribute(dst, idSubject, typeString, q.SubjectID)
@@ -65,13 +68,14 @@ func ratingAttribute(rating string) string {
 	return contentURN + "rating:mpaa"
 }
 
+// appendRequestAttribute escapes only the value: the id and the type are this package's own constants.
 func appendRequestAttribute(dst []byte, id, dataType, value string) []byte {
 	if value == "" {
 		return dst
 	}
-	dst = appendAttribute(append(dst, "\n    <Attribute"...), "AttributeId", id)
-	dst = appendAttribute(dst, "DataType", dataType)
-	dst = appendText(append(dst, ">\n      <AttributeValue>"...), value)
+	dst = append(append(dst, "\n    <Attribute AttributeId=\""...), id...)
+	dst = append(append(dst, `" DataType="`...), dataType...)
+	dst = appendText(append(dst, "\">\n      <AttributeValue>"...), value)
 	return append(dst, "</AttributeValue>\n    </Attribute>"...)
 }
 

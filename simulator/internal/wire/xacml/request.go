@@ -5,7 +5,6 @@ import (
 	"net/netip"
 	"strings"
 	"sync"
-	"unsafe"
 )
 
 // Form is the wrapping in which a request came, and so the one in which it is answered.
@@ -135,8 +134,7 @@ func ReadRequest(body []byte, contentType string) (Request, error) {
 		*reader = requestReader{}
 		idleReaders.Put(reader)
 	}()
-	// A copy would be a sixth of a request's garbage. The reader clones what it keeps, which the fuzz tests check.
-	reader.doc = unsafe.String(unsafe.SliceData(text), len(text))
+	reader.doc = string(text)
 	if err := walk(reader.doc, reader); err != nil {
 		if !reader.rooted {
 			return Request{Form: guessForm(reader.doc)}, err

@@ -123,7 +123,7 @@ func (r *requestReader) open(p, parent part, e *element) error {
 	return nil
 }
 
-func (r *requestReader) text(data []byte, offset int) {
+func (r *requestReader) text(data string, offset int) {
 	switch s := &grammar[r.frames[r.top].part]; {
 	case r.embedded.depth > 0:
 		r.embedded.text(data, offset)

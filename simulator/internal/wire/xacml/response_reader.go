@@ -102,7 +102,7 @@ type responseReader struct {
 	faulted     bool
 	fault       string
 	samlFailure string
-	// fulfillOn has the FulfillOn of each obligation of the open result.
+	// fulfillOn has the FulfillOn of each obligation of the open result. They are slices of the document.
 	fulfillOn []scenarios.Decision
 
 	parts [maxDepth + 1]answerPart
@@ -164,7 +164,7 @@ func (r *responseReader) start(e *element) error {
 		result := last(r.results)
 		id := scenarios.ObligationOf(strings.Clone(e.trimmed("ObligationId")))
 		result.Obligations = append(result.Obligations, scenarios.Obligation{ID: id})
-		r.fulfillOn = append(r.fulfillOn, scenarios.Decision(strings.Clone(e.trimmed("FulfillOn"))))
+		r.fulfillOn = append(r.fulfillOn, scenarios.Decision(e.trimmed("FulfillOn")))
 	case answerAssignment:
 		obligation := last(last(r.results).Obligations)
 		obligation.Assignments = append(obligation.Assignments, scenarios.Assignment{
@@ -174,7 +174,7 @@ func (r *responseReader) start(e *element) error {
 	return nil
 }
 
-func (r *responseReader) text(data []byte, _ int) {
+func (r *responseReader) text(data string, _ int) {
 	switch r.parts[r.depth] {
 	case answerFaultText, answerDecision, answerMessage, answerAssignment:
 		r.value = append(r.value, data...)
@@ -221,7 +221,7 @@ func (result *Result) decide(decision scenarios.Decision) error {
 
 // setAsideInapplicable keeps an obligation whose FulfillOn is missing or unknown, since ignoring one could permit too much.
 func (result *Result) setAsideInapplicable(fulfillOn []scenarios.Decision) {
-	var kept []scenarios.Obligation
+	kept := result.Obligations[:0]
 	for i, obligation := range result.Obligations {
 		if on := fulfillOn[i]; on != result.Decision && (on == scenarios.Permit || on == scenarios.Deny) {
 			result.Inapplicable = append(result.Inapplicable, obligation.ID)

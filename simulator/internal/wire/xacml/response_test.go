@@ -74,6 +74,16 @@ func TestReadResponse(t *testing.T) {
 	}
 }
 
+func TestObligationsForTheOtherDecisionAreSetAside(t *testing.T) {
+	permit := string(AppendResponse(nil, someResults[:1]))
+	got, err := ReadResponse([]byte(edit(permit, `log" FulfillOn="Permit"`, `log" FulfillOn="Deny"`, `re-authz" FulfillOn="Permit"`, `re-authz"`)))
+	want := someResults[0]
+	want.Inapplicable, want.Obligations = []scenarios.ObligationID{scenarios.ObligationLog}, want.Obligations[1:]
+	if err != nil || !reflect.DeepEqual(got, []Result{want}) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
 func TestTextStaysTextInResponses(t *testing.T) {
 	for text, want := range awkwardTexts {
 		if got, err := ReadResponse(AppendResponse(nil, resultsWith(text))); err != nil || !reflect.DeepEqual(got, resultsWith(want)) {

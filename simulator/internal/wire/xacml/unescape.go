@@ -1,9 +1,8 @@
 package xacml
 
 import (
-	"bytes"
-	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 )
 
@@ -16,7 +15,7 @@ var plainBytes = func() (plain [256]bool) {
 	return plain
 }()
 
-func isPlain[T string | []byte](text T) bool {
+func isPlain(text string) bool {
 	for i := range len(text) {
 		if !plainBytes[text[i]] {
 			return false
@@ -25,30 +24,37 @@ func isPlain[T string | []byte](text T) bool {
 	return true
 }
 
-// appendUnescaped appends the text that character data or an attribute's value stands for.
-func appendUnescaped(dst, data []byte) ([]byte, bool) {
-	if bytes.IndexByte(data, '<') >= 0 || bytes.Contains(data, []byte("]]>")) {
-		return dst, false
+// unescape returns the text that character data or an attribute's value stands for.
+func unescape(written string) (string, bool) {
+	if isPlain(written) {
+		return written, true
 	}
-	dst = slices.Grow(dst, len(data))
+	if strings.Contains(written, "<") || strings.Contains(written, "]]>") {
+		return "", false
+	}
+	var text strings.Builder
+	text.Grow(len(written))
 	for {
-		literal, rest, more := bytes.Cut(data, []byte("&"))
-		var ok bool
-		if dst, ok = appendCharacters(dst, literal); !ok || !more {
-			return dst, ok
+		literal, rest, more := strings.Cut(written, "&")
+		if !writeCharacters(&text, literal) {
+			return "", false
 		}
-		reference, rest, closed := bytes.Cut(rest, []byte(";"))
+		if !more {
+			return text.String(), true
+		}
+		reference, rest, closed := strings.Cut(rest, ";")
 		r := referent(reference)
 		if !closed || !isXMLChar(r) {
-			return dst, false
+			return "", false
 		}
-		dst, data = utf8.AppendRune(dst, r), rest
+		text.WriteRune(r)
+		written = rest
 	}
 }
 
 // referent returns the character that a reference names, or 0.
-func referent(reference []byte) rune {
-	switch string(reference) {
+func referent(reference string) rune {
+	switch reference {
 	case "lt":
 		return '<'
 	case "gt":
@@ -60,39 +66,40 @@ func referent(reference []byte) rune {
 	case "apos":
 		return '\''
 	}
-	digits, numeric := bytes.CutPrefix(reference, []byte("#"))
+	digits, numeric := strings.CutPrefix(reference, "#")
 	base := 10
-	if hex, found := bytes.CutPrefix(digits, []byte("x")); found {
+	if hex, found := strings.CutPrefix(digits, "x"); found {
 		digits, base = hex, 16
 	}
-	code, err := strconv.ParseUint(string(digits), base, 21)
+	code, err := strconv.ParseUint(digits, base, 21)
 	if !numeric || err != nil {
 		return 0
 	}
 	return rune(code)
 }
 
-// appendCharacters appends literal text with its line ends made LF, if XML allows all of it.
-func appendCharacters(dst, data []byte) ([]byte, bool) {
+// writeCharacters writes literal text with its line ends made LF, if XML allows all of it.
+func writeCharacters(text *strings.Builder, data string) bool {
 	done := 0
 	for i := 0; i < len(data); {
 		switch c := data[i]; {
 		case c >= ' ' && c < utf8.RuneSelf:
 			i++
 		case c == '\r':
-			dst = append(dst, data[done:i]...)
+			text.WriteString(data[done:i])
 			i++
 			if i == len(data) || data[i] != '\n' {
-				dst = append(dst, '\n')
+				text.WriteByte('\n')
 			}
 			done = i
 		default:
-			r, size := utf8.DecodeRune(data[i:])
+			r, size := utf8.DecodeRuneInString(data[i:])
 			if !isXMLChar(r) || r == utf8.RuneError && size == 1 {
-				return dst, false
+				return false
 			}
 			i += size
 		}
 	}
-	return append(dst, data[done:]...), true
+	text.WriteString(data[done:])
+	return true
 }

@@ -55,8 +55,8 @@ func (w *standardWalk) take(token xml.Token, offset int) error {
 		return w.consumer.end()
 	case xml.CharData:
 		if w.depth > 0 {
-			w.consumer.text(token, offset)
-		} else if !isBlank(token) {
+			w.consumer.text(string(token), offset)
+		} else if !isBlank(string(token)) {
 			return errors.New("text stands outside the root element")
 		}
 	case xml.ProcInst:

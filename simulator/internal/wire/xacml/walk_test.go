@@ -24,7 +24,7 @@ func (r *recorder) start(e *element) error {
 	return nil
 }
 
-func (r *recorder) text(data []byte, offset int) {
+func (r *recorder) text(data string, offset int) {
 	r.events = append(r.events, fmt.Sprintf("text %q at %d", data, offset))
 }
 
