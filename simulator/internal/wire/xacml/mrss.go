@@ -102,7 +102,7 @@ func (m *mrssReader) start(e *element) error {
 		m.drop("the MRSS has several channels or items, and only the first is read")
 	case mrssRating:
 		// An outer rating may have a value of its own, before a child such as ratingReason.
-		if m.valueDepth > 0 {
+		if m.inRating() {
 			m.closeValue()
 		}
 		m.rating = ratingOf(e)
@@ -132,7 +132,7 @@ func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
 	}
 	switch {
 	case p == mrssOther && isRatingElement(e):
-		if m.valueDepth == 0 || m.parts[m.valueDepth] == mrssRating {
+		if m.valueDepth == 0 || m.inRating() {
 			return mrssRating
 		}
 		m.drop("the MRSS has a rating inside a title or a guid, which is read as a part of that text")

@@ -9,10 +9,11 @@ import (
 // This file finds the ratings in MRSS: in the elements that say they hold one, and loose in any other.
 
 func isRatingElement(e *element) bool {
-	if namesRating(e.local) || namesRating(givenName(e)) {
+	scheme := schemeOf(e)
+	if namesRating(e.local) && !namesSystem(e.local) || namesRating(givenName(e)) || namesRating(firstAttribute(e, "type")) || namesRating(scheme) {
 		return true
 	}
-	system := systemOf(schemeOf(e))
+	system := systemOf(scheme)
 	return system == systemUS || system == systemCanada
 }
 
@@ -54,6 +55,8 @@ func ratingOf(e *element) ratingText {
 func isMediaNamespace(space string) bool {
 	return space == "media" || len(space) <= 256 && strings.Contains(space, "search.yahoo.com/mrss")
 }
+
+func (m *mrssReader) inRating() bool { return m.valueDepth > 0 && m.parts[m.valueDepth] == mrssRating }
 
 // closeRating takes the text of the open rating element.
 func (m *mrssReader) closeRating(value string) {
@@ -101,7 +104,10 @@ func (m *mrssReader) openLoose(p mrssPart, e *element) {
 
 // closeLoose reads the text that a tag has ended.
 func (m *mrssReader) closeLoose() {
-	m.keepLoose(m.looseLabel, string(bytes.TrimSpace(m.loose)))
+	// Within a rating element the text is also read with the rest of it, which names whatever does not count.
+	if value := string(bytes.TrimSpace(m.loose)); !m.inRating() || isUSRating(value) {
+		m.keepLoose(m.looseLabel, value)
+	}
 	m.loose, m.looseLabel = m.loose[:0], ""
 }
 

@@ -53,6 +53,11 @@ func namesRating(label string) bool {
 	return containsAny(label, "rating", "vchip", "v-chip", "mpaa") && !containsAny(label, "operating")
 }
 
+// namesRatingDetail tells what explains a rating, such as mpaaRatingReason, from the rating itself.
+func namesRatingDetail(label string) bool {
+	return containsAny(label, "reason", "descriptor", "subrating")
+}
+
 // namesLimit tells a viewer's limit, such as maxMPAA, from the rating of what they want to watch.
 func namesLimit(label string) bool {
 	for i := range len(label) {
@@ -101,7 +106,7 @@ func (r *Resource) addRating(text ratingText) {
 		r.Ratings = append(r.Ratings, ratings...)
 	case ratingKey(text.value) == "NONADULT":
 		r.ignoreRating(text, "it names no level")
-	case text.declared, beginsWithUSRating(text.value):
+	case text.declared && !namesRatingDetail(text.label), beginsWithUSRating(text.value):
 		r.Ratings = append(r.Ratings, text.value)
 	default:
 		r.addRatingsWithin(text)
