@@ -56,7 +56,7 @@ func (r *requestReader) openAttribute(parent part, e *element) {
 	if !typed {
 		r.depart(e.offset, "an Attribute of "+grammar[parent].local+" has no DataType")
 	}
-	r.attribute = openAttribute{parent: parent, id: strings.TrimSpace(id)}
+	r.attribute = openAttribute{parent: parent, id: clipLabel(strings.TrimSpace(id))}
 	if parent == partSubject && !r.accessSubject {
 		return
 	}

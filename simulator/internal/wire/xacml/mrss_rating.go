@@ -83,7 +83,7 @@ func (m *mrssReader) keepRating(text ratingText) {
 // openLoose reads the attributes of an element, and prepares for its text.
 func (m *mrssReader) openLoose(p mrssPart, e *element) {
 	given := givenName(e)
-	m.looseLabel = cmp.Or(given, schemeOf(e), e.local)
+	m.looseLabel = clipLabel(cmp.Or(given, schemeOf(e), e.local))
 	if m.proseDepth == 0 && p != mrssRating && (namesProse(e.local) || namesProse(given)) {
 		m.proseDepth = m.depth
 	}

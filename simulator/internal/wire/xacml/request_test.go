@@ -229,6 +229,7 @@ func hostileRequests() map[string]struct {
 		"long namespace":  {withContent(`<a xmlns="` + strings.Repeat("n", 1<<19) + `"><?pi?>` + strings.Repeat("<b/>", 1<<17) + "</a>"), false},
 		"like namespaces": {withContent("<a" + numbered(` xmlns:p%02d="`+strings.Repeat("n", 1<<14)+`%[1]d"`, 30) + ">" +
 			strings.Repeat("<b"+numbered(` p%02d:c=""`, 30)+"/>", 1800) + "</a>"), false},
+		"long id":    {requestXML(attributeXML(strings.Repeat("rating", 1<<16), strings.Repeat("R</AttributeValue><AttributeValue>", 1<<14))), false},
 		"departures": {requestXML(strings.Repeat("<b/>x", 200_000)), false},
 		"pieces":     {requestFor(strings.Repeat("a<!---->", 1<<17)), false},
 	}

@@ -25,6 +25,9 @@ func quote(s string) string {
 	return strconv.Quote(text.Clip(s, 100))
 }
 
+// clipLabel bounds a label that is searched again for each of many values, which would take quadratic time.
+func clipLabel(label string) string { return text.Clip(label, 256) }
+
 func namespacePhrase(space string) string {
 	if space == "" {
 		return "no namespace"
