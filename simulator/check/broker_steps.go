@@ -1,10 +1,12 @@
 package check
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"html"
+	"net/http"
 	"strconv"
 	"strings"
 	"time"
@@ -38,6 +40,31 @@ func (b buys) play(ctx context.Context, p *play) error {
 	return p.run.mvpd.UpdateSubscriber(ctx, p.subscriber(viewer), func(s *subscribers.Subscriber) {
 		s.Channels = append(s.Channels, p.resource(channel(b)))
 	})
+}
+
+// makesWrongKey is a step that has the simulator make the key of the fault wrong-key, by using it in a sandbox.
+// That key is made on first need, which could outlast the broker's timeout.
+type makesWrongKey struct{}
+
+const wrongKeySandbox = "wrong-key"
+
+func (makesWrongKey) play(ctx context.Context, p *play) error {
+	mvpd := p.run.mvpd
+	sandbox, err := mvpd.control.CreateSandbox(ctx, wrongKeySandbox, []byte("{version: 1, mvpd: {id: WrongKey}, faults: [{fail: wrong-key}]}"))
+	if err != nil {
+		return err
+	}
+	question := xacml.Question{SubjectID: "anyone", Resources: []xacml.Asked{{ID: "Anything"}}}
+	query := xacml.AppendQuery(nil, xacml.Query{ID: samlmsg.NewID(), Issuer: "urn:mvpdsim:check"}, time.Now(), question)
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, sandbox.URL()+"/xacml", bytes.NewReader(query))
+	if err != nil {
+		return err
+	}
+	response, err := mvpd.http.Do(request)
+	if err != nil {
+		return err
+	}
+	return response.Body.Close()
 }
 
 // fault is a step that puts a fault on the viewer's requests, until it is cleared or the trial ends.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
@@ -167,6 +168,29 @@ func TestMVPDTakesTheDialectAndEntityID(t *testing.T) {
 	got := caseOf(t, mustRun(t, config, trials, broker.connect), "signature/tampered")
 	if got.Status != report.Failed || !strings.Contains(got.Messages[2].Text, "#rsa-sha1") {
 		t.Errorf("got %+v, want a failure that shows an answer in the dialect", got)
+	}
+}
+
+func TestWrongKeyIsMadeBeforeTheBrokerWaitsForIt(t *testing.T) {
+	t.Parallel()
+	var signed []client.Entry
+	result := mustRun(t, BrokerConfig{Timeout: time.Minute}, trialsOf("signature/wrong-key"), func(url string) Adapter {
+		broker := withBug("", inSOAP, time.Minute).connect(url)
+		return func(ctx context.Context, q Question) (Answer, error) {
+			// The third question is the first after the opening trials.
+			if q.ID == 3 {
+				journal, err := client.New(url).Sandbox(wrongKeySandbox).Journal(ctx, client.Filter{})
+				if err != nil {
+					return Answer{}, err
+				}
+				signed = journal.Entries
+			}
+			return broker(ctx, q)
+		}
+	})
+	wantNoAlarm(t, result)
+	if len(signed) != 1 || signed[0].Failure != scenarios.FailWrongKey || !strings.Contains(signed[0].Response, "SignatureValue") {
+		t.Errorf("before the question, the key had signed %+v", signed)
 	}
 }
 

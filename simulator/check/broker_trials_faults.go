@@ -2,6 +2,7 @@ package check
 
 import (
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
@@ -151,6 +152,9 @@ func samlTrials() (all []trial) {
 		if flaw.kind == scenarios.FailTampered || flaw.kind == scenarios.FailWrongAudience {
 			// A broker that fills its cache before it checks the answer permits the second time.
 			steps = append(steps, asksAgain(c).want(flaw.rule, gives(refusal)))
+		}
+		if flaw.kind == scenarios.FailWrongKey {
+			steps = slices.Insert(steps, 0, step(makesWrongKey{}))
 		}
 		all = append(all, trial{name: string(flaw.kind), about: "The MVPD's Permit " + flaw.is + ".", needs: needsOf(flaw.rule, samlForm, signedDecisions), phase: breaking, steps: steps})
 	}
