@@ -17,7 +17,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
 
-// The guide for brokers makes a whole run of the Python example, and the tag ci adds one of each.
+// The tag ci adds a whole run of each.
 func TestExampleAdaptersReadEachDecision(t *testing.T) {
 	t.Parallel()
 	checkExampleAdapters(t, "--only", "permit,deny,deny-obligations,upgrade,unknown-obligation,results")

@@ -21,13 +21,12 @@ import (
 // $KEYS is a folder for --keys that already has a signing key.
 func TestCommands(t *testing.T) {
 	t.Parallel()
-	keys := sharedKeys(t)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Values[scriptServer{}] = &scriptServer{t: t}
 			env.Setenv("MVPDSIM_LISTEN", "127.0.0.1:0")
-			env.Setenv("KEYS", keys)
+			env.Setenv("KEYS", sharedKeys(t))
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": runWithStatus, "serve": serveInScript, "halt": haltInScript},

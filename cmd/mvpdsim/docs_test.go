@@ -12,7 +12,13 @@ import (
 	"testing"
 )
 
-// TestDocs plays README.md and each page of docs/, top to bottom, in a folder that has a copy of examples/:
+// With the tag ci, TestDocs plays the pages of docs/ too. They start some hundreds of programs.
+func TestDocsInTheREADME(t *testing.T) {
+	t.Parallel()
+	playPages(t, filepath.Join(repositoryRoot, "README.md"))
+}
+
+// playPages plays each page, top to bottom, in a folder that has a copy of examples/:
 //
 //   - A block marked file=NAME is saved under that name.
 //   - A yaml block with a "version:" line must load as a scenario. So must one marked "part", laid over the built-in default.
@@ -21,15 +27,9 @@ import (
 //   - A "mvpdsim serve" line alone in its block starts the server of the following blocks. 127.0.0.1:8080 stands for its address.
 //   - A "text output" block lists lines that the block before it must print, in order; … matches anything.
 //   - A go block must be an excerpt of a Go file in the repository.
-func TestDocs(t *testing.T) {
-	t.Parallel()
-	pages, _ := filepath.Glob(filepath.Join(repositoryRoot, "docs", "*.md"))
-	readme, _ := filepath.Glob(filepath.Join(repositoryRoot, "README.md"))
-	if len(pages) == 0 {
-		t.Fatal("no pages found")
-	}
+func playPages(t *testing.T, paths ...string) {
 	code := sync.OnceValues(repositoryCode)
-	for _, path := range append(readme, pages...) {
+	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			page := readFile(t, path)

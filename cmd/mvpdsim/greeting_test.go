@@ -9,8 +9,23 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator"
+	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
+
+// greet serves a scenario in this process, and returns the start-up message for it.
+func greet(t *testing.T, source string) (*simtest.Server, string) {
+	t.Helper()
+	scenario, err := scenarios.Loader{}.Load(source)
+	if err != nil {
+		t.Fatal(err)
+	}
+	config := simulator.Config{Scenarios: []*scenarios.Scenario{scenario}}
+	sim := simtest.StartWith(t, config)
+	var message strings.Builder
+	greeting{url: sim.URL, config: config, scenarios: config.Scenarios}.write(&message, logText)
+	return sim, message.String()
+}
 
 func TestTheRequestToTryGetsWhatTheMessageSays(t *testing.T) {
 	t.Parallel()
@@ -32,8 +47,7 @@ func TestTheRequestToTryGetsWhatTheMessageSays(t *testing.T) {
 		want[writeFile(t, filepath.Join(t.TempDir(), name+".yaml"), "{version: 1, mvpd: {id: M}, "+c.text+"}")] = c.decision
 	}
 	for source, decision := range want {
-		s := startServer(t, source)
-		message := s.stdout.String()
+		s, message := greet(t, source)
 		match := regexp.MustCompile(`(?m)^  curl (.*)$`).FindStringSubmatch(message)
 		if match == nil || !strings.Contains(message, "gets "+string(decision)) {
 			t.Fatalf("%s:\n%s", source, message)
@@ -44,13 +58,12 @@ func TestTheRequestToTryGetsWhatTheMessageSays(t *testing.T) {
 		}
 		// Faults may break the answer, as the message says.
 		id := regexp.MustCompile(`/mvpd/(\S+)`).FindStringSubmatch(message)[1]
-		if err := client.New(s.url).MVPD(scenarios.MVPDID(id)).ClearFaults(t.Context()); err != nil {
+		if err := s.Client.MVPD(scenarios.MVPDID(id)).ClearFaults(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 		if got := request(t, http.DefaultClient, string(address), ""); !strings.Contains(got.body, "<Decision>"+string(decision)+"<") {
 			t.Errorf("%s: %s gets\n%s", source, address, got.body)
 		}
-		s.kill()
 	}
 }
 

@@ -2,7 +2,19 @@
 
 package main
 
-import "testing"
+import (
+	"path/filepath"
+	"testing"
+)
+
+func TestDocs(t *testing.T) {
+	t.Parallel()
+	pages, _ := filepath.Glob(filepath.Join(repositoryRoot, "docs", "*.md"))
+	if len(pages) == 0 {
+		t.Fatal("no pages found")
+	}
+	playPages(t, pages...)
+}
 
 func TestExampleAdaptersPass(t *testing.T) {
 	t.Parallel()

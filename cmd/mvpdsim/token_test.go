@@ -59,7 +59,7 @@ func mediaToken(t *testing.T, control *client.Client) string {
 
 func TestTokenVerify(t *testing.T) {
 	t.Parallel()
-	keys := t.TempDir()
+	keys := sharedKeys(t)
 	s, stranger := startServer(t, "minimal", "--keys", keys, "--admin-token", "secret"), startServer(t, "minimal")
 	control := client.New(s.url, client.WithAdminToken("secret"))
 	token := mediaToken(t, control)

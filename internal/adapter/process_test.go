@@ -28,10 +28,13 @@ func TestProgramThatFailsIsExplained(t *testing.T) {
 		`read q; printf '{"id": 7'; exit 1`:    "no answer",
 		`echo; echo "at $MVPDSIM_URL"; read q`: `printed "at http://mvpd.example.com"`,
 	} {
-		transport := startShell(t, script, nil)
-		_, err := ask(t.Context(), transport, "")
-		wantError(t, err, want)
-		transport.Close()
+		t.Run(want, func(t *testing.T) {
+			t.Parallel()
+			transport := startShell(t, script, nil)
+			defer transport.Close()
+			_, err := ask(t.Context(), transport, "")
+			wantError(t, err, want)
+		})
 	}
 	_, err := Start([]string{"./no-such-adapter"}, "", nil)
 	wantError(t, err, "cannot be started")

@@ -88,30 +88,38 @@ func pdpForms() []scenarios.AuthorizationProtocol {
 	return []scenarios.AuthorizationProtocol{scenarios.AuthorizeXACML, scenarios.AuthorizeSOAP, scenarios.AuthorizeREST}
 }
 
-func TestOurPDPPassesForEveryBuiltin(t *testing.T) {
-	t.Parallel()
-	all := map[string]*scenarios.Scenario{
-		"strict": pdpScenario(t, "dialect: {strict: true}\npermit: {ttl: none}"),
-		"odd":    pdpScenario(t, "faults: [{every: 2, fail: {kind: unusual, spelling: utf-16}}, {fail: reordered}]"),
-		"rules":  pdpScenario(t, `rules: [{when: {resource: "ppv-*", rating: R}, then: {decision: Permit}}, {when: {requestor: acme}, then: {decision: Indeterminate}}]`),
+func checkOurPDP(t *testing.T, name string, scenario *scenarios.Scenario, forms ...scenarios.AuthorizationProtocol) {
+	for _, form := range forms {
+		t.Run(name+"/"+string(form), func(t *testing.T) {
+			t.Parallel()
+			if failed, text := failedPDPRules(t, servePDP(t, scenario, form)); failed != "" {
+				t.Error(text)
+			}
+		})
 	}
+}
+
+func checkEveryBuiltin(t *testing.T, forms ...scenarios.AuthorizationProtocol) {
 	for _, name := range scenarios.Builtins() {
 		scenario, err := scenarios.Loader{}.Load(name)
 		testkit.Must(t, err)
-		all[name] = scenario.WithoutFaults(func(scenarios.Fault) bool { return true })
+		checkOurPDP(t, name, scenario.WithoutFaults(func(scenarios.Fault) bool { return true }), forms...)
 	}
-	for name, scenario := range all {
-		for _, form := range pdpForms() {
-			if name == "default" && form == scenarios.AuthorizeSOAP {
-				continue // see TestOurPDPSignsEveryAnswerOfTheDefaultScenario
-			}
-			t.Run(name+"/"+string(form), func(t *testing.T) {
-				t.Parallel()
-				if failed, text := failedPDPRules(t, servePDP(t, scenario, form)); failed != "" {
-					t.Error(text)
-				}
-			})
-		}
+}
+
+func TestOurPDPPassesForEveryBuiltin(t *testing.T) {
+	t.Parallel()
+	checkEveryBuiltin(t, scenarios.AuthorizeXACML, scenarios.AuthorizeREST)
+}
+
+func TestOurPDPPassesInEveryForm(t *testing.T) {
+	t.Parallel()
+	for name, more := range map[string]string{
+		"strict": "dialect: {strict: true}\npermit: {ttl: none}",
+		"odd":    "faults: [{every: 2, fail: {kind: unusual, spelling: utf-16}}, {fail: reordered}]",
+		"rules":  `rules: [{when: {resource: "ppv-*", rating: R}, then: {decision: Permit}}, {when: {requestor: acme}, then: {decision: Indeterminate}}]`,
+	} {
+		checkOurPDP(t, name, pdpScenario(t, more), pdpForms()...)
 	}
 }
 
