@@ -98,9 +98,9 @@ func (a ask) play(ctx context.Context, p *play) error {
 	case e.err != nil:
 		return p.blame(ctx, a, e.err)
 	case e.answer.Unsupported && len(a.channels) > 1:
-		p.cut = "The adapter takes one resource a question."
+		p.skipReason = "The adapter takes one resource a question."
 	case e.answer.Unsupported:
-		p.cut, p.run.noAuthorize = "The adapter does not support authorize.", p.run.noAuthorize || !p.run.seen.asks
+		p.skipReason, p.run.noAuthorize = "The adapter does not support authorize.", p.run.noAuthorize || !p.run.seen.asks
 	default:
 		p.run.seen.learn(e)
 		if p.phase == opening && len(e.requests) > 0 && e.answer.Results[0].Outcome == Permit {

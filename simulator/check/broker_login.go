@@ -40,7 +40,7 @@ func (s signIn) play(ctx context.Context, p *play) error {
 		return p.blame(ctx, s, started.err)
 	}
 	if started.answer.Unsupported {
-		p.cut = "The adapter does not support login."
+		p.skipReason = "The adapter does not support login."
 		return nil
 	}
 	if s.flaw != "" {
@@ -60,7 +60,7 @@ func (s signIn) play(ctx context.Context, p *play) error {
 	case ended.err != nil:
 		return p.blame(ctx, s, ended.err)
 	case ended.answer.Unsupported:
-		p.cut = "The adapter does not support consume."
+		p.skipReason = "The adapter does not support consume."
 	case s.flaw == "":
 		r.seen.acceptsLogin = accepted
 		s.note(p, judged(accepted, "the login accepted", "it refused"))

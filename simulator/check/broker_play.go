@@ -37,8 +37,9 @@ type play struct {
 	sawError bool
 
 	findings map[report.RuleID]finding
-	// cut says why the remaining steps are not played.
-	cut      string
+	// skipReason says why the remaining steps are not played.
+	skipReason string
+	// doubtful is set when a busy machine or an open circuit breaker may have caused a finding. The trial is then played again.
 	doubtful bool
 	messages []report.Message
 	took     time.Duration
@@ -67,7 +68,7 @@ func (p *play) resource(c channel) string {
 	return strings.ReplaceAll(c.id, "#", strconv.Itoa(p.number))
 }
 
-func (p *play) over() bool { return p.cut != "" || p.next == len(p.steps) }
+func (p *play) over() bool { return p.skipReason != "" || p.next == len(p.steps) }
 
 // advance plays steps up to the end, or through the next wait.
 func (p *play) advance(ctx context.Context) error {
@@ -90,9 +91,9 @@ func (p *play) advance(ctx context.Context) error {
 func (p *play) note(rule report.RuleID, f finding) {
 	switch {
 	case rule == premise && f.status == report.Skipped:
-		p.cut = cmp.Or(p.cut, "It cannot be judged: "+f.got+".")
+		p.skipReason = cmp.Or(p.skipReason, "It cannot be judged: "+f.got+".")
 	case rule == premise && f.status == report.Failed:
-		p.cut = cmp.Or(p.cut, "It cannot be judged: an earlier question wanted "+f.wanted+", and got "+f.got+".")
+		p.skipReason = cmp.Or(p.skipReason, "It cannot be judged: an earlier question wanted "+f.wanted+", and got "+f.got+".")
 	case rule != premise && p.findings[rule].status != report.Failed:
 		p.findings[rule] = f
 	}
@@ -108,7 +109,7 @@ func (p *play) verdict(rule report.RuleID) report.Case {
 		c.Status, c.Wanted, c.Got, c.Messages = report.Failed, f.wanted, f.got, p.messages
 		c.Tried, c.Detail = p.about, p.about+" Wanted "+f.wanted+", got "+f.got+"."
 	case !noted || unplayed:
-		c.Detail = p.cut
+		c.Detail = p.skipReason
 	case f.status == report.Skipped:
 		c.Detail = "It cannot be judged: " + f.got + "."
 	default:

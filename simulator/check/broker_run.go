@@ -78,6 +78,7 @@ func (r *brokerRun) playAll(ctx context.Context) error {
 		case p == nil:
 			queue = slices.Delete(queue, i, i+1)
 		case p.phase == breaking && p.next > 0:
+			// Its wait has begun. What follows it breaks the MVPD, and so comes last.
 			queue, last = slices.Delete(queue, i, i+1), append(last, p)
 		default:
 			queue[i] = p
@@ -114,7 +115,7 @@ func (r *brokerRun) playThrough(ctx context.Context, p *play) (err error) {
 
 // playUntilWait returns what remains of the trial: the same play, its next attempt, or nil once its cases are reported.
 func (r *brokerRun) playUntilWait(ctx context.Context, p *play) (*play, error) {
-	p.cut = r.skipReason(p.trial)
+	p.skipReason = r.skipReason(p.trial)
 	if p.over() {
 		r.record(p)
 		return nil, nil
@@ -137,7 +138,7 @@ func (r *brokerRun) playUntilWait(ctx context.Context, p *play) (*play, error) {
 		return nil, cmp.Or(err, r.neverAsked())
 	}
 	if err != nil {
-		p.cut = cmp.Or(p.cut, "The run stopped.")
+		p.skipReason = cmp.Or(p.skipReason, "The run stopped.")
 	}
 	r.record(p)
 	return nil, err

@@ -78,6 +78,7 @@ func (p *play) addFault(ctx context.Context, failure scenarios.Failure, endpoint
 	// A broker that retries without end gets a sound answer at last, so that the check can go on.
 	first := 3 * mostRequests
 	if failure.RetryAfter > 0 {
+		// One pause is enough to judge, and each further one would lengthen the run.
 		first = 1
 	}
 	if failure.Kind == scenarios.FailDrip {
@@ -197,7 +198,7 @@ func (r *brokerRun) probe(ctx context.Context) (Question, reply) {
 // stuck records that the broker refuses good questions, which leaves nothing more to judge.
 func (p *play) stuck(allowed time.Duration, q Question, got reply) error {
 	r := p.run
-	r.stuck, p.cut = true, "The broker has not recovered from the MVPD's failure."
+	r.stuck, p.skipReason = true, "The broker has not recovered from the MVPD's failure."
 	detail := fmt.Sprintf("After the trial %q the broker refused every good question for %s. If its circuit breaker stays open longer, give that time with --recovery.", p.name, allowed)
 	if !r.picked.Has(ruleRecovery) {
 		return errors.New(detail)
