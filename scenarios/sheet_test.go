@@ -110,6 +110,8 @@ func TestAccountSheets(t *testing.T) {
 		{"a heading", "", "User ID,Package\nSuspended accounts,\nJo Doe,\n", one(`"subscribers":[{"id":"Jo Doe"`), one(`t.csv:2:1: the row "Suspended accounts" looks like a total or a remark, and is passed over`)},
 		{"a heading under exact keys", "", "id,packages\nSuspended accounts,\n", one(`{"id":"Suspended accounts"`), one(`t.csv:2:1: the row "Suspended accounts" looks like a total or a remark, and is read as`)},
 		{"zips shown as amounts", "", "id,zip\na,K1A 0B1\nb,\"2,134\"\nc,\"10,001\"\n", one(`"zip":"2,134"`), one(`t.csv:3:3: the zip "2,134" does not look like a postal code`)},
+		{"long ids that were rounded", "", "id\n" + series(3, "81551000123456%[1]d0\n"), one(`"id":"8155100012345610"`), one(`t.csv:1:1: the numbers under "id" have only zeros after their 15th digit`)},
+		{"long ids that were not", "", "id\n" + series(10, "81551000123456%02[1]d\n"), one(`"id":"8155100012345610"`), nil},
 		{"four-digit codes", "", "id,zip\n" + series(10, "a%d,2000\n"), one(`"zip":"2000"`), nil},
 	})
 }

@@ -3,6 +3,7 @@ package sheet
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // Column is a column of a table.
@@ -168,6 +169,21 @@ func (t *Table) isMarked(i int) bool {
 		}
 	}
 	return 2*marks > len(t.sample(i)) || len(t.sample(i)) == 0 && key == "" && t.worded(header) == ""
+}
+
+// warnOfRoundedCodes spots long numbers that were saved with the zeros that a spreadsheet shows for their last
+// digits. One such code may be right, so it takes a column that has no other.
+func (t *Table) warnOfRoundedCodes() {
+	const fewest = 3
+	isExact := func(code string) bool {
+		return len(code) <= keptDigits || strings.Trim(code, digits) != "" || strings.Trim(code[keptDigits:], "0") != ""
+	}
+	for i, c := range t.Columns[:t.width] {
+		if c.form == Code && len(t.sample(i)) >= fewest && !slices.ContainsFunc(t.sample(i), isExact) {
+			t.say(Doubtful, c.Position, "the numbers under %.60q have only zeros after their 15th digit, as when a spreadsheet has rounded them: "+
+				"if so, format the column as text and enter them again", c.Header)
+		}
+	}
 }
 
 // sample returns the filled cells of a column's first rows.

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"errors"
+	"math"
 	"strconv"
 	"strings"
 
@@ -15,6 +16,9 @@ type formats struct {
 	// keepsText tells, by style, whether a text is shown as it is. Next to all styles do so.
 	keepsText map[int]bool
 }
+
+// keptDigits is how many digits of a number a spreadsheet keeps.
+const keptDigits = 15
 
 const scratchSheet, scratchCell = "Sheet1", "A1"
 
@@ -56,8 +60,8 @@ func (f formats) number(stored string, style int) (gridCell, error) {
 	if err != nil {
 		return f.text(stored, style)
 	}
-	// A spreadsheet keeps 15 digits, and a format such as 0 shows zeros for the rest. In this spelling the cell is refused as rounded.
-	if value >= 1e15 {
+	// A format such as 0 would hide that digits are lost. In this spelling the cell is refused as rounded.
+	if value >= math.Pow10(keptDigits) {
 		return gridCell{shown: strconv.FormatFloat(value, 'E', -1, 64)}, nil
 	}
 	shown, err := f.show(f.scratch.SetCellDefault, stored, style)

@@ -79,6 +79,7 @@ func Read(s Sheet, kind *Kind, layout Layout, report func(Problem) (more bool)) 
 		return nil
 	}
 	t.inferDateOrder()
+	t.warnOfRoundedCodes()
 	s.seek(mark{place{line: 1}, header.separator})
 	return t
 }
