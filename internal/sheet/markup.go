@@ -24,6 +24,9 @@ type markup struct {
 
 type attribute struct{ name, value []byte }
 
+// maxAttributes is far more than a row or a cell has. Further ones would only take memory.
+const maxAttributes = 100
+
 // openMarkup returns a markup that stands in the root element.
 func openMarkup(part []byte) *markup {
 	m := &markup{lexer: xml.NewLexer(parse.NewInputBytes(part))}
@@ -49,7 +52,9 @@ func (m *markup) next() (xml.TokenType, []byte) {
 		m.attributes = m.attributes[:0]
 		part, _ := m.lexer.Next()
 		for ; part == xml.AttributeToken; part, _ = m.lexer.Next() {
-			m.attributes = append(m.attributes, attribute{m.lexer.Text(), m.lexer.AttrVal()})
+			if len(m.attributes) < maxAttributes {
+				m.attributes = append(m.attributes, attribute{m.lexer.Text(), m.lexer.AttrVal()})
+			}
 		}
 		m.depth, m.empty = m.depth+1, part == xml.StartTagCloseVoidToken
 	case xml.EndTagToken:

@@ -63,7 +63,7 @@ func OpenWorkbook(data string, afford func(bytes int64)) (*Workbook, error) {
 	if unpacked > maxUnpacked {
 		return nil, fmt.Errorf("unpacked, it is larger than the limit of %d MiB: save the sheet as CSV", maxUnpacked>>20)
 	}
-	// Worksheets are read a row at a time. The other parts become trees of several times their size.
+	// Worksheets are counted cell by cell. The other parts become trees or lists of several times their size.
 	const treeFactor = 12
 	afford(int64(len(data)) + int64(2*unpacked+treeFactor*parsed))
 	w := &Workbook{afford: afford, cellsLeft: maxGridCells, textLeft: maxUnpacked}

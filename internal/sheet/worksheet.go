@@ -150,20 +150,24 @@ func (w worksheet) merge(area string) error {
 		return nil //nolint:nilerr // one cell is merged with nothing
 	}
 	first, rest := w.cellAt(top-1, left-1), gridCell{covered: true}
+	if err := w.spend(1, len(first.shown)); err != nil || trim(first.shown) == "" {
+		return err
+	}
 	if marked, _ := ReadFlag(trim(first.shown)); marked {
 		rest = first
 	}
-	for row := top - 1; row < min(bottom, len(w.rows)) && trim(first.shown) != ""; row++ {
-		// An empty row stays one, and counts as work all the same.
-		err = w.spend(1, 0)
-		for column, c := left-1, first; column < right && len(w.rows[row]) > 0 && err == nil; column, c = column+1, rest {
-			err = w.set(row, column, c)
+	for row := top - 1; row < min(bottom, len(w.rows)) && err == nil; row++ {
+		if len(w.rows[row]) == 0 {
+			// An empty row stays one, and counts as work all the same.
+			err = w.spend(1, 0)
+			continue
 		}
-		if err != nil {
-			return err
+		err = w.set(row, left-1, first)
+		for column := left; column < right && err == nil; column++ {
+			err = w.set(row, column, rest)
 		}
 	}
-	return nil
+	return err
 }
 
 func (w worksheet) set(row, column int, c gridCell) error {
