@@ -9,26 +9,10 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// ofError is the prefix of the id of an app's path that is an error.
-const ofError = "error:"
-
-// ListOf returns one set of a scenario's paths.
-func ListOf(scenario *scenarios.Scenario, set client.PathSet) []client.Path {
-	return listOf(served{scenario: scenario, faults: scenario.Faults}, set, thorough())
-}
-
-func listOf(in served, set client.PathSet, limit effort) []client.Path {
-	if set == client.BrokerPaths {
-		return list(in, limit)
-	}
-	s := newSurvey(in, limit)
+func (s *survey) appPaths(allErrors bool) (paths []client.Path) {
 	apps := s.apps()
-	var paths []client.Path
-	for _, outcome := range appOutcomes(set == client.AppPathsWithAllErrors, s.injectedCodes()) {
-		path := outcome.path(apps, len(paths))
-		path.ID, path.Description = outcome.id, outcome.description
-		path.Obligations, path.Outcomes, path.Setup = []scenarios.ObligationID{}, []client.Outcome{}, append([]client.SetupCall{}, path.Setup...)
-		paths = append(paths, path)
+	for i, outcome := range appOutcomes(allErrors, s.injectedCodes()) {
+		paths = append(paths, finish(outcome.id, outcome.description, outcome.path(apps, i)))
 	}
 	return paths
 }
@@ -39,14 +23,17 @@ type app struct {
 	programmer  string
 	settings    *scenarios.Broker
 	application *scenarios.Application
-	// questions has, by the error that it gives, an authorization that the MVPD answers soundly. A permit has the empty code.
+	// questions has authorizations that the MVPD answers without a fault, by the error that the broker makes of each.
 	questions map[scenarios.ErrorCode]*witness
 }
+
+// noError stands for a permit among error codes.
+const noError scenarios.ErrorCode = ""
 
 // apps lists an ordinary programmer's app, and then those with settings of their own.
 func (s *survey) apps() (all []*app) {
 	listed := s.scenario.Broker.ServiceProviders
-	names := []string{cmp.Or(cmp.Or(listed...), "ExampleNetwork")}
+	names := []string{cmp.Or(cmp.Or(listed...), anyProgrammer)}
 	for i := range s.scenario.Broker.Applications {
 		name := s.scenario.Broker.Applications[i].ServiceProvider
 		if len(listed) == 0 || slices.ContainsFunc(listed, func(other string) bool { return strings.EqualFold(other, name) }) {
@@ -54,8 +41,10 @@ func (s *survey) apps() (all []*app) {
 		}
 	}
 	for _, name := range names {
-		settings, application := s.scenario.Broker.For(name)
-		all = append(all, &app{survey: s, programmer: name, settings: settings, application: application})
+		a := &app{survey: s, programmer: name}
+		a.settings, a.application = s.scenario.Broker.For(name)
+		a.questions = a.findQuestions()
+		all = append(all, a)
 	}
 	return all
 }

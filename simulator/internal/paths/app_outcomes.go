@@ -1,7 +1,6 @@
 package paths
 
 import (
-	"net/http"
 	"net/url"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -36,14 +35,17 @@ func inOrder(steps ...way) way {
 }
 
 // do makes a step of calls that nothing can stand in the way of.
-func do(calls ...func(*visit)) way {
+func do(actions ...func(*visit)) way {
 	return func(v *visit) obstacle {
-		for _, call := range calls {
-			call(v)
+		for _, act := range actions {
+			act(v)
 		}
 		return obstacle{}
 	}
 }
+
+// calls makes a step of the ordinary call of an endpoint.
+func calls(endpoint scenarios.Endpoint) way { return do(func(v *visit) { v.call(endpoint) }) }
 
 // when makes a step of a condition on the broker's settings.
 func when(holds func(*scenarios.Broker) bool, otherwise string) way {
@@ -68,24 +70,24 @@ func asksMVPD() way {
 }
 
 func sessionOutcomes() []appOutcome {
-	start, incomplete := do((*visit).startSession), do((*visit).startEmptySession)
+	start, incomplete := calls(scenarios.EndpointSessions), do((*visit).startEmptySession)
 	return []appOutcome{
 		outcome("session:authenticate", "The viewer must log in: open the url, or show the code.", asksForLogin(), start),
 		outcome("session:resume", "The session lacks parameters, which a second screen may give.", incomplete),
 		outcome("session:retry", "A resumed session still lacks parameters.", incomplete, do(func(v *visit) {
-			v.ask(scenarios.EndpointSessions, postForm("/sessions/{code}", url.Values{"domainName": {v.domain()}}, ""))
+			v.ask(scenarios.EndpointSessions, postForm("/sessions/{code}", url.Values{"domainName": {domainOf(v.application)}}, ""))
 		})),
-		outcome("session:authorize/authenticated", "The device is logged in already.", anyoneLogsIn, start),
+		outcome("session:authorize/authenticated", "The device is logged in already.", anyoneLogsIn(), start),
 		outcome("session:authorize/temporary", "A temporary pass needs no login.", withPass, start),
 		outcome("session:authorize/degraded", "A degradation rule skips the login.", degraded(scenarios.AuthNAll), start),
 	}
 }
 
 func profileOutcomes() []appOutcome {
-	read := do((*visit).readProfile)
+	read := calls(scenarios.EndpointProfiles)
 	return []appOutcome{
 		outcome("profile:none", "The device has no profile.", asksForLogin(), read),
-		outcome("profile:regular", "The device has the profile of a login.", anyoneLogsIn, canEncrypt, read),
+		outcome("profile:regular", "The device has the profile of a login.", anyoneLogsIn(), canEncrypt, read),
 		outcome("profile:temporary", "The device has the profile of a temporary pass.", withPass, canEncrypt, read),
 		outcome("profile:degraded", "The device has the profile of a degradation rule.", degraded(scenarios.AuthNAll), canEncrypt, read),
 	}
@@ -100,39 +102,39 @@ func canEncrypt(v *visit) obstacle {
 }
 
 func logoutOutcomes() []appOutcome {
-	logOut := do((*visit).logOut)
+	logOut := calls(scenarios.EndpointLogout)
 	atMVPD := when(func(b *scenarios.Broker) bool { return b.Logout != scenarios.LogoutNone }, "broker.logout is none")
 	atBroker := when(func(b *scenarios.Broker) bool { return b.Logout == scenarios.LogoutNone },
 		"every logout goes on at the MVPD: there is no temporary pass, broker.logout is not none, and broker.degradation is not AuthNAll")
 	return []appOutcome{
-		outcome("logout:logout", "The logout goes on at the MVPD: open the url.", asksForLogin(), atMVPD, anyoneLogsIn, logOut),
-		outcome("logout:complete", "The logout needs no browser.", atBroker, anyoneLogsIn, logOut).or(withPass, logOut).or(degraded(scenarios.AuthNAll), logOut),
+		outcome("logout:logout", "The logout goes on at the MVPD: open the url.", asksForLogin(), atMVPD, anyoneLogsIn(), logOut),
+		outcome("logout:complete", "The logout needs no browser.", atBroker, anyoneLogsIn(), logOut).or(withPass, logOut).or(degraded(scenarios.AuthNAll), logOut),
 		outcome("logout:invalid", "There was no login to end.", asksForLogin(), logOut),
 	}
 }
 
 func sourceOutcomes() []appOutcome {
-	play := do((*visit).authorize)
+	play := calls(scenarios.EndpointAuthorize)
 	permitsAll := when(func(b *scenarios.Broker) bool {
 		return b.Degradation == scenarios.AuthNAll || b.Degradation == scenarios.AuthZAll
 	}, "broker.degradation is neither AuthNAll nor AuthZAll")
 	return []appOutcome{
-		outcome("source:mvpd", "The MVPD permits, and the app gets a media token.", asksMVPD(), question(""), play),
+		outcome("source:mvpd", "The MVPD permits, and the app gets a media token.", asksMVPD(), question(noError), play),
 		outcome("source:temppass", "A temporary pass permits, and the app gets a media token.", withPass, do((*visit).resetPass), play),
 		outcome("source:degradation", "A degradation rule permits, and the app gets a media token.", permitsAll, play),
 	}
 }
 
 func errorOutcomes() []appOutcome {
-	play, mvpd := do((*visit).authorize), asksMVPD()
+	play, mvpd := calls(scenarios.EndpointAuthorize), asksMVPD()
 	denial := func(code scenarios.ErrorCode, description string) appOutcome {
 		return failure(code, description, mvpd, question(code), play)
 	}
 	endProfile := func(route string) way {
-		return do(func(v *visit) { v.setUp(controlCall(route, client.Selection{Device: v.device})) })
+		return do(func(v *visit) { v.setUp(controlPost(route, client.Selection{Device: v.device})) })
 	}
 	endCredential := func(route string, which client.Selection) way {
-		return do((*visit).getToken, func(v *visit) { v.control(controlCall(route, which)) })
+		return do((*visit).getToken, func(v *visit) { v.control(controlPost(route, which)) })
 	}
 	return []appOutcome{
 		denial(broker.DeniedByMVPD, "The MVPD denies the resource."),
@@ -140,7 +142,7 @@ func errorOutcomes() []appOutcome {
 		denial(broker.DeniedLoginEnded, "The MVPD has ended the login."),
 		denial(broker.DeniedAwayFromHome, "A home-based login is used away from home."),
 		failure(broker.IdentityUnknown, "The MVPD no longer knows the subscriber.", mvpd, accountRemoved, play),
-		failure(broker.PreauthorizationDenied, "The MVPD would deny the resource: show it locked.", mvpd, lockedResource, do((*visit).preauthorize)),
+		failure(broker.PreauthorizationDenied, "The MVPD would deny the resource: show it locked.", mvpd, lockedResource, calls(scenarios.EndpointPreauthorize)),
 		failure(broker.DeniedByDegradation, "A degradation rule denies everything.", degraded(scenarios.AuthZNone), play),
 
 		denial(broker.NetworkError, "The MVPD gives no usable answer.").or(mvpd, outage(broker.NetworkError), play),
@@ -148,8 +150,8 @@ func errorOutcomes() []appOutcome {
 		failure(broker.OverBudget, "The call takes longer than the broker allows.", mvpd, outage(broker.OverBudget), play),
 
 		failure(broker.ProfileMissing, "The device asks to play, and is not logged in.", mvpd, play),
-		failure(broker.ProfileExpired, "The device's login has expired.", mvpd, anyoneLogsIn, endProfile("/profiles/expire"), play),
-		failure(broker.ProfileInvalidated, "The device's login was withdrawn.", mvpd, anyoneLogsIn, endProfile("/profiles/invalidate"), play),
+		failure(broker.ProfileExpired, "The device's login has expired.", mvpd, anyoneLogsIn(), endProfile("/profiles/expire"), play),
+		failure(broker.ProfileInvalidated, "The device's login was withdrawn.", mvpd, anyoneLogsIn(), endProfile("/profiles/invalidate"), play),
 		failure(broker.PassOutOfTime, "A temporary pass has run out of time.", withPass, do((*visit).resetPass), play, do((*visit).outlastPass), play),
 		failure(broker.PassOutOfResources, "A promotional pass has been used up.", withPromotion, do((*visit).resetPass, (*visit).useUpPass)),
 
@@ -157,13 +159,13 @@ func errorOutcomes() []appOutcome {
 			v.ask(scenarios.EndpointSessions, get("/sessions/0000000")) // no code has a zero
 		})),
 		failure(broker.InvalidSession, "A code expires before the viewer logs in.", do((*visit).startEmptySession, func(v *visit) {
-			v.control(controlCall("/codes/expire", client.Selection{Code: "{code}"}))
+			v.control(controlPost("/codes/expire", client.Selection{Code: "{code}"}))
 			v.ask(scenarios.EndpointProfiles, get("/profiles/code/{code}"))
 		})),
 		failure(broker.InvalidAccessToken, "The access token has expired: get another.",
-			endCredential("/access-tokens/expire", client.Selection{AccessToken: "{access_token}"}), do((*visit).readProfile)),
+			endCredential("/access-tokens/expire", client.Selection{AccessToken: "{access_token}"}), calls(scenarios.EndpointProfiles)),
 		failure(broker.InvalidClient, "The client was revoked: register again.",
-			endCredential("/clients/revoke", client.Selection{Client: "{client_id}"}), do(func(v *visit) { v.send(scenarios.EndpointToken, tokenRequest()) })),
+			endCredential("/clients/revoke", client.Selection{Client: "{client_id}"}), calls(scenarios.EndpointToken)),
 		outcome(throttled, "The viewer's address is over its allowance, and gets HTTP 429 with no code.",
 			when(func(b *scenarios.Broker) bool { return b.Throttle }, "broker.throttle is off"), do((*visit).flood)),
 	}
@@ -174,29 +176,26 @@ const throttled client.PathID = ofError + "429"
 
 // injecting is the way to any error: a fault that gives it once, at a call that may have it.
 func injecting(code scenarios.ErrorCode) way {
-	endpoint, call := scenarios.EndpointAuthorize, (*visit).authorize
+	endpoint := scenarios.EndpointAuthorize
 	switch code {
 	case broker.PreauthorizationDenied:
-		endpoint, call = scenarios.EndpointPreauthorize, (*visit).preauthorize
+		endpoint = scenarios.EndpointPreauthorize
 	case broker.InvalidRedirectURL:
-		endpoint, call = scenarios.EndpointSessions, (*visit).startSession
+		endpoint = scenarios.EndpointSessions
 	case broker.InvalidRedirectURI, broker.InvalidStatement, "unapproved_software_statement":
-		endpoint, call = scenarios.EndpointRegister, func(v *visit) { v.send(scenarios.EndpointRegister, registerRequest()) }
+		endpoint = scenarios.EndpointRegister
 	case broker.InvalidRequest, broker.InvalidClient, broker.UnsupportedGrant, "unauthorized_client":
-		endpoint, call = scenarios.EndpointToken, func(v *visit) {
-			v.register()
-			v.send(scenarios.EndpointToken, tokenRequest())
-		}
+		endpoint = scenarios.EndpointToken
 	}
 	return func(v *visit) obstacle {
-		if v.follows && (endpoint == scenarios.EndpointRegister || endpoint == scenarios.EndpointToken) {
-			return because(string(endpoint) + " names no MVPD, and so takes its faults from the first scenario")
+		if v.follows && isBeforeToken(endpoint) {
+			return because(whyOnlyFirst(endpoint))
 		}
-		v.setUp(withBody(v.call(http.MethodPost, "/faults"), scenarios.Fault{
+		v.setUp(controlPost(v.route("/faults"), scenarios.Fault{
 			Name: "injected-error", When: scenarios.When{Endpoint: []scenarios.Endpoint{endpoint}}, First: 1,
 			Fail: &scenarios.Failure{Kind: scenarios.FailError, Code: code},
 		}))
-		call(v)
+		v.call(endpoint)
 		return obstacle{}
 	}
 }

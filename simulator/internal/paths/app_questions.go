@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"net/netip"
-	"net/url"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -17,28 +15,24 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// question returns an authorization that gives the error, or with no code a permit. It is nil when none is known.
-// The candidates are the requests that the search has found, the most everyday ones first.
-func (a *app) question(code scenarios.ErrorCode) *witness {
-	if a.questions != nil {
-		return a.questions[code]
-	}
-	a.questions = map[scenarios.ErrorCode]*witness{}
+// findQuestions picks from the requests that the search has found, the most everyday ones first.
+func (a *app) findQuestions() map[scenarios.ErrorCode]*witness {
+	questions := map[scenarios.ErrorCode]*witness{}
 	for _, r := range [...]row{entitled, notSubscribed, parentalControl, loginEnded, leftHome, ruled, inHomeOnly, accountInactive, unknownResource} {
 		for _, g := range a.byRow[r] {
 			if asked := a.throughBroker(g.found); asked != nil {
-				given := a.foresee(asked)
-				a.questions[given] = cmp.Or(a.questions[given], asked)
+				code := a.foresee(asked)
+				questions[code] = cmp.Or(questions[code], asked)
 			}
 		}
 	}
-	return a.questions[code]
+	return questions
 }
 
 // throughBroker returns a request as it is when the app makes it: after a login, with an address, a device and a
 // requestor, and with the resource as the broker passes it on. It is nil if the app cannot make it.
 func (a *app) throughBroker(found *witness) *witness {
-	if found == nil || found.subscriber == nil || !a.canLogIn(found.subscriber) || a.spent() {
+	if found == nil || !a.canLogIn(found.subscriber) || a.spent() {
 		return nil
 	}
 	asked := *a.addressed(found)
@@ -71,28 +65,29 @@ func (a *app) unanswered(why string) obstacle {
 	case a.settings.PDPURL != "":
 		return obstacle{why: "the PDP at broker.pdp_url decides, and its answers are not known here", undecided: true}
 	case a.spent():
-		return obstacle{why: cutShort().Why, undecided: true}
+		return obstacle{why: whyCutShort, undecided: true}
 	case slices.ContainsFunc(a.conditions.all, func(w *scenarios.When) bool { return w.Device != nil }):
 		return obstacle{why: why + ", but the devices that the scenario names were not tried", undecided: true}
 	}
 	return because(why)
 }
 
-// question is the step that prepares an authorization with this error, or with no code a permit.
-func question(code scenarios.ErrorCode) way {
+// question is the step that prepares an authorization with one of these errors.
+func question(codes ...scenarios.ErrorCode) way {
 	return func(v *visit) obstacle {
-		w := v.question(code)
-		if w == nil || v.settings.PDPURL != "" {
-			return v.unanswered(whyUnasked(code))
+		for _, code := range codes {
+			if w := v.questions[code]; w != nil && v.settings.PDPURL == "" {
+				v.prepare(w, false)
+				return obstacle{}
+			}
 		}
-		v.prepare(w, false)
-		return obstacle{}
+		return v.unanswered(whyUnasked(codes[0]))
 	}
 }
 
 func whyUnasked(code scenarios.ErrorCode) string {
 	return map[scenarios.ErrorCode]string{
-		"":                        "no request was found that the MVPD permits and the broker lets pass",
+		noError:                   "no request was found that the MVPD permits and the broker lets pass",
 		broker.DeniedByMVPD:       "no request was found that the MVPD denies to a viewer who can log in",
 		broker.DeniedByParents:    "no request was found that parental controls block",
 		broker.DeniedLoginEnded:   "nobody can log in",
@@ -106,42 +101,36 @@ func (v *visit) prepare(w *witness, timed bool) {
 	v.setUp(v.clockSetup(w, timed)...)
 	v.logIn(client.LoginRequest{Subscriber: w.subscriber.ID, HomeBased: w.standing == policy.HomeBased})
 	if w.standing == policy.Revoked {
-		v.setUp(v.call(http.MethodDelete, "/logins?subscriber="+url.QueryEscape(string(w.subscriber.ID))))
+		v.setUp(v.revokeLogins(w.subscriber.ID))
 	}
 	v.resource, v.address, v.path.IP = w.ratedResource(), w.ip, w.ip
 }
 
 // logIn gives the visit's device a profile with its MVPD.
 func (v *visit) logIn(login client.LoginRequest) {
-	v.path.Subscriber = subscribers.ID(strings.Clone(string(login.Subscriber)))
+	v.path.Subscriber = login.Subscriber
 	login.ServiceProvider, login.Device = v.programmer, string(v.device)
-	v.setUp(controlCall("/mvpds/"+string(v.mvpd)+"/logins", login))
+	v.setUp(controlPost("/mvpds/"+string(v.mvpd)+"/logins", login))
 }
 
-// anyone returns a subscriber who can log in, preferably one who may watch the visit's resource.
-func (v *visit) anyone() (*witness, obstacle) {
-	if w := cmp.Or(v.question(""), firstFound(v.byRow[loginEnded])); w != nil {
-		return w, obstacle{}
+// withAnyone is the step that logs in a subscriber who can, preferably one who may watch the visit's resource.
+func withAnyone(logIn func(*visit, subscribers.ID)) way {
+	return func(v *visit) obstacle {
+		w := cmp.Or(v.questions[noError], firstFound(v.byRow[loginEnded]))
+		switch {
+		case w == nil && v.spent():
+			return obstacle{why: whyCutShort, undecided: true}
+		case w == nil:
+			return because("nobody can log in")
+		}
+		v.freezeIfBrief(v.scenario.Login.TTL)
+		logIn(v, w.subscriber.ID)
+		return obstacle{}
 	}
-	if v.spent() {
-		return nil, obstacle{why: cutShort().Why, undecided: true}
-	}
-	return nil, because("nobody can log in")
 }
 
-func anyoneLogsIn(v *visit) obstacle {
-	w, met := v.anyone()
-	if w != nil {
-		v.freezeBriefLogin()
-		v.logIn(client.LoginRequest{Subscriber: w.subscriber.ID})
-	}
-	return met
-}
-
-func (v *visit) freezeBriefLogin() {
-	if time.Duration(v.scenario.Login.TTL) < briefLogin {
-		v.setUp(changeClock(client.ClockChange{Freeze: new(true)}))
-	}
+func anyoneLogsIn() way {
+	return withAnyone(func(v *visit, id subscribers.ID) { v.logIn(client.LoginRequest{Subscriber: id}) })
 }
 
 // accountRemoved adds a subscriber of its own, so that the scenario is as before once that one has gone.
@@ -151,10 +140,11 @@ func accountRemoved(v *visit) obstacle {
 		return v.unanswered("the MVPD knows every subject")
 	}
 	id := v.subjectOf(&stranger)
-	v.setUp(withBody(v.call(http.MethodPut, "/subscribers/"+string(id)), struct{}{}))
-	v.freezeBriefLogin()
+	account := v.route("/subscribers/" + string(id))
+	v.setUp(controlCall(http.MethodPut, account, struct{}{}))
+	v.freezeIfBrief(v.scenario.Login.TTL)
 	v.logIn(client.LoginRequest{Subscriber: id})
-	v.setUp(v.call(http.MethodDelete, "/subscribers/"+string(id)))
+	v.setUp(controlDelete(account))
 	return obstacle{}
 }
 
@@ -162,14 +152,9 @@ func accountRemoved(v *visit) obstacle {
 func lockedResource(v *visit) obstacle {
 	if v.settings.Preauthorize == scenarios.PreauthorizeLogin {
 		v.resource = "NoSuchChannel"
-		return anyoneLogsIn(v)
+		return anyoneLogsIn()(v)
 	}
-	w := cmp.Or(v.question(broker.DeniedByMVPD), v.question(broker.DeniedByParents), v.question(broker.DeniedLoginEnded))
-	if w == nil || v.settings.PDPURL != "" {
-		return v.unanswered(whyUnasked(broker.DeniedByMVPD))
-	}
-	v.prepare(w, false)
-	return obstacle{}
+	return question(broker.DeniedByMVPD, broker.DeniedByParents, broker.DeniedLoginEnded)(v)
 }
 
 // outage is the step that puts in force a fault of the scenario's from which the broker makes this error.
@@ -182,7 +167,7 @@ func outage(code scenarios.ErrorCode) way {
 				continue
 			}
 			if w := v.throughBroker(firstFound(v.byFault[i])); w != nil && f.When.Matches(&w.result.Facts) {
-				v.setUp(withBody(v.call(http.MethodPost, "/faults"), armed))
+				v.setUp(controlPost(v.route("/faults"), armed))
 				v.prepare(w, isTimed(&f.When))
 				return obstacle{}
 			}
@@ -196,7 +181,7 @@ func outage(code scenarios.ErrorCode) way {
 
 // brokenBy returns the error that the broker makes of a fault, if any, and the fault in a form that gives it every time.
 func (a *app) brokenBy(f *scenarios.Fault) (scenarios.Fault, scenarios.ErrorCode) {
-	armed, wait, late := a.eager(f), a.settings.Timeout, broker.NetworkTimeout
+	wait, late := a.settings.Timeout, broker.NetworkTimeout
 	if budget := a.settings.Budget; budget > 0 && budget <= wait {
 		wait, late = budget, broker.OverBudget
 	}
@@ -204,25 +189,21 @@ func (a *app) brokenBy(f *scenarios.Fault) (scenarios.Fault, scenarios.ErrorCode
 	if f.Latency != nil {
 		longest = max(f.Latency.Fixed, f.Latency.Max, f.Latency.P99)
 	}
-	armed.Latency = nil
+	armed := a.eager(f)
+	// The fault may apply to the app's own calls as well, which must get through.
+	armed.When.Endpoint, armed.Latency = []scenarios.Endpoint{scenarios.EndpointAuthz}, nil
 	switch {
-	case !appliesTo(f, scenarios.EndpointAuthz) || needs(f)&^answerOf(a.settings.Authorization == scenarios.AuthorizeSOAP) != 0:
+	case !spoilsAuthorization(f, a.settings.Authorization == scenarios.AuthorizeSOAP):
+		return armed, noError
 	case longest > wait:
 		armed.Latency = &scenarios.Latency{Fixed: longest}
-		return onlyAtPDP(armed), late
-	case f.Fail == nil:
-	case f.Fail.Kind == scenarios.FailHang:
-		return onlyAtPDP(armed), late
-	case a.leavesNoDecision(f.Fail):
-		return onlyAtPDP(armed), broker.NetworkError
+		return armed, late
+	case f.Fail != nil && f.Fail.Kind == scenarios.FailHang:
+		return armed, late
+	case f.Fail != nil && a.leavesNoDecision(f.Fail):
+		return armed, broker.NetworkError
 	}
-	return armed, ""
-}
-
-// onlyAtPDP spares the app's own calls, which the fault may apply to as well.
-func onlyAtPDP(f scenarios.Fault) scenarios.Fault {
-	f.When.Endpoint = []scenarios.Endpoint{scenarios.EndpointAuthz}
-	return f
+	return armed, noError
 }
 
 // leavesNoDecision reports whether every broker finds nothing to go by in an answer that fails so.

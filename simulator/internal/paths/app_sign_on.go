@@ -2,7 +2,6 @@ package paths
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -11,15 +10,19 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
+// onlyWithApple explains the paths that an app misses even in a scenario that says nothing of Apple.
+const onlyWithApple = " An app that never uses Apple's framework can exclude '*_fallback'."
+
 func signOnOutcomes() []appOutcome {
-	start, read := do((*visit).startSession), do((*visit).readProfile)
+	start, read := calls(scenarios.EndpointSessions), calls(scenarios.EndpointProfiles)
 	platform, serviceToken := sharedLogin(scenarios.SSOPlatform, signon.FireTVHeader), sharedLogin(scenarios.SSOServiceToken, signon.ServiceTokenHeader)
 	boarded, granted := atApple(scenarios.BoardingSupported), frameworkStatus(scenarios.AccessGranted)
 	startAtApple := do(func(v *visit) {
-		v.ask(scenarios.EndpointSessions, postForm("/sessions/sso/Apple", v.sessionForm(), ""))
+		v.ask(scenarios.EndpointSessions, postForm("/sessions/sso/Apple", sessionForm(v.mvpd, domainOf(v.application)), ""))
 	})
 	startEmptyAtApple := do(func(v *visit) { v.ask(scenarios.EndpointSessions, postForm("/sessions/sso/Apple", nil, "")) })
 	denied, listed := frameworkStatus(scenarios.AccessDenied), atApple(scenarios.BoardingPicker)
+	logInAtApple := withAnyone(func(v *visit, id subscribers.ID) { v.logIn(client.LoginRequest{Subscriber: id, Apple: true}) })
 	lacksApple := when(func(b *scenarios.Broker) bool { return !slices.Contains(b.SSO, scenarios.SSOApple) }, "broker.sso lists apple")
 	return []appOutcome{
 		outcome("session:authorize/authenticatedSSO", "Single sign-on spares the viewer a login.", platform, start).
@@ -27,18 +30,18 @@ func signOnOutcomes() []appOutcome {
 		outcome("session:partner_profile", "Apple's framework can sign the viewer on: pass it the SAML request.", boarded, asksForLogin(), granted, startAtApple),
 		outcome("session:authenticate/pfs_fallback", "The viewer keeps the app from Apple's framework, and must log in.",
 			boarded, asksForLogin(), denied, startAtApple),
-		outcome("session:authenticate/configuration_fallback", "The MVPD has no sign-on with Apple, and the viewer must log in.",
+		outcome("session:authenticate/configuration_fallback", "The MVPD has no sign-on with Apple, and the viewer must log in."+onlyWithApple,
 			asksForLogin(), listed, granted, startAtApple).or(lacksApple, asksForLogin(), startAtApple),
 		outcome("session:resume/missing_parameters_fallback", "Apple's sign-on lacks parameters, and falls back on a session that lacks them too.",
 			boarded, asksForLogin(), granted, startEmptyAtApple),
 		outcome("session:resume/pfs_fallback", "The viewer keeps the app from Apple's framework, and the session lacks parameters.",
 			boarded, asksForLogin(), denied, startEmptyAtApple),
-		outcome("session:resume/configuration_fallback", "The MVPD has no sign-on with Apple, and the session lacks parameters.",
+		outcome("session:resume/configuration_fallback", "The MVPD has no sign-on with Apple, and the session lacks parameters."+onlyWithApple,
 			asksForLogin(), listed, granted, startEmptyAtApple).or(lacksApple, startEmptyAtApple),
 		outcome("profile:appleSSO", "The device has a profile from Apple's framework.", boarded, canEncrypt, logInAtApple, granted, read),
 		outcome("profile:platformSSO", "The device has the profile of a login under its platform identity.", platform, canEncrypt, read),
 		outcome("profile:serviceTokenSSO", "The device has the profile of a login under its service token.", serviceToken, canEncrypt, read),
-		outcome("logout:partner_logout", "The login is Apple's: the viewer signs out in the device's settings.", boarded, logInAtApple, granted, do((*visit).logOut)),
+		outcome("logout:partner_logout", "The login is Apple's: the viewer signs out in the device's settings.", boarded, logInAtApple, granted, calls(scenarios.EndpointLogout)),
 	}
 }
 
@@ -48,23 +51,17 @@ func offers(kind scenarios.SSOKind) way {
 
 // sharedLogin logs in on another device under an identity, which the visit's own device then sends too.
 func sharedLogin(kind scenarios.SSOKind, header string) way {
-	return inOrder(offers(kind), asksForLogin(), func(v *visit) obstacle {
-		w, met := v.anyone()
-		if w == nil {
-			return met
-		}
-		v.freezeBriefLogin()
-		v.control(controlCall("/sso/token", client.SSOTokenRequest{Kind: kind, User: string(v.device)}), "value")
+	return inOrder(offers(kind), asksForLogin(), withAnyone(func(v *visit, id subscribers.ID) {
+		v.control(controlPost("/sso/token", client.SSOTokenRequest{Kind: kind, User: string(v.device)}), "value")
 		v.headers[header] = "{value}"
 		v.useDevice(v.device + "/other")
 		// When the path is taken again, the other device would need no login, and so get no code.
-		v.logOut()
-		v.ask(scenarios.EndpointSessions, postForm("/sessions", v.sessionForm(), "", "code"))
-		v.control(controlCall("/sessions/{code}/login", client.CodeLoginRequest{Subscriber: w.subscriber.ID}))
+		v.call(scenarios.EndpointLogout)
+		v.ask(scenarios.EndpointSessions, keeping(v.ordinaryRequest(scenarios.EndpointSessions), "code"))
+		v.control(controlPost("/sessions/{code}/login", client.CodeLoginRequest{Subscriber: id}))
 		v.useDevice(v.device)
-		v.path.Subscriber = subscribers.ID(strings.Clone(string(w.subscriber.ID)))
-		return obstacle{}
-	})
+		v.path.Subscriber = id
+	}))
 }
 
 // atApple picks an MVPD of the scenario that has a boarding status.
@@ -83,16 +80,7 @@ func atApple(status scenarios.BoardingStatus) way {
 
 func frameworkStatus(access scenarios.AccessStatus) way {
 	return do(func(v *visit) {
-		v.control(controlCall("/sso/apple/status", client.FrameworkStatusRequest{MVPD: v.mvpd, Access: access}), "value")
+		v.control(controlPost("/sso/apple/status", client.FrameworkStatusRequest{MVPD: v.mvpd, Access: access}), "value")
 		v.headers[signon.StatusHeader] = "{value}"
 	})
-}
-
-func logInAtApple(v *visit) obstacle {
-	w, met := v.anyone()
-	if w != nil {
-		v.freezeBriefLogin()
-		v.logIn(client.LoginRequest{Subscriber: w.subscriber.ID, Apple: true})
-	}
-	return met
 }

@@ -2,15 +2,12 @@ package paths
 
 import (
 	"cmp"
-	"encoding/base64"
 	"encoding/json"
-	"maps"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -30,7 +27,7 @@ type visit struct {
 	pass     *scenarios.TempPass
 	resource string
 	// headers go with every call of the API.
-	headers              map[string]string
+	headers              headers
 	registered, hasToken bool
 }
 
@@ -39,41 +36,33 @@ func (a *app) newVisit(id client.PathID, number int) *visit {
 	v := &visit{
 		app: a, path: client.Path{Reachable: true, Requestor: a.programmer}, mvpd: a.scenario.MVPD.ID, resource: "AnyChannel",
 		device: client.DeviceID(string(a.scenario.MVPD.ID) + "/" + string(id)), address: netip.AddrFrom4([4]byte{198, 51, 100, byte(100 + number)}),
-		headers: map[string]string{"Authorization": "Bearer {access_token}", "X-Device-Info": encode(deviceInfo)},
+		headers: headers{"X-Device-Info": encode(deviceInfo)},
 	}
 	v.useDevice(v.device)
-	if permitted := a.question(""); permitted != nil {
+	if permitted := a.questions[noError]; permitted != nil {
 		v.resource = permitted.ratedResource()
 	}
-	v.setUp(a.call(http.MethodDelete, "/faults"))
+	v.setUp(controlDelete(a.route("/faults")))
 	return v
 }
 
-func encode(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
-
-func get(target string) client.PathRequest {
-	return client.PathRequest{Method: http.MethodGet, URL: target}
-}
-
-func controlCall[T any](route string, body T) client.SetupCall {
-	return withBody(client.SetupCall{Method: http.MethodPost, Path: "/_sim" + route}, body)
-}
-
-func (v *visit) useDevice(id client.DeviceID) {
-	v.headers["AP-Device-Identifier"] = "fingerprint " + encode(string(id))
-}
+func (v *visit) useDevice(id client.DeviceID) { v.headers[deviceHeader] = fingerprint(string(id)) }
 
 func (v *visit) setUp(calls ...client.SetupCall) { v.path.Setup = append(v.path.Setup, calls...) }
 
+func (v *visit) freezeIfBrief(ttl scenarios.Duration) {
+	if isBrief(ttl) {
+		v.setUp(freezeClock())
+	}
+}
+
 // control makes a call of the control API between two of the app's.
 func (v *visit) control(call client.SetupCall, keep ...string) {
-	request := postJSON(call.Path, call.Body)
-	request.Keep = keep
-	v.path.HTTP = append(v.path.HTTP, request)
+	v.path.HTTP = append(v.path.HTTP, keeping(postJSON(call.Path, call.Body), keep...))
 }
 
 func (v *visit) advance(by scenarios.Duration) {
-	v.control(changeClock(client.ClockChange{Advance: &by}))
+	v.control(controlPost("/clock", client.ClockChange{Advance: &by}))
 }
 
 // send adds a request. Under broker.throttle it comes a second after the last, on the simulator's clock.
@@ -85,102 +74,68 @@ func (v *visit) send(endpoint scenarios.Endpoint, request client.PathRequest) {
 }
 
 func (v *visit) sendAtOnce(endpoint scenarios.Endpoint, request client.PathRequest) {
-	request.Headers = joined(request.Headers, map[string]string{"X-Forwarded-For": v.address.String()})
-	v.path.HTTP, v.path.Endpoint = append(v.path.HTTP, request), endpoint
-}
-
-func joined(first, second map[string]string) map[string]string {
-	both := maps.Clone(second)
-	maps.Copy(both, first)
-	return both
+	v.path.Endpoint = endpoint
+	v.path.HTTP = append(v.path.HTTP, withHeaders(request, headers{addressHeader: v.address.String()}))
 }
 
 func (v *visit) register() {
-	if v.registered {
-		return
+	if !v.registered {
+		v.send(scenarios.EndpointRegister, keeping(registerRequest(), "client_id", "client_secret"))
+		v.registered = true
 	}
-	request := registerRequest()
-	request.Keep, v.registered = []string{"client_id", "client_secret"}, true
-	v.send(scenarios.EndpointRegister, request)
 }
 
 func (v *visit) getToken() {
-	if v.hasToken {
-		return
+	if !v.hasToken {
+		v.register()
+		v.send(scenarios.EndpointToken, keeping(tokenRequest(), "access_token"))
+		v.hasToken = true
 	}
-	v.register()
-	request := tokenRequest()
-	request.Keep, v.hasToken = []string{"access_token"}, true
-	v.send(scenarios.EndpointToken, request)
-}
-
-func registerRequest() client.PathRequest {
-	return postJSON("/o/client/register", map[string]string{"software_statement": "paths"})
-}
-
-func tokenRequest() client.PathRequest {
-	return postForm("/o/client/token", url.Values{"grant_type": {"client_credentials"}}, "&client_id={client_id}&client_secret={client_secret}")
 }
 
 // ask makes a call of the API, whose URL follows /api/v2/{serviceProvider}.
 func (v *visit) ask(endpoint scenarios.Endpoint, request client.PathRequest) {
 	v.getToken()
-	v.send(endpoint, v.inAPI(request))
+	v.send(endpoint, v.complete(request))
 }
 
-func (v *visit) inAPI(request client.PathRequest) client.PathRequest {
-	request.URL, request.Headers = "/api/v2/"+url.PathEscape(v.programmer)+request.URL, joined(request.Headers, v.headers)
-	return request
+func (v *visit) complete(request client.PathRequest) client.PathRequest {
+	return withHeaders(asProgrammer(v.programmer, request), v.headers)
 }
 
-// domain is one to which the programmer's logins may lead back.
-func (v *visit) domain() string {
-	if v.application != nil && len(v.application.Domains) > 0 {
-		return string(v.application.Domains[0])
+func (v *visit) ordinaryRequest(endpoint scenarios.Endpoint) client.PathRequest {
+	return apiRequest(endpoint, v.mvpd, domainOf(v.application), v.resource)
+}
+
+// call makes the ordinary call of an endpoint, after those that must come first.
+func (v *visit) call(endpoint scenarios.Endpoint) {
+	switch endpoint {
+	case scenarios.EndpointRegister:
+		v.send(endpoint, registerRequest())
+	case scenarios.EndpointToken:
+		v.register()
+		v.send(endpoint, tokenRequest())
+	default:
+		v.ask(endpoint, v.ordinaryRequest(endpoint))
 	}
-	return "app.example.com"
-}
-
-func (v *visit) redirectURL() string { return "https://" + v.domain() + "/done" }
-
-func (v *visit) sessionForm() url.Values {
-	return url.Values{"mvpd": {string(v.mvpd)}, "domainName": {v.domain()}, "redirectUrl": {v.redirectURL()}}
-}
-
-func (v *visit) startSession() {
-	v.ask(scenarios.EndpointSessions, postForm("/sessions", v.sessionForm(), ""))
+	if isDecision(endpoint) {
+		v.path.Resource = v.resource
+	}
 }
 
 // startEmptySession leaves all parameters to a second screen, and so gets a code whatever the MVPD's settings are.
 func (v *visit) startEmptySession() {
-	v.ask(scenarios.EndpointSessions, postForm("/sessions", nil, "", "code"))
-}
-
-func (v *visit) readProfile() { v.ask(scenarios.EndpointProfiles, get("/profiles/"+string(v.mvpd))) }
-
-func (v *visit) logOut() {
-	v.ask(scenarios.EndpointLogout, get("/logout/"+string(v.mvpd)+"?redirectUrl="+url.QueryEscape(v.redirectURL())))
-}
-
-func (v *visit) authorize() { v.askForDecision(scenarios.EndpointAuthorize) }
-
-func (v *visit) preauthorize() { v.askForDecision(scenarios.EndpointPreauthorize) }
-
-func (v *visit) askForDecision(endpoint scenarios.Endpoint) {
-	// A part of a file's text would keep all of it in the cache.
-	v.path.Resource = strings.Clone(v.resource)
-	route := "/decisions/" + strings.TrimPrefix(string(endpoint), "broker.") + "/" + string(v.mvpd)
-	v.ask(endpoint, postJSON(route, map[string][]string{"resources": {v.resource}}))
+	v.ask(scenarios.EndpointSessions, keeping(postForm("/sessions", nil, ""), "code"))
 }
 
 // flood spends an address's allowance, as a dozen devices behind it would within one second.
 func (v *visit) flood() {
-	const calls = 12
-	v.setUp(changeClock(client.ClockChange{Freeze: new(true)}))
+	const devices = 12
+	v.setUp(freezeClock())
 	v.getToken()
-	for i := range calls {
+	for i := range devices {
 		v.useDevice(v.device + client.DeviceID("/"+strconv.Itoa(i)))
-		v.sendAtOnce(scenarios.EndpointProfiles, v.inAPI(get("/profiles/"+string(v.mvpd))))
+		v.sendAtOnce(scenarios.EndpointProfiles, v.complete(v.ordinaryRequest(scenarios.EndpointProfiles)))
 	}
 }
 
@@ -205,9 +160,7 @@ func withPromotion(v *visit) obstacle {
 
 func (v *visit) usePass(pass *scenarios.TempPass) {
 	v.pass, v.mvpd = pass, pass.ID
-	if time.Duration(pass.TTL) < briefLogin {
-		v.setUp(changeClock(client.ClockChange{Freeze: new(true)}))
-	}
+	v.freezeIfBrief(pass.TTL)
 	if pass.MaxResources > 0 {
 		identity, _ := json.Marshal(map[string]client.DeviceID{"user": v.device}) // a map of strings always encodes
 		v.headers["AP-TempPass-Identity"] = encode(string(identity))
@@ -218,7 +171,8 @@ func (v *visit) usePass(pass *scenarios.TempPass) {
 func (v *visit) resetPass() {
 	v.getToken()
 	query := url.Values{"requestor_id": {v.programmer}, "mvpd_id": {string(v.mvpd)}, "device_id": {string(v.device)}}
-	v.send(scenarios.EndpointBroker, client.PathRequest{Method: http.MethodDelete, URL: "/reset-tempass/v3/reset?" + query.Encode(), Headers: v.headers})
+	reset := client.PathRequest{Method: http.MethodDelete, URL: "/reset-tempass/v3/reset?" + query.Encode(), Headers: v.headers}
+	v.send(scenarios.EndpointBroker, withToken(reset))
 }
 
 // outlastPass also gives up the access token, if that may not last as long as the pass.
@@ -232,6 +186,6 @@ func (v *visit) outlastPass() {
 func (v *visit) useUpPass() {
 	for i := range v.pass.MaxResources + 1 {
 		v.resource = "title-" + strconv.Itoa(i+1)
-		v.authorize()
+		v.call(scenarios.EndpointAuthorize)
 	}
 }

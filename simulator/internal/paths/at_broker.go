@@ -2,19 +2,12 @@ package paths
 
 import (
 	"cmp"
-	"encoding/json"
-	"net/http"
-	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
-
-const anyDevice = "paths"
 
 // atBroker makes one call of REST API V2, after those that give it an access token.
 func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.Endpoint) client.Path {
@@ -23,13 +16,13 @@ func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.End
 		endpoint = scenarios.EndpointAuthorize
 	}
 	programmer, integrated := s.programmerFor(w, f)
-	logsIn := w.subscriber != nil && s.canLogIn(w.subscriber)
-	beforeToken := endpoint == scenarios.EndpointRegister || endpoint == scenarios.EndpointToken
+	logsIn := s.canLogIn(w.subscriber)
+	beforeToken := isBeforeToken(endpoint)
 	namesMVPD := !beforeToken && endpoint != scenarios.EndpointConfiguration
-	switch decides := endpoint == scenarios.EndpointAuthorize || endpoint == scenarios.EndpointPreauthorize; {
+	switch {
 	case !namesMVPD && s.follows:
-		return client.Path{Why: string(endpoint) + " names no MVPD, and so takes its faults from the first scenario"}
-	case asksWhat(when) && !decides, asksWho(when) && !namesMVPD, when.Requestor != nil && beforeToken:
+		return client.Path{Why: whyOnlyFirst(endpoint)}
+	case asksWhat(when) && !isDecision(endpoint), asksWho(when) && !namesMVPD, when.Requestor != nil && beforeToken:
 		return client.Path{Why: "its condition asks for something that a call of " + string(endpoint) + " does not have"}
 	case asksWho(when) && !logsIn:
 		return client.Path{Why: "nobody whom it matches can log in"}
@@ -43,16 +36,15 @@ func (s *search) atBroker(w *witness, f *scenarios.Fault, endpoint scenarios.End
 		path.Requestor = programmer
 	}
 	if namesMVPD && logsIn && integrated {
-		path.Subscriber = subscribers.ID(strings.Clone(string(w.subscriber.ID)))
+		path.Subscriber = w.subscriber.ID
 		login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: programmer, Device: cmp.Or(w.device, anyDevice)}
-		path.Setup = []client.SetupCall{withBody(s.call(http.MethodPost, "/logins"), login)}
+		path.Setup = []client.SetupCall{controlPost(s.route("/logins"), login)}
 	}
 	// A fault that would keep the token from coming applies to a call without one just as well.
-	if !asksWho(when) && !asksWhat(when) && when.Requestor == nil && (appliesTo(f, scenarios.EndpointRegister) || appliesTo(f, scenarios.EndpointToken)) {
-		if endpoint != scenarios.EndpointToken || appliesTo(f, scenarios.EndpointRegister) {
-			path.HTTP = path.HTTP[len(path.HTTP)-1:]
-			delete(path.HTTP[0].Headers, "Authorization")
-		}
+	blocksToken := appliesTo(f, scenarios.EndpointRegister) || appliesTo(f, scenarios.EndpointToken) && endpoint != scenarios.EndpointToken
+	if blocksToken && !asksWho(when) && !asksWhat(when) && when.Requestor == nil {
+		path.HTTP = path.HTTP[len(path.HTTP)-1:]
+		delete(path.HTTP[0].Headers, "Authorization")
 	}
 	return path
 }
@@ -83,41 +75,20 @@ func (s *search) programmerFor(w *witness, f *scenarios.Fault) (name string, int
 	if i >= 0 {
 		return listed[i], true
 	}
-	return cmp.Or(w.requestor, "ExampleNetwork"), len(listed) == 0
+	return cmp.Or(w.requestor, anyProgrammer), len(listed) == 0
 }
 
+// brokerCalls returns the ordinary call of an endpoint, after those that must come first.
 func (s *search) brokerCalls(w *witness, endpoint scenarios.Endpoint, programmer string) []client.PathRequest {
-	register := registerRequest()
-	if endpoint == scenarios.EndpointRegister {
-		return []client.PathRequest{register}
-	}
-	register.Keep = []string{"client_id", "client_secret"}
-	token := tokenRequest()
-	if endpoint == scenarios.EndpointToken {
-		return []client.PathRequest{register, token}
-	}
-	token.Keep = []string{"access_token"}
-	api, mvpd := "/api/v2/"+url.PathEscape(programmer), string(s.scenario.MVPD.ID)
-	call := client.PathRequest{Method: http.MethodGet, Headers: map[string]string{}}
+	register := keeping(registerRequest(), "client_id", "client_secret")
 	switch endpoint {
-	case scenarios.EndpointConfiguration:
-		call.URL = api + "/configuration"
-	case scenarios.EndpointSessions:
-		call = postForm(api+"/sessions", url.Values{"mvpd": {mvpd}, "domainName": {"app.example.com"}, "redirectUrl": {anyApp}}, "")
-	case scenarios.EndpointProfiles:
-		call.URL = api + "/profiles/" + mvpd
-	case scenarios.EndpointLogout:
-		call.URL = api + "/logout/" + mvpd + "?redirectUrl=" + url.QueryEscape(anyApp)
-	default:
-		action := strings.TrimPrefix(string(endpoint), "broker.")
-		call = postJSON(api+"/decisions/"+action+"/"+mvpd, map[string][]string{"resources": {w.ratedResource()}})
+	case scenarios.EndpointRegister:
+		return []client.PathRequest{registerRequest()}
+	case scenarios.EndpointToken:
+		return []client.PathRequest{register, tokenRequest()}
 	}
-	call.Headers["Authorization"] = "Bearer {access_token}"
-	call.Headers["AP-Device-Identifier"] = fingerprint(cmp.Or(w.device, anyDevice))
-	return []client.PathRequest{register, token, call}
-}
-
-func postJSON[T any](target string, body T) client.PathRequest {
-	text, _ := json.Marshal(body) // maps of strings always encode
-	return client.PathRequest{Method: http.MethodPost, URL: target, Body: string(text), Headers: map[string]string{"Content-Type": "application/json"}}
+	_, application := s.scenario.Broker.For(programmer)
+	call := asProgrammer(programmer, apiRequest(endpoint, s.scenario.MVPD.ID, domainOf(application), w.ratedResource()))
+	call.Headers[deviceHeader] = fingerprint(cmp.Or(w.device, anyDevice))
+	return []client.PathRequest{register, keeping(tokenRequest(), "access_token"), call}
 }

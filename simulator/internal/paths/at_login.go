@@ -2,22 +2,18 @@ package paths
 
 import (
 	"cmp"
-	"encoding/base64"
 	"maps"
-	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // atLogin posts a protocol's request and the login form in one.
 func (s *search) atLogin(w *witness, f *scenarios.Fault, endpoint scenarios.Endpoint) client.Path {
-	logsIn := w.subscriber != nil && s.canLogIn(w.subscriber)
+	logsIn := s.canLogIn(w.subscriber)
 	switch {
 	case asksWhat(&f.When):
 		return client.Path{Why: "its condition asks for a resource or a rating, and a login has neither"}
@@ -30,11 +26,11 @@ func (s *search) atLogin(w *witness, f *scenarios.Fault, endpoint scenarios.Endp
 	}
 	mount := "/mvpd/" + string(s.scenario.MVPD.ID)
 	if endpoint == scenarios.EndpointSAML && needs(f) == 0 && !asksWho(&f.When) && f.When.Requestor == nil {
-		return client.Path{HTTP: []client.PathRequest{{Method: http.MethodGet, URL: mount + "/saml/metadata"}}}
+		return client.Path{HTTP: []client.PathRequest{get(mount + "/saml/metadata")}}
 	}
 	path, form := client.Path{Requestor: w.requestor}, url.Values{}
 	if w.subscriber != nil {
-		path.Subscriber = subscribers.ID(strings.Clone(string(w.subscriber.ID)))
+		path.Subscriber = w.subscriber.ID
 		form = url.Values{"username": {w.subscriber.Username}, "password": {w.subscriber.Password}}
 	}
 	if endpoint == scenarios.EndpointOAuth {
@@ -58,8 +54,8 @@ func (s *search) authnRequest(w *witness, passive bool) string {
 	if passive {
 		attributes += ` IsPassive="true"`
 	}
-	return base64.StdEncoding.EncodeToString([]byte(`<AuthnRequest xmlns="urn:oasis:names:tc:SAML:2.0:protocol"` + attributes +
-		`><Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">` + escape(s.issuerFor(w)) + `</Issuer></AuthnRequest>`))
+	return encode(`<AuthnRequest xmlns="urn:oasis:names:tc:SAML:2.0:protocol"` + attributes +
+		`><Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">` + escape(s.issuerFor(w)) + `</Issuer></AuthnRequest>`)
 }
 
 func (s *search) oauthLogin(mount string, w *witness, form url.Values, refresh bool) []client.PathRequest {
@@ -67,7 +63,7 @@ func (s *search) oauthLogin(mount string, w *witness, form url.Values, refresh b
 	if clients := s.scenario.Login.Clients; len(clients) > 0 {
 		app = clients[0]
 	}
-	identity := url.Values{"client_id": {app.ID}, "redirect_uri": {cmp.Or(cmp.Or(app.RedirectURIs...), anyApp)}}
+	identity := url.Values{"client_id": {app.ID}, "redirect_uri": {cmp.Or(cmp.Or(app.RedirectURIs...), redirectURL(anyDomain))}}
 	maps.Copy(form, identity)
 	form.Set("response_type", "code")
 	if w.requestor != "" {
@@ -80,8 +76,8 @@ func (s *search) oauthLogin(mount string, w *witness, form url.Values, refresh b
 		identity.Set("client_secret", app.Secret)
 	}
 	return []client.PathRequest{
-		postForm(mount+"/oauth/authorize", form, "", "code"),
-		postForm(mount+"/oauth/token", identity, "&grant_type=authorization_code&code={code}", "refresh_token"),
+		keeping(postForm(mount+"/oauth/authorize", form, ""), "code"),
+		keeping(postForm(mount+"/oauth/token", identity, "&grant_type=authorization_code&code={code}"), "refresh_token"),
 		postForm(mount+"/oauth/token", identity, "&grant_type=refresh_token&refresh_token={refresh_token}"),
 	}
 }

@@ -58,7 +58,7 @@ func (s Subject) added() []scenarios.Fault {
 
 // List returns one set of paths, not to be changed. The error is the context's.
 func (c *Cache) List(ctx context.Context, of Subject, set client.PathSet) ([]client.Path, error) {
-	scenario, first := of.Scenario, of.First
+	scenario := of.Scenario
 	var added []scenarios.Fault
 	// What a test injects adds nothing to what an app must handle in the scenario.
 	if set == client.BrokerPaths {
@@ -68,7 +68,7 @@ func (c *Cache) List(ctx context.Context, of Subject, set client.PathSet) ([]cli
 		Faults []scenarios.Fault `json:",omitempty"`
 		Broker scenarios.Broker
 		First  bool
-	}{added, scenario.Broker, first})
+	}{added, scenario.Broker, of.First})
 	key := cacheKey{weak.Make(scenario.Catalog), weak.Make(scenario.Subscribers), sha256.Sum256(rest), set}
 	if paths, ok := c.lists.Get(key); ok {
 		return paths, nil
@@ -82,7 +82,9 @@ func (c *Cache) List(ctx context.Context, of Subject, set client.PathSet) ([]cli
 	if paths, ok := c.lists.Get(key); ok {
 		return paths, nil
 	}
-	paths, size := listOf(served{scenario, slices.Concat(of.Loaded, added), !first}, set, effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute}), 0
+	in := served{scenario: scenario, faults: slices.Concat(of.Loaded, added), follows: !of.First}
+	paths := list(in, set, effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute})
+	size := 0
 	for i := range paths {
 		size += sizeOf(&paths[i])
 	}

@@ -1,8 +1,6 @@
 package paths
 
 import (
-	"encoding/base64"
-	"net/http"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -23,7 +21,7 @@ func (s *search) devicesFor(condition int) (all []requestor) {
 	untaken := func(string) bool { return false }
 	names := s.scenario.Broker.ServiceProviders
 	if len(names) == 0 {
-		names = []string{"ExampleNetwork"}
+		names = []string{anyProgrammer}
 		for _, pattern := range programmers {
 			names = append(names, c.instance(pattern, untaken))
 		}
@@ -45,7 +43,7 @@ func (s *search) fromDevice(w *witness, query client.Path) client.Path {
 		return query
 	}
 	settings, _ := s.scenario.Broker.For(w.requestor)
-	plain := w.subscriber != nil && s.canLogIn(w.subscriber) && (w.standing == policy.NoLogin || w.standing == policy.LoggedIn) && w.action == ""
+	plain := s.canLogIn(w.subscriber) && (w.standing == policy.NoLogin || w.standing == policy.LoggedIn) && w.action == ""
 	if !plain || settings.Degradation != scenarios.NoDegradation || settings.PDPURL != "" {
 		return client.Path{Undecided: true, Why: "it needs a device, and the request that was found is none that the broker would send to this MVPD"}
 	}
@@ -54,13 +52,9 @@ func (s *search) fromDevice(w *witness, query client.Path) client.Path {
 		Subscriber: query.Subscriber, Resource: query.Resource, Rating: w.rating, IP: w.ip, Requestor: w.requestor,
 	}
 	if w.ip.IsValid() {
-		path.HTTP[len(path.HTTP)-1].Headers["X-Forwarded-For"] = w.ip.String()
+		path.HTTP[len(path.HTTP)-1].Headers[addressHeader] = w.ip.String()
 	}
 	login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: w.requestor, Device: w.device}
-	path.Setup = slices.Concat(query.Setup, []client.SetupCall{withBody(s.call(http.MethodPost, "/logins"), login)})
+	path.Setup = slices.Concat(query.Setup, []client.SetupCall{controlPost(s.route("/logins"), login)})
 	return path
-}
-
-func fingerprint(device string) string {
-	return "fingerprint " + base64.StdEncoding.EncodeToString([]byte(device))
 }

@@ -1,9 +1,7 @@
 package paths
 
 import (
-	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -29,7 +27,7 @@ func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
 			path = client.Path{Why: "its condition asks for a device, and the broker asks this MVPD without SAML"}
 		}
 	} else {
-		path = s.elsewhere(w, &eager)
+		path = s.atOtherEndpoint(w, &eager)
 	}
 	if !path.Reachable {
 		return path
@@ -37,7 +35,7 @@ func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
 	if f.Fail != nil {
 		path.Failure = f.Fail.Kind
 	}
-	arm := []client.SetupCall{s.call(http.MethodDelete, "/faults"), withBody(s.call(http.MethodPost, "/faults"), eager)}
+	arm := []client.SetupCall{controlDelete(s.route("/faults")), controlPost(s.route("/faults"), eager)}
 	path.Setup = slices.Concat(arm, s.clockSetup(w, isTimed(&f.When)), path.Setup)
 	return path
 }
@@ -96,16 +94,62 @@ func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 	return path
 }
 
-func describeFault(f *scenarios.Fault) string {
-	var effects, endpoints []string
-	if f.Latency != nil {
-		effects = append(effects, "delays")
-	}
-	if f.Fail != nil {
-		effects = append(effects, "fails ("+string(f.Fail.Kind)+")")
-	}
+// atOtherEndpoint is the path of a fault that applies to no authorization, at the first of its endpoints that will do.
+func (s *search) atOtherEndpoint(w *witness, f *scenarios.Fault) (path client.Path) {
 	for _, endpoint := range f.When.Endpoint {
-		endpoints = append(endpoints, string(endpoint))
+		if endpoint == scenarios.EndpointSAML || endpoint == scenarios.EndpointOAuth {
+			path = s.atLogin(w, f, endpoint)
+		} else {
+			path = s.atBroker(w, f, endpoint)
+		}
+		if path.HTTP != nil {
+			path.Reachable, path.Endpoint = true, endpoint
+			break
+		}
 	}
-	return "The fault " + strings.Join(effects, " and ") + " a request to " + strings.Join(slices.Compact(endpoints), " or ") + "."
+	if !path.Reachable {
+		return path
+	}
+	if w.device != "" {
+		// Registering and getting a token need no device, but may name one.
+		path.HTTP[len(path.HTTP)-1].Headers[deviceHeader] = fingerprint(w.device)
+	}
+	if f.When.IP != nil {
+		path.IP = w.ip
+		for i, request := range path.HTTP {
+			path.HTTP[i] = withHeaders(request, headers{addressHeader: w.ip.String()})
+		}
+	}
+	return path
+}
+
+func asksWho(w *scenarios.When) bool {
+	return w.Subscriber != nil || w.Package != nil || w.Zip != nil || w.Status != nil || w.Attributes != nil
+}
+
+func asksWhat(w *scenarios.When) bool { return w.Resource != nil || w.Rating != nil }
+
+func appliesTo(f *scenarios.Fault, endpoint scenarios.Endpoint) bool {
+	return slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(endpoint) })
+}
+
+// spoilsAuthorization reports whether the fault can apply to an authorization, in SOAP or in bare XACML.
+func spoilsAuthorization(f *scenarios.Fault, soap bool) bool {
+	return appliesTo(f, scenarios.EndpointAuthz) && needs(f)&^answerOf(soap) == 0
+}
+
+// answerOf returns the parts that the answer to an authorization has.
+func answerOf(soap bool) fault.Answer {
+	if soap {
+		return fault.Decision | fault.SAMLMessage | fault.Assertion
+	}
+	return fault.Decision
+}
+
+// needs returns the parts that an answer must have for the fault to spoil it.
+func needs(f *scenarios.Fault) fault.Answer {
+	if f.Fail == nil {
+		return 0
+	}
+	return fault.Needs(f.Fail.Kind)
 }

@@ -1,8 +1,8 @@
-// Package paths lists the ways through a scenario, and counts which of them requests took.
 package paths
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -16,6 +16,7 @@ const (
 	ofRule       = "rule:"
 	ofObligation = "obligation:"
 	ofFault      = "fault:"
+	ofError      = "error:"
 )
 
 // survey has the goals of all paths. Where a path has several, the first that is found serves.
@@ -30,15 +31,21 @@ type survey struct {
 }
 
 // List returns the paths of a scenario's reasons, rules, obligations and faults.
-func List(scenario *scenarios.Scenario) []client.Path {
-	return list(served{scenario: scenario, faults: scenario.Faults}, thorough())
+func List(scenario *scenarios.Scenario) []client.Path { return ListOf(scenario, client.BrokerPaths) }
+
+// ListOf returns one set of a scenario's paths.
+func ListOf(scenario *scenarios.Scenario, set client.PathSet) []client.Path {
+	return list(served{scenario: scenario, faults: scenario.Faults}, set, thorough())
 }
 
 // thorough is the bound on a search that the user of a command has asked for.
 func thorough() effort { return effort{Steps: 5e9, Bytes: 1 << 30, Time: 5 * time.Minute} }
 
-func list(in served, limit effort) []client.Path {
+func list(in served, set client.PathSet, limit effort) []client.Path {
 	s := newSurvey(in, limit)
+	if set != client.BrokerPaths {
+		return s.appPaths(set == client.AppPathsWithAllErrors)
+	}
 	s.addRelogins()
 	return s.paths
 }
@@ -117,11 +124,21 @@ func (s *survey) add(id, description string, find func() client.Path) {
 	if s.room > 0 {
 		path = find()
 	}
-	path.ID, path.Description = client.PathID(id), description
-	path.Obligations, path.Setup = append([]scenarios.ObligationID{}, path.Obligations...), append([]client.SetupCall{}, path.Setup...)
-	path.Outcomes = append([]client.Outcome{}, path.Outcomes...)
+	path = finish(client.PathID(id), description, path)
 	s.room -= int64(sizeOf(&path))
 	s.paths = append(s.paths, path)
+}
+
+// finish names a path, and makes it fit to be kept and sent.
+func finish(id client.PathID, description string, path client.Path) client.Path {
+	path.ID, path.Description = id, description
+	// A part of a file's text would keep all of it in the cache.
+	path.Subscriber, path.Resource = subscribers.ID(strings.Clone(string(path.Subscriber))), strings.Clone(path.Resource)
+	// JSON has [] for an empty list, and not null.
+	path.Obligations = append([]scenarios.ObligationID{}, path.Obligations...)
+	path.Outcomes = append([]client.Outcome{}, path.Outcomes...)
+	path.Setup = append([]client.SetupCall{}, path.Setup...)
+	return path
 }
 
 func sizeOf(p *client.Path) int {

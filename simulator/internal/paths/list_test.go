@@ -85,7 +85,7 @@ func TestASearchCutShortClaimsNothing(t *testing.T) {
 	undecided := 0
 	for limit := int64(0); limit < 1<<21; limit += 1 + limit/3 {
 		for _, bound := range []effort{{limit, 1 << 30, time.Hour}, {1 << 40, limit, time.Hour}} {
-			for i, path := range list(served{scenario: scenario}, bound) {
+			for i, path := range list(served{scenario: scenario}, client.BrokerPaths, bound) {
 				if path.Undecided {
 					undecided++
 				} else if path.Reachable != truth[i].Reachable {

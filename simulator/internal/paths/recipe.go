@@ -1,18 +1,11 @@
 package paths
 
 import (
-	"encoding/json"
-	"net/http"
-	"net/url"
 	"slices"
-	"strings"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // recipe makes a path of a witness. Its setup puts right all that the answer depends on, so that
@@ -20,7 +13,7 @@ import (
 func (s *search) recipe(w *witness) client.Path {
 	path := s.ask(w, false)
 	if s.meetsFault(w) {
-		path.Setup = append(path.Setup, s.call(http.MethodDelete, "/faults"))
+		path.Setup = append(path.Setup, controlDelete(s.route("/faults")))
 	}
 	path.Setup = slices.Concat(path.Setup, s.clockSetup(w, false), s.loginSetup(w))
 	return s.fromDevice(w, path)
@@ -28,10 +21,8 @@ func (s *search) recipe(w *witness) client.Path {
 
 func (s *search) ask(w *witness, wrap bool) client.Path {
 	path := client.Path{
-		Reachable: true, Endpoint: scenarios.EndpointAuthz, Request: s.write(w, wrap),
-		// A part of a file's text would keep all of it in the cache.
-		Subscriber: subscribers.ID(strings.Clone(string(s.subjectOf(w)))), Resource: strings.Clone(w.resource()),
-		Rating: w.rating, IP: w.ip, Action: w.action, Requestor: w.requestor,
+		Reachable: true, Endpoint: scenarios.EndpointAuthz, Request: s.spell(s.addressed(w), wrap),
+		Subscriber: s.subjectOf(w), Resource: w.resource(), Rating: w.rating, IP: w.ip, Action: w.action, Requestor: w.requestor,
 		Decision: w.result.Decision, Reason: w.result.Reason, Obligations: w.result.Obligations,
 		Outcomes: outcomesOf(w.result.Decision, w.result.Obligations),
 	}
@@ -41,34 +32,16 @@ func (s *search) ask(w *witness, wrap bool) client.Path {
 	return path
 }
 
-func answerOf(soap bool) fault.Answer {
-	if soap {
-		return fault.Decision | fault.SAMLMessage | fault.Assertion
-	}
-	return fault.Decision
-}
-
-func needs(f *scenarios.Fault) fault.Answer {
-	if f.Fail == nil {
-		return 0
-	}
-	return fault.Needs(f.Fail.Kind)
-}
-
 // meetsFault reports whether a fault could apply to the request, at whatever time.
 func (s *search) meetsFault(w *witness) bool {
 	s.spend(8 * len(s.faults))
 	for i := range s.faults {
 		f := &s.faults[i]
-		if appliesTo(f, scenarios.EndpointAuthz) && needs(f)&^answerOf(s.inSOAP(w)) == 0 && new(timeless(&f.When)).Matches(&w.result.Facts) {
+		if spoilsAuthorization(f, s.inSOAP(w)) && new(timeless(&f.When)).Matches(&w.result.Facts) {
 			return true
 		}
 	}
 	return false
-}
-
-func appliesTo(f *scenarios.Fault, endpoint scenarios.Endpoint) bool {
-	return slices.ContainsFunc(f.When.Endpoint, func(e scenarios.Endpoint) bool { return e.Covers(endpoint) })
 }
 
 // clockSetup leaves the clock alone unless the answer depends on it.
@@ -81,20 +54,13 @@ func (s *search) clockSetup(w *witness, timed bool) []client.SetupCall {
 		change.Set = &w.moment.at
 	}
 	lifetime := map[policy.Standing]scenarios.Duration{policy.LoggedIn: s.scenario.Login.TTL, policy.HomeBased: s.scenario.Login.HomeBasedTTL}
-	if ttl, live := lifetime[w.standing]; buys || timed && w.moment.brief || live && time.Duration(ttl) < briefLogin {
+	if ttl, live := lifetime[w.standing]; buys || timed && w.moment.brief || live && isBrief(ttl) {
 		change.Freeze = new(true)
 	}
 	if change == (client.ClockChange{}) {
 		return nil
 	}
-	return []client.SetupCall{changeClock(change)}
-}
-
-// briefLogin is the lifetime under which a login might end between a path's setup and its request.
-const briefLogin = time.Minute
-
-func changeClock(change client.ClockChange) client.SetupCall {
-	return withBody(client.SetupCall{Method: http.MethodPost, Path: "/_sim/clock"}, change)
+	return []client.SetupCall{controlPost("/clock", change)}
 }
 
 func (s *search) meetsTimedRule(w *witness) bool {
@@ -120,19 +86,10 @@ func (s *search) loginSetup(w *witness) []client.SetupCall {
 	if w.standing == policy.NoLogin {
 		return nil
 	}
-	revoke := s.call(http.MethodDelete, "/logins?subscriber="+url.QueryEscape(string(w.subscriber.ID)))
-	logIn := withBody(s.call(http.MethodPost, "/logins"), client.LoginRequest{Subscriber: w.subscriber.ID, HomeBased: w.standing == policy.HomeBased})
+	revoke := s.revokeLogins(w.subscriber.ID)
+	logIn := controlPost(s.route("/logins"), client.LoginRequest{Subscriber: w.subscriber.ID, HomeBased: w.standing == policy.HomeBased})
 	if w.standing == policy.Revoked {
 		return []client.SetupCall{logIn, revoke}
 	}
 	return []client.SetupCall{revoke, logIn}
-}
-
-func (s *search) call(method, rest string) client.SetupCall {
-	return client.SetupCall{Method: method, Path: "/_sim/mvpds/" + string(s.scenario.MVPD.ID) + rest}
-}
-
-func withBody[T any](call client.SetupCall, body T) client.SetupCall {
-	call.Body, _ = json.Marshal(body) // the control API's own types always encode
-	return call
 }

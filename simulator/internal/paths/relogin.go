@@ -1,10 +1,8 @@
 package paths
 
 import (
-	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -27,10 +25,10 @@ func (s *survey) addRelogins() {
 		if path.Request == "" || !loggedIn[path.Subscriber] || setsUpLogin(path) || path.Reason == scenarios.ReasonMalformedRequest {
 			continue
 		}
-		if time.Duration(s.scenario.Login.TTL) < briefLogin {
-			path.Setup = append(path.Setup, changeClock(client.ClockChange{Freeze: new(true)}))
+		if isBrief(s.scenario.Login.TTL) {
+			path.Setup = append(path.Setup, freezeClock())
 		}
-		path.Setup = append(path.Setup, withBody(s.call(http.MethodPost, "/logins"), client.LoginRequest{Subscriber: path.Subscriber}))
+		path.Setup = append(path.Setup, controlPost(s.route("/logins"), client.LoginRequest{Subscriber: path.Subscriber}))
 	}
 }
 

@@ -27,9 +27,21 @@ type search struct {
 	// homeless are the places of a viewer with no home networks.
 	homeless []place
 	open     []*goal
-	// scratch is for the conditions still to be escaped after each part of a request.
-	scratch [7]set
+	// scratch has a set for each step of an attempt, so that attempts allocate nothing.
+	scratch [steps]set
 }
+
+// The steps of an attempt, each of which narrows the threats of the one before.
+const (
+	afterViewer = iota
+	afterGroup
+	afterRating
+	afterPlace
+	afterRequestor
+	afterMoment
+	whenCertain
+	steps
+)
 
 func newSearch(in served, limit effort) *search {
 	m := newMeter(limit)
@@ -69,12 +81,12 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 	}
 	anything := func(*witness) bool { return true }
 	if !g.possible {
-		g.possible = s.attempt(g, v, g.row, anything).run(s.scratch[0].both(v.allows, g.inherent))
+		g.possible = s.attempt(g, v, g.row, anything).run(s.scratch[afterViewer].both(v.allows, g.inherent))
 		if !g.possible {
 			return false
 		}
 	}
-	threats := s.scratch[0].both(v.allows, g.watched)
+	threats := s.scratch[afterViewer].both(v.allows, g.watched)
 	s.spend(len(threats))
 	if s.shadowed(g, threats, g.fromGroup) {
 		return false
@@ -102,7 +114,7 @@ func (s *search) reaches(g *goal, v *viewer) bool {
 
 // shadowed reports whether one of the threats is certain to hold.
 func (s *search) shadowed(g *goal, threats, certain set) bool {
-	first := s.conditions.firstHolding(g.avoid, s.scratch[6].both(threats, certain), threats)
+	first := s.conditions.firstHolding(g.avoid, s.scratch[whenCertain].both(threats, certain), threats)
 	if first != none {
 		g.shadows.add(first)
 	}
@@ -138,7 +150,7 @@ func (a *attempt) run(threats set) bool {
 			if !a.spend(len(options) + len(threats)) {
 				return false
 			}
-			if a.tryGroup(g, options, a.scratch[1].both(threats, g.allows)) {
+			if a.tryGroup(g, options, a.scratch[afterGroup].both(threats, g.allows)) {
 				return true
 			}
 		}
@@ -158,7 +170,7 @@ func (a *attempt) tryRatings(g *group, t candidate, ratings []rated, threats set
 			continue
 		}
 		w := witness{subscriber: a.viewer.Subscriber, title: t.name, guid: g.guid, rating: r.added}
-		if a.tryPlaces(g, t, w, a.scratch[2].both(threats, r.allows)) {
+		if a.tryPlaces(g, t, w, a.scratch[afterRating].both(threats, r.allows)) {
 			return true
 		}
 	}
@@ -176,7 +188,7 @@ func (a *attempt) tryPlaces(g *group, t candidate, w witness, threats set) bool 
 		if !a.spend(1+len(threats)) || !p.allows.has(a.goal.meets) || !a.row.admitsPlace(g, p) {
 			continue
 		}
-		left := a.scratch[3].both(threats, p.allows)
+		left := a.scratch[afterPlace].both(threats, p.allows)
 		w.ip = p.ip
 		if !a.shadowed(a.goal, left, a.goal.fromRequestor) && a.tryCircumstances(t, w, left) {
 			return true
@@ -187,14 +199,14 @@ func (a *attempt) tryPlaces(g *group, t candidate, w witness, threats set) bool 
 
 func (a *attempt) tryCircumstances(t candidate, w witness, threats set) bool {
 	for _, r := range a.goal.requestors {
-		left := a.scratch[4].both(threats, r.allows)
+		left := a.scratch[afterRequestor].both(threats, r.allows)
 		for _, moments := range [...][]*moment{a.goal.moments, a.momentsOf(a.viewer)} {
 			for _, m := range moments {
 				if !a.spend(1 + len(left)) {
 					return false
 				}
 				w.requestor, w.device, w.moment = r.name, r.device, m
-				held := a.scratch[5].both(left, m.allows)
+				held := a.scratch[afterMoment].both(left, m.allows)
 				if m.allows.has(a.goal.meets) && a.entitles(t, m.at, held) && !a.shadowed(a.goal, held, held) && a.accept(new(w)) {
 					return true
 				}

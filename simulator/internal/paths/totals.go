@@ -27,8 +27,7 @@ type Totals struct {
 
 	mu sync.Mutex
 	// ids are in lower case, in the order in which they came.
-	ids   []scenarios.MVPDID
-	known map[scenarios.MVPDID]bool
+	ids []scenarios.MVPDID
 	// overflowed is set once an id has found no room.
 	overflowed bool
 	counters   map[[sha256.Size]byte]*atomic.Int64
@@ -37,8 +36,8 @@ type Totals struct {
 // NewTotals starts from zero.
 func NewTotals() *Totals {
 	return &Totals{
-		kept:  limits.NewStore[scenarios.MVPDID, *scenarios.Scenario](limits.NewBudget(maxKeptBytes).Account(nil), "scenarios", maxTotalMVPDs),
-		known: map[scenarios.MVPDID]bool{}, counters: map[[sha256.Size]byte]*atomic.Int64{},
+		kept:     limits.NewStore[scenarios.MVPDID, *scenarios.Scenario](limits.NewBudget(maxKeptBytes).Account(nil), "scenarios", maxTotalMVPDs),
+		counters: map[[sha256.Size]byte]*atomic.Int64{},
 	}
 }
 
@@ -69,13 +68,14 @@ func (t *Totals) admit(id scenarios.MVPDID) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	switch {
-	case t.known[id]:
+	case slices.Contains(t.ids, id):
 	case len(t.ids) == maxTotalMVPDs:
 		t.overflowed = true
+		return false
 	default:
-		t.known[id], t.ids = true, append(t.ids, id)
+		t.ids = append(t.ids, id)
 	}
-	return t.known[id]
+	return true
 }
 
 // IDs lists, in lower case, the ids of all scenarios that the process has had. complete is false when there were too many.

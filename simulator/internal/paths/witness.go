@@ -96,11 +96,7 @@ func (s *search) addressed(w *witness) *witness {
 	if w.ip.IsValid() {
 		return w
 	}
-	places := s.homeless
-	if w.subscriber != nil && len(w.subscriber.HomeNetworks) > 0 {
-		places = s.addresses.placesOf(w.subscriber)
-	}
-	for _, p := range places[1:] {
+	for _, p := range s.placesOf(&viewer{Subscriber: w.subscriber})[1:] {
 		with := *w
 		with.ip = p.ip
 		if !s.addressMatters(w, p.ip) && s.decide(&with) && with.result.Reason == w.result.Reason && with.result.Rule == w.result.Rule {
@@ -121,14 +117,12 @@ func (s *search) addressMatters(w *witness, ip netip.Addr) bool {
 	return slices.ContainsFunc(s.conditions.all, func(when *scenarios.When) bool { return differs(when) || differs(new(timeless(when))) })
 }
 
+// canLogIn is false of nil, which is a stranger.
 func (s *search) canLogIn(subscriber *subscribers.Subscriber) bool {
 	return loginEnded.admitsViewer(subscriber, &s.scenario.Login)
 }
 
-const (
-	onBehalfOf = "/on-behalf-of/"
-	anyBroker  = "https://broker.example.com"
-)
+const onBehalfOf = "/on-behalf-of/"
 
 // inSOAP reports whether bare XACML will not do: it has no place for a requestor or a signature.
 func (s *search) inSOAP(w *witness) bool {
@@ -149,9 +143,7 @@ func (s *search) issuerFor(w *witness) string {
 	return s.issuer() + onBehalfOf + w.requestor
 }
 
-// write returns the request of a path.
-func (s *search) write(w *witness, wrap bool) string { return s.spell(s.addressed(w), wrap) }
-
+// spell writes the request as XML. With wrap it is in SOAP even where bare XACML would do.
 func (s *search) spell(w *witness, wrap bool) string {
 	question := xacml.Question{Resources: []xacml.Asked{{ID: w.resource(), Rating: string(w.rating)}}, Action: w.action, IP: w.ip}
 	if id := s.subjectOf(w); w.standing == policy.NoLogin {

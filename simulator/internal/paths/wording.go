@@ -10,8 +10,12 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-func cutShort() client.Path {
-	return client.Path{Undecided: true, Why: "the search ended at its bound before it found a request or ruled one out"}
+const whyCutShort = "the search ended at its bound before it found a request or ruled one out"
+
+func cutShort() client.Path { return client.Path{Undecided: true, Why: whyCutShort} }
+
+func whyOnlyFirst(endpoint scenarios.Endpoint) string {
+	return string(endpoint) + " names no MVPD, and so takes its faults from the first scenario"
 }
 
 func unspellable() client.Path {
@@ -135,4 +139,18 @@ func describeRule(rule *scenarios.Rule) string {
 
 func describeObligation(id scenarios.ObligationID) string {
 	return "The answer carries the obligation " + id.URN() + "."
+}
+
+func describeFault(f *scenarios.Fault) string {
+	var effects, endpoints []string
+	if f.Latency != nil {
+		effects = append(effects, "delays")
+	}
+	if f.Fail != nil {
+		effects = append(effects, "fails ("+string(f.Fail.Kind)+")")
+	}
+	for _, endpoint := range f.When.Endpoint {
+		endpoints = append(endpoints, string(endpoint))
+	}
+	return "The fault " + strings.Join(effects, " and ") + " a request to " + strings.Join(slices.Compact(endpoints), " or ") + "."
 }
