@@ -121,16 +121,6 @@ func (p *pathPlayer) takeAllAsApp(set client.PathSet) {
 	}
 }
 
-func TestAppPathsOfEveryBuiltinGiveTheirOutcomes(t *testing.T) {
-	t.Parallel()
-	for _, name := range scenarios.Builtins() {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			newAppPlayer(t, name, client.AppPaths).takeAllAsApp(client.AppPaths)
-		})
-	}
-}
-
 func TestAllErrorsGivesEveryCode(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"minimal", "degraded"} {

@@ -1,6 +1,7 @@
 package paths_test
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
@@ -26,6 +28,8 @@ type pathPlayer struct {
 	t        *testing.T
 	scenario *scenarios.Scenario
 	paths    []client.Path
+	// transport follows no redirect.
+	transport *http.Transport
 }
 
 func newPathPlayer(t *testing.T, source string) *pathPlayer {
@@ -38,7 +42,9 @@ func newPathPlayer(t *testing.T, source string) *pathPlayer {
 		t.Fatal(err)
 	}
 	config := simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, JournalSize: 2, KeysDir: keytest.Dir(t)}
-	return &pathPlayer{simtest.StartWith(t, config), t, scenario, simulator.Paths(scenario)}
+	p := &pathPlayer{simtest.StartWith(t, config), t, scenario, simulator.Paths(scenario), &http.Transport{}}
+	t.Cleanup(p.transport.CloseIdleConnections)
+	return p
 }
 
 func (p *pathPlayer) reachable() []client.Path {
@@ -63,9 +69,20 @@ func (p *pathPlayer) coverage() client.MVPDCoverage {
 	return coverage.MVPDs[0]
 }
 
+// count reads no more of the coverage than it needs, since every path that is taken asks twice.
 func (p *pathPlayer) count(id client.PathID) int64 {
-	paths := p.coverage().Paths
-	return paths[slices.IndexFunc(paths, func(path client.CoveredPath) bool { return path.ID == id })].Count
+	p.t.Helper()
+	_, body, err := p.send(p.t.Context(), client.PathRequest{Method: http.MethodGet, URL: "/_sim/coverage?mvpd=" + string(p.MVPD.ID())})
+	testkit.Must(p.t, err)
+	name, err := json.Marshal(id)
+	testkit.Must(p.t, err)
+	var path client.CoveredPath
+	start := bytes.Index(body, append([]byte(`{"path":`), name...))
+	if start < 0 {
+		p.t.Fatalf("the coverage has no path %s: %.300s", id, body)
+	}
+	testkit.Must(p.t, json.NewDecoder(bytes.NewReader(body[start:])).Decode(&path))
+	return path.Count
 }
 
 func (p *pathPlayer) reset() {
@@ -75,7 +92,13 @@ func (p *pathPlayer) reset() {
 	}
 }
 
-// send follows no redirect, and shares no connection, on which a failed request would be sent again.
+// unshared returns a player for requests that a fault breaks. On a shared connection they would be sent again.
+func (p *pathPlayer) unshared() *pathPlayer {
+	alone := *p
+	alone.transport = &http.Transport{DisableKeepAlives: true}
+	return &alone
+}
+
 func (p *pathPlayer) send(ctx context.Context, r client.PathRequest) (*http.Response, []byte, error) {
 	request, err := http.NewRequestWithContext(ctx, r.Method, p.URL+r.URL, strings.NewReader(r.Body))
 	if err != nil {
@@ -84,7 +107,7 @@ func (p *pathPlayer) send(ctx context.Context, r client.PathRequest) (*http.Resp
 	for name, value := range r.Headers {
 		request.Header.Set(name, value)
 	}
-	response, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(request)
+	response, err := p.transport.RoundTrip(request)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -144,6 +167,9 @@ func (p *pathPlayer) hurried(call client.SetupCall) string {
 }
 
 func (p *pathPlayer) request(ctx context.Context, path client.Path) error {
+	if path.Failure != "" {
+		p = p.unshared()
+	}
 	if path.HTTP != nil {
 		_, _, err := p.converse(ctx, path.HTTP)
 		return err

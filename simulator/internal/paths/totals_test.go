@@ -122,7 +122,7 @@ func TestOutcomesCountForTheirHostScenario(t *testing.T) {
 func TestAnOutcomeThatTheAppCouldNotReadDoesNotCount(t *testing.T) {
 	t.Parallel()
 	p := newAppPlayer(t, appBase+"faults: [{when: {endpoint: broker.profiles}, fail: truncate}]", client.AppPaths)
-	if _, body, err := p.converse(t.Context(), p.path("profile:none").HTTP); json.Valid(body) || len(body) == 0 || err != nil {
+	if _, body, err := p.unshared().converse(t.Context(), p.path("profile:none").HTTP); json.Valid(body) || len(body) == 0 || err != nil {
 		t.Fatalf("the answer was not cut short: %s, %v", body, err)
 	}
 	if got := p.coverageOf(client.CoverageQuery{Set: client.AppPaths}); got.Taken != 0 {
