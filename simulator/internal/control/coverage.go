@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -150,14 +149,4 @@ func (c *Call) subjectAnywhere(id scenarios.MVPDID, sandboxes []*state.Instance)
 		}
 	}
 	return paths.Subject{}, false
-}
-
-// flag reads a parameter that is true or false.
-func (c *Call) flag(name string) (bool, error) {
-	query := c.Request.URL.Query()
-	value, err := strconv.ParseBool(query.Get(name))
-	if err != nil && query.Has(name) {
-		return false, problem(http.StatusBadRequest, "%s: %q is neither true nor false", name, query.Get(name))
-	}
-	return value, nil
 }

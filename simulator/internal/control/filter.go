@@ -54,19 +54,3 @@ func (c *Call) filter() (client.Filter, error) {
 	}
 	return filter, nil
 }
-
-// choice reads a parameter with fixed values. A misspelt one would match nothing, and a test that expects no entry would pass.
-func choice[T ~string](c *Call, name string, values ...T) (T, error) {
-	text := c.Request.URL.Query().Get(name)
-	if text == "" {
-		return "", nil
-	}
-	var known []string
-	for _, value := range values {
-		if strings.EqualFold(string(value), text) {
-			return value, nil
-		}
-		known = append(known, string(value))
-	}
-	return "", problem(http.StatusBadRequest, "%s: %q is not one of %s", name, text, strings.Join(known, ", "))
-}
