@@ -49,6 +49,18 @@ export const table = (columns, body, attributes) =>
     return h("th", { scope: "col", class: kind }, label);
   }))), body);
 
+// A table's row opens on a click anywhere. Its opener is the button in it that serves the keyboard, and keeps the focus.
+export const opener = (key, label, attributes) => h("button", { type: "button", class: "bare", "data-key": key, ...attributes }, label);
+
+export function openingRow(open, ...cells) {
+  const onclick = ({ currentTarget }) => {
+    for (const row of currentTarget.parentElement.rows) row.classList.toggle("chosen", row === currentTarget);
+    currentTarget.querySelector(".bare").focus({ preventScroll: true });
+    open();
+  };
+  return h("tr", { onclick }, cells);
+}
+
 export function pager(what, { offset, limit, total }, go) {
   const step = (mark, name, to, possible) =>
     button(mark, () => possible && go(to), { "aria-label": `${name} ${what}`, "aria-disabled": String(!possible), "data-key": `${name} ${what}` });

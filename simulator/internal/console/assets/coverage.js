@@ -1,6 +1,6 @@
 // Which paths through the scenario clients took, and how to take the rest.
 import { control } from "./control.js";
-import { card, facts, field, filters, heading, problemLine, select, table, values } from "./controls.js";
+import { card, facts, field, filters, heading, opener, openingRow, problemLine, select, table, values } from "./controls.js";
 import { command, curl } from "./curl.js";
 import { fill, h } from "./dom.js";
 import { count } from "./format.js";
@@ -34,6 +34,9 @@ function detail(mvpd, path) {
     command(commands(mvpd, path)).element];
 }
 
+// An app's paths have long names, which should wrap between their words.
+const wrapping = (name) => name.split(/(?<=[:/_])/).map((word) => [word, h("wbr")]);
+
 const sets = { "": {}, app: { for: "app" }, errors: { for: "app", all_errors: "true" } };
 
 export function coveragePage({ mvpd, parameters, signal, remember }) {
@@ -47,15 +50,11 @@ export function coveragePage({ mvpd, parameters, signal, remember }) {
   }, field("Paths of", select("for", [["", "A broker"], ["app", "An app"], ["errors", "An app, with all errors"]], parameters.for)),
   field("Taken", select("all", [["", "Here, since the last reset"], ["true", "Anywhere since the start"]], parameters.all)));
 
-  function row(path) {
-    const open = h("button", { type: "button", class: "bare", "data-key": path.path }, h("code", {}, path.path));
-    const onclick = () => {
-      open.focus({ preventScroll: true });
-      panel.show(path.path, detail(mvpd, path));
-    };
-    return h("tr", { onclick }, h("td", {}, standing(path).badge), h("td", {}, open),
-      h("td", { class: "wide muted" }, path.reachable ? path.description : path.why), h("td", { class: "number" }, path.reachable && count(path.count)));
-  }
+  const row = (path) => openingRow(() => panel.show(wrapping(path.path), detail(mvpd, path)),
+    h("td", {}, standing(path).badge),
+    h("td", {}, opener(path.path, h("code", {}, wrapping(path.path)))),
+    h("td", { class: "wide muted" }, path.reachable ? path.description : path.why),
+    h("td", { class: "number" }, path.reachable && count(path.count)));
 
   function draw({ mvpds: [{ percent, taken, reachable, paths }] }) {
     const undecided = paths.filter((path) => path.undecided).length;

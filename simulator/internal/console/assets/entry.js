@@ -48,7 +48,7 @@ export function entryDetail(entry, openEntry) {
     results.length === 0 && h("p", { class: "row" }, entryBadge(entry), h("strong", {}, entry.resource)),
     results.slice(0, mostResults).map(verdict),
     more,
-    entry.note && h("p", {}, entry.note),
+    entry.note && entry.note !== results[0]?.message && h("p", {}, entry.note),
     entry.fault && section("Fault", facts(
       ["Fired", (entry.faults ?? [entry.fault]).join(", ")],
       ["Failure", entry.failure],

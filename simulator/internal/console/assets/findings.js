@@ -1,6 +1,6 @@
 // What the audit has found, each finding with the requests that broke its rule.
 import { control } from "./control.js";
-import { button, card, empty, facts, field, filters, heading, problemLine, select, table, values } from "./controls.js";
+import { button, card, empty, facts, field, filters, heading, opener, openingRow, problemLine, select, table, values } from "./controls.js";
 import { fill, h } from "./dom.js";
 import { entryButton, entryDetail, entryTitle } from "./entry.js";
 import { count } from "./format.js";
@@ -45,16 +45,13 @@ export function findingsPage({ parameters, signal, link, remember }) {
       finding.entries.length > 0 && h("section", { class: "stack tight" }, h("h4", {}, finding.count > finding.entries.length ? "First requests" : "Requests"), requests(finding)));
   }
 
-  function row(finding) {
-    const open = h("button", { type: "button", class: "bare", "data-key": keyOf(finding) }, h("code", {}, finding.rule));
-    const onclick = () => {
-      open.focus({ preventScroll: true });
-      show(finding);
-    };
-    return h("tr", { onclick }, h("td", {}, levelBadge(finding)),
-      h("td", {}, open, finding.sandbox && finding.sandbox !== sandbox && h("span", { class: "tag" }, finding.sandbox), h("p", { class: "muted" }, finding.message)),
-      h("td", { class: "number" }, count(finding.count)));
-  }
+  const row = (finding) => openingRow(() => show(finding),
+    h("td", {}, levelBadge(finding)),
+    h("td", {}, opener(keyOf(finding), h("code", {}, finding.rule)),
+      finding.client && h("span", { class: "tag", title: finding.client }, `client ${finding.client.slice(0, 8)}`),
+      finding.sandbox && finding.sandbox !== sandbox && h("span", { class: "tag" }, finding.sandbox),
+      h("p", { class: "muted" }, finding.message)),
+    h("td", { class: "number" }, count(finding.count)));
 
   function list({ findings, judged }) {
     if (judged.length === 0) return empty("Nothing was judged yet", "Point an app or a broker at this simulator, and run its tests.");

@@ -1,6 +1,6 @@
 // The live journal.
 import { control } from "./control.js";
-import { button, empty, field, filters, heading, input, problemLine, select, table, values } from "./controls.js";
+import { button, empty, field, filters, heading, input, opener, openingRow, problemLine, select, table, values } from "./controls.js";
 import { fill, h } from "./dom.js";
 import { entryDetail, entryTitle } from "./entry.js";
 import { follow } from "./feed.js";
@@ -97,13 +97,8 @@ export function journalPage(page) {
 
   function row(entry) {
     const others = (entry.results?.length ?? 1) - 1;
-    const open = h("button", { type: "button", class: "bare", "data-key": entry.id, "aria-label": `Open entry ${entry.id}` }, timeOfDay(entry.time));
-    const onclick = () => {
-      open.focus({ preventScroll: true });
-      choose(entry);
-    };
-    return h("tr", { class: entry.id === chosen?.id && "chosen", onclick },
-      h("td", { class: "time" }, open),
+    const element = openingRow(() => choose(entry),
+      h("td", { class: "time" }, opener(entry.id, timeOfDay(entry.time), { "aria-label": `Open entry ${entry.id}` })),
       h("td", { class: "endpoint" }, entry.endpoint),
       h("td", { class: "who" }, clip(entry.subscriber)),
       h("td", { class: "device" }, clip(entry.device)),
@@ -115,6 +110,8 @@ export function journalPage(page) {
         entry.fault && h("span", { class: "tag" }, `fault: ${clip(entry.fault)}`),
         entry.departures && h("span", { class: "tag" }, "departs")),
       h("td", { class: "took" }, !entry.pending && milliseconds(entry.duration_ms)));
+    element.classList.toggle("chosen", entry.id === chosen?.id);
+    return element;
   }
 
   const clear = () => problem.attempt(async () => {
