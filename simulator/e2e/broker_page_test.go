@@ -9,8 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/chromedp/chromedp"
-
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
@@ -18,25 +16,22 @@ import (
 
 func TestAPageOnAnotherOriginGetsAVerifiedToken(t *testing.T) {
 	t.Parallel()
-	browser := openBrowser(t)
+	b := openTab(t)
 	site := httptest.NewServer(http.FileServer(http.Dir("testdata")))
 	defer site.Close()
-	textOf := func(selector string) string {
-		text, err := chromedp.Run(browser, chromedp.TextContent(chromedp.CSS(selector)))
-		testkit.Must(t, err)
-		return text
-	}
+	textOf := func(selector string) string { return evaluate[string](b, shown(selector)+".textContent") }
 	root := keytest.Start(t).Client
 	for _, protocol := range []string{"saml", "oauth"} {
 		sandbox, err := root.CreateSandbox(t.Context(), protocol, []byte(testkit.Tiny+"broker: {timeout: 1m, login: "+protocol+"}"))
 		testkit.Must(t, err)
 		// Under another name, the page is also on another site.
 		page := strings.Replace(site.URL, "127.0.0.1", "localhost", 1) + "/app.html?broker=" + url.QueryEscape(sandbox.URL())
-		testkit.Must(t, chromedp.Do(browser,
-			chromedp.Navigate(page), chromedp.Click(chromedp.CSS("#login")),
-			chromedp.SendKeys(chromedp.CSS("#username"), "bob"), chromedp.SendKeys(chromedp.CSS("#password"), "password"), chromedp.Click(chromedp.CSS("button.primary")),
-			chromedp.WaitVisible(chromedp.CSS("#token")),
-		))
+		b.visit(page)
+		b.click("#login")
+		b.enter("#username", "bob")
+		b.enter("#password", "password")
+		b.click("button.primary")
+		b.sees("#token")
 		verdict, err := sandbox.VerifyToken(t.Context(), textOf("#token"), "News")
 		if err != nil || verdict.Status != client.TokenValid {
 			t.Errorf("%s: the token is %+v: %v", protocol, verdict, err)

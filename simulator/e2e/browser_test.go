@@ -1,3 +1,5 @@
+//go:build ci
+
 package e2e
 
 import (
@@ -12,7 +14,8 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
-// patience is long because it only ever ends a test that has already failed, and a busy machine is slow to start a browser.
+// patience is how long one step may take. It is long because it only ever ends a test that has already failed,
+// and a busy machine is slow to start a browser.
 const patience = 4 * time.Minute
 
 // openBrowser starts a browser with one tab, for chromedp.Do, and closes it when the test ends. It skips the test when
@@ -29,15 +32,13 @@ func openBrowser(tb testing.TB) context.Context {
 		chromedp.WSURLReadTimeout(patience),
 		unwatched(),
 	)
-	limited, stopTimer := context.WithTimeout(context.Background(), patience)
-	process, stopProcess := chromedp.NewExecAllocator(limited, options...)
+	process, stopProcess := chromedp.NewExecAllocator(context.Background(), options...)
 	tab, closeTab := chromedp.NewContext(process)
 
 	var errors pageErrors
 	tb.Cleanup(func() {
 		closeTab()
 		stopProcess()
-		stopTimer()
 		for _, text := range errors.heard() {
 			tb.Errorf("in the browser: %s", text)
 		}

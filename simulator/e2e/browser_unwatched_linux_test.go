@@ -1,4 +1,4 @@
-//go:build amd64 || arm64
+//go:build ci && (amd64 || arm64)
 
 package e2e
 

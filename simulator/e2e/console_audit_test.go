@@ -67,7 +67,8 @@ func testFindings(b tab) {
 	b.click("button", "Clear")
 	b.sees(".card", "0 findings", "Left out: 5 breaches")
 	b.enter("[name=all]", "true")
-	b.sees(".findings tr", "device-info", "4")
+	b.sees(".findings tr", "device-info", "client ")
+	b.sees(".findings td.number", "4")
 }
 
 func testSequence(b tab) {

@@ -1,3 +1,5 @@
+//go:build ci
+
 package e2e
 
 import (
@@ -54,7 +56,7 @@ func (b tab) click(selector string, texts ...string) {
 	})(` + shown(selector, texts...) + ")"
 	b.mouse.landed.Store(false)
 	b.retry(fmt.Sprintf("%s with %q to click", selector, texts), func() bool {
-		spot, err := chromedp.Run(b.browser, chromedp.Evaluate[[2]float64](aim))
+		spot, err := perform(b, chromedp.Evaluate[[2]float64](aim))
 		if err != nil {
 			return false // there is no such element yet
 		}

@@ -167,6 +167,10 @@ func testClock(b tab) {
 	b.sees(".error", "advance")
 
 	b.enter("[name=degradation]", "AuthNAll")
+	testkit.Until(b, "the broker is degraded", func() bool {
+		settings, err := sim.MVPD.Broker(b.Context())
+		return err == nil && settings.Degradation == scenarios.AuthNAll
+	})
 	b.click("button", "Forget cached permits")
 	b.sees("[role=status]", "Forgotten")
 	b.goTo("Viewer")

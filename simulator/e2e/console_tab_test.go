@@ -1,3 +1,5 @@
+//go:build ci
+
 package e2e
 
 import (
@@ -83,9 +85,16 @@ func (b tab) leave() {
 // provokes names failed requests that the test brings about on purpose.
 func (b tab) provokes(parts ...string) { b.log.expected = append(b.log.expected, parts...) }
 
+func perform[T any](b tab, step chromedp.Action[T]) (T, error) {
+	ctx, stop := context.WithTimeout(b.browser, patience)
+	defer stop()
+	return chromedp.Run(ctx, step)
+}
+
 func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
 	b.Helper()
-	testkit.Must(b, chromedp.Do(b.browser, steps...))
+	_, err := perform(b, chromedp.Steps(steps...))
+	testkit.Must(b, err)
 }
 
 func (b tab) visit(url string) {
@@ -103,7 +112,7 @@ func literal(text string) string {
 
 func evaluate[T any](b tab, expression string) T {
 	b.Helper()
-	value, err := chromedp.Run(b.browser, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
+	value, err := perform(b, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
 	testkit.Must(b, err)
 	return value
 }
@@ -121,7 +130,7 @@ func (b tab) retry(what string, attempt func() bool) {
 
 // holds takes an error for a no, since the page may be on its way to another.
 func (b tab) holds(expression string) bool {
-	holds, _ := chromedp.Run(b.browser, chromedp.Evaluate[bool]("Boolean("+expression+")"))
+	holds, _ := perform(b, chromedp.Evaluate[bool]("Boolean("+expression+")"))
 	return holds
 }
 

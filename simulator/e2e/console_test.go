@@ -136,6 +136,8 @@ func testAdminToken(b tab) {
 	b.sees(".tile", markedChannel, "Unlocked")
 	for _, page := range [][3]string{
 		{"Journal", ".journal tr", markedSubscriber},
+		{"Sequence", ".devices", "console-"},
+		{"Findings", ".card", "calls of apps"},
 		{"Grid", ".grid", markedSubscriber},
 		{"Try", ".command", base + "/sandbox/mine/mvpd/Marked/xacml"},
 		{"Faults", ".switches", markedFault},

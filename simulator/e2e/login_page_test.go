@@ -1,7 +1,8 @@
+//go:build ci
+
 package e2e
 
 import (
-	"context"
 	"html/template"
 	"net/http"
 	"net/http/httptest"
@@ -11,7 +12,6 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/logintest"
 )
@@ -41,36 +41,25 @@ func startLoginSite(t *testing.T, idp string) (site string, posted <-chan url.Va
 	return strings.Replace(server.URL, "127.0.0.1", "localhost", 1), answers
 }
 
-func wantOnLoginPage(browser context.Context, t *testing.T, conditions ...string) {
-	t.Helper()
-	for _, condition := range conditions {
-		if holds, err := chromedp.Run(browser, chromedp.Evaluate[bool](condition)); err != nil || !holds {
-			t.Errorf("on the page, %s is %v (%v)", condition, holds, err)
-		}
-	}
-}
-
 func TestLoginInABrowser(t *testing.T) {
 	t.Parallel()
-	browser := openBrowser(t)
+	b := openTab(t)
 	named := "{id: bob, name: '" + strings.ReplaceAll(loginMarkup, "'", "''") + "',"
 	sim := keytest.Start(t, strings.Replace(logintest.Scenario(""), "{id: bob,", named, 1))
 	site, posted := startLoginSite(t, sim.URL)
-	// navigate waits for the page that the steps end at, through whatever pages post themselves on the way.
-	navigate := func(until string, steps ...chromedp.Action[chromedp.Void]) {
+	start := func(attributes string) {
 		t.Helper()
-		testkit.Must(t, chromedp.Do(browser, append(steps, chromedp.WaitVisible(chromedp.CSS(until)))...))
+		b.visit(site + "/?attributes=" + url.QueryEscape(attributes))
+		b.click("#start")
 	}
 	// A headless window does not have the focus, so :focus matches nothing in it.
-	focused := func(id string) chromedp.Action[chromedp.Void] {
-		return chromedp.WaitVisible(chromedp.JSPath(`(document.activeElement?.id === "` + id + `" ? document.activeElement : null)`))
-	}
-	start := func(attributes, until string) {
+	awaitFocus := func(id string) {
 		t.Helper()
-		navigate(until, chromedp.Navigate(site+"/?attributes="+url.QueryEscape(attributes)), chromedp.Click(chromedp.CSS("#start")))
+		b.until("the focus on #"+id, `document.readyState === "complete" && document.activeElement.id === `+literal(id))
 	}
 	wantLogin := func(subscriber string) {
 		t.Helper()
+		b.sees("#done")
 		form := <-posted
 		answer := logintest.Page{Hidden: form}.SAMLAnswer(t)
 		if answer.Assertion == nil || answer.Assertion.Subject.NameID.Value != subscriber || form.Get("RelayState") != loginMarkup {
@@ -78,26 +67,32 @@ func TestLoginInABrowser(t *testing.T) {
 		}
 	}
 
-	testkit.Must(t, chromedp.Do(browser, chromedp.EmulateViewport(320, 640)))
-	start("", "#username")
-	markup := "`" + loginMarkup + "`"
-	wantOnLoginPage(browser, t,
-		`document.querySelector("[value=bob] b").textContent === `+markup,
-		`[...document.querySelectorAll("dd")].some(dd => dd.textContent === `+markup+`)`,
+	b.do(chromedp.EmulateViewport(320, 640))
+	start("")
+	awaitFocus("username")
+	for _, condition := range []string{
+		`document.querySelector("[value=bob] b").textContent === ` + literal(loginMarkup),
+		`[...document.querySelectorAll("dd")].some(dd => dd.textContent === ` + literal(loginMarkup) + `)`,
 		`document.querySelector("img, i") === null`,
 		`document.querySelector("[value=dave]").textContent.includes("suspended")`,
 		`getComputedStyle(document.body).margin === "0px"`, // the content policy let the style in
 		`document.documentElement.scrollWidth <= 320`,
-	)
-	navigate("[role=alert]", focused("username"), chromedp.KeyEvent("alice\twrong\r"))
-	wantOnLoginPage(browser, t, `document.querySelector("[role=alert]").textContent === "Wrong password for alice."`)
-	navigate("#done", focused("password"), chromedp.KeyEvent("open-sesame\r"))
+	} {
+		if !evaluate[bool](b, condition) {
+			t.Errorf("on the page, %s is false", condition)
+		}
+	}
+	b.press("alice\twrong\r")
+	b.sees("[role=alert]")
+	b.until("the refusal", `document.querySelector("[role=alert]").textContent === "Wrong password for alice."`)
+	awaitFocus("password")
+	b.press("open-sesame\r")
 	wantLogin("alice")
 
-	start(`IsPassive="true"`, "#done")
+	start(`IsPassive="true"`)
 	wantLogin("alice")
 
-	start(`ForceAuthn="true"`, "#username")
-	navigate("#done", chromedp.Click(chromedp.CSS("[value=bob]")))
+	start(`ForceAuthn="true"`)
+	b.click("[value=bob]")
 	wantLogin("bob")
 }

@@ -20,4 +20,4 @@ faults:
   - name: "<blink>slow/a</blink>"
     when: {subscriber: sub-2}
     latency: 20ms
-broker: {max_preauthorize: 2}
+broker: {max_preauthorize: 2, timeout: 1m}
