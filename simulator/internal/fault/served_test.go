@@ -33,23 +33,20 @@ func faultFates(t *testing.T, base string, id subscribers.ID, count int) string 
 func TestFaultsFollowTheSeed(t *testing.T) {
 	t.Parallel()
 	const faults = "faults: [{probability: 0.2, fail: http}]\n"
-	run := func(seed string, count int) string {
-		return faultFates(t, simtest.Start(t, testkit.Tiny+faults+seed).URL, "alice", count)
+	run := func(seed string) string {
+		return faultFates(t, simtest.Start(t, testkit.Tiny+faults+seed).URL, "alice", 300)
 	}
-	fates := run("seed: 7", 10_000)
-	if failed := strings.Count(fates, "x"); failed < 1800 || failed > 2200 {
-		t.Errorf("%d of 10,000 failed", failed)
-	}
-	if run("seed: 7", 300) != fates[:300] {
+	fates := run("seed: 7")
+	if run("seed: 7") != fates {
 		t.Error("the same seed failed other requests")
 	}
-	if run("seed: 0", 300) == fates[:300] {
+	if run("seed: 0") == fates {
 		t.Error("another seed failed the same requests")
 	}
 	sim := simtest.StartWith(t, simulator.Config{Seed: new(int64(7))})
 	sandbox, err := sim.Client.CreateSandbox(t.Context(), "seeded", []byte(testkit.Tiny+faults))
 	testkit.Must(t, err)
-	if faultFates(t, sandbox.URL(), "alice", 300) != fates[:300] {
+	if faultFates(t, sandbox.URL(), "alice", 300) != fates {
 		t.Error("Config.Seed did not reach an uploaded scenario")
 	}
 }

@@ -78,6 +78,9 @@ func TestRateLimitHoldsInAnySecond(t *testing.T) {
 func TestFateIgnoresOtherFaultsAndTiming(t *testing.T) {
 	const flaky = "{name: flaky, probability: 0.2, fail: reset}"
 	alone := fates(arm(t, flaky), 4000)
+	if failed := strings.Count(alone, "x"); failed < 720 || failed > 880 {
+		t.Errorf("%d of 4,000 failed", failed)
+	}
 	if fates(arm(t, "{name: slow, probability: 0.5, latency: {min: 1ms, max: 9ms}}, "+flaky), 4000) != alone {
 		t.Error("another fault changed which requests fail")
 	}
