@@ -179,8 +179,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		{rule: "ttl", says: "no TTL", served: "permit: {ttl: none}"},
 		{rule: "response", says: "Indeterminate with the status ok", answer: replacing("status:missing-attribute", "status:ok")},
 		{rule: "response", says: "no ResourceId", answer: replacing(` ResourceId="\w+"`, "")},
-		// The order of results that no ResourceId tells apart must not be blamed on their decisions.
-		{rule: "response", says: "a result with no ResourceId", served: "faults: [{fail: reordered}]", answer: replacing(` ResourceId="\w+"`, "")},
+		// Of two results with one ResourceId, the first is not taken for the PDP's decision.
 		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*</Result>)`,
 			`<Result ResourceId="NoSuchChannel"><Decision>Permit</Decision></Result><Result ResourceId="NoSuchChannel">$1`)},
 		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*</Result>)`, `<Result ResourceId="NoSuchChannel">$1<Result ResourceId="News">$1`)},
@@ -217,6 +216,16 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 	}
 	if _, rules := check.Rules(); len(broken) != len(rules) {
 		t.Errorf("only %v are broken", broken)
+	}
+}
+
+func TestResultsWithNoResourceIDAreNotJudgedByTheirOrder(t *testing.T) {
+	t.Parallel()
+	p := servePDP(t, pdpScenario(t, "rules: [{when: {resource: Cinema}, then: {decision: Deny}}]\nfaults: [{fail: reordered}]"), scenarios.AuthorizeXACML)
+	id := regexp.MustCompile(` ResourceId="\w+"`)
+	p.URL = rewriting(t, p.URL, bytes.Clone, func(answer []byte) []byte { return id.ReplaceAll(answer, nil) })
+	if failed, text := failedPDPRules(t, p); failed != "response" {
+		t.Errorf("it fails %q:\n%s", failed, text)
 	}
 }
 
