@@ -24,18 +24,21 @@ func (c *compiler) when(w *When, at place) {
 	c.notLists(w.Zip, at.key("zip"))
 	c.notLists(w.Requestor, at.key("requestor"))
 	c.notLists(w.Device, at.key("device"))
-	var wild []Pattern
+	var byName []Pattern
 	for i, name := range w.Resource {
-		if resource := c.Catalog.granted(string(name)); resource != nil {
+		resource := c.Catalog.granted(string(name))
+		if resource != nil {
 			w.compiled.resources = append(w.compiled.resources, resource)
-		} else if name.isExact() {
+		}
+		switch {
+		// A catalog that carries every resource knows most of them only by the name in the request.
+		case !name.isExact() || resource == nil && c.Catalog.fallback() != nil:
+			byName = append(byName, name)
+		case resource == nil:
 			c.wrong(at.key("resource").index(i), "%s", c.unknown("resource", string(name), c.Catalog.resourceNames))
 		}
-		if !name.isExact() {
-			wild = append(wild, name)
-		}
 	}
-	w.compiled.resourceGlobs = globsOf(wild)
+	w.compiled.resourceGlobs = globsOf(byName)
 	if isEmptyPeriod(w.From, w.Until) {
 		c.wrong(at.key("until"), "until is not after from, so the condition never holds")
 	}

@@ -57,3 +57,11 @@ func TestSlowOnAnyWaitsOnceForAWholeCall(t *testing.T) {
 	same(t, "the app's delay", delays["tv"], 3000)
 	same(t, "the delay straight at the PDP", delays[""], 3000)
 }
+
+func TestAFaultOnAnyNamesTheAppsOwnChannel(t *testing.T) {
+	t.Parallel()
+	a := start(t, "any").using("Acme").signIn("permit")
+	testkit.Call(t, "POST", a.base+"/_sim/mvpds/AnyProvider/faults", `{when: {resource: Acme-2}, fail: close}`).Expect(t, 201)
+	a.authorize("acme-1", "permit")
+	a.authorize("acme-2", "network_received_error")
+}
