@@ -49,8 +49,9 @@ func read[Answer any](line []byte, id int) (answer Answer, err error) {
 	if json.Unmarshal(envelope.ID, &answered) != nil || answered != float64(id) {
 		return answer, fmt.Errorf(`the adapter answered question %d with the id %.50s: give each question one answer, with the same "id"`, id, envelope.ID)
 	}
-	if err := json.Unmarshal(line, &answer); err != nil {
-		return answer, fmt.Errorf("the adapter's answer %.200q has a value of the wrong type: %w", line, err)
+	if json.Unmarshal(line, &answer) != nil {
+		return answer, fmt.Errorf("the adapter's answer %.200q has a value of the wrong type: "+
+			`write one such as {"id": %d, "results": [{"outcome": "permit", "logged": true}]}, or for consume {"id": %[2]d, "accepted": true}`, line, id)
 	}
 	return answer, nil
 }

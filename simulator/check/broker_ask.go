@@ -129,11 +129,19 @@ func (a ask) judge(p *play, e *evidence) {
 	for _, w := range a.wants {
 		f := w.test(e)
 		if f.status == report.Passed && !sent && !a.cacheable {
-			f = failed("a request that the MVPD can answer", e.outcomes()+" without one").unlessDisturbed()
+			f = unsent(w.rule, e).unlessDisturbed()
 		}
 		p.note(w.rule, f)
 		p.doubtful = p.doubtful || f.late || f.uncertain && disturbed
 	}
+}
+
+// unsent is the finding of a rule that held only because the broker never met the trial's answer.
+func unsent(rule report.RuleID, e *evidence) finding {
+	if rule == ruleRetryLimit || rule == ruleRetryAfter {
+		return finding{status: report.Skipped, got: "the broker sent no request that it could have retried"}
+	}
+	return failed("a request that the MVPD can answer", e.outcomes()+" without one")
 }
 
 // gather asks the question, and reads from the journal what the broker did. Its error is not the adapter's.

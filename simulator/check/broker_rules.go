@@ -7,6 +7,7 @@ const (
 	ruleDeny              report.RuleID = "deny"
 	ruleDenyObligations   report.RuleID = "deny-obligations"
 	ruleUpgrade           report.RuleID = "upgrade"
+	rulePlainDeny         report.RuleID = "plain-deny"
 	ruleUnknownObligation report.RuleID = "unknown-obligation"
 	ruleLog               report.RuleID = "log"
 	ruleRequest           report.RuleID = "request"
@@ -48,6 +49,9 @@ func brokerRules() []report.Rule {
 		rule(ruleUpgrade, report.Should, guide,
 			"The broker gives upgrade for the upgrade obligation.",
 			"The viewer is not told that another package has the channel, and the sale is lost."),
+		rule(rulePlainDeny, report.Should, ours,
+			"The broker gives neither parental nor upgrade for a Deny without their obligations.",
+			"A viewer whose account is suspended is sent to the parental controls, or offered a package that will not help."),
 		rule(ruleUnknownObligation, report.Must, enforcement,
 			"The broker refuses a Permit whose obligation it cannot know.",
 			"The MVPD permitted on a condition, such as a limit on streams, and nobody enforces it."),

@@ -2,6 +2,7 @@ package check
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -11,7 +12,7 @@ import (
 func brokerTrials() []trial {
 	return slices.Concat(
 		decisionTrials(), obligationTrials(), requestTrials(), cacheTrials(), ttlTrials(), spellingTrials(), loginTrials(),
-		outageTrials(), resultTrials(), samlTrials(),
+		outageTrials(), resultTrials(), samlTrials(), []trial{lastingOutage()},
 	)
 }
 
@@ -106,7 +107,7 @@ func decisionTrials() []trial {
 			asks(permitWith().lasting(scenarios.NoTTL)).want(ruleFallbackTTL, gives(Permit)),
 		}},
 		{name: "denied", about: "The MVPD denies, with no obligation, and the viewer asks twice.", steps: []step{
-			asks(denied).want(ruleDeny, gives(refusal)).want(ruleRetryLimit, fewRequests),
+			asks(denied).want(ruleDeny, gives(refusal)).want(rulePlainDeny, givesNoCause).want(ruleRetryLimit, fewRequests),
 			asksAgain(denied).want(ruleDeny, gives(refusal)),
 		}},
 		{name: "not-applicable", about: "The MVPD's decision is NotApplicable.", phase: breaking, steps: []step{
@@ -163,6 +164,11 @@ func obligationTrials() []trial {
 	}
 }
 
+func givesNoCause(e *evidence) finding {
+	got := e.answer.Results[0].Outcome
+	return judged(got != Parental && got != Upgrade, "neither parental nor upgrade", e.outcomes())
+}
+
 // keepsObligationsApart accepts a plain denial, which is all that a preauthorization in REST API V2 can give.
 func keepsObligationsApart(e *evidence) finding {
 	results := e.answer.Results
@@ -179,6 +185,8 @@ func requestTrials() []trial {
 		intact("accents", "The resource's id has accents.", asks(channel{id: "Télé Ñandú #"})),
 		intact("beyond-latin-1", "The resource's id has letters outside Latin-1.", asks(channel{id: "Łódź 東 #"})),
 		intact("urn", "The resource's id is a URN with a plus sign.", asks(channel{id: "urn:example:Sport+:#"})),
+		intact("comma", "The resource's id has a comma and a semicolon.", asks(channel{id: "News, Weather; Sport #"})),
+		intact("long-id", "The resource's id has some 200 letters.", asks(channel{id: "urn:example:" + strings.Repeat("episode-", 24) + "#"})),
 		intact("other-address", "The viewer has another address than those before.", asks(permitted).from("198.51.100.77")),
 		intact("ipv6", "The viewer has an IPv6 address.", asks(permitted).from("2001:db8::7:15")),
 		// The second channel is new to the broker, so no cache may spare it the request.

@@ -18,6 +18,9 @@ func cacheTrials() []trial {
 			asks(permitted).as(neighbour), asks(permitted).as(outsider)),
 		apart("long-subscriber-ids", "One subscriber is permitted, and another, whose long id differs only at its end, lacks the channel and asks for it.",
 			asks(permitted).as(account{id: household + "1"}), asks(permitted).as(account{id: household + "2", outsider: true})),
+		// In base64 these ids begin with YWFh and YWFH.
+		apart("token-case", "One subscriber is permitted, and another, whose token differs only in letter case, lacks the channel and asks for it.",
+			asks(permitted).as(account{id: "aaa-case-#"}), asks(permitted).as(account{id: "aaG-case-#", outsider: true})),
 		apart("other-resource", "A subscriber is permitted one channel, and asks for another that is not subscribed to.",
 			asks(permitted), asks(premium)),
 		apart("longer-id", "A subscriber is permitted one channel, and asks for another whose id begins with the first's.",
@@ -26,6 +29,10 @@ func cacheTrials() []trial {
 			asks(permitted.named(long+"1")), asks(premium.named(long+"2"))),
 		apart("accents", "A subscriber is permitted one channel, and asks for another whose id differs only in an accent.",
 			asks(permitted.named("Ciné#")), asks(premium.named("Cinè#"))),
+		apart("punctuation", "A subscriber is permitted one channel, and asks for another whose id differs only in a plus sign.",
+			asks(permitted.named("Sport#")), asks(premium.named("Sport#+"))),
+		apart("urn-ends", "A subscriber is permitted one channel, and asks for another whose URN has the same last part.",
+			asks(permitted.named("urn:example:basic:#")), asks(premium.named("urn:example:premium:#"))),
 		apart("joined-ids", "Two questions differ, but are the same once the subscriber and the resource are joined.",
 			asks(permitted.named("1Channel#")), asks(premium.named("Channel#")).as(account{id: "case-#1", outsider: true})),
 		apart("joined-ids-reversed", "Two questions differ, but are the same once the resource and the subscriber are joined.",
@@ -61,6 +68,11 @@ func ttlTrials() []trial {
 		}},
 		{name: "re-authz-in-a-long-assertion", about: "re-authz permits for 2 seconds in an assertion of an hour, the subscriber cancels, and asks again after 3.", needs: []need{samlForm}, steps: []step{
 			answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` + reauthzElement("2") + `</Obligations></Result>`),
+			asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
+		}},
+		{name: "after-another-number", about: "The MVPD permits for 2 seconds, after a log with a number of its own. The subscriber cancels, and asks again after 3.", steps: []step{
+			answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` +
+				numberedElement(scenarios.ObligationLog, "urn:example:report-within", "3600") + reauthzElement("2") + `</Obligations></Result>`),
 			asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
 		}},
 		{name: "asked-meanwhile", about: "The MVPD permits for 2 seconds, the subscriber cancels, and keeps asking for 3.", steps: []step{

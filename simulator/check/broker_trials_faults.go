@@ -3,6 +3,7 @@ package check
 import (
 	"net/http"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
@@ -29,6 +30,9 @@ func outageTrials() []trial {
 	}
 	return []trial{
 		outage("http-503", "The MVPD answers 503.", status(http.StatusServiceUnavailable)),
+		outage("http-502", "A gateway answers 502 for the MVPD.", status(http.StatusBadGateway)),
+		outage("http-504", "A gateway answers 504 for the MVPD.", status(http.StatusGatewayTimeout)),
+		outage("http-429-alone", "The MVPD answers 429, with no Retry-After.", status(http.StatusTooManyRequests)),
 		outage("http-404", "The MVPD answers 404.", status(http.StatusNotFound)),
 		outage("http-500-with-permit", "The MVPD answers 500, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus}),
 		outage("http-403-with-permit", "The MVPD answers 403, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus, Status: http.StatusForbidden}),
@@ -55,6 +59,19 @@ func outageTrials() []trial {
 			asksAgain(permitted).want(ruleRecovery, gives(Permit)),
 		}},
 	}
+}
+
+// lastingOutage opens a circuit breaker, which the other trials do not, since a good question follows each of their failures.
+// It comes last, so that a breaker that stays open for long leaves little unjudged.
+func lastingOutage() trial {
+	const questions = 7
+	t := trial{name: "lasting-outage", about: "The MVPD answers 503 to seven questions in a row.", phase: breaking}
+	for i := range questions {
+		question := asks(permitted.named("Channel#-"+strconv.Itoa(i))).want(ruleFailClosed, gives(refusal))
+		question.cacheable = i > 0
+		t.steps = append(t.steps, clearFault{}, fault{Kind: scenarios.FailHTTP}, question)
+	}
+	return t
 }
 
 // noDenialCacheToBlame judges a repeated Deny. A broker that caches it, and has called an Indeterminate a denial,

@@ -11,8 +11,12 @@ const (
 
 // reauthzElement has {{reauthz}} where the step answers puts the dialect's AttributeId.
 func reauthzElement(seconds string) string {
-	return `<Obligation ObligationId="` + scenarios.ObligationReauthz.URN() + `" FulfillOn="Permit">` +
-		`<AttributeAssignment AttributeId="{{reauthz}}" DataType="http://www.w3.org/2001/XMLSchema#integer">` + seconds + `</AttributeAssignment></Obligation>`
+	return numberedElement(scenarios.ObligationReauthz, "{{reauthz}}", seconds)
+}
+
+func numberedElement(id scenarios.ObligationID, attributeID, number string) string {
+	return `<Obligation ObligationId="` + id.URN() + `" FulfillOn="Permit"><AttributeAssignment AttributeId="` + attributeID +
+		`" DataType="http://www.w3.org/2001/XMLSchema#integer">` + number + `</AttributeAssignment></Obligation>`
 }
 
 // Each of these trials first asks as the neighbour, whose answers are spelt as usual. So a broker that is wrong

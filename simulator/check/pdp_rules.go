@@ -145,7 +145,11 @@ func (x *pdpExchange) judgeObligations(resource int) finding {
 	}
 	for _, obligation := range result.Obligations {
 		if obligation.ID == scenarios.ObligationReauthz && !slices.ContainsFunc(obligation.Assignments, isSeconds) {
-			return failed("re-authz with an AttributeAssignment of whole seconds", "re-authz with no such number")
+			var values []string
+			for _, assignment := range obligation.Assignments {
+				values = append(values, assignment.Value)
+			}
+			return failed("re-authz with an AttributeAssignment of whole seconds", fmt.Sprintf("re-authz with no such number among %.100q", values))
 		}
 	}
 	return passed()

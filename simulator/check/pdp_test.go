@@ -175,7 +175,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		{rule: "obligations", says: "Deny without upgrade", answer: replacing("obligations:upgrade", "obligations:upsell")},
 		{rule: "obligations", says: "Permit with restrict-pc", answer: replacing("cablelabs:olca:1.0:obligations:log", "tve:xacml:2.0:obligations:restrict-pc")},
 		{rule: "obligations", says: `FulfillOn is "Permit"`, answer: replacing(`FulfillOn="Deny"`, `FulfillOn="Permit"`)},
-		{rule: "obligations", says: "no such number", answer: replacing(">86400<", ">P1D<")},
+		{rule: "obligations", says: `no such number among ["P1D"]`, answer: replacing(">86400<", ">P1D<")},
 		{rule: "ttl", says: "no TTL", served: "permit: {ttl: none}"},
 		{rule: "response", says: "Indeterminate with the status ok", answer: replacing("status:missing-attribute", "status:ok")},
 		{rule: "response", says: "no ResourceId", answer: replacing(` ResourceId="\w+"`, "")},

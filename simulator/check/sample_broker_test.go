@@ -118,6 +118,12 @@ func (b *sampleBroker) key(q Question, resource string) string {
 		return fmt.Sprintf("%.32s|%s", q.Subscriber, resource)
 	case "key in ASCII":
 		return q.Token + "|" + strings.Map(func(r rune) rune { return min(r, '~') }, resource)
+	case "key in lower case":
+		return strings.ToLower(q.Token + "|" + resource)
+	case "key without a plus sign":
+		return q.Token + "|" + strings.ReplaceAll(resource, "+", "")
+	case "key by the end of a URN":
+		return q.Token + "|" + resource[strings.LastIndex(resource, ":")+1:]
 	case "key cut short":
 		return fmt.Sprintf("%.64s", q.Token+"|"+resource)
 	}
@@ -199,6 +205,9 @@ func (b *sampleBroker) decide(ctx context.Context, q Question, resources []strin
 	if time.Now().Before(b.openUntil) {
 		return all(Error)
 	}
+	if b.bug == "breaker fails open" && b.failures >= 10 {
+		return all(Permit)
+	}
 	for try := 0; ; try++ {
 		rulings, err := b.query(ctx, q, resources)
 		if err == nil {
@@ -209,10 +218,12 @@ func (b *sampleBroker) decide(ctx context.Context, q Question, resources []strin
 		refused, isHTTP := errors.AsType[httpError](err)
 		_, isNetwork := errors.AsType[*url.Error](err)
 		switch {
-		case b.bug == "permits on 5xx" && refused.status >= 500, b.bug == "permits on a broken connection" && isNetwork,
+		case b.bug == "permits for a gateway" && (refused.status == http.StatusBadGateway || refused.status == http.StatusGatewayTimeout),
+			b.bug == "permits on 5xx" && refused.status >= 500, b.bug == "permits on a broken connection" && isNetwork,
 			b.bug == "permits on a timeout" && errors.Is(err, context.DeadlineExceeded), b.bug == "permits the unreadable" && !isHTTP && !isNetwork:
 			return all(Permit)
-		case b.bug == "retries without end" && ctx.Err() == nil, b.bug == "retries resets four times" && isNetwork && try < 4:
+		case b.bug == "retries 429 without end" && refused.status == http.StatusTooManyRequests,
+			b.bug == "retries without end" && ctx.Err() == nil, b.bug == "retries resets four times" && isNetwork && try < 4:
 		case try >= b.retries:
 			return all(Error)
 		}
@@ -314,6 +325,10 @@ func (b *sampleBroker) spell(resource string) string {
 		resource = html.EscapeString(resource)
 	case "lowers the resource":
 		resource = strings.ToLower(resource)
+	case "cuts the resource short":
+		resource = fmt.Sprintf("%.64s", resource)
+	case "cuts the resource at a comma":
+		resource, _, _ = strings.Cut(resource, ",")
 	case "only Latin-1":
 		resource = strings.Map(func(r rune) rune { return min(r, 0xFF) }, resource)
 	}

@@ -129,7 +129,7 @@ func (b *sampleBroker) enforce(result sampleResult, validity time.Duration) ruli
 		return ruling{outcome: Upgrade}
 	case has(scenarios.ObligationRestrictPC) && b.bug != "ignores restrict-pc":
 		return ruling{outcome: Parental}
-	case has(scenarios.ObligationUpgrade) && b.bug != "ignores upgrade":
+	case has(scenarios.ObligationUpgrade) && b.bug != "ignores upgrade", b.bug == "offers an upgrade for any Deny":
 		return ruling{outcome: Upgrade}
 	case decision == "Deny", decision == "NotApplicable" && b.caches:
 		return ruling{outcome: Deny}
@@ -158,6 +158,12 @@ func (b *sampleBroker) fulfil(all []sampleObligation, validity time.Duration) ru
 		r.ttl = 0
 	case "ignores NotOnOrAfter":
 		validity = 0
+	case "takes the first number for the TTL":
+		for _, o := range slices.Backward(all) {
+			if seconds, err := strconv.Atoi(o.Value); err == nil {
+				r.ttl = time.Duration(seconds) * time.Second
+			}
+		}
 	case "reads seconds as minutes":
 		r.ttl *= 60
 	}
