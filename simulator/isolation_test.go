@@ -99,20 +99,6 @@ func TestAStopLetsANearlyFinishedBrokerCallOut(t *testing.T) {
 	(<-answer).Expect(t, 200, `"authorized":true`)
 }
 
-func TestAStopGivesNoDenialForAnMVPDThatItCutsShort(t *testing.T) {
-	t.Parallel()
-	for _, fault := range []string{`{"latency":"1h"}`, `{"fail":"hang"}`} {
-		sim, _, control := delayedSite(t, 0, (*httptest.Server).Start)
-		headers := signedIn(t, control)
-		addFault(t, control, fault)
-		answer := authorizeLater(t, control, headers)
-		sim.Close()
-		if got := <-answer; got.Err == nil {
-			t.Errorf("%s: got %+v", fault, got)
-		}
-	}
-}
-
 // sendRaw opens a connection and sends one POST on it.
 func sendRaw(t *testing.T, base, path, body string, headers ...string) *net.TCPConn {
 	t.Helper()

@@ -150,7 +150,7 @@ func (x *Exchange) withinLimits(err error) bool {
 	x.Entry.Results, x.injected = nil, true
 	refusal, refused := errors.AsType[*limits.Refusal](err)
 	if !refused {
-		x.Abandon("The connection ended while the request waited for its turn.")
+		x.abandon("The connection ended while the request waited for its turn.")
 		return false
 	}
 	x.reply.Header.Del(ReasonHeader)
@@ -161,8 +161,7 @@ func (x *Exchange) withinLimits(err error) bool {
 	return false
 }
 
-// Abandon leaves the request with no answer, and notes why in the journal.
-func (x *Exchange) Abandon(why string) { x.abandoned, x.Entry.Note = true, why }
+func (x *Exchange) abandon(why string) { x.abandoned, x.Entry.Note = true, why }
 
 func (x *Exchange) finish() {
 	x.usage.EndTurn()

@@ -15,7 +15,7 @@ func (x *Exchange) delay() {
 	if !x.conn.Wait(time.Until(due)) {
 		rest := time.Until(due)
 		if x.conn.Client.Err() != nil || rest > nearlyDue {
-			x.Abandon("The connection ended before the delay did.")
+			x.abandon("The connection ended before the delay did.")
 			return
 		}
 		time.Sleep(rest)

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -36,16 +35,9 @@ func decide(c *Call, purpose broker.Purpose) error {
 	if err != nil {
 		return err
 	}
-	if c.Running.Err() != nil && slices.ContainsFunc(decisions, lacksAnswer) {
-		// The stop has cut the MVPD short, and the app must not take that for an outage.
-		c.Abandon("The simulator or sandbox ended before the MVPD had answered.")
-		return errAnswered
-	}
 	c.Entry.Departures = append(c.Entry.Departures, c.caller.MVPD.ExplainLeftOut(decisions)...)
 	return answerDecisions(c, purpose, decisions)
 }
-
-func lacksAnswer(d broker.Decision) bool { return d.Verdict.Decision == scenarios.Indeterminate }
 
 func readResources(c *Call, purpose broker.Purpose) ([]broker.Resource, error) {
 	var request struct {
