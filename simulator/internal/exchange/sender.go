@@ -48,6 +48,3 @@ func Bearer(r *http.Request) string {
 // OwnBroker is the SAML entity id and the OAuth client id of the simulator's own broker, which every
 // MVPD serves, whatever its scenario lists.
 const OwnBroker = "urn:mvpdsim:broker"
-
-// FromOwnBroker reports whether the request came from the simulator's own broker, over [Route.Local].
-func (x *Exchange) FromOwnBroker() bool { return x.OwnBroker }

@@ -63,7 +63,7 @@ func (p PDP) answer(q *inquiry) {
 	if !oauth.AdmitBearer(q.Exchange, p.Logins) {
 		return
 	}
-	if q.unreadable == nil && q.scenario.Dialect.VerifyQueries && !q.FromOwnBroker() {
+	if q.unreadable == nil && q.scenario.Dialect.VerifyQueries && !q.OwnBroker {
 		if !q.request.Form.HasQuery() {
 			q.refusal = "this MVPD answers only signed SAML queries (dialect.verify_queries)"
 		} else if err := q.verify(); err != nil {

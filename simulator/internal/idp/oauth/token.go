@@ -82,7 +82,7 @@ func (r *tokenRequest) authenticate() *refusal {
 		return refuse(invalidClient, "the request names no client: send client_id, or an Authorization header of the Basic scheme")
 	case err != nil:
 		return refuse(invalidClient, "%v", err)
-	case client.ID == exchange.OwnBroker && !r.FromOwnBroker():
+	case client.ID == exchange.OwnBroker && !r.OwnBroker:
 		return refuse(invalidClient, "only the simulator's own broker can be the client %s", exchange.OwnBroker)
 	case client.Secret != "" && !slices.Contains(secrets, client.Secret):
 		return refuse(invalidClient, "the client_secret of %q is wrong or missing", client.ID)
