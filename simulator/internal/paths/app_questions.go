@@ -66,10 +66,15 @@ func (a *app) unanswered(why string) obstacle {
 		return obstacle{why: "the PDP at broker.pdp_url decides, and its answers are not known here", undecided: true}
 	case a.spent():
 		return obstacle{why: whyCutShort, undecided: true}
-	case slices.ContainsFunc(a.conditions.all, func(w *scenarios.When) bool { return w.Device != nil }):
+	case slices.ContainsFunc(a.conditions.all, namesADevice):
 		return obstacle{why: why + ", but the devices that the scenario names were not tried", undecided: true}
 	}
 	return because(why)
+}
+
+// namesADevice is false for a mere *, which every visit's device matches.
+func namesADevice(w *scenarios.When) bool {
+	return slices.ContainsFunc(w.Device, func(p scenarios.Pattern) bool { return p != "*" })
 }
 
 // question is the step that prepares an authorization with one of these errors.

@@ -21,7 +21,13 @@ func testBuiltins(t *testing.T, names []string) {
 		})
 		t.Run(name+" for an app", func(t *testing.T) {
 			t.Parallel()
-			newAppPlayer(t, name, client.AppPaths).takeAllAsApp(client.AppPaths)
+			p := newAppPlayer(t, name, client.AppPaths)
+			for _, path := range p.paths {
+				if path.Undecided {
+					t.Errorf("%s is undecided, so --fail-under 100 cannot pass: %s", path.ID, path.Why)
+				}
+			}
+			p.takeAllAsApp(client.AppPaths)
 		})
 	}
 }
