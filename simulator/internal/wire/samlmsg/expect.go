@@ -56,7 +56,9 @@ type Assertion struct {
 	Conditions   struct {
 		NotBefore    time.Time `xml:",attr"`
 		NotOnOrAfter time.Time `xml:",attr"`
-		Audiences    []string  `xml:"AudienceRestriction>Audience"`
+		Restrictions []struct {
+			Audiences []string `xml:"Audience"`
+		} `xml:"AudienceRestriction"`
 	}
 	AuthnStatement struct {
 		SessionIndex        string    `xml:",attr"`
@@ -169,8 +171,12 @@ func (e *Expectation) check(a *Assertion) error {
 		return fmt.Errorf("it is not valid before %s", conditions.NotBefore.Format(time.RFC3339))
 	case !conditions.NotOnOrAfter.IsZero() && !conditions.NotOnOrAfter.After(now.Add(-e.Skew)):
 		return fmt.Errorf("it expired at %s", conditions.NotOnOrAfter.Format(time.RFC3339))
-	case len(e.Audiences) > 0 && len(conditions.Audiences) > 0 && !slices.ContainsFunc(conditions.Audiences, isOurs):
-		return fmt.Errorf("its audience is %.200q, not %q", conditions.Audiences[0], e.Audiences[0])
+	}
+	// The receiver must be named in each restriction.
+	for _, restriction := range conditions.Restrictions {
+		if len(e.Audiences) > 0 && len(restriction.Audiences) > 0 && !slices.ContainsFunc(restriction.Audiences, isOurs) {
+			return fmt.Errorf("its audience is %.200q, not %q", restriction.Audiences[0], e.Audiences[0])
+		}
 	}
 	return nil
 }

@@ -87,3 +87,11 @@ func TestOpenTellsARefusalFromNoResponse(t *testing.T) {
 		t.Errorf("bare XACML: %v", err)
 	}
 }
+
+func TestEachAudienceRestrictionMustHold(t *testing.T) {
+	t.Parallel()
+	const end, another = "</saml:Conditions>", "<saml:AudienceRestriction><saml:Audience>urn:example:other</saml:Audience></saml:AudienceRestriction>"
+	document := bytes.Replace(login(samlmsg.Sealer{Placement: samlmsg.SignNone}), []byte(end), []byte(another+end), 1)
+	_, err := expecting(samlmsg.SignNone).Open(document)
+	wantError(t, err, "urn:example:other")
+}
