@@ -21,14 +21,7 @@ func decode[T any](c *Call) (value T, err error) {
 		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		fields[key], keys = target, append(keys, key)
 	}
-	var given map[string]json.RawMessage
-	text, err := xacml.DecodeText(c.body, "")
-	if err == nil {
-		err = json.Unmarshal(text, &given)
-	}
-	if _, wrongType := errors.AsType[*json.UnmarshalTypeError](err); wrongType {
-		err = errors.New("it is not an object")
-	}
+	given, err := decodeObject(c)
 	if err != nil {
 		return value, problem(http.StatusBadRequest, "the body must be a JSON object with keys from %s: %v", strings.Join(keys, ", "), err)
 	}
@@ -46,6 +39,17 @@ func decode[T any](c *Call) (value T, err error) {
 		}
 	}
 	return value, nil
+}
+
+func decodeObject(c *Call) (object map[string]json.RawMessage, err error) {
+	text, err := xacml.DecodeText(c.body, "")
+	if err == nil {
+		err = json.Unmarshal(text, &object)
+	}
+	if _, wrongType := errors.AsType[*json.UnmarshalTypeError](err); wrongType {
+		err = errors.New("it is not an object")
+	}
+	return object, err
 }
 
 // decodeValue says what is wanted, where encoding/json would speak of Go's types and time layouts.

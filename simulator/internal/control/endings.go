@@ -55,12 +55,13 @@ func (c *Call) end(thing string, keys []string, end func(client.Selection) int) 
 	if err != nil {
 		return err
 	}
-	var given map[string]string
-	text, _ := json.Marshal(which) // texts always encode, and the empty ones are left out
-	_ = json.Unmarshal(text, &given)
+	given, _ := decodeObject(c) // decode has read it
 	for _, key := range slices.Sorted(maps.Keys(given)) {
-		if !slices.Contains(keys, key) {
+		switch {
+		case !slices.Contains(keys, key):
 			return problem(http.StatusUnprocessableEntity, "%s selects no %s: the keys are %s", key, thing, strings.Join(keys, ", "))
+		case string(given[key]) == `""`: // as from a variable that was not set
+			return problem(http.StatusUnprocessableEntity, "%s is empty: give a value, or leave the key out to select every %s", key, thing)
 		}
 	}
 	if len(which.Client) > broker.LongestClientID {
@@ -68,6 +69,7 @@ func (c *Call) end(thing string, keys []string, end func(client.Selection) int) 
 	}
 	count := end(which)
 	if count == 0 {
+		text, _ := json.Marshal(which) // texts always encode
 		return problem(http.StatusNotFound, "no live %s matches %.300s", thing, text)
 	}
 	return answer(c, http.StatusOK, client.Ended{Count: count})

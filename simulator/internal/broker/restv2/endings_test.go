@@ -59,6 +59,7 @@ func TestExpiringAccessTokensAndRevokingClients(t *testing.T) {
 	a.call("POST", "/_sim/access-tokens/expire", "").has(404, "no live access token")
 	a.call("POST", "/_sim/access-tokens/expire", `{"device": "tv"}`).has(422, "device selects no access token")
 	a.call("POST", "/_sim/access-tokens/expire?client=x", "").has(400)
+	a.call("POST", "/_sim/profiles/expire", `{"device": ""}`).has(422, "device is empty")
 
 	succeed(t, a.control.Reset(t.Context()))
 	id, _, _ := strings.Cut(strings.TrimPrefix(form, "grant_type=client_credentials&client_id="), "&")
