@@ -215,7 +215,7 @@ func (b *sampleBroker) open(requestID string, document []byte, prefix bug) (chec
 		"InResponseTo": r.InResponseTo == requestID || r.InResponseTo == "",
 		"the status":   r.Status.StatusCode.Value == samlmsg.Success,
 		"the issuer":   isID("issuer", cmp.Or(b.entityID, "urn:mvpdsim:CheckCable"), r.Assertion.Issuer),
-		"the audience": slices.ContainsFunc(conditions.Audiences, func(id string) bool { return isID("audience", sampleIssuer, id) }),
+		"the audience": slices.ContainsFunc(conditions.Restrictions[0].Audiences, func(id string) bool { return isID("audience", sampleIssuer, id) }),
 		"NotBefore":    !now.Before(conditions.NotBefore),
 		"expiry":       conditions.NotOnOrAfter.IsZero() || now.Before(conditions.NotOnOrAfter),
 	} {
