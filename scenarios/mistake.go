@@ -54,6 +54,8 @@ type report struct {
 	file     string
 	mistakes Mistakes
 	warnings []Mistake
+	// unmarked has the warning about each column that a line-up passes over, by its folded header.
+	unmarked map[string]Mistake
 	// origins has the file of each value that comes from an included file or a sheet.
 	origins map[*yaml.Node]string
 	// broken holds what could not be read, so that one slip gives one message and not its consequences.
@@ -65,7 +67,7 @@ type report struct {
 }
 
 func newReport(file string) *report {
-	return &report{file: file, origins: map[*yaml.Node]string{}, broken: map[*yaml.Node]bool{}}
+	return &report{file: file, unmarked: map[string]Mistake{}, origins: map[*yaml.Node]string{}, broken: map[*yaml.Node]bool{}}
 }
 
 func (r *report) position(at place) Mistake {
@@ -166,6 +168,11 @@ func (r *report) unknown(kind, name string, known iter.Seq[string]) string {
 		return ""
 	}
 	message := "unknown " + kind + " " + quote(name)
+	// A failed load shows no warnings, so the one that explains this mistake is told here.
+	if column, found := r.unmarked[fold(name)]; found && kind == "package" {
+		return fmt.Sprintf("%s: its column at %s:%d:%d is passed over, since it does not hold marks such as x: write those, or say what its cells mean with values",
+			message, column.File, column.Line, column.Column)
+	}
 	if suggestion := r.suggest(name, known); suggestion != "" {
 		return message + suggestion
 	}

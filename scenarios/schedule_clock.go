@@ -34,7 +34,7 @@ func lacksAMOrPM(text string) bool {
 
 // checkClocks refuses a period of over twelve hours that may come of a missing PM, and takes the row's hints.
 func (s *schedule) checkClocks(start, end sheet.Moment, startColumn, endColumn int) {
-	from, until := s.t.Text(startColumn), s.t.Text(endColumn)
+	from, until := s.t.ClockText(startColumn), s.t.ClockText(endColumn)
 	isLong := start.HasClock && end.HasClock && end.Date.Equal(start.Date) && start.Clock >= time.Hour && end.Clock-start.Clock > wholeDay/2
 	if isLong && (lacksAMOrPM(until) || lacksAMOrPM(from) && amOrPM().MatchString(until)) {
 		s.t.Fail(endColumn, fmt.Errorf("%s to %s would last over 12 hours: write AM or PM after both", quote(from), quote(until)))
@@ -48,7 +48,7 @@ func (s *schedule) checkClocks(start, end sheet.Moment, startColumn, endColumn i
 }
 
 func (s *schedule) noteClock(m sheet.Moment, column int) {
-	switch text := s.t.Text(column); {
+	switch text := s.t.ClockText(column); {
 	case onlyTwentyFour().MatchString(text):
 		s.clock.hasTwentyFourHours = true
 	case s.clock.morning == "" && m.HasClock && m.Clock%wholeDay < wholeDay/2 && lacksAMOrPM(text):

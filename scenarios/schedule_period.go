@@ -90,12 +90,11 @@ func (s *schedule) instant(m sheet.Moment, column int) time.Time {
 
 // readLength reads 3h30m, or 3:30 for the same.
 func (s *schedule) readLength(column int) (time.Duration, error) {
-	text := s.t.Text(column)
-	if m, err := s.t.ReadMoment(text); err == nil && !m.HasDate {
-		return m.Clock, nil
+	if length, ok := s.t.Length(column); ok {
+		return length, nil
 	}
 	var length Duration
-	err := length.UnmarshalText([]byte(text))
+	err := length.UnmarshalText([]byte(s.t.Text(column)))
 	return time.Duration(length), err
 }
 

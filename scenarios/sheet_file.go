@@ -37,6 +37,8 @@ type openSheet struct {
 	data       string
 	layout     sheet.Layout
 	at         place
+	// definesPackages is set in a line-up.
+	definesPackages bool
 }
 
 func (c *compiler) openSheet(file sheetFile, at place) (*openSheet, bool) {
@@ -68,6 +70,7 @@ func (c *compiler) openSheet(file sheetFile, at place) (*openSheet, bool) {
 
 // table returns nil after reporting why there is none.
 func (s *openSheet) table(kind *sheet.Kind) *sheet.Table {
+	s.definesPackages = kind.DefinesMarked
 	var source sheet.Sheet
 	if sheet.IsWorkbook(s.data) {
 		source = s.fromWorkbook(kind)
@@ -88,6 +91,9 @@ func (s *openSheet) hear(p sheet.Problem) (more bool) {
 	if p.Setting != "" {
 		m = s.position(s.at.key(p.Setting))
 		m.Message = s.name + ": " + p.Setting + ": " + p.Message
+	}
+	if p.Severity == sheet.PassedOver && p.UnknownColumn != "" && s.definesPackages {
+		s.unmarked[fold(sheet.Tidy(p.UnknownColumn))] = m
 	}
 	if p.Severity == sheet.Mistake {
 		s.add(m)

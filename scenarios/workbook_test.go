@@ -207,3 +207,68 @@ func TestWorkbooksThatAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestTimeCellsThatMayLackTheirPM(t *testing.T) {
+	const builtInHourAndMinute = 20
+	custom := "h.mm"
+	for _, style := range []excelize.Style{{NumFmt: builtInHourAndMinute}, {CustomNumFmt: &custom}} {
+		game := func(start, end float64) string {
+			return workbook(t, "Date,Start,End,Decision\n2040-04-01,,,Deny\n", func(book *excelize.File) {
+				id, err := book.NewStyle(&style)
+				must(t, err)
+				must(t, book.SetSheetRow("Sheet1", "B2", &[]float64{start / 24, end / 24}))
+				must(t, book.SetCellStyle("Sheet1", "B2", "C2", id))
+			})
+		}
+		folder(t, "long.xlsx", game(11, 2), "early.xlsx", game(7, 10))
+		checkMessages(t, mistakesIn(t, "rule_files: {file: long.xlsx, timezone: UTC}"), `long.xlsx:2:3: until: "11:00" to "2:00" would last over 12 hours`)
+		checkMessages(t, read(t, header+"rule_files: {file: early.xlsx, timezone: UTC}").Warnings, `early.xlsx:2:2: "7:00" is read as a time of the morning`)
+	}
+}
+
+func TestEndsAndDurationsInEitherDateSystem(t *testing.T) {
+	const head, written = "Date,Start,End,Duration,Decision\n", "2040-04-01,19:00,,3:10,Deny\n2040-04-02,19:00,,48:00,Deny\n2040-04-03,22:00,25:00,,Deny\n"
+	want := []string{`"until":"2040-04-01T22:10:00Z"`, `"until":"2040-04-04T19:00:00Z"`, `"from":"2040-04-03T22:00:00Z","until":"2040-04-04T01:00:00Z"`}
+	for from1904, april3 := range map[bool]int{false: 51229, true: 49767} {
+		folder(t, "r.csv", head+written, "r.xlsx", workbook(t, head+written, func(book *excelize.File) {
+			must(t, book.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: &from1904}))
+			setFormatted(t, book, "D2", 190.0/60/24, "[h]:mm")
+			setFormatted(t, book, "B3", 19.0/24, "hh.mm")
+			setFormatted(t, book, "D3", 2, "[h]:mm")
+			setFormatted(t, book, "A4", april3, "yyyymmdd")
+			setFormatted(t, book, "B4", 22.0/24, "hhmm")
+			setFormatted(t, book, "C4", 25.0/24, "[h]:mm")
+		}))
+		checkHolds(t, read(t, header+"rule_files: {file: r.xlsx, timezone: UTC}"), want...)
+		checkHolds(t, read(t, header+"rule_files: {file: r.csv, timezone: UTC}"), want...)
+	}
+}
+
+func TestAZeroThatAwaitsCalculation(t *testing.T) {
+	lineup := func(awaits bool) string {
+		return workbook(t, "Channel,Basic\nA\nB,x\nTotal\n", func(book *excelize.File) {
+			must(t, book.SetCalcProps(&excelize.CalcPropsOptions{FullCalcOnLoad: &awaits}))
+			const cell = `<c r="B%d"><f>B3</f><v>0</v></c>`
+			book.Sheet.Delete("xl/worksheets/sheet1.xml")
+			book.Pkg.Store("xl/worksheets/sheet1.xml", fmt.Appendf(nil, `<worksheet><sheetData><row><c t="s"><v>0</v></c><c t="s"><v>1</v></c></row>`+
+				`<row><c t="s"><v>2</v></c>`+cell+`</row><row><c t="s"><v>3</v></c><c t="s"><v>4</v></c></row><row><c t="s"><v>5</v></c>`+cell+`</row></sheetData></worksheet>`, 2, 4))
+		})
+	}
+	folder(t, "awaits.xlsx", lineup(true), "done.xlsx", lineup(false))
+	checkMessages(t, mistakesIn(t, "channel_files: awaits.xlsx"), "awaits.xlsx:2:2: packages: the workbook holds no result for this formula")
+	checkHolds(t, read(t, header+"channel_files: done.xlsx"), `"Basic":{"channels":["B"]}`)
+}
+
+func TestAHeaderOfTwoRows(t *testing.T) {
+	folder(t, "l.xlsx", workbook(t, "Channel,Packages\n,Basic,Sports\nA,x,x\n", func(book *excelize.File) {
+		must(t, book.MergeCell("Sheet1", "A1", "A2"))
+		must(t, book.MergeCell("Sheet1", "B1", "C1"))
+	}))
+	checkMessages(t, mistakesIn(t, "channel_files: l.xlsx"), `l.xlsx:1:2: the header "Packages" is merged over columns that differ in the next row`)
+}
+
+func TestAnUnknownPackageNamesItsColumn(t *testing.T) {
+	folder(t, "l.csv", "Channel,Basic\nA,1.00\n")
+	checkMessages(t, mistakesIn(t, "channel_files: l.csv\nsubscribers: [{id: al, packages: [Basic]}]"),
+		`s.yaml:4:35: subscriber "al": unknown package "Basic": its column at l.csv:1:9 is passed over`)
+}

@@ -84,7 +84,9 @@ func readValue(text string) (string, error) {
 	case first == '=' && len(rest) >= 2 && rest[0] == '"' && rest[len(rest)-1] == '"':
 		return strings.ReplaceAll(rest[1:len(rest)-1], `""`, `"`), nil
 	case text == notCalculated:
-		return "", errors.New("the workbook holds no result for this formula: open it in a spreadsheet and save it again")
+		return "", errors.New("the workbook holds no result for this formula: open it in a spreadsheet, recalculate all formulas, and save it again")
+	case strings.HasPrefix(text, unknownFormat):
+		return "", fmt.Errorf("cannot tell what the cell shows in the format %s: give it a plainer format, or enter it as text", quote(text[len(unknownFormat):]))
 	case first == '#' && isFormulaError(text):
 		return "", fmt.Errorf("%s is a spreadsheet's error, not a value: mend the formula, or write '%[1]s to mean just that", text)
 	case '0' <= first && first <= '9' && isScientific(rest):

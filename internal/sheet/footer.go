@@ -37,7 +37,7 @@ func mayBeLabel(text string) bool {
 
 func onlyFigures(cells []cell) bool {
 	for i := range cells {
-		if text := cells[i].text; text != "" && strings.IndexByte(digits+"$=-", text[0]) < 0 {
+		if text := cells[i].text; text != "" && text != notCalculated && strings.IndexByte(digits+"$=-", text[0]) < 0 {
 			return false
 		}
 	}

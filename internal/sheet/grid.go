@@ -11,17 +11,18 @@ import (
 
 // grid is a sheet of a workbook.
 type grid struct {
-	rows     [][]gridCell
-	from1904 bool
-	next     int
+	rows [][]gridCell
+	next int
 }
 
 type gridCell struct {
-	// shown is what a spreadsheet shows, and number what it stores.
-	shown    string
-	number   float64
-	isNumber bool
-	covered  bool // as in a [cell]
+	shown   string
+	covered bool // as in a [cell]
+	// isTime says that the cell stores a count of days, and shows it as a date or a time.
+	isTime, showsClock, from1904 bool
+	// isElapsed is for a format such as [h]:mm, and hasBareHour for one that shows 7:00 with no AM and no first zero.
+	isElapsed, hasBareHour bool
+	days                   float64
 }
 
 func (g *grid) top() iter.Seq[[]mark] {
@@ -62,23 +63,23 @@ func (g *grid) cellAt(row, column int) gridCell {
 	return gridCell{}
 }
 
-// moment reads a cell of the last row, if it is a number that is shown as a date or a time.
-func (g *grid) moment(column int) (m Moment, ok bool) {
-	const lastDay = 2_958_465 // 9999-12-31
-	c := g.cellAt(g.next-1, column)
-	isDay := c.isNumber && c.number >= 0 && c.number <= lastDay
-	isShownAsNumber := strings.Trim(c.shown, digits+",.") == "" && strings.Count(c.shown, ".") < 2
-	if !isDay || isShownAsNumber {
+// lengthOf rounds to the second.
+func lengthOf(days float64) time.Duration {
+	return time.Duration(math.Round(days*24*60*60)) * time.Second
+}
+
+// moment takes a date or a time from the number behind it, since a format may hide the year or swap day and month.
+func (c gridCell) moment() (m Moment, ok bool) {
+	switch {
+	case !c.isTime:
+		return m, false
+	case c.days < 2: // a time of day, perhaps one after midnight
+		return Moment{Clock: lengthOf(c.days), HasClock: true}, lengthOf(c.days) < clockLimit
+	case c.isElapsed:
 		return m, false
 	}
-	whole, fraction := math.Modf(c.number)
-	m.Clock = time.Duration(math.Round(fraction*24*60*60)) * time.Second
-	m.HasDate, m.HasClock = c.number > 1, m.Clock > 0 || strings.Contains(c.shown, ":")
-	if !m.HasDate {
-		m.Clock, m.HasClock = m.Clock+time.Duration(whole)*24*time.Hour, true
-		return m, true
-	}
-	var err error
-	m.Date, err = excelize.ExcelDateToTime(whole, g.from1904)
-	return m, err == nil
+	whole, fraction := math.Modf(c.days)
+	clock := lengthOf(fraction)
+	date, err := excelize.ExcelDateToTime(whole, c.from1904)
+	return Moment{Date: date, HasDate: true, Clock: clock, HasClock: clock > 0 || c.showsClock}, err == nil
 }

@@ -97,3 +97,18 @@ func (t *Table) meaning(header string) (Key, match) {
 func Fits(s Sheet, kind *Kind, layout Layout) bool {
 	return newTable(s, kind, layout, func(Problem) bool { return true }).findHeader().hasRequired
 }
+
+// groupHeader finds a cell of the header, which was read last, that is merged over several filled columns, as
+// "Packages" may be above "Basic" and "Sports". The lower names alone could mislead: "Zip" may stand under "Except".
+func (t *Table) groupHeader() (group cell, found bool) {
+	var below row
+	t.sheet.scan(&below)
+	for i, c := range t.row.cells[:min(len(t.row.cells), len(below.cells))] {
+		if !c.covered {
+			group = c
+		} else if below.cells[i].text != "" {
+			return group, true
+		}
+	}
+	return group, false
+}

@@ -75,6 +75,11 @@ func Read(s Sheet, kind *Kind, layout Layout, report func(Problem) (more bool)) 
 		t.tell(*t.row.problem)
 		return nil
 	}
+	if group, found := t.groupHeader(); found {
+		t.say(Mistake, s.position(group), "the header %.60q is merged over columns that differ in the next row, and a header is one row: "+
+			"unmerge it, give each column its own name in this row, and delete any second row of names", group.text)
+		return nil
+	}
 	if !t.nameColumns() {
 		return nil
 	}

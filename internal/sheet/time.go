@@ -21,6 +21,9 @@ type Moment struct {
 	Zone *time.Location
 }
 
+// clockLimit ends a broadcaster's day, which runs on past midnight: 25:00 is 1:00 on the next.
+const clockLimit = 30 * time.Hour
+
 var clockSyntax = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.?m\b\.?)? ?(.*)$`)
 })
@@ -31,7 +34,7 @@ func (t *Table) Moment(column int) Moment {
 	if value == "" || IsPlaceholder(value) {
 		return Moment{}
 	}
-	m, stored := t.storedMoment(column)
+	m, stored := t.stored(column).moment()
 	if !stored {
 		var err error
 		if m, err = t.ReadMoment(value); err != nil {
@@ -47,12 +50,38 @@ func (t *Table) Moment(column int) Moment {
 	return m
 }
 
-// storedMoment takes a workbook's date from the number behind it, whose format may hide the year or swap day and month.
-func (t *Table) storedMoment(column int) (Moment, bool) {
-	if g, isGrid := t.sheet.(*grid); isGrid && column < t.width {
-		return g.moment(column)
+// stored returns what a workbook has in a column of the row. In a CSV file that is nothing.
+func (t *Table) stored(column int) gridCell {
+	if g, isGrid := t.sheet.(*grid); isGrid && t.IsFilled(column) {
+		return g.cellAt(g.next-1, column)
 	}
-	return Moment{}, false
+	return gridCell{}
+}
+
+// ClockText is [Table.Text] for a column of times. It spells an hour that may lack its PM with a colon, even if
+// a workbook shows 2.00.
+func (t *Table) ClockText(column int) string {
+	value, c := t.Text(column), t.stored(column)
+	if m, ok := c.moment(); ok && c.hasBareHour && !strings.Contains(value, ":") {
+		return fmt.Sprintf("%d:%02d", m.Clock/time.Hour, m.Clock%time.Hour/time.Minute)
+	}
+	return value
+}
+
+var lengthSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\d{1,5}):([0-5]\d)(?::([0-5]\d))?$`) })
+
+// Length returns the row's duration in a column, if that is written like a time of day: 3:30 or 48:00.
+func (t *Table) Length(column int) (time.Duration, bool) {
+	const mostDays = 100_000 // a Duration holds little more
+	if c := t.stored(column); c.isTime && (c.days < 1 || c.isElapsed && c.days < mostDays) {
+		return lengthOf(c.days), true
+	}
+	value := t.Text(column)
+	if parts := lengthSyntax().FindStringSubmatch(value); parts != nil {
+		return time.Duration(number(parts[1])*3600+number(parts[2])*60+number(parts[3])) * time.Second, true
+	}
+	m, err := t.ReadMoment(value)
+	return m.Clock, err == nil && !m.HasDate
 }
 
 // ReadMoment reads a date, a time of day or both, as people and spreadsheets write them.
@@ -81,7 +110,7 @@ func (t *Table) ReadMoment(value string) (m Moment, err error) {
 	if zone != "" {
 		m.Zone, err = t.Zone(zone)
 	}
-	if !m.HasClock || err != nil {
+	if !m.HasClock || err != nil || m.HasDate && m.Clock > 24*time.Hour {
 		return m, unreadable
 	}
 	return m, nil
@@ -113,7 +142,7 @@ func cutClock(text string) (clock time.Duration, rest string, valid bool) {
 		hour += 12
 	}
 	clock = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
-	return clock, parts[5], valid && clock <= 24*time.Hour
+	return clock, parts[5], valid && clock < clockLimit
 }
 
 // number is 0 for a text that is none.

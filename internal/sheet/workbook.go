@@ -29,6 +29,9 @@ func isCompoundFile(data string) bool { return strings.HasPrefix(data, "\xd0\xcf
 type Workbook struct {
 	file    *excelize.File
 	formats formats
+	// awaitsCalculation says that the workbook asks to be calculated when it is opened. The programs that ask so
+	// write 0 for a result that they do not know.
+	awaitsCalculation bool
 	// shared has the strings that cells name by their number.
 	shared []string
 	// afford hears of memory before it is taken.
@@ -83,7 +86,12 @@ func (w *Workbook) unpack(data string) (err error) {
 	if len(w.file.GetSheetList()) == 0 {
 		return errors.New("it has no sheets")
 	}
-	w.formats = newFormats(w.file)
+	if w.formats, err = newFormats(w.file); err != nil {
+		return err
+	}
+	if calculation := w.file.WorkBook.CalcPr; calculation != nil && calculation.FullCalcOnLoad != nil {
+		w.awaitsCalculation = *calculation.FullCalcOnLoad
+	}
 	part := w.part("xl/sharedStrings.xml")
 	if len(part) == 0 {
 		return nil
@@ -123,9 +131,6 @@ func (w *Workbook) Tabs() (tabs []Tab) {
 // Sheet reads one of the [Workbook.Tabs].
 func (w *Workbook) Sheet(name string) (Sheet, error) {
 	g := &grid{}
-	if properties := w.file.WorkBook.WorkbookPr; properties != nil {
-		g.from1904 = properties.Date1904
-	}
 	return g, worksheet{w, openMarkup(w.partOfSheet(name)), g}.read()
 }
 

@@ -82,7 +82,7 @@ const (
 
 func TestCellsOfAWorkbook(t *testing.T) {
 	got, err := readAll(pack(t, headerRow+dataRows, sharedID, "d-mmm"))
-	const want = "5 123456789012 2040-04-01 12:00\n6:1: id: the workbook holds no result for this formula: open it in a spreadsheet and save it again\n7 b 2040-04-01 12:00"
+	const want = "5 123456789012 2040-04-01 12:00\n6:1: id: the workbook holds no result for this formula: open it in a spreadsheet, recalculate all formulas, and save it again\n7 b 2040-04-01 12:00"
 	if err != nil || strings.Join(got, "\n") != want {
 		t.Errorf("got %q, %v", got, err)
 	}
@@ -90,7 +90,7 @@ func TestCellsOfAWorkbook(t *testing.T) {
 
 func TestCellsAsOtherProgramsWriteThem(t *testing.T) {
 	const shared = sharedID + `<si><t>A &amp; B_x005F_x0031_&#233;</t><rPh><t>guide</t></rPh></si><si><r><rPr><b/></rPr><t>bo</t></r><r><t xml:space="preserve"> b</t></r></si>`
-	const uncalculated = "3:1: id: the workbook holds no result for this formula: open it in a spreadsheet and save it again"
+	const uncalculated = "3:1: id: the workbook holds no result for this formula: open it in a spreadsheet, recalculate all formulas, and save it again"
 	for cell, want := range map[string]string{
 		`<c t="s"><v>1</v></c>`:   "3 A & B_x0031_é 0001-01-01 00:00",
 		`<c t='s'> <v>2</v> </c>`: "3 bo b 0001-01-01 00:00",

@@ -77,6 +77,7 @@ const notCalculated = "#NOT-CALCULATED!"
 
 func (w worksheet) readCell() (gridCell, error) {
 	kind, style := w.attribute("t"), number(w.attribute("s"))
+	isNumber := kind == "" || kind == "n"
 	var value string
 	var hasValue, hasFormula bool
 	for name := range w.children() {
@@ -91,8 +92,8 @@ func (w worksheet) readCell() (gridCell, error) {
 	}
 	switch {
 	case kind == "str" && hasValue: // the text that a formula gave, which may be empty
-		return gridCell{shown: value}, nil
-	case value == "" && hasFormula:
+		return w.formats.text(value, style), nil
+	case hasFormula && (value == "" || value == "0" && isNumber && w.awaitsCalculation):
 		return gridCell{shown: notCalculated}, nil
 	case value == "":
 		return gridCell{}, nil
@@ -101,17 +102,19 @@ func (w worksheet) readCell() (gridCell, error) {
 		if err != nil || i < 0 || i >= len(w.shared) {
 			return gridCell{}, fmt.Errorf("it lacks the shared string %.20q", value)
 		}
-		return w.formats.text(w.shared[i], style)
+		return w.formats.text(w.shared[i], style), nil
 	case kind == "b":
 		return gridCell{shown: strings.ToUpper(strconv.FormatBool(value == "1" || value == "true"))}, nil
 	case kind == "d":
 		// A workbook's times are those on the wall, even where a program writes Z after them.
 		value = strings.TrimSuffix(strings.TrimSuffix(value, "Z"), ".000")
 		return gridCell{shown: strings.TrimSuffix(value, "T00:00:00")}, nil
-	case kind == "" || kind == "n":
-		return w.formats.number(value, style)
+	case kind == "e": // an error such as #N/A, which no format changes
+		return gridCell{shown: value}, nil
+	case isNumber:
+		return w.formats.number(value, style), nil
 	}
-	return w.formats.text(value, style)
+	return w.formats.text(value, style), nil
 }
 
 var escapedCharacter = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`_x[[:xdigit:]]{4}_`) })
