@@ -211,11 +211,15 @@ func (b *sampleBroker) open(requestID string, document []byte, prefix bug) (chec
 	isID := func(role bug, want, got string) bool {
 		return got == want || skips("the end of the "+role) && strings.HasPrefix(got, want)
 	}
+	var audiences []string
+	for _, restriction := range conditions.Restrictions {
+		audiences = append(audiences, restriction.Audiences...)
+	}
 	for check, holds := range map[bug]bool{
 		"InResponseTo": r.InResponseTo == requestID || r.InResponseTo == "",
 		"the status":   r.Status.StatusCode.Value == samlmsg.Success,
 		"the issuer":   isID("issuer", cmp.Or(b.entityID, "urn:mvpdsim:CheckCable"), r.Assertion.Issuer),
-		"the audience": slices.ContainsFunc(conditions.Restrictions[0].Audiences, func(id string) bool { return isID("audience", sampleIssuer, id) }),
+		"the audience": slices.ContainsFunc(audiences, func(id string) bool { return isID("audience", sampleIssuer, id) }),
 		"NotBefore":    !now.Before(conditions.NotBefore),
 		"expiry":       conditions.NotOnOrAfter.IsZero() || now.Before(conditions.NotOnOrAfter),
 	} {
