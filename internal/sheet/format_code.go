@@ -111,9 +111,9 @@ func (s *section) add(token string) {
 // readToken returns a token's character in a shape, and its text if that is fixed.
 func readToken(token string) (shape byte, literal string) {
 	switch lower := strings.ToLower(token); {
-	case len(token) == 1 && strings.Contains("0#?.,%/@ymdhs", lower):
+	case len(token) == 1 && strings.ContainsAny(lower, "0#?.,%/@ymdhs"):
 		return lower[0], token
-	case len(token) == 1 && strings.Contains(`begn"[`, lower), strings.HasPrefix(lower, "aaa"): // eras and weekdays, in some programs
+	case len(token) == 1 && strings.ContainsAny(lower, `begn"[`), strings.HasPrefix(lower, "aaa"): // eras and weekdays, in some programs
 		return unknownPart, ""
 	case len(token) == 1:
 		return literalPart, token
