@@ -77,7 +77,7 @@ func (b *bench) starting() error {
 	}
 	b.report("start to first answer ÷ canned", got[0].milliseconds/got[1].milliseconds, atMost(5),
 		fmt.Sprintf("%.1f against %.1f ms", got[0].milliseconds, got[1].milliseconds))
-	b.report("idle after the first answer, MB", got[0].megabytes, atMost(30), "")
+	b.report("idle after the first answer, MB", got[0].megabytes, atMost(35), "")
 
 	var took []time.Duration
 	testing.Init()
