@@ -13,7 +13,7 @@ func (c *Client) sendLocal(request *http.Request) (answer *reply, err error) {
 	defer func() {
 		switch cause := recover(); cause {
 		case nil:
-		case http.ErrAbortHandler: //nolint:errorlint // net/http compares it in the same way
+		case http.ErrAbortHandler:
 			answer, err = nil, errBrokenOff
 		default:
 			panic(cause)
