@@ -1,0 +1,67 @@
+package secret
+
+import (
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// secretWords end the names of fields that hold a secret, in whatever letter case and with whatever separators.
+var secretWords = []string{
+	"password", "passwd", "secret", "apikey", "accesskey", "secretkey", "privatekey",
+	"accesstoken", "refreshtoken", "authtoken", "securitytoken", "softwarestatement", "clientassertion",
+}
+
+var separators = strings.NewReplacer("_", "", "-", "", ".", "")
+
+func hasSecretWord(text string, has func(text, word string) bool) bool {
+	text = separators.Replace(strings.ToLower(text))
+	return slices.ContainsFunc(secretWords, func(word string) bool { return has(text, word) })
+}
+
+// fields find a name and its value: in JSON, as an XML element, as an HTML input, and as an XML attribute.
+var fields = []*regexp.Regexp{
+	regexp.MustCompile(`"([\w.-]+)"\s*:\s*(?:"((?:[^"\\]|\\.)*)|([^"\s,{}\[\]]+))`),
+	regexp.MustCompile(`(?s)<([\w.:-]+)(?:\s[^<>]*[^/<>]|\s)?>((?:<!\[CDATA\[.*?(?:\]\]>|$)|[^<])+)`),
+	regexp.MustCompile(`\sname="([\w.-]+)"[^<>]*\svalue="([^"]+)`),
+	regexp.MustCompile(`\s([\w.:-]+)=(?:"([^"]+)|'([^']+))`),
+}
+
+// Body masks the fields that have the name of a secret, such as client_secret or Password, in a form, JSON or XML.
+// It tries every format, since a careless client labels its body wrongly.
+func Body(body string) string {
+	// The form comes first: a password in it may look like the start of JSON or markup.
+	body = form(body)
+	if !hasSecretWord(body, strings.Contains) {
+		return body
+	}
+	for _, field := range fields {
+		body = maskFields(body, field)
+	}
+	return body
+}
+
+// maskFields takes a pattern whose first group is the name, and whose match ends with the value in a later group.
+func maskFields(body string, field *regexp.Regexp) string {
+	return field.ReplaceAllStringFunc(body, func(match string) string {
+		groups := field.FindStringSubmatch(match)
+		if !hasSecretWord(groups[1], strings.HasSuffix) {
+			return match
+		}
+		return strings.TrimSuffix(match, strings.Join(groups[2:], "")) + Mask
+	})
+}
+
+var formName = regexp.MustCompile(`^[\w.%\[\]-]+$`)
+
+func form(body string) string {
+	pairs := strings.Split(body, "&")
+	for i, pair := range pairs {
+		key, _, found := strings.Cut(pair, "=")
+		if name, _ := url.QueryUnescape(key); found && hasSecretWord(name, strings.HasSuffix) && formName.MatchString(key) {
+			pairs[i] = key + "=" + Mask
+		}
+	}
+	return strings.Join(pairs, "&")
+}

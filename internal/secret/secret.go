@@ -1,0 +1,56 @@
+// Package secret masks credentials in text that is about to leave the process: by the control API, the journal,
+// the log or a report.
+package secret
+
+import (
+	"cmp"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Mask stands in place of a secret.
+const Mask = "[hidden]"
+
+// URL masks a URL's user, password, query and fragment, any of which may be a credential.
+// It works on the text, since a URL that cannot be parsed is the one that an error quotes.
+func URL(address string) string {
+	scheme, rest := "", address
+	if name, after, found := strings.Cut(address, "://"); found {
+		scheme, rest = name+"://", after
+	}
+	// In a broken URL, the password may hold any of the marks that end a host.
+	authority := rest
+	if parsed, err := url.Parse(address); err == nil && parsed.Host != "" {
+		authority = rest[:strings.IndexAny(rest+"/", "/?#")]
+	}
+	if at := strings.LastIndex(authority, "@"); at >= 0 {
+		scheme, rest = scheme+Mask+"@", rest[at+1:]
+	}
+	if query := strings.IndexAny(rest, "?#"); query >= 0 {
+		rest = rest[:query+1] + Mask
+	}
+	return scheme + rest
+}
+
+var urlInText = regexp.MustCompile(`(?i)\bhttps?://[^\s"'<>]+`)
+
+// Text masks every URL in a sentence, such as an error of an HTTP client, as [URL] does.
+func Text(sentence string) string { return urlInText.ReplaceAllStringFunc(sentence, URL) }
+
+// Values returns a replacer that masks each of the given secrets wherever it stands, also percent-encoded.
+func Values(secrets ...string) *strings.Replacer {
+	var spellings, pairs []string
+	for _, value := range secrets {
+		if value != "" {
+			spellings = append(spellings, value, url.QueryEscape(value))
+		}
+	}
+	// The first match wins, and one secret may begin with another.
+	slices.SortFunc(spellings, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
+	for _, spelling := range spellings {
+		pairs = append(pairs, spelling, Mask)
+	}
+	return strings.NewReplacer(pairs...)
+}
