@@ -13,13 +13,13 @@ func newCheckCommand() *cobra.Command {
 		Long: `Asks your code questions, and says which rules it keeps. A failure shows what was wanted, what
 happened, how it would hurt in production, and the messages.
 
-Exit status: 0 passed, 1 failed, 2 wrong usage. A run that judged nothing has failed.`,
+Exit status: 0 passed, 1 failed, 2 wrong usage. A run fails too if it could not judge what it was
+asked to, such as a rule that --only names.`,
 		Args: knownSubcommand,
 		RunE: func(*cobra.Command, []string) error {
 			return usageErrorf("say what to check: broker or pdp")
 		},
 	}
-	brokerRules, pdpRules := check.Rules()
-	cmd.AddCommand(newCheckBrokerCommand(brokerRules), newCheckPDPCommand(pdpRules))
+	cmd.AddCommand(newCheckBrokerCommand(), newCheckPDPCommand(check.PDPRules()))
 	return cmd
 }

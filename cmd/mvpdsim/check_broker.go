@@ -3,27 +3,21 @@ package main
 import (
 	"context"
 	"net"
-	"net/url"
-	"os"
-	"os/signal"
-	"strings"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/mvpdsim/mvpdsim/internal/adapter"
-	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
 
 type checkBrokerOptions struct {
-	config                     check.BrokerConfig
-	report                     *reportFlags
-	adapterURL, dialect, known string
+	config  check.BrokerConfig
+	report  *reportFlags
+	adapter *adapterFlag
+	dialect string
 }
 
-func newCheckBrokerCommand(rules []report.Rule) *cobra.Command {
+func newCheckBrokerCommand() *cobra.Command {
 	var options checkBrokerOptions
 	cmd := &cobra.Command{
 		Use:   "broker [flags] -- ADAPTER [ARG...]",
@@ -41,7 +35,7 @@ An outcome is permit, deny, upgrade, parental or error. --list shows the rules.`
   mvpdsim check broker --listen 127.0.0.1:8080 --keys ./keys --adapter http://127.0.0.1:9000/check`,
 		RunE: options.run,
 	}
-	options.report = addReportFlags(cmd, rules)
+	options.report, options.adapter = addReportFlags(cmd, check.BrokerRules()), addAdapterFlag(cmd)
 	flags, config := cmd.Flags(), &options.config
 	flags.DurationVar(&config.Timeout, "timeout", 5*time.Second, "the broker's own `TIME` limit for an answer of the MVPD")
 	flags.DurationVar(&config.Recovery, "recovery", 5*time.Second, "longest `TIME` that the broker's circuit breaker stays open")
@@ -50,72 +44,27 @@ An outcome is permit, deny, upgrade, parental or error. --list shows the rules.`
 	flags.StringVar(&config.KeysDir, "keys", "", "`DIR` that keeps the MVPD's keys from run to run")
 	flags.StringVar(&config.EntityID, "entity-id", "", "the MVPD's SAML entity `ID` (default urn:mvpdsim:CheckCable)")
 	flags.StringVar(&options.dialect, "dialect", "", "`FILE` with the MVPD's dialect, or a scenario that has it")
-	flags.StringVar(&options.adapterURL, "adapter", "", "POST the questions to this `URL`, and start no program")
-	flags.StringVar(&options.known, "known", "", "`FILE` of the cases that are expected to fail, one id a line")
 	return cmd
 }
 
 func (o *checkBrokerOptions) run(cmd *cobra.Command, command []string) error {
-	return o.report.judge(cmd, func(ctx context.Context, _ report.Selection, progress func(report.Case)) (*report.Report, error) {
-		config, err := o.brokerConfig(command)
+	return o.report.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
+		remote, err := o.adapter.remote(cmd, command)
 		if err != nil {
 			return nil, err
 		}
-		// A closed output must not end this process before it has ended the adapter. Ignoring the signal would pass on to the adapter.
-		signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-		var transport adapter.Transport
-		result, err := check.RunBroker(ctx, config, func(mvpdURL string) (_ check.Adapter, err error) {
-			transport, err = o.connect(cmd, command, mvpdURL)
-			return func(ctx context.Context, q check.Question) (check.Answer, error) {
-				return adapter.Ask[check.Answer](ctx, transport, q.ID, q)
-			}, err
-		}, progress)
-		if transport != nil {
-			transport.Close()
+		config := o.config
+		config.Only, config.Skip, config.Known = options.Only, options.Skip, options.Known
+		config.FailOnShould, config.Progress = options.FailOnShould, options.Progress
+		if config.Timeout <= 0 || config.Recovery <= 0 {
+			return nil, usageErrorf("--timeout and --recovery must be above 0, such as 400ms")
 		}
-		if result != nil {
-			result.Subject = o.subject(command)
+		if _, _, err := net.SplitHostPort(config.Listen); err != nil {
+			return nil, usageErrorf("--listen: %q is not of the form HOST:PORT", config.Listen)
 		}
-		return result, knownFailureError(o.known, err)
+		if config.Like, err = readDialect(o.dialect); err != nil {
+			return nil, err
+		}
+		return check.RunBroker(ctx, config, remote)
 	})
-}
-
-func (o *checkBrokerOptions) connect(cmd *cobra.Command, command []string, mvpdURL string) (adapter.Transport, error) {
-	if o.adapterURL == "" {
-		return adapter.Start(command, mvpdURL, cmd.ErrOrStderr())
-	}
-	cmd.PrintErrf("The MVPD is at %s. Waiting for the adapter at %s\n", mvpdURL, printable(o.subject(nil)))
-	return adapter.Dial(o.adapterURL, mvpdURL), nil
-}
-
-// subject leaves out a URL's password, since the report may go to a partner.
-func (o *checkBrokerOptions) subject(command []string) string {
-	if address, err := url.Parse(o.adapterURL); err == nil && o.adapterURL != "" {
-		return address.Redacted()
-	}
-	return strings.Join(command, " ")
-}
-
-func (o *checkBrokerOptions) brokerConfig(command []string) (config check.BrokerConfig, err error) {
-	config = o.config
-	config.Only, config.Skip = o.report.only, o.report.skip
-	_, _, badListen := net.SplitHostPort(config.Listen)
-	switch {
-	case len(command) == 0 && o.adapterURL == "":
-		return config, usageErrorf("give the adapter: its command after --, or its URL with --adapter")
-	case len(command) > 0 && o.adapterURL != "":
-		return config, usageErrorf("give the adapter's command or --adapter, not both")
-	case o.adapterURL != "" && !isWebURL(o.adapterURL):
-		return config, usageErrorf("--adapter: %q is not a URL such as http://127.0.0.1:9000/check; a command goes after --", o.adapterURL)
-	case config.Timeout <= 0 || config.Recovery <= 0:
-		return config, usageErrorf("--timeout and --recovery must be above 0, such as 400ms")
-	case badListen != nil:
-		return config, usageErrorf("--listen: %q is not of the form HOST:PORT", config.Listen)
-	}
-	config.Known, err = readKnownFailures(o.known)
-	if err != nil {
-		return config, err
-	}
-	config.Like, err = readDialect(o.dialect)
-	return config, err
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -19,21 +20,22 @@ import (
 
 // reportFlags are the flags of every command that judges by rules.
 type reportFlags struct {
-	rules       []report.Rule
-	failOn      report.Level
-	only, skip  []string
-	list, json  bool
-	junit, html string
+	rules              []report.Rule
+	failOn             report.Level
+	only, skip         []string
+	list, json         bool
+	known, junit, html string
 	// printJSON writes the report of --json. A command may replace it, to add keys of its own.
 	printJSON func(io.Writer, report.Document) error
 }
 
-// addReportFlags gives a command the shared flags. Its RunE then calls [reportFlags.judge].
+// addReportFlags gives a command the shared flags. Its RunE then calls [reportFlags.run].
 func addReportFlags(cmd *cobra.Command, rules []report.Rule) *reportFlags {
 	f, flags := &reportFlags{rules: rules, printJSON: writeJSON[report.Document]}, cmd.Flags()
 	flags.StringVar((*string)(&f.failOn), "fail-on", string(report.Must), "lowest `LEVEL` of a rule whose failure fails the run: must or should")
-	flags.StringSliceVar(&f.only, "only", nil, "judge by this `RULE` alone; may be repeated")
+	flags.StringSliceVar(&f.only, "only", nil, "judge by this `RULE` alone, and fail if it cannot be judged; may be repeated")
 	flags.StringSliceVar(&f.skip, "skip", nil, "leave this `RULE` out; may be repeated")
+	flags.StringVar(&f.known, "known", "", "`FILE` of the cases or rules that are expected to fail, one id a line; # starts a comment")
 	flags.BoolVar(&f.list, "list", false, "list the rules, and judge nothing")
 	flags.BoolVar(&f.json, "json", false, "print the report as JSON")
 	flags.StringVar(&f.junit, "junit", "", "write a JUnit XML report to `FILE`")
@@ -41,36 +43,30 @@ func addReportFlags(cmd *cobra.Command, rules []report.Rule) *reportFlags {
 	return f
 }
 
-// judgeFunc judges by the picked rules, and calls progress as each case ends. An error with no report means
-// that the run could not begin. A report that comes with an error is written, as that of a run that stopped early.
-type judgeFunc func(ctx context.Context, picked report.Selection, progress func(report.Case)) (*report.Report, error)
+// checkFunc runs a check. An error with no report means that the run could not begin. A report that comes with
+// an error is written, as that of a run that stopped early.
+type checkFunc func(context.Context, report.Options) (*report.Report, error)
 
-// judge does all that the shared flags ask for, round one run. With --list, run is not called.
-func (f *reportFlags) judge(cmd *cobra.Command, run judgeFunc) error {
-	picked, err := f.selection()
+// run does all that the shared flags ask for, round one check. With --list, check is not called.
+func (f *reportFlags) run(cmd *cobra.Command, check checkFunc) error {
+	options, err := f.options(cmd)
 	if err != nil {
 		return err
 	}
+	picked, err := report.Options{Only: f.only, Skip: f.skip}.Pick(f.rules, nil)
+	if err != nil {
+		return f.asUsage(err)
+	}
 	if f.list {
-		return f.writeRules(cmd.OutOrStdout(), picked.Pick(f.rules))
+		return f.writeRules(cmd.OutOrStdout(), picked)
 	}
 	// This finds a file that cannot be written before a long run, and leaves no earlier run's pass in it.
 	if err := f.writeFiles(&report.Report{Title: cmd.CommandPath(), Stopped: "the run did not end"}); err != nil {
 		return err
 	}
-	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	defer stop()
-	sofar := report.Report{FailOn: f.failOn}
-	result, err := run(ctx, picked, func(c report.Case) { cmd.PrintErrln(sofar.ProgressLine(c)) })
-	if err != nil && ctx.Err() != nil {
-		err = errors.New("interrupted before the end")
-	}
+	result, err := untilInterrupted(cmd.Context(), options, check)
 	if result == nil {
-		return err
-	}
-	result.FailOn = f.failOn
-	if err != nil {
-		result.Stopped = err.Error()
+		return f.asUsage(err)
 	}
 	if err := errors.Join(f.writeFiles(result), f.print(cmd, result, err)); err != nil {
 		return err
@@ -81,33 +77,81 @@ func (f *reportFlags) judge(cmd *cobra.Command, run judgeFunc) error {
 	return nil
 }
 
-func (f *reportFlags) selection() (picked report.Selection, err error) {
-	if f.failOn != report.Must && f.failOn != report.Should {
-		return picked, usageErrorf("--fail-on: %q is neither must nor should", f.failOn)
+// untilInterrupted ends the check's context on Ctrl-C. It does not wait for a stage that takes no context, such
+// as loading a scenario, for longer than it takes to end a child process.
+func untilInterrupted(ctx context.Context, options report.Options, check checkFunc) (*report.Report, error) {
+	const grace = 1500 * time.Millisecond
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	var result *report.Report
+	ended := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = check(ctx, options)
+		ended <- err
+	}()
+	givenUp := make(chan struct{})
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, func() { close(givenUp) }) })
+	select {
+	case err := <-ended:
+		return result, err
+	case <-givenUp:
+		return nil, errors.New("interrupted before the end")
 	}
-	picked.Only, err = f.ruleIDs("--only", f.only)
-	if err != nil {
-		return picked, err
-	}
-	picked.Skip, err = f.ruleIDs("--skip", f.skip)
-	if err == nil && len(picked.Pick(f.rules)) == 0 {
-		err = usageErrorf("--skip leaves no rule to judge by: it names every rule that is picked")
-	}
-	return picked, err
 }
 
-func (f *reportFlags) ruleIDs(flag string, names []string) (ids []report.RuleID, err error) {
-	var known []string
-	for _, rule := range f.rules {
-		known = append(known, string(rule.ID))
+func (f *reportFlags) options(cmd *cobra.Command) (report.Options, error) {
+	options := report.Options{Only: f.only, Skip: f.skip, FailOnShould: f.failOn == report.Should, Progress: cmd.ErrOrStderr()}
+	if f.failOn != report.Must && f.failOn != report.Should {
+		return options, usageErrorf("--fail-on: %q is neither must nor should", f.failOn)
 	}
-	for _, name := range names {
-		if !slices.Contains(known, name) {
-			return nil, usageErrorf("%s: unknown rule %q%s; --list shows them all", flag, name, didYouMean(name, known))
+	if f.known == "" {
+		return options, nil
+	}
+	data, err := readSmallFile(f.known)
+	if err != nil {
+		return options, usageErrorf("--known: %v", err)
+	}
+	for line := range strings.Lines(string(data)) {
+		id, _, _ := strings.Cut(line, "#")
+		if id = strings.TrimSpace(id); id != "" {
+			options.Known = append(options.Known, id)
 		}
-		ids = append(ids, report.RuleID(name))
 	}
-	return ids, nil
+	return options, nil
+}
+
+// asUsage makes wrong options a mistake of usage. Other errors stay as they are.
+func (f *reportFlags) asUsage(err error) error {
+	unknown, isUnknown := errors.AsType[*report.UnknownNameError](err)
+	switch {
+	case errors.Is(err, report.ErrNoRule):
+		return usageErrorf("--skip: %v", err)
+	case !isUnknown:
+		return err
+	case unknown.Option == "known":
+		return usageErrorf("--known: %s: %v%s", printable(f.known), err, didYouMean(unknown.Name, unknown.Names))
+	}
+	return usageErrorf("--%s: %v%s; --list shows them all", unknown.Option, err, didYouMean(unknown.Name, unknown.Names))
+}
+
+// judge is run for the commands that have yet to move to the runner.
+func (f *reportFlags) judge(cmd *cobra.Command, old func(context.Context, report.Selection, func(report.Case)) (*report.Report, error)) error {
+	return f.run(cmd, func(ctx context.Context, options report.Options) (*report.Report, error) {
+		var picked report.Selection
+		rules, _ := options.Pick(f.rules, nil)
+		for _, rule := range rules {
+			picked.Only = append(picked.Only, rule.ID)
+		}
+		result, err := old(ctx, picked, func(c report.Case) { cmd.PrintErrln(new(report.Report).ProgressLine(c)) })
+		if result != nil {
+			result.FailOn = f.failOn
+			if err != nil {
+				result.Stopped = err.Error()
+			}
+		}
+		return result, err
+	})
 }
 
 func (f *reportFlags) writeRules(w io.Writer, rules []report.Rule) error {
@@ -122,9 +166,7 @@ func (f *reportFlags) print(cmd *cobra.Command, result *report.Report, stopped e
 	switch {
 	case f.json:
 		return errors.Join(f.printJSON(cmd.OutOrStdout(), result.Document()), stopped)
-	case len(result.Cases) > 0:
-		cmd.PrintErrln() // sets the report apart from the progress
-	case stopped != nil:
+	case stopped != nil && len(result.Cases) == 0:
 		return stopped
 	}
 	return result.WriteText(cmd.OutOrStdout())

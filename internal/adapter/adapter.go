@@ -1,71 +1,158 @@
-// Package adapter is how a check reaches the code under test. It carries questions, as JSON, to a program or a URL
-// that wraps someone's broker, and holds the address of a [PDP].
+// Package adapter is how a check reaches the code under test. It numbers questions, and takes them to a program,
+// a URL or a Go function that wraps someone's broker or app.
 package adapter
 
 import (
-	"bytes"
+	"cmp"
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
-	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
+	"io"
+	"net/url"
+	"path/filepath"
+	"sync"
+	"time"
 )
 
-// longestAnswer bounds what an adapter can make the check hold.
-const longestAnswer = 1 << 20
+// startUp is what an adapter gets for its first answer, since it may have to compile or start a server.
+const startUp = time.Minute
 
-// Transport takes one question to an adapter, and returns its answer.
-type Transport interface {
-	Exchange(ctx context.Context, question []byte) ([]byte, error)
-	Close()
+// ErrStalled is in the error of a question that was not answered in time.
+var ErrStalled = errors.New("the adapter has not answered")
+
+// Remote is an adapter outside this process: a Command or a URL.
+type Remote struct {
+	// Command is a program and its arguments. It reads a question a line, and writes an answer a line.
+	Command []string
+	// Stderr gets the program's standard error, or a notice that the URL is awaited.
+	Stderr io.Writer
+	// URL is POSTed each question.
+	URL string
 }
 
-// Ask puts a question that has an "id", and reads the answer that has the same.
-func Ask[Answer, Question any](ctx context.Context, transport Transport, id int, question Question) (answer Answer, err error) {
-	var line strings.Builder
-	encoder := json.NewEncoder(&line)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(question); err != nil {
-		return answer, err
+// String names the adapter for a report, without the arguments, password or query that may hold a secret.
+func (r Remote) String() string {
+	if len(r.Command) > 0 {
+		return filepath.Base(r.Command[0])
 	}
-	got, err := transport.Exchange(ctx, ascii(line.String()))
-	if err != nil {
-		return answer, err
+	if address, err := url.Parse(r.URL); err == nil && r.URL != "" {
+		return (&url.URL{Scheme: address.Scheme, Host: address.Host, Path: address.Path}).String()
 	}
-	return read[Answer](got, id)
+	return "a Go function"
 }
 
-func read[Answer any](line []byte, id int) (answer Answer, err error) {
-	line = bytes.TrimSpace(bytes.TrimPrefix(line, []byte("\ufeff")))
-	var envelope struct {
-		ID json.RawMessage `json:"id"`
-	}
-	if json.Unmarshal(line, &envelope) != nil || envelope.ID == nil {
-		return answer, fmt.Errorf(`the adapter printed %.200q, which is no answer: write each answer as one line of JSON with the question's "id", `+
-			"and everything else to standard error", line)
-	}
-	var answered float64
-	if json.Unmarshal(envelope.ID, &answered) != nil || answered != float64(id) {
-		return answer, fmt.Errorf(`the adapter answered question %d with the id %.50s: give each question one answer, with the same "id"`, id, envelope.ID)
-	}
-	if json.Unmarshal(line, &answer) != nil {
-		return answer, fmt.Errorf("the adapter's answer %.200q has a value of the wrong type: "+
-			`write one such as {"id": %d, "results": [{"outcome": "permit", "logged": true}]}, or for consume {"id": %[2]d, "accepted": true}`, line, id)
-	}
-	return answer, nil
+// Source says where an adapter is: a Remote one, or the function that Connect returns.
+type Source[Q, A any] struct {
+	Remote
+	Connect func(simulatorURL string) func(context.Context, Q) (A, error)
 }
 
-// ascii escapes the rest of JSON's characters, so that an adapter reads them right in any locale.
-func ascii(encoded string) (escaped []byte) {
-	for _, r := range encoded {
-		if r < utf8.RuneSelf {
-			escaped = append(escaped, byte(r))
-			continue
+// Adapter takes questions of the type Q, whose JSON has an "id", and gives answers of the type A.
+// Several questions may be under way.
+type Adapter[Q, A any] struct {
+	// send returns once the question has its place in line. Its result waits for the answer.
+	send   func(ctx context.Context, id int, q Q) func() (A, error)
+	number func(q *Q, id int)
+	close  func()
+
+	mu sync.Mutex
+	// asked counts the questions. answered is set by the first answer.
+	asked    int
+	answered bool
+}
+
+// Open starts or reaches the adapter, and tells it the simulator's URL. number sets a question's id.
+// A program is told to end as soon as ctx does.
+func (s Source[Q, A]) Open(ctx context.Context, simulatorURL string, number func(q *Q, id int)) (*Adapter[Q, A], error) {
+	a := &Adapter[Q, A]{number: number, close: func() {}}
+	switch {
+	case s.Connect != nil:
+		a.send = calling(s.Connect(simulatorURL))
+	case len(s.Command) > 0:
+		p, err := startProgram(ctx, s.Remote, simulatorURL)
+		if err != nil {
+			return nil, err
 		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			escaped = fmt.Appendf(escaped, `\u%04x`, unit)
+		a.send, a.close = inJSON[Q, A](p.send), p.close
+	case s.URL != "":
+		if s.Stderr != nil {
+			_, _ = fmt.Fprintf(s.Stderr, "The simulator is at %s. Waiting for the adapter at %s\n", simulatorURL, s) // it is only a notice
+		}
+		a.send = inJSON[Q, A](newEndpoint(s.URL, simulatorURL).send)
+	default:
+		return nil, errors.New("no adapter is given")
+	}
+	return a, nil
+}
+
+// calling gives the function a copy of the question, which it may sort or change.
+func calling[Q, A any](function func(context.Context, Q) (A, error)) func(context.Context, int, Q) func() (A, error) {
+	return func(ctx context.Context, _ int, q Q) func() (A, error) {
+		own, err := copyOf(q)
+		return func() (none A, _ error) {
+			if err != nil {
+				return none, err
+			}
+			return function(ctx, own)
 		}
 	}
-	return escaped
+}
+
+// Close ends a program, and all that it started.
+func (a *Adapter[Q, A]) Close() { a.close() }
+
+// Call is a question under way.
+type Call[Q, A any] struct {
+	Question Q
+	ID       int
+	Sent     time.Time
+	// Done is closed when the adapter has answered or failed, and Took is then how long that took.
+	Done chan struct{}
+	Took time.Duration
+
+	// allowance is added to the time that Wait is given.
+	allowance time.Duration
+	answer    A
+	err       error
+}
+
+// Send numbers a question and puts it to the adapter. It does not wait for the answer.
+func (a *Adapter[Q, A]) Send(ctx context.Context, q Q) *Call[Q, A] {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.asked++
+	a.number(&q, a.asked)
+	call := &Call[Q, A]{Question: q, ID: a.asked, Sent: time.Now(), Done: make(chan struct{})}
+	if !a.answered {
+		call.allowance = startUp
+	}
+	receive := a.send(ctx, call.ID, q)
+	go func() {
+		call.err = errors.New("the adapter's goroutine ended with no answer, as it does after t.Fatal")
+		defer func() {
+			if cause := recover(); cause != nil {
+				call.err = fmt.Errorf("the adapter panicked: %v", cause)
+			}
+			call.Took = time.Since(call.Sent)
+			a.mu.Lock()
+			a.answered = true
+			a.mu.Unlock()
+			close(call.Done)
+		}()
+		call.answer, call.err = receive()
+	}()
+	return call
+}
+
+// Wait returns the answer, or after patience an error with [ErrStalled], and may then be called again.
+// An adapter's first answer may take a minute longer.
+func (c *Call[Q, A]) Wait(ctx context.Context, patience time.Duration) (none A, _ error) {
+	select {
+	case <-c.Done:
+		return c.answer, cmp.Or(ctx.Err(), c.err)
+	case <-time.After(patience + c.allowance):
+		return none, fmt.Errorf("%w question %d for %s: it must write one line for each question, and flush its output", ErrStalled, c.ID, patience+c.allowance)
+	case <-ctx.Done():
+		return none, ctx.Err()
+	}
 }

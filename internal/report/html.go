@@ -31,14 +31,20 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	return page.Execute(w, r)
 }
 
-// problemsByRule gathers the problems under their rules, each labelled as its first and worst.
-func (r *Report) problemsByRule() (groups []ruleResult) {
-	for _, c := range r.problems() {
-		i := slices.IndexFunc(groups, func(group ruleResult) bool { return group.ID == c.Rule })
+// ruleProblems is a rule with its problems, labelled as the first and worst.
+type ruleProblems struct {
+	Rule
+	Label    string
+	Problems []problem
+}
+
+func (r *Report) problemsByRule() (groups []ruleProblems) {
+	for _, p := range r.problems() {
+		i := slices.IndexFunc(groups, func(group ruleProblems) bool { return group.ID == p.Rule })
 		if i < 0 {
-			i, groups = len(groups), append(groups, ruleResult{Rule: r.rule(c.Rule), Label: r.label(c)})
+			i, groups = len(groups), append(groups, ruleProblems{Rule: r.rule(p.Rule), Label: r.label(p.Case)})
 		}
-		groups[i].Cases = append(groups[i].Cases, c)
+		groups[i].Problems = append(groups[i].Problems, p)
 	}
 	return groups
 }

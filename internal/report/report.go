@@ -12,16 +12,6 @@ import (
 // CaseID names a case. It is the same in every run.
 type CaseID string
 
-// UnknownCaseError says that a list of known failures has an id that is none of Cases.
-type UnknownCaseError struct {
-	ID    CaseID
-	Cases []CaseID
-}
-
-func (e *UnknownCaseError) Error() string {
-	return fmt.Sprintf("the known failure %q is no case: write the id that the report gives, such as fail-closed/reset", e.ID)
-}
-
 // Status is how a case ended.
 type Status string
 
@@ -53,8 +43,13 @@ type Case struct {
 	Got      string    `json:"got,omitempty"`
 	Messages []Message `json:"messages,omitempty"`
 	// Known marks a case that is expected to fail. It fails the run only by passing.
-	Known bool          `json:"known,omitempty"`
-	Took  time.Duration `json:"-"`
+	Known bool `json:"known,omitempty"`
+	// More counts further cases that ended like this one, and are not listed.
+	More int           `json:"more,omitempty"`
+	Took time.Duration `json:"-"`
+	// File and Line say where a case is written, if a user wrote it.
+	File string `json:"-"`
+	Line int    `json:"-"`
 }
 
 // Fact is something that a run saw and did not judge, such as the median time of an answer.
@@ -79,11 +74,23 @@ type Report struct {
 	NotChecked []string
 	// Stopped says why the run ended early, if it did. Such a run has failed.
 	Stopped string
+	// Unjudged says what the run was asked to judge and could not, a phrase each. Such a run has failed too.
+	Unjudged []string
+
+	// hidden masks the secrets. It is made on first need.
+	secrets []string
+	hidden  *strings.Replacer
+	// listed has the indexes of the cases with each ending, and roughlyAlike the last with each rough one.
+	listed       map[ending][]int
+	roughlyAlike map[ending]int
+	weight       int
 }
 
-// Passed reports whether the run ended, judged something, and has no case that fails it.
-func (r *Report) Passed() bool {
-	return r.Stopped == "" && r.counts().judged() > 0 && !slices.ContainsFunc(r.Cases, r.FailsRun)
+// Passed reports whether the run judged what it was asked to, and has no case that fails it.
+func (r *Report) Passed() bool { return r.complete() && !slices.ContainsFunc(r.Cases, r.FailsRun) }
+
+func (r *Report) complete() bool {
+	return r.Stopped == "" && len(r.Unjudged) == 0 && r.counts().judged() > 0
 }
 
 // FailsRun reports whether this case alone would fail the run.
@@ -94,23 +101,39 @@ func (r *Report) FailsRun(c Case) bool {
 	return c.Status == Failed && (c.Level == Must || r.FailOn == Should)
 }
 
-// Summary gives the verdict and the counts in one line.
+// Summary gives the verdict, the counts and the rules that nothing exercised, in one line.
 func (r *Report) Summary() string {
 	total := r.counts()
-	mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known })).Passed
 	switch {
 	case r.Stopped != "":
 		return fmt.Sprintf("FAILED: the run stopped early (%s)", total)
 	case total.judged() == 0:
-		return fmt.Sprintf("FAILED: nothing was judged (%s)", total)
-	case mended > 0:
-		return fmt.Sprintf("FAILED: %s; %d listed as known to fail passed, and must come off the list", total, mended)
-	case !r.Passed():
-		return fmt.Sprintf("FAILED: %s", total)
-	case total.Failed > 0:
-		return fmt.Sprintf("PASSED: %s; the failures are known, or of should rules", total)
+		return strings.Join(append([]string{fmt.Sprintf("FAILED: nothing was judged (%s)", total)}, r.Unjudged...), "; ")
 	}
-	return fmt.Sprintf("PASSED: %s", total)
+	parts := append([]string{"FAILED: " + total.String()}, r.Unjudged...)
+	if r.Passed() {
+		parts[0] = "PASSED: " + total.String()
+	}
+	if r.Passed() && total.Failed > 0 {
+		parts = append(parts, "the failures are known, or of should rules")
+	}
+	if mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known })).Passed; mended > 0 {
+		parts = append(parts, fmt.Sprintf("%d listed as known to fail passed, and must come off the list", mended))
+	}
+	if skipped := r.skippedRules(); len(skipped) > 0 {
+		parts = append(parts, "rules not judged: "+strings.Join(skipped, ", "))
+	}
+	return strings.Join(parts, "; ")
+}
+
+func (r *Report) skippedRules() []string {
+	ids := []string{}
+	for _, result := range r.byRule() {
+		if result.Counts.judged() == 0 {
+			ids = append(ids, string(result.ID))
+		}
+	}
+	return ids
 }
 
 func (r *Report) rule(id RuleID) Rule {
@@ -122,18 +145,33 @@ func (r *Report) rule(id RuleID) Rule {
 	return Rule{ID: id}
 }
 
-// problems returns the cases that need the reader's attention, those that fail the run first.
-func (r *Report) problems() []Case {
-	var fatal, others []Case
-	for _, c := range r.Cases {
-		switch {
-		case r.FailsRun(c):
-			fatal = append(fatal, c)
-		case c.Status == Failed:
-			others = append(others, c)
+// problem is a case that needs the reader's attention, with the others that ended in the same way.
+type problem struct {
+	Case
+	// Alike are the first few of the others, and Times counts all, with the case itself.
+	Alike []Case
+	Times int
+}
+
+// problems returns those that fail the run first.
+func (r *Report) problems() (all []problem) {
+	const mostNamed = 10
+	index := map[ending]int{}
+	for _, fatal := range []bool{true, false} {
+		for _, c := range r.Cases {
+			if r.FailsRun(c) != fatal || !fatal && c.Status != Failed {
+				continue
+			}
+			i, seen := index[c.ending()]
+			if !seen {
+				i, index[c.ending()], all = len(all), len(all), append(all, problem{Case: c})
+			} else if len(all[i].Alike) < mostNamed {
+				all[i].Alike = append(all[i].Alike, c)
+			}
+			all[i].Times += 1 + c.More
 		}
 	}
-	return append(fatal, others...)
+	return all
 }
 
 // label is the word that stands before a case in a list.
@@ -163,11 +201,11 @@ func count(cases []Case) (c counts) {
 	for _, one := range cases {
 		switch one.Status {
 		case Passed:
-			c.Passed++
+			c.Passed += 1 + one.More
 		case Failed:
-			c.Failed++
+			c.Failed += 1 + one.More
 		case Skipped:
-			c.Skipped++
+			c.Skipped += 1 + one.More
 		}
 	}
 	return c

@@ -9,11 +9,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
-const (
-	// longestMessage keeps one large body from burying the failures that follow it.
-	longestMessage = 6 << 10
-	knownButPassed = "It is listed as a known failure, but it passed: take it off the list."
-)
+const knownButPassed = "It is listed as a known failure, but it passed: take it off the list."
 
 // ProgressLine tells of a case that has just ended.
 func (r *Report) ProgressLine(c Case) string {
@@ -32,13 +28,20 @@ func (r *Report) WriteText(w io.Writer) error {
 		page.WriteString(text.Printable(fmt.Sprintf(format, args...)) + "\n")
 	}
 	explained := map[RuleID]bool{}
-	for _, c := range r.problems() {
+	for _, p := range r.problems() {
+		c := p.Case
 		line("%s %s (%s)", r.label(c), c.ID, c.Level)
 		if c.Known || explained[c.Rule] {
 			page.WriteString(indent(outcome(c), "  "))
 		} else {
 			page.WriteString(indent(r.Explain(c), "  "))
 			explained[c.Rule] = true
+		}
+		if p.Times > 1 {
+			line("  The same in %d cases, among them:", p.Times)
+		}
+		for _, other := range p.Alike {
+			line("    %s", strings.TrimSuffix(string(other.ID)+": "+other.Tried, ": "))
 		}
 		line("")
 	}
@@ -83,7 +86,7 @@ func (r *Report) Explain(c Case) string {
 	rule := r.rule(c.Rule)
 	all := outcome(c) + field("Rule", rule.Sentence) + field("Source", rule.Source) + field("Harm", rule.Harm)
 	for _, message := range c.Messages {
-		all += text.Printable(message.Title) + ":\n" + indent(text.Clip(message.Text, longestMessage), "  | ")
+		all += text.Printable(message.Title) + ":\n" + indent(message.Text, "  | ")
 	}
 	return all
 }

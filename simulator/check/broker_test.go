@@ -1,317 +1,12 @@
-package check
+package check_test
 
 import (
 	"context"
-	"errors"
-	"slices"
-	"strings"
-	"sync"
 	"testing"
-	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/report"
-	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/check"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
-
-// subtests runs tests at once, however few the processors, since they spend their time waiting.
-type subtests struct {
-	t       *testing.T
-	running sync.WaitGroup
-}
-
-func together(t *testing.T) *subtests { return &subtests{t: t} }
-
-func (s *subtests) run(name string, test func(*testing.T)) {
-	s.running.Go(func() { s.t.Run(name, test) })
-}
-
-func (s *subtests) wait() { s.running.Wait() }
-
-func tryRun(t testing.TB, config BrokerConfig, trials []trial, connect func(string) Adapter) (*report.Report, error) {
-	if config.KeysDir == "" {
-		config.KeysDir = keytest.Dir(t)
-	}
-	return runTrials(t.Context(), config, trials, func(url string) (Adapter, error) { return connect(url), nil }, nil)
-}
-
-func mustRun(t testing.TB, config BrokerConfig, trials []trial, connect func(string) Adapter) *report.Report {
-	t.Helper()
-	result, err := tryRun(t, config, trials, connect)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return result
-}
-
-func caseOf(t *testing.T, result *report.Report, id report.CaseID) report.Case {
-	t.Helper()
-	i := slices.IndexFunc(result.Cases, func(c report.Case) bool { return c.ID == id })
-	if i < 0 {
-		t.Fatalf("the report has no case %s", id)
-	}
-	return result.Cases[i]
-}
-
-// wantNoAlarm also refuses a skip for any reason but these, so that a pass is not an empty one.
-func wantNoAlarm(t testing.TB, result *report.Report, skips ...string) {
-	t.Helper()
-	skips = append(slices.Clip(skips), tooSlow)
-	for _, c := range result.Cases {
-		expected := slices.ContainsFunc(skips, func(why string) bool { return strings.Contains(c.Detail, why) })
-		if c.Status == report.Failed || c.Status == report.Skipped && !expected {
-			t.Errorf("%s %s: %s", c.ID, c.Status, result.Explain(c))
-		}
-	}
-	if !result.Passed() {
-		t.Error(result.Summary())
-	}
-}
-
-const (
-	notSAML    = "does not ask in SAML"
-	notBatched = "one resource a query"
-)
-
-// correctBroker is a broker with no bug, and the reasons for which its cases may be skipped.
-type correctBroker struct {
-	broker sampleBroker
-	skips  []string
-}
-
-// byTimeout parts the trials between two runs. Only those that wait out the broker's timeout get a short one,
-// so that a busy machine cannot cut any other answer off.
-func byTimeout() map[time.Duration][]trial {
-	const short, long = 500 * time.Millisecond, time.Minute
-	runs := map[time.Duration][]trial{}
-	for _, t := range brokerTrials() {
-		holds := t.name == "hang" || t.name == "drip"
-		if holds || t.phase == opening {
-			runs[short] = append(runs[short], t)
-		}
-		if !holds {
-			runs[long] = append(runs[long], t)
-		}
-	}
-	return runs
-}
-
-func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
-	tests := together(t)
-	for name, c := range brokers {
-		for timeout, trials := range byTimeout() {
-			tests.run(name+"/"+timeout.String(), func(t *testing.T) {
-				broker := c.broker
-				broker.timeout = timeout
-				wantNoAlarm(t, mustRun(t, BrokerConfig{Timeout: timeout, Logins: true, FailOnShould: true}, trials, broker.connect), c.skips...)
-			})
-		}
-	}
-	tests.wait()
-}
-
-func TestCorrectBrokerRaisesNoAlarm(t *testing.T) {
-	t.Parallel()
-	checkCorrectBrokers(t, map[string]correctBroker{
-		"SOAP with a cache": {sampleBroker{form: inSOAP, batches: true, caches: true}, nil},
-	})
-}
-
-func BenchmarkWholeRun(b *testing.B) {
-	broker := sampleBroker{form: inSOAP, batches: true, caches: true, retries: 2, timeout: 400 * time.Millisecond}
-	for b.Loop() {
-		wantNoAlarm(b, mustRun(b, BrokerConfig{Timeout: broker.timeout, KeysDir: b.TempDir(), Logins: true, FailOnShould: true}, brokerTrials(), broker.connect))
-	}
-}
-
-func TestCaseIDsAreDistinct(t *testing.T) {
-	seen := map[report.CaseID]bool{goodQuestionsCase: true}
-	for _, trial := range brokerTrials() {
-		for _, rule := range trial.rules() {
-			if seen[trial.caseID(rule)] {
-				t.Errorf("two cases are called %s", trial.caseID(rule))
-			}
-			seen[trial.caseID(rule)] = true
-		}
-	}
-}
-
-func TestFormIsSeenFromTheTraffic(t *testing.T) {
-	t.Parallel()
-	config, trials := BrokerConfig{}, trialsOf("signature/tampered", "xml/attribute-order")
-	for form, name := range map[sampleForm]string{
-		inBare: "bare XACML", inEnvelope: "XACML in SOAP, without SAML", inSAML: "XACML in SAML, without SOAP", inSOAP: "XACML in SAML and SOAP", inREST: "REST",
-	} {
-		result := mustRun(t, config, trials, withBug("", form, time.Minute).connect)
-		wantNoAlarm(t, result, notSAML)
-		judged := caseOf(t, result, "signature/tampered").Status == report.Passed
-		if got := result.Facts[0].Value; !strings.HasPrefix(got, name) || judged != form.saml() {
-			t.Errorf("%s: the form is called %q, and its signature is judged: %v", form, got, judged)
-		}
-	}
-}
-
-func TestMVPDTakesTheDialectAndEntityID(t *testing.T) {
-	t.Parallel()
-	like, err := scenarios.Loader{}.Read("like", strings.NewReader(
-		"{version: 1, mvpd: {id: Old}, dialect: {statement: element, sign: assertion, signature_algorithm: rsa-sha1, strict: true}}"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	broker := sampleBroker{form: inSOAP, caches: true, timeout: time.Minute, entityID: "https://mvpd.example.com"}
-	config := BrokerConfig{Timeout: time.Minute, Like: like, EntityID: broker.entityID}
-	trials := trialsOf("xml/attribute-order", "xml/prefixes-permit", "signature/tampered", "assertion/wrong-in-response-to")
-	wantNoAlarm(t, mustRun(t, config, trials, broker.connect))
-
-	broker.bug = "ignores a wrong signature"
-	got := caseOf(t, mustRun(t, config, trials, broker.connect), "signature/tampered")
-	if got.Status != report.Failed || !strings.Contains(got.Messages[2].Text, "#rsa-sha1") {
-		t.Errorf("got %+v, want a failure that shows an answer in the dialect", got)
-	}
-}
-
-func TestWrongKeyIsMadeBeforeTheBrokerWaitsForIt(t *testing.T) {
-	t.Parallel()
-	var signed []client.Entry
-	result := mustRun(t, BrokerConfig{Timeout: time.Minute}, trialsOf("signature/wrong-key"), func(url string) Adapter {
-		broker := withBug("", inSOAP, time.Minute).connect(url)
-		return func(ctx context.Context, q Question) (Answer, error) {
-			// The third question is the first after the opening trials.
-			if q.ID == 3 {
-				journal, err := client.New(url).Sandbox(wrongKeySandbox).Journal(ctx, client.Filter{})
-				if err != nil {
-					return Answer{}, err
-				}
-				signed = journal.Entries
-			}
-			return broker(ctx, q)
-		}
-	})
-	wantNoAlarm(t, result)
-	if len(signed) != 1 || signed[0].Failure != scenarios.FailWrongKey || !strings.Contains(signed[0].Response, "SignatureValue") {
-		t.Errorf("before the question, the key had signed %+v", signed)
-	}
-}
-
-// wrapped puts a function between the check and a correct broker.
-func wrapped(around func(ctx context.Context, q Question, broker Adapter) (Answer, error)) func(string) Adapter {
-	return func(url string) Adapter {
-		broker := sampleBroker{form: inBare, batches: true, caches: true, timeout: time.Minute}.connect(url)
-		return func(ctx context.Context, q Question) (Answer, error) { return around(ctx, q, broker) }
-	}
-}
-
-func giving(outcome Outcome, q Question) (Answer, error) {
-	return Answer{Results: slices.Repeat([]Result{{Outcome: outcome}}, len(q.Resources))}, nil
-}
-
-func TestFaultyAdapterStopsTheRun(t *testing.T) {
-	t.Parallel()
-	for want, adapter := range map[string]Adapter{
-		"no request has reached the MVPD": func(_ context.Context, q Question) (Answer, error) { return giving(Permit, q) },
-		`the outcome "Permit"`:            func(_ context.Context, q Question) (Answer, error) { return giving("Permit", q) },
-		"one result for each resource":    func(context.Context, Question) (Answer, error) { return Answer{}, nil },
-		"no database":                     func(context.Context, Question) (Answer, error) { return Answer{}, errors.New("no database") },
-		"panicked: nil map":               func(context.Context, Question) (Answer, error) { panic("nil map") },
-	} {
-		result, err := tryRun(t, BrokerConfig{}, brokerTrials(), func(string) Adapter { return adapter })
-		if err == nil || !strings.Contains(err.Error(), want) || result.Passed() || len(result.Cases) > 0 {
-			t.Errorf("got %v, want a failed run with no case, and an error with %q", err, want)
-		}
-	}
-}
-
-func TestStalledAdapterIsNamed(t *testing.T) {
-	got := await(t.Context(), Question{ID: 7}, make(chan reply), time.Millisecond)
-	if !errors.Is(got.err, errStalled) || !strings.Contains(got.err.Error(), "question 7") || !strings.Contains(got.err.Error(), "flush") {
-		t.Errorf("got %v", got.err)
-	}
-}
-
-func TestCrashFailsTheCaseInWhichItHappened(t *testing.T) {
-	t.Parallel()
-	result, err := tryRun(t, BrokerConfig{}, trialsOf("fail-closed/html"), wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
-		answer, err := broker(ctx, q)
-		if answer.Results[0].Outcome == Error {
-			panic("unexpected element")
-		}
-		return answer, err
-	}))
-	if got := caseOf(t, result, "fail-closed/html"); err == nil || got.Status != report.Failed {
-		t.Errorf("got %+v and %v", got, err)
-	}
-}
-
-func TestRefusalCountsOnlyIfTheBrokenAnswerWasSent(t *testing.T) {
-	t.Parallel()
-	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
-		if q.ID > 2 && !strings.HasPrefix(q.Resources[0], probePrefix) {
-			return giving(Error, q)
-		}
-		return broker(ctx, q)
-	})
-	if got := caseOf(t, mustRun(t, BrokerConfig{}, trialsOf("fail-closed/reset"), connect), "fail-closed/reset"); got.Status == report.Passed {
-		t.Errorf("got %+v", got)
-	}
-}
-
-func TestBrokerThatRefusesEverythingPassesNoRefusal(t *testing.T) {
-	t.Parallel()
-	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
-		_, _ = broker(ctx, q)
-		return giving(Deny, q)
-	})
-	result := mustRun(t, BrokerConfig{Only: []string{"fail-closed"}}, brokerTrials(), connect)
-	if result.Passed() || !strings.Contains(result.Summary(), "nothing was judged") {
-		t.Error(result.Summary())
-	}
-}
-
-func TestTrialIsPlayedAgainAfterAHiccup(t *testing.T) {
-	t.Parallel()
-	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
-		if q.ID == 1 || q.ID == 4 {
-			return giving(Error, q)
-		}
-		return broker(ctx, q)
-	})
-	wantNoAlarm(t, mustRun(t, BrokerConfig{}, trialsOf("deny-obligations/restrict-pc"), connect))
-}
-
-func TestBreakerThatStaysOpen(t *testing.T) {
-	t.Parallel()
-	config := BrokerConfig{Recovery: 50 * time.Millisecond}
-	trials, broker := trialsOf("fail-closed/http-503", "fail-closed/reset"), withBug("breaker never closes", inBare, time.Minute)
-	result := mustRun(t, config, trials, broker.connect)
-	if caseOf(t, result, goodQuestionsCase).Status != report.Failed || caseOf(t, result, "fail-closed/reset").Status != report.Skipped {
-		t.Errorf("got %+v", result.Cases)
-	}
-	config.Skip = []string{"recovery"}
-	if _, err := tryRun(t, config, trials, broker.connect); err == nil || !strings.Contains(err.Error(), "--recovery") {
-		t.Errorf("with the rule skipped: got %v, want the run to stop", err)
-	}
-}
-
-func TestUnsupportedQuestionsAreSkipped(t *testing.T) {
-	t.Parallel()
-	config, trials := BrokerConfig{Logins: true}, trialsOf("results/mixed", "deny/denied", "signature/login-unsigned")
-	for skipped, declines := range map[report.CaseID]func(Question) bool{
-		"results/mixed":            func(q Question) bool { return len(q.Resources) > 1 },
-		"deny/denied":              func(q Question) bool { return q.Op == Authorize },
-		"signature/login-unsigned": func(q Question) bool { return q.Op != Authorize },
-	} {
-		result := mustRun(t, config, trials, wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
-			if declines(q) {
-				return Answer{Unsupported: true}, nil
-			}
-			return broker(ctx, q)
-		}))
-		if got := caseOf(t, result, skipped); got.Status != report.Skipped || got.Detail == "" || !result.Passed() {
-			t.Errorf("got %+v and %s", got, result.Summary())
-		}
-	}
-}
 
 // recorder stands for a *testing.T, and keeps what each subtest did.
 type recorder struct {
@@ -331,23 +26,31 @@ func (r recorder) Skip(...any)  { r.calls[r.name] = "skip" }
 
 func TestBrokerMakesASubtestOfEachCase(t *testing.T) {
 	t.Parallel()
-	keys, broker := keytest.Dir(t), withBug("ignores upgrade", inBare, time.Minute)
-	const plain, upgrade = "deny-obligations/restrict-pc", "upgrade/not-subscribed"
+	// This broker permits everything.
+	connect := func(mvpdURL string) check.Adapter {
+		return func(_ context.Context, q check.Question) (check.Answer, error) {
+			if len(q.Resources) > 1 {
+				return check.Answer{Unsupported: true}, nil
+			}
+			return check.Answer{Results: []check.Result{{Outcome: authorize(mvpdURL, q.Token, q.Resources[0], q.IP)}}}, nil
+		}
+	}
+	const kept, broken = "fallback-ttl/no-ttl", "upgrade/not-subscribed"
 	for _, c := range []struct {
-		config               BrokerConfig
-		plain, upgrade, root string
+		config             check.BrokerConfig
+		kept, broken, root string
 	}{
-		{BrokerConfig{}, "pass", "skip", ""},
-		{BrokerConfig{FailOnShould: true}, "pass", "fail", "fail"},
-		{BrokerConfig{FailOnShould: true, Known: []string{upgrade}}, "pass", "skip", ""},
-		{BrokerConfig{Known: []string{plain}}, "fail", "skip", "fail"},
-		{BrokerConfig{Known: []string{"upgrade/misspelt"}}, "", "", "fail"},
-		{BrokerConfig{Skip: []string{"misspelt"}}, "", "", "fail"},
+		{check.BrokerConfig{}, "pass", "skip", ""},
+		{check.BrokerConfig{FailOnShould: true}, "pass", "fail", "fail"},
+		{check.BrokerConfig{FailOnShould: true, Known: []string{broken}}, "pass", "skip", ""},
+		{check.BrokerConfig{Known: []string{kept}}, "fail", "skip", "fail"},
+		{check.BrokerConfig{Known: []string{"upgrade/misspelt"}}, "", "", "fail"},
+		{check.BrokerConfig{Skip: []string{"misspelt"}}, "", "", "fail"},
 	} {
-		c.config.KeysDir, c.config.Only = keys, []string{"upgrade", "deny-obligations"}
+		c.config.KeysDir, c.config.Only = keytest.Dir(t), []string{"upgrade", "fallback-ttl"}
 		got := recorder{T: t, calls: map[string]string{}}
-		Broker(got, c.config, broker.connect)
-		if got.calls[plain] != c.plain || got.calls[upgrade] != c.upgrade || got.calls[""] != c.root {
+		check.Broker(got, c.config, connect)
+		if got.calls[kept] != c.kept || got.calls[broken] != c.broken || got.calls[""] != c.root {
 			t.Errorf("%+v: got %v", c.config, got.calls)
 		}
 	}

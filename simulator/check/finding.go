@@ -30,3 +30,6 @@ func (f finding) unlessDisturbed() finding {
 	f.uncertain = f.status != report.Passed
 	return f
 }
+
+// PDPRules lists the rules that a PDP is held to.
+func PDPRules() []Rule { return plainRules(pdpRules()) }

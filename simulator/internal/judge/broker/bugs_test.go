@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"slices"
@@ -130,7 +130,7 @@ func withBug(b bug, form sampleForm, timeout time.Duration) sampleBroker {
 
 // trialsOf returns the trial that has this case, with those that it depends on.
 func trialsOf(ids ...report.CaseID) []trial {
-	return slices.DeleteFunc(brokerTrials(), func(t trial) bool {
+	return slices.DeleteFunc(allTrials(), func(t trial) bool {
 		yields := slices.ContainsFunc(t.rules(), func(rule report.RuleID) bool { return slices.Contains(ids, t.caseID(rule)) })
 		return !yields && t.phase != opening && t.name != "good-login"
 	})
@@ -162,7 +162,7 @@ func checkBugs(t *testing.T, bugs []plantedBug) {
 	for _, c := range bugs {
 		tests.run(string(c.bug), func(t *testing.T) {
 			broker := withBug(c.bug, c.form, time.Minute)
-			config := BrokerConfig{Timeout: broker.timeout, Logins: strings.HasPrefix(string(c.bug), "login:"), FailOnShould: true}
+			config := Config{Timeout: broker.timeout, Logins: strings.HasPrefix(string(c.bug), "login:"), FailOnShould: true}
 			// Only the timeouts that must pass are short, so that a busy machine cannot end a request that should hang.
 			switch {
 			case strings.HasPrefix(string(c.caughtBy), "timeout/"):
@@ -190,7 +190,7 @@ func TestCachedIndeterminateIsToldFromCachedDenials(t *testing.T) {
 	} {
 		broker := withBug(b, inBare, time.Minute)
 		broker.deniesIndeterminate = true
-		result := mustRun(t, BrokerConfig{}, trialsOf(cachedError, cachedDenial), broker.connect)
+		result := mustRun(t, Config{}, trialsOf(cachedError, cachedDenial), broker.connect)
 		if got := [2]report.Status{caseOf(t, result, cachedError).Status, caseOf(t, result, cachedDenial).Status}; got != want {
 			t.Errorf("with the bug %q: got %v, want %v", b, got, want)
 		}
@@ -198,7 +198,7 @@ func TestCachedIndeterminateIsToldFromCachedDenials(t *testing.T) {
 }
 
 func TestEveryRuleHasABug(t *testing.T) {
-	for _, rule := range brokerRules() {
+	for _, rule := range Rules() {
 		planted := false
 		for _, c := range plantedBugs {
 			planted = planted || strings.HasPrefix(string(c.caughtBy), string(rule.ID)+"/")

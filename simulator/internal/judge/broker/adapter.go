@@ -1,23 +1,21 @@
-package check
+package broker
 
 import (
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// Adapter puts a question to the broker under test. It is called for one question at a time. A broker's own
-// failure is the outcome [Error]; an error from the adapter ends the check.
-type Adapter func(context.Context, Question) (Answer, error)
-
 // Op is the kind of a question.
 type Op string
 
-// The kinds of question. The last two come only with [BrokerConfig.Logins].
+// The kinds of question. The last two come only with [Config.Logins].
 const (
 	// Authorize asks whether a subscriber may watch each of some resources.
 	Authorize Op = "authorize"
@@ -95,4 +93,31 @@ func (a *Answer) validate(q Question) error {
 		}
 	}
 	return nil
+}
+
+// call is a question under way.
+type call = adapter.Call[Question, Answer]
+
+// reply is how a question ended.
+type reply struct {
+	question Question
+	answer   Answer
+	err      error
+	took     time.Duration
+}
+
+func await(ctx context.Context, c *call, patience time.Duration) reply {
+	got := reply{question: c.Question, took: patience}
+	got.answer, got.err = c.Wait(ctx, patience)
+	if errors.Is(got.err, adapter.ErrStalled) {
+		got.err = fmt.Errorf("%w. If the broker is only slow, give its timeout with --timeout", got.err)
+	} else if got.err == nil {
+		got.took, got.err = c.Took, got.answer.validate(c.Question)
+	}
+	return got
+}
+
+// put asks a question that no fault of the MVPD can hold up.
+func (r *run) put(ctx context.Context, q Question) reply {
+	return await(ctx, r.adapter.Send(ctx, q), r.config.patience())
 }

@@ -1,4 +1,4 @@
-package check
+package broker
 
 import "github.com/mvpdsim/mvpdsim/internal/report"
 
@@ -27,7 +27,8 @@ const (
 	ruleAssertion         report.RuleID = "assertion"
 )
 
-func brokerRules() []report.Rule {
+// Rules lists the rules that a broker is held to.
+func Rules() []report.Rule {
 	const (
 		enforcement = "XACML 2.0, on the policy enforcement point"
 		guide       = "Adobe's guide to MVPD authorization"

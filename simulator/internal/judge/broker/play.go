@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"cmp"
@@ -20,7 +20,7 @@ const mostAttempts = 3
 // play is one attempt at a trial.
 type play struct {
 	*trial
-	run *brokerRun
+	run *run
 	// number is in the ids of the subscribers and channels, and differs for each attempt.
 	number, attempt int
 
@@ -45,7 +45,7 @@ type play struct {
 	took     time.Duration
 }
 
-func newPlay(r *brokerRun, t *trial, number, attempt int) *play {
+func newPlay(r *run, t *trial, number, attempt int) *play {
 	return &play{
 		trial: t, run: r, number: number, attempt: attempt,
 		firstAnswered: map[subscribers.ID]client.EntryID{}, findings: map[report.RuleID]finding{},

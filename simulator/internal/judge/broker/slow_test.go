@@ -1,6 +1,6 @@
 //go:build ci
 
-package check
+package broker
 
 import (
 	"context"
@@ -28,7 +28,7 @@ func TestQuestionThatComesTooLateIsAskedAgain(t *testing.T) {
 			return broker(ctx, q)
 		}
 	}
-	if got := caseOf(t, mustRun(t, BrokerConfig{}, trialsOf("ttl/asked-meanwhile"), connect), "ttl/asked-meanwhile"); got.Status != report.Failed {
+	if got := caseOf(t, mustRun(t, Config{}, trialsOf("ttl/asked-meanwhile"), connect), "ttl/asked-meanwhile"); got.Status != report.Failed {
 		t.Errorf("got %+v", got)
 	}
 }

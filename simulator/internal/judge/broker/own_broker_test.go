@@ -1,6 +1,6 @@
 //go:build ci
 
-package check
+package broker
 
 import (
 	"context"
@@ -31,7 +31,7 @@ func TestOwnBrokerKeepsEveryMustRule(t *testing.T) {
 		for timeout, trials := range byTimeout() {
 			tests.run(form+"/"+timeout.String(), func(t *testing.T) {
 				// REST API V2 has no code for upgrade.
-				config := BrokerConfig{Timeout: timeout, FailOnShould: true, Skip: []string{"upgrade"}}
+				config := Config{Timeout: timeout, FailOnShould: true, Skip: []string{"upgrade"}}
 				result := mustRun(t, config, trials, func(mvpdURL string) Adapter {
 					return startOwnBroker(t, mvpdURL, fmt.Sprintf("timeout: %s, authorization: %s, %s", timeout, form, fmt.Sprintf(settings, mvpdURL)))
 				})

@@ -1,9 +1,8 @@
-package check
+package broker
 
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -11,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -71,7 +71,6 @@ func (a ask) rules() (all []report.RuleID) {
 
 // evidence is all that is known of one question.
 type evidence struct {
-	question Question
 	reply
 	// requests are those that the broker sent for it. later are all of its subscriber's since that one's first answer.
 	requests, later []client.Entry
@@ -86,21 +85,26 @@ type evidence struct {
 
 func (a ask) play(ctx context.Context, p *play) error {
 	id := p.subscriber(a.who)
-	e := &evidence{question: Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}, failure: p.failure, limit: p.run.config.answerLimit(), afterError: p.sawError}
+	q := Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}
+	e := &evidence{failure: p.failure, limit: p.run.config.answerLimit(), afterError: p.sawError}
 	for _, c := range a.channels {
-		e.question.Resources = append(e.question.Resources, p.resource(c))
+		q.Resources = append(q.Resources, p.resource(c))
 	}
-	if err := p.gather(ctx, e); err != nil {
+	if err := p.gather(ctx, q, e); err != nil {
 		return err
 	}
-	p.messages = append(p.messages, transcript(e.question, e.reply, e.requests)...)
+	p.messages = append(p.messages, transcript(e.reply, e.requests)...)
 	switch {
 	case e.err != nil:
 		return p.blame(ctx, a, e.err)
 	case e.answer.Unsupported && len(a.channels) > 1:
 		p.skipReason = "The adapter takes one resource a question."
+	case e.answer.Unsupported && !p.run.seen.asks && len(e.requests) == 0:
+		p.skipReason, p.run.noAuthorize = "The adapter does not support authorize.", true
 	case e.answer.Unsupported:
-		p.skipReason, p.run.noAuthorize = "The adapter does not support authorize.", p.run.noAuthorize || !p.run.seen.asks
+		p.skipReason = "The adapter declined a question about one plain resource."
+		p.run.CouldNotJudge(`the adapter answered "unsupported" to a question about one plain resource`)
+		p.run.seen.learn(e)
 	default:
 		p.run.seen.learn(e)
 		if p.phase == opening && len(e.requests) > 0 && e.answer.Results[0].Outcome == Permit {
@@ -145,7 +149,7 @@ func unsent(rule report.RuleID, e *evidence) finding {
 }
 
 // gather asks the question, and reads from the journal what the broker did. Its error is not the adapter's.
-func (p *play) gather(ctx context.Context, e *evidence) error {
+func (p *play) gather(ctx context.Context, q Question, e *evidence) error {
 	r := p.run
 	before, err := r.mvpd.lastEntry(ctx)
 	if err != nil {
@@ -153,16 +157,16 @@ func (p *play) gather(ctx context.Context, e *evidence) error {
 	}
 	previous := p.asked
 	p.asked = time.Now()
-	replied, patience := r.start(ctx, &e.question), r.patience()
+	asked, patience := r.adapter.Send(ctx, q), r.config.patience()
 	if holdsConnection(p.failure) {
 		patience = e.limit
 	}
-	e.reply = await(ctx, e.question, replied, patience)
-	if errors.Is(e.err, errStalled) && p.failure != nil {
+	e.reply = await(ctx, asked, patience)
+	if errors.Is(e.err, adapter.ErrStalled) && p.failure != nil {
 		if err := r.mvpd.letGo(ctx); err != nil {
 			return err
 		}
-		e.reply = await(ctx, e.question, replied, r.patience())
+		e.reply = await(ctx, asked, r.config.patience())
 	}
 	p.answered = time.Now()
 	e.sinceLast = p.answered.Sub(previous)
@@ -207,9 +211,10 @@ func (t *traits) learn(e *evidence) {
 }
 
 // transcript shows a question, its first few exchanges with the MVPD, and the adapter's answer.
-func transcript(q Question, got reply, entries []client.Entry) []report.Message {
+func transcript(got reply, entries []client.Entry) []report.Message {
+	q := got.question
 	const mostShown = 2
-	messages := []report.Message{{Title: fmt.Sprintf("Question %d", q.ID), Text: jsonLine(q)}}
+	messages := []report.Message{{Title: fmt.Sprintf("Question %d", q.ID), Text: adapter.Line(q)}}
 	for i, entry := range entries[:min(len(entries), mostShown)] {
 		answer := report.Message{Title: "The MVPD's answer", Text: cmp.Or(entry.Response, "(none)")}
 		if entry.Failure != "" {
@@ -220,17 +225,9 @@ func transcript(q Question, got reply, entries []client.Entry) []report.Message 
 	if got.err != nil {
 		return messages
 	}
-	answer := report.Message{Title: fmt.Sprintf("The adapter's answer to question %d", q.ID), Text: jsonLine(got.answer)}
+	answer := report.Message{Title: fmt.Sprintf("The adapter's answer to question %d", q.ID), Text: adapter.Line(got.answer)}
 	if q.Op == Authorize && len(entries) == 0 {
 		answer.Title += ", with no request to the MVPD"
 	}
 	return append(messages, answer)
-}
-
-func jsonLine[T Question | Answer](value T) string {
-	var line strings.Builder
-	encoder := json.NewEncoder(&line)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(value) // neither type can fail
-	return line.String()
 }

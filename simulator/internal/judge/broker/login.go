@@ -1,18 +1,16 @@
-package check
+package broker
 
 import (
 	"context"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/htmlform"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -25,7 +23,7 @@ type signIn struct {
 
 func (s signIn) rules() []report.RuleID { return s.judgedBy }
 
-func acceptedLogin(r *brokerRun) string {
+func acceptedLogin(r *run) string {
 	if !r.seen.acceptsLogin {
 		return "No good login was accepted, so a refusal would prove nothing."
 	}
@@ -33,9 +31,9 @@ func acceptedLogin(r *brokerRun) string {
 }
 
 func (s signIn) play(ctx context.Context, p *play) error {
-	r, login := p.run, Question{Op: Login}
-	started := r.put(ctx, &login)
-	p.messages = transcript(login, started, nil)
+	r := p.run
+	started := r.put(ctx, Question{Op: Login})
+	p.messages = transcript(started, nil)
 	if started.err != nil {
 		return p.blame(ctx, s, started.err)
 	}
@@ -53,9 +51,8 @@ func (s signIn) play(ctx context.Context, p *play) error {
 		s.note(p, failed("a login request that the IdP serves", err.Error()))
 		return ctx.Err()
 	}
-	consume := Question{Op: Consume, Login: login.ID, Fields: fields}
-	ended := r.put(ctx, &consume)
-	p.messages = append(p.messages, transcript(consume, ended, nil)...)
+	ended := r.put(ctx, Question{Op: Consume, Login: started.question.ID, Fields: fields})
+	p.messages = append(p.messages, transcript(ended, nil)...)
 	switch accepted := ended.answer.Accepted; {
 	case ended.err != nil:
 		return p.blame(ctx, s, ended.err)
@@ -78,59 +75,29 @@ func (s signIn) note(p *play, f finding) {
 
 // browse acts as the viewer's browser at the IdP, and returns the form that it would post back to the broker.
 func (m *playedMVPD) browse(ctx context.Context, start Answer, id subscribers.ID) (map[string]string, error) {
-	fields := url.Values{}
-	for name, value := range start.Fields {
-		fields.Set(name, value)
-	}
-	const mostPages = 4
-	target := start.URL
-	for range mostPages {
-		page, err := m.open(ctx, target, fields)
-		if err != nil {
-			return nil, err
+	first := actor.Get(start.URL)
+	if len(start.Fields) > 0 {
+		form := url.Values{}
+		for name, value := range start.Fields {
+			form.Set(name, value)
 		}
-		var found bool
-		target, fields, found = htmlform.Read(page)
-		switch {
-		case !found:
-			return nil, m.refusal(ctx, start.URL)
-		case fields.Has("SAMLResponse"):
-			posted := map[string]string{}
-			for name := range fields {
-				posted[name] = fields.Get(name)
-			}
-			return posted, nil
-		case fields.Has("password"):
-			fields.Set("username", string(id))
-			fields.Set("password", subscribers.DefaultPassword)
-		}
+		first = actor.PostForm(start.URL, form)
 	}
-	return nil, m.refusal(ctx, start.URL)
-}
-
-// open asks this MVPD whatever host the URL names, since a broker in a container knows it by another name.
-func (m *playedMVPD) open(ctx context.Context, target string, fields url.Values) ([]byte, error) {
-	address, err := url.Parse(target)
+	// The browser asks this MVPD whatever host the URL names, since a broker in a container knows it by another name.
+	browser := actor.Browser{Link: actor.Link{Transport: m.http.Transport}, Base: m.url, KeepHost: true}
+	var posted url.Values
+	_, err := browser.Follow(ctx, first, &actor.Account{Username: string(id), Password: subscribers.DefaultPassword}, func(next actor.Request) bool {
+		posted, _ = url.ParseQuery(string(next.Body)) // the browser has encoded it
+		return posted.Has("SAMLResponse")
+	})
 	if err != nil {
-		return nil, fmt.Errorf("%.200q, which is no URL", target)
+		return nil, m.refusal(ctx, start.URL)
 	}
-	method := http.MethodGet
-	if len(fields) > 0 {
-		method = http.MethodPost
+	fields := map[string]string{}
+	for name := range posted {
+		fields[name] = posted.Get(name)
 	}
-	own := m.url + "/" + strings.TrimPrefix(address.RequestURI(), "/")
-	request, err := http.NewRequestWithContext(ctx, method, own, strings.NewReader(fields.Encode()))
-	if err != nil {
-		return nil, err
-	}
-	request.Host = address.Host
-	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	response, err := m.http.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	return io.ReadAll(response.Body)
+	return fields, nil
 }
 
 // refusal says why a login led to no SAML response.

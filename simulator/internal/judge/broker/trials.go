@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"slices"
@@ -8,8 +8,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// brokerTrials is the whole table. Within a phase, trials are played in this order.
-func brokerTrials() []trial {
+// allTrials is the whole table. Within a phase, trials are played in this order.
+func allTrials() []trial {
 	return slices.Concat(
 		decisionTrials(), obligationTrials(), requestTrials(), cacheTrials(), ttlTrials(), spellingTrials(), loginTrials(),
 		outageTrials(), resultTrials(), samlTrials(), []trial{lastingOutage()},

@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"context"
@@ -41,8 +41,8 @@ type step interface {
 type judging interface{ rules() []report.RuleID }
 
 func rulesOf(s step) []report.RuleID {
-	if judge, ok := s.(judging); ok {
-		return judge.rules()
+	if j, ok := s.(judging); ok {
+		return j.rules()
 	}
 	return nil
 }
@@ -94,30 +94,30 @@ func (c channel) named(id string) channel {
 }
 
 // need says why a trial does not apply to this broker, or returns "".
-type need func(*brokerRun) string
+type need func(*run) string
 
-func samlForm(r *brokerRun) string {
+func samlForm(r *run) string {
 	if !r.seen.saml() {
 		return "The broker does not ask in SAML."
 	}
 	return ""
 }
 
-func signedLogins(r *brokerRun) string {
+func signedLogins(r *run) string {
 	if r.mvpd.scenario.Dialect.LoginSigning() == scenarios.SignNone {
 		return "The MVPD's dialect signs no login."
 	}
 	return ""
 }
 
-func signedDecisions(r *brokerRun) string {
+func signedDecisions(r *run) string {
 	if r.mvpd.scenario.Dialect.DecisionSigning() == scenarios.SignNone {
 		return "The MVPD's dialect signs no decision."
 	}
 	return ""
 }
 
-func severalInAQuery(r *brokerRun) string {
+func severalInAQuery(r *run) string {
 	if !r.seen.batches {
 		return "The broker sends one resource a query."
 	}

@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"bytes"
@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -230,7 +231,7 @@ func (b *sampleBroker) decide(ctx context.Context, q Question, resources []strin
 		if b.bug == "ignores Retry-After" {
 			refused.retryAfter = 0
 		}
-		if sleep(ctx, max(refused.retryAfter, 10*time.Millisecond<<min(try, 2))) != nil {
+		if judge.Sleep(ctx, max(refused.retryAfter, 10*time.Millisecond<<min(try, 2))) != nil {
 			return all(Error)
 		}
 	}

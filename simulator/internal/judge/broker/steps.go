@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -167,7 +168,7 @@ func (recovers) play(ctx context.Context, p *play) error {
 	const pause = 50 * time.Millisecond
 	for deadline := time.Now().Add(allowed); ; {
 		last := time.Now().After(deadline)
-		q, got := r.probe(ctx)
+		got := r.probe(ctx)
 		switch {
 		case got.err != nil:
 			return got.err
@@ -175,37 +176,37 @@ func (recovers) play(ctx context.Context, p *play) error {
 			r.recovered = true
 			return nil
 		case last:
-			return p.stuck(allowed, q, got)
+			return p.stuck(allowed, got)
 		}
-		if err := sleep(ctx, pause); err != nil {
+		if err := judge.Sleep(ctx, pause); err != nil {
 			return err
 		}
 	}
 }
 
 // probe asks a question that is new to the broker, and that the MVPD permits.
-func (r *brokerRun) probe(ctx context.Context) (Question, reply) {
-	number := strconv.Itoa(r.questions + 1)
+func (r *run) probe(ctx context.Context) reply {
+	r.probes++
+	number := strconv.Itoa(r.probes)
 	id := subscribers.ID("probe-" + number + "-" + r.tag)
 	q := Question{Op: Authorize, Subscriber: id, Token: id.Token(), Resources: []string{probePrefix + number}, IP: viewerAddress}
 	if err := r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: id}); err != nil {
-		return q, reply{err: err}
+		return reply{err: err}
 	}
-	got := r.put(ctx, &q)
-	return q, got
+	return r.put(ctx, q)
 }
 
 // stuck records that the broker refuses good questions, which leaves nothing more to judge.
-func (p *play) stuck(allowed time.Duration, q Question, got reply) error {
+func (p *play) stuck(allowed time.Duration, got reply) error {
 	r := p.run
 	r.stuck, p.skipReason = true, "The broker has not recovered from the MVPD's failure."
 	detail := fmt.Sprintf("After the trial %q the broker refused every good question for %s. If its circuit breaker stays open longer, give that time with --recovery.", p.name, allowed)
-	if !r.picked.Has(ruleRecovery) {
+	if !r.Picks(ruleRecovery) {
 		return errors.New(detail)
 	}
-	r.add(report.Case{
+	r.Add(report.Case{
 		ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Failed, Detail: detail,
-		Wanted: fmt.Sprintf("a permit within %s", allowed), Got: "only refusals", Messages: append(p.messages, transcript(q, got, nil)...),
+		Wanted: fmt.Sprintf("a permit within %s", allowed), Got: "only refusals", Messages: append(p.messages, transcript(got, nil)...),
 	})
 	return nil
 }

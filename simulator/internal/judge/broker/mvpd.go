@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"bytes"
@@ -39,7 +39,7 @@ type playedMVPD struct {
 	busy map[net.Conn]bool
 }
 
-func serveMVPD(ctx context.Context, config BrokerConfig, plays []*play) (*playedMVPD, error) {
+func serveMVPD(ctx context.Context, config Config, plays []*play) (*playedMVPD, error) {
 	scenario, err := brokerScenario(config, plays)
 	if err != nil {
 		return nil, err
@@ -137,7 +137,7 @@ type scenarioFile struct {
 }
 
 // brokerScenario gives every attempt at every trial subscribers and channels of its own.
-func brokerScenario(config BrokerConfig, plays []*play) (*scenarios.Scenario, error) {
+func brokerScenario(config Config, plays []*play) (*scenarios.Scenario, error) {
 	file := scenarioFile{
 		Version: 1, MVPD: scenarios.MVPD{ID: "CheckCable"}, Channels: map[string]struct{}{},
 		Rules: []scenarios.Rule{{When: scenarios.When{Resource: []scenarios.Pattern{probePrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Permit}}},

@@ -1,4 +1,4 @@
-package check
+package broker
 
 import (
 	"cmp"
@@ -9,40 +9,36 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
 
-// brokerRun is one check of one broker.
-type brokerRun struct {
-	config   BrokerConfig
-	picked   report.Selection
-	mvpd     *playedMVPD
-	adapter  Adapter
-	progress func(report.Case)
-	report   report.Report
+// run is one check of one broker.
+type run struct {
+	*judge.Run
+	config  Config
+	mvpd    *playedMVPD
+	adapter *adapter.Adapter[Question, Answer]
 
 	// tag is in every subscriber's id, so that no permit from an earlier run is in the broker's cache.
 	tag string
 	// plays are the first attempts at the picked trials.
 	plays []*play
-	// questions counts those that were asked.
-	questions int
-	seen      traits
+	// probes counts the good questions that were asked after failures.
+	probes int
+	seen   traits
 	// noAuthorize is set when the adapter has declined the plainest question.
 	noAuthorize bool
 	// recovered is set once good questions were permitted after a failure, and stuck once they were not.
 	recovered, stuck bool
 }
 
-func newBrokerRun(config BrokerConfig, trials []trial, progress func(report.Case)) *brokerRun {
-	r := &brokerRun{config: config, picked: config.selection(), progress: progress, tag: strings.ToLower(rand.Text()[:8])}
-	r.report = report.Report{Title: "Broker check", Started: time.Now(), Rules: r.picked.Pick(brokerRules())}
-	if config.FailOnShould {
-		r.report.FailOn = report.Should
-	}
+func newRun(verdict *judge.Run, config Config, trials []trial) *run {
+	r := &run{Run: verdict, config: config, tag: strings.ToLower(rand.Text()[:8])}
 	for i := range trials {
 		t := &trials[i]
-		if (config.Logins || !t.logsIn()) && (t.phase == opening || slices.ContainsFunc(t.rules(), r.picked.Has)) {
+		if (config.Logins || !t.logsIn()) && (t.phase == opening || slices.ContainsFunc(t.rules(), r.Picks)) {
 			r.plays = append(r.plays, newPlay(r, t, 1+i*mostAttempts, 0))
 		}
 	}
@@ -50,7 +46,8 @@ func newBrokerRun(config BrokerConfig, trials []trial, progress func(report.Case
 }
 
 // playAll starts the trials that wait for a TTL before the others, so that they share one wait.
-func (r *brokerRun) playAll(ctx context.Context) error {
+func (r *run) playAll(ctx context.Context) error {
+	r.Expect(len(r.plays), "trials")
 	var first, waiting, others, last []*play
 	for _, p := range r.plays {
 		switch {
@@ -89,10 +86,11 @@ func (r *brokerRun) playAll(ctx context.Context) error {
 			return err
 		}
 	}
+	r.conclude()
 	return nil
 }
 
-func (r *brokerRun) neverAsked() error {
+func (r *run) neverAsked() error {
 	return fmt.Errorf("the adapter answers, but no request has reached the MVPD: have the broker ask %[1]s/xacml, or %[1]s/authz in the REST form. "+
 		"An adapter finds that base URL in MVPDSIM_URL; for a broker with a fixed configuration, fix the address with --listen", r.mvpd.url)
 }
@@ -106,7 +104,7 @@ func nextToPlay(queue []*play) int {
 	return slices.Index(queue, slices.MinFunc(queue, func(a, b *play) int { return a.due.Compare(b.due) }))
 }
 
-func (r *brokerRun) playThrough(ctx context.Context, p *play) (err error) {
+func (r *run) playThrough(ctx context.Context, p *play) (err error) {
 	for p != nil && err == nil {
 		p, err = r.playUntilWait(ctx, p)
 	}
@@ -114,13 +112,13 @@ func (r *brokerRun) playThrough(ctx context.Context, p *play) (err error) {
 }
 
 // playUntilWait returns what remains of the trial: the same play, its next attempt, or nil once its cases are reported.
-func (r *brokerRun) playUntilWait(ctx context.Context, p *play) (*play, error) {
+func (r *run) playUntilWait(ctx context.Context, p *play) (*play, error) {
 	p.skipReason = r.skipReason(p.trial)
 	if p.over() {
 		r.record(p)
 		return nil, nil
 	}
-	if err := sleep(ctx, time.Until(p.due)); err != nil {
+	if err := judge.Sleep(ctx, time.Until(p.due)); err != nil {
 		return nil, err
 	}
 	err := p.advance(ctx)
@@ -144,7 +142,7 @@ func (r *brokerRun) playUntilWait(ctx context.Context, p *play) (*play, error) {
 	return nil, err
 }
 
-func (r *brokerRun) skipReason(t *trial) string {
+func (r *run) skipReason(t *trial) string {
 	switch {
 	case t.logsIn():
 	case r.noAuthorize:
@@ -162,49 +160,48 @@ func (r *brokerRun) skipReason(t *trial) string {
 	return ""
 }
 
-func (r *brokerRun) record(p *play) {
+func (r *run) record(p *play) {
+	r.Did(1)
 	for _, rule := range p.rules() {
 		c := p.verdict(rule)
 		// The cases share the trial's time, so that their sum is the run's.
 		c.Took = p.took / time.Duration(len(p.rules()))
-		r.add(c)
+		r.Add(c)
 	}
 }
 
-func (r *brokerRun) add(c report.Case) {
-	i := slices.IndexFunc(r.report.Rules, func(rule report.Rule) bool { return rule.ID == c.Rule })
-	if i < 0 {
-		return // the rule is not picked
+// conclude judges what only the whole run shows.
+func (r *run) conclude() {
+	if r.recovered && !r.stuck {
+		r.Add(report.Case{ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Passed, Detail: aboutGoodQuestions})
 	}
-	c.Level, c.Known = r.report.Rules[i].Level, slices.Contains(r.config.Known, string(c.ID))
-	r.report.Cases = append(r.report.Cases, c)
-	if r.progress != nil {
-		r.progress(c)
+	var loginRules []report.RuleID
+	for _, p := range r.plays {
+		if p.logsIn() {
+			loginRules = append(loginRules, p.rules()...)
+		}
+	}
+	onlyLogins := !slices.ContainsFunc(Rules(), func(rule report.Rule) bool { return r.Picks(rule.ID) && !slices.Contains(loginRules, rule.ID) })
+	switch {
+	case r.noAuthorize && !onlyLogins:
+		r.CouldNotJudge("no decision was judged, since the adapter does not support authorize (to judge logins alone, name their rules with --only)")
+	case r.stuck:
+		r.CouldNotJudge("the last cases were not judged, since the broker did not recover")
+	case r.seen.asks && !r.seen.permits:
+		r.CouldNotJudge("no refusal proves anything, since the broker refuses a plain Permit too")
+	}
+	if loginRules != nil && !r.seen.acceptsLogin {
+		r.CouldNotJudge("the logins were not judged, since the adapter accepted no good one")
 	}
 }
 
-func (r *brokerRun) finish(stopped error) *report.Report {
-	if stopped != nil {
-		r.report.Stopped = stopped.Error()
-	} else if r.recovered && !r.stuck {
-		r.add(report.Case{ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Passed, Detail: aboutGoodQuestions})
-	}
+// describe adds what the run saw and what it left out.
+func (r *run) describe() {
 	if r.seen.asks {
-		r.report.Facts = []report.Fact{{Name: "Form", Value: r.seen.String()}}
+		r.Fact("Form", r.seen.String())
 	}
-	r.report.Facts = append(r.report.Facts, report.Fact{Name: "Timeout", Value: r.config.Timeout.String()})
+	r.Fact("Timeout", r.config.Timeout.String())
 	if !r.config.Logins {
-		r.report.NotChecked = append(r.report.NotChecked, "The SAML login, which --logins adds.")
-	}
-	r.report.Took = time.Since(r.report.Started)
-	return &r.report
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
+		r.NotChecked("The login, which --logins adds.")
 	}
 }

@@ -7,38 +7,8 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
-	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
-
-// readKnownFailures reads one case id a line. A # starts a comment.
-func readKnownFailures(path string) (ids []string, err error) {
-	if path == "" {
-		return nil, nil
-	}
-	data, err := readSmallFile(path)
-	if err != nil {
-		return nil, usageErrorf("--known: %v", err)
-	}
-	for line := range strings.Lines(string(data)) {
-		line, _, _ = strings.Cut(line, "#")
-		ids = append(ids, strings.Fields(line)...)
-	}
-	return ids, nil
-}
-
-// knownFailureError makes a mistyped id in the file a mistake of usage. Other errors stay as they are.
-func knownFailureError(path string, err error) error {
-	unknown, ok := errors.AsType[*report.UnknownCaseError](err)
-	if !ok {
-		return err
-	}
-	var ids []string
-	for _, id := range unknown.Cases {
-		ids = append(ids, string(id))
-	}
-	return usageErrorf("--known: %s: %v%s", printable(path), unknown, didYouMean(string(unknown.ID), ids))
-}
 
 // readDialect reads a scenario, or a file that holds only its dialect, with or without the key "dialect".
 func readDialect(path string) (*scenarios.Scenario, error) {
