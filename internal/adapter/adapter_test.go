@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 )
 
 type message struct {
@@ -16,8 +17,20 @@ type message struct {
 	Text string `json:"text"`
 }
 
-func ask(ctx context.Context, transport Transport, text string) (message, error) {
-	return Ask[message](ctx, transport, 7, message{7, text})
+type echo = Adapter[message, message]
+
+func open(t *testing.T, remote Remote) *echo {
+	t.Helper()
+	a, err := Source[message, message]{Remote: remote}.Open(t.Context(), "http://mvpd.example.com", func(q *message, id int) { q.ID = id })
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(a.Close)
+	return a
+}
+
+func ask(ctx context.Context, a *echo, text string) (message, error) {
+	return a.Send(ctx, message{Text: text}).Wait(ctx, time.Minute)
 }
 
 func wantError(t *testing.T, err error, part string) {
@@ -32,7 +45,7 @@ func TestWrongAnswerSaysHowToMendIt(t *testing.T) {
 		"Starting the broker...":  `printed "Starting the broker...", which is no answer`,
 		`{"level": "info"}`:       "standard error",
 		`{`:                       "one line of JSON",
-		`{"id": 6}`:               "question 7 with the id 6",
+		`{"id": 6}`:               "with the id 6, which no open question has",
 		`{"id": "7"}`:             `with the id "7"`,
 		`{"id": 7, "text": true}`: "wrong type",
 	} {
@@ -69,14 +82,32 @@ func TestURLMayComeUpLate(t *testing.T) {
 		}
 	}))
 	defer server.Close()
-	transport := Dial(server.URL, "http://mvpd.example.com")
-	defer transport.Close()
-	if got, err := ask(t.Context(), transport, text); err != nil || got.Text != text {
+	adapter := open(t, Remote{URL: server.URL + "/?key=hunter2"})
+	if got, err := ask(t.Context(), adapter, text); err != nil || got.Text != text {
 		t.Errorf("got %v, %v", got, err)
 	}
-	_, err := ask(t.Context(), transport, text)
+	_, err := ask(t.Context(), adapter, text)
 	wantError(t, err, "HTTP status 503")
 	server.Close()
-	_, err = ask(t.Context(), transport, text)
+	_, err = ask(t.Context(), adapter, text)
 	wantError(t, err, "does not answer")
+	if strings.Contains(err.Error(), "hunter2") {
+		t.Errorf("the error shows the URL's query: %v", err)
+	}
+}
+
+func TestNameHasNoSecret(t *testing.T) {
+	for want, remote := range map[string]Remote{
+		"node":                            {Command: []string{"/usr/bin/node", "adapter.js", "--key=hunter2"}},
+		"http://broker.example.com/check": {URL: "http://me:hunter2@broker.example.com/check?key=hunter2"},
+	} {
+		if got := remote.String(); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestStalledAdapterIsNamed(t *testing.T) {
+	_, err := (&Call[message, message]{ID: 7}).Wait(t.Context(), time.Millisecond)
+	wantError(t, err, "has not answered question 7")
 }

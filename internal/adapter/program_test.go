@@ -7,21 +7,32 @@ import (
 	"os"
 	"testing"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 )
 
-func startShell(t *testing.T, script string, stderr io.Writer) Transport {
+func startShell(t *testing.T, script string, stderr io.Writer) *echo {
 	t.Helper()
-	transport, err := Start([]string{"sh", "-c", script}, "http://mvpd.example.com", stderr)
-	if err != nil {
-		t.Fatal(err)
+	return open(t, Remote{Command: []string{"sh", "-c", script}, Stderr: stderr})
+}
+
+func TestAnswersAreMatchedByID(t *testing.T) {
+	t.Parallel()
+	adapter := startShell(t, `read -r first; read -r second; echo "$second"; echo "$first"; cat`, nil)
+	early := adapter.Send(t.Context(), message{Text: "early"})
+	if got, err := ask(t.Context(), adapter, "late"); err != nil || got.Text != "late" {
+		t.Errorf("got %v, %v", got, err)
 	}
-	return transport
+	if got, err := early.Wait(t.Context(), time.Minute); err != nil || got.Text != "early" {
+		t.Errorf("got %v, %v", got, err)
+	}
 }
 
 func TestProgramThatFailsIsExplained(t *testing.T) {
 	t.Parallel()
 	for script, want := range map[string]string{
 		"read q; exit 3":                       "exit status 3",
+		`read q; echo '{"id": 2}'; read q`:     "no open question has",
 		"sleep 600 & exit 4":                   "exit status 4",
 		"exec >&-; cat >/dev/null":             "closed its standard output",
 		"head -c 2000000 /dev/zero; read q":    "over 1 MiB",
@@ -30,13 +41,12 @@ func TestProgramThatFailsIsExplained(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
-			transport := startShell(t, script, nil)
-			defer transport.Close()
-			_, err := ask(t.Context(), transport, "")
+			adapter := startShell(t, script, nil)
+			_, err := ask(t.Context(), adapter, "")
 			wantError(t, err, want)
 		})
 	}
-	_, err := Start([]string{"./no-such-adapter"}, "", nil)
+	_, err := startProgram(t.Context(), Remote{Command: []string{"./no-such-adapter"}}, "")
 	wantError(t, err, "cannot be started")
 }
 
@@ -53,12 +63,12 @@ func TestCloseLeavesNoProcess(t *testing.T) {
 				t.Fatal(err)
 			}
 			defer watched.Close()
-			transport := startShell(t, script, inherited)
+			adapter := startShell(t, script, inherited)
 			inherited.Close()
-			if got, err := ask(t.Context(), transport, "echo"); err != nil || got.Text != "echo" {
+			if got, err := ask(t.Context(), adapter, "echo"); err != nil || got.Text != "echo" {
 				t.Errorf("got %v, %v", got, err)
 			}
-			transport.Close()
+			adapter.Close()
 			if err := watched.SetReadDeadline(time.Now().Add(time.Minute)); err != nil {
 				t.Fatal(err)
 			}

@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/json"
 	"encoding/xml"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -111,5 +112,57 @@ func TestJSONHasAListWhenThereIsNoCase(t *testing.T) {
 	got, err := json.Marshal(reportOf().Document())
 	if err != nil || !strings.Contains(string(got), `"cases":[]`) {
 		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func formats(t *testing.T, r *Report) map[string]string {
+	t.Helper()
+	document, err := json.MarshalIndent(r.Document(), "", "  ")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return map[string]string{"text": written(t, r.WriteText), "HTML": written(t, r.WriteHTML), "JUnit": written(t, r.WriteJUnit), "JSON": string(document)}
+}
+
+func TestNoFormatShowsASecret(t *testing.T) {
+	r := reportOf()
+	r.Hide("hunter2-token")
+	r.Add(Case{ID: "deny/a", Rule: "deny", Level: Must, Status: Failed, Detail: "At http://me:hunter2@pdp.example.com/?sig=hunter2", Got: "hunter2-token", Messages: []Message{
+		{"Request", "GET /authz?uuID=alice&sig=hunter2 HTTP/1.1\r\nAuthorization: Basic hunter2\r\nX-Partner: hunter2\r\nCookie: a=hunter2\r\n\r\n<Token>hunter2-token</Token>"},
+		{"Answer", "HTTP/1.1 200 OK\r\nSet-Cookie: a=hunter2\r\n\r\n<Password>hunter2</Password>"},
+		{"Line", `{"url": "https://mvpd.example.com/authorize?key=hunter2", "client_secret": "hunter2"}`},
+	}})
+	for format, got := range formats(t, r) {
+		if strings.Contains(got, "hunter2") || !strings.Contains(got, "uuID=alice") {
+			t.Errorf("%s shows a secret, or hides the question:\n%s", format, got)
+		}
+	}
+}
+
+func TestSameFailureIsShownOnceWithACount(t *testing.T) {
+	r := reportOf()
+	for i := range 5000 {
+		r.Add(Case{ID: CaseID(fmt.Sprint("deny/", i)), Rule: "deny", Level: Must, Status: Failed, Wanted: "a refusal", Got: "a permit for all"})
+	}
+	for _, got := range []string{written(t, r.WriteText), written(t, r.WriteHTML)} {
+		if strings.Count(got, "a permit for all") != 1 || !strings.Contains(got, "The same in 5000 cases") || !strings.Contains(got, "5000 failed") {
+			t.Errorf("got %.2000s", got)
+		}
+	}
+}
+
+func TestReportStaysUnder5MB(t *testing.T) {
+	for _, filler := range []string{"a", "\n", "'", "<", "\x01"} {
+		r, long := reportOf(), strings.Repeat(filler, 7000)
+		for i := range 1500 {
+			c := Case{ID: CaseID(fmt.Sprint("deny/", i)), Rule: "deny", Level: Must, Status: Failed, Detail: long[:1000], Got: fmt.Sprint(i, long[:1000])}
+			c.Messages = []Message{{"Answer", long}}
+			r.Add(c)
+		}
+		for format, got := range formats(t, r) {
+			if len(got) > 5e6 || !strings.Contains(got, "1500 failed") && format != "JUnit" {
+				t.Errorf("filled with %q, %s has %d bytes, or has lost count", filler, format, len(got))
+			}
+		}
 	}
 }

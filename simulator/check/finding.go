@@ -33,3 +33,5 @@ func (f finding) unlessDisturbed() finding {
 
 // PDPRules lists the rules that a PDP is held to.
 func PDPRules() []Rule { return plainRules(pdpRules()) }
+
+const contextNamespace = "urn:oasis:names:tc:xacml:2.0:context:schema:os"

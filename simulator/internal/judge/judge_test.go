@@ -1,0 +1,79 @@
+package judge
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+)
+
+var example = Check{
+	Rules: []report.Rule{{ID: "kept", Level: report.Must}, {ID: "broken", Level: report.Should}, {ID: "idle", Level: report.Must}},
+	Needs: map[report.RuleID]string{"idle": "It needs SAML."},
+}
+
+func playExample(_ context.Context, r *Run) error {
+	r.Add(report.Case{ID: "kept/a", Rule: "kept", Status: report.Passed})
+	r.Add(report.Case{ID: "broken/a", Rule: "broken", Status: report.Failed})
+	r.Add(report.Case{ID: "broken/b", Rule: "broken", Status: report.Passed})
+	return nil
+}
+
+func TestLastLine(t *testing.T) {
+	list := strings.Fields
+	for _, c := range []struct {
+		options report.Options
+		want    string
+	}{
+		{report.Options{}, "PASSED: 2 passed, 1 failed, 1 skipped; the failures are known, or of should rules; rules not judged: idle"},
+		{report.Options{Skip: list("idle"), FailOnShould: true}, "FAILED: 2 passed, 1 failed"},
+		{report.Options{Only: list("kept")}, "PASSED: 1 passed"},
+		{report.Options{Only: list("kept idle")}, "FAILED: 1 passed, 1 skipped; the rule idle was asked for and not judged (It needs SAML); rules not judged: idle"},
+		{report.Options{Only: list("broken"), FailOnShould: true, Known: list("broken/a")}, "PASSED: 1 passed, 1 failed; the failures are known, or of should rules"},
+		{report.Options{Only: list("broken"), FailOnShould: true, Known: list("broken")}, "PASSED: 1 passed, 1 failed; the failures are known, or of should rules"},
+		{report.Options{Only: list("kept"), Known: list("kept/a")}, "FAILED: 1 passed; 1 listed as known to fail passed, and must come off the list"},
+		{report.Options{Only: list("kept"), Known: list("kept")}, "FAILED: 1 passed; 1 listed as known to fail passed, and must come off the list"},
+	} {
+		got, err := Do(t.Context(), example, c.options, playExample)
+		if err != nil || got.Summary() != c.want {
+			t.Errorf("%+v: got %q, %v; want %q", c.options, got.Summary(), err, c.want)
+		}
+	}
+}
+
+func TestWrongNameGivesNoReport(t *testing.T) {
+	for _, options := range []report.Options{{Only: []string{"kpt"}}, {Skip: []string{"kpt"}}, {Known: []string{"kpt/a"}}} {
+		got, err := Do(t.Context(), example, options, playExample)
+		if _, unknown := errors.AsType[*report.UnknownNameError](err); got != nil || !unknown {
+			t.Errorf("%+v: got %v, %v", options, got, err)
+		}
+	}
+}
+
+func TestInterruptedRunFails(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	played := 0
+	got, err := Do(ctx, example, report.Options{}, func(ctx context.Context, r *Run) error {
+		return Each(ctx, make([]int, 100), 1, func(ctx context.Context, _ int) error {
+			played++
+			cancel()
+			return playExample(ctx, r)
+		})
+	})
+	if !errors.Is(err, ErrInterrupted) || got.Passed() || played != 1 {
+		t.Errorf("got %s and %v, after %d items", got.Summary(), err, played)
+	}
+}
+
+func TestErrorThatStopsTheRunIsMasked(t *testing.T) {
+	got, err := Do(t.Context(), example, report.Options{}, func(_ context.Context, r *Run) error {
+		r.Hide("hunter2")
+		return errors.New("no account has the token hunter2")
+	})
+	if strings.Contains(err.Error()+got.Stopped, "hunter2") {
+		t.Errorf("got %q and %v", got.Stopped, err)
+	}
+}
