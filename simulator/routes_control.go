@@ -39,6 +39,7 @@ var controlRoutes = sync.OnceValue(func() *table {
 		route{"/_sim/journal/events", methods{"GET": sim(control.StreamJournal)}},
 		route{"/_sim/journal/entries/{entry}", methods{"GET": sim(control.Listing(control.GetEntry))}},
 		route{"/_sim/findings", methods{"GET": sim(control.Listing(control.GetFindings)), "DELETE": sim(control.ClearFindings)}},
+		route{"/_sim/findings/expected/{rule}", methods{"PUT": sim(control.ExpectFinding)}},
 		route{"/_sim/clock", methods{"GET": sim(control.GetClock), "POST": sim(control.ChangeClock)}},
 		route{"/_sim/reset", methods{"POST": sim(control.Reset)}},
 

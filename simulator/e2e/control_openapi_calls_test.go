@@ -74,6 +74,8 @@ func openAPICalls(given fromBroker) []openAPICall {
 		{"GET " + cable + "/paths", "", 200},
 		{"GET /_sim/findings", "", 200},
 		{"GET /_sim/findings?all=true", "", 200},
+		{"GET /_sim/findings?since=start", "", 200},
+		{"PUT /_sim/findings/expected/poll-stop", "", 204},
 		{"DELETE /_sim/findings", "", 204},
 		{"GET /_sim/coverage", "", 200},
 		{"GET /_sim/coverage?for=app&all_errors=true&all=true", "", 200},

@@ -10,7 +10,8 @@ import (
 )
 
 // Audit fails the test for each finding since the server started, in any sandbox and across resets, but for
-// those of the rules to skip. It also fails a test whose app or broker sent nothing. It may be deferred.
+// those of the rules to skip. It also fails a test whose app or broker sent nothing, or had every call refused.
+// It may be deferred.
 func (s *Server) Audit(t testing.TB, skip ...client.AuditRuleID) {
 	t.Helper()
 	for _, id := range skip {
@@ -24,8 +25,8 @@ func (s *Server) Audit(t testing.TB, skip ...client.AuditRuleID) {
 	switch {
 	case err != nil:
 		t.Errorf("simtest: %v", err)
-	case found.AppCalls+found.BrokerQueries == 0 && len(findings) == 0:
-		t.Errorf("simtest: the audit judged nothing, since no app or broker called %s", s.URL)
+	case found.Inconclusive() != "":
+		t.Errorf("simtest: the audit of %s fails: %s", s.URL, found.Inconclusive())
 	}
 	for _, f := range findings {
 		t.Errorf("audit: %s (%s): %s\nRule: %s\nHarm: %s\nBreaches: %d, the first at the journal's entries %v", f.Rule, f.Level, f.Message, f.Sentence, f.Harm, f.Count, f.Entries)

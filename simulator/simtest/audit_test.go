@@ -29,9 +29,11 @@ func TestAuditFailsOnFindingsAndOnSilence(t *testing.T) {
 			t.Errorf("got %q, want %q", got.text, want)
 		}
 	}
-	expect("judged nothing")
+	expect("nothing was judged")
 	testkit.Call(t, "GET", sim.URL+"/nothing", "")
-	expect("judged nothing", "unknown-route")
+	expect("nothing was judged", "unknown-route")
+	testkit.Call(t, "GET", sim.URL+"/api/v2/Demo/configuration", "")
+	expect("every call was refused")
 	testkit.Ask(t, sim.URL, "alice", "News")
 	testkit.Must(t, sim.Client.Reset(t.Context()))
 	expect("audit: viewer-address (must): A query has no IP address")

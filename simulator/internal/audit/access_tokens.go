@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -29,7 +28,7 @@ const parallelSpread = 250 * time.Millisecond
 // noteAccessToken reports whether the call's token had been refused before the app made the call.
 func (m *memory) noteAccessToken(c call) bool {
 	if c.App.AccessToken != "" && c.outcome == succeeded {
-		m.accessTokens.put(m.key(c.App.AccessToken), accessToken{client: own(c.client), issued: c.arrived, lifetime: c.App.AccessTokenLifetime})
+		m.accessTokens.Add(m.key(c.App.AccessToken), accessToken{client: c.client, issued: c.arrived, lifetime: c.App.AccessTokenLifetime})
 	}
 	if c.token == 0 {
 		return false
@@ -53,19 +52,16 @@ func (m *memory) noteAccessToken(c call) bool {
 		token.sentSince++
 	}
 	token.routes, token.connections = token.routes.with(route), token.connections.with(connection)
-	m.accessTokens.put(c.token, token)
+	m.accessTokens.Add(c.token, token)
 	return late
 }
 
-func refreshOn401(m *memory, c call) string {
-	if !c.refusedToken {
-		return ""
-	}
+func refreshOn401(m *memory, c call) verdict {
 	token, _ := m.accessTokens.Get(c.token)
-	if token.sentSince < 2 {
-		return ""
+	if !c.refusedToken || token.sentSince < 2 {
+		return keptIf(token.wasRefused())
 	}
-	return fmt.Sprintf("An access token that got 401 was sent %d more times, last with %s.", token.sentSince, c.name())
+	return broken("An access token that got 401 was sent %d more times, last with %s.", token.sentSince, c.name())
 }
 
 // tokensInUse are the access tokens that one viewer has sent.
@@ -76,14 +72,14 @@ type tokensInUse struct {
 }
 
 // tokenReuse takes a return to an earlier token as reuse: a server's instances may each have their own.
-func tokenReuse(m *memory, c call) string {
+func tokenReuse(m *memory, c call) verdict {
 	fromSecondScreen := c.byCode && !c.poll.is
 	if c.token == 0 || c.client == "" || c.Entry.Device == "" || fromSecondScreen {
-		return ""
+		return verdict{}
 	}
 	used, _ := m.tokensInUse.Get(c.viewer)
 	if used.tokens[0] == c.token {
-		return ""
+		return keptIf(true)
 	}
 	last, _ := m.accessTokens.Get(used.tokens[0])
 	left := last.lifetime - c.arrived.since(last.issued)
@@ -92,10 +88,10 @@ func tokenReuse(m *memory, c call) string {
 	} else {
 		used.wasted = 0
 	}
-	m.tokensInUse.put(c.viewer, tokensInUse{used.tokens.with(c.token), used.wasted})
+	m.tokensInUse.Add(c.viewer, tokensInUse{used.tokens.with(c.token), used.wasted})
 	if used.wasted < 2 {
-		return ""
+		return keptIf(used.tokens[0] != 0)
 	}
-	return fmt.Sprintf("The device %s used %d access tokens in a row, though the last had %d minutes left and was never refused.",
+	return broken("The device %s used %d access tokens in a row, though the last had %d minutes left and was never refused.",
 		quote(c.Entry.Device), used.wasted+1, left/time.Minute)
 }

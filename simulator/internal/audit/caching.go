@@ -1,10 +1,11 @@
 package audit
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
@@ -13,9 +14,9 @@ import (
 type fetches [2]moment
 
 // thirdInAMinute records that an app was given something, and reports whether it had been twice in the minute before.
-func thirdInAMinute(t table[fetches], k key, now moment) bool {
+func thirdInAMinute(t *lru.Cache[key, fetches], k key, now moment) bool {
 	before, _ := t.Get(k)
-	t.put(k, fetches{now, before[0]})
+	t.Add(k, fetches{now, before[0]})
 	return !before[1].real.IsZero() && now.since(before[1]) <= time.Minute
 }
 
@@ -23,14 +24,15 @@ func thirdInAMinute(t table[fetches], k key, now moment) bool {
 func (m *memory) noteLogin(c call) {
 	startsLogin := c.Endpoint == scenarios.EndpointSessions && !c.byCode && c.Entry.Code != ""
 	if c.outcome == succeeded && (startsLogin || c.Endpoint == scenarios.EndpointLogout) {
-		m.logins.put(c.viewer, c.entry)
+		m.logins.Add(c.viewer, c.entry)
 	}
 }
 
-func preauthorizeCache(m *memory, c call) (message string) {
+func preauthorizeCache(m *memory, c call) verdict {
 	if c.Endpoint != scenarios.EndpointPreauthorize || !has(&c.Entry, scenarios.Permit) {
-		return ""
+		return verdict{}
 	}
+	v := keptIf(true)
 	login, _ := m.logins.Get(c.viewer)
 	// A permit holds for one account, and may hold only at home.
 	asker := c.viewer ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader), c.Entry.IP.String(), strconv.FormatInt(int64(login), 10))
@@ -39,29 +41,29 @@ func preauthorizeCache(m *memory, c call) (message string) {
 		if result.Decision != scenarios.Permit || slices.Contains(c.App.Resources[:i], sent) {
 			continue
 		}
-		if thirdInAMinute(m.permits, asker^m.key(sent), c.arrived) && message == "" {
-			message = fmt.Sprintf("The device %s asked a third time within a minute for %s, which preauthorize had permitted.",
+		if thirdInAMinute(m.permits, asker^m.key(sent), c.arrived) && v.breach == "" {
+			v = broken("The device %s asked a third time within a minute for %s, which preauthorize had permitted.",
 				quote(c.Entry.Device), quote(result.Resource))
 		}
 	}
-	return message
+	return v
 }
 
 // configurationCache has to guess when the call names no device, as it need not. The calls of a client that is
 // known to serve many devices are then left alone, and the others are told apart by the viewer's address.
-func configurationCache(m *memory, c call) string {
+func configurationCache(m *memory, c call) verdict {
 	if c.Endpoint != scenarios.EndpointConfiguration || c.outcome != succeeded {
-		return ""
+		return verdict{}
 	}
 	k := c.viewer
 	if c.Entry.Device == "" {
 		if state, _ := m.clients.Get(m.key(string(c.client))); state.manyDevices {
-			return ""
+			return verdict{}
 		}
 		k ^= m.key(c.Entry.IP.String(), c.Request.Header.Get(deviceInfoHeader))
 	}
 	if !thirdInAMinute(m.configurations, k, c.arrived) {
-		return ""
+		return keptIf(true)
 	}
-	return fmt.Sprintf("The configuration of %s was fetched a third time within a minute for one device.", quote(c.Entry.Requestor))
+	return broken("The configuration of %s was fetched a third time within a minute for one device.", quote(c.Entry.Requestor))
 }

@@ -73,6 +73,8 @@ type call struct {
 	// ended is when the answer was ready, or when the call was given up.
 	arrived, ended moment
 	outcome        outcome
+	// refused is true when the simulator turned the call down for what it was, and not because of a fault.
+	refused bool
 
 	// token is the access token that was sent, or 0. viewer stands for the client, service provider and device.
 	token, viewer key
@@ -98,12 +100,16 @@ const (
 	failedForGood
 )
 
+const longestClient = 256
+
 func (m *memory) read(r *exchange.Record, k kind, simulated *clock.Clock) call {
 	now := time.Now()
 	c := call{kind: k, Record: r, entry: r.Entry.ID, arrived: moment{r.Arrived, r.Now}, ended: moment{now, simulated.At(now)}}
+	c.refused = r.Entry.Failure == "" && (r.Entry.Status >= http.StatusBadRequest || r.Entry.Reason == scenarios.ReasonMalformedRequest)
 	switch k {
 	case appCall:
-		c.client = client.AppClientID(text.Clip(string(r.Entry.Client), longestClient))
+		// The id may be a part of the request's body, which the tables would otherwise keep alive.
+		c.client = client.AppClientID(strings.Clone(text.Clip(string(r.Entry.Client), longestClient)))
 		c.outcome, c.byCode = appOutcome(&r.Entry), r.Vars["code"] != ""
 		c.viewer = m.key(string(c.client), c.serviceProvider(), string(r.Entry.Device))
 		if bearer := exchange.Bearer(r.Request); bearer != "" && !c.getsCredentials() {

@@ -2,23 +2,16 @@ package audit
 
 import (
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
-	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 const (
 	// mostClients have a finding of their own under one rule. The others share one.
-	mostClients    = 100
-	mostEntries    = 5
-	longestMessage = 400
-	longestClient  = 256
-	// findingBytes covers a finding with the longest message, client and sandbox.
-	findingBytes = 2048
+	mostClients = 100
+	mostEntries = 5
 )
 
 // breach is one call that broke one rule.
@@ -35,8 +28,6 @@ type subject struct {
 	sandbox string
 }
 
-func (s subject) shared() bool { return s == subject{rule: s.rule} }
-
 type finding struct {
 	subject
 	count   int64
@@ -44,12 +35,10 @@ type finding struct {
 	entries []client.EntryID
 }
 
-// Collection holds findings, and is safe for concurrent use. For want of room it merges the findings of
-// a rule, and so never loses a breach.
-type Collection struct {
-	traffic
-	breaches atomic.Int64
-	share    *limits.Share
+// collection holds findings, and counts the calls that were judged. It is safe for concurrent use, and never loses a breach.
+type collection struct {
+	appCalls, brokerQueries, refused, breaches atomic.Int64
+	exercised                                  sharedRuleSet
 
 	mu        sync.Mutex
 	findings  []*finding // in the order of their first breaches
@@ -57,16 +46,28 @@ type Collection struct {
 	perRule   map[*rule]int
 }
 
-// NewCollection returns an empty collection.
-func NewCollection(account *limits.Account) *Collection {
-	c := &Collection{bySubject: map[subject]*finding{}, perRule: map[*rule]int{}}
-	c.share = account.Share(c.shed)
-	return c
+func newCollection() *collection {
+	return &collection{bySubject: map[subject]*finding{}, perRule: map[*rule]int{}}
+}
+
+// count leaves a stray request and a login out of the calls, since alone they show no app and no broker at work.
+func (c *collection) count(judged call, exercised ruleSet) {
+	c.exercised.add(exercised)
+	switch judged.kind {
+	case appCall, verification:
+		c.appCalls.Add(1)
+	case brokerQuery:
+		c.brokerQueries.Add(1)
+	default:
+		return
+	}
+	if judged.refused {
+		c.refused.Add(1)
+	}
 }
 
 // add reports whether the breach is the first of its finding.
-func (c *Collection) add(b breach) (first bool) {
-	defer c.share.Settle()
+func (c *collection) add(b breach) (first bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.breaches.Add(1)
@@ -76,13 +77,9 @@ func (c *Collection) add(b breach) (first bool) {
 	f := c.bySubject[b.subject]
 	first = f == nil
 	if first {
-		b.client = own(b.client)
-		f = &finding{subject: b.subject, message: strings.Clone(b.message)}
+		f = &finding{subject: b.subject, message: b.message}
 		c.findings, c.bySubject[f.subject] = append(c.findings, f), f
-		if !f.shared() {
-			c.perRule[f.rule]++
-			c.share.Add(findingBytes)
-		}
+		c.perRule[f.rule]++
 	}
 	f.count++
 	if b.entry != 0 && len(f.entries) < mostEntries && !slices.Contains(f.entries, b.entry) {
@@ -91,52 +88,18 @@ func (c *Collection) add(b breach) (first bool) {
 	return first
 }
 
-// shed merges the newest findings into their rules' shared ones, which are too few to count against the budget.
-func (c *Collection) shed(keep int64) {
+func (c *collection) has(r *rule) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for i := len(c.findings) - 1; i >= 0 && c.share.Used() > keep; i-- {
-		f := c.findings[i]
-		if f.shared() {
-			continue
-		}
-		delete(c.bySubject, f.subject)
-		c.perRule[f.rule]--
-		c.share.Add(-findingBytes)
-		f.subject = subject{rule: f.rule}
-		if shared := c.bySubject[f.subject]; shared != nil {
-			shared.count += f.count
-			c.findings = slices.Delete(c.findings, i, i+1)
-		} else {
-			c.bySubject[f.subject] = f
-		}
-	}
+	return c.perRule[r] > 0
 }
 
-func (c *Collection) clear() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.share.Add(-c.share.Used())
-	c.findings = nil
-	clear(c.bySubject)
-	clear(c.perRule)
-	for _, counter := range []*atomic.Int64{&c.breaches, &c.appCalls, &c.brokerQueries} {
-		counter.Store(0)
-	}
-}
-
-// Findings returns all that the collection holds.
-func (c *Collection) Findings() client.Findings {
-	findings, _ := c.report()
-	return findings
-}
-
-func (c *Collection) report() (all client.Findings, breaches int64) {
+func (c *collection) report() (all client.Findings, breaches int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	all = client.Findings{
-		Findings: make([]client.Finding, len(c.findings)), AppCalls: c.appCalls.Load(), BrokerQueries: c.brokerQueries.Load(),
-		Judged: []client.AuditRuleID{}, NotChecked: notChecked(),
+		Findings: make([]client.Finding, len(c.findings)), Judged: []client.AuditRuleID{}, NotChecked: notChecked(),
+		Refused: c.refused.Load(), AppCalls: c.appCalls.Load(), BrokerQueries: c.brokerQueries.Load(),
 	}
 	for i, f := range c.findings {
 		all.Findings[i] = client.Finding{
@@ -144,14 +107,22 @@ func (c *Collection) report() (all client.Findings, breaches int64) {
 			Count: f.count, Message: f.message, Entries: append([]client.EntryID{}, f.entries...),
 		}
 	}
-	seen := c.seen()
-	for _, r := range rules() {
-		if r.about&seen != 0 || slices.ContainsFunc(c.findings, func(f *finding) bool { return f.rule == r }) {
+	for i, r := range rules() {
+		if c.exercised.load()&only(i) != 0 {
 			all.Judged = append(all.Judged, r.id)
 		}
 	}
 	return all, c.breaches.Load()
 }
 
-// clip keeps a client from filling the findings, and the log, with its own text.
-func clip(message string) string { return text.Clip(message, longestMessage) }
+// ruleSet has a bit for each rule, by its place in the table.
+type ruleSet uint64
+
+func only(place int) ruleSet { return 1 << place }
+
+// sharedRuleSet is a ruleSet that is safe for concurrent use.
+type sharedRuleSet struct{ bits atomic.Uint64 }
+
+func (s *sharedRuleSet) load() ruleSet { return ruleSet(s.bits.Load()) }
+
+func (s *sharedRuleSet) add(more ruleSet) { s.bits.Or(uint64(more)) }

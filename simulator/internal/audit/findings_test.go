@@ -42,14 +42,103 @@ func TestAllOutlivesSandboxesResetsAndClearing(t *testing.T) {
 
 	all, err := root.sim.AllFindings(t.Context())
 	testkit.Must(t, err)
-	var got []string
-	for _, f := range all.Findings {
-		got = append(got, f.Sandbox+":"+string(f.Rule))
-	}
+	got := ruleIDs(all)
 	if want := []string{"ci:legacy-api", ":device-info", ":unknown-route"}; !slices.Equal(got, want) || all.AppCalls != 8 || all.LeftOut != 0 {
 		t.Errorf("got %v of %d calls, want %v of 8", got, all.AppCalls, want)
 	}
 	testkit.Call(t, "GET", root.sim.URL()+"/_sim/findings?all=perhaps", "").Expect(t, 400, "neither true nor false")
+}
+
+func ruleIDs(found client.Findings) (ids []string) {
+	for _, f := range found.Findings {
+		ids = append(ids, f.Sandbox+":"+string(f.Rule))
+	}
+	return ids
+}
+
+func (a *app) sandbox(name string) *app {
+	a.control("PUT", "/sandboxes/"+name, "")
+	return newApp(a.t, client.New(a.sim.URL()+"/sandbox/"+name))
+}
+
+func (a *app) expectSinceStart(want ...string) {
+	a.t.Helper()
+	found, err := a.sim.FindingsSinceStart(a.t.Context())
+	if got := ruleIDs(found); err != nil || !slices.Equal(got, want) {
+		a.t.Errorf("%s has %v, %v; want %v", a.sim.URL(), got, err, want)
+	}
+}
+
+func TestASandboxKeepsItsOwnFindingsAcrossResets(t *testing.T) {
+	t.Parallel()
+	root := start(t)
+	one, two := root.sandbox("one"), root.sandbox("two")
+	one.call("GET", "/nothing", "")
+	testkit.Must(t, one.sim.Reset(t.Context()))
+	one.expectSinceStart("one:unknown-route")
+	two.expectSinceStart()
+	root.sandbox("one").expectSinceStart()
+	root.expectSinceStart("one:unknown-route")
+}
+
+func TestAnExpectedFindingCountsNowhere(t *testing.T) {
+	t.Parallel()
+	root := start(t)
+	one, two := root.sandbox("one"), root.sandbox("two")
+	testkit.Must(t, one.sim.ExpectFinding(t.Context(), "unknown-route"))
+	one.call("GET", "/nothing", "")
+	one.with("X-Device-Info: ").profiles()
+	two.call("GET", "/nothing", "")
+	one.expectSinceStart("one:device-info")
+	root.expectSinceStart("one:device-info", "two:unknown-route")
+
+	testkit.ExpectProblem(t, two.sim.ExpectFinding(t.Context(), "unknown-route"), 409, "before the test breaks it")
+	testkit.ExpectProblem(t, two.sim.ExpectFinding(t.Context(), "unknown"), 404, "there is no rule")
+	testkit.Must(t, one.sim.Reset(t.Context()))
+	one.call("GET", "/nothing", "")
+	one.expectSinceStart("one:device-info", "one:unknown-route")
+}
+
+func TestOnlyExercisedRulesAreJudged(t *testing.T) {
+	t.Parallel()
+	a := start(t)
+	var judged []client.AuditRuleID
+	step := func(what string, want ...client.AuditRuleID) {
+		t.Helper()
+		before := judged
+		judged = a.findings().Judged
+		added := slices.DeleteFunc(slices.Clone(judged), func(id client.AuditRuleID) bool { return slices.Contains(before, id) })
+		if !slices.Equal(added, want) {
+			t.Errorf("%s exercised %v, want %v", what, added, want)
+		}
+	}
+	step("registering", "content-type", "legacy-api", "unknown-route")
+	token := a.mediaToken()
+	step("a permit", "device-info", "device-id")
+	a.verify(token)
+	step("a verification", "media-token-once")
+	a.play("Cinema")
+	step("a denial", "register-once", "token-reuse", "retry-action")
+	poll := a.session()
+	poll()
+	step("a first poll")
+	a.wait(3 * time.Second)
+	poll()
+	step("a second poll", "poll-interval")
+	a.query()
+	step("a query in the REST form", "viewer-address")
+}
+
+func TestFindingsCarryNoSecret(t *testing.T) {
+	t.Parallel()
+	a := start(t)
+	a.with("AP-Device-Identifier: Bearer hunter2").call("GET", "/profiles?key=hunter2", "")
+	a.call("GET", "/nothing?key=hunter2", "")
+	a.playWith("https://ann:hunter2@example.com/news?key=hunter2", 0, 0, 0)
+	answer := testkit.Call(t, "GET", a.sim.URL()+"/_sim/findings", "").Expect(t, 200, "device-id", "unknown-route", "retry-action")
+	if strings.Contains(answer.Body, "hunter2") {
+		t.Error(answer.Body)
+	}
 }
 
 func TestAFindingIsLoggedOnceAndNeedsNoJournal(t *testing.T) {

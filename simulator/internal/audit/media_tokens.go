@@ -10,13 +10,13 @@ type mediaToken struct {
 
 func (m *memory) noteMediaTokens(c call) {
 	for _, token := range c.App.MediaTokens {
-		m.mediaTokens.put(m.key(token), mediaToken{c.client, c.entry})
+		m.mediaTokens.Add(m.key(token), mediaToken{c.client, c.entry})
 	}
 }
 
-func mediaTokenOnce(_ *memory, c call) string {
+func mediaTokenOnce(_ *memory, c call) verdict {
 	if !c.reused {
-		return ""
+		return keptIf(!c.refused)
 	}
-	return "A media token for " + quote(c.resource) + " was verified again after it had been found valid."
+	return broken("A media token for %s was verified again after it had been found valid.", quote(c.resource))
 }

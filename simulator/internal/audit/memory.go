@@ -4,62 +4,61 @@ import (
 	"hash/maphash"
 	"strings"
 	"sync"
-	"time"
+	"sync/atomic"
 
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/mvpdsim/mvpdsim/internal/secret"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
-// key is the hash of what a table's entry is about. So the tables keep no token, and no text of a client's choosing.
+// key is the hash of what a table's entry is about. So the tables keep no token, and no long text of a client's choosing.
 type key uint64
 
-// memory is what the rules remember of earlier calls. The tables forget what was used longest ago, so a
-// rule must take a missing entry in the caller's favour.
-type memory struct {
-	seed   maphash.Seed
-	tables []func()
-
-	// mu makes one step of reading and changing the tables for a call.
-	mu             sync.Mutex
-	clients        table[clientState]
-	registrations  table[registrations]
-	accessTokens   table[accessToken]
-	tokensInUse    table[tokensInUse]
-	codes          table[codeState]
-	mediaTokens    table[mediaToken]
-	configurations table[fetches]
-	permits        table[fetches]
+// tables are what the rules remember of earlier calls, for the whole process. They forget what was used
+// longest ago, so a rule must take a missing entry in the caller's favour.
+type tables struct {
+	clients        *lru.Cache[key, clientState]
+	registrations  *lru.Cache[key, registrations]
+	accessTokens   *lru.Cache[key, accessToken]
+	tokensInUse    *lru.Cache[key, tokensInUse]
+	codes          *lru.Cache[key, codeState]
+	mediaTokens    *lru.Cache[key, mediaToken]
+	configurations *lru.Cache[key, fetches]
+	permits        *lru.Cache[key, fetches]
 	// logins has the id of the entry at which a viewer last began a login or a logout.
-	logins   table[client.EntryID]
-	failures failures
+	logins   *lru.Cache[key, client.EntryID]
+	failures *lru.Cache[key, series]
 }
 
-type table[V any] struct{ *limits.Store[key, V] }
-
-func newTable[V any](m *memory, account *limits.Account) table[V] {
-	const mostEntries = 20_000
-	t := table[V]{limits.NewStore[key, V](account, "audit", mostEntries)}
-	m.tables = append(m.tables, func() { t.DeleteFunc(func(key, V) bool { return true }) })
-	return t
+func newTables() *tables {
+	return &tables{
+		clients: newTable[clientState](), registrations: newTable[registrations](),
+		accessTokens: newTable[accessToken](), tokensInUse: newTable[tokensInUse](),
+		codes: newTable[codeState](), mediaTokens: newTable[mediaToken](),
+		configurations: newTable[fetches](), permits: newTable[fetches](),
+		logins: newTable[client.EntryID](), failures: newTable[series](),
+	}
 }
 
-// put charges every entry alike: none holds more than a few times and a client's id.
-func (t table[V]) put(k key, value V) { t.Put(k, value, longestClient, time.Time{}) }
-
-func newMemory(account *limits.Account) *memory {
-	m := &memory{seed: maphash.MakeSeed()}
-	m.clients = newTable[clientState](m, account)
-	m.registrations = newTable[registrations](m, account)
-	m.accessTokens = newTable[accessToken](m, account)
-	m.tokensInUse = newTable[tokensInUse](m, account)
-	m.codes = newTable[codeState](m, account)
-	m.mediaTokens = newTable[mediaToken](m, account)
-	m.configurations = newTable[fetches](m, account)
-	m.permits = newTable[fetches](m, account)
-	m.logins = newTable[client.EntryID](m, account)
-	m.failures.table = newTable[series](m, account)
-	return m
+func newTable[V any]() *lru.Cache[key, V] {
+	const size = 10_000
+	table, _ := lru.New[key, V](size) // it fails only for a size below 1
+	return table
 }
+
+// memory is one audit's view of the tables. Its keys have a seed of their own, so it sees no other audit's entries.
+type memory struct {
+	*tables
+	seed maphash.Seed
+	// mu makes one step of reading and changing the tables for a call.
+	mu sync.Mutex
+	// anyFailure is set for good by the first call that fails.
+	anyFailure atomic.Bool
+}
+
+func newMemory(shared *tables) *memory { return &memory{tables: shared, seed: maphash.MakeSeed()} }
 
 func (m *memory) key(parts ...string) key {
 	var h maphash.Hash
@@ -71,16 +70,8 @@ func (m *memory) key(parts ...string) key {
 	return key(h.Sum64())
 }
 
-func (m *memory) clear() {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	for _, empty := range m.tables {
-		empty()
-	}
-}
-
-// breaches remembers a call, and tries each rule that is about its kind.
-func (m *memory) breaches(c call) (all []breach) {
+// judge remembers a call, and tries each rule that is about its kind and is not expected to be broken.
+func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []breach) {
 	switch c.kind {
 	case appCall:
 		m.mu.Lock()
@@ -93,21 +84,31 @@ func (m *memory) breaches(c call) (all []breach) {
 		c.repeat = m.noteRepeat(c)
 	case brokerQuery, brokerLogin:
 		// Until something fails, a load test's queries take no lock.
-		if c.outcome != succeeded || m.failures.any.Load() {
+		if c.outcome != succeeded || m.anyFailure.Load() {
 			m.mu.Lock()
 			defer m.mu.Unlock()
 			c.repeat = m.noteRepeat(c)
 		}
 	}
-	for _, r := range rules() {
-		if r.about&c.kind == 0 {
+	for i, r := range rules() {
+		if r.about&c.kind == 0 || expected&only(i) != 0 {
 			continue
 		}
-		if message := r.broken(m, c); message != "" {
-			all = append(all, breach{subject{rule: r, client: m.blame(r, c)}, clip(message), c.entry})
+		v := r.judge(m, c)
+		if v.exercised {
+			exercised |= only(i)
+		}
+		if v.breach != "" {
+			breaches = append(breaches, breach{subject{rule: r, client: m.blame(r, c)}, publishable(v.breach), c.entry})
 		}
 	}
-	return all
+	return exercised, breaches
+}
+
+// publishable keeps secrets out of the findings and the log, and a client from filling them with its own text.
+func publishable(message string) string {
+	const longest = 400
+	return strings.Clone(text.Clip(secret.Text(message), longest))
 }
 
 // blame names the client whose finding a breach belongs to. An app that registers at every start is a new
@@ -124,8 +125,3 @@ func (m *memory) blame(r *rule, c call) client.AppClientID {
 type recent [4]key
 
 func (r recent) with(newest key) recent { return recent{newest, r[0], r[1], r[2]} }
-
-// own copies an id that may be a part of a request's body, which it would otherwise keep alive.
-func own(id client.AppClientID) client.AppClientID {
-	return client.AppClientID(strings.Clone(string(id)))
-}

@@ -14,11 +14,10 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
-func newAudit(budget *limits.Budget) *Audit {
-	return New(Config{Account: budget.Account(nil), Clock: &clock.Clock{}, Logger: slog.New(slog.DiscardHandler), All: NewCollection(budget.Account(nil))})
+func newAudit() *Audit {
+	return NewHistory(slog.New(slog.DiscardHandler)).NewAudit(&clock.Clock{})
 }
 
 func record(entry client.Entry) *exchange.Record {
@@ -34,7 +33,7 @@ func query(subscriber string, status int) *exchange.Record {
 }
 
 func TestAnOrdinaryQueryAllocatesNothing(t *testing.T) {
-	a, good := newAudit(limits.NewBudget(1<<20)), query("alice", 200)
+	a, good := newAudit(), query("alice", 200)
 	for _, when := range []string{"at first", "after another's failure"} {
 		if allocations := testing.AllocsPerRun(100, func() { a.Finished(good) }); allocations > 0 {
 			t.Errorf("%s: %v allocations", when, allocations)
@@ -43,10 +42,10 @@ func TestAnOrdinaryQueryAllocatesNothing(t *testing.T) {
 	}
 }
 
-func TestAFloodOfClientsStaysWithinTheBudget(t *testing.T) {
+func TestAFloodOfClientsStaysWithinTheBounds(t *testing.T) {
 	t.Parallel()
-	const budget, clients = 64 << 10, 2000
-	a := newAudit(limits.NewBudget(budget))
+	const clients = 10_500
+	a := newAudit()
 	for i := range clients {
 		name := strconv.Itoa(i)
 		a.Finished(record(client.Entry{Endpoint: scenarios.EndpointProfiles, Status: 503, Client: client.AppClientID(name), Device: client.DeviceID(name)}))
@@ -58,13 +57,20 @@ func TestAFloodOfClientsStaysWithinTheBudget(t *testing.T) {
 	if len(breaches) != 2 || breaches["device-id"] != clients || breaches["device-info"] != clients {
 		t.Errorf("the breaches are %v", breaches)
 	}
-	if entries := a.memory.clients.Len() + a.memory.registrations.Len() + a.memory.failures.Len(); entries*longestClient+len(found)*findingBytes > budget {
+	if entries := a.history.tables.clients.Len(); entries >= clients || len(found) != 2*(mostClients+1) {
 		t.Errorf("%d entries and %d findings are kept", entries, len(found))
 	}
 }
 
+func TestEveryRuleHasABitOfItsOwn(t *testing.T) {
+	t.Parallel()
+	if only(len(rules())-1) == 0 {
+		t.Error("there are more rules than a ruleSet has bits")
+	}
+}
+
 func BenchmarkOrdinaryQuery(b *testing.B) {
-	a, good := newAudit(limits.NewBudget(1<<20)), query("alice", 200)
+	a, good := newAudit(), query("alice", 200)
 	for b.Loop() {
 		a.Finished(good)
 	}

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -13,8 +12,10 @@ const shortestPoll = 2700 * time.Millisecond
 
 // poll is what a request for a code's profile means, given the earlier ones. Any other call has the zero value.
 type poll struct {
-	is    bool
-	pause time.Duration
+	is bool
+	// follows is true when the last poll said to go on, and ends when this one says to stop.
+	follows, ends bool
+	pause         time.Duration
 	// hasty counts the polls in a row, up to this one, that came too soon.
 	hasty int
 	// over says why the code needs no more polls, and late counts those since, this one included.
@@ -36,7 +37,7 @@ func (m *memory) notePoll(c call) poll {
 	}
 	k := m.key(string(c.client), string(c.Entry.Code))
 	before, _ := m.codes.Get(k)
-	p := poll{is: true, pause: c.arrived.since(before.last), over: before.over}
+	p := poll{is: true, follows: before.waiting && before.over == "", pause: c.arrived.since(before.last), over: before.over}
 	if p.over == "" && c.Entry.Error == broker.InvalidSession {
 		p.over = "expired or was replaced"
 	}
@@ -53,21 +54,22 @@ func (m *memory) notePoll(c call) poll {
 	if p.over == "" && c.outcome == succeeded && c.App.Profiles > 0 {
 		state.over = "gave a profile"
 	}
-	m.codes.put(k, state)
+	m.codes.Add(k, state)
+	p.ends = state.over != ""
 	return p
 }
 
 // pollInterval allows one short pause, as when the viewer comes back from the browser.
-func pollInterval(_ *memory, c call) string {
+func pollInterval(_ *memory, c call) verdict {
 	if c.poll.hasty < 2 {
-		return ""
+		return keptIf(c.poll.follows)
 	}
-	return fmt.Sprintf("The code %s was polled too soon %d times running, last after %s.", quote(c.Entry.Code), c.poll.hasty, rounded(c.poll.pause))
+	return broken("The code %s was polled too soon %d times running, last after %s.", quote(c.Entry.Code), c.poll.hasty, rounded(c.poll.pause))
 }
 
-func pollStop(_ *memory, c call) string {
+func pollStop(_ *memory, c call) verdict {
 	if c.poll.late < 2 {
-		return ""
+		return keptIf(c.poll.ends)
 	}
-	return fmt.Sprintf("The code %s was polled %d more times after it %s.", quote(c.Entry.Code), c.poll.late, c.poll.over)
+	return broken("The code %s was polled %d more times after it %s.", quote(c.Entry.Code), c.poll.late, c.poll.over)
 }

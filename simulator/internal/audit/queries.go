@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"bytes"
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -9,20 +10,21 @@ import (
 // wasRead is false for a query that could not be read, or that was refused before it was.
 func (c call) wasRead() bool { return c.Entry.Subscriber != "" || c.Entry.Resource != "" }
 
-func viewerAddress(_ *memory, c call) string {
+func viewerAddress(_ *memory, c call) verdict {
 	if c.Entry.IP.IsValid() || !c.wasRead() {
-		return ""
+		return keptIf(c.wasRead())
 	}
-	return "A query has no IP address of the viewer that can be read."
+	return broken("A query has no IP address of the viewer that can be read.")
 }
 
-func requestSchema(_ *memory, c call) string {
+func requestSchema(_ *memory, c call) verdict {
 	e := &c.Entry
 	switch {
 	case e.SchemaDepartures > 0:
-		return "A query departs from the schema: " + e.Departures[0] + "."
+		return broken("A query departs from the schema: %s.", e.Departures[0])
 	case e.Reason == scenarios.ReasonMalformedRequest && e.Status != http.StatusOK && e.Failure == "":
-		return "A query is no XACML request. " + e.Results[0].Message
+		return broken("A query is no XACML request. %s", e.Results[0].Message)
 	}
-	return ""
+	// The REST form has no schema.
+	return keptIf(c.wasRead() && bytes.ContainsRune(c.Body, '<'))
 }

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"fmt"
 	"net/http"
 	"slices"
 
@@ -43,7 +42,7 @@ func (m *memory) noteClient(c call) {
 		state.device = device
 	}
 	if !known || state != before {
-		m.clients.put(id, state)
+		m.clients.Add(id, state)
 	}
 }
 
@@ -60,21 +59,21 @@ func (m *memory) registrationsKey(c call) key {
 }
 
 // registerOnce leaves out the calls by code, which a second screen makes under a client of its own.
-func registerOnce(m *memory, c call) string {
+func registerOnce(m *memory, c call) verdict {
 	if c.byCode || c.getsCredentials() || c.unauthorized() || c.client == "" || c.Entry.Device == "" {
-		return ""
+		return verdict{}
 	}
 	k, id := m.registrationsKey(c), m.key(string(c.client))
 	known, _ := m.registrations.Get(k)
 	if slices.Contains(known.clients[:], id) {
-		return ""
+		return keptIf(true)
 	}
 	last, remembered := m.clients.Get(known.clients[0])
 	if !remembered || last.refused {
-		m.registrations.put(k, registrations{known.clients.with(id), c.client})
-		return ""
+		m.registrations.Add(k, registrations{known.clients.with(id), c.client})
+		return keptIf(remembered)
 	}
-	m.registrations.put(k, registrations{known.clients.with(id), known.first})
-	return fmt.Sprintf("The device %s called %s under another client, %s, though its earlier one was never refused.",
+	m.registrations.Add(k, registrations{known.clients.with(id), known.first})
+	return broken("The device %s called %s under another client, %s, though its earlier one was never refused.",
 		quote(c.Entry.Device), quote(c.Entry.Requestor), c.client)
 }

@@ -1,25 +1,16 @@
 package audit
 
 import (
-	"fmt"
 	"hash/maphash"
 	"net"
 	"net/http"
 	"slices"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
 )
-
-// failures has a series for each call whose latest try failed.
-type failures struct {
-	table[series]
-	// any is set for good by the first failure.
-	any atomic.Bool
-}
 
 // series is the tries of one call that failed in the same way, one after another.
 type series struct {
@@ -47,7 +38,7 @@ type repeat struct {
 }
 
 func (m *memory) noteRepeat(c call) (r repeat) {
-	if c.outcome == succeeded && !m.failures.any.Load() {
+	if c.outcome == succeeded && !m.anyFailure.Load() {
 		return r
 	}
 	k := m.callKey(c)
@@ -59,7 +50,7 @@ func (m *memory) noteRepeat(c call) (r repeat) {
 		r = repeat{before, max(0, c.arrived.since(before.ended))}
 	}
 	if c.outcome == succeeded {
-		m.failures.Delete(k)
+		m.failures.Remove(k)
 		return r
 	}
 	next := series{outcome: c.outcome}
@@ -76,8 +67,8 @@ func (m *memory) noteRepeat(c call) (r repeat) {
 	next.tries++
 	next.arrivals = [4]moment{c.arrived, next.arrivals[0], next.arrivals[1], next.arrivals[2]}
 	next.ended, next.status, next.wait = c.ended, c.Entry.Status, askedWait(c)
-	m.failures.any.Store(true)
-	m.failures.put(k, next)
+	m.anyFailure.Store(true)
+	m.failures.Add(k, next)
 	return r
 }
 
@@ -134,33 +125,33 @@ func (c call) hasOwnRule() bool {
 	return c.refusedToken && c.repeat.status == http.StatusUnauthorized || c.poll.over != ""
 }
 
-func retryAction(_ *memory, c call) string {
+func retryAction(_ *memory, c call) verdict {
 	r := &c.repeat
 	if r.outcome != failedForGood || r.tries < 3 || c.hasOwnRule() {
-		return ""
+		return keptIf(c.outcome == failedForGood)
 	}
 	took := c.arrived.since(r.arrivals[2])
 	if took > 10*time.Second {
-		return ""
+		return keptIf(true)
 	}
-	return fmt.Sprintf("%s was repeated 3 times in %s, though its error, %s, does not have the action retry.", c.name(), rounded(took), r.code)
+	return broken("%s was repeated 3 times in %s, though its error, %s, does not have the action retry.", c.name(), rounded(took), r.code)
 }
 
-func retryLimit(_ *memory, c call) string {
+func retryLimit(_ *memory, c call) verdict {
 	r := &c.repeat
 	if r.outcome != failedForNow || r.tries < 4 || c.hasOwnRule() {
-		return ""
+		return keptIf(c.outcome == failedForNow)
 	}
 	// An app may poll on through an outage. One that is told when to come back is judged by retry-after.
 	if c.kind == appCall && (r.wait > 0 || c.poll.is && c.poll.pause >= shortestPoll) {
-		return ""
+		return keptIf(true)
 	}
 	// A backoff that has reached its cap is measured against its start.
 	took, first := c.arrived.since(r.arrivals[3]), min(r.firstPause, r.pauses[2])
 	if took > time.Minute || r.backsOff(first) {
-		return ""
+		return keptIf(true)
 	}
-	return fmt.Sprintf("%s was retried 4 times in %s with no backoff: the first pause was %s, and the last %s.",
+	return broken("%s was retried 4 times in %s with no backoff: the first pause was %s, and the last %s.",
 		c.name(), rounded(took), rounded(first), rounded(r.pause))
 }
 
@@ -183,10 +174,10 @@ func (r *repeat) backsOff(first time.Duration) bool {
 	return r.pause >= grown && (r.pause >= jitter || r.pauses[0] >= grown)
 }
 
-func retryAfter(_ *memory, c call) string {
+func retryAfter(_ *memory, c call) verdict {
 	r := &c.repeat
 	if r.pause >= r.wait {
-		return ""
+		return keptIf(askedWait(c) > 0)
 	}
-	return fmt.Sprintf("%s was repeated %s after a %d that called for a wait of %s.", c.name(), rounded(r.pause), r.status, rounded(r.wait))
+	return broken("%s was repeated %s after a %d that called for a wait of %s.", c.name(), rounded(r.pause), r.status, rounded(r.wait))
 }

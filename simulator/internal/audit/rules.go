@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"fmt"
 	"strconv"
 	"sync"
 	"time"
@@ -13,9 +14,24 @@ type rule struct {
 	id    client.AuditRuleID
 	level client.AuditLevel
 	about kind
-	// broken says in a sentence how a call breaks the rule, or returns nothing.
-	broken                 func(*memory, call) string
+	judge func(*memory, call) verdict
+
 	source, sentence, harm string
+}
+
+// verdict is what one call shows about one rule. The zero value shows nothing.
+type verdict struct {
+	// exercised is true when the client had the occasion to break the rule. Only such a call can make the rule pass.
+	exercised bool
+	// breach says in a sentence how the call broke it.
+	breach string
+}
+
+// keptIf is the verdict on a call that did not break the rule.
+func keptIf(exercised bool) verdict { return verdict{exercised: exercised} }
+
+func broken(format string, args ...any) verdict {
+	return verdict{exercised: true, breach: fmt.Sprintf(format, args...)}
 }
 
 const (
@@ -76,10 +92,10 @@ var rules = sync.OnceValue(func() []*rule {
 		{"configuration-cache", should, appCall, configurationCache, recommended + ourLimit,
 			"An app fetches the configuration only to show the picker, and keeps it for some minutes.",
 			"The list of all MVPDs is large, and delays the screen that waits for it."},
-		{"legacy-api", must, stray, legacyAPI, mandatory,
+		{"legacy-api", must, appCall | stray, legacyAPI, mandatory,
 			"An app calls REST API V2 alone, and neither V1 nor the routes of the older SDKs.",
 			"Those are out of support, and Adobe plans to turn them off at the end of 2026."},
-		{"unknown-route", should, stray, unknownRoute, "our choice",
+		{"unknown-route", should, appCall | brokerQuery | stray, unknownRoute, "our choice",
 			"A client calls only routes and methods that exist.",
 			"The call fails in production too, perhaps where nobody notices."},
 		{"viewer-address", must, brokerQuery, viewerAddress, "Adobe's guide for MVPDs, whose queries carry it; the level is our choice",

@@ -10,7 +10,6 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 // timedCall is a failed call that comes some milliseconds after the last. No real client keeps such times on a busy machine.
@@ -24,7 +23,7 @@ const preauthorizePath = "/preauthorize/"
 
 // breaks reports whether calls with one token, which all get this status at once, break the rule.
 func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) {
-	a, now := newAudit(limits.NewBudget(1<<20)), time.Now()
+	a, now := newAudit(), time.Now()
 	for _, timed := range calls {
 		now = now.Add(time.Duration(timed.pause) * time.Millisecond)
 		r := record(client.Entry{Endpoint: scenarios.EndpointProfiles, Status: status, Method: http.MethodGet, Path: timed.path})
@@ -33,9 +32,11 @@ func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) 
 		}
 		r.Request.RemoteAddr = timed.connection
 		r.Request.Header.Set("Authorization", "Bearer old")
-		c := a.memory.read(r, appCall, a.config.Clock)
+		memory := a.round.Load().memory
+		c := memory.read(r, appCall, a.clock)
 		c.arrived, c.ended = moment{now, now}, moment{now, now}
-		broken = slices.ContainsFunc(a.memory.breaches(c), func(b breach) bool { return b.rule.id == id }) || broken
+		_, breaches := memory.judge(c, 0)
+		broken = slices.ContainsFunc(breaches, func(b breach) bool { return b.rule.id == id }) || broken
 	}
 	return broken
 }

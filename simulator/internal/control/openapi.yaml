@@ -322,12 +322,25 @@ paths:
       summary: Gives the audit's findings, one for each rule and client.
       parameters:
         - {name: all, in: query, description: 'Those of the whole process: of every sandbox, and from before resets.', schema: {type: boolean}}
+        - {name: since, in: query, description: 'What mvpdsim audit judges: this sandbox across its resets or, at the root, the whole process.', schema: {type: string, enum: [start]}}
       responses:
         '200': {description: The findings., content: {application/json: {schema: {$ref: '#/components/schemas/Findings'}}}}
         default: *problem
     delete:
       operationId: clearFindings
       summary: Starts the audit of this simulator or sandbox afresh.
+      responses:
+        '204': *done
+        default: *problem
+  /_sim/findings/expected/{rule}:
+    put:
+      operationId: expectFinding
+      summary: Says that a test is about to break a rule on purpose.
+      description: >-
+        Until this simulator or sandbox is reset or its findings are cleared, its breaches of the rule count nowhere.
+        The answer is 409 if the rule has been broken here already.
+      parameters:
+        - {name: rule, in: path, required: true, schema: {type: string}}
       responses:
         '204': *done
         default: *problem

@@ -372,12 +372,13 @@ AppOutcome:
     mvpd: {<<: *text, description: The scenario for which it counts. Absent when it counts for all.}
 Findings:
   <<: *closed
-  required: [findings, app_calls, broker_queries, judged, left_out, not_checked]
+  required: [findings, app_calls, broker_queries, refused, judged, left_out, not_checked]
   properties:
     findings: {type: array, items: {$ref: '#/components/schemas/Finding'}}
     app_calls: *integer
     broker_queries: *integer
-    judged: {<<: *texts, description: The rules that are about the kinds of client that have called.}
+    refused: {<<: *integer, description: 'The calls and queries that were turned down, other than by a fault.'}
+    judged: {<<: *texts, description: The rules that some call had the occasion to break.}
     left_out: {<<: *integer, description: The breaches that only all=true gives.}
     not_checked: {<<: *texts, description: The items of the checklist that no server can see.}
 Finding:

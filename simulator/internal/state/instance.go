@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
@@ -30,6 +31,7 @@ type Instance struct {
 	journalAccount *limits.Account
 	stop           context.CancelFunc
 	lease          lease
+	findings       *audit.History
 
 	mu sync.Mutex
 	// origin is what a reset goes back to.
@@ -40,6 +42,7 @@ type Instance struct {
 // newInstance leaves it to the caller to enter the costs in the ledger, and then to start it.
 func (p *Process) newInstance(sandbox string, origin []Loaded) *Instance {
 	in := &Instance{Site: exchange.Site{PublicURL: p.PublicURL, Sandbox: sandbox}, process: p, origin: origin, journalAccount: p.Limits.Journals.Account(nil)}
+	in.findings = p.Findings.Sandbox(sandbox)
 	in.Running, in.stop = context.WithCancel(context.Background())
 	in.Journal = journal.New(in.journalAccount, p.JournalSize)
 	in.snapshot.Store(in.firstSnapshot())

@@ -37,7 +37,7 @@ type Process struct {
 	// Totals count the paths that were taken anywhere since the process started.
 	Totals *paths.Totals
 	// Findings are those of every audit since the process started.
-	Findings *audit.Collection
+	Findings *audit.History
 	// TLSChain holds the certificates of the listener, in DER, once it serves TLS.
 	TLSChain atomic.Pointer[[][]byte]
 
@@ -58,7 +58,7 @@ func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
-	p.Findings = audit.NewCollection(p.Limits.Audits.Account(nil))
+	p.Findings = audit.NewHistory(config.Logger)
 	p.Root = p.newInstance("", fromFiles(all))
 	p.Root.start()
 	return p

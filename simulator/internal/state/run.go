@@ -22,15 +22,14 @@ type run struct {
 
 	process       *Process
 	brokerAccount *limits.Account
-	auditAccount  *limits.Account
 	journalWriter *journal.Writer
 }
 
 func (in *Instance) newRun() *run {
 	p := in.process
-	r := &run{Metrics: metrics.New(p.named), process: p, journalWriter: in.Journal.Writer(), auditAccount: p.Limits.Audits.Account(nil)}
+	r := &run{Metrics: metrics.New(p.named), process: p, journalWriter: in.Journal.Writer()}
 	runClock := &clock.Clock{}
-	r.Audit = audit.New(audit.Config{Account: r.auditAccount, Clock: runClock, Logger: p.Logger, Sandbox: in.Site.Sandbox, All: p.Findings})
+	r.Audit = in.findings.NewAudit(runClock)
 	r.Host = &exchange.Host{
 		Site: in.Site, Clock: runClock, Keys: p.Keys, Limits: p.Limits, Running: in.Running, Hanging: &p.hanging,
 		Observers: []exchange.Observer{r.journalWriter, r.Metrics, journal.Log{Logger: p.Logger, Sandbox: in.Site.Sandbox}, r.Audit},

@@ -50,7 +50,6 @@ func (m *HostedMVPD) brokerSettings() broker.Settings {
 func (s *Snapshot) retain() {
 	s.users.Store(1)
 	s.brokerAccount.Retain()
-	s.auditAccount.Retain()
 	for _, m := range s.MVPDs {
 		m.account.Retain()
 		s.process.Totals.Keep(m.loaded.Scenario, m.loaded.cost)
@@ -62,7 +61,6 @@ func (s *Snapshot) release() {
 		return
 	}
 	s.brokerAccount.Release()
-	s.auditAccount.Release()
 	for _, m := range s.MVPDs {
 		m.account.Release()
 	}

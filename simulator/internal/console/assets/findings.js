@@ -55,7 +55,7 @@ export function findingsPage({ parameters, signal, link, remember }) {
 
   function list({ findings, judged }) {
     if (judged.length === 0) return empty("Nothing was judged yet", "Point an app or a broker at this simulator, and run its tests.");
-    if (findings.length === 0) return empty("No findings", `No call broke any of the ${judged.length} rules that are about such traffic.`);
+    if (findings.length === 0) return empty("No findings", `No call broke any of the ${judged.length} rules that were exercised.`);
     return h("div", { class: "sheet" }, table(["Level", "Rule, and its first breach", ["Count", "number"]],
       h("tbody", {}, findings.toSorted((a, b) => a.level.localeCompare(b.level)).map(row)), { class: "paths findings" }));
   }
