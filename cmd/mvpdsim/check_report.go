@@ -184,6 +184,9 @@ func writeReportFile(flag, path string, write func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
+	if err := refuseInput(flag, path); err != nil {
+		return err
+	}
 	// In "--junit *.yaml" the first scenario would be overwritten.
 	if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path))) {
 		return usageErrorf("%s: %s is named like a scenario, and would be overwritten: give the report's name, such as report.xml", flag, printable(path))

@@ -66,7 +66,6 @@ func serve(cmd *cobra.Command, sources []string) error {
 	signal.Ignore(syscall.SIGPIPE)
 	signalled, restoreSignals := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer restoreSignals()
-	config.MemoryLimit = respectMemoryLimit()
 	sim, err := loadUntil(signalled, config)
 	if sim == nil {
 		return err
@@ -80,8 +79,6 @@ func serve(cmd *cobra.Command, sources []string) error {
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	greeting{url: base, listening: listener.Addr(), config: config, scenarios: sim.Scenarios()}.write(cmd.OutOrStdout(), format)
-	releaseLoadingMemory()
-	keepHeadroom()
 
 	select {
 	case err := <-failed:

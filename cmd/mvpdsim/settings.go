@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -111,6 +112,12 @@ func readSettings(cmd *cobra.Command) *settings {
 		s.file, err = readConfigFile(path)
 		s.note(err)
 		s.note(s.values.MergeConfigMap(s.file.forViper()))
+	}
+	if dir := s.text(keyKeys); dir != "" {
+		saved, _ := os.ReadDir(dir) // a new folder has nothing to lose
+		for _, file := range saved {
+			noteInput(filepath.Join(dir, file.Name()))
+		}
 	}
 	return s
 }

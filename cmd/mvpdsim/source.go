@@ -35,7 +35,7 @@ func someScenarios(cmd *cobra.Command, args []string) error {
 // [scenarios.Mistakes] of some files, it returns the scenarios of the others.
 func loadScenarios(cmd *cobra.Command, source string) ([]*scenarios.Scenario, error) {
 	settings := readSettings(cmd)
-	loader := scenarios.Loader{Seed: settings.seed(), MemoryLimit: respectMemoryLimit()}
+	loader := scenarios.Loader{Seed: settings.seed(), OnRead: noteInput}
 	if err := settings.err(); err != nil {
 		return nil, err
 	}
