@@ -1,6 +1,8 @@
 package simulator_test
 
 import (
+	"crypto/x509"
+	"net/http/httptest"
 	"strings"
 	"testing"
 
@@ -11,11 +13,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
-// forEachControlCall gives every method and route of the control API, at the root and in the sandbox s.
+// forEachControlCall gives every method and route of the control API, but the public ones, at the root and in the sandbox s.
 func forEachControlCall(base string, visit func(method, url string)) {
 	filled := strings.NewReplacer("{id}", "MiniCable", "{sid}", "alice", "{name}", "s")
 	for _, operation := range simulator.ControlOperations() {
 		method, path, _ := strings.Cut(filled.Replace(operation), " ")
+		if strings.HasSuffix(path, ".pem") || path == "/_sim/tokens/verify" {
+			continue
+		}
 		visit(method, base+path)
 		visit(method, base+"/sandbox/s"+path)
 	}
@@ -114,4 +119,64 @@ func TestGuardTellsAWrongTokenFromNone(t *testing.T) {
 	clock := simtest.StartWith(t, simulator.Config{Sources: []string{"minimal"}, AdminToken: "right"}).URL + "/_sim/clock"
 	testkit.Call(t, "GET", clock, "").Expect(t, 401, "send it as Authorization")
 	testkit.Call(t, "GET", clock, "", "Authorization: Bearer wrong").Expect(t, 401, "the bearer token is not")
+}
+
+// statusFrom hands a request to the handler as if it came from an address, so that nothing is sent anywhere.
+func statusFrom(sim *simulator.Simulator, peer, call, token string) int {
+	method, path, _ := strings.Cut(call, " ")
+	r, w := httptest.NewRequest(method, "http://localhost"+path, strings.NewReader(`{"token": "x"}`)), httptest.NewRecorder()
+	r.RemoteAddr = peer
+	r.Header.Set("X-Forwarded-For", "127.0.0.1")
+	if token != "" {
+		r.Header.Set("Authorization", "Bearer "+token)
+	}
+	sim.ServeHTTP(w, r)
+	return w.Code
+}
+
+func TestOtherMachinesNeedTheAdminToken(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		config          simulator.Config
+		here, elsewhere int
+	}{
+		"by default":        {simulator.Config{}, 200, 401},
+		"open":              {simulator.Config{OpenControl: true}, 200, 200},
+		"with a token":      {simulator.Config{AdminToken: "sesame"}, 401, 401},
+		"open with a token": {simulator.Config{OpenControl: true, AdminToken: "sesame"}, 401, 401},
+	} {
+		c.config.Sources = []string{"minimal"}
+		sim, err := simulator.New(c.config)
+		testkit.Must(t, err)
+		defer sim.Close()
+		for peer, want := range map[string]int{"127.0.0.1:1": c.here, "[::1]:1": c.here, "192.0.2.7:1": c.elsewhere, "[2001:db8::7]:1": c.elsewhere} {
+			if got := statusFrom(sim, peer, "GET /_sim/clock", ""); got != want {
+				t.Errorf("%s, from %s: got %d, want %d", name, peer, got, want)
+			}
+			for call, token := range map[string]string{
+				"GET /_sim/clock": sim.AdminToken(), "GET /_sim/certificate.pem": "", "POST /_sim/tokens/verify": "", "GET /healthz": "",
+			} {
+				if got := statusFrom(sim, peer, call, token); got != 200 {
+					t.Errorf("%s, from %s: %s got %d", name, peer, call, got)
+				}
+			}
+		}
+	}
+}
+
+func TestAGuardComesBeforeAFault(t *testing.T) {
+	t.Parallel()
+	scenario, err := scenarios.Loader{}.Upload([]byte(testkit.Tiny + "faults: {endpoint: [authz, oauth], times: 1, fail: {kind: http, status: 418}}"))
+	testkit.Must(t, err)
+	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, ClientCAs: x509.NewCertPool()})
+	testkit.Must(t, err)
+	defer sim.Close()
+	for _, call := range []string{"POST /xacml", "GET /authz", "POST /oauth/token", "GET /oauth/userinfo"} {
+		if got := statusFrom(sim, "127.0.0.1:1", call, ""); got != 403 {
+			t.Errorf("%s with no certificate got %d", call, got)
+		}
+	}
+	if got := statusFrom(sim, "127.0.0.1:1", "GET /oauth/jwks", ""); got != 418 {
+		t.Errorf("the fault's one failure was spent: got %d", got)
+	}
 }

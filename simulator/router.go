@@ -1,101 +1,103 @@
 package simulator
 
 import (
-	"maps"
+	"cmp"
+	"context"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
+	"sync"
 
 	"github.com/gorilla/mux"
+	"github.com/rs/cors"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
-type handler func(call)
+const (
+	controlPrefix = "/_sim"
+	mountPrefix   = "/mvpd/{mount}"
+)
 
-// methods holds a route's handlers. One mux route a path lets a 405 name the methods that it has.
-type methods map[string]handler
+// router knows nothing of any simulator, so all share it. It sees paths with no sandbox's prefix.
+// A family with middleware ends in a route for all else, so that the middleware sees its 404s too.
+var router = sync.OnceValue(func() *mux.Router {
+	root := mux.NewRouter().UseEncodedPath().SkipClean(true)
+	unrouted := handler(func(c *call) { c.refuseRoute(root) })
+	mvpdRoutes(root)
 
-type route struct {
-	path    string
-	methods methods
-}
+	apps := root.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return isBrokerAPI(r.URL.Path) }).Subrouter()
+	apps.Use(anyOrigin.Handler)
+	appRoutes(apps)
+	apps.NewRoute().Handler(unrouted)
 
-// table matches the routes of one family. It knows nothing of any simulator, so all share it.
-type table struct {
-	routes   []route
-	patterns []pattern
-	// literal has the routes without variables, which need no regular expression.
-	literal map[string]*route
-}
+	pages := root.NewRoute().Subrouter()
+	pages.Use(anyOrigin.Handler)
+	brokerPageRoutes(pages)
 
-// pattern is a route with variables.
-type pattern struct {
-	*route
-	matcher *mux.Route
-	// fixed is the longest text between its variables. A path without it is spared the regular expression.
-	fixed string
-}
+	publicControlRoutes(root.PathPrefix(controlPrefix).Subrouter())
+	guarded := root.PathPrefix(controlPrefix).Subrouter()
+	guarded.Use(guard)
+	controlRoutes(guarded)
+	guarded.NewRoute().Handler(unrouted)
 
-func newTable(routes ...route) *table {
-	t, router := &table{routes: routes, literal: map[string]*route{}}, mux.NewRouter().UseEncodedPath()
-	for i := range routes {
-		r := &routes[i]
-		if !strings.Contains(r.path, "{") {
-			t.literal[r.path] = r
-			continue
+	mounted := root.PathPrefix(mountPrefix).Subrouter()
+	mvpdRoutes(mounted)
+	mounted.NewRoute().Handler(unrouted)
+
+	siteRoutes(root)
+	root.NewRoute().Handler(unrouted)
+	return root
+})
+
+// anyOrigin lets a page of any origin call a route that reads no cookie, and also read why a call is wrong.
+var anyOrigin = cors.New(cors.Options{
+	AllowOriginFunc:     func(string) bool { return true },
+	AllowedMethods:      []string{"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"},
+	AllowedHeaders:      []string{"*"},
+	ExposedHeaders:      []string{"Retry-After", "WWW-Authenticate", exchange.TraceHeader, restv2.HintHeader},
+	AllowCredentials:    true,
+	AllowPrivateNetwork: true,
+	MaxAge:              600,
+})
+
+// guard is the middleware of the control API.
+func guard(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if callOf(r).simulator.guard.Admit(w, r) {
+			next.ServeHTTP(w, r)
 		}
-		p := pattern{route: r, matcher: router.Path(r.path)}
-		for part := range strings.SplitSeq(r.path, "}") {
-			if fixed, _, _ := strings.Cut(part, "{"); len(fixed) >= len(p.fixed) {
-				p.fixed = fixed
-			}
-		}
-		t.patterns = append(t.patterns, p)
-	}
-	return t
+	})
 }
 
-// find matches what remains of an escaped path after the prefixes of sandbox and MVPD.
-func (t *table) find(path string) (*route, map[string]string) {
-	if found := t.literal[path]; found != nil {
-		return found, nil
-	}
-	for _, p := range t.patterns {
-		if !strings.Contains(path, p.fixed) {
-			continue
+// ServeHTTP serves every route, at the root and under /sandbox/{name}.
+func (s *Simulator) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	name, path, inSandbox := s.chosenSandbox(r)
+	c := &call{simulator: s, w: w, r: r, instance: s.process.Root}
+	if inSandbox {
+		if sandbox := s.process.EnterSandbox(name); sandbox != nil {
+			defer sandbox.Leave()
+			c.instance = sandbox
+		} else {
+			c.missingSandbox = &name
 		}
-		if vars, matches := p.match(path); matches {
-			return p.route, vars
-		}
 	}
-	return nil, nil
+	c.snapshot = c.instance.Snapshot()
+	c.route(path)
 }
 
-func (p pattern) match(path string) (map[string]string, bool) {
-	probe := url.URL{Path: path}
-	if strings.Contains(path, "%") {
-		probe.Path, probe.RawPath = unescape(path), path
+// route takes the request's escaped path, with no sandbox's prefix.
+func (c *call) route(path string) {
+	if trimmed := strings.TrimSuffix(path, "/"); isBrokerAPI(trimmed) {
+		path = trimmed // Adobe's own examples end some calls with a slash
 	}
-	var match mux.RouteMatch
-	if !p.matcher.Match(&http.Request{URL: &probe}, &match) {
-		return nil, false
-	}
-	for name, value := range match.Vars {
-		match.Vars[name] = unescape(value)
-	}
-	return match.Vars, true
+	c.routed = c.r.WithContext(context.WithValue(c.r.Context(), callKey{}, c))
+	c.routed.URL = &url.URL{Path: cmp.Or(unescape(path), "/"), RawPath: path}
+	router().ServeHTTP(c.w, c.routed)
 }
 
 func unescape(escaped string) string {
 	text, _ := url.PathUnescape(escaped) // it comes from EscapedPath, and is valid
 	return text
-}
-
-func (r *route) allowed() []string { return slices.Sorted(maps.Keys(r.methods)) }
-
-func (r *route) handler(method string) handler {
-	if method == http.MethodHead {
-		method = http.MethodGet
-	}
-	return r.methods[method]
 }

@@ -1,64 +1,71 @@
 package simulator
 
 import (
-	"sync"
+	"github.com/gorilla/mux"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 )
 
-// controlRoutes are never subject to faults, and never journalled.
-var controlRoutes = sync.OnceValue(func() *table {
-	return newTable(
-		route{"/_sim/mvpds", methods{"GET": sim(control.Listing(control.ListMVPDs))}},
-		route{"/_sim/mvpds/{id}", methods{"GET": sim(control.Listing(control.GetMVPD)), "PUT": sim(control.PutMVPD), "DELETE": sim(control.DeleteMVPD)}},
-		route{"/_sim/mvpds/{id}/subscribers", methods{"GET": sim(control.Listing(control.ListSubscribers))}},
-		route{"/_sim/mvpds/{id}/subscribers/{sid}", methods{
-			"GET": sim(control.Listing(control.GetSubscriber)), "PUT": sim(control.PutSubscriber),
-			"PATCH": sim(control.PatchSubscriber), "DELETE": sim(control.DeleteSubscriber),
-		}},
-		route{"/_sim/mvpds/{id}/faults", methods{"GET": sim(control.Listing(control.ListFaults)), "POST": sim(control.AddFaults), "DELETE": sim(control.DeleteFaults)}},
-		route{"/_sim/mvpds/{id}/faults/{name}", methods{"DELETE": sim(control.DeleteFaults)}},
-		route{"/_sim/mvpds/{id}/decide", methods{"POST": sim(control.Decide)}},
-		route{"/_sim/mvpds/{id}/logins", methods{"POST": sim(control.StartLogin), "DELETE": sim(control.RevokeLogins)}},
+// publicControlRoutes need no admin token: devices and apps' back ends call them, and they control nothing.
+func publicControlRoutes(r *mux.Router) {
+	r.Handle("/tokens/verify", sim(control.VerifyToken)).Methods("POST")
+	r.Handle("/certificate.pem", sim(control.SigningCertificate)).Methods("GET", "HEAD")
+	r.Handle("/tls.pem", sim(control.TLSCertificate)).Methods("GET", "HEAD")
+}
 
-		route{"/_sim/mvpds/{id}/broker", methods{"GET": sim(control.Listing(control.GetBroker)), "PATCH": sim(control.PatchBroker)}},
-		route{"/_sim/mvpds/{id}/broker/permits", methods{"DELETE": sim(control.ForgetPermits)}},
-		route{"/_sim/sso/token", methods{"POST": sim(control.MakeSSOToken)}},
-		route{"/_sim/sso/apple/status", methods{"POST": sim(control.MakeFrameworkStatus)}},
-		route{"/_sim/sso/apple/response", methods{"POST": sim(control.MakeAppleResponse)}},
-		route{"/_sim/sessions/{code}/login", methods{"POST": sim(control.LogInByCode)}},
-		route{"/_sim/access-tokens/expire", methods{"POST": sim(control.ExpireAccessTokens)}},
-		route{"/_sim/clients/revoke", methods{"POST": sim(control.RevokeClients)}},
-		route{"/_sim/codes/expire", methods{"POST": sim(control.ExpireCodes)}},
-		route{"/_sim/profiles/expire", methods{"POST": sim(control.ExpireProfiles)}},
-		route{"/_sim/profiles/invalidate", methods{"POST": sim(control.InvalidateProfiles)}},
-		route{"/_sim/reports", methods{"GET": sim(control.Listing(control.GetReports))}},
-		route{"/_sim/tokens/verify", methods{"POST": sim(control.VerifyToken)}},
-
-		route{"/_sim/journal", methods{"GET": sim(control.GetJournal), "DELETE": sim(control.ClearJournal)}},
-		route{"/_sim/journal/events", methods{"GET": sim(control.StreamJournal)}},
-		route{"/_sim/journal/entries/{entry}", methods{"GET": sim(control.Listing(control.GetEntry))}},
-		route{"/_sim/findings", methods{"GET": sim(control.Listing(control.GetFindings)), "DELETE": sim(control.ClearFindings)}},
-		route{"/_sim/findings/expected/{rule}", methods{"PUT": sim(control.ExpectFinding)}},
-		route{"/_sim/clock", methods{"GET": sim(control.GetClock), "POST": sim(control.ChangeClock)}},
-		route{"/_sim/reset", methods{"POST": sim(control.Reset)}},
-
-		route{"/_sim/sandboxes", methods{"GET": sim(control.Listing(control.AtRoot(control.ListSandboxes)))}},
-		route{"/_sim/sandboxes/{name}", methods{"PUT": sim(control.AtRoot(control.PutSandbox)), "DELETE": sim(control.AtRoot(control.DeleteSandbox))}},
-
-		route{"/_sim/certificate.pem", methods{"GET": sim(control.SigningCertificate)}},
-		route{"/_sim/tls.pem", methods{"GET": sim(control.TLSCertificate)}},
-		route{"/_sim/openapi.json", methods{"GET": sim(control.OpenAPI)}},
-
-		route{"/_sim/coverage", methods{"GET": sim(control.PathListing(control.GetCoverage))}},
-		route{"/_sim/mvpds/{id}/paths", methods{"GET": sim(control.PathListing(control.ListPaths))}},
-		route{"/_sim/mvpds/{id}/resources", methods{"GET": sim(control.Listing(control.ListResources))}},
-		route{"/_sim/mvpds/{id}/grid", methods{"GET": sim(control.Listing(control.GetGrid))}},
-	)
-})
+// controlRoutes stand under /_sim. They are never subject to faults, and never journalled.
+func controlRoutes(r *mux.Router) {
+	r.Handle("/mvpds", sim(control.ListMVPDs)).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}", sim(control.Large(control.GetMVPD))).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}", sim(control.Large(control.PutMVPD))).Methods("PUT")
+	r.Handle("/mvpds/{id}", sim(control.DeleteMVPD)).Methods("DELETE")
+	r.Handle("/mvpds/{id}/subscribers", sim(control.Large(control.ListSubscribers))).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/subscribers/{sid}", sim(control.GetSubscriber)).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/subscribers/{sid}", sim(control.Large(control.PutSubscriber))).Methods("PUT")
+	r.Handle("/mvpds/{id}/subscribers/{sid}", sim(control.Large(control.PatchSubscriber))).Methods("PATCH")
+	r.Handle("/mvpds/{id}/subscribers/{sid}", sim(control.DeleteSubscriber)).Methods("DELETE")
+	r.Handle("/mvpds/{id}/faults", sim(control.ListFaults)).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/faults", sim(control.Large(control.AddFaults))).Methods("POST")
+	r.Handle("/mvpds/{id}/faults", sim(control.DeleteFaults)).Methods("DELETE")
+	r.Handle("/mvpds/{id}/faults/{name}", sim(control.DeleteFaults)).Methods("DELETE")
+	r.Handle("/mvpds/{id}/decide", sim(control.Decide)).Methods("POST")
+	r.Handle("/mvpds/{id}/logins", sim(control.StartLogin)).Methods("POST")
+	r.Handle("/mvpds/{id}/logins", sim(control.RevokeLogins)).Methods("DELETE")
+	r.Handle("/mvpds/{id}/broker", sim(control.GetBroker)).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/broker", sim(control.Large(control.PatchBroker))).Methods("PATCH")
+	r.Handle("/mvpds/{id}/broker/permits", sim(control.ForgetPermits)).Methods("DELETE")
+	r.Handle("/sso/token", sim(control.MakeSSOToken)).Methods("POST")
+	r.Handle("/sso/apple/status", sim(control.MakeFrameworkStatus)).Methods("POST")
+	r.Handle("/sso/apple/response", sim(control.MakeAppleResponse)).Methods("POST")
+	r.Handle("/sessions/{code}/login", sim(control.LogInByCode)).Methods("POST")
+	r.Handle("/access-tokens/expire", sim(control.ExpireAccessTokens)).Methods("POST")
+	r.Handle("/clients/revoke", sim(control.RevokeClients)).Methods("POST")
+	r.Handle("/codes/expire", sim(control.ExpireCodes)).Methods("POST")
+	r.Handle("/profiles/expire", sim(control.ExpireProfiles)).Methods("POST")
+	r.Handle("/profiles/invalidate", sim(control.InvalidateProfiles)).Methods("POST")
+	r.Handle("/reports", sim(control.Large(control.GetReports))).Methods("GET", "HEAD")
+	r.Handle("/journal", sim(control.GetJournal)).Methods("GET", "HEAD")
+	r.Handle("/journal", sim(control.ClearJournal)).Methods("DELETE")
+	r.Handle("/journal/events", sim(control.StreamJournal)).Methods("GET", "HEAD")
+	r.Handle("/journal/entries/{entry}", sim(control.GetEntry)).Methods("GET", "HEAD")
+	r.Handle("/findings", sim(control.GetFindings)).Methods("GET", "HEAD")
+	r.Handle("/findings", sim(control.ClearFindings)).Methods("DELETE")
+	r.Handle("/findings/expected/{rule}", sim(control.ExpectFinding)).Methods("PUT")
+	r.Handle("/clock", sim(control.GetClock)).Methods("GET", "HEAD")
+	r.Handle("/clock", sim(control.ChangeClock)).Methods("POST")
+	r.Handle("/reset", sim(control.Reset)).Methods("POST")
+	r.Handle("/sandboxes", sim(control.AtRoot(control.ListSandboxes))).Methods("GET", "HEAD")
+	r.Handle("/sandboxes/{name}", sim(control.Large(control.AtRoot(control.PutSandbox)))).Methods("PUT")
+	r.Handle("/sandboxes/{name}", sim(control.AtRoot(control.DeleteSandbox))).Methods("DELETE")
+	r.Handle("/openapi.json", sim(control.OpenAPI)).Methods("GET", "HEAD")
+	r.Handle("/coverage", sim(control.GetCoverage)).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/paths", sim(control.ListPaths)).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/resources", sim(control.Large(control.ListResources))).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/grid", sim(control.Large(control.GetGrid))).Methods("GET", "HEAD")
+}
 
 func sim(serve control.Handler) handler {
-	return func(c call) {
-		(&control.Call{Writer: c.w, Request: c.r, Process: c.process, Instance: c.instance, Snapshot: c.snapshot, Vars: c.vars}).Serve(serve)
+	return func(c *call) {
+		(&control.Call{Writer: c.w, Request: c.r, Process: c.simulator.process, Instance: c.instance, Snapshot: c.snapshot, Vars: c.vars}).Serve(serve)
 	}
 }

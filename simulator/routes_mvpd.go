@@ -2,93 +2,74 @@ package simulator
 
 import (
 	"net/http"
-	"sync"
+
+	"github.com/gorilla/mux"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/oauth"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/samlidp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
 // mvpdRoutes stand under /mvpd/{id}, and for the first scenario also at the root.
-var mvpdRoutes = sync.OnceValue(func() *table {
-	getOrPost := func(serve handler) methods { return methods{"GET": serve, "POST": serve} }
-	return newTable(
-		route{"/xacml", methods{"POST": backChannel(authz(pdp.PDP.XACML))}},
-		route{"/XACML_endpoint", methods{"POST": backChannel(authz(pdp.PDP.XACML))}},
-		route{"/authz", methods{"GET": backChannel(authz(pdp.PDP.REST))}},
+// A GET that logs in or out takes no HEAD, which link checkers and previews send.
+func mvpdRoutes(r *mux.Router) {
+	r.Handle("/xacml", authz(pdp.PDP.XACML)).Methods("POST")
+	r.Handle("/XACML_endpoint", authz(pdp.PDP.XACML)).Methods("POST")
+	r.Handle("/authz", authz(pdp.PDP.REST)).Methods("GET", "HEAD")
 
-		route{"/saml/metadata", methods{"GET": visited(scenarios.EndpointSAML, samlidp.Metadata)}},
-		route{"/saml/sso", getOrPost(visited(scenarios.EndpointSAML, samlidp.SignOn))},
-		route{"/saml/start", getOrPost(visited(scenarios.EndpointSAML, samlidp.Start))},
-		route{"/saml/slo", getOrPost(visited(scenarios.EndpointSAML, samlidp.LogOut))},
+	r.Handle("/saml/metadata", visited(scenarios.EndpointSAML, samlidp.Metadata)).Methods("GET", "HEAD")
+	r.Handle("/saml/sso", visited(scenarios.EndpointSAML, samlidp.SignOn)).Methods("GET", "POST")
+	r.Handle("/saml/start", visited(scenarios.EndpointSAML, samlidp.Start)).Methods("GET", "POST")
+	r.Handle("/saml/slo", visited(scenarios.EndpointSAML, samlidp.LogOut)).Methods("GET", "POST")
 
-		route{"/oauth/authorize", getOrPost(visited(scenarios.EndpointOAuth, oauth.Authorize))},
-		route{"/oauth/token", crossOrigin(methods{"POST": backChannel(oauthCall(oauth.Token))})},
-		route{"/oauth/userinfo", crossOrigin(getOrPost(backChannel(oauthCall(oauth.UserInfo))))},
-		route{"/oauth/logout", getOrPost(visited(scenarios.EndpointOAuth, oauth.LogOut))},
-		route{"/oauth/jwks", crossOrigin(methods{"GET": oauthCall(oauth.Keys)})},
-		route{"/.well-known/openid-configuration", crossOrigin(methods{"GET": oauthCall(oauth.Discover)})},
-	)
-})
-
-// backChannel marks a route that a broker calls itself, with no browser. Only these can require a client certificate.
-func backChannel(serve handler) handler {
-	return func(c call) {
-		c.lacksCertificate = c.process.ClientCAs != nil && !c.ownBroker && (c.r.TLS == nil || len(c.r.TLS.VerifiedChains) == 0)
-		serve(c)
-	}
+	r.Handle("/oauth/authorize", visited(scenarios.EndpointOAuth, oauth.Authorize)).Methods("GET", "POST")
+	r.Handle("/oauth/logout", visited(scenarios.EndpointOAuth, oauth.LogOut)).Methods("GET", "POST")
+	r.Handle("/oauth/token", oauthCall(backChannel(oauth.Token))).Methods("POST", "OPTIONS")
+	r.Handle("/oauth/userinfo", oauthCall(backChannel(oauth.UserInfo))).Methods("GET", "HEAD", "POST", "OPTIONS")
+	r.Handle("/oauth/jwks", oauthCall(oauth.Keys)).Methods("GET", "HEAD", "OPTIONS")
+	r.Handle("/.well-known/openid-configuration", oauthCall(oauth.Discover)).Methods("GET", "HEAD", "OPTIONS")
 }
 
-// crossOrigin lets a page of any origin call a route that reads no cookie.
-func crossOrigin(handlers methods) methods {
-	open := methods{"OPTIONS": func(c call) { restv2.Preflight(c.w, c.r) }}
-	for method, serve := range handlers {
-		open[method] = func(c call) {
-			restv2.AllowOrigin(c.w, c.r)
-			if c.r.Header.Get("Origin") != "" {
-				c.w.Header().Add("Access-Control-Expose-Headers", "WWW-Authenticate")
-			}
-			serve(c)
-		}
-	}
-	return open
-}
+// mvpdHandler serves an exchange with the logins of the MVPD that it is for.
+type mvpdHandler func(*exchange.Exchange, *idp.Provider)
 
-func atMVPD(endpoint scenarios.Endpoint, serve func(*state.HostedMVPD, *exchange.Exchange)) handler {
-	return func(c call) {
+func atMVPD(endpoint scenarios.Endpoint, serve mvpdHandler) handler {
+	return func(c *call) {
 		if c.mvpd == nil {
-			const detail = "no scenario is loaded: send one with PUT /_sim/mvpds/{id}"
-			c.refuse(c.r.URL.Path, http.StatusNotFound, detail, detail)
+			c.notFound("no scenario is loaded: send one with PUT /_sim/mvpds/{id}")
 			return
 		}
-		c.exchange(endpoint, func(x *exchange.Exchange) {
-			if c.lacksCertificate {
-				x.Refuse(http.StatusForbidden, "This route needs a TLS client certificate from the CA of --tls-client-ca, and the connection has none.")
-				return
-			}
-			serve(c.mvpd, x)
-		})
+		c.exchange(endpoint, func(x *exchange.Exchange) { serve(x, c.mvpd.Logins) })
+	}
+}
+
+// backChannel marks a route that a broker calls itself, with no browser. Only these can require a client certificate.
+func backChannel(serve mvpdHandler) mvpdHandler {
+	return func(x *exchange.Exchange, logins *idp.Provider) {
+		if tls := x.Request.TLS; x.NeedsCertificate && !x.OwnBroker && (tls == nil || len(tls.VerifiedChains) == 0) {
+			x.Refuse(http.StatusForbidden, "This route needs a TLS client certificate from the CA of --tls-client-ca, and the connection has none.")
+			return
+		}
+		serve(x, logins)
 	}
 }
 
 func authz(serve func(pdp.PDP, *exchange.Exchange)) handler {
-	return atMVPD(scenarios.EndpointAuthz, func(m *state.HostedMVPD, x *exchange.Exchange) { serve(pdp.PDP{Logins: m.Logins}, x) })
+	return atMVPD(scenarios.EndpointAuthz, backChannel(func(x *exchange.Exchange, logins *idp.Provider) { serve(pdp.PDP{Logins: logins}, x) }))
 }
 
 func visited(endpoint scenarios.Endpoint, serve func(*signin.Visit)) handler {
-	return atMVPD(endpoint, func(m *state.HostedMVPD, x *exchange.Exchange) {
-		if visit, ok := signin.Open(x, m.Logins); ok {
+	return atMVPD(endpoint, func(x *exchange.Exchange, logins *idp.Provider) {
+		if visit, ok := signin.Open(x, logins); ok {
 			serve(visit)
 		}
 	})
 }
 
-func oauthCall(serve func(*exchange.Exchange, *idp.Provider)) handler {
-	return atMVPD(scenarios.EndpointOAuth, func(m *state.HostedMVPD, x *exchange.Exchange) { serve(x, m.Logins) })
+func oauthCall(serve mvpdHandler) http.Handler {
+	return anyOrigin.Handler(atMVPD(scenarios.EndpointOAuth, serve))
 }

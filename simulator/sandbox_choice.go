@@ -16,9 +16,10 @@ const sandboxHeader = "Mvpdsim-Sandbox"
 // chosenSandbox returns the sandbox that a request names: by its path, or else its header, or else its host.
 // path is the request's, without the sandbox's prefix.
 func (s *Simulator) chosenSandbox(r *http.Request) (name, path string, chosen bool) {
-	name, path, chosen = cutPrefix(r.URL.EscapedPath(), "/sandbox/")
-	if chosen {
-		return name, path, true
+	path = r.URL.EscapedPath()
+	if rest, found := strings.CutPrefix(path, "/sandbox/"); found {
+		name, _, _ = strings.Cut(rest, "/")
+		return unescape(name), rest[len(name):], true
 	}
 	name = strings.TrimSpace(r.Header.Get(sandboxHeader))
 	if name != "" {
@@ -31,22 +32,22 @@ func (s *Simulator) chosenSandbox(r *http.Request) (name, path string, chosen bo
 	return "", path, false
 }
 
-func knowsCode(c call, b *broker.Broker) bool {
+func knowsCode(c *call, b *broker.Broker) bool {
 	session, _ := b.FindSession(c.vars["sp"], client.SessionCode(c.vars["code"]), time.Time{}) // one that is over has its page there too
 	return session.Code != ""
 }
 
-func knowsTicket(c call, b *broker.Broker) bool {
+func knowsTicket(c *call, b *broker.Broker) bool {
 	_, err := b.FindLogout(c.vars["ticket"])
 	return err == nil
 }
 
 // orInItsSandbox is for a page whose URL the broker gives relative to its base. An app that resolves that URL
 // drops the sandbox's prefix, so the root sends the browser on to the sandbox that knows what the URL names.
-func orInItsSandbox(knows func(call, *broker.Broker) bool, serve handler) handler {
-	return func(c call) {
-		if c.instance == c.process.Root && !knows(c, c.snapshot.Broker) {
-			for _, sandbox := range c.process.Sandboxes() {
+func orInItsSandbox(knows func(*call, *broker.Broker) bool, serve handler) handler {
+	return func(c *call) {
+		if c.instance == c.simulator.process.Root && !knows(c, c.snapshot.Broker) {
+			for _, sandbox := range c.simulator.process.Sandboxes() {
 				if knows(c, sandbox.Snapshot().Broker) {
 					http.Redirect(c.w, c.r, sandbox.Site.BrowserURL(c.r)+c.r.URL.RequestURI(), http.StatusFound)
 					return

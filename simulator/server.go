@@ -22,17 +22,15 @@ func (s *Simulator) Server() *http.Server {
 		WriteTimeout:   limits.WriteTimeout,
 		IdleTimeout:    2 * time.Minute,
 		MaxHeaderBytes: 64 << 10,
-		ConnState:      limits.Track,
 		ErrorLog:       slog.NewLogLogger(s.process.Logger.Handler(), slog.LevelWarn),
 	}
 	server.Protocols.SetHTTP1(true)
 	return server
 }
 
-// Listener bounds the connections that [Simulator.Server] accepts: by count and, where Go had a memory
-// limit when the simulator was made, by the memory that is left. TLS goes on top of it.
+// Listener bounds the connections that are open at once. TLS goes on top of it.
 func (s *Simulator) Listener(inner net.Listener) net.Listener {
-	return s.process.Limits.Listener(inner)
+	return limits.Listener(inner, limits.MostConnections)
 }
 
 // SelfMadeCertificate returns a TLS certificate for localhost, the loopback addresses, the public

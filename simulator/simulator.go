@@ -6,6 +6,7 @@ package simulator
 
 import (
 	"cmp"
+	"crypto/rand"
 	"crypto/x509"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
@@ -50,8 +52,12 @@ type Config struct {
 	PublicURL string
 	// AllowedHosts are further names under which the control API answers without AdminToken.
 	AllowedHosts []string
-	// AdminToken, when set, is the bearer token that the control API requires.
+	// AdminToken, when set, is the bearer token that the control API requires of every caller. Without it,
+	// callers from other machines need the one that [Simulator.AdminToken] makes.
 	AdminToken string
+	// OpenControl lets other machines use the control API with no token, unless AdminToken is set.
+	// It is for a container, whose published port is the boundary.
+	OpenControl bool
 	// ClientCAs, when set, makes the PDP and OAuth's token and userinfo routes require a TLS client certificate from one of them.
 	ClientCAs *x509.CertPool
 	// KeysDir keeps keys across restarts. Default: they stay in memory.
@@ -95,7 +101,10 @@ func New(config Config) (*Simulator, error) {
 	}
 	logger := cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	s := &Simulator{
-		guard: control.Guard{AdminToken: config.AdminToken, PublicURL: publicURL, AllowedHosts: slices.Clone(config.AllowedHosts)},
+		guard: control.Guard{
+			AdminToken: cmp.Or(config.AdminToken, rand.Text()), TrustsLoopback: config.AdminToken == "", TrustsAll: config.AdminToken == "" && config.OpenControl,
+			PublicURL: publicURL, AllowedHosts: slices.Clone(config.AllowedHosts),
+		},
 	}
 	s.process = state.NewProcess(state.Config{
 		Keys: store, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed, ClientCAs: config.ClientCAs,
@@ -114,10 +123,13 @@ func parsePublicURL(text string) (*url.URL, error) {
 	}
 	parsed, err := url.Parse(text)
 	if err != nil || parsed.Scheme != "http" && parsed.Scheme != "https" || parsed.Host == "" || strings.ContainsAny(text, "?#@") {
-		return nil, fmt.Errorf("the public URL %q is not of the form http://host:port or https://host/path", text)
+		return nil, fmt.Errorf("the public URL %q is not of the form http://host:port or https://host/path", secret.URL(text))
 	}
 	return parsed, nil
 }
+
+// AdminToken returns the bearer token of the control API: that of [Config], or else a random one.
+func (s *Simulator) AdminToken() string { return s.guard.AdminToken }
 
 // Close ends hung and delayed requests, journal streams and sandboxes, and stops watching files.
 // Call it before shutting the server down, which would wait for them.

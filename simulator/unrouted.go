@@ -1,10 +1,16 @@
 package simulator
 
 import (
+	"errors"
+	"maps"
 	"net/http"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/agnivade/levenshtein"
+	"github.com/gorilla/mux"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -13,10 +19,13 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
+func (c *call) notFound(detail string) { c.refuse(http.StatusNotFound, detail, detail) }
+
 // refuse answers a request that no route takes, in the format of the API that it was meant for. It gets
 // a journal entry with the note, unless it was meant for the control API or is a browser's search for an icon.
-func (c call) refuse(wanted string, status int, detail, note string) {
-	if isControlAPI(wanted) {
+func (c *call) refuse(status int, detail, note string) {
+	wanted := c.routed.URL.Path
+	if strings.HasPrefix(wanted, controlPrefix) {
 		control.Refuse(c.w, status, detail)
 		return
 	}
@@ -37,68 +46,67 @@ func (c call) refuse(wanted string, status int, detail, note string) {
 	})
 }
 
-func (c call) refuseMethod(wanted string, route *route) {
-	c.w.Header().Set("Allow", strings.Join(route.allowed(), ", "))
-	detail := c.r.URL.Path + " takes " + strings.Join(route.allowed(), " or ") + ", not " + c.r.Method
+// refuseRoute names the methods that the path takes, or else the routes of its family and the nearest of them.
+func (c *call) refuseRoute(root *mux.Router) {
+	wanted := c.routed.URL.Path
+	if c.mount != "" {
+		wanted = strings.TrimPrefix(wanted, "/mvpd/"+c.vars["mount"])
+	}
+	family, allowed := map[string][]string{}, []string(nil)
+	walkRoutes(root, func(route *mux.Route, template string, methods []string) {
+		var match mux.RouteMatch
+		if route.Match(c.routed, &match); errors.Is(match.MatchErr, mux.ErrMethodMismatch) {
+			allowed = append(allowed, methods...)
+		}
+		template, mounted := strings.CutPrefix(template, mountPrefix)
+		// Short paths are all near to the console's, which nobody types.
+		isConsole := template == "/" || strings.HasPrefix(template, "/console/")
+		if !isConsole && mounted == (c.mount != "") && strings.HasPrefix(template, controlPrefix) == strings.HasPrefix(wanted, controlPrefix) {
+			family[template] = append(family[template], methods...)
+		}
+	})
+	if len(allowed) > 0 {
+		c.refuseMethod(wanted, slices.Compact(slices.Sorted(slices.Values(allowed))))
+	} else {
+		c.refusePath(wanted, family)
+	}
+}
+
+// walkRoutes visits each route with its methods, less HEAD and OPTIONS.
+func walkRoutes(root *mux.Router, visit func(route *mux.Route, template string, methods []string)) {
+	_ = root.Walk(func(route *mux.Route, _ *mux.Router, _ []*mux.Route) error { // it returns only the function's error
+		template, _ := route.GetPathTemplate()
+		if methods, _ := route.GetMethods(); len(methods) > 0 {
+			visit(route, template, slices.DeleteFunc(slices.Clone(methods), func(m string) bool { return m == "HEAD" || m == "OPTIONS" }))
+		}
+		return nil
+	})
+}
+
+func (c *call) refuseMethod(wanted string, allowed []string) {
+	c.w.Header().Set("Allow", strings.Join(allowed, ", "))
+	detail := c.r.URL.Path + " takes " + strings.Join(allowed, " or ") + ", not " + c.r.Method
 	if wanted == "/" || wanted == "/authz" {
 		detail += "; XACML requests go to POST /xacml"
 	}
-	c.refuse(wanted, http.StatusMethodNotAllowed, detail, detail)
+	c.refuse(http.StatusMethodNotAllowed, detail, detail)
 }
 
-func (c call) refusePath(wanted string, tables []*table) {
-	var routes []route
-	for _, t := range tables {
-		routes = append(routes, t.routes...)
-	}
-	// Short paths are all near to the console's, which nobody types.
-	routes = slices.DeleteFunc(routes, func(r route) bool { return r.path == "/" || strings.HasPrefix(r.path, "/console/") })
-	named, distances := make([]string, len(routes)), make([]float64, len(routes))
-	for i, r := range routes {
-		named[i], distances[i] = strings.Join(r.allowed(), "|")+" "+r.path, distance(r.path, wanted)
+var routeVariable = regexp.MustCompile(`\{\w+\}`)
+
+func (c *call) refusePath(wanted string, methodsOf map[string][]string) {
+	wanted = strings.ToLower(text.Clip(wanted, 256))
+	var named []string
+	var distances []int
+	for _, template := range slices.Sorted(maps.Keys(methodsOf)) {
+		named = append(named, strings.Join(slices.Sorted(slices.Values(methodsOf[template])), "|")+" "+template)
+		distances = append(distances, levenshtein.ComputeDistance(strings.ToLower(routeVariable.ReplaceAllString(template, "")), wanted))
 	}
 	least := slices.Min(distances)
 	nearest, missing := named[slices.Index(distances, least)], "there is no route "+c.r.URL.Path
 	detail := missing
-	if least < 1 {
+	if least <= len(wanted)/3 {
 		detail += " (did you mean " + nearest + "?)"
 	}
-	c.refuse(wanted, http.StatusNotFound, detail+"; the routes here are "+strings.Join(named, ", "), missing+"; the nearest is "+nearest)
-}
-
-// distance weighs the segments that must be added, removed or respelt for a path to fit a route's template.
-// Below 1 it is a likely slip.
-func distance(template, wrong string) float64 {
-	const longest = 256
-	segments := func(p string) []string {
-		return strings.FieldsFunc(strings.ToLower(text.Clip(p, longest)), func(r rune) bool { return r == '/' })
-	}
-	wanted, got := segments(template), segments(wrong)
-	// This is Levenshtein's table, a row at a time.
-	row := make([]float64, len(got)+1)
-	for j := range got {
-		row[j+1] = row[j] + segmentCost("", got[j])
-	}
-	for _, segment := range wanted {
-		diagonal, missing := row[0], segmentCost(segment, "")
-		row[0] += missing
-		for j := range got {
-			diagonal, row[j+1] = row[j+1], min(diagonal+segmentCost(segment, got[j]), row[j]+segmentCost("", got[j]), row[j+1]+missing)
-		}
-	}
-	return row[len(got)]
-}
-
-// segmentCost is that of a path with one segment where a template has another. An empty one stands for none.
-func segmentCost(wanted, got string) float64 {
-	switch variable := strings.HasPrefix(wanted, "{"); {
-	case wanted == "" || variable && got == "":
-		return 0.6
-	case got == "":
-		return 0.9
-	case variable:
-		return 0.01 // a route that spells the segment out is nearer
-	}
-	longer := max(len(wanted), len(got))
-	return 2.25 * float64(text.Distance([]rune(wanted), []rune(got), longer)) / float64(longer)
+	c.refuse(http.StatusNotFound, detail+"; the routes here are "+strings.Join(named, ", "), missing+"; the nearest is "+nearest)
 }

@@ -13,7 +13,7 @@ import (
 // Mask stands in place of a secret.
 const Mask = "[hidden]"
 
-// URL masks a URL's user, password, query and fragment, any of which may be a credential.
+// URL masks a URL's user, password and query, any of which may be a credential.
 // It works on the text, since a URL that cannot be parsed is the one that an error quotes.
 func URL(address string) string {
 	scheme, rest := "", address
@@ -28,7 +28,7 @@ func URL(address string) string {
 	if at := strings.LastIndex(authority, "@"); at >= 0 {
 		scheme, rest = scheme+Mask+"@", rest[at+1:]
 	}
-	if query := strings.IndexAny(rest, "?#"); query >= 0 {
+	if query := strings.Index(rest, "?"); query >= 0 {
 		rest = rest[:query+1] + Mask
 	}
 	return scheme + rest

@@ -44,7 +44,7 @@ func (b *Broker) IssueAccessToken(to Client, now time.Time) (token string, lifet
 }
 
 func (b *Broker) putAccessToken(bearer string, token accessToken) {
-	b.accessTokens.Put(bearer, token, len(bearer)+len(token.client.ID)+len(token.client.serviceProvider), token.End())
+	b.accessTokens.Put(bearer, token, token.End())
 }
 
 // CheckAccessToken says whose a token is, if that is known, and why it does not serve the caller.

@@ -41,7 +41,7 @@ func (d Directory) unknown(id scenarios.MVPDID) *Error {
 // noteAlias remembers the alias at which the caller gets a profile or a pass, since no list has all that a wildcard matches.
 func (b *Broker) noteAlias(c *Caller) {
 	if c.MVPD.Aliased() {
-		b.aliasesInUse.Put(c.MVPD.key(), c.MVPD.ID, 2*len(c.MVPD.ID), time.Time{})
+		b.aliasesInUse.Put(c.MVPD.key(), c.MVPD.ID, time.Time{})
 	}
 }
 

@@ -25,8 +25,7 @@ type Challenge struct {
 
 // StartLogin remembers that a browser has left for the login of a session's MVPD.
 func (b *Broker) StartLogin(s Session, c Challenge) {
-	size := len(s.ServiceProvider) + len(c.State) + len(c.RequestID) + len(c.Verifier) + len(c.Callback)
-	b.attempts.Put(c.State, Attempt{s.ServiceProvider, s.Code, s.MVPD, c}, size, s.End())
+	b.attempts.Put(c.State, Attempt{s.ServiceProvider, s.Code, s.MVPD, c}, s.End())
 }
 
 // FindAttempt returns the attempt that a browser comes back from.

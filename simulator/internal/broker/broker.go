@@ -51,25 +51,25 @@ type Broker struct {
 }
 
 // New returns a broker that knows no client and no viewer.
-func New(account *limits.Account, keys *keys.Store) *Broker {
+func New(owner limits.Owner, keys *keys.Store) *Broker {
 	return &Broker{
 		keys:            keys,
 		tokenKey:        []byte(rand.Text() + rand.Text()),
-		accessTokens:    limits.NewStore[string, accessToken](account, "access_tokens", maxStored),
-		revokedClients:  limits.NewStore[client.AppClientID, struct{}](account, "revoked_clients", maxStored),
-		attempts:        limits.NewStore[string, Attempt](account, "attempts", maxStored),
-		logouts:         limits.NewStore[string, PendingLogout](account, "logouts", maxStored),
-		partnerRequests: limits.NewStore[string, PartnerRequest](account, "partner_requests", maxStored),
-		permits:         limits.NewStore[permitKey, permit](account, "permits", maxStored),
-		aliasesInUse:    limits.NewStore[string, scenarios.MVPDID](account, "aliases", maxAliasesInUse),
-		logins:          limits.NewStore[loginKey, *login](account, "profiles", maxStored),
-		sessions:        limits.NewStore[client.SessionCode, Session](account, "sessions", maxStored),
-		codes:           limits.NewStore[deviceKey, client.SessionCode](account, "codes", maxStored),
-		allowances:      limits.NewStore[string, allowance](account, "allowances", maxStored),
-		passes:          limits.NewStore[uint64, pass](account, "passes", maxStored),
-		holders:         limits.NewStore[holder, holding](account, "holders", maxStored),
-		mediaTokens:     limits.NewStore[string, issuedToken](account, "media_tokens", maxStored),
-		reports:         limits.NewStore[int64, client.Report](account, "reports", maxReports),
+		accessTokens:    limits.NewStore[string, accessToken](owner, "access_tokens", maxStored),
+		revokedClients:  limits.NewStore[client.AppClientID, struct{}](owner, "revoked_clients", maxStored),
+		attempts:        limits.NewStore[string, Attempt](owner, "attempts", maxStored),
+		logouts:         limits.NewStore[string, PendingLogout](owner, "logouts", maxStored),
+		partnerRequests: limits.NewStore[string, PartnerRequest](owner, "partner_requests", maxStored),
+		permits:         limits.NewStore[permitKey, permit](owner, "permits", maxStored),
+		aliasesInUse:    limits.NewStore[string, scenarios.MVPDID](owner, "aliases", maxAliasesInUse),
+		logins:          limits.NewStore[loginKey, *login](owner, "profiles", maxStored),
+		sessions:        limits.NewStore[client.SessionCode, Session](owner, "sessions", maxStored),
+		codes:           limits.NewStore[deviceKey, client.SessionCode](owner, "codes", maxStored),
+		allowances:      limits.NewStore[string, allowance](owner, "allowances", maxStored),
+		passes:          limits.NewStore[uint64, pass](owner, "passes", maxStored),
+		holders:         limits.NewStore[holder, holding](owner, "holders", maxStored),
+		mediaTokens:     limits.NewStore[string, issuedToken](owner, "media_tokens", maxStored),
+		reports:         limits.NewStore[int64, client.Report](owner, "reports", maxReports),
 	}
 }
 

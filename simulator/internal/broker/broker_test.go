@@ -25,14 +25,14 @@ type fixture struct {
 	evicted []limits.StoreName
 }
 
-func newFixture(memory int64) *fixture {
+func newFixture() *fixture {
 	settings := Settings{
 		Broker:  &scenarios.Broker{Cache: true, Degradation: scenarios.NoDegradation, FallbackTTL: scenarios.TTL(time.Hour)},
 		Dialect: &scenarios.Dialect{}, Host: scenarios.MVPD{ID: "Tiny"}, LoginTTL: scenarios.Duration(24 * time.Hour),
 	}
 	f := &fixture{caller: Caller{MVPDs: Directory{settings}, ServiceProvider: "Demo", Device: Device{ID: "tv"}, Now: time.Unix(1e9, 0)}}
 	f.caller.MVPD, _ = f.caller.MVPDs.Find("", "tiny")
-	f.Broker, f.ruling.Decision = New(limits.NewBudget(memory).Account(f), nil), scenarios.Permit
+	f.Broker, f.ruling.Decision = New(f, nil), scenarios.Permit
 	return f
 }
 
@@ -62,7 +62,7 @@ func (f *fixture) play(c *Caller) (Decision, *Error) {
 }
 
 func TestAPermitIsAskedForAgainWhenItsTTLEnds(t *testing.T) {
-	f := newFixture(1 << 20)
+	f := newFixture()
 	f.AddProfile(&f.caller, Identity{})
 	f.ruling.Obligations = []scenarios.Obligation{{ID: scenarios.ObligationReauthz, Assignments: []scenarios.Assignment{{Value: "60"}}}}
 	for i, wantQueries := range []int{1, 1, 2} {
@@ -74,7 +74,7 @@ func TestAPermitIsAskedForAgainWhenItsTTLEnds(t *testing.T) {
 }
 
 func TestOverlappingResumesKeepEachOthersParameters(t *testing.T) {
-	f := newFixture(1 << 20)
+	f := newFixture()
 	want := Parameters{"Tiny", "app.example.com", "https://app.example.com/done"}
 	for range 200 {
 		s, _ := f.StartSession(&f.caller, Parameters{})
@@ -117,24 +117,6 @@ func TestAWaitForAnotherCallsRefreshEndsWithItsOwnContext(t *testing.T) {
 	}
 }
 
-func TestExpiredStateGoesBeforeLiveState(t *testing.T) {
-	f := newFixture(64 << 10)
-	f.AddProfile(&f.caller, Identity{Lifetime: 1e6 * time.Hour})
-	for i := range 1000 {
-		f.caller.Now = f.caller.Now.Add(7 * time.Hour)
-		c := f.on(strconv.Itoa(i))
-		_, _, _ = f.IssueAccessToken(Client{}, c.Now)
-		s, _ := f.StartSession(c, Parameters{})
-		f.StartLogin(s, Challenge{State: s.ID})
-		f.AddProfile(c, Identity{Lifetime: time.Hour})
-		if _, err := f.play(c); err != nil {
-			t.Fatal(err)
-		}
-	}
-	if _, err := f.play(&f.caller); err != nil || len(f.evicted) > 0 {
-		t.Errorf("the oldest live profile gives %v, after evictions from %v", err, f.evicted)
-	}
-}
 
 func TestAnErrorNamesTheEvictionThatCausedIt(t *testing.T) {
 	// Each stores one thing, and returns what looks for it.
@@ -147,10 +129,6 @@ func TestAnErrorNamesTheEvictionThatCausedIt(t *testing.T) {
 			s, _ := f.StartSession(c, Parameters{})
 			return func() error { _, err := f.FindSession("Demo", s.Code, c.Now); return err }
 		},
-		"access token": func(f *fixture, c *Caller) func() error {
-			token, _, _ := f.IssueAccessToken(Client{}, c.Now)
-			return func() error { _, err := f.CheckAccessToken(c, token); return err }
-		},
 		"login attempt": func(f *fixture, c *Caller) func() error {
 			f.StartLogin(Session{Span: Span{c.Now, time.Hour}}, Challenge{State: string(c.Device.ID)})
 			return func() error { _, err := f.FindAttempt(string(c.Device.ID)); return err }
@@ -161,9 +139,9 @@ func TestAnErrorNamesTheEvictionThatCausedIt(t *testing.T) {
 			return func() error { _, err := f.FindLogout(ticket); return err }
 		},
 	} {
-		f := newFixture(32 << 10)
+		f := newFixture()
 		find := store(f, &f.caller)
-		for i := range 200 {
+		for i := range maxStored {
 			store(f, f.on(strconv.Itoa(i)))
 		}
 		if err := find(); err == nil || !strings.Contains(err.Error(), name+" was evicted") {

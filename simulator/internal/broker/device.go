@@ -25,16 +25,6 @@ type Traits struct {
 	Model, OSName, Hardware string
 }
 
-func (t Traits) size() int { return len(t.Model) + len(t.OSName) + len(t.Hardware) }
-
-func (d Device) size() int {
-	size := len(d.ID) + d.Traits.size()
-	for name, value := range d.Properties {
-		size += sizeOf(string(name), value)
-	}
-	return size
-}
-
 // Classify gives the platform and its category, as far as they can be told.
 func (t Traits) Classify() (platform, category scenarios.Platform) {
 	squeeze := func(text string) string { return strings.ToLower(strings.ReplaceAll(text, " ", "")) }

@@ -38,7 +38,7 @@ func picksToken(which client.Selection, bearer string, token accessToken) bool {
 func (b *Broker) RevokeClients(which client.Selection) (ended int) {
 	revoke := func(id client.AppClientID) {
 		if !b.isRevoked(id) {
-			b.revokedClients.Put(id, struct{}{}, len(id), time.Time{})
+			b.revokedClients.Put(id, struct{}{}, time.Time{})
 			ended++
 		}
 	}

@@ -57,7 +57,7 @@ func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 	granted := permit{Span{ruling.At, ttl}, ruling.Reason, d.Verdict.Obligations}
 	d.permit(c.capped(granted.Span, l), why)
 	if settings.Cache {
-		b.permits.Put(key, granted, len(key.serviceProvider)+len(key.device)+len(granted.reason)+16*len(granted.obligations), granted.End())
+		b.permits.Put(key, granted, granted.End())
 	}
 	if ruling.obliges(scenarios.ObligationLog) {
 		b.report(c, d, l)

@@ -60,24 +60,6 @@ func NewIdentity(dialect *scenarios.Dialect, nameID string, attributes map[strin
 	}
 }
 
-// size estimates the memory of an identity's texts.
-func (i *Identity) size() int {
-	const perAttribute = 128
-	size := sizeOf(i.UserID, string(i.Subscriber), i.Household, i.SubjectToken, i.SessionIndex) + sizeOf(i.Zip...) + sizeOf(i.Channels...)
-	for name, values := range i.Other {
-		size += perAttribute + len(name) + sizeOf(values...)
-	}
-	return size
-}
-
-func sizeOf(texts ...string) (size int) {
-	const perText = 32
-	for _, text := range texts {
-		size += perText + len(text)
-	}
-	return size
-}
-
 // Tokens are the OAuth tokens of a login.
 type Tokens struct {
 	Access, Refresh string

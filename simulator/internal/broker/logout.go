@@ -53,9 +53,8 @@ func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, t
 		p.AccessToken = l.Grant.tokens.Load().Access
 	}
 	ticket = rand.Text()
-	size := sizeOf(p.ServiceProvider, p.RedirectURL, string(p.Device), string(p.Subscriber), p.SessionIndex, p.AccessToken)
 	// The ticket works for as long as it is kept. Past this time it is the first to go when room is needed.
-	b.logouts.Put(ticket, p, size, c.Now.Add(sessionLifetime))
+	b.logouts.Put(ticket, p, c.Now.Add(sessionLifetime))
 	return LogoutAtMVPD, ticket
 }
 

@@ -47,7 +47,7 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 		}
 		key = pair.Key
 		issued := now.Add(token.IssueTime.Sub(realNow))
-		b.mediaTokens.Put(keyOf(token), issuedToken{at: issued}, len(keyOf(token)), issued.Add(token.TTL))
+		b.mediaTokens.Put(keyOf(token), issuedToken{at: issued}, issued.Add(token.TTL))
 	}
 	serialized, err := mediatoken.Issue(key, token)
 	return MediaToken{Span{token.IssueTime, token.TTL}, serialized}, err
@@ -107,7 +107,7 @@ func (b *Broker) UseToken(serialized, resource string, now time.Time) (client.To
 		check.Status = client.TokenExpired
 	}
 	if check.Status == client.TokenValid {
-		b.mediaTokens.Put(keyOf(token), issuedToken{issued.at, true}, len(keyOf(token)), time.Time{})
+		b.mediaTokens.Put(keyOf(token), issuedToken{issued.at, true}, time.Time{})
 	}
 	return check, nil
 }

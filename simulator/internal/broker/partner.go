@@ -152,7 +152,7 @@ type PartnerRequest struct {
 // StartPartnerLogin remembers that the caller has the SAML request with this id.
 func (b *Broker) StartPartnerLogin(c *Caller, requestID string) {
 	r := PartnerRequest{Span{c.Now, sessionLifetime}, c.ServiceProvider, c.Device.ID, c.MVPD.ID}
-	b.partnerRequests.Put(requestID, r, sizeOf(requestID, r.ServiceProvider, string(r.Device), string(r.MVPD)), r.End())
+	b.partnerRequests.Put(requestID, r, r.End())
 }
 
 // FindPartnerRequest returns a request that still waits for its response.

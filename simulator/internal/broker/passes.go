@@ -139,13 +139,13 @@ func (b *Broker) decideByPass(c *Caller, open []*Decision, purpose Purpose) erro
 	}
 	b.noteAlias(c)
 	// A spent pass never expires from the store, since forgetting it would hand out another.
-	b.passes.Put(held.serial, held, sizeOf(held.assets...), time.Time{})
+	b.passes.Put(held.serial, held, time.Time{})
 	for _, h := range c.holders(c.MVPD) {
 		holding := holding{pass: held.serial}
 		if h.identity != "" {
 			holding.values = c.PassIdentity.Values
 		}
-		b.holders.Put(h, holding, len(h.serviceProvider)+len(h.device)+len(h.identity)+sizeOf(holding.values...), time.Time{})
+		b.holders.Put(h, holding, time.Time{})
 	}
 	return nil
 }

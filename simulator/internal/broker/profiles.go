@@ -130,11 +130,8 @@ func (b *Broker) storeLogin(c *Caller, identity Identity, keys []loginKey) *logi
 	l.Span = c.cappedBy(c.MVPD.Settings.PlatformLoginTTL, l.Span, nil)
 	b.noteAlias(c)
 	l.serial, l.traits, l.client = b.serial.Add(1), c.Device.Traits, c.Client
-	// Each key counts the whole login, since any one of them keeps it in memory.
-	const perKey = 96
-	size := len(c.ServiceProvider) + len(c.Client) + len(c.Device.ID) + l.traits.size() + identity.size() + perKey*len(keys)
 	for _, key := range keys {
-		b.logins.Put(key, l, size, l.End())
+		b.logins.Put(key, l, l.End())
 	}
 	return l
 }

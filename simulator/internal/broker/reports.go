@@ -16,7 +16,7 @@ func (b *Broker) report(c *Caller, d *Decision, l *login) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.reported++
-	b.reports.Put(b.reported, r, len(r.ServiceProvider)+len(r.Subscriber)+len(r.Device)+len(r.Resource)+len(r.Trace), time.Time{})
+	b.reports.Put(b.reported, r, time.Time{})
 }
 
 // Reports returns what log obligations have recorded.

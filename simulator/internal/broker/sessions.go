@@ -104,7 +104,7 @@ func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason)
 		earlier.replaced = true
 		b.putSession(earlier)
 	}
-	b.codes.Put(device, s.Code, len(device.serviceProvider)+len(device.device), s.End())
+	b.codes.Put(device, s.Code, s.End())
 	b.putSession(s)
 	return s, ""
 }
@@ -171,5 +171,5 @@ func (b *Broker) putSession(s Session) {
 	if s.replaced || s.expired {
 		expires = s.Start
 	}
-	b.sessions.Put(s.Code, s, len(s.ID)+len(s.ServiceProvider)+len(s.Client)+s.Device.size()+len(s.Domain)+len(s.RedirectURL)+signOnSize*len(s.SignOns), expires)
+	b.sessions.Put(s.Code, s, expires)
 }

@@ -18,9 +18,6 @@ type SignOn struct {
 // SignOnKey is the digest of an identity, so that a long one takes no more memory.
 type SignOnKey [sha256.Size]byte
 
-// signOnSize is the memory of a SignOn.
-const signOnSize = 64
-
 // Offers reports whether a kind of single sign-on is on.
 func (s *Settings) Offers(kind scenarios.SSOKind) bool { return slices.Contains(s.SSO, kind) }
 

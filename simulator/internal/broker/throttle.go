@@ -32,6 +32,6 @@ func (b *Broker) Allow(viewer netip.Addr, now time.Time) bool {
 	default:
 		return false
 	}
-	b.allowances.Put(address, a, len(address), time.Time{})
+	b.allowances.Put(address, a, time.Time{})
 	return true
 }

@@ -14,25 +14,25 @@ func GetBroker(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, m.Scenario.Broker)
+	return answer(c, http.StatusOK, masked(m.Scenario).Broker)
 }
 
 // PatchBroker changes an MVPD's broker settings by a JSON merge patch.
 func PatchBroker(c *Call) error {
 	m, err := c.Instance.Change(c.mvpdID(), state.Change{
 		What: "broker",
-		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
-			changed, err := s.WithBrokerPatch(c.body)
+		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
+			changed, err := s.WithBrokerPatch(withoutShownURL(c.body, s.Broker.PDPURL))
 			if err != nil {
-				return nil, 0, err
+				return nil, err
 			}
-			return changed, sizeAsJSON(changed.Broker), nil
+			return unmasked(changed, s)
 		},
 	})
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, m.Scenario.Broker)
+	return answer(c, http.StatusOK, masked(m.Scenario).Broker)
 }
 
 // ForgetPermits drops an MVPD's permits from the broker's cache.

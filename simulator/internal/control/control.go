@@ -25,8 +25,9 @@ type Call struct {
 	// Vars are the variables of the route's path, unescaped.
 	Vars map[string]string
 
-	body  []byte
-	usage limits.Usage
+	body []byte
+	// endWork lets other large work go on.
+	endWork func()
 }
 
 // Handler answers a call, or returns the error that refuses it.
@@ -34,35 +35,28 @@ type Handler func(*Call) error
 
 // Serve reads the call's body, and runs a handler.
 func (c *Call) Serve(handler Handler) {
-	c.usage = c.Process.Limits.Begin(c.Instance.Running, c.Writer, c.Request)
-	defer c.usage.Release()
 	c.Writer.Header().Set("Cache-Control", "no-store")
 	c.Writer.Header().Set("X-Content-Type-Options", "nosniff")
-	var err error
-	c.body, err = c.usage.ReadBody(nil)
-	if len(c.body) > 0 {
-		err = c.usage.AdmitUpload(c.body)
+	body, refusal := limits.ReadBody(c.Writer, c.Request)
+	if refusal != nil {
+		Refuse(c.Writer, refusal.Status, refusal.Detail)
+		return
 	}
-	if err == nil {
-		err = handler(c)
-	}
-	if err != nil {
-		c.usage.EndTurn()
+	c.body, c.endWork = body, func() {}
+	if err := handler(c); err != nil {
 		writeProblem(c.Writer, problemOf(err))
 	}
 }
 
-// Listing marks a handler whose answer may be large. Such answers are built one at a time.
-func Listing(handler Handler) Handler { return after((*limits.Usage).AdmitListing, handler) }
-
-// PathListing is [Listing] for a handler that may have to search for paths.
-func PathListing(handler Handler) Handler { return after((*limits.Usage).AdmitSearch, handler) }
-
-func after(admit func(*limits.Usage) error, handler Handler) Handler {
-	return func(c *Call) error {
-		if err := admit(&c.usage); err != nil {
-			return err
+// Large marks a handler that reads YAML or builds a long answer, and so waits for other large work.
+func Large(handler Handler) Handler {
+	// A long answer has no body to go by, and YAML's aliases make much of a short one.
+	const least = limits.LargestBody / 4
+	return func(c *Call) (err error) {
+		if c.endWork, err = c.Process.Work.Begin(c.Request.Context(), max(least, len(c.body))); err != nil {
+			return problem(http.StatusServiceUnavailable, "the connection ended while the call waited for other large ones")
 		}
+		defer c.endWork()
 		return handler(c)
 	}
 }
@@ -92,16 +86,10 @@ func problemOf(err error) *client.Problem {
 	if refusal, ok := errors.AsType[*limits.Refusal](err); ok {
 		status = refusal.Status
 	}
-	if errors.Is(err, limits.ErrAbandoned) {
-		status = http.StatusServiceUnavailable
-	}
 	return problem(status, "%s", err)
 }
 
 func writeProblem(w http.ResponseWriter, p *client.Problem) {
-	if p.Status == http.StatusServiceUnavailable {
-		w.Header().Set("Retry-After", "1")
-	}
 	body, _ := encode(p) // a Problem always encodes
 	write(w, p.Status, "application/problem+json", body)
 }
@@ -127,10 +115,10 @@ func answer[T any](c *Call, status int, value T) error {
 	if err != nil {
 		return err
 	}
-	return c.usage.WriteControlAnswer(len(body), func() error {
-		write(c.Writer, status, "application/json", body)
-		return nil
-	})
+	c.endWork()
+	limits.RenewDeadline(c.Writer)
+	write(c.Writer, status, "application/json", body)
+	return nil
 }
 
 func (c *Call) noContent(err error) error {
@@ -150,8 +138,3 @@ func createdOrOK(created bool) int {
 func (c *Call) mvpdID() scenarios.MVPDID { return scenarios.MVPDID(c.Vars["id"]) }
 
 func (c *Call) mvpd() (*state.HostedMVPD, error) { return c.Snapshot.MVPD(c.mvpdID()) }
-
-func sizeAsJSON[T any](value T) int {
-	text, _ := json.Marshal(value) // the scenario's own types always encode
-	return len(text)
-}

@@ -52,14 +52,5 @@ func DeleteFaults(c *Call) error {
 }
 
 func (c *Call) changeFaults(edit func(*scenarios.Scenario) (*scenarios.Scenario, error)) (*state.HostedMVPD, error) {
-	return c.Instance.Change(c.mvpdID(), state.Change{
-		What: "faults",
-		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
-			changed, err := edit(s)
-			if err != nil {
-				return nil, 0, err
-			}
-			return changed, sizeAsJSON(changed.Faults), nil
-		},
-	})
+	return c.Instance.Change(c.mvpdID(), state.Change{What: "faults", Apply: edit})
 }

@@ -15,6 +15,8 @@ import (
 // Guard keeps the control API from web pages, and from whoever lacks the admin token.
 type Guard struct {
 	AdminToken string
+	// TrustsLoopback spares callers on this machine the token, and TrustsAll everyone.
+	TrustsLoopback, TrustsAll bool
 	// PublicURL may be nil.
 	PublicURL *url.URL
 	// AllowedHosts are names, *.domain, or * for all.
@@ -26,20 +28,34 @@ func (g *Guard) Admit(w http.ResponseWriter, r *http.Request) bool {
 	switch {
 	case g.crossOrigin(r):
 		Refuse(w, http.StatusForbidden, "the control API takes no request from a page of another origin")
-	case g.AdminToken != "" && subtle.ConstantTimeCompare([]byte(exchange.Bearer(r)), []byte(g.AdminToken)) != 1:
+	case subtle.ConstantTimeCompare([]byte(exchange.Bearer(r)), []byte(g.AdminToken)) == 1:
+		return true
+	case !g.TrustsAll && (!g.TrustsLoopback || fromElsewhere(r)):
 		w.Header().Set("WWW-Authenticate", `Bearer realm="mvpdsim"`)
-		detail := "this simulator was started with --admin-token: send it as Authorization: Bearer TOKEN"
-		if exchange.Bearer(r) != "" {
-			detail = "the bearer token is not the --admin-token that this simulator was started with"
-		}
-		Refuse(w, http.StatusUnauthorized, detail)
-	case g.AdminToken == "" && !g.knownHost(hostname(r.Host)):
+		Refuse(w, http.StatusUnauthorized, g.whyUnauthorized(r))
+	case !g.knownHost(hostname(r.Host)):
 		Refuse(w, http.StatusForbidden, "the control API does not answer to the host "+strconv.Quote(hostname(r.Host))+
 			", which a web page could point at it: add the name to --allowed-hosts, or set --admin-token")
 	default:
 		return true
 	}
 	return false
+}
+
+// fromElsewhere goes by the socket, since anyone can write a header. A call with no IP address comes from this process or machine.
+func fromElsewhere(r *http.Request) bool {
+	peer, err := netip.ParseAddrPort(r.RemoteAddr)
+	return err == nil && !peer.Addr().IsLoopback()
+}
+
+func (g *Guard) whyUnauthorized(r *http.Request) string {
+	switch {
+	case g.TrustsLoopback:
+		return "a caller from another machine needs the admin token that the simulator printed as it started: send it as Authorization: Bearer TOKEN"
+	case exchange.Bearer(r) != "":
+		return "the bearer token is not the --admin-token that this simulator was started with"
+	}
+	return "this simulator was started with --admin-token: send it as Authorization: Bearer TOKEN"
 }
 
 func (g *Guard) crossOrigin(r *http.Request) bool {

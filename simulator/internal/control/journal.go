@@ -106,16 +106,9 @@ func (c *Call) event(field string, entry *client.Entry) {
 
 // writeEntry writes a line of JSON, or breaks the connection: ending the answer in good order would pass it off as whole.
 func (c *Call) writeEntry(out io.Writer, entry *client.Entry) {
-	var line []byte
-	err := c.usage.AdmitEntry()
+	line, err := encode(entry)
 	if err == nil {
-		line, err = encode(entry)
-	}
-	if err == nil {
-		err = c.usage.WriteControlAnswer(len(line), func() error {
-			_, err := out.Write(line)
-			return err
-		})
+		_, err = out.Write(line)
 	}
 	if err != nil {
 		panic(http.ErrAbortHandler)

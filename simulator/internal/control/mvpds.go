@@ -41,12 +41,12 @@ func GetMVPD(c *Call) error {
 				"the scenario lists more than the 100,000 subscribers that one may hold over the control API: page through …/subscribers")
 		}
 	}
-	return answer(c, http.StatusOK, m.Scenario)
+	return answer(c, http.StatusOK, masked(m.Scenario))
 }
 
 // PutMVPD adds or replaces a scenario.
 func PutMVPD(c *Call) error {
-	loaded, err := c.Process.Upload(c.body)
+	loaded, err := c.upload()
 	if err != nil {
 		return err
 	}

@@ -47,7 +47,7 @@ func PutSandbox(c *Call) error {
 	var origin []state.Loaded
 	// Some JSON clients send {} where there is nothing to send.
 	if body := bytes.TrimSpace(c.body); len(body) > 0 && string(body) != "{}" {
-		loaded, err := c.Process.Upload(c.body)
+		loaded, err := c.upload()
 		if err != nil {
 			return err
 		}

@@ -135,14 +135,9 @@ func (c *Call) changeSubscriber(edit func(s *scenarios.Scenario, unknown error) 
 			_, after := changed.Subscribers.ByID(id)
 			return !before && !after
 		},
-		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, int, error) {
+		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
 			_, unknown := find(s, id)
-			changed, err := edit(s, unknown)
-			if err != nil {
-				return nil, 0, err
-			}
-			subscriber, _ := changed.Subscribers.ByID(id)
-			return changed, sizeAsJSON(subscriber), nil
+			return edit(s, unknown)
 		},
 	})
 }

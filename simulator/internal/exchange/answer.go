@@ -16,17 +16,15 @@ func (x *Exchange) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// Room returns an empty buffer in which to build the body for [Exchange.Answer].
-func (x *Exchange) Room() []byte { return x.reply.Body[:0] }
-
 // Answer sets the whole answer, and takes body over.
 func (x *Exchange) Answer(status int, contentType string, body []byte) {
 	x.reply.Header["Content-Type"] = []string{contentType}
 	x.reply.Status, x.reply.Body = status, body
 }
 
-// Refuse answers with a sentence in plain text, and notes it in the journal.
+// Refuse answers with a sentence in plain text, and notes it in the journal. Before [Exchange.Inject] it is a guard's refusal.
 func (x *Exchange) Refuse(status int, why string) {
+	x.Guarded()
 	x.Entry.Note = why
 	x.reply.Header.Set("X-Content-Type-Options", "nosniff")
 	x.Answer(status, "text/plain; charset=utf-8", []byte(why+"\n"))

@@ -5,7 +5,6 @@ package exchange
 import (
 	"bytes"
 	"context"
-	"errors"
 	"io"
 	"net/http"
 	"sync"
@@ -31,10 +30,12 @@ const (
 
 // Host is what the exchanges of one simulator or sandbox share, from one reset to the next.
 type Host struct {
-	Site   Site
-	Clock  *clock.Clock
-	Keys   *keys.Store
-	Limits *limits.Limits
+	Site  Site
+	Clock *clock.Clock
+	Keys  *keys.Store
+	Work  *limits.Work
+	// NeedsCertificate says that the routes which a broker calls itself require a TLS client certificate.
+	NeedsCertificate bool
 	// Observers are told in this order.
 	Observers []Observer
 	// Running ends when the simulator or the sandbox does.
@@ -78,9 +79,10 @@ type Exchange struct {
 	// Effect is what [Exchange.Inject] found that the faults do to the request.
 	Effect fault.Effect
 
-	usage limits.Usage
-	conn  fault.Conn
-	reply fault.Reply
+	// endWork lets other large requests go on.
+	endWork func()
+	conn    fault.Conn
+	reply   fault.Reply
 	// injected is true once the faults have had their one chance, and abandoned when there is nobody left to answer.
 	injected, abandoned bool
 	// hops is the context of [Exchange.Outliving], once it has been asked for.
@@ -88,83 +90,57 @@ type Exchange struct {
 	endHops func()
 }
 
-// pooled is an exchange with buffers for an ordinary request and its answer.
-type pooled struct {
-	Exchange
-	bodyBuffer, replyBuffer [1536]byte
-}
-
-var pool = sync.Pool{New: func() any { return new(pooled) }}
-
-// Serve runs a handler on a request. The handler must keep neither the exchange nor its Body.
+// Serve runs a handler on a request.
 func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handler func(*Exchange)) {
-	x, _ := pool.Get().(*pooled)
-	x.begin(h, w, r, route, x.replyBuffer[:0])
+	x := h.begin(w, r, route)
 	defer func(unread io.ReadCloser) {
-		x.usage.Release()
-		r.Body, x.Exchange = unread, Exchange{}
-		pool.Put(x)
+		x.endWork()
+		r.Body = unread
 	}(r.Body)
-
-	if x.read(x.bodyBuffer[:]) {
-		handler(&x.Exchange)
+	if x.read() {
+		handler(x)
 		x.Inject(0)
 	}
 	x.finish()
 }
 
-func (x *Exchange) begin(h *Host, w http.ResponseWriter, r *http.Request, route Route, replyBuffer []byte) {
+func (h *Host) begin(w http.ResponseWriter, r *http.Request, route Route) *Exchange {
 	arrived := time.Now()
-	x.Host, x.Route, x.Request, x.Now = h, route, r, h.Clock.At(arrived)
-	x.usage = h.Limits.Begin(h.Running, w, r)
-	x.conn = fault.Conn{Writer: w, Client: r.Context(), Running: h.Running}
-	x.reply = fault.Reply{Status: http.StatusOK, Header: w.Header(), Body: replyBuffer}
+	x := &Exchange{
+		Host: h, Record: Record{Route: route, Request: r, Arrived: arrived, Now: h.Clock.At(arrived)}, endWork: func() {},
+		conn:  fault.Conn{Writer: w, Client: r.Context(), Running: h.Running},
+		reply: fault.Reply{Status: http.StatusOK, Header: w.Header()},
+	}
 	x.Entry = client.Entry{Time: arrived.UTC(), Endpoint: route.Endpoint, Method: r.Method, Path: r.URL.Path, Trace: client.Trace(r.Header.Get(TraceHeader))}
-	x.Arrived = arrived
 	if !x.Now.Equal(arrived) {
 		x.Entry.Clock = x.Now.UTC()
 	}
+	return x
 }
 
 // read takes in the whole body, so that a later close cannot turn into a reset. It reports whether the request is to be served.
-func (x *Exchange) read(buffer []byte) bool {
-	var err error
-	x.Body, err = x.usage.ReadBody(buffer)
-	if err == nil {
-		x.Request.Body = io.NopCloser(bytes.NewReader(x.Body))
-		err = x.usage.Admit()
-	}
-	return x.withinLimits(err)
-}
-
-// Reserve is for results, which may be far larger than their request. A handler calls it as they grow, with
-// their size so far. When it reports false the request has been refused, and the handler just returns.
-func (x *Exchange) Reserve(size int) bool { return x.withinLimits(x.usage.ReserveResults(size)) }
-
-// withinLimits refuses or abandons the request if err, from package limits, says so.
-func (x *Exchange) withinLimits(err error) bool {
-	if err == nil {
-		return true
-	}
-	// A fault would keep waiting what is refused for want of room.
-	x.Entry.Results, x.injected = nil, true
-	refusal, refused := errors.AsType[*limits.Refusal](err)
-	if !refused {
-		x.abandon("The connection ended while the request waited for its turn.")
+func (x *Exchange) read() bool {
+	body, refusal := limits.ReadBody(x.conn.Writer, x.Request)
+	if refusal != nil {
+		x.Refuse(refusal.Status, refusal.Detail)
 		return false
 	}
-	x.reply.Header.Del(ReasonHeader)
-	if refusal.Status == http.StatusServiceUnavailable {
-		x.reply.Header.Set("Retry-After", "1")
+	x.Body, x.Request.Body = body, io.NopCloser(bytes.NewReader(body))
+	x.beginWork()
+	return !x.abandoned
+}
+
+func (x *Exchange) beginWork() {
+	var err error
+	if x.endWork, err = x.Work.Begin(x.Request.Context(), len(x.Body)+len(x.Request.URL.RawQuery)); err != nil {
+		x.abandon("The connection ended while the request waited for other large ones.")
 	}
-	x.Refuse(refusal.Status, refusal.Detail)
-	return false
 }
 
 func (x *Exchange) abandon(why string) { x.abandoned, x.Entry.Note = true, why }
 
 func (x *Exchange) finish() {
-	x.usage.EndTurn()
+	x.endWork()
 	if x.hops != nil {
 		x.endHops()
 		limits.RenewDeadline(x.conn.Writer)
@@ -181,7 +157,6 @@ func (x *Exchange) finish() {
 		x.Effect.Send(&x.conn, &x.reply)
 	default:
 		x.Effect.Reply(&x.reply)
-		x.withinLimits(x.usage.ReserveAnswer(len(x.reply.Body)))
 		if !x.Effect.Silences() {
 			x.Entry.Status, x.Reply = x.reply.Status, &x.reply
 		}

@@ -27,6 +27,10 @@ func (x *Exchange) Inject(answer fault.Answer, facts ...scenarios.Facts) bool {
 	return !x.abandoned && !x.Effect.Preempts()
 }
 
+// Guarded says that a guard has refused the request, as for want of a certificate or a token. No fault then
+// answers it, and none counts it.
+func (x *Exchange) Guarded() { x.injected = true }
+
 // Aims reports whether the condition of the fault that decided the Effect holds for one requested resource.
 func (x *Exchange) Aims(resource scenarios.Facts) bool {
 	for i := range x.MVPD.Scenario.Faults {

@@ -55,9 +55,9 @@ type WaitObserver interface {
 	Waiting(*Record)
 }
 
-// showWaiting comes before every wait. It lets other large requests have their turn.
+// showWaiting comes before every wait. It lets other large requests go on.
 func (x *Exchange) showWaiting() {
-	x.usage.EndTurn()
+	x.endWork()
 	x.Entry.Pending = true
 	x.notify(func(o Observer) {
 		if waiting, ok := o.(WaitObserver); ok {

@@ -20,7 +20,7 @@ func (x *Exchange) delay() {
 		}
 		time.Sleep(rest)
 	}
-	x.withinLimits(x.usage.TakeTurn())
+	x.beginWork()
 }
 
 // Outliving returns the context for the broker's requests to an MVPD, and shows the call as pending.

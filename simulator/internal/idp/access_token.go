@@ -14,7 +14,7 @@ type accessToken struct {
 // IssueAccessToken returns a further OAuth access token of a login. It expires on the simulator's clock.
 func (p *Provider) IssueAccessToken(login *Login, expires time.Time) string {
 	token := newToken()
-	p.byAccessToken.Put(token, accessToken{login, expires}, len(token), expires)
+	p.byAccessToken.Put(token, accessToken{login, expires}, expires)
 	return token
 }
 

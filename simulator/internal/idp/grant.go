@@ -36,13 +36,11 @@ func (c *Code) Spend() bool { return c.spent.CompareAndSwap(false, true) }
 // IssueCode takes a code over, and returns its value.
 func (p *Provider) IssueCode(code *Code) string {
 	value := newToken()
-	size := len(value)
 	// Each may be a part of a much longer query, and would keep all of it alive.
 	for _, text := range []*string{&code.Client, &code.Scope, &code.RedirectURI, &code.Challenge, &code.Nonce} {
 		*text = strings.Clone(*text)
-		size += len(*text)
 	}
-	p.codes.Put(value, code, size, code.Expires)
+	p.codes.Put(value, code, code.Expires)
 	return value
 }
 
@@ -52,7 +50,7 @@ func (p *Provider) ByCode(value string) (*Code, bool) { return p.codes.Get(value
 // IssueRefreshToken returns a token that stands for the grant of a code.
 func (p *Provider) IssueRefreshToken(grant Grant) string {
 	token := newToken()
-	p.grants.Put(token, grant, len(token)+len(grant.Client)+len(grant.Scope), grant.Login.Expires)
+	p.grants.Put(token, grant, grant.Login.Expires)
 	return token
 }
 

@@ -39,14 +39,14 @@ type Provider struct {
 }
 
 // New returns a provider with no logins.
-func New(account *limits.Account) *Provider {
+func New(owner limits.Owner) *Provider {
 	return &Provider{
-		byToken:       limits.NewStore[string, *Login](account, "logins", maxLogins),
-		byAccessToken: limits.NewStore[string, accessToken](account, "mvpd_access_tokens", maxLogins),
-		codes:         limits.NewStore[string, *Code](account, "oauth_codes", maxCodes),
-		grants:        limits.NewStore[string, Grant](account, "refresh_tokens", maxLogins),
-		pending:       limits.NewStore[string, string](account, "login_forms", maxPending),
-		byGUID:        limits.NewStore[GUID, []*Login](account, "logins_by_subscriber", maxLogins),
+		byToken:       limits.NewStore[string, *Login](owner, "logins", maxLogins),
+		byAccessToken: limits.NewStore[string, accessToken](owner, "mvpd_access_tokens", maxLogins),
+		codes:         limits.NewStore[string, *Code](owner, "oauth_codes", maxCodes),
+		grants:        limits.NewStore[string, Grant](owner, "refresh_tokens", maxLogins),
+		pending:       limits.NewStore[string, string](owner, "login_forms", maxPending),
+		byGUID:        limits.NewStore[GUID, []*Login](owner, "logins_by_subscriber", maxLogins),
 	}
 }
 
@@ -117,8 +117,7 @@ func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner
 		Manner: manner, Token: newToken(), Subscriber: subscribers.ID(strings.Clone(string(id))), GUID: GUIDOf(scenario.MVPD.ID, id),
 		Started: now, Expires: now.Add(time.Duration(lifetime)),
 	}
-	size := len(login.Token) + len(login.Subscriber) + len(login.GUID) + len(login.Client)
-	p.byToken.Put(login.Token, login, size, login.Expires)
+	p.byToken.Put(login.Token, login, login.Expires)
 
 	p.starting.Lock()
 	defer p.starting.Unlock()
@@ -126,7 +125,7 @@ func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner
 	all = slices.DeleteFunc(slices.Clone(all), func(l *Login) bool { return l.ended.Load() != 0 })
 	all = append(all[max(0, len(all)+1-maxLoginsOfOne):], login)
 	last := slices.MaxFunc(all, func(a, b *Login) int { return a.Expires.Compare(b.Expires) })
-	p.byGUID.Put(login.GUID, all, len(all)*size, last.Expires)
+	p.byGUID.Put(login.GUID, all, last.Expires)
 	return login
 }
 

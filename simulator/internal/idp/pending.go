@@ -12,7 +12,7 @@ import (
 func (p *Provider) Hold(parameters string) string {
 	sum := sha256.Sum256([]byte(parameters))
 	handle := hex.EncodeToString(sum[:16])
-	p.pending.Put(handle, strings.Clone(parameters), len(handle)+len(parameters), time.Time{})
+	p.pending.Put(handle, strings.Clone(parameters), time.Time{})
 	return handle
 }
 

@@ -30,11 +30,11 @@ func (f *Follower) Next() (completed, added []*client.Entry, more <-chan struct{
 	j := f.journal
 	j.mu.Lock()
 	f.pending = slices.DeleteFunc(f.pending, func(id client.EntryID) bool {
-		r := j.find(id)
-		if r != nil && !r.entry.Pending {
-			completed = append(completed, r.entry)
+		i := j.index(id)
+		if i >= 0 && !j.entries[i].Pending {
+			completed = append(completed, j.entries[i])
 		}
-		return r == nil || !r.entry.Pending
+		return i < 0 || !j.entries[i].Pending
 	})
 	added, f.filter.After = j.after(f.filter.After), j.last
 	if j.changed == nil {

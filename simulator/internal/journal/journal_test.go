@@ -5,29 +5,20 @@ import (
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
-func TestAFloodCostsAQuietJournalNothing(t *testing.T) {
-	const budgeted, size, flood = 1 << 20, 10_000, 500
-	budget := limits.NewBudget(budgeted)
-	quiet, flooded := New(budget.Account(nil), 10_000), New(budget.Account(nil), 10_000)
-	request := strings.Repeat("x", size)
-	quiet.record(&client.Entry{Request: request}, nil)
-	for range flood {
-		flooded.record(&client.Entry{Request: request}, nil)
+func TestLargeEntriesPushOutTheOldest(t *testing.T) {
+	j, large := New(1000), strings.Repeat("x", mostText/10)
+	for range 25 {
+		j.record(&client.Entry{Request: large}, nil)
 	}
-	if entries, dropped := quiet.Entries(client.Filter{}); len(entries) != 1 || dropped != 0 {
-		t.Errorf("the quiet journal has %d entries, and dropped %d", len(entries), dropped)
-	}
-	entries, dropped := flooded.Entries(client.Filter{})
-	if held := len(entries) * size; held > budgeted || held < budgeted/2 || len(entries)+int(dropped) != flood || entries[len(entries)-1].ID != flood {
-		t.Errorf("the flooded journal has %d entries, and dropped %d", len(entries), dropped)
+	if len(j.entries) != 10 || j.dropped != 15 {
+		t.Errorf("%d entries are kept, and %d dropped", len(j.entries), j.dropped)
 	}
 }
 
 func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
-	j := New(limits.NewBudget(1<<20).Account(nil), 10)
+	j := New(10)
 	j.record(&client.Entry{Pending: true}, nil)
 	j.Clear()
 	j.record(&client.Entry{Path: "/second"}, nil)
@@ -38,7 +29,7 @@ func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
 }
 
 func TestAFollowerGetsAnEntryThatMatchesOnlyWhenComplete(t *testing.T) {
-	j := New(limits.NewBudget(1<<20).Account(nil), 10)
+	j := New(10)
 	follower := j.Follow(client.Filter{Resource: "News"})
 	j.record(&client.Entry{Pending: true}, nil)
 	_, added, more := follower.Next()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
@@ -33,7 +34,7 @@ func (l Log) Finished(r *exchange.Record) {
 		record.AddAttrs(attrs...)
 		for _, optional := range [...][2]string{
 			{"mvpd", string(entry.MVPD)}, {"endpoint", string(via)}, {"sandbox", l.Sandbox}, {"fault", entry.Fault},
-			{"failure", string(entry.Failure)}, {"error", string(entry.Error)}, {"note", entry.Note},
+			{"failure", string(entry.Failure)}, {"error", string(entry.Error)}, {"note", secret.Text(entry.Note)},
 		} {
 			if optional[1] != "" {
 				record.AddAttrs(slog.String(optional[0], clip(optional[1])))

@@ -35,7 +35,7 @@ func TestJournalEntry(t *testing.T) {
 		"results":     len(e.Results) == 2 && e.Results[1].Decision == scenarios.Permit,
 		"explanation": len(e.Explanation) > 1 && e.Explanation[len(e.Explanation)-1].Outcome == scenarios.Decided,
 		"departures":  strings.Contains(strings.Join(e.Departures, ""), "plain id"),
-		"request":     strings.HasPrefix(e.Request, "POST /mvpd/Tiny/xacml HTTP/1.1\r\n") && strings.HasSuffix(e.Request, "X-Own: kept\r\n\r\n"+request),
+		"request":     strings.HasPrefix(e.Request, "POST /mvpd/Tiny/xacml HTTP/1.1\r\n") && strings.HasSuffix(e.Request, "X-Own: [hidden]\r\n\r\n"+request),
 		"response":    strings.HasPrefix(e.Response, "HTTP/1.1 200 OK\r\n") && strings.HasSuffix(e.Response, "\r\n\r\n"+a.Body),
 	} {
 		if !holds {

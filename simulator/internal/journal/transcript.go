@@ -16,7 +16,7 @@ const longestTranscribed = 64 << 10
 func transcribeRequest(r *http.Request, body []byte) string {
 	target := r.URL.EscapedPath()
 	if r.URL.RawQuery != "" {
-		target += "?" + hideInForm(r.URL.RawQuery)
+		target += "?" + r.URL.RawQuery
 	}
 	if !utf8.Valid(body) {
 		if text, err := xacml.DecodeText(body, r.Header.Get("Content-Type")); err == nil {
@@ -31,7 +31,6 @@ func transcribeResponse(reply *fault.Reply) string {
 }
 
 func transcribe(header http.Header, body []byte, start ...string) string {
-	body = hideInBody(body, header.Get("Content-Type"))
 	parts := append(make([]string, 0, 32), start...)
 	names := make([]string, 0, 16)
 	for name := range header {
@@ -40,24 +39,12 @@ func transcribe(header http.Header, body []byte, start ...string) string {
 	slices.Sort(names)
 	for _, name := range names {
 		for _, value := range header[name] {
-			parts = append(parts, name, ": ", hideInHeader(name, value), "\r\n")
+			parts = append(parts, name, ": ", value, "\r\n")
 		}
 	}
-	kept, cut := body, ""
+	head, cut := strings.Join(parts, ""), ""
 	if len(body) > longestTranscribed {
-		kept, cut = body[:longestTranscribed], "\n[and "+strconv.Itoa(len(body)-longestTranscribed)+" more bytes]"
+		body, cut = body[:longestTranscribed], "\n[and "+strconv.Itoa(len(body)-longestTranscribed)+" more bytes]"
 	}
-	size := len("\r\n") + len(kept) + len(cut)
-	for _, part := range parts {
-		size += len(part)
-	}
-	var text strings.Builder
-	text.Grow(size)
-	for _, part := range parts {
-		text.WriteString(part)
-	}
-	text.WriteString("\r\n")
-	text.Write(kept)
-	text.WriteString(cut)
-	return text.String()
+	return head + "\r\n" + string(body) + cut
 }

@@ -3,88 +3,53 @@ package limits
 import (
 	"bytes"
 	"compress/gzip"
-	"errors"
 	"io"
 	"net/http"
-	"slices"
 	"strings"
 )
 
-const (
-	largestBody = 1 << 20
-	// A body up to smallBody is never refused for want of memory. Larger ones share allBodies.
-	smallBody, allBodies = 16 << 10, 48 << 20
-)
+// LargestBody is the most bytes that a request's body may have, also once it is unpacked.
+const LargestBody = 1 << 20
 
-// ReadBody reads the request's body to its end, into buffer if it fits, and unpacks gzip. The error is a [*Refusal] or [ErrAbandoned].
-func (u *Usage) ReadBody(buffer []byte) (body []byte, err error) {
-	if u.r.Body != nil && u.r.Body != http.NoBody {
-		body, err = u.read(u.r.Body, u.r.ContentLength, buffer)
+// ReadBody reads a request's body to its end, and unpacks gzip.
+func ReadBody(w http.ResponseWriter, r *http.Request) ([]byte, *Refusal) {
+	if r.Body == nil || r.Body == http.NoBody {
+		return nil, nil
 	}
-	if err != nil {
+	body, refusal := read(r.Body, r.ContentLength)
+	if refusal != nil {
 		// A client that is still sending would see a reset in place of the refusal.
-		const drained = 16 * largestBody
-		if u.r.Header.Get("Expect") == "" && u.r.ContentLength <= drained {
-			_, _ = io.CopyN(io.Discard, u.r.Body, drained)
+		const drained = 16 * LargestBody
+		if r.Header.Get("Expect") == "" && r.ContentLength <= drained {
+			_, _ = io.CopyN(io.Discard, r.Body, drained)
 		}
-		u.w.Header().Set("Connection", "close")
+		w.Header().Set("Connection", "close")
+		return nil, refusal
 	}
 	// Some clients name an encoding that they do not apply.
-	if bytes.HasPrefix(body, []byte("\x1f\x8b")) && strings.Contains(strings.ToLower(u.r.Header.Get("Content-Encoding")), "gzip") {
-		body, err = u.unpack(body)
+	if !bytes.HasPrefix(body, []byte("\x1f\x8b")) || !strings.Contains(strings.ToLower(r.Header.Get("Content-Encoding")), "gzip") {
+		return body, nil
 	}
-	u.requestSize = len(body) + len(u.r.URL.RawQuery)
-	return body, err
-}
-
-func (u *Usage) unpack(packed []byte) ([]byte, error) {
-	// Unpacking takes memory of its own, however small the body.
-	if err := u.enter(u.limits.mediumWork); err != nil {
-		return nil, err
-	}
-	defer u.EndTurn()
-	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
+	unpacked, err := gzip.NewReader(bytes.NewReader(body))
 	if err != nil {
 		return nil, &Refusal{http.StatusBadRequest, "The request body is not valid gzip: " + err.Error()}
 	}
-	return u.read(unpacker, -1, nil)
+	return read(unpacked, -1)
 }
 
-func (u *Usage) read(from io.Reader, announced int64, buffer []byte) ([]byte, error) {
-	expected := int(min(announced, smallBody))
-	if expected <= 0 {
-		expected = smallBody / 8
+// read takes the length that the request announced, or -1.
+func read(from io.Reader, announced int64) ([]byte, *Refusal) {
+	tooLarge := &Refusal{http.StatusRequestEntityTooLarge, "The request body is over the limit of 1 MiB."}
+	if announced > LargestBody {
+		return nil, tooLarge
 	}
-	// One spare byte lets the read that finds the end do without a larger buffer.
-	body := slices.Grow(buffer[:0], expected+1)
-	for announced <= largestBody && len(body) <= largestBody {
-		if len(body) == cap(body) {
-			// The buffer follows what has arrived, not what was announced.
-			body = slices.Grow(body, min(len(body), largestBody+1-len(body)))
-			if !u.reserveBody(cap(body) - smallBody) {
-				return nil, &Refusal{http.StatusServiceUnavailable, "Large request bodies under way already hold the limit of 48 MiB. Try again."}
-			}
-		}
-		n, err := from.Read(body[len(body):cap(body)])
-		body = body[:len(body)+n]
-		switch {
-		case err == nil || len(body) > largestBody:
-		case errors.Is(err, io.EOF):
-			return body, nil
-		case errors.Is(err, errShortOfMemory):
-			return nil, &Refusal{http.StatusServiceUnavailable, shortOfMemory}
-		default:
-			return nil, &Refusal{http.StatusBadRequest, "The request body did not arrive whole: " + err.Error()}
-		}
+	// Past an ordinary size, the buffer follows what has arrived and not what was announced.
+	body := bytes.NewBuffer(make([]byte, 0, min(announced, ordinarySize)+bytes.MinRead))
+	if _, err := body.ReadFrom(io.LimitReader(from, LargestBody+1)); err != nil {
+		return nil, &Refusal{http.StatusBadRequest, "The request body did not arrive whole: " + err.Error()}
 	}
-	return nil, &Refusal{http.StatusRequestEntityTooLarge, "The request body is over the limit of 1 MiB."}
-}
-
-func (u *Usage) reserveBody(bytes int) bool {
-	more := bytes - u.bodyBytes
-	if more <= 0 {
-		return true
+	if body.Len() > LargestBody {
+		return nil, tooLarge
 	}
-	u.bodyBytes = bytes
-	return u.limits.bodyBytes.Add(int64(more)) <= allBodies
+	return body.Bytes(), nil
 }

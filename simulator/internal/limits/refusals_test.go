@@ -87,20 +87,8 @@ func TestLimitsOfSubscribersOverTheAPI(t *testing.T) {
 	}
 	oneMore := subscribers.Subscriber{ID: "one-more"}
 	testkit.ExpectProblem(t, create("0", 100_001), 422, "100,000")
-	for n := range 10 {
-		testkit.Must(t, create(fmt.Sprint(n), 100_000))
-	}
-	testkit.ExpectProblem(t, sim.Client.Sandbox("0").MVPD("Big").PutSubscriber(ctx, oneMore), 422, "100,000")
-	testkit.ExpectProblem(t, create("10", 1), 429, "1,000,000")
-	testkit.ExpectProblem(t, sim.MVPD.PutSubscriber(ctx, oneMore), 429, "1,000,000")
-	testkit.ExpectReasons(t, "unknown-subscriber", sim.URL, "one-more", "News")
-
-	// A replacement takes the room of what it replaces, and a copy of the files takes none.
 	testkit.Must(t, create("0", 100_000))
-	_, err := sim.Client.CreateSandbox(ctx, "copy", nil)
-	testkit.Must(t, err)
-	testkit.Must(t, sim.Client.DeleteSandbox(ctx, "0"))
-	testkit.Must(t, create("10", 100_000))
+	testkit.ExpectProblem(t, sim.Client.Sandbox("0").MVPD("Big").PutSubscriber(ctx, oneMore), 422, "100,000")
 }
 
 func TestLimitOfScenarios(t *testing.T) {
@@ -114,16 +102,4 @@ func TestLimitOfScenarios(t *testing.T) {
 	}
 	put(99).Expect(t, 429, "100 scenarios")
 	put(0).Expect(t, 200)
-}
-
-func TestLimitOfMemoryOverTheAPI(t *testing.T) {
-	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny)
-	large := testkit.Tiny + "faults: {fail: {kind: http, body: " + strings.Repeat("x", 1_000_000) + "}}"
-	for n := range 10 {
-		testkit.Call(t, "PUT", fmt.Sprint(sim.URL, "/_sim/sandboxes/", n), large).Expect(t, 201)
-	}
-	testkit.Call(t, "PUT", sim.URL+"/_sim/mvpds/Tiny", large).Expect(t, 429, "96 MiB")
-	testkit.Must(t, sim.Client.DeleteSandbox(t.Context(), "0"))
-	testkit.Call(t, "PUT", sim.URL+"/_sim/mvpds/Tiny", large).Expect(t, 200)
 }

@@ -21,9 +21,9 @@ func items(m *limits.Store[int, int]) (all []item) {
 }
 
 func TestStoreBehavesLikeAListInOrderOfUse(t *testing.T) {
-	for _, limit := range []int{0, 1, 2, 7} {
+	for _, limit := range []int{1, 2, 7} {
 		random := rand.New(rand.NewPCG(1, uint64(limit)))
-		m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", limit)
+		m := limits.NewStore[int, int](nil, "test", limit)
 		var model []item
 		for step := range 5000 {
 			key := random.IntN(12)
@@ -36,7 +36,7 @@ func TestStoreBehavesLikeAListInOrderOfUse(t *testing.T) {
 			drop := func() { model = slices.DeleteFunc(model, func(i item) bool { return i.key == key }) }
 			switch op := random.IntN(100); {
 			case op < 50:
-				m.Put(key, step, 0, time.Time{})
+				m.Put(key, step, time.Time{})
 				drop()
 				model = append(model, item{key, step})
 				model = model[max(0, len(model)-limit):]
@@ -79,50 +79,33 @@ type owner struct {
 func (o *owner) Now() time.Time                 { return o.now }
 func (o *owner) Evicted(store limits.StoreName) { o.evicted = append(o.evicted, store) }
 
-func TestExpiredEntriesGoBeforeLiveOnes(t *testing.T) {
+func TestOnlyALiveEntryCountsAsEvicted(t *testing.T) {
 	o := &owner{now: time.Unix(1000, 0)}
-	s := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(o), "profiles", 3)
-	s.Put(1, 0, 0, time.Time{})
-	s.Put(2, 0, 0, o.now.Add(time.Hour))
-	s.Put(3, 0, 0, o.now)
-	s.Put(4, 0, 0, time.Time{})
-	if got, want := items(s), []item{{1, 0}, {2, 0}, {4, 0}}; !slices.Equal(got, want) || o.evicted != nil || s.Evicted(3) {
-		t.Errorf("got %v and the evictions %v, want %v and none", got, o.evicted, want)
+	s := limits.NewStore[int, int](o, "profiles", 2)
+	s.Put(1, 0, o.now)
+	s.Put(2, 0, o.now.Add(time.Hour))
+	s.Put(3, 0, time.Time{})
+	if o.evicted != nil || s.Evicted(1) || !s.Full() {
+		t.Errorf("an expired entry gave the evictions %v", o.evicted)
 	}
-	s.Put(5, 0, 0, time.Time{})
-	if !slices.Equal(o.evicted, []limits.StoreName{"profiles"}) || !s.Evicted(1) || s.Evicted(9) {
-		t.Errorf("the evictions are %v, and of the oldest %t", o.evicted, s.Evicted(1))
+	s.Put(4, 0, time.Time{})
+	if !slices.Equal(o.evicted, []limits.StoreName{"profiles"}) || !s.Evicted(2) || s.Evicted(9) {
+		t.Errorf("the evictions are %v, and of the oldest %t", o.evicted, s.Evicted(2))
 	}
-	s.Put(1, 0, 0, time.Time{})
-	s.Delete(1)
-	if s.Evicted(1) {
+	s.Put(2, 0, time.Time{})
+	s.Delete(2)
+	if s.Evicted(2) {
 		t.Error("an entry that came back and was deleted counts as evicted")
 	}
 }
 
-func TestExpiredEntriesOfAnyStoreMakeRoomInABudget(t *testing.T) {
-	o := &owner{now: time.Unix(1000, 0)}
-	account := limits.NewBudget(1 << 20).Account(o)
-	sessions, profiles := limits.NewStore[int, int](account, "sessions", 1000), limits.NewStore[int, int](account, "profiles", 1000)
-	for key := range 40 {
-		sessions.Put(key, 0, 10_000, o.now.Add(time.Minute))
-	}
-	o.now = o.now.Add(time.Hour)
-	for key := range 90 {
-		profiles.Put(key, 0, 10_000, time.Time{})
-	}
-	if profiles.Len() != 90 || o.evicted != nil {
-		t.Errorf("%d of 90 profiles remain, after %d evictions", profiles.Len(), len(o.evicted))
-	}
-}
-
 func TestAllIsASnapshot(t *testing.T) {
-	m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", 3)
-	m.Put(1, 10, 0, time.Time{})
-	m.Put(2, 20, 0, time.Time{})
+	m := limits.NewStore[int, int](nil, "test", 3)
+	m.Put(1, 10, time.Time{})
+	m.Put(2, 20, time.Time{})
 	var seen []item
 	for k, v := range m.All() {
-		m.Put(2, 99, 0, time.Time{})
+		m.Put(2, 99, time.Time{})
 		m.DeleteFunc(func(int, int) bool { return true })
 		seen = append(seen, item{k, v})
 	}
@@ -133,9 +116,9 @@ func TestAllIsASnapshot(t *testing.T) {
 
 func TestOnlyOneCallerTakesAnEntry(t *testing.T) {
 	const count = 500
-	m := limits.NewStore[int, int](limits.NewBudget(1<<30).Account(nil), "test", count)
+	m := limits.NewStore[int, int](nil, "test", count)
 	for key := range count {
-		m.Put(key, key, 0, time.Time{})
+		m.Put(key, key, time.Time{})
 	}
 	var taken atomic.Int64
 	var wg sync.WaitGroup

@@ -33,8 +33,8 @@ type cacheKey struct {
 
 // NewCache returns an empty cache.
 func NewCache() *Cache {
-	const bytes, lists = 32 << 20, 256
-	return &Cache{limits.NewStore[cacheKey, []client.Path](limits.NewBudget(bytes).Account(nil), "paths", lists), make(chan struct{}, 1)}
+	const lists = 32
+	return &Cache{limits.NewStore[cacheKey, []client.Path](nil, "paths", lists), make(chan struct{}, 1)}
 }
 
 // Subject is a scenario whose paths are asked for.
@@ -84,10 +84,6 @@ func (c *Cache) List(ctx context.Context, of Subject, set client.PathSet) ([]cli
 	}
 	in := served{scenario: scenario, faults: slices.Concat(of.Loaded, added), follows: !of.First}
 	paths := list(in, set, effort{Steps: 5e8, Bytes: 64 << 20, Time: time.Minute})
-	size := 0
-	for i := range paths {
-		size += sizeOf(&paths[i])
-	}
-	c.lists.Put(key, paths, size, time.Time{})
+	c.lists.Put(key, paths, time.Time{})
 	return paths, nil
 }

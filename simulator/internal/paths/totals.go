@@ -13,11 +13,10 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
-// The bounds of the totals: MVPD ids, paths of all MVPDs together, and the memory of uploaded scenarios.
+// The bounds of the totals: MVPD ids, and paths of all MVPDs together.
 const (
 	maxTotalMVPDs = 1000
 	maxTotalPaths = 100_000
-	maxKeptBytes  = 16 << 20
 )
 
 // Totals adds up the tallies of a whole process by MVPD id, and outlasts them. It is safe for concurrent use.
@@ -36,7 +35,7 @@ type Totals struct {
 // NewTotals starts from zero.
 func NewTotals() *Totals {
 	return &Totals{
-		kept:     limits.NewStore[scenarios.MVPDID, *scenarios.Scenario](limits.NewBudget(maxKeptBytes).Account(nil), "scenarios", maxTotalMVPDs),
+		kept:     limits.NewStore[scenarios.MVPDID, *scenarios.Scenario](nil, "scenarios", maxTotalMVPDs),
 		counters: map[[sha256.Size]byte]*atomic.Int64{},
 	}
 }
@@ -45,22 +44,11 @@ func lower(id scenarios.MVPDID) scenarios.MVPDID {
 	return scenarios.MVPDID(strings.ToLower(string(id)))
 }
 
-// Keep notes a scenario that has been put in force. cost is nil for one from a file, which the process holds anyway.
-func (t *Totals) Keep(scenario *scenarios.Scenario, cost *limits.Cost) {
+// Keep notes a scenario that has been put in force.
+func (t *Totals) Keep(scenario *scenarios.Scenario) {
 	id := scenarios.MVPDID(strings.Clone(string(lower(scenario.MVPD.ID))))
-	if !t.admit(id) {
-		return
-	}
-	const aSubscriber = 256
-	size := 0
-	if cost != nil {
-		size = cost.Bytes + aSubscriber*cost.Subscribers
-	}
-	// One that does not fit would push out all others first.
-	if size > maxKeptBytes/2 {
-		t.kept.Delete(id)
-	} else if kept, _ := t.kept.Get(id); kept != scenario {
-		t.kept.Put(id, scenario, size, time.Time{})
+	if t.admit(id) {
+		t.kept.Put(id, scenario, time.Time{})
 	}
 }
 

@@ -105,12 +105,9 @@ func (q *inquiry) decide() []policy.Result {
 	query := policy.Query{Subject: q.subject.Subject, Action: q.request.Action, IP: q.request.IP, Requestor: q.Entry.Requestor, Now: q.Now}
 	query.Device = string(q.Entry.Device)
 	results := make([]policy.Result, max(1, len(q.request.Resources)))
-	size := 0
 	for i := range results {
 		if i < len(q.request.Resources) {
 			query.Resource = resourceOf(q.request.Resources[i])
-			// The result may echo it.
-			size += len(q.request.Resources[i].Document)
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
 		results[i] = policy.Decide(q.scenario, query)
@@ -119,10 +116,6 @@ func (q *inquiry) decide() []policy.Result {
 		}
 		if results[i].Reason == scenarios.ReasonUnknownResource && q.Entry.Note == "" {
 			q.Entry.Note = exchange.ChannelToAdd(cmp.Or(query.Resource.Channel, query.Resource.ID))
-		}
-		size += sizeOf(&results[i])
-		if !q.Reserve(size) {
-			return nil
 		}
 	}
 	return results

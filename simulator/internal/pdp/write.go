@@ -35,7 +35,7 @@ func (q *inquiry) write(decided []policy.Result) {
 // send wraps the results as the request was wrapped. A SOAP fault has only the message.
 func (q *inquiry) send(results []xacml.Result, message string) {
 	const usualResult = 900
-	response := slices.Grow(q.Room(), usualResult*len(results))
+	response := make([]byte, 0, usualResult*len(results))
 	if q.request.Form == xacml.Bare || q.unreadable != nil {
 		response = append(response, xml.Header...)
 	}

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 const maxNamedChanges = 100
@@ -14,9 +13,9 @@ const maxNamedChanges = 100
 type Change struct {
 	// What names the part, such as "subscriber alice".
 	What string
-	// Apply derives the changed scenario, and gives the length of the part as JSON.
-	Apply func(*scenarios.Scenario) (changed *scenarios.Scenario, size int, err error)
-	// Undone, when set, reports whether the part is back to what was loaded, and so takes no more memory.
+	// Apply derives the changed scenario.
+	Apply func(*scenarios.Scenario) (*scenarios.Scenario, error)
+	// Undone, when set, reports whether the part is back to what was loaded.
 	Undone func(loaded, changed *scenarios.Scenario) bool
 }
 
@@ -29,31 +28,20 @@ func (in *Instance) Change(id scenarios.MVPDID, change Change) (*HostedMVPD, err
 	if err != nil {
 		return nil, err
 	}
-	scenario, size, err := change.Apply(old.Scenario)
+	scenario, err := change.Apply(old.Scenario)
 	if err != nil {
 		return nil, err
 	}
-	next, key, memory := *old, strings.ToLower(change.What), limits.MemoryForJSON(size+len(change.What))
+	next := *old
 	next.Scenario, next.Faults = scenario, old.Faults.Rearm(scenario)
+	same := func(what string) bool { return strings.EqualFold(what, change.What) }
 	switch {
 	case change.Undone != nil && change.Undone(old.loaded.Scenario, scenario):
-		memory = 0
-		next.Changes = slices.DeleteFunc(slices.Clone(old.Changes), func(what string) bool { return strings.EqualFold(what, change.What) })
-	case old.changeSizes[key] == 0 && len(old.Changes) < maxNamedChanges:
+		next.Changes = slices.DeleteFunc(slices.Clone(old.Changes), same)
+	case len(old.Changes) < maxNamedChanges && !slices.ContainsFunc(old.Changes, same):
 		next.Changes = append(slices.Clip(old.Changes), change.What)
-	}
-	next.changeCost = &limits.Cost{
-		Bytes:       old.changeCost.Bytes + memory - old.changeSizes[key],
-		Subscribers: max(0, scenario.Subscribers.Len()-old.loaded.Subscribers.Len()),
 	}
 	mvpds := slices.Clone(snapshot.MVPDs)
 	mvpds[snapshot.index(id)] = &next
-	if err := in.swap(snapshot.with(mvpds)); err != nil {
-		return nil, err
-	}
-	next.changeSizes[key] = memory
-	if memory == 0 {
-		delete(next.changeSizes, key)
-	}
-	return &next, nil
+	return &next, in.swap(snapshot.with(mvpds))
 }

@@ -26,12 +26,11 @@ type Instance struct {
 	// Running ends when the simulator or the sandbox does.
 	Running context.Context
 
-	process        *Process
-	snapshot       atomic.Pointer[Snapshot]
-	journalAccount *limits.Account
-	stop           context.CancelFunc
-	lease          lease
-	findings       *audit.History
+	process  *Process
+	snapshot atomic.Pointer[Snapshot]
+	stop     context.CancelFunc
+	lease    lease
+	findings *audit.History
 
 	mu sync.Mutex
 	// origin is what a reset goes back to.
@@ -39,19 +38,12 @@ type Instance struct {
 	gone   bool
 }
 
-// newInstance leaves it to the caller to enter the costs in the ledger, and then to start it.
 func (p *Process) newInstance(sandbox string, origin []Loaded) *Instance {
-	in := &Instance{Site: exchange.Site{PublicURL: p.PublicURL, Sandbox: sandbox}, process: p, origin: origin, journalAccount: p.Limits.Journals.Account(nil)}
+	in := &Instance{Site: exchange.Site{PublicURL: p.PublicURL, Sandbox: sandbox}, Journal: journal.New(p.JournalSize), process: p, origin: origin}
 	in.findings = p.Findings.Sandbox(sandbox)
 	in.Running, in.stop = context.WithCancel(context.Background())
-	in.Journal = journal.New(in.journalAccount, p.JournalSize)
 	in.snapshot.Store(in.firstSnapshot())
 	return in
-}
-
-func (in *Instance) start() {
-	in.journalAccount.Retain()
-	in.Snapshot().retain()
 }
 
 func (in *Instance) firstSnapshot() *Snapshot {
@@ -63,30 +55,15 @@ func (in *Instance) firstSnapshot() *Snapshot {
 	return first.with(mvpds)
 }
 
-// Snapshot returns the current snapshot, for a look at its scenarios. A request gets its own from [Process.EnterRoot].
+// Snapshot returns the current snapshot. A request takes it once, and sees no other.
 func (in *Instance) Snapshot() *Snapshot { return in.snapshot.Load() }
-
-// useSnapshot returns the current snapshot, which keeps its logins and profiles until it is released.
-func (in *Instance) useSnapshot() *Snapshot {
-	for {
-		snapshot := in.Snapshot()
-		// A snapshot with no users has just been replaced.
-		if users := snapshot.users.Load(); users > 0 && snapshot.users.CompareAndSwap(users, users+1) {
-			return snapshot
-		}
-	}
-}
 
 // swap makes next the current snapshot. The caller holds the lock.
 func (in *Instance) swap(next *Snapshot) error {
 	if in.gone {
 		return ErrGone
 	}
-	if err := in.process.Limits.Ledger.Swap(in.Snapshot().costs(), next.costs()); err != nil {
-		return err
-	}
-	next.retain()
-	in.snapshot.Swap(next).release()
+	in.snapshot.Store(next)
 	return nil
 }
 

@@ -30,8 +30,8 @@ type Config struct {
 // Process is a root simulator and its sandboxes.
 type Process struct {
 	Config
-	Root   *Instance
-	Limits *limits.Limits
+	Root *Instance
+	Work *limits.Work
 	// Paths is shared, so that one search runs at a time and copies of a scenario need none of their own.
 	Paths *paths.Cache
 	// Totals count the paths that were taken anywhere since the process started.
@@ -44,7 +44,7 @@ type Process struct {
 	// named are the MVPDs that the process started with, which alone have labels of their own in the metrics.
 	named  []scenarios.MVPDID
 	epochs atomic.Uint64
-	// evictionWarnings holds a *limits.Pace for each limits.StoreName.
+	// evictionWarnings holds the time.Time of the last warning for each limits.StoreName.
 	evictionWarnings sync.Map
 	hanging          sync.RWMutex
 
@@ -54,13 +54,12 @@ type Process struct {
 
 // NewProcess starts with scenarios of distinct ids.
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
-	p := &Process{Config: config, Limits: limits.New(config.Logger), Paths: paths.NewCache(), Totals: paths.NewTotals(), sandboxes: map[string]*Instance{}}
+	p := &Process{Config: config, Work: limits.NewWork(), Paths: paths.NewCache(), Totals: paths.NewTotals(), sandboxes: map[string]*Instance{}}
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
 	p.Findings = audit.NewHistory(config.Logger)
 	p.Root = p.newInstance("", fromFiles(all))
-	p.Root.start()
 	return p
 }
 
@@ -80,7 +79,7 @@ func (p *Process) Close() {
 // Loaded is a scenario as it was loaded, before any change.
 type Loaded struct {
 	*scenarios.Scenario
-	cost *limits.Cost // nil for one from a file
+	uploaded bool
 }
 
 func fromFiles(all []*scenarios.Scenario) []Loaded {
@@ -94,10 +93,5 @@ func fromFiles(all []*scenarios.Scenario) []Loaded {
 // Upload reads a scenario that came over the control API.
 func (p *Process) Upload(text []byte) (Loaded, error) {
 	scenario, err := scenarios.Loader{Seed: p.Seed}.Upload(text)
-	if err != nil {
-		return Loaded{}, err
-	}
-	// Aliases make the text a poor measure of the scenario, and JSON has none.
-	expanded, err := scenario.MarshalJSON()
-	return Loaded{scenario, &limits.Cost{Bytes: limits.MemoryForScenario(expanded), Subscribers: scenario.Subscribers.Len()}}, err
+	return Loaded{scenario, true}, err
 }

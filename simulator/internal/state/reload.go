@@ -2,7 +2,6 @@ package state
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -39,7 +38,7 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 		}
 	}
 	root.origin = now
-	_ = root.swap(snapshot.with(mvpds)) // files cost nothing, so no limit can refuse
+	_ = root.swap(snapshot.with(mvpds)) // the root is never gone
 	for _, m := range reloaded {
 		p.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source, "subscribers", m.Scenario.Subscribers.Len())
 		if old, err := snapshot.MVPD(m.Scenario.MVPD.ID); err == nil {
@@ -50,10 +49,10 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 
 func (p *Process) logDropped(m *HostedMVPD) {
 	dropped := slices.Clone(m.Changes)
-	if more := len(m.changeSizes) - len(dropped); more > 0 {
-		dropped = append(dropped, "and "+strconv.Itoa(more)+" more")
+	if len(dropped) == maxNamedChanges {
+		dropped = append(dropped, "and any others")
 	}
-	if m.loaded.cost != nil {
+	if m.loaded.uploaded {
 		dropped = slices.Insert(dropped, 0, "the whole scenario")
 	}
 	if len(dropped) > 0 {

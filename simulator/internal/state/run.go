@@ -21,7 +21,6 @@ type run struct {
 	Audit   *audit.Audit
 
 	process       *Process
-	brokerAccount *limits.Account
 	journalWriter *journal.Writer
 }
 
@@ -31,11 +30,10 @@ func (in *Instance) newRun() *run {
 	runClock := &clock.Clock{}
 	r.Audit = in.findings.NewAudit(runClock)
 	r.Host = &exchange.Host{
-		Site: in.Site, Clock: runClock, Keys: p.Keys, Limits: p.Limits, Running: in.Running, Hanging: &p.hanging,
+		Site: in.Site, Clock: runClock, Keys: p.Keys, Work: p.Work, Running: in.Running, Hanging: &p.hanging, NeedsCertificate: p.ClientCAs != nil,
 		Observers: []exchange.Observer{r.journalWriter, r.Metrics, journal.Log{Logger: p.Logger, Sandbox: in.Site.Sandbox}, r.Audit},
 	}
-	r.brokerAccount = p.Limits.Stores.Account(r)
-	r.Broker = broker.New(r.brokerAccount, p.Keys)
+	r.Broker = broker.New(r, p.Keys)
 	return r
 }
 
@@ -54,9 +52,8 @@ func (r *run) VerifyToken(token, resource string) (client.TokenCheck, error) {
 // Evicted counts a live entry that a store had no room for, and warns of that at most once a minute for each store.
 func (r *run) Evicted(store limits.StoreName) {
 	r.Metrics.Evicted(store)
-	pace, _ := r.process.evictionWarnings.LoadOrStore(store, new(limits.Pace))
-	if pace.(*limits.Pace).Due(time.Minute) {
-		r.process.Logger.Warn("evicting live entries for want of room: reset more often, use fewer devices, or allow more memory",
-			"store", store, "sandbox", r.Site.Sandbox)
+	if last, warned := r.process.evictionWarnings.Load(store); !warned || time.Since(last.(time.Time)) >= time.Minute {
+		r.process.evictionWarnings.Store(store, time.Now())
+		r.process.Logger.Warn("evicting live entries from a full store: reset more often, or use fewer devices", "store", store, "sandbox", r.Site.Sandbox)
 	}
 }

@@ -21,16 +21,15 @@ type lease struct {
 	timer    *time.Timer
 }
 
-// EnterSandbox finds a sandbox and its snapshot for one request, or nil. Both last until [Instance.Leave].
-func (p *Process) EnterSandbox(name string) (*Instance, *Snapshot) {
+// EnterSandbox finds a sandbox for one request, or nil. It is not idle until [Instance.Leave].
+func (p *Process) EnterSandbox(name string) *Instance {
 	p.mu.RLock()
 	defer p.mu.RUnlock()
 	sandbox := p.sandboxes[name]
-	if sandbox == nil {
-		return nil, nil
+	if sandbox != nil {
+		sandbox.lease.busy.Add(1)
 	}
-	sandbox.lease.busy.Add(1)
-	return sandbox, sandbox.useSnapshot()
+	return sandbox
 }
 
 // SpellSandbox returns the sandbox's own spelling of a name from a host, which clients write in lower case.
@@ -49,16 +48,10 @@ func (p *Process) SpellSandbox(name string) string {
 	return cmp.Or(spelt, name)
 }
 
-// EnterRoot is [Process.EnterSandbox] for the root.
-func (p *Process) EnterRoot() (*Instance, *Snapshot) { return p.Root, p.Root.useSnapshot() }
-
-// Leave ends a request's use of the instance and its snapshot.
-func (in *Instance) Leave(snapshot *Snapshot) {
-	snapshot.release()
-	if in != in.process.Root {
-		in.lease.lastUsed.Store(int64(time.Since(in.lease.created)))
-		in.lease.busy.Add(-1)
-	}
+// Leave ends a request's use of a sandbox.
+func (in *Instance) Leave() {
+	in.lease.lastUsed.Store(int64(time.Since(in.lease.created)))
+	in.lease.busy.Add(-1)
 }
 
 // Expires returns the real time at which a sandbox goes, if nobody uses it.
@@ -87,49 +80,22 @@ func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, 
 		return nil, false, ErrGone
 	case old == nil && len(p.sandboxes) >= maxSandboxes:
 		return nil, false, limits.TooMany("the limit is 1,000 sandboxes: delete those that are done, or wait for idle ones to expire")
+	case old != nil:
+		old.discard()
 	}
-	if err := p.replace(old, sandbox); err != nil {
-		return nil, false, err
-	}
-	sandbox.start()
 	sandbox.lease.created = time.Now()
 	sandbox.lease.timer = time.AfterFunc(p.SandboxIdle, func() { p.expire(sandbox) })
 	p.sandboxes[sandbox.Site.Sandbox] = sandbox
 	return sandbox, old == nil, nil
 }
 
-// replace moves the costs from the old sandbox, if any, to the new one, and ends the old one.
-func (p *Process) replace(old, next *Instance) error {
-	var taken []*limits.Cost
-	if next != nil {
-		taken = next.costs()
-	}
-	if old == nil {
-		return p.Limits.Ledger.Swap(nil, taken)
-	}
-	old.mu.Lock()
-	defer old.mu.Unlock()
-	if err := p.Limits.Ledger.Swap(old.costs(), taken); err != nil {
-		return err
-	}
-	old.gone = true
-	old.lease.timer.Stop()
-	old.stop()
-	old.journalAccount.Release()
-	old.Snapshot().release()
-	return nil
-}
-
-func (in *Instance) costs() []*limits.Cost {
-	all := in.Snapshot().costs()
-	for _, loaded := range in.origin {
-		all = append(all, loaded.cost)
-	}
-	return all
-}
-
+// discard ends a sandbox. The caller holds the process's lock.
 func (in *Instance) discard() {
-	_ = in.process.replace(in, nil) // giving back passes no limit
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.gone = true
+	in.lease.timer.Stop()
+	in.stop()
 	delete(in.process.sandboxes, in.Site.Sandbox)
 }
 

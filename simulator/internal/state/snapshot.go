@@ -3,14 +3,12 @@ package state
 import (
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
@@ -22,9 +20,6 @@ type Snapshot struct {
 	// Targets is the same list, as exchanges see it, and Directory as the broker does.
 	Targets   []*exchange.Target
 	Directory broker.Directory
-
-	// users counts the requests that see it, and the instance while it is the current one.
-	users atomic.Int64
 }
 
 // with returns a snapshot of other MVPDs.
@@ -43,26 +38,6 @@ func (m *HostedMVPD) brokerSettings() broker.Settings {
 	return broker.Settings{
 		Broker: &s.Broker, Host: s.MVPD, Fronted: s.Login.Proxied, Dialect: &s.Dialect,
 		LoginTTL: s.Login.TTL, HomeBasedTTL: s.Login.HomeBasedTTL, Epoch: m.Epoch,
-	}
-}
-
-// retain is for the snapshot's first user. The stores that it sees last as long as some snapshot of them is in use.
-func (s *Snapshot) retain() {
-	s.users.Store(1)
-	s.brokerAccount.Retain()
-	for _, m := range s.MVPDs {
-		m.account.Retain()
-		s.process.Totals.Keep(m.loaded.Scenario, m.loaded.cost)
-	}
-}
-
-func (s *Snapshot) release() {
-	if s.users.Add(-1) > 0 {
-		return
-	}
-	s.brokerAccount.Release()
-	for _, m := range s.MVPDs {
-		m.account.Release()
 	}
 }
 
@@ -88,13 +63,6 @@ func (s *Snapshot) index(id scenarios.MVPDID) int {
 }
 
 func (l Loaded) is(id scenarios.MVPDID) bool { return strings.EqualFold(string(l.MVPD.ID), string(id)) }
-
-func (s *Snapshot) costs() (all []*limits.Cost) {
-	for _, m := range s.MVPDs {
-		all = append(all, m.loaded.cost, m.changeCost)
-	}
-	return all
-}
 
 // UnknownMVPDError is the error for an id that no loaded scenario has.
 type UnknownMVPDError struct {
@@ -123,28 +91,21 @@ type HostedMVPD struct {
 	// Changes names the first things that the control API changed since the scenario was loaded.
 	Changes []string
 
-	loaded  Loaded
-	account *limits.Account
-	// changeSizes has the memory of each changed thing. Snapshots share it, under the instance's lock.
-	changeSizes map[string]int
-	changeCost  *limits.Cost
+	loaded Loaded
 }
 
 // newMVPD starts a scenario afresh. It keeps the logins of the MVPD that it replaces, if any.
 func (r *run) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
 	m := &HostedMVPD{
 		Target: exchange.Target{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: r.process.epochs.Add(1)},
-		Tally:  r.process.Totals.NewTally(loaded.Scenario), loaded: loaded, changeSizes: map[string]int{}, changeCost: &limits.Cost{},
+		Tally:  r.process.Totals.NewTally(loaded.Scenario), loaded: loaded,
 	}
-	if r.Site.Sandbox != "" {
-		m.changeCost.Bytes = limits.MemoryForCounters(len(loaded.Faults))
-	}
+	r.process.Totals.Keep(loaded.Scenario)
 	m.Observer = m.Tally
 	if replaced != nil {
-		m.Logins, m.account = replaced.Logins, replaced.account
+		m.Logins = replaced.Logins
 	} else {
-		m.account = r.process.Limits.Stores.Account(r)
-		m.Logins = idp.New(m.account)
+		m.Logins = idp.New(r)
 	}
 	return m
 }

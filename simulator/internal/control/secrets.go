@@ -1,0 +1,86 @@
+package control
+
+import (
+	"encoding/json"
+	"net/http"
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/internal/secret"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
+)
+
+// clientSecrets gives the places of a scenario's secrets, by whose they are. The simulated accounts' passwords are none.
+func clientSecrets(s *scenarios.Scenario) map[string]*string {
+	all := map[string]*string{}
+	for i := range s.Login.Clients {
+		all["the OAuth client "+s.Login.Clients[i].ID] = &s.Login.Clients[i].Secret
+	}
+	for i := range s.Broker.Applications {
+		all["the application "+s.Broker.Applications[i].ClientID] = &s.Broker.Applications[i].ClientSecret
+	}
+	return all
+}
+
+// editable returns a copy whose secrets can be changed.
+func editable(s *scenarios.Scenario) *scenarios.Scenario {
+	copied := *s
+	copied.Login.Clients, copied.Broker.Applications = slices.Clone(s.Login.Clients), slices.Clone(s.Broker.Applications)
+	return &copied
+}
+
+// masked returns a scenario as the API shows it.
+func masked(s *scenarios.Scenario) *scenarios.Scenario {
+	s = editable(s)
+	for _, value := range clientSecrets(s) {
+		if *value != "" {
+			*value = secret.Mask
+		}
+	}
+	s.Broker.PDPURL = secret.URL(s.Broker.PDPURL)
+	return s
+}
+
+// unmasked gives each secret that was sent back masked the value that is stored. stored may be nil.
+func unmasked(sent, stored *scenarios.Scenario) (*scenarios.Scenario, error) {
+	var known map[string]*string
+	if stored != nil {
+		known = clientSecrets(stored)
+	}
+	sent = editable(sent)
+	for whose, value := range clientSecrets(sent) {
+		switch {
+		case *value != secret.Mask:
+		case known[whose] == nil || *known[whose] == "":
+			return nil, problem(http.StatusUnprocessableEntity, "the secret of %s is %s, and none is stored to keep: send the secret itself", whose, secret.Mask)
+		default:
+			*value = *known[whose]
+		}
+	}
+	return sent, nil
+}
+
+// upload reads the scenario in the body. Its masked secrets are those of the served one with its id.
+func (c *Call) upload() (loaded state.Loaded, err error) {
+	if loaded, err = c.Process.Upload(c.body); err != nil {
+		return loaded, err
+	}
+	var stored *scenarios.Scenario
+	if m, unknown := c.Snapshot.MVPD(loaded.MVPD.ID); unknown == nil {
+		stored = m.Scenario
+	}
+	loaded.Scenario, err = unmasked(loaded.Scenario, stored)
+	return loaded, err
+}
+
+// withoutShownURL takes pdp_url out of a patch that sends it back as the API showed it. Any other value is refused.
+func withoutShownURL(patch []byte, stored string) []byte {
+	var fields map[string]json.RawMessage
+	var sent string
+	if json.Unmarshal(patch, &fields) != nil || json.Unmarshal(fields["pdp_url"], &sent) != nil || sent != secret.URL(stored) {
+		return patch
+	}
+	delete(fields, "pdp_url")
+	rest, _ := json.Marshal(fields) // it has just been read
+	return rest
+}
