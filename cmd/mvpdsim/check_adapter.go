@@ -30,6 +30,9 @@ func (f *adapterFlag) remote(cmd *cobra.Command, command []string) (check.Remote
 	case f.url != "" && !isWebURL(f.url):
 		return remote, usageErrorf("--adapter: give a URL such as http://127.0.0.1:9000/check; a command goes after --")
 	}
+	for _, argument := range command {
+		noteInput(argument)
+	}
 	// A closed output must not end this process before it has ended the adapter. Ignoring the signal would pass on to the adapter.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	return remote, nil

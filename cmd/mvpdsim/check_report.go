@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,8 +61,7 @@ func (f *reportFlags) run(cmd *cobra.Command, check checkFunc) error {
 	if f.list {
 		return f.writeRules(cmd.OutOrStdout(), picked)
 	}
-	// This finds a file that cannot be written before a long run, and leaves no earlier run's pass in it.
-	if err := f.writeFiles(&report.Report{Title: cmd.CommandPath(), Stopped: "the run did not end"}); err != nil {
+	if err := f.voidEarlierReports(cmd); err != nil {
 		return err
 	}
 	result, err := untilInterrupted(cmd.Context(), options, check)
@@ -172,6 +172,21 @@ func (f *reportFlags) print(cmd *cobra.Command, result *report.Report, stopped e
 	return result.WriteText(cmd.OutOrStdout())
 }
 
+// voidEarlierReports finds a file that cannot be written before a long run, and leaves no earlier run's pass in
+// it. Any other file stays as it is for now: the run may yet read it.
+func (f *reportFlags) voidEarlierReports(cmd *cobra.Command) error {
+	void := *f
+	for flag, path := range map[string]*string{"--junit": &void.junit, "--html": &void.html} {
+		if held := contentOf(*path); len(held) > 0 && !report.IsReport(held) {
+			if err := refuseOtherFile(flag, *path); err != nil {
+				return err
+			}
+			*path = ""
+		}
+	}
+	return void.writeFiles(&report.Report{Title: cmd.CommandPath(), Stopped: "the run did not end"})
+}
+
 func (f *reportFlags) writeFiles(result *report.Report) error {
 	if err := writeReportFile("--junit", f.junit, result.WriteJUnit); err != nil {
 		return err
@@ -179,17 +194,36 @@ func (f *reportFlags) writeFiles(result *report.Report) error {
 	return writeReportFile("--html", f.html, result.WriteHTML)
 }
 
+// contentOf returns the start of a regular file, or nil.
+func contentOf(path string) []byte {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, 1<<10)) // writing the report tells of a file that is broken
+	return start
+}
+
+// refuseOtherFile keeps a slip such as "--junit *.yaml" from overwriting a user's file.
+func refuseOtherFile(flag, path string) error {
+	held := contentOf(path)
+	if len(held) == 0 || report.IsReport(held) || slices.Contains([]string{".xml", ".html", ".htm"}, strings.ToLower(filepath.Ext(path))) {
+		return nil
+	}
+	return usageErrorf("%s: %s is no report, and would be overwritten: give another name, such as report.xml", flag, printable(path))
+}
+
 // writeReportFile writes the file that a flag names, if it names one.
 func writeReportFile(flag, path string, write func(io.Writer) error) error {
 	if path == "" {
 		return nil
 	}
-	if err := refuseInput(flag, path); err != nil {
+	if err := cmp.Or(refuseInput(flag, path), refuseOtherFile(flag, path)); err != nil {
 		return err
-	}
-	// In "--junit *.yaml" the first scenario would be overwritten.
-	if slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path))) {
-		return usageErrorf("%s: %s is named like a scenario, and would be overwritten: give the report's name, such as report.xml", flag, printable(path))
 	}
 	file, err := os.Create(path)
 	if err == nil {

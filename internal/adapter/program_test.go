@@ -7,8 +7,6 @@ import (
 	"os"
 	"testing"
 	"time"
-
-	"github.com/mvpdsim/mvpdsim/internal/adapter"
 )
 
 func startShell(t *testing.T, script string, stderr io.Writer) *echo {

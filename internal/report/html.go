@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	_ "embed" // for the page's template
 	"html/template"
 	"io"
@@ -11,6 +12,11 @@ import (
 
 //go:embed page.html
 var pageTemplate string
+
+// IsReport reports whether a file that starts so was written by [Report.WriteHTML] or [WriteJUnit].
+func IsReport(start []byte) bool {
+	return bytes.Contains(start, []byte(`name="generator" content="mvpdsim"`)) || bytes.Contains(start, []byte("<testsuites"))
+}
 
 // WriteHTML writes one page that has no script and loads nothing, so that it can be sent by mail.
 func (r *Report) WriteHTML(w io.Writer) error {

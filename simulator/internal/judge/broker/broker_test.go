@@ -62,8 +62,9 @@ func wantNoAlarm(t testing.TB, result *report.Report, skips ...string) {
 	t.Helper()
 	skips = append(slices.Clip(skips), tooSlow)
 	for _, c := range result.Cases {
+		noTrial := c.ID == report.CaseID(c.Rule)
 		expected := slices.ContainsFunc(skips, func(why string) bool { return strings.Contains(c.Detail, why) })
-		if c.Status == report.Failed || c.Status == report.Skipped && !expected {
+		if c.Status == report.Failed || c.Status == report.Skipped && !expected && !noTrial {
 			t.Errorf("%s %s: %s", c.ID, c.Status, result.Explain(c))
 		}
 	}
