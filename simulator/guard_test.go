@@ -84,7 +84,8 @@ func TestGuardWantsTheAdminTokenEverywhere(t *testing.T) {
 		}
 	})
 	testkit.Call(t, "GET", sim.URL+"/sandbox/unknown/_sim/clock", "").Expect(t, 401)
-	for _, path := range []string{"/%5Fsim/clock", "//_sim/clock", "/x/../_sim/clock", "/_sim%2Fclock", "/mvpd/MiniCable/_sim/clock", "/sandbox/s%2F_sim/clock"} {
+	testkit.Call(t, "GET", sim.URL+"/_sim%2Fclock", "").Expect(t, 401)
+	for _, path := range []string{"/%5Fsim/clock", "//_sim/clock", "/x/../_sim/clock", "/mvpd/MiniCable/_sim/clock", "/sandbox/s%2F_sim/clock"} {
 		testkit.Call(t, "GET", sim.URL+path, "").Expect(t, 404)
 	}
 	testkit.ExpectProblem(t, client.New(sim.URL).Reset(t.Context()), 401, "Bearer")
@@ -166,7 +167,7 @@ func TestOtherMachinesNeedTheAdminToken(t *testing.T) {
 
 func TestAGuardComesBeforeAFault(t *testing.T) {
 	t.Parallel()
-	scenario, err := scenarios.Loader{}.Upload([]byte(testkit.Tiny + "faults: {endpoint: [authz, oauth], times: 1, fail: {kind: http, status: 418}}"))
+	scenario, err := scenarios.Loader{}.Upload([]byte(testkit.Tiny + "faults: {endpoint: [authz, oauth], first: 1, fail: {kind: http, status: 418}}"))
 	testkit.Must(t, err)
 	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, ClientCAs: x509.NewCertPool()})
 	testkit.Must(t, err)

@@ -49,6 +49,7 @@ func (c *call) refuse(status int, detail, note string) {
 // refuseRoute names the methods that the path takes, or else the routes of its family and the nearest of them.
 func (c *call) refuseRoute(root *mux.Router) {
 	wanted := c.routed.URL.Path
+	forControl := strings.HasPrefix(wanted, controlPrefix)
 	if c.mount != "" {
 		wanted = strings.TrimPrefix(wanted, "/mvpd/"+c.vars["mount"])
 	}
@@ -61,7 +62,7 @@ func (c *call) refuseRoute(root *mux.Router) {
 		template, mounted := strings.CutPrefix(template, mountPrefix)
 		// Short paths are all near to the console's, which nobody types.
 		isConsole := template == "/" || strings.HasPrefix(template, "/console/")
-		if !isConsole && mounted == (c.mount != "") && strings.HasPrefix(template, controlPrefix) == strings.HasPrefix(wanted, controlPrefix) {
+		if !isConsole && mounted == (c.mount != "") && strings.HasPrefix(template, controlPrefix) == forControl {
 			family[template] = append(family[template], methods...)
 		}
 	})
