@@ -12,6 +12,7 @@ type Broker struct {
 	PDPCert          string                `json:"pdp_cert,omitempty" doc:"A PEM file with the client certificate to show to pdp_url."`
 	PDPKey           string                `json:"pdp_key,omitempty" doc:"A PEM file with the key of pdp_cert."`
 	PDPMetadata      string                `json:"pdp_metadata,omitempty" doc:"A file with the outside PDP's SAML metadata, by which its signature and issuer are checked."`
+	VerifyPDP        *bool                 `json:"verify_pdp,omitempty" doc:"With false, the signed answers of pdp_url are taken unchecked, and need no pdp_metadata. From a file only. Default: true."`
 	Timeout          Duration              `json:"timeout" doc:"How long to wait for one answer of the MVPD. Default: 5s."`
 	Budget           Duration              `json:"budget,omitempty" doc:"How long a whole call may take. Default: twice the timeout."`
 	FallbackTTL      TTL                   `json:"fallback_ttl" doc:"The TTL when the MVPD gives none. With none, the authorization fails. Default: 24h."`
@@ -27,6 +28,7 @@ type Broker struct {
 
 	AcceptObligations []ObligationID `json:"accept_obligations,omitempty" most:"1000" item:"obligation" doc:"Further obligations that a Permit may have."`
 	Logout            LogoutStyle    `json:"logout,omitempty" doc:"The url that a logout gives. Default: relative."`
+	PlainZip          bool           `json:"plain_zip,omitempty" doc:"Give a profile's zip plain where there is no certificate to encrypt it for. Default: it is left out."`
 	Strict            bool           `json:"strict,omitempty" doc:"Refuse what the real service refuses, where the simulator is otherwise lenient."`
 
 	SSO        []SSOKind   `json:"sso,omitempty" most:"3" item:"kind" doc:"The kinds of single sign-on that are on. Default: none."`

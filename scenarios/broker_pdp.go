@@ -26,6 +26,9 @@ func (b *Broker) PDPSigner() (entityID string, certificates []*x509.Certificate)
 	return b.outside.entityID, b.outside.signing
 }
 
+// VerifiesPDP is false where the scenario says that the signed answers of pdp_url need no check.
+func (b *Broker) VerifiesPDP() bool { return b.VerifyPDP == nil || *b.VerifyPDP }
+
 func (b *Broker) pdpFiles() [4]string {
 	return [...]string{b.PDPCA, b.PDPCert, b.PDPKey, b.PDPMetadata}
 }
@@ -46,6 +49,15 @@ func (c *compiler) outsidePDP(b *Broker, at place) {
 	}
 	if b.PDPMetadata != "" && (b.PDPURL == "" || b.Authorization != AuthorizeSOAP) {
 		c.wrong(at.key("pdp_metadata"), "pdp_metadata checks an outside PDP's signed answers: it needs pdp_url and authorization: soap")
+	}
+	switch {
+	case b.PDPURL == "":
+	case c.files == nil && b.VerifiesPDP() != c.Broker.VerifiesPDP():
+		c.wrong(at.key("verify_pdp"), "verify_pdp cannot be changed over the API: put it in the scenario's file")
+	case b.PDPMetadata != "" && !b.VerifiesPDP():
+		c.wrong(at.key("verify_pdp"), "pdp_metadata checks the answers, and verify_pdp: false does not: keep one")
+	case b.Authorization == AuthorizeSOAP && b.PDPMetadata == "" && b.VerifiesPDP():
+		c.wrong(at.key("pdp_url"), `nothing says who signs this PDP's answers: under broker in the scenario's file, add "pdp_metadata: FILE" to check them, or "verify_pdp: false" to take them unchecked`)
 	}
 	if b.pdpFiles() == c.Broker.pdpFiles() {
 		// A patch of other keys keeps what the scenario's file loaded.

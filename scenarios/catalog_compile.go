@@ -95,7 +95,6 @@ func (c *compiler) joinNetwork(channel *Resource, name string, at place) {
 }
 
 func (c *compiler) claim(name string, resource *Resource, at place, ids map[*Resource]*yaml.Node) {
-	c.memory.step()
 	if other := c.Catalog.byName[fold(name)]; other != nil {
 		c.wrong(at, "the id %s is already used by the %s %s %s: channels, aliases and content share one namespace, whatever their letter case",
 			quote(name), other.Kind, quote(other.ID), c.where(ids[other], at))

@@ -25,7 +25,7 @@ func (s *Scenario) loadableScript() []Step {
 		return s.Script
 	}
 	text, _ := json.Marshal(s.Script) // the scenario's own types always encode
-	c, at := s.change(), place{node: jsonTree(string(text), nil)}
+	c, at := s.change(), place{node: jsonTree(string(text))}
 	var steps []Step
 	decode(c.report, at, &steps)
 	c.script(steps, at)

@@ -70,7 +70,6 @@ func (d *decoder) value(at place, target reflect.Value, f *field) {
 	if d.full() {
 		return
 	}
-	d.memory.step()
 	if target.Kind() == reflect.Pointer {
 		target.Set(reflect.New(target.Type().Elem()))
 		target = target.Elem()
@@ -218,7 +217,6 @@ func (d *decoder) reserve(at place, target reflect.Value, length int, f *field) 
 		d.halted = true
 		return false
 	}
-	d.memory.afford(int64(length) * int64(target.Type().Elem().Size()))
 	target.Set(reflect.MakeSlice(target.Type(), length, length))
 	return true
 }
@@ -264,7 +262,6 @@ func (d *decoder) dictionary(at place, target reflect.Value, f *field) {
 	case at.node.Kind != yaml.MappingNode:
 		d.mismatch(at, f, "a mapping")
 	}
-	d.memory.afford(int64(len(all)) * 2 * int64(target.Type().Key().Size()+target.Type().Elem().Size()))
 	target.Set(reflect.MakeMapWithSize(target.Type(), len(all)))
 	for _, pair := range all {
 		key, value := reflect.New(target.Type().Key()).Elem(), reflect.New(target.Type().Elem()).Elem()

@@ -14,7 +14,6 @@ import (
 type files struct {
 	dir         string
 	onRead      func(path string)
-	memory      *memoryWatch
 	regularOnly bool
 }
 
@@ -37,7 +36,6 @@ func (f *files) read(path string, limit int64) (string, error) {
 	if size > limit {
 		return "", tooLarge(limit)
 	}
-	f.memory.afford(size)
 	return readUpTo(file, size, limit)
 }
 
@@ -85,14 +83,12 @@ func (c *compiler) readUndecoded(name string, limit int64, at place) (path, data
 		return "", "", false
 	}
 	path = c.pathOf(name, at)
-	defer c.memory.within(path)()
 	data, err := c.files.read(path, limit)
 	return path, data, c.couldRead(path, err, at)
 }
 
 func (c *compiler) decodeNamed(path, data string, at place) (string, bool) {
-	defer c.memory.within(path)()
-	text, err := toUTF8(data, c.memory)
+	text, err := toUTF8(data)
 	return text, c.couldRead(path, err, at)
 }
 

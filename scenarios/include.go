@@ -105,7 +105,6 @@ func (in *includer) describe(cycle []inclusion) string {
 }
 
 func (in *includer) parseFile(path, source string) *yaml.Node {
-	defer in.memory.within(path)()
 	outer := in.file
 	in.file = path
 	root := in.parse(source, includeOpening)
@@ -116,7 +115,6 @@ func (in *includer) parseFile(path, source string) *yaml.Node {
 		if _, noted := in.origins[node]; noted {
 			return
 		}
-		in.memory.step()
 		in.origins[node] = path
 		for _, child := range node.Content {
 			note(child)

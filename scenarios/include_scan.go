@@ -47,7 +47,7 @@ var (
 func includedBy(path string) (included []string) {
 	data, err := new(files).read(path, maxScenarioBytes)
 	if err == nil {
-		data, err = toUTF8(data, nil)
+		data, err = toUTF8(data)
 	}
 	if err != nil || !includeKey().MatchString(data) {
 		return nil

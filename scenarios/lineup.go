@@ -99,7 +99,6 @@ func (c *compiler) mappingAt(root *yaml.Node, key string) *yaml.Node {
 }
 
 func (l *lineups) read(s *openSheet) {
-	defer l.memory.within(s.path)()
 	s.layout.Known = func(key sheet.Key, name string) bool {
 		_, defined := l.places[fold(name)]
 		return key == "packages" && defined

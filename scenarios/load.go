@@ -17,20 +17,16 @@ type Loader struct {
 	Seed *int64
 	// OnRead, when set, hears of every file just before it is opened, so that a caller can watch it.
 	OnRead func(path string)
-	// MemoryLimit, when set, is the bytes that the whole process may take, as in a container. Load and
-	// Read then fail with a mistake rather than take it past that.
-	MemoryLimit int64
 	// RegularFilesOnly makes a pipe or a device a mistake, for a caller that must not wait on one.
 	RegularFilesOnly bool
 }
 
 // Load reads a file or, when there is no file of that name, a built-in scenario.
-func (l Loader) Load(source string) (_ *Scenario, err error) {
-	defer catchShortage(&err)
+func (l Loader) Load(source string) (*Scenario, error) {
 	if text, builtin := Builtin(source); builtin && !isFile(source) {
 		return l.compile(source, string(text), &files{})
 	}
-	files := l.filesFor(source, filepath.Dir(source))
+	files := l.filesFor(filepath.Dir(source))
 	data, err := files.read(source, maxScenarioBytes)
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(source, `./\`) {
 		err = fmt.Errorf("there is no such file, and it is an %s", newReport("").unknown("built-in scenario", source, slices.Values(Builtins())))
@@ -42,17 +38,16 @@ func (l Loader) Load(source string) (_ *Scenario, err error) {
 }
 
 // Read reads YAML or JSON. Messages call it name, and the files that it names are relative to the working directory.
-func (l Loader) Read(name string, r io.Reader) (_ *Scenario, err error) {
-	defer catchShortage(&err)
+func (l Loader) Read(name string, r io.Reader) (*Scenario, error) {
 	data, err := readUpTo(r, 0, maxScenarioBytes)
 	if err != nil {
 		return nil, Mistakes{{File: name, Message: err.Error()}}
 	}
-	return l.compile(name, data, l.filesFor(name, "."))
+	return l.compile(name, data, l.filesFor("."))
 }
 
-func (l Loader) filesFor(name, dir string) *files {
-	return &files{dir: dir, onRead: l.OnRead, regularOnly: l.RegularFilesOnly, memory: newMemoryWatch(l.MemoryLimit, name)}
+func (l Loader) filesFor(dir string) *files {
+	return &files{dir: dir, onRead: l.OnRead, regularOnly: l.RegularFilesOnly}
 }
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
@@ -67,9 +62,6 @@ const uploadName = "body"
 
 func (l Loader) compile(name, data string, files *files) (*Scenario, error) {
 	c := compiler{report: newReport(name), Scenario: &Scenario{Source: name}, files: files}
-	if files != nil {
-		c.memory = files.memory
-	}
 	if root := c.parse(data, scenarioOpening); root != nil {
 		root = c.withLineups(c.withIncludes(root))
 		doc := newDocument()

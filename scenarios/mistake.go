@@ -63,7 +63,6 @@ type report struct {
 	comparisons int
 	// halted says that a part of the text was not read, so that checks of its meaning would mislead.
 	halted bool
-	memory *memoryWatch
 }
 
 func newReport(file string) *report {

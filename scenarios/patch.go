@@ -23,7 +23,7 @@ func patched[T subscribers.Subscriber | Broker](c *compiler, current T, patch []
 	case len(text)+len(patch) > maxUploadBytes:
 		c.unreadable(place{}, "together with what it changes, %v", tooLarge(maxUploadBytes))
 	default:
-		return overlay(jsonTree(string(text), nil), root)
+		return overlay(jsonTree(string(text)), root)
 	}
 	return nil
 }

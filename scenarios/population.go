@@ -118,7 +118,6 @@ func (c *census) placeClashes(directory *subscribers.Directory) {
 type complaint func(key string, item int, message string)
 
 func (c *census) add(subscriber subscribers.Subscriber, file string, line int, complain complaint) {
-	c.memory.step()
 	c.checkSubscriber(&subscriber, complain)
 	if problem := c.grow(1); problem != "" {
 		complain("id", 0, problem)
@@ -193,7 +192,6 @@ func (c *census) addFile(file sheetFile, at place) {
 	if !ok {
 		return
 	}
-	defer c.memory.within(opened.path)()
 	opened.layout.Known = c.defines
 	inRow := func(id subscribers.ID, line int, column func(key string) int) complaint {
 		return func(key string, _ int, message string) {

@@ -41,7 +41,6 @@ type schedule struct {
 }
 
 func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
-	defer s.memory.within(s.path)()
 	s.layout.Known = s.defines
 	s.t = s.table(scheduleKind())
 	if s.t == nil {

@@ -105,7 +105,7 @@ func (s *openSheet) hear(p sheet.Problem) (more bool) {
 
 // fromWorkbook returns the sheet that is asked for, or else the only one that fits the kind.
 func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
-	book, err := sheet.OpenWorkbook(s.data, func(bytes int64) { s.memory.afford(bytes); s.memory.step() })
+	book, err := sheet.OpenWorkbook(s.data, func(int64) {})
 	if !s.couldRead(s.path, err, s.at.key("file")) {
 		return nil
 	}
@@ -158,7 +158,6 @@ func (c *compiler) defines(key sheet.Key, name string) bool {
 // A line-up's and a schedule's rows become values of the document, which are then read like those of its text.
 
 func (s *openSheet) node(kind yaml.Kind, at sheet.Position, content ...*yaml.Node) *yaml.Node {
-	s.memory.step()
 	node := &yaml.Node{Kind: kind, Line: at.Line, Column: at.Column, Content: content}
 	s.origins[node] = s.name
 	return node

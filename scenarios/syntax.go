@@ -31,13 +31,13 @@ func (c *compiler) parse(data string, wanted opening) *yaml.Node {
 		return nil
 	}
 	var root *yaml.Node
-	switch text, err := toUTF8(data, c.memory); {
+	switch text, err := toUTF8(data); {
 	case err != nil:
 		c.unreadable(place{}, "%v", err)
 	case estimateValues(text) > values:
 		c.add(Mistake{File: c.file, Message: fmt.Sprintf("it holds more than %d values: generate subscribers, or load them from a CSV file", values)})
 	case json.Valid([]byte(text)): // JSON is nearly YAML, but for escapes such as surrogate pairs, tabs and long keys
-		root = jsonTree(text, c.memory)
+		root = jsonTree(text)
 	default:
 		root = c.parseYAML(text, wanted)
 		if root == nil && c.files == nil && lostItsLineBreaks(text) {
@@ -52,7 +52,7 @@ func (c *compiler) parse(data string, wanted opening) *yaml.Node {
 
 func (r *report) parseYAML(text string, wanted opening) *yaml.Node {
 	var root *yaml.Node
-	for decoder := yaml.NewDecoder(watchedReader{strings.NewReader(text), r.memory}); ; {
+	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var doc yaml.Node
 		err := decoder.Decode(&doc)
 		switch {

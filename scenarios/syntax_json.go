@@ -27,8 +27,8 @@ func (c *cursor) moveTo(offset int) {
 }
 
 // jsonTree gives valid JSON the same tree as YAML, so that one decoder serves both.
-func jsonTree(text string, memory *memoryWatch) *yaml.Node {
-	decoder := json.NewDecoder(watchedReader{strings.NewReader(text), memory})
+func jsonTree(text string) *yaml.Node {
+	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber()
 	at := cursor{text: text, line: 1, column: 1}
 	open := []*yaml.Node{{}}

@@ -16,17 +16,17 @@ import (
 )
 
 // toUTF8 undoes what editors and spreadsheets do to a file: byte order marks, UTF-16 and Windows-1252.
-func toUTF8(data string, memory *memoryWatch) (_ string, err error) {
+func toUTF8(data string) (_ string, err error) {
 	if sheet.IsWorkbook(data) {
 		return "", errors.New("this is a workbook or an archive, not text: name a sheet under channel_files, subscriber_files or rule_files")
 	}
 	if wide := text.WideEncoding([]byte(data[:min(len(data), 4)])); wide != nil {
-		data, err = transcode(data, wide, memory)
+		data, err = transcode(data, wide)
 	} else if !utf8.ValidString(data) {
 		if line := mixedEncodings(data); line > 0 {
 			return "", fmt.Errorf("line %d is not UTF-8, but other lines are: save the whole file as UTF-8", line)
 		}
-		data, err = transcode(data, charmap.Windows1252, memory)
+		data, err = transcode(data, charmap.Windows1252)
 	}
 	if err != nil {
 		return "", fmt.Errorf("cannot decode the text: %w", err)
@@ -36,12 +36,11 @@ func toUTF8(data string, memory *memoryWatch) (_ string, err error) {
 }
 
 // transcode reads the data twice, to allocate once: a buffer that grew would take several times a large file's size.
-func transcode(data string, from encoding.Encoding, memory *memoryWatch) (string, error) {
+func transcode(data string, from encoding.Encoding) (string, error) {
 	size, err := io.Copy(io.Discard, from.NewDecoder().Reader(strings.NewReader(data)))
 	if err != nil {
 		return "", err
 	}
-	memory.afford(size)
 	return readUpTo(from.NewDecoder().Reader(strings.NewReader(data)), size, size)
 }
 

@@ -44,9 +44,6 @@ type Config struct {
 	Scenarios []*scenarios.Scenario
 	// Seed replaces the seed of the Sources, and of scenarios that come over the control API.
 	Seed *int64
-	// MemoryLimit, when set, is the bytes that the whole process may take, as in a container. A load or
-	// reload of the Sources then fails with a mistake rather than take it past that.
-	MemoryLimit int64
 
 	// PublicURL is the base of the URLs that a browser opens. Default: that of each request.
 	PublicURL string
@@ -94,7 +91,7 @@ func New(config Config) (*Simulator, error) {
 	if slices.Contains(config.Scenarios, nil) {
 		return nil, errors.New("one of Config.Scenarios is nil")
 	}
-	loader := scenarios.Loader{Seed: config.Seed, MemoryLimit: config.MemoryLimit}
+	loader := scenarios.Loader{Seed: config.Seed}
 	sources, err := watch.Load(config.Sources, config.Scenarios, cmp.Or[io.Reader](config.Stdin, os.Stdin), loader)
 	if err != nil {
 		return nil, err

@@ -84,6 +84,7 @@ broker:
   login: oauth
   authorization: soap
   pdp_url: "https://pdp.example.com/xacml"
+  verify_pdp: false
   timeout: 2s
   budget: 3s
   fallback_ttl: none
