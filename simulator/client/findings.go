@@ -62,7 +62,7 @@ type Findings struct {
 func (f Findings) Inconclusive() string {
 	switch calls := f.AppCalls + f.BrokerQueries; {
 	case calls == 0:
-		return "nothing was judged, since no app or broker has called"
+		return "no app or broker has called"
 	case f.Refused >= calls:
 		return "every call was refused, and the journal says why"
 	}

@@ -29,9 +29,9 @@ func TestAuditFailsOnFindingsAndOnSilence(t *testing.T) {
 			t.Errorf("got %q, want %q", got.text, want)
 		}
 	}
-	expect("nothing was judged")
+	expect("no app or broker has called")
 	testkit.Call(t, "GET", sim.URL+"/nothing", "")
-	expect("nothing was judged", "unknown-route")
+	expect("no app or broker has called", "unknown-route")
 	testkit.Call(t, "GET", sim.URL+"/api/v2/Demo/configuration", "")
 	expect("every call was refused")
 	testkit.Ask(t, sim.URL, "alice", "News")

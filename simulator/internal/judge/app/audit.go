@@ -1,0 +1,114 @@
+// Package app judges an app: by the audit of its calls, and by what it plays.
+package app
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
+)
+
+// AuditRules lists the rules of the audit.
+func AuditRules() []report.Rule { return asReportRules(audit.Rules()) }
+
+func asReportRules(audited []client.AuditRule) (all []report.Rule) {
+	for _, r := range audited {
+		all = append(all, report.Rule{ID: report.RuleID(r.Rule), Level: report.Level(r.Level), Sentence: r.Sentence, Source: r.Source, Harm: r.Harm})
+	}
+	return all
+}
+
+// Audit makes a verdict of what a simulator's audit has found.
+func Audit(ctx context.Context, sim *client.Client, found client.Findings, options report.Options) (*report.Report, error) {
+	// A case's id is its rule's, so there are no further ones.
+	check := judge.Check{Title: "Audit", Subject: sim.URL(), Rules: AuditRules(), Cases: []report.CaseID{}}
+	return judge.Do(ctx, check, options, func(ctx context.Context, verdict *judge.Run) error {
+		// The entries of other findings are in another journal, or were in this one before a reset.
+		current, err := sim.Findings(ctx)
+		if err != nil {
+			return err
+		}
+		addFindings(verdict, found, func(f client.Finding) []report.Message {
+			if !slices.ContainsFunc(current.Findings, func(c client.Finding) bool { return sameFirstBreach(c, f) }) {
+				return nil
+			}
+			return firstRequest(ctx, sim, f)
+		})
+		verdict.Fact("Calls of apps", fmt.Sprint(found.AppCalls))
+		verdict.Fact("Queries of brokers", fmt.Sprint(found.BrokerQueries))
+		for _, gap := range found.NotChecked {
+			verdict.NotChecked(gap)
+		}
+		if why := found.Inconclusive(); why != "" {
+			verdict.CouldNotJudge(why)
+		}
+		return nil
+	})
+}
+
+func sameFirstBreach(a, b client.Finding) bool {
+	return a.Rule == b.Rule && a.Client == b.Client && a.Sandbox == b.Sandbox && a.Message == b.Message && slices.Equal(a.Entries, b.Entries)
+}
+
+// addFindings adds one case for each rule that was exercised. The runner marks the others as skipped.
+func addFindings(verdict *judge.Run, found client.Findings, evidence func(client.Finding) []report.Message) {
+	for _, id := range found.Judged {
+		c := report.Case{ID: report.CaseID(id), Rule: report.RuleID(id), Status: report.Passed, Detail: "No call broke it."}
+		findings := slices.DeleteFunc(slices.Clone(found.Findings), func(f client.Finding) bool { return f.Rule != id })
+		if len(findings) > 0 {
+			c.Status, c.Detail, c.Got, c.Messages = report.Failed, findings[0].Message, describe(findings), evidence(findings[0])
+		}
+		verdict.Add(c)
+	}
+}
+
+// describe says who broke a rule, and where to look.
+func describe(findings []client.Finding) string {
+	const mostNamed = 3
+	var parts []string
+	for _, f := range findings[:min(len(findings), mostNamed)] {
+		part := countBreaches(f.Count)
+		if f.Client != "" {
+			part += " by the client " + string(f.Client)
+		}
+		if f.Sandbox != "" {
+			part += " in the sandbox " + f.Sandbox
+		}
+		if len(f.Entries) > 0 {
+			part += fmt.Sprintf(", first at #%d in the journal", f.Entries[0])
+		}
+		parts = append(parts, part)
+	}
+	var others int64
+	for _, f := range findings[len(parts):] {
+		others += f.Count
+	}
+	if others > 0 {
+		parts = append(parts, countBreaches(others)+" by others")
+	}
+	return strings.Join(parts, "; ")
+}
+
+func countBreaches(n int64) string {
+	if n == 1 {
+		return "1 breach"
+	}
+	return fmt.Sprintf("%d breaches", n)
+}
+
+// firstRequest gives the request of a finding's first breach, while the journal still has it.
+func firstRequest(ctx context.Context, sim *client.Client, f client.Finding) []report.Message {
+	if len(f.Entries) == 0 {
+		return nil
+	}
+	entry, err := sim.Entry(ctx, f.Entries[0])
+	if err != nil {
+		return nil
+	}
+	return []report.Message{{Title: fmt.Sprintf("Request #%d", entry.ID), Text: entry.Request}}
+}
