@@ -9,20 +9,20 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const byteOrderMark = "\ufeff"
 
-// Decode turns UTF-8, UTF-16 or Windows-1252 into UTF-8 with no byte order mark, and with LF at the end of
-// each line. Text that is like that already is returned as it is, without a copy.
+// Decode turns UTF-8, UTF-16, UTF-32 or Windows-1252 into UTF-8 with no byte order mark, and with LF at the end
+// of each line. Text that is like that already is returned as it is, without a copy.
 func Decode(data []byte) ([]byte, error) {
 	if !utf8.Valid(data) || bytes.IndexByte(data, 0) >= 0 {
-		unmarked, err := unmarkedEncoding(data)
+		source, err := encodingOf(data)
 		if err != nil {
 			return nil, err
 		}
-		if data, _, err = transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), data); err != nil {
+		if data, err = source.NewDecoder().Bytes(data); err != nil {
 			return nil, fmt.Errorf("cannot decode the text: %w", err)
 		}
 		if bytes.IndexByte(data, 0) >= 0 {
@@ -37,10 +37,14 @@ func Decode(data []byte) ([]byte, error) {
 	return data, nil
 }
 
-// unmarkedEncoding is the encoding of text that is not UTF-8, should it have no byte order mark.
-// The libraries that make this choice look only at the start of a file, and so miss a late accent.
-func unmarkedEncoding(data []byte) (encoding.Encoding, error) {
+// encodingOf knows text that is not UTF-8 by its byte order mark, or by the zero bytes of an ASCII first character.
+// The libraries that make this choice need the mark, or look only at the start of a file and miss a late accent.
+func encodingOf(data []byte) (encoding.Encoding, error) {
 	switch {
+	case len(data) >= 4 && data[2] == 0 && data[3] == 0 && (data[1] == 0 || data[1] == 0xFE):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), nil
+	case bytes.HasPrefix(data, []byte{0, 0}):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), nil
 	case bytes.HasPrefix(data, []byte("\xfe\xff")), bytes.IndexByte(data, 0) == 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), nil
 	case bytes.HasPrefix(data, []byte("\xff\xfe")), bytes.IndexByte(data, 0) == 1:
