@@ -2,9 +2,11 @@ package simulator_test
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -68,4 +70,15 @@ func TestTheJournalShowsNoCredential(t *testing.T) {
 	for _, path := range []string{"", "/entries/1", "/entries/2"} {
 		expectNoSecret(t, testkit.Call(t, "GET", sim.URL+"/_sim/journal"+path, "").Expect(t, 200, "[hidden]"))
 	}
+}
+
+func TestTheJournalShowsTheSimulatorsOwnTokens(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, testkit.Tiny)
+	login, err := sim.MVPD.Login(t.Context(), client.LoginRequest{Subscriber: "alice"})
+	testkit.Must(t, err)
+	headers := signedIn(t, sim.Client)
+	testkit.Call(t, "GET", sim.URL+"/api/v2/Demo/profiles", "", append(headers, "Cookie: a=s3cret; own="+login.Token)...)
+	bearer := headers[slices.IndexFunc(headers, func(header string) bool { return strings.HasPrefix(header, "Authorization") })]
+	expectNoSecret(t, testkit.Call(t, "GET", sim.URL+"/_sim/journal?limit=1", "").Expect(t, 200, bearer, "own="+login.Token))
 }

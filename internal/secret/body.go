@@ -49,7 +49,8 @@ func maskFields(body string, field *regexp.Regexp) string {
 		if !hasSecretWord(groups[1], strings.HasSuffix) {
 			return match
 		}
-		return strings.TrimSuffix(match, strings.Join(groups[2:], "")) + Mask
+		value := strings.Join(groups[2:], "")
+		return strings.TrimSuffix(match, value) + mask(value)
 	})
 }
 
@@ -58,9 +59,9 @@ var formName = regexp.MustCompile(`^[\w.%\[\]-]+$`)
 func form(body string) string {
 	pairs := strings.Split(body, "&")
 	for i, pair := range pairs {
-		key, _, found := strings.Cut(pair, "=")
+		key, value, found := strings.Cut(pair, "=")
 		if name, _ := url.QueryUnescape(key); found && hasSecretWord(name, strings.HasSuffix) && formName.MatchString(key) {
-			pairs[i] = key + "=" + Mask
+			pairs[i] = key + "=" + mask(value)
 		}
 	}
 	return strings.Join(pairs, "&")

@@ -20,7 +20,7 @@ func Header(name, value string) string {
 	}) {
 		return value
 	}
-	scheme, _, _ := strings.Cut(value, " ")
+	scheme, credentials, _ := strings.Cut(value, " ")
 	switch {
 	case name == "location" || name == "referer":
 		page, query, found := strings.Cut(value, "?")
@@ -29,9 +29,22 @@ func Header(name, value string) string {
 		}
 		return URL(page) + "?" + form(query)
 	case name == "authorization" && (strings.EqualFold(scheme, "Bearer") || strings.EqualFold(scheme, "Basic")):
-		return scheme + " " + Mask
+		return scheme + " " + mask(credentials)
+	case name == "cookie" || name == "set-cookie":
+		return cookies(value)
 	}
 	return Mask
+}
+
+// cookies keeps the simulator's own, and masks all others.
+func cookies(header string) string {
+	all := strings.Split(header, "; ")
+	for i, cookie := range all {
+		if _, value, _ := strings.Cut(cookie, "="); mask(value) == Mask {
+			all[i] = Mask
+		}
+	}
+	return strings.Join(slices.Compact(all), "; ")
 }
 
 // Message masks an HTTP request or response that is written out as text: its headers as [Header] does, and its

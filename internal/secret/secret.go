@@ -13,6 +13,20 @@ import (
 // Mask stands in place of a secret.
 const Mask = "[hidden]"
 
+// OwnTokenPrefix begins the tokens that the simulated MVPD makes up.
+const OwnTokenPrefix = "MVPDSIM"
+
+// ownToken also matches the simulated broker's JWTs, whose claims begin with {"iss":"mvpdsim.
+var ownToken = regexp.MustCompile(`^(` + OwnTokenPrefix + `[A-Z2-7]+|[\w-]+\.eyJpc3MiOiJtdnBkc2lt[\w.-]+)$`)
+
+// mask leaves the simulator's own tokens, which guard nothing and which tests look for.
+func mask(value string) string {
+	if ownToken.MatchString(value) {
+		return value
+	}
+	return Mask
+}
+
 // URL masks a URL's user, password and query, any of which may be a credential.
 // It works on the text, since a URL that cannot be parsed is the one that an error quotes.
 func URL(address string) string {

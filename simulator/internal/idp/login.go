@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
@@ -105,7 +106,7 @@ func (l *Login) Live(now time.Time) bool { return l.Standing(now) < policy.Expir
 func (l *Login) LogOut() { l.ended.CompareAndSwap(0, int32(policy.LoggedOut)) }
 
 // newToken is valid base64 of letters and digits alone, so that it survives XML, URLs and forms.
-func newToken() string { return (rand.Text() + rand.Text())[:32] }
+func newToken() string { return (secret.OwnTokenPrefix + rand.Text())[:32] }
 
 // Start logs a subscriber in.
 func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner Manner, now time.Time) *Login {
