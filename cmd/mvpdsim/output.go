@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
@@ -36,10 +35,5 @@ func writeJSON[T any](w io.Writer, value T) error {
 	return err
 }
 
-// counted writes "1 rule" or "2 rules".
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return strconv.Itoa(n) + " " + noun + "s"
-}
+// counted is [text.Count].
+func counted(n int, noun string) string { return text.Count(n, noun) }

@@ -33,7 +33,8 @@ with its file and line, and makes the exit status 1.
 
 Each script gets a simulator of its own. With --url it is played on a running one, where the
 console and the journal show it: the scenario replaces any of its id there, unless --sandbox
-is given, and the clock stands still until the script ends.`,
+is given, and the clock stands still until the script ends. With the URL from MVPDSIM_URL or
+--config, it is played in a sandbox of its own there, which is then removed.`,
 		Example: `  mvpdsim run demo-upgrade
   mvpdsim run demo-outage --url http://127.0.0.1:8080 --step
   mvpdsim run providers/ --junit report.xml`,
@@ -77,7 +78,9 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 	settings, out := readSettings(cmd), cmd.OutOrStdout()
 	player := script.Player{
 		URL: settings.baseURL(keyURL), Sandbox: o.sandbox, Story: out, Wire: o.wire,
-		Color: isTerminal(out) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb",
+		// A variable is no request to replace what others may be using.
+		OwnSandbox: !cmd.Flags().Changed(string(keyURL)),
+		Color:      isTerminal(out) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb",
 	}
 	if player.URL != "" {
 		_, httpClient := settings.remote()

@@ -4,56 +4,44 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 
-	"github.com/mvpdsim/mvpdsim/internal/junit"
-	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/player"
 )
 
 // WriteJUnit writes reports of [Player.Play] as JUnit XML: a suite for each script, and a case for each step that acts.
 func WriteJUnit(w io.Writer, reports ...Report) error {
-	var suites []junit.Suite
-	for _, report := range reports {
-		suites = append(suites, junit.Suite{Name: text.Printable(report.scenario.Source), Started: report.started, Cases: report.cases()})
+	var suites []*report.Report
+	for _, r := range reports {
+		suite := &report.Report{Title: r.scenario.Source, Started: r.started, Cases: r.cases()}
+		if r.stopped != nil {
+			suite.Stopped = r.stopped.Error()
+		}
+		suites = append(suites, suite)
 	}
-	return junit.Write(w, suites...)
+	return report.WriteJUnit(w, suites...)
 }
 
-func (r *Report) cases() (cases []junit.Case) {
-	blank := junit.Case{Class: string(r.scenario.MVPD.ID), File: text.Printable(r.scenario.Source)}
+func (r *Report) cases() (cases []report.Case) {
 	for i := range r.scenario.Script {
-		step, c := &r.scenario.Script[i], blank
-		action := describe(step)
-		stoppedHere := r.stopped != nil && i == len(r.played) && r.nextLine() != 0
-		if action == "" && !stoppedHere {
+		step := &r.scenario.Script[i]
+		action := player.Describe(step)
+		// A script that only narrates still needs a case, or its suite would count as not judged.
+		if action == "" && (len(cases) > 0 || i < len(r.scenario.Script)-1) {
 			continue
 		}
-		c.File = text.Printable(cmp.Or(step.File, r.scenario.Source))
-		c.Name, c.Line = text.Printable(fmt.Sprintf("%d. %s", i+1, cmp.Or(action, step.Say))), step.Line
-		switch {
-		case i < len(r.played):
-			c.Time, c.Failure = junit.Seconds(r.played[i].took), failureOf(r.played[i].mismatches)
-		case stoppedHere:
-			c.Error = &junit.Problem{Message: r.stopped.Error()}
-		default:
-			c.Skipped = &junit.Problem{Message: "the play ended before this step"}
+		c := report.Case{
+			ID: report.CaseID(fmt.Sprintf("%d. %s", i+1, cmp.Or(action, step.Say))), Rule: report.RuleID(r.scenario.MVPD.ID), Level: report.Must,
+			File: cmp.Or(step.File, r.scenario.Source), Line: step.Line, Status: report.Skipped, Detail: "the play ended before this step did",
+		}
+		if i < len(r.played) {
+			c.Status, c.Detail, c.Took = report.Passed, "", r.played[i].Took
+			for _, mismatch := range r.played[i].Mismatches {
+				c.Status, c.Detail = report.Failed, cmp.Or(c.Detail, mismatch.String())
+				c.Messages = append(c.Messages, report.Message{Title: mismatch.What, Text: mismatch.String()})
+			}
 		}
 		cases = append(cases, c)
 	}
-	if r.stopped != nil && r.nextLine() == 0 {
-		blank.Name, blank.Error = "the script can be played", &junit.Problem{Message: r.stopped.Error()}
-		cases = append(cases, blank)
-	}
 	return cases
-}
-
-func failureOf(mismatches []Mismatch) *junit.Problem {
-	if len(mismatches) == 0 {
-		return nil
-	}
-	lines := make([]string, len(mismatches))
-	for i, mismatch := range mismatches {
-		lines[i] = mismatch.String()
-	}
-	return &junit.Problem{Message: lines[0], Text: strings.Join(lines, "\n")}
 }

@@ -6,6 +6,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -43,18 +44,19 @@ func TestAnOutsidePDPIsAskedInItsFormAndShownOnTheWire(t *testing.T) {
 	t.Parallel()
 	pdp := keytest.Start(t, generous)
 	base := strings.Replace(pdp.URL, "//", "//user:hush@", 1)
+	secrets := regexp.MustCompile("hush|dXNlcjpodXNo|sesame|c2VjcmV0|Bearer [^[]|client_secret\"?[=:]\"?\\w")
 	for form, shown := range map[string]struct{ route, text string }{
 		"xacml": {"/xacml", "> <Request"}, "soap": {"/xacml", "> <soap:Envelope"}, "rest": {"/authz", "> GET /authz?"},
 	} {
-		story := mustPass(t, script.Player{Wire: true}, read(t, frontOf(fmt.Sprintf("pdp_url: %q, authorization: %s", base+shown.route, form))+`
+		story := mustPass(t, script.Player{Wire: true}, read(t, frontOf(fmt.Sprintf("pdp_url: %q, authorization: %s, verify_pdp: false", base+shown.route+"?key=sesame", form))+`
 - login: b
 - {authorize: {subscriber: b, resource: TheirsAlone}, expect: {decision: Permit}}
 - login: {subscriber: b, via: broker}
 - {authorize: {subscriber: b, resource: News, via: broker}, expect: {decision: Permit}}
 `))
 		for _, want := range []string{"Questions go to the PDP at", "    " + shown.text, "broker " + shown.text, "    < HTTP/1.1 200", "broker <     <Decision>Permit"} {
-			if !strings.Contains(story, want) || strings.Contains(story, "hush") || strings.Contains(story, "dXNlcjpodXNo") {
-				t.Fatalf("%s: the story lacks %q, or shows the password:\n%s", form, want, story)
+			if !strings.Contains(story, want) || secrets.MatchString(story) {
+				t.Fatalf("%s: the story lacks %q, or shows a secret:\n%s", form, want, story)
 			}
 		}
 	}
@@ -128,5 +130,13 @@ func TestARunningSimulatorPlaysNoScriptWithAnOutsidePDP(t *testing.T) {
 		if _, err := player.Play(t.Context(), read(t, front)); err == nil || !strings.Contains(err.Error(), "play it with no URL") {
 			t.Errorf("in the sandbox %q: got %v", player.Sandbox, err)
 		}
+	}
+}
+
+func TestASOAPStepNeedsToKnowWhoSigns(t *testing.T) {
+	t.Parallel()
+	steps := frontOf(`pdp_url: "http://127.0.0.1:1/xacml"`) + "- authorize: {subscriber: a, resource: News, via: soap}"
+	if _, err := (script.Player{}).Play(t.Context(), read(t, steps)); err == nil || !strings.Contains(err.Error(), "verify_pdp: false") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -7,13 +7,16 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"fmt"
 	"io"
+	"net/http"
 	"strconv"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/player"
 )
 
 // ErrNoScript is the error of a scenario that has nothing to play.
@@ -24,7 +27,9 @@ type Player struct {
 	// URL is a running simulator to play on. The scenario takes the place of any of its id there.
 	URL string
 	// Sandbox names a sandbox to make at URL and play in, in place of any of that name.
-	Sandbox    string
+	Sandbox string
+	// OwnSandbox, with no Sandbox, plays at URL in a sandbox that is removed afterwards.
+	OwnSandbox bool
 	AdminToken string
 	// TLS says whom to trust at an https URL. Default: the system's roots.
 	TLS *tls.Config
@@ -36,18 +41,8 @@ type Player struct {
 	Pause func(context.Context) error
 }
 
-// Mismatch is an expectation that did not hold.
-type Mismatch struct {
-	File string
-	Line int
-	// What is the expectation's key, and the resource where the step has several.
-	What, Wanted, Got string
-}
-
-// String writes file:line: what: wanted …, got …, on one line that is safe for a terminal.
-func (m Mismatch) String() string {
-	return text.Printable(fmt.Sprintf("%s:%d: %s: wanted %s, got %s", m.File, m.Line, m.What, m.Wanted, m.Got))
-}
+// Mismatch is an expectation that did not hold: its File and Line, What it is about, and what it Wanted and Got.
+type Mismatch = player.Mismatch
 
 // Report is what came of playing one script.
 type Report struct {
@@ -56,15 +51,9 @@ type Report struct {
 
 	scenario *scenarios.Scenario
 	started  time.Time
-	played   []playedStep
+	played   []*player.Outcome
 	// stopped says why the script was not played to its end.
 	stopped error
-}
-
-type playedStep struct {
-	took       time.Duration
-	checks     int
-	mismatches []Mismatch
 }
 
 // Play plays a scenario's script. The simulator's clock stands still meanwhile, but for the steps
@@ -72,7 +61,7 @@ type playedStep struct {
 // goes on after it; the error says why the script could not be played to its end.
 func (p Player) Play(ctx context.Context, scenario *scenarios.Scenario) (Report, error) {
 	report := Report{scenario: scenario, started: time.Now()}
-	story := &story{out: cmp.Or(p.Story, io.Discard), color: p.Color, wire: p.Wire}
+	story := &story{out: cmp.Or(p.Story, io.Discard), color: p.Color}
 	if err := p.play(ctx, story, &report); err != nil {
 		if ctx.Err() != nil {
 			err = ctx.Err()
@@ -87,25 +76,35 @@ func (p Player) play(ctx context.Context, story *story, report *Report) (err err
 	if len(scenario.Script) == 0 {
 		return ErrNoScript
 	}
-	stage, err := p.setStage(ctx, scenario, story)
-	if err != nil {
+	transport := actor.Network(p.TLS)
+	transport.Proxy = http.ProxyFromEnvironment
+	var venue venue
+	defer func() { err = cmp.Or(err, venue.close(ctx)) }()
+	if err := venue.enter(ctx, p, scenario, transport); err != nil {
 		return err
 	}
-	defer func() { err = cmp.Or(err, stage.tearDown(ctx)) }()
-	story.title(scenario, stage.note)
-	report.played = []playedStep{}
+	stage := player.New(scenario, venue.control, transport)
+	if p.Wire {
+		stage.Wire = story.message
+	}
+	story.title(scenario, venue.note)
+	report.played = []*player.Outcome{}
 	for i := range scenario.Script {
 		if i > 0 && p.Pause != nil {
 			if err := p.Pause(ctx); err != nil {
 				return err
 			}
 		}
-		played, err := stage.play(ctx, &scenario.Script[i])
+		story.step(&scenario.Script[i])
+		played, err := stage.Play(ctx, &scenario.Script[i])
 		if err != nil {
 			return err
 		}
 		report.played = append(report.played, played)
-		report.Mismatches = append(report.Mismatches, played.mismatches...)
+		report.Mismatches = append(report.Mismatches, played.Mismatches...)
+		if story.outcome(played); story.err != nil {
+			return story.err
+		}
 	}
 	story.ending(report)
 	return story.err
@@ -135,7 +134,7 @@ type placedError struct {
 }
 
 func (e placedError) Error() string {
-	place, cause := e.file, e.cause.Error()
+	place, cause := e.file, secret.Text(e.cause.Error())
 	if e.line != 0 {
 		place += ":" + strconv.Itoa(e.line)
 	}

@@ -75,10 +75,10 @@ func TestJUnitTellsFailedStoppedAndUnplayedSteps(t *testing.T) {
 	if err := xml.Unmarshal([]byte(text.String()), &got); err != nil {
 		t.Fatalf("%v in\n%s", err, &text)
 	}
-	if !strings.Contains(text.String(), `<testsuites tests="5" failures="1" errors="2" skipped="1"`) || len(got.Cases) != 5 {
+	if !strings.Contains(text.String(), `<testsuites tests="6" failures="1" errors="2" skipped="2"`) || len(got.Cases) != 6 {
 		t.Fatal(&text)
 	}
-	if first := got.Cases[0]; first.Name != `2. bob\u202e asks the MVPD for <b>&]]>\u009b` || first.Line != 9 || !strings.HasPrefix(first.Failure, "s.yaml:10: message: wanted") {
+	if first := got.Cases[0]; first.Name != `2. bob\u202e asks the MVPD for <b>&]]>\u009b` || first.Line != 9 || !strings.Contains(first.Failure, "s.yaml:10: message: wanted") {
 		t.Errorf("got %+v", first)
 	}
 }

@@ -1,4 +1,4 @@
-package script
+package player
 
 import (
 	"cmp"
@@ -19,22 +19,22 @@ type verdict struct {
 	mismatches []Mismatch
 }
 
-func judge(file string, step *scenarios.Step, got *answer) *verdict {
+func judge(file string, step *scenarios.Step, got *Outcome) *verdict {
 	v, expect := &verdict{file: file, step: step}, cmp.Or(step.Expect, &scenarios.Expectation{})
 	if expect.Status != 0 {
 		status := "no HTTP status"
-		if got.status != 0 {
-			status = strconv.Itoa(got.status)
+		if got.Status != 0 {
+			status = strconv.Itoa(got.Status)
 		}
 		v.equal("status", "", strconv.Itoa(expect.Status), status)
 	}
 	if expect.AtLeast != 0 {
-		v.check("at_least", "", got.took >= time.Duration(expect.AtLeast), expect.AtLeast.String(), elapsed(got.took))
+		v.check("at_least", "", got.Took >= time.Duration(expect.AtLeast), expect.AtLeast.String(), got.Took.Truncate(time.Millisecond).String())
 	}
 	if v.soundness(expect, got) {
 		v.wholeCall(expect, got)
-		for i := range got.results {
-			v.resource(expect, i, got.results)
+		for i := range got.Results {
+			v.resource(expect, i, got.Results)
 		}
 	}
 	slices.SortStableFunc(v.mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
@@ -43,20 +43,20 @@ func judge(file string, step *scenarios.Step, got *answer) *verdict {
 
 // soundness reports whether the answer is whole and can be compared. A broken or refused answer fails the step
 // unless the step expects it: otherwise "expect: {decision: Deny}" would hold for a forgotten login.
-func (v *verdict) soundness(expect *scenarios.Expectation, got *answer) bool {
+func (v *verdict) soundness(expect *scenarios.Expectation, got *Outcome) bool {
 	decided := expect.Decision != nil || expect.Reason != nil || expect.Obligations != nil || expect.TTL != 0 || expect.Source != "" || expect.Cached != nil
 	inside := decided || expect.Error != nil || expect.Message != nil || expect.Login != ""
 	switch {
-	case expect.Failure != "" && got.broken == nil:
+	case expect.Failure != "" && got.Broken == nil:
 		v.check("failure", "", false, string(expect.Failure), "a sound answer")
 	case expect.Failure != "":
-		v.check("failure", "", got.broken.kind == expect.Failure, string(expect.Failure), got.broken.Error())
-	case got.broken != nil:
-		if inside || expect.Status == 0 || got.broken.kind != scenarios.BrokenHTTPError {
-			v.check("answer", "", false, "a sound one", got.broken.Error())
+		v.check("failure", "", got.Broken.isOfKind(expect.Failure), string(expect.Failure), got.Broken.Error())
+	case got.Broken != nil:
+		if inside || expect.Status == 0 || got.Broken.Kind != scenarios.BrokenHTTPError {
+			v.check("answer", "", false, "a sound one", got.Broken.Error())
 		}
-	case got.refusal != nil && expect.Error == nil && expect.Status == 0 && expect.Login == "":
-		v.check("answer", "", false, "no error", got.refusal.Error())
+	case got.Refusal != nil && expect.Error == nil && expect.Status == 0 && expect.Login == "":
+		v.check("answer", "", false, "no error", got.Refusal.Error())
 	default:
 		return true
 	}
@@ -64,20 +64,20 @@ func (v *verdict) soundness(expect *scenarios.Expectation, got *answer) bool {
 }
 
 // wholeCall checks a login or a logout.
-func (v *verdict) wholeCall(expect *scenarios.Expectation, got *answer) {
+func (v *verdict) wholeCall(expect *scenarios.Expectation, got *Outcome) {
 	if v.step.Login == nil && v.step.Logout == nil {
 		return
 	}
-	outcome, code, message := string(got.login), scenarios.ErrorCode(""), got.detail
-	if got.refusal != nil {
-		code, message = got.refusal.Code, got.refusal.text()
+	outcome, code, message := string(got.Login), scenarios.ErrorCode(""), got.Detail
+	if got.Refusal != nil {
+		code, message = got.Refusal.Code, got.Refusal.Text()
 	}
-	if got.login == scenarios.LoginRefused {
+	if got.Login == scenarios.LoginRefused {
 		outcome += " (" + message + ")"
 	}
 	if expect.Login != "" {
-		v.check("login", "", got.login == expect.Login, string(expect.Login), outcome)
-	} else if got.login == scenarios.LoginRefused && got.refusal == nil {
+		v.check("login", "", got.Login == expect.Login, string(expect.Login), outcome)
+	} else if got.Login == scenarios.LoginRefused && got.Refusal == nil {
 		v.check("login", "", false, "success", outcome)
 	}
 	v.texts(expect, 0, "", code, message)
@@ -93,10 +93,10 @@ func (v *verdict) texts(expect *scenarios.Expectation, i int, of string, code sc
 }
 
 // resource checks every result that could be meant for one resource, so that no expectation holds by the luck of their order.
-func (v *verdict) resource(expect *scenarios.Expectation, i int, results []result) {
+func (v *verdict) resource(expect *scenarios.Expectation, i int, results []Result) {
 	got, of := &results[i], ""
 	if len(results) > 1 {
-		of = " for " + resourceName(got.resource)
+		of = " for " + got.Name
 	}
 	if len(got.rivals) > 0 {
 		of += " (several results have its ResourceId)"
@@ -107,7 +107,7 @@ func (v *verdict) resource(expect *scenarios.Expectation, i int, results []resul
 	}
 }
 
-func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *result) {
+func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *Result) {
 	const unanswered = "nothing: the journal shows no answer of the MVPD"
 	reason, obligations, cached := unanswered, unanswered, "nothing: the journal does not show the call"
 	if got.grounds != nil {
@@ -117,7 +117,7 @@ func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *r
 		cached = strconv.FormatBool(*got.cached)
 	}
 	if i < len(expect.Decision) {
-		v.equal("decision", of, string(expect.Decision[i]), string(got.decision))
+		v.equal("decision", of, string(expect.Decision[i]), string(got.Decision))
 	}
 	if i < len(expect.Reason) {
 		v.equal("reason", of, string(expect.Reason[i]), reason)
@@ -134,7 +134,7 @@ func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *r
 	if expect.Cached != nil {
 		v.equal("cached", of, strconv.FormatBool(*expect.Cached), cached)
 	}
-	v.texts(expect, i, of, got.code, strings.TrimSpace(got.summary+" "+got.message))
+	v.texts(expect, i, of, got.code, strings.TrimSpace(got.summary+" "+got.Message))
 }
 
 func (v *verdict) equal(key, of, wanted, got string) { v.check(key, of, wanted == got, wanted, got) }

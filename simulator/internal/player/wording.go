@@ -1,18 +1,17 @@
-package script
+package player
 
 import (
 	"cmp"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// describe says what a step does, or nothing for one that only narrates.
-func describe(step *scenarios.Step) string {
+// Describe says what a step does, or nothing for one that only narrates.
+func Describe(step *scenarios.Step) string {
 	switch {
 	case step.Login != nil:
 		return describeVisit(step.Login, " logs in")
@@ -151,12 +150,3 @@ func join[T ~string](values []T) string {
 	}
 	return strings.Join(kept, ", ")
 }
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
-}
-
-func elapsed(d time.Duration) string { return d.Truncate(time.Millisecond).String() }

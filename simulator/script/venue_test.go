@@ -97,3 +97,19 @@ func TestAScenarioWithoutAScriptIsAnError(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestItsOwnSandboxLeavesNothingBehind(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, header)
+	other, err := sim.Client.CreateSandbox(t.Context(), "other", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, live := range []*client.Client{sim.Client, other} {
+		mustPass(t, script.Player{URL: live.URL(), OwnSandbox: true}, read(t, untidy))
+		faults, _ := live.MVPD("TestCable").Faults(t.Context())
+		if sandboxes, err := sim.Client.Sandboxes(t.Context()); err != nil || len(sandboxes) != 1 || len(faults) != 0 {
+			t.Errorf("%s has the faults %v, and the sandboxes are %v: %v", live.URL(), faults, sandboxes, err)
+		}
+	}
+}
