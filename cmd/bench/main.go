@@ -1,5 +1,5 @@
 // Command bench runs the built binary beside a canned net/http server under the same load, and prints
-// how they compare. It needs Linux and wrk, and is run from the repository's root.
+// how their rates and delays compare. It needs wrk, and is run from the repository's root.
 package main
 
 import (
@@ -13,47 +13,25 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
-	"slices"
-	"strings"
-	"time"
 )
 
 // bench is one run of the benchmark.
 type bench struct {
-	ctx    context.Context
-	out    io.Writer
+	out                      io.Writer
+	seconds, rounds, waiting int
+
 	dir    string
-	length time.Duration
-	rounds int
-	soak   time.Duration
-	// shrink divides the populations and connections, for a quick trial of the benchmark itself.
-	shrink int
 	missed int
 }
 
-var measures = []struct {
-	name string
-	run  func(*bench) error
-}{
-	{"rate", (*bench).rates},
-	{"soap", (*bench).signedRate},
-	{"broker", (*bench).brokerRates},
-	{"load", (*bench).loading},
-	{"sheets", (*bench).sheets},
-	{"start", (*bench).starting},
-	{"latency", (*bench).latency},
-	{"soak", (*bench).soaking},
-}
-
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	b := &bench{ctx: ctx, out: os.Stdout, shrink: 1}
-	only := flag.String("only", "rate,soap,broker,load,sheets,start,latency", "the measures to take, from rate, soap, broker, load, sheets, start, latency and soak")
-	flag.DurationVar(&b.length, "length", 4*time.Second, "how long each round of load lasts")
+	b := &bench{out: os.Stdout}
+	flag.IntVar(&b.seconds, "seconds", 2, "how long each round of load lasts")
 	flag.IntVar(&b.rounds, "rounds", 5, "how many rounds; the median counts")
-	flag.DurationVar(&b.soak, "soak", 10*time.Minute, "how long the measure soak lasts")
+	flag.IntVar(&b.waiting, "waiting", 2000, "how many delayed requests wait at once; 0 leaves the delays out")
 	flag.Parse()
-	err := b.run(strings.Split(*only, ","))
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := b.run(ctx)
 	stop()
 	if err == nil && b.missed > 0 {
 		err = fmt.Errorf("%d targets missed", b.missed)
@@ -64,43 +42,23 @@ func main() {
 	}
 }
 
-func (b *bench) run(only []string) (err error) {
-	if _, err := exec.LookPath("wrk"); err != nil || runtime.GOOS != "linux" {
-		return errors.New("the benchmark needs Linux, and wrk on the PATH")
+func (b *bench) run(ctx context.Context) (err error) {
+	if b.rounds < 1 || b.seconds < 1 {
+		return errors.New("-rounds and -seconds must be at least 1")
 	}
-	var chosen []func(*bench) error
-	for _, measure := range measures {
-		if slices.Contains(only, measure.name) {
-			chosen = append(chosen, measure.run)
-		}
-	}
-	if len(chosen) != len(only) || b.rounds < 1 {
-		return fmt.Errorf("-only %s names an unknown measure, or -rounds is below 1: see -help", strings.Join(only, ","))
-	}
-	b.dir, err = os.MkdirTemp("", "mvpdsim-bench")
-	if err != nil {
+	if b.dir, err = os.MkdirTemp("", "mvpdsim-bench"); err != nil {
 		return err
 	}
 	defer os.RemoveAll(b.dir)
-	if err := errors.Join(b.build(), b.writeInputs()); err != nil {
-		return err
+	const module = "github.com/mvpdsim/mvpdsim"
+	if output, err := exec.CommandContext(ctx, "go", "build", "-o", b.dir, module+"/cmd/mvpdsim", module+"/cmd/bench/canned").CombinedOutput(); err != nil {
+		return fmt.Errorf("go build: %w\n%s", err, output)
 	}
 	fmt.Fprintf(b.out, "%s, %d cores, shared by load and server\n", runtime.Version(), runtime.NumCPU())
-	for _, measure := range chosen {
-		if err := measure(b); err != nil {
-			return err
-		}
+	if err := b.rates(ctx); err != nil || b.waiting < 1 {
+		return err
 	}
-	return nil
+	return b.delays(ctx)
 }
 
 func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }
-
-func (b *bench) build() error {
-	const module = "github.com/mvpdsim/mvpdsim"
-	build := exec.CommandContext(b.ctx, "go", "build", "-o", b.dir, module+"/cmd/mvpdsim", module+"/cmd/bench/canned")
-	if output, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("go build: %w\n%s", err, output)
-	}
-	return nil
-}

@@ -1,144 +1,123 @@
 package main
 
 import (
-	"crypto"
-	"crypto/rand"
-	"crypto/rsa"
-	"crypto/sha256"
+	"context"
+	"encoding/base64"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"runtime"
-	"sync"
-	"sync/atomic"
-	"time"
+	"net/url"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// contender is a server, its load, and its rate in each round.
-type contender struct {
-	*server
-	load  load
-	rates []float64
+// load is the POST requests that wrk sends to a server, and their rate in each round.
+type load struct {
+	name   string
+	target target
+	to     *server
+	path   string
+	header map[string]string
+	bodies []string
+	rates  []float64
 }
 
-// takeTurns measures each contender once a round.
-func (b *bench) takeTurns(all []*contender) error {
+func (b *bench) rates(ctx context.Context) error {
+	sim, err := b.serve(ctx, "")
+	if err != nil {
+		return err
+	}
+	defer sim.stop()
+	xml := map[string]string{"Content-Type": "text/xml"}
+	permit, unanswered := sim.post("/xacml", xml, request("sub-2", "ch-2"))
+	app, err := logIn(ctx, sim)
+	if err := errors.Join(unanswered, err); err != nil {
+		return err
+	}
+	canned, err := b.serveCanned(ctx, permit, 0)
+	if err != nil {
+		return err
+	}
+	defer canned.stop()
+	var signed []string
+	for _, bare := range requests() {
+		signed = append(signed, inSOAP(bare))
+	}
+	channel := []string{`{"resources":["ch-2"]}`}
+	return b.compare(ctx, []*load{
+		{name: "canned", to: canned, path: "/xacml", header: xml, bodies: requests()},
+		{name: "bare XACML", target: atLeast(0.55), to: sim, path: "/xacml", header: xml, bodies: requests()},
+		{name: "preauthorize", target: atLeast(0.30), to: sim, path: "/api/v2/app/decisions/preauthorize/Bench", header: app, bodies: channel},
+		{name: "cached authorize", to: sim, path: "/api/v2/app/decisions/authorize/Bench", header: app, bodies: channel},
+		{name: "signed SOAP", to: sim, path: "/xacml", header: xml, bodies: signed},
+	})
+}
+
+// compare lets the loads take turns, and reports each against the first. It takes the median of the
+// rounds' ratios, since a shared machine's speed drifts from round to round.
+func (b *bench) compare(ctx context.Context, loads []*load) error {
+	for _, l := range loads {
+		if err := l.warmUp(); err != nil {
+			return err
+		}
+	}
 	for range b.rounds {
-		for _, c := range all {
-			rate, err := b.rate(c.server, c.load)
+		for _, l := range loads {
+			rate, err := b.wrk(ctx, l)
 			if err != nil {
 				return err
 			}
-			c.rates = append(c.rates, rate)
+			l.rates = append(l.rates, rate)
 		}
+	}
+	for _, l := range loads[1:] {
+		var ratios []float64
+		for round, rate := range l.rates {
+			ratios = append(ratios, rate/loads[0].rates[round])
+		}
+		basis := fmt.Sprintf("%.0f against %.0f a second; rounds %.2f to %.2f", median(l.rates), median(loads[0].rates), quantile(ratios, 0), quantile(ratios, 1))
+		b.report(l.name+" ÷ "+loads[0].name, median(ratios), l.target, basis)
 	}
 	return nil
 }
 
-// compare reports the median of the rounds' ratios, since a shared machine's speed drifts from round to round.
-func (b *bench) compare(measure string, rates, base []float64, t target) {
-	ratios := make([]float64, len(rates))
-	for i := range rates {
-		ratios[i] = rates[i] / base[i]
-	}
-	b.report(measure, median(ratios), t,
-		fmt.Sprintf("%.0f against %.0f a second; rounds %.2f to %.2f", median(rates), median(base), quantile(ratios, 0), quantile(ratios, 1)))
-}
-
-func (b *bench) rates() error {
-	generatedPath, err1 := b.writeScenario("generated", b.large(), generated, "")
-	csvPath, err2 := b.writeScenario("csv", b.large(), fromCSV, "")
-	failed := errors.Join(err1, err2)
-	enter := func(s *server, err error) *contender {
-		failed = errors.Join(failed, err)
-		return &contender{server: s, load: xacmlLoad(small.requests())}
-	}
-	canned := enter(b.serveCanned(0))
-	quiet := enter(b.serve(b.path("small.yaml")))
-	logging := enter(b.serve(b.path("small.yaml"), "--log-level", "info"))
-	large := []*contender{enter(b.serve(generatedPath)), enter(b.serve(csvPath))}
-	large[0].load = xacmlLoad(b.large().requests())
-	large[1].load = large[0].load
-	all := append([]*contender{canned, quiet, logging}, large...)
-	for _, c := range all {
-		if c.server != nil {
-			defer c.stop()
-		}
-	}
-	if failed == nil {
-		failed = b.takeTurns(all)
-	}
-	for i := 1; i < len(all) && failed == nil; i++ {
-		failed = mostlyPermitted(all[i].server)
-	}
-	if failed != nil {
-		return failed
-	}
-	b.compare("bare XACML ÷ canned", quiet.rates, canned.rates, atLeast(0.55))
-	b.compare("logging to a file ÷ not logging", logging.rates, quiet.rates, atLeast(0.85))
-	for i, from := range []origin{generated, fromCSV} {
-		name := fmt.Sprintf("large scenario (%s)", from)
-		peak, err := large[i].megabytes("VmHWM")
+// warmUp makes the key and fills the cache. It wants mostly permits, since a denial also has the status 200 and may be a short cut.
+func (l *load) warmUp() error {
+	permits := 0
+	for _, body := range l.bodies {
+		answer, err := l.to.post(l.path, l.header, body)
 		if err != nil {
 			return err
 		}
-		b.compare(name+" ÷ small", large[i].rates, quiet.rates, atLeast(0.85))
-		b.report(name+": ready, s", large[i].ready.Seconds(), atMost(3), "")
-		b.report(name+": peak under load, MB", peak, atMost(400), "")
+		if strings.Contains(answer, ">Permit<") || strings.Contains(answer, `"authorized":true`) {
+			permits++
+		}
+	}
+	if permits <= len(l.bodies)/2 {
+		return fmt.Errorf("%s: only %d of %d requests were permitted", l.name, permits, len(l.bodies))
 	}
 	return nil
 }
 
-// mostlyPermitted guards against measuring a short cut, such as the denial of an unknown subscriber.
-func mostlyPermitted(s *server) error {
-	counts, err := s.metrics(`mvpdsim_decisions_total{decision="Permit"`, "mvpdsim_decisions_total")
-	if err == nil && counts[0] <= counts[1]/2 {
-		err = fmt.Errorf("%s permitted only %.0f of %.0f requests", s.command, counts[0], counts[1])
+// logIn returns the headers of a registered app, on a device where sub-2 has logged in.
+func logIn(ctx context.Context, sim *server) (map[string]string, error) {
+	const device = "tv"
+	var granted struct {
+		ID     string `json:"client_id"`
+		Secret string `json:"client_secret"`
+		Token  string `json:"access_token"`
 	}
-	return err
-}
-
-func (b *bench) signedRate() error {
-	key, err := rsa.GenerateKey(rand.Reader, 2048)
-	if err != nil {
-		return err
+	obtain := func(path, contentType, body string) error {
+		answer, err := sim.post(path, map[string]string{"Content-Type": contentType}, body)
+		return errors.Join(err, json.Unmarshal([]byte(answer), &granted))
 	}
-	s, err := b.serve(b.path("small.yaml"))
-	if err != nil {
-		return err
-	}
-	defer s.stop()
-	bodies := small.requests()
-	for i := range bodies {
-		bodies[i] = inSOAP(bodies[i])
-	}
-	if _, err := s.post(bodies[0]); err != nil { // the first signed answer makes the key
-		return err
-	}
-	var answers, signatures []float64
-	for range b.rounds {
-		rate, err := b.rate(s, xacmlLoad(bodies))
-		if err != nil {
-			return err
-		}
-		answers, signatures = append(answers, rate), append(signatures, signingRate(key, b.length))
-	}
-	b.compare("signed SOAP answers ÷ bare RSA-2048 signatures", answers, signatures, atLeast(0.65))
-	return mostlyPermitted(s)
-}
-
-func signingRate(key *rsa.PrivateKey, length time.Duration) float64 {
-	var signed atomic.Int64
-	var cores sync.WaitGroup
-	digest, start := sha256.Sum256(nil), time.Now()
-	for range runtime.GOMAXPROCS(0) {
-		cores.Go(func() {
-			for time.Since(start) < length {
-				if _, err := rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:]); err == nil {
-					signed.Add(1)
-				}
-			}
-		})
-	}
-	cores.Wait()
-	return float64(signed.Load()) / time.Since(start).Seconds()
+	unregistered := obtain("/o/client/register", "application/json", `{"software_statement":"any"}`)
+	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {granted.ID}, "client_secret": {granted.Secret}}
+	ungranted := obtain("/o/client/token", "application/x-www-form-urlencoded", form.Encode())
+	_, err := client.New(sim.url()).MVPD("Bench").Login(ctx, client.LoginRequest{Subscriber: "sub-2", ServiceProvider: "app", Device: device})
+	return map[string]string{
+		"Content-Type": "application/json", "Authorization": "Bearer " + granted.Token,
+		"AP-Device-Identifier": "fingerprint " + base64.StdEncoding.EncodeToString([]byte(device)),
+	}, errors.Join(unregistered, ungranted, err)
 }

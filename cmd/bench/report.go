@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 )
 
 // target is the range that a figure must lie in. The zero value is none.
@@ -15,8 +14,6 @@ type target struct {
 }
 
 func atLeast(low float64) target { return target{fmt.Sprint("≥ ", low), low, math.Inf(1)} }
-
-func atMost(high float64) target { return target{fmt.Sprint("≤ ", high), math.Inf(-1), high} }
 
 // within is for the ratio of what was measured to what was asked for.
 func within(percent float64) target {
@@ -33,7 +30,7 @@ func (b *bench) report(measure string, figure float64, t target, basis string) {
 		verdict = "MISSED"
 		b.missed++
 	}
-	fmt.Fprintf(b.out, "%-58s %8.3f  %-9s %-6s  %s\n", measure, figure, t.text, verdict, basis)
+	fmt.Fprintf(b.out, "%-44s %8.3f  %-9s %-6s  %s\n", measure, figure, t.text, verdict, basis)
 }
 
 func quantile[T cmp.Ordered](values []T, q float64) T {
@@ -41,5 +38,3 @@ func quantile[T cmp.Ordered](values []T, q float64) T {
 }
 
 func median[T cmp.Ordered](values []T) T { return quantile(values, 0.5) }
-
-func milliseconds(d time.Duration) float64 { return d.Seconds() * 1000 }

@@ -1,30 +1,30 @@
-// Command canned is the yardstick of the benchmark: net/http alone, with one fixed reply.
-//
-//	canned ADDRESS REPLY-FILE [DELAY]
+// Command canned is the yardstick of the benchmark: net/http alone, with the one reply that it reads from standard input.
 package main
 
 import (
+	"errors"
+	"flag"
+	"fmt"
 	"io"
 	"log"
+	"net"
 	"net/http"
 	"os"
 	"time"
 )
 
 func main() {
-	reply, err := os.ReadFile(os.Args[2])
-	var delay time.Duration
-	if err == nil && len(os.Args) > 3 {
-		delay, err = time.ParseDuration(os.Args[3])
-	}
-	if err != nil {
+	delay := flag.Duration("delay", 0, "how long to sleep before each reply")
+	flag.Parse()
+	reply, unread := io.ReadAll(os.Stdin)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err := errors.Join(unread, err); err != nil {
 		log.Fatal(err)
 	}
-	log.Fatal(http.ListenAndServe(os.Args[1], http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	fmt.Println("http://" + listener.Addr().String())
+	log.Fatal(http.Serve(listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.Copy(io.Discard, r.Body)
-		if delay > 0 {
-			time.Sleep(delay)
-		}
+		time.Sleep(*delay)
 		w.Header().Set("Content-Type", "text/xml; charset=utf-8")
 		_, _ = w.Write(reply)
 	})))
