@@ -1,5 +1,6 @@
 // Command bench runs the built binary beside a canned net/http server under the same load, and prints
-// how their rates and delays compare. It needs wrk, and is run from the repository's root.
+// how their rates compare, and how true injected delays are.
+// It needs wrk, and is run from the repository's root.
 package main
 
 import (

@@ -20,7 +20,7 @@ func TestEveryMeasureIsTaken(t *testing.T) {
 	}
 	report := out.String()
 	t.Log("\n" + report)
-	if strings.Count(report, "÷") != 10 || strings.Contains(report, "NaN") {
-		t.Errorf("want 10 figures:\n%s", report)
+	if strings.Count(report, "÷") != 8 || strings.Contains(report, "NaN") {
+		t.Errorf("want 8 figures:\n%s", report)
 	}
 }

@@ -35,7 +35,7 @@ func (b *bench) rates(ctx context.Context) error {
 	if err := errors.Join(unanswered, err); err != nil {
 		return err
 	}
-	canned, err := b.serveCanned(ctx, permit, 0)
+	canned, err := b.launch(ctx, permit, "canned")
 	if err != nil {
 		return err
 	}

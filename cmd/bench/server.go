@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"strings"
-	"time"
 )
 
 // server is a running process under measurement.
@@ -21,10 +20,6 @@ type server struct {
 // serve starts the simulator with the benchmark's scenario and further sections.
 func (b *bench) serve(ctx context.Context, sections string) (*server, error) {
 	return b.launch(ctx, scenario()+sections, "mvpdsim", "serve", "-", "--listen", "127.0.0.1:0", "--log-level", "warn")
-}
-
-func (b *bench) serveCanned(ctx context.Context, reply string, delay time.Duration) (*server, error) {
-	return b.launch(ctx, reply, "canned", "-delay", delay.String())
 }
 
 // launch starts a program whose first line of output ends with its URL.

@@ -3,19 +3,15 @@ package main
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"log"
 	"net"
 	"net/http"
 	"os"
-	"time"
 )
 
 func main() {
-	delay := flag.Duration("delay", 0, "how long to sleep before each reply")
-	flag.Parse()
 	reply, unread := io.ReadAll(os.Stdin)
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err := errors.Join(unread, err); err != nil {
@@ -24,7 +20,6 @@ func main() {
 	fmt.Println("http://" + listener.Addr().String())
 	log.Fatal(http.Serve(listener, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		_, _ = io.Copy(io.Discard, r.Body)
-		time.Sleep(*delay)
 		w.Header().Set("Content-Type", "text/xml; charset=utf-8")
 		_, _ = w.Write(reply)
 	})))
