@@ -19,6 +19,8 @@ COPY --from=build --chown=65532:65532 /out/keys /keys
 COPY --from=build /out/mvpdsim /usr/local/bin/mvpdsim
 USER 65532:65532
 ENV MVPDSIM_LISTEN=0.0.0.0:8080
+# Every caller comes from outside the container, so the published port is the boundary. A given admin token still holds.
+ENV MVPDSIM_OPEN_CONTROL=true
 EXPOSE 8080
 HEALTHCHECK --interval=2s --timeout=5s --start-period=60s --retries=3 CMD ["/usr/local/bin/mvpdsim", "health"]
 ENTRYPOINT ["/usr/local/bin/mvpdsim"]

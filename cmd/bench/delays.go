@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -45,7 +46,7 @@ func (b *bench) delays(ctx context.Context) error {
 func (b *bench) waves(s *server) (all []time.Duration, err error) {
 	conns := make([]net.Conn, b.waiting)
 	for i := range conns {
-		if conns[i], err = net.Dial("tcp", s.address); err != nil {
+		if conns[i], err = net.Dial("tcp", strings.TrimPrefix(s.url, "http://")); err != nil {
 			return nil, fmt.Errorf("connection %d (is ulimit -n high enough?): %w", i+1, err)
 		}
 		defer conns[i].Close()

@@ -9,10 +9,10 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"log"
 	"os"
 	"os/exec"
 	"os/signal"
-	"path/filepath"
 	"runtime"
 )
 
@@ -34,12 +34,11 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := b.run(ctx)
 	stop()
-	if err == nil && b.missed > 0 {
-		err = fmt.Errorf("%d targets missed", b.missed)
-	}
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "bench:", err)
-		os.Exit(1)
+		log.Fatal(err)
+	}
+	if b.missed > 0 {
+		log.Fatalf("%d targets missed", b.missed)
 	}
 }
 
@@ -61,5 +60,3 @@ func (b *bench) run(ctx context.Context) (err error) {
 	}
 	return b.delays(ctx)
 }
-
-func (b *bench) path(name string) string { return filepath.Join(b.dir, name) }

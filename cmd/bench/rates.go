@@ -115,7 +115,7 @@ func logIn(ctx context.Context, sim *server) (map[string]string, error) {
 	unregistered := obtain("/o/client/register", "application/json", `{"software_statement":"any"}`)
 	form := url.Values{"grant_type": {"client_credentials"}, "client_id": {granted.ID}, "client_secret": {granted.Secret}}
 	ungranted := obtain("/o/client/token", "application/x-www-form-urlencoded", form.Encode())
-	_, err := client.New(sim.url()).MVPD("Bench").Login(ctx, client.LoginRequest{Subscriber: "sub-2", ServiceProvider: "app", Device: device})
+	_, err := client.New(sim.url).MVPD("Bench").Login(ctx, client.LoginRequest{Subscriber: "sub-2", ServiceProvider: "app", Device: device})
 	return map[string]string{
 		"Content-Type": "application/json", "Authorization": "Bearer " + granted.Token,
 		"AP-Device-Identifier": "fingerprint " + base64.StdEncoding.EncodeToString([]byte(device)),

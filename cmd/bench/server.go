@@ -8,13 +8,14 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 )
 
 // server is a running process under measurement.
 type server struct {
 	command *exec.Cmd
-	address string
+	url     string
 }
 
 // serve starts the simulator with the benchmark's scenario and further sections.
@@ -24,7 +25,7 @@ func (b *bench) serve(ctx context.Context, sections string) (*server, error) {
 
 // launch starts a program whose first line of output ends with its URL.
 func (b *bench) launch(ctx context.Context, input, program string, arguments ...string) (*server, error) {
-	s := &server{command: exec.CommandContext(ctx, b.path(program), arguments...)}
+	s := &server{command: exec.CommandContext(ctx, filepath.Join(b.dir, program), arguments...)}
 	s.command.Stdin, s.command.Stderr = strings.NewReader(input), os.Stderr
 	output, err := s.command.StdoutPipe()
 	if err == nil {
@@ -38,7 +39,7 @@ func (b *bench) launch(ctx context.Context, input, program string, arguments ...
 		s.stop()
 		return nil, fmt.Errorf("%s did not start: %w", program, err)
 	}
-	_, s.address, _ = strings.Cut(strings.TrimSpace(line), "http://")
+	s.url = strings.TrimSpace(line[strings.LastIndex(line, " ")+1:])
 	return s, nil
 }
 
@@ -47,10 +48,8 @@ func (s *server) stop() {
 	_ = s.command.Wait() // it reports the kill
 }
 
-func (s *server) url() string { return "http://" + s.address }
-
 func (s *server) post(path string, header map[string]string, body string) (string, error) {
-	request, err := http.NewRequest(http.MethodPost, s.url()+path, strings.NewReader(body))
+	request, err := http.NewRequest(http.MethodPost, s.url+path, strings.NewReader(body))
 	if err != nil {
 		return "", err
 	}

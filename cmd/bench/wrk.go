@@ -25,10 +25,10 @@ function request()
   return requests[n]
 end
 `
-	if err := os.WriteFile(b.path("load.lua"), []byte(script), 0o600); err != nil {
+	if err := os.WriteFile(b.dir+"/load.lua", []byte(script), 0o600); err != nil {
 		return 0, err
 	}
-	output, err := exec.CommandContext(ctx, "wrk", "-t1", "-c32", fmt.Sprint("-d", b.seconds), "--timeout", "10", "-s", b.path("load.lua"), l.to.url()).CombinedOutput()
+	output, err := exec.CommandContext(ctx, "wrk", "-t1", "-c32", fmt.Sprint("-d", b.seconds), "--timeout", "10", "-s", b.dir+"/load.lua", l.to.url).CombinedOutput()
 	if err != nil {
 		return 0, fmt.Errorf("wrk: %w\n%s", err, output)
 	}

@@ -54,9 +54,11 @@ type scriptServer struct {
 func serveInScript(ts *testscript.TestScript, _ bool, args []string) {
 	current := ts.Value(scriptServer{}).(*scriptServer)
 	cmd := exec.Command("mvpdsim", args...)
-	cmd.Dir = ts.MkAbs(".")
+	cmd.Dir, cmd.Env = ts.MkAbs("."), []string{}
 	for key := range declaredSettings() {
-		cmd.Env = append(cmd.Env, key.variable()+"="+ts.Getenv(key.variable()))
+		if value := ts.Getenv(key.variable()); value != "" {
+			cmd.Env = append(cmd.Env, key.variable()+"="+value)
+		}
 	}
 	started, err := launch(current.t, cmd)
 	ts.Check(err)

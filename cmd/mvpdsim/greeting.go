@@ -21,6 +21,8 @@ type greeting struct {
 	url       string
 	listening net.Addr
 	config    simulator.Config
+	// token is the admin token in force, which the simulator makes unless it is given one.
+	token     string
 	scenarios []*scenarios.Scenario
 }
 
@@ -31,7 +33,11 @@ func (g greeting) write(w io.Writer, format logFormat) {
 		for _, scenario := range g.scenarios {
 			ids = append(ids, scenario.MVPD.ID)
 		}
-		format.logger(w, slog.LevelInfo).Info("serving", "url", g.url, "listen", g.listening.String(), "mvpds", ids, "try", g.curl(question))
+		logger := format.logger(w, slog.LevelInfo).With("url", g.url, "listen", g.listening.String(), "mvpds", ids)
+		if g.exposed() && !g.config.OpenControl {
+			logger = logger.With("admin_token", g.token)
+		}
+		logger.Info("serving", "try", g.curl(question))
 		return
 	}
 	lines := []string{"mvpdsim is serving on " + g.url}
@@ -41,8 +47,10 @@ func (g greeting) write(w io.Writer, format logFormat) {
 	if g.config.PublicURL != "" {
 		lines = append(lines, "Browsers are sent to "+g.config.PublicURL)
 	}
-	if address, ok := g.listening.(*net.TCPAddr); ok && !address.IP.IsLoopback() && g.config.AdminToken == "" {
+	if g.exposed() && g.config.OpenControl {
 		lines = append(lines, "Whoever can reach this port can control the simulator; --admin-token prevents that.")
+	} else if g.exposed() {
+		lines = append(lines, "To control it, other machines need this admin token: "+g.token)
 	}
 	outcome := "gets " + string(decision)
 	if first := g.scenarios[0]; first.Dialect.VerifyQueries {
@@ -57,6 +65,12 @@ func (g greeting) write(w io.Writer, format logFormat) {
 		text.WriteString(printable(line) + "\n")
 	}
 	_, _ = io.WriteString(w, text.String()) // a closed output is no reason not to serve
+}
+
+// exposed reports whether other machines can reach a simulator that was given no admin token. A given one is never shown.
+func (g greeting) exposed() bool {
+	address, ok := g.listening.(*net.TCPAddr)
+	return ok && !address.IP.IsLoopback() && g.config.AdminToken == ""
 }
 
 // inWords leaves out the names that were made up because the scenario has no subscriber or no catalog.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"net"
 	"net/http"
 	"os/exec"
 	"path/filepath"
@@ -78,6 +79,32 @@ func TestTheMessageSaysWhatAScenarioLacks(t *testing.T) {
 			t.Errorf("%s: the message lacks %q:\n%s", text, want, message)
 		}
 		s.kill()
+	}
+}
+
+// The addresses are only named here: nothing listens on them.
+func TestOnlyAMadeTokenThatOthersNeedIsShown(t *testing.T) {
+	t.Parallel()
+	scenario, err := scenarios.Loader{}.Load("minimal")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		ip     string
+		config simulator.Config
+		shown  bool
+	}{
+		{"0.0.0.0", simulator.Config{}, true}, {"192.0.2.1", simulator.Config{}, true}, {"127.0.0.1", simulator.Config{}, false},
+		{"0.0.0.0", simulator.Config{AdminToken: "sesame"}, false}, {"0.0.0.0", simulator.Config{OpenControl: true}, false},
+	} {
+		for _, format := range []logFormat{logText, logJSON} {
+			var message strings.Builder
+			listening := &net.TCPAddr{IP: net.ParseIP(c.ip)}
+			greeting{listening: listening, config: c.config, token: "sesame", scenarios: []*scenarios.Scenario{scenario}}.write(&message, format)
+			if strings.Contains(message.String(), "sesame") != c.shown {
+				t.Errorf("%+v:\n%s", c, &message)
+			}
+		}
 	}
 }
 

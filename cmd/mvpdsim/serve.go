@@ -39,7 +39,7 @@ in that order of precedence. MVPDSIM_SCENARIOS and the key "scenarios" stand for
 
 func addServeFlags(cmd *cobra.Command) {
 	addSettings(cmd, keyListen, keyPublicURL, keyAllowedHosts, keySeed, keyKeys, keyTLS, keyTLSHost, keyTLSCert, keyTLSKey, keyTLSClientCA,
-		keyAdminToken, keyJournalSize, keyLogLevel, keyLogFormat)
+		keyAdminToken, keyOpenControl, keyJournalSize, keyLogLevel, keyLogFormat)
 }
 
 func serve(cmd *cobra.Command, sources []string) error {
@@ -52,7 +52,8 @@ func serve(cmd *cobra.Command, sources []string) error {
 	config := simulator.Config{
 		Sources: sources, Stdin: cmd.InOrStdin(), Watch: true, Seed: settings.seed(),
 		PublicURL: settings.baseURL(keyPublicURL), AllowedHosts: settings.hosts(keyAllowedHosts), AdminToken: settings.adminToken(),
-		KeysDir: settings.text(keyKeys), JournalSize: settings.journalSize(), Logger: format.logger(log, settings.logLevel()),
+		OpenControl: settings.isOn(keyOpenControl),
+		KeysDir:     settings.text(keyKeys), JournalSize: settings.journalSize(), Logger: format.logger(log, settings.logLevel()),
 	}
 	socket := settings.socket()
 	if socket.secure {
@@ -78,7 +79,7 @@ func serve(cmd *cobra.Command, sources []string) error {
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
-	greeting{url: base, listening: listener.Addr(), config: config, scenarios: sim.Scenarios()}.write(cmd.OutOrStdout(), format)
+	greeting{url: base, listening: listener.Addr(), config: config, token: sim.AdminToken(), scenarios: sim.Scenarios()}.write(cmd.OutOrStdout(), format)
 
 	select {
 	case err := <-failed:

@@ -30,6 +30,7 @@ const (
 	keyTLSKey       settingKey = "tls-key"
 	keyTLSClientCA  settingKey = "tls-client-ca"
 	keyAdminToken   settingKey = "admin-token"
+	keyOpenControl  settingKey = "open-control"
 	keyJournalSize  settingKey = "journal-size"
 	keyLogLevel     settingKey = "log-level"
 	keyLogFormat    settingKey = "log-format"
@@ -46,8 +47,8 @@ func (key settingKey) variable() string {
 // setting declares one. Values stay text until they are read, since viper's conversions take 02134
 // for 1116, and anything that is no number for 0.
 type setting struct {
-	fallback, usage string
-	list, path      bool
+	fallback, usage    string
+	list, path, toggle bool
 }
 
 func declaredSettings() map[settingKey]setting {
@@ -57,12 +58,13 @@ func declaredSettings() map[settingKey]setting {
 		keyAllowedHosts: {list: true, usage: "further host `NAMES` that the control API answers to"},
 		keySeed:         {usage: "`NUMBER` that replaces every scenario's seed"},
 		keyKeys:         {path: true, usage: "`DIR` that keeps the simulator's keys across restarts"},
-		keyTLS:          {usage: "HTTPS, with a self-made certificate unless one is given"},
+		keyTLS:          {toggle: true, usage: "HTTPS, with a self-made certificate unless one is given"},
 		keyTLSHost:      {list: true, usage: "further `NAMES` or addresses for the self-made certificate"},
 		keyTLSCert:      {path: true, usage: "PEM `FILE` of the server's certificate chain; implies --tls"},
 		keyTLSKey:       {path: true, usage: "PEM `FILE` of that certificate's key"},
 		keyTLSClientCA:  {path: true, usage: "PEM `FILE` of the CA whose client certificates the back channel requires; implies --tls"},
 		keyAdminToken:   {usage: "bearer `TOKEN` that the control API requires"},
+		keyOpenControl:  {toggle: true, usage: "let other machines use the control API with no token, unless one is given"},
 		keyJournalSize:  {fallback: strconv.Itoa(simulator.DefaultJournalSize), usage: "most `ENTRIES` in a journal; 0 keeps none"},
 		keyLogLevel:     {fallback: "info", usage: "`LEVEL`: debug, info, warn or error"},
 		keyLogFormat:    {fallback: "text", usage: "`FORMAT`: text or json"},
@@ -79,7 +81,7 @@ func addSettings(cmd *cobra.Command, keys ...settingKey) {
 	for _, key := range append(keys, keyConfig) {
 		switch name, s := string(key), declared[key]; {
 		case flags.Lookup(name) != nil:
-		case key == keyTLS:
+		case s.toggle:
 			flags.Bool(name, false, s.usage)
 		case s.list:
 			flags.StringSlice(name, nil, s.usage)

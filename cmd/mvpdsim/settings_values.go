@@ -6,10 +6,12 @@ import (
 	"log/slog"
 	"net"
 	"net/url"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
@@ -52,12 +54,16 @@ func (s *settings) secure() bool {
 	if s.place(keyTLS) == "" {
 		return s.text(keyTLSCert) != "" || s.text(keyTLSKey) != "" || s.text(keyTLSClientCA) != "" || len(s.list(keyTLSHost)) > 0
 	}
-	switch strings.ToLower(s.text(keyTLS)) {
+	return s.isOn(keyTLS)
+}
+
+func (s *settings) isOn(key settingKey) bool {
+	switch strings.ToLower(s.text(key)) {
 	case "true", "yes", "on", "1":
 		return true
-	case "false", "no", "off", "0":
+	case "false", "no", "off", "0", "":
 	default:
-		s.refuse(keyTLS, "%q is neither true nor false", s.text(keyTLS))
+		s.refuse(key, "%q is neither true nor false", s.text(key))
 	}
 	return false
 }
@@ -99,7 +105,7 @@ func (s *settings) logFormat() logFormat {
 func (s *settings) baseURL(key settingKey) string {
 	text := s.text(key)
 	if text != "" && (!isWebURL(text) || strings.ContainsAny(text, "?#@")) {
-		s.refuse(key, "%q is not a URL of the form http://host:port or https://host/path", text)
+		s.refuse(key, "%q is not a URL of the form http://host:port or https://host/path", secret.URL(text))
 	}
 	return strings.TrimRight(text, "/")
 }
@@ -119,8 +125,15 @@ func (s *settings) hosts(key settingKey) (hosts []string) {
 	return hosts
 }
 
+// adminToken refuses one that is given but empty, as a variable that was never filled must not leave the control API open.
 func (s *settings) adminToken() string {
-	token := s.text(keyAdminToken)
+	token, place := s.text(keyAdminToken), s.place(keyAdminToken)
+	if value, set := os.LookupEnv(keyAdminToken.variable()); set && value == "" && !s.flags.Changed(string(keyAdminToken)) {
+		token, place = "", keyAdminToken.variable()
+	}
+	if token == "" && place != "" {
+		s.note(usageErrorf("%s: the token is empty: give one, or leave the setting out", place))
+	}
 	if strings.ContainsFunc(token, text.Steers) {
 		s.refuse(keyAdminToken, "the token has a line break or a control character, which no HTTP header can carry")
 	}
