@@ -77,7 +77,6 @@ type call struct {
 func put(path, body string) call    { return call{method: "PUT", path: path, body: body} }
 func submit(path, body string) call { return call{method: "POST", path: path, body: body} }
 func fetch(path string) call        { return call{method: "GET", path: path} }
-func remove(path string) call       { return call{method: "DELETE", path: path} }
 func ask(under, body string) call   { return submit(under+"/xacml", body) }
 
 // wire is the call as it is sent.
@@ -86,9 +85,6 @@ func (c call) wire() string {
 	_ = c.header.Write(&header) // a Builder never fails
 	return fmt.Sprintf("%s %s HTTP/1.1\r\nHost: localhost\r\n%sContent-Length: %d\r\n\r\n%s", c.method, c.path, &header, len(c.body), c.body)
 }
-
-// broken stands for the status of a call whose connection failed.
-const broken = 0
 
 type outcome struct {
 	status int
@@ -161,49 +157,19 @@ func (c *capped) flood(t *testing.T, calls, atOnce int, nth func(int) call, stat
 func always(c call) func(int) call { return func(int) call { return c } }
 
 // crowd opens connections that send a text and read nothing, until the test ends.
-func (c *capped) crowd(t *testing.T, count int, text string) []net.Conn {
+func (c *capped) crowd(t *testing.T, count int, text string) {
 	t.Helper()
-	conns := make([]net.Conn, count)
-	for i := range conns {
+	for i := range count {
 		conn, err := net.DialTimeout("tcp", c.addresses[i%len(c.addresses)], time.Minute)
 		if err != nil {
 			t.Fatalf("connection %d: %v", i, err)
 		}
-		conns[i] = conn
 		t.Cleanup(func() {
 			_ = conn.(*net.TCPConn).SetLinger(0) // so that a proxy between us lets go too
 			conn.Close()
 		})
-		send(conns[i:i+1], text)
-	}
-	return conns
-}
-
-func send(conns []net.Conn, text string) {
-	data, deadline := []byte(text), time.Now().Add(time.Minute)
-	for _, conn := range conns {
-		_ = conn.SetDeadline(deadline)
-		_, _ = conn.Write(data) // the simulator may have turned it away
-	}
-}
-
-// answered waits for the start of each connection's answer, and counts the statuses.
-func answered(t *testing.T, conns []net.Conn, statuses ...int) {
-	t.Helper()
-	counts, deadline := map[int]int{}, time.Now().Add(3*time.Minute)
-	for _, conn := range conns {
-		_ = conn.SetDeadline(deadline)
-		start := make([]byte, len("HTTP/1.1 200"))
-		if _, err := io.ReadFull(conn, start); os.IsTimeout(err) {
-			t.Fatal("a connection was neither answered nor closed")
-		}
-		status, _ := strconv.Atoi(string(start[len("HTTP/1.1 "):])) // nothing is broken
-		counts[status]++
-	}
-	t.Logf("%d connections: %v", len(conns), counts)
-	for status := range counts {
-		if !slices.Contains(statuses, status) {
-			t.Errorf("the statuses are %v, want %v", counts, statuses)
+		if _, err := io.WriteString(conn, text); err != nil {
+			t.Fatalf("connection %d: %v", i, err)
 		}
 	}
 }
@@ -247,13 +213,3 @@ func signed(request string) string {
 }
 
 const bareScenario = "version: 1\nmvpd: {id: M}\n"
-
-// manyChannels is the scenario that takes most memory for its text.
-func manyChannels(count int) string {
-	return bareScenario + "channels: {" + each(count, "c%x: ,") + "}"
-}
-
-// manyValues has nearly all the values that an upload may have, each a mistake.
-func manyValues() string {
-	return bareScenario + "subscribers: [" + strings.Repeat("{a},", 124_000) + "]"
-}

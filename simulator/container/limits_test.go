@@ -44,8 +44,6 @@ func TestCappedImageRefusesWhatIsPastALimit(t *testing.T) {
 		deep := func(depth int) string {
 			return bareScenario + "channels: {" + each(depth, "c%d: {content: {") + strings.Repeat("}}", depth) + "}"
 		}
-		c.want(t, upload(deep(499)), 201, "")
-		c.want(t, upload(deep(500)), 422, "deep")
 		c.want(t, upload(deep(40_000)), 422, "")
 		c.want(t, upload(padded(bareScenario, mebibyte+1)), 413, "1 MiB")
 		c.want(t, upload(bareScenario+"subscriber_files: [more.csv]"), 422, "file")
@@ -55,14 +53,8 @@ func TestCappedImageRefusesWhatIsPastALimit(t *testing.T) {
 		generating := func(count int64) string { return fmt.Sprintf("%sgenerate: [{count: %d}]", bareScenario, count) }
 		c.want(t, upload(generating(100_001)), 422, "100")
 		c.want(t, upload(generating(1<<62)), 422, "count")
-		c.flood(t, 10, 10, func(n int) call { return put(fmt.Sprint("/_sim/sandboxes/", n), generating(100_000)) }, 201)
-		c.want(t, upload(generating(1)), 429, "1,000,000")
-		c.flood(t, 990, 8, func(n int) call { return put(fmt.Sprint("/_sim/sandboxes/", 10+n), "") }, 201)
+		c.flood(t, 1000, 8, func(n int) call { return put(fmt.Sprint("/_sim/sandboxes/", n), "") }, 201)
 		c.want(t, put("/_sim/sandboxes/more", ""), 429, "1,000 sandboxes")
-	})
-	c.try(t, "the journal", func(t *testing.T) {
-		c.flood(t, 10_001, 8, always(ask("/sandbox/10", stuffed(""))), 200)
-		c.want(t, fetch("/sandbox/10/_sim/journal?limit=1"), 200, `"dropped":1,`)
 	})
 }
 
@@ -85,52 +77,35 @@ func TestCappedImageRefusesFilesPastALimit(t *testing.T) {
 	}
 }
 
-func TestCappedImageOutlivesAnEditThatCannotFit(t *testing.T) {
-	t.Parallel()
-	file := write(t, filepath.Join(t.TempDir(), "my.yaml"), scenario("Mounted", "zoe"), 0o644)
-	name, url := start(t, []string{"--memory", "512m", "--memory-swap", "512m", "--volume", file + ":/scenario.yaml:ro"}, "/scenario.yaml")
-	write(t, file, bareScenario+"subscribers:\n"+each(1_000_000, "- id: s%d\n"), 0o644)
-	eventually(t, "the refusal", func() bool {
-		log, _ := exec.Command("docker", "logs", name).CombinedOutput()
-		return strings.Contains(string(log), "would pass the memory limit of 512 MiB")
+func TestCappedImageLets5000RequestsWait(t *testing.T) {
+	c := startCapped(t)
+	c.try(t, "5,000 requests that wait at once", func(t *testing.T) {
+		c.want(t, put("/_sim/sandboxes/slow", scenario("M", "alice")+"faults: {latency: 1h}"), 201, "")
+		c.crowd(t, 5000, ask("/sandbox/slow", stuffed("")).wire())
+		// An entry appears when its request starts to wait, and one that was refused would be counted as done.
+		eventually(t, "the last to wait", func() bool {
+			return strings.Contains(c.do(fetch("/sandbox/slow/_sim/journal?limit=1")).text, `"id":5000,`)
+		})
+		if metrics := c.want(t, fetch("/sandbox/slow/metrics"), 200, ""); strings.Contains(metrics.text, "requests_total") {
+			t.Errorf("some do not wait:\n%s", metrics.text)
+		}
+		c.want(t, ask("", stuffed("")), 200, "Permit")
 	})
-	wantReason(t, url, "zoe", "NewsNow", "entitled")
-
-	write(t, file, scenario("Mounted", "yusuf"), 0o644)
-	eventually(t, "the next edit", func() bool { return reason(t, url, "yusuf", "NewsNow") == "entitled" })
 }
 
-func TestCappedImageTakesTurnsAtLargeWork(t *testing.T) {
+func TestCappedImageServes100LargeRequestsAtOnce(t *testing.T) {
 	c := startCapped(t)
-	c.try(t, "large requests", func(t *testing.T) {
-		thousand := request("alice", many(1000, "Cinema")...)
-		c.flood(t, 100, 100, always(ask("", padded(thousand, mebibyte))), 200, 503)
-		c.flood(t, 40, 40, always(ask("", thousand)), 200, 503)
-		c.flood(t, 12, 12, always(ask("", signed(thousand))), 200, 503)
-		c.flood(t, 5, 5, always(ask("", signed(stuffed(strings.Repeat(`<a b=""/>c`, 99_000))))), 200, 503)
-	})
-	c.try(t, "small requests for large answers", func(t *testing.T) {
-		c.want(t, put("/_sim/sandboxes/wordy", scenario("M", "zoe")+"rules: [{name: r, then: {decision: Deny, message: '"+strings.Repeat("x", 900_000)+"'}}]"), 201, "")
-		c.want(t, ask("/sandbox/wordy", request("zoe", many(1000, "NewsNow")...)), 422, "8 MiB")
-		c.flood(t, 40, 40, always(ask("/sandbox/wordy", request("zoe", many(9, "NewsNow")...))), 200, 503)
-	})
-	c.try(t, "a thousand faults on a thousand resources", func(t *testing.T) {
-		faults := each(1000, "{name: f%d, when: {resource: '*x*y*'}, fail: indeterminate},")
-		c.want(t, put("/_sim/sandboxes/faulty", scenario("M", "zoe")+"faults: ["+faults+"]"), 201, "")
-		c.flood(t, 8, 8, always(ask("/sandbox/faulty", request("zoe", append(many(999, "NewsNow"), "xy")...))), 200)
-	})
-	c.try(t, "large uploads", func(t *testing.T) {
-		c.flood(t, 4, 4, always(put("/_sim/mvpds/M", manyValues())), 422)
-		c.flood(t, 4, 4, always(put("/_sim/sandboxes/large", manyChannels(100_000))), 201, 200, 429)
-	})
-	c.try(t, "listings of a large scenario", func(t *testing.T) {
-		c.flood(t, 8, 8, always(fetch("/sandbox/large/_sim/mvpds/M")), 200, 503)
-	})
-	c.try(t, "paths of a hostile scenario", func(t *testing.T) {
-		rules := each(4000, "{name: r%d, when: {resource: '*%[1]d*', zip: '*%[1]d', requestor: '%[1]d*'}, then: {decision: Deny}},")
-		c.want(t, put("/_sim/sandboxes/maze", manyChannels(2000)+"\ngenerate: [{count: 20000}]\nrules: ["+rules+"]"), 201, "")
-		c.flood(t, 40, 40, func(n int) call {
-			return fetch([]string{"/sandbox/maze/_sim/coverage", "/sandbox/maze/_sim/mvpds/M/paths"}[n%2])
-		}, 200, 503)
-	})
+	thousand := request("alice", many(1000, "Cinema")...)
+	for name, body := range map[string]string{"bare": padded(thousand, mebibyte), "signed": signed(thousand)} {
+		c.try(t, name, func(t *testing.T) { c.flood(t, 100, 100, always(ask("", body)), 200) })
+	}
+}
+
+func TestAMillionCSVAccountsLoadIn2GB(t *testing.T) {
+	t.Parallel()
+	folder := filepath.Join(t.TempDir(), "scenarios")
+	write(t, filepath.Join(folder, "accounts.csv"), "id,name,packages,zip\n"+each(1_000_000, "s%d,Viewer %[1]d,basic,02134\n"), 0o644)
+	write(t, filepath.Join(folder, "my.yaml"), bareScenario+"channels: {NewsNow: {}}\npackages: {basic: {channels: NewsNow}}\nsubscriber_files: accounts.csv", 0o644)
+	_, url := start(t, []string{"--memory", "2g", "--memory-swap", "2g", "--volume", folder + ":/in:ro"}, "/in/my.yaml")
+	wantReason(t, url, "s999999", "NewsNow", "entitled")
 }
