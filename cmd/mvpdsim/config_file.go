@@ -78,7 +78,7 @@ func parseConfigFile(path string, data []byte) (configFile, error) {
 			problems = append(problems, fmt.Errorf("%s: %s: expected a plain value; put it in quotes if it has brackets", place(pair[1]), key))
 		// YAML takes #abc for a comment and !abc for a tag, which must not leave the control API open.
 		case key == keyAdminToken && pair[1].Value == "" && pair[1].Style&(yaml.SingleQuotedStyle|yaml.DoubleQuotedStyle) == 0:
-			problems = append(problems, fmt.Errorf("%s: %s is empty: put the token in quotes, or remove the key", place(pair[0]), key))
+			problems = append(problems, usageErrorf("%s: %s: the token is empty: put it in quotes, or remove the key", place(pair[0]), key))
 		case len(texts) > 0:
 			if declared.path {
 				resolvePaths(texts, filepath.Dir(path), key)

@@ -57,8 +57,8 @@ func TestConfigFileMistakes(t *testing.T) {
 		{"a.yaml", "seed: 1\nlisten: 'open", "a.yaml: yaml: line 2:"},
 		{"a.yaml", "seed:\u00a01\ntls: true", "(line 1: replace the no-break space"},
 		{"a.json", "// mine\n{\"seed\": 1}", "(line 1: a comment starts with #)"},
-		{"a.yaml", "admin-token: #secret", "a.yaml:1:1: admin-token is empty"},
-		{"a.yaml", "admin-token: !secret", "a.yaml:1:1: admin-token is empty"},
+		{"a.yaml", "admin-token: #secret", "a.yaml:1:1: admin-token: the token is empty"},
+		{"a.yaml", "admin-token: !secret", "a.yaml:1:1: admin-token: the token is empty"},
 		{"a.toml", "\nseed = 02134", "a.toml: line 2: "},
 		{"a.toml", "sede = 1", `a.toml: unknown setting "sede" (did you mean "seed"?)`},
 	} {
