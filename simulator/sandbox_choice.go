@@ -5,7 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
@@ -33,7 +32,7 @@ func (s *Simulator) chosenSandbox(r *http.Request) (name, path string, chosen bo
 }
 
 func knowsCode(c *call, b *broker.Broker) bool {
-	session, _ := b.FindSession(c.vars["sp"], client.SessionCode(c.vars["code"]), time.Time{}) // one that is over has its page there too
+	session, _ := b.FindSession(c.vars["sp"], broker.SessionCode(c.vars["code"]), time.Time{}) // one that is over has its page there too
 	return session.Code != ""
 }
 

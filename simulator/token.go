@@ -11,6 +11,8 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 )
 
 // VerifyToken checks a media token and, unless it is empty, its resource, as POST /_sim/tokens/verify
@@ -37,5 +39,7 @@ func VerifyToken(certificatePEM []byte, token, resource string, now time.Time) (
 	if !ok {
 		return client.TokenCheck{}, errors.New("the certificate has no RSA key: get the signing one from /_sim/certificate.pem")
 	}
-	return broker.CheckToken(key, token, resource, now), nil
+	var check broker.TokenCheck
+	check.Token, check.Status = mediatoken.Verify(token, key, resource, now)
+	return state.DescribeToken(check), nil
 }

@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
-
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 const accessTokenLifetime = 6 * time.Hour
@@ -39,32 +37,30 @@ func (b *Broker) IssueAccessToken(to Client, now time.Time) (token string, lifet
 		return "", Span{}, err
 	}
 	lifetime = Span{now, accessTokenLifetime}
-	b.putAccessToken(token, accessToken{Span: lifetime, client: to})
+	b.accessTokens.Put(token, accessToken{Span: lifetime, client: to}, lifetime.End())
 	return token, lifetime, nil
 }
 
-func (b *Broker) putAccessToken(bearer string, token accessToken) {
-	b.accessTokens.Put(bearer, token, token.End())
-}
-
 // CheckAccessToken says whose a token is, if that is known, and why it does not serve the caller.
-func (b *Broker) CheckAccessToken(c *Caller, bearer string) (client.AppClientID, error) {
+func (b *Broker) CheckAccessToken(c *Caller, bearer string) (ClientID, error) {
 	token, known := b.accessTokens.Get(bearer)
 	switch bound := token.client.serviceProvider; {
 	case bearer == "":
 		return "", Fail(InvalidAccessToken, "Send Authorization: Bearer, with a token from POST /o/client/token.")
-	case !known && b.accessTokens.Evicted(bearer):
-		return "", evicted(InvalidAccessToken, "access token")
 	case !known:
-		return "", Fail(InvalidAccessToken, "This simulator or sandbox has not issued the token since its last reset: get one from POST /o/client/token.")
+		return "", Fail(InvalidAccessToken, "This simulator or sandbox has not issued the token since its last reset, or has evicted it: get one from POST /o/client/token.")
 	case b.isRevoked(token.client.ID):
 		return token.client.ID, Fail(InvalidAccessToken, "The token's client was revoked: %s.", token.client.afterRevocation())
 	case token.expired:
-		return token.client.ID, Fail(InvalidAccessToken, "A call of the control API expired the token: get another from POST /o/client/token.")
+		return token.client.ID, expiredToken("A call of the control API expired the token")
 	case token.over(c.Now):
-		return token.client.ID, Fail(InvalidAccessToken, "The token has expired on the simulator's clock: get another from POST /o/client/token.")
+		return token.client.ID, expiredToken("The token has expired on the simulator's clock")
 	case bound != "" && !strings.EqualFold(bound, c.ServiceProvider):
 		return token.client.ID, Fail(TokenOfAnother, "The client is for the service provider %q.", bound)
 	}
 	return token.client.ID, nil
+}
+
+func expiredToken(why string) *Error {
+	return &Error{Code: InvalidAccessToken, Cause: why + ": get another from POST /o/client/token.", TokenExpired: true}
 }

@@ -38,7 +38,7 @@ func (d Directory) unknown(id scenarios.MVPDID) *Error {
 	return e
 }
 
-// noteAlias remembers the alias at which the caller gets a profile or a pass, since no list has all that a wildcard matches.
+// noteAlias remembers the alias at which the caller logs in, since no list has all that a wildcard matches.
 func (b *Broker) noteAlias(c *Caller) {
 	if c.MVPD.Aliased() {
 		b.aliasesInUse.Put(c.MVPD.key(), c.MVPD.ID, time.Time{})

@@ -4,13 +4,12 @@ import (
 	"cmp"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // Attempt is a browser's trip to an MVPD's login.
 type Attempt struct {
 	ServiceProvider string
-	Code            client.SessionCode
+	Code            SessionCode
 	MVPD            scenarios.MVPDID
 	Challenge       Challenge
 }
@@ -32,15 +31,12 @@ func (b *Broker) StartLogin(s Session, c Challenge) {
 func (b *Broker) FindAttempt(state string) (Attempt, error) {
 	a, known := b.attempts.Get(state)
 	if !known {
-		return a, b.noAttempt(state)
+		return a, noAttempt()
 	}
 	return a, nil
 }
 
-func (b *Broker) noAttempt(state string) error {
-	if b.attempts.Evicted(state) {
-		return evicted(InvalidSession, "login attempt")
-	}
+func noAttempt() error {
 	return Fail(InvalidSession, "This login is already finished, or did not start here: open the session's url again.")
 }
 
@@ -49,7 +45,7 @@ func (b *Broker) noAttempt(state string) error {
 func (b *Broker) FinishLogin(c *Caller, state string, identify func(Challenge) (Identity, error)) error {
 	a, first := b.attempts.Take(state)
 	if !first {
-		return b.noAttempt(state)
+		return noAttempt()
 	}
 	identity, err := identify(a.Challenge)
 	if err != nil {
@@ -59,7 +55,7 @@ func (b *Broker) FinishLogin(c *Caller, state string, identify func(Challenge) (
 }
 
 // LogInByCode uses a session's code up, and gives the caller's device a profile with the caller's MVPD.
-func (b *Broker) LogInByCode(c *Caller, code client.SessionCode, identity Identity) error {
+func (b *Broker) LogInByCode(c *Caller, code SessionCode, identity Identity) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	// Another browser may have used the code, or the device replaced it, while the MVPD was being asked.
@@ -68,7 +64,7 @@ func (b *Broker) LogInByCode(c *Caller, code client.SessionCode, identity Identi
 		return err
 	}
 	s.used, s.MVPD = true, c.MVPD.ID
-	b.putSession(s)
+	b.sessions.Put(s.Code, s, s.End())
 	c.SignOns = s.SignOns
 	b.putLogin(c, identity)
 	return nil

@@ -6,70 +6,76 @@ package broker
 
 import (
 	"crypto/rand"
+	"net/netip"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
+// How many entries a store holds. Logins and logouts that are under way are the largest, and soon over.
 const (
 	maxStored  = 100_000
+	maxPending = 20_000
 	maxReports = 10_000
 )
 
 // Broker is the state of one simulator's broker. Its times are on the simulator's clock.
 type Broker struct {
 	keys *keys.Store
-	// serial numbers logins and passes.
-	serial atomic.Uint64
+	// id marks the media tokens that this broker issues.
+	id string
 	// tokenKey signs access tokens.
 	tokenKey []byte
+	// serial numbers logins and passes.
+	serial atomic.Uint64
 
 	accessTokens    *limits.Store[string, accessToken]
-	revokedClients  *limits.Store[client.AppClientID, struct{}]
 	attempts        *limits.Store[string, Attempt]
 	logouts         *limits.Store[string, PendingLogout]
 	partnerRequests *limits.Store[string, PartnerRequest]
 	permits         *limits.Store[permitKey, permit]
 	aliasesInUse    *limits.Store[string, scenarios.MVPDID]
 
-	// mu is held from reading an entry of the stores below until what follows from it is written.
-	mu          sync.Mutex
-	logins      *limits.Store[loginKey, *login]
-	sessions    *limits.Store[client.SessionCode, Session]
-	codes       *limits.Store[deviceKey, client.SessionCode]
-	allowances  *limits.Store[string, allowance]
-	passes      *limits.Store[uint64, pass]
-	holders     *limits.Store[holder, holding]
-	mediaTokens *limits.Store[string, issuedToken]
-	reports     *limits.Store[int64, client.Report]
-	reported    int64
+	// mu guards the maps below, and is held from reading an entry of the stores below until what follows from it is written.
+	mu       sync.Mutex
+	logins   *limits.Store[loginKey, []*login]
+	sessions *limits.Store[SessionCode, Session]
+	codes    *limits.Store[deviceKey, SessionCode]
+	reports  *limits.Store[int64, Report]
+	reported int64
+
+	// Each entry of these stands for a refusal, which an eviction would lift. At maxStored entries they take no more.
+	revoked    map[ClientID]bool
+	allowances map[netip.Addr]allowance
+	passes     map[holder]holding
+	// usedTokens has the end of each media token that was used, by its nonce.
+	usedTokens map[string]time.Time
 }
 
 // New returns a broker that knows no client and no viewer.
 func New(owner limits.Owner, keys *keys.Store) *Broker {
 	return &Broker{
 		keys:            keys,
+		id:              rand.Text(),
 		tokenKey:        []byte(rand.Text() + rand.Text()),
 		accessTokens:    limits.NewStore[string, accessToken](owner, "access_tokens", maxStored),
-		revokedClients:  limits.NewStore[client.AppClientID, struct{}](owner, "revoked_clients", maxStored),
-		attempts:        limits.NewStore[string, Attempt](owner, "attempts", maxStored),
-		logouts:         limits.NewStore[string, PendingLogout](owner, "logouts", maxStored),
-		partnerRequests: limits.NewStore[string, PartnerRequest](owner, "partner_requests", maxStored),
+		attempts:        limits.NewStore[string, Attempt](owner, "attempts", maxPending),
+		logouts:         limits.NewStore[string, PendingLogout](owner, "logouts", maxPending),
+		partnerRequests: limits.NewStore[string, PartnerRequest](owner, "partner_requests", maxPending),
 		permits:         limits.NewStore[permitKey, permit](owner, "permits", maxStored),
 		aliasesInUse:    limits.NewStore[string, scenarios.MVPDID](owner, "aliases", maxAliasesInUse),
-		logins:          limits.NewStore[loginKey, *login](owner, "profiles", maxStored),
-		sessions:        limits.NewStore[client.SessionCode, Session](owner, "sessions", maxStored),
-		codes:           limits.NewStore[deviceKey, client.SessionCode](owner, "codes", maxStored),
-		allowances:      limits.NewStore[string, allowance](owner, "allowances", maxStored),
-		passes:          limits.NewStore[uint64, pass](owner, "passes", maxStored),
-		holders:         limits.NewStore[holder, holding](owner, "holders", maxStored),
-		mediaTokens:     limits.NewStore[string, issuedToken](owner, "media_tokens", maxStored),
-		reports:         limits.NewStore[int64, client.Report](owner, "reports", maxReports),
+		logins:          limits.NewStore[loginKey, []*login](owner, "profiles", maxStored),
+		sessions:        limits.NewStore[SessionCode, Session](owner, "sessions", maxPending),
+		codes:           limits.NewStore[deviceKey, SessionCode](owner, "codes", maxPending),
+		reports:         limits.NewStore[int64, Report](owner, "reports", maxReports),
+		revoked:         map[ClientID]bool{},
+		allowances:      map[netip.Addr]allowance{},
+		passes:          map[holder]holding{},
+		usedTokens:      map[string]time.Time{},
 	}
 }
 
@@ -80,13 +86,14 @@ type Caller struct {
 	MVPD  *MVPD
 
 	ServiceProvider string
-	Client          client.AppClientID
+	Client          ClientID
 	Device          Device
 	PassIdentity    PassIdentity
 	SignOns         []SignOn
 	Partner         PartnerStatus
 
-	Trace client.Trace
+	// Trace ties together the journal's entries of one call.
+	Trace string
 	Now   time.Time
 }
 

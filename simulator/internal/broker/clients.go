@@ -4,16 +4,17 @@ import (
 	"encoding/base64"
 	"slices"
 	"strings"
-
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // boundStatement starts a software statement whose client may act for one service provider only.
 const boundStatement = "service_provider:"
 
+// ClientID is the client_id of an app.
+type ClientID string
+
 // Client is a registered app. It is not stored, so that an app's saved credentials outlast a restart.
 type Client struct {
-	ID client.AppClientID
+	ID ClientID
 	// serviceProvider is empty for a client that may act for any.
 	serviceProvider string
 	// fixed is true for credentials that came with the app, which then never registers.
@@ -35,12 +36,12 @@ func Register(statement string) (Client, error) {
 		return Client{}, Fail(InvalidStatement, "The software_statement is empty: send any text.")
 	}
 	if !bound {
-		return Client{ID: client.AppClientID(NewUUID())}, nil
+		return Client{ID: ClientID(NewUUID())}, nil
 	}
 	if err := CheckServiceProvider(name); err != nil {
 		return Client{}, Fail(InvalidStatement, "%v.", err)
 	}
-	return Client{ID: client.AppClientID(NewUUID() + "." + base64.RawURLEncoding.EncodeToString([]byte(name))), serviceProvider: name}, nil
+	return Client{ID: ClientID(NewUUID() + "." + base64.RawURLEncoding.EncodeToString([]byte(name))), serviceProvider: name}, nil
 }
 
 // Secret guards nothing, since anyone may register. It only lets an app notice that it sends the wrong secret.
@@ -49,7 +50,7 @@ func (c Client) Secret() string { return digest("mvpdsim client " + string(c.ID)
 // FindClient returns the client whose credentials these are: an application's fixed ones, those that
 // [Register] gave, or under broker.any_client any others.
 func (d Directory) FindClient(id, secret string) (Client, error) {
-	found := Client{ID: client.AppClientID(strings.Clone(id))}
+	found := Client{ID: ClientID(strings.Clone(id))}
 	for a := range d.applications() {
 		if id == "" || a.ClientID != id {
 			continue

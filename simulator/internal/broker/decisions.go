@@ -97,14 +97,8 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 		return decisions, b.decideByPass(c, open, purpose)
 	case source == scenarios.SourceDegradation:
 		decideByDegradation(c, open, l)
-	case l == nil && b.logins.Evicted(c.loginKey(c.MVPD)):
-		return nil, evicted(ProfileMissing, "profile")
-	case l == nil && b.hasLogin(c):
-		return nil, Fail(ProfileMissing, "broker.strict: this device logged in under other client credentials. Keep the first ones.")
-	case l == nil && b.hasPartnerLogin(c):
-		return nil, Fail(ProfileMissing, "This device's profile is from Apple, and needs a valid AP-Partner-Framework-Status for this MVPD on each call.")
 	case l == nil:
-		return nil, Fail(ProfileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
+		return nil, b.whyNoLogin(c)
 	case l.over(c.Now):
 		return nil, l.whyOver()
 	case purpose == Preauthorize:
@@ -127,17 +121,14 @@ func decideByDegradation(c *Caller, open []*Decision, l *login) {
 		if settings.Degradation == scenarios.AuthZNone {
 			d.deny(&Error{Code: DeniedByDegradation})
 		} else {
-			d.permit(c.capped(Span{c.Now, ttl}, l), "the degradation rule "+string(settings.Degradation)+" permits everything")
+			d.permit(c.capped(settings.PlatformTTL, Span{c.Now, ttl}, l), "the degradation rule "+string(settings.Degradation)+" permits everything")
 		}
 	}
 }
 
-// capped applies platform_ttl. A call that says nothing of its device is taken for the one that logged in.
-func (c *Caller) capped(lifetime Span, l *login) Span {
-	return c.cappedBy(c.MVPD.Settings.PlatformTTL, lifetime, l)
-}
-
-func (c *Caller) cappedBy(caps map[scenarios.Platform]scenarios.Duration, lifetime Span, l *login) Span {
+// capped shortens a lifetime to the cap of the caller's platform. A call that says nothing of its device is taken
+// for the one that logged in, if any did.
+func (c *Caller) capped(caps map[scenarios.Platform]scenarios.Duration, lifetime Span, l *login) Span {
 	if len(caps) == 0 {
 		return lifetime
 	}

@@ -6,12 +6,14 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
+
+// DeviceID names a device, as its app does in AP-Device-Identifier.
+type DeviceID string
 
 // Device is what a call says about the viewer's device.
 type Device struct {
-	ID client.DeviceID
+	ID DeviceID
 	Traits
 	// Properties are the rest of its description. Only a session keeps them, to show on a second screen.
 	Properties map[Property]string

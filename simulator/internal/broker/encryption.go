@@ -9,9 +9,27 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// Encrypts reports whether the application in force wants an attribute of profiles encrypted.
-func (s *Settings) Encrypts(attribute string) bool {
-	return s.Application != nil && containsFold(s.Application.Encrypt, attribute)
+// Secrecy is how an attribute stands in a profile.
+type Secrecy int
+
+// An attribute is plain, encrypted for the application's certificate, or left out for want of one.
+const (
+	Plain Secrecy = iota
+	Encrypted
+	Withheld
+)
+
+// SecrecyOf says how an attribute stands in the profiles of the application in force. The real service never gives a zip plain.
+func (s *Settings) SecrecyOf(attribute string) Secrecy {
+	switch {
+	case s.Application != nil && containsFold(s.Application.Encrypt, attribute):
+		return Encrypted
+	case attribute != "zip" || s.PlainZip:
+		return Plain
+	case s.Application != nil && s.Application.Key() != nil:
+		return Encrypted
+	}
+	return Withheld
 }
 
 // Encrypt encrypts an attribute's value for the certificate of the application in force.

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 type permitKey struct {
@@ -16,7 +14,7 @@ type permitKey struct {
 	resource     [sha256.Size]byte
 	// Apps that share a login share no permit, since the MVPD may answer each differently.
 	serviceProvider string
-	device          client.DeviceID
+	device          DeviceID
 }
 
 // permit is an MVPD's Permit. Its lifetime is not yet capped, since the cap depends on the caller's device.
@@ -35,27 +33,25 @@ func (b *Broker) ForgetPermits(epoch uint64) {
 func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 	settings := c.MVPD.Settings
 	key := permitKey{l.serial, settings.Epoch, sha256.Sum256([]byte(d.Resource.Sent)), strings.ToLower(c.ServiceProvider), c.Device.ID}
-	if cached, ok := b.permits.Get(key); ok && settings.Cache && !c.capped(cached.Span, l).over(c.Now) {
+	cached, known := b.permits.Get(key)
+	if lifetime := c.capped(settings.PlatformTTL, cached.Span, l); known && settings.Cache && !lifetime.over(c.Now) {
 		d.Cached, d.Verdict.Reason, d.Verdict.Obligations = true, cached.reason, cached.obligations
-		d.permit(c.capped(cached.Span, l), "a permit of the MVPD is in the cache")
+		d.permit(lifetime, "a permit of the MVPD is in the cache")
 		return
 	}
 	b.permits.Delete(key)
 	ruling := pdp.Ask(&l.Identity, []Resource{d.Resource})[0]
+	l.updateAttributes(ruling.Obligations)
 	if !d.enforce(settings, Authorize, &ruling, l) {
 		return
 	}
-	ttl, given, _ := ruling.ttl() // enforce has refused one that cannot be read
-	why := "the MVPD permits it"
-	if !given {
-		if settings.FallbackTTL == scenarios.NoTTL {
-			d.deny(Fail(NetworkError, "The MVPD's Permit has no TTL, and broker.fallback_ttl is none."))
-			return
-		}
-		ttl, why = time.Duration(settings.FallbackTTL), "the MVPD permits it with no TTL, so fallback_ttl applies"
+	ttl, why, refusal := ruling.lifetime(settings.Broker)
+	if refusal != nil {
+		d.deny(refusal)
+		return
 	}
 	granted := permit{Span{ruling.At, ttl}, ruling.Reason, d.Verdict.Obligations}
-	d.permit(c.capped(granted.Span, l), why)
+	d.permit(c.capped(settings.PlatformTTL, granted.Span, l), why)
 	if settings.Cache {
 		b.permits.Put(key, granted, granted.End())
 	}

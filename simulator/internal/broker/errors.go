@@ -15,8 +15,8 @@ type Error struct {
 	Cause string
 	// Message is the MVPD's own, which an app may show to the viewer.
 	Message string
-	// Evicted marks an error that the simulator's own limits caused, and no real service would give.
-	Evicted bool
+	// TokenExpired marks the refusal of an access token whose client may get another.
+	TokenExpired bool
 }
 
 func (e *Error) Error() string { return string(e.Code) + ": " + cmp.Or(e.Cause, e.Message) }
@@ -34,10 +34,9 @@ func ErrorOf(err error) *Error {
 	return &Error{Code: InternalError, Cause: err.Error()}
 }
 
-// evicted is the error for something that a store dropped before its time.
-func evicted(code scenarios.ErrorCode, what string) *Error {
-	cause := "The " + what + " was evicted to make room, because the simulator had reached its limit of them or of memory."
-	return &Error{Code: code, Cause: cause, Evicted: true}
+// full is the error for one more of something that the broker must never forget.
+func full(things string) *Error {
+	return Fail(InternalError, "The simulator holds %d %s, which is its limit: POST /_sim/reset makes room.", maxStored, things)
 }
 
 // outage reports whether the MVPD gave no decision, so that asking again may help.

@@ -19,10 +19,10 @@ type Identity struct {
 	Lifetime time.Duration
 }
 
-// Metadata is what apps may know of a viewer. All but UserID is optional.
+// Metadata is what the broker knows of a viewer. All but UserID is optional.
 type Metadata struct {
 	UserID string
-	// Subscriber is the viewer's id at the MVPD.
+	// Subscriber is the viewer's id at the MVPD, which apps are not told.
 	Subscriber                  subscribers.ID
 	Household, HBAStatus        string
 	MaxMovieRating, MaxTVRating string

@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -13,7 +12,7 @@ import (
 type PendingLogout struct {
 	ServiceProvider, RedirectURL string
 	MVPD                         scenarios.MVPDID
-	Device                       client.DeviceID
+	Device                       DeviceID
 	Subscriber                   subscribers.ID
 	SessionIndex, AccessToken    string
 }
@@ -33,8 +32,10 @@ const (
 func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, ticket string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	l, kind := b.findLogin(c, c.MVPD)
-	b.removeLogins(c)
+	// Apple's logout sends no framework status, and still removes the profile from Apple.
+	keys := c.loginKeys(c.MVPD, true)
+	l, kind := b.firstLogin(c, keys)
+	b.removeLogins(c, keys)
 	switch {
 	case kind == AppleSSO && !l.over(c.Now):
 		return LogoutAtPartner, ""
@@ -53,7 +54,7 @@ func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, t
 		p.AccessToken = l.Grant.tokens.Load().Access
 	}
 	ticket = rand.Text()
-	// The ticket works for as long as it is kept. Past this time it is the first to go when room is needed.
+	// The ticket works for as long as it is kept. Past this time its loss no longer counts as an eviction.
 	b.logouts.Put(ticket, p, c.Now.Add(sessionLifetime))
 	return LogoutAtMVPD, ticket
 }
@@ -61,11 +62,8 @@ func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, t
 // FindLogout returns the logout of a ticket.
 func (b *Broker) FindLogout(ticket string) (PendingLogout, error) {
 	p, known := b.logouts.Get(ticket)
-	switch {
-	case known:
-		return p, nil
-	case b.logouts.Evicted(ticket):
-		return p, evicted(InvalidSession, "pending logout")
+	if !known {
+		return p, Fail(InvalidSession, "This logout did not start here: open the url that the logout call gives.")
 	}
-	return p, Fail(InvalidSession, "This logout did not start here: open the url that the logout call gives.")
+	return p, nil
 }

@@ -5,19 +5,17 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/sha256"
+	"fmt"
+	"maps"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 )
 
-// issuedToken is what the broker remembers of a media token.
-type issuedToken struct {
-	// at is on the simulator's clock. The token itself has real times, for verifiers that know no other.
-	at   time.Time
-	used bool
-}
+// nonceFormat holds the issuing broker's id of 26 characters, the time of issue on its clock in milliseconds, and a random text.
+// So the broker need not remember the tokens that it issues. A token's other times are real, for verifiers that know no other.
+const nonceFormat = "%26s.%d.%s"
 
 // MediaToken is the token of a permit. Its lifetime is in real time.
 type MediaToken struct {
@@ -30,7 +28,7 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 	terms, realNow := c.MVPD.Settings.MediaToken, time.Now()
 	token := mediatoken.Token{
 		SessionGUID: sessionGUID(c, d), RequestorID: c.ServiceProvider, ResourceID: d.Resource.Sent, MVPD: string(c.MVPD.ID),
-		IssueTime: realNow, TTL: cmp.Or(time.Duration(terms.TTL), mediatoken.Lifetime), Nonce: rand.Text(),
+		IssueTime: realNow, TTL: cmp.Or(time.Duration(terms.TTL), mediatoken.Lifetime),
 	}
 	if c.MVPD.Proxied {
 		token.ProxyMVPD = string(c.MVPD.Settings.Host.ID)
@@ -38,7 +36,7 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 	if spoil := d.Resource.SpoilToken; spoil != nil {
 		token = spoil(token)
 	}
-	// An unsigned token never verifies, so there is no use of it to remember.
+	token.Nonce = fmt.Sprintf(nonceFormat, b.id, now.Add(token.IssueTime.Sub(realNow)).UnixMilli(), rand.Text())
 	var key *rsa.PrivateKey
 	if terms.Signature != scenarios.TokenUnsigned {
 		pair, err := b.keys.Signing()
@@ -46,8 +44,6 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 			return MediaToken{}, err
 		}
 		key = pair.Key
-		issued := now.Add(token.IssueTime.Sub(realNow))
-		b.mediaTokens.Put(keyOf(token), issuedToken{at: issued}, issued.Add(token.TTL))
 	}
 	serialized, err := mediatoken.Issue(key, token)
 	return MediaToken{Span{token.IssueTime, token.TTL}, serialized}, err
@@ -63,51 +59,53 @@ func sessionGUID(c *Caller, d *Decision) string {
 	return formatUUID([16]byte(sum[:]))
 }
 
-// keyOf tells tokens apart. One from an earlier release has no nonce, and a sessionGUID of its own.
-func keyOf(token mediatoken.Token) string { return cmp.Or(token.Nonce, token.SessionGUID) }
-
-// CheckToken verifies a media token at a real time, and knows nothing of its uses.
-func CheckToken(key *rsa.PublicKey, serialized, resource string, now time.Time) client.TokenCheck {
-	return checkOf(mediatoken.Verify(serialized, key, resource, now))
+// issuedAt gives the time on the simulator's clock at which this broker issued a token, if it did.
+func (b *Broker) issuedAt(token mediatoken.Token) (at time.Time, own bool) {
+	var issuer, random string
+	var milliseconds int64
+	_, err := fmt.Sscanf(token.Nonce, nonceFormat, &issuer, &milliseconds, &random)
+	return time.UnixMilli(milliseconds), err == nil && issuer == b.id
 }
 
-func checkOf(token mediatoken.Token, status client.TokenStatus) client.TokenCheck {
-	check := client.TokenCheck{
-		Status: status, SessionGUID: token.SessionGUID, ServiceProvider: token.RequestorID, Resource: token.ResourceID,
-		MVPD: scenarios.MVPDID(token.MVPD), ProxyMVPD: scenarios.MVPDID(token.ProxyMVPD), Issued: token.IssueTime,
-	}
-	if !token.IssueTime.IsZero() {
-		check.Expires = token.IssueTime.Add(token.TTL)
-	}
-	return check
+// TokenCheck is the result of verifying a media token. Token is zero unless its signature holds.
+type TokenCheck struct {
+	mediatoken.Token
+	Status mediatoken.Status
+	Reused bool
 }
 
 // UseToken verifies a media token, and counts a valid one as used. One that this broker issued ages on
 // the simulator's clock, and any other in real time.
-func (b *Broker) UseToken(serialized, resource string, now time.Time) (client.TokenCheck, error) {
+func (b *Broker) UseToken(serialized, resource string, now time.Time) (check TokenCheck, err error) {
 	pair, err := b.keys.Signing()
 	if err != nil {
-		return client.TokenCheck{}, err
+		return check, err
 	}
-	// No token has expired at the zero time. Its age can be told only once it is known which it is.
-	token, status := mediatoken.Verify(serialized, &pair.Key.PublicKey, resource, time.Time{})
-	check := checkOf(token, status)
-	if check.Issued.IsZero() {
+	// No token has expired at the zero time. Its age can be told only once it is known whose it is.
+	check.Token, check.Status = mediatoken.Verify(serialized, &pair.Key.PublicKey, resource, time.Time{})
+	if check.IssueTime.IsZero() {
 		return check, nil
+	}
+	issued, own := b.issuedAt(check.Token)
+	if !own {
+		issued = now.Add(-time.Since(check.IssueTime))
+	}
+	lifetime := Span{issued, check.TTL}
+	if lifetime.over(now) {
+		check.Status = mediatoken.Expired
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	issued, known := b.mediaTokens.Get(keyOf(token))
-	if !known {
-		issued.at = now.Add(-time.Since(check.Issued))
+	if _, check.Reused = b.usedTokens[check.Nonce]; check.Reused || check.Status != mediatoken.Valid {
+		return check, nil
 	}
-	check.Reused = issued.used
-	lifetime := Span{issued.at, check.Expires.Sub(check.Issued)}
-	if lifetime.over(now) {
-		check.Status = client.TokenExpired
+	if len(b.usedTokens) >= maxStored {
+		// A token that has expired is refused whether it was used or not.
+		maps.DeleteFunc(b.usedTokens, func(_ string, end time.Time) bool { return !now.Before(end) })
 	}
-	if check.Status == client.TokenValid {
-		b.mediaTokens.Put(keyOf(token), issuedToken{issued.at, true}, time.Time{})
+	if len(b.usedTokens) >= maxStored {
+		return TokenCheck{}, full("used media tokens that have yet to expire")
 	}
+	b.usedTokens[check.Nonce] = lifetime.End()
 	return check, nil
 }

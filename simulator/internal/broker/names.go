@@ -13,14 +13,16 @@ import (
 	"unicode/utf8"
 )
 
-// The longest texts that a client can make the broker store.
+// The longest texts that a client can make the broker store. Each is checked where it enters.
 const (
 	LongestName     = 128
 	LongestDevice   = 1024
 	LongestClientID = 1024
 	longestURL      = 4096
-	LongestResource = 32 << 10
 )
+
+// LongestResource bounds a resource in a call. Reports and passes keep less of one.
+const LongestResource = 32 << 10
 
 // CheckServiceProvider says why a name cannot be a service provider's.
 func CheckServiceProvider(name string) error {
@@ -66,9 +68,5 @@ func NewUUID() string {
 
 func formatUUID(u [16]byte) string {
 	u[6], u[8] = u[6]&0x0f|0x40, u[8]&0x3f|0x80
-	text := hex.AppendEncode(make([]byte, 0, 36), u[:4])
-	for _, group := range [...][]byte{u[4:6], u[6:8], u[8:10], u[10:]} {
-		text = hex.AppendEncode(append(text, '-'), group)
-	}
-	return string(text)
+	return fmt.Sprintf("%x-%x-%x-%x-%x", u[:4], u[4:6], u[6:8], u[8:10], u[10:])
 }

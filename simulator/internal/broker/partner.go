@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // The codes for a status of Apple's framework that gives no sign-on.
@@ -58,11 +57,6 @@ func (d Directory) Offers(kind scenarios.SSOKind) bool {
 	return slices.ContainsFunc(d, func(s Settings) bool { return s.Offers(kind) })
 }
 
-// UsesSignOn reports whether any MVPD has single sign-on of any kind.
-func (d Directory) UsesSignOn() bool {
-	return slices.ContainsFunc(d, func(s Settings) bool { return len(s.SSO) > 0 })
-}
-
 func (s PartnerStatus) names(m *MVPD) bool {
 	return m.Pass == nil && strings.EqualFold(m.Apple().PlatformMappingID, s.MappingID)
 }
@@ -102,12 +96,6 @@ func (c *Caller) signedOnAtPartner(m *MVPD) bool {
 	return c.Partner.Access == scenarios.AccessGranted && m.Boarded() && c.Partner.check(m) == nil
 }
 
-// hasPartnerLogin reports whether the caller's device has a login from Apple that the call's status does not unlock.
-func (b *Broker) hasPartnerLogin(c *Caller) bool {
-	_, known := b.logins.Get(c.partnerKey(c.MVPD))
-	return known && !c.signedOnAtPartner(c.MVPD)
-}
-
 // Fallback says why a partner's session is an ordinary one.
 type Fallback string
 
@@ -118,25 +106,29 @@ const (
 	FallbackParameters    Fallback = "missing_parameters_fallback"
 )
 
+// PartnerOff says why the configuration gives the caller no sign-on with Apple, or nothing.
+func (c *Caller) PartnerOff() string {
+	switch {
+	case !c.MVPDs.Offers(scenarios.SSOApple) || c.MVPD != nil && !c.MVPD.OffersApple():
+		return "broker.sso does not list apple."
+	case c.MVPD != nil && !c.MVPD.Boarded():
+		return "The MVPD's boarding status is PICKER."
+	}
+	return ""
+}
+
+// CheckPartnerStatus says why the caller's framework status gives no sign-on.
+func (c *Caller) CheckPartnerStatus() error { return c.Partner.check(c.MVPD) }
+
 // PartnerFallback tries the cases in which Apple's framework cannot sign the caller on. It returns nothing when none holds.
 func (c *Caller) PartnerFallback(given Parameters) (fallback Fallback, cause string) {
-	badStatus := ""
-	if err := c.Partner.check(c.MVPD); err != nil {
-		badStatus = ErrorOf(err).Cause
-	}
-	for _, row := range [...]struct {
-		holds    bool
-		fallback Fallback
-		cause    string
-	}{
-		{!c.MVPDs.Offers(scenarios.SSOApple) || c.MVPD != nil && !c.MVPD.OffersApple(), FallbackConfiguration, "broker.sso does not list apple."},
-		{c.MVPD != nil && !c.MVPD.Boarded(), FallbackConfiguration, "The MVPD's boarding status is PICKER."},
-		{badStatus != "", FallbackStatus, badStatus},
-		{given.Domain == "" || given.RedirectURL == "", FallbackParameters, "Apple's sign-on needs domainName and redirectUrl."},
-	} {
-		if row.holds {
-			return row.fallback, row.cause
-		}
+	switch off, badStatus := c.PartnerOff(), c.CheckPartnerStatus(); {
+	case off != "":
+		return FallbackConfiguration, off
+	case badStatus != nil:
+		return FallbackStatus, ErrorOf(badStatus).Cause
+	case given.Domain == "" || given.RedirectURL == "":
+		return FallbackParameters, "Apple's sign-on needs domainName and redirectUrl."
 	}
 	return "", ""
 }
@@ -145,7 +137,7 @@ func (c *Caller) PartnerFallback(given Parameters) (fallback Fallback, cause str
 type PartnerRequest struct {
 	Span
 	ServiceProvider string
-	Device          client.DeviceID
+	Device          DeviceID
 	MVPD            scenarios.MVPDID
 }
 
@@ -159,25 +151,12 @@ func (b *Broker) StartPartnerLogin(c *Caller, requestID string) {
 func (b *Broker) FindPartnerRequest(id string, now time.Time) (PartnerRequest, error) {
 	r, known := b.partnerRequests.Get(id)
 	switch {
-	case !known && b.partnerRequests.Evicted(id):
-		return r, evicted(InvalidSAMLResponse, "SAML request")
 	case !known:
 		return r, Fail(InvalidSAMLResponse, "The SAML request %.60q is answered already, or did not come from this simulator's or sandbox's sessions/sso/Apple.", id)
 	case r.over(now):
 		return r, Fail(InvalidSAMLResponse, "A SAML request lasts 30 minutes on the simulator's clock: start another session.")
 	}
 	return r, nil
-}
-
-// CheckPartner says why the caller cannot exchange a SAML response for a profile.
-func (c *Caller) CheckPartner() error {
-	if err := c.Partner.check(c.MVPD); err != nil {
-		return err
-	}
-	if !c.MVPD.Boarded() {
-		return Fail(InvalidPartner, "%s has no sign-on with Apple: broker.sso must list apple, and its boarding status be SUPPORTED.", c.MVPD.ID)
-	}
-	return nil
 }
 
 // FinishPartnerLogin gives the caller a profile for the response to a request, once. identify reads the response.
@@ -200,12 +179,12 @@ func (b *Broker) FinishPartnerLogin(c *Caller, requestID string, identify func(C
 	if _, first := b.partnerRequests.Take(requestID); !first {
 		return Profile{}, Fail(InvalidSAMLResponse, "Another call has just used the response to this request.")
 	}
-	return b.storeLogin(c, identity, []loginKey{c.partnerKey(c.MVPD)}).profile(c.MVPD, AppleSSO), nil
+	return b.storeLogin(c, identity, []loginKey{c.deviceLoginKey(c.MVPD, AppleSSO)}).profile(c.MVPD, AppleSSO), nil
 }
 
 // AddPartnerProfile gives the caller's device the profile of a sign-on with Apple, without the exchange.
 func (b *Broker) AddPartnerProfile(c *Caller, identity Identity) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.storeLogin(c, identity, []loginKey{c.partnerKey(c.MVPD)})
+	b.storeLogin(c, identity, []loginKey{c.deviceLoginKey(c.MVPD, AppleSSO)})
 }

@@ -2,12 +2,12 @@ package broker
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // PassIdentity is the viewer whom an app names for a promotional pass. The zero value names none.
@@ -37,13 +37,13 @@ type pass struct {
 type holder struct {
 	serviceProvider, mvpd string
 	// Either device or identity is set.
-	device   client.DeviceID
+	device   DeviceID
 	identity string
 }
 
 // holding is a holder's pass, and the values of its identity, by which it can be reset.
 type holding struct {
-	pass   uint64
+	pass   *pass
 	values []string
 }
 
@@ -52,41 +52,57 @@ func (c *Caller) checkPassIdentity() *Error {
 	case c.MVPD.Pass.MaxResources == 0:
 	case c.PassIdentity.Problem != "":
 		return &Error{Code: InvalidPassIdentity, Cause: c.PassIdentity.Problem}
-	case c.PassIdentity.Key == "" && c.MVPD.Settings.Strict:
-		return Fail(InvalidPassIdentity, "broker.strict: a promotional pass needs AP-TempPass-Identity.")
+	case c.PassIdentity.Key == "":
+		return Fail(InvalidPassIdentity, `A promotional pass needs AP-TempPass-Identity: the base64 of JSON such as {"email": "a@example.com"}.`)
 	}
 	return nil
 }
 
 // holders lists the caller's device and, for a promotional pass, its identity.
-func (c *Caller) holders(m *MVPD) []holder {
-	serviceProvider := strings.ToLower(c.ServiceProvider)
-	all := []holder{{serviceProvider: serviceProvider, mvpd: m.key(), device: c.Device.ID}}
-	if m.Pass.MaxResources > 0 && c.PassIdentity.Key != "" {
-		all = append(all, holder{serviceProvider: serviceProvider, mvpd: m.key(), identity: c.PassIdentity.Key})
+func (c *Caller) holders() []holder {
+	serviceProvider, mvpd := strings.ToLower(c.ServiceProvider), c.MVPD.key()
+	all := []holder{{serviceProvider: serviceProvider, mvpd: mvpd, device: c.Device.ID}}
+	if c.MVPD.Pass.MaxResources > 0 && c.PassIdentity.Key != "" {
+		all = append(all, holder{serviceProvider: serviceProvider, mvpd: mvpd, identity: c.PassIdentity.Key})
 	}
 	return all
 }
 
 // findPass returns the oldest pass of any of the caller's holders, so that a new device or identity
 // gains nothing. With none, it returns the pass that would start now.
-func (b *Broker) findPass(c *Caller, m *MVPD) (found pass, started bool) {
-	found.start = c.Now
-	for _, h := range c.holders(m) {
-		holding, _ := b.holders.Get(h)
-		if held, ok := b.passes.Get(holding.pass); ok && (!started || held.serial < found.serial) {
-			found, started = held, true
+func (b *Broker) findPass(c *Caller) *pass {
+	oldest := &pass{serial: b.serial.Add(1), start: c.Now}
+	for _, h := range c.holders() {
+		if held := b.passes[h].pass; held != nil && held.serial < oldest.serial {
+			oldest = held
 		}
 	}
-	return found, started
+	return oldest
 }
 
-func (p pass) lifetime(terms *scenarios.TempPass) Span {
+// holdPass gives a pass to the caller's holders.
+func (b *Broker) holdPass(c *Caller, p *pass) error {
+	holders := c.holders()
+	isNew := func(h holder) bool { return b.passes[h].pass == nil }
+	if len(b.passes) >= maxStored && slices.ContainsFunc(holders, isNew) {
+		return full("holders of temporary passes")
+	}
+	for _, h := range holders {
+		held := holding{pass: p}
+		if h.identity != "" {
+			held.values = c.PassIdentity.Values
+		}
+		b.passes[h] = held
+	}
+	return nil
+}
+
+func (p *pass) lifetime(terms *scenarios.TempPass) Span {
 	return Span{p.start, time.Duration(terms.TTL)}
 }
 
 // spent says why the pass permits no further resource, or is nil.
-func (p pass) spent(terms *scenarios.TempPass, now time.Time) *Error {
+func (p *pass) spent(terms *scenarios.TempPass, now time.Time) *Error {
 	switch {
 	case p.lifetime(terms).over(now):
 		return Fail(PassOutOfTime, "The pass lasts %s from its first authorization.", terms.TTL)
@@ -96,31 +112,39 @@ func (p pass) spent(terms *scenarios.TempPass, now time.Time) *Error {
 	return nil
 }
 
-func (p pass) profile(c *Caller, m *MVPD) Profile {
-	profile := Profile{Span: p.lifetime(m.Pass), Metadata: Metadata{UserID: c.standInUser(m)}, MVPD: m.ID, Kind: Temporary}
-	if m.Pass.MaxResources > 0 {
-		profile.Promotion = &Promotion{m.Pass.MaxResources - len(p.assets), p.assets}
+// passProfile gives the profile of the caller's pass, whether that has started or not.
+func (b *Broker) passProfile(c *Caller) ([]Profile, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	held, terms := b.findPass(c), c.MVPD.Pass
+	if refusal := cmp.Or(c.checkPassIdentity(), held.spent(terms, c.Now)); refusal != nil {
+		return nil, refusal
 	}
-	return profile
+	profile := Profile{Span: held.lifetime(terms), Metadata: Metadata{UserID: c.standInUser(c.MVPD)}, MVPD: c.MVPD, Kind: Temporary}
+	if terms.MaxResources > 0 {
+		profile.Promotion = &Promotion{terms.MaxResources - len(held.assets), slices.Clone(held.assets)}
+	}
+	return []Profile{profile}, nil
 }
 
-// decideByPass decides, and for an authorization also uses the pass.
+// decideByPass decides, and for an authorization also uses the pass. A preauthorization needs no identity.
 func (b *Broker) decideByPass(c *Caller, open []*Decision, purpose Purpose) error {
-	if refusal := c.checkPassIdentity(); refusal != nil {
-		if !c.MVPD.Settings.Strict {
-			return refusal
-		}
+	if refusal := c.checkPassIdentity(); refusal != nil && purpose == Authorize {
 		for _, d := range open {
 			d.deny(refusal)
 		}
 		return nil
 	}
-	terms := c.MVPD.Pass
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	held, started := b.findPass(c, c.MVPD)
+	held, terms := b.findPass(c), c.MVPD.Pass
+	if purpose == Authorize {
+		if err := b.holdPass(c, held); err != nil {
+			return err
+		}
+	}
 	for _, d := range open {
-		asset := cmp.Or(d.Resource.Name(), d.Resource.Sent)
+		asset := assetOf(&d.Resource)
 		seen := containsFold(held.assets, asset)
 		if spent := held.spent(terms, c.Now); spent != nil && (!seen || spent.Code == PassOutOfTime) {
 			d.deny(spent)
@@ -128,51 +152,45 @@ func (b *Broker) decideByPass(c *Caller, open []*Decision, purpose Purpose) erro
 		}
 		d.permit(held.lifetime(terms), "the temporary pass "+string(terms.ID)+" is running")
 		if !seen && purpose == Authorize && terms.MaxResources > 0 {
-			held.assets = append(slices.Clip(held.assets), strings.Clone(asset))
+			held.assets = append(held.assets, asset)
 		}
-	}
-	if purpose == Preauthorize {
-		return nil
-	}
-	if !started {
-		held.serial = b.serial.Add(1)
-	}
-	b.noteAlias(c)
-	// A spent pass never expires from the store, since forgetting it would hand out another.
-	b.passes.Put(held.serial, held, time.Time{})
-	for _, h := range c.holders(c.MVPD) {
-		holding := holding{pass: held.serial}
-		if h.identity != "" {
-			holding.values = c.PassIdentity.Values
-		}
-		b.holders.Put(h, holding, time.Time{})
 	}
 	return nil
 }
 
+// assetOf names a resource in a promotional pass. A long name goes by its digest, since a cut one could match another.
+func assetOf(r *Resource) string {
+	name := cmp.Or(r.Name(), r.Sent)
+	if len(name) > 2*LongestName {
+		return digest(name)
+	}
+	return strings.Clone(name)
+}
+
 // PassReset says whose passes start afresh.
 type PassReset struct {
+	// ServiceProvider and MVPD may be left out, and then stand for all.
+	ServiceProvider string
+	MVPD            scenarios.MVPDID
+
 	Everyone bool
-	Devices  []client.DeviceID
+	Devices  []DeviceID
 	// Key is one of an identity's values, or the SHA-256 of one in hexadecimal.
 	Key string
 }
 
-// ResetPasses resets passes of the caller's MVPD and service provider, and returns how many.
-func (b *Broker) ResetPasses(c *Caller, whose PassReset) (reset int) {
+// ResetPasses lets passes start afresh for all who share them, and returns how many.
+func (b *Broker) ResetPasses(whose PassReset) int {
 	isKey := func(value string) bool { return value == whose.Key || strings.EqualFold(digest(value), whose.Key) }
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	for h, holding := range b.holders.All() {
-		if h.mvpd != c.MVPD.key() || !strings.EqualFold(h.serviceProvider, c.ServiceProvider) {
-			continue
-		}
-		if whose.Everyone || h.device != "" && slices.Contains(whose.Devices, h.device) || whose.Key != "" && slices.ContainsFunc(holding.values, isKey) {
-			b.holders.Delete(h)
-			if _, running := b.passes.Take(holding.pass); running {
-				reset++
-			}
+	reset := map[*pass]bool{}
+	for h, held := range b.passes {
+		named := whose.Everyone || h.device != "" && slices.Contains(whose.Devices, h.device) || whose.Key != "" && slices.ContainsFunc(held.values, isKey)
+		if named && picksName(string(whose.MVPD), h.mvpd) && picksName(whose.ServiceProvider, h.serviceProvider) {
+			reset[held.pass] = true
 		}
 	}
-	return reset
+	maps.DeleteFunc(b.passes, func(_ holder, held holding) bool { return reset[held.pass] })
+	return len(reset)
 }

@@ -1,17 +1,29 @@
 package broker
 
 import (
-	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
+
+// longestReported is how much of a resource a report keeps.
+const longestReported = 4 << 10
+
+// Report is a transaction that a log obligation made the broker record.
+type Report struct {
+	Span
+	MVPD                             scenarios.MVPDID
+	Subscriber                       subscribers.ID
+	Device                           DeviceID
+	ServiceProvider, Resource, Trace string
+}
 
 // report fulfils a log obligation.
 func (b *Broker) report(c *Caller, d *Decision, l *login) {
-	r := client.Report{
-		Time: d.Lifetime.Start.UTC(), MVPD: c.MVPD.ID, ServiceProvider: c.ServiceProvider, Subscriber: l.Subscriber,
-		Device: string(c.Device.ID), Resource: strings.Clone(d.Resource.Sent), TTLSeconds: d.Verdict.TTLSeconds, Trace: c.Trace,
+	r := Report{
+		Span: d.Lifetime, MVPD: c.MVPD.ID, Subscriber: l.Subscriber, Device: c.Device.ID,
+		ServiceProvider: c.ServiceProvider, Resource: Clip(d.Resource.Sent, longestReported), Trace: c.Trace,
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -19,14 +31,12 @@ func (b *Broker) report(c *Caller, d *Decision, l *login) {
 	b.reports.Put(b.reported, r, time.Time{})
 }
 
-// Reports returns what log obligations have recorded.
-func (b *Broker) Reports() client.ReportList {
+// Reports returns what log obligations have recorded, oldest first, and how many the limit has pushed out.
+func (b *Broker) Reports() (reports []Report, dropped int64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	list := client.ReportList{Reports: []client.Report{}}
 	for _, report := range b.reports.All() {
-		list.Reports = append(list.Reports, report)
+		reports = append(reports, report)
 	}
-	list.Dropped = b.reported - int64(len(list.Reports))
-	return list
+	return reports, b.reported - int64(len(reports))
 }

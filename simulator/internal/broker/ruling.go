@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -81,4 +82,24 @@ func (r *Ruling) ttl() (ttl time.Duration, given bool, err error) {
 		}
 	}
 	return r.Validity, r.Validity > 0, nil
+}
+
+// lifetime gives how long a Permit holds, and the words that explain it.
+func (r *Ruling) lifetime(settings *scenarios.Broker) (ttl time.Duration, why string, refusal *Error) {
+	switch ttl, given, _ := r.ttl(); { // unfulfillable refuses one that cannot be read
+	case given:
+		return ttl, "the MVPD permits it", nil
+	case settings.FallbackTTL == scenarios.NoTTL:
+		return 0, "", Fail(NetworkError, "The MVPD's Permit has no TTL, and broker.fallback_ttl is none.")
+	}
+	return time.Duration(settings.FallbackTTL), "the MVPD permits it with no TTL, so fallback_ttl applies", nil
+}
+
+// Foresee gives the error that an authorization with this ruling is to an app, or nothing for a permit.
+func (r *Ruling) Foresee(settings *scenarios.Broker) scenarios.ErrorCode {
+	_, _, noTTL := r.lifetime(settings)
+	if refusal := cmp.Or(r.refusal(settings.AcceptObligations), noTTL); refusal != nil {
+		return refusal.Code
+	}
+	return ""
 }

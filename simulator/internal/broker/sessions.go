@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 const (
@@ -15,28 +14,33 @@ const (
 	codeLength      = 7
 )
 
+// SessionCode is the code of a session, which a viewer types on a second screen.
+type SessionCode string
+
 // Session is a login that a device has asked for, and that any browser with its code can carry out.
 type Session struct {
 	Span
 	Parameters
 	ID              string
-	Code            client.SessionCode
+	Code            SessionCode
 	ServiceProvider string
-	Client          client.AppClientID
+	Client          ClientID
 	Device          Device
 	// SignOns are the identities that the device gave, which will share the login.
 	SignOns []SignOn
 
-	// replaced is set once the device has a newer code, and used once this one has logged in.
-	replaced, used bool
-	// expired is set once the control API has ended it.
-	expired bool
+	// used is set once the code has logged in, and expired once the control API has ended it.
+	used, expired bool
 }
 
 // deviceKey leads to a device's latest code.
 type deviceKey struct {
 	serviceProvider string
-	device          client.DeviceID
+	device          DeviceID
+}
+
+func (s *Session) deviceKey() deviceKey {
+	return deviceKey{strings.ToLower(s.ServiceProvider), s.Device.ID}
 }
 
 // CheckUnused refuses a second login with one code. The code still leads to the profile of the first.
@@ -95,22 +99,16 @@ func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason)
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for taken := true; taken; {
-		s.Code = client.SessionCode(rand.Text()[:codeLength])
+		s.Code = SessionCode(rand.Text()[:codeLength])
 		_, taken = b.sessions.Get(s.Code)
 	}
-	device := deviceKey{strings.ToLower(c.ServiceProvider), c.Device.ID}
-	code, _ := b.codes.Get(device)
-	if earlier, known := b.sessions.Get(code); known {
-		earlier.replaced = true
-		b.putSession(earlier)
-	}
-	b.codes.Put(device, s.Code, s.End())
-	b.putSession(s)
+	b.codes.Put(s.deviceKey(), s.Code, s.End())
+	b.sessions.Put(s.Code, s, s.End())
 	return s, ""
 }
 
 // ResumeSession adds parameters to a session as it stands now, which another call may have changed meanwhile.
-func (b *Broker) ResumeSession(c *Caller, code client.SessionCode, given Parameters) (Session, SkipReason, error) {
+func (b *Broker) ResumeSession(c *Caller, code SessionCode, given Parameters) (Session, SkipReason, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s, err := b.FindSession(c.ServiceProvider, code, c.Now)
@@ -124,7 +122,7 @@ func (b *Broker) ResumeSession(c *Caller, code client.SessionCode, given Paramet
 	}
 	skipReason := b.SkipReason(&resumed)
 	if !s.used {
-		b.putSession(s)
+		b.sessions.Put(s.Code, s, s.End())
 	} else if skipReason == "" {
 		return s, "", s.CheckUnused()
 	}
@@ -132,7 +130,7 @@ func (b *Broker) ResumeSession(c *Caller, code client.SessionCode, given Paramet
 }
 
 // FindSession returns the session of a code, in any letter case. One that is over comes with its error.
-func (b *Broker) FindSession(serviceProvider string, code client.SessionCode, now time.Time) (Session, error) {
+func (b *Broker) FindSession(serviceProvider string, code SessionCode, now time.Time) (Session, error) {
 	s, err := b.SessionOfCode(code, now)
 	if s.Code != "" && !strings.EqualFold(s.ServiceProvider, serviceProvider) {
 		return Session{}, Fail(InvalidCode, "No session of this service provider has the code %.20q.", code)
@@ -141,35 +139,24 @@ func (b *Broker) FindSession(serviceProvider string, code client.SessionCode, no
 }
 
 // SessionOfCode is FindSession for whoever has only the code.
-func (b *Broker) SessionOfCode(code client.SessionCode, now time.Time) (Session, error) {
-	key := client.SessionCode(strings.ToUpper(string(code)))
-	s, known := b.sessions.Get(key)
-	switch {
-	case !known && b.sessions.Evicted(key):
-		return s, evicted(InvalidCode, "session")
-	case !known:
+func (b *Broker) SessionOfCode(code SessionCode, now time.Time) (Session, error) {
+	s, known := b.sessions.Get(SessionCode(strings.ToUpper(string(code))))
+	if !known {
 		return s, Fail(InvalidCode, "No session has the code %.20q.", code)
 	}
-	return s, s.check(now)
+	return s, b.checkSession(&s, now)
 }
 
-// check says why a session is over.
-func (s *Session) check(now time.Time) error {
+// checkSession says why a session is over.
+func (b *Broker) checkSession(s *Session, now time.Time) error {
+	latest, _ := b.codes.Get(s.deviceKey())
 	switch {
 	case s.expired:
 		return Fail(InvalidSession, "A call of the control API expired this code: start another session.")
 	case s.over(now):
 		return Fail(InvalidSession, "A code lasts 30 minutes on the simulator's clock: start another session.")
-	case s.replaced:
+	case s.Code != latest:
 		return Fail(InvalidSession, "The device has started another session, which ended this code: use the new one.")
 	}
 	return nil
-}
-
-func (b *Broker) putSession(s Session) {
-	expires := s.End()
-	if s.replaced || s.expired {
-		expires = s.Start
-	}
-	b.sessions.Put(s.Code, s, expires)
 }

@@ -15,12 +15,14 @@ type allowance struct {
 	spent  int
 }
 
-// Allow counts a call from a viewer's address, and reports whether the throttle lets it pass.
-func (b *Broker) Allow(viewer netip.Addr, now time.Time) bool {
-	address := viewer.String()
+// Throttle counts a call from a viewer's address. It says why the call may not pass, or nothing.
+func (b *Broker) Throttle(viewer netip.Addr, now time.Time) (cause string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	a, known := b.allowances.Get(address)
+	a, known := b.allowances[viewer]
+	if !known && len(b.allowances) >= maxStored {
+		return full("viewers' addresses").Cause
+	}
 	// Overlapping calls may come here out of order, but only a clock that was set back goes a whole second back.
 	switch since := now.Sub(a.first); {
 	case !known || since <= a.second-time.Second || since > century:
@@ -30,8 +32,8 @@ func (b *Broker) Allow(viewer netip.Addr, now time.Time) bool {
 	case a.spent < burst:
 		a.spent++
 	default:
-		return false
+		return "This address has one call a second, and has spent its 10 further calls."
 	}
-	b.allowances.Put(address, a, time.Time{})
-	return true
+	b.allowances[viewer] = a
+	return ""
 }

@@ -17,7 +17,14 @@ func GetReports(c *Call) error {
 	if err := c.onlyParameters("format"); err != nil {
 		return err
 	}
-	list := c.Snapshot.Broker.Reports()
+	reports, dropped := c.Snapshot.Broker.Reports()
+	list := client.ReportList{Reports: make([]client.Report, len(reports)), Dropped: dropped}
+	for i, r := range reports {
+		list.Reports[i] = client.Report{
+			Time: r.Start.UTC(), MVPD: r.MVPD, ServiceProvider: r.ServiceProvider, Subscriber: r.Subscriber,
+			Device: string(r.Device), Resource: r.Resource, TTLSeconds: int64(r.Length / time.Second), Trace: client.Trace(r.Trace),
+		}
+	}
 	switch format := c.Request.URL.Query().Get("format"); {
 	case format == "csv" || format == "" && strings.Contains(c.Request.Header.Get("Accept"), "text/csv"):
 		c.Writer.Header().Set("Content-Type", "text/csv; charset=utf-8")

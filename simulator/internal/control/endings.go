@@ -14,8 +14,8 @@ import (
 
 // ExpireAccessTokens makes access tokens of the broker expire.
 func ExpireAccessTokens(c *Call) error {
-	return c.end("access token", []string{"client", "access_token"}, func(which client.Selection) int {
-		return c.Snapshot.Broker.ExpireAccessTokens(which, c.Snapshot.Clock.Now())
+	return c.end("access token", []string{"client", "access_token"}, func(which broker.Selection) (int, error) {
+		return c.Snapshot.Broker.ExpireAccessTokens(which, c.Snapshot.Clock.Now()), nil
 	})
 }
 
@@ -26,8 +26,8 @@ func RevokeClients(c *Call) error {
 
 // ExpireCodes makes sessions expire.
 func ExpireCodes(c *Call) error {
-	return c.end("code", []string{"client", "service_provider", "device", "mvpd", "code"}, func(which client.Selection) int {
-		return c.Snapshot.Broker.ExpireCodes(which, c.Snapshot.Clock.Now())
+	return c.end("code", []string{"client", "service_provider", "device", "mvpd", "code"}, func(which broker.Selection) (int, error) {
+		return c.Snapshot.Broker.ExpireCodes(which, c.Snapshot.Clock.Now()), nil
 	})
 }
 
@@ -38,13 +38,13 @@ func ExpireProfiles(c *Call) error { return c.endProfiles(broker.ProfileExpired)
 func InvalidateProfiles(c *Call) error { return c.endProfiles(broker.ProfileInvalidated) }
 
 func (c *Call) endProfiles(code scenarios.ErrorCode) error {
-	return c.end("profile", []string{"client", "service_provider", "device", "mvpd", "subscriber"}, func(which client.Selection) int {
-		return c.Snapshot.Broker.EndProfiles(which, code, c.Snapshot.Clock.Now())
+	return c.end("profile", []string{"client", "service_provider", "device", "mvpd", "subscriber"}, func(which broker.Selection) (int, error) {
+		return c.Snapshot.Broker.EndProfiles(which, code, c.Snapshot.Clock.Now()), nil
 	})
 }
 
 // end reads a selection with only the given keys, and ends what it picks.
-func (c *Call) end(thing string, keys []string, end func(client.Selection) int) error {
+func (c *Call) end(thing string, keys []string, end func(broker.Selection) (int, error)) error {
 	if err := c.noParameters("put the selection in the body"); err != nil {
 		return err
 	}
@@ -67,7 +67,13 @@ func (c *Call) end(thing string, keys []string, end func(client.Selection) int) 
 	if len(which.Client) > broker.LongestClientID {
 		return problem(http.StatusUnprocessableEntity, "client: an id has at most %d bytes", broker.LongestClientID)
 	}
-	count := end(which)
+	count, err := end(broker.Selection{
+		Client: broker.ClientID(which.Client), AccessToken: which.AccessToken, ServiceProvider: which.ServiceProvider,
+		Device: broker.DeviceID(which.Device), MVPD: which.MVPD, Code: broker.SessionCode(which.Code), Subscriber: which.Subscriber,
+	})
+	if err != nil {
+		return problem(http.StatusConflict, "%s", broker.ErrorOf(err).Cause)
+	}
 	if count == 0 {
 		text, _ := json.Marshal(which) // texts always encode
 		return problem(http.StatusNotFound, "no live %s matches %.300s", thing, text)

@@ -13,7 +13,7 @@ import (
 // StartLogin logs a subscriber in without a browser, and on request gives a device its profile at the broker.
 func StartLogin(c *Call) error {
 	request, invalid := decode[client.LoginRequest](c)
-	caller := broker.Caller{ServiceProvider: request.ServiceProvider, Device: broker.Device{ID: client.DeviceID(request.Device)}}
+	caller := broker.Caller{ServiceProvider: request.ServiceProvider, Device: broker.Device{ID: broker.DeviceID(request.Device)}}
 	var unknown error
 	caller.MVPD, unknown = c.Snapshot.Directory.Find(caller.ServiceProvider, c.mvpdID())
 	if unknown != nil || caller.MVPD.Pass != nil {
@@ -48,7 +48,7 @@ func LogInByCode(c *Call) error {
 	if err != nil {
 		return err
 	}
-	s, err := c.Snapshot.Broker.SessionOfCode(client.SessionCode(c.Vars["code"]), c.Snapshot.Clock.Now())
+	s, err := c.Snapshot.Broker.SessionOfCode(broker.SessionCode(c.Vars["code"]), c.Snapshot.Clock.Now())
 	if err := cmp.Or(err, s.CheckUnused()); err != nil {
 		return sessionProblem(err)
 	}

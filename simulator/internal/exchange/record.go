@@ -37,12 +37,17 @@ type AppCall struct {
 	HasPassIdentity bool
 	// Resources are as they were sent, where a result names only the channel of an MRSS resource.
 	Resources []string
+	// Suspect is why broker.strict would have refused a call that was served.
+	Suspect string
+	// TokenExpired is true when the call was refused only because its access token had expired.
+	TokenExpired bool
 
 	// The rest is in the answer, which a fault may yet spoil.
 	AccessToken         string
 	AccessTokenLifetime time.Duration
 	MediaTokens         []string
 	Profiles            int
+	LogoutURL           bool
 }
 
 // Observer is told of each exchange when it is finished, before its answer is sent.

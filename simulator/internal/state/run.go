@@ -3,6 +3,7 @@ package state
 import (
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -42,11 +43,20 @@ func (r *run) Now() time.Time { return r.Clock.Now() }
 
 // VerifyToken checks a media token, counts a valid one as used, and tells the audit.
 func (r *run) VerifyToken(token, resource string) (client.TokenCheck, error) {
-	check, err := r.Broker.UseToken(token, resource, r.Now())
+	used, err := r.Broker.UseToken(token, resource, r.Now())
+	check := DescribeToken(used)
 	if err == nil {
 		r.Audit.Verified(token, check)
 	}
 	return check, err
+}
+
+// DescribeToken gives the result of verifying a media token as the control API shows it.
+func DescribeToken(t broker.TokenCheck) client.TokenCheck {
+	return client.TokenCheck{
+		Status: client.TokenStatus(t.Status), Reused: t.Reused, SessionGUID: t.SessionGUID, ServiceProvider: t.RequestorID, Resource: t.ResourceID,
+		MVPD: scenarios.MVPDID(t.MVPD), ProxyMVPD: scenarios.MVPDID(t.ProxyMVPD), Issued: t.IssueTime, Expires: t.IssueTime.Add(t.TTL),
+	}
 }
 
 // Evicted counts a live entry that a store had no room for, and warns of that at most once a minute for each store.

@@ -16,10 +16,12 @@ import (
 func admit(c *Call, serviceProvider, mvpd string) error {
 	badName, unknownMVPD := readServiceProvider(c, serviceProvider), aim(c, scenarios.MVPDID(mvpd))
 	id, badToken := c.core.CheckAccessToken(&c.caller, exchange.Bearer(c.Request))
-	c.caller.Client, c.Entry.Client = id, id
+	c.caller.Client, c.Entry.Client = id, client.AppClientID(id)
 	c.caller.PassIdentity = readPassIdentity(c.Request.Header)
 	c.App.HasPassIdentity = c.caller.PassIdentity.Key != ""
-	return cmp.Or(throttle(c), badName, badToken, checkEncoding(c), unknownMVPD, c.caller.CheckIntegration())
+	throttled := throttle(c)
+	c.admitted = throttled == nil && badToken == nil
+	return cmp.Or(throttled, badName, badToken, checkEncoding(c), unknownMVPD, c.caller.CheckIntegration())
 }
 
 // admitDevice is admit for the calls that also name their device.
@@ -37,7 +39,7 @@ func admitDevice(c *Call, mvpd string) error {
 
 // admitByCode is admit for the calls that name a session, whose device they act for.
 func admitByCode(c *Call, mvpd string) (broker.Session, error) {
-	s, unusable := readSession(c, c.Vars["sp"], client.SessionCode(c.Vars["code"]))
+	s, unusable := readSession(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]))
 	if err := cmp.Or(admit(c, c.Vars["sp"], cmp.Or(mvpd, string(s.MVPD))), unusable); err != nil {
 		return s, err
 	}
@@ -47,18 +49,18 @@ func admitByCode(c *Call, mvpd string) (broker.Session, error) {
 }
 
 // admitBrowser is admit for a viewer's browser, which has a code and no access token.
-func admitBrowser(c *Call, serviceProvider string, code client.SessionCode, mvpd scenarios.MVPDID) (broker.Session, error) {
+func admitBrowser(c *Call, serviceProvider string, code broker.SessionCode, mvpd scenarios.MVPDID) (broker.Session, error) {
 	s, unusable := readSession(c, serviceProvider, code)
 	c.caller.ServiceProvider, c.Entry.Requestor = s.ServiceProvider, s.ServiceProvider
-	c.caller.Client, c.Entry.Client = s.Client, s.Client
+	c.caller.Client, c.Entry.Client = s.Client, client.AppClientID(s.Client)
 	unknownMVPD := aim(c, cmp.Or(mvpd, s.MVPD))
 	return s, cmp.Or(unusable, s.CheckUnused(), unknownMVPD, c.caller.CheckIntegration())
 }
 
-func readSession(c *Call, serviceProvider string, code client.SessionCode) (broker.Session, error) {
+func readSession(c *Call, serviceProvider string, code broker.SessionCode) (broker.Session, error) {
 	c.Entry.Code = client.SessionCode(broker.Clip(strings.ToUpper(string(code)), broker.LongestName))
 	s, err := c.core.FindSession(serviceProvider, code, c.Now)
-	c.caller.Device, c.Entry.Device = s.Device, cmp.Or(s.Device.ID, c.Entry.Device)
+	c.caller.Device, c.Entry.Device = s.Device, cmp.Or(client.DeviceID(s.Device.ID), c.Entry.Device)
 	return s, err
 }
 
@@ -82,12 +84,16 @@ func aim(c *Call, id scenarios.MVPDID) (err error) {
 
 // throttle answers a call that is over its address's allowance.
 func throttle(c *Call) error {
-	if !c.caller.Settings().Throttle || c.core.Allow(c.Entry.IP, c.Now) {
+	if !c.caller.Settings().Throttle {
 		return nil
 	}
-	c.Entry.Note = "Throttled: this address has one call a second, and has spent its 10 further calls."
+	cause := c.core.Throttle(c.Entry.IP, c.Now)
+	if cause == "" {
+		return nil
+	}
+	c.Entry.Note = "Throttled. " + cause
 	c.noteOutcome("error:429")
-	c.Header().Set("Retry-After", "1")
+	// The real service sends no Retry-After, so an app must not come to rely on one.
 	c.Answer(http.StatusTooManyRequests, htmlType, page("429 Too Many Requests", c.Entry.Note))
 	return errAnswered
 }

@@ -11,7 +11,7 @@ import (
 const aliased = `version: 1
 mvpd: {id: Tiny, aliases: [Old_TempPass_Cable, "*"]}
 channels: {News: {}, Rest: {aliases: ["*"]}, Starred: {aliases: ["M*A*S*H"]}}
-subscribers: [{id: alice, channels: [News, Rest]}, {id: bob, channels: [News, Starred]}]
+subscribers: [{id: alice, channels: [News, Rest], attributes: {who: alice}}, {id: bob, channels: [News, Starred], attributes: {who: bob}}]
 broker:
   temp_passes: [{id: Preview, ttl: 10m, aliases: ["*TempPass*"]}]
 `
@@ -58,7 +58,7 @@ func TestEachAliasOfAPassRunsApart(t *testing.T) {
 	t.Parallel()
 	a := start(t, aliased)
 	a.using("TempPass_A").authorize("News", "permit")
-	a.get("profiles").has(200, `"TempPass_A":`, `"temporary"`)
+	a.get("profiles/TempPass_A").has(200, `"TempPass_A":`, `"temporary"`)
 	a.advance(11 * time.Minute)
 	a.using("temppass_a").authorize("News", "temporary_access_duration_limit_exceeded")
 	a.using("TempPass_B").authorize("News", "permit")

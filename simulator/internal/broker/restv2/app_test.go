@@ -32,8 +32,8 @@ channels:
   Cinema: {content: {late: {rating: TV-MA}}}
 packages: {basic: {channels: [News]}, all: {channels: [News, Sports, Cinema]}}
 subscribers:
-  - {id: alice, packages: [all], zip: "02134", household: h-1, home_networks: [192.0.2.0/24], max_tv_rating: TV-14, attributes: {language: en}}
-  - {id: bob, packages: [basic], tokens: [bobs-token]}
+  - {id: alice, packages: [all], zip: "02134", household: h-1, home_networks: [192.0.2.0/24], max_tv_rating: TV-14, attributes: {language: en, who: alice}}
+  - {id: bob, packages: [basic], tokens: [bobs-token], attributes: {who: bob}}
 `
 
 // app is a programmer's app on one device. Every answer that it gets is checked against the API's description.
@@ -44,8 +44,10 @@ type app struct {
 	mvpd    *client.MVPD
 
 	sp, provider, device string
-	header               http.Header
-	cookies              http.CookieJar
+	// credentials are the form that gets an access token.
+	credentials string
+	header      http.Header
+	cookies     http.CookieJar
 }
 
 // sandboxes starts one simulator, and returns a function that makes an app in a sandbox of its own.
@@ -187,19 +189,24 @@ func (a *app) register(statement string) string {
 		ID     string `json:"client_id"`
 		Secret string `json:"client_secret"`
 	}](a.call("POST", "/o/client/register", `{"software_statement":"`+statement+`"}`).has(201))
-	form := "grant_type=client_credentials&client_id=" + credentials.ID + "&client_secret=" + credentials.Secret
+	a.credentials = "grant_type=client_credentials&client_id=" + credentials.ID + "&client_secret=" + credentials.Secret
+	a.renewToken()
+	return a.credentials
+}
+
+func (a *app) renewToken() {
+	a.t.Helper()
 	token := decode[struct {
 		Value string `json:"access_token"`
-	}](a.call("POST", "/o/client/token", form).has(201, `"expires_in":21600`, `"token_type":"bearer"`))
+	}](a.call("POST", "/o/client/token", a.credentials).has(201, `"expires_in":21600`, `"token_type":"bearer"`))
 	a.header.Set("Authorization", "Bearer "+token.Value)
-	return form
 }
 
 // advance moves the clock, and replaces the access token that this may have ended.
 func (a *app) advance(by time.Duration) {
 	a.t.Helper()
 	succeed(a.t, a.control.AdvanceClock(a.t.Context(), by))
-	a.register("any")
+	a.renewToken()
 }
 
 func (a *app) patch(settings string) {

@@ -70,8 +70,8 @@ func TestAnApplicationsSettingsAreItsAlone(t *testing.T) {
 	same(t, "source", d.Source, "degradation")
 	same(t, "TTL", d.ttl(), time.Hour)
 	same(t, "the token's lifetime", d.Token.NotAfter-d.Token.NotBefore, 60_000)
-	a.get("profiles").has(200, `"degraded"`)
-	rival.get("profiles").has(200, `{"profiles":{}}`)
+	a.get("profiles/Tiny").has(200, `"degraded"`)
+	rival.get("profiles/Tiny").has(200, `{"profiles":{}}`)
 	rival.ask("authorize", "News").has(403, "authenticated_profile_missing")
 	rival.ask("authorize", "News", "Sports").has(403, "too_many_resources")
 
@@ -130,7 +130,6 @@ func TestOpenSSLDecryptsEncryptedAttributes(t *testing.T) {
 	}
 	same(t, "zip", decrypt("zip", ""), `["02134"]`)
 	same(t, "householdID", decrypt("householdID", ""), `plain "h-1"`)
-	a.of("Rival").login("alice").get("profiles").has(200, `"zip":{"value":["02134"],"state":"plain"}`)
 	same(t, "the settings show the key", strings.Contains(a.get("/_sim/mvpds/Tiny/broker").has(200, "BEGIN CERTIFICATE").body, "PRIVATE"), false)
 
 	for _, hash := range []string{"sha1", "sha256"} {
@@ -139,9 +138,19 @@ func TestOpenSSLDecryptsEncryptedAttributes(t *testing.T) {
 		}))
 		options := "-pkeyopt rsa_padding_mode:oaep -pkeyopt rsa_oaep_md:" + hash
 		same(t, hash, decrypt("householdID", options)+decrypt("maxRating", options), `h-1{"VCHIP":"TV-14"}`)
+		same(t, "zip, which is not listed", decrypt("zip", options), `["02134"]`)
 	}
 	a.call("PATCH", "/_sim/mvpds/Tiny/subscribers/alice", `{"household": "`+strings.Repeat("h", 200)+`"}`).has(200)
 	a.login("alice").get("profiles").has(500, "invalid_configuration_user_metadata_certificate").hints("200 bytes of householdID")
+}
+
+func TestWithNoCertificateTheZipIsLeftOutUnlessItIsAskedForPlain(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny).login("alice")
+	shown := a.get("profiles").has(200, "householdID").hints("broker.plain_zip")
+	same(t, "the zip is shown", strings.Contains(shown.body, "zip"), false)
+	a.patch(`{"plain_zip": true}`)
+	a.get("profiles").has(200, `"zip":{"value":["02134"],"state":"plain"}`)
 }
 
 func TestEncryptingWithNoCertificate(t *testing.T) {

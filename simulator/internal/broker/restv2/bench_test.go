@@ -28,7 +28,13 @@ func (w *permitCounter) Write(p []byte) (int, error) {
 }
 
 // BenchmarkUnsignedAuthorize is all that the simulator adds to net/http for a cached permit with signature: none.
-func BenchmarkUnsignedAuthorize(b *testing.B) {
+func BenchmarkUnsignedAuthorize(b *testing.B) { benchmarkDecisions(b, "authorize") }
+
+// BenchmarkPreauthorize is the same for a preauthorization, which asks the MVPD each time.
+func BenchmarkPreauthorize(b *testing.B) { benchmarkDecisions(b, "preauthorize") }
+
+func benchmarkDecisions(b *testing.B, purpose string) {
+	b.Helper()
 	sim, err := simulator.New(simulator.Config{})
 	testkit.Must(b, err)
 	defer sim.Close()
@@ -51,9 +57,10 @@ func BenchmarkUnsignedAuthorize(b *testing.B) {
 	call("POST", "/o/client/token", "grant_type=client_credentials&client_id="+said.ID+"&client_secret="+said.Secret)
 
 	body, w := &strings.Reader{}, &permitCounter{header: http.Header{}}
-	request, closer := httptest.NewRequest(http.MethodPost, "/api/v2/Demo/decisions/authorize/ExampleCable", nil), io.NopCloser(body)
+	request, closer := httptest.NewRequest(http.MethodPost, "/api/v2/Demo/decisions/"+purpose+"/ExampleCable", nil), io.NopCloser(body)
 	request.Header.Set("Authorization", "Bearer "+said.Token)
 	request.Header.Set("AP-Device-Identifier", "fingerprint "+encode("tv"))
+	request.Header.Set("Content-Type", "application/json")
 	b.ReportAllocs()
 	for b.Loop() {
 		body.Reset(`{"resources":["NewsNow"]}`)

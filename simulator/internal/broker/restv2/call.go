@@ -29,7 +29,8 @@ type Call struct {
 	badDevice error
 	// inBrowser is true for a page that a viewer opens, whose errors are HTML.
 	inBrowser bool
-	injected  bool
+	// admitted is true once the call has passed the guards: the throttle, and its access token or credentials.
+	admitted, injected bool
 	// remarks are for the journal's note.
 	remarks string
 }
@@ -42,17 +43,21 @@ var errAnswered = errors.New("the call needs no further answer")
 
 // Serve runs a handler on an exchange. mvpds are the settings of the exchange's MVPDs, in the same order.
 func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, handler Handler) {
-	c := &Call{Exchange: x, core: core, caller: broker.Caller{MVPDs: mvpds, Trace: client.Trace(broker.NewUUID()), Now: x.Now}}
-	c.deviceInfo = readDeviceInfo(x.Request.Header.Get("X-Device-Info"))
+	c := &Call{Exchange: x, core: core, caller: broker.Caller{MVPDs: mvpds, Trace: broker.NewUUID(), Now: x.Now}}
+	c.deviceInfo = readDeviceInfo(x.Request.Header)
 	c.caller.Device, c.badDevice = readDevice(x.Request.Header, c.deviceInfo)
 	x.App.DeviceInfo = c.deviceInfo.fields
-	x.Entry.Trace, x.Entry.IP, x.Entry.Device = c.caller.Trace, exchange.ViewerAddress(x.Request), c.caller.Device.ID
-	x.Header().Set(exchange.TraceHeader, string(c.caller.Trace))
+	x.Entry.Trace, x.Entry.IP, x.Entry.Device = client.Trace(c.caller.Trace), exchange.ViewerAddress(x.Request), client.DeviceID(c.caller.Device.ID)
+	x.Header().Set(exchange.TraceHeader, c.caller.Trace)
 	x.Header().Set("Cache-Control", "no-store")
 	x.Header().Set("X-Content-Type-Options", "nosniff")
 	err := handler(c)
-	if !c.injected {
+	switch {
+	case c.injected:
+	case c.admitted:
 		err = cmp.Or(c.inject(), err)
+	default:
+		x.Guarded()
 	}
 	if err != nil && !errors.Is(err, errAnswered) {
 		refuse(c, broker.ErrorOf(err))
@@ -72,6 +77,14 @@ func (c *Call) inject(facts ...scenarios.Facts) error {
 		return broker.Fail(c.Effect.Failure.Code, "The fault %q injected this error.", c.Effect.Decisive)
 	}
 	return nil
+}
+
+// remark tells a developer of something that does not refuse the call. It joins the journal's note at the call's end.
+func (c *Call) remark(text string) {
+	const longest = 1024
+	if !strings.Contains(c.remarks, text) && len(c.remarks) < longest {
+		c.remarks += " " + text
+	}
 }
 
 // form returns the parameters of the body and of the query, whatever the Content-Type says.
@@ -101,14 +114,14 @@ func (c *Call) wire(s broker.Span) (notBefore, notAfter int64) {
 	return notBefore, notBefore + s.Length.Milliseconds()
 }
 
-func answer[T any](c *Call, status int, value T) error {
+func answer(c *Call, status int, value any) error {
 	var body bytes.Buffer
 	encoder := json.NewEncoder(&body)
 	encoder.SetEscapeHTML(false)
 	if err := encoder.Encode(value); err != nil {
 		return err
 	}
-	if named, ok := any(value).(outcomeBody); ok {
+	if named, ok := value.(outcomeBody); ok {
 		named.noteOutcomes(c)
 	}
 	c.Answer(status, jsonType, body.Bytes())

@@ -13,17 +13,21 @@ import (
 const clientCredentials = "client_credentials"
 
 type registration struct {
-	ClientID     client.AppClientID `json:"client_id"`
-	ClientSecret string             `json:"client_secret"`
-	IssuedAt     int64              `json:"client_id_issued_at"`
-	RedirectURIs []string           `json:"redirect_uris"`
-	GrantTypes   []string           `json:"grant_types"`
-	Scopes       []string           `json:"scopes"`
+	ClientID     broker.ClientID `json:"client_id"`
+	ClientSecret string          `json:"client_secret"`
+	IssuedAt     int64           `json:"client_id_issued_at"`
+	RedirectURIs []string        `json:"redirect_uris"`
+	GrantTypes   []string        `json:"grant_types"`
+	Scopes       []string        `json:"scopes"`
 }
 
 // Register gives a client its credentials.
 func Register(c *Call) error {
-	if err := cmp.Or(throttle(c), checkEncoding(c)); err != nil {
+	if err := throttle(c); err != nil {
+		return err
+	}
+	c.admitted = true
+	if err := checkEncoding(c); err != nil {
 		return err
 	}
 	var request struct {
@@ -47,7 +51,7 @@ func Register(c *Call) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
-	c.Entry.Client = app.ID
+	c.Entry.Client = client.AppClientID(app.ID)
 	return answer(c, http.StatusCreated, registration{
 		ClientID: app.ID, ClientSecret: app.Secret(), IssuedAt: time.Now().Unix(),
 		RedirectURIs: redirects, GrantTypes: []string{clientCredentials}, Scopes: []string{"api:client:v2"},
@@ -67,7 +71,7 @@ func Token(c *Call) error {
 	form := c.form()
 	user, password, basic := c.Request.BasicAuth()
 	id, secret, grant := cmp.Or(form.Get("client_id"), user), cmp.Or(form.Get("client_secret"), password), form.Get("grant_type")
-	c.Entry.Client = client.AppClientID(broker.Clip(id, broker.LongestDevice))
+	c.Entry.Client = client.AppClientID(broker.Clip(id, broker.LongestClientID))
 	if err := cmp.Or(throttle(c), checkEncoding(c)); err != nil {
 		return err
 	}
@@ -75,8 +79,10 @@ func Token(c *Call) error {
 	switch {
 	case id == "" || secret == "" || grant == "":
 		return broker.Fail(broker.InvalidRequest, "The form must have client_id, client_secret and grant_type.")
-	case basic && form.Has("client_secret") && c.strict():
-		return broker.Fail(broker.InvalidRequest, "broker.strict: send the credentials in the form or in Authorization, not in both.")
+	case repeated(form) != "":
+		return broker.Fail(broker.InvalidRequest, "The parameter %.100q is given more than once.", repeated(form))
+	case basic && form.Has("client_secret"):
+		return broker.Fail(broker.InvalidRequest, "Send the credentials in the form or in Authorization, not in both.")
 	case grant != clientCredentials:
 		return &broker.Error{Code: broker.UnsupportedGrant}
 	case unknown != nil:

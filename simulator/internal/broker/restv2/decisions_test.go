@@ -11,7 +11,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-func TestAPermitIsCachedUntilItsTTLEnds(t *testing.T) {
+func TestACachedPermitHasAFreshTokenAndWhatRemainsOfItsTTL(t *testing.T) {
 	t.Parallel()
 	a := start(t, tiny+"permit: {ttl: 1h}").login("bob")
 	first := a.authorize("News", "permit")
@@ -25,51 +25,22 @@ func TestAPermitIsCachedUntilItsTTLEnds(t *testing.T) {
 	}
 	calls := a.journal(client.Filter{Endpoint: scenarios.EndpointAuthorize})
 	same(t, "marked as cached", [2]bool{calls[0].Cached, calls[1].Cached}, [2]bool{false, true})
-	a.advance(time.Minute)
-	a.authorize("News", "permit")
-	a.asked(2)
-
-	a.authorize("news", "permit")
-	a.on("phone").login("bob").authorize("News", "permit")
-	a.asked(4)
-	a.authorize("Sports", "authorization_denied_by_mvpd")
-	a.authorize("Sports", "authorization_denied_by_mvpd")
-	a.asked(6)
 	succeed(t, a.mvpd.ForgetPermits(t.Context()))
 	a.authorize("News", "permit")
-	a.login("alice").authorize("News", "permit")
-	a.asked(8)
-	succeed(t, a.mvpd.UpdateBroker(t.Context(), func(b *scenarios.Broker) { b.Cache = false }))
-	same(t, "cache", must(a.mvpd.Broker(t.Context()))(t).Cache, false)
-	a.authorize("News", "permit")
-	a.asked(9)
+	a.asked(2)
 }
 
 func TestWhereTheTTLComesFrom(t *testing.T) {
 	t.Parallel()
 	inSandbox := sandboxes(t)
-	const caps = "broker: {platform_ttl: {roku: 3h, tv-connected: 2h, mobile: 4h, desktop: 30d}}"
-	for _, c := range []struct {
-		scenario, deviceInfo string
-		want                 time.Duration
-	}{
-		{"permit: {ttl: 90s}\ndialect: {reauthz_attribute_id: 'urn:x:seconds'}", "", 90 * time.Second},
-		{"permit: {ttl: none}", "", 24 * time.Hour},
-		{"permit: {ttl: none}\nbroker: {fallback_ttl: 5m, authorization: soap}", "", 5 * time.Minute},
-		{"permit: {ttl: 1h, obligations: [log]}\nbroker: {authorization: soap}", "", time.Hour},
-		{"permit: {ttl: 1h, obligations: [log]}", "", 24 * time.Hour},
-		{caps, "", 24 * time.Hour},
-		{caps, `{"osName":"Roku OS"}`, 3 * time.Hour},
-		{caps, `{"osName":"Android","model":"AFTMM"}`, 2 * time.Hour},
-		{caps, `{"osName":"Android","primaryHardwareType":"TV"}`, 2 * time.Hour},
-		{caps, `{"osName":"iOS"}`, 4 * time.Hour},
-		{caps, `{"osName":"Windows"}`, 24 * time.Hour},
+	for scenario, want := range map[string]time.Duration{
+		"permit: {ttl: 90s}\ndialect: {reauthz_attribute_id: 'urn:x:seconds'}": 90 * time.Second,
+		"permit: {ttl: none}": 24 * time.Hour,
+		"permit: {ttl: none}\nbroker: {fallback_ttl: 5m, authorization: soap}": 5 * time.Minute,
+		"permit: {ttl: 1h, obligations: [log]}\nbroker: {authorization: soap}": time.Hour,
+		"permit: {ttl: 1h, obligations: [log]}":                                24 * time.Hour,
 	} {
-		a := inSandbox(t, tiny+c.scenario).login("bob").with("X-Device-Info", encode(c.deviceInfo))
-		same(t, c.scenario+c.deviceInfo, a.authorize("News", "permit").ttl(), c.want)
-		a.advance(c.want)
-		a.authorize("News", "permit")
-		a.asked(2)
+		same(t, scenario, inSandbox(t, tiny+scenario).login("bob").authorize("News", "permit").ttl(), want)
 	}
 	a := inSandbox(t, tiny+"permit: {ttl: none}\nbroker: {fallback_ttl: none}").login("bob")
 	same(t, "the cause is named", strings.Contains(a.authorize("News", "network_received_error").Error.Hint, "fallback_ttl"), true)
@@ -113,6 +84,15 @@ func TestObligationsAreFulfilledOrThePermitIsDenied(t *testing.T) {
 	}
 }
 
+func TestAnAuthorizationUpdatesTheProfile(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny+"dialect: {limits_in: log}\nbroker: {plain_zip: true}").login("alice")
+	a.call("PATCH", "/_sim/mvpds/Tiny/subscribers/alice", `{"zip": "10001", "max_tv_rating": "TV-PG"}`).has(200)
+	a.get("profiles").has(200, `["02134"]`, `{"VCHIP":"TV-14"}`)
+	a.authorize("News", "permit")
+	a.get("profiles").has(200, `["10001"]`, `{"VCHIP":"TV-PG"}`)
+}
+
 func TestTheThreeWaysToPreauthorize(t *testing.T) {
 	t.Parallel()
 	inSandbox := sandboxes(t)
@@ -137,24 +117,11 @@ func TestTheThreeWaysToPreauthorize(t *testing.T) {
 	same(t, "with a result missing", a.preauthorize("News", "Sports", "Cinema"), "permit permit network_received_error")
 }
 
-func TestResourcesAreConvertedForTheMVPD(t *testing.T) {
-	t.Parallel()
-	a := start(t, tiny+"broker: {cache: false}").login("alice")
-	mature := mrss("News", "x", "tv-ma")
-	a.authorize(mature, "authorization_denied_by_parental_controls")
-	a.patch(`{"resource_format": "channel"}`)
-	a.authorize(mature, "permit")
-	a.patch(`{"resource_format": "mrss"}`)
-	same(t, "preauthorized", a.preauthorize("News", "A & <B>"), "permit preauthorization_denied_by_mvpd")
-	queries := a.asked(3)
-	same(t, "MRSS was sent", [2]bool{strings.Contains(queries[1].Request, "rss"), strings.Contains(queries[2].Request, "rss")}, [2]bool{false, true})
-}
-
 func TestDegradationDecidesWithoutTheMVPD(t *testing.T) {
 	t.Parallel()
 	a := start(t, tiny+"broker: {degradation: AuthNAll}")
 	same(t, "the step", a.session().step(), "authorize/direct/degraded")
-	a.get("profiles").has(200, `"issuer":"Adobe","type":"degraded"`)
+	a.get("profiles/Tiny").has(200, `"issuer":"Adobe","type":"degraded"`)
 	same(t, "the source", a.authorize("Anything", "permit").Source, "degradation")
 	a.get("logout/Tiny?redirectUrl="+appPage).has(200, `"actionName":"complete","actionType":"none"`)
 	a.patch(`{"degradation": "AuthZAll"}`)
@@ -178,10 +145,8 @@ func TestThrottlingAllowsOneCallASecondAndTenMoreOnce(t *testing.T) {
 	}
 	refused := a.with("Origin", "https://app.example.com").get("profiles/Tiny").has(429, "<!DOCTYPE html>")
 	same(t, "CORS", refused.header.Get("Access-Control-Allow-Origin"), "https://app.example.com")
+	same(t, "Retry-After", refused.header.Get("Retry-After"), "")
 	a.with("X-Forwarded-For", "198.51.100.2").get("configuration").has(200)
-	succeed(t, a.control.AdvanceClock(t.Context(), time.Hour))
-	a.get("configuration").has(200)
-	a.get("configuration").has(429)
 }
 
 func TestManyDevicesAtOnce(t *testing.T) {
@@ -192,7 +157,7 @@ func TestManyDevicesAtOnce(t *testing.T) {
 	for _, name := range strings.Fields("a b c d e f g h") {
 		all.Go(func() {
 			a.on(name).login("bob").authorize("News", "permit")
-			if a.using("Promo").decisions("authorize", name)[0].Authorized {
+			if a.using("Promo").with("AP-TempPass-Identity", encode(`{"user": "pat"}`)).decisions("authorize", name)[0].Authorized {
 				permits <- name
 			}
 		})

@@ -56,7 +56,7 @@ func allErrorKinds() map[scenarios.ErrorCode]errorKind {
 		broker.InvalidPartner:         {badCall, "The broker has no single sign-on with this partner."},
 		broker.InvalidSAMLResponse:    {badCall, "The MVPD's SAML response cannot be accepted."},
 		broker.InvalidDevice:          {badCall, "The device identifier is missing or cannot be read."},
-		broker.InvalidPassIdentity:    {badCall, "The identity for temporary access cannot be read."},
+		broker.InvalidPassIdentity:    {errorClass{doNothing, http.StatusBadRequest, true}, "The identity for temporary access is missing or cannot be read."},
 		broker.InvalidIntegration:     {badCall, "This service provider is not integrated with this MVPD."},
 		broker.InvalidSession:         {badCall, "The authentication session is over or incomplete."},
 
@@ -77,7 +77,7 @@ func allErrorKinds() map[scenarios.ErrorCode]errorKind {
 		broker.TooManyResources: {errorClass{configure, http.StatusForbidden, false}, "The call has more resources than this integration allows."},
 
 		broker.NoCertificate:                                   {misconfigured, "The certificate for user metadata is set up wrongly."},
-		"invalid_configuration_temporary_access":               {misconfigured, "Temporary access is set up wrongly."},
+		"invalid_configuration_temporary_access":               {errorClass{configure, http.StatusInternalServerError, true}, "Temporary access is set up wrongly."},
 		"invalid_configuration_platform":                       {misconfigured, "The platform is set up wrongly."},
 		"invalid_configuration_platform_id":                    {misconfigured, "The platform's id is set up wrongly."},
 		"invalid_configuration_platform_trait":                 {misconfigured, "A trait of the platform is set up wrongly."},

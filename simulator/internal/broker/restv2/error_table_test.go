@@ -2,7 +2,6 @@ package restv2_test
 
 import (
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,18 +13,18 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-func TestEachErrorIsCausedAsTheDocsSay(t *testing.T) {
+func TestEachErrorCanBeCaused(t *testing.T) {
 	t.Parallel()
-	page := string(must(os.ReadFile("../../../../docs/broker-errors.md"))(t))
-	rows := regexp.MustCompile("(?m)^\\| `([a-z_]+)` \\| (\\d{3}) \\| ([a-z-]*) ?\\| (call|decision|page) \\| (.*) \\|$").FindAllStringSubmatch(page, -1)
+	lines := strings.Split(strings.TrimSpace(string(must(os.ReadFile("testdata/errors.txt"))(t))), "\n")
 	inSandbox, missing := sandboxes(t), scenarios.ErrorCodes()
-	for _, row := range rows {
-		code, status, action, place := scenarios.ErrorCode(row[1]), must(strconv.Atoi(row[2]))(t), row[3], row[4]
+	for _, line := range lines[1:] {
+		row := strings.Split(line, " | ")
+		code, status, action, place := scenarios.ErrorCode(row[0]), must(strconv.Atoi(row[1]))(t), row[2], row[3]
 		missing = slices.DeleteFunc(missing, func(c scenarios.ErrorCode) bool { return c == code })
-		t.Run(row[1], func(t *testing.T) {
+		t.Run(row[0], func(t *testing.T) {
 			p := recipe{app: inSandbox(t, ""), code: code}
-			for _, step := range regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(row[5], -1) {
-				p.follow(step[1])
+			for _, step := range row[4:] {
+				p.follow(step)
 			}
 			var got apiError
 			switch {
@@ -60,7 +59,7 @@ type recipe struct {
 }
 
 func (p *recipe) follow(step string) {
-	switch verb, rest, _ := strings.Cut(strings.ReplaceAll(step, "{code}", p.sessionCode), " "); verb {
+	switch verb, rest, _ := strings.Cut(strings.NewReplacer("{code}", p.sessionCode, "{credentials}", p.credentials).Replace(step), " "); verb {
 	case "GET", "POST", "DELETE":
 		path, body, _ := strings.Cut(rest, " ")
 		p.last = p.call(verb, path, body)
@@ -82,6 +81,7 @@ func (p *recipe) follow(step string) {
 	case "pass":
 		p.patch(`{"temp_passes": [{"id": "Pass", "ttl": "10m", "max_resources": 1}]}`)
 		p.provider = "Pass"
+		p.header.Set("AP-TempPass-Identity", encode(`{"user": "pat"}`))
 	case "apple":
 		p.patch(`{"sso": ["apple"]}`)
 		header := decode[client.SSOHeader](p.call("POST", "/_sim/sso/apple/status", rest).has(200))

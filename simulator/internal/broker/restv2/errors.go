@@ -58,9 +58,6 @@ func describe(c *Call, e *broker.Error) *errorBody {
 	if c.Entry.Error == "" {
 		c.Entry.Error, c.Entry.Action, c.Entry.Note = e.Code, kind.action, cmp.Or(strings.TrimSpace(e.Cause+" "+e.Message), kind.message)
 	}
-	if e.Evicted {
-		kind.message += " " + e.Cause
-	}
 	return &errorBody{
 		Action: cmp.Or(kind.action, register), Status: kind.status, Code: e.Code, Message: kind.message, Details: e.Message,
 		HelpURL: c.Site.BrowserURL(c.Request) + HelpPath + string(e.Code), Trace: c.Entry.Trace,
@@ -69,6 +66,7 @@ func describe(c *Call, e *broker.Error) *errorBody {
 
 func refuse(c *Call, e *broker.Error) {
 	body := describe(c, e)
+	c.App.TokenExpired = e.TokenExpired
 	switch {
 	case c.inBrowser:
 		c.Answer(body.Status, htmlType, page(body.Message, cmp.Or(e.Cause, e.Message), "Code: "+string(body.Code), "Trace: "+string(body.Trace)))
@@ -113,8 +111,13 @@ func Help(w http.ResponseWriter, code scenarios.ErrorCode) {
 		http.Error(w, "the broker has no such error code", http.StatusNotFound)
 		return
 	}
+	place := "It refuses the whole call."
+	if kind.ofDecision {
+		place = "On authorize and preauthorize it stands on a decision, inside an HTTP 200."
+	}
 	w.Header().Set("Content-Type", htmlType)
 	_, _ = w.Write(page(string(code), kind.message, // a client that has left is owed nothing
-		fmt.Sprintf("Status %d, action %s.", kind.status, cmp.Or(kind.action, register)),
-		"GET /_sim/journal?trace=TRACE shows the call, and what the broker asked the MVPD. docs/broker-errors.md lists the cause of each code."))
+		fmt.Sprintf("Status %d, action %s. %s", kind.status, cmp.Or(kind.action, register), place),
+		"The header "+HintHeader+" says what exactly went wrong. GET /_sim/journal?trace=TRACE shows the call, and what the broker asked the MVPD.",
+		"A fault causes this error on demand: {fail: {kind: error, code: "+string(code)+"}}"))
 }

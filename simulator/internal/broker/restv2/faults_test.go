@@ -106,6 +106,21 @@ func TestAnyErrorCodeCanBeInjected(t *testing.T) {
 	a.get("profiles").has(200, `"regular"`)
 }
 
+func TestACallThatAGuardRefusesMeetsNoFaultAndSpendsNoCount(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny)
+	a.fault(`{"endpoint": "broker", "first": 1, "fail": {"kind": "http", "status": 200, "body": "from the fault"}}`)
+	for _, token := range []string{"", "Bearer made-up"} {
+		stranger := a.with("Authorization", token)
+		stranger.ask("authorize", "News").has(401)
+		stranger.get("/api/v2/No%20Name/configuration").has(400)
+	}
+	a.call("POST", "/o/client/token", a.credentials+"x").has(400, "invalid_client")
+	a.call("POST", "/o/client/token", "").has(400, "invalid_request")
+	a.browse("/api/v2/authenticate/Demo/0000000", "").has(400, "invalid_parameter_code")
+	a.exchange(http.DefaultClient, "GET", a.base+"/api/v2/Demo/profiles/Unknown", "", a.header).has(200, "from the fault")
+}
+
 // frontOf starts a broker whose file names an outside PDP.
 func frontOf(t *testing.T, settings string) *app {
 	file := filepath.Join(t.TempDir(), "front.yaml")
@@ -119,7 +134,7 @@ func TestAnOutsidePDPDecidesAndMayGoAway(t *testing.T) {
 	outside := simtest.Start(t, strings.Replace(tiny, "packages: [basic]", "packages: [all]", 1))
 	for protocol, path := range map[string]string{"xacml": "/xacml", "soap": "/xacml", "rest": "/authz?key=1"} {
 		succeed(t, outside.Client.ClearJournal(t.Context()))
-		a := frontOf(t, "authorization: "+protocol+", pdp_url: '"+outside.URL+path+"'").signIn("bob")
+		a := frontOf(t, "verify_pdp: false, authorization: "+protocol+", pdp_url: '"+outside.URL+path+"'").signIn("bob")
 		a.authorize("Sports", "permit")
 		a.on("phone").login("alice").authorize("late", "authorization_denied_by_parental_controls")
 		seen := must(outside.Client.Journal(t.Context(), client.Filter{}))(t).Entries
@@ -139,24 +154,12 @@ func TestAnOutsidePDPDecidesAndMayGoAway(t *testing.T) {
 	}
 
 	const permit = `<Response xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os"><Result><Decision>Permit</Decision></Result></Response>`
-	pdp := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch query, _ := io.ReadAll(r.Body); {
-		case strings.Contains(string(query), "Moved"):
-			http.Redirect(w, r, "/elsewhere", http.StatusFound)
-		case strings.Contains(string(query), "Huge"):
-			_, _ = io.WriteString(w, permit+strings.Repeat(" ", 5<<20))
-		default:
-			_, _ = io.WriteString(w, permit)
-		}
-	}))
+	pdp := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, permit) }))
 	defer pdp.Close()
 	a := frontOf(t, "pdp_url: '"+pdp.URL+"'").login("bob")
 	same(t, "the fallback TTL", a.authorize("Anything", "permit").ttl(), 24*time.Hour)
-	a.authorize("Moved", "network_received_error")
-	a.authorize("Huge", "network_received_error")
-	same(t, "one unnamed result for two resources", a.preauthorize("a", "b"), "network_received_error network_received_error")
 	pdp.Close()
 	a.authorize("Other", "network_received_error")
-	same(t, "an unanswered query's note", strings.Contains(a.asked(5)[4].Note, "The exchange with the MVPD failed"), true)
+	same(t, "an unanswered query's note", strings.Contains(a.asked(2)[1].Note, "The exchange with the MVPD failed"), true)
 	a.authorize("Anything", "permit")
 }

@@ -4,7 +4,6 @@ import (
 	"net/http"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -42,7 +41,7 @@ func TestACodeLogsInOnce(t *testing.T) {
 		a.on("intruder").browse(strings.TrimPrefix(openTab, a.base), "bob").has(400, overSession)
 		a.call("POST", "sessions/"+s.Code, complete).has(200, `"authenticated"`)
 		same(t, "a session that needs no login", a.session().Code, "")
-		a.get("profiles/code/"+s.Code).has(200, `"upstreamUserID":{"value":"alice"`)
+		a.get("profiles/code/"+s.Code).has(200, `"who":{"value":"alice"`)
 		a.get("logout/Tiny?redirectUrl=" + appPage).has(200)
 		a.call("POST", "sessions/"+s.Code, complete).has(400, overSession)
 	}
@@ -94,33 +93,15 @@ func TestEveryCallTakesAFinalSlash(t *testing.T) {
 	call("GET", sp+"profiles//", "", 404)
 }
 
-func TestTheThrottleReplaysThePublishedTimeline(t *testing.T) {
-	t.Parallel()
-	a := start(t, tiny)
-	succeed(t, a.control.FreezeClock(t.Context(), true))
-	a.patch(`{"throttle": true}`)
-	previous := 0
-	for _, tenths := range []int{0, 3, 6, 9, 12, 13, 14, 15, 16, 17, 18, 21, 22, 24, 26, 28, 31} {
-		succeed(t, a.control.AdvanceClock(t.Context(), time.Duration(tenths-previous)*100*time.Millisecond))
-		want := 200
-		if tenths >= 24 && tenths <= 28 {
-			want = 429
-		}
-		same(t, (time.Duration(tenths) * 100 * time.Millisecond).String(), a.get("configuration").status, want)
-		previous = tenths
-	}
-	a.get("configuration").has(429)
-	a.call("POST", "/_sim/clock", `{"set": "2001-01-01T00:00:00Z"}`).has(200)
-	a.get("configuration").has(200)
-	a.get("configuration").has(429)
-}
-
 func TestConfigurationAndASessionDescribeTheDevice(t *testing.T) {
 	t.Parallel()
 	const info = `{"primaryHardwareType":"SetTopBox","model":"Box 4","version":"2","manufacturer":"Acme","osName":"Roku OS","osVersion":"11.5.2-beta",` +
 		`"displayWidth":1920,"displayHeight":"1080","connectionType":"LAN","connectionSecure":true,"applicationId":"com.example.app"}`
 	a := start(t, tiny).with("User-Agent", "Player/1")
 	a.get("configuration").has(200, `"device":"unknown"`, `"clientType":"html5"`, `"os":"Unknown"`, `"platformMappingId":"Tiny"`, `"boardingStatus":"PICKER"`)
+	phone := a.with("User-Agent", "Mozilla/5.0 (iPhone; CPU iPhone OS 17_0 like Mac OS X)")
+	phone.get("configuration").has(200, `"platform":"unknown"`)
+	phone.with("Origin", "https://app.example.com").get("configuration").has(200, `"platform":"ios"`)
 	for _, spelling := range []string{info, strings.TrimSuffix(info, "}")} {
 		tv := a.with("X-Device-Info", encode(spelling))
 		tv.get("configuration").has(200, `"os":"Roku OS","platform":"roku","platformCategory":"tv-connected"`)

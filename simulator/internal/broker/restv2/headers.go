@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
@@ -18,7 +17,7 @@ func readDevice(header http.Header, info deviceInfo) (broker.Device, error) {
 		return broker.Device{}, broker.Fail(broker.InvalidDevice,
 			"Send AP-Device-Identifier: fingerprint BASE64, with the base64 of an id of 1 to %d bytes.", broker.LongestDevice)
 	}
-	return broker.Device{ID: client.DeviceID(id), Traits: info.traits()}, nil
+	return broker.Device{ID: broker.DeviceID(id), Traits: info.traits()}, nil
 }
 
 // decodeBase64 takes both alphabets, with or without padding.

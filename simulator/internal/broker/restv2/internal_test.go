@@ -27,7 +27,7 @@ func FuzzDeviceHeaders(f *testing.F) {
 		header := http.Header{}
 		header.Set("AP-Device-Identifier", identifier)
 		header.Set("X-Device-Info", base64.StdEncoding.EncodeToString([]byte(info)))
-		d, err := readDevice(header, readDeviceInfo(header.Get("X-Device-Info")))
+		d, err := readDevice(header, readDeviceInfo(header))
 		if err == nil && (d.ID == "" || len(d.ID) > broker.LongestDevice || max(len(d.Model), len(d.OSName), len(d.Hardware)) > longestProperty) {
 			t.Errorf("got %+v", d)
 		}

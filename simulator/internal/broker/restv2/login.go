@@ -5,7 +5,6 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/upstream"
 )
@@ -13,7 +12,7 @@ import (
 // Authenticate sends a browser to the login of a session's MVPD.
 func Authenticate(c *Call) error {
 	c.inBrowser = true
-	s, err := admitBrowser(c, c.Vars["sp"], client.SessionCode(c.Vars["code"]), "")
+	s, err := admitBrowser(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]), "")
 	if err := cmp.Or(throttle(c), err); err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package restv2_test
 
 import (
+	"fmt"
 	"image/png"
 	"net/http"
 	"strings"
@@ -34,10 +35,14 @@ func TestFromRegistrationToAVerifiedTokenAndOut(t *testing.T) {
 			same(t, "the code's length and life", [2]int64{int64(len(s.Code)), s.NotAfter - s.NotBefore}, [2]int64{7, 30 * 60 * 1000})
 			a.browse(s.URL, "alice").returnsToApp()
 			for _, path := range []string{"profiles", "profiles/tiny", "profiles/code/" + strings.ToLower(s.Code)} {
-				shown := a.get(path).has(200, `{"Tiny":{`, `"issuer":"Tiny","type":"regular"`, `"zip":{"value":["02134"],"state":"plain"}`,
-					`"maxRating":{"value":{"VCHIP":"TV-14"}`, `"householdID":{"value":"h-1"`, `"upstreamUserID":{"value":"alice"`,
+				shown := a.get(path).has(200, `{"Tiny":{`, `"issuer":"Tiny","type":"regular"`,
+					`"maxRating":{"value":{"VCHIP":"TV-14"}`, `"householdID":{"value":"h-1"`, `"who":{"value":"alice"`,
 					`"language":{"value":"en"`, `"hba_status":{"value":"false"`, `"userID":`)
 				same(t, "the subject-token is shown", strings.Contains(shown.body, "subject-token"), false)
+				attributes := decode[struct {
+					Profiles map[string]struct{ Attributes map[string]any }
+				}](shown).Profiles["Tiny"].Attributes
+				same(t, "upstreamUserID", fmt.Sprint(attributes["upstreamUserID"]), fmt.Sprint(attributes["userID"]))
 			}
 			same(t, "the second step", a.session().step(), "authorize/direct/authenticated")
 			same(t, "preauthorized", a.preauthorize("News", "late"), "permit preauthorization_denied_by_mvpd")

@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
@@ -50,6 +51,7 @@ func Logout(c *Call) error {
 			body.URL = c.Site.BrowserURL(c.Request) + body.URL
 		}
 	}
+	c.App.LogoutURL = body.URL != ""
 	return answer(c, http.StatusOK, logoutsBody{map[scenarios.MVPDID]logoutBody{body.MVPD: body}})
 }
 
@@ -82,7 +84,7 @@ func admitLogout(c *Call) (broker.PendingLogout, error) {
 		return p, err
 	}
 	c.caller.ServiceProvider = p.ServiceProvider
-	c.Entry.Requestor, c.Entry.Subscriber, c.Entry.Device = p.ServiceProvider, p.Subscriber, p.Device
+	c.Entry.Requestor, c.Entry.Subscriber, c.Entry.Device = p.ServiceProvider, p.Subscriber, client.DeviceID(p.Device)
 	if err := aim(c, p.MVPD); err != nil {
 		return p, err
 	}

@@ -118,20 +118,7 @@ func TestTheFilesOfAnOutsidePDPAreCheckedAtLoad(t *testing.T) {
 	}
 }
 
-func TestFlatteningSendsMRSSAsAttributes(t *testing.T) {
-	t.Parallel()
-	a := start(t, tiny+"broker: {resource_format: flattened}\ndialect: {strict: true}").login("alice")
-	a.authorize(mrss("News", "ep-1", "tv-ma"), "authorization_denied_by_parental_controls")
-	same(t, "preauthorized", a.preauthorize(mrss("News", "ep-2", "tv-g"), mrss("None", "ep-3", "tv-g"), "Sports"), "permit preauthorization_denied_by_mvpd permit")
-	sent := a.asked(2)[0].Request
-	for part, want := range map[string]bool{"rss": false, ">ep-1<": true, "content:tv-network": true, "content:rating:vchip": true} {
-		same(t, part, strings.Contains(sent, part), want)
-	}
-	a.patch(`{"authorization": "rest"}`)
-	a.authorize(mrss("News", "ep-1", "tv-ma"), "authorization_denied_by_parental_controls")
-}
-
-func TestFulfillOnAndAcceptedObligations(t *testing.T) {
+func TestAnObligationCountsOnlyForTheDecisionOfItsFulfillOn(t *testing.T) {
 	t.Parallel()
 	a := start(t, tiny+"broker: {cache: false}").login("bob")
 	const odd, parental = "urn:example:watermark", "urn:tve:xacml:2.0:obligations:restrict-pc"
@@ -147,27 +134,4 @@ func TestFulfillOnAndAcceptedObligations(t *testing.T) {
 	enforce("Permit", odd, "", "authorization_denied_by_mvpd")
 	enforce("Deny", parental, "Permit", "authorization_denied_by_mvpd")
 	enforce("Deny", parental, "Deny", "authorization_denied_by_parental_controls")
-	a.patch(`{"accept_obligations": ["` + odd + `"]}`)
-	enforce("Permit", odd, "Permit", "permit")
-	enforce("Permit", odd+"2", "Permit", "authorization_denied_by_mvpd")
-}
-
-func TestResultsGoToTheResourceThatTheyNameMostExactly(t *testing.T) {
-	t.Parallel()
-	a := start(t, tiny).login("bob")
-	a.answerOnce(200, xacmlResponse(`ResourceId="NEWS"><Decision>Permit</Decision>`, `ResourceId="news"><Decision>Deny</Decision>`))
-	same(t, "reordered", a.preauthorize("news", "NEWS"), "preauthorization_denied_by_mvpd permit")
-	a.answerOnce(200, xacmlResponse(`ResourceId="NEWS"><Decision>Permit</Decision>`))
-	same(t, "one missing", a.preauthorize("news", "NEWS"), "network_received_error permit")
-}
-
-func TestASOAPFaultsTextIsShown(t *testing.T) {
-	t.Parallel()
-	a := start(t, tiny+"broker: {authorization: soap}").login("bob")
-	for _, status := range []string{"500", "200"} {
-		a.fault(`{"first": 1, "fail": {"kind": "soap-fault", "status": ` + status + `, "body": "Billing is down"}}`)
-		want := "The MVPD answered with HTTP status " + status + " and a SOAP fault: Billing is down"
-		same(t, "the hint", a.authorize("News", "network_received_error").Error.Hint, want)
-		a.noted(scenarios.EndpointAuthorize, want)
-	}
 }

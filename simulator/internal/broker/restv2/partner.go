@@ -30,16 +30,22 @@ func admitPartner(c *Call, fallback string) error {
 
 // CreatePartnerSession gives an app the SAML request for Apple's framework, or falls back on an ordinary session.
 func CreatePartnerSession(c *Call) error {
-	if !c.caller.MVPDs.UsesSignOn() || !strings.EqualFold(c.Vars["partner"], apple) {
+	if !strings.EqualFold(c.Vars["partner"], apple) {
 		return createSession(c, string(broker.FallbackConfiguration))
 	}
+	// Here an invalid parameter counts as missing, and refuses nothing.
 	form := c.form()
+	if _, unknown := c.caller.MVPDs.Find(c.Vars["sp"], scenarios.MVPDID(form.Get("mvpd"))); unknown != nil {
+		c.remark(broker.ErrorOf(unknown).Cause)
+		form.Del("mvpd")
+	}
 	if err := admitPartner(c, form.Get("mvpd")); err != nil {
 		return err
 	}
-	given, err := readParameters(c, form)
-	if err != nil {
-		return err
+	given, invalid := readParameters(c, form)
+	if invalid != nil {
+		c.remark(broker.ErrorOf(invalid).Cause)
+		given.RedirectURL = ""
 	}
 	if c.caller.MVPD != nil {
 		given.MVPD = c.caller.MVPD.ID
@@ -77,18 +83,25 @@ func attributeNames(dialect *scenarios.Dialect) []string {
 	return names
 }
 
-// PartnerProfile exchanges the SAML response from Apple's framework for a profile.
+// PartnerProfile exchanges the SAML response from Apple's framework for a profile. Under degradation it gives
+// a degraded one, and with no sign-on the ordinary list.
 func PartnerProfile(c *Call) error {
 	if err := admitPartner(c, ""); err != nil {
 		return err
 	}
-	switch {
+	switch degraded, off := c.caller.DegradedProfile(), c.caller.PartnerOff(); {
 	case !strings.EqualFold(c.Vars["partner"], apple):
 		return broker.Fail(broker.InvalidPartner, "The only partner is Apple, not %.40q.", c.Vars["partner"])
-	case !c.caller.MVPDs.Offers(scenarios.SSOApple):
-		return broker.Fail(broker.InvalidPartner, "broker.sso does not list apple: log in through a session.")
+	case degraded != nil:
+		if err := c.inject(); err != nil {
+			return err
+		}
+		return answerProfiles(c, http.StatusOK, degraded)
+	case off != "":
+		c.remark(off)
+		return listProfiles(c)
 	}
-	if err := c.caller.CheckPartner(); err != nil {
+	if err := c.caller.CheckPartnerStatus(); err != nil {
 		return err
 	}
 	document, requestID, err := readPartnerResponse(c.form().Get("SAMLResponse"))

@@ -80,16 +80,19 @@ func TestApplesSignOnFromSessionToLogout(t *testing.T) {
 			a.authorize("Sports", "authorization_denied_by_mvpd")
 			same(t, "an ordinary session", a.session().step(), "authorize/direct/authenticatedSSO")
 
-			for _, other := range []*app{
-				plain, a.on("other"), a.sibling("Other").on("tv"), plain.atApple("Hill").using(string(c.mvpd)),
-				plain.withStatus(client.FrameworkStatusRequest{MVPD: c.mvpd, Access: scenarios.AccessDenied}),
-				plain.withStatus(client.FrameworkStatusRequest{MVPD: c.mvpd, Expired: true}),
-			} {
+			for _, other := range []*app{a.on("other"), a.sibling("Other").on("tv")} {
 				other.seesNoLogin()
 				same(t, "the logout of another", other.logOut().ActionName, "invalid")
 			}
+			for _, withoutStatus := range []*app{
+				plain, plain.atApple("Hill").using(string(c.mvpd)),
+				plain.withStatus(client.FrameworkStatusRequest{MVPD: c.mvpd, Access: scenarios.AccessDenied}),
+				plain.withStatus(client.FrameworkStatusRequest{MVPD: c.mvpd, Expired: true}),
+			} {
+				withoutStatus.seesNoLogin()
+			}
 			plain.ask("authorize", "News").hints(statusHeader)
-			same(t, "the logout", a.logOut(), session{ActionName: "partner_logout", ActionType: "partner_interactive"})
+			same(t, "the logout", plain.logOut(), session{ActionName: "partner_logout", ActionType: "partner_interactive"})
 			a.seesNoLogin()
 		})
 	}
@@ -120,16 +123,19 @@ func TestEachRowOfThePartnerTable(t *testing.T) {
 			a.redeem(a.appleResponse("bob")).has(201)
 			return a
 		}, "", "authorize/direct/authenticatedSSO Tiny"},
-		"degraded":             {patched(`{"degradation": "AuthNAll"}`), complete, "authorize/direct/degraded Tiny"},
-		"no header":            {asItIs, complete + "&mvpd=Tiny", "authenticate/interactive/pfs_fallback Tiny"},
-		"no header, no MVPD":   {asItIs, complete, "resume/direct/pfs_fallback  mvpd"},
-		"denied":               {status(client.FrameworkStatusRequest{MVPD: "Tiny", Access: scenarios.AccessDenied}), complete, "authenticate/interactive/pfs_fallback Tiny"},
-		"expired":              {status(client.FrameworkStatusRequest{MVPD: "Valley", Expired: true}), complete, "authenticate/interactive/pfs_fallback Valley"},
-		"sign-on is off":       {patched(`{"sso": ["platform"]}`), complete, "authenticate/interactive/configuration_fallback Tiny"},
-		"not boarded":          {status(client.FrameworkStatusRequest{MVPD: "Hill"}), complete, "authenticate/interactive/configuration_fallback Hill"},
-		"no redirectUrl":       {valid, "domainName=app.example.com", "resume/direct/missing_parameters_fallback Tiny redirectUrl"},
-		"no domainName":        {valid, "redirectUrl=" + appPage, "resume/direct/missing_parameters_fallback Tiny domain"},
-		"no broker.sso at all": {patched(`{"sso": null}`), complete, "resume/direct/configuration_fallback  mvpd"},
+		"degraded":                  {patched(`{"degradation": "AuthNAll"}`), complete, "authorize/direct/degraded Tiny"},
+		"no header":                 {asItIs, complete + "&mvpd=Tiny", "authenticate/interactive/pfs_fallback Tiny"},
+		"no header, no MVPD":        {asItIs, complete, "resume/direct/pfs_fallback  mvpd"},
+		"denied":                    {status(client.FrameworkStatusRequest{MVPD: "Tiny", Access: scenarios.AccessDenied}), complete, "authenticate/interactive/pfs_fallback Tiny"},
+		"expired":                   {status(client.FrameworkStatusRequest{MVPD: "Valley", Expired: true}), complete, "authenticate/interactive/pfs_fallback Valley"},
+		"sign-on is off":            {patched(`{"sso": ["platform"]}`), complete, "authenticate/interactive/configuration_fallback Tiny"},
+		"not boarded":               {status(client.FrameworkStatusRequest{MVPD: "Hill"}), complete, "authenticate/interactive/configuration_fallback Hill"},
+		"no redirectUrl":            {valid, "domainName=app.example.com", "resume/direct/missing_parameters_fallback Tiny redirectUrl"},
+		"no domainName":             {valid, "redirectUrl=" + appPage, "resume/direct/missing_parameters_fallback Tiny domain"},
+		"no broker.sso at all":      {patched(`{"sso": null}`), complete, "authenticate/interactive/configuration_fallback Tiny"},
+		"degraded, with no sign-on": {patched(`{"sso": null, "degradation": "AuthNAll"}`), complete, "authorize/direct/degraded Tiny"},
+		"a bad redirectUrl":         {valid, "domainName=app.example.com&redirectUrl=nowhere", "resume/direct/missing_parameters_fallback Tiny redirectUrl"},
+		"an unknown mvpd":           {asItIs, complete + "&mvpd=Nope", "resume/direct/pfs_fallback  mvpd"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := c.arrange(sandbox(t, signOn))
@@ -164,7 +170,6 @@ func TestEachRefusalOfAPartnerProfile(t *testing.T) {
 		pfs + "provider_id_not_determined":       {written("granted", "", future), written("granted", "Tiny", future), written("granted", "Pass", future)},
 		pfs + "provider_id_mismatch":             {written("granted", "Valley", future)},
 		pfs + "provider_info_expired":            {written("granted", "tiny-tv", "1000"), written("granted", "tiny-tv", "")},
-		"invalid_parameter_partner":              {written("granted", "Hill", future)},
 		"invalid_parameter_saml_response":        {a.on("other"), a.sibling("Other").on("tv"), sandbox(t, signOn).atApple("Tiny")},
 	} {
 		for _, other := range refused {
@@ -183,6 +188,19 @@ func TestEachRefusalOfAPartnerProfile(t *testing.T) {
 	response = late.appleResponse("bob")
 	late.advance(30 * time.Minute)
 	late.redeem(response).has(400, "invalid_parameter_saml_response").hints("30 minutes")
+}
+
+func TestAPartnerProfileUnderDegradationAndWithNoSignOn(t *testing.T) {
+	t.Parallel()
+	plain := start(t, signOn).login("bob")
+	a := plain.atApple("Tiny")
+	same(t, "not boarded", plain.atApple("Hill").redeem("x").has(200).listed(), "Tiny regular Tiny bob")
+	a.patch(`{"degradation": "AuthNAll"}`)
+	same(t, "degraded", a.redeem("x").has(200).listed(), "Tiny degraded Adobe ")
+	a.patch(`{"degradation": "none", "sso": null}`)
+	for _, caller := range []*app{a, plain} {
+		same(t, "with sign-on off", caller.redeem("x").has(200).listed(), "Tiny regular Tiny bob")
+	}
 }
 
 func TestConfigurationHasThePartnerFields(t *testing.T) {

@@ -5,17 +5,16 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
 // ResetPassOfDevice lets a device, or everyone, start a pass afresh.
 func ResetPassOfDevice(c *Call) error {
 	id := c.form().Get("device_id")
-	whose := broker.PassReset{Everyone: id == "" || id == "all", Devices: []client.DeviceID{client.DeviceID(id)}}
+	whose := broker.PassReset{Everyone: id == "" || id == "all", Devices: []broker.DeviceID{broker.DeviceID(id)}}
 	// The id may be given as the header has it. Unless it was escaped, each plus sign has become a space.
 	if decoded, err := decodeBase64(strings.ReplaceAll(strings.TrimPrefix(id, "fingerprint "), " ", "+")); err == nil {
-		whose.Devices = append(whose.Devices, client.DeviceID(decoded))
+		whose.Devices = append(whose.Devices, broker.DeviceID(decoded))
 	}
 	return resetPasses(c, whose)
 }
@@ -40,8 +39,9 @@ func resetPasses(c *Call, whose broker.PassReset) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
+	whose.ServiceProvider, whose.MVPD = c.caller.ServiceProvider, c.caller.MVPD.ID
 	// The answer is the same for an id that matches nothing.
-	c.Entry.Note = "Passes reset: " + strconv.Itoa(c.core.ResetPasses(&c.caller, whose)) + "."
+	c.Entry.Note = "Passes reset: " + strconv.Itoa(c.core.ResetPasses(whose)) + "."
 	c.WriteHeader(http.StatusNoContent)
 	return nil
 }

@@ -18,7 +18,7 @@ type sessionBody struct {
 	ReasonType        string             `json:"reasonType"`
 	MissingParameters []string           `json:"missingParameters,omitempty"`
 	URL               string             `json:"url"`
-	Code              client.SessionCode `json:"code,omitempty"`
+	Code              broker.SessionCode `json:"code,omitempty"`
 	SessionID         string             `json:"sessionId"`
 	MVPD              scenarios.MVPDID   `json:"mvpd,omitempty"`
 	ServiceProvider   string             `json:"serviceProvider"`
@@ -49,7 +49,7 @@ func createSession(c *Call, reason string) error {
 func startSession(c *Call, given broker.Parameters, reason string) error {
 	c.caller.Device.Properties = readProperties(c)
 	s, skipReason := c.core.StartSession(&c.caller, given)
-	c.Entry.Code = s.Code
+	c.Entry.Code = client.SessionCode(s.Code)
 	return answer(c, http.StatusOK, nextStep(c, &s, skipReason, reason, "resume"))
 }
 

@@ -2,7 +2,6 @@ package restv2
 
 import (
 	"crypto"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -75,12 +74,3 @@ func readPartnerStatus(c *Call) broker.PartnerStatus {
 	status := signon.ReadStatus(text)
 	return broker.PartnerStatus{Access: status.Access, MappingID: status.MappingID, Expired: status.Expired(c.moment())}
 }
-
-// remark tells a developer of something that does not refuse the call. It joins the journal's note at the call's end.
-func (c *Call) remark(text string) {
-	if !strings.Contains(c.remarks, text) && len(c.remarks) < longestRemarks {
-		c.remarks += " " + text
-	}
-}
-
-const longestRemarks = 1024

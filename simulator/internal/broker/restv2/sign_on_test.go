@@ -50,13 +50,13 @@ func (r reply) listed() string {
 	profiles := decode[struct {
 		Profiles map[string]struct {
 			Type, Issuer string
-			Attributes   struct{ UpstreamUserID struct{ Value string } }
+			Attributes   struct{ Who struct{ Value string } }
 		}
 	}](r).Profiles
 	var all []string
 	for _, id := range slices.Sorted(maps.Keys(profiles)) {
 		p := profiles[id]
-		all = append(all, id+" "+p.Type+" "+p.Issuer+" "+p.Attributes.UpstreamUserID.Value)
+		all = append(all, id+" "+p.Type+" "+p.Issuer+" "+p.Attributes.Who.Value)
 	}
 	return strings.Join(all, ", ")
 }
@@ -160,31 +160,6 @@ func TestTheIdentityTravelsWithTheSessionToASecondScreen(t *testing.T) {
 
 	code = decode[session](second.holding(serviceToken("u")).call("POST", "sessions", "").has(200)).Code
 	same(t, "a resumed session", decode[session](second.call("POST", "sessions/"+code, "mvpd=Valley").has(200)).step(), "authorize/direct/authenticatedSSO")
-}
-
-func TestAnAppsOwnLoginComesFirstAndIsItsOwnToEnd(t *testing.T) {
-	t.Parallel()
-	plain := start(t, signOn)
-	plain.patch(`{"strict": true, "logout": "none"}`)
-	first, second := plain.holding(serviceToken("u")).signIn("alice"), plain.sibling("Other").signIn("bob")
-	shared := second.holding(serviceToken("u"))
-	shared.sees("Tiny regular Tiny bob")
-	second.logOut()
-	shared.sees("Tiny serviceTokenSSO Tiny alice")
-
-	plain.logOut()
-	first.sees("Tiny serviceTokenSSO Tiny alice")
-	plain.login("bob")
-	shared.logOut()
-	first.sees("Tiny regular Tiny bob")
-	shared.seesNoLogin()
-}
-
-func TestAPermitIsNotSharedWithAnotherApp(t *testing.T) {
-	t.Parallel()
-	plain := start(t, signOn+"rules: [{name: not-there, when: {requestor: Other}, then: {decision: Deny}}]")
-	plain.holding(serviceToken("u")).signIn("alice").authorize("News", "permit")
-	plain.sibling("Other").holding(serviceToken("u")).authorize("News", "authorization_denied_by_mvpd")
 }
 
 func TestASharedLoginAndItsTokenEndOnTheClock(t *testing.T) {

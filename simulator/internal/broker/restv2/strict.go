@@ -1,11 +1,13 @@
 package restv2
 
 import (
+	"cmp"
 	"encoding/base64"
+	"fmt"
 	"maps"
 	"mime"
+	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -13,15 +15,19 @@ import (
 
 const formType = "application/x-www-form-urlencoded"
 
-// strict reports whether broker.strict is set for the call's MVPD or, with none, for the first.
-func (c *Call) strict() bool { return c.caller.Settings().Strict }
-
-// checkEncoding refuses, under broker.strict, a body of the wrong type and a repeated parameter.
-// Only the token call has a published code for these, so the others get that of their main parameter.
-func checkEncoding(c *Call) error {
-	if !c.strict() {
-		return nil
+// suspect refuses, under broker.strict, what we only suspect that the real service refuses. Otherwise it tells the audit.
+func (c *Call) suspect(code scenarios.ErrorCode, format string, args ...any) error {
+	cause := fmt.Sprintf(format, args...)
+	if c.caller.Settings().Strict {
+		return broker.Fail(code, "broker.strict: %s.", cause)
 	}
+	c.App.Suspect = cmp.Or(c.App.Suspect, cause)
+	return nil
+}
+
+// checkEncoding suspects a body of the wrong type and a repeated parameter. No code is published for
+// these, so a call gets that of its main parameter.
+func checkEncoding(c *Call) error {
 	wanted, code := formType, broker.InvalidMVPD
 	switch c.Endpoint {
 	case scenarios.EndpointRegister:
@@ -31,34 +37,39 @@ func checkEncoding(c *Call) error {
 	case scenarios.EndpointAuthorize, scenarios.EndpointPreauthorize:
 		wanted, code = "application/json", broker.InvalidResources
 	}
-	sent := c.Request.Header.Get("Content-Type")
-	if given, _, _ := mime.ParseMediaType(sent); len(c.Body) > 0 && given != wanted {
-		return broker.Fail(code, "broker.strict: the Content-Type must be %s, not %.100q.", wanted, sent)
-	}
-	parameters := c.Request.URL.Query()
-	if wanted == formType {
-		parameters = c.form()
-	}
-	for _, name := range slices.Sorted(maps.Keys(parameters)) {
-		if len(parameters[name]) == 1 {
-			continue
+	if sent := c.Request.Header.Get("Content-Type"); len(c.Body) > 0 && sent != wanted {
+		if given, _, _ := mime.ParseMediaType(sent); given != wanted {
+			return c.suspect(code, "the Content-Type must be %s, not %.100q", wanted, sent)
 		}
-		if code == broker.InvalidMVPD && (name == "redirectUrl" || name == "domainName") {
-			code = broker.InvalidRedirectURL
-		}
-		return broker.Fail(code, "broker.strict: the parameter %.100q is given more than once.", name)
+	}
+	if wanted != formType {
+		return nil
+	}
+	name := repeated(c.form())
+	if code == broker.InvalidMVPD && (name == "redirectUrl" || name == "domainName") {
+		code = broker.InvalidRedirectURL
+	}
+	if name != "" {
+		return c.suspect(code, "the parameter %.100q is given more than once", name)
 	}
 	return nil
 }
 
-// checkDeviceSpelling refuses, under broker.strict, a device identifier that can be read but is not as published.
-func checkDeviceSpelling(c *Call) error {
-	if !c.strict() {
-		return nil
+// repeated names a parameter that is given more than once, or nothing.
+func repeated(form url.Values) string {
+	for _, name := range slices.Sorted(maps.Keys(form)) {
+		if len(form[name]) > 1 {
+			return name
+		}
 	}
+	return ""
+}
+
+// checkDeviceSpelling suspects a device identifier that can be read but is not as published.
+func checkDeviceSpelling(c *Call) error {
 	published := "fingerprint " + base64.StdEncoding.EncodeToString([]byte(c.caller.Device.ID))
-	if strings.Join(c.Request.Header.Values("AP-Device-Identifier"), ",") != published {
-		return broker.Fail(broker.InvalidDevice, "broker.strict: send one AP-Device-Identifier, with fingerprint in lower case and padded standard base64.")
+	if sent := c.Request.Header.Values("AP-Device-Identifier"); len(sent) != 1 || sent[0] != published {
+		return c.suspect(broker.InvalidDevice, "send one AP-Device-Identifier, with fingerprint in lower case and padded standard base64")
 	}
 	return nil
 }

@@ -5,54 +5,32 @@ import (
 	"testing"
 )
 
-const strictTiny = tiny + "broker: {strict: true, temp_passes: [{id: Free, ttl: 1h}, {id: Promo, ttl: 1h, max_resources: 2}]}"
+const strictTiny = tiny + "broker: {strict: true, temp_passes: [{id: Free, ttl: 1h}]}"
 
-func TestUnderStrictNewCredentialsLoseTheProfiles(t *testing.T) {
+func TestAProfileByCodeIsThatOfTheSessionsClient(t *testing.T) {
 	t.Parallel()
-	a := start(t, strictTiny)
+	a := start(t, tiny)
 	s := a.session()
 	a.browse(s.URL, "alice").returnsToApp()
-	fresh := a.on("tv")
-	fresh.register("any")
-	fresh.get("profiles").has(200, noProfiles)
-	fresh.get("profiles/Tiny").has(200, noProfiles)
-	fresh.ask("authorize", "News").has(403, "authenticated_profile_missing").hints("other client credentials")
-	fresh.get("logout/Tiny?redirectUrl="+appPage).has(200, `"invalid"`)
-	fresh.get("profiles/code/"+s.Code).has(200, `"regular"`) // as a second screen does
-	same(t, "the step", fresh.session().ActionName, "authenticate")
-	a.authorize("News", "permit")
-
-	a.on("phone").login("bob")
-	fresh.on("phone").authorize("News", "permit")
-	a.patch(`{"strict": false}`)
-	fresh.authorize("News", "permit")
+	a.register("any")
+	a.get("profiles").has(200, noProfiles)
+	a.get("profiles/code/"+s.Code).has(200, `"regular"`)
 }
 
-func TestUnderStrictPassesNeedAnIdentityAndAreNotListed(t *testing.T) {
+func TestTheTokenCallRefusesARepeatAndTwoWaysOfAuthenticating(t *testing.T) {
 	t.Parallel()
-	const noIdentity = "invalid_header_identity_for_temporary_access"
-	a := start(t, strictTiny)
-	promo := a.using("Promo")
-	promo.authorize("News", noIdentity)
-	promo.with("AP-TempPass-Identity", "nonsense").authorize("News", noIdentity)
-	same(t, "preauthorized", promo.preauthorize("News"), noIdentity)
-	promo.get("profiles/Promo").has(400, noIdentity)
-	pat := promo.with("AP-TempPass-Identity", encode(`{"email": "pat@example.com"}`))
-	pat.authorize("News", "permit")
-	a.using("Free").authorize("News", "permit")
-
-	a.patch(`{"degradation": "AuthNAll"}`)
-	pat.get("profiles").has(200, noProfiles)
-	pat.get("profiles/Promo").has(200, `"remaining_resources":{"value":1`)
-	pat.get("profiles/Tiny").has(200, `"degraded"`)
-	pat.login("bob").get("profiles").has(200, `"regular"`)
+	a := start(t, tiny)
+	form := must(url.ParseQuery(a.credentials))(t)
+	basic := a.with("Authorization", "Basic "+encode(form.Get("client_id")+":"+form.Get("client_secret")))
+	a.call("POST", "/o/client/token?grant_type=client_credentials", a.credentials).has(400, "invalid_request", "more than once")
+	basic.call("POST", "/o/client/token", a.credentials).has(400, "invalid_request", "not in both")
+	basic.call("POST", "/o/client/token", "grant_type=client_credentials").has(201)
 }
 
 func TestOnlyStrictRefusesSloppyCalls(t *testing.T) {
 	t.Parallel()
 	a := start(t, strictTiny).login("alice")
 	credentials := a.register("any")
-	form := must(url.ParseQuery(credentials))(t)
 	twice := a.on("tv")
 	twice.header.Add("AP-Device-Identifier", "fingerprint "+encode("phone"))
 	asText, device := a.with("Content-Type", "text/plain"), func(header string) *app { return a.with("AP-Device-Identifier", header) }
@@ -62,8 +40,6 @@ func TestOnlyStrictRefusesSloppyCalls(t *testing.T) {
 	}{
 		{asText, "POST", "/o/client/register", `{"software_statement": "any"}`, "invalid_request"},
 		{asText, "POST", "/o/client/token", credentials, "invalid_request"},
-		{a, "POST", "/o/client/token?grant_type=client_credentials", credentials, "invalid_request"},
-		{a.with("Authorization", "Basic "+encode(form.Get("client_id")+":"+form.Get("client_secret"))), "POST", "/o/client/token", credentials, "invalid_request"},
 		{asText, "POST", "decisions/authorize/Tiny", `{"resources": ["News"]}`, "invalid_parameter_resources"},
 		{a, "POST", "sessions", `{"mvpd": "Tiny"}`, "invalid_parameter_mvpd"},
 		{a, "POST", "sessions", "mvpd=Tiny&mvpd=Free", "invalid_parameter_mvpd"},

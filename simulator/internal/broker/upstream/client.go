@@ -9,6 +9,8 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
@@ -57,20 +59,24 @@ func (c *Client) timeout() (context.Context, context.CancelFunc) {
 	return context.WithTimeoutCause(c.Context(), time.Duration(settings.Timeout), late)
 }
 
-// send makes one request, with no retry and no redirect.
-func (c *Client) send(via func(*http.Request) (*reply, error), request *http.Request) (*reply, error) {
-	ctx := request.Context()
+// link leads to the simulator's own MVPDs, and names the call.
+func (c *Client) link() actor.Link {
+	return actor.Link{
+		Transport: actor.Local{Handler: c.Local},
+		Header:    http.Header{exchange.TraceHeader: {c.Trace}, exchange.RequestorHeader: {c.ServiceProvider}, "User-Agent": {"mvpdsim-broker"}},
+	}
+}
+
+// send makes one request. Its error is the app's. Beside an error, the exchange has what came before it.
+func send(ctx context.Context, link actor.Link, request actor.Request) (*actor.Exchange, error) {
 	if ctx.Err() != nil {
-		return nil, failure(context.Cause(ctx))
+		return &actor.Exchange{}, failure(context.Cause(ctx))
 	}
-	request.Header.Set(exchange.TraceHeader, string(c.Trace))
-	request.Header.Set(exchange.RequestorHeader, c.ServiceProvider)
-	request.Header.Set("User-Agent", "mvpdsim-broker")
-	r, err := via(request)
+	x, err := link.Send(ctx, request)
 	if err != nil {
-		return nil, failure(cmp.Or(context.Cause(ctx), err))
+		return x, failure(cmp.Or(context.Cause(ctx), err))
 	}
-	return r, nil
+	return x, nil
 }
 
 // failure is the app's error for a request that got no answer.
@@ -78,5 +84,5 @@ func failure(err error) *broker.Error {
 	if known, ok := errors.AsType[*broker.Error](err); ok {
 		return known
 	}
-	return broker.Fail(broker.NetworkError, "The exchange with the MVPD failed: %.300s.", err.Error())
+	return broker.Fail(broker.NetworkError, "The exchange with the MVPD failed: %.300s.", secret.Text(err.Error()))
 }

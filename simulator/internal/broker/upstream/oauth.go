@@ -6,11 +6,11 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"golang.org/x/oauth2"
 
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
@@ -66,13 +66,8 @@ func (c *Client) accessToken(grant *broker.Grant) (string, error) {
 
 func (c *Client) requestTokens(ctx context.Context, form url.Values) (broker.Tokens, error) {
 	form.Set("client_id", exchange.OwnBroker)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, localOrigin+c.path("/oauth/token"), strings.NewReader(form.Encode()))
-	if err != nil {
-		return broker.Tokens{}, err
-	}
-	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	asked := c.Clock.Now()
-	reply, err := c.send(c.sendLocal, request)
+	reply, err := send(ctx, c.link(), actor.PostForm(localOrigin+c.path("/oauth/token"), form))
 	if err != nil {
 		return broker.Tokens{}, err
 	}
@@ -82,12 +77,12 @@ func (c *Client) requestTokens(ctx context.Context, form url.Values) (broker.Tok
 		ExpiresIn int64  `json:"expires_in"`
 		Error     string `json:"error"`
 	}
-	unreadable := json.Unmarshal(reply.body, &body)
+	unreadable := json.Unmarshal(reply.Body, &body)
 	switch {
 	case body.Error == "invalid_grant":
 		return broker.Tokens{}, broker.Fail(broker.DeniedLoginEnded, "The MVPD no longer honours the login's OAuth grant.")
-	case reply.status != http.StatusOK || unreadable != nil || body.Access == "":
-		return broker.Tokens{}, broker.Fail(broker.NetworkError, "The MVPD's token endpoint answered with HTTP status %d and no access token.", reply.status)
+	case reply.Status != http.StatusOK || unreadable != nil || body.Access == "":
+		return broker.Tokens{}, broker.Fail(broker.NetworkError, "The MVPD's token endpoint answered with HTTP status %d and no access token.", reply.Status)
 	}
 	const margin = 30 * time.Second
 	return broker.Tokens{Access: body.Access, Refresh: body.Refresh, Stale: asked.Add(time.Duration(body.ExpiresIn)*time.Second - margin)}, nil
@@ -96,18 +91,15 @@ func (c *Client) requestTokens(ctx context.Context, form url.Values) (broker.Tok
 func (c *Client) requestUserInfo(accessToken string) (broker.Identity, error) {
 	ctx, cancel := c.timeout()
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, localOrigin+c.path("/oauth/userinfo"), nil)
-	if err != nil {
-		return broker.Identity{}, err
-	}
+	request := actor.Get(localOrigin + c.path("/oauth/userinfo"))
 	request.Header.Set("Authorization", "Bearer "+accessToken)
-	reply, err := c.send(c.sendLocal, request)
+	reply, err := send(ctx, c.link(), request)
 	if err != nil {
 		return broker.Identity{}, err
 	}
 	var claims map[string]claim
-	if json.Unmarshal(reply.body, &claims) != nil || reply.status != http.StatusOK || len(claims["userID"]) == 0 {
-		return broker.Identity{}, broker.Fail(broker.NetworkError, "The MVPD's user-profile endpoint answered with HTTP status %d and no userID.", reply.status)
+	if json.Unmarshal(reply.Body, &claims) != nil || reply.Status != http.StatusOK || len(claims["userID"]) == 0 {
+		return broker.Identity{}, broker.Fail(broker.NetworkError, "The MVPD's user-profile endpoint answered with HTTP status %d and no userID.", reply.Status)
 	}
 	delete(claims, "sub") // the userID again
 	attributes := map[string][]string{}

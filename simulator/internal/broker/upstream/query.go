@@ -1,30 +1,18 @@
 package upstream
 
 import (
-	"bytes"
 	"cmp"
-	"context"
-	"net/http"
+	"errors"
 	"net/url"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
-
-// query is one question to a PDP.
-type query struct {
-	xacml.Question
-	bearer string
-	// id is set in the form SOAP.
-	id string
-	// body is set once the query is written, except in the REST form.
-	body []byte
-}
 
 // Ask implements [broker.PDP]. It makes one query, unless some resources would get the same ResourceId.
 func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []broker.Ruling {
@@ -34,24 +22,19 @@ func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []bro
 	}
 	batches, places := split(asked)
 	answers := make([][]broker.Ruling, len(batches))
-	for i := range batches {
-		answers[i] = c.askOnce(viewer, batches[i].resources)
+	ask := c.askLocal
+	if c.MVPD.Settings.PDPURL != "" {
+		ask = c.askOutside
+	}
+	for i, batch := range batches {
+		var err error
+		if answers[i], err = ask(xacml.Question{IP: c.Viewer, Resources: batch.resources}, viewer); err != nil {
+			answers[i] = slices.Repeat([]broker.Ruling{{Error: broker.ErrorOf(err)}}, len(batch.resources))
+		}
 	}
 	rulings := make([]broker.Ruling, len(resources))
 	for i, at := range places {
 		rulings[i] = answers[at.batch][at.resource]
-	}
-	return rulings
-}
-
-func (c *Client) askOnce(viewer *broker.Identity, resources []xacml.Asked) []broker.Ruling {
-	rulings, err := c.put(&query{Question: xacml.Question{IP: c.Viewer, Resources: resources}}, viewer)
-	if err == nil {
-		return rulings
-	}
-	rulings = make([]broker.Ruling, len(resources))
-	for i := range rulings {
-		rulings[i].Error = broker.ErrorOf(err)
 	}
 	return rulings
 }
@@ -70,92 +53,61 @@ func convert(r *broker.Resource, settings *broker.Settings) xacml.Asked {
 	return xacml.Asked{ID: r.Sent}
 }
 
-func (c *Client) put(q *query, viewer *broker.Identity) ([]broker.Ruling, error) {
-	if err := c.nameSubject(q, viewer); err != nil {
-		return nil, err
-	}
-	ctx, cancel := c.timeout()
-	defer cancel()
-	request, err := c.writeQuery(ctx, q)
-	if err != nil {
-		return nil, err
-	}
-	if q.bearer != "" {
-		request.Header.Set("Authorization", "Bearer "+q.bearer)
-	}
-	if c.MVPD.Settings.PDPURL != "" {
-		return c.askOutside(q, request, viewer)
-	}
-	request.Header.Set(exchange.DeviceHeader, url.PathEscape(string(c.Device.ID)))
-	answer, err := c.send(c.sendLocal, request)
-	if err != nil {
-		return nil, err
-	}
-	return c.readAnswer(q, answer)
-}
-
-func (c *Client) nameSubject(q *query, viewer *broker.Identity) (err error) {
-	switch {
-	case c.MVPD.Settings.PDPURL != "":
-		q.Token = cmp.Or(c.ListedTokens...)
-	case viewer.Grant != nil:
-		q.bearer, err = c.accessToken(viewer.Grant)
-		return err
-	default:
-		q.Token = viewer.SubjectToken
-	}
-	if q.Token == "" {
-		q.SubjectID = string(viewer.Subscriber)
-	}
-	return nil
-}
-
-func (c *Client) writeQuery(ctx context.Context, q *query) (*http.Request, error) {
+// askLocal asks the simulator's own PDP. That knows its own broker by the connection, so the query is not signed.
+func (c *Client) askLocal(question xacml.Question, viewer *broker.Identity) ([]broker.Ruling, error) {
 	settings := c.MVPD.Settings
-	if settings.Authorization == scenarios.AuthorizeREST {
-		return http.NewRequestWithContext(ctx, http.MethodGet, xacml.RESTURL(cmp.Or(settings.PDPURL, c.localPDP("/authz")), q.Question), nil)
-	}
-	body := []byte(`<?xml version="1.0" encoding="UTF-8"?>` + "\n")
-	if settings.Authorization == scenarios.AuthorizeSOAP {
-		message, err := c.writeSAMLQuery(q)
+	pdp := &actor.PDP{Link: c.link(), URL: localOrigin + c.path("/xacml"), Form: settings.Authorization, Issuer: c.issuer()}
+	pdp.Header.Set(exchange.DeviceHeader, url.PathEscape(string(c.Device.ID)))
+	switch settings.Authorization {
+	case scenarios.AuthorizeREST:
+		pdp.URL = localOrigin + c.path("/authz")
+	case scenarios.AuthorizeSOAP:
+		want, err := c.expectLocal(settings.Dialect.DecisionSigning())
 		if err != nil {
 			return nil, err
 		}
-		body = xacml.AppendEnvelope(body, message)
-	} else {
-		body = xacml.AppendRequest(body, q.Question)
+		// A proxy answers under its own name for a login that it does not know.
+		want.Issuers = append(want.Issuers, settings.Host.EntityID)
+		pdp.Trust = &want
+	default:
 	}
-	q.body = body
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, cmp.Or(settings.PDPURL, c.localPDP("/xacml")), bytes.NewReader(body))
+	if c.MVPD.Proxied {
+		// A subject-id may have logins at several proxied MVPDs.
+		pdp.URL += "?" + url.Values{"mvpd": {string(c.MVPD.ID)}}.Encode()
+	}
+	switch {
+	case viewer.Grant != nil:
+		bearer, err := c.accessToken(viewer.Grant)
+		if err != nil {
+			return nil, err
+		}
+		pdp.Header.Set("Authorization", "Bearer "+bearer)
+	case viewer.SubjectToken != "":
+		question.Token = viewer.SubjectToken
+	default:
+		question.SubjectID = string(viewer.Subscriber)
+	}
+	return c.put(pdp, question)
+}
+
+// put sends one query, and returns one ruling for each of its resources.
+func (c *Client) put(pdp *actor.PDP, question xacml.Question) ([]broker.Ruling, error) {
+	ctx, cancel := c.timeout()
+	defer cancel()
+	query, err := pdp.Write(question)
 	if err != nil {
 		return nil, err
 	}
-	request.Header.Set("Content-Type", "text/xml; charset=utf-8")
-	if q.id != "" {
-		request.Header.Set("SOAPAction", xacml.SOAPAction)
-	}
-	return request, nil
-}
-
-// localPDP names a proxied MVPD, since a subject-id may have logins at several.
-func (c *Client) localPDP(route string) string {
-	if !c.MVPD.Proxied {
-		return localOrigin + c.path(route)
-	}
-	return localOrigin + c.path(route) + "?" + url.Values{"mvpd": {string(c.MVPD.ID)}}.Encode()
-}
-
-// writeSAMLQuery signs only for an outside PDP: a local one knows its own broker by the connection.
-func (c *Client) writeSAMLQuery(q *query) ([]byte, error) {
-	q.id = samlmsg.NewID()
-	message := xacml.AppendQuery(nil, xacml.Query{ID: q.id, Issuer: c.issuer()}, time.Now(), q.Question)
-	if c.MVPD.Settings.PDPURL == "" {
-		return message, nil
-	}
-	root, err := samlmsg.Parse(message)
+	x, err := send(ctx, pdp.Link, query.Request)
 	if err != nil {
 		return nil, err
 	}
-	err = samlmsg.Sealer{Keys: c.Keys}.Sign(root)
-	return samlmsg.Marshal(root), err
+	answer, err := pdp.Read(query, x)
+	if err == nil && len(answer.Results) > len(query.Resources) {
+		err = errors.New("it has more results than the query has resources")
+	}
+	if err != nil {
+		return nil, unusable(x, err)
+	}
+	return c.rulings(query, answer), nil
 }

@@ -26,6 +26,12 @@ func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
 	return c.bindToRedirect(c.newAuthnRequest(challenge.RequestID), challenge.State)
 }
 
+// PartnerRequest returns the SAML request that an app hands to Apple's framework, and its id.
+func (c *Client) PartnerRequest() (document []byte, id string) {
+	id = samlmsg.NewID()
+	return samlmsg.Marshal(c.newAuthnRequest(id)), id
+}
+
 func (c *Client) newAuthnRequest(id string) *etree.Element {
 	request := c.newSAMLRequest("AuthnRequest", id, "/saml/sso")
 	request.CreateAttr("AssertionConsumerServiceURL", c.BrowserURL+ConsumerPath)
@@ -81,10 +87,11 @@ func (c *Client) bindToRedirect(request *etree.Element, state string) (string, e
 
 // ReadAssertion checks the SAML response to a login, and returns whom it names.
 func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (broker.Identity, error) {
-	want, err := c.expectLocal(challenge.RequestID, c.MVPD.Settings.Dialect.LoginSigning())
+	want, err := c.expectLocal(c.MVPD.Settings.Dialect.LoginSigning())
 	if err != nil {
 		return broker.Identity{}, err
 	}
+	want.RequestID = challenge.RequestID
 	response, err := want.Open(document)
 	if declined, ok := errors.AsType[samlmsg.StatusError](err); ok {
 		return broker.Identity{}, DeclinedError(declined.Error())
@@ -108,13 +115,13 @@ func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (bro
 }
 
 // expect is what the broker asks of any SAML answer, also when it knows neither the sender's name nor its key.
-func (c *Client) expect(requestID string) samlmsg.Expectation {
-	return samlmsg.Expectation{RequestID: requestID, Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
+func (c *Client) expect() samlmsg.Expectation {
+	return samlmsg.Expectation{Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
 }
 
-func (c *Client) expectLocal(requestID string, signed scenarios.SignaturePlacement) (samlmsg.Expectation, error) {
+func (c *Client) expectLocal(signed scenarios.SignaturePlacement) (samlmsg.Expectation, error) {
 	pair, err := c.Keys.Signing()
-	want := c.expect(requestID)
+	want := c.expect()
 	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, samlmsg.Placement(signed)
 	want.Issuers = []string{c.MVPD.EntityID}
 	if c.MVPD.Proxied {

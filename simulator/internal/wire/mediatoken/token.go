@@ -16,17 +16,26 @@ import (
 	"encoding/base64"
 	"encoding/xml"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // Lifetime is how long a broker's media token is valid by default.
 const Lifetime = 7 * time.Minute
+
+// Status is what a verifier says of a token.
+type Status string
+
+// The statuses, in the order in which a token is checked.
+const (
+	InvalidFormat    Status = "INVALID_TOKEN_FORMAT"
+	InvalidSignature Status = "INVALID_SIGNATURE"
+	Expired          Status = "TOKEN_EXPIRED"
+	InvalidResource  Status = "INVALID_RESOURCE_ID"
+	Valid            Status = "VALID_TOKEN"
+)
 
 // signatureTag stands on both sides of the signature: in the published format the second has no slash.
 const signatureTag = "<signatureInfo>"
@@ -66,12 +75,17 @@ func Issue(key *rsa.PrivateKey, t Token) (string, error) {
 			return "", fmt.Errorf("a media token cannot hold %.80q: it has a character that XML does not allow", text)
 		}
 	}
-	const usualSize = 512
-	body := t.appendClaims(make([]byte, 0, usualSize))
+	// Line breaks and quotes are escaped too, so a decoded token is one line that a shell can quote.
+	body, err := xml.Marshal(claims{
+		SessionGUID: t.SessionGUID, RequestorID: t.RequestorID, ResourceID: t.ResourceID, MVPD: t.MVPD, ProxyMVPD: t.ProxyMVPD,
+		TTL: t.TTL.Milliseconds(), IssueTime: t.IssueTime.UnixMilli(), Nonce: t.Nonce,
+	})
+	if err != nil {
+		return "", fmt.Errorf("writing a media token: %w", err)
+	}
 	var signature []byte
 	if key != nil {
 		digest := sha256.Sum256(body)
-		var err error
 		if signature, err = rsa.SignPKCS1v15(nil, key, crypto.SHA256, digest[:]); err != nil {
 			return "", fmt.Errorf("signing a media token: %w", err)
 		}
@@ -79,39 +93,22 @@ func Issue(key *rsa.PrivateKey, t Token) (string, error) {
 			signature[len(signature)-1] ^= 1
 		}
 	}
-	text := append(make([]byte, 0, usualSize), signatureTag...)
-	text = append(base64.StdEncoding.AppendEncode(text, signature), signatureTag...)
-	return base64.StdEncoding.EncodeToString(append(text, body...)), nil
-}
-
-// appendClaims writes what the type claims reads.
-func (t *Token) appendClaims(out []byte) []byte {
-	out = appendText(append(out, "<shortAuthorizationToken><sessionGUID>"...), t.SessionGUID)
-	out = appendText(append(out, "</sessionGUID><requestorID>"...), t.RequestorID)
-	out = appendText(append(out, "</requestorID><resourceID>"...), t.ResourceID)
-	out = strconv.AppendInt(append(out, "</resourceID><ttl>"...), t.TTL.Milliseconds(), 10)
-	out = strconv.AppendInt(append(out, "</ttl><issueTime>"...), t.IssueTime.UnixMilli(), 10)
-	out = appendText(append(out, "</issueTime><mvpdId>"...), t.MVPD)
-	out = appendText(append(out, "</mvpdId><proxyMvpdId>"...), t.ProxyMVPD)
-	out = append(out, "</proxyMvpdId>"...)
-	if t.Nonce != "" {
-		out = append(appendText(append(out, "<nonce>"...), t.Nonce), "</nonce>"...)
-	}
-	return append(out, "</shortAuthorizationToken>"...)
+	text := signatureTag + base64.StdEncoding.EncodeToString(signature) + signatureTag + string(body)
+	return base64.StdEncoding.EncodeToString([]byte(text)), nil
 }
 
 // Verify checks a token's format, signature, lifetime and, unless resource is empty, its resource, in
 // that order. It returns the Token whenever the signature holds. It takes the decoded token too. White space,
 // surrounding quotes and lost padding do not matter, so one token has many spellings: tell a second use by the Token.
-func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, client.TokenStatus) {
+func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, Status) {
 	signature, body, ok := split(serialized)
 	var c claims
 	if !ok || xml.Unmarshal(body, &c) != nil {
-		return Token{}, client.TokenInvalidFormat
+		return Token{}, InvalidFormat
 	}
 	digest := sha256.Sum256(body)
 	if rsa.VerifyPKCS1v15(key, crypto.SHA256, digest[:], signature) != nil {
-		return Token{}, client.TokenInvalidSignature
+		return Token{}, InvalidSignature
 	}
 	t := Token{
 		SessionGUID: c.SessionGUID, RequestorID: c.RequestorID, ResourceID: c.ResourceID, MVPD: c.MVPD, ProxyMVPD: c.ProxyMVPD,
@@ -119,11 +116,11 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 	}
 	switch {
 	case !now.Before(t.IssueTime.Add(t.TTL)):
-		return t, client.TokenExpired
+		return t, Expired
 	case resource != "" && resource != t.ResourceID:
-		return t, client.TokenInvalidResource
+		return t, InvalidResource
 	}
-	return t, client.TokenValid
+	return t, Valid
 }
 
 // AsIssued gives a token in the spelling in which it was issued, from any that [Verify] reads.
@@ -161,14 +158,4 @@ func decode(serialized string) ([]byte, error) {
 
 func outsideXML(r rune) bool {
 	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
-}
-
-// appendText escapes line breaks and quotes too, so that a decoded token is one line that a shell can quote.
-func appendText(out []byte, text string) []byte {
-	if !strings.ContainsAny(text, "&<>\"'\t\n\r") {
-		return append(out, text...)
-	}
-	var escaped bytes.Buffer
-	_ = xml.EscapeText(&escaped, []byte(text)) // a Buffer takes everything
-	return append(out, escaped.Bytes()...)
 }

@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 )
 
@@ -61,7 +60,7 @@ func TestVerify(t *testing.T) {
 	for name, c := range map[string]struct {
 		serialized, resource string
 		age                  time.Duration
-		want                 client.TokenStatus
+		want                 mediatoken.Status
 	}{
 		"its resource":     {serialized, mrss, 0, "VALID_TOKEN"},
 		"last moment":      {serialized, "", mediatoken.Lifetime - time.Millisecond, "VALID_TOKEN"},
@@ -82,7 +81,7 @@ func TestVerify(t *testing.T) {
 	} {
 		got, status := mediatoken.Verify(c.serialized, &key.PublicKey, c.resource, token.IssueTime.Add(c.age))
 		want := token
-		if c.want == client.TokenInvalidFormat || c.want == client.TokenInvalidSignature {
+		if c.want == mediatoken.InvalidFormat || c.want == mediatoken.InvalidSignature {
 			want = mediatoken.Token{}
 		}
 		if status != c.want || got != want {
@@ -108,7 +107,7 @@ func FuzzVerify(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, input := range []string{text, base64.StdEncoding.EncodeToString([]byte(text))} {
 			got, status := mediatoken.Verify(input, &key.PublicKey, "", token.IssueTime)
-			if status != client.TokenInvalidFormat && status != client.TokenInvalidSignature && got != token {
+			if status != mediatoken.InvalidFormat && status != mediatoken.InvalidSignature && got != token {
 				t.Errorf("%s for %+v, which was never issued", status, got)
 			}
 		}

@@ -25,7 +25,7 @@ func someKey() []crypto.PublicKey {
 	return []crypto.PublicKey{ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)).Public()}
 }
 
-const named = `"iss":"i","sub":"u","aud":"a","iat":1`
+const named = `"iss":"i","sub":"u","iat":1`
 
 func TestWhichTokensAreBad(t *testing.T) {
 	t.Parallel()
@@ -40,6 +40,11 @@ func TestWhichTokensAreBad(t *testing.T) {
 		{service, jws("RS256", named+`,"exp":2000`), nil, "expired"},
 		{service, jws("RS256", named+`,"exp":1,"mvpdsim_exp":"1970-01-02T00:00:00Z"`), nil, ""},
 		{service, jws("RS256", named+`,"exp":3000,"mvpdsim_exp":"1970-01-01T01:00:00Z"`), nil, "expired"},
+		{service, jws("RS256", named+`,"exp":2001,"aud":["other","Adobe"],"nbf":2000`), nil, ""},
+		{service, jws("RS256", named+`,"exp":2001,"aud":"other"`), nil, "not Adobe"},
+		{service, jws("RS256", named+`,"exp":3000,"nbf":2001`), nil, "not valid yet"},
+		{platform, jws("RS256", named+`,"aud":"other"`), nil, ""},
+		{platform, jws("RS256", named+`,"nbf":2001`), nil, "not valid yet"},
 		{service, jws("RS256", named), nil, "needs the claims"},
 		{service, jws("HS256", named+`,"exp":2001`), nil, "not RS256"},
 		{service, "opaque", nil, "not a JWS"},

@@ -8,6 +8,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -24,7 +25,11 @@ const (
 	StatusHeader       = "AP-Partner-Framework-Status"
 )
 
-const longestHeader = 16 << 10
+const (
+	longestHeader = 16 << 10
+	// audience is the aud of a service token, if it has one. Those of Adobe's own sign-on service have none.
+	audience = "Adobe"
+)
 
 // Moment is one moment on both clocks. A device writes real times. What the simulator makes in a device's
 // place also has the time on the simulator's clock, and goes by that.
@@ -49,7 +54,7 @@ type claims struct {
 func NewToken(key *rsa.PrivateKey, issuer, subject string, issued time.Time, expires Moment) (string, error) {
 	return jwt.NewWithClaims(jwt.SigningMethodRS256, claims{
 		RegisteredClaims: jwt.RegisteredClaims{
-			Issuer: issuer, Subject: subject, Audience: jwt.ClaimStrings{"mvpdsim"},
+			Issuer: issuer, Subject: subject, Audience: jwt.ClaimStrings{audience},
 			IssuedAt: jwt.NewNumericDate(issued), ExpiresAt: jwt.NewNumericDate(expires.Real),
 		},
 		SimulatedExpiry: expires.Simulated.UTC(),
@@ -72,7 +77,11 @@ func ReadToken(kind scenarios.SSOKind, value string, keys []crypto.PublicKey, no
 	case kind == scenarios.SSOServiceToken && token.Method != jwt.SigningMethodRS256:
 		return identity, fmt.Errorf("its alg is %s, not RS256", token.Method.Alg())
 	case kind == scenarios.SSOServiceToken && !said.complete():
-		return identity, errors.New("it needs the claims iss, sub, aud, iat and exp")
+		return identity, errors.New("it needs the claims iss, sub, iat and exp")
+	case kind == scenarios.SSOServiceToken && len(said.Audience) > 0 && !slices.Contains(said.Audience, audience):
+		return identity, fmt.Errorf("its aud is %.100q, not %s", said.Audience[0], audience)
+	case said.NotBefore != nil && now.Real.Before(said.NotBefore.Time):
+		return identity, errors.New("it is not valid yet")
 	case said.ExpiresAt != nil && now.reached(Moment{said.ExpiresAt.Time, said.SimulatedExpiry}):
 		return identity, errors.New("it has expired")
 	case len(keys) > 0 && !signedByOneOf(value, keys):
@@ -84,7 +93,7 @@ func ReadToken(kind scenarios.SSOKind, value string, keys []crypto.PublicKey, no
 }
 
 func (c *claims) complete() bool {
-	return c.Issuer != "" && c.Subject != "" && len(c.Audience) > 0 && c.IssuedAt != nil && c.ExpiresAt != nil
+	return c.Issuer != "" && c.Subject != "" && c.IssuedAt != nil && c.ExpiresAt != nil
 }
 
 // signedByOneOf needs no list of algorithms: the library refuses a public key for none and for HMAC.
