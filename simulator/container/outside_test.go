@@ -16,7 +16,7 @@ func TestAModuleOutsideTheCheckoutFollowsTheDocs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	page, err := os.ReadFile(filepath.Join(checkout, "docs", "testcontainers.md"))
+	page, err := os.ReadFile(filepath.Join(checkout, "docs", "testing.md"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,7 +23,7 @@ servers: [{url: .., description: The simulator or sandbox that served this docum
 security: [{}, {adminToken: []}]
 components:
   securitySchemes:
-    adminToken: {type: http, scheme: bearer, description: Required when the simulator was started with --admin-token.}
+    adminToken: {type: http, scheme: bearer, description: "Required of callers from other machines, and with --admin-token of all."}
   responses:
     Problem:
       description: >-
