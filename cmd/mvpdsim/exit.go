@@ -21,6 +21,11 @@ const (
 // errReported ends a command with exitFailed when its output has already said why.
 var errReported = errors.New("failed")
 
+// exitStatus ends a command with that status, and says nothing. It may be joined with an error to print.
+type exitStatus int
+
+func (exitStatus) Error() string { return "" }
+
 // usageError ends a command with exitUsage.
 type usageError struct{ error }
 
@@ -50,8 +55,13 @@ func execute(root *cobra.Command) int {
 		}
 	case !errors.Is(err, errReported):
 		for line := range strings.SplitSeq(err.Error(), "\n") {
-			root.PrintErrln("mvpdsim:", printable(line))
+			if line != "" {
+				root.PrintErrln("mvpdsim:", printable(line))
+			}
 		}
+	}
+	if status, ok := errors.AsType[exitStatus](err); ok {
+		return int(status)
 	}
 	return exitFailed
 }

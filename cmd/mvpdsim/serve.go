@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"os"
 	"os/signal"
@@ -43,7 +44,22 @@ func addServeFlags(cmd *cobra.Command) {
 }
 
 func serve(cmd *cobra.Command, sources []string) error {
+	// Whoever started us may close our output once it has read the URL.
+	signal.Ignore(syscall.SIGPIPE)
+	signalled, restoreSignals := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer restoreSignals()
 	settings := readSettings(cmd)
+	return serveWhile(signalled, cmd, settings, sources, func(ctx context.Context, served greeting) error {
+		served.write(cmd.OutOrStdout(), settings.logFormat())
+		<-ctx.Done()
+		restoreSignals() // so that a second one ends the process at once
+		return nil
+	})
+}
+
+// serveWhile serves until work returns. The context of work also ends if the server fails. If ctx ends
+// while the scenarios load, work is not called.
+func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sources []string, work func(context.Context, greeting) error) error {
 	if len(sources) == 0 {
 		sources = settings.list(keyScenarios)
 	}
@@ -62,12 +78,7 @@ func serve(cmd *cobra.Command, sources []string) error {
 	if err := settings.err(); err != nil {
 		return err
 	}
-
-	// Whoever started us may close our output once it has read the URL.
-	signal.Ignore(syscall.SIGPIPE)
-	signalled, restoreSignals := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
-	defer restoreSignals()
-	sim, err := loadUntil(signalled, config)
+	sim, err := loadUntil(ctx, config)
 	if sim == nil {
 		return err
 	}
@@ -77,16 +88,19 @@ func serve(cmd *cobra.Command, sources []string) error {
 	if err != nil {
 		return err
 	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
-	greeting{url: base, listening: listener.Addr(), config: config, token: sim.AdminToken(), scenarios: sim.Scenarios()}.write(cmd.OutOrStdout(), format)
-
+	go func() {
+		failed <- server.Serve(listener)
+		cancel()
+	}()
+	err = work(ctx, greeting{url: base, listening: listener.Addr(), config: config, token: sim.AdminToken(), scenarios: sim.Scenarios()})
 	select {
-	case err := <-failed:
+	case failure := <-failed:
+		return errors.Join(failure, err)
+	default:
 		return err
-	case <-signalled.Done():
-		restoreSignals() // so that a second one ends the process at once
-		return nil
 	}
 }
 
