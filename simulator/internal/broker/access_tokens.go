@@ -41,6 +41,18 @@ func (b *Broker) IssueAccessToken(to Client, now time.Time) (token string, lifet
 	return token, lifetime, nil
 }
 
+// AdoptAccessToken takes over a token of another broker, if this one does not know it yet, with what remains of its
+// lifetime on that broker's clock. A client needs no adopting, since none is stored.
+func (b *Broker) AdoptAccessToken(bearer string, now time.Time, from *Broker, nowThere time.Time) {
+	if _, known := b.accessTokens.Get(bearer); known {
+		return
+	}
+	if token, issued := from.accessTokens.Get(bearer); issued && !from.isRevoked(token.client.ID) {
+		token.Start = now.Add(token.Start.Sub(nowThere))
+		b.accessTokens.Put(strings.Clone(bearer), token, token.End())
+	}
+}
+
 // CheckAccessToken says whose a token is, if that is known, and why it does not serve the caller.
 func (b *Broker) CheckAccessToken(c *Caller, bearer string) (ClientID, error) {
 	token, known := b.accessTokens.Get(bearer)

@@ -39,6 +39,7 @@ type Broker struct {
 	partnerRequests *limits.Store[string, PartnerRequest]
 	permits         *limits.Store[permitKey, permit]
 	aliasesInUse    *limits.Store[string, scenarios.MVPDID]
+	sightings       *limits.Store[DeviceID, sighting]
 
 	// mu guards the maps below, and is held from reading an entry of the stores below until what follows from it is written.
 	mu       sync.Mutex
@@ -68,6 +69,7 @@ func New(owner limits.Owner, keys *keys.Store) *Broker {
 		partnerRequests: limits.NewStore[string, PartnerRequest](owner, "partner_requests", maxPending),
 		permits:         limits.NewStore[permitKey, permit](owner, "permits", maxStored),
 		aliasesInUse:    limits.NewStore[string, scenarios.MVPDID](owner, "aliases", maxAliasesInUse),
+		sightings:       limits.NewStore[DeviceID, sighting](nil, "devices", maxSightings),
 		logins:          limits.NewStore[loginKey, []*login](owner, "profiles", maxStored),
 		sessions:        limits.NewStore[SessionCode, Session](owner, "sessions", maxPending),
 		codes:           limits.NewStore[deviceKey, SessionCode](owner, "codes", maxPending),

@@ -1,6 +1,7 @@
 package broker
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -28,10 +29,12 @@ func picksName[T ~string](key, value T) bool {
 	return key == "" || strings.EqualFold(string(key), string(value))
 }
 
-// ExpireAccessTokens makes access tokens expire.
+// ExpireAccessTokens makes access tokens expire. A device selects the one that it last used, since many may share its client.
 func (b *Broker) ExpireAccessTokens(which Selection, now time.Time) (ended int) {
+	seen, _ := b.sightings.Get(which.Device)
 	for bearer, token := range b.accessTokens.All() {
-		if picksToken(which, bearer, token) && !token.expired && !token.over(now) {
+		picked := picksToken(which, bearer, token) && (which.Device == "" || seen.accessToken == bearer)
+		if picked && !token.expired && !token.over(now) {
 			token.expired = true
 			b.accessTokens.Put(bearer, token, now)
 			ended++
@@ -93,12 +96,15 @@ func (b *Broker) ExpireCodes(which Selection, now time.Time) (ended int) {
 }
 
 // EndProfiles ends regular profiles, so that their decisions get the code ProfileExpired or ProfileInvalidated.
+// A device also selects the logins that it shares by an identity.
 func (b *Broker) EndProfiles(which Selection, code scenarios.ErrorCode, now time.Time) (ended int) {
 	why := Fail(code, "A call of the control API ended this profile: log in again.")
+	seen, _ := b.sightings.Get(which.Device)
 	for key, logins := range b.logins.All() {
+		onDevice := picks(which.Device, key.device) || slices.ContainsFunc(seen.signOns, func(s SignOn) bool { return s.Key == key.signOn })
 		for _, l := range logins {
 			picked := picks(which.Client, l.client) && picksName(which.ServiceProvider, key.serviceProvider) &&
-				picks(which.Device, key.device) && picksName(string(which.MVPD), key.mvpd) && picksName(which.Subscriber, l.Subscriber)
+				onDevice && picksName(string(which.MVPD), key.mvpd) && picksName(which.Subscriber, l.Subscriber)
 			if picked && !l.over(now) && l.ended.CompareAndSwap(nil, why) {
 				ended++
 			}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 type permitKey struct {
@@ -20,6 +21,7 @@ type permitKey struct {
 // permit is an MVPD's Permit. Its lifetime is not yet capped, since the cap depends on the caller's device.
 type permit struct {
 	Span
+	subscriber  subscribers.ID
 	reason      scenarios.Reason
 	obligations []scenarios.ObligationID
 }
@@ -27,6 +29,13 @@ type permit struct {
 // ForgetPermits drops the cached permits of the MVPD whose [Settings] have this Epoch.
 func (b *Broker) ForgetPermits(epoch uint64) {
 	b.permits.DeleteFunc(func(key permitKey, _ permit) bool { return key.epoch == epoch })
+}
+
+// ForgetPermitsOf drops the cached permits of a selection's Device and Subscriber, so that their next play asks the MVPD.
+func (b *Broker) ForgetPermitsOf(which Selection) (ended int) {
+	return b.permits.DeleteFunc(func(key permitKey, p permit) bool {
+		return picks(which.Device, key.device) && picksName(which.Subscriber, p.subscriber)
+	})
 }
 
 // authorize decides from the cache, or else asks the MVPD and carries out the obligations of its Permit.
@@ -50,7 +59,7 @@ func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 		d.deny(refusal)
 		return
 	}
-	granted := permit{Span{ruling.At, ttl}, ruling.Reason, d.Verdict.Obligations}
+	granted := permit{Span{ruling.At, ttl}, l.Subscriber, ruling.Reason, d.Verdict.Obligations}
 	d.permit(c.capped(settings.PlatformTTL, granted.Span, l), why)
 	if settings.Cache {
 		b.permits.Put(key, granted, granted.End())

@@ -59,11 +59,17 @@ func sessionGUID(c *Caller, d *Decision) string {
 	return formatUUID([16]byte(sum[:]))
 }
 
+// Issued reports whether a media token says that it is from this broker. It checks no signature.
+func (b *Broker) Issued(serialized string) bool {
+	_, own := b.issuedAt(mediatoken.NonceOf(serialized))
+	return own
+}
+
 // issuedAt gives the time on the simulator's clock at which this broker issued a token, if it did.
-func (b *Broker) issuedAt(token mediatoken.Token) (at time.Time, own bool) {
+func (b *Broker) issuedAt(nonce string) (at time.Time, own bool) {
 	var issuer, random string
 	var milliseconds int64
-	_, err := fmt.Sscanf(token.Nonce, nonceFormat, &issuer, &milliseconds, &random)
+	_, err := fmt.Sscanf(nonce, nonceFormat, &issuer, &milliseconds, &random)
 	return time.UnixMilli(milliseconds), err == nil && issuer == b.id
 }
 
@@ -86,7 +92,7 @@ func (b *Broker) UseToken(serialized, resource string, now time.Time) (check Tok
 	if check.IssueTime.IsZero() {
 		return check, nil
 	}
-	issued, own := b.issuedAt(check.Token)
+	issued, own := b.issuedAt(check.Nonce)
 	if !own {
 		issued = now.Add(-time.Since(check.IssueTime))
 	}

@@ -39,8 +39,8 @@ type deviceKey struct {
 	device          DeviceID
 }
 
-func (s *Session) deviceKey() deviceKey {
-	return deviceKey{strings.ToLower(s.ServiceProvider), s.Device.ID}
+func newDeviceKey(serviceProvider string, device DeviceID) deviceKey {
+	return deviceKey{strings.ToLower(serviceProvider), device}
 }
 
 // CheckUnused refuses a second login with one code. The code still leads to the profile of the first.
@@ -102,7 +102,7 @@ func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason)
 		s.Code = SessionCode(rand.Text()[:codeLength])
 		_, taken = b.sessions.Get(s.Code)
 	}
-	b.codes.Put(s.deviceKey(), s.Code, s.End())
+	b.codes.Put(newDeviceKey(s.ServiceProvider, s.Device.ID), s.Code, s.End())
 	b.sessions.Put(s.Code, s, s.End())
 	return s, ""
 }
@@ -149,7 +149,7 @@ func (b *Broker) SessionOfCode(code SessionCode, now time.Time) (Session, error)
 
 // checkSession says why a session is over.
 func (b *Broker) checkSession(s *Session, now time.Time) error {
-	latest, _ := b.codes.Get(s.deviceKey())
+	latest, _ := b.codes.Get(newDeviceKey(s.ServiceProvider, s.Device.ID))
 	switch {
 	case s.expired:
 		return Fail(InvalidSession, "A call of the control API expired this code: start another session.")

@@ -34,14 +34,26 @@ func admitDevice(c *Call, mvpd string) error {
 		return err
 	}
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
+	noteDevice(c)
 	return nil
+}
+
+// noteDevice lists the device of an admitted call, if its headers name one.
+func noteDevice(c *Call) {
+	if c.badDevice == nil {
+		c.core.NoteDevice(&c.caller, exchange.Bearer(c.Request))
+	}
 }
 
 // admitByCode is admit for the calls that name a session, whose device they act for.
 func admitByCode(c *Call, mvpd string) (broker.Session, error) {
+	calling := c.caller.Device.ID
 	s, unusable := readSession(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]))
 	if err := cmp.Or(admit(c, c.Vars["sp"], cmp.Or(mvpd, string(s.MVPD))), unusable); err != nil {
 		return s, err
+	}
+	if calling == s.Device.ID {
+		noteDevice(c)
 	}
 	c.caller.Client, c.caller.SignOns = s.Client, s.SignOns
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)

@@ -54,6 +54,7 @@ func Configuration(c *Call) error {
 	if err := admit(c, c.Vars["sp"], ""); err != nil {
 		return err
 	}
+	noteDevice(c)
 	if err := c.inject(); err != nil {
 		return err
 	}

@@ -72,5 +72,6 @@ func readPartnerStatus(c *Call) broker.PartnerStatus {
 		return broker.PartnerStatus{}
 	}
 	status := signon.ReadStatus(text)
-	return broker.PartnerStatus{Access: status.Access, MappingID: status.MappingID, Expired: status.Expired(c.moment())}
+	access := scenarios.AccessStatus(broker.Clip(string(status.Access), broker.LongestName))
+	return broker.PartnerStatus{Access: access, MappingID: broker.Clip(status.MappingID, broker.LongestDevice), Expired: status.Expired(c.moment())}
 }

@@ -123,6 +123,15 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 	return t, Valid
 }
 
+// NonceOf gives the nonce that a token claims, or nothing for a text that is no token.
+func NonceOf(serialized string) string {
+	var c claims
+	if _, body, ok := split(serialized); !ok || xml.Unmarshal(body, &c) != nil {
+		return ""
+	}
+	return c.Nonce
+}
+
 // AsIssued gives a token in the spelling in which it was issued, from any that [Verify] reads.
 func AsIssued(serialized string) string {
 	text, err := decode(serialized)

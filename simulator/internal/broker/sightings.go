@@ -1,0 +1,105 @@
+package broker
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// maxSightings is how many devices are listed: those that called last.
+const maxSightings = 1000
+
+// sighting is what a device's latest calls said of it.
+type sighting struct {
+	serviceProvider string
+	client          ClientID
+	accessToken     string
+	traits          Traits
+	mvpd            scenarios.MVPDID
+	signOns         []SignOn
+	partner         PartnerStatus
+	// at is in real time.
+	at time.Time
+}
+
+// NoteDevice remembers an admitted call of the caller's device. What the call leaves out stays as earlier ones gave it.
+func (b *Broker) NoteDevice(c *Caller, accessToken string) {
+	seen, _ := b.sightings.Get(c.Device.ID)
+	seen.serviceProvider, seen.client, seen.accessToken, seen.at = c.ServiceProvider, c.Client, accessToken, time.Now()
+	seen.traits, seen.partner = cmp.Or(c.Device.Traits, seen.traits), cmp.Or(c.Partner, seen.partner)
+	if c.MVPD != nil && c.MVPD.Pass == nil {
+		seen.mvpd = c.MVPD.ID
+	}
+	if len(c.SignOns) > 0 {
+		seen.signOns = c.SignOns
+	}
+	b.sightings.Put(c.Device.ID, seen, time.Time{})
+}
+
+func (s *sighting) caller(id DeviceID, mvpds Directory, now time.Time) Caller {
+	mvpd, _ := mvpds.Find(s.serviceProvider, s.mvpd) // it may have been removed since
+	return Caller{
+		MVPDs: mvpds, MVPD: mvpd, ServiceProvider: s.serviceProvider, Client: s.client,
+		Device: Device{ID: id, Traits: s.traits}, SignOns: s.signOns, Partner: s.partner, Now: now,
+	}
+}
+
+// CallerOf returns a device as it last called, so that the control API can act for it. Its MVPD is the last that
+// the device named, other than a pass, or nil.
+func (b *Broker) CallerOf(id DeviceID, mvpds Directory, now time.Time) (c Caller, known bool) {
+	seen, known := b.sightings.Get(id)
+	return seen.caller(id, mvpds, now), known
+}
+
+// DeviceState is a device that has called, as it stands now.
+type DeviceState struct {
+	Device
+	ServiceProvider string
+	// Platform is its category where no more can be told.
+	Platform scenarios.Platform
+	// MVPD and Subscriber are those of its profile, and empty while it is not logged in.
+	MVPD       scenarios.MVPDID
+	Subscriber subscribers.ID
+	// PendingCode is the code on its screen, while that can log in.
+	PendingCode SessionCode
+	HasPass     bool
+	// LastCall is in real time.
+	LastCall time.Time
+}
+
+// Devices lists the devices that have called, the latest first.
+func (b *Broker) Devices(mvpds Directory, now time.Time) (all []DeviceState) {
+	withPass := b.devicesWithPass()
+	for id, seen := range b.sightings.All() {
+		c := seen.caller(id, mvpds, now)
+		state := DeviceState{
+			Device: c.Device, ServiceProvider: c.ServiceProvider, Platform: cmp.Or(c.Device.Classify()), HasPass: withPass[id], LastCall: seen.at,
+		}
+		// Of several profiles, the one counts that the device last asked about.
+		for i, profile := range b.Profiles(&c) {
+			if i == 0 || c.MVPD != nil && c.MVPD.key() == profile.MVPD.key() {
+				state.MVPD, state.Subscriber = profile.MVPD.ID, profile.Subscriber
+			}
+		}
+		code, _ := b.codes.Get(newDeviceKey(c.ServiceProvider, id))
+		if s, err := b.SessionOfCode(code, now); err == nil && !s.used {
+			state.PendingCode = code
+		}
+		all = append(all, state)
+	}
+	slices.SortStableFunc(all, func(x, y DeviceState) int { return y.LastCall.Compare(x.LastCall) })
+	return all
+}
+
+func (b *Broker) devicesWithPass() map[DeviceID]bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	devices := map[DeviceID]bool{}
+	for h := range b.passes {
+		devices[h.device] = true
+	}
+	return devices
+}
