@@ -21,6 +21,7 @@ packages:
 
 subscribers:
   - {id: permit, name: Plays everything, packages: [everything], zip: "10001", household: household-1}
+  - {id: a-to-m, name: Has the channels from A to M, packages: [everything], zip: "10001"}
   - {id: upgrade, name: Is offered an upgrade, packages: [everything], zip: "10001"}
   - {id: parental, name: Meets parental controls, packages: [everything], zip: "10001"}
   - {id: suspended, name: Has a suspended account, packages: [everything], zip: "10001", status: suspended}
@@ -30,6 +31,9 @@ subscribers:
 rules:
   - name: upgrade
     when: {subscriber: upgrade}
+    then: {decision: Deny, obligations: [upgrade], message: Your subscription does not include this.}
+  - name: n-to-z
+    when: {subscriber: a-to-m, resource: ["n*", "o*", "p*", "q*", "r*", "s*", "t*", "u*", "v*", "w*", "x*", "y*", "z*"]}
     then: {decision: Deny, obligations: [upgrade], message: Your subscription does not include this.}
   - name: parental
     when: {subscriber: parental}
@@ -50,7 +54,8 @@ broker:
   max_authorize: 100
   max_preauthorize: 100
   sso: [apple, platform, service-token]
-  temp_passes:
+  temp_passes: # the first that matches an id counts
+    - {id: PromoPass, name: Three Free Titles, ttl: 24h, max_resources: 3, aliases: ["*Promo*"]}
     - {id: TempPass, name: Free Preview, ttl: 10m, aliases: ["*TempPass*"]}
 
 script:
@@ -64,6 +69,13 @@ script:
   - say: An id with TempPass in it is a pass.
     authorize: {via: broker, mvpd: Acme_TempPass_10, device: tv, resource: acme-sports}
     expect: {decision: Permit, source: temppass, ttl: 10m}
+  - say: One with Promo in it is a promotional pass, which needs the viewer's identity.
+    authorize: {via: broker, mvpd: Acme_Promo, device: tv, identity: pat@example.com, resource: acme-sports}
+    expect: {decision: Permit, source: temppass, ttl: 24h}
+  - say: The account a-to-m lacks the channels whose ids begin with N to Z.
+    login: {subscriber: a-to-m, via: broker, mvpd: Acme_Cable}
+  - preauthorize: {subscriber: a-to-m, via: broker, mvpd: Acme_Cable, resource: [kids, Movies, news, Sports]}
+    expect: {decision: [Permit, Permit, Deny, Deny]}
   - say: The account's name picks the outcome.
     login: {subscriber: parental, via: broker, mvpd: Acme_Cable}
   - authorize: {subscriber: parental, via: broker, mvpd: Acme_Cable, resource: acme-sports}
