@@ -2,10 +2,12 @@ package subscribers
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
+	"maps"
 	"math"
-	"strings"
+	"sync"
+
+	"github.com/google/btree"
 )
 
 // Conflict is the error for a subscriber or a group that takes what another subscriber already has.
@@ -28,94 +30,76 @@ func (c *Conflict) Error() string {
 	return fmt.Sprintf("id %.60q is already used by another subscriber", c.Value)
 }
 
-var errNoID = errors.New("a subscriber needs an id")
-
 // Builder collects the subscribers of a [Directory]. It is not safe for concurrent use.
 type Builder struct {
-	seed    int64
-	people  *population
-	shared  bool // a Directory holds people, so a change must go to a copy
-	encoder encoder
-	claims  map[string]claim // by folded prefix; nil until Generate needs it
-}
-
-// claim is the lowest-numbered listed id or username that a prefix would also generate.
-type claim struct {
-	number int
-	key    string
-	holder ID
+	seed      int64
+	directory Directory
 }
 
 // NewBuilder returns an empty Builder. The seed decides who the generated subscribers are.
 func NewBuilder(seed int64) *Builder {
-	return &Builder{seed: seed, people: newPopulation()}
+	const degree = 32
+	return &Builder{seed, Directory{
+		records: btree.NewG(degree, func(a, b record) bool { return a.position < b.position }),
+		keys:    btree.NewG(degree, key.before),
+		cloning: new(sync.Mutex), prefixes: map[string]*generator{},
+	}}
 }
 
 // Add lists a copy of s, with the defaults for its username, password and status.
 // When its id, its username or one of its tokens is taken, Add changes nothing and returns a [*Conflict].
 func (b *Builder) Add(s Subscriber) error {
-	if s.ID == "" {
-		return errNoID
+	d := &b.directory
+	if holder, taken := d.ByID(s.ID); taken {
+		return &Conflict{Key: keyID, Value: string(s.ID), With: holder.ID}
 	}
-	s.fillDefaults()
-	current := Directory{people: b.people}
-	if place, taken := current.placeOfID(fold(s.ID)); taken {
-		return &Conflict{Key: keyID, Value: string(s.ID), With: current.at(place).ID}
-	}
-	if err := current.checkLogins(&s, nowhere); err != nil {
-		return err
-	}
-	b.unshare()
-	b.people.list(&s, &b.encoder)
-	b.claims = nil
-	return nil
+	d.listed++
+	return d.store(math.MinInt+d.listed, s)
 }
 
 // Generate adds a group, whose members follow the listed subscribers. It returns a [*Conflict] when the
 // prefix is used twice, or when an id or username that the group makes is taken.
 func (b *Builder) Generate(g Group) error {
+	d := &b.directory
 	group, err := newGenerator(b.seed, g)
 	if err != nil {
 		return err
 	}
-	// Half of the range is left for the places of listed and added subscribers.
-	if group.count > math.MaxInt/2-b.people.generated {
+	// Half of the range is left for the subscribers that are added later.
+	if group.count > math.MaxInt/2-d.generated {
 		return fmt.Errorf("count %d is too large", g.Count)
 	}
-	prefix := fold(group.prefix)
-	if other, taken := b.people.prefixes[prefix]; taken {
+	if other, taken := d.prefixes[fold(group.prefix)]; taken {
 		return &Conflict{Key: keyID, Value: string(group.id(1)), With: other.id(1)}
 	}
-	if b.claims == nil {
-		b.claims = b.people.claims()
+	if err := cmp.Or(d.checkFree(group, byID, keyID), d.checkFree(group, byUsername, keyUsername)); err != nil {
+		return err
 	}
-	if c, taken := b.claims[prefix]; taken && c.number <= group.count {
-		return &Conflict{Key: c.key, Value: string(group.id(c.number)), With: c.holder}
-	}
-	b.unshare()
-	b.people.generate(group)
+	group.start = d.generated
+	d.generated += group.count
+	d.size += group.count
+	d.groups, d.prefixes[fold(group.prefix)] = append(d.groups, group), group
 	return nil
+}
+
+// checkFree returns the conflict of a listed subscriber whose id or username the group would make too.
+func (d *Directory) checkFree(group *generator, kind keyKind, field string) (err error) {
+	prefix := fold(group.prefix)
+	// These are the names in which a digit from 1 to 9 follows the prefix and its dash.
+	from, to := key{kind, prefix + "-1", math.MinInt}, key{kind, prefix + "-:", math.MinInt}
+	d.keys.AscendRange(from, to, func(k key) bool {
+		if own, number, ok := splitGenerated(k.text); ok && own == prefix && number <= group.count {
+			holder, _ := d.subscriberAt(k.position)
+			err = &Conflict{Key: field, Value: string(group.id(number)), With: holder.ID}
+		}
+		return err == nil
+	})
+	return err
 }
 
 // Directory returns the subscribers collected so far. Later calls on the Builder do not change it.
 func (b *Builder) Directory() *Directory {
-	b.shared = true
-	return &Directory{people: b.people, size: b.people.len(), nextPlace: b.people.len()}
-}
-
-func (b *Builder) unshare() {
-	if b.shared {
-		b.people, b.shared = b.people.clone(), false
-	}
-}
-
-func (s *Subscriber) fillDefaults() {
-	s.Username = cmp.Or(s.Username, string(s.ID))
-	s.Password = cmp.Or(s.Password, DefaultPassword)
-	s.Status = cmp.Or(s.Status, Active)
-}
-
-// fold returns the form in which ids and usernames are compared.
-func fold[T ~string](name T) string {
-	return strings.ToLower(string(name))
+	d := b.directory.clone()
+	d.prefixes = maps.Clone(d.prefixes)
+	return d
 }

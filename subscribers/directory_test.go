@@ -127,22 +127,6 @@ func TestBuilderLeavesItsDirectoriesAlone(t *testing.T) {
 	}
 }
 
-func TestRecordsBeyondOneChunkAndTheSharedLists(t *testing.T) {
-	var want []Subscriber
-	for i := range maxSharedLists + 100 {
-		s := Subscriber{ID: ID(fmt.Sprint("u", i)), Channels: []string{fmt.Sprint("channel-", i)}}
-		s.fillDefaults()
-		want = append(want, s)
-	}
-	want[5].Name = strings.Repeat("n", 2*maxChunk)
-	d := build(t, 1, want)
-	for i, s := range want {
-		if got, _ := d.ByID(s.ID); !reflect.DeepEqual(got, s) {
-			t.Fatalf("subscriber %d is read back changed", i)
-		}
-	}
-}
-
 func TestSharedDirectoryUnderConcurrentChanges(t *testing.T) {
 	d := build(t, 1, []Subscriber{fullSubscriber(t)}, Group{Count: 100}).Without("sub-1")
 	var group sync.WaitGroup

@@ -72,7 +72,7 @@ func (g *generator) id(number int) ID {
 
 // member computes a subscriber. Users' tests depend on who that is, so a new field takes its draw after
 // all of these, and every field draws whether or not it has weights.
-func (g *generator) member(number int, s *Subscriber) {
+func (g *generator) member(number int) (s Subscriber) {
 	source := &splitMix{mix(g.seed ^ mix(uint64(number)))}
 	digits := strconv.Itoa(number)
 	household := "h-" + g.prefix + "-" + digits
@@ -88,6 +88,7 @@ func (g *generator) member(number int, s *Subscriber) {
 	faker := gofakeit.Faker{Rand: rand.New(source)}
 	s.Name = faker.Name()
 	s.Zip = faker.Zip()
+	return s
 }
 
 // splitGenerated reads an id of the form that a generator makes, so not sub-01 or sub-+1.

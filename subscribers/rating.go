@@ -32,7 +32,6 @@ const (
 
 // RatingPattern is a regular expression, in both Go's and JSON Schema's syntax, for the texts that
 // [ParseRating] accepts.
-// It is low-level: see the package's doc.
 const RatingPattern = `^\s*(?:` +
 	`([Tt][Vv][-_ ]?(?:[Yy][-_ ]?7|[Yy]|[Gg]|[Pp][Gg]|14|[Mm][Aa]))(?:[-_ ,/(]*(?:[DdLlSsVv]|[Ff][Vv]))*[ )]*` +
 	`|([Gg]|[Pp][Gg]|[Pp][Gg][-_ ]?13|[Rr]|[Nn][Cc][-_ ]?17)` +
@@ -70,7 +69,6 @@ func (r *Rating) UnmarshalText(text []byte) (err error) {
 }
 
 // IsMovie reports whether the rating is on the MPAA scale rather than the TV scale.
-// It is low-level: see the package's doc.
 func (r Rating) IsMovie() bool {
 	return r != Unrated && !strings.HasPrefix(string(r), "TV-")
 }

@@ -1,8 +1,5 @@
 // Package subscribers holds an MVPD's customers: the subscriber record, parental ratings, lookup,
 // CSV files and seeded generation.
-//
-// Exports marked as low-level are there for the other packages of this module. They stay supported,
-// but a program that uses the simulator should not need them.
 package subscribers
 
 import (
@@ -53,7 +50,6 @@ type Purchase struct {
 
 // LimitFor returns the limit that a rating is compared with: that of its own scale or, where that is
 // unset, the other.
-// It is low-level: see the package's doc.
 func (s *Subscriber) LimitFor(rating Rating) Rating {
 	own, other := s.MaxTVRating, s.MaxMovieRating
 	if rating.IsMovie() {
@@ -66,7 +62,6 @@ func (s *Subscriber) LimitFor(rating Rating) Rating {
 }
 
 // AtHome reports whether addr lies in one of the subscriber's home networks.
-// It is low-level: see the package's doc.
 func (s *Subscriber) AtHome(addr netip.Addr) bool {
 	for _, network := range s.HomeNetworks {
 		if network.Contains(addr) {
