@@ -33,9 +33,6 @@ func (r *Resource) leftOut(settings *Settings) []string {
 		return nil
 	}
 	sentences := slices.Clone(r.IgnoredRatings)
-	if r.Dropped != "" {
-		sentences = append(sentences, r.Dropped)
-	}
 	if cutToChannel {
 		for _, rating := range r.Ratings[:min(len(r.Ratings), maxLeftOut)] {
 			sentences = append(sentences, fmt.Sprintf("the rating %.100q is ignored: broker.resource_format is channel", rating))

@@ -74,7 +74,7 @@ type Manner struct {
 	Client string
 }
 
-// Login is one sign-in of one subscriber. Its times are on the simulator's clock.
+// Login is one sign-in of one subscriber. Started and Expires are on the simulator's clock.
 type Login struct {
 	Manner
 	// Token is the subject-token.
@@ -82,6 +82,8 @@ type Login struct {
 	Subscriber       subscribers.ID
 	GUID             GUID
 	Started, Expires time.Time
+	// Authenticated is the real time of Started, which answers tell whatever becomes of the clock.
+	Authenticated time.Time
 
 	ended atomic.Int32 // a policy.Standing
 }
@@ -102,6 +104,17 @@ func (l *Login) Standing(now time.Time) policy.Standing {
 // Live reports whether the login has not ended.
 func (l *Login) Live(now time.Time) bool { return l.Standing(now) < policy.Expired }
 
+// sessionPrefix keeps a broker from using a session's id as the token by mistake.
+const sessionPrefix = "_session-"
+
+// SessionID is SAML's SessionIndex, and the sid of OpenID Connect.
+func (l *Login) SessionID() string { return sessionPrefix + l.Token }
+
+// BySessionID finds a login, live or ended, by its [Login.SessionID].
+func (p *Provider) BySessionID(id string) (*Login, bool) {
+	return p.ByToken(strings.TrimPrefix(strings.TrimSpace(id), sessionPrefix))
+}
+
 // LogOut ends the login at the viewer's wish.
 func (l *Login) LogOut() { l.ended.CompareAndSwap(0, int32(policy.LoggedOut)) }
 
@@ -116,7 +129,7 @@ func (p *Provider) Start(scenario *scenarios.Scenario, id subscribers.ID, manner
 	}
 	login := &Login{
 		Manner: manner, Token: newToken(), Subscriber: subscribers.ID(strings.Clone(string(id))), GUID: GUIDOf(scenario.MVPD.ID, id),
-		Started: now, Expires: now.Add(time.Duration(lifetime)),
+		Authenticated: time.Now().UTC(), Started: now, Expires: now.Add(time.Duration(lifetime)),
 	}
 	p.byToken.Put(login.Token, login, login.Expires)
 

@@ -1,67 +1,69 @@
 package pdp
 
 import (
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
-// maxOfAKind bounds each kind of an entry's departures. Each result explains its own ignored ratings.
-const maxOfAKind = 20
+// maxLeftOut bounds what an entry lists after the departures from the schema.
+const maxLeftOut = 40
 
-// listDepartures gives the journal what breaks the schema, and then what the decision left out.
-func (q *inquiry) listDepartures() {
-	var ratings []string
-	for i := range q.request.Resources {
-		resource := resourceOf(q.request.Resources[i])
-		for _, ignored := range resource.Ignored(&q.scenario.Dialect) {
-			if len(ratings) < maxOfAKind && !slices.Contains(ratings, ignored) {
-				ratings = append(ratings, ignored)
-			}
+// listDepartures gives the journal what breaks the schema, and then what the MVPD found wrong or left out.
+func (q *inquiry) listDepartures(results []policy.Result) {
+	q.Entry.Departures, q.Entry.SchemaDepartures = q.request.Departures, len(q.request.Departures)
+	q.leaveOut(q.request.Problem)
+	for i, resource := range q.request.Resources {
+		q.leaveOut(resource.Problem)
+		if q.refusal == "" && resource.Problem == "" && results[i].Reason == scenarios.ReasonMalformedRequest {
+			q.leaveOut(results[i].Message)
+		}
+		// To send ratings that an MVPD has no use for is no mistake, so only the explanation names those.
+		if !q.scenario.Dialect.ChannelOnly {
+			q.leaveOut((&policy.Resource{Ratings: resource.Ratings}).Ignored(&q.scenario.Dialect)...)
 		}
 	}
-	q.Entry.SchemaDepartures = len(q.request.Departures)
-	q.Entry.Departures = slices.Concat(q.request.Departures, ratings, q.request.Notes, q.unreadSubject(), q.unreadParameters())
-}
-
-// unreadSubject reports a subject-id that a token has overruled, unless the two agree.
-func (q *inquiry) unreadSubject() []string {
-	id, found := q.request.SubjectID, q.subject
-	if id == "" || id == q.request.Token || strings.EqualFold(id, string(found.id())) || found.login != nil && id == string(found.login.GUID) {
-		return nil
+	q.leaveOut(q.request.Notes...)
+	if err := idp.CheckDestination(q.Exchange, q.request.Query.Destination, q.paths()...); err != nil {
+		q.leaveOut(err.Error())
 	}
-	return []string{"the subject-id " + quote(id) + " is not read, since a token names the subject"}
+	q.listUnreadParameters()
 }
 
-// unreadParameters reports what the URL's query has beside the parameters of its route.
-func (q *inquiry) unreadParameters() (unread []string) {
+func (q *inquiry) paths() []string { return []string{"/xacml", "/XACML_endpoint"} }
+
+// leaveOut adds the sentences that are neither empty nor listed already to the entry's departures.
+func (q *inquiry) leaveOut(sentences ...string) {
+	for _, sentence := range sentences {
+		listed := q.Entry.Departures
+		if sentence != "" && len(listed) < q.Entry.SchemaDepartures+maxLeftOut && !slices.Contains(listed, sentence) {
+			q.Entry.Departures = append(listed, sentence)
+		}
+	}
+}
+
+// listUnreadParameters reports what the URL's query has beside the parameters of its route.
+func (q *inquiry) listUnreadParameters() {
 	if q.Request.URL.RawQuery == "" {
-		return nil
+		return
 	}
-	for pair := range strings.SplitSeq(q.Request.URL.RawQuery, "&") {
-		parsed, err := url.ParseQuery(pair)
-		sentence := ""
-		if err != nil {
-			sentence = "the parameter " + quote(pair) + " cannot be parsed, and is not read: " + err.Error()
-		}
-		for key := range parsed {
-			if key != "mvpd" && (q.Request.Method == http.MethodPost || !xacml.IsRESTParameter(key)) {
-				sentence = "the parameter " + quote(key) + " is not read"
-			}
-		}
-		if sentence != "" && !slices.Contains(unread, sentence) {
-			unread = append(unread, sentence)
-		}
-		if len(unread) == maxOfAKind {
-			break
+	parameters, err := url.ParseQuery(q.Request.URL.RawQuery)
+	if err != nil {
+		q.leaveOut("the URL's query cannot be parsed: " + err.Error())
+	}
+	for _, name := range slices.Sorted(maps.Keys(parameters)) {
+		if name != "mvpd" && (q.Request.Method == http.MethodPost || !xacml.IsRESTParameter(name)) {
+			q.leaveOut("the parameter " + quote(name) + " is not read")
 		}
 	}
-	return unread
 }
 
 func quote(s string) string { return strconv.Quote(text.Clip(s, 100)) }

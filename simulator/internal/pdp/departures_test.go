@@ -23,8 +23,17 @@ func TestUnreadParametersAreListed(t *testing.T) {
 		post(t, sim.URL+"/xacml?"+query, bare(question("alice", "Cinema"))).want(t, 200, "entitled")
 		wantNote(t, sim, want)
 	}
-	for query, want := range map[string]string{"rating=R": `"rating"`, "x;rating=R": `"x;rating=R" cannot be parsed`, "": ""} {
+	for query, want := range map[string]string{"rating=R": `"rating"`, "": ""} {
 		logintest.NewAgent(t).Get(sim.URL+"/authz?UUID=alice&mrss=Q2luZW1h&IPAddress=192.0.2.4&"+query).WantReason(t, "entitled")
+		wantNote(t, sim, want)
+	}
+}
+
+func TestWrongDestinationIsListed(t *testing.T) {
+	sim := start(t, "")
+	for destination, want := range map[string]string{sim.URL + "/XACML_endpoint": "", "https://other.example.com/xacml": "the Destination is"} {
+		request := strings.Replace(query(question("alice", "Cinema")), " ID=", ` Destination="`+destination+`" ID=`, 1)
+		post(t, sim.URL+"/xacml", request).want(t, 200, "entitled")
 		wantNote(t, sim, want)
 	}
 }
@@ -32,8 +41,8 @@ func TestUnreadParametersAreListed(t *testing.T) {
 func TestAccessTokenBesideASubjectToken(t *testing.T) {
 	sim := simtest.Start(t, logintest.Scenario(""))
 	bearer := "Bearer " + logintest.NewAgent(t).OAuthLogIn(logintest.OAuthConfig(sim.URL)).AccessToken
-	post(t, sim.URL+"/xacml", bare(question("bob", "NewsNow")), "Authorization", bearer).want(t, 200, "entitled")
-	wantNote(t, sim, `the access token of "alice"`)
+	post(t, sim.URL+"/xacml", bare(question("bob", "NewsNow")), "Authorization", bearer).want(t, 200, "malformed-request")
+	wantNote(t, sim, `"bob" and "alice"`)
 	post(t, sim.URL+"/xacml", bare(question("alice", "NewsNow")), "Authorization", bearer).want(t, 200, "entitled")
 	wantNote(t, sim, "")
 }

@@ -28,7 +28,7 @@ type inquiry struct {
 	request  xacml.Request
 	// unreadable is set for a body that is not a XACML request at all.
 	unreadable error
-	// refusal says why the dialect does not accept the request.
+	// refusal says why the request gets no decision.
 	refusal string
 	// hint says why an attribute is missing or the subject unknown, where the policy cannot know.
 	hint    string
@@ -44,7 +44,7 @@ func (p PDP) XACML(x *exchange.Exchange) {
 
 // REST answers the GET form with a bare response.
 func (p PDP) REST(x *exchange.Exchange) {
-	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario, request: xacml.ReadREST(x.Request.URL.Query())}
+	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario, request: xacml.ReadREST(x.Request.URL.RawQuery)}
 	if q.request.SubjectID == "" || len(q.request.Resources) == 0 {
 		q.hint = "The REST form takes the parameters uuID, mrss (in base64) and IPAddress."
 		q.Entry.Note = q.hint
@@ -60,26 +60,18 @@ func (p PDP) answer(q *inquiry) {
 	_, requestor := samlmsg.Principal(q.request.Query.Issuer)
 	q.Entry.Requestor = cmp.Or(requestor, q.Request.Header.Get(exchange.RequestorHeader))
 	q.Entry.Device = exchange.Device(q.Request)
-	if !oauth.AdmitBearer(q.Exchange, p.Logins) {
+	if !oauth.AdmitBearer(q.Exchange, p.Logins) || !q.admitQuery() {
 		return
 	}
-	if q.unreadable == nil && q.scenario.Dialect.VerifyQueries && !q.OwnBroker {
-		if !q.request.Form.HasQuery() {
-			q.refusal = "this MVPD answers only signed SAML queries (dialect.verify_queries)"
-		} else if err := q.verify(); err != nil {
-			q.refuseQuery(err)
-			return
-		}
-	}
 	q.subject = p.subjectOf(q)
-	q.refusal = cmp.Or(q.refusal, q.dialectRefusal())
+	q.refusal = cmp.Or(q.refusal, q.dialectRefusal(), q.request.Problem)
 
 	results := q.decide()
 	if results == nil {
 		return
 	}
 	q.Entry.Subscriber, q.Entry.IP = q.subject.id(), q.request.IP
-	q.listDepartures()
+	q.listDepartures(results)
 	q.Entry.Resource = results[0].Resource
 	if q.inject(results) {
 		q.write(results)
@@ -111,6 +103,10 @@ func (q *inquiry) decide() []policy.Result {
 		}
 		query.Resource.Problem = cmp.Or(q.refusal, query.Resource.Problem)
 		results[i] = policy.Decide(q.scenario, query)
+		// The request's syntax is sound, but it asks for what this MVPD cannot do.
+		if q.refusal != "" && q.refusal == q.request.Problem {
+			results[i].Status = scenarios.StatusProcessingError
+		}
 		if reason := results[i].Reason; q.hint != "" && (reason == scenarios.ReasonMissingAttribute || reason == scenarios.ReasonUnknownSubscriber) {
 			results[i].Message += " " + q.hint
 		}

@@ -177,7 +177,7 @@ func TestLoginsStandBehindTokensAndIDs(t *testing.T) {
 	const home, away = "192.0.2.4", "203.0.113.4"
 	atHome, err := sim.MVPD.Login(t.Context(), client.LoginRequest{Subscriber: "alice", HomeBased: true})
 	check(t, err)
-	ask(atHome.Token, "bob", home, "entitled")
+	ask(atHome.Token, "alice", home, "entitled")
 	ask(atHome.Token, "", "", "entitled")
 	ask(atHome.Token, "", away, "left-home")
 	ask("", "alice", away, "left-home")

@@ -34,18 +34,14 @@ func (q *inquiry) nameResults(results []xacml.Result) {
 
 // listSharedIDs reports resources that differ only beside their resource-id, since no ResourceId can tell their results apart.
 func (q *inquiry) listSharedIDs() {
-	first, listed := map[string]*xacml.Resource{}, map[string]bool{}
+	first := map[string]*xacml.Resource{}
 	for i := range q.request.Resources {
 		r := &q.request.Resources[i]
-		id := r.Sent()
-		switch earlier := first[id]; {
+		switch earlier := first[r.Sent()]; {
 		case earlier == nil:
-			first[id] = r
-		case id == "", listed[id], len(listed) == maxOfAKind:
-		case earlier.Channel != r.Channel || earlier.Title != r.Title || !slices.Equal(earlier.Ratings, r.Ratings):
-			listed[id] = true
-			q.Entry.Departures = append(q.Entry.Departures,
-				"several Resources have the resource-id "+quote(id)+" and differ in other attributes, so their results share one ResourceId")
+			first[r.Sent()] = r
+		case r.Sent() != "" && (earlier.Channel != r.Channel || earlier.Title != r.Title || !slices.Equal(earlier.Ratings, r.Ratings)):
+			q.leaveOut("several Resources have the resource-id " + quote(r.Sent()) + " and differ in other attributes, so their results share one ResourceId")
 		}
 	}
 }

@@ -54,6 +54,27 @@ func (q *inquiry) shortestTTL() time.Duration {
 	return time.Duration(seconds) * time.Second
 }
 
+// admitQuery is the guard of dialect.verify_queries. When it reports false it has answered with a SAML status.
+// What is no query at all is refused later, in the form that it came in.
+func (q *inquiry) admitQuery() bool {
+	if !q.scenario.Dialect.VerifyQueries || q.OwnBroker {
+		return true
+	}
+	if q.unreadable != nil || !q.request.Form.HasQuery() {
+		q.Guarded()
+		if q.unreadable == nil {
+			q.refusal = "this MVPD answers only signed SAML queries (dialect.verify_queries)"
+		}
+		return true
+	}
+	err := q.verify()
+	if err != nil {
+		q.Guarded()
+		q.refuseQuery(err)
+	}
+	return err == nil
+}
+
 // verify checks that a listed service provider signed the query, and goes on with what was signed alone.
 func (q *inquiry) verify() error {
 	entityID, _ := samlmsg.Principal(q.request.Query.Issuer)
@@ -99,10 +120,6 @@ func (q *inquiry) query() (*etree.Element, error) {
 
 func (q *inquiry) refuseQuery(why error) {
 	q.Entry.Note = "Refused: " + why.Error()
-	if !q.Inject(fault.SAMLMessage) {
-		q.describeToFault()
-		return
-	}
 	status := samlmsg.Status{Code: samlmsg.Requester, SubCode: "urn:oasis:names:tc:SAML:2.0:status:RequestDenied", Message: why.Error()}
 	q.writeSAML(q.sealer().Response(q.header(), status, nil))
 }

@@ -1,6 +1,9 @@
 package pdp
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
@@ -22,42 +25,49 @@ func (s subject) id() subscribers.ID {
 
 const evictedHint = "Its login was evicted while live, since the simulator had no more room for logins."
 
-// subjectOf takes the subject-token first, then an access token, then the subject-id.
+// subjectOf takes the subject-token first, then an access token, then the subject-id. Where they
+// name different subscribers, the request is refused.
 func (p PDP) subjectOf(q *inquiry) subject {
-	bearer := exchange.Bearer(q.Request)
+	var named []subject
 	if token := q.request.Token; token != "" {
-		found := p.byToken(q, token)
-		if found.Subscriber == nil && found.login == nil {
-			found = p.byID(q, token)
-			if found.Subscriber != nil {
-				q.request.Departures = append(q.request.Departures, "the subject-token is a plain id, not its base64")
-			}
-		}
-		p.noteUnreadBearer(q, bearer, found)
-		return found
+		named = append(named, p.bySubjectToken(q, token))
 	}
+	bearer := exchange.Bearer(q.Request)
 	if login, standing, ok := p.Logins.ByAccessToken(bearer, q.Now); ok {
-		return q.ofLogin(login, standing)
+		named = append(named, q.ofLogin(login, standing))
 	}
-	// A bearer token that is not ours may be meant for a gateway, and then the subject-id counts.
-	if q.request.SubjectID == "" {
+	if id := q.request.SubjectID; id != "" && id != q.request.Token {
+		named = append(named, p.byID(q, id))
+	}
+	// A bearer token that is not ours may be meant for a gateway, so it counts only where it is alone.
+	if len(named) == 0 {
 		if p.Logins.Evicted(bearer) {
 			q.hint = evictedHint
 		}
 		return subject{Subject: policy.Subject{Named: bearer}}
 	}
-	return p.byID(q, q.request.SubjectID)
+	first := named[0]
+	for _, other := range named[1:] {
+		switch {
+		case strings.EqualFold(string(first.id()), string(other.id())):
+		case first.Subscriber != nil && other.Subscriber != nil:
+			q.request.Problem = cmp.Or(q.request.Problem, "it names more than one subscriber, "+quote(string(first.id()))+" and "+quote(string(other.id())))
+		default:
+			q.request.Notes = append(q.request.Notes, "the subject "+quote(other.Named)+" is not read, since a token names the subject first")
+		}
+	}
+	return first
 }
 
-// noteUnreadBearer reports an access token of another subscriber than the one that the subject-token names.
-func (p PDP) noteUnreadBearer(q *inquiry, bearer string, found subject) {
-	if bearer == "" {
-		return
+func (p PDP) bySubjectToken(q *inquiry, token string) subject {
+	found := p.byToken(q, token)
+	if found.Subscriber == nil && found.login == nil {
+		found = p.byID(q, token)
+		if found.Subscriber != nil {
+			q.request.Departures = append(q.request.Departures, "the subject-token is a plain id, not its base64")
+		}
 	}
-	if login, _, ok := p.Logins.ByAccessToken(bearer, q.Now); ok && login.Subscriber != found.id() {
-		q.request.Notes = append(q.request.Notes,
-			"the access token of "+quote(string(login.Subscriber))+" is not read, since a subject-token names the subject")
-	}
+	return found
 }
 
 func (p PDP) byToken(q *inquiry, token string) subject {

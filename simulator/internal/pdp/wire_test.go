@@ -35,16 +35,36 @@ func TestRatingsAsRealClientsSendThem(t *testing.T) {
 	}
 }
 
-func TestIgnoredRatingsAreNamed(t *testing.T) {
-	for _, c := range []struct{ dialect, scheme, value string }{
-		{"strict: true", "urn:bbfc", "18"}, {"unknown_rating: ignore", "urn:v-chip", "TV-99"}, {"channel_only: true", "urn:v-chip", "TV-MA"},
+func TestNothingThatWouldChangeTheAnswerIsDropped(t *testing.T) {
+	sim := keytest.Start(t)
+	for file, want := range map[string]string{
+		"two-resource-ids.xml": "more than one resource-id", "second-item.xml": "a second item", "foreign-rating.xml": "18 under urn:bbfc",
 	} {
-		sim := start(t, "dialect: {"+c.dialect+"}")
-		post(t, sim.URL+"/xacml", bare(question("carol", rated(c.scheme, c.value)))).want(t, 200, "entitled")
-		entry, named := lastEntry(t, sim), fmt.Sprintf("the rating %q", c.value)
-		if !strings.Contains(entry.Explanation[0].Detail, named) || !strings.Contains(strings.Join(entry.Departures, ""), named) || entry.SchemaDepartures != 0 {
-			t.Errorf("%s: explanation %v, departures %q, %d of the schema", c.dialect, entry.Explanation, entry.Departures, entry.SchemaDepartures)
+		post(t, sim.URL+"/xacml", read(t, samples+file)).want(t, 200, "malformed-request", "<Decision>Indeterminate<", want)
+		wantNote(t, sim, want)
+	}
+	twoSubjects := question("alice", "NewsNow")
+	twoSubjects.SubjectID = "carol"
+	post(t, sim.URL+"/xacml", bare(twoSubjects)).want(t, 200, "malformed-request", "more than one subscriber")
+	for _, address := range []string{"IPAddress=192.0.2.4&ipaddress=192.0.2.5", "IPAddress=192.0.2.4;", "IPAddress=home"} {
+		logintest.NewAgent(t).Get(sim.URL+"/authz?uuID=alice&mrss=Q2luZW1h&"+address).WantReason(t, "malformed-request")
+	}
+}
+
+func TestIgnoredRatingsAreNamed(t *testing.T) {
+	for _, c := range []struct{ dialect, scheme, value, beside, departure string }{
+		{"strict: true", "urn:bbfc", "18", "TV-G", ""},
+		{"unknown_rating: ignore", "urn:bbfc", "18", "", `the rating "18`},
+		{"unknown_rating: ignore", "urn:v-chip", "TV-99", "", `the rating "TV-99"`},
+		{"channel_only: true", "urn:v-chip", "TV-MA", "", ""},
+	} {
+		sim, q := start(t, "dialect: {"+c.dialect+"}"), question("carol", rated(c.scheme, c.value))
+		q.Resources[0].Rating = c.beside
+		post(t, sim.URL+"/xacml", bare(q)).want(t, 200, "entitled")
+		if explanation := lastEntry(t, sim).Explanation; !strings.Contains(explanation[0].Detail, `the rating "`+c.value) {
+			t.Errorf("%s: explanation %v", c.dialect, explanation)
 		}
+		wantNote(t, sim, c.departure)
 	}
 	lenient := start(t, "dialect: {unknown_rating: ignore}")
 	both := question("carol", rated("urn:v-chip", "TV-99"))
@@ -54,8 +74,8 @@ func TestIgnoredRatingsAreNamed(t *testing.T) {
 
 func TestStrictAcceptsWhatTheSchemaAllows(t *testing.T) {
 	sim, q := start(t, "dialect: {strict: true}"), question("alice", "Cinema")
-	q.SubjectID = "bob"
-	request := strings.Replace(bare(q), ">Cinema<", ">Cinema</AttributeValue><AttributeValue>Other<", 1)
+	q.SubjectID = "the broker's own id"
+	request := strings.Replace(bare(q), ">Cinema<", ` lang="en">Cinema<`, 1)
 	post(t, sim.URL+"/xacml", request).want(t, 200, "entitled")
 	if entry := lastEntry(t, sim); len(entry.Departures) != 2 || entry.SchemaDepartures != 0 {
 		t.Errorf("departures %q, %d of the schema", entry.Departures, entry.SchemaDepartures)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -26,6 +25,9 @@ func Authorize(v *signin.Visit) {
 	// Until the client and its URI are known to be good, an error must not be sent there.
 	target, err := redirectURI(v)
 	if err != nil {
+		if len(v.Scenario.Login.Clients) > 0 {
+			v.Guarded()
+		}
 		v.Reject(err)
 		return
 	}
@@ -92,7 +94,7 @@ func authorize(v *signin.Visit, target string) (code string, answered bool, refu
 	}
 	if outcome.Login == nil {
 		why := accessDenied
-		if outcome.Failure == signin.NeedsForm {
+		if outcome.Failure == signin.NeedsForm || outcome.Failure == signin.OtherViewer {
 			why = loginRequired
 		}
 		return "", false, refuse(why, "%s", strings.TrimSuffix(string(outcome.Failure), "."))
@@ -101,37 +103,4 @@ func authorize(v *signin.Visit, target string) (code string, answered bool, refu
 		Grant:       idp.Grant{Login: outcome.Login, Client: v.Get("client_id"), Scope: v.Get("scope")},
 		RedirectURI: v.Get("redirect_uri"), Challenge: challenge, Nonce: v.Get("nonce"), Expires: v.Now.Add(codeLifetime),
 	}), false, nil
-}
-
-func demandOf(v *signin.Visit, target string) (signin.Demand, *refusal) {
-	switch responseType := v.Get("response_type"); responseType {
-	case "code":
-	case "":
-		return signin.Demand{}, refuse(invalidRequest, "there is no response_type: send response_type=code")
-	default:
-		return signin.Demand{}, refuse(unsupportedResponseType, "response_type is %.100q, and only code is supported", responseType)
-	}
-	if err := signin.Limit("scope", v.Get("scope"), longestName); err != nil {
-		return signin.Demand{}, refuse(invalidScope, "%v", err)
-	}
-	proxied, err := v.Proxied(v.Values["mvpd"]...)
-	if err = cmp.Or(err, signin.Limit("nonce", v.Get("nonce"), longestState)); err != nil {
-		return signin.Demand{}, refuse(invalidRequest, "%v", err)
-	}
-	prompts := strings.Fields(v.Get("prompt"))
-	return signin.Demand{
-		Path: "/oauth/authorize", Client: v.Get("client_id"),
-		Force: slices.Contains(prompts, "login") || isTooOld(v), Passive: slices.Contains(prompts, "none"), Proxied: proxied,
-		Details: []signin.Detail{
-			{Name: "OAuth client", Value: v.Get("client_id")}, {Name: "Requestor", Value: v.Entry.Requestor},
-			{Name: "Returns to", Value: target}, {Name: "State", Value: v.Get("state")},
-		},
-	}, nil
-}
-
-// isTooOld reports whether the browser's login is older than OpenID Connect's max_age allows.
-func isTooOld(v *signin.Visit) bool {
-	seconds, err := strconv.ParseUint(v.Get("max_age"), 10, 32)
-	login, known := v.Session()
-	return err == nil && known && wantsOpenID(v.Get("scope")) && v.Now.Sub(login.Started) >= time.Duration(seconds)*time.Second
 }

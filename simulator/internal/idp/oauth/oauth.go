@@ -13,19 +13,22 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 )
 
-// errorCode is the error of RFC 6749, RFC 6750 or, for login_required, OpenID Connect.
+// errorCode is the error of RFC 6749, RFC 6750 or OpenID Connect.
 type errorCode string
 
 const (
-	invalidRequest          errorCode = "invalid_request"
-	invalidClient           errorCode = "invalid_client"
-	invalidGrant            errorCode = "invalid_grant"
-	invalidScope            errorCode = "invalid_scope"
-	invalidToken            errorCode = "invalid_token"
-	unsupportedGrantType    errorCode = "unsupported_grant_type"
-	unsupportedResponseType errorCode = "unsupported_response_type"
-	accessDenied            errorCode = "access_denied"
-	loginRequired           errorCode = "login_required"
+	invalidRequest           errorCode = "invalid_request"
+	invalidClient            errorCode = "invalid_client"
+	invalidGrant             errorCode = "invalid_grant"
+	invalidScope             errorCode = "invalid_scope"
+	invalidToken             errorCode = "invalid_token"
+	unsupportedGrantType     errorCode = "unsupported_grant_type"
+	unsupportedResponseType  errorCode = "unsupported_response_type"
+	accessDenied             errorCode = "access_denied"
+	loginRequired            errorCode = "login_required"
+	requestNotSupported      errorCode = "request_not_supported"
+	requestURINotSupported   errorCode = "request_uri_not_supported"
+	registrationNotSupported errorCode = "registration_not_supported"
 )
 
 // refusal is an error as the protocol spells it.
@@ -60,6 +63,9 @@ func (r *refusal) send(x *exchange.Exchange) {
 	case invalidToken:
 		status = http.StatusUnauthorized
 		x.Header().Set("WWW-Authenticate", `Bearer realm="mvpdsim", error="invalid_token", error_description="`+r.Description+`"`)
+	}
+	if status == http.StatusUnauthorized {
+		x.Guarded()
 	}
 	sendJSON(x, status, r)
 }

@@ -5,6 +5,8 @@ import (
 	"crypto/sha256"
 	"crypto/x509"
 	"encoding/base64"
+	"errors"
+	"fmt"
 	"math/big"
 	"net/http"
 	"slices"
@@ -17,6 +19,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 )
 
 // discovery is the provider metadata of OpenID Connect Discovery 1.0.
@@ -108,8 +111,37 @@ func (r *tokenRequest) idToken(grant idp.Grant, nonce string, lifetime time.Dura
 	}
 	claims["iss"], claims["sub"], claims["aud"] = issuerOf(r.Exchange), string(grant.Login.GUID), grant.Client
 	claims["iat"], claims["exp"] = now.Unix(), now.Add(max(lifetime, time.Second)).Unix()
-	claims["auth_time"] = now.Add(-max(0, r.Now.Sub(grant.Login.Started))).Unix()
+	claims["auth_time"], claims["sid"] = grant.Login.Authenticated.Unix(), grant.Login.SessionID()
 	token := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
 	token.Header["kid"] = keyID(&pair.Key.PublicKey)
 	return token.SignedString(pair.Key)
+}
+
+// hint is what an ID token says of its login, when a client hands it back as id_token_hint.
+type hint struct {
+	jwt.RegisteredClaims
+	SessionID string `json:"sid"`
+}
+
+// readHint returns the zero hint for a request with none. An ID token is a hint also after it has expired.
+func readHint(v *signin.Visit) (h hint, err error) {
+	token, client := v.Get("id_token_hint"), v.Get("client_id")
+	if token == "" {
+		return h, nil
+	}
+	pair, err := v.Keys.Signing()
+	if err != nil {
+		return h, err
+	}
+	_, err = jwt.ParseWithClaims(token, &h, func(*jwt.Token) (any, error) { return &pair.Key.PublicKey, nil },
+		jwt.WithValidMethods([]string{jwt.SigningMethodRS256.Alg()}), jwt.WithoutClaimsValidation())
+	switch {
+	case err != nil:
+		return h, fmt.Errorf("id_token_hint is not an ID token of this MVPD: %w", err)
+	case h.SessionID == "":
+		return h, errors.New("id_token_hint is not an ID token: it has no sid")
+	case client != "" && !slices.Contains(h.Audience, client):
+		return h, fmt.Errorf("id_token_hint was not issued to the client %.200q", client)
+	}
+	return h, nil
 }

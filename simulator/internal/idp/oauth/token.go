@@ -44,10 +44,15 @@ func Token(x *exchange.Exchange, logins *idp.Provider) {
 
 func (r *tokenRequest) serve() *refusal {
 	var err error
-	if r.form, err = signin.ReadParameters(r.Exchange); err != nil {
+	r.form, err = signin.ReadParameters(r.Exchange)
+	refused := r.authenticate()
+	if refused != nil {
+		r.Guarded()
+	}
+	if err != nil {
 		return refuse(invalidRequest, "%v", err)
 	}
-	if refused := r.authenticate(); refused != nil {
+	if refused != nil {
 		return refused
 	}
 	switch grantType := r.form.Get("grant_type"); grantType {
@@ -64,8 +69,17 @@ func (r *tokenRequest) serve() *refusal {
 
 func (r *tokenRequest) authenticate() *refusal {
 	r.client = r.form.Get("client_id")
+	if r.Request.URL.Query().Get("client_secret") != "" {
+		return refuse(invalidRequest, "the client_secret is in the URL, where logs would keep it: send it in the body, or by HTTP Basic")
+	}
+	if r.form.Get("client_assertion") != "" {
+		return refuse(invalidClient, "client_assertion is not supported: send a client_secret")
+	}
 	secrets := []string{r.form.Get("client_secret")}
 	if id, secret, ok := r.Request.BasicAuth(); ok {
+		if secrets[0] != "" {
+			return refuse(invalidRequest, "the client authenticates in two ways: send either client_secret or the Authorization header")
+		}
 		// RFC 6749 has both form-encoded, and many clients send them as they are.
 		id = unescape(id)
 		if r.client != "" && r.client != id {
@@ -148,6 +162,7 @@ func (r *tokenRequest) refresh() *refusal {
 		}
 	}
 	r.Entry.Note = "Refreshed an access token."
+	grant.Scope = cmp.Or(r.form.Get("scope"), grant.Scope)
 	r.issue(grant, token, "")
 	return nil
 }

@@ -49,6 +49,9 @@ func bearerLogin(x *exchange.Exchange, logins *idp.Provider) (*idp.Login, *refus
 	if err != nil {
 		return nil, refuse(invalidRequest, "%v", err)
 	}
+	if exchange.Bearer(x.Request) != "" && form.Get("access_token") != "" {
+		return nil, refuse(invalidRequest, "the access token is sent in two ways: send either access_token or the Authorization header")
+	}
 	token := cmp.Or(exchange.Bearer(x.Request), form.Get("access_token"))
 	if token == "" {
 		return nil, refuse(invalidToken, "there is no access token: send the header Authorization: Bearer TOKEN")

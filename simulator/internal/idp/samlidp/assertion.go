@@ -21,9 +21,6 @@ const (
 	// An assertion holds from a little before it is made, since a broker's clock is never quite ours.
 	validBefore = 30 * time.Second
 	validFor    = 5 * time.Minute
-
-	// sessionPrefix makes a SessionIndex of a login's token, which a broker cannot then use as the token by mistake.
-	sessionPrefix = "_session-"
 )
 
 func (r *authnRequest) response(outcome signin.Outcome) ([]byte, error) {
@@ -47,7 +44,6 @@ func (r *authnRequest) response(outcome signin.Outcome) ([]byte, error) {
 }
 
 func (r *authnRequest) assertion(h samlmsg.Header, login *idp.Login) (*etree.Element, error) {
-	started := h.Now.Add(-max(0, r.Now.Sub(login.Started)))
 	assertion := saml.Assertion{
 		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: h.Now, Issuer: saml.Issuer{Value: h.Issuer},
 		Subject: &saml.Subject{
@@ -64,7 +60,7 @@ func (r *authnRequest) assertion(h samlmsg.Header, login *idp.Login) (*etree.Ele
 			AudienceRestrictions: []saml.AudienceRestriction{audienceOf(h)},
 		},
 		AuthnStatements: []saml.AuthnStatement{{
-			AuthnInstant: started, SessionIndex: sessionPrefix + login.Token, SessionNotOnOrAfter: new(r.Clock.Wire(login.Expires).UTC()),
+			AuthnInstant: login.Authenticated, SessionIndex: login.SessionID(), SessionNotOnOrAfter: new(r.Clock.Wire(login.Expires).UTC()),
 			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: r.context}},
 		}},
 	}

@@ -10,17 +10,24 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 const contextClasses = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
 
-// cannotMeet lists a demand of the request that no login here meets. A strict MVPD answers with the first one's status.
+// cannotMeet lists a demand that a login here does not meet. The provider can see that in the assertion, and
+// libraries make such demands by default, so only a strict MVPD answers with a status in place of the login.
 func (r *authnRequest) cannotMeet(code, subCode samlmsg.StatusCode, why string) {
-	r.depart(why)
 	if r.Scenario.Dialect.Strict {
-		r.refusal = cmp.Or(r.refusal, samlmsg.Status{Code: code, SubCode: subCode, Message: why})
+		r.refuse(code, subCode, why)
+		return
 	}
+	r.depart(why)
+}
+
+// refuse answers with a status in place of the login. The first refusal stands.
+func (r *authnRequest) refuse(code, subCode samlmsg.StatusCode, why string) {
+	r.depart(why)
+	r.refusal = cmp.Or(r.refusal, samlmsg.Status{Code: code, SubCode: subCode, Message: why})
 }
 
 func (r *authnRequest) checkNameIDPolicy() {
@@ -36,18 +43,16 @@ func (r *authnRequest) checkNameIDPolicy() {
 	}
 }
 
-// acceptsViewer lists a viewer who is not the request's Subject. A strict MVPD does not log that one in.
-func (r *authnRequest) acceptsViewer(viewer *subscribers.Subscriber) bool {
-	if r.message.Subject == nil || r.message.Subject.NameID == nil {
-		return true
+// readSubject keeps the login to the viewer whom the request names.
+func (r *authnRequest) readSubject() {
+	subject := r.message.Subject
+	switch {
+	case subject == nil:
+	case subject.NameID != nil:
+		r.demand.Subject = strings.TrimSpace(subject.NameID.Value)
+	default:
+		r.refuse(samlmsg.Requester, saml.StatusUnknownPrincipal, "the Subject has no NameID, and this MVPD reads no other identifier")
 	}
-	named := strings.TrimSpace(r.message.Subject.NameID.Value)
-	if strings.EqualFold(named, string(viewer.ID)) || strings.EqualFold(named, viewer.Username) ||
-		named == string(idp.GUIDOf(r.Scenario.MVPD.ID, viewer.ID)) {
-		return true
-	}
-	r.depart(fmt.Sprintf("the request's Subject is %.200q, and the viewer is %.200q", named, viewer.ID))
-	return !r.Scenario.Dialect.Strict
 }
 
 // spNameQualifier is the namespace of the NameID: the one asked for, or else the provider's own.
@@ -84,7 +89,7 @@ func (r *authnRequest) chooseContext() string {
 			return offered
 		}
 	}
-	r.cannotMeet(samlmsg.Responder, saml.StatusNoAuthnContext, fmt.Sprintf(
+	r.refuse(samlmsg.Responder, saml.StatusNoAuthnContext, fmt.Sprintf(
 		"the RequestedAuthnContext asks for %.200q (%.20s), and this MVPD offers only Password and PasswordProtectedTransport",
 		strings.Join(classes, " "), comparison))
 	return usual

@@ -36,9 +36,13 @@ func TestDemandsThatCannotBeMet(t *testing.T) {
 		entry("Elm"):                                    saml.StatusNoSupportedIDP,
 	} {
 		agent := logintest.NewAgent(t)
-		token := agent.AsAlice(agent.SignOn(lenient.URL, "", demand)).SAMLAnswer(t).Token()
-		if departures := logintest.LastEntry(t, lenient).Departures; token == "" || (len(departures) == 0) != (status == "") {
-			t.Errorf("%s: the token is %q, and the departures %q", demand, token, departures)
+		if page := agent.SignOn(lenient.URL, "", demand); status == saml.StatusNoAuthnContext {
+			page.SAMLAnswer(t).WantFailure(t, status)
+		} else if agent.AsAlice(page).SAMLAnswer(t).Token() == "" {
+			t.Errorf("%s gets no login", demand)
+		}
+		if departures := logintest.LastEntry(t, lenient).Departures; (len(departures) == 0) != (status == "") {
+			t.Errorf("%s: the departures are %q", demand, departures)
 		}
 		switch page := logintest.NewAgent(t).SignOn(strict.URL, "", demand); {
 		case status != "":

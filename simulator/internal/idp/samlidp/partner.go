@@ -1,6 +1,7 @@
 package samlidp
 
 import (
+	"errors"
 	"net/http"
 
 	"github.com/crewjam/saml"
@@ -46,6 +47,12 @@ func (p PartnerRequest) Answer(
 	}
 	if err := r.prepare(ssoPath); err != nil {
 		return nil, err
+	}
+	if r.refusal.Code != "" {
+		return nil, errors.New(r.refusal.Message)
+	}
+	if !r.demand.Admits(mvpd.Scenario.MVPD.ID, subscriber) {
+		return r.response(signin.Outcome{Failure: signin.OtherViewer})
 	}
 	login := logins.Start(mvpd.Scenario, subscriber.ID, idp.Manner{Issuer: r.demand.Issuer(), Client: r.issuer}, x.Now)
 	return r.response(signin.Outcome{Login: login, Subscriber: *subscriber})

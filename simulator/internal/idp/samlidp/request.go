@@ -5,14 +5,13 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"net/url"
-	"strings"
 	"time"
 
 	"github.com/beevik/etree"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
@@ -38,6 +37,20 @@ type request struct {
 
 // receive reads the message at one of the endpoints, and checks what logins and logouts have in common.
 func receive(v *signin.Visit, element, path string) (*request, error) {
+	r, err := readAuthentic(v, element)
+	if err != nil {
+		if len(v.Scenario.Login.ServiceProviders) > 0 {
+			v.Guarded()
+		}
+		return nil, err
+	}
+	r.noteUnreadAttributes()
+	destination := idp.CheckDestination(v.Exchange, r.root.SelectAttrValue("Destination", ""), path)
+	return r, cmp.Or(r.checkElements(r.root), r.insist(r.checkAge()), r.insist(destination))
+}
+
+// readAuthentic reads a message as far as it takes to know that its sender is served.
+func readAuthentic(v *signin.Visit, element string) (*request, error) {
 	root, err := decode(v.Get("SAMLRequest"), element)
 	if err != nil {
 		return nil, err
@@ -59,12 +72,7 @@ func receive(v *signin.Visit, element, path string) (*request, error) {
 	if version := root.SelectAttrValue("Version", ""); version != "2.0" {
 		return nil, fmt.Errorf("the %s has Version %.20q, not \"2.0\"", element, version)
 	}
-	if err := r.authenticate(); err != nil {
-		return nil, err
-	}
-	r.noteUnreadAttributes()
-	r.noteUnreadElements(r.root)
-	return r, cmp.Or(r.insist(r.checkAge()), r.insist(r.checkDestination(path)))
+	return r, r.authenticate()
 }
 
 // insist holds a listed provider to a rule. Any other is served all the same, so that a saved request keeps working.
@@ -143,36 +151,6 @@ func (r *request) checkAge() error {
 		return fmt.Errorf("IssueInstant %.50s is more than 5 minutes ahead of the real time, %s", text, time.Now().UTC().Format(time.RFC3339))
 	}
 	return nil
-}
-
-// checkDestination accepts each of the endpoint's names: public or not, at the root or under /mvpd/{id}.
-func (r *request) checkDestination(path string) error {
-	destination := r.root.SelectAttrValue("Destination", "")
-	if destination == "" {
-		return nil
-	}
-	mounts := []string{"/mvpd/" + string(r.Scenario.MVPD.ID)}
-	if r.MVPDs[0] == r.MVPD {
-		mounts = append(mounts, "")
-	}
-	for _, base := range []string{r.Site.BrowserURL(r.Request), r.Site.URL(r.Request)} {
-		for _, mount := range mounts {
-			if strings.EqualFold(endpointOf(destination), endpointOf(base+mount+path)) {
-				return nil
-			}
-		}
-	}
-	return fmt.Errorf("the Destination is %.200q, and the request came to %q", destination, r.URL(path))
-}
-
-// endpointOf leaves out a URL's query and default port.
-func endpointOf(address string) string {
-	parsed, err := url.Parse(address)
-	if err != nil {
-		return address
-	}
-	port := map[string]string{"http": ":80", "https": ":443"}[parsed.Scheme]
-	return parsed.Scheme + "://" + strings.TrimSuffix(parsed.Host, port) + parsed.Path
 }
 
 // header starts the answer, from the proxied MVPD with that entity id or else from the MVPD itself.

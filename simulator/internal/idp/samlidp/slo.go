@@ -86,7 +86,7 @@ func (r *logoutRequest) findLogins(message *saml.LogoutRequest) {
 	indexes := message.AllSessionIndexes()
 	r.everywhere = r.subscriber != "" && len(indexes) == 0
 	for _, index := range indexes {
-		login, ok := r.Logins.ByToken(strings.TrimPrefix(strings.TrimSpace(index.Value), sessionPrefix))
+		login, ok := r.Logins.BySessionID(index.Value)
 		if ok && r.owns(login) {
 			r.logins, r.subscriber = append(r.logins, login), login.Subscriber
 		}

@@ -76,7 +76,7 @@ func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
 func (r *authnRequest) prepare(path string) (err error) {
 	r.demand = signin.Demand{
 		Path: path, Client: r.issuer, Force: isTrue(r.message.ForceAuthn), Passive: isTrue(r.message.IsPassive),
-		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage, Accepts: r.acceptsViewer,
+		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage,
 	}
 	if err := cmp.Or(r.readScoping(), signin.Limit("SPNameQualifier", r.spNameQualifier(), longestName)); err != nil {
 		return err
@@ -84,6 +84,7 @@ func (r *authnRequest) prepare(path string) (err error) {
 	if r.acsURL, err = r.consumer(); err != nil {
 		return err
 	}
+	r.readSubject()
 	r.checkNameIDPolicy()
 	r.context = r.chooseContext()
 	r.demand.Details = []signin.Detail{
@@ -131,6 +132,7 @@ func (r *authnRequest) consumer() (string, error) {
 	case asked == "":
 		return "", errors.New("the AuthnRequest has no AssertionConsumerServiceURL: send one, or give acs_urls in login.service_providers")
 	case len(onFile) > 0 && !slices.Contains(onFile, asked):
+		r.Guarded()
 		return "", fmt.Errorf("AssertionConsumerServiceURL %.200q is not among the acs_urls of %q, which are %s",
 			asked, r.listed.EntityID, signin.List(onFile, strings.Clone))
 	default:

@@ -42,8 +42,9 @@ func readChildren(parent string) []readChild {
 	return nil
 }
 
-// noteUnreadElements lists what stands below an element and plays no part in the answer.
-func (r *request) noteUnreadElements(parent *etree.Element) {
+// checkElements lists what stands below an element and plays no part in the answer. It refuses
+// an element that does play one, where it is repeated or in the wrong namespace, and so might be lost.
+func (r *request) checkElements(parent *etree.Element) error {
 	read := readChildren(parent.Tag)
 	seen := make([]bool, len(read))
 	for child := range parent.ChildElementsSeq() {
@@ -51,17 +52,21 @@ func (r *request) noteUnreadElements(parent *etree.Element) {
 		switch {
 		case i < 0:
 			r.noteUnread(fmt.Sprintf("the element %.100q in the %s is not read", child.Tag, parent.Tag))
+			continue
 		case child.NamespaceURI() != read[i].namespace:
-			r.noteUnread(fmt.Sprintf("the %s is not in the namespace %s, and may not be read", child.Tag, read[i].namespace))
+			return fmt.Errorf("the %s must be in the namespace %s", child.Tag, read[i].namespace)
 		case seen[i] && !read[i].repeats:
-			r.noteUnread(fmt.Sprintf("the %s has more than one %s, and only one is read", parent.Tag, child.Tag))
-		case child.Tag == "Signature":
-			seen[i] = true
-		default:
-			seen[i] = true
-			r.noteUnreadElements(child)
+			return fmt.Errorf("the %s has more than one %s", parent.Tag, child.Tag)
+		}
+		seen[i] = true
+		if child.Tag == "Signature" {
+			continue
+		}
+		if err := r.checkElements(child); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
 // noteUnreadAttributes passes over those of the root that are read, and those that only inform, such as ProviderName.

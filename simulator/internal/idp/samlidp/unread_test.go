@@ -34,10 +34,7 @@ func TestUnreadPartsOfALoginAreListed(t *testing.T) {
 		`<saml:Conditions NotOnOrAfter="2001-01-01T00:00:00Z"/>`: `"Conditions"`,
 		`<samlp:Extensions><a/></samlp:Extensions>`:              `"Extensions"`,
 		`<Odd/><Odd/>`: `"Odd"`,
-		`<samlp:NameIDPolicy/><samlp:NameIDPolicy/>`:                              "more than one NameIDPolicy",
-		`<saml:NameIDPolicy/>`:                                                    "not in the namespace",
-		`<saml:Subject><saml:EncryptedID/></saml:Subject>`:                        `"EncryptedID"`,
-		`<samlp:Scoping><samlp:RequesterID>A</samlp:RequesterID></samlp:Scoping>`: "",
+		`<samlp:Scoping><samlp:RequesterID>A</samlp:RequesterID></samlp:Scoping>`:                                         "",
 		`<samlp:Scoping><samlp:RequesterID>A</samlp:RequesterID><samlp:RequesterID>B</samlp:RequesterID></samlp:Scoping>`: `RequesterID "B"`,
 	} {
 		wantLogin(t, sim, `ProviderName="Example"`, children, want)
@@ -47,15 +44,26 @@ func TestUnreadPartsOfALoginAreListed(t *testing.T) {
 
 func TestSubjectOfALogin(t *testing.T) {
 	t.Parallel()
-	wantLogin(t, keytest.Start(t, logintest.Scenario("")), "", subjectNamed("bob"), `Subject is "bob"`)
-
-	strict, agent := keytest.Start(t, logintest.Scenario("dialect: {strict: true}")), logintest.NewAgent(t)
-	agent.AsAlice(agent.SignOn(strict.URL, "", subjectNamed("bob"))).SAMLAnswer(t).WantFailure(t, saml.StatusAuthnFailed)
-	if !agent.SignOn(strict.URL, "", "").AsksForPassword() {
+	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)
+	agent.AsAlice(agent.SignOn(sim.URL, "", subjectNamed("bob"))).SAMLAnswer(t).WantFailure(t, saml.StatusAuthnFailed)
+	if !agent.SignOn(sim.URL, "", "").AsksForPassword() {
 		t.Error("the refused viewer has a session")
 	}
 	for _, name := range []string{"alice", string(idp.GUIDOf("TestCable", "alice"))} {
-		wantLogin(t, strict, "", subjectNamed(name), "")
+		wantLogin(t, sim, "", subjectNamed(name), "")
+	}
+
+	agent.LogIn(sim.URL)
+	if !agent.SignOn(sim.URL, "", subjectNamed("bob")).AsksForPassword() {
+		t.Error("alice's session answers a request for bob")
+	}
+	agent.SignOn(sim.URL, `IsPassive="true"`, subjectNamed("bob")).SAMLAnswer(t).WantFailure(t, saml.StatusNoPassive)
+	agent.SignOn(sim.URL, "", `<saml:Subject><saml:EncryptedID/></saml:Subject>`).SAMLAnswer(t).WantFailure(t, saml.StatusUnknownPrincipal)
+	for children, cause := range map[string]string{
+		subjectNamed("bob") + subjectNamed("alice"):                              "more than one Subject",
+		strings.ReplaceAll(subjectNamed("bob"), "saml:Subject", "samlp:Subject"): "Subject",
+	} {
+		logintest.WantRefusal(t, sim, agent.SignOn(sim.URL, "", children), cause)
 	}
 }
 

@@ -33,9 +33,11 @@ func readStart(v *signin.Visit) (*authnRequest, error) {
 	if r.issuer == "" {
 		return nil, errors.New("there is no service_provider: give the entity id of the provider to log in to")
 	}
-	if err := cmp.Or(
-		signin.Limit("service_provider", r.issuer, longestName), signin.Limit("RelayState", v.Get("RelayState"), longestRelayState), r.findListed(),
-	); err != nil {
+	if err := cmp.Or(signin.Limit("service_provider", r.issuer, longestName), signin.Limit("RelayState", v.Get("RelayState"), longestRelayState)); err != nil {
+		return nil, err
+	}
+	if err := r.findListed(); err != nil {
+		v.Guarded()
 		return nil, err
 	}
 	if v.Get("acs_url") == "" && (r.listed == nil || len(r.listed.ACSURLs) == 0) {

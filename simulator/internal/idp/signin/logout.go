@@ -1,14 +1,18 @@
 package signin
 
-import "github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+import (
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+)
 
 // SparesSession reports whether a logout that names its login leaves the browser's own alone. An MVPD
 // with aliases stands for several, and the browser's login may be at another of them.
 func (v *Visit) SparesSession() bool { return v.Scenario.MVPD.Aliases != nil }
 
-// LogOutPlainly is the logout that is just a URL. It ends the browser's login and, unless it is nil, the
-// named one, and then returns to the URL of the request, which must pass check.
-func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) error) {
+// LogOutPlainly is the logout that is just a URL. It ends the browser's login and the
+// named ones, and then returns to the URL of the request, which must pass check.
+func (v *Visit) LogOutPlainly(named []*idp.Login, check func(name, text string) error) {
 	target := v.First("redirect_uri", "redirect_url", "redirectUrl", "post_logout_redirect_uri", "return_to", "returnTo")
 	if target != "" {
 		if err := check("the URL to return to", target); err != nil {
@@ -18,7 +22,7 @@ func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) er
 	}
 	session, _ := v.Session()
 	v.Entry.Note = "There was no login to end."
-	for _, login := range []*idp.Login{session, named} {
+	for _, login := range append([]*idp.Login{session}, named...) {
 		if login != nil {
 			v.Entry.Subscriber, v.Entry.Note = login.Subscriber, "Logged out."
 		}
@@ -26,11 +30,11 @@ func (v *Visit) LogOutPlainly(named *idp.Login, check func(name, text string) er
 	if !v.Inject(0) {
 		return
 	}
-	if named == nil || named == session || !v.SparesSession() {
+	if len(named) == 0 || slices.Contains(named, session) || !v.SparesSession() {
 		v.EndSession()
 	}
-	if named != nil {
-		named.LogOut()
+	for _, login := range named {
+		login.LogOut()
 	}
 	if target == "" {
 		v.ShowSignedOut("")

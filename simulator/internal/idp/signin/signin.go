@@ -41,8 +41,8 @@ type Demand struct {
 	Client string
 	// Force asks for the form whoever is known, and Passive forbids it.
 	Force, Passive bool
-	// Accepts, unless it is nil, is asked about the viewer before a login is made.
-	Accepts func(*subscribers.Subscriber) bool
+	// Subject, unless it is empty, is the id, username or GUID of the only subscriber who may be logged in.
+	Subject string
 	// Proxied is the proxied MVPD that was picked, or nil.
 	Proxied *scenarios.MVPD
 	// Details are shown under the form, for the developer.
@@ -105,7 +105,7 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 	case who == nil:
 		v.showForm(demand, problem)
 		return Outcome{}, false
-	case demand.Accepts != nil && !demand.Accepts(&who.subscriber):
+	case !demand.Admits(v.Scenario.MVPD.ID, &who.subscriber):
 		return v.fail(demand, OtherViewer)
 	case !v.Inject(demand.Success | fault.Login):
 		return Outcome{}, false
@@ -123,6 +123,12 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 func (v *Visit) fail(demand Demand, why Failure) (Outcome, bool) {
 	v.Entry.Note = string(why)
 	return Outcome{Failure: why}, v.Inject(demand.Failure)
+}
+
+// Admits reports whether a subscriber of that MVPD may be logged in.
+func (d Demand) Admits(mvpd scenarios.MVPDID, s *subscribers.Subscriber) bool {
+	return d.Subject == "" || d.Subject == string(idp.GUIDOf(mvpd, s.ID)) ||
+		strings.EqualFold(d.Subject, string(s.ID)) || strings.EqualFold(d.Subject, s.Username)
 }
 
 // Issuer returns the entity id of the proxied MVPD, or nothing.
@@ -143,10 +149,13 @@ func (v *Visit) identify(demand Demand) (who *viewer, problem string) {
 	case demand.Force:
 		return nil, ""
 	}
-	if who := v.bySession(demand); who != nil {
-		return who, ""
+	// Where another viewer is known, the subject of the request gets the form.
+	for _, who := range []*viewer{v.bySession(demand), v.byAddress(v.Entry.IP)} {
+		if who != nil && demand.Admits(v.Scenario.MVPD.ID, &who.subscriber) {
+			return who, ""
+		}
 	}
-	return v.byAddress(v.Entry.IP), ""
+	return nil, ""
 }
 
 func (v *Visit) byClick(id subscribers.ID) (*viewer, string) {

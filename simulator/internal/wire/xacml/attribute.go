@@ -1,7 +1,7 @@
 package xacml
 
 import (
-	"bytes"
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -22,6 +22,8 @@ const (
 	fieldRating
 	// fieldIDNamespace says whose guid the resource-id is. A catalog has one space of ids.
 	fieldIDNamespace
+	// fieldScope asks about the children of a resource too.
+	fieldScope
 )
 
 // fields gives each field's usual name, and the DataTypes besides string that fit it.
@@ -38,6 +40,7 @@ var fields = [...]struct {
 	fieldTitle:       {"title", nil},
 	fieldRating:      {"rating", nil},
 	fieldIDNamespace: {"id:namespace", []string{typeURI}},
+	fieldScope:       {"scope", nil},
 }
 
 // openAttribute is the Attribute whose values are being read. Its strings may be slices of the document.
@@ -45,6 +48,8 @@ type openAttribute struct {
 	field      field
 	parent     part
 	id, issuer string
+	// hasText says that text stands directly in it.
+	hasText bool
 }
 
 func (r *requestReader) openAttribute(parent part, e *element) {
@@ -61,6 +66,10 @@ func (r *requestReader) openAttribute(parent part, e *element) {
 		return
 	}
 	r.attribute.field = fieldOf(parent, r.attribute.id)
+	if f := r.attribute.field; !f.standsIn(parent) {
+		r.refuse("the " + fields[f].name + " " + quote(r.attribute.id) + " cannot be an attribute of " + grammar[parent].local)
+		r.attribute.field = fieldUnknown
+	}
 	if r.attribute.field == fieldSubjectID {
 		r.attribute.issuer = e.trimmed("Issuer")
 	}
@@ -71,130 +80,126 @@ func (r *requestReader) openAttribute(parent part, e *element) {
 }
 
 func fieldOf(parent part, id string) field {
-	switch {
-	case parent == partSubject && id == idToken:
+	switch id {
+	case idToken:
 		return fieldToken
-	case parent == partSubject && id == idSubject:
+	case idSubject:
 		return fieldSubjectID
-	case parent == partAction && (id == idAction || id == ""):
+	case idAction:
 		return fieldAction
-	// XACML itself makes the address an attribute of the subject.
-	case (parent == partEnvironment || parent == partSubject) && id == idAddress:
+	case idAddress:
 		return fieldAddress
-	case parent != partResource:
-		return fieldUnknown
-	case id == idResource:
+	case idResource:
 		return fieldResourceID
-	}
-	key, flattened := strings.CutPrefix(id, contentURN)
-	if !flattened {
-		key, flattened = strings.CutPrefix(id, contentURNOLCA)
+	case contentURN + "tv-network", contentURNOLCA + "tv-network":
+		return fieldChannel
+	case contentURN + "title", contentURNOLCA + "title":
+		return fieldTitle
+	case contentURN + "id:namespace", contentURNOLCA + "id:namespace":
+		return fieldIDNamespace
+	case idScope, idFirstScope:
+		return fieldScope
 	}
 	switch {
-	case flattened && key == "tv-network":
-		return fieldChannel
-	case flattened && key == "title":
-		return fieldTitle
-	case flattened && key == "id:namespace":
-		return fieldIDNamespace
-	case namesRating(id) && !namesLimit(id):
+	case id == "" && parent == partAction:
+		return fieldAction
+	case namesRating(id):
 		return fieldRating
 	}
 	return fieldUnknown
 }
 
-func (r *requestReader) closeValue(offset int) {
-	value := string(bytes.TrimSpace(r.value))
+func (f field) standsIn(parent part) bool {
+	switch f {
+	case fieldUnknown:
+		return true
+	case fieldToken, fieldSubjectID:
+		return parent == partSubject
+	case fieldAction:
+		return parent == partAction
+	case fieldAddress:
+		// XACML itself makes the address an attribute of the subject.
+		return parent == partEnvironment || parent == partSubject
+	}
+	return parent == partResource
+}
+
+// takeValue takes one value of the open attribute: its text or, if isElement, one of its child elements.
+func (r *requestReader) takeValue(value string, isElement bool, offset int) {
 	if value == "" {
 		return
 	}
-	switch r.attribute.field {
+	switch a := &r.attribute; a.field {
 	case fieldToken:
-		r.keepFirst(&r.request.Token, value, offset)
+		r.keepOne(&r.request.Token, value)
 	case fieldSubjectID:
-		if r.request.SubjectID == "" {
-			r.request.SubjectIssuer = strings.Clone(r.attribute.issuer)
-		}
-		r.keepFirst(&r.request.SubjectID, value, offset)
+		r.request.SubjectIssuer = cmp.Or(r.request.SubjectIssuer, strings.Clone(a.issuer))
+		r.keepOne(&r.request.SubjectID, value)
 	case fieldAction:
-		r.keepFirst(&r.request.Action, value, offset)
-	case fieldChannel:
-		r.keepFirst(&r.resource.flattened.Channel, value, offset)
-	case fieldTitle:
-		r.keepFirst(&r.resource.flattened.Title, value, offset)
-	case fieldRating:
-		system := systemOf(r.attribute.id)
-		r.resource.flattened.addRating(ratingText{value, r.attribute.id, system, system == systemUS})
-	case fieldResourceID:
-		r.keepResourceID(value, offset)
+		r.keepOne(&r.request.Action, value)
 	case fieldAddress:
-		r.keepAddress(value, offset)
+		r.request.takeAddress("ip-address", value)
+	case fieldResourceID:
+		r.takeResourceID(value, isElement)
+	case fieldChannel:
+		r.resource.beside.merge(Resource{Channel: value})
+	case fieldTitle:
+		r.resource.beside.merge(Resource{Title: value})
+	case fieldRating:
+		r.resource.beside.addRating(value, a.id)
+	case fieldScope:
+		if value != "Immediate" {
+			r.refuse("the scope is " + quote(value) + ", and this MVPD decides only on the resource that is named")
+		}
 	case fieldUnknown:
-		r.closeUnknown(value, offset)
+		if (a.parent != partSubject || r.accessSubject) && !r.takeDescription(value) {
+			r.note(offset, "the attribute "+quote(a.id)+" of "+grammar[a.parent].local+", with the value "+quote(value)+", is not read")
+		}
 	}
 }
 
-// keepFirst stores a value, unless an earlier one was stored there.
-func (r *requestReader) keepFirst(dst *string, value string, offset int) {
-	if *dst != "" {
-		r.noteRepeat(value, offset)
-		return
-	}
-	*dst = value
+func (r *requestReader) keepOne(kept *string, value string) {
+	r.refuse(conflict(fields[r.attribute.field].name, *kept, value))
+	*kept = cmp.Or(*kept, value)
 }
 
-func (r *requestReader) noteRepeat(value string, offset int) {
-	r.note(offset, "a second "+fields[r.attribute.field].name+", "+quote(value)+", is not read: the first counts")
-}
-
-func (r *requestReader) keepResourceID(value string, offset int) {
-	if r.resource.hasID {
-		r.noteRepeat(value, offset)
-		second := ReadResource(value)
-		r.resource.flattened.ignoreAll(&second, whySecondIDIsIgnored)
-		return
-	}
-	r.resource.byID, r.resource.hasID = ReadResource(value), true
-}
-
-func (r *requestReader) keepAddress(value string, offset int) {
+// takeAddress refuses what is no address, since a rule on the viewer's address would be passed over.
+func (r *Request) takeAddress(name, value string) {
 	switch address, ok := ParseAddress(value); {
 	case !ok:
-		r.depart(offset, "the ip-address "+quote(value)+" is not an IP address")
-	case r.request.IP.IsValid():
-		r.noteRepeat(value, offset)
+		r.Problem = cmp.Or(r.Problem, "the "+name+" "+quote(value)+" is not an IP address")
+	case r.IP.IsValid():
+		r.Problem = cmp.Or(r.Problem, conflict(name, r.IP.String(), address.String()))
 	default:
-		r.request.IP = address
+		r.IP = address
 	}
 }
 
-// closeUnknown takes a value of an attribute that is known by no id. It may still be a rating.
-func (r *requestReader) closeUnknown(value string, offset int) {
-	a := &r.attribute
-	rating := ratingText{value: value, label: a.id}
-	isRating := namesRating(a.id) || isUSRating(value)
+func (r *requestReader) takeResourceID(value string, isElement bool) {
+	switch d := &r.resource; {
+	case d.id != "":
+		d.named.Problem = cmp.Or(d.named.Problem, nameConflict("resource-id", d.id, value))
+	case isElement:
+		d.id, d.named = value, readMRSS(value)
+	default:
+		d.id, d.named = value, readID(value)
+	}
+}
+
+// takeDescription reads MRSS and ratings in a value of a Resource that has no other meaning. It reports whether there were any.
+func (r *requestReader) takeDescription(value string) bool {
+	var found Resource
 	switch {
-	case isRating && a.parent != partResource:
-		r.misplaced.ignoreRating(rating, "it stands in "+grammar[a.parent].local+", not in a Resource")
-	case isRating && namesLimit(a.id):
-		r.resource.flattened.ignoreRating(rating, whyLimitIsIgnored)
-	case a.parent == partResource && r.readForRatings(rating, offset):
-	case a.parent != partSubject || r.accessSubject:
-		r.note(offset, "the attribute "+quote(a.id)+" of "+grammar[a.parent].local+", with the value "+quote(value)+", is not read")
+	case r.attribute.parent != partResource, namesLimit(r.attribute.id):
+	case strings.HasPrefix(value, "<"):
+		if found = readXML(value); found.Problem != "" && !isMRSS(value) {
+			return false
+		}
+	case isEncodedMRSS(value):
+		found.Problem = encodedTooOften
+	case isUSRating(value):
+		found.addRating(value, "")
 	}
-}
-
-// readForRatings takes a text in a Resource that has no other meaning, and reports whether it has dealt with it.
-func (r *requestReader) readForRatings(text ratingText, offset int) bool {
-	switch resource := &r.resource.flattened; {
-	case isUSRating(text.value):
-		resource.addRating(text)
-	case resource.takeRatingsOfMarkup(decodeMarkup(text.value)):
-		r.note(offset, noteOnOtherXML)
-	case resemblesRating(text.label, text.value):
-		resource.ignoreLookalike(text)
-	default:
-		return false
-	}
-	return true
+	r.resource.beside.merge(found)
+	return found.Document != "" || found.Problem != "" || len(found.Ratings)+len(found.foreign) > 0
 }

@@ -1,6 +1,7 @@
 package xacml
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,7 +18,10 @@ func (r *requestReader) depart(offset int, what string) {
 	r.request.Departures = r.list(r.request.Departures, offset, what)
 }
 
-// note lists something that the schema allows, and that plays no part in the decision.
+// refuse is for what would bear on the decision, and cannot be honoured. The first reason stands, and an empty one is none.
+func (r *requestReader) refuse(why string) { r.request.Problem = cmp.Or(r.request.Problem, why) }
+
+// note lists something that the schema allows, and that has no bearing on the decision.
 func (r *requestReader) note(offset int, what string) {
 	r.request.Notes = r.list(r.request.Notes, offset, what)
 }
@@ -76,11 +80,8 @@ func (r *requestReader) place(parent *frame, e *element) (part, error) {
 	case c.occurs&vital != 0:
 		return partIgnored, errors.New(wrongNamespace(e, c.space))
 	default:
-		r.depart(e.offset, wrongNamespace(e, c.space))
 		// Clients that build XML from strings prefix the root and forget the rest.
-		if e.space != "" && e.space != nsContext {
-			return partIgnored, nil
-		}
+		r.depart(e.offset, wrongNamespace(e, c.space))
 	}
 	switch again := parent.seen&(1<<i) != 0; {
 	case again && c.occurs&vital != 0:
@@ -108,7 +109,11 @@ func (r *requestReader) unknownElement(parent *frame, e *element) error {
 		// SOAP 1.1 lets other namespaces' elements follow the Body.
 		r.note(e.offset, "the element "+quote(e.local)+" after the SOAP Body is not read")
 	default:
-		r.depart(e.offset, grammar[parent.part].local+" has an unknown element "+quote(e.local))
+		unknown := grammar[parent.part].local + " has an unknown element " + quote(e.local)
+		r.depart(e.offset, unknown)
+		if parent.part >= partRequest {
+			r.refuse(unknown)
+		}
 	}
 	return nil
 }
@@ -136,6 +141,8 @@ func (r *requestReader) checkAttributes(p part, e *element) {
 		case a.space == nsXSI && a.local == "type":
 			r.checkType(p, a.value, e.offset)
 		case a.space == nsXSI && (a.local == "schemaLocation" || a.local == "noNamespaceSchemaLocation"):
+		case namesRating(clipLabel(a.local)):
+			r.refuse(s.local + " has the rating " + quote(a.value) + " as an XML attribute: send it as an Attribute of the Resource")
 		case !s.open || a.name == name{nsXSI, "nil"}:
 			r.depart(e.offset, s.local+" has an unknown attribute "+quote(a.local))
 		case s.mixed:

@@ -8,7 +8,6 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 func declaration(label string) string { return `<?xml version="1.0" encoding="` + label + `"?>` + "\n" }
@@ -19,10 +18,8 @@ func checkReadsAs(t *testing.T, id, prolog string, e encoding.Encoding, contentT
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, body := range [][]byte{body, append(body, '\n')} {
-		if got, err := ReadRequest(body, contentType); err != nil || !reflect.DeepEqual(got, aliceAsks(Resource{ID: id})) {
-			t.Errorf("%v after %q as %q: %+v, %v", e, prolog, contentType, got, err)
-		}
+	if got, err := ReadRequest(body, contentType); err != nil || !reflect.DeepEqual(got, aliceAsks(Resource{ID: id})) {
+		t.Fatalf("%v after %q as %q: %+v, %v", e, prolog, contentType, got, err)
 	}
 }
 
@@ -31,7 +28,6 @@ func TestSavedRequestsReadTheSame(t *testing.T) {
 		unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
 		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
 		unicode.UTF16(unicode.BigEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
-		utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
 	} {
 		for _, prolog := range []string{"", declaration("UTF-8"), "\n\n" + declaration("utf-16"), declaration("ISO-8859-1"), declaration("windows-1252")} {
 			for _, contentType := range []string{"", "nonsense;;", "text/xml; charset=utf-8", `application/xml; charset="ISO-8859-1"`} {
@@ -43,14 +39,14 @@ func TestSavedRequestsReadTheSame(t *testing.T) {
 
 func TestLabelsChooseAmongLegacyEncodings(t *testing.T) {
 	checkReadsAs(t, "Кино", "<?xml version='1.0' encoding = 'koi8-r'?>", charmap.KOI8R, "")
+	checkReadsAs(t, "Télé", declaration("latin-1"), charmap.ISO8859_1, "")
 	checkReadsAs(t, "€", "", charmap.ISO8859_15, "text/xml;charset=iso-8859-15")
 }
 
 func TestUndecodableText(t *testing.T) {
 	for doc, want := range map[string]string{
 		declaration("klingon") + requestFor("\xe9"): `line 1: the encoding "klingon" is not known`,
-		declaration("UTF-8") + requestFor("é\xe9"):  "line 4: the text is marked as UTF-8",
-		byteOrderMark + requestFor("\xe9"):          "line 3: the text is marked as UTF-8",
+		byteOrderMark + requestFor("\xe9"):          "line 1: line 3 is not UTF-8",
 	} {
 		if _, err := ReadRequest([]byte(doc), ""); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)

@@ -35,7 +35,8 @@ type consumer interface {
 	start(e *element) error
 	// text may come in pieces. The offset is where the piece begins in the document.
 	text(data string, offset int)
-	end() error
+	// end is given the offset after the end tag.
+	end(offset int) error
 	// strayDeclaration reports an XML declaration that is not at the start, as when MRSS is pasted in whole.
 	strayDeclaration(offset int)
 }

@@ -3,6 +3,7 @@ package xacml
 import (
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // These comparisons ignore letter case, which senders vary.
@@ -23,7 +24,7 @@ func hasAnySuffix(text string, suffixes ...string) bool {
 	})
 }
 
-// containsAny takes parts that begin with an ASCII letter.
+// containsAny takes parts that begin with an ASCII character.
 func containsAny(text string, parts ...string) bool {
 	const lowerCase = 'a' - 'A'
 	for _, part := range parts {
@@ -31,6 +32,17 @@ func containsAny(text string, parts ...string) bool {
 			if text[i]|lowerCase == part[0]|lowerCase && strings.EqualFold(text[i:i+len(part)], part) {
 				return true
 			}
+		}
+	}
+	return false
+}
+
+// hasWord reports whether one of the words begins a word of a name, as "rating" does in ageRating and not in operating.
+func hasWord(name string, words ...string) bool {
+	for i := range len(name) {
+		begins := i == 0 || !unicode.IsLetter(rune(name[i-1])) || unicode.IsLower(rune(name[i-1])) && unicode.IsUpper(rune(name[i]))
+		if begins && hasAnyPrefix(name[i:], words...) {
+			return true
 		}
 	}
 	return false

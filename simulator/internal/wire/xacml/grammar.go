@@ -4,16 +4,17 @@ package xacml
 type part uint8
 
 const (
+	// The reader does not look into the parts before partDocument.
 	partIgnored part = iota
-	// partUnread is allowed by the schema, and would bear on a real PDP's decision.
-	partUnread
+	partExtensions
+	partPolicy
+	partSignature
 	partDocument
 	partEnvelope
 	partHeader
 	partBody
 	partQuery
 	partIssuer
-	partSignature
 	partRequest
 	partSubject
 	partResource
@@ -80,12 +81,12 @@ var grammar = [...]shape{
 		children: []child{
 			{name{nsSAML, "Issuer"}, partIssuer, optional},
 			{name{nsSignature, "Signature"}, partSignature, optional},
-			{name{nsSAMLP, "Extensions"}, partUnread, optional},
+			{name{nsSAMLP, "Extensions"}, partExtensions, optional},
 			{name{nsContext, "Request"}, partRequest, vital},
-			{name{nsPolicy, "Policy"}, partUnread, repeats},
-			{name{nsPolicy, "PolicySet"}, partUnread, repeats},
-			{name{nsStatement, "ReferencedPolicies"}, partUnread, optional},
-			{name{nsQuery, "Extensions"}, partUnread, optional},
+			{name{nsPolicy, "Policy"}, partPolicy, repeats},
+			{name{nsPolicy, "PolicySet"}, partPolicy, repeats},
+			{name{nsStatement, "ReferencedPolicies"}, partPolicy, optional},
+			{name{nsQuery, "Extensions"}, partExtensions, optional},
 		},
 	},
 	partIssuer: {local: "Issuer", mixed: true, attributes: []string{"Format", "NameQualifier", "SPNameQualifier", "SPProvidedID"}},

@@ -2,22 +2,29 @@ package xacml
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strings"
 )
 
-// ReadResource reads a resource-id, which is a plain id or a whole MRSS document.
-// Of a document with several channels or items, the first counts.
-func ReadResource(value string) Resource {
-	value = strings.TrimSpace(value)
-	if !isMRSS(value) {
-		return readPlainID(value)
+// readMRSS reads a document about one channel, and at most one item of it.
+func readMRSS(doc string) Resource {
+	resource := readXML(doc)
+	if resource.Document == "" {
+		return Resource{Problem: `the MRSS cannot be read: its root element must be "rss"`, Document: doc}
 	}
+	return resource
+}
+
+// readXML reads MRSS, or only the ratings of any other XML, whose Document then stays empty.
+func readXML(doc string) Resource {
 	reader := &mrssReader{}
-	if err := walk(strings.TrimPrefix(value, byteOrderMark), reader); err != nil {
-		return Resource{Problem: "the MRSS cannot be read: in its " + err.Error(), Document: value}
+	if err := walk(strings.TrimPrefix(doc, byteOrderMark), reader); err != nil {
+		return Resource{Problem: "the MRSS cannot be read: in its " + err.Error(), Document: doc}
 	}
-	reader.resource.Document = value
+	if reader.seen&(1<<mrssRoot) != 0 {
+		reader.resource.Document = doc
+	}
 	return reader.resource
 }
 
@@ -25,13 +32,6 @@ func ReadResource(value string) Resource {
 func WrapMRSS(channel string) string {
 	doc := appendText([]byte(`<rss version="2.0"><channel><title>`), channel)
 	return string(append(doc, `</title></channel></rss>`...))
-}
-
-// isMRSS tells a document, even a broken one, from an id that only begins with an angle bracket.
-func isMRSS(value string) bool {
-	value = trimLeft(strings.TrimPrefix(value, byteOrderMark))
-	return strings.HasPrefix(value, "<") && (strings.HasPrefix(value, "<?") || strings.HasPrefix(value, "<!") ||
-		strings.Contains(value, "<rss") || strings.Contains(value, ":rss") || strings.Contains(value, "<channel"))
 }
 
 // mrssPart is the role of an element in MRSS.
@@ -42,166 +42,97 @@ const (
 	mrssRoot
 	mrssChannel
 	mrssItem
-	// mrssExtra is a channel or an item after the first.
-	mrssExtra
 	mrssChannelTitle
 	mrssItemTitle
 	mrssGUID
-	mrssRating
 )
+
+// mrssFrame is an open element.
+type mrssFrame struct {
+	// part is inherited within a title or a guid, whose text may have markup in it.
+	part mrssPart
+	// label says what the element's text is: a rating's scheme, or else the element's name.
+	label string
+	// rating is true within a rating. prose is true within a text that is none, however it is spelt.
+	rating, prose bool
+}
 
 // mrssReader is the consumer that builds a Resource.
 type mrssReader struct {
 	resource Resource
-	// anyRoot accepts a document that is not MRSS, of which only the ratings are read.
-	anyRoot bool
-	// space is the root's namespace: RSS has none, but as child elements it inherits XACML's.
+	// space is the root's namespace, which RSS does not have, but some senders give it.
 	space string
-	// parts holds the role of each open element, from index 1.
-	parts [maxDepth + 1]mrssPart
-	depth int
+	open  []mrssFrame
 	// seen has a bit for each part that has come.
-	seen uint16
-	// valueDepth is the depth of the open element whose text is wanted, or 0.
-	valueDepth int
-	value      []byte
-	// rating is the label of the open rating, and the value that an attribute gave it.
-	rating ratingText
-	// extraDepth is the depth of the open mrssExtra, or 0.
-	extraDepth int
-	// loose is the text since the last tag, in an element that has no role, and looseLabel is that element's name.
-	loose      []byte
-	looseLabel string
-	// proseDepth is the depth of the open title, id or description, whose text is no rating, or 0.
-	proseDepth int
+	seen uint8
+	// value is the text since the last tag, or that of the open title or guid.
+	value []byte
 }
 
-func (m *mrssReader) reset() { *m = mrssReader{anyRoot: m.anyRoot} }
+func (m *mrssReader) reset() { *m = mrssReader{open: make([]mrssFrame, 1, 8)} }
 
 func (*mrssReader) strayDeclaration(int) {}
 
 func (m *mrssReader) start(e *element) error {
-	m.closeLoose()
-	p := mrssRoot
-	switch {
-	case m.depth > 0:
-		p = m.partOf(m.parts[m.depth], e)
-	case e.local == "rss":
-		m.space = e.space
-	case m.anyRoot:
-		p = m.partOf(mrssOther, e)
-	default:
-		return fmt.Errorf(`the root element is %s, and must be "rss"`, quote(e.local))
-	}
-	m.depth++
-	m.parts[m.depth] = p
-	m.seen |= 1 << p
-	switch p {
-	case mrssExtra:
-		m.extraDepth = m.depth
-		m.drop("the MRSS has several channels or items, and only the first is read")
-	case mrssRating:
-		// An outer rating may have a value of its own, before a child such as ratingReason.
-		if m.inRating() {
-			m.closeValue()
+	parent := *last(m.open)
+	frame := frameOf(e, parent)
+	if parent.part >= mrssChannelTitle {
+		if frame.rating {
+			return errors.New("a rating stands inside a title or a guid")
 		}
-		m.rating = ratingOf(e)
-	case mrssOther:
-		m.noteStrayName(e)
+		m.open = append(m.open, parent)
+		return nil
 	}
-	m.openLoose(p, e)
-	if p >= mrssChannelTitle {
-		m.valueDepth, m.value = m.depth, m.value[:0]
+	m.closeText(parent)
+	frame.part = m.partOf(parent.part, e)
+	switch {
+	case frame.part != mrssOther && m.seen&(1<<frame.part) != 0:
+		return fmt.Errorf("there is a second %s, and a resource has only one", e.local)
+	case frame.part == mrssOther && m.seen&(1<<mrssRoot) != 0 && isOneOf(e.local, "item", "guid"):
+		return fmt.Errorf("the element %s is not where RSS has it: write rss/channel/item/guid, in lower case and with no prefix", quote(e.local))
+	case frame.part == mrssRoot:
+		m.space = e.space
 	}
+	m.seen |= 1 << frame.part
+	m.open = append(m.open, frame)
+	m.readAttributes(frame, e)
 	return nil
 }
 
 func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
-	p := mrssOther
 	switch {
+	case len(m.open) == 1 && e.local == "rss":
+		return mrssRoot
+	case e.space != "" && !sameNamespace(e.space, m.space):
+		return mrssOther
 	case parent == mrssRoot && e.local == "channel":
-		p = mrssChannel
+		return mrssChannel
 	case parent == mrssChannel && e.local == "item":
-		p = mrssItem
+		return mrssItem
 	case parent == mrssChannel && e.local == "title":
-		p = mrssChannelTitle
+		return mrssChannelTitle
 	case parent == mrssItem && e.local == "title":
-		p = mrssItemTitle
+		return mrssItemTitle
 	case parent == mrssItem && e.local == "guid":
-		p = mrssGUID
+		return mrssGUID
 	}
-	switch {
-	case p == mrssOther && isRatingElement(e):
-		if m.valueDepth == 0 || m.inRating() {
-			return mrssRating
-		}
-		m.drop("the MRSS has a rating inside a title or a guid, which is read as a part of that text")
-		return mrssOther
-	case p == mrssOther, !m.inRSS(e):
-		return mrssOther
-	case m.seen&(1<<p) == 0:
-		return p
-	case p == mrssChannel, p == mrssItem:
-		return mrssExtra
-	}
-	m.drop("the MRSS repeats a title or a guid, and only the first is read")
 	return mrssOther
 }
 
-// noteStrayName reports an element with no role that the sender may have meant to name the resource.
-func (m *mrssReader) noteStrayName(e *element) {
-	switch {
-	case m.parts[1] != mrssRoot || m.extraDepth > 0 || !isOneOf(e.local, "item", "guid"):
-	case m.inRSS(e) && e.local == strings.ToLower(e.local):
-		m.drop("the MRSS has an item outside its channel or a guid outside its item, which does not name the resource")
-	default:
-		m.drop("the MRSS has an item or a guid with capitals or in another namespace, which does not name the resource")
-	}
-}
+func (m *mrssReader) text(data string, _ int) { m.value = append(m.value, data...) }
 
-func (m *mrssReader) inRSS(e *element) bool { return e.space == "" || sameNamespace(e.space, m.space) }
-
-// drop says, once, that a part of the document is not read.
-func (m *mrssReader) drop(sentence string) {
-	switch dropped := &m.resource.Dropped; {
-	case *dropped == "":
-		*dropped = sentence
-	case !strings.Contains(*dropped, sentence):
-		*dropped += "; " + sentence
+func (m *mrssReader) end(int) error {
+	frame := *last(m.open)
+	m.open = m.open[:len(m.open)-1]
+	if last(m.open).part < mrssChannelTitle {
+		m.closeText(frame)
 	}
-}
-
-func (m *mrssReader) text(data string, _ int) {
-	if m.valueDepth > 0 {
-		m.value = append(m.value, data...)
-	}
-	if m.valueDepth != m.depth && m.proseDepth == 0 && (len(m.loose) > 0 || !isBlank(data)) {
-		m.loose = append(m.loose, data...)
-	}
-}
-
-func (m *mrssReader) end() error {
-	m.closeLoose()
-	if m.depth == m.proseDepth {
-		m.proseDepth = 0
-	}
-	if m.depth == m.valueDepth {
-		m.closeValue()
-		m.valueDepth = 0
-		if m.parts[m.depth-1] == mrssRating {
-			m.valueDepth, m.value, m.rating = m.depth-1, m.value[:0], ratingText{system: systemUnstated}
-		}
-	}
-	if m.depth == m.extraDepth {
-		m.extraDepth = 0
-	}
-	m.depth--
 	return nil
 }
 
-// closeValue keeps the text of the element at valueDepth.
-func (m *mrssReader) closeValue() {
-	switch value := string(bytes.TrimSpace(m.value)); m.parts[m.valueDepth] {
+// closeText takes the text that a tag has ended.
+func (m *mrssReader) closeText(in mrssFrame) {
+	switch value := string(bytes.TrimSpace(m.value)); in.part {
 	case mrssChannelTitle:
 		m.resource.Channel = value
 	case mrssItemTitle:
@@ -209,6 +140,7 @@ func (m *mrssReader) closeValue() {
 	case mrssGUID:
 		m.resource.ID = value
 	default:
-		m.closeRating(value)
+		m.readValue(in, value)
 	}
+	m.value = m.value[:0]
 }

@@ -26,6 +26,8 @@ const (
 	idToken       = xacmlURN + "subject:subject-token"
 	idSubject     = xacmlURN + "subject:subject-id"
 	idResource    = xacmlURN + "resource:resource-id"
+	idScope       = "urn:oasis:names:tc:xacml:2.0:resource:scope"
+	idFirstScope  = xacmlURN + "resource:scope"
 	idAction      = xacmlURN + "action:action-id"
 	idAddress     = xacmlURN + "subject:authn-locality:ip-address"
 	accessSubject = xacmlURN + "subject-category:access-subject"

@@ -4,17 +4,12 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // maxIgnoredRatings bounds what one resource adds to its explanation.
 const maxIgnoredRatings = 8
-
-// The reasons for ignoring a rating that several places give.
-const (
-	whyLimitIsIgnored    = "limits come from the subscriber's account"
-	whyForeignIsIgnored  = "it is not known to be a US or Canadian rating"
-	whySecondIDIsIgnored = "it is in a second resource-id"
-)
 
 // ratingSystem is what the label on a rating, its scheme or its attribute id, says about the value.
 type ratingSystem uint8
@@ -41,33 +36,32 @@ func systemOf(label string) ratingSystem {
 	case containsAny(key, "VCHIP", "MPAA", "MOTIONPICTUREASSOCIATION", "USTV", "USMOVIE", "TVPG", "TVPARENTALGUIDELINES"),
 		hasAnySuffix(key, "MPA", "MPARATING"):
 		return systemUS
-	case isOneOf(key, "", "URNSIMPLE", "SIMPLE", "RATING"),
-		hasAnySuffix(key, "CONTENTRATING", "MEDIARATING", "MOVIERATING", "FILMRATING", "TVRATING", "PARENTALRATING"):
+	case isOneOf(key, "", "URNSIMPLE", "SIMPLE", "RATING"), hasAnySuffix(key, generalNames...):
 		return systemUnstated
 	}
 	return systemOther
 }
 
-// namesRating reports whether an element's name or an attribute's id says that its value is a rating.
+// generalNames are those of a parental rating that say nothing of its system.
+var generalNames = []string{"contentRating", "mediaRating", "movieRating", "filmRating", "tvRating", "parentalRating"}
+
+// namesRating reports whether an element's name or an attribute's id says that its value is a parental rating.
 func namesRating(label string) bool {
-	return containsAny(label, "rating", "vchip", "v-chip", "mpaa") && !containsAny(label, "operating")
+	named := hasWord(label, "rating", "certification") || containsAny(label, "vchip", "v-chip", "mpaa") || containsAny(label, generalNames...)
+	return named && !namesOtherThanALevel(label) && !namesLimit(label)
 }
 
-// namesRatingDetail tells what explains a rating, such as mpaaRatingReason, from the rating itself.
-func namesRatingDetail(label string) bool {
-	return containsAny(label, "reason", "descriptor", "subrating")
+// namesOtherThanALevel knows what explains a rating, such as mpaaRatingReason, and the scores that viewers give.
+func namesOtherThanALevel(label string) bool {
+	return namesSystem(label) || containsAny(label, "reason", "descriptor", "subrating", "starRating", "userRating")
 }
+
+// namesSystem tells an attribute such as ratingSystem from one that holds a rating.
+func namesSystem(label string) bool { return hasAnySuffix(label, "system", "scheme") }
 
 // namesLimit tells a viewer's limit, such as maxMPAA, from the rating of what they want to watch.
 func namesLimit(label string) bool {
-	for i := range len(label) {
-		// The end of a brand's name, as in cinemax_rating, is not the word.
-		endsAWord := i > 0 && unicode.IsLetter(rune(label[i-1])) && (label[i] == 'm' || unicode.IsUpper(rune(label[i-1])))
-		if hasAnyPrefix(label[i:], "maxrating", "maxmpaa", "maxvchip", "maxtv", "maxmovie", "max-", "max_") && !endsAWord {
-			return true
-		}
-	}
-	return false
+	return hasWord(label, "maxrating", "maxmpaa", "maxvchip", "maxtv", "maxmovie", "max-", "max_")
 }
 
 // ratingKey drops letter case and the separators that people vary.
@@ -80,80 +74,43 @@ func ratingKey(text string) string {
 	}, text)
 }
 
-// ratingText is a rating as a request gave it.
-type ratingText struct {
-	value string
-	// label is the scheme, or else the attribute's id or the element's name.
-	label  string
-	system ratingSystem
-	// declared says that the request plainly meant a US rating, so that a value that is none is a mistake.
-	declared bool
-}
-
 // AddRating takes a rating that comes with no scheme, as that of the command decide does.
 func (r *Resource) AddRating(value string) {
-	r.addRating(ratingText{value: strings.TrimSpace(value), system: systemUnstated, declared: true})
+	if value = strings.TrimSpace(value); value != "" {
+		r.addRating(value, "")
+	}
 }
 
-// addRating counts a rating, hands it on as unknown, or lists it as ignored. Only an empty one leaves no trace.
-func (r *Resource) addRating(text ratingText) {
-	if text.value == "" {
-		return
-	}
-	ratings, understood := readRatings(text.value, text.system)
-	switch {
+// addRating takes a rating with its label, which is its scheme, or else the attribute's id or the element's name.
+func (r *Resource) addRating(value, label string) {
+	system := systemOf(label)
+	ratings, understood := readRatings(strings.Clone(value), system)
+	switch key := ratingKey(value); {
 	case understood:
 		r.Ratings = append(r.Ratings, ratings...)
-	case ratingKey(text.value) == "NONADULT":
-		r.ignoreRating(text, "it names no level")
-	case text.declared && !namesRatingDetail(text.label), beginsWithUSRating(text.value):
-		r.Ratings = append(r.Ratings, text.value)
+	case key == "NONADULT":
+		// MRSS's own word names no level.
+	case system == systemUS, system == systemUnstated:
+		r.Ratings = append(r.Ratings, strings.Clone(value))
+	// The label is kept with these, or another country's "R" would be read as the MPAA's.
+	case containsAny(key, "TVY", "TVG", "TVPG", "TV14", "TVMA", "PG13", "NC17", "MPAA"):
+		r.Ratings = append(r.Ratings, value+" under "+label)
 	default:
-		r.addRatingsWithin(text)
+		r.foreign = append(r.foreign, value+" under "+label)
 	}
 }
 
-// addRatingsWithin counts the US ratings among other words, as in "Rated TV-MA for violence", and lists the rest as ignored.
-func (r *Resource) addRatingsWithin(text ratingText) {
-	why := whyForeignIsIgnored
-	for _, found := range usRatingsIn(text.value) {
-		// TVPG is also a name of the whole system.
-		if rating, ok := readRating(found, systemUS); ok && !strings.EqualFold(found, "TVPG") {
-			r.Ratings, why = append(r.Ratings, spell(rating)), "only the US rating within it counts"
-		}
+// settleRatings makes the foreign ratings unknown ones, unless a US rating stands beside them.
+func (r *Resource) settleRatings() {
+	isRated := func(value string) bool {
+		rating, err := subscribers.ParseRating(value)
+		return err == nil && rating != subscribers.Unrated
 	}
-	r.ignoreRating(text, why)
-}
-
-func (r *Resource) ignoreRating(text ratingText, why string) {
-	if text.value == "" || len(r.IgnoredRatings) >= maxIgnoredRatings {
-		return
+	if len(r.foreign) > 0 && !slices.ContainsFunc(r.Ratings, isRated) {
+		r.Ratings, r.foreign = append(r.Ratings, r.foreign...), nil
 	}
-	under := ""
-	if text.label != "" {
-		under = " under " + quote(text.label)
+	for _, value := range r.foreign[:min(len(r.foreign), maxIgnoredRatings)] {
+		r.IgnoredRatings = append(r.IgnoredRatings, "the rating "+quote(value)+" is ignored: a US rating stands beside it")
 	}
-	r.listIgnored("the rating " + quote(text.value) + under + " is ignored: " + why)
-}
-
-func (r *Resource) listIgnored(sentences ...string) {
-	for _, sentence := range sentences {
-		if len(r.IgnoredRatings) < maxIgnoredRatings && !slices.Contains(r.IgnoredRatings, sentence) {
-			r.IgnoredRatings = append(r.IgnoredRatings, sentence)
-		}
-	}
-}
-
-// ignoreAll lists the ratings of a description that does not count.
-func (r *Resource) ignoreAll(other *Resource, why string) {
-	for _, value := range other.Ratings {
-		r.ignoreRating(ratingText{value: value}, why)
-	}
-	r.listIgnored(other.IgnoredRatings...)
-}
-
-// takeRatings adds the ratings of another description of the same resource.
-func (r *Resource) takeRatings(other *Resource) {
-	r.Ratings = append(r.Ratings, other.Ratings...)
-	r.listIgnored(other.IgnoredRatings...)
+	r.foreign = nil
 }

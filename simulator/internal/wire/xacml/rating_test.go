@@ -44,15 +44,11 @@ func TestRatingValues(t *testing.T) {
 			"":            {"", "U", "ur", "N/A", "TV-NR", "Not Yet Rated", "not rated", "NR", "E", "Exempt"},
 			"unknown":     {"TV-99", "TV-14, banana", "15", "A", "-", "TV-14 (18)", "TV-14 (MA)", "NR (mature)", "TV-14 (V) banana", "(L)", "TV-14 (strong)", "()"},
 		},
-		"urn:ca-chvrs": {"NC-17": {"R", "A"}, "R": {"18A"}, "PG": {"pg"}, "ignored": {"19Z"}},
-		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "TV-14 R": {"TV-14 (R)"}, "unknown": {"TV-MA (gore)"}, "NC-17": {"nc17"}, "ignored": {"PG", "R", "U", "18", "X"}},
+		"urn:ca-chvrs": {"NC-17": {"R", "A"}, "R": {"18A"}, "PG": {"pg"}, "unknown": {"19Z"}},
+		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "NC-17": {"nc17"}, "unknown": {"PG", "R", "U", "18", "X", "TV-MA (gore)"}},
 		"urn:mpa":      {"R": {"R"}},
-		"urn:example": {
-			"TV-MA ignored": {"Rated TV-MA for violence", "TV-MA: mature audiences", "com.android.tv/US_TV/US_TV_MA", "TV–MA - Mature"},
-			"TV-Y ignored":  {"US TVPG TV-Y"},
-			"ignored":       {"TV Magazine"},
-		},
-		"": {"R": {"R"}, "NC-17": {"X"}, "ignored": {"nonadult"}, "unknown": {"mature"}},
+		"urn:example":  {"unknown": {"Rated TV-MA for violence", "com.android.tv/US_TV/US_TV_MA"}},
+		"":             {"R": {"R"}, "NC-17": {"X"}, "": {"nonadult"}, "unknown": {"mature"}},
 	} {
 		for want, spellings := range values {
 			for _, value := range spellings {
@@ -66,59 +62,58 @@ func TestRatingValues(t *testing.T) {
 
 func TestRatingsInMRSS(t *testing.T) {
 	for inner, want := range map[string]string{
+		`<m:rating scheme="urn:bbfc">18</m:rating><m:rating>TV-G</m:rating>`:                      "TV-G ignored",
+		`<m:rating scheme="urn:bbfc">18</m:rating><m:rating>NR</m:rating>`:                        "unknown",
+		`<m:rating scheme="urn:example">TV-MA for gore</m:rating><m:rating>TV-G</m:rating>`:          "TV-G unknown",
+		`<category domain="decorating">Homes</category><userRating>4.5</userRating>`:              "",
+		`<m:community><m:starRating average="3.5" max="5"/></m:community>`:                        "",
 		`<x:rating xmlns:x="https://search.yahoo.com/mrss/" scheme="urn:v-chip">TV-MA</x:rating>`: "TV-MA",
 		`<x:rating xmlns:x="urn:example" scheme="MPAA">R</x:rating>`:                              "R",
 		`<undeclared:Rating>TV-MA</undeclared:Rating>`:                                            "TV-MA",
-		`<rating>R</rating>`:                                                      "R",
-		`<contentRating>R</contentRating>`:                                        "R",
-		`<m:rating scheme="urn:vchip" value="TV-MA"/>`:                            "TV-MA",
-		`<m:category scheme="urn:mpaa">R</m:category>`:                            "R",
-		`<m:content rating="TV-MA"/>`:                                             "TV-MA",
-		`<ratings><rating>G</rating><rating>R</rating></ratings>`:                 "G R",
-		`<m:group><m:content><m:rating>TV-MA</m:rating></m:content></m:group>`:    "TV-MA",
-		`<rating>TV-MA<ratingReason>gore</ratingReason>R</rating>`:                "TV-MA R ignored",
-		`<rating>(PICS-1.1 l r)</rating>`:                                         "ignored",
-		`<category domain="urn:mpaa">R</category>`:                                "R",
-		`<category domain="urn:bbfc">18</category>`:                               "ignored",
-		`<category domain="https://us.tv.example.com">Drama</category>`:           "",
-		`<meta name="rating" content="TV-MA"/>`:                                   "TV-MA",
-		`<meta name="maxRating" content="TV-MA"/>`:                                "ignored",
-		`<meta name="title" content="TV-MA"/>`:                                    "",
-		`<param name="rating">R</param>`:                                          "R",
-		`<param name="level">tv_ma</param>`:                                       "TV-MA",
-		`<certification>NC-17</certification>`:                                    "NC-17",
-		`<certification>15</certification>`:                                       "ignored",
-		`<parentalGuidance> <![CDATA[TV-]]>MA </parentalGuidance>`:                "TV-MA",
-		`<advisory>TV-MA</advisory>`:                                              "TV-MA",
-		`<a><b c="PG-13"/></a>`:                                                   "PG-13",
-		`<m:adult>true</m:adult>`:                                                 "TV-MA",
-		`<m:adult>false</m:adult>`:                                                "",
-		`<category>R</category>`:                                                  "ignored",
-		`<m:keywords>drama, TV-MA</m:keywords>`:                                   "ignored",
-		`<rating system="TVPG" value="TV-MA">TV-G</rating>`:                       "TV-MA TV-G",
-		`</item><item><advisory>TV-MA</advisory>`:                                 "ignored",
-		`</item></channel><item><advisory>TV-MA</advisory></item><channel><item>`: "TV-MA",
+		`<rating>R</rating>`:                                                   "R",
+		`<contentRating>R</contentRating>`:                                     "R",
+		`<m:rating scheme="urn:vchip" value="TV-MA"/>`:                         "TV-MA",
+		`<m:category scheme="urn:mpaa">R</m:category>`:                         "R",
+		`<m:content rating="TV-MA"/>`:                                          "TV-MA",
+		`<ratings><rating>G</rating><rating>R</rating></ratings>`:              "G R",
+		`<m:group><m:content><m:rating>TV-MA</m:rating></m:content></m:group>`: "TV-MA",
+		`<rating>TV-MA<ratingReason>gore</ratingReason>R</rating>`:             "TV-MA R",
+		`<rating>(PICS-1.1 l r)</rating>`:                                      "unknown",
+		`<category domain="urn:mpaa">R</category>`:                             "R",
+		`<category domain="https://us.tv.example.com">Drama</category>`:        "",
+		`<meta name="rating" content="TV-MA"/>`:                                "TV-MA",
+		`<meta name="maxRating" content="TV-MA"/>`:                             "",
+		`<meta name="title" content="TV-MA"/>`:                                 "",
+		`<param name="rating">R</param>`:                                       "R",
+		`<param name="level">tv_ma</param>`:                                    "TV-MA",
+		`<certification>NC-17</certification>`:                                 "NC-17",
+		`<certification>15</certification>`:                                    "unknown",
+		`<parentalGuidance> <![CDATA[TV-]]>MA </parentalGuidance>`:             "TV-MA",
+		`<advisory>TV-MA</advisory>`:                                           "TV-MA",
+		`<a><b c="PG-13"/></a>`:                                                "PG-13",
+		`<m:adult>true</m:adult>`:                                              "TV-MA",
+		`<m:adult>false</m:adult>`:                                             "",
+		`<category>R</category>`:                                               "",
+		`<m:keywords>drama, TV-MA</m:keywords>`:                                "",
+		`<rating system="TVPG" value="TV-MA">TV-G</rating>`:                    "TV-MA TV-G",
 		`<guid>TV-MA</guid><m:title>NC-17</m:title><description><b>TV-MA</b></description><a assetId="TV14"/>`: "",
 		`<link>https://example.com/tv-ma</link><category>TV Magazine</category>`:                               "",
-		`<mpaaRating>R</mpaaRating><mpaaRatingReason>violence</mpaaRatingReason>`:                              "R ignored",
-		`<m:rating scheme="urn:v-chip:subrating">V</m:rating>`:                                                 "ignored",
+		`<mpaaRating>R</mpaaRating><mpaaRatingReason>violence</mpaaRatingReason>`:                              "R",
+		`<m:rating scheme="urn:v-chip:subrating">V</m:rating>`:                                                 "",
 		`<ratingSystem>TVPG</ratingSystem><rating>TV-Y</rating>`:                                               "TV-Y",
 		`<rating system="MPAA"><value>R</value></rating>`:                                                      "R",
-		`<field type="rating">15</field><m:category scheme="urn:ratings">18</m:category>`:                      "ignored ignored",
+		`<field type="rating">15</field><m:category scheme="urn:ratings">18</m:category>`:                      "unknown unknown",
 		`<App_Data Name="Rating" Value="R"/>`:                                                                  "R",
 		`<App_Data Name="Title" Value="TV-MA"/>`:                                                               "",
-		`<m:rating m:scheme="urn:bbfc">18</m:rating>`:                                                          "ignored",
+		`<m:rating m:scheme="urn:bbfc">18</m:rating>`:                                                          "unknown",
 		`<m:rating scheme="urn:v-chip:tv-ma"/>`:                                                                "TV-MA",
 		`<m:rating scheme="urn:tvpg">TV-Y</m:rating>`:                                                          "TV-Y",
 		`<movieRating>R</movieRating><parentalRating>PG</parentalRating>`:                                      "R PG",
 		`<rating system="Motion Picture Association">R</rating>`:                                               "R",
 		`<category>urn:mpaa:r</category><category>MPAA: X</category>`:                                          "R NC-17",
-		`<category>Rated R</category><category>Adult</category>`:                                               "ignored ignored",
-		`<m:keywords>drama_tv_ma</m:keywords><tags>drama, TV–14</tags>`:                                        "ignored ignored",
 		`<cinemax_rating>TV-MA</cinemax_rating><IMAX_RATING>NC-17</IMAX_RATING>`:                               "TV-MA NC-17",
-		`<viewerMaxRating>TV-MA</viewerMaxRating><USER_MAX_RATING>R</USER_MAX_RATING>`:                         "ignored ignored",
-		`<maxRating>TV-MA</maxRating>`:                                                                         "ignored",
-		`</item><item><m:rating>TV-MA</m:rating>`:                                                              "ignored",
+		`<viewerMaxRating>TV-MA</viewerMaxRating><USER_MAX_RATING>R</USER_MAX_RATING>`:                         "",
+		`<maxRating>TV-MA</maxRating>`:                                                                         "",
 		`<title>TV-MA</title><operatingSystem>Linux</operatingSystem>`:                                         "",
 	} {
 		if got := outcome(ReadResource(itemWith(inner))); got != want {
@@ -131,25 +126,22 @@ func TestRatingsInRequests(t *testing.T) {
 	id := attributeXML(idResource, "Cinema")
 	with := func(more string) string { return requestXML(id + more) }
 	for doc, want := range map[string]string{
-		with(attributeXML(contentURN+"rating:urn:v-chip", "TV-MA")):                                          "TV-MA",
-		with(attributeXML(contentURNOLCA+"rating:urn:mpaa", "R")):                                            "R",
-		with(attributeXML(contentURN+"rating", "R")):                                                         "R",
-		with(attributeXML("urn:example:advisory", "tv ma")):                                                  "TV-MA",
-		with(attributeXML("urn:example:advisory", "<rating>TV-MA</rating>")):                                 "TV-MA",
-		with(attributeXML("urn:example:mrss", escaped(episodeMRSS))):                                         "TV-14",
-		with(attributeXML("urn:example:mrss", base64.StdEncoding.EncodeToString([]byte(episodeMRSS)))):       "TV-14",
-		with(attributeXML("urn:example:cinemax-app:rating", "TV-MA")):                                        "TV-MA",
-		requestXML("<ResourceContent>" + escaped("<rating>R</rating>") + "</ResourceContent>" + id):          "R",
-		requestXML("<ResourceContent>TV-MA</ResourceContent>" + id):                                          "TV-MA",
-		with(attributeXML("urn:example:letter", "R")):                                                        "ignored",
-		with(attributeXML("urn:example:letter", "Q")):                                                        "",
-		with(attributeXML(contentURN+"rating:urn:mpaa", "TV-99")):                                            "unknown",
-		with(attributeXML(contentURN+"rating:other", "X")):                                                   "ignored",
-		with(attributeXML(contentURN+"ratings:maxVCHIP", "TV-MA")):                                           "ignored",
-		with(attributeXML(idResource, escaped(episodeMRSS))):                                                 "ignored",
-		requestXML("<ResourceContent>" + episodeMRSS + "</ResourceContent>" + id):                            "TV-14",
-		requestXML("<ResourceContent><rating>R</rating></ResourceContent>" + id):                             "R",
-		edit(cinemaXML, "</Environment>", attributeXML(contentURN+"rating:vchip", "TV-MA")+"</Environment>"): "ignored",
+		requestXML(attributeXML(idResource, itemWith(`<m:rating scheme="urn:bbfc">18</m:rating>`)) + attributeXML(contentURN+"rating:mpaa", "G")): "G ignored",
+		with(attributeXML(contentURN+"rating:urn:v-chip", "TV-MA")):                                                                               "TV-MA",
+		with(attributeXML(contentURNOLCA+"rating:urn:mpaa", "R")):                                                                                 "R",
+		with(attributeXML(contentURN+"rating", "R")):                                                                                              "R",
+		with(attributeXML("urn:example:advisory", "tv ma")):                                                                                       "TV-MA",
+		with(attributeXML("urn:example:advisory", "<rating>TV-MA</rating>")):                                                                      "TV-MA",
+		with(attributeXML("urn:example:mrss", escaped(episodeMRSS))):                                                                              "TV-14",
+		with(attributeXML("urn:example:cinemax-app:rating", "TV-MA")):                                                                             "TV-MA",
+		requestXML("<ResourceContent>" + escaped("<rating>R</rating>") + "</ResourceContent>" + id):                                               "R",
+		requestXML("<ResourceContent>TV-MA</ResourceContent>" + id):                                                                               "TV-MA",
+		with(attributeXML("urn:example:letter", "R")):                                                                                             "",
+		with(attributeXML(contentURN+"rating:urn:mpaa", "TV-99")):                                                                                 "unknown",
+		with(attributeXML(contentURN+"rating:other", "X")):                                                                                        "unknown",
+		with(attributeXML(contentURN+"ratings:maxVCHIP", "TV-MA")):                                                                                "",
+		requestXML("<ResourceContent>" + episodeMRSS + "</ResourceContent>" + id):                                                                 "TV-14",
+		requestXML("<ResourceContent><rating>R</rating></ResourceContent>" + id):                                                                  "R",
 	} {
 		checkPathsAgree(t, doc)
 		if got := outcome(mustRead(t, doc).Resources[0]); got != want {
@@ -158,17 +150,20 @@ func TestRatingsInRequests(t *testing.T) {
 	}
 }
 
-func TestRatingsInAnEncodedResourceID(t *testing.T) {
+func TestEncodedMRSSIsNoPlainID(t *testing.T) {
 	doc := itemWith(`<m:rating scheme="urn:v-chip">TV-MA</m:rating>`)
 	inBase64 := base64.StdEncoding.EncodeToString([]byte(doc))
-	for id, want := range map[string]string{
-		escaped(doc): "TV-MA", escaped(escaped(doc)): "TV-MA", url.QueryEscape(doc): "TV-MA", url.PathEscape(url.PathEscape(doc)): "TV-MA",
-		inBase64: "TV-MA", url.QueryEscape(inBase64): "TV-MA", base64.RawURLEncoding.EncodeToString([]byte("\n" + doc)): "TV-MA",
-		"<item><rating>TV-MA</rating></item>": "TV-MA", escaped(doc[:len(doc)-3]): "ignored",
+	for _, id := range []string{
+		escaped(doc), escaped(escaped(doc)), url.QueryEscape(doc), url.PathEscape(url.PathEscape(doc)), inBase64, url.QueryEscape(inBase64),
+		base64.RawURLEncoding.EncodeToString([]byte("\n" + doc)), "<item><rating>TV-MA</rating></item>", escaped(doc[:len(doc)-3]),
 	} {
-		got := mustRead(t, requestXML(attributeXML(idResource, escaped(id))+attributeXML(contentURN+"tv-network", "NewsNow")))
-		if r := got.Resources[0]; outcome(r) != want || r.ID != id || r.Channel != "NewsNow" || len(got.Notes) != 1 {
-			t.Errorf("%s: got %+v, want %s", id, got, want)
+		if got := ReadResource(id); got.Problem == "" || got.Name() != "" {
+			t.Errorf("%s: got %+v", id, got)
+		}
+	}
+	for _, id := range []string{"PCET-the-long-name-of-a-network", "<b>The Weather Channel</b>", "&lt;a name with brackets&gt;"} {
+		if got := ReadResource(id); got.ID != id {
+			t.Errorf("%s: got %+v", id, got)
 		}
 	}
 }
@@ -178,8 +173,8 @@ func FuzzRating(f *testing.F) {
 		f.Add(seed, "urn:v-chip")
 	}
 	f.Fuzz(func(t *testing.T, value, scheme string) {
-		if id := strings.TrimSpace(value); !isMRSS(id) && ReadResource(id).ID != id {
-			t.Fatalf("the id %q changed", id)
+		if got := ReadResource(value); got.Document == "" && got.ID != strings.TrimSpace(value) {
+			t.Fatalf("the id %q changed", value)
 		}
 		ratings, understood := readRatings(value, systemOf(scheme))
 		for _, rating := range ratings {

@@ -20,9 +20,6 @@ func readRatings(value string, system ratingSystem) (ratings []string, understoo
 	if len(value) > longestRating {
 		return nil, false
 	}
-	if system == systemOther && beginsWithUSRating(value) {
-		system = systemUS
-	}
 	for part := range splitAtAny(value, brackets) {
 		ratings, understood = appendRatings(ratings, part, system)
 		if !understood {
@@ -163,26 +160,17 @@ func unmistakableRating(key string) (subscribers.Rating, bool) {
 	return rating, err == nil
 }
 
-// isUSOnly reports whether a level is one that no other country's system has.
-func isUSOnly(level string) bool { return strings.Contains(level, "-") }
-
 // isUSRating reports whether a value can only be a US rating, as "TV-MA" and "MPAA: R" can, or a list with one.
 func isUSRating(value string) bool {
-	if len(value) > longestRating || !mayHoldUSRating(ratingKey(value)) {
+	if len(value) > longestRating || !containsAny(ratingKey(value), "tv", "pg", "nc", "mpaa") {
 		return false
 	}
-	ratings, understood := readRatings(value, systemOther)
-	return slices.ContainsFunc(ratings, isUSOnly) || understood && containsAny(value, "MPAA")
+	ratings, understood := readRatings(value, systemUS)
+	return understood && (containsAny(value, "MPAA") || slices.ContainsFunc(ratings, isUSOnly))
 }
 
-// beginsWithUSRating reports whether the first part of a value can only be a US rating, as in "TV-MA (gore)".
-func beginsWithUSRating(value string) bool {
-	for first := range splitAtAny(value, brackets+separators) {
-		if len(first) > longestRating {
-			return false
-		}
-		rating, _ := readRating(first, systemOther)
-		return isUSOnly(string(rating))
-	}
-	return false
+// isUSOnly reports whether a rating is one that no other country's system has.
+func isUSOnly(value string) bool {
+	rating, _ := subscribers.ParseRating(value)
+	return strings.Contains(string(rating), "-")
 }

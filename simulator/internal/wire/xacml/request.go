@@ -1,7 +1,6 @@
 package xacml
 
 import (
-	"cmp"
 	"net/netip"
 	"strings"
 	"sync"
@@ -69,12 +68,15 @@ type Request struct {
 	Resources []Resource
 	// Action is empty when the request names none.
 	Action string
-	// IP is the viewer's address, or zero when it is absent or unreadable.
+	// IP is the viewer's address, or zero when it is absent.
 	IP netip.Addr
+	// Problem says why the request cannot be decided: it has something that would bear on the
+	// decision, and that cannot be honoured.
+	Problem string
 	// Departures lists what was accepted although the schema forbids it. Each is given once, with
 	// the line on which it was first seen, and at most 20 are kept.
 	Departures []string
-	// Notes lists, in the same way, what the schema allows and the decision leaves out.
+	// Notes lists, in the same way, what the schema allows and has no bearing on the decision.
 	Notes []string
 	// NotUnderstood comes with the error for a SOAP header that has mustUnderstand.
 	NotUnderstood bool
@@ -89,38 +91,6 @@ type Query struct {
 	ReturnContext, Signed bool
 	Profile               Profile
 }
-
-// Resource is one thing that a viewer wants to watch.
-type Resource struct {
-	// ID is the resource-id as it was spelled, or the guid of an MRSS item.
-	ID string
-	// Channel is the tv-network attribute, or the title of an MRSS channel.
-	Channel string
-	// Title is the title attribute, or the title of an MRSS item.
-	Title string
-	// Ratings holds the ratings that count, spelt as ParseRating reads them, and the values that were
-	// sent as US ratings and are none.
-	Ratings []string
-	// IgnoredRatings has a sentence for each value that looks like a rating and does not count.
-	IgnoredRatings []string
-	// Document is the MRSS as it was sent, or empty for a plain id.
-	Document string
-	// Dropped says, in a sentence, which part of the MRSS is not read.
-	Dropped string
-	// Problem says why this resource cannot be read. The rest of the request stands.
-	Problem string
-}
-
-// Name returns what a Result's ResourceId calls the resource.
-func (r Resource) Name() string {
-	if r.ID != "" {
-		return r.ID
-	}
-	return r.Channel
-}
-
-// Sent returns the resource-id as the request had it.
-func (r Resource) Sent() string { return cmp.Or(r.Document, r.Name()) }
 
 // ReadRequest reads a request in any of its forms. The error is a [*SyntaxError]; with it come only
 // Form, Query and NotUnderstood, as far as they can be told, so that the refusal can be wrapped to match.

@@ -25,18 +25,14 @@ type requestReader struct {
 	// The grammar is at most this deep: the document, then Envelope down to AttributeValue.
 	frames [8]frame
 	top    int
-	// ignored counts the open elements of a subtree that nobody asked for.
-	ignored int
-	// embedded takes the events while its depth is above 0.
-	embedded embedding
+	// skipped counts the open elements of a subtree that the grammar does not know, which began at skippedFrom.
+	skipped, skippedFrom int
 
 	accessSubject bool
 	attribute     openAttribute
 	resource      resourceDraft
-	// misplaced gathers the ratings that stand outside every Resource.
-	misplaced Resource
-	value     []byte
-	valueRoom [64]byte
+	value         []byte
+	valueRoom     [64]byte
 }
 
 func (r *requestReader) reset() {
@@ -48,29 +44,30 @@ func (r *requestReader) reset() {
 func (r *requestReader) start(e *element) error {
 	parent := &r.frames[r.top]
 	switch {
-	case r.embedded.depth > 0:
-		return r.embedded.start(e)
-	case r.ignored > 0:
-		r.ignored++
+	case r.skipped > 0:
+		r.skipped++
 		return nil
 	case parent.part == partValue || parent.part == partContent:
-		return r.startEmbedded(parent.part, e)
+		r.skipped, r.skippedFrom = 1, e.offset
+		return nil
 	case parent.part == partHeader:
-		r.ignored++
+		r.skipped++
 		return r.checkHeader(e)
 	case parent.part == partDocument:
 		r.rooted = true
 		r.request.Form = formOf(e.local)
 	}
 	p, err := r.place(parent, e)
-	if p == partSignature {
+	switch p {
+	case partSignature:
 		r.request.Query.Signed = true
+	case partExtensions:
+		r.note(e.offset, "the query's Extensions are not read")
+	case partPolicy:
+		r.refuse("the query brings a " + e.local + ", and this MVPD decides only by its own")
 	}
-	if p == partUnread {
-		r.note(e.offset, "the query's "+e.local+" is not read")
-	}
-	if p == partIgnored || p == partSignature || p == partUnread {
-		r.ignored++
+	if p < partDocument {
+		r.skipped++
 		return err
 	}
 	r.checkAttributes(p, e)
@@ -117,7 +114,9 @@ func (r *requestReader) open(p, parent part, e *element) error {
 		r.resource = resourceDraft{}
 	case partAttribute:
 		r.openAttribute(parent, e)
-	case partIssuer, partContent, partValue:
+	case partContent:
+		r.attribute, r.value = openAttribute{parent: partResource, id: "ResourceContent"}, r.value[:0]
+	case partIssuer, partValue:
 		r.value = r.value[:0]
 	}
 	return nil
@@ -125,12 +124,11 @@ func (r *requestReader) open(p, parent part, e *element) error {
 
 func (r *requestReader) text(data string, offset int) {
 	switch s := &grammar[r.frames[r.top].part]; {
-	case r.embedded.depth > 0:
-		r.embedded.text(data, offset)
-	case r.ignored > 0:
+	case r.skipped > 0:
 	case s.mixed:
 		r.value = append(r.value, data...)
 	case !isBlank(data):
+		r.attribute.hasText = true
 		r.depart(len(r.doc)-len(trimLeft(r.doc[offset:])), s.local+" has stray text between its elements")
 	}
 }
@@ -139,13 +137,14 @@ func (r *requestReader) strayDeclaration(offset int) {
 	r.depart(offset, "an XML declaration stands inside the document")
 }
 
-func (r *requestReader) end() error {
+func (r *requestReader) end(offset int) error {
 	f := &r.frames[r.top]
-	switch {
-	case r.embedded.depth > 0:
-		return r.endEmbedded(f.part)
-	case r.ignored > 0:
-		r.ignored--
+	if r.skipped > 0 {
+		r.skipped--
+		if r.skipped == 0 && (f.part == partValue || f.part == partContent) {
+			// A child element is one more value, as it was written.
+			r.takeValue(strings.Clone(r.doc[r.skippedFrom:offset]), true, r.skippedFrom)
+		}
 		return nil
 	}
 	r.top--
@@ -154,16 +153,14 @@ func (r *requestReader) end() error {
 		if r.request.Query.Issuer == "" {
 			r.request.Query.Issuer = string(bytes.TrimSpace(r.value))
 		}
-	case partValue:
-		r.closeValue(f.offset)
-	case partContent:
-		r.closeContent(f.offset)
-	case partResource:
-		r.closeResource(f.offset)
-	case partRequest:
-		for i := range r.request.Resources {
-			r.request.Resources[i].takeRatings(&r.misplaced)
+	case partValue, partContent:
+		r.takeValue(string(bytes.TrimSpace(r.value)), false, f.offset)
+	case partAttribute:
+		if f.seen == 0 && r.attribute.hasText {
+			r.refuse("the value of the attribute " + quote(r.attribute.id) + " is not in an AttributeValue")
 		}
+	case partResource:
+		r.request.Resources = append(r.request.Resources, r.resource.finish())
 	}
 	return r.checkComplete(f)
 }

@@ -181,7 +181,7 @@ func (r *responseReader) text(data string, _ int) {
 	}
 }
 
-func (r *responseReader) end() error {
+func (r *responseReader) end(int) error {
 	p := r.parts[r.depth]
 	r.depth--
 	switch p {

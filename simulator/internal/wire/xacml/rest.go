@@ -1,6 +1,7 @@
 package xacml
 
 import (
+	"cmp"
 	"encoding/base64"
 	"maps"
 	"net/url"
@@ -10,26 +11,25 @@ import (
 	"unicode/utf8"
 )
 
-// ReadREST reads the parameters of the REST form: uuID, mrss and IPAddress, in any letter case.
+// ReadREST reads the query of the REST form: uuID, mrss and IPAddress, in any letter case.
 // Without mrss, the request has no resources.
-func ReadREST(query url.Values) Request {
+func ReadREST(rawQuery string) Request {
 	var request Request
+	query, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		request.Problem = "the URL's query cannot be parsed: " + err.Error()
+	}
 	keys := slices.Sorted(maps.Keys(query))
-	parameter := func(want string) string {
-		var values []string
+	parameter := func(name string) (value string) {
 		for _, key := range keys {
-			if strings.EqualFold(key, want) {
-				values = append(values, query[key]...)
+			for _, given := range query[key] {
+				if strings.EqualFold(key, name) {
+					request.Problem, value = cmp.Or(request.Problem, conflict(name, value, given)), cmp.Or(value, given)
+				}
 			}
 		}
-		if len(values) == 0 {
-			return ""
-		}
-		if len(values) > 1 {
-			request.Departures = append(request.Departures, "the parameter "+want+" is given more than once, and only one is read")
-		}
 		// A value may be a slice of the whole request line.
-		return strings.Clone(strings.ToValidUTF8(values[0], "\uFFFD"))
+		return strings.Clone(strings.ToValidUTF8(value, "\uFFFD"))
 	}
 
 	request.SubjectID = strings.TrimSpace(parameter("uuID"))
@@ -41,13 +41,7 @@ func ReadREST(query url.Values) Request {
 		request.Resources = []Resource{readEncodedResource(value)}
 	}
 	if value := strings.TrimSpace(parameter("IPAddress")); value != "" {
-		var ok bool
-		if request.IP, ok = ParseAddress(value); !ok {
-			request.Departures = append(request.Departures, "the parameter IPAddress "+quote(value)+" is not an IP address")
-		}
-	}
-	if len(request.Resources) > 0 && request.Resources[0].Dropped != "" {
-		request.Notes = append(request.Notes, request.Resources[0].Dropped)
+		request.takeAddress("IPAddress", value)
 	}
 	return request
 }

@@ -16,9 +16,8 @@ func TestReadREST(t *testing.T) {
 		doc := []byte(edit(episodeMRSS, "<channel>", "<channel><!--???-->"+strings.Repeat(" ", padding)))
 		for _, e := range []*base64.Encoding{base64.StdEncoding, base64.RawStdEncoding, base64.URLEncoding, base64.RawURLEncoding} {
 			for _, value := range []string{e.EncodeToString(doc), url.QueryEscape(e.EncodeToString(doc) + "\n")} {
-				query, err := url.ParseQuery("UUID=alice&ipaddress=[2001:db8::1]&Mrss=" + value)
-				if got := withoutDocuments(ReadREST(query)); err != nil || !reflect.DeepEqual(got, want) {
-					t.Errorf("%s: got %+v, %v", value, got, err)
+				if got := withoutDocuments(ReadREST("UUID=alice&ipaddress=[2001:db8::1]&Mrss=" + value)); !reflect.DeepEqual(got, want) {
+					t.Errorf("%s: got %+v", value, got)
 				}
 			}
 		}
@@ -34,12 +33,12 @@ func TestReadRESTOddities(t *testing.T) {
 		{nil, Request{}},
 		{url.Values{"mrss": {"Q2luZW1h"}}, Request{Resources: cinema}},
 		{url.Values{"mrss": {episodeMRSS}}, Request{Resources: []Resource{episode}, Departures: []string{"the parameter mrss is not in base64"}}},
-		{url.Values{"mrss": {"Q2luZW1h", "eA"}}, Request{Resources: cinema, Departures: []string{"the parameter mrss is given more than once, and only one is read"}}},
+		{url.Values{"mrss": {"Q2luZW1h", "eA"}}, Request{Resources: cinema, Problem: `it has more than one mrss, "Q2luZW1h" and "eA"`}},
 		{url.Values{"mrss": {"!"}}, Request{Resources: []Resource{{Problem: `the parameter mrss is not base64: "!"`}}}},
 		{url.Values{"mrss": {"Cinema"}}, Request{Resources: []Resource{{Problem: `the parameter mrss is not the base64 of MRSS or of an id: "Cinema"`}}}},
-		{url.Values{"IPAddress": {"home"}}, Request{Departures: []string{`the parameter IPAddress "home" is not an IP address`}}},
+		{url.Values{"IPAddress": {"home"}}, Request{Problem: `the IPAddress "home" is not an IP address`}},
 	} {
-		if got := withoutDocuments(ReadREST(c.query)); !reflect.DeepEqual(got, c.want) {
+		if got := withoutDocuments(ReadREST(c.query.Encode())); !reflect.DeepEqual(got, c.want) {
 			t.Errorf("%v: got %+v, want %+v", c.query, got, c.want)
 		}
 	}

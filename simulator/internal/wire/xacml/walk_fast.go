@@ -205,5 +205,5 @@ func (w *fastWalk) closeElement() bool {
 	for len(w.bindings) > 0 && w.bindings[len(w.bindings)-1].depth > len(w.open) {
 		w.bindings = w.bindings[:len(w.bindings)-1]
 	}
-	return w.consumer.end() == nil
+	return w.consumer.end(w.at) == nil
 }

@@ -40,19 +40,19 @@ func walkStandard(doc string, c consumer) error {
 		case err != nil:
 			return &SyntaxError{lineAt(doc, base+int(decoder.InputOffset())), decoderCause(err)}
 		}
-		if err := w.take(token, offset); err != nil {
+		if err := w.take(token, offset, base+int(decoder.InputOffset())); err != nil {
 			return &SyntaxError{lineAt(doc, len(doc)-len(trimLeft(doc[offset:]))), err.Error()}
 		}
 	}
 }
 
-func (w *standardWalk) take(token xml.Token, offset int) error {
+func (w *standardWalk) take(token xml.Token, offset, end int) error {
 	switch token := token.(type) {
 	case xml.StartElement:
 		return w.start(token, offset)
 	case xml.EndElement:
 		w.depth--
-		return w.consumer.end()
+		return w.consumer.end(end)
 	case xml.CharData:
 		if w.depth > 0 {
 			w.consumer.text(string(token), offset)

@@ -28,8 +28,8 @@ func (r *recorder) text(data string, offset int) {
 	r.events = append(r.events, fmt.Sprintf("text %q at %d", data, offset))
 }
 
-func (r *recorder) end() error {
-	r.events = append(r.events, "end")
+func (r *recorder) end(offset int) error {
+	r.events = append(r.events, fmt.Sprint("end at ", offset))
 	return nil
 }
 
