@@ -1,6 +1,10 @@
 package scenarios
 
-import "cmp"
+import (
+	"cmp"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
+)
 
 // Broker is how the broker deals with one MVPD.
 type Broker struct {
@@ -56,7 +60,7 @@ type TempPass struct {
 	Name         string   `json:"name,omitempty" doc:"The display name. Default: the id."`
 	TTL          Duration `json:"ttl" required:"" doc:"How long it lasts from a device's first authorization."`
 	MaxResources int      `json:"max_resources,omitempty" min:"1" max:"1000" doc:"Makes it promotional: how many distinct resources it permits."`
-	Aliases      *Aliases `json:"aliases,omitempty" most:"100" nonempty:"" doc:"Further ids that apps may use, in which * stands for any text. Each is a pass of its own."`
+	Aliases      Aliases  `json:"aliases,omitempty" most:"100" nonempty:"" doc:"Further ids that apps may use, in which * stands for any text. Each is a pass of its own."`
 }
 
 // LoginProtocol is how a broker logs a viewer in at an MVPD.
@@ -68,8 +72,6 @@ const (
 	LoginOAuth LoginProtocol = "oauth"
 )
 
-func (LoginProtocol) choices() []string { return names(LoginSAML, LoginOAuth) }
-
 // AuthorizationProtocol is how a broker asks a PDP.
 type AuthorizationProtocol string
 
@@ -79,10 +81,6 @@ const (
 	AuthorizeSOAP  AuthorizationProtocol = "soap"
 	AuthorizeREST  AuthorizationProtocol = "rest"
 )
-
-func (AuthorizationProtocol) choices() []string {
-	return names(AuthorizeXACML, AuthorizeSOAP, AuthorizeREST)
-}
 
 // Degradation is a rule by which the broker decides without the MVPD.
 type Degradation string
@@ -95,8 +93,6 @@ const (
 	AuthZNone     Degradation = "AuthZNone"
 )
 
-func (Degradation) choices() []string { return names(NoDegradation, AuthNAll, AuthZAll, AuthZNone) }
-
 // PreauthorizeMethod is how the broker learns which resources to show unlocked.
 type PreauthorizeMethod string
 
@@ -106,10 +102,6 @@ const (
 	PreauthorizeEach  PreauthorizeMethod = "each"
 	PreauthorizeLogin PreauthorizeMethod = "login"
 )
-
-func (PreauthorizeMethod) choices() []string {
-	return names(PreauthorizeMulti, PreauthorizeEach, PreauthorizeLogin)
-}
 
 // ResourceFormat is how the broker converts a resource for the MVPD.
 type ResourceFormat string
@@ -122,10 +114,6 @@ const (
 	ResourceFlattened ResourceFormat = "flattened"
 )
 
-func (ResourceFormat) choices() []string {
-	return names(ResourceAsSent, ResourceChannel, ResourceMRSS, ResourceFlattened)
-}
-
 // LogoutStyle is how the broker sends a browser to the MVPD's logout. The zero value means LogoutRelative.
 type LogoutStyle string
 
@@ -135,8 +123,6 @@ const (
 	LogoutAbsolute LogoutStyle = "absolute"
 	LogoutNone     LogoutStyle = "none"
 )
-
-func (LogoutStyle) choices() []string { return names(LogoutRelative, LogoutAbsolute, LogoutNone) }
 
 // Platform is a device platform, or a category of them.
 type Platform string
@@ -154,37 +140,48 @@ const (
 	PlatformFireTV  Platform = "firetv"
 )
 
-func (Platform) choices() []string {
-	return names(PlatformDesktop, PlatformMobile, PlatformTVConnected, PlatformIOS, PlatformAndroid, PlatformTVOS, PlatformRoku, PlatformFireTV)
+// MediaToken is how the broker makes the token of a permit.
+type MediaToken struct {
+	TTL       Duration       `json:"ttl,omitempty" doc:"How long a token is valid. Default: 7m."`
+	Signature TokenSignature `json:"signature,omitempty" doc:"With none, tokens cost no RSA signature and never verify: for load tests. Default: rsa."`
 }
 
-func (c *compiler) broker(broker Broker, at place) {
-	c.positive(broker.Timeout, at.key("timeout"))
-	c.outsidePDP(&broker, at)
-	c.mediaToken(broker.MediaToken, at.key("media_token"))
-	c.singleSignOn(&broker, at)
-	if broker.Preauthorize == PreauthorizeLogin && !c.Login.AuthorizedResources {
-		c.wrong(at.key("preauthorize"), "preauthorize: login reads the login's channel list: set login.authorized_resources to true")
+// TokenSignature is how a media token is signed. The zero value means TokenSignedRSA.
+type TokenSignature string
+
+// The signatures: SHA256withRSA, or none.
+const (
+	TokenSignedRSA TokenSignature = "rsa"
+	TokenUnsigned  TokenSignature = "none"
+)
+
+func (s *Scenario) setBroker(b Broker, at yamldoc.Place) {
+	b.Timeout.checkPositive(at, "timeout")
+	b.MediaToken.TTL.checkPositive(at.Key("media_token"), "ttl")
+	b.checkOutsidePDP(&s.Broker, at)
+	b.checkSignOn(s.mvpdIDs(), at)
+	if b.Preauthorize == PreauthorizeLogin && !s.Login.AuthorizedResources {
+		at.Key("preauthorize").Wrong("preauthorize: login reads the login's channel list: set login.authorized_resources to true")
 	}
-	c.platformTTL(broker.PlatformTTL, at.key("platform_ttl"))
-	c.platformTTL(broker.PlatformLoginTTL, at.key("platform_login_ttl"))
-	once := c.distinct(c.MVPD.ID, c.Login.Proxied...)
-	for i := range broker.TempPasses {
-		pass := &broker.TempPasses[i]
-		at := at.key("temp_passes").index(i).of("temp pass", string(pass.ID))
-		once("MVPD", string(pass.ID), at)
-		c.aliases(pass.Aliases, at.key("aliases"), once)
-		c.positive(pass.TTL, at.key("ttl"))
+	checkPlatformTTL(b.PlatformTTL, at.Key("platform_ttl"))
+	checkPlatformTTL(b.PlatformLoginTTL, at.Key("platform_login_ttl"))
+	mvpds := newUsedIDs(s.mvpdIDs()...)
+	for i := range b.TempPasses {
+		pass := &b.TempPasses[i]
+		at := at.Key("temp_passes").Index(i).Of("temp pass", string(pass.ID))
+		mvpds.claim("MVPD", string(pass.ID), at)
+		pass.Aliases.check(mvpds, at.Key("aliases"))
+		pass.TTL.checkPositive(at, "ttl")
 		pass.Name = cmp.Or(pass.Name, string(pass.ID))
 	}
-	c.applications(&broker, at.key("applications"))
-	c.Broker = broker
+	b.checkApplications(at.Key("applications"))
+	s.Broker = b
 }
 
-func (c *compiler) platformTTL(caps map[Platform]Duration, at place) {
-	for _, pair := range pairs(at.node) {
-		if limit, given := caps[Platform(fold(pair.key.Value))]; given {
-			c.positive(limit, at.on(pair.value))
+func checkPlatformTTL(caps map[Platform]Duration, at yamldoc.Place) {
+	for key := range at.Pairs() {
+		if limit, given := caps[Platform(fold(key.Text()))]; given {
+			limit.checkPositive(at, key.Text())
 		}
 	}
 }

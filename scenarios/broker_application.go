@@ -6,7 +6,8 @@ import (
 	"encoding/pem"
 	"regexp"
 	"strings"
-	"sync"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Application is one programmer's own set-up at the broker.
@@ -18,7 +19,7 @@ type Application struct {
 
 	Certificate     string   `json:"certificate,omitempty" doc:"The certificate that attributes are encrypted for, as PEM or base64."`
 	CertificateFile string   `json:"certificate_file,omitempty" doc:"A PEM file with that certificate, relative to this file."`
-	Encrypt         []string `json:"encrypt,omitempty" most:"100" nonempty:"" doc:"The attributes of profiles to encrypt. Default with a certificate: zip."`
+	Encrypt         []string `json:"encrypt,omitempty" most:"100" nonempty:"" doc:"The attributes of profiles to encrypt. Default with a certificate: zip. With no certificate, profiles then give invalid_configuration_user_metadata_certificate."`
 	Padding         Padding  `json:"padding,omitempty" doc:"The RSA padding. Default: pkcs1."`
 
 	// The rest take the place of the broker's settings of the same names.
@@ -37,11 +38,10 @@ type Application struct {
 	inForce *Broker
 }
 
-// Key returns the key of the certificate, or nil. It is low-level: see the package's doc.
+// Key returns the key of the certificate, or nil.
 func (a *Application) Key() *rsa.PublicKey { return a.key }
 
 // For returns the settings in force for a service provider, and its application if it has one.
-// It is low-level: see the package's doc.
 func (b *Broker) For(serviceProvider string) (*Broker, *Application) {
 	for i := range b.Applications {
 		if a := &b.Applications[i]; a.inForce != nil && strings.EqualFold(a.ServiceProvider, serviceProvider) {
@@ -68,7 +68,7 @@ func (a *Application) overlay(b Broker) *Broker {
 // Domain is a host name or an IPv4 address, with no scheme or port.
 type Domain string
 
-var domainSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL\pN_-]+(\.[\pL\pN_-]+)*$`) })
+var domainSyntax = regexp.MustCompile(`^[\pL\pN_-]+(\.[\pL\pN_-]+)*$`)
 
 // Padding is how a value is padded for RSA. The zero value means PaddingPKCS1.
 type Padding string
@@ -80,60 +80,55 @@ const (
 	PaddingOAEPSHA256 Padding = "oaep-sha256"
 )
 
-func (Padding) choices() []string { return names(PaddingPKCS1, PaddingOAEPSHA1, PaddingOAEPSHA256) }
-
-// applications comes after all else of the broker is compiled, since each takes a copy of that.
-func (c *compiler) applications(b *Broker, at place) {
-	once := c.distinct("")
+// checkApplications comes after all else of the broker is compiled, since each takes a copy of that.
+func (b *Broker) checkApplications(at yamldoc.Place) {
+	providers, clients := usedIDs{}, usedIDs{}
 	for i := range b.Applications {
 		a := &b.Applications[i]
-		at := at.index(i).of("application", a.ServiceProvider)
-		once("service provider", a.ServiceProvider, at.key("service_provider"))
-		once("client", a.ClientID, at.key("client_id"))
+		at := at.Index(i).Of("application", a.ServiceProvider)
+		providers.claim("service provider", a.ServiceProvider, at.Key("service_provider"))
+		clients.claim("client", a.ClientID, at.Key("client_id"))
 		if strings.ContainsAny(a.ServiceProvider, " /") {
-			c.wrong(at.key("service_provider"), "a service provider's id stands in URLs: it can have no space or slash")
+			at.Key("service_provider").Wrong("a service provider's id stands in URLs: it can have no space or slash")
 		}
 		if (a.ClientID == "") != (a.ClientSecret == "") {
-			c.wrong(at, "client_id and client_secret go together: give both")
+			at.Wrong("client_id and client_secret go together: give both")
 		}
 		for j, domain := range a.Domains {
-			if !domainSyntax().MatchString(string(domain)) {
-				c.wrong(at.key("domains").index(j), "%s is not a domain: write one such as example.com, with no scheme, port or *. It includes its subdomains", quote(string(domain)))
+			if !domainSyntax.MatchString(string(domain)) {
+				at.Key("domains").Index(j).Wrong("%s is not a domain: write one such as example.com, with no scheme, port or *. It includes its subdomains", quote(string(domain)))
 			}
 		}
-		c.metadataCertificate(a, at)
-		c.platformTTL(a.PlatformTTL, at.key("platform_ttl"))
-		c.platformTTL(a.PlatformLoginTTL, at.key("platform_login_ttl"))
-		c.mediaToken(a.MediaToken, at.key("media_token"))
+		a.readKey(at)
+		checkPlatformTTL(a.PlatformTTL, at.Key("platform_ttl"))
+		checkPlatformTTL(a.PlatformLoginTTL, at.Key("platform_login_ttl"))
+		a.MediaToken.TTL.checkPositive(at.Key("media_token"), "ttl")
 		a.inForce = a.overlay(*b)
 	}
 }
 
-// metadataCertificate moves a file's certificate inline, so that the scenario still loads once it is written out elsewhere.
-func (c *compiler) metadataCertificate(a *Application, at place) {
-	certificateAt := at.key("certificate")
+// readKey moves a file's certificate inline, so that the scenario still loads once it is written out elsewhere.
+func (a *Application) readKey(at yamldoc.Place) {
+	certificateAt := at.Key("certificate")
 	if a.CertificateFile != "" {
 		if a.Certificate != "" {
-			c.wrong(certificateAt, "certificate_file is given too: keep one")
+			certificateAt.Wrong("certificate_file is given too: keep one")
 		}
-		certificateAt = at.key("certificate_file")
-		_, text, ok := c.readNamed(a.CertificateFile, certificateAt)
+		certificateAt = at.Key("certificate_file")
+		_, text, ok := certificateAt.ReadText(a.CertificateFile)
 		if !ok {
 			return
 		}
 		a.Certificate, a.CertificateFile = firstCertificate(text), ""
 	} else if a.Certificate == "" {
-		if a.Encrypt != nil {
-			c.warn(at.key("encrypt"), "there is no certificate to encrypt for, so profiles give invalid_configuration_user_metadata_certificate")
-		}
 		return
 	}
-	certificate := c.certificate(a.Certificate, certificateAt)
+	certificate := readCertificate(a.Certificate, certificateAt)
 	if certificate == nil {
 		return
 	}
 	if err := checkKey(certificate); err != nil {
-		c.wrong(certificateAt, "%v", err)
+		certificateAt.Wrong("%v", err)
 		return
 	}
 	a.key, _ = certificate.PublicKey.(*rsa.PublicKey)

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // SSOKind is a kind of single sign-on.
@@ -21,8 +23,6 @@ const (
 	SSOServiceToken SSOKind = "service-token"
 )
 
-func (SSOKind) choices() []string { return names(SSOApple, SSOPlatform, SSOServiceToken) }
-
 // SSOKey is a key that the tokens of one kind of single sign-on may be signed with.
 type SSOKey struct {
 	Kind SSOKind `json:"kind" required:"" doc:"Whose tokens it checks: platform or service-token."`
@@ -32,7 +32,7 @@ type SSOKey struct {
 	public crypto.PublicKey
 }
 
-// Public returns the key as loading has read it. It is low-level: it serves the simulator.
+// Public returns the key as loading has read it.
 func (k *SSOKey) Public() crypto.PublicKey { return k.public }
 
 // AppleMVPD is how Apple's partner framework knows an MVPD.
@@ -51,8 +51,6 @@ const (
 	BoardingPicker    BoardingStatus = "PICKER"
 )
 
-func (BoardingStatus) choices() []string { return names(BoardingSupported, BoardingPicker) }
-
 // AccessStatus is whether the viewer lets an app use Apple's partner framework.
 type AccessStatus string
 
@@ -64,17 +62,10 @@ const (
 	AccessNotDetermined AccessStatus = "notDetermined"
 )
 
-func (AccessStatus) choices() []string {
-	return names(AccessGranted, AccessDenied, AccessRestricted, AccessNotDetermined)
-}
-
-func (c *compiler) singleSignOn(b *Broker, at place) {
+// checkSignOn takes the ids of the scenario's MVPD and its proxied ones.
+func (b *Broker) checkSignOn(known []string, at yamldoc.Place) {
 	for i := range b.SSOKeys {
-		c.ssoKey(&b.SSOKeys[i], at.key("sso_keys").index(i))
-	}
-	known := []string{string(c.MVPD.ID)}
-	for _, proxied := range c.Login.Proxied {
-		known = append(known, string(proxied.ID))
+		b.SSOKeys[i].read(at.Key("sso_keys").Index(i))
 	}
 	// An MVPD with no entry goes by its own id, which no other may then take.
 	mappingIDs, listed := map[string]string{}, map[string]bool{}
@@ -82,46 +73,46 @@ func (c *compiler) singleSignOn(b *Broker, at place) {
 		mappingIDs[fold(id)] = id
 	}
 	for _, entry := range b.AppleMVPDs {
-		id := string(cmp.Or(entry.MVPD, c.MVPD.ID))
+		id := cmp.Or(string(entry.MVPD), known[0])
 		mappingIDs[fold(id)] = cmp.Or(entry.PlatformMappingID, id)
 	}
 	for i, entry := range b.AppleMVPDs {
-		id, at := string(cmp.Or(entry.MVPD, c.MVPD.ID)), at.key("apple_mvpds").index(i)
+		id, at := cmp.Or(string(entry.MVPD), known[0]), at.Key("apple_mvpds").Index(i)
 		clash := slices.IndexFunc(known, func(other string) bool {
 			return !strings.EqualFold(other, id) && strings.EqualFold(mappingIDs[fold(other)], entry.PlatformMappingID)
 		})
 		switch {
 		case !slices.ContainsFunc(known, func(other string) bool { return strings.EqualFold(other, id) }):
-			c.wrong(at.key("mvpd"), "%s", c.unknown("MVPD", id, slices.Values(known)))
+			at.Key("mvpd").Unknown("MVPD", id, slices.Values(known))
 		case listed[fold(id)]:
-			c.wrong(at, "apple_mvpds has %s twice: give each MVPD one entry", quote(id))
+			at.Wrong("apple_mvpds has %s twice: give each MVPD one entry", quote(id))
 		case clash >= 0:
-			c.wrong(at.key("platform_mapping_id"), "%s has this platform mapping id too: give each MVPD its own", quote(known[clash]))
+			at.Key("platform_mapping_id").Wrong("%s has this platform mapping id too: give each MVPD its own", quote(known[clash]))
 		}
 		listed[fold(id)] = true
 	}
 }
 
-// ssoKey puts a file's key inline, so that the scenario still loads once it is patched or sent over the API.
-func (c *compiler) ssoKey(key *SSOKey, at place) {
+// read puts a file's key inline, so that the scenario still loads once it is patched or sent over the API.
+func (key *SSOKey) read(at yamldoc.Place) {
 	if key.Kind == SSOApple {
-		c.wrong(at.key("kind"), "Apple's sign-on has no token to check: the kind is platform or service-token")
+		at.Key("kind").Wrong("Apple's sign-on has no token to check: the kind is platform or service-token")
 	}
 	if (key.PEM == "") == (key.File == "") {
-		c.wrong(at, "give the key as one of pem and file")
+		at.Wrong("give the key as one of pem and file")
 		return
 	}
-	text, source := key.PEM, at.key("pem")
+	text, source := key.PEM, at.Key("pem")
 	if key.File != "" {
 		var ok bool
-		source = at.key("file")
-		if _, text, ok = c.readNamed(key.File, source); !ok {
+		source = at.Key("file")
+		if _, text, ok = source.ReadText(key.File); !ok {
 			return
 		}
 	}
 	block, public, err := parsePublicKey([]byte(text))
 	if err != nil {
-		c.wrong(source, "not a public key or a certificate in PEM: %v", err)
+		source.Wrong("not a public key or a certificate in PEM: %v", err)
 		return
 	}
 	key.PEM, key.File, key.public = string(pem.EncodeToMemory(block)), "", public

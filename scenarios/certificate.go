@@ -9,16 +9,17 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
-	"sync"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // pemArmour also finds the lines when YAML has folded a certificate onto one.
-var pemArmour = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`-----(?:BEGIN|END) CERTIFICATE-----|\s`) })
+var pemArmour = regexp.MustCompile(`-----(?:BEGIN|END) CERTIFICATE-----|\s`)
 
-func (c *compiler) certificate(text string, at place) *x509.Certificate {
+func readCertificate(text string, at yamldoc.Place) *x509.Certificate {
 	certificate, err := parseCertificate(text)
 	if err != nil {
-		c.wrong(at, "not one X.509 certificate in PEM or base64: %v", err)
+		at.Wrong("not one X.509 certificate in PEM or base64: %v", err)
 	}
 	return certificate
 }
@@ -26,7 +27,7 @@ func (c *compiler) certificate(text string, at place) *x509.Certificate {
 // parseCertificate also reads a certificate with a negative serial number, which older tools made and
 // crypto/x509 refuses. In SAML a certificate only carries a key, so the number does not matter.
 func parseCertificate(text string) (*x509.Certificate, error) {
-	der, err := base64.StdEncoding.DecodeString(pemArmour().ReplaceAllString(text, ""))
+	der, err := base64.StdEncoding.DecodeString(pemArmour.ReplaceAllString(text, ""))
 	if err != nil {
 		return nil, err
 	}

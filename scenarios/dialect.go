@@ -1,29 +1,64 @@
 package scenarios
 
-import "cmp"
+import (
+	"cmp"
+	"regexp"
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
+)
 
 // Dialect is how one MVPD's wire differs from another's.
 type Dialect struct {
-	Strict             bool                      `json:"strict" doc:"Refuse requests that depart from the XACML schema, and SAML logins whose demands cannot be met."`
-	Statement          StatementSpelling         `json:"statement" doc:"How a signed answer spells its decision statement. Default: schema."`
+	Strict             bool                      `json:"strict" doc:"Refuse requests that depart from the XACML schema, with Indeterminate and syntax-error, and SAML logins whose demands cannot be met."`
+	Statement          StatementSpelling         `json:"statement" doc:"How a signed answer spells its decision statement. element follows Adobe's example, which does not validate: an XACMLAuthzDecisionStatement, results without Status, no InResponseTo, and the signature after Status. Default: schema."`
 	Sign               SignaturePlacement        `json:"sign" doc:"What is signed in SAML messages. Default: response."`
 	SignLogins         SignaturePlacement        `json:"sign_logins,omitempty" doc:"What is signed in logins and logouts. Default: as sign says."`
 	SignDecisions      SignaturePlacement        `json:"sign_decisions,omitempty" doc:"What is signed in XACML answers. Default: as sign says."`
-	SignatureAlgorithm SignatureAlgorithm        `json:"signature_algorithm" doc:"Default: rsa-sha256."`
-	VerifyQueries      bool                      `json:"verify_queries" doc:"Answer only XACML queries signed by one of login.service_providers."`
+	SignatureAlgorithm SignatureAlgorithm        `json:"signature_algorithm" doc:"The digest uses the same hash. Default: rsa-sha256."`
+	VerifyQueries      bool                      `json:"verify_queries" doc:"Answer only XACML queries signed by one of login.service_providers, found by the query's issuer without its /on-behalf-of/ suffix. Other SAML queries get the status RequestDenied, and bare XACML and REST get Indeterminate. The simulator's own broker is always answered."`
 	ChannelOnly        bool                      `json:"channel_only" doc:"Decide on the channel alone, ignoring content and the request's ratings."`
 	SingleResource     bool                      `json:"single_resource" doc:"Refuse a request with more than one resource."`
 	AttributeNames     map[LoginAttribute]string `json:"attribute_names,omitempty" doc:"Other names for login attributes. none leaves one out."`
 	ReauthzAttributeID string                    `json:"reauthz_attribute_id" doc:"The AttributeId of the TTL in re-authz. Default: the obligation's URN."`
 	UnknownRating      UnknownRating             `json:"unknown_rating,omitempty" doc:"What becomes of a request's rating that cannot be read. Default: refuse."`
-	ResourceID         ResourceIDSpelling        `json:"resource_id,omitempty" doc:"What a result's ResourceId holds. Default: name."`
+	ResourceID         ResourceIDSpelling        `json:"resource_id,omitempty" doc:"What a result's ResourceId holds. name shortens MRSS to its guid or title, and echo repeats the resource-id as it was sent. Default: name."`
 	Bearer401          bool                      `json:"bearer_401,omitempty" doc:"Answer 401 at the PDP also to an unknown access token, and to one whose login has ended."`
-	NameID             NameIDSpelling            `json:"name_id,omitempty" doc:"What a SAML login's NameID holds. Default: id."`
-	LimitsIn           ObligationID              `json:"limits_in,omitempty" doc:"The obligation that carries the subscriber's rating limits and zip in every Permit. Default: none."`
+	NameID             NameIDSpelling            `json:"name_id,omitempty" doc:"What a SAML login's NameID holds: the id, or with opaque the subscriber's guid. Default: id."`
+	LimitsIn           ObligationID              `json:"limits_in,omitempty" doc:"The obligation that carries the subscriber's rating limits and zip in every Permit, as urn:cablelabs:ocla:1.0:attribute: followed by content:ratings:maxMPAA, content:ratings:maxVCHIP and subscriber:zip. A broker denies a Permit with an obligation that it does not know, so log is the safe choice. Default: none."`
+
+	AttributeIDs  map[RequestAttribute]string `json:"attribute_ids,omitempty" doc:"The AttributeIds that this MVPD's requests have in place of the usual ones."`
+	ObligationIDs map[ObligationID]string     `json:"obligation_ids,omitempty" doc:"The ObligationIds that this MVPD's answers have in place of those of log, re-authz, upgrade and restrict-pc."`
+	Path          string                      `json:"path,omitempty" doc:"A further path of the XACML endpoint, such as /tve/authorize."`
 }
 
 func defaultDialect() Dialect {
-	return Dialect{Statement: StatementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256, ReauthzAttributeID: ObligationReauthz.URN()}
+	return Dialect{Statement: StatementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256}
+}
+
+// RequestAttribute is something that a XACML request says.
+type RequestAttribute string
+
+// The attributes that a dialect can rename.
+const (
+	RequestSubjectToken RequestAttribute = "subject_token"
+	RequestSubjectID    RequestAttribute = "subject_id"
+	RequestResource     RequestAttribute = "resource"
+	RequestAction       RequestAttribute = "action"
+	RequestIPAddress    RequestAttribute = "ip_address"
+)
+
+// ObligationURN returns an obligation's id on this MVPD's wire.
+func (d *Dialect) ObligationURN(id ObligationID) string { return cmp.Or(d.ObligationIDs[id], id.URN()) }
+
+// ObligationOf is the inverse of [Dialect.ObligationURN].
+func (d *Dialect) ObligationOf(urn string) ObligationID {
+	for _, known := range knownObligations {
+		if d.ObligationURN(known.id) == urn {
+			return known.id
+		}
+	}
+	return ObligationID(urn)
 }
 
 // UnknownRating is what an MVPD does with a value that was sent as a US rating and is none. Empty means refuse.
@@ -37,8 +72,6 @@ const (
 	UnknownRatingIgnore UnknownRating = "ignore"
 )
 
-func (UnknownRating) choices() []string { return names(UnknownRatingRefuse, UnknownRatingIgnore) }
-
 // ResourceIDSpelling is how a result names its resource. Empty means by name.
 type ResourceIDSpelling string
 
@@ -49,8 +82,6 @@ const (
 	// ResourceIDEcho repeats the resource-id as it was sent, in every result.
 	ResourceIDEcho ResourceIDSpelling = "echo"
 )
-
-func (ResourceIDSpelling) choices() []string { return names(ResourceIDName, ResourceIDEcho) }
 
 // NameIDSpelling is how a SAML login names its subscriber. Empty means by id.
 type NameIDSpelling string
@@ -63,8 +94,6 @@ const (
 	NameIDOpaque NameIDSpelling = "opaque"
 )
 
-func (NameIDSpelling) choices() []string { return names(NameIDPlain, NameIDOpaque) }
-
 // StatementSpelling is one of the two ways to write a XACML decision inside a SAML assertion.
 type StatementSpelling string
 
@@ -75,8 +104,6 @@ const (
 	// StatementElement is an XACMLAuthzDecisionStatement element, as in Adobe's published example.
 	StatementElement StatementSpelling = "element"
 )
-
-func (StatementSpelling) choices() []string { return names(StatementSchema, StatementElement) }
 
 // SignaturePlacement says which part of a SAML response is signed.
 type SignaturePlacement string
@@ -89,16 +116,10 @@ const (
 	SignNone      SignaturePlacement = "none"
 )
 
-func (SignaturePlacement) choices() []string {
-	return names(SignResponse, SignAssertion, SignBoth, SignNone)
-}
-
 // LoginSigning returns what is signed in logins and logouts.
-// It is low-level: see the package's doc.
 func (d *Dialect) LoginSigning() SignaturePlacement { return cmp.Or(d.SignLogins, d.Sign) }
 
 // DecisionSigning returns what is signed in XACML answers.
-// It is low-level: see the package's doc.
 func (d *Dialect) DecisionSigning() SignaturePlacement { return cmp.Or(d.SignDecisions, d.Sign) }
 
 // SignatureAlgorithm is an XML signature method.
@@ -110,8 +131,6 @@ const (
 	RSASHA256 SignatureAlgorithm = "rsa-sha256"
 	RSASHA512 SignatureAlgorithm = "rsa-sha512"
 )
-
-func (SignatureAlgorithm) choices() []string { return names(RSASHA1, RSASHA256, RSASHA512) }
 
 // LoginAttribute is the usual name of an attribute that a login gives.
 type LoginAttribute string
@@ -129,13 +148,7 @@ const (
 	AttributeAuthorizedResources LoginAttribute = "authorized_resources"
 )
 
-func (LoginAttribute) choices() []string {
-	return names(AttributeSubjectToken, AttributeGUID, AttributeIdentifier, AttributeMaxTVRating, AttributeMaxMovieRating,
-		AttributeHBAStatus, AttributeZip, AttributeHousehold, AttributeAuthorizedResources)
-}
-
 // AttributeName returns what this MVPD calls the attribute, or "" when it leaves it out.
-// It is low-level: see the package's doc.
 func (d *Dialect) AttributeName(attribute LoginAttribute) string {
 	switch name, renamed := d.AttributeNames[attribute]; {
 	case !renamed:
@@ -147,15 +160,54 @@ func (d *Dialect) AttributeName(attribute LoginAttribute) string {
 	}
 }
 
-func (c *compiler) dialect(at place) {
-	if c.Dialect.ReauthzAttributeID == "" {
-		c.Dialect.ReauthzAttributeID = ObligationReauthz.URN()
+func (d *Dialect) check(login *Login, at yamldoc.Place) {
+	d.ReauthzAttributeID = cmp.Or(d.ReauthzAttributeID, d.ObligationURN(ObligationReauthz))
+	d.checkIDs(at)
+	d.checkPath(at.Key("path"))
+	checkURI(d.ReauthzAttributeID, at.Key("reauthz_attribute_id"))
+	if d.LimitsIn == ObligationUpgrade || d.LimitsIn == ObligationRestrictPC {
+		at.Key("limits_in").Wrong("the obligation %q goes with Deny: name log, re-authz or a URN", d.LimitsIn)
 	}
-	c.uri(c.Dialect.ReauthzAttributeID, at.key("reauthz_attribute_id"))
-	if c.Dialect.LimitsIn == ObligationUpgrade || c.Dialect.LimitsIn == ObligationRestrictPC {
-		c.wrong(at.key("limits_in"), "the obligation %q goes with Deny: name log, re-authz or a URN", c.Dialect.LimitsIn)
+	if d.VerifyQueries && len(login.ServiceProviders) == 0 {
+		at.Key("verify_queries").Wrong("verify_queries needs a certificate to check with: list the broker under login.service_providers")
 	}
-	if c.Dialect.VerifyQueries && len(c.Login.ServiceProviders) == 0 {
-		c.wrong(at.key("verify_queries"), "verify_queries needs a certificate to check with: list the broker under login.service_providers")
+}
+
+func (d *Dialect) checkIDs(at yamldoc.Place) {
+	attributes, obligations := usedIDs{}, usedIDs{}
+	for _, known := range knownObligations {
+		obligations[known.urn] = d.ObligationIDs[known.id] == ""
+	}
+	for key, id := range at.Key("obligation_ids").Pairs() {
+		if !slices.Contains(obligationNames, fold(key.Text())) {
+			key.Unknown("obligation", key.Text(), slices.Values(obligationNames))
+		}
+		checkWireID(obligations, id)
+	}
+	for _, id := range at.Key("attribute_ids").Pairs() {
+		checkWireID(attributes, id)
+	}
+}
+
+func checkWireID(used usedIDs, at yamldoc.Place) {
+	if at.IsNull() || at.Text() == "" {
+		at.Wrong("the id is empty: give one, or leave the key out")
+	}
+	checkURI(at.Text(), at)
+	used.claim("URI", at.Text(), at)
+}
+
+var (
+	pathSyntax = regexp.MustCompile(`^(/[\w~-][\w.~-]*)+/?$`)
+	servedPath = regexp.MustCompile(`^/((xacml|XACML_endpoint|authz|healthz|metrics)$|(saml|oauth|_sim|console|mvpd|sandbox|api/v2|o/client|reset-tempass|broker)(/|$))`)
+)
+
+func (d *Dialect) checkPath(at yamldoc.Place) {
+	switch {
+	case d.Path == "":
+	case !pathSyntax.MatchString(d.Path):
+		at.Wrong("%s is not a path: write one such as /tve/authorize, of letters, digits, '.', '_', '~' and '-', with no host or query", quote(d.Path))
+	case servedPath.MatchString(d.Path):
+		at.Wrong("the simulator already serves %s, or what it starts with: choose another path, or leave the key out", quote(d.Path))
 	}
 }

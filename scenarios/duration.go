@@ -6,8 +6,9 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Duration is a length of time, written 250ms, 90s, 1h30m or 30d.
@@ -21,10 +22,7 @@ const (
 	durationPattern = `^(?:0|(?:` + durationPart + ` ?)+)$`
 )
 
-var (
-	durationSyntax     = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(durationPattern) })
-	durationPartSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(durationPart) })
-)
+var durationSyntax, durationPartSyntax = regexp.MustCompile(durationPattern), regexp.MustCompile(durationPart)
 
 var durationUnits = [...]struct {
 	name string
@@ -36,11 +34,11 @@ var durationUnits = [...]struct {
 
 // UnmarshalText reads a duration of up to 100 years.
 func (d *Duration) UnmarshalText(text []byte) error {
-	if !durationSyntax().Match(text) {
+	if !durationSyntax.Match(text) {
 		return fmt.Errorf("%s is not a duration: write a number and a unit, such as 250ms, 90s, 24h or 30d", quote(string(text)))
 	}
 	var total time.Duration
-	for _, part := range durationPartSyntax().FindAllStringSubmatch(string(text), -1) {
+	for _, part := range durationPartSyntax.FindAllStringSubmatch(string(text), -1) {
 		count, _ := strconv.ParseFloat(part[1], 64) // out of range gives +Inf, which the limit catches
 		for _, unit := range durationUnits {
 			if unit.name != part[2] {
@@ -79,6 +77,13 @@ func (d Duration) String() string {
 // MarshalText writes what [Duration.String] does.
 func (d Duration) MarshalText() ([]byte, error) { return []byte(d.String()), nil }
 
+// checkPositive is for the value of a key that may be left out, but not be 0.
+func (d Duration) checkPositive(at yamldoc.Place, key string) {
+	if d <= 0 && at.Has(key) {
+		at.Key(key).Wrong("the duration must be more than 0")
+	}
+}
+
 // TTL is a lifetime of at least a second, or [NoTTL]. Zero means that it was not given.
 type TTL time.Duration
 
@@ -114,5 +119,4 @@ func (t TTL) String() string {
 func (t TTL) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // Seconds returns the whole seconds, or 0 for [NoTTL].
-// It is low-level: see the package's doc.
 func (t TTL) Seconds() int64 { return int64(time.Duration(t) / time.Second) }

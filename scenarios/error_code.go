@@ -4,7 +4,6 @@ package scenarios
 type ErrorCode string
 
 // ErrorCodes lists every code that a file may use.
-// It is low-level: see the package's doc.
 func ErrorCodes() []ErrorCode {
 	return []ErrorCode{
 		"invalid_parameter_service_provider",
@@ -65,5 +64,3 @@ func ErrorCodes() []ErrorCode {
 		"unapproved_software_statement",
 	}
 }
-
-func (ErrorCode) choices() []string { return names(ErrorCodes()...) }

@@ -3,6 +3,8 @@ package scenarios
 import (
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Expectation is what a step must give. Decision, Reason, Message and Error have one value for each
@@ -31,8 +33,6 @@ type ExpectedError string
 // NoError stands for a resource that the broker permits.
 const NoError ExpectedError = "none"
 
-func (ExpectedError) choices() []string { return append(names(ErrorCodes()...), string(NoError)) }
-
 // Source says who made a decision of the broker.
 type Source string
 
@@ -42,8 +42,6 @@ const (
 	SourceDegradation Source = "degradation"
 	SourceTempPass    Source = "temppass"
 )
-
-func (Source) choices() []string { return names(SourceMVPD, SourceDegradation, SourceTempPass) }
 
 // LoginOutcome is how a login ends.
 type LoginOutcome string
@@ -62,10 +60,6 @@ const (
 	LoginByPartner LoginOutcome = "partner"
 )
 
-func (LoginOutcome) choices() []string {
-	return names(LoginByPassword, LoginHomeBased, LoginSkipped, LoginRefused, LoginByPartner)
-}
-
 // Breakage is a failure as a client sees it.
 type Breakage string
 
@@ -82,11 +76,6 @@ const (
 	BrokenWrongResource Breakage = "wrong-resource" // wrong-resource
 	BrokenUntrusted     Breakage = "untrusted"      // via soap: bad-signature, unsigned, expired and the other SAML kinds
 )
-
-func (Breakage) choices() []string {
-	return names(BrokenReset, BrokenClosed, BrokenTimeout, BrokenTruncated, BrokenNotHTTP, BrokenHTTPError,
-		BrokenUnreadable, BrokenMissingResult, BrokenWrongResource, BrokenUntrusted)
-}
 
 // expectable returns the keys that the step can give a value for, what a message calls the step,
 // and how many values a list needs.
@@ -111,48 +100,47 @@ func (step *Step) expectable() (keys []string, what string, values int) {
 	return nil, "", 0
 }
 
-func (c *compiler) expectation(step *Step, stepAt place) {
-	at, expect := stepAt.key("expect"), step.Expect
-	if at.node == stepAt.node || c.broken[at.node] {
+func (step *Step) checkExpectation(stepAt yamldoc.Place) {
+	at, given := stepAt.Lookup("expect")
+	expect := step.Expect
+	if !given || at.Broken() {
 		return
 	}
 	keys, what, values := step.expectable()
 	switch {
-	case len(pairs(at.node)) == 0:
-		c.wrong(stepAt.keyItself("expect"), "expect checks nothing: give it a key such as decision, or leave it out")
+	case at.Len() == 0:
+		stepAt.KeyItself("expect").Wrong("expect checks nothing: give it a key such as decision, or leave it out")
 		return
 	case keys == nil:
-		c.wrong(stepAt.keyItself("expect"), "this step gives no answer to check: put expect in the step that asks")
+		stepAt.KeyItself("expect").Wrong("this step gives no answer to check: put expect in the step that asks")
 		return
 	}
 	lengths := map[string]int{"decision": len(expect.Decision), "reason": len(expect.Reason), "message": len(expect.Message), "error": len(expect.Error)}
 	expect.Lines = map[string]int{}
-	for _, pair := range pairs(at.node) {
-		key := pair.key.Value
-		expect.Lines[key] = pair.key.Line
+	for keyAt, value := range at.Pairs() {
+		key := keyAt.Text()
+		expect.Lines[key] = keyAt.Position().Line
 		switch length := lengths[key]; {
-		case c.broken[pair.value]:
-		case isNull(pair.value):
-			c.wrong(at.on(pair.key), "%s has no value: give one, or leave the key out", key)
+		case value.Broken():
+		case value.IsNull():
+			keyAt.Wrong("%s has no value: give one, or leave the key out", key)
 		case !slices.Contains(keys, key):
-			c.wrong(at.on(pair.key), "%s gives no %s: it can expect %s", what, key, strings.Join(keys, ", "))
+			keyAt.Wrong("%s gives no %s: it can expect %s", what, key, strings.Join(keys, ", "))
 		case expect.Failure != "" && key != "failure" && key != "status" && key != "at_least":
-			c.wrong(at.on(pair.key), "a broken answer has no %s: expect that or failure, not both", key)
+			keyAt.Wrong("a broken answer has no %s: expect that or failure, not both", key)
 		case length > 0 && length != values && values > 0:
-			c.wrong(at.on(pair.value), "%s: the step gives %d, and this lists %d: write one for each resource, in order", key, values, length)
+			value.Wrong("%s: the step gives %d, and this lists %d: write one for each resource, in order", key, values, length)
 		}
 	}
 	for i, message := range expect.Message {
 		if strings.TrimSpace(message) == "" {
-			c.wrong(at.key("message").index(i), "every message holds the empty text: give a part of the one that you expect")
+			at.Key("message").Index(i).Wrong("every message holds the empty text: give a part of the one that you expect")
 		}
 	}
 	for i, decision := range expect.Decision {
 		if slices.Contains(keys, "source") && (decision == NotApplicable || decision == Indeterminate) {
-			c.wrong(at.key("decision").index(i), "the broker answers Permit or Deny: expect Deny, with its error or the MVPD's reason")
+			at.Key("decision").Index(i).Wrong("the broker answers Permit or Deny: expect Deny, with its error or the MVPD's reason")
 		}
 	}
-	if at.has("at_least") {
-		c.positive(expect.AtLeast, at.key("at_least"))
-	}
+	expect.AtLeast.checkPositive(at, "at_least")
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Failure is how a fault breaks an answer.
@@ -22,14 +24,12 @@ type Failure struct {
 	SAMLStatus    SAMLStatus `json:"saml_status,omitempty" doc:"For saml-status: the status. Default: Responder."`
 	OmitAssertion bool       `json:"omit_assertion,omitempty" doc:"For saml-status: leave the assertion out."`
 
-	Headers *Headers `json:"headers,omitempty" doc:"For respond: the headers."`
+	Headers Headers `json:"headers,omitempty" doc:"For respond: the headers."`
 	// BodyFile is empty once the scenario is loaded: its bytes are then in Body or, if they are not plain text, in BodyBase64.
 	BodyFile   string `json:"body_file,omitempty" doc:"For respond: a file that holds the body, relative to this file."`
 	BodyBase64 string `json:"body_base64,omitempty" doc:"For respond: a body that is not UTF-8 text, in base64."`
 	Sign       bool   `json:"sign,omitempty" doc:"For respond: sign the SAML Response in the body with the MVPD's key."`
 }
-
-func (Failure) shorthand() string { return "kind" }
 
 // FailureKind names a way to fail.
 type FailureKind string
@@ -118,7 +118,6 @@ var failureFamilies = [...]struct {
 }
 
 // FailureKinds lists every kind that a file may use.
-// It is low-level: see the package's doc.
 func FailureKinds() []FailureKind {
 	var all []FailureKind
 	for _, family := range failureFamilies {
@@ -126,8 +125,6 @@ func FailureKinds() []FailureKind {
 	}
 	return all
 }
-
-func (FailureKind) choices() []string { return names(FailureKinds()...) }
 
 func (k FailureKind) endpoints() []Endpoint {
 	for _, family := range failureFamilies {
@@ -167,8 +164,6 @@ const (
 	PlaceDecision ErrorPlace = "decision"
 )
 
-func (ErrorPlace) choices() []string { return names(PlaceCall, PlaceDecision) }
-
 // Spelling is a valid but unusual way to write an answer.
 type Spelling string
 
@@ -186,15 +181,12 @@ const (
 )
 
 // Spellings lists every spelling that a file may use.
-// It is low-level: see the package's doc.
 func Spellings() []Spelling {
 	return []Spelling{
 		SpellingPrefixes, SpellingNoPrefix, SpellingComments, SpellingCDATA, SpellingCharacterReferences,
 		SpellingUTF16, SpellingLatin1, SpellingChunked, SpellingDecoy,
 	}
 }
-
-func (Spelling) choices() []string { return names(Spellings()...) }
 
 // SAMLStatus is the last word of a top-level SAML status code other than Success.
 type SAMLStatus string
@@ -206,22 +198,20 @@ const (
 	SAMLVersionMismatch SAMLStatus = "VersionMismatch"
 )
 
-func (SAMLStatus) choices() []string { return names(SAMLRequester, SAMLResponder, SAMLVersionMismatch) }
-
 const oneSecond = Duration(time.Second)
 
-func (c *compiler) failure(f *Fault, at, endpointAt place) {
+func (f *Fault) checkFailure(at, endpointAt yamldoc.Place) {
 	fail := f.Fail
 	if fail.Kind == "" {
 		return
 	}
 	for _, parameter := range failureParameters {
-		if at.has(parameter.key) && !slices.Contains(parameter.kinds, fail.Kind) {
+		if at.Has(parameter.key) && !slices.Contains(parameter.kinds, fail.Kind) {
 			others := ""
 			if len(parameter.kinds) > 1 {
 				others = " (it also goes with " + strings.Join(names(parameter.kinds[1:]...), ", ") + ")"
 			}
-			c.wrong(at.keyItself(parameter.key), "%s belongs to the kind %s, not %s%s", parameter.key, parameter.kinds[0], fail.Kind, others)
+			at.KeyItself(parameter.key).Wrong("%s belongs to the kind %s, not %s%s", parameter.key, parameter.kinds[0], fail.Kind, others)
 		}
 	}
 	switch fail.Kind {
@@ -232,10 +222,10 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 	case FailWrongStatus:
 		fail.Status = cmp.Or(fail.Status, 500)
 		if fail.Status < 300 {
-			c.wrong(at.key("status"), "the kind wrong-status needs a status of 300 or more")
+			at.Key("status").Wrong("the kind wrong-status needs a status of 300 or more")
 		}
 	case FailRespond:
-		c.respond(f, at)
+		f.checkRespond(at)
 	case FailUnusual:
 		fail.Spelling = cmp.Or(fail.Spelling, SpellingPrefixes)
 	case FailSAMLStatus:
@@ -243,11 +233,11 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 	case FailDrip:
 		fail.Rate = cmp.Or(fail.Rate, 100)
 	case FailError:
-		if !at.has("code") {
-			c.wrong(at, "the kind error needs a code, as in {kind: error, code: network_connection_timeout}")
+		if !at.Has("code") {
+			at.Wrong("the kind error needs a code, as in {kind: error, code: network_connection_timeout}")
 		}
 		if fail.Place == PlaceDecision {
-			c.onDecisions(f, endpointAt)
+			f.keepToDecisions(endpointAt)
 		}
 	}
 	allowed := fail.Kind.endpoints()
@@ -259,20 +249,20 @@ func (c *compiler) failure(f *Fault, at, endpointAt place) {
 	}
 	for i, endpoint := range f.When.Endpoint {
 		if !slices.ContainsFunc(allowed, func(e Endpoint) bool { return e.Covers(endpoint) }) {
-			c.wrong(endpointAt.index(i), "the kind %s cannot strike %s: use the endpoint %s", fail.Kind, endpoint, strings.Join(names(allowed...), " or "))
+			endpointAt.Index(i).Wrong("the kind %s cannot strike %s: use the endpoint %s", fail.Kind, endpoint, strings.Join(names(allowed...), " or "))
 		}
 	}
 }
 
-// onDecisions keeps a fault whose error stands on a decision to the calls that have decisions.
-func (c *compiler) onDecisions(f *Fault, endpointAt place) {
+// keepToDecisions keeps a fault whose error stands on a decision to the calls that have decisions.
+func (f *Fault) keepToDecisions(endpointAt yamldoc.Place) {
 	allowed := []Endpoint{EndpointAuthorize, EndpointPreauthorize}
 	if f.When.Endpoint == nil {
 		f.When.Endpoint = allowed
 	}
 	for i, endpoint := range f.When.Endpoint {
 		if !slices.Contains(allowed, endpoint) {
-			c.wrong(endpointAt.index(i), "place: decision needs the endpoint %s, not %s", strings.Join(names(allowed...), " or "), endpoint)
+			endpointAt.Index(i).Wrong("place: decision needs the endpoint %s, not %s", strings.Join(names(allowed...), " or "), endpoint)
 		}
 	}
 }

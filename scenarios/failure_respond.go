@@ -11,6 +11,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Headers are those of an HTTP answer, by name.
@@ -19,46 +21,44 @@ type Headers map[string]string
 // maxBodyFileBytes leaves room for the body in base64 within one call of the control API, as a path's set-up makes.
 const maxBodyFileBytes = 512 << 10
 
-func (c *compiler) respond(f *Fault, at place) {
+func (f *Fault) checkRespond(at yamldoc.Place) {
 	fail := f.Fail
 	fail.Status = cmp.Or(fail.Status, 200)
-	if fail.Headers != nil {
-		c.headers(*fail.Headers, at.key("headers"))
-	}
-	sources := slices.DeleteFunc([]string{"body", "body_file", "body_base64"}, func(key string) bool { return !at.has(key) })
+	fail.Headers.check(at.Key("headers"))
+	sources := slices.DeleteFunc([]string{"body", "body_file", "body_base64"}, func(key string) bool { return !at.Has(key) })
 	if len(sources) > 1 {
-		c.wrong(at.keyItself(sources[1]), "give one of body, body_file and body_base64, not %s", strings.Join(sources, " and "))
+		at.KeyItself(sources[1]).Wrong("give one of body, body_file and body_base64, not %s", strings.Join(sources, " and "))
 		return
 	}
-	body, ok := c.respondBody(fail, at)
+	body, ok := fail.readBody(at)
 	if !ok || !fail.Sign {
 		return
 	}
 	if slices.ContainsFunc(f.When.Endpoint, func(e Endpoint) bool { return e != EndpointAuthz }) {
-		c.wrong(at.keyItself("sign"), "sign is for the endpoint authz alone")
+		at.KeyItself("sign").Wrong("sign is for the endpoint authz alone")
 	}
 	if err := checkSignable(body); err != nil {
-		c.wrong(at.keyItself("sign"), "the body cannot be signed: %v", err)
+		at.KeyItself("sign").Wrong("the body cannot be signed: %v", err)
 	}
 }
 
-// respondBody returns the body's bytes, and moves those of a file into the failure.
-func (c *compiler) respondBody(fail *Failure, at place) (body string, ok bool) {
+// readBody returns the body's bytes, and moves those of a file into the failure.
+func (fail *Failure) readBody(at yamldoc.Place) (body string, ok bool) {
 	switch {
 	case fail.BodyBase64 != "":
 		fail.BodyBase64 = strings.Join(strings.Fields(fail.BodyBase64), "")
 		body, err := base64.StdEncoding.DecodeString(fail.BodyBase64)
 		if err != nil {
-			c.wrong(at.key("body_base64"), "body_base64: %v", err)
+			at.Key("body_base64").Wrong("body_base64: %v", err)
 		}
 		return string(body), err == nil
 	case fail.BodyFile != "":
-		_, body, ok = c.readUndecoded(fail.BodyFile, maxBodyFileBytes, at.key("body_file"))
-		fail.BodyFile = ""
+		_, data, ok := at.Key("body_file").ReadFile(fail.BodyFile, maxBodyFileBytes)
+		body, fail.BodyFile = string(data), ""
 		if isPlainText(body) {
 			fail.Body = body
 		} else {
-			fail.BodyBase64 = base64.StdEncoding.EncodeToString([]byte(body))
+			fail.BodyBase64 = base64.StdEncoding.EncodeToString(data)
 		}
 		return body, ok
 	}
@@ -70,21 +70,21 @@ func isPlainText(data string) bool {
 	return utf8.ValidString(data) && !strings.ContainsFunc(data, func(r rune) bool { return !unicode.IsPrint(r) && !strings.ContainsRune("\t\r\n", r) })
 }
 
-func (c *compiler) headers(headers Headers, at place) {
+func (headers Headers) check(at yamldoc.Place) {
 	seen := map[string]bool{}
 	for _, name := range slices.Sorted(maps.Keys(headers)) {
 		key, value := fold(name), fold(headers[name])
 		switch {
 		case name == "" || strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`"(),/:;<=>?@[\]{}`, r) }):
-			c.wrong(at.keyItself(name), "%s is not a header's name: use letters, digits and '-'", quote(name))
+			at.KeyItself(name).Wrong("%s is not a header's name: use letters, digits and '-'", quote(name))
 		case strings.ContainsFunc(value, func(r rune) bool { return r != '\t' && unicode.IsControl(r) }):
-			c.wrong(at.key(name), "the header %s has a line break or another control character", name)
+			at.Key(name).Wrong("the header %s has a line break or another control character", name)
 		case seen[key]:
-			c.wrong(at.keyItself(name), "the header %s is given twice: join the values with a comma", name)
+			at.KeyItself(name).Wrong("the header %s is given twice: join the values with a comma", name)
 		case key == "transfer-encoding" && value != "chunked":
-			c.wrong(at.key(name), "Transfer-Encoding can only be chunked")
+			at.Key(name).Wrong("Transfer-Encoding can only be chunked")
 		case key == "content-type" && mayBeScript(value):
-			c.wrong(at.key(name), "a browser could run %s as script on the console's origin: use another Content-Type, such as text/plain", quote(headers[name]))
+			at.Key(name).Wrong("a browser could run %s as script on the console's origin: use another Content-Type, such as text/plain", quote(headers[name]))
 		}
 		seen[key] = true
 	}

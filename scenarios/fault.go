@@ -2,10 +2,13 @@ package scenarios
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Fault makes matching requests slow, broken or both. First, After, Every, Probability and RateLimit
@@ -22,6 +25,7 @@ type Fault struct {
 	RateLimit   int        `json:"rate_limit,omitempty" min:"1" max:"1000000" doc:"Only matching requests beyond N a second. Alone, it fails them with 429."`
 	Latency     *Latency   `json:"latency,omitempty" doc:"The delay: 200ms, {min, max} or {median, p99}."`
 	Fail        *Failure   `json:"fail,omitempty" doc:"The failure: a kind, or {kind, …}."`
+	AsWritten   bool       `json:"as_written,omitempty" doc:"Take the fault as it is, though it or a part of its condition can never match."`
 }
 
 // Latency is a delay in real time: fixed, uniform between Min and Max, or log-normal by Median and P99.
@@ -32,8 +36,6 @@ type Latency struct {
 	Median Duration `json:"median,omitempty" doc:"Log-normal: the median."`
 	P99    Duration `json:"p99,omitempty" doc:"Log-normal: the 99th percentile."`
 }
-
-func (Latency) shorthand() string { return "fixed" }
 
 type plainLatency Latency
 
@@ -73,93 +75,103 @@ const (
 	EndpointLogout        Endpoint = "broker.logout"
 )
 
-func (Endpoint) choices() []string {
-	return names(EndpointAuthz, EndpointSAML, EndpointOAuth, EndpointBroker, EndpointRegister, EndpointToken,
-		EndpointConfiguration, EndpointSessions, EndpointProfiles, EndpointPreauthorize, EndpointAuthorize, EndpointLogout)
-}
-
 // Covers reports whether e is other, or the family of it.
-// It is low-level: see the package's doc.
 func (e Endpoint) Covers(other Endpoint) bool {
 	return e == other || e == EndpointBroker && strings.HasPrefix(string(other), "broker.")
 }
 
-const maxFaults = 1000
-
-func (c *compiler) roomForFaults(added int, at place) bool {
-	if len(c.Faults)+added > maxFaults {
-		c.wrong(at, "a scenario holds at most 1,000 faults")
-		return false
-	}
-	return true
-}
-
-// faults adds to those that the scenario has.
-func (c *compiler) faults(added []Fault, at place) {
-	if !c.roomForFaults(len(added), at) {
+// addFaults adds to those that the scenario has.
+func (s *Scenario) addFaults(added []Fault, at yamldoc.Place) {
+	const maxFaults = 1000
+	if len(s.Faults)+len(added) > maxFaults {
+		at.Wrong("a scenario holds at most 1,000 faults")
 		return
 	}
-	all := slices.Clone(c.Faults)
-	taken := map[string]bool{}
-	for _, f := range all {
-		taken[fold(f.Name)] = true
-	}
-	places := map[string]place{}
-	for i, f := range added {
-		at, where := at.index(i).of("fault", f.Name), ""
-		if other, found := places[fold(f.Name)]; found && c.fileOf(other.node) != c.fileOf(at.node) {
-			where = ", " + c.where(other.node, at)
-		}
-		if f.Name != "" && taken[fold(f.Name)] {
-			c.wrong(at.key("name"), "another fault has this name%s: give each its own", where)
-		}
-		taken[fold(f.Name)], places[fold(f.Name)] = true, at
+	// The faults that the scenario has are not in this text, and have the zero position.
+	named := map[string]yamldoc.Position{}
+	for _, f := range s.Faults {
+		named[fold(f.Name)] = yamldoc.Position{}
 	}
 	for i, f := range added {
-		for n := len(all) + 1; f.Name == ""; n++ {
-			if name := "fault-" + strconv.Itoa(n); !taken[name] {
-				f.Name, taken[name] = name, true
-			}
+		at, where := at.Index(i).Of("fault", f.Name), ""
+		other, taken := named[fold(f.Name)]
+		if other.File != "" {
+			where = ", " + at.Where(other)
 		}
-		c.fault(&f, at.index(i).of("fault", f.Name))
-		all = append(all, f)
+		if taken && f.Name != "" {
+			at.Key("name").Wrong("another fault has this name%s: give each its own", where)
+		}
+		named[fold(f.Name)] = at.Position()
 	}
-	c.Faults = all
+	s.Faults = slices.Clone(s.Faults)
+	conditions := newConditions(s)
+	for i, f := range added {
+		f.Name = cmp.Or(f.Name, freeFaultName(named, len(s.Faults)))
+		named[fold(f.Name)] = at.Position()
+		f.check(conditions, at.Index(i).Of("fault", f.Name))
+		s.Faults = append(s.Faults, f)
+	}
 }
 
-func (c *compiler) fault(f *Fault, at place) {
-	c.when(&f.When, at.key("when"))
-	endpointAt := at.key("when").key("endpoint")
+// freeFaultName names a fault that follows count others.
+func freeFaultName[V any](taken map[string]V, count int) string {
+	for n := count + 1; ; n++ {
+		name := "fault-" + strconv.Itoa(n)
+		if _, found := taken[name]; !found {
+			return name
+		}
+	}
+}
+
+func (f *Fault) check(conditions *conditions, at yamldoc.Place) {
+	doubt := doubtsOf(f.AsWritten, "the fault")
+	conditions.check(&f.When, doubt, at.Key("when"))
+	endpointAt := at.Key("when").Key("endpoint")
 	if f.Endpoint != nil {
 		if f.When.Endpoint != nil {
-			c.wrong(at.key("endpoint"), "endpoint is also given under when: keep one")
+			at.Key("endpoint").Wrong("endpoint is also given under when: keep one")
 		}
-		f.When.Endpoint, f.Endpoint, endpointAt = f.Endpoint, nil, at.key("endpoint")
+		f.When.Endpoint, f.Endpoint, endpointAt = f.Endpoint, nil, at.Key("endpoint")
 	}
 	if f.First > 0 && f.After >= f.First {
-		c.wrong(at.key("first"), "first and after both count from the first matching request, so the fault never fires: for the %d after those %d, write first: %d",
+		at.Key("first").Wrong("first and after both count from the first matching request, so the fault never fires: for the %d after those %d, write first: %d",
 			f.First, f.After, f.First+f.After)
 	}
 	if f.Latency == nil && f.Fail == nil {
 		if f.RateLimit == 0 {
-			c.wrong(at, "the fault does nothing: give it latency, fail or both")
+			at.Wrong("the fault does nothing: give it latency, fail or both")
 		}
 		f.Fail = &Failure{Kind: FailHTTP, Status: 429, RetryAfter: oneSecond}
 	}
 	if f.Latency != nil {
-		c.latency(*f.Latency, at.key("latency"))
+		f.Latency.check(at.Key("latency"))
 	}
 	if f.Fail != nil {
-		c.failure(f, at.key("fail"), endpointAt)
+		f.checkFailure(at.Key("fail"), endpointAt)
 	}
-	if f.When.Endpoint == nil {
+	if len(f.When.Endpoint) == 0 {
 		f.When.Endpoint = []Endpoint{EndpointAuthz}
+	}
+	if i := slices.IndexFunc(f.When.Endpoint, func(e Endpoint) bool { return e != EndpointAuthz }); i >= 0 && f.When.NeedsVerdict() {
+		endpointAt.Index(i).Wrong("decision and reason are the PDP's, and %s has none: use the endpoint authz", f.When.Endpoint[i])
+	}
+	if (f.When.Resource != nil || f.When.Rating != nil) && !slices.ContainsFunc(f.When.Endpoint, Endpoint.hasResource) {
+		doubt(at.Key("when"), "it can never match: no request to %s names a resource or a rating", f.When.Endpoint[0])
+	}
+	if f.When.Device != nil && !slices.ContainsFunc(f.When.Endpoint, Endpoint.hasDevice) {
+		doubt(at.Key("when"), "it can never match: no request to %s names a device", f.When.Endpoint[0])
 	}
 }
 
-func (c *compiler) latency(l Latency, at place) {
-	for _, pair := range pairs(at.node) {
-		if c.broken[pair.value] {
+func (e Endpoint) hasDevice() bool { return e != EndpointSAML && e != EndpointOAuth }
+
+func (e Endpoint) hasResource() bool {
+	return e == EndpointAuthz || e.Covers(EndpointAuthorize) || e.Covers(EndpointPreauthorize)
+}
+
+func (l Latency) check(at yamldoc.Place) {
+	for _, value := range at.Pairs() {
+		if value.Broken() {
 			return
 		}
 	}
@@ -167,13 +179,13 @@ func (c *compiler) latency(l Latency, at place) {
 	case Latency{Fixed: l.Fixed}:
 	case Latency{Min: l.Min, Max: l.Max}:
 		if l.Max < l.Min {
-			c.wrong(at.key("max"), "latency: give a max of at least min (%s)", l.Min)
+			at.Key("max").Wrong("latency: give a max of at least min (%s)", l.Min)
 		}
 	case Latency{Median: l.Median, P99: l.P99}:
 		if l.Median <= 0 || l.P99 < l.Median {
-			c.wrong(at.key("p99"), "latency: give a median above 0, and a p99 of at least the median")
+			at.Key("p99").Wrong("latency: give a median above 0, and a p99 of at least the median")
 		}
 	default:
-		c.wrong(at, "latency: write one of 200ms, {min: 10ms, max: 50ms} or {median: 80ms, p99: 900ms}")
+		at.Wrong("latency: write one of 200ms, {min: 10ms, max: 50ms} or {median: 80ms, p99: 900ms}")
 	}
 }

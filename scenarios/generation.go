@@ -7,17 +7,19 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 type generation struct {
-	Count          int                         `json:"count" required:"" min:"0" max:"5000000" doc:"How many subscribers to invent."`
-	Prefix         string                      `json:"prefix,omitempty" doc:"Their ids are PREFIX-1, PREFIX-2 and so on. Default: sub."`
-	Packages       weights[string]             `json:"packages,omitempty" min:"0" max:"1e12" doc:"Each gets one package, by these weights. none stands for no package."`
-	Status         weights[subscribers.Status] `json:"status,omitempty" min:"0" max:"1e12" doc:"Weights of the account states."`
-	MaxTVRating    weights[subscribers.Rating] `json:"max_tv_rating,omitempty" min:"0" max:"1e12" doc:"Weights of the TV limits. none stands for no limit."`
-	MaxMovieRating weights[subscribers.Rating] `json:"max_movie_rating,omitempty" min:"0" max:"1e12" doc:"Weights of the movie limits. none stands for no limit."`
-	Except         []subscribers.ID            `json:"except,omitempty" doc:"Ids of this group to leave out, so that a listed subscriber may have one."`
+	Count          int                            `json:"count" required:"" min:"0" max:"5000000" doc:"How many subscribers to invent."`
+	Prefix         string                         `json:"prefix,omitempty" doc:"Their ids are PREFIX-1, PREFIX-2 and so on. Default: sub."`
+	Packages       map[string]float64             `json:"packages,omitempty" weights:"" min:"0" max:"1e12" doc:"Each gets one package, by these weights. none stands for no package."`
+	Status         map[subscribers.Status]float64 `json:"status,omitempty" weights:"" min:"0" max:"1e12" doc:"Weights of the account states."`
+	MaxTVRating    map[subscribers.Rating]float64 `json:"max_tv_rating,omitempty" weights:"" min:"0" max:"1e12" doc:"Weights of the TV limits. none stands for no limit."`
+	MaxMovieRating map[subscribers.Rating]float64 `json:"max_movie_rating,omitempty" weights:"" min:"0" max:"1e12" doc:"Weights of the movie limits. none stands for no limit."`
+	Except         []subscribers.ID               `json:"except,omitempty" doc:"Ids of this group to leave out, so that a listed subscriber may have one."`
 }
 
 func (g *generation) prefix() string { return cmp.Or(g.Prefix, "sub") }
@@ -42,57 +44,52 @@ func (g *generation) makes(id subscribers.ID) bool {
 	return number > 0 && number <= g.Count && prefix == fold(g.prefix())
 }
 
-func (c *census) addGroup(g generation, at place) {
+func (c *census) addGroup(g generation, at yamldoc.Place) {
 	group := subscribers.Group{
 		Count: g.Count, Prefix: g.prefix(),
-		Packages:       shares(c.report, g.Packages, at.key("packages")),
-		Status:         shares(c.report, g.Status, at.key("status")),
-		MaxTVRating:    shares(c.report, g.MaxTVRating, at.key("max_tv_rating")),
-		MaxMovieRating: shares(c.report, g.MaxMovieRating, at.key("max_movie_rating")),
+		Packages:       shares(g.Packages, at.Key("packages")),
+		Status:         shares(g.Status, at.Key("status")),
+		MaxTVRating:    shares(g.MaxTVRating, at.Key("max_tv_rating")),
+		MaxMovieRating: shares(g.MaxMovieRating, at.Key("max_movie_rating")),
 	}
 	if len(group.Prefix) > maxPrefixBytes {
-		c.wrong(at.key("prefix"), "a prefix is at most %d bytes long", maxPrefixBytes)
+		at.Key("prefix").Wrong("a prefix is at most %d bytes long", maxPrefixBytes)
 		return
 	}
-	c.unpadded(group.Prefix, at.key("prefix"))
+	catalog.CheckID(group.Prefix, at.Key("prefix"))
 	for i, weight := range group.Packages {
-		switch p := c.Catalog.byPackage[fold(weight.Value)]; {
+		switch p := c.Catalog.Package(weight.Value); {
 		case p != nil:
-			group.Packages[i].Value = p.id
+			group.Packages[i].Value = p.ID
 		case fold(weight.Value) == "none":
 			group.Packages[i].Value = ""
-		case !c.full():
-			c.wrong(at.key("packages").keyItself(weight.Value), "%s", c.unknownPackage(weight.Value))
+		default:
+			c.Catalog.CheckPackage(weight.Value, at.Key("packages").KeyItself(weight.Value))
 		}
 	}
-	left := map[string]bool{}
 	for i, id := range g.Except {
-		if g.makes(id) {
-			left[fold(id)] = true
-		} else {
-			c.wrong(at.key("except").index(i), "the group makes no %s: its ids are %s to %s", quote(string(id)), g.id(1), g.id(g.Count))
+		if !g.makes(id) {
+			at.Key("except").Index(i).Wrong("the group makes no %s: its ids are %s to %s", quote(string(id)), g.id(1), g.id(g.Count))
 		}
 	}
-	if problem := c.grow(g.Count - len(left)); problem != "" {
-		c.wrong(at.key("count"), "%s", problem)
-	}
+	c.grow(g.Count-len(newUsedIDs(names(g.Except...)...)), at.Key("count"))
 	if err := c.builder.Generate(group); err != nil {
-		c.wrong(at.key("prefix"), "%v", err)
+		at.Key("prefix").Wrong("%v", err)
 	}
 }
 
 // maxPrefixBytes keeps a listing in proportion to the text, since every member repeats the prefix.
 const maxPrefixBytes = 128
 
-func shares[K ~string](r *report, given weights[K], at place) []subscribers.Weight[K] {
+func shares[K ~string](given map[K]float64, at yamldoc.Place) []subscribers.Weight[K] {
 	var all []subscribers.Weight[K]
-	var total share
+	var total float64
 	for _, value := range slices.Sorted(maps.Keys(given)) {
-		all = append(all, subscribers.Weight[K]{Value: value, Weight: float64(given[value])})
+		all = append(all, subscribers.Weight[K]{Value: value, Weight: given[value]})
 		total += given[value]
 	}
 	if len(all) > 0 && total == 0 {
-		r.wrong(at, "the weights are all 0: raise one")
+		at.Wrong("the weights are all 0: raise one")
 		return nil
 	}
 	return all
@@ -125,34 +122,27 @@ func (s *Scenario) groups(listed []subscribers.Subscriber) []generation {
 	return all
 }
 
-// heirsLast orders subscribers as loading does, so that the text loads back to itself.
-func heirsLast(listed []subscribers.Subscriber, groups []generation) []subscribers.Subscriber {
-	vacated := vacanciesOf(groups)
-	var heirs []subscribers.Subscriber
-	for _, subscriber := range listed {
-		if vacated.takenBy(&subscriber) {
-			heirs = append(heirs, subscriber)
-		}
-	}
-	slices.SortFunc(heirs, func(a, b subscribers.Subscriber) int { return cmp.Compare(a.ID, b.ID) })
-	return append(slices.DeleteFunc(listed, func(s subscribers.Subscriber) bool { return vacated.takenBy(&s) }), heirs...)
-}
-
-// vacancies are the folded ids that groups leave out.
-type vacancies map[string]bool
-
-func vacanciesOf(groups []generation) vacancies {
-	all := vacancies{}
+// exceptedBy returns the ids that groups leave out.
+func exceptedBy(groups []generation) usedIDs {
+	var ids []string
 	for _, group := range groups {
-		for _, id := range group.Except {
-			if group.makes(id) {
-				all[fold(id)] = true
-			}
-		}
+		ids = append(ids, names(group.Except...)...)
 	}
-	return all
+	return newUsedIDs(ids...)
 }
 
-func (v vacancies) takenBy(subscriber *subscribers.Subscriber) bool {
-	return len(v) > 0 && (v[fold(subscriber.ID)] || v[fold(subscriber.Username)])
+func (used usedIDs) hasNameOf(s *subscribers.Subscriber) bool {
+	return len(used) > 0 && (used[fold(s.ID)] || used[fold(s.Username)])
+}
+
+// inLoadingOrder puts last those who take an id that a group leaves out, so that the text loads back to itself.
+func inLoadingOrder(listed []subscribers.Subscriber, excepted usedIDs) []subscribers.Subscriber {
+	last := func(s subscribers.Subscriber) string {
+		if excepted.hasNameOf(&s) {
+			return string(s.ID)
+		}
+		return ""
+	}
+	slices.SortStableFunc(listed, func(a, b subscribers.Subscriber) int { return cmp.Compare(last(a), last(b)) })
+	return listed
 }

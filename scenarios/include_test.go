@@ -3,6 +3,7 @@ package scenarios_test
 import (
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -69,4 +70,24 @@ func FuzzInclude(f *testing.F) {
 			checkRoundTrip(t, s)
 		}
 	})
+}
+
+// BenchmarkIncludes shows that included files cost about what their content does in one file.
+func BenchmarkIncludes(b *testing.B) {
+	for _, count := range []int{100, 1000} {
+		files, whole := []string{"parts.yaml", header + "include: [" + series(count, "%[1]d.yaml,") + "]"}, header+"subscribers:\n"
+		for i := range count {
+			people := series(100, "- {id: "+strconv.Itoa(i)+"-%[1]d, zip: 02134}\n")
+			files, whole = append(files, strconv.Itoa(i+1)+".yaml", "subscribers:\n"+people), whole+people
+		}
+		folder(b, append(files, "whole.yaml", whole)...)
+		for _, name := range []string{"parts", "whole"} {
+			b.Run(strconv.Itoa(count)+"/"+name, func(b *testing.B) {
+				b.ReportAllocs()
+				for b.Loop() {
+					load(b, name+".yaml")
+				}
+			})
+		}
+	}
 }

@@ -27,7 +27,7 @@ func TestUploadLimits(t *testing.T) {
 	for name, c := range map[string]struct{ text, want string }{
 		"size":          {"#" + strings.Repeat("x", 1<<20), "larger than the limit of 1 MiB"},
 		"values":        {"subscribers: [" + strings.Repeat("a,", 250_000) + "]", "more than 250000 values"},
-		"alias bomb":    {"a0: &a0 x\n" + series(40, "a%[1]d: &a%[1]d [*a%[2]d, *a%[2]d, *a%[2]d]\n"), "add more than 200000 values"},
+		"alias bomb":    {"a0: &a0 x\n" + series(40, "a%[1]d: &a%[1]d [*a%[2]d, *a%[2]d, *a%[2]d]\n"), "add more than 200000"},
 		"merge bomb":    {"a0: &a0 {x: 1}\n" + series(40, "a%[1]d: &a%[1]d {<<: [*a%[2]d, *a%[2]d]}\n"), "add more than 200000 values"},
 		"long text":     {"description: &a " + strings.Repeat("x", 100_000) + "\nsubscribers: [" + series(100, "{id: %[1]d, name: *a},") + "]", "add more than 200000 values"},
 		"nested merges": {"channels: " + strings.Repeat("{<<: ", 500) + "{" + series(1000, "c%[1]d,") + strings.Repeat("}", 501), "add more than 200000 values"},

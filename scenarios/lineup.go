@@ -7,7 +7,9 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -37,71 +39,16 @@ func lineupKind() *sheet.Kind {
 // lineups gathers the channels of all channel_files, and the packages that hold them.
 type lineups struct {
 	*compiler
-	channels, packages *yaml.Node
-	// members has each package's list of channels, by its folded id, or nil while no sheet has added to it.
-	members map[string]*yaml.Node
-	places  map[string]int // where packages has each id
-	rows    []lineupRow
+	builder *catalog.Builder
 	// listed are the names of the packages that exist only by standing in a cell's list.
 	listed []*yaml.Node
 	// spellings has the first name of each network and package, by its letters alone.
 	spellings map[string]*yaml.Node
 }
 
-type lineupRow struct {
-	*openSheet
-	id, settings *yaml.Node
-	// mentions are the channel's names in the lists of packages.
-	mentions []*yaml.Node
-}
-
-// withLineups returns the document with the rows of its channel_files among its channels and packages.
-func (c *compiler) withLineups(root *yaml.Node) *yaml.Node {
-	at := place{node: root}
-	if !at.has("channel_files") {
-		return root
-	}
-	before := len(c.mistakes)
-	files, ok := take[sheetFile](c.report, at, "channel_files")
-	root = c.copyOf(root)
-	l := lineups{compiler: c, channels: c.mappingAt(root, "channels"), packages: c.mappingAt(root, "packages"), members: map[string]*yaml.Node{}, places: map[string]int{}, spellings: map[string]*yaml.Node{}}
-	for i, p := range pairs(l.packages) {
-		l.places[fold(p.key.Value)] = 2 * i
-		l.spellings["package"+bareLetters(p.key.Value)] = p.key
-	}
-	for i := 0; ok && i < len(files); i++ {
-		if s, opened := c.openSheet(files[i], at.key("channel_files").index(i)); opened {
-			l.read(s)
-		}
-	}
-	l.checkListedPackages()
-	l.tellFromNetworks()
-	// Without its channels, the rest would show mistakes that it does not have.
-	c.halted = c.halted || len(c.mistakes) > before
-	return root
-}
-
-// mappingAt gives a key of the root a mapping that can be added to.
-func (c *compiler) mappingAt(root *yaml.Node, key string) *yaml.Node {
-	at := place{node: root}
-	at.supply(key, "")
-	i := at.find(key) + 1
-	mapping := c.copyOf(root.Content[i])
-	if mapping.Kind == yaml.ScalarNode && (isNull(mapping) || mapping.Tag == "" && mapping.Value == "") {
-		mapping.Kind, mapping.Tag = yaml.MappingNode, ""
-	}
-	// Anything but a mapping stays, for the decoder to report.
-	if mapping.Kind != yaml.MappingNode {
-		return &yaml.Node{Kind: yaml.MappingNode}
-	}
-	root.Content[i] = mapping
-	return mapping
-}
-
 func (l *lineups) read(s *openSheet) {
 	s.layout.Known = func(key sheet.Key, name string) bool {
-		_, defined := l.places[fold(name)]
-		return key == "packages" && defined
+		return key == "packages" && l.builder.HasPackage(name)
 	}
 	t := s.table(lineupKind())
 	if t == nil {
@@ -110,7 +57,7 @@ func (l *lineups) read(s *openSheet) {
 	for _, column := range t.Columns {
 		if column.Mark != "" {
 			s.checkMarkedColumn(column)
-			l.membersOf(s, column.Mark, column.Position)
+			l.define(s.scalar(column.Mark, column.Position))
 		}
 	}
 	for t.Next() {
@@ -120,7 +67,7 @@ func (l *lineups) read(s *openSheet) {
 
 func (l *lineups) readRow(s *openSheet, t *sheet.Table) {
 	id := t.Find("id")
-	row := lineupRow{openSheet: s, id: s.scalar(sheet.Tidy(t.Text(id)), t.At(id)), settings: s.node(yaml.MappingNode, t.At(id))}
+	row := struct{ id, settings *yaml.Node }{id: s.scalar(sheet.Tidy(t.Text(id)), t.At(id)), settings: s.node(yaml.MappingNode, t.At(id))}
 	packages := make([][]string, len(t.Columns))
 	for i, column := range t.Columns {
 		switch key := string(column.Key); key {
@@ -144,46 +91,30 @@ func (l *lineups) readRow(s *openSheet, t *sheet.Table) {
 	if at := (place{node: row.settings}); at.has("network") {
 		l.warnOfTwin("network", at.key("network").node)
 	}
+	var entry catalog.ChannelEntry
+	if at, ok := l.placeOf(row.id).Adopt(row.settings); ok {
+		yamldoc.Decode(at.Of("channel", row.id.Value), &entry)
+	}
+	l.builder.AddChannel(row.id.Value, entry, l.placeOf(row.id))
 	for i, names := range packages {
 		for _, name := range names {
-			if _, defined := l.places[fold(name)]; !defined {
-				l.listed = append(l.listed, s.scalar(name, t.At(i)))
+			cell := s.scalar(name, t.At(i))
+			if l.define(cell) {
+				l.listed = append(l.listed, cell)
 			}
-			members, mention := l.membersOf(s, name, t.At(i)), s.scalar(row.id.Value, t.At(i))
-			members.Content, row.mentions = append(members.Content, mention), append(row.mentions, mention)
+			l.builder.AddToPackage(name, row.id.Value, l.placeOf(cell))
 		}
 	}
-	l.channels.Content, l.rows = append(l.channels.Content, row.id, row.settings), append(l.rows, row)
 }
 
-// membersOf returns the list of a package's channels. It defines a package that the scenario's text does not.
-func (l *lineups) membersOf(s *openSheet, name string, at sheet.Position) *yaml.Node {
-	if members := l.members[fold(name)]; members != nil {
-		return members
+// define reports whether the package is new.
+func (l *lineups) define(name *yaml.Node) bool {
+	if l.builder.HasPackage(name.Value) {
+		return false
 	}
-	i, defined := l.places[fold(name)]
-	if !defined {
-		i = len(l.packages.Content)
-		l.places[fold(name)] = i
-		l.packages.Content = append(l.packages.Content, s.scalar(name, at), s.node(yaml.MappingNode, at))
-		l.warnOfTwin("package", l.packages.Content[i])
-	}
-	members := s.node(yaml.SequenceNode, at)
-	l.members[fold(name)] = members
-	entry := l.copyOf(l.packages.Content[i+1])
-	if isNull(entry) {
-		entry.Kind, entry.Tag = yaml.MappingNode, ""
-	}
-	if own := (place{node: entry}); own.has("channels") {
-		members.Content = slices.Clone(itemsOf(own.key("channels").node))
-	}
-	if j := (place{node: entry}).find("channels"); j >= 0 {
-		entry.Content[j+1] = members
-	} else if entry.Kind == yaml.MappingNode {
-		s.put(entry, "channels", members)
-	}
-	l.packages.Content[i+1] = entry
-	return members
+	l.builder.AddPackage(name.Value, catalog.PackageEntry{}, l.placeOf(name))
+	l.warnOfTwin("package", name)
+	return true
 }
 
 // warnOfTwin is needed since a network or a package exists by being named, so that a slip makes another.
@@ -192,7 +123,7 @@ func (l *lineups) warnOfTwin(kind string, name *yaml.Node) {
 	if first := l.spellings[key]; first == nil {
 		l.spellings[key] = name
 	} else if fold(first.Value) != fold(name.Value) {
-		l.warn(at, "the %s %s is another than %s %s: if they are one, spell them alike", kind, quote(name.Value), quote(first.Value), l.where(first, at))
+		l.warn(at, "the %s %s is another than %s %s: if they are one, spell them alike", kind, quote(name.Value), quote(first.Value), l.placeOf(name).Where(l.placeOf(first).Position()))
 	}
 }
 
@@ -207,25 +138,4 @@ func bareLetters(name string) string {
 		}
 		return -1
 	}, name)
-}
-
-// channelAlias is another name for a channel that has the name of its network.
-func channelAlias(id string) string { return id + " (channel)" }
-
-// tellFromNetworks keeps the mark of such a channel from granting the whole network, which its name would mean in a package.
-func (l *lineups) tellFromNetworks() {
-	hasOthers := map[string]bool{}
-	for _, channel := range pairs(l.channels) {
-		if at := (place{node: channel.value}); at.has("network") && fold(at.key("network").node.Value) != fold(channel.key.Value) {
-			hasOthers[fold(at.key("network").node.Value)] = true
-		}
-	}
-	for _, row := range l.rows {
-		if alias := channelAlias(row.id.Value); hasOthers[fold(row.id.Value)] {
-			row.put(row.settings, "aliases", row.list([]string{alias}, sheet.Position{Line: row.id.Line, Column: row.id.Column}))
-			for _, mention := range row.mentions {
-				mention.Value = alias
-			}
-		}
-	}
 }

@@ -31,10 +31,7 @@ func (s *openSheet) checkMarkedColumn(column sheet.Column) {
 // checkListedPackages reports names such as All and Basic/Premier. It needs every row, to know the packages.
 func (l *lineups) checkListedPackages() {
 	const fix = "list the packages with ; between them or, if it is one, define it under packages"
-	isPackage := func(name string) bool {
-		_, defined := l.places[name]
-		return defined
-	}
+	isPackage := l.builder.HasPackage
 	for _, name := range l.listed {
 		switch parts := packageJoint().Split(fold(name.Value), -1); {
 		case manyPackages().MatchString(fold(name.Value)), len(parts) > 1 && slices.ContainsFunc(parts, isPackage):

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,6 +10,21 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
+)
+
+// Mistake is one thing wrong in a scenario or in a file that it names. It has a File, a Line, a Column and a Message.
+// Line and Column count from 1, and are 0 for a mistake that has no place, such as a missing file.
+type Mistake = yamldoc.Mistake
+
+// Mistakes is the error of a failed load or change: a slice of every [Mistake], in file order.
+type Mistakes = yamldoc.Mistakes
+
+// The limits on a file, and on a text that came over the network. Those on one list are the most tags of [document].
+var (
+	fileLimits   = yamldoc.Limits{Bytes: 16 << 20, Values: 3_000_000, Aliased: 2_000_000, AliasedItems: 30_000_000}
+	uploadLimits = yamldoc.Limits{Bytes: 1 << 20, Values: 250_000, Aliased: 200_000, AliasedItems: 200_000}
 )
 
 // Loader reads scenarios. The zero value is ready to use. Its errors are [Mistakes].
@@ -23,123 +39,92 @@ type Loader struct {
 
 // Load reads a file or, when there is no file of that name, a built-in scenario.
 func (l Loader) Load(source string) (*Scenario, error) {
-	if text, builtin := Builtin(source); builtin && !isFile(source) {
-		return l.compile(source, string(text), &files{})
+	r := l.reader(source, filepath.Dir(source))
+	if info, err := os.Stat(source); err != nil || info.IsDir() {
+		if text, builtin := Builtin(source); builtin {
+			return l.load(r, text)
+		}
 	}
-	files := l.filesFor(filepath.Dir(source))
-	data, err := files.read(source, maxScenarioBytes)
+	data, err := r.Files.Read(source, fileLimits.Bytes)
 	if errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(source, `./\`) {
-		err = fmt.Errorf("there is no such file, and it is an %s", newReport("").unknown("built-in scenario", source, slices.Values(Builtins())))
+		err = fmt.Errorf("there is no such file, and it is an %s", r.UnknownName("built-in scenario", source, slices.Values(Builtins())))
 	}
 	if err != nil {
 		return nil, Mistakes{{File: source, Message: err.Error()}}
 	}
-	return l.compile(source, data, files)
+	return l.load(r, data)
 }
 
 // Read reads YAML or JSON. Messages call it name, and the files that it names are relative to the working directory.
 func (l Loader) Read(name string, r io.Reader) (*Scenario, error) {
-	data, err := readUpTo(r, 0, maxScenarioBytes)
+	data, err := yamldoc.ReadUpTo(r, fileLimits.Bytes)
 	if err != nil {
 		return nil, Mistakes{{File: name, Message: err.Error()}}
 	}
-	return l.compile(name, data, l.filesFor("."))
-}
-
-func (l Loader) filesFor(dir string) *files {
-	return &files{dir: dir, onRead: l.OnRead, regularOnly: l.RegularFilesOnly}
+	return l.load(l.reader(name, "."), data)
 }
 
 // Upload reads YAML or JSON that came over the network: it can name no file and no outside URL,
 // and holds at most 1 MiB and 100,000 subscribers.
-// It is low-level: see the package's doc.
-func (l Loader) Upload(data []byte) (*Scenario, error) {
-	return l.compile(uploadName, string(data), nil)
+func (l Loader) Upload(data []byte) (*Scenario, error) { return l.load(uploadReader(), data) }
+
+func (l Loader) reader(name, dir string) *yamldoc.Reader {
+	files := &yamldoc.Files{Dir: dir, OnRead: l.OnRead, RegularOnly: l.RegularFilesOnly}
+	return &yamldoc.Reader{Name: name, Format: format, Limits: fileLimits, Files: files}
 }
 
-// uploadName is the file that mistakes in a request's body are placed in.
-const uploadName = "body"
+func uploadReader() *yamldoc.Reader {
+	return &yamldoc.Reader{Name: "body", Format: format, Limits: uploadLimits}
+}
 
-func (l Loader) compile(name, data string, files *files) (*Scenario, error) {
-	c := compiler{report: newReport(name), Scenario: &Scenario{Source: name}, files: files}
-	if root := c.parse(data, scenarioOpening); root != nil {
-		root = c.withLineups(c.withIncludes(root))
-		doc := newDocument()
-		decode(c.report, place{node: root}, &doc)
-		if l.Seed != nil {
-			doc.Seed = *l.Seed
-		}
-		if !c.halted {
-			c.compile(&doc, place{node: root})
-		}
+func (l Loader) load(r *yamldoc.Reader, data []byte) (*Scenario, error) {
+	at, ok := r.Parse(data, `a scenario starts with "version: 1" and "mvpd: {id: MyCable}"`)
+	if !ok {
+		return nil, r.Mistakes()
 	}
-	c.Warnings = c.listed(c.warnings, "warnings")
-	return c.result()
-}
-
-func (c *compiler) result() (*Scenario, error) {
-	if err := c.err(); err != nil {
-		return nil, err
+	at = yamldoc.Include[document](at, `an included file holds keys of a scenario, such as "channels"; a sheet goes under channel_files, subscriber_files or rule_files`)
+	doc := document{Seed: 1, Permit: defaultTerms(), Dialect: defaultDialect(), Login: defaultLogin(), Broker: defaultBroker()}
+	yamldoc.Decode(at, &doc)
+	if r.Halted() {
+		return nil, r.Mistakes()
 	}
-	return c.Scenario, nil
+	doc.Seed = *cmp.Or(l.Seed, &doc.Seed)
+	return doc.compile(at).unlessFailed(r)
 }
 
-func isFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && !info.IsDir()
-}
-
-func isRegular(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
-}
-
-func hasScenarioExtension(path string) bool {
-	return slices.Contains([]string{".yaml", ".yml", ".json"}, fold(filepath.Ext(path)))
+func (s *Scenario) unlessFailed(r *yamldoc.Reader) (*Scenario, error) {
+	if r.Failed() {
+		return nil, r.Mistakes()
+	}
+	return s, nil
 }
 
 // Expand returns the .yaml, .yml and .json files of a folder in name order, but for those that another of them
 // includes. It returns anything else as it is.
-// It is low-level: see the package's doc.
 func Expand(source string) ([]string, error) {
 	if info, err := os.Stat(source); err != nil || !info.IsDir() {
 		return []string{source}, nil //nolint:nilerr // Load says what is wrong with it
 	}
-	listing, err := os.ReadDir(source)
-	if err != nil {
-		return nil, Mistakes{{File: source, Message: withoutPath(err).Error()}}
-	}
-	var paths []string
-	for _, entry := range listing {
-		path := filepath.Join(source, entry.Name())
-		// Editors keep their lock and swap files under a leading dot.
-		if hasScenarioExtension(path) && entry.Name()[0] != '.' && isRegular(path) {
-			paths = append(paths, path)
-		}
-	}
-	if _, builtin := Builtin(source); len(paths) == 0 && builtin {
+	paths, err := yamldoc.Folder(source, fileLimits)
+	switch _, builtin := Builtin(source); {
+	case err != nil || len(paths) > 0:
+		return paths, err
+	case builtin:
 		return []string{source}, nil
+	case yamldoc.HasExtension(source):
+		return nil, Mistakes{{File: source, Message: "this is a folder with no scenario in it: if it is a mount, check the path on the host, since Docker makes a folder for a missing file"}}
 	}
-	if len(paths) == 0 {
-		message := "the folder has no .yaml, .yml or .json file"
-		if hasScenarioExtension(source) {
-			message = "this is a folder with no scenario in it: if it is a mount, check the path on the host, since Docker makes a folder for a missing file"
-		}
-		return nil, Mistakes{{File: source, Message: message}}
-	}
-	return withoutIncluded(paths), nil
+	return nil, Mistakes{{File: source, Message: "the folder has no .yaml, .yml or .json file"}}
 }
 
 // Distinct checks that scenarios which are to be served together have different MVPD ids.
-// It is low-level: see the package's doc.
 func Distinct(all []*Scenario) error {
 	var mistakes Mistakes
 	first := map[string]*Scenario{}
 	for _, s := range all {
 		if other := first[fold(s.MVPD.ID)]; other != nil {
-			m := s.idAt
-			m.Message = fmt.Sprintf("the MVPD id %q is already used by %s: give each scenario its own", s.MVPD.ID, other.Source)
-			mistakes = append(mistakes, m)
+			message := fmt.Sprintf("the MVPD id %q is already used by %s: give each scenario its own", s.MVPD.ID, other.Source)
+			mistakes = append(mistakes, Mistake{File: s.idAt.File, Line: s.idAt.Line, Column: s.idAt.Column, Message: message})
 		}
 		first[fold(s.MVPD.ID)] = s
 	}

@@ -1,5 +1,11 @@
 package scenarios
 
+import (
+	"cmp"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
+)
+
 // Login is how the MVPD's IdP behaves.
 type Login struct {
 	TTL                 Duration          `json:"ttl" doc:"How long a login lasts. Default: 30d."`
@@ -24,50 +30,23 @@ type Client struct {
 	RedirectURIs []string `json:"redirect_uris,omitempty" doc:"The only redirect_uri values allowed. Default: any."`
 }
 
-func (c *compiler) login(login Login, at place) {
-	c.positive(login.TTL, at.key("ttl"))
-	c.positive(login.HomeBasedTTL, at.key("home_based_ttl"))
-	c.positive(login.AccessTokenTTL, at.key("access_token_ttl"))
-	once := c.distinct(c.MVPD.ID)
-	for i := range login.Proxied {
-		proxied := &login.Proxied[i]
-		once("MVPD", string(proxied.ID), at.key("proxied").index(i))
-		if proxied.Name == "" {
-			proxied.Name = string(proxied.ID)
-		}
-		if proxied.EntityID == "" {
-			proxied.EntityID = string(proxied.ID)
-		}
+func (l *Login) check(own MVPDID, at yamldoc.Place) {
+	l.TTL.checkPositive(at, "ttl")
+	l.HomeBasedTTL.checkPositive(at, "home_based_ttl")
+	l.AccessTokenTTL.checkPositive(at, "access_token_ttl")
+	mvpds, clients, providers := newUsedIDs(string(own)), usedIDs{}, usedIDs{}
+	for i := range l.Proxied {
+		proxied := &l.Proxied[i]
+		mvpds.claim("MVPD", string(proxied.ID), at.Key("proxied").Index(i))
+		proxied.Name, proxied.EntityID = cmp.Or(proxied.Name, string(proxied.ID)), cmp.Or(proxied.EntityID, string(proxied.ID))
 	}
-	for i, client := range login.Clients {
-		once("client", client.ID, at.key("clients").index(i))
+	for i, client := range l.Clients {
+		clients.claim("client", client.ID, at.Key("clients").Index(i))
 	}
-	for i := range login.ServiceProviders {
-		provider := &login.ServiceProviders[i]
-		at := at.key("service_providers").index(i).of("service provider", provider.EntityID)
-		c.serviceProvider(provider, at)
-		once("service provider", provider.EntityID, at)
-	}
-	c.Login = login
-}
-
-// distinct returns a check that reports the second use of an id, counting the given MVPDs as used.
-func (c *compiler) distinct(own MVPDID, others ...MVPD) func(kind, id string, at place) {
-	taken := map[[2]string]bool{{"MVPD", fold(own)}: true}
-	for _, other := range others {
-		taken[[2]string{"MVPD", fold(other.ID)}] = true
-	}
-	return func(kind, id string, at place) {
-		key := [2]string{kind, fold(id)}
-		if taken[key] && id != "" {
-			c.wrong(at, "the %s %s is given twice: give each its own id", kind, quote(id))
-		}
-		taken[key] = true
-	}
-}
-
-func (c *compiler) positive(d Duration, at place) {
-	if d <= 0 {
-		c.wrong(at, "the duration must be more than 0")
+	for i := range l.ServiceProviders {
+		provider := &l.ServiceProviders[i]
+		at := at.Key("service_providers").Index(i).Of("service provider", provider.EntityID)
+		provider.check(at)
+		providers.claim("service provider", provider.EntityID, at)
 	}
 }

@@ -17,7 +17,7 @@ var mistakeCases = []struct{ text, want string }{
 	{"permit: {‸colour: red}", `unknown key "colour" (known: ttl, obligations)`},
 	{"seed: 1\n‸seed: 2", `the key "seed" is given twice (first on line 3)`},
 	{"subscribers: [‸{name: Bob}]", `subscriber "Bob": the key "id" is required`},
-	{"subscribers: [‸alice, ‸~]", "subscriber: expected a mapping such as {id: alice, packages: [basic]}, found \"alice\"\nsubscriber: this item is empty"},
+	{"subscribers: [‸alice, ‸~]", "subscriber: expected a mapping such as {id: alice, packages: [basic]}\nsubscriber: this item is empty"},
 	{"channels: ‸[A, B]", "channels: expected a mapping from ids to their settings"},
 	{"description: ‸{a: b}", "description: expected a single value, found keys and values"},
 	{"seed: ‸1.5\ndialect: {strict: ‸maybe}", "seed: expected a whole number\nstrict: expected true or false, found \"maybe\""},
@@ -28,7 +28,7 @@ var mistakeCases = []struct{ text, want string }{
 	// What newcomers guess.
 	{"permit: ‸1h", `permit: expected a mapping with the keys ttl, obligations, found "1h"`},
 	{"packages: {basic: ‸[A]}", `package "basic": expected a mapping such as {channels: [NewsNow]}, found a list`},
-	{"subscribers: ‸people.csv", "subscriber: expected a mapping (name a CSV file under subscriber_files)"},
+	{"subscribers: ‸people.csv", "subscriber: expected a mapping such as {id: alice, packages: [basic]} (a sheet goes under subscriber_files)"},
 	{"subscribers:\n  ‸alice: {zip: 1}\n  bob: {zip: 2}", `subscribers: expected a list: start each item with "- ", and give "alice" as its id or name`},
 	{"faults: {name: f, latency: 1s, ‸wen: {zip: 1}}", `fault "f": unknown key "wen" (did you mean "when"?)`},
 	{"channels: {A: , B: }\npackages:\n  p:\n    channels: ‸A, B", `package "p": unknown channel "A, B": it is read as one name, so put a list in [ ]`},
@@ -116,7 +116,16 @@ var mistakeCases = []struct{ text, want string }{
 	{"faults: {name: f, latency: ‸{min: 1s, p99: 2s}}", `fault "f": latency: write one of`},
 	{"faults: {name: f, latency: ‸200}", `fault "f": latency: "200" is not a duration`},
 
+	{"rules: {name: r, when: ‸{not: {decision: Deny}}, then: {ttl: 1h}}", `rule "r": only a fault can match decision or reason`},
+	{"faults: {name: f, fail: hang, when: {reason: rule, endpoint: [authz, ‸saml]}}", `fault "f": decision and reason are the PDP's, and saml has none`},
+
 	// Dialect, login and broker.
+	{"dialect: {attribute_ids: {‸resorce: a, action: b, subject_id: ‸b, ip_address: ‸''}}",
+		"attribute_ids: unknown value \"resorce\" (did you mean \"resource\"?)\nthe URI \"b\" is given twice\nthe id is empty"},
+	{"dialect: {obligation_ids: {‸'urn:x': a, log: ‸'urn:tve:xacml:2.0:obligations:upgrade', restrict-pc: ‸a b}}",
+		"unknown obligation \"urn:x\"\nthe URI \"urn:tve:xacml:2.0:obligations:upgrade\" is given twice\n\"a b\" cannot stand in XACML as a URI"},
+	{"dialect: {path: ‸/saml/sso}", `the simulator already serves "/saml/sso"`},
+	{"dialect: {path: ‸/a/../b}", `"/a/../b" is not a path`},
 	{"dialect: {sign: ‸asertion, attribute_names: {‸zipp: z}}", "sign: unknown value \"asertion\" (did you mean \"assertion\"?)\nattribute_names: unknown value \"zipp\" (did you mean \"zip\"?)"},
 	{"dialect: {verify_queries: ‸true}", "verify_queries needs a certificate"},
 	{"login: {ttl: ‸0, proxied: ‸{id: a}}", "the duration must be more than 0\nthe MVPD \"a\" is given twice"},

@@ -5,7 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // ObligationID is the short name of a well-known obligation, or the URN of any other.
@@ -43,7 +44,6 @@ func (id ObligationID) URN() string {
 }
 
 // ObligationOf is the inverse of [ObligationID.URN].
-// It is low-level: see the package's doc.
 func ObligationOf(urn string) ObligationID {
 	for _, known := range knownObligations {
 		if known.urn == urn {
@@ -66,53 +66,47 @@ type Assignment struct {
 	Value string `json:"value" doc:"The value, as text."`
 }
 
-func (Obligation) shorthand() string { return "id" }
+var obligationNames = names(ObligationLog, ObligationReauthz, ObligationUpgrade, ObligationRestrictPC)
 
-func obligationNames() []string {
-	return names(ObligationLog, ObligationReauthz, ObligationUpgrade, ObligationRestrictPC)
-}
-
-// uriPattern is a scheme and what a URI may hold after it, so that an id is valid as XML Schema's anyURI.
-const uriPattern = `^[A-Za-z][A-Za-z0-9+.-]*:(?:[^\s%#\[\]]|%[0-9A-Fa-f]{2})+(?:#[^\s%#\[\]]*)?$`
-
-var uriSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(uriPattern) })
+// uriSyntax is a scheme and what a URI may hold after it, so that an id is valid as XML Schema's anyURI.
+var uriSyntax = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9+.-]*:(?:[^\s%#\[\]]|%[0-9A-Fa-f]{2})+(?:#[^\s%#\[\]]*)?$`)
 
 // UnmarshalText reads a short name in any letter case, or a URN.
 func (id *ObligationID) UnmarshalText(text []byte) error {
 	switch {
-	case slices.Contains(obligationNames(), fold(string(text))):
+	case slices.Contains(obligationNames, fold(string(text))):
 		*id = ObligationID(fold(string(text)))
-	case uriSyntax().Match(text):
+	case uriSyntax.Match(text):
 		*id = ObligationOf(string(text))
 	default:
-		return errors.New(newReport("").unknown("obligation", string(text), slices.Values(obligationNames())) + "; any other needs a URN")
+		return errors.New(uploadReader().UnknownName("obligation", string(text), slices.Values(obligationNames)) + "; any other needs a URN")
 	}
 	return nil
 }
 
-// obligations checks that they suit the decision, and gives every assignment its full DataType.
-func (c *compiler) obligations(all []Obligation, decision Decision, at place) {
+// checkObligations checks that they suit the decision, and gives every assignment its full DataType.
+func checkObligations(all []Obligation, decision Decision, at yamldoc.Place) {
 	for i, obligation := range all {
-		at := at.index(i)
+		at := at.Index(i)
 		if decision != Permit && decision != Deny {
-			c.wrong(at, "%s carries no obligations: remove them, or decide Permit or Deny", decision)
+			at.Wrong("%s carries no obligations: remove them, or decide Permit or Deny", decision)
 			return
 		}
 		for _, known := range knownObligations {
 			if known.id == obligation.ID && known.fulfillOn != decision {
-				c.wrong(at, "the obligation %q goes with %s, not %s", known.id, known.fulfillOn, decision)
+				at.Wrong("the obligation %q goes with %s, not %s", known.id, known.fulfillOn, decision)
 			}
 		}
 		if obligation.ID == ObligationReauthz && len(obligation.Assignments) > 0 {
-			c.wrong(at, "re-authz carries the TTL: set ttl, and dialect.reauthz_attribute_id for its AttributeId")
+			at.Wrong("re-authz carries the TTL: set ttl, and dialect.reauthz_attribute_id for its AttributeId")
 		}
 		for j := range obligation.Assignments {
-			c.assignment(&obligation.Assignments[j], at.key("assignments").index(j))
+			obligation.Assignments[j].check(at.Key("assignments").Index(j))
 		}
 	}
 }
 
-func (c *compiler) assignment(a *Assignment, at place) {
+func (a *Assignment) check(at yamldoc.Place) {
 	const xmlSchema = "http://www.w3.org/2001/XMLSchema#"
 	a.Type = strings.TrimPrefix(strings.TrimPrefix(a.Type, "xs:"), "xsd:")
 	switch {
@@ -121,13 +115,13 @@ func (c *compiler) assignment(a *Assignment, at place) {
 	case !strings.Contains(a.Type, ":"):
 		a.Type = xmlSchema + a.Type
 	}
-	c.uri(a.Type, at.key("type"))
-	c.uri(a.ID, at.key("id"))
+	checkURI(a.Type, at.Key("type"))
+	checkURI(a.ID, at.Key("id"))
 }
 
-// uri checks an id that goes on the wire as anyURI, where a plain name is allowed too.
-func (c *compiler) uri(text string, at place) {
-	if text != "" && !uriSyntax().MatchString("x:"+text) {
-		c.wrong(at, "%s cannot stand in XACML as a URI: write it without spaces, brackets or a lone %%", quote(text))
+// checkURI checks an id that goes on the wire as anyURI, where a plain name is allowed too.
+func checkURI(text string, at yamldoc.Place) {
+	if text != "" && !uriSyntax.MatchString("x:"+text) {
+		at.Wrong("%s cannot stand in XACML as a URI: write it without spaces, brackets or a lone %%", quote(text))
 	}
 }

@@ -2,9 +2,11 @@ package scenarios
 
 import (
 	"cmp"
+	"iter"
 	"strconv"
 
-	"go.yaml.in/yaml/v4"
+	"github.com/mvpdsim/mvpdsim/internal/match"
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // Terms are what comes with a Permit.
@@ -19,9 +21,10 @@ func defaultTerms() Terms {
 
 // Rule is an exception to the ordinary decision.
 type Rule struct {
-	Name string `json:"name,omitempty" doc:"What explanations call the rule. Default: rule-N."`
-	When When   `json:"when,omitzero" except:"endpoint" doc:"The condition. Without one, the rule always matches."`
-	Then Then   `json:"then" required:"" doc:"A decision, a grant, or the terms of a Permit."`
+	Name      string `json:"name,omitempty" doc:"What explanations call the rule. Default: rule-N."`
+	When      When   `json:"when,omitzero" except:"endpoint" doc:"The condition. Without one, the rule always matches."`
+	Then      Then   `json:"then" required:"" doc:"A decision, a grant, or the terms of a Permit."`
+	AsWritten bool   `json:"as_written,omitempty" doc:"Take the rule as it is, though another hides it, or a part of its condition can never match."`
 }
 
 // Then is what a rule does. With neither a Decision nor Grant it only sets the terms of an ordinary Permit.
@@ -35,41 +38,102 @@ type Then struct {
 	Obligations []Obligation `json:"obligations,omitzero" doc:"For a Permit, the default is as permit says."`
 }
 
-func (c *compiler) rules(all []Rule, at place) {
-	taken := map[string]*yaml.Node{}
+// MatchingRules yields, in order, the rules whose conditions hold.
+func (s *Scenario) MatchingRules(f *match.Facts) iter.Seq[*Rule] {
+	return func(yield func(*Rule) bool) {
+		for _, i := range s.ruleIndex.Find(f.Resource, f.Now, func(i int) bool { return s.Rules[i].When.Matches(f) }) {
+			if !yield(&s.Rules[i]) {
+				return
+			}
+		}
+	}
+}
+
+// WithRules returns the scenario with other rules, whose conditions are compiled already. It checks nothing.
+func (s *Scenario) WithRules(rules []Rule) *Scenario {
+	changed := s.copy()
+	changed.index(rules)
+	return changed
+}
+
+func (s *Scenario) index(rules []Rule) {
+	s.Rules, s.ruleIndex = rules, match.Index{}
+	for i := range rules {
+		var resources match.Resources
+		w := &rules[i].When
+		if w.Resource != nil {
+			resources = w.compiled.resources
+		}
+		s.ruleIndex.Add(i, resources, w.From, w.Until)
+	}
+}
+
+// placedRule is a rule of the scenario's text, or a schedule's row.
+type placedRule struct {
+	Rule
+	at yamldoc.Place
+}
+
+func placedRules(rules []Rule, at yamldoc.Place) (all []placedRule) {
+	for i, rule := range rules {
+		all = append(all, placedRule{rule, at.Index(i)})
+	}
+	return all
+}
+
+func (r *placedRule) doubts() doubtFunc {
+	if r.at.IsRow() {
+		return doubtsOf(r.AsWritten, "the file's entry under rule_files")
+	}
+	return doubtsOf(r.AsWritten, "the rule")
+}
+
+const maxRules = 10_000
+
+func (s *Scenario) setRules(all []placedRule) {
+	if len(all) > maxRules {
+		all[maxRules].at.Wrong("a scenario holds at most 10,000 rules")
+		return
+	}
+	var rules []Rule
+	named, conditions := map[string]yamldoc.Position{}, newConditions(s)
 	for i := range all {
 		rule := &all[i]
 		rule.Name = cmp.Or(rule.Name, "rule-"+strconv.Itoa(i+1))
-		at := at.index(i).of("rule", rule.Name)
-		if earlier := taken[fold(rule.Name)]; earlier != nil {
-			c.wrong(at.key("name"), "an earlier rule has this name, %s: give each its own", c.where(earlier, at))
+		rule.at = rule.at.Of("rule", rule.Name)
+		if earlier, taken := named[fold(rule.Name)]; taken {
+			rule.at.Key("name").Wrong("an earlier rule has this name, %s: give each its own", rule.at.Where(earlier))
 		}
-		taken[fold(rule.Name)] = at.node
-		c.when(&rule.When, at.key("when"))
-		c.then(&rule.Then, at.key("then"))
+		named[fold(rule.Name)] = rule.at.Position()
+		conditions.check(&rule.When, rule.doubts(), rule.at.Key("when"))
+		if rule.When.NeedsVerdict() {
+			rule.at.Key("when").Wrong("only a fault can match decision or reason, since a rule comes before them: to decide, write then: {decision: Deny}")
+		}
+		rule.Then.check(rule.at.Key("then"))
+		rules = append(rules, rule.Rule)
 	}
-	c.Rules, c.sieve = all, newSieve(all)
-	c.warnOfShadowedRules(at)
+	s.index(rules)
+	s.checkHiddenRules(all)
 }
 
-func (c *compiler) then(then *Then, at place) {
-	if at.has("decision") && then.Decision == "" {
-		return // misspelt, and reported
+func (then *Then) check(at yamldoc.Place) {
+	if at.Key("decision").Broken() || at.Key("grant").Broken() || at.Key("ttl").Broken() {
+		return
 	}
 	decision := cmp.Or(then.Decision, Permit)
 	switch {
 	case then.Grant && then.Decision != "":
-		c.wrong(at.key("grant"), "a grant leaves the decision to the other checks: remove the decision, or the grant")
+		at.Key("grant").Wrong("a grant leaves the decision to the other checks: remove the decision, or the grant")
 	case then.Decision == "" && then.Message != "":
-		c.wrong(at.key("message"), "a message needs a decision: add one, such as decision: Deny")
-	case then.Decision == "" && !then.Grant && !c.broken[at.key("grant").node] && !at.has("ttl") && !at.has("obligations"):
-		c.wrong(at, "the rule does nothing: give it a decision, a grant, a ttl or obligations")
+		at.Key("message").Wrong("a message needs a decision: add one, such as decision: Deny")
+	case then.Decision == "" && !then.Grant && then.TTL == 0 && then.Obligations == nil:
+		at.Wrong("the rule does nothing: give it a decision, a grant, a ttl or obligations")
 	}
 	if then.Status != "" && decision != Indeterminate {
-		c.wrong(at.key("status"), "only Indeterminate has a status: remove it, or decide Indeterminate")
+		at.Key("status").Wrong("only Indeterminate has a status: remove it, or decide Indeterminate")
 	}
 	if then.TTL != 0 && decision != Permit {
-		c.wrong(at.key("ttl"), "only a Permit has a ttl: remove it from this %s", decision)
+		at.Key("ttl").Wrong("only a Permit has a ttl: remove it from this %s", decision)
 	}
-	c.obligations(then.Obligations, decision, at.key("obligations"))
+	checkObligations(then.Obligations, decision, at.Key("obligations"))
 }

@@ -1,17 +1,17 @@
+// Package scenarios is the scenario file format: its types, loading and validation, its JSON Schema,
+// and the built-in scenarios. A scenario describes one MVPD.
 package scenarios
 
 import (
+	"cmp"
 	"encoding/json"
-	"errors"
-	"regexp"
 	"slices"
-	"sync"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/internal/match"
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
-
-// formatVersion is the version of the file format that this package writes, and the newest that it reads.
-const formatVersion = 1
 
 // Scenario is one MVPD, validated, with every default filled in. It is an immutable snapshot: treat
 // the fields as read-only, and use the With and Without methods to derive a changed one.
@@ -21,73 +21,61 @@ type Scenario struct {
 	Description string
 	Seed        int64
 	MVPD        MVPD
-	Catalog     *Catalog
+	Catalog     *catalog.Catalog
 	Subscribers *subscribers.Directory
 	Permit      Terms
-	Rules       []Rule
-	Faults      []Fault
-	Dialect     Dialect
-	Login       Login
-	Broker      Broker
-	Script      []Step
-	// Warnings are what loading passed over, or read and found doubtful.
+	// StatesTTL is false where Permit.TTL is only the default.
+	StatesTTL bool
+	Rules     []Rule
+	Faults    []Fault
+	Dialect   Dialect
+	Login     Login
+	Broker    Broker
+	Script    []Step
+	// Warnings are what loading passed over in sheets.
 	Warnings []Mistake
 
-	sieve    sieve
-	generate []generation
-	room     int     // how many more subscribers changes may add
-	idAt     Mistake // where the MVPD's id stands, for a clash with another file
-	changed  bool    // by a With or Without method
+	ruleIndex match.Index
+	generate  []generation
+	zips      shortZips
+	room      int              // how many more subscribers changes may add
+	idAt      yamldoc.Position // where the MVPD's id stands, for a clash with another file
+	changed   bool             // by a With or Without method
 }
 
-// MVPD names a pay-TV provider.
-type MVPD struct {
-	ID       MVPDID   `json:"id" required:"" doc:"The MVPD's id in URLs and at the broker."`
-	Name     string   `json:"name,omitempty" doc:"The display name. Default: the id."`
-	EntityID string   `json:"entity_id,omitempty" doc:"The SAML entity id. Default: urn:mvpdsim:ID."`
-	Aliases  *Aliases `json:"aliases,omitempty" most:"1000" nonempty:"" doc:"Further ids that apps may use at the broker, in which * stands for any text."`
-}
+// ResourceKind is a resource's level in the catalog: network, channel or content.
+type ResourceKind = catalog.Kind
 
-// MVPDID identifies an MVPD, whatever its letter case.
-type MVPDID string
-
-const mvpdIDPattern = `^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$`
-
-var mvpdIDSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(mvpdIDPattern) })
-
-func (id MVPDID) check() error {
-	if !mvpdIDSyntax().MatchString(string(id)) {
-		return errors.New("an MVPD's id stands in URLs: use up to 128 of A-Z, a-z, 0-9, '.', '_' and '-', and put the display name in name")
-	}
-	return nil
-}
+// The levels.
+const (
+	Network = catalog.Network
+	Channel = catalog.Channel
+	Content = catalog.Content
+)
 
 // document is a scenario as a file spells it. The loader and the JSON Schema both follow its tags.
 type document struct {
-	Schema          string                   `json:"$schema,omitempty" doc:"Where editors find this schema. Ignored."`
-	Version         int                      `json:"version" required:"" min:"1" max:"1" doc:"The format's version: 1."`
-	Description     string                   `json:"description,omitempty" doc:"One line for listings."`
-	Seed            int64                    `json:"seed" doc:"Fixes generated subscribers and the fate of faults. Default: 1."`
-	MVPD            MVPD                     `json:"mvpd" required:"" doc:"The pay-TV provider."`
-	Include         []string                 `json:"include,omitempty" most:"1000" doc:"Files with further parts of this scenario, relative to this file."`
-	Channels        entries[channelEntry]    `json:"channels,omitempty" item:"channel" doc:"The catalog, by channel id."`
-	ChannelFiles    []sheetFile              `json:"channel_files,omitempty" most:"1000" doc:"Line-ups: CSV or .xlsx sheets with a row for each channel."`
-	Packages        entries[packageEntry]    `json:"packages,omitempty" most:"10000" item:"package" doc:"What subscribers can buy, by package id."`
-	Subscribers     []subscribers.Subscriber `json:"subscribers,omitempty" item:"subscriber" doc:"Named subscribers."`
-	SubscriberFiles []sheetFile              `json:"subscriber_files,omitempty" doc:"CSV or .xlsx sheets with a row for each subscriber."`
-	Generate        []generation             `json:"generate,omitempty" most:"1000" item:"generate" doc:"Groups of invented subscribers."`
-	Permit          Terms                    `json:"permit" doc:"The terms of a Permit."`
-	Rules           []Rule                   `json:"rules,omitempty" most:"10000" item:"rule" doc:"Exceptions. The first match wins."`
-	RuleFiles       []sheetFile              `json:"rule_files,omitempty" most:"1000" doc:"Schedules: CSV or .xlsx sheets with a row for each rule. They follow rules."`
-	Faults          []Fault                  `json:"faults,omitempty" most:"1000" item:"fault" doc:"Latency and failures."`
-	Dialect         Dialect                  `json:"dialect" doc:"How this MVPD's wire differs."`
-	Login           Login                    `json:"login" doc:"The IdP."`
-	Broker          Broker                   `json:"broker" doc:"How the broker deals with this MVPD."`
-	Script          []Step                   `json:"script,omitempty" most:"10000" item:"step" doc:"Steps for mvpdsim run."`
-}
-
-func newDocument() document {
-	return document{Seed: 1, Permit: defaultTerms(), Dialect: defaultDialect(), Login: defaultLogin(), Broker: defaultBroker()}
+	Schema          string                                `json:"$schema,omitempty" local:"" doc:"Where editors find this schema. Ignored."`
+	Version         version                               `json:"version" required:"" min:"1" max:"1" doc:"The format's version: 1."`
+	Description     string                                `json:"description,omitempty" local:"" doc:"One line for listings."`
+	Seed            int64                                 `json:"seed" doc:"Fixes generated subscribers and the fate of faults. Default: 1; 0 is a seed like any other."`
+	MVPD            MVPD                                  `json:"mvpd" required:"" doc:"The pay-TV provider."`
+	Include         []string                              `json:"include,omitempty" local:"" most:"1000" doc:"Files with further parts of this scenario, relative to this file. Their lists follow this file's, and other settings are merged key by key."`
+	ShortZips       bool                                  `json:"short_zips,omitempty" doc:"Zips of 3, 4 or 8 digits have not lost a leading zero, and are taken as written."`
+	Channels        yamldoc.Entries[catalog.ChannelEntry] `json:"channels,omitempty" item:"channel" doc:"The catalog, by channel id."`
+	ChannelFiles    []sheetFile                           `json:"channel_files,omitempty" most:"1000" doc:"Line-ups: CSV or .xlsx sheets with a row for each channel."`
+	Packages        yamldoc.Entries[catalog.PackageEntry] `json:"packages,omitempty" most:"10000" item:"package" doc:"What subscribers can buy, by package id."`
+	Subscribers     []subscribers.Subscriber              `json:"subscribers,omitempty" item:"subscriber" doc:"Named subscribers."`
+	SubscriberFiles []sheetFile                           `json:"subscriber_files,omitempty" doc:"CSV or .xlsx sheets with a row for each subscriber."`
+	Generate        []generation                          `json:"generate,omitempty" most:"1000" item:"generate" doc:"Groups of invented subscribers."`
+	Permit          Terms                                 `json:"permit" doc:"The terms of a Permit."`
+	Rules           []Rule                                `json:"rules,omitempty" most:"10000" item:"rule" doc:"Exceptions. The first matching rule with a decision wins. Failing one, the first grant and the first rule of terms count."`
+	RuleFiles       []sheetFile                           `json:"rule_files,omitempty" most:"1000" doc:"Schedules: CSV or .xlsx sheets with a row for each rule. They follow rules."`
+	Faults          []Fault                               `json:"faults,omitempty" most:"1000" item:"fault" doc:"Latency and failures."`
+	Dialect         Dialect                               `json:"dialect" doc:"How this MVPD's wire differs."`
+	Login           Login                                 `json:"login" doc:"The IdP."`
+	Broker          Broker                                `json:"broker" doc:"How the broker deals with this MVPD."`
+	Script          []Step                                `json:"script,omitempty" most:"10000" item:"step" doc:"Steps for mvpdsim run."`
 }
 
 // MarshalJSON writes the scenario as a file would spell it, with all that its sheets and included files hold inline.
@@ -95,45 +83,40 @@ func (s *Scenario) MarshalJSON() ([]byte, error) {
 	listed := slices.Collect(s.Subscribers.Listed())
 	groups := s.groups(listed)
 	return json.Marshal(document{
-		Version: formatVersion, Description: s.Description, Seed: s.Seed, MVPD: s.MVPD,
-		Channels: s.Catalog.channelEntries, Packages: s.Catalog.packageEntries,
-		Subscribers: heirsLast(listed, groups), Generate: groups,
-		Permit: s.Permit, Rules: s.Rules, Faults: s.Faults,
+		Version: 1, Description: s.Description, Seed: s.Seed, MVPD: s.MVPD, ShortZips: s.zips.found,
+		Channels: s.Catalog.ChannelEntries, Packages: s.Catalog.PackageEntries,
+		Subscribers: inLoadingOrder(listed, exceptedBy(groups)), Generate: groups,
+		Permit: s.Permit, Rules: s.Rules, Faults: s.loadableFaults(),
 		Dialect: s.Dialect, Login: s.Login, Broker: s.Broker, Script: s.loadableScript(),
 	})
 }
 
-// compiler checks what the shape of a document cannot show, and builds the scenario.
-type compiler struct {
-	*report
-	*Scenario
-	// files is nil for a text that came over the network, which may name no file and no URL.
-	files *files
-	// fourDigitZips is set once the subscribers show that a short zip has lost nothing.
-	fourDigitZips bool
-	compared      int // see affordsComparing
-}
+// compile checks what the shape of a document cannot show, and builds the scenario. Each section needs those before it.
+func (doc *document) compile(at yamldoc.Place) *Scenario {
+	s := &Scenario{
+		Source: at.Name, Description: doc.Description, Seed: doc.Seed, MVPD: doc.MVPD,
+		Permit: doc.Permit, StatesTTL: at.Key("permit").Has("ttl"), Dialect: doc.Dialect, Login: doc.Login,
+		zips: shortZips{meant: doc.ShortZips}, idAt: at.Key("mvpd").Key("id").Position(),
+	}
+	s.MVPD.Name = cmp.Or(s.MVPD.Name, string(s.MVPD.ID))
+	s.MVPD.EntityID = cmp.Or(s.MVPD.EntityID, "urn:mvpdsim:"+string(s.MVPD.ID))
+	s.MVPD.Aliases.check(newUsedIDs(s.mvpdIDs()...), at.Key("mvpd").Key("aliases"))
 
-func (c *compiler) compile(doc *document, at place) {
-	c.Description, c.Seed, c.MVPD = doc.Description, doc.Seed, doc.MVPD
-	c.idAt = c.position(at.key("mvpd").key("id"))
-	if c.MVPD.Name == "" {
-		c.MVPD.Name = string(c.MVPD.ID)
+	sheets := newCompiler(at, s)
+	builder := catalog.NewBuilder(doc.Channels, doc.Packages, at)
+	sheets.readLineups(doc.ChannelFiles, at.Key("channel_files"), builder)
+	if at.Halted() {
+		return nil
 	}
-	if c.MVPD.EntityID == "" {
-		c.MVPD.EntityID = "urn:mvpdsim:" + string(c.MVPD.ID)
-	}
-	c.aliases(c.MVPD.Aliases, at.key("mvpd").key("aliases"), c.distinct(c.MVPD.ID, doc.Login.Proxied...))
-	c.Dialect = doc.Dialect
-	c.catalog(doc, at)
-	c.population(doc, at)
-	c.Permit = doc.Permit
-	c.obligations(c.Permit.Obligations, Permit, at.key("permit").key("obligations"))
-	c.rules(c.withSchedules(doc, at))
-	c.faults(doc.Faults, at.key("faults"))
-	c.warnOfIdleFaults(at.key("faults"))
-	c.login(doc.Login, at.key("login"))
-	c.dialect(at.key("dialect"))
-	c.broker(doc.Broker, at.key("broker"))
-	c.script(doc.Script, at.key("script"))
+	s.Catalog = builder.Build()
+	s.setSubscribers(doc, sheets, at)
+	checkObligations(s.Permit.Obligations, Permit, at.Key("permit").Key("obligations"))
+	s.setRules(append(placedRules(doc.Rules, at.Key("rules")), sheets.readSchedules(doc.RuleFiles, at.Key("rule_files"))...))
+	s.addFaults(doc.Faults, at.Key("faults"))
+	s.checkHiddenFaults(at.Key("faults"))
+	s.Login.check(s.MVPD.ID, at.Key("login"))
+	s.Dialect.check(&s.Login, at.Key("dialect"))
+	s.setBroker(doc.Broker, at.Key("broker"))
+	s.setScript(doc.Script, at.Key("script"))
+	return s
 }

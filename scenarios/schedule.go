@@ -7,27 +7,9 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
-
-// withSchedules returns the document's rules and then the rows of its rule_files, and the place of that list.
-func (c *compiler) withSchedules(doc *document, at place) ([]Rule, place) {
-	if len(doc.RuleFiles) == 0 {
-		return doc.Rules, at.key("rules")
-	}
-	var items []*yaml.Node
-	if len(doc.Rules) > 0 {
-		items = slices.Clone(itemsOf(at.key("rules").node))
-	}
-	own, named := len(items), map[string]bool{}
-	for i, file := range doc.RuleFiles {
-		if s, ok := c.openSheet(file, at.key("rule_files").index(i)); ok {
-			items = (&schedule{openSheet: s, named: named}).appendRules(items)
-		}
-	}
-	rows := decodeList[Rule](c.report, at.on(c.listOf(at.key("rule_files").node, items[own:])), "rules")
-	return append(doc.Rules, rows...), at.on(c.listOf(at.key("rule_files").node, items))
-}
 
 // schedule reads the rows of one of the rule_files.
 type schedule struct {
@@ -47,11 +29,11 @@ func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
 		return items
 	}
 	if zipTo := s.t.Find("zip_to"); zipTo >= 0 && s.t.Find("zip_from") < 0 {
-		s.wrong(s.at, "the column %s of %s ends a range: add one named zip_from", quote(s.t.Columns[zipTo].Header), s.name)
+		s.at.Wrong("the column %s of %s ends a range: add one named zip_from", quote(s.t.Columns[zipTo].Header), s.name)
 	}
 	actions := []string{"decision", "blackout", "grant", "ttl", "obligations"}
 	if !slices.ContainsFunc(actions, func(key string) bool { return s.t.Find(sheet.Key(key)) >= 0 }) {
-		s.wrong(s.at, "no column of %s says what its rules do: add one named decision, or give the file defaults: {decision: Deny}", s.name)
+		s.at.Wrong("no column of %s says what its rules do: add one named decision, or give the file defaults: {decision: Deny}", s.name)
 		return items
 	}
 	first, hasDates := len(items), false
@@ -169,8 +151,8 @@ func (s *schedule) condition(key string, column int) *yaml.Node {
 		values = strings.Fields(strings.Join(values, " "))
 	case "resource":
 		for i, name := range values {
-			if strings.Contains(fold(s.t.Columns[column].Header), "channel") && s.Catalog.byName[fold(channelAlias(name))] != nil {
-				values[i] = channelAlias(name)
+			if strings.Contains(fold(s.t.Columns[column].Header), "channel") && s.Catalog.Named(catalog.ChannelAlias(name)) != nil {
+				values[i] = catalog.ChannelAlias(name)
 			}
 		}
 	}

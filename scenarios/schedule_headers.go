@@ -24,7 +24,7 @@ func scheduleKind() *sheet.Kind {
 			"name it Account Status, or list it under skip and delete the games that are off"},
 	}
 	// Any other key of when is a list under its own name.
-	for key := range keysOf[When]() {
+	for key := range slices.Values([]string{"subscriber", "package", "resource", "rating", "zip", "status", "attributes", "ip", "requestor", "device", "from", "until", "not", "endpoint"}) {
 		listed := slices.ContainsFunc(conditions, func(f sheet.Field) bool { return string(f.Key) == key })
 		if !listed && !slices.Contains([]string{"from", "until", "not", "attributes", "endpoint"}, key) {
 			conditions = append(conditions, sheet.Field{Key: sheet.Key(key), Form: sheet.List})

@@ -9,15 +9,20 @@ import (
 	"os"
 	"slices"
 	"testing"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // shapeMistakes runs the half of the loader that a schema can match: all but the checks between values.
 func shapeMistakes(text []byte) error {
-	c := compiler{report: newReport("s.json")}
-	if root := c.parse(string(text), scenarioOpening); root != nil {
-		decode(c.report, place{node: root}, new(document))
+	r := uploadReader()
+	if at, ok := r.Parse(text, ""); ok {
+		yamldoc.Decode(at, new(document))
 	}
-	return c.err()
+	if r.Failed() {
+		return r.Mistakes()
+	}
+	return nil
 }
 
 func TestSchemaAndLoaderAgreeOnMutations(t *testing.T) {

@@ -38,8 +38,6 @@ const (
 	ViaBroker Via = "broker"
 )
 
-func (Via) choices() []string { return names(ViaXACML, ViaSOAP, ViaREST, ViaBroker) }
-
 // Visit is a login or a logout. A subscriber's later steps at the MVPD send the token of their last
 // login there, also after a logout; before any, their static token. Through the broker they need a
 // login through the broker, on the same device.
@@ -53,8 +51,6 @@ type Visit struct {
 	Requestor  string              `json:"requestor,omitempty" doc:"Broker only: the programmer. Default: the first of broker.service_providers, else ExampleNetwork."`
 	SSO        *SignOn             `json:"sso,omitempty" doc:"Broker only: the single sign-on that the app uses in this step."`
 }
-
-func (Visit) shorthand() string { return "subscriber" }
 
 // Ask is an authorization or a preauthorization.
 type Ask struct {
@@ -70,6 +66,14 @@ type Ask struct {
 	Platform   Platform            `json:"platform,omitempty" doc:"Broker only: the kind of device."`
 	Identity   string              `json:"identity,omitempty" doc:"Broker only: who holds a promotional temp pass, such as an email address."`
 	SSO        *SignOn             `json:"sso,omitempty" doc:"Broker only: the single sign-on that the app uses in this step."`
+}
+
+// SignOn is the single sign-on that a step's app uses: what its device or its programmer gives it to send.
+type SignOn struct {
+	Kind    SSOKind      `json:"kind" required:"" doc:"The kind of single sign-on."`
+	User    string       `json:"user,omitempty" doc:"Whom a token names. Default: the device for platform, the subscriber for service-token."`
+	Access  AccessStatus `json:"access,omitempty" doc:"apple only: whether the viewer lets the app use the framework. Default: granted."`
+	Expired bool         `json:"expired,omitempty" doc:"Send a token or a framework status that has expired."`
 }
 
 // Change sets some of a subscriber's keys and keeps the rest.

@@ -5,6 +5,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // ServiceProvider is a SAML service provider that the IdP knows. Loading merges its metadata into the other fields.
@@ -18,7 +20,7 @@ type ServiceProvider struct {
 	SLOPost               bool     `json:"slo_post,omitempty" doc:"Send logout answers by the POST binding, not by Redirect."`
 	Certificates          []string `json:"certificates,omitempty" doc:"Its signing certificates, as PEM or base64. With one, its requests must be signed."`
 	AllowUnsigned         bool     `json:"allow_unsigned,omitempty" doc:"Accept unsigned logins and logouts all the same."`
-	SignsRequests         bool     `json:"signs_requests,omitempty" doc:"It claims to sign its logins. With no certificates to check that, each login is listed as a departure."`
+	SignsRequests         bool     `json:"signs_requests,omitempty" doc:"It claims to sign its logins. That needs certificates, or allow_unsigned."`
 	SignAssertions        bool     `json:"sign_assertions,omitempty" doc:"Sign the assertion too, where the dialect signs only the response."`
 	Encrypt               bool     `json:"encrypt,omitempty" doc:"Encrypt assertions for it."`
 	EncryptionCertificate string   `json:"encryption_certificate,omitempty" doc:"Default: the first of certificates."`
@@ -28,15 +30,12 @@ type ServiceProvider struct {
 }
 
 // Signing returns the certificates that the provider's requests are checked with.
-// It is low-level: see the package's doc.
 func (p *ServiceProvider) Signing() []*x509.Certificate { return p.signing }
 
 // Encryption returns the certificate that assertions are encrypted for, or nil when they are sent plain.
-// It is low-level: see the package's doc.
 func (p *ServiceProvider) Encryption() *x509.Certificate { return p.encryption }
 
 // ServiceProvider returns the listed provider with this entity id, or nil.
-// It is low-level: see the package's doc.
 func (l *Login) ServiceProvider(entityID string) *ServiceProvider {
 	for i := range l.ServiceProviders {
 		if l.ServiceProviders[i].EntityID == entityID {
@@ -46,70 +45,69 @@ func (l *Login) ServiceProvider(entityID string) *ServiceProvider {
 	return nil
 }
 
-func (c *compiler) serviceProvider(p *ServiceProvider, at place) {
-	metadata, metadataAt := p.Metadata, at.key("metadata")
+func (p *ServiceProvider) check(at yamldoc.Place) {
+	metadata, metadataAt := p.Metadata, at.Key("metadata")
 	if p.MetadataFile != "" {
 		var ok bool
-		metadataAt = at.key("metadata_file")
-		if _, metadata, ok = c.readNamed(p.MetadataFile, metadataAt); !ok {
+		metadataAt = at.Key("metadata_file")
+		if _, metadata, ok = metadataAt.ReadText(p.MetadataFile); !ok {
 			return
 		}
 	}
-	if (p.MetadataFile != "" || p.Metadata != "") && !c.mergeMetadata(p, metadata, metadataAt, at) {
+	if (p.MetadataFile != "" || p.Metadata != "") && !p.mergeMetadata(metadata, metadataAt, at) {
 		return
 	}
 	p.MetadataFile, p.Metadata = "", ""
 	if p.EntityID == "" {
-		c.wrong(at, "give an entity_id, or a metadata_file that has one")
+		at.Wrong("give an entity_id, or a metadata_file that has one")
 	}
 	for i, address := range p.ACSURLs {
-		c.webURL(address, at.key("acs_urls").index(i))
+		checkWebURL(address, at.Key("acs_urls").Index(i))
 	}
 	if len(p.ACSIndexes) > 0 && len(p.ACSIndexes) != len(p.ACSURLs) {
-		c.wrong(at.key("acs_indexes"), "give one index for each of acs_urls: there are %d for %d", len(p.ACSIndexes), len(p.ACSURLs))
+		at.Key("acs_indexes").Wrong("give one index for each of acs_urls: there are %d for %d", len(p.ACSIndexes), len(p.ACSURLs))
 	}
 	if p.SLOURL != "" {
-		c.webURL(p.SLOURL, at.key("slo_url"))
+		checkWebURL(p.SLOURL, at.Key("slo_url"))
 	}
 	if p.SignsRequests && len(p.Certificates) == 0 && !p.AllowUnsigned {
-		c.warn(at, "%s claims to sign its logins (AuthnRequestsSigned) and has no signing key, so unsigned ones are served: add certificates, or set allow_unsigned",
-			quote(p.EntityID))
+		at.Wrong(`%s claims to sign its logins (AuthnRequestsSigned) and has no signing key: add certificates, or "allow_unsigned: true"`, quote(p.EntityID))
 	}
-	c.providerKeys(p, at)
+	p.readKeys(at)
 }
 
-// providerKeys reads the certificates, and reports those that a login would need and could not use.
-func (c *compiler) providerKeys(p *ServiceProvider, at place) {
+// readKeys reads the certificates, and reports those that a login would need and could not use.
+func (p *ServiceProvider) readKeys(at yamldoc.Place) {
 	for i, text := range p.Certificates {
-		if certificate := c.certificate(text, at.key("certificates").index(i)); certificate != nil {
+		if certificate := readCertificate(text, at.Key("certificates").Index(i)); certificate != nil {
 			p.signing = append(p.signing, certificate)
 		}
 	}
 	usable := slices.IndexFunc(p.signing, func(certificate *x509.Certificate) bool { return checkKey(certificate) == nil })
 	if usable < 0 && len(p.signing) > 0 && !p.AllowUnsigned {
-		c.wrong(at.key("certificates"), "no signature can be checked with the certificate: %v", checkKey(p.signing[0]))
+		at.Key("certificates").Wrong("no signature can be checked with the certificate: %v", checkKey(p.signing[0]))
 	}
-	encryptionAt := at.key("encrypt")
+	encryptionAt := at.Key("encrypt")
 	switch {
 	case !p.Encrypt:
 	case p.EncryptionCertificate != "":
-		encryptionAt = at.key("encryption_certificate")
-		p.encryption = c.certificate(p.EncryptionCertificate, encryptionAt)
+		encryptionAt = at.Key("encryption_certificate")
+		p.encryption = readCertificate(p.EncryptionCertificate, encryptionAt)
 	case len(p.signing) > 0:
 		p.encryption = p.signing[max(0, usable)]
 	case len(p.Certificates) == 0:
-		c.wrong(encryptionAt, "encrypt needs a certificate: add encryption_certificate")
+		encryptionAt.Wrong("encrypt needs a certificate: add encryption_certificate")
 	}
 	if p.encryption == nil {
 		return
 	}
 	if err := checkKey(p.encryption); err != nil {
-		c.wrong(encryptionAt, "assertions cannot be encrypted for the certificate: %v", err)
+		encryptionAt.Wrong("assertions cannot be encrypted for the certificate: %v", err)
 	}
 }
 
-func (c *compiler) webURL(text string, at place) {
+func checkWebURL(text string, at yamldoc.Place) {
 	if parsed, err := url.Parse(text); err != nil || parsed.Host == "" || !slices.Contains([]string{"http", "https"}, strings.ToLower(parsed.Scheme)) {
-		c.wrong(at, "%s is not an http or https URL", quote(text))
+		at.Wrong("%s is not an http or https URL", quote(text))
 	}
 }

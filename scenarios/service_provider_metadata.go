@@ -9,7 +9,16 @@ import (
 	"strings"
 
 	"github.com/crewjam/saml"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
+
+// xmlDecoder reads a text that is UTF-8 by now, whatever its declaration says.
+func xmlDecoder(text string) *xml.Decoder {
+	decoder := xml.NewDecoder(strings.NewReader(strings.TrimSpace(text)))
+	decoder.CharsetReader = func(_ string, input io.Reader) (io.Reader, error) { return input, nil }
+	return decoder
+}
 
 // readEntities returns the EntityDescriptor that is the document, or those that EntitiesDescriptors wrap.
 func readEntities(metadata string) (entities []saml.EntityDescriptor, err error) {
@@ -44,15 +53,15 @@ func readEntities(metadata string) (entities []saml.EntityDescriptor, err error)
 }
 
 // pickProvider finds the only service provider in the metadata or, of several, the one with that entity id.
-func (c *compiler) pickProvider(metadata, entityID string, at place) *saml.EntityDescriptor {
+func pickProvider(metadata, entityID string, at yamldoc.Place) *saml.EntityDescriptor {
 	entities, err := readEntities(metadata)
 	if err != nil {
-		c.wrong(at, "cannot read the metadata as one EntityDescriptor: %v", err)
+		at.Wrong("cannot read the metadata as one EntityDescriptor: %v", err)
 		return nil
 	}
 	entities = slices.DeleteFunc(entities, func(e saml.EntityDescriptor) bool { return len(e.SPSSODescriptors) == 0 })
 	if len(entities) == 0 {
-		c.wrong(at, "the metadata has no SPSSODescriptor: it must be a service provider's")
+		at.Wrong("the metadata has no SPSSODescriptor: it must be a service provider's")
 		return nil
 	}
 	for i := range entities {
@@ -60,14 +69,14 @@ func (c *compiler) pickProvider(metadata, entityID string, at place) *saml.Entit
 			return &entities[i]
 		}
 	}
-	c.wrong(at, "the metadata describes %d service providers, such as %s and %s: pick one with entity_id",
+	at.Wrong("the metadata describes %d service providers, such as %s and %s: pick one with entity_id",
 		len(entities), quote(entities[0].EntityID), quote(entities[1].EntityID))
 	return nil
 }
 
 // mergeMetadata fills in what the provider's own keys leave open.
-func (c *compiler) mergeMetadata(p *ServiceProvider, metadata string, at, providerAt place) bool {
-	entity := c.pickProvider(metadata, p.EntityID, at)
+func (p *ServiceProvider) mergeMetadata(metadata string, at, providerAt yamldoc.Place) bool {
+	entity := pickProvider(metadata, p.EntityID, at)
 	if entity == nil {
 		return false
 	}
@@ -78,7 +87,7 @@ func (c *compiler) mergeMetadata(p *ServiceProvider, metadata string, at, provid
 	if p.ACSURLs == nil {
 		for _, service := range postConsumers(descriptor) {
 			p.ACSURLs = append(p.ACSURLs, service.Location)
-			if !providerAt.has("acs_indexes") {
+			if !providerAt.Has("acs_indexes") {
 				p.ACSIndexes = append(p.ACSIndexes, service.Index)
 			}
 		}
@@ -89,15 +98,15 @@ func (c *compiler) mergeMetadata(p *ServiceProvider, metadata string, at, provid
 			p.SLOURL, p.SLOPost = cmp.Or(service.ResponseLocation, service.Location), post
 		}
 	}
-	if !providerAt.has("allow_unsigned") {
+	if !providerAt.Has("allow_unsigned") {
 		// SAML's default is false, but whoever lists certificates by hand wants them checked.
-		p.AllowUnsigned = !valueOr(descriptor.AuthnRequestsSigned, providerAt.has("certificates"))
+		p.AllowUnsigned = !valueOr(descriptor.AuthnRequestsSigned, providerAt.Has("certificates"))
 	}
-	if !providerAt.has("sign_assertions") {
+	if !providerAt.Has("sign_assertions") {
 		p.SignAssertions = valueOr(descriptor.WantAssertionsSigned, false)
 	}
-	mergeKeys(p, descriptor.KeyDescriptors, !providerAt.has("certificates"))
-	if !providerAt.has("signs_requests") {
+	mergeKeys(p, descriptor.KeyDescriptors, !providerAt.Has("certificates"))
+	if !providerAt.Has("signs_requests") {
 		p.SignsRequests = valueOr(descriptor.AuthnRequestsSigned, false) && len(p.Certificates) == 0
 	}
 	return true

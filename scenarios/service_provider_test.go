@@ -90,15 +90,14 @@ func TestMetadataIsReadAsSAMLDefinesIt(t *testing.T) {
 	}
 }
 
-func TestClaimToSignWithNoKeyIsAWarning(t *testing.T) {
+func TestClaimToSignWithNoKeyIsAMistake(t *testing.T) {
 	keyless := entity("a", `AuthnRequestsSigned="true"`, "")
-	s := read(t, listing(keyless, ""))
-	checkMessages(t, s.Warnings, `s.yaml:3:29: service provider: "a" claims to sign its logins`)
-	if again := read(t, marshal(t, s)); len(again.Warnings) != 1 {
-		t.Errorf("loaded back, it has the warnings %v", again.Warnings)
+	_, err := scenarios.Loader{}.Read("s.yaml", strings.NewReader(listing(keyless, "")))
+	if want := `"a" claims to sign its logins`; !strings.Contains(mistakesOf(t, err)[0].Message, want) {
+		t.Errorf("got %v, want %s", err, want)
 	}
 	for _, mend := range []string{"allow_unsigned: true", "certificates: " + certificateOf(t, rsaKeyOf(2048))} {
-		checkMessages(t, read(t, listing(keyless, mend)).Warnings)
+		checkRoundTrip(t, read(t, listing(keyless, mend)))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
 	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // sheetFile names a sheet, and says how to read it.
@@ -22,11 +23,7 @@ type sheetFile struct {
 	DateOrder dateOrder                    `json:"date_order,omitempty" doc:"Whether 4/1/2040 has the month or the day first."`
 }
 
-func (sheetFile) shorthand() string { return "file" }
-
 type dateOrder sheet.DateOrder
-
-func (dateOrder) choices() []string { return names(sheet.MonthFirst, sheet.DayFirst) }
 
 // openSheet is a sheet's file, read into memory.
 type openSheet struct {
@@ -36,34 +33,35 @@ type openSheet struct {
 	tab        string
 	data       string
 	layout     sheet.Layout
-	at         place
+	at         yamldoc.Place
 	// definesPackages is set in a line-up.
 	definesPackages bool
 }
 
-func (c *compiler) openSheet(file sheetFile, at place) (*openSheet, bool) {
+func (c *compiler) openSheet(file sheetFile, at yamldoc.Place) (*openSheet, bool) {
 	s := &openSheet{compiler: c, tab: file.Sheet, at: at, layout: sheet.Layout{
 		Columns: file.Columns, Values: file.Values, Defaults: file.Defaults, Skip: file.Skip, Order: sheet.DateOrder(file.DateOrder),
 	}}
 	// The decoder leaves out a word that stands for nothing.
-	for _, column := range pairs(at.key("values").node) {
-		for _, word := range pairs(column.value) {
-			if words := file.Values[column.key.Value]; words != nil && isNull(word.value) {
-				words[word.key.Value] = ""
+	for key, column := range at.Key("values").Pairs() {
+		for word, value := range column.Pairs() {
+			if words := file.Values[key.Text()]; words != nil && value.IsNull() {
+				words[word.Text()] = ""
 			}
 		}
 	}
 	if file.Timezone != "" {
 		var err error
 		if s.layout.Zone, err = sheet.LoadZone(file.Timezone); err != nil {
-			c.wrong(at.key("timezone"), "%v", err)
+			at.Key("timezone").Wrong("%v", err)
 			return nil, false
 		}
 	}
 	ok := file.File != ""
 	if ok {
-		s.path, s.data, ok = c.readUndecoded(file.File, maxSheetBytes, at.key("file"))
-		s.name = s.path
+		var data []byte
+		s.path, data, ok = at.Key("file").ReadFile(file.File, maxSheetBytes)
+		s.name, s.data = s.path, string(data)
 	}
 	return s, ok
 }
@@ -75,9 +73,9 @@ func (s *openSheet) table(kind *sheet.Kind) *sheet.Table {
 	if sheet.IsWorkbook(s.data) {
 		source = s.fromWorkbook(kind)
 	} else if s.tab != "" {
-		s.wrong(s.at.key("sheet"), "%s is text, and has no sheets: remove sheet, or name the .xlsx file", s.path)
-	} else if decoded, ok := s.decodeNamed(s.path, s.data, s.at.key("file")); ok {
-		source = sheet.CSV(decoded)
+		s.at.Key("sheet").Wrong("%s is text, and has no sheets: remove sheet, or name the .xlsx file", s.path)
+	} else if decoded, err := text.Decode([]byte(s.data)); s.couldRead(s.path, err, s.at.Key("file")) {
+		source = sheet.CSV(string(decoded))
 	}
 	s.data = ""
 	if source == nil {
@@ -87,26 +85,22 @@ func (s *openSheet) table(kind *sheet.Kind) *sheet.Table {
 }
 
 func (s *openSheet) hear(p sheet.Problem) (more bool) {
-	m := Mistake{s.name, p.Line, p.Column, p.Message}
+	at := s.In(yamldoc.Position{File: s.name, Line: p.Line, Column: p.Column})
 	if p.Setting != "" {
-		m = s.position(s.at.key(p.Setting))
-		m.Message = s.name + ": " + p.Setting + ": " + p.Message
-	}
-	if p.Severity == sheet.PassedOver && p.UnknownColumn != "" && s.definesPackages {
-		s.unmarked[fold(sheet.Tidy(p.UnknownColumn))] = m
+		at, p.Message = s.at.Key(p.Setting), s.name+": "+p.Setting+": "+p.Message
 	}
 	if p.Severity == sheet.Mistake {
-		s.add(m)
+		at.Wrong("%s", p.Message)
 	} else {
-		s.addWarning(m)
+		s.warnAt(at, "%s", p.Message)
 	}
-	return !s.full()
+	return !s.Full()
 }
 
 // fromWorkbook returns the sheet that is asked for, or else the only one that fits the kind.
 func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
 	book, err := sheet.OpenWorkbook(s.data, func(int64) {})
-	if !s.couldRead(s.path, err, s.at.key("file")) {
+	if !s.couldRead(s.path, err, s.at.Key("file")) {
 		return nil
 	}
 	var all, candidates, fitting []string
@@ -117,13 +111,13 @@ func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
 		}
 	}
 	if len(candidates) == 0 {
-		s.wrong(s.at.key("sheet"), "%s: %s", s.path, s.unknown("sheet", s.tab, slices.Values(all)))
+		s.at.Key("sheet").Wrong("%s: %s", s.path, s.UnknownName("sheet", s.tab, slices.Values(all)))
 		return nil
 	}
 	var chosen sheet.Sheet
 	for _, name := range candidates {
 		source, err := book.Sheet(name)
-		if !s.couldRead(s.path, err, s.at.key("file")) {
+		if !s.couldRead(s.path, err, s.at.Key("file")) {
 			return nil
 		}
 		if len(candidates) == 1 || sheet.Fits(source, kind, s.layout) {
@@ -131,12 +125,12 @@ func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
 		}
 	}
 	if len(fitting) != 1 {
-		s.wrong(s.at.key("file"), "%s has the sheets %s: say which holds the %ss, as in {file: %s, sheet: %s}",
-			s.path, text.Clip(strings.Join(candidates, ", "), 200), kind.Noun, s.at.key("file").node.Value, append(fitting, candidates...)[0])
+		s.at.Key("file").Wrong("%s has the sheets %s: say which holds the %ss, as in {file: %s, sheet: %s}",
+			s.path, text.Clip(strings.Join(candidates, ", "), 200), kind.Noun, s.at.Key("file").Text(), append(fitting, candidates...)[0])
 		return nil
 	}
 	if len(candidates) > 1 {
-		s.warn(s.at.key("file"), "of the %d sheets of %s only %s is read: say so with sheet", len(candidates), s.path, quote(fitting[0]))
+		s.warnAt(s.at.Key("file"), "of the %d sheets of %s only %s is read: say so with sheet", len(candidates), s.path, quote(fitting[0]))
 	}
 	if len(all) > 1 {
 		s.name += "[" + fitting[0] + "]"
@@ -148,9 +142,9 @@ func (s *openSheet) fromWorkbook(kind *sheet.Kind) sheet.Sheet {
 func (c *compiler) defines(key sheet.Key, name string) bool {
 	switch strings.TrimPrefix(string(key), "not.") {
 	case "package", "packages":
-		return c.Catalog.byPackage[fold(name)] != nil
+		return c.Catalog.HasPackage(name)
 	case "channels", "resource", "purchases":
-		return c.Catalog.granted(name) != nil
+		return c.Catalog.Named(name) != nil
 	}
 	return false
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -66,7 +67,7 @@ func TestPine(t *testing.T) {
 	var opened []string
 	s, err := scenarios.Loader{OnRead: func(path string) { opened = append(opened, path) }}.Load("pine.yaml")
 	must(t, err)
-	channels := slices.DeleteFunc(slices.Collect(s.Catalog.Resources()), func(r *scenarios.Resource) bool { return r.Kind != scenarios.Channel })
+	channels := slices.DeleteFunc(slices.Collect(s.Catalog.Resources()), func(r *catalog.Resource) bool { return r.Kind != scenarios.Channel })
 	if s.Subscribers.Len() != 5 || len(channels) != 4 || strings.Join(opened, " ") != "pine.yaml catalog.yaml lineup.csv accounts.csv blackouts.csv" {
 		t.Errorf("%d subscribers and %d channels, from %v", s.Subscribers.Len(), len(channels), opened)
 	}

@@ -1,5 +1,7 @@
 package scenarios
 
+import "slices"
+
 // Decision is one of XACML's four answers.
 type Decision string
 
@@ -11,10 +13,6 @@ const (
 	Indeterminate Decision = "Indeterminate"
 )
 
-func (Decision) choices() []string {
-	return names(Permit, Deny, NotApplicable, Indeterminate)
-}
-
 // StatusCode says why a decision is Indeterminate. It is the last part of XACML's status URN.
 type StatusCode string
 
@@ -25,10 +23,6 @@ const (
 	StatusMissingAttribute StatusCode = "missing-attribute"
 	StatusSyntaxError      StatusCode = "syntax-error"
 )
-
-func (StatusCode) choices() []string {
-	return names(StatusProcessingError, StatusMissingAttribute, StatusSyntaxError)
-}
 
 // Reason names the row of the decision table that decided.
 type Reason string
@@ -53,12 +47,6 @@ const (
 	ReasonFault Reason = "fault"
 )
 
-func (Reason) choices() []string {
-	return names(ReasonMalformedRequest, ReasonMissingAttribute, ReasonUnknownSubscriber, ReasonLoginEnded,
-		ReasonRule, ReasonAccountInactive, ReasonUnsupportedAction, ReasonUnknownResource, ReasonNotSubscribed,
-		ReasonLeftHome, ReasonInHomeOnly, ReasonParentalControl, ReasonEntitled, ReasonFault)
-}
-
 // Verdict is the answer for one resource, with its explanation.
 type Verdict struct {
 	Resource string     `json:"resource"`
@@ -73,6 +61,18 @@ type Verdict struct {
 	// Rule names the rule that decided, or that set the terms of a Permit.
 	Rule        string  `json:"rule,omitempty"`
 	Explanation []Check `json:"explanation"`
+}
+
+// ImpliedReason is the Reason, unless a rule has denied with the obligation of another: restrict-pc makes
+// it [ReasonParentalControl], and else upgrade makes it [ReasonNotSubscribed].
+func (v *Verdict) ImpliedReason() Reason {
+	switch {
+	case v.Reason == ReasonRule && slices.Contains(v.Obligations, ObligationRestrictPC):
+		return ReasonParentalControl
+	case v.Reason == ReasonRule && slices.Contains(v.Obligations, ObligationUpgrade):
+		return ReasonNotSubscribed
+	}
+	return v.Reason
 }
 
 // Check is one step of an explanation. The last one decided; those before it passed.
@@ -94,11 +94,3 @@ const (
 	Passed  Outcome = "passed"
 	Decided Outcome = "decided"
 )
-
-func names[T ~string](values ...T) []string {
-	out := make([]string, len(values))
-	for i, v := range values {
-		out[i] = string(v)
-	}
-	return out
-}

@@ -1,11 +1,13 @@
 package scenarios
 
 import (
-	"net/netip"
+	"cmp"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -13,20 +15,22 @@ import (
 type When struct {
 	Subscriber []Pattern             `json:"subscriber,omitempty" nonempty:"" doc:"The subscriber's id."`
 	Package    []Pattern             `json:"package,omitempty" nonempty:"" doc:"A package that the subscriber has, itself or included in another."`
-	Resource   []Pattern             `json:"resource,omitempty" nonempty:"" doc:"The resource or an ancestor of it."`
+	Resource   []Pattern             `json:"resource,omitempty" nonempty:"" doc:"The resource or an ancestor of it, by id or alias. With a *, also a requested id that the catalog lacks."`
 	Rating     []RatingPattern       `json:"rating,omitempty" nonempty:"" doc:"A rating of the resource, from the catalog or the request. NR stands for none."`
-	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code, or a range such as 02100-02199."`
+	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code, or a range whose ends have the same four or more digits, such as 02100-02199. A ZIP+4 code also counts as its first five digits."`
 	Status     []subscribers.Status  `json:"status,omitempty" nonempty:"" doc:"The state of the subscriber's account."`
 	Attributes map[string][]Pattern  `json:"attributes,omitempty" nonempty:"" doc:"The subscriber's attributes, by name. Each must match."`
 	IP         []subscribers.Network `json:"ip,omitempty" nonempty:"" doc:"The viewer's address, or a CIDR range."`
 	Requestor  []Pattern             `json:"requestor,omitempty" nonempty:"" doc:"The programmer on whose behalf the broker asks."`
-	Device     []Pattern             `json:"device,omitempty" nonempty:"" doc:"The device that calls the broker: the id of AP-Device-Identifier, decoded."`
+	Device     []Pattern             `json:"device,omitempty" nonempty:"" doc:"The device that calls the broker: the id of AP-Device-Identifier, decoded. The broker passes it to its own PDP in the header Mvpdsim-Device. A login has none."`
 	From       time.Time             `json:"from,omitzero" nonempty:"" doc:"Holds from this time on the simulator's clock."`
 	Until      time.Time             `json:"until,omitzero" nonempty:"" doc:"Holds before this time on the simulator's clock."`
-	Not        []When                `json:"not,omitempty" nonempty:"" except:"endpoint" doc:"A condition that must not hold, or a list of such."`
+	Not        []When                `json:"not,omitempty" nonempty:"" except:"endpoint" doc:"A condition that must not hold, or a list of such. It cannot hold another not."`
 	Endpoint   []Endpoint            `json:"endpoint,omitempty" nonempty:"" doc:"Faults only: where the fault strikes. Default: authz."`
+	Decision   []Decision            `json:"decision,omitempty" nonempty:"" doc:"Faults on authz only: what the PDP has decided."`
+	Reason     []Reason              `json:"reason,omitempty" nonempty:"" doc:"Faults on authz only: why it has. A rule's Deny also counts as parental-control if it has restrict-pc, and else as not-subscribed if it has upgrade."`
 
-	compiled condition
+	compiled compiledWhen
 }
 
 // Pattern is a name in any letter case, in which * stands for any text.
@@ -51,68 +55,45 @@ func (p *RatingPattern) UnmarshalText(text []byte) error {
 
 const unratedPattern = "NR"
 
-// Facts is what a condition looks at. What is not known matches no key that asks for it.
-// It is low-level: see the package's doc.
-type Facts struct {
-	Subscriber *subscribers.Subscriber
-	// Requested is the resource's name in the request, and Resource what the catalog makes of it.
-	Requested string
-	Resource  *Resource
-	// Ratings are the catalog's and the request's.
-	Ratings   []subscribers.Rating
-	IP        netip.Addr
-	Requestor string
-	Device    string
-	Now       time.Time
-
-	// A request meets many conditions, and folds its names once.
-	folded struct {
-		done                                  bool
-		subscriber, requested, zip, requestor string
-	}
+// compiledWhen has the keys of a When that are lists of patterns, as sets.
+type compiledWhen struct {
+	catalog                                         *catalog.Catalog
+	subscriber, packages, rating, requestor, device *match.Names
+	zips                                            *match.Zips
+	resources                                       match.Resources
+	attributes                                      map[string]*match.Names
 }
 
-func (f *Facts) fold() {
-	if !f.folded.done {
-		f.folded.done, f.folded.requested, f.folded.requestor = true, fold(f.Requested), fold(f.Requestor)
-		if f.Subscriber != nil {
-			f.folded.subscriber, f.folded.zip = fold(f.Subscriber.ID), fold(f.Subscriber.Zip)
-		}
-	}
-}
-
-type condition struct {
-	catalog                                              *Catalog
-	subscriber, packages, rating, zip, requestor, device globs
-	resources                                            []*Resource
-	resourceGlobs                                        globs
-	zipRanges                                            []zipRange
-	attributes                                           map[string]globs
-}
-
-// Matches reports whether the condition, which must be part of a loaded scenario, holds.
-// It leaves Endpoint to the caller. The facts must not change between calls.
-// A copy in which a key is cleared ignores that key.
-// It is low-level: see the package's doc.
-func (w *When) Matches(f *Facts) bool {
-	f.fold()
-	c := &w.compiled
-	return (w.Resource == nil || c.matchesResource(f)) &&
-		(w.Subscriber == nil || c.subscriber.match(f.folded.subscriber)) &&
-		(w.Zip == nil || c.matchesZip(f.folded.zip)) &&
-		(w.Status == nil || f.Subscriber != nil && slices.Contains(w.Status, f.Subscriber.Status)) &&
-		(w.Requestor == nil || c.requestor.match(f.folded.requestor)) &&
-		(w.Device == nil || c.device.match(fold(f.Device))) &&
+// Matches reports whether the condition holds. It must come from a loaded scenario or from [Scenario.Compile];
+// a copy in which a key is cleared ignores that key. Endpoint is left to the caller.
+func (w *When) Matches(f *match.Facts) bool {
+	c, who := &w.compiled, cmp.Or(f.Subscriber, nobody)
+	return (w.Resource == nil || c.resources.Match(f.Resource, f.Requested)) &&
+		(w.Subscriber == nil || c.subscriber.Match(string(who.ID))) &&
+		(w.Zip == nil || c.zips.Match(who.Zip)) &&
+		(w.Status == nil || slices.Contains(w.Status, who.Status)) &&
+		(w.Requestor == nil || c.requestor.Match(f.Requestor)) &&
+		(w.Device == nil || c.device.Match(f.Device)) &&
 		(w.IP == nil || slices.ContainsFunc(w.IP, func(n subscribers.Network) bool { return n.Contains(f.IP) })) &&
 		(w.From.IsZero() || !f.Now.Before(w.From)) &&
 		(w.Until.IsZero() || f.Now.Before(w.Until)) &&
-		(w.Rating == nil || c.matchesRating(f)) &&
-		(w.Package == nil || c.matchesPackage(f)) &&
-		(w.Attributes == nil || c.matchesAttributes(f)) &&
-		(w.Not == nil || !w.excludes(f))
+		(w.Rating == nil || w.matchesRating(f)) &&
+		(w.Package == nil || c.matchesPackage(who)) &&
+		(w.Attributes == nil || c.matchesAttributes(who)) &&
+		(w.Decision == nil || slices.Contains(w.Decision, Decision(f.Verdict.Decision))) &&
+		(w.Reason == nil || slices.Contains(w.Reason, Reason(f.Verdict.Reason)) || slices.Contains(w.Reason, Reason(f.Verdict.Implied))) &&
+		!w.excludes(f)
 }
 
-func (w *When) excludes(f *Facts) bool {
+// NeedsVerdict reports whether the condition asks for the decision or its reason.
+func (w *When) NeedsVerdict() bool {
+	return w.Decision != nil || w.Reason != nil || slices.ContainsFunc(w.Not, func(not When) bool { return not.NeedsVerdict() })
+}
+
+// nobody has no value that a condition could match.
+var nobody = &subscribers.Subscriber{}
+
+func (w *When) excludes(f *match.Facts) bool {
 	for i := range w.Not {
 		if w.Not[i].Matches(f) {
 			return true
@@ -122,8 +103,7 @@ func (w *When) excludes(f *Facts) bool {
 }
 
 // End returns when a condition that holds for the facts stops holding by the clock alone, or the zero time if it never does.
-// It is low-level: see the package's doc.
-func (w *When) End(f *Facts) time.Time {
+func (w *When) End(f *match.Facts) time.Time {
 	end, later := w.Until, *f
 	for i := range w.Not {
 		later.Now = w.Not[i].From
@@ -134,81 +114,27 @@ func (w *When) End(f *Facts) time.Time {
 	return end
 }
 
-func (c *condition) matchesAttributes(f *Facts) bool {
+func (w *When) matchesRating(f *match.Facts) bool {
+	if len(f.Ratings) == 0 {
+		return f.Requested != "" && slices.Contains(w.Rating, unratedPattern)
+	}
+	return slices.ContainsFunc(f.Ratings, func(r subscribers.Rating) bool { return w.compiled.rating.Match(string(r)) })
+}
+
+func (c *compiledWhen) matchesPackage(s *subscribers.Subscriber) bool {
+	return slices.ContainsFunc(c.catalog.Held(s), func(p *catalog.Package) bool { return c.packages.Match(p.ID) })
+}
+
+func (c *compiledWhen) matchesAttributes(s *subscribers.Subscriber) bool {
 	for name, patterns := range c.attributes {
-		if f.Subscriber == nil || !patterns.match(fold(attributeOf(f.Subscriber, name))) {
+		// A sheet's header may have changed the name's letter case.
+		found := false
+		for own, value := range s.Attributes {
+			found = found || strings.EqualFold(own, name) && patterns.Match(value)
+		}
+		if !found {
 			return false
 		}
 	}
 	return true
 }
-
-// attributeOf takes the name in any letter case, since a sheet's header may have changed it.
-func attributeOf(s *subscribers.Subscriber, name string) string {
-	value, exact := s.Attributes[name]
-	for other := range s.Attributes {
-		if !exact && strings.EqualFold(other, name) {
-			value = max(value, s.Attributes[other])
-		}
-	}
-	return value
-}
-
-func (c *condition) matchesResource(f *Facts) bool {
-	for r := f.Resource; r != nil; r = r.Parent {
-		if slices.Contains(c.resources, r) || c.resourceGlobs != nil && slices.ContainsFunc(r.folded, c.resourceGlobs.match) {
-			return true
-		}
-	}
-	return c.resourceGlobs.match(f.folded.requested)
-}
-
-func (c *condition) matchesRating(f *Facts) bool {
-	if len(f.Ratings) == 0 {
-		return f.Requested != "" && slices.ContainsFunc(c.rating, func(g glob) bool { return len(g) == 1 && strings.EqualFold(g[0], unratedPattern) })
-	}
-	return slices.ContainsFunc(f.Ratings, func(r subscribers.Rating) bool { return c.rating.match(fold(r)) })
-}
-
-func (c *condition) matchesPackage(f *Facts) bool {
-	var few [8]*bundle
-	return f.Subscriber != nil &&
-		slices.ContainsFunc(c.catalog.held(few[:0], f.Subscriber), func(p *bundle) bool { return c.packages.match(p.folded) })
-}
-
-// glob is a folded pattern, split at its stars.
-type glob []string
-
-type globs []glob
-
-func globsOf[P ~string](patterns []P) (all globs) {
-	for _, pattern := range patterns {
-		all = append(all, strings.Split(fold(pattern), "*"))
-	}
-	return all
-}
-
-func (all globs) match(folded string) bool {
-	if folded == "" {
-		return false
-	}
-	for _, g := range all {
-		if g.match(folded) {
-			return true
-		}
-	}
-	return false
-}
-
-func (g glob) match(text string) bool {
-	if len(g) == 1 {
-		return text == g[0]
-	}
-	text, ok := strings.CutPrefix(text, g[0])
-	for i := 1; ok && i < len(g)-1; i++ {
-		_, text, ok = strings.Cut(text, g[i])
-	}
-	return ok && strings.HasSuffix(text, g[len(g)-1])
-}
-
-func (p Pattern) isExact() bool { return !strings.Contains(string(p), "*") }

@@ -16,6 +16,9 @@ func Clip(text string, longest int) string {
 	return strings.ToValidUTF8(text[:longest], "") + "…"
 }
 
+// Quote shows a user's text on one line, cut to a readable length.
+func Quote(text string) string { return strconv.Quote(Clip(text, 80)) }
+
 // Printable makes one line safe for a terminal, with Go's escapes.
 func Printable(text string) string {
 	return ReplaceSteering(text, func(r rune) string { return strings.Trim(strconv.QuoteRuneToASCII(r), "'") })

@@ -28,7 +28,7 @@ func (d Directory) byAlias(id scenarios.MVPDID) (MVPD, bool) {
 // unknown gives the line that would make an id known, where one would.
 func (d Directory) unknown(id scenarios.MVPDID) *Error {
 	e := Fail(InvalidMVPD, "No MVPD has the id %.140q. The configuration call lists them.", id)
-	switch everything := (&scenarios.Aliases{"*"}); {
+	switch everything := (scenarios.Aliases{"*"}); {
 	case !everything.Matches(id):
 	case strings.Contains(strings.ToLower(string(id)), "temppass"):
 		e.Cause += ` To serve it, add under broker: temp_passes: [{id: "` + string(id) + `", ttl: 10m}], or serve the scenario any.`

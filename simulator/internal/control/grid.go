@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
@@ -72,7 +73,7 @@ func (c *Call) gridRows(directory *subscribers.Directory) (client.SubscriberPage
 }
 
 // resourcePage reads the parameter kind, and search, offset and limit with a prefix.
-func (c *Call) resourcePage(catalog *scenarios.Catalog, prefix string, most int) (client.ResourcePage, error) {
+func (c *Call) resourcePage(catalog *catalog.Catalog, prefix string, most int) (client.ResourcePage, error) {
 	offset, badOffset := c.number(prefix+"offset", 0, 0, math.MaxInt32)
 	limit, badLimit := c.number(prefix+"limit", gridSide, 1, most)
 	page := client.ResourcePage{Resources: []client.Resource{}, Offset: offset, Limit: limit}
@@ -97,7 +98,7 @@ func (c *Call) resourcePage(catalog *scenarios.Catalog, prefix string, most int)
 	return page, nil
 }
 
-func listed(r *scenarios.Resource) client.Resource {
+func listed(r *catalog.Resource) client.Resource {
 	resource := client.Resource{ID: r.ID, Kind: r.Kind, Aliases: r.Aliases, Rating: r.Rating, InHomeOnly: r.InHomeOnly}
 	if r.Parent != nil {
 		resource.Parent = r.Parent.ID

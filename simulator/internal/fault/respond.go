@@ -38,7 +38,7 @@ func respond(reply *Reply, effect *Effect) {
 	// No charset, so that the body's own declaration says how it is encoded.
 	reply.replace(failure.Status, "text/xml", body)
 	if failure.Headers != nil {
-		for name, value := range *failure.Headers {
+		for name, value := range failure.Headers {
 			reply.Header.Set(name, value)
 		}
 	}

@@ -66,7 +66,7 @@ func TestRespondSignsACapturedAnswerAgain(t *testing.T) {
 func TestRespondCannotRunScript(t *testing.T) {
 	t.Parallel()
 	sim := keytest.Start(t, testkit.Tiny)
-	failWith(t, sim, scenarios.Failure{Kind: scenarios.FailRespond, Body: "<script>alert(1)</script>", Headers: &scenarios.Headers{
+	failWith(t, sim, scenarios.Failure{Kind: scenarios.FailRespond, Body: "<script>alert(1)</script>", Headers: scenarios.Headers{
 		"content-type": "text/html", "content-security-policy": "sandbox allow-scripts allow-same-origin", "x-content-type-options": "sniff",
 	}})
 	header := testkit.Call(t, "GET", sim.URL+"/authz", "").Expect(t, 200, "<script>").Header

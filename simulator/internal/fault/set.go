@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -75,7 +76,7 @@ type Request struct {
 	Endpoint scenarios.Endpoint
 	Answer   Answer
 	// Facts has an element for each requested resource, or one for a request with none. Any may match.
-	Facts []scenarios.Facts
+	Facts []match.Facts
 }
 
 // Effect is what the faults do to one request. The zero value is nothing.

@@ -9,6 +9,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -22,7 +23,7 @@ func arm(t *testing.T, faults string) *Set {
 }
 
 func authorize(set *Set) Effect {
-	return set.Inject(Request{Endpoint: scenarios.EndpointAuthz, Answer: Decision, Facts: make([]scenarios.Facts, 1)})
+	return set.Inject(Request{Endpoint: scenarios.EndpointAuthz, Answer: Decision, Facts: make([]match.Facts, 1)})
 }
 
 // fates writes x for each request that fails, and a dot for the others.
@@ -101,7 +102,7 @@ func TestAKindCountsOnlyAnswersThatItCanSpoil(t *testing.T) {
 	if got := fates(set, 2); got != ".." {
 		t.Errorf("bare answers met %s", got)
 	}
-	effect := set.Inject(Request{Endpoint: scenarios.EndpointAuthz, Answer: Decision | SAMLMessage, Facts: make([]scenarios.Facts, 1)})
+	effect := set.Inject(Request{Endpoint: scenarios.EndpointAuthz, Answer: Decision | SAMLMessage, Facts: make([]match.Facts, 1)})
 	if effect.Failure.Kind != scenarios.FailBadSignature {
 		t.Errorf("the first signed answer met %+v", effect)
 	}

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -43,7 +44,7 @@ func Attributes(scenario *scenarios.Scenario, subscriber *subscribers.Subscriber
 	return all
 }
 
-func channelsOf(catalog *scenarios.Catalog, subscriber *subscribers.Subscriber) (ids []string) {
+func channelsOf(catalog *catalog.Catalog, subscriber *subscribers.Subscriber) (ids []string) {
 	if subscriber.Status != subscribers.Active {
 		return nil
 	}

@@ -6,7 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -43,7 +43,7 @@ func newAddresses(c *conditions, m *meter) *addresses {
 		if a.spent() {
 			break
 		}
-		a.allows = append(a.allows, c.ip.allows(scenarios.Facts{IP: start}))
+		a.allows = append(a.allows, c.ip.allows(match.Facts{IP: start}))
 		a.keep(8 * len(c.ip.free))
 	}
 	return a

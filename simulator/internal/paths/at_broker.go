@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
@@ -67,7 +68,7 @@ func (s *search) programmerFor(w *witness, f *scenarios.Fault) (name string, int
 	s.spend(8 * len(listed))
 	i := slices.IndexFunc(listed, func(name string) bool {
 		known := &w.result.Facts
-		return f.When.Matches(&scenarios.Facts{
+		return f.When.Matches(&match.Facts{
 			Subscriber: known.Subscriber, Requested: known.Requested, Resource: known.Resource, Ratings: known.Ratings,
 			IP: known.IP, Now: known.Now, Requestor: name, Device: w.device,
 		})

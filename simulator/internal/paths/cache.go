@@ -9,6 +9,7 @@ import (
 	"time"
 	"weak"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
@@ -25,7 +26,7 @@ type Cache struct {
 // a scenario's own faults, which the paths' setup does all the time, leaves it as it is.
 type cacheKey struct {
 	// catalog stands for all that only loading can change.
-	catalog     weak.Pointer[scenarios.Catalog]
+	catalog     weak.Pointer[catalog.Catalog]
 	subscribers weak.Pointer[subscribers.Directory]
 	rest        [sha256.Size]byte
 	set         client.PathSet

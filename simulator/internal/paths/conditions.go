@@ -7,6 +7,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -108,9 +109,9 @@ func (c *conditions) split(i int, w *scenarios.When) {
 }
 
 // allows returns the conditions whose key holds for the facts.
-func (f *facet) allows(facts scenarios.Facts) set { return f.allowsInto(f.free.clone(), &facts) }
+func (f *facet) allows(facts match.Facts) set { return f.allowsInto(f.free.clone(), &facts) }
 
-func (f *facet) allowsInto(allowed set, facts *scenarios.Facts) set {
+func (f *facet) allowsInto(allowed set, facts *match.Facts) set {
 	copy(allowed, f.free)
 	if !f.spend(f.cost + len(allowed)) {
 		return allowed

@@ -3,6 +3,7 @@ package paths
 import (
 	"slices"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
@@ -29,7 +30,7 @@ func (s *search) devicesFor(condition int) (all []requestor) {
 	for _, pattern := range devices {
 		device := c.instance(pattern, untaken)
 		for i := 0; i < len(names) && !s.spent(); i++ {
-			if allows := c.requestor.allows(scenarios.Facts{Requestor: names[i], Device: device}); allows.has(condition) {
+			if allows := c.requestor.allows(match.Facts{Requestor: names[i], Device: device}); allows.has(condition) {
 				all = append(all, requestor{names[i], device, allows})
 			}
 		}

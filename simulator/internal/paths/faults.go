@@ -3,6 +3,7 @@ package paths
 import (
 	"slices"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
@@ -68,7 +69,7 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 	everywhere := scenarios.When{Endpoint: []scenarios.Endpoint{scenarios.EndpointAuthz}}
 	armed := s.arm(&scenarios.Fault{Name: f.Name, When: everywhere, After: after, Every: f.Every, Probability: f.Probability})
 	for range f.First {
-		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
+		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]match.Facts, 1)})
 		if effect.Fired != nil || !s.spend(injectCost) {
 			return false
 		}
@@ -79,7 +80,7 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 // spoiled is the path of an authorization that the fault applies to.
 func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 	soap := s.inSOAP(w) || needs(f)&fault.SAMLMessage != 0
-	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.result.Facts}})
+	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []match.Facts{w.result.Facts}})
 	if effect.Fired == nil {
 		return client.Path{Why: "no answer to an authorization has what this kind of failure spoils"}
 	}

@@ -3,6 +3,7 @@ package paths
 import (
 	"slices"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -158,7 +159,7 @@ func (c *conditions) requestorsFor(condition int) (all []requestor) {
 	}
 	for _, pattern := range patterns {
 		name := c.instance(pattern, func(string) bool { return false })
-		if allows := c.requestor.allows(scenarios.Facts{Requestor: name}); allows.has(condition) {
+		if allows := c.requestor.allows(match.Facts{Requestor: name}); allows.has(condition) {
 			all = append(all, requestor{name: name, allows: allows})
 		}
 	}

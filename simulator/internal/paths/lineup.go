@@ -4,14 +4,17 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // lineup is all that a request can name, in groups that only a subscription can tell apart.
 type lineup struct {
 	*meter
-	catalog *scenarios.Catalog
+	catalog *catalog.Catalog
 	// titles are in the order of their groups.
 	titles []title
 	groups []*group
@@ -23,7 +26,7 @@ type lineup struct {
 
 type title struct {
 	name     string
-	resource *scenarios.Resource
+	resource *catalog.Resource
 }
 
 type group struct {
@@ -48,7 +51,7 @@ func newLineup(scenario *scenarios.Scenario, c *conditions, m *meter) *lineup {
 	l := &lineup{meter: m, catalog: scenario.Catalog, ratings: map[subscribers.Rating][]rated{}, granted: map[possession]set{}}
 	byKey, members := map[string]*group{}, map[*group][]title{}
 	for _, name := range l.names(c) {
-		facts, _ := scenario.Describe(name, "", nil) // only a rating can be wrong
+		facts, _ := policy.Describe(scenario, name, "", nil) // only a rating can be wrong
 		g := &group{allows: c.resource.allows(facts), known: facts.Resource != nil}
 		if g.known {
 			g.inHomeOnly, g.rating = facts.Resource.InHomeOnly, facts.Resource.Rating
@@ -97,7 +100,7 @@ func ratingsBeside(own subscribers.Rating, ignored bool, c *conditions) (options
 			continue
 		}
 		all := slices.DeleteFunc([]subscribers.Rating{own, added}, func(r subscribers.Rating) bool { return r == subscribers.Unrated })
-		options = append(options, rated{added, all, c.rating.allows(scenarios.Facts{Requested: "any", Ratings: all})})
+		options = append(options, rated{added, all, c.rating.allows(match.Facts{Requested: "any", Ratings: all})})
 	}
 	return options
 }
@@ -118,7 +121,7 @@ func (l *lineup) matching(condition int, c *conditions) (groups []*group) {
 			continue
 		}
 		guid := c.instance(pattern, l.has)
-		allows := c.resource.allows(scenarios.Facts{Requested: guid})
+		allows := c.resource.allows(match.Facts{Requested: guid})
 		groups = append(groups, &group{allows: allows, guid: guid})
 		for _, g := range l.groups {
 			if g.known && !g.allows.has(condition) {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 )
 
 // moment stands for a period in which no condition changes.
@@ -39,7 +39,7 @@ func newMoments(c *conditions, m *meter) (moments []moment) {
 	starts = slices.CompactFunc(slices.Insert(starts, 0, first), time.Time.Equal)
 	for i, start := range starts {
 		brief := i+1 < len(starts) && starts[i+1].Sub(start) < time.Hour
-		moments = append(moments, moment{start, brief, c.time.allows(scenarios.Facts{Now: start})})
+		moments = append(moments, moment{start, brief, c.time.allows(match.Facts{Now: start})})
 		m.keep(8 * len(c.time.free))
 		if m.spent() {
 			break

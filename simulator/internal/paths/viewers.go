@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -50,7 +50,7 @@ func (s *search) viewers() iter.Seq[*viewer] {
 			areas                        = map[string]*facet{"": &c.zip}
 			key                          []byte
 			current                      subscribers.Subscriber
-			facts                        scenarios.Facts
+			facts                        match.Facts
 		)
 		allows := c.newSet()
 		narrow := func(f *facet, known *memo[set], key []byte) {
@@ -66,7 +66,7 @@ func (s *search) viewers() iter.Seq[*viewer] {
 			allows.both(allows, allowed)
 		}
 		for current = range s.scenario.Subscribers.All(0) {
-			facts = scenarios.Facts{Subscriber: &current}
+			facts = match.Facts{Subscriber: &current}
 			c.id.allowsInto(allows, &facts)
 			for _, condition := range c.named[strings.ToLower(string(current.ID))] {
 				allows.add(condition)

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
@@ -132,7 +133,7 @@ func (q *inquiry) inject(results []policy.Result) bool {
 	case q.unreadable == nil:
 		answer = fault.Decision
 	}
-	facts := make([]scenarios.Facts, len(results))
+	facts := make([]match.Facts, len(results))
 	for i := range results {
 		facts[i] = results[i].Facts
 	}

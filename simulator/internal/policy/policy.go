@@ -7,9 +7,9 @@ import (
 	"net/netip"
 	"slices"
 	"strconv"
-	"sync"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -64,7 +64,7 @@ type Result struct {
 	// Duties are the obligations with their assignments.
 	Duties []scenarios.Obligation
 	// Facts are what conditions saw, for faults to see the same.
-	Facts scenarios.Facts
+	Facts match.Facts
 }
 
 // usualChecks is how many apply to an ordinary Permit with a login.
@@ -72,10 +72,8 @@ const usualChecks = 9
 
 // Decide tries the checks in order until one decides.
 func Decide(scenario *scenarios.Scenario, query Query) Result {
-	e, _ := idle.Get().(*evaluation)
-	defer e.recycle()
-	e.scenario, e.Query, e.subscriber = scenario, query, query.Subject.Subscriber
-	e.Facts, e.badRating = scenario.Describe(query.Resource.ID, query.Resource.Channel, query.Resource.Ratings)
+	e := &evaluation{scenario: scenario, Query: query, subscriber: query.Subject.Subscriber}
+	e.Facts, e.badRating = Describe(scenario, query.Resource.ID, query.Resource.Channel, query.Resource.Ratings)
 	e.Facts.Subscriber, e.Facts.IP, e.Facts.Requestor, e.Facts.Now = e.subscriber, query.IP, query.Requestor, query.Now
 	e.Facts.Device = query.Device
 	e.Verdict = scenarios.Verdict{Resource: e.Facts.Requested, Explanation: make([]scenarios.Check, 0, usualChecks)}
@@ -93,6 +91,7 @@ func Decide(scenario *scenarios.Scenario, query Query) Result {
 	for i, duty := range e.Duties {
 		e.Obligations[i] = duty.ID
 	}
+	e.Facts.Verdict = match.Verdict{Decision: string(e.Decision), Reason: string(e.Reason), Implied: string(e.ImpliedReason())}
 	return e.Result
 }
 
@@ -111,13 +110,6 @@ type evaluation struct {
 	grant *scenarios.Rule
 	// ends is when the purchase or the grant ends, or zero for never.
 	ends time.Time
-}
-
-var idle = sync.Pool{New: func() any { return new(evaluation) }}
-
-func (e *evaluation) recycle() {
-	*e = evaluation{}
-	idle.Put(e)
 }
 
 func (e *evaluation) decide(decision scenarios.Decision, reason scenarios.Reason, message string) {

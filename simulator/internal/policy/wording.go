@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -54,7 +55,7 @@ func whereabouts(subscriber *subscribers.Subscriber, ip netip.Addr) string {
 }
 
 // matched gives the values that a rule's condition held for.
-func matched(when *scenarios.When, facts *scenarios.Facts) string {
+func matched(when *scenarios.When, facts *match.Facts) string {
 	var parts []string
 	cite := func(used bool, key, value string) {
 		if used {

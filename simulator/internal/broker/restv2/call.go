@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -68,7 +69,7 @@ func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, ha
 }
 
 // inject applies the faults. Handlers call it after reading the call, and before changing any state.
-func (c *Call) inject(facts ...scenarios.Facts) error {
+func (c *Call) inject(facts ...match.Facts) error {
 	c.injected = true
 	if !c.Inject(0, facts...) {
 		return errAnswered

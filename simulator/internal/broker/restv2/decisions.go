@@ -7,10 +7,12 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -65,10 +67,10 @@ func readResources(c *Call, purpose broker.Purpose) ([]broker.Resource, error) {
 // injectOnResources applies the faults. An injected error that belongs on a decision goes to the
 // resources that its fault matches, and does not refuse the call.
 func injectOnResources(c *Call, resources []broker.Resource) error {
-	facts := make([]scenarios.Facts, len(resources))
+	facts := make([]match.Facts, len(resources))
 	for i, r := range resources {
 		// The facts only aim faults. It is for the MVPD to refuse a rating that cannot be read.
-		facts[i], _ = c.MVPD.Scenario.Describe(r.ID, r.Channel, r.Ratings)
+		facts[i], _ = policy.Describe(c.MVPD.Scenario, r.ID, r.Channel, r.Ratings)
 	}
 	err := c.inject(facts...)
 	if spoil := fault.TokenSpoiler(c.Effect.Failure.Kind); spoil != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -68,7 +69,7 @@ func offerOf(scenario *scenarios.Scenario, s *subscribers.Subscriber) offer {
 // singlesOut reports whether a condition names the subscriber or its postal code, for whatever resource, place or time.
 func singlesOut(when scenarios.When, s *subscribers.Subscriber) bool {
 	when.Resource, when.IP, when.From, when.Until = nil, nil, time.Time{}, time.Time{}
-	return len(when.Subscriber)+len(when.Zip)+len(when.Attributes) > 0 && when.Matches(&scenarios.Facts{Subscriber: s})
+	return len(when.Subscriber)+len(when.Zip)+len(when.Attributes) > 0 && when.Matches(&match.Facts{Subscriber: s})
 }
 
 func few(names []string) []string {

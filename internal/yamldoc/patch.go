@@ -1,0 +1,67 @@
+package yamldoc
+
+import (
+	"encoding/json"
+	"slices"
+)
+
+// Patch applies a JSON merge patch (RFC 7396) to a value, or else reports why it cannot.
+// Mistakes have no line from then on, since some are in a merged text that the sender never saw.
+func Patch[T any](r *Reader, current T, patch []byte) (Place, bool) {
+	r.unplaced = true
+	root, ok := r.Parse(patch, "send a JSON object with the keys to change")
+	if !ok {
+		return root, false
+	}
+	text, err := json.Marshal(current)
+	switch {
+	case err != nil:
+		root.Wrong("%v", err)
+	case root.node.shape != mapping:
+		root.Wrong(`a merge patch is one JSON object, such as {"key": "value"}`)
+	case int64(len(text)+len(patch)) > r.Limits.Bytes:
+		root.Wrong("together with what it changes, %v", tooLarge(r.Limits.Bytes))
+	default:
+		return root.on(overlay(root.parseJSON(string(text)), root.node)), true
+	}
+	return root, false
+}
+
+// overlay keeps the patch's nulls: the decoder takes them for keys left out, and still finds a misspelt one.
+func overlay(base, patch *node) *node {
+	if base == nil || base.shape != mapping || patch.shape != mapping {
+		return patch
+	}
+	kept := map[string]*node{}
+	for key, value := range base.pairs {
+		kept[key.text] = value
+	}
+	merged := &node{shape: mapping, position: patch.position}
+	for key, value := range patch.pairs {
+		merged.content = append(merged.content, key, overlay(kept[key.text], value))
+		delete(kept, key.text)
+	}
+	for key, value := range base.pairs {
+		if kept[key.text] != nil {
+			merged.content = append(merged.content, key, value)
+		}
+	}
+	return merged
+}
+
+// Supply gives a mapping a key that it leaves out.
+func (p Place) Supply(key, value string) {
+	if _, found := p.Lookup(key); !found && p.node.shape == mapping {
+		p.node.content = append(p.node.content, &node{text: key, position: p.position}, &node{text: value, position: p.position})
+	}
+}
+
+// Drop removes a key from a mapping when it has this value.
+func (p Place) Drop(key, value string) {
+	for i := range p.Len() {
+		if k, v := p.Pair(i); k.Text() == key && v.Text() == value {
+			p.node.content = slices.Delete(p.node.content, 2*i, 2*i+2)
+			return
+		}
+	}
+}
