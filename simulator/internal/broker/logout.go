@@ -17,15 +17,15 @@ type PendingLogout struct {
 	SessionIndex, AccessToken    string
 }
 
-// LogoutOutcome is what is left to do after a logout at the broker.
-type LogoutOutcome int
+// LogoutOutcome is what is left to do after a logout at the broker, by the API's name for it.
+type LogoutOutcome string
 
 // The outcomes: the device had no profile; nothing is left; a browser must visit the MVPD; the viewer must sign out in the device's settings.
 const (
-	NotLoggedIn LogoutOutcome = iota
-	LogoutComplete
-	LogoutAtMVPD
-	LogoutAtPartner
+	NotLoggedIn     LogoutOutcome = "invalid"
+	LogoutComplete  LogoutOutcome = "complete"
+	LogoutAtMVPD    LogoutOutcome = "logout"
+	LogoutAtPartner LogoutOutcome = "partner_logout"
 )
 
 // Logout removes the caller's profiles. With LogoutAtMVPD comes the ticket of a [PendingLogout].

@@ -104,7 +104,7 @@ func throttle(c *Call) error {
 		return nil
 	}
 	c.Entry.Note = "Throttled. " + cause
-	c.noteOutcome("error:429")
+	c.noteOutcome(c.caller.MVPD, "error:429")
 	// The real service sends no Retry-After, so an app must not come to rely on one.
 	c.Answer(http.StatusTooManyRequests, htmlType, page("429 Too Many Requests", c.Entry.Note))
 	return errAnswered

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
@@ -80,11 +81,30 @@ func (c *Call) inject(facts ...match.Facts) error {
 	return nil
 }
 
+// injectUnless is inject for a call whose last check gave no refusal.
+func (c *Call) injectUnless(refusal error) error {
+	if refusal != nil {
+		return refusal
+	}
+	return c.inject()
+}
+
 // remark tells a developer of something that does not refuse the call. It joins the journal's note at the call's end.
 func (c *Call) remark(text string) {
 	const longest = 1024
 	if !strings.Contains(c.remarks, text) && len(c.remarks) < longest {
 		c.remarks += " " + text
+	}
+}
+
+// noteOutcome names one of an app's paths in the journal: for the scenario of an MVPD or, with nil, for all scenarios.
+func (c *Call) noteOutcome(mvpd *broker.MVPD, path string) {
+	outcome := client.AppOutcome{Path: client.PathID(path)}
+	if mvpd != nil {
+		outcome.MVPD = mvpd.Settings.Host.ID
+	}
+	if !slices.Contains(c.Entry.Outcomes, outcome) {
+		c.Entry.Outcomes = append(c.Entry.Outcomes, outcome)
 	}
 }
 
@@ -121,9 +141,6 @@ func answer(c *Call, status int, value any) error {
 	encoder.SetEscapeHTML(false)
 	if err := encoder.Encode(value); err != nil {
 		return err
-	}
-	if named, ok := value.(outcomeBody); ok {
-		named.noteOutcomes(c)
 	}
 	c.Answer(status, jsonType, body.Bytes())
 	return nil

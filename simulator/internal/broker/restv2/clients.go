@@ -88,10 +88,7 @@ func Token(c *Call) error {
 	case unknown != nil:
 		return unknown
 	}
-	if err := c.core.CheckRevocation(app); err != nil {
-		return err
-	}
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(c.core.CheckRevocation(app)); err != nil {
 		return err
 	}
 	token, lifetime, err := c.core.IssueAccessToken(app, c.Now)

@@ -135,6 +135,7 @@ func answerDecisions(c *Call, purpose broker.Purpose, decisions []broker.Decisio
 			}
 			body.Token = &mediaTokenBody{token.Start.UnixMilli(), token.End().UnixMilli(), token.Serialized}
 			c.App.MediaTokens = append(c.App.MediaTokens, token.Serialized)
+			c.noteOutcome(mvpd, "source:"+string(body.Source))
 		}
 		bodies[i], verdicts[i] = body, d.Verdict
 	}

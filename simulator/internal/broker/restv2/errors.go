@@ -55,6 +55,9 @@ func hint(header http.Header, cause string) {
 func describe(c *Call, e *broker.Error) *errorBody {
 	kind := kindOf(e.Code)
 	hint(c.Header(), e.Cause)
+	if !c.inBrowser {
+		c.noteOutcome(c.caller.MVPD, "error:"+string(e.Code))
+	}
 	if c.Entry.Error == "" {
 		c.Entry.Error, c.Entry.Action, c.Entry.Note = e.Code, kind.action, cmp.Or(strings.TrimSpace(e.Cause+" "+e.Message), kind.message)
 	}

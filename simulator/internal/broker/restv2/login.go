@@ -62,10 +62,7 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 		return err
 	}
 	s, err := admitBrowser(c, attempt.ServiceProvider, attempt.Code, attempt.MVPD)
-	if err != nil {
-		return err
-	}
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(err); err != nil {
 		return err
 	}
 	err = c.core.FinishLogin(&c.caller, state, identifying(c, identify))

@@ -19,10 +19,10 @@ type logoutsBody struct {
 }
 
 type logoutBody struct {
-	ActionName string           `json:"actionName"`
-	ActionType string           `json:"actionType"`
-	MVPD       scenarios.MVPDID `json:"mvpd"`
-	URL        string           `json:"url,omitempty"`
+	ActionName broker.LogoutOutcome `json:"actionName"`
+	ActionType string               `json:"actionType"`
+	MVPD       scenarios.MVPDID     `json:"mvpd"`
+	URL        string               `json:"url,omitempty"`
 }
 
 // Logout removes a device's profile, and says where a browser can end the login at the MVPD too.
@@ -31,26 +31,21 @@ func Logout(c *Call) error {
 		return err
 	}
 	redirectURL := c.form().Get("redirectUrl")
-	if err := c.caller.CheckRedirectURL(redirectURL); err != nil {
+	if err := c.injectUnless(c.caller.CheckRedirectURL(redirectURL)); err != nil {
 		return err
 	}
-	if err := c.inject(); err != nil {
-		return err
+	outcome, ticket := c.core.Logout(&c.caller, redirectURL)
+	body := logoutBody{ActionName: outcome, ActionType: "none", MVPD: c.caller.MVPD.ID}
+	if outcome == broker.LogoutAtPartner {
+		body.ActionType = "partner_interactive"
 	}
-	body := logoutBody{ActionType: "none", MVPD: c.caller.MVPD.ID}
-	switch outcome, ticket := c.core.Logout(&c.caller, redirectURL); outcome {
-	case broker.NotLoggedIn:
-		body.ActionName = "invalid"
-	case broker.LogoutComplete:
-		body.ActionName = "complete"
-	case broker.LogoutAtPartner:
-		body.ActionName, body.ActionType = "partner_logout", "partner_interactive"
-	case broker.LogoutAtMVPD:
-		body.ActionName, body.ActionType, body.URL = "logout", "interactive", LogoutPath+ticket
+	if outcome == broker.LogoutAtMVPD {
+		body.ActionType, body.URL = "interactive", LogoutPath+ticket
 		if c.caller.MVPD.Settings.Logout == scenarios.LogoutAbsolute {
 			body.URL = c.Site.BrowserURL(c.Request) + body.URL
 		}
 	}
+	c.noteOutcome(c.caller.MVPD, "logout:"+string(outcome))
 	c.App.LogoutURL = body.URL != ""
 	return answer(c, http.StatusOK, logoutsBody{map[scenarios.MVPDID]logoutBody{body.MVPD: body}})
 }
@@ -85,8 +80,5 @@ func admitLogout(c *Call) (broker.PendingLogout, error) {
 	}
 	c.caller.ServiceProvider = p.ServiceProvider
 	c.Entry.Requestor, c.Entry.Subscriber, c.Entry.Device = p.ServiceProvider, p.Subscriber, client.DeviceID(p.Device)
-	if err := aim(c, p.MVPD); err != nil {
-		return p, err
-	}
-	return p, c.inject()
+	return p, c.injectUnless(aim(c, p.MVPD))
 }

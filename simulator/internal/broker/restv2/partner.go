@@ -62,7 +62,7 @@ func CreatePartnerSession(c *Call) error {
 	}
 	request, id := c.upstream().PartnerRequest()
 	c.core.StartPartnerLogin(&c.caller, id)
-	return answer(c, http.StatusOK, sessionBody{
+	return answerSession(c, sessionBody{
 		ActionName: "partner_profile", ActionType: "direct", ReasonType: "none", SessionID: broker.NewUUID(),
 		URL: "/api/v2/" + url.PathEscape(c.caller.ServiceProvider) + "/profiles/sso/" + apple, MVPD: given.MVPD, ServiceProvider: c.caller.ServiceProvider,
 		AuthenticationRequest: &authenticationRequestBody{Type: "saml", Request: request, AttributeNames: attributeNames(c.caller.MVPD.Settings.Dialect)},
@@ -105,10 +105,7 @@ func PartnerProfile(c *Call) error {
 		return err
 	}
 	document, requestID, err := readPartnerResponse(c.form().Get("SAMLResponse"))
-	if err != nil {
-		return err
-	}
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(err); err != nil {
 		return err
 	}
 	profile, err := c.core.FinishPartnerLogin(&c.caller, requestID, identifying(c, func(challenge broker.Challenge) (broker.Identity, error) {

@@ -80,6 +80,12 @@ func answerProfiles(c *Call, status int, profiles []broker.Profile) (err error) 
 		}
 		all.Profiles[p.MVPD.ID] = body
 	}
+	for _, p := range profiles {
+		c.noteOutcome(p.MVPD, "profile:"+string(p.Kind))
+	}
+	if len(profiles) == 0 {
+		c.noteOutcome(c.caller.MVPD, "profile:none")
+	}
 	c.App.Profiles = len(profiles)
 	return answer(c, status, all)
 }

@@ -28,6 +28,11 @@ type sessionBody struct {
 	AuthenticationRequest *authenticationRequestBody `json:"authenticationRequest,omitempty"`
 }
 
+func answerSession(c *Call, body sessionBody) error {
+	c.noteOutcome(c.caller.MVPD, strings.TrimSuffix("session:"+body.ActionName+"/"+body.ReasonType, "/none"))
+	return answer(c, http.StatusOK, body)
+}
+
 // CreateSession starts a login, or says that none is needed.
 func CreateSession(c *Call) error { return createSession(c, "none") }
 
@@ -37,10 +42,7 @@ func createSession(c *Call, reason string) error {
 		return err
 	}
 	given, err := readParameters(c, form)
-	if err != nil {
-		return err
-	}
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(err); err != nil {
 		return err
 	}
 	return startSession(c, given, reason)
@@ -50,7 +52,7 @@ func startSession(c *Call, given broker.Parameters, reason string) error {
 	c.caller.Device.Properties = readProperties(c)
 	s, skipReason := c.core.StartSession(&c.caller, given)
 	c.Entry.Code = client.SessionCode(s.Code)
-	return answer(c, http.StatusOK, nextStep(c, &s, skipReason, reason, "resume"))
+	return answerSession(c, nextStep(c, &s, skipReason, reason, "resume"))
 }
 
 // ResumeSession gives a session further parameters, from any device.
@@ -61,17 +63,14 @@ func ResumeSession(c *Call) error {
 		return err
 	}
 	given, err := readParameters(c, form)
-	if err != nil {
-		return err
-	}
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(err); err != nil {
 		return err
 	}
 	s, skipReason, err := c.core.ResumeSession(&c.caller, s.Code, given)
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, nextStep(c, &s, skipReason, "none", "retry"))
+	return answerSession(c, nextStep(c, &s, skipReason, "none", "retry"))
 }
 
 // readParameters returns only those that the form gives.
@@ -137,10 +136,7 @@ type sessionStatusBody struct {
 // ShowSession gives a session's parameters.
 func ShowSession(c *Call) error {
 	s, err := admitByCode(c, "")
-	if err != nil {
-		return err
-	}
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(err); err != nil {
 		return err
 	}
 	body := sessionStatusBody{Device: describeDevice(s.Device)}
