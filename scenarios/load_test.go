@@ -89,9 +89,9 @@ func TestMistakesInNamedFiles(t *testing.T) {
 		"s.yaml:4:34: cannot read gone.csv: ",
 		"s.yaml:4:44: cannot read book.xlsx: this is not an .xlsx workbook, or a damaged one",
 		"s.yaml:4:55: cannot read mixed.csv: line 3 is not UTF-8, but other lines are",
-		`a.csv:2:4: subscriber "bo": unknown package "basik" (did you mean "basic"?)`,
+		`a.csv:2:4: packages: unknown package "basik" (did you mean "basic"?)`,
 		`a.csv:3:1: subscriber "AL": id "AL" is already used`,
-		`b.csv:1:4: unknown column "pakages" (did you mean "packages"?)`,
+		`b.csv:1:4: unknown column "pakages"`,
 	}
 	if !slices.EqualFunc(got, want, func(m scenarios.Mistake, want string) bool { return strings.HasPrefix(m.String(), want) }) {
 		t.Errorf("got\n%v", got)

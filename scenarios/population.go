@@ -41,7 +41,7 @@ type clash struct {
 	at  yamldoc.Place
 }
 
-func (s *Scenario) setSubscribers(doc *document, sheets *compiler, at yamldoc.Place) {
+func (s *Scenario) setSubscribers(doc *document, sheets *sheetReader, at yamldoc.Place) {
 	c := census{Scenario: s, builder: subscribers.NewBuilder(s.Seed), left: maxSubscribers, excepted: exceptedBy(doc.Generate), clashes: map[subscribers.ID][]clash{}}
 	if at.Files == nil {
 		c.left = maxUploadedSubscribers
@@ -49,7 +49,7 @@ func (s *Scenario) setSubscribers(doc *document, sheets *compiler, at yamldoc.Pl
 	for i, subscriber := range doc.Subscribers {
 		c.add(subscriber, at.Key("subscribers").Index(i))
 	}
-	sheets.readAccounts(doc.SubscriberFiles, at.Key("subscriber_files"), c.add)
+	sheets.readAccounts(c.add)
 	for i, group := range doc.Generate {
 		c.addGroup(group, at.Key("generate").Index(i).Of("generate", ""))
 	}

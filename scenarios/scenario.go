@@ -102,16 +102,16 @@ func (doc *document) compile(at yamldoc.Place) *Scenario {
 	s.MVPD.EntityID = cmp.Or(s.MVPD.EntityID, "urn:mvpdsim:"+string(s.MVPD.ID))
 	s.MVPD.Aliases.check(newUsedIDs(s.mvpdIDs()...), at.Key("mvpd").Key("aliases"))
 
-	sheets := newCompiler(at, s)
+	sheets := newSheetReader(s, doc, at)
 	builder := catalog.NewBuilder(doc.Channels, doc.Packages, at)
-	sheets.readLineups(doc.ChannelFiles, at.Key("channel_files"), builder)
+	sheets.readLineups(builder)
 	if at.Halted() {
 		return nil
 	}
 	s.Catalog = builder.Build()
 	s.setSubscribers(doc, sheets, at)
 	checkObligations(s.Permit.Obligations, Permit, at.Key("permit").Key("obligations"))
-	s.setRules(append(placedRules(doc.Rules, at.Key("rules")), sheets.readSchedules(doc.RuleFiles, at.Key("rule_files"))...))
+	s.setRules(append(placedRules(doc.Rules, at.Key("rules")), sheets.readSchedules()...))
 	s.addFaults(doc.Faults, at.Key("faults"))
 	s.checkHiddenFaults(at.Key("faults"))
 	s.Login.check(s.MVPD.ID, at.Key("login"))

@@ -1,208 +1,279 @@
 package scenarios
 
 import (
+	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v4"
-
 	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// schedule reads the rows of one of the rule_files.
-type schedule struct {
-	*openSheet
-	t *sheet.Table
-	// named has the folded names that rows took from a column such as Game.
-	named map[string]bool
-	// warnedOfBareDate keeps that warning to one a file.
-	warnedOfBareDate bool
-	clock            clockHints
+var scheduleKind = &sheet.Kind{
+	Noun: "rule", Example: "name,resource,zip,from,until,decision", Family: "attributes",
+	Harmless: "Day, Week, Season, Sport, League, Home, Away, Home Team, Away Team, Visitor, Opponent, Venue, Arena, Stadium, Score, Game #, Game No, " +
+		"Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title",
+	Ambiguous: map[string]string{
+		"Status": "the column %[1]s may be a game's status or an account's: delete the games that are off and list it under skip, or give the file columns: {%[1]s: status}",
+	},
+	Fields: append(withExceptions([]sheet.Field{
+		{Key: "resource", Form: sheet.List, Headers: "Resources, Resource ID, Channel, Channels, Channel Name, Channel ID, Station", Fallbacks: "Network, Networks, RSN"},
+		{Key: "zip", Form: sheet.CodeList, Fallbacks: "Market, Markets, DMA, Region, Territory, Area", Headers: "Zips, Zip Code, Zip Codes, Zip Range, Zip Ranges, " +
+			"Postal Code, Postal Codes, Postcode, Postcodes, Blackout Zip, Blackout Zips, Blackout Zip Codes"},
+		{Key: "subscriber", Form: sheet.CodeList, Headers: "Subscribers, Subscriber ID, User, Users, User ID, Account, Accounts"},
+		{Key: "package", Form: sheet.List, Headers: "Packages, Tier, Tiers, Plan, Plans"},
+		{Key: "rating", Form: sheet.List, Headers: "Ratings"},
+		{Key: "ip", Form: sheet.List, Headers: "IPs, IP Address, IP Range, IP Ranges, CIDR"},
+		{Key: "requestor", Form: sheet.List, Headers: "Requestors, Requestor ID"},
+		{Key: "device", Form: sheet.List, Headers: "Device ID"},
+		{Key: "status", Form: sheet.List, Headers: "Account Status"},
+	}), []sheet.Field{
+		{Key: "name", Headers: "Rule, Rule Name", Fallbacks: "Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title, Program"},
+		{Key: "zip_from", Form: sheet.Code, Headers: "From Zip, Zip Start, Start Zip, First Zip, Zip Low"},
+		{Key: "zip_to", Form: sheet.Code, Headers: "To Zip, Zip End, End Zip, Last Zip, Zip High"},
+		{Key: "from", Form: sheet.Time, Fallbacks: "Time, Date/Time, Air Time, Game Time, Kickoff",
+			Headers: "Start, Starts, Start Time, Start At, Starts At, Start Date/Time, Begin, Begins, Blackout Start, Valid From"},
+		{Key: "until", Form: sheet.Time, Headers: "End, Ends, End Time, End At, Ends At, End Date/Time, To, Stop, Expires, Blackout End, Valid Until"},
+		{Key: "date", Form: sheet.Time, Headers: "Start Date, From Date, First Day, Game Date, Air Date, Event Date"},
+		{Key: "end_date", Form: sheet.Time, Headers: "To Date, Last Day, Through, Thru"},
+		{Key: "duration", Headers: "Length"},
+		{Key: "timezone", Headers: "TZ"},
+		{Key: "decision", Headers: "Action, Effect", Fallbacks: "Result, Type", Fits: func(cell string) bool { _, is := actions[sheet.Loosen(cell)]; return is }},
+		{Key: "blackout", Form: sheet.Flag, Headers: "Blacked Out"},
+		{Key: "grant", Form: sheet.Flag, Headers: "Free Preview"},
+		{Key: "message", Headers: "Viewer Message, Status Message, Error Message"},
+		{Key: "ttl"},
+		{Key: "obligations", Form: sheet.List, Headers: "Obligation"},
+	}...),
 }
 
-func (s *schedule) appendRules(items []*yaml.Node) []*yaml.Node {
-	s.layout.Known = s.defines
-	s.t = s.table(scheduleKind())
-	if s.t == nil {
-		return items
+// withExceptions adds a field such as not.zip, headed "Except Zip", for each condition.
+func withExceptions(conditions []sheet.Field) []sheet.Field {
+	for _, f := range conditions {
+		var headers []string
+		for header := range strings.SplitSeq(string(f.Key)+", "+f.Headers, ", ") {
+			headers = append(headers, "Not "+header, "Except "+header, "Excluded "+header, "Exempt "+header)
+		}
+		conditions = append(conditions, sheet.Field{Key: "not." + f.Key, Form: f.Form, Headers: strings.Join(headers, ", ")})
 	}
-	if zipTo := s.t.Find("zip_to"); zipTo >= 0 && s.t.Find("zip_from") < 0 {
-		s.at.Wrong("the column %s of %s ends a range: add one named zip_from", quote(s.t.Columns[zipTo].Header), s.name)
+	return conditions
+}
+
+// actions are the loosened words for what a row does. Only Permit overrides every check.
+var actions = map[string]Then{
+	"deny": {Decision: Deny}, "denied": {Decision: Deny}, "blackout": {Decision: Deny}, "blackedout": {Decision: Deny}, "block": {Decision: Deny}, "blocked": {Decision: Deny},
+	"permit": {Decision: Permit}, "notapplicable": {Decision: NotApplicable}, "indeterminate": {Decision: Indeterminate},
+	"grant": {Grant: true}, "allow": {Grant: true}, "allowed": {Grant: true}, "permitted": {Grant: true}, "preview": {Grant: true}, "freepreview": {Grant: true},
+}
+
+// schedules reads the rows of all rule_files.
+type schedules struct {
+	*sheetReader
+	// table is the one being read.
+	table
+	rules []placedRule
+	// names has the folded names that rows took from a column such as Game.
+	names map[string]bool
+	// markets has the table's lists of zips by their cells' text, so that the rules of a market share one.
+	markets map[string][]Pattern
+	// joinable has, by the rest of their rows, the table's rules of single zips since the last that did something else.
+	joinable map[string]int
+}
+
+func (s *sheetReader) readSchedules() []placedRule {
+	all := schedules{sheetReader: s, names: map[string]bool{}}
+	s.eachTable("rule_files", s.doc.RuleFiles, scheduleKind, s.defines, all.read)
+	return all.rules
+}
+
+func (s *schedules) read(t table) {
+	s.table, s.markets, s.joinable = t, map[string][]Pattern{}, map[string]int{}
+	if t.Find("resource") == nil {
+		t.Fail(nil, "no column says which channel a row is for: add one, name the channel under defaults or, for every channel, give the file defaults: {resource: All}")
 	}
-	actions := []string{"decision", "blackout", "grant", "ttl", "obligations"}
-	if !slices.ContainsFunc(actions, func(key string) bool { return s.t.Find(sheet.Key(key)) >= 0 }) {
-		s.at.Wrong("no column of %s says what its rules do: add one named decision, or give the file defaults: {decision: Deny}", s.name)
-		return items
+	if t.Find("zip_to") != nil && t.Find("zip_from") == nil {
+		t.Fail(t.Find("zip_to"), "this column ends a range of zips: add one named zip_from")
 	}
-	first, hasDates := len(items), false
-	for s.t.Next() {
-		rule := s.readRow()
-		if !s.t.Accept() {
+	if cmp.Or(t.Find("decision"), t.Find("blackout"), t.Find("grant"), t.Find("ttl"), t.Find("obligations")) == nil {
+		t.Fail(nil, "no column says what a row does: add one named Action, or give the file defaults: {decision: Deny}")
+	}
+	for r := range t.Rows() {
+		if r.IsAlone() && r.IsFilled(t.Find("name")) && !t.file.AsWritten {
+			r.FailAsHeading()
 			continue
 		}
-		hasDates = hasDates || isDated(rule)
+		rule := placedRule{Rule{Name: textIn(r, t.Find("name")), Then: s.readThen(r), AsWritten: t.file.AsWritten}, t.placeOf(r)}
 		// A whole season's sheet also lists the games that are not blacked out.
-		if then := (place{node: rule}).key("then"); s.t.Find("blackout") >= 0 && !slices.ContainsFunc(actions, then.has) {
+		if rule.Then.equals(&Then{}) && (t.Find("decision") == nil || t.Find("blackout") != nil || t.Find("grant") != nil) {
 			continue
 		}
-		if len(items) >= maxRules {
-			s.wrong(place{node: rule}, "a scenario holds at most 10,000 rules")
-			break
+		s.readWhen(r, &rule.When)
+		s.readPeriod(r, &rule.When)
+		if !r.Faulty && !s.joinEarlier(r, &rule) {
+			s.numberRepeatedName(&rule.Rule)
+			s.rules = append(s.rules, rule)
 		}
-		s.numberRepeatedName(rule)
-		s.checkConditions(place{node: rule})
-		items = append(items, rule)
+		if len(s.rules) > maxRules {
+			return
+		}
 	}
-	s.warnOfMorning()
-	for _, rule := range items[first:] {
-		if hasDates && !isDated(rule) {
-			s.wrong(place{node: rule}, "the row has no date, though others have, so its rule would always hold: "+
-				`fill in its cells, start it with "# " until the date is known, or move a lasting rule to a file of its own`)
+}
+
+func (s *schedules) readThen(r *sheet.Row) Then {
+	decision, blackout, grant := s.Find("decision"), s.Find("blackout"), s.Find("grant")
+	word := textIn(r, decision)
+	then, known := actions[sheet.Loosen(word)]
+	if !known && word != "" {
+		r.Fail(decision, "unknown action %s: write Deny, Grant or Permit, or give the file values: {decision: {%[1]s: Deny}}", sheet.Quote(word))
+	}
+	// Marks say which rows act, whatever the file's default decision.
+	isOwn, denies, grants := r.IsFilled(decision) && word != "", r.Flag(blackout), r.Flag(grant)
+	switch {
+	case isOwn && r.IsFilled(blackout) && denies != (then.Decision == Deny):
+		r.Fail(blackout, "%s contradicts the action %s: change one, or empty it", quote(r.Text(blackout)), quote(word))
+	case denies:
+		then.Decision = Deny
+	case !isOwn && (grants || blackout != nil && then.Decision == Deny):
+		then.Decision = ""
+	}
+	then.Grant, then.Message = then.Grant || grants, textIn(r, s.Find("message"))
+	if then.Grant && then.Message != "" && !r.IsFilled(s.Find("message")) {
+		then.Message = "" // the default is for the rows that decide
+	}
+	if ttl := r.Text(s.Find("ttl")); ttl != "" {
+		then.TTL = parseAll[TTL](r, s.Find("ttl"), ttl)[0]
+	}
+	for _, c := range s.Columns {
+		if c.Key == "obligations" {
+			for _, id := range parseAll[ObligationID](r, c, r.List(c)...) {
+				then.Obligations = append(then.Obligations, Obligation{ID: id})
+			}
 		}
+	}
+	return then
+}
+
+func (s *schedules) readWhen(r *sheet.Row, when *When) {
+	said := map[sheet.Key]string{}
+	for _, c := range s.Columns {
+		key := cmp.Or(map[sheet.Key]sheet.Key{"zip_from": "zip", "zip_to": "zip"}[c.Key], c.Key)
+		if text := r.Text(c); text != "" {
+			said[key] += c.Header + "\x00" + text + "\x00"
+		}
+	}
+	when.Zip = s.markets[said["zip"]]
+	isShared := when.Zip != nil
+	for _, c := range s.Columns {
+		switch family, name, _ := strings.Cut(string(c.Key), "."); {
+		case family == "not":
+			if items := r.List(c); items != nil {
+				when.Not = append(when.Not, When{})
+				s.addCondition(r, c, &when.Not[len(when.Not)-1], name, items)
+			}
+		case family == "attributes":
+			s.addCondition(r, c, when, family, s.condition(r, c))
+		case isShared && strings.HasPrefix(family, "zip"):
+		case family == "zip_from":
+			when.Zip = append(when.Zip, s.zipRangeIn(r, c, s.Find("zip_to"))...)
+		case c.IsList() && family != "obligations":
+			s.addCondition(r, c, when, family, s.condition(r, c))
+		}
+	}
+	if !r.Faulty {
+		s.markets[said["zip"]] = slices.Clip(when.Zip)
+	}
+	for key, c := range map[sheet.Key]*sheet.Column{"resource": s.Find("resource"), "zip": cmp.Or(s.Find("zip"), s.Find("zip_from"))} {
+		if c != nil && said[key] == "" {
+			failBlank(r, c, key, "All")
+		}
+	}
+}
+
+func failBlank(r *sheet.Row, c *sheet.Column, key sheet.Key, all string) {
+	r.Fail(c, "the cell is blank, and may mean as above or %s: fill it in, for as above write fill_down: [%s], or give the file defaults: {%s: %s}",
+		strings.ToLower(all), sheet.Quote(c.Header), key, all)
+}
+
+var everything = regexp.MustCompile(`(?i)^(?:all|any)(?: (?:channels?|zips?|zip codes?|markets?|packages?|subscribers?))?$`)
+
+// condition returns the items of a cell, or none if it sets no condition.
+func (s *schedules) condition(r *sheet.Row, c *sheet.Column) []string {
+	items, text := r.List(c), r.Text(c)
+	_, isAccount := s.Subscribers.ByID(subscribers.ID(text))
+	switch {
+	case items == nil && text != "":
+		r.Fail(c, "%s may mean that the row is for none, or for all: delete the row, or write All", quote(text))
+	case everything.MatchString(text) && !s.defines(c.Key, text) && (c.Key != "subscriber" || !isAccount):
+		return nil
 	}
 	return items
 }
 
-func isDated(rule *yaml.Node) bool {
-	when := place{node: rule}.key("when")
-	return when.has("from") || when.has("until")
-}
-
-// checkConditions reports a rule that matches more than its row seems to say.
-func (s *schedule) checkConditions(rule place) {
-	when := rule.key("when")
-	for i, column := range s.t.Columns {
-		family, name, _ := strings.Cut(string(column.Key), ".")
-		isSet := when.has(family) && (name == "" || when.key(family).has(name))
-		if isSet || !column.IsList() && family != "attributes" || family == "not" || family == "obligations" {
-			continue
-		}
-		if value := s.t.Text(i); slices.ContainsFunc(sheet.ReadList(value), sheet.IsPlaceholder) {
-			s.t.Fail(i, fmt.Errorf("%s may mean that the rule is for none, or for all: delete the row, or empty the cell to mean all", quote(value)))
-		}
+func (s *schedules) addCondition(r *sheet.Row, c *sheet.Column, when *When, key string, items []string) {
+	if len(items) == 0 {
+		return
 	}
-	if len(when.node.Content) == 0 {
-		s.warn(rule, "the row has no condition, so its rule matches every request")
-	}
-}
-
-func (s *schedule) readRow() *yaml.Node {
-	t, start := s.t, s.t.At(-1)
-	rule, when, then := s.node(yaml.MappingNode, start), s.node(yaml.MappingNode, start), s.node(yaml.MappingNode, start)
-	attributes := s.node(yaml.MappingNode, start)
-	for i, column := range t.Columns {
-		key := string(column.Key)
-		family, name, _ := strings.Cut(key, ".")
-		switch family {
-		case "", "from", "until", "date", "end_date", "duration", "timezone", "zip_to", "blackout":
-		case "name":
-			s.put(rule, key, s.text(t, i))
-		case "decision":
-			s.readDecision(then, i)
-		case "zip_from":
-			s.put(when, "zip", s.zipRange(i, t.Find("zip_to")))
-		case "grant":
-			s.put(then, key, s.flag(t, i))
-		case "message":
-			s.put(then, key, s.text(t, i))
-		case "ttl":
-			if ttl := t.Text(i); ttl != "" {
-				s.put(then, key, s.scalar(ttl, t.At(i)))
-			}
-		case "obligations":
-			s.put(then, key, s.list(t.List(i), t.At(i)))
-		case "attributes":
-			s.put(attributes, name, s.list(t.List(i), t.At(i)))
-		case "not":
-			if values := s.condition(name, i); values != nil {
-				exception := s.node(yaml.MappingNode, t.At(i))
-				s.put(exception, name, values)
-				s.put(when, family, s.node(yaml.SequenceNode, t.At(i), exception))
-			}
-		default:
-			s.put(when, key, s.condition(key, i))
+	var patterns []Pattern
+	for _, item := range items {
+		// Under Channel, the name that a network shares with one of its channels means that channel.
+		if key == "resource" && strings.Contains(fold(c.Header), "channel") && s.Catalog.Named(catalog.ChannelAlias(item)) != nil {
+			item = catalog.ChannelAlias(item)
 		}
-	}
-	if len(attributes.Content) > 0 {
-		s.put(when, "attributes", attributes)
-	}
-	s.readBlackout(then)
-	s.readPeriod(when)
-	s.put(rule, "when", when)
-	s.put(rule, "then", then)
-	return rule
-}
-
-// condition returns the values of one key of when, or nil if the cell sets no condition.
-func (s *schedule) condition(key string, column int) *yaml.Node {
-	values := s.t.List(column)
-	if len(values) == 1 && slices.Contains([]string{"all", "any"}, fold(values[0])) && !s.defines(sheet.Key(key), values[0]) && key != "subscriber" {
-		if s.t.Columns[column].Key == sheet.Key(key) {
-			return nil
-		}
-		values[0] = "*"
+		patterns = append(patterns, Pattern(item))
 	}
 	switch key {
 	case "zip":
-		values = s.splitZips(values, column)
+		when.Zip = append(when.Zip, s.zipsIn(r, c, items)...)
+	case "rating":
+		when.Rating = append(when.Rating, parseAll[RatingPattern](r, c, items...)...)
+	case "status":
+		when.Status = append(when.Status, parseAll[subscribers.Status](r, c, items...)...)
 	case "ip":
-		values = strings.Fields(strings.Join(values, " "))
-	case "resource":
-		for i, name := range values {
-			if strings.Contains(fold(s.t.Columns[column].Header), "channel") && s.Catalog.Named(catalog.ChannelAlias(name)) != nil {
-				values[i] = catalog.ChannelAlias(name)
-			}
+		when.IP = append(when.IP, networksIn(r, c, items)...)
+	case "attributes":
+		if when.Attributes == nil {
+			when.Attributes = map[string][]Pattern{}
+		}
+		when.Attributes[strings.TrimPrefix(string(c.Key), "attributes.")] = patterns
+	default:
+		list := map[string]*[]Pattern{"resource": &when.Resource, "subscriber": &when.Subscriber, "package": &when.Package, "requestor": &when.Requestor, "device": &when.Device}[key]
+		*list = append(*list, patterns...)
+	}
+}
+
+// joinEarlier makes one rule of the rows that differ only in their one zip.
+func (s *schedules) joinEarlier(r *sheet.Row, rule *placedRule) bool {
+	if len(s.rules) > 0 && !s.rules[len(s.rules)-1].Then.equals(&rule.Then) {
+		clear(s.joinable)
+	}
+	if len(rule.When.Zip) != 1 || !postalCode.MatchString(string(rule.When.Zip[0])) {
+		return false
+	}
+	rest := ""
+	for _, c := range s.Columns {
+		if c.Key != "zip" {
+			rest += r.Text(c) + "\x00"
 		}
 	}
-	return s.list(values, s.t.At(column))
-}
-
-func (s *schedule) readDecision(then *yaml.Node, column int) {
-	value := s.text(s.t, column)
-	if value == nil {
-		return
+	i, found := s.joinable[rest]
+	if found {
+		s.rules[i].When.Zip = append(s.rules[i].When.Zip, rule.When.Zip[0])
+	} else {
+		s.joinable[rest] = len(s.rules)
 	}
-	key := "decision"
-	switch sheet.Squeeze(value.Value) {
-	case "blackout", "blackedout", "block", "blocked", "denied":
-		value.Value = string(Deny)
-	case "allow", "allowed", "permitted":
-		value.Value = string(Permit)
-	case "grant", "preview", "freepreview":
-		key, value.Value = "grant", "true"
-	}
-	s.put(then, key, value)
-}
-
-// readBlackout lets a column of marks say which rows deny, whatever the file's default decision.
-func (s *schedule) readBlackout(then *yaml.Node) {
-	column, decisionColumn := s.t.Find("blackout"), s.t.Find("decision")
-	if column < 0 {
-		return
-	}
-	i := place{node: then}.find("decision")
-	marked, denies := s.flag(s.t, column) != nil, i >= 0 && strings.EqualFold(then.Content[i+1].Value, string(Deny))
-	switch decided := s.t.IsFilled(decisionColumn) && !sheet.IsPlaceholder(s.t.Text(decisionColumn)); {
-	case decided && s.t.IsFilled(column) && marked != denies:
-		s.t.Fail(column, fmt.Errorf("%s contradicts the decision %s: change one, or empty it", quote(s.t.Text(column)), quote(s.t.Text(decisionColumn))))
-	case marked:
-		s.put(then, "decision", s.scalar(string(Deny), s.t.At(column)))
-	case denies && !decided:
-		then.Content = slices.Delete(then.Content, i, i+2)
-	}
+	return found
 }
 
 // numberRepeatedName tells apart the rows of teams that meet more than once.
-func (s *schedule) numberRepeatedName(rule *yaml.Node) {
-	at := place{node: rule}
-	if !at.has("name") || !s.t.Columns[s.t.Find("name")].Guessed {
+func (s *schedules) numberRepeatedName(rule *Rule) {
+	if rule.Name == "" || !s.Find("name").Fallback {
 		return
 	}
-	name := at.key("name").node
-	if s.named[fold(name.Value)] {
-		name.Value = fmt.Sprintf("%s (%d)", name.Value, len(s.named)+1)
+	if s.names[fold(rule.Name)] {
+		rule.Name = fmt.Sprintf("%s (%d)", rule.Name, len(s.names)+1)
 	}
-	s.named[fold(name.Value)] = true
+	s.names[fold(rule.Name)] = true
 }

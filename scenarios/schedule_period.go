@@ -2,106 +2,118 @@ package scenarios
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
+	"regexp"
+	"strings"
 	"time"
-
-	"go.yaml.in/yaml/v4"
 
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
 
-const wholeDay = 24 * time.Hour
+// bound is the start or the end of a row, which a column of dates and one of times may share.
+type bound struct {
+	sheet.Moment
+	// column is the last that gave a value, and open says that a word such as Never stands for none.
+	column *sheet.Column
+	open   bool
+}
+
+var (
+	noTime     = regexp.MustCompile(`(?i)^(?:all|any|always|never|all day|open)$`)
+	hoursLong  = regexp.MustCompile(`^(\d{1,5}):([0-5]\d)(?::([0-5]\d))?$`)
+	firstOfAll = regexp.MustCompile(`(?i)start|from|first`)
+)
+
+func (s *schedules) readBound(r *sheet.Row, dates, times *sheet.Column) (b bound) {
+	for _, c := range []*sheet.Column{dates, times} {
+		text := textIn(r, c)
+		if text == "" || noTime.MatchString(text) {
+			b.open = b.open || text != ""
+			continue
+		}
+		m := r.ReadMoment(c, text)
+		if b.HasDate && m.HasDate && !b.Date.Equal(m.Date) {
+			r.Fail(c, "%s has another date than %s: make them the same, or give the file skip: [%[2]s]", quote(text), sheet.Quote(dates.Header))
+		}
+		if !m.HasDate {
+			m.Date, m.HasDate = b.Date, b.HasDate
+		}
+		m.Zone = cmp.Or(m.Zone, b.Zone, textIn(r, s.Find("timezone")))
+		b.Moment, b.column = m, c
+	}
+	return b
+}
 
 // readPeriod makes from and until of the columns of dates, times of day and durations.
-func (s *schedule) readPeriod(when *yaml.Node) {
-	startColumn, start := s.moment("date", "from")
-	endColumn, end := s.moment("end_date", "until")
-	switch endsOnItsDate := endColumn != s.t.Find("until"); {
-	case end.HasClock && !end.HasDate:
-		end.Date, end.HasDate, end.Zone = start.Date, start.HasDate, cmp.Or(end.Zone, start.Zone)
-		if end.Clock < start.Clock { // the game runs past midnight
-			end.Clock += wholeDay
-		}
-	case end.HasDate && !end.HasClock && endsOnItsDate:
-		end.Clock = wholeDay
-	case end.HasDate && !end.HasClock:
-		s.warnOfBareDate(endColumn)
-	case !end.HasDate && start.HasDate && !start.HasClock && startColumn == s.t.Find("date") && s.t.Find("end_date") < 0:
-		endColumn, end = startColumn, start
-		end.Clock = wholeDay
+func (s *schedules) readPeriod(r *sheet.Row, when *When) {
+	dates, starts, ends := s.Find("date"), s.Find("from"), s.Find("until")
+	wasFaulty := r.Faulty
+	r.Faulty = false
+	defer func() { r.Faulty = r.Faulty || wasFaulty }()
+	start, end := s.readBound(r, dates, starts), s.readBound(r, s.Find("end_date"), ends)
+	switch first := cmp.Or(dates, starts); {
+	case r.Faulty || start.open:
+	case !start.HasDate && first.IsUsed():
+		failBlank(r, first, first.Key, "Always")
+	case start.column == dates && start.HasDate && !start.HasClock && starts.IsUsed() && (!end.HasDate || end.HasClock):
+		failBlank(r, starts, starts.Key, "All day")
 	}
-	s.checkClocks(start, end, startColumn, endColumn)
-	from, until := s.instant(start, startColumn), s.instant(end, endColumn)
-	if column := s.t.Find("duration"); s.t.Text(column) != "" && (endColumn < 0 || endColumn == startColumn) {
-		length, err := s.readLength(column)
-		if err == nil && !start.HasDate {
-			err = errors.New("a duration needs a start: add a column named from")
-		}
-		if err != nil {
-			s.t.Fail(column, err)
-		}
-		endColumn, until = column, from.Add(length)
+	if r.Faulty {
+		return
 	}
-	if start.HasClock && endColumn < 0 && (s.t.Columns[startColumn].Guessed || s.t.Find("date") >= 0) && s.t.Find("end_date") < 0 {
-		s.t.Fail(startColumn, errors.New("the rule would never end: add a column named until, or give the file defaults: {duration: 3h}"))
+	// One zone tells of both ends, as in Start (ET) beside End.
+	end.Zone = cmp.Or(end.Zone, start.Zone)
+	if !end.HasDate {
+		start.Zone = cmp.Or(start.Zone, end.Zone)
 	}
-	if !from.IsZero() {
-		s.put(when, "from", s.scalar(from.Format(time.RFC3339Nano), s.t.At(startColumn)))
+	if start.column != nil {
+		when.From = r.Instant(start.column, start.Moment)
 	}
-	if !until.IsZero() {
-		s.put(when, "until", s.scalar(until.Format(time.RFC3339Nano), s.t.At(endColumn)))
-	}
-}
-
-// moment joins a column of dates and one of times. It returns the last of them that has a value, or -1.
-func (s *schedule) moment(dateKey, timeKey sheet.Key) (column int, m sheet.Moment) {
-	dateColumn, timeColumn := s.t.Find(dateKey), s.t.Find(timeKey)
-	date, m := s.t.Moment(dateColumn), s.t.Moment(timeColumn)
 	switch {
-	case m.HasDate:
-		return timeColumn, m
-	case m.HasClock:
-		m.Date, m.HasDate, m.Zone = date.Date, date.HasDate, cmp.Or(m.Zone, date.Zone)
-		return timeColumn, m
-	case date.HasDate || date.HasClock:
-		return dateColumn, date
+	case r.Faulty:
+	case end.column != nil:
+		when.Until = s.readEnd(r, start, end)
+	case !end.open:
+		when.Until = s.impliedEnd(r, start, when.From)
 	}
-	return -1, m
 }
 
-func (s *schedule) instant(m sheet.Moment, column int) time.Time {
-	if column < 0 {
-		return time.Time{}
-	}
-	if zoneColumn := s.t.Find("timezone"); m.Zone == nil && s.t.Text(zoneColumn) != "" {
-		var err error
-		if m.Zone, err = s.t.Zone(s.t.Text(zoneColumn)); err != nil {
-			s.t.Fail(zoneColumn, err)
-			return time.Time{}
+func (s *schedules) readEnd(r *sheet.Row, start, end bound) time.Time {
+	switch c := end.column; {
+	case !end.HasDate:
+		end.Date, end.HasDate = start.Date, start.HasDate
+		if end.Clock < start.Clock { // the game runs past midnight
+			end.Clock += day
 		}
+		if end.Bare && end.Clock >= day && end.Clock-start.Clock > day/2 && !s.file.AsWritten {
+			r.Fail(c, "%s would be over 12 hours later, on the next day: write AM or PM after it, or give the file as_written: true", quote(r.Text(c)))
+		}
+	case !end.HasClock && c.Key == "end_date":
+		end.Clock = day
+	case !end.HasClock && !c.Mapped && c.Header != "":
+		r.Fail(c, "%s has no time, so that day may count or not: add the time, to count the day write columns: {%s: end_date}, "+
+			"or give the file columns: {%[2]s: until}", quote(r.Text(c)), sheet.Quote(c.Header))
 	}
-	instant, err := s.t.Instant(m)
-	if err != nil {
-		s.t.Fail(column, err)
-	}
-	return instant
+	return r.Instant(end.column, end.Moment)
 }
 
-// readLength reads 3h30m, or 3:30 for the same.
-func (s *schedule) readLength(column int) (time.Duration, error) {
-	if length, ok := s.t.Length(column); ok {
-		return length, nil
+// impliedEnd is for a row that gives no end. It returns the zero time where there surely is none.
+func (s *schedules) impliedEnd(r *sheet.Row, start bound, from time.Time) time.Time {
+	durations, c := s.Find("duration"), start.column
+	length, othersEnd := textIn(r, durations), s.Find("until").IsUsed() || s.Find("end_date").IsUsed() || durations.IsUsed()
+	switch {
+	case length != "" && (!start.open || r.IsFilled(durations)):
+		duration := parseAll[Duration](r, durations, hoursLong.ReplaceAllString(length, "${1}h${2}m0${3}s"))[0]
+		if !start.HasDate || !start.HasClock && time.Duration(duration)%day != 0 {
+			r.Fail(durations, "%s needs a date and a time of day to start from: add them", quote(length))
+		}
+		return from.Add(time.Duration(duration))
+	case c == nil && (start.open || !othersEnd):
+	case c != nil && !start.HasClock && c.Key == "date" && !s.Find("end_date").IsUsed() && (c.Mapped || !firstOfAll.MatchString(c.Header)):
+		start.Clock = day
+		return r.Instant(c, start.Moment)
+	case othersEnd || s.Find("date") != nil || !c.Mapped && !strings.Contains(fold(c.Header), "from"):
+		r.Fail(cmp.Or(s.Find("until"), s.Find("end_date"), c, durations),
+			"the row has no end: fill one in, write defaults: {duration: 3h} with the usual length, or give the file defaults: {until: Never}")
 	}
-	var length Duration
-	err := length.UnmarshalText([]byte(s.t.Text(column)))
-	return time.Duration(length), err
-}
-
-func (s *schedule) warnOfBareDate(column int) {
-	if header := s.t.Columns[column].Header; !s.warnedOfBareDate && fold(header) != "until" {
-		s.t.Doubt(s.t.At(column), fmt.Sprintf("%s has a date with no time, so the rule ends as that day begins: "+
-			"add the time or, to include the day, name the column end_date", quote(header)))
-		s.warnedOfBareDate = true
-	}
+	return time.Time{}
 }

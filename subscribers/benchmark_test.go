@@ -4,60 +4,22 @@ import (
 	"fmt"
 	"io"
 	"net/netip"
-	"runtime"
-	"strings"
 	"testing"
 )
 
-func benchmarkCSV(rows int) string {
-	var text strings.Builder
-	text.Grow(120 * rows)
-	text.WriteString("id,username,name,status,packages,max_tv_rating,zip,household,attributes.email\n")
-	for i := range rows {
-		fmt.Fprintf(&text, "cust-%d,login%[1]d,Customer Number %[1]d,active,basic;tier%d,TV-14,%05d,h-%[1]d,cust-%[1]d@example.com\n", i, i%7, i%100_000)
-	}
-	return text.String()
-}
-
-func load(b *testing.B, text string) *Builder {
+func load(b *testing.B, count int) *Builder {
 	builder := NewBuilder(1)
-	for row, err := range ReadCSV(text) {
-		if err != nil {
-			b.Fatal(err)
-		}
-		if err := builder.Add(row.Subscriber); err != nil {
+	for i := range count {
+		if err := builder.Add(Subscriber{ID: ID(fmt.Sprint("cust-", i)), Username: fmt.Sprint("login", i), Packages: []string{"basic"}}); err != nil {
 			b.Fatal(err)
 		}
 	}
 	return builder
 }
 
-func liveMegabytes() float64 {
-	var stats runtime.MemStats
-	runtime.GC()
-	runtime.ReadMemStats(&stats)
-	return float64(stats.HeapAlloc) / 1e6
-}
-
-func BenchmarkLoadCSV(b *testing.B) {
-	for _, rows := range []int{100_000, 1_000_000} {
-		b.Run(fmt.Sprint(rows), func(b *testing.B) {
-			before, text := liveMegabytes(), benchmarkCSV(rows)
-			var d *Directory
-			b.ResetTimer()
-			for range b.N {
-				d = load(b, text).Directory()
-			}
-			b.StopTimer()
-			b.ReportMetric(liveMegabytes()-before, "MB-kept")
-			runtime.KeepAlive(d)
-		})
-	}
-}
-
 func BenchmarkDirectory(b *testing.B) {
 	const count = 1_000_000
-	builder := load(b, benchmarkCSV(count))
+	builder := load(b, count)
 	if err := builder.Add(fullSubscriber(b)); err != nil {
 		b.Fatal(err)
 	}

@@ -10,6 +10,17 @@ import (
 	"github.com/google/btree"
 )
 
+// The keys of a Subscriber that errors name.
+const (
+	keyID             = "id"
+	keyUsername       = "username"
+	keyTokens         = "tokens"
+	keyStatus         = "status"
+	keyPackages       = "packages"
+	keyMaxTVRating    = "max_tv_rating"
+	keyMaxMovieRating = "max_movie_rating"
+)
+
 // Conflict is the error for a subscriber or a group that takes what another subscriber already has.
 type Conflict struct {
 	Key   string // "id", "username" or "tokens"

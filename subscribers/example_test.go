@@ -8,17 +8,9 @@ import (
 )
 
 func Example() {
-	const file = `ID;Packages;Zip;Max TV Rating
-alice;basic, sports;02134;tv14
-`
 	builder := subscribers.NewBuilder(1)
-	for row, err := range subscribers.ReadCSV(file) {
-		if err != nil {
-			log.Fatal(err)
-		}
-		if err := builder.Add(row.Subscriber); err != nil {
-			log.Fatal(err)
-		}
+	if err := builder.Add(subscribers.Subscriber{ID: "alice", Packages: []string{"basic", "sports"}, Zip: "02134", MaxTVRating: subscribers.TV14}); err != nil {
+		log.Fatal(err)
 	}
 	group := subscribers.Group{
 		Count:    1_000_000,

@@ -55,7 +55,7 @@ func ParseRating(text string) (Rating, error) {
 		return Unrated, fmt.Errorf("unknown rating %.40q: use TV-Y, TV-Y7, TV-G, TV-PG, TV-14, TV-MA, G, PG, PG-13, R or NC-17", text)
 	}
 	for _, rating := range Ratings() {
-		if sheet.Squeeze(string(rating)) == sheet.Squeeze(parts[1]+parts[2]) {
+		if sheet.Loosen(string(rating)) == sheet.Loosen(parts[1]+parts[2]) {
 			return rating, nil
 		}
 	}

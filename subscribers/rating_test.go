@@ -77,11 +77,11 @@ func FuzzRating(f *testing.F) {
 		if err != nil {
 			return
 		}
-		bare := sheet.Squeeze(strings.TrimSpace(text))
+		bare := sheet.Loosen(strings.TrimSpace(text))
 		if rating == Unrated && !slices.Contains([]string{"", "nr", "unrated", "notrated", "none"}, bare) {
 			t.Fatalf("%q lost its rating", text)
 		}
-		if !strings.HasPrefix(bare, sheet.Squeeze(string(rating))) {
+		if !strings.HasPrefix(bare, sheet.Loosen(string(rating))) {
 			t.Fatalf("%q is read as %q", text, rating)
 		}
 	})

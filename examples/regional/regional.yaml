@@ -5,9 +5,9 @@ description: A line-up, test accounts and a blackout schedule, all from spreadsh
 mvpd: {id: BirchmereCable, name: Birchmere Cable}
 
 channel_files:
-  - {file: lineup.csv, skip: ["Ch #"]}
+  - lineup.csv
 subscriber_files:
-  - {file: accounts.csv, skip: [Test Case, Notes], values: {status: {Delinquent: suspended}}, timezone: America/New_York}
+  - {file: accounts.csv, values: {status: {Delinquent: suspended}}, timezone: America/New_York}
 rule_files:
   - {file: schedule.csv, timezone: America/New_York}
 

@@ -1,227 +1,317 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
 )
+
+// Table is a tab whose header is understood.
+type Table struct {
+	// Columns are those that are read. Those that only a default supplies come last.
+	Columns []*Column
+
+	*file
+	tab
+	separator string // empty in a workbook
+	// top has the first rows that hold something. The last row of the header is top[header].
+	top    []*Row
+	header int
+	fit    fit
+	// all has a column for each cell of the header, of which headed are filled.
+	all    []*Column
+	headed int
+	byKey  map[Key]*Column
+	// sample has the first rows of data, which show how the sheet writes its marks and times.
+	sample []*Row
+	habits timeHabits
+}
 
 // Column is a column of a table.
 type Column struct {
-	// Key is empty for a column that is not read.
-	Key Key
-	// Header is empty for a column that has none, and for one that only a default supplies.
+	Key    Key
 	Header string
 	// Mark is the item that a marked cell adds to the list, in a column of marks.
 	Mark string
-	// Guessed says that the header is only a fallback for the key.
-	Guessed bool
+	// Mapped says that the layout gives the key, and Fallback that the header is only a fallback for it.
+	Mapped, Fallback bool
 	Position
 
-	form    Form
-	skipped bool
-	values  map[string]string // by folded word
-	usual   string            // the text of an empty cell
+	index                    int
+	form                     Form
+	skipped, fillsDown, used bool
+	values                   map[string]string // by word in lower case
+	usual                    string            // the text of an empty cell
+	marks                    markHabits
 }
 
 // IsList reports whether the column's cells hold lists.
-func (c *Column) IsList() bool { return c.form.isList() }
+func (c *Column) IsList() bool { return c.form == List || c.form == CodeList }
 
-// sampledRows is how many rows are looked at to tell what a column holds.
-const sampledRows = 10_000
+// IsUsed reports whether a column, which may be nil, has a filled cell.
+func (c *Column) IsUsed() bool { return c != nil && c.used }
 
-// nameColumns gives each cell of the header, which was read last, its key. It reports whether rows can be read.
-func (t *Table) nameColumns() bool {
-	t.width = len(t.row.cells)
-	t.Columns = make([]Column, t.width)
-	for i, c := range t.row.cells {
-		if c.text != "" {
-			t.Columns[i] = Column{Header: c.text, Position: t.sheet.position(c)}
-			t.headed++
+const (
+	sampledRows = 20_000
+	maxColumns  = 16_384 // as in a spreadsheet
+)
+
+// Find returns the first column that has a key and is not one of marks, or nil.
+func (t *Table) Find(key Key) *Column { return t.byKey[key] }
+
+// Fail reports a mistake in the header of a column, or with nil in the header as a whole.
+func (t *Table) Fail(c *Column, format string, args ...any) {
+	c = cmp.Or(c, &Column{index: -1, Position: t.top[t.header].at(-1)})
+	t.report(c.Position, c.index, format, args...)
+}
+
+// prepare gives each column its meaning, and reports whether rows can be read.
+func (t *Table) prepare() bool {
+	if t.fit.known == 0 || len(t.top[t.header].cells) > maxColumns {
+		t.report(Position{t.name, 1, 1}, -1, "no row is a header of known names, such as %s: add one, or say what its names mean with columns", t.Example)
+		return false
+	}
+	header, titles := t.headerCells()
+	t.byKey, t.headed = map[Key]*Column{}, header.filled()
+	for i, c := range header.cells {
+		name := Tidy(header.text(i))
+		dropped := c.struck && t.Struck == Drop || t.hiddenColumns[i] && t.Hidden == Drop
+		t.all = append(t.all, &Column{Header: name, index: i, Position: header.at(i), skipped: dropped || t.skipped[Loosen(name)]})
+		delete(t.skipped, "") // punctuation alone would match every column that has no header
+	}
+	for r := range t.below() {
+		if len(t.sample) == sampledRows {
+			break
+		}
+		if !t.isAside(r) {
+			t.sample = append(t.sample, r)
 		}
 	}
-	t.applySkip()
-	var unknown []int
-	for i, c := range t.Columns {
-		if c.Header == "" || c.skipped {
-			continue
-		}
-		if !t.nameKnown(i) {
-			unknown = append(unknown, i)
+	t.nameColumns()
+	t.applyLayout()
+	if t.Required != "" && t.Find(t.Required) == nil {
+		t.Fail(nil, "the header has no %s column, which every %s needs: add one, or say which it is with columns: {HEADER: %[1]s}", t.Required, t.Noun)
+		return false
+	}
+	t.surveyMarks()
+	t.surveyTimes()
+	for _, c := range t.Columns {
+		t.checkColumn(c, header)
+	}
+	for _, title := range titles {
+		t.checkTitle(title)
+	}
+	return true
+}
+
+func (t *Table) nameColumns() {
+	var unnamed []*Column
+	for _, c := range t.all {
+		loose := Loosen(cmp.Or(c.Header, placeName(c.index)))
+		name, mapped := t.mapped[loose]
+		switch key := t.key(c.Header); {
+		case c.skipped || c.Header == "" && !mapped:
+		case mapped && t.isMarkKey(name):
+			t.assign(c, t.Marked, Trim(name[len(t.Marked)+1:]))
+		case mapped:
+			c.Mapped = true
+			t.assign(c, t.keyNamed(name, "columns"), "")
+		case t.ambiguous[loose] != "":
+			t.Fail(c, t.ambiguous[loose], Quote(c.Header))
+		// "Tier 1" may head a list of packages, or the marks of one.
+		case key == "" || key == t.Marked && t.holdsMarks(c):
+			unnamed = append(unnamed, c)
+		default:
+			t.assign(c, key, "")
 		}
 	}
 	t.applyFallbacks()
-	for _, i := range unknown {
-		if t.Columns[i].Key == "" && !t.stopped {
-			t.nameUnknown(i)
+	for _, c := range unnamed {
+		defined := t.Marked != "" && t.Known(t.Marked, c.Header)
+		switch {
+		case c.Key != "" || c.skipped || t.harmless[Loosen(c.Header)] && !defined:
+		case defined || t.holdsMarks(c):
+			t.assign(c, t.Marked, c.Header)
+		default:
+			t.failUnknown(c)
 		}
 	}
-	t.applyLayout()
-	t.required = t.Find(t.Required)
-	if t.Required != "" && t.required < 0 {
-		t.say(Mistake, Position{t.header.line, 1}, "the header has no %s column: every %s needs one, so add it, or say which it is with columns: {HEADER: %[1]s}", t.Required, t.Noun)
-		return false
-	}
-	return true
+	t.Columns = slices.DeleteFunc(slices.Clone(t.all), func(c *Column) bool { return c.Key == "" })
 }
 
-// nameKnown deals with a header that is mapped or surely means a key, and reports false for any other.
-func (t *Table) nameKnown(i int) bool {
-	c := &t.Columns[i]
-	key, how := t.meaning(c.Header)
-	t.plain = t.plain && how == byKey
-	m, isMapped := t.mapped[loosen(c.Header)]
-	switch f := t.keys[loosen(c.Header)]; {
-	case m.mark != "":
-		c.Key, c.Mark = key, m.mark
-	case !isMapped && f != nil && f.Ambiguity != "":
-		t.say(Mistake, c.Position, "the column %.60q %s", c.Header, f.Ambiguity)
-	// "Tier 1" may head a list of packages, or the marks of one.
-	case how <= byFallback, how == byHeader && !isMapped && t.isMarked(i):
-		return false
-	default:
-		c.skipped = !t.assign(i, key)
-	}
-	return true
-}
+// placeName stands for the header of a column that has none.
+func placeName(index int) string { return fmt.Sprint("column ", index+1) }
 
-// assign reports false, and a mistake, if another column has the key.
-func (t *Table) assign(i int, key Key) bool {
-	c := &t.Columns[i]
-	first, repeated := t.places[key]
-	switch form := t.formOf(key); {
-	case repeated && loosen(t.Columns[first].Header) == loosen(c.Header):
-		t.say(Mistake, c.Position, "column %.60q is repeated (columns %d and %d): keep one", key, first+1, i+1)
-	case repeated && !form.isList():
-		t.say(Mistake, c.Position, "the columns %.60q and %.60q both mean %.60s: map one with columns, or list it under skip", t.Columns[first].Header, c.Header, key)
-	default:
-		c.Key, c.form = key, form
-		if !repeated {
-			t.places[key] = i
-		}
-		return true
+// assign reports a column that has the meaning of another.
+func (t *Table) assign(c *Column, key Key, mark string) {
+	if field := t.headers[Loosen(string(key))]; field != nil {
+		c.form = field.Form
 	}
-	return false
+	slot := key
+	if mark != "" {
+		slot, c.form = key+"."+Key(strings.ToLower(mark)), Flag
+	}
+	switch first := t.byKey[slot]; {
+	case key == "":
+	case first != nil && Loosen(first.Header) == Loosen(c.Header):
+		t.Fail(c, "the column %s is repeated (columns %d and %d): keep one", Quote(c.Header), first.index+1, c.index+1)
+	case first != nil && !c.IsList():
+		t.Fail(c, "the columns %s and %s both mean %s: keep one, or give the file skip: [%[2]s]", Quote(first.Header), Quote(c.Header), key)
+	default:
+		c.Key, c.Mark, t.byKey[slot] = key, mark, cmp.Or(first, c)
+	}
 }
 
 func (t *Table) applyFallbacks() {
-	for _, f := range t.Fields {
-		for _, fallback := range f.Fallbacks {
-			if t.Find(f.Key) >= 0 {
-				break
-			}
-			loose := loosen(fallback)
-			i := slices.IndexFunc(t.Columns, func(c Column) bool { return !c.skipped && loosen(c.Header) == loose })
-			if _, mapped := t.mapped[loose]; i < 0 || mapped || t.Columns[i].Key != "" && f.Key != t.Required {
+	for _, field := range t.Fields {
+		for fallback := range strings.SplitSeq(field.Fallbacks, ", ") {
+			i := slices.IndexFunc(t.all, func(c *Column) bool {
+				rest, _ := cutZone(c.Header)
+				return !c.skipped && !c.Mapped && c.Header != "" && Loosen(rest) == Loosen(fallback) && (c.Key == "" || field.Key == t.Required)
+			})
+			if i < 0 || t.Find(field.Key) != nil {
 				continue
 			}
-			if f.Form == Name && len(t.sample(i)) > 0 && !slices.ContainsFunc(t.sample(i), hasLetter) {
+			c := t.all[i]
+			if field.Fits != nil && 2*len(slices.DeleteFunc(t.cellsOf(c), field.Fits)) > len(t.cellsOf(c)) {
+				c.skipped = field.Key == t.Required // numbers under Channel
 				continue
 			}
 			// With no column of ids, that of user names serves.
-			delete(t.places, t.Columns[i].Key)
-			t.Columns[i].Guessed = t.assign(i, f.Key)
+			delete(t.byKey, c.Key)
+			t.assign(c, field.Key, "")
+			c.Fallback = true
 		}
 	}
 }
 
-// nameUnknown deals with a header that means no key.
-func (t *Table) nameUnknown(i int) {
-	c := &t.Columns[i]
-	near, unrelated := t.misspelt(c.Header), t.isUnrelated(c.Header)
-	defined := t.Marked != "" && t.knows(t.Marked, Tidy(c.Header))
-	if defined || !unrelated && (near == "" || near == t.Marked) && t.isMarked(i) {
-		c.Key, c.Mark = t.Marked, Tidy(c.Header)
-		return
+func (t *Table) failUnknown(c *Column) {
+	near := t.nearestKey(c.Header)
+	switch {
+	case near != "":
+		t.Fail(c, "unknown column %s: list it under skip or, if it means %s, give the file columns: {%[1]s: %[2]s}", Quote(c.Header), near)
+	case t.OpenMarks:
+		t.Fail(c, "unknown column %s, which holds no marks such as x: say what it means with columns or values, or give the file skip: [%[1]s]", Quote(c.Header))
+	default:
+		t.Fail(c, "unknown column %s: say what it means with columns, or give the file skip: [%[1]s]", Quote(c.Header))
 	}
-	if near == "" {
-		near = t.worded(c.Header)
-	}
-	for _, f := range t.Fields {
-		if near == "" && f.Typical != nil && t.Find(f.Key) < 0 && slices.ContainsFunc(t.sample(i), f.Typical) {
-			near = f.Key
-		}
-	}
-	problem := Problem{Position: c.Position, UnknownColumn: c.Header}
-	if near != "" && !unrelated {
-		problem.Message = fmt.Sprintf("unknown column %.60q (did you mean %q?): rename it, map it with columns: {%.60[1]q: %[2]s}, or list it under skip", c.Header, near)
-	} else {
-		problem.Severity = PassedOver
-		problem.Message = fmt.Sprintf("the column %.60q is passed over: map it with columns, or list it under skip", c.Header)
-	}
-	t.tell(problem)
 }
 
-// isMarked reports whether a column may be one of marks, and its cells are mostly such.
-func (t *Table) isMarked(i int) bool {
-	header := t.Columns[i].Header
-	if !t.DefinesMarked && !t.knows(t.Marked, Tidy(header)) {
-		return false
-	}
-	key, _ := t.find(header)
-	if key != "" && key != t.Marked {
-		return false
-	}
-	values, marks := t.valuesFor(&Column{Key: t.Marked, Header: header}), 0
-	for _, value := range t.sample(i) {
-		if _, err := ReadFlag(translate(values, value)); err == nil {
-			marks++
+// nearestKey returns the key of a header that is a slip of the hand away, or nothing.
+func (t *Table) nearestKey(header string) (nearest Key) {
+	typed := Loosen(text.Clip(header, 100))
+	limit := min(len(typed)/4+1, 2+len(typed)/8)
+	for _, known := range slices.Sorted(maps.Keys(t.headers)) {
+		if d := text.Distance([]rune(typed), []rune(known), limit); d < limit && known[0] == typed[0] {
+			nearest, limit = t.headers[known].Key, d
 		}
 	}
-	return 2*marks > len(t.sample(i)) || len(t.sample(i)) == 0 && key == "" && t.worded(header) == ""
+	return nearest
 }
 
-// warnOfRoundedCodes spots long numbers that were saved with the zeros that a spreadsheet shows for their last
-// digits. One such code may be right, so it takes a column that has no other.
-func (t *Table) warnOfRoundedCodes() {
-	const fewest = 3
+// keyNamed reads a key that the layout names under a setting.
+func (t *Table) keyNamed(name, setting string) Key {
+	key := t.key(name)
+	if key == "" {
+		keys := make([]string, len(t.Fields))
+		for i, field := range t.Fields {
+			keys[i] = string(field.Key)
+		}
+		t.report(Position{}, -1, "%s: %s is no key and no header of this sheet: use one of %s", setting, Quote(name), strings.Join(keys, ", "))
+	}
+	return key
+}
+
+// applyLayout gives the columns their defaults, values and filling, and adds those that only a default supplies.
+func (t *Table) applyLayout() {
+	for _, loose := range slices.Sorted(maps.Keys(t.mapped)) {
+		if !slices.ContainsFunc(t.all, func(c *Column) bool { return Loosen(cmp.Or(c.Header, placeName(c.index))) == loose }) {
+			t.Fail(nil, "the header has no column %s: take it out of columns", Quote(loose))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(t.Defaults)) {
+		found := t.called(name, "defaults")
+		if key := t.key(name); key != "" && (len(found) == 0 || found[0].Mark != "" && t.Find(key) == nil) {
+			found = []*Column{{index: -1}}
+			t.assign(found[0], key, "")
+			t.Columns = append(t.Columns, found[0])
+		}
+		if len(found) > 0 {
+			cmp.Or(t.Find(t.key(name)), found[0]).usual = t.Defaults[name]
+		}
+	}
+	for _, name := range t.FillDown {
+		for _, c := range t.called(name, "fill_down") {
+			c.fillsDown = true
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(t.Values)) {
+		t.called(name, "values")
+	}
+	for _, c := range t.Columns {
+		c.values = t.valuesOf(c.Header, c.Key)
+		c.used = slices.ContainsFunc(t.sample, func(r *Row) bool { return r.IsFilled(c) })
+	}
+}
+
+// called returns the columns that a setting means by a header or a key.
+func (t *Table) called(name, setting string) (found []*Column) {
+	for _, c := range t.Columns {
+		if isCalled(c.Header, c.Key, name) {
+			found = append(found, c)
+		}
+	}
+	if found == nil && t.key(name) == "" && !slices.ContainsFunc(t.all, func(c *Column) bool { return isCalled(c.Header, "", name) }) {
+		t.keyNamed(name, setting)
+	}
+	return found
+}
+
+func isCalled(header string, key Key, name string) bool {
+	return Loosen(name) != "" && (Loosen(name) == Loosen(header) || Loosen(name) == Loosen(string(key)))
+}
+
+func (t *Table) valuesOf(header string, key Key) map[string]string {
+	values := map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(t.Values)) {
+		for theirs, ours := range t.Values[name] {
+			if isCalled(header, key, name) {
+				values[strings.ToLower(Trim(theirs))] = ours
+			}
+		}
+	}
+	return values
+}
+
+// cellsOf returns the filled cells that the sample has in a column, in our words. A lone cell may be a heading.
+func (t *Table) cellsOf(c *Column) (cells []string) {
+	values := t.valuesOf(c.Header, cmp.Or(c.Key, t.Marked))
+	for _, r := range t.sample {
+		if word := r.cell(c.index).text; word != "" && !r.IsAlone() {
+			cells = append(cells, cmp.Or(values[strings.ToLower(word)], word))
+		}
+	}
+	return cells
+}
+
+// checkColumn reports what makes a whole column doubtful.
+func (t *Table) checkColumn(c *Column, header *Row) {
+	const keptDigits = 15
 	isExact := func(code string) bool {
 		return len(code) <= keptDigits || strings.Trim(code, digits) != "" || strings.Trim(code[keptDigits:], "0") != ""
 	}
-	for i, c := range t.Columns[:t.width] {
-		if c.form == Code && len(t.sample(i)) >= fewest && !slices.ContainsFunc(t.sample(i), isExact) {
-			t.say(Doubtful, c.Position, "the numbers under %.60q have only zeros after their 15th digit, as when a spreadsheet has rounded them: "+
-				"if so, format the column as text and enter them again", c.Header)
-		}
+	switch {
+	case t.hiddenColumns[c.index]:
+		t.Fail(c, "the column %s is hidden, and may be meant as deleted: to leave it out write hidden: drop, or give the file hidden: keep", Quote(c.Header))
+	case header.cell(c.index).struck:
+		header.failAt(c.index, struckMistake)
+	// One such code may be right, so it takes a column that has no other.
+	case c.form == Code && !t.AsWritten && len(t.cellsOf(c)) > 1 && !slices.ContainsFunc(t.cellsOf(c), isExact):
+		t.Fail(c, "the numbers under %s have only zeros after their 15th digit, as when a spreadsheet has rounded them: "+
+			"format the column as text and enter them again, or give the file as_written: true", Quote(c.Header))
 	}
-}
-
-// sample returns the filled cells of a column's first rows.
-func (t *Table) sample(i int) []string {
-	const mostCells = 1_000_000
-	if t.samples == nil {
-		t.samples = make([][]string, t.width)
-		var r row
-		t.seekRows(&r)
-		for rows, cells := 0, 0; rows < sampledRows && cells < mostCells && t.sheet.scan(&r); rows++ {
-			cells += len(r.cells)
-			if r.problem != nil || r.filled() < min(2, t.headed) || isTotal(&r) {
-				continue
-			}
-			for j, c := range r.cells[:min(len(r.cells), t.width)] {
-				if value, _ := readValue(c.text); value != "" {
-					t.samples[j] = append(t.samples[j], value)
-				}
-			}
-		}
-	}
-	return t.samples[i]
-}
-
-// seekRows makes the row below the header the next.
-func (t *Table) seekRows(buffer *row) {
-	t.sheet.seek(t.header)
-	t.sheet.scan(buffer)
-}
-
-// Find returns the index of the first column that has a key and is not one of marks, or -1.
-func (t *Table) Find(key Key) int {
-	if i, found := t.places[key]; found {
-		return i
-	}
-	return -1
-}
-
-func (t *Table) knows(key Key, name string) bool {
-	return t.layout.Known != nil && t.layout.Known(key, name)
 }

@@ -1,114 +1,157 @@
 package sheet
 
-import "cmp"
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
 
-// guess is one line, cut one way, judged as a header.
-type guess struct {
-	mark
-	// Of the cells that are filled, some are known as headers, and some of those are our own keys.
-	filled, known, exact          int
-	hasRequired, hasExactRequired bool
+// headerRows is how far down a header is looked for.
+const headerRows = 1000
+
+// fit is how well a row serves as the header.
+type fit struct {
+	hasRequired   bool
+	known, filled int
 }
 
-// certain holds for a line that names the required key, and mostly keys.
-func (g guess) certain() bool { return g.hasExactRequired && 2*g.exact > g.filled }
-
-// likely holds for a line that a title could hardly be.
-func (g guess) likely() bool { return g.hasRequired && g.known > 1 && 2*g.known > g.filled }
-
-func (g guess) beats(other guess) bool {
-	return g.known > 0 && cmp.Or(
-		compare(g.certain(), other.certain()), compare(g.hasRequired, other.hasRequired),
-		g.known-other.known, compare(g.filled > 1, other.filled > 1),
-	) > 0
+func (a fit) beats(b fit) bool {
+	if a.hasRequired != b.hasRequired {
+		return a.hasRequired
+	}
+	return a.known > b.known || a.known == b.known && a.known > 0 && a.filled > b.filled
 }
 
-func compare(a, b bool) int {
+// newTable takes the first row that names the most columns. A wrong choice cannot pass, since every column
+// and every row above it must then be accounted for.
+func (f *file) newTable(source tab) *Table {
+	t := &Table{file: f, tab: source}
+	for r := range source.rows {
+		if r.table = t; len(t.top) == headerRows {
+			break
+		}
+		if r.filled() == 0 || r.isComment() {
+			continue
+		}
+		if fit := f.fitOf(r); fit.beats(t.fit) {
+			t.fit, t.header = fit, len(t.top)
+		}
+		t.top = append(t.top, r)
+	}
+	return t
+}
+
+func (f *file) fitOf(r *Row) fit {
+	fit, passed := fit{filled: r.filled()}, 0
+	for _, c := range r.cells {
+		if c.text == "" || c.merged {
+			continue
+		}
+		loose := Loosen(c.text)
+		if key := f.mayMean(c.text); key != "" {
+			fit.known++
+			fit.hasRequired = fit.hasRequired || f.Required == "" || key == f.Required || f.fallbacks[loose] != nil && f.fallbacks[loose].Key == f.Required
+		} else if f.harmless[loose] || f.skipped[loose] {
+			passed++
+		}
+	}
+	if fit.known > 0 {
+		fit.known += passed
+	}
+	return fit
+}
+
+// headerCells joins a header of two rows, such as Packages above Basic and Gold, and returns the rows above it.
+func (t *Table) headerCells() (header *Row, titles []*Row) {
+	upper, lower := t.header, t.header
+	if t.header+1 < len(t.top) && continuesHeader(t.top[upper], t.top[lower+1]) {
+		lower++
+	} else if t.header > 0 && t.groupsHeader(t.top[upper-1], t.top[lower]) {
+		upper--
+	}
+	t.header, header = lower, t.top[lower]
+	if upper == lower {
+		return header, t.top[:upper]
+	}
+	joined := *header
+	joined.cells = make([]cell, max(len(header.cells), len(t.top[upper].cells)))
+	copy(joined.cells, header.cells)
+	group := ""
+	for i := range joined.cells {
+		above, name := t.top[upper].text(i), &joined.cells[i].text
+		switch {
+		case above != "" && (*name == "" || *name == above):
+			*name, group = above, ""
+		case above != "":
+			group = above
+		}
+		if *name != "" && group != "" && !t.isPlainGroup(group) {
+			*name = group + " " + *name
+		}
+	}
+	return &joined, t.top[:upper]
+}
+
+// continuesHeader holds for a row that has nothing under the header's first name, nor under any other that
+// stands for one column, and has something where the header has no name.
+func continuesHeader(header, below *Row) bool {
+	spans := false
+	for i := header.first(); i < len(below.cells); i++ {
+		switch own := below.text(i) != "" && below.text(i) != header.text(i); {
+		case own && header.text(i) == "":
+			spans = true
+		case own && header.text(i+1) != "", own && i == header.first() && !header.cell(i+1).merged:
+			return false
+		}
+	}
+	return spans && below.line == header.line+1
+}
+
+// groupsHeader holds for a row just above the header that has a word of its own over a later column.
+func (t *Table) groupsHeader(above, header *Row) bool {
+	for i := header.first() + 1; i < len(above.cells) && above.line == header.line-1; i++ {
+		group := above.text(i)
+		isLoneWord := above.filled() == 1 && strings.Count(group, " ") < 2 && !stamp.MatchString(group)
+		if Loosen(group) != "" && header.text(i) != "" && (isLoneWord || t.isPlainGroup(group) || t.key(group+" "+header.text(i)) != "") {
+			return !t.skipsRow(above)
+		}
+	}
+	return false
+}
+
+// isPlainGroup holds for a group that leaves the meaning of the names below it alone, as Except would not.
+func (t *Table) isPlainGroup(group string) bool {
+	loose := Loosen(group)
+	return t.Marked != "" && t.key(group) == t.Marked || strings.HasSuffix(loose, "info") || strings.HasSuffix(loose, "details")
+}
+
+var (
+	// stamp is a remark that says nothing of the rows.
+	stamp = regexp.MustCompile(`(?i)^(?:(?:report )?(?:generated|exported|printed|downloaded|prepared|created|(?:last )?(?:updated|modified))(?:[ :]|$)` +
+		`|as of |all times |end of (?:report|file|list|data)|confidential\b|copyright |©|page \d|source ?:|[-=_*]{3,}$` +
+		`|(?:(?:legend|key): ?)?[xy✓✔•●] ?= ?(?:included|available|yes)$)`)
+	legend = regexp.MustCompile(`(?i)^(?:(?:legend|key) ?:|\S{1,6} = \pL|\S=\pL)`)
+)
+
+// checkTitle reports a row above the header that may be more than a title.
+func (t *Table) checkTitle(r *Row) {
+	first := r.text(r.first())
+	label, _, isLabel := strings.Cut(first, ":")
+	key := t.mayMean(label)
+	isMarked := slices.ContainsFunc(r.cells, func(c cell) bool { return markOf(c.text) > noMark })
+	isPhrase := strings.Contains(first, " ") && 2*r.filled() <= t.headed && !isMarked
 	switch {
-	case a == b:
-		return 0
-	case a:
-		return 1
+	case t.skipsRow(r):
+	case stamp.MatchString(first):
+		t.checkZone(r)
+	case legend.MatchString(first), isLabel && key != "" && key != "name" && t.Find(key) == nil && t.headers[Loosen(string(key))].isNot(Time):
+		r.failAt(r.first(), "the title %s may bear on the rows, and is not read: say the same with defaults or values, and give the file skip: [%[1]s]", Quote(first))
+	case r.filled() > 1 && !strings.HasSuffix(first, ":") && !isPhrase:
+		r.failAt(r.first(), "this row stands above the header on line %d, and may be a %s: move it down or, if it is a title, give the file skip: [%s]",
+			t.top[t.header].line, t.Noun, Quote(first))
+	default:
+		t.checkZone(r)
 	}
-	return -1
 }
 
-// findHeader returns the row that is most like a header, so that even the mistakes of a faulty one are about
-// the row that was meant.
-func (t *Table) findHeader() (best guess) {
-	for marks := range t.sheet.top() {
-		var here guess
-		for _, m := range marks {
-			t.sheet.seek(m)
-			// A broken quote is reported once the row is read as the header; the cells before it still tell.
-			if !t.sheet.scan(&t.row) {
-				continue
-			}
-			if g := t.judge(m); g.beats(here) {
-				here = g
-			}
-		}
-		if here.certain() {
-			return here
-		}
-		// Below a likely header, "user,password" is an account.
-		if !best.likely() && here.beats(best) {
-			best = here
-		}
-	}
-	return best
-}
-
-// judge takes the row that was read last for a header.
-func (t *Table) judge(m mark) guess {
-	g := guess{mark: m}
-	for _, c := range t.row.cells {
-		if c.text == "" {
-			continue
-		}
-		g.filled++
-		key, how := t.meaning(c.text)
-		if how == noMatch {
-			continue
-		}
-		g.known++
-		required := key == t.Required
-		if how == byKey {
-			g.exact++
-			g.hasExactRequired = g.hasExactRequired || required
-		}
-		fallback := t.fallbacks[loosen(c.text)]
-		g.hasRequired = g.hasRequired || required || t.Required == "" || fallback != nil && fallback.Key == t.Required
-	}
-	return g
-}
-
-// meaning looks a header up, first in the layout.
-func (t *Table) meaning(header string) (Key, match) {
-	if len(t.mapped) > 0 {
-		if m, found := t.mapped[loosen(header)]; found {
-			return m.key, byHeader
-		}
-	}
-	return t.find(header)
-}
-
-// Fits reports whether a sheet has a header of this kind.
-func Fits(s Sheet, kind *Kind, layout Layout) bool {
-	return newTable(s, kind, layout, func(Problem) bool { return true }).findHeader().hasRequired
-}
-
-// groupHeader finds a cell of the header, which was read last, that is merged over several filled columns, as
-// "Packages" may be above "Basic" and "Sports". The lower names alone could mislead: "Zip" may stand under "Except".
-func (t *Table) groupHeader() (group cell, found bool) {
-	var below row
-	t.sheet.scan(&below)
-	for i, c := range t.row.cells[:min(len(t.row.cells), len(below.cells))] {
-		if !c.covered {
-			group = c
-		} else if below.cells[i].text != "" {
-			return group, true
-		}
-	}
-	return group, false
-}
+func (field *Field) isNot(form Form) bool { return field == nil || field.Form != form }

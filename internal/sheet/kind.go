@@ -4,253 +4,156 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
-
-	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
 // Key is our name for what a column holds, such as zip or attributes.language.
 type Key string
 
-// Kind describes one kind of sheet.
+// Kind describes one kind of sheet. Its lists of headers are separated by ", ".
 type Kind struct {
 	// Noun is what a row stands for, and Example a header to show in messages.
 	Noun, Example string
-	// Required is the key that tells rows apart. It is empty if the kind has none.
+	// Required is the key that tells rows apart, if the kind has one.
 	Required Key
 	Fields   []Field
-	// Family recognises headers that hold a name of the user's, such as attributes.language. It may be nil.
-	Family func(header string) (Key, bool)
-	// Unrelated are headers that mean none of the fields, however they look.
-	Unrelated []string
-	// Marked is the list to which a column of marks adds its header. Unless DefinesMarked is set,
+	// Harmless columns are passed over, like those that are harmless in any sheet.
+	Harmless string
+	// Ambiguous has, for a list of headers, the mistake of such a column that is not mapped. %[1]s is its header.
+	Ambiguous map[string]string
+	// Family is the key, if any, that takes a name of the user's after a dot.
+	Family Key
+	// Marked is the list to which a column of marks adds its header. Unless OpenMarks is set,
 	// the header must be a name that [Layout.Known] knows.
-	Marked        Key
-	DefinesMarked bool
-	// KeepsFooters keeps the meaning of files that were valid before footers were recognised: in a CSV file
-	// that needs nothing but its exact keys, a footer that can be read as a row is one.
-	KeepsFooters bool
+	Marked    Key
+	OpenMarks bool
 }
 
 // Field is a key, and the ways in which people head its column.
 type Field struct {
-	Key Key
+	Key  Key
+	Form Form
 	// Headers always mean the key. The first of Fallbacks that a sheet has means it if no other column does.
-	Headers, Fallbacks []string
-	// Words make any other header that holds one resemble the key.
-	Words []string
-	// Typical, if set, spots values that make a column resemble the key whatever its header.
-	Typical func(value string) bool
-	Form    Form
-	// Ambiguity, if set, is the mistake for a column that is headed with the bare key and is not mapped.
-	Ambiguity string
+	Headers, Fallbacks string
+	// Fits, if set, must hold for most cells of a fallback.
+	Fits func(cell string) bool
 }
 
 // Form is what a column's cells hold.
 type Form int
 
-// The forms.
+// The forms. A Code is text that often looks like a number. Lists may be spread over several columns.
 const (
 	Text Form = iota
-	// Name is text that is seldom a number, so a fallback that holds numbers is not taken.
-	Name
-	// Code is text that often looks like a number, and that a spreadsheet may have spoilt.
 	Code
-	// List may be spread over several columns.
 	List
-	// CodeList is a list of codes.
 	CodeList
+	Flag
 	Time
 )
 
-func (f Form) isList() bool { return f == List || f == CodeList }
+const harmless = "#, No, Row, Note, Notes, Comment, Comments, Remarks, Description, Owner, Tester, Test Case, Test Case ID, Test ID, Test Name, " +
+	"Test Plan, Test Status, Expected, Expected Result, Expected Results, Actual Result, Result, Last Run, Ticket, Created, Updated, Last Updated, " +
+	"Ch, Ch #, Ch No, Channel #, Channel No, Channel Number, LCN"
 
-// Layout is what a scenario says about one of its sheets. The zero value says nothing.
-type Layout struct {
-	// Columns maps headers to keys.
-	Columns map[string]string
-	// Values maps, under a key or a header, the sheet's words to ours.
-	Values map[string]map[string]string
-	// Defaults gives, by key, the text of cells that are empty or missing.
-	Defaults map[string]string
-	// Skip lists headers of columns, and first cells of rows, to pass over with no warning.
-	Skip []string
-	// Zone is that of times which name none. It may be nil.
-	Zone  *time.Location
-	Order DateOrder
-	// Known, if set, reports whether the scenario defines a name that stands in a list.
-	Known func(key Key, name string) bool
+// file is what the tables of one file share.
+type file struct {
+	*Kind
+	Layout
+	// These are by loosened header.
+	headers, fallbacks map[string]*Field
+	mapped, ambiguous  map[string]string
+	harmless, skipped  map[string]bool
+
+	zones    map[string]*time.Location
+	mistakes []Mistake
+	reported map[string]int
 }
 
-func (l *Layout) isEmpty() bool {
-	return len(l.Columns)+len(l.Values)+len(l.Defaults)+len(l.Skip) == 0
+func newFile(kind *Kind, layout Layout) *file {
+	f := &file{
+		Kind: kind, Layout: layout, headers: map[string]*Field{}, fallbacks: map[string]*Field{}, mapped: map[string]string{},
+		ambiguous: map[string]string{}, harmless: map[string]bool{}, skipped: map[string]bool{},
+		zones: map[string]*time.Location{}, reported: map[string]int{},
+	}
+	for i := range kind.Fields {
+		field := &kind.Fields[i]
+		index(f.headers, string(field.Key)+", "+field.Headers, field)
+		index(f.fallbacks, field.Fallbacks, field)
+	}
+	index(f.harmless, harmless+", "+kind.Harmless, true)
+	for headers, mistake := range kind.Ambiguous {
+		index(f.ambiguous, headers, mistake)
+	}
+	for _, name := range layout.Skip {
+		f.skipped[Loosen(name)] = true
+	}
+	for header, key := range layout.Columns {
+		// An entry may be written the other way round, as key: header.
+		if f.key(header) == Key(header) && f.key(key) != Key(key) && !f.isMarkKey(key) {
+			header, key = key, header
+		}
+		f.mapped[Loosen(header)] = key
+	}
+	return f
 }
 
-// Squeeze drops letter case and the separators that people vary.
-func Squeeze(name string) string { return without("-_ \t\u00a0\n", name) }
+func index[T any](byHeader map[string]T, headers string, value T) {
+	for header := range strings.SplitSeq(headers, ", ") {
+		if header != "" {
+			byHeader[Loosen(header)] = value
+		}
+	}
+}
 
-// loosen also drops the punctuation of a header such as "Zip/Postal Code:" or "Acct. No.".
-func loosen(header string) string { return without("-_ \t\u00a0\n./:?*'’()", header) }
-
-func without(dropped, name string) string {
+// Loosen drops the letter case, spaces and punctuation that people vary, as in "Zip/Postal Code:".
+func Loosen(name string) string {
 	return strings.Map(func(r rune) rune {
-		if strings.ContainsRune(dropped, r) {
+		if isPadding(r) || strings.ContainsRune("-_./:?*'’()", r) {
 			return -1
 		}
 		return r
 	}, strings.ToLower(name))
 }
 
-// match is how surely a header means a key.
-type match int
-
-const (
-	noMatch match = iota
-	byFallback
-	byHeader
-	byKey
-)
-
-// vocabulary looks up the headers of a kind.
-type vocabulary struct {
-	*Kind
-	keys, headers, fallbacks map[string]*Field
-}
-
-func newVocabulary(kind *Kind) vocabulary {
-	v := vocabulary{kind, map[string]*Field{}, map[string]*Field{}, map[string]*Field{}}
-	for i := range kind.Fields {
-		f := &kind.Fields[i]
-		v.keys[Squeeze(string(f.Key))], v.headers[loosen(string(f.Key))] = f, f
-		for _, header := range f.Headers {
-			v.headers[loosen(header)] = f
+// key returns what a header always means, or nothing.
+func (f *file) key(header string) Key {
+	if family, name, dotted := strings.Cut(header, "."); dotted && f.Family != "" && Loosen(family) == string(f.Family) && Trim(name) != "" {
+		// ATTRIBUTES.LANGUAGE and Attributes.Language are only styled that way, and attributes.Language is not.
+		hasInnerCapital := func(word string) bool { return word[1:] != strings.ToLower(word[1:]) }
+		words := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(" _-.", r) })
+		if header == strings.ToUpper(header) || header[0] < 'a' && !slices.ContainsFunc(words, hasInnerCapital) {
+			name = strings.ToLower(name)
 		}
-		for _, header := range f.Fallbacks {
-			v.fallbacks[loosen(header)] = f
-		}
+		return f.Family + "." + Key(Trim(name))
 	}
-	return v
-}
-
-// key reads one of our own names.
-func (v *vocabulary) key(name string) (Key, bool) {
-	if f := v.keys[Squeeze(name)]; f != nil {
-		return f.Key, true
-	}
-	if v.Family == nil {
-		return "", false
-	}
-	return v.Family(name)
-}
-
-func (v *vocabulary) find(header string) (Key, match) {
-	if key, found := v.key(header); found {
-		return key, byKey
-	}
-	loose := loosen(header)
-	if f := v.headers[loose]; f != nil {
-		return f.Key, byHeader
+	if field := f.headers[Loosen(header)]; field != nil {
+		return field.Key
 	}
 	if rest, zone := cutZone(header); zone != "" {
-		if f := v.headers[loosen(rest)]; f != nil && f.Form == Time {
-			return f.Key, byHeader
+		if field := f.headers[Loosen(rest)]; field != nil && field.Form == Time {
+			return field.Key
 		}
 	}
 	// Package 1, Package 2
-	if f := v.headers[strings.TrimRight(loose, digits+"#")]; f != nil && f.Form.isList() && !v.isUnrelated(header) {
-		return f.Key, byHeader
-	}
-	if f := v.fallbacks[loose]; f != nil {
-		return f.Key, byFallback
-	}
-	return "", noMatch
-}
-
-func (v *vocabulary) formOf(key Key) Form {
-	if f := v.keys[Squeeze(string(key))]; f != nil {
-		return f.Form
-	}
-	return Text
-}
-
-func (v *vocabulary) isUnrelated(header string) bool {
-	loose := loosen(header)
-	return v.fallbacks[loose] != nil || slices.ContainsFunc(v.Unrelated, func(other string) bool { return loosen(other) == loose })
-}
-
-// misspelt returns the key of the header that is a slip of the hand away.
-func (v *vocabulary) misspelt(header string) (nearest Key) {
-	typed := []rune(loosen(text.Clip(header, 100)))
-	if len(typed) < 3 {
-		return ""
-	}
-	limit := 2 + len(typed)/8
-	try := func(key Key, names ...string) {
-		for _, name := range names {
-			known := []rune(loosen(name))
-			// In a short word, another first letter makes another word: Game is no slip for Name.
-			if known[0] != typed[0] && len(known) < 6 {
-				continue
-			}
-			if d := text.Distance(typed, known, limit); d < limit {
-				nearest, limit = key, d
-			}
-		}
-	}
-	for _, f := range v.Fields {
-		try(f.Key, string(f.Key))
-		try(f.Key, f.Headers...)
-	}
-	for _, f := range v.Fields {
-		try(f.Key, f.Fallbacks...)
-	}
-	return nearest
-}
-
-// worded returns the key of which a header holds a telling word.
-func (v *vocabulary) worded(header string) Key {
-	var spaced strings.Builder
-	previous := ' '
-	for _, r := range text.Clip(header, 200) {
-		if unicode.IsUpper(r) && unicode.IsLower(previous) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-		previous = r
-	}
-	words := strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) })
-	for _, f := range v.Fields {
-		for _, word := range f.Words {
-			if slices.Contains(words, word) || slices.Contains(words, word+"s") {
-				return f.Key
-			}
-		}
+	if field := f.headers[strings.TrimRight(Loosen(header), digits+"#")]; field != nil && !f.harmless[Loosen(header)] && (field.Form == List || field.Form == CodeList) {
+		return field.Key
 	}
 	return ""
 }
 
-// CutFamily returns NAME from a header of the form family.NAME. The name keeps its letter case unless the
-// whole header is styled one way: ATTRIBUTES.LANGUAGE and Attributes.Language both give language.
-func CutFamily(header string, family Key) (name string, found bool) {
-	prefix, name, dotted := strings.Cut(header, ".")
-	if !dotted || Squeeze(prefix) != string(family) || trim(name) == "" {
-		return "", false
-	}
-	prefix, name = trim(prefix), trim(name)
-	upper := strings.ToUpper(string(family))
-	styled := prefix == upper && name == strings.ToUpper(name) ||
-		prefix == upper[:1]+string(family[1:]) && !slices.ContainsFunc(strings.FieldsFunc(name, isWordBreak), hasInnerCapital)
-	if styled {
-		return strings.ToLower(name), true
-	}
-	return name, true
+// isMarkKey is for a key such as packages.Gold, which makes a column one of marks.
+func (f *file) isMarkKey(key string) bool {
+	return f.Marked != "" && strings.HasPrefix(key, string(f.Marked)+".")
 }
 
-func isWordBreak(r rune) bool {
-	return strings.ContainsRune(" _-.", r)
-}
-
-func hasInnerCapital(word string) bool {
-	rest := string([]rune(word)[1:])
-	return rest != strings.ToLower(rest)
+// mayMean returns the key that a header is mapped to, always means, or is a fallback for.
+func (f *file) mayMean(header string) Key {
+	if key, mapped := f.mapped[Loosen(header)]; mapped {
+		return Key(key)
+	}
+	rest, _ := cutZone(header)
+	if key := f.key(header); key != "" || f.fallbacks[Loosen(rest)] == nil {
+		return key
+	}
+	return f.fallbacks[Loosen(rest)].Key
 }

@@ -1,92 +1,119 @@
-// Package sheet reads CSV files and .xlsx workbooks as people keep them: it finds the header, tells what each
-// column means, and gives the rows with the position of every cell.
+// Package sheet reads CSV files and .xlsx workbooks into rows with positions. Every header, row and cell is
+// understood for certain, or declared in a [Layout], or reported as a [Mistake] that ends with what settles it.
 package sheet
 
-import "iter"
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
 
-// Sheet is a CSV file or one sheet of a workbook. It serves one [Table] at a time.
-type Sheet interface {
-	// top yields the first lines, each as a mark for every way in which it may be cut into cells.
-	top() iter.Seq[[]mark]
-	// seek makes a mark's row the next. The zero offset is the top.
-	seek(mark)
-	// scan reads the next row into the buffer, and reports false at the end. A row that cannot be read has a problem.
-	scan(*row) bool
-	position(cell) Position
+	"github.com/mvpdsim/mvpdsim/internal/text"
+)
+
+// Layout is what a scenario declares about one of its files. Columns are named by their header or their key.
+type Layout struct {
+	Tabs     []string
+	Columns  map[string]string            // by header: the key
+	Values   map[string]map[string]string // by column: what the sheet's words stand for
+	Defaults map[string]string            // by column: the text of an empty or missing cell
+	Skip     []string                     // headers of columns, and first cells of rows
+	FillDown []string                     // columns in which a blank repeats the cell above
+	// Zone is the time zone of times that name none.
+	Zone           string
+	Order          DateOrder
+	Hidden, Struck Treatment
+	// AsWritten takes a cell at its word where it would be doubted.
+	AsWritten bool
+	// Known reports whether the scenario defines a name that stands in a list.
+	Known func(key Key, name string) bool
 }
 
-// mark is where a row starts.
-type mark struct {
-	place
-	// separator is 0 in a workbook.
-	separator byte
-}
+// Treatment says what becomes of hidden or struck-through cells. With none, they are mistakes.
+type Treatment string
 
-// place counts bytes of a text, or else a workbook's rows and columns.
-type place struct {
-	offset    int
-	line      int
-	lineStart int
-}
-
-type row struct {
-	line    int
-	cells   []cell
-	problem *Problem
-}
-
-type cell struct {
-	place
-	text   string // without its quotes and padding
-	quoted bool
-	// covered says that a text to its left is merged over it, in a workbook.
-	covered bool
-}
-
-func (r *row) filled() int {
-	count := 0
-	for i := range r.cells {
-		if r.cells[i].text != "" {
-			count++
-		}
-	}
-	return count
-}
-
-// first returns the index of the first cell that is not empty, or -1.
-func (r *row) first() int {
-	for i := range r.cells {
-		if r.cells[i].text != "" {
-			return i
-		}
-	}
-	return -1
-}
+// The treatments.
+const (
+	Keep Treatment = "keep"
+	Drop Treatment = "drop"
+)
 
 // Position counts from 1: a text's lines and characters, or a workbook's rows and columns.
-type Position struct{ Line, Column int }
-
-// Problem is something that the keeper of a sheet should hear of.
-type Problem struct {
-	Position
-	Severity Severity
-	// Message says what is wrong, and how to mend it.
-	Message string
-	// Setting is columns, values, defaults or skip for a problem of the [Layout], which has no position.
-	Setting string
-	// UnknownColumn is the header as written, when the problem is that it means nothing.
-	UnknownColumn string
+// Tab is set in a workbook that has several.
+type Position struct {
+	Tab          string
+	Line, Column int
 }
 
-// Severity says what becomes of the part of a sheet that a problem is about.
-type Severity int
+// Mistake is something that a sheet leaves uncertain. One that is about the file as a whole has no line.
+type Mistake struct {
+	Position
+	Message string
+	// others are the further lines that have the same mistake.
+	others []int
+}
 
-// The severities.
-const (
-	// Mistake is for what cannot be read, or could mean two things.
-	Mistake Severity = iota
-	// PassedOver is for a column or a row that is left out.
-	PassedOver
-	// Doubtful is for what is read, and may not be what was meant.
-	Doubtful
-)
+// tab is a CSV file, or one sheet of a workbook. Its rows can be ranged over many times.
+type tab struct {
+	name string
+	rows iter.Seq[*Row]
+	// hiddenColumns is nil in a CSV file.
+	hiddenColumns map[int]bool
+}
+
+// Read passes each table of a file to read, and returns the mistakes that were found in the meantime.
+// The error is for a file that cannot be opened at all.
+func Read(data []byte, kind *Kind, layout Layout, read func(*Table)) ([]Mistake, error) {
+	f := newFile(kind, layout)
+	open := f.csvTables
+	if IsWorkbook(data) {
+		open = f.workbookTables
+	}
+	tables, err := open(data)
+	for _, t := range tables {
+		if t.prepare() {
+			read(t)
+		}
+	}
+	for i, m := range f.mistakes {
+		if len(m.others) > 0 {
+			f.mistakes[i].Message = "here and on " + listLines(m.others) + ": " + m.Message
+		}
+	}
+	return f.mistakes, err
+}
+
+const maxMistakes = 1000
+
+// report folds a mistake into an earlier one of the same column that differs only in its figures,
+// unless they are settled by different lines.
+func (f *file) report(at Position, column int, format string, args ...any) {
+	message := fmt.Sprintf(format, args...)
+	cause, line, _ := strings.Cut(message, "give the file ")
+	kind := fmt.Sprint(at.Tab, column, strings.Join(strings.FieldsFunc(cause, unicode.IsDigit), ""), line)
+	i, seen := f.reported[kind]
+	switch {
+	case !seen || at.Line == 0:
+		f.reported[kind] = len(f.mistakes)
+		f.mistakes = append(f.mistakes, Mistake{Position: at, Message: message})
+	case at.Line != f.mistakes[i].Line && !slices.Contains(f.mistakes[i].others[max(0, len(f.mistakes[i].others)-1):], at.Line):
+		f.mistakes[i].others = append(f.mistakes[i].others, at.Line)
+	}
+}
+
+func listLines(lines []int) string {
+	const listed = 8
+	few := strings.ReplaceAll(strings.Trim(fmt.Sprint(lines[:min(len(lines), listed)]), "[]"), " ", ", ")
+	switch {
+	case len(lines) == 1:
+		return "line " + few
+	case len(lines) > listed:
+		return fmt.Sprintf("lines %s and %d more", few, len(lines)-listed)
+	}
+	return "lines " + few
+}
+
+// Quote shows a cell in a message, in a form that YAML reads too.
+func Quote(cell string) string { return strconv.Quote(text.Clip(cell, 120)) }

@@ -2,13 +2,21 @@ package sheet
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
+)
+
+// DateOrder says how to read a date such as 4/1/2040. With none, the sheet's other dates must tell.
+type DateOrder string
+
+// The orders.
+const (
+	MonthFirst DateOrder = "mdy"
+	DayFirst   DateOrder = "dmy"
 )
 
 // Moment is what a cell says of a time: a date, a time of day, or both.
@@ -17,153 +25,140 @@ type Moment struct {
 	Date              time.Time
 	Clock             time.Duration
 	HasDate, HasClock bool
-	// Zone is nil if neither the cell nor its header names one.
-	Zone *time.Location
+	// Bare is for an hour from 1 to 12 that has no AM, PM or first zero.
+	Bare bool
+	Zone string
 }
 
-// clockLimit ends a broadcaster's day, which runs on past midnight: 25:00 is 1:00 on the next.
-const clockLimit = 30 * time.Hour
+// timeHabits is what a sheet's times show of how it writes them.
+type timeHabits struct {
+	order                   DateOrder
+	twelveHours, twentyFour bool
+}
 
-var clockSyntax = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(\d\d?)(?::(\d\d)(?::(\d\d(?:\.\d+)?))?)? ?(?:([ap])\.?m\b\.?)? ?(.*)$`)
-})
+var (
+	clockSyntax = regexp.MustCompile(`(?i)^(?:(.+?)[ T])??(\d\d?)` +
+		`(?:(:\d\d(?::\d\d(?:\.\d+)?)?)? ?([ap])(?:\.?m)?\b\.?|(:\d\d(?::\d\d(?:\.\d+)?)?))(?: ?\(?([a-z+-][^ )]*)\)?)?$`)
+	weekday   = regexp.MustCompile(`\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*`)
+	dateNoise = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b|\b(sep)t\b|\bat\b|[-/.,@()]`)
+	isoDate   = regexp.MustCompile(`^\d{4}-`)
 
-// Moment returns the time that the row has in a column, which may be -1. The zero value is for an empty cell.
-func (t *Table) Moment(column int) Moment {
-	value := t.Text(column)
-	if value == "" || IsPlaceholder(value) {
-		return Moment{}
+	// A date's parts are separated by spaces by the time that it meets these.
+	dateLayouts  = []string{"2006 1 2", "20060102", "Jan 2 2006", "January 2 2006", "2 Jan 2006", "2 January 2006", "2 Jan 06", "2006 Jan 2"}
+	monthLayouts = slices.Concat(dateLayouts, []string{"1 2 2006", "1 2 06"})
+	dayLayouts   = slices.Concat(dateLayouts, []string{"2 1 2006", "2 1 06"})
+)
+
+// cutClock reads the time of day that a text ends with, and returns what stands before it.
+func cutClock(text string) (date string, m Moment, half string, valid bool) {
+	// A broadcaster's day runs on past midnight: 25:00 is 1:00 on the next.
+	const lastHour = 29
+	parts := clockSyntax.FindStringSubmatch(strings.Replace(strings.Replace(Tidy(text), "Noon", "noon", 1), "noon", "12 pm", 1))
+	if parts == nil {
+		return text, m, "", true
 	}
-	m, stored := t.stored(column).moment()
-	if !stored {
-		var err error
-		if m, err = t.ReadMoment(value); err != nil {
-			t.Fail(column, err)
-			return Moment{}
+	hour, _ := strconv.Atoi(parts[2])
+	half, valid = strings.ToLower(parts[4]), hour <= lastHour
+	m.Bare = half == "" && parts[2][0] != '0' && hour <= 12 && (hour < 10 || !isoDate.MatchString(parts[1]))
+	if half != "" {
+		valid, hour = 1 <= hour && hour <= 12, hour%12+map[string]int{"p": 12}[half]
+	}
+	minutes := cmp.Or(parts[3], parts[5], ":00")
+	rest, err := time.Parse(":04:05", minutes+":00"[:max(0, len(":00:00")-len(minutes))])
+	m.Clock = time.Duration(hour)*time.Hour + rest.Sub(rest.Truncate(time.Hour))
+	m.HasClock, m.Zone = true, parts[6]
+	return parts[1], m, half, valid && err == nil
+}
+
+// parseDate returns the zero time for a text that fits none of the layouts, or that names the wrong day of the week.
+func parseDate(text string, layouts []string) time.Time {
+	text = strings.ToLower(text)
+	day := weekday.FindStringSubmatch(text)
+	text = Tidy(dateNoise.ReplaceAllString(weekday.ReplaceAllString(text, ""), "$1$2 "))
+	for _, layout := range layouts {
+		if date, err := time.Parse(layout, text); err == nil && (day == nil || strings.EqualFold(date.Format("Mon"), day[1])) {
+			return date
 		}
-	} else if name := zoneIn(value); name != "" { // a number format can show a zone
-		m.Zone, _ = t.Zone(name)
 	}
-	if _, zone := cutZone(t.Columns[column].Header); m.Zone == nil && zone != "" {
-		m.Zone, _ = t.Zone(zone)
-	}
-	return m
+	return time.Time{}
 }
 
-// stored returns what a workbook has in a column of the row. In a CSV file that is nothing.
-func (t *Table) stored(column int) gridCell {
-	if g, isGrid := t.sheet.(*grid); isGrid && t.IsFilled(column) {
-		return g.cellAt(g.next-1, column)
-	}
-	return gridCell{}
-}
-
-// ClockText is [Table.Text] for a column of times. It spells an hour that may lack its PM with a colon, even if
-// a workbook shows 2.00.
-func (t *Table) ClockText(column int) string {
-	value, c := t.Text(column), t.stored(column)
-	if m, ok := c.moment(); ok && c.hasBareHour && !strings.Contains(value, ":") {
-		return fmt.Sprintf("%d:%02d", m.Clock/time.Hour, m.Clock%time.Hour/time.Minute)
-	}
-	return value
-}
-
-var lengthSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(\d{1,5}):([0-5]\d)(?::([0-5]\d))?$`) })
-
-// Length returns the row's duration in a column, if that is written like a time of day: 3:30 or 48:00.
-func (t *Table) Length(column int) (time.Duration, bool) {
-	const mostDays = 100_000 // a Duration holds little more
-	if c := t.stored(column); c.isTime && (c.days < 1 || c.isElapsed && c.days < mostDays) {
-		return lengthOf(c.days), true
-	}
-	value := t.Text(column)
-	if parts := lengthSyntax().FindStringSubmatch(value); parts != nil {
-		return time.Duration(number(parts[1])*3600+number(parts[2])*60+number(parts[3])) * time.Second, true
-	}
-	m, err := t.ReadMoment(value)
-	return m.Clock, err == nil && !m.HasDate
-}
-
-// ReadMoment reads a date, a time of day or both, as people and spreadsheets write them.
-func (t *Table) ReadMoment(value string) (m Moment, err error) {
-	unreadable := fmt.Errorf("%.40q is not a date or a time: write one such as 2030-01-31 20:00 or 2030-01-31T20:00:00Z", value)
-	if strings.Trim(value, digits) == "" || strings.HasPrefix(value, "0.") {
-		unreadable = fmt.Errorf("%w, or format the cell as a date or a time", unreadable)
-	}
-	rest := strings.Join(strings.Fields(strings.ToLower(value)), " ")
-	if date, after, found := cutDate(rest); found {
-		order := date.orderUnder(t.layout.Order)
-		if order == "" {
-			return m, fmt.Errorf("%.40q may have the month or the day first: write it as 2030-01-31, or give the file date_order: mdy or dmy", value)
+// surveyTimes lets a date that can be read only one way, such as 4/13/2040, and an hour such as 19:00 speak for the sheet.
+func (t *Table) surveyTimes() {
+	t.habits.order = t.Order
+	for _, c := range t.Columns {
+		if c.form != Time {
+			continue
 		}
-		m.Date, m.HasDate = date.midnight(order)
-		if !m.HasDate {
-			return m, unreadable
+		for _, cell := range slices.Compact(t.cellsOf(c)) {
+			date, m, half, _ := cutClock(cell)
+			t.habits.twelveHours = t.habits.twelveHours || half != ""
+			t.habits.twentyFour = t.habits.twentyFour || m.HasClock && half == "" && !m.Bare
+			if t.habits.order != "" {
+				continue
+			}
+			if notMonth, notDay := parseDate(date, monthLayouts).IsZero(), parseDate(date, dayLayouts).IsZero(); notMonth != notDay {
+				t.habits.order = map[bool]DateOrder{true: DayFirst, false: MonthFirst}[notMonth]
+			}
 		}
-		if after == "" {
-			return m, nil
+	}
+}
+
+// readMoment reads a date, a time of day or both, as people and spreadsheets write them.
+func (h timeHabits) readMoment(text string, asWritten bool) (Moment, error) {
+	date, m, _, valid := cutClock(text)
+	if m.HasDate = date != ""; m.HasDate {
+		byMonth, byDay := parseDate(date, monthLayouts), parseDate(date, dayLayouts)
+		switch {
+		case h.order == MonthFirst, h.order == "" && byDay.IsZero():
+			m.Date = byMonth
+		case h.order == DayFirst, byMonth.IsZero(), byMonth.Equal(byDay), strings.Count(date, ".") == 2:
+			m.Date = byDay
+		default:
+			return m, fmt.Errorf("%s may have the month or the day first: for the day write date_order: dmy, or give the file date_order: mdy", Quote(text))
 		}
-		rest = after
+		valid = valid && !m.Date.IsZero() && m.Clock <= 24*time.Hour
 	}
-	var zone string
-	m.Clock, zone, m.HasClock = cutClock(rest)
-	if zone != "" {
-		m.Zone, err = t.Zone(zone)
+	if !valid || text == "" {
+		return m, fmt.Errorf("%s is not a date or a time, or names the wrong day of the week: write one such as 2030-01-31 20:00, or format the cell as one", Quote(text))
 	}
-	if !m.HasClock || err != nil || m.HasDate && m.Clock > 24*time.Hour {
-		return m, unreadable
+	if m.Bare && m.Clock < 12*time.Hour && !asWritten && (h.twelveHours || !h.twentyFour) {
+		return m, fmt.Errorf("%s may be in the morning or the evening: write AM or PM after it or, for a 24-hour clock, give the file as_written: true", Quote(text))
 	}
 	return m, nil
 }
 
+// ReadMoment reads a text that stands in the row's cell in a column. The header may give it its zone.
+func (r *Row) ReadMoment(c *Column, text string) Moment {
+	m, err := r.table.habits.readMoment(text, r.table.AsWritten)
+	if err != nil {
+		r.Fail(c, "%v", err)
+		return Moment{}
+	}
+	_, zone := cutZone(c.Header)
+	m.Zone = cmp.Or(m.Zone, zone)
+	return m
+}
+
+// Instant returns the time that a moment of the row's cell in a column stands for.
+func (r *Row) Instant(c *Column, m Moment) time.Time {
+	if !m.HasDate && !m.HasClock { // it could not be read
+		return time.Time{}
+	}
+	instant, err := r.table.instant(m)
+	if err != nil {
+		r.Fail(c, "%v", err)
+	}
+	return instant
+}
+
 // ParseTime reads a date, with or without a time of day, as a cell would hold it. With no zone it is in UTC.
-func ParseTime(value string) (time.Time, error) {
-	t := newTable(nil, &Kind{}, Layout{Zone: time.UTC}, nil)
-	m, err := t.ReadMoment(value)
+func ParseTime(text string) (time.Time, error) {
+	m, err := timeHabits{}.readMoment(text, true)
 	if err != nil {
 		return time.Time{}, err
 	}
-	return t.Instant(m)
-}
-
-// cutClock reads the time of day that a text in lower case starts with.
-func cutClock(text string) (clock time.Duration, rest string, valid bool) {
-	parts := clockSyntax().FindStringSubmatch(text)
-	if parts == nil {
-		return 0, "", false
-	}
-	hour, minute, half := number(parts[1]), number(parts[2]), parts[4]
-	seconds, _ := time.ParseDuration(cmp.Or(parts[3], "0") + "s") // the pattern lets only a number through
-	valid = (parts[2] != "" || half != "") && minute < 60 && seconds < time.Minute
-	if half != "" {
-		valid, hour = valid && 1 <= hour && hour <= 12, hour%12
-	}
-	if half == "p" {
-		hour += 12
-	}
-	clock = time.Duration(hour)*time.Hour + time.Duration(minute)*time.Minute + seconds
-	return clock, parts[5], valid && clock < clockLimit
-}
-
-// number is 0 for a text that is none.
-func number(figures string) int {
-	n, _ := strconv.Atoi(figures)
-	return n
-}
-
-// Instant returns the time that a moment with a date stands for.
-func (t *Table) Instant(m Moment) (time.Time, error) {
-	zone := cmp.Or(m.Zone, t.layout.Zone)
-	switch {
-	case !m.HasDate:
-		return time.Time{}, errors.New("a time of day needs a date: write both, or add a column named date")
-	case zone == nil:
-		return time.Time{}, errors.New("the time has no zone: give the file a timezone, such as timezone: America/New_York or UTC")
-	}
-	wall := m.Date.Add(m.Clock)
-	instant := time.Date(wall.Year(), wall.Month(), wall.Day(), wall.Hour(), wall.Minute(), wall.Second(), wall.Nanosecond(), zone)
-	if m.HasClock && instant.Hour() != wall.Hour() {
-		return instant, fmt.Errorf("the clocks of %s skip %s: write the time with its offset", zone, wall.Format("2006-01-02 15:04"))
-	}
-	return instant.UTC(), nil
+	// EST is then -05:00 all year.
+	m.Zone = cmp.Or(seasonalOffsets[strings.ToUpper(m.Zone)], m.Zone)
+	return newFile(&Kind{}, Layout{Zone: "UTC"}).instant(m)
 }

@@ -3,160 +3,195 @@ package sheet
 import (
 	"errors"
 	"fmt"
-	"slices"
+	"regexp"
+	"strconv"
 	"strings"
+	"unicode"
 )
 
-// Value returns what the row has in a column, and whether it has anything: a cell can spell an empty text.
-// It reports a cell that cannot be read, and a required one that is empty.
-func (t *Table) Value(column int) (value string, given bool) {
-	col, faulty := &t.Columns[column], t.faulty
-	if t.IsFilled(column) {
-		value, given = t.read(column, &t.row.cells[column])
+// ListSeparators stand between the items of a list.
+const ListSeparators = ";,|\n"
+
+const digits = "0123456789"
+
+// Value returns what the row has in a column, which may be nil, and whether it has anything: a cell can spell an
+// empty text. It reports a cell that cannot be read, and a required one that is empty.
+func (r *Row) Value(c *Column) (value string, given bool) {
+	if c == nil {
+		return "", false
 	}
-	if !given && col.usual != "" {
-		value, given = col.usual, true
+	text := r.cell(c.index).text
+	value, err := Unescape(text, c.form == Code || c.form == CodeList)
+	// ="" is how some exports leave a cell empty.
+	given = value != "" || strings.HasPrefix(text, "'")
+	if ours, found := c.translate(text); found {
+		value, given, err = ours, ours != "", nil
+	} else if ours, found := c.translate(value); found {
+		value, given = ours, ours != ""
 	}
-	if column == t.required && value == "" && t.faulty == faulty {
-		t.failAt(t.row.cells[min(column, len(t.row.cells)-1)], "the row has no %s: fill it in, or delete the row", t.Required)
+	switch {
+	case err != nil:
+		r.Fail(c, "%v", err)
+		return "", false
+	case !given && c.usual != "":
+		return c.usual, true
+	case value == "" && c.Key == r.table.Required && r.IsAlone():
+		r.FailAsHeading()
+	case value == "" && c.Key == r.table.Required:
+		r.Fail(c, "the cell is blank: fill it in or, if a blank means as above, give the file fill_down: [%s]", Quote(c.Header))
 	}
 	return value, given
 }
 
-// Text is [Table.Value] for a column in which an empty text is nothing. The column may be -1.
-func (t *Table) Text(column int) string {
-	if column < 0 {
-		return ""
+func (c *Column) translate(word string) (ours string, found bool) {
+	if len(c.values) > 0 && word != "" {
+		ours, found = c.values[strings.ToLower(word)]
 	}
-	value, _ := t.Value(column)
+	return ours, found
+}
+
+// Text is [Row.Value] for a column in which an empty text is nothing.
+func (r *Row) Text(c *Column) string {
+	value, _ := r.Value(c)
 	return value
 }
 
-// IsFilled reports whether the row itself, and not a default, has something in a column, which may be -1.
-func (t *Table) IsFilled(column int) bool {
-	return 0 <= column && column < min(len(t.row.cells), t.width) && t.row.cells[column].text != ""
+// IsFilled reports whether the row itself, and not a default, has something in a column, which may be nil.
+func (r *Row) IsFilled(c *Column) bool { return c != nil && r.cell(c.index).text != "" }
+
+// AsWritten reports whether a cell is beyond doubt: by the layout, by values, or by an apostrophe before it.
+func (r *Row) AsWritten(c *Column) bool {
+	text := r.cell(c.index).text
+	_, declared := c.translate(text)
+	return declared || r.table.AsWritten || strings.HasPrefix(text, "'")
 }
 
-func (t *Table) read(column int, c *cell) (string, bool) {
-	col := &t.Columns[column]
-	if col.values != nil {
-		if ours, found := col.values[strings.ToLower(c.text)]; found {
-			return ours, ours != ""
+var (
+	formulaError = regexp.MustCompile(`^#(?:N/A|NV|[¡¿]?[A-Z][A-Z/0-]+[!?])$`)
+	scientific   = regexp.MustCompile(`^\d(?:[.,]\d*)?[Ee]\+\d+$`)
+)
+
+// Unescape undoes the ways of marking a cell as text, and refuses what a spreadsheet has already spoilt.
+func Unescape(text string, isCode bool) (string, error) {
+	if len(text) < 2 {
+		return text, nil
+	}
+	switch first, rest := text[0], text[1:]; {
+	case first == '\'' && rest[0] == '"':
+		if exact, err := strconv.Unquote(rest); err == nil {
+			return exact, nil
 		}
+	// Before anything else, as in 't Hart, the apostrophe belongs to the value.
+	case first == '\'' && strings.IndexByte("=+-@'#"+digits, rest[0]) >= 0:
+		return rest, nil
+	case first == '=' && len(rest) >= 2 && rest[0] == '"' && rest[len(rest)-1] == '"':
+		return strings.ReplaceAll(rest[1:len(rest)-1], `""`, `"`), nil
+	case text == notCalculated:
+		return "", errors.New("the workbook holds no result for this formula: open it in a spreadsheet, recalculate all formulas, and save it again")
+	case first == '#' && formulaError.MatchString(text):
+		return "", fmt.Errorf("%.40s is a spreadsheet's error, not a value: mend the formula, or write '%.40[1]s to mean just that", text)
+	case strings.Contains(rest, "+") && scientific.MatchString(text):
+		return "", fmt.Errorf("%.40s is a number that a spreadsheet has rounded: format the column as text and enter it again, or write '%.40[1]s to mean just that", text)
+	case isCode && strings.TrimLeft(text, digits) == ".0" && first != '.':
+		return "", fmt.Errorf("%.40s was saved as a number: save the column as text, or write '%.40[1]s to mean just that", text)
 	}
-	value, err := readValue(c.text)
-	switch {
-	case c.quoted && t.swallowsRows(c.text):
-		err = errors.New(`this quote runs on over whole rows: end the cell with ", and write "" for a quote inside it`)
-	case (col.form == Code || col.form == CodeList) && HasGainedPoint(c.text):
-		err = fmt.Errorf("%.40s was saved as a number: save the column as text, or write '%.40[1]s to mean just that", c.text)
-	}
-	if err != nil {
-		t.Fail(column, err)
-		return "", false
-	}
-	if value != c.text {
-		value = translate(col.values, value)
-	}
-	// ="" is how some exports leave a cell empty.
-	return value, value != "" || c.text[0] == '\''
+	return text, nil
 }
 
-// swallowsRows spots two stray quotes that pair up, which is valid CSV and would hide the rows between them.
-func (t *Table) swallowsRows(text string) bool {
-	lines := strings.Count(text, "\n")
-	return lines > 0 && t.width > 2 && strings.Count(text, string(t.header.separator)) >= lines*(t.width-1)
-}
-
-// List returns the items that the row has in a column, which may be one of marks.
-func (t *Table) List(column int) []string {
-	col, value := &t.Columns[column], t.Text(column)
-	switch {
-	case value == "":
+// List returns the items that the row has in a column, which may be one of marks. It translates them, splits those
+// of the form A + B, and drops those that stand for nothing.
+func (r *Row) List(c *Column) (items []string) {
+	if c.Mark != "" {
+		if r.Flag(c) {
+			return []string{c.Mark}
+		}
 		return nil
-	case col.Mark != "":
-		marked, err := ReadFlag(value)
-		if err != nil {
-			t.Fail(column, fmt.Errorf("%.40q under %.60q is no mark: write x, empty the cell, or say what it means with values", value, col.Header))
-		}
-		if !marked {
-			return nil
-		}
-		return []string{col.Mark}
-	case t.layout.Known == nil:
-		return ReadList(value)
-	case !t.plain && strings.Contains(value, ",") && t.knows(col.Key, value):
+	}
+	known := func(name string) bool {
+		_, translated := c.translate(name)
+		return translated || r.table.Known(c.Key, name)
+	}
+	value := r.Text(c)
+	if value != "" && r.table.Known(c.Key, value) && !strings.Contains(value, ";") {
 		return []string{value}
 	}
-	items := ReadList(value)
-	if col.values != nil || strings.Contains(value, "+") || slices.ContainsFunc(items, IsPlaceholder) || slices.ContainsFunc(items, isUntidy) {
-		items = t.resolve(col, items)
-	}
-	if t.role == footer && slices.ContainsFunc(items, func(item string) bool { return !t.knows(col.Key, item) }) {
-		t.faulty = true
-	}
-	return items
-}
-
-// resolve translates the items, splits those of the form A + B, and drops those that stand for nothing.
-func (t *Table) resolve(col *Column, items []string) (resolved []string) {
-	known := func(name string) bool {
-		_, translated := col.values[strings.ToLower(name)]
-		return translated || t.knows(col.Key, name)
-	}
-	extended := false
-	for _, item := range items {
-		if known(item) && col.values == nil {
-			resolved = append(resolved, item)
-			continue
+	for _, item := range SplitList(value) {
+		parts := []string{item}
+		if !known(item) {
+			parts = splitSum(Tidy(item), known)
 		}
-		parts := splitSum(Tidy(item), known)
-		extended = extended || len(parts) > 1 || parts[0] != item
 		for _, part := range parts {
-			if ours, found := col.values[strings.ToLower(part)]; found {
-				resolved = append(resolved, ReadList(ours)...)
-			} else if IsPlaceholder(part) && !known(part) {
-				extended = true
-			} else {
-				resolved = append(resolved, part)
+			if ours, found := c.translate(part); found {
+				items = append(items, SplitList(ours)...)
+			} else if !IsPlaceholder(part) || known(part) {
+				items = append(items, part)
 			}
 		}
 	}
-	// Above the header, any list has always counted as readable.
-	if extended && t.role != title {
-		t.Extended()
-	}
-	return resolved
+	return items
 }
 
 // splitSum cuts A + B at its plus signs, but for those within a known name, such as Sports+.
 func splitSum(sum string, known func(string) bool) (parts []string) {
 	const mostSigns = 32
-	if strings.Count(sum, "+") > mostSigns {
-		return []string{sum}
-	}
-	for !known(sum) {
+	for strings.Count(sum, "+") <= mostSigns && !known(sum) {
 		end := strings.LastIndexByte(sum, '+')
-		for end >= 0 && (!known(trim(sum[:end])) || trim(sum[end+1:]) == "") {
+		for end >= 0 && (!known(Trim(sum[:end])) || Trim(sum[end+1:]) == "") {
 			end = strings.LastIndexByte(sum[:end], '+')
 		}
 		if end < 0 {
-			end = strings.Index(sum, " + ") + 1
-			if end == 0 {
+			if end = strings.Index(sum, " + ") + 1; end == 0 {
 				break
 			}
 		}
-		parts, sum = append(parts, trim(sum[:end])), trim(sum[end+1:])
+		parts, sum = append(parts, Trim(sum[:end])), Trim(sum[end+1:])
 	}
 	return append(parts, sum)
 }
 
+// SplitList reads items that are separated by [ListSeparators].
+func SplitList(text string) (items []string) {
+	for text != "" {
+		item, quoted, rest := CutItem(text, ListSeparators)
+		if quoted || item != "" {
+			items = append(items, item)
+		}
+		text = rest[min(1, len(rest)):]
+	}
+	return items
+}
+
+// CutItem reads up to the first of the separators, or past a quoted string that is the whole item.
+// What is left starts with that separator.
+func CutItem(text, separators string) (item string, quoted bool, rest string) {
+	if start := strings.TrimLeft(text, " "); strings.HasPrefix(start, `"`) {
+		if literal, err := strconv.QuotedPrefix(start); err == nil {
+			rest = strings.TrimLeft(start[len(literal):], " ")
+			if item, err = strconv.Unquote(literal); err == nil && (rest == "" || strings.IndexByte(separators, rest[0]) >= 0) {
+				return item, true, rest
+			}
+		}
+	}
+	if end := strings.IndexAny(text, separators); end >= 0 {
+		return Trim(text[:end]), false, text[end:]
+	}
+	return Trim(text), false, ""
+}
+
 // IsPlaceholder reports whether a cell is one that people fill in to say that there is nothing.
 func IsPlaceholder(value string) bool {
-	switch value {
-	case "-", "--", "–", "—":
+	switch strings.ToLower(value) {
+	case "-", "--", "–", "—", "none", "n/a", "(none)":
 		return true
 	}
-	is := func(word string) bool { return len(value) == len(word) && strings.EqualFold(value, word) }
-	return is("none") || is("n/a") || is("(none)")
+	return false
 }
+
+// isPadding also covers what pasting and joining files leave behind: a zero-width space and a byte order mark.
+func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' }
+
+// Trim drops the space round a cell.
+func Trim(text string) string { return strings.TrimFunc(text, isPadding) }
+
+// Tidy undoes what wrapping and pasting do to a name: line breaks, no-break spaces and doubled spaces.
+func Tidy(name string) string { return strings.Join(strings.FieldsFunc(name, isPadding), " ") }

@@ -1,172 +1,227 @@
 package sheet
 
 import (
-	"archive/zip"
-	"encoding/xml"
+	"bytes"
 	"errors"
 	"fmt"
-	"path"
+	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
 )
 
 const (
-	// maxUnpacked bounds a workbook's parts together, and the text of its cells.
 	maxUnpacked = 128 << 20
-	// maxGridCells counts the empty cells before a filled one too, since those cost no space in the file.
-	maxGridCells = 10_000_000
+	// maxCells counts the empty cells between filled ones too, which take memory but no space in the file.
+	maxCells = 10_000_000
+	// maxMerges is needed since excelize compares each merged area with every other.
+	maxMerges = 50_000
+
+	compoundFile = "\xd0\xcf\x11\xe0"
 )
 
+var errTooManyCells = errors.New("it has more than 10,000,000 cells or 50,000 merged areas: save the sheet as CSV")
+
 // IsWorkbook reports whether data is a spreadsheet's own file, and not text.
-func IsWorkbook(data string) bool {
-	return strings.HasPrefix(data, "PK\x03\x04") || isCompoundFile(data)
+func IsWorkbook(data []byte) bool {
+	return bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte(compoundFile))
 }
 
-func isCompoundFile(data string) bool { return strings.HasPrefix(data, "\xd0\xcf\x11\xe0") }
-
-// Workbook is an .xlsx file, unpacked in memory.
-type Workbook struct {
-	file    *excelize.File
-	formats formats
-	// awaitsCalculation says that the workbook asks to be calculated when it is opened. The programs that ask so
-	// write 0 for a result that they do not know.
-	awaitsCalculation bool
-	// shared has the strings that cells name by their number.
-	shared []string
-	// afford hears of memory before it is taken.
-	afford func(bytes int64)
-	// What is left of the limits.
-	cellsLeft, textLeft int
+type workbook struct {
+	*excelize.File
+	layout   *Layout
+	styles   map[int]style
+	from1904 bool
+	// Programs that write formulas leave out their results, or write 0 and ask to be calculated when opened.
+	lacksResults, awaitsCalculation bool
 }
 
-// Tab is a sheet of a workbook.
-type Tab struct {
-	Name   string
-	Hidden bool
+// workbookTables returns the tabs that the layout names, or else the only one that could hold rows.
+func (f *file) workbookTables(data []byte) (tables []*Table, err error) {
+	defer func() {
+		// excelize panics on some damaged files.
+		if cause := recover(); cause != nil {
+			tables, err = nil, damaged(fmt.Errorf("%v", cause))
+		}
+	}()
+	w, err := openWorkbook(data, &f.Layout)
+	if err != nil {
+		return nil, err
+	}
+	all := w.GetSheetList()
+	names := all
+	if len(f.Tabs) > 0 {
+		names = nil
+	}
+	for _, wanted := range f.Tabs {
+		i := slices.IndexFunc(all, func(name string) bool { return strings.EqualFold(Trim(name), Trim(wanted)) })
+		if i < 0 {
+			return nil, fmt.Errorf("it has no tab %s: under sheet, name some of %s", Quote(wanted), quoteAll(all))
+		}
+		names = append(names, all[i])
+	}
+	for _, name := range names {
+		read, err := w.readTab(name)
+		if err != nil {
+			return nil, err
+		}
+		if len(all) > 1 {
+			read.name = name
+		}
+		tables = append(tables, f.newTable(read))
+	}
+	if len(f.Tabs) > 0 {
+		return tables, nil
+	}
+	return f.onlyTable(tables), nil
 }
 
-// OpenWorkbook unpacks an .xlsx file. It calls afford, now and as sheets are read, with the bytes that it is about to take.
-func OpenWorkbook(data string, afford func(bytes int64)) (*Workbook, error) {
-	if isCompoundFile(data) {
+// onlyTable passes over tabs of remarks. A tab could hold rows if it has a header, or rows about as wide as one.
+func (f *file) onlyTable(tables []*Table) []*Table {
+	best := tables[0]
+	for _, t := range tables {
+		if t.fit.beats(best.fit) {
+			best = t
+		}
+	}
+	var possible, likely []string
+	var chosen []*Table
+	for _, t := range tables {
+		isWide := slices.ContainsFunc(t.top, func(r *Row) bool { return r.filled() >= min(3, max(2, best.fit.filled)) })
+		if t == best || t.fit.hasRequired || isWide {
+			possible = append(possible, t.name)
+		}
+		if t.fit == best.fit {
+			likely, chosen = append(likely, t.name), append(chosen, t)
+		}
+	}
+	if len(possible) == 1 {
+		return []*Table{best}
+	}
+	f.report(Position{}, -1, "each of the tabs %s could hold %ss: to say which do, give the file sheet: %s", quoteAll(possible), f.Noun, quoteAll(likely))
+	return chosen // for their other mistakes
+}
+
+func openWorkbook(data []byte, layout *Layout) (*workbook, error) {
+	if bytes.HasPrefix(data, []byte(compoundFile)) {
 		return nil, errors.New("this is an .xls workbook, or one with a password: save it as plain .xlsx or as CSV")
 	}
-	archive, err := zip.NewReader(strings.NewReader(data), int64(len(data)))
+	// With equal limits the library keeps everything in memory, and writes no temporary file.
+	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
+	if err != nil && strings.Contains(err.Error(), "unzip size") {
+		return nil, fmt.Errorf("unpacked, it is larger than the limit of %d MiB: save the sheet as CSV", maxUnpacked>>20)
+	}
+	if book == nil {
+		return nil, damaged(err)
+	}
+	w := &workbook{File: book, layout: layout, styles: map[int]style{}}
+	if err := w.checkParts(); err != nil {
+		return nil, err
+	}
+	if err == nil && len(book.GetSheetList()) == 0 {
+		err = errors.New("it has no tabs")
+	}
 	if err != nil {
 		return nil, damaged(err)
 	}
-	var unpacked, parsed uint64
-	for _, part := range archive.File {
-		size := min(part.UncompressedSize64, maxUnpacked+1)
-		unpacked += size
-		if !strings.Contains(part.Name, "worksheets/") && strings.HasSuffix(part.Name, ".xml") {
-			parsed += size
-		}
-	}
-	if unpacked > maxUnpacked {
-		return nil, fmt.Errorf("unpacked, it is larger than the limit of %d MiB: save the sheet as CSV", maxUnpacked>>20)
-	}
-	// Worksheets are counted cell by cell. The other parts become trees or lists of several times their size.
-	const treeFactor = 12
-	afford(int64(len(data)) + int64(2*unpacked+treeFactor*parsed))
-	w := &Workbook{afford: afford, cellsLeft: maxGridCells, textLeft: maxUnpacked}
-	if err := w.unpack(data); err != nil {
-		return nil, damaged(err)
-	}
+	w.from1904 = book.WorkBook.WorkbookPr != nil && book.WorkBook.WorkbookPr.Date1904
+	calculation := book.WorkBook.CalcPr
+	w.awaitsCalculation = calculation != nil && calculation.FullCalcOnLoad != nil && *calculation.FullCalcOnLoad
 	return w, nil
 }
 
-func (w *Workbook) unpack(data string) (err error) {
-	defer catchPanic(&err)
-	// With equal limits the library keeps everything in memory, and writes no temporary file.
-	w.file, err = excelize.OpenReader(strings.NewReader(data), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
-	if err != nil {
-		return err
-	}
-	if len(w.file.GetSheetList()) == 0 {
-		return errors.New("it has no sheets")
-	}
-	if w.formats, err = newFormats(w.file); err != nil {
-		return err
-	}
-	if calculation := w.file.WorkBook.CalcPr; calculation != nil && calculation.FullCalcOnLoad != nil {
-		w.awaitsCalculation = *calculation.FullCalcOnLoad
-	}
-	part := w.part("xl/sharedStrings.xml")
-	if len(part) == 0 {
-		return nil
-	}
-	table := openMarkup(part)
-	for name := range table.children() {
-		if name == "si" {
-			w.shared = append(w.shared, readString(table))
+// checkParts looks for what excelize would misread, or would take too much memory for, before it parses a tab.
+func (w *workbook) checkParts() error {
+	const valid = "this workbook is valid, but %s, which our library cannot read: open it in a spreadsheet and save it again"
+	cells, merges := 0, 0
+	for name, content := range w.Pkg.Range {
+		path, _ := name.(string)
+		part, _ := content.([]byte)
+		switch {
+		case !strings.HasSuffix(path, ".xml") && !strings.HasSuffix(path, ".rels") || strings.HasPrefix(path, "customXml/"):
+			continue
+		case bytes.IndexByte(part[:min(len(part), 4)], 0) >= 0:
+			return fmt.Errorf(valid, "its parts are in UTF-16")
+		case strings.Contains(strings.ToLower(path), "sharedstrings") && !strings.HasPrefix(path, "xl/"), path == "styles.xml":
+			return fmt.Errorf(valid, "its parts are not in the folder xl")
 		}
+		for row := range bytes.SplitSeq(part, []byte("row>")) {
+			last, _, _ := bytes.Cut(row[min(len(row), bytes.LastIndex(row, []byte(` r="`))+4):], []byte(`"`))
+			column, _, _ := excelize.CellNameToCoordinates(string(last[:min(len(last), 10)]))
+			cells += max(column, 0)
+		}
+		merges += bytes.Count(part, []byte("mergeCell "))
+		w.lacksResults = w.lacksResults || bytes.Contains(part, []byte("</f></c>"))
 	}
-	return table.err
+	if cells > maxCells || merges > maxMerges {
+		return errTooManyCells
+	}
+	return nil
 }
 
-// catchPanic is deferred round calls of excelize, which panics on some damaged files.
-func catchPanic(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%v", cause)
-	}
-}
-
-// damaged returns nil for no cause.
 func damaged(cause error) error {
-	if cause == nil {
-		return nil
-	}
 	return fmt.Errorf("this is not an .xlsx workbook, or a damaged one (%w): save it again as .xlsx or as CSV", cause)
 }
 
-// Tabs lists the sheets in order.
-func (w *Workbook) Tabs() (tabs []Tab) {
-	for _, s := range w.file.WorkBook.Sheets.Sheet {
-		tabs = append(tabs, Tab{s.Name, s.State != "" && s.State != "visible"})
+// readTab takes the stored values, and then asks for what else each cell has.
+func (w *workbook) readTab(name string) (tab, error) {
+	stored, err := w.GetRows(name, excelize.Options{RawCellValue: true})
+	if err != nil {
+		return tab{}, damaged(err)
 	}
-	return tabs
-}
-
-// Sheet reads one of the [Workbook.Tabs].
-func (w *Workbook) Sheet(name string) (Sheet, error) {
-	g := &grid{}
-	return g, worksheet{w, openMarkup(w.partOfSheet(name)), g}.read()
-}
-
-// spend counts cells, and the bytes of their text, against the limits.
-func (w *Workbook) spend(cells, text int) error {
-	const bytesACell = 32
-	w.afford(int64(text + cells*bytesACell))
-	w.cellsLeft, w.textLeft = w.cellsLeft-cells, w.textLeft-text
-	if w.cellsLeft < 0 || w.textLeft < 0 {
-		return fmt.Errorf("it has more than 10,000,000 cells, or %d MiB of text in them: save the sheet as CSV", maxUnpacked>>20)
-	}
-	return nil
-}
-
-func (w *Workbook) partOfSheet(name string) []byte {
-	var links struct {
-		All []struct {
-			ID     string `xml:"Id,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	if xml.Unmarshal(w.part("xl/_rels/workbook.xml.rels"), &links) != nil {
-		return nil
-	}
-	for _, s := range w.file.WorkBook.Sheets.Sheet {
-		for i := 0; s.Name == name && i < len(links.All); i++ {
-			if link := links.All[i]; link.ID == s.ID {
-				return w.part(path.Join("xl", strings.TrimPrefix(strings.ReplaceAll(link.Target, `\`, "/"), "/xl/")))
-			}
+	var rows []*Row
+	width := 0
+	for i, values := range stored {
+		if len(values) > 0 {
+			rows, width = append(rows, &Row{line: i + 1}), max(width, len(values))
 		}
 	}
-	return nil
+	if len(rows) == 0 {
+		return tab{rows: slices.Values(rows)}, nil
+	}
+	if len(rows)*width > maxCells {
+		return tab{}, errTooManyCells
+	}
+	areas, err := w.GetMergeCells(name, true)
+	// Or each later question about a cell would search all the areas.
+	if err := errors.Join(err, w.UnmergeCell(name, "A1", "XFD1048576")); err != nil {
+		return tab{}, damaged(err)
+	}
+	for _, r := range rows {
+		if err := w.readRow(name, r, append(stored[r.line-1], make([]string, width-len(stored[r.line-1]))...)); err != nil {
+			return tab{}, damaged(err)
+		}
+	}
+	for _, area := range areas {
+		spread(rows, area)
+	}
+	hidden := map[int]bool{}
+	for i := range width {
+		column, _ := excelize.ColumnNumberToName(i + 1) // it came from a cell's name
+		visible, _ := w.GetColVisible(name, column)
+		hidden[i] = !visible && w.layout.Hidden != Keep
+	}
+	rows = slices.DeleteFunc(rows, func(r *Row) bool { return r.hidden && w.layout.Hidden == Drop })
+	return tab{rows: slices.Values(rows), hiddenColumns: hidden}, nil
 }
 
-func (w *Workbook) part(name string) []byte {
-	stored, _ := w.file.Pkg.Load(name)
-	content, _ := stored.([]byte)
-	return content
+// spread gives a merged cell to the other cells of its area.
+func spread(rows []*Row, area excelize.MergeCell) {
+	left, top, _ := excelize.CellNameToCoordinates(area.GetStartAxis()) // excelize has written both corners
+	right, bottom, _ := excelize.CellNameToCoordinates(area.GetEndAxis())
+	first, found := slices.BinarySearchFunc(rows, top, func(r *Row, line int) int { return r.line - line })
+	for i := first; found && i < len(rows) && rows[i].line <= bottom; i++ {
+		for column := left - 1; column < min(right, len(rows[i].cells)); column++ {
+			rows[i].cells[column] = rows[first].cells[left-1]
+			rows[i].cells[column].merged = column >= left
+		}
+	}
+}
+
+func quoteAll(names []string) string {
+	quoted := make([]string, len(names))
+	for i, name := range names {
+		quoted[i] = Quote(name)
+	}
+	return "[" + strings.Join(quoted, ", ") + "]"
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mvpdsim/mvpdsim/internal/sheet/sheettest"
+	"github.com/mvpdsim/mvpdsim/internal/sheettest"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )

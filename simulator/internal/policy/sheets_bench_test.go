@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/sheet/sheettest"
+	"github.com/mvpdsim/mvpdsim/internal/sheettest"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/subscribers"
