@@ -144,7 +144,7 @@ func (o *coverageOptions) writeCoverage(w io.Writer, coverage client.Coverage, s
 		line("Sandboxes, or runs before a reset or a reload, took %s that this report misses: --all adds them up.", counted(missed, "path"))
 	}
 	if coverage.LeftOut > 0 && o.all {
-		line("Left out for want of memory: %s.", counted(coverage.LeftOut, "scenario"))
+		line("The process has had more MVPD ids than it keeps totals for, and the later ones are left out.")
 	} else if coverage.LeftOut > 0 {
 		line("The process has had %s besides: --all reports on every one.", counted(coverage.LeftOut, "scenario"))
 	}

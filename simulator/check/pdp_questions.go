@@ -13,6 +13,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -91,7 +92,11 @@ func (r *pdpRun) channels() (all []xacml.Asked) {
 
 // askSubscribers asks for every channel, from home where the subscriber has one.
 func (r *pdpRun) askSubscribers(ctx context.Context) error {
-	all, complete := paths.Representatives(r.scenario)
+	var conditions []*scenarios.When
+	for i := range r.scenario.Rules {
+		conditions = append(conditions, &r.scenario.Rules[i].When)
+	}
+	all, complete := search.New(ctx, r.scenario, conditions, search.CommandSteps).Kinds(r.scenario.Subscribers.All(0))
 	if !complete {
 		r.notChecked("the search for groups of subscribers reached its bound after %d of them.", len(all))
 	}
@@ -99,7 +104,7 @@ func (r *pdpRun) askSubscribers(ctx context.Context) error {
 	for _, subscriber := range all {
 		group := pdpGroup{name: "subscriber:" + string(subscriber.ID), about: string(subscriber.ID) + " asks for every channel"}
 		for _, channel := range channels {
-			group.questions = append(group.questions, pdpQuestion{subscriber: subscriber.ID, resources: []xacml.Asked{channel}, ip: addressOf(&subscriber)})
+			group.questions = append(group.questions, pdpQuestion{subscriber: subscriber.ID, resources: []xacml.Asked{channel}, ip: addressOf(subscriber.Subscriber)})
 		}
 		if err := r.judge(ctx, group); err != nil {
 			return err
@@ -127,7 +132,7 @@ func (r *pdpRun) askPaths(ctx context.Context) error {
 			r.notChecked("%s: %s.", why, listSome(leftOut[why]))
 		}
 	}()
-	for _, path := range paths.ForOutsidePDP(r.scenario) {
+	for _, path := range paths.NewSurvey(ctx, paths.Subject{Scenario: r.scenario}, search.CommandSteps).List() {
 		why := r.obstacle(&path)
 		if why != "" {
 			leftOut[why] = append(leftOut[why], string(path.ID))
@@ -148,7 +153,7 @@ func (r *pdpRun) obstacle(path *client.Path) string {
 	switch {
 	case path.Undecided:
 		return "paths for which no request was found in time"
-	case len(path.Setup) > 0:
+	case len(path.Setup) > 1, len(path.Setup) == 1 && !strings.HasSuffix(path.Setup[0].Path, "/logins"):
 		return "paths that need a login or the simulator's clock"
 	case path.Requestor != "" && r.form != scenarios.AuthorizeSOAP:
 		return "paths that name a requestor, as only the form soap can"

@@ -40,7 +40,7 @@ type AppOutcome struct {
 
 // PathsOf lists one set of paths through the scenario as it now stands.
 func (m *MVPD) PathsOf(ctx context.Context, set PathSet) ([]Path, error) {
-	list, err := fetch[PathList](ctx, m.client, http.MethodGet, withQuery(m.path("/paths"), set.query()), nil)
+	list, err := fetch[struct{ Paths []Path }](ctx, m.client, http.MethodGet, withQuery(m.path("/paths"), set.query()), nil)
 	return list.Paths, err
 }
 

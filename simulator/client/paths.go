@@ -84,12 +84,6 @@ type PathRequest struct {
 	Keep []string `json:"keep,omitempty"`
 }
 
-// PathList is the answer of GET /_sim/mvpds/{id}/paths.
-// It is low-level: see the package's doc.
-type PathList struct {
-	Paths []Path `json:"paths"`
-}
-
 // Paths lists the paths through the scenario as it now stands.
 func (m *MVPD) Paths(ctx context.Context) ([]Path, error) {
 	return m.PathsOf(ctx, BrokerPaths)

@@ -19,6 +19,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -65,7 +66,7 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 	}
 	for _, body := range []any{
 		client.Problem{}, client.MVPDList{}, client.Grid{}, client.FaultList{}, client.Question{}, client.LoginRequest{},
-		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, client.PathList{},
+		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, control.PathList{},
 		client.Coverage{}, client.Findings{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
 		client.CodeLoginRequest{}, client.Selection{}, client.Ended{},
 		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, client.AppleRequest{}, client.AppleResponse{},

@@ -4,13 +4,18 @@ import (
 	"cmp"
 	"net/http"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/coverage"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
+
+// PathList is the answer of [ListPaths].
+type PathList struct {
+	Paths []client.Path `json:"paths"`
+}
 
 // ListPaths lists the paths through a scenario as it now stands.
 func ListPaths(c *Call) error {
@@ -23,7 +28,7 @@ func ListPaths(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, client.PathList{Paths: list})
+	return answer(c, http.StatusOK, PathList{Paths: list})
 }
 
 func subjectOf(snapshot *state.Snapshot, m *state.HostedMVPD) paths.Subject {
@@ -47,10 +52,12 @@ func (c *Call) pathSet() (client.PathSet, error) {
 	return client.BrokerPaths, nil
 }
 
-// counted is a scenario to report on, and what says how often its paths were taken.
+// counted is a scenario to report on, and how often its paths were taken.
 type counted struct {
 	paths.Subject
-	cover func([]client.Path) client.MVPDCoverage
+	*coverage.Counts
+	// tally is set where the report also tells what was taken elsewhere.
+	tally *coverage.Tally
 }
 
 // GetCoverage says which paths were taken, of every scenario or of one: here or, with all=true, in the whole process.
@@ -69,7 +76,7 @@ func GetCoverage(c *Call) error {
 		return err
 	}
 	const mostPaths = 50_000
-	coverage, listed := client.Coverage{MVPDs: []client.MVPDCoverage{}, LeftOut: leftOut}, 0
+	whole, listed := client.Coverage{MVPDs: []client.MVPDCoverage{}, LeftOut: leftOut}, 0
 	for _, scenario := range reported {
 		if listed > mostPaths {
 			return problem(http.StatusUnprocessableEntity, "the scenarios have more than 50,000 paths together: ask for one, with ?mvpd=")
@@ -78,11 +85,14 @@ func GetCoverage(c *Call) error {
 		if err != nil {
 			return err
 		}
-		one := scenario.cover(list)
-		coverage.MVPDs, listed = append(coverage.MVPDs, one), listed+len(list)
-		coverage.Score = paths.Score(coverage.Taken+one.Taken, coverage.Reachable+one.Reachable)
+		one := scenario.Cover(scenario.Scenario.MVPD.ID, list)
+		if scenario.tally != nil {
+			scenario.tally.AddElsewhere(one.Paths)
+		}
+		whole.MVPDs, listed = append(whole.MVPDs, one), listed+len(list)
+		whole.Score = coverage.Score(whole.Taken+one.Taken, whole.Reachable+one.Reachable)
 	}
-	return answer(c, http.StatusOK, coverage)
+	return answer(c, http.StatusOK, whole)
 }
 
 // countedHere lists this simulator's scenarios, or one. A sandbox tells nothing of what happened outside it.
@@ -95,58 +105,41 @@ func (c *Call) countedHere(only scenarios.MVPDID) (all []counted, leftOut int, e
 		}
 		mvpds = []*state.HostedMVPD{m}
 	} else if atRoot {
-		ids, _ := c.Process.Totals.IDs()
-		leftOut = len(slices.DeleteFunc(ids, func(id scenarios.MVPDID) bool {
-			_, err := c.Snapshot.MVPD(id)
+		totals, _ := c.Process.Totals.All()
+		leftOut = len(slices.DeleteFunc(totals, func(total coverage.Total) bool {
+			_, err := c.Snapshot.MVPD(total.Scenario.MVPD.ID)
 			return err == nil
 		}))
 	}
 	for _, m := range mvpds {
-		all = append(all, counted{subjectOf(c.Snapshot, m), func(list []client.Path) client.MVPDCoverage { return m.Tally.Cover(list, atRoot) }})
+		here := counted{Subject: subjectOf(c.Snapshot, m), Counts: &m.Tally.Counts}
+		if atRoot {
+			here.tally = m.Tally
+		}
+		all = append(all, here)
 	}
 	return all, leftOut, nil
 }
 
-// countedAnywhere lists all scenarios that the process has had, or one.
+// countedAnywhere lists all scenarios that the process has had, or one. The paths of an id are those of the
+// root's scenario, or else of the one last loaded.
 func (c *Call) countedAnywhere(only scenarios.MVPDID) (all []counted, leftOut int, err error) {
-	ids, complete := c.Process.Totals.IDs()
+	totals, complete := c.Process.Totals.All()
 	if only != "" {
-		ids = slices.DeleteFunc(ids, func(id scenarios.MVPDID) bool { return !strings.EqualFold(string(id), string(only)) })
-		if len(ids) == 0 {
+		totals = slices.DeleteFunc(totals, func(total coverage.Total) bool { return !total.Is(only) })
+		if len(totals) == 0 {
 			return nil, 0, problem(http.StatusNotFound, "the totals of this process have no MVPD with the id %.200q", only)
 		}
 	} else if !complete {
 		leftOut++
 	}
-	sandboxes := c.Process.Sandboxes()
-	for _, id := range ids {
-		subject, found := c.subjectAnywhere(id, sandboxes)
-		if !found {
-			leftOut++
-			continue
+	root := c.Process.Root.Snapshot()
+	for _, total := range totals {
+		subject := paths.Subject{Scenario: total.Scenario, Faults: total.Scenario.Faults}
+		if m, err := root.MVPD(total.Scenario.MVPD.ID); err == nil {
+			subject = subjectOf(root, m)
 		}
-		all = append(all, counted{subject, func(list []client.Path) client.MVPDCoverage {
-			return c.Process.Totals.Cover(subject.Scenario.MVPD.ID, list)
-		}})
+		all = append(all, counted{Subject: subject, Counts: total.Counts})
 	}
 	return all, leftOut, nil
-}
-
-// subjectAnywhere picks the scenario whose paths stand for an id: the root's, or else the one last
-// loaded, or else, if that was too large to keep, a sandbox's.
-func (c *Call) subjectAnywhere(id scenarios.MVPDID, sandboxes []*state.Instance) (paths.Subject, bool) {
-	root := c.Process.Root.Snapshot()
-	if m, err := root.MVPD(id); err == nil {
-		return subjectOf(root, m), true
-	}
-	if kept := c.Process.Totals.Kept(id); kept != nil {
-		return paths.Subject{Scenario: kept, Loaded: kept.Faults, First: true}, true
-	}
-	for _, sandbox := range sandboxes {
-		snapshot := sandbox.Snapshot()
-		if m, err := snapshot.MVPD(id); err == nil {
-			return subjectOf(snapshot, m), true
-		}
-	}
-	return paths.Subject{}, false
 }

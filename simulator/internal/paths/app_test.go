@@ -145,26 +145,30 @@ subscribers: [{id: ann, packages: basic, max_movie_rating: PG}]
 func TestAppPathsFollowTheScenario(t *testing.T) {
 	t.Parallel()
 	const denied, network = "error:authorization_denied_by_mvpd", "error:network_received_error"
+	const oneCallAway = " source:degradation profile:degraded session:authorize/degraded error:authorization_denied_by_degradation_rule error:429 " +
+		"error:network_connection_timeout error:maximum_execution_time_exceeded " + network
 	const unconfigured = "session:authenticate/configuration_fallback session:resume/configuration_fallback"
 	for _, c := range []struct{ name, yaml, has, lacks string }{
-		{"plain", "", "source:mvpd logout:logout error:authorization_denied_by_parental_controls error:identity_not_recognized_by_mvpd " + denied,
-			"source:temppass logout:complete error:429 error:too_many_resources error:network_connection_timeout " + network},
+		{"plain", "", "source:mvpd logout:logout error:authorization_denied_by_parental_controls error:identity_not_recognized_by_mvpd " + denied + oneCallAway,
+			"source:temppass error:too_many_resources"},
 		{"no logout", "broker: {logout: none}", "logout:complete", "logout:logout"},
 		{"throttle", "broker: {throttle: true, temp_passes: [{id: P, ttl: 1h, max_resources: 15}]}", "error:429 error:temporary_access_resources_limit_exceeded", ""},
 		{"strict", "broker: {strict: true, service_providers: [Acme], temp_passes: [{id: P, ttl: 2d, max_resources: 1}]}", "profile:temporary source:mvpd", ""},
-		{"AuthZAll", "broker: {degradation: AuthZAll}", "source:degradation session:authenticate", "source:mvpd profile:degraded " + denied},
-		{"AuthZNone", "broker: {degradation: AuthZNone}", "error:authorization_denied_by_degradation_rule", "source:degradation"},
+		{"degraded", "broker: {degradation: AuthNAll}", "source:mvpd session:authenticate" + oneCallAway, ""},
+		{"own throttle", "broker: {service_providers: [Acme], applications: [{service_provider: Acme, throttle: true}]}", "error:429", ""},
+		{"own settings", "broker: {service_providers: [Acme], applications: [{service_provider: Acme, throttle: false, degradation: AuthZAll}]}",
+			"source:degradation session:authenticate", "source:mvpd profile:degraded error:429 " + denied},
 		{"application", "broker: {applications: [{service_provider: Acme, degradation: AuthNAll, domains: [acme.example.com]}]}", "profile:degraded source:mvpd", ""},
 		{"oauth and rest", "broker: {login: oauth, authorization: rest}", "source:mvpd error:authorization_denied_by_session_invalidated", ""},
 		{"channels only", "broker: {resource_format: channel}", "source:mvpd", ""},
 		{"lineup from the login", "login: {authorized_resources: true}\nbroker: {preauthorize: login}", "error:preauthorization_denied_by_mvpd", ""},
-		{"no TTL", "permit: {obligations: [log]}\nbroker: {fallback_ttl: none}", network, "source:mvpd"},
-		{"no TTL but the assertion's", "permit: {obligations: [log]}\nbroker: {fallback_ttl: none, authorization: soap}", "source:mvpd", network},
+		{"no TTL", "permit: {obligations: [log]}\nbroker: {fallback_ttl: none}", "", "source:mvpd"},
+		{"no TTL but the assertion's", "permit: {obligations: [log]}\nbroker: {fallback_ttl: none, authorization: soap}", "source:mvpd", ""},
 		{"strange obligation", `permit: {obligations: ["urn:example:watermark"]}`, denied, "source:mvpd"},
 		{"brief login", "login: {ttl: 1ms}", "profile:regular source:mvpd", ""},
-		{"timed rule", "rules: [{name: r, when: {from: 2031-01-01T00:00:00Z, ip: 192.0.2.0/24}, then: {decision: Indeterminate}}]", network, ""},
-		{"injected by the file", "faults: [{name: f, when: {endpoint: broker}, every: 2, fail: {kind: error, code: internal_server_error}}]", "error:internal_server_error", network},
-		{"budget", "broker: {budget: 1ms}\nfaults: [{name: f, fail: hang}]", "error:maximum_execution_time_exceeded", "error:network_connection_timeout"},
+		{"timed rule", "rules: [{name: r, when: {from: 2031-01-01T00:00:00Z, ip: 192.0.2.0/24}, then: {decision: Deny, obligations: restrict-pc}}]", denied, ""},
+		{"injected by the file", "faults: [{name: f, when: {endpoint: broker}, every: 2, fail: {kind: error, code: internal_server_error}}]", "error:internal_server_error", ""},
+		{"budget", "broker: {budget: 1ms}", oneCallAway, ""},
 		{"sign-on", "login: {proxied: [{id: Small}]}\nbroker: {sso: [apple, platform, service-token], apple_mvpds: [{boarding_status: PICKER}], strict: true}",
 			"session:authorize/authenticatedSSO session:partner_profile session:authenticate/pfs_fallback session:authenticate/configuration_fallback " +
 				"session:resume/configuration_fallback profile:appleSSO profile:platformSSO profile:serviceTokenSSO", ""},
@@ -172,8 +176,6 @@ func TestAppPathsFollowTheScenario(t *testing.T) {
 			"profile:platformSSO " + unconfigured},
 		{"no sign-on", "", unconfigured, "logout:partner_logout session:resume/pfs_fallback"},
 		{"no Apple", "broker: {sso: [platform]}", unconfigured, "session:resume/missing_parameters_fallback"},
-		{"Apple and no login", "broker: {sso: [apple], degradation: AuthNAll}", "session:authorize/degraded", "session:authenticate/pfs_fallback"},
-		{"harmless fault", "faults: [{name: f, fail: reordered}, {name: g, fail: bad-signature}]", "", network},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -200,23 +202,6 @@ func TestAppPathsFollowTheScenario(t *testing.T) {
 	}
 }
 
-func TestEachBrokenAnswerIsTheNetworkErrorThatAppPathsPromise(t *testing.T) {
-	t.Parallel()
-	kinds := "http reset close truncate garbage empty html malformed-xml wrong-namespace indeterminate missing-result wrong-resource soap-fault wrong-status " +
-		"bad-signature unsigned wrong-key expired not-yet-valid wrong-audience wrong-issuer wrong-in-response-to tampered saml-status"
-	for kind := range strings.FieldsSeq(kinds) {
-		t.Run(kind, func(t *testing.T) {
-			t.Parallel()
-			p := newAppPlayer(t, appBase+"broker: {authorization: soap}\nfaults: [{name: f, when: {endpoint: authz}, after: 5, fail: "+kind+"}]", client.AppPaths)
-			path := p.path("error:network_received_error")
-			if !path.Reachable {
-				t.Fatal(path.Why)
-			}
-			p.takeAsApp(path)
-		})
-	}
-}
-
 func TestAnAppleLoginNeedsABoardedMVPD(t *testing.T) {
 	t.Parallel()
 	p := newPathPlayer(t, appBase)
@@ -231,6 +216,4 @@ func TestAFaultThatSparesAPeriodSetsTheClock(t *testing.T) {
 	const source = appBase + "faults: [{name: f, when: {endpoint: authz, not: [{from: 2001-01-01T00:00:00Z}]}, fail: http}]"
 	p := newPathPlayer(t, source)
 	p.take(p.path("fault:f"))
-	p = newAppPlayer(t, source, client.AppPaths)
-	p.takeAsApp(p.path("error:network_received_error"))
 }

@@ -1,9 +1,7 @@
 package paths
 
 import (
-	"encoding/base64"
 	"encoding/json"
-	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -11,139 +9,113 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // These stand in wherever the scenario names none.
 const (
-	anyProgrammer = "ExampleNetwork"
-	anyDevice     = "paths"
-	anyDomain     = "app.example.com"
-	anyBroker     = "https://broker.example.com"
+	anyDevice = "paths"
+	anyDomain = "app.example.com"
+	anyBroker = "https://broker.example.com"
 )
 
-const (
-	deviceHeader  = "AP-Device-Identifier"
-	addressHeader = "X-Forwarded-For"
-)
+// Bearer is the Authorization of a call that follows [Token].
+const Bearer = "Bearer {access_token}"
 
-type headers = map[string]string
-
-func get(target string) client.PathRequest {
-	return client.PathRequest{Method: http.MethodGet, URL: target}
-}
-
-func postJSON[T any](target string, body T) client.PathRequest {
-	text, _ := json.Marshal(body) // maps of strings always encode
-	return client.PathRequest{Method: http.MethodPost, URL: target, Body: string(text), Headers: headers{"Content-Type": "application/json"}}
-}
-
-// postForm takes the rest as text that is encoded already, since a {name} must stay as it is.
-func postForm(target string, form url.Values, rest string) client.PathRequest {
-	return client.PathRequest{
-		Method: http.MethodPost, URL: target, Body: form.Encode() + rest,
-		Headers: headers{"Content-Type": "application/x-www-form-urlencoded"},
+// Step writes down a request, and the values of its answer that later ones use. They name each as {name}.
+func Step(r actor.Request, keep ...string) client.PathRequest {
+	step := client.PathRequest{Method: r.Method, URL: r.URL, Body: string(r.Body), Headers: map[string]string{}, Keep: keep}
+	for _, name := range [...]string{"{client_id}", "{client_secret}", "{code}", "{refresh_token}"} {
+		step.URL, step.Body = strings.ReplaceAll(step.URL, url.QueryEscape(name), name), strings.ReplaceAll(step.Body, url.QueryEscape(name), name)
 	}
-}
-
-func withHeaders(request client.PathRequest, more headers) client.PathRequest {
-	all := maps.Clone(more)
-	maps.Copy(all, request.Headers)
-	request.Headers = all
-	return request
-}
-
-// keeping names the values of a request's answer that later requests use.
-func keeping(request client.PathRequest, names ...string) client.PathRequest {
-	request.Keep = names
-	return request
-}
-
-func encode(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
-
-func fingerprint(device string) string { return "fingerprint " + encode(device) }
-
-func registerRequest() client.PathRequest {
-	return postJSON("/o/client/register", map[string]string{"software_statement": "paths"})
-}
-
-func tokenRequest() client.PathRequest {
-	return postForm("/o/client/token", url.Values{"grant_type": {"client_credentials"}}, "&client_id={client_id}&client_secret={client_secret}")
-}
-
-// domainOf returns a domain to which a programmer's logins may lead back. The application may be nil.
-func domainOf(application *scenarios.Application) string {
-	if application != nil && len(application.Domains) > 0 {
-		return string(application.Domains[0])
+	for name := range r.Header {
+		step.Headers[name] = r.Header.Get(name)
 	}
-	return anyDomain
+	return step
 }
 
-func redirectURL(domain string) string { return "https://" + domain + "/done" }
-
-func sessionForm(mvpd scenarios.MVPDID, domain string) url.Values {
-	return url.Values{"mvpd": {string(mvpd)}, "domainName": {domain}, "redirectUrl": {redirectURL(domain)}}
+// Register is an app's first call.
+func Register() client.PathRequest {
+	return Step(actor.Register("paths"), "client_id", "client_secret")
 }
 
-// apiRequest is the ordinary call of an endpoint of REST API V2, for [asProgrammer].
-func apiRequest(endpoint scenarios.Endpoint, mvpd scenarios.MVPDID, domain, resource string) client.PathRequest {
+// Token is the call that follows [Register].
+func Token() client.PathRequest {
+	return Step(actor.Token("{client_id}", "{client_secret}"), "access_token")
+}
+
+// SessionForm returns the parameters of a programmer's login at an MVPD, with a domain that the broker allows it.
+func (s Subject) SessionForm(programmer actor.Programmer, mvpd scenarios.MVPDID) url.Values {
+	domain := anyDomain
+	if _, application := s.Scenario.Broker.For(string(programmer)); application != nil && len(application.Domains) > 0 {
+		domain = string(application.Domains[0])
+	}
+	return actor.SessionForm(mvpd, domain, "https://"+domain+"/done")
+}
+
+// OrdinaryCall returns a programmer's usual call of one of the endpoints that take an access token.
+func (s Subject) OrdinaryCall(endpoint scenarios.Endpoint, p actor.Programmer, mvpd scenarios.MVPDID, resource string) actor.Request {
 	switch endpoint {
 	case scenarios.EndpointConfiguration:
-		return get("/configuration")
+		return p.Configuration()
 	case scenarios.EndpointSessions:
-		return postForm("/sessions", sessionForm(mvpd, domain), "")
+		return p.StartSession(s.SessionForm(p, mvpd))
 	case scenarios.EndpointProfiles:
-		return get("/profiles/" + string(mvpd))
+		return p.Profile(mvpd)
 	case scenarios.EndpointLogout:
-		return get("/logout/" + string(mvpd) + "?redirectUrl=" + url.QueryEscape(redirectURL(domain)))
+		return p.Logout(mvpd, s.SessionForm(p, mvpd).Get("redirectUrl"))
+	case scenarios.EndpointPreauthorize:
+		return p.Preauthorize(mvpd, resource)
 	}
-	action := strings.TrimPrefix(string(endpoint), "broker.")
-	return postJSON("/decisions/"+action+"/"+string(mvpd), map[string][]string{"resources": {resource}})
+	return p.Authorize(mvpd, resource)
 }
 
-// asProgrammer completes a call whose URL follows /api/v2/{serviceProvider}.
-func asProgrammer(programmer string, request client.PathRequest) client.PathRequest {
-	request.URL = "/api/v2/" + url.PathEscape(programmer) + request.URL
-	return withToken(request)
-}
-
-func withToken(request client.PathRequest) client.PathRequest {
-	return withHeaders(request, headers{"Authorization": "Bearer {access_token}"})
-}
-
-func isDecision(endpoint scenarios.Endpoint) bool {
+// IsDecision reports whether a call of the endpoint names resources.
+func IsDecision(endpoint scenarios.Endpoint) bool {
 	return endpoint == scenarios.EndpointAuthorize || endpoint == scenarios.EndpointPreauthorize
 }
 
-func isBeforeToken(endpoint scenarios.Endpoint) bool {
+// IsBeforeToken reports whether a call of the endpoint comes before an app has an access token.
+func IsBeforeToken(endpoint scenarios.Endpoint) bool {
 	return endpoint == scenarios.EndpointRegister || endpoint == scenarios.EndpointToken
 }
 
-// The rest are calls of the control API.
-
-func controlCall[T any](method, route string, body T) client.SetupCall {
-	text, _ := json.Marshal(body) // the control API's own types always encode
-	return client.SetupCall{Method: method, Path: "/_sim" + route, Body: text}
+// Control returns a call of the control API. A nil body is none.
+func Control(method, route string, body any) client.SetupCall {
+	call := client.SetupCall{Method: method, Path: "/_sim" + route}
+	if body != nil {
+		call.Body, _ = json.Marshal(body) // the control API's own types always encode
+	}
+	return call
 }
 
-func controlPost[T any](route string, body T) client.SetupCall {
-	return controlCall(http.MethodPost, route, body)
+// ControlPost is [Control] with the usual method.
+func ControlPost(route string, body any) client.SetupCall {
+	return Control(http.MethodPost, route, body)
 }
 
-func controlDelete(route string) client.SetupCall {
-	return client.SetupCall{Method: http.MethodDelete, Path: "/_sim" + route}
+// Route returns a route of the control API below the scenario's own.
+func (s Subject) Route(rest string) string { return "/mvpds/" + string(s.Scenario.MVPD.ID) + rest }
+
+// ClearFaults is the call that removes all faults.
+func (s Subject) ClearFaults() client.SetupCall {
+	return Control(http.MethodDelete, s.Route("/faults"), nil)
 }
 
-// route returns a route of the control API below the scenario's own.
-func (s served) route(rest string) string { return "/mvpds/" + string(s.scenario.MVPD.ID) + rest }
-
-func (s served) revokeLogins(id subscribers.ID) client.SetupCall {
-	return controlDelete(s.route("/logins?subscriber=" + url.QueryEscape(string(id))))
+// RevokeLogins is the call that ends a subscriber's logins.
+func (s Subject) RevokeLogins(id subscribers.ID) client.SetupCall {
+	return Control(http.MethodDelete, s.Route("/logins?subscriber="+url.QueryEscape(string(id))), nil)
 }
 
-func freezeClock() client.SetupCall {
-	return controlPost("/clock", client.ClockChange{Freeze: new(true)})
+func (s Subject) logIn(login client.LoginRequest) client.SetupCall {
+	return ControlPost(s.Route("/logins"), login)
 }
 
-// isBrief reports whether a login or a pass might end between a path's setup and its request, unless the clock is frozen.
-func isBrief(ttl scenarios.Duration) bool { return time.Duration(ttl) < time.Minute }
+// FreezeIfBrief stops the clock if a login or a pass that lasts so long might end between a path's setup and its request.
+func FreezeIfBrief(ttl scenarios.Duration) []client.SetupCall {
+	if time.Duration(ttl) >= time.Minute {
+		return nil
+	}
+	return []client.SetupCall{ControlPost("/clock", client.ClockChange{Freeze: new(true)})}
+}

@@ -132,9 +132,9 @@ func tryEverything(s *scenarios.Scenario, text string) map[client.PathID]bool {
 func trySubjects(s *scenarios.Scenario, q policy.Query, taken map[client.PathID]bool) {
 	try := func(q policy.Query) scenarios.Reason {
 		result := policy.Decide(s, q)
-		taken[client.PathID(ofReason+result.Reason)], taken[client.PathID(ofRule+result.Rule)] = true, true
+		taken[client.PathID(OfReason+result.Reason)], taken[client.PathID(OfRule+result.Rule)] = true, true
 		for _, id := range result.Obligations {
-			taken[client.PathID(ofObligation+id)] = true
+			taken[client.PathID(OfObligation+id)] = true
 		}
 		taken["fault:fault-1"] = taken["fault:fault-1"] || s.Faults[0].When.Matches(&result.Facts)
 		return result.Reason
@@ -170,7 +170,7 @@ func compareOnRules(t *testing.T, seeds uint64) (shadowed int) {
 		text := dice{rand.New(rand.NewPCG(seed, 0))}.scenario()
 		scenario := load(t, text)
 		taken := tryEverything(scenario, text)
-		for _, path := range List(scenario) {
+		for _, path := range listAll(scenario) {
 			if want := taken[path.ID] || slices.Contains(always, path.ID); path.Reachable != want || path.Undecided {
 				t.Fatalf("seed %d: %s: reachable is %t, want %t (%s)\n%s\n%s", seed, path.ID, path.Reachable, want, path.Why, path.Request, text)
 			}
@@ -191,9 +191,9 @@ func compareOnGrantsAndExceptions(t *testing.T, seeds uint64) (decided, undecide
 		scenario := load(t, text)
 		taken := tryEverything(scenario, text)
 		// The first four reasons need no search, and an obligation is looked for only among the requests of other paths.
-		for _, path := range List(scenario)[4:] {
+		for _, path := range listAll(scenario)[4:] {
 			switch kind, _, _ := strings.Cut(string(path.ID), ":"); {
-			case !slices.Contains([]string{ofReason, ofRule, ofFault}, kind+":"):
+			case !slices.Contains([]string{OfReason, OfRule, OfFault}, kind+":"):
 			case path.Undecided && strings.HasPrefix(path.Why, "no request was found"):
 				undecided++
 			case path.Undecided || path.Reachable != taken[path.ID] || strings.HasSuffix(path.Why, " "):

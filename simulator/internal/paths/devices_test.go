@@ -32,16 +32,17 @@ faults:
 
 func TestAnAppsPathsKeepDevicesOfTheirOwn(t *testing.T) {
 	t.Parallel()
-	const network = "error:network_received_error"
-	p := newAppPlayer(t, appBase+"rules: [{name: r, when: {device: tv}, then: {decision: Indeterminate}}]", client.AppPaths)
-	if path := p.path(network); !path.Undecided {
+	const parental = "error:authorization_denied_by_parental_controls"
+	source := strings.Replace(appBase, ", max_movie_rating: PG", "", 1) + "rules: [{when: {device: tv}, then: {decision: Deny, obligations: restrict-pc}}]"
+	p := newAppPlayer(t, source, client.AppPaths)
+	if path := p.path(parental); !path.Undecided {
 		t.Errorf("for one device: %+v", path)
 	}
 	p.takeAllAsApp(client.AppPaths)
 
-	p = newAppPlayer(t, appBase+`rules: [{name: r, when: {device: "*"}, then: {decision: Indeterminate}}]`, client.AppPaths)
-	if !p.path(network).Reachable || p.path("source:mvpd").Reachable {
-		t.Errorf("for every device: %+v, %+v", p.path(network), p.path("source:mvpd"))
+	p = newAppPlayer(t, strings.Replace(source, "device: tv", `device: "*"`, 1), client.AppPaths)
+	if !p.path(parental).Reachable || p.path("source:mvpd").Reachable {
+		t.Errorf("for every device: %+v, %+v", p.path(parental), p.path("source:mvpd"))
 	}
 	p.takeAllAsApp(client.AppPaths)
 }

@@ -3,28 +3,30 @@ package paths
 import (
 	"slices"
 
-	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // faultPath puts the fault alone in force, in a form that fires at once.
-func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
-	w := firstFound(goals)
-	if w == nil {
-		return s.unreached(goals[len(goals)-1])
+func (s *Survey) faultPath(i int) client.Path {
+	f, attempts := &s.Faults[i], s.tryFault(len(s.Scenario.Rules)+i)
+	if witnesses(attempts) == nil {
+		return s.pathOf(attempts, "")
 	}
-	if s.neverFires(f) {
+	w := witnesses(attempts)[0]
+	if s.NeverFires(f) {
 		return client.Path{Why: "its first, after, every, probability and rate_limit together leave no request to fire on"}
 	}
 	eager := s.eager(f)
 	var path client.Path
 	if appliesTo(f, scenarios.EndpointAuthz) {
 		path = s.fromDevice(w, s.spoiled(w, &eager))
-		if w.device != "" && needs(f)&fault.SAMLMessage != 0 && s.scenario.Broker.Authorization != scenarios.AuthorizeSOAP {
+		if w.Device != "" && needs(f)&fault.SAMLMessage != 0 && s.Scenario.Broker.Authorization != scenarios.AuthorizeSOAP {
 			path = client.Path{Why: "its condition asks for a device, and the broker asks this MVPD without SAML"}
 		}
 	} else {
@@ -36,28 +38,39 @@ func (s *search) faultPath(f *scenarios.Fault, goals []*goal) client.Path {
 	if f.Fail != nil {
 		path.Failure = f.Fail.Kind
 	}
-	arm := []client.SetupCall{controlDelete(s.route("/faults")), controlPost(s.route("/faults"), eager)}
-	path.Setup = slices.Concat(arm, s.clockSetup(w, isTimed(&f.When)), path.Setup)
+	arm := []client.SetupCall{s.ClearFaults(), ControlPost(s.Route("/faults"), eager)}
+	path.Setup = slices.Concat(arm, s.ClockSetup(w, isTimed(f.When)), path.Setup)
 	return path
 }
 
+// tryFault prefers a request that is permitted, then one of a subscriber who can log in, and at last takes anyone's.
+func (s *Survey) tryFault(condition int) []*attempt {
+	meets := func(w *Witness) bool { return s.conditions[condition].Matches(&w.Result.Facts) }
+	permitted := search.Goal{Choices: s.search.All, Meets: []int{condition}, Escapes: s.deciding, Passes: search.Entitled}
+	return orElse(s.tryWithGrants(permitted, Witness{}, meets), func() []*attempt {
+		anyone := search.Goal{Choices: s.search.All, Meets: permitted.Meets}
+		anyone.Viewers = slices.Concat(s.viewersWho(s.CanLogIn), anyone.Viewers, []*search.Viewer{s.search.Viewer(nil)})
+		return []*attempt{s.try(anyone, Witness{}, meets)}
+	})
+}
+
 // eager returns the fault without what spares some of its requests.
-func (s *search) eager(f *scenarios.Fault) scenarios.Fault {
+func (s *Survey) eager(f *scenarios.Fault) scenarios.Fault {
 	eager := scenarios.Fault{Name: f.Name, When: f.When, Latency: f.Latency, Fail: f.Fail}
 	// A fault that is out of force may name a subscriber who has gone since, and could not be added so.
 	eager.When.Subscriber = slices.DeleteFunc(slices.Clone(f.When.Subscriber), func(p scenarios.Pattern) bool {
-		_, exists := s.scenario.Subscribers.ByID(subscribers.ID(p))
-		return !exists && !isWild(p)
+		_, exists := s.Scenario.Subscribers.ByID(subscribers.ID(p))
+		return !exists && !search.IsWild(p)
 	})
 	return eager
 }
 
-func (s *search) arm(f *scenarios.Fault) *fault.Set {
-	return fault.NewSet(&scenarios.Scenario{Seed: s.scenario.Seed, Faults: []scenarios.Fault{*f}})
+func (s *Survey) arm(f *scenarios.Fault) *fault.Set {
+	return fault.NewSet(&scenarios.Scenario{Seed: s.Scenario.Seed, Faults: []scenarios.Fault{*f}})
 }
 
-// neverFires plays the fault's counters, with all requests taken to come within one second.
-func (s *search) neverFires(f *scenarios.Fault) bool {
+// NeverFires plays the fault's counters, with all requests taken to come within one second.
+func (s *Survey) NeverFires(f *scenarios.Fault) bool {
 	const mostPlayed, injectCost = 10_000, 64
 	after, every := max(f.After, f.RateLimit), max(f.Every, 1)
 	switch {
@@ -69,8 +82,8 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 	everywhere := scenarios.When{Endpoint: []scenarios.Endpoint{scenarios.EndpointAuthz}}
 	armed := s.arm(&scenarios.Fault{Name: f.Name, When: everywhere, After: after, Every: f.Every, Probability: f.Probability})
 	for range f.First {
-		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]match.Facts, 1)})
-		if effect.Fired != nil || !s.spend(injectCost) {
+		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
+		if effect.Fired != nil || !s.search.Spend(injectCost) {
 			return false
 		}
 	}
@@ -78,9 +91,9 @@ func (s *search) neverFires(f *scenarios.Fault) bool {
 }
 
 // spoiled is the path of an authorization that the fault applies to.
-func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
+func (s *Survey) spoiled(w *Witness, f *scenarios.Fault) client.Path {
 	soap := s.inSOAP(w) || needs(f)&fault.SAMLMessage != 0
-	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []match.Facts{w.result.Facts}})
+	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.Result.Facts}})
 	if effect.Fired == nil {
 		return client.Path{Why: "no answer to an authorization has what this kind of failure spoils"}
 	}
@@ -96,7 +109,7 @@ func (s *search) spoiled(w *witness, f *scenarios.Fault) client.Path {
 }
 
 // atOtherEndpoint is the path of a fault that applies to no authorization, at the first of its endpoints that will do.
-func (s *search) atOtherEndpoint(w *witness, f *scenarios.Fault) (path client.Path) {
+func (s *Survey) atOtherEndpoint(w *Witness, f *scenarios.Fault) (path client.Path) {
 	for _, endpoint := range f.When.Endpoint {
 		if endpoint == scenarios.EndpointSAML || endpoint == scenarios.EndpointOAuth {
 			path = s.atLogin(w, f, endpoint)
@@ -111,14 +124,14 @@ func (s *search) atOtherEndpoint(w *witness, f *scenarios.Fault) (path client.Pa
 	if !path.Reachable {
 		return path
 	}
-	if w.device != "" {
+	if w.Device != "" {
 		// Registering and getting a token need no device, but may name one.
-		path.HTTP[len(path.HTTP)-1].Headers[deviceHeader] = fingerprint(w.device)
+		path.HTTP[len(path.HTTP)-1].Headers[actor.DeviceHeader] = actor.Fingerprint(w.Device)
 	}
 	if f.When.IP != nil {
-		path.IP = w.ip
-		for i, request := range path.HTTP {
-			path.HTTP[i] = withHeaders(request, headers{addressHeader: w.ip.String()})
+		path.IP = w.IP
+		for _, request := range path.HTTP {
+			request.Headers[actor.AddressHeader] = w.IP.String()
 		}
 	}
 	return path

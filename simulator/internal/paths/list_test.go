@@ -1,16 +1,15 @@
 package paths
 
 import (
+	"context"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
-	"time"
-	"weak"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 )
 
 func load(t testing.TB, text string) *scenarios.Scenario {
@@ -20,6 +19,14 @@ func load(t testing.TB, text string) *scenarios.Scenario {
 		t.Fatalf("%v\n%s", err, text)
 	}
 	return scenario
+}
+
+func listAll(scenario *scenarios.Scenario) []client.Path {
+	return listWithin(scenario, search.ServerSteps)
+}
+
+func listWithin(scenario *scenarios.Scenario, limit search.Steps) []client.Path {
+	return NewSurvey(context.Background(), Subject{Scenario: scenario, Faults: scenario.Faults}, limit).List()
 }
 
 const small = `version: 1
@@ -56,7 +63,7 @@ func TestWhy(t *testing.T) {
 		{"faults: [{first: 2, probability: 0.000001, fail: http}]", "fault:fault-1", "leave no request to fire on"},
 	} {
 		scenario := load(t, small+test.more)
-		paths := List(scenario)
+		paths := listAll(scenario)
 		got := paths[slices.IndexFunc(paths, func(p client.Path) bool { return string(p.ID) == test.path })]
 		if got.Reachable || got.Undecided || !strings.Contains(got.Why, test.why) {
 			t.Errorf("%s\n%s: got %q, want %q", test.more, test.path, got.Why, test.why)
@@ -65,7 +72,7 @@ func TestWhy(t *testing.T) {
 }
 
 func TestHomesThatAlmostFillAStretchAreToldApart(t *testing.T) {
-	paths := List(load(t, `version: 1
+	paths := listAll(load(t, `version: 1
 mvpd: {id: M}
 channels: {A: {}}
 subscribers:
@@ -81,48 +88,20 @@ rules: [{when: {ip: [128.0.0.0/1, "::/0"]}, then: {decision: Deny}}]
 
 func TestASearchCutShortClaimsNothing(t *testing.T) {
 	scenario := load(t, crowd(200, 20, 20))
-	truth := List(scenario)
+	truth := listAll(scenario)
 	undecided := 0
-	for limit := int64(0); limit < 1<<21; limit += 1 + limit/3 {
-		for _, bound := range []effort{{limit, 1 << 30, time.Hour}, {1 << 40, limit, time.Hour}} {
-			for i, path := range list(served{scenario: scenario}, client.BrokerPaths, bound) {
-				if path.Undecided {
-					undecided++
-				} else if path.Reachable != truth[i].Reachable {
-					t.Fatalf("with %+v, %s: reachable is %t (%s)", bound, path.ID, path.Reachable, path.Why)
-				}
+	for limit := search.Steps(0); limit < 1<<23; limit += 1 + limit/3 {
+		for i, path := range listWithin(scenario, limit) {
+			if path.Undecided {
+				undecided++
+			} else if path.Reachable != truth[i].Reachable {
+				t.Fatalf("with %d steps, %s: reachable is %t (%s)", limit, path.ID, path.Reachable, path.Why)
 			}
 		}
 	}
 	if undecided == 0 {
 		t.Error("no search was cut short")
 	}
-}
-
-func TestCache(t *testing.T) {
-	cache := NewCache()
-	scenario := load(t, small+"faults: [{fail: http}]")
-	list := func(s *scenarios.Scenario) *client.Path {
-		paths, err := cache.List(t.Context(), Subject{s, scenario.Faults, true}, client.BrokerPaths)
-		if err != nil {
-			t.Fatal(err)
-		}
-		return &paths[0]
-	}
-	first := list(scenario)
-	if list(scenario.WithoutFaults(func(scenarios.Fault) bool { return true })) != first {
-		t.Error("removing the scenario's own fault started a search")
-	}
-	changed, err := scenario.WithSubscriber("bob", []byte("{}"))
-	if err != nil || list(changed) == first {
-		t.Errorf("a new subscriber started no search: %v", err)
-	}
-	directory := weak.Make(changed.Subscribers)
-	runtime.GC()
-	if directory.Value() != nil {
-		t.Error("the cache keeps an old snapshot alive")
-	}
-	runtime.KeepAlive(cache)
 }
 
 // crowd has rules of every sort, a tenth of them shadowed, so that no subscriber can be skipped.
@@ -167,9 +146,8 @@ func crowd(people, channels, rules int) string {
 func BenchmarkList(b *testing.B) {
 	scenario := load(b, crowd(1_000_000, 5000, 100))
 	for b.Loop() {
-		paths, err := NewCache().List(b.Context(), Subject{scenario, scenario.Faults, true}, client.BrokerPaths)
-		if err != nil || slices.ContainsFunc(paths, func(p client.Path) bool { return p.Undecided }) {
-			b.Fatal("the search was cut short", err)
+		if slices.ContainsFunc(listAll(scenario), func(p client.Path) bool { return p.Undecided }) {
+			b.Fatal("the search was cut short")
 		}
 	}
 }

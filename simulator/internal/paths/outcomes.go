@@ -30,11 +30,11 @@ func outcomesOf(decision scenarios.Decision, obligations []scenarios.ObligationI
 }
 
 // outcomesUnder lists what it may make of that answer under a fault. A broker may always give up on a slow one.
-func (s *search) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []client.Outcome {
+func (s *Survey) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []client.Outcome {
 	if f.Fail == nil {
 		return either(sound, refusals())
 	}
-	unsigned := s.scenario.Dialect.DecisionSigning() == scenarios.SignNone
+	unsigned := s.Scenario.Dialect.DecisionSigning() == scenarios.SignNone
 	switch kind := f.Fail.Kind; {
 	case kind == scenarios.FailReordered, kind == scenarios.FailUnusual, kind == scenarios.FailUnsigned && unsigned:
 		if f.Latency == nil {

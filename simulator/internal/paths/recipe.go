@@ -2,6 +2,7 @@ package paths
 
 import (
 	"slices"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -10,85 +11,65 @@ import (
 
 // recipe makes a path of a witness. Its setup puts right all that the answer depends on, so that
 // paths can be taken in any order, whatever the others left behind.
-func (s *search) recipe(w *witness) client.Path {
+func (s *Survey) recipe(w *Witness) client.Path {
 	path := s.ask(w, false)
-	if s.meetsFault(w) {
-		path.Setup = append(path.Setup, controlDelete(s.route("/faults")))
+	s.search.Spend(8 * len(s.conditions))
+	meets := func(f scenarios.Fault) bool { return spoilsAuthorization(&f, s.inSOAP(w)) && couldHold(f.When, w) }
+	if slices.ContainsFunc(s.Faults, meets) {
+		path.Setup = append(path.Setup, s.ClearFaults())
 	}
-	path.Setup = slices.Concat(path.Setup, s.clockSetup(w, false), s.loginSetup(w))
+	path.Setup = slices.Concat(path.Setup, s.ClockSetup(w, false), s.loginSetup(w))
 	return s.fromDevice(w, path)
 }
 
-func (s *search) ask(w *witness, wrap bool) client.Path {
+func (s *Survey) ask(w *Witness, wrap bool) client.Path {
 	path := client.Path{
-		Reachable: true, Endpoint: scenarios.EndpointAuthz, Request: s.spell(s.addressed(w), wrap),
-		Subscriber: s.subjectOf(w), Resource: w.resource(), Rating: w.rating, IP: w.ip, Action: w.action, Requestor: w.requestor,
-		Decision: w.result.Decision, Reason: w.result.Reason, Obligations: w.result.Obligations,
-		Outcomes: outcomesOf(w.result.Decision, w.result.Obligations),
+		Reachable: true, Endpoint: scenarios.EndpointAuthz, Request: s.spell(w, wrap),
+		Subscriber: s.subjectOf(w), Resource: w.ResourceID(), Rating: w.Rating, IP: s.neededAddress(w), Action: w.Action, Requestor: w.Requestor,
+		Decision: w.Result.Decision, Reason: w.Result.Reason, Obligations: w.Result.Obligations,
+		Outcomes: outcomesOf(w.Result.Decision, w.Result.Obligations),
 	}
-	if s.scenario.Dialect.VerifyQueries {
-		path.SignAs = s.issuer()
+	if s.Scenario.Dialect.VerifyQueries {
+		path.SignAs = s.issuer("")
 	}
 	return path
 }
 
-// meetsFault reports whether a fault could apply to the request, at whatever time.
-func (s *search) meetsFault(w *witness) bool {
-	s.spend(8 * len(s.faults))
-	for i := range s.faults {
-		f := &s.faults[i]
-		if spoilsAuthorization(f, s.inSOAP(w)) && new(timeless(&f.When)).Matches(&w.result.Facts) {
-			return true
-		}
-	}
-	return false
+// couldHold reports whether a condition might hold for the request at some time.
+func couldHold(when scenarios.When, w *Witness) bool {
+	when.From, when.Until, when.Not = time.Time{}, time.Time{}, nil
+	return when.Matches(&w.Result.Facts)
 }
 
-// clockSetup leaves the clock alone unless the answer depends on it.
-func (s *search) clockSetup(w *witness, timed bool) []client.SetupCall {
-	var change client.ClockChange
-	// The search's periods are cut at the rules' times, and a purchase may end within one.
-	buys := w.subscriber != nil && len(w.subscriber.Purchases) > 0
-	timed = timed || buys || s.meetsTimedRule(w)
-	if timed {
-		change.Set = &w.moment.at
-	}
-	lifetime := map[policy.Standing]scenarios.Duration{policy.LoggedIn: s.scenario.Login.TTL, policy.HomeBased: s.scenario.Login.HomeBasedTTL}
-	if ttl, live := lifetime[w.standing]; buys || timed && w.moment.brief || live && isBrief(ttl) {
-		change.Freeze = new(true)
-	}
-	if change == (client.ClockChange{}) {
-		return nil
-	}
-	return []client.SetupCall{controlPost("/clock", change)}
+func isTimed(when scenarios.When) bool {
+	return !when.From.IsZero() || !when.Until.IsZero() || slices.ContainsFunc(when.Not, isTimed)
 }
 
-func (s *search) meetsTimedRule(w *witness) bool {
-	if w.subscriber == nil || w.standing == policy.Revoked || w.result.Reason == scenarios.ReasonMalformedRequest {
-		return false
+// ClockSetup stops the clock at the witness's time if its answer depends on that, or if timed is set.
+// It also stops it for a login that might end before the request comes.
+func (s *Survey) ClockSetup(w *Witness, timed bool) []client.SetupCall {
+	meetsTimedRule := func(rule scenarios.Rule) bool { return isTimed(rule.When) && couldHold(rule.When, w) }
+	if w.Subscriber != nil && w.Standing != policy.Revoked && w.Result.Reason != scenarios.ReasonMalformedRequest {
+		timed = timed || len(w.Subscriber.Purchases) > 0 || slices.ContainsFunc(s.Scenario.Rules, meetsTimedRule)
 	}
-	s.spend(8 * len(s.scenario.Rules))
-	for i := range s.scenario.Rules {
-		rule := &s.scenario.Rules[i]
-		matters := rule.Then.Decision != "" || rule.Then.Grant && w.result.Reason != scenarios.ReasonRule || w.result.Reason == scenarios.ReasonEntitled
-		if matters && isTimed(&rule.When) && new(timeless(&rule.When)).Matches(&w.result.Facts) {
-			return true
-		}
-		if w.result.Reason == scenarios.ReasonRule && rule.Name == w.result.Rule {
-			break
-		}
+	switch {
+	case timed:
+		return []client.SetupCall{ControlPost("/clock", client.ClockChange{Set: &w.At, Freeze: new(true)})}
+	case w.Standing == policy.LoggedIn:
+		return FreezeIfBrief(s.Scenario.Login.TTL)
+	case w.Standing == policy.HomeBased:
+		return FreezeIfBrief(s.Scenario.Login.HomeBasedTTL)
 	}
-	return false
+	return nil
 }
 
 // loginSetup gives the subscriber's id the witness's standing, so that the request needs no token from an answer.
-func (s *search) loginSetup(w *witness) []client.SetupCall {
-	if w.standing == policy.NoLogin {
+func (s *Survey) loginSetup(w *Witness) []client.SetupCall {
+	if w.Standing == policy.NoLogin {
 		return nil
 	}
-	revoke := s.revokeLogins(w.subscriber.ID)
-	logIn := controlPost(s.route("/logins"), client.LoginRequest{Subscriber: w.subscriber.ID, HomeBased: w.standing == policy.HomeBased})
-	if w.standing == policy.Revoked {
+	revoke, logIn := s.RevokeLogins(w.Subscriber.ID), s.logIn(client.LoginRequest{Subscriber: w.Subscriber.ID, HomeBased: w.Standing == policy.HomeBased})
+	if w.Standing == policy.Revoked {
 		return []client.SetupCall{logIn, revoke}
 	}
 	return []client.SetupCall{revoke, logIn}

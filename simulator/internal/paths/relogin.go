@@ -12,23 +12,20 @@ import (
 // addRelogins keeps the paths independent for a client that sends subject-id. Once a subscriber has
 // logged in, the id stands for that login, which one path may leave revoked, home-based or about to
 // expire. So every other question of that subscriber starts with a fresh login.
-func (s *survey) addRelogins() {
+func (s *Survey) addRelogins(list []client.Path) {
 	loggedIn := map[subscribers.ID]bool{}
-	for i := range s.paths {
-		if path := &s.paths[i]; path.HTTP != nil || setsUpLogin(path) {
-			subscriber, known := s.scenario.Subscribers.ByID(path.Subscriber)
-			loggedIn[path.Subscriber] = known && s.canLogIn(&subscriber)
+	for i := range list {
+		if path := &list[i]; path.HTTP != nil || setsUpLogin(path) {
+			subscriber, known := s.Scenario.Subscribers.ByID(path.Subscriber)
+			loggedIn[path.Subscriber] = known && s.CanLogIn(&subscriber)
 		}
 	}
-	for i := range s.paths {
-		path := &s.paths[i]
+	for i := range list {
+		path := &list[i]
 		if path.Request == "" || !loggedIn[path.Subscriber] || setsUpLogin(path) || path.Reason == scenarios.ReasonMalformedRequest {
 			continue
 		}
-		if isBrief(s.scenario.Login.TTL) {
-			path.Setup = append(path.Setup, freezeClock())
-		}
-		path.Setup = append(path.Setup, controlPost(s.route("/logins"), client.LoginRequest{Subscriber: path.Subscriber}))
+		path.Setup = append(append(path.Setup, FreezeIfBrief(s.Scenario.Login.TTL)...), s.logIn(client.LoginRequest{Subscriber: path.Subscriber}))
 	}
 }
 

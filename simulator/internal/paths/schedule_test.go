@@ -8,10 +8,9 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/sheettest"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// The cache searches within the bounds of a running simulator.
+// It searches within the bounds of a running simulator.
 func TestASeasonOfBlackoutsLeavesNoPathUndecided(t *testing.T) {
 	t.Parallel()
 	path, err := sheettest.Write(t.TempDir(), sheettest.Size{Channels: 300, Games: 972, Accounts: 100_000})
@@ -22,17 +21,17 @@ func TestASeasonOfBlackoutsLeavesNoPathUndecided(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	paths, err := NewCache().List(t.Context(), Subject{scenario, scenario.Faults, true}, client.BrokerPaths)
+	paths := listAll(scenario)
 	games := 0
 	for _, p := range paths {
 		if p.Undecided {
 			t.Fatalf("%s: %s", p.ID, p.Why)
 		}
-		if p.Reachable && strings.HasPrefix(string(p.ID), ofRule) {
+		if p.Reachable && strings.HasPrefix(string(p.ID), OfRule) {
 			games++
 		}
 	}
-	if err != nil || games != 972 {
-		t.Errorf("%d games can be reached: %v", games, err)
+	if games != 972 {
+		t.Errorf("%d games can be reached", games)
 	}
 }

@@ -82,21 +82,18 @@ func TestAllAddsUpSandboxesAndResets(t *testing.T) {
 	}
 }
 
-func TestAllSaysWhatItHadNoRoomFor(t *testing.T) {
+func TestAllSaysThatItHadNoRoomForAnID(t *testing.T) {
 	t.Parallel()
+	const kept = 256
 	root := newPathPlayer(t, appBase)
-	large := strings.Replace(appBase, "Mine", "Large", 1) + "generate: [{count: 40000, prefix: s, packages: {basic: 1}}]"
-	if _, err := root.Client.CreateSandbox(t.Context(), "large", []byte(large)); err != nil {
-		t.Fatal(err)
+	for i := range kept {
+		_, err := root.Client.CreateSandbox(t.Context(), "s", fmt.Appendf(nil, "version: 1\nmvpd: {id: M%d}", i))
+		if err := errors.Join(err, root.Client.DeleteSandbox(t.Context(), "s")); err != nil {
+			t.Fatal(err)
+		}
 	}
-	if all := root.coverageOf(client.CoverageQuery{All: true}); len(all.MVPDs) != 2 || all.LeftOut != 0 {
-		t.Errorf("while its sandbox lives: %d scenarios, %d left out", len(all.MVPDs), all.LeftOut)
-	}
-	if err := root.Client.DeleteSandbox(t.Context(), "large"); err != nil {
-		t.Fatal(err)
-	}
-	if all := root.coverageOf(client.CoverageQuery{All: true}); len(all.MVPDs) != 1 || all.LeftOut != 1 {
-		t.Errorf("once it has gone: %d scenarios, %d left out", len(all.MVPDs), all.LeftOut)
+	if all := root.coverageOf(client.CoverageQuery{All: true}); len(all.MVPDs) != kept || all.LeftOut != 1 {
+		t.Errorf("%d scenarios, %d left out", len(all.MVPDs), all.LeftOut)
 	}
 }
 

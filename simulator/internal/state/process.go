@@ -11,9 +11,9 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/coverage"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
 // Config is what a process is started with. Every field is required but PublicURL, Seed and ClientCAs.
@@ -33,9 +33,9 @@ type Process struct {
 	Root *Instance
 	Work *limits.Work
 	// Paths is shared, so that one search runs at a time and copies of a scenario need none of their own.
-	Paths *paths.Cache
+	Paths *coverage.Cache
 	// Totals count the paths that were taken anywhere since the process started.
-	Totals *paths.Totals
+	Totals *coverage.Totals
 	// Findings are those of every audit since the process started.
 	Findings *audit.History
 	// TLSChain holds the certificates of the listener, in DER, once it serves TLS.
@@ -54,7 +54,7 @@ type Process struct {
 
 // NewProcess starts with scenarios of distinct ids.
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
-	p := &Process{Config: config, Work: limits.NewWork(), Paths: paths.NewCache(), Totals: paths.NewTotals(), sandboxes: map[string]*Instance{}}
+	p := &Process{Config: config, Work: limits.NewWork(), Paths: coverage.NewCache(), Totals: &coverage.Totals{}, sandboxes: map[string]*Instance{}}
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}

@@ -6,10 +6,10 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/coverage"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
 // Snapshot is a simulator's MVPDs at one moment. It is never changed.
@@ -87,7 +87,7 @@ type HostedMVPD struct {
 	exchange.Target
 	// Logins outlast a reload, and the Tally does not.
 	Logins *idp.Provider
-	Tally  *paths.Tally
+	Tally  *coverage.Tally
 	// Changes names the first things that the control API changed since the scenario was loaded.
 	Changes []string
 
@@ -100,7 +100,6 @@ func (r *run) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
 		Target: exchange.Target{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: r.process.epochs.Add(1)},
 		Tally:  r.process.Totals.NewTally(loaded.Scenario), loaded: loaded,
 	}
-	r.process.Totals.Keep(loaded.Scenario)
 	m.Observer = m.Tally
 	if replaced != nil {
 		m.Logins = replaced.Logins

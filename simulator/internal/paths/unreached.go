@@ -1,0 +1,97 @@
+package paths
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
+)
+
+// WhyCutShort explains a path that is undecided for want of steps.
+const WhyCutShort = "the search ended at its bound before it found a request or ruled one out"
+
+// WhyOnlyFirst explains why a call that names no MVPD takes no fault of a later scenario.
+func WhyOnlyFirst(endpoint scenarios.Endpoint) string {
+	return string(endpoint) + " names no MVPD, and so takes its faults from the first scenario"
+}
+
+func anyCutShort(attempts []*attempt) bool {
+	return slices.ContainsFunc(attempts, func(a *attempt) bool { return a.CutShort })
+}
+
+// unreached is a path that none of the attempts took. It is undecided unless they prove that no request does.
+func (s *Survey) unreached(attempts []*attempt, why string) client.Path {
+	switch {
+	case anyCutShort(attempts) || !s.search.Spend(len(attempts)):
+		why = WhyCutShort
+	case slices.ContainsFunc(attempts, func(a *attempt) bool { return a.unspellable }):
+		why = "the requests that were tried need a name that does not survive in XML, such as one that ends with a space"
+	case slices.ContainsFunc(attempts, s.mayHaveMissed):
+		why = "no request was found, but a not has a rating or a pattern that one of another shape might meet"
+	default:
+		return client.Path{Why: why}
+	}
+	return client.Path{Undecided: true, Why: why}
+}
+
+// mayHaveMissed reports whether a rule that stood in the way has an exception that only a request of a kind that
+// is not tried might meet: one with two ratings, or with a name that is made up to fit two patterns.
+func (s *Survey) mayHaveMissed(a *attempt) bool {
+	isPartial := func(p scenarios.Pattern) bool { return search.IsWild(p) && p != "*" }
+	return slices.ContainsFunc(a.Shadows, func(rule int) bool {
+		return slices.ContainsFunc(s.conditions[rule].Not, func(not scenarios.When) bool {
+			return not.Rating != nil || slices.ContainsFunc(slices.Concat(not.Resource, not.Requestor, not.Device), isPartial)
+		})
+	})
+}
+
+// obstacle says why an attempt found no request. lack is the answer if only the checks stood in its way.
+func (s *Survey) obstacle(a *attempt, lack string) string {
+	shadowed, hasCondition := len(a.Shadows) > 0 && s.search.Find(a.Goal).Request != nil, len(a.Meets) > 0
+	switch {
+	case shadowed && hasCondition:
+		return "shadowed by " + s.nameRules(a.Shadows)
+	case shadowed:
+		return "every request that would get this far is decided first by " + s.nameRules(a.Shadows)
+	case len(a.Viewers) == 0 && s.Scenario.Subscribers.Len() == 0:
+		return "the scenario has no subscribers"
+	case a.NoTitle && a.Fails == search.InHome:
+		return "nothing that a request can name is in_home_only"
+	case a.NoTitle && a.Fails == search.Catalog:
+		return "a channel with the alias * stands for every resource"
+	case !hasCondition:
+		return lack
+	case a.NoTime:
+		return "the clock stays between the years 1970 and 9000, and its condition holds at no such time"
+	case a.NoTitle:
+		return "its condition holds for nothing in the catalog"
+	case a.NoViewer:
+		return "its condition holds for no subscriber"
+	case a.Fails == search.Subscription:
+		return "it grants only what its subscribers have anyway, or may not watch"
+	case a.Passes == search.Entitled:
+		return "it sets the terms of a Permit, and no request that it matches is entitled"
+	case s.Scenario.Dialect.ChannelOnly && s.conditions[a.Meets[0]].Rating != nil:
+		return "no channel that it matches has such a rating, and dialect.channel_only ignores all other ratings"
+	}
+	return "no request has a resource, a rating and a requestor for which its condition holds"
+}
+
+func (s *Survey) nameRules(indexes []int) string {
+	const most = 5
+	var names []string
+	for _, i := range indexes[:min(len(indexes), most)] {
+		names = append(names, strconv.Quote(text.Clip(s.Scenario.Rules[i].Name, 80)))
+	}
+	if len(indexes) > most {
+		names = append(names, "others")
+	}
+	if last := len(names) - 1; last > 0 {
+		return "the rules " + strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return "the rule " + names[0]
+}
