@@ -39,7 +39,10 @@ func DeviceInfo(platform scenarios.Platform) string {
 		scenarios.PlatformRoku:        {"SetTopBox", "Roku", "Roku OS"},
 		scenarios.PlatformFireTV:      {"SetTopBox", "AFTMM", "Fire OS"},
 	}[platform]
-	info := map[string]string{"primaryHardwareType": device.hardware, "model": device.model, "osName": device.system}
+	info := map[string]string{
+		"primaryHardwareType": device.hardware, "model": device.model, "version": "1.0",
+		"osName": device.system, "osVersion": "1.0", "connectionType": "LAN",
+	}
 	return base64.StdEncoding.EncodeToString(marshal(info))
 }
 
