@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -38,32 +39,62 @@ of the whole process, for a suite that uses sandboxes or resets.`,
 		Args: noArguments,
 		RunE: options.run,
 	}
-	flags := cmd.Flags()
-	flags.StringVar((*string)(&options.mvpd), "mvpd", "", "report on the MVPD with this `ID` alone")
-	flags.Float64Var(&options.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths, undecided ones too, were taken")
-	flags.StringArrayVar(&options.exclude, "exclude", nil, "leave out the paths whose names match this `GLOB`, such as 'fault:*'; may be repeated")
-	flags.BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
-	flags.BoolVar(&options.all, "all", false, "add up everything since the process started: all sandboxes, deleted ones too, and what came before a reset")
-	options.whose.add(cmd)
+	options.addFlags(cmd)
+	cmd.Flags().BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
+	cmd.Flags().BoolVar(&options.all, "all", false, "add up everything since the process started: all sandboxes, deleted ones too, and what came before a reset")
 	addClientFlags(cmd)
 	return cmd
 }
 
+// addFlags adds the flags of every command that reports on coverage.
+func (o *coverageOptions) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar((*string)(&o.mvpd), "mvpd", "", "report on the MVPD with this `ID` alone")
+	flags.Float64Var(&o.failUnder, "fail-under", 0, "exit 1 when less than this `PERCENT` of the paths, undecided ones too, were taken")
+	flags.StringArrayVar(&o.exclude, "exclude", nil,
+		"leave out the paths whose names match this `GLOB` in any letter case, with * for any text and ? for one character, such as 'fault:*'; may be repeated")
+	o.whose.add(cmd)
+}
+
 func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
-	if valid := o.failUnder >= 0 && o.failUnder <= 100; !valid {
-		return usageErrorf("--fail-under: %v is not a percentage from 0 to 100", o.failUnder)
-	}
-	set, err := o.whose.set()
-	if err != nil {
+	if err := o.validate(); err != nil {
 		return err
 	}
 	sim, err := newClient(cmd)
 	if err != nil {
 		return err
 	}
-	coverage, err := sim.CoverageOf(cmd.Context(), client.CoverageQuery{Set: set, MVPD: o.mvpd, All: o.all})
+	coverage, err := o.fetch(cmd.Context(), cmd, sim)
 	if err != nil {
-		return callError(sim.URL(), err)
+		return err
+	}
+	write := o.write
+	if o.json {
+		write = writeJSON[client.Coverage]
+	}
+	if err := write(cmd.OutOrStdout(), coverage); err != nil {
+		return err
+	}
+	return o.check(coverage)
+}
+
+func (o *coverageOptions) validate() error {
+	if valid := o.failUnder >= 0 && o.failUnder <= 100; !valid {
+		return usageErrorf("--fail-under: %v is not a percentage from 0 to 100", o.failUnder)
+	}
+	_, err := o.whose.set()
+	return err
+}
+
+// fetch returns the coverage without the excluded paths.
+func (o *coverageOptions) fetch(ctx context.Context, cmd *cobra.Command, sim *client.Client) (client.Coverage, error) {
+	set, err := o.whose.set()
+	if err != nil {
+		return client.Coverage{}, err
+	}
+	coverage, err := sim.CoverageOf(ctx, client.CoverageQuery{Set: set, MVPD: o.mvpd, All: o.all})
+	if err != nil {
+		return coverage, callError(sim.URL(), err)
 	}
 	coverage, unused := withoutPaths(coverage, o.exclude)
 	examples := "reason:entitled and fault:slow"
@@ -73,13 +104,11 @@ func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
 	for _, glob := range unused {
 		cmd.PrintErrf("mvpdsim: --exclude %q matches no path; their names are like %s\n", glob, examples)
 	}
-	write := func(w io.Writer, coverage client.Coverage) error { return o.writeCoverage(w, coverage, set) }
-	if o.json {
-		write = writeJSON[client.Coverage]
-	}
-	if err := write(cmd.OutOrStdout(), coverage); err != nil {
-		return err
-	}
+	return coverage, nil
+}
+
+// check is the verdict of --fail-under.
+func (o *coverageOptions) check(coverage client.Coverage) error {
 	if o.all && o.failUnder > 0 && coverage.LeftOut > 0 {
 		return errors.New("--fail-under cannot be judged with scenarios left out: pick one that is listed, with --mvpd")
 	}
@@ -108,7 +137,8 @@ func checkThreshold(coverage client.Coverage, percent float64) error {
 		counted(undecided, "undecided path"), coverage.Taken+taken, coverage.Reachable+undecided, percent)
 }
 
-func (o *coverageOptions) writeCoverage(w io.Writer, coverage client.Coverage, set client.PathSet) error {
+func (o *coverageOptions) write(w io.Writer, coverage client.Coverage) error {
+	forApp := o.whose.whom == "app"
 	var text strings.Builder
 	line := func(format string, args ...any) { text.WriteString(printable(fmt.Sprintf(format, args...)) + "\n") }
 	score := func(name string, s client.Score) {
@@ -122,7 +152,7 @@ func (o *coverageOptions) writeCoverage(w io.Writer, coverage client.Coverage, s
 				line("  undecided, but taken %s", path.ID)
 			case path.Undecided:
 				line("  undecided %s: %s", path.ID, path.Why)
-			case path.Reachable && path.Count == 0 && set != client.BrokerPaths:
+			case path.Reachable && path.Count == 0 && forApp:
 				line("  missed %s", path.ID)
 				line("      %s", path.Description)
 			case path.Reachable && path.Count == 0:
@@ -137,7 +167,7 @@ func (o *coverageOptions) writeCoverage(w io.Writer, coverage client.Coverage, s
 	if len(coverage.MVPDs) != 1 {
 		score("All", coverage.Score)
 	}
-	if set != client.BrokerPaths && coverage.Taken < coverage.Reachable {
+	if forApp && coverage.Taken < coverage.Reachable {
 		line("--json gives the setup and the calls that take each path.")
 	}
 	if missed := takenElsewhere(coverage); missed > 0 {

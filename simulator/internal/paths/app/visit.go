@@ -39,7 +39,7 @@ func (a *app) newVisit(id client.PathID, number int) *visit {
 	v := &visit{
 		app: a, path: client.Path{Reachable: true, Requestor: string(a.programmer)}, mvpd: a.Scenario.MVPD.ID, resource: "AnyChannel",
 		device: client.DeviceID(string(a.Scenario.MVPD.ID) + "/" + string(id)), address: netip.AddrFrom4([4]byte{198, 51, 100, byte(100 + number)}),
-		headers: map[string]string{actor.DeviceInfoHeader: actor.DeviceInfo(scenarios.PlatformTVConnected)}, degradation: scenarios.NoDegradation,
+		headers: map[string]string{}, degradation: scenarios.NoDegradation,
 	}
 	v.useDevice(v.device)
 	if permitted := a.questions[noError]; permitted != nil {
@@ -80,7 +80,7 @@ func (v *visit) send(endpoint scenarios.Endpoint, request client.PathRequest) {
 	if own := v.application.Throttle; own != nil && *own && !v.floods {
 		v.advance(scenarios.Duration(time.Second))
 	}
-	request.Headers[actor.AddressHeader] = v.address.String()
+	request.Headers[actor.AddressHeader], request.Headers[actor.DeviceInfoHeader] = v.address.String(), actor.DeviceInfo(scenarios.PlatformTVConnected)
 	v.path.Endpoint, v.path.HTTP = endpoint, append(v.path.HTTP, request)
 }
 
