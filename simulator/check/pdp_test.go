@@ -214,7 +214,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 			}
 		})
 	}
-	if _, rules := check.Rules(); len(broken) != len(rules) {
+	if rules := check.PDPRules(); len(broken) != len(rules) {
 		t.Errorf("only %v are broken", broken)
 	}
 }
