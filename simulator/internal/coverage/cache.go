@@ -12,6 +12,7 @@ import (
 	lru "github.com/hashicorp/golang-lru/v2"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
@@ -40,7 +41,7 @@ type Cache struct {
 // a scenario's own faults, which the paths' setup does all the time, leaves it as it is.
 type cacheKey struct {
 	// catalog stands for all that only loading can change.
-	catalog     weak.Pointer[scenarios.Catalog]
+	catalog     weak.Pointer[catalog.Catalog]
 	subscribers weak.Pointer[subscribers.Directory]
 	rest        [sha256.Size]byte
 	set         client.PathSet

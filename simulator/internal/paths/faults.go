@@ -3,6 +3,7 @@ package paths
 import (
 	"slices"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
@@ -14,8 +15,15 @@ import (
 
 // faultPath puts the fault alone in force, in a form that fires at once.
 func (s *Survey) faultPath(i int) client.Path {
-	f, attempts := &s.Faults[i], s.tryFault(len(s.Scenario.Rules)+i)
-	if witnesses(attempts) == nil {
+	f, condition := &s.Faults[i], len(s.Scenario.Rules)+i
+	attempts := s.tryFault(condition)
+	switch {
+	case witnesses(attempts) != nil:
+	case slices.ContainsFunc(f.When.Not, func(not scenarios.When) bool { return not.NeedsVerdict() }):
+		return client.Path{Undecided: true, Why: "one request was tried for each reason and rule, and its not spares them all"}
+	case f.When.NeedsVerdict():
+		return s.unreached(attempts, "no request that it matches gets such a decision and reason")
+	default:
 		return s.pathOf(attempts, "")
 	}
 	w := witnesses(attempts)[0]
@@ -46,12 +54,34 @@ func (s *Survey) faultPath(i int) client.Path {
 // tryFault prefers a request that is permitted, then one of a subscriber who can log in, and at last takes anyone's.
 func (s *Survey) tryFault(condition int) []*attempt {
 	meets := func(w *Witness) bool { return s.conditions[condition].Matches(&w.Result.Facts) }
+	if s.conditions[condition].NeedsVerdict() {
+		return s.tryVerdicts(condition, meets)
+	}
 	permitted := search.Goal{Choices: s.search.All, Meets: []int{condition}, Escapes: s.deciding, Passes: search.Entitled}
 	return orElse(s.tryWithGrants(permitted, Witness{}, meets), func() []*attempt {
 		anyone := search.Goal{Choices: s.search.All, Meets: permitted.Meets}
 		anyone.Viewers = slices.Concat(s.viewersWho(s.CanLogIn), anyone.Viewers, []*search.Viewer{s.search.Viewer(nil)})
 		return []*attempt{s.try(anyone, Witness{}, meets)}
 	})
+}
+
+// tryVerdicts looks for a request of each reason and each rule, until one gets a verdict that the fault asks for.
+func (s *Survey) tryVerdicts(condition int, meets func(*Witness) bool) (failed []*attempt) {
+	for i := range len(rows) + len(s.Scenario.Rules) {
+		var attempts []*attempt
+		if i < len(rows) {
+			attempts = s.tryRow(rows[len(rows)-1-i], condition)
+		} else {
+			_, a := s.tryRule(i-len(rows), condition)
+			attempts = []*attempt{a}
+		}
+		if found := witnesses(attempts); found == nil {
+			failed = append(failed, attempts...)
+		} else if meets(found[0]) {
+			return attempts
+		}
+	}
+	return failed
 }
 
 // eager returns the fault without what spares some of its requests.
@@ -82,7 +112,7 @@ func (s *Survey) NeverFires(f *scenarios.Fault) bool {
 	everywhere := scenarios.When{Endpoint: []scenarios.Endpoint{scenarios.EndpointAuthz}}
 	armed := s.arm(&scenarios.Fault{Name: f.Name, When: everywhere, After: after, Every: f.Every, Probability: f.Probability})
 	for range f.First {
-		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]scenarios.Facts, 1)})
+		effect := armed.Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Facts: make([]match.Facts, 1)})
 		if effect.Fired != nil || !s.search.Spend(injectCost) {
 			return false
 		}
@@ -93,7 +123,7 @@ func (s *Survey) NeverFires(f *scenarios.Fault) bool {
 // spoiled is the path of an authorization that the fault applies to.
 func (s *Survey) spoiled(w *Witness, f *scenarios.Fault) client.Path {
 	soap := s.inSOAP(w) || needs(f)&fault.SAMLMessage != 0
-	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []scenarios.Facts{w.Result.Facts}})
+	effect := s.arm(f).Inject(fault.Request{Endpoint: scenarios.EndpointAuthz, Answer: answerOf(soap), Facts: []match.Facts{w.Result.Facts}})
 	if effect.Fired == nil {
 		return client.Path{Why: "no answer to an authorization has what this kind of failure spoils"}
 	}

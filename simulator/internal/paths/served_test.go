@@ -87,3 +87,20 @@ func TestPathsAreTheSameOverHTTP(t *testing.T) {
 		t.Errorf("got %v, %v\nwant %v", served, err, p.paths)
 	}
 }
+
+func TestPathsOfFaultsThatAskForAVerdict(t *testing.T) {
+	t.Parallel()
+	p := newPathPlayer(t, pathsLineup+`rules: [{name: late, when: {resource: Extra, subscriber: nobody}, then: {decision: Deny, obligations: restrict-pc}}]
+faults:
+  - {name: refusals, when: {not: {decision: Permit}}, fail: empty}
+  - {name: upgrade, when: {reason: not-subscribed}, fail: http}
+  - {name: by-rule, when: {reason: rule, subscriber: nobody}, fail: http}
+  - {name: never, when: {decision: Permit, subscriber: off}, fail: http}
+`)
+	for id, want := range map[client.PathID]bool{"fault:refusals": true, "fault:upgrade": true, "fault:by-rule": true, "fault:never": false} {
+		if path := p.path(id); path.Reachable != want || path.Undecided {
+			t.Errorf("%s: reachable is %t (%s)", id, path.Reachable, path.Why)
+		}
+	}
+	p.takeAll()
+}

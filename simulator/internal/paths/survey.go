@@ -67,7 +67,15 @@ func NewSurvey(ctx context.Context, of Subject, limit search.Steps) *Survey {
 	for i := range of.Faults {
 		s.conditions = append(s.conditions, &of.Faults[i].When)
 	}
-	s.search = search.New(ctx, of.Scenario, s.conditions, limit)
+	searched := slices.Clone(s.conditions)
+	for i, when := range searched {
+		// An exception that asks for a verdict spares only some of the requests that its other keys take.
+		if plain := *when; when.NeedsVerdict() {
+			plain.Not = slices.DeleteFunc(slices.Clone(plain.Not), func(not scenarios.When) bool { return not.NeedsVerdict() })
+			searched[i] = &plain
+		}
+	}
+	s.search = search.New(ctx, of.Scenario, searched, limit)
 	s.search.All.Viewers, s.allViewers = s.search.Kinds(of.Scenario.Subscribers.All(0))
 	for _, r := range rows {
 		s.byReason[r.reason] = s.tryRow(r)
@@ -96,8 +104,9 @@ func (s *Survey) CutShort(reasons ...scenarios.Reason) bool {
 	return slices.ContainsFunc(reasons, func(reason scenarios.Reason) bool { return anyCutShort(s.byReason[reason]) })
 }
 
-func (s *Survey) tryRow(r row) []*attempt {
-	goal := search.Goal{Choices: s.search.All, Escapes: s.deciding, Passes: r.passes, Fails: r.fails}
+// tryRow looks for a request that ends in a row, and meets these conditions.
+func (s *Survey) tryRow(r row, meets ...int) []*attempt {
+	goal := search.Goal{Choices: s.search.All, Meets: meets, Escapes: s.deciding, Passes: r.passes, Fails: r.fails}
 	ends := func(w *Witness) bool { return w.Result.Reason == r.reason }
 	try := func(goal search.Goal, how Witness) []*attempt { return []*attempt{s.try(goal, how, ends)} }
 	switch r.reason {
@@ -146,13 +155,14 @@ func (s *Survey) tryWithGrants(goal search.Goal, how Witness, wanted func(*Witne
 	return attempts
 }
 
-// tryRule looks for a request whose verdict names the rule, and also returns the reason of that verdict.
-func (s *Survey) tryRule(i int) (scenarios.Reason, *attempt) {
+// tryRule looks for a request whose verdict names the rule, and that meets these conditions.
+// It also returns the reason of that verdict.
+func (s *Survey) tryRule(i int, meets ...int) (scenarios.Reason, *attempt) {
 	earlier := func(kind []int) []int {
 		n, _ := slices.BinarySearch(kind, i)
 		return kind[:n]
 	}
-	rule, reason, goal := &s.Scenario.Rules[i], scenarios.ReasonEntitled, search.Goal{Choices: s.search.All, Meets: []int{i}}
+	rule, reason, goal := &s.Scenario.Rules[i], scenarios.ReasonEntitled, search.Goal{Choices: s.search.All, Meets: append([]int{i}, meets...)}
 	switch {
 	case rule.Then.Decision != "":
 		reason, goal.Escapes = scenarios.ReasonRule, earlier(s.deciding)

@@ -6,7 +6,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -20,10 +23,18 @@ type Title struct {
 	// GUID, where it is set, is an item that the catalog lacks, asked for under the channel Name.
 	GUID string
 	// Resource is what the catalog makes of it, or nil.
-	Resource *scenarios.Resource
+	Resource *catalog.Resource
 	// Index is the place of Name among the titles of [Search.All].
 	Index  int
 	allows Set
+}
+
+// Rating returns the title's own rating.
+func (t *Title) Rating() subscribers.Rating {
+	if t.Resource == nil {
+		return subscribers.Unrated
+	}
+	return t.Resource.Rating
 }
 
 // Sender is the programmer for whom a broker asks and, at the simulator's own broker, the viewer's device.
@@ -32,7 +43,7 @@ type Sender struct{ Requestor, Device string }
 // titles puts channels first, since they make the plainest requests, and what the catalog lacks last.
 func (s *Search) titles() (titles []*Title) {
 	var names []string
-	for _, kind := range []scenarios.ResourceKind{scenarios.Channel, scenarios.Content, scenarios.Network} {
+	for _, kind := range []catalog.Kind{catalog.Channel, catalog.Content, catalog.Network} {
 		for resource := range s.scenario.Catalog.Resources() {
 			if resource.Kind == kind {
 				names = append(append(names, resource.ID), resource.Aliases...)
@@ -54,7 +65,7 @@ func (s *Search) titles() (titles []*Title) {
 
 // Title makes a choice of a name. Whoever is granted the title at the index of [Search.All] is granted this one.
 func (s *Search) Title(name string, index int) *Title {
-	facts, _ := s.scenario.Describe(name, "", nil) // only a rating can be wrong
+	facts, _ := policy.Describe(s.scenario, name, "", nil) // only a rating can be wrong
 	return &Title{Name: name, Resource: facts.Resource, Index: index, allows: s.allowed(&s.resource, name, facts)}
 }
 
@@ -78,7 +89,7 @@ func (s *Search) outsider(pattern scenarios.Pattern) string {
 // items returns the titles with a guid that a condition's patterns match, for channels that these do not.
 func (s *Search) items(condition int, titles []*Title) (items []*Title) {
 	for _, guid := range s.outsiders(s.all[condition].Resource) {
-		matched := s.allowed(&s.resource, nil, scenarios.Facts{Requested: guid})
+		matched := s.allowed(&s.resource, nil, match.Facts{Requested: guid})
 		for _, t := range titles {
 			if t.Resource != nil && !t.allows.Has(condition) && s.Spend(stepsPerByte*(64+8*len(matched))) {
 				items = append(items, &Title{t.Name, guid, t.Resource, t.Index, slices.Clone(matched).unite(t.allows)})

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -15,6 +16,7 @@ type conditions struct {
 	all []*scenarios.When
 	// exceptions has, for each of all, the indexes of the conditions under its not.
 	exceptions [][]int
+	compile    func(scenarios.When) scenarios.When
 
 	account, packages, zip, resource, rating, ip, sender, period facet
 	// zipsByArea narrows the facet of zips for each area that a viewer lives in.
@@ -35,12 +37,13 @@ type facet struct {
 // clause is a condition cut down to the keys of one facet, and the conditions that have it in common.
 type clause struct {
 	scenarios.When
-	values     int
+	// steps is the cost of matching it. A long list is looked up, not walked.
+	steps      int
 	conditions []int
 }
 
-func newConditions(given []*scenarios.When) conditions {
-	c := conditions{all: slices.Clone(given), exceptions: make([][]int, len(given)), zipsByArea: map[string]*facet{}}
+func newConditions(scenario *scenarios.Scenario, given []*scenarios.When) conditions {
+	c := conditions{compile: scenario.Compile, all: slices.Clone(given), exceptions: make([][]int, len(given)), zipsByArea: map[string]*facet{}}
 	for i, when := range given {
 		for j := range when.Not {
 			c.exceptions[i] = append(c.exceptions[i], len(c.all))
@@ -70,7 +73,7 @@ func newConditions(given []*scenarios.When) conditions {
 func (c *conditions) newFacet(copyKeys func(to, from *scenarios.When) int) facet {
 	f, byText := facet{free: NewSet(len(c.all)), known: map[any]Set{}}, map[string]*clause{}
 	for i, when := range c.all {
-		part := withoutKeys(*when)
+		var part scenarios.When
 		values := copyKeys(&part, when)
 		if values == 0 {
 			f.free.Add(i)
@@ -79,7 +82,7 @@ func (c *conditions) newFacet(copyKeys func(to, from *scenarios.When) int) facet
 		text, _ := json.Marshal(part) // the scenario's own types always encode
 		shared := byText[string(text)]
 		if shared == nil {
-			shared = &clause{When: part, values: values}
+			shared = &clause{When: c.compile(part), steps: min(1+values, 20)}
 			byText[string(text)], f.clauses = shared, append(f.clauses, shared)
 		}
 		shared.conditions = append(shared.conditions, i)
@@ -87,17 +90,9 @@ func (c *conditions) newFacet(copyKeys func(to, from *scenarios.When) int) facet
 	return f
 }
 
-// withoutKeys keeps what loading has compiled, so that a key that is put back works again.
-func withoutKeys(w scenarios.When) scenarios.When {
-	w.Subscriber, w.Status, w.Attributes, w.Package, w.Zip = nil, nil, nil, nil, nil
-	w.Resource, w.Rating, w.IP, w.Requestor, w.Device, w.Endpoint = nil, nil, nil, nil, nil, nil
-	w.From, w.Until, w.Not = time.Time{}, time.Time{}, nil
-	return w
-}
-
 // allowed returns the conditions that a facet allows for the facts, not to be changed. The result is
 // remembered under the value, unless that is nil.
-func (s *Search) allowed(f *facet, value any, facts scenarios.Facts) Set {
+func (s *Search) allowed(f *facet, value any, facts match.Facts) Set {
 	if len(f.clauses) == 0 || !s.Spend(1) {
 		return f.free
 	}
@@ -106,7 +101,7 @@ func (s *Search) allowed(f *facet, value any, facts scenarios.Facts) Set {
 	}
 	allowed := slices.Clone(f.free)
 	for _, c := range f.clauses {
-		if s.Spend(1+c.values) && c.Matches(&facts) {
+		if s.Spend(c.steps) && c.Matches(&facts) {
 			for _, i := range c.conditions {
 				allowed.Add(i)
 			}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -173,10 +173,8 @@ func (w *walk) maySuitSubscription(v *Viewer) bool {
 }
 
 func (w *walk) tryRatings(v *Viewer, ratings []subscribers.Rating, addresses []netip.Addr, times []time.Time) bool {
-	r, own, inHomeOnly := &w.request, subscribers.Unrated, false
-	if resource := r.Title.Resource; resource != nil {
-		own, inHomeOnly = resource.Rating, resource.InHomeOnly
-	}
+	r := &w.request
+	own, inHomeOnly := r.Title.Rating(), r.Title.Resource != nil && r.Title.Resource.InHomeOnly
 	for _, r.Rating = range ratings {
 		if !w.goesOn(1) || !w.fits(Rating, v.Subscriber == nil || !Blocks(v.Subscriber, own, r.Rating)) || !w.choose(ratingPart, w.allowedRated(own, r.Rating)) {
 			continue
@@ -226,15 +224,15 @@ func (w *walk) suitsSubscription(v *Viewer) bool {
 // allowedRated needs only one added rating: a second would only match more conditions, and pass fewer limits.
 func (s *Search) allowedRated(own, added subscribers.Rating) Set {
 	ratings := filter([]subscribers.Rating{own, added}, func(r subscribers.Rating) bool { return r != subscribers.Unrated })
-	return s.allowed(&s.rating, [...]subscribers.Rating{own, added}, scenarios.Facts{Requested: "any", Ratings: ratings})
+	return s.allowed(&s.rating, [...]subscribers.Rating{own, added}, match.Facts{Requested: "any", Ratings: ratings})
 }
 
-func (s *Search) allowedFrom(ip netip.Addr) Set { return s.allowed(&s.ip, ip, scenarios.Facts{IP: ip}) }
+func (s *Search) allowedFrom(ip netip.Addr) Set { return s.allowed(&s.ip, ip, match.Facts{IP: ip}) }
 
 func (s *Search) allowedFor(sender Sender) Set {
-	return s.allowed(&s.sender, sender, scenarios.Facts{Requestor: sender.Requestor, Device: sender.Device})
+	return s.allowed(&s.sender, sender, match.Facts{Requestor: sender.Requestor, Device: sender.Device})
 }
 
 func (s *Search) allowedAt(at time.Time) Set {
-	return s.allowed(&s.period, at, scenarios.Facts{Now: at})
+	return s.allowed(&s.period, at, match.Facts{Now: at})
 }

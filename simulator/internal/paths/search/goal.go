@@ -5,7 +5,7 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -73,7 +73,7 @@ func (r *Request) ResourceID() string {
 // RatedResourceID is [Request.ResourceID] with the rating in it, which takes an MRSS document.
 func (r *Request) RatedResourceID() string {
 	id := r.ResourceID()
-	if t := r.Title; r.Rating != subscribers.Unrated && t.GUID == "" && t.Resource != nil && t.Resource.Kind == scenarios.Content {
+	if t := r.Title; r.Rating != subscribers.Unrated && t.GUID == "" && t.Resource != nil && t.Resource.Kind == catalog.Content {
 		id = mrss(t.Resource.Parent.ID, t.Name)
 	}
 	return xacml.WithRating(id, r.Rating)

@@ -56,10 +56,11 @@ type Choices struct {
 	OnlyAddresses, OnlyTimes bool
 }
 
-// New prepares a search. Goals name the conditions by their index. It ends early when the context does.
+// New prepares a search. Goals name the conditions by their index, and what these say of endpoints and verdicts is
+// left to the caller. It ends early when the context does.
 func New(ctx context.Context, scenario *scenarios.Scenario, conditions []*scenarios.When, limit Steps) *Search {
 	s := &Search{ctx: ctx, left: limit, scenario: scenario, granted: map[holding]Set{}}
-	s.conditions = newConditions(conditions)
+	s.conditions = newConditions(scenario, conditions)
 	s.All = Choices{Titles: s.titles(), Ratings: []subscribers.Rating{subscribers.Unrated}, Addresses: s.addresses(), Senders: s.senders(), Times: s.times()}
 	if !scenario.Dialect.ChannelOnly {
 		s.All.Ratings = append(s.All.Ratings, subscribers.Ratings()...)

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -22,7 +22,7 @@ type Viewer struct {
 
 // Viewer makes a choice of a subscriber, or of nil.
 func (s *Search) Viewer(subscriber *subscribers.Subscriber) *Viewer {
-	facts, allows := scenarios.Facts{Subscriber: subscriber}, NewSet(len(s.all))
+	facts, allows := match.Facts{Subscriber: subscriber}, NewSet(len(s.all))
 	zips, packages := s.zip.free, s.packages.free
 	if subscriber != nil {
 		zips, packages = s.allowed(s.zipsNear(subscriber.Zip), nil, facts), s.allowed(&s.packages, strings.Join(subscriber.Packages, "\n"), facts)
@@ -58,7 +58,7 @@ func (s *Search) kindOf(v *Viewer) string {
 			kind = strconv.AppendBool(kind, s.Spend(len(v.HomeNetworks)) && v.AtHome(ip))
 		}
 		for _, ip := range Edges(v.HomeNetworks) {
-			kind = fmt.Appendf(kind, " %t%x", s.Spend(len(v.HomeNetworks)) && v.AtHome(ip), s.allowed(&s.ip, nil, scenarios.Facts{IP: ip}))
+			kind = fmt.Appendf(kind, " %t%x", s.Spend(len(v.HomeNetworks)) && v.AtHome(ip), s.allowed(&s.ip, nil, match.Facts{IP: ip}))
 		}
 	}
 	return string(kind)

@@ -20,7 +20,7 @@ func (s *Search) zipsNear(zip string) *facet {
 	if s.zipsByArea[area] == nil {
 		near := &facet{free: s.zip.free}
 		for _, c := range s.zip.clauses {
-			if s.Spend(c.values) && slices.ContainsFunc(c.Zip, func(p scenarios.Pattern) bool { return mayMatch(string(p), area) }) {
+			if s.Spend(c.steps) && slices.ContainsFunc(c.Zip, func(p scenarios.Pattern) bool { return mayMatch(string(p), area) }) {
 				near.clauses = append(near.clauses, c)
 			}
 		}
