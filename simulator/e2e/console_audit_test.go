@@ -53,7 +53,7 @@ func testFindings(b tab) {
 	b.sees(".empty", "Nothing was judged")
 	b.sees(".unchecked li", "playback server")
 	retryDenial(b, sim)
-	b.sees(".card", "2 findings", "6 calls of apps")
+	b.sees(".card", "3 findings", "6 calls of apps")
 	b.click(".findings tr", "Must", "retry-action", markedChannel)
 	b.sees(".panel", "1 breach", "The answer cannot change")
 	b.click(".panel .hops button", "broker.authorize")
@@ -65,7 +65,7 @@ func testFindings(b tab) {
 
 	b.goTo("Findings")
 	b.click("button", "Clear")
-	b.sees(".card", "0 findings", "Left out: 5 breaches")
+	b.sees(".card", "0 findings", "Left out: 7 breaches")
 	b.enter("[name=all]", "true")
 	b.sees(".findings tr", "device-info", "client ")
 	b.sees(".findings td.number", "4")

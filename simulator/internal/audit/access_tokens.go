@@ -13,17 +13,12 @@ type accessToken struct {
 	client   client.AppClientID
 	issued   moment
 	lifetime time.Duration
-	// refused is the time of its first 401, and sentSince counts the calls that came with it after that.
-	refused   moment
+	// refusal is its first 401, and sentSince counts the calls that came with it in spite of that.
+	refusal   warning
 	sentSince int
-	// routes and connections are those of the latest calls with it, from the first 401 on.
-	routes, connections recent
 }
 
-func (t *accessToken) wasRefused() bool { return !t.refused.real.IsZero() }
-
-// parallelSpread is how far apart calls may arrive that an app started together.
-const parallelSpread = 250 * time.Millisecond
+func (t *accessToken) wasRefused() bool { return !t.refusal.given.real.IsZero() }
 
 // noteAccessToken reports whether the call's token had been refused before the app made the call.
 func (m *memory) noteAccessToken(c call) bool {
@@ -38,20 +33,12 @@ func (m *memory) noteAccessToken(c call) bool {
 		if !c.unauthorized() {
 			return false
 		}
-		token.refused = c.ended
+		token.refusal.given = c.ended
 	}
-	// The simulator answers so fast that of several calls started together, one may have its 401 before the next arrives.
-	route, connection := m.key(c.Entry.Method, c.Entry.Path), m.key(c.Request.RemoteAddr)
-	if c.Endpoint == scenarios.EndpointPreauthorize {
-		route ^= m.key(string(c.Body)) // it takes few resources, so an app asks for a screenful in several calls at once
-	}
-	parallel := c.arrived.since(token.refused) <= parallelSpread &&
-		!slices.Contains(token.routes[:], route) && !slices.Contains(token.connections[:], connection)
-	late := c.arrived.real.After(token.refused.real) && !parallel
+	late := m.sentInSpiteOf(&token.refusal, c)
 	if late {
 		token.sentSince++
 	}
-	token.routes, token.connections = token.routes.with(route), token.connections.with(connection)
 	m.accessTokens.Add(c.token, token)
 	return late
 }
@@ -73,7 +60,7 @@ type tokensInUse struct {
 
 // tokenReuse takes a return to an earlier token as reuse: a server's instances may each have their own.
 func tokenReuse(m *memory, c call) verdict {
-	fromSecondScreen := c.byCode && !c.poll.is
+	fromSecondScreen := c.byCode && c.Endpoint != scenarios.EndpointProfiles
 	if c.token == 0 || c.client == "" || c.Entry.Device == "" || fromSecondScreen {
 		return verdict{}
 	}

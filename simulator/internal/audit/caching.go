@@ -20,22 +20,15 @@ func thirdInAMinute(t *lru.Cache[key, fetches], k key, now moment) bool {
 	return !before[1].real.IsZero() && now.since(before[1]) <= time.Minute
 }
 
-// noteLogin marks the calls at which a careful app drops its permits, since the next viewer may be another.
-func (m *memory) noteLogin(c call) {
-	startsLogin := c.Endpoint == scenarios.EndpointSessions && !c.byCode && c.Entry.Code != ""
-	if c.outcome == succeeded && (startsLogin || c.Endpoint == scenarios.EndpointLogout) {
-		m.logins.Add(c.viewer, c.entry)
-	}
-}
-
 func preauthorizeCache(m *memory, c call) verdict {
 	if c.Endpoint != scenarios.EndpointPreauthorize || !has(&c.Entry, scenarios.Permit) {
 		return verdict{}
 	}
 	v := keptIf(true)
-	login, _ := m.logins.Get(c.viewer)
+	// A careful app drops its permits at a login or a logout, since the next viewer may be another.
+	latest, _ := m.logins.Get(c.viewer)
 	// A permit holds for one account, and may hold only at home.
-	asker := c.viewer ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader), c.Entry.IP.String(), strconv.FormatInt(int64(login), 10))
+	asker := c.viewer ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader), c.Entry.IP.String(), strconv.FormatInt(int64(latest.began), 10))
 	for i, sent := range c.App.Resources {
 		result := &c.Entry.Results[i]
 		if result.Decision != scenarios.Permit || slices.Contains(c.App.Resources[:i], sent) {

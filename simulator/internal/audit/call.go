@@ -24,6 +24,9 @@ const (
 	// brokerQuery is a request for a decision of the MVPD, and brokerLogin one to its SAML or OAuth routes.
 	brokerQuery
 	brokerLogin
+	// browserLogin is a request that a browser brings to those routes, and logoutPage its visit to the url of a logout.
+	browserLogin
+	logoutPage
 	// stray is a request that no route took.
 	stray
 )
@@ -40,19 +43,16 @@ func kindOf(r *exchange.Record) kind {
 		return brokerQuery
 	case r.Endpoint == client.EndpointUnknown:
 		return stray
+	case r.Endpoint == scenarios.EndpointBroker && r.Vars["ticket"] != "":
+		return logoutPage
 	case r.Endpoint == scenarios.EndpointBroker: // the pages of a login, and the resets of passes
 		return 0
 	case scenarios.EndpointBroker.Covers(r.Endpoint):
 		return appCall
-	case isBrowser(r.Request):
-		return 0
+	case isWebPage(r.Request) || strings.HasPrefix(r.Request.UserAgent(), "Mozilla/"):
+		return browserLogin
 	}
 	return brokerLogin
-}
-
-// isBrowser does not go by Sec-Fetch-Mode, which Node's fetch sends too.
-func isBrowser(r *http.Request) bool {
-	return strings.HasPrefix(r.UserAgent(), "Mozilla/") || r.Header.Get("Origin") != "" || r.Header.Get("Sec-Fetch-Site") != ""
 }
 
 // moment is a point in real time, with the clock's reading then.
@@ -172,6 +172,8 @@ func (c call) asksForDecisions() bool {
 func (c call) needsDevice() bool {
 	return !c.byCode && !c.getsCredentials() && c.Endpoint != scenarios.EndpointConfiguration
 }
+
+func (c call) givesProfile() bool { return c.outcome == succeeded && c.App.Profiles > 0 }
 
 func (c call) unauthorized() bool { return c.Entry.Status == http.StatusUnauthorized }
 

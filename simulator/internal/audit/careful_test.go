@@ -46,7 +46,7 @@ var careful = map[string]func(a *app){
 		phone.call("POST", "/sessions/"+code, "mvpd=Tiny&redirectUrl=https://example.com", asForm).Expect(a.t, 200)
 		a.logIn("bob")
 		for _, screen := range []*app{phone, phone, a} {
-			screen.call("GET", "/profiles/code/"+code, "").Expect(a.t, 200, "bob")
+			screen.call("GET", "/profiles/code/"+code, "").Expect(a.t, 200, "userID")
 		}
 		a.play("News")
 	},
@@ -68,11 +68,11 @@ var careful = map[string]func(a *app){
 		a.repeat(func() { a.profiles(); other.profiles() }, 0, 0, 0)
 	},
 	"presses play twice":                 func(a *app) { a.playWith("Cinema", 0, 0); a.playWith("News", 0, 0, 0, 0, 0) },
-	"presses play now and then":          func(a *app) { a.playWith("Cinema", 4*s, 4*s, 4*s, 4*s) },
+	"presses play now and then":          func(a *app) { a.playWith("Cinema", 2*s, 2*s, s, s) },
 	"retries three times":                func(a *app) { a.fault(outage); a.playWith("News", 0, 0, 0) },
-	"retries with backoff":               func(a *app) { a.fault(outage); a.playWith("News", 5*s, 5*s, 5*s, 10*s, 10*s, 10*s, 10*s, 10*s) },
+	"retries with backoff":               func(a *app) { a.fault(outage); a.playWith("News", 50*ms, 100*ms, 200*ms, 400*ms, 800*ms, 1600*ms) },
 	"presses play again after a backoff": func(a *app) { a.fault(outage); a.playWith("News", s, 2*s, 4*s, 30*s, s, 2*s, 4*s) },
-	"retries slowly":                     func(a *app) { a.fault(outage); a.playWith("News", 16*s, 16*s, 16*s, 16*s, 16*s) },
+	"retries slowly":                     func(a *app) { a.fault(outage); a.playWith("News", s, s, s, s, s) },
 	"is a broker with backoff":           func(a *app) { a.fault(outage); a.repeat(a.query, 4*s, 8*s, 16*s, 30*s) },
 	"is a broker that does not cache": func(a *app) {
 		a.fault(`{name: down, first: 1, fail: {kind: http, status: 503}}`)
@@ -81,7 +81,7 @@ var careful = map[string]func(a *app){
 	},
 	"is a broker that gets a canned answer": func(a *app) {
 		a.fault(`{name: canned, fail: {kind: respond, body: "<Response><Result><Decision>Permit</Decision></Result></Response>"}}`)
-		a.repeat(a.query, 5*s, 5*s, 5*s, 5*s)
+		a.repeat(a.query, 0, 0, 0, 0)
 	},
 	"is a broker whose queries overlap": func(a *app) {
 		a.fault(`{name: stuck, fail: hang}`)
@@ -123,11 +123,12 @@ var careful = map[string]func(a *app){
 		}
 	},
 	"is a browser": func(a *app) {
-		a.with("X-Device-Info: ", "User-Agent: Mozilla/5.0", asJSON+"; charset=UTF-8").play("News")
+		a.with("X-Device-Info: ", "Origin: https://example.com", asJSON+"; charset=UTF-8").play("News")
 		testkit.Call(a.t, "GET", a.sim.URL()+"/favicon.ico", "")
 	},
 	"names the viewer for a promotion": func(a *app) {
 		a.with("AP-TempPass-Identity: "+encode(`{"email": "a@example.com"}`)).decide("authorize/Promotion", "News").Expect(a.t, 200, "serializedToken")
+		a.decide("preauthorize/Promotion", "News")
 		a.decide("authorize/Preview", "News")
 	},
 	"verifies each token once": func(a *app) { a.verify(a.mediaToken()); a.verify(a.mediaToken()) },
@@ -141,6 +142,31 @@ var careful = map[string]func(a *app){
 			a.call("GET", "/logout/Tiny?redirectUrl=https://example.com", "").Expect(a.t, 200)
 			a.logIn("bob")
 		}
+	},
+	"opens the url of its logout": func(a *app) { testkit.Call(a.t, "GET", a.logOut(), ""); a.startLogin() },
+	"shares its device with another app": func(a *app) {
+		a.profiles()
+		a.statement = "another"
+		a.register()
+		a.profiles()
+	},
+	"asks for profiles often once it is logged in": func(a *app) {
+		poll := a.session()
+		a.repeat(func() { poll(); a.profiles() }, 3*s, 3*s)
+		a.logIn("bob")
+		a.repeat(func() { a.profiles() }, 0, 0, 0)
+	},
+	"serves another device after a 429": func(a *app) {
+		a.fault(`{name: busy, endpoint: broker.authorize, fail: {kind: http, status: 429}}`)
+		a.play("News")
+		a.wait(300 * ms)
+		a.device = "new tv"
+		a.profiles()
+	},
+	"is given errors by a fault, and a code that a viewer mistyped": func(a *app) {
+		a.fault(`{name: bad, endpoint: broker.authorize, fail: {kind: error, code: invalid_parameter_resources}}`)
+		a.play("News").Expect(a.t, 400)
+		a.call("GET", "/sessions/TYPO123", "").Expect(a.t, 400)
 	},
 	"is the script player": func(a *app) { a.with("User-Agent: mvpdsim-run", "X-Device-Info: ").playWith("Cinema", 0, 0, 0, 0) },
 }

@@ -112,7 +112,7 @@ func TestOnlyExercisedRulesAreJudged(t *testing.T) {
 			t.Errorf("%s exercised %v, want %v", what, added, want)
 		}
 	}
-	step("registering", "content-type", "legacy-api", "unknown-route")
+	step("registering", "bad-call", "sloppy-call", "device-details", "content-type", "legacy-api", "unknown-route")
 	token := a.mediaToken()
 	step("a permit", "device-info", "device-id")
 	a.verify(token)
@@ -126,7 +126,7 @@ func TestOnlyExercisedRulesAreJudged(t *testing.T) {
 	poll()
 	step("a second poll", "poll-interval")
 	a.query()
-	step("a query in the REST form", "viewer-address")
+	step("a query in the REST form", "viewer-address", "dropped-input")
 }
 
 func TestFindingsCarryNoSecret(t *testing.T) {

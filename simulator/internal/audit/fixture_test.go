@@ -23,14 +23,19 @@ const (
 
 func encode(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
 
+// withInfo gives a complete X-Device-Info, but for the members that replace its own.
+func withInfo(members string) string {
+	return "X-Device-Info: " + encode(`{"model": "Box", "version": 4, "osName": "Linux", "osVersion": "1.2", "connectionType": "LAN"`+members+"}")
+}
+
 // app is a careful app on one device, until a test makes it do otherwise.
 type app struct {
 	t   *testing.T
 	sim *client.Client
 
-	id            client.AppClientID
-	secret, token string
-	device        string
+	id                client.AppClientID
+	secret, token     string
+	device, statement string
 	// headers go with every call, in place of the careful ones of the same name.
 	headers []string
 	// breaches are the entries of the calls that were marked as such.
@@ -39,7 +44,7 @@ type app struct {
 
 // newApp has registered, and is logged in as bob. The clock is frozen, so that pauses on it are exact.
 func newApp(t *testing.T, sim *client.Client) *app {
-	a := &app{t: t, sim: sim, device: "tv"}
+	a := &app{t: t, sim: sim, device: "tv", statement: "any"}
 	a.control("POST", "/clock", `{"freeze": true}`)
 	a.register()
 	a.logIn("bob")
@@ -75,13 +80,13 @@ func (a *app) field(answer testkit.Answer, name string) (value string) {
 }
 
 func (a *app) register() {
-	answer := testkit.Call(a.t, "POST", a.sim.URL()+"/o/client/register", `{"software_statement": "any"}`, asJSON)
+	answer := testkit.Call(a.t, "POST", a.sim.URL()+"/o/client/register", `{"software_statement": "`+a.statement+`"}`, asJSON, withInfo(""))
 	a.id, a.secret = client.AppClientID(a.field(answer, "client_id")), a.field(answer, "client_secret")
 	a.renew()
 }
 
 func (a *app) askForToken() testkit.Answer {
-	return testkit.Call(a.t, "POST", a.sim.URL()+"/o/client/token", "grant_type=client_credentials&client_id="+string(a.id)+"&client_secret="+a.secret, asForm)
+	return testkit.Call(a.t, "POST", a.sim.URL()+"/o/client/token", "grant_type=client_credentials&client_id="+string(a.id)+"&client_secret="+a.secret, asForm, withInfo(""))
 }
 
 func (a *app) renew() { a.token = a.field(a.askForToken(), "access_token") }
@@ -89,7 +94,7 @@ func (a *app) renew() { a.token = a.field(a.askForToken(), "access_token") }
 func (a *app) call(method, path, body string, headers ...string) testkit.Answer {
 	careful := []string{
 		"Authorization: Bearer " + a.token, "AP-Device-Identifier: fingerprint " + encode(a.device),
-		"X-Device-Info: " + encode(`{"model": "Box", "version": 4, "osName": "BoxOS", "osVersion": "1.2", "connectionType": "LAN"}`),
+		withInfo(""),
 	}
 	return testkit.Call(a.t, method, a.sim.URL()+"/api/v2/Demo"+path, body, slices.Concat(careful, headers, a.headers)...)
 }
@@ -136,8 +141,24 @@ func (a *app) verify(token string) { a.control("POST", "/tokens/verify", `{"toke
 // session starts a login on a device that has none, and returns a function that polls its code.
 func (a *app) session() (poll func()) {
 	a.device = "new tv"
-	code := a.field(a.call("POST", "/sessions", "mvpd=Tiny&domainName=example.com&redirectUrl=https://example.com", asForm), "code")
+	code := a.field(a.startLogin(), "code")
 	return func() { a.call("GET", "/profiles/code/"+code, "") }
+}
+
+// logOut returns the url that the app is to open.
+func (a *app) logOut() string {
+	_, rest, _ := strings.Cut(a.call("GET", "/logout/Tiny?redirectUrl=https://example.com", "").Expect(a.t, 200, `"url"`).Body, `"url":"`)
+	path, _, _ := strings.Cut(rest, `"`)
+	return a.sim.URL() + path
+}
+
+func (a *app) startLogin() testkit.Answer {
+	return a.call("POST", "/sessions", "mvpd=Tiny&domainName=example.com&redirectUrl=https://example.com", asForm)
+}
+
+// expect says that the fault breaks a further rule.
+func (a *app) expect(rule client.AuditRuleID) {
+	testkit.Must(a.t, a.sim.ExpectFinding(a.t.Context(), rule))
 }
 
 // query asks the MVPD as a careful broker does.

@@ -19,26 +19,28 @@ type key uint64
 // tables are what the rules remember of earlier calls, for the whole process. They forget what was used
 // longest ago, so a rule must take a missing entry in the caller's favour.
 type tables struct {
-	clients        *lru.Cache[key, clientState]
-	registrations  *lru.Cache[key, registrations]
-	accessTokens   *lru.Cache[key, accessToken]
-	tokensInUse    *lru.Cache[key, tokensInUse]
-	codes          *lru.Cache[key, codeState]
-	mediaTokens    *lru.Cache[key, mediaToken]
-	configurations *lru.Cache[key, fetches]
-	permits        *lru.Cache[key, fetches]
-	// logins has the id of the entry at which a viewer last began a login or a logout.
-	logins   *lru.Cache[key, client.EntryID]
-	failures *lru.Cache[key, series]
+	clients         *lru.Cache[key, clientState]
+	registrations   *lru.Cache[key, registrations]
+	accessTokens    *lru.Cache[key, accessToken]
+	tokensInUse     *lru.Cache[key, tokensInUse]
+	polls           *lru.Cache[key, poll]
+	mediaTokens     *lru.Cache[key, mediaToken]
+	configurations  *lru.Cache[key, fetches]
+	permits         *lru.Cache[key, fetches]
+	logins          *lru.Cache[key, login]
+	unopenedLogouts *lru.Cache[key, client.EntryID]
+	failures        *lru.Cache[key, failure]
+	throttles       *lru.Cache[key, throttle]
 }
 
 func newTables() *tables {
 	return &tables{
 		clients: newTable[clientState](), registrations: newTable[registrations](),
 		accessTokens: newTable[accessToken](), tokensInUse: newTable[tokensInUse](),
-		codes: newTable[codeState](), mediaTokens: newTable[mediaToken](),
+		polls: newTable[poll](), mediaTokens: newTable[mediaToken](),
 		configurations: newTable[fetches](), permits: newTable[fetches](),
-		logins: newTable[client.EntryID](), failures: newTable[series](),
+		logins: newTable[login](), unopenedLogouts: newTable[client.EntryID](),
+		failures: newTable[failure](), throttles: newTable[throttle](),
 	}
 }
 
@@ -70,6 +72,8 @@ func (m *memory) key(parts ...string) key {
 	return key(h.Sum64())
 }
 
+func (m *memory) deviceKey(c call) key { return m.key(c.serviceProvider(), string(c.Entry.Device)) }
+
 // judge remembers a call, and tries each rule that is about its kind and is not expected to be broken.
 func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []breach) {
 	switch c.kind {
@@ -77,10 +81,10 @@ func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []
 		m.mu.Lock()
 		defer m.mu.Unlock()
 		m.noteClient(c)
-		m.noteLogin(c)
 		m.noteMediaTokens(c)
 		c.refusedToken = m.noteAccessToken(c)
 		c.poll = m.notePoll(c)
+		m.noteLogin(c)
 		c.repeat = m.noteRepeat(c)
 	case brokerQuery, brokerLogin:
 		// Until something fails, a load test's queries take no lock.

@@ -54,10 +54,10 @@ func TestAFloodOfClientsStaysWithinTheBounds(t *testing.T) {
 	for _, f := range found {
 		breaches[f.Rule] += f.Count
 	}
-	if len(breaches) != 2 || breaches["device-id"] != clients || breaches["device-info"] != clients {
+	if breaches["bad-call"] != clients || breaches["device-id"] != clients || breaches["device-info"] != clients {
 		t.Errorf("the breaches are %v", breaches)
 	}
-	if entries := a.history.tables.clients.Len(); entries >= clients || len(found) != 2*(mostClients+1) {
+	if entries := a.history.tables.clients.Len(); entries >= clients || len(found) != len(breaches)*(mostClients+1) {
 		t.Errorf("%d entries and %d findings are kept", entries, len(found))
 	}
 }

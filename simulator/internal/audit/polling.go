@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"strconv"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -10,52 +11,54 @@ import (
 // shortestPoll leaves a tenth of the checklist's 3 seconds for timers and networks.
 const shortestPoll = 2700 * time.Millisecond
 
-// poll is what a request for a code's profile means, given the earlier ones. Any other call has the zero value.
+// poll is a request for a code's profile, or for a device's profiles while its login is open. Any other call has the zero value.
 type poll struct {
-	is bool
-	// follows is true when the last poll said to go on, and ends when this one says to stop.
-	follows, ends bool
-	pause         time.Duration
+	arrived moment
+	// pending is true when the answer says that the viewer has yet to log in.
+	pending bool
+	// follows is true when the last poll's answer said so, and pause is the time since that poll.
+	follows bool
+	pause   time.Duration
 	// hasty counts the polls in a row, up to this one, that came too soon.
 	hasty int
-	// over says why the code needs no more polls, and late counts those since, this one included.
+	// over says why the code needs no more polls, and late counts those since.
 	over string
 	late int
 }
 
-// codeState is one client's polling of one code.
-type codeState struct {
-	poll
-	last moment
-	// waiting is true when the last poll said that the viewer has yet to log in. After a failure, the next is a retry.
-	waiting bool
-}
-
+// notePoll comes before noteLogin, which closes the login at a profile.
 func (m *memory) notePoll(c call) poll {
-	if !c.byCode || c.Endpoint != scenarios.EndpointProfiles {
+	if c.Endpoint != scenarios.EndpointProfiles {
 		return poll{}
 	}
 	k := m.key(string(c.client), string(c.Entry.Code))
-	before, _ := m.codes.Get(k)
-	p := poll{is: true, follows: before.waiting && before.over == "", pause: c.arrived.since(before.last), over: before.over}
+	if !c.byCode {
+		latest, _ := m.logins.Get(c.viewer)
+		if !latest.open {
+			return poll{}
+		}
+		// An app may ask by two routes at each turn.
+		k = c.viewer ^ m.key(c.Entry.Path, strconv.FormatInt(int64(latest.began), 10))
+	}
+	last, _ := m.polls.Get(k)
+	p := poll{arrived: c.arrived, follows: last.pending, pause: c.arrived.since(last.arrived), over: last.over}
 	if p.over == "" && c.Entry.Error == broker.InvalidSession {
 		p.over = "expired or was replaced"
 	}
 	switch {
 	case p.over != "":
-		p.late = before.late + 1
+		p.late = last.late + 1
 	case p.pause >= shortestPoll:
-	case before.waiting:
-		p.hasty = before.hasty + 1
+	case p.follows:
+		p.hasty = last.hasty + 1
 	default:
-		p.hasty = before.hasty // a retry is not hasty, and does not end a run of polls that are
+		p.hasty = last.hasty // a retry is not hasty, and does not end a run of polls that are
 	}
-	state := codeState{p, c.arrived, c.outcome == succeeded}
-	if p.over == "" && c.outcome == succeeded && c.App.Profiles > 0 {
-		state.over = "gave a profile"
+	if p.over == "" && c.byCode && c.givesProfile() {
+		p.over = "gave a profile"
 	}
-	m.codes.Add(k, state)
-	p.ends = state.over != ""
+	p.pending = p.over == "" && c.outcome == succeeded
+	m.polls.Add(k, p)
 	return p
 }
 
@@ -64,12 +67,12 @@ func pollInterval(_ *memory, c call) verdict {
 	if c.poll.hasty < 2 {
 		return keptIf(c.poll.follows)
 	}
-	return broken("The code %s was polled too soon %d times running, last after %s.", quote(c.Entry.Code), c.poll.hasty, rounded(c.poll.pause))
+	return broken("%s polled a login too soon %d times running, last after %s.", c.name(), c.poll.hasty, rounded(c.poll.pause))
 }
 
 func pollStop(_ *memory, c call) verdict {
 	if c.poll.late < 2 {
-		return keptIf(c.poll.ends)
+		return keptIf(c.poll.over != "")
 	}
 	return broken("The code %s was polled %d more times after it %s.", quote(c.Entry.Code), c.poll.late, c.poll.over)
 }

@@ -28,3 +28,12 @@ func requestSchema(_ *memory, c call) verdict {
 	// The REST form has no schema.
 	return keptIf(c.wasRead() && bytes.ContainsRune(c.Body, '<'))
 }
+
+// droppedInput leaves the departures from the schema, which come first, to requestSchema.
+func droppedInput(_ *memory, c call) verdict {
+	dropped := c.Entry.Departures[c.Entry.SchemaDepartures:]
+	if len(dropped) == 0 {
+		return keptIf(c.kind == brokerQuery && c.wasRead())
+	}
+	return broken("The MVPD could not take all of %s: %s.", c.name(), dropped[0])
+}

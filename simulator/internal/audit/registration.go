@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"encoding/json"
 	"net/http"
 	"slices"
 
@@ -9,14 +10,16 @@ import (
 )
 
 type clientState struct {
-	// refused is set once the broker has turned down the client's credentials or one of its tokens.
+	// app stands for the software statement. A client that was not seen to register is an app of its own.
+	app key
+	// refused is set once the broker has turned the client down. A token that has only expired does not count.
 	refused bool
 	// device is one that the client called for, and manyDevices is set once there was another.
 	device      key
 	manyDevices bool
 }
 
-// registrations are the clients under which one device has called one service provider.
+// registrations are the clients under which one app on one device has called one service provider.
 type registrations struct {
 	clients recent
 	// first is the earliest client that was given up for no reason, or else the current one.
@@ -24,26 +27,28 @@ type registrations struct {
 }
 
 func (m *memory) noteClient(c call) {
-	id := m.key(string(c.client))
 	if c.client == "" {
-		// The broker does not know the token. It is taken to be that of the device's latest client.
-		known, ok := m.registrations.Get(m.registrationsKey(c))
-		if !ok || !c.unauthorized() {
-			return
-		}
-		id = known.clients[0]
+		return
 	}
-	before, known := m.clients.Get(id)
-	state := before
+	id := m.key(string(c.client))
+	state, known := m.clients.Get(id)
+	if !known {
+		state.app = id
+	}
+	if c.Endpoint == scenarios.EndpointRegister {
+		var body struct {
+			Statement string `json:"software_statement"`
+		}
+		_ = json.Unmarshal(c.Body, &body) // the broker has read it, or there would be no client
+		state.app = m.key(body.Statement)
+	}
 	state.refused = state.refused || refusesClient(c)
 	if c.Entry.Device != "" && !state.manyDevices {
 		device := m.key(string(c.Entry.Device))
 		state.manyDevices = state.device != 0 && state.device != device
 		state.device = device
 	}
-	if !known || state != before {
-		m.clients.Add(id, state)
-	}
+	m.clients.Add(id, state)
 }
 
 func refusesClient(c call) bool {
@@ -51,16 +56,17 @@ func refusesClient(c call) bool {
 	if c.Endpoint == scenarios.EndpointToken {
 		return status >= http.StatusBadRequest && status <= http.StatusForbidden
 	}
-	return c.unauthorized()
+	return c.unauthorized() && !c.App.TokenExpired
 }
 
 func (m *memory) registrationsKey(c call) key {
-	return m.key(c.serviceProvider(), string(c.Entry.Device))
+	state, _ := m.clients.Get(m.key(string(c.client)))
+	return state.app ^ m.deviceKey(c)
 }
 
 // registerOnce leaves out the calls by code, which a second screen makes under a client of its own.
 func registerOnce(m *memory, c call) verdict {
-	if c.byCode || c.getsCredentials() || c.unauthorized() || c.client == "" || c.Entry.Device == "" {
+	if c.byCode || c.getsCredentials() || c.client == "" || c.Entry.Device == "" {
 		return verdict{}
 	}
 	k, id := m.registrationsKey(c), m.key(string(c.client))
@@ -74,6 +80,6 @@ func registerOnce(m *memory, c call) verdict {
 		return keptIf(remembered)
 	}
 	m.registrations.Add(k, registrations{known.clients.with(id), known.first})
-	return broken("The device %s called %s under another client, %s, though its earlier one was never refused.",
+	return broken("The device %s called %s under another client, %s, though the credentials of its earlier one still work.",
 		quote(c.Entry.Device), quote(c.Entry.Requestor), c.client)
 }

@@ -4,7 +4,6 @@ import (
 	"hash/maphash"
 	"net"
 	"net/http"
-	"slices"
 	"strconv"
 	"time"
 
@@ -12,29 +11,32 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
 )
 
-// series is the tries of one call that failed in the same way, one after another.
-type series struct {
-	outcome outcome
-	// code and subscriber are set when the call failed for good. With another of either, it is no longer the same failure.
-	code       scenarios.ErrorCode
-	subscriber key
-	tries      int
-	// arrivals are those of the latest tries, newest first, and pauses the waits before them.
-	arrivals   [4]moment
-	pauses     [3]time.Duration
-	firstPause time.Duration
-
-	// The rest is about the latest try.
-	ended  moment
-	status int
+// failure is the latest try of a call, which failed.
+type failure struct {
+	cause
+	arrived, ended moment
+	status         int
 	// wait is how long its answer told the caller to wait.
 	wait time.Duration
+	// retries and pause are those of the try, as a repeat.
+	retries int
+	pause   time.Duration
 }
 
-// repeat is what came before a call that is the repeat of a failed one. Any other call has the zero value.
+// cause is how a try failed. Tries with different causes are counted apart.
+type cause struct {
+	outcome outcome
+	// code and subscriber are set when the call failed for good.
+	code       scenarios.ErrorCode
+	subscriber key
+}
+
+// repeat is a call that follows a failed try of the same call. Any other call has the zero value.
 type repeat struct {
-	series
+	after failure
 	pause time.Duration
+	// retries counts the repeats in a row, up to this one, that came too soon to be a viewer's doing.
+	retries int
 }
 
 func (m *memory) noteRepeat(c call) (r repeat) {
@@ -42,42 +44,49 @@ func (m *memory) noteRepeat(c call) (r repeat) {
 		return r
 	}
 	k := m.callKey(c)
-	before, found := m.failures.Get(k)
-	if found && before.overlaps(c) {
-		return r
-	}
-	if found {
-		r = repeat{before, max(0, c.arrived.since(before.ended))}
+	if last, found := m.failures.Get(k); found {
+		if last.overlaps(c) {
+			return r
+		}
+		r = last.repeatedBy(c)
 	}
 	if c.outcome == succeeded {
 		m.failures.Remove(k)
 		return r
 	}
-	next := series{outcome: c.outcome}
+	next := failure{cause: cause{outcome: c.outcome}, arrived: c.arrived, ended: c.ended, status: c.Entry.Status, wait: askedWait(c)}
 	if c.outcome == failedForGood {
 		next.code, next.subscriber = c.Entry.Error, m.key(string(c.Entry.Subscriber))
 	}
-	if found && next.outcome == before.outcome && next.code == before.code && next.subscriber == before.subscriber && r.pause <= time.Minute {
-		next = before
-		next.pauses = [3]time.Duration{r.pause, before.pauses[0], before.pauses[1]}
-		if before.tries == 1 {
-			next.firstPause = r.pause
-		}
+	if next.cause == r.after.cause {
+		next.retries, next.pause = r.retries, r.pause
 	}
-	next.tries++
-	next.arrivals = [4]moment{c.arrived, next.arrivals[0], next.arrivals[1], next.arrivals[2]}
-	next.ended, next.status, next.wait = c.ended, c.Entry.Status, askedWait(c)
 	m.anyFailure.Store(true)
 	m.failures.Add(k, next)
 	return r
 }
 
-// overlaps reports whether a call was sent while the latest try was under way, and so is no reaction to it.
+func (f *failure) repeatedBy(c call) repeat {
+	// Shorter pauses than this differ by the noise of a network.
+	const shortestBackoff = 50 * time.Millisecond
+	r := repeat{after: *f, pause: max(0, c.arrived.since(f.ended))}
+	backsOff := f.outcome == failedForNow && f.retries > 0 && r.pause >= max(shortestBackoff, f.pause+f.pause/2)
+	switch {
+	case r.pause >= time.Second: // a server cannot tell this from a viewer who presses play
+	case backsOff:
+		r.retries = f.retries
+	default:
+		r.retries = f.retries + 1
+	}
+	return r
+}
+
+// overlaps reports whether a call was sent while the try was under way, and so is no reaction to it.
 // Of a caller that gave up waiting, the next try may come before the simulator sees that it has left.
-func (s *series) overlaps(c call) bool {
-	end := s.ended.real
-	if s.status == 0 {
-		end = end.Add(-end.Sub(s.arrivals[0].real) / 2)
+func (f *failure) overlaps(c call) bool {
+	end := f.ended.real
+	if f.status == 0 {
+		end = end.Add(-end.Sub(f.arrived.real) / 2)
 	}
 	return c.arrived.real.Before(end)
 }
@@ -120,64 +129,64 @@ func askedWait(c call) (wait time.Duration) {
 	return wait
 }
 
-// hasOwnRule reports whether refresh-on-401 or poll-stop judges the repeat, so that one fault gives one finding.
-func (c call) hasOwnRule() bool {
-	return c.refusedToken && c.repeat.status == http.StatusUnauthorized || c.poll.over != ""
-}
-
 func retryAction(_ *memory, c call) verdict {
 	r := &c.repeat
-	if r.outcome != failedForGood || r.tries < 3 || c.hasOwnRule() {
+	if r.after.outcome != failedForGood || r.retries < 3 {
 		return keptIf(c.outcome == failedForGood)
 	}
-	took := c.arrived.since(r.arrivals[2])
-	if took > 10*time.Second {
-		return keptIf(true)
-	}
-	return broken("%s was repeated 3 times in %s, though its error, %s, does not have the action retry.", c.name(), rounded(took), r.code)
+	return broken("%s was repeated %d times, under a second apart, though its error, %s, does not have the action retry.", c.name(), r.retries, r.after.code)
 }
 
 func retryLimit(_ *memory, c call) verdict {
 	r := &c.repeat
-	if r.outcome != failedForNow || r.tries < 4 || c.hasOwnRule() {
+	if r.after.outcome != failedForNow || r.retries < 4 {
 		return keptIf(c.outcome == failedForNow)
 	}
-	// An app may poll on through an outage. One that is told when to come back is judged by retry-after.
-	if c.kind == appCall && (r.wait > 0 || c.poll.is && c.poll.pause >= shortestPoll) {
-		return keptIf(true)
-	}
-	// A backoff that has reached its cap is measured against its start.
-	took, first := c.arrived.since(r.arrivals[3]), min(r.firstPause, r.pauses[2])
-	if took > time.Minute || r.backsOff(first) {
-		return keptIf(true)
-	}
-	return broken("%s was retried 4 times in %s with no backoff: the first pause was %s, and the last %s.",
-		c.name(), rounded(took), rounded(first), rounded(r.pause))
+	return broken("%s was retried %d times, under a second apart and with no backoff.", c.name(), r.retries)
 }
 
-// backsOff judges the latest four pauses against the first.
-func (r *repeat) backsOff(first time.Duration) bool {
-	const (
-		// Pauses that differ by less than the noise of a network are equal.
-		noise = 5 * time.Millisecond
-		// A busy machine may stretch any one pause of a tight loop up to jitter.
-		jitter = 100 * time.Millisecond
-		// twoPresses is the most tries of a viewer who presses play twice.
-		twoPresses = 8
-	)
-	grown := max(first+first/2, first+noise)
-	// After a long pause, a short one may be that of a viewer who has pressed play again. That excuses no lasting tight loop.
-	pressedAgain := slices.Max(r.pauses[:]) >= max(grown, time.Second)
-	if pressedAgain && (r.tries < twoPresses || min(r.pause, slices.Min(r.pauses[:])) >= jitter) {
-		return true
+func retryAfter(m *memory, c call) verdict {
+	pause, throttled := m.noteThrottle(c)
+	switch r := &c.repeat; {
+	case r.pause < r.after.wait:
+		return broken("%s was repeated %s after a %d that called for a wait of %s.", c.name(), rounded(r.pause), r.after.status, rounded(r.after.wait))
+	case throttled:
+		return broken("%s came %s after the same viewer had got a 429.", c.name(), rounded(pause))
 	}
-	return r.pause >= grown && (r.pause >= jitter || r.pauses[0] >= grown)
+	return keptIf(askedWait(c) > 0)
 }
 
-func retryAfter(_ *memory, c call) verdict {
-	r := &c.repeat
-	if r.pause >= r.wait {
-		return keptIf(askedWait(c) > 0)
+// throttle is the latest 429 of a client at an address.
+type throttle struct {
+	warning
+	// device is 0 if the call named none.
+	device key
+}
+
+// noteThrottle reports whether an app's call comes within a second of its viewer's 429.
+// In a test suite all viewers have one address, so calls for different devices are told apart.
+func (m *memory) noteThrottle(c call) (pause time.Duration, tooSoon bool) {
+	if c.kind != appCall || c.client == "" || !m.anyFailure.Load() {
+		return 0, false
 	}
-	return broken("%s was repeated %s after a %d that called for a wait of %s.", c.name(), rounded(r.pause), r.status, rounded(r.wait))
+	k, device := m.key(string(c.client), c.Entry.IP.String()), key(0)
+	if c.Entry.Device != "" {
+		device = m.key(string(c.Entry.Device))
+	}
+	last, found := m.throttles.Get(k)
+	pause = c.arrived.since(last.given)
+	sameViewer := device == last.device || device == 0 || last.device == 0
+	waiting, throttled := found && sameViewer && pause < time.Second, c.Entry.Status == http.StatusTooManyRequests
+	if !waiting && !throttled {
+		return 0, false
+	}
+	if !waiting {
+		last = throttle{warning{given: c.ended}, device}
+	}
+	tooSoon = m.sentInSpiteOf(&last.warning, c)
+	if throttled {
+		last.given = c.ended
+	}
+	m.throttles.Add(k, last)
+	return pause, tooSoon
 }

@@ -26,7 +26,7 @@ func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) 
 	a, now := newAudit(), time.Now()
 	for _, timed := range calls {
 		now = now.Add(time.Duration(timed.pause) * time.Millisecond)
-		r := record(client.Entry{Endpoint: scenarios.EndpointProfiles, Status: status, Method: http.MethodGet, Path: timed.path})
+		r := record(client.Entry{Endpoint: scenarios.EndpointProfiles, Status: status, Method: http.MethodGet, Path: timed.path, Client: "tv"})
 		if body, is := strings.CutPrefix(timed.path, preauthorizePath); is {
 			r.Endpoint, r.Entry.Path, r.Body = scenarios.EndpointPreauthorize, preauthorizePath, []byte(body)
 		}
@@ -72,32 +72,43 @@ func TestPreauthorizeCallsForOtherResourcesMayAllGet401(t *testing.T) {
 	}
 }
 
-func TestWhichPausesAreABackoff(t *testing.T) {
+func TestCallsStartedTogetherMayFollowA429(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		calls []timedCall
+		want  bool
+	}{
+		"in parallel":       {[]timedCall{{0, "/a", "1"}, {1, "/b", "2"}, {200, "/c", "3"}}, false},
+		"on one connection": {[]timedCall{{0, "/a", "1"}, {1, "/b", "1"}}, true},
+		"too soon":          {[]timedCall{{0, "/a", "1"}, {999, "/b", "2"}}, true},
+		"after a second":    {[]timedCall{{0, "/a", "1"}, {1000, "/b", "1"}}, false},
+	} {
+		if got := breaks("retry-after", http.StatusTooManyRequests, c.calls); got != c.want {
+			t.Errorf("%s: broken is %t", name, got)
+		}
+	}
+}
+
+func TestWhichRetriesAreAllowed(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct {
 		pauses []int
 		want   bool
 	}{
-		{[]int{10, 20, 40, 80, 160, 160}, true},
-		{[]int{50, 40, 90, 100}, true},
-		{[]int{1000, 2000, 4000, 30000, 1000, 2000}, true},
-		{[]int{11, 10, 22, 42}, true},
-		{[]int{1, 1, 5000, 1, 1}, true},
-		{[]int{1000, 2000, 9000, 1000, 2000, 9000, 1000, 2000, 9000, 1000}, true},
-		{[]int{1, 1, 1, 1000, 1, 1, 1, 1000, 1}, false},
-		{[]int{1, 1, 1, 99}, false},
-		{[]int{1, 9, 2, 12}, false},
-		{[]int{1, 2, 3, 4}, false},
-		{[]int{1, 999, 1, 1}, false},
-		{[]int{1000, 1400, 1000, 1000}, false},
-		{[]int{1000, 2000, 4000, 1, 1, 1, 1}, false},
+		{[]int{1, 1, 1}, true},
+		{[]int{10, 20, 40, 80, 160, 320}, true},
+		{[]int{1000, 1000, 1000, 1000, 1000}, true},
+		{[]int{1, 1, 1, 1000, 1, 1, 1}, true},
+		{[]int{1, 2, 4, 8}, false},
+		{[]int{1, 1, 99, 1, 1}, false},
+		{[]int{999, 999, 999, 999}, false},
 	} {
 		calls := []timedCall{{}}
 		for _, pause := range c.pauses {
 			calls = append(calls, timedCall{pause: pause})
 		}
 		if got := !breaks("retry-limit", http.StatusServiceUnavailable, calls); got != c.want {
-			t.Errorf("pauses of %d ms: a backoff is %t", c.pauses, got)
+			t.Errorf("pauses of %d ms: allowed is %t", c.pauses, got)
 		}
 	}
 }
