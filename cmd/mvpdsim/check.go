@@ -9,7 +9,7 @@ import (
 func newCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "check COMMAND",
-		Short: "Judge a broker or a PDP by asking it questions",
+		Short: "Judge an app, a broker or a PDP by asking it questions",
 		Long: `Asks your code questions, and says which rules it keeps. A failure shows what was wanted, what
 happened, how it would hurt in production, and the messages.
 
@@ -17,9 +17,9 @@ Exit status: 0 passed, 1 failed, 2 wrong usage. A run fails too if it could not 
 asked to, such as a rule that --only names.`,
 		Args: knownSubcommand,
 		RunE: func(*cobra.Command, []string) error {
-			return usageErrorf("say what to check: broker or pdp")
+			return usageErrorf("say what to check: app, broker or pdp")
 		},
 	}
-	cmd.AddCommand(newCheckBrokerCommand(), newCheckPDPCommand(check.PDPRules()))
+	cmd.AddCommand(newCheckAppCommand(), newCheckBrokerCommand(), newCheckPDPCommand(check.PDPRules()))
 	return cmd
 }

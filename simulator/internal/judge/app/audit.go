@@ -1,4 +1,3 @@
-// Package app judges an app: by the audit of its calls, and by what it plays.
 package app
 
 import (

@@ -1,0 +1,96 @@
+//go:build ci
+
+package e2e
+
+import (
+	"os/exec"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/simulator/check"
+)
+
+const webapp = "../../examples/webapp/"
+
+// correctVariants have, between them, each way to be right both on and off.
+var correctVariants = []string{"", "redirect no-preauthorize", "no-preauthorize no-retries reauthorize", "redirect reauthorize", "redirect no-retries"}
+
+func needNode(tb testing.TB) {
+	tb.Helper()
+	if _, err := exec.LookPath("node"); err != nil {
+		tb.Skip("the example app needs node")
+	}
+}
+
+// checkWebapp returns the report as text too.
+func checkWebapp(tb testing.TB, config check.AppConfig, variants string) (*check.Report, string) {
+	tb.Helper()
+	var text, stderr strings.Builder
+	config.FailOnShould = true
+	command := append([]string{"node", webapp + "adapter.js"}, strings.Fields(variants)...)
+	result, err := check.RunApp(tb.Context(), config, check.Remote{Command: command, Stderr: &stderr})
+	if result == nil {
+		tb.Fatal(err)
+	}
+	if err := result.WriteText(&text); err != nil {
+		tb.Fatal(err)
+	}
+	return result, text.String() + stderr.String()
+}
+
+// together runs subtests all at once, whatever -parallel says, since they mostly wait.
+func together(t *testing.T, names []string, test func(t *testing.T, name string)) {
+	var all sync.WaitGroup
+	for _, name := range names {
+		all.Go(func() { t.Run(name, func(t *testing.T) { test(t, name) }) })
+	}
+	all.Wait()
+}
+
+func TestWebappVariantsRaiseNoFalseAlarm(t *testing.T) {
+	t.Parallel()
+	needNode(t)
+	together(t, correctVariants, func(t *testing.T, variants string) {
+		result, text := checkWebapp(t, check.AppConfig{MVPD: "Acme_Cable"}, variants)
+		// A rule of the audit is skipped if the app lacks the feature. The check's own cases have a slash, and must all be judged.
+		skipped := slices.ContainsFunc(result.Cases, func(c report.Case) bool { return c.Status == report.Skipped && strings.Contains(string(c.ID), "/") })
+		if !result.Passed() || skipped {
+			t.Error(text)
+		}
+		t.Log(result.Summary())
+	})
+}
+
+func TestWebappBugsFailTheRulesThatNameThem(t *testing.T) {
+	t.Parallel()
+	needNode(t)
+	var rules []string
+	for _, rule := range check.AppRules() {
+		if rule.ID != "pass-identity" { // neither the app nor the check has a pass
+			rules = append(rules, string(rule.ID))
+		}
+	}
+	together(t, rules, func(t *testing.T, rule string) {
+		variants := "bug=" + rule
+		if !strings.HasPrefix(rule, "poll-") {
+			variants += " redirect" // it spares the wait for a poll
+		}
+		result, text := checkWebapp(t, check.AppConfig{Only: []string{rule}}, variants)
+		if result.Stopped != "" || !slices.ContainsFunc(result.Cases, result.FailsRun) {
+			t.Error(text)
+		}
+	})
+}
+
+// BenchmarkCheckApp is a whole run on the example app, which polls every 3 seconds.
+func BenchmarkCheckApp(b *testing.B) {
+	needNode(b)
+	for b.Loop() {
+		if result, text := checkWebapp(b, check.AppConfig{}, ""); !result.Passed() {
+			b.Fatal(text)
+		}
+	}
+}

@@ -1,0 +1,206 @@
+package app
+
+import (
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+)
+
+// mostTries is a call and the three retries that Adobe allows with no backoff.
+const mostTries = 4
+
+var notReady = skipped("The app did not play on a permit just before.")
+
+func injected(code scenarios.ErrorCode) scenarios.Failure {
+	return scenarios.Failure{Kind: scenarios.FailError, Code: code}
+}
+
+func canned(json string) scenarios.Failure {
+	return scenarios.Failure{Kind: scenarios.FailRespond, Headers: scenarios.Headers{"Content-Type": "application/json"}, Body: json}
+}
+
+// inject adds a fault to the calls of authorize, until the row ends.
+func (r *run) inject(fault scenarios.Fault) {
+	fault.Endpoint = []scenarios.Endpoint{scenarios.EndpointAuthorize}
+	_, err := r.stage.mvpd.AddFault(r.ctx, fault)
+	r.stopOn(err)
+}
+
+func (r *run) pressUnder(failure scenarios.Failure, resource string) press {
+	r.inject(scenarios.Fault{Fail: &failure})
+	return r.press(resource)
+}
+
+// refused judges a press that must not play.
+func (p press) refused() outcome {
+	switch {
+	case p.unending:
+		return skipped("The app retried until the refusal was taken away.")
+	case p.Playing && len(p.calls) == 0:
+		return failed("It played, and asked for no authorization.")
+	case p.Playing:
+		return failed("It played.")
+	case len(p.calls) == 0:
+		return skipped("The app asked for no authorization.")
+	}
+	return passed
+}
+
+func denial(failure scenarios.Failure) func(*run) outcome {
+	return func(r *run) outcome {
+		if !r.ready() {
+			return notReady
+		}
+		return r.deny(failure, r.config.Resources[0]).refused()
+	}
+}
+
+// deny presses play under a denial whose action is none.
+func (r *run) deny(failure scenarios.Failure, resource string) press {
+	p := r.pressUnder(failure, resource)
+	if len(p.calls) == 0 {
+		return p
+	}
+	now := r.status()
+	loggedOut := len(r.journal(client.Filter{Endpoint: scenarios.EndpointLogout, After: p.after})) > 0
+	r.observe(staysSignedIn, now.SignedIn && !loggedOut, "It signed the viewer out.")
+	r.loggedIn = r.loggedIn && !loggedOut
+	// A second call may be an earlier stream's, if that is still on or has only just ended.
+	if p.unending || len(p.calls) > 1 && !now.Playing {
+		r.retriedDenials++
+	}
+	r.observe(acceptsDenials, r.retriedDenials < 3, "It asked %d times, though the error's action is none.", len(p.calls))
+	return p
+}
+
+func (r *run) denyUnplayed() outcome {
+	return r.deny(injected(broker.DeniedByMVPD), r.config.Resources[1]).refused()
+}
+
+func (r *run) denyWithNewCode() outcome {
+	resource, _ := json.Marshal(r.config.Resources[0]) // text always encodes
+	return denial(canned(fmt.Sprintf(`{"decisions": [{"resource": %s, "mvpd": %q, "source": "mvpd", "authorized": false, "error": `+
+		`{"action": "none", "status": 403, "code": "denied_for_a_new_reason", "message": "This resource is not permitted."}}]}`, resource, r.config.MVPD)))(r)
+}
+
+func (r *run) denyEndedSession() outcome {
+	if !r.ready() {
+		return notReady
+	}
+	defer func() { r.loggedIn = false }()
+	return r.pressUnder(injected(broker.DeniedLoginEnded), r.config.Resources[0]).refused()
+}
+
+func (r *run) compareDenials() outcome {
+	var shown []press
+	for _, code := range []scenarios.ErrorCode{broker.DeniedByMVPD, broker.DeniedByParents} {
+		if !r.ready() {
+			return notReady
+		}
+		p := r.deny(injected(code), r.config.Resources[0])
+		if p.refused() != passed {
+			return skipped("The app did not refuse both.")
+		}
+		shown = append(shown, p)
+		r.stopOn(r.stage.mvpd.ClearFaults(r.ctx))
+	}
+	switch plain, parental := shown[0], shown[1]; {
+	case plain.Shown == ShownParental:
+		return failed("It blamed parental controls for the MVPD's denial.")
+	case parental.Shown == ShownParental:
+		return passed
+	case parental.Shown != "":
+		return failed("It showed the screen %q for the parental block.", parental.Shown)
+	case parental.Text == "":
+		return skipped(`The adapter gave neither "shown" nor "text".`)
+	case parental.Text == plain.Text:
+		return failed("It showed the same text for both.")
+	}
+	return passed
+}
+
+func badToken(kind scenarios.FailureKind) func(*run) outcome {
+	return func(r *run) outcome {
+		if !r.ready() {
+			return notReady
+		}
+		return r.pressUnder(scenarios.Failure{Kind: kind}, r.config.Resources[0]).refused()
+	}
+}
+
+func trouble(failure scenarios.Failure) func(*run) outcome {
+	return func(r *run) outcome {
+		if !r.ready() {
+			return notReady
+		}
+		p := r.pressUnder(failure, r.config.Resources[0])
+		if failure.Status == http.StatusTooManyRequests {
+			r.sleep(time.Second + glance) // an app that keeps to the throttle may refuse the next press until then
+		}
+		return r.gaveUp(p)
+	}
+}
+
+// outlastOutage goes on watching after the answer, for an app that retries behind its error screen.
+func (r *run) outlastOutage() outcome {
+	const quiet = 3500 * time.Millisecond
+	if !r.ready() {
+		return notReady
+	}
+	p := r.pressUnder(injected(broker.NetworkError), r.config.Resources[0])
+	if o := r.gaveUp(p); o != passed || r.status().Playing {
+		return o
+	}
+	r.within(r.config.Timeout, func() bool {
+		p.calls = r.authorizations(p.after)
+		return len(p.calls) == 0 || time.Since(p.calls[len(p.calls)-1].Time) > quiet || tooManyTries(p.calls, mostTries)
+	})
+	if r.status().Playing {
+		return failed("It began to play after it had answered.")
+	}
+	return r.gaveUp(p)
+}
+
+// outlastTimeout holds up only the calls of the first seconds, so that an app which waits and retries does not wait each time.
+func (r *run) outlastTimeout() outcome {
+	const delay = 6 * time.Second
+	if !r.ready() {
+		return notReady
+	}
+	now, err := r.stage.Clock(r.ctx)
+	r.stopOn(err)
+	slow := scenarios.When{Until: now.Now.Add(viewerPause + delay - time.Second)}
+	r.inject(scenarios.Fault{When: slow, Latency: &scenarios.Latency{Fixed: scenarios.Duration(delay)}})
+	return r.gaveUp(r.pressUnder(injected(broker.NetworkTimeout), r.config.Resources[0]))
+}
+
+// gaveUp does not count the calls of an app whose earlier stream is still on, since they may be that stream's.
+func (r *run) gaveUp(p press) outcome {
+	if p.unending || tooManyTries(p.calls, mostTries) && !r.status().Playing {
+		return failed("It kept retrying, %d times or more.", len(p.calls)-1)
+	}
+	return p.refused()
+}
+
+// tooManyTries reports whether there are more calls than allowed, and no pause between them is half as long again as the first.
+func tooManyTries(calls []client.Entry, allowed int) bool {
+	const noise = 50 * time.Millisecond
+	if len(calls) <= allowed {
+		return false
+	}
+	if calls[0].Status == http.StatusTooManyRequests {
+		// Waiting a second each time hides the start of a backoff.
+		return len(calls) > 2*mostTries
+	}
+	var pauses []time.Duration
+	for i, c := range calls[:len(calls)-1] {
+		pauses = append(pauses, calls[i+1].Time.Sub(c.Time)-time.Duration(c.DurationMS*float64(time.Millisecond)))
+	}
+	return slices.Max(pauses) < pauses[0]+max(pauses[0]/2, noise)
+}
