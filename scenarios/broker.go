@@ -8,39 +8,39 @@ import (
 
 // Broker is how the broker deals with one MVPD.
 type Broker struct {
-	ServiceProviders []string              `json:"service_providers,omitempty" doc:"The programmers integrated with this MVPD. Default: anyone."`
-	Login            LoginProtocol         `json:"login" doc:"How the broker logs viewers in. Default: saml."`
+	ServiceProviders []string              `json:"service_providers,omitempty" doc:"The programmers integrated with this MVPD. Others do not see it, and get invalid_integration. Default: anyone."`
+	Login            LoginProtocol         `json:"login" doc:"How the broker logs viewers in. With oauth the access token authorizes the queries. A proxied MVPD always uses SAML. Default: saml."`
 	Authorization    AuthorizationProtocol `json:"authorization" doc:"How the broker asks the PDP. Default: xacml."`
 	PDPURL           string                `json:"pdp_url,omitempty" doc:"An outside PDP to ask instead of this scenario's. From a file only."`
 	PDPCA            string                `json:"pdp_ca,omitempty" doc:"A PEM file with the only CAs to trust for pdp_url. Default: the system's."`
 	PDPCert          string                `json:"pdp_cert,omitempty" doc:"A PEM file with the client certificate to show to pdp_url."`
 	PDPKey           string                `json:"pdp_key,omitempty" doc:"A PEM file with the key of pdp_cert."`
-	PDPMetadata      string                `json:"pdp_metadata,omitempty" doc:"A file with the outside PDP's SAML metadata, by which its signature and issuer are checked."`
+	PDPMetadata      string                `json:"pdp_metadata,omitempty" doc:"A file with the outside PDP's SAML metadata, by which its signature and issuer are checked. It has one entity with a signing certificate, in its PDPDescriptor or else its IDPSSODescriptor. Needs authorization: soap."`
 	VerifyPDP        *bool                 `json:"verify_pdp,omitempty" doc:"With false, the signed answers of pdp_url are taken unchecked, and need no pdp_metadata. From a file only. Default: true."`
-	Timeout          Duration              `json:"timeout" doc:"How long to wait for one answer of the MVPD. Default: 5s."`
-	Budget           Duration              `json:"budget,omitempty" doc:"How long a whole call may take. Default: twice the timeout."`
+	Timeout          Duration              `json:"timeout" doc:"How long to wait for one answer of the MVPD, in real time. Default: 5s."`
+	Budget           Duration              `json:"budget,omitempty" doc:"How long a whole call may take, with any latency injected at the broker. Its queries go one after another. Default: twice the timeout."`
 	FallbackTTL      TTL                   `json:"fallback_ttl" doc:"The TTL when the MVPD gives none. With none, the authorization fails. Default: 24h."`
-	PlatformTTL      map[Platform]Duration `json:"platform_ttl,omitempty" doc:"Caps the TTL by device. A platform beats its category."`
+	PlatformTTL      map[Platform]Duration `json:"platform_ttl,omitempty" doc:"Caps the TTL by the device of the call, or else of the login. A platform beats its category."`
 	Cache            bool                  `json:"cache" doc:"Keep permits until their TTL ends. Default: true."`
 	Degradation      Degradation           `json:"degradation" doc:"Decide without asking the MVPD. Default: none."`
 	Throttle         bool                  `json:"throttle" doc:"Allow each viewer address one call a second, and 10 more once."`
-	Preauthorize     PreauthorizeMethod    `json:"preauthorize" doc:"How to preauthorize. Default: multi."`
+	Preauthorize     PreauthorizeMethod    `json:"preauthorize" doc:"multi is one query for all resources, each is one for each, and login reads the login's authorized_resources. With authorization: rest or dialect.single_resource, multi acts as each. Default: multi."`
 	MaxAuthorize     int                   `json:"max_authorize" min:"1" max:"1000" doc:"Resources in one authorize call. Default: 1."`
 	MaxPreauthorize  int                   `json:"max_preauthorize" min:"1" max:"1000" doc:"Resources in one preauthorize call. Default: 5."`
-	ResourceFormat   ResourceFormat        `json:"resource_format" doc:"The form in which the MVPD gets resources. Default: as-sent."`
+	ResourceFormat   ResourceFormat        `json:"resource_format" doc:"The form in which the MVPD gets resources. channel cuts MRSS down to its channel title, and so drops its ratings. mrss wraps a plain id. flattened sends the guid, with the rest as XACML attributes, except in the REST form. Default: as-sent."`
 	TempPasses       []TempPass            `json:"temp_passes,omitempty" most:"1000" item:"temp pass" doc:"Pseudo-MVPDs that need no login."`
 
-	AcceptObligations []ObligationID `json:"accept_obligations,omitempty" most:"1000" item:"obligation" doc:"Further obligations that a Permit may have."`
-	Logout            LogoutStyle    `json:"logout,omitempty" doc:"The url that a logout gives. Default: relative."`
+	AcceptObligations []ObligationID `json:"accept_obligations,omitempty" most:"1000" item:"obligation" doc:"Further obligations that a Permit may have. The broker does nothing for them."`
+	Logout            LogoutStyle    `json:"logout,omitempty" doc:"The url that a logout gives. With none there is no url, and the login at the MVPD stays. Default: relative."`
 	PlainZip          bool           `json:"plain_zip,omitempty" doc:"Give a profile's zip plain where there is no certificate to encrypt it for. Default: it is left out."`
-	Strict            bool           `json:"strict,omitempty" doc:"Refuse what the real service refuses, where the simulator is otherwise lenient."`
+	Strict            bool           `json:"strict,omitempty" doc:"Also refuse what we only suspect that the real service refuses: a wrong Content-Type, a repeated parameter, and an oddly spelt AP-Device-Identifier."`
 
 	SSO        []SSOKind   `json:"sso,omitempty" most:"3" item:"kind" doc:"The kinds of single sign-on that are on. Default: none."`
 	SSOKeys    []SSOKey    `json:"sso_keys,omitempty" most:"16" item:"key" doc:"Keys that sign-on tokens must be signed with. Default: no signature is checked."`
 	AppleMVPDs []AppleMVPD `json:"apple_mvpds,omitempty" most:"1000" item:"entry" doc:"How Apple's partner framework knows this MVPD and its proxied ones."`
 
 	PlatformLoginTTL map[Platform]Duration `json:"platform_login_ttl,omitempty" doc:"Caps a profile's lifetime by the device that logs in. A platform beats its category."`
-	AnyClient        bool                  `json:"any_client,omitempty" doc:"Give an access token for any client_id and client_secret."`
+	AnyClient        bool                  `json:"any_client,omitempty" doc:"Give an access token for any client_id and client_secret, at every served MVPD. An application's client_id still needs its secret."`
 	Applications     []Application         `json:"applications,omitempty" most:"100" item:"application" doc:"Programmers' own set-ups, one for each service provider."`
 	MediaToken       MediaToken            `json:"media_token,omitzero" doc:"The lifetime and the signature of media tokens."`
 

@@ -15,12 +15,12 @@ type Application struct {
 	ServiceProvider string   `json:"service_provider" required:"" doc:"The programmer's id in URLs."`
 	ClientID        string   `json:"client_id,omitempty" doc:"Credentials that work without registering, for this service provider only."`
 	ClientSecret    string   `json:"client_secret,omitempty" doc:"The secret of client_id."`
-	Domains         []Domain `json:"domains,omitempty" most:"1000" nonempty:"" doc:"Where a redirectUrl may lead, with their subdomains. Default: anywhere."`
+	Domains         []Domain `json:"domains,omitempty" most:"1000" nonempty:"" doc:"Where a redirectUrl may lead, with their subdomains, at any port. An app's own scheme always passes. Default: anywhere."`
 
 	Certificate     string   `json:"certificate,omitempty" doc:"The certificate that attributes are encrypted for, as PEM or base64."`
 	CertificateFile string   `json:"certificate_file,omitempty" doc:"A PEM file with that certificate, relative to this file."`
-	Encrypt         []string `json:"encrypt,omitempty" most:"100" nonempty:"" doc:"The attributes of profiles to encrypt. Default with a certificate: zip. With no certificate, profiles then give invalid_configuration_user_metadata_certificate."`
-	Padding         Padding  `json:"padding,omitempty" doc:"The RSA padding. Default: pkcs1."`
+	Encrypt         []string `json:"encrypt,omitempty" most:"100" nonempty:"" doc:"The attributes of profiles to encrypt. With a certificate zip is encrypted too, unless broker.plain_zip is set and this list lacks it. With no certificate, profiles then give invalid_configuration_user_metadata_certificate."`
+	Padding         Padding  `json:"padding,omitempty" doc:"The RSA padding. OAEP uses its hash for the mask too. Default: pkcs1."`
 
 	// The rest take the place of the broker's settings of the same names.
 	Degradation      Degradation           `json:"degradation,omitempty" doc:"In place of broker.degradation."`
