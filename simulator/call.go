@@ -3,6 +3,7 @@ package simulator
 import (
 	"net/http"
 	"strconv"
+	"strings"
 
 	"github.com/gorilla/mux"
 
@@ -61,6 +62,14 @@ func (serve handler) ServeHTTP(_ http.ResponseWriter, routed *http.Request) {
 		c.mvpd = c.snapshot.MVPDs[0]
 	}
 	serve(c)
+}
+
+// pathAtMVPD is the request's path with no prefix of a sandbox or an MVPD.
+func (c *call) pathAtMVPD() string {
+	if c.mount == "" {
+		return c.routed.URL.Path
+	}
+	return strings.TrimPrefix(c.routed.URL.Path, "/mvpd/"+c.vars["mount"])
 }
 
 // exchange serves a request to an MVPD or the broker.

@@ -28,7 +28,7 @@ var router = sync.OnceValue(func() *mux.Router {
 	mvpdRoutes(root)
 
 	apps := root.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return isBrokerAPI(r.URL.Path) }).Subrouter()
-	apps.Use(anyOrigin.Handler)
+	apps.Use(anyOrigin.Handler, followDevice)
 	appRoutes(apps)
 	apps.NewRoute().Handler(unrouted)
 
@@ -44,10 +44,10 @@ var router = sync.OnceValue(func() *mux.Router {
 
 	mounted := root.PathPrefix(mountPrefix).Subrouter()
 	mvpdRoutes(mounted)
-	mounted.NewRoute().Handler(unrouted)
+	mounted.NewRoute().Handler(dialectPathOr(unrouted))
 
 	siteRoutes(root)
-	root.NewRoute().Handler(unrouted)
+	root.NewRoute().Handler(dialectPathOr(unrouted))
 	return root
 })
 

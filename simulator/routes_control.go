@@ -31,9 +31,11 @@ func controlRoutes(r *mux.Router) {
 	r.Handle("/mvpds/{id}/decide", sim(control.Decide)).Methods("POST")
 	r.Handle("/mvpds/{id}/logins", sim(control.StartLogin)).Methods("POST")
 	r.Handle("/mvpds/{id}/logins", sim(control.RevokeLogins)).Methods("DELETE")
+
 	r.Handle("/mvpds/{id}/broker", sim(control.GetBroker)).Methods("GET", "HEAD")
 	r.Handle("/mvpds/{id}/broker", sim(control.Large(control.PatchBroker))).Methods("PATCH")
 	r.Handle("/mvpds/{id}/broker/permits", sim(control.ForgetPermits)).Methods("DELETE")
+
 	r.Handle("/sso/token", sim(control.MakeSSOToken)).Methods("POST")
 	r.Handle("/sso/apple/status", sim(control.MakeFrameworkStatus)).Methods("POST")
 	r.Handle("/sso/apple/response", sim(control.MakeAppleResponse)).Methods("POST")
@@ -43,7 +45,9 @@ func controlRoutes(r *mux.Router) {
 	r.Handle("/codes/expire", sim(control.ExpireCodes)).Methods("POST")
 	r.Handle("/profiles/expire", sim(control.ExpireProfiles)).Methods("POST")
 	r.Handle("/profiles/invalidate", sim(control.InvalidateProfiles)).Methods("POST")
+	r.Handle("/passes/reset", sim(control.ResetPasses)).Methods("POST")
 	r.Handle("/reports", sim(control.Large(control.GetReports))).Methods("GET", "HEAD")
+
 	r.Handle("/journal", sim(control.GetJournal)).Methods("GET", "HEAD")
 	r.Handle("/journal", sim(control.ClearJournal)).Methods("DELETE")
 	r.Handle("/journal/events", sim(control.StreamJournal)).Methods("GET", "HEAD")
@@ -54,18 +58,30 @@ func controlRoutes(r *mux.Router) {
 	r.Handle("/clock", sim(control.GetClock)).Methods("GET", "HEAD")
 	r.Handle("/clock", sim(control.ChangeClock)).Methods("POST")
 	r.Handle("/reset", sim(control.Reset)).Methods("POST")
+
 	r.Handle("/sandboxes", sim(control.AtRoot(control.ListSandboxes))).Methods("GET", "HEAD")
 	r.Handle("/sandboxes/{name}", sim(control.Large(control.AtRoot(control.PutSandbox)))).Methods("PUT")
 	r.Handle("/sandboxes/{name}", sim(control.AtRoot(control.DeleteSandbox))).Methods("DELETE")
+	r.Handle("/devices", sim(control.ListDevices)).Methods("GET", "HEAD")
+	r.Handle("/devices/{id}", sim(control.MoveDevice)).Methods("PUT")
+	r.Handle("/demos", sim(control.ListDemos)).Methods("GET", "HEAD")
+	r.Handle("/demos/{name}", sim(control.StartDemo)).Methods("PUT")
+	r.Handle("/demos/{name}/next", sim(control.PlayDemoStep)).Methods("POST")
+
 	r.Handle("/openapi.json", sim(control.OpenAPI)).Methods("GET", "HEAD")
+
 	r.Handle("/coverage", sim(control.GetCoverage)).Methods("GET", "HEAD")
 	r.Handle("/mvpds/{id}/paths", sim(control.ListPaths)).Methods("GET", "HEAD")
 	r.Handle("/mvpds/{id}/resources", sim(control.Large(control.ListResources))).Methods("GET", "HEAD")
+	r.Handle("/mvpds/{id}/packages", sim(control.ListPackages)).Methods("GET", "HEAD")
 	r.Handle("/mvpds/{id}/grid", sim(control.Large(control.GetGrid))).Methods("GET", "HEAD")
 }
 
 func sim(serve control.Handler) handler {
 	return func(c *call) {
-		(&control.Call{Writer: c.w, Request: c.r, Process: c.simulator.process, Instance: c.instance, Snapshot: c.snapshot, Vars: c.vars}).Serve(serve)
+		(&control.Call{
+			Writer: c.w, Request: c.r, Vars: c.vars, Instance: c.instance, Snapshot: c.snapshot,
+			Process: c.simulator.process, Simulator: c.simulator, Guard: &c.simulator.guard,
+		}).Serve(serve)
 	}
 }

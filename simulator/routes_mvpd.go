@@ -34,6 +34,20 @@ func mvpdRoutes(r *mux.Router) {
 	r.Handle("/.well-known/openid-configuration", oauthCall(oauth.Discover)).Methods("GET", "HEAD", "OPTIONS")
 }
 
+// dialectPathOr serves the path that a scenario adds for its XACML endpoint, which the shared router cannot know.
+func dialectPathOr(unrouted handler) handler {
+	return func(c *call) {
+		switch {
+		case c.mvpd == nil || c.mvpd.Scenario.Dialect.Path == "" || c.pathAtMVPD() != c.mvpd.Scenario.Dialect.Path:
+			unrouted(c)
+		case c.r.Method != http.MethodPost:
+			c.refuseMethod([]string{http.MethodPost})
+		default:
+			authz(pdp.PDP.XACML)(c)
+		}
+	}
+}
+
 // mvpdHandler serves an exchange with the logins of the MVPD that it is for.
 type mvpdHandler func(*exchange.Exchange, *idp.Provider)
 

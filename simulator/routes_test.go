@@ -139,3 +139,13 @@ func TestOpenAPIDescribesEveryRoute(t *testing.T) {
 		t.Errorf("internal/control/openapi.yaml lacks %q", served)
 	}
 }
+
+func TestADialectAddsAPathForXACML(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, testkit.Tiny+"dialect: {path: /tve/authorize}")
+	for _, base := range []string{sim.URL, sim.URL + "/mvpd/tiny"} {
+		testkit.Call(t, "POST", base+"/tve/authorize", testkit.XACML("alice", "News")).Expect(t, 200, "Permit")
+		testkit.Call(t, "GET", base+"/tve/authorize", "").Expect(t, 405, "takes POST")
+		testkit.Call(t, "POST", base+"/tve", "").Expect(t, 404)
+	}
+}

@@ -26,11 +26,10 @@ func expectNoSecret(t *testing.T, answer testkit.Answer) string {
 
 func expectSecretsWork(t *testing.T, base string) {
 	t.Helper()
-	const form = "Content-Type: application/x-www-form-urlencoded"
 	for secret, status := range map[string]int{"s3cret-app": 201, "[hidden]": 400} {
-		testkit.Call(t, "POST", base+"/o/client/token", "grant_type=client_credentials&client_id=app&client_secret="+url.QueryEscape(secret), form).Expect(t, status)
+		testkit.Call(t, "POST", base+"/o/client/token", "grant_type=client_credentials&client_id=app&client_secret="+url.QueryEscape(secret), asForm).Expect(t, status)
 	}
-	testkit.Call(t, "POST", base+"/oauth/token", "grant_type=refresh_token&refresh_token=x&client_id=partner&client_secret=s3cret-oauth", form).Expect(t, 400, "invalid_grant")
+	testkit.Call(t, "POST", base+"/oauth/token", "grant_type=refresh_token&refresh_token=x&client_id=partner&client_secret=s3cret-oauth", asForm).Expect(t, 400, "invalid_grant")
 }
 
 func TestAMaskedSecretThatIsSentBackKeepsTheStoredOne(t *testing.T) {

@@ -48,11 +48,7 @@ func (c *call) refuse(status int, detail, note string) {
 
 // refuseRoute names the methods that the path takes, or else the routes of its family and the nearest of them.
 func (c *call) refuseRoute(root *mux.Router) {
-	wanted := c.routed.URL.Path
-	forControl := strings.HasPrefix(wanted, controlPrefix)
-	if c.mount != "" {
-		wanted = strings.TrimPrefix(wanted, "/mvpd/"+c.vars["mount"])
-	}
+	forControl := strings.HasPrefix(c.routed.URL.Path, controlPrefix)
 	family, allowed := map[string][]string{}, []string(nil)
 	walkRoutes(root, func(route *mux.Route, template string, methods []string) {
 		var match mux.RouteMatch
@@ -67,9 +63,9 @@ func (c *call) refuseRoute(root *mux.Router) {
 		}
 	})
 	if len(allowed) > 0 {
-		c.refuseMethod(wanted, slices.Compact(slices.Sorted(slices.Values(allowed))))
+		c.refuseMethod(slices.Compact(slices.Sorted(slices.Values(allowed))))
 	} else {
-		c.refusePath(wanted, family)
+		c.refusePath(family)
 	}
 }
 
@@ -84,10 +80,10 @@ func walkRoutes(root *mux.Router, visit func(route *mux.Route, template string, 
 	})
 }
 
-func (c *call) refuseMethod(wanted string, allowed []string) {
+func (c *call) refuseMethod(allowed []string) {
 	c.w.Header().Set("Allow", strings.Join(allowed, ", "))
 	detail := c.r.URL.Path + " takes " + strings.Join(allowed, " or ") + ", not " + c.r.Method
-	if wanted == "/" || wanted == "/authz" {
+	if wanted := c.pathAtMVPD(); wanted == "/" || wanted == "/authz" {
 		detail += "; XACML requests go to POST /xacml"
 	}
 	c.refuse(http.StatusMethodNotAllowed, detail, detail)
@@ -95,8 +91,8 @@ func (c *call) refuseMethod(wanted string, allowed []string) {
 
 var routeVariable = regexp.MustCompile(`\{\w+\}`)
 
-func (c *call) refusePath(wanted string, methodsOf map[string][]string) {
-	wanted = strings.ToLower(text.Clip(wanted, 256))
+func (c *call) refusePath(methodsOf map[string][]string) {
+	wanted := strings.ToLower(text.Clip(c.pathAtMVPD(), 256))
 	var named []string
 	var distances []int
 	for _, template := range slices.Sorted(maps.Keys(methodsOf)) {

@@ -15,7 +15,7 @@ type Selection struct {
 	Client AppClientID `json:"client,omitempty"`
 	// AccessToken is for access tokens and clients.
 	AccessToken string `json:"access_token,omitempty"`
-	// ServiceProvider, Device and MVPD are for codes and profiles.
+	// ServiceProvider, Device and MVPD are for codes and profiles, and Device also for access tokens and passes.
 	ServiceProvider string           `json:"service_provider,omitempty"`
 	Device          DeviceID         `json:"device,omitempty"`
 	MVPD            scenarios.MVPDID `json:"mvpd,omitempty"`

@@ -40,6 +40,8 @@ func useBroker(t *testing.T, control *client.Client) fromBroker {
 	testkit.Must(t, err)
 	session := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions/sso/Apple", "domainName=example.com&redirectUrl=https://example.com/",
 		bearer, device("apple-tv"), status.Name+": "+status.Value)
+	testkit.Call(t, "PATCH", control.URL()+"/_sim/mvpds/ExampleCable/broker", `{"temp_passes": [{"id": "Preview", "duration": "1h"}]}`).Expect(t, 200)
+	testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/decisions/authorize/Preview", `{"resources": ["NewsNow"]}`, asJSON, bearer, device("on-a-pass"))
 	onScreen := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions", "", bearer, device("roku"))
 	return fromBroker{mediaToken: value(permit, "serializedToken"), appleRequest: value(session, "request"), code: value(onScreen, "code")}
 }
@@ -65,6 +67,14 @@ func openAPICalls(given fromBroker) []openAPICall {
 		{"GET /_sim/journal/entries/999999", "", 404},
 		{"GET /_sim/journal/events", "", 200},
 		{"DELETE /_sim/journal", "", 204},
+
+		{"GET /_sim/devices", "", 200},
+		{"PUT /_sim/devices/tv", `{"sandbox": ""}`, 200},
+		{"POST /_sim/passes/reset", `{"device": "on-a-pass"}`, 200},
+		{"GET " + cable + "/packages", "", 200},
+		{"GET /_sim/demos", "", 200},
+		{"PUT /_sim/demos/show", `{"builtin": "minimal"}`, 201},
+		{"POST /_sim/demos/show/next", "", 200},
 
 		{"DELETE " + cable + "/faults", "", 204},
 		{"POST " + cable + "/faults", `{"name": "f", "probability": 0, "fail": {"kind": "http", "retry_after": "2s", "body": "x"}}`, 201},

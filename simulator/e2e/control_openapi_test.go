@@ -68,7 +68,7 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 		client.Problem{}, client.MVPDList{}, client.Grid{}, client.FaultList{}, client.Question{}, client.LoginRequest{},
 		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, control.PathList{},
 		client.Coverage{}, client.Findings{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
-		client.CodeLoginRequest{}, client.Selection{}, client.Ended{},
+		client.CodeLoginRequest{}, client.Selection{}, client.Ended{}, client.DeviceList{}, client.DeviceMove{},
 		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, client.AppleRequest{}, client.AppleResponse{},
 	} {
 		typ := reflect.TypeOf(body)

@@ -103,3 +103,21 @@ func (b *Broker) devicesWithPass() map[DeviceID]bool {
 	}
 	return devices
 }
+
+// DevicesUsing lists the devices whose last call had an access token.
+func (b *Broker) DevicesUsing(accessToken string) (all []DeviceID) {
+	for id, seen := range b.sightings.All() {
+		if seen.accessToken == accessToken {
+			all = append(all, id)
+		}
+	}
+	return all
+}
+
+// AdoptDevice lists a device that another broker has seen, and takes its access token. Its logins stay behind.
+func (b *Broker) AdoptDevice(id DeviceID, now time.Time, from *Broker, nowThere time.Time) {
+	if seen, known := from.sightings.Get(id); known {
+		b.sightings.Put(id, seen, time.Time{})
+		b.AdoptAccessToken(seen.accessToken, now, from, nowThere)
+	}
+}

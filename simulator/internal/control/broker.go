@@ -1,11 +1,14 @@
 package control
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // GetBroker gives an MVPD's broker settings.
@@ -35,16 +38,18 @@ func PatchBroker(c *Call) error {
 	return answer(c, http.StatusOK, masked(m.Scenario).Broker)
 }
 
-// ForgetPermits drops an MVPD's permits from the broker's cache.
+// ForgetPermits drops an MVPD's permits from the broker's cache, or those of one subscriber.
 func ForgetPermits(c *Call) error {
-	if err := c.noParameters("it forgets all of the MVPD's permits"); err != nil {
+	m, unknown := c.mvpd()
+	if err := cmp.Or(unknown, c.onlyParameters("subscriber")); err != nil {
 		return err
 	}
-	m, err := c.mvpd()
-	if err == nil {
+	if id := subscribers.ID(c.Request.URL.Query().Get("subscriber")); id != "" {
+		c.Snapshot.Broker.ForgetPermitsOf(broker.Selection{Subscriber: id})
+	} else {
 		c.Snapshot.Broker.ForgetPermits(m.Epoch)
 	}
-	return c.noContent(err)
+	return c.noContent(nil)
 }
 
 // VerifyToken checks a media token, and counts a valid one as used.
@@ -56,9 +61,21 @@ func VerifyToken(c *Call) error {
 	if request.Token == "" {
 		return problem(http.StatusUnprocessableEntity, "token is required: the serializedToken of a permit")
 	}
-	check, err := c.Snapshot.VerifyToken(request.Token, request.Resource)
+	check, err := c.issuerOf(request.Token).VerifyToken(request.Token, request.Resource)
 	if err != nil {
 		return err
 	}
 	return answer(c, http.StatusOK, check)
+}
+
+// issuerOf finds the sandbox of a token that is brought to the root: a back end has one URL, wherever its devices were moved.
+func (c *Call) issuerOf(token string) *state.Snapshot {
+	if c.Instance == c.Process.Root && !c.Snapshot.Broker.Issued(token) {
+		for _, sandbox := range c.Process.Sandboxes() {
+			if snapshot := sandbox.Snapshot(); snapshot.Broker.Issued(token) {
+				return snapshot
+			}
+		}
+	}
+	return c.Snapshot
 }

@@ -20,6 +20,9 @@ type Call struct {
 	Request  *http.Request
 	Process  *state.Process
 	Instance *state.Instance
+	// Simulator and Guard let a demo call the simulator as any client would.
+	Simulator http.Handler
+	Guard     *Guard
 	// Snapshot is the instance's as the call came.
 	Snapshot *state.Snapshot
 	// Vars are the variables of the route's path, unescaped.

@@ -14,7 +14,7 @@ import (
 
 // ExpireAccessTokens makes access tokens of the broker expire.
 func ExpireAccessTokens(c *Call) error {
-	return c.end("access token", []string{"client", "access_token"}, func(which broker.Selection) (int, error) {
+	return c.end("access token", []string{"client", "access_token", "device"}, func(which broker.Selection) (int, error) {
 		return c.Snapshot.Broker.ExpireAccessTokens(which, c.Snapshot.Clock.Now()), nil
 	})
 }

@@ -30,6 +30,15 @@ func ListResources(c *Call) error {
 	return answer(c, http.StatusOK, page)
 }
 
+// ListPackages gives the ids of the packages.
+func ListPackages(c *Call) error {
+	m, err := c.mvpd()
+	if err != nil {
+		return err
+	}
+	return answer(c, http.StatusOK, map[string][]string{"packages": slices.AppendSeq([]string{}, m.Scenario.Catalog.Packages())})
+}
+
 // GetGrid decides a page of the catalog for a page of subscribers, and records nothing.
 func GetGrid(c *Call) error {
 	m, unknown := c.mvpd()

@@ -219,7 +219,8 @@ paths:
     parameters: [*id]
     delete:
       operationId: forgetPermits
-      summary: Drops this MVPD's permits from the broker's cache.
+      summary: Drops this MVPD's permits from the broker's cache, or those of one subscriber.
+      parameters: [{name: subscriber, in: query, schema: *text}]
       responses:
         '204': *done
         default: *problem
@@ -245,6 +246,12 @@ paths:
     post:
       operationId: revokeClients
       summary: Revokes clients of the broker, with their access tokens.
+      requestBody: *selection
+      responses: *ended
+  /_sim/passes/reset:
+    post:
+      operationId: resetPasses
+      summary: Lets the temporary passes of a device, or all, start afresh.
       requestBody: *selection
       responses: *ended
   /_sim/codes/expire:
@@ -458,4 +465,55 @@ paths:
       summary: Gives this document.
       responses:
         '200': {description: OpenAPI 3.1., content: {application/json: {schema: {type: object, required: [openapi, paths]}}}}
+        default: *problem
+  /_sim/mvpds/{id}/packages:
+    parameters: [*id]
+    get:
+      operationId: listPackages
+      summary: Lists the ids of the packages.
+      responses:
+        '200': {description: The packages., content: {application/json: {schema: {$ref: '#/components/schemas/PackageList'}}}}
+        default: *problem
+  /_sim/devices:
+    get:
+      operationId: listDevices
+      summary: Lists the 1,000 devices that called last, the latest first. The root also lists those that were moved to a sandbox.
+      parameters: [{name: search, in: query, description: 'A part of the id, model, subscriber or code.', schema: *text}]
+      responses:
+        '200': {description: The devices., content: {application/json: {schema: {$ref: '#/components/schemas/DeviceList'}}}}
+        default: *problem
+  /_sim/devices/{id}:
+    parameters: [{name: id, in: path, required: true, description: 'The id in AP-Device-Identifier, decoded.', schema: *text}]
+    put:
+      operationId: moveDevice
+      summary: Sends a device's calls to a sandbox until that is removed, or with an empty name back to the root.
+      description: Its access token and its login page go with it. Its logins stay where they were made.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/DeviceMove'}}}}
+      responses:
+        '200': {description: Moved., content: {application/json: {schema: {$ref: '#/components/schemas/DeviceMove'}}}}
+        default: *problem
+  /_sim/demos:
+    get:
+      operationId: listDemos
+      summary: Lists the served and the built-in scenarios that have a script, but for those with an outside PDP.
+      responses:
+        '200': {description: The demos., content: {application/json: {schema: {$ref: '#/components/schemas/DemoList'}}}}
+        default: *problem
+  /_sim/demos/{name}:
+    parameters: [*name]
+    put:
+      operationId: startDemo
+      summary: Makes a sandbox of this name for a script, in place of any that has it.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: '#/components/schemas/DemoChoice'}}}}
+      responses:
+        '200': {description: Started again., content: {application/json: {schema: {$ref: '#/components/schemas/Demo'}}}}
+        '201': {description: Started., content: {application/json: {schema: {$ref: '#/components/schemas/Demo'}}}}
+        default: *problem
+  /_sim/demos/{name}/next:
+    parameters: [*name]
+    post:
+      operationId: playDemoStep
+      summary: Plays the script's next step. After the last, the answer is 409.
+      responses:
+        '200': {description: The step., content: {application/json: {schema: {$ref: '#/components/schemas/DemoStep'}}}}
         default: *problem

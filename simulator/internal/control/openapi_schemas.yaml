@@ -440,3 +440,67 @@ Sandbox:
     url: *text
     mvpds: *texts
     expires: {<<: *time, description: The real time at which it goes if nobody uses it.}
+
+PackageList:
+  <<: *closed
+  required: [packages]
+  properties:
+    packages: *texts
+
+DeviceList:
+  <<: *closed
+  required: [devices]
+  properties:
+    devices: {type: array, items: {$ref: '#/components/schemas/Device'}}
+Device:
+  <<: *closed
+  required: [id, service_provider, last_call]
+  properties:
+    id: *text
+    service_provider: *text
+    platform: *text
+    model: *text
+    subscriber: {<<: *text, description: Whom it is signed in as.}
+    mvpd: {<<: *text, description: 'The provider that it is signed in at, or else the last that it named.'}
+    scenario: {<<: *text, description: 'The id of the scenario that serves that provider, or else of the first.'}
+    code: {<<: *text, description: 'The code on its screen, while that can log in.'}
+    pass: {type: boolean, description: It holds a temporary pass.}
+    last_call: {type: string, format: date-time}
+    sandbox: {<<: *text, description: 'Where its calls are sent, if it has been moved.'}
+DeviceMove:
+  <<: *closed
+  properties:
+    sandbox: *text
+
+DemoList:
+  <<: *closed
+  required: [demos]
+  properties:
+    demos: {type: array, items: {$ref: '#/components/schemas/Demo'}}
+DemoChoice:
+  <<: *closed
+  properties:
+    builtin: {<<: *text, description: The name of a built-in scenario.}
+    mvpd: {<<: *text, description: 'With no builtin, the id of a served one.'}
+Demo:
+  <<: *closed
+  required: [mvpd, description, steps]
+  properties:
+    builtin: *text
+    mvpd: *text
+    description: *text
+    steps: *integer
+DemoStep:
+  <<: *closed
+  required: [number]
+  properties:
+    number: *integer
+    say: {<<: *text, description: The narration.}
+    action: {<<: *text, description: What the step does.}
+    subscriber: *text
+    headline: {<<: *text, description: 'An outcome of the whole step, such as a login or a refusal.'}
+    detail: *text
+    results:
+      type: array
+      items: {<<: *closed, required: [resource, decision], properties: {resource: *text, decision: *text, message: *text, particulars: *text}}
+    mismatches: {<<: *texts, description: The expectations that did not hold.}

@@ -12,6 +12,14 @@ import (
 
 var sandboxName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9._~-]{0,199}$`) })
 
+func checkSandboxName(name string) error {
+	if sandboxName().MatchString(name) {
+		return nil
+	}
+	return problem(http.StatusBadRequest,
+		"a sandbox's name stands in URLs: use up to 200 of A-Z, a-z, 0-9, '_', '.', '~' and '-', and start with none of the last three")
+}
+
 // AtRoot refuses a call that stands under a sandbox.
 func AtRoot(handler Handler) Handler {
 	return func(c *Call) error {
@@ -40,9 +48,8 @@ func (c *Call) describe(sandbox *state.Instance) client.Sandbox {
 // PutSandbox makes a sandbox from the scenario in the body, or from the loaded ones.
 func PutSandbox(c *Call) error {
 	name := c.Vars["name"]
-	if !sandboxName().MatchString(name) {
-		return problem(http.StatusBadRequest,
-			"a sandbox's name stands in URLs: use up to 200 of A-Z, a-z, 0-9, '_', '.', '~' and '-', and start with none of the last three")
+	if err := checkSandboxName(name); err != nil {
+		return err
 	}
 	var origin []state.Loaded
 	// Some JSON clients send {} where there is nothing to send.

@@ -25,6 +25,8 @@ type Instance struct {
 	Journal *journal.Journal
 	// Running ends when the simulator or the sandbox does.
 	Running context.Context
+	// Demo is the script that a sandbox was made to play, if any.
+	Demo atomic.Pointer[Demo]
 
 	process  *Process
 	snapshot atomic.Pointer[Snapshot]

@@ -50,11 +50,12 @@ type Process struct {
 
 	mu        sync.RWMutex
 	sandboxes map[string]*Instance // nil once closed
+	moves     Moves
 }
 
 // NewProcess starts with scenarios of distinct ids.
 func NewProcess(config Config, all []*scenarios.Scenario) *Process {
-	p := &Process{Config: config, Work: limits.NewWork(), Paths: coverage.NewCache(), Totals: &coverage.Totals{}, sandboxes: map[string]*Instance{}}
+	p := &Process{Config: config, Work: limits.NewWork(), Paths: coverage.NewCache(), Totals: &coverage.Totals{}, sandboxes: map[string]*Instance{}, moves: Moves{}}
 	for _, scenario := range all {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}

@@ -109,7 +109,7 @@ func (p *Process) expire(sandbox *Instance) {
 		sandbox.lease.timer.Reset(rest)
 		return
 	}
-	sandbox.discard()
+	p.remove(sandbox)
 	p.Logger.Info("idle sandbox expired", "sandbox", sandbox.Site.Sandbox)
 }
 
@@ -119,7 +119,7 @@ func (p *Process) DeleteSandbox(name string) bool {
 	defer p.mu.Unlock()
 	sandbox := p.sandboxes[name]
 	if sandbox != nil {
-		sandbox.discard()
+		p.remove(sandbox)
 	}
 	return sandbox != nil
 }

@@ -94,6 +94,9 @@ type HostedMVPD struct {
 	loaded Loaded
 }
 
+// Loaded returns the scenario without the changes that were made to it.
+func (m *HostedMVPD) Loaded() Loaded { return m.loaded }
+
 // newMVPD starts a scenario afresh. It keeps the logins of the MVPD that it replaces, if any.
 func (r *run) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
 	m := &HostedMVPD{

@@ -57,7 +57,7 @@ func TestExpiringAccessTokensAndRevokingClients(t *testing.T) {
 	a.call("POST", "/_sim/access-tokens/expire", "").has(200)
 	other.get("profiles").has(401)
 	a.call("POST", "/_sim/access-tokens/expire", "").has(404, "no live access token")
-	a.call("POST", "/_sim/access-tokens/expire", `{"device": "tv"}`).has(422, "device selects no access token")
+	a.call("POST", "/_sim/access-tokens/expire", `{"code": "X"}`).has(422, "code selects no access token")
 	a.call("POST", "/_sim/access-tokens/expire?client=x", "").has(400)
 	a.call("POST", "/_sim/profiles/expire", `{"device": ""}`).has(422, "device is empty")
 

@@ -55,3 +55,9 @@ func readPassIdentity(header http.Header) (identity broker.PassIdentity) {
 	}
 	return identity
 }
+
+// DeviceOf returns the device that a call names, or nothing.
+func DeviceOf(header http.Header) broker.DeviceID {
+	device, _ := readDevice(header, deviceInfo{}) // the call's own handler reports a wrong header
+	return device.ID
+}

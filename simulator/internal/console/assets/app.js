@@ -55,6 +55,7 @@ export function app(serviceProvider, signal) {
         ...(address && { "X-Forwarded-For": address }),
         Authorization: `Bearer ${token}`,
         "AP-Device-Identifier": `fingerprint ${base64(device.get())}`,
+        "AP-TempPass-Identity": base64(JSON.stringify({ email: `${device.get()}@example.com` })),
       };
       return send(`/api/v2/${encodeURIComponent(serviceProvider)}${path}`, { ...request, headers }).catch((error) => {
         if (error.status === 401 && accessToken.get() === token) accessToken.set(undefined);
@@ -87,6 +88,7 @@ export function app(serviceProvider, signal) {
   const visit = (url) => location.assign(/^https?:\/\//.test(url) ? url : at(url));
 
   return {
+    device: device.get(),
     providers,
     profile: async (mvpd) => Object.values((await call(`/profiles/${encodeURIComponent(mvpd)}`)).profiles)[0],
     preauthorize,

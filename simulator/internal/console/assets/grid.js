@@ -1,6 +1,7 @@
 // Subscribers by resources, each cell a decision.
+import { accountForm } from "./account.js";
 import { control, mvpdPath } from "./control.js";
-import { button, empty, facts, field, filters, heading, input, pager, problemLine, select, values } from "./controls.js";
+import { button, empty, facts, field, filters, heading, input, opener, pager, problemLine, select, values } from "./controls.js";
 import { byKey, fill, h } from "./dom.js";
 import { decisions, verdict } from "./outcome.js";
 import { withPanel } from "./panel.js";
@@ -55,8 +56,10 @@ export function gridPage({ mvpd, parameters, signal, link, remember }) {
         ["À la carte", subscriber.channels?.join(", ")], ["Purchases", subscriber.purchases?.map(({ resource }) => resource).join(", ")],
         ["Limits", [subscriber.max_tv_rating, subscriber.max_movie_rating].filter(Boolean).join(", ")],
         ["Zip", subscriber.zip], ["Home", subscriber.home_networks?.join(", ")], ["Token", h("code", {}, subscriber.token)]),
-      h("p", {}, h("a", { href: link("try", question) }, "Try this request")));
+      h("p", {}, h("a", { href: link("try", question) }, "Try this request")), h("div", {}, button("Change this account", () => edit(subscriber))));
   });
+
+  const edit = ({ id }) => problem.attempt(async () => panel.show(`The account ${id}`, await accountForm(mvpd, id, signal, refresh)));
 
   function cell(subscriber, resource, decided, row, column) {
     const { tone, mark, label } = look(decided);
@@ -70,15 +73,16 @@ export function gridPage({ mvpd, parameters, signal, link, remember }) {
     return h("td", {}, button(mark, onclick, { class: `cell ${tone}`, title, "aria-label": title, tabindex: row + column ? -1 : 0, "data-key": `${row} ${column}` }));
   }
 
-  // The grid is one stop for the Tab key, and the arrows move within it.
+  // The cells are one stop for the Tab key, and the arrows move among them.
   function onfocusin({ target }) {
+    if (!target.matches(".cell")) return;
     for (const stop of sheet.querySelectorAll('.cell[tabindex="0"]')) stop.tabIndex = -1;
     target.tabIndex = 0;
   }
 
   function onkeydown(event) {
     const move = moves[event.key];
-    if (!move) return;
+    if (!move || !event.target.matches(".cell")) return;
     event.preventDefault();
     byKey(sheet, event.target.dataset.key.split(" ").map((at, axis) => Number(at) + move[axis]).join(" "))?.focus();
   }
@@ -93,10 +97,10 @@ export function gridPage({ mvpd, parameters, signal, link, remember }) {
         h("table", { class: "grid", role: "grid", "aria-label": "Decisions", onkeydown, onfocusin },
           h("thead", {}, h("tr", {}, h("td"), columns.resources.map(({ id }) => h("th", { scope: "col", title: id }, h("span", {}, id))))),
           h("tbody", {}, rows.subscribers.map((subscriber, row) => h("tr", {},
-            h("th", { scope: "row", title: subscriber.id }, subscriber.id),
+            h("th", { scope: "row", title: subscriber.id }, opener(`account ${row}`, subscriber.id, { "aria-label": `Change the account ${subscriber.id}`, onclick: () => edit(subscriber) })),
             columns.resources.map((resource, column) => cell(subscriber, resource, cells[row][column], row, column))))))));
   }
 
   const refresh = poll(signal, load, draw, unlessLost(problem.show));
-  return [heading("Grid", "Who may watch what, at the clock's time. Logins and faults play no part, and nothing is recorded."), form, problem.element, panel.element];
+  return [heading("Grid", "Who may watch what, at the clock's time. Logins and faults play no part. Open a cell for the reason, or a name to change that account."), form, problem.element, panel.element];
 }

@@ -17,9 +17,12 @@ export const endpointFilter = (chosen) => field("Endpoint", select("endpoint", [
 
 export const scopeFilter = ({ several, mvpd, parameters }) => several && field("MVPD", select("only", [["", "Any"], mvpd], parameters.only));
 
+// A rule that asks for parental control is one, to the viewer.
+const reasonOf = ({ reason, obligations }) => (reason === "parental-control" || obligations?.includes("restrict-pc") ? "parental control" : reason);
+
 // What the broker decides alone, by degradation or a temporary pass, has an explanation and no reason.
 function why({ results = [], error, failure, note, explanation }) {
-  return clip([...new Set(results.map((result) => result.reason))].filter(Boolean).join(", ") || error || failure || note || explanation?.at(-1)?.detail);
+  return clip([...new Set(results.map(reasonOf))].filter(Boolean).join(", ") || error || failure || note || explanation?.at(-1)?.detail);
 }
 
 export function journalPage(page) {

@@ -2,6 +2,8 @@
 import { control, Unreachable } from "./control.js";
 import { empty, options } from "./controls.js";
 import { coveragePage } from "./coverage.js";
+import { demoPage } from "./demo.js";
+import { devicesPage } from "./devices.js";
 import { fill, h } from "./dom.js";
 import { faultsPage } from "./faults.js";
 import { findingsPage } from "./findings.js";
@@ -10,24 +12,27 @@ import { journalPage } from "./journal.js";
 import { latencyPage } from "./latency.js";
 import { poll } from "./poll.js";
 import { sequencePage } from "./sequence.js";
-import { at, query, root, sandbox } from "./site.js";
+import { query, root, sandbox, sandboxURL } from "./site.js";
+import { startPage } from "./start.js";
 import { tryPage } from "./try.js";
 import { viewerPage } from "./viewer.js";
 import { showWarnings } from "./warnings.js";
 
-const pages = [
-  { name: "journal", title: "Journal", open: journalPage, standsAlone: true },
-  { name: "sequence", title: "Sequence", open: sequencePage, standsAlone: true },
-  { name: "findings", title: "Findings", open: findingsPage, standsAlone: true },
-  { name: "grid", title: "Grid", open: gridPage },
-  { name: "try", title: "Try", open: tryPage },
-  { name: "faults", title: "Faults", open: faultsPage },
-  { name: "latency", title: "Latency", open: latencyPage, standsAlone: true },
-  { name: "coverage", title: "Coverage", open: coveragePage },
-  { name: "viewer", title: "Viewer", open: viewerPage },
+// A tab is for a role, and has one page or several views of the same thing.
+const tabs = [
+  { title: "Demo", pages: [{ name: "demo", open: demoPage, standsAlone: true }] },
+  { role: "Testers", title: "Devices", pages: [{ name: "devices", title: "Devices", open: devicesPage }, { name: "viewer", title: "Viewer", open: viewerPage }] },
+  { title: "Accounts", pages: [{ name: "grid", title: "Grid", open: gridPage }, { name: "try", title: "Try", open: tryPage }] },
+  { title: "Faults", pages: [{ name: "faults", open: faultsPage }] },
+  { role: "Developers", title: "Journal", pages: [
+    { name: "journal", title: "Journal", open: journalPage, standsAlone: true },
+    { name: "sequence", title: "Sequence", open: sequencePage, standsAlone: true },
+    { name: "latency", title: "Latency", open: latencyPage, standsAlone: true }] },
+  { title: "Verdicts", pages: [{ name: "findings", title: "Findings", open: findingsPage, standsAlone: true }, { name: "coverage", title: "Coverage", open: coveragePage }] },
 ];
+const pages = [{ name: "", open: startPage, standsAlone: true }, ...tabs.flatMap((tab) => tab.pages.map((page) => ({ title: tab.title, ...page, tab })))];
 
-const [view, nav, trouble, mvpdPicker, sandboxPicker] = ["view", "nav", "trouble", "mvpd", "sandbox"].map((id) => document.getElementById(id));
+const [view, nav, views, trouble, mvpdPicker, sandboxPicker] = ["view", "nav", "views", "trouble", "mvpd", "sandbox"].map((id) => document.getElementById(id));
 const forever = new AbortController().signal;
 let mvpds, shown;
 
@@ -45,7 +50,9 @@ function show() {
   shown?.abort();
   shown = new AbortController();
   document.title = [page.title, sandbox, "mvpdsim"].filter(Boolean).join(" · ");
-  fill(nav, pages.map(({ name, title }) => h("a", { href: link(name), "aria-current": name === page.name && "page", "data-key": name }, title)));
+  const entry = (title, name, current) => h("a", { href: link(name), "aria-current": current && "page", "data-key": name }, title);
+  fill(nav, tabs.map((tab) => [tab.role && h("span", { class: "role" }, tab.role), entry(tab.title, tab.pages[0].name, tab === page.tab)]));
+  fill(views, page.tab?.pages.length > 1 && page.tab.pages.map(({ title, name }) => entry(title, name, name === page.name)));
   fill(mvpdPicker, options(mvpds, mvpd)).parentElement.hidden = !mvpd;
   if (!mvpd && !page.standsAlone) {
     fill(view, empty("No scenario is loaded", "Send one with ", h("code", {}, "PUT /_sim/mvpds/{id}"), "."));
@@ -78,6 +85,6 @@ poll(forever, async (signal) => (await control("/sandboxes", { signal, from: roo
 mvpdPicker.addEventListener("change", () => (location.hash = `#/${place().page.name}${query({ mvpd: mvpdPicker.value })}`));
 sandboxPicker.addEventListener("change", () => {
   const name = sandboxPicker.value;
-  location.assign(`${at(name && `/sandbox/${encodeURIComponent(name)}/`, root)}#/${place().page.name}`);
+  location.assign(`${name ? sandboxURL(name) : root}#/${place().page.name}`);
 });
 addEventListener("hashchange", show);

@@ -4,7 +4,6 @@ import { empty, field, filters, heading, input, problemLine, values } from "./co
 import { diagram } from "./diagram.js";
 import { fill, h } from "./dom.js";
 import { entryDetail, entryTitle } from "./entry.js";
-import { clip } from "./format.js";
 import { withPanel } from "./panel.js";
 import { poll, unlessLost } from "./poll.js";
 import { query } from "./site.js";
@@ -42,10 +41,7 @@ export function sequencePage({ parameters, signal, link, remember }) {
 
   async function load(own) {
     const { device, trace } = values(form);
-    if (!device && !trace) {
-      const calls = await journal({ endpoint: "broker", limit: 200 }, own);
-      return { devices: [...new Set(calls.map((call) => call.device).filter(Boolean).reverse())].slice(0, 20) };
-    }
+    if (!device && !trace) return {};
     const { findings } = await control("/findings", { signal: own });
     return { findings, ...(trace ? { entries: await journal({ trace }, own) } : await ofDevice(device, own)) };
   }
@@ -53,13 +49,10 @@ export function sequencePage({ parameters, signal, link, remember }) {
   const open = (entry) => panel.show(entryTitle(entry), entryDetail(entry, open));
 
   function draw(loaded) {
-    const { devices, entries, findings, cut } = (latest = loaded);
+    const { entries, findings, cut } = (latest = loaded);
     drawnWidth = content.parentElement.clientWidth;
-    if (devices?.length > 0) {
-      fill(content, h("section", { class: "card stack" }, h("h3", {}, "Recent devices"),
-        h("ul", { class: "legend devices" }, devices.map((device) => h("li", {}, h("a", { href: link("sequence", { device }), "data-key": device }, clip(device)))))));
-    } else if (devices) {
-      fill(content, empty("No device has called yet", "Point an app at this simulator, or open the ", h("a", { href: link("viewer") }, "viewer"), "."));
+    if (!entries) {
+      fill(content, empty("Pick a device", "Follow “Its calls” on the ", h("a", { href: link("devices") }, "Devices"), " page, or type an id or a trace above."));
     } else if (entries.length === 0) {
       fill(content, empty("No request matches", "Give a whole device id, decoded, or a whole trace."));
     } else {

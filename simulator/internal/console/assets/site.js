@@ -11,6 +11,8 @@ export const root = inSandbox ? new URL(base.origin + inSandbox[1]) : base;
 // at appends a path, as the simulator's documents and answers spell it, to the base URL.
 export const at = (path, from = base) => from.href + path.replace(/^\//, "");
 
+export const sandboxURL = (name) => new URL(at(`/sandbox/${encodeURIComponent(name)}/`, root));
+
 export function query(parameters) {
   const text = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value)).toString();
   return text && `?${text}`;

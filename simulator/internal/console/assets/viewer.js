@@ -4,6 +4,7 @@ import { control, mvpdPath } from "./control.js";
 import { button, card, field, heading, input, problemLine, select, values } from "./controls.js";
 import { fill, h } from "./dom.js";
 import { lineup } from "./lineup.js";
+import { query } from "./site.js";
 
 export function viewerPage({ mvpd, parameters, signal, remember }) {
   const problem = problemLine();
@@ -23,11 +24,14 @@ export function viewerPage({ mvpd, parameters, signal, remember }) {
       const broker = app(serviceProvider, own.signal);
       const providers = await providersOf(broker, own.signal);
       const provider = providers.find(({ id }) => id === choice.provider) ?? providers.find(({ id }) => id === mvpd) ?? providers[0];
-      let profile;
+      let profile, subscriber;
       try {
         profile = await broker.profile(provider.id);
+        // A profile hides the login name, as a real one does.
+        const { devices } = await control(`/devices${query({ search: broker.device })}`, { signal: own.signal });
+        subscriber = devices[0]?.subscriber;
       } finally {
-        if (!own.signal.aborted) fill(account, accountCard(broker, providers, provider, profile));
+        if (!own.signal.aborted) fill(account, accountCard(broker, providers, provider, profile, subscriber));
       }
       const decide = profile && ((kind, resources) => broker[kind](provider.id, resources, choice.address));
       fill(channels, lineup({ mvpd, decide, batch: settings.max_preauthorize, signal: own.signal }));
@@ -41,7 +45,7 @@ export function viewerPage({ mvpd, parameters, signal, remember }) {
     return providers.filter(({ id }) => id === mvpd || !mvpds.some((other) => other.id === id));
   }
 
-  function accountCard(broker, providers, provider, profile) {
+  function accountCard(broker, providers, provider, profile, subscriber) {
     const act = (action) => () => problem.attempt(async () => (await broker[action](provider.id)) || load());
     const onchange = () => {
       remember((choice = values(form)));
@@ -50,7 +54,7 @@ export function viewerPage({ mvpd, parameters, signal, remember }) {
     const form = h("form", { class: "toolbar", onchange, onsubmit: (event) => event.preventDefault() },
       field("TV provider", select("provider", providers.map(({ id, displayName }) => [id, displayName]), provider.id, { "data-key": "provider" })),
       field("Viewer's address", input("address", choice.address, { placeholder: "This browser's", "data-key": "address" })));
-    const who = profile && { regular: `Signed in as ${(profile.attributes?.upstreamUserID ?? profile.attributes?.userID)?.value}`, temporary: "On a temporary pass", degraded: "Let in without a login" }[profile.type];
+    const who = profile && { regular: `Signed in as ${subscriber ?? "a subscriber"}`, temporary: "On a temporary pass", degraded: "Let in without a login" }[profile.type];
     return card("", h("div", { class: "row spread" },
       h("div", { class: "stack tight" }, h("h3", {}, who ?? "Sign in to watch"), h("div", {}, profile
         ? profile.type === "regular" && button("Sign out", act("signOut"))
@@ -60,5 +64,5 @@ export function viewerPage({ mvpd, parameters, signal, remember }) {
 
   signal.addEventListener("abort", () => current.abort());
   load();
-  return [heading("Viewer", "A network's app, on the broker's REST API V2. Each of its calls is in the journal.", button("Refresh", load)), problem.element, account, channels];
+  return [heading("Viewer", "This browser as a device: a network's app, on the broker's REST API V2.", button("Refresh", load)), problem.element, account, channels];
 }

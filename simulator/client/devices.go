@@ -1,0 +1,60 @@
+package client
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// Device is one that has called the broker.
+type Device struct {
+	ID              DeviceID           `json:"id"`
+	ServiceProvider string             `json:"service_provider"`
+	Platform        scenarios.Platform `json:"platform,omitempty"`
+	Model           string             `json:"model,omitempty"`
+	// Subscriber is whom it is signed in as.
+	Subscriber subscribers.ID `json:"subscriber,omitempty"`
+	// MVPD is the provider that it is signed in at, or else the last that it named.
+	MVPD scenarios.MVPDID `json:"mvpd,omitempty"`
+	// Scenario is the id of the scenario that serves that provider, or else of the first.
+	Scenario scenarios.MVPDID `json:"scenario,omitempty"`
+	// Code is the one on its screen, while that can log in.
+	Code SessionCode `json:"code,omitempty"`
+	// Pass says that it holds a temporary pass, spent or not.
+	Pass     bool      `json:"pass,omitempty"`
+	LastCall time.Time `json:"last_call"`
+	// Sandbox is where its calls are sent, if it has been moved.
+	Sandbox string `json:"sandbox,omitempty"`
+}
+
+// DeviceList is the answer of GET /_sim/devices.
+type DeviceList struct {
+	Devices []Device `json:"devices"`
+}
+
+// DeviceMove is the body of PUT /_sim/devices/{id}.
+type DeviceMove struct {
+	// Sandbox is empty for the root.
+	Sandbox string `json:"sandbox"`
+}
+
+// Devices lists the devices that have called, the latest first.
+func (c *Client) Devices(ctx context.Context) ([]Device, error) {
+	list, err := fetch[DeviceList](ctx, c, http.MethodGet, "/devices", nil)
+	return list.Devices, err
+}
+
+// MoveDevice sends the calls that a device makes to the root on to a sandbox, or with no name keeps them at the root again.
+func (c *Client) MoveDevice(ctx context.Context, id DeviceID, sandbox string) error {
+	_, err := send[DeviceMove](ctx, c, http.MethodPut, "/devices/"+url.PathEscape(string(id)), DeviceMove{sandbox})
+	return err
+}
+
+// ResetPasses lets a device's temporary passes start afresh.
+func (c *Client) ResetPasses(ctx context.Context, id DeviceID) (Ended, error) {
+	return send[Ended](ctx, c, http.MethodPost, "/passes/reset", Selection{Device: id})
+}
