@@ -20,7 +20,7 @@ import (
 
 func testJournal(b tab) {
 	sim := simtest.Start(b, markedScenario)
-	b.visit(sim.URL)
+	b.visit(sim.URL + "/#/journal")
 	b.sees(".empty", "No requests yet")
 	ask(b, sim.URL, markedSubscriber, markedChannel)
 	ask(b, sim.URL, "kid", markedChannel)
@@ -86,7 +86,7 @@ func testJournalUnderLoad(b tab) {
 			streamed.Store(true)
 		}
 	})
-	b.visit(base + "/")
+	b.visit(base + "/#/journal")
 	b.sees(".status", "Live")
 	// Bursts go straight to the handler, so that they outrun the page on the slowest machine too.
 	for burst := 0; !evaluate[bool](b, `document.querySelector(".status").dataset.state === "busy"`); burst++ {

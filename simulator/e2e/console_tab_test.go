@@ -184,6 +184,12 @@ func (b tab) press(keys string) {
 func (b tab) goTo(title string) {
 	b.Helper()
 	b.madeNoMarkup()
+	// These are views of a tab, which has another name.
+	if name, isView := map[string]string{
+		"Viewer": "Devices", "Grid": "Accounts", "Try": "Accounts", "Sequence": "Journal", "Latency": "Journal", "Findings": "Verdicts", "Coverage": "Verdicts",
+	}[title]; isView {
+		b.goTo(name)
+	}
 	b.click("nav a", title)
 	b.sees("nav a[aria-current]", title)
 }

@@ -118,7 +118,7 @@ func testAdminToken(b tab) {
 
 	b.provokes("status of 401")
 	b.do(chromedp.EmulateViewport(360, 740))
-	b.visit(base + "/")
+	b.visit(base + "/#/journal")
 	b.enter("#token", "wrong")
 	b.press(kb.Enter)
 	b.sees("#token-refused")
@@ -169,7 +169,7 @@ func testLostConnection(b tab) {
 		}
 	})
 	b.provokes("net::ERR_")
-	b.visit(base + "/")
+	b.visit(base + "/#/journal")
 	b.sees(".status", "Live")
 	down.Store(true)
 	server.CloseClientConnections()
