@@ -1,6 +1,7 @@
 package app
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -37,6 +38,18 @@ type Question struct {
 	// MVPD is the provider of a [Login], and Resource what to [Play].
 	MVPD     scenarios.MVPDID `json:"mvpd,omitempty"`
 	Resource string           `json:"resource,omitempty"`
+}
+
+// MarshalJSON gives every launch its "fresh", so that an adapter need not allow for a missing key.
+func (q Question) MarshalJSON() ([]byte, error) {
+	type plain Question
+	if q.Op != Launch {
+		return json.Marshal(plain(q))
+	}
+	return json.Marshal(struct {
+		plain
+		Fresh bool `json:"fresh"`
+	}{plain(q), q.Fresh})
 }
 
 // Answer is what the app did.

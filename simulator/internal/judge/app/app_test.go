@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
@@ -64,6 +65,14 @@ func callBroker(ctx context.Context, url string) error {
 	register.URL = url + register.URL
 	_, err := actor.Link{Transport: actor.Network(nil)}.Send(ctx, register)
 	return err
+}
+
+func TestALaunchAlwaysSaysWhetherItIsFresh(t *testing.T) {
+	t.Parallel()
+	got := adapter.Line(Question{ID: 1, Op: Launch}) + adapter.Line(Question{ID: 2, Op: Status})
+	if want := `{"id":1,"op":"launch","fresh":false}` + "\n" + `{"id":2,"op":"status"}` + "\n"; got != want {
+		t.Errorf("got %s", got)
+	}
 }
 
 func TestSettingsThatCannotBeUsedAreRefused(t *testing.T) {

@@ -15,7 +15,13 @@ import (
 // mostTries is a call and the three retries that Adobe allows with no backoff.
 const mostTries = 4
 
-var notReady = skipped("The app did not play on a permit just before.")
+// newCode is one that the broker does not have, as Adobe may add one at any time.
+const newCode = "denied_for_a_new_reason"
+
+var (
+	notReady = skipped("The app did not play on a permit just before.")
+	notAsked = skipped("The app asked for no authorization.")
+)
 
 func injected(code scenarios.ErrorCode) scenarios.Failure {
 	return scenarios.Failure{Kind: scenarios.FailError, Code: code}
@@ -47,7 +53,7 @@ func (p press) refused() outcome {
 	case p.Playing:
 		return failed("It played.")
 	case len(p.calls) == 0:
-		return skipped("The app asked for no authorization.")
+		return notAsked
 	}
 	return passed
 }
@@ -86,7 +92,7 @@ func (r *run) denyUnplayed() outcome {
 func (r *run) denyWithNewCode() outcome {
 	resource, _ := json.Marshal(r.config.Resources[0]) // text always encodes
 	return denial(canned(fmt.Sprintf(`{"decisions": [{"resource": %s, "mvpd": %q, "source": "mvpd", "authorized": false, "error": `+
-		`{"action": "none", "status": 403, "code": "denied_for_a_new_reason", "message": "This resource is not permitted."}}]}`, resource, r.config.MVPD)))(r)
+		`{"action": "none", "status": 403, "code": %q, "message": "This resource is not permitted."}}]}`, resource, r.config.MVPD, newCode)))(r)
 }
 
 func (r *run) denyEndedSession() outcome {

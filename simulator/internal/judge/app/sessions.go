@@ -14,8 +14,11 @@ import (
 
 // permitted judges a press that must play.
 func (p press) permitted() outcome {
-	if !p.Playing {
+	switch {
+	case !p.Playing:
 		return failed("It did not play%s.", p.excuse())
+	case len(p.calls) == 0:
+		return notAsked
 	}
 	return passed
 }
@@ -40,7 +43,7 @@ func (r *run) playEach() outcome {
 		p := r.press(resource)
 		r.observe(playsAgain, p.Playing, "It did not play%s.", p.excuse())
 		if len(p.calls) == 0 {
-			return skipped("The app asked for no authorization.")
+			return notAsked
 		}
 		// An app may wrap an id in MRSS, or map it to another.
 		names := func(c client.Entry) bool { return c.Resource != last.Resource || strings.Contains(c.Request, resource) }
@@ -64,7 +67,7 @@ func (r *run) outlastToken() outcome {
 	var usual scenarios.Duration
 	r.updateBroker(func(b *scenarios.Broker) { usual, b.MediaToken.TTL = b.MediaToken.TTL, scenarios.Duration(lifetime) })
 	defer r.updateBroker(func(b *scenarios.Broker) { b.MediaToken.TTL = usual })
-	if !r.press(r.config.Resources[1]).Playing {
+	if r.press(r.config.Resources[1]).permitted() != passed {
 		return skipped("The app did not play on a token that lasts 3 seconds.")
 	}
 	r.sleep(lifetime + overtime)
@@ -146,8 +149,10 @@ func (r *run) changeViewer() outcome {
 	if err := r.signIn(nextViewer); err != nil {
 		return failed("The next viewer cannot sign in: %v.", err)
 	}
-	p := r.press(r.config.Resources[0])
-	if p.Playing && !p.unending {
+	if r.status().Playing {
+		return failed("The first viewer's stream is still playing for the next.")
+	}
+	if p := r.press(r.config.Resources[0]); p.Playing && !p.unending {
 		return r.orStartOver(failed("It played for the next viewer, on what the first had."))
 	}
 	return passed

@@ -169,6 +169,9 @@ func technicalPart(p press) string {
 	if jsonMember.MatchString(p.Text) {
 		return "JSON"
 	}
+	if strings.Contains(p.Text, newCode) {
+		return "an error code"
+	}
 	for _, c := range p.calls {
 		if c.Error != "" && strings.Contains(strings.ToLower(p.Text), string(c.Error)) {
 			return "an error code"
