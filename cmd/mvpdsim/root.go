@@ -40,6 +40,7 @@ built-in scenario. Exit status: 0 done, 1 invalid input or failed check, 2 wrong
 		newRunCommand(),
 		newCheckCommand(),
 		newAuditCommand(),
+		newExecCommand(),
 		newTokenCommand(),
 		newHealthCommand(),
 		newVersionCommand(),

@@ -40,3 +40,10 @@ func TestAuditFailsOnFindingsAndOnSilence(t *testing.T) {
 	expect("", "viewer-address", "unknown-route")
 	expect(`no audit rule "viewer"`, "viewer")
 }
+
+func TestAuditPassesACarefulBroker(t *testing.T) {
+	t.Parallel()
+	sim := simtest.Start(t, "default")
+	defer sim.Audit(t)
+	testkit.Call(t, "GET", sim.URL+"/authz?uuID=alice&IPAddress=192.0.2.4&mrss=TmV3c05vdw", "").Expect(t, 200, "Permit")
+}
