@@ -79,8 +79,39 @@ const (
 	FailSAMLStatus        FailureKind = "saml-status"
 	FailSimilarAudience   FailureKind = "similar-audience"
 	FailSimilarIssuer     FailureKind = "similar-issuer"
-	// FailSignatureWrapping spoils only a signed XACML answer.
+)
+
+// Forgeries of a SAML message, in which the signature holds for another element than the one that is read.
+const (
 	FailSignatureWrapping FailureKind = "signature-wrapping"
+	FailXSW1              FailureKind = "xsw-1"
+	FailXSW2              FailureKind = "xsw-2"
+	FailXSW3              FailureKind = "xsw-3"
+	FailXSW4              FailureKind = "xsw-4"
+	FailXSW5              FailureKind = "xsw-5"
+	FailXSW6              FailureKind = "xsw-6"
+	FailXSW7              FailureKind = "xsw-7"
+	FailXSW8              FailureKind = "xsw-8"
+	FailAssertionBefore   FailureKind = "assertion-before"
+	FailAssertionAfter    FailureKind = "assertion-after"
+)
+
+// Failures of a SAML login's answer. With name-id-comment and clock-ahead it is right, and a careless broker misreads or refuses it.
+const (
+	FailWrongRecipient      FailureKind = "wrong-recipient"
+	FailWrongDestination    FailureKind = "wrong-destination"
+	FailExpiredConfirmation FailureKind = "expired-confirmation"
+	FailNoAudience          FailureKind = "no-audience"
+	FailRecentlyExpired     FailureKind = "recently-expired"
+	FailNameIDComment       FailureKind = "name-id-comment"
+	FailClockAhead          FailureKind = "clock-ahead"
+)
+
+// Failures of the redirect that ends an OAuth login.
+const (
+	FailWrongState   FailureKind = "wrong-state"
+	FailMissingState FailureKind = "missing-state"
+	FailBadCode      FailureKind = "bad-code"
 )
 
 // Failures of a login, and of the broker.
@@ -105,14 +136,18 @@ var failureFamilies = [...]struct {
 	{nil, []FailureKind{FailHTTP, FailReset, FailClose, FailHang, FailTruncate, FailDrip, FailGarbage, FailEmpty, FailHTML, FailRespond}},
 	{[]Endpoint{EndpointAuthz}, []FailureKind{
 		FailMalformedXML, FailWrongNamespace, FailIndeterminate, FailMissingResult, FailWrongResource,
-		FailSOAPFault, FailWrongStatus, FailReordered, FailUnusual, FailSignatureWrapping,
+		FailSOAPFault, FailWrongStatus, FailReordered, FailUnusual,
 	}},
 	{[]Endpoint{EndpointAuthz, EndpointSAML}, []FailureKind{
 		FailBadSignature, FailUnsigned, FailWrongKey, FailExpired, FailNotYetValid, FailWrongAudience, FailWrongIssuer, FailWrongInResponseTo,
 		FailTampered, FailSAMLStatus, FailSimilarAudience, FailSimilarIssuer,
+		FailSignatureWrapping, FailXSW1, FailXSW2, FailXSW3, FailXSW4, FailXSW5, FailXSW6, FailXSW7, FailXSW8, FailAssertionBefore, FailAssertionAfter,
+	}},
+	{[]Endpoint{EndpointSAML}, []FailureKind{
+		FailWrongRecipient, FailWrongDestination, FailExpiredConfirmation, FailNoAudience, FailRecentlyExpired, FailNameIDComment, FailClockAhead,
 	}},
 	{[]Endpoint{EndpointSAML, EndpointOAuth}, []FailureKind{FailLogin}},
-	{[]Endpoint{EndpointOAuth}, []FailureKind{FailRotateRefreshToken}},
+	{[]Endpoint{EndpointOAuth}, []FailureKind{FailRotateRefreshToken, FailWrongState, FailMissingState, FailBadCode}},
 	{[]Endpoint{EndpointBroker}, []FailureKind{FailError}},
 	{[]Endpoint{EndpointAuthorize}, []FailureKind{FailTokenExpired, FailTokenBadSignature, FailTokenWrongResource}},
 }

@@ -48,6 +48,7 @@ func (x *Exchange) complete(given []match.Facts) []match.Facts {
 		facts[i] = match.Facts{Subscriber: subscriber, IP: x.Entry.IP, Requestor: x.Entry.Requestor, Device: string(x.Entry.Device), Now: x.Now}
 		if i < len(given) {
 			facts[i].Requested, facts[i].Resource, facts[i].Ratings = given[i].Requested, given[i].Resource, given[i].Ratings
+			facts[i].Verdict = given[i].Verdict
 		}
 	}
 	return facts

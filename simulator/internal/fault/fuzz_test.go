@@ -26,7 +26,7 @@ func FuzzPlaceholdersStayText(f *testing.F) {
 func FuzzSpellingsKeepAResult(f *testing.F) {
 	f.Add("a]]>b\r\n", "\t--> é\u0085Ж")
 	f.Fuzz(func(t *testing.T, id, message string) {
-		usual := xacml.AppendResponse([]byte(declaration("UTF-8")), []xacml.Result{{ResourceID: id, Decision: scenarios.Deny, Status: scenarios.StatusOK, Message: message}})
+		usual := xacml.AppendResponse([]byte(declaration("UTF-8")), nil, []xacml.Result{{ResourceID: id, Decision: scenarios.Deny, Status: scenarios.StatusOK, Message: message}})
 		want, err := xacml.ReadResponse(usual)
 		if _, unparsed := samlmsg.Parse(usual); err != nil || unparsed != nil {
 			t.Fatal(err, unparsed)

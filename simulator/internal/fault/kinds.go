@@ -1,6 +1,8 @@
 package fault
 
 import (
+	"net/url"
+
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/mediatoken"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -23,6 +25,8 @@ type kind struct {
 	results  func([]xacml.Result) []xacml.Result
 	document func([]byte) []byte
 	flaw     samlmsg.Flaw
+	forgery  *samlmsg.Forgery
+	redirect func(url.Values)
 	sealer   func(*samlmsg.Sealer, scenarios.Failure)
 	token    func(mediatoken.Token) mediatoken.Token
 	reply    func(*Reply, *Effect)
@@ -64,7 +68,30 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailSAMLStatus:        {spoils: SAMLMessage | Assertion, garbles: true, sealer: samlStatus},
 	scenarios.FailSimilarAudience:   {spoils: SAMLMessage | Assertion, flaw: samlmsg.SimilarAudience},
 	scenarios.FailSimilarIssuer:     {spoils: SAMLMessage, flaw: samlmsg.SimilarIssuer},
-	scenarios.FailSignatureWrapping: {spoils: SAMLMessage | Assertion, flaw: samlmsg.SignatureWrapping},
+
+	scenarios.FailSignatureWrapping: signatureWrapping,
+	scenarios.FailXSW1:              xsw1,
+	scenarios.FailXSW2:              xsw2,
+	scenarios.FailXSW3:              xsw3,
+	scenarios.FailXSW4:              xsw4,
+	scenarios.FailXSW5:              xsw5,
+	scenarios.FailXSW6:              xsw6,
+	scenarios.FailXSW7:              xsw7,
+	scenarios.FailXSW8:              xsw8,
+	scenarios.FailAssertionBefore:   assertionBefore,
+	scenarios.FailAssertionAfter:    assertionAfter,
+
+	scenarios.FailNameIDComment:       editingLogin(nameIDComment),
+	scenarios.FailWrongRecipient:      editingLogin(wrongRecipient),
+	scenarios.FailWrongDestination:    editingLogin(wrongDestination),
+	scenarios.FailExpiredConfirmation: editingLogin(expiredConfirmation),
+	scenarios.FailNoAudience:          editingLogin(noAudience),
+	scenarios.FailRecentlyExpired:     editingLogin(recentlyExpired),
+	scenarios.FailClockAhead:          editingLogin(clockAhead),
+
+	scenarios.FailWrongState:   {spoils: Code, redirect: wrongState},
+	scenarios.FailMissingState: {spoils: Code, redirect: missingState},
+	scenarios.FailBadCode:      {spoils: Code, redirect: badCode},
 
 	scenarios.FailLogin:              {spoils: Login},
 	scenarios.FailRotateRefreshToken: {spoils: Refresh},
@@ -77,6 +104,11 @@ var kinds = map[scenarios.FailureKind]kind{
 
 // Needs returns the traits that an answer must have for this kind to act on it.
 func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
+
+// Forges reports whether this kind sends an assertion that the MVPD did not sign, in a message that has a signature.
+func Forges(k scenarios.FailureKind) bool {
+	return kinds[k].forgery != nil || kinds[k].flaw == samlmsg.Tampered
+}
 
 // TokenSpoiler returns what this kind does to a media token, or nil.
 func TokenSpoiler(k scenarios.FailureKind) func(mediatoken.Token) mediatoken.Token {
@@ -111,11 +143,9 @@ func (e *Effect) Reverses() bool { return e.kind().reverses }
 
 // Sealer returns one that spoils the SAML messages of a sound one.
 func (e *Effect) Sealer(sealer samlmsg.Sealer) samlmsg.Sealer {
-	sealer.Flaw = e.kind().flaw
+	sealer.Flaw, sealer.Forgery = e.kind().flaw, e.kind().forgery
 	if spoil := e.kind().sealer; spoil != nil {
-		spoiled := sealer // a copy, so that only these kinds pay for its escape to the heap
-		spoil(&spoiled, e.Failure)
-		return spoiled
+		spoil(&sealer, e.Failure)
 	}
 	return sealer
 }
@@ -134,6 +164,13 @@ func (e *Effect) Document(response []byte) []byte {
 		return spoil(response)
 	}
 	return response
+}
+
+// Redirect spoils the parameters with which an OAuth login returns.
+func (e *Effect) Redirect(parameters url.Values) {
+	if spoil := e.kind().redirect; spoil != nil {
+		spoil(parameters)
+	}
 }
 
 // Reply spoils a finished answer.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -15,16 +16,23 @@ import (
 
 // Query is what the kind respond needs to know of an authorization request.
 type Query struct {
-	// ID and Issuer are those of a SAML query. Resource is the first that was asked for.
-	ID, Issuer, Resource string
-	Sealer               samlmsg.Sealer
+	// ID and Issuer are those of a SAML query.
+	ID, Issuer string
+	Subscriber string
+	// Resource is the first that was asked for, and the rest is what the PDP decided about it. A TTL of 0 is none.
+	Resource string
+	Decision scenarios.Decision
+	Message  string
+	TTL      time.Duration
+
+	Sealer samlmsg.Sealer
 }
 
 // largestReplay bounds a body whose placeholders repeat a client's long text.
 const largestReplay = 8 << 20
 
 var placeholder = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`\{\{(?:query_id|query_issuer|resource|now(?:[+-](?:[0-9]{1,6}[hms])+)?)\}\}`)
+	return regexp.MustCompile(`\{\{(?:[a-z_]+|now\+ttl|now[+-](?:[0-9]{1,6}[hms])+)\}\}`)
 })
 
 func respond(reply *Reply, effect *Effect) {
@@ -74,14 +82,24 @@ func replayedBody(failure scenarios.Failure, query *Query) (string, error) {
 
 // fillIn replaces the placeholders in one pass, so that a client's text is never taken for one.
 func fillIn(body string, query *Query, now time.Time) (string, error) {
-	values := map[string]string{"query_id": escape(query.ID), "query_issuer": escape(query.Issuer), "resource": escape(query.Resource)}
+	values := map[string]string{
+		"query_id": escape(query.ID), "query_issuer": escape(query.Issuer), "subscriber": escape(query.Subscriber), "resource": escape(query.Resource),
+		"decision": string(query.Decision), "message": escape(query.Message), "id": samlmsg.NewID(),
+		"now": samlmsg.Timestamp(now), "now+ttl": samlmsg.Timestamp(now.Add(query.TTL)), "ttl": "",
+	}
+	if query.TTL > 0 {
+		values["ttl"] = strconv.FormatInt(int64(query.TTL/time.Second), 10)
+	}
 	size := len(body)
 	filled := placeholder().ReplaceAllStringFunc(body, func(found string) string {
 		name := strings.Trim(found, "{}")
 		value, known := values[name]
 		if !known {
-			offset, _ := time.ParseDuration(strings.TrimPrefix(name, "now")) // plain now has none
-			value = now.Add(offset).UTC().Format("2006-01-02T15:04:05.000Z")
+			offset, err := time.ParseDuration(strings.TrimPrefix(name, "now"))
+			if err != nil {
+				return found
+			}
+			value = samlmsg.Timestamp(now.Add(offset))
 		}
 		size += len(value)
 		if size > largestReplay {

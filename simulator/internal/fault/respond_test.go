@@ -52,6 +52,25 @@ func TestRespondFillsInPlaceholders(t *testing.T) {
 	testkit.Call(t, "POST", sim.URL+"/xacml", strings.Replace(samlQuery("alice", "News"), "_q1", strings.Repeat("q", 10_000), 1)).Expect(t, 500, "8 MiB")
 }
 
+func TestOneTemplateServesEachDecision(t *testing.T) {
+	t.Parallel()
+	sim := keytest.Start(t, testkit.Tiny+`permit: {ttl: 90s}
+faults:
+  - when: {decision: Permit}
+    fail: {kind: respond, body: "{{decision}} {{subscriber}} {{resource}} {{ttl}} {{other}} {{id}} {{now+ttl}}"}
+  - when: {reason: not-subscribed}
+    fail: {kind: respond, body: "upsell {{resource}}: {{message}}"}
+`)
+	first := strings.Fields(testkit.Ask(t, sim.URL, "alice", "Cinema").Expect(t, 200, "Permit alice Cinema 90 {{other}} _").Body)
+	second := strings.Fields(testkit.Ask(t, sim.URL, "bob", "News").Expect(t, 200, "Permit bob News 90").Body)
+	if ends, err := time.Parse(time.RFC3339, second[6]); err != nil || time.Until(ends) <= 0 || first[5] == second[5] {
+		t.Errorf("got %q and %q", first, second)
+	}
+	testkit.Ask(t, sim.URL, "bob", "Cinema").Expect(t, 200, "upsell Cinema: Your subscription")
+	testkit.ExpectReasons(t, "unknown-subscriber", sim.URL, "nobody", "News")
+	testkit.ExpectReasons(t, "not-subscribed,entitled", sim.URL, "bob", "Cinema", "News")
+}
+
 func TestRespondSignsACapturedAnswerAgain(t *testing.T) {
 	t.Parallel()
 	sim := keytest.Start(t, testkit.Tiny+"dialect: {sign: both}")

@@ -17,17 +17,22 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
-// wantDigestMismatch fails the test unless the signature on an element is the MVPD's own, over other content.
-func wantDigestMismatch(t *testing.T, sim *simtest.Server, document, namespace, element string) {
+func certificatesOf(t *testing.T, sim *simtest.Server) []*x509.Certificate {
 	t.Helper()
 	text, err := sim.Client.Certificate(t.Context())
 	testkit.Must(t, err)
 	block, _ := pem.Decode(text)
 	certificate, err := x509.ParseCertificate(block.Bytes)
 	testkit.Must(t, err)
+	return []*x509.Certificate{certificate}
+}
+
+// wantDigestMismatch fails the test unless the signature on an element is the MVPD's own, over other content.
+func wantDigestMismatch(t *testing.T, sim *simtest.Server, document, namespace, element string) {
+	t.Helper()
 	root, err := samlmsg.Parse([]byte(document))
 	testkit.Must(t, err)
-	if _, err := samlmsg.Verify(samlmsg.Find(root, namespace, element), []*x509.Certificate{certificate}); err == nil || !strings.Contains(err.Error(), "digest mismatch") {
+	if _, err := samlmsg.Verify(samlmsg.Find(root, namespace, element), certificatesOf(t, sim)); err == nil || !strings.Contains(err.Error(), "digest mismatch") {
 		t.Errorf("got %v for the %s of\n%s", err, element, document)
 	}
 }
@@ -46,20 +51,6 @@ func TestTamperedPermitsUnderABrokenDigest(t *testing.T) {
 			t.Errorf("xmlsec1 accepts\n%s", answer.Body)
 		}
 		spectest.MustBeValid(t, samlResponse(t, answer.Body))
-	}
-}
-
-func TestWrappedSignatureHoldsForTheHiddenDeny(t *testing.T) {
-	t.Parallel()
-	for sign, element := range map[string]string{"response": "Response", "assertion": "Assertion"} {
-		sim := keytest.Start(t, testkit.Tiny+"dialect: {sign: "+sign+"}\nfaults: [{fail: signature-wrapping}]")
-		body := testkit.Call(t, "POST", sim.URL+"/xacml", inSOAP(samlQuery("bob", "Cinema"))).Body
-		if forged := strings.Index(body, ">Permit<"); forged < 0 || strings.Index(body, ">Deny<") < forged {
-			t.Errorf("want a Permit and then a Deny in\n%s", body)
-		}
-		if !verifies(t, sim, body, element) {
-			t.Errorf("xmlsec1 refuses the signature of the %s in\n%s", element, body)
-		}
 	}
 }
 

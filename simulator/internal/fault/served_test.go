@@ -83,7 +83,7 @@ func TestFaultsAddTheirLatencyAndTheFirstFailureDecides(t *testing.T) {
 	sim := simtest.Start(t, testkit.Tiny+`faults:
   - {name: a, latency: 20ms}
   - {name: b, fail: {kind: http, status: 502}}
-  - {name: c, latency: 30ms, fail: reset}
+  - {name: c, as_written: true, latency: 30ms, fail: reset}
   - {name: elsewhere, endpoint: oauth, latency: 1h}`)
 	testkit.Must(t, sim.Client.FreezeClock(t.Context(), true))
 	start := time.Now()

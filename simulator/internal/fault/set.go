@@ -69,6 +69,8 @@ const (
 	Login
 	// Refresh is the answer to an OAuth refresh token.
 	Refresh
+	// Code is the redirect that carries an OAuth code.
+	Code
 )
 
 // Request is a request, as faults see it.
@@ -126,6 +128,10 @@ func (f *armed) matches(request Request) bool {
 		return false
 	}
 	if f.Fail != nil && kinds[f.Fail.Kind].spoils&^request.Answer != 0 {
+		return false
+	}
+	// A body that is written for one decision would give it to the other resources too.
+	if len(request.Facts) > 1 && f.Fail != nil && f.Fail.Kind == scenarios.FailRespond && f.When.NeedsVerdict() {
 		return false
 	}
 	for i := range request.Facts {

@@ -33,7 +33,7 @@ func numberedPrefix(index int) string { return "ns" + strconv.Itoa(index+2) }
 func renaming(prefix prefixer) kind {
 	return kind{
 		sealer: func(sealer *samlmsg.Sealer, _ scenarios.Failure) {
-			sealer.Respell = func(response *etree.Element) { prefix.rename(response, nil, nil) }
+			sealer.Edit = func(response *etree.Element) { prefix.rename(response, nil, nil) }
 		},
 		reply: style{edit: func(root *etree.Element) {
 			if !isSAMLResponse(root.Tag, root.NamespaceURI()) {

@@ -1,6 +1,7 @@
 package pdp
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"net/url"
@@ -32,13 +33,11 @@ func (q *inquiry) listDepartures(results []policy.Result) {
 		}
 	}
 	q.leaveOut(q.request.Notes...)
-	if err := idp.CheckDestination(q.Exchange, q.request.Query.Destination, q.paths()...); err != nil {
+	if err := idp.CheckDestination(q.Exchange, q.request.Query.Destination, cmp.Or(q.scenario.Dialect.Path, "/xacml"), "/xacml", "/XACML_endpoint"); err != nil {
 		q.leaveOut(err.Error())
 	}
 	q.listUnreadParameters()
 }
-
-func (q *inquiry) paths() []string { return []string{"/xacml", "/XACML_endpoint"} }
 
 // leaveOut adds the sentences that are neither empty nor listed already to the entry's departures.
 func (q *inquiry) leaveOut(sentences ...string) {

@@ -39,7 +39,7 @@ type inquiry struct {
 // XACML answers a POSTed request in the form that it came in.
 func (p PDP) XACML(x *exchange.Exchange) {
 	q := inquiry{Exchange: x, scenario: x.MVPD.Scenario}
-	q.request, q.unreadable = xacml.ReadRequest(x.Body, x.Request.Header.Get("Content-Type"))
+	q.request, q.unreadable = xacml.ReadRequestIn(&q.scenario.Dialect, x.Body, x.Request.Header.Get("Content-Type"))
 	p.answer(&q)
 }
 
@@ -68,16 +68,13 @@ func (p PDP) answer(q *inquiry) {
 	q.refusal = cmp.Or(q.refusal, q.dialectRefusal(), q.request.Problem)
 
 	results := q.decide()
-	if results == nil {
-		return
-	}
 	q.Entry.Subscriber, q.Entry.IP = q.subject.id(), q.request.IP
 	q.listDepartures(results)
 	q.Entry.Resource = results[0].Resource
 	if q.inject(results) {
 		q.write(results)
 	} else {
-		q.describeToFault()
+		q.describeToFault(results)
 	}
 }
 
@@ -93,7 +90,7 @@ func (q *inquiry) dialectRefusal() string {
 	return ""
 }
 
-// decide gives one result for each resource, and one for a request that has none. It gives nil once it has refused the request.
+// decide gives one result for each resource, and one for a request that has none.
 func (q *inquiry) decide() []policy.Result {
 	query := policy.Query{Subject: q.subject.Subject, Action: q.request.Action, IP: q.request.IP, Requestor: q.Entry.Requestor, Now: q.Now}
 	query.Device = string(q.Entry.Device)
@@ -138,4 +135,19 @@ func (q *inquiry) inject(results []policy.Result) bool {
 		facts[i] = results[i].Facts
 	}
 	return q.Inject(answer, facts...)
+}
+
+// describeToFault tells a fault that answers in the PDP's place what was asked, and what was decided.
+func (q *inquiry) describeToFault(results []policy.Result) {
+	first := results[0].Verdict
+	q.Effect.Query = &fault.Query{
+		ID: q.request.Query.ID, Issuer: q.request.Query.Issuer, Subscriber: string(q.subject.id()), Sealer: q.sealer(),
+		Decision: first.Decision, Message: first.Message, TTL: q.shortestTTL([]scenarios.Verdict{first}),
+	}
+	if len(q.request.Resources) > 0 {
+		q.Effect.Query.Resource = q.request.Resources[0].Name()
+		if q.scenario.Dialect.ResourceID == scenarios.ResourceIDEcho {
+			q.Effect.Query.Resource = q.request.Resources[0].Sent()
+		}
+	}
 }

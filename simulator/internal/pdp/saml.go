@@ -13,7 +13,6 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
@@ -27,7 +26,7 @@ func (q *inquiry) writeAssertion(response []byte) {
 	// Brokers' clocks are never quite ours.
 	const skew = 30 * time.Second
 	header.NotBefore = header.Now.Add(-skew)
-	if ttl := q.shortestTTL(); ttl > 0 {
+	if ttl := q.shortestTTL(q.Entry.Results); ttl > 0 {
 		header.NotOnOrAfter = header.Now.Add(ttl)
 	}
 	var context *etree.Element
@@ -40,9 +39,9 @@ func (q *inquiry) writeAssertion(response []byte) {
 }
 
 // shortestTTL is that of the permits or, with no permit, the scenario's. It is 0 when none has a TTL.
-func (q *inquiry) shortestTTL() time.Duration {
+func (q *inquiry) shortestTTL(verdicts []scenarios.Verdict) time.Duration {
 	seconds, permits := int64(0), false
-	for _, verdict := range q.Entry.Results {
+	for _, verdict := range verdicts {
 		permits = permits || verdict.Decision == scenarios.Permit
 		if verdict.TTLSeconds > 0 {
 			seconds = min(cmp.Or(seconds, verdict.TTLSeconds), verdict.TTLSeconds)
@@ -89,7 +88,7 @@ func (q *inquiry) verify() error {
 	if err != nil {
 		return fmt.Errorf("the query of %q: %w", entityID, err)
 	}
-	signed, err := xacml.ReadRequest(samlmsg.Marshal(query), contentType)
+	signed, err := xacml.ReadRequestIn(&q.scenario.Dialect, samlmsg.Marshal(query), contentType)
 	if err == nil && signed.Query.Issuer != q.request.Query.Issuer {
 		err = errors.New("the signed query is not the one in the SOAP body")
 	}
@@ -122,11 +121,6 @@ func (q *inquiry) refuseQuery(why error) {
 	q.Entry.Note = "Refused: " + why.Error()
 	status := samlmsg.Status{Code: samlmsg.Requester, SubCode: "urn:oasis:names:tc:SAML:2.0:status:RequestDenied", Message: why.Error()}
 	q.writeSAML(q.sealer().Response(q.header(), status, nil))
-}
-
-// describeToFault tells a fault that answers in the PDP's place what was asked.
-func (q *inquiry) describeToFault() {
-	q.Effect.Query = &fault.Query{ID: q.request.Query.ID, Issuer: q.request.Query.Issuer, Resource: q.Entry.Resource, Sealer: q.sealer()}
 }
 
 func (q *inquiry) spellsElement() bool {

@@ -39,7 +39,7 @@ func (q *inquiry) send(results []xacml.Result, message string) {
 	if q.request.Form == xacml.Bare || q.unreadable != nil {
 		response = append(response, xml.Header...)
 	}
-	response = q.Effect.Document(xacml.AppendResponse(response, results))
+	response = q.Effect.Document(xacml.AppendResponse(response, &q.scenario.Dialect, results))
 	switch {
 	case q.request.NotUnderstood:
 		q.sendFault(xacml.HeaderFault, message)

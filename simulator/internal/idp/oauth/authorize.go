@@ -45,6 +45,7 @@ func Authorize(v *signin.Visit) {
 		answer.Set("error_description", refused.Description)
 	default:
 		answer.Set("code", code)
+		v.Effect.Redirect(answer)
 	}
 	v.Redirect(target, answer.Encode())
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 )
 
@@ -31,7 +32,7 @@ func demandOf(v *signin.Visit, target string) (signin.Demand, *refusal) {
 		return signin.Demand{}, refuse(invalidRequest, "%v", err)
 	}
 	demand := signin.Demand{
-		Path: "/oauth/authorize", Client: v.Get("client_id"), Subject: hint.Subject, Proxied: proxied,
+		Path: "/oauth/authorize", Client: v.Get("client_id"), Subject: hint.Subject, Proxied: proxied, Success: fault.Code,
 		Details: []signin.Detail{
 			{Name: "OAuth client", Value: v.Get("client_id")}, {Name: "Requestor", Value: v.Entry.Requestor},
 			{Name: "Returns to", Value: target}, {Name: "State", Value: v.Get("state")},

@@ -62,7 +62,7 @@ func describe(v *signin.Visit, mvpd *scenarios.MVPD, certificate []byte) saml.En
 			WantAuthnRequestsSigned: &wantSigned, SingleSignOnServices: endpoints(ssoPath + query),
 		}},
 		PDPDescriptors: []saml.PDPDescriptor{{
-			RoleDescriptor: role, AuthzServices: []saml.Endpoint{{Binding: saml.SOAPBinding, Location: v.Site.URL(v.Request) + v.Mount + "/xacml" + query}},
+			RoleDescriptor: role, AuthzServices: []saml.Endpoint{{Binding: saml.SOAPBinding, Location: v.Site.URL(v.Request) + v.Mount + cmp.Or(v.Scenario.Dialect.Path, "/xacml") + query}},
 		}},
 		Organization: &saml.Organization{
 			OrganizationNames: name, OrganizationDisplayNames: name,

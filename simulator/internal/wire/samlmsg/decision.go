@@ -18,8 +18,8 @@ func (s Sealer) Decision(h Header, xacmlResponse []byte, requestContext *etree.E
 	h = s.Skew(h)
 	assertion := newMessage("saml:Assertion", h)
 	conditions := assertion.CreateElement("saml:Conditions")
-	setOptional(conditions, "NotBefore", timestamp(h.NotBefore))
-	setOptional(conditions, "NotOnOrAfter", timestamp(h.NotOnOrAfter))
+	setOptional(conditions, "NotBefore", Timestamp(h.NotBefore))
+	setOptional(conditions, "NotOnOrAfter", Timestamp(h.NotOnOrAfter))
 	if h.Audience != "" {
 		restriction := conditions.CreateElement("saml:AudienceRestriction")
 		for _, audience := range h.Audiences() {

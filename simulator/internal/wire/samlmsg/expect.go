@@ -29,6 +29,8 @@ func (e StatusError) Error() string {
 // Expectation is what a careful receiver asks of a response.
 type Expectation struct {
 	RequestID string
+	// ConsumerURL is set for a login. Its response must be addressed there, with a live confirmation and an audience.
+	ConsumerURL string
 	// Audiences are the receiver's names, and Issuers the sender's. With none, any will do.
 	Audiences, Issuers []string
 	// Signed must bear a signature by one of Certificates. With no certificate, no signature is checked.
@@ -50,10 +52,14 @@ type Received struct {
 
 // Assertion is what receivers read of one. Missing times are zero.
 type Assertion struct {
-	IssueInstant time.Time `xml:",attr"`
-	Issuer       string
-	NameID       string `xml:"Subject>NameID"`
-	Conditions   struct {
+	IssueInstant  time.Time `xml:",attr"`
+	Issuer        string
+	NameID        string `xml:"Subject>NameID"`
+	Confirmations []struct {
+		Recipient    string    `xml:",attr"`
+		NotOnOrAfter time.Time `xml:",attr"`
+	} `xml:"Subject>SubjectConfirmation>SubjectConfirmationData"`
+	Conditions struct {
 		NotBefore    time.Time `xml:",attr"`
 		NotOnOrAfter time.Time `xml:",attr"`
 		Restrictions []struct {
@@ -88,6 +94,9 @@ func (e *Expectation) Open(document []byte) (*Received, error) {
 	if element == nil {
 		return nil, ErrNoResponse
 	}
+	if count := countAssertions(root); count > 1 {
+		return nil, fmt.Errorf("it has %d assertions, not one", count)
+	}
 	if len(e.Certificates) > 0 {
 		if element, err = e.verify(element); err != nil {
 			return nil, err
@@ -95,6 +104,7 @@ func (e *Expectation) Open(document []byte) (*Received, error) {
 	}
 	var r struct {
 		InResponseTo string `xml:",attr"`
+		Destination  string `xml:",attr"`
 		Status       struct {
 			StatusCode struct {
 				Value StatusCode `xml:",attr"`
@@ -110,15 +120,28 @@ func (e *Expectation) Open(document []byte) (*Received, error) {
 	switch {
 	case r.InResponseTo != "" && r.InResponseTo != e.RequestID:
 		return nil, fmt.Errorf("it is in response to %.100q, and the request was %q", r.InResponseTo, e.RequestID)
+	case r.Destination != "" && e.ConsumerURL != "" && r.Destination != e.ConsumerURL:
+		return nil, fmt.Errorf("its Destination is %.200q, not %q", r.Destination, e.ConsumerURL)
 	case r.Status.StatusCode.Value != Success:
 		return nil, StatusError{r.Status.StatusCode.Value, r.Status.StatusMessage}
 	case len(r.Assertions) != 1:
 		return nil, fmt.Errorf("it has %d assertions, not one", len(r.Assertions))
 	}
-	if err := e.check(&r.Assertions[0]); err != nil {
+	if err := cmp.Or(e.check(&r.Assertions[0]), e.checkLogin(&r.Assertions[0])); err != nil {
 		return nil, err
 	}
 	return &Received{InResponseTo: r.InResponseTo, Assertion: r.Assertions[0], Checked: checked}, nil
+}
+
+// countAssertions counts them wherever they hide, so that the one that is verified is the one that is read.
+// An assertion's Advice may hold others.
+func countAssertions(root *etree.Element) (count int) {
+	walk(root, func(el *etree.Element) {
+		if el.Tag == "Assertion" && (el.Parent() == nil || el.Parent().Tag != "Advice") {
+			count++
+		}
+	})
+	return count
 }
 
 // OpenSignedAnywhere is [Expectation.Open] for a sender who has not said what it signs. It ignores
@@ -179,4 +202,19 @@ func (e *Expectation) check(a *Assertion) error {
 		}
 	}
 	return nil
+}
+
+func (e *Expectation) checkLogin(a *Assertion) error {
+	if e.ConsumerURL == "" {
+		return nil
+	}
+	if restrictions := a.Conditions.Restrictions; len(restrictions) == 0 || len(restrictions[0].Audiences) == 0 {
+		return errors.New("it has no audience")
+	}
+	for _, confirmation := range a.Confirmations {
+		if confirmation.Recipient == e.ConsumerURL && confirmation.NotOnOrAfter.After(cmp.Or(e.Now, a.IssueInstant).Add(-e.Skew)) {
+			return nil
+		}
+	}
+	return fmt.Errorf("it has no SubjectConfirmation that is for the Recipient %q and has not expired", e.ConsumerURL)
 }

@@ -66,14 +66,12 @@ func TestOpenGoesByTheReceiversTime(t *testing.T) {
 	}
 }
 
-func TestOpenDropsAnUnsignedAssertion(t *testing.T) {
+func TestOpenRefusesAnUnsignedAssertion(t *testing.T) {
 	t.Parallel()
 	doc := login(samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion})
 	doc = bytes.Replace(doc, []byte("</samlp:Response>"), []byte(`<saml:Assertion ID="_added"/></samlp:Response>`), 1)
-	got := must(expecting(samlmsg.SignAssertion).Open(doc))
-	if !bytes.Contains(doc, []byte("_added")) || bytes.Contains(got.Checked, []byte("_added")) {
-		t.Errorf("%s", got.Checked)
-	}
+	_, err := expecting(samlmsg.SignAssertion).Open(doc)
+	wantError(t, err, "2 assertions")
 }
 
 func TestOpenTellsARefusalFromNoResponse(t *testing.T) {

@@ -43,19 +43,17 @@ func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]b
 	if assertion != nil {
 		response.AddChild(assertion)
 	}
-	if s.Respell != nil {
-		s.Respell(response)
+	if s.Edit != nil {
+		s.Edit(response)
 	}
-	if err := s.seal(response, assertion); err != nil {
+	finish := s.seal
+	if assertion != nil && s.Forgery != nil {
+		finish = s.forge
+	} else if assertion != nil && s.Flaw == Tampered {
+		finish = s.tamper
+	}
+	if err := finish(response, assertion); err != nil {
 		return nil, err
-	}
-	if s.Flaw == Tampered && assertion != nil {
-		if err := s.tamper(response, assertion); err != nil {
-			return nil, err
-		}
-	}
-	if s.Flaw == SignatureWrapping && assertion != nil {
-		wrapSignature(response, assertion)
 	}
 	return Marshal(response), nil
 }
@@ -104,9 +102,10 @@ func (s Sealer) encrypt(assertion *etree.Element) error {
 		return fmt.Errorf("encrypting the assertion for %q: %w", s.EncryptFor.Subject, err)
 	}
 	data.CreateAttr("Type", "http://www.w3.org/2001/04/xmlenc#Element")
-	response := assertion.Parent()
+	encrypted, response := etree.NewElement("saml:EncryptedAssertion"), assertion.Parent()
+	encrypted.AddChild(data)
+	response.InsertChildAt(assertion.Index(), encrypted)
 	response.RemoveChild(assertion)
-	response.CreateElement("saml:EncryptedAssertion").AddChild(data)
 	return nil
 }
 
@@ -128,7 +127,7 @@ func newMessage(tag string, h Header) *etree.Element {
 	el.CreateAttr("xmlns:saml", AssertionNamespace)
 	el.CreateAttr("ID", NewID())
 	el.CreateAttr("Version", "2.0")
-	el.CreateAttr("IssueInstant", timestamp(h.Now))
+	el.CreateAttr("IssueInstant", Timestamp(h.Now))
 	el.CreateElement("saml:Issuer").SetText(h.Issuer)
 	return el
 }
@@ -139,7 +138,8 @@ func setOptional(el *etree.Element, name, value string) {
 	}
 }
 
-func timestamp(t time.Time) string {
+// Timestamp writes a time as SAML does, and the zero time as nothing.
+func Timestamp(t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}

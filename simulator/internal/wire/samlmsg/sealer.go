@@ -46,7 +46,7 @@ const (
 // Flaw is a deliberate defect that a careful broker must notice. The zero value is none.
 type Flaw string
 
-// The flaws. BadSignature, WrongKey, Tampered and SignatureWrapping sign a message even under SignNone, or they would not show.
+// The flaws. BadSignature, WrongKey and Tampered sign a message even under SignNone, or they would not show.
 const (
 	BadSignature      Flaw = "bad-signature"
 	Unsigned          Flaw = "unsigned"
@@ -59,7 +59,6 @@ const (
 	Tampered          Flaw = "tampered"
 	SimilarAudience   Flaw = "similar-audience"
 	SimilarIssuer     Flaw = "similar-issuer"
-	SignatureWrapping Flaw = "signature-wrapping"
 )
 
 // skew is far beyond the few minutes that service providers allow for differing clocks.
@@ -80,8 +79,10 @@ type Sealer struct {
 	// Status, unless it is zero, replaces the status of a response. OmitAssertion leaves its assertion out.
 	Status        Status
 	OmitAssertion bool
-	// Respell, when set, changes how a response is written, before anything in it is signed.
-	Respell func(response *etree.Element)
+	// Forgery, when set, is made of a response that has an assertion. It is signed even under SignNone.
+	Forgery *Forgery
+	// Edit, when set, changes a response before anything in it is signed.
+	Edit func(response *etree.Element)
 }
 
 // Header says who a message is from and for, and when it holds. Issuer and Now are required; the

@@ -40,7 +40,7 @@ func (s Sealer) Sign(el *etree.Element) error {
 }
 
 func (s Sealer) signs() bool {
-	always := s.Flaw == BadSignature || s.Flaw == WrongKey || s.Flaw == Tampered || s.Flaw == SignatureWrapping
+	always := s.Flaw == BadSignature || s.Flaw == WrongKey || s.Flaw == Tampered
 	return always || s.Flaw != Unsigned && s.Placement != SignNone
 }
 

@@ -34,7 +34,7 @@ var fields = [...]struct {
 	fieldToken:       {"subject-token", []string{typeBase64}},
 	fieldSubjectID:   {"subject-id", []string{typeURI, xacmlURN + "data-type:rfc822Name", xacmlURN + "data-type:x500Name"}},
 	fieldAction:      {"action-id", []string{typeURI}},
-	fieldAddress:     {"ip-address", []string{"urn:oasis:names:tc:xacml:2.0:data-type:ipAddress"}},
+	fieldAddress:     {"ip-address", []string{typeAddress}},
 	fieldResourceID:  {"resource-id", []string{typeURI}},
 	fieldChannel:     {"tv-network", []string{typeURI}},
 	fieldTitle:       {"title", nil},
@@ -65,7 +65,7 @@ func (r *requestReader) openAttribute(parent part, e *element) {
 	if parent == partSubject && !r.accessSubject {
 		return
 	}
-	r.attribute.field = fieldOf(parent, r.attribute.id)
+	r.attribute.field = fieldOf(parent, r.usualID(r.attribute.id))
 	if f := r.attribute.field; !f.standsIn(parent) {
 		r.refuse("the " + fields[f].name + " " + quote(r.attribute.id) + " cannot be an attribute of " + grammar[parent].local)
 		r.attribute.field = fieldUnknown

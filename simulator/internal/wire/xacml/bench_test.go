@@ -35,7 +35,7 @@ func BenchmarkAppendResponse(b *testing.B) {
 	buffer := make([]byte, 0, 4096)
 	b.ReportAllocs()
 	for b.Loop() {
-		buffer = AppendResponse(buffer[:0], someResults[:1])
+		buffer = AppendResponse(buffer[:0], nil, someResults[:1])
 	}
 }
 
@@ -46,7 +46,7 @@ func BenchmarkPreauthorize(b *testing.B) {
 		results[i].ResourceID += strconv.Itoa(i)
 		question.Resources = append(question.Resources, Asked{ID: results[i].ResourceID})
 	}
-	answer := AppendResponse(nil, results)
+	answer := AppendResponse(nil, nil, results)
 	b.ReportAllocs()
 	for b.Loop() {
 		AppendRequest(nil, question)

@@ -3,9 +3,13 @@ package xacml
 import (
 	"cmp"
 	"net/netip"
+	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // Question is a request to be written. Whatever is empty is left out.
@@ -16,6 +20,11 @@ type Question struct {
 	// Action is VIEW when empty.
 	Action string
 	IP     netip.Addr
+	// PublishedTypes sends the DataTypes of Adobe's samples in place of string: anyURI for a bare
+	// request's resource, if it can be one, and ipAddress for the address in a SAML query.
+	PublishedTypes bool
+	// Dialect, unless it is nil, renames the attributes.
+	Dialect *scenarios.Dialect
 }
 
 // Asked is one resource of a [Question].
@@ -29,19 +38,25 @@ type Asked struct {
 }
 
 // AppendRequest appends a bare Request element, with no XML declaration and no final newline.
-func AppendRequest(dst []byte, q Question) []byte {
+func AppendRequest(dst []byte, q Question) []byte { return appendRequest(dst, q, Bare) }
+
+func appendRequest(dst []byte, q Question, form Form) []byte {
 	const usualRest, usualResource = 1024, 256
 	dst = slices.Grow(dst, usualRest+usualResource*len(q.Resources))
 	dst = append(dst, `<Request xmlns="`+nsContext+"\">\n  <Subject>"...)
-	dst = appendRequestAttribute(dst, idToken, typeBase64, q.Token)
-	dst = appendRequestAttribute(dst, idSubject, typeString, q.SubjectID)
+	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestSubjectToken), typeBase64, q.Token)
+	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestSubjectID), typeString, q.SubjectID)
 	dst = append(dst, "\n  </Subject>"...)
 	if len(q.Resources) == 0 {
 		dst = append(dst, "\n  <Resource/>"...)
 	}
 	for _, asked := range q.Resources {
 		dst = append(dst, "\n  <Resource>"...)
-		dst = appendRequestAttribute(dst, idResource, typeString, asked.ID)
+		idType := typeString
+		if q.PublishedTypes && form == Bare && isURI(asked.ID) {
+			idType = typeURI
+		}
+		dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestResource), idType, asked.ID)
 		dst = appendRequestAttribute(dst, ratingAttribute(asked.Rating), typeString, asked.Rating)
 		if r := asked.Flattened; r != nil {
 			dst = appendRequestAttribute(dst, contentURN+"tv-network", typeString, r.Channel)
@@ -53,12 +68,24 @@ func AppendRequest(dst []byte, q Question) []byte {
 		dst = append(dst, "\n  </Resource>"...)
 	}
 	dst = append(dst, "\n  <Action>"...)
-	dst = appendRequestAttribute(dst, idAction, typeString, cmp.Or(q.Action, "VIEW"))
+	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestAction), typeString, cmp.Or(q.Action, "VIEW"))
 	dst = append(dst, "\n  </Action>\n  <Environment>"...)
 	if q.IP.IsValid() {
-		dst = appendRequestAttribute(dst, idAddress, typeString, q.IP.String())
+		dataType, address := typeString, q.IP.String()
+		if q.PublishedTypes && form != Bare {
+			dataType = typeAddress
+			if q.IP.Is6() {
+				address = "[" + address + "]"
+			}
+		}
+		dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestIPAddress), dataType, address)
 	}
 	return append(dst, "\n  </Environment>\n</Request>"...)
+}
+
+func isURI(id string) bool {
+	_, err := url.Parse(id)
+	return err == nil && !strings.ContainsAny(id, " <>\"{}|\\^`[]")
 }
 
 func ratingAttribute(rating string) string {
@@ -68,14 +95,13 @@ func ratingAttribute(rating string) string {
 	return contentURN + "rating:mpaa"
 }
 
-// appendRequestAttribute escapes only the value: the id and the type are this package's own constants.
 func appendRequestAttribute(dst []byte, id, dataType, value string) []byte {
 	if value == "" {
 		return dst
 	}
-	dst = append(append(dst, "\n    <Attribute AttributeId=\""...), id...)
-	dst = append(append(dst, `" DataType="`...), dataType...)
-	dst = appendText(append(dst, "\">\n      <AttributeValue>"...), value)
+	dst = appendAttribute(append(dst, "\n    <Attribute"...), "AttributeId", id)
+	dst = appendAttribute(dst, "DataType", dataType)
+	dst = appendText(append(dst, ">\n      <AttributeValue>"...), value)
 	return append(dst, "</AttributeValue>\n    </Attribute>"...)
 }
 
@@ -100,5 +126,5 @@ func AppendQuery(dst []byte, query Query, issued time.Time, q Question) []byte {
 		dst = appendText(append(dst, `<saml:Issuer xmlns:saml="`+nsSAML+`">`...), query.Issuer)
 		dst = append(dst, "</saml:Issuer>\n"...)
 	}
-	return append(AppendRequest(dst, q), "\n</xacml-samlp:XACMLAuthzDecisionQuery>"...)
+	return append(appendRequest(dst, q, SAML), "\n</xacml-samlp:XACMLAuthzDecisionQuery>"...)
 }

@@ -3,6 +3,7 @@ package xacml
 import (
 	"net/netip"
 	"reflect"
+	"strings"
 	"testing"
 )
 
@@ -26,6 +27,19 @@ func TestQuestionsReadBack(t *testing.T) {
 		want.Form, want.Query = SOAP, Query{ID: "_1", Issuer: read, Destination: read, ReturnContext: true}
 		if got := mustRead(t, string(AppendEnvelope(nil, query))); !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
+		}
+	}
+}
+
+func TestPublishedTypes(t *testing.T) {
+	q := Question{Resources: []Asked{{ID: "urn:tve:tms:1234"}, {ID: "News Now"}}, IP: netip.MustParseAddr("2001:db8::1"), PublishedTypes: true}
+	bare, query := string(AppendRequest(nil, q)), string(AppendQuery(nil, Query{}, someTime, q))
+	if strings.Count(bare, typeURI) != 1 || !strings.Contains(query, typeAddress) || !strings.Contains(query, ">[2001:db8::1]<") {
+		t.Errorf("got\n%s\n%s", bare, query)
+	}
+	for _, doc := range []string{bare, query} {
+		if got := mustRead(t, doc); got.IP != q.IP || len(got.Notes) > 0 {
+			t.Errorf("got %+v", got)
 		}
 	}
 }

@@ -64,7 +64,7 @@ func TestRatingsInMRSS(t *testing.T) {
 	for inner, want := range map[string]string{
 		`<m:rating scheme="urn:bbfc">18</m:rating><m:rating>TV-G</m:rating>`:                      "TV-G ignored",
 		`<m:rating scheme="urn:bbfc">18</m:rating><m:rating>NR</m:rating>`:                        "unknown",
-		`<m:rating scheme="urn:example">TV-MA for gore</m:rating><m:rating>TV-G</m:rating>`:          "TV-G unknown",
+		`<m:rating scheme="urn:example">TV-MA for gore</m:rating><m:rating>TV-G</m:rating>`:       "unknown TV-G",
 		`<category domain="decorating">Homes</category><userRating>4.5</userRating>`:              "",
 		`<m:community><m:starRating average="3.5" max="5"/></m:community>`:                        "",
 		`<x:rating xmlns:x="https://search.yahoo.com/mrss/" scheme="urn:v-chip">TV-MA</x:rating>`: "TV-MA",

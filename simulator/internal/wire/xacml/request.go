@@ -4,6 +4,8 @@ import (
 	"net/netip"
 	"strings"
 	"sync"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // Form is the wrapping in which a request came, and so the one in which it is answered.
@@ -95,6 +97,11 @@ type Query struct {
 // ReadRequest reads a request in any of its forms. The error is a [*SyntaxError]; with it come only
 // Form, Query and NotUnderstood, as far as they can be told, so that the refusal can be wrapped to match.
 func ReadRequest(body []byte, contentType string) (Request, error) {
+	return ReadRequestIn(nil, body, contentType)
+}
+
+// ReadRequestIn is [ReadRequest] for an MVPD whose dialect, unless it is nil, renames attributes.
+func ReadRequestIn(dialect *scenarios.Dialect, body []byte, contentType string) (Request, error) {
 	text, err := DecodeText(body, contentType)
 	if err != nil {
 		return Request{Form: guessForm(string(body))}, err
@@ -104,7 +111,7 @@ func ReadRequest(body []byte, contentType string) (Request, error) {
 		*reader = requestReader{}
 		idleReaders.Put(reader)
 	}()
-	reader.doc = string(text)
+	reader.doc, reader.dialect = string(text), dialect
 	if err := walk(reader.doc, reader); err != nil {
 		if !reader.rooted {
 			return Request{Form: guessForm(reader.doc)}, err

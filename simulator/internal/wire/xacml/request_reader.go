@@ -2,8 +2,11 @@ package xacml
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 const maxResources = 1000
@@ -19,6 +22,7 @@ type frame struct {
 // requestReader is the consumer that builds a Request.
 type requestReader struct {
 	doc     string
+	dialect *scenarios.Dialect
 	request Request
 	rooted  bool
 
@@ -36,7 +40,7 @@ type requestReader struct {
 }
 
 func (r *requestReader) reset() {
-	*r = requestReader{doc: r.doc}
+	*r = requestReader{doc: r.doc, dialect: cmp.Or(r.dialect, usualDialect)}
 	r.frames[0].part = partDocument
 	r.value = r.valueRoom[:0]
 }

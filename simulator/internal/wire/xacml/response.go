@@ -21,15 +21,15 @@ type Result struct {
 
 // AppendResponse appends a Response element, with no XML declaration and no final newline. The schema
 // wants at least one result, and has obligations only for Permit and Deny: others' are left out.
-func AppendResponse(dst []byte, results []Result) []byte {
+func AppendResponse(dst []byte, dialect *scenarios.Dialect, results []Result) []byte {
 	dst = append(dst, `<Response xmlns="`+nsContext+`">`...)
 	for i := range results {
-		dst = appendResult(dst, &results[i])
+		dst = appendResult(dst, cmp.Or(dialect, usualDialect), &results[i])
 	}
 	return append(dst, "\n</Response>"...)
 }
 
-func appendResult(dst []byte, result *Result) []byte {
+func appendResult(dst []byte, dialect *scenarios.Dialect, result *Result) []byte {
 	dst = append(dst, "\n  <Result"...)
 	if result.ResourceID != "" {
 		dst = appendAttribute(dst, "ResourceId", result.ResourceID)
@@ -48,22 +48,22 @@ func appendResult(dst []byte, result *Result) []byte {
 	if len(result.Obligations) > 0 && (result.Decision == scenarios.Permit || result.Decision == scenarios.Deny) {
 		dst = append(dst, "\n    <xacml:Obligations xmlns:xacml=\""+nsPolicy+`">`...)
 		for _, obligation := range result.Obligations {
-			dst = appendObligation(dst, obligation, result.Decision)
+			dst = appendObligation(dst, dialect.ObligationURN(obligation.ID), obligation.Assignments, result.Decision)
 		}
 		dst = append(dst, "\n    </xacml:Obligations>"...)
 	}
 	return append(dst, "\n  </Result>"...)
 }
 
-func appendObligation(dst []byte, obligation scenarios.Obligation, decision scenarios.Decision) []byte {
+func appendObligation(dst []byte, urn string, assignments []scenarios.Assignment, decision scenarios.Decision) []byte {
 	dst = append(dst, "\n      <xacml:Obligation"...)
-	dst = appendAttribute(dst, "ObligationId", obligation.ID.URN())
+	dst = appendAttribute(dst, "ObligationId", urn)
 	dst = appendAttribute(dst, "FulfillOn", string(decision))
-	if len(obligation.Assignments) == 0 {
+	if len(assignments) == 0 {
 		return append(dst, "/>"...)
 	}
 	dst = append(dst, '>')
-	for _, assignment := range obligation.Assignments {
+	for _, assignment := range assignments {
 		dst = append(dst, "\n        <xacml:AttributeAssignment"...)
 		dst = appendAttribute(dst, "AttributeId", assignment.ID)
 		dst = appendAttribute(dst, "DataType", cmp.Or(assignment.Type, typeString))

@@ -2,6 +2,7 @@ package xacml
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -12,12 +13,15 @@ import (
 
 // ReadResponse reads the results of a Response: bare, or in a SAML assertion with or without SOAP.
 // It checks no signature and no condition.
-func ReadResponse(body []byte) ([]Result, error) {
+func ReadResponse(body []byte) ([]Result, error) { return ReadResponseIn(nil, body) }
+
+// ReadResponseIn is [ReadResponse] for an MVPD whose dialect, unless it is nil, renames obligations. The results have their usual ids.
+func ReadResponseIn(dialect *scenarios.Dialect, body []byte) ([]Result, error) {
 	document, err := DecodeText(body, "")
 	if err != nil {
 		return nil, err
 	}
-	reader := &responseReader{}
+	reader := &responseReader{dialect: dialect}
 	switch err := walk(string(document), reader); {
 	case err != nil:
 		return nil, err
@@ -98,6 +102,7 @@ var answerGrammar = [...]struct {
 
 // responseReader is the consumer that builds results.
 type responseReader struct {
+	dialect     *scenarios.Dialect
 	results     []Result
 	faulted     bool
 	fault       string
@@ -111,7 +116,7 @@ type responseReader struct {
 }
 
 func (r *responseReader) reset() {
-	*r = responseReader{}
+	*r = responseReader{dialect: cmp.Or(r.dialect, usualDialect)}
 	r.parts[0] = answerDocument
 }
 
@@ -162,7 +167,7 @@ func (r *responseReader) start(e *element) error {
 		last(r.results).Status = scenarios.StatusCode(strings.Clone(strings.TrimPrefix(e.trimmed("Value"), statusURN)))
 	case answerObligation:
 		result := last(r.results)
-		id := scenarios.ObligationOf(strings.Clone(e.trimmed("ObligationId")))
+		id := r.dialect.ObligationOf(strings.Clone(e.trimmed("ObligationId")))
 		result.Obligations = append(result.Obligations, scenarios.Obligation{ID: id})
 		r.fulfillOn = append(r.fulfillOn, scenarios.Decision(e.trimmed("FulfillOn")))
 	case answerAssignment:

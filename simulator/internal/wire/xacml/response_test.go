@@ -39,7 +39,7 @@ func samlAnswer(statement string) string {
 }
 
 func answers() []string {
-	bare := string(AppendResponse(nil, someResults))
+	bare := string(AppendResponse(nil, nil, someResults))
 	typed := samlAnswer("<a:Statement>" + bare + cinemaXML + "</a:Statement>")
 	named := samlAnswer(`<XACMLAuthzDecisionStatement xmlns="` + nsStatement + `">` + bare + "</XACMLAuthzDecisionStatement>")
 	return []string{bare, declaration("UTF-8") + bare, typed, named, string(AppendEnvelope(nil, []byte(typed))), envelopeXML(named)}
@@ -61,7 +61,7 @@ func TestResponseLayout(t *testing.T) {
     </xacml:Obligations>
   </Result>
 </Response>`
-	if got := string(AppendResponse([]byte("before"), someResults[:1])); got != want {
+	if got := string(AppendResponse([]byte("before"), nil, someResults[:1])); got != want {
 		t.Errorf("got\n%s", got)
 	}
 }
@@ -75,7 +75,7 @@ func TestReadResponse(t *testing.T) {
 }
 
 func TestObligationsForTheOtherDecisionAreSetAside(t *testing.T) {
-	permit := string(AppendResponse(nil, someResults[:1]))
+	permit := string(AppendResponse(nil, nil, someResults[:1]))
 	got, err := ReadResponse([]byte(edit(permit, `log" FulfillOn="Permit"`, `log" FulfillOn="Deny"`, `re-authz" FulfillOn="Permit"`, `re-authz"`)))
 	want := someResults[0]
 	want.Inapplicable, want.Obligations = []scenarios.ObligationID{scenarios.ObligationLog}, want.Obligations[1:]
@@ -86,7 +86,7 @@ func TestObligationsForTheOtherDecisionAreSetAside(t *testing.T) {
 
 func TestTextStaysTextInResponses(t *testing.T) {
 	for text, want := range awkwardTexts {
-		if got, err := ReadResponse(AppendResponse(nil, resultsWith(text))); err != nil || !reflect.DeepEqual(got, resultsWith(want)) {
+		if got, err := ReadResponse(AppendResponse(nil, nil, resultsWith(text))); err != nil || !reflect.DeepEqual(got, resultsWith(want)) {
 			t.Errorf("%q: got %+v, %v", text, got, err)
 		}
 	}
@@ -95,14 +95,14 @@ func TestTextStaysTextInResponses(t *testing.T) {
 func TestUnreadableResponses(t *testing.T) {
 	bare := answers()[0]
 	for doc, want := range map[string]string{
-		"":                                "empty",
-		"<html/>":                         `the root element is "html"`,
-		bare[:len(bare)/2]:                "cut off",
-		edit(bare, nsContext, nsMisspelt): `Response is in the namespace "` + nsMisspelt + `", and must be in "` + nsContext,
-		edit(bare, nsPolicy, nsContext):   `must be in "` + nsPolicy,
-		edit(bare, ">Deny<", ">Maybe<"):   `the decision "Maybe"`,
-		string(AppendResponse(nil, nil)):  "no XACML Result",
-		samlAnswer(""):                    "no XACML Result",
+		"":                                    "empty",
+		"<html/>":                             `the root element is "html"`,
+		bare[:len(bare)/2]:                    "cut off",
+		edit(bare, nsContext, nsMisspelt):     `Response is in the namespace "` + nsMisspelt + `", and must be in "` + nsContext,
+		edit(bare, nsPolicy, nsContext):       `must be in "` + nsPolicy,
+		edit(bare, ">Deny<", ">Maybe<"):       `the decision "Maybe"`,
+		string(AppendResponse(nil, nil, nil)): "no XACML Result",
+		samlAnswer(""):                        "no XACML Result",
 
 		edit(bare, "<Decision>Deny</Decision>", ""):                           "no Decision",
 		edit(bare, ">Deny<", ">Deny</Decision><Decision>Deny<"):               "more than one Decision",

@@ -10,15 +10,15 @@ import (
 func TestWhatWeWriteIsValid(t *testing.T) {
 	obligations := []scenarios.Obligation{{ID: "urn:example:a", Assignments: []scenarios.Assignment{{ID: "untyped"}}}}
 	docs := []string{
-		string(AppendResponse(nil, someResults)),
-		string(AppendResponse(nil, []Result{{Decision: scenarios.Permit, Obligations: obligations}, {Decision: scenarios.NotApplicable, Obligations: obligations}})),
+		string(AppendResponse(nil, nil, someResults)),
+		string(AppendResponse(nil, nil, []Result{{Decision: scenarios.Permit, Obligations: obligations}, {Decision: scenarios.NotApplicable, Obligations: obligations}})),
 		string(AppendRequest(nil, Question{})),
 		string(AppendRequest(nil, Question{Resources: []Asked{{}}})),
 		string(AppendQuery(nil, Query{}, someTime, Question{})),
 	}
 	for text := range awkwardTexts {
 		query := Query{ID: "_1", Issuer: text, Destination: "https://mvpd.example.com/?a&b", ReturnContext: true}
-		docs = append(docs, string(AppendResponse(nil, resultsWith(text))), string(AppendRequest(nil, questionWith(text))),
+		docs = append(docs, string(AppendResponse(nil, nil, resultsWith(text))), string(AppendRequest(nil, questionWith(text))),
 			string(AppendQuery(nil, query, someTime, questionWith(text))))
 	}
 	spectest.MustBeValid(t, docs...)

@@ -180,12 +180,12 @@ func FuzzResponse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
 		checkPathsAgree(t, string(body))
-		checkWellFormed(t, AppendResponse(nil, resultsWith(string(body))))
+		checkWellFormed(t, AppendResponse(nil, nil, resultsWith(string(body))))
 		results, err := ReadResponse(body)
 		if err != nil {
 			return
 		}
-		again, err := ReadResponse(AppendResponse(nil, results))
+		again, err := ReadResponse(AppendResponse(nil, nil, results))
 		if err != nil || !slices.EqualFunc(results, again, func(a, b Result) bool {
 			return a.ResourceID == b.ResourceID && a.Decision == b.Decision && a.Status == b.Status
 		}) {
