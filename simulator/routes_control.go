@@ -10,6 +10,7 @@ import (
 func publicControlRoutes(r *mux.Router) {
 	r.Handle("/tokens/verify", sim(control.VerifyToken)).Methods("POST")
 	r.Handle("/certificate.pem", sim(control.SigningCertificate)).Methods("GET", "HEAD")
+	r.Handle("/ca.pem", sim(control.TLSAuthority)).Methods("GET", "HEAD")
 	r.Handle("/tls.pem", sim(control.TLSCertificate)).Methods("GET", "HEAD")
 }
 

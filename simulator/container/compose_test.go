@@ -1,6 +1,8 @@
 package container_test
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/base64"
 	"encoding/json"
 	"net/http"
@@ -30,10 +32,10 @@ func up(t *testing.T, example string) (compose func(args ...string) string) {
 	compose = func(args ...string) string {
 		t.Helper()
 		command := exec.Command(tool[0], slices.Concat(tool[1:], project, args)...)
-		command.Env = append(os.Environ(), "MVPDSIM_PORT=0", "MVPDSIM_MVPD_PORT=0")
+		command.Env = append(os.Environ(), "MVPDSIM_PORT=0", "MVPDSIM_MVPD_PORT=0", "MVPDSIM_HOST=sim.example.com", "MVPDSIM_ADMIN_TOKEN=sesame", "MVPDSIM_ADDRESS=127.0.0.1")
 		return output(t, command)
 	}
-	t.Cleanup(func() { compose("down") })
+	t.Cleanup(func() { compose("down", "--volumes") })
 	compose("up", "--detach")
 	return compose
 }
@@ -44,6 +46,27 @@ func TestComposeMVPD(t *testing.T) {
 	mvpd := whenHealthy(t, compose("ps", "--quiet", "mvpd")) + "/mvpd/ComposeCable"
 	wantReason(t, mvpd, "alice", "Cinema", "entitled")
 	wantReason(t, mvpd, "bob", "Cinema", "not-subscribed")
+}
+
+func TestComposeSharedNeedsItsTokenAndKeepsItsCA(t *testing.T) {
+	t.Parallel()
+	compose := up(t, "shared")
+	connect := func(config *tls.Config, token string) *client.Client {
+		base := strings.Replace(whenHealthy(t, compose("ps", "--quiet", "mvpdsim")), "http", "https", 1)
+		return client.New(base, client.WithAdminToken(token), client.WithHTTPClient(&http.Client{Transport: &http.Transport{TLSClientConfig: config}}))
+	}
+	authority, err := connect(&tls.Config{InsecureSkipVerify: true}, "").TLSAuthority(t.Context())
+	trusting := &tls.Config{RootCAs: x509.NewCertPool(), ServerName: "sim.example.com"}
+	if err != nil || !trusting.RootCAs.AppendCertsFromPEM(authority) {
+		t.Fatalf("got %q, %v", authority, err)
+	}
+	compose("up", "--detach", "--force-recreate")
+	if _, err := connect(trusting, "").MVPDs(t.Context()); err == nil || !strings.Contains(err.Error(), "401") {
+		t.Errorf("without the token: %v", err)
+	}
+	if _, err := connect(trusting, "sesame").MVPDs(t.Context()); err != nil {
+		t.Error(err)
+	}
 }
 
 func TestComposeBrokerOutlivesItsMVPD(t *testing.T) {

@@ -143,6 +143,7 @@ func openAPICalls(given fromBroker) []openAPICall {
 		{"DELETE /_sim/sandboxes/s", "", 204},
 		{"GET /_sim/certificate.pem", "", 200},
 		{"GET /_sim/tls.pem", "", 200},
+		{"GET /_sim/ca.pem", "", 200},
 		{"GET /_sim/openapi.json", "", 200},
 		{"POST /_sim/reset", "", 204},
 	}

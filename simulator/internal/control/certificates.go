@@ -1,6 +1,8 @@
 package control
 
 import (
+	"bytes"
+	"crypto/x509"
 	"encoding/pem"
 	"net/http"
 )
@@ -21,6 +23,19 @@ func TLSCertificate(c *Call) error {
 		return problem(http.StatusNotFound, "this simulator serves no TLS: start it with --tls")
 	}
 	return c.certificates(*chain...)
+}
+
+// TLSAuthority gives the self-signed certificate that ends the listener's chain.
+func TLSAuthority(c *Call) error {
+	chain := c.Process.TLSChain.Load()
+	if chain == nil {
+		return TLSCertificate(c)
+	}
+	last, err := x509.ParseCertificate((*chain)[len(*chain)-1])
+	if err != nil || !bytes.Equal(last.RawIssuer, last.RawSubject) {
+		return problem(http.StatusNotFound, "this simulator was given its certificate, without the CA: ask whoever issued it")
+	}
+	return c.certificates(last.Raw)
 }
 
 func (c *Call) certificates(chain ...[]byte) error {

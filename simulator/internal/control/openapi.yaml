@@ -459,6 +459,13 @@ paths:
       responses:
         '200': *pem
         default: *problem
+  /_sim/ca.pem:
+    get:
+      operationId: getTLSAuthority
+      summary: Gives the CA that devices must trust, or 404 without TLS or for a given chain that lacks it.
+      responses:
+        '200': *pem
+        default: *problem
   /_sim/openapi.json:
     get:
       operationId: getOpenAPI

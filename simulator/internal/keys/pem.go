@@ -17,13 +17,16 @@ const (
 	keyBlock         = "PRIVATE KEY"
 )
 
-func encode(key crypto.Signer, certificate []byte) ([]byte, error) {
+func encode(key crypto.Signer, chain ...[]byte) ([]byte, error) {
 	der, err := x509.MarshalPKCS8PrivateKey(key)
 	if err != nil {
 		return nil, fmt.Errorf("encoding a key: %w", err)
 	}
 	text := pem.EncodeToMemory(&pem.Block{Type: keyBlock, Bytes: der})
-	return append(text, pem.EncodeToMemory(&pem.Block{Type: certificateBlock, Bytes: certificate})...), nil
+	for _, certificate := range chain {
+		text = append(text, pem.EncodeToMemory(&pem.Block{Type: certificateBlock, Bytes: certificate})...)
+	}
+	return text, nil
 }
 
 func decode(text []byte) (tls.Certificate, error) {

@@ -11,8 +11,8 @@ import (
 
 const (
 	draftPattern = ".draft-*"
-	// lockPatience is far longer than the one rename that the lock guards: past it, the holder has died.
-	lockPatience = 3 * time.Second
+	// lockPatience is far longer than the few small writes that the lock guards: past it, the holder has died.
+	lockPatience = 5 * time.Second
 	lockPoll     = 10 * time.Millisecond
 )
 
@@ -43,21 +43,30 @@ func placeIfAbsent(draft, path string) error {
 
 // placeUnderLock serves file systems without hard links, such as FAT and some shared folders.
 func placeUnderLock(draft, path string) error {
-	lock := path + ".lock"
-	for deadline := time.Now().Add(lockPatience); time.Now().Before(deadline); time.Sleep(lockPoll) {
-		err := os.Mkdir(lock, 0o700)
-		if err == nil {
-			break
-		}
-		if !errors.Is(err, fs.ErrExist) {
-			return err
-		}
+	unlock, err := lock(path)
+	if err != nil {
+		return err
 	}
-	defer os.Remove(lock)
+	defer unlock()
 	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return os.Rename(draft, path)
+}
+
+// lock keeps other processes from a path.
+func lock(path string) (unlock func(), err error) {
+	marker := path + ".lock"
+	for deadline := time.Now().Add(lockPatience); time.Now().Before(deadline); time.Sleep(lockPoll) {
+		err := os.Mkdir(marker, 0o700)
+		if err == nil {
+			break
+		}
+		if !errors.Is(err, fs.ErrExist) {
+			return nil, err
+		}
+	}
+	return func() { _ = os.Remove(marker) }, nil
 }
 
 func checkWritable(dir string) error {

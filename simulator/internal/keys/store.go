@@ -1,10 +1,11 @@
 // Package keys makes the simulator's keys on first need, and keeps them in memory or in a folder.
 //
-// The folder holds up to two plain PEM files, each a private key together with its certificate, so
+// The folder holds up to three plain PEM files, each a private key together with its certificate, so
 // that a crash can never part the two:
 //
-//	signing.pem  the RSA key that signs SAML messages and media tokens
-//	tls.pem      the key of the TLS listener
+//	signing.pem        the RSA key that signs SAML messages and media tokens
+//	tls.pem            the key of the TLS listener, with its chain
+//	tls-authority.pem  the key of the CA that signs tls.pem
 //
 // They are written atomically, as PKCS #8, with mode 0600 in a folder of mode 0700. Users may bring
 // their own: the blocks in any order (of several certificates, the key's own comes first), the key
@@ -23,8 +24,9 @@ import (
 )
 
 const (
-	signingFile = "signing.pem"
-	tlsFile     = "tls.pem"
+	signingFile   = "signing.pem"
+	tlsFile       = "tls.pem"
+	authorityFile = "tls-authority.pem"
 )
 
 // Store hands out keys. It is safe for concurrent use, and a failure is tried again at the next call.
@@ -33,14 +35,14 @@ type Store struct {
 	signing, stranger lazyPair
 
 	tlsMu sync.Mutex
-	// tlsPEM stands in for the file when there is no folder.
-	tlsPEM []byte
+	// unsaved stands in for the TLS files when there is no folder.
+	unsaved map[string][]byte
 }
 
 // Open returns the store kept in dir, or in memory if dir is empty. It makes no key, but checks now
 // all that could go wrong later: what the folder holds, and that a missing signing key can be saved.
 func Open(dir string) (*Store, error) {
-	s := &Store{dir: dir}
+	s := &Store{dir: dir, unsaved: map[string][]byte{}}
 	if dir == "" {
 		return s, nil
 	}

@@ -152,7 +152,7 @@ func TestOwnKeyFiles(t *testing.T) {
 		"cut short":             {signingFile, pkcs8 + certificate[:200], "holds a certificate"},
 		"mismatched":            {signingFile, pkcs8 + string(other.CertificatePEM()), "does not match"},
 		"encrypted":             {signingFile, block("ENCRYPTED PRIVATE KEY", []byte("x")) + certificate, "encrypted"},
-		"not RSA":               {signingFile, string(must(newTLS(nil, time.Now()))), "needs RSA"},
+		"not RSA":               {signingFile, string(must(encode(curve, must(x509.CreateCertificate(rand.Reader, new(x509.Certificate), new(x509.Certificate), curve.Public(), curve))))), "needs RSA"},
 		"TLS mismatched":        {tlsFile, string(must(encode(curve, pair.Certificate.Raw))), "does not match"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -1,6 +1,7 @@
 package keys
 
 import (
+	"crypto"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -24,8 +25,8 @@ const (
 	tlsLifetime = 820 * 24 * time.Hour
 )
 
-// TLS returns a self-signed certificate for localhost, 127.0.0.1, ::1 and hosts, which clients can
-// use as their trust anchor. It stays the same until it expires or lacks one of the hosts.
+// TLS returns a certificate for localhost, 127.0.0.1, ::1 and hosts, with the store's CA last in its
+// chain. It stays the same until it expires or lacks one of the hosts, and so does one that has no CA.
 func (s *Store) TLS(hosts []string) (tls.Certificate, error) {
 	names, err := hostNames(hosts)
 	if err != nil {
@@ -33,66 +34,65 @@ func (s *Store) TLS(hosts []string) (tls.Certificate, error) {
 	}
 	s.tlsMu.Lock()
 	defer s.tlsMu.Unlock()
-	// A second round is needed when another process saves a certificate for other hosts first.
-	for {
-		kept, err := s.keptTLS()
-		if errors.Is(err, fs.ErrNotExist) {
-			if err := s.makeTLS(names, placeIfAbsent); err != nil {
-				return tls.Certificate{}, err
-			}
-			kept, err = s.keptTLS()
-		}
-		if err != nil {
-			return tls.Certificate{}, err
-		}
-		lack := shortcoming(kept.Leaf, names)
-		if lack == nil {
-			return kept, nil
-		}
-		if kept.Leaf.Subject.CommonName != tlsCommonName {
-			return tls.Certificate{}, unusable(s.path(tlsFile), lack)
-		}
-		// The earlier names stay, so that processes with different hosts can share a folder.
-		if err := s.makeTLS(slices.Concat(names, namesOf(kept.Leaf)), os.Rename); err != nil {
-			return tls.Certificate{}, fmt.Errorf("%w: %w", lack, err)
+	// Under the lock, processes that share the folder take what the first of them made. A folder
+	// that cannot be locked cannot be written either, which matters only if its certificate will not do.
+	if s.dir != "" {
+		if unlock, err := lock(s.path(tlsFile)); err == nil {
+			defer unlock()
 		}
 	}
+	kept, err := s.read(tlsFile)
+	if errors.Is(err, fs.ErrNotExist) {
+		return s.makeTLS(names, time.Now())
+	} else if err != nil {
+		return tls.Certificate{}, err
+	}
+	lack := shortcoming(kept.Leaf, names)
+	if lack == nil {
+		return kept, nil
+	}
+	if kept.Leaf.Subject.CommonName != tlsCommonName {
+		return tls.Certificate{}, unusable(s.path(tlsFile), lack)
+	}
+	// The earlier names stay, so that processes with different hosts can share a folder.
+	made, err := s.makeTLS(slices.Concat(names, namesOf(kept.Leaf)), time.Now())
+	if err != nil {
+		return tls.Certificate{}, fmt.Errorf("%w: %w", lack, err)
+	}
+	return made, nil
 }
 
-func (s *Store) keptTLS() (tls.Certificate, error) {
+func (s *Store) read(file string) (tls.Certificate, error) {
 	switch {
 	case s.dir != "":
-		return readKeyFile(s.path(tlsFile))
-	case s.tlsPEM == nil:
+		return readKeyFile(s.path(file))
+	case s.unsaved[file] == nil:
 		return tls.Certificate{}, fs.ErrNotExist
 	default:
-		return decode(s.tlsPEM)
+		return decode(s.unsaved[file])
 	}
 }
 
-func (s *Store) makeTLS(names []string, place func(draft, path string) error) error {
-	text, err := newTLS(names, time.Now())
+// write replaces a file, and returns what it now holds.
+func (s *Store) write(file string, key crypto.Signer, chain ...[]byte) (tls.Certificate, error) {
+	text, err := encode(key, chain...)
 	if err != nil {
-		return err
+		return tls.Certificate{}, err
 	}
 	if s.dir == "" {
-		s.tlsPEM = text
-		return nil
+		s.unsaved[file] = text
+	} else if err := save(s.path(file), text, os.Rename); err != nil {
+		return tls.Certificate{}, err
 	}
-	return save(s.path(tlsFile), text, place)
+	return decode(text)
 }
 
-func newTLS(names []string, now time.Time) ([]byte, error) {
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	if err != nil {
-		return nil, fmt.Errorf("making a TLS key: %w", err)
-	}
-	// Not a CA, so trusting it trusts no other site. It has no key usage, since some OpenSSL versions
-	// do not see a certificate as self-signed when its key usage leaves out certificate signing.
+func (s *Store) makeTLS(names []string, now time.Time) (tls.Certificate, error) {
 	template := &x509.Certificate{
 		Subject:               pkix.Name{Organization: []string{organization}, CommonName: tlsCommonName},
 		NotBefore:             now.Add(-backdating),
 		NotAfter:              now.Add(tlsLifetime),
+		KeyUsage:              x509.KeyUsageDigitalSignature,
 		ExtKeyUsage:           []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
 		BasicConstraintsValid: true,
 	}
@@ -105,12 +105,22 @@ func newTLS(names []string, now time.Time) ([]byte, error) {
 			template.DNSNames = append(template.DNSNames, name)
 		}
 	}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	authority, err := s.authorityFor(template)
 	if err != nil {
-		return nil, fmt.Errorf("making a TLS certificate: %w", err)
+		return tls.Certificate{}, err
 	}
-	return encode(key, der)
+	key, err := newTLSKey()
+	if err != nil {
+		return tls.Certificate{}, err
+	}
+	der, err := x509.CreateCertificate(rand.Reader, template, authority.Leaf, key.Public(), authority.PrivateKey)
+	if err != nil {
+		return tls.Certificate{}, fmt.Errorf("making a TLS certificate: %w", err)
+	}
+	return s.write(tlsFile, key, der, authority.Leaf.Raw)
 }
+
+func newTLSKey() (crypto.Signer, error) { return ecdsa.GenerateKey(elliptic.P256(), rand.Reader) }
 
 func shortcoming(certificate *x509.Certificate, names []string) error {
 	if time.Now().After(certificate.NotAfter) {

@@ -2,11 +2,11 @@ package keys
 
 import (
 	"bytes"
+	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
-	"io"
-	"net/http"
-	"net/http/httptest"
+	"crypto/x509/pkix"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -28,9 +28,14 @@ func TestTLSIsRemadeOnlyWhenItMustBe(t *testing.T) {
 			t.Error(err)
 		}
 	}
-	write(t, filepath.Join(dir, tlsFile), must(newTLS(nil, time.Now().AddDate(-3, 0, 0))))
+	dir = t.TempDir()
+	must(must(Open(dir)).makeTLS(nil, time.Now().AddDate(-3, 0, 0)))
+	authority := must(readKeyFile(filepath.Join(dir, authorityFile))).Leaf
 	if expiry := leaf().NotAfter; expiry.Before(time.Now()) {
 		t.Errorf("served a certificate that expired on %v", expiry)
+	}
+	if err := verify(leaf(), authority, "localhost"); err != nil {
+		t.Errorf("a renewal needs a new ca.pem: %v", err)
 	}
 }
 
@@ -52,20 +57,63 @@ func TestBadTLSHosts(t *testing.T) {
 	}
 }
 
-// serveTLS answers "trusted" under a new certificate.
-func serveTLS(t *testing.T) *httptest.Server {
-	certificate := must(must(Open("")).TLS(nil))
-	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "trusted") }))
-	server.TLS = &tls.Config{Certificates: []tls.Certificate{certificate}}
-	server.StartTLS()
-	t.Cleanup(server.Close)
-	return server
+func verify(leaf, authority *x509.Certificate, host string) error {
+	roots := x509.NewCertPool()
+	roots.AddCert(authority)
+	_, err := leaf.Verify(x509.VerifyOptions{Roots: roots, DNSName: host})
+	return err
 }
 
-func TestGoTrustsTheCertificateAsItsOwnAnchor(t *testing.T) {
-	server, roots := serveTLS(t), x509.NewCertPool()
-	roots.AddCert(server.Certificate())
-	if err := must(tls.Dial("tcp", server.Listener.Addr().String(), &tls.Config{RootCAs: roots, ServerName: "localhost"})).Close(); err != nil {
+func authorityOf(certificate tls.Certificate) *x509.Certificate {
+	return must(x509.ParseCertificate(certificate.Certificate[1]))
+}
+
+func TestTheAuthorityVouchesOnlyForTheServedHosts(t *testing.T) {
+	store := must(Open(""))
+	served := must(store.TLS([]string{"sim.example.com", "*.tv.example.org", "my_mvpd", "192.0.2.7"}))
+	authority := must(store.read(authorityFile))
+	for host, permitted := range map[string]bool{
+		"sim.example.com": true, "a.tv.example.org": true, "my_mvpd": true, "localhost": true, "192.0.2.7": true, "::1": true,
+		"example.com": false, "bank.example.com": false, "192.0.2.8": false, "2001:db8::1": false,
+	} {
+		template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), DNSNames: []string{host}}
+		if ip := net.ParseIP(host); ip != nil {
+			template.DNSNames, template.IPAddresses = nil, []net.IP{ip}
+		}
+		der := must(x509.CreateCertificate(rand.Reader, template, authority.Leaf, served.Leaf.PublicKey, authority.PrivateKey))
+		for _, leaf := range []*x509.Certificate{must(x509.ParseCertificate(der)), served.Leaf} {
+			if err := verify(leaf, authorityOf(served), host); (err == nil) != permitted {
+				t.Errorf("%s: %v", host, err)
+			}
+		}
+	}
+	if days := served.Leaf.NotAfter.Sub(served.Leaf.NotBefore).Hours() / 24; days > 825 {
+		t.Errorf("Apple's systems refuse a certificate that lasts %.0f days", days)
+	}
+}
+
+func TestTheAuthorityForMoreHostsAlsoVouchesForARunningProcess(t *testing.T) {
+	dir := t.TempDir()
+	running := must(must(Open(dir)).TLS([]string{"old.example.com"}))
+	later := must(must(Open(dir)).TLS([]string{"new.example.com"}))
+	for host, leaf := range map[string]*x509.Certificate{"old.example.com": running.Leaf, "new.example.com": later.Leaf} {
+		if err := verify(leaf, authorityOf(later), host); err != nil {
+			t.Errorf("%s: %v", host, err)
+		}
+	}
+}
+
+// Clients have pinned it.
+func TestASelfSignedCertificateOfAnEarlierVersionStaysWhileItServes(t *testing.T) {
+	dir, key := t.TempDir(), must(newTLSKey())
+	template := &x509.Certificate{Subject: pkix.Name{CommonName: tlsCommonName}, NotAfter: time.Now().Add(time.Hour), DNSNames: []string{"old.example.com"}}
+	der := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
+	write(t, filepath.Join(dir, tlsFile), must(encode(key, der)))
+	if served := must(must(Open(dir)).TLS([]string{"old.example.com"})); !bytes.Equal(served.Leaf.Raw, der) {
+		t.Error("it was replaced")
+	}
+	served := must(must(Open(dir)).TLS([]string{"new.example.com"}))
+	if err := verify(served.Leaf, authorityOf(served), "old.example.com"); err != nil {
 		t.Error(err)
 	}
 }
