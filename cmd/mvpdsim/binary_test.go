@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -48,13 +49,26 @@ func withBinary(m *testing.M) error {
 	}
 	defer os.RemoveAll(dir)
 	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags", "-s -w -X main.version="+linkedVersion, "-o", dir, ".")
+	// Under the race detector the binary has it too, unless cgo is off for the programs that tests build.
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) && os.Getenv("CGO_ENABLED") != "0" {
+		build.Args = slices.Insert(build.Args, 2, "-race")
+	}
 	if output, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("building mvpdsim: %w\n%s", err, output)
 	}
 	if err := os.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH")); err != nil {
 		return err
 	}
+	// A race must show also in a server that is killed, or a command whose failure is expected.
+	races := filepath.Join(dir, "race")
+	if err := os.Setenv("GORACE", "atexit_sleep_ms=0 log_path="+races); err != nil {
+		return err
+	}
 	m.Run()
+	if found, _ := filepath.Glob(races + ".*"); len(found) > 0 {
+		report, err := os.ReadFile(found[0])
+		return errors.Join(fmt.Errorf("%d processes had a data race, such as:\n%s", len(found), report), err)
+	}
 	return nil
 }
 

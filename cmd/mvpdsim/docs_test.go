@@ -35,7 +35,7 @@ func playPages(t *testing.T, paths ...string) {
 			page := readFile(t, path)
 			skipWithoutTools(t, page)
 			// Readers copy these pages' calls into their own clients, so the audit must find nothing in them.
-			if slices.Contains([]string{"README.md", "broker.md", "guide-app.md", "guide-broker.md", "login.md", "temp-pass.md", "xacml.md"}, filepath.Base(path)) {
+			if slices.Contains([]string{"README.md", "broker.md", "guide-app.md", "guide-broker.md", "mvpd.md"}, filepath.Base(path)) {
 				page += "```sh\nmvpdsim audit --all --fail-on should\n```\n"
 			}
 			for _, err := range playPage(t, page, code) {
@@ -47,10 +47,10 @@ func playPages(t *testing.T, paths ...string) {
 
 func TestDocsListEveryCommand(t *testing.T) {
 	t.Parallel()
-	page := readFile(t, filepath.Join(repositoryRoot, "docs", "commands.md"))
+	page := readFile(t, filepath.Join(repositoryRoot, "docs", "running.md"))
 	for _, name := range commandNames(newRootCommand()) {
 		if !regexp.MustCompile("(?m)^\\| \\[?`" + name + "[ `]").MatchString(page) {
-			t.Errorf("the table of docs/commands.md lacks %s", name)
+			t.Errorf("the table of docs/running.md lacks %s", name)
 		}
 	}
 }

@@ -34,7 +34,9 @@ with its file and line, and makes the exit status 1.
 Each script gets a simulator of its own. With --url it is played on a running one, where the
 console and the journal show it: the scenario replaces any of its id there, unless --sandbox
 is given, and the clock stands still until the script ends. With the URL from MVPDSIM_URL or
---config, it is played in a sandbox of its own there, which is then removed.`,
+--config, it is played in a sandbox of its own there, which is then removed.
+
+In a folder, files without a script are left out. NO_COLOR turns colour off.`,
 		Example: `  mvpdsim run demo-upgrade
   mvpdsim run demo-outage --url http://127.0.0.1:8080 --step
   mvpdsim run providers/ --junit report.xml`,

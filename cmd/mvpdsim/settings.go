@@ -58,7 +58,7 @@ func declaredSettings() map[settingKey]setting {
 		keyAllowedHosts: {list: true, usage: "further host `NAMES` that the control API answers to"},
 		keySeed:         {usage: "`NUMBER` that replaces every scenario's seed"},
 		keyKeys:         {path: true, usage: "`DIR` that keeps the simulator's keys across restarts"},
-		keyTLS:          {toggle: true, usage: "HTTPS, with a self-made certificate unless one is given"},
+		keyTLS:          {toggle: true, usage: "HTTPS, with a certificate from the simulator's own CA unless one is given"},
 		keyTLSHost:      {list: true, usage: "further `NAMES` or addresses for the self-made certificate"},
 		keyTLSCert:      {path: true, usage: "PEM `FILE` of the server's certificate chain; implies --tls"},
 		keyTLSKey:       {path: true, usage: "PEM `FILE` of that certificate's key"},

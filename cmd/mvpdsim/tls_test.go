@@ -40,8 +40,11 @@ func (s *server) download(t *testing.T, path string) string {
 
 func TestSelfMadeCertificate(t *testing.T) {
 	t.Parallel()
-	s := startServer(t, "minimal", "--tls", "--tls-host", "sim.example.com")
-	certificate := s.download(t, "/_sim/tls.pem")
+	s := startServer(t, "minimal", "--tls", "--tls-host", "sim.example.com", "--admin-token", "sesame")
+	certificate := s.download(t, "/_sim/ca.pem")
+	if chain := s.download(t, "/_sim/tls.pem"); chain == certificate || !strings.HasSuffix(chain, certificate) {
+		t.Errorf("the chain is not a leaf and its CA:\n%s", chain)
+	}
 	for name, valid := range map[string]bool{"127.0.0.1": true, "localhost": true, "sim.example.com": true, "other.example.com": false} {
 		response, err := trusting(t, certificate, name).Get(authzURL(s.url, "alice", "NewsNow"))
 		if (err == nil) != valid {
