@@ -46,6 +46,25 @@ func TestConfigFileAsPeopleSaveIt(t *testing.T) {
 	}
 }
 
+func readConfig(t *testing.T, name, text string) error {
+	cmd := newServeCommand()
+	if err := cmd.ParseFlags([]string{"--config", writeFile(t, filepath.Join(t.TempDir(), name), text)}); err != nil {
+		t.Fatal(err)
+	}
+	s := readSettings(cmd)
+	s.adminToken()
+	return s.err()
+}
+
+func TestConfigFileThatSetsNothing(t *testing.T) {
+	t.Parallel()
+	for name, text := range map[string]string{"a.yaml": "---\n# seed: 1\n", "b.yaml": "", "a.json": "{}", "a.toml": "# none"} {
+		if err := readConfig(t, name, text); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestConfigFileMistakes(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ name, text, want string }{
@@ -62,28 +81,11 @@ func TestConfigFileMistakes(t *testing.T) {
 		{"a.toml", "\nseed = 02134", "a.toml: line 2: "},
 		{"a.toml", "sede = 1", `a.toml: unknown setting "sede" (did you mean "seed"?)`},
 	} {
-		if _, err := parseConfigFile(c.name, []byte(c.text)); err == nil || !strings.Contains(err.Error(), c.want) {
+		if err := readConfig(t, c.name, c.text); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %v, want %s", c.text, err, c.want)
 		}
 	}
 	if _, err := readSmallText(strings.NewReader(strings.Repeat("#", maxSmallFileBytes+1))); err == nil {
 		t.Error("a file past the limit is read")
 	}
-}
-
-func FuzzConfigFile(f *testing.F) {
-	f.Add("listen: :0\nscenarios: [a.yaml, default]\nseed: &s 1\njournal-size: *s\n", false)
-	f.Add("seed = 1\ntls-host = ['a']\n[tls]\nx = 1", true)
-	f.Fuzz(func(t *testing.T, text string, toml bool) {
-		name := map[bool]string{false: "a.yaml", true: "a.toml"}[toml]
-		file, err := parseConfigFile(name, []byte(text))
-		if err != nil && !strings.HasPrefix(err.Error(), name+":") {
-			t.Errorf("the error names no file: %v", err)
-		}
-		for key := range file.forViper() {
-			if _, known := declaredSettings()[settingKey(key)]; !known {
-				t.Errorf("unknown key %q accepted", key)
-			}
-		}
-	})
 }

@@ -94,14 +94,15 @@ func addSettings(cmd *cobra.Command, keys ...settingKey) {
 // settings are the values that a command runs with: from a flag, else a variable, else the
 // --config file. Reading a bad one yields a zero, and adds to err.
 type settings struct {
-	values   *viper.Viper
-	flags    *pflag.FlagSet
-	file     configFile
+	values *viper.Viper
+	flags  *pflag.FlagSet
+	// inFile has the place of each setting of the --config file.
+	inFile   map[settingKey]string
 	problems []error
 }
 
 func readSettings(cmd *cobra.Command) *settings {
-	s := &settings{values: viper.New(), flags: cmd.Flags()}
+	s := &settings{values: viper.New(), flags: cmd.Flags(), inFile: map[settingKey]string{}}
 	for key, declared := range declaredSettings() {
 		s.values.SetDefault(string(key), declared.fallback)
 		s.values.MustBindEnv(string(key), key.variable())
@@ -110,10 +111,7 @@ func readSettings(cmd *cobra.Command) *settings {
 		}
 	}
 	if path := s.text(keyConfig); path != "" {
-		var err error
-		s.file, err = readConfigFile(path)
-		s.note(err)
-		s.note(s.values.MergeConfigMap(s.file.forViper()))
+		s.note(s.readConfigFile(path))
 	}
 	if dir := s.text(keyKeys); dir != "" {
 		saved, _ := os.ReadDir(dir) // a new folder has nothing to lose
@@ -142,13 +140,13 @@ func (s *settings) err() error {
 
 // place says where a setting's value comes from. It is "" for a default.
 func (s *settings) place(key settingKey) string {
-	switch entry, inFile := s.file[key]; {
+	switch {
 	case s.flags.Changed(string(key)):
 		return "--" + string(key)
 	case os.Getenv(key.variable()) != "":
 		return key.variable()
-	case inFile:
-		return entry.place + ": " + string(key)
+	case s.inFile[key] != "":
+		return s.inFile[key] + ": " + string(key)
 	}
 	return ""
 }

@@ -132,7 +132,7 @@ func (s *settings) adminToken() string {
 		token, place = "", keyAdminToken.variable()
 	}
 	if token == "" && place != "" {
-		s.note(usageErrorf("%s: the token is empty: give one, or leave the setting out", place))
+		s.note(usageErrorf("%s: the token is empty: give one (in YAML, in quotes), or leave the setting out", place))
 	}
 	if strings.ContainsFunc(token, text.Steers) {
 		s.refuse(keyAdminToken, "the token has a line break or a control character, which no HTTP header can carry")

@@ -15,7 +15,7 @@ func TestReadOnlyFolder(t *testing.T) {
 	store := must(Open("full"))
 	pair, certificate := must(store.Signing()), must(store.TLS(nil))
 	must(Open("empty"))
-	for path, mode := range map[string]os.FileMode{".": 0o755, "full": 0o555, "empty": 0o555, "full/signing.pem": 0o444, "full/tls.pem": 0o444} {
+	for path, mode := range map[string]os.FileMode{".": 0o755, "full": 0o555, "empty": 0o555, "full/signing.pem": 0o444, "full/tls.pem": 0o444, "full/tls-authority.pem": 0o444} {
 		if err := os.Chmod(path, mode); err != nil {
 			t.Fatal(err)
 		}
