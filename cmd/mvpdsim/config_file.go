@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/spf13/viper"
+	"github.com/pelletier/go-toml/v2"
 
 	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -71,9 +71,9 @@ func fileSetting(name, at yamldoc.Place, dir string) (key settingKey, value any)
 		}
 		name.Unknown("setting", name.Text(), slices.Values(names))
 	case declared.list:
-		yamldoc.Decode(at, &texts)
+		yamldoc.Decode(at.Of("setting", string(key)), &texts)
 	default:
-		yamldoc.Decode(at, &texts[0])
+		yamldoc.Decode(at.Of("setting", string(key)), &texts[0])
 	}
 	// YAML takes #abc for a comment, so an empty token is kept, to be refused.
 	if strings.Join(texts, "") == "" && key != keyAdminToken {
@@ -99,12 +99,15 @@ func resolvePaths(paths []string, dir string, key settingKey) {
 	}
 }
 
-// tomlAsJSON can leave the reading to viper, since TOML never takes text for a number.
+// tomlAsJSON loses nothing but the lines, since TOML never takes text for a number.
 func tomlAsJSON(data []byte) ([]byte, error) {
-	reader := viper.New()
-	reader.SetConfigType("toml")
-	if err := reader.ReadConfig(bytes.NewReader(data)); err != nil {
+	var values map[string]any
+	if err := toml.Unmarshal(data, &values); err != nil {
+		if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
+			line, _ := placed.Position()
+			return nil, fmt.Errorf("line %d: %w", line, err)
+		}
 		return nil, err
 	}
-	return json.Marshal(reader.AllSettings())
+	return json.Marshal(values)
 }

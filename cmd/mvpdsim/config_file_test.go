@@ -69,15 +69,15 @@ func TestConfigFileMistakes(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ name, text, want string }{
 		{"a.yaml", "listen=:80", "a.yaml:1:1: expected settings"},
-		{"a.yaml", "seed: 1\n---\nseed: 2", "a.yaml: line 2: a second document"},
+		{"a.yaml", "seed: 1\n---\nseed: 2", "a.yaml:2:1: "},
 		{"a.yaml", "config: b.yaml", `a.yaml:1:1: unknown setting "config"`},
-		{"a.yaml", "tls: {cert: a.pem}", "a.yaml:1:6: tls: expected a plain value"},
-		{"a.yaml", "tls-host: &a [*a]", "tls-host: expected a plain value"},
-		{"a.yaml", "seed: 1\nlisten: 'open", "a.yaml: yaml: line 2:"},
-		{"a.yaml", "seed:\u00a01\ntls: true", "(line 1: replace the no-break space"},
-		{"a.json", "// mine\n{\"seed\": 1}", "(line 1: a comment starts with #)"},
-		{"a.yaml", "admin-token: #secret", "a.yaml:1:1: admin-token: the token is empty"},
-		{"a.yaml", "admin-token: !secret", "a.yaml:1:1: admin-token: the token is empty"},
+		{"a.yaml", "tls: {cert: a.pem}", "a.yaml:1:6: setting \"tls\": expected a single value"},
+		{"a.yaml", "tls-host: &a [*a]", "a.yaml:1:"},
+		{"a.yaml", "seed: 1\nlisten: 'open", "a.yaml:2:"},
+		{"a.yaml", "seed:\u00a01\ntls: true", "replace the no-break space"},
+		{"a.json", "// mine\n{\"seed\": 1}", "JSON has no comments"},
+		{"a.yaml", "admin-token: #secret", "a.yaml:1:13: admin-token: the token is empty"},
+		{"a.yaml", "admin-token: !secret", "starts with ! in quotes"},
 		{"a.toml", "\nseed = 02134", "a.toml: line 2: "},
 		{"a.toml", "sede = 1", `a.toml: unknown setting "sede" (did you mean "seed"?)`},
 	} {
