@@ -37,7 +37,7 @@ func TestAuditFailsOnFindingsAndOnSilence(t *testing.T) {
 	testkit.Ask(t, sim.URL, "alice", "News")
 	testkit.Must(t, sim.Client.Reset(t.Context()))
 	expect("audit: viewer-address (must): A query has no IP address")
-	expect("", "viewer-address", "unknown-route")
+	expect("", "viewer-address", "unknown-route", "bad-call")
 	expect(`no audit rule "viewer"`, "viewer")
 }
 
