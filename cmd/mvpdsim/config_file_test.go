@@ -69,7 +69,7 @@ func TestConfigFileMistakes(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ name, text, want string }{
 		{"a.yaml", "listen=:80", "a.yaml:1:1: expected settings"},
-		{"a.yaml", "seed: 1\n---\nseed: 2", "a.yaml:2:1: "},
+		{"a.yaml", "seed: 1\n---\nseed: 2", "a.yaml:3:1: a second YAML document"},
 		{"a.yaml", "config: b.yaml", `a.yaml:1:1: unknown setting "config"`},
 		{"a.yaml", "tls: {cert: a.pem}", "a.yaml:1:6: setting \"tls\": expected a single value"},
 		{"a.yaml", "tls-host: &a [*a]", "a.yaml:1:"},
