@@ -1,7 +1,6 @@
 package main
 
 import (
-	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -50,31 +49,7 @@ func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Questio
 			}
 		}
 	}
-	if question, found := permitByRule(scenario, fallback, decide); found {
-		return question, scenarios.Permit
-	}
 	return fallback, decide(fallback)
-}
-
-// permitByRule tries the names in rules that permit, for a scenario whose packages grant nothing.
-func permitByRule(scenario *scenarios.Scenario, base client.Question, decide func(client.Question) scenarios.Decision) (client.Question, bool) {
-	const mostRules = 100
-	for _, rule := range scenario.Rules[:min(len(scenario.Rules), mostRules)] {
-		question := base
-		if names := rule.When.Subscriber; len(names) > 0 {
-			question.Subscriber = subscribers.ID(names[0])
-		}
-		if names := rule.When.Resource; len(names) > 0 {
-			question.Resource = strings.ReplaceAll(string(names[0]), "*", "x")
-		}
-		if networks := rule.When.IP; len(networks) > 0 {
-			question.IP = networks[0].Addr().String()
-		}
-		if rule.Then.Decision == scenarios.Permit && decide(question) == scenarios.Permit {
-			return question, true
-		}
-	}
-	return base, false
 }
 
 func questionOf(subscriber subscribers.Subscriber, resource string) client.Question {

@@ -41,9 +41,8 @@ func TestTheRequestToTryGetsWhatTheMessageSays(t *testing.T) {
 		"odd names": {`channels: {"A&E's $(x)": {}}, subscribers: [{id: "o'neil é", channels: "A&E's $(x)"}], dialect: {strict: true}`, scenarios.Permit},
 		"late": {`channels: {A: {}, B: {in_home_only: true}}, subscribers: [{id: a}, {id: b, channels: A, status: suspended},
 			{id: c, channels: B, home_networks: 203.0.113.0/24}]`, scenarios.Permit},
-		"by rule": {`subscribers: [{id: a}, {id: b}], rules: [{when: {subscriber: b}, then: {decision: Permit}}]`, scenarios.Permit},
-		"huge":    {`channels: {A: {}}, generate: [{count: 5000000}]`, scenarios.Deny},
-		"empty":   {`seed: 1`, scenarios.Deny},
+		"huge":  {`channels: {A: {}}, generate: [{count: 5000000}]`, scenarios.Deny},
+		"empty": {`seed: 1`, scenarios.Deny},
 	} {
 		want[writeFile(t, filepath.Join(t.TempDir(), name+".yaml"), "{version: 1, mvpd: {id: M}, "+c.text+"}")] = c.decision
 	}

@@ -33,16 +33,8 @@ func save(path string, text []byte, place func(draft, path string) error) error 
 	return nil
 }
 
-// placeIfAbsent leaves a file that is already at path alone. A link, unlike a rename, never replaces one.
+// placeIfAbsent leaves a file that is already at path alone.
 func placeIfAbsent(draft, path string) error {
-	if err := os.Link(draft, path); err == nil || errors.Is(err, fs.ErrExist) {
-		return nil
-	}
-	return placeUnderLock(draft, path)
-}
-
-// placeUnderLock serves file systems without hard links, such as FAT and some shared folders.
-func placeUnderLock(draft, path string) error {
 	unlock, err := lock(path)
 	if err != nil {
 		return err
@@ -54,7 +46,7 @@ func placeUnderLock(draft, path string) error {
 	return os.Rename(draft, path)
 }
 
-// lock keeps other processes from a path.
+// lock keeps other processes from a path. A folder is the one lock that every file system has, shared ones too.
 func lock(path string) (unlock func(), err error) {
 	marker := path + ".lock"
 	for deadline := time.Now().Add(lockPatience); time.Now().Before(deadline); time.Sleep(lockPoll) {

@@ -112,14 +112,14 @@ func TestProcessesOnOneEmptyFolderAgree(t *testing.T) {
 	}
 }
 
-func TestWithoutHardLinksTheFirstFileStays(t *testing.T) {
+func TestTheFirstFileStays(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, signingFile)
 	seen := make([]string, 8)
 	var wg sync.WaitGroup
 	for i := range seen {
 		wg.Go(func() {
-			if err := save(path, []byte{'a' + byte(i)}, placeUnderLock); err != nil {
+			if err := save(path, []byte{'a' + byte(i)}, placeIfAbsent); err != nil {
 				t.Error(err)
 			}
 			seen[i] = string(must(os.ReadFile(path)))

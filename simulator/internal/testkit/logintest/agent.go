@@ -2,17 +2,20 @@
 package logintest
 
 import (
+	"cmp"
 	"html"
-	"io"
+	"maps"
 	"net/http"
-	"net/http/cookiejar"
+	"net/netip"
 	"net/url"
-	"regexp"
 	"strings"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -40,18 +43,14 @@ generate: [{count: 3, packages: {basic: 1}}]
 
 // Agent is a viewer's browser as a script would play it: it keeps cookies, and follows no redirect.
 type Agent struct {
-	T      *testing.T
-	Client *http.Client
-	Header http.Header
+	T       *testing.T
+	Header  http.Header
+	browser actor.Browser
 }
 
 // NewAgent returns an agent with no cookies.
 func NewAgent(t *testing.T) *Agent {
-	jar, _ := cookiejar.New(nil)
-	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	transport := &http.Transport{}
-	t.Cleanup(transport.CloseIdleConnections)
-	return &Agent{t, &http.Client{Jar: jar, CheckRedirect: stay, Transport: transport}, http.Header{}}
+	return &Agent{T: t, Header: http.Header{}, browser: actor.Browser{Link: actor.Link{Transport: actor.Network(nil)}}}
 }
 
 // From sets the viewer's address.
@@ -65,13 +64,9 @@ type Page struct {
 	Status         int
 	Header         http.Header
 	Source, Action string
-	Hidden         url.Values
+	// Hidden has the form's inputs, of whatever type.
+	Hidden url.Values
 }
-
-var (
-	loginFormAction  = regexp.MustCompile(`<form [^>]*action="([^"]*)"`)
-	loginHiddenField = regexp.MustCompile(`<input type="hidden" name="([^"]*)" value="([^"]*)">`)
-)
 
 // Get fetches a page.
 func (a *Agent) Get(address string) Page {
@@ -88,31 +83,13 @@ func (a *Agent) Post(address string, form url.Values) Page {
 // Send makes a request with the agent's headers.
 func (a *Agent) Send(method, address, body string) Page {
 	a.T.Helper()
-	request, err := http.NewRequestWithContext(a.T.Context(), method, address, strings.NewReader(body))
-	if err != nil {
-		a.T.Fatal(err)
-	}
-	request.Header = a.Header.Clone()
-	if request.Header.Get("Content-Type") == "" {
-		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	}
-	response, err := a.Client.Do(request)
-	if err != nil {
-		a.T.Fatal(err)
-	}
-	defer response.Body.Close()
-	source, err := io.ReadAll(response.Body)
-	if err != nil {
-		a.T.Fatal(err)
-	}
-	page := Page{Status: response.StatusCode, Header: response.Header, Source: string(source), Hidden: url.Values{}}
-	if action := loginFormAction.FindStringSubmatch(page.Source); action != nil {
-		page.Action = html.UnescapeString(action[1])
-	}
-	for _, field := range loginHiddenField.FindAllStringSubmatch(page.Source, -1) {
-		page.Hidden.Set(field[1], html.UnescapeString(field[2]))
-	}
-	return page
+	request := actor.PostForm(address, nil)
+	request.Method, request.Body = method, []byte(body)
+	maps.Copy(request.Header, a.Header)
+	opened, err := a.browser.Open(a.T.Context(), request)
+	testkit.Must(a.T, err)
+	form := cmp.Or(opened.Form, &actor.Form{Fields: url.Values{}})
+	return Page{Status: opened.Status, Header: opened.Header, Source: string(opened.Body), Action: form.Action, Hidden: form.Fields}
 }
 
 // Submit posts the login form with further fields, given as name, value, name, value.
@@ -173,16 +150,13 @@ func LastEntry(t *testing.T, sim *simtest.Server) client.Entry {
 // AskNews asks the MVPD at base for NewsNow. The kind of subject is token or id.
 func (a *Agent) AskNews(base, kind, subject, address string) Page {
 	a.T.Helper()
-	attribute := func(id, value string) string {
-		if value == "" {
-			return ""
-		}
-		return `<Attribute AttributeId="urn:oasis:names:tc:xacml:1.0:` + id + `"><AttributeValue>` + value + `</AttributeValue></Attribute>`
+	question := xacml.Question{Resources: []xacml.Asked{{ID: "NewsNow"}}, SubjectID: subject}
+	if kind == "token" {
+		question.Token, question.SubjectID = subject, ""
 	}
+	question.IP, _ = netip.ParseAddr(address) // it may be empty
 	a.Header.Set("Content-Type", "text/xml")
-	return a.Send(http.MethodPost, base+"/xacml", `<Request xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os"><Subject>`+
-		attribute("subject:subject-"+kind, subject)+`</Subject><Resource>`+attribute("resource:resource-id", "NewsNow")+
-		`</Resource><Action/><Environment>`+attribute("subject:authn-locality:ip-address", address)+`</Environment></Request>`)
+	return a.Send(http.MethodPost, base+"/xacml", string(xacml.AppendRequest(nil, question)))
 }
 
 // WantReason checks the reason of the PDP's answer.
