@@ -20,7 +20,7 @@ type server struct {
 
 // serve starts the simulator with the benchmark's scenario and further sections.
 func (b *bench) serve(ctx context.Context, sections string) (*server, error) {
-	return b.launch(ctx, scenario()+sections, "mvpdsim", "serve", "-", "--listen", "127.0.0.1:0", "--log-level", "warn")
+	return b.launch(ctx, scenario()+sections, "mvpdsim", "serve", "-", "--listen", "127.0.0.1:0", "--log-level", "error")
 }
 
 // launch starts a program whose first line of output ends with its URL.

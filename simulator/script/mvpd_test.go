@@ -145,3 +145,17 @@ func TestWrongExpectationsFailAtTheirLines(t *testing.T) {
 		"s.yaml:30: answer: wanted a sound one, got http-error (HTTP 503 Service Unavailable)",
 	)
 }
+
+func TestRenamedIDsAreSentAndRead(t *testing.T) {
+	t.Parallel()
+	player := sharingKey(t)
+	player.Wire = true
+	story := mustPass(t, player, read(t, header+`dialect: {attribute_ids: {resource: "urn:example:channel"}, obligation_ids: {re-authz: "urn:example:again"}}
+script:
+- {authorize: {subscriber: bob, resource: News}, expect: {decision: Permit, ttl: 2h, obligations: [log, re-authz]}}
+- {authorize: {subscriber: bob, resource: News, via: soap}, expect: {decision: Permit, obligations: [log, re-authz]}}
+`))
+	if !strings.Contains(story, "urn:example:channel") || !strings.Contains(story, "urn:example:again") {
+		t.Errorf("the wire has the usual ids:\n%s", story)
+	}
+}

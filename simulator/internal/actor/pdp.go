@@ -39,6 +39,8 @@ type Query struct {
 	Resources []xacml.Asked
 	// ID is that of the SAML query, in the form SOAP.
 	ID string
+	// dialect is the question's, in which the answer is read too.
+	dialect *scenarios.Dialect
 }
 
 // Answer is what a PDP said.
@@ -77,7 +79,7 @@ func (p *PDP) Ask(ctx context.Context, question xacml.Question) (*Answer, error)
 
 // Write puts a question into the PDP's form. The REST form has room for one resource, and none for an action.
 func (p *PDP) Write(question xacml.Question) (*Query, error) {
-	query := &Query{Resources: question.Resources}
+	query := &Query{Resources: question.Resources, dialect: question.Dialect}
 	var message []byte
 	switch p.Form {
 	case scenarios.AuthorizeREST:
@@ -140,7 +142,7 @@ func (p *PDP) Read(query *Query, x *Exchange) (*Answer, error) {
 			answer.Validity = max(assertion.Validity(), time.Millisecond)
 		}
 	}
-	if answer.Results, err = xacml.ReadResponse(document); err != nil {
+	if answer.Results, err = xacml.ReadResponseIn(query.dialect, document); err != nil {
 		return nil, UnreadableError{err}
 	}
 	answer.Matched = xacml.Match(query.Resources, answer.Results)

@@ -75,7 +75,7 @@ func (c *call) askMVPD(ctx context.Context, ask *scenarios.Ask) error {
 }
 
 func (s *Stage) question(ask *scenarios.Ask) xacml.Question {
-	question := xacml.Question{Action: ask.Action, IP: ask.IP.Addr()}
+	question := xacml.Question{Action: ask.Action, IP: ask.IP.Addr(), Dialect: &s.scenario.Dialect}
 	for _, resource := range ask.Resource {
 		question.Resources = append(question.Resources, xacml.Asked{ID: resource, Rating: string(ask.Rating)})
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
@@ -21,6 +22,11 @@ func secretsOf(scenario *scenarios.Scenario) *strings.Replacer {
 	}
 	password, _ := target.User.Password()
 	all := []string{password, target.RawQuery}
+	for _, values := range target.Query() {
+		// A short value, such as a version's, is no key, and would be masked all over the story.
+		const shortestKey = 6
+		all = append(all, slices.DeleteFunc(values, func(value string) bool { return len(value) < shortestKey })...)
+	}
 	for _, step := range scenario.Script {
 		asker, visitor := cmp.Or(step.Authorize, step.Preauthorize, &scenarios.Ask{}), cmp.Or(step.Login, &scenarios.Visit{})
 		subscriber, _ := scenario.Subscribers.ByID(cmp.Or(asker.Subscriber, visitor.Subscriber))
