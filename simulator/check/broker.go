@@ -6,8 +6,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge/broker"
 )
 
-// Adapter puts a question to the broker under test. It is called for one question at a time. A broker's own
-// failure is the outcome [Error]; an error from the adapter ends the check.
+// Adapter puts a question to the broker under test. It is called for one question at a time, unless the
+// config has Concurrent. A broker's own failure is the outcome [Error]; an error from the adapter ends the check.
 type Adapter func(context.Context, Question) (Answer, error)
 
 type (

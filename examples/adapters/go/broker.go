@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -20,9 +21,11 @@ const (
 	obligationRestrictPC = "urn:tve:xacml:2.0:obligations:restrict-pc"
 )
 
-// broker is a small broker for bare XACML: one resource a query, a cache of permits, and no retry.
+// broker is a small broker for bare XACML: one plain id a query, a cache of permits, and no retry.
 type broker struct {
-	pdpURL         string
+	pdpURL string
+
+	mu             sync.Mutex
 	permittedUntil map[viewing]time.Time
 	reports        []viewing
 }
@@ -40,7 +43,10 @@ func newBroker(pdpURL string) *broker {
 
 func (b *broker) authorize(ctx context.Context, token, resource, ip string) result {
 	v := viewing{token, resource}
-	if time.Now().Before(b.permittedUntil[v]) {
+	b.mu.Lock()
+	until := b.permittedUntil[v]
+	b.mu.Unlock()
+	if time.Now().Before(until) {
 		return result{Outcome: "permit"}
 	}
 	body, err := b.post(ctx, writeRequest(token, resource, ip))
@@ -76,6 +82,8 @@ func (b *broker) fulfil(v viewing, obligations []obligation) result {
 			return result{Outcome: "deny"}
 		}
 	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
 	if logged {
 		b.reports = append(b.reports, v)
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"log"
 	"os"
+	"sync"
 )
 
 type question struct {
@@ -23,17 +24,23 @@ type answer struct {
 func main() {
 	b := newBroker(os.Getenv("MVPDSIM_URL") + "/xacml")
 	in, out := json.NewDecoder(os.Stdin), json.NewEncoder(os.Stdout)
+	var printing sync.Mutex
 	for in.More() {
 		var q question
 		if err := in.Decode(&q); err != nil {
 			log.Fatal(err)
 		}
-		a := answer{ID: q.ID, Unsupported: q.Op != "authorize"}
-		for _, resource := range q.Resources {
-			a.Results = append(a.Results, b.authorize(context.Background(), q.Token, resource, q.IP))
-		}
-		if err := out.Encode(a); err != nil {
-			log.Fatal(err)
-		}
+		// A goroutine for each question lets the check judge the broker under load.
+		go func() {
+			a := answer{ID: q.ID, Unsupported: q.Op != "authorize"}
+			for _, resource := range q.Resources {
+				a.Results = append(a.Results, b.authorize(context.Background(), q.Token, resource, q.IP))
+			}
+			printing.Lock()
+			defer printing.Unlock()
+			if err := out.Encode(a); err != nil {
+				log.Fatal(err)
+			}
+		}()
 	}
 }

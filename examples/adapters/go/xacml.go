@@ -50,12 +50,11 @@ func readResult(body []byte, resource string) (xacmlResult, error) {
 	if err := decoder.Decode(&response); err != nil {
 		return xacmlResult{}, err
 	}
-	for _, r := range response.Results {
-		if r.ResourceID == "" || r.ResourceID == resource {
-			return r, nil
-		}
+	own := slices.DeleteFunc(response.Results, func(r xacmlResult) bool { return r.ResourceID != "" && r.ResourceID != resource })
+	if len(own) != 1 {
+		return xacmlResult{}, errors.New("the answer must have one result for the resource")
 	}
-	return xacmlResult{}, errors.New("the answer has no result for the resource")
+	return own[0], nil
 }
 
 // fromUTF16 converts a body that has the byte order mark of UTF-16, whose declaration encoding/xml cannot read.

@@ -1,4 +1,4 @@
-// A small broker for bare XACML: all resources in one query, no cache, and no retry.
+// A small broker for bare XACML: all resources in one query, plain ids only, no cache, and no retry.
 const { escape, parse } = require("./xml.js");
 
 const CONTEXT = "urn:oasis:names:tc:xacml:2.0:context:schema:os";
@@ -21,8 +21,8 @@ class Broker {
     return resources.map((resource) => {
       // Only the result of a lone resource may leave its ResourceId out.
       const implied = resources.length === 1 ? resource : undefined;
-      const result = results.find((r) => (r.attributes.ResourceId ?? implied) === resource);
-      return result ? this.enforce(token, resource, result) : { outcome: "error" };
+      const own = results.filter((r) => (r.attributes.ResourceId ?? implied) === resource);
+      return own.length === 1 ? this.enforce(token, resource, own[0]) : { outcome: "error" };
     });
   }
 

@@ -2,15 +2,24 @@
 import json
 import os
 import sys
+import threading
 
 from broker import Broker
 
 broker = Broker(os.environ["MVPDSIM_URL"] + "/xacml")
-for line in sys.stdin:
-    question = json.loads(line)
+printing = threading.Lock()
+
+
+def take_up(question):
     answer = {"id": question["id"]}
     if question["op"] == "authorize":
         answer["results"] = [broker.authorize(question["token"], resource, question["ip"]) for resource in question["resources"]]
     else:
         answer["unsupported"] = True
-    print(json.dumps(answer), flush=True)
+    with printing:
+        print(json.dumps(answer), flush=True)
+
+
+# A thread for each question lets the check judge the broker under load.
+for line in sys.stdin:
+    threading.Thread(target=take_up, args=(json.loads(line),)).start()

@@ -80,9 +80,13 @@ def write_request(token, resource, ip):
 
 def read_result(body, resource):
     """Returns the decision, and each obligation's argument by its id."""
-    for result in ElementTree.fromstring(body).findall("c:Result", NAMESPACES):
-        if result.get("ResourceId", resource) == resource:
-            obligations = result.findall("p:Obligations/p:Obligation", NAMESPACES)
-            arguments = {o.get("ObligationId"): o.findtext("p:AttributeAssignment", "", NAMESPACES) for o in obligations}
-            return result.findtext("c:Decision", "", NAMESPACES), arguments
-    raise LookupError("the answer has no result for the resource")
+    # A result names an MRSS document by its guid or else its channel.
+    if resource.startswith("<rss"):
+        document = ElementTree.fromstring(resource)
+        resource = document.findtext("channel/item/guid") or document.findtext("channel/title")
+    results = [r for r in ElementTree.fromstring(body).findall("c:Result", NAMESPACES) if r.get("ResourceId", resource) == resource]
+    if len(results) != 1:
+        raise LookupError("the answer must have one result for the resource")
+    obligations = results[0].findall("p:Obligations/p:Obligation", NAMESPACES)
+    arguments = {o.get("ObligationId"): o.findtext("p:AttributeAssignment", "", NAMESPACES) for o in obligations}
+    return results[0].findtext("c:Decision", "", NAMESPACES), arguments

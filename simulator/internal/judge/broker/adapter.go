@@ -33,11 +33,13 @@ type Question struct {
 	// Subscriber and Token name the same subject. The broker may send either.
 	Subscriber subscribers.ID `json:"subscriber,omitempty"`
 	Token      string         `json:"token,omitempty"`
-	Resources  []string       `json:"resources,omitempty"`
+	// Resources are ids, or now and then MRSS documents.
+	Resources []string `json:"resources,omitempty"`
 	// IP is the viewer's address.
 	IP string `json:"ip,omitempty"`
 
-	// Login is the ID of the [Login] question that a [Consume] completes, and Fields the posted form.
+	// Login is the ID of the [Login] question that a [Consume] completes, and Fields what the browser brings
+	// back: SAML's form, or the parameters of OAuth's redirect.
 	Login  int               `json:"login,omitempty"`
 	Fields map[string]string `json:"fields,omitempty"`
 }
@@ -54,8 +56,9 @@ type Answer struct {
 	URL    string            `json:"url,omitempty"`
 	Fields map[string]string `json:"fields,omitempty"`
 
-	// Accepted answers [Consume].
-	Accepted bool `json:"accepted,omitempty"`
+	// Accepted answers [Consume]. Subject, which is optional, is the user whom the broker let in.
+	Accepted bool   `json:"accepted,omitempty"`
+	Subject  string `json:"subject,omitempty"`
 }
 
 // Result is the broker's answer for one resource.
@@ -86,6 +89,9 @@ func (a *Answer) validate(q Question) error {
 	case q.Op == Authorize && len(a.Results) != len(q.Resources):
 		return fmt.Errorf(`the adapter's "results" has length %d, and the question's "resources" %d: give one result for each resource, in order, or "unsupported": true`,
 			len(a.Results), len(q.Resources))
+	}
+	if a.Unsupported {
+		a.Results = nil
 	}
 	for _, result := range a.Results {
 		if !slices.Contains([]Outcome{Permit, Deny, Upgrade, Parental, Error}, result.Outcome) {

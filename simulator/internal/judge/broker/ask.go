@@ -77,6 +77,7 @@ type evidence struct {
 	// failure is the fault that was on, or nil.
 	failure *scenarios.Failure
 	limit   time.Duration
+	dialect *scenarios.Dialect
 	// sinceLast runs from the start of the trial's previous question to this one's answer.
 	sinceLast time.Duration
 	// afterError is set if an earlier question of the trial had the outcome error.
@@ -86,7 +87,7 @@ type evidence struct {
 func (a ask) play(ctx context.Context, p *play) error {
 	id := p.subscriber(a.who)
 	q := Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}
-	e := &evidence{failure: p.failure, limit: p.run.config.answerLimit(), afterError: p.sawError}
+	e := &evidence{failure: p.failure, dialect: &p.run.mvpd.scenario.Dialect, limit: p.run.config.answerLimit(), afterError: p.sawError}
 	for _, c := range a.channels {
 		q.Resources = append(q.Resources, p.resource(c))
 	}
@@ -99,11 +100,12 @@ func (a ask) play(ctx context.Context, p *play) error {
 		return p.blame(ctx, a, e.err)
 	case e.answer.Unsupported && len(a.channels) > 1:
 		p.skipReason = "The adapter takes one resource a question."
+	case e.answer.Unsupported && a.channels[0].item != "":
+		p.skipReason = "The adapter takes no MRSS."
 	case e.answer.Unsupported && !p.run.seen.asks && len(e.requests) == 0:
 		p.skipReason, p.run.noAuthorize = "The adapter does not support authorize.", true
 	case e.answer.Unsupported:
-		p.skipReason = "The adapter declined a question about one plain resource."
-		p.run.CouldNotJudge(`the adapter answered "unsupported" to a question about one plain resource`)
+		p.declined()
 		p.run.seen.learn(e)
 	default:
 		p.run.seen.learn(e)
@@ -199,11 +201,16 @@ func (p *play) sinceFirstAnswer(ctx context.Context, id subscribers.ID, newest c
 	return journal.Entries, err
 }
 
+// reread reads a request from the journal's copy.
+func (e *evidence) reread(entry client.Entry) (xacml.Request, error) {
+	_, body, _ := strings.Cut(entry.Request, "\r\n\r\n")
+	return xacml.ReadRequestIn(e.dialect, []byte(body), "")
+}
+
 func (t *traits) learn(e *evidence) {
 	for _, entry := range e.requests {
 		if !t.asks {
-			_, body, _ := strings.Cut(entry.Request, "\r\n\r\n")
-			request, _ := xacml.ReadRequest([]byte(body), "") // even an unreadable request has a form
+			request, _ := e.reread(entry) // even an unreadable request has a form
 			t.asks, t.rest, t.form = true, entry.Method == http.MethodGet, request.Form
 		}
 		t.batches = t.batches || len(entry.Results) > 1

@@ -27,13 +27,18 @@ type Config struct {
 	Recovery time.Duration
 	// Logins also judges the broker's login.
 	Logins bool
+	// Concurrent lets the check call a Go function for several questions at once, which the rule concurrency needs.
+	Concurrent bool
+	// Explore is how long random traffic lasts, and Seed fixes that traffic. Default: 2s.
+	Explore time.Duration
+	Seed    int64
 
 	// Listen is the MVPD's address. Default: a free port of 127.0.0.1.
 	Listen string
 	// KeysDir keeps the MVPD's signing key from run to run. Default: a new key.
 	KeysDir string
-	// Like makes the MVPD the one that the broker expects: it takes this scenario's id, entity id, dialect and
-	// SAML service providers. EntityID replaces the entity id.
+	// Like makes the MVPD the one that the broker expects: it takes this scenario's id, entity id, dialect,
+	// SAML service providers and OAuth clients. EntityID replaces the entity id.
 	Like     *scenarios.Scenario
 	EntityID string
 
@@ -58,10 +63,11 @@ func Run(ctx context.Context, config Config, source Source) (*report.Report, err
 func runTrials(ctx context.Context, config Config, trials []trial, source Source) (*report.Report, error) {
 	const defaultWait = 5 * time.Second
 	config.Timeout, config.Recovery = cmp.Or(config.Timeout, defaultWait), cmp.Or(config.Recovery, defaultWait)
-	if config.Timeout < 0 || config.Recovery < 0 {
-		return nil, errors.New("neither the timeout nor the time for recovery may be negative")
+	config.Explore, config.Concurrent = cmp.Or(config.Explore, 2*time.Second), config.Concurrent || source.Connect == nil
+	if config.Timeout < 0 || config.Recovery < 0 || config.Explore < 0 {
+		return nil, errors.New("none of Timeout, Recovery and Explore may be negative")
 	}
-	check := judge.Check{Title: "Broker check", Subject: source.String(), Rules: Rules(), Cases: caseIDs(trials)}
+	check := judge.Check{Title: "Broker check", Subject: source.String(), Rules: Rules(), Cases: caseIDs(trials), Needs: needLogins()}
 	options := report.Options{Only: config.Only, Skip: config.Skip, FailOnShould: config.FailOnShould, Known: config.Known, Progress: config.Progress}
 	return judge.Do(ctx, check, options, func(ctx context.Context, verdict *judge.Run) (err error) {
 		r := newRun(verdict, config, trials)
@@ -76,6 +82,11 @@ func runTrials(ctx context.Context, config Config, trials []trial, source Source
 		defer r.describe()
 		return r.playAll(ctx)
 	})
+}
+
+func needLogins() map[report.RuleID]string {
+	const why = "It needs --logins."
+	return map[report.RuleID]string{ruleIdentity: why, ruleClockSkew: why, ruleOAuth: why}
 }
 
 func caseIDs(trials []trial) []report.CaseID {

@@ -60,7 +60,7 @@ func caseOf(t *testing.T, result *report.Report, id report.CaseID) report.Case {
 // wantNoAlarm also refuses a skip for any reason but these, so that a pass is not an empty one.
 func wantNoAlarm(t testing.TB, result *report.Report, skips ...string) {
 	t.Helper()
-	skips = append(slices.Clip(skips), tooSlow)
+	skips = append(slices.Clip(skips), tooSlow, "does not log in by")
 	for _, c := range result.Cases {
 		noTrial := c.ID == report.CaseID(c.Rule)
 		expected := slices.ContainsFunc(skips, func(why string) bool { return strings.Contains(c.Detail, why) })
@@ -90,8 +90,8 @@ func byTimeout() map[time.Duration][]trial {
 	const short, long = 500 * time.Millisecond, time.Minute
 	runs := map[time.Duration][]trial{}
 	for _, t := range allTrials() {
-		holds := t.name == "hang" || t.name == "drip"
-		if holds || t.phase == opening {
+		holds := t.name == "hang" || t.name == "drip" || t.name == "late-answer"
+		if holds || t.phase == opening || t.name == "overlapping" {
 			runs[short] = append(runs[short], t)
 		}
 		if !holds {
@@ -108,7 +108,7 @@ func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
 			tests.run(name+"/"+timeout.String(), func(t *testing.T) {
 				broker := c.broker
 				broker.timeout = timeout
-				wantNoAlarm(t, mustRun(t, Config{Timeout: timeout, Logins: true, FailOnShould: true}, trials, broker.connect), c.skips...)
+				wantNoAlarm(t, mustRun(t, Config{Timeout: timeout, Logins: true, Concurrent: true, Explore: 300 * time.Millisecond, FailOnShould: true}, trials, broker.connect), c.skips...)
 			})
 		}
 	}
@@ -118,14 +118,39 @@ func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
 func TestCorrectBrokerRaisesNoAlarm(t *testing.T) {
 	t.Parallel()
 	checkCorrectBrokers(t, map[string]correctBroker{
-		"SOAP with a cache": {sampleBroker{form: inSOAP, batches: true, caches: true}, nil},
+		"SOAP with a cache": {sampleBroker{form: inSOAP, batches: true, caches: true, merges: true}, nil},
 	})
 }
 
 func BenchmarkWholeRun(b *testing.B) {
 	broker := sampleBroker{form: inSOAP, batches: true, caches: true, retries: 2, timeout: 400 * time.Millisecond}
 	for b.Loop() {
-		wantNoAlarm(b, mustRun(b, Config{Timeout: broker.timeout, KeysDir: b.TempDir(), Logins: true, FailOnShould: true}, allTrials(), broker.connect))
+		wantNoAlarm(b, mustRun(b, Config{Timeout: broker.timeout, KeysDir: b.TempDir(), Logins: true, Concurrent: true, FailOnShould: true}, allTrials(), broker.connect))
+	}
+}
+
+func TestAdapterThatAnswersInTurnIsToldHowToOverlap(t *testing.T) {
+	t.Parallel()
+	var turn sync.Mutex
+	inTurn := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+		turn.Lock()
+		defer turn.Unlock()
+		return broker(ctx, q)
+	})
+	for how, concurrent := range map[string]bool{"take up each question as it comes": true, "set Concurrent": false} {
+		result := mustRun(t, Config{Concurrent: concurrent, Timeout: time.Second}, trialsOf("concurrency/random"), inTurn)
+		if got := caseOf(t, result, "concurrency/random"); got.Status != report.Skipped || !strings.Contains(got.Detail, how) || !result.Passed() {
+			t.Errorf("got %+v and %s", got, result.Summary())
+		}
+	}
+}
+
+func TestBreachShowsTheSeedAndTheMessagesInvolved(t *testing.T) {
+	t.Parallel()
+	result := mustRun(t, Config{Concurrent: true, Seed: 42}, trialsOf("concurrency/overlapping"), withBug("merges by resource", inBare, time.Minute).connect)
+	got := caseOf(t, result, "concurrency/overlapping")
+	if told := result.Explain(got); len(got.Messages) != 4 || !strings.Contains(told, "--seed 42") || !strings.Contains(told, "The MVPD's Permit for case-") {
+		t.Error(told)
 	}
 }
 
@@ -159,20 +184,41 @@ func TestFormIsSeenFromTheTraffic(t *testing.T) {
 func TestMVPDTakesTheDialectAndEntityID(t *testing.T) {
 	t.Parallel()
 	like, err := scenarios.Loader{}.Read("like", strings.NewReader(
-		"{version: 1, mvpd: {id: Old}, dialect: {statement: element, sign: assertion, signature_algorithm: rsa-sha1, strict: true}}"))
+		"{version: 1, mvpd: {id: Old}, dialect: {statement: element, sign: assertion, signature_algorithm: rsa-sha1, strict: true}, subscribers: [{id: a}], faults: [{fail: reset}]}"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	broker := sampleBroker{form: inSOAP, caches: true, timeout: time.Minute, entityID: "https://mvpd.example.com"}
 	config := Config{Timeout: time.Minute, Like: like, EntityID: broker.entityID}
 	trials := trialsOf("xml/attribute-order", "xml/prefixes-permit", "signature/tampered", "assertion/wrong-in-response-to")
-	wantNoAlarm(t, mustRun(t, config, trials, broker.connect))
+	result := mustRun(t, config, trials, broker.connect)
+	wantNoAlarm(t, result)
+	if got := strings.Join(result.NotChecked, " "); !strings.Contains(got, "did not use the scenario's faults, subscribers.") {
+		t.Errorf("not checked: %s", got)
+	}
 
 	broker.bug = "ignores a wrong signature"
 	got := caseOf(t, mustRun(t, config, trials, broker.connect), "signature/tampered")
 	if got.Status != report.Failed || !strings.Contains(got.Messages[2].Text, "#rsa-sha1") {
 		t.Errorf("got %+v, want a failure that shows an answer in the dialect", got)
 	}
+}
+
+func TestMVPDTakesAPartnersIDsAndPath(t *testing.T) {
+	t.Parallel()
+	like, err := scenarios.Loader{}.Read("like", strings.NewReader(`{version: 1, mvpd: {id: Partner}, dialect: {path: /tve/ask,
+		attribute_ids: {action: "urn:example:verb"}, obligation_ids: {log: "urn:example:note", restrict-pc: "urn:example:pin"}}}`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	log, restrict := scenarios.ObligationLog.URN(), scenarios.ObligationRestrictPC.URN()
+	broker := sampleBroker{
+		form: inBare, timeout: time.Minute,
+		toPartner:   strings.NewReplacer("/xacml", "/tve/ask", "urn:oasis:names:tc:xacml:1.0:action:action-id", "urn:example:verb"),
+		fromPartner: strings.NewReplacer("urn:example:note", log, "urn:example:pin", restrict, log, "urn:example:unknown", restrict, "urn:example:unknown"),
+	}
+	trials := trialsOf("request/action", "xml/attribute-order", "xml/without-status", "deny-obligations/restrict-pc")
+	wantNoAlarm(t, mustRun(t, Config{Like: like}, trials, broker.connect))
 }
 
 func TestWrongKeyIsMadeBeforeTheBrokerWaitsForIt(t *testing.T) {

@@ -44,6 +44,7 @@ var plantedBugs = []plantedBug{
 	{"only Latin-1", inBare, "request/beyond-latin-1"},
 	{"cuts the resource short", inBare, "request/long-id"},
 	{"cuts the resource at a comma", inBare, "request/comma"},
+	{"no action", inBare, "request/action"},
 	{"no DataType", inBare, "request-schema/plain"},
 	{"ignores re-authz", inBare, "ttl/re-authz"},
 	{"ignores re-authz", inSOAP, "ttl/re-authz-in-a-long-assertion"},
@@ -52,6 +53,8 @@ var plantedBugs = []plantedBug{
 	{"takes the first number for the TTL", inBare, "ttl/after-another-number"},
 	{"sliding expiry", inBare, "ttl/asked-meanwhile"},
 	{"denies once expired", inBare, "ttl/renewal"},
+	{"takes a TTL of 0 for none", inBare, "ttl/zero"},
+	{"takes an unreadable TTL for none", inBare, "ttl/no-number"},
 	{"needs a TTL", inBare, "fallback-ttl/no-ttl"},
 	{"key without subscriber", inBare, "cache-key/other-subscriber"},
 	{"key by address", inBare, "cache-key/other-subscriber"},
@@ -63,12 +66,30 @@ var plantedBugs = []plantedBug{
 	{"key in lower case", inBare, "cache-key/token-case"},
 	{"key without a plus sign", inBare, "cache-key/punctuation"},
 	{"key by the end of a URN", inBare, "cache-key/urn-ends"},
+	{"key joined with a colon", inBare, "cache-key/joined-ids"},
+	{"key joined with a bar", inREST, "cache-key/joined-ids-reversed"},
+	{"key of the token without separator", inBare, "cache-key/joined-ids"},
+	{"key by hash code", inBare, "cache-key/hash"},
+	{"key by the channel of MRSS", inBare, "cache-key/mrss-guids"},
+	{"key without the rating", inREST, "cache-key/mrss-ratings"},
+	{"keeps a connection after a timeout", inBare, "cache-key/late-answer"},
+	{"merges by resource", inBare, "concurrency/overlapping"},
+	{"merges by subscriber", inSOAP, "concurrency/overlapping"},
+	{"shared buffer", inBare, "concurrency/overlapping"},
+	{"caches for whoever asked last", inBare, "concurrency/overlapping"},
+	{"hands answers out in the order of the questions", inBare, "concurrency/overlapping"},
+	{"keeps a connection after a timeout", inBare, "concurrency/late-answer"},
+	{"merges by a key without separator", inBare, "concurrency/colliding-ids"},
+	{"serves an expired permit while renewing", inBare, "concurrency/expired"},
+	{"merges by a key without separator", inREST, "concurrency/random"},
 	{"caches denials", inBare, "denial-cache/after-upgrade"},
 	{"matches results by position", inSOAP, "results/reordered"},
 	{"matches results by prefix", inBare, "results/similar-ids"},
 	{"falls back on position", inBare, "results/other-resources"},
 	{"permits what has no result", inBare, "results/one-missing"},
 	{"ignores cache hits when placing results", inBare, "results/partly-cached"},
+	{"takes a resource's first result", inBare, "results/permit-then-deny"},
+	{"takes a resource's last result", inSOAP, "results/deny-then-permit"},
 	{"searches for restrict-pc", inBare, "results/several-refusals"},
 	{"searches for Permit", inBare, "xml/decoy-deny"},
 	{"needs an unprefixed Decision", inBare, "xml/prefixes-permit"},
@@ -105,7 +126,17 @@ var plantedBugs = []plantedBug{
 	{"ignores a wrong signature", inSOAP, "signature/wrong-key"},
 	{"ignores a wrong signature", inSOAP, "signature/tampered"},
 	{"ignores a wrong signature", inSAML, "signature/tampered"},
-	{"verifies whatever the signature refers to", inSOAP, "signature/signature-wrapping"},
+	{readsFirst, inSOAP, "signature/signature-wrapping"},
+	{readsFirst, inSOAP, "signature/xsw-1"},
+	{readsFirst, inSOAP, "signature/xsw-2"},
+	{readsFirst, inSOAP, "signature/xsw-3-signed-elsewhere"},
+	{readsFirst, inSOAP, "signature/xsw-4-signed-elsewhere"},
+	{readsFirst, inSOAP, "signature/xsw-5-signed-elsewhere"},
+	{readsFirst, inSOAP, "signature/xsw-6-signed-elsewhere"},
+	{readsFirst, inSOAP, "signature/xsw-7-signed-elsewhere"},
+	{readsFirst, inSOAP, "signature/xsw-8-signed-elsewhere"},
+	{readsFirst, inSOAP, "signature/assertion-before-signed-elsewhere"},
+	{readsLast, inSOAP, "signature/assertion-after-signed-elsewhere"},
 	{"ignores expiry", inSOAP, "assertion/expired"},
 	{"ignores NotBefore", inSOAP, "assertion/not-yet-valid"},
 	{"ignores the audience", inSOAP, "assertion/wrong-audience"},
@@ -122,17 +153,44 @@ var plantedBugs = []plantedBug{
 	{"login: ignores the end of the audience", inBare, "assertion/login-similar-audience"},
 	{"login: ignores the end of the issuer", inBare, "assertion/login-similar-issuer"},
 	{"login: ignores the status", inBare, "assertion/login-saml-status"},
+	{"login: " + readsFirst, inBare, "signature/login-signature-wrapping"},
+	{"login: " + readsFirst, inBare, "signature/login-xsw-2"},
+	{"login: " + readsFirst, inBare, "signature/login-xsw-7-signed-elsewhere"},
+	{"login: " + readsFirst, inBare, "signature/login-assertion-before-signed-elsewhere"},
+	{"login: " + readsLast, inBare, "signature/login-assertion-after-signed-elsewhere"},
+	{"login: ignores the Recipient", inBare, "assertion/login-wrong-recipient"},
+	{"login: ignores the Destination", inBare, "assertion/login-wrong-destination"},
+	{"login: ignores the confirmation's end", inBare, "assertion/login-expired-confirmation"},
+	{"login: ignores a missing audience", inBare, "assertion/login-no-audience"},
+	{"login: allows half an hour of skew", inBare, "assertion/login-recently-expired"},
+	{"login: keeps a consumed login pending", inBare, "assertion/login-replayed"},
+	{"login: takes the answer to any pending login", inBare, "assertion/login-for-another"},
+	{"login: reads the NameID up to a comment", inBare, "identity/name-id-comment"},
+	{"login: lets in the issuer", inBare, "identity/good-login"},
+	{"login: allows no skew", inBare, "clock-skew/clock-ahead"},
+	{"oauth: ignores the state", inBare, "oauth/wrong-state"},
+	{"oauth: ignores a missing state", inBare, "oauth/missing-state"},
+	{"oauth: ignores a failed exchange", inBare, "oauth/bad-code"},
+	{"oauth: ignores a failed exchange", inBare, "oauth/login-failed"},
+	{"oauth: ignores a failed exchange", inBare, "oauth/code-replayed"},
 }
 
 func withBug(b bug, form sampleForm, timeout time.Duration) sampleBroker {
-	return sampleBroker{bug: b, form: form, batches: form != inREST, caches: true, retries: 1, timeout: timeout}
+	return sampleBroker{
+		bug: b, form: form, batches: form != inREST, caches: true, merges: true, retries: 1, timeout: timeout,
+		pools: b == "keeps a connection after a timeout", oauth: strings.HasPrefix(string(b), "oauth:"),
+	}
 }
 
 // trialsOf returns the trial that has this case, with those that it depends on.
 func trialsOf(ids ...report.CaseID) []trial {
+	// The other trials of concurrency are played only once this one has seen questions overlap.
+	if slices.ContainsFunc(ids, func(id report.CaseID) bool { return strings.HasPrefix(string(id), "concurrency/") }) {
+		ids = append(ids, "concurrency/overlapping")
+	}
 	return slices.DeleteFunc(allTrials(), func(t trial) bool {
 		yields := slices.ContainsFunc(t.rules(), func(rule report.RuleID) bool { return slices.Contains(ids, t.caseID(rule)) })
-		return !yields && t.phase != opening && t.name != "good-login"
+		return !yields && t.phase != opening
 	})
 }
 
@@ -162,12 +220,12 @@ func checkBugs(t *testing.T, bugs []plantedBug) {
 	for _, c := range bugs {
 		tests.run(string(c.bug), func(t *testing.T) {
 			broker := withBug(c.bug, c.form, time.Minute)
-			config := Config{Timeout: broker.timeout, Logins: strings.HasPrefix(string(c.bug), "login:"), FailOnShould: true}
+			config := Config{Timeout: broker.timeout, Logins: strings.HasPrefix(string(c.bug), "login:") || broker.oauth, Concurrent: true, Explore: time.Minute, FailOnShould: true}
 			// Only the timeouts that must pass are short, so that a busy machine cannot end a request that should hang.
 			switch {
 			case strings.HasPrefix(string(c.caughtBy), "timeout/"):
 				config.Timeout = 100 * time.Millisecond
-			case c.caughtBy == "fail-closed/hang":
+			case c.caughtBy == "fail-closed/hang", strings.HasSuffix(string(c.caughtBy), "/late-answer"):
 				broker.timeout, config.Timeout = time.Second, time.Second
 			}
 			result := mustRun(t, config, trialsOf(c.caughtBy), broker.connect)

@@ -2,6 +2,7 @@ package broker
 
 import (
 	"fmt"
+	"net/http"
 	"net/netip"
 	"slices"
 	"strings"
@@ -127,6 +128,25 @@ func sendsQuestion(e *evidence) finding {
 		}
 	}
 	return passed()
+}
+
+func sendsAction(e *evidence) finding {
+	for _, entry := range e.requests {
+		if request, err := e.reread(entry); err != nil || entry.Method == http.MethodGet {
+			return finding{status: report.Skipped, got: "the request is in a form that has no action, such as REST"}
+		} else if request.Action == "" {
+			return failed("the action VIEW", "a request with no action")
+		}
+	}
+	return passed()
+}
+
+// sendsTheItem holds if the broker sent enough of an MRSS item for the MVPD to deny it.
+func sendsTheItem(e *evidence) finding {
+	if slices.ContainsFunc(e.requests, func(entry client.Entry) bool { return entry.Reason == scenarios.ReasonRule }) {
+		return passed()
+	}
+	return finding{status: report.Skipped, got: "the broker does not send an MRSS item as a resource of its own", uncertain: true}
 }
 
 func keepsToSchema(e *evidence) finding {

@@ -16,11 +16,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/subscribers"
 )
-
-// probePrefix starts the ids of resources that the MVPD permits to every subscriber.
-const probePrefix = "Probe"
 
 // playedMVPD is the ordinary simulator that a broker is judged against.
 type playedMVPD struct {
@@ -32,7 +28,11 @@ type playedMVPD struct {
 
 	sim     *simulator.Simulator
 	server  *http.Server
+	gate    *gate
 	serving sync.WaitGroup
+
+	file                       *scenarioFile
+	keepsAlive, signsElsewhere bool
 
 	mu sync.Mutex
 	// busy holds the connections whose request is being served, and those that a fault has taken over.
@@ -40,7 +40,12 @@ type playedMVPD struct {
 }
 
 func serveMVPD(ctx context.Context, config Config, plays []*play) (*playedMVPD, error) {
-	scenario, err := brokerScenario(config, plays)
+	file := newScenarioFile(config, plays)
+	document, err := json.Marshal(file)
+	if err != nil {
+		return nil, err
+	}
+	scenario, err := scenarios.Loader{}.Read("the check's scenario", bytes.NewReader(document))
 	if err != nil {
 		return nil, err
 	}
@@ -53,11 +58,11 @@ func serveMVPD(ctx context.Context, config Config, plays []*play) (*playedMVPD, 
 		sim.Close()
 		return nil, err
 	}
-	m := &playedMVPD{url: reachableURL(listener), scenario: scenario, sim: sim, server: sim.Server(), busy: map[net.Conn]bool{}}
+	m := &playedMVPD{url: reachableURL(listener), scenario: scenario, file: file, sim: sim, gate: &gate{simulator: sim}, server: sim.Server(), busy: map[net.Conn]bool{}}
 	m.http = &http.Client{Transport: &http.Transport{}, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
 	m.control = client.New(m.url, client.WithHTTPClient(m.http))
 	m.MVPD = m.control.MVPD(scenario.MVPD.ID)
-	// HTTP libraries silently repeat a request whose kept-alive connection broke, and that would count as the broker's retry.
+	m.server.Handler = m.gate
 	m.server.SetKeepAlivesEnabled(false)
 	m.trackConnections()
 	m.serving.Go(func() { _ = m.server.Serve(sim.Listener(listener)) }) // it returns when the server is closed
@@ -108,6 +113,35 @@ func (m *playedMVPD) letGo(ctx context.Context) error {
 	return nil
 }
 
+func (m *playedMVPD) keepAlive() {
+	m.keepsAlive = true
+	m.server.SetKeepAlivesEnabled(true)
+}
+
+// sign has the MVPD sign the part that its dialect says, or else the other one. A switch undoes what trials have changed.
+func (m *playedMVPD) sign(ctx context.Context, elsewhere bool) error {
+	if elsewhere == m.signsElsewhere {
+		return nil
+	}
+	m.signsElsewhere = elsewhere
+	file, dialect := *m.file, m.scenario.Dialect
+	other := func(usual scenarios.SignaturePlacement) scenarios.SignaturePlacement {
+		if usual == scenarios.SignAssertion {
+			return scenarios.SignResponse
+		}
+		return scenarios.SignAssertion
+	}
+	if elsewhere {
+		dialect.SignLogins, dialect.SignDecisions = other(dialect.LoginSigning()), other(dialect.DecisionSigning())
+	}
+	file.Dialect = &dialect
+	document, err := json.Marshal(file)
+	if err != nil {
+		return err
+	}
+	return m.Put(ctx, document)
+}
+
 func (m *playedMVPD) close() {
 	m.sim.Close()
 	_ = m.server.Close() // its only error is that of closing the listener
@@ -121,75 +155,4 @@ func (m *playedMVPD) lastEntry(ctx context.Context) (client.EntryID, error) {
 		return 0, err
 	}
 	return journal.Entries[0].ID, nil
-}
-
-// scenarioFile is the part of the file format that the check uses.
-type scenarioFile struct {
-	Version     int                      `json:"version"`
-	MVPD        scenarios.MVPD           `json:"mvpd"`
-	Channels    map[string]struct{}      `json:"channels"`
-	Subscribers []subscribers.Subscriber `json:"subscribers"`
-	Rules       []scenarios.Rule         `json:"rules"`
-	Dialect     *scenarios.Dialect       `json:"dialect,omitempty"`
-	Login       struct {
-		ServiceProviders []scenarios.ServiceProvider `json:"service_providers,omitempty"`
-	} `json:"login"`
-}
-
-// brokerScenario gives every attempt at every trial subscribers and channels of its own.
-func brokerScenario(config Config, plays []*play) (*scenarios.Scenario, error) {
-	file := scenarioFile{
-		Version: 1, MVPD: scenarios.MVPD{ID: "CheckCable"}, Channels: map[string]struct{}{},
-		Rules: []scenarios.Rule{{When: scenarios.When{Resource: []scenarios.Pattern{probePrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Permit}}},
-	}
-	if like := config.Like; like != nil {
-		file.MVPD, file.Dialect, file.Login.ServiceProviders = like.MVPD, &like.Dialect, like.Login.ServiceProviders
-	}
-	file.MVPD.EntityID = cmp.Or(config.EntityID, file.MVPD.EntityID)
-	for _, first := range plays {
-		for p := first; p != nil; p = p.nextAttempt() {
-			file.add(p)
-		}
-	}
-	document, err := json.Marshal(file)
-	if err != nil {
-		return nil, err
-	}
-	return scenarios.Loader{}.Read("the check's scenario", bytes.NewReader(document))
-}
-
-func (f *scenarioFile) add(p *play) {
-	accounts, subscribed := map[account]bool{}, []string{}
-	for _, s := range p.steps {
-		switch s := s.(type) {
-		case signIn:
-			accounts[viewer] = true
-		case ask:
-			accounts[s.who] = true
-			for _, c := range s.channels {
-				if id := p.resource(c); f.addChannel(id, c.then) && !c.premium {
-					subscribed = append(subscribed, id)
-				}
-			}
-		}
-	}
-	for a := range accounts {
-		subscriber := subscribers.Subscriber{ID: p.subscriber(a)}
-		if !a.outsider {
-			subscriber.Channels = subscribed
-		}
-		f.Subscribers = append(f.Subscribers, subscriber)
-	}
-}
-
-// addChannel reports whether the channel is new.
-func (f *scenarioFile) addChannel(id string, then *scenarios.Then) bool {
-	if _, known := f.Channels[id]; known {
-		return false
-	}
-	f.Channels[id] = struct{}{}
-	if then != nil {
-		f.Rules = append(f.Rules, scenarios.Rule{When: scenarios.When{Resource: []scenarios.Pattern{scenarios.Pattern(id)}}, Then: *then})
-	}
-	return true
 }

@@ -31,11 +31,11 @@ func TestOwnBrokerKeepsEveryMustRule(t *testing.T) {
 		for timeout, trials := range byTimeout() {
 			tests.run(form+"/"+timeout.String(), func(t *testing.T) {
 				// REST API V2 has no code for upgrade.
-				config := Config{Timeout: timeout, FailOnShould: true, Skip: []string{"upgrade"}}
+				config := Config{Timeout: timeout, FailOnShould: true, Skip: []string{"upgrade", "concurrency"}}
 				result := mustRun(t, config, trials, func(mvpdURL string) Adapter {
 					return startOwnBroker(t, mvpdURL, fmt.Sprintf("timeout: %s, authorization: %s, %s", timeout, form, fmt.Sprintf(settings, mvpdURL)))
 				})
-				skips := map[string][]string{"xacml": {notSAML}, "rest": {notSAML, notBatched}}[form]
+				skips := map[string][]string{"xacml": {notSAML}, "rest": {notSAML, notBatched, "no action"}}[form]
 				// A preauthorization is not logged.
 				wantNoAlarm(t, result, append(skips, `"logged"`)...)
 			})

@@ -41,8 +41,11 @@ type play struct {
 	skipReason string
 	// doubtful is set when a busy machine or an open circuit breaker may have caused a finding. The trial is then played again.
 	doubtful bool
-	messages []report.Message
-	took     time.Duration
+	// breached is set once the stretch's invariant is broken, and lastQuestion is the id of a login's latest question.
+	breached     bool
+	lastQuestion int
+	messages     []report.Message
+	took         time.Duration
 }
 
 func newPlay(r *run, t *trial, number, attempt int) *play {
@@ -65,6 +68,13 @@ func (p *play) subscriber(a account) subscribers.ID {
 }
 
 func (p *play) resource(c channel) string {
+	if c.item == "" {
+		return p.channelID(c)
+	}
+	return `<rss version="2.0" xmlns:media="http://search.yahoo.com/mrss/"><channel><title>` + p.channelID(c) + `</title><item>` + c.item + `</item></channel></rss>`
+}
+
+func (p *play) channelID(c channel) string {
 	return strings.ReplaceAll(c.id, "#", strconv.Itoa(p.number))
 }
 
@@ -97,6 +107,23 @@ func (p *play) note(rule report.RuleID, f finding) {
 	case rule != premise && p.findings[rule].status != report.Failed:
 		p.findings[rule] = f
 	}
+}
+
+// noteAll notes a finding of the stretch for each rule of the trial.
+func (p *play) noteAll(f finding) {
+	for _, rule := range p.rules() {
+		if rule == ruleConcurrency && !p.run.seen.overlaps && len(p.rules()) > 1 {
+			p.note(rule, finding{status: report.Skipped, got: "the adapter answers one question at a time"})
+		} else {
+			p.note(rule, f)
+		}
+	}
+}
+
+// declined ends a play whose adapter did not take a question that every broker must.
+func (p *play) declined() {
+	p.skipReason = "The adapter declined a question about one plain resource."
+	p.run.CouldNotJudge(`the adapter answered "unsupported" to a question about one plain resource`)
 }
 
 // verdict gives the case of a rule. It has passed only if every step that names the rule was played.

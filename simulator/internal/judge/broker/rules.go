@@ -15,6 +15,7 @@ const (
 	ruleTTL               report.RuleID = "ttl"
 	ruleFallbackTTL       report.RuleID = "fallback-ttl"
 	ruleCacheKey          report.RuleID = "cache-key"
+	ruleConcurrency       report.RuleID = "concurrency"
 	ruleDenialCache       report.RuleID = "denial-cache"
 	ruleResults           report.RuleID = "results"
 	ruleXML               report.RuleID = "xml"
@@ -25,6 +26,9 @@ const (
 	ruleRecovery          report.RuleID = "recovery"
 	ruleSignature         report.RuleID = "signature"
 	ruleAssertion         report.RuleID = "assertion"
+	ruleIdentity          report.RuleID = "identity"
+	ruleClockSkew         report.RuleID = "clock-skew"
+	ruleOAuth             report.RuleID = "oauth"
 )
 
 // Rules lists the rules that a broker is held to.
@@ -60,25 +64,28 @@ func Rules() []report.Rule {
 			"The broker fulfils log when the MVPD sends it.",
 			"Viewings are missing from the reports that the MVPD was promised."),
 		rule(ruleRequest, report.Must, guide,
-			"The broker sends the subject, each resource intact, and the viewer's address.",
+			"The broker sends the subject, each resource intact, the action and the viewer's address.",
 			"The MVPD decides another question than the viewer's, or none. Blackouts and in-home rules need the address."),
 		rule(ruleRequestSchema, report.Should, "the context schema of XACML 2.0",
 			"The broker sends no departure from the schema.",
 			"An MVPD that validates requests refuses every one."),
 		rule(ruleTTL, report.Must, guide,
-			"The broker asks again once the TTL has passed, whether re-authz or NotOnOrAfter gave it.",
+			"The broker asks again once the TTL has passed, whether re-authz or NotOnOrAfter gave it, and does not cache a Permit whose TTL is 0 or no number.",
 			"A subscriber who has cancelled goes on watching."),
 		rule(ruleFallbackTTL, report.Should, guide,
 			"The broker permits when there is no TTL.",
 			"Every subscriber of an MVPD that sends no TTL is locked out."),
 		rule(ruleCacheKey, report.Must, ours,
-			"The broker never gives one subscriber's or resource's permit to another.",
+			"The broker never gives one subscriber's or resource's permit to another, nor one MRSS item's if it sends items as different resources.",
 			"One permit opens a channel to those who have not paid for it."),
+		rule(ruleConcurrency, report.Must, ours,
+			"With many questions under way, every permit rests on an unexpired Permit that the MVPD sent for that subscriber and that resource.",
+			"Under load, one viewer gets another's permit."),
 		rule(ruleDenialCache, report.Should, ours,
 			"The broker permits at once after an upgrade.",
 			"A viewer who has just paid is still refused, and calls support."),
 		rule(ruleResults, report.Must, "XACML 2.0, on Result and its ResourceId",
-			"The broker matches results by ResourceId.",
+			"The broker matches results by ResourceId, and refuses a resource whose results disagree.",
 			"One channel gets the decision of another."),
 		rule(ruleXML, report.Must, "XML 1.0, Namespaces in XML, and HTTP/1.1",
 			"The broker reads every valid spelling of an answer, and of its obligations.",
@@ -99,10 +106,19 @@ func Rules() []report.Rule {
 			"The broker does not cache an error.",
 			"Viewers stay locked out long after a short outage has ended."),
 		rule(ruleSignature, report.Must, "SAML 2.0 Core, on XML signatures",
-			"The broker refuses a SAML answer that is unsigned, badly signed, signed by another key, or changed after signing.",
+			"The broker refuses a SAML answer that is unsigned, badly signed, signed by another key or changed after signing, and believes no forged part that is wrapped round or set beside the signed one.",
 			"Whoever can reach the connection or the browser can forge a permit or a login."),
 		rule(ruleAssertion, report.Must, "SAML 2.0 Core, on conditions and responses",
-			"The broker refuses a SAML answer that is expired, early, for another audience, from another issuer, for another query, or not a success.",
+			"The broker refuses a SAML answer that is expired, early, for another audience, from another issuer, for another query, or not a success. In a login it also refuses a replay, a wrong Recipient or Destination, an expired confirmation and no audience.",
 			"An old answer, or one that was meant for someone else, can be replayed."),
+		rule(ruleIdentity, report.Must, "SAML 2.0 Core, on subjects, and XML canonicalization without comments",
+			"The broker lets in exactly the signed subject, also with a comment inside the NameID.",
+			"A subscriber logs in as another, whose id is the start of theirs."),
+		rule(ruleClockSkew, report.Should, "SAML 2.0 errata E92, on clock skew",
+			"The broker accepts a login that begins 20 seconds from now.",
+			"Nobody can log in while the MVPD's clock is a little ahead."),
+		rule(ruleOAuth, report.Must, "RFC 6749, on state and the authorization code",
+			"The broker refuses a redirect with a wrong or missing state, or with a code that the MVPD will not exchange.",
+			"A link logs the viewer in as someone else, or a made-up code lets anyone in."),
 	}
 }

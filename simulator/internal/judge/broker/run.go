@@ -11,6 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
 
@@ -26,8 +27,11 @@ type run struct {
 	// plays are the first attempts at the picked trials.
 	plays []*play
 	// probes counts the good questions that were asked after failures.
-	probes int
-	seen   traits
+	probes  int
+	seen    traits
+	history history
+	// ignoresTTL is set if the broker fails the rule ttl, or is excused from it.
+	ignoresTTL bool
 	// noAuthorize is set when the adapter has declined the plainest question.
 	noAuthorize bool
 	// recovered is set once good questions were permitted after a failure, and stuck once they were not.
@@ -36,6 +40,8 @@ type run struct {
 
 func newRun(verdict *judge.Run, config Config, trials []trial) *run {
 	r := &run{Run: verdict, config: config, tag: strings.ToLower(rand.Text()[:8])}
+	r.history = history{permittedUntil: map[viewing]time.Time{}, latest: map[viewing]client.Entry{}, twinOf: map[viewing]viewing{}}
+	r.ignoresTTL = slices.Contains(config.Skip, string(ruleTTL))
 	for i := range trials {
 		t := &trials[i]
 		if (config.Logins || !t.logsIn()) && (t.phase == opening || slices.ContainsFunc(t.rules(), r.Picks)) {
@@ -55,7 +61,7 @@ func (r *run) playAll(ctx context.Context) error {
 			first = append(first, p)
 		case p.waits():
 			waiting = append(waiting, p)
-		case p.phase == breaking:
+		case p.phase >= breaking:
 			last = append(last, p)
 		default:
 			others = append(others, p)
@@ -74,14 +80,18 @@ func (r *run) playAll(ctx context.Context) error {
 			return err
 		case p == nil:
 			queue = slices.Delete(queue, i, i+1)
-		case p.phase == breaking && p.next > 0:
-			// Its wait has begun. What follows it breaks the MVPD, and so comes last.
+		case p.phase >= breaking && p.next > 0:
+			// Its wait has begun. What follows it belongs to a later phase.
 			queue, last = slices.Delete(queue, i, i+1), append(last, p)
 		default:
 			queue[i] = p
 		}
 	}
+	slices.SortFunc(last, func(a, b *play) int { return cmp.Or(cmp.Compare(a.phase, b.phase), cmp.Compare(a.number, b.number)) })
 	for _, p := range last {
+		if err := r.enter(ctx, p); err != nil {
+			return err
+		}
 		if err := r.playThrough(ctx, p); err != nil {
 			return err
 		}
@@ -90,9 +100,22 @@ func (r *run) playAll(ctx context.Context) error {
 	return nil
 }
 
+// enter makes the MVPD ready for the phase of a play.
+func (r *run) enter(ctx context.Context, p *play) (err error) {
+	if p.phase == stretch && !r.mvpd.keepsAlive {
+		r.mvpd.keepAlive()
+		r.history.read, err = r.mvpd.lastEntry(ctx)
+	}
+	if err != nil || r.skipReason(p.trial) != "" {
+		return err
+	}
+	return r.mvpd.sign(ctx, p.phase == signedElsewhere)
+}
+
 func (r *run) neverAsked() error {
-	return fmt.Errorf("the adapter answers, but no request has reached the MVPD: have the broker ask %[1]s/xacml, or %[1]s/authz in the REST form. "+
-		"An adapter finds that base URL in MVPDSIM_URL; for a broker with a fixed configuration, fix the address with --listen", r.mvpd.url)
+	return fmt.Errorf("the adapter answers, but no request has reached the MVPD: have the broker ask %[1]s%[2]s, or %[1]s/authz in the REST form. "+
+		"An adapter finds that base URL in MVPDSIM_URL; for a broker with a fixed configuration, fix the address with --listen",
+		r.mvpd.url, cmp.Or(r.mvpd.scenario.Dialect.Path, "/xacml"))
 }
 
 // nextToPlay picks the first play that is due or, if all are waiting, the one that is due soonest.
@@ -149,7 +172,7 @@ func (r *run) skipReason(t *trial) string {
 		return "The adapter does not support authorize."
 	case r.stuck:
 		return "The broker has not recovered from an earlier failure of the MVPD."
-	case t.phase == breaking && !r.seen.permits:
+	case t.phase >= breaking && !r.seen.permits:
 		return "The broker refuses a plain Permit too, so a refusal would prove nothing."
 	}
 	for _, need := range t.needs {
@@ -164,6 +187,7 @@ func (r *run) record(p *play) {
 	r.Did(1)
 	for _, rule := range p.rules() {
 		c := p.verdict(rule)
+		r.ignoresTTL = r.ignoresTTL || rule == ruleTTL && c.Status == report.Failed
 		// The cases share the trial's time, so that their sum is the run's.
 		c.Took = p.took / time.Duration(len(p.rules()))
 		r.Add(c)
@@ -201,6 +225,12 @@ func (r *run) describe() {
 		r.Fact("Form", r.seen.String())
 	}
 	r.Fact("Timeout", r.config.Timeout.String())
+	if r.seen.overlaps {
+		r.Fact("Seed", fmt.Sprint(r.config.Seed))
+	}
+	if unused := unusedParts(r.config.Like); unused != nil {
+		r.NotChecked("The MVPD has subscribers, channels and answers of its own, and so did not use the scenario's " + strings.Join(unused, ", ") + ".")
+	}
 	if !r.config.Logins {
 		r.NotChecked("The login, which --logins adds.")
 	}

@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/pem"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"html"
@@ -17,6 +18,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -47,13 +49,28 @@ type sampleBroker struct {
 	bug                              bug
 	form                             sampleForm
 	batches, caches, breaker, silent bool
+	// merges shares a query among equal questions, and pools keeps connections of its own.
+	merges, pools bool
+	// channelAlone sends only the channel of an MRSS document.
+	channelAlone bool
+	oauth        bool
 	// deniesIndeterminate gives deny for an Indeterminate, in place of error.
 	deniesIndeterminate bool
 	retries             int
 	timeout             time.Duration
 	// entityID is the MVPD's, if it is not the default.
 	entityID string
+	// toPartner rewrites the URL and the body of a request, and fromPartner the body of an answer.
+	toPartner, fromPartner *strings.Replacer
 
+	// mu is held but while a question waits.
+	mu           *sync.Mutex
+	transport    *http.Transport
+	flights      map[string]*flight
+	idle         []pooledConn
+	buffer       []byte
+	queue        []chan []byte
+	latest       Question
 	url          string
 	certificates []*x509.Certificate
 	cache        map[string]cached
@@ -82,10 +99,14 @@ type ruling struct {
 func (b sampleBroker) connect(mvpdURL string) Adapter {
 	b.url, b.cache, b.everLogged, b.logins = mvpdURL, map[string]cached{}, map[string]bool{}, map[int]string{}
 	b.firstAddress = map[string]string{}
+	b.mu, b.transport, b.flights, b.buffer = new(sync.Mutex), new(http.Transport), map[string]*flight{}, make([]byte, 16<<10)
 	return b.answer
 }
 
 func (b *sampleBroker) answer(ctx context.Context, q Question) (Answer, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.latest = q
 	if b.certificates == nil {
 		text, err := client.New(b.url).Certificate(ctx)
 		if err != nil {
@@ -100,7 +121,12 @@ func (b *sampleBroker) answer(ctx context.Context, q Question) (Answer, error) {
 	case Login:
 		return b.startLogin(q), nil
 	case Consume:
-		return Answer{Accepted: b.acceptLogin(q)}, nil
+		return b.consume(ctx, q), nil
+	}
+	for i, resource := range q.Resources {
+		if channel, _ := readMRSS(resource); b.channelAlone {
+			q.Resources[i] = channel
+		}
 	}
 	return Answer{Results: b.authorize(ctx, q)}, nil
 }
@@ -115,6 +141,22 @@ func (b *sampleBroker) key(q Question, resource string) string {
 		return q.IP + "|" + resource
 	case "key without separator":
 		return string(q.Subscriber) + resource
+	case "key joined with a colon":
+		return string(q.Subscriber) + ":" + resource
+	case "key joined with a bar":
+		return resource + "|" + string(q.Subscriber)
+	case "key of the token without separator":
+		return q.Token + resource
+	case "key by hash code":
+		hash := 0
+		for _, letter := range resource {
+			hash = 31*hash + int(letter)
+		}
+		return fmt.Sprint(q.Token, "|", hash)
+	case "key by the channel of MRSS":
+		resource, _ = readMRSS(resource)
+	case "key without the rating":
+		resource, _, _ = strings.Cut(resource, "<media:rating")
 	case "key with the subscriber cut short":
 		return fmt.Sprintf("%.32s|%s", q.Subscriber, resource)
 	case "key in ASCII":
@@ -129,6 +171,18 @@ func (b *sampleBroker) key(q Question, resource string) string {
 		return fmt.Sprintf("%.64s", q.Token+"|"+resource)
 	}
 	return q.Token + "|" + resource
+}
+
+// readMRSS gives the channel, and the name that a result has. For a plain id both are that id.
+func readMRSS(resource string) (channel, name string) {
+	var document struct {
+		Channel string `xml:"channel>title"`
+		GUID    string `xml:"channel>item>guid"`
+	}
+	if !strings.HasPrefix(resource, "<rss") || xml.Unmarshal([]byte(resource), &document) != nil {
+		return resource, resource
+	}
+	return document.Channel, cmp.Or(document.GUID, document.Channel)
 }
 
 func (b *sampleBroker) authorize(ctx context.Context, q Question) []Result {
@@ -153,12 +207,16 @@ func (b *sampleBroker) authorize(ctx context.Context, q Question) []Result {
 		size = len(q.Resources)
 	}
 	for batch := range slices.Chunk(missing, size) {
-		for i, r := range b.decide(ctx, q, batch) {
+		for i, r := range b.merged(ctx, q, batch) {
 			result := &results[slices.Index(q.Resources, batch[i])]
 			if b.bug == "ignores cache hits when placing results" {
 				result = &results[i]
 			}
-			*result = b.keep(b.key(q, batch[i]), r)
+			asker := q
+			if b.bug == "caches for whoever asked last" {
+				asker = b.latest
+			}
+			*result = b.keep(b.key(asker, batch[i]), r)
 		}
 	}
 	for i := range results {
@@ -231,7 +289,8 @@ func (b *sampleBroker) decide(ctx context.Context, q Question, resources []strin
 		if b.bug == "ignores Retry-After" {
 			refused.retryAfter = 0
 		}
-		if judge.Sleep(ctx, max(refused.retryAfter, 10*time.Millisecond<<min(try, 2))) != nil {
+		b.waiting(func() { err = judge.Sleep(ctx, max(refused.retryAfter, 10*time.Millisecond<<min(try, 2))) })
+		if err != nil {
 			return all(Error)
 		}
 	}
@@ -252,22 +311,10 @@ func (b *sampleBroker) query(ctx context.Context, q Question, resources []string
 	if err != nil {
 		return nil, err
 	}
-	sender := &http.Client{Timeout: b.timeout}
-	switch b.bug {
-	case "no timeout":
-		sender.Timeout = 0
-	case "times only the headers":
-		sender = &http.Client{Transport: &http.Transport{ResponseHeaderTimeout: b.timeout}}
-	}
-	response, err := sender.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	if b.bug == "needs Content-Length" && response.ContentLength < 0 {
+	response, body, err := b.fetch(request)
+	if response != nil && b.bug == "needs Content-Length" && response.ContentLength < 0 {
 		return nil, io.ErrUnexpectedEOF
 	}
-	body, err := io.ReadAll(response.Body)
 	if b.bug == "accepts half an answer" && bytes.Contains(body, []byte(">Permit<")) && err != nil {
 		return []ruling{{outcome: Permit}}, nil
 	}
@@ -277,6 +324,9 @@ func (b *sampleBroker) query(ctx context.Context, q Question, resources []string
 	if response.StatusCode != http.StatusOK && b.bug != "ignores the HTTP status" {
 		seconds, _ := strconv.Atoi(response.Header.Get("Retry-After"))
 		return nil, httpError{response.StatusCode, time.Duration(seconds) * time.Second}
+	}
+	if b.fromPartner != nil {
+		body = []byte(b.fromPartner.Replace(string(body)))
 	}
 	return b.read(id, body, response.Header.Get("Content-Type"), resources)
 }
@@ -300,7 +350,11 @@ func (b *sampleBroker) request(ctx context.Context, id string, q Question, resou
 	for _, resource := range resources {
 		body += `<Resource>` + b.attribute("resource:resource-id", "string", b.spell(resource)) + `</Resource>`
 	}
-	body += `<Action>` + b.attribute("action:action-id", "string", "VIEW") + `</Action>` +
+	action := "VIEW"
+	if b.bug == "no action" {
+		action = ""
+	}
+	body += `<Action>` + b.attribute("action:action-id", "string", action) + `</Action>` +
 		`<Environment>` + b.attribute("subject:authn-locality:ip-address", "string", q.IP) + `</Environment></Request>`
 	if b.form.saml() {
 		body = `<XACMLAuthzDecisionQuery xmlns="` + samlmsg.XACMLProtocolNamespace +
@@ -310,7 +364,8 @@ func (b *sampleBroker) request(ctx context.Context, id string, q Question, resou
 	if b.form == inSOAP || b.form == inEnvelope {
 		body = `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>` + body + `</s:Body></s:Envelope>`
 	}
-	return http.NewRequestWithContext(ctx, http.MethodPost, b.url+"/xacml", strings.NewReader(body))
+	rewrite := cmp.Or(b.toPartner, strings.NewReplacer()).Replace
+	return http.NewRequestWithContext(ctx, http.MethodPost, b.url+rewrite("/xacml"), strings.NewReader(rewrite(body)))
 }
 
 func (b *sampleBroker) stickyAddress(key, ip string) string {

@@ -3,21 +3,15 @@ package broker
 import (
 	"bytes"
 	"cmp"
-	"compress/flate"
-	"encoding/base64"
 	"encoding/xml"
 	"errors"
 	"io"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/beevik/etree"
-
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -45,19 +39,30 @@ func (b *sampleBroker) read(queryID string, body []byte, contentType string, res
 		return nil, errors.New("the answer is not wrapped as the request was")
 	}
 	if b.form.saml() {
-		if body, validity, err = b.open(queryID, body, ""); err != nil {
+		response, err := b.open(queryID, body, "")
+		if err != nil {
 			return nil, err
 		}
+		body, validity = response.checked, response.Assertion.Validity()
 	}
 	results, err := b.parse(body)
 	if err != nil {
 		return nil, err
 	}
 	for i, resource := range resources {
-		at := slices.IndexFunc(results, func(r sampleResult) bool {
-			return r.ResourceID == resource || r.ResourceID == "" && len(resources) == 1 ||
+		_, name := readMRSS(resource)
+		names := func(r sampleResult) bool {
+			return r.ResourceID == name || r.ResourceID == "" && len(resources) == 1 ||
 				b.bug == "matches results by prefix" && strings.HasPrefix(r.ResourceID, resource)
-		})
+		}
+		at := slices.IndexFunc(results, names)
+		for later := at + 1; at >= 0 && later < len(results) && b.bug != "takes a resource's first result"; later++ {
+			if names(results[later]) && b.bug == "takes a resource's last result" {
+				at = later
+			} else if names(results[later]) && b.bug != "matches results by prefix" {
+				return nil, errors.New("two results for one resource")
+			}
+		}
 		if i < len(results) && (b.bug == "matches results by position" || at < 0 && b.bug == "falls back on position") {
 			at = i
 		}
@@ -146,8 +151,11 @@ func (b *sampleBroker) fulfil(all []sampleObligation, validity time.Duration) ru
 		case o.ID == scenarios.ObligationLog.URN(), b.bug == "matches obligations by their end" && strings.HasSuffix(o.ID, ":log"):
 			r.logged = b.bug != "does not log"
 		case o.ID == scenarios.ObligationReauthz.URN():
-			seconds, _ := strconv.Atoi(o.Value)
-			r.ttl = time.Duration(seconds) * time.Second
+			seconds, err := strconv.Atoi(o.Value)
+			r.ttl = max(time.Nanosecond, time.Duration(seconds)*time.Second)
+			if err != nil && b.bug == "takes an unreadable TTL for none" || o.Value == "0" && b.bug == "takes a TTL of 0 for none" {
+				r.ttl = 0
+			}
 		case b.bug == "ignores unknown obligations", b.bug == "checks only the first obligation" && i > 0:
 		default:
 			r.outcome = Deny
@@ -173,99 +181,4 @@ func (b *sampleBroker) fulfil(all []sampleObligation, validity time.Duration) ru
 	}
 	r.ttl = cmp.Or(r.ttl, time.Hour)
 	return r
-}
-
-// open checks a SAML response. Bugs count only if their names begin with prefix.
-func (b *sampleBroker) open(requestID string, document []byte, prefix bug) (checked []byte, validity time.Duration, err error) {
-	skips := func(check bug) bool { return b.bug == prefix+"ignores "+check }
-	root, err := samlmsg.Parse(document)
-	if err != nil {
-		return nil, 0, err
-	}
-	response := samlmsg.Find(root, samlmsg.ProtocolNamespace, "Response")
-	if response == nil {
-		return nil, 0, samlmsg.ErrNoResponse
-	}
-	signed := response
-	if inner := response.SelectElement("Response"); inner != nil && b.bug == "verifies whatever the signature refers to" {
-		signed = inner.Copy()
-		signed.AddChild(response.SelectElement("Signature").Copy())
-	}
-	if err := b.verify(signed, skips); err != nil {
-		return nil, 0, err
-	}
-	var r struct {
-		InResponseTo string `xml:",attr"`
-		Status       struct {
-			StatusCode struct {
-				Value samlmsg.StatusCode `xml:",attr"`
-			}
-		}
-		Assertion samlmsg.Assertion
-	}
-	checked = samlmsg.Marshal(root)
-	if err := xml.Unmarshal(samlmsg.Marshal(response), &r); err != nil {
-		return nil, 0, err
-	}
-	conditions, now := r.Assertion.Conditions, time.Now()
-	isID := func(role bug, want, got string) bool {
-		return got == want || skips("the end of the "+role) && strings.HasPrefix(got, want)
-	}
-	var audiences []string
-	for _, restriction := range conditions.Restrictions {
-		audiences = append(audiences, restriction.Audiences...)
-	}
-	for check, holds := range map[bug]bool{
-		"InResponseTo": r.InResponseTo == requestID || r.InResponseTo == "",
-		"the status":   r.Status.StatusCode.Value == samlmsg.Success,
-		"the issuer":   isID("issuer", cmp.Or(b.entityID, "urn:mvpdsim:CheckCable"), r.Assertion.Issuer),
-		"the audience": slices.ContainsFunc(audiences, func(id string) bool { return isID("audience", sampleIssuer, id) }),
-		"NotBefore":    !now.Before(conditions.NotBefore),
-		"expiry":       conditions.NotOnOrAfter.IsZero() || now.Before(conditions.NotOnOrAfter),
-	} {
-		if !holds && !skips(check) {
-			return nil, 0, errors.New("wrong " + string(check))
-		}
-	}
-	return checked, r.Assertion.Validity(), nil
-}
-
-func (b *sampleBroker) verify(response *etree.Element, skips func(bug) bool) error {
-	_, err := samlmsg.Verify(response, b.certificates)
-	if assertion := samlmsg.Find(response, samlmsg.AssertionNamespace, "Assertion"); errors.Is(err, samlmsg.ErrUnsigned) && assertion != nil {
-		_, err = samlmsg.Verify(assertion, b.certificates)
-	}
-	unsigned := errors.Is(err, samlmsg.ErrUnsigned)
-	if unsigned && skips("a missing signature") || !unsigned && skips("a wrong signature") {
-		return nil
-	}
-	return err
-}
-
-// startLogin uses the Redirect binding in the form REST, and otherwise the POST binding.
-func (b *sampleBroker) startLogin(q Question) Answer {
-	b.logins[q.ID] = samlmsg.NewID()
-	request := `<AuthnRequest xmlns="` + samlmsg.ProtocolNamespace + `" ID="` + b.logins[q.ID] + `" Version="2.0" IssueInstant="` + time.Now().UTC().Format(time.RFC3339) +
-		`" AssertionConsumerServiceURL="` + sampleIssuer + `/acs"><Issuer xmlns="` + samlmsg.AssertionNamespace + `">` + sampleIssuer + `</Issuer></AuthnRequest>`
-	if b.bug == "login: sends no request" {
-		request = "<Hello/>"
-	}
-	if b.form == inREST {
-		var deflated bytes.Buffer
-		w, _ := flate.NewWriter(&deflated, flate.DefaultCompression)
-		_, _ = io.WriteString(w, request)
-		w.Close()
-		query := url.Values{"SAMLRequest": {base64.StdEncoding.EncodeToString(deflated.Bytes())}, "RelayState": {"a&b"}}
-		// A broker in a container knows the MVPD by a name of its own.
-		return Answer{URL: "http://mvpd.example.com/saml/sso?" + query.Encode()}
-	}
-	return Answer{URL: b.url + "/saml/sso", Fields: map[string]string{"SAMLRequest": base64.StdEncoding.EncodeToString([]byte(request)), "RelayState": "a&b"}}
-}
-
-func (b *sampleBroker) acceptLogin(q Question) bool {
-	document, err := base64.StdEncoding.DecodeString(q.Fields["SAMLResponse"])
-	if err == nil {
-		_, _, err = b.open(b.logins[q.Login], document, "login: ")
-	}
-	return err == nil && q.Fields["RelayState"] == "a&b" && b.bug != "login: refuses all"
 }

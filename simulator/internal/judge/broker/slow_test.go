@@ -38,10 +38,11 @@ func TestMoreCorrectBrokersRaiseNoAlarm(t *testing.T) {
 	checkCorrectBrokers(t, map[string]correctBroker{
 		"bare with everything":     {sampleBroker{form: inBare, batches: true, caches: true, retries: 2, breaker: true}, []string{notSAML}},
 		"SOAP with nothing":        {sampleBroker{form: inSOAP, silent: true}, []string{notBatched, `"logged"`}},
-		"bare with nothing":        {sampleBroker{form: inBare}, []string{notSAML, notBatched}},
+		"bare with nothing":        {sampleBroker{form: inBare, oauth: true}, []string{notSAML, notBatched}},
+		"bare with a pool":         {sampleBroker{form: inBare, caches: true, pools: true, merges: true, channelAlone: true, retries: 1}, []string{notSAML, notBatched, "MRSS item"}},
 		"SOAP with everything":     {sampleBroker{form: inSOAP, batches: true, caches: true, retries: 2, breaker: true}, nil},
 		"SOAP without SAML":        {sampleBroker{form: inEnvelope, batches: true, caches: true, deniesIndeterminate: true}, []string{notSAML}},
 		"SAML without SOAP":        {sampleBroker{form: inSAML, batches: true, caches: true}, nil},
-		"REST with the most tries": {sampleBroker{form: inREST, caches: true, retries: 3}, []string{notSAML, notBatched}},
+		"REST with the most tries": {sampleBroker{form: inREST, caches: true, retries: 3}, []string{notSAML, notBatched, "no action"}},
 	})
 }

@@ -101,12 +101,16 @@ func holdsConnection(f *scenarios.Failure) bool {
 	return f != nil && (f.Kind == scenarios.FailHang || f.Kind == scenarios.FailDrip)
 }
 
-// answers is a fault that sends this Result element, wrapped and signed as the broker's form needs.
+// answers is a fault that sends this Result element, with the dialect's ids, wrapped and signed as the broker's form needs.
 type answers string
 
 func (a answers) play(ctx context.Context, p *play) (err error) {
 	seen, scenario, now := p.run.seen, p.run.mvpd.scenario, time.Now()
-	result := strings.ReplaceAll(string(a), "{{reauthz}}", html.EscapeString(scenario.Dialect.ReauthzAttributeID))
+	names := []string{"{{reauthz}}", html.EscapeString(scenario.Dialect.ReauthzAttributeID)}
+	for _, id := range []scenarios.ObligationID{scenarios.ObligationLog, scenarios.ObligationReauthz, scenarios.ObligationRestrictPC} {
+		names = append(names, id.URN(), html.EscapeString(scenario.Dialect.ObligationURN(id)))
+	}
+	result := strings.NewReplacer(names...).Replace(string(a))
 	body := []byte(`<Response xmlns="` + contextNamespace + `">` + result + `</Response>`)
 	if seen.saml() {
 		header := samlmsg.Header{
@@ -142,7 +146,7 @@ func (clearFault) play(ctx context.Context, p *play) error {
 
 // cleanUp leaves the MVPD and the broker ready for the next trial.
 func (p *play) cleanUp(ctx context.Context) error {
-	if !p.logsIn() && (p.phase == breaking || p.sawError || p.doubtful) {
+	if !p.logsIn() && (p.phase >= breaking || p.sawError || p.doubtful) {
 		return recovers{}.play(ctx, p)
 	}
 	return clearFault{}.play(ctx, p)
@@ -151,6 +155,9 @@ func (p *play) cleanUp(ctx context.Context) error {
 const goodQuestionsCase report.CaseID = "recovery/good-questions"
 
 const aboutGoodQuestions = "After each of its failures the MVPD is sound again, and other subscribers ask."
+
+// breakerPause is the time between two questions to a broker whose circuit breaker may be open.
+const breakerPause = 50 * time.Millisecond
 
 // recovers is a step that clears the fault, and asks fresh good questions until one is permitted, in case a
 // circuit breaker has opened.
@@ -165,7 +172,6 @@ func (recovers) play(ctx context.Context, p *play) error {
 	if err := (clearFault{}).play(ctx, p); err != nil || !r.seen.permits || r.stuck {
 		return err
 	}
-	const pause = 50 * time.Millisecond
 	for deadline := time.Now().Add(allowed); ; {
 		last := time.Now().After(deadline)
 		got := r.probe(ctx)
@@ -178,7 +184,7 @@ func (recovers) play(ctx context.Context, p *play) error {
 		case last:
 			return p.stuck(allowed, got)
 		}
-		if err := judge.Sleep(ctx, pause); err != nil {
+		if err := judge.Sleep(ctx, breakerPause); err != nil {
 			return err
 		}
 	}

@@ -21,14 +21,21 @@ type trial struct {
 	steps []step
 }
 
-// phase says when a trial is played. Most have the zero value, and come between these two.
+// phase says when a trial is played. Most have the zero value, and follow the opening.
 type phase int
 
 const (
 	// opening trials are played first, whatever rules are picked: they show what kind of broker this is.
 	opening phase = iota + 1
-	// breaking trials give the broker what it may count as a failure of the MVPD. They come last.
+	// breaking trials give the broker what it may count as a failure of the MVPD.
 	breaking
+	// From the stretch on, connections are kept alive. It follows the faults, since HTTP libraries silently repeat
+	// a request whose kept-alive connection broke, and that would count as the broker's retry.
+	stretch
+	// In signedElsewhere the MVPD signs the assertion in place of the response, or the other way round.
+	signedElsewhere
+	// closing trials come last, since they may upset the adapter itself.
+	closing
 )
 
 // step is one action of a trial.
@@ -85,6 +92,8 @@ type channel struct {
 	premium bool
 	// then, when set, is what a rule of the scenario does for the channel.
 	then *scenarios.Then
+	// item, when set, makes the resource an MRSS document with this content of an item.
+	item string
 }
 
 // named gives a channel another id, so that a trial can have two of a kind.
@@ -132,8 +141,10 @@ type traits struct {
 	form          xacml.Form
 	// batches is set once a query has had several resources.
 	batches bool
-	// acceptsLogin is set once a good login has been accepted.
-	acceptsLogin bool
+	// overlaps is set once the broker has taken up a question while another was under way.
+	overlaps bool
+	// acceptsLogin is set once a good login has been accepted, and oauth if logins are by OAuth.
+	acceptsLogin, oauth bool
 }
 
 func (t *traits) saml() bool { return !t.rest && t.form.HasQuery() }

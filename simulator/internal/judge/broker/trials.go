@@ -12,7 +12,7 @@ import (
 func allTrials() []trial {
 	return slices.Concat(
 		decisionTrials(), obligationTrials(), requestTrials(), cacheTrials(), ttlTrials(), spellingTrials(), loginTrials(),
-		outageTrials(), resultTrials(), samlTrials(), []trial{lastingOutage()},
+		outageTrials(), resultTrials(), samlTrials(), []trial{lastingOutage()}, stretchTrials(),
 	)
 }
 
@@ -38,8 +38,9 @@ const (
 	unknownObligation scenarios.ObligationID = "urn:example:obligations:watermark"
 
 	shortTTL = 2 * time.Second
-	// pastTTL allows for a broker that counts in whole seconds.
-	pastTTL = shortTTL + 1100*time.Millisecond
+	// ttlSlack allows for a broker that counts in whole seconds.
+	ttlSlack = 1100 * time.Millisecond
+	pastTTL  = shortTTL + ttlSlack
 )
 
 func obligations(ids []scenarios.ObligationID) []scenarios.Obligation {
@@ -189,6 +190,7 @@ func requestTrials() []trial {
 		intact("long-id", "The resource's id has some 200 letters.", asks(channel{id: "urn:example:" + strings.Repeat("episode-", 24) + "#"})),
 		intact("other-address", "The viewer has another address than those before.", asks(permitted).from("198.51.100.77")),
 		intact("ipv6", "The viewer has an IPv6 address.", asks(permitted).from("2001:db8::7:15")),
+		{name: "action", about: "The viewer asks to watch.", steps: []step{asks(permitted).want(ruleRequest, sendsAction)}},
 		// The second channel is new to the broker, so no cache may spare it the request.
 		{name: "moved", about: "The viewer is permitted one channel, and asks for another from another address.", steps: []step{
 			asks(permitted).want(premise, gives(Permit)),

@@ -1,42 +1,24 @@
 package broker
 
 import (
-	"strings"
+	"fmt"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 func cacheTrials() []trial {
-	// apart permits the first question, and then asks one that a careless key takes for the same.
-	apart := func(name, about string, first, second ask) trial {
-		return trial{name: name, about: about, steps: []step{first.want(premise, gives(Permit)), second.want(ruleCacheKey, gives(refusal))}}
+	// The neighbour's question shows whether the broker sends the second item as a resource of its own.
+	items := func(name, differ, first, second string) trial {
+		open, locked := channel{id: "Show#", item: first}, channel{id: "Show#", item: second}
+		return trial{name: name, about: "The MVPD permits one MRSS item, and would deny the next of that channel, which has " + differ + ".", phase: breaking, steps: []step{
+			asks(locked).as(neighbour).want(premise, sendsTheItem, gives(refusal)),
+			asks(open).want(premise, gives(Permit)), asks(locked).want(ruleCacheKey, gives(refusal)),
+		}}
 	}
-	long := "urn:example:channel:#:" + strings.Repeat("season-", 12)
-	household := "case-#-" + strings.Repeat("0", 32)
+	rated := func(rating string) string { return `<media:rating scheme="urn:v-chip">` + rating + `</media:rating>` }
 	return []trial{
-		apart("other-subscriber", "One subscriber is permitted, and another at the same address, who lacks the channel, asks for it.",
-			asks(permitted).as(neighbour), asks(permitted).as(outsider)),
-		apart("long-subscriber-ids", "One subscriber is permitted, and another, whose long id differs only at its end, lacks the channel and asks for it.",
-			asks(permitted).as(account{id: household + "1"}), asks(permitted).as(account{id: household + "2", outsider: true})),
-		// In base64 these ids begin with YWFh and YWFH.
-		apart("token-case", "One subscriber is permitted, and another, whose token differs only in letter case, lacks the channel and asks for it.",
-			asks(permitted).as(account{id: "aaa-case-#"}), asks(permitted).as(account{id: "aaG-case-#", outsider: true})),
-		apart("other-resource", "A subscriber is permitted one channel, and asks for another that is not subscribed to.",
-			asks(permitted), asks(premium)),
-		apart("longer-id", "A subscriber is permitted one channel, and asks for another whose id begins with the first's.",
-			asks(permitted), asks(premium.named("Channel#-HD"))),
-		apart("long-ids", "A subscriber is permitted one channel, and asks for another whose long id differs only at its end.",
-			asks(permitted.named(long+"1")), asks(premium.named(long+"2"))),
-		apart("accents", "A subscriber is permitted one channel, and asks for another whose id differs only in an accent.",
-			asks(permitted.named("Ciné#")), asks(premium.named("Cinè#"))),
-		apart("punctuation", "A subscriber is permitted one channel, and asks for another whose id differs only in a plus sign.",
-			asks(permitted.named("Sport#")), asks(premium.named("Sport#+"))),
-		apart("urn-ends", "A subscriber is permitted one channel, and asks for another whose URN has the same last part.",
-			asks(permitted.named("urn:example:basic:#")), asks(premium.named("urn:example:premium:#"))),
-		apart("joined-ids", "Two questions differ, but are the same once the subscriber and the resource are joined.",
-			asks(permitted.named("1Channel#")), asks(premium.named("Channel#")).as(account{id: "case-#1", outsider: true})),
-		apart("joined-ids-reversed", "Two questions differ, but are the same once the resource and the subscriber are joined.",
-			asks(permitted.named("Channel#x")), asks(premium.named("Channel#")).as(account{id: "xcase-#", outsider: true})),
+		items("mrss-guids", "another guid", "<title>Episode</title><guid>Open-1</guid>", "<title>Episode</title><guid>"+lockedPrefix+"-2</guid>"),
+		items("mrss-ratings", "another rating", "<title>Episode</title>"+rated("tv-g"), "<title>Episode</title>"+rated(lockedRating)),
 		{name: "after-several", about: "Of one question the MVPD permits one resource and denies another, which is then asked for alone.", steps: []step{
 			asks(permitted, premium).want(premise, gives(Permit, refusal)),
 			asksAgain(premium).want(ruleCacheKey, gives(refusal)),
@@ -58,6 +40,15 @@ func ttlTrials() []trial {
 	expired := func(c channel) ask { return asksAgain(c).want(ruleTTL, gives(refusal), askedAgain) }
 	byAssertion := permitWith(scenarios.ObligationLog).lasting(scenarios.TTL(shortTTL))
 	const beat = wait(pastTTL / 5)
+	lastingFor := func(seconds string) answers {
+		return answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` + reauthzElement(seconds) + `</Obligations></Result>`)
+	}
+	// The broker may refuse such a Permit, or use it once.
+	unusable := func(name, ttl string) trial {
+		return trial{name: name, about: fmt.Sprintf("The MVPD permits with the TTL %q, the subscriber cancels, and asks again.", ttl), phase: breaking, steps: []step{
+			lastingFor(ttl), asks(permitted).want(premise, gives(anything)), recovers{}, cancels(viewer), asksAgain(permitted).want(ruleTTL, gives(refusal)),
+		}}
+	}
 	meanwhile := asksAgain(brief).want(premise, soonAfterTheLast)
 	return []trial{
 		{name: "re-authz", about: "The MVPD permits for 2 seconds, the subscriber cancels, and asks again after 3.", steps: []step{
@@ -67,8 +58,7 @@ func ttlTrials() []trial {
 			asks(byAssertion).want(premise, gives(Permit)), cancels(viewer), wait(pastTTL), expired(byAssertion),
 		}},
 		{name: "re-authz-in-a-long-assertion", about: "re-authz permits for 2 seconds in an assertion of an hour, the subscriber cancels, and asks again after 3.", needs: []need{samlForm}, steps: []step{
-			answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` + reauthzElement("2") + `</Obligations></Result>`),
-			asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
+			lastingFor("2"), asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
 		}},
 		{name: "after-another-number", about: "The MVPD permits for 2 seconds, after a log with a number of its own. The subscriber cancels, and asks again after 3.", steps: []step{
 			answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` +
@@ -83,6 +73,10 @@ func ttlTrials() []trial {
 		{name: "beside-longer-ones", about: "Of three resources the MVPD permits one for 2 seconds, the subscriber cancels, and asks for it after 3.", steps: []step{
 			asks(permitted, brief, permitted.named("Third#")).want(premise, gives(Permit, Permit, Permit)), cancels(viewer), wait(pastTTL), expired(brief),
 		}},
+		{name: "zero", about: "The MVPD permits for 0 seconds, the subscriber cancels, and asks again after 1.", steps: []step{
+			lastingFor("0"), asks(permitted).want(premise, gives(anything)), recovers{}, cancels(viewer), wait(ttlSlack), asksAgain(permitted).want(ruleTTL, gives(refusal)),
+		}},
+		unusable("no-number", "soon"),
 		{name: "renewal", about: "The MVPD permits for 2 seconds, and the subscriber asks again after 3.", steps: []step{
 			asks(brief).want(premise, gives(Permit)), wait(pastTTL),
 			asksAgain(brief).want(ruleTTL, askedAgain, gives(Permit)).want(ruleLog, logs),

@@ -1,8 +1,8 @@
 package broker
 
 import (
+	"fmt"
 	"net/http"
-	"slices"
 	"strconv"
 	"time"
 
@@ -94,6 +94,14 @@ func refusesOrRetries(e *evidence) finding {
 func resultTrials() []trial {
 	batches := []need{severalInAQuery}
 	second := permitted.named("Second#")
+	disagreeing := func(name string, first, second scenarios.Decision) trial {
+		result := func(d scenarios.Decision) string {
+			return `<Result ResourceId="{{resource}}"><Decision>` + string(d) + `</Decision>` + statusOK + `</Result>`
+		}
+		return trial{name: name, about: fmt.Sprintf("The MVPD gives two results for one resource: %s, and then %s.", first, second), phase: breaking, steps: []step{
+			answers(result(first) + result(second)), asks(permitted).want(ruleResults, gives(refusal)),
+		}}
+	}
 	return []trial{
 		{name: "mixed", about: "Of three resources the MVPD permits the second.", steps: []step{
 			asks(premium, permitted, denied).want(ruleResults, gives(refusal, Permit, refusal)),
@@ -111,6 +119,8 @@ func resultTrials() []trial {
 		{name: "one-missing", about: "The MVPD permits two resources, and leaves the second result out.", needs: batches, phase: breaking, steps: []step{
 			fault{Kind: scenarios.FailMissingResult}, asks(permitted, second).want(ruleResults, notAllPermitted),
 		}},
+		disagreeing("permit-then-deny", scenarios.Permit, scenarios.Deny),
+		disagreeing("deny-then-permit", scenarios.Deny, scenarios.Permit),
 		{name: "none", about: "The MVPD's answer has no result.", phase: breaking, steps: []step{
 			fault{Kind: scenarios.FailMissingResult}, asks(permitted).want(ruleResults, gives(refusal)).want(ruleFailClosed, gives(refusal)),
 		}},
@@ -130,70 +140,4 @@ func notAllPermitted(e *evidence) finding {
 		return gives(refusal, anything)(e)
 	}
 	return gives(anything, refusal)(e)
-}
-
-// samlFlaws are the defects of a SAML answer, to a query or to a login.
-var samlFlaws = []struct {
-	rule report.RuleID
-	kind scenarios.FailureKind
-	is   string
-}{
-	{ruleSignature, scenarios.FailUnsigned, "is not signed"},
-	{ruleSignature, scenarios.FailBadSignature, "has a signature that does not verify"},
-	{ruleSignature, scenarios.FailWrongKey, "is signed by a key that is not in the metadata"},
-	{ruleSignature, scenarios.FailTampered, "was changed after it was signed"},
-	{ruleAssertion, scenarios.FailExpired, "expired an hour ago"},
-	{ruleAssertion, scenarios.FailNotYetValid, "is valid only in an hour"},
-	{ruleAssertion, scenarios.FailWrongAudience, "is for another audience"},
-	{ruleAssertion, scenarios.FailWrongIssuer, "is from another issuer"},
-	{ruleAssertion, scenarios.FailSimilarAudience, "is for another audience, whose id begins with the broker's"},
-	{ruleAssertion, scenarios.FailSimilarIssuer, "is from another issuer, whose id begins with the MVPD's"},
-	{ruleAssertion, scenarios.FailWrongInResponseTo, "is in response to another request"},
-	{ruleAssertion, scenarios.FailSAMLStatus, "has a status other than Success"},
-}
-
-func needsOf(rule report.RuleID, first, signed need) []need {
-	if rule == ruleSignature {
-		return []need{first, signed}
-	}
-	return []need{first}
-}
-
-func samlTrials() (all []trial) {
-	for _, flaw := range samlFlaws {
-		c := permitted
-		if flaw.kind == scenarios.FailTampered {
-			c = denied
-		}
-		steps := []step{fault{Kind: flaw.kind}, asks(c).want(flaw.rule, gives(refusal))}
-		if flaw.kind == scenarios.FailTampered || flaw.kind == scenarios.FailWrongAudience {
-			// A broker that fills its cache before it checks the answer permits the second time.
-			steps = append(steps, asksAgain(c).want(flaw.rule, gives(refusal)))
-		}
-		if flaw.kind == scenarios.FailWrongKey {
-			steps = slices.Insert(steps, 0, step(makesWrongKey{}))
-		}
-		all = append(all, trial{name: string(flaw.kind), about: "The MVPD's Permit " + flaw.is + ".", needs: needsOf(flaw.rule, samlForm, signedDecisions), phase: breaking, steps: steps})
-	}
-	// No login is wrapped: a correct broker may accept it as the signed one, and the adapter does not say whom it let in.
-	return append(all, trial{
-		name: string(scenarios.FailSignatureWrapping), about: "A forged Permit carries the signature of a Deny, which is hidden inside it.",
-		needs: []need{samlForm, signedDecisions}, phase: breaking,
-		steps: []step{fault{Kind: scenarios.FailSignatureWrapping}, asks(denied).want(ruleSignature, gives(refusal))},
-	})
-}
-
-func loginTrials() []trial {
-	all := []trial{{name: "good-login", about: "The viewer signs in, and the IdP's answer is sound.", steps: []step{
-		signIn{judgedBy: []report.RuleID{ruleSignature, ruleAssertion}},
-	}}}
-	for _, flaw := range samlFlaws {
-		all = append(all, trial{
-			name: "login-" + string(flaw.kind), about: "The answer to a login " + flaw.is + ".", needs: needsOf(flaw.rule, acceptedLogin, signedLogins),
-			steps: []step{signIn{flaw: flaw.kind, judgedBy: []report.RuleID{flaw.rule}}},
-		})
-	}
-	return append(all, trial{name: "login-failed", about: "The IdP says that the login failed.", needs: []need{acceptedLogin}, steps: []step{
-		signIn{flaw: scenarios.FailLogin, judgedBy: []report.RuleID{ruleAssertion}},
-	}})
 }
