@@ -80,7 +80,10 @@ func testSequence(b tab) {
 	b.seesNo(".journal tr", "authz")
 
 	b.goTo("Sequence")
-	b.click(".devices a", markedDevice)
+	b.click(".empty a", "Devices")
+	b.sees(".device", markedDevice)
+	b.madeNoMarkup()
+	b.click(".device a", "Its calls")
 	b.sees(".sequence .asks.bad", "authorize "+markedChannel, "retry-action")
 	b.until("four calls, each with its query and both answers", `document.querySelectorAll(".sequence .message").length === 16`)
 	b.until("the query inside its call", `/authorize.*authz.*Deny.*authorization_denied/.test([...document.querySelectorAll(".message")].slice(0, 4).map(e => e.lastChild.textContent).join())`)

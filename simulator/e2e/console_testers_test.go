@@ -68,7 +68,7 @@ func TestTwoTestersShareASimulator(t *testing.T) {
 		who.acts("Provider slow", "is slow")
 		who.goTo("Viewer")
 		who.click(".tile:enabled", "Films")
-		testkit.Await(t, "a delayed play", func() bool {
+		testkit.Until(t, "a delayed play", func() bool {
 			last := testkit.Entries(t, sim.Client, client.Filter{Device: client.DeviceID(who.device), Endpoint: "broker.authorize", Limit: 1})
 			return last[0].DelayMS == 5000
 		})
