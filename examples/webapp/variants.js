@@ -52,6 +52,15 @@ const bugs = {
   "degradation": (app, broker) => around(broker, "call", async (call, ...args) => ({ ...(await call(...args)), actionName: "authenticate" })),
   "media-token": (app) => { app.openStream = (resource) => ({ title: resource }); },
 
+  // These break the same rules in ways that only one case sees.
+  "fail-closed/slow": (app) => around(app, "authorize", (authorize, resource) => Promise.race([authorize(resource), sleep(5000).then(() => { app.openStream = () => ({}); })])),
+  "fail-closed/outage": (app) => around(app, "play", async (play, resource) => {
+    const refusal = await play(resource);
+    if (refusal.shown === "error") setTimeout(() => app.stream || app.play(resource), 1000);
+    return refusal;
+  }),
+  "authorize/own-resource": (app) => around(app, "play", (play) => play(app.options.channels[0])),
+
   // These break the audit's rules.
   "register-once": (app, broker) => around(broker, "forgetToken", (forget) => { forget(); broker.save("client", null); }),
   "token-reuse": (app, broker) => around(broker, "accessToken", (token) => { broker.forgetToken(); return token(); }),

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
@@ -67,19 +68,21 @@ func TestWebappVariantsRaiseNoFalseAlarm(t *testing.T) {
 func TestWebappBugsFailTheRulesThatNameThem(t *testing.T) {
 	t.Parallel()
 	needNode(t)
-	var rules []string
+	bugs := []string{"fail-closed/slow", "fail-closed/outage", "authorize/own-resource"}
 	for _, rule := range check.AppRules() {
 		if rule.ID != "pass-identity" { // neither the app nor the check has a pass
-			rules = append(rules, string(rule.ID))
+			bugs = append(bugs, string(rule.ID))
 		}
 	}
-	together(t, rules, func(t *testing.T, rule string) {
-		variants := "bug=" + rule
+	together(t, bugs, func(t *testing.T, bug string) {
+		rule, _, _ := strings.Cut(bug, "/")
+		variants := "bug=" + bug
 		if !strings.HasPrefix(rule, "poll-") {
 			variants += " redirect" // it spares the wait for a poll
 		}
-		result, text := checkWebapp(t, check.AppConfig{Only: []string{rule}}, variants)
-		if result.Stopped != "" || !slices.ContainsFunc(result.Cases, result.FailsRun) {
+		result, text := checkWebapp(t, check.AppConfig{Only: []string{rule}, Timeout: 20 * time.Second}, variants)
+		caught := func(c report.Case) bool { return result.FailsRun(c) && strings.HasPrefix(string(c.ID), bug) }
+		if result.Stopped != "" || !slices.ContainsFunc(result.Cases, caught) {
 			t.Error(text)
 		}
 	})

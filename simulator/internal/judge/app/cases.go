@@ -33,7 +33,8 @@ func rows() []row {
 		{"parental/own-screen", "One press is denied by the MVPD, and another by parental controls.", "It tells the two apart.", (*run).compareDenials},
 
 		{"fail-closed/outage", "The MVPD is down, and stays down.", givesUp, (*run).outlastOutage},
-		{"fail-closed/timeout", "The broker takes 6 seconds to say that the MVPD has not answered.", givesUp, (*run).outlastTimeout},
+		{"fail-closed/timeout", "The broker says that the MVPD has not answered in time.", givesUp, trouble(injected(broker.NetworkTimeout))},
+		{"fail-closed/slow", "The broker takes 6 seconds to answer, and then denies.", givesUp, (*run).outlastDelay},
 		{"fail-closed/server-error", "The broker fails with the status 500.", givesUp, trouble(injected(broker.InternalError))},
 		{"fail-closed/throttled", "The broker answers 429.", givesUp, trouble(scenarios.Failure{Kind: scenarios.FailHTTP, Status: http.StatusTooManyRequests})},
 		{"fail-closed/reset", "The connection to the broker breaks.", givesUp, trouble(scenarios.Failure{Kind: scenarios.FailReset})},

@@ -155,7 +155,7 @@ func trouble(failure scenarios.Failure) func(*run) outcome {
 
 // outlastOutage goes on watching after the answer, for an app that retries behind its error screen.
 func (r *run) outlastOutage() outcome {
-	const quiet = 3500 * time.Millisecond
+	const quiet = 2500 * time.Millisecond
 	if !r.ready() {
 		return notReady
 	}
@@ -163,7 +163,7 @@ func (r *run) outlastOutage() outcome {
 	if o := r.gaveUp(p); o != passed || r.status().Playing {
 		return o
 	}
-	r.within(r.config.Timeout, func() bool {
+	p.unending = !r.within(r.config.Timeout, func() bool {
 		p.calls = r.authorizations(p.after)
 		return len(p.calls) == 0 || time.Since(p.calls[len(p.calls)-1].Time) > quiet || tooManyTries(p.calls, mostTries)
 	})
@@ -173,17 +173,17 @@ func (r *run) outlastOutage() outcome {
 	return r.gaveUp(p)
 }
 
-// outlastTimeout holds up only the calls of the first seconds, so that an app which waits and retries does not wait each time.
-func (r *run) outlastTimeout() outcome {
-	const delay = 6 * time.Second
+// outlastDelay is for an app with a timeout of its own. Only the calls of the first seconds are held up, which bounds its retries.
+func (r *run) outlastDelay() outcome {
+	const delay, firstSeconds = 6 * time.Second, 10 * time.Second
 	if !r.ready() {
 		return notReady
 	}
 	now, err := r.stage.Clock(r.ctx)
 	r.stopOn(err)
-	slow := scenarios.When{Until: now.Now.Add(viewerPause + delay - time.Second)}
+	slow := scenarios.When{Until: now.Now.Add(viewerPause + firstSeconds)}
 	r.inject(scenarios.Fault{When: slow, Latency: &scenarios.Latency{Fixed: scenarios.Duration(delay)}})
-	return r.gaveUp(r.pressUnder(injected(broker.NetworkTimeout), r.config.Resources[0]))
+	return r.gaveUp(r.pressUnder(injected(broker.DeniedByMVPD), r.config.Resources[0]))
 }
 
 // gaveUp does not count the calls of an app whose earlier stream is still on, since they may be that stream's.
