@@ -18,8 +18,10 @@ type Attempt struct {
 type Challenge struct {
 	// State travels with the browser, as RelayState or as OAuth's state.
 	State string
-	// RequestID is set for SAML. Verifier and Callback are set for OAuth.
-	RequestID, Verifier, Callback string
+	// Callback is the broker's URL that the answer must be addressed to.
+	Callback string
+	// RequestID is set for SAML, and Verifier for OAuth.
+	RequestID, Verifier string
 }
 
 // StartLogin remembers that a browser has left for the login of a session's MVPD.

@@ -136,15 +136,16 @@ func (c *Caller) PartnerFallback(given Parameters) (fallback Fallback, cause str
 // PartnerRequest is a SAML request that an app has been given for Apple's framework.
 type PartnerRequest struct {
 	Span
+	Challenge
 	ServiceProvider string
 	Device          DeviceID
 	MVPD            scenarios.MVPDID
 }
 
-// StartPartnerLogin remembers that the caller has the SAML request with this id.
-func (b *Broker) StartPartnerLogin(c *Caller, requestID string) {
-	r := PartnerRequest{Span{c.Now, sessionLifetime}, c.ServiceProvider, c.Device.ID, c.MVPD.ID}
-	b.partnerRequests.Put(requestID, r, r.End())
+// StartPartnerLogin remembers that the caller has a SAML request.
+func (b *Broker) StartPartnerLogin(c *Caller, challenge Challenge) {
+	r := PartnerRequest{Span{c.Now, sessionLifetime}, challenge, c.ServiceProvider, c.Device.ID, c.MVPD.ID}
+	b.partnerRequests.Put(challenge.RequestID, r, r.End())
 }
 
 // FindPartnerRequest returns a request that still waits for its response.
@@ -170,7 +171,7 @@ func (b *Broker) FinishPartnerLogin(c *Caller, requestID string, identify func(C
 	case !strings.EqualFold(string(r.MVPD), string(c.MVPD.ID)):
 		return Profile{}, Fail(PartnerProviderMismatch, "The framework status names %s, and the SAML request was for %s.", c.MVPD.ID, r.MVPD)
 	}
-	identity, err := identify(Challenge{RequestID: requestID})
+	identity, err := identify(r.Challenge)
 	if err != nil {
 		return Profile{}, err
 	}

@@ -1,6 +1,11 @@
 package restv2_test
 
-import "testing"
+import (
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
+)
 
 func TestTheBrokerCopesWithEachDialect(t *testing.T) {
 	t.Parallel()
@@ -21,4 +26,20 @@ func TestOneSubscriberAtTwoProxiedMVPDs(t *testing.T) {
 	pine, oak := a.using("Pine").signIn("alice"), a.using("Oak").signIn("alice")
 	pine.authorize("News", "permit")
 	oak.authorize("News", "permit")
+}
+
+func TestTheBrokerFollowsRenamedAttributesAndObligations(t *testing.T) {
+	t.Parallel()
+	const renamed = `permit: {ttl: 90s}
+dialect:
+  attribute_ids: {subject_token: "urn:example:ticket", subject_id: "urn:example:user", resource: "urn:example:asset"}
+  obligation_ids: {log: "urn:example:count", re-authz: "urn:example:ttl", restrict-pc: "urn:example:pin"}
+`
+	outside := keytest.Start(t, tiny+renamed)
+	for _, settings := range []string{"authorization: xacml", "authorization: soap", "pdp_url: '" + outside.URL + "/xacml'"} {
+		a := frontOf(t, settings, renamed).login("alice")
+		same(t, settings+": the TTL", a.authorize("News", "permit").ttl(), 90*time.Second)
+		same(t, settings+": reports", len(must(a.control.Reports(t.Context()))(t).Reports), 1)
+		a.authorize("late", "authorization_denied_by_parental_controls")
+	}
 }

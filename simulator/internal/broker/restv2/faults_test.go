@@ -24,6 +24,10 @@ func signatureFaults() map[string]string {
 	return map[string]string{
 		"bad-signature": "sign", "unsigned": "no signature", "wrong-key": "another key", "expired": "expired", "not-yet-valid": "not valid before",
 		"wrong-audience": "audience", "wrong-issuer": "issuer", "wrong-in-response-to": "in response to",
+		"tampered": "sign", "similar-audience": "audience", "similar-issuer": "issuer",
+		"signature-wrapping": "2 assertions", "assertion-before": "2 assertions", "assertion-after": "2 assertions",
+		"xsw-1": "2 assertions", "xsw-2": "2 assertions", "xsw-3": "2 assertions", "xsw-4": "2 assertions",
+		"xsw-5": "2 assertions", "xsw-6": "2 assertions", "xsw-7": "2 assertions", "xsw-8": "2 assertions",
 	}
 }
 
@@ -122,9 +126,9 @@ func TestACallThatAGuardRefusesMeetsNoFaultAndSpendsNoCount(t *testing.T) {
 }
 
 // frontOf starts a broker whose file names an outside PDP.
-func frontOf(t *testing.T, settings string) *app {
+func frontOf(t *testing.T, settings string, sections ...string) *app {
 	file := filepath.Join(t.TempDir(), "front.yaml")
-	succeed(t, os.WriteFile(file, []byte(tiny+"broker: {timeout: 1m, "+settings+"}"), 0o600))
+	succeed(t, os.WriteFile(file, []byte(tiny+strings.Join(sections, "")+"broker: {timeout: 1m, "+settings+"}"), 0o600))
 	return start(t, file)
 }
 

@@ -128,6 +128,13 @@ func TestDetailsHoldOnlyWhatAViewerMaySee(t *testing.T) {
 	same(t, "an outage", failed.Details+"|"+failed.Hint, "|The MVPD answered with HTTP status 503.")
 }
 
+func TestHEADLogsNobodyOut(t *testing.T) {
+	t.Parallel()
+	a := start(t, tiny).login("alice")
+	a.exchange(http.DefaultClient, "HEAD", a.base+"/api/v2/Demo/logout/Tiny?redirectUrl="+appPage, "", a.header).has(405)
+	a.get("profiles").has(200, `"regular"`)
+}
+
 func TestTheThreeStylesOfLogout(t *testing.T) {
 	t.Parallel()
 	a := sandboxes(t)(t, tiny+"broker: {logout: absolute}").signIn("alice")

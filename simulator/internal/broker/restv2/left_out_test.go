@@ -13,7 +13,7 @@ func TestRatingsThatTheResourceFormatDropsAreNamed(t *testing.T) {
 	t.Parallel()
 	resource := strings.Replace(mrss("News", "ep-1", "tv-g"), "</item>",
 		`<media:rating scheme="urn:bbfc">18</media:rating></item>`, 1)
-	for format, ratings := range map[string][]string{"flattened": {"18"}, "channel": {"18", "tv-g"}} {
+	for format, ratings := range map[string][]string{"flattened": {"18 under urn:bbfc"}, "channel": {"18 under urn:bbfc", "tv-g"}} {
 		a := start(t, tiny+"broker: {resource_format: "+format+"}").login("alice")
 		a.authorize(resource, "permit")
 		entries := a.journal(client.Filter{Endpoint: scenarios.EndpointBroker})

@@ -3,6 +3,7 @@ package restv2_test
 import (
 	"fmt"
 	"image/png"
+	"maps"
 	"net/http"
 	"strings"
 	"testing"
@@ -115,9 +116,26 @@ func TestAProfileIsVisibleOnlyToItsDeviceAndServiceProvider(t *testing.T) {
 func TestTheBrokerRefusesASpoiledLogin(t *testing.T) {
 	t.Parallel()
 	inSandbox := sandboxes(t)
-	for kind, cause := range signatureFaults() {
-		a := inSandbox(t, tiny+"faults: [{endpoint: saml, fail: "+kind+"}]")
-		a.browse(a.session().URL, "alice").has(400, "invalid_parameter_saml_response", cause)
+	spoiled := map[string]string{
+		"wrong-recipient": "Recipient", "wrong-destination": "Destination", "expired-confirmation": "SubjectConfirmation",
+		"no-audience": "no audience", "recently-expired": "expired",
+	}
+	maps.Copy(spoiled, signatureFaults())
+	for _, part := range []string{"response", "assertion"} {
+		a := inSandbox(t, tiny+"dialect: {sign: "+part+"}")
+		for kind, cause := range spoiled {
+			a.fault(`{"endpoint": "saml", "first": 1, "fail": "` + kind + `"}`)
+			a.browse(a.session().URL, "alice").has(400, "invalid_parameter_saml_response", cause)
+			a.get("profiles").has(200, noProfiles)
+		}
+		for _, harmless := range []string{"name-id-comment", "clock-ahead"} {
+			a.fault(`{"endpoint": "saml", "first": 1, "fail": "` + harmless + `"}`)
+			a.on(harmless).signIn("alice").sees("Tiny regular Tiny alice")
+		}
+	}
+	for kind, status := range map[string]int{"wrong-state": 400, "missing-state": 400, "bad-code": 403} {
+		a := inSandbox(t, tiny+"faults: [{fail: "+kind+"}]\nbroker: {timeout: 1m, login: oauth}")
+		a.browse(a.session().URL, "alice").has(status)
 		a.get("profiles").has(200, noProfiles)
 	}
 	for _, protocol := range []string{"saml", "oauth"} {

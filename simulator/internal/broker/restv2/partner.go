@@ -60,8 +60,8 @@ func CreatePartnerSession(c *Call) error {
 		c.remark(cause)
 		return startSession(c, given, string(fallback))
 	}
-	request, id := c.upstream().PartnerRequest()
-	c.core.StartPartnerLogin(&c.caller, id)
+	request, challenge := c.upstream().PartnerRequest()
+	c.core.StartPartnerLogin(&c.caller, challenge)
 	return answerSession(c, sessionBody{
 		ActionName: "partner_profile", ActionType: "direct", ReasonType: "none", SessionID: broker.NewUUID(),
 		URL: "/api/v2/" + url.PathEscape(c.caller.ServiceProvider) + "/profiles/sso/" + apple, MVPD: given.MVPD, ServiceProvider: c.caller.ServiceProvider,

@@ -20,7 +20,10 @@ import (
 // askOutside asks broker.pdp_url.
 func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([]broker.Ruling, error) {
 	settings := c.MVPD.Settings
-	pdp := &actor.PDP{Link: c.link(), URL: settings.PDPURL, Form: settings.Authorization, Issuer: c.issuer(), Keys: c.Keys, Trust: new(c.expect())}
+	pdp := &actor.PDP{
+		Link: c.link(), URL: settings.PDPURL, Form: settings.Authorization,
+		Issuer: c.issuer(), Keys: c.Keys, Trust: new(c.expect()),
+	}
 	pdp.Transport = actor.Network(settings.PDPTLS())
 	// A scenario that asks by SOAP loads only with a signer, or with verify_pdp: false.
 	if entityID, certificates := settings.PDPSigner(); entityID != "" && settings.VerifiesPDP() {

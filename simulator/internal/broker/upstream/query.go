@@ -28,7 +28,7 @@ func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []bro
 	}
 	for i, batch := range batches {
 		var err error
-		if answers[i], err = ask(xacml.Question{IP: c.Viewer, Resources: batch.resources}, viewer); err != nil {
+		if answers[i], err = ask(xacml.Question{Dialect: c.MVPD.Settings.Dialect, IP: c.Viewer, Resources: batch.resources}, viewer); err != nil {
 			answers[i] = slices.Repeat([]broker.Ruling{{Error: broker.ErrorOf(err)}}, len(batch.resources))
 		}
 	}

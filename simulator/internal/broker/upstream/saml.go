@@ -22,19 +22,20 @@ import (
 const clockSkew = 3 * time.Minute
 
 func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
-	challenge.RequestID = samlmsg.NewID()
-	return c.bindToRedirect(c.newAuthnRequest(challenge.RequestID), challenge.State)
+	return c.bindToRedirect(c.newAuthnRequest(challenge), challenge.State)
 }
 
-// PartnerRequest returns the SAML request that an app hands to Apple's framework, and its id.
-func (c *Client) PartnerRequest() (document []byte, id string) {
-	id = samlmsg.NewID()
-	return samlmsg.Marshal(c.newAuthnRequest(id)), id
+// PartnerRequest returns the SAML request that an app hands to Apple's framework, and what its answer must match.
+func (c *Client) PartnerRequest() (document []byte, challenge broker.Challenge) {
+	document = samlmsg.Marshal(c.newAuthnRequest(&challenge))
+	return document, challenge
 }
 
-func (c *Client) newAuthnRequest(id string) *etree.Element {
-	request := c.newSAMLRequest("AuthnRequest", id, "/saml/sso")
-	request.CreateAttr("AssertionConsumerServiceURL", c.BrowserURL+ConsumerPath)
+// newAuthnRequest also fills in the challenge.
+func (c *Client) newAuthnRequest(challenge *broker.Challenge) *etree.Element {
+	challenge.RequestID, challenge.Callback = samlmsg.NewID(), c.BrowserURL+ConsumerPath
+	request := c.newSAMLRequest("AuthnRequest", challenge.RequestID, "/saml/sso")
+	request.CreateAttr("AssertionConsumerServiceURL", challenge.Callback)
 	request.CreateAttr("ProtocolBinding", "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST")
 	if c.MVPD.Aliased() {
 		// To the app each alias is an MVPD of its own, so a browser's login at another must not count.
@@ -91,7 +92,7 @@ func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (bro
 	if err != nil {
 		return broker.Identity{}, err
 	}
-	want.RequestID = challenge.RequestID
+	want.RequestID, want.ConsumerURL = challenge.RequestID, challenge.Callback
 	response, err := want.Open(document)
 	if declined, ok := errors.AsType[samlmsg.StatusError](err); ok {
 		return broker.Identity{}, DeclinedError(declined.Error())
