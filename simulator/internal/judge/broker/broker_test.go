@@ -84,18 +84,27 @@ type correctBroker struct {
 	skips  []string
 }
 
-// byTimeout parts the trials between two runs. Only those that wait out the broker's timeout get a short one,
-// so that a busy machine cannot cut any other answer off.
+// byTimeout parts the trials between runs that go side by side. Only those that wait out the broker's timeout get
+// a short one, so that a busy machine cannot cut any other answer off.
 func byTimeout() map[time.Duration][]trial {
-	const short, long = 500 * time.Millisecond, time.Minute
+	const short, forFaults, forTheStretch, forTheRest = 500 * time.Millisecond, time.Minute, 2 * time.Minute, 3 * time.Minute
 	runs := map[time.Duration][]trial{}
 	for _, t := range allTrials() {
-		holds := t.name == "hang" || t.name == "drip" || t.name == "late-answer"
-		if holds || t.phase == opening || t.name == "overlapping" {
-			runs[short] = append(runs[short], t)
+		timeouts := []time.Duration{forTheRest}
+		switch {
+		case t.phase == opening:
+			timeouts = []time.Duration{short, forFaults, forTheStretch, forTheRest}
+		case t.name == "overlapping":
+			timeouts = []time.Duration{short, forTheStretch}
+		case t.name == "hang" || t.name == "drip" || t.name == "late-answer":
+			timeouts = []time.Duration{short}
+		case t.phase == stretch:
+			timeouts = []time.Duration{forTheStretch}
+		case t.phase == breaking && !t.waits():
+			timeouts = []time.Duration{forFaults}
 		}
-		if !holds {
-			runs[long] = append(runs[long], t)
+		for _, timeout := range timeouts {
+			runs[timeout] = append(runs[timeout], t)
 		}
 	}
 	return runs
