@@ -44,8 +44,9 @@ func benchmarkDecisions(b *testing.B, purpose string) {
 		Token  string `json:"access_token"`
 	}
 	call := func(method, path, body string) {
-		answer := httptest.NewRecorder()
-		sim.ServeHTTP(answer, httptest.NewRequest(method, "http://127.0.0.1"+path, strings.NewReader(body)))
+		answer, request := httptest.NewRecorder(), httptest.NewRequest(method, "http://127.0.0.1"+path, strings.NewReader(body))
+		request.RemoteAddr = "127.0.0.1:1" // another machine would need the admin token
+		sim.ServeHTTP(answer, request)
 		if answer.Code >= http.StatusMultipleChoices {
 			b.Fatal(answer.Body)
 		}
