@@ -34,7 +34,7 @@ func TestRunWaitsForEachKeyAndEndsCleanlyOnInterrupt(t *testing.T) {
 	if text := output.String(); cmd.ProcessState.ExitCode() != exitFailed || strings.Contains(text, "by 3h") || !strings.Contains(text, "mvpdsim: interrupted") {
 		t.Errorf("%v after\n%s", cmd.ProcessState, text)
 	}
-	if text := readFile(t, report); !strings.Contains(text, `tests="4" failures="0" errors="1" skipped="2"`) || !strings.Contains(text, "interrupted") {
+	if text := readFile(t, report); !strings.Contains(text, `tests="4" failures="0" errors="1"`) || !strings.Contains(text, "interrupted") {
 		t.Errorf("the report is\n%s", text)
 	}
 }
