@@ -164,19 +164,25 @@ func TestSAMLOneloginRejectsEachFault(t *testing.T) {
 	sim := keytest.Start(t, logintest.Scenario(""))
 	// An empty cause for the logout means that the kind does not strike one.
 	for kind, cause := range map[scenarios.FailureKind]struct{ login, logout string }{
-		scenarios.FailBadSignature:      {"Signature validation failed", "Signature validation failed"},
-		scenarios.FailWrongKey:          {"Signature validation failed", "Signature validation failed"},
-		scenarios.FailUnsigned:          {"not signed", "not signed"},
-		scenarios.FailWrongIssuer:       {"Invalid issuer", "Invalid issuer"},
-		scenarios.FailWrongInResponseTo: {"InResponseTo", "InResponseTo"},
-		scenarios.FailExpired:           {login: "expired"},
-		scenarios.FailNotYetValid:       {login: "not yet valid"},
-		scenarios.FailWrongAudience:     {login: "not a valid audience"},
-		scenarios.FailSimilarAudience:   {login: "not a valid audience"},
-		scenarios.FailSimilarIssuer:     {"Invalid issuer", "Invalid issuer"},
-		scenarios.FailTampered:          {login: "Signature validation failed"},
-		scenarios.FailSAMLStatus:        {login: "was Responder"},
-		scenarios.FailLogin:             {login: "The login failed"},
+		scenarios.FailBadSignature:        {"Signature validation failed", "Signature validation failed"},
+		scenarios.FailWrongKey:            {"Signature validation failed", "Signature validation failed"},
+		scenarios.FailUnsigned:            {"not signed", "not signed"},
+		scenarios.FailWrongIssuer:         {"Invalid issuer", "Invalid issuer"},
+		scenarios.FailWrongInResponseTo:   {"InResponseTo", "InResponseTo"},
+		scenarios.FailExpired:             {login: "expired"},
+		scenarios.FailNotYetValid:         {login: "not yet valid"},
+		scenarios.FailWrongAudience:       {login: "not a valid audience"},
+		scenarios.FailSimilarAudience:     {login: "not a valid audience"},
+		scenarios.FailSimilarIssuer:       {"Invalid issuer", "Invalid issuer"},
+		scenarios.FailTampered:            {login: "Signature validation failed"},
+		scenarios.FailXSW2:                {login: "1 assertion"},
+		scenarios.FailAssertionAfter:      {login: "1 assertion"},
+		scenarios.FailWrongRecipient:      {login: "SubjectConfirmation"},
+		scenarios.FailWrongDestination:    {login: "instead of"},
+		scenarios.FailExpiredConfirmation: {login: "SubjectConfirmation"},
+		scenarios.FailRecentlyExpired:     {login: "expired"},
+		scenarios.FailSAMLStatus:          {login: "was Responder"},
+		scenarios.FailLogin:               {login: "The login failed"},
 	} {
 		t.Run(string(kind), func(t *testing.T) {
 			fault := "faults: [{when: {endpoint: saml}, first: 1, fail: " + string(kind) + "}]"
