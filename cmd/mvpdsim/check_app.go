@@ -38,6 +38,7 @@ itself. The audit's rules are judged in the same run. --list shows the rules.`,
 	flags.StringArrayVar(&config.Resources, "resource", nil, "`ID` of a resource that the app can play; give two or more (default NewsNow and SportsOne)")
 	flags.DurationVar(&config.Timeout, "timeout", 30*time.Second, "longest `TIME` that the app may take over one question, with its retries")
 	flags.StringVar(&config.Listen, "listen", "127.0.0.1:0", "the broker's `HOST:PORT`; port 0 picks a free one")
+	flags.StringVar(&config.KeysDir, "keys", "", "`DIR` that keeps the key of media tokens from run to run")
 	cmd.RunE = func(cmd *cobra.Command, command []string) error {
 		return reporting.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
 			remote, err := adapter.remote(cmd, command)

@@ -27,6 +27,7 @@ const atStart = (app, act) => around(app, "start", async (start) => { await star
 const thrice = async (act) => { for (let i = 0; i < 3; i++) await act(); };
 
 const correct = {
+  "code": (app) => { app.options.loginBy = "code"; },
   "redirect": (app) => { app.options.loginBy = "redirect"; },
   "no-preauthorize": (app) => { app.options.preauthorize = false; },
   "no-retries": (app) => { app.options.retries = 0; },

@@ -12,12 +12,13 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 const webapp = "../../examples/webapp/"
 
 // correctVariants have, between them, each way to be right both on and off.
-var correctVariants = []string{"", "redirect no-preauthorize", "no-preauthorize no-retries reauthorize", "redirect reauthorize", "redirect no-retries"}
+var correctVariants = []string{"code", "redirect no-preauthorize", "code no-preauthorize no-retries reauthorize", "redirect reauthorize", "redirect no-retries"}
 
 func needNode(tb testing.TB) {
 	tb.Helper()
@@ -30,7 +31,7 @@ func needNode(tb testing.TB) {
 func checkWebapp(tb testing.TB, config check.AppConfig, variants string) (*check.Report, string) {
 	tb.Helper()
 	var text, stderr strings.Builder
-	config.FailOnShould = true
+	config.FailOnShould, config.KeysDir = true, keytest.Dir(tb)
 	command := append([]string{"node", webapp + "adapter.js"}, strings.Fields(variants)...)
 	result, err := check.RunApp(tb.Context(), config, check.Remote{Command: command, Stderr: &stderr})
 	if result == nil {
@@ -92,7 +93,7 @@ func TestWebappBugsFailTheRulesThatNameThem(t *testing.T) {
 func BenchmarkCheckApp(b *testing.B) {
 	needNode(b)
 	for b.Loop() {
-		if result, text := checkWebapp(b, check.AppConfig{}, ""); !result.Passed() {
+		if result, text := checkWebapp(b, check.AppConfig{}, "code"); !result.Passed() {
 			b.Fatal(text)
 		}
 	}

@@ -31,6 +31,8 @@ type Config struct {
 	Timeout time.Duration
 	// Listen is the simulator's address. Default: a free port of 127.0.0.1.
 	Listen string
+	// KeysDir keeps the key of media tokens from run to run, for a playback server that has its certificate. Default: a new key.
+	KeysDir string
 
 	// Only and Skip pick rules by their ids. A rule in Only that cannot be judged fails the check.
 	Only, Skip []string
@@ -61,7 +63,7 @@ func Run(ctx context.Context, config Config, source Source) (*report.Report, err
 	options := report.Options{Only: config.Only, Skip: config.Skip, FailOnShould: config.FailOnShould, Known: config.Known, Progress: config.Progress}
 	return judge.Do(ctx, check, options, func(ctx context.Context, verdict *judge.Run) (err error) {
 		r := &run{ctx: ctx, config: config, verdict: verdict, observed: map[report.CaseID]report.Status{}}
-		if r.stage, err = serve(ctx, scenario, config.Listen); err != nil {
+		if r.stage, err = serve(ctx, scenario, config); err != nil {
 			return err
 		}
 		defer r.stage.close()

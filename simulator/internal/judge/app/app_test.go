@@ -12,6 +12,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 func answering(answer func(ctx context.Context, url string, q Question) (Answer, error)) Source {
@@ -48,7 +49,7 @@ func TestAnAdapterThatCannotBeJudgedIsToldWhy(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			t.Parallel()
-			config := Config{Only: []string{"deny"}}
+			config := Config{Only: []string{"deny"}, KeysDir: keytest.Dir(t)}
 			if strings.Contains(want, "has not answered") {
 				config.Timeout = 100 * time.Millisecond
 			}

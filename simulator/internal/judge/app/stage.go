@@ -59,12 +59,12 @@ type stage struct {
 	close func()
 }
 
-func serve(ctx context.Context, scenario *scenarios.Scenario, address string) (*stage, error) {
-	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}})
+func serve(ctx context.Context, scenario *scenarios.Scenario, config Config) (*stage, error) {
+	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, KeysDir: config.KeysDir})
 	if err != nil {
 		return nil, err
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", config.Listen)
 	if err != nil {
 		sim.Close()
 		return nil, err
