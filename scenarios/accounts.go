@@ -19,7 +19,7 @@ var accountsKind = &sheet.Kind{
 			"Account, Test Account, Subscriber, User, Test User, Email, Email Address"},
 		{Key: "username", Headers: "Login, Login ID, Login Name"},
 		{Key: "password", Headers: "Pwd, Passwd, PW"},
-		{Key: "name", Fallbacks: "Full Name, Display Name, Customer Name, Subscriber Name, Account Name, Account Holder"},
+		{Key: "name", Describes: true, Fallbacks: "Full Name, Display Name, Customer Name, Subscriber Name, Account Name, Account Holder"},
 		{Key: "status", Headers: "Account Status, Acct Status, Account State, Subscriber Status, Subscription Status"},
 		{Key: "packages", Form: sheet.List, Headers: "Package, Package Name, Pkg, TV Package, Base Package, Video Package, Tier, Tiers, Service Tier, " +
 			"Plan, Plans, Bundle, Bundles, Subscribed Packages, Subscription, Subscriptions, Entitlement, Entitlements, Add-on, Add-ons"},

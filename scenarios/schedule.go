@@ -18,6 +18,7 @@ var scheduleKind = &sheet.Kind{
 		"Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title",
 	Ambiguous: map[string]string{
 		"Status": "the column %[1]s may be a game's status or an account's: delete the games that are off and list it under skip, or give the file columns: {%[1]s: status}",
+		"Rating": "the column %[1]s may describe the game, or limit the rule to that rating: for the first list it under skip, or give the file columns: {%[1]s: rating}",
 	},
 	Fields: append(withExceptions([]sheet.Field{
 		{Key: "resource", Form: sheet.List, Headers: "Resources, Resource ID, Channel, Channels, Channel Name, Channel ID, Station", Fallbacks: "Network, Networks, RSN"},
@@ -31,7 +32,7 @@ var scheduleKind = &sheet.Kind{
 		{Key: "device", Form: sheet.List, Headers: "Device ID"},
 		{Key: "status", Form: sheet.List, Headers: "Account Status"},
 	}), []sheet.Field{
-		{Key: "name", Headers: "Rule, Rule Name", Fallbacks: "Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title, Program"},
+		{Key: "name", Describes: true, Headers: "Rule, Rule Name", Fallbacks: "Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title, Program"},
 		{Key: "zip_from", Form: sheet.Code, Headers: "From Zip, Zip Start, Start Zip, First Zip, Zip Low"},
 		{Key: "zip_to", Form: sheet.Code, Headers: "To Zip, Zip End, End Zip, Last Zip, Zip High"},
 		{Key: "from", Form: sheet.Time, Fallbacks: "Time, Date/Time, Air Time, Game Time, Kickoff",
@@ -40,7 +41,7 @@ var scheduleKind = &sheet.Kind{
 		{Key: "date", Form: sheet.Time, Headers: "Start Date, From Date, First Day, Game Date, Air Date, Event Date"},
 		{Key: "end_date", Form: sheet.Time, Headers: "To Date, Last Day, Through, Thru"},
 		{Key: "duration", Headers: "Length"},
-		{Key: "timezone", Headers: "TZ"},
+		{Key: "timezone", Describes: true, Headers: "TZ"},
 		{Key: "decision", Headers: "Action, Effect", Fallbacks: "Result, Type", Fits: func(cell string) bool { _, is := actions[sheet.Loosen(cell)]; return is }},
 		{Key: "blackout", Form: sheet.Flag, Headers: "Blacked Out"},
 		{Key: "grant", Form: sheet.Flag, Headers: "Free Preview"},
@@ -89,6 +90,11 @@ func (s *sheetReader) readSchedules() []placedRule {
 	return all.rules
 }
 
+var (
+	saysWhen  = regexp.MustCompile(`(?i)^(?:day|week|season)$`)
+	calledOff = regexp.MustCompile(`(?i)\b(?:postponed|cancell?ed|ppd|rained out)\b`)
+)
+
 func (s *schedules) read(t table) {
 	s.table, s.markets, s.joinable = t, map[string][]Pattern{}, map[string]int{}
 	if t.Find("resource") == nil {
@@ -100,6 +106,11 @@ func (s *schedules) read(t table) {
 	if cmp.Or(t.Find("decision"), t.Find("blackout"), t.Find("grant"), t.Find("ttl"), t.Find("obligations")) == nil {
 		t.Fail(nil, "no column says what a row does: add one named Action, or give the file defaults: {decision: Deny}")
 	}
+	for _, c := range t.Harmless {
+		if saysWhen.MatchString(c.Header) && cmp.Or(t.Find("date"), t.Find("from")) == nil {
+			t.Fail(c, "only the column %s says when a row holds, and it is not read: add a column of dates, or give the file skip: [%[1]s]", sheet.Quote(c.Header))
+		}
+	}
 	for r := range t.Rows() {
 		if r.IsAlone() && r.IsFilled(t.Find("name")) && !t.file.AsWritten {
 			r.FailAsHeading()
@@ -107,8 +118,13 @@ func (s *schedules) read(t table) {
 		}
 		rule := placedRule{Rule{Name: textIn(r, t.Find("name")), Then: s.readThen(r), AsWritten: t.file.AsWritten}, t.placeOf(r)}
 		// A whole season's sheet also lists the games that are not blacked out.
-		if rule.Then.equals(&Then{}) && (t.Find("decision") == nil || t.Find("blackout") != nil || t.Find("grant") != nil) {
+		if rule.Then.equals(&Then{}) && (t.Find("decision") == nil || r.IsFilled(t.Find("decision")) || t.Find("blackout") != nil || t.Find("grant") != nil) {
 			continue
+		}
+		for _, c := range t.Harmless {
+			if calledOff.MatchString(r.Raw(c)) {
+				r.Fail(c, "the game may be off, but its rule would hold: delete the row, or give the file skip: [%s]", sheet.Quote(c.Header))
+			}
 		}
 		s.readWhen(r, &rule.When)
 		s.readPeriod(r, &rule.When)
@@ -194,7 +210,7 @@ func (s *schedules) readWhen(r *sheet.Row, when *When) {
 
 func failBlank(r *sheet.Row, c *sheet.Column, key sheet.Key, all string) {
 	r.Fail(c, "the cell is blank, and may mean as above or %s: fill it in, for as above write fill_down: [%s], or give the file defaults: {%s: %s}",
-		strings.ToLower(all), sheet.Quote(c.Header), key, all)
+		all, sheet.Quote(c.Header), key, all)
 }
 
 var everything = regexp.MustCompile(`(?i)^(?:all|any)(?: (?:channels?|zips?|zip codes?|markets?|packages?|subscribers?))?$`)

@@ -34,10 +34,15 @@ func (s *schedules) readBound(r *sheet.Row, dates, times *sheet.Column) (b bound
 		if b.HasDate && m.HasDate && !b.Date.Equal(m.Date) {
 			r.Fail(c, "%s has another date than %s: make them the same, or give the file skip: [%[2]s]", quote(text), sheet.Quote(dates.Header))
 		}
+		// Programs write a midnight after every date.
+		m.HasClock = m.HasClock && (m.Clock > 0 || c == times || c.Key == "end_date" && !c.Mapped)
 		if !m.HasDate {
 			m.Date, m.HasDate = b.Date, b.HasDate
 		}
-		m.Zone = cmp.Or(m.Zone, b.Zone, textIn(r, s.Find("timezone")))
+		zones := s.Find("timezone")
+		if m.Zone = cmp.Or(m.Zone, b.Zone, textIn(r, zones)); m.Zone == "" && zones.IsUsed() {
+			failBlank(r, zones, zones.Key, cmp.Or(s.file.Timezone, "UTC"))
+		}
 		b.Moment, b.column = m, c
 	}
 	return b
@@ -52,7 +57,7 @@ func (s *schedules) readPeriod(r *sheet.Row, when *When) {
 	start, end := s.readBound(r, dates, starts), s.readBound(r, s.Find("end_date"), ends)
 	switch first := cmp.Or(dates, starts); {
 	case r.Faulty || start.open:
-	case !start.HasDate && first.IsUsed():
+	case !start.HasDate && first.IsUsed() && textIn(r, first) == "":
 		failBlank(r, first, first.Key, "Always")
 	case start.column == dates && start.HasDate && !start.HasClock && starts.IsUsed() && (!end.HasDate || end.HasClock):
 		failBlank(r, starts, starts.Key, "All day")
@@ -84,13 +89,13 @@ func (s *schedules) readEnd(r *sheet.Row, start, end bound) time.Time {
 		if end.Clock < start.Clock { // the game runs past midnight
 			end.Clock += day
 		}
-		if end.Bare && end.Clock >= day && end.Clock-start.Clock > day/2 && !s.file.AsWritten {
-			r.Fail(c, "%s would be over 12 hours later, on the next day: write AM or PM after it, or give the file as_written: true", quote(r.Text(c)))
+		if end.Clock > day && end.Clock-start.Clock > day/2 && !s.file.AsWritten {
+			r.Fail(c, "%s would be over 12 hours later, on the next day: check both times and their AM or PM, or give the file as_written: true", quote(r.Text(c)))
 		}
 	case !end.HasClock && c.Key == "end_date":
 		end.Clock = day
-	case !end.HasClock && !c.Mapped && c.Header != "":
-		r.Fail(c, "%s has no time, so that day may count or not: add the time, to count the day write columns: {%s: end_date}, "+
+	case (!end.HasClock || c.Key == "end_date" && end.Clock == 0) && !c.Mapped && c.Header != "":
+		r.Fail(c, "%s has no time of day, so that day may count or not: add the time, to count the day write columns: {%s: end_date}, "+
 			"or give the file columns: {%[2]s: until}", quote(r.Text(c)), sheet.Quote(c.Header))
 	}
 	return r.Instant(end.column, end.Moment)

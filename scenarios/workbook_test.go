@@ -143,7 +143,7 @@ func TestHiddenStruckAndColouredCells(t *testing.T) {
 
 func TestATextThatIsMergedOverColumnsOfTwoKeys(t *testing.T) {
 	folder(t, "a.xlsx", workbook(t, "User ID,TV Rating,Movie Rating\nal,PG\nbo\n", func(book *excelize.File) { must(t, book.MergeCell(firstTab, "B2", "C3")) }))
-	checkMessages(t, mistakesIn(t, "subscriber_files: a.xlsx"), `a.xlsx:2:3: here and on line 3: Movie Rating: "PG" is merged over this column`)
+	checkMessages(t, mistakesIn(t, "subscriber_files: a.xlsx"), `a.xlsx:2:3: on lines 2, 3: Movie Rating: "PG" is merged over this column`)
 }
 
 func TestChoosingTabs(t *testing.T) {
@@ -161,6 +161,15 @@ func TestChoosingTabs(t *testing.T) {
 		`s.yaml:4:3: two.xlsx: each of the tabs ["April", "May"] could hold subscribers: to say which do, give the file sheet: ["April", "May"]`,
 		`s.yaml:5:3: more.xlsx: each of the tabs ["April", "May"]`, `s.yaml:6:10: cannot read two.xlsx: it has no tab "June"`,
 		"s.yaml:7:10: cannot read p.csv: it is text", "more.xlsx[May]:1:1: no row is a header")
+}
+
+func TestAHiddenTabIsNotSuggested(t *testing.T) {
+	folder(t, "a.xlsx", workbook(t, "id\nal\n", func(book *excelize.File) {
+		must(t, sheettest.Fill(book, "Old", "id,zip\nbo\n"))
+		must(t, book.SetSheetVisible("Old", false))
+	}))
+	checkMessages(t, mistakesIn(t, "subscriber_files: a.xlsx"),
+		`s.yaml:3:19: a.xlsx: each of the tabs ["Sheet1", "Old"] could hold subscribers: to say which do, give the file sheet: ["Sheet1"]`)
 }
 
 func TestWorkbooksThatAreRefused(t *testing.T) {

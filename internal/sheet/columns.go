@@ -14,6 +14,8 @@ import (
 type Table struct {
 	// Columns are those that are read. Those that only a default supplies come last.
 	Columns []*Column
+	// Harmless are those that are passed over without being listed under skip.
+	Harmless []*Column
 
 	*file
 	tab
@@ -133,7 +135,9 @@ func (t *Table) nameColumns() {
 	for _, c := range unnamed {
 		defined := t.Marked != "" && t.Known(t.Marked, c.Header)
 		switch {
-		case c.Key != "" || c.skipped || t.harmless[Loosen(c.Header)] && !defined:
+		case c.Key != "" || c.skipped:
+		case t.harmless[Loosen(c.Header)] && !defined:
+			t.Harmless = append(t.Harmless, c)
 		case defined || t.holdsMarks(c):
 			t.assign(c, t.Marked, c.Header)
 		default:
@@ -191,14 +195,11 @@ func (t *Table) applyFallbacks() {
 
 func (t *Table) failUnknown(c *Column) {
 	near := t.nearestKey(c.Header)
-	switch {
-	case near != "":
+	if near != "" {
 		t.Fail(c, "unknown column %s: list it under skip or, if it means %s, give the file columns: {%[1]s: %[2]s}", Quote(c.Header), near)
-	case t.OpenMarks:
-		t.Fail(c, "unknown column %s, which holds no marks such as x: say what it means with columns or values, or give the file skip: [%[1]s]", Quote(c.Header))
-	default:
-		t.Fail(c, "unknown column %s: say what it means with columns, or give the file skip: [%[1]s]", Quote(c.Header))
+		return
 	}
+	t.Fail(c, "unknown column %s: say what it means with columns or, for marks, with values, or give the file skip: [%[1]s]", Quote(c.Header))
 }
 
 // nearestKey returns the key of a header that is a slip of the hand away, or nothing.

@@ -56,21 +56,21 @@ func csvRows(data []byte, separator rune) iter.Seq[*Row] {
 	return func(yield func(*Row) bool) {
 		rest, line := data, 1
 		for reader := newCSVReader(rest, separator); ; {
-			before := reader.InputOffset()
+			before := int(reader.InputOffset())
 			cells, err := readCells(reader)
 			if errors.Is(err, io.EOF) {
 				return
 			}
-			span := rest[before:reader.InputOffset()]
-			r := &Row{source: bytes.TrimLeft(span, "\n"), cells: cells}
-			r.line = line + len(span) - len(r.source)
+			end := int(reader.InputOffset())
+			r := &Row{source: bytes.TrimLeft(rest[before:end], "\n"), cells: cells}
+			r.line = line + end - before - len(r.source)
+			line = r.line + bytes.Count(r.source, []byte("\n"))
 			if err != nil {
-				first, _, _ := bytes.Cut(r.source, []byte("\n"))
-				rest = rest[min(len(rest), int(reader.InputOffset())-len(r.source)+len(first)+1):]
-				reader, span = newCSVReader(rest, separator), span[:min(len(span), len(span)-len(r.source)+len(first)+1)]
+				var first []byte
+				first, rest, _ = bytes.Cut(rest[end-len(r.source):], []byte("\n"))
+				reader, line = newCSVReader(rest, separator), r.line+1
 				r.reread(first, separator)
 			}
-			line += bytes.Count(span, []byte("\n"))
 			if !yield(r) {
 				return
 			}
@@ -84,11 +84,11 @@ func (r *Row) reread(line []byte, separator rune) {
 	tidy := spaceAfterQuote.ReplaceAll(line, []byte(`"$1`))
 	var err error
 	if r.cells, err = readCells(newCSVReader(tidy, separator)); errors.Is(err, csv.ErrBareQuote) {
-		lazy := newCSVReader(append(tidy, '\n'), separator)
+		lazy := newCSVReader(append(tidy, "\n\n"...), separator)
 		lazy.LazyQuotes = true
-		// A quote that is still open has taken in the line's end.
-		if cells, lazyErr := lazy.Read(); lazyErr == nil && !bytes.HasSuffix([]byte(cells[len(cells)-1]), []byte("\n")) {
-			r.cells, err = placeCells(lazy, cells), nil
+		// A quote that is still open takes in the empty line after this one.
+		if r.cells, err = readCells(lazy); err == nil && lazy.InputOffset() > int64(len(tidy)+1) {
+			err = csv.ErrQuote
 		}
 	}
 	if r.unclosed = err != nil; r.unclosed {
@@ -107,15 +107,11 @@ func readCells(reader *csv.Reader) ([]cell, error) {
 	if err != nil {
 		return nil, err
 	}
-	return placeCells(reader, texts), nil
-}
-
-func placeCells(reader *csv.Reader, texts []string) []cell {
 	cells := make([]cell, len(texts))
 	first, _ := reader.FieldPos(0)
 	for i, text := range texts {
 		line, column := reader.FieldPos(i)
 		cells[i] = cell{text: Trim(text), line: int32(line - first), column: int32(column)}
 	}
-	return cells
+	return cells, nil
 }

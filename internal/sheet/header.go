@@ -137,14 +137,14 @@ var (
 func (t *Table) checkTitle(r *Row) {
 	first := r.text(r.first())
 	label, _, isLabel := strings.Cut(first, ":")
-	key := t.mayMean(label)
+	field := t.headers[Loosen(string(t.mayMean(label)))]
 	isMarked := slices.ContainsFunc(r.cells, func(c cell) bool { return markOf(c.text) > noMark })
 	isPhrase := strings.Contains(first, " ") && 2*r.filled() <= t.headed && !isMarked
 	switch {
 	case t.skipsRow(r):
 	case stamp.MatchString(first):
 		t.checkZone(r)
-	case legend.MatchString(first), isLabel && key != "" && key != "name" && t.Find(key) == nil && t.headers[Loosen(string(key))].isNot(Time):
+	case legend.MatchString(first), isLabel && field != nil && field.Form != Time && !field.Describes && t.Find(field.Key) == nil:
 		r.failAt(r.first(), "the title %s may bear on the rows, and is not read: say the same with defaults or values, and give the file skip: [%[1]s]", Quote(first))
 	case r.filled() > 1 && !strings.HasSuffix(first, ":") && !isPhrase:
 		r.failAt(r.first(), "this row stands above the header on line %d, and may be a %s: move it down or, if it is a title, give the file skip: [%s]",
@@ -153,5 +153,3 @@ func (t *Table) checkTitle(r *Row) {
 		t.checkZone(r)
 	}
 }
-
-func (field *Field) isNot(form Form) bool { return field == nil || field.Form != form }

@@ -36,6 +36,8 @@ type Field struct {
 	Headers, Fallbacks string
 	// Fits, if set, must hold for most cells of a fallback.
 	Fits func(cell string) bool
+	// Describes says that a title may give the key, as in "Name: Test accounts", without bearing on the rows.
+	Describes bool
 }
 
 // Form is what a column's cells hold.

@@ -139,7 +139,7 @@ func (t *Table) Rows() iter.Seq[*Row] {
 const counted = `(?:rows?|records?|entries|items?|accounts?|subscribers?|users?|customers?|channels?|games?|events?|rules?|count)`
 
 var (
-	total = regexp.MustCompile(`(?i)^(?:(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|count)(?: (?:number )?(?:of )?` + counted + `)?(?: ?[:=(].*)?` +
+	total = regexp.MustCompile(`(?i)^(?:(?:(?:grand |sub[- ]?)?totals?|number|sum|summe|gesamt|count)(?: (?:number )?(?:of )?` + counted + `)?(?: ?[:=(].*)?` +
 		`|(?:total )?\(?\d+ ` + counted + `\)?(?: total)?|` + counted + ` (?:total|count)\b.*)$`)
 	remark = regexp.MustCompile(`(?i)^(?:notes? ?:|[*†]+ ?\pL|(?:\S+ ){6}|(?:\S+ ){3,}\S+\.$)|[,;\t]`)
 )

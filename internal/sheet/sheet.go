@@ -5,7 +5,6 @@ package sheet
 import (
 	"fmt"
 	"iter"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -51,14 +50,15 @@ type Position struct {
 type Mistake struct {
 	Position
 	Message string
-	// others are the further lines that have the same mistake.
-	others []int
+	// lines are all that have the same mistake.
+	lines []int
 }
 
 // tab is a CSV file, or one sheet of a workbook. Its rows can be ranged over many times.
 type tab struct {
-	name string
-	rows iter.Seq[*Row]
+	name   string
+	hidden bool
+	rows   iter.Seq[*Row]
 	// hiddenColumns is nil in a CSV file.
 	hiddenColumns map[int]bool
 }
@@ -78,8 +78,8 @@ func Read(data []byte, kind *Kind, layout Layout, read func(*Table)) ([]Mistake,
 		}
 	}
 	for i, m := range f.mistakes {
-		if len(m.others) > 0 {
-			f.mistakes[i].Message = "here and on " + listLines(m.others) + ": " + m.Message
+		if len(m.lines) > 1 {
+			f.mistakes[i].Message = "on lines " + listLines(m.lines) + ": " + m.Message
 		}
 	}
 	return f.mistakes, err
@@ -93,26 +93,21 @@ func (f *file) report(at Position, column int, format string, args ...any) {
 	message := fmt.Sprintf(format, args...)
 	cause, line, _ := strings.Cut(message, "give the file ")
 	kind := fmt.Sprint(at.Tab, column, strings.Join(strings.FieldsFunc(cause, unicode.IsDigit), ""), line)
-	i, seen := f.reported[kind]
-	switch {
-	case !seen || at.Line == 0:
+	if i, seen := f.reported[kind]; !seen || at.Line == 0 {
 		f.reported[kind] = len(f.mistakes)
-		f.mistakes = append(f.mistakes, Mistake{Position: at, Message: message})
-	case at.Line != f.mistakes[i].Line && !slices.Contains(f.mistakes[i].others[max(0, len(f.mistakes[i].others)-1):], at.Line):
-		f.mistakes[i].others = append(f.mistakes[i].others, at.Line)
+		f.mistakes = append(f.mistakes, Mistake{Position: at, Message: message, lines: []int{at.Line}})
+	} else if m := &f.mistakes[i]; m.lines[len(m.lines)-1] != at.Line {
+		m.lines = append(m.lines, at.Line)
 	}
 }
 
 func listLines(lines []int) string {
 	const listed = 8
 	few := strings.ReplaceAll(strings.Trim(fmt.Sprint(lines[:min(len(lines), listed)]), "[]"), " ", ", ")
-	switch {
-	case len(lines) == 1:
-		return "line " + few
-	case len(lines) > listed:
-		return fmt.Sprintf("lines %s and %d more", few, len(lines)-listed)
+	if len(lines) > listed {
+		return fmt.Sprintf("%s and %d more", few, len(lines)-listed)
 	}
-	return "lines " + few
+	return few
 }
 
 // Quote shows a cell in a message, in a form that YAML reads too.

@@ -25,9 +25,9 @@ type Moment struct {
 	Date              time.Time
 	Clock             time.Duration
 	HasDate, HasClock bool
-	// Bare is for an hour from 1 to 12 that has no AM, PM or first zero.
-	Bare bool
-	Zone string
+	Zone              string
+	// bare is for an hour from 1 to 12 that has no AM, PM or first zero.
+	bare bool
 }
 
 // timeHabits is what a sheet's times show of how it writes them.
@@ -41,6 +41,7 @@ var (
 		`(?:(:\d\d(?::\d\d(?:\.\d+)?)?)? ?([ap])(?:\.?m)?\b\.?|(:\d\d(?::\d\d(?:\.\d+)?)?))(?: ?\(?([a-z+-][^ )]*)\)?)?$`)
 	weekday   = regexp.MustCompile(`\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*`)
 	dateNoise = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b|\b(sep)t\b|\bat\b|[-/.,@()]`)
+	shortDate = regexp.MustCompile(`^\d\d-\d\d-\d\d$`)
 	isoDate   = regexp.MustCompile(`^\d{4}-`)
 
 	// A date's parts are separated by spaces by the time that it meets these.
@@ -59,7 +60,7 @@ func cutClock(text string) (date string, m Moment, half string, valid bool) {
 	}
 	hour, _ := strconv.Atoi(parts[2])
 	half, valid = strings.ToLower(parts[4]), hour <= lastHour
-	m.Bare = half == "" && parts[2][0] != '0' && hour <= 12 && (hour < 10 || !isoDate.MatchString(parts[1]))
+	m.bare = half == "" && parts[2][0] != '0' && hour <= 12 && (hour < 10 || !isoDate.MatchString(parts[1]))
 	if half != "" {
 		valid, hour = 1 <= hour && hour <= 12, hour%12+map[string]int{"p": 12}[half]
 	}
@@ -93,8 +94,8 @@ func (t *Table) surveyTimes() {
 		for _, cell := range slices.Compact(t.cellsOf(c)) {
 			date, m, half, _ := cutClock(cell)
 			t.habits.twelveHours = t.habits.twelveHours || half != ""
-			t.habits.twentyFour = t.habits.twentyFour || m.HasClock && half == "" && !m.Bare
-			if t.habits.order != "" {
+			t.habits.twentyFour = t.habits.twentyFour || m.HasClock && half == "" && !m.bare
+			if t.habits.order != "" || shortDate.MatchString(date) {
 				continue
 			}
 			if notMonth, notDay := parseDate(date, monthLayouts).IsZero(), parseDate(date, dayLayouts).IsZero(); notMonth != notDay {
@@ -110,6 +111,8 @@ func (h timeHabits) readMoment(text string, asWritten bool) (Moment, error) {
 	if m.HasDate = date != ""; m.HasDate {
 		byMonth, byDay := parseDate(date, monthLayouts), parseDate(date, dayLayouts)
 		switch {
+		case h.order == "" && shortDate.MatchString(date):
+			return m, fmt.Errorf("%s may have the year, the month or the day first: write it as 2030-01-31, or give the file date_order: mdy", Quote(text))
 		case h.order == MonthFirst, h.order == "" && byDay.IsZero():
 			m.Date = byMonth
 		case h.order == DayFirst, byMonth.IsZero(), byMonth.Equal(byDay), strings.Count(date, ".") == 2:
@@ -120,9 +123,9 @@ func (h timeHabits) readMoment(text string, asWritten bool) (Moment, error) {
 		valid = valid && !m.Date.IsZero() && m.Clock <= 24*time.Hour
 	}
 	if !valid || text == "" {
-		return m, fmt.Errorf("%s is not a date or a time, or names the wrong day of the week: write one such as 2030-01-31 20:00, or format the cell as one", Quote(text))
+		return m, fmt.Errorf("%s is not a whole date or a time, or its weekday or order does not fit: write one such as 2030-01-31 20:00, or format the cell as one", Quote(text))
 	}
-	if m.Bare && m.Clock < 12*time.Hour && !asWritten && (h.twelveHours || !h.twentyFour) {
+	if m.bare && m.Clock < 12*time.Hour && !asWritten && (h.twelveHours || !h.twentyFour) {
 		return m, fmt.Errorf("%s may be in the morning or the evening: write AM or PM after it or, for a 24-hour clock, give the file as_written: true", Quote(text))
 	}
 	return m, nil

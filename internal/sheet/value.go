@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // ListSeparators stand between the items of a list.
@@ -20,7 +22,7 @@ func (r *Row) Value(c *Column) (value string, given bool) {
 	if c == nil {
 		return "", false
 	}
-	text := r.cell(c.index).text
+	text := r.Raw(c)
 	value, err := Unescape(text, c.form == Code || c.form == CodeList)
 	// ="" is how some exports leave a cell empty.
 	given = value != "" || strings.HasPrefix(text, "'")
@@ -56,12 +58,15 @@ func (r *Row) Text(c *Column) string {
 	return value
 }
 
+// Raw returns the row's cell in a column as it stands.
+func (r *Row) Raw(c *Column) string { return r.cell(c.index).text }
+
 // IsFilled reports whether the row itself, and not a default, has something in a column, which may be nil.
-func (r *Row) IsFilled(c *Column) bool { return c != nil && r.cell(c.index).text != "" }
+func (r *Row) IsFilled(c *Column) bool { return c != nil && r.Raw(c) != "" }
 
 // AsWritten reports whether a cell is beyond doubt: by the layout, by values, or by an apostrophe before it.
 func (r *Row) AsWritten(c *Column) bool {
-	text := r.cell(c.index).text
+	text := r.Raw(c)
 	_, declared := c.translate(text)
 	return declared || r.table.AsWritten || strings.HasPrefix(text, "'")
 }
@@ -193,5 +198,7 @@ func isPadding(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r ==
 // Trim drops the space round a cell.
 func Trim(text string) string { return strings.TrimFunc(text, isPadding) }
 
-// Tidy undoes what wrapping and pasting do to a name: line breaks, no-break spaces and doubled spaces.
-func Tidy(name string) string { return strings.Join(strings.FieldsFunc(name, isPadding), " ") }
+// Tidy undoes what wrapping and pasting do to a name: line breaks, odd spaces, and accents apart from their letters.
+func Tidy(name string) string {
+	return norm.NFC.String(strings.Join(strings.FieldsFunc(name, isPadding), " "))
+}

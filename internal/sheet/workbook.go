@@ -65,7 +65,8 @@ func (f *file) workbookTables(data []byte) (tables []*Table, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(all) > 1 {
+		visible, _ := w.GetSheetVisible(name) // its name is valid, since it was read
+		if read.hidden = !visible; len(all) > 1 {
 			read.name = name
 		}
 		tables = append(tables, f.newTable(read))
@@ -80,7 +81,7 @@ func (f *file) workbookTables(data []byte) (tables []*Table, err error) {
 func (f *file) onlyTable(tables []*Table) []*Table {
 	best := tables[0]
 	for _, t := range tables {
-		if t.fit.beats(best.fit) {
+		if best.hidden || !t.hidden && t.fit.beats(best.fit) {
 			best = t
 		}
 	}
@@ -91,7 +92,7 @@ func (f *file) onlyTable(tables []*Table) []*Table {
 		if t == best || t.fit.hasRequired || isWide {
 			possible = append(possible, t.name)
 		}
-		if t.fit == best.fit {
+		if t.fit == best.fit && t.hidden == best.hidden {
 			likely, chosen = append(likely, t.name), append(chosen, t)
 		}
 	}

@@ -30,7 +30,7 @@ func TestAwkwardSheets(t *testing.T) {
 			what, want string
 		}{
 			{"team-zips", "bos", "News", `.*:1:1: unknown column "Team".*\n.*:1:1: no column says which channel.*`},
-			{"blank-channel", "bos", "News", `.*:3:1: Channel: the cell is blank, and may mean as above or all.*fill_down: \["Channel"\].*`},
+			{"blank-channel", "bos", "News", `.*:3:1: Channel: the cell is blank, and may mean as above or All.*fill_down: \["Channel"\].*`},
 			{"state-column", "nyc", "Pitch", `.*:1:\d: unknown column "State".*`},
 			{"seven-to-ten", "bos", "Pitch", `.*:2:\d+: Start: "7:00" may be in the morning or the evening.*\n.*End: "10:00".*`},
 			{"summer-est", "bos", "Pitch", "rule"},
