@@ -227,6 +227,7 @@ func FuzzSheets(f *testing.F) {
 	}
 	f.Add([]byte("Game;Channel;Except Zip;Date;Start (ET);End;Duration;Action;attributes.a\nX;Pitchside;1 2;4/13/40;10 PM;1:00;;Grant;b\n"))
 	f.Add([]byte("id,packages,purchases,Premier\n\"a\" ,Premier + Sports Pack,Pitchside=2040-05-01..,x\"\nTotal,1\n"))
+	f.Add([]byte("Rating\n00"))
 	path := f.TempDir() + "/t.csv"
 	f.Fuzz(func(t *testing.T, text []byte) {
 		must(t, os.WriteFile(path, text, 0o600))

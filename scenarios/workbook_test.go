@@ -141,6 +141,11 @@ func TestHiddenStruckAndColouredCells(t *testing.T) {
 	}
 }
 
+func TestADroppedRowIsFilledDownFrom(t *testing.T) {
+	folder(t, "r.xlsx", workbook(t, "Channel,Zip\nA,10001\nB,10002\n,10003\n", func(book *excelize.File) { must(t, book.SetRowVisible(firstTab, 3, false)) }))
+	checkHolds(t, read(t, header+"channels: {A: , B: }\nrule_files: {file: r.xlsx, hidden: drop, fill_down: Channel, defaults: {decision: Deny}}"), `["B"],"zip":["10003"]`)
+}
+
 func TestATextThatIsMergedOverColumnsOfTwoKeys(t *testing.T) {
 	folder(t, "a.xlsx", workbook(t, "User ID,TV Rating,Movie Rating\nal,PG\nbo\n", func(book *excelize.File) { must(t, book.MergeCell(firstTab, "B2", "C3")) }))
 	checkMessages(t, mistakesIn(t, "subscriber_files: a.xlsx"), `a.xlsx:2:3: on lines 2, 3: Movie Rating: "PG" is merged over this column`)

@@ -109,7 +109,7 @@ func (t *Table) Rows() iter.Seq[*Row] {
 	return func(yield func(*Row) bool) {
 		above := map[*Column]string{}
 		for r := range t.below() {
-			if len(t.mistakes) > maxMistakes {
+			if len(t.mistakes) > maxMistakes || len(t.Columns) == 0 {
 				return
 			}
 			if t.isAside(r) {
@@ -118,6 +118,12 @@ func (t *Table) Rows() iter.Seq[*Row] {
 				}
 				continue
 			}
+			// A dropped row still stands above the next.
+			for _, c := range t.Columns {
+				if own := r.cell(c.index); c.fillsDown && (own.text != "" || own.struck) {
+					above[c] = own.text
+				}
+			}
 			if !t.isData(r) {
 				continue
 			}
@@ -125,7 +131,6 @@ func (t *Table) Rows() iter.Seq[*Row] {
 			for _, c := range t.Columns {
 				if c.fillsDown && c.index >= 0 {
 					r.cells = append(r.cells, make([]cell, max(0, c.index+1-len(r.cells)))...)
-					above[c] = cmp.Or(r.cells[c.index].text, above[c])
 					r.cells[c.index].text = above[c]
 				}
 			}
@@ -192,7 +197,7 @@ func (t *Table) isData(r *Row) bool {
 	isMerged := r.cell(i+1).merged && i+1 < len(t.all) && t.all[i+1].Header != ""
 	leading := cmp.Or(t.Find(t.Required), t.Columns[0])
 	switch {
-	case r.cell(leading.index).struck && t.Struck == Drop:
+	case r.cell(leading.index).struck && t.Struck == Drop, r.hidden && t.Hidden == Drop:
 	case r.unclosed:
 		r.failAt(0, `a quote in this row is not closed, or text follows it: put quotes round the whole cell, and write "" for a quote inside it`)
 	case i == 0 && isRead && first[0] == '#' && !formulaError.MatchString(first) && !r.AsWritten(t.all[0]):

@@ -202,7 +202,6 @@ func (w *workbook) readTab(name string) (tab, error) {
 		visible, _ := w.GetColVisible(name, column)
 		hidden[i] = !visible && w.layout.Hidden != Keep
 	}
-	rows = slices.DeleteFunc(rows, func(r *Row) bool { return r.hidden && w.layout.Hidden == Drop })
 	return tab{rows: slices.Values(rows), hiddenColumns: hidden}, nil
 }
 
