@@ -154,6 +154,14 @@ func TestAdapterThatAnswersInTurnIsToldHowToOverlap(t *testing.T) {
 	}
 }
 
+func TestWrongCacheKeyIsNotBlamedOnConcurrency(t *testing.T) {
+	t.Parallel()
+	result := mustRun(t, Config{Concurrent: true}, trialsOf("concurrency/overlapping"), withBug("key without subscriber", inBare, time.Minute).connect)
+	if got := caseOf(t, result, "concurrency/overlapping"); got.Status != report.Skipped || !strings.Contains(got.Detail, "cache-key") {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestBreachShowsTheSeedAndTheMessagesInvolved(t *testing.T) {
 	t.Parallel()
 	result := mustRun(t, Config{Concurrent: true, Seed: 42}, trialsOf("concurrency/overlapping"), withBug("merges by resource", inBare, time.Minute).connect)

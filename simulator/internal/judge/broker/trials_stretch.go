@@ -46,7 +46,7 @@ func stretchTrials() (all []trial) {
 	}
 	all = append(all,
 		trial{name: "overlapping", about: "Two questions are under way together, and the MVPD permits one.", needs: []need{calledConcurrently}, steps: []step{
-			asks(premium).want(premise, gives(refusal)), traffic{concurrency, (*play).twinsTogether},
+			traffic{concurrency, (*play).twinsTogether},
 		}},
 		trial{name: "late-answer", about: "A Permit comes after the broker's timeout, on a connection that stays open, and other subscribers ask.", steps: []step{
 			traffic{slices.Concat(cacheKey, concurrency), (*play).lateAnswer},
@@ -69,8 +69,6 @@ func stretchTrials() (all []trial) {
 	return all
 }
 
-const oneAtATime = "The adapter answers one question at a time. To judge this, have it take up each question as it comes, and answer each when it is ready."
-
 func calledConcurrently(r *run) string {
 	if !r.config.Concurrent {
 		return "The adapter is a function that is called for one question at a time. To judge this, set Concurrent."
@@ -80,7 +78,7 @@ func calledConcurrently(r *run) string {
 
 func seenToOverlap(r *run) string {
 	if !r.seen.overlaps {
-		return oneAtATime
+		return "No two questions were seen under way together. To judge this, have the adapter take up each question as it comes, and answer each when it is ready."
 	}
 	return ""
 }
@@ -127,10 +125,17 @@ func (p *play) together(ctx context.Context, order release, entitledFirst bool, 
 // twinsTogether plays two questions in every order. It also shows whether the adapter takes a second one at all.
 func (p *play) twinsTogether(ctx context.Context) (exercised bool, err error) {
 	for _, collision := range []int{sameResource, sameSubscriber} {
+		if _, err := p.twinsInTurn(ctx, collisions()[collision].name); err != nil || p.breached {
+			clear(p.findings)
+			p.skipReason = "It cannot be judged: the broker confuses these questions also when they come in turn, which is for the rule cache-key."
+			return false, err
+		}
 		for order := range releases {
 			for _, entitledFirst := range []bool{true, false} {
 				permits, err := p.together(ctx, order, entitledFirst, collision)
 				if err != nil || p.breached {
+					// Questions that a broker merges do not show their overlap in any other way.
+					p.run.seen.overlaps = true
 					return false, err
 				}
 				exercised = exercised || permits > 0
