@@ -29,7 +29,7 @@ var (
 
 // maskMessage takes an HTTP message, or a body alone.
 func (r *Report) maskMessage(message string) string {
-	message = r.maskValues(message)
+	message = secret.OwnTokens(r.maskValues(message))
 	if !httpStart.MatchString(message) {
 		return secret.Body(secret.Text(message))
 	}

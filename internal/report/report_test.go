@@ -130,6 +130,7 @@ func TestNoFormatShowsASecret(t *testing.T) {
 	r.Add(Case{ID: "deny/a", Rule: "deny", Level: Must, Status: Failed, Detail: "At http://me:hunter2@pdp.example.com/?sig=hunter2", Got: "hunter2-token", Messages: []Message{
 		{"Request", "GET /authz?uuID=alice&sig=hunter2 HTTP/1.1\r\nAuthorization: Basic hunter2\r\nX-Partner: hunter2\r\nCookie: a=hunter2\r\n\r\n<Token>hunter2-token</Token>"},
 		{"Answer", "HTTP/1.1 200 OK\r\nSet-Cookie: a=hunter2\r\n\r\n<Password>hunter2</Password>"},
+		{"Call", "GET /api/v2/Demo/profiles HTTP/1.1\r\nAuthorization: Bearer hunter2.eyJpc3MiOiJtdnBkc2ltIn0.hunter2\r\n\r\n"},
 		{"Line", `{"url": "https://mvpd.example.com/authorize?key=hunter2", "client_secret": "hunter2"}`},
 	}})
 	for format, got := range formats(t, r) {

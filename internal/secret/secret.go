@@ -17,11 +17,14 @@ const Mask = "[hidden]"
 const OwnTokenPrefix = "MVPDSIM"
 
 // ownToken also matches the simulated broker's JWTs, whose claims begin with {"iss":"mvpdsim.
-var ownToken = regexp.MustCompile(`^(` + OwnTokenPrefix + `[A-Z2-7]+|[\w-]+\.eyJpc3MiOiJtdnBkc2lt[\w.-]+)$`)
+var ownToken = regexp.MustCompile(OwnTokenPrefix + `[A-Z2-7]+|[\w-]+\.eyJpc3MiOiJtdnBkc2lt[\w.-]+`)
+
+// OwnTokens masks the simulator's own tokens too, in text that is to be handed on.
+func OwnTokens(text string) string { return ownToken.ReplaceAllLiteralString(text, Mask) }
 
 // mask leaves the simulator's own tokens, which guard nothing and which tests look for.
 func mask(value string) string {
-	if ownToken.MatchString(value) {
+	if value != "" && ownToken.FindString(value) == value {
 		return value
 	}
 	return Mask
