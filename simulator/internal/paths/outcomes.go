@@ -7,6 +7,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -48,7 +49,7 @@ func (s *Survey) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []cli
 	// A broker has no reason to check the signature of an MVPD that does not sign.
 	case unsigned && (kind == scenarios.FailBadSignature || kind == scenarios.FailWrongKey):
 		return either(sound, refusals())
-	case unsigned && (kind == scenarios.FailTampered || kind == scenarios.FailSignatureWrapping):
+	case unsigned && fault.Forges(kind):
 		return either(sound, refusals(), []client.Outcome{client.OutcomePermit})
 	}
 	return refusals()
