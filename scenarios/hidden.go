@@ -27,10 +27,15 @@ func (s *Scenario) checkHiddenRules(all []placedRule) {
 			other := &s.Rules[j]
 			return other.Then.beats(&rule.Then, j < i) && !other.Then.equals(&rule.Then) && other.When.covers(&rule.When)
 		})
-		if len(hiders) > 0 {
-			rule.doubts()(rule.at, "it never takes effect, since the rule %s %s takes all its requests and decides differently: narrow that rule, or put this one before it",
-				quote(all[hiders[0]].Name), rule.at.Where(all[hiders[0]].at.Position()))
+		if len(hiders) == 0 {
+			continue
 		}
+		hider, fix := &all[hiders[0]], "narrow that rule"
+		if rule.Then.beats(&hider.Then, true) {
+			fix += ", or put this one before it"
+		}
+		rule.doubts()(rule.at, "it never takes effect, since the rule %s %s takes all its requests and decides differently: %s",
+			quote(hider.Name), rule.at.Where(hider.at.Position()), fix)
 	}
 }
 

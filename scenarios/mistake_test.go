@@ -98,7 +98,7 @@ var mistakeCases = []struct{ text, want string }{
 	{"subscribers: {id: alice}\nrules: {name: r, then: {ttl: 1h}, when: {subscriber: ‸alcie, package: ‸p, resource: ['x*', ‸x]}}",
 		"rule \"r\": unknown subscriber \"alcie\" (did you mean \"alice\"?)\nrule \"r\": unknown package \"p\"\nrule \"r\": unknown resource \"x\""},
 	{"rules: {name: r, then: {ttl: 1h}, when: {zip: ‸[], from: ‸2030-01-31, ‸endpoint: saml}}",
-		"rule \"r\": zip: the list is empty\nrule \"r\": from: \"2030-01-31\" is not an RFC 3339 time\nrule \"r\": unknown key \"endpoint\""},
+		"rule \"r\": zip: the list is empty\nrule \"r\": from: \"2030-01-31\" is not an RFC 3339 time: write 2030-01-31T00:00:00Z for the start of that day in UTC, or 2030-02-01T00:00:00Z for its end\nrule \"r\": unknown key \"endpoint\""},
 	{"rules:\n- then: {ttl: 1h}\n  when:\n    zip: ‸02134, 02135", `rule "rule-1": "02134, 02135" is one value: put a list in [ ]`},
 	{"rules: {name: r, then: {ttl: 1h}, when: {zip: ‸}}", `rule "r": zip has no value`},
 	{"rules: {name: r, then: {ttl: 1h}, when: {from: 2030-01-31T20:00:00Z, until: ‸2030-01-31T21:00:00+01:00}}", `rule "r": until is not after from`},

@@ -1,5 +1,7 @@
 // Package scenarios is the scenario file format: its types, loading and validation, its JSON Schema,
 // and the built-in scenarios. A scenario describes one MVPD.
+//
+// Fields and methods whose types are internal serve the simulator, and may change with any release.
 package scenarios
 
 import (
@@ -32,8 +34,6 @@ type Scenario struct {
 	Login     Login
 	Broker    Broker
 	Script    []Step
-	// Warnings are what loading passed over in sheets.
-	Warnings []Mistake
 
 	ruleIndex match.Index
 	generate  []generation

@@ -102,18 +102,6 @@ func (w *When) excludes(f *match.Facts) bool {
 	return false
 }
 
-// End returns when a condition that holds for the facts stops holding by the clock alone, or the zero time if it never does.
-func (w *When) End(f *match.Facts) time.Time {
-	end, later := w.Until, *f
-	for i := range w.Not {
-		later.Now = w.Not[i].From
-		if later.Now.After(f.Now) && (end.IsZero() || later.Now.Before(end)) && w.Not[i].Matches(&later) {
-			end = later.Now
-		}
-	}
-	return end
-}
-
 func (w *When) matchesRating(f *match.Facts) bool {
 	if len(f.Ratings) == 0 {
 		return f.Requested != "" && slices.Contains(w.Rating, unratedPattern)

@@ -107,7 +107,6 @@ func New(config Config) (*Simulator, error) {
 		Keys: store, Logger: logger, PublicURL: strings.TrimRight(config.PublicURL, "/"), Seed: config.Seed, ClientCAs: config.ClientCAs,
 		JournalSize: max(0, cmp.Or(config.JournalSize, DefaultJournalSize)), SandboxIdle: cmp.Or(config.SandboxIdle, time.Hour),
 	}, sources.Scenarios())
-	watch.LogWarnings(logger, sources.Scenarios()...)
 	if config.Watch {
 		s.watching.Go(func() { sources.Watch(s.process.Root.Running.Done(), logger, s.process.Reload) })
 	}

@@ -54,6 +54,10 @@ func parseTime(text string, target *time.Time) (err error) {
 			}
 		}
 	}
+	if day, err := time.Parse(time.DateOnly, text); err == nil {
+		return fmt.Errorf("%s is not an RFC 3339 time: write %s for the start of that day in UTC, or %s for its end",
+			quote(text), day.Format(time.RFC3339), day.AddDate(0, 0, 1).Format(time.RFC3339))
+	}
 	return fmt.Errorf("%s is not an RFC 3339 time with its zone, such as 2030-01-31T20:00:00Z", quote(text))
 }
 

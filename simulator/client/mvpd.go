@@ -19,8 +19,6 @@ type Summary struct {
 	Subscribers int    `json:"subscribers"`
 	// Changes lists what the control API has changed since the scenario was loaded, or its first hundred.
 	Changes []string `json:"changes"`
-	// Warnings are those of loading the scenario.
-	Warnings []scenarios.Mistake `json:"warnings,omitempty"`
 }
 
 // MVPDList is the answer of GET /_sim/mvpds.

@@ -12,8 +12,8 @@ import (
 func TestTheRegionalExampleHoldsHereAndOnARunningSimulator(t *testing.T) {
 	t.Parallel()
 	scenario, err := scenarios.Loader{}.Load("../../examples/regional/regional.yaml")
-	if err != nil || len(scenario.Warnings) > 0 {
-		t.Fatal(err, scenario)
+	if err != nil {
+		t.Fatal(err)
 	}
 	mustPass(t, script.Player{}, scenario)
 	mustPass(t, script.Player{URL: keytest.Start(t).URL}, scenario)

@@ -22,7 +22,7 @@ func (c *Call) summary(m *state.HostedMVPD) client.Summary {
 	return client.Summary{
 		MVPD: m.Scenario.MVPD, Description: m.Scenario.Description,
 		URL:         c.Instance.Site.URL(c.Request) + "/mvpd/" + string(m.Scenario.MVPD.ID),
-		Subscribers: m.Scenario.Subscribers.Len(), Changes: append([]string{}, m.Changes...), Warnings: m.Scenario.Warnings,
+		Subscribers: m.Scenario.Subscribers.Len(), Changes: append([]string{}, m.Changes...),
 	}
 }
 

@@ -55,7 +55,6 @@ Summary:
     url: {<<: *text, description: The base of the MVPD's routes.}
     subscribers: *integer
     changes: {<<: *texts, description: What this API has changed since the scenario was loaded.}
-    warnings: {type: array, items: {$ref: '#/components/schemas/Mistake'}, description: What loading passed over or found doubtful.}
 SubscriberInput:
   <<: *closed
   properties: &subscriber

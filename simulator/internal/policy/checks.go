@@ -154,7 +154,7 @@ func checkGrant(e *evaluation) string {
 	if e.offered == nil || e.covered || e.subscribes() {
 		return ""
 	}
-	e.covered, e.grant, e.ends = true, e.offered, e.offered.When.End(&e.Facts)
+	e.covered, e.grant, e.ends = true, e.offered, endOf(&e.offered.When, e.Facts)
 	return "the rule " + quote(e.grant.Name) + " grants it" + bound(" until ", e.ends) + ", and matches " + matched(&e.grant.When, &e.Facts)
 }
 

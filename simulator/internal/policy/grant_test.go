@@ -108,3 +108,20 @@ rules:
 		{"long", "Either", at, passes, ""}, {"out", "Either", at, "rule e 0", ""},
 	})
 }
+
+func TestAFaultCanTellARulesParentalDenial(t *testing.T) {
+	scenario := load(t, `
+version: 1
+mvpd: {id: T}
+rules:
+  - {when: {resource: late*}, then: {decision: Deny, obligations: restrict-pc}}
+  - {then: {decision: Deny}}
+faults: {when: {decision: Deny, reason: parental-control}, fail: empty}
+`)
+	for resource, want := range map[string]bool{"late-show": true, "news": false} {
+		r := policy.Decide(scenario, policy.Query{Subject: policy.Subject{Named: "a", Subscriber: &subscribers.Subscriber{}}, Resource: policy.Resource{ID: resource}})
+		if got := scenario.Faults[0].When.Matches(&r.Facts); got != want || r.Reason != scenarios.ReasonRule {
+			t.Errorf("%s: the fault matches: %v, for the reason %s", resource, got, r.Reason)
+		}
+	}
+}

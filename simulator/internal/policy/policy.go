@@ -131,6 +131,18 @@ func (e *evaluation) subscribes() bool {
 	return granted
 }
 
+// endOf returns when a condition that holds stops holding by the clock alone, or the zero time if it never does.
+func endOf(w *scenarios.When, facts match.Facts) time.Time {
+	end, now := w.Until, facts.Now
+	for _, not := range w.Not {
+		facts.Now = not.From
+		if not.From.After(now) && (end.IsZero() || not.From.Before(end)) && not.Matches(&facts) {
+			end = not.From
+		}
+	}
+	return end
+}
+
 // timeLeft returns the rest of the grant or purchase that a Permit rests on, and whether the terms would outlive it.
 func (e *evaluation) timeLeft(then *scenarios.Then) (left scenarios.TTL, cut bool) {
 	if e.ends.IsZero() {

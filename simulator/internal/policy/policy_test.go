@@ -41,7 +41,7 @@ subscribers:
   - {id: off, packages: premium, status: cancelled}
 rules:
   - {name: brief, when: {resource: Event}, then: {ttl: 5m}}
-  - {name: briefer, when: {resource: Event}, then: {ttl: 1m}}
+  - {name: briefer, as_written: true, when: {resource: Event}, then: {ttl: 1m}}
   - {name: endless, when: {requestor: lax}, then: {ttl: none}}
   - {name: preview, when: {resource: Free}, then: {decision: Permit, obligations: re-authz}}
   - {name: over, when: {resource: Event, from: "2030-01-01T00:00:00Z"}, then: {decision: Deny, obligations: upgrade}}

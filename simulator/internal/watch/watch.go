@@ -107,11 +107,7 @@ func (s *Sources) reload(v survey, logger *slog.Logger, apply func([]*scenarios.
 	maps.DeleteFunc(s.files, func(path string, _ *source) bool { return !slices.Contains(paths, path) })
 	for _, path := range slices.Compact(slices.Sorted(slices.Values(paths))) {
 		if file := s.files[path]; file == nil || file.changed(v) {
-			err := s.load(path)
-			report(logger, err)
-			if err == nil {
-				LogWarnings(logger, s.files[path].edited)
-			}
+			report(logger, s.load(path))
 		}
 	}
 	s.acceptEdits(logger, slices.DeleteFunc(paths, func(path string) bool { return s.files[path].edited == nil }))
@@ -149,18 +145,6 @@ func (f *source) changed(v survey) bool {
 		}
 	}
 	return false
-}
-
-// LogWarnings logs the first warnings of each scenario.
-func LogWarnings(logger *slog.Logger, all ...*scenarios.Scenario) {
-	for _, scenario := range all {
-		for _, warning := range scenario.Warnings[:min(len(scenario.Warnings), loggedMistakes)] {
-			logger.Warn("the scenario has a warning", "mvpd", scenario.MVPD.ID, "warning", warning.String())
-		}
-		if len(scenario.Warnings) > loggedMistakes {
-			logger.Warn("there are more warnings; mvpdsim validate lists them", "mvpd", scenario.MVPD.ID)
-		}
-	}
 }
 
 func report(logger *slog.Logger, err error) {

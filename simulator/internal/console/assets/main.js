@@ -16,7 +16,6 @@ import { query, root, sandbox, sandboxURL } from "./site.js";
 import { startPage } from "./start.js";
 import { tryPage } from "./try.js";
 import { viewerPage } from "./viewer.js";
-import { showWarnings } from "./warnings.js";
 
 // A tab is for a role, and has one page or several views of the same thing.
 const tabs = [
@@ -70,7 +69,6 @@ function report(error) {
 
 poll(forever, async (signal) => {
   const summaries = (await control("/mvpds", { signal })).mvpds;
-  showWarnings(summaries);
   return summaries.map(({ id, name }) => [id, name ?? id]);
 }, (loaded) => {
   mvpds = loaded;

@@ -68,7 +68,6 @@ func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
 	if r.message, err = unmarshal[saml.AuthnRequest](r.root); err != nil {
 		return nil, err
 	}
-	r.noteUncheckedSignature()
 	return r, r.prepare(ssoPath)
 }
 

@@ -88,14 +88,3 @@ func (r *request) noteUnread(sentence string) {
 		r.depart(sentence)
 	}
 }
-
-// noteUncheckedSignature lists a login of a provider that claims to sign, and has given no key.
-func (r *request) noteUncheckedSignature() {
-	switch p := r.listed; {
-	case p == nil || !p.SignsRequests || p.AllowUnsigned || len(p.Signing()) > 0:
-	case r.Has("Signature") || r.root.SelectElement("Signature") != nil:
-		r.depart("the AuthnRequest's signature is not checked, since its provider is listed with no signing key")
-	default:
-		r.depart("the AuthnRequest has no signature, although its provider claims to sign (AuthnRequestsSigned)")
-	}
-}

@@ -66,12 +66,3 @@ func TestSubjectOfALogin(t *testing.T) {
 		logintest.WantRefusal(t, sim, agent.SignOn(sim.URL, "", children), cause)
 	}
 }
-
-func TestUnsignedLoginOfAProviderThatClaimsToSign(t *testing.T) {
-	t.Parallel()
-	metadata := `<EntityDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata" entityID="` + logintest.Provider +
-		`"><SPSSODescriptor AuthnRequestsSigned="true"/></EntityDescriptor>`
-	for more, want := range map[string]string{"": "has no signature", "allow_unsigned: true": ""} {
-		wantLogin(t, keytest.Start(t, logintest.Scenario("login: {service_providers: [{metadata: '"+metadata+"', "+more+"}]}")), "", "", want)
-	}
-}
