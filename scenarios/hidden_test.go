@@ -94,3 +94,11 @@ func TestMistakesInGrantsAndConditions(t *testing.T) {
 		}
 	}
 }
+
+func TestEachRuleThatSharesADoubtfulListMustSaySo(t *testing.T) {
+	got := mistakesIn(t, "rules:\n- {as_written: true, then: {grant: true}, when: {zip: &a ["+series(20, "%05[1]d,")+"02199-02100]}}\n"+
+		"- {then: {grant: true}, when: {zip: *a}}")
+	if len(got) != 1 || !strings.HasPrefix(got[0].Message, `rule "rule-2": the range`) {
+		t.Errorf("got %v", got)
+	}
+}

@@ -70,7 +70,10 @@ func (c *conditions) compile(w *When) (newZips bool) {
 func (c *conditions) check(w *When, doubt doubtFunc, at yamldoc.Place) {
 	if newZips := c.compile(w); newZips {
 		checkNotLists(w.Zip, at.Key("zip"))
-		c.checkZips(w.Zip, doubt, at.Key("zip"))
+		c.checkZips(w.Zip, func(at yamldoc.Place, format string, args ...any) {
+			doubt(at, format, args...)
+			delete(c.zipSets, zipList{&w.Zip[0], len(w.Zip)}) // each rule that shares the list must say that it is meant
+		}, at.Key("zip"))
 	}
 	checkNotLists(w.Requestor, at.Key("requestor"))
 	checkNotLists(w.Device, at.Key("device"))
