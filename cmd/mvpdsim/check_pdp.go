@@ -5,31 +5,36 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"errors"
 	"fmt"
+	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/net/http/httpguts"
 
-	"github.com/mvpdsim/mvpdsim/internal/adapter"
-	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
 
 type checkPDPOptions struct {
-	pdp                         adapter.PDP
+	pdp                         check.PDPConfig
 	cert, clientCert, clientKey string
+	headers                     []string
 }
 
-func newCheckPDPCommand(rules []report.Rule) *cobra.Command {
+func newCheckPDPCommand(rules []check.Rule) *cobra.Command {
 	var o checkPDPOptions
 	cmd := &cobra.Command{
 		Use:   "pdp SCENARIO --url URL",
 		Short: "Compare an MVPD's PDP with what a scenario decides",
-		Long: `Asks the PDP for every channel as one subscriber of each group that the scenario cannot tell
-apart, sends the paths that need no setup, and compares the answers with the scenario's.
-A subscriber is named by the first of its tokens or, with none listed, by its id.`,
+		Long: `Asks the PDP about every account, channel, package, limit and condition of the scenario, on both
+sides of each edge, and compares the answers with the scenario's. A subscriber is named by the
+first of its tokens or, with none listed, by its id. No redirect is followed. The run stops if the
+PDP cannot be reached, or leaves six questions in a row unanswered.`,
 		Example: `  mvpdsim check pdp my.yaml --url http://127.0.0.1:9000/xacml
   mvpdsim check pdp my.yaml --url https://pdp.example.com/soap --form soap --cert pdp.pem --html report.html`,
 	}
@@ -41,7 +46,7 @@ A subscriber is named by the first of its tokens or, with none listed, by its id
 		return oneScenario(cmd, args)
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return shared.judge(cmd, func(ctx context.Context, picked report.Selection, progress func(report.Case)) (*report.Report, error) {
+		return shared.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
 			if err := o.complete(cmd); err != nil {
 				return nil, err
 			}
@@ -49,17 +54,23 @@ A subscriber is named by the first of its tokens or, with none listed, by its id
 			if err != nil {
 				return nil, err
 			}
-			return check.RunPDP(ctx, scenario, o.pdp, picked, progress)
+			result, err := check.RunPDP(ctx, scenario, o.pdp, options)
+			if errors.Is(err, check.ErrNoCertificate) {
+				return nil, usageErrorf("--form soap judges the answers' signatures: give the PDP's certificate with --cert, or add --skip signature")
+			}
+			return result, err
 		})
 	}
 	addSourceFlags(cmd)
 	addSettings(cmd, keyCACert)
 	// These are no settings: MVPDSIM_URL is a simulator's base URL, and the check must never ask a PDP that nobody named.
-	flags.StringVar(&o.pdp.URL, "url", "", "the whole `URL` that the PDP takes requests at")
-	flags.StringVar(&o.pdp.Form, "form", string(scenarios.AuthorizeXACML), "how to ask: the `FORM` xacml, soap or rest")
+	flags.StringVar(&o.pdp.URL, "url", "", "the whole `URL` that the PDP takes requests at; one with no path gets dialect.path, and a user and password in it are sent by basic authentication")
+	flags.StringVar((*string)(&o.pdp.Form), "form", string(scenarios.AuthorizeXACML), "how to ask: the `FORM` xacml, soap or rest")
 	flags.DurationVar(&o.pdp.Timeout, "timeout", 5*time.Second, "wait this `TIME` for each answer")
-	flags.StringVar(&o.cert, "cert", "", "with --form soap: PEM `FILE` of the certificate that the PDP signs with")
-	flags.StringVar(&o.pdp.Issuer, "issuer", "", "with --form soap: the queries' issuer, an entity `ID` (default: that of the simulator's broker)")
+	flags.StringArrayVar(&o.headers, "header", nil, "add this `'Name: value'` to every request; may be repeated")
+	flags.IntVar(&o.pdp.MaxQuestions, "max-questions", check.DefaultMaxQuestions, "ask at most `N` questions; of more, a sample is drawn with the scenario's seed")
+	flags.StringVar(&o.cert, "cert", "", "with --form soap: PEM `FILE` of the certificates that the PDP signs with; needed unless --skip signature is given")
+	flags.StringVar(&o.pdp.Issuer, "issuer", "", "with --form soap: the queries' issuer, an entity `ID` (default urn:mvpdsim:broker)")
 	flags.StringVar(&o.pdp.KeysDir, "keys", "", "with --form soap: a simulator's keys `DIR`, to sign queries with (default: a key for this run)")
 	flags.StringVar(&o.clientCert, "client-cert", "", "PEM `FILE` of a TLS client certificate")
 	flags.StringVar(&o.clientKey, "client-key", "", "PEM `FILE` of its key")
@@ -69,6 +80,9 @@ A subscriber is named by the first of its tokens or, with none listed, by its id
 // complete checks the flags, and reads the files that they name.
 func (o *checkPDPOptions) complete(cmd *cobra.Command) (err error) {
 	if err := o.checkUsage(cmd); err != nil {
+		return err
+	}
+	if o.pdp.Header, err = parseHeaders(o.headers); err != nil {
 		return err
 	}
 	settings := readSettings(cmd)
@@ -93,16 +107,18 @@ func (o *checkPDPOptions) complete(cmd *cobra.Command) (err error) {
 
 func (o *checkPDPOptions) checkUsage(cmd *cobra.Command) error {
 	forms := []scenarios.AuthorizationProtocol{scenarios.AuthorizeXACML, scenarios.AuthorizeSOAP, scenarios.AuthorizeREST}
-	form := scenarios.AuthorizationProtocol(o.pdp.Form)
+	form := o.pdp.Form
 	switch {
 	case o.pdp.URL == "":
 		return usageErrorf("give the PDP's address with --url, such as http://127.0.0.1:9000/xacml")
 	case !isWebURL(o.pdp.URL):
-		return usageErrorf("--url: %q is not a URL of the form http://host:port/path", o.pdp.URL)
+		return usageErrorf("--url: %q is not a URL of the form http://host:port/path", secret.URL(o.pdp.URL))
 	case !slices.Contains(forms, form):
 		return usageErrorf("--form: %q is not xacml, soap or rest", o.pdp.Form)
 	case o.pdp.Timeout <= 0:
 		return usageErrorf("--timeout: give a time above 0, such as 5s")
+	case o.pdp.MaxQuestions < 1:
+		return usageErrorf("--max-questions: give a number above 0")
 	case (o.clientCert == "") != (o.clientKey == ""):
 		return usageErrorf("give both --client-cert and --client-key")
 	}
@@ -112,6 +128,19 @@ func (o *checkPDPOptions) checkUsage(cmd *cobra.Command) error {
 		}
 	}
 	return nil
+}
+
+// parseHeaders names a wrong one by its place, since its text may be a credential.
+func parseHeaders(lines []string) (http.Header, error) {
+	header := http.Header{}
+	for i, line := range lines {
+		name, value, found := strings.Cut(line, ":")
+		if !found || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
+			return nil, usageErrorf("--header: number %d is not of the form 'Name: value'", i+1)
+		}
+		header.Add(name, strings.TrimSpace(value))
+	}
+	return header, nil
 }
 
 // readSigningCertificates takes several, for a PDP that is changing its key.

@@ -92,7 +92,7 @@ func (s *Search) items(condition int, titles []*Title) (items []*Title) {
 		matched := s.allowed(&s.resource, nil, match.Facts{Requested: guid})
 		for _, t := range titles {
 			if t.Resource != nil && !t.allows.Has(condition) && s.Spend(stepsPerByte*(64+8*len(matched))) {
-				items = append(items, &Title{t.Name, guid, t.Resource, t.Index, slices.Clone(matched).unite(t.allows)})
+				items = append(items, &Title{t.Name, guid, t.Resource, t.Index, slices.Clone(matched).Unite(t.allows)})
 			}
 		}
 	}

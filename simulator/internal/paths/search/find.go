@@ -43,7 +43,7 @@ func (s *Search) Find(goal Goal) Result {
 	w := &walk{Search: s, goal: goal, escapes: NewSet(len(s.all), goal.Escapes...), shadows: NewSet(len(s.all)), reserve: s.left - s.left/4}
 	s.Spend(len(goal.Escapes) + len(goal.Viewers)/4)
 	for _, i := range goal.Meets {
-		w.escapes.unite(NewSet(len(s.all), s.exceptions[i]...))
+		w.escapes.Unite(NewSet(len(s.all), s.exceptions[i]...))
 		w.goal.Titles = slices.Concat(w.goal.Titles, s.items(i, w.goal.Titles))
 	}
 	w.narrow()

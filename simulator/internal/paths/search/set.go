@@ -36,12 +36,33 @@ func (s Set) intersect(a, b Set) Set {
 	return s
 }
 
-// unite adds the other's members to s, and returns it.
-func (s Set) unite(other Set) Set {
-	for i := range s {
-		s[i] |= other[i]
+// Unite adds the others' members to s, and returns it.
+func (s Set) Unite(others ...Set) Set {
+	for _, other := range others {
+		for i := range s {
+			s[i] |= other[i]
+		}
 	}
 	return s
+}
+
+// Without returns a new set, of the members that none of the others has.
+func (s Set) Without(others ...Set) Set {
+	rest := slices.Clone(s)
+	for _, other := range others {
+		for i := range rest {
+			rest[i] &^= other[i]
+		}
+	}
+	return rest
+}
+
+// Len counts the members.
+func (s Set) Len() (n int) {
+	for _, word := range s {
+		n += bits.OnesCount64(word)
+	}
+	return n
 }
 
 // shared yields, in order, the members that the other has too.

@@ -71,10 +71,10 @@ type holding struct{ pack, channel string }
 func (s *Search) Granted(packages, channels []string) Set {
 	all := NewSet(len(s.All.Titles))
 	for _, name := range packages {
-		all.unite(s.grantedBy(holding{pack: name}, &subscribers.Subscriber{Packages: []string{name}}))
+		all.Unite(s.grantedBy(holding{pack: name}, &subscribers.Subscriber{Packages: []string{name}}))
 	}
 	for _, name := range channels {
-		all.unite(s.grantedBy(holding{channel: name}, &subscribers.Subscriber{Channels: []string{name}}))
+		all.Unite(s.grantedBy(holding{channel: name}, &subscribers.Subscriber{Channels: []string{name}}))
 	}
 	s.Spend(len(all) * (len(packages) + len(channels)))
 	return all

@@ -1,4 +1,4 @@
-package check_test
+package pdp_test
 
 import (
 	"bytes"
@@ -19,11 +19,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
-	"github.com/mvpdsim/mvpdsim/simulator/check"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge/pdp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
@@ -31,12 +30,13 @@ import (
 
 // pdpCheck is a PDP, and the scenario to compare it with.
 type pdpCheck struct {
-	adapter.PDP
+	pdp.Config
 	Scenario *scenarios.Scenario
+	skip     []string
 }
 
 func (p pdpCheck) run(t *testing.T) (*report.Report, error) {
-	return check.RunPDP(t.Context(), p.Scenario, p.PDP, report.Selection{}, func(report.Case) {})
+	return pdp.Run(t.Context(), p.Scenario, p.Config, report.Options{Skip: p.skip})
 }
 
 func pdpScenario(t *testing.T, more string) *scenarios.Scenario {
@@ -51,11 +51,12 @@ func servePDP(t *testing.T, scenario *scenarios.Scenario, form scenarios.Authori
 	t.Helper()
 	keys := keytest.Dir(t)
 	sim := simtest.StartWith(t, simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, KeysDir: keys, JournalSize: 1})
-	p := pdpCheck{adapter.PDP{URL: sim.URL + "/xacml", Form: string(form), KeysDir: keys, Timeout: time.Minute}, scenario}
+	p := pdpCheck{pdp.Config{URL: sim.URL + "/xacml", Form: form, KeysDir: keys, Timeout: time.Minute}, scenario, nil}
 	switch form {
 	case scenarios.AuthorizeREST:
 		p.URL = sim.URL + "/authz"
 	case scenarios.AuthorizeSOAP:
+		p.skip = []string{"concurrency"} // it takes hundreds of signatures
 		text, err := sim.Client.Certificate(t.Context())
 		testkit.Must(t, err)
 		block, _ := pem.Decode(text)
@@ -162,20 +163,29 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 	replacing := func(pattern, with string) func([]byte) []byte {
 		return func(text []byte) []byte { return regexp.MustCompile(pattern).ReplaceAll(text, []byte(with)) }
 	}
-	broken := map[report.RuleID]bool{}
+	broken := map[report.RuleID]bool{"concurrency": true} // it has a test of its own
 	for _, bug := range []struct {
 		rule report.RuleID
 		says string
-		// served is what the PDP's scenario has more than the check's.
-		served          string
+		// served and wanted are what the PDP's scenario and the check's have more than the plain one.
+		served, wanted  string
 		request, answer func([]byte) []byte
 	}{
 		{rule: "decision", says: "bob asks for Cinema from 203.0.113.7, and gets Permit", served: "rules: [{when: {resource: Cinema}, then: {decision: Permit}}]"},
 		{rule: "decision-kind", says: "NotApplicable (unknown-resource)", answer: replacing(">NotApplicable<", ">Deny<")},
-		{rule: "obligations", says: "Deny without upgrade", answer: replacing("obligations:upgrade", "obligations:upsell")},
-		{rule: "obligations", says: "Permit with restrict-pc", answer: replacing("cablelabs:olca:1.0:obligations:log", "tve:xacml:2.0:obligations:restrict-pc")},
+		{rule: "optional-obligations", says: "Permit without log", served: "permit: {obligations: [re-authz]}"},
+		{rule: "optional-obligations", says: "Deny without upgrade", answer: replacing("obligations:upgrade", "obligations:upsell")},
+		{rule: "obligations", says: "Deny with restrict-pc", answer: replacing(`<xacml:Obligation [^>]*upgrade[^>]*>`,
+			`$0<xacml:Obligation ObligationId="urn:tve:xacml:2.0:obligations:restrict-pc" FulfillOn="Deny"/>`)},
+		{rule: "obligations", says: "Permit with urn:example:mark", served: `permit: {obligations: [log, re-authz, "urn:example:mark"]}`},
+		{rule: "ttl-limit", says: "a TTL of 0", answer: replacing(">86400<", ">0<")},
+		{rule: "ttl-limit", says: "a TTL of at most 1h", wanted: "permit: {ttl: 1h}"},
+		{rule: "ttl", says: "a Permit with a TTL of 1h", wanted: "permit: {ttl: 24h}", served: "permit: {ttl: 1h}"},
+		{rule: "several-resources", says: "a decision for 0 of 2", served: "dialect: {single_resource: true}"},
+		{rule: "action", says: "action RECORD", request: replacing("RECORD", "VIEW")},
+		{rule: "response", says: "cannot be read", answer: replacing(` xmlns="[^"]*"`, "")},
 		{rule: "obligations", says: `FulfillOn is "Permit"`, answer: replacing(`FulfillOn="Deny"`, `FulfillOn="Permit"`)},
-		{rule: "obligations", says: `no such number among ["P1D"]`, answer: replacing(">86400<", ">P1D<")},
+		{rule: "obligations", says: `no such number`, answer: replacing(">86400<", ">P1D<")},
 		{rule: "ttl", says: "no TTL", served: "permit: {ttl: none}"},
 		{rule: "response", says: "Indeterminate with the status ok", answer: replacing("status:missing-attribute", "status:ok")},
 		{rule: "response", says: "no ResourceId", answer: replacing(` ResourceId="\w+"`, "")},
@@ -192,7 +202,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		{rule: "signature", says: "its audience", served: "faults: [{fail: wrong-audience}]"},
 		{rule: "signature", says: "in response to", served: "faults: [{fail: wrong-in-response-to}]"},
 		{rule: "published-request", says: "as Adobe's example is, and gets Indeterminate", served: "dialect: {strict: true}"},
-		{rule: "published-request", says: "last end tag, and gets Permit", request: replacing(`</Environment>\s*$`, "$0</Request>")},
+		{rule: "malformed-request", says: "last end tag, and gets Permit", request: replacing(`</Environment>\s*$`, "$0</Request>")},
 	} {
 		broken[bug.rule] = true
 		t.Run(string(bug.rule)+" "+bug.says, func(t *testing.T) {
@@ -202,7 +212,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 				form = scenarios.AuthorizeSOAP
 			}
 			p := servePDP(t, pdpScenario(t, bug.served), form)
-			p.Scenario = pdpScenario(t, "")
+			p.Scenario = pdpScenario(t, bug.wanted)
 			if bug.request != nil {
 				p.URL = rewriting(t, p.URL, bug.request, bytes.Clone)
 			}
@@ -214,7 +224,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 			}
 		})
 	}
-	if rules := check.PDPRules(); len(broken) != len(rules) {
+	if rules := pdp.Rules(); len(broken) != len(rules) {
 		t.Errorf("only %v are broken", broken)
 	}
 }
@@ -261,12 +271,9 @@ func TestAPDPThatVerifiesQueriesAcceptsOurs(t *testing.T) {
 
 func TestAPDPThatGivesNoAnswers(t *testing.T) {
 	t.Parallel()
-	run := func(p adapter.PDP) string {
+	run := func(p pdp.Config) string {
 		p.Form, p.Timeout = "xacml", cmp.Or(p.Timeout, time.Minute)
-		result, err := pdpCheck{p, pdpScenario(t, "")}.run(t)
-		if err != nil {
-			result.Stopped = err.Error()
-		}
+		result, _ := pdpCheck{Config: p, Scenario: pdpScenario(t, "")}.run(t)
 		var page strings.Builder
 		testkit.Must(t, result.WriteText(&page))
 		if result.Passed() {
@@ -287,7 +294,7 @@ func TestAPDPThatGivesNoAnswers(t *testing.T) {
 	conn, err := net.Dial("tcp", elsewhere.Listener.Addr().String())
 	testkit.Must(t, err)
 	defer conn.Close()
-	for want, p := range map[string]adapter.PDP{
+	for want, p := range map[string]pdp.Config{
 		"cannot reach the PDP at " + conn.LocalAddr().String(): {URL: "http://user:secret@" + conn.LocalAddr().String()},
 		"--ca-cert":           {URL: untrusted.URL},
 		"Use an http URL":     {URL: strings.Replace(redirecting.URL, "http", "https", 1)},

@@ -1,6 +1,6 @@
 //go:build ci
 
-package check_test
+package pdp_test
 
 import (
 	"testing"

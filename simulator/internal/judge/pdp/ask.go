@@ -1,0 +1,182 @@
+package pdp
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
+)
+
+// mostUnanswered keeps a PDP that has stopped answering from costing a timeout for each question.
+const mostUnanswered = 5
+
+// ask makes one request, and judges its answer. The error ends the run.
+func (c *check) ask(ctx context.Context, q question) error {
+	query, err := c.write(&q)
+	if err != nil {
+		return err
+	}
+	a := &answer{check: c, question: q, query: query, wanted: q.decide(c.scenario, time.Now())}
+	limited, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	if a.exchange, err = c.client.Send(limited, query.Request); ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if err != nil && limited.Err() != nil {
+		err = fmt.Errorf("the timeout of %s has passed", c.Timeout)
+	}
+	a.wantedLater = q.decide(c.scenario, time.Now().Add(clockSlack))
+	a.read(err)
+
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.Did(1)
+	if err := c.count(a, err); err != nil {
+		return err
+	}
+	c.judge(a)
+	return nil
+}
+
+func (c *check) write(q *question) (*actor.Query, error) {
+	client, format, isREST := c.client, c.scenario.Broker.ResourceFormat, c.Form == scenarios.AuthorizeREST
+	cutOff := func(document string) string { return document[:strings.LastIndex(document, "</")] }
+	if q.Requestor != "" {
+		client.Issuer += "/on-behalf-of/" + q.Requestor
+	}
+	// The REST form has no attributes, and no XML to twist but that of MRSS.
+	twistsXML := q.twist != nil && (q.twist.respell != nil || q.twist.cutOff)
+	if isREST && twistsXML {
+		format = scenarios.ResourceMRSS
+	} else if isREST && format == scenarios.ResourceFlattened {
+		format = scenarios.ResourceAsSent
+	}
+	asked := xacml.Question{Resources: q.resources(format), Action: q.action, IP: q.IP, Dialect: &c.scenario.Dialect, PublishedTypes: true}
+	asked.NameForOutsidePDP(c.scenario, q.subject)
+	if twistsXML {
+		client.Respell = q.twist.respell
+	}
+	if twistsXML && q.twist.cutOff && isREST {
+		asked.Resources[0].ID = cutOff(asked.Resources[0].ID)
+	}
+	query, err := client.Write(asked)
+	if err == nil && twistsXML && q.twist.cutOff && !isREST {
+		query.Body = []byte(cutOff(string(query.Body)))
+	}
+	return query, err
+}
+
+// count notes whether an answer came. Its error says that there is no use in going on.
+func (c *check) count(a *answer, failure error) error {
+	host := a.exchange.Request.URL.Host
+	switch hint := connectionHint(failure); {
+	case failure == nil:
+		c.unanswered, c.times = 0, append(c.times, a.exchange.Took)
+	case hint != "" && len(c.times) == 0:
+		return fmt.Errorf("cannot reach the PDP at %s: %w. %s", host, failure, hint)
+	// A PDP may turn away a broken request, or one too many at a time, in any way.
+	case a.twist != nil:
+	case c.unanswered == mostUnanswered:
+		return fmt.Errorf("the PDP at %s left %d questions in a row unanswered: %w", host, mostUnanswered+1, failure)
+	default:
+		c.unanswered++
+	}
+	return nil
+}
+
+// connectionHint says how to mend an error that kept a request from reaching the PDP, and is empty for any other.
+func connectionHint(err error) string {
+	socket, onSocket := errors.AsType[*net.OpError](err)
+	_, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	_, notTLS := errors.AsType[tls.RecordHeaderError](err)
+	switch {
+	case untrusted:
+		return "Give the certificate to trust with --ca-cert"
+	case notTLS:
+		return "Use an http URL"
+	case onSocket && socket.Op == "remote error":
+		return "If it wants a client certificate, give --client-cert and --client-key"
+	case onSocket && (socket.Op == "dial" || socket.Op == "proxyconnect"):
+		return "Check that it is running, and that --url has its host and port"
+	}
+	return ""
+}
+
+// judge adds what each rule makes of an answer to the cases of its group.
+func (c *check) judge(a *answer) {
+	for _, rule := range rules {
+		if a.twist != nil && a.twist.rule != rule.ID || a.twist == nil && rule.twisted || !c.Picks(rule.ID) {
+			continue
+		}
+		for i := range a.wanted {
+			// A rule or a purchase that begins or ends just now allows either answer.
+			if a.wanted[i].Decision == a.wantedLater[i].Decision && a.wanted[i].Rule == a.wantedLater[i].Rule {
+				c.note(rule.ID, a, i, rule.judge(a, i))
+			}
+		}
+	}
+	if a.twist != nil || len(a.more) > 0 || a.result(0) == nil || a.permits(0) != a.shouldPermit(0) || a.isFaulty() {
+		return
+	}
+	if a.permits(0) {
+		c.permitted = append(c.permitted, a.question)
+	} else {
+		c.refused = append(c.refused, a.question)
+	}
+}
+
+func (c *check) note(rule report.RuleID, a *answer, title int, found finding) {
+	switch earlier := c.cases[rule]; {
+	case found.status == "", earlier != nil && found.status == report.Passed:
+	case earlier != nil && earlier.Status == report.Failed:
+		if name := a.titles()[title].Name; !slices.Contains(c.alsoFailed[rule], name) {
+			c.alsoFailed[rule] = append(c.alsoFailed[rule], name)
+		}
+	default:
+		result := &report.Case{ID: report.CaseID(string(rule) + "/" + a.group), Rule: rule, Status: found.status, Detail: a.describe(title) + "."}
+		if found.status == report.Failed {
+			result.Detail = fmt.Sprintf("%s, and gets %s.%s", a.describe(title), found.got, a.grounds(title))
+			result.Wanted, result.Got, result.Messages = found.wanted, found.got, a.messages()
+		}
+		c.cases[rule] = result
+	}
+}
+
+func (c *check) addCases() {
+	for _, rule := range rules {
+		result := c.cases[rule.ID]
+		if result == nil {
+			continue
+		}
+		if others := c.alsoFailed[rule.ID]; others != nil {
+			result.Detail += " Further questions fail for " + listSome(others) + "."
+		}
+		c.Add(*result)
+	}
+}
+
+// messages returns the request and the answer as HTTP text, which the report masks.
+func (a *answer) messages() []report.Message {
+	show := func(title, start string, header http.Header, body []byte) report.Message {
+		var lines bytes.Buffer
+		_ = header.Write(&lines) // a Buffer takes every write
+		return report.Message{Title: title, Text: start + "\r\n" + lines.String() + "\r\n" + string(body)}
+	}
+	x := a.exchange
+	messages := []report.Message{show("Request", x.Request.Method+" "+x.Request.URL.RequestURI(), x.Request.Header, x.RequestBody)}
+	if x.Status != 0 {
+		messages = append(messages, show("Answer", fmt.Sprint("HTTP/1.1 ", x.Status, " ", http.StatusText(x.Status)), x.Header, a.document))
+	}
+	return messages
+}

@@ -1,0 +1,190 @@
+package pdp
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// planner chooses the questions. For each fact of the scenario it searches for a request whose answer depends on
+// that fact, so that a PDP which has the fact wrong gives another answer.
+type planner struct {
+	*search.Search
+	scenario *scenarios.Scenario
+	now      time.Time
+	// askable has the choices that an outside PDP can be asked about.
+	askable search.Choices
+	// unknown is a title that the catalog lacks.
+	unknown *search.Title
+	// The indexes of the rules that are in force, by what they do.
+	deciding, granting, terms []int
+
+	questions []question
+	planned   map[plannedKey]bool
+	// notChecked says what the questions leave out, a sentence each.
+	notChecked []string
+	cutShort   bool
+}
+
+// plannedKey is what makes two requests the same question.
+type plannedKey struct {
+	subject       subscribers.ID
+	title, sender string
+	rating        subscribers.Rating
+	ip            netip.Addr
+}
+
+// plan returns the questions about a scenario's facts at a time, and what they leave out.
+func plan(ctx context.Context, scenario *scenarios.Scenario, form scenarios.AuthorizationProtocol, now time.Time) (_ []question, notChecked []string) {
+	p := &planner{scenario: scenario, now: now, planned: map[plannedKey]bool{}}
+	conditions, probes := p.takeRulesApart()
+	p.Search = search.New(ctx, scenario, conditions, search.CommandSteps)
+	p.chooseAskable(ctx, form)
+	p.planAccounts()
+	p.planCatalog()
+	p.planRules(probes)
+	p.planReasons()
+	if p.cutShort {
+		p.leaveOut("some facts, for which the search for a question reached its bound")
+	}
+	return p.questions, p.notChecked
+}
+
+func (p *planner) leaveOut(format string, args ...any) {
+	p.notChecked = append(p.notChecked, fmt.Sprintf(format, args...)+".")
+}
+
+func (p *planner) chooseAskable(ctx context.Context, form scenarios.AuthorizationProtocol) {
+	p.askable = p.All
+	p.askable.Viewers, p.askable.Times, p.askable.OnlyTimes = p.accounts(ctx), []time.Time{p.now}, true
+	p.askable.Senders = filter(p.All.Senders, func(s search.Sender) bool {
+		return s.Device == "" && (s.Requestor == "" || form == scenarios.AuthorizeSOAP)
+	})
+	channelsOnly := p.scenario.Dialect.ChannelOnly || p.scenario.Broker.ResourceFormat == scenarios.ResourceChannel
+	if channelsOnly {
+		p.askable.Ratings = p.All.Ratings[:1]
+		p.leaveOut("content, and ratings in requests, since this PDP is asked for channels alone")
+	}
+	// A network only groups channels, and brokers do not ask for one.
+	p.askable.Titles = filter(p.All.Titles, func(t *search.Title) bool {
+		own := p.scenario.Catalog.Resource(t.Name)
+		return own == nil || t.Name != "*" && (own.Kind == catalog.Channel || own.Kind == catalog.Content && !channelsOnly)
+	})
+	p.unknown = p.All.Titles[slices.IndexFunc(p.All.Titles, func(t *search.Title) bool { return p.scenario.Catalog.Resource(t.Name) == nil })]
+}
+
+// accounts returns the listed ones, and one of each kind of the generated ones that the rules in force tell apart.
+func (p *planner) accounts(ctx context.Context) (all []*search.Viewer) {
+	listed := map[subscribers.ID]bool{}
+	for account := range p.scenario.Subscribers.Listed() {
+		listed[account.ID], all = true, append(all, p.Viewer(&account))
+	}
+	if len(all) == p.scenario.Subscribers.Len() {
+		return all
+	}
+	var inForce []*scenarios.When
+	for _, i := range slices.Concat(p.deciding, p.granting, p.terms) {
+		inForce = append(inForce, &p.scenario.Rules[i].When)
+	}
+	kinds, complete := search.New(ctx, p.scenario, inForce, search.CommandSteps).Kinds(p.scenario.Subscribers.All(0))
+	for _, kind := range kinds {
+		if !listed[kind.ID] {
+			all = append(all, p.Viewer(kind.Subscriber))
+		}
+	}
+	p.cutShort = !complete
+	p.leaveOut("%d generated subscribers, each of whom is like one that was asked about", p.scenario.Subscribers.Len()-len(all))
+	return all
+}
+
+func filter[T any](all []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(all), func(one T) bool { return !keep(one) })
+}
+
+// ask plans a request that meets the first of the goals that can be met, and returns it, or else nil.
+func (p *planner) ask(group string, goals ...search.Goal) *search.Request {
+	for _, goal := range goals {
+		// Whether an item's guid outweighs its channel is the simulator's choice.
+		goal.Accept = func(r search.Request) bool { return r.Title.GUID == "" }
+		result := p.Find(goal)
+		if r := result.Request; r != nil {
+			p.add(question{group: group, subject: r.Subscriber.ID, Request: *r})
+			return r
+		}
+		p.cutShort = p.cutShort || result.CutShort
+	}
+	return nil
+}
+
+func (p *planner) add(q question) {
+	if key := (plannedKey{q.subject, q.Title.Name, q.Requestor, q.Rating, q.IP}); !p.planned[key] {
+		p.planned[key], p.questions = true, append(p.questions, q)
+	}
+}
+
+// bySubscription returns goals for a request whose answer depends on whether the viewer subscribes to the
+// title: at best by permitting it or not, and else by the kind of refusal or the terms.
+func (p *planner) bySubscription(among search.Choices) []search.Goal {
+	return []search.Goal{
+		{Choices: among, Escapes: slices.Concat(p.deciding, p.granting), Passes: search.InHome | search.Rating},
+		{Choices: among, Escapes: p.deciding},
+	}
+}
+
+// permittedBut returns goals for a request that would be permitted, but perhaps for some checks. Of those it must fail some.
+func (p *planner) permittedBut(unsure, fails search.Checks, among search.Choices) []search.Goal {
+	goal := search.Goal{Choices: among, Escapes: p.deciding, Passes: search.Entitled &^ unsure, Fails: fails}
+	goals := []search.Goal{goal}
+	for _, grant := range p.granting {
+		goal.Meets, goal.Passes = []int{grant}, goal.Passes&^search.Subscription
+		goals = append(goals, goal)
+	}
+	return goals
+}
+
+// nearMiss returns the name with a letter more, as a title that the catalog lacks.
+func (p *planner) nearMiss(name string) *search.Title {
+	for name += "x"; p.scenario.Catalog.Resource(name) != nil; {
+		name += "x"
+	}
+	return p.Title(name, p.unknown.Index)
+}
+
+// planReasons asks for a Permit on the scenario's own terms, and for the refusals that no fact of it causes.
+func (p *planner) planReasons() {
+	const group = "reason:"
+	usual := search.Goal{Choices: p.askable, Escapes: slices.Concat(p.deciding, p.terms), Passes: search.Entitled}
+	permitted := p.ask(group+string(scenarios.ReasonEntitled), usual, search.Goal{Choices: p.askable, Passes: search.Entitled})
+	p.ask(group+string(scenarios.ReasonUnknownResource), search.Goal{Choices: p.askable, Escapes: p.deciding, Passes: search.Account, Fails: search.Catalog})
+
+	request, stranger := search.Request{Title: p.askable.Titles[0], IP: p.All.Addresses[0]}, subscribers.ID("nobody")
+	if permitted != nil {
+		request, stranger = *permitted, permitted.Subscriber.ID
+		broken := request
+		broken.Title, broken.Rating = &search.Title{Name: `<rss version="2.0"><channel>`}, subscribers.Unrated
+		p.add(question{group: group + string(scenarios.ReasonMalformedRequest), subject: stranger, Request: broken})
+	}
+	for taken := true; taken; _, taken = p.scenario.Subscribers.ByID(stranger) {
+		stranger += "x"
+	}
+	request.Subscriber = nil
+	p.add(question{group: group + string(scenarios.ReasonUnknownSubscriber), subject: stranger, Request: request})
+	p.add(question{group: group + string(scenarios.ReasonMissingAttribute), Request: request})
+}
+
+// listSome keeps a line readable when it would name a whole catalog.
+func listSome(names []string) string {
+	const most = 20
+	if len(names) <= most {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+}

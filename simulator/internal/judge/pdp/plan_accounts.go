@@ -1,0 +1,186 @@
+package pdp
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// accountQuestions are shared out among the accounts, each of which gets at least two.
+const accountQuestions = 25_000
+
+// planAccounts asks about every account once inside and once outside its packages. While an account's share
+// lasts, it also asks about its limits, its home and each other package. The first of each group has no limit.
+func (p *planner) planAccounts() {
+	accounts := p.askable.Viewers
+	share, seen, cut := max(2, accountQuestions/max(1, len(accounts))), map[string]bool{}, 0
+	anyLimits := slices.ContainsFunc(accounts, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
+	for _, v := range accounts {
+		a := accountPlan{planner: p, among: p.askable, group: "subscriber:" + string(v.ID), end: len(p.questions) + share}
+		a.among.Viewers = []*search.Viewer{v}
+		if like := fmt.Sprint(v.Status, v.MaxTVRating, "/", v.MaxMovieRating, v.BlockUnrated, v.HomeNetworks == nil, v.Packages == nil); !seen[like] {
+			seen[like], a.end = true, len(p.questions)+accountQuestions
+		}
+		inside, outside := p.tellingTitles(v.Subscriber)
+		a.askOneOf(inside[0])
+		a.askOneOf(outside[0])
+		if anyLimits {
+			a.askLimits(v.Subscriber)
+		}
+		a.askHome(v.Subscriber)
+		for _, titles := range slices.Concat(inside[1:], outside[1:]) {
+			a.askOneOf(titles)
+		}
+		if len(a.asked) == 0 {
+			p.ask(a.group, search.Goal{Choices: a.among})
+		}
+		if a.cut {
+			cut++
+		}
+	}
+	if cut > 0 {
+		p.leaveOut("every limit and package of %d accounts: among so many, each gets %d questions, and one of each group gets all", cut, share)
+	}
+}
+
+// holdings returns the titles of each package of an account, and of each thing that it has bought and has now.
+// lapsed has those of the purchases that do not hold now.
+func (p *planner) holdings(s *subscribers.Subscriber) (held, lapsed []search.Set) {
+	for i := range s.Packages {
+		held = append(held, p.Granted(s.Packages[i:i+1], nil))
+	}
+	for i := range s.Channels {
+		held = append(held, p.Granted(nil, s.Channels[i:i+1]))
+	}
+	for _, bought := range s.Purchases {
+		titles := p.Granted(nil, []string{bought.Resource})
+		if p.now.Before(bought.From) || !bought.Until.IsZero() && !p.now.Before(bought.Until) {
+			lapsed = append(lapsed, titles)
+		} else {
+			held = append(held, titles)
+		}
+	}
+	return held, lapsed
+}
+
+// tellingTitles has a set for each way to get an account's holdings wrong: inside the titles that it would lose
+// with one holding lost or swapped for a package, and outside those that it would gain with one more. Neither
+// list is empty. The smallest sets come first, since a title of a small set often serves the larger ones too.
+func (p *planner) tellingTitles(s *subscribers.Subscriber) (inside, outside []search.Set) {
+	held, others := p.holdings(s)
+	for name := range p.scenario.Catalog.Packages() {
+		others = append(others, p.Granted([]string{name}, nil))
+	}
+	everything := search.NewSet(len(p.All.Titles))
+	for _, t := range p.askable.Titles {
+		if t.Resource != nil {
+			everything.Add(t.Index)
+		}
+	}
+	lacked := everything.Without(held...)
+	has := everything.Without(lacked)
+	for i := range held {
+		lost := has.Without(slices.Concat(held[:i], held[i+1:])...)
+		inside = append(inside, lost)
+		for _, other := range others {
+			inside = append(inside, lost.Without(other))
+		}
+	}
+	for _, other := range others {
+		outside = append(outside, lacked.Without(lacked.Without(other)))
+	}
+	return append(smallestFirst(inside), has), append(smallestFirst(outside), lacked)
+}
+
+func smallestFirst(sets []search.Set) []search.Set {
+	sets = slices.DeleteFunc(sets, func(s search.Set) bool { return s.Len() == 0 })
+	slices.SortStableFunc(sets, func(a, b search.Set) int { return cmp.Compare(a.Len(), b.Len()) })
+	return sets
+}
+
+// accountPlan is the questions about one account.
+type accountPlan struct {
+	*planner
+	among search.Choices
+	group string
+	// end is the number of all questions at which the account's share is used up, and cut is set once more were wanted.
+	end int
+	cut bool
+	// asked has the requests so far whose answer depends on the account's subscription.
+	asked []*search.Request
+}
+
+func (a *accountPlan) askWithinShare(goals ...search.Goal) *search.Request {
+	if len(a.questions) >= a.end {
+		a.cut = true
+		return nil
+	}
+	return a.ask(a.group, goals...)
+}
+
+func (a *accountPlan) askOneOf(titles search.Set) {
+	if a.cut || slices.ContainsFunc(a.asked, func(r *search.Request) bool { return titles.Has(r.Title.Index) }) {
+		return
+	}
+	among := a.among
+	among.Titles = filter(among.Titles, func(t *search.Title) bool { return titles.Has(t.Index) })
+	goals := a.bySubscription(among)
+	if r := a.askWithinShare(goals[0]); r != nil {
+		a.asked = append(a.asked, r)
+	} else {
+		a.askWithinShare(goals[1:]...)
+	}
+}
+
+// askLimits puts each limit and the rating above it into a request, and asks for a title of each rating in the catalog.
+func (a *accountPlan) askLimits(s *subscribers.Subscriber) {
+	var edges []subscribers.Rating
+	for _, limit := range []subscribers.Rating{s.MaxTVRating, s.MaxMovieRating} {
+		if limit != subscribers.Unrated {
+			edges = append(edges, limit, nextAbove(limit))
+		}
+	}
+	if edges == nil {
+		edges = []subscribers.Rating{subscribers.NC17}
+	}
+	for _, rating := range filter(edges, func(r subscribers.Rating) bool { return slices.Contains(a.among.Ratings, r) && !a.cut }) {
+		among := a.among
+		among.Ratings = []subscribers.Rating{rating}
+		among.Titles = filter(among.Titles, func(t *search.Title) bool { return !search.Blocks(s, t.Rating(), subscribers.TVY) })
+		a.askWithinShare(a.permittedBut(search.Rating, 0, among)...)
+	}
+	for _, rating := range filter(append(subscribers.Ratings(), subscribers.Unrated), func(subscribers.Rating) bool { return !a.cut }) {
+		among := a.among
+		among.Ratings = among.Ratings[:1]
+		if among.Titles = filter(among.Titles, func(t *search.Title) bool { return t.Rating() == rating }); len(among.Titles) > 0 {
+			a.askWithinShare(a.permittedBut(search.Rating, 0, among)...)
+		}
+	}
+}
+
+// nextAbove returns the mildest rating above a limit, on its own scale if that has one, or else NC-17.
+func nextAbove(limit subscribers.Rating) subscribers.Rating {
+	for _, rating := range subscribers.Ratings() {
+		if rating.IsMovie() == limit.IsMovie() && rating.Above(limit) {
+			return rating
+		}
+	}
+	return subscribers.NC17
+}
+
+// askHome asks for a title that is only for the home: from both ends of each home network, from just outside, and from nowhere.
+func (a *accountPlan) askHome(s *subscribers.Subscriber) {
+	among := a.among
+	among.Titles = filter(among.Titles, func(t *search.Title) bool { return t.Resource != nil && t.Resource.InHomeOnly })
+	if len(among.Titles) == 0 || len(s.HomeNetworks) == 0 {
+		return
+	}
+	for _, ip := range append(search.Edges(s.HomeNetworks), netip.Addr{}) {
+		among.Addresses, among.OnlyAddresses = []netip.Addr{ip}, true
+		a.askWithinShare(a.permittedBut(search.InHome, 0, among)...)
+	}
+}

@@ -1,0 +1,105 @@
+package pdp
+
+import (
+	"slices"
+
+	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
+	"github.com/mvpdsim/mvpdsim/subscribers"
+)
+
+// mostPairs bounds the pairs of a package and an alias or a piece of content. Past it, only the packages
+// that treat one differently from its channel are asked about it.
+const mostPairs = 10_000
+
+// offer is a package, and the active accounts that have it.
+type offer struct {
+	titles  search.Set
+	holders []holder
+}
+
+// holder is an account that has a package. otherwise has the titles that it has by any other holding.
+type holder struct {
+	*search.Viewer
+	otherwise search.Set
+}
+
+func (p *planner) offers() (all []*offer) {
+	byPackage := map[*catalog.Package]*offer{}
+	for _, v := range filter(p.askable.Viewers, func(v *search.Viewer) bool { return v.Status == subscribers.Active }) {
+		held, _ := p.holdings(v.Subscriber)
+		for i, name := range v.Packages {
+			pack := p.scenario.Catalog.Package(name)
+			if byPackage[pack] == nil {
+				byPackage[pack] = &offer{titles: held[i]}
+				all = append(all, byPackage[pack])
+			}
+			otherwise := search.NewSet(len(p.All.Titles)).Unite(slices.Concat(held[:i], held[i+1:])...)
+			byPackage[pack].holders = append(byPackage[pack].holders, holder{v, otherwise})
+		}
+	}
+	return all
+}
+
+// planCatalog asks about every channel, alias and piece of content: whether it is carried, which packages
+// grant it, whether it is only for the home, and what its rating is.
+func (p *planner) planCatalog() {
+	offers, indexOf := p.offers(), map[string]int{}
+	limited := filter(p.askable.Viewers, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
+	for _, t := range filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }) {
+		group, among, channel := "resource:"+t.Name, p.askable, t.Resource
+		among.Titles, indexOf[t.Name] = []*search.Title{t}, t.Index
+		if channel.Kind == catalog.Content {
+			channel = channel.Parent
+		}
+		for _, o := range offers {
+			if t.Name == channel.ID || len(p.askable.Titles)*len(offers) <= mostPairs || o.titles.Has(t.Index) != o.titles.Has(indexOf[channel.ID]) {
+				p.askPair(group, o, among)
+			}
+		}
+		asked := p.ask(group, append(p.permittedBut(0, 0, among), search.Goal{Choices: among, Escapes: p.deciding, Passes: search.Account}, search.Goal{Choices: among})...)
+		if asked != nil && t.Name == channel.ID {
+			asked.Title = p.nearMiss(t.Name)
+			p.add(question{group: group, subject: asked.Subscriber.ID, Request: *asked})
+		}
+		p.ask(group, p.permittedBut(search.InHome, search.InHome, among)...)
+		among.Viewers, among.Ratings = limited, among.Ratings[:1]
+		p.askRating(group, among)
+	}
+}
+
+// askPair asks about a title as an account that has the package, and would lack the title without it.
+func (p *planner) askPair(group string, o *offer, among search.Choices) {
+	var only, others []*search.Viewer
+	for _, h := range o.holders {
+		if h.otherwise.Has(among.Titles[0].Index) {
+			others = append(others, h.Viewer)
+		} else {
+			only = append(only, h.Viewer)
+		}
+	}
+	among.Viewers = only
+	// If all have it twice, both of their packages may owe it to one that they include.
+	if p.ask(group, p.bySubscription(among)...) == nil && o.titles.Has(among.Titles[0].Index) {
+		among.Viewers = others
+		p.ask(group, p.bySubscription(among)...)
+	}
+}
+
+// askRating asks about a title, for each rating that it does not have, as an account to whom that would make a difference.
+func (p *planner) askRating(group string, among search.Choices) {
+	own, limited := among.Titles[0].Rating(), among.Viewers
+	var asked []*subscribers.Subscriber
+	for _, other := range append(subscribers.Ratings(), subscribers.Unrated) {
+		tells := func(s *subscribers.Subscriber) bool {
+			return search.Blocks(s, own, subscribers.Unrated) != search.Blocks(s, other, subscribers.Unrated)
+		}
+		if other == own || slices.ContainsFunc(asked, tells) {
+			continue
+		}
+		among.Viewers = filter(limited, func(v *search.Viewer) bool { return tells(v.Subscriber) })
+		if r := p.ask(group, p.permittedBut(search.Rating, 0, among)...); r != nil {
+			asked = append(asked, r.Subscriber)
+		}
+	}
+}

@@ -1,0 +1,137 @@
+package pdp
+
+import (
+	"slices"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
+)
+
+// probe tests what one condition of a rule, its own or an exception, says of one part of a request. It varies
+// that part while all else is such that the rule would matter.
+type probe struct {
+	rule int
+	when *scenarios.When
+	// meets has the indexes of the conditions that make up all else.
+	meets []int
+	part  *requestPart
+}
+
+// takeRulesApart sorts the rules that are in force by what they do. It returns the conditions for the search,
+// which start with those of the rules, and the probes.
+func (p *planner) takeRulesApart() (conditions []*scenarios.When, probes []probe) {
+	rules := p.scenario.Rules
+	for i := range rules {
+		conditions = append(conditions, &rules[i].When)
+	}
+	add := func(when scenarios.When) int {
+		conditions = append(conditions, &when)
+		return len(conditions) - 1
+	}
+	probeParts := func(rule int, when *scenarios.When, besides ...int) {
+		for i := range requestParts {
+			if rest, part := *when, &requestParts[i]; part.clear(&rest) && inForce(&rest, p.now) {
+				probes = append(probes, probe{rule, when, append([]int{add(rest)}, besides...), part})
+			}
+		}
+	}
+	var dormant []string
+	for i := range rules {
+		rule := &rules[i]
+		probeParts(i, &rule.When)
+		switch {
+		case !inForce(&rule.When, p.now):
+			dormant = append(dormant, rule.Name)
+			continue
+		case rule.Then.Decision != "":
+			p.deciding = append(p.deciding, i)
+		case rule.Then.Grant:
+			p.granting = append(p.granting, i)
+		default:
+			p.terms = append(p.terms, i)
+		}
+		for j := range rule.When.Not {
+			rest := rule.When
+			rest.Not = slices.Concat(rest.Not[:j], rest.Not[j+1:])
+			probeParts(i, &rule.When.Not[j], add(rest))
+		}
+	}
+	if dormant != nil {
+		p.leaveOut("rules that are not in force now, which are not judged beyond that: %s", listSome(dormant))
+	}
+	return conditions, probes
+}
+
+func inForce(when *scenarios.When, now time.Time) bool {
+	return !now.Before(when.From) && (when.Until.IsZero() || now.Before(when.Until))
+}
+
+// planRules asks, for each rule in force, a question that it decides and those of its probes.
+func (p *planner) planRules(probes []probe) {
+	var unreached []string
+	for _, i := range slices.Sorted(slices.Values(slices.Concat(p.deciding, p.granting, p.terms))) {
+		if name := p.scenario.Rules[i].Name; p.ask("rule:"+name, within(p.whereMatters(i, []int{i}), p.askable)...) == nil {
+			unreached = append(unreached, name)
+		}
+	}
+	if unreached != nil {
+		p.leaveOut("rules that no question reaches, such as for a device, or for a requestor outside the form soap: %s", listSome(unreached))
+	}
+	for _, probe := range probes {
+		goals := p.whereMatters(probe.rule, probe.meets)
+		for _, among := range probe.part.edges(p, probe.when) {
+			p.ask("rule:"+p.scenario.Rules[probe.rule].Name, within(goals, among)...)
+		}
+	}
+}
+
+func within(goals []search.Goal, among search.Choices) []search.Goal {
+	for i := range goals {
+		goals[i].Choices = among
+	}
+	return goals
+}
+
+// whereMatters returns goals for a request that meets the conditions, and gets one answer if the rule matches
+// it and another if not. Those come first where the difference is a Permit. They lack their choices.
+func (p *planner) whereMatters(rule int, meets []int) (goals []search.Goal) {
+	rules := p.scenario.Rules
+	add := func(passes, fails search.Checks, alsoMeets []int, escapes ...[]int) {
+		others := filter(slices.Concat(escapes...), func(i int) bool { return i != rule })
+		goals = append(goals, search.Goal{Meets: slices.Concat(meets, alsoMeets), Escapes: others, Passes: passes, Fails: fails})
+	}
+	before := func(end int, indexes []int) []int { return filter(indexes, func(i int) bool { return i < end }) }
+	// permitted adds the ways to an ordinary Permit.
+	permitted := func(escapes ...[]int) {
+		add(search.Entitled, 0, nil, escapes...)
+		for _, grant := range p.granting {
+			add(search.Entitled&^search.Subscription, 0, []int{grant}, escapes...)
+		}
+	}
+	then := &rules[rule].Then
+	switch {
+	case then.Grant:
+		add(search.Entitled&^search.Subscription, search.Subscription, nil, p.deciding, p.granting)
+		add(search.Account|search.Catalog, search.Subscription, nil, p.deciding, before(rule, p.granting))
+		return goals
+	case then.Decision == "":
+		permitted(p.deciding, p.terms)
+		permitted(p.deciding, before(rule, p.terms))
+		return goals
+	case then.Decision == scenarios.Permit:
+		add(search.Catalog, search.Subscription, nil, p.deciding, p.granting)
+		for _, check := range [...]search.Checks{search.Account, search.InHome, search.Rating, search.Catalog} {
+			add(0, check, nil, p.deciding)
+		}
+	default:
+		permitted(p.deciding)
+	}
+	for _, later := range p.deciding {
+		if later > rule && (rules[later].Then.Decision == scenarios.Permit) != (then.Decision == scenarios.Permit) {
+			add(0, 0, []int{later}, before(later, p.deciding))
+		}
+	}
+	add(0, 0, nil, before(rule, p.deciding))
+	return goals
+}

@@ -1,0 +1,34 @@
+//go:build ci
+
+package pdp
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/mvpdsim/mvpdsim/internal/sheettest"
+	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+)
+
+func TestALargeProviderTakesUnder40000Questions(t *testing.T) {
+	t.Parallel()
+	size := sheettest.Size{Channels: 300, Accounts: 10_000, Games: 100}
+	path, err := sheettest.Write(t.TempDir(), size)
+	testkit.Must(t, err)
+	scenario, err := scenarios.Loader{}.Load(path)
+	testkit.Must(t, err)
+	for name, now := range map[string]time.Time{"before the season": sheettest.Opening().AddDate(0, 0, -1), "during six games": sheettest.Opening()} {
+		questions, notChecked := plan(t.Context(), scenario, scenarios.AuthorizeXACML, now)
+		accounts := map[string]bool{}
+		for _, q := range questions {
+			accounts[string(q.subject)] = true
+		}
+		total := len(questions) + overlapping + mostTwisted
+		t.Logf("%s: %d questions", name, total)
+		if total >= 40_000 || len(accounts) < size.Accounts || strings.Contains(strings.Join(notChecked, ""), "its bound") {
+			t.Errorf("%s: %d questions about %d accounts; not checked: %q", name, total, len(accounts), notChecked)
+		}
+	}
+}
