@@ -13,7 +13,7 @@ func TestTheDocsTableTestTakesEveryPath(t *testing.T) {
 	if _, err := exec.LookPath("python3"); err != nil {
 		t.Skip("needs python3")
 	}
-	blocks, _ := blocksOf(readFile(t, "../../docs/paths.md"))
+	blocks, _ := blocksOf(readFile(t, "../../docs/coverage.md"))
 	i := slices.IndexFunc(blocks, func(b block) bool { return b.language == "python" })
 	if i < 0 {
 		t.Fatal("the page has no Python")
