@@ -30,7 +30,7 @@ func (s *Survey) List() (list []client.Path) {
 	}
 	ids, carriers := s.obligations()
 	for _, id := range ids {
-		add(OfObligation+string(id), "The answer carries the obligation "+id.URN()+".", s.obligationPath(id, carriers[id]))
+		add(OfObligation+string(id), "The answer carries the obligation "+s.Scenario.Dialect.ObligationURN(id)+".", s.obligationPath(id, carriers[id]))
 	}
 	for i := range s.Faults {
 		add(OfFault+s.Faults[i].Name, describeFault(&s.Faults[i]), s.faultPath(i))

@@ -45,7 +45,7 @@ func (s *Survey) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []cli
 	case kind == scenarios.FailDrip:
 		return either(sound, refusals())
 	case kind == scenarios.FailHTTP, kind == scenarios.FailRespond:
-		return either(outcomesOfBody(f.Fail), refusals())
+		return either(s.outcomesOfBody(f.Fail), refusals())
 	// A broker has no reason to check the signature of an MVPD that does not sign.
 	case unsigned && (kind == scenarios.FailBadSignature || kind == scenarios.FailWrongKey):
 		return either(sound, refusals())
@@ -56,9 +56,9 @@ func (s *Survey) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []cli
 }
 
 // outcomesOfBody lists what the results in a user's own answer allow, if a broker takes it for sound.
-func outcomesOfBody(fail *scenarios.Failure) (outcomes []client.Outcome) {
+func (s *Survey) outcomesOfBody(fail *scenarios.Failure) (outcomes []client.Outcome) {
 	decoded, _ := base64.StdEncoding.DecodeString(fail.BodyBase64) // loading has checked it
-	results, err := xacml.ReadResponse(append(decoded, fail.Body...))
+	results, err := xacml.ReadResponseIn(&s.Scenario.Dialect, append(decoded, fail.Body...))
 	if err != nil || fail.Status >= http.StatusMultipleChoices {
 		return nil
 	}

@@ -34,7 +34,7 @@ func (s *Survey) Decide(w *Witness) bool {
 	}
 	text := s.spell(w, false)
 	s.search.Keep(len(text) + len(s.Scenario.Rules) + 16*len(s.Scenario.Permit.Obligations))
-	request, err := xacml.ReadRequest([]byte(text), "text/xml")
+	request, err := xacml.ReadRequestIn(&s.Scenario.Dialect, []byte(text), "text/xml")
 	if err != nil || len(request.Resources) != 1 || len(request.Departures) > 0 {
 		return false
 	}
@@ -91,7 +91,7 @@ func (s *Survey) issuer(requestor string) string {
 
 // spell writes the request as XML. With wrap it is in SOAP even where bare XACML would do.
 func (s *Survey) spell(w *Witness, wrap bool) string {
-	question := xacml.Question{Resources: []xacml.Asked{{ID: w.ResourceID(), Rating: string(w.Rating)}}, Action: w.Action, IP: w.IP}
+	question := xacml.Question{Resources: []xacml.Asked{{ID: w.ResourceID(), Rating: string(w.Rating)}}, Action: w.Action, IP: w.IP, Dialect: &s.Scenario.Dialect}
 	if id := s.subjectOf(w); w.Standing == policy.NoLogin {
 		question.Token = id.Token()
 	} else {

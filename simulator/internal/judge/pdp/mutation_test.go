@@ -77,7 +77,7 @@ func originals(t *testing.T) map[string]map[string]any {
 		}
 		all[name] = document
 	}
-	for _, source := range append(scenarios.Builtins(), "../../../../examples/regional") {
+	for _, source := range append(scenarios.Builtins(), "../../../../examples/regional/regional.yaml") {
 		scenario, err := scenarios.Loader{}.Load(source)
 		add(source[strings.LastIndex(source, "/")+1:], scenario, err)
 	}

@@ -171,7 +171,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		served, wanted  string
 		request, answer func([]byte) []byte
 	}{
-		{rule: "decision", says: "bob asks for Cinema from 203.0.113.7, and gets Permit", served: "rules: [{when: {resource: Cinema}, then: {decision: Permit}}]"},
+		{rule: "decision", says: "bob asks for Cinema from 203.0.113.7, and gets Permit", served: "rules: [{when: {resource: Cinema}, then: {grant: true}}]"},
 		{rule: "decision-kind", says: "NotApplicable (unknown-resource)", answer: replacing(">NotApplicable<", ">Deny<")},
 		{rule: "optional-obligations", says: "Permit without log", served: "permit: {obligations: [re-authz]}"},
 		{rule: "optional-obligations", says: "Deny without upgrade", answer: replacing("obligations:upgrade", "obligations:upsell")},
@@ -190,9 +190,9 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		{rule: "response", says: "Indeterminate with the status ok", answer: replacing("status:missing-attribute", "status:ok")},
 		{rule: "response", says: "no ResourceId", answer: replacing(` ResourceId="\w+"`, "")},
 		// Of two results with one ResourceId, the first is not taken for the PDP's decision.
-		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*</Result>)`,
+		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*not carry.*</Result>)`,
 			`<Result ResourceId="NoSuchChannel"><Decision>Permit</Decision></Result><Result ResourceId="NoSuchChannel">$1`)},
-		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*</Result>)`, `<Result ResourceId="NoSuchChannel">$1<Result ResourceId="News">$1`)},
+		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*not carry.*</Result>)`, `<Result ResourceId="NoSuchChannel">$1<Result ResourceId="News">$1`)},
 		{rule: "response", says: "HTTP 503", served: `faults: [{when: {resource: "NoSuch*"}, fail: http}]`},
 		{rule: "response", says: "no whole answer", served: `faults: [{when: {resource: "NoSuch*"}, fail: reset}]`},
 		{rule: "signature", says: "no signature", served: "dialect: {sign: none}"},

@@ -46,7 +46,7 @@ func (a *answer) isTrue(id scenarios.ObligationID, title int) bool {
 
 // lacks reports whether a result lacks an obligation that the scenario gives it. Of upgrade and restrict-pc either will do where both are true.
 func (a *answer) lacks(id scenarios.ObligationID, title int) bool {
-	sent := a.result(title).ObligationIDs()
+	sent := slices.Concat(a.result(title).ObligationIDs(), a.result(title).Inapplicable) // a wrong FulfillOn is reported as that
 	other := map[scenarios.ObligationID]scenarios.ObligationID{
 		scenarios.ObligationUpgrade: scenarios.ObligationRestrictPC, scenarios.ObligationRestrictPC: scenarios.ObligationUpgrade,
 	}[id]
@@ -160,6 +160,8 @@ func (a *answer) judgeTTL(title int) finding {
 		return finding{}
 	}
 	switch ttl, slack, given := a.ttl(title); {
+	case !given && slices.Contains(a.result(title).ObligationIDs(), scenarios.ObligationReauthz):
+		return finding{} // the rule obligations reports it
 	case !given:
 		return failed("a Permit with a TTL", "a Permit with no TTL")
 	case runsOut:
