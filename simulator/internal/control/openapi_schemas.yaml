@@ -322,22 +322,22 @@ Path:
     path: *text
     description: *text
     reachable: *boolean
-    undecided: *boolean
-    why: *text
+    undecided: {<<: *boolean, description: The search found neither a request nor a proof. Such a path is left out of percent.}
+    why: {<<: *text, description: Why it is not reachable.}
     subscriber: *text
     resource: *text
     rating: *text
-    ip: *text
+    ip: {<<: *text, description: 'Set, as rating, action and requestor are, when the path needs it. Without it, request has an address that changes no answer.'}
     action: *text
     requestor: *text
     decision: {<<: *text, description: Empty when the answer has none that can be read.}
     reason: {<<: *text, description: Empty when the answer has none that can be read.}
     obligations: *texts
-    failure: *text
-    outcomes: {type: array, items: {type: string, enum: [permit, deny, upgrade, parental, error]}, description: What a correct broker may make of the answer.}
+    failure: {<<: *text, description: The kind of a fault's failure. With hang no answer comes. A fault that only delays has none.}
+    outcomes: {type: array, items: {type: string, enum: [permit, deny, upgrade, parental, error]}, description: What a correct broker may make of the answer if it asks as request does and has nothing cached.}
     endpoint: {<<: *text, description: 'Where a reachable path is taken: at authz with request, and anywhere else with http.'}
-    request: {<<: *text, description: Empty unless endpoint is authz.}
-    sign_as: *text
+    request: {<<: *text, description: 'Bare XACML, or a SAML query in SOAP where a requestor or a signature needs one. Empty unless endpoint is authz.'}
+    sign_as: {<<: *text, description: 'The service provider that must issue and sign the SAML message, which is then only a template.'}
     http: {type: array, items: {$ref: '#/components/schemas/PathRequest'}}
     setup: {type: array, items: {$ref: '#/components/schemas/SetupCall'}}
 SetupCall:
@@ -352,10 +352,10 @@ PathRequest:
   required: [method, url]
   properties:
     method: *text
-    url: *text
+    url: {<<: *text, description: Follows the base URL. One that starts with /_sim is a control call and needs the admin token where one is set.}
     body: *text
     headers: *textMap
-    keep: *texts
+    keep: {<<: *texts, description: 'Keys of the answer''s JSON, or parameters of its Location, for which {name} stands in later requests.'}
 CoveredPath:
   <<: *closed
   required: [path, description, reachable, subscriber, resource, decision, reason, obligations, outcomes, request, setup, count]

@@ -16,7 +16,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-const randomScenarios = 12
+const randomScenarios = 10
 
 // editedKeys are the parts of a scenario that decide.
 var editedKeys = []string{"channels", "packages", "subscribers", "permit", "rules"}

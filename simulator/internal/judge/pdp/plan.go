@@ -112,6 +112,9 @@ func filter[T any](all []T, keep func(T) bool) []T {
 // ask plans a request that meets the first of the goals that can be met, and returns it, or else nil.
 func (p *planner) ask(group string, goals ...search.Goal) *search.Request {
 	for _, goal := range goals {
+		if len(goal.Viewers) == 0 || len(goal.Titles) == 0 {
+			continue
+		}
 		// Whether an item's guid outweighs its channel is the simulator's choice.
 		goal.Accept = func(r search.Request) bool { return r.Title.GUID == "" }
 		result := p.Find(goal)

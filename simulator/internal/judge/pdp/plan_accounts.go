@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -35,8 +36,8 @@ func (p *planner) planAccounts() {
 		for _, titles := range slices.Concat(inside[1:], outside[1:]) {
 			a.askOneOf(titles)
 		}
-		if len(a.asked) == 0 {
-			p.ask(a.group, search.Goal{Choices: a.among})
+		if all := inside[len(inside)-1]; !a.askedOneOf(all) || v.Status != subscribers.Active {
+			a.askByRule()
 		}
 		if a.cut {
 			cut++
@@ -69,7 +70,8 @@ func (p *planner) holdings(s *subscribers.Subscriber) (held, lapsed []search.Set
 
 // tellingTitles has a set for each way to get an account's holdings wrong: inside the titles that it would lose
 // with one holding lost or swapped for a package, and outside those that it would gain with one more. Neither
-// list is empty. The smallest sets come first, since a title of a small set often serves the larger ones too.
+// list is empty. The smallest sets come first, since a title of a small set often serves the larger ones too,
+// and last come all that it has and all that it lacks.
 func (p *planner) tellingTitles(s *subscribers.Subscriber) (inside, outside []search.Set) {
 	held, others := p.holdings(s)
 	for name := range p.scenario.Catalog.Packages() {
@@ -122,8 +124,12 @@ func (a *accountPlan) askWithinShare(goals ...search.Goal) *search.Request {
 	return a.ask(a.group, goals...)
 }
 
+func (a *accountPlan) askedOneOf(titles search.Set) bool {
+	return slices.ContainsFunc(a.asked, func(r *search.Request) bool { return titles.Has(r.Title.Index) })
+}
+
 func (a *accountPlan) askOneOf(titles search.Set) {
-	if a.cut || slices.ContainsFunc(a.asked, func(r *search.Request) bool { return titles.Has(r.Title.Index) }) {
+	if a.cut || a.askedOneOf(titles) {
 		return
 	}
 	among := a.among
@@ -134,6 +140,17 @@ func (a *accountPlan) askOneOf(titles search.Set) {
 	} else {
 		a.askWithinShare(goals[1:]...)
 	}
+}
+
+// askByRule shows that the PDP has an account whose subscription permits nothing: by a Permit of a rule, if there is one.
+func (a *accountPlan) askByRule() {
+	goals := a.permittedBut(0, 0, a.among)
+	for n, rule := range a.deciding {
+		if a.scenario.Rules[rule].Then.Decision == scenarios.Permit {
+			goals = append(goals, search.Goal{Choices: a.among, Meets: []int{rule}, Escapes: a.deciding[:n]})
+		}
+	}
+	a.ask(a.group, append(goals, search.Goal{Choices: a.among})...)
 }
 
 // askLimits puts each limit and the rating above it into a request, and asks for a title of each rating in the catalog.

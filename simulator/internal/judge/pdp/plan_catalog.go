@@ -12,6 +12,10 @@ import (
 // that treat one differently from its channel are asked about it.
 const mostPairs = 10_000
 
+// firstAccountQuestions are spent on asking the first accounts about every title. Nothing else shows a single
+// channel that one account has too many.
+const firstAccountQuestions = 600
+
 // offer is a package, and the active accounts that have it.
 type offer struct {
 	titles  search.Set
@@ -46,6 +50,7 @@ func (p *planner) offers() (all []*offer) {
 func (p *planner) planCatalog() {
 	offers, indexOf := p.offers(), map[string]int{}
 	limited := filter(p.askable.Viewers, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
+	first := p.askable.Viewers[:min(len(p.askable.Viewers), firstAccountQuestions/len(p.askable.Titles))]
 	for _, t := range filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }) {
 		group, among, channel := "resource:"+t.Name, p.askable, t.Resource
 		among.Titles, indexOf[t.Name] = []*search.Title{t}, t.Index
@@ -63,7 +68,11 @@ func (p *planner) planCatalog() {
 			p.add(question{group: group, subject: asked.Subscriber.ID, Request: *asked})
 		}
 		p.ask(group, p.permittedBut(search.InHome, search.InHome, among)...)
-		among.Viewers, among.Ratings = limited, among.Ratings[:1]
+		for _, v := range first {
+			among.Viewers = []*search.Viewer{v}
+			p.ask(group, p.bySubscription(among)...)
+		}
+		among.Viewers = limited
 		p.askRating(group, among)
 	}
 }
@@ -89,17 +98,20 @@ func (p *planner) askPair(group string, o *offer, among search.Choices) {
 // askRating asks about a title, for each rating that it does not have, as an account to whom that would make a difference.
 func (p *planner) askRating(group string, among search.Choices) {
 	own, limited := among.Titles[0].Rating(), among.Viewers
-	var asked []*subscribers.Subscriber
+	var asked []*search.Request
 	for _, other := range append(subscribers.Ratings(), subscribers.Unrated) {
-		tells := func(s *subscribers.Subscriber) bool {
-			return search.Blocks(s, own, subscribers.Unrated) != search.Blocks(s, other, subscribers.Unrated)
+		tells := func(s *subscribers.Subscriber, added subscribers.Rating) bool {
+			return search.Blocks(s, own, added) != search.Blocks(s, other, added)
 		}
-		if other == own || slices.ContainsFunc(asked, tells) {
-			continue
-		}
-		among.Viewers = filter(limited, func(v *search.Viewer) bool { return tells(v.Subscriber) })
-		if r := p.ask(group, p.permittedBut(search.Rating, 0, among)...); r != nil {
-			asked = append(asked, r.Subscriber)
+		// Under block_unrated, a lost rating may show only when the request has one: the mildest.
+		for _, added := range p.askable.Ratings[:min(2, len(p.askable.Ratings))] {
+			if other == own || slices.ContainsFunc(asked, func(r *search.Request) bool { return tells(r.Subscriber, r.Rating) }) {
+				break
+			}
+			among.Viewers, among.Ratings = filter(limited, func(v *search.Viewer) bool { return tells(v.Subscriber, added) }), []subscribers.Rating{added}
+			if r := p.ask(group, p.permittedBut(search.Rating, 0, among)...); r != nil {
+				asked = append(asked, r)
+			}
 		}
 	}
 }
