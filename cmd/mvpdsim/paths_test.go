@@ -27,8 +27,8 @@ subscribers: [{id: ann, channels: News}]
 rules: [{when: {requestor: acme}, then: {decision: Permit, obligations: "urn:example:badge"}}]
 faults:
   - {fail: reset}
-  - {fail: garbage}
-  - {fail: indeterminate}
+  - {fail: garbage, as_written: true}
+  - {fail: indeterminate, as_written: true}
   - {when: {endpoint: saml}, fail: login-failed}
   - {fail: rotate-refresh-token}
   - {when: {endpoint: broker.authorize}, fail: http}

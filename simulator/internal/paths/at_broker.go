@@ -18,6 +18,14 @@ func (s *Survey) atBroker(w *Witness, f *scenarios.Fault, endpoint scenarios.End
 	if endpoint == scenarios.EndpointBroker {
 		endpoint = scenarios.EndpointAuthorize
 	}
+	// A fault that keeps an app from its access token is met there.
+	if f.Fail != nil && needs(f) == 0 && !spoilsToken(f) && !s.NotFirst && !asksWho(when) && !asksWhat(when) && when.Requestor == nil {
+		for _, early := range [...]scenarios.Endpoint{scenarios.EndpointToken, scenarios.EndpointRegister} {
+			if appliesTo(f, early) {
+				endpoint = early
+			}
+		}
+	}
 	programmer, integrated := s.programmerFor(w, f)
 	logsIn := s.CanLogIn(w.Subscriber)
 	beforeToken := IsBeforeToken(endpoint)
@@ -42,12 +50,6 @@ func (s *Survey) atBroker(w *Witness, f *scenarios.Fault, endpoint scenarios.End
 		path.Subscriber = w.Subscriber.ID
 		login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: programmer, Device: cmp.Or(w.Device, anyDevice)}
 		path.Setup = []client.SetupCall{s.logIn(login)}
-	}
-	// A fault that would keep the token from coming applies to a call without one just as well.
-	blocksToken := appliesTo(f, scenarios.EndpointRegister) || appliesTo(f, scenarios.EndpointToken) && endpoint != scenarios.EndpointToken
-	if blocksToken && !asksWho(when) && !asksWhat(when) && when.Requestor == nil {
-		path.HTTP = path.HTTP[len(path.HTTP)-1:]
-		delete(path.HTTP[0].Headers, "Authorization")
 	}
 	return path
 }

@@ -71,7 +71,7 @@ func (d dice) datedScenario() string {
 func (d dice) scenario() string {
 	var b strings.Builder
 	traits := func() string { return d.maybe(2, "rating", "TV-Y", "R") + d.maybe(3, "in_home_only", "true") }
-	fmt.Fprintf(&b, "version: 1\nmvpd: {id: M}\ndialect: {%s}\npermit: {%s}\n", d.maybe(4, "channel_only", "true"), d.maybe(4, "ttl", "none"))
+	fmt.Fprintf(&b, "version: 1\nshort_zips: true\nmvpd: {id: M}\ndialect: {%s}\npermit: {%s}\n", d.maybe(4, "channel_only", "true"), d.maybe(4, "ttl", "none"))
 	fmt.Fprintf(&b, "channels: {A: {%snetwork: N}, B: {%scontent: {e: {%s}}}}\n", traits(), traits(), traits())
 	fmt.Fprintf(&b, "packages: {p: {channels: %s}, q: {includes: p, channels: %s}}\nsubscribers:\n", d.pick("A", "N", "e"), d.pick("B", "e"))
 	for i := range 2 + d.IntN(2) {

@@ -130,7 +130,8 @@ func (s *Survey) spoiled(w *Witness, f *scenarios.Fault) client.Path {
 	path := s.ask(w, soap)
 	path.Setup, path.Outcomes = s.loginSetup(w), s.outcomesUnder(f, path.Outcomes)
 	switch sent := effect.Results([]xacml.Result{{Decision: path.Decision}}); {
-	case effect.Hides() || len(sent) == 0:
+	// A second assertion has a second decision.
+	case effect.Hides() || len(sent) == 0, effect.Failure.Kind == scenarios.FailAssertionBefore, effect.Failure.Kind == scenarios.FailAssertionAfter:
 		path.Decision, path.Reason, path.Obligations = "", "", nil
 	case effect.Overrules():
 		path.Decision, path.Reason, path.Obligations = sent[0].Decision, scenarios.ReasonFault, nil

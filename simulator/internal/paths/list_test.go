@@ -7,14 +7,37 @@ import (
 	"strings"
 	"testing"
 
+	"go.yaml.in/yaml/v4"
+
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 )
 
+// AsWritten marks every rule and fault of a scenario so. These tests are about those that hide each other, which loading refuses.
+func AsWritten(t testing.TB, text string) string {
+	t.Helper()
+	var document yaml.Node
+	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
+		t.Fatalf("%v\n%s", err, text)
+	}
+	for pair := range slices.Chunk(document.Content[0].Content, 2) {
+		for _, item := range pair[1].Content {
+			if pair[0].Value == "rules" || pair[0].Value == "faults" {
+				item.Content = append(item.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: "as_written"}, &yaml.Node{Kind: yaml.ScalarNode, Value: "true"})
+			}
+		}
+	}
+	marked, err := yaml.Marshal(&document)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(marked)
+}
+
 func load(t testing.TB, text string) *scenarios.Scenario {
 	t.Helper()
-	scenario, err := scenarios.Loader{}.Read("test", strings.NewReader(text))
+	scenario, err := scenarios.Loader{}.Read("test", strings.NewReader(AsWritten(t, text)))
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}

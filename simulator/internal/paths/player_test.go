@@ -16,6 +16,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -34,7 +35,7 @@ type pathPlayer struct {
 
 func newPathPlayer(t *testing.T, source string) *pathPlayer {
 	t.Helper()
-	scenario, err := scenarios.Loader{}.Read("inline", strings.NewReader(source))
+	scenario, err := scenarios.Loader{}.Read("inline", strings.NewReader(paths.AsWritten(t, source)))
 	if !strings.Contains(source, "\n") {
 		scenario, err = scenarios.Loader{}.Load(source)
 	}

@@ -64,6 +64,9 @@ func (c *check) write(q *question) (*actor.Query, error) {
 	}
 	asked := xacml.Question{Resources: q.resources(format), Action: q.action, IP: q.IP, Dialect: &c.scenario.Dialect, PublishedTypes: true}
 	asked.NameForOutsidePDP(c.scenario, q.subject)
+	if q.Subscriber == nil && c.byToken {
+		asked.Token, asked.SubjectID = q.subject.Token(), ""
+	}
 	if twistsXML {
 		client.Respell = q.twist.respell
 	}

@@ -177,3 +177,11 @@ func TestRulesThatAreNotInForceAreListedAndMustNotDecide(t *testing.T) {
 		t.Errorf("it fails %q:\n%s", failed, text)
 	}
 }
+
+func TestAScenarioWithNoAccountsPassesNoPDP(t *testing.T) {
+	t.Parallel()
+	result, err := servePDP(t, load(t, "version: 1\nmvpd: {id: Empty}"), scenarios.AuthorizeXACML).run(t)
+	if err != nil || result.Passed() || !strings.Contains(result.Summary(), "no subscribers") {
+		t.Errorf("%v: %s", err, result.Summary())
+	}
+}

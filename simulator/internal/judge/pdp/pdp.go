@@ -62,6 +62,8 @@ type check struct {
 	Config
 	scenario *scenarios.Scenario
 	client   actor.PDP
+	// byToken is set if the PDP knows accounts by subject tokens.
+	byToken bool
 
 	// mu guards the rest.
 	mu sync.Mutex
@@ -128,6 +130,9 @@ func (c *check) do(ctx context.Context, options report.Options, plan func(contex
 		for _, sentence := range append(notChecked, unused(c.scenario)...) {
 			c.NotChecked(sentence)
 		}
+		if c.scenario.Subscribers.Len() == 0 {
+			c.CouldNotJudge("the scenario has no subscribers to ask about")
+		}
 		defer c.addTimes()
 		return c.askAll(ctx, questions)
 	})
@@ -138,6 +143,7 @@ func (c *check) hideSecrets() {
 	for account := range c.scenario.Subscribers.Listed() {
 		for _, token := range account.Tokens {
 			c.Hide(token, html.EscapeString(token))
+			c.byToken = true
 		}
 	}
 	target, _ := url.Parse(c.client.URL) // it was written from a parsed one

@@ -153,8 +153,10 @@ func (a *answer) judgeKind(title int) finding {
 
 func (a *answer) judgeResponse(title int) finding {
 	const readable = "HTTP 200, and a XACML response with a result for the resource"
+	// Brokers always send an address, so an HTTP error may stand for the refusal of a request with none.
+	mayBeTurnedAway := a.isFaulty() || !a.IP.IsValid() && !a.shouldPermit(title)
 	switch result := a.result(title); {
-	case a.refusesSeveral(), a.isFaulty() && a.exchange.Status != 0 && (a.problem != "" || result == nil):
+	case a.refusesSeveral(), mayBeTurnedAway && a.exchange.Status != 0 && (a.problem != "" || result == nil):
 		return finding{}
 	case a.problem != "":
 		return failed(readable, a.problem)

@@ -32,3 +32,13 @@ func TestALargeProviderTakesUnder40000Questions(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkPlanForALargeProvider(b *testing.B) {
+	path, err := sheettest.Write(b.TempDir(), sheettest.Size{Channels: 300, Accounts: 10_000, Games: 100})
+	testkit.Must(b, err)
+	scenario, err := scenarios.Loader{}.Load(path)
+	testkit.Must(b, err)
+	for b.Loop() {
+		plan(b.Context(), scenario, scenarios.AuthorizeXACML, sheettest.Opening())
+	}
+}

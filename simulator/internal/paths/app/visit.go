@@ -80,7 +80,7 @@ func (v *visit) send(endpoint scenarios.Endpoint, request client.PathRequest) {
 	if own := v.application.Throttle; own != nil && *own && !v.floods {
 		v.advance(scenarios.Duration(time.Second))
 	}
-	request.Headers[actor.AddressHeader], request.Headers[actor.DeviceInfoHeader] = v.address.String(), actor.DeviceInfo(scenarios.PlatformTVConnected)
+	request.Headers[actor.AddressHeader], request.Headers[actor.DeviceInfoHeader] = v.address.String(), actor.DeviceInfo(scenarios.PlatformRoku)
 	v.path.Endpoint, v.path.HTTP = endpoint, append(v.path.HTTP, request)
 }
 

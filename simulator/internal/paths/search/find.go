@@ -223,6 +223,9 @@ func (w *walk) suitsSubscription(v *Viewer) bool {
 
 // allowedRated needs only one added rating: a second would only match more conditions, and pass fewer limits.
 func (s *Search) allowedRated(own, added subscribers.Rating) Set {
+	if len(s.rating.clauses) == 0 {
+		return s.rating.free
+	}
 	ratings := filter([]subscribers.Rating{own, added}, func(r subscribers.Rating) bool { return r != subscribers.Unrated })
 	return s.allowed(&s.rating, [...]subscribers.Rating{own, added}, match.Facts{Requested: "any", Ratings: ratings})
 }
