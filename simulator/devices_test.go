@@ -9,6 +9,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -119,7 +120,7 @@ func TestAMovedDeviceIsServedInItsSandbox(t *testing.T) {
 	testkit.Must(t, err)
 	testkit.Call(t, "GET", sim.URL+"/api/v2/Demo/profiles/code/"+code, "", den.bearer).Expect(t, 200, "userID")
 
-	token, _ := json.Marshal(client.TokenRequest{Token: field(t, den.play(), "serializedToken")})
+	token, _ := json.Marshal(api.TokenRequest{Token: field(t, den.play(), "serializedToken")})
 	testkit.Call(t, "POST", sim.URL+"/_sim/tokens/verify", string(token)).Expect(t, 200, "VALID_TOKEN", `"reused":false`)
 	testkit.Call(t, "POST", own.URL()+"/_sim/tokens/verify", string(token)).Expect(t, 200, `"reused":true`)
 	attic.play().Expect(t, 200, "serializedToken")

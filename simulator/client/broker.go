@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -51,15 +52,6 @@ func (c *Client) Reports(ctx context.Context) (ReportList, error) {
 	return fetch[ReportList](ctx, c, http.MethodGet, "/reports", nil)
 }
 
-// TokenRequest is the body of POST /_sim/tokens/verify.
-// It is low-level: see the package's doc.
-type TokenRequest struct {
-	// Token is a permit's serializedToken.
-	Token string `json:"token"`
-	// Resource, unless it is empty, must be the token's, exactly.
-	Resource string `json:"resource,omitempty"`
-}
-
 // TokenStatus is what a verifier says of a media token.
 type TokenStatus string
 
@@ -90,5 +82,5 @@ type TokenCheck struct {
 
 // VerifyToken checks a media token and, unless it is empty, its resource. Finding it valid counts as its use.
 func (c *Client) VerifyToken(ctx context.Context, token, resource string) (TokenCheck, error) {
-	return send[TokenCheck](ctx, c, http.MethodPost, "/tokens/verify", TokenRequest{token, resource})
+	return send[TokenCheck](ctx, c, http.MethodPost, "/tokens/verify", api.TokenRequest{Token: token, Resource: resource})
 }

@@ -1,7 +1,4 @@
 // Package client is a typed client of a simulator's control API. Its types are the API's JSON.
-//
-// Exports marked as low-level are there for the other packages of this module. They stay supported,
-// but a program that uses the simulator should not need them.
 package client
 
 import (

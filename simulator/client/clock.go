@@ -6,20 +6,13 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 )
 
 // Clock is the state of a simulator's clock.
 type Clock struct {
 	Now    time.Time `json:"now"`
 	Frozen bool      `json:"frozen"`
-}
-
-// ClockChange is the body of POST /_sim/clock. Its parts apply together: Freeze, then Set, then Advance.
-// It is low-level: see the package's doc.
-type ClockChange struct {
-	Freeze  *bool               `json:"freeze,omitempty"`
-	Set     *time.Time          `json:"set,omitempty"`
-	Advance *scenarios.Duration `json:"advance,omitempty"`
 }
 
 // Clock reads the clock.
@@ -29,20 +22,20 @@ func (c *Client) Clock(ctx context.Context) (Clock, error) {
 
 // AdvanceClock moves the clock forward.
 func (c *Client) AdvanceClock(ctx context.Context, by time.Duration) error {
-	return c.changeClock(ctx, ClockChange{Advance: new(scenarios.Duration(by))})
+	return c.changeClock(ctx, api.ClockChange{Advance: new(scenarios.Duration(by))})
 }
 
 // SetClock moves the clock to a time, from which it runs on unless it is frozen.
 func (c *Client) SetClock(ctx context.Context, to time.Time) error {
-	return c.changeClock(ctx, ClockChange{Set: &to})
+	return c.changeClock(ctx, api.ClockChange{Set: &to})
 }
 
 // FreezeClock stops the clock, or lets it run on.
 func (c *Client) FreezeClock(ctx context.Context, frozen bool) error {
-	return c.changeClock(ctx, ClockChange{Freeze: &frozen})
+	return c.changeClock(ctx, api.ClockChange{Freeze: &frozen})
 }
 
-func (c *Client) changeClock(ctx context.Context, change ClockChange) error {
+func (c *Client) changeClock(ctx context.Context, change api.ClockChange) error {
 	_, err := send[Clock](ctx, c, http.MethodPost, "/clock", change)
 	return err
 }

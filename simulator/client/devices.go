@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -31,26 +32,15 @@ type Device struct {
 	Sandbox string `json:"sandbox,omitempty"`
 }
 
-// DeviceList is the answer of GET /_sim/devices.
-type DeviceList struct {
-	Devices []Device `json:"devices"`
-}
-
-// DeviceMove is the body of PUT /_sim/devices/{id}.
-type DeviceMove struct {
-	// Sandbox is empty for the root.
-	Sandbox string `json:"sandbox"`
-}
-
 // Devices lists the devices that have called, the latest first.
 func (c *Client) Devices(ctx context.Context) ([]Device, error) {
-	list, err := fetch[DeviceList](ctx, c, http.MethodGet, "/devices", nil)
-	return list.Devices, err
+	list, err := fetch[api.List[Device]](ctx, c, http.MethodGet, "/devices", nil)
+	return list["devices"], err
 }
 
 // MoveDevice sends the calls that a device makes to the root on to a sandbox, or with no name keeps them at the root again.
 func (c *Client) MoveDevice(ctx context.Context, id DeviceID, sandbox string) error {
-	_, err := send[DeviceMove](ctx, c, http.MethodPut, "/devices/"+url.PathEscape(string(id)), DeviceMove{sandbox})
+	_, err := send[api.DeviceMove](ctx, c, http.MethodPut, "/devices/"+url.PathEscape(string(id)), api.DeviceMove{Sandbox: sandbox})
 	return err
 }
 

@@ -7,18 +7,13 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 )
-
-// FaultList is the answer of GET /_sim/mvpds/{id}/faults.
-// It is low-level: see the package's doc.
-type FaultList struct {
-	Faults []scenarios.Fault `json:"faults"`
-}
 
 // Faults lists the MVPD's faults, the scenario's own and those added since.
 func (m *MVPD) Faults(ctx context.Context) ([]scenarios.Fault, error) {
-	list, err := fetch[FaultList](ctx, m.client, http.MethodGet, m.path("/faults"), nil)
-	return list.Faults, err
+	list, err := fetch[api.List[scenarios.Fault]](ctx, m.client, http.MethodGet, m.path("/faults"), nil)
+	return list["faults"], err
 }
 
 // AddFault adds a fault, which counts from zero, and returns it with its name and defaults.

@@ -7,6 +7,7 @@ import (
 	"net/url"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -21,16 +22,10 @@ type Summary struct {
 	Changes []string `json:"changes"`
 }
 
-// MVPDList is the answer of GET /_sim/mvpds.
-// It is low-level: see the package's doc.
-type MVPDList struct {
-	MVPDs []Summary `json:"mvpds"`
-}
-
 // MVPDs lists the scenarios. The first is also served at the root.
 func (c *Client) MVPDs(ctx context.Context) ([]Summary, error) {
-	list, err := fetch[MVPDList](ctx, c, http.MethodGet, "/mvpds", nil)
-	return list.MVPDs, err
+	list, err := fetch[api.List[Summary]](ctx, c, http.MethodGet, "/mvpds", nil)
+	return list["mvpds"], err
 }
 
 // MVPD controls one scenario of a simulator.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 )
 
 // Sandbox describes a sandbox.
@@ -17,12 +18,6 @@ type Sandbox struct {
 	MVPDs []scenarios.MVPDID `json:"mvpds"`
 	// Expires is the real time at which it goes, if nobody uses it.
 	Expires time.Time `json:"expires"`
-}
-
-// SandboxList is the answer of GET /_sim/sandboxes.
-// It is low-level: see the package's doc.
-type SandboxList struct {
-	Sandboxes []Sandbox `json:"sandboxes"`
 }
 
 // CreateSandbox makes a sandbox, in place of any of that name, and returns its client. The scenario is
@@ -48,6 +43,6 @@ func (c *Client) DeleteSandbox(ctx context.Context, name string) error {
 
 // Sandboxes lists the sandboxes by name.
 func (c *Client) Sandboxes(ctx context.Context) ([]Sandbox, error) {
-	list, err := fetch[SandboxList](ctx, c, http.MethodGet, "/sandboxes", nil)
-	return list.Sandboxes, err
+	list, err := fetch[api.List[Sandbox]](ctx, c, http.MethodGet, "/sandboxes", nil)
+	return list["sandboxes"], err
 }

@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -50,23 +51,9 @@ func (c *Client) FrameworkStatus(ctx context.Context, request FrameworkStatusReq
 	return send[SSOHeader](ctx, c, http.MethodPost, "/sso/apple/status", request)
 }
 
-// AppleRequest is the body of POST /_sim/sso/apple/response.
-// It is low-level: see the package's doc.
-type AppleRequest struct {
-	Subscriber subscribers.ID `json:"subscriber"`
-	// Request is a partner session's authenticationRequest.request.
-	Request string `json:"request"`
-}
-
-// AppleResponse is the answer of POST /_sim/sso/apple/response.
-// It is low-level: see the package's doc.
-type AppleResponse struct {
-	SAMLResponse string `json:"saml_response"`
-}
-
 // AppleSAMLResponse logs a subscriber in as Apple's partner framework would, for a partner session's
 // authenticationRequest.request. It returns the SAMLResponse that the app exchanges for a profile.
 func (c *Client) AppleSAMLResponse(ctx context.Context, subscriber subscribers.ID, request string) (string, error) {
-	response, err := send[AppleResponse](ctx, c, http.MethodPost, "/sso/apple/response", AppleRequest{subscriber, request})
+	response, err := send[api.AppleResponse](ctx, c, http.MethodPost, "/sso/apple/response", api.AppleRequest{Subscriber: subscriber, Request: request})
 	return response.SAMLResponse, err
 }

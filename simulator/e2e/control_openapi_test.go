@@ -19,6 +19,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
@@ -65,11 +66,11 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 		}
 	}
 	for _, body := range []any{
-		client.Problem{}, client.MVPDList{}, client.Grid{}, client.FaultList{}, client.Question{}, client.LoginRequest{},
-		client.Login{}, client.ReportList{}, client.TokenRequest{}, client.TokenCheck{}, client.Journal{}, control.PathList{},
-		client.Coverage{}, client.Findings{}, client.Clock{}, client.ClockChange{}, client.SandboxList{},
-		client.CodeLoginRequest{}, client.Selection{}, client.Ended{}, client.DeviceList{}, client.DeviceMove{},
-		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, client.AppleRequest{}, client.AppleResponse{},
+		client.Problem{}, client.Summary{}, client.Grid{}, client.Question{}, client.LoginRequest{},
+		client.Login{}, client.ReportList{}, api.TokenRequest{}, client.TokenCheck{}, client.Journal{}, control.PathList{},
+		client.Coverage{}, client.Findings{}, client.Clock{}, api.ClockChange{}, client.Sandbox{},
+		client.CodeLoginRequest{}, client.Selection{}, client.Ended{}, client.Device{}, api.DeviceMove{},
+		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, api.AppleRequest{}, api.AppleResponse{},
 	} {
 		typ := reflect.TypeOf(body)
 		if schemas[typ.Name()] == nil {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 )
 
 // Clock runs with real time until it is changed. The zero value is ready, and safe for concurrent use.
@@ -50,7 +51,7 @@ func (c *Clock) State() client.Clock {
 }
 
 // Change applies all parts of a change, or none.
-func (c *Clock) Change(change client.ClockChange) error {
+func (c *Clock) Change(change api.ClockChange) error {
 	c.changing.Lock()
 	defer c.changing.Unlock()
 	realNow := time.Now()

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 )
 
@@ -16,14 +16,14 @@ func TestClockAgainstRealTime(t *testing.T) {
 		start := time.Now()
 		// Each change is followed by a real minute.
 		for i, step := range []struct {
-			change client.ClockChange
+			change api.ClockChange
 			want   time.Duration
 		}{
-			{client.ClockChange{}, time.Minute},
-			{client.ClockChange{Advance: new(scenarios.Duration(time.Hour))}, 62 * time.Minute},
-			{client.ClockChange{Freeze: new(true)}, 62 * time.Minute},
-			{client.ClockChange{Set: new(start.Add(-time.Hour))}, -time.Hour},
-			{client.ClockChange{Freeze: new(false)}, -59 * time.Minute},
+			{api.ClockChange{}, time.Minute},
+			{api.ClockChange{Advance: new(scenarios.Duration(time.Hour))}, 62 * time.Minute},
+			{api.ClockChange{Freeze: new(true)}, 62 * time.Minute},
+			{api.ClockChange{Set: new(start.Add(-time.Hour))}, -time.Hour},
+			{api.ClockChange{Freeze: new(false)}, -59 * time.Minute},
 		} {
 			if err := c.Change(step.change); err != nil {
 				t.Fatal(err)

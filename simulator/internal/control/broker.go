@@ -5,7 +5,7 @@ import (
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -54,7 +54,7 @@ func ForgetPermits(c *Call) error {
 
 // VerifyToken checks a media token, and counts a valid one as used.
 func VerifyToken(c *Call) error {
-	request, err := decode[client.TokenRequest](c)
+	request, err := decode[api.TokenRequest](c)
 	if err != nil {
 		return err
 	}

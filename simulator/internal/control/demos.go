@@ -8,6 +8,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/player"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
@@ -73,7 +74,7 @@ func ListDemos(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, map[string][]demo{"demos": all})
+	return answer(c, http.StatusOK, api.ListOf("demos", all))
 }
 
 // StartDemo makes a sandbox for a script, in place of any of that name.

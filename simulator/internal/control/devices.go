@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
@@ -17,7 +18,8 @@ func ListDevices(c *Call) error {
 	if err := c.onlyParameters("search"); err != nil {
 		return err
 	}
-	moves, list := c.Process.Moves(), client.DeviceList{Devices: []client.Device{}}
+	var list []client.Device
+	moves := c.Process.Moves()
 	atRoot, search := c.Instance == c.Process.Root, strings.ToLower(c.Request.URL.Query().Get("search"))
 	add := func(snapshot *state.Snapshot) {
 		for _, seen := range snapshot.Broker.Devices(snapshot.Directory, snapshot.Now()) {
@@ -26,7 +28,7 @@ func ListDevices(c *Call) error {
 			words := strings.Join([]string{string(device.ID), device.Model, string(device.Subscriber), string(device.Code)}, "\n")
 			isHome := device.Sandbox == snapshot.Site.Sandbox || !atRoot && device.Sandbox == ""
 			if isHome && strings.Contains(strings.ToLower(words), search) {
-				list.Devices = append(list.Devices, device)
+				list = append(list, device)
 			}
 		}
 	}
@@ -36,8 +38,8 @@ func ListDevices(c *Call) error {
 			add(sandbox.Snapshot())
 		}
 	}
-	slices.SortStableFunc(list.Devices, func(a, b client.Device) int { return b.LastCall.Compare(a.LastCall) })
-	return answer(c, http.StatusOK, list)
+	slices.SortStableFunc(list, func(a, b client.Device) int { return b.LastCall.Compare(a.LastCall) })
+	return answer(c, http.StatusOK, api.ListOf("devices", list))
 }
 
 func describeDevice(snapshot *state.Snapshot, seen broker.DeviceState) client.Device {
@@ -58,7 +60,7 @@ func describeDevice(snapshot *state.Snapshot, seen broker.DeviceState) client.De
 
 // MoveDevice sends a device's calls to a sandbox, or back to the root. The device need not have called yet.
 func MoveDevice(c *Call) error {
-	move, err := decode[client.DeviceMove](c)
+	move, err := decode[api.DeviceMove](c)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
@@ -15,7 +15,7 @@ func ListFaults(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, client.FaultList{Faults: append([]scenarios.Fault{}, m.Scenario.Faults...)})
+	return answer(c, http.StatusOK, api.ListOf("faults", m.Scenario.Faults))
 }
 
 // AddFaults adds a fault and answers with it, or adds several and answers with their list.
@@ -28,11 +28,11 @@ func AddFaults(c *Call) error {
 	if err != nil {
 		return err
 	}
-	added := append([]scenarios.Fault{}, m.Scenario.Faults[before:]...)
+	added := m.Scenario.Faults[before:]
 	if len(added) == 1 {
 		return answer(c, http.StatusCreated, added[0])
 	}
-	return answer(c, http.StatusCreated, client.FaultList{Faults: added})
+	return answer(c, http.StatusCreated, api.ListOf("faults", added))
 }
 
 // DeleteFaults removes the named fault, or with no name all.

@@ -10,6 +10,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -36,7 +37,7 @@ func ListPackages(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, map[string][]string{"packages": slices.AppendSeq([]string{}, m.Scenario.Catalog.Packages())})
+	return answer(c, http.StatusOK, api.ListOf("packages", slices.Collect(m.Scenario.Catalog.Packages())))
 }
 
 // GetGrid decides a page of the catalog for a page of subscribers, and records nothing.

@@ -5,17 +5,18 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
 // ListMVPDs lists the scenarios.
 func ListMVPDs(c *Call) error {
-	list := client.MVPDList{MVPDs: []client.Summary{}}
+	var list []client.Summary
 	for _, m := range c.Snapshot.MVPDs {
-		list.MVPDs = append(list.MVPDs, c.summary(m))
+		list = append(list, c.summary(m))
 	}
-	return answer(c, http.StatusOK, list)
+	return answer(c, http.StatusOK, api.ListOf("mvpds", list))
 }
 
 func (c *Call) summary(m *state.HostedMVPD) client.Summary {

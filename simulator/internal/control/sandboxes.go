@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
@@ -32,11 +33,11 @@ func AtRoot(handler Handler) Handler {
 
 // ListSandboxes lists the sandboxes.
 func ListSandboxes(c *Call) error {
-	list := client.SandboxList{Sandboxes: []client.Sandbox{}}
+	var list []client.Sandbox
 	for _, sandbox := range c.Process.Sandboxes() {
-		list.Sandboxes = append(list.Sandboxes, c.describe(sandbox))
+		list = append(list, c.describe(sandbox))
 	}
-	return answer(c, http.StatusOK, list)
+	return answer(c, http.StatusOK, api.ListOf("sandboxes", list))
 }
 
 func (c *Call) describe(sandbox *state.Instance) client.Sandbox {

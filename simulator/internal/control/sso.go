@@ -8,6 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/samlidp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
@@ -96,7 +97,7 @@ func MakeFrameworkStatus(c *Call) error {
 
 // MakeAppleResponse logs a subscriber in for a partner session's SAML request, as Apple's framework would.
 func MakeAppleResponse(c *Call) error {
-	request, err := decode[client.AppleRequest](c)
+	request, err := decode[api.AppleRequest](c)
 	if err != nil {
 		return err
 	}
@@ -124,5 +125,5 @@ func MakeAppleResponse(c *Call) error {
 	if err != nil {
 		return problem(http.StatusUnprocessableEntity, "request: %s", err)
 	}
-	return answer(c, http.StatusOK, client.AppleResponse{SAMLResponse: base64.StdEncoding.EncodeToString(response)})
+	return answer(c, http.StatusOK, api.AppleResponse{SAMLResponse: base64.StdEncoding.EncodeToString(response)})
 }

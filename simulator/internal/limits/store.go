@@ -67,9 +67,6 @@ func (s *Store[K, V]) Put(key K, value V, expires time.Time) {
 	s.entries.Add(key, entry[V]{value, expires})
 }
 
-// Full reports whether a new key would push another out. A store whose entries stand for refusals must then take none.
-func (s *Store[K, V]) Full() bool { return s.Len() >= s.limit }
-
 // Evicted reports whether key is missing because it was evicted while live. Only the latest evictions are known.
 func (s *Store[K, V]) Evicted(key K) bool {
 	s.mu.Lock()

@@ -85,7 +85,7 @@ func TestOnlyALiveEntryCountsAsEvicted(t *testing.T) {
 	s.Put(1, 0, o.now)
 	s.Put(2, 0, o.now.Add(time.Hour))
 	s.Put(3, 0, time.Time{})
-	if o.evicted != nil || s.Evicted(1) || !s.Full() {
+	if o.evicted != nil || s.Evicted(1) {
 		t.Errorf("an expired entry gave the evictions %v", o.evicted)
 	}
 	s.Put(4, 0, time.Time{})

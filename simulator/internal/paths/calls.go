@@ -10,6 +10,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -117,5 +118,5 @@ func FreezeIfBrief(ttl scenarios.Duration) []client.SetupCall {
 	if time.Duration(ttl) >= time.Minute {
 		return nil
 	}
-	return []client.SetupCall{ControlPost("/clock", client.ClockChange{Freeze: new(true)})}
+	return []client.SetupCall{ControlPost("/clock", api.ClockChange{Freeze: new(true)})}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 )
 
@@ -54,7 +55,7 @@ func (s *Survey) ClockSetup(w *Witness, timed bool) []client.SetupCall {
 	}
 	switch {
 	case timed:
-		return []client.SetupCall{ControlPost("/clock", client.ClockChange{Set: &w.At, Freeze: new(true)})}
+		return []client.SetupCall{ControlPost("/clock", api.ClockChange{Set: &w.At, Freeze: new(true)})}
 	case w.Standing == policy.LoggedIn:
 		return FreezeIfBrief(s.Scenario.Login.TTL)
 	case w.Standing == policy.HomeBased:

@@ -13,6 +13,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 )
 
@@ -72,7 +73,7 @@ func (v *visit) control(call client.SetupCall, keep ...string) {
 }
 
 func (v *visit) advance(by scenarios.Duration) {
-	v.control(paths.ControlPost("/clock", client.ClockChange{Advance: &by}))
+	v.control(paths.ControlPost("/clock", api.ClockChange{Advance: &by}))
 }
 
 // send adds a request. Where the programmer has a throttle of its own, it comes a second after the last, on the simulator's clock.
@@ -142,7 +143,7 @@ func flood(v *visit) obstacle {
 	v.getToken()
 	v.floods = true
 	v.control(v.patchBroker(map[string]any{"throttle": true}))
-	v.control(paths.ControlPost("/clock", client.ClockChange{Freeze: new(true)}))
+	v.control(paths.ControlPost("/clock", api.ClockChange{Freeze: new(true)}))
 	for i := range devices {
 		v.useDevice(v.device + client.DeviceID("/"+strconv.Itoa(i)))
 		v.call(scenarios.EndpointProfiles)
