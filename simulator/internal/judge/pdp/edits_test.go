@@ -48,6 +48,10 @@ func edits(original *scenarios.Scenario, document map[string]any) iter.Seq[strin
 	return func(yield func(string) bool) {
 		e := editor{names, yield}
 		for _, key := range editedKeys {
+			// Among many accounts a single one is asked less, and the edits of each would be too many to try.
+			if key != "rules" && original.Subscribers.Len() > few {
+				continue
+			}
 			e.edit(key, "", document[key], func(value any) { document[key] = value })
 		}
 	}
@@ -145,4 +149,22 @@ func randomScenario(dice *rand.Rand) string {
 			maybe(5, "from", "2002-01-01T00:00:00Z", "2990-01-01T00:00:00Z"), pick("{decision: Deny}", "{decision: Deny}", "{decision: Permit}", "{grant: true}", "{ttl: 5m}"))
 	}
 	return b.String()
+}
+
+// crowdedScenario has too many accounts and channels for each to be tried on each condition, so that only their edges are.
+func crowdedScenario() string {
+	var b strings.Builder
+	b.WriteString("version: 1\nmvpd: {id: M}\nchannels:\n")
+	for i := range few + 5 {
+		fmt.Fprintf(&b, "  c%d: {network: n%d}\n", i, i%3)
+	}
+	b.WriteString("packages: {p: {channels: [n0]}, q: {channels: [n0, n1]}, r: {channels: [n2]}}\nsubscribers:\n")
+	for i := range 3 * few {
+		fmt.Fprintf(&b, "- {id: s%d, zip: \"%d\", packages: %s}\n", i, 10000+i*7%60, [...]string{"p", "q", "[q, r]"}[i/4%3])
+	}
+	return b.String() + `rules:
+- {when: {resource: [c1, c22], zip: [10010-10019, 10020-10024, "10030", "10031", "1005*"], not: {subscriber: [s2, s45]}}, then: {decision: Deny}}
+- {when: {resource: n2, package: [p, q], zip: 10005-10040, not: {zip: 10020-10022}}, then: {grant: true}}
+- {when: {subscriber: [s1, s11, s110], resource: "c4*"}, then: {decision: Permit}}
+`
 }

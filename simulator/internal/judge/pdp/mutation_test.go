@@ -20,6 +20,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
@@ -37,7 +38,7 @@ func TestEveryEditThatChangesADecisionFailsTheCheck(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			original, keys := loadDocument(document), keytest.Dir(t)
-			questions, _ := plan(t.Context(), original, scenarios.AuthorizeXACML, time.Now())
+			questions, _ := plan(t.Context(), new(judge.Run), original, scenarios.AuthorizeXACML, time.Now())
 			if fails(t, original, original, questions, keys) {
 				t.Fatal("the scenario itself fails")
 			}
@@ -85,6 +86,8 @@ func originals(t *testing.T) map[string]map[string]any {
 		scenario, err := scenarios.Loader{}.Upload([]byte(randomScenario(rand.New(rand.NewPCG(seed, 0)))))
 		add(fmt.Sprint("random-", seed), scenario, err)
 	}
+	scenario, err := scenarios.Loader{}.Upload([]byte(crowdedScenario()))
+	add("crowded", scenario, err)
 	return all
 }
 

@@ -185,3 +185,15 @@ func TestAScenarioWithNoAccountsPassesNoPDP(t *testing.T) {
 		t.Errorf("%v: %s", err, result.Summary())
 	}
 }
+
+func TestTheEdgesOfARequestorAreAskedOverSOAP(t *testing.T) {
+	t.Parallel()
+	const rule = "rules: [{when: {requestor: %s}, then: {decision: Deny}}]"
+	for served, says := range map[string]string{"other": "requestor acme from", `"acme*"`: "requestor acmex from"} {
+		p := servePDP(t, pdpScenario(t, fmt.Sprintf(rule, served)), scenarios.AuthorizeSOAP)
+		p.Scenario = pdpScenario(t, fmt.Sprintf(rule, "acme"))
+		if failed, text := failedPDPRules(t, p); !strings.HasPrefix(failed, "decision") || !strings.Contains(text, says) {
+			t.Errorf("served for %s, it fails %q:\n%s", served, failed, text)
+		}
+	}
+}

@@ -89,7 +89,9 @@ func Run(ctx context.Context, scenario *scenarios.Scenario, config Config, optio
 	if err == nil && signed && c.Form == scenarios.AuthorizeSOAP && len(c.Certificates) == 0 {
 		return nil, ErrNoCertificate
 	}
-	return c.do(ctx, options, func(ctx context.Context) ([]question, []string) { return plan(ctx, scenario, c.Form, time.Now()) })
+	return c.do(ctx, options, func(ctx context.Context) ([]question, []string) {
+		return plan(ctx, c.Run, scenario, c.Form, time.Now())
+	})
 }
 
 func newCheck(scenario *scenarios.Scenario, config Config) (*check, error) {
@@ -192,10 +194,12 @@ func (c *check) askAll(ctx context.Context, planned []question) error {
 	return c.askGroups(ctx, overlapped[:min(len(overlapped), later-len(twisted))], atOnce)
 }
 
-// sample keeps so many of the questions, in their order.
-func sample(all []question, count int, seed int64) (kept []question) {
-	for _, i := range slices.Sorted(slices.Values(rand.New(rand.NewPCG(uint64(seed), 0)).Perm(len(all))[:count])) {
-		kept = append(kept, all[i])
+// sample keeps so many of the questions, in their order. The first always stays, since it is the likeliest to be permitted.
+func sample(all []question, count int, seed int64) []question {
+	kept, others := []question{all[0]}, rand.New(rand.NewPCG(uint64(seed), 0)).Perm(len(all) - 1)[:count-1]
+	slices.Sort(others)
+	for _, i := range others {
+		kept = append(kept, all[1+i])
 	}
 	return kept
 }

@@ -3,6 +3,7 @@ package pdp
 import (
 	"context"
 	"fmt"
+	"iter"
 	"net/netip"
 	"slices"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -18,6 +20,8 @@ import (
 // that fact, so that a PDP which has the fact wrong gives another answer.
 type planner struct {
 	*search.Search
+	// run is told of the progress.
+	run      *judge.Run
 	scenario *scenarios.Scenario
 	now      time.Time
 	// askable has the choices that an outside PDP can be asked about.
@@ -43,8 +47,8 @@ type plannedKey struct {
 }
 
 // plan returns the questions about a scenario's facts at a time, and what they leave out.
-func plan(ctx context.Context, scenario *scenarios.Scenario, form scenarios.AuthorizationProtocol, now time.Time) (_ []question, notChecked []string) {
-	p := &planner{scenario: scenario, now: now, planned: map[plannedKey]bool{}}
+func plan(ctx context.Context, run *judge.Run, scenario *scenarios.Scenario, form scenarios.AuthorizationProtocol, now time.Time) (_ []question, notChecked []string) {
+	p := &planner{run: run, scenario: scenario, now: now, planned: map[plannedKey]bool{}}
 	conditions, probes := p.takeRulesApart()
 	p.Search = search.New(ctx, scenario, conditions, search.CommandSteps)
 	p.chooseAskable(ctx, form)
@@ -103,6 +107,23 @@ func (p *planner) accounts(ctx context.Context) (all []*search.Viewer) {
 	p.cutShort = !complete
 	p.leaveOut("%d generated subscribers, each of whom is like one that was asked about", p.scenario.Subscribers.Len()-len(all))
 	return all
+}
+
+// counted yields the items of a stage, and counts them off. It ends early if the search has.
+func counted[T any](p *planner, items []T, unit string) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		p.run.Expect(len(items), unit+" planned for")
+		for _, item := range items {
+			if !p.Spend(1) {
+				p.cutShort = true
+				return
+			}
+			if !yield(item) {
+				return
+			}
+			p.run.Did(1)
+		}
+	}
 }
 
 func filter[T any](all []T, keep func(T) bool) []T {

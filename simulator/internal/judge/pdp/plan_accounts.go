@@ -20,7 +20,7 @@ func (p *planner) planAccounts() {
 	accounts := p.askable.Viewers
 	share, seen, cut := max(2, accountQuestions/max(1, len(accounts))), map[string]bool{}, 0
 	anyLimits := slices.ContainsFunc(accounts, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
-	for _, v := range accounts {
+	for v := range counted(p, accounts, "accounts") {
 		a := accountPlan{planner: p, among: p.askable, group: "subscriber:" + string(v.ID), end: len(p.questions) + share}
 		a.among.Viewers = []*search.Viewer{v}
 		if like := fmt.Sprint(v.Status, v.MaxTVRating, "/", v.MaxMovieRating, v.BlockUnrated, v.HomeNetworks == nil, v.Packages == nil); !seen[like] {

@@ -29,8 +29,11 @@ type holder struct {
 }
 
 func (p *planner) offers() (all []*offer) {
-	byPackage := map[*catalog.Package]*offer{}
+	byPackage, sold := map[*catalog.Package]*offer{}, map[string]bool{}
 	for _, v := range filter(p.askable.Viewers, func(v *search.Viewer) bool { return v.Status == subscribers.Active }) {
+		for _, pack := range p.scenario.Catalog.Held(v.Subscriber) {
+			sold[pack.ID] = true
+		}
 		held, _ := p.holdings(v.Subscriber)
 		for i, name := range v.Packages {
 			pack := p.scenario.Catalog.Package(name)
@@ -42,6 +45,9 @@ func (p *planner) offers() (all []*offer) {
 			byPackage[pack].holders = append(byPackage[pack].holders, holder{v, otherwise})
 		}
 	}
+	if unsold := filter(slices.Collect(p.scenario.Catalog.Packages()), func(id string) bool { return !sold[id] }); len(unsold) > 0 {
+		p.leaveOut("packages that no active account has: %s", listSome(unsold))
+	}
 	return all
 }
 
@@ -51,7 +57,7 @@ func (p *planner) planCatalog() {
 	offers, indexOf := p.offers(), map[string]int{}
 	limited := filter(p.askable.Viewers, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
 	first := p.askable.Viewers[:min(len(p.askable.Viewers), firstAccountQuestions/len(p.askable.Titles))]
-	for _, t := range filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }) {
+	for t := range counted(p, filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }), "resources") {
 		group, among, channel := "resource:"+t.Name, p.askable, t.Resource
 		among.Titles, indexOf[t.Name] = []*search.Title{t}, t.Index
 		if channel.Kind == catalog.Content {

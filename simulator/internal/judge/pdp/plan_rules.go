@@ -78,7 +78,7 @@ func (p *planner) planRules(probes []probe) {
 	if unreached != nil {
 		p.leaveOut("rules that no question reaches, such as for a device, or for a requestor outside the form soap: %s", listSome(unreached))
 	}
-	for _, probe := range probes {
+	for probe := range counted(p, probes, "conditions") {
 		goals := p.whereMatters(probe.rule, probe.meets)
 		for _, among := range probe.part.edges(p, probe.when) {
 			p.ask("rule:"+p.scenario.Rules[probe.rule].Name, within(goals, among)...)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/sheettest"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 )
 
@@ -20,7 +21,7 @@ func TestALargeProviderTakesUnder40000Questions(t *testing.T) {
 	scenario, err := scenarios.Loader{}.Load(path)
 	testkit.Must(t, err)
 	for name, now := range map[string]time.Time{"before the season": sheettest.Opening().AddDate(0, 0, -1), "during six games": sheettest.Opening()} {
-		questions, notChecked := plan(t.Context(), scenario, scenarios.AuthorizeXACML, now)
+		questions, notChecked := plan(t.Context(), new(judge.Run), scenario, scenarios.AuthorizeXACML, now)
 		accounts := map[string]bool{}
 		for _, q := range questions {
 			accounts[string(q.subject)] = true
@@ -39,6 +40,6 @@ func BenchmarkPlanForALargeProvider(b *testing.B) {
 	scenario, err := scenarios.Loader{}.Load(path)
 	testkit.Must(b, err)
 	for b.Loop() {
-		plan(b.Context(), scenario, scenarios.AuthorizeXACML, sheettest.Opening())
+		plan(b.Context(), new(judge.Run), scenario, scenarios.AuthorizeXACML, sheettest.Opening())
 	}
 }
