@@ -135,25 +135,6 @@ func (f *reportFlags) asUsage(err error) error {
 	return usageErrorf("--%s: %v%s; --list shows them all", unknown.Option, err, didYouMean(unknown.Name, unknown.Names))
 }
 
-// judge is run for the commands that have yet to move to the runner.
-func (f *reportFlags) judge(cmd *cobra.Command, old func(context.Context, report.Selection, func(report.Case)) (*report.Report, error)) error {
-	return f.run(cmd, func(ctx context.Context, options report.Options) (*report.Report, error) {
-		var picked report.Selection
-		rules, _ := options.Pick(f.rules, nil)
-		for _, rule := range rules {
-			picked.Only = append(picked.Only, rule.ID)
-		}
-		result, err := old(ctx, picked, func(c report.Case) { cmd.PrintErrln(new(report.Report).ProgressLine(c)) })
-		if result != nil {
-			result.FailOn = f.failOn
-			if err != nil {
-				result.Stopped = err.Error()
-			}
-		}
-		return result, err
-	})
-}
-
 func (f *reportFlags) writeRules(w io.Writer, rules []report.Rule) error {
 	if f.json {
 		return writeJSON(w, map[string][]report.Rule{"rules": rules})

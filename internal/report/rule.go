@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"text/tabwriter"
 )
@@ -30,21 +29,6 @@ type Rule struct {
 	Source string `json:"source"`
 	// Harm says how breaking the rule would hurt in production.
 	Harm string `json:"harm"`
-}
-
-// Selection picks rules. The zero value picks all.
-type Selection struct {
-	Only, Skip []RuleID
-}
-
-// Has reports whether the rule is picked.
-func (s Selection) Has(id RuleID) bool {
-	return (len(s.Only) == 0 || slices.Contains(s.Only, id)) && !slices.Contains(s.Skip, id)
-}
-
-// Pick returns the rules that are picked.
-func (s Selection) Pick(rules []Rule) []Rule {
-	return slices.DeleteFunc(slices.Clone(rules), func(rule Rule) bool { return !s.Has(rule.ID) })
 }
 
 // WriteRules lists rules, each with its source on a line below.
