@@ -136,7 +136,9 @@ func testAdminToken(b tab) {
 	b.sees(".tile", markedChannel, "Unlocked")
 	for _, page := range [][3]string{
 		{"Journal", ".journal tr", markedSubscriber},
-		{"Sequence", ".devices", "console-"},
+		{"Sequence", ".empty", "Pick a device"},
+		{"Devices", ".device", "console-"},
+		{"Demo", ".narration", "locked channel"},
 		{"Findings", ".card", "calls of apps"},
 		{"Grid", ".grid", markedSubscriber},
 		{"Try", ".command", base + "/sandbox/mine/mvpd/Marked/xacml"},

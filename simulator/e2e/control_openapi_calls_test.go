@@ -40,7 +40,7 @@ func useBroker(t *testing.T, control *client.Client) fromBroker {
 	testkit.Must(t, err)
 	session := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions/sso/Apple", "domainName=example.com&redirectUrl=https://example.com/",
 		bearer, device("apple-tv"), status.Name+": "+status.Value)
-	testkit.Call(t, "PATCH", control.URL()+"/_sim/mvpds/ExampleCable/broker", `{"temp_passes": [{"id": "Preview", "duration": "1h"}]}`).Expect(t, 200)
+	testkit.Call(t, "PATCH", control.URL()+"/_sim/mvpds/ExampleCable/broker", `{"temp_passes": [{"id": "Preview", "ttl": "1h"}]}`).Expect(t, 200)
 	testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/decisions/authorize/Preview", `{"resources": ["NewsNow"]}`, asJSON, bearer, device("on-a-pass"))
 	onScreen := testkit.Call(t, "POST", control.URL()+"/api/v2/Acme/sessions", "", bearer, device("roku"))
 	return fromBroker{mediaToken: value(permit, "serializedToken"), appleRequest: value(session, "request"), code: value(onScreen, "code")}

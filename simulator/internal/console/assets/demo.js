@@ -1,6 +1,6 @@
 // Plays a script in a sandbox of its own, for an audience.
 import { control, mvpdPath } from "./control.js";
-import { button, card, field, heading, problemLine, select } from "./controls.js";
+import { button, card, heading, problemLine, select } from "./controls.js";
 import { diagram } from "./diagram.js";
 import { fill, h } from "./dom.js";
 import { randomID } from "./encoding.js";
@@ -30,8 +30,8 @@ export function demoPage({ parameters, signal, remember }) {
   const [narration, progress] = [h("p", { class: "narration" }), h("p", { class: "muted" })];
   const [play, next] = [button("Play", () => (playing ? pause() : playOn()), { class: "primary" }), button("Next", () => byHand(playStep))];
   const panel = withPanel([
-    h("section", { class: "card stack", "aria-live": "polite" }, progress, narration, outcome),
-    h("div", { class: "columns" }, card("", screen, tiles), card("Between app, broker and MVPD", hops))]);
+    h("section", { class: "card stack", "aria-live": "polite" }, progress, narration),
+    h("div", { class: "columns" }, card("", screen, tiles), card("Between app, broker and MVPD", hops, outcome))]);
   const open = (entry) => panel.show(entryTitle(entry), entryDetail(entry, open));
   // seen has, for each viewer, the last answer about each resource: the locks are what the app was told.
   let demo, step, channels, viewer, seen, lastEntry, playing;
@@ -115,9 +115,8 @@ export function demoPage({ parameters, signal, remember }) {
       });
     };
     choose(parameters.demo);
-    fill(picker, field("Demo", select("demo", demos.map(nameOf), nameOf(demo), { onchange })));
+    fill(picker, select("demo", demos.map(nameOf), nameOf(demo), { onchange, "aria-label": "Demo" }));
     await restart();
   });
-  return [heading("Demo", "A script, played in a sandbox of its own, so that it disturbs nobody."),
-    h("div", { class: "toolbar" }, picker, play, next, button("Restart", () => byHand(restart))), problem.element, panel.element];
+  return [heading("Demo", "A script, played in a sandbox of its own, so that it disturbs nobody.", picker, play, next, button("Restart", () => byHand(restart))), problem.element, panel.element];
 }

@@ -76,9 +76,8 @@ export function devicesPage({ mvpd, parameters, signal, link, remember }) {
         device.subscriber && act("Expire login", "its login has expired.", () => send("/profiles/expire", alone())),
         act("Expire token", "its access token has expired.", () => send("/access-tokens/expire", alone())),
         device.pass && act("Reset pass", "its pass is as new.", () => send("/passes/reset", alone())),
-        Object.keys(troubles).filter((kind) => kind !== device.trouble).map((kind) =>
-          act(`Provider ${kind}`, `its provider is ${kind}.`, () => setTrouble(device, kind, homeOf(device)))),
-        device.trouble && act("Back to normal", "its provider is back to normal.", () => setTrouble(device, undefined, homeOf(device))));
+        Object.keys(troubles).map((kind) => act(`Provider ${kind}`, `its provider is ${kind}.`, () => setTrouble(device, kind, homeOf(device)))),
+        act("Back to normal", "its provider is back to normal.", () => setTrouble(device, undefined, homeOf(device))));
       const onchange = ({ target }) => attempt("moved.", () => control(`/devices/${encodeURIComponent(device.id)}`, { method: "PUT", body: { sandbox: target.value }, from: root }));
       if (places !== (places = JSON.stringify([sandboxes, device.sandbox]))) {
         fill(place, sandboxes.length > 0 && field("Its calls go to", select("sandbox", [["", "No sandbox"], ...sandboxes], device.sandbox ?? sandbox, { onchange, "data-key": "sandbox" })));
