@@ -83,7 +83,8 @@ func TestTokenVerify(t *testing.T) {
 	verify(1, `^INVALID_RESOURCE_ID\n`, "--resource", "Cinema")
 	verify(1, `^INVALID_TOKEN_FORMAT\n$`, "junk")
 	verify(1, `^INVALID_SIGNATURE\n$`, "--url", stranger.url)
-	verify(1, `401`, "--admin-token", "wrong")
+	// A playback server has no admin token, so verifying asks for none.
+	verify(0, `^VALID_TOKEN\n`, "--admin-token", "wrong")
 
 	if err := control.AdvanceClock(t.Context(), time.Hour); err != nil {
 		t.Fatal(err)
