@@ -8,10 +8,12 @@ import (
 	"crypto/x509"
 	"encoding/json"
 	"encoding/pem"
+	"fmt"
 	"io"
 	"log"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -19,7 +21,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -134,4 +138,39 @@ func TestAnObligationCountsOnlyForTheDecisionOfItsFulfillOn(t *testing.T) {
 	enforce("Permit", odd, "", "authorization_denied_by_mvpd")
 	enforce("Deny", parental, "Permit", "authorization_denied_by_mvpd")
 	enforce("Deny", parental, "Deny", "authorization_denied_by_parental_controls")
+}
+
+func TestAnAccountsTokenReachesOnlyTheOutsidePDP(t *testing.T) {
+	t.Parallel()
+	const decoded = "bobs real credential???"
+	token := encode(decoded)
+	spellings := []string{strings.TrimRight(token, "="), url.QueryEscape(token), encode(token), decoded}
+	quoted := strings.Join(spellings, " ")
+	for name, answer := range map[string]string{
+		"a message": xacmlResponse("><Decision>Deny</Decision><Status><StatusMessage>" + quoted + "</StatusMessage></Status>"),
+		"a fault that is cut within the token": `<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body><s:Fault><faultstring>` +
+			strings.Repeat(".", 975) + token + `</faultstring></s:Fault></s:Body></s:Envelope>`,
+	} {
+		pdp := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if query, _ := io.ReadAll(r.Body); r.FormValue("uuID") != token && !strings.Contains(string(query), token) {
+				t.Errorf("the PDP got no token in %s%s", r.URL, query)
+			}
+			w.Header().Set("WWW-Authenticate", "Bearer error_description="+token)
+			_, _ = io.WriteString(w, answer)
+		}))
+		defer pdp.Close()
+		scenario := "version: 1\nmvpd: {id: Tiny}\nsubscribers: [{id: bob, tokens: ['" + token + "']}]\n" +
+			"broker: {timeout: 1m, verify_pdp: false, authorization: soap, pdp_url: '" + pdp.URL + "'}"
+		a := start(t, must(strconv.Unquote(fileOf(t, []byte(scenario))))(t)).login("bob")
+		for _, form := range []string{"xacml", "soap", "rest"} {
+			a.patch(`{"authorization": "` + form + `"}`)
+			told := fmt.Sprint(a.ask("authorize", "News").has(200).body, a.journal(client.Filter{}))
+			same(t, "the journal has the query, masked", strings.Contains(told, "asked an outside PDP") && strings.Contains(told, secret.Mask), true)
+			for _, spelling := range append(spellings, token[:12]) {
+				if strings.Contains(told, spelling) {
+					t.Errorf("%s, %s: %s is in %s", name, form, spelling, told)
+				}
+			}
+		}
+	}
 }

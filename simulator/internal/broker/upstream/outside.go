@@ -2,7 +2,11 @@ package upstream
 
 import (
 	"cmp"
+	"encoding/base64"
+	"html"
+	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -40,8 +44,8 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	started := time.Now()
 	rulings, err := c.put(pdp, question)
 
-	// A PDP may quote the request in its messages.
-	mask := credentialsIn(settings.PDPURL)
+	// The journal shows the request, and a PDP may quote it in its messages.
+	mask := secret.Values(slices.Concat(credentialsIn(settings.PDPURL), spellingsOf(c.ListedTokens))...)
 	for i := range rulings {
 		rulings[i].Message = mask.Replace(rulings[i].Message)
 	}
@@ -60,8 +64,8 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	return rulings, err
 }
 
-// credentialsIn masks the password and the query of a PDP's URL, and each of the query's values that is long enough to be a key.
-func credentialsIn(pdpURL string) *strings.Replacer {
+// credentialsIn lists the password and the query of a PDP's URL, and each of the query's values that is long enough to be a key.
+func credentialsIn(pdpURL string) []string {
 	const shortestKey = 8
 	address, _ := url.Parse(pdpURL) // the scenario has loaded
 	password, _ := address.User.Password()
@@ -69,15 +73,41 @@ func credentialsIn(pdpURL string) *strings.Replacer {
 	for _, values := range address.Query() {
 		secrets = append(secrets, slices.DeleteFunc(values, func(value string) bool { return len(value) < shortestKey })...)
 	}
-	return secret.Values(secrets...)
+	return secrets
+}
+
+// tokenPiece is long enough not to stand in a message by chance. Masking each piece hides a token that was escaped or cut short.
+var tokenPiece = regexp.MustCompile(`[[:alnum:]]{12}`)
+
+// spellingsOf lists the ways in which a message may hold accounts' tokens: as they are, as base64, and decoded from it.
+func spellingsOf(tokens []string) (all []string) {
+	const shortestDecoded = 4
+	for _, token := range tokens {
+		unpadded := strings.TrimRight(token, "=")
+		all = append(all, token, unpadded, html.EscapeString(token), base64.RawStdEncoding.EncodeToString([]byte(token)))
+		all = append(all, tokenPiece.FindAllString(token, -1)...)
+		if decoded, err := base64.RawStdEncoding.DecodeString(unpadded); err == nil && len(decoded) >= shortestDecoded {
+			all = append(all, string(decoded))
+		}
+	}
+	return all
 }
 
 // recordOf is for the observers, since no route of the simulator sees an exchange with an outside PDP.
 func recordOf(x *actor.Exchange, mask *strings.Replacer) *exchange.Record {
-	record := &exchange.Record{Request: x.Request.Clone(x.Request.Context()), Body: x.RequestBody}
+	record := &exchange.Record{Request: x.Request.Clone(x.Request.Context()), Body: []byte(mask.Replace(string(x.RequestBody)))}
 	record.Request.URL.User, record.Request.URL.RawQuery = nil, mask.Replace(x.Request.URL.RawQuery)
-	if x.Status != 0 {
-		record.Reply = &fault.Reply{Status: x.Status, Header: x.Header, Body: []byte(mask.Replace(string(x.Body)))}
+	if x.Status == 0 {
+		return record
+	}
+	body := x.Body
+	// In UTF-16, no secret would be found.
+	if decoded, err := xacml.DecodeText(body, x.Header.Get("Content-Type")); err == nil {
+		body = decoded
+	}
+	record.Reply = &fault.Reply{Status: x.Status, Header: http.Header{}, Body: []byte(mask.Replace(string(body)))}
+	for name, values := range x.Header {
+		record.Reply.Header.Set(name, mask.Replace(strings.Join(values, ", ")))
 	}
 	return record
 }
