@@ -12,6 +12,7 @@ import (
 	"github.com/rs/cors"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/restv2"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
@@ -36,9 +37,12 @@ var router = sync.OnceValue(func() *mux.Router {
 	pages.Use(anyOrigin.Handler)
 	brokerPageRoutes(pages)
 
-	publicControlRoutes(root.PathPrefix(controlPrefix).Subrouter())
+	public := root.PathPrefix(controlPrefix).Subrouter()
+	public.Use(guard((*control.Guard).AdmitToPublic))
+	publicControlRoutes(public)
+
 	guarded := root.PathPrefix(controlPrefix).Subrouter()
-	guarded.Use(guard)
+	guarded.Use(guard((*control.Guard).Admit))
 	controlRoutes(guarded)
 	guarded.NewRoute().Handler(unrouted)
 
@@ -62,13 +66,15 @@ var anyOrigin = cors.New(cors.Options{
 	MaxAge:              600,
 })
 
-// guard is the middleware of the control API.
-func guard(next http.Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if callOf(r).simulator.guard.Admit(w, r) {
-			next.ServeHTTP(w, r)
-		}
-	})
+// guard makes the middleware of the control API.
+func guard(admit func(*control.Guard, http.ResponseWriter, *http.Request) bool) mux.MiddlewareFunc {
+	return func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if admit(&callOf(r).simulator.guard, w, r) {
+				next.ServeHTTP(w, r)
+			}
+		})
+	}
 }
 
 // ServeHTTP serves every route, at the root and under /sandbox/{name}.

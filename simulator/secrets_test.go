@@ -12,6 +12,7 @@ import (
 )
 
 const withSecrets = testkit.Tiny + `login: {clients: [{id: partner, secret: s3cret-oauth}]}
+faults: {endpoint: oauth, when: {subscriber: bob}, fail: rotate-refresh-token}
 broker:
   applications: [{service_provider: Demo, client_id: app, client_secret: s3cret-app}]
 `
@@ -39,6 +40,10 @@ func TestAMaskedSecretThatIsSentBackKeepsTheStoredOne(t *testing.T) {
 	scenario := expectNoSecret(t, testkit.Call(t, "GET", mvpd, "").Expect(t, 200, `"secret":"[hidden]"`, `"client_secret":"[hidden]"`))
 	broker := expectNoSecret(t, testkit.Call(t, "GET", mvpd+"/broker", "").Expect(t, 200))
 
+	for _, path := range []string{mvpd + "/paths", sim.URL + "/_sim/coverage?all=true"} {
+		expectNoSecret(t, testkit.Call(t, "GET", path, "").Expect(t, 200, "client_secret=%5Bhidden%5D"))
+	}
+
 	testkit.Call(t, "PUT", mvpd, scenario).Expect(t, 200)
 	expectNoSecret(t, testkit.Call(t, "PATCH", mvpd+"/broker", broker).Expect(t, 200))
 	expectSecretsWork(t, sim.URL)
@@ -56,6 +61,12 @@ func TestThePDPsURLIsMaskedAndStaysRefused(t *testing.T) {
 	const shown = `"https://[hidden]@pdp.example.com/xacml?[hidden]"`
 	scenario := expectNoSecret(t, testkit.Call(t, "GET", mvpd, "").Expect(t, 200, shown))
 	broker := expectNoSecret(t, testkit.Call(t, "GET", mvpd+"/broker", "").Expect(t, 200, shown))
+	expectNoSecret(t, testkit.Call(t, "PATCH", mvpd+"/subscribers/alice", `{"tokens": ["s3cret"]}`).Expect(t, 200))
+	for _, path := range []string{"", "/subscribers", "/grid"} {
+		expectNoSecret(t, testkit.Call(t, "GET", mvpd+path, "").Expect(t, 200, `"tokens":["[hidden]"]`))
+	}
+	testkit.Call(t, "PATCH", mvpd+"/subscribers/alice", `{"tokens": ["[hidden]"]}`).Expect(t, 200)
+	testkit.Call(t, "PATCH", mvpd+"/subscribers/bob", `{"tokens": ["s3cret"]}`).Expect(t, 422, "alice")
 	testkit.Call(t, "PATCH", mvpd+"/broker", broker).Expect(t, 200, shown)
 	testkit.Call(t, "PATCH", mvpd+"/broker", `{"pdp_url": "https://[hidden]@other.example.com/xacml?[hidden]"}`).Expect(t, 422, "pdp_url")
 	testkit.Call(t, "PUT", mvpd, scenario).Expect(t, 422, "pdp_url")

@@ -13,11 +13,16 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/text"
 )
 
+func (p Place) hintingAtLineBreaks(source string) Place {
+	if p.Files == nil && lostItsLineBreaks(source) {
+		return p.Hint("; if this was a file, curl -d has dropped its line breaks: use --data-binary")
+	}
+	return p
+}
+
 // syntaxMistake places a parser's error, and adds its usual cause. The place is the start of the source.
 func (p Place) syntaxMistake(source string, err error) {
-	if p.Files == nil && lostItsLineBreaks(source) {
-		p.hint = "; if this was a file, curl -d has dropped its line breaks: use --data-binary"
-	}
+	p = p.hintingAtLineBreaks(source)
 	atOffset := func(offset int) Place { return p.In(p.position.after(source[:offset])).Hint(p.hint) }
 	var jsonErr *json.SyntaxError
 	if looksLikeJSON(source) && errors.As(json.Unmarshal([]byte(source), new(json.RawMessage)), &jsonErr) {

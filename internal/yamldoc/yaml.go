@@ -17,7 +17,7 @@ func (p Place) parseYAML(source, opening string) *node {
 		var doc yaml.Node
 		switch err := decoder.Decode(&doc); {
 		case errors.Is(err, io.EOF) && root == nil:
-			p.Wrong("there is nothing here; %s", opening)
+			p.hintingAtLineBreaks(source).Wrong("there is nothing here; %s", opening)
 			return nil
 		case errors.Is(err, io.EOF):
 			return p.convert(root)

@@ -118,6 +118,7 @@ func answer[T any](c *Call, status int, value T) error {
 	if err != nil {
 		return err
 	}
+	body = c.withoutOutsideTokens(body)
 	c.endWork()
 	limits.RenewDeadline(c.Writer)
 	write(c.Writer, status, "application/json", body)

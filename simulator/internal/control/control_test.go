@@ -167,7 +167,7 @@ func TestControlRefusesABadChangeWhole(t *testing.T) {
 		{"POST " + tiny + "/faults", `first: 1fail: reset`, 422, "--data-binary"},
 		{"PUT " + tiny, "# Tiny" + strings.ReplaceAll(testkit.Tiny, "\n", ""), 422, "--data-binary"},
 		{"POST /_sim/reset?mvpd=Other", "", 400, "takes no parameters"},
-		{"DELETE " + tiny + "/broker/permits?subscriber=bob", "", 400, "takes no parameters"},
+		{"DELETE " + tiny + "/broker/permits?device=tv", "", 400, "device"},
 		{"DELETE " + tiny + "/faults/other", "", 404, "no fault"},
 		{"DELETE " + tiny + "/faults?name=other", "", 400, "faults/{name}"},
 		{"DELETE " + tiny + "/faults/", "", 404, "no route"},

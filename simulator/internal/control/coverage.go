@@ -32,7 +32,7 @@ func ListPaths(c *Call) error {
 }
 
 func subjectOf(snapshot *state.Snapshot, m *state.HostedMVPD) paths.Subject {
-	return m.Tally.Subject(m.Scenario, m == snapshot.MVPDs[0])
+	return m.Tally.Subject(masked(m.Scenario), m == snapshot.MVPDs[0])
 }
 
 func (c *Call) pathSet() (client.PathSet, error) {
@@ -135,7 +135,7 @@ func (c *Call) countedAnywhere(only scenarios.MVPDID) (all []counted, leftOut in
 	}
 	root := c.Process.Root.Snapshot()
 	for _, total := range totals {
-		subject := paths.Subject{Scenario: total.Scenario, Faults: total.Scenario.Faults}
+		subject := paths.Subject{Scenario: masked(total.Scenario), Faults: total.Scenario.Faults}
 		if m, err := root.MVPD(total.Scenario.MVPD.ID); err == nil {
 			subject = subjectOf(root, m)
 		}

@@ -23,11 +23,19 @@ type Guard struct {
 	AllowedHosts []string
 }
 
-// Admit reports whether a request may go on. If not, it has been answered.
+// AdmitToPublic reports whether a request may go on to a route that needs no token. If not, it has been answered.
+func (g *Guard) AdmitToPublic(w http.ResponseWriter, r *http.Request) bool {
+	if g.crossOrigin(r) {
+		Refuse(w, http.StatusForbidden, "the control API takes no request from a page of another origin")
+		return false
+	}
+	return true
+}
+
+// Admit is [Guard.AdmitToPublic] for the other routes.
 func (g *Guard) Admit(w http.ResponseWriter, r *http.Request) bool {
 	switch {
-	case g.crossOrigin(r):
-		Refuse(w, http.StatusForbidden, "the control API takes no request from a page of another origin")
+	case !g.AdmitToPublic(w, r):
 	case subtle.ConstantTimeCompare([]byte(exchange.Bearer(r)), []byte(g.AdminToken)) == 1:
 		return true
 	case !g.TrustsAll && (!g.TrustsLoopback || fromElsewhere(r)):

@@ -12,7 +12,8 @@ x-anchors:
 Decision: {type: string, enum: [Permit, Deny, NotApplicable, Indeterminate]}
 Reason:
   type: string
-  enum: [malformed-request, missing-attribute, unknown-subscriber, login-ended, rule, account-inactive, unsupported-action,
+  description: Empty where the broker has decided alone, by degradation or a temporary pass.
+  enum: ['', malformed-request, missing-attribute, unknown-subscriber, login-ended, rule, account-inactive, unsupported-action,
     unknown-resource, not-subscribed, left-home, in-home-only, parental-control, entitled, fault]
 Endpoint:
   type: string

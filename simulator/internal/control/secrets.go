@@ -1,8 +1,10 @@
 package control
 
 import (
+	"bytes"
 	"encoding/json"
 	"net/http"
+	"regexp"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
@@ -83,4 +85,28 @@ func withoutShownURL(patch []byte, stored string) []byte {
 	delete(fields, "pdp_url")
 	rest, _ := json.Marshal(fields) // it has just been read
 	return rest
+}
+
+// tokenList finds a subscriber's tokens in JSON.
+var tokenList = regexp.MustCompile(`"tokens"\s*:\s*\[(?:\s*"(?:[^"\\]|\\.)*"\s*,?)*\s*\]`)
+
+const maskedTokens = `"tokens":["` + secret.Mask + `"]`
+
+// withoutOutsideTokens masks the subscribers' tokens of a scenario with an outside PDP, where they are real credentials.
+func (c *Call) withoutOutsideTokens(body []byte) []byte {
+	if m, unknown := c.mvpd(); unknown != nil || m.Scenario.Broker.PDPURL == "" {
+		return body
+	}
+	return tokenList.ReplaceAllLiteral(body, []byte(maskedTokens))
+}
+
+// withStoredTokens puts a subscriber's tokens in place of those that were sent back masked.
+func withStoredTokens(body []byte, stored []string) []byte {
+	return tokenList.ReplaceAllFunc(body, func(sent []byte) []byte {
+		if !bytes.Contains(sent, []byte(secret.Mask)) {
+			return sent
+		}
+		list, _ := json.Marshal(stored) // texts always encode
+		return append([]byte(`"tokens":`), list...)
+	})
 }

@@ -136,7 +136,8 @@ func (c *Call) changeSubscriber(edit func(s *scenarios.Scenario, unknown error) 
 			return !before && !after
 		},
 		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
-			_, unknown := find(s, id)
+			stored, unknown := find(s, id)
+			c.body = withStoredTokens(c.body, stored.Tokens)
 			return edit(s, unknown)
 		},
 	})

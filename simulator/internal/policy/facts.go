@@ -15,8 +15,10 @@ import (
 // be read, unless the dialect ignores those; the other facts are set all the same.
 func Describe(s *scenarios.Scenario, id, channel string, ratings []string) (match.Facts, error) {
 	facts := match.Facts{Requested: cmp.Or(id, channel), Resource: s.Catalog.Resource(id)}
-	if facts.Resource == nil && facts.Requested != "" {
-		facts.Resource = cmp.Or(s.Catalog.Resource(channel), s.Catalog.Fallback())
+	if named := s.Catalog.Resource(channel); isAnotherChannel(facts.Resource, named) {
+		facts.Resource = named
+	} else if facts.Resource == nil && facts.Requested != "" {
+		facts.Resource = cmp.Or(named, s.Catalog.Fallback())
 	}
 	if s.Dialect.ChannelOnly {
 		ratings = nil
@@ -37,4 +39,9 @@ func Describe(s *scenarios.Scenario, id, channel string, ratings []string) (matc
 		}
 	}
 	return facts, nil
+}
+
+// isAnotherChannel holds where an item's id, such as 101, happens to be that of a channel or network that the request does not name.
+func isAnotherChannel(byID, named *catalog.Resource) bool {
+	return byID != nil && named != nil && byID.Kind != catalog.Content && byID != named && byID.Parent != named
 }
