@@ -12,8 +12,7 @@ x-anchors:
 Decision: {type: string, enum: [Permit, Deny, NotApplicable, Indeterminate]}
 Reason:
   type: string
-  description: Empty where the broker has decided alone, by degradation or a temporary pass.
-  enum: ['', malformed-request, missing-attribute, unknown-subscriber, login-ended, rule, account-inactive, unsupported-action,
+  enum: [malformed-request, missing-attribute, unknown-subscriber, login-ended, rule, account-inactive, unsupported-action,
     unknown-resource, not-subscribed, left-home, in-home-only, parental-control, entitled, fault]
 Endpoint:
   type: string
@@ -127,7 +126,7 @@ Verdict:
     message: *text
     rule: *text
     decision: {$ref: '#/components/schemas/Decision'}
-    reason: {$ref: '#/components/schemas/Reason'}
+    reason: {anyOf: [{$ref: '#/components/schemas/Reason'}, {type: string, enum: ['']}], description: 'Empty where the broker has decided alone, as for a temporary pass.'}
     status: {type: string, enum: [ok, processing-error, missing-attribute, syntax-error]}
     obligations: *texts
     ttl_seconds: *integer
