@@ -1,17 +1,18 @@
 // Package keys makes the simulator's keys on first need, and keeps them in memory or in a folder.
 //
-// The folder holds up to three plain PEM files, each a private key together with its certificate, so
-// that a crash can never part the two:
+// The folder holds plain PEM files, each a private key together with its certificate, so that a
+// crash can never part the two:
 //
-//	signing.pem        the RSA key that signs SAML messages and media tokens
-//	tls.pem            the key of the TLS listener, with its chain
-//	tls-authority.pem  the key of the CA that signs tls.pem
+//	signing.pem          the RSA key that signs SAML messages and media tokens
+//	tls.pem              the key of the TLS listener, with its chain
+//	tls-authority.pem    the key of the CA that signs tls.pem
+//	tls-self-signed.pem  what tls.pem held before the folder had a CA; it is never read
 //
 // They are written atomically, as PKCS #8, with mode 0600 in a folder of mode 0700. Users may bring
 // their own: the blocks in any order (of several certificates, the key's own comes first), the key
 // unencrypted in PKCS #1, PKCS #8 or SEC 1, with a byte order mark, CRLF or text between the blocks.
 // Other files in the folder are ignored. signing.pem is never replaced; tls.pem only if the simulator
-// made it, and it has expired or lacks a host.
+// made it, and it has expired, or lacks a host or a CA.
 package keys
 
 import (
@@ -24,9 +25,10 @@ import (
 )
 
 const (
-	signingFile   = "signing.pem"
-	tlsFile       = "tls.pem"
-	authorityFile = "tls-authority.pem"
+	signingFile    = "signing.pem"
+	tlsFile        = "tls.pem"
+	authorityFile  = "tls-authority.pem"
+	selfSignedFile = "tls-self-signed.pem"
 )
 
 // Store hands out keys. It is safe for concurrent use, and a failure is tried again at the next call.

@@ -26,7 +26,7 @@ const (
 )
 
 // TLS returns a certificate for localhost, 127.0.0.1, ::1 and hosts, with the store's CA last in its
-// chain. It stays the same until it expires or lacks one of the hosts, and so does one that has no CA.
+// chain. It stays the same until it expires or lacks one of the hosts. The user's own is never replaced.
 func (s *Store) TLS(hosts []string) (tls.Certificate, error) {
 	names, err := hostNames(hosts)
 	if err != nil {
@@ -43,23 +43,44 @@ func (s *Store) TLS(hosts []string) (tls.Certificate, error) {
 	}
 	kept, err := s.read(tlsFile)
 	if errors.Is(err, fs.ErrNotExist) {
-		return s.makeTLS(names, time.Now())
+		key, err := newTLSKey()
+		if err != nil {
+			return tls.Certificate{}, err
+		}
+		return s.makeTLS(key, names, time.Now())
 	} else if err != nil {
 		return tls.Certificate{}, err
 	}
-	lack := shortcoming(kept.Leaf, names)
-	if lack == nil {
+	lack, usersOwn := shortcoming(kept.Leaf, names), kept.Leaf.Subject.CommonName != tlsCommonName
+	switch {
+	case lack == nil && (usersOwn || hasAuthority(kept)):
 		return kept, nil
-	}
-	if kept.Leaf.Subject.CommonName != tlsCommonName {
+	case usersOwn:
 		return tls.Certificate{}, unusable(s.path(tlsFile), lack)
 	}
-	// The earlier names stay, so that processes with different hosts can share a folder.
-	made, err := s.makeTLS(slices.Concat(names, namesOf(kept.Leaf)), time.Now())
-	if err != nil {
-		return tls.Certificate{}, fmt.Errorf("%w: %w", lack, err)
+	renewed, err := s.renewTLS(kept, names)
+	switch {
+	case err == nil:
+		return renewed, nil
+	case lack == nil:
+		return kept, nil // a folder that cannot be written still serves, with no CA
 	}
-	return made, nil
+	return tls.Certificate{}, fmt.Errorf("%w: %w", lack, err)
+}
+
+// hasAuthority is false for the self-signed certificate that earlier versions made.
+func hasAuthority(made tls.Certificate) bool { return len(made.Certificate) > 1 }
+
+// renewTLS keeps the key, which clients may have pinned, and the earlier names, so that processes
+// with different hosts can share a folder.
+func (s *Store) renewTLS(old tls.Certificate, names []string) (tls.Certificate, error) {
+	key := old.PrivateKey.(crypto.Signer) // as is each kind that crypto/tls reads
+	if !hasAuthority(old) {
+		if _, err := s.write(selfSignedFile, key, old.Leaf.Raw); err != nil {
+			return tls.Certificate{}, err
+		}
+	}
+	return s.makeTLS(key, slices.Concat(names, namesOf(old.Leaf)), time.Now())
 }
 
 func (s *Store) read(file string) (tls.Certificate, error) {
@@ -87,7 +108,7 @@ func (s *Store) write(file string, key crypto.Signer, chain ...[]byte) (tls.Cert
 	return decode(text)
 }
 
-func (s *Store) makeTLS(names []string, now time.Time) (tls.Certificate, error) {
+func (s *Store) makeTLS(key crypto.Signer, names []string, now time.Time) (tls.Certificate, error) {
 	template := &x509.Certificate{
 		Subject:               pkix.Name{Organization: []string{organization}, CommonName: tlsCommonName},
 		NotBefore:             now.Add(-backdating),
@@ -106,10 +127,6 @@ func (s *Store) makeTLS(names []string, now time.Time) (tls.Certificate, error) 
 		}
 	}
 	authority, err := s.authorityFor(template)
-	if err != nil {
-		return tls.Certificate{}, err
-	}
-	key, err := newTLSKey()
 	if err != nil {
 		return tls.Certificate{}, err
 	}

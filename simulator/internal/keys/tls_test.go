@@ -29,7 +29,7 @@ func TestTLSIsRemadeOnlyWhenItMustBe(t *testing.T) {
 		}
 	}
 	dir = t.TempDir()
-	must(must(Open(dir)).makeTLS(nil, time.Now().AddDate(-3, 0, 0)))
+	must(must(Open(dir)).makeTLS(must(newTLSKey()), nil, time.Now().AddDate(-3, 0, 0)))
 	authority := must(readKeyFile(filepath.Join(dir, authorityFile))).Leaf
 	if expiry := leaf().NotAfter; expiry.Before(time.Now()) {
 		t.Errorf("served a certificate that expired on %v", expiry)
@@ -103,17 +103,36 @@ func TestTheAuthorityForMoreHostsAlsoVouchesForARunningProcess(t *testing.T) {
 	}
 }
 
-// Clients have pinned it.
-func TestASelfSignedCertificateOfAnEarlierVersionStaysWhileItServes(t *testing.T) {
-	dir, key := t.TempDir(), must(newTLSKey())
+// saveSelfSigned writes tls.pem as the versions without a CA did.
+func saveSelfSigned(t *testing.T, dir string) tls.Certificate {
+	key := must(newTLSKey())
 	template := &x509.Certificate{Subject: pkix.Name{CommonName: tlsCommonName}, NotAfter: time.Now().Add(time.Hour), DNSNames: []string{"old.example.com"}}
-	der := must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
-	write(t, filepath.Join(dir, tlsFile), must(encode(key, der)))
-	if served := must(must(Open(dir)).TLS([]string{"old.example.com"})); !bytes.Equal(served.Leaf.Raw, der) {
-		t.Error("it was replaced")
-	}
-	served := must(must(Open(dir)).TLS([]string{"new.example.com"}))
-	if err := verify(served.Leaf, authorityOf(served), "old.example.com"); err != nil {
-		t.Error(err)
+	text := must(encode(key, must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))))
+	write(t, filepath.Join(dir, tlsFile), text)
+	return must(decode(text))
+}
+
+func TestASelfSignedCertificateGetsAnAuthorityAndIsKept(t *testing.T) {
+	for _, hosts := range [][]string{nil, {"new.example.com"}} {
+		dir := t.TempDir()
+		old := saveSelfSigned(t, dir)
+		text := must(os.ReadFile(filepath.Join(dir, tlsFile)))
+		served := must(must(Open(dir)).TLS(hosts))
+		if len(served.Certificate) != 2 || !authorityOf(served).IsCA {
+			t.Fatalf("with the hosts %v, the chain has no CA", hosts)
+		}
+		if err := verify(served.Leaf, authorityOf(served), "old.example.com"); err != nil {
+			t.Error(err)
+		}
+		if !bytes.Equal(served.Leaf.RawSubjectPublicKeyInfo, old.Leaf.RawSubjectPublicKeyInfo) {
+			t.Error("the key, which clients may have pinned, has changed")
+		}
+		if !must(must(Open(dir)).TLS(hosts)).Leaf.Equal(served.Leaf) {
+			t.Error("the next start serves yet another certificate")
+		}
+		must(must(Open(dir)).TLS([]string{"later.example.com"}))
+		if !bytes.Equal(must(os.ReadFile(filepath.Join(dir, selfSignedFile))), text) {
+			t.Error("the old file is lost")
+		}
 	}
 }
