@@ -16,8 +16,8 @@ const (
 	lockPoll     = 10 * time.Millisecond
 )
 
-// save writes text to a draft of mode 0600 beside path, and has place give it its name.
-func save(path string, text []byte, place func(draft, path string) error) error {
+// save writes text to a draft of mode 0600 beside path, and then renames that, so that nobody reads half a file.
+func save(path string, text []byte) error {
 	draft, err := os.CreateTemp(filepath.Dir(path), draftPattern)
 	if err != nil {
 		return fmt.Errorf("cannot save %s: %w", path, err)
@@ -25,7 +25,7 @@ func save(path string, text []byte, place func(draft, path string) error) error 
 	defer os.Remove(draft.Name())
 	_, err = draft.Write(text)
 	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
-		err = place(draft.Name(), path)
+		err = os.Rename(draft.Name(), path)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot save %s: %w", path, err)
@@ -33,32 +33,15 @@ func save(path string, text []byte, place func(draft, path string) error) error 
 	return nil
 }
 
-// placeIfAbsent leaves a file that is already at path alone.
-func placeIfAbsent(draft, path string) error {
-	unlock, err := lock(path)
-	if err != nil {
-		return err
-	}
-	defer unlock()
-	if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	return os.Rename(draft, path)
-}
-
 // lock keeps other processes from a path. A folder is the one lock that every file system has, shared ones too.
-func lock(path string) (unlock func(), err error) {
+// Where none can be made, nothing can be saved either, and the attempt to save reports that.
+func lock(path string) (unlock func()) {
 	marker := path + ".lock"
-	for deadline := time.Now().Add(lockPatience); time.Now().Before(deadline); time.Sleep(lockPoll) {
-		err := os.Mkdir(marker, 0o700)
-		if err == nil {
-			break
-		}
-		if !errors.Is(err, fs.ErrExist) {
-			return nil, err
-		}
+	deadline := time.Now().Add(lockPatience)
+	for errors.Is(os.Mkdir(marker, 0o700), fs.ErrExist) && time.Now().Before(deadline) {
+		time.Sleep(lockPoll)
 	}
-	return func() { _ = os.Remove(marker) }, nil
+	return func() { _ = os.Remove(marker) }
 }
 
 func checkWritable(dir string) error {

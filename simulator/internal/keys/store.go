@@ -82,14 +82,13 @@ func (s *Store) Signing() (Pair, error) {
 		if err != nil {
 			return Pair{}, err
 		}
-		text, err := encode(pair.Key, pair.Certificate.Raw)
-		if err != nil {
-			return Pair{}, err
+		unlock := lock(path)
+		defer unlock()
+		// Another process may have saved its key meanwhile, and then that one counts.
+		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
+			_, err = s.write(signingFile, pair.Key, pair.Certificate.Raw)
+			return pair, err
 		}
-		if err := save(path, text, placeIfAbsent); err != nil {
-			return Pair{}, err
-		}
-		// Another process may have saved its key first, and then that one counts.
 		return readPair(path)
 	})
 }

@@ -112,25 +112,6 @@ func TestProcessesOnOneEmptyFolderAgree(t *testing.T) {
 	}
 }
 
-func TestTheFirstFileStays(t *testing.T) {
-	dir := t.TempDir()
-	path := filepath.Join(dir, signingFile)
-	seen := make([]string, 8)
-	var wg sync.WaitGroup
-	for i := range seen {
-		wg.Go(func() {
-			if err := save(path, []byte{'a' + byte(i)}, placeIfAbsent); err != nil {
-				t.Error(err)
-			}
-			seen[i] = string(must(os.ReadFile(path)))
-		})
-	}
-	wg.Wait()
-	if len(slices.Compact(seen)) != 1 || len(list(dir)) != 1 {
-		t.Errorf("writers saw %q and left %v", seen, list(dir))
-	}
-}
-
 func TestOwnKeyFiles(t *testing.T) {
 	pair, other := somePair(), must(newPair())
 	block := func(kind string, der []byte) string {

@@ -13,7 +13,6 @@ import (
 	"io/fs"
 	"net"
 	"net/netip"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -34,12 +33,10 @@ func (s *Store) TLS(hosts []string) (tls.Certificate, error) {
 	}
 	s.tlsMu.Lock()
 	defer s.tlsMu.Unlock()
-	// Under the lock, processes that share the folder take what the first of them made. A folder
-	// that cannot be locked cannot be written either, which matters only if its certificate will not do.
+	// Under the lock, processes that share the folder take what the first of them made.
 	if s.dir != "" {
-		if unlock, err := lock(s.path(tlsFile)); err == nil {
-			defer unlock()
-		}
+		unlock := lock(s.path(tlsFile))
+		defer unlock()
 	}
 	kept, err := s.read(tlsFile)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -102,7 +99,7 @@ func (s *Store) write(file string, key crypto.Signer, chain ...[]byte) (tls.Cert
 	}
 	if s.dir == "" {
 		s.unsaved[file] = text
-	} else if err := save(s.path(file), text, os.Rename); err != nil {
+	} else if err := save(s.path(file), text); err != nil {
 		return tls.Certificate{}, err
 	}
 	return decode(text)
