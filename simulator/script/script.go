@@ -62,86 +62,65 @@ type Report struct {
 func (p Player) Play(ctx context.Context, scenario *scenarios.Scenario) (Report, error) {
 	report := Report{scenario: scenario, started: time.Now()}
 	story := &story{out: cmp.Or(p.Story, io.Discard), color: p.Color}
-	if err := p.play(ctx, story, &report); err != nil {
-		if ctx.Err() != nil {
-			err = ctx.Err()
-		}
-		report.stopped = placedError{report.nextFile(), report.nextLine(), err}
+	if place, err := p.play(ctx, story, &report); err != nil {
+		report.stopped = placedError{cmp.Or(place, scenario.Source), cmp.Or(ctx.Err(), err)}
 	}
 	return report, report.stopped
 }
 
-func (p Player) play(ctx context.Context, story *story, report *Report) (err error) {
+// play returns, beside an error, the file and line of the step that it stopped at, if it was at one.
+func (p Player) play(ctx context.Context, story *story, report *Report) (place string, err error) {
 	scenario := report.scenario
 	if len(scenario.Script) == 0 {
-		return ErrNoScript
+		return "", ErrNoScript
 	}
 	transport := actor.Network(p.TLS)
 	transport.Proxy = http.ProxyFromEnvironment
 	var venue venue
 	defer func() { err = cmp.Or(err, venue.close(ctx)) }()
 	if err := venue.enter(ctx, p, scenario, transport); err != nil {
-		return err
+		return "", err
 	}
 	stage := player.New(scenario, venue.control, transport)
 	if p.Wire {
 		stage.Wire = story.message
 	}
 	story.title(scenario, venue.note)
-	report.played = []*player.Outcome{}
 	for i := range scenario.Script {
+		step := &scenario.Script[i]
+		place := cmp.Or(step.File, scenario.Source) + ":" + strconv.Itoa(step.Line)
 		if i > 0 && p.Pause != nil {
 			if err := p.Pause(ctx); err != nil {
-				return err
+				return place, err
 			}
 		}
-		story.step(&scenario.Script[i])
-		played, err := stage.Play(ctx, &scenario.Script[i])
+		story.step(step)
+		played, err := stage.Play(ctx, step)
 		if err != nil {
-			return err
+			return place, err
 		}
 		report.played = append(report.played, played)
 		report.Mismatches = append(report.Mismatches, played.Mismatches...)
 		if story.outcome(played); story.err != nil {
-			return story.err
+			return place, story.err
 		}
 	}
 	story.ending(report)
-	return story.err
-}
-
-// nextLine is the line of the step that the play stopped at, or 0 when it stopped outside the steps.
-func (r *Report) nextLine() int {
-	if r.played == nil || len(r.played) == len(r.scenario.Script) {
-		return 0
-	}
-	return r.scenario.Script[len(r.played)].Line
-}
-
-// nextFile is the file of that step, which may be an included one.
-func (r *Report) nextFile() string {
-	if r.nextLine() == 0 {
-		return r.scenario.Source
-	}
-	return cmp.Or(r.scenario.Script[len(r.played)].File, r.scenario.Source)
+	return "", story.err
 }
 
 // placedError is an error with its place in the script. Its text is escaped for a terminal, since it may quote a server or a file.
 type placedError struct {
-	file  string
-	line  int
+	place string
 	cause error
 }
 
 func (e placedError) Error() string {
-	place, cause := e.file, secret.Text(e.cause.Error())
-	if e.line != 0 {
-		place += ":" + strconv.Itoa(e.line)
-	}
+	cause := secret.Text(e.cause.Error())
 	if errors.Is(e.cause, context.Canceled) {
 		cause = "interrupted"
 	}
-	return text.Printable(place + ": " + cause)
+	return text.Printable(e.place + ": " + cause)
 }
 
 func (e placedError) Unwrap() error { return e.cause }

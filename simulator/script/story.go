@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strconv"
@@ -33,6 +34,8 @@ const (
 	yellow style = "1;33"
 	cyan   style = "36"
 )
+
+var decisionStyles = map[scenarios.Decision]style{scenarios.Permit: green, scenarios.Deny: red}
 
 type span struct {
 	style style
@@ -122,13 +125,7 @@ func (s *story) results(results []player.Result) {
 		if len(results) > 1 {
 			name = fmt.Sprintf("%-*s  ", nameWidth, r.Name)
 		}
-		decision := span{yellow, fmt.Sprintf("%-*s", decisionWidth, r.Decision)}
-		switch r.Decision {
-		case scenarios.Permit:
-			decision.style = green
-		case scenarios.Deny:
-			decision.style = red
-		}
+		decision := span{cmp.Or(decisionStyles[r.Decision], yellow), fmt.Sprintf("%-*s", decisionWidth, r.Decision)}
 		s.line(4, span{plain, name}, decision, span{plain, "  " + r.Particulars()})
 		if r.Decision != scenarios.Permit && r.Message != "" {
 			s.line(4+utf8.RuneCountInString(name), span{dim, "“" + r.Message + "”"})

@@ -10,17 +10,15 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// verdict compares a step's answer with what the step expects.
+// verdict compares a step's outcome with what the step expects, and fills in its Checked and Mismatches.
 type verdict struct {
+	*Outcome
 	file string
 	step *scenarios.Step
-	// keys are the expectations that were checked.
-	keys       []string
-	mismatches []Mismatch
 }
 
-func judge(file string, step *scenarios.Step, got *Outcome) *verdict {
-	v, expect := &verdict{file: file, step: step}, cmp.Or(step.Expect, &scenarios.Expectation{})
+func judge(file string, step *scenarios.Step, got *Outcome) {
+	v, expect := &verdict{got, file, step}, cmp.Or(step.Expect, &scenarios.Expectation{})
 	if expect.Status != 0 {
 		status := "no HTTP status"
 		if got.Status != 0 {
@@ -37,8 +35,7 @@ func judge(file string, step *scenarios.Step, got *Outcome) *verdict {
 			v.resource(expect, i, got.Results)
 		}
 	}
-	slices.SortStableFunc(v.mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
-	return v
+	slices.SortStableFunc(v.Mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
 }
 
 // soundness reports whether the answer is whole and can be compared. A broken or refused answer fails the step
@@ -140,8 +137,8 @@ func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *R
 func (v *verdict) equal(key, of, wanted, got string) { v.check(key, of, wanted == got, wanted, got) }
 
 func (v *verdict) check(key, of string, holds bool, wanted, got string) {
-	if !slices.Contains(v.keys, key) {
-		v.keys = append(v.keys, key)
+	if !slices.Contains(v.Checked, key) {
+		v.Checked = append(v.Checked, key)
 	}
 	if holds {
 		return
@@ -150,7 +147,7 @@ func (v *verdict) check(key, of string, holds bool, wanted, got string) {
 	if v.step.Expect != nil {
 		line = cmp.Or(v.step.Expect.Lines[key], line)
 	}
-	v.mismatches = append(v.mismatches, Mismatch{File: v.file, Line: line, What: key + of, Wanted: wanted, Got: got})
+	v.Mismatches = append(v.Mismatches, Mismatch{File: v.file, Line: line, What: key + of, Wanted: wanted, Got: got})
 }
 
 func asSet(obligations []scenarios.ObligationID) string {

@@ -61,8 +61,7 @@ func (s *Stage) Play(ctx context.Context, step *scenarios.Step) (*Outcome, error
 	if step.Login != nil && c.Refusal != nil {
 		c.Login = scenarios.LoginRefused
 	}
-	verdict := judge(cmp.Or(step.File, s.scenario.Source), step, &c.Outcome)
-	c.Checked, c.Mismatches = verdict.keys, verdict.mismatches
+	judge(cmp.Or(step.File, s.scenario.Source), step, &c.Outcome)
 	c.mask(s.secrets)
 	return &c.Outcome, nil
 }

@@ -140,11 +140,7 @@ func WantRefusal(t *testing.T, sim *simtest.Server, page Page, cause string) {
 // LastEntry is the journal's newest entry.
 func LastEntry(t *testing.T, sim *simtest.Server) client.Entry {
 	t.Helper()
-	journal, err := sim.Client.Journal(t.Context(), client.Filter{Limit: 1})
-	if err != nil || len(journal.Entries) != 1 {
-		t.Fatalf("journal: %v, %v", journal, err)
-	}
-	return journal.Entries[0]
+	return testkit.Entries(t, sim.Client, client.Filter{Limit: 1})[0]
 }
 
 // AskNews asks the MVPD at base for NewsNow. The kind of subject is token or id.
