@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -19,7 +21,7 @@ const (
 )
 
 // errReported ends a command with exitFailed when its output has already said why.
-var errReported = errors.New("failed")
+var errReported error = exitStatus(exitFailed)
 
 // exitStatus ends a command with that status, and says nothing. It may be joined with an error to print.
 type exitStatus int
@@ -37,7 +39,12 @@ func usageErrorf(format string, args ...any) error {
 // command's RunE begins (flags, Args, required flags) is wrong usage.
 func execute(root *cobra.Command) int {
 	began := false
-	noteBeginning(root, &began)
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		// Cobra would check these only after this hook.
+		err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		began = err == nil
+		return err
+	}
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(suggestFlag)
 	cmd, err := root.ExecuteC()
@@ -53,7 +60,7 @@ func execute(root *cobra.Command) int {
 		for _, mistake := range mistakes {
 			root.PrintErrln(printable(mistake.String()))
 		}
-	case !errors.Is(err, errReported):
+	default:
 		for line := range strings.SplitSeq(err.Error(), "\n") {
 			if line != "" {
 				root.PrintErrln("mvpdsim:", printable(line))
@@ -64,18 +71,6 @@ func execute(root *cobra.Command) int {
 		return int(status)
 	}
 	return exitFailed
-}
-
-func noteBeginning(cmd *cobra.Command, began *bool) {
-	if run := cmd.RunE; run != nil {
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			*began = true
-			return run(cmd, args)
-		}
-	}
-	for _, child := range cmd.Commands() {
-		noteBeginning(child, began)
-	}
 }
 
 func suggestFlag(cmd *cobra.Command, err error) error {
@@ -114,17 +109,17 @@ func ourFlagFor(typed string) (flag, value string) {
 
 // didYouMean returns the end of a message that suggests the name nearest to a misspelling, or "" when none is near.
 func didYouMean(typed string, names []string) string {
-	// Cobra's edit distance is to be had only through its commands.
-	parent := &cobra.Command{}
+	hint, nearest := "", 3
 	for _, name := range slices.Sorted(slices.Values(names)) {
-		parent.AddCommand(&cobra.Command{Use: name, Run: func(*cobra.Command, []string) {}})
-	}
-	for parent.SuggestionsMinimumDistance = range 3 {
-		if near := parent.SuggestionsFor(typed); len(near) > 0 && typed != "" {
-			return fmt.Sprintf(" (did you mean %q?)", near[0])
+		distance := text.Distance([]rune(strings.ToLower(typed)), []rune(strings.ToLower(name)), nearest)
+		if typed != "" && strings.HasPrefix(name, typed) {
+			distance = 0
+		}
+		if distance < nearest {
+			hint, nearest = fmt.Sprintf(" (did you mean %q?)", name), distance
 		}
 	}
-	return ""
+	return hint
 }
 
 // noArguments is cobra.NoArgs, which would call the argument an unknown command.

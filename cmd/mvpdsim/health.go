@@ -9,6 +9,7 @@ import (
 )
 
 func newHealthCommand() *cobra.Command {
+	var timeout time.Duration
 	cmd := &cobra.Command{
 		Use:   "health",
 		Short: "Check that a running simulator is ready",
@@ -19,23 +20,20 @@ in a container it needs no argument.`,
   mvpdsim health --listen 0.0.0.0:9443 --tls
   mvpdsim health --url http://sim.example.com:8080`,
 		Args: noArguments,
-		RunE: health,
+		RunE: func(cmd *cobra.Command, _ []string) error { return health(cmd, timeout) },
 	}
 	addSettings(cmd, keyURL, keyListen, keyTLS, keyCACert)
-	cmd.Flags().Duration("timeout", 3*time.Second, "how long to wait for the answer")
+	cmd.Flags().DurationVar(&timeout, "timeout", 3*time.Second, "how long to wait for the answer")
 	return cmd
 }
 
-func health(cmd *cobra.Command, _ []string) (err error) {
+func health(cmd *cobra.Command, timeout time.Duration) error {
 	settings := readSettings(cmd)
 	base, httpClient := settings.remote()
 	if err := settings.err(); err != nil {
 		return err
 	}
-	httpClient.Timeout, err = cmd.Flags().GetDuration("timeout")
-	if err != nil {
-		return err
-	}
+	httpClient.Timeout = timeout
 	response, err := httpClient.Get(base + "/healthz")
 	if err != nil {
 		return callError(base, err)

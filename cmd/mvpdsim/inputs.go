@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // inputs has, as keys, the paths of the files that the command has read.
@@ -56,12 +57,9 @@ func readSmallFile(path string) ([]byte, error) {
 }
 
 func readSmallText(r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxSmallFileBytes+1))
+	data, err := yamldoc.ReadUpTo(r, maxSmallFileBytes)
 	if err != nil {
 		return nil, err
-	}
-	if len(data) > maxSmallFileBytes {
-		return nil, errors.New("larger than the limit of 1 MiB")
 	}
 	return text.Decode(data)
 }

@@ -73,6 +73,9 @@ func (o *runOptions) run(cmd *cobra.Command, sources []string) error {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	reports, err := playAll(ctx, player, all)
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted before the end")
+	}
 	return errors.Join(o.writeReport(reports), summarize(cmd, reports), err)
 }
 
@@ -134,19 +137,15 @@ func loadScripted(cmd *cobra.Command, sources []string) (all []*scenarios.Scenar
 func playAll(ctx context.Context, player script.Player, all []*scenarios.Scenario) (reports []script.Report, err error) {
 	for i, scenario := range all {
 		if i > 0 {
-			_, err = io.WriteString(player.Story, "\n")
+			fmt.Fprintln(player.Story) // a closed output fails the play that follows
 		}
-		if i > 0 && err == nil && player.Pause != nil {
-			err = player.Pause(ctx)
+		if i > 0 && player.Pause != nil {
+			if err := player.Pause(ctx); err != nil {
+				return reports, err
+			}
 		}
-		if err == nil {
-			var report script.Report
-			report, err = player.Play(ctx, scenario)
-			reports = append(reports, report)
-		}
-		if errors.Is(err, context.Canceled) {
-			return reports, errors.New("interrupted before the end")
-		}
+		report, err := player.Play(ctx, scenario)
+		reports = append(reports, report)
 		if err != nil {
 			return reports, err
 		}

@@ -19,7 +19,7 @@ func (o *runOptions) pause(cmd *cobra.Command, sources []string) (func(context.C
 	case o.pace < 0:
 		return nil, usageErrorf("--pace: %s is less than no time", o.pace)
 	case o.pace > 0:
-		return func(ctx context.Context) error { return sleep(ctx, o.pace) }, nil
+		return pauseFor(func() { time.Sleep(o.pace) }), nil
 	case !o.step:
 		return nil, nil
 	case slices.Contains(sources, standardInput):
@@ -29,24 +29,19 @@ func (o *runOptions) pause(cmd *cobra.Command, sources []string) (func(context.C
 	}
 	// A pipe has lines for keys. At its end nobody is left to wait for.
 	lines := bufio.NewScanner(cmd.InOrStdin())
+	return pauseFor(func() { lines.Scan() }), nil
+}
+
+func pauseFor(wait func()) func(context.Context) error {
 	return func(ctx context.Context) error {
-		_, err := await(ctx, lines.Scan)
-		return err
-	}, nil
+		await(ctx, wait)
+		return ctx.Err()
+	}
 }
 
 func isTerminal(stream io.Writer) bool {
 	file, ok := stream.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd()))
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }
 
 func awaitKey(ctx context.Context, prompt io.Writer) error {
@@ -61,27 +56,12 @@ func awaitKey(ctx context.Context, prompt io.Writer) error {
 		_, _ = io.WriteString(prompt, hint)
 		defer fmt.Fprintf(prompt, "\r%*s\r", len(hint), "")
 	}
-	goOn, err := await(ctx, func() bool {
-		// An arrow key or a presenter's remote sends several bytes, and is one key.
-		var key [32]byte
-		n, _ := os.Stdin.Read(key[:])
-		const ctrlC, ctrlD = 3, 4 // in raw mode they are only keys
-		return n > 0 && !slices.Contains([]byte{'q', ctrlC, ctrlD}, key[0])
-	})
-	if err == nil && !goOn {
+	// An arrow key or a presenter's remote sends several bytes, and is one key.
+	var key [32]byte
+	var n int
+	const ctrlC, ctrlD = 3, 4 // in raw mode they are only keys
+	if !await(ctx, func() { n, _ = os.Stdin.Read(key[:]) }) || n == 0 || slices.Contains([]byte{'q', ctrlC, ctrlD}, key[0]) {
 		return context.Canceled
 	}
-	return err
-}
-
-// await waits for a read, which cannot itself be interrupted.
-func await(ctx context.Context, read func() bool) (bool, error) {
-	done := make(chan bool, 1)
-	go func() { done <- read() }()
-	select {
-	case ok := <-done:
-		return ok, nil
-	case <-ctx.Done():
-		return false, ctx.Err()
-	}
+	return nil
 }

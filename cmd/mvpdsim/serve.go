@@ -14,11 +14,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator"
 )
 
-const (
-	// stopGrace is how long requests in flight get after a signal, and logGrace a log that nobody reads.
-	stopGrace = 2 * time.Second
-	logGrace  = time.Second
-)
+// stopGrace is how long requests in flight get after a signal.
+const stopGrace = 2 * time.Second
 
 func newServeCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -63,13 +60,12 @@ func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sou
 	if len(sources) == 0 {
 		sources = settings.list(keyScenarios)
 	}
-	log, format := newLogBuffer(cmd.ErrOrStderr()), settings.logFormat()
-	defer within(logGrace, log.Flush)
 	config := simulator.Config{
 		Sources: sources, Stdin: cmd.InOrStdin(), Watch: true, Seed: settings.seed(),
-		PublicURL: settings.baseURL(keyPublicURL), AllowedHosts: settings.hosts(keyAllowedHosts), AdminToken: settings.adminToken(),
-		OpenControl: settings.isOn(keyOpenControl),
-		KeysDir:     settings.text(keyKeys), JournalSize: settings.journalSize(), Logger: format.logger(log, settings.logLevel()),
+		PublicURL: settings.baseURL(keyPublicURL), AllowedHosts: settings.hosts(keyAllowedHosts),
+		AdminToken: settings.adminToken(), OpenControl: settings.isOn(keyOpenControl),
+		KeysDir: settings.text(keyKeys), JournalSize: settings.journalSize(),
+		Logger: settings.logFormat().logger(cmd.ErrOrStderr(), settings.logLevel()),
 	}
 	socket := settings.socket()
 	if socket.secure {
@@ -78,8 +74,13 @@ func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sou
 	if err := settings.err(); err != nil {
 		return err
 	}
-	sim, err := loadUntil(ctx, config)
-	if sim == nil {
+	// A large scenario takes a while to load, and standard input may stay open.
+	var sim *simulator.Simulator
+	var err error
+	if !await(ctx, func() { sim, err = simulator.New(config) }) {
+		return nil
+	}
+	if err != nil {
 		return err
 	}
 	server := sim.Server()
@@ -104,33 +105,18 @@ func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sou
 	}
 }
 
-// loadUntil returns nothing if ctx ends first, as it may while a large scenario loads or standard input stays open.
-func loadUntil(ctx context.Context, config simulator.Config) (*simulator.Simulator, error) {
-	var sim *simulator.Simulator
-	loaded := make(chan error, 1)
-	go func() {
-		var err error
-		sim, err = simulator.New(config)
-		loaded <- err
-	}()
-	select {
-	case err := <-loaded:
-		return sim, err
-	case <-ctx.Done():
-		return nil, nil
-	}
-}
-
 // stop waits for requests in flight, up to stopGrace. Any that take longer end with the process.
 func stop(sim *simulator.Simulator, server *http.Server) {
-	within(stopGrace, func() {
+	ctx, cancel := context.WithTimeout(context.Background(), stopGrace)
+	defer cancel()
+	await(ctx, func() {
 		sim.Close()
-		_ = server.Shutdown(context.Background()) // its only error is that of closing the listener
+		_ = server.Shutdown(ctx) // nothing is left to do about a failure
 	})
 }
 
-// within waits for work, but no longer than limit.
-func within(limit time.Duration, work func()) {
+// await waits for work that cannot itself be interrupted. If ctx ends first, it reports false and leaves the work running.
+func await(ctx context.Context, work func()) bool {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -138,6 +124,8 @@ func within(limit time.Duration, work func()) {
 	}()
 	select {
 	case <-done:
-	case <-time.After(limit):
+		return true
+	case <-ctx.Done():
+		return false
 	}
 }

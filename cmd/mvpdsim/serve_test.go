@@ -189,7 +189,7 @@ func TestLogHasALineForEachDecision(t *testing.T) {
 	s := startServer(t, "minimal", "--log-format", "json")
 	s.reason(t, "alice", "NewsNow")
 	if !eventually(func() bool { return s.stderr.String() != "" }) {
-		t.Fatal("the line stays in the buffer")
+		t.Fatal("the line is not written")
 	}
 	s.reason(t, "bob", "NewsNow")
 	s.stop(t, syscall.SIGTERM)
