@@ -10,23 +10,8 @@ import (
 // maxAliasesInUse bounds the work of listing a device's profiles.
 const maxAliasesInUse = 1000
 
-// byAlias tries exact aliases, then the wildcards of passes, and last those of MVPDs, which are often just "*".
-func (d Directory) byAlias(id scenarios.MVPDID) (MVPD, bool) {
-	for _, is := range [...]func(MVPD) bool{
-		func(m MVPD) bool { return m.Aliases.Has(id) },
-		func(m MVPD) bool { return m.Pass != nil && m.Aliases.Matches(id) },
-		func(m MVPD) bool { return m.Aliases.Matches(id) },
-	} {
-		if m, found := d.first(is); found {
-			m.ID, m.aliasOf = scenarios.MVPDID(strings.Clone(string(id))), m.ID
-			return m, true
-		}
-	}
-	return MVPD{}, false
-}
-
-// unknown gives the line that would make an id known, where one would.
-func (d Directory) unknown(id scenarios.MVPDID) *Error {
+// unknownMVPD refuses an id. Unless no alias could match it, the hint has the line that would serve it.
+func unknownMVPD(id scenarios.MVPDID) *Error {
 	e := Fail(InvalidMVPD, "No MVPD has the id %.140q. The configuration call lists them.", id)
 	switch everything := (scenarios.Aliases{"*"}); {
 	case !everything.Matches(id):

@@ -1,7 +1,6 @@
 package broker
 
 import (
-	"iter"
 	"net/url"
 	"slices"
 	"strings"
@@ -31,23 +30,20 @@ func (c *Caller) Settings() *Settings {
 	return &Settings{Broker: &scenarios.Broker{}}
 }
 
-// applications yields those of all MVPDs, since credentials and domains are the programmer's, whichever MVPD a call names.
-func (d Directory) applications() iter.Seq[*scenarios.Application] {
-	return func(yield func(*scenarios.Application) bool) {
-		for i := range d {
-			for j := range d[i].Applications {
-				if !yield(&d[i].Applications[j]) {
-					return
-				}
-			}
+// applications lists those of all MVPDs, since credentials and domains are the programmer's, whichever MVPD a call names.
+func (d Directory) applications() (all []*scenarios.Application) {
+	for i := range d {
+		for j := range d[i].Applications {
+			all = append(all, &d[i].Applications[j])
 		}
 	}
+	return all
 }
 
 // Domains lists the registered domains of the caller's service provider.
 func (c *Caller) Domains() (all []scenarios.Domain) {
 	seen := map[scenarios.Domain]bool{}
-	for a := range c.MVPDs.applications() {
+	for _, a := range c.MVPDs.applications() {
 		if !strings.EqualFold(a.ServiceProvider, c.ServiceProvider) {
 			continue
 		}

@@ -29,31 +29,23 @@ func (b *Broker) StartLogin(s Session, c Challenge) {
 	b.attempts.Put(c.State, Attempt{s.ServiceProvider, s.Code, s.MVPD, c}, s.End())
 }
 
+var errNoAttempt = Fail(InvalidSession, "This login is already finished, or did not start here: open the session's url again.")
+
 // FindAttempt returns the attempt that a browser comes back from.
 func (b *Broker) FindAttempt(state string) (Attempt, error) {
 	a, known := b.attempts.Get(state)
 	if !known {
-		return a, noAttempt()
+		return a, errNoAttempt
 	}
 	return a, nil
 }
 
-func noAttempt() error {
-	return Fail(InvalidSession, "This login is already finished, or did not start here: open the session's url again.")
-}
-
-// FinishLogin ends an attempt, and gives the caller's device a profile. identify reads the MVPD's answer,
-// and is called at most once for an attempt.
-func (b *Broker) FinishLogin(c *Caller, state string, identify func(Challenge) (Identity, error)) error {
-	a, first := b.attempts.Take(state)
-	if !first {
-		return noAttempt()
+// EndAttempt fails for all but its first caller, so that the MVPD's answer is read only once.
+func (b *Broker) EndAttempt(state string) error {
+	if _, first := b.attempts.Take(state); !first {
+		return errNoAttempt
 	}
-	identity, err := identify(a.Challenge)
-	if err != nil {
-		return err
-	}
-	return b.LogInByCode(c, a.Code, identity)
+	return nil
 }
 
 // LogInByCode uses a session's code up, and gives the caller's device a profile with the caller's MVPD.
@@ -68,6 +60,6 @@ func (b *Broker) LogInByCode(c *Caller, code SessionCode, identity Identity) err
 	s.used, s.MVPD = true, c.MVPD.ID
 	b.sessions.Put(s.Code, s, s.End())
 	c.SignOns = s.SignOns
-	b.putLogin(c, identity)
+	b.storeLogin(c, identity, c.loginKeys(c.MVPD, false))
 	return nil
 }

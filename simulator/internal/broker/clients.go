@@ -51,7 +51,7 @@ func (c Client) Secret() string { return digest("mvpdsim client " + string(c.ID)
 // [Register] gave, or under broker.any_client any others.
 func (d Directory) FindClient(id, secret string) (Client, error) {
 	found := Client{ID: ClientID(strings.Clone(id))}
-	for a := range d.applications() {
+	for _, a := range d.applications() {
 		if id == "" || a.ClientID != id {
 			continue
 		}

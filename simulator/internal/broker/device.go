@@ -15,12 +15,9 @@ type DeviceID string
 type Device struct {
 	ID DeviceID
 	Traits
-	// Properties are the rest of its description. Only a session keeps them, to show on a second screen.
-	Properties map[Property]string
+	// Description is all that the app says of the device, in the API's shape. Only a session keeps it, for a second screen.
+	Description any
 }
-
-// Property names something that an app can say of its device, such as osVersion.
-type Property string
 
 // Traits are all optional.
 type Traits struct {

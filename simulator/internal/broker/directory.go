@@ -1,7 +1,6 @@
 package broker
 
 import (
-	"iter"
 	"slices"
 	"strings"
 
@@ -41,60 +40,53 @@ func (m *MVPD) Aliased() bool { return m.aliasOf != "" }
 // Directory has the settings of all MVPDs, in the order of their scenarios.
 type Directory []Settings
 
-// all yields the hosts first, so that no other MVPD can take the id of one.
-func (d Directory) all() iter.Seq[MVPD] {
-	return func(yield func(MVPD) bool) {
-		for i := range d {
-			if !yield(MVPD{MVPD: d[i].Host, Settings: &d[i], Index: i}) {
-				return
-			}
+// all lists the hosts first, so that no other MVPD can take the id of one.
+func (d Directory) all() (all []MVPD) {
+	for i := range d {
+		all = append(all, MVPD{MVPD: d[i].Host, Settings: &d[i], Index: i})
+	}
+	for i := range d {
+		for _, proxied := range d[i].Fronted {
+			all = append(all, MVPD{MVPD: proxied, Settings: &d[i], Index: i, Proxied: true})
 		}
-		for i := range d {
-			for _, proxied := range d[i].Fronted {
-				if !yield(MVPD{MVPD: proxied, Settings: &d[i], Index: i, Proxied: true}) {
-					return
-				}
-			}
-			for j := range d[i].TempPasses {
-				pass := &d[i].TempPasses[j]
-				if !yield(MVPD{MVPD: scenarios.MVPD{ID: pass.ID, Name: pass.Name, Aliases: pass.Aliases}, Settings: &d[i], Index: i, Pass: pass}) {
-					return
-				}
-			}
+		for j := range d[i].TempPasses {
+			pass := &d[i].TempPasses[j]
+			all = append(all, MVPD{MVPD: scenarios.MVPD{ID: pass.ID, Name: pass.Name, Aliases: pass.Aliases}, Settings: &d[i], Index: i, Pass: pass})
 		}
 	}
+	return all
 }
 
-// Find returns the MVPD with an id, in any letter case, with the settings in force for a service provider.
+// Find returns the MVPD with an id or alias, in any letter case, with the settings in force for a service provider.
 // The empty id names none, and gives nil.
 func (d Directory) Find(serviceProvider string, id scenarios.MVPDID) (*MVPD, error) {
 	if id == "" {
 		return nil, nil
 	}
-	m, found := d.first(func(m MVPD) bool { return strings.EqualFold(string(m.ID), string(id)) })
-	if !found {
-		m, found = d.byAlias(id)
-	}
-	if !found {
-		return nil, d.unknown(id)
-	}
-	m.Settings = m.Settings.inForce(serviceProvider)
-	return &m, nil
-}
-
-func (d Directory) first(is func(MVPD) bool) (MVPD, bool) {
-	for m := range d.all() {
-		if is(m) {
-			return m, true
+	all := d.all()
+	// The wildcards of MVPDs come last, since they are often just "*".
+	for _, isNamed := range [...]func(MVPD) bool{
+		func(m MVPD) bool { return strings.EqualFold(string(m.ID), string(id)) },
+		func(m MVPD) bool { return m.Aliases.Has(id) },
+		func(m MVPD) bool { return m.Pass != nil && m.Aliases.Matches(id) },
+		func(m MVPD) bool { return m.Aliases.Matches(id) },
+	} {
+		if i := slices.IndexFunc(all, isNamed); i >= 0 {
+			m := all[i]
+			if !strings.EqualFold(string(m.ID), string(id)) {
+				m.ID, m.aliasOf = scenarios.MVPDID(strings.Clone(string(id))), m.ID
+			}
+			m.Settings = m.Settings.inForce(serviceProvider)
+			return &m, nil
 		}
 	}
-	return MVPD{}, false
+	return nil, unknownMVPD(id)
 }
 
 // Integrated lists the MVPDs of a service provider.
 func (d Directory) Integrated(serviceProvider string) (all []MVPD) {
 	seen := map[string]bool{}
-	for m := range d.all() {
+	for _, m := range d.all() {
 		if !seen[m.key()] && m.serves(serviceProvider) {
 			m.Settings = m.Settings.inForce(serviceProvider)
 			all = append(all, m)

@@ -9,28 +9,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// Secrecy is how an attribute stands in a profile.
-type Secrecy int
-
-// An attribute is plain, encrypted for the application's certificate, or left out for want of one.
-const (
-	Plain Secrecy = iota
-	Encrypted
-	Withheld
-)
-
-// SecrecyOf says how an attribute stands in the profiles of the application in force. The real service never gives a zip plain.
-func (s *Settings) SecrecyOf(attribute string) Secrecy {
-	switch {
-	case s.Application != nil && containsFold(s.Application.Encrypt, attribute):
-		return Encrypted
-	case attribute != "zip" || s.PlainZip:
-		return Plain
-	case s.Application != nil && s.Application.Key() != nil:
-		return Encrypted
-	}
-	return Withheld
+// Encrypts reports whether the application in force gets an attribute encrypted.
+func (s *Settings) Encrypts(attribute string) bool {
+	a := s.Application
+	return a != nil && (containsFold(a.Encrypt, attribute) || s.Sensitive(attribute) && a.Key() != nil)
 }
+
+// Sensitive reports whether an attribute may never be given plain. The real service treats the zip so.
+func (s *Settings) Sensitive(attribute string) bool { return attribute == "zip" && !s.PlainZip }
 
 // Encrypt encrypts an attribute's value for the certificate of the application in force.
 func (s *Settings) Encrypt(attribute string, value []byte) (encrypted []byte, err error) {

@@ -159,11 +159,6 @@ func (b *Broker) whyNoLogin(c *Caller) *Error {
 	return Fail(ProfileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
 }
 
-// putLogin stores a login for the caller's device, and for each of the caller's identities.
-func (b *Broker) putLogin(c *Caller, identity Identity) {
-	b.storeLogin(c, identity, c.loginKeys(c.MVPD, false))
-}
-
 // storeLogin replaces what the caller had under the keys. A login that belongs to any client replaces those of all.
 func (b *Broker) storeLogin(c *Caller, identity Identity, keys []loginKey) *login {
 	agreed := c.MVPD.Settings.LoginTTL

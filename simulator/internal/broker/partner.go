@@ -75,8 +75,8 @@ func (c *Caller) PartnerMVPD() scenarios.MVPDID {
 	return ""
 }
 
-// check says why the status gives no sign-on with an MVPD, which may be nil.
-func (s PartnerStatus) check(m *MVPD) error {
+// Check says why the status gives no sign-on with an MVPD, which may be nil.
+func (s PartnerStatus) Check(m *MVPD) error {
 	switch {
 	case s.Access == "":
 		return Fail(PartnerAccessAbsent, "Send AP-Partner-Framework-Status: the base64 of JSON with frameworkPermissionInfo.accessStatus.")
@@ -93,18 +93,8 @@ func (s PartnerStatus) check(m *MVPD) error {
 }
 
 func (c *Caller) signedOnAtPartner(m *MVPD) bool {
-	return c.Partner.Access == scenarios.AccessGranted && m.Boarded() && c.Partner.check(m) == nil
+	return c.Partner.Access == scenarios.AccessGranted && m.Boarded() && c.Partner.Check(m) == nil
 }
-
-// Fallback says why a partner's session is an ordinary one.
-type Fallback string
-
-// The fallbacks.
-const (
-	FallbackConfiguration Fallback = "configuration_fallback"
-	FallbackStatus        Fallback = "pfs_fallback"
-	FallbackParameters    Fallback = "missing_parameters_fallback"
-)
 
 // PartnerOff says why the configuration gives the caller no sign-on with Apple, or nothing.
 func (c *Caller) PartnerOff() string {
@@ -115,22 +105,6 @@ func (c *Caller) PartnerOff() string {
 		return "The MVPD's boarding status is PICKER."
 	}
 	return ""
-}
-
-// CheckPartnerStatus says why the caller's framework status gives no sign-on.
-func (c *Caller) CheckPartnerStatus() error { return c.Partner.check(c.MVPD) }
-
-// PartnerFallback tries the cases in which Apple's framework cannot sign the caller on. It returns nothing when none holds.
-func (c *Caller) PartnerFallback(given Parameters) (fallback Fallback, cause string) {
-	switch off, badStatus := c.PartnerOff(), c.CheckPartnerStatus(); {
-	case off != "":
-		return FallbackConfiguration, off
-	case badStatus != nil:
-		return FallbackStatus, ErrorOf(badStatus).Cause
-	case given.Domain == "" || given.RedirectURL == "":
-		return FallbackParameters, "Apple's sign-on needs domainName and redirectUrl."
-	}
-	return "", ""
 }
 
 // PartnerRequest is a SAML request that an app has been given for Apple's framework.

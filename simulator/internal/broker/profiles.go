@@ -63,11 +63,11 @@ func (c *Caller) CheckProfile() error {
 	return nil
 }
 
-// AddProfile logs the caller's device in with the caller's MVPD.
+// AddProfile logs the caller's device, and each of its identities, in with the caller's MVPD.
 func (b *Broker) AddProfile(c *Caller, identity Identity) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.putLogin(c, identity)
+	b.storeLogin(c, identity, c.loginKeys(c.MVPD, false))
 }
 
 // Profiles lists the profiles of the caller's logins with all MVPDs. A pass and a degraded profile are not among them.

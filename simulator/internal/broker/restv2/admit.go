@@ -14,7 +14,7 @@ import (
 // admit reads what every call of an app has: its service provider, its MVPD if it names one, and its access
 // token. It reads all three before it refuses any, so that the journal knows whose a refused call was.
 func admit(c *Call, serviceProvider, mvpd string) error {
-	badName, unknownMVPD := readServiceProvider(c, serviceProvider), aim(c, scenarios.MVPDID(mvpd))
+	badName, unknownMVPD := readServiceProvider(c, serviceProvider), chooseMVPD(c, scenarios.MVPDID(mvpd))
 	id, badToken := c.core.CheckAccessToken(&c.caller, exchange.Bearer(c.Request))
 	c.caller.Client, c.Entry.Client = id, client.AppClientID(id)
 	c.caller.PassIdentity = readPassIdentity(c.Request.Header)
@@ -65,7 +65,7 @@ func admitBrowser(c *Call, serviceProvider string, code broker.SessionCode, mvpd
 	s, unusable := readSession(c, serviceProvider, code)
 	c.caller.ServiceProvider, c.Entry.Requestor = s.ServiceProvider, s.ServiceProvider
 	c.caller.Client, c.Entry.Client = s.Client, client.AppClientID(s.Client)
-	unknownMVPD := aim(c, cmp.Or(mvpd, s.MVPD))
+	unknownMVPD := chooseMVPD(c, cmp.Or(mvpd, s.MVPD))
 	return s, cmp.Or(unusable, s.CheckUnused(), unknownMVPD, c.caller.CheckIntegration())
 }
 
@@ -85,8 +85,8 @@ func readServiceProvider(c *Call, name string) error {
 	return nil
 }
 
-// aim makes an MVPD the call's, so that its faults and settings apply in place of the first scenario's.
-func aim(c *Call, id scenarios.MVPDID) (err error) {
+// chooseMVPD makes an MVPD the call's, so that its faults and settings apply in place of the first scenario's.
+func chooseMVPD(c *Call, id scenarios.MVPDID) (err error) {
 	c.caller.MVPD, err = c.caller.MVPDs.Find(c.caller.ServiceProvider, id)
 	if c.caller.MVPD != nil {
 		c.MVPD, c.App.Pass = c.MVPDs[c.caller.MVPD.Index], c.caller.MVPD.Pass

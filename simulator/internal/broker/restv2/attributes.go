@@ -56,19 +56,19 @@ func attributeValues(p *broker.Profile, notAfter int64) map[string]any {
 func describeAttributes(c *Call, settings *broker.Settings, values map[string]any) (map[string]attributeBody, error) {
 	bodies := map[string]attributeBody{}
 	for name, value := range values {
-		switch settings.SecrecyOf(name) {
-		case broker.Plain:
-			bodies[name] = attributeBody{value, "plain"}
-		case broker.Withheld:
-			cause := name + " is left out, since it must be encrypted: give the service provider a certificate in broker.applications, or set broker.plain_zip."
-			c.remark(cause)
-			hint(c.Header(), cause)
-		case broker.Encrypted:
+		switch {
+		case settings.Encrypts(name):
 			encrypted, err := settings.Encrypt(name, plaintext(value))
 			if err != nil {
 				return nil, err
 			}
 			bodies[name] = attributeBody{base64.StdEncoding.EncodeToString(encrypted), "enc"}
+		case settings.Sensitive(name):
+			cause := name + " is left out, since it must be encrypted: give the service provider a certificate in broker.applications, or set broker.plain_zip."
+			c.remark(cause)
+			hint(c.Header(), cause)
+		default:
+			bodies[name] = attributeBody{value, "plain"}
 		}
 	}
 	return bodies, nil

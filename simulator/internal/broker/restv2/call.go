@@ -31,7 +31,7 @@ type Call struct {
 	badDevice error
 	// inBrowser is true for a page that a viewer opens, whose errors are HTML.
 	inBrowser bool
-	// admitted is true once the call has passed the guards: the throttle, and its access token or credentials.
+	// admitted is true once the call has passed the throttle and its access token or credentials, and injected once it has met the faults.
 	admitted, injected bool
 	// remarks are for the journal's note.
 	remarks string
@@ -54,6 +54,7 @@ func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, ha
 	x.Header().Set("Cache-Control", "no-store")
 	x.Header().Set("X-Content-Type-Options", "nosniff")
 	err := handler(c)
+	// A call that passed the guards meets the faults even if it was refused before its handler came to them.
 	switch {
 	case c.injected:
 	case c.admitted:
@@ -81,7 +82,7 @@ func (c *Call) inject(facts ...match.Facts) error {
 	return nil
 }
 
-// injectUnless is inject for a call whose last check gave no refusal.
+// injectUnless returns the refusal, if there is one, and otherwise applies the faults.
 func (c *Call) injectUnless(refusal error) error {
 	if refusal != nil {
 		return refusal
@@ -129,8 +130,8 @@ func (c *Call) upstream() *upstream.Client {
 	return up
 }
 
-// wire gives a lifetime on the simulator's clock as clients see it: in real milliseconds.
-func (c *Call) wire(s broker.Span) (notBefore, notAfter int64) {
+// timestamps gives a lifetime on the simulator's clock as clients see it: in real milliseconds.
+func (c *Call) timestamps(s broker.Span) (notBefore, notAfter int64) {
 	notBefore = c.Clock.Wire(s.Start).UnixMilli()
 	return notBefore, notBefore + s.Length.Milliseconds()
 }

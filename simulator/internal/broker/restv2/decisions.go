@@ -82,7 +82,7 @@ func injectOnResources(c *Call, resources []broker.Resource) error {
 	}
 	injected, ok := errors.AsType[*broker.Error](err)
 	place := c.Effect.Failure.Place
-	if !ok || place == scenarios.PlaceCall || place == "" && !kindOf(injected.Code).ofDecision {
+	if !ok || place == scenarios.PlaceCall || place == "" && !errorKinds[injected.Code].ofDecision {
 		return err
 	}
 	for i := range resources {
@@ -121,7 +121,7 @@ func answerDecisions(c *Call, purpose broker.Purpose, decisions []broker.Decisio
 		d := &decisions[i]
 		body := decisionBody{Resource: d.Resource.Sent, ServiceProvider: c.caller.ServiceProvider, MVPD: mvpd.ID, Source: mvpd.Source(), Authorized: d.Error == nil}
 		if purpose == broker.Authorize {
-			body.NotBefore, body.NotAfter = c.wire(d.Lifetime)
+			body.NotBefore, body.NotAfter = c.timestamps(d.Lifetime)
 		}
 		if d.Error != nil && d.Verdict.Reason == scenarios.ReasonUnknownResource {
 			d.Error.Cause = exchange.ChannelToAdd(cmp.Or(d.Resource.Channel, d.Resource.ID))

@@ -8,21 +8,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
-// readProperties gives all that a call says of its device. What X-Device-Info leaves out comes from the request itself.
-func readProperties(c *Call) map[broker.Property]string {
-	properties := map[broker.Property]string{"originalUserAgent": broker.Clip(c.Request.UserAgent(), longestProperty)}
-	for _, name := range [...]broker.Property{
-		"version", "manufacturer", "vendor", "osFamily", "osVendor", "osVersion", "browserName", "browserVendor", "browserVersion", "userAgent",
-		"displayWidth", "displayHeight", "displayPpi", "diagonalScreenSize",
-		"connectionPort", "connectionType", "connectionSecure", "applicationId",
-	} {
-		if value := c.deviceInfo.get(name); value != "" {
-			properties[name] = value
-		}
-	}
-	return properties
-}
-
 type deviceBody struct {
 	Type     string      `json:"type"`
 	Model    string      `json:"model"`
@@ -70,18 +55,19 @@ type versionBody struct {
 }
 
 // describeDevice has every published field. What the app did not say is empty or 0.
-func describeDevice(d broker.Device) (body deviceBody) {
-	p := d.Properties
+func describeDevice(c *Call) (body deviceBody) {
+	d, get := &c.caller.Device, c.deviceInfo.get
+	userAgent := broker.Clip(c.Request.UserAgent(), longestProperty)
 	body.Type, _ = d.Kind()
-	body.Model, body.Version, body.ApplicationID = d.Model, readVersion(p["version"]), p["applicationId"]
-	body.Hardware.productBody, body.Hardware.Manufacturer = productBody{d.Model, p["vendor"], body.Version}, p["manufacturer"]
-	body.OperatingSystem.productBody, body.OperatingSystem.Family = productBody{d.OSName, p["osVendor"], readVersion(p["osVersion"])}, p["osFamily"]
-	body.Browser.productBody = productBody{p["browserName"], p["browserVendor"], readVersion(p["browserVersion"])}
-	body.Browser.UserAgent, body.Browser.OriginalUserAgent = cmp.Or(p["userAgent"], p["originalUserAgent"]), p["originalUserAgent"]
-	body.Display.Name, body.Display.DiagonalSize = "DISPLAY", p["diagonalScreenSize"]
-	body.Display.Width, body.Display.Height, body.Display.PPI = number(p["displayWidth"]), number(p["displayHeight"]), number(p["displayPpi"])
-	body.Connection.Port = p["connectionPort"]
-	body.Connection.Secure, body.Connection.Type = p["connectionSecure"] == "true", p["connectionType"]
+	body.Model, body.Version, body.ApplicationID = d.Model, readVersion(get("version")), get("applicationId")
+	body.Hardware.productBody, body.Hardware.Manufacturer = productBody{d.Model, get("vendor"), body.Version}, get("manufacturer")
+	body.OperatingSystem.productBody, body.OperatingSystem.Family = productBody{d.OSName, get("osVendor"), readVersion(get("osVersion"))}, get("osFamily")
+	body.Browser.productBody = productBody{get("browserName"), get("browserVendor"), readVersion(get("browserVersion"))}
+	body.Browser.UserAgent, body.Browser.OriginalUserAgent = cmp.Or(get("userAgent"), userAgent), userAgent
+	body.Display.Name, body.Display.DiagonalSize = "DISPLAY", get("diagonalScreenSize")
+	body.Display.Width, body.Display.Height, body.Display.PPI = number(get("displayWidth")), number(get("displayHeight")), number(get("displayPpi"))
+	body.Connection.Port = get("connectionPort")
+	body.Connection.Secure, body.Connection.Type = get("connectionSecure") == "true", get("connectionType")
 	return body
 }
 

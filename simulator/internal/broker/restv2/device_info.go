@@ -51,13 +51,13 @@ func (d deviceInfo) traits() broker.Traits {
 }
 
 // get gives a property, whose name may be in any letter case, or nothing.
-func (d deviceInfo) get(name broker.Property) string {
+func (d deviceInfo) get(name string) string {
 	var value string
 	if d.fields == nil {
-		value = scrape(d.text, string(name))
+		value = scrape(d.text, name)
 	}
 	for key, raw := range d.fields {
-		if strings.EqualFold(key, string(name)) && string(raw) != "null" {
+		if strings.EqualFold(key, name) && string(raw) != "null" {
 			value = textOf(raw)
 		}
 	}

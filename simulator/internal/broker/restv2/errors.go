@@ -53,7 +53,7 @@ func hint(header http.Header, cause string) {
 
 // describe gives the body of an error. The journal gets the first of a call.
 func describe(c *Call, e *broker.Error) *errorBody {
-	kind := kindOf(e.Code)
+	kind := errorKinds[e.Code]
 	hint(c.Header(), e.Cause)
 	if !c.inBrowser {
 		c.noteOutcome(c.caller.MVPD, "error:"+string(e.Code))
@@ -73,7 +73,7 @@ func refuse(c *Call, e *broker.Error) {
 	switch {
 	case c.inBrowser:
 		c.Answer(body.Status, htmlType, page(body.Message, cmp.Or(e.Cause, e.Message), "Code: "+string(body.Code), "Trace: "+string(body.Trace)))
-	case kindOf(e.Code).action == "" && (c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken):
+	case errorKinds[e.Code].action == "" && (c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken):
 		_ = answer(c, body.Status, clientErrorBody{body.Code, c.Entry.Note}) // text always encodes
 	default:
 		c.Entry.Action = body.Action
@@ -109,7 +109,7 @@ const HelpPath = "/broker/errors/"
 
 // Help serves the page of an error code.
 func Help(w http.ResponseWriter, code scenarios.ErrorCode) {
-	kind, known := errorKinds()[code]
+	kind, known := errorKinds[code]
 	if !known {
 		http.Error(w, "the broker has no such error code", http.StatusNotFound)
 		return

@@ -12,12 +12,12 @@ import (
 
 func TestTheBrokerKnowsExactlyTheCodesThatAFileMayUse(t *testing.T) {
 	for _, code := range scenarios.ErrorCodes() {
-		if kindOf(code).message == "" {
+		if errorKinds[code].message == "" {
 			t.Errorf("%s is unknown", code)
 		}
 	}
-	if len(errorKinds()) != len(scenarios.ErrorCodes()) {
-		t.Errorf("the broker has %d codes, and files have %d", len(errorKinds()), len(scenarios.ErrorCodes()))
+	if len(errorKinds) != len(scenarios.ErrorCodes()) {
+		t.Errorf("the broker has %d codes, and files have %d", len(errorKinds), len(scenarios.ErrorCodes()))
 	}
 }
 

@@ -65,21 +65,21 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 	if err := c.injectUnless(err); err != nil {
 		return err
 	}
-	err = c.core.FinishLogin(&c.caller, state, identifying(c, identify))
+	if err := c.core.EndAttempt(state); err != nil {
+		return err
+	}
+	identity, err := identify(attempt.Challenge)
+	c.Entry.Subscriber = identity.Subscriber
 	if declined, ok := errors.AsType[upstream.DeclinedError](err); ok {
 		// The app learns of it as it does of a viewer who gave up: there is no profile.
 		c.Entry.Note = "The MVPD declined the login: " + declined.Error()
-	} else if err != nil {
+		return redirect(c, s.RedirectURL)
+	}
+	if err != nil {
+		return err
+	}
+	if err := c.core.LogInByCode(&c.caller, attempt.Code, identity); err != nil {
 		return err
 	}
 	return redirect(c, s.RedirectURL)
-}
-
-// identifying wraps the reading of an MVPD's answer, so that the journal learns whom it names.
-func identifying(c *Call, identify func(broker.Challenge) (broker.Identity, error)) func(broker.Challenge) (broker.Identity, error) {
-	return func(challenge broker.Challenge) (broker.Identity, error) {
-		identity, err := identify(challenge)
-		c.Entry.Subscriber = identity.Subscriber
-		return identity, err
-	}
 }

@@ -80,5 +80,5 @@ func admitLogout(c *Call) (broker.PendingLogout, error) {
 	}
 	c.caller.ServiceProvider = p.ServiceProvider
 	c.Entry.Requestor, c.Entry.Subscriber, c.Entry.Device = p.ServiceProvider, p.Subscriber, client.DeviceID(p.Device)
-	return p, c.injectUnless(aim(c, p.MVPD))
+	return p, c.injectUnless(chooseMVPD(c, p.MVPD))
 }

@@ -31,7 +31,7 @@ func admitPartner(c *Call, fallback string) error {
 // CreatePartnerSession gives an app the SAML request for Apple's framework, or falls back on an ordinary session.
 func CreatePartnerSession(c *Call) error {
 	if !strings.EqualFold(c.Vars["partner"], apple) {
-		return createSession(c, string(broker.FallbackConfiguration))
+		return createSession(c, "configuration_fallback")
 	}
 	// Here an invalid parameter counts as missing, and refuses nothing.
 	form := c.form()
@@ -53,12 +53,18 @@ func CreatePartnerSession(c *Call) error {
 	if err := c.inject(); err != nil {
 		return err
 	}
-	if c.core.SkipReason(&c.caller) != "" {
+	switch off, badStatus := c.caller.PartnerOff(), c.caller.Partner.Check(c.caller.MVPD); {
+	case c.core.SkipReason(&c.caller) != "":
 		return startSession(c, given, "none")
-	}
-	if fallback, cause := c.caller.PartnerFallback(given); fallback != "" {
-		c.remark(cause)
-		return startSession(c, given, string(fallback))
+	case off != "":
+		c.remark(off)
+		return startSession(c, given, "configuration_fallback")
+	case badStatus != nil:
+		c.remark(broker.ErrorOf(badStatus).Cause)
+		return startSession(c, given, "pfs_fallback")
+	case given.Domain == "" || given.RedirectURL == "":
+		c.remark("Apple's sign-on needs domainName and redirectUrl.")
+		return startSession(c, given, "missing_parameters_fallback")
 	}
 	request, challenge := c.upstream().PartnerRequest()
 	c.core.StartPartnerLogin(&c.caller, challenge)
@@ -93,24 +99,23 @@ func PartnerProfile(c *Call) error {
 	case !strings.EqualFold(c.Vars["partner"], apple):
 		return broker.Fail(broker.InvalidPartner, "The only partner is Apple, not %.40q.", c.Vars["partner"])
 	case degraded != nil:
-		if err := c.inject(); err != nil {
-			return err
-		}
-		return answerProfiles(c, http.StatusOK, degraded)
+		return answerWithoutSignOn(c, degraded)
 	case off != "":
 		c.remark(off)
-		return listProfiles(c)
+		return answerWithoutSignOn(c, c.core.Profiles(&c.caller))
 	}
-	if err := c.caller.CheckPartnerStatus(); err != nil {
+	if err := c.caller.Partner.Check(c.caller.MVPD); err != nil {
 		return err
 	}
 	document, requestID, err := readPartnerResponse(c.form().Get("SAMLResponse"))
 	if err := c.injectUnless(err); err != nil {
 		return err
 	}
-	profile, err := c.core.FinishPartnerLogin(&c.caller, requestID, identifying(c, func(challenge broker.Challenge) (broker.Identity, error) {
-		return c.upstream().ReadAssertion(challenge, document)
-	}))
+	profile, err := c.core.FinishPartnerLogin(&c.caller, requestID, func(challenge broker.Challenge) (broker.Identity, error) {
+		identity, err := c.upstream().ReadAssertion(challenge, document)
+		c.Entry.Subscriber = identity.Subscriber
+		return identity, err
+	})
 	if declined, ok := errors.AsType[upstream.DeclinedError](err); ok {
 		return broker.Fail(broker.InvalidSAMLResponse, "The MVPD declined the login: %v.", declined)
 	}
@@ -118,6 +123,13 @@ func PartnerProfile(c *Call) error {
 		return err
 	}
 	return answerProfiles(c, http.StatusCreated, []broker.Profile{profile})
+}
+
+func answerWithoutSignOn(c *Call, profiles []broker.Profile) error {
+	if err := c.inject(); err != nil {
+		return err
+	}
+	return answerProfiles(c, http.StatusOK, profiles)
 }
 
 // readPartnerResponse returns a response and the request that it claims to answer. Nothing is verified yet.

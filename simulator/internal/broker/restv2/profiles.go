@@ -9,14 +9,7 @@ import (
 
 // Profiles gives a device's profiles.
 func Profiles(c *Call) error {
-	if err := admitDevice(c, ""); err != nil {
-		return err
-	}
-	return listProfiles(c)
-}
-
-func listProfiles(c *Call) error {
-	if err := c.inject(); err != nil {
+	if err := c.injectUnless(admitDevice(c, "")); err != nil {
 		return err
 	}
 	return answerProfiles(c, http.StatusOK, c.core.Profiles(&c.caller))
@@ -24,7 +17,7 @@ func listProfiles(c *Call) error {
 
 // Profile gives a device's profile with one MVPD.
 func Profile(c *Call) error {
-	if err := admitDevice(c, c.Vars["mvpd"]); err != nil {
+	if err := c.injectUnless(admitDevice(c, c.Vars["mvpd"])); err != nil {
 		return err
 	}
 	return showProfile(c)
@@ -32,16 +25,14 @@ func Profile(c *Call) error {
 
 // ProfileByCode gives the profile of the device that started a session.
 func ProfileByCode(c *Call) error {
-	if _, err := admitByCode(c, ""); err != nil {
+	_, err := admitByCode(c, "")
+	if err := c.injectUnless(err); err != nil {
 		return err
 	}
 	return showProfile(c)
 }
 
 func showProfile(c *Call) error {
-	if err := c.inject(); err != nil {
-		return err
-	}
 	profiles, err := c.core.Profile(&c.caller)
 	if err != nil {
 		return err
@@ -69,7 +60,7 @@ func answerProfiles(c *Call, status int, profiles []broker.Profile) (err error) 
 	for i := range profiles {
 		p := &profiles[i]
 		body := profileBody{Issuer: brokerIssuer, Type: p.Kind}
-		body.NotBefore, body.NotAfter = c.wire(p.Span)
+		body.NotBefore, body.NotAfter = c.timestamps(p.Span)
 		if p.Kind == broker.AppleSSO {
 			body.Issuer = apple
 		} else if p.Kind.IsLogin() {

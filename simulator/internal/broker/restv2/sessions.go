@@ -49,7 +49,7 @@ func createSession(c *Call, reason string) error {
 }
 
 func startSession(c *Call, given broker.Parameters, reason string) error {
-	c.caller.Device.Properties = readProperties(c)
+	c.caller.Device.Description = describeDevice(c)
 	s, skipReason := c.core.StartSession(&c.caller, given)
 	c.Entry.Code = client.SessionCode(s.Code)
 	return answerSession(c, nextStep(c, &s, skipReason, reason, "resume"))
@@ -111,7 +111,7 @@ func nextStep(c *Call, s *broker.Session, skipReason broker.SkipReason, reason, 
 		return body
 	}
 	body.Code = s.Code
-	body.NotBefore, body.NotAfter = c.wire(s.Span)
+	body.NotBefore, body.NotAfter = c.timestamps(s.Span)
 	_, body.MissingParameters = sortParameters(s)
 	if len(body.MissingParameters) > 0 {
 		c.Entry.Note = "The session lacks " + strings.Join(body.MissingParameters, ", ") + "."
@@ -128,7 +128,7 @@ func nextStep(c *Call, s *broker.Session, skipReason broker.SkipReason, reason, 
 type sessionStatusBody struct {
 	ExistingParameters map[string]string `json:"existingParameters"`
 	MissingParameters  []string          `json:"missingParameters,omitempty"`
-	Device             deviceBody        `json:"device"`
+	Device             any               `json:"device"`
 	NotBefore          int64             `json:"notBefore,string"`
 	NotAfter           int64             `json:"notAfter,string"`
 }
@@ -139,8 +139,8 @@ func ShowSession(c *Call) error {
 	if err := c.injectUnless(err); err != nil {
 		return err
 	}
-	body := sessionStatusBody{Device: describeDevice(s.Device)}
+	body := sessionStatusBody{Device: s.Device.Description}
 	body.ExistingParameters, body.MissingParameters = sortParameters(&s)
-	body.NotBefore, body.NotAfter = c.wire(s.Span)
+	body.NotBefore, body.NotAfter = c.timestamps(s.Span)
 	return answer(c, http.StatusOK, body)
 }

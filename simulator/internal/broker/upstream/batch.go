@@ -14,15 +14,15 @@ type batch struct {
 	names     []string
 }
 
-// place says which resource of which batch answers for one of the app's resources.
-type place struct{ batch, resource int }
+// position says which resource of which batch answers for one of the app's resources.
+type position struct{ batch, resource int }
 
 // split makes as few batches as it can. A question that is repeated exactly is asked once.
-func split(resources []xacml.Asked) (batches []batch, places []place) {
-	places = make([]place, len(resources))
+func split(resources []xacml.Asked) (batches []batch, positions []position) {
+	positions = make([]position, len(resources))
 	for i, asked := range resources {
 		if twin := slices.IndexFunc(resources[:i], func(a xacml.Asked) bool { return sameQuestion(a, asked) }); twin >= 0 {
-			places[i] = places[twin]
+			positions[i] = positions[twin]
 			continue
 		}
 		name := cmp.Or(nameOf(asked), asked.ID)
@@ -31,10 +31,10 @@ func split(resources []xacml.Asked) (batches []batch, places []place) {
 			free, batches = len(batches), append(batches, batch{})
 		}
 		b := &batches[free]
-		places[i] = place{free, len(b.resources)}
+		positions[i] = position{free, len(b.resources)}
 		b.resources, b.names = append(b.resources, asked), append(b.names, name)
 	}
-	return batches, places
+	return batches, positions
 }
 
 func sameQuestion(a, b xacml.Asked) bool {

@@ -29,7 +29,7 @@ func (c *Client) LoginURL() (location string, challenge broker.Challenge, err er
 	if c.usesOAuth() {
 		location = c.oauthLoginURL(&challenge)
 	} else {
-		location, err = c.samlLoginURL(&challenge)
+		location, err = c.bindToRedirect(c.newAuthnRequest(&challenge), challenge.State)
 	}
 	return location, challenge, err
 }

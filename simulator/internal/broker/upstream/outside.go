@@ -42,7 +42,7 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	var sent *actor.Exchange
 	pdp.Observe = func(x *actor.Exchange) { sent = x }
 	started := time.Now()
-	rulings, err := c.put(pdp, question)
+	rulings, err := c.query(pdp, question)
 
 	// The journal shows the request, and a PDP may quote it in its messages.
 	mask := secret.Values(slices.Concat(credentialsIn(settings.PDPURL), spellingsOf(c.ListedTokens))...)

@@ -20,7 +20,7 @@ func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []bro
 	for i := range resources {
 		asked[i] = convert(&resources[i], c.MVPD.Settings)
 	}
-	batches, places := split(asked)
+	batches, positions := split(asked)
 	answers := make([][]broker.Ruling, len(batches))
 	ask := c.askLocal
 	if c.MVPD.Settings.PDPURL != "" {
@@ -33,7 +33,7 @@ func (c *Client) Ask(viewer *broker.Identity, resources []broker.Resource) []bro
 		}
 	}
 	rulings := make([]broker.Ruling, len(resources))
-	for i, at := range places {
+	for i, at := range positions {
 		rulings[i] = answers[at.batch][at.resource]
 	}
 	return rulings
@@ -87,11 +87,11 @@ func (c *Client) askLocal(question xacml.Question, viewer *broker.Identity) ([]b
 	default:
 		question.SubjectID = string(viewer.Subscriber)
 	}
-	return c.put(pdp, question)
+	return c.query(pdp, question)
 }
 
-// put sends one query, and returns one ruling for each of its resources.
-func (c *Client) put(pdp *actor.PDP, question xacml.Question) ([]broker.Ruling, error) {
+// query sends one query, and returns one ruling for each of its resources.
+func (c *Client) query(pdp *actor.PDP, question xacml.Question) ([]broker.Ruling, error) {
 	ctx, cancel := c.timeout()
 	defer cancel()
 	query, err := pdp.Write(question)

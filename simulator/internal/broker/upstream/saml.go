@@ -21,10 +21,6 @@ import (
 // clockSkew is how far an MVPD's clock may be from ours.
 const clockSkew = 3 * time.Minute
 
-func (c *Client) samlLoginURL(challenge *broker.Challenge) (string, error) {
-	return c.bindToRedirect(c.newAuthnRequest(challenge), challenge.State)
-}
-
 // PartnerRequest returns the SAML request that an app hands to Apple's framework, and what its answer must match.
 func (c *Client) PartnerRequest() (document []byte, challenge broker.Challenge) {
 	document = samlmsg.Marshal(c.newAuthnRequest(&challenge))
@@ -64,7 +60,7 @@ func (c *Client) newSAMLRequest(kind, id, route string) *etree.Element {
 	request.CreateAttr("xmlns:saml", samlmsg.AssertionNamespace)
 	request.CreateAttr("ID", id)
 	request.CreateAttr("Version", "2.0")
-	request.CreateAttr("IssueInstant", time.Now().UTC().Format(time.RFC3339))
+	request.CreateAttr("IssueInstant", samlmsg.Timestamp(time.Now()))
 	request.CreateAttr("Destination", c.BrowserURL+c.path(route))
 	request.CreateElement("saml:Issuer").SetText(c.issuer())
 	return request
@@ -73,14 +69,9 @@ func (c *Client) newSAMLRequest(kind, id, route string) *etree.Element {
 // bindToRedirect returns the signed URL that carries a request to its destination.
 func (c *Client) bindToRedirect(request *etree.Element, state string) (string, error) {
 	var packed bytes.Buffer
-	deflater, err := flate.NewWriter(&packed, flate.HuffmanOnly)
-	if err != nil {
-		return "", err
-	}
-	_, err = deflater.Write(samlmsg.Marshal(request))
-	if err := errors.Join(err, deflater.Close()); err != nil {
-		return "", err
-	}
+	deflater, _ := flate.NewWriter(&packed, flate.HuffmanOnly) // the level is valid, and a buffer takes every write
+	_, _ = deflater.Write(samlmsg.Marshal(request))
+	_ = deflater.Close()
 	parameters := url.Values{"SAMLRequest": {base64.StdEncoding.EncodeToString(packed.Bytes())}, "RelayState": {state}}
 	query, err := samlmsg.Sealer{Keys: c.Keys}.SignRedirect(parameters.Encode())
 	return request.SelectAttrValue("Destination", "") + "?" + query, err

@@ -19,7 +19,6 @@ import (
 	"strings"
 	"time"
 	"unicode"
-	"unicode/utf8"
 )
 
 // Lifetime is how long a broker's media token is valid by default.
@@ -68,13 +67,8 @@ type claims struct {
 	Nonce       string   `xml:"nonce,omitempty"`
 }
 
-// Issue serializes t, and signs it unless key is nil. It refuses text that XML cannot carry, which would come back changed.
+// Issue serializes t, and signs it unless key is nil. Its texts must have only characters that XML allows.
 func Issue(key *rsa.PrivateKey, t Token) (string, error) {
-	for _, text := range [...]string{t.SessionGUID, t.RequestorID, t.ResourceID, t.MVPD, t.ProxyMVPD, t.Nonce} {
-		if !utf8.ValidString(text) || strings.ContainsFunc(text, outsideXML) {
-			return "", fmt.Errorf("a media token cannot hold %.80q: it has a character that XML does not allow", text)
-		}
-	}
 	// Line breaks and quotes are escaped too, so a decoded token is one line that a shell can quote.
 	body, err := xml.Marshal(claims{
 		SessionGUID: t.SessionGUID, RequestorID: t.RequestorID, ResourceID: t.ResourceID, MVPD: t.MVPD, ProxyMVPD: t.ProxyMVPD,
@@ -101,9 +95,8 @@ func Issue(key *rsa.PrivateKey, t Token) (string, error) {
 // that order. It returns the Token whenever the signature holds. It takes the decoded token too. White space,
 // surrounding quotes and lost padding do not matter, so one token has many spellings: tell a second use by the Token.
 func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Time) (Token, Status) {
-	signature, body, ok := split(serialized)
-	var c claims
-	if !ok || xml.Unmarshal(body, &c) != nil {
+	signature, body, c, ok := read(serialized)
+	if !ok {
 		return Token{}, InvalidFormat
 	}
 	digest := sha256.Sum256(body)
@@ -125,10 +118,7 @@ func Verify(serialized string, key *rsa.PublicKey, resource string, now time.Tim
 
 // NonceOf gives the nonce that a token claims, or nothing for a text that is no token.
 func NonceOf(serialized string) string {
-	var c claims
-	if _, body, ok := split(serialized); !ok || xml.Unmarshal(body, &c) != nil {
-		return ""
-	}
+	_, _, c, _ := read(serialized)
 	return c.Nonce
 }
 
@@ -141,18 +131,16 @@ func AsIssued(serialized string) string {
 	return base64.StdEncoding.EncodeToString(text)
 }
 
-func split(serialized string) (signature, body []byte, ok bool) {
+// read takes a token apart, and checks nothing but its format.
+func read(serialized string) (signature, body []byte, c claims, ok bool) {
 	text, err := decode(serialized)
-	if err != nil {
-		return nil, nil, false
-	}
 	text, opened := bytes.CutPrefix(text, []byte(signatureTag))
 	encoded, body, closed := bytes.Cut(text, []byte(signatureTag))
-	if !opened || !closed {
-		return nil, nil, false
+	if err != nil || !opened || !closed || xml.Unmarshal(body, &c) != nil {
+		return nil, nil, claims{}, false
 	}
 	signature, err = base64.StdEncoding.AppendDecode(nil, encoded)
-	return signature, body, err == nil
+	return signature, body, c, err == nil
 }
 
 // decode leaves a token that an app has decoded already as it is: base64 has no '<'.
@@ -163,8 +151,4 @@ func decode(serialized string) ([]byte, error) {
 		return []byte(text), nil
 	}
 	return base64.RawStdEncoding.DecodeString(strings.TrimRight(strings.Join(strings.FieldsFunc(text, blank), ""), "="))
-}
-
-func outsideXML(r rune) bool {
-	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
 }

@@ -90,15 +90,6 @@ func TestVerify(t *testing.T) {
 	}
 }
 
-func TestIssueRefusesWhatWouldComeBackChanged(t *testing.T) {
-	key, token, _ := issue(t)
-	for _, token.ResourceID = range []string{"a\x00b", "a\xffb", "a\uffffb"} {
-		if _, err := mediatoken.Issue(key, token); err == nil {
-			t.Errorf("issued a token for %q", token.ResourceID)
-		}
-	}
-}
-
 func FuzzVerify(f *testing.F) {
 	key, token, serialized := issue(f)
 	f.Add(serialized)
