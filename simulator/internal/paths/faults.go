@@ -90,7 +90,7 @@ func (s *Survey) eager(f *scenarios.Fault) scenarios.Fault {
 	// A fault that is out of force may name a subscriber who has gone since, and could not be added so.
 	eager.When.Subscriber = slices.DeleteFunc(slices.Clone(f.When.Subscriber), func(p scenarios.Pattern) bool {
 		_, exists := s.Scenario.Subscribers.ByID(subscribers.ID(p))
-		return !exists && !search.IsWild(p)
+		return !exists && match.IsExact(p)
 	})
 	return eager
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -41,7 +42,7 @@ func (s *Survey) unreached(attempts []*attempt, why string) client.Path {
 // mayHaveMissed reports whether a rule that stood in the way has an exception that only a request of a kind that
 // is not tried might meet: one with two ratings, or with a name that is made up to fit two patterns.
 func (s *Survey) mayHaveMissed(a *attempt) bool {
-	isPartial := func(p scenarios.Pattern) bool { return search.IsWild(p) && p != "*" }
+	isPartial := func(p scenarios.Pattern) bool { return !match.IsExact(p) && p != "*" }
 	return slices.ContainsFunc(a.Shadows, func(rule int) bool {
 		return slices.ContainsFunc(s.conditions[rule].Not, func(not scenarios.When) bool {
 			return not.Rating != nil || slices.ContainsFunc(slices.Concat(not.Resource, not.Requestor, not.Device), isPartial)

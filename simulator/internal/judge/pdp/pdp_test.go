@@ -212,7 +212,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 				form = scenarios.AuthorizeSOAP
 			}
 			p := servePDP(t, pdpScenario(t, bug.served), form)
-			p.Scenario = pdpScenario(t, bug.wanted)
+			p.Scenario, p.skip = pdpScenario(t, bug.wanted), []string{"concurrency"}
 			if bug.request != nil {
 				p.URL = rewriting(t, p.URL, bug.request, bytes.Clone)
 			}

@@ -72,7 +72,7 @@ func (s *Search) Title(name string, index int) *Title {
 // outsiders returns a name outside the catalog for each pattern that has one.
 func (s *Search) outsiders(patterns []scenarios.Pattern) (names []string) {
 	for _, pattern := range patterns {
-		if IsWild(pattern) || s.scenario.Catalog.Resource(string(pattern)) == nil {
+		if !match.IsExact(pattern) || s.scenario.Catalog.Resource(string(pattern)) == nil {
 			names = append(names, s.outsider(pattern))
 		}
 	}

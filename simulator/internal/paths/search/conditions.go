@@ -118,9 +118,6 @@ func ends(from, until time.Time) []time.Time {
 	return slices.DeleteFunc([]time.Time{from, until}, time.Time.IsZero)
 }
 
-// IsWild reports whether a pattern matches more than one name.
-func IsWild(p scenarios.Pattern) bool { return strings.Contains(string(p), "*") }
-
 // Instance returns a name that the pattern matches. A star becomes a letter that no pattern has, so that the
 // name matches as few other patterns as any could.
 func (s *Search) Instance(p scenarios.Pattern) string {
