@@ -10,17 +10,6 @@ import (
 	"github.com/google/btree"
 )
 
-// The keys of a Subscriber that errors name.
-const (
-	keyID             = "id"
-	keyUsername       = "username"
-	keyTokens         = "tokens"
-	keyStatus         = "status"
-	keyPackages       = "packages"
-	keyMaxTVRating    = "max_tv_rating"
-	keyMaxMovieRating = "max_movie_rating"
-)
-
 // Conflict is the error for a subscriber or a group that takes what another subscriber already has.
 type Conflict struct {
 	Key   string // "id", "username" or "tokens"
@@ -31,9 +20,9 @@ type Conflict struct {
 // Error says what is taken, and by whom.
 func (c *Conflict) Error() string {
 	switch {
-	case c.Key == keyTokens:
+	case c.Key == "tokens":
 		return fmt.Sprintf("token %.60q already belongs to subscriber %.60q", c.Value, c.With)
-	case c.Key == keyUsername:
+	case c.Key == "username":
 		return fmt.Sprintf("username %.60q already belongs to subscriber %.60q (letter case does not count)", c.Value, c.With)
 	case c.Value != string(c.With):
 		return fmt.Sprintf("id %.60q is already used, as %.60q (letter case does not count)", c.Value, c.With)
@@ -62,7 +51,7 @@ func NewBuilder(seed int64) *Builder {
 func (b *Builder) Add(s Subscriber) error {
 	d := &b.directory
 	if holder, taken := d.ByID(s.ID); taken {
-		return &Conflict{Key: keyID, Value: string(s.ID), With: holder.ID}
+		return &Conflict{Key: "id", Value: string(s.ID), With: holder.ID}
 	}
 	d.listed++
 	return d.store(math.MinInt+d.listed, s)
@@ -81,9 +70,9 @@ func (b *Builder) Generate(g Group) error {
 		return fmt.Errorf("count %d is too large", g.Count)
 	}
 	if other, taken := d.prefixes[fold(group.prefix)]; taken {
-		return &Conflict{Key: keyID, Value: string(group.id(1)), With: other.id(1)}
+		return &Conflict{Key: "id", Value: string(group.id(1)), With: other.id(1)}
 	}
-	if err := cmp.Or(d.checkFree(group, byID, keyID), d.checkFree(group, byUsername, keyUsername)); err != nil {
+	if err := cmp.Or(d.checkFree(group, byID, "id"), d.checkFree(group, byUsername, "username")); err != nil {
 		return err
 	}
 	group.start = d.generated

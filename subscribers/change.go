@@ -51,11 +51,11 @@ func (d *Directory) store(position int, s Subscriber) error {
 	}
 	s.fillDefaults()
 	if holder, taken := d.ByUsername(s.Username); taken {
-		return &Conflict{Key: keyUsername, Value: s.Username, With: holder.ID}
+		return &Conflict{Key: "username", Value: s.Username, With: holder.ID}
 	}
 	for _, token := range s.Tokens {
 		if holder, taken := d.subscriberAt(d.find(byToken, tokenKey(token))); taken {
-			return &Conflict{Key: keyTokens, Value: token, With: holder.ID}
+			return &Conflict{Key: "tokens", Value: token, With: holder.ID}
 		}
 	}
 	s.Packages, s.Channels, s.Tokens = own(s.Packages), own(s.Channels), own(s.Tokens)

@@ -1,6 +1,7 @@
 package subscribers
 
 import (
+	"encoding/base64"
 	"iter"
 	"math"
 	"net/netip"
@@ -58,8 +59,8 @@ func (d *Directory) ByToken(token string) (Subscriber, bool) {
 	if position := d.find(byToken, token); position != nobody {
 		return d.subscriberAt(position)
 	}
-	if id, ok := idOfToken(token); ok {
-		return d.ByID(id)
+	if id, err := base64.RawStdEncoding.DecodeString(token); err == nil {
+		return d.ByID(ID(id))
 	}
 	return Subscriber{}, false
 }
@@ -131,7 +132,7 @@ func (d *Directory) All(offset int) iter.Seq[Subscriber] {
 			}
 			return true
 		}
-		for r := range d.allRecords {
+		for r := range d.records.Ascend {
 			if !yieldGenerated(r.position) {
 				return
 			}
@@ -152,8 +153,6 @@ func (d *Directory) All(offset int) iter.Seq[Subscriber] {
 // from [Builder.Add] and those from [Directory.With].
 func (d *Directory) Listed() iter.Seq[Subscriber] {
 	return func(yield func(Subscriber) bool) {
-		d.allRecords(func(r record) bool { return r.subscriber == nil || yield(*r.subscriber) })
+		d.records.Ascend(func(r record) bool { return r.subscriber == nil || yield(*r.subscriber) })
 	}
 }
-
-func (d *Directory) allRecords(yield func(record) bool) { d.records.Ascend(yield) }

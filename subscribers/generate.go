@@ -59,10 +59,10 @@ func newGenerator(seed int64, group Group) (*generator, error) {
 	hash.Write([]byte(fold(g.prefix)))
 	g.seed = mix(mix(uint64(seed)) ^ hash.Sum64())
 	return g, errors.Join(
-		g.packages.fill(keyPackages, group.Packages),
-		g.status.fill(keyStatus, group.Status),
-		g.tv.fill(keyMaxTVRating, group.MaxTVRating),
-		g.movie.fill(keyMaxMovieRating, group.MaxMovieRating),
+		g.packages.fill("packages", group.Packages),
+		g.status.fill("status", group.Status),
+		g.tv.fill("max_tv_rating", group.MaxTVRating),
+		g.movie.fill("max_movie_rating", group.MaxMovieRating),
 	)
 }
 
@@ -74,13 +74,11 @@ func (g *generator) id(number int) ID {
 // all of these, and every field draws whether or not it has weights.
 func (g *generator) member(number int) (s Subscriber) {
 	source := &splitMix{mix(g.seed ^ mix(uint64(number)))}
-	digits := strconv.Itoa(number)
-	household := "h-" + g.prefix + "-" + digits
-	id := household[len("h-"):]
-	s.ID, s.Username, s.Password, s.Household = ID(id), id, DefaultPassword, household
-	s.Attributes = map[string]string{"email": g.mailbox + "-" + digits + "@example.com"}
-	if drawn := g.packages.draw(source); len(drawn) > 0 && drawn[0] != "" {
-		s.Packages = drawn
+	s.ID = g.id(number)
+	s.Username, s.Password, s.Household = string(s.ID), DefaultPassword, "h-"+string(s.ID)
+	s.Attributes = map[string]string{"email": g.mailbox + "-" + strconv.Itoa(number) + "@example.com"}
+	if drawn := g.packages.pick(source); drawn != "" {
+		s.Packages = []string{drawn}
 	}
 	s.Status = cmp.Or(g.status.pick(source), Active)
 	s.MaxTVRating = g.tv.pick(source)
@@ -129,19 +127,15 @@ func (l *lottery[T]) fill(key string, weights []Weight[T]) error {
 	return nil
 }
 
-// draw returns the value drawn as a list of one, which all who draw it share, or nil without weights.
-func (l *lottery[T]) draw(source *splitMix) []T {
+// pick returns the empty value when there are no weights.
+func (l *lottery[T]) pick(source *splitMix) T {
 	point := float64(source.Uint64()>>11) / (1 << 53)
 	for i, bound := range l.bounds {
 		if point < bound {
-			return l.values[i : i+1 : i+1]
+			return l.values[i]
 		}
 	}
-	return nil
-}
-
-func (l *lottery[T]) pick(source *splitMix) T {
-	return cmp.Or(l.draw(source)...)
+	return ""
 }
 
 // splitMix is the SplitMix64 generator as a [rand.Source]. Seeding it is one assignment, where

@@ -2,7 +2,6 @@ package subscribers
 
 import (
 	"cmp"
-	"encoding/base64"
 	"strings"
 )
 
@@ -63,10 +62,4 @@ func tokenKey(token string) string {
 		return r
 	}, token)
 	return cmp.Or(strings.TrimRight(token, "="), token)
-}
-
-// idOfToken is the reverse of [ID.Token], for a token's key.
-func idOfToken(token string) (ID, bool) {
-	id, err := base64.RawStdEncoding.DecodeString(token)
-	return ID(id), err == nil
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-	"sync"
 
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
 )
@@ -37,7 +36,7 @@ const RatingPattern = `^\s*(?:` +
 	`|([Gg]|[Pp][Gg]|[Pp][Gg][-_ ]?13|[Rr]|[Nn][Cc][-_ ]?17)` +
 	`|[Nn][Rr]|[Uu][Nn][Rr][Aa][Tt][Ee][Dd]|[Nn][Oo][Tt][-_ ]?[Rr][Aa][Tt][Ee][Dd]|[Nn][Oo][Nn][Ee]|)\s*$`
 
-var ratingSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(RatingPattern) })
+var ratingSyntax = regexp.MustCompile(RatingPattern)
 
 // Ratings lists both scales, each from the mildest.
 func Ratings() []Rating {
@@ -50,7 +49,7 @@ func ParseRating(text string) (Rating, error) {
 	if rating := Rating(text); rating == Unrated || rating.level() > 0 {
 		return rating, nil
 	}
-	parts := ratingSyntax().FindStringSubmatch(text)
+	parts := ratingSyntax.FindStringSubmatch(text)
 	if parts == nil {
 		return Unrated, fmt.Errorf("unknown rating %.40q: use TV-Y, TV-Y7, TV-G, TV-PG, TV-14, TV-MA, G, PG, PG-13, R or NC-17", text)
 	}
