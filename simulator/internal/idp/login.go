@@ -176,9 +176,6 @@ func (p *Provider) Evicted(token string) bool {
 	return p.byToken.Evicted(token) || p.byAccessToken.Evicted(token) || p.grants.Evicted(token)
 }
 
-// Unused reports whether nobody has logged in.
-func (p *Provider) Unused() bool { return p.byGUID.Len() == 0 }
-
 // LogOutAll ends the logins that a subscriber's id stands for.
 func (p *Provider) LogOutAll(guid GUID) {
 	for _, login := range p.LoginsOf(guid) {

@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"strconv"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -60,9 +59,7 @@ func (q *inquiry) listUnreadParameters() {
 	}
 	for _, name := range slices.Sorted(maps.Keys(parameters)) {
 		if name != "mvpd" && (q.Request.Method == http.MethodPost || !xacml.IsRESTParameter(name)) {
-			q.leaveOut("the parameter " + quote(name) + " is not read")
+			q.leaveOut("the parameter " + text.Quote(name) + " is not read")
 		}
 	}
 }
-
-func quote(s string) string { return strconv.Quote(text.Clip(s, 100)) }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
@@ -41,7 +42,7 @@ func (q *inquiry) listSharedIDs() {
 		case earlier == nil:
 			first[r.Sent()] = r
 		case r.Sent() != "" && (earlier.Channel != r.Channel || earlier.Title != r.Title || !slices.Equal(earlier.Ratings, r.Ratings)):
-			q.leaveOut("several Resources have the resource-id " + quote(r.Sent()) + " and differ in other attributes, so their results share one ResourceId")
+			q.leaveOut("several Resources have the resource-id " + text.Quote(r.Sent()) + " and differ in other attributes, so their results share one ResourceId")
 		}
 	}
 }

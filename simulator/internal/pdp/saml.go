@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"regexp"
-	"sync"
 	"time"
 
 	"github.com/beevik/etree"
@@ -18,7 +17,7 @@ import (
 )
 
 // ncName is the part of XML's NCName that every validator accepts, and that InResponseTo may therefore hold.
-var ncName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9._-]*$`) })
+var ncName = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9._-]*$`)
 
 // writeAssertion answers a SAML query with a XACML response inside an assertion.
 func (q *inquiry) writeAssertion(response []byte) {
@@ -109,7 +108,7 @@ func (q *inquiry) query() (*etree.Element, error) {
 	if err != nil {
 		return nil, err
 	}
-	namespace := q.request.Query.Profile.QueryNamespace()
+	namespace := q.request.Query.Namespace
 	query := samlmsg.Find(root, namespace, "XACMLAuthzDecisionQuery")
 	if query == nil {
 		return nil, errors.New("there is no XACMLAuthzDecisionQuery in " + namespace)
@@ -132,7 +131,7 @@ func (q *inquiry) header() samlmsg.Header {
 	if login := q.subject.login; login != nil && login.Issuer != "" {
 		header.Issuer = login.Issuer
 	}
-	if id := q.request.Query.ID; !q.spellsElement() && ncName().MatchString(id) {
+	if id := q.request.Query.ID; !q.spellsElement() && ncName.MatchString(id) {
 		header.InResponseTo = id
 	}
 	return header
@@ -142,7 +141,7 @@ func (q *inquiry) sealer() samlmsg.Sealer {
 	sealer := q.Sealer()
 	sealer.SignatureLast = q.spellsElement()
 	sealer.Placement = samlmsg.Placement(q.scenario.Dialect.DecisionSigning())
-	sealer.StatementNamespace = q.request.Query.Profile.StatementNamespace()
+	sealer.StatementNamespace = q.request.Query.StatementNamespace()
 	return sealer
 }
 

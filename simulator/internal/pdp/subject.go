@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
@@ -51,9 +52,9 @@ func (p PDP) subjectOf(q *inquiry) subject {
 		switch {
 		case strings.EqualFold(string(first.id()), string(other.id())):
 		case first.Subscriber != nil && other.Subscriber != nil:
-			q.request.Problem = cmp.Or(q.request.Problem, "it names more than one subscriber, "+quote(string(first.id()))+" and "+quote(string(other.id())))
+			q.request.Problem = cmp.Or(q.request.Problem, "it names more than one subscriber, "+text.Quote(string(first.id()))+" and "+text.Quote(string(other.id())))
 		default:
-			q.request.Notes = append(q.request.Notes, "the subject "+quote(other.Named)+" is not read, since a token names the subject first")
+			q.request.Notes = append(q.request.Notes, "the subject "+text.Quote(other.Named)+" is not read, since a token names the subject first")
 		}
 	}
 	return first
@@ -88,9 +89,6 @@ func (p PDP) byID(q *inquiry, id string) subject {
 	found, guid := subject{Subject: policy.Subject{Named: id}}, idp.GUID(id)
 	if subscriber, ok := q.scenario.Subscribers.ByID(subscribers.ID(id)); ok {
 		found.Subscriber = &subscriber
-		if p.Logins.Unused() {
-			return found
-		}
 		guid = idp.GUIDOf(q.scenario.MVPD.ID, subscriber.ID)
 	}
 	if login := idp.BestOf(q.ownLogins(p.Logins.LoginsOf(guid)), q.Now); login != nil {

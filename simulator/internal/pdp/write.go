@@ -61,12 +61,13 @@ func (q *inquiry) sendFault(code xacml.FaultCode, message string) {
 }
 
 func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
-	statusless := q.request.Form.HasQuery() && q.spellsElement()
+	// Adobe's example, which the element spelling follows, has no Status.
+	statusless := q.unreadable == nil && q.request.Form.HasQuery() && q.spellsElement()
 	results := make([]xacml.Result, len(decided))
 	for i := range decided {
 		d := &decided[i]
 		results[i] = xacml.Result{Decision: d.Decision, Status: d.Status, Message: d.Message, Obligations: d.Duties}
-		if statusless && q.unreadable == nil {
+		if statusless {
 			results[i].Status = ""
 		}
 	}

@@ -26,21 +26,23 @@ const (
 	fieldScope
 )
 
-// fields gives each field's usual name, and the DataTypes besides string that fit it.
+// fields gives each field's usual name, the elements that may hold it, and the DataTypes besides string that fit it.
 var fields = [...]struct {
-	name  string
-	types []string
+	name    string
+	parents []part
+	types   []string
 }{
-	fieldToken:       {"subject-token", []string{typeBase64}},
-	fieldSubjectID:   {"subject-id", []string{typeURI, xacmlURN + "data-type:rfc822Name", xacmlURN + "data-type:x500Name"}},
-	fieldAction:      {"action-id", []string{typeURI}},
-	fieldAddress:     {"ip-address", []string{typeAddress}},
-	fieldResourceID:  {"resource-id", []string{typeURI}},
-	fieldChannel:     {"tv-network", []string{typeURI}},
-	fieldTitle:       {"title", nil},
-	fieldRating:      {"rating", nil},
-	fieldIDNamespace: {"id:namespace", []string{typeURI}},
-	fieldScope:       {"scope", nil},
+	fieldToken:     {"subject-token", []part{partSubject}, []string{typeBase64}},
+	fieldSubjectID: {"subject-id", []part{partSubject}, []string{typeURI, typeEmail, typeX500Name}},
+	fieldAction:    {"action-id", []part{partAction}, []string{typeURI}},
+	// XACML itself makes the address an attribute of the subject.
+	fieldAddress:     {"ip-address", []part{partEnvironment, partSubject}, []string{typeAddress}},
+	fieldResourceID:  {"resource-id", []part{partResource}, []string{typeURI}},
+	fieldChannel:     {"tv-network", []part{partResource}, []string{typeURI}},
+	fieldTitle:       {"title", []part{partResource}, nil},
+	fieldRating:      {"rating", []part{partResource}, nil},
+	fieldIDNamespace: {"id:namespace", []part{partResource}, []string{typeURI}},
+	fieldScope:       {"scope", []part{partResource}, nil},
 }
 
 // openAttribute is the Attribute whose values are being read. Its strings may be slices of the document.
@@ -65,18 +67,17 @@ func (r *requestReader) openAttribute(parent part, e *element) {
 	if parent == partSubject && !r.accessSubject {
 		return
 	}
-	r.attribute.field = fieldOf(parent, r.usualID(r.attribute.id))
-	if f := r.attribute.field; !f.standsIn(parent) {
-		r.refuse("the " + fields[f].name + " " + quote(r.attribute.id) + " cannot be an attribute of " + grammar[parent].local)
-		r.attribute.field = fieldUnknown
-	}
-	if r.attribute.field == fieldSubjectID {
-		r.attribute.issuer = e.trimmed("Issuer")
-	}
-	known, dataType := &fields[r.attribute.field], strings.TrimSpace(dataType)
-	if r.attribute.field != fieldUnknown && typed && dataType != typeString && !slices.Contains(known.types, dataType) {
+	f := fieldOf(parent, r.usualID(r.attribute.id))
+	known, dataType := &fields[f], strings.TrimSpace(dataType)
+	switch {
+	case f == fieldUnknown:
+	case !slices.Contains(known.parents, parent):
+		r.refuse("the " + known.name + " " + quote(r.attribute.id) + " cannot be an attribute of " + grammar[parent].local)
+		return
+	case typed && dataType != typeString && !slices.Contains(known.types, dataType):
 		r.note(e.offset, "the DataType "+quote(dataType)+" does not fit the "+known.name+", whose value is read as it is written")
 	}
+	r.attribute.field, r.attribute.issuer = f, e.trimmed("Issuer")
 }
 
 func fieldOf(parent part, id string) field {
@@ -107,21 +108,6 @@ func fieldOf(parent part, id string) field {
 		return fieldRating
 	}
 	return fieldUnknown
-}
-
-func (f field) standsIn(parent part) bool {
-	switch f {
-	case fieldUnknown:
-		return true
-	case fieldToken, fieldSubjectID:
-		return parent == partSubject
-	case fieldAction:
-		return parent == partAction
-	case fieldAddress:
-		// XACML itself makes the address an attribute of the subject.
-		return parent == partEnvironment || parent == partSubject
-	}
-	return parent == partResource
 }
 
 // takeValue takes one value of the open attribute: its text or, if isElement, one of its child elements.

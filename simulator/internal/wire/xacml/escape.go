@@ -1,62 +1,33 @@
 package xacml
 
-import "unicode/utf8"
+import (
+	"strings"
+	"unicode/utf8"
+)
+
+// These also escape the white space that a parser would otherwise change.
+var (
+	textEscaper      = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;")
+	attributeEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;", `"`, "&quot;", "\t", "&#x9;", "\n", "&#xA;")
+)
 
 // appendText appends text as an element's content.
 func appendText(dst []byte, text string) []byte {
-	return appendEscaped(dst, text, false)
+	return append(dst, textEscaper.Replace(onlyXMLChars(text))...)
 }
 
 // appendAttribute appends a space and name="value".
 func appendAttribute(dst []byte, name, value string) []byte {
 	dst = append(append(append(dst, ' '), name...), `="`...)
-	return append(appendEscaped(dst, value, true), '"')
+	return append(append(dst, attributeEscaper.Replace(onlyXMLChars(value))...), '"')
 }
 
-var neverEscaped = func() (never [256]bool) {
-	for c := range rune(utf8.RuneSelf) {
-		never[c] = escapeOf(c, true) == ""
-	}
-	return never
-}()
-
-// appendEscaped also escapes the white space that a parser would otherwise change.
-func appendEscaped(dst []byte, text string, inAttribute bool) []byte {
-	done := 0
-	for i := 0; i < len(text); {
-		if neverEscaped[text[i]] {
-			i++
-			continue
+// onlyXMLChars replaces invalid UTF-8, and the characters that XML cannot hold even when escaped.
+func onlyXMLChars(text string) string {
+	return strings.Map(func(r rune) rune {
+		if isXMLChar(r) {
+			return r
 		}
-		r, size := utf8.DecodeRuneInString(text[i:])
-		if escape := escapeOf(r, inAttribute); escape != "" {
-			dst = append(append(dst, text[done:i]...), escape...)
-			done = i + size
-		}
-		i += size
-	}
-	return append(dst, text[done:]...)
-}
-
-// escapeOf returns what to write for r, or "" where it may stand as it is.
-func escapeOf(r rune, inAttribute bool) string {
-	switch {
-	case r == '&':
-		return "&amp;"
-	case r == '<':
-		return "&lt;"
-	case r == '>':
-		return "&gt;"
-	case r == '\r':
-		return "&#xD;"
-	case r == '"' && inAttribute:
-		return "&quot;"
-	case r == '\t' && inAttribute:
-		return "&#x9;"
-	case r == '\n' && inAttribute:
-		return "&#xA;"
-	case r == utf8.RuneError || !isXMLChar(r):
-		return "\uFFFD"
-	}
-	return ""
+		return utf8.RuneError
+	}, text)
 }

@@ -8,7 +8,6 @@ const (
 	partIgnored part = iota
 	partExtensions
 	partPolicy
-	partSignature
 	partDocument
 	partEnvelope
 	partHeader
@@ -80,7 +79,7 @@ var grammar = [...]shape{
 		},
 		children: []child{
 			{name{nsSAML, "Issuer"}, partIssuer, optional},
-			{name{nsSignature, "Signature"}, partSignature, optional},
+			{name{nsSignature, "Signature"}, partIgnored, optional},
 			{name{nsSAMLP, "Extensions"}, partExtensions, optional},
 			{name{nsContext, "Request"}, partRequest, vital},
 			{name{nsPolicy, "Policy"}, partPolicy, repeats},

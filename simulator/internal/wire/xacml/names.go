@@ -37,8 +37,10 @@ const (
 	contentURN     = "urn:cablelabs:ocla:1.0:attribute:content:"
 	contentURNOLCA = "urn:cablelabs:olca:1.0:attribute:content:"
 
-	typeString  = "http://www.w3.org/2001/XMLSchema#string"
-	typeURI     = "http://www.w3.org/2001/XMLSchema#anyURI"
-	typeAddress = "urn:oasis:names:tc:xacml:2.0:data-type:ipAddress"
-	typeBase64  = "http://www.w3.org/2001/XMLSchema#base64Binary"
+	typeString   = "http://www.w3.org/2001/XMLSchema#string"
+	typeURI      = "http://www.w3.org/2001/XMLSchema#anyURI"
+	typeAddress  = "urn:oasis:names:tc:xacml:2.0:data-type:ipAddress"
+	typeEmail    = xacmlURN + "data-type:rfc822Name"
+	typeX500Name = xacmlURN + "data-type:x500Name"
+	typeBase64   = "http://www.w3.org/2001/XMLSchema#base64Binary"
 )

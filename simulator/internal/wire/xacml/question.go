@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/netip"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -41,8 +40,6 @@ type Asked struct {
 func AppendRequest(dst []byte, q Question) []byte { return appendRequest(dst, q, Bare) }
 
 func appendRequest(dst []byte, q Question, form Form) []byte {
-	const usualRest, usualResource = 1024, 256
-	dst = slices.Grow(dst, usualRest+usualResource*len(q.Resources))
 	dst = append(dst, `<Request xmlns="`+nsContext+"\">\n  <Subject>"...)
 	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestSubjectToken), typeBase64, q.Token)
 	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestSubjectID), typeString, q.SubjectID)
@@ -105,7 +102,7 @@ func appendRequestAttribute(dst []byte, id, dataType, value string) []byte {
 	return append(dst, "</AttributeValue>\n    </Attribute>"...)
 }
 
-// AppendQuery appends an unsigned XACMLAuthzDecisionQuery, whatever query.Signed says.
+// AppendQuery appends an unsigned XACMLAuthzDecisionQuery, in the newest version of the profile.
 // The query's ID must be an XML name; an empty one is made from the time.
 func AppendQuery(dst []byte, query Query, issued time.Time, q Question) []byte {
 	if query.ID == "" {

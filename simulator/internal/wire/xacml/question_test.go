@@ -24,7 +24,7 @@ func TestQuestionsReadBack(t *testing.T) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 		query := AppendQuery(nil, Query{ID: "_1", Issuer: text, Destination: text, ReturnContext: true}, someTime, q)
-		want.Form, want.Query = SOAP, Query{ID: "_1", Issuer: read, Destination: read, ReturnContext: true}
+		want.Form, want.Query = SOAP, Query{ID: "_1", Issuer: read, Destination: read, ReturnContext: true, Namespace: nsQuery}
 		if got := mustRead(t, string(AppendEnvelope(nil, query))); !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}

@@ -29,35 +29,6 @@ func (f Form) HasQuery() bool { return f == SAML || f == SOAP }
 // HasEnvelope reports whether the request came in SOAP.
 func (f Form) HasEnvelope() bool { return f == SOAP || f == BareInSOAP }
 
-// Profile is a version of the SAML profile of XACML. They differ in their namespaces.
-type Profile uint8
-
-// The profiles.
-const (
-	SecondProfile Profile = iota
-	FirstProfile
-	// ErrataProfile is the first with its namespaces corrected.
-	ErrataProfile
-)
-
-// QueryNamespace returns the namespace of XACMLAuthzDecisionQuery.
-func (p Profile) QueryNamespace() string { return [...]string{nsQuery, nsFirstQuery, nsErrataQuery}[p] }
-
-// StatementNamespace returns the namespace of the decision statement.
-func (p Profile) StatementNamespace() string {
-	return [...]string{nsStatement, nsFirstStatement, nsErrataStatement}[p]
-}
-
-func profileOf(queryNamespace string) Profile {
-	switch queryNamespace {
-	case nsFirstQuery:
-		return FirstProfile
-	case nsErrataQuery:
-		return ErrataProfile
-	}
-	return SecondProfile
-}
-
 // Request is what a broker asked. Its strings share no memory with the body that it was read from.
 type Request struct {
 	Form Form
@@ -89,10 +60,15 @@ type Request struct {
 // Query is the SAML wrapping of a request.
 type Query struct {
 	ID, Issuer, Destination string
-	// Signed says only that the query has a Signature element; nothing here verifies it.
-	ReturnContext, Signed bool
-	Profile               Profile
+	ReturnContext           bool
+	// Namespace tells the version of the SAML profile of XACML.
+	Namespace string
 }
+
+var statementNamespaces = map[string]string{nsQuery: nsStatement, nsFirstQuery: nsFirstStatement, nsErrataQuery: nsErrataStatement}
+
+// StatementNamespace returns that of the decision statement, in the query's version of the profile.
+func (q Query) StatementNamespace() string { return statementNamespaces[q.Namespace] }
 
 // ReadRequest reads a request in any of its forms. The error is a [*SyntaxError]; with it come only
 // Form, Query and NotUnderstood, as far as they can be told, so that the refusal can be wrapped to match.

@@ -63,8 +63,6 @@ func (r *requestReader) start(e *element) error {
 	}
 	p, err := r.place(parent, e)
 	switch p {
-	case partSignature:
-		r.request.Query.Signed = true
 	case partExtensions:
 		r.note(e.offset, "the query's Extensions are not read")
 	case partPolicy:
@@ -99,7 +97,7 @@ func (r *requestReader) open(p, parent part, e *element) error {
 			ID:            strings.Clone(e.trimmed("ID")),
 			Destination:   strings.Clone(e.trimmed("Destination")),
 			ReturnContext: context == "1" || strings.EqualFold(context, "true"),
-			Profile:       profileOf(e.space),
+			Namespace:     strings.Clone(e.space),
 		}
 	case partRequest:
 		if parent == partBody {

@@ -130,7 +130,7 @@ func TestQuery(t *testing.T) {
 	query := edit(queryXML(cinemaXML), " ID=", ` Destination="https://mvpd.example.com/?a&amp;b" ReturnContext="1" CombinePolicies="false" ID=`,
 		"</saml:Issuer>", `</saml:Issuer><Signature xmlns="`+nsSignature+`"><Object>`+requestFor("Hidden")+`</Object></Signature>`)
 	want := aliceAsks(Resource{ID: "Cinema"})
-	want.Query = Query{ID: "_1", Issuer: "https://broker.example.com", Destination: "https://mvpd.example.com/?a&b", ReturnContext: true, Signed: true}
+	want.Query = Query{ID: "_1", Issuer: "https://broker.example.com", Destination: "https://mvpd.example.com/?a&b", ReturnContext: true, Namespace: nsQuery}
 	inEnvelope := edit(envelopeXML(query), "<s:Header/>", "<s:Header>"+queryXML(requestFor("Hidden"))+"</s:Header>")
 	for form, doc := range map[Form]string{SAML: query, SOAP: inEnvelope} {
 		got := mustRead(t, doc)

@@ -37,8 +37,8 @@ func appendResult(dst []byte, dialect *scenarios.Dialect, result *Result) []byte
 	dst = appendText(append(dst, ">\n    <Decision>"...), string(result.Decision))
 	dst = append(dst, "</Decision>"...)
 	if result.Status != "" {
-		dst = append(dst, "\n    <Status>\n      <StatusCode Value=\""+statusURN...)
-		dst = append(appendEscaped(dst, string(result.Status), true), `"/>`...)
+		dst = append(dst, "\n    <Status>\n      <StatusCode"...)
+		dst = append(appendAttribute(dst, "Value", statusURN+string(result.Status)), "/>"...)
 		if result.Message != "" {
 			dst = appendText(append(dst, "\n      <StatusMessage>"...), result.Message)
 			dst = append(dst, "</StatusMessage>"...)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
@@ -40,65 +41,37 @@ type FaultError string
 
 func (e FaultError) Error() string { return "the answer is a SOAP fault: " + string(e) }
 
-// answerPart is the role of an element in an answer.
-type answerPart uint8
-
-const (
-	answerOther answerPart = iota
-	answerDocument
-	answerEnvelope
-	answerBody
-	answerFault
-	answerFaultText
-	answerSAML
-	answerSAMLStatus
-	answerSAMLCode
-	answerAssertion
-	answerStatement
-	answerResponse
-	answerResult
-	answerDecision
-	answerStatus
-	answerCode
-	answerMessage
-	answerObligations
-	answerObligation
-	answerAssignment
+// These stand for the parent of the root, and for an element that is not read.
+var (
+	theDocument = name{local: "#document"}
+	notRead     = name{}
 )
 
-var answerGrammar = [...]struct {
-	parent answerPart
-	name
-	part answerPart
-}{
-	{answerDocument, name{nsContext, "Response"}, answerResponse},
-	{answerResponse, name{nsContext, "Result"}, answerResult},
-	{answerResult, name{nsContext, "Decision"}, answerDecision},
-	{answerResult, name{nsContext, "Status"}, answerStatus},
-	{answerStatus, name{nsContext, "StatusCode"}, answerCode},
-	{answerStatus, name{nsContext, "StatusMessage"}, answerMessage},
-	{answerResult, name{nsPolicy, "Obligations"}, answerObligations},
-	{answerObligations, name{nsPolicy, "Obligation"}, answerObligation},
-	{answerObligation, name{nsPolicy, "AttributeAssignment"}, answerAssignment},
+// answerGrammar gives the children that are read of each element that is.
+var answerGrammar = map[name][]name{
+	theDocument: {{nsContext, "Response"}, {nsSOAP, "Envelope"}, {nsSAMLP, "Response"}},
 
-	{answerDocument, name{nsSOAP, "Envelope"}, answerEnvelope},
-	{answerEnvelope, name{nsSOAP, "Body"}, answerBody},
-	{answerBody, name{nsSOAP, "Fault"}, answerFault},
-	{answerFault, name{"", "faultstring"}, answerFaultText},
-	{answerFault, name{nsSOAP, "faultstring"}, answerFaultText},
-	{answerBody, name{nsSAMLP, "Response"}, answerSAML},
-	{answerBody, name{nsContext, "Response"}, answerResponse},
+	{nsContext, "Response"}:   {{nsContext, "Result"}},
+	{nsContext, "Result"}:     {{nsContext, "Decision"}, {nsContext, "Status"}, {nsPolicy, "Obligations"}},
+	{nsContext, "Status"}:     {{nsContext, "StatusCode"}, {nsContext, "StatusMessage"}},
+	{nsPolicy, "Obligations"}: {{nsPolicy, "Obligation"}},
+	{nsPolicy, "Obligation"}:  {{nsPolicy, "AttributeAssignment"}},
 
-	{answerDocument, name{nsSAMLP, "Response"}, answerSAML},
-	{answerSAML, name{nsSAMLP, "Status"}, answerSAMLStatus},
-	{answerSAMLStatus, name{nsSAMLP, "StatusCode"}, answerSAMLCode},
-	{answerSAML, name{nsSAML, "Assertion"}, answerAssertion},
-	{answerAssertion, name{nsSAML, "Statement"}, answerStatement},
-	{answerAssertion, name{nsStatement, "XACMLAuthzDecisionStatement"}, answerStatement},
-	{answerAssertion, name{nsFirstStatement, "XACMLAuthzDecisionStatement"}, answerStatement},
-	{answerAssertion, name{nsErrataStatement, "XACMLAuthzDecisionStatement"}, answerStatement},
-	{answerStatement, name{nsContext, "Response"}, answerResponse},
+	{nsSOAP, "Envelope"}: {{nsSOAP, "Body"}},
+	{nsSOAP, "Body"}:     {{nsSOAP, "Fault"}, {nsSAMLP, "Response"}, {nsContext, "Response"}},
+	{nsSOAP, "Fault"}:    {{"", "faultstring"}, {nsSOAP, "faultstring"}},
+
+	{nsSAMLP, "Response"}: {{nsSAMLP, "Status"}, {nsSAML, "Assertion"}},
+	{nsSAMLP, "Status"}:   {{nsSAMLP, "StatusCode"}},
+	{nsSAML, "Assertion"}: {{nsSAML, "Statement"}, {nsStatement, statement}, {nsFirstStatement, statement}, {nsErrataStatement, statement}},
+
+	{nsSAML, "Statement"}:          {{nsContext, "Response"}},
+	{nsStatement, statement}:       {{nsContext, "Response"}},
+	{nsFirstStatement, statement}:  {{nsContext, "Response"}},
+	{nsErrataStatement, statement}: {{nsContext, "Response"}},
 }
+
+const statement = "XACMLAuthzDecisionStatement"
 
 // responseReader is the consumer that builds results.
 type responseReader struct {
@@ -110,67 +83,53 @@ type responseReader struct {
 	// fulfillOn has the FulfillOn of each obligation of the open result. They are slices of the document.
 	fulfillOn []scenarios.Decision
 
-	parts [maxDepth + 1]answerPart
-	depth int
+	open  []name
 	value []byte
 }
 
 func (r *responseReader) reset() {
-	*r = responseReader{dialect: cmp.Or(r.dialect, usualDialect)}
-	r.parts[0] = answerDocument
+	*r = responseReader{dialect: cmp.Or(r.dialect, usualDialect), open: []name{theDocument}}
 }
 
 func (*responseReader) strayDeclaration(int) {}
 
-func answerPartOf(parent answerPart, e *element) (answerPart, error) {
-	want := ""
-	for i := range answerGrammar {
-		if row := &answerGrammar[i]; row.parent == parent && row.local == e.local {
-			if row.space == e.space {
-				return row.part, nil
-			}
-			if want == "" {
-				want = row.space
-			}
+// checkUnread refuses an element that the grammar lacks, where it is the root or has only the wrong namespace.
+func checkUnread(parent name, e *element) error {
+	for _, child := range answerGrammar[parent] {
+		if child.local == e.local {
+			return errors.New(wrongNamespace(e, child.space))
 		}
 	}
-	switch {
-	case want != "":
-		return answerOther, errors.New(wrongNamespace(e, want))
-	case parent == answerDocument:
-		return answerOther, fmt.Errorf("the root element is %s; wanted is a Response in %q", quote(e.local), nsContext)
+	if parent == theDocument {
+		return fmt.Errorf("the root element is %s; wanted is a Response in %q", quote(e.local), nsContext)
 	}
-	return answerOther, nil
+	return nil
 }
 
 func (r *responseReader) start(e *element) error {
-	p, err := answerPartOf(r.parts[r.depth], e)
-	if err != nil {
-		return err
+	if parent := *last(r.open); !slices.Contains(answerGrammar[parent], e.name) {
+		r.open = append(r.open, notRead)
+		return checkUnread(parent, e)
 	}
-	r.depth++
-	r.parts[r.depth] = p
-	if p != answerOther {
-		r.value = r.value[:0]
-	}
-	switch p {
-	case answerFault:
+	r.open, r.value = append(r.open, e.name), r.value[:0]
+	switch e.name {
+	case name{nsSOAP, "Fault"}:
 		r.faulted = true
-	case answerSAMLCode:
+	case name{nsSAMLP, "StatusCode"}:
 		if code := e.trimmed("Value"); code != "urn:oasis:names:tc:SAML:2.0:status:Success" {
 			r.samlFailure = code
 		}
-	case answerResult:
+	case name{nsContext, "Result"}:
 		id, _ := e.lookup("ResourceId")
 		r.results = append(r.results, Result{ResourceID: strings.Clone(id)})
-	case answerCode:
+	case name{nsContext, "StatusCode"}:
 		last(r.results).Status = scenarios.StatusCode(strings.Clone(strings.TrimPrefix(e.trimmed("Value"), statusURN)))
-	case answerObligation:
+	case name{nsPolicy, "Obligation"}:
 		result := last(r.results)
 		id := r.dialect.ObligationOf(strings.Clone(e.trimmed("ObligationId")))
 		result.Obligations = append(result.Obligations, scenarios.Obligation{ID: id})
 		r.fulfillOn = append(r.fulfillOn, scenarios.Decision(e.trimmed("FulfillOn")))
-	case answerAssignment:
+	case name{nsPolicy, "AttributeAssignment"}:
 		obligation := last(last(r.results).Obligations)
 		obligation.Assignments = append(obligation.Assignments, scenarios.Assignment{
 			ID: strings.Clone(e.trimmed("AttributeId")), Type: strings.Clone(e.trimmed("DataType")),
@@ -180,25 +139,24 @@ func (r *responseReader) start(e *element) error {
 }
 
 func (r *responseReader) text(data string, _ int) {
-	switch r.parts[r.depth] {
-	case answerFaultText, answerDecision, answerMessage, answerAssignment:
+	if *last(r.open) != notRead {
 		r.value = append(r.value, data...)
 	}
 }
 
 func (r *responseReader) end(int) error {
-	p := r.parts[r.depth]
-	r.depth--
-	switch p {
-	case answerFaultText:
+	closed := *last(r.open)
+	r.open = r.open[:len(r.open)-1]
+	switch closed.local {
+	case "faultstring":
 		r.fault = r.trimmedValue()
-	case answerMessage:
+	case "StatusMessage":
 		last(r.results).Message = r.trimmedValue()
-	case answerAssignment:
+	case "AttributeAssignment":
 		last(last(last(r.results).Obligations).Assignments).Value = r.trimmedValue()
-	case answerDecision:
+	case "Decision":
 		return last(r.results).decide(scenarios.Decision(r.trimmedValue()))
-	case answerResult:
+	case "Result":
 		if last(r.results).Decision == "" {
 			return errors.New("a Result has no Decision")
 		}

@@ -21,6 +21,7 @@ func lineAt(doc string, offset int) int {
 	return 1 + strings.Count(doc[:offset], "\n")
 }
 
+// quote leaves room for a whole namespace or AttributeId, which text.Quote would cut.
 func quote(s string) string {
 	return strconv.Quote(text.Clip(s, 100))
 }
