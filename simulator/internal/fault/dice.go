@@ -24,7 +24,6 @@ func newDice(seed int64, name string) dice {
 
 // roll returns a number strictly between 0 and 1.
 func (d dice) roll(n int64, p purpose) float64 {
-	input := make([]byte, 0, len(d)+9)
-	sum := sha256.Sum256(binary.BigEndian.AppendUint64(append(append(input, d[:]...), byte(p)), uint64(n)))
+	sum := sha256.Sum256(binary.BigEndian.AppendUint64(append(d[:], byte(p)), uint64(n)))
 	return (float64(binary.BigEndian.Uint64(sum[:])>>12) + 0.5) / (1 << 52)
 }

@@ -115,11 +115,8 @@ func TokenSpoiler(k scenarios.FailureKind) func(mediatoken.Token) mediatoken.Tok
 	return kinds[k].token
 }
 
-// kind spares the many requests that do not fail a lookup at each stage.
+// kind has no hooks when nothing fails.
 func (e *Effect) kind() kind {
-	if e.Failure.Kind == "" {
-		return kind{}
-	}
 	if e.Failure.Kind == scenarios.FailUnusual {
 		return spellings[e.Failure.Spelling]
 	}

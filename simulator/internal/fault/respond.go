@@ -7,7 +7,6 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -31,9 +30,7 @@ type Query struct {
 // largestReplay bounds a body whose placeholders repeat a client's long text.
 const largestReplay = 8 << 20
 
-var placeholder = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`\{\{(?:[a-z_]+|now\+ttl|now[+-](?:[0-9]{1,6}[hms])+)\}\}`)
-})
+var placeholder = regexp.MustCompile(`\{\{(?:[a-z_]+|now\+ttl|now[+-](?:[0-9]{1,6}[hms])+)\}\}`)
 
 func respond(reply *Reply, effect *Effect) {
 	failure := effect.Failure
@@ -45,10 +42,8 @@ func respond(reply *Reply, effect *Effect) {
 	}
 	// No charset, so that the body's own declaration says how it is encoded.
 	reply.replace(failure.Status, "text/xml", body)
-	if failure.Headers != nil {
-		for name, value := range failure.Headers {
-			reply.Header.Set(name, value)
-		}
+	for name, value := range failure.Headers {
+		reply.Header.Set(name, value)
 	}
 	// A captured length is wrong once a placeholder is filled in.
 	reply.Header.Del("Content-Length")
@@ -91,7 +86,7 @@ func fillIn(body string, query *Query, now time.Time) (string, error) {
 		values["ttl"] = strconv.FormatInt(int64(query.TTL/time.Second), 10)
 	}
 	size := len(body)
-	filled := placeholder().ReplaceAllStringFunc(body, func(found string) string {
+	filled := placeholder.ReplaceAllStringFunc(body, func(found string) string {
 		name := strings.Trim(found, "{}")
 		value, known := values[name]
 		if !known {

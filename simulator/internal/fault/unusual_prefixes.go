@@ -1,7 +1,6 @@
 package fault
 
 import (
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -33,68 +32,37 @@ func numberedPrefix(index int) string { return "ns" + strconv.Itoa(index+2) }
 func renaming(prefix prefixer) kind {
 	return kind{
 		sealer: func(sealer *samlmsg.Sealer, _ scenarios.Failure) {
-			sealer.Edit = func(response *etree.Element) { prefix.rename(response, nil, nil) }
+			sealer.Edit = func(response *etree.Element) { prefix.rename(response) }
 		},
 		reply: style{edit: func(root *etree.Element) {
-			if !isSAMLResponse(root.Tag, root.NamespaceURI()) {
-				prefix.rename(root, nil, nil)
+			if !isSAMLResponse(root) {
+				prefix.rename(root)
 			}
 		}}.rewrite,
 	}
 }
 
-func isSAMLResponse(tag, namespace string) bool {
-	return tag == "Response" && namespace == samlmsg.ProtocolNamespace
+func isSAMLResponse(el *etree.Element) bool {
+	return el.Tag == "Response" && el.NamespaceURI() == samlmsg.ProtocolNamespace
 }
 
-// scope maps prefixes to namespaces.
-type scope map[string]string
-
-// rename works from el down, and stops at a SAML response. before and after are the declarations in
-// scope at el's parent, as they were and as they have become.
-func (p prefixer) rename(el *etree.Element, before, after scope) {
-	before = before.within(el)
-	namespace := before[el.Space]
-	if el.Parent() != nil && isSAMLResponse(el.Tag, namespace) {
-		return
+// rename changes el and what is below it, but for a SAML response. Children go first, while the
+// declarations above them still give their namespaces. The old prefixes stay declared, since an xsi:type may use one.
+func (p prefixer) rename(el *etree.Element) {
+	for child := range el.ChildElementsSeq() {
+		if !isSAMLResponse(child) {
+			p.rename(child)
+		}
 	}
-	if index := slices.Index(answerNamespaces, namespace); index >= 0 {
+	namespace := el.NamespaceURI()
+	index := slices.Index(answerNamespaces, namespace)
+	if index >= 0 {
 		el.Space = p(index)
 	}
-	needed := scope{el.Space: namespace}
-	for _, attr := range el.Attr {
-		if attr.Space != "" && attr.Space != "xmlns" {
-			needed[attr.Space] = before[attr.Space]
-		}
-		if prefix, _, qualified := strings.Cut(attr.Value, ":"); qualified && attr.Key == "type" {
-			needed[prefix] = before[prefix]
-		}
+	declaration := strings.TrimSuffix("xmlns:"+el.Space, ":")
+	el.RemoveAttr(declaration)
+	// A parent in the same namespace is about to declare the same prefix.
+	if index < 0 || el.Parent() == nil || el.Parent().NamespaceURI() != namespace {
+		el.CreateAttr(declaration, namespace)
 	}
-	el.Attr = slices.DeleteFunc(el.Attr, isDeclaration)
-	for _, prefix := range slices.Sorted(maps.Keys(needed)) {
-		if after[prefix] != needed[prefix] {
-			el.CreateAttr(strings.TrimSuffix("xmlns:"+prefix, ":"), needed[prefix])
-		}
-	}
-	after = after.within(el)
-	for child := range el.ChildElementsSeq() {
-		p.rename(child, before, after)
-	}
-}
-
-// within returns the scope inside an element.
-func (s scope) within(el *etree.Element) scope {
-	if !slices.ContainsFunc(el.Attr, isDeclaration) {
-		return s
-	}
-	inner := scope{}
-	maps.Copy(inner, s)
-	for _, attr := range el.Attr {
-		if attr.Space == "xmlns" {
-			inner[attr.Key] = attr.Value
-		} else if isDeclaration(attr) {
-			inner[""] = attr.Value
-		}
-	}
-	return inner
 }

@@ -70,8 +70,8 @@ func (r *refusal) send(x *exchange.Exchange) {
 	sendJSON(x, status, r)
 }
 
-func sendJSON[T *refusal | *tokens | profile | *discovery | *keySet](x *exchange.Exchange, status int, answer T) {
-	body, _ := json.Marshal(answer) // these types hold only text and numbers
+func sendJSON(x *exchange.Exchange, status int, answer any) {
+	body, _ := json.Marshal(answer) // answers hold only text, numbers and an RSA key
 	x.Header().Set("Cache-Control", "no-store")
 	x.Header().Set("Pragma", "no-cache")
 	x.Answer(status, "application/json", append(body, '\n'))

@@ -7,13 +7,13 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
-	"math/big"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/go-jose/go-jose/v4"
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -57,20 +57,6 @@ func Discover(x *exchange.Exchange, _ *idp.Provider) {
 	})
 }
 
-// keySet is a JSON Web Key Set of RFC 7517.
-type keySet struct {
-	Keys []webKey `json:"keys"`
-}
-
-type webKey struct {
-	Type      string `json:"kty"`
-	Use       string `json:"use"`
-	Algorithm string `json:"alg"`
-	ID        string `json:"kid"`
-	Modulus   string `json:"n"`
-	Exponent  string `json:"e"`
-}
-
 // Keys publishes the key that signs ID tokens.
 func Keys(x *exchange.Exchange, _ *idp.Provider) {
 	pair, err := x.Keys.Signing()
@@ -78,11 +64,8 @@ func Keys(x *exchange.Exchange, _ *idp.Provider) {
 		x.Refuse(http.StatusInternalServerError, "The signing key could not be made: "+err.Error())
 		return
 	}
-	key, encode := &pair.Key.PublicKey, base64.RawURLEncoding.EncodeToString
-	sendJSON(x, http.StatusOK, &keySet{[]webKey{{
-		Type: "RSA", Use: "sig", Algorithm: jwt.SigningMethodRS256.Alg(), ID: keyID(key),
-		Modulus: encode(key.N.Bytes()), Exponent: encode(big.NewInt(int64(key.E)).Bytes()),
-	}}})
+	key := &pair.Key.PublicKey
+	sendJSON(x, http.StatusOK, jose.JSONWebKeySet{Keys: []jose.JSONWebKey{{Key: key, KeyID: keyID(key), Use: "sig", Algorithm: string(jose.RS256)}}})
 }
 
 func keyID(key *rsa.PublicKey) string {
@@ -90,11 +73,9 @@ func keyID(key *rsa.PublicKey) string {
 	return base64.RawURLEncoding.EncodeToString(sum[:12])
 }
 
-func wantsOpenID(scope string) bool { return slices.Contains(strings.Fields(scope), "openid") }
-
 // idToken returns the ID token of a grant with the scope openid, or else nothing. Its times are real.
 func (r *tokenRequest) idToken(grant idp.Grant, nonce string, lifetime time.Duration) (string, error) {
-	if !wantsOpenID(grant.Scope) {
+	if !slices.Contains(strings.Fields(grant.Scope), "openid") {
 		return "", nil
 	}
 	pair, err := r.Keys.Signing()

@@ -2,7 +2,6 @@ package oauth
 
 import (
 	"cmp"
-	"encoding/json"
 	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -10,13 +9,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 )
-
-// profile has a text for each attribute, but a list for the one that has many values.
-type profile map[string]json.RawMessage
-
-func set[T string | []string](p profile, name string, value T) {
-	p[name], _ = json.Marshal(value) // text always marshals
-}
 
 // UserInfo tells who an access token stands for.
 func UserInfo(x *exchange.Exchange, logins *idp.Provider) {
@@ -31,17 +23,15 @@ func UserInfo(x *exchange.Exchange, logins *idp.Provider) {
 		refuse(invalidToken, "the login's subscriber no longer exists").send(x)
 		return
 	}
-	answer := profile{}
+	profile := map[string]any{}
 	for _, attribute := range idp.Attributes(scenario, &subscriber, login) {
+		profile[attribute.Name] = attribute.Values[0]
 		if attribute.Name == scenario.Dialect.AttributeName(scenarios.AttributeAuthorizedResources) {
-			set(answer, attribute.Name, attribute.Values)
-		} else {
-			set(answer, attribute.Name, attribute.Values[0])
+			profile[attribute.Name] = attribute.Values
 		}
 	}
-	set(answer, "userID", string(login.GUID))
-	set(answer, "sub", string(login.GUID))
-	sendJSON(x, http.StatusOK, answer)
+	profile["userID"], profile["sub"] = login.GUID, login.GUID
+	sendJSON(x, http.StatusOK, profile)
 }
 
 func bearerLogin(x *exchange.Exchange, logins *idp.Provider) (*idp.Login, *refusal) {

@@ -32,39 +32,31 @@ func (r *authnRequest) response(outcome signin.Outcome) ([]byte, error) {
 		sealer.EncryptFor = r.listed.Encryption()
 	}
 	header.NotBefore, header.NotOnOrAfter = header.Now.Add(-validBefore), header.Now.Add(validFor)
-	assertion, err := r.assertion(sealer.Skew(header), outcome.Login)
-	if err != nil {
-		return nil, err
-	}
-	// These join afterwards, since the library gives up at 1,000 elements and a subscriber may have more channels.
-	if attributes := idp.Attributes(r.Scenario, &outcome.Subscriber, outcome.Login); len(attributes) > 0 {
-		assertion.AddChild(attributeStatement(attributes))
-	}
-	return sealer.Response(header, samlmsg.Status{}, assertion)
+	return sealer.Response(header, samlmsg.Status{}, r.assertion(sealer.Skew(header), outcome))
 }
 
-func (r *authnRequest) assertion(h samlmsg.Header, login *idp.Login) (*etree.Element, error) {
-	assertion := saml.Assertion{
-		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: h.Now, Issuer: saml.Issuer{Value: h.Issuer},
-		Subject: &saml.Subject{
-			NameID: &saml.NameID{
-				Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.spNameQualifier(), Value: r.nameID(login),
-			},
-			SubjectConfirmations: []saml.SubjectConfirmation{{
-				Method:                  bearerMethod,
-				SubjectConfirmationData: &saml.SubjectConfirmationData{InResponseTo: h.InResponseTo, NotOnOrAfter: h.NotOnOrAfter, Recipient: h.Destination},
-			}},
+func (r *authnRequest) assertion(h samlmsg.Header, outcome signin.Outcome) *etree.Element {
+	login := outcome.Login
+	subject := saml.Subject{
+		NameID: &saml.NameID{
+			Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.spNameQualifier(), Value: r.nameID(login),
 		},
-		Conditions: &saml.Conditions{
-			NotBefore: h.NotBefore, NotOnOrAfter: h.NotOnOrAfter,
-			AudienceRestrictions: []saml.AudienceRestriction{audienceOf(h)},
-		},
-		AuthnStatements: []saml.AuthnStatement{{
-			AuthnInstant: login.Authenticated, SessionIndex: login.SessionID(), SessionNotOnOrAfter: new(r.Clock.Wire(login.Expires).UTC()),
-			AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: r.context}},
+		SubjectConfirmations: []saml.SubjectConfirmation{{
+			Method:                  bearerMethod,
+			SubjectConfirmationData: &saml.SubjectConfirmationData{InResponseTo: h.InResponseTo, NotOnOrAfter: h.NotOnOrAfter, Recipient: h.Destination},
 		}},
 	}
-	return assertion.CanonicalElement()
+	statement := saml.AuthnStatement{
+		AuthnInstant: login.Authenticated, SessionIndex: login.SessionID(), SessionNotOnOrAfter: new(r.Clock.Wire(login.Expires).UTC()),
+		AuthnContext: saml.AuthnContext{AuthnContextClassRef: &saml.AuthnContextClassRef{Value: r.context}},
+	}
+	assertion := samlmsg.NewAssertion(h)
+	assertion.InsertChildAt(assertion.SelectElement("Conditions").Index(), subject.Element())
+	assertion.AddChild(statement.Element())
+	if attributes := idp.Attributes(r.Scenario, &outcome.Subscriber, login); len(attributes) > 0 {
+		assertion.AddChild(attributeStatement(attributes))
+	}
+	return assertion
 }
 
 func (r *authnRequest) nameID(login *idp.Login) string {
@@ -72,16 +64,6 @@ func (r *authnRequest) nameID(login *idp.Login) string {
 		return string(login.GUID)
 	}
 	return string(login.Subscriber)
-}
-
-// audienceOf has all audiences in one restriction, since a provider must meet each restriction.
-func audienceOf(h samlmsg.Header) saml.AudienceRestriction {
-	audiences := h.Audiences()
-	restriction := saml.AudienceRestriction{Audience: saml.Audience{Value: audiences[0]}}
-	for _, audience := range audiences[1:] {
-		restriction.AdditionalAudiences = append(restriction.AdditionalAudiences, saml.Audience{Value: audience})
-	}
-	return restriction
 }
 
 func attributeStatement(attributes []idp.Attribute) *etree.Element {

@@ -148,19 +148,12 @@ func (r *logoutRequest) proxied() string {
 }
 
 func (r *logoutRequest) answer(target string) {
-	sealer := r.sealer()
-	h := sealer.Skew(r.header(r.proxied(), target))
-	response := saml.LogoutResponse{
-		ID: samlmsg.NewID(), Version: "2.0", IssueInstant: h.Now, InResponseTo: h.InResponseTo, Destination: h.Destination,
-		Issuer: &saml.Issuer{Value: h.Issuer}, Status: saml.Status{StatusCode: saml.StatusCode{Value: saml.StatusSuccess}},
-	}
+	var status samlmsg.Status
 	if r.subscriber == "" {
-		response.Status = saml.Status{
-			StatusCode:    saml.StatusCode{Value: saml.StatusRequester, StatusCode: &saml.StatusCode{Value: saml.StatusUnknownPrincipal}},
-			StatusMessage: &saml.StatusMessage{Value: r.Entry.Note},
-		}
+		status = samlmsg.Status{Code: samlmsg.Requester, SubCode: saml.StatusUnknownPrincipal, Message: r.Entry.Note}
 	}
-	message := response.Element()
+	sealer := r.sealer()
+	message := sealer.NewResponse("samlp:LogoutResponse", r.header(r.proxied(), target), status)
 	if r.listed != nil && r.listed.SLOPost {
 		err := sealer.Sign(message)
 		r.post(target, samlmsg.Marshal(message), err)

@@ -73,7 +73,7 @@ func (r *request) checkElements(parent *etree.Element) error {
 func (r *request) noteUnreadAttributes() {
 	for _, a := range r.root.Attr {
 		switch a.Key {
-		case "xmlns", "schemaLocation", "ID", "Version", "IssueInstant", "Destination", "Consent", "ProviderName", "Reason",
+		case "xmlns", "schemaLocation", "ID", "Version", "IssueInstant", "Destination", "Consent", "ProviderName", "Reason", "NotOnOrAfter",
 			"ForceAuthn", "IsPassive", "ProtocolBinding", "AssertionConsumerServiceURL", "AssertionConsumerServiceIndex":
 		default:
 			if a.Space != "xmlns" {

@@ -42,6 +42,16 @@ func TestUnreadPartsOfALoginAreListed(t *testing.T) {
 	wantLogin(t, sim, `AttributeConsumingServiceIndex="2"`, "", "AttributeConsumingServiceIndex")
 }
 
+func TestTheEndOfALogoutRequestIsRead(t *testing.T) {
+	t.Parallel()
+	sim := keytest.Start(t, logintest.Scenario(""))
+	logout := logintest.Message("LogoutRequest", logintest.Provider, `NotOnOrAfter="2999-01-01T00:00:00Z"`, "<saml:NameID>alice</saml:NameID>")
+	logintest.NewAgent(t).Get(sim.URL + "/saml/slo?" + logintest.Redirect(logout))
+	if entry := logintest.LastEntry(t, sim); entry.Subscriber != "alice" || len(entry.Departures) > 0 {
+		t.Errorf("the logout of %q has the departures %q", entry.Subscriber, entry.Departures)
+	}
+}
+
 func TestSubjectOfALogin(t *testing.T) {
 	t.Parallel()
 	sim, agent := keytest.Start(t, logintest.Scenario("")), logintest.NewAgent(t)

@@ -1,6 +1,8 @@
 package signin
 
 import (
+	"cmp"
+	"net/url"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
@@ -13,7 +15,9 @@ func (v *Visit) SparesSession() bool { return v.Scenario.MVPD.Aliases != nil }
 // LogOutPlainly is the logout that is just a URL. It ends the browser's login and the
 // named ones, and then returns to the URL of the request, which must pass check.
 func (v *Visit) LogOutPlainly(named []*idp.Login, check func(name, text string) error) {
-	target := v.First("redirect_uri", "redirect_url", "redirectUrl", "post_logout_redirect_uri", "return_to", "returnTo")
+	target := cmp.Or(
+		v.Get("redirect_uri"), v.Get("redirect_url"), v.Get("redirectUrl"), v.Get("post_logout_redirect_uri"), v.Get("return_to"), v.Get("returnTo"),
+	)
 	if target != "" {
 		if err := check("the URL to return to", target); err != nil {
 			v.Reject(err)
@@ -40,5 +44,5 @@ func (v *Visit) LogOutPlainly(named []*idp.Login, check func(name, text string) 
 		v.ShowSignedOut("")
 		return
 	}
-	v.Redirect(target, v.echo("state"))
+	v.Redirect(target, url.Values{"state": v.Values["state"]}.Encode())
 }

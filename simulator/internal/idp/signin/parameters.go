@@ -82,28 +82,10 @@ func withoutEntered(encoded string) string {
 	return strings.Join(kept, "&")
 }
 
-// First returns the value of the first of the parameters that has one.
-func (p Parameters) First(names ...string) string {
-	for _, name := range names {
-		if value := p.Get(name); value != "" {
-			return value
-		}
-	}
-	return ""
-}
-
 // Limit refuses a text that is too long to keep or to hand back.
 func Limit(name, text string, longest int) error {
 	if len(text) > longest {
 		return fmt.Errorf("%s is over the limit of %d bytes", name, longest)
 	}
 	return nil
-}
-
-// echo encodes a parameter for the way back, or nothing when it is not there.
-func (p Parameters) echo(name string) string {
-	if !p.Has(name) {
-		return ""
-	}
-	return url.Values{name: {p.Get(name)}}.Encode()
 }

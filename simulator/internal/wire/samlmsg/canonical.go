@@ -2,6 +2,7 @@ package samlmsg
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -24,7 +25,7 @@ func canonicalize(el *etree.Element, inclusive []string) ([]byte, error) {
 		walk(el, func(el *etree.Element) { defaults[el], _ = lookup(el, "") })
 	}
 	if err := etreeutils.TransformExcC14n(el, strings.Join(inclusive, " "), false); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot canonicalise %.100s: %w", el.Tag, err)
 	}
 	conform(el, "", defaults)
 	return write(el, &etree.WriteSettings{CanonicalText: true, CanonicalAttrVal: true, CanonicalEndTags: true}), nil

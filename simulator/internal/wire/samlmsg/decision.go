@@ -15,17 +15,7 @@ func (s Sealer) Decision(h Header, xacmlResponse []byte, requestContext *etree.E
 	if err != nil {
 		return nil, fmt.Errorf("reading the XACML response: %w", err)
 	}
-	h = s.Skew(h)
-	assertion := newMessage("saml:Assertion", h)
-	conditions := assertion.CreateElement("saml:Conditions")
-	setOptional(conditions, "NotBefore", Timestamp(h.NotBefore))
-	setOptional(conditions, "NotOnOrAfter", Timestamp(h.NotOnOrAfter))
-	if h.Audience != "" {
-		restriction := conditions.CreateElement("saml:AudienceRestriction")
-		for _, audience := range h.Audiences() {
-			restriction.CreateElement("saml:Audience").SetText(audience)
-		}
-	}
+	assertion := NewAssertion(s.Skew(h))
 	var statement *etree.Element
 	if asElement {
 		statement = assertion.CreateElement("xacml-saml:XACMLAuthzDecisionStatement")

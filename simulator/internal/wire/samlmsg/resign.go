@@ -1,9 +1,9 @@
 package samlmsg
 
 import (
+	"cmp"
 	"slices"
 
-	"github.com/beevik/etree"
 	dsig "github.com/russellhaering/goxmldsig"
 )
 
@@ -14,12 +14,7 @@ func (s Sealer) Resign(document []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var response *etree.Element
-	walk(root, func(el *etree.Element) {
-		if response == nil && is(el, ProtocolNamespace, "Response") {
-			response = el
-		}
-	})
+	response := first(root, ProtocolNamespace, "Response")
 	if response == nil {
 		return nil, ErrNoResponse
 	}
@@ -29,14 +24,10 @@ func (s Sealer) Resign(document []byte) ([]byte, error) {
 			signed.RemoveChild(signature)
 		}
 	}
-	var assertion *etree.Element
-	if len(assertions) > 0 {
-		assertion = assertions[0]
-	}
 	if s.Placement == SignNone {
 		s.Placement = SignResponse
 	}
-	if err := s.seal(response, assertion); err != nil {
+	if err := s.seal(response, cmp.Or(assertions...)); err != nil {
 		return nil, err
 	}
 	return Marshal(root), nil

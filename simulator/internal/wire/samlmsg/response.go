@@ -31,12 +31,7 @@ type Status struct {
 // failure. A response with no assertion is itself signed, unless the placement is SignNone. The bytes
 // have no XML declaration, and still verify inside a SOAP envelope.
 func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]byte, error) {
-	h = s.Skew(h)
-	response := newMessage("samlp:Response", h)
-	response.CreateAttr("xmlns:samlp", ProtocolNamespace)
-	setOptional(response, "InResponseTo", h.InResponseTo)
-	setOptional(response, "Destination", h.Destination)
-	cmp.Or(s.Status, status).addTo(response)
+	response := s.NewResponse("samlp:Response", h, status)
 	if s.OmitAssertion {
 		assertion = nil
 	}
@@ -58,23 +53,23 @@ func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]b
 	return Marshal(response), nil
 }
 
+// NewResponse starts a samlp:Response or a samlp:LogoutResponse, as far as its status.
+func (s Sealer) NewResponse(tag string, h Header, status Status) *etree.Element {
+	h = s.Skew(h)
+	response := newMessage(tag, h)
+	response.CreateAttr("xmlns:samlp", ProtocolNamespace)
+	setOptional(response, "InResponseTo", h.InResponseTo)
+	setOptional(response, "Destination", h.Destination)
+	cmp.Or(s.Status, status).addTo(response)
+	return response
+}
+
 // seal signs and encrypts a response and its assertion, which may be nil.
 func (s Sealer) seal(response, assertion *etree.Element) error {
-	var signResponse, signAssertion bool
-	switch s.Placement {
-	case SignResponse, SignNone, "":
-		signResponse = true
-	case SignAssertion:
-		signResponse, signAssertion = assertion == nil, true
-	case SignBoth:
-		signResponse, signAssertion = true, true
-	default:
-		return fmt.Errorf("unknown signature placement %q", s.Placement)
-	}
 	if assertion != nil {
 		// Signed or not, the assertion must declare the prefixes of its types: readers cut it out.
 		pinTypePrefixes(assertion)
-		if signAssertion {
+		if s.Placement == SignAssertion || s.Placement == SignBoth {
 			if err := s.Sign(assertion); err != nil {
 				return err
 			}
@@ -83,7 +78,7 @@ func (s Sealer) seal(response, assertion *etree.Element) error {
 			return err
 		}
 	}
-	if signResponse {
+	if s.Placement != SignAssertion || assertion == nil {
 		return s.Sign(response)
 	}
 	return nil

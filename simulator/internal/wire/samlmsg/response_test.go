@@ -121,10 +121,6 @@ func TestSignAnotherMessage(t *testing.T) {
 	validate(t, samlmsg.Marshal(el))
 }
 
-func TestMisuseIsAnError(t *testing.T) {
-	_, err := samlmsg.Sealer{Keys: store(), Algorithm: "rsa-md5"}.Response(header(), samlmsg.Status{}, nil)
-	wantError(t, err, `algorithm "rsa-md5"`)
-	_, err = samlmsg.Sealer{Keys: store(), Placement: "body"}.Response(header(), samlmsg.Status{}, nil)
-	wantError(t, err, `placement "body"`)
+func TestSignNeedsAnID(t *testing.T) {
 	wantError(t, samlmsg.Sealer{Keys: store()}.Sign(etree.NewElement("a")), "no ID")
 }

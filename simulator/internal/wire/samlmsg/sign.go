@@ -1,6 +1,7 @@
 package samlmsg
 
 import (
+	"cmp"
 	"crypto"
 	"encoding/base64"
 	"errors"
@@ -51,18 +52,13 @@ type signer struct {
 	spoil   bool
 }
 
+var signatureMethods = map[Algorithm]string{
+	RSASHA1:   dsig.RSASHA1SignatureMethod,
+	RSASHA256: dsig.RSASHA256SignatureMethod,
+	RSASHA512: dsig.RSASHA512SignatureMethod,
+}
+
 func (s Sealer) signer() (signer, error) {
-	var method string
-	switch s.Algorithm {
-	case RSASHA1:
-		method = dsig.RSASHA1SignatureMethod
-	case RSASHA256, "":
-		method = dsig.RSASHA256SignatureMethod
-	case RSASHA512:
-		method = dsig.RSASHA512SignatureMethod
-	default:
-		return signer{}, fmt.Errorf("unknown signature algorithm %q", s.Algorithm)
-	}
 	obtain := s.Keys.Signing
 	if s.Flaw == WrongKey {
 		obtain = s.Keys.Stranger
@@ -75,7 +71,7 @@ func (s Sealer) signer() (signer, error) {
 	if err != nil {
 		return signer{}, err
 	}
-	return signer{context, pair, s.Flaw == BadSignature}, context.SetSignatureMethod(method)
+	return signer{context, pair, s.Flaw == BadSignature}, context.SetSignatureMethod(signatureMethods[cmp.Or(s.Algorithm, RSASHA256)])
 }
 
 // value returns the signature of octets, in base64.

@@ -15,14 +15,19 @@ const (
 // Find returns a copy of the first element, from root down, with that namespace and local name, or
 // nil. The copy has no parent, and declares every namespace that was in scope. A nil root gives nil.
 func Find(root *etree.Element, namespace, local string) *etree.Element {
-	if root == nil {
-		return nil
+	if found := first(root, namespace, local); found != nil {
+		return detach(found)
 	}
-	if is(root, namespace, local) {
-		return detach(root)
+	return nil
+}
+
+// first is Find without the copy.
+func first(root *etree.Element, namespace, local string) *etree.Element {
+	if root == nil || is(root, namespace, local) {
+		return root
 	}
 	for el := range root.ChildElementsSeq() {
-		if found := Find(el, namespace, local); found != nil {
+		if found := first(el, namespace, local); found != nil {
 			return found
 		}
 	}
@@ -36,9 +41,8 @@ func Marshal(el *etree.Element) []byte {
 }
 
 func write(el *etree.Element, settings *etree.WriteSettings) []byte {
-	const usualSize = 4 << 10
-	out := bytes.NewBuffer(make([]byte, 0, usualSize))
-	el.WriteTo(out, settings)
+	var out bytes.Buffer
+	el.WriteTo(&out, settings)
 	return out.Bytes()
 }
 
@@ -105,9 +109,7 @@ func lookup(el *etree.Element, prefix string) (namespace string, ok bool) {
 // walk visits el and the elements below it, in document order.
 func walk(el *etree.Element, visit func(*etree.Element)) {
 	visit(el)
-	for _, token := range el.Child {
-		if child, ok := token.(*etree.Element); ok {
-			walk(child, visit)
-		}
+	for child := range el.ChildElementsSeq() {
+		walk(child, visit)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"crypto/sha256"
 	"crypto/x509"
 	"encoding/base64"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"slices"
@@ -33,129 +34,130 @@ func Verify(el *etree.Element, certs []*x509.Certificate) (*etree.Element, error
 	if err != nil {
 		return nil, err
 	}
-	signedInfo, err := verifySignedInfo(signature, certs)
+	info, err := verifySignedInfo(signature, certs)
 	if err != nil {
 		return nil, err
 	}
-	reference, err := only(signedInfo, "Reference")
-	if err != nil {
-		return nil, err
+	if len(info.References) != 1 {
+		return nil, fmt.Errorf("SignedInfo must have one Reference, and has %d", len(info.References))
 	}
 	content.RemoveChild(signature)
-	octets, err := verifyReference(reference, content)
-	if err != nil {
-		return nil, err
+	return info.References[0].verify(content)
+}
+
+// signedInfo says what a signature covers, and how it was made.
+type signedInfo struct {
+	CanonicalizationMethod, SignatureMethod method
+	References                              []reference `xml:"Reference"`
+}
+
+type reference struct {
+	URI          string   `xml:",attr"`
+	Transforms   []method `xml:"Transforms>Transform"`
+	DigestMethod method
+	DigestValue  string
+}
+
+type method struct {
+	Algorithm           string `xml:",attr"`
+	InclusiveNamespaces struct {
+		PrefixList string `xml:",attr"`
 	}
-	return Parse(octets)
 }
 
 // verifySignedInfo returns the SignedInfo that one of certs signed.
-func verifySignedInfo(signature *etree.Element, certs []*x509.Certificate) (*etree.Element, error) {
-	signedInfo, err := only(signature, "SignedInfo")
+func verifySignedInfo(signature *etree.Element, certs []*x509.Certificate) (*signedInfo, error) {
+	element, err := only(signature, "SignedInfo")
 	if err != nil {
 		return nil, err
 	}
-	signedInfo = detach(signedInfo)
-	c14n, err := only(signedInfo, "CanonicalizationMethod")
+	var info signedInfo
+	if err := xml.Unmarshal(Marshal(element), &info); err != nil {
+		return nil, fmt.Errorf("cannot read SignedInfo: %w", err)
+	}
+	octets, err := info.CanonicalizationMethod.canonicalize(detach(element))
 	if err != nil {
 		return nil, err
 	}
-	inclusive, err := inclusivePrefixes(c14n, signedInfo)
+	encoded, err := only(signature, "SignatureValue")
 	if err != nil {
 		return nil, err
 	}
-	method, err := only(signedInfo, "SignatureMethod")
+	value, err := decodeBase64(encoded.Text())
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("SignatureValue is not base64: %w", err)
 	}
-	value, err := base64Child(signature, "SignatureValue")
-	if err != nil {
-		return nil, err
-	}
-	octets, err := canonicalize(signedInfo, inclusive)
-	if err != nil {
-		return nil, fmt.Errorf("cannot canonicalise SignedInfo: %w", err)
-	}
-	err = verifyValue(algorithmOf(method), octets, value, certs)
+	err = verifyValue(info.SignatureMethod.Algorithm, octets, value, certs)
 	if errors.Is(err, errNoKeyFits) {
 		err = explainMisfit(signature, certs)
 	}
-	return signedInfo, err
+	return &info, err
 }
 
-// verifyReference returns the octets that the reference vouches for.
-func verifyReference(reference, content *etree.Element) ([]byte, error) {
+// verify returns what the reference vouches for. It takes only the transforms that SAML allows.
+func (r reference) verify(content *etree.Element) (*etree.Element, error) {
 	id := content.SelectAttrValue("ID", "")
-	if uri := reference.SelectAttrValue("URI", ""); uri != "" && uri != "#"+id {
-		return nil, fmt.Errorf("the signature refers to %.100q, but the message's ID is %.100q", uri, id)
+	hash, supported := digestHashes[r.DigestMethod.Algorithm]
+	// A reference that names no canonicalisation has the inclusive one.
+	c14n := method{Algorithm: string(dsig.CanonicalXML10RecAlgorithmId)}
+	switch {
+	case r.URI != "" && r.URI != "#"+id:
+		return nil, fmt.Errorf("the signature refers to %.100q, but the message's ID is %.100q", r.URI, id)
+	case !supported:
+		return nil, fmt.Errorf("digest algorithm %.100q is not supported; use SHA-1, SHA-256, SHA-384 or SHA-512", r.DigestMethod.Algorithm)
+	case len(r.Transforms) == 0 || r.Transforms[0].Algorithm != string(dsig.EnvelopedSignatureAltorithmId):
+		return nil, errors.New("the signature's first transform must be enveloped-signature")
+	case len(r.Transforms) > 2:
+		return nil, fmt.Errorf("the signature has %d transforms; only enveloped-signature and one canonicalisation are supported", len(r.Transforms))
+	case len(r.Transforms) == 2:
+		c14n = r.Transforms[1]
 	}
-	inclusive, err := transformPrefixes(reference, content)
+	want, err := decodeBase64(r.DigestValue)
+	if err != nil {
+		return nil, fmt.Errorf("DigestValue is not base64: %w", err)
+	}
+	octets, err := c14n.canonicalize(content)
 	if err != nil {
 		return nil, err
-	}
-	method, err := only(reference, "DigestMethod")
-	if err != nil {
-		return nil, err
-	}
-	hash, err := digestHash(algorithmOf(method))
-	if err != nil {
-		return nil, err
-	}
-	want, err := base64Child(reference, "DigestValue")
-	if err != nil {
-		return nil, err
-	}
-	octets, err := canonicalize(content, inclusive)
-	if err != nil {
-		return nil, fmt.Errorf("cannot canonicalise the message: %w", err)
 	}
 	if !bytes.Equal(digest(hash, octets), want) {
 		return nil, errors.New("digest mismatch: the message was changed after it was signed (even indenting it does that)")
 	}
-	return octets, nil
+	return Parse(octets)
 }
 
-// transformPrefixes checks that a reference has only the transforms that SAML allows, and returns the
-// prefixes that are inclusive under them.
-func transformPrefixes(reference, content *etree.Element) ([]string, error) {
-	list, err := only(reference, "Transforms")
-	if err != nil {
-		return nil, err
-	}
-	transforms := children(list, dsig.Namespace, "Transform")
-	switch {
-	case len(transforms) == 0 || algorithmOf(transforms[0]) != string(dsig.EnvelopedSignatureAltorithmId):
-		return nil, errors.New("the signature's first transform must be enveloped-signature")
-	case len(transforms) == 1:
-		return allPrefixes(content), nil
-	case len(transforms) == 2:
-		return inclusivePrefixes(transforms[1], content)
-	}
-	return nil, fmt.Errorf("the signature has %d transforms; only enveloped-signature and one canonicalisation are supported", len(transforms))
-}
-
-// inclusivePrefixes returns the prefixes whose declarations a canonicalisation method keeps in el.
-func inclusivePrefixes(method, el *etree.Element) ([]string, error) {
-	switch algorithm := dsig.AlgorithmID(algorithmOf(method)); algorithm {
+// canonicalize gives el, which must be detached, the canonical form that the method names.
+func (m method) canonicalize(el *etree.Element) ([]byte, error) {
+	switch dsig.AlgorithmID(m.Algorithm) {
 	case dsig.CanonicalXML10ExclusiveAlgorithmId, dsig.CanonicalXML10ExclusiveWithCommentsAlgorithmId:
-		if lists := children(method, exclusiveC14N, "InclusiveNamespaces"); len(lists) > 0 {
-			return strings.Fields(lists[0].SelectAttrValue("PrefixList", "")), nil
-		}
-		return nil, nil
+		return canonicalize(el, strings.Fields(m.InclusiveNamespaces.PrefixList))
 	case dsig.CanonicalXML10RecAlgorithmId, dsig.CanonicalXML10WithCommentsAlgorithmId,
 		dsig.CanonicalXML11AlgorithmId, dsig.CanonicalXML11WithCommentsAlgorithmId:
-		return allPrefixes(el), nil
-	default:
-		return nil, fmt.Errorf("canonicalisation %.100q is not supported; use %s", algorithm, exclusiveC14N)
+		return canonicalize(el, allPrefixes(el))
 	}
+	return nil, fmt.Errorf("canonicalisation %.100q is not supported; use %s", m.Algorithm, exclusiveC14N)
+}
+
+var signatureHashes = map[string]crypto.Hash{
+	dsig.RSASHA1SignatureMethod:   crypto.SHA1,
+	dsig.RSASHA256SignatureMethod: crypto.SHA256,
+	dsig.RSASHA384SignatureMethod: crypto.SHA384,
+	dsig.RSASHA512SignatureMethod: crypto.SHA512,
+}
+
+var digestHashes = map[string]crypto.Hash{
+	"http://www.w3.org/2000/09/xmldsig#sha1":        crypto.SHA1,
+	"http://www.w3.org/2001/04/xmlenc#sha256":       crypto.SHA256,
+	"http://www.w3.org/2001/04/xmldsig-more#sha384": crypto.SHA384,
+	"http://www.w3.org/2001/04/xmlenc#sha512":       crypto.SHA512,
 }
 
 var errNoKeyFits = errors.New("the signature fits no trusted certificate: it was made with another key, or what it covers was changed")
 
-func verifyValue(method string, octets, value []byte, certs []*x509.Certificate) error {
-	hash, err := signatureHash(method)
-	if err != nil {
-		return err
+func verifyValue(algorithm string, octets, value []byte, certs []*x509.Certificate) error {
+	hash, supported := signatureHashes[algorithm]
+	if !supported {
+		return fmt.Errorf("signature algorithm %.100q is not supported; use RSA with SHA-1, SHA-256, SHA-384 or SHA-512", algorithm)
 	}
 	if len(certs) == 0 {
 		return errors.New("there is no trusted certificate to check the signature with")
@@ -175,10 +177,7 @@ func explainMisfit(signature *etree.Element, certs []*x509.Certificate) error {
 	if data == nil {
 		return errNoKeyFits
 	}
-	der, err := decodeBase64(data.Text())
-	if err != nil {
-		return errNoKeyFits
-	}
+	der, _ := decodeBase64(data.Text()) // what is not base64 is no certificate either
 	claimed, err := x509.ParseCertificate(der)
 	if err != nil {
 		return errNoKeyFits
@@ -192,29 +191,6 @@ func explainMisfit(signature *etree.Element, certs []*x509.Certificate) error {
 		claimed.Subject, sha256.Sum256(der))
 }
 
-func signatureHash(method string) (crypto.Hash, error) {
-	switch method {
-	case dsig.RSASHA1SignatureMethod:
-		return crypto.SHA1, nil
-	case dsig.RSASHA256SignatureMethod:
-		return crypto.SHA256, nil
-	case dsig.RSASHA384SignatureMethod:
-		return crypto.SHA384, nil
-	case dsig.RSASHA512SignatureMethod:
-		return crypto.SHA512, nil
-	}
-	return 0, fmt.Errorf("signature algorithm %.100q is not supported; use RSA with SHA-1, SHA-256, SHA-384 or SHA-512", method)
-}
-
-func digestHash(method string) (crypto.Hash, error) {
-	for _, hash := range []crypto.Hash{crypto.SHA1, crypto.SHA256, crypto.SHA384, crypto.SHA512} {
-		if (&dsig.SigningContext{Hash: hash}).GetDigestAlgorithmIdentifier() == method {
-			return hash, nil
-		}
-	}
-	return 0, fmt.Errorf("digest algorithm %.100q is not supported; use SHA-1, SHA-256, SHA-384 or SHA-512", method)
-}
-
 // only returns the one child of parent with that name in the signature namespace.
 func only(parent *etree.Element, local string) (*etree.Element, error) {
 	found := children(parent, dsig.Namespace, local)
@@ -222,22 +198,6 @@ func only(parent *etree.Element, local string) (*etree.Element, error) {
 		return nil, fmt.Errorf("%.100s must have one %s, and has %d", parent.Tag, local, len(found))
 	}
 	return found[0], nil
-}
-
-func algorithmOf(method *etree.Element) string {
-	return method.SelectAttrValue("Algorithm", "")
-}
-
-func base64Child(parent *etree.Element, local string) ([]byte, error) {
-	el, err := only(parent, local)
-	if err != nil {
-		return nil, err
-	}
-	value, err := decodeBase64(el.Text())
-	if err != nil {
-		return nil, fmt.Errorf("%s is not base64: %w", local, err)
-	}
-	return value, nil
 }
 
 func decodeBase64(text string) ([]byte, error) {
