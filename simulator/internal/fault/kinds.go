@@ -24,7 +24,6 @@ type kind struct {
 
 	results  func([]xacml.Result) []xacml.Result
 	document func([]byte) []byte
-	flaw     samlmsg.Flaw
 	forgery  *samlmsg.Forgery
 	redirect func(url.Values)
 	sealer   func(*samlmsg.Sealer, scenarios.Failure)
@@ -56,18 +55,18 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailReordered: {spoils: Decision, reverses: true},
 	scenarios.FailUnusual:   {spoils: Decision}, // its hooks are in spellings
 
-	scenarios.FailBadSignature:      {spoils: SAMLMessage, flaw: samlmsg.BadSignature},
-	scenarios.FailUnsigned:          {spoils: SAMLMessage, flaw: samlmsg.Unsigned},
-	scenarios.FailWrongKey:          {spoils: SAMLMessage, flaw: samlmsg.WrongKey},
-	scenarios.FailExpired:           {spoils: SAMLMessage | Assertion, flaw: samlmsg.Expired},
-	scenarios.FailNotYetValid:       {spoils: SAMLMessage | Assertion, flaw: samlmsg.NotYetValid},
-	scenarios.FailWrongAudience:     {spoils: SAMLMessage | Assertion, flaw: samlmsg.WrongAudience},
-	scenarios.FailWrongIssuer:       {spoils: SAMLMessage, flaw: samlmsg.WrongIssuer},
-	scenarios.FailWrongInResponseTo: {spoils: SAMLMessage, flaw: samlmsg.WrongInResponseTo},
-	scenarios.FailTampered:          {spoils: SAMLMessage | Assertion, flaw: samlmsg.Tampered},
+	scenarios.FailBadSignature:      {spoils: SAMLMessage},
+	scenarios.FailUnsigned:          {spoils: SAMLMessage},
+	scenarios.FailWrongKey:          {spoils: SAMLMessage},
+	scenarios.FailExpired:           {spoils: SAMLMessage | Assertion},
+	scenarios.FailNotYetValid:       {spoils: SAMLMessage | Assertion},
+	scenarios.FailWrongAudience:     {spoils: SAMLMessage | Assertion},
+	scenarios.FailWrongIssuer:       {spoils: SAMLMessage},
+	scenarios.FailWrongInResponseTo: {spoils: SAMLMessage},
+	scenarios.FailTampered:          {spoils: SAMLMessage | Assertion},
 	scenarios.FailSAMLStatus:        {spoils: SAMLMessage | Assertion, garbles: true, sealer: samlStatus},
-	scenarios.FailSimilarAudience:   {spoils: SAMLMessage | Assertion, flaw: samlmsg.SimilarAudience},
-	scenarios.FailSimilarIssuer:     {spoils: SAMLMessage, flaw: samlmsg.SimilarIssuer},
+	scenarios.FailSimilarAudience:   {spoils: SAMLMessage | Assertion},
+	scenarios.FailSimilarIssuer:     {spoils: SAMLMessage},
 
 	scenarios.FailSignatureWrapping: signatureWrapping,
 	scenarios.FailXSW1:              xsw1,
@@ -107,7 +106,7 @@ func Needs(k scenarios.FailureKind) Answer { return kinds[k].spoils }
 
 // Forges reports whether this kind sends an assertion that the MVPD did not sign, in a message that has a signature.
 func Forges(k scenarios.FailureKind) bool {
-	return kinds[k].forgery != nil || kinds[k].flaw == samlmsg.Tampered
+	return kinds[k].forgery != nil || k == scenarios.FailTampered
 }
 
 // TokenSpoiler returns what this kind does to a media token, or nil.
@@ -138,9 +137,9 @@ func (e *Effect) Silences() bool { return e.Preempts() && e.kind().send != nil }
 // Reverses reports whether the results are to be sent last to first.
 func (e *Effect) Reverses() bool { return e.kind().reverses }
 
-// Sealer returns one that spoils the SAML messages of a sound one.
+// Sealer makes a sound sealer spoil its SAML messages.
 func (e *Effect) Sealer(sealer samlmsg.Sealer) samlmsg.Sealer {
-	sealer.Flaw, sealer.Forgery = e.kind().flaw, e.kind().forgery
+	sealer.Flaw, sealer.Forgery = e.Failure.Kind, e.kind().forgery
 	if spoil := e.kind().sealer; spoil != nil {
 		spoil(&sealer, e.Failure)
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
@@ -38,13 +39,13 @@ func TestAnswersValidate(t *testing.T) {
 func TestDecisionSaysWhatItWasGiven(t *testing.T) {
 	now := time.Date(2030, 1, 2, 4, 4, 5, 0, time.FixedZone("", 3600))
 	h := samlmsg.Header{Issuer: awkward, Audience: "broker", InResponseTo: "_query", Destination: awkward, Now: now, NotOnOrAfter: now.Add(24 * time.Hour)}
-	for flaw, changes := range map[samlmsg.Flaw]map[string]string{
-		"":                        nil,
-		samlmsg.Expired:           {"Assertion/Conditions @NotOnOrAfter": "2030-01-02T02:04:05.000Z"},
-		samlmsg.NotYetValid:       {"Assertion/Conditions @NotBefore": "2030-01-02T04:04:05.000Z"},
-		samlmsg.WrongAudience:     {"//Audience": "urn:mvpdsim:fault:wrong-audience"},
-		samlmsg.WrongIssuer:       {"Issuer": "urn:mvpdsim:fault:wrong-issuer", "Assertion/Issuer": "urn:mvpdsim:fault:wrong-issuer"},
-		samlmsg.WrongInResponseTo: {". @InResponseTo": "_wrong-in-response-to"},
+	for flaw, changes := range map[scenarios.FailureKind]map[string]string{
+		"":                              nil,
+		scenarios.FailExpired:           {"Assertion/Conditions @NotOnOrAfter": "2030-01-02T02:04:05.000Z"},
+		scenarios.FailNotYetValid:       {"Assertion/Conditions @NotBefore": "2030-01-02T04:04:05.000Z"},
+		scenarios.FailWrongAudience:     {"//Audience": "urn:mvpdsim:fault:wrong-audience"},
+		scenarios.FailWrongIssuer:       {"Issuer": "urn:mvpdsim:fault:wrong-issuer", "Assertion/Issuer": "urn:mvpdsim:fault:wrong-issuer"},
+		scenarios.FailWrongInResponseTo: {". @InResponseTo": "_wrong-in-response-to"},
 	} {
 		doc := must(samlmsg.Sealer{Keys: store(), Flaw: flaw}.Decision(h, []byte(permit), find(query(), contextNamespace, "Request"), false))
 		signed := must(samlmsg.Verify(must(samlmsg.Parse(doc)), trust(ours())))

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -43,9 +44,9 @@ func TestOpenInsistsOnThePlacement(t *testing.T) {
 
 func TestOpenNamesEachFlaw(t *testing.T) {
 	t.Parallel()
-	for flaw, cause := range map[samlmsg.Flaw]string{
-		samlmsg.BadSignature: "sign", samlmsg.WrongKey: "another key", samlmsg.Expired: "expired", samlmsg.NotYetValid: "not valid before",
-		samlmsg.WrongAudience: "audience", samlmsg.WrongIssuer: "issuer", samlmsg.WrongInResponseTo: "in response to",
+	for flaw, cause := range map[scenarios.FailureKind]string{
+		scenarios.FailBadSignature: "sign", scenarios.FailWrongKey: "another key", scenarios.FailExpired: "expired", scenarios.FailNotYetValid: "not valid before",
+		scenarios.FailWrongAudience: "audience", scenarios.FailWrongIssuer: "issuer", scenarios.FailWrongInResponseTo: "in response to",
 	} {
 		for _, placement := range []samlmsg.Placement{samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignNone} {
 			_, err := expecting(placement).Open(login(samlmsg.Sealer{Keys: store(), Placement: placement, Flaw: flaw}))

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -24,14 +25,14 @@ func TestOneloginJudgesLogins(t *testing.T) {
 		{EncryptFor: encrypted}:            "",
 		{Placement: samlmsg.SignAssertion, EncryptFor: encrypted}: "",
 		{Placement: samlmsg.SignBoth, EncryptFor: encrypted}:      "",
-		{Flaw: samlmsg.BadSignature}:                              "Signature validation failed",
-		{Flaw: samlmsg.WrongKey}:                                  "Signature validation failed",
-		{Flaw: samlmsg.Unsigned}:                                  "No Signature found",
-		{Flaw: samlmsg.Expired}:                                   "expired",
-		{Flaw: samlmsg.NotYetValid}:                               "not yet valid",
-		{Flaw: samlmsg.WrongAudience}:                             "not a valid audience",
-		{Flaw: samlmsg.WrongIssuer}:                               "Invalid issuer",
-		{Flaw: samlmsg.WrongInResponseTo}:                         "InResponseTo",
+		{Flaw: scenarios.FailBadSignature}:                        "Signature validation failed",
+		{Flaw: scenarios.FailWrongKey}:                            "Signature validation failed",
+		{Flaw: scenarios.FailUnsigned}:                            "No Signature found",
+		{Flaw: scenarios.FailExpired}:                             "expired",
+		{Flaw: scenarios.FailNotYetValid}:                         "not yet valid",
+		{Flaw: scenarios.FailWrongAudience}:                       "not a valid audience",
+		{Flaw: scenarios.FailWrongIssuer}:                         "Invalid issuer",
+		{Flaw: scenarios.FailWrongInResponseTo}:                   "InResponseTo",
 	} {
 		t.Run(fmt.Sprintf("%s%s,encrypted=%t", s.Placement, s.Flaw, s.EncryptFor != nil), func(t *testing.T) {
 			t.Parallel()

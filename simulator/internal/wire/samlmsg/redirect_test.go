@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -21,7 +22,7 @@ func TestSignRedirectSignsInTheBindingsOrder(t *testing.T) {
 	if err := rsa.VerifyPKCS1v15(&ours().Key.PublicKey, crypto.SHA256, digest[:], signature); err != nil || !strings.HasPrefix(signed, unsigned+"&SigAlg=") {
 		t.Errorf("%v: %s", err, signed)
 	}
-	for flaw, want := range map[samlmsg.Flaw]string{samlmsg.Unsigned: "no signature", samlmsg.BadSignature: "fits no", samlmsg.WrongKey: "fits no"} {
+	for flaw, want := range map[scenarios.FailureKind]string{scenarios.FailUnsigned: "no signature", scenarios.FailBadSignature: "fits no", scenarios.FailWrongKey: "fits no"} {
 		wantError(t, samlmsg.VerifyRedirect(must(samlmsg.Sealer{Keys: store(), Flaw: flaw}.SignRedirect(unsigned)), trust(ours())), want)
 	}
 }

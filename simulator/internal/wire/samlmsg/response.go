@@ -7,6 +7,8 @@ import (
 
 	"github.com/beevik/etree"
 	"github.com/crewjam/saml/xmlenc"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // StatusCode is the URI of a SAML status. crewjam/saml's constants, such as StatusNoPassive, fit it too.
@@ -44,7 +46,7 @@ func (s Sealer) Response(h Header, status Status, assertion *etree.Element) ([]b
 	finish := s.seal
 	if assertion != nil && s.Forgery != nil {
 		finish = s.forge
-	} else if assertion != nil && s.Flaw == Tampered {
+	} else if assertion != nil && s.Flaw == scenarios.FailTampered {
 		finish = s.tamper
 	}
 	if err := finish(response, assertion); err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/crewjam/saml"
 	dsig "github.com/russellhaering/goxmldsig"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -61,15 +62,15 @@ func TestGoxmldsigVerifiesOurs(t *testing.T) {
 }
 
 func TestSpoiledSignaturesAreRejected(t *testing.T) {
-	for flaw, reason := range map[samlmsg.Flaw]string{
-		samlmsg.BadSignature: "SignatureValue is wrong", samlmsg.WrongKey: "signed with another key", samlmsg.Unsigned: "no signature",
+	for flaw, reason := range map[scenarios.FailureKind]string{
+		scenarios.FailBadSignature: "SignatureValue is wrong", scenarios.FailWrongKey: "signed with another key", scenarios.FailUnsigned: "no signature",
 	} {
 		for placement, holders := range map[samlmsg.Placement][]string{samlmsg.SignBoth: {"Response", "Assertion"}, samlmsg.SignNone: {"Response"}} {
 			doc := login(samlmsg.Sealer{Keys: store(), Placement: placement, Flaw: flaw})
 			for _, holder := range holders {
 				_, err := samlmsg.Verify(find(doc, namespaceOf[holder], holder), trust(ours()))
 				wantError(t, err, reason)
-				if output, ok := xmlsecVerify(t, doc, holder); ok || flaw != samlmsg.Unsigned && !bytes.Contains(output, []byte("FAIL")) {
+				if output, ok := xmlsecVerify(t, doc, holder); ok || flaw != scenarios.FailUnsigned && !bytes.Contains(output, []byte("FAIL")) {
 					t.Errorf("%s, %s: xmlsec1 did not find the signature wrong: %s", flaw, holder, output)
 				}
 			}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 )
 
@@ -43,24 +44,6 @@ const (
 	SignNone      Placement = "none"
 )
 
-// Flaw is a deliberate defect that a careful broker must notice. The zero value is none.
-type Flaw string
-
-// The flaws. BadSignature, WrongKey and Tampered sign a message even under SignNone, or they would not show.
-const (
-	BadSignature      Flaw = "bad-signature"
-	Unsigned          Flaw = "unsigned"
-	WrongKey          Flaw = "wrong-key"
-	Expired           Flaw = "expired"
-	NotYetValid       Flaw = "not-yet-valid"
-	WrongAudience     Flaw = "wrong-audience"
-	WrongIssuer       Flaw = "wrong-issuer"
-	WrongInResponseTo Flaw = "wrong-in-response-to"
-	Tampered          Flaw = "tampered"
-	SimilarAudience   Flaw = "similar-audience"
-	SimilarIssuer     Flaw = "similar-issuer"
-)
-
 // skew is far beyond the few minutes that service providers allow for differing clocks.
 const skew = time.Hour
 
@@ -69,7 +52,8 @@ type Sealer struct {
 	Keys      *keys.Store
 	Algorithm Algorithm
 	Placement Placement
-	Flaw      Flaw
+	// Flaw is the kind of failure that a fault injects, if any. Those that concern no SAML message change nothing.
+	Flaw scenarios.FailureKind
 	// SignatureLast puts a response's signature after its Status, against the schema, as Adobe's example does.
 	SignatureLast bool
 	// StatementNamespace is that of a decision statement. It is XACMLAssertionNamespace when empty.
@@ -96,27 +80,27 @@ type Header struct {
 // alone, so that only a check of the Conditions finds a flaw of time, and a second call changes nothing.
 func (s Sealer) Skew(h Header) Header {
 	switch s.Flaw {
-	case Expired:
+	case scenarios.FailExpired:
 		h.NotOnOrAfter = h.Now.Add(-skew)
 		if !h.NotBefore.IsZero() {
 			h.NotBefore = h.Now.Add(-2 * skew)
 		}
-	case NotYetValid:
+	case scenarios.FailNotYetValid:
 		h.NotBefore = h.Now.Add(skew)
 		if !h.NotOnOrAfter.IsZero() && !h.NotOnOrAfter.After(h.NotBefore) {
 			h.NotOnOrAfter = h.Now.Add(2 * skew)
 		}
-	case WrongAudience:
+	case scenarios.FailWrongAudience:
 		h.Audience = "urn:mvpdsim:fault:wrong-audience"
-	case WrongIssuer:
+	case scenarios.FailWrongIssuer:
 		h.Issuer = "urn:mvpdsim:fault:wrong-issuer"
-	case SimilarAudience:
+	case scenarios.FailSimilarAudience:
 		// With a programmer's part left in, the provider's own id would be listed as an audience too.
 		serviceProvider, _ := Principal(h.Audience)
 		h.Audience = similar(serviceProvider)
-	case SimilarIssuer:
+	case scenarios.FailSimilarIssuer:
 		h.Issuer = similar(h.Issuer)
-	case WrongInResponseTo:
+	case scenarios.FailWrongInResponseTo:
 		h.InResponseTo = "_wrong-in-response-to"
 	}
 	return h

@@ -11,6 +11,7 @@ import (
 	"github.com/beevik/etree"
 	dsig "github.com/russellhaering/goxmldsig"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 )
 
@@ -40,9 +41,10 @@ func (s Sealer) Sign(el *etree.Element) error {
 	return nil
 }
 
+// signs is true for some flaws even under SignNone, or they would not show.
 func (s Sealer) signs() bool {
-	always := s.Flaw == BadSignature || s.Flaw == WrongKey || s.Flaw == Tampered
-	return always || s.Flaw != Unsigned && s.Placement != SignNone
+	always := s.Flaw == scenarios.FailBadSignature || s.Flaw == scenarios.FailWrongKey || s.Flaw == scenarios.FailTampered
+	return always || s.Flaw != scenarios.FailUnsigned && s.Placement != SignNone
 }
 
 // signer is a Sealer's choice of key and algorithm.
@@ -60,7 +62,7 @@ var signatureMethods = map[Algorithm]string{
 
 func (s Sealer) signer() (signer, error) {
 	obtain := s.Keys.Signing
-	if s.Flaw == WrongKey {
+	if s.Flaw == scenarios.FailWrongKey {
 		obtain = s.Keys.Stranger
 	}
 	pair, err := obtain()
@@ -71,7 +73,7 @@ func (s Sealer) signer() (signer, error) {
 	if err != nil {
 		return signer{}, err
 	}
-	return signer{context, pair, s.Flaw == BadSignature}, context.SetSignatureMethod(signatureMethods[cmp.Or(s.Algorithm, RSASHA256)])
+	return signer{context, pair, s.Flaw == scenarios.FailBadSignature}, context.SetSignatureMethod(signatureMethods[cmp.Or(s.Algorithm, RSASHA256)])
 }
 
 // value returns the signature of octets, in base64.
