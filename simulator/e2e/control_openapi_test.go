@@ -20,7 +20,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -67,7 +66,7 @@ func TestOpenAPIHasTheKeysOfTheClientsTypes(t *testing.T) {
 	}
 	for _, body := range []any{
 		client.Problem{}, client.Summary{}, client.Grid{}, client.Question{}, client.LoginRequest{},
-		client.Login{}, client.ReportList{}, api.TokenRequest{}, client.TokenCheck{}, client.Journal{}, control.PathList{},
+		client.Login{}, client.ReportList{}, api.TokenRequest{}, client.TokenCheck{}, client.Journal{}, client.Path{},
 		client.Coverage{}, client.Findings{}, client.Clock{}, api.ClockChange{}, client.Sandbox{},
 		client.CodeLoginRequest{}, client.Selection{}, client.Ended{}, client.Device{}, api.DeviceMove{},
 		client.SSOHeader{}, client.SSOTokenRequest{}, client.FrameworkStatusRequest{}, api.AppleRequest{}, api.AppleResponse{},

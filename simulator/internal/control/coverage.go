@@ -7,15 +7,11 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/coverage"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
-
-// PathList is the answer of [ListPaths].
-type PathList struct {
-	Paths []client.Path `json:"paths"`
-}
 
 // ListPaths lists the paths through a scenario as it now stands.
 func ListPaths(c *Call) error {
@@ -28,7 +24,7 @@ func ListPaths(c *Call) error {
 	if err != nil {
 		return err
 	}
-	return answer(c, http.StatusOK, PathList{Paths: list})
+	return answer(c, http.StatusOK, api.ListOf("paths", list))
 }
 
 func subjectOf(snapshot *state.Snapshot, m *state.HostedMVPD) paths.Subject {
