@@ -89,6 +89,26 @@ func TestGivenCertificate(t *testing.T) {
 	}
 }
 
+func TestASelfSignedLeafIsNotHandedOutAsACA(t *testing.T) {
+	t.Parallel()
+	public, private, _ := ed25519.GenerateKey(nil)
+	template := &x509.Certificate{Subject: pkix.Name{CommonName: "sim"}, NotAfter: time.Now().Add(time.Hour), DNSNames: []string{"localhost"}}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
+	if err != nil {
+		t.Fatal(err)
+	}
+	key, err := x509.MarshalPKCS8PrivateKey(private)
+	if err != nil {
+		t.Fatal(err)
+	}
+	certificate := string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der}))
+	both := writeFile(t, filepath.Join(t.TempDir(), "tls.pem"), string(pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}))+certificate)
+	s := startServer(t, "minimal", "--tls-cert", both, "--tls-key", both)
+	if got := request(t, trusting(t, certificate, "localhost"), s.url+"/_sim/ca.pem", ""); got.status != http.StatusNotFound {
+		t.Errorf("got %v", got)
+	}
+}
+
 // clientCertificate is its own CA.
 func clientCertificate(t *testing.T) tls.Certificate {
 	t.Helper()

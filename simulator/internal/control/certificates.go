@@ -25,15 +25,15 @@ func TLSCertificate(c *Call) error {
 	return c.certificates(*chain...)
 }
 
-// TLSAuthority gives the self-signed certificate that ends the listener's chain.
+// TLSAuthority gives the root CA that ends the listener's chain.
 func TLSAuthority(c *Call) error {
 	chain := c.Process.TLSChain.Load()
 	if chain == nil {
 		return TLSCertificate(c)
 	}
 	last, err := x509.ParseCertificate((*chain)[len(*chain)-1])
-	if err != nil || !bytes.Equal(last.RawIssuer, last.RawSubject) {
-		return problem(http.StatusNotFound, "this simulator was given its certificate, without the CA: ask whoever issued it")
+	if err != nil || !last.IsCA || !bytes.Equal(last.RawIssuer, last.RawSubject) {
+		return problem(http.StatusNotFound, "this simulator's certificate comes without a CA: ask whoever issued it, or, if the simulator made it, let it write to its keys folder")
 	}
 	return c.certificates(last.Raw)
 }

@@ -462,7 +462,7 @@ paths:
   /_sim/ca.pem:
     get:
       operationId: getTLSAuthority
-      summary: Gives the CA that devices must trust, or 404 without TLS or for a given chain that lacks it.
+      summary: Gives the CA that devices must trust, or 404 without TLS or for a chain that lacks one.
       responses:
         '200': *pem
         default: *problem
