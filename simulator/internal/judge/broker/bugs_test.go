@@ -216,9 +216,12 @@ func TestABugOfEachRuleFailsItsCase(t *testing.T) {
 }
 
 func checkBugs(t *testing.T, bugs []plantedBug) {
-	tests := together(t)
+	// With more at once, the tests would hold each other up for longer than the pauses that they measure.
+	tests, turns := together(t), make(chan struct{}, 12)
 	for _, c := range bugs {
 		tests.run(string(c.bug), func(t *testing.T) {
+			turns <- struct{}{}
+			defer func() { <-turns }()
 			broker := withBug(c.bug, c.form, time.Minute)
 			config := Config{Timeout: broker.timeout, Logins: strings.HasPrefix(string(c.bug), "login:") || broker.oauth, Concurrent: true, Explore: time.Minute, FailOnShould: true}
 			// Only the timeouts that must pass are short, so that a busy machine cannot end a request that should hang.

@@ -218,7 +218,8 @@ func (p *play) lateAnswer(ctx context.Context) (exercised bool, err error) {
 		if _, err := p.settle(ctx, asked); err != nil || p.breached {
 			return false, err
 		}
-		if _, reached := r.history.latest[next.other.folded()]; reached {
+		// On a busy machine the broker may give up on this one too, without having read anything.
+		if _, reached := r.history.latest[next.other.folded()]; reached && asked[0].Took < r.config.Timeout*9/10 {
 			answered++
 			continue
 		}
