@@ -7,7 +7,6 @@ import (
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/pem"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"html"
@@ -171,18 +170,6 @@ func (b *sampleBroker) key(q Question, resource string) string {
 		return fmt.Sprintf("%.64s", q.Token+"|"+resource)
 	}
 	return q.Token + "|" + resource
-}
-
-// readMRSS gives the channel, and the name that a result has. For a plain id both are that id.
-func readMRSS(resource string) (channel, name string) {
-	var document struct {
-		Channel string `xml:"channel>title"`
-		GUID    string `xml:"channel>item>guid"`
-	}
-	if !strings.HasPrefix(resource, "<rss") || xml.Unmarshal([]byte(resource), &document) != nil {
-		return resource, resource
-	}
-	return document.Channel, cmp.Or(document.GUID, document.Channel)
 }
 
 func (b *sampleBroker) authorize(ctx context.Context, q Question) []Result {

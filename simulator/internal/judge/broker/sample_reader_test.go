@@ -182,3 +182,15 @@ func (b *sampleBroker) fulfil(all []sampleObligation, validity time.Duration) ru
 	r.ttl = cmp.Or(r.ttl, time.Hour)
 	return r
 }
+
+// readMRSS gives the channel, and the name that a result has. For a plain id both are that id.
+func readMRSS(resource string) (channel, name string) {
+	var document struct {
+		Channel string `xml:"channel>title"`
+		GUID    string `xml:"channel>item>guid"`
+	}
+	if !strings.HasPrefix(resource, "<rss") || xml.Unmarshal([]byte(resource), &document) != nil {
+		return resource, resource
+	}
+	return document.Channel, cmp.Or(document.GUID, document.Channel)
+}
