@@ -159,11 +159,7 @@ func (p *PDP) Read(query *Query, x *Exchange) (*Answer, error) {
 // [UnreadableError] for a document that is no SAML response at all.
 func Verify(want samlmsg.Expectation, query *Query, document []byte) (*samlmsg.Received, error) {
 	want.RequestID = query.ID
-	open := want.Open
-	if want.Signed == "" {
-		open = want.OpenSignedAnywhere
-	}
-	received, err := open(document)
+	received, err := want.Open(document)
 	if err == nil {
 		return received, nil
 	}

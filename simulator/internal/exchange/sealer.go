@@ -6,7 +6,7 @@ import "github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 func (x *Exchange) Sealer() samlmsg.Sealer {
 	dialect := &x.MVPD.Scenario.Dialect
 	return x.Effect.Sealer(samlmsg.Sealer{
-		Keys: x.Keys, Algorithm: samlmsg.Algorithm(dialect.SignatureAlgorithm),
-		Placement: samlmsg.Placement(dialect.Sign),
+		Keys: x.Keys, Algorithm: dialect.SignatureAlgorithm,
+		Placement: dialect.Sign,
 	})
 }

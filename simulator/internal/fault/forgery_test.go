@@ -57,7 +57,7 @@ func findByID(el *etree.Element, id string) *etree.Element {
 
 func TestForgeriesFoolOnlyACarelessReceiver(t *testing.T) {
 	t.Parallel()
-	for _, part := range []samlmsg.Placement{samlmsg.SignResponse, samlmsg.SignAssertion} {
+	for _, part := range []scenarios.SignaturePlacement{scenarios.SignResponse, scenarios.SignAssertion} {
 		sim := keytest.Start(t, logintest.Scenario("dialect: {sign: "+string(part)+"}"))
 		careful := samlmsg.Expectation{Signed: part, Certificates: certificatesOf(t, sim)}
 		for _, kind := range forgeries {
@@ -72,7 +72,7 @@ func TestForgeriesFoolOnlyACarelessReceiver(t *testing.T) {
 				root, err := samlmsg.Parse(document)
 				testkit.Must(t, err)
 				// Nothing can be added to a signed response without breaking its digest.
-				broken := part == samlmsg.SignResponse && strings.HasPrefix(string(kind), "assertion-")
+				broken := part == scenarios.SignResponse && strings.HasPrefix(string(kind), "assertion-")
 				if err := verifyByID(root, careful.Certificates); (err != nil) != broken {
 					t.Errorf("%s of the %s: the signature gives %v in\n%s", kind, part, err, document)
 				}
@@ -115,7 +115,7 @@ func TestSecondAssertionIsEncryptedToo(t *testing.T) {
 func TestLoginsWithOneThingChanged(t *testing.T) {
 	t.Parallel()
 	sim := keytest.Start(t, logintest.Scenario("dialect: {sign: both}"))
-	careful := samlmsg.Expectation{ConsumerURL: logintest.ACS, Signed: samlmsg.SignBoth, Certificates: certificatesOf(t, sim), Skew: time.Minute}
+	careful := samlmsg.Expectation{ConsumerURL: logintest.ACS, Signed: scenarios.SignBoth, Certificates: certificatesOf(t, sim), Skew: time.Minute}
 	for kind, refusal := range map[scenarios.FailureKind]string{
 		"wrong-recipient": "no SubjectConfirmation", "wrong-destination": "its Destination", "expired-confirmation": "no SubjectConfirmation",
 		"no-audience": "no audience", "recently-expired": "it expired", "name-id-comment": "", "clock-ahead": "",

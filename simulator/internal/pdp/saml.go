@@ -140,7 +140,7 @@ func (q *inquiry) header() samlmsg.Header {
 func (q *inquiry) sealer() samlmsg.Sealer {
 	sealer := q.Sealer()
 	sealer.SignatureLast = q.spellsElement()
-	sealer.Placement = samlmsg.Placement(q.scenario.Dialect.DecisionSigning())
+	sealer.Placement = q.scenario.Dialect.DecisionSigning()
 	sealer.StatementNamespace = q.request.Query.StatementNamespace()
 	return sealer
 }

@@ -130,6 +130,6 @@ func (s *Stage) trust(ctx context.Context, audience string) (*samlmsg.Expectatio
 	}
 	certificate, err := x509.ParseCertificate(block.Bytes)
 	want.Issuers, want.Certificates = []string{s.scenario.MVPD.EntityID}, []*x509.Certificate{certificate}
-	want.Signed = cmp.Or(samlmsg.Placement(s.scenario.Dialect.DecisionSigning()), samlmsg.SignResponse)
+	want.Signed = cmp.Or(s.scenario.Dialect.DecisionSigning(), scenarios.SignResponse)
 	return want, err
 }

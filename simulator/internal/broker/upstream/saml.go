@@ -114,7 +114,7 @@ func (c *Client) expect() samlmsg.Expectation {
 func (c *Client) expectLocal(signed scenarios.SignaturePlacement) (samlmsg.Expectation, error) {
 	pair, err := c.Keys.Signing()
 	want := c.expect()
-	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, samlmsg.Placement(signed)
+	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, signed
 	want.Issuers = []string{c.MVPD.EntityID}
 	if c.MVPD.Proxied {
 		want.Issuers = append(want.Issuers, string(c.MVPD.ID))

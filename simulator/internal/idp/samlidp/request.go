@@ -164,9 +164,9 @@ func (r *request) header(proxied, destination string) samlmsg.Header {
 // sealer signs as the dialect says for logins, and the assertion too for a provider that wants it.
 func (r *request) sealer() samlmsg.Sealer {
 	sealer := r.Sealer()
-	sealer.Placement = samlmsg.Placement(r.Scenario.Dialect.LoginSigning())
-	if r.listed != nil && r.listed.SignAssertions && sealer.Placement == samlmsg.SignResponse {
-		sealer.Placement = samlmsg.SignBoth
+	sealer.Placement = r.Scenario.Dialect.LoginSigning()
+	if r.listed != nil && r.listed.SignAssertions && sealer.Placement == scenarios.SignResponse {
+		sealer.Placement = scenarios.SignBoth
 	}
 	return sealer
 }

@@ -117,7 +117,7 @@ func (a answers) play(ctx context.Context, p *play) (err error) {
 			Issuer: scenario.MVPD.EntityID, Audience: "{{query_issuer}}", InResponseTo: "{{query_id}}",
 			Now: now, NotBefore: now.Add(-time.Minute), NotOnOrAfter: now.Add(time.Hour),
 		}
-		body, err = samlmsg.Sealer{Placement: samlmsg.SignNone}.Decision(header, body, nil, scenario.Dialect.Statement == scenarios.StatementElement)
+		body, err = samlmsg.Sealer{Placement: scenarios.SignNone}.Decision(header, body, nil, scenario.Dialect.Statement == scenarios.StatementElement)
 		if err != nil {
 			return err
 		}

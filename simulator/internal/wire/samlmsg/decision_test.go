@@ -26,7 +26,7 @@ func validate(t *testing.T, docs ...[]byte) {
 func TestAnswersValidate(t *testing.T) {
 	request := find(query(), contextNamespace, "Request")
 	var docs [][]byte
-	for _, placement := range []samlmsg.Placement{samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignBoth, samlmsg.SignNone} {
+	for _, placement := range []scenarios.SignaturePlacement{scenarios.SignResponse, scenarios.SignAssertion, scenarios.SignBoth, scenarios.SignNone} {
 		s := samlmsg.Sealer{Keys: store(), Placement: placement}
 		docs = append(docs, login(s), must(s.Decision(header(), []byte(permit), request, false)),
 			must(s.Decision(samlmsg.Header{Issuer: awkward, Now: time.Now()}, []byte(permit), nil, false)))

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/beevik/etree"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // ErrNoResponse is returned by Open for a document that holds no samlp:Response.
@@ -34,7 +36,8 @@ type Expectation struct {
 	// Audiences are the receiver's names, and Issuers the sender's. With none, any will do.
 	Audiences, Issuers []string
 	// Signed must bear a signature by one of Certificates. With no certificate, no signature is checked.
-	Signed       Placement
+	// When it is empty the sender has not said what it signs, and either the response or its assertion will do.
+	Signed       scenarios.SignaturePlacement
 	Certificates []*x509.Certificate
 	// Now is the receiver's time, and Skew how far the sender's may be from it. The zero time
 	// stands for the assertion's own IssueInstant, for a receiver whose clock need not agree.
@@ -144,25 +147,11 @@ func countAssertions(root *etree.Element) (count int) {
 	return count
 }
 
-// OpenSignedAnywhere is [Expectation.Open] for a sender who has not said what it signs. It ignores
-// Signed, and takes a signature on the response or on its assertion.
-func (e *Expectation) OpenSignedAnywhere(document []byte) (*Received, error) {
-	want := *e
-	want.Signed = SignResponse
-	received, err := want.Open(document)
-	if !errors.Is(err, ErrUnsigned) {
-		return received, err
-	}
-	want.Signed = SignAssertion
-	return want.Open(document)
-}
-
 // verify returns the response with only what is signed, whether that is all of it or its assertion.
 // A signature that is there must hold, also where none is asked for.
 func (e *Expectation) verify(response *etree.Element) (*etree.Element, error) {
 	assertion := Find(response, AssertionNamespace, "Assertion")
-	onAssertion := assertion != nil && (e.Signed == SignAssertion || e.Signed == SignBoth)
-	onResponse := e.Signed == SignBoth || e.Signed != SignNone && !onAssertion
+	onResponse := e.Signed == scenarios.SignResponse || e.Signed == scenarios.SignBoth || assertion == nil && e.Signed != scenarios.SignNone
 
 	whole, err := Verify(response, e.Certificates)
 	if err != nil && (onResponse || !errors.Is(err, ErrUnsigned)) {
@@ -171,6 +160,7 @@ func (e *Expectation) verify(response *etree.Element) (*etree.Element, error) {
 	if assertion == nil {
 		return cmp.Or(whole, response), nil
 	}
+	onAssertion := e.Signed == scenarios.SignAssertion || e.Signed == scenarios.SignBoth || e.Signed == "" && whole == nil
 	part, err := Verify(assertion, e.Certificates)
 	if err != nil && (onAssertion || !errors.Is(err, ErrUnsigned)) {
 		return nil, err

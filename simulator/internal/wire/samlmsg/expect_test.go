@@ -11,7 +11,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
-func expecting(signed samlmsg.Placement) *samlmsg.Expectation {
+func expecting(signed scenarios.SignaturePlacement) *samlmsg.Expectation {
 	h := header()
 	return &samlmsg.Expectation{
 		RequestID: h.InResponseTo, Audiences: []string{h.Audience}, Issuers: []string{h.Issuer}, Signed: signed, Certificates: trust(ours()),
@@ -20,11 +20,11 @@ func expecting(signed samlmsg.Placement) *samlmsg.Expectation {
 
 func TestOpenInsistsOnThePlacement(t *testing.T) {
 	t.Parallel()
-	meets := map[samlmsg.Placement][]samlmsg.Placement{
-		samlmsg.SignNone:      {samlmsg.SignNone},
-		samlmsg.SignResponse:  {samlmsg.SignNone, samlmsg.SignResponse},
-		samlmsg.SignAssertion: {samlmsg.SignNone, samlmsg.SignAssertion},
-		samlmsg.SignBoth:      {samlmsg.SignNone, samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignBoth},
+	meets := map[scenarios.SignaturePlacement][]scenarios.SignaturePlacement{
+		scenarios.SignNone:      {scenarios.SignNone},
+		scenarios.SignResponse:  {scenarios.SignNone, scenarios.SignResponse},
+		scenarios.SignAssertion: {scenarios.SignNone, scenarios.SignAssertion},
+		scenarios.SignBoth:      {scenarios.SignNone, scenarios.SignResponse, scenarios.SignAssertion, scenarios.SignBoth},
 	}
 	for sent, met := range meets {
 		doc := login(samlmsg.Sealer{Keys: store(), Placement: sent})
@@ -48,7 +48,7 @@ func TestOpenNamesEachFlaw(t *testing.T) {
 		scenarios.FailBadSignature: "sign", scenarios.FailWrongKey: "another key", scenarios.FailExpired: "expired", scenarios.FailNotYetValid: "not valid before",
 		scenarios.FailWrongAudience: "audience", scenarios.FailWrongIssuer: "issuer", scenarios.FailWrongInResponseTo: "in response to",
 	} {
-		for _, placement := range []samlmsg.Placement{samlmsg.SignResponse, samlmsg.SignAssertion, samlmsg.SignNone} {
+		for _, placement := range []scenarios.SignaturePlacement{scenarios.SignResponse, scenarios.SignAssertion, scenarios.SignNone} {
 			_, err := expecting(placement).Open(login(samlmsg.Sealer{Keys: store(), Placement: placement, Flaw: flaw}))
 			wantError(t, err, cause)
 		}
@@ -57,7 +57,7 @@ func TestOpenNamesEachFlaw(t *testing.T) {
 
 func TestOpenGoesByTheReceiversTime(t *testing.T) {
 	t.Parallel()
-	doc, want := login(samlmsg.Sealer{Keys: store()}), expecting(samlmsg.SignResponse)
+	doc, want := login(samlmsg.Sealer{Keys: store()}), expecting(scenarios.SignResponse)
 	want.Now = time.Now().Add(time.Hour)
 	_, err := want.Open(doc)
 	wantError(t, err, "expired")
@@ -69,15 +69,15 @@ func TestOpenGoesByTheReceiversTime(t *testing.T) {
 
 func TestOpenRefusesAnUnsignedAssertion(t *testing.T) {
 	t.Parallel()
-	doc := login(samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion})
+	doc := login(samlmsg.Sealer{Keys: store(), Placement: scenarios.SignAssertion})
 	doc = bytes.Replace(doc, []byte("</samlp:Response>"), []byte(`<saml:Assertion ID="_added"/></samlp:Response>`), 1)
-	_, err := expecting(samlmsg.SignAssertion).Open(doc)
+	_, err := expecting(scenarios.SignAssertion).Open(doc)
 	wantError(t, err, "2 assertions")
 }
 
 func TestOpenTellsARefusalFromNoResponse(t *testing.T) {
 	t.Parallel()
-	sealer, want := samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion}, expecting(samlmsg.SignAssertion)
+	sealer, want := samlmsg.Sealer{Keys: store(), Placement: scenarios.SignAssertion}, expecting(scenarios.SignAssertion)
 	_, err := want.Open(must(sealer.Response(header(), samlmsg.Status{Code: samlmsg.Responder, Message: "no"}, nil)))
 	if !errors.Is(err, samlmsg.StatusError{Code: samlmsg.Responder, Message: "no"}) {
 		t.Errorf("a refusal: %v", err)
@@ -90,7 +90,7 @@ func TestOpenTellsARefusalFromNoResponse(t *testing.T) {
 func TestEachAudienceRestrictionMustHold(t *testing.T) {
 	t.Parallel()
 	const end, another = "</saml:Conditions>", "<saml:AudienceRestriction><saml:Audience>urn:example:other</saml:Audience></saml:AudienceRestriction>"
-	document := bytes.Replace(login(samlmsg.Sealer{Placement: samlmsg.SignNone}), []byte(end), []byte(another+end), 1)
-	_, err := expecting(samlmsg.SignNone).Open(document)
+	document := bytes.Replace(login(samlmsg.Sealer{Placement: scenarios.SignNone}), []byte(end), []byte(another+end), 1)
+	_, err := expecting(scenarios.SignNone).Open(document)
 	wantError(t, err, "urn:example:other")
 }

@@ -4,6 +4,8 @@ import (
 	"time"
 
 	"github.com/beevik/etree"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // Forgery is a way to bring a forged assertion past a receiver that verifies one element and then reads another.
@@ -32,10 +34,10 @@ func (s Sealer) forge(response, assertion *etree.Element) error {
 	forged.CreateAttr("ID", NewID())
 
 	signer, signed := s, response
-	signer.Placement = SignResponse
-	if s.Placement == SignAssertion || (s.Placement == SignBoth || s.Placement == SignNone) && !s.Forgery.PrefersResponse {
+	signer.Placement = scenarios.SignResponse
+	if s.Placement == scenarios.SignAssertion || (s.Placement == scenarios.SignBoth || s.Placement == scenarios.SignNone) && !s.Forgery.PrefersResponse {
 		// Anyone can encrypt to the receiver's public key, so that is left until the assertions are arranged.
-		signer.Placement, signer.EncryptFor, signed = SignAssertion, nil, assertion
+		signer.Placement, signer.EncryptFor, signed = scenarios.SignAssertion, nil, assertion
 	}
 	if err := signer.seal(response, assertion); err != nil {
 		return err

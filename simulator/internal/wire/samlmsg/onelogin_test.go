@@ -19,20 +19,20 @@ func TestOneloginJudgesLogins(t *testing.T) {
 	}
 	encrypted := theirs().Certificate
 	for s, refusal := range map[*samlmsg.Sealer]string{
-		{}:                                 "",
-		{Placement: samlmsg.SignAssertion}: "",
-		{Placement: samlmsg.SignBoth}:      "",
-		{EncryptFor: encrypted}:            "",
-		{Placement: samlmsg.SignAssertion, EncryptFor: encrypted}: "",
-		{Placement: samlmsg.SignBoth, EncryptFor: encrypted}:      "",
-		{Flaw: scenarios.FailBadSignature}:                        "Signature validation failed",
-		{Flaw: scenarios.FailWrongKey}:                            "Signature validation failed",
-		{Flaw: scenarios.FailUnsigned}:                            "No Signature found",
-		{Flaw: scenarios.FailExpired}:                             "expired",
-		{Flaw: scenarios.FailNotYetValid}:                         "not yet valid",
-		{Flaw: scenarios.FailWrongAudience}:                       "not a valid audience",
-		{Flaw: scenarios.FailWrongIssuer}:                         "Invalid issuer",
-		{Flaw: scenarios.FailWrongInResponseTo}:                   "InResponseTo",
+		{}:                                   "",
+		{Placement: scenarios.SignAssertion}: "",
+		{Placement: scenarios.SignBoth}:      "",
+		{EncryptFor: encrypted}:              "",
+		{Placement: scenarios.SignAssertion, EncryptFor: encrypted}: "",
+		{Placement: scenarios.SignBoth, EncryptFor: encrypted}:      "",
+		{Flaw: scenarios.FailBadSignature}:                          "Signature validation failed",
+		{Flaw: scenarios.FailWrongKey}:                              "Signature validation failed",
+		{Flaw: scenarios.FailUnsigned}:                              "No Signature found",
+		{Flaw: scenarios.FailExpired}:                               "expired",
+		{Flaw: scenarios.FailNotYetValid}:                           "not yet valid",
+		{Flaw: scenarios.FailWrongAudience}:                         "not a valid audience",
+		{Flaw: scenarios.FailWrongIssuer}:                           "Invalid issuer",
+		{Flaw: scenarios.FailWrongInResponseTo}:                     "InResponseTo",
 	} {
 		t.Run(fmt.Sprintf("%s%s,encrypted=%t", s.Placement, s.Flaw, s.EncryptFor != nil), func(t *testing.T) {
 			t.Parallel()

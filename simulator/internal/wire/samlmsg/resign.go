@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	dsig "github.com/russellhaering/goxmldsig"
+
+	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // Resign signs the samlp:Response in a document, in place of the signatures that it has. It signs under SignNone too.
@@ -24,8 +26,8 @@ func (s Sealer) Resign(document []byte) ([]byte, error) {
 			signed.RemoveChild(signature)
 		}
 	}
-	if s.Placement == SignNone {
-		s.Placement = SignResponse
+	if s.Placement == scenarios.SignNone {
+		s.Placement = scenarios.SignResponse
 	}
 	if err := s.seal(response, cmp.Or(assertions...)); err != nil {
 		return nil, err

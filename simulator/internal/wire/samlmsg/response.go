@@ -71,7 +71,7 @@ func (s Sealer) seal(response, assertion *etree.Element) error {
 	if assertion != nil {
 		// Signed or not, the assertion must declare the prefixes of its types: readers cut it out.
 		pinTypePrefixes(assertion)
-		if s.Placement == SignAssertion || s.Placement == SignBoth {
+		if s.Placement == scenarios.SignAssertion || s.Placement == scenarios.SignBoth {
 			if err := s.Sign(assertion); err != nil {
 				return err
 			}
@@ -80,7 +80,7 @@ func (s Sealer) seal(response, assertion *etree.Element) error {
 			return err
 		}
 	}
-	if s.Placement != SignAssertion || assertion == nil {
+	if s.Placement != scenarios.SignAssertion || assertion == nil {
 		return s.Sign(response)
 	}
 	return nil

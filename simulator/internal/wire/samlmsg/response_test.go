@@ -19,9 +19,9 @@ var namespaceOf = map[string]string{"Response": samlmsg.ProtocolNamespace, "Asse
 
 func TestEveryAlgorithmAndPlacementVerifies(t *testing.T) {
 	request := find(query(), contextNamespace, "Request")
-	for _, algorithm := range []samlmsg.Algorithm{samlmsg.RSASHA1, samlmsg.RSASHA256, samlmsg.RSASHA512} {
-		for placement, signed := range map[samlmsg.Placement][]string{
-			samlmsg.SignResponse: {"Response"}, samlmsg.SignAssertion: {"Assertion"}, samlmsg.SignBoth: {"Response", "Assertion"}, samlmsg.SignNone: nil,
+	for _, algorithm := range []scenarios.SignatureAlgorithm{scenarios.RSASHA1, scenarios.RSASHA256, scenarios.RSASHA512} {
+		for placement, signed := range map[scenarios.SignaturePlacement][]string{
+			scenarios.SignResponse: {"Response"}, scenarios.SignAssertion: {"Assertion"}, scenarios.SignBoth: {"Response", "Assertion"}, scenarios.SignNone: nil,
 		} {
 			s := samlmsg.Sealer{Keys: store(), Algorithm: algorithm, Placement: placement}
 			// The envelope binds the very prefixes that the signature lists as inclusive.
@@ -50,7 +50,7 @@ func TestEveryAlgorithmAndPlacementVerifies(t *testing.T) {
 }
 
 func TestGoxmldsigVerifiesOurs(t *testing.T) {
-	s := samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignBoth}
+	s := samlmsg.Sealer{Keys: store(), Placement: scenarios.SignBoth}
 	validator := dsig.NewDefaultValidationContext(&dsig.MemoryX509CertificateStore{Roots: trust(ours())})
 	for _, doc := range [][]byte{login(s), must(s.Decision(header(), []byte(permit), nil, false))} {
 		for holder, namespace := range namespaceOf {
@@ -65,7 +65,7 @@ func TestSpoiledSignaturesAreRejected(t *testing.T) {
 	for flaw, reason := range map[scenarios.FailureKind]string{
 		scenarios.FailBadSignature: "SignatureValue is wrong", scenarios.FailWrongKey: "signed with another key", scenarios.FailUnsigned: "no signature",
 	} {
-		for placement, holders := range map[samlmsg.Placement][]string{samlmsg.SignBoth: {"Response", "Assertion"}, samlmsg.SignNone: {"Response"}} {
+		for placement, holders := range map[scenarios.SignaturePlacement][]string{scenarios.SignBoth: {"Response", "Assertion"}, scenarios.SignNone: {"Response"}} {
 			doc := login(samlmsg.Sealer{Keys: store(), Placement: placement, Flaw: flaw})
 			for _, holder := range holders {
 				_, err := samlmsg.Verify(find(doc, namespaceOf[holder], holder), trust(ours()))
@@ -79,7 +79,7 @@ func TestSpoiledSignaturesAreRejected(t *testing.T) {
 }
 
 func TestXmlsecDecryptsASignedAssertion(t *testing.T) {
-	doc := login(samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignBoth, EncryptFor: theirs().Certificate})
+	doc := login(samlmsg.Sealer{Keys: store(), Placement: scenarios.SignBoth, EncryptFor: theirs().Certificate})
 	if output, ok := xmlsecVerify(t, doc, "Response"); !ok || bytes.Contains(doc, []byte("alice")) {
 		t.Fatalf("want a signed response with nothing in the clear: %s\n%s", output, doc)
 	}
@@ -97,7 +97,7 @@ func TestXmlsecDecryptsASignedAssertion(t *testing.T) {
 }
 
 func TestFailureIsSignedWhateverThePlacement(t *testing.T) {
-	s := samlmsg.Sealer{Keys: store(), Placement: samlmsg.SignAssertion, EncryptFor: theirs().Certificate}
+	s := samlmsg.Sealer{Keys: store(), Placement: scenarios.SignAssertion, EncryptFor: theirs().Certificate}
 	doc := must(s.Response(header(), samlmsg.Status{Code: samlmsg.Responder, SubCode: saml.StatusNoPassive, Message: awkward}, nil))
 	validate(t, doc)
 	signed := must(samlmsg.Verify(must(samlmsg.Parse(doc)), trust(ours())))

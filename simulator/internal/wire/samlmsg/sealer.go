@@ -23,35 +23,16 @@ const (
 	XACMLAssertionNamespace = "urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:assertion"
 )
 
-// Algorithm is a signature algorithm. The zero value means RSASHA256.
-type Algorithm string
-
-// The algorithms that a Sealer signs with. Each digests with the hash that it signs with.
-const (
-	RSASHA1   Algorithm = "rsa-sha1"
-	RSASHA256 Algorithm = "rsa-sha256"
-	RSASHA512 Algorithm = "rsa-sha512"
-)
-
-// Placement says what is signed. The zero value means SignResponse.
-type Placement string
-
-// The placements of a signature.
-const (
-	SignResponse  Placement = "response"
-	SignAssertion Placement = "assertion"
-	SignBoth      Placement = "both"
-	SignNone      Placement = "none"
-)
-
 // skew is far beyond the few minutes that service providers allow for differing clocks.
 const skew = time.Hour
 
 // Sealer finishes outgoing messages in one MVPD's manner.
 type Sealer struct {
-	Keys      *keys.Store
-	Algorithm Algorithm
-	Placement Placement
+	Keys *keys.Store
+	// Algorithm is RSA-SHA256 when empty. Each digests with the hash that it signs with.
+	Algorithm scenarios.SignatureAlgorithm
+	// Placement is SignResponse when empty.
+	Placement scenarios.SignaturePlacement
 	// Flaw is the kind of failure that a fault injects, if any. Those that concern no SAML message change nothing.
 	Flaw scenarios.FailureKind
 	// SignatureLast puts a response's signature after its Status, against the schema, as Adobe's example does.

@@ -44,7 +44,7 @@ func (s Sealer) Sign(el *etree.Element) error {
 // signs is true for some flaws even under SignNone, or they would not show.
 func (s Sealer) signs() bool {
 	always := s.Flaw == scenarios.FailBadSignature || s.Flaw == scenarios.FailWrongKey || s.Flaw == scenarios.FailTampered
-	return always || s.Flaw != scenarios.FailUnsigned && s.Placement != SignNone
+	return always || s.Flaw != scenarios.FailUnsigned && s.Placement != scenarios.SignNone
 }
 
 // signer is a Sealer's choice of key and algorithm.
@@ -54,10 +54,10 @@ type signer struct {
 	spoil   bool
 }
 
-var signatureMethods = map[Algorithm]string{
-	RSASHA1:   dsig.RSASHA1SignatureMethod,
-	RSASHA256: dsig.RSASHA256SignatureMethod,
-	RSASHA512: dsig.RSASHA512SignatureMethod,
+var signatureMethods = map[scenarios.SignatureAlgorithm]string{
+	scenarios.RSASHA1:   dsig.RSASHA1SignatureMethod,
+	scenarios.RSASHA256: dsig.RSASHA256SignatureMethod,
+	scenarios.RSASHA512: dsig.RSASHA512SignatureMethod,
 }
 
 func (s Sealer) signer() (signer, error) {
@@ -73,7 +73,7 @@ func (s Sealer) signer() (signer, error) {
 	if err != nil {
 		return signer{}, err
 	}
-	return signer{context, pair, s.Flaw == scenarios.FailBadSignature}, context.SetSignatureMethod(signatureMethods[cmp.Or(s.Algorithm, RSASHA256)])
+	return signer{context, pair, s.Flaw == scenarios.FailBadSignature}, context.SetSignatureMethod(signatureMethods[cmp.Or(s.Algorithm, scenarios.RSASHA256)])
 }
 
 // value returns the signature of octets, in base64.
