@@ -91,6 +91,7 @@ func (b *Broker) checkApplications(at yamldoc.Place) {
 		if strings.ContainsAny(a.ServiceProvider, " /") {
 			at.Key("service_provider").Wrong("a service provider's id stands in URLs: it can have no space or slash")
 		}
+		checkSecret(a.ClientSecret, at.Key("client_secret"))
 		if (a.ClientID == "") != (a.ClientSecret == "") {
 			at.Wrong("client_id and client_secret go together: give both")
 		}

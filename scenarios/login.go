@@ -3,6 +3,7 @@ package scenarios
 import (
 	"cmp"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
@@ -42,11 +43,19 @@ func (l *Login) check(own MVPDID, at yamldoc.Place) {
 	}
 	for i, client := range l.Clients {
 		clients.claim("client", client.ID, at.Key("clients").Index(i))
+		checkSecret(client.Secret, at.Key("clients").Index(i).Key("secret"))
 	}
 	for i := range l.ServiceProviders {
 		provider := &l.ServiceProviders[i]
 		at := at.Key("service_providers").Index(i).Of("service provider", provider.EntityID)
 		provider.check(at)
 		providers.claim("service provider", provider.EntityID, at)
+	}
+}
+
+// checkSecret refuses the mask in a file that was saved from the control API. Only that API knows what it stood for.
+func checkSecret(value string, at yamldoc.Place) {
+	if value == secret.Mask && at.Files != nil {
+		at.Wrong("%s is what the control API shows in place of a secret: write the secret itself", secret.Mask)
 	}
 }

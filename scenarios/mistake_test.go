@@ -130,6 +130,8 @@ var mistakeCases = []struct{ text, want string }{
 	{"dialect: {verify_queries: ‸true}", "verify_queries needs a certificate"},
 	{"login: {ttl: ‸0, proxied: ‸{id: a}}", "the duration must be more than 0\nthe MVPD \"a\" is given twice"},
 	{"login: {proxied: {id: ‸My Cable}}", `proxied MVPD "My Cable": id: an MVPD's id stands in URLs`},
+	{"login: {clients: {id: c, secret: ‸'[hidden]'}}", "[hidden] is what the control API shows"},
+	{"broker: {pdp_url: ‸'http://u:s3cret#2@127.0.0.1/x'}", `"http://[hidden]@127.0.0.1/x" is not`},
 	{"login: {clients: [{id: c}, ‸{id: c}]}", `the client "c" is given twice`},
 	{"login: {service_providers: ‸{acs_urls: ‸/acs}}", "service provider: give an entity_id\nservice provider: \"/acs\" is not an http or https URL"},
 	{"login: {service_providers: {entity_id: e, certificates: ‸abcd}}", `service provider "e": not one X.509 certificate`},

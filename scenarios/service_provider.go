@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
@@ -108,6 +109,6 @@ func (p *ServiceProvider) readKeys(at yamldoc.Place) {
 
 func checkWebURL(text string, at yamldoc.Place) {
 	if parsed, err := url.Parse(text); err != nil || parsed.Host == "" || !slices.Contains([]string{"http", "https"}, strings.ToLower(parsed.Scheme)) {
-		at.Wrong("%s is not an http or https URL", quote(text))
+		at.Wrong("%s is not an http or https URL", quote(secret.URL(text)))
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // secretWords end the names of fields that hold a secret, in whatever letter case and with whatever separators.
 var secretWords = []string{
-	"password", "passwd", "secret", "apikey", "accesskey", "secretkey", "privatekey",
+	"password", "passwd", "pwd", "secret", "apikey", "accesskey", "secretkey", "privatekey",
 	"accesstoken", "refreshtoken", "authtoken", "securitytoken", "softwarestatement", "clientassertion",
 }
 
@@ -20,12 +20,13 @@ func hasSecretWord(text string, has func(text, word string) bool) bool {
 	return slices.ContainsFunc(secretWords, func(word string) bool { return has(text, word) })
 }
 
-// fields find a name and its value: in JSON, as an XML element, as an HTML input, and as an XML attribute.
+// fields find a name and its value: in JSON, as an XML element, as an HTML input, as an XML attribute, and as a XACML one.
 var fields = []*regexp.Regexp{
 	regexp.MustCompile(`"([\w.-]+)"\s*:\s*(?:"((?:[^"\\]|\\.)*)|([^"\s,{}\[\]]+))`),
 	regexp.MustCompile(`(?s)<([\w.:-]+)(?:\s[^<>]*[^/<>]|\s)?>((?:<!\[CDATA\[.*?(?:\]\]>|$)|[^<])+)`),
 	regexp.MustCompile(`\sname="([\w.-]+)"[^<>]*\svalue="([^"]+)`),
 	regexp.MustCompile(`\s([\w.:-]+)=(?:"([^"]+)|'([^']+))`),
+	regexp.MustCompile(`AttributeId="([^"]+)"[^<>]*>\s*<[^<>]*AttributeValue[^<>]*>([^<]+)`),
 }
 
 // Body masks the fields that have the name of a secret, such as client_secret or Password, in a form, JSON or XML.
@@ -54,13 +55,17 @@ func maskFields(body string, field *regexp.Regexp) string {
 	})
 }
 
-var formName = regexp.MustCompile(`^[\w.%\[\]-]+$`)
+var formName = regexp.MustCompile(`^[\w.%;\[\]-]+$`)
+
+// shortNames name a secret only as a whole, and only in a form or a query.
+var shortNames = []string{"key", "token", "auth", "sig"}
 
 func form(body string) string {
 	pairs := strings.Split(body, "&")
 	for i, pair := range pairs {
 		key, value, found := strings.Cut(pair, "=")
-		if name, _ := url.QueryUnescape(key); found && hasSecretWord(name, strings.HasSuffix) && formName.MatchString(key) {
+		name, _ := url.QueryUnescape(key)
+		if found && (slices.Contains(shortNames, strings.ToLower(name)) || hasSecretWord(name, strings.HasSuffix) && formName.MatchString(key)) {
 			pairs[i] = key + "=" + mask(value)
 		}
 	}

@@ -3,10 +3,8 @@
 package secret
 
 import (
-	"cmp"
 	"net/url"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -55,19 +53,3 @@ var urlInText = regexp.MustCompile(`(?i)\bhttps?://[^\s"'<>]+`)
 
 // Text masks every URL in a sentence, such as an error of an HTTP client, as [URL] does.
 func Text(sentence string) string { return urlInText.ReplaceAllStringFunc(sentence, URL) }
-
-// Values returns a replacer that masks each of the given secrets wherever it stands, also percent-encoded.
-func Values(secrets ...string) *strings.Replacer {
-	var spellings, pairs []string
-	for _, value := range secrets {
-		if value != "" {
-			spellings = append(spellings, value, url.QueryEscape(value))
-		}
-	}
-	// The first match wins, and one secret may begin with another.
-	slices.SortFunc(spellings, func(a, b string) int { return cmp.Compare(len(b), len(a)) })
-	for _, spelling := range spellings {
-		pairs = append(pairs, spelling, Mask)
-	}
-	return strings.NewReplacer(pairs...)
-}

@@ -3,6 +3,7 @@ package secret_test
 import (
 	"encoding/json"
 	"html"
+	"net/http"
 	"net/url"
 	"strings"
 	"testing"
@@ -43,20 +44,32 @@ func TestValues(t *testing.T) {
 	expect(t, secret.Values("", "ab", "ab+c=").Replace, map[string]string{"1 ab+c= 2 ab%2Bc%3D 3 ab": "1 [hidden] 2 [hidden] 3 [hidden]"})
 }
 
+func TestWhatWasSentIsMaskedWhereAnAnswerRepeatsIt(t *testing.T) {
+	sent := secret.Sent("http://ann:pw@127.0.0.1/x?key=SEKRET1&v=2", http.Header{"X-Key": {"Token SEKRET22"}, "Accept": {"application/xml"}})
+	expect(t, secret.Values(append(sent, "c2VrcmV0LXRva2Vu")...).Replace, map[string]string{
+		"Location: /x/?key=SEKRET1&v=2":         "Location: /x/?[hidden]",
+		"no key SEKRET1 for v=2":                "no key [hidden] for v=2",
+		"Basic YW5uOnB3, Token SEKRET22":        "Basic [hidden], Token [hidden]",
+		"unknown sekret-token, application/xml": "unknown [hidden], application/xml",
+	})
+}
+
 func TestBody(t *testing.T) {
 	expect(t, secret.Body, map[string]string{
-		`username=alice&password=s3cret&next=1`:                      `username=alice&password=[hidden]&next=1`,
-		`p%61ssword=s3cret`:                                          `p%61ssword=[hidden]`,
-		`grant_type=password&clientSecret=s3cret`:                    `grant_type=password&clientSecret=[hidden]`,
-		`{"password" : "s3\"cret", "a": 1}`:                          `{"password" : "[hidden]", "a": 1}`,
-		`[{"a":{"clientSecret":12345,"X-API-Key":"k"}}]`:             `[{"a":{"clientSecret":[hidden],"X-API-Key":"[hidden]"}}]`,
-		`{"password":"cut short`:                                     `{"password":"[hidden]`,
-		`<a><wsse:Password Type="x#y">s3cret</wsse:Password></a>`:    `<a><wsse:Password Type="x#y">[hidden]</wsse:Password></a>`,
-		`<password><![CDATA[s3<cret]]></password>`:                   `<password>[hidden]</password>`,
-		`<input name="password" type="hidden" value="s3cret">`:       `<input name="password" type="hidden" value="[hidden]">`,
-		`<auth apiKey='s3cret' user="ann"/>`:                         `<auth apiKey='[hidden]' user="ann"/>`,
-		`<a><Password a="b"/>text<PasswordHint>x</PasswordHint></a>`: `<a><Password a="b"/>text<PasswordHint>x</PasswordHint></a>`,
-		`<Request>a &amp; b</Request>`:                               `<Request>a &amp; b</Request>`,
+		`username=alice&password=s3cret&next=1`:                                           `username=alice&password=[hidden]&next=1`,
+		`p%61ssword=s3cret`:                                                               `p%61ssword=[hidden]`,
+		`grant_type=password&clientSecret=s3cret`:                                         `grant_type=password&clientSecret=[hidden]`,
+		`{"password" : "s3\"cret", "a": 1}`:                                               `{"password" : "[hidden]", "a": 1}`,
+		`[{"a":{"clientSecret":12345,"X-API-Key":"k"}}]`:                                  `[{"a":{"clientSecret":[hidden],"X-API-Key":"[hidden]"}}]`,
+		`{"password":"cut short`:                                                          `{"password":"[hidden]`,
+		`<a><wsse:Password Type="x#y">s3cret</wsse:Password></a>`:                         `<a><wsse:Password Type="x#y">[hidden]</wsse:Password></a>`,
+		`<password><![CDATA[s3<cret]]></password>`:                                        `<password>[hidden]</password>`,
+		`<input name="password" type="hidden" value="s3cret">`:                            `<input name="password" type="hidden" value="[hidden]">`,
+		`<auth apiKey='s3cret' user="ann"/>`:                                              `<auth apiKey='[hidden]' user="ann"/>`,
+		`<a><Password a="b"/>text<PasswordHint>x</PasswordHint></a>`:                      `<a><Password a="b"/>text<PasswordHint>x</PasswordHint></a>`,
+		`a=1&amp;client_secret=s3cret&key=s3cret&monkey=1`:                                `a=1&amp;client_secret=[hidden]&key=[hidden]&monkey=1`,
+		`<Attribute AttributeId="urn:x:api-key"> <AttributeValue>s3cret</AttributeValue>`: `<Attribute AttributeId="urn:x:api-key"> <AttributeValue>[hidden]</AttributeValue>`,
+		`<Request>a &amp; b</Request>`:                                                    `<Request>a &amp; b</Request>`,
 	})
 }
 

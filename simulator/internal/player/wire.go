@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"net/url"
-	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
@@ -16,17 +14,10 @@ import (
 // secretsOf masks what the script sends to an outside PDP, and that may come back in its answers: the
 // credentials in its URL, and its accounts' tokens.
 func secretsOf(scenario *scenarios.Scenario) *strings.Replacer {
-	target, err := url.Parse(scenario.Broker.PDPURL)
-	if err != nil || scenario.Broker.PDPURL == "" {
+	if scenario.Broker.PDPURL == "" {
 		return secret.Values()
 	}
-	password, _ := target.User.Password()
-	all := []string{password, target.RawQuery}
-	for _, values := range target.Query() {
-		// A short value, such as a version's, is no key, and would be masked all over the story.
-		const shortestKey = 6
-		all = append(all, slices.DeleteFunc(values, func(value string) bool { return len(value) < shortestKey })...)
-	}
+	all := secret.Sent(scenario.Broker.PDPURL, nil)
 	for _, step := range scenario.Script {
 		asker, visitor := cmp.Or(step.Authorize, step.Preauthorize, &scenarios.Ask{}), cmp.Or(step.Login, &scenarios.Visit{})
 		subscriber, _ := scenario.Subscribers.ByID(cmp.Or(asker.Subscriber, visitor.Subscriber))

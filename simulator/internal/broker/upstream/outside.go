@@ -2,12 +2,7 @@ package upstream
 
 import (
 	"cmp"
-	"encoding/base64"
-	"html"
 	"net/http"
-	"net/url"
-	"regexp"
-	"slices"
 	"strings"
 	"time"
 
@@ -45,7 +40,7 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	rulings, err := c.query(pdp, question)
 
 	// The journal shows the request, and a PDP may quote it in its messages.
-	mask := secret.Values(slices.Concat(credentialsIn(settings.PDPURL), spellingsOf(c.ListedTokens))...)
+	mask := secret.Values(append(secret.Sent(settings.PDPURL, nil), c.ListedTokens...)...)
 	for i := range rulings {
 		rulings[i].Message = mask.Replace(rulings[i].Message)
 	}
@@ -62,35 +57,6 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 		c.Observe(record)
 	}
 	return rulings, err
-}
-
-// credentialsIn lists the password and the query of a PDP's URL, and each of the query's values that is long enough to be a key.
-func credentialsIn(pdpURL string) []string {
-	const shortestKey = 8
-	address, _ := url.Parse(pdpURL) // the scenario has loaded
-	password, _ := address.User.Password()
-	secrets := []string{password, address.RawQuery}
-	for _, values := range address.Query() {
-		secrets = append(secrets, slices.DeleteFunc(values, func(value string) bool { return len(value) < shortestKey })...)
-	}
-	return secrets
-}
-
-// tokenPiece is long enough not to stand in a message by chance. Masking each piece hides a token that was escaped or cut short.
-var tokenPiece = regexp.MustCompile(`[[:alnum:]]{12}`)
-
-// spellingsOf lists the ways in which a message may hold accounts' tokens: as they are, as base64, and decoded from it.
-func spellingsOf(tokens []string) (all []string) {
-	const shortestDecoded = 4
-	for _, token := range tokens {
-		unpadded := strings.TrimRight(token, "=")
-		all = append(all, token, unpadded, html.EscapeString(token), base64.RawStdEncoding.EncodeToString([]byte(token)))
-		all = append(all, tokenPiece.FindAllString(token, -1)...)
-		if decoded, err := base64.RawStdEncoding.DecodeString(unpadded); err == nil && len(decoded) >= shortestDecoded {
-			all = append(all, string(decoded))
-		}
-	}
-	return all
 }
 
 // recordOf is for the observers, since no route of the simulator sees an exchange with an outside PDP.

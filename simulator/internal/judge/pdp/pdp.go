@@ -8,7 +8,6 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"html"
 	"maps"
 	"math/rand/v2"
 	"net/http"
@@ -143,17 +142,10 @@ func (c *check) do(ctx context.Context, options report.Options, plan func(contex
 // hideSecrets names all that a request sends and that a PDP might repeat, in a form that no mask would know.
 func (c *check) hideSecrets() {
 	for account := range c.scenario.Subscribers.Listed() {
-		for _, token := range account.Tokens {
-			c.Hide(token, html.EscapeString(token))
-			c.byToken = true
-		}
+		c.Hide(account.Tokens...)
+		c.byToken = c.byToken || len(account.Tokens) > 0
 	}
-	target, _ := url.Parse(c.client.URL) // it was written from a parsed one
-	password, _ := target.User.Password()
-	for _, values := range slices.Concat(slices.Collect(maps.Values(c.Header)), slices.Collect(maps.Values(target.Query())), [][]string{{password}}) {
-		// A shorter word, such as 1 or Bearer, is no secret, and masking it everywhere would garble the report.
-		c.Hide(filter(strings.Fields(strings.Join(values, " ")), func(word string) bool { return len(word) >= 8 })...)
-	}
+	c.Hide(secret.Sent(c.client.URL, c.Header)...)
 }
 
 // unused says which parts of a scenario play no part in the check.
