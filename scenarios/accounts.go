@@ -12,6 +12,7 @@ import (
 
 var accountsKind = &sheet.Kind{
 	Noun: "subscriber", Example: "id,name,packages", Required: "id", Marked: "packages", Family: "attributes",
+	Unknown:  "for a login attribute write columns: {%[1]s: attributes.NAME}",
 	Harmless: "Email, Email Address, Phone, First Name, Last Name, Address, Street, City, PIN, Parental PIN",
 	Fields: []sheet.Field{
 		{Key: "id", Form: sheet.Code, Fallbacks: "User ID, Subscriber ID, Sub ID, UID, NameID, Account ID, Acct ID, Customer ID, Account Number, " +
@@ -43,10 +44,6 @@ func (s *sheetReader) readAccounts(add func(subscribers.Subscriber, yamldoc.Plac
 	complete := s.eachTable("subscriber_files", s.doc.SubscriberFiles, accountsKind, s.defines, func(t table) {
 		for r := range t.Rows() {
 			id := r.Text(t.Find("id"))
-			if r.IsAlone() && id != "" && !r.AsWritten(t.Find("id")) && s.mayHeadAccounts(id) {
-				r.FailAsHeading()
-				continue
-			}
 			account := subscribers.Subscriber{ID: subscribers.ID(id)}
 			for _, c := range t.Columns {
 				s.readAccountCell(&account, r, c)
@@ -59,10 +56,6 @@ func (s *sheetReader) readAccounts(add func(subscribers.Subscriber, yamldoc.Plac
 	if complete {
 		s.checkNamedPackages()
 	}
-}
-
-func (s *sheetReader) mayHeadAccounts(text string) bool {
-	return strings.Contains(text, " ") || s.Catalog.HasPackage(text) || new(subscribers.Status).UnmarshalText([]byte(text)) == nil
 }
 
 func (s *sheetReader) readAccountCell(a *subscribers.Subscriber, r *sheet.Row, c *sheet.Column) {
@@ -84,7 +77,8 @@ func (s *sheetReader) readAccountCell(a *subscribers.Subscriber, r *sheet.Row, c
 		}
 	case "status":
 		if status := r.Text(c); a.Status.UnmarshalText([]byte(status)) != nil {
-			r.Fail(c, "unknown status %s: write active, suspended or cancelled, or give the file values: {status: {%[1]s: suspended}}", sheet.Quote(status))
+			r.Fail(c, "unknown status %s: write active, suspended or cancelled; if such an account may watch write values: {status: {%[1]s: active}}, "+
+				"or if it may not give the file values: {status: {%[1]s: suspended}}", sheet.Quote(status))
 		}
 	case "packages":
 		s.readPackages(a, r, c)
@@ -170,15 +164,19 @@ func readPurchases(a *subscribers.Subscriber, r *sheet.Row, c *sheet.Column) {
 		}
 		return
 	}
-	bound := func(text string) time.Time {
+	bound := func(text string, isEnd bool) time.Time {
 		if strings.TrimSpace(text) == "" {
 			return time.Time{}
 		}
-		return r.Instant(c, r.ReadMoment(c, text))
+		m := r.ReadMoment(c, text)
+		if isEnd && m.HasDate && !m.HasClock && !r.AsWritten(c) {
+			r.Fail(c, "%s has no time of day, so that day may count or not: to count it write 24:00 after it, or to end as it begins give the file as_written: true", quote(text))
+		}
+		return r.Instant(c, m)
 	}
 	readPairs(r, c, example, func(resource, period string) {
 		if from, until, found := strings.Cut(period, ".."); found {
-			a.Purchases = append(a.Purchases, subscribers.Purchase{Resource: resource, From: bound(from), Until: bound(until)})
+			a.Purchases = append(a.Purchases, subscribers.Purchase{Resource: resource, From: bound(from, false), Until: bound(until, true)})
 		} else {
 			r.Fail(c, "%s is not a period: write one such as %s", quote(period), example)
 		}

@@ -55,7 +55,7 @@ func TestCSVThatIsBroken(t *testing.T) {
 	for text, want := range map[string][]string{
 		"id,name,status\na,\"Al\nb,Bo,gone\n":     {"t.csv:2:1: a quote in this row is not closed", "t.csv:3:6: status"},
 		"id,name\na,\"Al\" B\n":                   {"t.csv:2:1: a quote in this row"},
-		"id,name,zip\na\"a,\"Al\nb\n":             {"t.csv:2:1: a quote in this row"},
+		"id,name,zip\na\"a,\"Al\nb,Bo\n":          {"t.csv:2:1: a quote in this row"},
 		"id,Notes,zip\na,\",02134\nb,\",02134\n":  {"t.csv:2:3: this quote seems to run on"},
 		"id,zip\na;02134\n":                       {`t.csv:2:1: "a;02134" stands alone`},
 		"id,packages\na,basic,sports\n":           {"t.csv:2:9: this cell stands under no header"},

@@ -18,15 +18,8 @@ func (s *Scenario) checkHiddenRules(all []placedRule) {
 		return
 	}
 	for i := range all {
-		// A rule that hides this one also matches its first resource at its start.
-		rule, first := &all[i], (*catalog.Resource)(nil)
-		if rule.When.Resource != nil {
-			first = s.Catalog.Named(string(rule.When.Resource[0]))
-		}
-		hiders := s.ruleIndex.Find(first, rule.When.From, func(j int) bool {
-			other := &s.Rules[j]
-			return other.Then.beats(&rule.Then, j < i) && !other.Then.equals(&rule.Then) && other.When.covers(&rule.When)
-		})
+		rule := &all[i]
+		hiders := s.rulesCovering(&rule.When, func(j int) bool { return all[j].Then.beats(&rule.Then, j < i) && !all[j].Then.equals(&rule.Then) })
 		if len(hiders) == 0 {
 			continue
 		}
@@ -37,6 +30,30 @@ func (s *Scenario) checkHiddenRules(all []placedRule) {
 		rule.doubts()(rule.at, "it never takes effect, since the rule %s %s takes all its requests and decides differently: %s",
 			quote(hider.Name), rule.at.Where(hider.at.Position()), fix)
 	}
+}
+
+// checkIdleRows reports a row such as "Blackout: No" that may be meant as an exception to another row of its sheet.
+func (s *Scenario) checkIdleRows(idle, rules []placedRule) {
+	for _, row := range idle {
+		when := s.Compile(row.When)
+		others := s.rulesCovering(&when, func(j int) bool {
+			return rules[j].at.Position().File == row.at.Position().File && (rules[j].Then.Decision != "" || rules[j].Then.Grant)
+		})
+		if len(others) > 0 {
+			row.doubts()(row.at, "this row makes no rule, and so no exception to the row %s, which takes all its requests: narrow that row, as with a column Except Zip",
+				row.at.Where(rules[others[0]].at.Position()))
+		}
+	}
+}
+
+// rulesCovering returns those of the candidates that are sure to match whenever a condition holds.
+func (s *Scenario) rulesCovering(w *When, isCandidate func(rule int) bool) []int {
+	// Such a rule also matches the condition's first resource at its start.
+	var first *catalog.Resource
+	if w.Resource != nil {
+		first = s.Catalog.Named(string(w.Resource[0]))
+	}
+	return s.ruleIndex.Find(first, w.From, func(j int) bool { return isCandidate(j) && s.Rules[j].When.covers(w) })
 }
 
 // beats reports whether a rule counts in place of another when both match.

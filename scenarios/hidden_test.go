@@ -7,7 +7,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-const twoChannels = header + "channels: {A: {network: N}, B: }\npackages: {basic: , gold: {includes: basic}}\n"
+const twoChannels = header + "channels: {A: {network: N}, B: {aliases: xyz}}\npackages: {basic: , gold: {includes: basic}}\n"
 
 // twoRules has the conditions of a rule that denies and of one that permits. Each @ stands for as_written.
 func twoRules(first, second string) string {
@@ -15,11 +15,19 @@ func twoRules(first, second string) string {
 }
 
 func TestWhatCanNeverMatchIsAMistakeUnlessItIsTakenAsWritten(t *testing.T) {
+	const noZip = `s.yaml:6:25: rule "a": `
 	const hidden = `s.yaml:7:3: rule "b": it never takes effect, since the rule "a" on line 6 takes all its requests`
 	for text, want := range map[string]string{
 		twoRules("zip: 02199-02100", ""):                `s.yaml:6:25: rule "a": the range "02199-02100" runs backwards`,
 		twoRules("zip: 2100-02199", ""):                 `s.yaml:6:25: rule "a": "2100-02199" is taken as one code`,
 		twoRules("package: silver*", ""):                `s.yaml:6:29: rule "a": "silver*" can never match`,
+		twoRules("resource: Sprot*", ""):                `s.yaml:6:30: rule "a": "Sprot*" fits nothing in the catalog`,
+		twoRules("zip: 021xx", ""):                      noZip,
+		twoRules("zip: '021??'", ""):                    noZip,
+		twoRules("zip: 02130-39", ""):                   noZip,
+		twoRules("zip: All", ""):                        noZip,
+		twoRules("zip: Boston", ""):                     noZip,
+		twoRules("zip: 02134 02135", ""):                noZip,
 		twoRules("rating: X*", ""):                      `s.yaml:6:28: rule "a": "X*" can never match`,
 		twoRules("resource: A, not: {resource: N}", ""): `s.yaml:6:38: rule "a": it can never match, since not excludes all`,
 
@@ -46,7 +54,7 @@ func TestWhatCanNeverMatchIsAMistakeUnlessItIsTakenAsWritten(t *testing.T) {
 
 func TestWhatMayMatchOrDoesNoHarmLoads(t *testing.T) {
 	for _, text := range []string{
-		twoRules("zip: 02134-1234", ""),
+		twoRules("zip: [02134-1234, K1A 0B1, K1A*]", ""),
 		twoRules("resource: A", "resource: N"),
 		twoRules("zip: 021*", "zip: 02*"),
 		twoRules("package: gold", "package: basic"),

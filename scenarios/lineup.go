@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -23,12 +22,14 @@ var lineupKind = &sheet.Kind{
 		{Key: "aliases", Form: sheet.List, Headers: "Alias, AKA, Also Known As, Call Sign, Call Letters"},
 		{Key: "rating", Headers: "TV Rating, Parental Rating, Content Rating, Max Rating, Default Rating"},
 		{Key: "in_home_only", Form: sheet.Flag, Headers: "In Home, Home Only, Only in Home"},
+		{Key: "out_of_home", Form: sheet.Flag},
 		{Key: "packages", Form: sheet.List, Headers: "Package, Package Name, Pkg, Tier, Tiers, Plan, Plans, Bundle, Bundles, Add-ons, Included In, Available In"},
 	},
 	Ambiguous: map[string]string{
-		"Out of Home, Outside Home, Away from Home, OOH": "the column %[1]s says the opposite of in_home_only: list any column In Home under skip, " +
-			`and give the file columns: {%[1]s: in_home_only}, values: {in_home_only: {Y: "no", N: "yes", "Yes": "no", "No": "yes"}}`,
+		"Out of Home, Outside Home, Away from Home, OOH": "the column %[1]s may mark the channels that are blocked away from home, or those that can be watched there: " +
+			"for the first write columns: {%[1]s: in_home_only}, or for the second give the file columns: {%[1]s: out_of_home}",
 	},
+	Unknown: `if it is a package and %[2]s marks its channels write values: {packages: {%[2]s: "yes"}}`,
 }
 
 // lineups gathers the channels of all channel_files, since a channel may have a row for each of its packages.
@@ -69,8 +70,6 @@ func (s *sheetReader) readLineups(builder *catalog.Builder) {
 	}
 }
 
-var channelsHeading = regexp.MustCompile(`(?i) (?:channels|networks|package|tier)(?: \(.*\))?:?$`)
-
 func (l *lineups) read(t table) {
 	hasMarks := false
 	for _, c := range t.Columns {
@@ -79,34 +78,37 @@ func (l *lineups) read(t table) {
 			l.name(namedPackage{name: c.Mark, at: t.place(c.Position), isColumn: true, lacksMarks: !c.IsUsed() && !t.file.AsWritten})
 		}
 	}
+	if home := t.Find("in_home_only"); home != nil && t.Find("out_of_home") != nil {
+		t.Fail(home, "out_of_home already says which channels stay at home: to go by that, give the file skip: [%s]", sheet.Quote(home.Header))
+	}
 	ids, list := t.Find("id"), t.Find("packages")
 	isListed := list != nil && !hasMarks
 	// A sheet has a row for each package and channel if the package comes first, or if a channel repeats.
 	byPackage := isListed && list.Header != "" && list.Position.Column < ids.Position.Column
 	var blanks []*sheet.Row
+	listsSeveral := false
 	for r := range t.Rows() {
 		id := sheet.Tidy(r.Text(ids))
 		switch {
 		case id == "":
 			continue
 		case r.AsWritten(ids):
-		case (r.IsAlone() || len(t.Columns) == 1) && (l.builder.HasPackage(id) || channelsHeading.MatchString(id)):
-			r.FailAsHeading()
-			continue
 		case strings.ContainsAny(id, ";|") || strings.Contains(id, ",") && (byPackage || fold(ids.Header) == "channels"):
-			r.Fail(ids, "%s may be several channels: give each a row, or give the file as_written: true", quote(id))
+			r.Fail(ids, "%s may be several channels: give each a row, or if it is one give the file as_written: true", quote(id))
 		case strings.TrimRight(id, "*†") != id:
-			r.Fail(ids, "%s seems to carry a footnote: take off its mark, or give the file as_written: true", quote(id))
+			r.Fail(ids, "%s seems to carry a footnote: take off its mark, or if that is part of the id give the file as_written: true", quote(id))
 		}
 		if isListed && r.Text(list) == "" {
 			blanks = append(blanks, r)
 		}
 		byPackage = byPackage || isListed && l.listed[fold(id)] != nil
+		listsSeveral = listsSeveral || isListed && len(r.List(list)) > 1
 		l.readRow(t, r, l.channel(id, isListed, t.placeOf(r)))
 	}
-	for _, r := range blanks {
-		if byPackage {
-			r.Fail(list, "the cell is blank, and may mean as above or none: for the first write fill_down: [%s], or give the file defaults: {packages: None}", sheet.Quote(list.Header))
+	// A blank surely means none only where each row lists all the packages of its channel.
+	if list.IsUsed() && (byPackage || !listsSeveral) {
+		for _, r := range blanks {
+			t.failBlank(r, list, list.Key, "None")
 		}
 	}
 }
@@ -133,8 +135,8 @@ func (l *lineups) readRow(t table, r *sheet.Row, channel *lineupChannel) {
 			agrees = settle(&channel.Network, l.networkIn(r, c))
 		case "rating":
 			agrees = settle(&channel.Rating, parseAll[subscribers.Rating](r, c, textIn(r, c))[0])
-		case "in_home_only":
-			inHome := r.Flag(c)
+		case "in_home_only", "out_of_home":
+			inHome := r.Flag(c) == (c.Key == "in_home_only")
 			agrees = isFirst || inHome == channel.InHomeOnly
 			channel.InHomeOnly = inHome
 		case "aliases":
@@ -167,7 +169,7 @@ func (l *lineups) networkIn(r *sheet.Row, c *sheet.Column) string {
 	first := cmp.Or(l.networks[sheet.Loosen(name)], name)
 	l.networks[sheet.Loosen(name)] = first
 	if !strings.EqualFold(first, name) && !r.AsWritten(c) {
-		r.Fail(c, "%s would be another network than %s: spell them alike, or give the file as_written: true", quote(name), quote(first))
+		r.Fail(c, "%s would be another network than %s: spell them alike, or if they are two give the file as_written: true", quote(name), quote(first))
 	}
 	return name
 }
@@ -205,14 +207,16 @@ func (s *sheetReader) checkNamedPackages() {
 		}
 	}
 	for _, p := range s.named {
-		const define = "or give the scenario packages: {%[1]s: {}}"
+		const define = "or to define it give the scenario packages: {%[1]s: {}}"
 		switch {
 		case !s.held[fold(p.name)] && p.isColumn:
-			p.at.Wrong("the column %s would be a package, but nothing else names it: map it with columns, list it under skip, "+define, sheet.Quote(p.name))
+			bare, _, _ := strings.Cut(p.name, " (")
+			p.at.Wrong("the column %s would be a package, but nothing else names it: if no decision depends on it write skip: [%[1]s], "+
+				"for a package of another name write it as in columns: {%[1]s: %[2]s}, "+define, sheet.Quote(p.name), sheet.Quote("packages."+bare))
 		case !s.held[fold(p.name)]:
 			p.at.Wrong("nothing else names a package %s: mend its spelling, write several with ; between them, "+define, sheet.Quote(p.name))
 		case p.lacksMarks:
-			p.at.Wrong("the column %s marks no channel, as when colour is its only mark: write x in its cells, or give the file as_written: true", sheet.Quote(p.name))
+			p.at.Wrong("the column %s marks no channel, as when colour is its only mark: write x in its cells, or if the package has none give the file as_written: true", sheet.Quote(p.name))
 		}
 	}
 }

@@ -17,9 +17,10 @@ var scheduleKind = &sheet.Kind{
 	Harmless: "Day, Week, Season, Sport, League, Home, Away, Home Team, Away Team, Visitor, Opponent, Venue, Arena, Stadium, Score, Game #, Game No, " +
 		"Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title",
 	Ambiguous: map[string]string{
-		"Status": "the column %[1]s may be a game's status or an account's: delete the games that are off and list it under skip, or give the file columns: {%[1]s: status}",
-		"Rating": "the column %[1]s may describe the game, or limit the rule to that rating: for the first list it under skip, or give the file columns: {%[1]s: rating}",
+		"Status": "the column %[1]s may be a game's status or an account's: for the first delete the games that are off and write skip: [%[1]s], or for the second give the file columns: {%[1]s: status}",
+		"Rating": "the column %[1]s may describe the game, or limit the rule to that rating: for the first write skip: [%[1]s], or for the second give the file columns: {%[1]s: rating}",
 	},
+	Unknown: `if it says where a row holds write columns: {%[1]s: zip} and each place's zips, as in values: {zip: {%[2]s: "021*; 022*"}}`,
 	Fields: append(withExceptions([]sheet.Field{
 		{Key: "resource", Form: sheet.List, Headers: "Resources, Resource ID, Channel, Channels, Channel Name, Channel ID, Station", Fallbacks: "Network, Networks, RSN"},
 		{Key: "zip", Form: sheet.CodeList, Fallbacks: "Market, Markets, DMA, Region, Territory, Area", Headers: "Zips, Zip Code, Zip Codes, Zip Range, Zip Ranges, " +
@@ -40,7 +41,7 @@ var scheduleKind = &sheet.Kind{
 		{Key: "until", Form: sheet.Time, Headers: "End, Ends, End Time, End At, Ends At, End Date/Time, To, Stop, Expires, Blackout End, Valid Until"},
 		{Key: "date", Form: sheet.Time, Headers: "Start Date, From Date, First Day, Game Date, Air Date, Event Date"},
 		{Key: "end_date", Form: sheet.Time, Headers: "To Date, Last Day, Through, Thru"},
-		{Key: "duration", Headers: "Length"},
+		{Key: "duration", Headers: "Length, Duration (h), Duration (hrs), Duration (hours), Duration (min), Duration (mins), Duration (minutes)"},
 		{Key: "timezone", Describes: true, Headers: "TZ"},
 		{Key: "decision", Headers: "Action, Effect", Fallbacks: "Result, Type", Fits: func(cell string) bool { _, is := actions[sheet.Loosen(cell)]; return is }},
 		{Key: "blackout", Form: sheet.Flag, Headers: "Blacked Out"},
@@ -75,7 +76,8 @@ type schedules struct {
 	*sheetReader
 	// table is the one being read.
 	table
-	rules []placedRule
+	// idle are the rows that do nothing, since a whole season's sheet also lists the games that are not blacked out.
+	rules, idle []placedRule
 	// names has the folded names that rows took from a column such as Game.
 	names map[string]bool
 	// markets has the table's lists of zips by their cells' text, so that the rules of a market share one.
@@ -84,10 +86,10 @@ type schedules struct {
 	joinable map[string]int
 }
 
-func (s *sheetReader) readSchedules() []placedRule {
+func (s *sheetReader) readSchedules() (rules, idle []placedRule) {
 	all := schedules{sheetReader: s, names: map[string]bool{}}
 	s.eachTable("rule_files", s.doc.RuleFiles, scheduleKind, s.defines, all.read)
-	return all.rules
+	return all.rules, all.idle
 }
 
 var (
@@ -103,38 +105,52 @@ func (s *schedules) read(t table) {
 	if t.Find("zip_to") != nil && t.Find("zip_from") == nil {
 		t.Fail(t.Find("zip_to"), "this column ends a range of zips: add one named zip_from")
 	}
-	if cmp.Or(t.Find("decision"), t.Find("blackout"), t.Find("grant"), t.Find("ttl"), t.Find("obligations")) == nil {
-		t.Fail(nil, "no column says what a row does: add one named Action, or give the file defaults: {decision: Deny}")
+	hasEffects := cmp.Or(t.Find("decision"), t.Find("blackout"), t.Find("grant"), t.Find("ttl"), t.Find("obligations")) != nil
+	if !hasEffects {
+		t.Fail(nil, "no column says what a row does: add one named Action, for free previews write defaults: {decision: Grant}, "+
+			"or for blackouts give the file defaults: {decision: Deny}")
 	}
 	for _, c := range t.Harmless {
 		if saysWhen.MatchString(c.Header) && cmp.Or(t.Find("date"), t.Find("from")) == nil {
-			t.Fail(c, "only the column %s says when a row holds, and it is not read: add a column of dates, or give the file skip: [%[1]s]", sheet.Quote(c.Header))
+			t.Fail(c, "only the column %s says when a row holds, and it is not read: add a column of dates, or if the rows always hold give the file skip: [%[1]s]", sheet.Quote(c.Header))
 		}
 	}
 	for r := range t.Rows() {
-		if r.IsAlone() && r.IsFilled(t.Find("name")) && !t.file.AsWritten {
-			r.FailAsHeading()
-			continue
-		}
-		rule := placedRule{Rule{Name: textIn(r, t.Find("name")), Then: s.readThen(r), AsWritten: t.file.AsWritten}, t.placeOf(r)}
-		// A whole season's sheet also lists the games that are not blacked out.
-		if rule.Then.equals(&Then{}) && (t.Find("decision") == nil || r.IsFilled(t.Find("decision")) || t.Find("blackout") != nil || t.Find("grant") != nil) {
-			continue
-		}
-		for _, c := range t.Harmless {
-			if calledOff.MatchString(r.Raw(c)) {
-				r.Fail(c, "the game may be off, but its rule would hold: delete the row, or give the file skip: [%s]", sheet.Quote(c.Header))
-			}
-		}
-		s.readWhen(r, &rule.When)
-		s.readPeriod(r, &rule.When)
-		if !r.Faulty && !s.joinEarlier(r, &rule) {
-			s.numberRepeatedName(&rule.Rule)
-			s.rules = append(s.rules, rule)
-		}
-		if len(s.rules) > maxRules {
+		r.Faulty = r.Faulty || !hasEffects
+		if s.readRow(r); len(s.rules) > maxRules {
 			return
 		}
+	}
+}
+
+func (s *schedules) readRow(r *sheet.Row) {
+	if r.IsAlone() && r.IsFilled(s.Find("name")) && !s.file.AsWritten {
+		r.FailAsHeading()
+		return
+	}
+	rule := placedRule{Rule{Name: textIn(r, s.Find("name")), Then: s.readThen(r), AsWritten: s.file.AsWritten}, s.placeOf(r)}
+	// A row that has neither a mark nor a channel may continue the one above.
+	isMarked := r.IsFilled(s.Find("decision")) || r.IsFilled(s.Find("blackout")) || r.IsFilled(s.Find("grant"))
+	mayContinue := !isMarked && s.Find("resource").IsUsed() && r.Text(s.Find("resource")) == ""
+	mayBeIdle := s.Find("decision") == nil || r.IsFilled(s.Find("decision")) || s.Find("blackout") != nil || s.Find("grant") != nil
+	isIdle := !r.Faulty && mayBeIdle && !mayContinue && rule.Then.equals(&Then{})
+	r.Quiet = isIdle
+	for _, c := range s.Harmless {
+		if calledOff.MatchString(r.Raw(c)) {
+			r.Fail(c, "the game may be off, but its rule would hold: delete the row, or if the rule is meant to hold give the file skip: [%s]", sheet.Quote(c.Header))
+		}
+	}
+	s.readWhen(r, &rule.When)
+	s.readPeriod(r, &rule.When)
+	switch {
+	case isIdle && r.Faulty:
+	case isIdle:
+		s.idle = append(s.idle, rule)
+	case r.Faulty:
+		s.checkNames(&rule.When, rule.doubts(), rule.at)
+	case !s.joinEarlier(r, &rule):
+		s.numberRepeatedName(&rule.Rule)
+		s.rules = append(s.rules, rule)
 	}
 }
 
@@ -143,7 +159,8 @@ func (s *schedules) readThen(r *sheet.Row) Then {
 	word := textIn(r, decision)
 	then, known := actions[sheet.Loosen(word)]
 	if !known && word != "" {
-		r.Fail(decision, "unknown action %s: write Deny, Grant or Permit, or give the file values: {decision: {%[1]s: Deny}}", sheet.Quote(word))
+		r.Fail(decision, "unknown action %s: write Deny, Grant or Permit; for a free preview write values: {decision: {%[1]s: Grant}}, "+
+			"for no rule values: {decision: {%[1]s: None}}, or for a blackout give the file values: {decision: {%[1]s: Deny}}", sheet.Quote(word))
 	}
 	// Marks say which rows act, whatever the file's default decision.
 	isOwn, denies, grants := r.IsFilled(decision) && word != "", r.Flag(blackout), r.Flag(grant)
@@ -203,14 +220,9 @@ func (s *schedules) readWhen(r *sheet.Row, when *When) {
 	}
 	for key, c := range map[sheet.Key]*sheet.Column{"resource": s.Find("resource"), "zip": cmp.Or(s.Find("zip"), s.Find("zip_from"))} {
 		if c != nil && said[key] == "" {
-			failBlank(r, c, key, "All")
+			s.failBlank(r, c, key, "All")
 		}
 	}
-}
-
-func failBlank(r *sheet.Row, c *sheet.Column, key sheet.Key, all string) {
-	r.Fail(c, "the cell is blank, and may mean as above or %s: fill it in, for as above write fill_down: [%s], or give the file defaults: {%s: %s}",
-		all, sheet.Quote(c.Header), key, all)
 }
 
 var everything = regexp.MustCompile(`(?i)^(?:all|any)(?: (?:channels?|zips?|zip codes?|markets?|packages?|subscribers?))?$`)

@@ -20,6 +20,8 @@ type bound struct {
 var (
 	noTime     = regexp.MustCompile(`(?i)^(?:all|any|always|never|all day|open)$`)
 	hoursLong  = regexp.MustCompile(`^(\d{1,5}):([0-5]\d)(?::([0-5]\d))?$`)
+	longUnit   = regexp.MustCompile(`([hmd])(?:ours?|rs?|in(?:ute)?s?|ays?)\b`)
+	headerUnit = regexp.MustCompile(`\b[hm]\b`)
 	firstOfAll = regexp.MustCompile(`(?i)start|from|first`)
 )
 
@@ -30,9 +32,12 @@ func (s *schedules) readBound(r *sheet.Row, dates, times *sheet.Column) (b bound
 			b.open = b.open || text != ""
 			continue
 		}
+		if c.Key == "until" && !b.HasDate && strings.EqualFold(text, "midnight") {
+			text = "24:00"
+		}
 		m := r.ReadMoment(c, text)
 		if b.HasDate && m.HasDate && !b.Date.Equal(m.Date) {
-			r.Fail(c, "%s has another date than %s: make them the same, or give the file skip: [%[2]s]", quote(text), sheet.Quote(dates.Header))
+			r.Fail(c, "%s has another date than %s: make them the same, or to go by this one give the file skip: [%[2]s]", quote(text), sheet.Quote(dates.Header))
 		}
 		// Programs write a midnight after every date.
 		m.HasClock = m.HasClock && (m.Clock > 0 || c == times || c.Key == "end_date" && !c.Mapped)
@@ -41,7 +46,7 @@ func (s *schedules) readBound(r *sheet.Row, dates, times *sheet.Column) (b bound
 		}
 		zones := s.Find("timezone")
 		if m.Zone = cmp.Or(m.Zone, b.Zone, textIn(r, zones)); m.Zone == "" && zones.IsUsed() {
-			failBlank(r, zones, zones.Key, cmp.Or(s.file.Timezone, "UTC"))
+			s.failBlank(r, zones, zones.Key, cmp.Or(s.file.Timezone, "UTC"))
 		}
 		b.Moment, b.column = m, c
 	}
@@ -58,9 +63,9 @@ func (s *schedules) readPeriod(r *sheet.Row, when *When) {
 	switch first := cmp.Or(dates, starts); {
 	case r.Faulty || start.open:
 	case !start.HasDate && first.IsUsed() && textIn(r, first) == "":
-		failBlank(r, first, first.Key, "Always")
+		s.failBlank(r, first, first.Key, "Always")
 	case start.column == dates && start.HasDate && !start.HasClock && starts.IsUsed() && (!end.HasDate || end.HasClock):
-		failBlank(r, starts, starts.Key, "All day")
+		s.failBlank(r, starts, starts.Key, "All day")
 	}
 	if r.Faulty {
 		return
@@ -90,13 +95,13 @@ func (s *schedules) readEnd(r *sheet.Row, start, end bound) time.Time {
 			end.Clock += day
 		}
 		if end.Clock > day && end.Clock-start.Clock > day/2 && !s.file.AsWritten {
-			r.Fail(c, "%s would be over 12 hours later, on the next day: check both times and their AM or PM, or give the file as_written: true", quote(r.Text(c)))
+			r.Fail(c, "%s would be over 12 hours later, on the next day: check both times and their AM or PM, or if it lasts so long give the file as_written: true", quote(r.Text(c)))
 		}
 	case !end.HasClock && c.Key == "end_date":
 		end.Clock = day
 	case (!end.HasClock || c.Key == "end_date" && end.Clock == 0) && !c.Mapped && c.Header != "":
 		r.Fail(c, "%s has no time of day, so that day may count or not: add the time, to count the day write columns: {%s: end_date}, "+
-			"or give the file columns: {%[2]s: until}", quote(r.Text(c)), sheet.Quote(c.Header))
+			"or to end as it begins give the file columns: {%[2]s: until}", quote(r.Text(c)), sheet.Quote(c.Header))
 	}
 	return r.Instant(end.column, end.Moment)
 }
@@ -107,7 +112,7 @@ func (s *schedules) impliedEnd(r *sheet.Row, start bound, from time.Time) time.T
 	length, othersEnd := textIn(r, durations), s.Find("until").IsUsed() || s.Find("end_date").IsUsed() || durations.IsUsed()
 	switch {
 	case length != "" && (!start.open || r.IsFilled(durations)):
-		duration := parseAll[Duration](r, durations, hoursLong.ReplaceAllString(length, "${1}h${2}m0${3}s"))[0]
+		duration := parseAll[Duration](r, durations, spellDuration(length, durations.Header))[0]
 		if !start.HasDate || !start.HasClock && time.Duration(duration)%day != 0 {
 			r.Fail(durations, "%s needs a date and a time of day to start from: add them", quote(length))
 		}
@@ -117,8 +122,25 @@ func (s *schedules) impliedEnd(r *sheet.Row, start bound, from time.Time) time.T
 		start.Clock = day
 		return r.Instant(c, start.Moment)
 	case othersEnd || s.Find("date") != nil || !c.Mapped && !strings.Contains(fold(c.Header), "from"):
-		r.Fail(cmp.Or(s.Find("until"), s.Find("end_date"), c, durations),
-			"the row has no end: fill one in, write defaults: {duration: 3h} with the usual length, or give the file defaults: {until: Never}")
+		ends, above := cmp.Or(s.Find("until"), s.Find("end_date"), durations, c), ""
+		if othersEnd {
+			above = "for as above write " + s.FillDownLine(ends) + ", "
+		}
+		r.Fail(ends, "the row has no end: fill one in, %sfor a usual length write it as in defaults: {duration: 3h}, "+
+			"or if it holds for ever give the file defaults: {until: Never}", above)
 	}
 	return time.Time{}
+}
+
+// spellDuration writes 3:30, 4 hours, or a 4 under Duration (hrs) as a scenario would.
+func spellDuration(cell, header string) string {
+	cell = longUnit.ReplaceAllString(fold(cell), "$1")
+	unit := headerUnit.FindString(longUnit.ReplaceAllString(fold(header), "$1"))
+	switch {
+	case strings.Trim(cell, "0123456789.") == "":
+		return cell + unit
+	case unit == "m": // 3:30 may then be minutes and seconds
+		return cell
+	}
+	return hoursLong.ReplaceAllString(cell, "${1}h${2}m0${3}s")
 }

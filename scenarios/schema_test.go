@@ -35,7 +35,7 @@ func TestSchemaAndLoaderGiveTheSameVerdict(t *testing.T) {
 		`"channels": {"A": {"content": {"c": {"network": "N"}}}}`:                 false,
 		`"channels": {"A": {"rating": "TV-15"}}`:                                  false,
 		`"channels": ["A"]`:                                                       false,
-		`"subscribers": {"id": 7, "zip": 12134, "status": "CANCELED"}`:             true,
+		`"subscribers": {"id": 7, "zip": 12134, "status": "CANCELED"}`:            true,
 		`"subscribers": [{"name": "A"}]`:                                          false,
 		`"generate": {"count": 5, "status": "active"}`:                            true,
 		`"generate": {"count": -1}`:                                               false,

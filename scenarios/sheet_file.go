@@ -124,6 +124,11 @@ func (t table) placeOf(r *sheet.Row) yamldoc.Place {
 	})
 }
 
+// failBlank takes the word, such as All, that a blank may stand for.
+func (t table) failBlank(r *sheet.Row, c *sheet.Column, key sheet.Key, word string) {
+	r.Fail(c, "the cell is blank, and may mean as above or %s: fill it in, for as above write %s, or for %[1]s give the file defaults: {%[3]s: %[1]s}", word, t.FillDownLine(c), key)
+}
+
 // defines reports whether the scenario has a name that stands in a sheet's list.
 func (s *sheetReader) defines(key sheet.Key, name string) bool {
 	switch strings.TrimPrefix(string(key), "not.") {

@@ -36,7 +36,7 @@ func TestStoredSheets(t *testing.T) {
 			folder(t, files...)
 			s, err := scenarios.Loader{}.Load("s.yaml")
 			if err != nil {
-				addPrintedLines(t, mistakesOf(t, err))
+				addPrintedLines(t, mistakesOf(t, err), fileText(t, "released.json"))
 				s = load(t, "s.yaml")
 			}
 			released := fileText(t, "released.json")
@@ -57,8 +57,6 @@ func TestStoredSheets(t *testing.T) {
 // readDifferently has the rows that are no longer taken for subscribers, and what stands in their place.
 var readDifferently = map[string][2]string{
 	"account-sheets-a-valid-total-under-exact-keys": {`,{"id":"Total","username":"Total","password":"password","name":"1","status":"active"}`, ""},
-	"account-sheets-a-heading":                      {`"subscribers":`, `"headings":`},
-	"account-sheets-a-heading-under-exact-keys":     {`"subscribers":`, `"headings":`},
 }
 
 func fileText(t testing.TB, path string) string {
@@ -70,7 +68,8 @@ func fileText(t testing.TB, path string) string {
 
 var printedLine = regexp.MustCompile(`give the (file|scenario) (.+)$|add "(as_written: true)" to the file`)
 
-func addPrintedLines(t *testing.T, mistakes scenarios.Mistakes) {
+// addPrintedLines takes the last line of each mistake, or else the alternative that says what the release has read.
+func addPrintedLines(t *testing.T, mistakes scenarios.Mistakes, released string) {
 	t.Helper()
 	var scenario map[string]any
 	must(t, yaml.Unmarshal([]byte(fileText(t, "s.yaml")), &scenario))
@@ -78,6 +77,9 @@ func addPrintedLines(t *testing.T, mistakes scenarios.Mistakes) {
 		printed := printedLine.FindStringSubmatch(m.Message)
 		if printed == nil {
 			t.Fatalf("%v\nprints no line to add", m)
+		}
+		if lone, _, found := strings.Cut(m.Message, " stands alone"); found && strings.Contains(released, lone) {
+			printed[2] = regexp.MustCompile(`as_written: true`).FindString(m.Message)
 		}
 		var line map[string]any
 		must(t, yaml.Unmarshal([]byte("{"+printed[2]+printed[3]+"}"), &line))

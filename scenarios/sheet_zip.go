@@ -2,23 +2,12 @@ package scenarios
 
 import (
 	"cmp"
-	"regexp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/internal/sheet"
-)
-
-var (
-	postalCode = regexp.MustCompile(`(?i)^(?:` + strings.Join([]string{
-		`[1-9]\d\d|\d{4,9}`,
-		`\d{4,5}[- ]\d{4}`, // ZIP+4
-		`\d\d-\d{3}|\d{3,4}-\d{3}|\d{3}-\d{4}|\d{3} \d{2,3}`,
-		`[a-z]{1,2}\d[a-z\d]?(?: ?[a-z\d]{3,4})?`, // K1A 0B1, SW1A 1AA
-		`\d{4} ?[a-z]{2}|[a-z]\d{4}[a-z]{3}|[a-z]{1,2}-\d{4,5}`,
-	}, "|") + `)$`)
-	zipWildcard = regexp.MustCompile(`(?i)^(?:[a-z\d]{2,5}[ -])?[a-z\d]*\*[a-z\d*]*$`)
 )
 
 // checkZipCell reports a zip that no other would equal. In a rule it may also be a range or a wildcard.
@@ -31,18 +20,22 @@ func (s *sheetReader) checkZipCell(r *sheet.Row, c *sheet.Column, zip string, in
 	if isRange && len(span.Low) == 4 {
 		full = "0" + span.Low + "-0" + span.High
 	}
+	asMarket := fmt.Sprintf(`if it names a market give its zips as in values: {zip: {%s: "021*; 022*"}}`, sheet.Quote(zip))
 	switch {
 	case full != "" && !s.doc.ShortZips:
-		r.Fail(c, "%s may be %s, since a spreadsheet drops a leading zero: format the column as 00000 and save it again, "+
-			"or give the scenario short_zips: true", quote(zip), quote(full))
+		fix := "format the column as 00000 and save it again"
+		if inRule && c.Fallback {
+			fix += ", " + asMarket
+		}
+		r.Fail(c, "%s may be %s, since a spreadsheet drops a leading zero: if so %s, or if your zips are this short give the scenario short_zips: true", quote(zip), quote(full), fix)
 	case inRule && joined && len(span.Low) == 5 && span.High == "0000":
 		r.Fail(c, "%s does not match the zip %s: write %[2]s", quote(zip), span.Low)
 	case isRange, postalCode.MatchString(zip), inRule && zipWildcard.MatchString(zip):
 	case inRule:
 		r.Fail(c, "%s is no postal code, range or wildcard: write a list such as 02134; 02100-02199; 021*, "+
-			"put exceptions in a column named Except Zip, or say what it stands for under values", quote(zip))
+			"put exceptions in a column named Except Zip, or %s", quote(zip), asMarket)
 	default:
-		r.Fail(c, "%s is no postal code, so rules would miss it: write one such as 02134, or give the file as_written: true", quote(zip))
+		r.Fail(c, "%s is no postal code, so rules would miss it: write one such as 02134, or if it is meant so give the file as_written: true", quote(zip))
 	}
 }
 

@@ -69,7 +69,6 @@ func (c *conditions) compile(w *When) (newZips bool) {
 
 func (c *conditions) check(w *When, doubt doubtFunc, at yamldoc.Place) {
 	if newZips := c.compile(w); newZips {
-		checkNotLists(w.Zip, at.Key("zip"))
 		c.checkZips(w.Zip, func(at yamldoc.Place, format string, args ...any) {
 			doubt(at, format, args...)
 			delete(c.zipSets, zipList{&w.Zip[0], len(w.Zip)}) // each rule that shares the list must say that it is meant
@@ -99,23 +98,27 @@ func (c *conditions) check(w *When, doubt doubtFunc, at yamldoc.Place) {
 	}
 }
 
-// checkNames goes by the scenario's text alone. A pattern of subscribers or resources may fit what comes later.
-func (c *conditions) checkNames(w *When, doubt doubtFunc, at yamldoc.Place) {
+// checkNames goes by the scenario's text alone. A pattern of subscribers may fit those that come later.
+func (s *Scenario) checkNames(w *When, doubt doubtFunc, at yamldoc.Place) {
 	for i, name := range w.Subscriber {
 		if match.IsExact(name) {
-			c.checkKnown(subscribers.ID(name), at.Key("subscriber").Index(i))
+			s.checkKnown(subscribers.ID(name), at.Key("subscriber").Index(i))
 		}
 	}
 	for i, name := range w.Resource {
+		switch at := at.Key("resource").Index(i); {
 		// A catalog that carries every resource knows most of them only by the name in the request.
-		if match.IsExact(name) && c.Catalog.Named(string(name)) == nil && c.Catalog.Fallback() == nil {
-			at.Key("resource").Index(i).Unknown("resource", string(name), c.Catalog.Names)
+		case s.Catalog.Fallback() != nil || s.Catalog.Named(string(name)) != nil:
+		case match.IsExact(name):
+			at.Unknown("resource", string(name), s.Catalog.Names)
+		case at.NoneFits(s.Catalog.Names, match.NewNames(w.Resource[i:i+1]).Match):
+			doubt(at, "%s fits nothing in the catalog, so it matches only requests for what the catalog lacks", quote(string(name)))
 		}
 	}
 	for i, name := range w.Package {
 		if at := at.Key("package").Index(i); match.IsExact(name) {
-			c.Catalog.CheckPackage(string(name), at)
-		} else if !at.Full() && !slices.ContainsFunc(slices.Collect(c.Catalog.Packages()), match.NewNames(w.Package[i:i+1]).Match) {
+			s.Catalog.CheckPackage(string(name), at)
+		} else if at.NoneFits(s.Catalog.Packages(), match.NewNames(w.Package[i:i+1]).Match) {
 			doubt(at, "%s can never match: no package has such a name", quote(string(name)))
 		}
 	}
@@ -137,11 +140,13 @@ func checkAttributes(at yamldoc.Place) {
 	}
 }
 
+const isOneValue = "%s is one value: put a list in [ ]"
+
 // checkNotLists catches a list without its brackets, where no check of names would: it would just never match.
 func checkNotLists(patterns []Pattern, at yamldoc.Place) {
 	for i, pattern := range patterns {
 		if strings.Contains(string(pattern), ",") {
-			at.Index(i).Wrong("%s is one value: put a list in [ ]", quote(string(pattern)))
+			at.Index(i).Wrong(isOneValue, quote(string(pattern)))
 		}
 	}
 }

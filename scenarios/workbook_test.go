@@ -159,7 +159,7 @@ func TestChoosingTabs(t *testing.T) {
 		})
 	}
 	const april = "id,zip,name\nal,02134\n"
-	folder(t, "one.xlsx", tabs(april, ""), "two.xlsx", tabs(april, "name,id,zip\n,bo\n"), "more.xlsx", tabs("id,zip,name\n", "bo,02134,Bo\n"), "p.csv", "id\n")
+	folder(t, "one.xlsx", tabs(april, ""), "two.xlsx", tabs(april, "name,id,zip\nBo,bo\n"), "more.xlsx", tabs("id,zip,name\n", "bo,02134,Bo\n"), "p.csv", "id\n")
 	checkHolds(t, read(t, header+"subscriber_files: one.xlsx"), `"id":"al"`)
 	checkHolds(t, read(t, header+"subscriber_files: {file: two.xlsx, sheet: [april, May]}"), `"id":"al"`, `"id":"bo"`)
 	checkMessages(t, mistakesIn(t, "subscriber_files:\n- two.xlsx\n- more.xlsx\n- {file: two.xlsx, sheet: June}\n- {file: p.csv, sheet: A}\n- {file: more.xlsx, sheet: May}"),
@@ -183,7 +183,7 @@ func TestWorkbooksThatAreRefused(t *testing.T) {
 	_, err := archive.CreateRaw(&zip.FileHeader{Name: "xl/sharedStrings.xml", Method: zip.Deflate, UncompressedSize64: 128<<20 + 1})
 	must(t, err)
 	must(t, archive.Close())
-	plain := workbook(t, "id,zip\na,10001\n", nil)
+	plain := workbook(t, "id,zip,status\na,10001,active\n", nil)
 	replaced := func(old, replacement string) string {
 		return repack(t, plain, func(name, content string) (string, string) {
 			return name, strings.Replace(content, old, replacement, 1)

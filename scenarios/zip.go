@@ -1,10 +1,22 @@
 package scenarios
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
+)
+
+var (
+	postalCode = regexp.MustCompile(`(?i)^(?:` + strings.Join([]string{
+		`[1-9]\d\d|\d{4,9}`,
+		`\d{4,5}[- ]\d{4}`, // ZIP+4
+		`\d\d-\d{3}|\d{3,4}-\d{3}|\d{3}-\d{4}|\d{3} \d{2,3}`,
+		`[a-z]{1,2}\d[a-z\d]?(?: ?[a-z\d]{3,4})?`, // K1A 0B1, SW1A 1AA
+		`\d{4} ?[a-z]{2}|[a-z]\d{4}[a-z]{3}|[a-z]{1,2}-\d{4,5}`,
+	}, "|") + `)$`)
+	zipWildcard = regexp.MustCompile(`(?i)^(?:[a-z\d]{2,5}[ -])?[a-z\d]*\*[a-z\d*]*$`)
 )
 
 // shortZips is whether a scenario has zips that may have lost a leading zero, and whether it says that they have not.
@@ -22,6 +34,10 @@ func (s *Scenario) checkZips(zips []Pattern, doubt doubtFunc, at yamldoc.Place) 
 			}
 		case joined && (len(r.High) >= 5 || len(r.Low) == len(r.High) && r.Low < r.High):
 			doubt(at, "%s is taken as one code: for a range, write both ends in full, such as 02100-02199", quote(zip))
+		case strings.Contains(zip, ","):
+			at.Wrong(isOneValue, quote(zip))
+		case !at.IsRow() && !postalCode.MatchString(zip) && !zipWildcard.MatchString(zip):
+			doubt(at, `%s is no postal code, range or wildcard: write a list such as [02134, 02100-02199, "021*"], or for every zip leave the key out`, quote(zip))
 		default:
 			s.checkShortZip(zip, withLostZeros(zip), at)
 		}

@@ -48,6 +48,7 @@ type Column struct {
 	skipped, fillsDown, used bool
 	values                   map[string]string // by word in lower case
 	usual                    string            // the text of an empty cell
+	fillDownLine             string
 	marks                    markHabits
 }
 
@@ -164,7 +165,7 @@ func (t *Table) assign(c *Column, key Key, mark string) {
 	case first != nil && Loosen(first.Header) == Loosen(c.Header):
 		t.Fail(c, "the column %s is repeated (columns %d and %d): keep one", Quote(c.Header), first.index+1, c.index+1)
 	case first != nil && !c.IsList():
-		t.Fail(c, "the columns %s and %s both mean %s: keep one, or give the file skip: [%[2]s]", Quote(first.Header), Quote(c.Header), key)
+		t.Fail(c, "the columns %s and %s both mean %s: delete one, or to keep the first give the file skip: [%[2]s]", Quote(first.Header), Quote(c.Header), key)
 	default:
 		c.Key, c.Mark, t.byKey[slot] = key, mark, cmp.Or(first, c)
 	}
@@ -194,12 +195,12 @@ func (t *Table) applyFallbacks() {
 }
 
 func (t *Table) failUnknown(c *Column) {
-	near := t.nearestKey(c.Header)
-	if near != "" {
-		t.Fail(c, "unknown column %s: list it under skip or, if it means %s, give the file columns: {%[1]s: %[2]s}", Quote(c.Header), near)
+	if near := t.nearestKey(c.Header); near != "" {
+		t.Fail(c, "unknown column %s: if no decision depends on it write skip: [%[1]s], or if it means %s give the file columns: {%[1]s: %[2]s}", Quote(c.Header), near)
 		return
 	}
-	t.Fail(c, "unknown column %s: say what it means with columns or, for marks, with values, or give the file skip: [%[1]s]", Quote(c.Header))
+	t.Fail(c, "unknown column %s: "+t.Unknown+", for another meaning write columns: {%[1]s: KEY}, or if no decision depends on it give the file skip: [%[1]s]",
+		Quote(c.Header), Quote(append(t.cellsOf(c), "x")[0]))
 }
 
 // nearestKey returns the key of a header that is a slip of the hand away, or nothing.
@@ -307,12 +308,12 @@ func (t *Table) checkColumn(c *Column, header *Row) {
 	}
 	switch {
 	case t.hiddenColumns[c.index]:
-		t.Fail(c, "the column %s is hidden, and may be meant as deleted: to leave it out write hidden: drop, or give the file hidden: keep", Quote(c.Header))
+		t.Fail(c, "the column %s is hidden, and may be meant as deleted: to leave it out write hidden: drop, or to count it give the file hidden: keep", Quote(c.Header))
 	case header.cell(c.index).struck:
 		header.failAt(c.index, struckMistake)
 	// One such code may be right, so it takes a column that has no other.
 	case c.form == Code && !t.AsWritten && len(t.cellsOf(c)) > 1 && !slices.ContainsFunc(t.cellsOf(c), isExact):
 		t.Fail(c, "the numbers under %s have only zeros after their 15th digit, as when a spreadsheet has rounded them: "+
-			"format the column as text and enter them again, or give the file as_written: true", Quote(c.Header))
+			"format the column as text and enter them again, or if they are exact give the file as_written: true", Quote(c.Header))
 	}
 }

@@ -20,6 +20,8 @@ type Kind struct {
 	Harmless string
 	// Ambiguous has, for a list of headers, the mistake of such a column that is not mapped. %[1]s is its header.
 	Ambiguous map[string]string
+	// Unknown says how to give an unknown column its likeliest meaning. %[1]s is its header, and %[2]s its first cell.
+	Unknown string
 	// Family is the key, if any, that takes a name of the user's after a dot.
 	Family Key
 	// Marked is the list to which a column of marks adds its header. Unless OpenMarks is set,
@@ -55,7 +57,7 @@ const (
 
 const harmless = "#, No, Row, Note, Notes, Comment, Comments, Remarks, Description, Owner, Tester, Test Case, Test Case ID, Test ID, Test Name, " +
 	"Test Plan, Test Status, Expected, Expected Result, Expected Results, Actual Result, Result, Last Run, Ticket, Created, Updated, Last Updated, " +
-	"Ch, Ch #, Ch No, Channel #, Channel No, Channel Number, LCN"
+	"Last Tested, Created By, Environment, Ch, Ch #, Ch No, Channel #, Channel No, Channel Number, LCN"
 
 // file is what the tables of one file share.
 type file struct {

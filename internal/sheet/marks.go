@@ -76,19 +76,19 @@ func (r *Row) Flag(c *Column) bool {
 	if c == nil {
 		return false
 	}
-	const settle = `to mean no write "no" in its place, or give the file values: {%s: {%s: "yes"}}`
+	const settle = `for no write values: {%[2]s: {%[1]s: "no"}}, or for yes give the file values: {%[2]s: {%[1]s: "yes"}}`
 	value := r.Text(c)
 	_, declared := c.translate(r.cell(c.index).text)
 	switch m := markOf(value); {
 	case value == "" && r.cell(c.index).coloured && c.marks.colourMayMark && !r.table.AsWritten:
-		r.Fail(c, "the cell is empty but coloured, and the colour may be its mark: write x or no in it, or give the file as_written: true")
+		r.Fail(c, "the cell is empty but coloured, and the colour may be its mark: write x or no in it, or if colour means nothing give the file as_written: true")
 	case value == "" || IsPlaceholder(value):
 	case m == noMark:
-		r.Fail(c, "%s is no mark: "+settle, Quote(value), c.Key, Quote(value))
+		r.Fail(c, "%s is no mark: "+settle, Quote(value), c.Key)
 	case m == ex && c.marks.besideYes && !declared && r.IsFilled(c):
-		r.Fail(c, "%s may mean no, since other cells say yes in another way: "+settle, Quote(value), c.Key, Quote(value))
+		r.Fail(c, "%s may mean no, since other cells say yes in another way: "+settle, Quote(value), c.Key)
 	case m == cross && !c.marks.besideYes && !declared:
-		r.Fail(c, `%s may mean yes, since no cell has a tick: to mean yes write x in its place, or give the file values: {%s: {%s: "no"}}`, Quote(value), c.Key, Quote(value))
+		r.Fail(c, "%s may mean yes, since no cell has a tick: "+settle, Quote(value), c.Key)
 	default:
 		return m == yes || m == ex
 	}

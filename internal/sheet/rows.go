@@ -15,6 +15,8 @@ import (
 type Row struct {
 	// Faulty says that the row has a mistake.
 	Faulty bool
+	// Quiet keeps its mistakes from being reported.
+	Quiet bool
 
 	table *Table
 	line  int
@@ -82,7 +84,9 @@ func (r *Row) Fail(c *Column, format string, args ...any) {
 
 func (r *Row) failAt(i int, format string, args ...any) {
 	r.Faulty = true
-	r.table.report(r.at(i), i, format, args...)
+	if !r.Quiet {
+		r.table.report(r.at(i), i, format, args...)
+	}
 }
 
 // IsAlone reports whether the row has one filled cell, where the header has several.
@@ -90,14 +94,35 @@ func (r *Row) IsAlone() bool { return r.table.headed > 1 && r.filled() == 1 }
 
 // FailAsHeading reports a row of one cell that may not be data.
 func (r *Row) FailAsHeading() {
-	r.failAt(r.first(), "%s stands alone in its row, and may be a heading or a remark that bears on other rows: "+
-		"if it is a %s write as_written: true, or else give the file skip: [%[1]s]", Quote(r.text(r.first())), r.table.Noun)
+	t, i, continued := r.table, r.first(), ""
+	if j := slices.IndexFunc(t.Columns, func(c *Column) bool { return c.index != i && c.used && c.Mark == "" }); j >= 0 {
+		continued = "if its blanks mean as above write " + t.FillDownLine(t.Columns[j]) + ", "
+	}
+	r.failAt(i, "%s stands alone in its row, and may be a heading or a remark that bears on other rows: if it is a %s fill in another cell or write as_written: true, "+
+		"%sor if the other rows hold without it give the file skip: [%[1]s]", Quote(r.text(i)), t.Noun, continued)
 }
 
+// FillDownLine returns the line that makes a column's blanks mean as above. It also names the columns that are blank only together with that one.
+func (t *Table) FillDownLine(c *Column) string {
+	if c.fillDownLine == "" {
+		var headers []string
+		for _, other := range t.Columns {
+			hasBlank := slices.ContainsFunc(t.sample, func(r *Row) bool { return !r.IsFilled(other) })
+			hasOwnBlank := slices.ContainsFunc(t.sample, func(r *Row) bool { return !r.IsFilled(other) && r.IsFilled(c) })
+			if other == c || other.fillsDown || c.used && hasBlank && !hasOwnBlank {
+				headers = append(headers, other.Header)
+			}
+		}
+		c.fillDownLine = "fill_down: " + quoteAll(headers)
+	}
+	return c.fillDownLine
+}
+
+// below yields the rows under the header, and the comments above it.
 func (t *Table) below() iter.Seq[*Row] {
 	return func(yield func(*Row) bool) {
 		for r := range t.rows {
-			if r.table = t; r.line > t.top[t.header].line && !yield(r) {
+			if r.table = t; (r.line > t.top[t.header].line || r.isComment()) && !yield(r) {
 				return
 			}
 		}
@@ -113,7 +138,7 @@ func (t *Table) Rows() iter.Seq[*Row] {
 				return
 			}
 			if t.isAside(r) {
-				if r.filled() > 0 && !r.isComment() && !t.skipsRow(r) {
+				if r.filled() > 0 && !t.skipsRow(r) {
 					t.checkZone(r)
 				}
 				continue
@@ -143,11 +168,8 @@ func (t *Table) Rows() iter.Seq[*Row] {
 
 const counted = `(?:rows?|records?|entries|items?|accounts?|subscribers?|users?|customers?|channels?|games?|events?|rules?|count)`
 
-var (
-	total = regexp.MustCompile(`(?i)^(?:(?:(?:grand |sub[- ]?)?totals?|number|sum|summe|gesamt|count)(?: (?:number )?(?:of )?` + counted + `)?(?: ?[:=(].*)?` +
-		`|(?:total )?\(?\d+ ` + counted + `\)?(?: total)?|` + counted + ` (?:total|count)\b.*)$`)
-	remark = regexp.MustCompile(`(?i)^(?:notes? ?:|[*†]+ ?\pL|(?:\S+ ){6}|(?:\S+ ){3,}\S+\.$)|[,;\t]`)
-)
+var total = regexp.MustCompile(`(?i)^(?:(?:(?:grand |sub[- ]?)?totals?|number|sum|summe|gesamt|count)(?: (?:number )?(?:of )?` + counted + `)?(?: ?[:=(].*)?` +
+	`|(?:total )?\(?\d+ ` + counted + `\)?(?: total)?|` + counted + ` (?:total|count)\b.*)$`)
 
 func (r *Row) isComment() bool {
 	rest := strings.TrimLeft(r.text(0), "#")
@@ -193,19 +215,16 @@ func isFigure(text string) bool {
 func (t *Table) isData(r *Row) bool {
 	i := r.first()
 	first := r.text(i)
-	isRead := i < len(t.all) && t.all[i].Key != ""
-	isMerged := r.cell(i+1).merged && i+1 < len(t.all) && t.all[i+1].Header != ""
 	leading := cmp.Or(t.Find(t.Required), t.Columns[0])
 	switch {
 	case r.cell(leading.index).struck && t.Struck == Drop, r.hidden && t.Hidden == Drop:
 	case r.unclosed:
 		r.failAt(0, `a quote in this row is not closed, or text follows it: put quotes round the whole cell, and write "" for a quote inside it`)
-	case i == 0 && isRead && first[0] == '#' && !formulaError.MatchString(first) && !r.AsWritten(t.all[0]):
+	case i == 0 && t.all[0].Key != "" && first[0] == '#' && !formulaError.MatchString(first) && !r.AsWritten(t.all[0]):
 		r.failAt(0, `%s may be a comment or a value: start a comment with "# ", or a value with an apostrophe`, Quote(first))
 	case t.isOtherHeader(r):
 		r.failAt(i, "this row looks like another header: delete it, or put the rows below it in a file of their own")
-	case r.IsAlone() && !t.AsWritten && (isMerged || i == 0 && !isRead && !isCode(first) ||
-		isRead && t.all[i].form != CodeList && (remark.MatchString(first) || legend.MatchString(first))):
+	case r.IsAlone() && !t.AsWritten && t.mayBeHeading(r, i):
 		r.FailAsHeading()
 	default:
 		// Sums may stand under marks with no label.
@@ -216,6 +235,21 @@ func (t *Table) isData(r *Row) bool {
 		return t.isWhole(r) && slices.ContainsFunc(t.Columns, holds)
 	}
 	return false
+}
+
+// mayBeHeading is for a row that has only the cell i.
+func (t *Table) mayBeHeading(r *Row, i int) bool {
+	if r.cell(i+1).merged && i+1 < len(t.all) && t.all[i+1].Header != "" {
+		return true
+	}
+	if i >= len(t.all) || t.all[i].Key == "" {
+		return i == 0 && !isCode(r.text(0))
+	}
+	continues := slices.ContainsFunc(t.all[:i], func(c *Column) bool { return c.fillsDown })
+	hasGap := len(t.Columns) == 1 || slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.index != i && c.usual == "" && !c.fillsDown })
+	hadMore := slices.ContainsFunc(r.cells, func(c cell) bool { return c.struck })
+	// A heading among zips is refused as no zip.
+	return hasGap && !continues && !hadMore && t.all[i].form != CodeList && !r.AsWritten(t.all[i])
 }
 
 // isOtherHeader needs a name of the header itself, since an account may well be "user" with the password "password".
@@ -241,18 +275,18 @@ func (t *Table) isWhole(r *Row) bool {
 		if t.separator != "" {
 			fix += ", put quotes round a cell that holds " + Quote(t.separator)
 		}
-		r.failAt(i, "this cell stands under no header: %s, or give the file skip: [%s]", fix, placeName(i))
+		r.failAt(i, "this cell stands under no header: %s, or if it is only a note give the file skip: [%s]", fix, placeName(i))
 		return false
 	}
 	return true
 }
 
-const struckMistake = "this text is struck through, and may be meant as deleted: to leave it out write struck: drop, or give the file struck: keep"
+const struckMistake = "this text is struck through, and may be meant as deleted: to leave it out write struck: drop, or to count it give the file struck: keep"
 
 // checkCells reports what a row's cells leave uncertain, whatever they hold.
 func (t *Table) checkCells(r *Row) {
 	if r.hidden {
-		r.failAt(-1, "this row is hidden or filtered out, and may be meant as deleted: to leave it out write hidden: drop, or give the file hidden: keep")
+		r.failAt(-1, "this row is hidden or filtered out, and may be meant as deleted: to leave it out write hidden: drop, or to count it give the file hidden: keep")
 	}
 	struck := false
 	for i, c := range t.all[:min(len(t.all), len(r.cells))] {
@@ -260,7 +294,7 @@ func (t *Table) checkCells(r *Row) {
 		// Two stray quotes pair up into valid CSV, and hide the rows between them.
 		if lines := strings.Count(own.text, "\n"); lines > 0 && t.separator != "" && len(t.all) > 2 && !c.IsList() &&
 			strings.Count(own.text, t.separator) >= lines*(len(t.all)-1) && !t.AsWritten {
-			r.failAt(i, `this quote seems to run on over whole rows: end the cell with ", or give the file as_written: true`)
+			r.failAt(i, `this quote seems to run on over whole rows: end the cell with ", or if all this is one cell give the file as_written: true`)
 		}
 		switch {
 		case c.Key == "" || own.text == "":

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -39,10 +40,13 @@ type timeHabits struct {
 var (
 	clockSyntax = regexp.MustCompile(`(?i)^(?:(.+?)[ T])??(\d\d?)` +
 		`(?:(:\d\d(?::\d\d(?:\.\d+)?)?)? ?([ap])(?:\.?m)?\b\.?|(:\d\d(?::\d\d(?:\.\d+)?)?))(?: ?\(?([a-z+-][^ )]*)\)?)?$`)
-	weekday   = regexp.MustCompile(`\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*`)
-	dateNoise = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b|\b(sep)t\b|\bat\b|[-/.,@()]`)
-	shortDate = regexp.MustCompile(`^\d\d-\d\d-\d\d$`)
-	isoDate   = regexp.MustCompile(`^\d{4}-`)
+	// otherClock is 13.00 or 13h00. 0.25 is left out, since it may be a share of a day.
+	otherClock = regexp.MustCompile(`(?i)(^| )(\d\d|[1-9])[.h](\d\d)($|[ ap])`)
+	noon       = regexp.MustCompile(`(?i)(?:12(?::00)? )?\bnoon\b`)
+	weekday    = regexp.MustCompile(`\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*`)
+	dateNoise  = regexp.MustCompile(`(\d)(?:st|nd|rd|th)\b|\b(sep)t\b|\bat\b|[-/.,@()]`)
+	shortDate  = regexp.MustCompile(`^\d\d-\d\d-\d\d$`)
+	isoDate    = regexp.MustCompile(`^\d{4}-`)
 
 	// A date's parts are separated by spaces by the time that it meets these.
 	dateLayouts  = []string{"2006 1 2", "20060102", "Jan 2 2006", "January 2 2006", "2 Jan 2006", "2 January 2006", "2 Jan 06", "2006 Jan 2"}
@@ -54,7 +58,7 @@ var (
 func cutClock(text string) (date string, m Moment, half string, valid bool) {
 	// A broadcaster's day runs on past midnight: 25:00 is 1:00 on the next.
 	const lastHour = 29
-	parts := clockSyntax.FindStringSubmatch(strings.Replace(strings.Replace(Tidy(text), "Noon", "noon", 1), "noon", "12 pm", 1))
+	parts := clockSyntax.FindStringSubmatch(noon.ReplaceAllString(otherClock.ReplaceAllString(Tidy(text), "$1$2:$3$4"), "12 pm"))
 	if parts == nil {
 		return text, m, "", true
 	}
@@ -71,13 +75,11 @@ func cutClock(text string) (date string, m Moment, half string, valid bool) {
 	return parts[1], m, half, valid && err == nil
 }
 
-// parseDate returns the zero time for a text that fits none of the layouts, or that names the wrong day of the week.
+// parseDate returns the zero time for a text that fits none of the layouts. It passes over a weekday.
 func parseDate(text string, layouts []string) time.Time {
-	text = strings.ToLower(text)
-	day := weekday.FindStringSubmatch(text)
-	text = Tidy(dateNoise.ReplaceAllString(weekday.ReplaceAllString(text, ""), "$1$2 "))
+	text = Tidy(dateNoise.ReplaceAllString(weekday.ReplaceAllString(strings.ToLower(text), ""), "$1$2 "))
 	for _, layout := range layouts {
-		if date, err := time.Parse(layout, text); err == nil && (day == nil || strings.EqualFold(date.Format("Mon"), day[1])) {
+		if date, err := time.Parse(layout, text); err == nil {
 			return date
 		}
 	}
@@ -109,27 +111,47 @@ func (t *Table) surveyTimes() {
 func (h timeHabits) readMoment(text string, asWritten bool) (Moment, error) {
 	date, m, _, valid := cutClock(text)
 	if m.HasDate = date != ""; m.HasDate {
-		byMonth, byDay := parseDate(date, monthLayouts), parseDate(date, dayLayouts)
-		switch {
-		case h.order == "" && shortDate.MatchString(date):
-			return m, fmt.Errorf("%s may have the year, the month or the day first: write it as 2030-01-31, or give the file date_order: mdy", Quote(text))
-		case h.order == MonthFirst, h.order == "" && byDay.IsZero():
-			m.Date = byMonth
-		case h.order == DayFirst, byMonth.IsZero(), byMonth.Equal(byDay), strings.Count(date, ".") == 2:
-			m.Date = byDay
-		default:
-			return m, fmt.Errorf("%s may have the month or the day first: for the day write date_order: dmy, or give the file date_order: mdy", Quote(text))
+		var err error
+		if m.Date, err = h.readDate(date); err != nil {
+			return m, fmt.Errorf("%s %w", Quote(text), err)
 		}
-		valid = valid && !m.Date.IsZero() && m.Clock <= 24*time.Hour
 	}
-	if !valid || text == "" {
-		return m, fmt.Errorf("%s is not a whole date or a time, or its weekday or order does not fit: write one such as 2030-01-31 20:00, or format the cell as one", Quote(text))
+	if !valid || text == "" || m.HasDate && m.Clock > 24*time.Hour {
+		return m, fmt.Errorf("%s has no time of day that a clock shows: write one such as 20:00 or 8:00 PM", Quote(text))
 	}
 	if m.bare && m.Clock < 12*time.Hour && !asWritten && (h.twelveHours || !h.twentyFour) {
 		return m, fmt.Errorf("%s may be in the morning or the evening: write AM or PM after it or, for a 24-hour clock, give the file as_written: true", Quote(text))
 	}
 	return m, nil
 }
+
+// readDate returns an error that goes on from the cell's text.
+func (h timeHabits) readDate(text string) (date time.Time, err error) {
+	byMonth, byDay := parseDate(text, monthLayouts), parseDate(text, dayLayouts)
+	switch {
+	case strings.EqualFold(text, "midnight"):
+		return date, errors.New("may be the start of that day or its end: write 00:00 or 24:00")
+	case h.order == "" && shortDate.MatchString(text):
+		return date, errors.New("may have the year, the month or the day first: for the year write it as 2030-01-31, " + settleOrder)
+	case byMonth.IsZero() && byDay.IsZero():
+		return date, errors.New("is not a whole date, with its year, or a time: write one such as 2030-01-31 20:00, or format the cell as one")
+	case h.order == MonthFirst, h.order == "" && byDay.IsZero():
+		date = byMonth
+	case h.order == DayFirst, byMonth.IsZero(), byMonth.Equal(byDay), strings.Count(text, ".") == 2:
+		date = byDay
+	default:
+		return date, errors.New("may have the month or the day first: " + settleOrder)
+	}
+	if date.IsZero() {
+		return date, fmt.Errorf("does not fit the order %s, which date_order or an earlier date sets: write all dates in one order, or as 2030-01-31", h.order)
+	}
+	if day := weekday.FindStringSubmatch(strings.ToLower(text)); day != nil && !strings.EqualFold(date.Format("Mon"), day[1]) {
+		return date, fmt.Errorf("is a %s: mend the date or its weekday", date.Weekday())
+	}
+	return date, nil
+}
+
+const settleOrder = "for the day write date_order: dmy, or for the month give the file date_order: mdy"
 
 // ReadMoment reads a text that stands in the row's cell in a column. The header may give it its zone.
 func (r *Row) ReadMoment(c *Column, text string) Moment {

@@ -37,10 +37,8 @@ func (r *Row) Value(c *Column) (value string, given bool) {
 		return "", false
 	case !given && c.usual != "":
 		return c.usual, true
-	case value == "" && c.Key == r.table.Required && r.IsAlone():
-		r.FailAsHeading()
 	case value == "" && c.Key == r.table.Required:
-		r.Fail(c, "the cell is blank: fill it in or, if a blank means as above, give the file fill_down: [%s]", Quote(c.Header))
+		r.Fail(c, "the cell is blank: fill it in or, if a blank means as above, give the file %s", r.table.FillDownLine(c))
 	}
 	return value, given
 }

@@ -64,7 +64,7 @@ func (f *file) instant(m Moment) (time.Time, error) {
 	case !m.HasDate:
 		return time.Time{}, errors.New("a time of day needs a date: write both, or add a column named date")
 	case name == "":
-		return time.Time{}, errors.New("the time names no zone: say which it is in, as when you give the file timezone: America/New_York")
+		return time.Time{}, errors.New("the time names no zone: say which it is in, and so for New York give the file timezone: America/New_York")
 	}
 	instant, err := f.on(name, wall)
 	if err != nil {
@@ -74,7 +74,7 @@ func (f *file) instant(m Moment) (time.Time, error) {
 	if inRegion, _ := f.on(regionOf(name), wall); instant.In(inRegion.Location()).Hour() != wall.Hour() && regionOf(name) != name {
 		inFile, _ := f.on(f.Zone, wall)
 		if regionOf(f.Zone) != f.Zone || !inFile.Equal(inRegion) && !inFile.Equal(instant) {
-			return time.Time{}, fmt.Errorf("%s is not in force on that day, and may mean UTC%s or the region's own time: write the offset in its place, or give the file timezone: %s",
+			return time.Time{}, fmt.Errorf("%s is not in force on that day, and may mean UTC%s or the region's own time: for the first write the offset in its place, or for the second give the file timezone: %s",
 				name, seasonalOffsets[strings.ToUpper(name)], regionOf(name))
 		}
 		instant = inFile
@@ -97,7 +97,7 @@ func cutZone(header string) (rest, zone string) {
 // zoneIn returns the first zone that a text mentions, or nothing.
 func zoneIn(text string) string { return zoneMention.FindString(text) }
 
-// checkZone looks at a title or a stamp for a remark such as "All times Pacific".
+// checkZone looks at a title, a comment or a stamp for a remark such as "All times Pacific".
 func (t *Table) checkZone(r *Row) {
 	// With no zone for the file, a time that names none is a mistake anyway.
 	if t.Zone == "" || !slices.ContainsFunc(t.Columns, func(c *Column) bool { return c.form == Time }) {
@@ -107,7 +107,7 @@ func (t *Table) checkZone(r *Row) {
 	for i, c := range r.cells {
 		name, ofTimes := zoneIn(c.text), strings.Contains(strings.ToLower(first+c.text), "time")
 		// "Pacific Division" speaks of no zone, and "Exported 12:00 UTC" not of the rows.
-		if name == "" || !ofTimes && (len(name) > 4 && !strings.ContainsAny(name, "/+-") || stamp.MatchString(first)) {
+		if name == "" || !ofTimes && (len(name) > 4 && !strings.ContainsAny(name, "/+-") || stamp.MatchString(strings.TrimLeft(first, "# "))) {
 			continue
 		}
 		differs := func(month time.Month) bool {
@@ -116,7 +116,7 @@ func (t *Table) checkZone(r *Row) {
 			return !said.Equal(used)
 		}
 		if differs(time.January) || differs(time.July) {
-			r.failAt(i, "%s names another time zone than %s: change timezone, or give the file skip: [%s]", Quote(c.text), t.Zone, Quote(first))
+			r.failAt(i, "%s names another time zone than %s: if the rows are in that zone change timezone, or if they are not give the file skip: [%s]", Quote(c.text), t.Zone, Quote(first))
 		}
 	}
 }

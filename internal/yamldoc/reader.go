@@ -20,8 +20,9 @@ type Reader struct {
 
 	mistakes    Mistakes
 	halted      bool
-	unplaced bool // see Patch
-	comparisons int // of names, in search of suggestions
+	unplaced    bool // see Patch
+	comparisons int  // of names, in search of suggestions
+	trials      int  // of names against patterns
 }
 
 // Limits bound each text.
