@@ -111,13 +111,11 @@ func (b *Broker) readIdentity(at yamldoc.Place) {
 	b.outside.identity = []tls.Certificate{pair}
 }
 
-// pdpEntity is an EntityDescriptor or an EntitiesDescriptor, as far as it tells who signs decisions.
+// pdpEntity is an EntityDescriptor, as far as it tells who signs decisions.
 type pdpEntity struct {
-	ID        string      `xml:"entityID,attr"`
-	PDPKeys   []pdpKey    `xml:"PDPDescriptor>KeyDescriptor"`
-	LoginKeys []pdpKey    `xml:"IDPSSODescriptor>KeyDescriptor"`
-	Entities  []pdpEntity `xml:"EntityDescriptor"`
-	Groups    []pdpEntity `xml:"EntitiesDescriptor"`
+	ID        string   `xml:"entityID,attr"`
+	PDPKeys   []pdpKey `xml:"PDPDescriptor>KeyDescriptor"`
+	LoginKeys []pdpKey `xml:"IDPSSODescriptor>KeyDescriptor"`
 }
 
 type pdpKey struct {
@@ -125,41 +123,34 @@ type pdpKey struct {
 	Certificates []string `xml:"KeyInfo>X509Data>X509Certificate"`
 }
 
-// signers maps the id of each entity to its signing certificates: those of its PDP role, or else of its IdP role.
-func (e *pdpEntity) signers(found map[string][]string) {
+// signing returns the signing certificates of the entity's PDP role, or else of its IdP role.
+func (e pdpEntity) signing() (certificates []string) {
 	for _, role := range [...][]pdpKey{e.PDPKeys, e.LoginKeys} {
-		var certificates []string
 		for _, key := range role {
 			if key.Use != "encryption" {
 				certificates = append(certificates, key.Certificates...)
 			}
 		}
-		if e.ID != "" && len(certificates) > 0 {
-			found[strings.TrimSpace(e.ID)] = certificates
+		if certificates != nil {
 			break
 		}
 	}
-	for _, member := range slices.Concat(e.Entities, e.Groups) {
-		member.signers(found)
-	}
+	return certificates
 }
 
 func (pdp *outsidePDP) readMetadata(metadata string, at yamldoc.Place) {
-	var root pdpEntity
-	if err := xmlDecoder(metadata).Decode(&root); err != nil {
+	entities, err := readEntities[pdpEntity](metadata)
+	if err != nil {
 		at.Wrong("cannot read it as SAML metadata: %v", err)
 		return
 	}
-	signers := map[string][]string{}
-	root.signers(signers)
+	signers := slices.DeleteFunc(entities, func(e pdpEntity) bool { return e.ID == "" || e.signing() == nil })
 	if len(signers) != 1 {
 		at.Wrong("the metadata must have one entity with a signing certificate in a PDPDescriptor or IDPSSODescriptor, and has %d", len(signers))
 		return
 	}
-	for id, certificates := range signers {
-		pdp.entityID = id
-		for _, text := range certificates {
-			pdp.signing = append(pdp.signing, readCertificate(text, at))
-		}
+	pdp.entityID = strings.TrimSpace(signers[0].ID)
+	for _, text := range signers[0].signing() {
+		pdp.signing = append(pdp.signing, readCertificate(text, at))
 	}
 }

@@ -75,7 +75,7 @@ func (l *lineups) read(t table) {
 	for _, c := range t.Columns {
 		if c.Mark != "" {
 			hasMarks = true
-			l.name(namedPackage{name: c.Mark, at: t.place(c.Position), isColumn: true, lacksMarks: !c.IsUsed() && !t.file.AsWritten})
+			l.name(namedPackage{name: c.Mark, at: t.place(c.Position), isColumn: true, lacksMarks: !c.IsUsed() && !t.AsWritten})
 		}
 	}
 	if home := t.Find("in_home_only"); home != nil && t.Find("out_of_home") != nil {
@@ -148,7 +148,7 @@ func (l *lineups) readRow(t table, r *sheet.Row, channel *lineupChannel) {
 		case "packages":
 			for _, name := range r.List(c) {
 				l.name(namedPackage{name: name, at: t.place(r.At(c))})
-				l.builder.AddToPackage(name, channel.id, t.place(r.At(c)))
+				l.builder.AddToPackage(name, channel.id)
 			}
 		}
 		if !agrees {
@@ -183,7 +183,7 @@ func (l *lineups) name(p namedPackage) {
 	if l.builder.HasPackage(p.name) {
 		l.held[fold(p.name)] = true
 	} else {
-		l.builder.AddPackage(p.name, catalog.PackageEntry{}, p.at)
+		l.builder.AddPackage(p.name, p.at)
 	}
 	l.packages[fold(p.name)], l.named = &p, append(l.named, &p)
 }

@@ -43,16 +43,6 @@ func (id ObligationID) URN() string {
 	return string(id)
 }
 
-// ObligationOf is the inverse of [ObligationID.URN].
-func ObligationOf(urn string) ObligationID {
-	for _, known := range knownObligations {
-		if known.urn == urn {
-			return known.id
-		}
-	}
-	return ObligationID(urn)
-}
-
 // Obligation is something that a broker must do when it enforces a decision.
 type Obligation struct {
 	ID          ObligationID `json:"id" required:"" doc:"The obligation's URN."`
@@ -77,7 +67,7 @@ func (id *ObligationID) UnmarshalText(text []byte) error {
 	case slices.Contains(obligationNames, fold(string(text))):
 		*id = ObligationID(fold(string(text)))
 	case uriSyntax.Match(text):
-		*id = ObligationOf(string(text))
+		*id = new(Dialect).ObligationOf(string(text))
 	default:
 		return errors.New(uploadReader().UnknownName("obligation", string(text), slices.Values(obligationNames)) + "; any other needs a URN")
 	}

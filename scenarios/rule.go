@@ -49,25 +49,6 @@ func (s *Scenario) MatchingRules(f *match.Facts) iter.Seq[*Rule] {
 	}
 }
 
-// WithRules returns the scenario with other rules, whose conditions are compiled already. It checks nothing.
-func (s *Scenario) WithRules(rules []Rule) *Scenario {
-	changed := s.copy()
-	changed.index(rules)
-	return changed
-}
-
-func (s *Scenario) index(rules []Rule) {
-	s.Rules, s.ruleIndex = rules, match.Index{}
-	for i := range rules {
-		var resources match.Resources
-		w := &rules[i].When
-		if w.Resource != nil {
-			resources = w.compiled.resources
-		}
-		s.ruleIndex.Add(i, resources, w.From, w.Until)
-	}
-}
-
 // placedRule is a rule of the scenario's text, or a schedule's row.
 type placedRule struct {
 	Rule
@@ -95,7 +76,7 @@ func (s *Scenario) setRules(all []placedRule) {
 		all[maxRules].at.Wrong("a scenario holds at most 10,000 rules")
 		return
 	}
-	var rules []Rule
+	s.ruleIndex = match.Index{}
 	named, conditions := map[string]yamldoc.Position{}, newConditions(s)
 	for i := range all {
 		rule := &all[i]
@@ -110,9 +91,9 @@ func (s *Scenario) setRules(all []placedRule) {
 			rule.at.Key("when").Wrong("only a fault can match decision or reason, since a rule comes before them: to decide, write then: {decision: Deny}")
 		}
 		rule.Then.check(rule.at.Key("then"))
-		rules = append(rules, rule.Rule)
+		s.ruleIndex.Add(i, rule.When.compiled.resources, rule.When.From, rule.When.Until)
+		s.Rules = append(s.Rules, rule.Rule)
 	}
-	s.index(rules)
 	s.checkHiddenRules(all)
 }
 

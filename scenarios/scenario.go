@@ -102,7 +102,7 @@ func (doc *document) compile(at yamldoc.Place) *Scenario {
 	s.MVPD.EntityID = cmp.Or(s.MVPD.EntityID, "urn:mvpdsim:"+string(s.MVPD.ID))
 	s.MVPD.Aliases.check(newUsedIDs(s.mvpdIDs()...), at.Key("mvpd").Key("aliases"))
 
-	sheets := newSheetReader(s, doc, at)
+	sheets := &sheetReader{Scenario: s, doc: doc, at: at, held: map[string]bool{}, unknownPackages: map[string]string{}}
 	builder := catalog.NewBuilder(doc.Channels, doc.Packages, at)
 	sheets.readLineups(builder)
 	if at.Halted() {

@@ -124,11 +124,11 @@ func (s *schedules) read(t table) {
 }
 
 func (s *schedules) readRow(r *sheet.Row) {
-	if r.IsAlone() && r.IsFilled(s.Find("name")) && !s.file.AsWritten {
+	if r.IsAlone() && r.IsFilled(s.Find("name")) && !s.AsWritten {
 		r.FailAsHeading()
 		return
 	}
-	rule := placedRule{Rule{Name: textIn(r, s.Find("name")), Then: s.readThen(r), AsWritten: s.file.AsWritten}, s.placeOf(r)}
+	rule := placedRule{Rule{Name: textIn(r, s.Find("name")), Then: s.readThen(r), AsWritten: s.AsWritten}, s.placeOf(r)}
 	// A row that has neither a mark nor a channel may continue the one above.
 	isMarked := r.IsFilled(s.Find("decision")) || r.IsFilled(s.Find("blackout")) || r.IsFilled(s.Find("grant"))
 	mayContinue := !isMarked && s.Find("resource").IsUsed() && r.Text(s.Find("resource")) == ""

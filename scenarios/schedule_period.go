@@ -46,7 +46,7 @@ func (s *schedules) readBound(r *sheet.Row, dates, times *sheet.Column) (b bound
 		}
 		zones := s.Find("timezone")
 		if m.Zone = cmp.Or(m.Zone, b.Zone, textIn(r, zones)); m.Zone == "" && zones.IsUsed() {
-			s.failBlank(r, zones, zones.Key, cmp.Or(s.file.Timezone, "UTC"))
+			s.failBlank(r, zones, zones.Key, cmp.Or(s.Zone, "UTC"))
 		}
 		b.Moment, b.column = m, c
 	}
@@ -94,7 +94,7 @@ func (s *schedules) readEnd(r *sheet.Row, start, end bound) time.Time {
 		if end.Clock < start.Clock { // the game runs past midnight
 			end.Clock += day
 		}
-		if end.Clock > day && end.Clock-start.Clock > day/2 && !s.file.AsWritten {
+		if end.Clock > day && end.Clock-start.Clock > day/2 && !s.AsWritten {
 			r.Fail(c, "%s would be over 12 hours later, on the next day: check both times and their AM or PM, or if it lasts so long give the file as_written: true", quote(r.Text(c)))
 		}
 	case !end.HasClock && c.Key == "end_date":

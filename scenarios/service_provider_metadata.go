@@ -20,41 +20,32 @@ func xmlDecoder(text string) *xml.Decoder {
 	return decoder
 }
 
+// entityGroup is an EntitiesDescriptor.
+type entityGroup[E any] struct {
+	XMLName  xml.Name
+	Entities []E              `xml:"EntityDescriptor"`
+	Groups   []entityGroup[E] `xml:"EntitiesDescriptor"`
+}
+
 // readEntities returns the EntityDescriptor that is the document, or those that EntitiesDescriptors wrap.
-func readEntities(metadata string) (entities []saml.EntityDescriptor, err error) {
-	decoder := xmlDecoder(metadata)
-	for wrappers := 0; ; {
-		token, err := decoder.Token()
-		if errors.Is(err, io.EOF) {
-			err = errors.New("it holds no XML element")
-		}
-		if err != nil {
-			return nil, err
-		}
-		start, opens := token.(xml.StartElement)
-		_, closes := token.(xml.EndElement)
-		switch {
-		case closes:
-			wrappers--
-		case !opens:
-			continue
-		case start.Name.Local == "EntitiesDescriptor":
-			wrappers++
-		case start.Name.Local == "EntityDescriptor" || wrappers == 0:
-			entities = append(entities, saml.EntityDescriptor{})
-			err = decoder.DecodeElement(&entities[len(entities)-1], &start)
-		default:
-			err = decoder.Skip()
-		}
-		if err != nil || wrappers == 0 {
-			return entities, err
-		}
+func readEntities[E any](metadata string) (entities []E, err error) {
+	var root entityGroup[E]
+	if err = xmlDecoder(metadata).Decode(&root); errors.Is(err, io.EOF) {
+		return nil, errors.New("it holds no XML element")
 	}
+	if root.XMLName.Local != "EntitiesDescriptor" {
+		entities = make([]E, 1)
+		return entities, xmlDecoder(metadata).Decode(&entities[0])
+	}
+	for groups := []entityGroup[E]{root}; len(groups) > 0; groups = append(groups[1:], groups[0].Groups...) {
+		entities = append(entities, groups[0].Entities...)
+	}
+	return entities, err
 }
 
 // pickProvider finds the only service provider in the metadata or, of several, the one with that entity id.
 func pickProvider(metadata, entityID string, at yamldoc.Place) *saml.EntityDescriptor {
-	entities, err := readEntities(metadata)
+	entities, err := readEntities[saml.EntityDescriptor](metadata)
 	if err != nil {
 		at.Wrong("cannot read the metadata as one EntityDescriptor: %v", err)
 		return nil

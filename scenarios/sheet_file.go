@@ -11,20 +11,7 @@ import (
 const maxSheetBytes = 256 << 20
 
 // sheetFile names a sheet, and declares what the sheet itself leaves uncertain.
-type sheetFile struct {
-	File      string                       `json:"file" required:"" doc:"A CSV or .xlsx file, relative to this file."`
-	Sheet     []string                     `json:"sheet,omitempty" most:"1000" doc:"The workbook's tab, or a list of tabs. Default: the only one that could hold rows."`
-	Columns   map[string]string            `json:"columns,omitempty" doc:"The key that each header stands for. packages.NAME makes a column of marks, and column 7 names one that has no header."`
-	Values    map[string]map[string]string `json:"values,omitempty" doc:"By key or header: what the sheet's words stand for, as whole cells and as items of a list."`
-	Defaults  map[string]string            `json:"defaults,omitempty" doc:"By key or header: what an empty or missing cell stands for."`
-	FillDown  []string                     `json:"fill_down,omitempty" doc:"Keys or headers of the columns in which a blank cell repeats the one above it."`
-	Skip      []string                     `json:"skip,omitempty" doc:"Headers of columns, and first cells of rows, to pass over."`
-	Timezone  string                       `json:"timezone,omitempty" doc:"The zone of times that name none, such as America/New_York, UTC or -05:00. It also says what EST means in summer."`
-	DateOrder sheet.DateOrder              `json:"date_order,omitempty" doc:"Whether 4/1/2040 has the month or the day first. Default: as the sheet's other dates show."`
-	Hidden    sheet.Treatment              `json:"hidden,omitempty" doc:"Whether hidden or filtered rows and hidden columns count. Without it they are mistakes."`
-	Struck    sheet.Treatment              `json:"struck,omitempty" doc:"Whether struck-through text counts. To drop a row's id, or a schedule's first column, drops the row. Without it such text is a mistake."`
-	AsWritten bool                         `json:"as_written,omitempty" doc:"Take doubtful cells at their word: 7:00 is on the 24-hour clock, an odd zip or id is meant, a row of one cell is data, colour means nothing, and each rule is as_written."`
-}
+type sheetFile sheet.Layout
 
 func sheetTypes() []yamldoc.Type {
 	return []yamldoc.Type{yamldoc.Shorthand[sheetFile]("file"), yamldoc.Enum(sheet.MonthFirst, sheet.DayFirst), yamldoc.Enum(sheet.Keep, sheet.Drop)}
@@ -43,14 +30,9 @@ type sheetReader struct {
 	unknownPackages map[string]string
 }
 
-func newSheetReader(s *Scenario, doc *document, at yamldoc.Place) *sheetReader {
-	return &sheetReader{Scenario: s, doc: doc, at: at, held: map[string]bool{}, unknownPackages: map[string]string{}}
-}
-
 // table is a sheet whose header is understood.
 type table struct {
 	*sheet.Table
-	file *sheetFile
 	path string
 	at   yamldoc.Place
 }
@@ -59,50 +41,45 @@ type table struct {
 func (s *sheetReader) eachTable(key string, files []sheetFile, kind *sheet.Kind, known func(sheet.Key, string) bool, read func(table)) (complete bool) {
 	complete = true
 	for i := range files {
-		t, found := table{file: &files[i], at: s.at.Key(key).Index(i)}, false
-		t.read(kind, known, func() { found = true; read(t) })
-		complete = complete && found
+		files[i].Known = known
+		complete = readSheet(sheet.Layout(files[i]), kind, s.at.Key(key).Index(i), read) && complete
 	}
 	return complete
 }
 
-// read calls each whenever t has become another of its file's tables.
-func (t *table) read(kind *sheet.Kind, known func(sheet.Key, string) bool, each func()) {
-	f := t.file
-	if _, err := sheet.LoadZone(f.Timezone); err != nil && f.Timezone != "" {
-		t.at.Key("timezone").Wrong("%v", err)
-		return
+// readSheet reports whether the file that is declared at a place has a table.
+func readSheet(f sheet.Layout, kind *sheet.Kind, at yamldoc.Place, read func(table)) (found bool) {
+	if _, err := sheet.LoadZone(f.Zone); err != nil && f.Zone != "" {
+		at.Key("timezone").Wrong("%v", err)
+		return false
 	}
 	// The decoder leaves out a word that stands for nothing.
-	for column, words := range t.at.Key("values").Pairs() {
+	for column, words := range at.Key("values").Pairs() {
 		for theirs, ours := range words.Pairs() {
 			if ours.IsNull() && f.Values[column.Text()] != nil {
 				f.Values[column.Text()][theirs.Text()] = ""
 			}
 		}
 	}
-	path, data, ok := t.at.Key("file").ReadFile(f.File, maxSheetBytes)
+	path, data, ok := at.Key("file").ReadFile(f.File, maxSheetBytes)
 	if !ok {
-		return
+		return false
 	}
-	t.path = path
-	mistakes, err := sheet.Read(data, kind, sheet.Layout{
-		Tabs: f.Sheet, Columns: f.Columns, Values: f.Values, Defaults: f.Defaults, FillDown: f.FillDown, Skip: f.Skip,
-		Zone: f.Timezone, Order: f.DateOrder, Hidden: f.Hidden, Struck: f.Struck, AsWritten: f.AsWritten, Known: known,
-	}, func(found *sheet.Table) {
-		t.Table = found
-		each()
+	mistakes, err := sheet.Read(data, kind, f, func(t *sheet.Table) {
+		found = true
+		read(table{t, path, at})
 	})
 	if err != nil {
-		t.at.Key("file").Wrong("cannot read %s: %v", path, err)
+		at.Key("file").Wrong("cannot read %s: %v", path, err)
 	}
 	for _, m := range mistakes {
 		if m.Line == 0 {
-			t.at.Wrong("%s: %s", path, m.Message)
+			at.Wrong("%s: %s", path, m.Message)
 		} else {
-			t.place(m.Position).Wrong("%s", m.Message)
+			table{path: path, at: at}.place(m.Position).Wrong("%s", m.Message)
 		}
 	}
+	return found
 }
 
 func (t table) place(at sheet.Position) yamldoc.Place {

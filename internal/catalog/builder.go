@@ -69,15 +69,12 @@ func (b *Builder) AddChannel(id string, entry ChannelEntry, at yamldoc.Place) {
 }
 
 // AddPackage adds a package that a line-up defines.
-func (b *Builder) AddPackage(id string, entry PackageEntry, at yamldoc.Place) {
-	b.addPackage(yamldoc.Entry[PackageEntry]{Key: id, Value: entry}, at, at)
+func (b *Builder) AddPackage(id string, at yamldoc.Place) {
+	b.addPackage(yamldoc.Entry[PackageEntry]{Key: id}, at, at)
 }
 
-// AddToPackage lets a package, which it defines if it is new, grant one channel and not its network.
-func (b *Builder) AddToPackage(name, channel string, at yamldoc.Place) {
-	if !b.HasPackage(name) {
-		b.AddPackage(name, PackageEntry{}, at)
-	}
+// AddToPackage lets a package grant one channel and not its network.
+func (b *Builder) AddToPackage(name, channel string) {
 	b.added[b.Package(name)] = append(b.added[b.Package(name)], channel)
 }
 

@@ -14,20 +14,20 @@ import (
 
 // Layout is what a scenario declares about one of its files. Columns are named by their header or their key.
 type Layout struct {
-	Tabs     []string
-	Columns  map[string]string            // by header: the key
-	Values   map[string]map[string]string // by column: what the sheet's words stand for
-	Defaults map[string]string            // by column: the text of an empty or missing cell
-	Skip     []string                     // headers of columns, and first cells of rows
-	FillDown []string                     // columns in which a blank repeats the cell above
-	// Zone is the time zone of times that name none.
-	Zone           string
-	Order          DateOrder
-	Hidden, Struck Treatment
-	// AsWritten takes a cell at its word where it would be doubted.
-	AsWritten bool
+	File      string                       `json:"file" required:"" doc:"A CSV or .xlsx file, relative to this file."`
+	Tabs      []string                     `json:"sheet,omitempty" most:"1000" doc:"The workbook's tab, or a list of tabs. Default: the only one that could hold rows."`
+	Columns   map[string]string            `json:"columns,omitempty" doc:"The key that each header stands for. packages.NAME makes a column of marks, and column 7 names one that has no header."`
+	Values    map[string]map[string]string `json:"values,omitempty" doc:"By key or header: what the sheet's words stand for, as whole cells and as items of a list."`
+	Defaults  map[string]string            `json:"defaults,omitempty" doc:"By key or header: what an empty or missing cell stands for."`
+	FillDown  []string                     `json:"fill_down,omitempty" doc:"Keys or headers of the columns in which a blank cell repeats the one above it."`
+	Skip      []string                     `json:"skip,omitempty" doc:"Headers of columns, and first cells of rows, to pass over."`
+	Zone      string                       `json:"timezone,omitempty" doc:"The zone of times that name none, such as America/New_York, UTC or -05:00. It also says what EST means in summer."`
+	Order     DateOrder                    `json:"date_order,omitempty" doc:"Whether 4/1/2040 has the month or the day first. Default: as the sheet's other dates show."`
+	Hidden    Treatment                    `json:"hidden,omitempty" doc:"Whether hidden or filtered rows and hidden columns count. Without it they are mistakes."`
+	Struck    Treatment                    `json:"struck,omitempty" doc:"Whether struck-through text counts. To drop a row's id, or a schedule's first column, drops the row. Without it such text is a mistake."`
+	AsWritten bool                         `json:"as_written,omitempty" doc:"Take doubtful cells at their word: 7:00 is on the 24-hour clock, an odd zip or id is meant, a row of one cell is data, colour means nothing, and each rule is as_written."`
 	// Known reports whether the scenario defines a name that stands in a list.
-	Known func(key Key, name string) bool
+	Known func(key Key, name string) bool `json:"-"`
 }
 
 // Treatment says what becomes of hidden or struck-through cells. With none, they are mistakes.
@@ -68,7 +68,7 @@ type tab struct {
 func Read(data []byte, kind *Kind, layout Layout, read func(*Table)) ([]Mistake, error) {
 	f := newFile(kind, layout)
 	open := f.csvTables
-	if IsWorkbook(data) {
+	if isWorkbook(data) {
 		open = f.workbookTables
 	}
 	tables, err := open(data)

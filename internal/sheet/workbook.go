@@ -22,8 +22,8 @@ const (
 
 var errTooManyCells = errors.New("it has more than 10,000,000 cells or 50,000 merged areas: save the sheet as CSV")
 
-// IsWorkbook reports whether data is a spreadsheet's own file, and not text.
-func IsWorkbook(data []byte) bool {
+// isWorkbook reports whether data is a spreadsheet's own file, and not text.
+func isWorkbook(data []byte) bool {
 	return bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte(compoundFile))
 }
 

@@ -43,7 +43,7 @@ func (w *workbook) styleOf(id int) style {
 		code = *cmp.Or(defined.CustomNumFmt, &code)
 		letters := strings.TrimSuffix(fixedText.ReplaceAllString(strings.ToLower(code), ""), ";@")
 		if first, _, _ := strings.Cut(letters, ";"); timeCode.MatchString(first) {
-			s.timeFormat, s.zone = first, zoneIn(code)
+			s.timeFormat, s.zone = first, zoneMention.FindString(code)
 		}
 		s.adorns = strings.ContainsAny(letters, "0@") && strings.Trim(letters, "0#@-() ") == "" && !strings.Contains(code, "[")
 		s.struck = defined.Font != nil && defined.Font.Strike

@@ -94,9 +94,6 @@ func cutZone(header string) (rest, zone string) {
 	return header, ""
 }
 
-// zoneIn returns the first zone that a text mentions, or nothing.
-func zoneIn(text string) string { return zoneMention.FindString(text) }
-
 // checkZone looks at a title, a comment or a stamp for a remark such as "All times Pacific".
 func (t *Table) checkZone(r *Row) {
 	// With no zone for the file, a time that names none is a mistake anyway.
@@ -105,7 +102,7 @@ func (t *Table) checkZone(r *Row) {
 	}
 	first := r.text(r.first())
 	for i, c := range r.cells {
-		name, ofTimes := zoneIn(c.text), strings.Contains(strings.ToLower(first+c.text), "time")
+		name, ofTimes := zoneMention.FindString(c.text), strings.Contains(strings.ToLower(first+c.text), "time")
 		// "Pacific Division" speaks of no zone, and "Exported 12:00 UTC" not of the rows.
 		if name == "" || !ofTimes && (len(name) > 4 && !strings.ContainsAny(name, "/+-") || stamp.MatchString(strings.TrimLeft(first, "# "))) {
 			continue

@@ -24,11 +24,8 @@ const (
 func quote(s string) string { return strconv.Quote(text.Clip(s, longestQuote)) }
 
 func list[T ~string](values []T) string {
-	switch len(values) {
-	case 0:
+	if len(values) == 0 {
 		return "none"
-	case 1:
-		return string(values[0])
 	}
 	var parts []string
 	for _, value := range values[:min(len(values), longestList)] {
