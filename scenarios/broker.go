@@ -49,8 +49,8 @@ type Broker struct {
 
 func defaultBroker() Broker {
 	return Broker{
-		Login: LoginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
-		Degradation: NoDegradation, Preauthorize: PreauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
+		Login: loginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
+		Degradation: NoDegradation, Preauthorize: preauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
 	}
 }
 
@@ -68,7 +68,7 @@ type LoginProtocol string
 
 // The login protocols.
 const (
-	LoginSAML  LoginProtocol = "saml"
+	loginSAML  LoginProtocol = "saml"
 	LoginOAuth LoginProtocol = "oauth"
 )
 
@@ -98,7 +98,7 @@ type PreauthorizeMethod string
 
 // The methods: one query with all resources, one query each, or the login's authorized_resources.
 const (
-	PreauthorizeMulti PreauthorizeMethod = "multi"
+	preauthorizeMulti PreauthorizeMethod = "multi"
 	PreauthorizeEach  PreauthorizeMethod = "each"
 	PreauthorizeLogin PreauthorizeMethod = "login"
 )
@@ -114,12 +114,12 @@ const (
 	ResourceFlattened ResourceFormat = "flattened"
 )
 
-// LogoutStyle is how the broker sends a browser to the MVPD's logout. The zero value means LogoutRelative.
+// LogoutStyle is how the broker sends a browser to the MVPD's logout. The zero value means relative.
 type LogoutStyle string
 
 // The styles: a relative url, an absolute one, or none, as for an MVPD that has no logout.
 const (
-	LogoutRelative LogoutStyle = "relative"
+	logoutRelative LogoutStyle = "relative"
 	LogoutAbsolute LogoutStyle = "absolute"
 	LogoutNone     LogoutStyle = "none"
 )
@@ -146,12 +146,12 @@ type MediaToken struct {
 	Signature TokenSignature `json:"signature,omitempty" doc:"With none, tokens cost no RSA signature and never verify: for load tests. Default: rsa."`
 }
 
-// TokenSignature is how a media token is signed. The zero value means TokenSignedRSA.
+// TokenSignature is how a media token is signed. The zero value means rsa.
 type TokenSignature string
 
 // The signatures: SHA256withRSA, or none.
 const (
-	TokenSignedRSA TokenSignature = "rsa"
+	tokenSignedRSA TokenSignature = "rsa"
 	TokenUnsigned  TokenSignature = "none"
 )
 

@@ -70,12 +70,12 @@ type Domain string
 
 var domainSyntax = regexp.MustCompile(`^[\pL\pN_-]+(\.[\pL\pN_-]+)*$`)
 
-// Padding is how a value is padded for RSA. The zero value means PaddingPKCS1.
+// Padding is how a value is padded for RSA. The zero value means pkcs1.
 type Padding string
 
 // The paddings: PKCS #1 v1.5, and OAEP with one hash for both the label and the mask.
 const (
-	PaddingPKCS1      Padding = "pkcs1"
+	paddingPKCS1      Padding = "pkcs1"
 	PaddingOAEPSHA1   Padding = "oaep-sha1"
 	PaddingOAEPSHA256 Padding = "oaep-sha256"
 )

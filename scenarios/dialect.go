@@ -33,7 +33,7 @@ type Dialect struct {
 }
 
 func defaultDialect() Dialect {
-	return Dialect{Statement: StatementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256}
+	return Dialect{Statement: statementSchema, Sign: SignResponse, SignatureAlgorithm: rsaSHA256}
 }
 
 // RequestAttribute is something that a XACML request says.
@@ -66,8 +66,8 @@ type UnknownRating string
 
 // The treatments.
 const (
-	// UnknownRatingRefuse gives Indeterminate for that resource.
-	UnknownRatingRefuse UnknownRating = "refuse"
+	// unknownRatingRefuse gives Indeterminate for that resource.
+	unknownRatingRefuse UnknownRating = "refuse"
 	// UnknownRatingIgnore decides as if the value had not been sent.
 	UnknownRatingIgnore UnknownRating = "ignore"
 )
@@ -77,8 +77,8 @@ type ResourceIDSpelling string
 
 // The spellings.
 const (
-	// ResourceIDName shortens MRSS to its item's guid or its channel's title.
-	ResourceIDName ResourceIDSpelling = "name"
+	// resourceIDName shortens MRSS to its item's guid or its channel's title.
+	resourceIDName ResourceIDSpelling = "name"
 	// ResourceIDEcho repeats the resource-id as it was sent, in every result.
 	ResourceIDEcho ResourceIDSpelling = "echo"
 )
@@ -88,8 +88,8 @@ type NameIDSpelling string
 
 // The spellings.
 const (
-	// NameIDPlain is the subscriber's id.
-	NameIDPlain NameIDSpelling = "id"
+	// nameIDPlain is the subscriber's id.
+	nameIDPlain NameIDSpelling = "id"
 	// NameIDOpaque is the subscriber's guid, which has nothing personal in it.
 	NameIDOpaque NameIDSpelling = "opaque"
 )
@@ -99,8 +99,8 @@ type StatementSpelling string
 
 // The spellings.
 const (
-	// StatementSchema is saml:Statement with an xsi:type.
-	StatementSchema StatementSpelling = "schema"
+	// statementSchema is saml:Statement with an xsi:type.
+	statementSchema StatementSpelling = "schema"
 	// StatementElement is an XACMLAuthzDecisionStatement element, as in Adobe's published example.
 	StatementElement StatementSpelling = "element"
 )
@@ -127,9 +127,9 @@ type SignatureAlgorithm string
 
 // The algorithms.
 const (
-	RSASHA1   SignatureAlgorithm = "rsa-sha1"
-	RSASHA256 SignatureAlgorithm = "rsa-sha256"
-	RSASHA512 SignatureAlgorithm = "rsa-sha512"
+	rsaSHA1   SignatureAlgorithm = "rsa-sha1"
+	rsaSHA256 SignatureAlgorithm = "rsa-sha256"
+	rsaSHA512 SignatureAlgorithm = "rsa-sha512"
 )
 
 // LoginAttribute is the usual name of an attribute that a login gives.

@@ -271,33 +271,22 @@ func (f *Fault) checkFailure(at, endpointAt yamldoc.Place) {
 		if !at.Has("code") {
 			at.Wrong("the kind error needs a code, as in {kind: error, code: network_connection_timeout}")
 		}
-		if fail.Place == PlaceDecision {
-			f.keepToDecisions(endpointAt)
-		}
 	}
-	allowed := fail.Kind.endpoints()
-	if allowed == nil {
-		return
+	f.checkEndpoints(endpointAt)
+}
+
+// checkEndpoints keeps a fault to the endpoints that its failure can strike.
+func (f *Fault) checkEndpoints(at yamldoc.Place) {
+	allowed, kind := f.Fail.Kind.endpoints(), string(f.Fail.Kind)
+	if f.Fail.Kind == FailError && f.Fail.Place == PlaceDecision {
+		allowed, kind = []Endpoint{EndpointAuthorize, EndpointPreauthorize}, "error with place: decision"
 	}
 	if f.When.Endpoint == nil && !slices.Contains(allowed, EndpointAuthz) {
 		f.When.Endpoint = allowed
 	}
 	for i, endpoint := range f.When.Endpoint {
-		if !slices.ContainsFunc(allowed, func(e Endpoint) bool { return e.Covers(endpoint) }) {
-			endpointAt.Index(i).Wrong("the kind %s cannot strike %s: use the endpoint %s", fail.Kind, endpoint, strings.Join(names(allowed...), " or "))
-		}
-	}
-}
-
-// keepToDecisions keeps a fault whose error stands on a decision to the calls that have decisions.
-func (f *Fault) keepToDecisions(endpointAt yamldoc.Place) {
-	allowed := []Endpoint{EndpointAuthorize, EndpointPreauthorize}
-	if f.When.Endpoint == nil {
-		f.When.Endpoint = allowed
-	}
-	for i, endpoint := range f.When.Endpoint {
-		if !slices.Contains(allowed, endpoint) {
-			endpointAt.Index(i).Wrong("place: decision needs the endpoint %s, not %s", strings.Join(names(allowed...), " or "), endpoint)
+		if allowed != nil && !slices.ContainsFunc(allowed, func(e Endpoint) bool { return e.Covers(endpoint) }) {
+			at.Index(i).Wrong("the kind %s cannot strike %s: use the endpoint %s", kind, endpoint, strings.Join(names(allowed...), " or "))
 		}
 	}
 }

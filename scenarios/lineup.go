@@ -210,9 +210,12 @@ func (s *sheetReader) checkNamedPackages() {
 		const define = "or to define it give the scenario packages: {%[1]s: {}}"
 		switch {
 		case !s.held[fold(p.name)] && p.isColumn:
-			bare, _, _ := strings.Cut(p.name, " (")
+			other := "NAME"
+			if bare, _, hasRemark := strings.Cut(p.name, " ("); hasRemark {
+				other = bare
+			}
 			p.at.Wrong("the column %s would be a package, but nothing else names it: if no decision depends on it write skip: [%[1]s], "+
-				"for a package of another name write it as in columns: {%[1]s: %[2]s}, "+define, sheet.Quote(p.name), sheet.Quote("packages."+bare))
+				"for a package of another name write it as in columns: {%[1]s: %[2]s}, "+define, sheet.Quote(p.name), sheet.Quote("packages."+other))
 		case !s.held[fold(p.name)]:
 			p.at.Wrong("nothing else names a package %s: mend its spelling, write several with ; between them, "+define, sheet.Quote(p.name))
 		case p.lacksMarks:

@@ -110,6 +110,7 @@ var mistakeCases = []struct{ text, want string }{
 	{"faults: {name: f, fail: {kind: reset, ‸status: 500}}", `fault "f": status belongs to the kind http, not reset`},
 	{"faults: {name: f, fail: ‸error}", `fault "f": the kind error needs a code`},
 	{"faults: {name: f, fail: unsigned, when: {endpoint: [saml, ‸oauth]}}", `fault "f": the kind unsigned cannot strike oauth`},
+	{"faults: {name: f, fail: {kind: error, code: invalid_request, place: decision}, endpoint: ‸broker}", `fault "f": the kind error with place: decision cannot strike broker`},
 	{"faults: {name: f, fail: hang, when: {endpoint: saml}, endpoint: ‸saml}", `fault "f": endpoint is also given under when`},
 	{"faults: {name: f, latency: {min: 2s, max: ‸1s}}", `fault "f": latency: give a max of at least min (2s)`},
 	{"faults: {name: f, latency: ‸{median: 2s}}", `fault "f": latency: give a median above 0, and a p99`},

@@ -32,7 +32,7 @@ type Via string
 
 // The ways: straight to the MVPD in one of its three forms, or through the broker.
 const (
-	ViaXACML  Via = "xacml"
+	viaXACML  Via = "xacml"
 	ViaSOAP   Via = "soap"
 	ViaREST   Via = "rest"
 	ViaBroker Via = "broker"

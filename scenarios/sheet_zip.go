@@ -24,7 +24,7 @@ func (s *sheetReader) checkZipCell(r *sheet.Row, c *sheet.Column, zip string, in
 	switch {
 	case full != "" && !s.doc.ShortZips:
 		fix := "format the column as 00000 and save it again"
-		if inRule && c.Fallback {
+		if inRule && (c.Fallback || c.Mapped) {
 			fix += ", " + asMarket
 		}
 		r.Fail(c, "%s may be %s, since a spreadsheet drops a leading zero: if so %s, or if your zips are this short give the scenario short_zips: true", quote(zip), quote(full), fix)

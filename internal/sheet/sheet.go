@@ -25,7 +25,7 @@ type Layout struct {
 	Order     DateOrder                    `json:"date_order,omitempty" doc:"Whether 4/1/2040 has the month or the day first. Default: as the sheet's other dates show."`
 	Hidden    Treatment                    `json:"hidden,omitempty" doc:"Whether hidden or filtered rows and hidden columns count. Without it they are mistakes."`
 	Struck    Treatment                    `json:"struck,omitempty" doc:"Whether struck-through text counts. To drop a row's id, or a schedule's first column, drops the row. Without it such text is a mistake."`
-	AsWritten bool                         `json:"as_written,omitempty" doc:"Take doubtful cells at their word: 7:00 is on the 24-hour clock, an odd zip or id is meant, a row of one cell is data, colour means nothing, and each rule is as_written."`
+	AsWritten bool                         `json:"as_written,omitempty" doc:"Take doubtful cells at their word: 7:00 is on the 24-hour clock, an odd zip or id is meant, a row of one cell is data, a purchase ends as its last date begins, colour means nothing, and each rule is as_written."`
 	// Known reports whether the scenario defines a name that stands in a list.
 	Known func(key Key, name string) bool `json:"-"`
 }
