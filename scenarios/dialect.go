@@ -33,7 +33,7 @@ type Dialect struct {
 }
 
 func defaultDialect() Dialect {
-	return Dialect{Statement: statementSchema, Sign: SignResponse, SignatureAlgorithm: rsaSHA256}
+	return Dialect{Statement: statementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256}
 }
 
 // RequestAttribute is something that a XACML request says.
@@ -127,9 +127,9 @@ type SignatureAlgorithm string
 
 // The algorithms.
 const (
-	rsaSHA1   SignatureAlgorithm = "rsa-sha1"
-	rsaSHA256 SignatureAlgorithm = "rsa-sha256"
-	rsaSHA512 SignatureAlgorithm = "rsa-sha512"
+	RSASHA1   SignatureAlgorithm = "rsa-sha1"
+	RSASHA256 SignatureAlgorithm = "rsa-sha256"
+	RSASHA512 SignatureAlgorithm = "rsa-sha512"
 )
 
 // LoginAttribute is the usual name of an attribute that a login gives.

@@ -47,7 +47,7 @@ var format = &yamldoc.Format{
 		yamldoc.Enum(nameIDPlain, NameIDOpaque),
 		yamldoc.Enum(statementSchema, StatementElement),
 		yamldoc.Enum(SignResponse, SignAssertion, SignBoth, SignNone),
-		yamldoc.Enum(rsaSHA1, rsaSHA256, rsaSHA512),
+		yamldoc.Enum(RSASHA1, RSASHA256, RSASHA512),
 		yamldoc.Enum(AttributeSubjectToken, AttributeGUID, AttributeIdentifier, AttributeMaxTVRating, AttributeMaxMovieRating,
 			AttributeHBAStatus, AttributeZip, AttributeHousehold, AttributeAuthorizedResources),
 

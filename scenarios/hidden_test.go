@@ -7,7 +7,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-const twoChannels = header + "channels: {A: {network: N}, B: {aliases: xyz}}\npackages: {basic: , gold: {includes: basic}}\n"
+const twoChannels = header + "channels: {A: {network: N}, B: }\npackages: {basic: , gold: {includes: basic}}\n"
 
 // twoRules has the conditions of a rule that denies and of one that permits. Each @ stands for as_written.
 func twoRules(first, second string) string {
@@ -21,7 +21,6 @@ func TestWhatCanNeverMatchIsAMistakeUnlessItIsTakenAsWritten(t *testing.T) {
 		twoRules("zip: 02199-02100", ""):                `s.yaml:6:25: rule "a": the range "02199-02100" runs backwards`,
 		twoRules("zip: 2100-02199", ""):                 `s.yaml:6:25: rule "a": "2100-02199" is taken as one code`,
 		twoRules("package: silver*", ""):                `s.yaml:6:29: rule "a": "silver*" can never match`,
-		twoRules("resource: Sprot*", ""):                `s.yaml:6:30: rule "a": "Sprot*" fits nothing in the catalog`,
 		twoRules("zip: 021xx", ""):                      noZip,
 		twoRules("zip: '021??'", ""):                    noZip,
 		twoRules("zip: 02130-39", ""):                   noZip,
@@ -55,6 +54,8 @@ func TestWhatCanNeverMatchIsAMistakeUnlessItIsTakenAsWritten(t *testing.T) {
 func TestWhatMayMatchOrDoesNoHarmLoads(t *testing.T) {
 	for _, text := range []string{
 		twoRules("zip: [02134-1234, K1A 0B1, K1A*]", ""),
+		"subscribers: {id: a, zip: North}\n" + twoRules("zip: north", ""),
+		twoRules("resource: ppv-*", ""),
 		twoRules("resource: A", "resource: N"),
 		twoRules("zip: 021*", "zip: 02*"),
 		twoRules("package: gold", "package: basic"),

@@ -34,7 +34,7 @@ func TestMatchingRulesAreThoseWhoseConditionsHold(t *testing.T) {
 				keys = append(keys, fmt.Sprintf("%s: 2040-01-01T00:00:%02d.%dZ", key, 10*i+random.IntN(10), random.IntN(2)))
 			}
 		}
-		text += "  - {when: {" + strings.Join(keys, ", ") + "}, then: {ttl: 1m}, as_written: true}\n"
+		text += "  - {when: {" + strings.Join(keys, ", ") + "}, then: {ttl: 1m}}\n"
 	}
 	scenario, err := scenarios.Loader{}.Upload([]byte(text))
 	if err != nil {

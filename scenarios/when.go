@@ -15,7 +15,7 @@ import (
 type When struct {
 	Subscriber []Pattern             `json:"subscriber,omitempty" nonempty:"" doc:"The subscriber's id."`
 	Package    []Pattern             `json:"package,omitempty" nonempty:"" doc:"A package that the subscriber has, itself or included in another."`
-	Resource   []Pattern             `json:"resource,omitempty" nonempty:"" doc:"The resource or an ancestor of it, by id or alias. With a *, also a requested id that the catalog lacks; a pattern for such ids alone needs as_written."`
+	Resource   []Pattern             `json:"resource,omitempty" nonempty:"" doc:"The resource or an ancestor of it, by id or alias. With a *, also a requested id that the catalog lacks."`
 	Rating     []RatingPattern       `json:"rating,omitempty" nonempty:"" doc:"A rating of the resource, from the catalog or the request. NR stands for none."`
 	Zip        []Pattern             `json:"zip,omitempty" nonempty:"" doc:"The subscriber's postal code, or a range whose ends have the same four or more digits, such as 02100-02199. A ZIP+4 code also counts as its first five digits."`
 	Status     []subscribers.Status  `json:"status,omitempty" nonempty:"" doc:"The state of the subscriber's account."`

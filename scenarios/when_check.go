@@ -27,6 +27,8 @@ type conditions struct {
 	*Scenario
 	// zipSets has each list of zips once, however many conditions share it.
 	zipSets map[zipList]*match.Zips
+	// listedZips has the folded zips of the listed subscribers, once they are asked for.
+	listedZips map[string]bool
 }
 
 type zipList struct {
@@ -34,7 +36,9 @@ type zipList struct {
 	length int
 }
 
-func newConditions(s *Scenario) *conditions { return &conditions{s, map[zipList]*match.Zips{}} }
+func newConditions(s *Scenario) *conditions {
+	return &conditions{Scenario: s, zipSets: map[zipList]*match.Zips{}}
+}
 
 // Compile returns a condition that can be matched against this scenario's requests. It checks nothing.
 func (s *Scenario) Compile(w When) When {
@@ -98,7 +102,7 @@ func (c *conditions) check(w *When, doubt doubtFunc, at yamldoc.Place) {
 	}
 }
 
-// checkNames goes by the scenario's text alone. A pattern of subscribers may fit those that come later.
+// checkNames goes by the scenario's text alone. A pattern of subscribers or resources may fit what comes later.
 func (s *Scenario) checkNames(w *When, doubt doubtFunc, at yamldoc.Place) {
 	for i, name := range w.Subscriber {
 		if match.IsExact(name) {
@@ -106,19 +110,15 @@ func (s *Scenario) checkNames(w *When, doubt doubtFunc, at yamldoc.Place) {
 		}
 	}
 	for i, name := range w.Resource {
-		switch at := at.Key("resource").Index(i); {
 		// A catalog that carries every resource knows most of them only by the name in the request.
-		case s.Catalog.Fallback() != nil || s.Catalog.Named(string(name)) != nil:
-		case match.IsExact(name):
-			at.Unknown("resource", string(name), s.Catalog.Names)
-		case at.NoneFits(s.Catalog.Names, match.NewNames(w.Resource[i:i+1]).Match):
-			doubt(at, "%s fits nothing in the catalog, so it matches only requests for what the catalog lacks", quote(string(name)))
+		if match.IsExact(name) && s.Catalog.Named(string(name)) == nil && s.Catalog.Fallback() == nil {
+			at.Key("resource").Index(i).Unknown("resource", string(name), s.Catalog.Names)
 		}
 	}
 	for i, name := range w.Package {
 		if at := at.Key("package").Index(i); match.IsExact(name) {
 			s.Catalog.CheckPackage(string(name), at)
-		} else if at.NoneFits(s.Catalog.Packages(), match.NewNames(w.Package[i:i+1]).Match) {
+		} else if !at.Full() && !slices.ContainsFunc(slices.Collect(s.Catalog.Packages()), match.NewNames(w.Package[i:i+1]).Match) {
 			doubt(at, "%s can never match: no package has such a name", quote(string(name)))
 		}
 	}

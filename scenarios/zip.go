@@ -22,7 +22,7 @@ var (
 // shortZips is whether a scenario has zips that may have lost a leading zero, and whether it says that they have not.
 type shortZips struct{ found, meant bool }
 
-func (s *Scenario) checkZips(zips []Pattern, doubt doubtFunc, at yamldoc.Place) {
+func (c *conditions) checkZips(zips []Pattern, doubt doubtFunc, at yamldoc.Place) {
 	for i, pattern := range zips {
 		zip, at := string(pattern), at.Index(i)
 		switch r, joined := match.CutRange(zip); {
@@ -30,18 +30,28 @@ func (s *Scenario) checkZips(zips []Pattern, doubt doubtFunc, at yamldoc.Place) 
 			doubt(at, "the range %s runs backwards, so no zip lies in it: write %s-%s", quote(zip), r.High, r.Low)
 		case joined && r.IsRange():
 			if len(r.Low) == 4 {
-				s.checkShortZip(zip, "0"+r.Low+"-0"+r.High, at)
+				c.checkShortZip(zip, "0"+r.Low+"-0"+r.High, at)
 			}
 		case joined && (len(r.High) >= 5 || len(r.Low) == len(r.High) && r.Low < r.High):
 			doubt(at, "%s is taken as one code: for a range, write both ends in full, such as 02100-02199", quote(zip))
 		case strings.Contains(zip, ","):
 			at.Wrong(isOneValue, quote(zip))
-		case !at.IsRow() && !postalCode.MatchString(zip) && !zipWildcard.MatchString(zip):
-			doubt(at, `%s is no postal code, range or wildcard: write a list such as [02134, 02100-02199, "021*"], or for every zip leave the key out`, quote(zip))
+		case !at.IsRow() && match.IsExact(zip) && !postalCode.MatchString(zip) && !c.isListedZip(zip):
+			doubt(at, `%s is no postal code, range or wildcard, and no subscriber has it: write a list such as [02134, 02100-02199, "021*"], or for every zip leave the key out`, quote(zip))
 		default:
-			s.checkShortZip(zip, withLostZeros(zip), at)
+			c.checkShortZip(zip, withLostZeros(zip), at)
 		}
 	}
+}
+
+func (c *conditions) isListedZip(zip string) bool {
+	if c.listedZips == nil {
+		c.listedZips = map[string]bool{}
+		for subscriber := range c.Subscribers.Listed() {
+			c.listedZips[fold(subscriber.Zip)] = true
+		}
+	}
+	return c.listedZips[fold(zip)]
 }
 
 // checkShortZip takes what a zip would be with its zeros, or nothing if it lacks none. A sheet's rows

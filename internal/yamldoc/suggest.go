@@ -41,17 +41,6 @@ func (r *Reader) UnknownName(kind, name string, known iter.Seq[string]) string {
 	return message + " (known: " + strings.Join(few, ", ") + ")"
 }
 
-// NoneFits reports whether no known name fits. It gives up on a document that asks this of very many names.
-func (r *Reader) NoneFits(known iter.Seq[string], fits func(name string) bool) bool {
-	const maxTrials = 10_000_000
-	for name := range known {
-		if r.trials++; r.trials > maxTrials || fits(name) {
-			return false
-		}
-	}
-	return true
-}
-
 // nearest returns nothing when no known name is near.
 func (r *Reader) nearest(name string, known iter.Seq[string]) (best string) {
 	const maxComparisons = 200_000 // the search costs mistakes × names

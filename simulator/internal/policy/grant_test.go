@@ -114,7 +114,7 @@ func TestAFaultCanTellARulesParentalDenial(t *testing.T) {
 version: 1
 mvpd: {id: T}
 rules:
-  - {as_written: true, when: {resource: late*}, then: {decision: Deny, obligations: restrict-pc}}
+  - {when: {resource: late*}, then: {decision: Deny, obligations: restrict-pc}}
   - {then: {decision: Deny}}
 faults: {when: {decision: Deny, reason: parental-control}, fail: empty}
 `)

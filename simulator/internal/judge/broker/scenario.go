@@ -35,8 +35,8 @@ type scenarioFile struct {
 // newScenarioFile gives every attempt at every trial subscribers and channels of its own.
 func newScenarioFile(config Config, plays []*play) *scenarioFile {
 	file := &scenarioFile{Version: 1, MVPD: scenarios.MVPD{ID: "CheckCable"}, Channels: map[string]struct{}{}, Rules: []scenarios.Rule{
-		{When: scenarios.When{Resource: []scenarios.Pattern{probePrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Permit}, AsWritten: true},
-		{When: scenarios.When{Resource: []scenarios.Pattern{lockedPrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Deny}, AsWritten: true},
+		{When: scenarios.When{Resource: []scenarios.Pattern{probePrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Permit}},
+		{When: scenarios.When{Resource: []scenarios.Pattern{lockedPrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Deny}},
 		{When: scenarios.When{Rating: []scenarios.RatingPattern{lockedRating}}, Then: scenarios.Then{Decision: scenarios.Deny}},
 		{When: scenarios.When{Subscriber: []scenarios.Pattern{"*case-" + fleeting + "*"}}, Then: scenarios.Then{TTL: scenarios.TTL(time.Second)}},
 	}}

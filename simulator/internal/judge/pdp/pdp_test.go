@@ -118,7 +118,7 @@ func TestOurPDPPassesInEveryForm(t *testing.T) {
 	for name, more := range map[string]string{
 		"strict": "dialect: {strict: true}\npermit: {ttl: none}",
 		"odd":    "faults: [{every: 2, fail: {kind: unusual, spelling: utf-16}}, {fail: reordered}]",
-		"rules":  `rules: [{as_written: true, when: {resource: "ppv-*", rating: R}, then: {decision: Permit}}, {when: {requestor: acme}, then: {decision: Indeterminate}}]`,
+		"rules":  `rules: [{when: {resource: "ppv-*", rating: R}, then: {decision: Permit}}, {when: {requestor: acme}, then: {decision: Indeterminate}}]`,
 	} {
 		checkOurPDP(t, name, pdpScenario(t, more), pdpForms()...)
 	}
@@ -193,8 +193,8 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*not carry.*</Result>)`,
 			`<Result ResourceId="NoSuchChannel"><Decision>Permit</Decision></Result><Result ResourceId="NoSuchChannel">$1`)},
 		{rule: "response", says: "2 results for 1", answer: replacing(`(?s)<Result>(\s*<Decision>NotApplicable.*not carry.*</Result>)`, `<Result ResourceId="NoSuchChannel">$1<Result ResourceId="News">$1`)},
-		{rule: "response", says: "HTTP 503", served: `faults: [{when: {resource: "NoSuch*"}, as_written: true, fail: http}]`},
-		{rule: "response", says: "no whole answer", served: `faults: [{when: {resource: "NoSuch*"}, as_written: true, fail: reset}]`},
+		{rule: "response", says: "HTTP 503", served: `faults: [{when: {resource: "NoSuch*"}, fail: http}]`},
+		{rule: "response", says: "no whole answer", served: `faults: [{when: {resource: "NoSuch*"}, fail: reset}]`},
 		{rule: "signature", says: "no signature", served: "dialect: {sign: none}"},
 		{rule: "signature", says: "no InResponseTo", served: "dialect: {statement: element}"},
 		{rule: "signature", says: "another key", served: "faults: [{fail: wrong-key}]"},
