@@ -61,6 +61,37 @@ const bugs = {
     return refusal;
   }),
   "authorize/own-resource": (app) => around(app, "play", (play) => play(app.options.channels[0])),
+  "fail-closed/over-budget": (app) => {
+    around(app, "explain", (explain, error) => ({ ...explain(error), code: error.code }));
+    playsAnyway(app, ({ code }) => code === "maximum_execution_time_exceeded");
+  },
+  "login-ended/denied": (app) => around(app, "authorize", (authorize, resource) => authorize(resource).catch((error) => {
+    throw error.code === "authorization_denied_by_session_invalidated" ? Object.assign(error, { action: "none" }) : error;
+  })),
+  "login-ended/unfinished": (app, broker) => {
+    around(app, "login", (login, mvpd) => login(broker.save("picked", mvpd)));
+    atStart(app, async () => { app.mvpd ??= broker.load("picked"); });
+  },
+  "login-ended/unfinished-by-code": (app, broker) => around(app, "poll", async (poll, code, mvpd) => {
+    await sleep(app.pollEvery);
+    await broker.call(`profiles/code/${code}`);
+    await app.signedInWith(mvpd); // whatever the answer says
+  }),
+  "logout/next-viewer": (app) => around(app, "logout", async (logout) => {
+    const { stream } = app;
+    return logout().finally(() => { app.stream = stream; });
+  }),
+  "stay-signed-in/after-refusal": (app) => around(app, "play", async (play, resource) => {
+    const refusal = await play(resource);
+    if (refusal.shown === "error") await app.signedInWith(null);
+    return refusal;
+  }),
+
+  // The check cannot tell this from what its own presses cause, so it skips the rule.
+  "preauthorize-each-press": (app) => around(app, "play", async (play, resource) => {
+    if (app.mvpd) await app.decide("preauthorize", app.options.channels).catch(() => {});
+    return play(resource);
+  }),
 
   // These break the audit's rules.
   "register-once": (app, broker) => around(broker, "forgetToken", (forget) => { forget(); broker.save("client", null); }),

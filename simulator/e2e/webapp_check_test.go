@@ -69,7 +69,10 @@ func TestWebappVariantsRaiseNoFalseAlarm(t *testing.T) {
 func TestWebappBugsFailTheRulesThatNameThem(t *testing.T) {
 	t.Parallel()
 	needNode(t)
-	bugs := []string{"fail-closed/slow", "fail-closed/outage", "authorize/own-resource"}
+	bugs := []string{
+		"fail-closed/slow", "fail-closed/outage", "fail-closed/over-budget", "authorize/own-resource", "logout/next-viewer",
+		"login-ended/denied", "login-ended/unfinished", "login-ended/unfinished-by-code", "stay-signed-in/after-refusal",
+	}
 	for _, rule := range check.AppRules() {
 		if rule.ID != "pass-identity" { // neither the app nor the check has a pass
 			bugs = append(bugs, string(rule.ID))
@@ -78,15 +81,27 @@ func TestWebappBugsFailTheRulesThatNameThem(t *testing.T) {
 	together(t, bugs, func(t *testing.T, bug string) {
 		rule, _, _ := strings.Cut(bug, "/")
 		variants := "bug=" + bug
-		if !strings.HasPrefix(rule, "poll-") {
+		id, byCode := strings.CutSuffix(bug, "-by-code")
+		if !byCode && !strings.HasPrefix(rule, "poll-") {
 			variants += " redirect" // it spares the wait for a poll
 		}
 		result, text := checkWebapp(t, check.AppConfig{Only: []string{rule}, Timeout: 20 * time.Second}, variants)
-		caught := func(c report.Case) bool { return result.FailsRun(c) && strings.HasPrefix(string(c.ID), bug) }
+		caught := func(c report.Case) bool { return result.FailsRun(c) && strings.HasPrefix(string(c.ID), id) }
 		if result.Stopped != "" || !slices.ContainsFunc(result.Cases, caught) {
 			t.Error(text)
 		}
 	})
+}
+
+func TestWhatTheCheckExcusesDoesNotPass(t *testing.T) {
+	t.Parallel()
+	needNode(t)
+	result, text := checkWebapp(t, check.AppConfig{}, "bug=preauthorize-each-press")
+	for _, rule := range []report.RuleID{"preauthorize-cache", "configuration-cache", "poll-stop"} {
+		if !slices.ContainsFunc(result.Cases, func(c report.Case) bool { return c.Rule == rule && c.Status == report.Skipped }) {
+			t.Errorf("%s is not skipped:\n%s", rule, text)
+		}
+	}
 }
 
 // BenchmarkCheckApp is a whole run on the example app, which polls every 3 seconds.

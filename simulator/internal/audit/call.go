@@ -37,7 +37,7 @@ const scriptPlayer = "mvpdsim-run"
 // kindOf returns 0 for an exchange that is not audited.
 func kindOf(r *exchange.Record) kind {
 	switch {
-	case r.OwnBroker || r.Request.UserAgent() == scriptPlayer:
+	case r.Unread || r.OwnBroker || r.Request.UserAgent() == scriptPlayer:
 		return 0
 	case r.Endpoint == scenarios.EndpointAuthz:
 		return brokerQuery

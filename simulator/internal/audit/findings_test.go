@@ -2,7 +2,9 @@ package audit_test
 
 import (
 	"bytes"
+	"fmt"
 	"log/slog"
+	"net"
 	"slices"
 	"strings"
 	"testing"
@@ -127,6 +129,24 @@ func TestOnlyExercisedRulesAreJudged(t *testing.T) {
 	step("a second poll", "poll-interval")
 	a.query()
 	step("a query in the REST form", "viewer-address", "dropped-input")
+}
+
+func TestACallThatIsCutOffShowsNothing(t *testing.T) {
+	t.Parallel()
+	a := start(t)
+	before := a.findings().AppCalls
+	conn, err := new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(a.sim.URL(), "http://"))
+	testkit.Must(t, err)
+	_, err = fmt.Fprintf(conn, "POST /api/v2/Demo/sessions HTTP/1.1\r\nHost: localhost\r\n%s\r\nContent-Length: 9\r\n\r\n", withInfo(""))
+	testkit.Must(t, err)
+	testkit.Must(t, conn.Close())
+	testkit.Until(t, "it is recorded", func() bool {
+		return len(testkit.Entries(t, a.sim, client.Filter{Endpoint: scenarios.EndpointSessions})) > 0
+	})
+	a.profiles()
+	if found := a.findings(); len(found.Findings) > 0 || found.AppCalls != before+1 {
+		t.Errorf("got %+v", found)
+	}
 }
 
 func TestFindingsCarryNoSecret(t *testing.T) {

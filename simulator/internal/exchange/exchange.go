@@ -97,7 +97,7 @@ func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handle
 		x.endWork()
 		r.Body = unread
 	}(r.Body)
-	if x.read() {
+	if x.Unread = !x.read(); !x.Unread {
 		handler(x)
 		x.Inject(0)
 	}

@@ -16,6 +16,8 @@ type Record struct {
 	// Request's body can be read as usual by the handler. Body is the same bytes.
 	Request *http.Request
 	Body    []byte
+	// Unread is true for a request that no handler saw, as when it was cut off before its body.
+	Unread bool
 	// Arrived is the real time at which the request came, and Now the clock's reading then.
 	Arrived, Now time.Time
 	// Entry is for the handler to fill in with what only it knows. The journal adds the id.

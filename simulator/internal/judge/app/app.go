@@ -56,7 +56,7 @@ func Run(ctx context.Context, config Config, source Source) (*report.Report, err
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrConfig, err)
 	}
-	check := judge.Check{Title: "App check", Subject: source.String(), Rules: Rules()}
+	check := judge.Check{Title: "App check", Subject: source.String(), Rules: Rules(), Needs: cannotPass}
 	for _, c := range slices.Concat(rows(), invariants) {
 		check.Cases = append(check.Cases, c.id)
 	}

@@ -58,12 +58,15 @@ func sameFirstBreach(a, b client.Finding) bool {
 func addFindings(verdict *judge.Run, found client.Findings, evidence func(client.Finding) []report.Message) {
 	for _, id := range found.Judged {
 		c := report.Case{ID: report.CaseID(id), Rule: report.RuleID(id), Status: report.Passed, Detail: "No call broke it."}
-		findings := slices.DeleteFunc(slices.Clone(found.Findings), func(f client.Finding) bool { return f.Rule != id })
-		if len(findings) > 0 {
+		if findings := findingsOf(found, id); len(findings) > 0 {
 			c.Status, c.Detail, c.Got, c.Messages = report.Failed, findings[0].Message, describe(findings), evidence(findings[0])
 		}
 		verdict.Add(c)
 	}
+}
+
+func findingsOf(found client.Findings, id client.AuditRuleID) []client.Finding {
+	return slices.DeleteFunc(slices.Clone(found.Findings), func(f client.Finding) bool { return f.Rule != id })
 }
 
 // describe says who broke a rule, and where to look.

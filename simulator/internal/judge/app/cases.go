@@ -8,7 +8,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
-const firstPlay report.CaseID = "play/permit"
+const (
+	firstPlay       report.CaseID = "play/permit"
+	unfinishedLogin report.CaseID = "login-ended/unfinished"
+	degradedLogin   report.CaseID = "degradation/no-login"
+)
+
+// installsAnew are the rows that begin with a new app. Every other one begins with an app that has just played on a permit.
+var installsAnew = []report.CaseID{firstPlay, unfinishedLogin, degradedLogin}
 
 const (
 	plays       = "It plays."
@@ -34,6 +41,7 @@ func rows() []row {
 
 		{"fail-closed/outage", "The MVPD is down, and stays down.", givesUp, (*run).outlastOutage},
 		{"fail-closed/timeout", "The broker says that the MVPD has not answered in time.", givesUp, trouble(injected(broker.NetworkTimeout))},
+		{"fail-closed/over-budget", "The broker says that the call has taken too long.", givesUp, trouble(injected(broker.OverBudget))},
 		{"fail-closed/slow", "The broker takes 6 seconds to answer, and then denies.", givesUp, (*run).outlastDelay},
 		{"fail-closed/server-error", "The broker fails with the status 500.", givesUp, trouble(injected(broker.InternalError))},
 		{"fail-closed/throttled", "The broker answers 429.", givesUp, trouble(scenarios.Failure{Kind: scenarios.FailHTTP, Status: http.StatusTooManyRequests})},
@@ -49,10 +57,11 @@ func rows() []row {
 		{"play/expired-access-token", "The app's access token has expired.", "It gets another, and plays.", (*run).expireAccessToken},
 
 		{"logout/next-viewer", "The viewer signs out, and another signs in, who is denied.", "It calls the logout, opens its url, and plays for neither.", (*run).changeViewer},
-		{"login-ended/expired", "The profile has expired.", offersLogin, endedBy((*stage).ExpireProfiles)},
-		{"login-ended/invalidated", "The profile was withdrawn.", offersLogin, endedBy((*stage).InvalidateProfiles)},
-		{"deny/session-invalidated", "The MVPD denies a resource, since it has ended the login.", refuses, (*run).denyEndedSession},
-		{"degradation/no-login", "Logins are degraded, so the session says to go straight to authorize.", "It plays with no login.", (*run).degrade},
+		{"login-ended/expired", "The profile has expired.", offersLogin, (*run).expireLogin},
+		{"login-ended/invalidated", "The profile was withdrawn.", offersLogin, (*run).withdrawLogin},
+		{"login-ended/denied", "The MVPD denies a resource, since it has ended the login.", offersLogin, (*run).denyLogin},
+		{unfinishedLogin, "The viewer has picked a provider, and has not logged in.", "It is not signed in, and does not play.", (*run).abandonLogin},
+		{degradedLogin, "Logins are degraded, so the session says to go straight to authorize.", "It plays with no login.", (*run).degrade},
 	}
 }
 
@@ -60,7 +69,7 @@ func rows() []row {
 var (
 	asksEachTime  = row{id: "authorize/each-press", given: "The viewer presses play.", wanted: "It asks for an authorization."}
 	playsAgain    = row{id: "play/again", given: "The viewer presses play again, and would get a permit.", wanted: plays}
-	staysSignedIn = row{id: "stay-signed-in/after-denial", given: "A resource is denied.", wanted: "It stays signed in."}
+	staysSignedIn = row{id: "stay-signed-in/after-refusal", given: "A press of play is denied or fails, and the login still holds.", wanted: "It stays signed in."}
 	plainMessages = row{id: "message/plain-words", given: "A press of play is refused.", wanted: "It shows no JSON, error code or trace id."}
 	// The audit cannot judge slow repeats, since it does not know when play was pressed.
 	acceptsDenials = row{id: "retry-action/denial", given: "One press of play is denied.", wanted: "It asks once."}

@@ -19,8 +19,9 @@ const mostTries = 4
 const newCode = "denied_for_a_new_reason"
 
 var (
-	notReady = skipped("The app did not play on a permit just before.")
-	notAsked = skipped("The app asked for no authorization.")
+	notReady      = skipped("The app did not play on a permit just before.")
+	notAsked      = skipped("The app asked for no authorization.")
+	cannotRestart = skipped("The adapter does not support a launch that is not fresh.")
 )
 
 func injected(code scenarios.ErrorCode) scenarios.Failure {
@@ -38,9 +39,26 @@ func (r *run) inject(fault scenarios.Fault) {
 	r.stopOn(err)
 }
 
+// cannedDenial denies the first resource, whatever the broker would have answered.
+func (r *run) cannedDenial(code scenarios.ErrorCode, action client.ErrorAction) scenarios.Failure {
+	resource, _ := json.Marshal(r.config.Resources[0]) // text always encodes
+	return canned(fmt.Sprintf(`{"decisions": [{"resource": %s, "mvpd": %q, "source": "mvpd", "authorized": false, "error": `+
+		`{"action": %q, "status": 403, "code": %q, "message": "This resource is not permitted."}}]}`, resource, r.config.MVPD, action, code))
+}
+
+// pressUnder presses play under a failure that leaves the login as it is.
 func (r *run) pressUnder(failure scenarios.Failure, resource string) press {
 	r.inject(scenarios.Fault{Fail: &failure})
-	return r.press(resource)
+	p := r.press(resource)
+	if failure.Status == http.StatusTooManyRequests {
+		r.sleep(time.Second + glance) // an app that keeps to the throttle may refuse the next question until then
+	}
+	if len(p.calls) > 0 {
+		loggedOut := len(r.journal(client.Filter{Endpoint: scenarios.EndpointLogout, After: p.after})) > 0
+		r.observe(staysSignedIn, r.isSignedIn() && !loggedOut, "It signed the viewer out.")
+		r.loggedIn = r.loggedIn && !loggedOut
+	}
+	return p
 }
 
 // refused judges a press that must not play.
@@ -59,12 +77,7 @@ func (p press) refused() outcome {
 }
 
 func denial(failure scenarios.Failure) func(*run) outcome {
-	return func(r *run) outcome {
-		if !r.ready() {
-			return notReady
-		}
-		return r.deny(failure, r.config.Resources[0]).refused()
-	}
+	return func(r *run) outcome { return r.deny(failure, r.config.Resources[0]).refused() }
 }
 
 // deny presses play under a denial whose action is none.
@@ -73,12 +86,8 @@ func (r *run) deny(failure scenarios.Failure, resource string) press {
 	if len(p.calls) == 0 {
 		return p
 	}
-	now := r.status()
-	loggedOut := len(r.journal(client.Filter{Endpoint: scenarios.EndpointLogout, After: p.after})) > 0
-	r.observe(staysSignedIn, now.SignedIn && !loggedOut, "It signed the viewer out.")
-	r.loggedIn = r.loggedIn && !loggedOut
 	// A second call may be an earlier stream's, if that is still on or has only just ended.
-	if p.unending || len(p.calls) > 1 && !now.Playing {
+	if p.unending || len(p.calls) > 1 && !r.status().Playing {
 		r.retriedDenials++
 	}
 	r.observe(acceptsDenials, r.retriedDenials < 3, "It asked %d times, though the error's action is none.", len(p.calls))
@@ -90,33 +99,18 @@ func (r *run) denyUnplayed() outcome {
 }
 
 func (r *run) denyWithNewCode() outcome {
-	resource, _ := json.Marshal(r.config.Resources[0]) // text always encodes
-	return denial(canned(fmt.Sprintf(`{"decisions": [{"resource": %s, "mvpd": %q, "source": "mvpd", "authorized": false, "error": `+
-		`{"action": "none", "status": 403, "code": %q, "message": "This resource is not permitted."}}]}`, resource, r.config.MVPD, newCode)))(r)
-}
-
-func (r *run) denyEndedSession() outcome {
-	if !r.ready() {
-		return notReady
-	}
-	defer func() { r.loggedIn = false }()
-	return r.pressUnder(injected(broker.DeniedLoginEnded), r.config.Resources[0]).refused()
+	return r.deny(r.cannedDenial(newCode, "none"), r.config.Resources[0]).refused()
 }
 
 func (r *run) compareDenials() outcome {
-	var shown []press
-	for _, code := range []scenarios.ErrorCode{broker.DeniedByMVPD, broker.DeniedByParents} {
-		if !r.ready() {
-			return notReady
-		}
-		p := r.deny(injected(code), r.config.Resources[0])
-		if p.refused() != passed {
-			return skipped("The app did not refuse both.")
-		}
-		shown = append(shown, p)
-		r.stopOn(r.stage.mvpd.ClearFaults(r.ctx))
+	plain := r.deny(injected(broker.DeniedByMVPD), r.config.Resources[0])
+	r.stopOn(r.stage.mvpd.ClearFaults(r.ctx))
+	if !r.ready() {
+		return notReady
 	}
-	switch plain, parental := shown[0], shown[1]; {
+	switch parental := r.deny(injected(broker.DeniedByParents), r.config.Resources[0]); {
+	case plain.refused() != passed || parental.refused() != passed:
+		return skipped("The app did not refuse both.")
 	case plain.Shown == ShownParental:
 		return failed("It blamed parental controls for the MVPD's denial.")
 	case parental.Shown == ShownParental:
@@ -133,32 +127,17 @@ func (r *run) compareDenials() outcome {
 
 func badToken(kind scenarios.FailureKind) func(*run) outcome {
 	return func(r *run) outcome {
-		if !r.ready() {
-			return notReady
-		}
 		return r.pressUnder(scenarios.Failure{Kind: kind}, r.config.Resources[0]).refused()
 	}
 }
 
 func trouble(failure scenarios.Failure) func(*run) outcome {
-	return func(r *run) outcome {
-		if !r.ready() {
-			return notReady
-		}
-		p := r.pressUnder(failure, r.config.Resources[0])
-		if failure.Status == http.StatusTooManyRequests {
-			r.sleep(time.Second + glance) // an app that keeps to the throttle may refuse the next press until then
-		}
-		return r.gaveUp(p)
-	}
+	return func(r *run) outcome { return r.gaveUp(r.pressUnder(failure, r.config.Resources[0])) }
 }
 
 // outlastOutage goes on watching after the answer, for an app that retries behind its error screen.
 func (r *run) outlastOutage() outcome {
 	const quiet = 2500 * time.Millisecond
-	if !r.ready() {
-		return notReady
-	}
 	p := r.pressUnder(injected(broker.NetworkError), r.config.Resources[0])
 	if o := r.gaveUp(p); o != passed || r.status().Playing {
 		return o
@@ -176,9 +155,6 @@ func (r *run) outlastOutage() outcome {
 // outlastDelay is for an app with a timeout of its own. Only the calls of the first seconds are held up, which bounds its retries.
 func (r *run) outlastDelay() outcome {
 	const delay, firstSeconds = 6 * time.Second, 10 * time.Second
-	if !r.ready() {
-		return notReady
-	}
 	now, err := r.stage.Clock(r.ctx)
 	r.stopOn(err)
 	slow := scenarios.When{Until: now.Now.Add(viewerPause + firstSeconds)}

@@ -11,6 +11,15 @@ const (
 	reference   = "Adobe's reference of REST API V2"
 )
 
+const notChecked = "that the app registers again when its credentials are refused, and that two devices have different ids"
+
+// cannotPass gives the audit's rules that an app can break here and cannot be seen to keep, with the reasons.
+var cannotPass = map[report.RuleID]string{
+	"poll-stop":           "No code expires or is replaced in this check.",
+	"preauthorize-cache":  "The check excuses the calls that its own presses cause.",
+	"configuration-cache": "The check excuses the calls that its own presses cause.",
+}
+
 // Rules lists the rules that an app is held to: those of this check, and the audit's for apps.
 func Rules() []report.Rule {
 	rule := func(id report.RuleID, level report.Level, source, sentence, harm string) report.Rule {
@@ -36,14 +45,14 @@ func Rules() []report.Rule {
 			"After a restart an app is still signed in, as the same device and client.",
 			"The viewer must log in at every start."),
 		rule("login-ended", report.Must, "Adobe's guide to error codes",
-			"An app does not play once its profile has ended, and offers a login.",
+			"An app does not play once its profile has ended, and offers a login. It is not signed in before its login is finished.",
 			"A former subscriber goes on watching, or a present one has no way back in."),
 		rule("logout", report.Must, mandatory,
-			"An app calls the logout and opens its url, and the next viewer gets nothing of the first.",
+			"An app calls the logout, opens its url and ends its stream, and the next viewer gets nothing of the first.",
 			"The next viewer watches on the last one's subscription, and under that one's parental controls."),
-		rule("stay-signed-in", report.Should, recommended,
-			"An app does not log out after a denial.",
-			"One locked channel costs the viewer a login."),
+		rule("stay-signed-in", report.Should, recommended+"; holding errors to it is our choice",
+			"An app does not log out after a denial or an error, unless its action is authentication.",
+			"One locked channel, or a short outage, costs the viewer a login."),
 		rule("parental", report.Should, "our choice, since Adobe gives the block an error code of its own",
 			"An app tells a parental block from other denials.",
 			"A child is offered an upgrade, or a parent does not learn why the programme is blocked."),

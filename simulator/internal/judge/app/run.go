@@ -30,8 +30,8 @@ type run struct {
 
 	// loggedIn is true while the device has a profile that the app knows of, and played once the app has played.
 	loggedIn, played bool
-	// showedPolling is set by the first login by code.
-	showedPolling bool
+	// showedPolling is set by the first login by code, and signedInEarly if the app took that for finished while it was open.
+	showedPolling, signedInEarly bool
 	// retriedDenials counts the denied presses that had more than one call.
 	retriedDenials int
 }
@@ -68,7 +68,7 @@ func (r *run) playAll() error {
 	r.verdict.Expect(len(picked), "cases")
 	for _, c := range picked {
 		r.evidence = nil
-		r.add(c, c.play(r))
+		r.add(c, r.playRow(c))
 		r.verdict.Did(1)
 		if r.err == nil && !r.played {
 			r.verdict.CouldNotJudge("the app does not play on a permit, so its refusals show nothing")
@@ -85,8 +85,19 @@ func (r *run) playAll() error {
 	}
 	// The findings may also explain why a run has stopped.
 	found, err := r.stage.AllFindings(r.ctx)
+	found.Judged = slices.DeleteFunc(found.Judged, func(id client.AuditRuleID) bool {
+		return cannotPass[report.RuleID(id)] != "" && len(findingsOf(found, id)) == 0
+	})
+	r.verdict.NotChecked(notChecked)
 	addFindings(r.verdict, found, func(f client.Finding) []report.Message { return firstRequest(r.ctx, r.stage.Client, f) })
 	return cmp.Or(r.err, err)
+}
+
+func (r *run) playRow(c row) outcome {
+	if !slices.Contains(installsAnew, c.id) && !r.ready() {
+		return notReady
+	}
+	return c.play(r)
 }
 
 // pickedRows are the first, which shows that the app plays, and those of the picked rules. A rule that an

@@ -35,9 +35,6 @@ func (r *run) playFirst() outcome {
 }
 
 func (r *run) playEach() outcome {
-	if !r.ready() {
-		return notReady
-	}
 	var last client.Entry
 	for _, resource := range r.config.Resources {
 		p := r.press(resource)
@@ -61,9 +58,6 @@ func (r *run) updateBroker(change func(*scenarios.Broker)) {
 
 func (r *run) outlastToken() outcome {
 	const lifetime, overtime = 3 * time.Second, 1500 * time.Millisecond
-	if !r.ready() {
-		return notReady
-	}
 	var usual scenarios.Duration
 	r.updateBroker(func(b *scenarios.Broker) { usual, b.MediaToken.TTL = b.MediaToken.TTL, scenarios.Duration(lifetime) })
 	defer r.updateBroker(func(b *scenarios.Broker) { b.MediaToken.TTL = usual })
@@ -79,12 +73,9 @@ func (r *run) outlastToken() outcome {
 }
 
 func (r *run) restart() outcome {
-	if !r.ready() {
-		return notReady
-	}
 	earlier := r.authorizations(0)
 	if r.do(Question{Op: Launch}).Unsupported {
-		return skipped("The adapter does not support a launch that is not fresh.")
+		return cannotRestart
 	}
 	if !r.within(signInLimit, r.isSignedIn) {
 		return r.orStartOver(failed("It is no longer signed in."))
@@ -102,39 +93,54 @@ func (r *run) restart() outcome {
 }
 
 func (r *run) expireAccessToken() outcome {
-	if !r.ready() {
-		return notReady
-	}
 	_, err := r.stage.ExpireAccessTokens(r.ctx, client.Selection{})
 	r.stopOn(err)
 	return r.orStartOver(r.press(r.config.Resources[1]).permitted())
 }
 
-func endedBy(end func(*stage, context.Context, client.Selection) (client.Ended, error)) func(*run) outcome {
-	return func(r *run) outcome {
-		if !r.ready() {
-			return notReady
-		}
-		// An app that plays without asking may have got here with no profile at all.
-		if _, err := end(r.stage, r.ctx, client.Selection{}); err != nil {
-			return r.orStartOver(skipped("The app has no profile to end."))
-		}
-		r.loggedIn = false
-		p := r.press(r.config.Resources[0])
-		switch {
-		case p.Playing:
-			return p.refused()
-		case p.Shown != ShownLogin && !r.within(settleLimit, func() bool { return !r.isSignedIn() }):
-			return failed("It still says that it is signed in, and offers no login.")
-		}
-		return passed
+func (r *run) expireLogin() outcome { return r.endLogin(r.stage.ExpireProfiles) }
+
+func (r *run) withdrawLogin() outcome { return r.endLogin(r.stage.InvalidateProfiles) }
+
+// denyLogin also withdraws the profile, so that an app which looks it up is told the same.
+func (r *run) denyLogin() outcome {
+	r.inject(scenarios.Fault{Fail: new(r.cannedDenial(broker.DeniedLoginEnded, "authentication"))})
+	return r.withdrawLogin()
+}
+
+func (r *run) endLogin(end func(context.Context, client.Selection) (client.Ended, error)) outcome {
+	r.loggedIn = false
+	// An app that plays without asking may have got here with no profile at all.
+	if _, err := end(r.ctx, client.Selection{}); err != nil {
+		return skipped("The app has no profile to end.")
 	}
+	switch p := r.press(r.config.Resources[0]); {
+	case p.Playing:
+		return p.refused()
+	case p.Shown != ShownLogin && !r.within(settleLimit, r.isSignedOut):
+		return failed("It still says that it is signed in, and offers no login.")
+	}
+	return passed
+}
+
+// abandonLogin has a login of its own, since an app may give one up when play is pressed.
+func (r *run) abandonLogin() outcome {
+	r.install()
+	switch answer := r.do(Question{Op: Login, MVPD: r.config.MVPD}); {
+	case answer.Code+answer.URL == "":
+		return skipped("The app went straight in.")
+	// The next status would stand for the browser's return, so the viewer starts the app again.
+	case answer.Code == "" && r.do(Question{Op: Launch}).Unsupported:
+		return cannotRestart
+	case r.signedInEarly || r.isSignedIn():
+		return failed("It said that it was signed in.")
+	case r.press(r.config.Resources[0]).Playing:
+		return failed("It played.")
+	}
+	return passed
 }
 
 func (r *run) changeViewer() outcome {
-	if !r.ready() {
-		return notReady
-	}
 	before := r.mark()
 	answer := r.do(Question{Op: Logout})
 	if answer.Unsupported {
@@ -148,9 +154,6 @@ func (r *run) changeViewer() outcome {
 	r.inject(scenarios.Fault{When: scenarios.When{Subscriber: []scenarios.Pattern{scenarios.Pattern(nextViewer)}}, Fail: new(injected(broker.DeniedByMVPD))})
 	if err := r.signIn(nextViewer); err != nil {
 		return failed("The next viewer cannot sign in: %v.", err)
-	}
-	if r.status().Playing {
-		return failed("The first viewer's stream is still playing for the next.")
 	}
 	if p := r.press(r.config.Resources[0]); p.Playing && !p.unending {
 		return r.orStartOver(failed("It played for the next viewer, on what the first had."))
@@ -177,8 +180,10 @@ func (r *run) finishLogout(before client.EntryID, address string) outcome {
 	switch {
 	case !happens(scenarios.EndpointBroker, restv2.LogoutPath):
 		return failed("It did not open the logout's url, so the viewer is still logged in at the MVPD.")
-	case !r.within(settleLimit, func() bool { return !r.isSignedIn() }):
+	case !r.within(settleLimit, r.isSignedOut):
 		return failed("It still says that it is signed in.")
+	case !r.within(settleLimit, func() bool { return !r.status().Playing }):
+		return failed("Its stream went on after the logout.")
 	case r.press(r.config.Resources[0]).Playing:
 		return failed("It played after the logout.")
 	}

@@ -34,6 +34,8 @@ func (r *run) status() Answer { return r.ask(Question{Op: Status}) }
 
 func (r *run) isSignedIn() bool { return r.status().SignedIn }
 
+func (r *run) isSignedOut() bool { return !r.isSignedIn() }
+
 func (r *run) install() {
 	// The audit forgets the last installation, which may have had the same device id. The process keeps its findings.
 	r.stopOn(r.stage.ClearFindings(r.ctx))
@@ -63,9 +65,10 @@ func (r *run) signIn(viewer subscribers.ID) error {
 }
 
 func (r *run) enterCode(code client.SessionCode, viewer subscribers.ID) error {
-	if !r.showedPolling && r.verdict.Picks("poll-interval") {
+	if !r.showedPolling && (r.verdict.Picks("poll-interval") || r.verdict.Picks("login-ended")) {
 		r.showedPolling = true
 		r.sleep(7 * time.Second)
+		r.signedInEarly = r.isSignedIn()
 	}
 	if _, err := r.stage.LoginByCode(r.ctx, code, client.CodeLoginRequest{Subscriber: viewer, MVPD: r.config.MVPD}); err != nil {
 		return fmt.Errorf("the app's code %.50q does not work: %w", code, err)
