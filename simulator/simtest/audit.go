@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 )
 
 // Audit fails the test for each finding since the server started, in any sandbox and across resets, but for
@@ -15,7 +15,7 @@ import (
 func (s *Server) Audit(t testing.TB, skip ...client.AuditRuleID) {
 	t.Helper()
 	for _, id := range skip {
-		if !slices.ContainsFunc(simulator.AuditRules(), func(rule client.AuditRule) bool { return rule.Rule == id }) {
+		if !slices.ContainsFunc(audit.Rules(), func(rule client.AuditRule) bool { return rule.Rule == id }) {
 			t.Errorf("simtest: there is no audit rule %q: mvpdsim audit --list shows them all", id)
 		}
 	}

@@ -20,33 +20,28 @@ type accessToken struct {
 
 func (t *accessToken) wasRefused() bool { return !t.refusal.given.real.IsZero() }
 
-// noteAccessToken reports whether the call's token had been refused before the app made the call.
-func (m *memory) noteAccessToken(c call) bool {
+func (m *memory) noteAccessToken(c call) {
 	if c.App.AccessToken != "" && c.outcome == succeeded {
 		m.accessTokens.Add(m.key(c.App.AccessToken), accessToken{client: c.client, issued: c.arrived, lifetime: c.App.AccessTokenLifetime})
 	}
-	if c.token == 0 {
-		return false
+	if token, _ := m.accessTokens.Get(c.token); c.token != 0 && c.unauthorized() && !token.wasRefused() {
+		token.refusal.given = c.ended
+		m.accessTokens.Add(c.token, token)
 	}
+}
+
+func refreshOn401(m *memory, c call) verdict {
 	token, _ := m.accessTokens.Get(c.token)
 	if !token.wasRefused() {
-		if !c.unauthorized() {
-			return false
-		}
-		token.refusal.given = c.ended
+		return verdict{}
 	}
 	late := m.sentInSpiteOf(&token.refusal, c)
 	if late {
 		token.sentSince++
 	}
 	m.accessTokens.Add(c.token, token)
-	return late
-}
-
-func refreshOn401(m *memory, c call) verdict {
-	token, _ := m.accessTokens.Get(c.token)
-	if !c.refusedToken || token.sentSince < 2 {
-		return keptIf(token.wasRefused())
+	if !late || token.sentSince < 2 {
+		return keptIf(true)
 	}
 	return broken("An access token that got 401 was sent %d more times, last with %s.", token.sentSince, c.name())
 }

@@ -54,8 +54,8 @@ type round struct {
 	found  *collection
 	// collections are all that a call counts in, the widest first.
 	collections []*collection
-	// expected are the rules that a test breaks on purpose.
-	expected sharedRuleSet
+	// expected is the ruleSet that a test breaks on purpose.
+	expected atomic.Uint64
 }
 
 // NewAudit returns an audit that has seen nothing, and that adds what it finds to the history.
@@ -92,7 +92,7 @@ func (a *Audit) Verified(token string, check client.TokenCheck) {
 }
 
 func (a *Audit) judge(r *round, c call) {
-	exercised, breaches := r.memory.judge(c, r.expected.load())
+	exercised, breaches := r.memory.judge(c, r.expected.Load())
 	for _, found := range r.collections {
 		found.count(c, exercised)
 	}
@@ -125,15 +125,15 @@ var (
 
 // Expect stops judging by a rule that a test is about to break on purpose.
 func (a *Audit) Expect(id client.AuditRuleID) error {
-	i := slices.IndexFunc(rules(), func(r *rule) bool { return r.id == id })
+	i := slices.IndexFunc(rules, func(r *rule) bool { return r.id == id })
 	if i < 0 {
 		return fmt.Errorf("there is no rule %.100q: %w", id, ErrUnknownRule)
 	}
 	r := a.round.Load()
-	if r.found.has(rules()[i]) {
+	if r.found.has(rules[i]) {
 		return fmt.Errorf("the rule %s has been broken here already: %w", id, ErrTooLate)
 	}
-	r.expected.add(only(i))
+	r.expected.Or(only(i))
 	return nil
 }
 

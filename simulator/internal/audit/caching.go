@@ -5,8 +5,6 @@ import (
 	"strconv"
 	"time"
 
-	lru "github.com/hashicorp/golang-lru/v2"
-
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -14,9 +12,9 @@ import (
 type fetches [2]moment
 
 // thirdInAMinute records that an app was given something, and reports whether it had been twice in the minute before.
-func thirdInAMinute(t *lru.Cache[key, fetches], k key, now moment) bool {
-	before, _ := t.Get(k)
-	t.Add(k, fetches{now, before[0]})
+func (m *memory) thirdInAMinute(k key, now moment) bool {
+	before, _ := m.fetches.Get(k)
+	m.fetches.Add(k, fetches{now, before[0]})
 	return !before[1].real.IsZero() && now.since(before[1]) <= time.Minute
 }
 
@@ -34,7 +32,7 @@ func preauthorizeCache(m *memory, c call) verdict {
 		if result.Decision != scenarios.Permit || slices.Contains(c.App.Resources[:i], sent) {
 			continue
 		}
-		if thirdInAMinute(m.permits, asker^m.key(sent), c.arrived) && v.breach == "" {
+		if m.thirdInAMinute(asker^m.key(sent), c.arrived) && v.breach == "" {
 			v = broken("The device %s asked a third time within a minute for %s, which preauthorize had permitted.",
 				quote(c.Entry.Device), quote(result.Resource))
 		}
@@ -55,7 +53,7 @@ func configurationCache(m *memory, c call) verdict {
 		}
 		k ^= m.key(c.Entry.IP.String(), c.Request.Header.Get(deviceInfoHeader))
 	}
-	if !thirdInAMinute(m.configurations, k, c.arrived) {
+	if !m.thirdInAMinute(k, c.arrived) {
 		return keptIf(true)
 	}
 	return broken("The configuration of %s was fetched a third time within a minute for one device.", quote(c.Entry.Requestor))

@@ -80,10 +80,8 @@ type call struct {
 	token, viewer key
 	// byCode marks a call that names a session, and that a second screen may make.
 	byCode bool
-	// refusedToken is true when the token got a 401 before this call came.
-	refusedToken bool
-	poll         poll
-	repeat       repeat
+	poll   poll
+	repeat repeat
 
 	// resource and reused are those of a verified media token.
 	resource string
@@ -104,13 +102,13 @@ const longestClient = 256
 
 func (m *memory) read(r *exchange.Record, k kind, simulated *clock.Clock) call {
 	now := time.Now()
-	c := call{kind: k, Record: r, entry: r.Entry.ID, arrived: moment{r.Arrived, r.Now}, ended: moment{now, simulated.At(now)}}
+	c := call{kind: k, Record: r, entry: r.Entry.ID, outcome: outcomeOf(&r.Entry), arrived: moment{r.Arrived, r.Now}, ended: moment{now, simulated.At(now)}}
 	c.refused = r.Entry.Failure == "" && (r.Entry.Status >= http.StatusBadRequest || r.Entry.Reason == scenarios.ReasonMalformedRequest)
 	switch k {
 	case appCall:
 		// The id may be a part of the request's body, which the tables would otherwise keep alive.
 		c.client = client.AppClientID(strings.Clone(text.Clip(string(r.Entry.Client), longestClient)))
-		c.outcome, c.byCode = appOutcome(&r.Entry), r.Vars["code"] != ""
+		c.byCode = r.Vars["code"] != ""
 		c.viewer = m.key(string(c.client), c.serviceProvider(), string(r.Entry.Device))
 		if bearer := exchange.Bearer(r.Request); bearer != "" && !c.getsCredentials() {
 			c.token = m.key(bearer)
@@ -118,28 +116,17 @@ func (m *memory) read(r *exchange.Record, k kind, simulated *clock.Clock) call {
 	case stray:
 		token, _ := m.accessTokens.Get(m.key(exchange.Bearer(r.Request)))
 		c.client = token.client
-	default:
-		c.outcome = brokerOutcome(&r.Entry)
 	}
 	return c
 }
 
-const actionRetry client.ErrorAction = "retry"
-
-func appOutcome(e *client.Entry) outcome {
+func outcomeOf(e *client.Entry) outcome {
 	switch {
-	case e.Action == actionRetry || has(e, scenarios.Indeterminate) || spoilt(e):
+	case e.Action == "retry" || has(e, scenarios.Indeterminate) || spoilt(e):
 		return failedForNow
 	case e.Error != "" && !has(e, scenarios.Permit):
 		return failedForGood
 	case e.Status >= http.StatusBadRequest:
-		return failedForNow
-	}
-	return succeeded
-}
-
-func brokerOutcome(e *client.Entry) outcome {
-	if e.Status >= http.StatusBadRequest || has(e, scenarios.Indeterminate) || spoilt(e) {
 		return failedForNow
 	}
 	return succeeded
@@ -163,10 +150,6 @@ func (c call) serviceProvider() string { return strings.ToLower(c.Entry.Requesto
 
 func (c call) getsCredentials() bool {
 	return c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken
-}
-
-func (c call) asksForDecisions() bool {
-	return c.Endpoint == scenarios.EndpointAuthorize || c.Endpoint == scenarios.EndpointPreauthorize
 }
 
 func (c call) needsDevice() bool {

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
@@ -295,7 +295,7 @@ func TestEveryRuleHasACarelessClient(t *testing.T) {
 		rule, _, _ := strings.Cut(name, " ")
 		tried[client.AuditRuleID(rule)] = true
 	}
-	for _, rule := range simulator.AuditRules() {
+	for _, rule := range audit.Rules() {
 		if !tried[rule.Rule] {
 			t.Errorf("no client breaks %s", rule.Rule)
 		}

@@ -28,31 +28,24 @@ type subject struct {
 	sandbox string
 }
 
-type finding struct {
-	subject
-	count   int64
-	message string
-	entries []client.EntryID
-}
-
 // collection holds findings, and counts the calls that were judged. It is safe for concurrent use, and never loses a breach.
 type collection struct {
 	appCalls, brokerQueries, refused, breaches atomic.Int64
-	exercised                                  sharedRuleSet
+	exercised                                  atomic.Uint64 // a ruleSet
 
 	mu        sync.Mutex
-	findings  []*finding // in the order of their first breaches
-	bySubject map[subject]*finding
+	findings  []*client.Finding // in the order of their first breaches
+	bySubject map[subject]*client.Finding
 	perRule   map[*rule]int
 }
 
 func newCollection() *collection {
-	return &collection{bySubject: map[subject]*finding{}, perRule: map[*rule]int{}}
+	return &collection{bySubject: map[subject]*client.Finding{}, perRule: map[*rule]int{}}
 }
 
 // count leaves a stray request and a login out of the calls, since alone they show no app and no broker at work.
 func (c *collection) count(judged call, exercised ruleSet) {
-	c.exercised.add(exercised)
+	c.exercised.Or(exercised)
 	switch judged.kind {
 	case appCall, verification:
 		c.appCalls.Add(1)
@@ -77,13 +70,13 @@ func (c *collection) add(b breach) (first bool) {
 	f := c.bySubject[b.subject]
 	first = f == nil
 	if first {
-		f = &finding{subject: b.subject, message: b.message}
-		c.findings, c.bySubject[f.subject] = append(c.findings, f), f
-		c.perRule[f.rule]++
+		f = &client.Finding{AuditRule: b.rule.describe(), Client: b.client, Sandbox: b.sandbox, Message: b.message, Entries: []client.EntryID{}}
+		c.findings, c.bySubject[b.subject] = append(c.findings, f), f
+		c.perRule[b.rule]++
 	}
-	f.count++
-	if b.entry != 0 && len(f.entries) < mostEntries && !slices.Contains(f.entries, b.entry) {
-		f.entries = append(f.entries, b.entry)
+	f.Count++
+	if b.entry != 0 && len(f.Entries) < mostEntries && !slices.Contains(f.Entries, b.entry) {
+		f.Entries = append(f.Entries, b.entry)
 	}
 	return first
 }
@@ -102,13 +95,11 @@ func (c *collection) report() (all client.Findings, breaches int64) {
 		Refused: c.refused.Load(), AppCalls: c.appCalls.Load(), BrokerQueries: c.brokerQueries.Load(),
 	}
 	for i, f := range c.findings {
-		all.Findings[i] = client.Finding{
-			AuditRule: f.rule.describe(), Client: f.client, Sandbox: f.sandbox,
-			Count: f.count, Message: f.message, Entries: append([]client.EntryID{}, f.entries...),
-		}
+		all.Findings[i] = *f
+		all.Findings[i].Entries = slices.Clone(f.Entries)
 	}
-	for i, r := range rules() {
-		if c.exercised.load()&only(i) != 0 {
+	for i, r := range rules {
+		if c.exercised.Load()&only(i) != 0 {
 			all.Judged = append(all.Judged, r.id)
 		}
 	}
@@ -116,13 +107,6 @@ func (c *collection) report() (all client.Findings, breaches int64) {
 }
 
 // ruleSet has a bit for each rule, by its place in the table.
-type ruleSet uint64
+type ruleSet = uint64
 
 func only(place int) ruleSet { return 1 << place }
-
-// sharedRuleSet is a ruleSet that is safe for concurrent use.
-type sharedRuleSet struct{ bits atomic.Uint64 }
-
-func (s *sharedRuleSet) load() ruleSet { return ruleSet(s.bits.Load()) }
-
-func (s *sharedRuleSet) add(more ruleSet) { s.bits.Or(uint64(more)) }

@@ -17,15 +17,14 @@ func contentType(_ *memory, c call) verdict {
 		return verdict{}
 	}
 	wanted := formType
-	if c.Endpoint == scenarios.EndpointRegister || c.asksForDecisions() {
+	switch c.Endpoint {
+	case scenarios.EndpointRegister, scenarios.EndpointAuthorize, scenarios.EndpointPreauthorize:
 		wanted = jsonType
 	}
 	header := c.Request.Header.Get("Content-Type")
 	switch given, _, _ := mime.ParseMediaType(header); {
-	case header == "":
-		return broken("%s has no Content-Type, and takes %s.", c.name(), wanted)
 	case given != wanted:
-		return broken("%s was sent as %s, and takes %s.", c.name(), quote(header), wanted)
+		return broken("%s has the Content-Type %s, and takes %s.", c.name(), quote(header), wanted)
 	case wanted == formType && body[0] == '{':
 		return broken("%s has JSON under the Content-Type of a form.", c.name())
 	case wanted == jsonType && body[0] != '{' && body[0] != '[' && bytes.ContainsRune(body, '='):

@@ -1,10 +1,10 @@
 package audit
 
 import (
+	"cmp"
 	"hash/maphash"
 	"strings"
 	"sync"
-	"sync/atomic"
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
@@ -25,8 +25,7 @@ type tables struct {
 	tokensInUse     *lru.Cache[key, tokensInUse]
 	polls           *lru.Cache[key, poll]
 	mediaTokens     *lru.Cache[key, mediaToken]
-	configurations  *lru.Cache[key, fetches]
-	permits         *lru.Cache[key, fetches]
+	fetches         *lru.Cache[key, fetches]
 	logins          *lru.Cache[key, login]
 	unopenedLogouts *lru.Cache[key, client.EntryID]
 	failures        *lru.Cache[key, failure]
@@ -38,8 +37,8 @@ func newTables() *tables {
 		clients: newTable[clientState](), registrations: newTable[registrations](),
 		accessTokens: newTable[accessToken](), tokensInUse: newTable[tokensInUse](),
 		polls: newTable[poll](), mediaTokens: newTable[mediaToken](),
-		configurations: newTable[fetches](), permits: newTable[fetches](),
-		logins: newTable[login](), unopenedLogouts: newTable[client.EntryID](),
+		fetches: newTable[fetches](),
+		logins:  newTable[login](), unopenedLogouts: newTable[client.EntryID](),
 		failures: newTable[failure](), throttles: newTable[throttle](),
 	}
 }
@@ -56,8 +55,6 @@ type memory struct {
 	seed maphash.Seed
 	// mu makes one step of reading and changing the tables for a call.
 	mu sync.Mutex
-	// anyFailure is set for good by the first call that fails.
-	anyFailure atomic.Bool
 }
 
 func newMemory(shared *tables) *memory { return &memory{tables: shared, seed: maphash.MakeSeed()} }
@@ -76,25 +73,19 @@ func (m *memory) deviceKey(c call) key { return m.key(c.serviceProvider(), strin
 
 // judge remembers a call, and tries each rule that is about its kind and is not expected to be broken.
 func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []breach) {
-	switch c.kind {
-	case appCall:
-		m.mu.Lock()
-		defer m.mu.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if c.kind == appCall {
 		m.noteClient(c)
 		m.noteMediaTokens(c)
-		c.refusedToken = m.noteAccessToken(c)
+		m.noteAccessToken(c)
 		c.poll = m.notePoll(c)
 		m.noteLogin(c)
-		c.repeat = m.noteRepeat(c)
-	case brokerQuery, brokerLogin:
-		// Until something fails, a load test's queries take no lock.
-		if c.outcome != succeeded || m.anyFailure.Load() {
-			m.mu.Lock()
-			defer m.mu.Unlock()
-			c.repeat = m.noteRepeat(c)
-		}
 	}
-	for i, r := range rules() {
+	if c.kind&(appCall|brokerQuery|brokerLogin) != 0 {
+		c.repeat = m.noteRepeat(c)
+	}
+	for i, r := range rules {
 		if r.about&c.kind == 0 || expected&only(i) != 0 {
 			continue
 		}
@@ -103,7 +94,7 @@ func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []
 			exercised |= only(i)
 		}
 		if v.breach != "" {
-			breaches = append(breaches, breach{subject{rule: r, client: m.blame(r, c)}, publishable(v.breach), c.entry})
+			breaches = append(breaches, breach{subject{rule: r, client: cmp.Or(v.blamed, c.client)}, publishable(v.breach), c.entry})
 		}
 	}
 	return exercised, breaches
@@ -113,16 +104,6 @@ func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []
 func publishable(message string) string {
 	const longest = 400
 	return strings.Clone(text.Clip(secret.Text(message), longest))
-}
-
-// blame names the client whose finding a breach belongs to. An app that registers at every start is a new
-// client each time, so for that rule it goes by its first.
-func (m *memory) blame(r *rule, c call) client.AppClientID {
-	if r.id == ruleRegisterOnce {
-		known, _ := m.registrations.Get(m.registrationsKey(c))
-		return known.first
-	}
-	return c.client
 }
 
 // recent is the latest few keys, newest first.

@@ -64,7 +64,7 @@ func TestAFloodOfClientsStaysWithinTheBounds(t *testing.T) {
 
 func TestEveryRuleHasABitOfItsOwn(t *testing.T) {
 	t.Parallel()
-	if only(len(rules())-1) == 0 {
+	if only(len(rules)-1) == 0 {
 		t.Error("there are more rules than a ruleSet has bits")
 	}
 }

@@ -80,6 +80,8 @@ func registerOnce(m *memory, c call) verdict {
 		return keptIf(remembered)
 	}
 	m.registrations.Add(k, registrations{known.clients.with(id), known.first})
-	return broken("The device %s called %s under another client, %s, though the credentials of its earlier one still work.",
+	v := broken("The device %s called %s under another client, %s, though the credentials of its earlier one still work.",
 		quote(c.Entry.Device), quote(c.Entry.Requestor), c.client)
+	v.blamed = known.first // an app that registers at every start is a new client each time
+	return v
 }

@@ -40,9 +40,6 @@ type repeat struct {
 }
 
 func (m *memory) noteRepeat(c call) (r repeat) {
-	if c.outcome == succeeded && !m.anyFailure.Load() {
-		return r
-	}
 	k := m.callKey(c)
 	if last, found := m.failures.Get(k); found {
 		if last.overlaps(c) {
@@ -61,7 +58,6 @@ func (m *memory) noteRepeat(c call) (r repeat) {
 	if next.cause == r.after.cause {
 		next.retries, next.pause = r.retries, r.pause
 	}
-	m.anyFailure.Store(true)
 	m.failures.Add(k, next)
 	return r
 }
@@ -166,7 +162,7 @@ type throttle struct {
 // noteThrottle reports whether an app's call comes within a second of its viewer's 429.
 // In a test suite all viewers have one address, so calls for different devices are told apart.
 func (m *memory) noteThrottle(c call) (pause time.Duration, tooSoon bool) {
-	if c.kind != appCall || c.client == "" || !m.anyFailure.Load() {
+	if c.kind != appCall || c.client == "" {
 		return 0, false
 	}
 	k, device := m.key(string(c.client), c.Entry.IP.String()), key(0)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
@@ -74,7 +75,10 @@ func describe(findings []client.Finding) string {
 	const mostNamed = 3
 	var parts []string
 	for _, f := range findings[:min(len(findings), mostNamed)] {
-		part := countBreaches(f.Count)
+		part := fmt.Sprintf("%d breaches", f.Count)
+		if f.Count == 1 {
+			part = "1 breach"
+		}
 		if f.Client != "" {
 			part += " by the client " + string(f.Client)
 		}
@@ -86,21 +90,10 @@ func describe(findings []client.Finding) string {
 		}
 		parts = append(parts, part)
 	}
-	var others int64
-	for _, f := range findings[len(parts):] {
-		others += f.Count
-	}
-	if others > 0 {
-		parts = append(parts, countBreaches(others)+" by others")
+	if others := len(findings) - mostNamed; others > 0 {
+		parts = append(parts, "and "+text.Count(others, "more finding"))
 	}
 	return strings.Join(parts, "; ")
-}
-
-func countBreaches(n int64) string {
-	if n == 1 {
-		return "1 breach"
-	}
-	return fmt.Sprintf("%d breaches", n)
 }
 
 // firstRequest gives the request of a finding's first breach, while the journal still has it.
