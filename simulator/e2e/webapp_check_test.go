@@ -55,12 +55,18 @@ func together(t *testing.T, names []string, test func(t *testing.T, name string)
 func TestWebappVariantsRaiseNoFalseAlarm(t *testing.T) {
 	t.Parallel()
 	needNode(t)
-	together(t, correctVariants, func(t *testing.T, variants string) {
+	together(t, append(correctVariants, "redirect bug=preauthorize-each-press"), func(t *testing.T, variants string) {
 		result, text := checkWebapp(t, check.AppConfig{MVPD: "Acme_Cable"}, variants)
 		// A rule of the audit is skipped if the app lacks the feature. The check's own cases have a slash, and must all be judged.
 		skipped := slices.ContainsFunc(result.Cases, func(c report.Case) bool { return c.Status == report.Skipped && strings.Contains(string(c.ID), "/") })
 		if !result.Passed() || skipped {
 			t.Error(text)
+		}
+		// What the check excuses or never causes does not pass.
+		for _, rule := range []report.RuleID{"preauthorize-cache", "configuration-cache", "poll-stop"} {
+			if !slices.ContainsFunc(result.Cases, func(c report.Case) bool { return c.Rule == rule && c.Status == report.Skipped }) {
+				t.Errorf("%s is not skipped", rule)
+			}
 		}
 		t.Log(result.Summary())
 	})
@@ -91,17 +97,6 @@ func TestWebappBugsFailTheRulesThatNameThem(t *testing.T) {
 			t.Error(text)
 		}
 	})
-}
-
-func TestWhatTheCheckExcusesDoesNotPass(t *testing.T) {
-	t.Parallel()
-	needNode(t)
-	result, text := checkWebapp(t, check.AppConfig{}, "bug=preauthorize-each-press")
-	for _, rule := range []report.RuleID{"preauthorize-cache", "configuration-cache", "poll-stop"} {
-		if !slices.ContainsFunc(result.Cases, func(c report.Case) bool { return c.Rule == rule && c.Status == report.Skipped }) {
-			t.Errorf("%s is not skipped:\n%s", rule, text)
-		}
-	}
 }
 
 // BenchmarkCheckApp is a whole run on the example app, which polls every 3 seconds.
