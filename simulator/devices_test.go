@@ -82,6 +82,11 @@ func TestDevicesAreListedAndActedOnAlone(t *testing.T) {
 	}
 	den.signIn(sim.Client)
 	attic.signIn(sim.Client)
+	testkit.Call(t, "PUT", sim.URL+"/_sim/mvpds/Other", strings.Replace(testkit.Tiny, "id: Tiny", "id: Other", 1)).Expect(t, 201)
+	attic.call("POST", "/sessions", "mvpd=Other&domainName=example.com&redirectUrl=https://example.com/", asForm).Expect(t, 200)
+	if d := listed(t, sim.Client, "attic"); d.Code == "" || d.MVPD != "Other" || d.Subscriber != "" {
+		t.Errorf("with the code of another provider: %+v", d)
+	}
 	if d := listed(t, sim.Client, "den"); d.Code != "" || d.Subscriber != "alice" {
 		t.Errorf("after its login: %+v", d)
 	}

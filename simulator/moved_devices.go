@@ -20,7 +20,7 @@ func followDevice(next http.Handler) http.Handler {
 		c := callOf(r)
 		process, root, bearer := c.simulator.process, c.snapshot, exchange.Bearer(r)
 		moves := process.Moves()
-		if len(moves) > 0 && c.instance == process.Root && c.missingSandbox == nil && bearer != "" && strings.HasPrefix(r.URL.Path, "/api/v2/") {
+		if len(moves) > 0 && c.instance == process.Root && c.missingSandbox == nil && bearer != "" && !strings.HasPrefix(r.URL.Path, "/o/client/") {
 			if sandbox := process.EnterSandbox(moves[c.callingDevice(mux.Vars(r), moves)]); sandbox != nil {
 				defer sandbox.Leave()
 				c.instance, c.snapshot = sandbox, sandbox.Snapshot()

@@ -19,10 +19,8 @@ type Device struct {
 	Model           string             `json:"model,omitempty"`
 	// Subscriber is whom it is signed in as.
 	Subscriber subscribers.ID `json:"subscriber,omitempty"`
-	// MVPD is the provider that it is signed in at, or else the last that it named.
+	// MVPD is the provider of its code or its login, or else the last that it named.
 	MVPD scenarios.MVPDID `json:"mvpd,omitempty"`
-	// Scenario is the id of the scenario that serves that provider, or else of the first.
-	Scenario scenarios.MVPDID `json:"scenario,omitempty"`
 	// Code is the one on its screen, while that can log in.
 	Code SessionCode `json:"code,omitempty"`
 	// Pass says that it holds a temporary pass, spent or not.

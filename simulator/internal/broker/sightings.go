@@ -60,7 +60,7 @@ type DeviceState struct {
 	ServiceProvider string
 	// Platform is its category where no more can be told.
 	Platform scenarios.Platform
-	// MVPD and Subscriber are those of its profile, and empty while it is not logged in.
+	// MVPD and Subscriber are those of its profile, if any. While it shows a code, they are that session's MVPD and nobody.
 	MVPD       scenarios.MVPDID
 	Subscriber subscribers.ID
 	// PendingCode is the code on its screen, while that can log in.
@@ -86,7 +86,7 @@ func (b *Broker) Devices(mvpds Directory, now time.Time) (all []DeviceState) {
 		}
 		code, _ := b.codes.Get(newDeviceKey(c.ServiceProvider, id))
 		if s, err := b.SessionOfCode(code, now); err == nil && !s.used {
-			state.PendingCode = code
+			state.PendingCode, state.MVPD, state.Subscriber = code, s.MVPD, ""
 		}
 		all = append(all, state)
 	}

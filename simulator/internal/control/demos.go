@@ -34,6 +34,7 @@ type demoStep struct {
 	Say        string       `json:"say,omitempty"`
 	Action     string       `json:"action,omitempty"`
 	Subscriber string       `json:"subscriber,omitempty"`
+	Device     string       `json:"device,omitempty"`
 	Headline   string       `json:"headline,omitempty"`
 	Detail     string       `json:"detail,omitempty"`
 	Results    []demoResult `json:"results,omitempty"`
@@ -138,7 +139,7 @@ func PlayDemoStep(c *Call) error {
 }
 
 func describeStep(number int, step *scenarios.Step, outcome *player.Outcome) demoStep {
-	told := demoStep{Number: number, Say: step.Say, Action: player.Describe(step), Subscriber: string(outcome.Viewer.Subscriber)}
+	told := demoStep{Number: number, Say: step.Say, Action: player.Describe(step), Subscriber: string(outcome.Viewer.Subscriber), Device: outcome.Viewer.Device}
 	told.Headline, told.Detail = outcome.Headline()
 	for _, result := range outcome.Results {
 		told.Results = append(told.Results, demoResult{result.Name, result.Decision, result.Message, result.Particulars()})

@@ -50,11 +50,6 @@ func describeDevice(snapshot *state.Snapshot, seen broker.DeviceState) client.De
 	if caller, _ := snapshot.Broker.CallerOf(seen.ID, snapshot.Directory, snapshot.Now()); caller.MVPD != nil {
 		device.MVPD = cmp.Or(device.MVPD, caller.MVPD.ID)
 	}
-	if provider, _ := snapshot.Directory.Find(seen.ServiceProvider, device.MVPD); provider != nil {
-		device.Scenario = snapshot.IDs()[provider.Index]
-	} else if len(snapshot.MVPDs) > 0 {
-		device.Scenario = snapshot.IDs()[0]
-	}
 	return device
 }
 

@@ -460,8 +460,7 @@ Device:
     platform: *text
     model: *text
     subscriber: {<<: *text, description: Whom it is signed in as.}
-    mvpd: {<<: *text, description: 'The provider that it is signed in at, or else the last that it named.'}
-    scenario: {<<: *text, description: 'The id of the scenario that serves that provider, or else of the first.'}
+    mvpd: {<<: *text, description: 'The provider of its code or its login, or else the last that it named.'}
     code: {<<: *text, description: 'The code on its screen, while that can log in.'}
     pass: {type: boolean, description: It holds a temporary pass.}
     last_call: {type: string, format: date-time}
@@ -497,6 +496,7 @@ DemoStep:
     say: {<<: *text, description: The narration.}
     action: {<<: *text, description: What the step does.}
     subscriber: *text
+    device: {<<: *text, description: Set for a step through the broker.}
     headline: {<<: *text, description: 'An outcome of the whole step, such as a login or a refusal.'}
     detail: *text
     results:

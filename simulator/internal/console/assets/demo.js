@@ -33,8 +33,8 @@ export function demoPage({ parameters, signal, remember }) {
     h("section", { class: "card stack", "aria-live": "polite" }, progress, narration),
     h("div", { class: "columns" }, card("", screen, tiles), card("Between app, broker and MVPD", hops, outcome))]);
   const open = (entry) => panel.show(entryTitle(entry), entryDetail(entry, open));
-  // seen has, for each viewer, the last answer about each resource: the locks are what the app was told.
-  let demo, step, channels, viewer, seen, lastEntry, playing;
+  // Each device has its own last answers, which are its locks. So has each subscriber whom a step asks about with no broker.
+  let demo, step, channels, viewer, viewers, lastEntry, playing;
   let queue = Promise.resolve();
 
   const ended = () => step && step.number === demo.steps;
@@ -56,16 +56,21 @@ export function demoPage({ parameters, signal, remember }) {
   async function restart() {
     await control(path, { method: "PUT", body: { builtin: demo.builtin, mvpd: demo.mvpd }, signal });
     channels = (await control(mvpdPath(demo.mvpd, "/resources?kind=channel&limit=12"), { from, signal })).resources.map(({ id }) => id);
-    [step, viewer, seen, lastEntry] = [undefined, undefined, new Map(), 0];
+    [step, viewer, viewers, lastEntry] = [undefined, undefined, new Map(), 0];
     draw([]);
   }
 
   async function playStep() {
     if (ended()) return;
     step = await control(`${path}/next`, { method: "POST", signal });
-    viewer = step.subscriber ?? viewer;
-    if (!seen.has(viewer)) seen.set(viewer, new Map());
-    for (const result of step.results ?? []) seen.get(viewer).set(result.resource, result);
+    if (step.device || step.results) {
+      const key = JSON.stringify([step.device, !step.device && step.subscriber]);
+      if (!viewers.has(key)) viewers.set(key, { answers: new Map() });
+      viewer = viewers.get(key);
+      viewer.name = step.subscriber ?? viewer.name;
+      viewer.title = step.device ? `What ${viewer.name ?? "this viewer"} sees` : `What the MVPD says of ${viewer.name}`;
+      for (const result of step.results ?? []) viewer.answers.set(result.resource, result);
+    }
     const { entries } = await control(`/journal${query({ since: String(lastEntry) })}`, { from, signal });
     lastEntry = entries.at(-1)?.id ?? lastEntry;
     draw(entries);
@@ -88,13 +93,13 @@ export function demoPage({ parameters, signal, remember }) {
   }
 
   function draw(entries) {
-    const answers = seen.get(viewer) ?? new Map();
+    const answers = viewer?.answers ?? new Map();
     fill(progress, step ? `Step ${step.number} of ${demo.steps}${ended() ? ". The end." : ""}` : `${demo.steps} steps`);
     fill(narration, step ? step.say ?? step.action : demo.description || nameOf(demo));
     fill(outcome, step?.say && h("p", { class: "muted" }, step.action), step?.headline && h("p", {}, h("strong", {}, step.headline), " ", step.detail),
       step?.results?.map(({ resource, decision, particulars }) => h("p", {}, h("strong", {}, `${resource}: ${decision}`), " ", h("span", { class: "muted" }, particulars))),
       step?.mismatches?.map((text) => h("p", { class: "notice error" }, text)));
-    fill(screen, viewer ? `What ${viewer} sees` : "What the viewer sees");
+    fill(screen, viewer?.title ?? "What the viewer sees");
     fill(tiles, [...new Set([...channels, ...answers.keys()])].map((id) => {
       const result = answers.get(id);
       return h("div", { class: step?.results?.includes(result) ? "tile still fresh" : "tile still" }, h("strong", {}, id), h("span", { class: "row" }, lock(result)),

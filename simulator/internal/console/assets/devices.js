@@ -6,7 +6,7 @@ import { clip, timeOfDay } from "./format.js";
 import { badge } from "./outcome.js";
 import { poll, unlessLost } from "./poll.js";
 import { at, base, memory, query, root, sandbox, sandboxURL } from "./site.js";
-import { setTrouble, troubleOf, troubles } from "./trouble.js";
+import { faultsAt, setTrouble, troubleOf, troubles } from "./trouble.js";
 
 // homeOf is the simulator or sandbox that a device's calls go to.
 const homeOf = (device) => (device.sandbox ? sandboxURL(device.sandbox) : base);
@@ -29,9 +29,9 @@ export function devicesPage({ mvpd, parameters, signal, link, remember }) {
       control("/sandboxes", { signal: own, from: root }), control(mvpdPath(mvpd, "/subscribers?limit=50"), { signal: own })]);
     const faults = new Map();
     for (const device of devices) {
-      const [from, path] = [homeOf(device), mvpdPath(device.scenario, "/faults")];
-      if (!faults.has(from + path)) faults.set(from + path, (await control(path, { signal: own, from })).faults);
-      device.trouble = troubleOf(device, faults.get(from + path));
+      const from = homeOf(device);
+      if (!faults.has(from.href)) faults.set(from.href, await faultsAt(from, own));
+      device.trouble = troubleOf(device, faults.get(from.href));
     }
     return { devices, sandboxes: sandboxes.map(({ name }) => name), ids: subscribers.map(({ id }) => id) };
   }
@@ -40,10 +40,11 @@ export function devicesPage({ mvpd, parameters, signal, link, remember }) {
   function newRow() {
     const [about, actions] = [h("div", { class: "stack tight" }), h("div", { class: "row" })];
     const account = input("account", "", { list: "accounts", onchange: () => accounts.set({ ...accounts.get(), [device.id]: account.value }) });
+    account.addEventListener("keydown", ({ key }) => key === "Enter" && signIn.firstChild.click());
     const [signIn, place] = [h("span", { class: "row" }), h("span")];
     let device, places;
 
-    const act = (label, done, call) => button(label, () => attempt(done, call), { "data-key": label });
+    const act = (label, done, call, key = label) => button(label, () => attempt(done, call), { "data-key": key });
     const send = (path, body, method = "POST") => control(path, { method, body, from: homeOf(device) });
     const who = () => ({ subscriber: account.value.trim() || firstAccount });
     const alone = () => ({ device: device.id });
@@ -61,19 +62,20 @@ export function devicesPage({ mvpd, parameters, signal, link, remember }) {
       if (!device) account.value = accounts.get()?.[now.id] ?? "";
       device = now;
       account.placeholder = firstAccount ?? "";
-      const provider = device.pass ? undefined : device.mvpd;
+      const provider = device.mvpd ?? mvpd;
       fill(about,
         h("div", { class: "row" }, h("h3", {}, clip(device.id)), [device.platform, device.model, device.service_provider].filter(Boolean).map((text) => h("span", { class: "tag" }, clip(text)))),
         h("div", { class: "row" },
           device.subscriber ? badge("good", "✓", `${clip(device.subscriber)} at ${clip(device.mvpd)}`) : badge("plain", "", device.pass ? "On a temporary pass" : "Not signed in"),
           device.code && badge("warn", "", `Shows the code ${device.code}`), device.trouble && badge("bad", "!", `Provider is ${device.trouble}`),
           h("span", { class: "muted" }, `Last call ${timeOfDay(device.last_call)}`),
-          h("a", { href: at(link("sequence", { device: device.id }), homeOf(device)), "data-key": "calls" }, "Its calls")));
+          h("a", { href: at(link("sequence", { device: device.id }), homeOf(device)), "data-key": "calls" }, "Its calls"),
+          h("a", { href: at(link("grid", { search: device.subscriber }), homeOf(device)), "data-key": "account" }, "Its account")));
       fill(signIn, device.code
-        ? act("Finish the code", "the code is finished.", () => send(`/sessions/${device.code}/login`, { ...who(), mvpd: provider ?? device.scenario }))
-        : act("Sign in", "signed in.", () => send(mvpdPath(provider ?? device.scenario, "/logins"), { ...who(), ...alone(), service_provider: device.service_provider })));
+        ? act("Finish the code", "the code is finished.", () => send(`/sessions/${device.code}/login`, { ...who(), mvpd: provider }), "Sign in")
+        : act("Sign in", "signed in.", () => send(mvpdPath(provider, "/logins"), { ...who(), ...alone(), service_provider: device.service_provider })));
       fill(actions,
-        device.subscriber && act("Expire login", "its login has expired.", () => send("/profiles/expire", alone())),
+        act("Expire login", "its login has expired.", () => send("/profiles/expire", alone())),
         act("Expire token", "its access token has expired.", () => send("/access-tokens/expire", alone())),
         device.pass && act("Reset pass", "its pass is as new.", () => send("/passes/reset", alone())),
         Object.keys(troubles).map((kind) => act(`Provider ${kind}`, `its provider is ${kind}.`, () => setTrouble(device, kind, homeOf(device)))),
@@ -101,7 +103,8 @@ export function devicesPage({ mvpd, parameters, signal, link, remember }) {
       if (!element.parentNode) list.append(element);
     }
     if (devices.length === 0) {
-      fill(list, empty("No such device has called yet", "Set an app's base URL to ", h("code", {}, at("").slice(0, -1)), ", or ", h("a", { href: link("viewer") }, "use this browser as one"), "."));
+      fill(list, empty("No such device has called yet", "Set an app's base URL to ", h("code", {}, at("").slice(0, -1)), ", or ", h("a", { href: link("viewer") }, "use this browser as one"), ".",
+        sandbox && [" A device that calls the root is ", h("a", { href: at("#/devices", root) }, "listed there"), ": send it here from its row."]));
     }
   }
 

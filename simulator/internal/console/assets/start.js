@@ -6,6 +6,7 @@ import { at, root, sandbox, sandboxURL } from "./site.js";
 
 function sandboxCard() {
   const problem = problemLine();
+  const made = h("p", { role: "status" });
   const name = input("name", "", { required: true, placeholder: "Your name" });
   const onsubmit = (event) => {
     event.preventDefault();
@@ -15,11 +16,11 @@ function sandboxCard() {
       // Making it again would wipe out its owner's work.
       if (sandboxes.some((each) => each.name === wanted)) throw new Error("That sandbox exists. Pick it at the top, or choose another name.");
       await control(`/sandboxes/${encodeURIComponent(wanted)}`, { method: "PUT", from: root });
-      location.assign(sandboxURL(wanted));
+      fill(made, "It is ready. ", h("a", { href: sandboxURL(wanted) }, "Open it"), ", or ", h("a", { href: at("#/devices", root) }, "send a device there"), ".");
     });
   };
-  return card("A sandbox of your own", h("p", { class: "muted" }, "It has its own accounts, faults and clock. On the Devices page you can send a device's calls there."),
-    h("form", { class: "toolbar", onsubmit }, field("Name", name), h("button", {}, "Make a sandbox")), problem.element);
+  return card("A sandbox of your own", h("p", { class: "muted" }, "It has its own accounts, faults and clock."),
+    h("form", { class: "toolbar", onsubmit }, field("Name", name), h("button", {}, "Make a sandbox")), made, problem.element);
 }
 
 function resetCard() {
@@ -30,7 +31,7 @@ function resetCard() {
     await control("/reset", { method: "POST" });
     offer("Everything is as it was at the start.");
   });
-  const ask = () => fill(row, button("Cancel", () => offer(), { "data-key": "reset" }), button("Yes, reset", reset, { class: "primary" }));
+  const ask = () => fill(row, button("Cancel", () => offer(), { "data-key": "reset" }), button("Yes, reset", reset, { class: "primary", "data-key": "reset" }));
   offer();
   const whose = sandbox ? `the sandbox ${sandbox}` : "everyone who has no sandbox";
   return card("Start over", h("p", { class: "muted" }, `This drops the logins, changes and journal of ${whose}.`), row, problem.element);

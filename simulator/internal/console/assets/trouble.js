@@ -8,13 +8,22 @@ export const troubles = {
 
 const faultName = (device, kind) => `${kind} for ${device.id}`;
 
-// troubleOf names the kind that the faults of a device's scenario have for it, if any.
-export const troubleOf = (device, faults) => Object.keys(troubles).find((kind) => faults.some(({ name }) => name === faultName(device, kind)));
+// faultsAt loads the faults of a simulator or sandbox, by the path of each scenario's.
+export async function faultsAt(from, signal) {
+  const paths = (await control("/mvpds", { from, signal })).mvpds.map(({ id }) => mvpdPath(id, "/faults"));
+  return Promise.all(paths.map(async (path) => ({ path, names: (await control(path, { from, signal })).faults.map(({ name }) => name) })));
+}
 
-// setTrouble with no kind goes back to normal.
+// troubleOf names the kind that some scenario has for a device, if any.
+export const troubleOf = (device, faults) => Object.keys(troubles).find((kind) => faults.some(({ names }) => names.includes(faultName(device, kind))));
+
+// setTrouble acts on every scenario, since a device may ask any. With no kind it goes back to normal.
 export async function setTrouble(device, kind, from) {
-  const path = mvpdPath(device.scenario, "/faults");
-  if (device.trouble) await control(`${path}/${encodeURIComponent(faultName(device, device.trouble))}`, { method: "DELETE", from });
+  if (/[*,]/.test(device.id)) throw new Error("A fault cannot single out an id with * or a comma. Send the device to a sandbox, and use Faults there.");
   const when = { device: device.id, endpoint: ["broker.authorize", "broker.preauthorize"] };
-  if (kind) await control(path, { method: "POST", body: { name: faultName(device, kind), when, ...troubles[kind] }, from });
+  for (const { path, names } of await faultsAt(from)) {
+    const earlier = Object.keys(troubles).map((each) => faultName(device, each)).filter((name) => names.includes(name));
+    for (const name of earlier) await control(`${path}/${encodeURIComponent(name)}`, { method: "DELETE", from });
+    if (kind) await control(path, { method: "POST", body: { name: faultName(device, kind), when, ...troubles[kind] }, from });
+  }
 }
