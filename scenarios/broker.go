@@ -49,8 +49,8 @@ type Broker struct {
 
 func defaultBroker() Broker {
 	return Broker{
-		Login: loginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
-		Degradation: NoDegradation, Preauthorize: preauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
+		Login: LoginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
+		Degradation: NoDegradation, Preauthorize: PreauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
 	}
 }
 
@@ -68,7 +68,7 @@ type LoginProtocol string
 
 // The login protocols.
 const (
-	loginSAML  LoginProtocol = "saml"
+	LoginSAML  LoginProtocol = "saml"
 	LoginOAuth LoginProtocol = "oauth"
 )
 
@@ -98,7 +98,7 @@ type PreauthorizeMethod string
 
 // The methods: one query with all resources, one query each, or the login's authorized_resources.
 const (
-	preauthorizeMulti PreauthorizeMethod = "multi"
+	PreauthorizeMulti PreauthorizeMethod = "multi"
 	PreauthorizeEach  PreauthorizeMethod = "each"
 	PreauthorizeLogin PreauthorizeMethod = "login"
 )
@@ -119,7 +119,7 @@ type LogoutStyle string
 
 // The styles: a relative url, an absolute one, or none, as for an MVPD that has no logout.
 const (
-	logoutRelative LogoutStyle = "relative"
+	LogoutRelative LogoutStyle = "relative"
 	LogoutAbsolute LogoutStyle = "absolute"
 	LogoutNone     LogoutStyle = "none"
 )
@@ -151,7 +151,7 @@ type TokenSignature string
 
 // The signatures: SHA256withRSA, or none.
 const (
-	tokenSignedRSA TokenSignature = "rsa"
+	TokenSignedRSA TokenSignature = "rsa"
 	TokenUnsigned  TokenSignature = "none"
 )
 

@@ -75,7 +75,7 @@ type Padding string
 
 // The paddings: PKCS #1 v1.5, and OAEP with one hash for both the label and the mask.
 const (
-	paddingPKCS1      Padding = "pkcs1"
+	PaddingPKCS1      Padding = "pkcs1"
 	PaddingOAEPSHA1   Padding = "oaep-sha1"
 	PaddingOAEPSHA256 Padding = "oaep-sha256"
 )

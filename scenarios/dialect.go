@@ -33,7 +33,7 @@ type Dialect struct {
 }
 
 func defaultDialect() Dialect {
-	return Dialect{Statement: statementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256}
+	return Dialect{Statement: StatementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256}
 }
 
 // RequestAttribute is something that a XACML request says.
@@ -66,8 +66,8 @@ type UnknownRating string
 
 // The treatments.
 const (
-	// unknownRatingRefuse gives Indeterminate for that resource.
-	unknownRatingRefuse UnknownRating = "refuse"
+	// UnknownRatingRefuse gives Indeterminate for that resource.
+	UnknownRatingRefuse UnknownRating = "refuse"
 	// UnknownRatingIgnore decides as if the value had not been sent.
 	UnknownRatingIgnore UnknownRating = "ignore"
 )
@@ -77,8 +77,8 @@ type ResourceIDSpelling string
 
 // The spellings.
 const (
-	// resourceIDName shortens MRSS to its item's guid or its channel's title.
-	resourceIDName ResourceIDSpelling = "name"
+	// ResourceIDName shortens MRSS to its item's guid or its channel's title.
+	ResourceIDName ResourceIDSpelling = "name"
 	// ResourceIDEcho repeats the resource-id as it was sent, in every result.
 	ResourceIDEcho ResourceIDSpelling = "echo"
 )
@@ -88,8 +88,8 @@ type NameIDSpelling string
 
 // The spellings.
 const (
-	// nameIDPlain is the subscriber's id.
-	nameIDPlain NameIDSpelling = "id"
+	// NameIDPlain is the subscriber's id.
+	NameIDPlain NameIDSpelling = "id"
 	// NameIDOpaque is the subscriber's guid, which has nothing personal in it.
 	NameIDOpaque NameIDSpelling = "opaque"
 )
@@ -99,8 +99,8 @@ type StatementSpelling string
 
 // The spellings.
 const (
-	// statementSchema is saml:Statement with an xsi:type.
-	statementSchema StatementSpelling = "schema"
+	// StatementSchema is saml:Statement with an xsi:type.
+	StatementSchema StatementSpelling = "schema"
 	// StatementElement is an XACMLAuthzDecisionStatement element, as in Adobe's published example.
 	StatementElement StatementSpelling = "element"
 )

@@ -32,7 +32,7 @@ type Via string
 
 // The ways: straight to the MVPD in one of its three forms, or through the broker.
 const (
-	viaXACML  Via = "xacml"
+	ViaXACML  Via = "xacml"
 	ViaSOAP   Via = "soap"
 	ViaREST   Via = "rest"
 	ViaBroker Via = "broker"
