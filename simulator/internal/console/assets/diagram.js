@@ -69,7 +69,7 @@ export function diagram(entries, width, broken, open) {
       svg("text", { x: left, y: y - 6 }, fit(label, left)));
   }
 
-  return svg("svg", { class: "sequence", width, height, role: "group", "aria-label": "Sequence diagram" },
+  return svg("svg", { class: "sequence", width, height, viewBox: `0 0 ${width} ${height}`, role: "group", "aria-label": "Sequence diagram" },
     lanes.map((name, lane) => [
       svg("line", { class: "lifeline", x1: x(lane), x2: x(lane), y1: top - 6, y2: height }),
       svg("text", { class: "lane", x: x(lane), y: 24, "text-anchor": "middle" }, name)]),
