@@ -86,7 +86,7 @@ func (s *Survey) tryVerdicts(condition int, meets func(*Witness) bool) (failed [
 
 // eager returns the fault without what spares some of its requests.
 func (s *Survey) eager(f *scenarios.Fault) scenarios.Fault {
-	eager := scenarios.Fault{Name: f.Name, When: f.When, Latency: f.Latency, Fail: f.Fail}
+	eager := scenarios.Fault{Name: f.Name, When: f.When, Latency: f.Latency, Fail: f.Fail, AsWritten: f.AsWritten}
 	// A fault that is out of force may name a subscriber who has gone since, and could not be added so.
 	eager.When.Subscriber = slices.DeleteFunc(slices.Clone(f.When.Subscriber), func(p scenarios.Pattern) bool {
 		_, exists := s.Scenario.Subscribers.ByID(subscribers.ID(p))

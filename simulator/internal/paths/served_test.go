@@ -104,3 +104,12 @@ faults:
 	}
 	p.takeAll()
 }
+
+func TestAFaultThatIsTakenAsWrittenCanBeAddedAgain(t *testing.T) {
+	t.Parallel()
+	p := newPathPlayer(t, pathsLineup+"faults: [{name: odd, when: {rating: [R, 'XYZ*']}, fail: http}]")
+	if path := p.path("fault:odd"); !path.Reachable || !strings.Contains(string(path.Setup[1].Body), `"as_written":true`) {
+		t.Errorf("%+v", path)
+	}
+	p.takeAll()
+}

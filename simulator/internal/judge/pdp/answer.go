@@ -14,6 +14,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -70,7 +71,7 @@ func (a *answer) read(failure error) {
 	}
 	a.matched = xacml.Match(a.query.Resources, a.results)
 	// Nobody has published what names MRSS in a result, and a broken resource has no name.
-	if len(a.results) == 1 && len(a.more) == 0 && (a.isFaulty() || a.query.Resources[0].ID != a.Title.Name || a.twist != nil && a.twist.cutOff) {
+	if len(a.results) == 1 && len(a.more) == 0 && (a.isFaulty() || a.query.Resources[0].ID != a.Title.Name || a.cutOff) {
 		a.matched[0] = 0
 	}
 }
@@ -151,18 +152,25 @@ func (a *answer) expected(title int) string {
 	return fmt.Sprintf("%s (%s)", a.wanted[title].Decision, a.wanted[title].Reason)
 }
 
-// grounds tells, as a further sentence, why the scenario decides so.
+// grounds tells, as a further sentence, why the scenario decides so. For a Permit that the PDP has refused, it
+// cites each check that the request had to pass. Otherwise the last one has the refusal or the terms.
 func (a *answer) grounds(title int) string {
 	steps := a.wanted[title].Explanation
-	// The last step of a Permit only gives its terms.
-	i := slices.IndexFunc(steps, func(step scenarios.Check) bool {
-		return a.shouldPermit(title) && slices.Contains([]scenarios.CheckName{"purchase", "grant", "subscription"}, step.Name)
-	})
-	if i < 0 {
-		i = len(steps) - 1
+	last := steps[len(steps)-1].Detail
+	switch {
+	case a.wanted[title].Reason != scenarios.ReasonEntitled:
+		return " In the scenario, " + last + "."
+	case a.permits(title):
+		return " In the scenario, it is " + last + "."
 	}
-	if steps[i].Detail == "" {
-		return ""
+	bears := map[scenarios.CheckName]bool{
+		"rules": strings.HasPrefix(a.group, ofRule), "purchase": true, "grant": true, "subscription": true, "in-home": true, "rating": search.HasLimits(a.Subscriber),
 	}
-	return " In the scenario, " + steps[i].Detail + "."
+	var cited []string
+	for _, step := range steps {
+		if bears[step.Name] {
+			cited = append(cited, step.Detail)
+		}
+	}
+	return " In the scenario, " + strings.Join(cited, "; ") + "."
 }

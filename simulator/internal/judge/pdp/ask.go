@@ -56,25 +56,27 @@ func (c *check) write(q *question) (*actor.Query, error) {
 		client.Issuer += "/on-behalf-of/" + q.Requestor
 	}
 	// The REST form has no attributes, and no XML to twist but that of MRSS.
-	twistsXML := q.twist != nil && (q.twist.respell != nil || q.twist.cutOff)
-	if isREST && twistsXML {
+	if isREST && (q.respell != nil || q.cutOff) {
 		format = scenarios.ResourceMRSS
-	} else if isREST && format == scenarios.ResourceFlattened {
-		format = scenarios.ResourceAsSent
 	}
-	asked := xacml.Question{Resources: q.resources(format), Action: q.action, IP: q.IP, Dialect: &c.scenario.Dialect, PublishedTypes: true}
+	asked := xacml.Question{Action: q.action, IP: q.IP, Dialect: &c.scenario.Dialect, PublishedTypes: true}
+	for _, id := range q.resourceIDs(format) {
+		resource := xacml.Asked{ID: id}
+		if read := xacml.ReadResource(id); format == scenarios.ResourceFlattened && !isREST && read.Document != "" && read.Problem == "" {
+			resource = xacml.Asked{ID: read.Name(), Flattened: &read}
+		}
+		asked.Resources = append(asked.Resources, resource)
+	}
 	asked.NameForOutsidePDP(c.scenario, q.subject)
 	if q.Subscriber == nil && c.byToken {
 		asked.Token, asked.SubjectID = q.subject.Token(), ""
 	}
-	if twistsXML {
-		client.Respell = q.twist.respell
-	}
-	if twistsXML && q.twist.cutOff && isREST {
+	if q.cutOff && isREST {
 		asked.Resources[0].ID = cutOff(asked.Resources[0].ID)
 	}
+	client.Respell = q.respell
 	query, err := client.Write(asked)
-	if err == nil && twistsXML && q.twist.cutOff && !isREST {
+	if err == nil && q.cutOff && !isREST {
 		query.Body = []byte(cutOff(string(query.Body)))
 	}
 	return query, err
@@ -88,8 +90,8 @@ func (c *check) count(a *answer, failure error) error {
 		c.unanswered, c.times = 0, append(c.times, a.exchange.Took)
 	case hint != "" && len(c.times) == 0:
 		return fmt.Errorf("cannot reach the PDP at %s: %w. %s", host, failure, hint)
-	// A PDP may turn away a broken request, or one too many at a time, in any way.
-	case a.twist != nil:
+	// A PDP may turn away a broken request, several resources, or one request too many at a time, in any way.
+	case a.onlyRule != "", len(a.more) > 0:
 	case c.unanswered == mostUnanswered:
 		return fmt.Errorf("the PDP at %s left %d questions in a row unanswered: %w", host, mostUnanswered+1, failure)
 	default:
@@ -119,7 +121,7 @@ func connectionHint(err error) string {
 // judge adds what each rule makes of an answer to the cases of its group.
 func (c *check) judge(a *answer) {
 	for _, rule := range rules {
-		if a.twist != nil && a.twist.rule != rule.ID || a.twist == nil && rule.twisted || !c.Picks(rule.ID) {
+		if a.onlyRule != rule.ID && (a.onlyRule != "" || rule.twisted) || !c.Picks(rule.ID) {
 			continue
 		}
 		for i := range a.wanted {
@@ -129,13 +131,8 @@ func (c *check) judge(a *answer) {
 			}
 		}
 	}
-	if a.twist != nil || len(a.more) > 0 || a.result(0) == nil || a.permits(0) != a.shouldPermit(0) || a.isFaulty() {
-		return
-	}
-	if a.permits(0) {
-		c.permitted = append(c.permitted, a.question)
-	} else {
-		c.refused = append(c.refused, a.question)
+	if a.onlyRule == "" && len(a.more) == 0 && a.result(0) != nil && a.permits(0) == a.shouldPermit(0) && !a.isFaulty() {
+		c.settled = append(c.settled, settled{a.question, c.outcomeOf(&a.wanted[0])})
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -42,10 +43,23 @@ func TestEveryEditThatChangesADecisionFailsTheCheck(t *testing.T) {
 			if fails(t, original, original, questions, keys) {
 				t.Fatal("the scenario itself fails")
 			}
+			terms := make([]string, len(questions))
+			for i, q := range questions {
+				terms[i] = termsOf(original, q)
+			}
+			// Leaving out the questions that an edit answers as before saves time, and can only lower the score.
+			changedBy := func(mutant *scenarios.Scenario) (changed []question) {
+				for i, q := range questions {
+					if termsOf(mutant, q) != terms[i] {
+						changed = append(changed, q)
+					}
+				}
+				return changed
+			}
 			for edit := range edits(original, document) {
 				switch mutant := loadDocument(document); {
 				case mutant == nil:
-				case fails(t, original, mutant, questions, keys):
+				case fails(t, original, mutant, changedBy(mutant), keys):
 					caught.Add(1)
 				default:
 					if request := firstDifference(original, mutant); request != "" {
@@ -58,6 +72,20 @@ func TestEveryEditThatChangesADecisionFailsTheCheck(t *testing.T) {
 			}
 		})
 	}
+}
+
+// termsOf tells a scenario's answer to a question that may have been planned for another.
+func termsOf(scenario *scenarios.Scenario, q question) string {
+	q.Subscriber = nil
+	if account, known := scenario.Subscribers.ByID(q.subject); known {
+		q.Subscriber = &account
+	}
+	result := &q.decide(scenario, q.At)[0]
+	terms := string(result.Decision) + strconv.FormatInt(result.TTLSeconds, 10)
+	for _, id := range result.Obligations {
+		terms += " " + string(id)
+	}
+	return terms
 }
 
 // originals returns what decides in the built-in scenarios, the regional example and some random ones, as JSON trees.
@@ -110,6 +138,9 @@ func (stop stopAtMust) Write(line []byte) (int, error) {
 
 // fails reports whether a simulator that serves one scenario breaks a must when it is checked against another.
 func fails(t *testing.T, wanted, served *scenarios.Scenario, questions []question, keys string) bool {
+	if len(questions) == 0 {
+		return false
+	}
 	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{served}, KeysDir: keys, JournalSize: 1})
 	testkit.Must(t, err)
 	defer sim.Close()

@@ -79,7 +79,7 @@ func checkOf(t *testing.T, handler http.Handler, scenario string) pdpCheck {
 
 func TestAMinimalPDPBreaksNoMust(t *testing.T) {
 	t.Parallel()
-	if failed, text := failedPDPRules(t, checkOf(t, minimalPDP{}, family)); failed != "action decision-kind optional-obligations several-resources" ||
+	if failed, text := failedPDPRules(t, checkOf(t, minimalPDP{}, family)); failed != "action decision-kind every-rating optional-obligations several-resources" ||
 		!strings.Contains(text, "PASSED") || strings.Contains(text, "kid asks for Late") {
 		t.Errorf("it fails %q:\n%s", failed, text)
 	}

@@ -70,8 +70,7 @@ type check struct {
 	cases map[report.RuleID]*report.Case
 	// alsoFailed names, for each of those, the titles of its further failures.
 	alsoFailed map[report.RuleID][]string
-	// permitted and refused are the questions for one title that the PDP has decided rightly.
-	permitted, refused []question
+	settled    []settled
 	// times has how long each answer took, and unanswered counts the questions since the last answer.
 	times      []time.Duration
 	unanswered int
@@ -122,7 +121,10 @@ func (c *check) do(ctx context.Context, options report.Options, plan func(contex
 	defer (&http.Client{Transport: c.client.Transport}).CloseIdleConnections()
 	kind := judge.Check{
 		Title: "PDP check", Subject: fmt.Sprintf("%s (%s), against %s", secret.URL(c.client.URL), c.Form, c.scenario.Source),
-		Rules: Rules(), Needs: needs(),
+		Rules: Rules(), Needs: map[report.RuleID]string{},
+	}
+	for _, rule := range rules {
+		kind.Needs[rule.ID] = rule.needs
 	}
 	return judge.Do(ctx, kind, options, func(ctx context.Context, run *judge.Run) error {
 		c.Run = run
@@ -168,22 +170,20 @@ func unused(s *scenarios.Scenario) []string {
 
 // askAll asks the planned questions one at a time, and then varies those that were answered rightly.
 func (c *check) askAll(ctx context.Context, planned []question) error {
-	later := min(overlapping+mostTwisted, max(c.MaxQuestions-len(planned), c.MaxQuestions/5))
+	later := min(mostAskedAgain+overlapping, max(c.MaxQuestions-len(planned), c.MaxQuestions/5))
 	if most := c.MaxQuestions - later; len(planned) > most {
 		c.NotChecked(fmt.Sprintf("%d of %d questions, which are over --max-questions. The others are a sample, drawn with the scenario's seed.", len(planned)-most, len(planned)))
 		planned = sample(planned, most, c.scenario.Seed)
 	}
-	c.Expect(len(planned)+later, "questions")
-	if err := c.askGroups(ctx, planned, 1); err != nil {
+	if err := c.askGroups(ctx, planned, "questions", 1); err != nil {
 		return err
 	}
-	twisted := filter(c.twisted(), func(q question) bool { return q.twist == nil || c.Picks(q.twist.rule) })
-	twisted = twisted[:min(len(twisted), later)]
-	if err := c.askGroups(ctx, twisted, 1); err != nil || !c.Picks(ruleConcurrency) {
+	again, overlapped := c.askedAgain(), c.overlapped()
+	again = again[:min(len(again), later-min(overlapping, later/2))]
+	if err := c.askGroups(ctx, again, "questions in other shapes", 1); err != nil || !c.Picks(ruleConcurrency) {
 		return err
 	}
-	overlapped := c.overlapped()
-	return c.askGroups(ctx, overlapped[:min(len(overlapped), later-len(twisted))], atOnce)
+	return c.askGroups(ctx, overlapped[:min(len(overlapped), later-len(again))], "overlapping questions", atOnce)
 }
 
 // sample keeps so many of the questions, in their order. The first always stays, since it is the likeliest to be permitted.
@@ -197,7 +197,8 @@ func sample(all []question, count int, seed int64) []question {
 }
 
 // askGroups makes, of the questions of each group, one case for each rule that they bear on.
-func (c *check) askGroups(ctx context.Context, questions []question, together int) error {
+func (c *check) askGroups(ctx context.Context, questions []question, unit string, together int) error {
+	c.Expect(len(questions), unit)
 	var names []string
 	groups := map[string][]question{}
 	for _, q := range questions {

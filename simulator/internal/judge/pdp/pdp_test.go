@@ -163,7 +163,7 @@ func TestEachPDPRuleHasAPDPThatBreaksItAlone(t *testing.T) {
 	replacing := func(pattern, with string) func([]byte) []byte {
 		return func(text []byte) []byte { return regexp.MustCompile(pattern).ReplaceAll(text, []byte(with)) }
 	}
-	broken := map[report.RuleID]bool{"concurrency": true} // it has a test of its own
+	broken := map[report.RuleID]bool{"concurrency": true, "every-rating": true} // they have tests of their own
 	for _, bug := range []struct {
 		rule report.RuleID
 		says string

@@ -72,7 +72,7 @@ func (p *planner) chooseAskable(ctx context.Context, form scenarios.Authorizatio
 	p.askable.Senders = filter(p.All.Senders, func(s search.Sender) bool {
 		return s.Device == "" && (s.Requestor == "" || form == scenarios.AuthorizeSOAP)
 	})
-	channelsOnly := p.scenario.Dialect.ChannelOnly || p.scenario.Broker.ResourceFormat == scenarios.ResourceChannel
+	channelsOnly := isAskedForChannelsOnly(p.scenario)
 	if channelsOnly {
 		p.askable.Ratings = p.All.Ratings[:1]
 		p.leaveOut("content, and ratings in requests, since this PDP is asked for channels alone")
@@ -83,6 +83,10 @@ func (p *planner) chooseAskable(ctx context.Context, form scenarios.Authorizatio
 		return own == nil || t.Name != "*" && (own.Kind == catalog.Channel || own.Kind == catalog.Content && !channelsOnly)
 	})
 	p.unknown = p.All.Titles[slices.IndexFunc(p.All.Titles, func(t *search.Title) bool { return p.scenario.Catalog.Resource(t.Name) == nil })]
+}
+
+func isAskedForChannelsOnly(s *scenarios.Scenario) bool {
+	return s.Dialect.ChannelOnly || s.Broker.ResourceFormat == scenarios.ResourceChannel
 }
 
 // accounts returns the listed ones, and one of each kind of the generated ones that the rules in force tell apart.
@@ -196,12 +200,18 @@ func (p *planner) planReasons() {
 		broken.Title, broken.Rating = &search.Title{Name: `<rss version="2.0"><channel>`}, subscribers.Unrated
 		p.add(question{group: group + string(scenarios.ReasonMalformedRequest), subject: stranger, Request: broken})
 	}
-	for taken := true; taken; _, taken = p.scenario.Subscribers.ByID(stranger) {
-		stranger += "x"
+	p.askAsStranger(request, stranger)
+	request.Subscriber = nil
+	p.add(question{group: group + string(scenarios.ReasonMissingAttribute), Request: request})
+}
+
+// askAsStranger plans a request for somebody unknown, whose id is this one with a letter more.
+func (p *planner) askAsStranger(request search.Request, id subscribers.ID) {
+	for taken := true; taken; _, taken = p.scenario.Subscribers.ByID(id) {
+		id += "x"
 	}
 	request.Subscriber = nil
-	p.add(question{group: group + string(scenarios.ReasonUnknownSubscriber), subject: stranger, Request: request})
-	p.add(question{group: group + string(scenarios.ReasonMissingAttribute), Request: request})
+	p.add(question{group: "reason:" + string(scenarios.ReasonUnknownSubscriber), subject: id, Request: request})
 }
 
 // listSome keeps a line readable when it would name a whole catalog.

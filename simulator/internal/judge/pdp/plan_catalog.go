@@ -12,9 +12,12 @@ import (
 // that treat one differently from its channel are asked about it.
 const mostPairs = 10_000
 
-// firstAccountQuestions are spent on asking the first accounts about every title. Nothing else shows a single
-// channel that one account has too many.
-const firstAccountQuestions = 600
+// Only asking an account about every title shows a single channel that it has too many. All accounts are asked
+// so if that takes at most allAccountQuestions. Otherwise the first ones share firstAccountQuestions.
+const (
+	allAccountQuestions   = 5_000
+	firstAccountQuestions = 600
+)
 
 // offer is a package, and the active accounts that have it.
 type offer struct {
@@ -56,7 +59,11 @@ func (p *planner) offers() (all []*offer) {
 func (p *planner) planCatalog() {
 	offers, indexOf := p.offers(), map[string]int{}
 	limited := filter(p.askable.Viewers, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
-	first := p.askable.Viewers[:min(len(p.askable.Viewers), firstAccountQuestions/len(p.askable.Titles))]
+	first := p.askable.Viewers
+	if len(first)*len(p.askable.Titles) > allAccountQuestions {
+		first = first[:firstAccountQuestions/len(p.askable.Titles)]
+		p.leaveOut("one channel too many for a single account: only %d of %d accounts are asked about every channel", len(first), len(p.askable.Viewers))
+	}
 	for t := range counted(p, filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }), "resources") {
 		group, among, channel := "resource:"+t.Name, p.askable, t.Resource
 		among.Titles, indexOf[t.Name] = []*search.Title{t}, t.Index
@@ -70,8 +77,13 @@ func (p *planner) planCatalog() {
 		}
 		asked := p.ask(group, append(p.permittedBut(0, 0, among), search.Goal{Choices: among, Escapes: p.deciding, Passes: search.Account}, search.Goal{Choices: among})...)
 		if asked != nil && t.Name == channel.ID {
-			asked.Title = p.nearMiss(t.Name)
-			p.add(question{group: group, subject: asked.Subscriber.ID, Request: *asked})
+			p.askAsStranger(*asked, asked.Subscriber.ID)
+			letters := []rune(t.Name)
+			for _, asked.Title = range []*search.Title{p.nearMiss(t.Name), p.Title(string(letters[:max(1, len(letters)-1)]), p.unknown.Index)} {
+				if p.scenario.Catalog.Resource(asked.Title.Name) == nil {
+					p.add(question{group: group, subject: asked.Subscriber.ID, Request: *asked})
+				}
+			}
 		}
 		p.ask(group, p.permittedBut(search.InHome, search.InHome, among)...)
 		for _, v := range first {

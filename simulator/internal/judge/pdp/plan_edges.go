@@ -2,6 +2,7 @@ package pdp
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"net/netip"
 	"slices"
@@ -43,6 +44,8 @@ var requestParts = [...]requestPart{
 	}, func(p *planner, _ *scenarios.When) []search.Choices { return []search.Choices{p.askable} }},
 }
 
+var accountPart = &requestParts[0]
+
 // take empties a list, and reports whether it was there.
 func take[T any](list *[]T) bool {
 	had := *list != nil
@@ -68,7 +71,13 @@ func (p *planner) accountEdges(when *scenarios.When) []search.Choices {
 		viewer          *search.Viewer
 		items, zipItems string
 	}
-	items, zipItems := p.itemsOf(when)
+	// An id also gets an item for the ids that start with it.
+	others := *when
+	others.Zip, others.Subscriber = nil, slices.Clone(when.Subscriber)
+	for _, id := range when.Subscriber {
+		others.Subscriber = append(others.Subscriber, id+"*")
+	}
+	items, zipItems := p.itemsOf(&others), p.itemsOf(&scenarios.When{Zip: when.Zip})
 	anyZip := p.scenario.Compile(scenarios.When{Zip: when.Zip})
 	var accounts []sorted
 	for _, v := range p.askable.Viewers {
@@ -99,36 +108,43 @@ func (p *planner) accountEdges(when *scenarios.When) []search.Choices {
 	return each(runs, p.askable, func(c *search.Choices, run []*search.Viewer) { c.Viewers = run })
 }
 
-// itemsOf makes a condition of each item of the lists about the account. An id also gets one for the ids that start with it.
-func (p *planner) itemsOf(when *scenarios.When) (items, zipItems []scenarios.When) {
+// listItem is one item of a list, as a condition of its own.
+type listItem struct {
+	scenarios.When
+	name string
+}
+
+// itemsOf takes apart a condition's lists about the account.
+func (p *planner) itemsOf(when *scenarios.When) (items []listItem) {
 	type patterns = []scenarios.Pattern
-	add := func(item scenarios.When) { items = append(items, p.scenario.Compile(item)) }
+	add := func(key string, value any, item scenarios.When) {
+		items = append(items, listItem{p.scenario.Compile(item), fmt.Sprint(key, " ", value)})
+	}
 	for _, id := range when.Subscriber {
-		add(scenarios.When{Subscriber: patterns{id}})
-		add(scenarios.When{Subscriber: patterns{id + "*"}})
+		add("subscriber", id, scenarios.When{Subscriber: patterns{id}})
 	}
 	for _, name := range when.Package {
-		add(scenarios.When{Package: patterns{name}})
+		add("package", name, scenarios.When{Package: patterns{name}})
 	}
 	for _, status := range when.Status {
-		add(scenarios.When{Status: []subscribers.Status{status}})
+		add("status", status, scenarios.When{Status: []subscribers.Status{status}})
 	}
 	for _, name := range slices.Sorted(maps.Keys(when.Attributes)) {
 		for _, value := range when.Attributes[name] {
-			add(scenarios.When{Attributes: map[string]patterns{name: {value}}})
+			add(name, value, scenarios.When{Attributes: map[string]patterns{name: {value}}})
 		}
 	}
 	for _, zip := range when.Zip {
-		zipItems = append(zipItems, p.scenario.Compile(scenarios.When{Zip: patterns{zip}}))
+		add("zip", zip, scenarios.When{Zip: patterns{zip}})
 	}
-	return items, zipItems
+	return items
 }
 
-// matching lists the indexes of the conditions that hold.
-func matching(conditions []scenarios.When, facts *match.Facts) string {
+// matching lists the indexes of the items that hold.
+func matching(items []listItem, facts *match.Facts) string {
 	var indexes strings.Builder
-	for i := range conditions {
-		if conditions[i].Matches(facts) {
+	for i := range items {
+		if items[i].Matches(facts) {
 			indexes.WriteString(strconv.Itoa(i) + " ")
 		}
 	}

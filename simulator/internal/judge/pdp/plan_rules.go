@@ -4,9 +4,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 )
+
+// ofRule starts the group of the questions about a rule.
+const ofRule = "rule:"
 
 // probe tests what one condition of a rule, its own or an exception, says of one part of a request. It varies
 // that part while all else is such that the rule would matter.
@@ -71,18 +75,32 @@ func inForce(when *scenarios.When, now time.Time) bool {
 func (p *planner) planRules(probes []probe) {
 	var unreached []string
 	for _, i := range slices.Sorted(slices.Values(slices.Concat(p.deciding, p.granting, p.terms))) {
-		if name := p.scenario.Rules[i].Name; p.ask("rule:"+name, within(p.whereMatters(i, []int{i}), p.askable)...) == nil {
+		if name := p.scenario.Rules[i].Name; p.ask(ofRule+name, within(p.whereMatters(i, []int{i}), p.askable)...) == nil {
 			unreached = append(unreached, name)
 		}
 	}
 	if unreached != nil {
 		p.leaveOut("rules that no question reaches, such as for a device, or for a requestor outside the form soap: %s", listSome(unreached))
 	}
+	var untried []string
 	for probe := range counted(p, probes, "conditions") {
-		goals := p.whereMatters(probe.rule, probe.meets)
-		for _, among := range probe.part.edges(p, probe.when) {
-			p.ask("rule:"+p.scenario.Rules[probe.rule].Name, within(goals, among)...)
+		goals, name := p.whereMatters(probe.rule, probe.meets), p.scenario.Rules[probe.rule].Name
+		var items []listItem
+		if probe.part == accountPart {
+			items = p.itemsOf(probe.when)
 		}
+		for _, among := range probe.part.edges(p, probe.when) {
+			if r := p.ask(ofRule+name, within(goals, among)...); r != nil {
+				facts := &match.Facts{Subscriber: r.Subscriber}
+				items = slices.DeleteFunc(items, func(item listItem) bool { return item.Matches(facts) })
+			}
+		}
+		for _, item := range items {
+			untried = append(untried, item.name+" in "+name)
+		}
+	}
+	if untried != nil {
+		p.leaveOut("items of rules' lists that make a difference to no account: %s", listSome(untried))
 	}
 }
 

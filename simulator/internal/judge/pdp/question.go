@@ -24,51 +24,47 @@ type question struct {
 	// more are further titles, after the request's own.
 	more   []*search.Title
 	action string
-	// twist is nil for a question that is asked in the usual way.
-	twist *twist
-}
 
-// twist is another way to ask a question that the PDP has answered rightly. One rule alone judges it.
-type twist struct {
-	rule  report.RuleID
+	// The rest is for a question that is asked again in another way, which about tells.
 	about string
-	// respell changes the XML before it is signed.
-	respell func(string) string
+	// onlyRule, if it is set, is the one rule that judges the answer.
+	onlyRule report.RuleID
+	// editMRSS changes the resource, and respell the whole request before it is signed.
+	editMRSS, respell func(string) string
 	// cutOff drops the last end tag. All that the decision needs stays, so a PDP that only searches the text permits it.
 	cutOff bool
 }
 
 func (q *question) titles() []*search.Title { return append([]*search.Title{q.Title}, q.more...) }
 
-// resources spells the titles as the scenario's broker would.
-func (q *question) resources(format scenarios.ResourceFormat) (all []xacml.Asked) {
+// resourceIDs spells each title as a plain id or as MRSS. A broker that wraps or flattens knows content only as an item.
+func (q *question) resourceIDs(format scenarios.ResourceFormat) (ids []string) {
 	for _, title := range q.titles() {
-		request := q.Request
-		request.Title = title
-		asked := xacml.Asked{ID: request.RatedResourceID()}
-		switch plain := !strings.HasPrefix(asked.ID, "<"); {
-		case plain && format == scenarios.ResourceMRSS:
-			asked.ID = xacml.WrapMRSS(asked.ID)
-		case q.Rating != subscribers.Unrated && format == scenarios.ResourceFlattened:
-			asked = xacml.Asked{ID: title.Name, Flattened: new(xacml.ReadResource(asked.ID))}
+		if format != scenarios.ResourceAsSent {
+			title = title.AsItem()
 		}
-		all = append(all, asked)
+		request := search.Request{Title: title, Rating: q.Rating}
+		id := request.RatedResourceID()
+		if q.editMRSS != nil {
+			id = q.editMRSS(id)
+		}
+		if format == scenarios.ResourceMRSS && !strings.HasPrefix(id, "<") {
+			id = xacml.WrapMRSS(id)
+		}
+		ids = append(ids, id)
 	}
-	return all
+	return ids
 }
 
-// decide gives the scenario's verdict on each title at a time. Faults play no part.
+// decide gives the scenario's verdict on each resource, as it is sent, at a time. Faults play no part.
 func (q *question) decide(scenario *scenarios.Scenario, now time.Time) (results []policy.Result) {
-	for _, title := range q.titles() {
-		read := xacml.ReadResource(title.Name)
-		query := policy.Query{
-			Subject: policy.Subject{Named: string(q.subject), Subscriber: q.Subscriber}, Resource: policy.Resource{ID: title.Name, Problem: read.Problem},
-			Action: q.action, IP: q.IP, Requestor: q.Requestor, Now: now,
-		}
-		if q.Rating != subscribers.Unrated {
-			query.Resource.Ratings = []string{string(q.Rating)}
-		}
-		results = append(results, policy.Decide(scenario, query))
+	for _, id := range q.resourceIDs(scenario.Broker.ResourceFormat) {
+		read := xacml.ReadResource(id)
+		results = append(results, policy.Decide(scenario, policy.Query{
+			Subject:  policy.Subject{Named: string(q.subject), Subscriber: q.Subscriber},
+			Resource: policy.Resource{ID: read.ID, Channel: read.Channel, Ratings: read.Ratings, Problem: read.Problem},
+			Action:   q.action, IP: q.IP, Requestor: q.Requestor, Now: now,
+		}))
 	}
 	return results
 }
@@ -76,7 +72,7 @@ func (q *question) decide(scenario *scenarios.Scenario, now time.Time) (results 
 // describe tells the question about one of its titles.
 func (q *question) describe(title int) string {
 	words := cmp.Or(string(q.subject), "a request with no subject") + " asks for " + q.titles()[title].Name
-	for _, part := range [][2]string{{"rated", string(q.Rating)}, {"action", q.action}, {"requestor", q.Requestor}} {
+	for _, part := range [][2]string{{"item", q.Title.GUID}, {"rated", string(q.Rating)}, {"action", q.action}, {"requestor", q.Requestor}} {
 		if part[1] != "" {
 			words += ", " + part[0] + " " + part[1]
 		}
@@ -89,8 +85,8 @@ func (q *question) describe(title int) string {
 	if len(q.more) > 0 {
 		words += fmt.Sprintf(", among %d resources", 1+len(q.more))
 	}
-	if q.twist != nil && q.twist.about != "" {
-		words += ", " + q.twist.about
+	if q.about != "" {
+		words += ", " + q.about
 	}
 	return words
 }

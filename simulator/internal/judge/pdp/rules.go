@@ -23,6 +23,7 @@ const (
 	ruleMalformed   report.RuleID = "malformed-request"
 	rulePublished   report.RuleID = "published-request"
 	ruleAction      report.RuleID = "action"
+	ruleEveryRating report.RuleID = "every-rating"
 )
 
 type rule struct {
@@ -31,7 +32,7 @@ type rule struct {
 	judge func(a *answer, title int) finding
 	// needs says why the rule may have nothing to judge.
 	needs string
-	// twisted is set for a rule that judges only the questions with its twist.
+	// twisted is set for a rule that judges only the questions that name it.
 	twisted bool
 }
 
@@ -95,7 +96,7 @@ var rules = [...]rule{
 	{report.Rule{
 		ID: ruleSeveral, Level: report.Should, Sentence: "The PDP decides up to five resources in one query.", Source: guide + ", which only offers it",
 		Harm: "A broker needs a query for each channel to show which are locked.",
-	}, (*answer).judgeSeveral, "It needs an account with a Permit and a second resource, and neither --form rest nor dialect.single_resource.", false},
+	}, (*answer).judgeSeveral, "It needs an account with two resources, and neither --form rest nor dialect.single_resource.", false},
 	{report.Rule{
 		ID: ruleSignature, Level: report.Must, Source: "SAML 2.0; " + guide,
 		Sentence: "Over SOAP, the PDP signs its response or its assertion, names the query and mvpd.entity_id, and gives times that hold within five minutes.",
@@ -114,6 +115,11 @@ var rules = [...]rule{
 		Harm: "A right to watch is taken for a right to record or to download.",
 	}, (*answer).judgeRefusal, "It needs a question that both the scenario and the PDP permit, and a form other than rest.", true},
 	{report.Rule{
+		ID: ruleEveryRating, Level: report.Should, Source: "our choice; ratings as apps send them",
+		Sentence: "A rating over the limit blocks also in upper case, with descriptors, or after a milder one, and the catalog's rating blocks whatever the request says.",
+		Harm:     "A child watches what parental controls should block.",
+	}, (*answer).judgeRefusal, "It needs a limit that blocks something, and ratings in requests.", true},
+	{report.Rule{
 		ID: rulePublished, Level: report.Should, Sentence: "The PDP reads a request spelt as Adobe's example is.", Source: guide,
 		Harm: "A broker that was built from the example is refused.",
 	}, (*answer).judgePublished, needsPermit, true},
@@ -123,14 +129,6 @@ var rules = [...]rule{
 func Rules() (all []report.Rule) {
 	for _, rule := range rules {
 		all = append(all, rule.Rule)
-	}
-	return all
-}
-
-func needs() map[report.RuleID]string {
-	all := map[report.RuleID]string{}
-	for _, rule := range rules {
-		all[rule.ID] = rule.needs
 	}
 	return all
 }
@@ -207,8 +205,8 @@ func (a *answer) judgeOverlapped(title int) finding {
 }
 
 func (a *answer) judgeRefusal(title int) finding {
-	// A rule that permits does so whatever the action.
-	if a.shouldPermit(title) && a.action != "" {
+	// A rule that permits does so whatever the action or the rating.
+	if a.shouldPermit(title) && !a.cutOff {
 		return finding{}
 	}
 	permitted := slices.ContainsFunc(a.results, func(r xacml.Result) bool { return r.Decision == scenarios.Permit })

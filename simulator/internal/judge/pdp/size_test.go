@@ -26,7 +26,7 @@ func TestALargeProviderTakesUnder40000Questions(t *testing.T) {
 		for _, q := range questions {
 			accounts[string(q.subject)] = true
 		}
-		total := len(questions) + overlapping + mostTwisted
+		total := len(questions) + overlapping + mostAskedAgain
 		t.Logf("%s: %d questions", name, total)
 		if total >= 40_000 || len(accounts) < size.Accounts || strings.Contains(strings.Join(notChecked, ""), "its bound") {
 			t.Errorf("%s: %d questions about %d accounts; not checked: %q", name, total, len(accounts), notChecked)

@@ -1,6 +1,7 @@
 package pdp
 
 import (
+	"cmp"
 	"encoding/xml"
 	"fmt"
 	"slices"
@@ -34,7 +35,7 @@ func (a *answer) isTrue(id scenarios.ObligationID, title int) bool {
 	case who == nil || a.isFaulty():
 		return true
 	case id == scenarios.ObligationRestrictPC:
-		return search.Blocks(who, a.titles()[title].Rating(), a.Rating)
+		return search.Blocks(who, cmp.Or(wanted.Facts.Ratings...), a.Rating)
 	case resource == nil:
 		return true
 	}

@@ -20,7 +20,7 @@ const AnyProgrammer = "ExampleNetwork"
 type Title struct {
 	// Name is an id or an alias, or a name that the catalog lacks.
 	Name string
-	// GUID, where it is set, is an item that the catalog lacks, asked for under the channel Name.
+	// GUID, where it is set, is an item, asked for under the channel Name.
 	GUID string
 	// Resource is what the catalog makes of it, or nil.
 	Resource *catalog.Resource
@@ -35,6 +35,15 @@ func (t *Title) Rating() subscribers.Rating {
 		return subscribers.Unrated
 	}
 	return t.Resource.Rating
+}
+
+// AsItem returns content as an item under its channel, and any other title as it is.
+func (t *Title) AsItem() *Title {
+	item := *t
+	for r := t.Resource; t.GUID == "" && r != nil && r.Kind == catalog.Content; r = r.Parent {
+		item.Name, item.GUID = r.Parent.ID, t.Name
+	}
+	return &item
 }
 
 // Sender is the programmer for whom a broker asks and, at the simulator's own broker, the viewer's device.

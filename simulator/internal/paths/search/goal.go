@@ -5,7 +5,6 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -67,18 +66,14 @@ func (r *Request) ResourceID() string {
 	if r.Title.GUID == "" {
 		return r.Title.Name
 	}
-	return mrss(r.Title.Name, r.Title.GUID)
+	return `<rss version="2.0"><channel><title>` + html.EscapeString(r.Title.Name) + `</title><item><guid>` + html.EscapeString(r.Title.GUID) + `</guid></item></channel></rss>`
 }
 
 // RatedResourceID is [Request.ResourceID] with the rating in it, which takes an MRSS document.
 func (r *Request) RatedResourceID() string {
-	id := r.ResourceID()
-	if t := r.Title; r.Rating != subscribers.Unrated && t.GUID == "" && t.Resource != nil && t.Resource.Kind == catalog.Content {
-		id = mrss(t.Resource.Parent.ID, t.Name)
+	if r.Rating == subscribers.Unrated {
+		return r.ResourceID()
 	}
-	return xacml.WithRating(id, r.Rating)
-}
-
-func mrss(channel, guid string) string {
-	return `<rss version="2.0"><channel><title>` + html.EscapeString(channel) + `</title><item><guid>` + html.EscapeString(guid) + `</guid></item></channel></rss>`
+	item := Request{Title: r.Title.AsItem()}
+	return xacml.WithRating(item.ResourceID(), r.Rating)
 }
