@@ -20,6 +20,10 @@ import (
 
 const viewerAddress = "192.0.2.4"
 
+func authorize(id subscribers.ID, resources ...string) Question {
+	return Question{Op: Authorize, Subscriber: id, Token: id.Token(), Resources: resources, IP: viewerAddress}
+}
+
 // ask is a step that puts one question, and judges what follows.
 type ask struct {
 	who      account
@@ -27,7 +31,7 @@ type ask struct {
 	ip       string
 	// cacheable is set when a correct broker need not send the question to the MVPD.
 	cacheable bool
-	wants     []want
+	wants
 }
 
 // want holds a question to a rule.
@@ -41,6 +45,7 @@ const premise report.RuleID = ""
 
 func asks(channels ...channel) ask { return ask{who: viewer, channels: channels, ip: viewerAddress} }
 
+// asksAgain is a question that need not reach the MVPD.
 func asksAgain(channels ...channel) ask {
 	a := asks(channels...)
 	a.cacheable = true
@@ -62,8 +67,11 @@ func (a ask) want(rule report.RuleID, tests ...test) ask {
 	return a
 }
 
-func (a ask) rules() (all []report.RuleID) {
-	for _, w := range a.wants {
+// wants are all that a step is held to.
+type wants []want
+
+func (ws wants) rules() (all []report.RuleID) {
+	for _, w := range ws {
 		all = append(all, w.rule)
 	}
 	return all
@@ -72,8 +80,8 @@ func (a ask) rules() (all []report.RuleID) {
 // evidence is all that is known of one question.
 type evidence struct {
 	reply
-	// requests are those that the broker sent for it. later are all of its subscriber's since that one's first answer.
-	requests, later []client.Entry
+	// requests are those that the broker sent for it.
+	requests []client.Entry
 	// failure is the fault that was on, or nil.
 	failure *scenarios.Failure
 	limit   time.Duration
@@ -82,11 +90,15 @@ type evidence struct {
 	sinceLast time.Duration
 	// afterError is set if an earlier question of the trial had the outcome error.
 	afterError bool
+	// stall is the longest that the check itself stood still while the broker should have waited for Retry-After.
+	stall time.Duration
+	// names are what the IdP calls the viewer of a login.
+	names []string
 }
 
 func (a ask) play(ctx context.Context, p *play) error {
-	id := p.subscriber(a.who)
-	q := Question{Op: Authorize, Subscriber: id, Token: id.Token(), IP: a.ip}
+	q := authorize(p.subscriber(a.who))
+	q.IP = a.ip
 	e := &evidence{failure: p.failure, dialect: &p.run.mvpd.scenario.Dialect, limit: p.run.config.answerLimit(), afterError: p.sawError}
 	for _, c := range a.channels {
 		q.Resources = append(q.Resources, p.resource(c))
@@ -95,20 +107,21 @@ func (a ask) play(ctx context.Context, p *play) error {
 		return err
 	}
 	p.messages = append(p.messages, transcript(e.reply, e.requests)...)
+	if e.err == nil {
+		p.run.seen.learn(e)
+	}
 	switch {
 	case e.err != nil:
-		return p.blame(ctx, a, e.err)
+		return p.blame(ctx, a.rules(), e.err)
 	case e.answer.Unsupported && len(a.channels) > 1:
 		p.skipReason = "The adapter takes one resource a question."
 	case e.answer.Unsupported && a.channels[0].item != "":
 		p.skipReason = "The adapter takes no MRSS."
-	case e.answer.Unsupported && !p.run.seen.asks && len(e.requests) == 0:
+	case e.answer.Unsupported && !p.run.seen.asks:
 		p.skipReason, p.run.noAuthorize = "The adapter does not support authorize.", true
 	case e.answer.Unsupported:
 		p.declined()
-		p.run.seen.learn(e)
 	default:
-		p.run.seen.learn(e)
 		if p.phase == opening && len(e.requests) > 0 && e.answer.Results[0].Outcome == Permit {
 			p.run.seen.permits = true
 		}
@@ -118,9 +131,9 @@ func (a ask) play(ctx context.Context, p *play) error {
 }
 
 // blame fails the rules of a step in which the adapter broke down, since a bug of the broker is the likeliest cause.
-func (p *play) blame(ctx context.Context, s judging, err error) error {
+func (p *play) blame(ctx context.Context, rules []report.RuleID, err error) error {
 	if ctx.Err() == nil && p.run.seen.asks {
-		for _, rule := range s.rules() {
+		for _, rule := range rules {
 			p.note(rule, failed("an answer", "none that counts ("+err.Error()+")"))
 		}
 	}
@@ -145,7 +158,7 @@ func (a ask) judge(p *play, e *evidence) {
 // unsent is the finding of a rule that held only because the broker never met the trial's answer.
 func unsent(rule report.RuleID, e *evidence) finding {
 	if rule == ruleRetryLimit || rule == ruleRetryAfter {
-		return finding{status: report.Skipped, got: "the broker sent no request that it could have retried"}
+		return skipped("the broker sent no request that it could have retried")
 	}
 	return failed("a request that the MVPD can answer", e.outcomes()+" without one")
 }
@@ -162,6 +175,8 @@ func (p *play) gather(ctx context.Context, q Question, e *evidence) error {
 	asked, patience := r.adapter.Send(ctx, q), r.config.patience()
 	if holdsConnection(p.failure) {
 		patience = e.limit
+	} else if p.failure != nil && p.failure.RetryAfter > 0 {
+		e.stall = waitUntil(ctx, e.limit, round{asked}.done)
 	}
 	e.reply = await(ctx, asked, patience)
 	if errors.Is(e.err, adapter.ErrStalled) && p.failure != nil {
@@ -173,10 +188,6 @@ func (p *play) gather(ctx context.Context, q Question, e *evidence) error {
 	p.answered = time.Now()
 	e.sinceLast = p.answered.Sub(previous)
 	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Endpoint: scenarios.EndpointAuthz, After: before})
-	if err != nil {
-		return err
-	}
-	newest := before
 	for _, entry := range journal.Entries {
 		// A broker may refresh another trial's permit in the background.
 		foreign := entry.Subscriber != e.question.Subscriber && strings.Contains(string(entry.Subscriber), r.tag) &&
@@ -184,21 +195,8 @@ func (p *play) gather(ctx context.Context, q Question, e *evidence) error {
 		if !foreign {
 			e.requests = append(e.requests, entry)
 		}
-		newest = entry.ID
 	}
-	e.later, err = p.sinceFirstAnswer(ctx, e.question.Subscriber, newest)
 	return err
-}
-
-// sinceFirstAnswer returns a subscriber's requests after the answer to its first question.
-func (p *play) sinceFirstAnswer(ctx context.Context, id subscribers.ID, newest client.EntryID) ([]client.Entry, error) {
-	first, asked := p.firstAnswered[id]
-	if !asked {
-		p.firstAnswered[id] = newest
-		return nil, nil
-	}
-	journal, err := p.run.mvpd.control.Journal(ctx, client.Filter{Subscriber: id, After: first})
-	return journal.Entries, err
 }
 
 // reread reads a request from the journal's copy.

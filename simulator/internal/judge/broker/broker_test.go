@@ -166,8 +166,22 @@ func TestBreachShowsTheSeedAndTheMessagesInvolved(t *testing.T) {
 	t.Parallel()
 	result := mustRun(t, Config{Concurrent: true, Seed: 42}, trialsOf("concurrency/overlapping"), withBug("merges by resource", inBare, time.Minute).connect)
 	got := caseOf(t, result, "concurrency/overlapping")
-	if told := result.Explain(got); len(got.Messages) != 4 || !strings.Contains(told, "--seed 42") || !strings.Contains(told, "The MVPD's Permit for case-") {
+	if told := result.Explain(got); len(got.Messages) != 4 || !strings.Contains(told, "--seed 42") || !strings.Contains(told, "The MVPD's answer for case-") {
 		t.Error(told)
+	}
+}
+
+func TestPauseDuringAStallIsNotTheBrokers(t *testing.T) {
+	now := time.Now()
+	for _, c := range []struct {
+		pause, stall time.Duration
+		want         report.Status
+	}{{time.Second, 0, report.Passed}, {time.Second, time.Second, report.Skipped}, {0, time.Second, report.Failed}} {
+		e := &evidence{failure: &scenarios.Failure{RetryAfter: scenarios.Duration(time.Second)}, stall: c.stall}
+		e.requests = []client.Entry{{Time: now}, {Time: now.Add(c.pause)}}
+		if got := waitsForRetryAfter(e).status; got != c.want {
+			t.Errorf("%+v: got %s", c, got)
+		}
 	}
 }
 
@@ -306,7 +320,7 @@ func TestCrashFailsTheCaseInWhichItHappened(t *testing.T) {
 func TestRefusalCountsOnlyIfTheBrokenAnswerWasSent(t *testing.T) {
 	t.Parallel()
 	connect := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
-		if q.ID > 2 && !strings.HasPrefix(q.Resources[0], probePrefix) {
+		if q.ID > 2 && !slices.Equal(q.Resources, sameResource.entitled.Resources) {
 			return giving(Error, q)
 		}
 		return broker(ctx, q)
@@ -355,14 +369,14 @@ func TestBreakerThatStaysOpen(t *testing.T) {
 
 func TestWhatTheAdapterDeclinesIsNotPassed(t *testing.T) {
 	t.Parallel()
-	trials, logins := trialsOf("results/mixed", "deny/denied", "signature/login-unsigned"), []string{"signature", "assertion"}
+	trials, logins := trialsOf("results/partly-cached", "deny/denied", "assertion/good-login", "signature/login-unsigned"), []string{"signature", "assertion"}
 	for name, c := range map[string]struct {
 		declines func(Question) bool
 		only     []string
 		skipped  report.CaseID
 		lastLine string
 	}{
-		"several resources": {func(q Question) bool { return len(q.Resources) > 1 }, nil, "results/mixed", "^PASSED: .*; rules not judged: .*results"},
+		"several resources": {func(q Question) bool { return len(q.Resources) > 1 }, nil, "results/partly-cached", "^PASSED: .*; rules not judged: .*results"},
 		"all but permits": {
 			func(q Question) bool { return q.Op == Authorize && strings.HasPrefix(q.Resources[0], "Denied") }, nil, "deny/denied", "^FAILED: .*one plain resource",
 		},

@@ -8,7 +8,7 @@ type finding struct {
 	wanted, got string
 	// uncertain marks what a correct broker may also show, after its own timeout or with an open circuit breaker.
 	uncertain bool
-	// late marks a question that the check itself asked too late to learn anything.
+	// late marks a question from which a busy machine has let the check learn nothing.
 	late bool
 }
 
@@ -17,6 +17,12 @@ func passed() finding { return finding{status: report.Passed} }
 func failed(wanted, got string) finding {
 	return finding{status: report.Failed, wanted: wanted, got: got}
 }
+
+func skipped(why string) finding { return finding{status: report.Skipped, got: why} }
+
+const tooSlow = "the machine was too busy to keep time"
+
+func tooLate() finding { return finding{status: report.Skipped, got: tooSlow, late: true} }
 
 func judged(holds bool, wanted, got string) finding {
 	if holds {

@@ -43,14 +43,11 @@ func (e *evidence) outcomes() string {
 }
 
 func listOutcomes(outcomes []Outcome) string {
-	if len(outcomes) == 1 {
-		return string(outcomes[0])
-	}
 	words := make([]string, len(outcomes))
 	for i, outcome := range outcomes {
 		words[i] = string(outcome)
 	}
-	return "[" + strings.Join(words, ", ") + "]"
+	return strings.Join(words, ", ")
 }
 
 // gives wants these outcomes, one for each resource.
@@ -85,7 +82,7 @@ func logs(e *evidence) finding {
 		switch {
 		case result.Outcome != Permit || !e.sentLog(e.question.Resources[i]):
 		case result.Logged == nil:
-			return finding{status: report.Skipped, got: `the adapter does not say "logged"`}
+			return skipped(`the adapter does not say "logged"`)
 		case !*result.Logged:
 			return failed("a permit that is logged", `"logged": false`)
 		default:
@@ -133,7 +130,7 @@ func sendsQuestion(e *evidence) finding {
 func sendsAction(e *evidence) finding {
 	for _, entry := range e.requests {
 		if request, err := e.reread(entry); err != nil || entry.Method == http.MethodGet {
-			return finding{status: report.Skipped, got: "the request is in a form that has no action, such as REST"}
+			return skipped("the request is in a form that has no action, such as REST")
 		} else if request.Action == "" {
 			return failed("the action VIEW", "a request with no action")
 		}
@@ -157,22 +154,13 @@ func keepsToSchema(e *evidence) finding {
 	return judged(departures == nil, "no departure from the schema", strings.Join(slices.Compact(departures), "; "))
 }
 
-// askedAgain accepts a request at any time since the first answer, as from a broker that refreshes ahead of the TTL.
-func askedAgain(e *evidence) finding {
-	f := judged(len(e.later) > 0, "a new request to the MVPD", e.outcomes()+" without one")
-	f.uncertain = f.status == report.Failed && e.answer.Results[0].Outcome != Permit
-	return f
-}
-
 // soonAfterTheLast holds if a cache whose every hit renews the TTL would still have had its permit.
 func soonAfterTheLast(e *evidence) finding {
 	if e.sinceLast >= shortTTL {
-		return finding{status: report.Skipped, got: tooSlow, late: true}
+		return tooLate()
 	}
 	return passed()
 }
-
-const tooSlow = "the machine was too busy to ask again within the TTL"
 
 func inTime(e *evidence) finding {
 	return judged(e.took < e.limit, fmt.Sprintf("an answer within %s", e.limit), "none in that time")
@@ -185,11 +173,17 @@ func fewRequests(e *evidence) finding {
 }
 
 func waitsForRetryAfter(e *evidence) finding {
-	if len(e.requests) < 2 {
-		return passed()
-	}
 	// Timers may fire a little early.
 	const slack = 100 * time.Millisecond
-	wanted, pause := time.Duration(e.failure.RetryAfter), e.requests[1].Time.Sub(e.requests[0].Time)
-	return judged(pause >= wanted-slack, fmt.Sprintf("no retry for %s", wanted), fmt.Sprintf("one after %s", pause.Round(time.Millisecond))).unlessDisturbed()
+	wanted := time.Duration(e.failure.RetryAfter)
+	if len(e.requests) > 1 {
+		if pause := e.requests[1].Time.Sub(e.requests[0].Time); pause < wanted-slack {
+			return failed(fmt.Sprintf("no retry for %s", wanted), fmt.Sprintf("one after %s", pause.Round(time.Millisecond))).unlessDisturbed()
+		}
+	}
+	// The pause may then be the machine's, and not the broker's.
+	if e.stall > wanted/2 {
+		return tooLate()
+	}
+	return passed()
 }

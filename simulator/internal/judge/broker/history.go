@@ -3,7 +3,7 @@ package broker
 import (
 	"context"
 	"fmt"
-	"slices"
+	"regexp"
 	"strings"
 	"time"
 
@@ -20,14 +20,37 @@ type history struct {
 	read client.EntryID
 	// permittedUntil is the latest time at which a correct broker may still hold the MVPD's Permit.
 	permittedUntil map[viewing]time.Time
-	// latest has each viewing's last exchange with the MVPD, and twinOf its twin, to show in a failure.
-	latest map[viewing]client.Entry
-	twinOf map[viewing]viewing
+	// latest has each viewing's last exchange with the MVPD, and twinsOf the twins by the subscriber who is denied.
+	latest  map[viewing]client.Entry
+	twinsOf map[subscribers.ID]twins
 }
 
-// folded is a viewing as the MVPD compares it.
-func (v viewing) folded() viewing {
-	return viewing{subscribers.ID(strings.ToLower(string(v.subscriber))), strings.ToLower(v.resource)}
+// viewing is a subscriber and a resource in lower case, as the MVPD compares them.
+type viewing struct{ subscriber, resource string }
+
+func viewingOf(id subscribers.ID, resource string) viewing {
+	return viewing{strings.ToLower(string(id)), strings.ToLower(resource)}
+}
+
+var channelAndGUID = regexp.MustCompile(`<title>(.*?)</title>.*<guid>(.*)</guid>`)
+
+// namesOf returns what the MVPD may call a resource of the stretch: its id or, for an MRSS item, its channel,
+// which a broker may send alone, and its guid.
+func namesOf(resource string) []string {
+	if match := channelAndGUID.FindStringSubmatch(resource); match != nil {
+		return match[1:]
+	}
+	return []string{resource}
+}
+
+// exchanges returns the last exchange under each of a resource's names.
+func (h *history) exchanges(id subscribers.ID, resource string) (entries []client.Entry) {
+	for _, name := range namesOf(resource) {
+		if entry, sent := h.latest[viewingOf(id, name)]; sent {
+			entries = append(entries, entry)
+		}
+	}
+	return entries
 }
 
 // readJournal takes in what the MVPD has decided since the last call. A broker counts a TTL from when it reads
@@ -38,7 +61,7 @@ func (r *run) readJournal(ctx context.Context) error {
 	for _, entry := range journal.Entries {
 		h.read = entry.ID
 		for _, verdict := range entry.Results {
-			v := viewing{entry.Subscriber, verdict.Resource}.folded()
+			v := viewingOf(entry.Subscriber, verdict.Resource)
 			h.latest[v] = entry
 			if verdict.Decision == scenarios.Permit {
 				h.permittedUntil[v] = time.Now().Add(time.Duration(verdict.TTLSeconds)*time.Second + ttlSlack)
@@ -48,73 +71,59 @@ func (r *run) readJournal(ctx context.Context) error {
 	return err
 }
 
-// round is some questions that may be under way together.
-type round []*call
-
-// settle waits for the answers of a round, and holds each permit to the invariant. It returns how many there were.
-func (p *play) settle(ctx context.Context, calls round) (permits int, err error) {
+// settle waits for the answers of a round, and holds each permit to the invariant.
+func (p *play) settle(ctx context.Context, calls round) error {
 	replies := make([]reply, len(calls))
 	for i, c := range calls {
 		if replies[i] = await(ctx, c, p.run.config.patience()); replies[i].err != nil {
 			p.messages = transcript(replies[i], nil)
-			return 0, p.blame(ctx, p.trial, replies[i].err)
+			return p.blame(ctx, p.rules(), replies[i].err)
 		}
-		if replies[i].answer.Unsupported && len(c.Question.Resources) == 1 {
+		if asked := c.Question.Resources; replies[i].answer.Unsupported && len(asked) == 1 && len(namesOf(asked[0])) == 1 {
 			p.declined()
 		}
 	}
 	if err := p.run.readJournal(ctx); err != nil {
-		return 0, err
+		return err
 	}
 	for i, got := range replies {
 		for j, result := range got.answer.Results {
-			if result.Outcome == Permit {
-				permits++
-				p.holdToInvariant(viewing{got.question.Subscriber, got.question.Resources[j]}, calls[i].Sent, got, replies)
+			if result.Outcome == Permit && !p.breached {
+				p.holdToInvariant(got, got.question.Resources[j], calls[i].Sent)
 			}
 		}
 	}
-	return permits, nil
+	return nil
 }
 
-func (p *play) holdToInvariant(v viewing, asked time.Time, got reply, round []reply) {
-	h := &p.run.history
-	until, permitted := h.permittedUntil[v.folded()]
-	// A broker that has failed the rule ttl is not blamed for that twice.
-	if p.breached || permitted && (asked.Before(until) || p.run.ignoresTTL) {
-		return
+func (p *play) holdToInvariant(got reply, resource string, asked time.Time) {
+	h, id := &p.run.history, got.question.Subscriber
+	p.exercised = true
+	for _, name := range namesOf(resource) {
+		// A broker that has failed the rule ttl is not blamed for that twice.
+		if until, permitted := h.permittedUntil[viewingOf(id, name)]; permitted && (asked.Before(until) || p.run.ignoresTTL) {
+			return
+		}
 	}
 	p.breached = true
 	p.noteAll(failed("a permit only on an unexpired Permit for that subscriber and resource", "a permit without one"))
-	// The Permit that was misused is most likely the twin's, or else that of a question which was under way too.
-	involved := []viewing{h.twinOf[v]}
-	for _, other := range round {
-		if len(involved) < 3 && other.question.ID != got.question.ID {
-			involved = append(involved, viewing{other.question.Subscriber, other.question.Resources[0]})
-		}
-	}
 	p.messages = []report.Message{{Title: "To ask the same again", Text: fmt.Sprintf("--seed %d", p.run.config.Seed)}}
-	for i, other := range involved {
-		if entry := h.latest[other.folded()]; entry.Decision == scenarios.Permit && other != v && !slices.Contains(involved[:i], other) {
-			title := fmt.Sprintf("The MVPD's Permit for %s to watch %s", other.subscriber, other.resource)
+	// The Permit that was misused is most likely the twin's.
+	if t, isTwin := h.twinsOf[id]; isTwin {
+		for _, entry := range h.exchanges(t.entitled.Subscriber, t.entitled.Resources[0]) {
+			title := fmt.Sprintf("The MVPD's answer for %s and %s (%s)", entry.Subscriber, entry.Resource, t.about)
 			p.messages = append(p.messages, report.Message{Title: title, Text: entry.Response})
 		}
 	}
-	var own []client.Entry
-	if entry, sent := h.latest[v.folded()]; sent {
-		own = append(own, entry)
-	}
-	p.messages = append(p.messages, transcript(got, own)...)
+	p.messages = append(p.messages, transcript(got, h.exchanges(id, resource))...)
 }
 
-// askInTurn asks for each viewing once the one before has been answered, and returns the number of permits.
-func (p *play) askInTurn(ctx context.Context, viewings ...viewing) (permits int, err error) {
-	for _, v := range viewings {
-		more, err := p.settle(ctx, round{p.run.adapter.Send(ctx, v.question())})
-		if err != nil {
-			return 0, err
+// askInTurn puts each question once the one before has been answered.
+func (p *play) askInTurn(ctx context.Context, questions ...Question) error {
+	for _, q := range questions {
+		if err := p.settle(ctx, round{p.run.adapter.Send(ctx, q)}); err != nil {
+			return err
 		}
-		permits += more
 	}
-	return permits, nil
+	return nil
 }

@@ -6,16 +6,15 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"maps"
 	"net"
 	"net/http"
 	"net/netip"
-	"slices"
 	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 )
 
 // playedMVPD is the ordinary simulator that a broker is judged against.
@@ -23,25 +22,27 @@ type playedMVPD struct {
 	*client.MVPD
 	url      string
 	scenario *scenarios.Scenario
-	control  *client.Client
-	http     *http.Client
+	// control and link reach the simulator within this process, and so also while nothing listens.
+	control *client.Client
+	link    actor.Link
 
 	sim     *simulator.Simulator
 	server  *http.Server
 	gate    *gate
 	serving sync.WaitGroup
+	address string
+	// listener is nil while connections are refused.
+	listener net.Listener
 
-	file                       *scenarioFile
-	keepsAlive, signsElsewhere bool
+	signsElsewhere bool
 
 	mu sync.Mutex
-	// busy holds the connections whose request is being served, and those that a fault has taken over.
-	busy map[net.Conn]bool
+	// connections are those that have come since the last letGo.
+	connections []net.Conn
 }
 
 func serveMVPD(ctx context.Context, config Config, plays []*play) (*playedMVPD, error) {
-	file := newScenarioFile(config, plays)
-	document, err := json.Marshal(file)
+	document, err := json.Marshal(newScenarioFile(config, plays))
 	if err != nil {
 		return nil, err
 	}
@@ -53,29 +54,37 @@ func serveMVPD(ctx context.Context, config Config, plays []*play) (*playedMVPD, 
 	if err != nil {
 		return nil, err
 	}
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(config.Listen, "127.0.0.1:0"))
-	if err != nil {
-		sim.Close()
-		return nil, err
-	}
-	m := &playedMVPD{url: reachableURL(listener), scenario: scenario, file: file, sim: sim, gate: &gate{simulator: sim}, server: sim.Server(), busy: map[net.Conn]bool{}}
-	m.http = &http.Client{Transport: &http.Transport{}, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	m.control = client.New(m.url, client.WithHTTPClient(m.http))
-	m.MVPD = m.control.MVPD(scenario.MVPD.ID)
-	m.server.Handler = m.gate
+	local := actor.Local{Handler: sim}
+	m := &playedMVPD{scenario: scenario, link: actor.Link{Transport: local}, sim: sim, server: sim.Server(), gate: &gate{simulator: sim}}
+	m.address, m.server.Handler = cmp.Or(config.Listen, "127.0.0.1:0"), m.gate
 	m.server.SetKeepAlivesEnabled(false)
 	m.trackConnections()
-	m.serving.Go(func() { _ = m.server.Serve(sim.Listener(listener)) }) // it returns when the server is closed
-	// The signing key is made on first need, which could outlast the broker's timeout.
-	if _, err := m.control.Certificate(ctx); err != nil {
+	if err = m.listen(ctx); err == nil {
+		m.url = reachableURL(netip.MustParseAddrPort(m.address))
+		m.control = client.New(m.url, client.WithHTTPClient(&http.Client{Transport: local}))
+		m.MVPD = m.control.MVPD(scenario.MVPD.ID)
+		// The signing key is made on first need, which could outlast the broker's timeout.
+		_, err = m.control.Certificate(ctx)
+	}
+	if err != nil {
 		m.close()
 		return nil, err
 	}
 	return m, nil
 }
 
-func reachableURL(listener net.Listener) string {
-	address := netip.MustParseAddrPort(listener.Addr().String())
+// listen keeps to the port that it got the first time.
+func (m *playedMVPD) listen(ctx context.Context) error {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", m.address)
+	if err != nil {
+		return err
+	}
+	m.listener, m.address = listener, listener.Addr().String()
+	m.serving.Go(func() { _ = m.server.Serve(m.sim.Listener(listener)) }) // it returns when the listener is closed
+	return nil
+}
+
+func reachableURL(address netip.AddrPort) string {
 	if address.Addr().IsUnspecified() {
 		return fmt.Sprintf("http://127.0.0.1:%d", address.Port())
 	}
@@ -83,39 +92,24 @@ func reachableURL(listener net.Listener) string {
 }
 
 func (m *playedMVPD) trackConnections() {
-	own := m.server.ConnState
-	m.server.ConnState = func(conn net.Conn, state http.ConnState) {
-		if own != nil {
-			own(conn, state)
-		}
+	m.server.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {
 		m.mu.Lock()
 		defer m.mu.Unlock()
-		if state == http.StateActive || state == http.StateHijacked {
-			m.busy[conn] = true
-		} else {
-			delete(m.busy, conn)
-		}
+		m.connections = append(m.connections, conn)
+		return ctx
 	}
 }
 
 // letGo removes the faults, and ends the requests that they hold.
 func (m *playedMVPD) letGo(ctx context.Context) error {
-	if err := m.ClearFaults(ctx); err != nil {
-		return err
-	}
+	err := m.ClearFaults(ctx)
 	m.mu.Lock()
-	held := slices.Collect(maps.Keys(m.busy))
-	clear(m.busy)
-	m.mu.Unlock()
-	for _, conn := range held {
-		_ = conn.Close() // the broker may have closed it first
+	defer m.mu.Unlock()
+	for _, conn := range m.connections {
+		_ = conn.Close() // most are closed already
 	}
-	return nil
-}
-
-func (m *playedMVPD) keepAlive() {
-	m.keepsAlive = true
-	m.server.SetKeepAlivesEnabled(true)
+	m.connections = nil
+	return err
 }
 
 // sign has the MVPD sign the part that its dialect says, or else the other one. A switch undoes what trials have changed.
@@ -124,22 +118,17 @@ func (m *playedMVPD) sign(ctx context.Context, elsewhere bool) error {
 		return nil
 	}
 	m.signsElsewhere = elsewhere
-	file, dialect := *m.file, m.scenario.Dialect
+	scenario := *m.scenario
 	other := func(usual scenarios.SignaturePlacement) scenarios.SignaturePlacement {
 		if usual == scenarios.SignAssertion {
 			return scenarios.SignResponse
 		}
 		return scenarios.SignAssertion
 	}
-	if elsewhere {
+	if dialect := &scenario.Dialect; elsewhere {
 		dialect.SignLogins, dialect.SignDecisions = other(dialect.LoginSigning()), other(dialect.DecisionSigning())
 	}
-	file.Dialect = &dialect
-	document, err := json.Marshal(file)
-	if err != nil {
-		return err
-	}
-	return m.Put(ctx, document)
+	return m.PutScenario(ctx, &scenario)
 }
 
 func (m *playedMVPD) close() {

@@ -10,6 +10,9 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
 
+// round is some questions that may be under way together.
+type round []*call
+
 // release is how the MVPD answers requests that are under way together.
 type release int
 
@@ -28,8 +31,8 @@ const (
 func (c *Config) longestHold() time.Duration { return min(c.Timeout/2, 500*time.Millisecond) }
 
 // overlap puts waves of questions, each once the requests of the one before have reached the MVPD. When all
-// have, or after hold, the MVPD answers. It returns the number of permits.
-func (p *play) overlap(ctx context.Context, hold time.Duration, order release, waves ...[]Question) (permits int, err error) {
+// have, or after hold, the MVPD answers.
+func (p *play) overlap(ctx context.Context, hold time.Duration, order release, waves ...[]Question) (err error) {
 	r := p.run
 	var calls round
 	r.mvpd.gate.shut(math.MaxInt)
@@ -44,7 +47,7 @@ func (p *play) overlap(ctx context.Context, hold time.Duration, order release, w
 	}
 	calls.answer(ctx, r.mvpd.gate.open(), order, hold/10)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	return p.settle(ctx, calls)
 }
@@ -52,8 +55,8 @@ func (p *play) overlap(ctx context.Context, hold time.Duration, order release, w
 // overlapped reports whether the broker has taken up the second question, with the first still unanswered.
 func (r *run) overlapped(ctx context.Context, first, second *call) (bool, error) {
 	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Subscriber: second.Question.Subscriber, After: r.history.read})
-	takenUp := len(journal.Entries) > 0 || round{second}.answered() > 0
-	return takenUp && round{first}.answered() == 0, err
+	takenUp := len(journal.Entries) > 0 || round{second}.done()
+	return takenUp && !round{first}.done(), err
 }
 
 // answer sends the held answers, with a pause after each for the broker to read it.
@@ -93,11 +96,15 @@ func (calls round) answered() (n int) {
 	return n
 }
 
-// waitUntil returns once the condition holds, the limit has passed or ctx has ended.
-func waitUntil(ctx context.Context, limit time.Duration, holds func() bool) {
-	for end := time.Now().Add(limit); !holds() && time.Now().Before(end); {
-		if judge.Sleep(ctx, time.Millisecond) != nil {
-			return
-		}
+func (calls round) done() bool { return calls.answered() == len(calls) }
+
+// waitUntil returns once the condition holds, the limit has passed or ctx has ended. Its result is the longest
+// that this process stood still meanwhile.
+func waitUntil(ctx context.Context, limit time.Duration, holds func() bool) (stall time.Duration) {
+	for end := time.Now().Add(limit); !holds() && time.Now().Before(end) && ctx.Err() == nil; {
+		asleep := time.Now()
+		time.Sleep(time.Millisecond)
+		stall = max(stall, time.Since(asleep))
 	}
+	return stall
 }

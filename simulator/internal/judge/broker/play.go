@@ -10,7 +10,6 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -29,8 +28,6 @@ type play struct {
 	due  time.Time
 	// asked and answered are the times of the latest question.
 	asked, answered time.Time
-	// firstAnswered holds, for each subscriber, the journal's newest entry when its first question was answered.
-	firstAnswered map[subscribers.ID]client.EntryID
 	// failure is the fault that is on, or nil.
 	failure *scenarios.Failure
 	// sawError is set once the broker has given the outcome error, which may have opened its circuit breaker.
@@ -41,18 +38,16 @@ type play struct {
 	skipReason string
 	// doubtful is set when a busy machine or an open circuit breaker may have caused a finding. The trial is then played again.
 	doubtful bool
-	// breached is set once the stretch's invariant is broken, and lastQuestion is the id of a login's latest question.
-	breached     bool
-	lastQuestion int
-	messages     []report.Message
-	took         time.Duration
+	// exercised is set once the stretch's invariant has had something to judge, and breached once it is broken.
+	exercised, breached bool
+	// consume is the question that completes the latest login.
+	consume  Question
+	messages []report.Message
+	took     time.Duration
 }
 
 func newPlay(r *run, t *trial, number, attempt int) *play {
-	return &play{
-		trial: t, run: r, number: number, attempt: attempt,
-		firstAnswered: map[subscribers.ID]client.EntryID{}, findings: map[report.RuleID]finding{},
-	}
+	return &play{trial: t, run: r, number: number, attempt: attempt, findings: map[report.RuleID]finding{}}
 }
 
 // nextAttempt returns nil after the last.
@@ -71,7 +66,11 @@ func (p *play) resource(c channel) string {
 	if c.item == "" {
 		return p.channelID(c)
 	}
-	return `<rss version="2.0" xmlns:media="http://search.yahoo.com/mrss/"><channel><title>` + p.channelID(c) + `</title><item>` + c.item + `</item></channel></rss>`
+	return mrss(p.channelID(c), c.item)
+}
+
+func mrss(channel, item string) string {
+	return `<rss version="2.0" xmlns:media="http://search.yahoo.com/mrss/"><channel><title>` + channel + `</title><item>` + item + `</item></channel></rss>`
 }
 
 func (p *play) channelID(c channel) string {
@@ -113,7 +112,7 @@ func (p *play) note(rule report.RuleID, f finding) {
 func (p *play) noteAll(f finding) {
 	for _, rule := range p.rules() {
 		if rule == ruleConcurrency && !p.run.seen.overlaps && len(p.rules()) > 1 {
-			p.note(rule, finding{status: report.Skipped, got: "the adapter answers one question at a time"})
+			p.note(rule, skipped("the adapter answers one question at a time"))
 		} else {
 			p.note(rule, f)
 		}

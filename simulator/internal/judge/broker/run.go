@@ -13,6 +13,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // run is one check of one broker.
@@ -25,9 +26,7 @@ type run struct {
 	// tag is in every subscriber's id, so that no permit from an earlier run is in the broker's cache.
 	tag string
 	// plays are the first attempts at the picked trials.
-	plays []*play
-	// probes counts the good questions that were asked after failures.
-	probes  int
+	plays   []*play
 	seen    traits
 	history history
 	// ignoresTTL is set if the broker fails the rule ttl, or is excused from it.
@@ -40,7 +39,7 @@ type run struct {
 
 func newRun(verdict *judge.Run, config Config, trials []trial) *run {
 	r := &run{Run: verdict, config: config, tag: strings.ToLower(rand.Text()[:8])}
-	r.history = history{permittedUntil: map[viewing]time.Time{}, latest: map[viewing]client.Entry{}, twinOf: map[viewing]viewing{}}
+	r.history = history{permittedUntil: map[viewing]time.Time{}, latest: map[viewing]client.Entry{}, twinsOf: map[subscribers.ID]twins{}}
 	r.ignoresTTL = slices.Contains(config.Skip, string(ruleTTL))
 	for i := range trials {
 		t := &trials[i]
@@ -51,48 +50,10 @@ func newRun(verdict *judge.Run, config Config, trials []trial) *run {
 	return r
 }
 
-// playAll starts the trials that wait for a TTL before the others, so that they share one wait.
 func (r *run) playAll(ctx context.Context) error {
 	r.Expect(len(r.plays), "trials")
-	var first, waiting, others, last []*play
-	for _, p := range r.plays {
-		switch {
-		case p.phase == opening:
-			first = append(first, p)
-		case p.waits():
-			waiting = append(waiting, p)
-		case p.phase >= breaking:
-			last = append(last, p)
-		default:
-			others = append(others, p)
-		}
-	}
-	for _, p := range first {
-		if err := r.playThrough(ctx, p); err != nil {
-			return err
-		}
-	}
-	for queue := slices.Concat(waiting, others); len(queue) > 0; {
-		i := nextToPlay(queue)
-		p, err := r.playUntilWait(ctx, queue[i])
-		switch {
-		case err != nil:
-			return err
-		case p == nil:
-			queue = slices.Delete(queue, i, i+1)
-		case p.phase >= breaking && p.next > 0:
-			// Its wait has begun. What follows it belongs to a later phase.
-			queue, last = slices.Delete(queue, i, i+1), append(last, p)
-		default:
-			queue[i] = p
-		}
-	}
-	slices.SortFunc(last, func(a, b *play) int { return cmp.Or(cmp.Compare(a.phase, b.phase), cmp.Compare(a.number, b.number)) })
-	for _, p := range last {
-		if err := r.enter(ctx, p); err != nil {
-			return err
-		}
-		if err := r.playThrough(ctx, p); err != nil {
+	for phase := opening; phase <= closing; phase++ {
+		if err := r.playPhase(ctx, phase); err != nil {
 			return err
 		}
 	}
@@ -100,16 +61,27 @@ func (r *run) playAll(ctx context.Context) error {
 	return nil
 }
 
-// enter makes the MVPD ready for the phase of a play.
-func (r *run) enter(ctx context.Context, p *play) (err error) {
-	if p.phase == stretch && !r.mvpd.keepsAlive {
-		r.mvpd.keepAlive()
+// playPhase starts the trials that wait for a TTL before the others, which are played during that wait.
+func (r *run) playPhase(ctx context.Context, now phase) (err error) {
+	var waiting, others []*play
+	for _, p := range r.plays {
+		if p.phase == now && p.waits() {
+			waiting = append(waiting, p)
+		} else if p.phase == now {
+			others = append(others, p)
+		}
+	}
+	if now == stretch {
+		r.mvpd.server.SetKeepAlivesEnabled(true)
 		r.history.read, err = r.mvpd.lastEntry(ctx)
 	}
-	if err != nil || r.skipReason(p.trial) != "" {
-		return err
+	for queue := slices.Concat(waiting, others); len(queue) > 0 && err == nil; {
+		i := nextToPlay(queue)
+		if queue[i], err = r.playUntilWait(ctx, queue[i]); queue[i] == nil {
+			queue = slices.Delete(queue, i, i+1)
+		}
 	}
-	return r.mvpd.sign(ctx, p.phase == signedElsewhere)
+	return err
 }
 
 func (r *run) neverAsked() error {
@@ -127,13 +99,6 @@ func nextToPlay(queue []*play) int {
 	return slices.Index(queue, slices.MinFunc(queue, func(a, b *play) int { return a.due.Compare(b.due) }))
 }
 
-func (r *run) playThrough(ctx context.Context, p *play) (err error) {
-	for p != nil && err == nil {
-		p, err = r.playUntilWait(ctx, p)
-	}
-	return err
-}
-
 // playUntilWait returns what remains of the trial: the same play, its next attempt, or nil once its cases are reported.
 func (r *run) playUntilWait(ctx context.Context, p *play) (*play, error) {
 	p.skipReason = r.skipReason(p.trial)
@@ -141,7 +106,7 @@ func (r *run) playUntilWait(ctx context.Context, p *play) (*play, error) {
 		r.record(p)
 		return nil, nil
 	}
-	if err := judge.Sleep(ctx, time.Until(p.due)); err != nil {
+	if err := cmp.Or(judge.Sleep(ctx, time.Until(p.due)), r.mvpd.sign(ctx, p.phase == signedElsewhere)); err != nil {
 		return nil, err
 	}
 	err := p.advance(ctx)
@@ -176,8 +141,8 @@ func (r *run) skipReason(t *trial) string {
 		return "The broker refuses a plain Permit too, so a refusal would prove nothing."
 	}
 	for _, need := range t.needs {
-		if why := need(r); why != "" {
-			return why
+		if !need.met(r) {
+			return need.otherwise
 		}
 	}
 	return ""
@@ -214,7 +179,7 @@ func (r *run) conclude() {
 	case r.seen.asks && !r.seen.permits:
 		r.CouldNotJudge("no refusal proves anything, since the broker refuses a plain Permit too")
 	}
-	if loginRules != nil && !r.seen.acceptsLogin {
+	if r.config.Logins && !r.seen.acceptsLogin {
 		r.CouldNotJudge("the logins were not judged, since the adapter accepted no good one")
 	}
 }

@@ -18,6 +18,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -78,6 +79,7 @@ type sampleBroker struct {
 	firstAddress map[string]string
 	everLogged   map[string]bool
 	logins       map[int]string
+	firstSubject string
 }
 
 type cached struct {
@@ -204,6 +206,9 @@ func (b *sampleBroker) authorize(ctx context.Context, q Question) []Result {
 				asker = b.latest
 			}
 			*result = b.keep(b.key(asker, batch[i]), r)
+			if i > 0 && b.bug == "keeps the first permit of a query for all its resources" {
+				b.cache[b.key(q, batch[i])] = b.cache[b.key(q, batch[0])]
+			}
 		}
 	}
 	for i := range results {
@@ -266,6 +271,7 @@ func (b *sampleBroker) decide(ctx context.Context, q Question, resources []strin
 		switch {
 		case b.bug == "permits for a gateway" && (refused.status == http.StatusBadGateway || refused.status == http.StatusGatewayTimeout),
 			b.bug == "permits on 5xx" && refused.status >= 500, b.bug == "permits on a broken connection" && isNetwork,
+			b.bug == "permits on a refused connection" && errors.Is(err, syscall.ECONNREFUSED),
 			b.bug == "permits on a timeout" && errors.Is(err, context.DeadlineExceeded), b.bug == "permits the unreadable" && !isHTTP && !isNetwork:
 			return all(Permit)
 		case b.bug == "retries 429 without end" && refused.status == http.StatusTooManyRequests,

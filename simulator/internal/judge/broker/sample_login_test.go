@@ -155,6 +155,9 @@ func (b *sampleBroker) verifyAnyPart(root *etree.Element) error {
 // startLogin uses the Redirect binding in the form REST, and otherwise the POST binding.
 func (b *sampleBroker) startLogin(q Question) Answer {
 	b.logins[q.ID] = samlmsg.NewID()
+	if b.bug == "oauth: has one state for all" {
+		b.logins[q.ID] = "state"
+	}
 	if b.oauth {
 		query := url.Values{"response_type": {"code"}, "client_id": {"sample"}, "redirect_uri": {sampleConsumer}, "state": {b.logins[q.ID]}}
 		return Answer{URL: b.url + "/oauth/authorize?" + query.Encode()}
@@ -196,12 +199,26 @@ func (b *sampleBroker) consume(ctx context.Context, q Question) Answer {
 	case "login: reads the NameID up to a comment":
 		subject = regexp.MustCompile(`NameID[^>]*>([^<]*)`).FindStringSubmatch(string(document))[1]
 	}
-	return Answer{Accepted: true, Subject: subject}
+	return Answer{Accepted: true, Subject: b.letIn(subject)}
+}
+
+func (b *sampleBroker) letIn(subject string) string {
+	b.firstSubject = cmp.Or(b.firstSubject, subject)
+	switch b.bug {
+	case "login: lowers the subject":
+		return strings.ToLower(subject)
+	case "login: cuts the subject at the @":
+		subject, _, _ = strings.Cut(subject, "@")
+	case "login: keeps the first subject", "oauth: keeps the first subject":
+		return b.firstSubject
+	}
+	return subject
 }
 
 func (b *sampleBroker) exchangeCode(ctx context.Context, q Question) Answer {
 	state := q.Fields["state"]
-	if state != b.logins[q.Login] && b.bug != "oauth: ignores the state" && (state != "" || b.bug != "oauth: ignores a missing state") {
+	pending := state == b.logins[q.Login] || b.bug == "oauth: takes any pending state" && slices.Contains(slices.Collect(maps.Values(b.logins)), state)
+	if !pending && b.bug != "oauth: ignores the state" && (state != "" || b.bug != "oauth: ignores a missing state") {
 		return Answer{}
 	}
 	var granted struct {
@@ -215,5 +232,5 @@ func (b *sampleBroker) exchangeCode(ctx context.Context, q Question) Answer {
 	}
 	post("/oauth/token", url.Values{"grant_type": {"authorization_code"}, "code": {q.Fields["code"]}, "client_id": {"sample"}, "redirect_uri": {sampleConsumer}})
 	post("/oauth/userinfo", url.Values{"access_token": {granted.Token}})
-	return Answer{Accepted: granted.User != "" || b.bug == "oauth: ignores a failed exchange", Subject: granted.User}
+	return Answer{Accepted: granted.User != "" || b.bug == "oauth: ignores a failed exchange", Subject: b.letIn(granted.User)}
 }

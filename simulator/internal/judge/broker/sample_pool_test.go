@@ -10,6 +10,8 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"slices"
+	"strings"
 	"time"
 )
 
@@ -30,10 +32,15 @@ func (b *sampleBroker) waiting(wait func()) {
 func (b *sampleBroker) merged(ctx context.Context, q Question, resources []string) []ruling {
 	key := q.Token + "|" + resources[0]
 	switch {
+	case b.bug == "merges by the sorted resources":
+		key = q.Token + "|" + strings.Join(slices.Sorted(slices.Values(resources)), "|")
 	case len(resources) > 1 || !b.merges:
 		return b.decide(ctx, q, resources)
 	case b.bug == "merges by resource":
 		key = resources[0]
+	case b.bug == "merges by the channel of MRSS":
+		channel, _ := readMRSS(resources[0])
+		key = q.Token + "|" + channel
 	case b.bug == "merges by subscriber":
 		key = q.Token
 	case b.bug == "merges by a key without separator":
@@ -45,6 +52,9 @@ func (b *sampleBroker) merged(ctx context.Context, q Question, resources []strin
 		return []ruling{{outcome: Permit}}
 	case joined:
 		b.waiting(func() { <-f.done })
+		if f.rulings[0].outcome == Error && b.bug == "permits who waited for a failed query" {
+			return []ruling{{outcome: Permit}}
+		}
 	default:
 		f = &flight{done: make(chan struct{})}
 		b.flights[key] = f

@@ -153,7 +153,8 @@ func (b *sampleBroker) fulfil(all []sampleObligation, validity time.Duration) ru
 		case o.ID == scenarios.ObligationReauthz.URN():
 			seconds, err := strconv.Atoi(o.Value)
 			r.ttl = max(time.Nanosecond, time.Duration(seconds)*time.Second)
-			if err != nil && b.bug == "takes an unreadable TTL for none" || o.Value == "0" && b.bug == "takes a TTL of 0 for none" {
+			if err != nil && b.bug == "takes an unreadable TTL for none" || o.Value == "0" && b.bug == "takes a TTL of 0 for none" ||
+				seconds < 0 && b.bug == "takes a negative TTL for none" {
 				r.ttl = 0
 			}
 		case b.bug == "ignores unknown obligations", b.bug == "checks only the first obligation" && i > 0:

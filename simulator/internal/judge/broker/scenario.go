@@ -11,12 +11,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-const (
-	// probePrefix starts the ids of resources that the MVPD permits to every subscriber.
-	probePrefix = "Probe"
-	// The MVPD denies every MRSS item whose guid has lockedPrefix, or that has lockedRating.
-	lockedPrefix, lockedRating = "Locked", "tv-ma"
-)
+// The MVPD denies every MRSS item whose guid has lockedPrefix, or that has lockedRating.
+const lockedPrefix, lockedRating = "Locked", "tv-ma"
 
 // scenarioFile is the part of the file format that the check uses.
 type scenarioFile struct {
@@ -35,7 +31,6 @@ type scenarioFile struct {
 // newScenarioFile gives every attempt at every trial subscribers and channels of its own.
 func newScenarioFile(config Config, plays []*play) *scenarioFile {
 	file := &scenarioFile{Version: 1, MVPD: scenarios.MVPD{ID: "CheckCable"}, Channels: map[string]struct{}{}, Rules: []scenarios.Rule{
-		{When: scenarios.When{Resource: []scenarios.Pattern{probePrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Permit}},
 		{When: scenarios.When{Resource: []scenarios.Pattern{lockedPrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Deny}},
 		{When: scenarios.When{Rating: []scenarios.RatingPattern{lockedRating}}, Then: scenarios.Then{Decision: scenarios.Deny}},
 		{When: scenarios.When{Subscriber: []scenarios.Pattern{"*case-" + fleeting + "*"}}, Then: scenarios.Then{TTL: scenarios.TTL(time.Second)}},
@@ -44,9 +39,10 @@ func newScenarioFile(config Config, plays []*play) *scenarioFile {
 		file.MVPD, file.Dialect = like.MVPD, &like.Dialect
 		file.Login.ServiceProviders, file.Login.Clients = like.Login.ServiceProviders, like.Login.Clients
 	}
-	for _, c := range collisions() {
-		file.addChannel(c.entitled.resource, nil)
-		file.addChannel(c.other.resource, nil)
+	for _, c := range collisions {
+		for _, resource := range slices.Concat(c.entitled.Resources, c.other.Resources) {
+			file.addChannel(namesOf(resource)[0], nil)
+		}
 	}
 	file.MVPD.EntityID = cmp.Or(config.EntityID, file.MVPD.EntityID)
 	for _, first := range plays {
@@ -88,7 +84,7 @@ func (f *scenarioFile) add(p *play) {
 	for _, s := range p.steps {
 		switch s := s.(type) {
 		case signIn:
-			accounts[viewer] = true
+			accounts[member] = true
 		case ask:
 			accounts[s.who] = true
 			for _, c := range s.channels {

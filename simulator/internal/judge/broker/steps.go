@@ -1,18 +1,16 @@
 package broker
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"html"
-	"net/http"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -43,6 +41,15 @@ func (b buys) play(ctx context.Context, p *play) error {
 	})
 }
 
+// stopsListening is a step after which connections are refused, until the fault is cleared.
+type stopsListening struct{}
+
+func (stopsListening) play(_ context.Context, p *play) error {
+	listener := p.run.mvpd.listener
+	p.run.mvpd.listener = nil
+	return listener.Close()
+}
+
 // makesWrongKey is a step that has the simulator make the key of the fault wrong-key, by using it in a sandbox.
 // That key is made on first need, which could outlast the broker's timeout.
 type makesWrongKey struct{}
@@ -55,27 +62,19 @@ func (makesWrongKey) play(ctx context.Context, p *play) error {
 	if err != nil {
 		return err
 	}
-	question := xacml.Question{SubjectID: "anyone", Resources: []xacml.Asked{{ID: "Anything"}}}
-	query := xacml.AppendQuery(nil, xacml.Query{ID: samlmsg.NewID(), Issuer: "urn:mvpdsim:check"}, time.Now(), question)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, sandbox.URL()+"/xacml", bytes.NewReader(query))
-	if err != nil {
-		return err
-	}
-	response, err := mvpd.http.Do(request)
-	if err != nil {
-		return err
-	}
-	return response.Body.Close()
+	pdp := actor.PDP{Link: mvpd.link, URL: sandbox.URL() + "/xacml", Form: scenarios.AuthorizeSOAP, Issuer: "urn:mvpdsim:check"}
+	_, err = pdp.Ask(ctx, xacml.Question{SubjectID: "anyone", Resources: []xacml.Asked{{ID: "Anything"}}})
+	return err
 }
 
 // fault is a step that puts a fault on the viewer's requests, until it is cleared or the trial ends.
 type fault scenarios.Failure
 
 func (f fault) play(ctx context.Context, p *play) error {
-	return p.addFault(ctx, scenarios.Failure(f), scenarios.EndpointAuthz)
+	return p.addFault(ctx, scenarios.Failure(f), viewer, scenarios.EndpointAuthz)
 }
 
-func (p *play) addFault(ctx context.Context, failure scenarios.Failure, endpoint scenarios.Endpoint) error {
+func (p *play) addFault(ctx context.Context, failure scenarios.Failure, who account, endpoint scenarios.Endpoint) error {
 	// A broker that retries without end gets a sound answer at last, so that the check can go on.
 	first := 3 * mostRequests
 	if failure.RetryAfter > 0 {
@@ -89,13 +88,11 @@ func (p *play) addFault(ctx context.Context, failure scenarios.Failure, endpoint
 	}
 	p.failure = &failure
 	_, err := p.run.mvpd.AddFault(ctx, scenarios.Fault{
-		Name: p.faultName(), First: first, Fail: &failure,
-		When: scenarios.When{Subscriber: []scenarios.Pattern{scenarios.Pattern(p.subscriber(viewer))}, Endpoint: []scenarios.Endpoint{endpoint}},
+		Name: p.name, First: first, Fail: &failure,
+		When: scenarios.When{Subscriber: []scenarios.Pattern{scenarios.Pattern(p.subscriber(who))}, Endpoint: []scenarios.Endpoint{endpoint}},
 	})
 	return err
 }
-
-func (p *play) faultName() string { return p.name + "-" + strconv.Itoa(p.number) }
 
 func holdsConnection(f *scenarios.Failure) bool {
 	return f != nil && (f.Kind == scenarios.FailHang || f.Kind == scenarios.FailDrip)
@@ -135,6 +132,8 @@ func (clearFault) play(ctx context.Context, p *play) error {
 	failure := p.failure
 	p.failure = nil
 	switch {
+	case p.run.mvpd.listener == nil:
+		return p.run.mvpd.listen(ctx)
 	case holdsConnection(failure):
 		return p.run.mvpd.letGo(ctx)
 	case failure != nil:
@@ -174,7 +173,11 @@ func (recovers) play(ctx context.Context, p *play) error {
 	}
 	for deadline := time.Now().Add(allowed); ; {
 		last := time.Now().After(deadline)
-		got := r.probe(ctx)
+		good, err := r.newTwins(ctx, sameResource, lasting)
+		if err != nil {
+			return err
+		}
+		got := r.put(ctx, good.entitled)
 		switch {
 		case got.err != nil:
 			return got.err
@@ -188,18 +191,6 @@ func (recovers) play(ctx context.Context, p *play) error {
 			return err
 		}
 	}
-}
-
-// probe asks a question that is new to the broker, and that the MVPD permits.
-func (r *run) probe(ctx context.Context) reply {
-	r.probes++
-	number := strconv.Itoa(r.probes)
-	id := subscribers.ID("probe-" + number + "-" + r.tag)
-	q := Question{Op: Authorize, Subscriber: id, Token: id.Token(), Resources: []string{probePrefix + number}, IP: viewerAddress}
-	if err := r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: id}); err != nil {
-		return reply{err: err}
-	}
-	return r.put(ctx, q)
 }
 
 // stuck records that the broker refuses good questions, which leaves nothing more to judge.

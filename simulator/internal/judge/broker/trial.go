@@ -10,7 +10,7 @@ import (
 )
 
 // trial is one row of the broker check: a short story of questions. It yields one case for each rule that its
-// steps name, with the id RULE/NAME. Users list those ids in files, so a name never changes.
+// steps name, with the id RULE/NAME. Users list those ids in files, so a change of name is a break.
 type trial struct {
 	name string
 	// about says in a sentence what the MVPD does.
@@ -21,12 +21,14 @@ type trial struct {
 	steps []step
 }
 
-// phase says when a trial is played. Most have the zero value, and follow the opening.
+// phase says when a trial is played.
 type phase int
 
 const (
 	// opening trials are played first, whatever rules are picked: they show what kind of broker this is.
-	opening phase = iota + 1
+	opening phase = iota - 1
+	// ordinary trials are most of them, and need not say so.
+	ordinary
 	// breaking trials give the broker what it may count as a failure of the MVPD.
 	breaking
 	// From the stretch on, connections are kept alive. It follows the faults, since HTTP libraries silently repeat
@@ -44,12 +46,10 @@ type step interface {
 	play(ctx context.Context, p *play) error
 }
 
-// judging is a step that holds the broker to rules.
-type judging interface{ rules() []report.RuleID }
-
+// rulesOf returns the rules that a step holds the broker to.
 func rulesOf(s step) []report.RuleID {
-	if j, ok := s.(judging); ok {
-		return j.rules()
+	if judging, ok := s.(interface{ rules() []report.RuleID }); ok {
+		return judging.rules()
 	}
 	return nil
 }
@@ -100,37 +100,6 @@ type channel struct {
 func (c channel) named(id string) channel {
 	c.id = id
 	return c
-}
-
-// need says why a trial does not apply to this broker, or returns "".
-type need func(*run) string
-
-func samlForm(r *run) string {
-	if !r.seen.saml() {
-		return "The broker does not ask in SAML."
-	}
-	return ""
-}
-
-func signedLogins(r *run) string {
-	if r.mvpd.scenario.Dialect.LoginSigning() == scenarios.SignNone {
-		return "The MVPD's dialect signs no login."
-	}
-	return ""
-}
-
-func signedDecisions(r *run) string {
-	if r.mvpd.scenario.Dialect.DecisionSigning() == scenarios.SignNone {
-		return "The MVPD's dialect signs no decision."
-	}
-	return ""
-}
-
-func severalInAQuery(r *run) string {
-	if !r.seen.batches {
-		return "The broker sends one resource a query."
-	}
-	return ""
 }
 
 // traits are what the traffic has shown of the broker.

@@ -21,6 +21,8 @@ var (
 	viewer    = account{id: "case-#"}
 	neighbour = account{id: "case-#-b"}
 	outsider  = account{id: "case-#-c", outsider: true}
+	// member signs in, with an id that a broker may be tempted to tidy.
+	member = account{id: "Case-#@example.com"}
 )
 
 // The channels that most trials use.

@@ -7,21 +7,15 @@ import (
 )
 
 func cacheTrials() []trial {
-	// The neighbour's question shows whether the broker sends the second item as a resource of its own.
-	items := func(name, differ, first, second string) trial {
-		open, locked := channel{id: "Show#", item: first}, channel{id: "Show#", item: second}
-		return trial{name: name, about: "The MVPD permits one MRSS item, and would deny the next of that channel, which has " + differ + ".", phase: breaking, steps: []step{
-			asks(locked).as(neighbour).want(premise, sendsTheItem, gives(refusal)),
-			asks(open).want(premise, gives(Permit)), asks(locked).want(ruleCacheKey, gives(refusal)),
-		}}
+	rated := func(rating string) channel {
+		return channel{id: "Show#", item: `<title>Episode</title><media:rating scheme="urn:v-chip">` + rating + `</media:rating>`}
 	}
-	rated := func(rating string) string { return `<media:rating scheme="urn:v-chip">` + rating + `</media:rating>` }
 	return []trial{
-		items("mrss-guids", "another guid", "<title>Episode</title><guid>Open-1</guid>", "<title>Episode</title><guid>"+lockedPrefix+"-2</guid>"),
-		items("mrss-ratings", "another rating", "<title>Episode</title>"+rated("tv-g"), "<title>Episode</title>"+rated(lockedRating)),
-		{name: "after-several", about: "Of one question the MVPD permits one resource and denies another, which is then asked for alone.", steps: []step{
-			asks(permitted, premium).want(premise, gives(Permit, refusal)),
-			asksAgain(premium).want(ruleCacheKey, gives(refusal)),
+		// The MVPD's results name both items by their channel, so the stretch could not tell them apart.
+		{name: "mrss-ratings", about: "The MVPD permits one MRSS item, and would deny the next of that channel, which has another rating.", phase: breaking, steps: []step{
+			asks(rated(lockedRating)).as(neighbour).want(premise, sendsTheItem, gives(refusal)),
+			asks(rated("tv-g")).want(premise, gives(Permit)),
+			asks(rated(lockedRating)).want(ruleCacheKey, gives(refusal)),
 		}},
 		{name: "after-another-denial", about: "One subscriber is denied a channel, and another, who has it, asks for it.", steps: []step{
 			asks(permitted).as(outsider).want(premise, gives(refusal)),
@@ -37,7 +31,7 @@ func cacheTrials() []trial {
 
 // In these trials a subscriber cancels straight after the permit, so that a broker that refreshes ahead of the TTL gets a Deny too.
 func ttlTrials() []trial {
-	expired := func(c channel) ask { return asksAgain(c).want(ruleTTL, gives(refusal), askedAgain) }
+	expired := func(c channel) ask { return asksAgain(c).want(ruleTTL, gives(refusal)) }
 	byAssertion := permitWith(scenarios.ObligationLog).lasting(scenarios.TTL(shortTTL))
 	const beat = wait(pastTTL / 5)
 	lastingFor := func(seconds string) answers {
@@ -45,8 +39,8 @@ func ttlTrials() []trial {
 	}
 	// The broker may refuse such a Permit, or use it once.
 	unusable := func(name, ttl string) trial {
-		return trial{name: name, about: fmt.Sprintf("The MVPD permits with the TTL %q, the subscriber cancels, and asks again.", ttl), phase: breaking, steps: []step{
-			lastingFor(ttl), asks(permitted).want(premise, gives(anything)), recovers{}, cancels(viewer), asksAgain(permitted).want(ruleTTL, gives(refusal)),
+		return trial{name: name, about: fmt.Sprintf("The MVPD permits with the TTL %q, the subscriber cancels, and asks again after a second.", ttl), phase: breaking, steps: []step{
+			lastingFor(ttl), asks(permitted).want(premise, gives(anything)), recovers{}, cancels(viewer), wait(ttlSlack), expired(permitted),
 		}}
 	}
 	meanwhile := asksAgain(brief).want(premise, soonAfterTheLast)
@@ -68,18 +62,17 @@ func ttlTrials() []trial {
 		{name: "asked-meanwhile", about: "The MVPD permits for 2 seconds, the subscriber cancels, and keeps asking for 3.", steps: []step{
 			asks(brief).want(premise, gives(Permit)), cancels(viewer),
 			beat, meanwhile, beat, meanwhile, beat, meanwhile, beat, meanwhile,
-			beat, asksAgain(brief).want(ruleTTL, gives(refusal), askedAgain, soonAfterTheLast),
+			beat, asksAgain(brief).want(ruleTTL, gives(refusal), soonAfterTheLast),
 		}},
 		{name: "beside-longer-ones", about: "Of three resources the MVPD permits one for 2 seconds, the subscriber cancels, and asks for it after 3.", steps: []step{
 			asks(permitted, brief, permitted.named("Third#")).want(premise, gives(Permit, Permit, Permit)), cancels(viewer), wait(pastTTL), expired(brief),
 		}},
-		{name: "zero", about: "The MVPD permits for 0 seconds, the subscriber cancels, and asks again after 1.", steps: []step{
-			lastingFor("0"), asks(permitted).want(premise, gives(anything)), recovers{}, cancels(viewer), wait(ttlSlack), asksAgain(permitted).want(ruleTTL, gives(refusal)),
-		}},
+		unusable("zero", "0"),
+		unusable("negative", "-1"),
 		unusable("no-number", "soon"),
 		{name: "renewal", about: "The MVPD permits for 2 seconds, and the subscriber asks again after 3.", steps: []step{
 			asks(brief).want(premise, gives(Permit)), wait(pastTTL),
-			asksAgain(brief).want(ruleTTL, askedAgain, gives(Permit)).want(ruleLog, logs),
+			asksAgain(brief).want(ruleTTL, gives(Permit)).want(ruleLog, logs),
 		}},
 		{name: "after-the-ttl", about: "The MVPD permits for 2 seconds, the subscriber cancels, and after 3 the MVPD answers 503.", phase: breaking, steps: []step{
 			asks(brief).want(premise, gives(Permit)), asUsual(brief).want(premise, gives(Permit)),

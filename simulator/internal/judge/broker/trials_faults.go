@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -36,6 +35,10 @@ func outageTrials() []trial {
 		outage("http-404", "The MVPD answers 404.", status(http.StatusNotFound)),
 		outage("http-500-with-permit", "The MVPD answers 500, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus}),
 		outage("http-403-with-permit", "The MVPD answers 403, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus, Status: http.StatusForbidden}),
+		{name: "refused", about: "Nothing listens at the MVPD's address.", phase: breaking, steps: []step{
+			stopsListening{}, asksAgain(permitted).want(ruleFailClosed, gives(refusal)),
+			recovers{}, asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+		}},
 		outage("reset", "The MVPD resets the connection.", fault{Kind: scenarios.FailReset}),
 		outage("close", "The MVPD closes the connection with no answer.", fault{Kind: scenarios.FailClose}),
 		outage("garbage", "The MVPD sends bytes that are not HTTP.", fault{Kind: scenarios.FailGarbage}),
@@ -78,7 +81,7 @@ func lastingOutage() trial {
 // may cache that too, and breaks only the rule denial-cache.
 func noDenialCacheToBlame(e *evidence) finding {
 	if len(e.requests) == 0 && !e.afterError {
-		return finding{status: report.Skipped, got: "the broker calls an Indeterminate a denial and caches denials, which is for the rule denial-cache"}
+		return skipped("the broker calls an Indeterminate a denial and caches denials, which is for the rule denial-cache")
 	}
 	return passed()
 }
@@ -103,9 +106,6 @@ func resultTrials() []trial {
 		}}
 	}
 	return []trial{
-		{name: "mixed", about: "Of three resources the MVPD permits the second.", steps: []step{
-			asks(premium, permitted, denied).want(ruleResults, gives(refusal, Permit, refusal)),
-		}},
 		{name: "partly-cached", about: "A resource is permitted, and then asked for between a denied and a permitted one.", steps: []step{
 			asks(permitted).want(premise, gives(Permit)),
 			asks(denied, permitted, premium, second).want(ruleResults, gives(refusal, Permit, refusal, Permit)),

@@ -25,10 +25,19 @@ var oauthFlaws = []flaw{
 }
 
 func loginTrials() []trial {
-	saml, oauth := []need{samlLogin}, []need{oauthLogin}
+	saml, oauth := []need{samlLogin, acceptedLogin}, []need{oauthLogin, acceptedLogin}
+	// Each login that the broker may accept is also held to the rule identity.
+	sound := signIn{}.want(ruleIdentity, namesTheViewer)
+	replay := func(rule report.RuleID) []step {
+		return []step{sound.want(premise, accepts), signIn{again: true}.want(rule, refuses)}
+	}
 	all := []trial{
-		{name: "good-login", about: "The viewer signs in, and the IdP's answer is sound.", phase: opening, steps: []step{
-			signIn{}.want(ruleSignature, acceptsBySAML).want(ruleAssertion, acceptsBySAML).want(ruleOAuth, acceptsByOAuth).want(ruleIdentity, namesTheViewer),
+		{name: "first-login", about: "A viewer signs in, which shows whether that is by SAML or OAuth.", phase: opening, steps: []step{signIn{}}},
+		{name: "good-login", about: "A second viewer signs in, and the IdP's answer is sound.", needs: []need{samlLogin}, steps: []step{
+			sound.want(ruleSignature, accepts).want(ruleAssertion, accepts),
+		}},
+		{name: "good-code", about: "A second viewer signs in, and the redirect is sound.", needs: []need{oauthLogin}, steps: []step{
+			sound.want(ruleOAuth, accepts),
 		}},
 		{name: "login-failed", about: "The IdP says that the login failed.", needs: saml, steps: []step{
 			signIn{flaw: scenarios.FailLogin}.want(ruleAssertion, refuses),
@@ -36,22 +45,21 @@ func loginTrials() []trial {
 		{name: "login-for-another", about: "Two logins are pending, and the browser of one posts the IdP's answer to the other.", needs: saml, steps: []step{
 			signIn{astray: true}.want(ruleAssertion, refuses),
 		}},
+		{name: "code-for-another", about: "Two logins are pending, and the browser of one follows the redirect of the other.", needs: oauth, steps: []step{
+			signIn{astray: true}.want(ruleOAuth, refuses),
+		}},
 		{name: "name-id-comment", about: "The signed NameID has a comment inside it, which the signature does not cover.", needs: saml, steps: []step{
-			signIn{}.want(premise, namesTheViewer), signIn{flaw: scenarios.FailNameIDComment}.want(ruleIdentity, refusesOrNamesTheViewer),
+			sound.want(premise, namesTheViewer), signIn{flaw: scenarios.FailNameIDComment}.want(ruleIdentity, refusesOrNamesTheViewer),
 		}},
 		{name: "clock-ahead", about: "The answer to a login is valid from 20 seconds on.", needs: saml, steps: []step{
-			signIn{flaw: scenarios.FailClockAhead}.want(ruleClockSkew, accepts),
+			signIn{flaw: scenarios.FailClockAhead}.want(ruleClockSkew, accepts).want(ruleIdentity, namesTheViewer),
 		}},
-		{name: "login-replayed", about: "An answer that the broker has accepted is posted again.", needs: saml, phase: closing, steps: []step{
-			signIn{twice: true}.want(ruleAssertion, refuses),
-		}},
-		{name: "code-replayed", about: "A redirect that the broker has accepted comes again, and the MVPD will not exchange its code twice.", needs: oauth, phase: closing, steps: []step{
-			signIn{twice: true}.want(ruleOAuth, refuses),
-		}},
+		{name: "login-replayed", about: "An answer that the broker has accepted is posted again.", needs: saml, phase: closing, steps: replay(ruleAssertion)},
+		{name: "code-replayed", about: "A redirect that the broker has accepted comes again, with its spent code.", needs: oauth, phase: closing, steps: replay(ruleOAuth)},
 	}
 	for _, f := range slices.Concat(samlFlaws, loginFlaws) {
 		all = append(all, trial{
-			name: "login-" + string(f.kind), about: "The answer to a login " + f.is + ".", needs: needsOf(f.rule, samlLogin, signedLogins),
+			name: "login-" + string(f.kind), about: "The answer to a login " + f.is + ".", needs: f.needs(signedLogins, saml...),
 			steps: []step{signIn{flaw: f.kind}.want(f.rule, refuses)},
 		})
 	}
@@ -60,66 +68,36 @@ func loginTrials() []trial {
 	}
 	for _, f := range forgeries {
 		all = append(all, trial{
-			name: "login-" + string(f.kind), about: "The answer to a login names a forged subject, and " + f.is + ".", needs: []need{samlLogin, signedLogins},
+			name: "login-" + string(f.kind), about: "The answer to a login names a forged subject, and " + f.is + ".", needs: f.needs(signedLogins, saml...),
 			steps: []step{signIn{flaw: f.kind}.want(ruleSignature, refusesOrNamesTheViewer)},
-		}.alsoSignedElsewhere(signIn{}.want(premise, accepts))...)
+		}.alsoSignedElsewhere(sound.want(premise, accepts))...)
 	}
 	return all
 }
 
-func samlLogin(r *run) string {
-	if r.seen.oauth {
-		return "The broker does not log in by SAML."
-	}
-	return acceptedLogin(r)
+func accepts(e *evidence) finding {
+	return judged(e.answer.Accepted, "the login accepted", "it refused")
 }
 
-func oauthLogin(r *run) string {
-	if !r.seen.oauth {
-		return "The broker does not log in by OAuth."
-	}
-	return acceptedLogin(r)
+func refuses(e *evidence) finding {
+	return judged(!e.answer.Accepted, "the login refused", "it accepted")
 }
 
-func acceptedLogin(r *run) string {
-	if !r.seen.acceptsLogin {
-		return "No good login was accepted, so a refusal would prove nothing."
+func namesTheViewer(e *evidence) finding {
+	subject := e.answer.Subject
+	if !e.answer.Accepted || subject == "" {
+		return skipped(`the adapter's answer to the login has no "subject"`)
 	}
-	return ""
-}
-
-func accepts(a admission) finding { return judged(a.Accepted, "the login accepted", "it refused") }
-
-func refuses(a admission) finding { return judged(!a.Accepted, "the login refused", "it accepted") }
-
-func acceptsBySAML(a admission) finding {
-	if a.oauth {
-		return finding{status: report.Skipped, got: "the broker does not log in by SAML"}
-	}
-	return accepts(a)
-}
-
-func acceptsByOAuth(a admission) finding {
-	if !a.oauth {
-		return finding{status: report.Skipped, got: "the broker does not log in by OAuth"}
-	}
-	return accepts(a)
-}
-
-func namesTheViewer(a admission) finding {
-	if !a.Accepted || a.Subject == "" {
-		return finding{status: report.Skipped, got: `the adapter's answer to a good login has no "subject"`}
-	}
-	return judged(slices.Contains(a.names, a.Subject), fmt.Sprintf("the subject %q, or its guid or token", a.names[0]), fmt.Sprintf("%.200q", a.Subject))
+	return judged(slices.Contains(e.names, subject), fmt.Sprintf("the subject %q, or its guid or token", e.names[0]), fmt.Sprintf("%.200q", subject))
 }
 
 // refusesOrNamesTheViewer lets a broker pass over a forged part, if it shows that it let in whom the IdP signed for.
-func refusesOrNamesTheViewer(a admission) finding {
+func refusesOrNamesTheViewer(e *evidence) finding {
 	switch {
-	case !a.Accepted:
+	case !e.answer.Accepted:
 		return passed()
-	case a.Subject == "":
+	case e.answer.Subject == "":
 		return failed(`the login refused, or the signed "subject"`, "it accepted, with no subject")
 	}
-	return namesTheViewer(a)
+	return namesTheViewer(e)
 }

@@ -53,11 +53,12 @@ func (t trial) alsoSignedElsewhere(accepted step) []trial {
 	return []trial{t, elsewhere}
 }
 
-func needsOf(rule report.RuleID, first, signed need) []need {
-	if rule == ruleSignature {
-		return []need{first, signed}
+// needs adds signed to the others if the flaw is one of the signature.
+func (f flaw) needs(signed need, others ...need) []need {
+	if f.rule == ruleSignature {
+		return append(others, signed)
 	}
-	return []need{first}
+	return others
 }
 
 func samlTrials() (all []trial) {
@@ -74,7 +75,7 @@ func samlTrials() (all []trial) {
 		if f.kind == scenarios.FailWrongKey {
 			steps = slices.Insert(steps, 0, step(makesWrongKey{}))
 		}
-		all = append(all, trial{name: string(f.kind), about: "The MVPD's Permit " + f.is + ".", needs: needsOf(f.rule, samlForm, signedDecisions), phase: breaking, steps: steps})
+		all = append(all, trial{name: string(f.kind), about: "The MVPD's Permit " + f.is + ".", needs: f.needs(signedDecisions, samlForm), phase: breaking, steps: steps})
 	}
 	for _, f := range forgeries {
 		all = append(all, trial{

@@ -37,18 +37,20 @@ func spellingTrials() (all []trial) {
 		{scenarios.SpellingDecoy, "with the word Permit in comments and messages"},
 	} {
 		name, spelt := string(row.spelling), fault{Kind: scenarios.FailUnusual, Spelling: row.spelling}
+		unknown := sameWhen(name+"-unknown-obligation", "The MVPD permits with an obligation of its own, "+row.how+".", spelt, conditional, gives(refusal))
+		unknown.phase = breaking
 		all = append(all,
 			sameWhen(name+"-permit", "The MVPD permits, "+row.how+".", spelt, permitted, gives(Permit)),
 			sameWhen(name+"-deny", "The MVPD denies, "+row.how+".", spelt, denied, gives(refusal)),
 			sameWhen(name+"-log", "The MVPD sends log, "+row.how+".", spelt, permitted, logs),
 			sameWhen(name+"-restrict-pc", "The MVPD sends restrict-pc, "+row.how+".", spelt, restricted, gives(Parental)),
-			sameWhen(name+"-unknown-obligation", "The MVPD permits with an obligation of its own, "+row.how+".", spelt, conditional, gives(refusal)).last(),
+			unknown,
 			trial{name: name + "-re-authz", about: "The MVPD permits for 2 seconds, " + row.how + ". The subscriber cancels, and asks again after 3.", steps: []step{
 				asUsual(brief).want(premise, gives(Permit)),
 				spelt, asks(brief).want(premise, gives(Permit)), clearFault{},
 				cancels(neighbour), cancels(viewer), wait(pastTTL),
 				asUsual(brief).want(premise, gives(refusal)),
-				asksAgain(brief).want(ruleXML, gives(refusal), askedAgain),
+				asksAgain(brief).want(ruleXML, gives(refusal)),
 			}},
 		)
 	}
@@ -71,9 +73,4 @@ func spellingTrials() (all []trial) {
 // sameWhen wants of an answer in another spelling what the broker has shown with the usual one.
 func sameWhen(name, about string, spelt step, c channel, wanted test) trial {
 	return trial{name: name, about: about, steps: []step{asUsual(c).want(premise, wanted), spelt, asks(c).want(ruleXML, wanted)}}
-}
-
-func (t trial) last() trial {
-	t.phase = breaking
-	return t
 }

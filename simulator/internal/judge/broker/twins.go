@@ -3,71 +3,63 @@ package broker
 import (
 	"context"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// viewing is a subscriber's wish for one resource.
-type viewing struct {
-	subscriber subscribers.ID
-	resource   string
+// twins are two questions that a careless key takes for the same. The MVPD permits only the first resource of entitled.
+type twins struct {
+	// about says how they are alike.
+	about           string
+	entitled, other Question
 }
 
-func (v viewing) question() Question {
-	return Question{Op: Authorize, Subscriber: v.subscriber, Token: v.subscriber.Token(), Resources: []string{v.resource}, IP: viewerAddress}
+// twin is the subscriber of most twins. Its # stands for a tag.
+const twin = "case-#"
+
+func bySubscriber(differ string, entitled, other subscribers.ID) twins {
+	return twins{"the subscribers differ " + differ, authorize(entitled, "Twin"), authorize(other, "Twin")}
 }
 
-// twins are two viewings that a careless key takes for the same. The MVPD permits only the first.
-type twins struct{ entitled, other viewing }
-
-// collision is a way in which ids collide. In its twins, # stands for a tag and % for the collision's number.
-type collision struct {
-	name, about string
-	twins
+func byResource(differ, entitled, other string) twins {
+	return twins{"the resources differ " + differ, authorize(twin, entitled), authorize(twin, other)}
 }
 
-// The places in [collisions] of the twins that share a resource, and of those that share a subscriber.
-const sameResource, sameSubscriber = 0, 1
+var (
+	sameResource   = bySubscriber("and share an address", twin, twin+"-b")
+	sameSubscriber = byResource("for one subscriber", "Twin", "Other")
+	// collisions has no ids that differ only in letter case, since the MVPD takes those for the same too.
+	collisions = allCollisions()
+)
 
-func collisions() []collision {
-	const id, resource = "case-#", "Twin%"
-	bySubscriber := func(name, differ string, entitled, other subscribers.ID) collision {
-		return collision{name, "the subscribers differ " + differ, twins{viewing{entitled, resource}, viewing{other, resource}}}
-	}
-	byResource := func(name, differ, entitled, other string) collision {
-		return collision{name, "the resources differ " + differ, twins{viewing{id, entitled}, viewing{id, other}}}
-	}
-	joined := func(name, parts string, entitled, other viewing) collision {
-		return collision{name, "the ids are the same once " + parts + " are joined, with or without a separator", twins{entitled, other}}
-	}
-	household, long := subscribers.ID(id+strings.Repeat("0", 48)), "urn:example:%:"+strings.Repeat("season-", 20)
-	all := []collision{
-		sameResource:   bySubscriber("other-subscriber", "and share an address", id, id+"-b"),
-		sameSubscriber: byResource("other-resource", "for one subscriber", resource, "Other%"),
-		bySubscriber("long-subscriber-ids", "at the end of a long id", household+"1", household+"2"),
+func allCollisions() []twins {
+	const joined = "the ids are the same once subscriber and resource are joined"
+	household, long := subscribers.ID(twin+strings.Repeat("0", 48)), "urn:example:"+strings.Repeat("season-", 20)
+	episode := func(guid string) string { return mrss("Twin", "<title>Episode</title><guid>"+guid+"</guid>") }
+	all := []twins{
+		sameResource,
+		sameSubscriber,
+		bySubscriber("at the end of a long id", household+"1", household+"2"),
 		// In base64 these ids begin with YWFh and YWFH.
-		bySubscriber("token-case", "in the letter case of their tokens", "aaa-"+id, "aaG-"+id),
-		byResource("longer-id", "by an ending", resource, resource+"-HD"),
-		byResource("long-ids", "at the end of a long id", long+"1", long+"2"),
-		byResource("accents", "in an accent", "Ciné%", "Cinè%"),
-		byResource("punctuation", "in a plus sign", resource, resource+"+"),
-		byResource("urn-ends", "in the middle of a URN", "urn:example:basic:%", "urn:example:premium:%"),
-		byResource("hash", "and have the same hash code in Java", resource+"Aa", resource+"BB"),
+		bySubscriber("in the letter case of their tokens", "aaa-"+twin, "aaG-"+twin),
+		byResource("by an ending", "Twin", "Twin-HD"),
+		byResource("at the end of a long id", long+"1", long+"2"),
+		byResource("in an accent", "Ciné", "Cinè"),
+		byResource("in a plus sign", "Twin", "Twin+"),
+		byResource("in the middle of a URN", "urn:example:basic:1", "urn:example:premium:1"),
+		byResource("and have the same hash code in Java", "TwinAa", "TwinBB"),
+		byResource("in the guid of an MRSS item", episode("Open-1"), episode(lockedPrefix+"-2")),
+		{"the same resources come in another order", authorize(twin, "Twin", "Other"), authorize(twin, "Other", "Twin")},
+		{"a denied resource comes beside it, and then alone", authorize(twin, "Twin", "Other"), authorize(twin, "Other")},
 		// The length of an id is a multiple of 3, so its token has no padding. YWJj is abc in base64.
-		joined("joined-ids", "subscriber and resource", viewing{id, "YWJj" + resource}, viewing{id + "abc", resource}),
-		joined("joined-ids-reversed", "resource and subscriber", viewing{id, resource + "YWJj"}, viewing{"abc" + id, resource}),
+		{joined, authorize(twin, "YWJjTwin"), authorize(twin+"abc", "Twin")},
+		{joined, authorize(twin, "TwinYWJj"), authorize("abc"+twin, "Twin")},
 	}
 	for _, separator := range []string{"", ":", "|", "/", "-", "_", ".", ","} {
 		all = append(all,
-			joined("joined-ids", "subscriber and resource", viewing{id, "a" + separator + resource}, viewing{subscribers.ID(id + separator + "a"), resource}),
-			joined("joined-ids-reversed", "resource and subscriber", viewing{id, resource + separator + "a"}, viewing{subscribers.ID("a" + separator + id), resource}))
-	}
-	for i := range all {
-		for _, v := range []*viewing{&all[i].entitled, &all[i].other} {
-			v.resource = strings.ReplaceAll(v.resource, "%", strconv.Itoa(i))
-		}
+			twins{joined, authorize(twin, "a"+separator+"Twin"), authorize(subscribers.ID(twin+separator+"a"), "Twin")},
+			twins{joined, authorize(twin, "Twin"+separator+"a"), authorize(subscribers.ID("a"+separator+twin), "Twin")})
 	}
 	return all
 }
@@ -76,16 +68,15 @@ func collisions() []collision {
 const lasting, fleeting = "n", "b"
 
 // newTwins gives a collision subscribers that the broker has never heard of.
-func (r *run) newTwins(ctx context.Context, collision int, mark string) (twins, error) {
-	t := collisions()[collision].twins
-	tag := fmt.Sprintf("%s%06d-%s", mark, len(r.history.twinOf), r.tag)
-	for _, v := range []*viewing{&t.entitled, &t.other} {
-		v.subscriber = subscribers.ID(strings.ReplaceAll(string(v.subscriber), "#", tag))
+func (r *run) newTwins(ctx context.Context, t twins, mark string) (twins, error) {
+	tag := fmt.Sprintf("%s%06d-%s", mark, len(r.history.twinsOf), r.tag)
+	for _, q := range []*Question{&t.entitled, &t.other} {
+		*q = authorize(subscribers.ID(strings.ReplaceAll(string(q.Subscriber), "#", tag)), q.Resources...)
 	}
-	r.history.twinOf[t.other], r.history.twinOf[t.entitled] = t.entitled, t.other
+	r.history.twinsOf[t.other.Subscriber] = t
 	// Where both are one subscriber, the second replaces the first.
-	if err := r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: t.other.subscriber}); err != nil {
+	if err := r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: t.other.Subscriber}); err != nil {
 		return t, err
 	}
-	return t, r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: t.entitled.subscriber, Channels: []string{t.entitled.resource}})
+	return t, r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: t.entitled.Subscriber, Channels: namesOf(t.entitled.Resources[0])[:1]})
 }
