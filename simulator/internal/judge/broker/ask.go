@@ -173,7 +173,7 @@ func (p *play) gather(ctx context.Context, q Question, e *evidence) error {
 	previous := p.asked
 	p.asked = time.Now()
 	asked, patience := r.adapter.Send(ctx, q), r.config.patience()
-	if holdsConnection(p.failure) {
+	if endless(p.failure) {
 		patience = e.limit
 	} else if p.failure != nil && p.failure.RetryAfter > 0 {
 		e.stall = waitUntil(ctx, e.limit, round{asked}.done)

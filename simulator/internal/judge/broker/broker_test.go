@@ -185,6 +185,15 @@ func TestPauseDuringAStallIsNotTheBrokers(t *testing.T) {
 	}
 }
 
+func TestEndlessRetriesOfARefusedConnectionDoNotStopTheRun(t *testing.T) {
+	t.Parallel()
+	broker := withBug("retries without end", inBare, time.Minute)
+	result := mustRun(t, Config{Timeout: 50 * time.Millisecond}, trialsOf("fail-closed/refused"), broker.connect)
+	if got := caseOf(t, result, "fail-closed/refused"); got.Status != report.Skipped || !strings.Contains(got.Detail, "went on asking") {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestCaseIDsAreDistinct(t *testing.T) {
 	seen := map[report.CaseID]bool{goodQuestionsCase: true}
 	for _, trial := range allTrials() {

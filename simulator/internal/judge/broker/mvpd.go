@@ -100,8 +100,11 @@ func (m *playedMVPD) trackConnections() {
 	}
 }
 
-// letGo removes the faults, and ends the requests that they hold.
+// letGo listens again, or else removes the faults and ends the requests that they hold.
 func (m *playedMVPD) letGo(ctx context.Context) error {
+	if m.listener == nil {
+		return m.listen(ctx)
+	}
 	err := m.ClearFaults(ctx)
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -44,9 +44,12 @@ func (b buys) play(ctx context.Context, p *play) error {
 // stopsListening is a step after which connections are refused, until the fault is cleared.
 type stopsListening struct{}
 
+// failRefused is the one failure that is the check's own, and not the simulator's.
+const failRefused scenarios.FailureKind = "refused"
+
 func (stopsListening) play(_ context.Context, p *play) error {
 	listener := p.run.mvpd.listener
-	p.run.mvpd.listener = nil
+	p.run.mvpd.listener, p.failure = nil, &scenarios.Failure{Kind: failRefused}
 	return listener.Close()
 }
 
@@ -94,8 +97,9 @@ func (p *play) addFault(ctx context.Context, failure scenarios.Failure, who acco
 	return err
 }
 
-func holdsConnection(f *scenarios.Failure) bool {
-	return f != nil && (f.Kind == scenarios.FailHang || f.Kind == scenarios.FailDrip)
+// endless reports whether a failure can hold a broker up until the MVPD lets go.
+func endless(f *scenarios.Failure) bool {
+	return f != nil && (f.Kind == scenarios.FailHang || f.Kind == scenarios.FailDrip || f.Kind == failRefused)
 }
 
 // answers is a fault that sends this Result element, with the dialect's ids, wrapped and signed as the broker's form needs.
@@ -132,9 +136,7 @@ func (clearFault) play(ctx context.Context, p *play) error {
 	failure := p.failure
 	p.failure = nil
 	switch {
-	case p.run.mvpd.listener == nil:
-		return p.run.mvpd.listen(ctx)
-	case holdsConnection(failure):
+	case endless(failure):
 		return p.run.mvpd.letGo(ctx)
 	case failure != nil:
 		// No trial waits with a fault on, so there is no other.
