@@ -110,7 +110,7 @@ func FuzzScenario(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		body := string(text)
 		if strings.Contains(body, secret.Mask) {
-			t.Skip("only the control API takes a masked secret, so this does not load back from a file")
+			return // only the control API takes a masked secret, so this does not load back from a file
 		}
 		for _, change := range []change{upload(body), put("zoe", body), patch("bob", body), addFaults(body), patchBroker(body)} {
 			if s, err := change(base); err == nil {

@@ -68,5 +68,5 @@ func TestAnInjectedErrorStandsWhereItIsPlaced(t *testing.T) {
 	a.fault(`{"when": {"resource": "Sports"}, "fail": {"kind": "error", "code": "authenticated_profile_expired", "place": "decision"}}`)
 	same(t, "on a decision", a.preauthorize("News", "Sports"), "permit authenticated_profile_expired")
 	a.call("POST", "/_sim/mvpds/Tiny/faults", `{"endpoint": "broker.logout", "fail": {"kind": "error", "code": "invalid_integration", "place": "decision"}}`).
-		has(422, "needs the endpoint broker.authorize or broker.preauthorize")
+		has(422, "use the endpoint broker.authorize or broker.preauthorize")
 }
