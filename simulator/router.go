@@ -26,12 +26,13 @@ const (
 var router = sync.OnceValue(func() *mux.Router {
 	root := mux.NewRouter().UseEncodedPath().SkipClean(true)
 	unrouted := handler(func(c *call) { c.refuseRoute(root) })
-	mvpdRoutes(root)
 
 	apps := root.MatcherFunc(func(r *http.Request, _ *mux.RouteMatch) bool { return isBrokerAPI(r.URL.Path) }).Subrouter()
 	apps.Use(anyOrigin.Handler, followDevice)
 	appRoutes(apps)
 	apps.NewRoute().Handler(unrouted)
+
+	mvpdRoutes(root)
 
 	pages := root.NewRoute().Subrouter()
 	pages.Use(anyOrigin.Handler)
@@ -99,7 +100,10 @@ func (c *call) route(path string) {
 		path = trimmed // Adobe's own examples end some calls with a slash
 	}
 	c.routed = c.r.WithContext(context.WithValue(c.r.Context(), callKey{}, c))
-	c.routed.URL = &url.URL{Path: cmp.Or(unescape(path), "/"), RawPath: path}
+	c.routed.URL = &url.URL{Path: cmp.Or(unescape(path), "/")}
+	if strings.Contains(path, "%") {
+		c.routed.URL.RawPath = path
+	}
 	router().ServeHTTP(c.w, c.routed)
 }
 

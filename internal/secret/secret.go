@@ -52,4 +52,9 @@ func URL(address string) string {
 var urlInText = regexp.MustCompile(`(?i)\bhttps?://[^\s"'<>]+`)
 
 // Text masks every URL in a sentence, such as an error of an HTTP client, as [URL] does.
-func Text(sentence string) string { return urlInText.ReplaceAllStringFunc(sentence, URL) }
+func Text(sentence string) string {
+	if !strings.Contains(sentence, "://") {
+		return sentence
+	}
+	return urlInText.ReplaceAllStringFunc(sentence, URL)
+}

@@ -24,10 +24,22 @@ func appendAttribute(dst []byte, name, value string) []byte {
 
 // onlyXMLChars replaces invalid UTF-8, and the characters that XML cannot hold even when escaped.
 func onlyXMLChars(text string) string {
+	if isPrintableASCII(text) {
+		return text
+	}
 	return strings.Map(func(r rune) rune {
 		if isXMLChar(r) {
 			return r
 		}
 		return utf8.RuneError
 	}, text)
+}
+
+func isPrintableASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
 }
