@@ -33,7 +33,7 @@ type SSOKey struct {
 }
 
 // Public returns the key as loading has read it.
-func (k *SSOKey) Public() crypto.PublicKey { return k.public }
+func (key *SSOKey) Public() crypto.PublicKey { return key.public }
 
 // AppleMVPD is how Apple's partner framework knows an MVPD.
 type AppleMVPD struct {

@@ -84,7 +84,7 @@ func (l *lineups) read(t table) {
 	ids, list := t.Find("id"), t.Find("packages")
 	isListed := list != nil && !hasMarks
 	// A sheet has a row for each package and channel if the package comes first, or if a channel repeats.
-	byPackage := isListed && list.Header != "" && list.Position.Column < ids.Position.Column
+	byPackage := isListed && list.Header != "" && list.Column < ids.Column
 	var blanks []*sheet.Row
 	listsSeveral := false
 	for r := range t.Rows() {

@@ -23,7 +23,7 @@ func noteInput(path string) { inputs.Store(path, true) }
 func refuseInput(flag, path string) error {
 	output, err := os.Stat(path)
 	if err != nil || !output.Mode().IsRegular() {
-		return nil
+		return nil //nolint:nilerr // a file that is not there was not read
 	}
 	isOutput := func(input fs.FileInfo, err error) bool { return err == nil && os.SameFile(input, output) }
 	read := isOutput(os.Stdin.Stat())

@@ -20,8 +20,8 @@ type Reader struct {
 
 	mistakes    Mistakes
 	halted      bool
-	unplaced bool // see Patch
-	comparisons int // of names, in search of suggestions
+	unplaced    bool // see Patch
+	comparisons int  // of names, in search of suggestions
 }
 
 // Limits bound each text.

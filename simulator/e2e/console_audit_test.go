@@ -125,6 +125,7 @@ func testViewerIsCareful(b tab) {
 	signIn(b, "kid")
 	b.sees(".tile", "News", "Unlocked")
 	for range 4 {
+		b.seesNo(".tile", "Checking") // an answer that Refresh cuts off is not remembered
 		b.click("button", "Refresh")
 		b.sees(".tile", markedChannel, "Locked")
 	}

@@ -129,7 +129,7 @@ func TestLoginsWithOneThingChanged(t *testing.T) {
 		if refusal == "" && (err != nil || got.Assertion.NameID != "alice") || refusal != "" && (err == nil || !strings.Contains(err.Error(), refusal)) {
 			t.Errorf("%s: got %v, want %s", kind, err, cmp.Or(refusal, "alice"))
 		}
-		if kind == scenarios.FailNameIDComment && !(bytes.Contains(document, []byte(">al<!---->ice<")) && verifies(t, sim, string(document), "Response")) {
+		if kind == scenarios.FailNameIDComment && (!bytes.Contains(document, []byte(">al<!---->ice<")) || !verifies(t, sim, string(document), "Response")) {
 			t.Errorf("want a comment under a signature that holds in\n%s", document)
 		}
 		if kind == scenarios.FailClockAhead && err == nil && !got.Assertion.Conditions.NotBefore.After(got.Assertion.IssueInstant) {

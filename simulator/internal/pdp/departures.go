@@ -43,7 +43,7 @@ func (q *inquiry) leaveOut(sentences ...string) {
 	for _, sentence := range sentences {
 		listed := q.Entry.Departures
 		if sentence != "" && len(listed) < q.Entry.SchemaDepartures+maxLeftOut && !slices.Contains(listed, sentence) {
-			q.Entry.Departures = append(listed, sentence)
+			q.Entry.Departures = append(q.Entry.Departures, sentence)
 		}
 	}
 }

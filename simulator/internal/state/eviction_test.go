@@ -2,6 +2,7 @@ package state
 
 import (
 	"log/slog"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -18,7 +19,7 @@ func TestEvictionsAreCountedAndLoggedOnceAMinute(t *testing.T) {
 		store.Put(key, 0, time.Time{})
 	}
 	scraped := httptest.NewRecorder()
-	snapshot.Metrics.Handler(false).ServeHTTP(scraped, httptest.NewRequest("GET", "/metrics", nil))
+	snapshot.Metrics.Handler(false).ServeHTTP(scraped, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 	if !strings.Contains(scraped.Body.String(), `mvpdsim_evictions_total{store="profiles"} 3`) || strings.Count(log.String(), "store=profiles") != 1 {
 		t.Errorf("the metrics are\n%s\nand the log\n%s", scraped.Body, &log)
 	}

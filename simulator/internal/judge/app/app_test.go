@@ -111,21 +111,21 @@ func TestWhichRetriesAreTooMany(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct {
 		status int
-		pauses []time.Duration
+		pauses []int
 		want   bool
 	}{
-		{200, []time.Duration{0, 0, 0}, false},
-		{200, []time.Duration{100, 200, 400, 800, 800, 800}, false},
-		{429, []time.Duration{1000, 1000, 1000, 1200}, false},
-		{200, []time.Duration{1, 9, 2, 30}, true},
-		{200, []time.Duration{2000, 2100, 2000, 2300}, true},
-		{429, []time.Duration{1000, 1000, 1000, 1000, 1000, 1000, 1000, 1000}, true},
+		{200, []int{0, 0, 0}, false},
+		{200, []int{100, 200, 400, 800, 800, 800}, false},
+		{429, []int{1000, 1000, 1000, 1200}, false},
+		{200, []int{1, 9, 2, 30}, true},
+		{200, []int{2000, 2100, 2000, 2300}, true},
+		{429, []int{1000, 1000, 1000, 1000, 1000, 1000, 1000, 1000}, true},
 	} {
 		// The first try takes long, which is no pause.
 		calls := []client.Entry{{Status: c.status, DurationMS: 6000}}
 		at := calls[0].Time.Add(6 * time.Second)
 		for _, pause := range c.pauses {
-			at = at.Add(pause * time.Millisecond)
+			at = at.Add(time.Duration(pause) * time.Millisecond)
 			calls = append(calls, client.Entry{Time: at})
 		}
 		if got := tooManyTries(calls, mostTries); got != c.want {

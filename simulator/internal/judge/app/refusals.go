@@ -154,10 +154,10 @@ func (r *run) outlastOutage() outcome {
 
 // outlastDelay is for an app with a timeout of its own. Only the calls of the first seconds are held up, which bounds its retries.
 func (r *run) outlastDelay() outcome {
-	const delay, firstSeconds = 6 * time.Second, 10 * time.Second
+	const delay, slowSpell = 6 * time.Second, 10 * time.Second
 	now, err := r.stage.Clock(r.ctx)
 	r.stopOn(err)
-	slow := scenarios.When{Until: now.Now.Add(viewerPause + firstSeconds)}
+	slow := scenarios.When{Until: now.Now.Add(viewerPause + slowSpell)}
 	r.inject(scenarios.Fault{When: slow, Latency: &scenarios.Latency{Fixed: scenarios.Duration(delay)}})
 	return r.gaveUp(r.pressUnder(injected(broker.DeniedByMVPD), r.config.Resources[0]))
 }

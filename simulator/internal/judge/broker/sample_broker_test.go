@@ -309,7 +309,7 @@ func (b *sampleBroker) query(ctx context.Context, q Question, resources []string
 		return nil, io.ErrUnexpectedEOF
 	}
 	if b.bug == "accepts half an answer" && bytes.Contains(body, []byte(">Permit<")) && err != nil {
-		return []ruling{{outcome: Permit}}, nil
+		return []ruling{{outcome: Permit}}, nil //nolint:nilerr // that is the bug
 	}
 	if err != nil {
 		return nil, err

@@ -27,8 +27,8 @@ type phase int
 const (
 	// opening trials are played first, whatever rules are picked: they show what kind of broker this is.
 	opening phase = iota - 1
-	// ordinary trials are most of them, and need not say so.
-	ordinary
+	// Most trials come next, and name no phase.
+	_
 	// breaking trials give the broker what it may count as a failure of the MVPD.
 	breaking
 	// From the stretch on, connections are kept alive. It follows the faults, since HTTP libraries silently repeat
