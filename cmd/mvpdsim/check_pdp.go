@@ -8,14 +8,15 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/net/http/httpguts"
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
@@ -135,7 +136,7 @@ func parseHeaders(lines []string) (http.Header, error) {
 	header := http.Header{}
 	for i, line := range lines {
 		name, value, found := strings.Cut(line, ":")
-		if !found || !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
+		if !found || !headerName.MatchString(name) || strings.ContainsFunc(value, text.Steers) {
 			return nil, usageErrorf("--header: number %d is not of the form 'Name: value'", i+1)
 		}
 		header.Add(name, strings.TrimSpace(value))
@@ -164,3 +165,5 @@ func readSigningCertificates(path string) (all []*x509.Certificate, err error) {
 	}
 	return all, nil
 }
+
+var headerName = regexp.MustCompile("^[\\w!#$%&'*+.^`|~-]+$")

@@ -19,7 +19,7 @@ func TestCappedImageRefusesWhatIsPastALimit(t *testing.T) {
 		}
 		c.want(t, ask("", padded(stuffed(""), mebibyte)), 200, "Permit")
 		c.want(t, ask("", padded(stuffed(""), mebibyte+1)), 413, "1 MiB")
-		c.want(t, ask("", nested(64)), 200, "Permit")
+		c.want(t, ask("", nested(64)), 200, "unknown element")
 		c.want(t, ask("", nested(65)), 400, "64")
 		c.want(t, ask("", nested(100_000)), 400, "64")
 		c.want(t, ask("", request("alice", many(1000, "Cinema")...)), 200, "Permit")

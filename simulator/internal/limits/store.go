@@ -28,7 +28,8 @@ type Store[K comparable, V any] struct {
 
 	mu      sync.Mutex
 	entries *simplelru.LRU[K, entry[V]]
-	evicted *simplelru.LRU[K, struct{}]
+	// evicted has keys of any type, so that the binary holds its code once and not for each kind of store.
+	evicted *simplelru.LRU[any, struct{}]
 }
 
 type entry[V any] struct {
@@ -39,7 +40,7 @@ type entry[V any] struct {
 // NewStore returns an empty store, whose limit must be positive. The owner is nil for a cache, whose entries nobody misses.
 func NewStore[K comparable, V any](owner Owner, name StoreName, limit int) *Store[K, V] {
 	entries, _ := simplelru.NewLRU[K, entry[V]](limit, nil)
-	evicted, _ := simplelru.NewLRU[K, struct{}](limit, nil)
+	evicted, _ := simplelru.NewLRU[any, struct{}](limit, nil)
 	return &Store[K, V]{owner: owner, name: name, limit: limit, entries: entries, evicted: evicted}
 }
 

@@ -7,13 +7,13 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"math/big"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/go-jose/go-jose/v4"
 	"github.com/golang-jwt/jwt/v5"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -65,7 +65,11 @@ func Keys(x *exchange.Exchange, _ *idp.Provider) {
 		return
 	}
 	key := &pair.Key.PublicKey
-	sendJSON(x, http.StatusOK, jose.JSONWebKeySet{Keys: []jose.JSONWebKey{{Key: key, KeyID: keyID(key), Use: "sig", Algorithm: string(jose.RS256)}}})
+	// go-jose would write this too, and add a third of a megabyte to the image.
+	number := func(n *big.Int) string { return base64.RawURLEncoding.EncodeToString(n.Bytes()) }
+	sendJSON(x, http.StatusOK, map[string][]map[string]string{"keys": {{
+		"kty": "RSA", "use": "sig", "alg": "RS256", "kid": keyID(key), "n": number(key.N), "e": number(big.NewInt(int64(key.E))),
+	}}})
 }
 
 func keyID(key *rsa.PublicKey) string {
