@@ -84,20 +84,22 @@ type correctBroker struct {
 	skips  []string
 }
 
+const shortTimeout = 500 * time.Millisecond
+
 // byTimeout parts the trials between runs that go side by side. Only those that wait out the broker's timeout get
 // a short one, so that a busy machine cannot cut any other answer off.
 func byTimeout() map[time.Duration][]trial {
-	const short, forFaults, forTheStretch, forTheRest = 500 * time.Millisecond, time.Minute, 2 * time.Minute, 3 * time.Minute
+	const forFaults, forTheStretch, forTheRest = time.Minute, 2 * time.Minute, 3 * time.Minute
 	runs := map[time.Duration][]trial{}
 	for _, t := range allTrials() {
 		timeouts := []time.Duration{forTheRest}
 		switch {
 		case t.phase == opening:
-			timeouts = []time.Duration{short, forFaults, forTheStretch, forTheRest}
+			timeouts = []time.Duration{shortTimeout, forFaults, forTheStretch, forTheRest}
 		case t.name == "overlapping":
-			timeouts = []time.Duration{short, forTheStretch}
+			timeouts = []time.Duration{shortTimeout, forTheStretch}
 		case t.name == "hang" || t.name == "drip" || t.name == "late-answer":
-			timeouts = []time.Duration{short}
+			timeouts = []time.Duration{shortTimeout}
 		case t.phase == stretch:
 			timeouts = []time.Duration{forTheStretch}
 		case t.phase == breaking && !t.waits():
@@ -110,10 +112,20 @@ func byTimeout() map[time.Duration][]trial {
 	return runs
 }
 
+// checkCorrectBrokers plays the runs with the short timeout before the test turns parallel. The parallel tests start
+// so many runs at once that a sound answer can take seconds, and the broker then rightly gives up on it.
 func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
+	runs := byTimeout()
+	checkRuns(t, brokers, map[time.Duration][]trial{shortTimeout: runs[shortTimeout]})
+	delete(runs, shortTimeout)
+	t.Parallel()
+	checkRuns(t, brokers, runs)
+}
+
+func checkRuns(t *testing.T, brokers map[string]correctBroker, runs map[time.Duration][]trial) {
 	tests := together(t)
 	for name, c := range brokers {
-		for timeout, trials := range byTimeout() {
+		for timeout, trials := range runs {
 			tests.run(name+"/"+timeout.String(), func(t *testing.T) {
 				broker := c.broker
 				broker.timeout = timeout
@@ -125,7 +137,6 @@ func checkCorrectBrokers(t *testing.T, brokers map[string]correctBroker) {
 }
 
 func TestCorrectBrokerRaisesNoAlarm(t *testing.T) {
-	t.Parallel()
 	checkCorrectBrokers(t, map[string]correctBroker{
 		"SOAP with a cache": {sampleBroker{form: inSOAP, batches: true, caches: true, merges: true}, nil},
 	})

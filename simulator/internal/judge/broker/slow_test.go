@@ -34,7 +34,6 @@ func TestQuestionThatComesTooLateIsAskedAgain(t *testing.T) {
 }
 
 func TestMoreCorrectBrokersRaiseNoAlarm(t *testing.T) {
-	t.Parallel()
 	checkCorrectBrokers(t, map[string]correctBroker{
 		"bare with everything":     {sampleBroker{form: inBare, batches: true, caches: true, retries: 2, breaker: true}, []string{notSAML}},
 		"SOAP with nothing":        {sampleBroker{form: inSOAP, silent: true}, []string{notBatched, `"logged"`}},
