@@ -3,11 +3,14 @@
 package audit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"hash/maphash"
 	"log/slog"
 	"slices"
-	"sync/atomic"
+	"sync"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
@@ -17,19 +20,24 @@ import (
 
 // History keeps the findings of the whole process, or of one sandbox, across resets.
 type History struct {
+	*process
 	found   *collection
 	sandbox string
-	// process is the history of the whole process, which may be this one.
-	process *History
-	tables  *tables
-	logger  *slog.Logger
+}
+
+// process is what all its histories and audits share.
+type process struct {
+	logger *slog.Logger
+	// mu guards the tables, every collection and every audit.
+	mu     sync.Mutex
+	tables *tables
+	all    *collection
 }
 
 // NewHistory returns the history of a process.
 func NewHistory(logger *slog.Logger) *History {
-	h := &History{found: newCollection(), tables: newTables(), logger: logger}
-	h.process = h
-	return h
+	all := newCollection()
+	return &History{process: &process{logger: logger, tables: newTables(), all: all}, found: all}
 }
 
 // Sandbox returns the history of a new sandbox, whose findings also count for the process.
@@ -38,29 +46,25 @@ func (h *History) Sandbox(name string) *History {
 	if name == "" {
 		return h
 	}
-	return &History{found: newCollection(), sandbox: name, process: h, tables: h.tables, logger: h.logger}
+	return &History{process: h.process, found: newCollection(), sandbox: name}
 }
 
 // Audit judges the traffic of the root or of a sandbox, from one reset to the next.
 type Audit struct {
+	*process
 	history *History
 	clock   *clock.Clock
-	round   atomic.Pointer[round]
-}
 
-// round is what an audit knows since it began or was last cleared.
-type round struct {
+	// The rest is what it knows since it began or was last cleared.
 	memory *memory
 	found  *collection
-	// collections are all that a call counts in, the widest first.
-	collections []*collection
-	// expected is the ruleSet that a test breaks on purpose.
-	expected atomic.Uint64
+	// expected are the rules that a test breaks on purpose.
+	expected ruleSet
 }
 
 // NewAudit returns an audit that has seen nothing, and that adds what it finds to the history.
 func (h *History) NewAudit(simulated *clock.Clock) *Audit {
-	a := &Audit{history: h, clock: simulated}
+	a := &Audit{process: h.process, history: h, clock: simulated}
 	a.Clear()
 	return a
 }
@@ -68,53 +72,65 @@ func (h *History) NewAudit(simulated *clock.Clock) *Audit {
 // Clear starts afresh: it forgets the findings, the expected rules, and the calls that could lead to further findings.
 // The history keeps what was found.
 func (a *Audit) Clear() {
-	r := &round{memory: newMemory(a.history.tables), found: newCollection()}
-	r.collections = slices.Compact([]*collection{a.history.process.found, a.history.found, r.found})
-	a.round.Store(r)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.memory, a.found, a.expected = &memory{a.tables, maphash.MakeSeed()}, newCollection(), 0
 }
 
 // Finished judges an exchange. It must follow the journal's observer, which gives the entry its id.
 func (a *Audit) Finished(record *exchange.Record) {
 	if kind := kindOf(record); kind != 0 {
-		r := a.round.Load()
-		a.judge(r, r.memory.read(record, kind, a.clock))
+		now := time.Now()
+		a.warn(a.judge(call{kind: kind, Record: record, ended: moment{now, a.clock.At(now)}}))
 	}
 }
 
 // Verified judges the verification of a media token, which is no exchange.
 func (a *Audit) Verified(token string, check client.TokenCheck) {
-	r := a.round.Load()
-	issued, _ := r.memory.mediaTokens.Get(r.memory.key(mediatoken.AsIssued(token)))
-	a.judge(r, call{
-		kind: verification, client: issued.client, entry: issued.entry,
-		refused: check.Status != client.TokenValid, resource: check.Resource, reused: check.Reused,
-	})
+	a.warn(a.judge(call{kind: verification, verified: &verified{check, mediatoken.AsIssued(token)}}))
 }
 
-func (a *Audit) judge(r *round, c call) {
-	exercised, breaches := r.memory.judge(c, r.expected.Load())
-	for _, found := range r.collections {
-		found.count(c, exercised)
-	}
-	for _, b := range breaches {
-		b.sandbox = a.history.sandbox
-		for _, found := range r.collections {
-			if first := found.add(b); first && found == r.found {
-				a.warn(b)
+// judge tries each rule that is about the call's kind and is not expected to be broken. It returns the new findings.
+func (a *Audit) judge(c call) (news []client.Finding) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.memory.note(&c)
+	collections := slices.Compact([]*collection{a.all, a.history.found, a.found})
+	var exercised ruleSet
+	for i, r := range rules {
+		if r.about&c.kind == 0 || a.expected&only(i) != 0 {
+			continue
+		}
+		v := r.judge(a.memory, c)
+		if v.exercised {
+			exercised |= only(i)
+		}
+		if v.breach == "" {
+			continue
+		}
+		for _, found := range collections {
+			if f := found.add(subject{r, cmp.Or(v.blamed, c.client), a.history.sandbox}, v, c.entry); f.Count == 1 && found == a.found {
+				news = append(news, *f)
 			}
 		}
 	}
+	for _, found := range collections {
+		found.count(&c, exercised)
+	}
+	return news
 }
 
-func (a *Audit) warn(b breach) {
-	attrs := []any{"rule", b.rule.id, "detail", b.message}
-	if b.client != "" {
-		attrs = append(attrs, "client", b.client)
+func (a *Audit) warn(news []client.Finding) {
+	for _, f := range news {
+		attrs := []any{"rule", f.Rule, "detail", f.Message}
+		if f.Client != "" {
+			attrs = append(attrs, "client", f.Client)
+		}
+		if a.history.sandbox != "" {
+			attrs = append(attrs, "sandbox", a.history.sandbox)
+		}
+		a.logger.Warn("audit finding", attrs...)
 	}
-	if b.sandbox != "" {
-		attrs = append(attrs, "sandbox", b.sandbox)
-	}
-	a.history.logger.Warn("audit finding", attrs...)
 }
 
 // The errors of [Audit.Expect].
@@ -129,28 +145,39 @@ func (a *Audit) Expect(id client.AuditRuleID) error {
 	if i < 0 {
 		return fmt.Errorf("there is no rule %.100q: %w", id, ErrUnknownRule)
 	}
-	r := a.round.Load()
-	if r.found.has(rules[i]) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.found.perRule[rules[i]] > 0 {
 		return fmt.Errorf("the rule %s has been broken here already: %w", id, ErrTooLate)
 	}
-	r.expected.Or(only(i))
+	a.expected |= only(i)
 	return nil
 }
 
 // Findings returns what was found here since the last reset or clearing.
-func (a *Audit) Findings() client.Findings { return a.report(a.round.Load().found) }
+func (a *Audit) Findings() client.Findings { return a.report(nil) }
 
 // SinceStart returns what was found in this sandbox since it was made or, at the root, in the whole process.
 func (a *Audit) SinceStart() client.Findings { return a.report(a.history.found) }
 
 // All returns what was found in the whole process.
-func (a *Audit) All() client.Findings { return a.report(a.history.process.found) }
+func (a *Audit) All() client.Findings { return a.report(a.all) }
 
+// report gives a collection's findings. nil stands for the audit's own, which Clear replaces.
 func (a *Audit) report(found *collection) client.Findings {
-	findings, breaches := found.report()
-	// Every breach is added to the process's first, so in this order the difference is never below zero.
-	if process := a.history.process.found; found != process {
-		findings.LeftOut = process.breaches.Load() - breaches
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	found = cmp.Or(found, a.found)
+	all := found.totals
+	all.Findings, all.Judged = make([]client.Finding, len(found.findings)), []client.AuditRuleID{}
+	all.LeftOut, all.NotChecked = a.all.breaches-found.breaches, slices.Clone(notChecked)
+	for i, f := range found.findings {
+		all.Findings[i] = *f
 	}
-	return findings
+	for i, r := range rules {
+		if found.exercised&only(i) != 0 {
+			all.Judged = append(all.Judged, r.id)
+		}
+	}
+	return all
 }

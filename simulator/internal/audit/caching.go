@@ -2,7 +2,6 @@ package audit
 
 import (
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -26,7 +25,7 @@ func preauthorizeCache(m *memory, c call) verdict {
 	// A careful app drops its permits at a login or a logout, since the next viewer may be another.
 	latest, _ := m.logins.Get(c.viewer)
 	// A permit holds for one account, and may hold only at home.
-	asker := c.viewer ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader), c.Entry.IP.String(), strconv.FormatInt(int64(latest.began), 10))
+	asker := c.viewer ^ c.address ^ key(latest.began) ^ m.key(c.Vars["mvpd"], string(c.Entry.Subscriber), c.Request.Header.Get(identityHeader))
 	for i, sent := range c.App.Resources {
 		result := &c.Entry.Results[i]
 		if result.Decision != scenarios.Permit || slices.Contains(c.App.Resources[:i], sent) {
@@ -47,11 +46,11 @@ func configurationCache(m *memory, c call) verdict {
 		return verdict{}
 	}
 	k := c.viewer
-	if c.Entry.Device == "" {
-		if state, _ := m.clients.Get(m.key(string(c.client))); state.manyDevices {
+	if c.device == 0 {
+		if state, _ := m.clients.Get(c.clientKey); state.manyDevices {
 			return verdict{}
 		}
-		k ^= m.key(c.Entry.IP.String(), c.Request.Header.Get(deviceInfoHeader))
+		k ^= c.address ^ m.key(c.Request.Header.Get(deviceInfoHeader))
 	}
 	if !m.thirdInAMinute(k, c.arrived) {
 		return keptIf(true)

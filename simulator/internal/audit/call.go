@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"fmt"
+	"hash/maphash"
 	"net/http"
 	"slices"
 	"strings"
@@ -9,7 +11,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
@@ -66,26 +67,27 @@ func (m moment) since(earlier moment) time.Duration {
 // call is what the rules know of a request. They take it by value, which keeps it off the heap.
 type call struct {
 	kind kind
-	// Record is nil for a verification.
+	// A verification has verified in place of the Record.
 	*exchange.Record
-	entry  client.EntryID
-	client client.AppClientID
+	verified *verified
+	entry    client.EntryID
+	client   client.AppClientID
 	// ended is when the answer was ready, or when the call was given up.
 	arrived, ended moment
 	outcome        outcome
 	// refused is true when the simulator turned the call down for what it was, and not because of a fault.
 	refused bool
 
-	// token is the access token that was sent, or 0. viewer stands for the client, service provider and device.
-	token, viewer key
+	// token is the access token that was sent, or 0, and device is 0 if the call names none.
+	clientKey, address, token, device key
+	// installation stands for the service provider and the device, and viewer for those and the client.
+	installation, viewer key
+	// tries is the same for all tries of one call by one caller.
+	tries key
 	// byCode marks a call that names a session, and that a second screen may make.
 	byCode bool
 	poll   poll
 	repeat repeat
-
-	// resource and reused are those of a verified media token.
-	resource string
-	reused   bool
 }
 
 // outcome says what an answer lets its caller do next.
@@ -100,24 +102,45 @@ const (
 
 const longestClient = 256
 
-func (m *memory) read(r *exchange.Record, k kind, simulated *clock.Clock) call {
-	now := time.Now()
-	c := call{kind: k, Record: r, entry: r.Entry.ID, outcome: outcomeOf(&r.Entry), arrived: moment{r.Arrived, r.Now}, ended: moment{now, simulated.At(now)}}
-	c.refused = r.Entry.Failure == "" && (r.Entry.Status >= http.StatusBadRequest || r.Entry.Reason == scenarios.ReasonMalformedRequest)
-	switch k {
-	case appCall:
-		// The id may be a part of the request's body, which the tables would otherwise keep alive.
-		c.client = client.AppClientID(strings.Clone(text.Clip(string(r.Entry.Client), longestClient)))
-		c.byCode = r.Vars["code"] != ""
-		c.viewer = m.key(string(c.client), c.serviceProvider(), string(r.Entry.Device))
-		if bearer := exchange.Bearer(r.Request); bearer != "" && !c.getsCredentials() {
-			c.token = m.key(bearer)
-		}
-	case stray:
-		token, _ := m.accessTokens.Get(m.key(exchange.Bearer(r.Request)))
-		c.client = token.client
+// note reads a call, and remembers what the rules need of it whether or not they are tried.
+func (m *memory) note(c *call) {
+	if c.kind == verification {
+		issued, _ := m.mediaTokens.Get(m.key(c.verified.token))
+		c.client, c.entry, c.refused = issued.client, issued.entry, c.verified.Status != client.TokenValid
+		return
 	}
-	return c
+	e := &c.Entry
+	c.entry, c.outcome, c.arrived, c.address = e.ID, outcomeOf(e), moment{c.Arrived, c.Now}, key(maphash.Comparable(m.seed, e.IP))
+	c.refused = e.Failure == "" && (e.Status >= http.StatusBadRequest || e.Reason == scenarios.ReasonMalformedRequest)
+	switch c.kind {
+	case stray:
+		token, _ := m.accessTokens.Get(m.key(exchange.Bearer(c.Request)))
+		c.client = token.client
+	case logoutPage:
+		c.installation = m.key(strings.ToLower(e.Requestor), string(e.Device))
+	case brokerQuery, brokerLogin:
+		m.noteRepeat(c)
+	case appCall:
+		m.noteAppCall(c)
+	}
+}
+
+func (m *memory) noteAppCall(c *call) {
+	// The id may be a part of the request's body, which the tables would otherwise keep alive.
+	c.client = client.AppClientID(strings.Clone(text.Clip(string(c.Entry.Client), longestClient)))
+	c.clientKey, c.installation = m.key(string(c.client)), m.key(strings.ToLower(c.Entry.Requestor), string(c.Entry.Device))
+	c.viewer, c.byCode = c.clientKey^c.installation, c.Vars["code"] != ""
+	if c.Entry.Device != "" {
+		c.device = m.key(string(c.Entry.Device))
+	}
+	if bearer := exchange.Bearer(c.Request); bearer != "" && !c.getsCredentials() {
+		c.token = m.key(bearer)
+	}
+	m.noteClient(c)
+	m.noteTokens(c)
+	m.notePoll(c)
+	m.noteLogin(c)
+	m.noteRepeat(c)
 }
 
 func outcomeOf(e *client.Entry) outcome {
@@ -146,25 +169,26 @@ func spoilt(e *client.Entry) bool {
 	return true
 }
 
-func (c call) serviceProvider() string { return strings.ToLower(c.Entry.Requestor) }
-
-func (c call) getsCredentials() bool {
+func (c *call) getsCredentials() bool {
 	return c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken
 }
 
-func (c call) needsDevice() bool {
+func (c *call) needsDevice() bool {
 	return !c.byCode && !c.getsCredentials() && c.Endpoint != scenarios.EndpointConfiguration
 }
 
-func (c call) givesProfile() bool { return c.outcome == succeeded && c.App.Profiles > 0 }
+func (c *call) givesProfile() bool { return c.outcome == succeeded && c.App.Profiles > 0 }
 
-func (c call) unauthorized() bool { return c.Entry.Status == http.StatusUnauthorized }
+func (c *call) unauthorized() bool { return c.Entry.Status == http.StatusUnauthorized }
 
 // name is how a message calls the request.
-func (c call) name() string {
-	name := c.Entry.Method + " " + c.Entry.Path
-	if c.Entry.Resource != "" {
-		name += " for " + quote(c.Entry.Resource)
+func (c *call) name() fmt.Stringer { return requestName{&c.Entry} }
+
+type requestName struct{ *client.Entry }
+
+func (n requestName) String() string {
+	if n.Resource == "" {
+		return n.Method + " " + n.Path
 	}
-	return name
+	return n.Method + " " + n.Path + " for " + text.Quote(n.Resource)
 }

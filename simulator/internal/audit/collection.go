@@ -1,25 +1,21 @@
 package audit
 
 import (
+	"fmt"
 	"slices"
-	"sync"
-	"sync/atomic"
+	"strings"
 
+	"github.com/mvpdsim/mvpdsim/internal/secret"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 const (
 	// mostClients have a finding of their own under one rule. The others share one.
-	mostClients = 100
-	mostEntries = 5
+	mostClients    = 100
+	mostEntries    = 5
+	longestMessage = 400
 )
-
-// breach is one call that broke one rule.
-type breach struct {
-	subject
-	message string
-	entry   client.EntryID
-}
 
 // subject is what a finding is about. With only its rule set, it stands for the clients that have no finding of their own.
 type subject struct {
@@ -28,12 +24,11 @@ type subject struct {
 	sandbox string
 }
 
-// collection holds findings, and counts the calls that were judged. It is safe for concurrent use, and never loses a breach.
+// collection holds findings, and counts the calls that were judged. It never loses a breach.
 type collection struct {
-	appCalls, brokerQueries, refused, breaches atomic.Int64
-	exercised                                  atomic.Uint64 // a ruleSet
-
-	mu        sync.Mutex
+	totals    client.Findings
+	breaches  int64
+	exercised ruleSet
 	findings  []*client.Finding // in the order of their first breaches
 	bySubject map[subject]*client.Finding
 	perRule   map[*rule]int
@@ -44,66 +39,41 @@ func newCollection() *collection {
 }
 
 // count leaves a stray request and a login out of the calls, since alone they show no app and no broker at work.
-func (c *collection) count(judged call, exercised ruleSet) {
-	c.exercised.Or(exercised)
+func (c *collection) count(judged *call, exercised ruleSet) {
+	c.exercised |= exercised
 	switch judged.kind {
 	case appCall, verification:
-		c.appCalls.Add(1)
+		c.totals.AppCalls++
 	case brokerQuery:
-		c.brokerQueries.Add(1)
+		c.totals.BrokerQueries++
 	default:
 		return
 	}
 	if judged.refused {
-		c.refused.Add(1)
+		c.totals.Refused++
 	}
 }
 
-// add reports whether the breach is the first of its finding.
-func (c *collection) add(b breach) (first bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.breaches.Add(1)
-	if c.bySubject[b.subject] == nil && c.perRule[b.rule] >= mostClients {
-		b.subject = subject{rule: b.rule}
+// add counts a breach, and returns its finding.
+func (c *collection) add(s subject, v verdict, entry client.EntryID) *client.Finding {
+	f := c.bySubject[s]
+	if f == nil && c.perRule[s.rule] >= mostClients {
+		s = subject{rule: s.rule}
+		f = c.bySubject[s]
 	}
-	f := c.bySubject[b.subject]
-	first = f == nil
-	if first {
-		f = &client.Finding{AuditRule: b.rule.describe(), Client: b.client, Sandbox: b.sandbox, Message: b.message, Entries: []client.EntryID{}}
-		c.findings, c.bySubject[b.subject] = append(c.findings, f), f
-		c.perRule[b.rule]++
+	if f == nil {
+		// Secrets stay out of the findings and the log, and a client cannot fill them with its own text.
+		message := strings.Clone(text.Clip(secret.Text(fmt.Sprintf(v.breach, v.args...)), longestMessage))
+		f = &client.Finding{AuditRule: s.rule.describe(), Client: s.client, Sandbox: s.sandbox, Message: message, Entries: []client.EntryID{}}
+		c.findings, c.bySubject[s] = append(c.findings, f), f
+		c.perRule[s.rule]++
 	}
+	c.breaches++
 	f.Count++
-	if b.entry != 0 && len(f.Entries) < mostEntries && !slices.Contains(f.Entries, b.entry) {
-		f.Entries = append(f.Entries, b.entry)
+	if entry != 0 && len(f.Entries) < mostEntries && !slices.Contains(f.Entries, entry) {
+		f.Entries = append(slices.Clip(f.Entries), entry) // in a new array, since reports share the old one
 	}
-	return first
-}
-
-func (c *collection) has(r *rule) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.perRule[r] > 0
-}
-
-func (c *collection) report() (all client.Findings, breaches int64) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	all = client.Findings{
-		Findings: make([]client.Finding, len(c.findings)), Judged: []client.AuditRuleID{}, NotChecked: notChecked(),
-		Refused: c.refused.Load(), AppCalls: c.appCalls.Load(), BrokerQueries: c.brokerQueries.Load(),
-	}
-	for i, f := range c.findings {
-		all.Findings[i] = *f
-		all.Findings[i].Entries = slices.Clone(f.Entries)
-	}
-	for i, r := range rules {
-		if c.exercised.Load()&only(i) != 0 {
-			all.Judged = append(all.Judged, r.id)
-		}
-	}
-	return all, c.breaches.Load()
+	return f
 }
 
 // ruleSet has a bit for each rule, by its place in the table.

@@ -2,16 +2,19 @@ package audit
 
 import (
 	"encoding/base64"
-	"encoding/json"
 	"net/http"
 	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
 // These are spelt as net/http stores them, which spares each lookup a conversion.
 const (
-	deviceIDHeader   = "Ap-Device-Identifier"
-	deviceInfoHeader = "X-Device-Info"
+	deviceIDHeader     = "Ap-Device-Identifier"
+	deviceInfoHeader   = "X-Device-Info"
+	identityHeader     = "Ap-Temppass-Identity"
+	serviceTokenHeader = "Ad-Service-Token"
 )
 
 // isWebPage goes neither by User-Agent, since TVs send Mozilla/ too, nor by Sec-Fetch-Mode, which Node's fetch sends.
@@ -19,16 +22,10 @@ func isWebPage(r *http.Request) bool {
 	return r.Header.Get("Origin") != "" || r.Header.Get("Sec-Fetch-Site") != ""
 }
 
-func (c call) sendsDeviceInfo() bool { return c.Request.Header.Get(deviceInfoHeader) != "" }
+func (c *call) sendsDeviceInfo() bool { return c.Request.Header.Get(deviceInfoHeader) != "" }
 
 // property gives a value of X-Device-Info as text, or nothing.
-func (c call) property(name string) (value string) {
-	raw := c.App.DeviceInfo[name]
-	if json.Unmarshal(raw, &value) != nil {
-		return string(raw)
-	}
-	return value
-}
+func (c *call) property(name string) string { return broker.TextOf(c.App.DeviceInfo[name]) }
 
 func deviceInfo(_ *memory, c call) verdict {
 	switch {

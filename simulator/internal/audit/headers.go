@@ -8,8 +8,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-const identityHeader = "Ap-Temppass-Identity"
-
 func contentType(_ *memory, c call) verdict {
 	const jsonType, formType = "application/json", "application/x-www-form-urlencoded"
 	body := bytes.TrimSpace(c.Body)
@@ -22,7 +20,11 @@ func contentType(_ *memory, c call) verdict {
 		wanted = jsonType
 	}
 	header := c.Request.Header.Get("Content-Type")
-	switch given, _, _ := mime.ParseMediaType(header); {
+	given := header
+	if given != wanted {
+		given, _, _ = mime.ParseMediaType(header)
+	}
+	switch {
 	case given != wanted:
 		return broken("%s has the Content-Type %s, and takes %s.", c.name(), quote(header), wanted)
 	case wanted == formType && body[0] == '{':

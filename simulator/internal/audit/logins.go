@@ -13,11 +13,11 @@ type login struct {
 	open bool
 }
 
-func (c call) startsLogin() bool {
+func (c *call) startsLogin() bool {
 	return c.Endpoint == scenarios.EndpointSessions && !c.byCode && c.Entry.Code != "" && c.outcome == succeeded
 }
 
-func (m *memory) noteLogin(c call) {
+func (m *memory) noteLogin(c *call) {
 	if c.startsLogin() || c.Endpoint == scenarios.EndpointLogout && c.outcome == succeeded {
 		m.logins.Add(c.viewer, login{c.entry, c.startsLogin()})
 	} else if latest, _ := m.logins.Get(c.viewer); latest.open && c.givesProfile() {
@@ -28,12 +28,12 @@ func (m *memory) noteLogin(c call) {
 func logoutURL(m *memory, c call) verdict {
 	switch {
 	case c.kind == logoutPage:
-		return keptIf(m.unopenedLogouts.Remove(m.deviceKey(c)))
+		return keptIf(m.unopenedLogouts.Remove(c.installation))
 	case c.App.LogoutURL && c.outcome == succeeded:
-		m.unopenedLogouts.Add(m.deviceKey(c), c.entry)
+		m.unopenedLogouts.Add(c.installation, c.entry)
 	case c.startsLogin():
-		if logout, unopened := m.unopenedLogouts.Get(m.deviceKey(c)); unopened {
-			m.unopenedLogouts.Remove(m.deviceKey(c))
+		if logout, unopened := m.unopenedLogouts.Get(c.installation); unopened {
+			m.unopenedLogouts.Remove(c.installation)
 			return broken("The device %s started a login, and had not opened the url of its logout, #%d in the journal.", quote(c.Entry.Device), logout)
 		}
 	}

@@ -1,15 +1,10 @@
 package audit
 
 import (
-	"cmp"
 	"hash/maphash"
-	"strings"
-	"sync"
 
-	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/hashicorp/golang-lru/v2/simplelru"
 
-	"github.com/mvpdsim/mvpdsim/internal/secret"
-	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
@@ -19,17 +14,17 @@ type key uint64
 // tables are what the rules remember of earlier calls, for the whole process. They forget what was used
 // longest ago, so a rule must take a missing entry in the caller's favour.
 type tables struct {
-	clients         *lru.Cache[key, clientState]
-	registrations   *lru.Cache[key, registrations]
-	accessTokens    *lru.Cache[key, accessToken]
-	tokensInUse     *lru.Cache[key, tokensInUse]
-	polls           *lru.Cache[key, poll]
-	mediaTokens     *lru.Cache[key, mediaToken]
-	fetches         *lru.Cache[key, fetches]
-	logins          *lru.Cache[key, login]
-	unopenedLogouts *lru.Cache[key, client.EntryID]
-	failures        *lru.Cache[key, failure]
-	throttles       *lru.Cache[key, throttle]
+	clients         *simplelru.LRU[key, clientState]
+	registrations   *simplelru.LRU[key, registrations]
+	accessTokens    *simplelru.LRU[key, accessToken]
+	tokensInUse     *simplelru.LRU[key, tokensInUse]
+	polls           *simplelru.LRU[key, poll]
+	mediaTokens     *simplelru.LRU[key, mediaToken]
+	fetches         *simplelru.LRU[key, fetches]
+	logins          *simplelru.LRU[key, login]
+	unopenedLogouts *simplelru.LRU[key, client.EntryID]
+	failures        *simplelru.LRU[key, failure]
+	throttles       *simplelru.LRU[key, throttle]
 }
 
 func newTables() *tables {
@@ -43,9 +38,9 @@ func newTables() *tables {
 	}
 }
 
-func newTable[V any]() *lru.Cache[key, V] {
+func newTable[V any]() *simplelru.LRU[key, V] {
 	const size = 10_000
-	table, _ := lru.New[key, V](size) // it fails only for a size below 1
+	table, _ := simplelru.NewLRU[key, V](size, nil) // it fails only for a size below 1
 	return table
 }
 
@@ -53,57 +48,13 @@ func newTable[V any]() *lru.Cache[key, V] {
 type memory struct {
 	*tables
 	seed maphash.Seed
-	// mu makes one step of reading and changing the tables for a call.
-	mu sync.Mutex
 }
 
-func newMemory(shared *tables) *memory { return &memory{tables: shared, seed: maphash.MakeSeed()} }
-
-func (m *memory) key(parts ...string) key {
-	var h maphash.Hash
-	h.SetSeed(m.seed)
+func (m *memory) key(parts ...string) (k key) {
 	for _, part := range parts {
-		h.WriteString(part)
-		h.WriteByte(0)
+		k = 31*k + key(maphash.String(m.seed, part))
 	}
-	return key(h.Sum64())
-}
-
-func (m *memory) deviceKey(c call) key { return m.key(c.serviceProvider(), string(c.Entry.Device)) }
-
-// judge remembers a call, and tries each rule that is about its kind and is not expected to be broken.
-func (m *memory) judge(c call, expected ruleSet) (exercised ruleSet, breaches []breach) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if c.kind == appCall {
-		m.noteClient(c)
-		m.noteMediaTokens(c)
-		m.noteAccessToken(c)
-		c.poll = m.notePoll(c)
-		m.noteLogin(c)
-	}
-	if c.kind&(appCall|brokerQuery|brokerLogin) != 0 {
-		c.repeat = m.noteRepeat(c)
-	}
-	for i, r := range rules {
-		if r.about&c.kind == 0 || expected&only(i) != 0 {
-			continue
-		}
-		v := r.judge(m, c)
-		if v.exercised {
-			exercised |= only(i)
-		}
-		if v.breach != "" {
-			breaches = append(breaches, breach{subject{rule: r, client: cmp.Or(v.blamed, c.client)}, publishable(v.breach), c.entry})
-		}
-	}
-	return exercised, breaches
-}
-
-// publishable keeps secrets out of the findings and the log, and a client from filling them with its own text.
-func publishable(message string) string {
-	const longest = 400
-	return strings.Clone(text.Clip(secret.Text(message), longest))
+	return k
 }
 
 // recent is the latest few keys, newest first.

@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"strconv"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -27,18 +26,18 @@ type poll struct {
 }
 
 // notePoll comes before noteLogin, which closes the login at a profile.
-func (m *memory) notePoll(c call) poll {
+func (m *memory) notePoll(c *call) {
 	if c.Endpoint != scenarios.EndpointProfiles {
-		return poll{}
+		return
 	}
 	k := m.key(string(c.client), string(c.Entry.Code))
 	if !c.byCode {
 		latest, _ := m.logins.Get(c.viewer)
 		if !latest.open {
-			return poll{}
+			return
 		}
 		// An app may ask by two routes at each turn.
-		k = c.viewer ^ m.key(c.Entry.Path, strconv.FormatInt(int64(latest.began), 10))
+		k = c.viewer ^ key(latest.began) ^ m.key(c.Entry.Path)
 	}
 	last, _ := m.polls.Get(k)
 	p := poll{arrived: c.arrived, follows: last.pending, pause: c.arrived.since(last.arrived), over: last.over}
@@ -59,7 +58,7 @@ func (m *memory) notePoll(c call) poll {
 	}
 	p.pending = p.over == "" && c.outcome == succeeded
 	m.polls.Add(k, p)
-	return p
+	c.poll = p
 }
 
 // pollInterval allows one short pause, as when the viewer comes back from the browser.

@@ -8,7 +8,7 @@ import (
 )
 
 // wasRead is false for a query that could not be read, or that was refused before it was.
-func (c call) wasRead() bool { return c.Entry.Subscriber != "" || c.Entry.Resource != "" }
+func (c *call) wasRead() bool { return c.Entry.Subscriber != "" || c.Entry.Resource != "" }
 
 func viewerAddress(_ *memory, c call) verdict {
 	if c.Entry.IP.IsValid() || !c.wasRead() {

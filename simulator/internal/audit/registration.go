@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -14,7 +15,7 @@ type clientState struct {
 	app key
 	// refused is set once the broker has turned the client down. A token that has only expired does not count.
 	refused bool
-	// device is one that the client called for, and manyDevices is set once there was another.
+	// device is the first that the client called for, and manyDevices is set once there was another.
 	device      key
 	manyDevices bool
 }
@@ -26,15 +27,12 @@ type registrations struct {
 	first client.AppClientID
 }
 
-func (m *memory) noteClient(c call) {
+func (m *memory) noteClient(c *call) {
 	if c.client == "" {
 		return
 	}
-	id := m.key(string(c.client))
-	state, known := m.clients.Get(id)
-	if !known {
-		state.app = id
-	}
+	state, _ := m.clients.Get(c.clientKey)
+	state.app = cmp.Or(state.app, c.clientKey)
 	if c.Endpoint == scenarios.EndpointRegister {
 		var body struct {
 			Statement string `json:"software_statement"`
@@ -42,34 +40,20 @@ func (m *memory) noteClient(c call) {
 		_ = json.Unmarshal(c.Body, &body) // the broker has read it, or there would be no client
 		state.app = m.key(body.Statement)
 	}
-	state.refused = state.refused || refusesClient(c)
-	if c.Entry.Device != "" && !state.manyDevices {
-		device := m.key(string(c.Entry.Device))
-		state.manyDevices = state.device != 0 && state.device != device
-		state.device = device
-	}
-	m.clients.Add(id, state)
-}
-
-func refusesClient(c call) bool {
-	status := c.Entry.Status
-	if c.Endpoint == scenarios.EndpointToken {
-		return status >= http.StatusBadRequest && status <= http.StatusForbidden
-	}
-	return c.unauthorized() && !c.App.TokenExpired
-}
-
-func (m *memory) registrationsKey(c call) key {
-	state, _ := m.clients.Get(m.key(string(c.client)))
-	return state.app ^ m.deviceKey(c)
+	credentialsRefused := c.Endpoint == scenarios.EndpointToken && c.Entry.Status >= http.StatusBadRequest && c.Entry.Status <= http.StatusForbidden
+	state.refused = state.refused || credentialsRefused || c.unauthorized() && !c.App.TokenExpired
+	state.device = cmp.Or(state.device, c.device)
+	state.manyDevices = state.manyDevices || c.device != 0 && c.device != state.device
+	m.clients.Add(c.clientKey, state)
 }
 
 // registerOnce leaves out the calls by code, which a second screen makes under a client of its own.
 func registerOnce(m *memory, c call) verdict {
-	if c.byCode || c.getsCredentials() || c.client == "" || c.Entry.Device == "" {
+	if c.byCode || c.getsCredentials() || c.client == "" || c.device == 0 {
 		return verdict{}
 	}
-	k, id := m.registrationsKey(c), m.key(string(c.client))
+	state, _ := m.clients.Get(c.clientKey)
+	k, id := state.app^c.installation, c.clientKey
 	known, _ := m.registrations.Get(k)
 	if slices.Contains(known.clients[:], id) {
 		return keptIf(true)

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/signon"
 )
 
 // failure is the latest try of a call, which failed.
@@ -39,30 +38,29 @@ type repeat struct {
 	retries int
 }
 
-func (m *memory) noteRepeat(c call) (r repeat) {
-	k := m.callKey(c)
-	if last, found := m.failures.Get(k); found {
+func (m *memory) noteRepeat(c *call) {
+	c.tries = m.triesKey(c)
+	if last, found := m.failures.Get(c.tries); found {
 		if last.overlaps(c) {
-			return r
+			return
 		}
-		r = last.repeatedBy(c)
+		c.repeat = last.repeatedBy(c)
+		m.failures.Remove(c.tries)
 	}
 	if c.outcome == succeeded {
-		m.failures.Remove(k)
-		return r
+		return
 	}
 	next := failure{cause: cause{outcome: c.outcome}, arrived: c.arrived, ended: c.ended, status: c.Entry.Status, wait: askedWait(c)}
 	if c.outcome == failedForGood {
 		next.code, next.subscriber = c.Entry.Error, m.key(string(c.Entry.Subscriber))
 	}
-	if next.cause == r.after.cause {
-		next.retries, next.pause = r.retries, r.pause
+	if next.cause == c.repeat.after.cause {
+		next.retries, next.pause = c.repeat.retries, c.repeat.pause
 	}
-	m.failures.Add(k, next)
-	return r
+	m.failures.Add(c.tries, next)
 }
 
-func (f *failure) repeatedBy(c call) repeat {
+func (f *failure) repeatedBy(c *call) repeat {
 	// Shorter pauses than this differ by the noise of a network.
 	const shortestBackoff = 50 * time.Millisecond
 	r := repeat{after: *f, pause: max(0, c.arrived.since(f.ended))}
@@ -79,7 +77,7 @@ func (f *failure) repeatedBy(c call) repeat {
 
 // overlaps reports whether a call was sent while the try was under way, and so is no reaction to it.
 // Of a caller that gave up waiting, the next try may come before the simulator sees that it has left.
-func (f *failure) overlaps(c call) bool {
+func (f *failure) overlaps(c *call) bool {
 	end := f.ended.real
 	if f.status == 0 {
 		end = end.Add(-end.Sub(f.arrived.real) / 2)
@@ -87,14 +85,12 @@ func (f *failure) overlaps(c call) bool {
 	return c.arrived.real.Before(end)
 }
 
-// callKey is the same for all tries of one call by one caller.
-func (m *memory) callKey(c call) key {
+func (m *memory) triesKey(c *call) key {
 	e, header := &c.Entry, c.Request.Header
-	address := e.IP.As16()
 	if c.kind == brokerQuery && c.wasRead() {
 		// A SAML query has a new id each time, so its text cannot be compared.
 		peer, _, _ := net.SplitHostPort(c.Request.RemoteAddr)
-		return m.key(peer, string(e.MVPD), e.Requestor, string(e.Subscriber), e.Resource, string(address[:]))
+		return c.address ^ m.key(peer, string(e.MVPD), e.Requestor, string(e.Subscriber), e.Resource)
 	}
 	caller := string(c.client)
 	if c.Endpoint == scenarios.EndpointRegister {
@@ -102,13 +98,13 @@ func (m *memory) callKey(c call) key {
 	} else if c.kind == brokerLogin {
 		caller = header.Get("Authorization")
 	}
-	request := m.key(caller, e.Method, e.Path, c.Request.URL.RawQuery, string(address[:]), c.Request.UserAgent(),
-		header.Get(deviceIDHeader), header.Get(deviceInfoHeader), header.Get(identityHeader), header.Get(signon.ServiceTokenHeader))
-	return request ^ key(maphash.Bytes(m.seed, c.Body))
+	request := m.key(caller, e.Method, e.Path, c.Request.URL.RawQuery, c.Request.UserAgent(),
+		header.Get(deviceIDHeader), header.Get(deviceInfoHeader), header.Get(identityHeader), header.Get(serviceTokenHeader))
+	return c.address ^ request ^ key(maphash.Bytes(m.seed, c.Body))
 }
 
 // askedWait is the time of Retry-After, and at least a second for a 429.
-func askedWait(c call) (wait time.Duration) {
+func askedWait(c *call) (wait time.Duration) {
 	if c.Reply == nil {
 		return 0
 	}
@@ -149,7 +145,7 @@ func retryAfter(m *memory, c call) verdict {
 	case throttled:
 		return broken("%s came %s after the same viewer had got a 429.", c.name(), rounded(pause))
 	}
-	return keptIf(askedWait(c) > 0)
+	return keptIf(askedWait(&c) > 0)
 }
 
 // throttle is the latest 429 of a client at an address.
@@ -165,24 +161,20 @@ func (m *memory) noteThrottle(c call) (pause time.Duration, tooSoon bool) {
 	if c.kind != appCall || c.client == "" {
 		return 0, false
 	}
-	k, device := m.key(string(c.client), c.Entry.IP.String()), key(0)
-	if c.Entry.Device != "" {
-		device = m.key(string(c.Entry.Device))
-	}
-	last, found := m.throttles.Get(k)
+	last, found := m.throttles.Get(c.clientKey ^ c.address)
 	pause = c.arrived.since(last.given)
-	sameViewer := device == last.device || device == 0 || last.device == 0
+	sameViewer := c.device == last.device || c.device == 0 || last.device == 0
 	waiting, throttled := found && sameViewer && pause < time.Second, c.Entry.Status == http.StatusTooManyRequests
 	if !waiting && !throttled {
 		return 0, false
 	}
 	if !waiting {
-		last = throttle{warning{given: c.ended}, device}
+		last = throttle{warning{given: c.ended}, c.device}
 	}
 	tooSoon = m.sentInSpiteOf(&last.warning, c)
 	if throttled {
 		last.given = c.ended
 	}
-	m.throttles.Add(k, last)
+	m.throttles.Add(c.clientKey^c.address, last)
 	return pause, tooSoon
 }

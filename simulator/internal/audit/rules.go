@@ -1,7 +1,6 @@
 package audit
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
@@ -21,8 +20,9 @@ type rule struct {
 type verdict struct {
 	// exercised is true when the client had the occasion to break the rule. Only such a call can make the rule pass.
 	exercised bool
-	// breach says in a sentence how the call broke it.
+	// breach is the format of a sentence that says how the call broke it. Only a finding's first breach is put into words.
 	breach string
+	args   []any
 	// blamed is the client whose finding the breach belongs to, if that is not the caller.
 	blamed client.AppClientID
 }
@@ -31,7 +31,7 @@ type verdict struct {
 func keptIf(exercised bool) verdict { return verdict{exercised: exercised} }
 
 func broken(format string, args ...any) verdict {
-	return verdict{exercised: true, breach: fmt.Sprintf(format, args...)}
+	return verdict{exercised: true, breach: format, args: args}
 }
 
 const (
@@ -141,14 +141,15 @@ func (r *rule) describe() client.AuditRule {
 }
 
 // notChecked lists what Adobe asks of an app and no request shows.
-func notChecked() []string {
-	return []string{
-		"what an app plays and shows, and what it keeps across a restart, which mvpdsim check app judges",
-		"that the playback server verifies each media token, and uses it once if it verifies tokens itself",
-		"that the configuration is fetched only to show the picker",
-	}
+var notChecked = []string{
+	"what an app plays and shows, and what it keeps across a restart, which mvpdsim check app judges",
+	"that the playback server verifies each media token, and uses it once if it verifies tokens itself",
+	"that the configuration is fetched only to show the picker",
 }
 
-func quote[T ~string](name T) string { return text.Quote(string(name)) }
+// quote is a client's text in a message.
+type quote string
+
+func (q quote) String() string { return text.Quote(string(q)) }
 
 func rounded(d time.Duration) time.Duration { return d.Round(time.Millisecond) }

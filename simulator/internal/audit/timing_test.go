@@ -22,7 +22,7 @@ type timedCall struct {
 const preauthorizePath = "/preauthorize/"
 
 // breaks reports whether calls with one token, which all get this status at once, break the rule.
-func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) {
+func breaks(id client.AuditRuleID, status int, calls []timedCall) bool {
 	a, now := newAudit(), time.Now()
 	for _, timed := range calls {
 		now = now.Add(time.Duration(timed.pause) * time.Millisecond)
@@ -32,13 +32,10 @@ func breaks(id client.AuditRuleID, status int, calls []timedCall) (broken bool) 
 		}
 		r.Request.RemoteAddr = timed.connection
 		r.Request.Header.Set("Authorization", "Bearer old")
-		memory := a.round.Load().memory
-		c := memory.read(r, appCall, a.clock)
-		c.arrived, c.ended = moment{now, now}, moment{now, now}
-		_, breaches := memory.judge(c, 0)
-		broken = slices.ContainsFunc(breaches, func(b breach) bool { return b.rule.id == id }) || broken
+		r.Arrived, r.Now = now, now
+		a.judge(call{kind: appCall, Record: r, ended: moment{now, now}})
 	}
-	return broken
+	return slices.ContainsFunc(a.Findings().Findings, func(f client.Finding) bool { return f.Rule == id })
 }
 
 func TestCallsStartedTogetherMayAllGet401(t *testing.T) {

@@ -18,8 +18,8 @@ type warning struct {
 // arrives. Such calls come soon, differ from each other, and each have a connection of their own.
 func (m *memory) sentInSpiteOf(w *warning, c call) bool {
 	const soon = 250 * time.Millisecond
-	id, connection := m.callKey(c), m.key(c.Request.RemoteAddr)
-	startedTogether := c.arrived.since(w.given) <= soon && !slices.Contains(w.calls[:], id) && !slices.Contains(w.connections[:], connection)
-	w.calls, w.connections = w.calls.with(id), w.connections.with(connection)
+	connection := m.key(c.Request.RemoteAddr)
+	startedTogether := c.arrived.since(w.given) <= soon && !slices.Contains(w.calls[:], c.tries) && !slices.Contains(w.connections[:], connection)
+	w.calls, w.connections = w.calls.with(c.tries), w.connections.with(connection)
 	return c.arrived.real.After(w.given.real) && !startedTogether
 }

@@ -6,12 +6,14 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// Attempt is a browser's trip to an MVPD's login.
+// Attempt is a login that waits for an MVPD's answer: from a browser, for a session's Code, or from Apple's framework, for a Device.
 type Attempt struct {
+	Span
+	Challenge
 	ServiceProvider string
-	Code            SessionCode
 	MVPD            scenarios.MVPDID
-	Challenge       Challenge
+	Code            SessionCode
+	Device          DeviceID
 }
 
 // Challenge is what ties an MVPD's answer to the broker's request for a login.
@@ -26,7 +28,7 @@ type Challenge struct {
 
 // StartLogin remembers that a browser has left for the login of a session's MVPD.
 func (b *Broker) StartLogin(s Session, c Challenge) {
-	b.attempts.Put(c.State, Attempt{s.ServiceProvider, s.Code, s.MVPD, c}, s.End())
+	b.attempts.Put(c.State, Attempt{Span: s.Span, Challenge: c, ServiceProvider: s.ServiceProvider, MVPD: s.MVPD, Code: s.Code}, s.End())
 }
 
 var errNoAttempt = Fail(InvalidSession, "This login is already finished, or did not start here: open the session's url again.")
@@ -60,6 +62,6 @@ func (b *Broker) LogInByCode(c *Caller, code SessionCode, identity Identity) err
 	s.used, s.MVPD = true, c.MVPD.ID
 	b.sessions.Put(s.Code, s, s.End())
 	c.SignOns = s.SignOns
-	b.storeLogin(c, identity, c.loginKeys(c.MVPD, false))
+	b.storeLogin(c, identity, c.loginHolders(c.MVPD, false))
 	return nil
 }

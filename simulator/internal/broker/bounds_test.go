@@ -57,7 +57,7 @@ func TestAReplacedCodeStaysEndedWhenItsSuccessorIsEvicted(t *testing.T) {
 	t.Parallel()
 	tv := newFixture(t, "").on("tv")
 	earlier, _ := tv.StartSession(tv.call(), Parameters{})
-	tv.codes.Delete(newDeviceKey("Demo", "tv"))
+	tv.codes.Delete(deviceKey("Demo", "tv"))
 	tv.StartSession(tv.call(), Parameters{})
 	_, err := tv.SessionOfCode(earlier.Code, tv.now)
 	same(t, "the earlier code", codeOf(err), InvalidSession)

@@ -7,6 +7,7 @@ package broker
 import (
 	"crypto/rand"
 	"net/netip"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -36,23 +37,23 @@ type Broker struct {
 	accessTokens    *limits.Store[string, accessToken]
 	attempts        *limits.Store[string, Attempt]
 	logouts         *limits.Store[string, PendingLogout]
-	partnerRequests *limits.Store[string, PartnerRequest]
+	partnerRequests *limits.Store[string, Attempt]
 	permits         *limits.Store[permitKey, permit]
 	aliasesInUse    *limits.Store[string, scenarios.MVPDID]
 	sightings       *limits.Store[DeviceID, sighting]
 
 	// mu guards the maps below, and is held from reading an entry of the stores below until what follows from it is written.
 	mu       sync.Mutex
-	logins   *limits.Store[loginKey, []*login]
+	logins   *limits.Store[holder, []*login]
 	sessions *limits.Store[SessionCode, Session]
-	codes    *limits.Store[deviceKey, SessionCode]
+	codes    *limits.Store[holder, SessionCode]
 	reports  *limits.Store[int64, Report]
 	reported int64
 
 	// Each entry of these stands for a refusal, which an eviction would lift. At maxStored entries they take no more.
 	revoked    map[ClientID]bool
 	allowances map[netip.Addr]allowance
-	passes     map[holder]holding
+	passes     map[holder]*pass
 	// usedTokens has the end of each media token that was used, by its nonce.
 	usedTokens map[string]time.Time
 }
@@ -66,17 +67,17 @@ func New(owner limits.Owner, keys *keys.Store) *Broker {
 		accessTokens:    limits.NewStore[string, accessToken](owner, "access_tokens", maxStored),
 		attempts:        limits.NewStore[string, Attempt](owner, "attempts", maxPending),
 		logouts:         limits.NewStore[string, PendingLogout](owner, "logouts", maxPending),
-		partnerRequests: limits.NewStore[string, PartnerRequest](owner, "partner_requests", maxPending),
+		partnerRequests: limits.NewStore[string, Attempt](owner, "partner_requests", maxPending),
 		permits:         limits.NewStore[permitKey, permit](owner, "permits", maxStored),
 		aliasesInUse:    limits.NewStore[string, scenarios.MVPDID](owner, "aliases", maxAliasesInUse),
 		sightings:       limits.NewStore[DeviceID, sighting](nil, "devices", maxSightings),
-		logins:          limits.NewStore[loginKey, []*login](owner, "profiles", maxStored),
+		logins:          limits.NewStore[holder, []*login](owner, "profiles", maxStored),
 		sessions:        limits.NewStore[SessionCode, Session](owner, "sessions", maxPending),
-		codes:           limits.NewStore[deviceKey, SessionCode](owner, "codes", maxPending),
+		codes:           limits.NewStore[holder, SessionCode](owner, "codes", maxPending),
 		reports:         limits.NewStore[int64, Report](owner, "reports", maxReports),
 		revoked:         map[ClientID]bool{},
 		allowances:      map[netip.Addr]allowance{},
-		passes:          map[holder]holding{},
+		passes:          map[holder]*pass{},
 		usedTokens:      map[string]time.Time{},
 	}
 }
@@ -97,6 +98,18 @@ type Caller struct {
 	// Trace ties together the journal's entries of one call.
 	Trace string
 	Now   time.Time
+}
+
+// holder is who may have a code, a login or a pass: a device, or else an identity. Its names are in lower case.
+type holder struct {
+	kind                  ProfileKind
+	serviceProvider, mvpd string
+	device                DeviceID
+	identity              string
+}
+
+func (c *Caller) deviceAt(m *MVPD, kind ProfileKind) holder {
+	return holder{kind: kind, serviceProvider: strings.ToLower(c.ServiceProvider), mvpd: m.key(), device: c.Device.ID}
 }
 
 // Span is a lifetime.

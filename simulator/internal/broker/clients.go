@@ -6,9 +6,6 @@ import (
 	"strings"
 )
 
-// boundStatement starts a software statement whose client may act for one service provider only.
-const boundStatement = "service_provider:"
-
 // ClientID is the client_id of an app.
 type ClientID string
 
@@ -21,27 +18,20 @@ type Client struct {
 	fixed bool
 }
 
-// afterRevocation says how the app gets working credentials again.
-func (c Client) afterRevocation() string {
-	if c.fixed {
-		return "its credentials are fixed, and work again after POST /_sim/reset"
-	}
-	return "get new credentials from POST /o/client/register"
-}
-
 // Register makes a client for a software statement.
 func Register(statement string) (Client, error) {
-	name, bound := strings.CutPrefix(statement, boundStatement)
 	if strings.TrimSpace(statement) == "" {
 		return Client{}, Fail(InvalidStatement, "The software_statement is empty: send any text.")
 	}
+	// A client that may act for one service provider only carries its name in the id.
+	name, bound := strings.CutPrefix(statement, "service_provider:")
 	if !bound {
 		return Client{ID: ClientID(NewUUID())}, nil
 	}
 	if err := CheckServiceProvider(name); err != nil {
 		return Client{}, Fail(InvalidStatement, "%v.", err)
 	}
-	return Client{ID: ClientID(NewUUID() + "." + base64.RawURLEncoding.EncodeToString([]byte(name))), serviceProvider: name}, nil
+	return Client{ID: ClientID(NewUUID() + "." + base64.RawURLEncoding.EncodeToString([]byte(name)))}, nil
 }
 
 // Secret guards nothing, since anyone may register. It only lets an app notice that it sends the wrong secret.

@@ -2,6 +2,8 @@ package broker
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -29,6 +31,21 @@ type Resource struct {
 	SpoilToken func(mediatoken.Token) mediatoken.Token
 }
 
+// MaxLeftOut bounds the ratings that are named as left out, of one resource and of one call.
+const MaxLeftOut = 20
+
+func (r *Resource) leftOut(settings *Settings) (sentences []string) {
+	switch format := settings.ResourceFormat; {
+	case format == scenarios.ResourceChannel && r.Channel != "":
+		for _, rating := range r.Ratings[:min(len(r.Ratings), MaxLeftOut)] {
+			sentences = append(sentences, fmt.Sprintf("the rating %.100q is ignored: broker.resource_format is channel", rating))
+		}
+	case format != scenarios.ResourceFlattened || settings.Authorization == scenarios.AuthorizeREST:
+		return nil
+	}
+	return slices.Concat(r.IgnoredRatings, sentences)
+}
+
 // Decision is the broker's answer for one resource.
 type Decision struct {
 	Resource Resource
@@ -39,26 +56,28 @@ type Decision struct {
 	Cached bool
 	// Verdict is the decision with its explanation, for the journal.
 	Verdict scenarios.Verdict
+	// LeftOut names what broker.resource_format keeps from the MVPD, whose own entry cannot show it.
+	LeftOut []string
 
 	// userID is empty when no login stands behind the decision.
 	userID string
 }
 
-func (d *Decision) explain(detail string) {
-	d.Verdict.Explanation = append(d.Verdict.Explanation, scenarios.Check{Name: "broker", Outcome: scenarios.Decided, Detail: detail})
+func (d *Decision) explain(outcome scenarios.Outcome, detail string) {
+	d.Verdict.Explanation = append(d.Verdict.Explanation, scenarios.Check{Name: "broker", Outcome: outcome, Detail: detail})
 }
 
 func (d *Decision) permit(lifetime Span, why string) {
 	d.Verdict.Decision, d.Verdict.TTLSeconds, d.Lifetime = scenarios.Permit, int64(lifetime.Length/time.Second), lifetime
-	d.explain(why)
+	d.explain(scenarios.Decided, why)
 }
 
 func (d *Decision) deny(e *Error) {
 	d.Verdict.Decision, d.Verdict.Message, d.Error = scenarios.Deny, cmp.Or(e.Message, e.Cause), e
-	if e.outage() {
+	if e.action() == actionRetry {
 		d.Verdict.Decision = scenarios.Indeterminate
 	}
-	d.explain(string(e.Code))
+	d.explain(scenarios.Decided, string(e.Code))
 }
 
 // CheckCount refuses more resources in one call than the MVPD's settings allow.
@@ -79,8 +98,11 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 	l, _ := b.findLogin(c, c.MVPD)
 	for i, resource := range resources {
 		d := &decisions[i]
-		d.Resource, d.Lifetime.Start = resource, c.Now
+		d.Resource, d.Lifetime.Start, d.LeftOut = resource, c.Now, resource.leftOut(c.MVPD.Settings)
 		d.Verdict = scenarios.Verdict{Resource: resource.Name(), Obligations: []scenarios.ObligationID{}}
+		for _, sentence := range d.LeftOut {
+			d.explain(scenarios.Passed, sentence)
+		}
 		if l != nil && !l.over(c.Now) {
 			d.userID = l.UserID
 		}
@@ -100,7 +122,9 @@ func (b *Broker) Decide(c *Caller, purpose Purpose, resources []Resource, pdp PD
 	case l == nil:
 		return nil, b.whyNoLogin(c)
 	case l.over(c.Now):
-		return nil, l.whyOver()
+		return nil, cmp.Or(l.ended.Load(), Fail(ProfileExpired, "The login lasted %s on the simulator's clock.", scenarios.Duration(l.Length)))
+	case purpose == Preauthorize && c.MVPD.Settings.Preauthorize == scenarios.PreauthorizeLogin:
+		preauthorizeByLogin(open, l)
 	case purpose == Preauthorize:
 		preauthorize(c, open, l, pdp)
 	default:

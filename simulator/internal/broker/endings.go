@@ -73,12 +73,6 @@ func (b *Broker) RevokeClients(which Selection) (ended int, err error) {
 	return ended, nil
 }
 
-func (b *Broker) isRevoked(id ClientID) bool {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.revoked[id]
-}
-
 // ExpireCodes makes sessions expire.
 func (b *Broker) ExpireCodes(which Selection, now time.Time) (ended int) {
 	b.mu.Lock()
@@ -101,7 +95,7 @@ func (b *Broker) EndProfiles(which Selection, code scenarios.ErrorCode, now time
 	why := Fail(code, "A call of the control API ended this profile: log in again.")
 	seen, _ := b.sightings.Get(which.Device)
 	for key, logins := range b.logins.All() {
-		onDevice := picks(which.Device, key.device) || slices.ContainsFunc(seen.signOns, func(s SignOn) bool { return s.Key == key.signOn })
+		onDevice := picks(which.Device, key.device) || slices.ContainsFunc(seen.caller.SignOns, func(s SignOn) bool { return string(s.Key[:]) == key.identity })
 		for _, l := range logins {
 			picked := picks(which.Client, l.client) && picksName(which.ServiceProvider, key.serviceProvider) &&
 				onDevice && picksName(string(which.MVPD), key.mvpd) && picksName(which.Subscriber, l.Subscriber)

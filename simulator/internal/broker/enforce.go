@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -54,10 +55,10 @@ func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 	if !d.enforce(settings, Authorize, &ruling, l) {
 		return
 	}
-	ttl, why, refusal := ruling.lifetime(settings.Broker)
-	if refusal != nil {
-		d.deny(refusal)
-		return
+	why := "the MVPD permits it"
+	ttl, given, _ := ruling.ttl() // enforce refuses one that cannot be read
+	if !given {
+		ttl, why = time.Duration(settings.FallbackTTL), why+" with no TTL, so fallback_ttl applies"
 	}
 	granted := permit{Span{ruling.At, ttl}, l.Subscriber, ruling.Reason, d.Verdict.Obligations}
 	d.permit(c.capped(settings.PlatformTTL, granted.Span, l), why)
@@ -71,10 +72,6 @@ func (b *Broker) authorize(c *Caller, d *Decision, l *login, pdp PDP) {
 
 func preauthorize(c *Caller, open []*Decision, l *login, pdp PDP) {
 	settings := c.MVPD.Settings
-	if settings.Preauthorize == scenarios.PreauthorizeLogin {
-		preauthorizeByLogin(open, l)
-		return
-	}
 	together := len(open)
 	if settings.Preauthorize == scenarios.PreauthorizeEach || settings.Authorization == scenarios.AuthorizeREST || settings.Dialect.SingleResource {
 		together = 1
@@ -106,19 +103,17 @@ func preauthorizeByLogin(open []*Decision, l *login) {
 func (d *Decision) enforce(settings *Settings, purpose Purpose, r *Ruling, l *login) (permitted bool) {
 	d.Verdict.Reason, d.Verdict.Obligations = r.Reason, r.ObligationIDs()
 	for _, id := range r.Inapplicable {
-		detail := fmt.Sprintf("the obligation %.200s is left alone: its FulfillOn is not %s", id, r.Decision)
-		d.Verdict.Explanation = append(d.Verdict.Explanation, scenarios.Check{Name: "broker", Outcome: scenarios.Passed, Detail: detail})
+		d.explain(scenarios.Passed, fmt.Sprintf("the obligation %.200s is left alone: its FulfillOn is not %s", id, r.Decision))
 	}
-	refusal := r.refusal(settings.AcceptObligations)
+	refusal := r.refusal(settings.Broker, purpose)
+	if r.Decision == scenarios.Permit || refusal.action() == actionAuthenticate {
+		// Otherwise the app would be told here to log in, and by its next session that it need not.
+		l.needsLogin.Store(r.Decision != scenarios.Permit)
+	}
 	if refusal == nil {
-		l.needsLogin.Store(false)
 		return true
 	}
-	if refusal.needsLogin() {
-		// Otherwise the app would be told here to log in, and by its next session that it need not.
-		l.needsLogin.Store(true)
-	}
-	if purpose == Preauthorize && !refusal.outage() {
+	if purpose == Preauthorize && refusal.action() != actionRetry {
 		refusal = &Error{Code: PreauthorizationDenied, Cause: refusal.Cause, Message: refusal.Message}
 	}
 	d.deny(refusal)

@@ -14,7 +14,11 @@ import (
 // Identity is what an MVPD says at the end of a login.
 type Identity struct {
 	Metadata
-	Credentials
+	// SubjectToken names the login in queries, unless it was by OAuth and has a Grant.
+	SubjectToken string
+	Grant        *Grant
+	// SessionIndex names the login in a logout, so that the subscriber's other devices keep theirs.
+	SessionIndex string
 	// Lifetime is 0 when the MVPD does not say how long the login lasts.
 	Lifetime time.Duration
 }
@@ -31,15 +35,6 @@ type Metadata struct {
 	Other map[string][]string
 }
 
-// Credentials are what names a login to its MVPD, in queries and in a logout.
-type Credentials struct {
-	SubjectToken string
-	// SessionIndex names one login in a logout, so that the subscriber's other devices keep theirs.
-	SessionIndex string
-	// Grant is set for a login by OAuth.
-	Grant *Grant
-}
-
 // NewIdentity sorts the attributes of a login, which go by the names of the MVPD's dialect.
 func NewIdentity(dialect *scenarios.Dialect, nameID string, attributes map[string][]string) Identity {
 	other := maps.Clone(attributes)
@@ -50,7 +45,7 @@ func NewIdentity(dialect *scenarios.Dialect, nameID string, attributes map[strin
 	}
 	one := func(attribute scenarios.LoginAttribute) string { return cmp.Or(take(attribute)...) }
 	return Identity{
-		Credentials: Credentials{SubjectToken: one(scenarios.AttributeSubjectToken)},
+		SubjectToken: one(scenarios.AttributeSubjectToken),
 		Metadata: Metadata{
 			UserID: cmp.Or(one(scenarios.AttributeGUID), nameID), Subscriber: subscribers.ID(cmp.Or(one(scenarios.AttributeIdentifier), nameID)),
 			Household: one(scenarios.AttributeHousehold), HBAStatus: one(scenarios.AttributeHBAStatus),

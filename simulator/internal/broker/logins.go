@@ -33,7 +33,7 @@ type login struct {
 	serial uint64
 	traits Traits
 	// keys are all that it was stored under.
-	keys []loginKey
+	keys []holder
 	// client is empty for a login made over the control API, which belongs to any.
 	client ClientID
 	// attributes are the identity's, with what authorizations have updated since.
@@ -46,11 +46,6 @@ type login struct {
 
 // over also counts a login that was ended before its time.
 func (l *login) over(now time.Time) bool { return l.ended.Load() != nil || l.Span.over(now) }
-
-// whyOver is the error for a decision by a login that is over.
-func (l *login) whyOver() *Error {
-	return cmp.Or(l.ended.Load(), Fail(ProfileExpired, "The login lasted %s on the simulator's clock.", scenarios.Duration(l.Length)))
-}
 
 // usable reports whether there is a login that spares the viewer another.
 func (l *login) usable(now time.Time) bool { return l != nil && !l.over(now) && !l.needsLogin.Load() }
@@ -79,31 +74,18 @@ func (l *login) updateAttributes(obligations []scenarios.Obligation) {
 	l.attributes.Store(&updated)
 }
 
-// loginKey leads to logins: by service provider and device, or else by an identity that apps share.
-type loginKey struct {
-	kind                  ProfileKind
-	signOn                [sha256.Size]byte
-	serviceProvider, mvpd string
-	device                DeviceID
-}
-
-func (k loginKey) shared() bool { return k.kind == PlatformSSO || k.kind == ServiceTokenSSO }
+func (k holder) shared() bool { return k.kind == PlatformSSO || k.kind == ServiceTokenSSO }
 
 // opens reports whether a client may use a login that the key leads to.
-func (k loginKey) opens(l *login, client ClientID) bool {
+func (k holder) opens(l *login, client ClientID) bool {
 	return k.shared() || l.client == "" || l.client == client
 }
 
-// deviceLoginKey leads to the logins of the caller's device: Regular ones, or those from Apple's framework.
-func (c *Caller) deviceLoginKey(m *MVPD, kind ProfileKind) loginKey {
-	return loginKey{kind: kind, serviceProvider: strings.ToLower(c.ServiceProvider), mvpd: m.key(), device: c.Device.ID}
-}
-
-// loginKeys lists where the caller may have a login with an MVPD, in the order in which they count.
-func (c *Caller) loginKeys(m *MVPD, withApple bool) []loginKey {
-	keys := []loginKey{c.deviceLoginKey(m, Regular)}
+// loginHolders lists where the caller may have a login with an MVPD, in the order in which they count.
+func (c *Caller) loginHolders(m *MVPD, withApple bool) []holder {
+	keys := []holder{c.deviceAt(m, Regular)}
 	if withApple {
-		keys = append(keys, c.deviceLoginKey(m, AppleSSO))
+		keys = append(keys, c.deviceAt(m, AppleSSO))
 	}
 	for _, signOn := range c.SignOns {
 		kind := PlatformSSO
@@ -112,14 +94,14 @@ func (c *Caller) loginKeys(m *MVPD, withApple bool) []loginKey {
 		}
 		// A session carries its identities for a while, in which the settings may have changed.
 		if signOn.Host == m.Settings.Host.ID && m.Settings.Offers(signOn.Kind) {
-			keys = append(keys, loginKey{kind: kind, mvpd: m.key(), signOn: signOn.Key})
+			keys = append(keys, holder{kind: kind, mvpd: m.key(), identity: string(signOn.Key[:])})
 		}
 	}
 	return keys
 }
 
 // loginAt returns the login under a key that a client may use, also one that is over, or nil.
-func (b *Broker) loginAt(key loginKey, client ClientID) *login {
+func (b *Broker) loginAt(key holder, client ClientID) *login {
 	logins, _ := b.logins.Get(key)
 	for _, l := range logins {
 		if key.opens(l, client) {
@@ -129,13 +111,16 @@ func (b *Broker) loginAt(key loginKey, client ClientID) *login {
 	return nil
 }
 
-// findLogin says which login the caller has with an MVPD. One from Apple counts only with a valid framework status.
+// findLogin says which login the caller has with an MVPD, which may be nil. One from Apple counts only with a valid framework status.
 func (b *Broker) findLogin(c *Caller, m *MVPD) (*login, ProfileKind) {
-	return b.firstLogin(c, c.loginKeys(m, c.signedOnAtPartner(m)))
+	if m == nil {
+		return nil, ""
+	}
+	return b.firstLogin(c, c.loginHolders(m, c.signedOnAtPartner(m)))
 }
 
 // firstLogin returns the first login under the keys that is usable, or else the first that is not, or nil.
-func (b *Broker) firstLogin(c *Caller, keys []loginKey) (found *login, kind ProfileKind) {
+func (b *Broker) firstLogin(c *Caller, keys []holder) (found *login, kind ProfileKind) {
 	for _, key := range keys {
 		l := b.loginAt(key, c.Client)
 		if l.usable(c.Now) {
@@ -150,17 +135,17 @@ func (b *Broker) firstLogin(c *Caller, keys []loginKey) (found *login, kind Prof
 
 // whyNoLogin is the error for a decision with no login.
 func (b *Broker) whyNoLogin(c *Caller) *Error {
-	if b.loginAt(c.deviceLoginKey(c.MVPD, AppleSSO), c.Client) != nil {
+	if b.loginAt(c.deviceAt(c.MVPD, AppleSSO), c.Client) != nil {
 		return Fail(ProfileMissing, "This device's profile is from Apple, and needs a valid AP-Partner-Framework-Status for this MVPD on each call.")
 	}
-	if _, known := b.logins.Get(c.deviceLoginKey(c.MVPD, Regular)); known {
+	if _, known := b.logins.Get(c.deviceAt(c.MVPD, Regular)); known {
 		return Fail(ProfileMissing, "This device logged in under other client credentials, and new ones lose the profiles. Keep the first ones.")
 	}
 	return Fail(ProfileMissing, "Log in through a session, or with POST /_sim/mvpds/{id}/logins.")
 }
 
 // storeLogin replaces what the caller had under the keys. A login that belongs to any client replaces those of all.
-func (b *Broker) storeLogin(c *Caller, identity Identity, keys []loginKey) *login {
+func (b *Broker) storeLogin(c *Caller, identity Identity, keys []holder) *login {
 	agreed := c.MVPD.Settings.LoginTTL
 	if identity.HBAStatus == "true" {
 		agreed = c.MVPD.Settings.HomeBasedTTL
@@ -177,15 +162,15 @@ func (b *Broker) storeLogin(c *Caller, identity Identity, keys []loginKey) *logi
 }
 
 // loginsBut returns a copy of the logins under a key, newest first, without those that match.
-func (b *Broker) loginsBut(key loginKey, match func(*login) bool) []*login {
+func (b *Broker) loginsBut(key holder, match func(*login) bool) []*login {
 	logins, _ := b.logins.Get(key)
 	return slices.DeleteFunc(slices.Clone(logins), match)
 }
 
 // removeLogins removes the caller's logins under the keys. One that was found by an identity also leaves the app that made it.
-func (b *Broker) removeLogins(c *Caller, keys []loginKey) {
+func (b *Broker) removeLogins(c *Caller, keys []holder) {
 	for _, key := range keys {
-		l, from := b.loginAt(key, c.Client), []loginKey{key}
+		l, from := b.loginAt(key, c.Client), []holder{key}
 		if l != nil && key.shared() {
 			from = l.keys
 		}

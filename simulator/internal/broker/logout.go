@@ -33,7 +33,7 @@ func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, t
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	// Apple's logout sends no framework status, and still removes the profile from Apple.
-	keys := c.loginKeys(c.MVPD, true)
+	keys := c.loginHolders(c.MVPD, true)
 	l, kind := b.firstLogin(c, keys)
 	b.removeLogins(c, keys)
 	switch {

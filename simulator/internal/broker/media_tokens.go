@@ -53,7 +53,7 @@ func (b *Broker) IssueMediaToken(c *Caller, d *Decision, now time.Time) (MediaTo
 func sessionGUID(c *Caller, d *Decision) string {
 	user := d.userID
 	if user == "" {
-		user = c.standInUser(c.MVPD)
+		user = c.standInUser()
 	}
 	sum := sha256.Sum256([]byte(c.MVPD.key() + "/" + user))
 	return formatUUID([16]byte(sum[:]))

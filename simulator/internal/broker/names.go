@@ -1,9 +1,11 @@
 package broker
 
 import (
+	"bytes"
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/url"
@@ -18,11 +20,9 @@ const (
 	LongestName     = 128
 	LongestDevice   = 1024
 	LongestClientID = 1024
+	LongestResource = 32 << 10
 	longestURL      = 4096
 )
-
-// LongestResource bounds a resource in a call. Reports and passes keep less of one.
-const LongestResource = 32 << 10
 
 // CheckServiceProvider says why a name cannot be a service provider's.
 func CheckServiceProvider(name string) error {
@@ -49,8 +49,20 @@ func CheckRedirect(text string) error {
 }
 
 // Clip returns a copy of at most the first bytes of a text.
-func Clip(text string, bytes int) string {
-	return strings.Clone(strings.ToValidUTF8(text[:min(len(text), bytes)], ""))
+func Clip(text string, longest int) string {
+	return strings.Clone(strings.ToValidUTF8(text[:min(len(text), longest)], ""))
+}
+
+// TextOf gives a JSON string's text, nothing for null, and any other value as it was written.
+func TextOf(raw json.RawMessage) string {
+	if !bytes.ContainsRune(raw, '\\') && string(raw) != "null" {
+		return string(bytes.Trim(raw, `"`))
+	}
+	var text string
+	if json.Unmarshal(raw, &text) != nil {
+		return string(raw)
+	}
+	return text
 }
 
 // digest returns the SHA-256 of a text, in hexadecimal.
@@ -68,5 +80,6 @@ func NewUUID() string {
 
 func formatUUID(u [16]byte) string {
 	u[6], u[8] = u[6]&0x0f|0x40, u[8]&0x3f|0x80
-	return fmt.Sprintf("%x-%x-%x-%x-%x", u[:4], u[4:6], u[6:8], u[8:10], u[10:])
+	digits := hex.EncodeToString(u[:])
+	return digits[:8] + "-" + digits[8:12] + "-" + digits[12:16] + "-" + digits[16:20] + "-" + digits[20:]
 }

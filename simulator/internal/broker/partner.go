@@ -9,16 +9,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// The codes for a status of Apple's framework that gives no sign-on.
-const (
-	PartnerAccessAbsent       scenarios.ErrorCode = "invalid_header_pfs_permission_access_not_present"
-	PartnerAccessUndetermined scenarios.ErrorCode = "invalid_header_pfs_permission_access_not_determined"
-	PartnerAccessNotGranted   scenarios.ErrorCode = "invalid_header_pfs_permission_access_not_granted"
-	PartnerProviderUnknown    scenarios.ErrorCode = "invalid_header_pfs_provider_id_not_determined"
-	PartnerProviderMismatch   scenarios.ErrorCode = "invalid_header_pfs_provider_id_mismatch"
-	PartnerStatusExpired      scenarios.ErrorCode = "invalid_header_pfs_provider_info_expired"
-)
-
 // PartnerStatus is what Apple's framework says of the viewer. It is zero for a call that has none that can be read.
 type PartnerStatus struct {
 	Access    scenarios.AccessStatus
@@ -107,23 +97,14 @@ func (c *Caller) PartnerOff() string {
 	return ""
 }
 
-// PartnerRequest is a SAML request that an app has been given for Apple's framework.
-type PartnerRequest struct {
-	Span
-	Challenge
-	ServiceProvider string
-	Device          DeviceID
-	MVPD            scenarios.MVPDID
-}
-
 // StartPartnerLogin remembers that the caller has a SAML request.
 func (b *Broker) StartPartnerLogin(c *Caller, challenge Challenge) {
-	r := PartnerRequest{Span{c.Now, sessionLifetime}, challenge, c.ServiceProvider, c.Device.ID, c.MVPD.ID}
+	r := Attempt{Span: Span{c.Now, sessionLifetime}, Challenge: challenge, ServiceProvider: c.ServiceProvider, MVPD: c.MVPD.ID, Device: c.Device.ID}
 	b.partnerRequests.Put(challenge.RequestID, r, r.End())
 }
 
 // FindPartnerRequest returns a request that still waits for its response.
-func (b *Broker) FindPartnerRequest(id string, now time.Time) (PartnerRequest, error) {
+func (b *Broker) FindPartnerRequest(id string, now time.Time) (Attempt, error) {
 	r, known := b.partnerRequests.Get(id)
 	switch {
 	case !known:
@@ -154,12 +135,12 @@ func (b *Broker) FinishPartnerLogin(c *Caller, requestID string, identify func(C
 	if _, first := b.partnerRequests.Take(requestID); !first {
 		return Profile{}, Fail(InvalidSAMLResponse, "Another call has just used the response to this request.")
 	}
-	return b.storeLogin(c, identity, []loginKey{c.deviceLoginKey(c.MVPD, AppleSSO)}).profile(c.MVPD, AppleSSO), nil
+	return b.storeLogin(c, identity, []holder{c.deviceAt(c.MVPD, AppleSSO)}).profile(c.MVPD, AppleSSO), nil
 }
 
 // AddPartnerProfile gives the caller's device the profile of a sign-on with Apple, without the exchange.
 func (b *Broker) AddPartnerProfile(c *Caller, identity Identity) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.storeLogin(c, identity, []loginKey{c.deviceLoginKey(c.MVPD, AppleSSO)})
+	b.storeLogin(c, identity, []holder{c.deviceAt(c.MVPD, AppleSSO)})
 }

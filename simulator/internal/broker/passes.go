@@ -2,6 +2,7 @@ package broker
 
 import (
 	"cmp"
+	"encoding/json"
 	"maps"
 	"slices"
 	"strings"
@@ -10,13 +11,20 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// PassIdentity is the viewer whom an app names for a promotional pass. The zero value names none.
-type PassIdentity struct {
-	// Key is the same for all spellings of one identity. Values are its parts, such as an email address.
-	Key    string
-	Values []string
-	// Problem says why what the app sent cannot be read.
-	Problem string
+// PassIdentity is the viewer whom an app names for a promotional pass: a JSON object, in one spelling for each viewer.
+// It is empty when the app names none that can be read.
+type PassIdentity string
+
+// has reports whether a key is one of the identity's values, or the SHA-256 of one in hexadecimal.
+func (id PassIdentity) has(key string) bool {
+	var fields map[string]json.RawMessage
+	_ = json.Unmarshal([]byte(id), &fields) // an empty identity has none
+	for _, raw := range fields {
+		if value := TextOf(raw); value == key || strings.EqualFold(digest(value), key) {
+			return true
+		}
+	}
+	return false
 }
 
 // Promotion is how far a promotional pass has been used.
@@ -33,39 +41,21 @@ type pass struct {
 	assets []string
 }
 
-// holder is a device or an identity that has a pass. Several may share one.
-type holder struct {
-	serviceProvider, mvpd string
-	// Either device or identity is set.
-	device   DeviceID
-	identity string
-}
-
-// holding is a holder's pass, and the values of its identity, by which it can be reset.
-type holding struct {
-	pass   *pass
-	values []string
-}
-
 func (c *Caller) checkPassIdentity() *Error {
-	switch {
-	case c.MVPD.Pass.MaxResources == 0:
-	case c.PassIdentity.Problem != "":
-		return &Error{Code: InvalidPassIdentity, Cause: c.PassIdentity.Problem}
-	case c.PassIdentity.Key == "":
-		return Fail(InvalidPassIdentity, `A promotional pass needs AP-TempPass-Identity: the base64 of JSON such as {"email": "a@example.com"}.`)
+	if c.MVPD.Pass.MaxResources == 0 || c.PassIdentity != "" {
+		return nil
 	}
-	return nil
+	return Fail(InvalidPassIdentity,
+		`A promotional pass needs AP-TempPass-Identity: the base64 of a JSON object of up to %d bytes, such as {"email": "a@example.com"}.`, LongestDevice)
 }
 
-// holders lists the caller's device and, for a promotional pass, its identity.
+// holders lists the caller's device and, for a promotional pass, its identity. Several holders may share a pass.
 func (c *Caller) holders() []holder {
-	serviceProvider, mvpd := strings.ToLower(c.ServiceProvider), c.MVPD.key()
-	all := []holder{{serviceProvider: serviceProvider, mvpd: mvpd, device: c.Device.ID}}
-	if c.MVPD.Pass.MaxResources > 0 && c.PassIdentity.Key != "" {
-		all = append(all, holder{serviceProvider: serviceProvider, mvpd: mvpd, identity: c.PassIdentity.Key})
+	device := c.deviceAt(c.MVPD, Temporary)
+	if c.MVPD.Pass.MaxResources == 0 || c.PassIdentity == "" {
+		return []holder{device}
 	}
-	return all
+	return []holder{device, {serviceProvider: device.serviceProvider, mvpd: device.mvpd, identity: string(c.PassIdentity)}}
 }
 
 // findPass returns the oldest pass of any of the caller's holders, so that a new device or identity
@@ -73,7 +63,7 @@ func (c *Caller) holders() []holder {
 func (b *Broker) findPass(c *Caller) *pass {
 	oldest := &pass{serial: b.serial.Add(1), start: c.Now}
 	for _, h := range c.holders() {
-		if held := b.passes[h].pass; held != nil && held.serial < oldest.serial {
+		if held := b.passes[h]; held != nil && held.serial < oldest.serial {
 			oldest = held
 		}
 	}
@@ -83,16 +73,12 @@ func (b *Broker) findPass(c *Caller) *pass {
 // holdPass gives a pass to the caller's holders.
 func (b *Broker) holdPass(c *Caller, p *pass) error {
 	holders := c.holders()
-	isNew := func(h holder) bool { return b.passes[h].pass == nil }
+	isNew := func(h holder) bool { return b.passes[h] == nil }
 	if len(b.passes) >= maxStored && slices.ContainsFunc(holders, isNew) {
 		return full("holders of temporary passes")
 	}
 	for _, h := range holders {
-		held := holding{pass: p}
-		if h.identity != "" {
-			held.values = c.PassIdentity.Values
-		}
-		b.passes[h] = held
+		b.passes[h] = p
 	}
 	return nil
 }
@@ -120,7 +106,7 @@ func (b *Broker) passProfile(c *Caller) ([]Profile, error) {
 	if refusal := cmp.Or(c.checkPassIdentity(), held.spent(terms, c.Now)); refusal != nil {
 		return nil, refusal
 	}
-	profile := Profile{Span: held.lifetime(terms), Metadata: Metadata{UserID: c.standInUser(c.MVPD)}, MVPD: c.MVPD, Kind: Temporary}
+	profile := Profile{Span: held.lifetime(terms), Metadata: Metadata{UserID: c.standInUser()}, MVPD: c.MVPD, Kind: Temporary}
 	if terms.MaxResources > 0 {
 		profile.Promotion = &Promotion{terms.MaxResources - len(held.assets), slices.Clone(held.assets)}
 	}
@@ -181,16 +167,15 @@ type PassReset struct {
 
 // ResetPasses lets passes start afresh for all who share them, and returns how many.
 func (b *Broker) ResetPasses(whose PassReset) int {
-	isKey := func(value string) bool { return value == whose.Key || strings.EqualFold(digest(value), whose.Key) }
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	reset := map[*pass]bool{}
 	for h, held := range b.passes {
-		named := whose.Everyone || h.device != "" && slices.Contains(whose.Devices, h.device) || whose.Key != "" && slices.ContainsFunc(held.values, isKey)
+		named := whose.Everyone || h.device != "" && slices.Contains(whose.Devices, h.device) || whose.Key != "" && PassIdentity(h.identity).has(whose.Key)
 		if named && picksName(string(whose.MVPD), h.mvpd) && picksName(whose.ServiceProvider, h.serviceProvider) {
-			reset[held.pass] = true
+			reset[held] = true
 		}
 	}
-	maps.DeleteFunc(b.passes, func(_ holder, held holding) bool { return reset[held.pass] })
+	maps.DeleteFunc(b.passes, func(_ holder, held *pass) bool { return reset[held] })
 	return len(reset)
 }

@@ -11,7 +11,7 @@ const twoPasses = "temp_passes: [{id: Free, ttl: 10m}, {id: Promo, ttl: 24h, max
 
 func (f *fixture) promoted(device DeviceID, email string) app {
 	a := f.on(device).using("Promo")
-	a.caller.PassIdentity = PassIdentity{Key: email, Values: []string{email}}
+	a.caller.PassIdentity = PassIdentity(`{"email":"` + email + `"}`)
 	return a
 }
 
@@ -74,12 +74,9 @@ func TestAPromotionalPassFollowsDeviceAndIdentity(t *testing.T) {
 func TestAPromotionalPassNeedsItsIdentityButNotToPreauthorize(t *testing.T) {
 	t.Parallel()
 	tv := newFixture(t, twoPasses).on("tv").using("Promo")
-	for _, identity := range []PassIdentity{{}, {Problem: "unreadable"}} {
-		tv.caller.PassIdentity = identity
-		same(t, "the error stands on a decision", tv.play("News", InvalidPassIdentity).Resource.Sent, "News")
-		same(t, "the profile", tv.promotion(), string(InvalidPassIdentity))
-		tv.decide(Preauthorize, "News", permitted)
-	}
+	same(t, "the error stands on a decision", tv.play("News", InvalidPassIdentity).Resource.Sent, "News")
+	same(t, "the profile", tv.promotion(), string(InvalidPassIdentity))
+	tv.decide(Preauthorize, "News", permitted)
 }
 
 func TestLongTitlesThatBeginAlikeAreTwoResources(t *testing.T) {

@@ -40,9 +40,6 @@ type Profile struct {
 
 // Subscriber names who has logged in on the caller's device with the caller's MVPD, if anyone has.
 func (b *Broker) Subscriber(c *Caller) subscribers.ID {
-	if c.MVPD == nil {
-		return ""
-	}
 	if l, _ := b.findLogin(c, c.MVPD); l != nil {
 		return l.Subscriber
 	}
@@ -67,7 +64,7 @@ func (c *Caller) CheckProfile() error {
 func (b *Broker) AddProfile(c *Caller, identity Identity) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.storeLogin(c, identity, c.loginKeys(c.MVPD, false))
+	b.storeLogin(c, identity, c.loginHolders(c.MVPD, false))
 }
 
 // Profiles lists the profiles of the caller's logins with all MVPDs. A pass and a degraded profile are not among them.
@@ -80,15 +77,25 @@ func (b *Broker) Profiles(c *Caller) (all []Profile) {
 	return all
 }
 
-// Profile gives the profile of the caller's device with the caller's MVPD, as a list of one or none.
-func (b *Broker) Profile(c *Caller) ([]Profile, error) {
-	switch {
-	case c.MVPD == nil:
-		return nil, nil
-	case c.MVPD.Pass != nil:
-		return b.passProfile(c)
+// Standing gives the kind of the profile that spares the caller's device a login with the caller's MVPD, if there is one.
+func (b *Broker) Standing(c *Caller) ProfileKind {
+	switch l, kind := b.findLogin(c, c.MVPD); {
+	case c.MVPD != nil && c.MVPD.Pass != nil:
+		return Temporary
+	case l.usable(c.Now):
+		return kind
+	case c.DegradedProfile() != nil:
+		return Degraded
 	}
-	if l, kind := b.findLogin(c, c.MVPD); l.usable(c.Now) {
+	return ""
+}
+
+// Profile gives that profile, as a list of one or none.
+func (b *Broker) Profile(c *Caller) ([]Profile, error) {
+	switch l, kind := b.findLogin(c, c.MVPD); {
+	case c.MVPD != nil && c.MVPD.Pass != nil:
+		return b.passProfile(c)
+	case l.usable(c.Now):
 		return []Profile{l.profile(c.MVPD, kind)}, nil
 	}
 	return c.DegradedProfile(), nil
@@ -99,14 +106,14 @@ func (c *Caller) DegradedProfile() []Profile {
 	if c.MVPD == nil || c.MVPD.degradation() != scenarios.AuthNAll {
 		return nil
 	}
-	return []Profile{{Span: Span{c.Now, degradedLifetime}, Metadata: Metadata{UserID: c.standInUser(c.MVPD)}, MVPD: c.MVPD, Kind: Degraded}}
+	return []Profile{{Span: Span{c.Now, degradedLifetime}, Metadata: Metadata{UserID: c.standInUser()}, MVPD: c.MVPD, Kind: Degraded}}
 }
 
 // standInUser is the user id of a viewer whom no MVPD has named. Apps tell its kind by these published prefixes.
-func (c *Caller) standInUser(m *MVPD) string {
+func (c *Caller) standInUser() string {
 	prefix := "95cf93bcd183214a"
-	if m.Pass != nil {
+	if c.MVPD.Pass != nil {
 		prefix = "temppass_"
 	}
-	return prefix + digest(m.key() + "/" + string(c.Device.ID))[:40]
+	return prefix + digest(c.MVPD.key() + "/" + string(c.Device.ID))[:40]
 }

@@ -32,27 +32,27 @@ type Ruling struct {
 	Error *Error
 }
 
-// refusal gives the error that a ruling is to the app, or nil for a Permit.
-func (r *Ruling) refusal(accepted []scenarios.ObligationID) *Error {
+var codeOfReason = map[scenarios.Reason]scenarios.ErrorCode{
+	scenarios.ReasonUnknownSubscriber: IdentityUnknown, scenarios.ReasonLoginEnded: DeniedLoginEnded, scenarios.ReasonLeftHome: DeniedAwayFromHome,
+}
+
+// refusal gives the error that a ruling is to the app, or nil for a Permit that the broker can honour.
+func (r *Ruling) refusal(settings *scenarios.Broker, purpose Purpose) *Error {
 	switch {
 	case r.Error != nil:
 		return r.Error
 	case r.Decision == scenarios.Permit:
-		return r.unfulfillable(accepted)
+		return r.unfulfillable(settings, purpose)
 	case r.Decision == scenarios.Indeterminate:
 		return &Error{Code: NetworkError, Cause: "The MVPD's decision is Indeterminate.", Message: r.Message}
 	case r.obliges(scenarios.ObligationRestrictPC):
 		return &Error{Code: DeniedByParents, Message: r.Message}
-	case r.Reason == scenarios.ReasonUnknownSubscriber:
-		return &Error{Code: IdentityUnknown, Message: r.Message}
-	case r.Reason == scenarios.ReasonLoginEnded:
-		return &Error{Code: DeniedLoginEnded, Message: r.Message}
-	case r.Reason == scenarios.ReasonLeftHome:
-		return &Error{Code: DeniedAwayFromHome, Message: r.Message}
-	case r.obliges(scenarios.ObligationUpgrade) && r.Message == "":
-		return &Error{Code: DeniedByMVPD, Message: "The subscription does not include this resource."}
 	}
-	return &Error{Code: DeniedByMVPD, Message: r.Message}
+	denial := &Error{Code: cmp.Or(codeOfReason[r.Reason], DeniedByMVPD), Message: r.Message}
+	if r.obliges(scenarios.ObligationUpgrade) {
+		denial.Message = cmp.Or(r.Message, "The subscription does not include this resource.")
+	}
+	return denial
 }
 
 func (r *Ruling) obliges(id scenarios.ObligationID) bool {
@@ -60,15 +60,18 @@ func (r *Ruling) obliges(id scenarios.ObligationID) bool {
 }
 
 // unfulfillable follows XACML: an enforcement point denies a Permit with an obligation that it cannot discharge.
-func (r *Ruling) unfulfillable(accepted []scenarios.ObligationID) *Error {
+func (r *Ruling) unfulfillable(settings *scenarios.Broker, purpose Purpose) *Error {
 	for _, obligation := range r.Obligations {
 		named := func(id scenarios.ObligationID) bool { return id.URN() == obligation.ID.URN() }
-		if !named(scenarios.ObligationLog) && !named(scenarios.ObligationReauthz) && !slices.ContainsFunc(accepted, named) {
+		if !named(scenarios.ObligationLog) && !named(scenarios.ObligationReauthz) && !slices.ContainsFunc(settings.AcceptObligations, named) {
 			return Fail(DeniedByMVPD, "The MVPD's Permit has the obligation %.200s, which the broker cannot fulfil. broker.accept_obligations lets one pass.", obligation.ID.URN())
 		}
 	}
-	if _, _, err := r.ttl(); err != nil {
+	switch _, given, err := r.ttl(); {
+	case err != nil:
 		return Fail(DeniedByMVPD, "The MVPD's Permit has a re-authz obligation that is not a whole number of seconds.")
+	case !given && purpose == Authorize && settings.FallbackTTL == scenarios.NoTTL:
+		return Fail(NetworkError, "The MVPD's Permit has no TTL, and broker.fallback_ttl is none.")
 	}
 	return nil
 }
@@ -84,21 +87,9 @@ func (r *Ruling) ttl() (ttl time.Duration, given bool, err error) {
 	return r.Validity, r.Validity > 0, nil
 }
 
-// lifetime gives how long a Permit holds, and the words that explain it.
-func (r *Ruling) lifetime(settings *scenarios.Broker) (ttl time.Duration, why string, refusal *Error) {
-	switch ttl, given, _ := r.ttl(); { // unfulfillable refuses one that cannot be read
-	case given:
-		return ttl, "the MVPD permits it", nil
-	case settings.FallbackTTL == scenarios.NoTTL:
-		return 0, "", Fail(NetworkError, "The MVPD's Permit has no TTL, and broker.fallback_ttl is none.")
-	}
-	return time.Duration(settings.FallbackTTL), "the MVPD permits it with no TTL, so fallback_ttl applies", nil
-}
-
 // Foresee gives the error that an authorization with this ruling is to an app, or nothing for a permit.
 func (r *Ruling) Foresee(settings *scenarios.Broker) scenarios.ErrorCode {
-	_, _, noTTL := r.lifetime(settings)
-	if refusal := cmp.Or(r.refusal(settings.AcceptObligations), noTTL); refusal != nil {
+	if refusal := r.refusal(settings, Authorize); refusal != nil {
 		return refusal.Code
 	}
 	return ""

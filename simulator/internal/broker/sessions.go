@@ -34,13 +34,8 @@ type Session struct {
 }
 
 // deviceKey leads to a device's latest code.
-type deviceKey struct {
-	serviceProvider string
-	device          DeviceID
-}
-
-func newDeviceKey(serviceProvider string, device DeviceID) deviceKey {
-	return deviceKey{strings.ToLower(serviceProvider), device}
+func deviceKey(serviceProvider string, device DeviceID) holder {
+	return holder{serviceProvider: strings.ToLower(serviceProvider), device: device}
 }
 
 // CheckUnused refuses a second login with one code. The code still leads to the profile of the first.
@@ -57,44 +52,15 @@ type Parameters struct {
 	Domain, RedirectURL string
 }
 
-// SkipReason says why a device needs no login. It is empty when it needs one.
-type SkipReason string
-
-// The reasons.
-const (
-	SkipAuthenticated SkipReason = "authenticated"
-	SkipSignedOn      SkipReason = "authenticatedSSO"
-	SkipTemporary     SkipReason = "temporary"
-	SkipDegraded      SkipReason = "degraded"
-)
-
-// SkipReason says why the caller's device needs no login with the caller's MVPD.
-func (b *Broker) SkipReason(c *Caller) SkipReason {
-	switch {
-	case c.MVPD == nil:
-		return ""
-	case c.MVPD.Pass != nil:
-		return SkipTemporary
-	}
-	switch l, kind := b.findLogin(c, c.MVPD); {
-	case l.usable(c.Now) && kind == Regular:
-		return SkipAuthenticated
-	case l.usable(c.Now):
-		return SkipSignedOn
-	case c.MVPD.degradation() == scenarios.AuthNAll:
-		return SkipDegraded
-	}
-	return ""
-}
-
-// StartSession makes a session, and ends the device's earlier code. One that needs no login gets no code, and is not kept.
-func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason) {
+// StartSession makes a session, and ends the device's earlier code. If a profile spares the device
+// a login, it returns that profile's kind, and the session has no code and is not kept.
+func (b *Broker) StartSession(c *Caller, given Parameters) (Session, ProfileKind) {
 	s := Session{
 		Span: Span{c.Now, sessionLifetime}, Parameters: given, ID: NewUUID(),
 		ServiceProvider: c.ServiceProvider, Client: c.Client, Device: c.Device, SignOns: c.SignOns,
 	}
-	if skip := b.SkipReason(c); skip != "" {
-		return s, skip
+	if kind := b.Standing(c); kind != "" {
+		return s, kind
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -102,13 +68,13 @@ func (b *Broker) StartSession(c *Caller, given Parameters) (Session, SkipReason)
 		s.Code = SessionCode(rand.Text()[:codeLength])
 		_, taken = b.sessions.Get(s.Code)
 	}
-	b.codes.Put(newDeviceKey(s.ServiceProvider, s.Device.ID), s.Code, s.End())
+	b.codes.Put(deviceKey(s.ServiceProvider, s.Device.ID), s.Code, s.End())
 	b.sessions.Put(s.Code, s, s.End())
 	return s, ""
 }
 
 // ResumeSession adds parameters to a session as it stands now, which another call may have changed meanwhile.
-func (b *Broker) ResumeSession(c *Caller, code SessionCode, given Parameters) (Session, SkipReason, error) {
+func (b *Broker) ResumeSession(c *Caller, code SessionCode, given Parameters) (Session, ProfileKind, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	s, err := b.FindSession(c.ServiceProvider, code, c.Now)
@@ -120,13 +86,13 @@ func (b *Broker) ResumeSession(c *Caller, code SessionCode, given Parameters) (S
 	if resumed.MVPD, err = c.MVPDs.Find(c.ServiceProvider, s.MVPD); err != nil {
 		return s, "", err
 	}
-	skipReason := b.SkipReason(&resumed)
+	kind := b.Standing(&resumed)
 	if !s.used {
 		b.sessions.Put(s.Code, s, s.End())
-	} else if skipReason == "" {
+	} else if kind == "" {
 		return s, "", s.CheckUnused()
 	}
-	return s, skipReason, nil
+	return s, kind, nil
 }
 
 // FindSession returns the session of a code, in any letter case. One that is over comes with its error.
@@ -149,7 +115,7 @@ func (b *Broker) SessionOfCode(code SessionCode, now time.Time) (Session, error)
 
 // checkSession says why a session is over.
 func (b *Broker) checkSession(s *Session, now time.Time) error {
-	latest, _ := b.codes.Get(newDeviceKey(s.ServiceProvider, s.Device.ID))
+	latest, _ := b.codes.Get(deviceKey(s.ServiceProvider, s.Device.ID))
 	switch {
 	case s.expired:
 		return Fail(InvalidSession, "A call of the control API expired this code: start another session.")

@@ -14,13 +14,10 @@ const maxSightings = 1000
 
 // sighting is what a device's latest calls said of it.
 type sighting struct {
-	serviceProvider string
-	client          ClientID
-	accessToken     string
-	traits          Traits
-	mvpd            scenarios.MVPDID
-	signOns         []SignOn
-	partner         PartnerStatus
+	// caller has no MVPDs, since they may be loaded anew. mvpd is the last that it named, other than a pass.
+	caller      Caller
+	mvpd        scenarios.MVPDID
+	accessToken string
 	// at is in real time.
 	at time.Time
 }
@@ -28,30 +25,31 @@ type sighting struct {
 // NoteDevice remembers an admitted call of the caller's device. What the call leaves out stays as earlier ones gave it.
 func (b *Broker) NoteDevice(c *Caller, accessToken string) {
 	seen, _ := b.sightings.Get(c.Device.ID)
-	seen.serviceProvider, seen.client, seen.accessToken, seen.at = c.ServiceProvider, c.Client, accessToken, time.Now()
-	seen.traits, seen.partner = cmp.Or(c.Device.Traits, seen.traits), cmp.Or(c.Partner, seen.partner)
+	last := &seen.caller
+	last.ServiceProvider, last.Client, last.Device.ID = c.ServiceProvider, c.Client, c.Device.ID
+	last.Device.Traits, last.Partner = cmp.Or(c.Device.Traits, last.Device.Traits), cmp.Or(c.Partner, last.Partner)
+	if len(c.SignOns) > 0 {
+		last.SignOns = c.SignOns
+	}
 	if c.MVPD != nil && c.MVPD.Pass == nil {
 		seen.mvpd = c.MVPD.ID
 	}
-	if len(c.SignOns) > 0 {
-		seen.signOns = c.SignOns
-	}
+	seen.accessToken, seen.at = accessToken, time.Now()
 	b.sightings.Put(c.Device.ID, seen, time.Time{})
-}
-
-func (s *sighting) caller(id DeviceID, mvpds Directory, now time.Time) Caller {
-	mvpd, _ := mvpds.Find(s.serviceProvider, s.mvpd) // it may have been removed since
-	return Caller{
-		MVPDs: mvpds, MVPD: mvpd, ServiceProvider: s.serviceProvider, Client: s.client,
-		Device: Device{ID: id, Traits: s.traits}, SignOns: s.signOns, Partner: s.partner, Now: now,
-	}
 }
 
 // CallerOf returns a device as it last called, so that the control API can act for it. Its MVPD is the last that
 // the device named, other than a pass, or nil.
 func (b *Broker) CallerOf(id DeviceID, mvpds Directory, now time.Time) (c Caller, known bool) {
 	seen, known := b.sightings.Get(id)
-	return seen.caller(id, mvpds, now), known
+	return seen.callerAt(mvpds, now), known
+}
+
+func (s *sighting) callerAt(mvpds Directory, now time.Time) Caller {
+	c := s.caller
+	c.MVPDs, c.Now = mvpds, now
+	c.MVPD, _ = mvpds.Find(c.ServiceProvider, s.mvpd) // it may have been removed since
+	return c
 }
 
 // DeviceState is a device that has called, as it stands now.
@@ -74,7 +72,7 @@ type DeviceState struct {
 func (b *Broker) Devices(mvpds Directory, now time.Time) (all []DeviceState) {
 	withPass := b.devicesWithPass()
 	for id, seen := range b.sightings.All() {
-		c := seen.caller(id, mvpds, now)
+		c := seen.callerAt(mvpds, now)
 		state := DeviceState{
 			Device: c.Device, ServiceProvider: c.ServiceProvider, Platform: cmp.Or(c.Device.Classify()), HasPass: withPass[id], LastCall: seen.at,
 		}
@@ -84,7 +82,7 @@ func (b *Broker) Devices(mvpds Directory, now time.Time) (all []DeviceState) {
 				state.MVPD, state.Subscriber = profile.MVPD.ID, profile.Subscriber
 			}
 		}
-		code, _ := b.codes.Get(newDeviceKey(c.ServiceProvider, id))
+		code, _ := b.codes.Get(deviceKey(c.ServiceProvider, id))
 		if s, err := b.SessionOfCode(code, now); err == nil && !s.used {
 			state.PendingCode, state.MVPD, state.Subscriber = code, s.MVPD, ""
 		}

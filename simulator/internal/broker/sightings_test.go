@@ -11,8 +11,7 @@ import (
 // launch gets an access token, and makes a call with it.
 func (a app) launch() (bearer string) {
 	a.t.Helper()
-	bearer, _, err := a.IssueAccessToken(Client{ID: a.caller.Client}, a.now)
-	succeed(a.t, err)
+	bearer = a.IssueAccessToken(Client{ID: a.caller.Client}, a.now)
 	a.NoteDevice(a.call(), bearer)
 	return bearer
 }
@@ -101,7 +100,7 @@ func TestAnotherBrokerAdoptsATokenWithWhatRemainsOfIt(t *testing.T) {
 	bearer, revoked := root.on("tv").launch(), root.on("tv").as("revoked").launch()
 	_, err := root.RevokeClients(Selection{Client: "revoked"})
 	succeed(t, err)
-	root.advance(accessTokenLifetime - time.Minute)
+	root.advance(AccessTokenLifetime - time.Minute)
 	sandbox.advance(1000 * time.Hour)
 	call := func(bearer string) scenarios.ErrorCode {
 		sandbox.AdoptAccessToken(bearer, sandbox.now, root.Broker, root.now)

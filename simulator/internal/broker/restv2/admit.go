@@ -18,7 +18,7 @@ func admit(c *Call, serviceProvider, mvpd string) error {
 	id, badToken := c.core.CheckAccessToken(&c.caller, exchange.Bearer(c.Request))
 	c.caller.Client, c.Entry.Client = id, client.AppClientID(id)
 	c.caller.PassIdentity = readPassIdentity(c.Request.Header)
-	c.App.HasPassIdentity = c.caller.PassIdentity.Key != ""
+	c.App.HasPassIdentity = c.caller.PassIdentity != ""
 	throttled := throttle(c)
 	c.admitted = throttled == nil && badToken == nil
 	return cmp.Or(throttled, badName, badToken, checkEncoding(c), unknownMVPD, c.caller.CheckIntegration())
@@ -26,7 +26,7 @@ func admit(c *Call, serviceProvider, mvpd string) error {
 
 // admitDevice is admit for the calls that also name their device.
 func admitDevice(c *Call, mvpd string) error {
-	if err := cmp.Or(admit(c, c.Vars["sp"], mvpd), c.badDevice, checkDeviceSpelling(c)); err != nil {
+	if err := cmp.Or(admit(c, c.Vars["sp"], mvpd), checkDevice(c)); err != nil {
 		return err
 	}
 	c.caller.Partner = readPartnerStatus(c)
@@ -40,40 +40,40 @@ func admitDevice(c *Call, mvpd string) error {
 
 // noteDevice lists the device of an admitted call, if its headers name one.
 func noteDevice(c *Call) {
-	if c.badDevice == nil {
+	if c.caller.Device.ID != "" {
 		c.core.NoteDevice(&c.caller, exchange.Bearer(c.Request))
 	}
 }
 
 // admitByCode is admit for the calls that name a session, whose device they act for.
-func admitByCode(c *Call, mvpd string) (broker.Session, error) {
-	calling := c.caller.Device.ID
-	s, unusable := readSession(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]))
+func admitByCode(c *Call, mvpd string) error {
+	calling, s := c.caller.Device.ID, &c.session
+	unusable := readSession(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]))
 	if err := cmp.Or(admit(c, c.Vars["sp"], cmp.Or(mvpd, string(s.MVPD))), unusable); err != nil {
-		return s, err
+		return err
 	}
 	if calling == s.Device.ID {
 		noteDevice(c)
 	}
 	c.caller.Client, c.caller.SignOns = s.Client, s.SignOns
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
-	return s, nil
+	return nil
 }
 
 // admitBrowser is admit for a viewer's browser, which has a code and no access token.
-func admitBrowser(c *Call, serviceProvider string, code broker.SessionCode, mvpd scenarios.MVPDID) (broker.Session, error) {
-	s, unusable := readSession(c, serviceProvider, code)
+func admitBrowser(c *Call, serviceProvider string, code broker.SessionCode, mvpd scenarios.MVPDID) error {
+	unusable, s := readSession(c, serviceProvider, code), &c.session
 	c.caller.ServiceProvider, c.Entry.Requestor = s.ServiceProvider, s.ServiceProvider
 	c.caller.Client, c.Entry.Client = s.Client, client.AppClientID(s.Client)
 	unknownMVPD := chooseMVPD(c, cmp.Or(mvpd, s.MVPD))
-	return s, cmp.Or(unusable, s.CheckUnused(), unknownMVPD, c.caller.CheckIntegration())
+	return cmp.Or(unusable, s.CheckUnused(), unknownMVPD, c.caller.CheckIntegration())
 }
 
-func readSession(c *Call, serviceProvider string, code broker.SessionCode) (broker.Session, error) {
+func readSession(c *Call, serviceProvider string, code broker.SessionCode) (err error) {
 	c.Entry.Code = client.SessionCode(broker.Clip(strings.ToUpper(string(code)), broker.LongestName))
-	s, err := c.core.FindSession(serviceProvider, code, c.Now)
-	c.caller.Device, c.Entry.Device = s.Device, cmp.Or(client.DeviceID(s.Device.ID), c.Entry.Device)
-	return s, err
+	c.session, err = c.core.FindSession(serviceProvider, code, c.Now)
+	c.caller.Device, c.Entry.Device = c.session.Device, cmp.Or(client.DeviceID(c.session.Device.ID), c.Entry.Device)
+	return err
 }
 
 func readServiceProvider(c *Call, name string) error {

@@ -3,8 +3,6 @@
 package restv2
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -27,12 +25,14 @@ type Call struct {
 	// caller is filled in as the call is read.
 	caller     broker.Caller
 	deviceInfo deviceInfo
-	// badDevice says why the call's headers name no device.
-	badDevice error
+	// session is the one whose code the call has.
+	session broker.Session
+	// parameters are those of [Call.form], once it has read them.
+	parameters url.Values
 	// inBrowser is true for a page that a viewer opens, whose errors are HTML.
 	inBrowser bool
-	// admitted is true once the call has passed the throttle and its access token or credentials, and injected once it has met the faults.
-	admitted, injected bool
+	// admitted is true once the call has passed the throttle and its access token or credentials.
+	admitted bool
 	// remarks are for the journal's note.
 	remarks string
 }
@@ -46,48 +46,31 @@ var errAnswered = errors.New("the call needs no further answer")
 // Serve runs a handler on an exchange. mvpds are the settings of the exchange's MVPDs, in the same order.
 func Serve(x *exchange.Exchange, core *broker.Broker, mvpds broker.Directory, handler Handler) {
 	c := &Call{Exchange: x, core: core, caller: broker.Caller{MVPDs: mvpds, Trace: broker.NewUUID(), Now: x.Now}}
-	c.deviceInfo = readDeviceInfo(x.Request.Header)
-	c.caller.Device, c.badDevice = readDevice(x.Request.Header, c.deviceInfo)
-	x.App.DeviceInfo = c.deviceInfo.fields
+	c.deviceInfo, x.App.DeviceInfo = readDeviceInfo(x.Request.Header)
+	c.caller.Device = broker.Device{ID: DeviceOf(x.Request.Header), Traits: c.deviceInfo.traits(x.Request.Header)}
 	x.Entry.Trace, x.Entry.IP, x.Entry.Device = client.Trace(c.caller.Trace), exchange.ViewerAddress(x.Request), client.DeviceID(c.caller.Device.ID)
-	x.Header().Set(exchange.TraceHeader, c.caller.Trace)
-	x.Header().Set("Cache-Control", "no-store")
-	x.Header().Set("X-Content-Type-Options", "nosniff")
+	x.Header()[exchange.TraceHeader] = []string{c.caller.Trace}
+	x.Header()["Cache-Control"] = []string{"no-store"}
+	x.Header()["X-Content-Type-Options"] = []string{"nosniff"}
 	err := handler(c)
-	// A call that passed the guards meets the faults even if it was refused before its handler came to them.
-	switch {
-	case c.injected:
-	case c.admitted:
-		err = cmp.Or(c.inject(), err)
-	default:
-		x.Guarded()
-	}
+	x.Guarded() // a call that has not met the faults by now was refused before them
 	if err != nil && !errors.Is(err, errAnswered) {
 		refuse(c, broker.ErrorOf(err))
 	}
-	if c.remarks != "" {
-		x.Entry.Note = strings.TrimSpace(x.Entry.Note + c.remarks)
-	}
+	x.Entry.Note = strings.TrimSpace(x.Entry.Note + c.remarks)
 }
 
-// inject applies the faults. Handlers call it after reading the call, and before changing any state.
-func (c *Call) inject(facts ...match.Facts) error {
-	c.injected = true
-	if !c.Inject(0, facts...) {
+// inject applies the faults. Each handler calls it once, with any refusal that it has found so far, before it changes any state.
+// A refused call meets them only if it was admitted, and then a fault's error comes first.
+func (c *Call) inject(refusal error, facts ...match.Facts) error {
+	switch {
+	case refusal != nil && !c.admitted:
+	case !c.Inject(0, facts...):
 		return errAnswered
-	}
-	if c.Effect.Failure.Kind == scenarios.FailError {
+	case c.Effect.Failure.Kind == scenarios.FailError:
 		return broker.Fail(c.Effect.Failure.Code, "The fault %q injected this error.", c.Effect.Decisive)
 	}
-	return nil
-}
-
-// injectUnless returns the refusal, if there is one, and otherwise applies the faults.
-func (c *Call) injectUnless(refusal error) error {
-	if refusal != nil {
-		return refusal
-	}
-	return c.inject()
+	return refusal
 }
 
 // remark tells a developer of something that does not refuse the call. It joins the journal's note at the call's end.
@@ -111,23 +94,16 @@ func (c *Call) noteOutcome(mvpd *broker.MVPD, path string) {
 
 // form returns the parameters of the body and of the query, whatever the Content-Type says.
 func (c *Call) form() url.Values {
-	text := strings.TrimSpace(string(c.Body)) + "&" + c.Request.URL.RawQuery
-	// A semicolon is legal in a value and some clients do not escape it, but Go would drop the parameter.
-	form, _ := url.ParseQuery(strings.ReplaceAll(text, ";", "%3B")) // a parameter that cannot be read is reported as missing
-	return form
+	if c.parameters == nil {
+		text := strings.TrimSpace(string(c.Body)) + "&" + c.Request.URL.RawQuery
+		// A semicolon is legal in a value and some clients do not escape it, but Go would drop the parameter.
+		c.parameters, _ = url.ParseQuery(strings.ReplaceAll(text, ";", "%3B")) // a parameter that cannot be read is reported as missing
+	}
+	return c.parameters
 }
 
-// upstream returns the client for the caller's MVPD.
 func (c *Call) upstream() *upstream.Client {
-	up := &upstream.Client{
-		Caller: &c.caller, Viewer: c.Entry.IP, Started: c.Arrived, BrowserURL: c.Site.BrowserURL(c.Request),
-		Local: c.Local, Context: c.Outliving, Keys: c.Keys, Clock: c.Clock, Observe: c.ObserveOutgoing,
-	}
-	if c.caller.Settings().PDPURL != "" {
-		viewer, _ := c.MVPD.Scenario.Subscribers.ByID(c.Entry.Subscriber)
-		up.ListedTokens = viewer.Tokens
-	}
-	return up
+	return &upstream.Client{Caller: &c.caller, Call: c.Exchange}
 }
 
 // timestamps gives a lifetime on the simulator's clock as clients see it: in real milliseconds.
@@ -136,15 +112,15 @@ func (c *Call) timestamps(s broker.Span) (notBefore, notAfter int64) {
 	return notBefore, notBefore + s.Length.Milliseconds()
 }
 
-func answer(c *Call, status int, value any) error {
-	var body bytes.Buffer
-	encoder := json.NewEncoder(&body)
+// object is a JSON object in an answer.
+type object = map[string]any
+
+func answer(w http.ResponseWriter, status int, body any) error {
+	w.Header().Set("Content-Type", "application/json;charset=UTF-8")
+	w.WriteHeader(status)
+	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(value); err != nil {
-		return err
-	}
-	c.Answer(status, jsonType, body.Bytes())
-	return nil
+	return encoder.Encode(body)
 }
 
 func redirect(c *Call, location string) error {

@@ -12,22 +12,11 @@ import (
 
 const clientCredentials = "client_credentials"
 
-type registration struct {
-	ClientID     broker.ClientID `json:"client_id"`
-	ClientSecret string          `json:"client_secret"`
-	IssuedAt     int64           `json:"client_id_issued_at"`
-	RedirectURIs []string        `json:"redirect_uris"`
-	GrantTypes   []string        `json:"grant_types"`
-	Scopes       []string        `json:"scopes"`
-}
-
 // Register gives a client its credentials.
 func Register(c *Call) error {
-	if err := throttle(c); err != nil {
-		return err
-	}
-	c.admitted = true
-	if err := checkEncoding(c); err != nil {
+	throttled := throttle(c)
+	c.admitted = throttled == nil
+	if err := c.inject(cmp.Or(throttled, checkEncoding(c))); err != nil {
 		return err
 	}
 	var request struct {
@@ -48,22 +37,11 @@ func Register(c *Call) error {
 		}
 		redirects = append(redirects, request.RedirectURI)
 	}
-	if err := c.inject(); err != nil {
-		return err
-	}
 	c.Entry.Client = client.AppClientID(app.ID)
-	return answer(c, http.StatusCreated, registration{
-		ClientID: app.ID, ClientSecret: app.Secret(), IssuedAt: time.Now().Unix(),
-		RedirectURIs: redirects, GrantTypes: []string{clientCredentials}, Scopes: []string{"api:client:v2"},
+	return answer(c, http.StatusCreated, object{
+		"client_id": app.ID, "client_secret": app.Secret(), "client_id_issued_at": time.Now().Unix(),
+		"redirect_uris": redirects, "grant_types": []string{clientCredentials}, "scopes": []string{"api:client:v2"},
 	})
-}
-
-type tokenBody struct {
-	ID          string `json:"id"`
-	AccessToken string `json:"access_token"`
-	CreatedAt   int64  `json:"created_at"`
-	ExpiresIn   int64  `json:"expires_in"`
-	TokenType   string `json:"token_type"`
 }
 
 // Token gives a client an access token.
@@ -85,19 +63,13 @@ func Token(c *Call) error {
 		return broker.Fail(broker.InvalidRequest, "Send the credentials in the form or in Authorization, not in both.")
 	case grant != clientCredentials:
 		return &broker.Error{Code: broker.UnsupportedGrant}
-	case unknown != nil:
-		return unknown
 	}
-	if err := c.injectUnless(c.core.CheckRevocation(app)); err != nil {
+	if err := c.inject(cmp.Or(unknown, c.core.CheckRevocation(app))); err != nil {
 		return err
 	}
-	token, lifetime, err := c.core.IssueAccessToken(app, c.Now)
-	if err != nil {
-		return err
-	}
-	c.App.AccessToken, c.App.AccessTokenLifetime = token, lifetime.Length
-	return answer(c, http.StatusCreated, tokenBody{
-		ID: broker.NewUUID(), AccessToken: token, CreatedAt: time.Now().UnixMilli(),
-		ExpiresIn: int64(lifetime.Length / time.Second), TokenType: "bearer",
+	c.App.AccessToken, c.App.AccessTokenLifetime = c.core.IssueAccessToken(app, c.Now), broker.AccessTokenLifetime
+	return answer(c, http.StatusCreated, object{
+		"id": broker.NewUUID(), "access_token": c.App.AccessToken, "created_at": time.Now().UnixMilli(),
+		"expires_in": int64(broker.AccessTokenLifetime / time.Second), "token_type": "bearer",
 	})
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
@@ -23,12 +24,9 @@ func Authorize(c *Call) error { return decide(c, broker.Authorize) }
 func Preauthorize(c *Call) error { return decide(c, broker.Preauthorize) }
 
 func decide(c *Call, purpose broker.Purpose) error {
-	if err := admitDevice(c, c.Vars["mvpd"]); err != nil {
-		return err
-	}
 	resources, err := readResources(c, purpose)
 	if err != nil {
-		return err
+		return c.inject(err)
 	}
 	if err := injectOnResources(c, resources); err != nil {
 		return err
@@ -37,11 +35,13 @@ func decide(c *Call, purpose broker.Purpose) error {
 	if err != nil {
 		return err
 	}
-	c.Entry.Departures = append(c.Entry.Departures, c.caller.MVPD.ExplainLeftOut(decisions)...)
 	return answerDecisions(c, purpose, decisions)
 }
 
 func readResources(c *Call, purpose broker.Purpose) ([]broker.Resource, error) {
+	if err := admitDevice(c, c.Vars["mvpd"]); err != nil {
+		return nil, err
+	}
 	var request struct {
 		Resources []string `json:"resources"`
 	}
@@ -67,27 +67,23 @@ func readResources(c *Call, purpose broker.Purpose) ([]broker.Resource, error) {
 // injectOnResources applies the faults. An injected error that belongs on a decision goes to the
 // resources that its fault matches, and does not refuse the call.
 func injectOnResources(c *Call, resources []broker.Resource) error {
+	if len(c.MVPD.Scenario.Faults) == 0 {
+		return nil
+	}
 	facts := make([]match.Facts, len(resources))
 	for i, r := range resources {
 		// The facts only aim faults. It is for the MVPD to refuse a rating that cannot be read.
 		facts[i], _ = policy.Describe(c.MVPD.Scenario, r.ID, r.Channel, r.Ratings)
 	}
-	err := c.inject(facts...)
-	if spoil := fault.TokenSpoiler(c.Effect.Failure.Kind); spoil != nil {
-		for i := range resources {
-			if c.Aims(facts[i]) {
-				resources[i].SpoilToken = spoil
-			}
-		}
-	}
-	injected, ok := errors.AsType[*broker.Error](err)
-	place := c.Effect.Failure.Place
-	if !ok || place == scenarios.PlaceCall || place == "" && !errorKinds[injected.Code].ofDecision {
+	err := c.inject(nil, facts...)
+	injected, _ := errors.AsType[*broker.Error](err)
+	place, spoil := c.Effect.Failure.Place, fault.TokenSpoiler(c.Effect.Failure.Kind)
+	if err != nil && (injected == nil || place == scenarios.PlaceCall || place == "" && !broker.Meanings[injected.Code].OfDecision) {
 		return err
 	}
 	for i := range resources {
-		if c.Aims(facts[i]) {
-			resources[i].Injected = injected
+		if (injected != nil || spoil != nil) && c.Aims(facts[i]) {
+			resources[i].Injected, resources[i].SpoilToken = injected, spoil
 		}
 	}
 	return nil
@@ -137,19 +133,15 @@ func answerDecisions(c *Call, purpose broker.Purpose, decisions []broker.Decisio
 			c.App.MediaTokens = append(c.App.MediaTokens, token.Serialized)
 			c.noteOutcome(mvpd, "source:"+string(body.Source))
 		}
+		for _, sentence := range d.LeftOut {
+			if len(c.Entry.Departures) < broker.MaxLeftOut && !slices.Contains(c.Entry.Departures, sentence) {
+				c.Entry.Departures = append(c.Entry.Departures, sentence)
+			}
+		}
 		bodies[i], verdicts[i] = body, d.Verdict
 	}
-	c.Entry.Results, c.Entry.Cached = verdicts, fromCache(decisions)
+	cached := func(d broker.Decision) bool { return d.Cached }
+	asked := func(d broker.Decision) bool { return !d.Cached && d.Resource.Injected == nil }
+	c.Entry.Results, c.Entry.Cached = verdicts, slices.ContainsFunc(decisions, cached) && !slices.ContainsFunc(decisions, asked)
 	return answer(c, http.StatusOK, decisionsBody{bodies})
-}
-
-// fromCache reports whether the cache spared the MVPD every query of a call.
-func fromCache(decisions []broker.Decision) (cached bool) {
-	for i := range decisions {
-		if d := &decisions[i]; !d.Cached && d.Resource.Injected == nil {
-			return false
-		}
-		cached = cached || decisions[i].Cached
-	}
-	return cached
 }

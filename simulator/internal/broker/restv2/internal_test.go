@@ -2,6 +2,7 @@ package restv2
 
 import (
 	"encoding/base64"
+	"encoding/json"
 	"net/http"
 	"strings"
 	"testing"
@@ -12,12 +13,12 @@ import (
 
 func TestTheBrokerKnowsExactlyTheCodesThatAFileMayUse(t *testing.T) {
 	for _, code := range scenarios.ErrorCodes() {
-		if errorKinds[code].message == "" {
+		if broker.Meanings[code].Message == "" {
 			t.Errorf("%s is unknown", code)
 		}
 	}
-	if len(errorKinds) != len(scenarios.ErrorCodes()) {
-		t.Errorf("the broker has %d codes, and files have %d", len(errorKinds), len(scenarios.ErrorCodes()))
+	if len(broker.Meanings) != len(scenarios.ErrorCodes()) {
+		t.Errorf("the broker has %d codes, and files have %d", len(broker.Meanings), len(scenarios.ErrorCodes()))
 	}
 }
 
@@ -27,16 +28,17 @@ func FuzzDeviceHeaders(f *testing.F) {
 		header := http.Header{}
 		header.Set("AP-Device-Identifier", identifier)
 		header.Set("X-Device-Info", base64.StdEncoding.EncodeToString([]byte(info)))
-		d, err := readDevice(header, readDeviceInfo(header))
-		if err == nil && (d.ID == "" || len(d.ID) > broker.LongestDevice || max(len(d.Model), len(d.OSName), len(d.Hardware)) > longestProperty) {
-			t.Errorf("got %+v", d)
+		found, _ := readDeviceInfo(header)
+		id, d := DeviceOf(header), found.traits(header)
+		if len(id) > broker.LongestDevice || max(len(d.Model), len(d.OSName), len(d.Hardware)) > longestProperty {
+			t.Errorf("got %q and %+v", id, d)
 		}
-		if v := readVersion(info); !strings.HasSuffix(info, v.Profile) || min(v.Major, v.Minor, v.Patch) < 0 {
+		if v := readVersion(info); !strings.HasSuffix(info, v["profile"].(string)) || min(v["major"].(int), v["minor"].(int), v["patch"].(int)) < 0 {
 			t.Errorf("got %+v", v)
 		}
 		header.Set("AP-TempPass-Identity", header.Get("X-Device-Info"))
-		if identity := readPassIdentity(header); info != "" && (identity.Key == "") == (identity.Problem == "") {
-			t.Errorf("got %+v", identity)
+		if identity := readPassIdentity(header); identity != "" && !json.Valid([]byte(identity)) {
+			t.Errorf("got %q", identity)
 		}
 	})
 }

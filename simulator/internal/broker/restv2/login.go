@@ -6,51 +6,53 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/upstream"
 )
 
 // Authenticate sends a browser to the login of a session's MVPD.
 func Authenticate(c *Call) error {
 	c.inBrowser = true
-	s, err := admitBrowser(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]), "")
-	if err := cmp.Or(throttle(c), err); err != nil {
-		return err
+	refusal := admitBrowser(c, c.Vars["sp"], broker.SessionCode(c.Vars["code"]), "")
+	if _, missing := sortParameters(&c.session); refusal == nil && len(missing) > 0 {
+		refusal = broker.Fail(broker.InvalidSession, "The session still lacks %s: POST them to its url.", strings.Join(missing, ", "))
 	}
-	if _, missing := sortParameters(&s); len(missing) > 0 {
-		return broker.Fail(broker.InvalidSession, "The session still lacks %s: POST them to its url.", strings.Join(missing, ", "))
-	}
-	if err := c.inject(); err != nil {
+	if err := c.inject(cmp.Or(throttle(c), refusal)); err != nil {
 		return err
 	}
 	c.Entry.Subscriber = c.core.Subscriber(&c.caller)
-	if skipReason := c.core.SkipReason(&c.caller); skipReason == broker.SkipTemporary || skipReason == broker.SkipDegraded {
-		return redirect(c, s.RedirectURL)
+	if standing := c.core.Standing(&c.caller); standing == broker.Temporary || standing == broker.Degraded {
+		return redirect(c, c.session.RedirectURL)
 	}
 	location, challenge, err := c.upstream().LoginURL()
 	if err != nil {
 		return err
 	}
-	c.core.StartLogin(s, challenge)
+	c.core.StartLogin(c.session, challenge)
 	return redirect(c, location)
 }
 
 // ConsumeAssertion takes an MVPD's SAML response from the browser.
 func ConsumeAssertion(c *Call) error {
-	form := c.form()
-	return finishLogin(c, form.Get("RelayState"), func(challenge broker.Challenge) (broker.Identity, error) {
-		document, err := decodeBase64(form.Get("SAMLResponse"))
+	return finishLogin(c, c.form().Get("RelayState"), func(challenge broker.Challenge) (broker.Identity, error) {
+		document, err := readSAMLResponse(c)
 		if err != nil {
-			return broker.Identity{}, broker.Fail(broker.InvalidSAMLResponse, "The response cannot be accepted: it is not base64.")
+			return broker.Identity{}, err
 		}
 		return c.upstream().ReadAssertion(challenge, document)
 	})
 }
 
+func readSAMLResponse(c *Call) ([]byte, error) {
+	document, err := decodeBase64(c.form().Get("SAMLResponse"))
+	if err != nil || len(document) == 0 {
+		return nil, broker.Fail(broker.InvalidSAMLResponse, "Send SAMLResponse in a form: the base64 of the response, percent-encoded so that a + stays one.")
+	}
+	return document, nil
+}
+
 // ConsumeCode takes an MVPD's OAuth authorization code from the browser.
 func ConsumeCode(c *Call) error {
-	form := c.form()
-	return finishLogin(c, form.Get("state"), func(challenge broker.Challenge) (broker.Identity, error) {
-		return c.upstream().RedeemCode(challenge, form)
+	return finishLogin(c, c.form().Get("state"), func(challenge broker.Challenge) (broker.Identity, error) {
+		return c.upstream().RedeemCode(challenge, c.form())
 	})
 }
 
@@ -61,8 +63,7 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 	if err != nil {
 		return err
 	}
-	s, err := admitBrowser(c, attempt.ServiceProvider, attempt.Code, attempt.MVPD)
-	if err := c.injectUnless(err); err != nil {
+	if err := c.inject(admitBrowser(c, attempt.ServiceProvider, attempt.Code, attempt.MVPD)); err != nil {
 		return err
 	}
 	if err := c.core.EndAttempt(state); err != nil {
@@ -70,16 +71,14 @@ func finishLogin(c *Call, state string, identify func(broker.Challenge) (broker.
 	}
 	identity, err := identify(attempt.Challenge)
 	c.Entry.Subscriber = identity.Subscriber
-	if declined, ok := errors.AsType[upstream.DeclinedError](err); ok {
+	if err == nil {
+		err = c.core.LogInByCode(&c.caller, attempt.Code, identity)
+	}
+	if e, failed := errors.AsType[*broker.Error](err); failed && e.Declined {
 		// The app learns of it as it does of a viewer who gave up: there is no profile.
-		c.Entry.Note = "The MVPD declined the login: " + declined.Error()
-		return redirect(c, s.RedirectURL)
-	}
-	if err != nil {
+		c.Entry.Note = e.Cause
+	} else if err != nil {
 		return err
 	}
-	if err := c.core.LogInByCode(&c.caller, attempt.Code, identity); err != nil {
-		return err
-	}
-	return redirect(c, s.RedirectURL)
+	return redirect(c, c.session.RedirectURL)
 }

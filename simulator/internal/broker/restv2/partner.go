@@ -2,25 +2,17 @@ package restv2
 
 import (
 	"cmp"
-	"errors"
 	"net/http"
 	"net/url"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/broker/upstream"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
 // apple is the only partner, and the issuer of its profiles.
 const apple = "Apple"
-
-type authenticationRequestBody struct {
-	Type           string   `json:"type"`
-	Request        []byte   `json:"request"`
-	AttributeNames []string `json:"attributesNames"`
-}
 
 // admitPartner is admitDevice for the calls whose MVPD is the one in the framework status, or else the fallback.
 func admitPartner(c *Call, fallback string) error {
@@ -34,15 +26,15 @@ func CreatePartnerSession(c *Call) error {
 		return createSession(c, "configuration_fallback")
 	}
 	// Here an invalid parameter counts as missing, and refuses nothing.
-	form := c.form()
-	if _, unknown := c.caller.MVPDs.Find(c.Vars["sp"], scenarios.MVPDID(form.Get("mvpd"))); unknown != nil {
+	fallback := c.form().Get("mvpd")
+	if _, unknown := c.caller.MVPDs.Find(c.Vars["sp"], scenarios.MVPDID(fallback)); unknown != nil {
 		c.remark(broker.ErrorOf(unknown).Cause)
-		form.Del("mvpd")
+		fallback = ""
 	}
-	if err := admitPartner(c, form.Get("mvpd")); err != nil {
+	if err := c.inject(admitPartner(c, fallback)); err != nil {
 		return err
 	}
-	given, invalid := readParameters(c, form)
+	given, invalid := readParameters(c)
 	if invalid != nil {
 		c.remark(broker.ErrorOf(invalid).Cause)
 		given.RedirectURL = ""
@@ -50,11 +42,8 @@ func CreatePartnerSession(c *Call) error {
 	if c.caller.MVPD != nil {
 		given.MVPD = c.caller.MVPD.ID
 	}
-	if err := c.inject(); err != nil {
-		return err
-	}
 	switch off, badStatus := c.caller.PartnerOff(), c.caller.Partner.Check(c.caller.MVPD); {
-	case c.core.SkipReason(&c.caller) != "":
+	case c.core.Standing(&c.caller) != "":
 		return startSession(c, given, "none")
 	case off != "":
 		c.remark(off)
@@ -71,7 +60,7 @@ func CreatePartnerSession(c *Call) error {
 	return answerSession(c, sessionBody{
 		ActionName: "partner_profile", ActionType: "direct", ReasonType: "none", SessionID: broker.NewUUID(),
 		URL: "/api/v2/" + url.PathEscape(c.caller.ServiceProvider) + "/profiles/sso/" + apple, MVPD: given.MVPD, ServiceProvider: c.caller.ServiceProvider,
-		AuthenticationRequest: &authenticationRequestBody{Type: "saml", Request: request, AttributeNames: attributeNames(c.caller.MVPD.Settings.Dialect)},
+		AuthenticationRequest: object{"type": "saml", "request": request, "attributesNames": attributeNames(c.caller.MVPD.Settings.Dialect)},
 	})
 }
 
@@ -92,54 +81,33 @@ func attributeNames(dialect *scenarios.Dialect) []string {
 // PartnerProfile exchanges the SAML response from Apple's framework for a profile. Under degradation it gives
 // a degraded one, and with no sign-on the ordinary list.
 func PartnerProfile(c *Call) error {
-	if err := admitPartner(c, ""); err != nil {
+	if err := c.inject(admitPartner(c, "")); err != nil {
 		return err
 	}
 	switch degraded, off := c.caller.DegradedProfile(), c.caller.PartnerOff(); {
 	case !strings.EqualFold(c.Vars["partner"], apple):
 		return broker.Fail(broker.InvalidPartner, "The only partner is Apple, not %.40q.", c.Vars["partner"])
 	case degraded != nil:
-		return answerWithoutSignOn(c, degraded)
+		return answerProfiles(c, http.StatusOK, degraded)
 	case off != "":
 		c.remark(off)
-		return answerWithoutSignOn(c, c.core.Profiles(&c.caller))
+		return answerProfiles(c, http.StatusOK, c.core.Profiles(&c.caller))
 	}
-	if err := c.caller.Partner.Check(c.caller.MVPD); err != nil {
+	document, unreadable := readSAMLResponse(c)
+	if err := cmp.Or(c.caller.Partner.Check(c.caller.MVPD), unreadable); err != nil {
 		return err
 	}
-	document, requestID, err := readPartnerResponse(c.form().Get("SAMLResponse"))
-	if err := c.injectUnless(err); err != nil {
-		return err
+	unverified, err := samlmsg.Parse(document)
+	if err != nil {
+		return broker.Fail(broker.InvalidSAMLResponse, "The response is not well-formed XML: %.200s.", err.Error())
 	}
-	profile, err := c.core.FinishPartnerLogin(&c.caller, requestID, func(challenge broker.Challenge) (broker.Identity, error) {
+	profile, err := c.core.FinishPartnerLogin(&c.caller, unverified.SelectAttrValue("InResponseTo", ""), func(challenge broker.Challenge) (broker.Identity, error) {
 		identity, err := c.upstream().ReadAssertion(challenge, document)
 		c.Entry.Subscriber = identity.Subscriber
 		return identity, err
 	})
-	if declined, ok := errors.AsType[upstream.DeclinedError](err); ok {
-		return broker.Fail(broker.InvalidSAMLResponse, "The MVPD declined the login: %v.", declined)
-	}
 	if err != nil {
 		return err
 	}
 	return answerProfiles(c, http.StatusCreated, []broker.Profile{profile})
-}
-
-func answerWithoutSignOn(c *Call, profiles []broker.Profile) error {
-	if err := c.inject(); err != nil {
-		return err
-	}
-	return answerProfiles(c, http.StatusOK, profiles)
-}
-
-// readPartnerResponse returns a response and the request that it claims to answer. Nothing is verified yet.
-func readPartnerResponse(parameter string) (document []byte, requestID string, err error) {
-	if document, err = decodeBase64(parameter); err != nil || len(document) == 0 {
-		return nil, "", broker.Fail(broker.InvalidSAMLResponse, "Send SAMLResponse in a form: the base64 of the response, percent-encoded so that a + stays one.")
-	}
-	root, err := samlmsg.Parse(document)
-	if err != nil {
-		return nil, "", broker.Fail(broker.InvalidSAMLResponse, "The response is not well-formed XML: %.200s.", err.Error())
-	}
-	return document, root.SelectAttrValue("InResponseTo", ""), nil
 }

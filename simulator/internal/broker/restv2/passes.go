@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
@@ -26,18 +27,13 @@ func ResetPassOfIdentity(c *Call) error {
 }
 
 func resetPasses(c *Call, whose broker.PassReset) error {
-	form := c.form()
-	if err := admit(c, form.Get("requestor_id"), form.Get("mvpd_id")); err != nil {
-		if e := broker.ErrorOf(err); e.Code == broker.InvalidServiceProvider {
-			return broker.Fail(e.Code, "requestor_id: %s", e.Cause)
-		}
+	switch err := c.inject(admit(c, c.form().Get("requestor_id"), c.form().Get("mvpd_id"))); {
+	case err != nil && c.Entry.Failure != scenarios.FailError && broker.ErrorOf(err).Code == broker.InvalidServiceProvider:
+		return broker.Fail(broker.InvalidServiceProvider, "requestor_id: %s", broker.ErrorOf(err).Cause)
+	case err != nil:
 		return err
-	}
-	if c.caller.MVPD == nil || c.caller.MVPD.Pass == nil {
+	case c.caller.MVPD == nil || c.caller.MVPD.Pass == nil:
 		return broker.Fail(broker.InvalidMVPD, "mvpd_id must be the id of one of broker.temp_passes.")
-	}
-	if err := c.inject(); err != nil {
-		return err
 	}
 	whose.ServiceProvider, whose.MVPD = c.caller.ServiceProvider, c.caller.MVPD.ID
 	// The answer is the same for an id that matches nothing.

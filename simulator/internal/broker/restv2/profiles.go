@@ -9,39 +9,27 @@ import (
 
 // Profiles gives a device's profiles.
 func Profiles(c *Call) error {
-	if err := c.injectUnless(admitDevice(c, "")); err != nil {
+	if err := c.inject(admitDevice(c, "")); err != nil {
 		return err
 	}
 	return answerProfiles(c, http.StatusOK, c.core.Profiles(&c.caller))
 }
 
 // Profile gives a device's profile with one MVPD.
-func Profile(c *Call) error {
-	if err := c.injectUnless(admitDevice(c, c.Vars["mvpd"])); err != nil {
-		return err
-	}
-	return showProfile(c)
-}
+func Profile(c *Call) error { return showProfile(c, admitDevice(c, c.Vars["mvpd"])) }
 
 // ProfileByCode gives the profile of the device that started a session.
-func ProfileByCode(c *Call) error {
-	_, err := admitByCode(c, "")
-	if err := c.injectUnless(err); err != nil {
+func ProfileByCode(c *Call) error { return showProfile(c, admitByCode(c, "")) }
+
+func showProfile(c *Call, refusal error) error {
+	if err := c.inject(refusal); err != nil {
 		return err
 	}
-	return showProfile(c)
-}
-
-func showProfile(c *Call) error {
 	profiles, err := c.core.Profile(&c.caller)
 	if err != nil {
 		return err
 	}
 	return answerProfiles(c, http.StatusOK, profiles)
-}
-
-type profilesBody struct {
-	Profiles map[scenarios.MVPDID]profileBody `json:"profiles"`
 }
 
 type profileBody struct {
@@ -56,7 +44,7 @@ type profileBody struct {
 const brokerIssuer = "Adobe"
 
 func answerProfiles(c *Call, status int, profiles []broker.Profile) (err error) {
-	all := profilesBody{map[scenarios.MVPDID]profileBody{}}
+	all := map[scenarios.MVPDID]profileBody{}
 	for i := range profiles {
 		p := &profiles[i]
 		body := profileBody{Issuer: brokerIssuer, Type: p.Kind}
@@ -69,7 +57,7 @@ func answerProfiles(c *Call, status int, profiles []broker.Profile) (err error) 
 		if body.Attributes, err = describeAttributes(c, p.MVPD.Settings, attributeValues(p, body.NotAfter)); err != nil {
 			return err
 		}
-		all.Profiles[p.MVPD.ID] = body
+		all[p.MVPD.ID] = body
 	}
 	for _, p := range profiles {
 		c.noteOutcome(p.MVPD, "profile:"+string(p.Kind))
@@ -78,5 +66,5 @@ func answerProfiles(c *Call, status int, profiles []broker.Profile) (err error) 
 		c.noteOutcome(c.caller.MVPD, "profile:none")
 	}
 	c.App.Profiles = len(profiles)
-	return answer(c, status, all)
+	return answer(c, status, object{"profiles": all})
 }

@@ -3,6 +3,7 @@ package restv2
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -25,7 +26,7 @@ type sessionBody struct {
 	NotBefore         int64              `json:"notBefore,omitempty,string"`
 	NotAfter          int64              `json:"notAfter,omitempty,string"`
 
-	AuthenticationRequest *authenticationRequestBody `json:"authenticationRequest,omitempty"`
+	AuthenticationRequest object `json:"authenticationRequest,omitempty"`
 }
 
 func answerSession(c *Call, body sessionBody) error {
@@ -37,12 +38,9 @@ func answerSession(c *Call, body sessionBody) error {
 func CreateSession(c *Call) error { return createSession(c, "none") }
 
 func createSession(c *Call, reason string) error {
-	form := c.form()
-	if err := admitDevice(c, form.Get("mvpd")); err != nil {
-		return err
-	}
-	given, err := readParameters(c, form)
-	if err := c.injectUnless(err); err != nil {
+	refusal := admitDevice(c, c.form().Get("mvpd"))
+	given, invalid := readParameters(c)
+	if err := c.inject(cmp.Or(refusal, invalid)); err != nil {
 		return err
 	}
 	return startSession(c, given, reason)
@@ -50,36 +48,33 @@ func createSession(c *Call, reason string) error {
 
 func startSession(c *Call, given broker.Parameters, reason string) error {
 	c.caller.Device.Description = describeDevice(c)
-	s, skipReason := c.core.StartSession(&c.caller, given)
+	s, standing := c.core.StartSession(&c.caller, given)
 	c.Entry.Code = client.SessionCode(s.Code)
-	return answerSession(c, nextStep(c, &s, skipReason, reason, "resume"))
+	return answerSession(c, nextStep(c, &s, standing, reason, "resume"))
 }
 
 // ResumeSession gives a session further parameters, from any device.
 func ResumeSession(c *Call) error {
-	form := c.form()
-	s, err := admitByCode(c, form.Get("mvpd"))
+	refusal := admitByCode(c, c.form().Get("mvpd"))
+	given, invalid := readParameters(c)
+	if err := c.inject(cmp.Or(refusal, invalid)); err != nil {
+		return err
+	}
+	s, standing, err := c.core.ResumeSession(&c.caller, c.session.Code, given)
 	if err != nil {
 		return err
 	}
-	given, err := readParameters(c, form)
-	if err := c.injectUnless(err); err != nil {
-		return err
-	}
-	s, skipReason, err := c.core.ResumeSession(&c.caller, s.Code, given)
-	if err != nil {
-		return err
-	}
-	return answerSession(c, nextStep(c, &s, skipReason, "none", "retry"))
+	return answerSession(c, nextStep(c, &s, standing, "none", "retry"))
 }
 
 // readParameters returns only those that the form gives.
-func readParameters(c *Call, form url.Values) (broker.Parameters, error) {
+func readParameters(c *Call) (broker.Parameters, error) {
 	const longestDomain = 255
+	form := c.form()
 	// An answer calls the parameter domain, and an app may send it back so.
 	domain := cmp.Or(form.Get("domainName"), form.Get("domain"))
 	given := broker.Parameters{Domain: broker.Clip(domain, longestDomain), RedirectURL: strings.Clone(form.Get("redirectUrl"))}
-	if form.Get("mvpd") != "" {
+	if form.Get("mvpd") != "" && c.caller.MVPD != nil {
 		given.MVPD = c.caller.MVPD.ID
 	}
 	if given.RedirectURL == "" {
@@ -101,13 +96,15 @@ func sortParameters(s *broker.Session) (existing map[string]string, missing []st
 	return existing, missing
 }
 
-func nextStep(c *Call, s *broker.Session, skipReason broker.SkipReason, reason, ifIncomplete string) sessionBody {
+// reasonsToSkip say why a device with a profile of some kind needs no login.
+var reasonsToSkip = map[broker.ProfileKind]string{broker.Regular: "authenticated", broker.Temporary: "temporary", broker.Degraded: "degraded"}
+
+func nextStep(c *Call, s *broker.Session, standing broker.ProfileKind, reason, ifIncomplete string) sessionBody {
 	sp := url.PathEscape(c.caller.ServiceProvider)
-	body := sessionBody{
-		ActionType: "direct", ReasonType: cmp.Or(string(skipReason), reason), SessionID: s.ID, MVPD: s.MVPD, ServiceProvider: c.caller.ServiceProvider,
-	}
-	if skipReason != "" {
+	body := sessionBody{ActionType: "direct", ReasonType: reason, SessionID: s.ID, MVPD: s.MVPD, ServiceProvider: c.caller.ServiceProvider}
+	if standing != "" {
 		body.ActionName, body.URL = "authorize", "/api/v2/"+sp+"/decisions/authorize/"+string(s.MVPD)
+		body.ReasonType = cmp.Or(reasonsToSkip[standing], "authenticatedSSO")
 		return body
 	}
 	body.Code = s.Code
@@ -125,22 +122,16 @@ func nextStep(c *Call, s *broker.Session, skipReason broker.SkipReason, reason, 
 	return body
 }
 
-type sessionStatusBody struct {
-	ExistingParameters map[string]string `json:"existingParameters"`
-	MissingParameters  []string          `json:"missingParameters,omitempty"`
-	Device             any               `json:"device"`
-	NotBefore          int64             `json:"notBefore,string"`
-	NotAfter           int64             `json:"notAfter,string"`
-}
-
 // ShowSession gives a session's parameters.
 func ShowSession(c *Call) error {
-	s, err := admitByCode(c, "")
-	if err := c.injectUnless(err); err != nil {
+	if err := c.inject(admitByCode(c, "")); err != nil {
 		return err
 	}
-	body := sessionStatusBody{Device: s.Device.Description}
-	body.ExistingParameters, body.MissingParameters = sortParameters(&s)
-	body.NotBefore, body.NotAfter = c.timestamps(s.Span)
+	existing, missing := sortParameters(&c.session)
+	notBefore, notAfter := c.timestamps(c.session.Span)
+	body := object{"existingParameters": existing, "device": c.session.Device.Description, "notBefore": fmt.Sprint(notBefore), "notAfter": fmt.Sprint(notAfter)}
+	if len(missing) > 0 {
+		body["missingParameters"] = missing
+	}
 	return answer(c, http.StatusOK, body)
 }

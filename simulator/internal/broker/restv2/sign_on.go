@@ -10,16 +10,21 @@ import (
 
 func (c *Call) moment() signon.Moment { return signon.Moment{Real: c.Arrived, Simulated: c.Now} }
 
+// signOnHeaders have each name also as net/http stores it, which spares each lookup a conversion.
+var signOnHeaders = []struct {
+	header, key string
+	kind        scenarios.SSOKind
+}{
+	{signon.FireTVHeader, signon.FireTVHeader, scenarios.SSOPlatform},
+	{signon.RokuHeader, signon.RokuHeader, scenarios.SSOPlatform},
+	{signon.ServiceTokenHeader, "Ad-Service-Token", scenarios.SSOServiceToken},
+}
+
 // readSignOns gives the caller its identities, for each host MVPD that the call may be about, since each has its own keys.
 // A bad token is ignored, as it is by the real service, and only a remark tells of it.
 func readSignOns(c *Call) error {
-	for _, source := range [...]struct {
-		header string
-		kind   scenarios.SSOKind
-	}{
-		{signon.FireTVHeader, scenarios.SSOPlatform}, {signon.RokuHeader, scenarios.SSOPlatform}, {signon.ServiceTokenHeader, scenarios.SSOServiceToken},
-	} {
-		value := c.Request.Header.Get(source.header)
+	for _, source := range signOnHeaders {
+		value := c.Request.Header.Get(source.key)
 		if value == "" {
 			continue
 		}
@@ -63,12 +68,8 @@ func signOnKeys(c *Call, host *broker.Settings, kind scenarios.SSOKind) (keys []
 }
 
 func readPartnerStatus(c *Call) broker.PartnerStatus {
-	header := c.Request.Header.Get(signon.StatusHeader)
-	if header == "" {
-		return broker.PartnerStatus{}
-	}
-	text, err := decodeBase64(header)
-	if err != nil {
+	text, err := decodeBase64(c.Request.Header.Get(partnerStatusHeader))
+	if err != nil || len(text) == 0 {
 		return broker.PartnerStatus{}
 	}
 	status := signon.ReadStatus(text)

@@ -65,10 +65,13 @@ func repeated(form url.Values) string {
 	return ""
 }
 
-// checkDeviceSpelling suspects a device identifier that can be read but is not as published.
-func checkDeviceSpelling(c *Call) error {
+// checkDevice refuses a call that names no device, and suspects an identifier that can be read but is not as published.
+func checkDevice(c *Call) error {
+	if c.caller.Device.ID == "" {
+		return broker.Fail(broker.InvalidDevice, "Send AP-Device-Identifier: fingerprint BASE64, with the base64 of an id of 1 to %d bytes.", broker.LongestDevice)
+	}
 	published := "fingerprint " + base64.StdEncoding.EncodeToString([]byte(c.caller.Device.ID))
-	if sent := c.Request.Header.Values("AP-Device-Identifier"); len(sent) != 1 || sent[0] != published {
+	if sent := c.Request.Header[deviceHeader]; len(sent) != 1 || sent[0] != published {
 		return c.suspect(broker.InvalidDevice, "send one AP-Device-Identifier, with fingerprint in lower case and padded standard base64")
 	}
 	return nil

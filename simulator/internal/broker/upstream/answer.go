@@ -25,7 +25,7 @@ func unusable(x *actor.Exchange, cause error) *broker.Error {
 
 // rulings gives each resource of a query its result.
 func (c *Client) rulings(query *actor.Query, answer *actor.Answer) []broker.Ruling {
-	rulings, now := make([]broker.Ruling, len(query.Resources)), c.Clock.Now()
+	rulings, now := make([]broker.Ruling, len(query.Resources)), c.Call.Clock.Now()
 	for i, at := range answer.Matched {
 		switch {
 		case at < 0:

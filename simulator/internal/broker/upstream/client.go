@@ -6,15 +6,13 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"net/netip"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
 )
 
 // localOrigin is in the domain that is reserved for names that never resolve.
@@ -23,66 +21,55 @@ const localOrigin = "http://mvpd.invalid"
 // Client speaks to the Caller's MVPD, for one call of an app.
 type Client struct {
 	*broker.Caller
-	// Viewer is the viewer's address.
-	Viewer netip.Addr
-	// ListedTokens are the viewer's own in the scenario. An outside PDP knows those, and none that a login here gave.
-	ListedTokens []string
-	// Started is the real time from which broker.budget counts.
-	Started time.Time
-	// BrowserURL is the base of the simulator's URLs, for a browser.
-	BrowserURL string
-
-	// Local serves the simulator's own MVPDs.
-	Local http.Handler
-	// Context gives the context of a request. It is not called unless one is sent.
-	Context func() context.Context
-	// Observe is told of each request to an outside PDP.
-	Observe func(*exchange.Record)
-	Keys    *keys.Store
-	Clock   *clock.Clock
+	Call *exchange.Exchange
 }
 
 // path is where a route of the MVPD stands, below a base URL.
 func (c *Client) path(route string) string { return "/mvpd/" + string(c.MVPD.Settings.Host.ID) + route }
 
+// browserURL is the base of the simulator's URLs, for a browser.
+func (c *Client) browserURL() string { return c.Call.Site.BrowserURL(c.Call.Request) }
+
 // issuer is the broker's name in SAML messages.
 func (c *Client) issuer() string { return exchange.OwnBroker + "/on-behalf-of/" + c.ServiceProvider }
 
-// timeout returns the context for one answer of the MVPD. When it runs out, its cause is the app's error.
+func (c *Client) budget() scenarios.Duration {
+	return cmp.Or(c.MVPD.Settings.Budget, 2*c.MVPD.Settings.Timeout)
+}
+
+func (c *Client) endOfBudget() time.Time { return c.Call.Arrived.Add(time.Duration(c.budget())) }
+
+// timeout returns the context for one answer of the MVPD.
 func (c *Client) timeout() (context.Context, context.CancelFunc) {
-	settings := c.MVPD.Settings
-	budget := cmp.Or(settings.Budget, 2*settings.Timeout)
-	if left := time.Until(c.Started.Add(time.Duration(budget))); left < time.Duration(settings.Timeout) {
-		return context.WithTimeoutCause(c.Context(), left, broker.Fail(broker.OverBudget, "The call has used up broker.budget, %s.", budget))
-	}
-	late := broker.Fail(broker.NetworkTimeout, "There was no answer within broker.timeout, %s.", settings.Timeout)
-	return context.WithTimeoutCause(c.Context(), time.Duration(settings.Timeout), late)
+	return context.WithTimeout(c.Call.Outliving(), min(time.Duration(c.MVPD.Settings.Timeout), time.Until(c.endOfBudget())))
 }
 
 // link leads to the simulator's own MVPDs, and names the call.
 func (c *Client) link() actor.Link {
 	return actor.Link{
-		Transport: actor.Local{Handler: c.Local},
+		Transport: actor.Local{Handler: c.Call.Local},
 		Header:    http.Header{exchange.TraceHeader: {c.Trace}, exchange.RequestorHeader: {c.ServiceProvider}, "User-Agent": {"mvpdsim-broker"}},
 	}
 }
 
-// send makes one request. Its error is the app's. Beside an error, the exchange has what came before it.
-func send(ctx context.Context, link actor.Link, request actor.Request) (*actor.Exchange, error) {
-	if ctx.Err() != nil {
-		return &actor.Exchange{}, failure(context.Cause(ctx))
+// send makes one request, if there is time left. Its error is the app's. Beside an error, the exchange has what came before it.
+func (c *Client) send(ctx context.Context, link actor.Link, request actor.Request) (x *actor.Exchange, err error) {
+	if err = ctx.Err(); err == nil {
+		x, err = link.Send(ctx, request)
 	}
-	x, err := link.Send(ctx, request)
-	if err != nil {
-		return x, failure(cmp.Or(context.Cause(ctx), err))
-	}
-	return x, nil
+	return x, c.failure(ctx, err)
 }
 
-// failure is the app's error for a request that got no answer.
-func failure(err error) *broker.Error {
-	if known, ok := errors.AsType[*broker.Error](err); ok {
-		return known
+// failure gives the app's error for a request that got no answer. It leaves nil and the app's errors as they are.
+func (c *Client) failure(ctx context.Context, err error) error {
+	if _, known := errors.AsType[*broker.Error](err); known || err == nil {
+		return err
 	}
-	return broker.Fail(broker.NetworkError, "The exchange with the MVPD failed: %.300s.", secret.Text(err.Error()))
+	switch deadline, _ := ctx.Deadline(); {
+	case !errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return broker.Fail(broker.NetworkError, "The exchange with the MVPD failed: %.300s.", secret.Text(err.Error()))
+	case deadline.Before(c.endOfBudget()):
+		return broker.Fail(broker.NetworkTimeout, "There was no answer within broker.timeout, %s.", c.MVPD.Settings.Timeout)
+	}
+	return broker.Fail(broker.OverBudget, "The call has used up broker.budget, %s.", c.budget())
 }

@@ -13,10 +13,9 @@ const (
 	CallbackPath = "/broker/oauth/callback"
 )
 
-// DeclinedError is a sound answer to a login that says no.
-type DeclinedError string
-
-func (e DeclinedError) Error() string { return string(e) }
+func declined(why string) error {
+	return &broker.Error{Code: broker.InvalidSAMLResponse, Cause: "The MVPD declined the login: " + why + ".", Declined: true}
+}
 
 // usesOAuth is false for a proxied MVPD, which only SAML can pick.
 func (c *Client) usesOAuth() bool {

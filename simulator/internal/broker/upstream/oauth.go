@@ -16,9 +16,9 @@ import (
 )
 
 func (c *Client) oauthLoginURL(challenge *broker.Challenge) string {
-	challenge.Verifier, challenge.Callback = oauth2.GenerateVerifier(), c.BrowserURL+CallbackPath
+	challenge.Verifier, challenge.Callback = oauth2.GenerateVerifier(), c.browserURL()+CallbackPath
 	config := oauth2.Config{
-		ClientID: exchange.OwnBroker, RedirectURL: challenge.Callback, Endpoint: oauth2.Endpoint{AuthURL: c.BrowserURL + c.path("/oauth/authorize")},
+		ClientID: exchange.OwnBroker, RedirectURL: challenge.Callback, Endpoint: oauth2.Endpoint{AuthURL: c.browserURL() + c.path("/oauth/authorize")},
 	}
 	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(challenge.Verifier), oauth2.SetAuthURLParam("requestor", c.ServiceProvider)}
 	if c.MVPD.Aliased() {
@@ -30,13 +30,13 @@ func (c *Client) oauthLoginURL(challenge *broker.Challenge) string {
 
 func (c *Client) oauthLogoutURL(logout broker.PendingLogout, back string) string {
 	parameters := url.Values{"client_id": {exchange.OwnBroker}, "token": {cmp.Or(logout.AccessToken, logout.SessionIndex)}, "redirect_uri": {back}}
-	return c.BrowserURL + c.path("/oauth/logout") + "?" + parameters.Encode()
+	return c.browserURL() + c.path("/oauth/logout") + "?" + parameters.Encode()
 }
 
 // RedeemCode takes the parameters with which a browser came back from an OAuth login, and returns whose it was.
 func (c *Client) RedeemCode(challenge broker.Challenge, callback url.Values) (broker.Identity, error) {
 	if why := callback.Get("error"); why != "" {
-		return broker.Identity{}, DeclinedError(broker.Clip(why+" "+callback.Get("error_description"), broker.LongestDevice))
+		return broker.Identity{}, declined(broker.Clip(why+" "+callback.Get("error_description"), broker.LongestDevice))
 	}
 	ctx, cancel := c.timeout()
 	defer cancel()
@@ -55,19 +55,16 @@ func (c *Client) RedeemCode(challenge broker.Challenge, callback url.Values) (br
 func (c *Client) accessToken(grant *broker.Grant) (string, error) {
 	ctx, cancel := c.timeout()
 	defer cancel()
-	token, err := grant.AccessToken(ctx, c.Clock.Now(), func(refreshToken string) (broker.Tokens, error) {
+	token, err := grant.AccessToken(ctx, c.Call.Clock.Now(), func(refreshToken string) (broker.Tokens, error) {
 		return c.requestTokens(ctx, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {refreshToken}})
 	})
-	if err != nil {
-		return "", failure(err)
-	}
-	return token, nil
+	return token, c.failure(ctx, err)
 }
 
 func (c *Client) requestTokens(ctx context.Context, form url.Values) (broker.Tokens, error) {
 	form.Set("client_id", exchange.OwnBroker)
-	asked := c.Clock.Now()
-	reply, err := send(ctx, c.link(), actor.PostForm(localOrigin+c.path("/oauth/token"), form))
+	asked := c.Call.Clock.Now()
+	reply, err := c.send(ctx, c.link(), actor.PostForm(localOrigin+c.path("/oauth/token"), form))
 	if err != nil {
 		return broker.Tokens{}, err
 	}
@@ -93,30 +90,23 @@ func (c *Client) requestUserInfo(accessToken string) (broker.Identity, error) {
 	defer cancel()
 	request := actor.Get(localOrigin + c.path("/oauth/userinfo"))
 	request.Header.Set("Authorization", "Bearer "+accessToken)
-	reply, err := send(ctx, c.link(), request)
+	reply, err := c.send(ctx, c.link(), request)
 	if err != nil {
 		return broker.Identity{}, err
 	}
-	var claims map[string]claim
-	if json.Unmarshal(reply.Body, &claims) != nil || reply.Status != http.StatusOK || len(claims["userID"]) == 0 {
-		return broker.Identity{}, broker.Fail(broker.NetworkError, "The MVPD's user-profile endpoint answered with HTTP status %d and no userID.", reply.Status)
-	}
-	delete(claims, "sub") // the userID again
+	var claims map[string]json.RawMessage
+	_ = json.Unmarshal(reply.Body, &claims) // what cannot be read has no userID
+	delete(claims, "sub")                   // the userID again
 	attributes := map[string][]string{}
-	for name, values := range claims {
+	for name, claim := range claims {
+		var values []string
+		if json.Unmarshal(claim, &values) != nil {
+			values = []string{broker.TextOf(claim)}
+		}
 		attributes[name] = values
 	}
-	return broker.NewIdentity(c.MVPD.Settings.Dialect, claims["userID"][0], attributes), nil
-}
-
-// claim is a JSON value as an attribute's values: a list of strings, one string, or the text of anything else.
-type claim []string
-
-func (c *claim) UnmarshalJSON(data []byte) error {
-	if json.Unmarshal(data, (*[]string)(c)) != nil {
-		text := string(data)
-		_ = json.Unmarshal(data, &text) // what is not a string stands as it was written
-		*c = claim{text}
+	if reply.Status != http.StatusOK || len(attributes["userID"]) == 0 {
+		return broker.Identity{}, broker.Fail(broker.NetworkError, "The MVPD's user-profile endpoint answered with HTTP status %d and no userID.", reply.Status)
 	}
-	return nil
+	return broker.NewIdentity(c.MVPD.Settings.Dialect, attributes["userID"][0], attributes), nil
 }

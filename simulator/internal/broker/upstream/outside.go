@@ -21,17 +21,16 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	settings := c.MVPD.Settings
 	pdp := &actor.PDP{
 		Link: c.link(), URL: settings.PDPURL, Form: settings.Authorization,
-		Issuer: c.issuer(), Keys: c.Keys, Trust: new(c.expect()),
+		Issuer: c.issuer(), Keys: c.Call.Keys, Trust: c.expect(""),
 	}
 	pdp.Transport = actor.Network(settings.PDPTLS())
 	// A scenario that asks by SOAP loads only with a signer, or with verify_pdp: false.
-	if entityID, certificates := settings.PDPSigner(); entityID != "" && settings.VerifiesPDP() {
-		pdp.Trust.Certificates, pdp.Trust.Issuers = certificates, []string{entityID}
-		if c.MVPD.Proxied {
-			pdp.Trust.Issuers = append(pdp.Trust.Issuers, c.MVPD.EntityID, string(c.MVPD.ID))
-		}
+	if entityID, certificates := settings.PDPSigner(); settings.VerifiesPDP() {
+		pdp.Trust = c.expect(entityID, certificates...)
 	}
-	if question.Token = cmp.Or(c.ListedTokens...); question.Token == "" {
+	// An outside PDP knows the viewer's own tokens in the scenario, and none that a login here gave.
+	listed, _ := c.Call.MVPD.Scenario.Subscribers.ByID(viewer.Subscriber)
+	if question.Token = cmp.Or(listed.Tokens...); question.Token == "" {
 		question.SubjectID = string(viewer.Subscriber)
 	}
 	var sent *actor.Exchange
@@ -40,7 +39,7 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	rulings, err := c.query(pdp, question)
 
 	// The journal shows the request, and a PDP may quote it in its messages.
-	mask := secret.Values(append(secret.Sent(settings.PDPURL, nil), c.ListedTokens...)...)
+	mask := secret.Values(append(secret.Sent(settings.PDPURL, nil), listed.Tokens...)...)
 	for i := range rulings {
 		rulings[i].Message = mask.Replace(rulings[i].Message)
 	}
@@ -54,7 +53,7 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 		record.Arrived = started
 		record.Entry = c.entryOf(sent, question, rulings, err)
 		record.Entry.Subscriber = viewer.Subscriber
-		c.Observe(record)
+		c.Call.ObserveOutgoing(record)
 	}
 	return rulings, err
 }
@@ -82,7 +81,7 @@ func (c *Client) entryOf(x *actor.Exchange, question xacml.Question, rulings []b
 	address := x.Request.URL
 	entry := client.Entry{
 		Endpoint: scenarios.EndpointAuthz, Method: x.Request.Method, Path: address.Scheme + "://" + address.Host + address.Path, Status: x.Status,
-		Requestor: c.ServiceProvider, IP: c.Viewer, Trace: client.Trace(c.Trace), Note: "The broker asked an outside PDP.",
+		Requestor: c.ServiceProvider, IP: c.Call.Entry.IP, Trace: client.Trace(c.Trace), Note: "The broker asked an outside PDP.",
 	}
 	if err != nil {
 		entry.Note += " " + broker.ErrorOf(err).Cause
@@ -90,7 +89,7 @@ func (c *Client) entryOf(x *actor.Exchange, question xacml.Question, rulings []b
 	for i, r := range rulings {
 		if r.Error == nil {
 			entry.Results = append(entry.Results, scenarios.Verdict{
-				Resource: nameOf(question.Resources[i]), Decision: r.Decision, Reason: r.Reason, Status: r.Status, Message: r.Message, Obligations: r.ObligationIDs(),
+				Resource: xacml.ReadResource(question.Resources[i].ID).Name(), Decision: r.Decision, Reason: r.Reason, Status: r.Status, Message: r.Message, Obligations: r.ObligationIDs(),
 			})
 		}
 	}

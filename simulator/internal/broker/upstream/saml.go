@@ -12,7 +12,6 @@ import (
 
 	"github.com/beevik/etree"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -29,7 +28,7 @@ func (c *Client) PartnerRequest() (document []byte, challenge broker.Challenge) 
 
 // newAuthnRequest also fills in the challenge.
 func (c *Client) newAuthnRequest(challenge *broker.Challenge) *etree.Element {
-	challenge.RequestID, challenge.Callback = samlmsg.NewID(), c.BrowserURL+ConsumerPath
+	challenge.RequestID, challenge.Callback = samlmsg.NewID(), c.browserURL()+ConsumerPath
 	request := c.newSAMLRequest("AuthnRequest", challenge.RequestID, "/saml/sso")
 	request.CreateAttr("AssertionConsumerServiceURL", challenge.Callback)
 	request.CreateAttr("ProtocolBinding", "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST")
@@ -61,7 +60,7 @@ func (c *Client) newSAMLRequest(kind, id, route string) *etree.Element {
 	request.CreateAttr("ID", id)
 	request.CreateAttr("Version", "2.0")
 	request.CreateAttr("IssueInstant", samlmsg.Timestamp(time.Now()))
-	request.CreateAttr("Destination", c.BrowserURL+c.path(route))
+	request.CreateAttr("Destination", c.browserURL()+c.path(route))
 	request.CreateElement("saml:Issuer").SetText(c.issuer())
 	return request
 }
@@ -73,20 +72,21 @@ func (c *Client) bindToRedirect(request *etree.Element, state string) (string, e
 	_, _ = deflater.Write(samlmsg.Marshal(request))
 	_ = deflater.Close()
 	parameters := url.Values{"SAMLRequest": {base64.StdEncoding.EncodeToString(packed.Bytes())}, "RelayState": {state}}
-	query, err := samlmsg.Sealer{Keys: c.Keys}.SignRedirect(parameters.Encode())
+	query, err := samlmsg.Sealer{Keys: c.Call.Keys}.SignRedirect(parameters.Encode())
 	return request.SelectAttrValue("Destination", "") + "?" + query, err
 }
 
 // ReadAssertion checks the SAML response to a login, and returns whom it names.
 func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (broker.Identity, error) {
-	want, err := c.expectLocal(c.MVPD.Settings.Dialect.LoginSigning())
+	pair, err := c.Call.Keys.Signing()
 	if err != nil {
 		return broker.Identity{}, err
 	}
-	want.RequestID, want.ConsumerURL = challenge.RequestID, challenge.Callback
+	want := c.expect(c.MVPD.EntityID, pair.Certificate)
+	want.Signed, want.RequestID, want.ConsumerURL = c.MVPD.Settings.Dialect.LoginSigning(), challenge.RequestID, challenge.Callback
 	response, err := want.Open(document)
-	if declined, ok := errors.AsType[samlmsg.StatusError](err); ok {
-		return broker.Identity{}, DeclinedError(declined.Error())
+	if status, ok := errors.AsType[samlmsg.StatusError](err); ok {
+		return broker.Identity{}, declined(status.Error())
 	}
 	if err == nil && (response.InResponseTo == "" || strings.TrimSpace(response.Assertion.NameID) == "") {
 		err = errors.New("it lacks InResponseTo or a NameID")
@@ -106,18 +106,14 @@ func (c *Client) ReadAssertion(challenge broker.Challenge, document []byte) (bro
 	return identity, nil
 }
 
-// expect is what the broker asks of any SAML answer, also when it knows neither the sender's name nor its key.
-func (c *Client) expect() samlmsg.Expectation {
-	return samlmsg.Expectation{Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
-}
-
-func (c *Client) expectLocal(signed scenarios.SignaturePlacement) (samlmsg.Expectation, error) {
-	pair, err := c.Keys.Signing()
-	want := c.expect()
-	want.Certificates, want.Signed = []*x509.Certificate{pair.Certificate}, signed
-	want.Issuers = []string{c.MVPD.EntityID}
-	if c.MVPD.Proxied {
-		want.Issuers = append(want.Issuers, string(c.MVPD.ID))
+// expect is what the broker asks of a SAML answer. With no issuer, it knows neither the sender's name nor its key.
+func (c *Client) expect(issuer string, certificates ...*x509.Certificate) *samlmsg.Expectation {
+	want := &samlmsg.Expectation{Audiences: []string{c.issuer(), exchange.OwnBroker}, Now: time.Now(), Skew: clockSkew}
+	if issuer != "" {
+		want.Issuers, want.Certificates = []string{issuer}, certificates
 	}
-	return want, err
+	if issuer != "" && c.MVPD.Proxied {
+		want.Issuers = append(want.Issuers, c.MVPD.EntityID, string(c.MVPD.ID))
+	}
+	return want
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/clock"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -47,7 +48,7 @@ func (p *cannedPDP) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 // newClient returns a client of a local PDP, for a scenario with these further sections.
-func newClient(t *testing.T, sections string, pdp http.Handler) *Client {
+func newClient(t *testing.T, sections string, pdp http.Handler) *testClient {
 	t.Helper()
 	file := filepath.Join(t.TempDir(), "tiny.yaml")
 	succeed(t, os.WriteFile(file, []byte("version: 1\nmvpd: {id: Tiny}\n"+sections), 0o600))
@@ -58,22 +59,43 @@ func newClient(t *testing.T, sections string, pdp http.Handler) *Client {
 	succeed(t, err)
 	store, err := keys.Open("")
 	succeed(t, err)
-	return &Client{
-		Caller: &broker.Caller{MVPD: mvpd, ServiceProvider: "Demo"}, Started: time.Now(),
-		Local: pdp, Context: t.Context, Observe: func(*exchange.Record) {}, Keys: store, Clock: &clock.Clock{},
+	c := &testClient{mvpd: mvpd, route: exchange.Route{MVPD: &exchange.Target{Scenario: s}, Local: pdp}}
+	c.host = exchange.Host{Keys: store, Clock: &clock.Clock{}, Work: limits.NewWork(), Running: t.Context(), Observers: []exchange.Observer{c}}
+	return c
+}
+
+// testClient asks within an exchange of its own, and observes that.
+type testClient struct {
+	mvpd  *broker.MVPD
+	host  exchange.Host
+	route exchange.Route
+	// told is what the observers learnt of requests to an outside PDP.
+	told string
+}
+
+func (c *testClient) Finished(r *exchange.Record) {
+	if r.OwnBroker {
+		c.told += fmt.Sprint(r.Entry, r.Request.URL)
+		if r.Reply != nil {
+			c.told += string(r.Reply.Body)
+		}
 	}
 }
 
-func (c *Client) rulingsOn(sent ...string) []broker.Ruling {
+func (c *testClient) rulingsOn(sent ...string) (rulings []broker.Ruling) {
 	var resources []broker.Resource
 	for _, text := range sent {
 		resources = append(resources, broker.Resource{Sent: text, Resource: xacml.ReadResource(text)})
 	}
-	return c.Ask(&broker.Identity{Metadata: broker.Metadata{Subscriber: "bob"}}, resources)
+	c.host.Serve(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", nil), c.route, func(x *exchange.Exchange) {
+		client := Client{Caller: &broker.Caller{MVPD: c.mvpd, ServiceProvider: "Demo"}, Call: x}
+		rulings = client.Ask(&broker.Identity{Metadata: broker.Metadata{Subscriber: "bob"}}, resources)
+	})
+	return rulings
 }
 
 // outcomes gives each resource's decision, or "error".
-func (c *Client) outcomes(sent ...string) string {
+func (c *testClient) outcomes(sent ...string) string {
 	var all []string
 	for _, ruling := range c.rulingsOn(sent...) {
 		all = append(all, cmp.Or(string(ruling.Decision), "error"))
@@ -180,16 +202,9 @@ func TestTheCredentialsInAPDPsURLReachOnlyThePDP(t *testing.T) {
 			}))
 			address := strings.Replace(echo.URL, "//", "//broker:"+password+"@", 1) + "/?key=" + key
 			c := newClient(t, "broker: {authorization: "+form+", pdp_url: '"+address+"'}", nil)
-			var told string
-			c.Observe = func(r *exchange.Record) {
-				told = fmt.Sprint(r.Entry, r.Request.URL)
-				if r.Reply != nil {
-					told += string(r.Reply.Body)
-				}
-			}
 			ruling := c.rulingsOn("News")[0]
 			echo.Close()
-			if told += fmt.Sprint(ruling.Message, ruling.Error); !strings.Contains(told, "outside PDP") || strings.Contains(told, password) || strings.Contains(told, key) {
+			if told := c.told + fmt.Sprint(ruling.Message, ruling.Error); !strings.Contains(told, "outside PDP") || strings.Contains(told, password) || strings.Contains(told, key) {
 				t.Errorf("%s, %s: the broker tells %s", form, name, told)
 			}
 		}

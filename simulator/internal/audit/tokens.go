@@ -20,7 +20,16 @@ type accessToken struct {
 
 func (t *accessToken) wasRefused() bool { return !t.refusal.given.real.IsZero() }
 
-func (m *memory) noteAccessToken(c call) {
+// mediaToken is the call that was given a token. A verification has no client and no entry, so a finding cites these.
+type mediaToken struct {
+	client client.AppClientID
+	entry  client.EntryID
+}
+
+func (m *memory) noteTokens(c *call) {
+	for _, token := range c.App.MediaTokens {
+		m.mediaTokens.Add(m.key(token), mediaToken{c.client, c.entry})
+	}
 	if c.App.AccessToken != "" && c.outcome == succeeded {
 		m.accessTokens.Add(m.key(c.App.AccessToken), accessToken{client: c.client, issued: c.arrived, lifetime: c.App.AccessTokenLifetime})
 	}
@@ -56,7 +65,7 @@ type tokensInUse struct {
 // tokenReuse takes a return to an earlier token as reuse: a server's instances may each have their own.
 func tokenReuse(m *memory, c call) verdict {
 	fromSecondScreen := c.byCode && c.Endpoint != scenarios.EndpointProfiles
-	if c.token == 0 || c.client == "" || c.Entry.Device == "" || fromSecondScreen {
+	if c.token == 0 || c.client == "" || c.device == 0 || fromSecondScreen {
 		return verdict{}
 	}
 	used, _ := m.tokensInUse.Get(c.viewer)
@@ -76,4 +85,16 @@ func tokenReuse(m *memory, c call) verdict {
 	}
 	return broken("The device %s used %d access tokens in a row, though the last had %d minutes left and was never refused.",
 		quote(c.Entry.Device), used.wasted+1, left/time.Minute)
+}
+
+type verified struct {
+	client.TokenCheck
+	token string
+}
+
+func mediaTokenOnce(_ *memory, c call) verdict {
+	if !c.verified.Reused {
+		return keptIf(!c.refused)
+	}
+	return broken("A media token for %s was verified again after it had been found valid.", quote(c.verified.Resource))
 }
