@@ -10,7 +10,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/audit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 const (
@@ -276,7 +276,7 @@ func TestOneFaultGivesOneFinding(t *testing.T) {
 
 func TestOnlyTheLimitsOfAnyAreNoAgreement(t *testing.T) {
 	t.Parallel()
-	a := &app{t: t, sim: simtest.Start(t, "any").Client, device: "tv", statement: "any"}
+	a := &app{t: t, sim: keytest.Start(t, "any").Client, device: "tv", statement: "any"}
 	a.register()
 	a.decide("preauthorize/TempPass", "1", "2", "3", "4", "5")
 	a.decide("preauthorize/TempPass", "a", "b", "c", "d", "e", "f")

@@ -11,7 +11,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 const (
@@ -51,7 +51,7 @@ func newApp(t *testing.T, sim *client.Client) *app {
 	return a
 }
 
-func start(t *testing.T) *app { return newApp(t, simtest.Start(t, scenario).Client) }
+func start(t *testing.T) *app { return newApp(t, keytest.Start(t, scenario).Client) }
 
 func (a *app) control(method, path, body string) {
 	a.t.Helper()
