@@ -10,7 +10,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 )
 
-// Record is an exchange as its observers see it. They must keep neither it nor its Request, Body or Reply.
+// Record is an exchange as its observers see it. They must keep neither it nor its Request or Reply.
+// The bytes of both bodies never change, and may be kept.
 type Record struct {
 	Route
 	// Request's body can be read as usual by the handler. Body is the same bytes.

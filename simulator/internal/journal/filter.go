@@ -4,28 +4,21 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // selected keeps the entries that match, and of those the newest that the limit allows. It masks their secrets.
-func selected(entries []*client.Entry, filter client.Filter) []*client.Entry {
-	entries = slices.DeleteFunc(entries, func(e *client.Entry) bool { return !matches(e, &filter) })
+func selected(entries []*stored, filter client.Filter) []*client.Entry {
+	entries = slices.DeleteFunc(entries, func(e *stored) bool { return !matches(&e.Entry, &filter) })
 	if filter.Limit > 0 {
 		entries = entries[max(0, len(entries)-filter.Limit):]
 	}
+	shown := make([]*client.Entry, len(entries))
 	for i, entry := range entries {
-		entries[i] = masked(entry)
+		shown[i] = entry.shown()
 	}
-	return entries
-}
-
-// masked is the way of every entry out of a journal. Most are never read, so masking them as they come would be wasted.
-func masked(entry *client.Entry) *client.Entry {
-	shown := *entry
-	shown.Request, shown.Response, shown.Note = secret.Message(entry.Request), secret.Message(entry.Response), secret.Text(entry.Note)
-	return &shown
+	return shown
 }
 
 func matches(e *client.Entry, f *client.Filter) bool {

@@ -27,16 +27,18 @@ func (j *Journal) Follow(filter client.Filter) *Follower {
 // Next returns the entries that were pending and are now complete, the new ones, and a channel that
 // is closed when there may be more.
 func (f *Follower) Next() (completed, added []*client.Entry, more <-chan struct{}) {
+	var done []*stored
 	j := f.journal
 	j.mu.Lock()
 	f.pending = slices.DeleteFunc(f.pending, func(id client.EntryID) bool {
 		i := j.index(id)
 		if i >= 0 && !j.entries[i].Pending {
-			completed = append(completed, j.entries[i])
+			done = append(done, j.entries[i])
 		}
 		return i < 0 || !j.entries[i].Pending
 	})
-	added, f.filter.After = j.after(f.filter.After), j.last
+	fresh := j.after(f.filter.After)
+	f.filter.After = j.last
 	if j.changed == nil {
 		j.changed = make(chan struct{})
 	}
@@ -44,12 +46,12 @@ func (f *Follower) Next() (completed, added []*client.Entry, more <-chan struct{
 	j.mu.Unlock()
 
 	// A pending entry that does not match yet may do so once it has its decision.
-	for _, entry := range added {
+	for _, entry := range fresh {
 		if entry.Pending {
 			f.pending = append(f.pending, entry.ID)
 		}
 	}
-	completed, added = selected(completed, f.filter), selected(added, f.filter)
+	completed, added = selected(done, f.filter), selected(fresh, f.filter)
 	f.filter.Limit = 0
 	return completed, added, more
 }

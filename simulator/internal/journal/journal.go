@@ -16,7 +16,7 @@ type Journal struct {
 	limit int
 
 	mu      sync.Mutex
-	entries []*client.Entry // oldest first, with consecutive ids up to last
+	entries []*stored // oldest first, with consecutive ids up to last
 	text    int
 	last    client.EntryID
 	dropped int64
@@ -30,7 +30,7 @@ func New(limit int) *Journal { return &Journal{limit: limit} }
 
 // record adds an entry and gives it its id or, when it has one, replaces the entry of that id.
 // It leaves out an entry whose exchange began before the latest reset.
-func (j *Journal) record(entry *client.Entry, from *Writer) {
+func (j *Journal) record(entry *stored, from *Writer) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.writer != nil && from != j.writer {
@@ -40,13 +40,13 @@ func (j *Journal) record(entry *client.Entry, from *Writer) {
 		j.last++
 		entry.ID = j.last
 		j.entries = append(j.entries, entry)
-		j.text += textOf(entry)
+		j.text += entry.size()
 	} else if i := j.index(entry.ID); i >= 0 {
-		j.text += textOf(entry) - textOf(j.entries[i])
+		j.text += entry.size() - j.entries[i].size()
 		j.entries[i] = entry
 	}
 	for len(j.entries) > j.limit || j.text > mostText {
-		j.text -= textOf(j.entries[0])
+		j.text -= j.entries[0].size()
 		j.entries[0], j.entries = nil, j.entries[1:]
 		j.dropped++
 	}
@@ -56,15 +56,10 @@ func (j *Journal) record(entry *client.Entry, from *Writer) {
 	}
 }
 
-func textOf(e *client.Entry) int {
-	const anExplanation = 1024
-	return len(e.Request) + len(e.Response) + len(e.Results)*anExplanation
-}
-
 // Entries returns the entries that match, oldest first, and how many the bounds have pushed out.
-func (j *Journal) Entries(filter client.Filter) (entries []*client.Entry, dropped int64) {
+func (j *Journal) Entries(filter client.Filter) ([]*client.Entry, int64) {
 	j.mu.Lock()
-	entries, dropped = j.after(filter.After), j.dropped
+	entries, dropped := j.after(filter.After), j.dropped
 	j.mu.Unlock()
 	return selected(entries, filter), dropped
 }
@@ -74,7 +69,7 @@ func (j *Journal) Entry(id client.EntryID) *client.Entry {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if i := j.index(id); i >= 0 && id <= j.last {
-		return masked(j.entries[i])
+		return j.entries[i].shown()
 	}
 	return nil
 }
@@ -97,6 +92,6 @@ func (j *Journal) Restart(writer *Writer) {
 // index is negative for an entry that has been dropped.
 func (j *Journal) index(id client.EntryID) int { return len(j.entries) - 1 - int(j.last-id) }
 
-func (j *Journal) after(id client.EntryID) []*client.Entry {
+func (j *Journal) after(id client.EntryID) []*stored {
 	return slices.Clone(j.entries[max(0, j.index(min(id, j.last))+1):])
 }

@@ -16,12 +16,12 @@ func (w *Writer) Waiting(r *exchange.Record) { w.Finished(r) }
 // Finished writes an exchange's entry, with its messages, and gives the record the entry's id.
 func (w *Writer) Finished(r *exchange.Record) {
 	if r.Entry.Request == "" {
-		r.Entry.Request = transcribeRequest(r.Request, r.Body)
+		r.Entry.Request = requestHead(r.Request)
 	}
-	entry := r.Entry // a copy, since the journal's entries never change
+	entry := &stored{Entry: r.Entry, requestBody: clipped(asUTF8(r.Request, r.Body))}
 	if r.Reply != nil {
-		entry.Response = transcribeResponse(r.Reply)
+		entry.Response, entry.responseBody = responseHead(r.Reply), clipped(r.Reply.Body)
 	}
-	w.journal.record(&entry, w)
+	w.journal.record(entry, w)
 	r.Entry.ID = entry.ID
 }
