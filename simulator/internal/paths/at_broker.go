@@ -2,6 +2,7 @@ package paths
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -14,12 +15,12 @@ import (
 
 // atBroker makes one call of REST API V2, after those that give it an access token.
 func (s *Survey) atBroker(w *Witness, f *scenarios.Fault, endpoint scenarios.Endpoint) client.Path {
-	when := &f.When
+	when, spoilsToken := &f.When, fault.TokenSpoiler(failureOf(f).Kind) != nil
 	if endpoint == scenarios.EndpointBroker {
 		endpoint = scenarios.EndpointAuthorize
 	}
 	// A fault that keeps an app from its access token is met there.
-	if f.Fail != nil && needs(f) == 0 && !spoilsToken(f) && !s.NotFirst && !asksWho(when) && !asksWhat(when) && when.Requestor == nil {
+	if f.Fail != nil && needs(f) == 0 && !spoilsToken && !s.NotFirst && !asksWho(when) && !asksWhat(when) && when.Requestor == nil {
 		for _, early := range [...]scenarios.Endpoint{scenarios.EndpointToken, scenarios.EndpointRegister} {
 			if appliesTo(f, early) {
 				endpoint = early
@@ -39,23 +40,21 @@ func (s *Survey) atBroker(w *Witness, f *scenarios.Fault, endpoint scenarios.End
 		return client.Path{Why: "nobody whom it matches can log in"}
 	case (asksWho(when) || asksWhat(when)) && !integrated:
 		return client.Path{Why: "no requestor that it matches is in broker.service_providers"}
-	case spoilsToken(f) && (!logsIn || !integrated || !s.getsToken(w)):
+	case spoilsToken && (!logsIn || !integrated || !s.getsToken(w)):
 		return client.Path{Why: "no call that it matches gets a permit, and so a media token"}
 	}
-	path := client.Path{HTTP: s.brokerCalls(w, endpoint, programmer)}
+	caller := s.NewCaller(programmer, cmp.Or(w.Device, anyDevice), w.RatedResourceID())
+	caller.Call(endpoint)
 	if !beforeToken {
-		path.Requestor = programmer
+		caller.Path.Requestor = programmer
+	} else if w.Device != "" {
+		// Registering and getting a token need no device, but may name one.
+		maps.Copy(caller.Path.HTTP[len(caller.Path.HTTP)-1].Headers, caller.Headers)
 	}
 	if namesMVPD && logsIn && integrated {
-		path.Subscriber = w.Subscriber.ID
-		login := client.LoginRequest{Subscriber: path.Subscriber, ServiceProvider: programmer, Device: cmp.Or(w.Device, anyDevice)}
-		path.Setup = []client.SetupCall{s.logIn(login)}
+		caller.LogIn(client.LoginRequest{Subscriber: w.Subscriber.ID})
 	}
-	return path
-}
-
-func spoilsToken(f *scenarios.Fault) bool {
-	return f.Fail != nil && fault.TokenSpoiler(f.Fail.Kind) != nil
+	return caller.Finish()
 }
 
 // getsToken reports whether the broker makes a permit of the witness's request.
@@ -80,25 +79,9 @@ func (s *Survey) programmerFor(w *Witness, f *scenarios.Fault) (name string, int
 	return cmp.Or(w.Requestor, search.AnyProgrammer), len(listed) == 0
 }
 
-// brokerCalls returns the ordinary call of an endpoint, after those that must come first.
-func (s *Survey) brokerCalls(w *Witness, endpoint scenarios.Endpoint, programmer string) []client.PathRequest {
-	calls := []client.PathRequest{Register()}
-	if endpoint != scenarios.EndpointRegister {
-		calls = append(calls, Token())
-	}
-	if !IsBeforeToken(endpoint) {
-		call := Step(s.OrdinaryCall(endpoint, actor.Programmer(programmer), s.Scenario.MVPD.ID, w.RatedResourceID()))
-		call.Headers["Authorization"], call.Headers[actor.DeviceHeader] = Bearer, actor.Fingerprint(cmp.Or(w.Device, anyDevice))
-		calls = append(calls, call)
-	}
-	// The fault spoils the last answer.
-	calls[len(calls)-1].Keep = nil
-	return calls
-}
-
 // fromDevice turns the path of a query into a call of the broker that causes it, if its witness needs a device.
 func (s *Survey) fromDevice(w *Witness, query client.Path) client.Path {
-	if w.Device == "" || !query.Reachable {
+	if w.Device == "" {
 		return query
 	}
 	settings, _ := s.Scenario.Broker.For(w.Requestor)
@@ -106,13 +89,12 @@ func (s *Survey) fromDevice(w *Witness, query client.Path) client.Path {
 	if !plain || settings.Degradation != scenarios.NoDegradation || settings.PDPURL != "" {
 		return client.Path{Undecided: true, Why: "it needs a device, and the request that was found is none that the broker would send to this MVPD"}
 	}
-	path := client.Path{
-		Reachable: true, Endpoint: scenarios.EndpointAuthorize, HTTP: s.brokerCalls(w, scenarios.EndpointAuthorize, w.Requestor),
-		Subscriber: query.Subscriber, Resource: query.Resource, Rating: w.Rating, IP: query.IP, Requestor: w.Requestor,
-		Setup: append(query.Setup, s.logIn(client.LoginRequest{Subscriber: query.Subscriber, ServiceProvider: w.Requestor, Device: w.Device})),
-	}
+	caller := s.NewCaller(w.Requestor, w.Device, w.RatedResourceID())
+	caller.Path = client.Path{Reachable: true, Resource: query.Resource, Rating: w.Rating, IP: query.IP, Requestor: w.Requestor, Setup: query.Setup}
 	if w.IP.IsValid() {
-		path.HTTP[len(path.HTTP)-1].Headers[actor.AddressHeader] = w.IP.String()
+		caller.Headers[actor.AddressHeader] = w.IP.String()
 	}
-	return path
+	caller.LogIn(client.LoginRequest{Subscriber: query.Subscriber})
+	caller.Call(scenarios.EndpointAuthorize)
+	return caller.Finish()
 }

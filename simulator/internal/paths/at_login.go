@@ -33,7 +33,7 @@ func (s *Survey) atLogin(w *Witness, f *scenarios.Fault, endpoint scenarios.Endp
 		return client.Path{HTTP: []client.PathRequest{Step(actor.Get(mount + "/saml/metadata"))}}
 	}
 	path, form := client.Path{Requestor: w.Requestor}, url.Values{}
-	if w.Subscriber != nil {
+	if w.Subscriber.ID != "" {
 		path.Subscriber = w.Subscriber.ID
 		form = url.Values{"username": {w.Subscriber.Username}, "password": {w.Subscriber.Password}}
 	}

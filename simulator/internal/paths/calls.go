@@ -2,6 +2,7 @@ package paths
 
 import (
 	"encoding/json"
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -21,9 +22,6 @@ const (
 	anyBroker = "https://broker.example.com"
 )
 
-// Bearer is the Authorization of a call that follows [Token].
-const Bearer = "Bearer {access_token}"
-
 // Step writes down a request, and the values of its answer that later ones use. They name each as {name}.
 func Step(r actor.Request, keep ...string) client.PathRequest {
 	step := client.PathRequest{Method: r.Method, URL: r.URL, Body: string(r.Body), Headers: map[string]string{}, Keep: keep}
@@ -36,40 +34,87 @@ func Step(r actor.Request, keep ...string) client.PathRequest {
 	return step
 }
 
-// Register is an app's first call.
-func Register() client.PathRequest {
-	return Step(actor.Register("paths"), "client_id", "client_secret")
+// Caller writes down the calls that a programmer's app makes of the broker.
+type Caller struct {
+	Path       client.Path
+	Programmer actor.Programmer
+	Device     string
+	// MVPD and Resource are what the calls ask about.
+	MVPD     scenarios.MVPDID
+	Resource string
+	// Headers go with each call that has an access token, and Pause before each call.
+	Headers  map[string]string
+	Pause    []client.PathRequest
+	HasToken bool
+	domain   string
 }
 
-// Token is the call that follows [Register].
-func Token() client.PathRequest {
-	return Step(actor.Token("{client_id}", "{client_secret}"), "access_token")
-}
-
-// SessionForm returns the parameters of a programmer's login at an MVPD, with a domain that the broker allows it.
-func (s Subject) SessionForm(programmer actor.Programmer, mvpd scenarios.MVPDID) url.Values {
-	domain := anyDomain
-	if _, application := s.Scenario.Broker.For(string(programmer)); application != nil && len(application.Domains) > 0 {
-		domain = string(application.Domains[0])
+// NewCaller starts with no calls.
+func (s Subject) NewCaller(programmer, device, resource string) Caller {
+	c := Caller{Programmer: actor.Programmer(programmer), Device: device, MVPD: s.Scenario.MVPD.ID, Resource: resource, domain: anyDomain}
+	c.Headers = map[string]string{actor.DeviceHeader: actor.Fingerprint(device)}
+	if _, application := s.Scenario.Broker.For(programmer); application != nil && len(application.Domains) > 0 {
+		c.domain = string(application.Domains[0])
 	}
-	return actor.SessionForm(mvpd, domain, "https://"+domain+"/done")
+	return c
 }
 
-// OrdinaryCall returns a programmer's usual call of one of the endpoints that take an access token.
-func (s Subject) OrdinaryCall(endpoint scenarios.Endpoint, p actor.Programmer, mvpd scenarios.MVPDID, resource string) actor.Request {
-	switch endpoint {
+// SessionForm returns the parameters of a login, with a domain that the broker allows the programmer.
+func (c *Caller) SessionForm() url.Values {
+	return actor.SessionForm(c.MVPD, c.domain, "https://"+c.domain+"/done")
+}
+
+// Call makes the usual call of an endpoint, after those that must come first.
+func (c *Caller) Call(endpoint scenarios.Endpoint) {
+	switch p := c.Programmer; endpoint {
+	case scenarios.EndpointRegister:
+		c.send(endpoint, Step(actor.Register("paths"), "client_id", "client_secret"))
+	case scenarios.EndpointToken:
+		if c.Path.Endpoint == "" {
+			c.Call(scenarios.EndpointRegister)
+		}
+		c.send(endpoint, Step(actor.Token("{client_id}", "{client_secret}"), "access_token"))
+		c.HasToken = true
 	case scenarios.EndpointConfiguration:
-		return p.Configuration()
+		c.Ask(endpoint, p.Configuration())
 	case scenarios.EndpointSessions:
-		return p.StartSession(s.SessionForm(p, mvpd))
+		c.Ask(endpoint, p.StartSession(c.SessionForm()))
 	case scenarios.EndpointProfiles:
-		return p.Profile(mvpd)
+		c.Ask(endpoint, p.Profile(c.MVPD))
 	case scenarios.EndpointLogout:
-		return p.Logout(mvpd, s.SessionForm(p, mvpd).Get("redirectUrl"))
+		c.Ask(endpoint, p.Logout(c.MVPD, c.SessionForm().Get("redirectUrl")))
 	case scenarios.EndpointPreauthorize:
-		return p.Preauthorize(mvpd, resource)
+		c.Ask(endpoint, p.Preauthorize(c.MVPD, c.Resource))
+	default:
+		c.Ask(endpoint, p.Authorize(c.MVPD, c.Resource))
 	}
-	return p.Authorize(mvpd, resource)
+}
+
+// Ask makes a call with the access token and the viewer's headers, and keeps these values of its answer.
+func (c *Caller) Ask(endpoint scenarios.Endpoint, call actor.Request, keep ...string) {
+	if !c.HasToken {
+		c.Call(scenarios.EndpointToken)
+	}
+	request := Step(call, keep...)
+	maps.Copy(request.Headers, c.Headers)
+	request.Headers["Authorization"] = "Bearer {access_token}"
+	c.send(endpoint, request)
+}
+
+func (c *Caller) send(endpoint scenarios.Endpoint, request client.PathRequest) {
+	c.Path.Endpoint, c.Path.HTTP = endpoint, append(append(c.Path.HTTP, c.Pause...), request)
+}
+
+// LogIn sets up a profile for the device.
+func (c *Caller) LogIn(login client.LoginRequest) {
+	login.ServiceProvider, login.Device = string(c.Programmer), c.Device
+	c.Path.Subscriber, c.Path.Setup = login.Subscriber, append(c.Path.Setup, logIn(c.MVPD, login))
+}
+
+// Finish returns the path. Nothing is kept of its last answer, which may be an error.
+func (c *Caller) Finish() client.Path {
+	c.Path.HTTP[len(c.Path.HTTP)-1].Keep = nil
+	return c.Path
 }
 
 // IsDecision reports whether a call of the endpoint names resources.
@@ -109,8 +154,8 @@ func (s Subject) RevokeLogins(id subscribers.ID) client.SetupCall {
 	return Control(http.MethodDelete, s.Route("/logins?subscriber="+url.QueryEscape(string(id))), nil)
 }
 
-func (s Subject) logIn(login client.LoginRequest) client.SetupCall {
-	return ControlPost(s.Route("/logins"), login)
+func logIn(mvpd scenarios.MVPDID, login client.LoginRequest) client.SetupCall {
+	return ControlPost("/mvpds/"+string(mvpd)+"/logins", login)
 }
 
 // FreezeIfBrief stops the clock if a login or a pass that lasts so long might end between a path's setup and its request.

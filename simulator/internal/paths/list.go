@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -18,108 +19,82 @@ const (
 
 // List returns a broker's paths: those of the scenario's reasons, rules, obligations and faults.
 func (s *Survey) List() (list []client.Path) {
-	add := func(id, description string, path client.Path) {
-		list = append(list, Named(client.PathID(id), description, path))
-	}
 	for _, r := range rows {
-		add(OfReason+string(r.reason), r.description, s.reasonPath(r.reason))
+		list = append(list, Named(OfReason+string(r.reason), r.description, s.pathOf(s.byReason[r.reason])))
 	}
 	for i := range s.Scenario.Rules {
 		rule := &s.Scenario.Rules[i]
-		add(OfRule+rule.Name, describeRule(&rule.Then), s.pathOf(s.byRule[i:i+1], ""))
+		list = append(list, Named(OfRule+rule.Name, describeRule(&rule.Then), s.pathOf(s.byRule[i])))
 	}
-	ids, carriers := s.obligations()
-	for _, id := range ids {
-		add(OfObligation+string(id), "The answer carries the obligation "+s.Scenario.Dialect.ObligationURN(id)+".", s.obligationPath(id, carriers[id]))
-	}
+	list = append(list, s.obligationPaths()...)
 	for i := range s.Faults {
-		add(OfFault+s.Faults[i].Name, describeFault(&s.Faults[i]), s.faultPath(i))
+		list = append(list, Named(OfFault+s.Faults[i].Name, describeFault(&s.Faults[i]), s.faultPath(i)))
 	}
 	s.addRelogins(list)
 	return list
 }
 
 // Named gives a path its id and description, and empty lists for those that it lacks, so that its JSON has no null.
-func Named(id client.PathID, description string, path client.Path) client.Path {
-	path.ID, path.Description = id, description
+func Named(id, description string, path client.Path) client.Path {
+	path.ID, path.Description = client.PathID(id), description
 	path.Obligations = append([]scenarios.ObligationID{}, path.Obligations...)
 	path.Outcomes = append([]client.Outcome{}, path.Outcomes...)
 	path.Setup = append([]client.SetupCall{}, path.Setup...)
 	return path
 }
 
-// pathOf takes the first witness. lack is why there is none if only the checks stood in the way.
-func (s *Survey) pathOf(attempts []*attempt, lack string) client.Path {
-	if found := witnesses(attempts); found != nil {
-		return s.recipe(found[0])
+func (s *Survey) pathOf(a *attempt) client.Path {
+	if a.witnesses != nil {
+		return s.recipe(a.witnesses[0])
 	}
-	return s.unreached(attempts, s.obstacle(attempts[0], lack))
+	return s.unreached(s.obstacle(a), a)
 }
 
-func (s *Survey) reasonPath(reason scenarios.Reason) client.Path {
-	attempts := s.byReason[reason]
-	switch {
-	case len(attempts) == 0:
-		return client.Path{Why: "no rule has a decision"}
-	case reason == scenarios.ReasonRule && witnesses(attempts) == nil:
-		return s.unreached(attempts, "no rule with a decision can be reached")
-	}
-	return s.pathOf(attempts, rows[slices.IndexFunc(rows[:], func(r row) bool { return r.reason == reason })].lack)
-}
-
-// obligations lists the well-known ones and those of the scenario, and has the first request whose answer carries each.
-func (s *Survey) obligations() (ids []scenarios.ObligationID, carriers map[scenarios.ObligationID]*Witness) {
-	carriers = map[scenarios.ObligationID]*Witness{}
-	reasons := [...]scenarios.Reason{scenarios.ReasonEntitled, scenarios.ReasonNotSubscribed, scenarios.ReasonParentalControl, scenarios.ReasonRule}
-	for _, reason := range reasons {
+// obligationPaths has the well-known obligations, and then the scenario's own.
+func (s *Survey) obligationPaths() (list []client.Path) {
+	carriers := map[scenarios.ObligationID]*Witness{}
+	for _, reason := range []scenarios.Reason{scenarios.ReasonEntitled, scenarios.ReasonNotSubscribed, scenarios.ReasonParentalControl, scenarios.ReasonRule} {
 		for _, w := range s.Witnesses(reason) {
 			for _, id := range w.Result.Obligations {
-				if carriers[id] == nil {
-					carriers[id] = w
-				}
+				carriers[id] = cmp.Or(carriers[id], w)
 			}
 		}
 	}
 	wellKnown := []scenarios.ObligationID{scenarios.ObligationLog, scenarios.ObligationReauthz, scenarios.ObligationUpgrade, scenarios.ObligationRestrictPC}
-	seen := map[scenarios.ObligationID]bool{}
-	for _, id := range slices.Concat(wellKnown, s.listedObligations()) {
-		if !seen[id] {
-			seen[id], ids = true, append(ids, id)
-		}
-	}
-	return ids, carriers
-}
-
-// listedObligations returns those of permit and of the rules, with repeats.
-func (s *Survey) listedObligations() (ids []scenarios.ObligationID) {
 	all := slices.Clone(s.Scenario.Permit.Obligations)
 	for i := range s.Scenario.Rules {
 		all = append(all, s.Scenario.Rules[i].Then.Obligations...)
 	}
-	s.search.Spend(len(all))
-	for _, obligation := range all {
-		ids = append(ids, obligation.ID)
+	ids, listed := slices.Clone(wellKnown), map[scenarios.ObligationID]bool{}
+	for _, o := range all {
+		if !listed[o.ID] && !slices.Contains(wellKnown, o.ID) {
+			ids = append(ids, o.ID)
+		}
+		listed[o.ID] = true
 	}
-	return ids
+	for _, id := range ids {
+		description := "The answer carries the obligation " + s.Scenario.Dialect.ObligationURN(id) + "."
+		list = append(list, Named(OfObligation+string(id), description, s.obligationPath(id, carriers[id], listed[id])))
+	}
+	return list
 }
 
-func (s *Survey) obligationPath(id scenarios.ObligationID, carrier *Witness) client.Path {
-	if carrier != nil {
-		return s.recipe(carrier)
-	}
+func (s *Survey) obligationPath(id scenarios.ObligationID, carrier *Witness, listed bool) client.Path {
 	giver := map[scenarios.ObligationID]scenarios.Reason{
 		scenarios.ObligationUpgrade: scenarios.ReasonNotSubscribed, scenarios.ObligationRestrictPC: scenarios.ReasonParentalControl,
 	}[id]
-	attempts := slices.Concat(s.byReason[giver], s.byReason[scenarios.ReasonEntitled], s.byReason[scenarios.ReasonRule])
-	switch listed := !s.search.Spend(0) || slices.Contains(s.listedObligations(), id); {
+	tried := []*attempt{s.byReason[cmp.Or(giver, scenarios.ReasonEntitled)], s.byReason[scenarios.ReasonEntitled], s.byReason[scenarios.ReasonRule]}
+	switch {
+	case carrier != nil:
+		return s.recipe(carrier)
 	case !listed && giver != "":
-		return s.reasonPath(giver)
+		return s.pathOf(s.byReason[giver])
 	case !listed:
 		return client.Path{Why: "neither permit nor a rule lists it"}
 	case id == scenarios.ObligationReauthz && s.Scenario.Permit.TTL == scenarios.NoTTL:
-		return s.unreached(attempts, "every Permit that lists it has no TTL")
+		return s.unreached("every Permit that lists it has no TTL", tried...)
 	}
-	return s.unreached(attempts, "no decision that lists it can be reached")
+	return s.unreached("no decision that lists it can be reached", tried...)
 }
 
 func describeRule(then *scenarios.Then) string {

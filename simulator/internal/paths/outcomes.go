@@ -32,45 +32,30 @@ func outcomesOf(decision scenarios.Decision, obligations []scenarios.ObligationI
 
 // outcomesUnder lists what it may make of that answer under a fault. A broker may always give up on a slow one.
 func (s *Survey) outcomesUnder(f *scenarios.Fault, sound []client.Outcome) []client.Outcome {
-	if f.Fail == nil {
-		return either(sound, refusals())
-	}
-	unsigned := s.Scenario.Dialect.DecisionSigning() == scenarios.SignNone
-	switch kind := f.Fail.Kind; {
-	case kind == scenarios.FailReordered, kind == scenarios.FailUnusual, kind == scenarios.FailUnsigned && unsigned:
-		if f.Latency == nil {
-			return sound
-		}
-		return either(sound, refusals())
-	case kind == scenarios.FailDrip:
-		return either(sound, refusals())
-	case kind == scenarios.FailHTTP, kind == scenarios.FailRespond:
-		return either(s.outcomesOfBody(f.Fail), refusals())
+	kind, unsigned := failureOf(f).Kind, s.Scenario.Dialect.DecisionSigning() == scenarios.SignNone
+	harmless := kind == scenarios.FailReordered || kind == scenarios.FailUnusual || kind == scenarios.FailUnsigned && unsigned
 	// A broker has no reason to check the signature of an MVPD that does not sign.
-	case unsigned && (kind == scenarios.FailBadSignature || kind == scenarios.FailWrongKey):
-		return either(sound, refusals())
-	case unsigned && fault.Forges(kind):
-		return either(sound, refusals(), []client.Outcome{client.OutcomePermit})
+	unnoticed := unsigned && (kind == scenarios.FailBadSignature || kind == scenarios.FailWrongKey)
+	mayPermit := unsigned && fault.Forges(kind)
+	switch {
+	case harmless && f.Latency == nil:
+		return sound
+	case harmless, unnoticed, kind == "", kind == scenarios.FailDrip:
+		mayPermit = slices.Contains(sound, client.OutcomePermit)
+	case kind == scenarios.FailHTTP, kind == scenarios.FailRespond:
+		mayPermit = s.bodyPermits(f.Fail)
+	}
+	if mayPermit {
+		return slices.Insert(refusals(), 0, client.OutcomePermit)
 	}
 	return refusals()
 }
 
-// outcomesOfBody lists what the results in a user's own answer allow, if a broker takes it for sound.
-func (s *Survey) outcomesOfBody(fail *scenarios.Failure) (outcomes []client.Outcome) {
+// bodyPermits reports whether a broker may take a user's own answer for a permit.
+func (s *Survey) bodyPermits(fail *scenarios.Failure) bool {
 	decoded, _ := base64.StdEncoding.DecodeString(fail.BodyBase64) // loading has checked it
 	results, err := xacml.ReadResponseIn(&s.Scenario.Dialect, append(decoded, fail.Body...))
-	if err != nil || fail.Status >= http.StatusMultipleChoices {
-		return nil
-	}
-	for _, result := range results {
-		outcomes = either(outcomes, outcomesOf(result.Decision, result.ObligationIDs()))
-	}
-	return outcomes
-}
-
-// either unites lists, in one fixed order.
-func either(lists ...[]client.Outcome) []client.Outcome {
-	given := slices.Concat(lists...)
-	all := []client.Outcome{client.OutcomePermit, client.OutcomeDeny, client.OutcomeUpgrade, client.OutcomeParental, client.OutcomeError}
-	return slices.DeleteFunc(all, func(o client.Outcome) bool { return !slices.Contains(given, o) })
+	return err == nil && fail.Status < http.StatusMultipleChoices && slices.ContainsFunc(results, func(r xacml.Result) bool {
+		return slices.Contains(outcomesOf(r.Decision, r.ObligationIDs()), client.OutcomePermit)
+	})
 }

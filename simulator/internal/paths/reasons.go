@@ -18,7 +18,7 @@ type row struct {
 const subscribed = search.Account | search.Catalog | search.Subscription
 
 // rows are in the table's order.
-var rows = [...]row{
+var rows = []row{
 	{reason: scenarios.ReasonMalformedRequest, description: "The request, or a resource in it, cannot be read."},
 	{reason: scenarios.ReasonMissingAttribute, description: "The request has no subject or no resource."},
 	{reason: scenarios.ReasonUnknownSubscriber, description: "The subject is nobody's."},
@@ -26,7 +26,7 @@ var rows = [...]row{
 		scenarios.ReasonLoginEnded, "The login has expired, was revoked or was logged out.",
 		0, 0, "nobody can log in: no account is active, and login.refuse_inactive is set",
 	},
-	{reason: scenarios.ReasonRule, description: "A rule decides."},
+	{scenarios.ReasonRule, "A rule decides.", 0, 0, "no rule has a decision that can be reached"},
 	{scenarios.ReasonAccountInactive, "The account is suspended or cancelled.", 0, search.Account, "nobody is suspended or cancelled"},
 	{scenarios.ReasonUnsupportedAction, "The action is not VIEW.", search.Account, 0, "no account is active"},
 	{scenarios.ReasonUnknownResource, "The resource is not in the catalog.", search.Account, search.Catalog, "no account is active"},

@@ -2,12 +2,14 @@ package paths
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // recipe makes a path of a witness. Its setup puts right all that the answer depends on, so that
@@ -15,7 +17,9 @@ import (
 func (s *Survey) recipe(w *Witness) client.Path {
 	path := s.ask(w, false)
 	s.search.Spend(8 * len(s.conditions))
-	meets := func(f scenarios.Fault) bool { return spoilsAuthorization(&f, s.inSOAP(w)) && couldHold(f.When, w) }
+	meets := func(f scenarios.Fault) bool {
+		return appliesTo(&f, scenarios.EndpointAuthz) && (s.inSOAP(w) || !needsSAML(&f)) && couldHold(f.When, w)
+	}
 	if slices.ContainsFunc(s.Faults, meets) {
 		path.Setup = append(path.Setup, s.ClearFaults())
 	}
@@ -23,6 +27,7 @@ func (s *Survey) recipe(w *Witness) client.Path {
 	return s.fromDevice(w, path)
 }
 
+// ask is the path of the witness's query, with no setup. With wrap it is in SOAP even where bare XACML would do.
 func (s *Survey) ask(w *Witness, wrap bool) client.Path {
 	path := client.Path{
 		Reachable: true, Endpoint: scenarios.EndpointAuthz, Request: s.spell(w, wrap),
@@ -50,7 +55,7 @@ func isTimed(when scenarios.When) bool {
 // It also stops it for a login that might end before the request comes.
 func (s *Survey) ClockSetup(w *Witness, timed bool) []client.SetupCall {
 	meetsTimedRule := func(rule scenarios.Rule) bool { return isTimed(rule.When) && couldHold(rule.When, w) }
-	if w.Subscriber != nil && w.Standing != policy.Revoked && w.Result.Reason != scenarios.ReasonMalformedRequest {
+	if w.Subscriber.ID != "" && w.Standing != policy.Revoked && w.Result.Reason != scenarios.ReasonMalformedRequest {
 		timed = timed || len(w.Subscriber.Purchases) > 0 || slices.ContainsFunc(s.Scenario.Rules, meetsTimedRule)
 	}
 	switch {
@@ -69,9 +74,33 @@ func (s *Survey) loginSetup(w *Witness) []client.SetupCall {
 	if w.Standing == policy.NoLogin {
 		return nil
 	}
-	revoke, logIn := s.RevokeLogins(w.Subscriber.ID), s.logIn(client.LoginRequest{Subscriber: w.Subscriber.ID, HomeBased: w.Standing == policy.HomeBased})
+	revoke, start := s.RevokeLogins(w.Subscriber.ID), logIn(s.Scenario.MVPD.ID, client.LoginRequest{Subscriber: w.Subscriber.ID, HomeBased: w.Standing == policy.HomeBased})
 	if w.Standing == policy.Revoked {
-		return []client.SetupCall{logIn, revoke}
+		return []client.SetupCall{start, revoke}
 	}
-	return []client.SetupCall{revoke, logIn}
+	return []client.SetupCall{revoke, start}
+}
+
+// addRelogins keeps the paths independent for a client that sends subject-id. Once a subscriber has
+// logged in, the id stands for that login, which one path may leave revoked, home-based or about to
+// expire. So every other question of that subscriber starts with a fresh login.
+func (s *Survey) addRelogins(list []client.Path) {
+	loggedIn := map[subscribers.ID]bool{}
+	for i := range list {
+		if path := &list[i]; path.HTTP != nil || setsUpLogin(path) {
+			subscriber, known := s.Scenario.Subscribers.ByID(path.Subscriber)
+			loggedIn[path.Subscriber] = known && s.CanLogIn(&subscriber)
+		}
+	}
+	for i := range list {
+		path := &list[i]
+		if path.Request == "" || !loggedIn[path.Subscriber] || setsUpLogin(path) || path.Reason == scenarios.ReasonMalformedRequest {
+			continue
+		}
+		path.Setup = append(append(path.Setup, FreezeIfBrief(s.Scenario.Login.TTL)...), logIn(s.Scenario.MVPD.ID, client.LoginRequest{Subscriber: path.Subscriber}))
+	}
+}
+
+func setsUpLogin(path *client.Path) bool {
+	return slices.ContainsFunc(path.Setup, func(call client.SetupCall) bool { return strings.HasSuffix(call.Path, "/logins") })
 }

@@ -95,9 +95,15 @@ faults:
   - {name: refusals, when: {not: {decision: Permit}}, fail: empty}
   - {name: upgrade, when: {reason: not-subscribed}, fail: http}
   - {name: by-rule, when: {reason: rule, subscriber: nobody}, fail: http}
+  - {name: stranger, when: {reason: unknown-subscriber, resource: Extra, ip: 192.0.2.0/24}, fail: http}
+  - {name: nameless, when: {reason: missing-attribute, requestor: acme}, fail: http}
+  - {name: garbled, when: {reason: malformed-request, subscriber: nobody}, fail: http}
   - {name: never, when: {decision: Permit, subscriber: off}, fail: http}
 `)
-	for id, want := range map[client.PathID]bool{"fault:refusals": true, "fault:upgrade": true, "fault:by-rule": true, "fault:never": false} {
+	for id, want := range map[client.PathID]bool{
+		"fault:refusals": true, "fault:upgrade": true, "fault:by-rule": true, "fault:never": false,
+		"fault:stranger": true, "fault:nameless": true, "fault:garbled": true,
+	} {
 		if path := p.path(id); path.Reachable != want || path.Undecided {
 			t.Errorf("%s: reachable is %t (%s)", id, path.Reachable, path.Why)
 		}

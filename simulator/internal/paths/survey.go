@@ -6,6 +6,7 @@
 package paths
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -35,24 +36,32 @@ type Survey struct {
 	// deciding, granting and terms are the indexes of the three kinds of rule.
 	deciding, granting, terms []int
 
-	// byReason has the attempts at each reason. The first with a witness serves, or else the first says why there is none.
-	byReason map[scenarios.Reason][]*attempt
+	byReason map[scenarios.Reason]*attempt
 	byRule   []*attempt
 }
 
-// attempt is a goal, and how the search for it ended.
+// attempt is how the search for a path's request ended.
 type attempt struct {
 	// Goal lacks its Escapes, so that it shows whether only rules stood in the way.
 	search.Goal
 	search.Result
-	witness *Witness
-	// unspellable is set when a request that should have met the goal did not survive being written and read.
-	unspellable bool
+	// witnesses has the plainest first.
+	witnesses []*Witness
+	// doubt says why finding none does not prove that there is none.
+	doubt string
+	// lack is that of the row that was searched for.
+	lack string
+}
+
+// add takes in another way to the same path. If neither leads there, the first one's goal says why.
+func (a *attempt) add(other *attempt) {
+	a.witnesses = append(a.witnesses, other.witnesses...)
+	a.CutShort, a.doubt = a.CutShort || other.CutShort, cmp.Or(a.doubt, other.doubt)
 }
 
 // NewSurvey searches until it has taken so many steps, or the context ends.
 func NewSurvey(ctx context.Context, of Subject, limit search.Steps) *Survey {
-	s, rules := &Survey{Subject: of, byReason: map[scenarios.Reason][]*attempt{}}, of.Scenario.Rules
+	s, rules := &Survey{Subject: of, byReason: map[scenarios.Reason]*attempt{}}, of.Scenario.Rules
 	for i := range rules {
 		s.conditions = append(s.conditions, &rules[i].When)
 		switch then := &rules[i].Then; {
@@ -67,92 +76,73 @@ func NewSurvey(ctx context.Context, of Subject, limit search.Steps) *Survey {
 	for i := range of.Faults {
 		s.conditions = append(s.conditions, &of.Faults[i].When)
 	}
-	searched := slices.Clone(s.conditions)
-	for i, when := range searched {
-		// An exception that asks for a verdict spares only some of the requests that its other keys take.
-		if plain := *when; when.NeedsVerdict() {
-			plain.Not = slices.DeleteFunc(slices.Clone(plain.Not), func(not scenarios.When) bool { return not.NeedsVerdict() })
-			searched[i] = &plain
-		}
-	}
-	s.search = search.New(ctx, of.Scenario, searched, limit)
+	s.search = search.New(ctx, of.Scenario, s.conditions, limit)
 	s.search.All.Viewers, s.allViewers = s.search.Kinds(of.Scenario.Subscribers.All(0))
 	for _, r := range rows {
 		s.byReason[r.reason] = s.tryRow(r)
+		s.byReason[r.reason].lack = r.lack
 	}
 	for i := range rules {
 		reason, a := s.tryRule(i)
-		s.byRule, s.byReason[reason] = append(s.byRule, a), append(s.byReason[reason], a)
+		s.byRule = append(s.byRule, a)
+		s.byReason[reason].add(a)
 	}
 	return s
 }
 
 // Witnesses returns the requests that were found for a reason, the plainest first.
-func (s *Survey) Witnesses(reason scenarios.Reason) []*Witness { return witnesses(s.byReason[reason]) }
-
-func witnesses(attempts []*attempt) (found []*Witness) {
-	for _, a := range attempts {
-		if a.witness != nil {
-			found = append(found, a.witness)
-		}
-	}
-	return found
-}
+func (s *Survey) Witnesses(reason scenarios.Reason) []*Witness { return s.byReason[reason].witnesses }
 
 // CutShort reports whether the search for a reason ended at its bound, so that it may have missed a request.
-func (s *Survey) CutShort(reasons ...scenarios.Reason) bool {
-	return slices.ContainsFunc(reasons, func(reason scenarios.Reason) bool { return anyCutShort(s.byReason[reason]) })
-}
+func (s *Survey) CutShort(reason scenarios.Reason) bool { return s.byReason[reason].CutShort }
 
 // tryRow looks for a request that ends in a row, and meets these conditions.
-func (s *Survey) tryRow(r row, meets ...int) []*attempt {
+func (s *Survey) tryRow(r row, meets ...int) *attempt {
 	goal := search.Goal{Choices: s.search.All, Meets: meets, Escapes: s.deciding, Passes: r.passes, Fails: r.fails}
 	ends := func(w *Witness) bool { return w.Result.Reason == r.reason }
-	try := func(goal search.Goal, how Witness) []*attempt { return []*attempt{s.try(goal, how, ends)} }
+	var how Witness
 	switch r.reason {
-	case scenarios.ReasonMalformedRequest, scenarios.ReasonMissingAttribute, scenarios.ReasonUnknownSubscriber:
-		return []*attempt{s.tryFaulty(r.reason)}
+	case scenarios.ReasonMalformedRequest:
+		goal.Titles = []*search.Title{s.search.Title("", 0)} // conditions see no name in what cannot be read
+		goal.Titles[0].Name = `<rss version="2.0"><channel>`
+		goal.Viewers, goal.Escapes = append(slices.Clip(goal.Viewers), s.search.Viewer(stranger)), nil
+	case scenarios.ReasonMissingAttribute:
+		goal.Viewers, goal.Escapes = []*search.Viewer{s.search.Viewer(anonymous)}, nil
+	case scenarios.ReasonUnknownSubscriber:
+		goal.Viewers, goal.Escapes = []*search.Viewer{s.search.Viewer(stranger)}, nil
 	case scenarios.ReasonRule:
-		return nil
+		return &attempt{Goal: goal} // each rule adds its own
 	case scenarios.ReasonLoginEnded:
-		goal.Viewers, goal.Escapes = s.viewersWho(s.CanLogIn), nil
-		return try(goal, Witness{Standing: policy.Revoked})
+		how.Standing, goal.Viewers, goal.Escapes = policy.Revoked, s.viewersWho(s.CanLogIn), nil
 	case scenarios.ReasonUnsupportedAction:
-		return try(goal, Witness{Action: "RECORD"})
+		how.Action = "RECORD"
 	case scenarios.ReasonNotSubscribed:
 		goal.Escapes = slices.Concat(s.deciding, s.granting)
-	case scenarios.ReasonEntitled:
-		plain := goal
-		plain.Escapes = slices.Concat(s.deciding, s.terms)
-		return orElse(try(plain, Witness{}), func() []*attempt { return try(goal, Witness{}) })
 	case scenarios.ReasonLeftHome:
-		housed, how := goal, Witness{Standing: policy.HomeBased}
-		housed.Viewers = s.viewersWho(func(subscriber *subscribers.Subscriber) bool { return len(subscriber.HomeNetworks) > 0 })
-		return orElse(try(housed, how), func() []*attempt { return s.tryWithGrants(goal, how, ends) })
+		hasHome := func(subscriber *subscribers.Subscriber) bool { return len(subscriber.HomeNetworks) > 0 }
+		how.Standing, goal.Viewers = policy.HomeBased, slices.Concat(s.viewersWho(hasHome), goal.Viewers)
+	case scenarios.ReasonEntitled:
+		onUsualTerms := goal
+		onUsualTerms.Escapes = slices.Concat(s.deciding, s.terms)
+		if a := s.try(onUsualTerms, how, ends); a.witnesses != nil {
+			return a
+		}
+		return s.try(goal, how, ends) // each rule that grants adds its own
 	}
-	return s.tryWithGrants(goal, Witness{}, ends)
-}
-
-// orElse falls back on wider attempts, unless the preferred ones have found a request.
-func orElse(preferred []*attempt, wider func() []*attempt) []*attempt {
-	if witnesses(preferred) != nil {
-		return preferred
-	}
-	return wider()
+	return s.tryWithGrants(goal, how, ends)
 }
 
 // tryWithGrants tries a goal as it is, and then with each rule that grants in the place of a subscription that it needs.
-func (s *Survey) tryWithGrants(goal search.Goal, how Witness, wanted func(*Witness) bool) []*attempt {
-	attempts := []*attempt{s.try(goal, how, wanted)}
+func (s *Survey) tryWithGrants(goal search.Goal, how Witness, wanted func(*Witness) bool) *attempt {
+	a := s.try(goal, how, wanted)
 	for _, grant := range s.granting {
-		if attempts[len(attempts)-1].witness != nil || goal.Passes&search.Subscription == 0 {
-			break
+		if a.witnesses == nil && goal.Passes&search.Subscription != 0 {
+			granted := goal
+			granted.Meets, granted.Passes = append(slices.Clip(goal.Meets), grant), goal.Passes&^search.Subscription
+			a.add(s.try(granted, how, wanted))
 		}
-		granted := goal
-		granted.Meets, granted.Passes = append(slices.Clip(goal.Meets), grant), goal.Passes&^search.Subscription
-		attempts = append(attempts, s.try(granted, how, wanted))
 	}
-	return attempts
+	return a
 }
 
 // tryRule looks for a request whose verdict names the rule, and that meets these conditions.
@@ -181,40 +171,31 @@ func (s *Survey) try(goal search.Goal, how Witness, wanted func(*Witness) bool) 
 	a.Escapes = nil
 	goal.Accept = func(request search.Request) bool {
 		w := how
-		w.Request = request
+		w.Request, a.doubt = request, whyUnspellable
 		if s.Decide(&w) && wanted(&w) {
-			a.witness = &w
+			a.witnesses, a.doubt = []*Witness{&w}, ""
 		}
-		a.unspellable = a.witness == nil
-		return a.witness != nil
+		return a.witnesses != nil
+	}
+	// A goal that asks for nothing is met even when no steps are left.
+	if len(goal.Meets)+len(goal.Escapes) == 0 && goal.Passes|goal.Fails == 0 && len(goal.Viewers) > 0 &&
+		goal.Accept(search.Request{Subscriber: goal.Viewers[0].Subscriber, Title: goal.Titles[0], IP: goal.Addresses[0], At: goal.Times[0]}) {
+		return a
 	}
 	a.Result = s.search.Find(goal)
-	a.CutShort = a.witness == nil && (a.CutShort || !s.allViewers)
+	if slices.ContainsFunc(a.Shadows, s.hasUntriedException) {
+		a.doubt = cmp.Or(a.doubt, whyUntried)
+	}
+	a.CutShort = a.witnesses == nil && (a.CutShort || !s.allViewers)
 	s.search.Keep(8 * len(a.Shadows))
 	return a
-}
-
-// tryFaulty needs no search, since these requests are refused before any rule sees them.
-func (s *Survey) tryFaulty(reason scenarios.Reason) *attempt {
-	w := &Witness{Request: search.Request{Title: s.search.All.Titles[0], IP: s.search.All.Addresses[0], At: s.search.All.Times[0]}}
-	w.anonymous = reason == scenarios.ReasonMissingAttribute
-	if reason == scenarios.ReasonMalformedRequest {
-		w.Title = &search.Title{Name: `<rss version="2.0"><channel>`}
-		if viewers := s.search.All.Viewers; len(viewers) > 0 {
-			w.Subscriber = viewers[0].Subscriber
-		}
-	}
-	if !s.Decide(w) || w.Result.Reason != reason {
-		return &attempt{unspellable: true}
-	}
-	return &attempt{witness: w}
 }
 
 func (s *Survey) viewersWho(suit func(*subscribers.Subscriber) bool) []*search.Viewer {
 	return slices.DeleteFunc(slices.Clone(s.search.All.Viewers), func(v *search.Viewer) bool { return !suit(v.Subscriber) })
 }
 
-// CanLogIn is false of nil, which is a stranger.
+// CanLogIn reports whether the MVPD lets a subscriber log in.
 func (s *Survey) CanLogIn(subscriber *subscribers.Subscriber) bool {
-	return subscriber != nil && (subscriber.Status == subscribers.Active || !s.Scenario.Login.RefuseInactive)
+	return subscriber.ID != "" && (subscriber.Status == subscribers.Active || !s.Scenario.Login.RefuseInactive)
 }

@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,46 +13,41 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 )
 
-// WhyCutShort explains a path that is undecided for want of steps.
-const WhyCutShort = "the search ended at its bound before it found a request or ruled one out"
+// The reasons why a path is undecided.
+const (
+	WhyCutShort    = "the search ended at its bound before it found a request or ruled one out"
+	whyUnspellable = "the requests that were tried need a name that does not survive in XML, such as one that ends with a space"
+	whyUntried     = "no request was found, but a not has a rating or a pattern that one of another shape might meet"
+)
 
 // WhyOnlyFirst explains why a call that names no MVPD takes no fault of a later scenario.
 func WhyOnlyFirst(endpoint scenarios.Endpoint) string {
 	return string(endpoint) + " names no MVPD, and so takes its faults from the first scenario"
 }
 
-func anyCutShort(attempts []*attempt) bool {
-	return slices.ContainsFunc(attempts, func(a *attempt) bool { return a.CutShort })
-}
-
 // unreached is a path that none of the attempts took. It is undecided unless they prove that no request does.
-func (s *Survey) unreached(attempts []*attempt, why string) client.Path {
-	switch {
-	case anyCutShort(attempts) || !s.search.Spend(len(attempts)):
-		why = WhyCutShort
-	case slices.ContainsFunc(attempts, func(a *attempt) bool { return a.unspellable }):
-		why = "the requests that were tried need a name that does not survive in XML, such as one that ends with a space"
-	case slices.ContainsFunc(attempts, s.mayHaveMissed):
-		why = "no request was found, but a not has a rating or a pattern that one of another shape might meet"
-	default:
-		return client.Path{Why: why}
+func (s *Survey) unreached(why string, attempts ...*attempt) client.Path {
+	var doubt string
+	for _, a := range attempts {
+		if a.CutShort || !s.search.Spend(0) {
+			doubt = WhyCutShort
+		}
+		doubt = cmp.Or(doubt, a.doubt)
 	}
-	return client.Path{Undecided: true, Why: why}
+	return client.Path{Undecided: doubt != "", Why: cmp.Or(doubt, why)}
 }
 
-// mayHaveMissed reports whether a rule that stood in the way has an exception that only a request of a kind that
-// is not tried might meet: one with two ratings, or with a name that is made up to fit two patterns.
-func (s *Survey) mayHaveMissed(a *attempt) bool {
+// hasUntriedException reports whether a rule's not might be met by a request of a shape that the search never
+// tries: one with two ratings, or with a name that is made up to fit two patterns.
+func (s *Survey) hasUntriedException(rule int) bool {
 	isPartial := func(p scenarios.Pattern) bool { return !match.IsExact(p) && p != "*" }
-	return slices.ContainsFunc(a.Shadows, func(rule int) bool {
-		return slices.ContainsFunc(s.conditions[rule].Not, func(not scenarios.When) bool {
-			return not.Rating != nil || slices.ContainsFunc(slices.Concat(not.Resource, not.Requestor, not.Device), isPartial)
-		})
+	return slices.ContainsFunc(s.conditions[rule].Not, func(not scenarios.When) bool {
+		return not.Rating != nil || slices.ContainsFunc(slices.Concat(not.Resource, not.Requestor, not.Device), isPartial)
 	})
 }
 
-// obstacle says why an attempt found no request. lack is the answer if only the checks stood in its way.
-func (s *Survey) obstacle(a *attempt, lack string) string {
+// obstacle says why an attempt found no request.
+func (s *Survey) obstacle(a *attempt) string {
 	shadowed, hasCondition := len(a.Shadows) > 0 && s.search.Find(a.Goal).Request != nil, len(a.Meets) > 0
 	switch {
 	case shadowed && hasCondition:
@@ -65,7 +61,7 @@ func (s *Survey) obstacle(a *attempt, lack string) string {
 	case a.NoTitle && a.Fails == search.Catalog:
 		return "a channel with the alias * stands for every resource"
 	case !hasCondition:
-		return lack
+		return a.lack
 	case a.NoTime:
 		return "the clock stays between the years 1970 and 9000, and its condition holds at no such time"
 	case a.NoTitle:

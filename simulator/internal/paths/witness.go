@@ -4,23 +4,24 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
-	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
+// These stand in for the subscriber of a request whose subject is nobody's, and of one with no subject.
+var stranger, anonymous = &subscribers.Subscriber{}, &subscribers.Subscriber{}
+
 // Witness is a request, and what the policy says to it.
 type Witness struct {
 	search.Request
-	// anonymous leaves out the subject.
-	anonymous bool
-	Standing  policy.Standing
-	Action    string
-	Result    policy.Result
+	Standing policy.Standing
+	Action   string
+	Result   policy.Result
 }
 
 // Decide writes the request, reads it as the endpoint would, and puts it to the policy. It reports whether it could be read.
@@ -44,7 +45,7 @@ func (s *Survey) Decide(w *Witness) bool {
 		Resource: policy.Resource{ID: asked.ID, Channel: asked.Channel, Ratings: asked.Ratings, Problem: asked.Problem},
 		Action:   request.Action, IP: request.IP, Device: w.Device, Now: w.At,
 	}
-	_, query.Requestor, _ = strings.Cut(request.Query.Issuer, onBehalfOf)
+	_, query.Requestor = samlmsg.Principal(request.Query.Issuer)
 	subscriber, known := people.ByToken(request.Token)
 	if request.Token == "" {
 		subscriber, known = people.ByID(subscribers.ID(request.SubjectID))
@@ -70,8 +71,6 @@ func (s *Survey) neededAddress(w *Witness) netip.Addr {
 	return w.IP
 }
 
-const onBehalfOf = "/on-behalf-of/"
-
 // inSOAP reports whether bare XACML will not do: it has no place for a requestor or a signature.
 func (s *Survey) inSOAP(w *Witness) bool {
 	return w.Requestor != "" || s.Scenario.Dialect.VerifyQueries
@@ -84,7 +83,7 @@ func (s *Survey) issuer(requestor string) string {
 		issuer = providers[0].EntityID
 	}
 	if requestor != "" {
-		issuer += onBehalfOf + requestor
+		issuer += "/on-behalf-of/" + requestor
 	}
 	return issuer
 }
@@ -105,13 +104,10 @@ func (s *Survey) spell(w *Witness, wrap bool) string {
 }
 
 func (s *Survey) subjectOf(w *Witness) subscribers.ID {
-	switch {
-	case w.anonymous:
-		return ""
-	case w.Subscriber != nil:
-		return w.Subscriber.ID
+	if w.Subscriber == stranger {
+		return s.Stranger()
 	}
-	return s.Stranger()
+	return w.Subscriber.ID
 }
 
 // Stranger returns an id that is nobody's.

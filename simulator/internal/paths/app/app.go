@@ -8,19 +8,15 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 )
 
-// ofError starts the id of an error's path.
-const ofError = "error:"
-
 // List returns an app's paths through the surveyed scenario. With allErrors every error code is one.
 func List(survey *paths.Survey, allErrors bool) (list []client.Path) {
 	apps := appsOf(survey)
-	for i, outcome := range outcomes(allErrors, injectedCodes(survey)) {
-		list = append(list, paths.Named(outcome.id, outcome.description, outcome.path(apps, i)))
+	for i, r := range rowsOf(survey, allErrors) {
+		list = append(list, paths.Named(r.id, r.description, r.path(apps, i)))
 	}
 	return list
 }
@@ -28,7 +24,7 @@ func List(survey *paths.Survey, allErrors bool) (list []client.Path) {
 // app is one programmer's app.
 type app struct {
 	*paths.Survey
-	programmer actor.Programmer
+	programmer string
 	// settings are the broker's for the programmer. application has those that are the programmer's own, which a
 	// recipe cannot switch as it does the broker's.
 	settings    *scenarios.Broker
@@ -52,71 +48,50 @@ func appsOf(s *paths.Survey) (all []*app) {
 	}
 	for _, name := range names {
 		settings, application := s.Scenario.Broker.For(name)
-		a := &app{Survey: s, programmer: actor.Programmer(name), settings: settings, application: *cmp.Or(application, &scenarios.Application{})}
+		a := &app{Survey: s, programmer: name, settings: settings, application: *cmp.Or(application, &scenarios.Application{})}
 		a.questions = a.findQuestions()
 		all = append(all, a)
 	}
 	return all
 }
 
-// row is a row of the table of an app's paths.
-type row struct {
-	id          client.PathID
-	description string
-	// ways are tried in order.
-	ways []way
-}
-
-// way makes the calls of a visit that ends in an outcome, or says why the scenario has none.
-type way func(*visit) obstacle
-
-// obstacle says why an outcome cannot be reached. The zero value says that it can.
-type obstacle struct {
-	why       string
-	undecided bool
-}
-
-func because(why string) obstacle { return obstacle{why: why} }
-
 // path takes the first way that any app can go. When there is none, the ordinary app's first obstacle is the reason.
-func (o *row) path(apps []*app, number int) client.Path {
+func (r *row) path(apps []*app, number int) client.Path {
 	var first obstacle
-	for _, take := range o.ways {
+	for _, way := range r.ways {
 		for _, a := range apps {
-			v := a.newVisit(o.id, number)
-			met := take(v)
-			if met == (obstacle{}) {
+			v := a.newVisit(r.id, number)
+			for i := 0; i < len(way) && v.obstacle.why == ""; i++ {
+				way[i](v)
+			}
+			if v.obstacle.why == "" {
 				return v.finish()
 			}
-			first = cmp.Or(first, met)
+			first = cmp.Or(first, v.obstacle)
 		}
 	}
 	return client.Path{Why: first.why, Undecided: first.undecided}
 }
 
-// outcomes lists the rows. An error that is to be injected gets that as its last way, and a row if it has none.
-func outcomes(allErrors bool, injected []scenarios.ErrorCode) []row {
-	rows := slices.Concat(sessionOutcomes(), profileOutcomes(), signOnOutcomes(), logoutOutcomes(), sourceOutcomes(), errorOutcomes())
-	for _, code := range scenarios.ErrorCodes() {
-		if !allErrors && !slices.Contains(injected, code) {
-			continue
-		}
-		id := client.PathID(ofError + code)
-		i := slices.IndexFunc(rows, func(r row) bool { return r.id == id })
-		if i < 0 {
-			i, rows = len(rows), append(rows, row{id: id, description: "The broker gives this error, which a fault injects."})
-		}
-		rows[i].ways = append(rows[i].ways, injecting(code))
-	}
-	return rows
-}
-
-// injectedCodes lists the errors that the scenario's own faults give.
-func injectedCodes(s *paths.Survey) (codes []scenarios.ErrorCode) {
+// rowsOf adds the errors that the scenario's own faults give, or all errors, to the table. Injecting one is its last way.
+func rowsOf(s *paths.Survey, allErrors bool) []row {
+	injected := map[scenarios.ErrorCode]bool{}
 	for i := range s.Faults {
 		if f := &s.Faults[i]; f.Fail != nil && f.Fail.Kind == scenarios.FailError && !s.NeverFires(f) {
-			codes = append(codes, f.Fail.Code)
+			injected[f.Fail.Code] = true
 		}
 	}
-	return codes
+	rows := slices.Clone(table)
+	for _, code := range scenarios.ErrorCodes() {
+		if !allErrors && !injected[code] {
+			continue
+		}
+		added := failure(code, "The broker gives this error, which a fault injects.", injects(code))
+		if i := slices.IndexFunc(rows, func(r row) bool { return r.id == added.id }); i >= 0 {
+			rows[i] = rows[i].or(injects(code))
+		} else {
+			rows = append(rows, added)
+		}
+	}
+	return rows
 }

@@ -41,7 +41,7 @@ func (a *app) findQuestions() map[scenarios.ErrorCode]*paths.Witness {
 // requestor, and with the resource as the broker passes it on. It is nil if the app cannot make it.
 func (a *app) throughBroker(asked paths.Witness) *paths.Witness {
 	// Each visit has a device of its own, whose id starts like this.
-	asked.Sender = search.Sender{Requestor: string(a.programmer), Device: string(a.Scenario.MVPD.ID) + "/"}
+	asked.Sender = search.Sender{Requestor: a.programmer, Device: string(a.Scenario.MVPD.ID) + "/"}
 	asked.IP, asked.Standing = cmp.Or(asked.IP, netip.MustParseAddr("203.0.113.7")), cmp.Or(asked.Standing, policy.LoggedIn)
 	passed, resource := asked, asked.RatedResourceID()
 	passed.Title, passed.Rating = &search.Title{Name: resource}, subscribers.Unrated
@@ -68,12 +68,12 @@ func (a *app) unanswered(why string) obstacle {
 	switch {
 	case a.settings.PDPURL != "":
 		return obstacle{why: "the PDP at broker.pdp_url decides, and its answers are not known here", undecided: true}
-	case a.CutShort(reasons...):
+	case slices.ContainsFunc(reasons, a.CutShort):
 		return obstacle{why: paths.WhyCutShort, undecided: true}
 	case slices.ContainsFunc(a.Scenario.Rules, namesADevice):
 		return obstacle{why: why + ", but the devices that the scenario names were not tried", undecided: true}
 	}
-	return because(why)
+	return obstacle{why: why}
 }
 
 // namesADevice is false for a mere *, which every visit's device matches.
@@ -83,85 +83,67 @@ func namesADevice(rule scenarios.Rule) bool {
 	})
 }
 
-// question is the step that prepares an authorization with one of these errors.
-func question(codes ...scenarios.ErrorCode) way {
-	return func(v *visit) obstacle {
+// question sets up the clock and the login for an authorization that gets one of these errors.
+func question(codes ...scenarios.ErrorCode) step {
+	return func(v *visit) {
+		var w *paths.Witness
 		for _, code := range codes {
-			if w := v.questions[code]; w != nil && v.settings.PDPURL == "" {
-				v.prepare(w)
-				return obstacle{}
-			}
+			w = cmp.Or(w, v.questions[code])
 		}
-		return v.unanswered(whyUnasked(codes[0]))
+		if w == nil || v.settings.PDPURL != "" {
+			v.stop(v.unanswered(whyUnasked[codes[0]]))
+			return
+		}
+		v.setUp(v.ClockSetup(w, false)...)
+		v.LogIn(client.LoginRequest{Subscriber: w.Subscriber.ID, HomeBased: w.Standing == policy.HomeBased})
+		if w.Standing == policy.Revoked {
+			v.setUp(v.RevokeLogins(w.Subscriber.ID))
+		}
+		v.Resource, v.address, v.Path.IP = w.RatedResourceID(), w.IP, w.IP
 	}
 }
 
-func whyUnasked(code scenarios.ErrorCode) string {
-	return map[scenarios.ErrorCode]string{
-		noError:                   "no request was found that the MVPD permits and the broker lets pass",
-		broker.DeniedByMVPD:       "no request was found that the MVPD denies to a viewer who can log in",
-		broker.DeniedByParents:    "no request was found that parental controls block",
-		broker.DeniedLoginEnded:   "nobody can log in",
-		broker.DeniedAwayFromHome: "no request was found for which a home-based login can be away from home",
-	}[code]
+var whyUnasked = map[scenarios.ErrorCode]string{
+	noError:                   "no request was found that the MVPD permits and the broker lets pass",
+	broker.DeniedByMVPD:       "no request was found that the MVPD denies to a viewer who can log in",
+	broker.DeniedByParents:    "no request was found that parental controls block",
+	broker.DeniedLoginEnded:   "nobody can log in",
+	broker.DeniedAwayFromHome: "no request was found for which a home-based login can be away from home",
 }
 
-// prepare sets up the clock and the login on which a question's answer depends, and makes it the visit's.
-func (v *visit) prepare(w *paths.Witness) {
-	v.setUp(v.ClockSetup(w, false)...)
-	v.logIn(client.LoginRequest{Subscriber: w.Subscriber.ID, HomeBased: w.Standing == policy.HomeBased})
-	if w.Standing == policy.Revoked {
-		v.setUp(v.RevokeLogins(w.Subscriber.ID))
-	}
-	v.resource, v.address, v.path.IP = w.RatedResourceID(), w.IP, w.IP
-}
-
-// logIn gives the visit's device a profile with its MVPD.
-func (v *visit) logIn(login client.LoginRequest) {
-	v.path.Subscriber = login.Subscriber
-	login.ServiceProvider, login.Device = string(v.programmer), string(v.device)
-	v.setUp(paths.ControlPost("/mvpds/"+string(v.mvpd)+"/logins", login))
-}
-
-// withAnyone is the step that logs in a subscriber who can, preferably one who may watch the visit's resource.
-func withAnyone(logIn func(*visit, subscribers.ID)) way {
-	return func(v *visit) obstacle {
-		w := cmp.Or(v.questions[noError], cmp.Or(v.Witnesses(scenarios.ReasonLoginEnded)...))
-		switch {
-		case w == nil && v.CutShort(scenarios.ReasonLoginEnded):
-			return obstacle{why: paths.WhyCutShort, undecided: true}
-		case w == nil:
-			return because("nobody can log in")
-		}
+// anyone prepares for the login of a subscriber who can log in, preferably one who may watch the visit's resource.
+func (v *visit) anyone() subscribers.ID {
+	if w := cmp.Or(v.questions[noError], cmp.Or(v.Witnesses(scenarios.ReasonLoginEnded)...)); w != nil {
 		v.setUp(paths.FreezeIfBrief(v.Scenario.Login.TTL)...)
-		logIn(v, w.Subscriber.ID)
-		return obstacle{}
+		return w.Subscriber.ID
 	}
+	if v.CutShort(scenarios.ReasonLoginEnded) {
+		v.stop(obstacle{why: paths.WhyCutShort, undecided: true})
+	}
+	v.stop(obstacle{why: "nobody can log in"})
+	return ""
 }
 
-func anyoneLogsIn() way {
-	return withAnyone(func(v *visit, id subscribers.ID) { v.logIn(client.LoginRequest{Subscriber: id}) })
-}
+func logIn(v *visit) { v.LogIn(client.LoginRequest{Subscriber: v.anyone()}) }
 
-// accountRemoved adds a subscriber of its own, so that the scenario is as before once that one has gone.
-func accountRemoved(v *visit) obstacle {
+// removeAccount adds a subscriber of its own, so that the scenario is as before once that one has gone.
+func removeAccount(v *visit) {
 	if v.settings.PDPURL != "" || v.Witnesses(scenarios.ReasonUnknownSubscriber) == nil {
-		return v.unanswered("the MVPD knows every subject")
+		v.stop(v.unanswered("the MVPD knows every subject"))
 	}
 	id := v.Stranger()
 	account := v.Route("/subscribers/" + string(id))
 	v.setUp(paths.Control(http.MethodPut, account, struct{}{}))
 	v.setUp(paths.FreezeIfBrief(v.Scenario.Login.TTL)...)
-	v.logIn(client.LoginRequest{Subscriber: id})
+	v.LogIn(client.LoginRequest{Subscriber: id})
 	v.setUp(paths.Control(http.MethodDelete, account, nil))
-	return obstacle{}
 }
 
 // lockedResource prepares a preauthorization that is denied.
-func lockedResource(v *visit) obstacle {
+func lockedResource(v *visit) {
+	prepare := question(broker.DeniedByMVPD, broker.DeniedByParents, broker.DeniedLoginEnded)
 	if v.settings.Preauthorize == scenarios.PreauthorizeLogin {
-		v.resource = "NoSuchChannel"
-		return anyoneLogsIn()(v)
+		v.Resource, prepare = "NoSuchChannel", logIn
 	}
-	return question(broker.DeniedByMVPD, broker.DeniedByParents, broker.DeniedLoginEnded)(v)
+	prepare(v)
 }

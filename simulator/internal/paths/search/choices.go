@@ -75,7 +75,7 @@ func (s *Search) titles() (titles []*Title) {
 // Title makes a choice of a name. Whoever is granted the title at the index of [Search.All] is granted this one.
 func (s *Search) Title(name string, index int) *Title {
 	facts, _ := policy.Describe(s.scenario, name, "", nil) // only a rating can be wrong
-	return &Title{Name: name, Resource: facts.Resource, Index: index, allows: s.allowed(&s.resource, name, facts)}
+	return &Title{Name: name, Resource: facts.Resource, Index: index, allows: s.allowed(s.resource, name, facts)}
 }
 
 // outsiders returns a name outside the catalog for each pattern that has one.
@@ -95,10 +95,10 @@ func (s *Search) outsider(pattern scenarios.Pattern) string {
 	return s.Instance(pattern)
 }
 
-// items returns the titles with a guid that a condition's patterns match, for channels that these do not.
+// items makes up an item that a condition matches by its guid, under each of the titles that it does not match by name.
 func (s *Search) items(condition int, titles []*Title) (items []*Title) {
-	for _, guid := range s.outsiders(s.all[condition].Resource) {
-		matched := s.allowed(&s.resource, nil, match.Facts{Requested: guid})
+	for _, guid := range s.outsiders(s.conditions[condition].Resource) {
+		matched := s.allowed(s.resource, nil, match.Facts{Requested: guid})
 		for _, t := range titles {
 			if t.Resource != nil && !t.allows.Has(condition) && s.Spend(stepsPerByte*(64+8*len(matched))) {
 				items = append(items, &Title{t.Name, guid, t.Resource, t.Index, slices.Clone(matched).Unite(t.allows)})
@@ -160,7 +160,7 @@ func AnyTime() time.Time { return time.Date(2025, 1, 1, 0, 0, 0, 0, time.UTC) }
 // times has the start of each period in which no condition changes, and a time before them all.
 func (s *Search) times() (starts []time.Time) {
 	for _, c := range s.period.clauses {
-		starts = append(starts, settable(ends(c.From, c.Until))...)
+		starts = append(starts, settable(c.From, c.Until)...)
 	}
 	if len(starts) == 0 {
 		return []time.Time{AnyTime()}
@@ -173,15 +173,13 @@ func (s *Search) times() (starts []time.Time) {
 // purchaseEdges returns the times at which purchases begin and end, and a second before each.
 func purchaseEdges(purchases []subscribers.Purchase) (edges []time.Time) {
 	for _, p := range purchases {
-		for _, at := range ends(p.From, p.Until) {
-			edges = append(edges, at, at.Add(-time.Second))
-		}
+		edges = append(edges, settable(p.From, p.From.Add(-time.Second), p.Until, p.Until.Add(-time.Second))...)
 	}
-	return settable(edges)
+	return edges
 }
 
 // settable returns, in UTC, those times that the simulator's clock can be set to.
-func settable(times []time.Time) (kept []time.Time) {
+func settable(times ...time.Time) (kept []time.Time) {
 	for _, t := range times {
 		if t.After(time.Unix(0, 0)) && t.UTC().Year() <= 9000 {
 			kept = append(kept, t.UTC())

@@ -1,29 +1,14 @@
 package search
 
 import (
+	"bytes"
 	"encoding/json"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
-
-// conditions are those of a search, taken apart by key.
-type conditions struct {
-	// all has the caller's conditions, and then each of their exceptions as a condition of its own.
-	all []*scenarios.When
-	// exceptions has, for each of all, the indexes of the conditions under its not.
-	exceptions [][]int
-	compile    func(scenarios.When) scenarios.When
-
-	account, packages, zip, resource, rating, ip, sender, period facet
-	// zipsByArea narrows the facet of zips for each area that a viewer lives in.
-	zipsByArea map[string]*facet
-	// filler is a letter that no pattern has.
-	filler string
-}
 
 // facet is what all conditions say of one part of a request.
 type facet struct {
@@ -42,47 +27,42 @@ type clause struct {
 	conditions []int
 }
 
-func newConditions(scenario *scenarios.Scenario, given []*scenarios.When) conditions {
-	c := conditions{compile: scenario.Compile, all: slices.Clone(given), exceptions: make([][]int, len(given)), zipsByArea: map[string]*facet{}}
+// takeApart sorts the keys of the conditions into facets.
+func (s *Search) takeApart(given []*scenarios.When) {
+	s.conditions, s.exceptions = slices.Clone(given), make([][]int, len(given))
 	for i, when := range given {
 		for j := range when.Not {
-			c.exceptions[i] = append(c.exceptions[i], len(c.all))
-			c.all, c.exceptions = append(c.all, &when.Not[j]), append(c.exceptions, nil)
+			// An exception that asks for a verdict spares only some of the requests that its other keys match.
+			if !when.Not[j].NeedsVerdict() {
+				s.exceptions[i] = append(s.exceptions[i], len(s.conditions))
+				s.conditions, s.exceptions = append(s.conditions, &when.Not[j]), append(s.exceptions, nil)
+			}
 		}
 	}
 	type when = scenarios.When
-	c.account = c.newFacet(func(to, w *when) int {
-		to.Subscriber, to.Status, to.Attributes = w.Subscriber, w.Status, w.Attributes
-		return len(w.Subscriber) + len(w.Status) + len(w.Attributes)
-	})
-	c.packages = c.newFacet(func(to, w *when) int { to.Package = w.Package; return len(w.Package) })
-	c.zip = c.newFacet(func(to, w *when) int { to.Zip = w.Zip; return len(w.Zip) })
-	c.resource = c.newFacet(func(to, w *when) int { to.Resource = w.Resource; return len(w.Resource) })
-	c.rating = c.newFacet(func(to, w *when) int { to.Rating = w.Rating; return len(w.Rating) })
-	c.ip = c.newFacet(func(to, w *when) int { to.IP = w.IP; return len(w.IP) })
-	c.sender = c.newFacet(func(to, w *when) int {
-		to.Requestor, to.Device = w.Requestor, w.Device
-		return len(w.Requestor) + len(w.Device)
-	})
-	c.period = c.newFacet(func(to, w *when) int { to.From, to.Until = w.From, w.Until; return len(ends(w.From, w.Until)) })
-	c.filler = unusedLetter(c.all)
-	return c
+	s.account = s.newFacet(func(w *when) when { return when{Subscriber: w.Subscriber, Status: w.Status, Attributes: w.Attributes} })
+	s.packages = s.newFacet(func(w *when) when { return when{Package: w.Package} })
+	s.zip = s.newFacet(func(w *when) when { return when{Zip: w.Zip} })
+	s.resource = s.newFacet(func(w *when) when { return when{Resource: w.Resource} })
+	s.rating = s.newFacet(func(w *when) when { return when{Rating: w.Rating} })
+	s.ip = s.newFacet(func(w *when) when { return when{IP: w.IP} })
+	s.sender = s.newFacet(func(w *when) when { return when{Requestor: w.Requestor, Device: w.Device} })
+	s.period = s.newFacet(func(w *when) when { return when{From: w.From, Until: w.Until} })
+	s.filler = unusedLetter(s.conditions)
 }
 
-// newFacet takes a function that copies the facet's keys from one condition to another, and counts their values.
-func (c *conditions) newFacet(copyKeys func(to, from *scenarios.When) int) facet {
-	f, byText := facet{free: NewSet(len(c.all)), known: map[any]Set{}}, map[string]*clause{}
-	for i, when := range c.all {
-		var part scenarios.When
-		values := copyKeys(&part, when)
-		if values == 0 {
+// newFacet takes a function that cuts a condition down to the facet's keys.
+func (s *Search) newFacet(cut func(*scenarios.When) scenarios.When) *facet {
+	f, byText := &facet{free: NewSet(len(s.conditions)), known: map[any]Set{}}, map[string]*clause{}
+	for i, when := range s.conditions {
+		text, _ := json.Marshal(cut(when)) // the scenario's own types always encode
+		if string(text) == "{}" {
 			f.free.Add(i)
 			continue
 		}
-		text, _ := json.Marshal(part) // the scenario's own types always encode
 		shared := byText[string(text)]
 		if shared == nil {
-			shared = &clause{When: c.compile(part), steps: min(1+values, 20)}
+			shared = &clause{When: s.scenario.Compile(cut(when)), steps: min(2+bytes.Count(text, []byte(",")), 20)}
 			byText[string(text)], f.clauses = shared, append(f.clauses, shared)
 		}
 		shared.conditions = append(shared.conditions, i)
@@ -113,11 +93,6 @@ func (s *Search) allowed(f *facet, value any, facts match.Facts) Set {
 	return allowed
 }
 
-// ends returns those ends of a period that are set.
-func ends(from, until time.Time) []time.Time {
-	return slices.DeleteFunc([]time.Time{from, until}, time.Time.IsZero)
-}
-
 // Instance returns a name that the pattern matches. A star becomes a letter that no pattern has, so that the
 // name matches as few other patterns as any could.
 func (s *Search) Instance(p scenarios.Pattern) string {
@@ -125,16 +100,11 @@ func (s *Search) Instance(p scenarios.Pattern) string {
 }
 
 func unusedLetter(all []*scenarios.When) string {
-	var used strings.Builder
+	letters := []rune("xzq0123456789_~")
 	for _, w := range all {
 		for _, pattern := range slices.Concat(w.Resource, w.Requestor, w.Device) {
-			used.WriteString(strings.ToLower(string(pattern)))
+			letters = slices.DeleteFunc(letters, func(r rune) bool { return strings.ContainsRune(strings.ToLower(string(pattern)), r) })
 		}
 	}
-	for _, letter := range "xzq0123456789_~" {
-		if !strings.ContainsRune(used.String(), letter) {
-			return string(letter)
-		}
-	}
-	return "ʒ"
+	return string(append(letters, 'ʒ')[0])
 }

@@ -27,11 +27,11 @@ type walk struct {
 	*Search
 	goal    Goal
 	request Request
-	// escapes has the goal's, and the exceptions of the conditions that it must meet.
-	escapes, shadows Set
+	// shadows has the conditions to escape that have held.
+	shadows Set
 	// possible has, for each part, the conditions that the choices up to it allow.
 	possible [parts]Set
-	// sure has, for each part, the conditions to escape that every choice of the later parts allows.
+	// sure has, for each part, the conditions to escape that no choice of the later parts can escape any more.
 	sure [parts]Set
 	// reserve is the number of steps to leave for other goals.
 	reserve Steps
@@ -40,18 +40,14 @@ type walk struct {
 // Find returns the first request that meets the goal. It takes at most a quarter of the steps that are left, so
 // that a hard goal leaves some for the others.
 func (s *Search) Find(goal Goal) Result {
-	w := &walk{Search: s, goal: goal, escapes: NewSet(len(s.all), goal.Escapes...), shadows: NewSet(len(s.all)), reserve: s.left - s.left/4}
+	w := &walk{Search: s, goal: goal, shadows: NewSet(len(s.conditions)), reserve: s.left - s.left/4}
 	s.Spend(len(goal.Escapes) + len(goal.Viewers)/4)
-	for _, i := range goal.Meets {
-		w.escapes.Unite(NewSet(len(s.all), s.exceptions[i]...))
-		w.goal.Titles = slices.Concat(w.goal.Titles, s.items(i, w.goal.Titles))
-	}
-	w.narrow()
+	w.prepare()
 	if w.try(goal.Ratings[:1]) || w.try(goal.Ratings[1:]) {
 		return Result{Request: &w.request}
 	}
 	return Result{
-		CutShort: !w.goesOn(0), Shadows: slices.Collect(w.shadows.shared(NewSet(len(s.all), goal.Escapes...))),
+		CutShort: !w.goesOn(0), Shadows: slices.Collect(w.shadows.shared(NewSet(len(s.conditions), goal.Escapes...))),
 		NoTime: len(w.goal.Times) == 0, NoTitle: len(w.goal.Titles) == 0,
 		NoViewer: !slices.ContainsFunc(goal.Viewers, func(v *Viewer) bool { return v.allows.hasAll(goal.Meets) }),
 	}
@@ -59,14 +55,18 @@ func (s *Search) Find(goal Goal) Result {
 
 func (w *walk) goesOn(steps int) bool { return w.Spend(steps) && w.left >= w.reserve }
 
-// narrow drops the choices that rule the goal out by themselves, and works out what is sure of the rest.
-func (w *walk) narrow() {
-	g, sure := &w.goal, slices.Clone(w.escapes)
+// prepare drops the choices that rule the goal out by themselves, and works out sure from the rest.
+func (w *walk) prepare() {
+	g, sure := &w.goal, NewSet(len(w.conditions), w.goal.Escapes...)
+	for _, i := range g.Meets {
+		sure.Unite(NewSet(len(w.conditions), w.exceptions[i]...)) // to meet a condition is to escape its exceptions
+		g.Titles = slices.Concat(g.Titles, w.items(i, g.Titles))
+	}
 	suits := func(allows Set) bool {
 		if !w.goesOn(len(sure)) || !allows.hasAll(g.Meets) {
 			return false
 		}
-		sure.intersect(sure, allows)
+		sure.intersect(allows)
 		return true
 	}
 	w.sure[timePart] = slices.Clone(sure)
@@ -87,9 +87,6 @@ func (w *walk) narrow() {
 		return w.fits(Catalog, known) && (g.Fails&InHome == 0 || known && t.Resource.InHomeOnly) && suits(t.allows)
 	})
 	w.sure[viewerPart] = sure
-	for i := range w.possible {
-		w.possible[i] = NewSet(len(w.all))
-	}
 }
 
 func filter[T any](all []T, keep func(T) bool) []T {
@@ -109,10 +106,10 @@ func (w *walk) choose(p part, allows Set) bool {
 	if !allows.hasAll(w.goal.Meets) || !w.goesOn(2*len(allows)) {
 		return false
 	}
+	w.possible[p] = append(w.possible[p][:0], allows...)
 	possible := w.possible[p]
-	copy(possible, allows)
 	if p > viewerPart {
-		possible.intersect(possible, w.possible[p-1])
+		possible.intersect(w.possible[p-1])
 	}
 	for i := range possible.shared(w.sure[p]) {
 		if !slices.ContainsFunc(w.exceptions[i], possible.Has) {
@@ -125,25 +122,29 @@ func (w *walk) choose(p part, allows Set) bool {
 
 // try goes through the requests that have one of these ratings.
 func (w *walk) try(ratings []subscribers.Rating) bool {
-	g := &w.goal
+	g, r := &w.goal, &w.request
 	if min(len(g.Titles), len(ratings), len(g.Addresses), len(g.Senders), len(g.Times)) == 0 {
 		return false
 	}
 	for _, v := range g.Viewers {
-		if !v.allows.hasAll(g.Meets) || !w.suitsAccount(v.Subscriber) || !w.choose(viewerPart, v.allows) {
+		suits := v.allows.hasAll(g.Meets) && w.fits(Account, v.Status == subscribers.Active) && (HasLimits(v.Subscriber) || w.fits(Rating, true))
+		if !suits || !w.choose(viewerPart, v.allows) {
 			continue
 		}
-		w.request.Subscriber = v.Subscriber
+		r.Subscriber = v.Subscriber
 		addresses, times := g.Addresses, g.Times
-		if v.Subscriber != nil && !g.OnlyAddresses {
+		if !g.OnlyAddresses {
 			// Home comes after the plainest address, and before the odd ones.
 			addresses = slices.Concat(addresses[:1], Edges(v.HomeNetworks), addresses[1:])
 		}
-		if v.Subscriber != nil && !g.OnlyTimes && len(v.Purchases) > 0 {
-			times = slices.Concat(times, purchaseEdges(v.Purchases))
+		if !g.OnlyTimes {
+			times = append(slices.Clip(times), purchaseEdges(v.Purchases)...)
 		}
-		for _, w.request.Title = range g.Titles {
-			if w.goesOn(1) && w.maySuitSubscription(v) && w.choose(titlePart, w.request.Title.allows) && w.tryRatings(v, ratings, addresses, times) {
+		for _, r.Title = range g.Titles {
+			// A title that is bought only for a while is judged with the time.
+			subscribed, everBought := w.holdings(v, r.Title)
+			suits := !subscribed && everBought || w.fits(Subscription, subscribed)
+			if w.goesOn(1) && suits && w.choose(titlePart, r.Title.allows) && w.tryRatings(v, ratings, addresses, times) {
 				return true
 			}
 		}
@@ -151,36 +152,15 @@ func (w *walk) try(ratings []subscribers.Rating) bool {
 	return false
 }
 
-func (w *walk) suitsAccount(s *subscribers.Subscriber) bool {
-	if s == nil {
-		return w.goal.Passes|w.goal.Fails == 0
-	}
-	return w.fits(Account, s.Status == subscribers.Active) && (HasLimits(s) || w.fits(Rating, true))
-}
-
-// HasLimits reports whether a subscriber has parental controls.
-func HasLimits(s *subscribers.Subscriber) bool {
-	return s.BlockUnrated || s.MaxTVRating != subscribers.Unrated || s.MaxMovieRating != subscribers.Unrated
-}
-
-// maySuitSubscription leaves a title that the viewer has bought for a while to be judged with the time.
-func (w *walk) maySuitSubscription(v *Viewer) bool {
-	if v.Subscriber == nil {
-		return true
-	}
-	subscribed, everBought := w.holdings(v, w.request.Title)
-	return !subscribed && everBought || w.fits(Subscription, subscribed)
-}
-
 func (w *walk) tryRatings(v *Viewer, ratings []subscribers.Rating, addresses []netip.Addr, times []time.Time) bool {
 	r := &w.request
 	own, inHomeOnly := r.Title.Rating(), r.Title.Resource != nil && r.Title.Resource.InHomeOnly
 	for _, r.Rating = range ratings {
-		if !w.goesOn(1) || !w.fits(Rating, v.Subscriber == nil || !Blocks(v.Subscriber, own, r.Rating)) || !w.choose(ratingPart, w.allowedRated(own, r.Rating)) {
+		if !w.goesOn(1) || !w.fits(Rating, !Blocks(v.Subscriber, own, r.Rating)) || !w.choose(ratingPart, w.allowedRated(own, r.Rating)) {
 			continue
 		}
 		for _, r.IP = range addresses {
-			atHome := v.Subscriber != nil && w.goesOn(1+len(v.HomeNetworks)) && v.AtHome(r.IP)
+			atHome := w.goesOn(1+len(v.HomeNetworks)) && v.AtHome(r.IP)
 			suits := w.fits(InHome, atHome || !inHomeOnly) && w.fits(HomeLogin, atHome || !r.IP.IsValid())
 			if suits && w.choose(addressPart, w.allowedFrom(r.IP)) && w.trySenders(v, times) {
 				return true
@@ -190,20 +170,16 @@ func (w *walk) tryRatings(v *Viewer, ratings []subscribers.Rating, addresses []n
 	return false
 }
 
-// Blocks reports whether parental controls block a title with its own rating and one that the request adds.
-func Blocks(s *subscribers.Subscriber, own, added subscribers.Rating) bool {
-	unrated := own == subscribers.Unrated && added == subscribers.Unrated
-	return unrated && s.BlockUnrated || own.Above(s.LimitFor(own)) || added.Above(s.LimitFor(added))
-}
-
 func (w *walk) trySenders(v *Viewer, times []time.Time) bool {
 	r := &w.request
+	subscribed, everBought := w.holdings(v, r.Title)
 	for _, r.Sender = range w.goal.Senders {
 		if !w.choose(senderPart, w.allowedFor(r.Sender)) {
 			continue
 		}
 		for _, r.At = range times {
-			if w.suitsSubscription(v) && w.choose(timePart, w.allowedAt(r.At)) && (w.goal.Accept == nil || w.goal.Accept(*r)) {
+			bought := everBought && w.goesOn(len(v.Purchases)) && w.scenario.Catalog.Purchase(v.Subscriber, r.Title.Resource, r.At) != nil
+			if w.fits(Subscription, subscribed || bought) && w.choose(timePart, w.allowedAt(r.At)) && (w.goal.Accept == nil || w.goal.Accept(*r)) {
 				return true
 			}
 		}
@@ -211,14 +187,15 @@ func (w *walk) trySenders(v *Viewer, times []time.Time) bool {
 	return false
 }
 
-func (w *walk) suitsSubscription(v *Viewer) bool {
-	if v.Subscriber == nil {
-		return true
-	}
-	r := &w.request
-	subscribed, everBought := w.holdings(v, r.Title)
-	bought := everBought && w.goesOn(len(v.Purchases)) && w.scenario.Catalog.Purchase(v.Subscriber, r.Title.Resource, r.At) != nil
-	return w.fits(Subscription, subscribed || bought)
+// HasLimits reports whether a subscriber has parental controls.
+func HasLimits(s *subscribers.Subscriber) bool {
+	return s.BlockUnrated || s.MaxTVRating != subscribers.Unrated || s.MaxMovieRating != subscribers.Unrated
+}
+
+// Blocks reports whether parental controls block a title with its own rating and one that the request adds.
+func Blocks(s *subscribers.Subscriber, own, added subscribers.Rating) bool {
+	unrated := own == subscribers.Unrated && added == subscribers.Unrated
+	return unrated && s.BlockUnrated || own.Above(s.LimitFor(own)) || added.Above(s.LimitFor(added))
 }
 
 // allowedRated needs only one added rating: a second would only match more conditions, and pass fewer limits.
@@ -227,15 +204,15 @@ func (s *Search) allowedRated(own, added subscribers.Rating) Set {
 		return s.rating.free
 	}
 	ratings := filter([]subscribers.Rating{own, added}, func(r subscribers.Rating) bool { return r != subscribers.Unrated })
-	return s.allowed(&s.rating, [...]subscribers.Rating{own, added}, match.Facts{Requested: "any", Ratings: ratings})
+	return s.allowed(s.rating, [...]subscribers.Rating{own, added}, match.Facts{Requested: "any", Ratings: ratings})
 }
 
-func (s *Search) allowedFrom(ip netip.Addr) Set { return s.allowed(&s.ip, ip, match.Facts{IP: ip}) }
+func (s *Search) allowedFrom(ip netip.Addr) Set { return s.allowed(s.ip, ip, match.Facts{IP: ip}) }
 
 func (s *Search) allowedFor(sender Sender) Set {
-	return s.allowed(&s.sender, sender, match.Facts{Requestor: sender.Requestor, Device: sender.Device})
+	return s.allowed(s.sender, sender, match.Facts{Requestor: sender.Requestor, Device: sender.Device})
 }
 
 func (s *Search) allowedAt(at time.Time) Set {
-	return s.allowed(&s.period, at, match.Facts{Now: at})
+	return s.allowed(s.period, at, match.Facts{Now: at})
 }

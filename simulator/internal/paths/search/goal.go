@@ -52,7 +52,6 @@ type Result struct {
 
 // Request is one choice for each part.
 type Request struct {
-	// Subscriber is nil for a stranger.
 	Subscriber *subscribers.Subscriber
 	Title      *Title
 	Rating     subscribers.Rating

@@ -38,7 +38,16 @@ type Search struct {
 	ctx      context.Context
 	left     Steps
 	scenario *scenarios.Scenario
-	conditions
+	// conditions has the caller's, and then each item under a not as a condition of its own.
+	conditions []*scenarios.When
+	// exceptions has, for each condition, the indexes of those under its not.
+	exceptions [][]int
+
+	account, packages, zip, resource, rating, ip, sender, period *facet
+	// zipsByArea narrows the facet of zips for each area that a viewer lives in.
+	zipsByArea map[string]*facet
+	// filler is a letter that no pattern has.
+	filler string
 	// granted has the titles that one package, or one thing bought à la carte, grants.
 	granted map[holding]Set
 }
@@ -59,8 +68,8 @@ type Choices struct {
 // New prepares a search. Goals name the conditions by their index, and what these say of endpoints and verdicts is
 // left to the caller. It ends early when the context does.
 func New(ctx context.Context, scenario *scenarios.Scenario, conditions []*scenarios.When, limit Steps) *Search {
-	s := &Search{ctx: ctx, left: limit, scenario: scenario, granted: map[holding]Set{}}
-	s.conditions = newConditions(scenario, conditions)
+	s := &Search{ctx: ctx, left: limit, scenario: scenario, zipsByArea: map[string]*facet{}, granted: map[holding]Set{}}
+	s.takeApart(conditions)
 	s.All = Choices{Titles: s.titles(), Ratings: []subscribers.Rating{subscribers.Unrated}, Addresses: s.addresses(), Senders: s.senders(), Times: s.times()}
 	if !scenario.Dialect.ChannelOnly {
 		s.All.Ratings = append(s.All.Ratings, subscribers.Ratings()...)

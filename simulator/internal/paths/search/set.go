@@ -28,12 +28,10 @@ func (s Set) hasAll(numbers []int) bool {
 	return !slices.ContainsFunc(numbers, func(i int) bool { return !s.Has(i) })
 }
 
-// intersect makes s the intersection of a and b, and returns it.
-func (s Set) intersect(a, b Set) Set {
+func (s Set) intersect(other Set) {
 	for i := range s {
-		s[i] = a[i] & b[i]
+		s[i] &= other[i]
 	}
-	return s
 }
 
 // Unite adds the others' members to s, and returns it.

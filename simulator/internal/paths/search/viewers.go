@@ -3,16 +3,17 @@ package search
 import (
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // Viewer is a subscriber, as a choice of a search.
 type Viewer struct {
-	// Subscriber is nil for a stranger, whom only a goal with no checks can use.
 	*subscribers.Subscriber
 	allows Set
 	// subscribed has the titles of the packages and of what is bought à la carte, and everBought those of
@@ -20,15 +21,47 @@ type Viewer struct {
 	subscribed, everBought Set
 }
 
-// Viewer makes a choice of a subscriber, or of nil.
+// Viewer makes a choice of a subscriber. An empty one stands for a stranger.
 func (s *Search) Viewer(subscriber *subscribers.Subscriber) *Viewer {
-	facts, allows := match.Facts{Subscriber: subscriber}, NewSet(len(s.all))
-	zips, packages := s.zip.free, s.packages.free
-	if subscriber != nil {
-		zips, packages = s.allowed(s.zipsNear(subscriber.Zip), nil, facts), s.allowed(&s.packages, strings.Join(subscriber.Packages, "\n"), facts)
-	}
-	allows.intersect(zips, packages).intersect(allows, s.allowed(&s.account, nil, facts))
+	facts := match.Facts{Subscriber: subscriber}
+	allows := slices.Clone(s.allowed(s.account, nil, facts))
+	allows.intersect(s.allowed(s.zipsNear(subscriber.Zip), nil, facts))
+	allows.intersect(s.allowed(s.packages, strings.Join(subscriber.Packages, "\n"), facts))
 	return &Viewer{Subscriber: subscriber, allows: allows}
+}
+
+// zipsNear returns the facet of zips without the clauses that nothing in the zip's area can match. Without
+// that, each zip of a whole country would be tried on each game of a season.
+func (s *Search) zipsNear(zip string) *facet {
+	area := areaOf(zip)
+	if area == "" {
+		return s.zip
+	}
+	if s.zipsByArea[area] == nil {
+		near := &facet{free: s.zip.free}
+		for _, c := range s.zip.clauses {
+			if s.Spend(c.steps) && slices.ContainsFunc(c.Zip, func(p scenarios.Pattern) bool { return mayMatch(string(p), area) }) {
+				near.clauses = append(near.clauses, c)
+			}
+		}
+		s.zipsByArea[area] = near
+	}
+	return s.zipsByArea[area]
+}
+
+// areaOf returns the first three digits of a zip, or nothing if it does not start so.
+func areaOf(zip string) string {
+	if len(match.LeadingDigits(zip)) < 3 {
+		return ""
+	}
+	return zip[:3]
+}
+
+// mayMatch takes the numbers at a pattern's two ends for a range, which at worst keeps a clause too many.
+func mayMatch(pattern, area string) bool {
+	low := areaOf(pattern)
+	high := areaOf(pattern[len(strings.TrimRight(pattern, "0123456789")):])
+	return low == "" || area == low || low <= area && area <= high
 }
 
 // Kinds returns the first of each kind of subscriber that a condition or a check can tell from the others.
@@ -58,7 +91,7 @@ func (s *Search) kindOf(v *Viewer) string {
 			kind = strconv.AppendBool(kind, s.Spend(len(v.HomeNetworks)) && v.AtHome(ip))
 		}
 		for _, ip := range Edges(v.HomeNetworks) {
-			kind = fmt.Appendf(kind, " %t%x", s.Spend(len(v.HomeNetworks)) && v.AtHome(ip), s.allowed(&s.ip, nil, match.Facts{IP: ip}))
+			kind = fmt.Appendf(kind, " %t%x", s.Spend(len(v.HomeNetworks)) && v.AtHome(ip), s.allowed(s.ip, nil, match.Facts{IP: ip}))
 		}
 	}
 	return string(kind)
@@ -105,5 +138,5 @@ func (s *Search) holdings(v *Viewer, t *Title) (subscribed, everBought bool) {
 		v.subscribed, v.everBought = s.Granted(v.Packages, v.Channels), s.Granted(nil, bought)
 		s.Keep(16 * len(v.subscribed))
 	}
-	return v.subscribed.Has(t.Index), v.everBought.Has(t.Index)
+	return v.subscribed.Has(t.Index), t.Resource != nil && v.everBought.Has(t.Index)
 }
