@@ -1,6 +1,7 @@
 package script
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -41,11 +42,10 @@ func (v *venue) enter(ctx context.Context, p Player, scenario *scenarios.Scenari
 	case scenario.Broker.PDPURL != "":
 		return errors.New("a running simulator cannot be sent a scenario that has broker.pdp_url: play it with no URL")
 	}
-	v.control = connect(p.URL)
 	if p.Sandbox != "" || p.OwnSandbox {
-		v.control = connect(sandboxPrefix.ReplaceAllString(p.URL, ""))
+		p.URL = sandboxPrefix.ReplaceAllString(p.URL, "")
 	}
-	return v.borrow(ctx, p, scenario)
+	return v.borrow(ctx, p, scenario, connect(p.URL))
 }
 
 // sandboxPrefix ends the URL of a sandbox. Further sandboxes are made at its root.
@@ -76,8 +76,7 @@ func (v *venue) serve(ctx context.Context, scenario *scenarios.Scenario, connect
 }
 
 // borrow prepares a running simulator. It uploads the scenario again, which drops an earlier play's changes and fault counters.
-func (v *venue) borrow(ctx context.Context, p Player, scenario *scenarios.Scenario) error {
-	root, id := v.control, scenario.MVPD.ID
+func (v *venue) borrow(ctx context.Context, p Player, scenario *scenarios.Scenario, root *client.Client) error {
 	served, err := root.MVPDs(ctx)
 	if err != nil {
 		return fmt.Errorf("cannot use the simulator at %s: %w", secret.URL(root.URL()), err)
@@ -86,10 +85,8 @@ func (v *venue) borrow(ctx context.Context, p Player, scenario *scenarios.Scenar
 	if err != nil {
 		return err
 	}
+	id := scenario.MVPD.ID
 	where := "which now also serves " + string(id)
-	if slices.ContainsFunc(served, func(m client.Summary) bool { return strings.EqualFold(string(m.ID), string(id)) }) {
-		where = "where this scenario has replaced " + string(id)
-	}
 	switch {
 	case p.Sandbox != "":
 		where = "in a fresh sandbox"
@@ -99,41 +96,38 @@ func (v *venue) borrow(ctx context.Context, p Player, scenario *scenarios.Scenar
 		where = "in a sandbox that is removed afterwards"
 		v.leave = func(ctx context.Context) error { return root.DeleteSandbox(ctx, name) }
 		v.control, err = root.CreateSandbox(ctx, name, document)
+	case slices.ContainsFunc(served, func(m client.Summary) bool { return strings.EqualFold(string(m.ID), string(id)) }):
+		where = "where this scenario has replaced " + string(id)
+		fallthrough
 	default:
-		err = root.MVPD(id).Put(ctx, document)
+		v.control, err = root, root.MVPD(id).Put(ctx, document)
 	}
 	if err != nil {
 		return fmt.Errorf("the simulator at %s does not take the scenario: %w", secret.URL(root.URL()), err)
 	}
 	v.note = "Playing on " + secret.URL(v.control.URL()) + "/, " + where + "."
-	if v.leave == nil {
-		if v.leave, err = v.clockRestorer(ctx); err != nil {
-			return err
-		}
-	}
-	return v.setClock(ctx, time.Now(), true)
+	return v.holdClock(ctx)
 }
 
-// clockRestorer returns what puts the clock where it would have been without the play.
-func (v *venue) clockRestorer(ctx context.Context) (func(context.Context) error, error) {
+// holdClock stops the clock at the present. Unless the venue goes away, leaving puts it where it would have been.
+func (v *venue) holdClock(ctx context.Context) error {
+	set := func(ctx context.Context, to time.Time, frozen bool) error {
+		return cmp.Or(v.control.FreezeClock(ctx, frozen), v.control.SetClock(ctx, to))
+	}
 	before, err := v.control.Clock(ctx)
 	if err != nil {
-		return nil, err
-	}
-	since := time.Now()
-	return func(ctx context.Context) error {
-		if before.Frozen {
-			return v.setClock(ctx, before.Now, true)
-		}
-		return v.setClock(ctx, before.Now.Add(time.Since(since)), false)
-	}, nil
-}
-
-func (v *venue) setClock(ctx context.Context, to time.Time, frozen bool) error {
-	if err := v.control.FreezeClock(ctx, frozen); err != nil {
 		return err
 	}
-	return v.control.SetClock(ctx, to)
+	since := time.Now()
+	if v.leave == nil {
+		v.leave = func(ctx context.Context) error {
+			if !before.Frozen {
+				before.Now = before.Now.Add(time.Since(since))
+			}
+			return set(ctx, before.Now, before.Frozen)
+		}
+	}
+	return set(ctx, since, true)
 }
 
 // close undoes the setup, also when ctx has ended.

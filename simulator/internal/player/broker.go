@@ -2,7 +2,6 @@ package player
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -15,8 +14,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
-func (c *call) askBroker(ctx context.Context, ask *scenarios.Ask, preauthorize bool) error {
-	err := c.decisions(ctx, ask, preauthorize)
+func (c *call) askBroker(ask *scenarios.Ask) error {
+	err := c.decisions(ask)
 	if refusal, ok := errors.AsType[*actor.Refusal](err); ok {
 		// To an app, a refused call is a denial of all that it asked for.
 		for _, resource := range ask.Resource {
@@ -26,25 +25,25 @@ func (c *call) askBroker(ctx context.Context, ask *scenarios.Ask, preauthorize b
 	return err
 }
 
-func (c *call) decisions(ctx context.Context, ask *scenarios.Ask, preauthorize bool) error {
-	a, err := c.openApp(ctx, &scenarios.Visit{
+func (c *call) decisions(ask *scenarios.Ask) error {
+	err := c.openApp(&scenarios.Visit{
 		Subscriber: ask.Subscriber, IP: ask.IP, MVPD: ask.MVPD, Device: ask.Device, Platform: ask.Platform, Requestor: ask.Requestor, SSO: ask.SSO,
 	})
 	if err != nil {
 		return err
 	}
 	if ask.Identity != "" {
-		a.caller.Header.Set(actor.IdentityHeader, actor.PassIdentity(ask.Identity+"-"+c.run))
+		c.app.Header.Set(actor.IdentityHeader, actor.PassIdentity(ask.Identity+"-"+c.run))
 	}
 	var asked []string
 	for _, resource := range ask.Resource {
 		asked = append(asked, xacml.WithRating(resource, ask.Rating))
 	}
-	write := c.Viewer.Programmer.Authorize
-	if preauthorize {
-		write = c.Viewer.Programmer.Preauthorize
+	write := c.programmer.Authorize
+	if c.step.Preauthorize != nil {
+		write = c.programmer.Preauthorize
 	}
-	got, err := a.send(ctx, write(c.Viewer.MVPD, asked...))
+	got, err := c.send(write(c.provider, asked...))
 	if err != nil {
 		return err
 	}
@@ -58,7 +57,7 @@ func (c *call) decisions(ctx context.Context, ask *scenarios.Ask, preauthorize b
 			c.Refusal = decision.Error
 		}
 	}
-	return a.lookBehind(ctx)
+	return c.lookBehind()
 }
 
 func brokerResult(resource string, d actor.Decision) Result {
@@ -76,30 +75,30 @@ func brokerResult(resource string, d actor.Decision) Result {
 }
 
 // lookBehind adds what a broker does not tell an app: whether it asked the MVPD, and what that said.
-func (a *app) lookBehind(ctx context.Context) error {
-	entries, err := a.journal(ctx)
+func (c *call) lookBehind() error {
+	journal, err := c.control.Journal(c.ctx, client.Filter{After: c.mark})
+	entries := journal.Entries
 	// Others may be using the simulator, but not with this device.
-	at := slices.IndexFunc(entries, func(e client.Entry) bool { return strings.Contains(e.Request, actor.Fingerprint(a.Viewer.Device)) })
+	at := slices.IndexFunc(entries, func(e client.Entry) bool { return strings.Contains(e.Request, actor.Fingerprint(c.Viewer.Device)) })
 	if at < 0 {
 		return err
 	}
 	own := &entries[at]
 	for _, hop := range entries {
-		if a.hasOutsidePDP() && hop.Endpoint == scenarios.EndpointAuthz && hop.Trace == own.Trace {
-			a.show("broker >", hop.Request)
-			a.show("broker <", hop.Response)
+		if c.hasOutsidePDP() && hop.Endpoint == scenarios.EndpointAuthz && hop.Trace == own.Trace {
+			c.show("broker >", hop.Request)
+			c.show("broker <", hop.Response)
 		}
 	}
-	if len(own.Results) != len(a.Results) {
+	if len(own.Results) != len(c.Results) {
 		return nil
 	}
 	for i, verdict := range own.Results {
-		a.Results[i].cached = &own.Cached
+		r := &c.Results[i]
+		r.cached, r.reason, r.obligations = &own.Cached, verdict.Reason, verdict.Obligations
+		r.answered = verdict.Reason != "" || len(verdict.Obligations) > 0
 		// With no message from the MVPD, the journal has the broker's own cause.
-		a.Results[i].Message = cmp.Or(a.Results[i].Message, verdict.Message)
-		if verdict.Reason != "" || len(verdict.Obligations) > 0 {
-			a.Results[i].grounds = &grounds{verdict.Reason, verdict.Obligations}
-		}
+		r.Message = cmp.Or(r.Message, verdict.Message)
 	}
 	return nil
 }

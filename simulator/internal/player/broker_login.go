@@ -2,12 +2,13 @@ package player
 
 import (
 	"cmp"
-	"context"
 	"errors"
+	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -16,16 +17,15 @@ import (
 const appPage = "https://app.example.com/done"
 
 // loginAtBroker goes the way of an app and its viewer: a session, the MVPD's pages, and the profile.
-func (c *call) loginAtBroker(ctx context.Context, visit *scenarios.Visit) error {
-	a, err := c.openApp(ctx, visit)
-	if err != nil {
+func (c *call) loginAtBroker(visit *scenarios.Visit) error {
+	if err := c.openApp(visit); err != nil {
 		return err
 	}
-	start := c.Viewer.Programmer.StartSession
+	start := c.programmer.StartSession
 	if visit.SSO != nil && visit.SSO.Kind == scenarios.SSOApple {
-		start = c.Viewer.Programmer.StartAppleSession
+		start = c.programmer.StartAppleSession
 	}
-	session, err := a.send(ctx, start(actor.SessionForm(c.Viewer.MVPD, "app.example.com", appPage)))
+	session, err := c.send(start(actor.SessionForm(c.provider, "app.example.com", appPage)))
 	switch {
 	case err != nil:
 		return err
@@ -33,75 +33,88 @@ func (c *call) loginAtBroker(ctx context.Context, visit *scenarios.Visit) error 
 		c.Login, c.Detail = scenarios.LoginSkipped, session.Reason
 		return nil
 	case session.Name == "partner_profile":
-		return a.loginAtPartner(ctx, &session.NextAction)
+		return c.loginAtPartner(&session.NextAction)
 	case session.Reason != "none":
 		c.Detail = session.Reason
 	}
-	return a.loginInBrowser(ctx, &session.NextAction)
+	return c.loginInBrowser(&session.NextAction)
 }
 
-func (a *app) loginInBrowser(ctx context.Context, session *actor.NextAction) error {
+func (c *call) loginInBrowser(session *actor.NextAction) error {
 	// With an earlier login's cookies the MVPD might show no form, and the login would pass for a home-based one.
-	a.device.browser = actor.Browser{Link: a.device.browser.Link, Base: a.device.browser.Base}
+	c.device.browser = actor.Browser{Link: c.device.browser.Link, Base: c.device.browser.Base}
 	var account *actor.Account
-	if s, known := a.scenario.Subscribers.ByID(a.Viewer.Subscriber); known {
+	if s, known := c.scenario.Subscribers.ByID(c.Viewer.Subscriber); known {
 		account = &actor.Account{Username: cmp.Or(s.Username, string(s.ID)), Password: cmp.Or(s.Password, subscribers.DefaultPassword)}
 	}
-	visit, err := a.browse(ctx, session.URL, account)
+	visit, err := c.browse(session.URL, account)
 	switch {
 	case errors.Is(err, actor.ErrNoAccount):
-		a.Login, a.Detail = scenarios.LoginRefused, "the MVPD shows its login form, and the step names no subscriber"
+		c.Login, c.Detail = scenarios.LoginRefused, "the MVPD shows its login form, and the step names no subscriber"
 		return nil
 	case errors.Is(err, actor.ErrRefused):
-		return a.refused(ctx)
+		return c.refused()
 	case err != nil:
 		return err
 	}
-	switch found, err := a.send(ctx, a.Viewer.Programmer.ProfileByCode(session.Code)); {
+	switch found, err := c.send(c.programmer.ProfileByCode(session.Code)); {
 	case err != nil:
 		return err
 	case len(found.Profiles) == 0:
-		return a.refused(ctx)
+		return c.refused()
 	case visit.TypedPassword:
-		a.Login = scenarios.LoginByPassword
+		c.Login = scenarios.LoginByPassword
 	default:
-		a.Login = scenarios.LoginHomeBased
+		c.Login = scenarios.LoginHomeBased
 	}
 	return nil
 }
 
 // browse opens a URL that the broker gave, and goes on until it is back in the app.
-func (a *app) browse(ctx context.Context, start string, account *actor.Account) (visit actor.Visit, err error) {
-	isBack := func(next actor.Request) bool { return strings.HasPrefix(next.URL, appPage) }
-	err = a.attempt(ctx, func(ctx context.Context) (err error) {
-		visit, err = a.device.browser.Follow(ctx, actor.Get(start), account, isBack)
+func (c *call) browse(start string, account *actor.Account) (actor.Visit, error) {
+	ctx, done := c.within(c.timeout - c.Took)
+	visit, err := c.device.browser.Follow(ctx, actor.Get(start), account, func(next actor.Request) bool { return strings.HasPrefix(next.URL, appPage) })
+	return visit, done(err)
+}
+
+// loginAtPartner has Apple's framework answer a session's SAML request, and exchanges the response for a profile.
+func (c *call) loginAtPartner(session *actor.NextAction) error {
+	if c.Viewer.Subscriber == "" {
+		c.Login, c.Detail = scenarios.LoginRefused, "the step names no subscriber for Apple's framework to sign in"
+		return nil
+	}
+	response, err := c.control.AppleSAMLResponse(c.ctx, c.Viewer.Subscriber, session.AuthenticationRequest.Request)
+	if err != nil {
+		return c.refusedByControl(err)
+	}
+	if _, err := c.send(actor.PostForm(session.URL, url.Values{"SAMLResponse": {response}})); err != nil {
 		return err
-	})
-	return visit, err
+	}
+	c.Login = scenarios.LoginByPartner
+	return nil
 }
 
 // refused records why a login failed. The cause comes from the journal, as a page's text is not meant for programs.
-func (a *app) refused(ctx context.Context) error {
-	entries, err := a.journal(ctx)
+func (c *call) refused() error {
+	journal, err := c.control.Journal(c.ctx, client.Filter{After: c.mark})
 	var cause string
-	for _, entry := range slices.Backward(entries) {
+	for _, entry := range slices.Backward(journal.Entries) {
 		if entry.Endpoint != scenarios.EndpointProfiles && entry.Endpoint != scenarios.EndpointAuthz {
 			cause = cmp.Or(cause, entry.Note)
 		}
 	}
-	a.Login, a.Detail = scenarios.LoginRefused, cmp.Or(cause, "the broker has no profile for the device")
+	c.Login, c.Detail = scenarios.LoginRefused, cmp.Or(cause, "the broker has no profile for the device")
 	return err
 }
 
-func (c *call) logoutAtBroker(ctx context.Context, visit *scenarios.Visit) error {
-	a, err := c.openApp(ctx, visit)
-	if err != nil {
+func (c *call) logoutAtBroker(visit *scenarios.Visit) error {
+	if err := c.openApp(visit); err != nil {
 		return err
 	}
-	got, err := a.send(ctx, c.Viewer.Programmer.Logout(c.Viewer.MVPD, appPage))
+	got, err := c.send(c.programmer.Logout(c.provider, appPage))
 	for _, logout := range got.Logouts {
 		if logout.URL != "" {
-			_, err = a.browse(ctx, logout.URL, nil)
+			_, err = c.browse(logout.URL, nil)
 		}
 	}
 	if errors.Is(err, actor.ErrRefused) || errors.Is(err, actor.ErrNoAccount) {

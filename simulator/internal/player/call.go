@@ -1,6 +1,7 @@
 package player
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
@@ -18,37 +20,41 @@ import (
 type call struct {
 	*Stage
 	Outcome
+	ctx    context.Context
+	step   *scenarios.Step
+	expect *scenarios.Expectation
 	// timeout is for all of the step's requests together.
 	timeout time.Duration
-	// last is the step's latest exchange.
-	last *actor.Exchange
+	// body is that of the step's latest answer.
+	body []byte
+
+	// The rest is for a step through the broker.
+	app        actor.App
+	programmer actor.Programmer
+	provider   scenarios.MVPDID
+	device     *device
+	// mark is the journal's newest entry before the step, so that the step's own can be told from older ones.
+	mark client.EntryID
 }
 
 func (c *call) link() actor.Link {
 	observe := func(x *actor.Exchange) {
-		c.last, c.Status, c.Took = x, x.Status, c.Took+x.Took
+		c.body, c.Status, c.Took = x.Body, x.Status, c.Took+x.Took
 		c.showExchange(x)
 	}
 	return actor.Link{Transport: c.transport, Header: http.Header{"User-Agent": {"mvpdsim-run"}}, Observe: observe}
 }
 
-// attempt gives an actor the time that the step has left.
-func (c *call) attempt(ctx context.Context, act func(context.Context) error) error {
-	return c.attemptWithin(ctx, c.timeout-c.Took, act)
-}
-
-func (c *call) attemptWithin(ctx context.Context, limit time.Duration, act func(context.Context) error) error {
-	limited, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	switch err := act(limited); {
-	case err == nil:
-		return nil
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case limited.Err() != nil:
-		return broken(scenarios.BrokenTimeout, "no whole answer within %s", scenarios.Duration(c.timeout))
-	default:
-		return c.breakage(err)
+// within gives an actor so much time. The actor's error must go through done.
+func (c *call) within(limit time.Duration) (ctx context.Context, done func(error) error) {
+	late := broken(scenarios.BrokenTimeout, "no whole answer within %s", scenarios.Duration(c.timeout))
+	ctx, cancel := context.WithTimeoutCause(c.ctx, limit, late)
+	return ctx, func(err error) error {
+		defer cancel()
+		if err == nil {
+			return nil
+		}
+		return cmp.Or(context.Cause(ctx), c.breakage(err))
 	}
 }
 
@@ -68,7 +74,7 @@ func (c *call) breakage(err error) error {
 	case errors.Is(err, actor.ErrBrokenOff):
 		return &BrokenAnswer{Kind: scenarios.BrokenClosed, Detail: err.Error(), socketless: true}
 	case (reset || ended) && c.Status != 0:
-		return broken(scenarios.BrokenTruncated, "the body ended after %d bytes", len(c.last.Body))
+		return broken(scenarios.BrokenTruncated, "the body ended after %d bytes", len(c.body))
 	case reset:
 		return broken(scenarios.BrokenReset, "the connection was reset")
 	case ended:

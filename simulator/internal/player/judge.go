@@ -10,146 +10,103 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
-// verdict compares a step's outcome with what the step expects, and fills in its Checked and Mismatches.
-type verdict struct {
-	*Outcome
-	file string
-	step *scenarios.Step
-}
-
-func judge(file string, step *scenarios.Step, got *Outcome) {
-	v, expect := &verdict{got, file, step}, cmp.Or(step.Expect, &scenarios.Expectation{})
-	if expect.Status != 0 {
-		status := "no HTTP status"
-		if got.Status != 0 {
-			status = strconv.Itoa(got.Status)
-		}
-		v.equal("status", "", strconv.Itoa(expect.Status), status)
-	}
-	if expect.AtLeast != 0 {
-		v.check("at_least", "", got.Took >= time.Duration(expect.AtLeast), expect.AtLeast.String(), got.Took.Truncate(time.Millisecond).String())
-	}
-	if v.soundness(expect, got) {
-		v.wholeCall(expect, got)
-		for i := range got.Results {
-			v.resource(expect, i, got.Results)
-		}
-	}
-	slices.SortStableFunc(v.Mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
-}
-
-// soundness reports whether the answer is whole and can be compared. A broken or refused answer fails the step
-// unless the step expects it: otherwise "expect: {decision: Deny}" would hold for a forgotten login.
-func (v *verdict) soundness(expect *scenarios.Expectation, got *Outcome) bool {
-	decided := expect.Decision != nil || expect.Reason != nil || expect.Obligations != nil || expect.TTL != 0 || expect.Source != "" || expect.Cached != nil
-	inside := decided || expect.Error != nil || expect.Message != nil || expect.Login != ""
+// judge compares the step's outcome with what it expects, and fills in Checked and Mismatches.
+func (c *call) judge() {
+	c.equal("status", "", given("", c.expect.Status), cmp.Or(given("", c.Status), "no HTTP status"))
+	c.check("at_least", "", c.Took >= time.Duration(c.expect.AtLeast), given("", c.expect.AtLeast), c.Took.Truncate(time.Millisecond).String())
+	decided := c.expect.Decision != nil || c.expect.Reason != nil || c.expect.Obligations != nil || c.expect.TTL != 0 || c.expect.Source != "" || c.expect.Cached != nil
+	readsBody := decided || c.expect.Error != nil || c.expect.Message != nil || c.expect.Login != ""
+	// A broken or refused answer fails the step unless the step expects it: otherwise
+	// "expect: {decision: Deny}" would hold for a forgotten login.
 	switch {
-	case expect.Failure != "" && got.Broken == nil:
-		v.check("failure", "", false, string(expect.Failure), "a sound answer")
-	case expect.Failure != "":
-		v.check("failure", "", got.Broken.isOfKind(expect.Failure), string(expect.Failure), got.Broken.Error())
-	case got.Broken != nil:
-		if inside || expect.Status == 0 || got.Broken.Kind != scenarios.BrokenHTTPError {
-			v.check("answer", "", false, "a sound one", got.Broken.Error())
-		}
-	case got.Refusal != nil && expect.Error == nil && expect.Status == 0 && expect.Login == "":
-		v.check("answer", "", false, "no error", got.Refusal.Error())
+	case c.expect.Failure != "" && c.Broken == nil:
+		c.check("failure", "", false, string(c.expect.Failure), "a sound answer")
+	case c.expect.Failure != "":
+		c.check("failure", "", c.Broken.isOfKind(c.expect.Failure), string(c.expect.Failure), c.Broken.Error())
+	case c.Broken != nil && c.expect.Status != 0 && !readsBody && c.Broken.Kind == scenarios.BrokenHTTPError: // judged by its status
+	case c.Broken != nil:
+		c.check("answer", "", false, "a sound one", c.Broken.Error())
+	case c.Refusal != nil && c.expect.Error == nil && c.expect.Status == 0 && c.expect.Login == "":
+		c.check("answer", "", false, "no error", c.Refusal.Error())
+	case c.step.Login != nil || c.step.Logout != nil:
+		c.judgeVisit()
 	default:
-		return true
+		c.judgeResults()
 	}
-	return false
+	slices.SortStableFunc(c.Mismatches, func(a, b Mismatch) int { return a.Line - b.Line })
 }
 
-// wholeCall checks a login or a logout.
-func (v *verdict) wholeCall(expect *scenarios.Expectation, got *Outcome) {
-	if v.step.Login == nil && v.step.Logout == nil {
-		return
+func (c *call) judgeVisit() {
+	outcome, code, message := string(c.Login), scenarios.ErrorCode(""), c.Detail
+	if c.Refusal != nil {
+		code, message = c.Refusal.Code, c.Refusal.Text()
 	}
-	outcome, code, message := string(got.Login), scenarios.ErrorCode(""), got.Detail
-	if got.Refusal != nil {
-		code, message = got.Refusal.Code, got.Refusal.Text()
-	}
-	if got.Login == scenarios.LoginRefused {
+	if c.Login == scenarios.LoginRefused {
 		outcome += " (" + message + ")"
 	}
-	if expect.Login != "" {
-		v.check("login", "", got.Login == expect.Login, string(expect.Login), outcome)
-	} else if got.Login == scenarios.LoginRefused && got.Refusal == nil {
-		v.check("login", "", false, "success", outcome)
+	c.check("login", "", c.Login == c.expect.Login, string(c.expect.Login), outcome)
+	if c.expect.Login == "" && c.Login == scenarios.LoginRefused && c.Refusal == nil {
+		c.check("login", "", false, "success", outcome)
 	}
-	v.texts(expect, 0, "", code, message)
+	c.judgeTexts(0, "", code, message)
 }
 
-func (v *verdict) texts(expect *scenarios.Expectation, i int, of string, code scenarios.ErrorCode, message string) {
-	if i < len(expect.Error) {
-		v.equal("error", of, string(expect.Error[i]), cmp.Or(string(code), string(scenarios.NoError)))
-	}
-	if i < len(expect.Message) {
-		v.check("message", of, strings.Contains(message, expect.Message[i]), "one with "+strconv.Quote(expect.Message[i]), strconv.Quote(message))
+// judgeResults checks every result that could be meant for a resource, so that no expectation holds by the luck of their order.
+func (c *call) judgeResults() {
+	for i, own := range c.Results {
+		var of string
+		if len(c.Results) > 1 {
+			of = " for " + own.Name
+		}
+		if len(own.rivals) > 0 {
+			of += " (several results have its ResourceId)"
+		}
+		for _, got := range append([]Result{own}, own.rivals...) {
+			const unanswered = "nothing: the journal shows no answer of the MVPD"
+			reason, obligations := unanswered, unanswered
+			if got.answered {
+				reason, obligations = cmp.Or(string(got.reason), "none"), asSet(got.obligations)
+			}
+			c.equal("decision", of, nth(c.expect.Decision, i), string(got.Decision))
+			c.equal("reason", of, nth(c.expect.Reason, i), reason)
+			if c.expect.Obligations != nil {
+				c.equal("obligations", of, asSet(c.expect.Obligations), obligations)
+			}
+			c.equal("ttl", of, given("", c.expect.TTL), got.ttl.String())
+			c.equal("source", of, string(c.expect.Source), cmp.Or(string(got.source), "none"))
+			c.equal("cached", of, stated("", c.expect.Cached), cmp.Or(stated("", got.cached), "nothing: the journal does not show the call"))
+			c.judgeTexts(i, of, got.code, strings.TrimSpace(got.summary+" "+got.Message))
+		}
 	}
 }
 
-// resource checks every result that could be meant for one resource, so that no expectation holds by the luck of their order.
-func (v *verdict) resource(expect *scenarios.Expectation, i int, results []Result) {
-	got, of := &results[i], ""
-	if len(results) > 1 {
-		of = " for " + got.Name
-	}
-	if len(got.rivals) > 0 {
-		of += " (several results have its ResourceId)"
-	}
-	v.result(expect, i, of, got)
-	for _, rival := range got.rivals {
-		v.result(expect, i, of, &rival)
+func (c *call) judgeTexts(i int, of string, code scenarios.ErrorCode, message string) {
+	c.equal("error", of, nth(c.expect.Error, i), cmp.Or(string(code), string(scenarios.NoError)))
+	if part := nth(c.expect.Message, i); part != "" {
+		c.check("message", of, strings.Contains(message, part), "one with "+strconv.Quote(part), strconv.Quote(message))
 	}
 }
 
-func (v *verdict) result(expect *scenarios.Expectation, i int, of string, got *Result) {
-	const unanswered = "nothing: the journal shows no answer of the MVPD"
-	reason, obligations, cached := unanswered, unanswered, "nothing: the journal does not show the call"
-	if got.grounds != nil {
-		reason, obligations = cmp.Or(string(got.grounds.reason), "none"), asSet(got.grounds.obligations)
+func (c *call) equal(key, of, wanted, got string) { c.check(key, of, wanted == got, wanted, got) }
+
+// check judges one key of the expectation, unless nothing is wanted of it.
+func (c *call) check(key, of string, holds bool, wanted, got string) {
+	if wanted != "" && !slices.Contains(c.Checked, key) {
+		c.Checked = append(c.Checked, key)
 	}
-	if got.cached != nil {
-		cached = strconv.FormatBool(*got.cached)
+	if wanted != "" && !holds {
+		file, line := cmp.Or(c.step.File, c.scenario.Source), cmp.Or(c.expect.Lines[key], c.step.Line)
+		c.Mismatches = append(c.Mismatches, Mismatch{File: file, Line: line, What: key + of, Wanted: wanted, Got: c.secrets.Replace(got)})
 	}
-	if i < len(expect.Decision) {
-		v.equal("decision", of, string(expect.Decision[i]), string(got.Decision))
-	}
-	if i < len(expect.Reason) {
-		v.equal("reason", of, string(expect.Reason[i]), reason)
-	}
-	if expect.Obligations != nil {
-		v.equal("obligations", of, asSet(expect.Obligations), obligations)
-	}
-	if expect.TTL != 0 {
-		v.equal("ttl", of, expect.TTL.String(), got.ttl.String())
-	}
-	if expect.Source != "" {
-		v.equal("source", of, string(expect.Source), cmp.Or(string(got.source), "none"))
-	}
-	if expect.Cached != nil {
-		v.equal("cached", of, strconv.FormatBool(*expect.Cached), cached)
-	}
-	v.texts(expect, i, of, got.code, strings.TrimSpace(got.summary+" "+got.Message))
 }
 
-func (v *verdict) equal(key, of, wanted, got string) { v.check(key, of, wanted == got, wanted, got) }
-
-func (v *verdict) check(key, of string, holds bool, wanted, got string) {
-	if !slices.Contains(v.Checked, key) {
-		v.Checked = append(v.Checked, key)
+func nth[T ~string](values []T, i int) string {
+	if i >= len(values) {
+		return ""
 	}
-	if holds {
-		return
-	}
-	line := v.step.Line
-	if v.step.Expect != nil {
-		line = cmp.Or(v.step.Expect.Lines[key], line)
-	}
-	v.Mismatches = append(v.Mismatches, Mismatch{File: v.file, Line: line, What: key + of, Wanted: wanted, Got: got})
+	return string(values[i])
 }
 
 func asSet(obligations []scenarios.ObligationID) string {
-	return "[" + join(slices.Sorted(slices.Values(obligations))) + "]"
+	return "[" + join(slices.Sorted(slices.Values(obligations))...) + "]"
 }

@@ -2,15 +2,19 @@ package player
 
 import (
 	"cmp"
-	"context"
 	"crypto/x509"
 	"encoding/pem"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
+	"reflect"
+	"slices"
+	"strconv"
 	"strings"
+	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
@@ -22,11 +26,10 @@ import (
 // entityID is the issuer of the player's SAML queries.
 const entityID = "urn:mvpdsim:script"
 
-func (c *call) loginAtMVPD(ctx context.Context, visit *scenarios.Visit) error {
-	c.Viewer.Subscriber = visit.Subscriber
+func (c *call) loginAtMVPD(visit *scenarios.Visit) error {
 	subscriber, _ := c.scenario.Subscribers.ByID(visit.Subscriber)
 	atHome := c.scenario.Login.HomeBased && subscriber.AtHome(visit.IP.Addr())
-	login, err := c.mvpd.Login(ctx, client.LoginRequest{Subscriber: visit.Subscriber, HomeBased: atHome})
+	login, err := c.mvpd.Login(c.ctx, client.LoginRequest{Subscriber: visit.Subscriber, HomeBased: atHome})
 	if err != nil {
 		return c.refusedByControl(err)
 	}
@@ -52,21 +55,18 @@ func fold[T ~string](id T) string { return strings.ToLower(string(id)) }
 // hasOutsidePDP reports whether questions go to broker.pdp_url, in place of the simulator's own PDP.
 func (s *Stage) hasOutsidePDP() bool { return s.scenario.Broker.PDPURL != "" }
 
-func (c *call) askMVPD(ctx context.Context, ask *scenarios.Ask) error {
-	c.Viewer.Subscriber = ask.Subscriber
-	pdp, err := c.pdp(ctx, ask)
+func (c *call) askMVPD(ask *scenarios.Ask) error {
+	pdp, err := c.pdp(ask)
 	if err != nil {
 		return err
 	}
-	var answer *actor.Answer
-	err = c.attempt(ctx, func(ctx context.Context) (err error) {
-		answer, err = pdp.Ask(ctx, c.question(ask))
-		return err
-	})
+	ctx, done := c.within(c.timeout)
+	answer, err := pdp.Ask(ctx, c.question(ask))
+	err = done(err)
 	switch socket, onSocket := errors.AsType[*net.OpError](err); {
 	case onSocket && socket.Op == "dial" && c.hasOutsidePDP():
 		return fmt.Errorf("cannot reach broker.pdp_url: %w", err)
-	case err != nil && len(ask.Resource) == 1 && c.Status == http.StatusOK && holdsNoResult(c.last.Body):
+	case err != nil && len(ask.Resource) == 1 && c.Status == http.StatusOK && holdsNoResult(c.body):
 		return c.takeResults(ask, &actor.Answer{})
 	case err != nil:
 		return err
@@ -89,7 +89,7 @@ func (s *Stage) question(ask *scenarios.Ask) xacml.Question {
 
 // pdp returns the client for a step. An outside PDP is reached as the broker reaches it and, unless the
 // step names another, in the broker's form.
-func (c *call) pdp(ctx context.Context, ask *scenarios.Ask) (pdp *actor.PDP, err error) {
+func (c *call) pdp(ask *scenarios.Ask) (pdp *actor.PDP, err error) {
 	pdp = &actor.PDP{Link: c.link(), URL: c.mvpd.URL() + "/xacml", Form: scenarios.AuthorizationProtocol(ask.Via)}
 	if ask.Via == scenarios.ViaREST {
 		pdp.URL = c.mvpd.URL() + "/authz"
@@ -102,7 +102,7 @@ func (c *call) pdp(ctx context.Context, ask *scenarios.Ask) (pdp *actor.PDP, err
 		return nil, errors.New("the PDP takes the REST form (broker.authorization), which has one resource a step and no action")
 	case pdp.Form == scenarios.AuthorizeSOAP:
 		pdp.Issuer = entityID + given("/on-behalf-of/", ask.Requestor)
-		pdp.Trust, err = c.trust(ctx, pdp.Issuer)
+		pdp.Trust, err = c.trust(pdp.Issuer)
 	case ask.Requestor != "":
 		pdp.Header.Set(exchange.RequestorHeader, ask.Requestor)
 	}
@@ -110,26 +110,72 @@ func (c *call) pdp(ctx context.Context, ask *scenarios.Ask) (pdp *actor.PDP, err
 }
 
 // trust returns what a careful broker asks of a SAML answer. It has no Now, so that the player's clock need not agree with the MVPD's.
-func (s *Stage) trust(ctx context.Context, audience string) (*samlmsg.Expectation, error) {
+func (c *call) trust(audience string) (*samlmsg.Expectation, error) {
 	want := &samlmsg.Expectation{Audiences: []string{audience}}
-	if s.hasOutsidePDP() {
-		if issuer, certificates := s.scenario.Broker.PDPSigner(); issuer != "" {
+	if c.hasOutsidePDP() {
+		if issuer, certificates := c.scenario.Broker.PDPSigner(); issuer != "" {
 			want.Issuers, want.Certificates = []string{issuer}, certificates
-		} else if s.scenario.Broker.VerifiesPDP() {
+		} else if c.scenario.Broker.VerifiesPDP() {
 			return nil, errors.New("nothing says who signs the PDP's SOAP answers: under broker, add pdp_metadata, or else verify_pdp: false")
 		}
 		return want, nil
 	}
-	text, err := s.control.Certificate(ctx)
-	if err != nil {
-		return nil, fmt.Errorf("reading the signing certificate: %w", err)
-	}
+	text, err := c.control.Certificate(c.ctx)
 	block, _ := pem.Decode(text)
-	if block == nil {
-		return nil, errors.New("the simulator's signing certificate is not PEM")
+	if err != nil || block == nil {
+		return nil, fmt.Errorf("reading the signing certificate: %w", cmp.Or(err, errors.New("it is not PEM")))
 	}
+	want.Issuers, want.Signed = []string{c.scenario.MVPD.EntityID}, cmp.Or(c.scenario.Dialect.DecisionSigning(), scenarios.SignResponse)
 	certificate, err := x509.ParseCertificate(block.Bytes)
-	want.Issuers, want.Certificates = []string{s.scenario.MVPD.EntityID}, []*x509.Certificate{certificate}
-	want.Signed = cmp.Or(s.scenario.Dialect.DecisionSigning(), scenarios.SignResponse)
+	want.Certificates = []*x509.Certificate{certificate}
 	return want, err
+}
+
+// takeResults gives each resource of a step its result, unless one has none.
+func (c *call) takeResults(ask *scenarios.Ask, answer *actor.Answer) error {
+	if len(answer.Results) != len(ask.Resource) {
+		return broken(scenarios.BrokenMissingResult, "%s for %s", text.Count(len(answer.Results), "result"), text.Count(len(ask.Resource), "resource"))
+	}
+	for stray, result := range answer.Results {
+		if !slices.Contains(answer.Matched, stray) {
+			unanswered := ask.Resource[slices.Index(answer.Matched, -1)]
+			return broken(scenarios.BrokenWrongResource, "the result for %s names %s", resourceName(unanswered), result.ResourceID)
+		}
+	}
+	for i, at := range answer.Matched {
+		own := resultOf(answer, at)
+		result := own
+		for _, other := range answer.Namesakes(at) {
+			if rival := resultOf(answer, other); !reflect.DeepEqual(rival, own) {
+				result.rivals = append(result.rivals, rival)
+			}
+		}
+		result.Name = resourceName(ask.Resource[i])
+		c.Results = append(c.Results, result)
+	}
+	return nil
+}
+
+// holdsNoResult tells a XACML response that is sound but empty from one that cannot be read.
+func holdsNoResult(body []byte) bool {
+	root, err := samlmsg.Parse(body)
+	response := samlmsg.Find(root, "urn:oasis:names:tc:xacml:2.0:context:schema:os", "Response")
+	return err == nil && response != nil && len(response.ChildElements()) == 0
+}
+
+// resultOf takes a permit's TTL from re-authz or else, as a broker would, from its assertion's validity.
+func resultOf(answer *actor.Answer, at int) Result {
+	sent := answer.Results[at]
+	r := Result{Decision: sent.Decision, Message: sent.Message, ttl: scenarios.NoTTL, reason: answer.Reasons[at], obligations: sent.ObligationIDs(), answered: true}
+	if sent.Decision == scenarios.Permit && answer.Validity > 0 {
+		r.ttl = scenarios.TTL(answer.Validity)
+	}
+	for _, obligation := range sent.Obligations {
+		if obligation.ID == scenarios.ObligationReauthz && len(obligation.Assignments) > 0 {
+			if seconds, err := strconv.ParseInt(obligation.Assignments[0].Value, 10, 64); err == nil {
+				r.ttl = scenarios.TTL(time.Duration(seconds) * time.Second)
+			}
+		}
+	}
+	return r
 }

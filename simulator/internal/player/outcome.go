@@ -31,13 +31,11 @@ type Outcome struct {
 	Mismatches []Mismatch
 }
 
-// Viewer is whom a step is about. All but the subscriber is set only by a step through the broker.
+// Viewer is whom a step is about.
 type Viewer struct {
 	Subscriber subscribers.ID
-	// Device is the id that the device's fingerprint encodes.
-	Device     string
-	Programmer actor.Programmer
-	MVPD       scenarios.MVPDID
+	// Device is the id that the device's fingerprint encodes. Only a step through the broker has one.
+	Device string
 }
 
 // BrokenAnswer is an answer that no client could use.
@@ -66,8 +64,10 @@ type Result struct {
 	Decision scenarios.Decision
 	Message  string
 	ttl      scenarios.TTL
-	// grounds is nil behind the broker when the MVPD gave no answer for the resource.
-	grounds *grounds
+	// reason and obligations are the MVPD's. Behind the broker it may not have answered for the resource.
+	reason      scenarios.Reason
+	obligations []scenarios.ObligationID
+	answered    bool
 	// rivals are the MVPD's results that say something else under the same ResourceId.
 	rivals []Result
 
@@ -79,12 +79,6 @@ type Result struct {
 	cached  *bool
 }
 
-// grounds is what the MVPD gave with its decision.
-type grounds struct {
-	reason      scenarios.Reason
-	obligations []scenarios.ObligationID
-}
-
 // Particulars tells on one line what came with the decision.
 func (r *Result) Particulars() string {
 	parts := []string{string(r.code)}
@@ -94,12 +88,7 @@ func (r *Result) Particulars() string {
 	if r.cached != nil && *r.cached {
 		parts = append(parts, "from the broker's cache")
 	}
-	if r.grounds != nil {
-		parts = append(parts, string(r.grounds.reason), given("obligations ", join(r.grounds.obligations)))
-	}
-	if r.ttl > 0 {
-		parts = append(parts, "TTL "+r.ttl.String())
-	}
+	parts = append(parts, string(r.reason), given("obligations ", join(r.obligations...)), given("TTL ", max(r.ttl, 0)))
 	if len(r.rivals) > 0 {
 		parts = append(parts, "another result has the same ResourceId")
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"strings"
@@ -53,45 +54,39 @@ func New(scenario *scenarios.Scenario, control *client.Client, transport http.Ro
 // Play plays one step of the scenario's script. A failed expectation is in the outcome; the error says why
 // the step could not be played.
 func (s *Stage) Play(ctx context.Context, step *scenarios.Step) (*Outcome, error) {
-	c := &call{Stage: s, timeout: cmp.Or(time.Duration(step.Timeout), Patience)}
+	c := &call{Stage: s, ctx: ctx, step: step, expect: cmp.Or(step.Expect, &scenarios.Expectation{}), timeout: cmp.Or(time.Duration(step.Timeout), Patience)}
+	c.Viewer.Subscriber = subscriberOf(step)
 	// A broken answer or a refusal ends the step's requests, and is then a result like any other.
-	if err := c.perform(ctx, step); err != nil && !errors.As(err, &c.Broken) && !errors.As(err, &c.Refusal) {
+	if err := c.perform(); err != nil && !errors.As(err, &c.Broken) && !errors.As(err, &c.Refusal) {
 		return nil, err
 	}
 	if step.Login != nil && c.Refusal != nil {
 		c.Login = scenarios.LoginRefused
 	}
-	judge(cmp.Or(step.File, s.scenario.Source), step, &c.Outcome)
-	c.mask(s.secrets)
+	c.judge()
+	c.mask()
 	return &c.Outcome, nil
 }
 
-func (c *call) perform(ctx context.Context, step *scenarios.Step) error {
-	ask := cmp.Or(step.Authorize, step.Preauthorize)
-	switch {
+func (c *call) perform() error {
+	ctx, step := c.ctx, c.step
+	switch ask := cmp.Or(step.Authorize, step.Preauthorize); {
 	case ask != nil && ask.Via == scenarios.ViaBroker:
-		return c.askBroker(ctx, ask, step.Preauthorize != nil)
+		return c.askBroker(ask)
 	case ask != nil:
-		return c.askMVPD(ctx, ask)
+		return c.askMVPD(ask)
 	case step.Login != nil && step.Login.Via == scenarios.ViaBroker:
-		return c.loginAtBroker(ctx, step.Login)
+		return c.loginAtBroker(step.Login)
 	case step.Login != nil:
-		return c.loginAtMVPD(ctx, step.Login)
+		return c.loginAtMVPD(step.Login)
 	case step.Logout != nil && step.Logout.Via == scenarios.ViaBroker:
-		return c.logoutAtBroker(ctx, step.Logout)
+		return c.logoutAtBroker(step.Logout)
 	case step.Logout != nil:
-		c.Viewer.Subscriber = step.Logout.Subscriber
 		return c.mvpd.RevokeLogins(ctx, step.Logout.Subscriber)
-	}
-	return c.arrange(ctx, step)
-}
-
-// arrange plays the steps that change the simulator.
-func (c *call) arrange(ctx context.Context, step *scenarios.Step) error {
-	switch {
 	case step.Change != nil:
-		c.Viewer.Subscriber = step.Change.Subscriber
-		return c.mvpd.UpdateSubscriber(ctx, step.Change.Subscriber, func(to *subscribers.Subscriber) { apply(step.Change, to) })
+		// A change has the keys of a subscriber.
+		keys, _ := json.Marshal(step.Change) // the scenario's own types always encode
+		return c.mvpd.UpdateSubscriber(ctx, step.Change.Subscriber, func(to *subscribers.Subscriber) { _ = json.Unmarshal(keys, to) })
 	case step.AddFault != nil:
 		_, err := c.mvpd.AddFault(ctx, *step.AddFault)
 		return err
@@ -111,23 +106,15 @@ func (c *call) arrange(ctx context.Context, step *scenarios.Step) error {
 	return nil
 }
 
+// subscriberOf returns whom a step is about, if anyone.
+func subscriberOf(step *scenarios.Step) subscribers.ID {
+	ask, visit := cmp.Or(step.Authorize, step.Preauthorize, &scenarios.Ask{}), cmp.Or(step.Login, step.Logout, &scenarios.Visit{})
+	return cmp.Or(ask.Subscriber, visit.Subscriber, cmp.Or(step.Change, &scenarios.Change{}).Subscriber)
+}
+
 // dropAccessTokens is for a move of the clock, on which they expire. An app would then get new ones.
 func (s *Stage) dropAccessTokens() {
 	for _, registered := range s.clients {
 		registered.AccessToken = ""
 	}
-}
-
-func apply(change *scenarios.Change, to *subscribers.Subscriber) {
-	to.Status = cmp.Or(change.Status, to.Status)
-	if change.Packages != nil {
-		to.Packages = change.Packages
-	}
-	if change.Channels != nil {
-		to.Channels = change.Channels
-	}
-	to.MaxTVRating = *cmp.Or(change.MaxTVRating, &to.MaxTVRating)
-	to.MaxMovieRating = *cmp.Or(change.MaxMovieRating, &to.MaxMovieRating)
-	to.BlockUnrated = *cmp.Or(change.BlockUnrated, &to.BlockUnrated)
-	to.Zip = *cmp.Or(change.Zip, &to.Zip)
 }

@@ -1,7 +1,6 @@
 package player
 
 import (
-	"cmp"
 	"fmt"
 	"net/http"
 	"strings"
@@ -19,37 +18,27 @@ func secretsOf(scenario *scenarios.Scenario) *strings.Replacer {
 	}
 	all := secret.Sent(scenario.Broker.PDPURL, nil)
 	for _, step := range scenario.Script {
-		asker, visitor := cmp.Or(step.Authorize, step.Preauthorize, &scenarios.Ask{}), cmp.Or(step.Login, &scenarios.Visit{})
-		subscriber, _ := scenario.Subscribers.ByID(cmp.Or(asker.Subscriber, visitor.Subscriber))
+		subscriber, _ := scenario.Subscribers.ByID(subscriberOf(&step))
 		all = append(all, subscriber.Tokens...)
 	}
 	return secret.Values(all...)
 }
 
 // mask hides secrets in the texts that came from a server.
-func (o *Outcome) mask(secrets *strings.Replacer) {
-	var texts []*string
-	if o.Broken != nil {
-		texts = append(texts, &o.Broken.Detail)
+func (c *call) mask() {
+	hide := c.secrets.Replace
+	if c.Broken != nil {
+		c.Broken.Detail = hide(c.Broken.Detail)
 	}
-	if o.Refusal != nil {
-		texts = append(texts, &o.Refusal.Details, &o.Refusal.Hint)
+	if c.Refusal != nil {
+		c.Refusal.Details, c.Refusal.Hint = hide(c.Refusal.Details), hide(c.Refusal.Hint)
 	}
-	for i := range o.Results {
-		texts = append(texts, &o.Results[i].Message)
-	}
-	for i := range o.Mismatches {
-		texts = append(texts, &o.Mismatches[i].Got)
-	}
-	for _, text := range texts {
-		*text = secrets.Replace(*text)
+	for i := range c.Results {
+		c.Results[i].Message = hide(c.Results[i].Message)
 	}
 }
 
 func (s *Stage) showExchange(x *actor.Exchange) {
-	if s.Wire == nil {
-		return
-	}
 	s.show(">", message(x.Request.Method+" "+x.Request.URL.RequestURI(), x.Request.Header, x.RequestBody))
 	if x.Status != 0 {
 		s.show("<", message(fmt.Sprintf("HTTP/1.1 %d %s", x.Status, http.StatusText(x.Status)), x.Header, x.Body))

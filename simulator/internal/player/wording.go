@@ -2,7 +2,7 @@ package player
 
 import (
 	"cmp"
-	"strconv"
+	"fmt"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -47,7 +47,7 @@ func describeVisit(visit *scenarios.Visit, verb string) string {
 		where = " through the broker"
 	}
 	return who(visit.Subscriber) + verb + where + circumstances(
-		given("with ", visit.MVPD), given("on ", visit.Device), given("platform ", visit.Platform), from(visit.IP), given("for ", visit.Requestor),
+		given("with ", visit.MVPD), given("on ", visit.Device), given("platform ", visit.Platform), given("from ", visit.IP.Addr()), given("for ", visit.Requestor),
 		describeSignOn(visit.SSO))
 }
 
@@ -65,83 +65,77 @@ func describeAsk(ask *scenarios.Ask, verb string) string {
 	for i, resource := range ask.Resource {
 		names[i] = resourceName(resource)
 	}
-	return who(ask.Subscriber) + whom + verb + join(names) + circumstances(
+	return who(ask.Subscriber) + whom + verb + join(names...) + circumstances(
 		given("rated ", ask.Rating), given("action ", ask.Action), form, given("with ", ask.MVPD), given("as ", ask.Identity),
-		given("on ", ask.Device), given("platform ", ask.Platform), from(ask.IP), given("for ", ask.Requestor), describeSignOn(ask.SSO))
+		given("on ", ask.Device), given("platform ", ask.Platform), given("from ", ask.IP.Addr()), given("for ", ask.Requestor), describeSignOn(ask.SSO))
 }
 
 func describeChange(change *scenarios.Change) string {
-	parts := []string{given("status ", change.Status)}
-	list := func(key string, values []string) {
-		if values != nil {
-			parts = append(parts, key+" ["+join(values)+"]")
-		}
-	}
-	limit := func(key string, rating *subscribers.Rating) {
-		if rating != nil {
-			parts = append(parts, key+" "+cmp.Or(string(*rating), "none"))
-		}
-	}
-	list("packages", change.Packages)
-	list("channels", change.Channels)
-	limit("max_tv_rating", change.MaxTVRating)
-	limit("max_movie_rating", change.MaxMovieRating)
-	if change.BlockUnrated != nil {
-		parts = append(parts, "block_unrated "+strconv.FormatBool(*change.BlockUnrated))
-	}
-	if change.Zip != nil {
-		parts = append(parts, "zip "+cmp.Or(*change.Zip, "none"))
-	}
-	return "the account of " + string(change.Subscriber) + " now has " + join(parts)
+	return "the account of " + string(change.Subscriber) + " now has " + join(
+		given("status ", change.Status), listed("packages ", change.Packages), listed("channels ", change.Channels),
+		stated("max_tv_rating ", change.MaxTVRating), stated("max_movie_rating ", change.MaxMovieRating),
+		stated("block_unrated ", change.BlockUnrated), stated("zip ", change.Zip))
 }
 
 func describeFault(fault *scenarios.Fault) string {
-	var delay, failure string
+	var delay string
 	if fault.Latency != nil {
-		delay = "latency"
-		if fault.Latency.Fixed != 0 {
-			delay += " " + fault.Latency.Fixed.String()
-		}
+		delay = "latency" + given(" ", fault.Latency.Fixed)
 	}
-	if fault.Fail != nil {
-		failure = string(fault.Fail.Kind) + given(" ", fault.Fail.Code)
-		if fault.Fail.Status != 0 {
-			failure += " " + strconv.Itoa(fault.Fail.Status)
-		}
+	fail := cmp.Or(fault.Fail, &scenarios.Failure{})
+	failure := string(fail.Kind) + given(" ", fail.Code) + given(" ", fail.Status)
+	return "the fault " + fault.Name + " begins" + circumstances(delay, failure, given("at ", join(fault.When.Endpoint...)))
+}
+
+func describeSignOn(signOn *scenarios.SignOn) string {
+	if signOn == nil {
+		return ""
 	}
-	return "the fault " + fault.Name + " begins" + circumstances(delay, failure, given("at ", join(fault.When.Endpoint)))
+	text := string(signOn.Kind) + " sign-on" + given(" as ", signOn.User) + given(" with access ", signOn.Access)
+	if signOn.Expired {
+		return "an expired " + text
+	}
+	return text
 }
 
 func who(id subscribers.ID) string { return cmp.Or(string(id), "a viewer") }
-
-func from(ip subscribers.Network) string {
-	if !ip.IsValid() {
-		return ""
-	}
-	return "from " + ip.Addr().String()
-}
 
 // resourceName shortens MRSS to what it names.
 func resourceName(resource string) string {
 	return cmp.Or(xacml.ReadResource(resource).Name(), "unreadable MRSS")
 }
 
-func given[T ~string](label string, value T) string {
-	if value == "" {
+// given is empty for the zero value, as stated and listed are for nil.
+func given[T comparable](label string, value T) string {
+	if value == *new(T) {
 		return ""
 	}
-	return label + string(value)
+	return label + fmt.Sprint(value)
+}
+
+func stated[T any](label string, value *T) string {
+	if value == nil {
+		return ""
+	}
+	return label + cmp.Or(fmt.Sprint(*value), "none")
+}
+
+func listed(label string, values []string) string {
+	if values == nil {
+		return ""
+	}
+	return label + "[" + join(values...) + "]"
 }
 
 func circumstances(parts ...string) string {
-	if all := join(parts); all != "" {
+	if all := join(parts...); all != "" {
 		return " (" + all + ")"
 	}
 	return ""
 }
 
 // join lists the values that are not empty.
-func join[T ~string](values []T) string {
+func join[T ~string](values ...T) string {
 	var kept []string
 	for _, value := range values {
 		if value != "" {
