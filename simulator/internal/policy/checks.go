@@ -80,7 +80,7 @@ func checkRules(e *evaluation) string {
 	for rule := range e.scenario.MatchingRules(&e.Facts) {
 		switch {
 		case rule.Then.Grant:
-			e.offered = cmp.Or(e.offered, rule)
+			e.grant = cmp.Or(e.grant, rule)
 		case rule.Then.Decision == "":
 			e.terms = cmp.Or(e.terms, rule)
 		default:
@@ -151,10 +151,11 @@ func checkPurchase(e *evaluation) string {
 }
 
 func checkGrant(e *evaluation) string {
-	if e.offered == nil || e.covered || e.subscribes() {
+	if e.grant == nil || e.covered || e.subscribes() {
+		e.grant = nil // it plays no part
 		return ""
 	}
-	e.covered, e.grant, e.ends = true, e.offered, endOf(&e.offered.When, e.Facts)
+	e.covered, e.ends = true, endOf(&e.grant.When, e.Facts)
 	return "the rule " + quote(e.grant.Name) + " grants it" + bound(" until ", e.ends) + ", and matches " + matched(&e.grant.When, &e.Facts)
 }
 
@@ -219,22 +220,24 @@ func checkRating(e *evaluation) string {
 }
 
 func entitle(e *evaluation) string {
-	then, source := &scenarios.Then{}, ""
+	then, source := scenarios.Then{}, ""
 	if g := e.grant; g != nil && (g.Then.TTL != 0 || g.Then.Obligations != nil) {
 		e.terms = g
 	}
 	if e.terms != nil {
-		e.Rule, then, source = e.terms.Name, &e.terms.Then, ", on the terms of the rule "+quote(e.terms.Name)
+		then, source = e.terms.Then, ", on the terms of the rule "+quote(e.terms.Name)
 	}
-	if e.grant != nil {
-		e.Rule = e.grant.Name
+	if rule := cmp.Or(e.grant, e.terms); rule != nil {
+		e.Rule = rule.Name
 	}
-	if left, cut := e.timeLeft(then); cut {
-		shortened := *then
-		shortened.TTL = left
-		then, source = &shortened, ", which is all the time that is left"+source
+	if !e.ends.IsZero() {
+		// The wire has whole seconds, and no TTL of 0.
+		left := scenarios.TTL(max(e.ends.Sub(e.Now).Truncate(time.Second), time.Second))
+		if usual := cmp.Or(then.TTL, e.scenario.Permit.TTL); usual == scenarios.NoTTL || usual > left {
+			then.TTL, source = left, ", which is all the time that is left"+source
+		}
 	}
-	e.permit(scenarios.ReasonEntitled, then)
+	e.permit(scenarios.ReasonEntitled, &then)
 	if e.TTLSeconds == 0 {
 		return "permitted with no TTL" + source
 	}

@@ -102,14 +102,11 @@ type evaluation struct {
 	scenario   *scenarios.Scenario
 	subscriber *subscribers.Subscriber
 	badRating  error
-	// Of the matching rules, offered is the first that grants, and terms the first that neither grants nor decides.
-	offered, terms *scenarios.Rule
-	// covered says that a purchase or a granting rule stands in for the subscription.
+	// Of the matching rules, grant is the first that grants, and terms the first that neither grants nor decides.
+	grant, terms *scenarios.Rule
+	// covered says that a purchase or the grant stands in for the subscription, until ends unless that is zero.
 	covered bool
-	// grant is that rule, if it is one.
-	grant *scenarios.Rule
-	// ends is when the purchase or the grant ends, or zero for never.
-	ends time.Time
+	ends    time.Time
 }
 
 func (e *evaluation) decide(decision scenarios.Decision, reason scenarios.Reason, message string) {
@@ -141,17 +138,6 @@ func endOf(w *scenarios.When, facts match.Facts) time.Time {
 		}
 	}
 	return end
-}
-
-// timeLeft returns the rest of the grant or purchase that a Permit rests on, and whether the terms would outlive it.
-func (e *evaluation) timeLeft(then *scenarios.Then) (left scenarios.TTL, cut bool) {
-	if e.ends.IsZero() {
-		return 0, false
-	}
-	// The wire has whole seconds, and no TTL of 0.
-	left = scenarios.TTL(max(e.ends.Sub(e.Now).Truncate(time.Second), time.Second))
-	usual := cmp.Or(then.TTL, e.scenario.Permit.TTL)
-	return left, usual == scenarios.NoTTL || usual > left
 }
 
 // permit gives the terms of then, and falls back on the scenario's for what it leaves out.

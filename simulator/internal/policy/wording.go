@@ -24,17 +24,18 @@ const (
 func quote(s string) string { return strconv.Quote(text.Clip(s, longestQuote)) }
 
 func list[T ~string](values []T) string {
-	if len(values) == 0 {
-		return "none"
-	}
+	return listOf(values, func(value T) string { return string(value) })
+}
+
+func listOf[T any](values []T, word func(T) string) string {
 	var parts []string
 	for _, value := range values[:min(len(values), longestList)] {
-		parts = append(parts, string(value))
+		parts = append(parts, word(value))
 	}
 	if more := len(values) - len(parts); more > 0 {
 		parts = append(parts, "and "+strconv.Itoa(more)+" more")
 	}
-	return strings.Join(parts, ", ")
+	return cmp.Or(strings.Join(parts, ", "), "none")
 }
 
 func whereabouts(subscriber *subscribers.Subscriber, ip netip.Addr) string {
@@ -44,11 +45,7 @@ func whereabouts(subscriber *subscribers.Subscriber, ip netip.Addr) string {
 	case subscriber.AtHome(ip):
 		return ip.String() + " is in the home networks"
 	}
-	networks := make([]string, len(subscriber.HomeNetworks))
-	for i, network := range subscriber.HomeNetworks {
-		networks[i] = network.String()
-	}
-	return ip.String() + " is outside the home networks (" + list(networks) + ")"
+	return ip.String() + " is outside the home networks (" + listOf(subscriber.HomeNetworks, subscribers.Network.String) + ")"
 }
 
 // matched gives the values that a rule's condition held for.
@@ -65,9 +62,7 @@ func matched(when *scenarios.When, facts *match.Facts) string {
 	cite(when.Rating != nil, "rating", list(facts.Ratings))
 	cite(when.Zip != nil, "zip", facts.Subscriber.Zip)
 	cite(when.Status != nil, "status", string(facts.Subscriber.Status))
-	if when.Attributes != nil {
-		cite(true, "attributes", list(slices.Sorted(maps.Keys(when.Attributes))))
-	}
+	cite(when.Attributes != nil, "attributes", list(slices.Sorted(maps.Keys(when.Attributes))))
 	cite(when.IP != nil, "ip", facts.IP.String())
 	cite(when.Requestor != nil, "requestor", quote(facts.Requestor))
 	cite(when.Device != nil, "device", quote(facts.Device))
@@ -84,11 +79,7 @@ func purchases(all []subscribers.Purchase) string {
 	if len(all) == 0 {
 		return ""
 	}
-	cited := make([]string, len(all))
-	for i, p := range all[:min(len(all), longestList)] {
-		cited[i] = purchased(p)
-	}
-	return "; purchases: " + list(cited)
+	return "; purchases: " + listOf(all, purchased)
 }
 
 // bound words one end of a period, unless it is open.
