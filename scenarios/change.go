@@ -55,8 +55,11 @@ func (s *Scenario) putSubscriber(id subscribers.ID, at yamldoc.Place) {
 		at.Key("id").Wrong(tooManyUploaded)
 	}
 	s.checkSubscriber(&subscriber, at)
-	if !at.Failed() {
-		s.put(subscriber, at)
+	if at.Failed() {
+		return
+	}
+	if with, err := s.Subscribers.With(subscriber); accepted(err, nil, at) {
+		s.Subscribers = with
 	}
 }
 

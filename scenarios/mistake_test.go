@@ -81,6 +81,8 @@ var mistakeCases = []struct{ text, want string }{
 	{"subscribers: {id: x-2}\ngenerate: {count: 2, prefix: ‸x}", `generate: id "x-2" is already used`},
 	{"generate: {count: 2, packages: {‸gold: 1}, status: ‸{active: 0}}", "generate: unknown package \"gold\"\ngenerate: the weights are all 0"},
 	{"generate: {count: 2, status: {‸active, suspended: 1}}", `generate: status: "active" has no weight`},
+	{"generate: {count: 2, status: {active: ‸-1, suspended: ‸NaN, cancelled: ‸Inf}}",
+		"generate: status: -1 is below the minimum of 0\ngenerate: status: expected a plain number\ngenerate: status: expected a plain number"},
 	{"generate: {count: 2, except: ‸sub-3}", `generate: the group makes no "sub-3": its ids are sub-1 to sub-2`},
 	{"subscribers: [{id: sub-1}, {id: ‸SUB-1}]\ngenerate: {count: 2, except: sub-1}", `subscriber "SUB-1": id "SUB-1" is already used`},
 

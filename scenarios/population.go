@@ -2,7 +2,6 @@ package scenarios
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
@@ -21,14 +20,11 @@ type census struct {
 	builder *subscribers.Builder
 	// left is how many more there may be.
 	left int
-	// positions has where each subscriber stands that the builder has taken.
+	// positions has where each subscriber stands that was added before the groups.
 	positions []yamldoc.Position
-	// excepted are the ids that groups leave out. The builder knows nothing of that, so a subscriber
-	// that takes one of them waits until the groups are made, and those members are removed.
+	// excepted are the ids that groups leave out. A subscriber that takes one waits until the groups are made.
 	excepted usedIDs
 	waiting  []placedSubscriber
-	// clashes has those that take what another subscriber has, by that one's id.
-	clashes map[subscribers.ID][]clash
 }
 
 type placedSubscriber struct {
@@ -36,13 +32,8 @@ type placedSubscriber struct {
 	at yamldoc.Place
 }
 
-type clash struct {
-	err error
-	at  yamldoc.Place
-}
-
 func (s *Scenario) setSubscribers(doc *document, sheets *sheetReader, at yamldoc.Place) {
-	c := census{Scenario: s, builder: subscribers.NewBuilder(s.Seed), left: maxSubscribers, excepted: exceptedBy(doc.Generate), clashes: map[subscribers.ID][]clash{}}
+	c := census{Scenario: s, builder: subscribers.NewBuilder(s.Seed), left: maxSubscribers, excepted: exceptedBy(doc.Generate)}
 	if at.Files == nil {
 		c.left = maxUploadedSubscribers
 	}
@@ -53,9 +44,10 @@ func (s *Scenario) setSubscribers(doc *document, sheets *sheetReader, at yamldoc
 	for i, group := range doc.Generate {
 		c.addGroup(group, at.Key("generate").Index(i).Of("generate", ""))
 	}
+	for _, w := range c.waiting {
+		accepted(c.builder.Add(w.Subscriber), c.positions, w.at)
+	}
 	s.Subscribers, s.generate, s.room = c.builder.Directory(), doc.Generate, maxUploadedSubscribers
-	c.reportClashes()
-	c.addWaiting()
 	if at.Files == nil {
 		s.room = c.left
 	}
@@ -69,15 +61,8 @@ func (c *census) add(subscriber subscribers.Subscriber, at yamldoc.Place) (more 
 	case subscriber.ID == "" || c.left < 0:
 	case c.excepted.hasNameOf(&subscriber):
 		c.waiting = append(c.waiting, placedSubscriber{subscriber, at})
-	default:
-		err := c.builder.Add(subscriber)
-		if conflict, ok := errors.AsType[*subscribers.Conflict](err); ok {
-			c.clashes[conflict.With] = append(c.clashes[conflict.With], clash{err, at})
-		} else if err != nil {
-			reportRefusal(err, at)
-		} else {
-			c.positions = append(c.positions, at.Position())
-		}
+	case accepted(c.builder.Add(subscriber), c.positions, at):
+		c.positions = append(c.positions, at.Position())
 	}
 	return c.left >= 0 && !at.Full()
 }
@@ -94,49 +79,19 @@ func (c *census) grow(by int, at yamldoc.Place) {
 	}
 }
 
-// reportClashes names the places of both subscribers.
-func (c *census) reportClashes() {
-	if len(c.clashes) == 0 {
-		return
-	}
-	i := 0
-	for other := range c.Subscribers.Listed() {
-		for _, clash := range c.clashes[other.ID] {
-			reportRefusal(fmt.Errorf("%w, %s", clash.err, clash.at.Where(c.positions[i])), clash.at)
-		}
-		i++
-	}
-}
-
-func (c *census) addWaiting() {
-	for id := range c.excepted {
-		c.Subscribers = c.Subscribers.Without(subscribers.ID(id))
-	}
-	for _, w := range c.waiting {
-		if other, taken := c.Subscribers.ByID(w.ID); taken {
-			reportRefusal(&subscribers.Conflict{Key: "id", Value: string(w.ID), With: other.ID}, w.at)
-		} else {
-			c.put(w.Subscriber, w.at)
-		}
-	}
-}
-
-// put adds or replaces a subscriber.
-func (s *Scenario) put(subscriber subscribers.Subscriber, at yamldoc.Place) {
-	if with, err := s.Subscribers.With(subscriber); err != nil {
-		reportRefusal(err, at)
-	} else {
-		s.Subscribers = with
-	}
-}
-
-// reportRefusal places an error of the directory at the subscriber's key that caused it.
-func reportRefusal(err error, at yamldoc.Place) {
+// accepted reports an error of the directory at the key that caused it, with the other subscriber's place if positions has it.
+func accepted(err error, positions []yamldoc.Position, at yamldoc.Place) bool {
 	key := "id"
 	if conflict, ok := errors.AsType[*subscribers.Conflict](err); ok {
 		key = conflict.Key
+		if conflict.Position < len(positions) {
+			at = at.Hint(", " + at.Where(positions[conflict.Position]))
+		}
 	}
-	at.Key(key).Index(0).Wrong("%v", err)
+	if err != nil {
+		at.Key(key).Index(0).Wrong("%v", err)
+	}
+	return err == nil
 }
 
 func (s *Scenario) checkSubscriber(subscriber *subscribers.Subscriber, at yamldoc.Place) {

@@ -7,7 +7,6 @@ package scenarios
 import (
 	"cmp"
 	"encoding/json"
-	"slices"
 
 	"github.com/mvpdsim/mvpdsim/internal/catalog"
 	"github.com/mvpdsim/mvpdsim/internal/match"
@@ -80,12 +79,11 @@ type document struct {
 
 // MarshalJSON writes the scenario as a file would spell it, with all that its sheets and included files hold inline.
 func (s *Scenario) MarshalJSON() ([]byte, error) {
-	listed := slices.Collect(s.Subscribers.Listed())
-	groups := s.groups(listed)
+	listed, groups := s.population()
 	return json.Marshal(document{
 		Version: 1, Description: s.Description, Seed: s.Seed, MVPD: s.MVPD, ShortZips: s.zips.found,
 		Channels: s.Catalog.ChannelEntries, Packages: s.Catalog.PackageEntries,
-		Subscribers: inLoadingOrder(listed, exceptedBy(groups)), Generate: groups,
+		Subscribers: listed, Generate: groups,
 		Permit: s.Permit, Rules: s.Rules, Faults: s.loadableFaults(),
 		Dialect: s.Dialect, Login: s.Login, Broker: s.Broker, Script: s.loadableScript(),
 	})

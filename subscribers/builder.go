@@ -15,9 +15,10 @@ type Conflict struct {
 	Key   string // "id", "username" or "tokens"
 	Value string // the value that is taken
 	With  ID     // the subscriber that has it
+	// Position is how many were added before that subscriber.
+	Position int
 }
 
-// Error says what is taken, and by whom.
 func (c *Conflict) Error() string {
 	switch {
 	case c.Key == "tokens":
@@ -30,6 +31,14 @@ func (c *Conflict) Error() string {
 	return fmt.Sprintf("id %.60q is already used by another subscriber", c.Value)
 }
 
+// conflict returns nil if the value is nobody's.
+func (d *Directory) conflict(key, value string, position int) error {
+	if holder, taken := d.subscriberAt(position); taken {
+		return &Conflict{key, value, holder.ID, position}
+	}
+	return nil
+}
+
 // Builder collects the subscribers of a [Directory]. It is not safe for concurrent use.
 type Builder struct {
 	seed      int64
@@ -40,57 +49,47 @@ type Builder struct {
 func NewBuilder(seed int64) *Builder {
 	const degree = 32
 	return &Builder{seed, Directory{
-		records: btree.NewG(degree, func(a, b record) bool { return a.position < b.position }),
+		records: btree.NewG(degree, func(a, b record) bool { return a.start < b.start }),
 		keys:    btree.NewG(degree, key.before),
-		cloning: new(sync.Mutex), prefixes: map[string]*generator{},
+		cloning: new(sync.Mutex), groups: map[string]*generator{},
 	}}
 }
 
 // Add lists a copy of s, with the defaults for its username, password and status.
 // When its id, its username or one of its tokens is taken, Add changes nothing and returns a [*Conflict].
-func (b *Builder) Add(s Subscriber) error {
-	d := &b.directory
-	if holder, taken := d.ByID(s.ID); taken {
-		return &Conflict{Key: "id", Value: string(s.ID), With: holder.ID}
-	}
-	d.listed++
-	return d.store(math.MinInt+d.listed, s)
-}
+func (b *Builder) Add(s Subscriber) error { return b.directory.store(b.directory.end, s) }
 
-// Generate adds a group, whose members follow the listed subscribers. It returns a [*Conflict] when the
-// prefix is used twice, or when an id or username that the group makes is taken.
-func (b *Builder) Generate(g Group) error {
-	d := &b.directory
-	group, err := newGenerator(b.seed, g)
-	if err != nil {
-		return err
-	}
+// Generate adds a group. It returns a [*Conflict] when the prefix is used twice, or when an id or username
+// that the group makes is taken, even one under Except.
+func (b *Builder) Generate(group Group) error {
+	d, prefix := &b.directory, fold(group.prefix())
 	// Half of the range is left for the subscribers that are added later.
-	if group.count > math.MaxInt/2-d.generated {
-		return fmt.Errorf("count %d is too large", g.Count)
+	if group.Count < 0 || group.Count > math.MaxInt/2-d.end {
+		return fmt.Errorf("count %d is negative or too large", group.Count)
 	}
-	if other, taken := d.prefixes[fold(group.prefix)]; taken {
-		return &Conflict{Key: "id", Value: string(group.id(1)), With: other.id(1)}
+	if other := d.groups[prefix]; other != nil {
+		return &Conflict{"id", string(group.ID(1)), other.ID(1), other.start}
 	}
 	if err := cmp.Or(d.checkFree(group, byID, "id"), d.checkFree(group, byUsername, "username")); err != nil {
 		return err
 	}
-	group.start = d.generated
-	d.generated += group.count
-	d.size += group.count
-	d.groups, d.prefixes[fold(group.prefix)] = append(d.groups, group), group
+	d.groups[prefix] = newGenerator(b.seed, group, d.end)
+	d.insert(record{start: d.end, end: d.end + group.Count, group: d.groups[prefix]})
+	for _, id := range group.Except {
+		if group.Makes(id) {
+			d.remove(id)
+		}
+	}
 	return nil
 }
 
 // checkFree returns the conflict of a listed subscriber whose id or username the group would make too.
-func (d *Directory) checkFree(group *generator, kind keyKind, field string) (err error) {
-	prefix := fold(group.prefix)
+func (d *Directory) checkFree(group Group, kind keyKind, field string) (err error) {
+	prefix := fold(group.prefix())
 	// These are the names in which a digit from 1 to 9 follows the prefix and its dash.
-	from, to := key{kind, prefix + "-1", math.MinInt}, key{kind, prefix + "-:", math.MinInt}
-	d.keys.AscendRange(from, to, func(k key) bool {
-		if own, number, ok := splitGenerated(k.text); ok && own == prefix && number <= group.count {
-			holder, _ := d.subscriberAt(k.position)
-			err = &Conflict{Key: field, Value: string(group.id(number)), With: holder.ID}
+	d.keys.AscendRange(key{kind, prefix + "-1", 0}, key{kind, prefix + "-:", 0}, func(k key) bool {
+		if _, number := splitGenerated(k.text); group.Makes(ID(k.text)) {
+			err = d.conflict(field, string(group.ID(number)), k.position)
 		}
 		return err == nil
 	})
@@ -100,6 +99,6 @@ func (d *Directory) checkFree(group *generator, kind keyKind, field string) (err
 // Directory returns the subscribers collected so far. Later calls on the Builder do not change it.
 func (b *Builder) Directory() *Directory {
 	d := b.directory.clone()
-	d.prefixes = maps.Clone(d.prefixes)
+	d.groups = maps.Clone(d.groups)
 	return d
 }

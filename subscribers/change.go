@@ -11,27 +11,17 @@ import (
 // of the same id is replaced, and its position is kept. It returns a [*Conflict] when the username or a
 // token belongs to another. The two Directories share all else, so the cost does not depend on their size.
 func (d *Directory) With(s Subscriber) (*Directory, error) {
-	next, position := d.clone(), d.find(byID, fold(s.ID))
-	if position == nobody {
-		position = next.generated + next.added
-		next.added++
-	} else {
-		next.remove(position)
-	}
-	if err := next.store(position, s); err != nil {
+	next := d.Without(s.ID)
+	if err := next.store(min(d.find(byID, fold(s.ID)), d.end), s); err != nil {
 		return nil, err
 	}
 	return next, nil
 }
 
-// Without returns a Directory that lacks that subscriber, or d itself when it has none of that id.
+// Without returns a Directory that has no subscriber of that id.
 func (d *Directory) Without(id ID) *Directory {
-	position := d.find(byID, fold(id))
-	if position == nobody {
-		return d
-	}
 	next := d.clone()
-	next.remove(position)
+	next.remove(id)
 	return next
 }
 
@@ -49,13 +39,15 @@ func (d *Directory) store(position int, s Subscriber) error {
 	if s.ID == "" {
 		return errors.New("a subscriber needs an id")
 	}
-	s.fillDefaults()
-	if holder, taken := d.ByUsername(s.Username); taken {
-		return &Conflict{Key: "username", Value: s.Username, With: holder.ID}
+	s.Username = cmp.Or(s.Username, string(s.ID))
+	s.Password = cmp.Or(s.Password, DefaultPassword)
+	s.Status = cmp.Or(s.Status, Active)
+	if err := cmp.Or(d.conflict("id", string(s.ID), d.find(byID, fold(s.ID))), d.conflict("username", s.Username, d.find(byUsername, fold(s.Username)))); err != nil {
+		return err
 	}
 	for _, token := range s.Tokens {
-		if holder, taken := d.subscriberAt(d.find(byToken, tokenKey(token))); taken {
-			return &Conflict{Key: "tokens", Value: token, With: holder.ID}
+		if err := d.conflict("tokens", token, d.find(byToken, tokenKey(token))); err != nil {
+			return err
 		}
 	}
 	s.Packages, s.Channels, s.Tokens = own(s.Packages), own(s.Channels), own(s.Tokens)
@@ -63,30 +55,37 @@ func (d *Directory) store(position int, s Subscriber) error {
 	for i, p := range s.Purchases {
 		s.Purchases[i].From, s.Purchases[i].Until = p.From.UTC(), p.Until.UTC()
 	}
-	d.records.ReplaceOrInsert(record{position, &s})
+	d.insert(record{start: position, end: position + 1, subscriber: &s})
 	for _, k := range keysOf(&s, position) {
 		d.keys.ReplaceOrInsert(k)
 	}
-	d.size++
 	return nil
 }
 
-func (d *Directory) remove(position int) {
-	if removed, stored := d.records.Delete(record{position: position}); stored {
-		for _, k := range keysOf(removed.subscriber, position) {
+// insert passes over an empty record.
+func (d *Directory) insert(r record) {
+	if r.start < r.end {
+		d.records.ReplaceOrInsert(r)
+		d.size, d.end = d.size+r.end-r.start, max(d.end, r.end)
+	}
+}
+
+// remove keeps the members of a group that stand before and after the subscriber.
+func (d *Directory) remove(id ID) {
+	position := d.find(byID, fold(id))
+	if position == nobody {
+		return
+	}
+	r := d.recordAt(position)
+	d.records.Delete(r)
+	d.size -= r.end - r.start
+	d.insert(record{start: r.start, end: position, group: r.group})
+	d.insert(record{start: position + 1, end: r.end, group: r.group})
+	if r.subscriber != nil {
+		for _, k := range keysOf(r.subscriber, position) {
 			d.keys.Delete(k)
 		}
 	}
-	if 0 <= position && position < d.generated {
-		d.records.ReplaceOrInsert(record{position: position})
-	}
-	d.size--
-}
-
-func (s *Subscriber) fillDefaults() {
-	s.Username = cmp.Or(s.Username, string(s.ID))
-	s.Password = cmp.Or(s.Password, DefaultPassword)
-	s.Status = cmp.Or(s.Status, Active)
 }
 
 // own copies a list, and leaves no spare room in which two readers' appends could meet.

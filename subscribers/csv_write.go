@@ -24,9 +24,7 @@ const maxAttributeColumns = 100
 func WriteCSV(w io.Writer, all iter.Seq[Subscriber]) error {
 	layout := layOut(all)
 	out := bufio.NewWriter(w)
-	if err := writeRow(out, layout.header()); err != nil {
-		return err
-	}
+	_ = writeRow(out, layout.header()) // the next write or Flush returns its error again
 	written := 0
 	for s := range all {
 		if err := writeRow(out, layout.cells(&s)); err != nil {
@@ -98,16 +96,11 @@ func (l *layout) cells(s *Subscriber) []string {
 		cells = append(cells, strings.Join(purchases, ";"))
 	}
 	for i, value := range cells {
-		if value != "" {
-			cells[i] = spellCell(value)
-		}
+		cells[i] = spellCell(value, value != "")
 	}
 	for _, name := range l.attributes {
 		value, present := s.Attributes[name]
-		if present {
-			value = spellCell(value)
-		}
-		cells = append(cells, value)
+		cells = append(cells, spellCell(value, present))
 	}
 	if !l.pairs {
 		return cells
@@ -117,20 +110,19 @@ func (l *layout) cells(s *Subscriber) []string {
 			pairs = append(pairs, spellPair(name, s.Attributes[name]))
 		}
 	}
-	if pairs == nil {
-		return append(cells, "")
-	}
-	return append(cells, spellCell(strings.Join(pairs, ";")))
+	return append(cells, spellCell(strings.Join(pairs, ";"), pairs != nil))
 }
 
 const formulaStarts = "=+-@"
 
 // spellCell returns the plainest spelling that reads back as value, and that a spreadsheet takes as text.
-func spellCell(value string) string {
-	if hidesFormula(value) {
+func spellCell(value string, given bool) string {
+	switch {
+	case !given:
+		return ""
+	case hidesFormula(value):
 		return "'" + strings.ReplaceAll(strconv.Quote(value), ";", `\x3b`)
-	}
-	if !isPlain(value) {
+	case !isPlain(value):
 		return "'" + strconv.Quote(value)
 	}
 	if read, err := sheet.Unescape(value, true); err != nil || read != value || strings.IndexByte(formulaStarts+"#", value[0]) >= 0 {

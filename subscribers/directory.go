@@ -5,7 +5,6 @@ import (
 	"iter"
 	"math"
 	"net/netip"
-	"sort"
 	"sync"
 
 	"github.com/google/btree"
@@ -13,34 +12,34 @@ import (
 
 // Directory is an immutable set of subscribers, made by a [Builder] and safe for concurrent use.
 // The Subscribers that it returns share their slices and maps, which must not be changed.
-//
-// Each subscriber has a position in the order. The listed ones have negative positions, the generated
-// ones count from 0, and those that [Directory.With] adds come after them.
 type Directory struct {
-	// records has every subscriber that is not purely generated, and keys finds their positions.
+	// records has the subscribers in order, and keys finds the positions of those that are not generated.
 	records *btree.BTreeG[record]
 	keys    *btree.BTreeG[key]
 	// cloning guards the trees' Clone, which writes to the tree that it copies.
 	cloning *sync.Mutex
-
-	groups   []*generator
-	prefixes map[string]*generator
-
-	size int
-	// These count the positions that are given out.
-	listed, generated, added int
+	// groups are by their folded prefixes.
+	groups map[string]*generator
+	// end is the first position that has not been given out.
+	size, end int
 }
 
-// record is a stored subscriber. At a generated position it replaces that member or, when nil, removes it.
+// record fills the positions from start until end, with one stored subscriber or with members of a group.
 type record struct {
-	position   int
+	start, end int
 	subscriber *Subscriber
+	group      *generator
+}
+
+func (r record) at(position int) Subscriber {
+	if r.group != nil {
+		return r.group.member(position - r.group.start + 1)
+	}
+	return *r.subscriber
 }
 
 // Len returns the number of subscribers, generated ones included.
-func (d *Directory) Len() int {
-	return d.size
-}
+func (d *Directory) Len() int { return d.size }
 
 // ByID finds a subscriber by its id, in any letter case.
 func (d *Directory) ByID(id ID) (Subscriber, bool) {
@@ -80,7 +79,7 @@ const nobody = math.MaxInt
 // find returns the first position that has a key.
 func (d *Directory) find(kind keyKind, text string) int {
 	position := nobody
-	d.keys.AscendGreaterOrEqual(key{kind, text, math.MinInt}, func(k key) bool {
+	d.keys.AscendGreaterOrEqual(key{kind, text, 0}, func(k key) bool {
 		if k.kind == kind && k.text == text {
 			position = k.position
 		}
@@ -93,66 +92,64 @@ func (d *Directory) find(kind keyKind, text string) int {
 }
 
 func (d *Directory) findGenerated(name string) int {
-	prefix, number, ok := splitGenerated(name)
-	group := d.prefixes[prefix]
-	if !ok || group == nil || number > group.count || d.records.Has(record{position: group.start + number - 1}) {
-		return nobody
+	prefix, number := splitGenerated(name)
+	if g := d.groups[prefix]; g != nil && number > 0 && number <= g.Count && d.recordAt(g.start+number-1).group == g {
+		return g.start + number - 1
 	}
-	return group.start + number - 1
+	return nobody
+}
+
+// recordAt returns the zero record for a position that is empty.
+func (d *Directory) recordAt(position int) (found record) {
+	d.records.DescendLessOrEqual(record{start: position}, func(r record) bool {
+		if position < r.end {
+			found = r
+		}
+		return false
+	})
+	return found
 }
 
 func (d *Directory) subscriberAt(position int) (Subscriber, bool) {
 	if position == nobody {
 		return Subscriber{}, false
 	}
-	if stored, ok := d.records.Get(record{position: position}); ok {
-		return *stored.subscriber, true
-	}
-	return d.generatedAt(position), true
+	return d.recordAt(position).at(position), true
 }
 
-func (d *Directory) generatedAt(position int) Subscriber {
-	group := d.groups[sort.Search(len(d.groups), func(i int) bool { return d.groups[i].start > position })-1]
-	return group.member(position - group.start + 1)
-}
-
-// All yields the listed subscribers in order, then the generated ones, then those that [Directory.With]
-// added. It leaves out the first offset of them, without computing them.
+// All yields the subscribers in the order in which they were added. It leaves out the first offset of them,
+// without computing them.
 func (d *Directory) All(offset int) iter.Seq[Subscriber] {
 	return func(yield func(Subscriber) bool) {
-		skip, next := max(offset, 0), 0
-		// yieldGenerated goes on from the position next, up to the next record.
-		yieldGenerated := func(end int) bool {
-			end = max(min(end, d.generated), next)
-			skipped := min(skip, end-next)
-			for skip, next = skip-skipped, next+skipped; next < end; next++ {
-				if !yield(d.generatedAt(next)) {
-					return false
+		skip := max(offset, 0)
+		for r := range d.records.Ascend {
+			skipped := min(skip, r.end-r.start)
+			skip -= skipped
+			for position := r.start + skipped; position < r.end; position++ {
+				if !yield(r.at(position)) {
+					return
 				}
 			}
-			return true
 		}
-		for r := range d.records.Ascend {
-			if !yieldGenerated(r.position) {
-				return
-			}
-			next = max(next, r.position+1)
-			switch {
-			case r.subscriber == nil:
-			case skip > 0:
-				skip--
-			case !yield(*r.subscriber):
-				return
-			}
-		}
-		yieldGenerated(d.generated)
 	}
 }
 
-// Listed yields, in the order of [Directory.All], the subscribers that are not purely generated: those
-// from [Builder.Add] and those from [Directory.With].
+// Listed yields, in order, the subscribers that are not purely generated.
 func (d *Directory) Listed() iter.Seq[Subscriber] {
 	return func(yield func(Subscriber) bool) {
 		d.records.Ascend(func(r record) bool { return r.subscriber == nil || yield(*r.subscriber) })
 	}
+}
+
+// Missing returns the ids of the members that one of the Directory's groups has lost: left out, removed or replaced.
+func (d *Directory) Missing(group Group) (ids []ID) {
+	g := d.groups[fold(group.prefix())]
+	for position := g.start; position < g.start+g.Count; {
+		r := d.recordAt(position)
+		if r.group == nil {
+			ids = append(ids, g.ID(position-g.start+1))
+		}
+		position = max(position+1, r.end)
+	}
+	return ids
 }

@@ -90,15 +90,15 @@ func TestConflicts(t *testing.T) {
 		err  error
 		want Conflict
 	}{
-		{b.Add(Subscriber{ID: "bob"}), Conflict{"id", "bob", "bob"}},
-		{b.Add(Subscriber{ID: "ALICE"}), Conflict{"id", "ALICE", "alice"}},
-		{b.Add(Subscriber{ID: "Ali"}), Conflict{"username", "Ali", "alice"}},
-		{b.Add(Subscriber{ID: "x", Username: "BOB"}), Conflict{"username", "BOB", "bob"}},
-		{b.Add(Subscriber{ID: "x", Tokens: []string{"t0=="}}), Conflict{"tokens", "t0==", "alice"}},
-		{b.Add(Subscriber{ID: "vip-6"}), Conflict{"id", "vip-6", "vip-6"}},
-		{b.Generate(Group{Count: 1, Prefix: "VIP"}), Conflict{"id", "VIP-1", "vip-1"}},
-		{b.Generate(Group{Count: 3, Prefix: "staff"}), Conflict{"username", "staff-3", "carol"}},
-		{clash.Generate(Group{Count: 7}), Conflict{"id", "sub-7", "SUB-7"}},
+		{b.Add(Subscriber{ID: "bob"}), Conflict{"id", "bob", "bob", 1}},
+		{b.Add(Subscriber{ID: "ALICE"}), Conflict{"id", "ALICE", "alice", 0}},
+		{b.Add(Subscriber{ID: "Ali"}), Conflict{"username", "Ali", "alice", 0}},
+		{b.Add(Subscriber{ID: "x", Username: "BOB"}), Conflict{"username", "BOB", "bob", 1}},
+		{b.Add(Subscriber{ID: "x", Tokens: []string{"t0=="}}), Conflict{"tokens", "t0==", "alice", 0}},
+		{b.Add(Subscriber{ID: "vip-6"}), Conflict{"id", "vip-6", "vip-6", 9}},
+		{b.Generate(Group{Count: 1, Prefix: "VIP"}), Conflict{"id", "VIP-1", "vip-1", 4}},
+		{b.Generate(Group{Count: 3, Prefix: "staff"}), Conflict{"username", "staff-3", "carol", 3}},
+		{clash.Generate(Group{Count: 7}), Conflict{"id", "sub-7", "SUB-7", 0}},
 	} {
 		if got, ok := errors.AsType[*Conflict](c.err); !ok || *got != c.want || !strings.Contains(got.Error(), string(c.want.With)) {
 			t.Errorf("got %#v, want %+v", c.err, c.want)

@@ -15,7 +15,7 @@ func Example() {
 	group := subscribers.Group{
 		Count:    1_000_000,
 		Prefix:   "sub",
-		Packages: []subscribers.Weight[string]{{Value: "basic", Weight: 70}, {Value: "premium", Weight: 30}},
+		Packages: map[string]float64{"basic": 70, "premium": 30},
 	}
 	if err := builder.Generate(group); err != nil {
 		log.Fatal(err)

@@ -2,11 +2,10 @@ package subscribers
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"hash/fnv"
-	"math"
+	"maps"
 	"math/rand"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,29 +13,34 @@ import (
 	"github.com/brianvoe/gofakeit/v6"
 )
 
-// Weight gives a value its share of a [Group]: its weight divided by the sum of its list's weights.
-type Weight[T any] struct {
-	Value  T
-	Weight float64
+// Group describes the generated subscribers Prefix-1 to Prefix-Count. Each is computed when it is looked up, from
+// the seed, the lower-cased prefix and its number. Weights are 0 or more, and a field that has none keeps its default.
+type Group struct {
+	Count          int                `json:"count" required:"" min:"0" max:"5000000" doc:"How many subscribers to invent."`
+	Prefix         string             `json:"prefix,omitempty" doc:"Their ids are PREFIX-1, PREFIX-2 and so on. Default: sub."`
+	Packages       map[string]float64 `json:"packages,omitempty" weights:"" min:"0" max:"1e12" doc:"Each gets one package, by these weights. none stands for no package."` // "" in Go
+	Status         map[Status]float64 `json:"status,omitempty" weights:"" min:"0" max:"1e12" doc:"Weights of the account states."`
+	MaxTVRating    map[Rating]float64 `json:"max_tv_rating,omitempty" weights:"" min:"0" max:"1e12" doc:"Weights of the TV limits. none stands for no limit."`
+	MaxMovieRating map[Rating]float64 `json:"max_movie_rating,omitempty" weights:"" min:"0" max:"1e12" doc:"Weights of the movie limits. none stands for no limit."`
+	Except         []ID               `json:"except,omitempty" doc:"Ids of this group to leave out, so that a listed subscriber may have one."`
 }
 
-// Group describes the generated subscribers Prefix-1 to Prefix-Count. Each is computed when it is looked
-// up, from the seed, the lower-cased prefix and its number. The order of the weights does not matter,
-// and a list without any leaves that field at its default.
-type Group struct {
-	Count                       int
-	Prefix                      string           // "sub" when empty
-	Packages                    []Weight[string] // each subscriber gets one; "" stands for none
-	Status                      []Weight[Status]
-	MaxTVRating, MaxMovieRating []Weight[Rating]
+func (g *Group) prefix() string { return cmp.Or(g.Prefix, "sub") }
+
+// ID returns the id of a member. They count from 1.
+func (g *Group) ID(number int) ID { return ID(g.prefix() + "-" + strconv.Itoa(number)) }
+
+// Makes reports whether an id is one of the group's, whatever Except says.
+func (g *Group) Makes(id ID) bool {
+	prefix, number := splitGenerated(fold(id))
+	return number > 0 && number <= g.Count && prefix == fold(g.prefix())
 }
 
 // generator is a Group made ready for lookups.
 type generator struct {
-	prefix  string
+	Group
 	mailbox string // the prefix as an e-mail address can hold it
-	count   int
-	start   int // how many are generated before this group
+	start   int    // the position of the first member
 	seed    uint64
 
 	packages  lottery[string]
@@ -44,37 +48,22 @@ type generator struct {
 	tv, movie lottery[Rating]
 }
 
-func newGenerator(seed int64, group Group) (*generator, error) {
-	if group.Count < 0 {
-		return nil, fmt.Errorf("count %d is negative", group.Count)
-	}
-	g := &generator{prefix: cmp.Or(group.Prefix, "sub"), count: group.Count}
-	g.mailbox = strings.Map(func(r rune) rune {
-		if 'a' <= r && r <= 'z' || '0' <= r && r <= '9' || r == '_' {
-			return r
-		}
-		return '-'
-	}, fold(g.prefix))
-	hash := fnv.New64a()
-	hash.Write([]byte(fold(g.prefix)))
-	g.seed = mix(mix(uint64(seed)) ^ hash.Sum64())
-	return g, errors.Join(
-		g.packages.fill("packages", group.Packages),
-		g.status.fill("status", group.Status),
-		g.tv.fill("max_tv_rating", group.MaxTVRating),
-		g.movie.fill("max_movie_rating", group.MaxMovieRating),
-	)
-}
+var notInMailbox = regexp.MustCompile(`[^a-z0-9_]`)
 
-func (g *generator) id(number int) ID {
-	return ID(g.prefix + "-" + strconv.Itoa(number))
+func newGenerator(seed int64, g Group, start int) *generator {
+	hash := fnv.New64a()
+	hash.Write([]byte(fold(g.prefix())))
+	return &generator{
+		Group: g, mailbox: notInMailbox.ReplaceAllString(fold(g.prefix()), "-"), start: start, seed: mix(mix(uint64(seed)) ^ hash.Sum64()),
+		packages: newLottery(g.Packages), status: newLottery(g.Status), tv: newLottery(g.MaxTVRating), movie: newLottery(g.MaxMovieRating),
+	}
 }
 
 // member computes a subscriber. Users' tests depend on who that is, so a new field takes its draw after
 // all of these, and every field draws whether or not it has weights.
 func (g *generator) member(number int) (s Subscriber) {
 	source := &splitMix{mix(g.seed ^ mix(uint64(number)))}
-	s.ID = g.id(number)
+	s.ID = g.ID(number)
 	s.Username, s.Password, s.Household = string(s.ID), DefaultPassword, "h-"+string(s.ID)
 	s.Attributes = map[string]string{"email": g.mailbox + "-" + strconv.Itoa(number) + "@example.com"}
 	if drawn := g.packages.pick(source); drawn != "" {
@@ -89,15 +78,15 @@ func (g *generator) member(number int) (s Subscriber) {
 	return s
 }
 
-// splitGenerated reads an id of the form that a generator makes, so not sub-01 or sub-+1.
-func splitGenerated(id string) (prefix string, number int, ok bool) {
+// splitGenerated reads an id of the form that a group makes. The number is 0 for any other, such as sub-01 or sub-+1.
+func splitGenerated(id string) (prefix string, number int) {
 	dash := strings.LastIndexByte(id, '-')
 	digits := id[dash+1:]
 	if dash < 1 || digits == "" || digits[0] < '1' || digits[0] > '9' {
-		return "", 0, false
+		return "", 0
 	}
-	number, err := strconv.Atoi(digits)
-	return id[:dash], number, err == nil
+	number, _ = strconv.Atoi(digits) // out of range gives the largest int, which no group reaches
+	return id[:dash], number
 }
 
 // lottery picks among weighted values.
@@ -106,25 +95,17 @@ type lottery[T ~string] struct {
 	bounds []float64 // each value's share added to those before it; the last is 1
 }
 
-func (l *lottery[T]) fill(key string, weights []Weight[T]) error {
-	sorted := slices.SortedFunc(slices.Values(weights), func(a, b Weight[T]) int {
-		return cmp.Or(cmp.Compare(fold(a.Value), fold(b.Value)), cmp.Compare(a.Value, b.Value), cmp.Compare(a.Weight, b.Weight))
-	})
+func newLottery[T ~string](weights map[T]float64) (l lottery[T]) {
+	l.values = slices.SortedFunc(maps.Keys(weights), func(a, b T) int { return cmp.Or(cmp.Compare(fold(a), fold(b)), cmp.Compare(a, b)) })
 	total := 0.0
-	for _, w := range sorted {
-		total += w.Weight
-		if w.Weight < 0 || math.IsNaN(total) || math.IsInf(total, 0) {
-			return fmt.Errorf("%s: %.60q has weight %v: use an ordinary number, 0 or more", key, w.Value, w.Weight)
-		}
-		l.values, l.bounds = append(l.values, w.Value), append(l.bounds, total)
-	}
-	if len(weights) > 0 && total == 0 {
-		return fmt.Errorf("%s: every weight is 0: raise one", key)
+	for _, value := range l.values {
+		total += weights[value]
+		l.bounds = append(l.bounds, total)
 	}
 	for i := range l.bounds {
 		l.bounds[i] /= total
 	}
-	return nil
+	return l
 }
 
 // pick returns the empty value when there are no weights.

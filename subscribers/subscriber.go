@@ -3,9 +3,11 @@
 package subscribers
 
 import (
+	"cmp"
 	"encoding/base64"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 	"time"
 )
@@ -55,20 +57,12 @@ func (s *Subscriber) LimitFor(rating Rating) Rating {
 	if rating.IsMovie() {
 		own, other = other, own
 	}
-	if own != Unrated {
-		return own
-	}
-	return other
+	return cmp.Or(own, other)
 }
 
 // AtHome reports whether addr lies in one of the subscriber's home networks.
 func (s *Subscriber) AtHome(addr netip.Addr) bool {
-	for _, network := range s.HomeNetworks {
-		if network.Contains(addr) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(s.HomeNetworks, func(n Network) bool { return n.Contains(addr) })
 }
 
 // Status is the state of an account.
