@@ -10,30 +10,9 @@ import (
 
 // Decode reads the value at a place into *target, which keeps what the text leaves out.
 // Lists keep their length whatever is wrong in them, so that later checks find their places.
-func Decode[T any](at Place, target *T) {
-	d := decoder{layouts: map[reflect.Type]*layout{}, shared: map[sharedList]reflect.Value{}}
-	d.value(at, reflect.ValueOf(target).Elem(), &field{})
-}
+func Decode[T any](at Place, target *T) { decode(at, reflect.ValueOf(target).Elem(), &field{}) }
 
-type decoder struct {
-	layouts map[reflect.Type]*layout
-	// shared has the long lists of texts, so that all aliases of one get the same slice.
-	shared map[sharedList]reflect.Value
-}
-
-type sharedList struct {
-	node *node
-	typ  reflect.Type
-}
-
-func (d *decoder) layout(at Place, t reflect.Type) *layout {
-	if d.layouts[t] == nil {
-		d.layouts[t] = at.Format.layoutOf(t)
-	}
-	return d.layouts[t]
-}
-
-func (d *decoder) value(at Place, target reflect.Value, f *field) {
+func decode(at Place, target reflect.Value, f *field) {
 	if at.Full() {
 		return
 	}
@@ -41,15 +20,15 @@ func (d *decoder) value(at Place, target reflect.Value, f *field) {
 		target.Set(reflect.New(target.Type().Elem()))
 		target = target.Elem()
 	}
-	switch l := d.layout(at, target.Type()); {
+	switch l := at.Format.layoutOf(target.Type()); {
 	case l.shape == list:
-		d.list(at, target, f)
+		decodeList(at, target, f)
 	case l.entries:
-		d.entries(at, target, f)
+		decodeEntries(at, target, f)
 	case target.Kind() == reflect.Map:
-		d.dictionary(at, target, f)
+		decodeMap(at, target, f)
 	case l.shape == mapping:
-		d.structure(at, target, l, f)
+		decodeStruct(at, target, l, f)
 	case at.node.shape != scalar:
 		mismatch(at, f, "a single value")
 	default:
@@ -71,7 +50,7 @@ func mismatch(at Place, f *field, wanted string) {
 	at.unreadable("%sexpected %s, found %s", f.label(), wanted, found[at.node.shape])
 }
 
-func (d *decoder) structure(at Place, target reflect.Value, l *layout, f *field) {
+func decodeStruct(at Place, target reflect.Value, l *layout, f *field) {
 	keys := func(yield func(string) bool) {
 		for _, known := range l.fields {
 			if !slices.Contains(f.except, known.key) && known.key[0] != '$' && !yield(known.key) {
@@ -82,7 +61,7 @@ func (d *decoder) structure(at Place, target reflect.Value, l *layout, f *field)
 	if l.Shorthand != "" && at.node.shape == scalar {
 		only := *l.field(l.Shorthand)
 		only.key = f.key
-		d.value(at, target.Field(only.index), &only)
+		decode(at, target.Field(only.index), &only)
 		return
 	}
 	if at.node.shape != mapping {
@@ -100,7 +79,7 @@ func (d *decoder) structure(at Place, target reflect.Value, l *layout, f *field)
 		default:
 			given[known.index] = value
 			if !value.null {
-				d.value(at.on(value), target.Field(known.index), known)
+				decode(at.on(value), target.Field(known.index), known)
 			} else if known.nonempty && !known.required {
 				at.on(value).unreadable("%s has no value: give one, or leave the key out", known.key)
 			}
@@ -124,10 +103,10 @@ func unknownKey(at Place, key, value *node, known iter.Seq[string]) string {
 	return "unknown key " + quote(key.text) + ": within { }, put a text that holds a comma in quotes, and a list in [ ]"
 }
 
-func (d *decoder) list(at Place, target reflect.Value, f *field) {
+func decodeList(at Place, target reflect.Value, f *field) {
 	const worthSharing = 16
 	items, element := at.node.items(), *f
-	if keyedByName(at.node, d.layout(at, target.Type().Elem())) {
+	if keyedByName(at.node, at.Format.layoutOf(target.Type().Elem())) {
 		at.unreadable("%sexpected a list: start each item with \"- \", and give %s as its id or name", f.label(), quote(at.node.content[0].text))
 		return
 	}
@@ -137,16 +116,16 @@ func (d *decoder) list(at Place, target reflect.Value, f *field) {
 	if !fits(at, len(items), f) {
 		return
 	}
-	key := sharedList{at.node, target.Type()}
-	if earlier, found := d.shared[key]; found {
-		target.Set(earlier)
+	// All aliases of a long list of texts get the same slice.
+	key := [2]any{at.node, target.Type()}
+	if earlier, found := at.shared[key]; found {
+		target.Set(reflect.ValueOf(earlier))
 		return
 	}
-	made := reflect.MakeSlice(target.Type(), len(items), len(items))
+	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
 	if len(items) >= worthSharing && target.Type().Elem().Kind() == reflect.String {
-		d.shared[key] = made
+		at.shared[key] = target.Interface()
 	}
-	target.Set(made)
 	for i, item := range items {
 		at := at.on(item)
 		if f.item != "" {
@@ -155,7 +134,7 @@ func (d *decoder) list(at Place, target reflect.Value, f *field) {
 		if item.null {
 			at.unreadable("%sthis item is empty: fill it in or remove it", element.label())
 		} else {
-			d.value(at, target.Index(i), &element)
+			decode(at, target.Index(i), &element)
 		}
 	}
 }
@@ -192,7 +171,7 @@ func nameOf(at Place) string {
 	return ""
 }
 
-func (d *decoder) entries(at Place, target reflect.Value, f *field) {
+func decodeEntries(at Place, target reflect.Value, f *field) {
 	if at.node.shape != mapping {
 		mismatch(at, f, "a mapping from ids to their settings, such as {"+f.item+"-1: {}}")
 		return
@@ -208,12 +187,12 @@ func (d *decoder) entries(at Place, target reflect.Value, f *field) {
 		}
 		target.Index(i).Field(0).SetString(key.Text())
 		if !value.IsNull() {
-			d.value(value.Of(f.item, key.Text()), target.Index(i).Field(1), &field{except: f.except})
+			decode(value.Of(f.item, key.Text()), target.Index(i).Field(1), &field{except: f.except})
 		}
 	}
 }
 
-func (d *decoder) dictionary(at Place, target reflect.Value, f *field) {
+func decodeMap(at Place, target reflect.Value, f *field) {
 	given := at.node
 	switch {
 	case f.weights && given.shape == scalar:
@@ -226,13 +205,13 @@ func (d *decoder) dictionary(at Place, target reflect.Value, f *field) {
 	target.Set(reflect.MakeMap(target.Type()))
 	for keyNode, valueNode := range given.pairs {
 		key, value := reflect.New(target.Type().Key()).Elem(), reflect.New(target.Type().Elem()).Elem()
-		d.value(at.on(keyNode), key, &field{key: f.key})
+		decode(at.on(keyNode), key, &field{key: f.key})
 		switch {
 		case keyNode.broken:
 		case target.MapIndex(key).IsValid():
 			at.on(keyNode).unreadable("%s%s is given twice: keep one", f.label(), quote(keyNode.text))
 		case !valueNode.null:
-			d.value(at.on(valueNode), value, f)
+			decode(at.on(valueNode), value, f)
 			target.SetMapIndex(key, value)
 		case f.weights:
 			at.on(keyNode).unreadable("%s%s has no weight: write weights such as {a: 70, b: 30}", f.label(), quote(keyNode.text))

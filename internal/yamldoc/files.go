@@ -1,7 +1,6 @@
 package yamldoc
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -45,21 +44,13 @@ func (f *Files) Read(path string, limit int64) ([]byte, error) {
 	return ReadUpTo(file, limit)
 }
 
-// ReadUpTo refuses more than limit bytes. It reads in pieces, since one growing buffer would take several times the limit.
+// ReadUpTo refuses more than limit bytes.
 func ReadUpTo(r io.Reader, limit int64) ([]byte, error) {
-	const pieceSize = 1 << 20
-	var pieces [][]byte
-	for size := int64(0); size <= limit; size += pieceSize {
-		piece, err := io.ReadAll(io.LimitReader(r, pieceSize))
-		if err != nil {
-			return nil, withoutPath(err)
-		}
-		pieces = append(pieces, piece)
-		if len(piece) < pieceSize && size+int64(len(piece)) <= limit {
-			return bytes.Join(pieces, nil), nil
-		}
+	data, err := io.ReadAll(io.LimitReader(r, limit+1))
+	if int64(len(data)) > limit {
+		return nil, tooLarge(limit)
 	}
-	return nil, tooLarge(limit)
+	return data, withoutPath(err)
 }
 
 func tooLarge(limit int64) error {

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Format is a kind of document. Its keys are declared once, by Go types and these tags,
@@ -29,6 +30,8 @@ type Format struct {
 	// Synonyms translates the lower-case words that people bring from other tools, which no edit distance finds.
 	Synonyms map[string]string
 	Types    []Type
+
+	layouts sync.Map // by reflect.Type
 }
 
 // Type says of a Go type what tags cannot. Only Of is required.
@@ -86,6 +89,9 @@ type field struct {
 }
 
 func (f *Format) layoutOf(t reflect.Type) *layout {
+	if l, known := f.layouts.Load(t); known {
+		return l.(*layout)
+	}
 	l := &layout{entries: t.Implements(reflect.TypeFor[ordered]())}
 	for _, known := range f.Types {
 		if known.Of == t {
@@ -101,6 +107,7 @@ func (f *Format) layoutOf(t reflect.Type) *layout {
 	case t.Kind() == reflect.Slice:
 		l.shape = list
 	}
+	f.layouts.Store(t, l)
 	return l
 }
 

@@ -26,13 +26,17 @@ func Include[T any](root Place, opening string) Place {
 	if len(root.mistakes) > before {
 		root.Halt()
 	}
-	return root.on(root.merge(in.roots, root.Format.layoutOf(reflect.TypeFor[T]()), ""))
+	merged := root.node
+	for _, part := range in.parts {
+		merged = root.merge(merged, part, root.Format.layoutOf(reflect.TypeFor[T]()), "")
+	}
+	return root.on(merged)
 }
 
 type includer struct {
 	opening string
 	seen    map[string]bool
-	roots   []*node
+	parts   []*node
 }
 
 // inclusion is a file, and its name in the file that includes it.
@@ -52,9 +56,8 @@ func identityOf(path string) string {
 	return path
 }
 
-// gather adds a file and all that it includes. The trail leads to it.
+// gather adds all that a file includes. The trail leads to it.
 func (in *includer) gather(file Place, trail []inclusion) {
-	in.roots = append(in.roots, file.node)
 	var names []string
 	if file.Has("include") {
 		Decode(file.Key("include"), &names)
@@ -77,6 +80,7 @@ func (in *includer) gather(file Place, trail []inclusion) {
 		default:
 			in.seen[here.identity] = true
 			if part, ok := at.parse(path, data, in.opening); ok && part.node.shape == mapping {
+				in.parts = append(in.parts, part.node)
 				in.gather(part, append(trail, here))
 			} else if ok {
 				part.Wrong("%s", in.opening)
@@ -93,64 +97,45 @@ func describe(cycle []inclusion) string {
 	return strings.Join(steps, ", ")
 }
 
-// merge returns a mapping with the keys of all. The path leads to it, and top is empty below the top of the document.
-func (p Place) merge(mappings []*node, top *layout, path string) *node {
-	merged := &node{shape: mapping, position: mappings[0].position}
-	values, lastIn := map[string][]*node{}, map[string]*node{}
-	var repeated []*node
-	for _, m := range mappings {
-		for key, value := range m.pairs {
-			if lastIn[key.text] == m {
-				repeated = append(repeated, key, value) // for the decoder to report
-				continue
-			}
-			if values[key.text] == nil {
-				merged.content = append(merged.content, key, nil)
-			}
-			values[key.text], lastIn[key.text] = append(values[key.text], value), m
+// merge joins two files' mappings. The path leads to them, and top is empty below the top of the document.
+func (p Place) merge(first, second *node, top *layout, path string) *node {
+	return combine(first, second, func(key string, a, b *node) *node {
+		f, l := top.field(key), &layout{}
+		if f != nil {
+			l = p.Format.layoutOf(f.typ)
 		}
-	}
-	for i := 0; i < len(merged.content); i += 2 {
-		key := merged.content[i].text
-		merged.content[i+1] = p.join(values[key], top.field(key), path+key)
-	}
-	merged.content = append(merged.content, repeated...)
-	return merged
+		switch at, mappings := p.on(b), a.shape == mapping && b.shape == mapping; {
+		case a.null:
+			return b
+		case b.null || f != nil && f.local:
+		case l.shape == list:
+			return &node{shape: list, position: a.position, content: append(a.items(), b.items()...)}
+		case l.entries && mappings:
+			// An id that two files have is reported as one that a single file repeats.
+			return &node{shape: mapping, position: a.position, content: append(a.content, b.content...)}
+		case mappings:
+			return p.merge(a, b, &layout{}, path+key+".")
+		case a.shape != scalar || b.shape != scalar || a.text != b.text:
+			at.Wrong("%s is also set %s: keep one", text.Clip(path+key, 80), at.Where(a.position))
+		}
+		return a
+	})
 }
 
-// join returns the value of a key that several files may have. The field is nil below the top of the document.
-func (p Place) join(values []*node, f *field, path string) *node {
-	first := values[0]
-	if values = slices.DeleteFunc(values, func(n *node) bool { return n.null }); len(values) == 0 {
-		return first
+// combine returns a mapping with the keys of two, and joins the values of a key that both have.
+// A key that one of them repeats stays repeated, for the decoder to report.
+func combine(first, second *node, join func(key string, a, b *node) *node) *node {
+	content, valueAt := slices.Clone(first.content), map[string]int{}
+	for i := 0; i < len(content); i += 2 {
+		valueAt[content[i].text] = i + 1
 	}
-	first, l := values[0], &layout{}
-	if f != nil {
-		l = p.Format.layoutOf(f.typ)
-	}
-	allMappings := !slices.ContainsFunc(values, func(n *node) bool { return n.shape != mapping })
-	joined := &node{shape: l.shape, position: first.position}
-	switch {
-	case len(values) == 1 || f != nil && f.local:
-	case l.shape == list:
-		for _, value := range values {
-			joined.content = append(joined.content, value.items()...)
-		}
-		return joined
-	case l.entries && allMappings:
-		// An id that two files have is reported as one that a single file repeats.
-		for _, value := range values {
-			joined.content = append(joined.content, value.content...)
-		}
-		return joined
-	case allMappings:
-		return p.merge(values, &layout{}, path+".")
-	default:
-		for _, value := range values[1:] {
-			if at := p.on(value); first.shape != scalar || value.shape != scalar || first.text != value.text {
-				at.Wrong("%s is also set %s: keep one", text.Clip(path, 80), at.Where(first.position))
-			}
+	for key, value := range second.pairs {
+		if i, shared := valueAt[key.text]; shared {
+			content[i] = join(key.text, content[i], value)
+			delete(valueAt, key.text)
+		} else {
+			content = append(content, key, value)
 		}
 	}
-	return first
+	return &node{shape: mapping, position: first.position, content: content}
 }

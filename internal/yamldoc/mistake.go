@@ -16,7 +16,6 @@ type Mistake struct {
 	Message string `json:"message"`
 }
 
-// String writes file:line:column: message.
 func (m Mistake) String() string {
 	if m.Line == 0 {
 		return m.File + ": " + m.Message
@@ -27,7 +26,6 @@ func (m Mistake) String() string {
 // Mistakes is everything that is wrong, in file order.
 type Mistakes []Mistake
 
-// Error writes one mistake a line.
 func (all Mistakes) Error() string {
 	lines := make([]string, len(all))
 	for i, m := range all {

@@ -22,31 +22,17 @@ func Patch[T any](r *Reader, current T, patch []byte) (Place, bool) {
 	case int64(len(text)+len(patch)) > r.Limits.Bytes:
 		root.Wrong("together with what it changes, %v", tooLarge(r.Limits.Bytes))
 	default:
-		return root.on(overlay(root.parseJSON(string(text)), root.node)), true
+		return root.on(overlay("", root.node, root.parseJSON(string(text)))), true
 	}
 	return root, false
 }
 
 // overlay keeps the patch's nulls: the decoder takes them for keys left out, and still finds a misspelt one.
-func overlay(base, patch *node) *node {
-	if base == nil || base.shape != mapping || patch.shape != mapping {
+func overlay(_ string, patch, base *node) *node {
+	if base.shape != mapping || patch.shape != mapping {
 		return patch
 	}
-	kept := map[string]*node{}
-	for key, value := range base.pairs {
-		kept[key.text] = value
-	}
-	merged := &node{shape: mapping, position: patch.position}
-	for key, value := range patch.pairs {
-		merged.content = append(merged.content, key, overlay(kept[key.text], value))
-		delete(kept, key.text)
-	}
-	for key, value := range base.pairs {
-		if kept[key.text] != nil {
-			merged.content = append(merged.content, key, value)
-		}
-	}
-	return merged
+	return combine(patch, base, overlay)
 }
 
 // Supply gives a mapping a key that it leaves out.

@@ -19,6 +19,7 @@ type Reader struct {
 	Files *Files
 
 	mistakes    Mistakes
+	shared      map[[2]any]any // decoded lists, by node and type
 	halted      bool
 	unplaced    bool // see Patch
 	comparisons int  // of names, in search of suggestions
@@ -36,6 +37,7 @@ type Limits struct {
 
 // Parse reads YAML or JSON, or else reports why it cannot. The opening tells the sender of an empty text how to begin.
 func (r *Reader) Parse(data []byte, opening string) (Place, bool) {
+	r.shared = map[[2]any]any{}
 	return r.parse(r.Name, data, opening)
 }
 

@@ -154,6 +154,7 @@ func (c *converter) flatten(to *node, from *yaml.Node) {
 			taken[key.text] = true
 		}
 	}
+	to.content = slices.Clip(to.content) // includes may append to it, once for each alias
 }
 
 // checkTyping refuses what is valid YAML but not what its writer meant, and would be misread without a word.
