@@ -47,13 +47,6 @@ type Broker struct {
 	outside outsidePDP
 }
 
-func defaultBroker() Broker {
-	return Broker{
-		Login: LoginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
-		Degradation: NoDegradation, Preauthorize: PreauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
-	}
-}
-
 // TempPass is a pseudo-MVPD that permits everything for a while. With MaxResources it is the promotional kind.
 type TempPass struct {
 	ID           MVPDID   `json:"id" required:"" doc:"Its id as an MVPD."`

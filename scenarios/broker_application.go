@@ -110,19 +110,15 @@ func (b *Broker) checkApplications(at yamldoc.Place) {
 
 // readKey moves a file's certificate inline, so that the scenario still loads once it is written out elsewhere.
 func (a *Application) readKey(at yamldoc.Place) {
-	certificateAt := at.Key("certificate")
-	if a.CertificateFile != "" {
-		if a.Certificate != "" {
-			certificateAt.Wrong("certificate_file is given too: keep one")
-		}
-		certificateAt = at.Key("certificate_file")
-		_, text, ok := certificateAt.ReadText(a.CertificateFile)
-		if !ok {
-			return
-		}
-		a.Certificate, a.CertificateFile = firstCertificate(text), ""
-	} else if a.Certificate == "" {
+	if a.Certificate != "" && a.CertificateFile != "" {
+		at.Key("certificate").Wrong("certificate_file is given too: keep one")
+	}
+	text, certificateAt, ok := inlineOrFile(a.Certificate, at.Key("certificate"), a.CertificateFile, at.Key("certificate_file"))
+	if !ok {
 		return
+	}
+	if a.CertificateFile != "" {
+		a.Certificate, a.CertificateFile = firstCertificate(text), ""
 	}
 	certificate := readCertificate(a.Certificate, certificateAt)
 	if certificate == nil {

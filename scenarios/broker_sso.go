@@ -102,13 +102,9 @@ func (key *SSOKey) read(at yamldoc.Place) {
 		at.Wrong("give the key as one of pem and file")
 		return
 	}
-	text, source := key.PEM, at.Key("pem")
-	if key.File != "" {
-		var ok bool
-		source = at.Key("file")
-		if _, text, ok = source.ReadText(key.File); !ok {
-			return
-		}
+	text, source, ok := inlineOrFile(key.PEM, at.Key("pem"), key.File, at.Key("file"))
+	if !ok {
+		return
 	}
 	block, public, err := parsePublicKey([]byte(text))
 	if err != nil {

@@ -9,12 +9,22 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"slices"
 
 	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
 // pemArmour also finds the lines when YAML has folded a certificate onto one.
 var pemArmour = regexp.MustCompile(`-----(?:BEGIN|END) CERTIFICATE-----|\s`)
+
+// inlineOrFile returns the text of a key or, if a file is named under another, that file's, with the place of its key.
+func inlineOrFile(text string, at yamldoc.Place, file string, fileAt yamldoc.Place) (_ string, source yamldoc.Place, ok bool) {
+	if file == "" {
+		return text, at, text != ""
+	}
+	_, text, ok = fileAt.ReadText(file)
+	return text, fileAt, ok
+}
 
 func readCertificate(text string, at yamldoc.Place) *x509.Certificate {
 	certificate, err := parseCertificate(text)
@@ -35,24 +45,19 @@ func parseCertificate(text string) (*x509.Certificate, error) {
 		Signed struct {
 			Raw     asn1.RawContent
 			Version int `asn1:"optional,explicit,tag:0"`
-			Serial  asn1.RawValue
+			Serial  *big.Int
 		}
 	}
-	var serial *big.Int
-	if _, err = asn1.Unmarshal(der, &outline); err == nil {
-		_, err = asn1.Unmarshal(outline.Signed.Serial.FullBytes, &serial)
-	}
-	if err != nil || serial.Sign() >= 0 {
+	if _, err := asn1.Unmarshal(der, &outline); err != nil || outline.Signed.Serial.Sign() >= 0 {
 		return x509.ParseCertificate(der)
 	}
-	negative := outline.Signed.Serial
-	positive := bytes.Clone(negative.FullBytes)
-	positive[len(positive)-len(negative.Bytes)] = 1
-	certificate, err := x509.ParseCertificate(bytes.Replace(der, negative.FullBytes, positive, 1))
+	negative, _ := asn1.Marshal(outline.Signed.Serial) // a tag, a length and the number
+	positive := slices.Concat(negative[:2], []byte{1}, negative[3:])
+	certificate, err := x509.ParseCertificate(bytes.Replace(der, negative, positive, 1))
 	if err != nil {
 		return nil, err
 	}
-	certificate.Raw, certificate.RawTBSCertificate, certificate.SerialNumber = der, outline.Signed.Raw, serial
+	certificate.Raw, certificate.RawTBSCertificate, certificate.SerialNumber = der, outline.Signed.Raw, outline.Signed.Serial
 	return certificate, nil
 }
 

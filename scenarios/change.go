@@ -109,7 +109,7 @@ func (s *Scenario) WithoutFaults(drop func(Fault) bool) *Scenario {
 func (s *Scenario) WithBrokerPatch(patch []byte) (*Scenario, error) {
 	changed, r := s.copy(), uploadReader()
 	if at, ok := yamldoc.Patch(r, s.Broker, patch); ok {
-		broker := defaultBroker()
+		broker := defaults().Broker
 		yamldoc.Decode(at, &broker)
 		changed.setBroker(broker, at)
 	}

@@ -32,10 +32,6 @@ type Dialect struct {
 	Path          string                      `json:"path,omitempty" doc:"A further path of the XACML endpoint, such as /tve/authorize."`
 }
 
-func defaultDialect() Dialect {
-	return Dialect{Statement: StatementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256}
-}
-
 // RequestAttribute is something that a XACML request says.
 type RequestAttribute string
 
@@ -53,9 +49,9 @@ func (d *Dialect) ObligationURN(id ObligationID) string { return cmp.Or(d.Obliga
 
 // ObligationOf is the inverse of [Dialect.ObligationURN].
 func (d *Dialect) ObligationOf(urn string) ObligationID {
-	for _, known := range knownObligations {
-		if d.ObligationURN(known.id) == urn {
-			return known.id
+	for _, name := range obligationNames {
+		if id := ObligationID(name); d.ObligationURN(id) == urn {
+			return id
 		}
 	}
 	return ObligationID(urn)
@@ -64,44 +60,36 @@ func (d *Dialect) ObligationOf(urn string) ObligationID {
 // UnknownRating is what an MVPD does with a value that was sent as a US rating and is none. Empty means refuse.
 type UnknownRating string
 
-// The treatments.
+// The treatments: Indeterminate for that resource, or a decision as if the value had not been sent.
 const (
-	// UnknownRatingRefuse gives Indeterminate for that resource.
 	UnknownRatingRefuse UnknownRating = "refuse"
-	// UnknownRatingIgnore decides as if the value had not been sent.
 	UnknownRatingIgnore UnknownRating = "ignore"
 )
 
 // ResourceIDSpelling is how a result names its resource. Empty means by name.
 type ResourceIDSpelling string
 
-// The spellings.
+// The spellings: MRSS shortened to its guid or title, or the resource-id as it was sent.
 const (
-	// ResourceIDName shortens MRSS to its item's guid or its channel's title.
 	ResourceIDName ResourceIDSpelling = "name"
-	// ResourceIDEcho repeats the resource-id as it was sent, in every result.
 	ResourceIDEcho ResourceIDSpelling = "echo"
 )
 
 // NameIDSpelling is how a SAML login names its subscriber. Empty means by id.
 type NameIDSpelling string
 
-// The spellings.
+// The spellings: the subscriber's id, or the guid, which has nothing personal in it.
 const (
-	// NameIDPlain is the subscriber's id.
-	NameIDPlain NameIDSpelling = "id"
-	// NameIDOpaque is the subscriber's guid, which has nothing personal in it.
+	NameIDPlain  NameIDSpelling = "id"
 	NameIDOpaque NameIDSpelling = "opaque"
 )
 
 // StatementSpelling is one of the two ways to write a XACML decision inside a SAML assertion.
 type StatementSpelling string
 
-// The spellings.
+// The spellings: saml:Statement with an xsi:type, or an XACMLAuthzDecisionStatement as in Adobe's published example.
 const (
-	// StatementSchema is saml:Statement with an xsi:type.
-	StatementSchema StatementSpelling = "schema"
-	// StatementElement is an XACMLAuthzDecisionStatement element, as in Adobe's published example.
+	StatementSchema  StatementSpelling = "schema"
 	StatementElement StatementSpelling = "element"
 )
 
@@ -175,8 +163,8 @@ func (d *Dialect) check(login *Login, at yamldoc.Place) {
 
 func (d *Dialect) checkIDs(at yamldoc.Place) {
 	attributes, obligations := usedIDs{}, usedIDs{}
-	for _, known := range knownObligations {
-		obligations[known.urn] = d.ObligationIDs[known.id] == ""
+	for id, known := range knownObligations {
+		obligations[known.urn] = d.ObligationIDs[id] == ""
 	}
 	for key, id := range at.Key("obligation_ids").Pairs() {
 		if !slices.Contains(obligationNames, fold(key.Text())) {

@@ -24,12 +24,8 @@ const (
 
 var durationSyntax, durationPartSyntax = regexp.MustCompile(durationPattern), regexp.MustCompile(durationPart)
 
-var durationUnits = [...]struct {
-	name string
-	size time.Duration
-}{
-	{"d", day}, {"h", time.Hour}, {"m", time.Minute}, {"s", time.Second},
-	{"ms", time.Millisecond}, {"us", time.Microsecond}, {"ns", time.Nanosecond},
+var durationUnits = map[string]time.Duration{
+	"d": day, "h": time.Hour, "m": time.Minute, "s": time.Second, "ms": time.Millisecond, "us": time.Microsecond, "ns": time.Nanosecond,
 }
 
 // UnmarshalText reads a duration of up to 100 years.
@@ -40,16 +36,12 @@ func (d *Duration) UnmarshalText(text []byte) error {
 	var total time.Duration
 	for _, part := range durationPartSyntax.FindAllStringSubmatch(string(text), -1) {
 		count, _ := strconv.ParseFloat(part[1], 64) // out of range gives +Inf, which the limit catches
-		for _, unit := range durationUnits {
-			if unit.name != part[2] {
-				continue
-			}
-			if float64(total)+count*float64(unit.size) > float64(maxDuration) {
-				return fmt.Errorf("%s is longer than the limit of 100 years", quote(string(text)))
-			}
-			whole, fraction := math.Modf(count)
-			total += time.Duration(whole)*unit.size + time.Duration(math.Round(fraction*float64(unit.size)))
+		unit := durationUnits[part[2]]
+		if float64(total)+count*float64(unit) > float64(maxDuration) {
+			return fmt.Errorf("%s is longer than the limit of 100 years", quote(string(text)))
 		}
+		whole, fraction := math.Modf(count)
+		total += time.Duration(whole)*unit + time.Duration(math.Round(fraction*float64(unit)))
 	}
 	*d = Duration(total)
 	return nil
@@ -65,10 +57,10 @@ func (d Duration) String() string {
 		return "24h"
 	}
 	var text strings.Builder
-	for _, unit := range durationUnits {
-		if rest >= unit.size {
-			text.WriteString(strconv.FormatInt(int64(rest/unit.size), 10) + unit.name)
-			rest %= unit.size
+	for _, name := range [...]string{"d", "h", "m", "s", "ms", "us", "ns"} {
+		if unit := durationUnits[name]; rest >= unit {
+			text.WriteString(strconv.FormatInt(int64(rest/unit), 10) + name)
+			rest %= unit
 		}
 	}
 	return text.String()
@@ -107,7 +99,6 @@ func (t *TTL) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// String writes a duration, or "none".
 func (t TTL) String() string {
 	if t == NoTTL {
 		return "none"
@@ -115,7 +106,7 @@ func (t TTL) String() string {
 	return Duration(t).String()
 }
 
-// MarshalText writes what [TTL.String] does.
+// MarshalText writes a duration, or "none".
 func (t TTL) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
 // Seconds returns the whole seconds, or 0 for [NoTTL].

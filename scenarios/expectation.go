@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -48,16 +49,11 @@ type LoginOutcome string
 
 // The outcomes.
 const (
-	// LoginByPassword is a login by the form.
-	LoginByPassword LoginOutcome = "password"
-	// LoginHomeBased is a login by the viewer's address, with no form.
-	LoginHomeBased LoginOutcome = "home-based"
-	// LoginSkipped says that the broker asked for none: the device has a profile, or it is a temp pass, or AuthNAll is set.
-	LoginSkipped LoginOutcome = "skipped"
-	// LoginRefused says that the MVPD or the broker turned the viewer away.
-	LoginRefused LoginOutcome = "refused"
-	// LoginByPartner is a login by Apple's partner framework, with no browser.
-	LoginByPartner LoginOutcome = "partner"
+	LoginByPassword LoginOutcome = "password"   // by the form
+	LoginHomeBased  LoginOutcome = "home-based" // by the viewer's address, with no form
+	LoginSkipped    LoginOutcome = "skipped"    // the device has a profile, or it is a temp pass, or AuthNAll is set
+	LoginRefused    LoginOutcome = "refused"    // by the MVPD or the broker
+	LoginByPartner  LoginOutcome = "partner"    // by Apple's partner framework, with no browser
 )
 
 // Breakage is a failure as a client sees it.
@@ -81,10 +77,7 @@ const (
 // and how many values a list needs.
 func (step *Step) expectable() (keys []string, what string, values int) {
 	wire := []string{"status", "failure", "at_least"}
-	ask := step.Authorize
-	if ask == nil {
-		ask = step.Preauthorize
-	}
+	ask := cmp.Or(step.Authorize, step.Preauthorize)
 	switch decided := append([]string{"decision", "reason", "message", "obligations", "ttl"}, wire...); {
 	case ask != nil && ask.Via == ViaBroker:
 		return append(decided, "error", "source", "cached"), "a question to the broker", len(ask.Resource)

@@ -153,8 +153,7 @@ var failureFamilies = [...]struct {
 }
 
 // FailureKinds lists every kind that a file may use.
-func FailureKinds() []FailureKind {
-	var all []FailureKind
+func FailureKinds() (all []FailureKind) {
 	for _, family := range failureFamilies {
 		all = append(all, family.kinds...)
 	}
@@ -171,23 +170,20 @@ func (k FailureKind) endpoints() []Endpoint {
 }
 
 // failureParameters says which kinds take each key of a Failure.
-var failureParameters = [...]struct {
-	key   string
-	kinds []FailureKind
-}{
-	{"status", []FailureKind{FailHTTP, FailRespond, FailSOAPFault, FailWrongStatus}},
-	{"retry_after", []FailureKind{FailHTTP}},
-	{"body", []FailureKind{FailHTTP, FailRespond, FailSOAPFault}},
-	{"rate", []FailureKind{FailDrip}},
-	{"code", []FailureKind{FailError}},
-	{"place", []FailureKind{FailError}},
-	{"spelling", []FailureKind{FailUnusual}},
-	{"saml_status", []FailureKind{FailSAMLStatus}},
-	{"omit_assertion", []FailureKind{FailSAMLStatus}},
-	{"headers", []FailureKind{FailRespond}},
-	{"body_file", []FailureKind{FailRespond}},
-	{"body_base64", []FailureKind{FailRespond}},
-	{"sign", []FailureKind{FailRespond}},
+var failureParameters = map[string][]FailureKind{
+	"status":         {FailHTTP, FailRespond, FailSOAPFault, FailWrongStatus},
+	"retry_after":    {FailHTTP},
+	"body":           {FailHTTP, FailRespond, FailSOAPFault},
+	"rate":           {FailDrip},
+	"code":           {FailError},
+	"place":          {FailError},
+	"spelling":       {FailUnusual},
+	"saml_status":    {FailSAMLStatus},
+	"omit_assertion": {FailSAMLStatus},
+	"headers":        {FailRespond},
+	"body_file":      {FailRespond},
+	"body_base64":    {FailRespond},
+	"sign":           {FailRespond},
 }
 
 // ErrorPlace is where an injected error stands in the broker's answer.
@@ -240,13 +236,13 @@ func (f *Fault) checkFailure(at, endpointAt yamldoc.Place) {
 	if fail.Kind == "" {
 		return
 	}
-	for _, parameter := range failureParameters {
-		if at.Has(parameter.key) && !slices.Contains(parameter.kinds, fail.Kind) {
+	for key, kinds := range failureParameters {
+		if at.Has(key) && !slices.Contains(kinds, fail.Kind) {
 			others := ""
-			if len(parameter.kinds) > 1 {
-				others = " (it also goes with " + strings.Join(names(parameter.kinds[1:]...), ", ") + ")"
+			if len(kinds) > 1 {
+				others = " (it also goes with " + strings.Join(names(kinds[1:]...), ", ") + ")"
 			}
-			at.KeyItself(parameter.key).Wrong("%s belongs to the kind %s, not %s%s", parameter.key, parameter.kinds[0], fail.Kind, others)
+			at.KeyItself(key).Wrong("%s belongs to the kind %s, not %s%s", key, kinds[0], fail.Kind, others)
 		}
 	}
 	switch fail.Kind {

@@ -83,7 +83,7 @@ func (l Loader) load(r *yamldoc.Reader, data []byte) (*Scenario, error) {
 		return nil, r.Mistakes()
 	}
 	at = yamldoc.Include[document](at, `an included file holds keys of a scenario, such as "channels"; a sheet goes under channel_files, subscriber_files or rule_files`)
-	doc := document{Seed: 1, Permit: defaultTerms(), Dialect: defaultDialect(), Login: defaultLogin(), Broker: defaultBroker()}
+	doc := defaults()
 	yamldoc.Decode(at, &doc)
 	if r.Halted() {
 		return nil, r.Mistakes()

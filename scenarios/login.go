@@ -20,10 +20,6 @@ type Login struct {
 	Clients             []Client          `json:"clients,omitempty" most:"1000" item:"client" doc:"The only OAuth clients served. Default: any."`
 }
 
-func defaultLogin() Login {
-	return Login{TTL: Duration(30 * day), HomeBased: true, HomeBasedTTL: Duration(day), AccessTokenTTL: Duration(day / 24)}
-}
-
 // Client is an OAuth 2.0 client.
 type Client struct {
 	ID           string   `json:"id" required:"" doc:"The client_id."`

@@ -1,6 +1,7 @@
 package scenarios
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -20,28 +21,18 @@ const (
 	ObligationRestrictPC ObligationID = "restrict-pc"
 )
 
-type knownObligation struct {
-	id        ObligationID
+var knownObligations = map[ObligationID]struct {
 	urn       string
 	fulfillOn Decision
-}
-
-var knownObligations = [...]knownObligation{
-	{ObligationLog, "urn:cablelabs:olca:1.0:obligations:log", Permit},
-	{ObligationReauthz, "urn:cablelabs:olca:1.0:obligations:re-authz", Permit},
-	{ObligationUpgrade, "urn:tve:xacml:2.0:obligations:upgrade", Deny},
-	{ObligationRestrictPC, "urn:tve:xacml:2.0:obligations:restrict-pc", Deny},
+}{
+	ObligationLog:        {"urn:cablelabs:olca:1.0:obligations:log", Permit},
+	ObligationReauthz:    {"urn:cablelabs:olca:1.0:obligations:re-authz", Permit},
+	ObligationUpgrade:    {"urn:tve:xacml:2.0:obligations:upgrade", Deny},
+	ObligationRestrictPC: {"urn:tve:xacml:2.0:obligations:restrict-pc", Deny},
 }
 
 // URN returns the obligation's id on the wire.
-func (id ObligationID) URN() string {
-	for _, known := range knownObligations {
-		if known.id == id {
-			return known.urn
-		}
-	}
-	return string(id)
-}
+func (id ObligationID) URN() string { return cmp.Or(knownObligations[id].urn, string(id)) }
 
 // Obligation is something that a broker must do when it enforces a decision.
 type Obligation struct {
@@ -82,10 +73,8 @@ func checkObligations(all []Obligation, decision Decision, at yamldoc.Place) {
 			at.Wrong("%s carries no obligations: remove them, or decide Permit or Deny", decision)
 			return
 		}
-		for _, known := range knownObligations {
-			if known.id == obligation.ID && known.fulfillOn != decision {
-				at.Wrong("the obligation %q goes with %s, not %s", known.id, known.fulfillOn, decision)
-			}
+		if known, found := knownObligations[obligation.ID]; found && known.fulfillOn != decision {
+			at.Wrong("the obligation %q goes with %s, not %s", obligation.ID, known.fulfillOn, decision)
 		}
 		if obligation.ID == ObligationReauthz && len(obligation.Assignments) > 0 {
 			at.Wrong("re-authz carries the TTL: set ttl, and dialect.reauthz_attribute_id for its AttributeId")
@@ -97,13 +86,9 @@ func checkObligations(all []Obligation, decision Decision, at yamldoc.Place) {
 }
 
 func (a *Assignment) check(at yamldoc.Place) {
-	const xmlSchema = "http://www.w3.org/2001/XMLSchema#"
-	a.Type = strings.TrimPrefix(strings.TrimPrefix(a.Type, "xs:"), "xsd:")
-	switch {
-	case a.Type == "":
-		a.Type = xmlSchema + "string"
-	case !strings.Contains(a.Type, ":"):
-		a.Type = xmlSchema + a.Type
+	a.Type = cmp.Or(strings.TrimPrefix(strings.TrimPrefix(a.Type, "xs:"), "xsd:"), "string")
+	if !strings.Contains(a.Type, ":") {
+		a.Type = "http://www.w3.org/2001/XMLSchema#" + a.Type
 	}
 	checkURI(a.Type, at.Key("type"))
 	checkURI(a.ID, at.Key("id"))

@@ -15,10 +15,6 @@ type Terms struct {
 	Obligations []Obligation `json:"obligations" doc:"Default: log and re-authz."`
 }
 
-func defaultTerms() Terms {
-	return Terms{TTL: TTL(day), Obligations: []Obligation{{ID: ObligationLog}, {ID: ObligationReauthz}}}
-}
-
 // Rule is an exception to the ordinary decision.
 type Rule struct {
 	Name      string `json:"name,omitempty" doc:"What explanations call the rule. Default: rule-N."`

@@ -77,6 +77,19 @@ type document struct {
 	Script          []Step                                `json:"script,omitempty" most:"10000" item:"step" doc:"Steps for mvpdsim run."`
 }
 
+func defaults() document {
+	return document{
+		Seed:    1,
+		Permit:  Terms{TTL: TTL(day), Obligations: []Obligation{{ID: ObligationLog}, {ID: ObligationReauthz}}},
+		Dialect: Dialect{Statement: StatementSchema, Sign: SignResponse, SignatureAlgorithm: RSASHA256},
+		Login:   Login{TTL: Duration(30 * day), HomeBased: true, HomeBasedTTL: Duration(day), AccessTokenTTL: Duration(day / 24)},
+		Broker: Broker{
+			Login: LoginSAML, Authorization: AuthorizeXACML, Timeout: 5 * oneSecond, FallbackTTL: TTL(day), Cache: true,
+			Degradation: NoDegradation, Preauthorize: PreauthorizeMulti, MaxAuthorize: 1, MaxPreauthorize: 5, ResourceFormat: ResourceAsSent,
+		},
+	}
+}
+
 // MarshalJSON writes the scenario as a file would spell it, with all that its sheets and included files hold inline.
 func (s *Scenario) MarshalJSON() ([]byte, error) {
 	listed, groups := s.population()

@@ -116,9 +116,7 @@ func (r rehearsal) route(via Via, mvpd MVPDID, ip subscribers.Network, at yamldo
 }
 
 func (r rehearsal) ask(ask *Ask, expect *Expectation, at yamldoc.Place) {
-	if expect == nil {
-		expect = &Expectation{}
-	}
+	expect = cmp.Or(expect, &Expectation{})
 	r.route(ask.Via, ask.MVPD, ask.IP, at, "mvpd", "device", "platform", "identity", "sso")
 	ask.SSO.check(at.Key("sso"))
 	switch {

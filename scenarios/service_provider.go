@@ -47,16 +47,11 @@ func (l *Login) ServiceProvider(entityID string) *ServiceProvider {
 }
 
 func (p *ServiceProvider) check(at yamldoc.Place) {
-	metadata, metadataAt := p.Metadata, at.Key("metadata")
-	if p.MetadataFile != "" {
-		var ok bool
-		metadataAt = at.Key("metadata_file")
-		if _, metadata, ok = metadataAt.ReadText(p.MetadataFile); !ok {
+	if p.MetadataFile != "" || p.Metadata != "" {
+		metadata, source, ok := inlineOrFile(p.Metadata, at.Key("metadata"), p.MetadataFile, at.Key("metadata_file"))
+		if !ok || !p.mergeMetadata(metadata, source, at) {
 			return
 		}
-	}
-	if (p.MetadataFile != "" || p.Metadata != "") && !p.mergeMetadata(metadata, metadataAt, at) {
-		return
 	}
 	p.MetadataFile, p.Metadata = "", ""
 	if p.EntityID == "" {

@@ -91,30 +91,25 @@ func (p *ServiceProvider) mergeMetadata(metadata string, at, providerAt yamldoc.
 	}
 	if !providerAt.Has("allow_unsigned") {
 		// SAML's default is false, but whoever lists certificates by hand wants them checked.
-		p.AllowUnsigned = !valueOr(descriptor.AuthnRequestsSigned, providerAt.Has("certificates"))
+		p.AllowUnsigned = !*cmp.Or(descriptor.AuthnRequestsSigned, new(providerAt.Has("certificates")))
 	}
 	if !providerAt.Has("sign_assertions") {
-		p.SignAssertions = valueOr(descriptor.WantAssertionsSigned, false)
+		p.SignAssertions = isTrue(descriptor.WantAssertionsSigned)
 	}
 	mergeKeys(p, descriptor.KeyDescriptors, !providerAt.Has("certificates"))
 	if !providerAt.Has("signs_requests") {
-		p.SignsRequests = valueOr(descriptor.AuthnRequestsSigned, false) && len(p.Certificates) == 0
+		p.SignsRequests = isTrue(descriptor.AuthnRequestsSigned) && len(p.Certificates) == 0
 	}
 	return true
 }
 
-func valueOr(flag *bool, absent bool) bool {
-	if flag == nil {
-		return absent
-	}
-	return *flag
-}
+func isTrue(flag *bool) bool { return flag != nil && *flag }
 
 // postConsumers lists the consumers of the POST binding, the default first: the one so marked, or else
 // the first that is not marked otherwise.
 func postConsumers(descriptor *saml.SPSSODescriptor) []saml.IndexedEndpoint {
 	all := slices.DeleteFunc(descriptor.AssertionConsumerServices, func(e saml.IndexedEndpoint) bool { return e.Binding != saml.HTTPPostBinding })
-	first := slices.IndexFunc(all, func(e saml.IndexedEndpoint) bool { return valueOr(e.IsDefault, false) })
+	first := slices.IndexFunc(all, func(e saml.IndexedEndpoint) bool { return isTrue(e.IsDefault) })
 	if first < 0 {
 		first = slices.IndexFunc(all, func(e saml.IndexedEndpoint) bool { return e.IsDefault == nil })
 	}

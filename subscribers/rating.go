@@ -29,6 +29,12 @@ const (
 	NC17 Rating = "NC-17"
 )
 
+// levels puts both scales on one.
+var levels = map[Rating]int{
+	TVY: 1, TVY7: 2, TVG: 3, TVPG: 4, TV14: 5, TVMA: 6,
+	G: 3, PG: 4, PG13: 5, R: 6, NC17: 7,
+}
+
 // RatingPattern is a regular expression, in both Go's and JSON Schema's syntax, for the texts that
 // [ParseRating] accepts.
 const RatingPattern = `^\s*(?:` +
@@ -46,7 +52,7 @@ func Ratings() []Rating {
 // ParseRating reads a rating as clients spell it: TV-14, tv_14, TV14, TV-14-DLV, TV-MA (L,S), pg13.
 // An empty text, NR, Unrated and none give [Unrated].
 func ParseRating(text string) (Rating, error) {
-	if rating := Rating(text); rating == Unrated || rating.level() > 0 {
+	if rating := Rating(text); rating == Unrated || levels[rating] > 0 {
 		return rating, nil
 	}
 	parts := ratingSyntax.FindStringSubmatch(text)
@@ -75,25 +81,5 @@ func (r Rating) IsMovie() bool {
 // Above reports whether the rating is stricter than limit, whatever their scales.
 // Nothing is above an unset limit.
 func (r Rating) Above(limit Rating) bool {
-	return limit != Unrated && r.level() > limit.level()
-}
-
-func (r Rating) level() int {
-	switch r {
-	case TVY:
-		return 1
-	case TVY7:
-		return 2
-	case TVG, G:
-		return 3
-	case TVPG, PG:
-		return 4
-	case TV14, PG13:
-		return 5
-	case TVMA, R:
-		return 6
-	case NC17:
-		return 7
-	}
-	return 0
+	return limit != Unrated && levels[r] > levels[limit]
 }

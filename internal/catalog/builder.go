@@ -33,8 +33,6 @@ type Builder struct {
 	// channels and places go with ChannelEntries and PackageEntries.
 	channels []placedChannel
 	places   []yamldoc.Place
-	// numbers has each package's index in PackageEntries.
-	numbers map[*Package]int
 	// added has the channels that AddToPackage gives each package.
 	added map[*Package][]string
 }
@@ -49,7 +47,7 @@ type placedChannel struct {
 func NewBuilder(channels yamldoc.Entries[ChannelEntry], packages yamldoc.Entries[PackageEntry], at yamldoc.Place) *Builder {
 	b := &Builder{
 		Catalog:   &Catalog{byName: map[string]*Resource{}, networks: map[string]*Resource{}, packages: map[string]*Package{}},
-		definedAt: map[*Resource]yamldoc.Position{}, numbers: map[*Package]int{}, added: map[*Package][]string{},
+		definedAt: map[*Resource]yamldoc.Position{}, added: map[*Package][]string{},
 	}
 	for i, entry := range channels {
 		idAt, at := at.Key("channels").Pair(i)
@@ -88,7 +86,7 @@ func (b *Builder) addChannel(entry yamldoc.Entry[ChannelEntry], idAt, at yamldoc
 		CheckID(name, at.Key("network"))
 		if b.networks[fold(name)] == nil {
 			b.networks[fold(name)] = &Resource{ID: name, Kind: Network}
-			b.resources = append(b.resources, b.networks[fold(name)])
+			b.resources, b.names = append(b.resources, b.networks[fold(name)]), append(b.names, name)
 		}
 		channel.Parent = b.networks[fold(name)]
 		channel.Parent.channels = append(channel.Parent.channels, channel)
@@ -118,7 +116,7 @@ func (b *Builder) claim(name string, r *Resource, at yamldoc.Place) {
 		return
 	}
 	CheckID(name, at)
-	b.byName[fold(name)] = r
+	b.byName[fold(name)], b.names = r, append(b.names, name)
 }
 
 // CheckID refuses an id that no request could name, since values on the wire are trimmed.
@@ -131,12 +129,12 @@ func CheckID(id string, at yamldoc.Place) {
 func (b *Builder) addPackage(entry yamldoc.Entry[PackageEntry], idAt, at yamldoc.Place) {
 	if other := b.Package(entry.Key); other != nil {
 		idAt.Wrong("the package %s is already defined %s, whatever the letter case: keep one",
-			text.Quote(entry.Key), idAt.Where(b.places[b.numbers[other]].Position()))
+			text.Quote(entry.Key), idAt.Where(b.places[other.number].Position()))
 		return
 	}
-	p := &Package{ID: entry.Key, grants: map[*Resource]bool{}}
-	b.packages[fold(p.ID)], b.numbers[p] = p, len(b.places)
-	b.PackageEntries, b.places = append(b.PackageEntries, entry), append(b.places, at.Of("package", p.ID))
+	b.packages[fold(entry.Key)] = &Package{ID: entry.Key, number: len(b.places), grants: map[*Resource]bool{}}
+	b.packageIDs = append(b.packageIDs, entry.Key)
+	b.PackageEntries, b.places = append(b.PackageEntries, entry), append(b.places, at.Of("package", entry.Key))
 }
 
 // Build resolves the names in packages, which needs all channels.
@@ -212,7 +210,7 @@ func (b *Builder) findCycles(p *Package, trail []string, done map[*Package]bool)
 	for i, included := range p.includes {
 		if finished, entered := done[included]; finished || !entered {
 			b.findCycles(included, trail, done)
-		} else if at := b.places[b.numbers[p]]; !at.Full() {
+		} else if at := b.places[p.number]; !at.Full() {
 			cycle := text.Clip(strings.Join(trail[slices.Index(trail, included.ID):], " → "), 200)
 			at.Key("includes").Index(i).Wrong("the includes form a cycle, %s → %s: remove one of them", cycle, text.Clip(included.ID, 80))
 		}

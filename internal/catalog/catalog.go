@@ -2,6 +2,7 @@
 package catalog
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"strings"
@@ -17,10 +18,11 @@ type Catalog struct {
 	ChannelEntries yamldoc.Entries[ChannelEntry]
 	PackageEntries yamldoc.Entries[PackageEntry]
 
-	resources []*Resource
-	byName    map[string]*Resource // channels, aliases and content
-	networks  map[string]*Resource
-	packages  map[string]*Package
+	resources         []*Resource
+	names, packageIDs []string
+	byName            map[string]*Resource // channels, aliases and content
+	networks          map[string]*Resource
+	packages          map[string]*Package
 }
 
 // Kind is a resource's level in the catalog.
@@ -50,6 +52,7 @@ type Resource struct {
 // Package is something that subscribers can buy.
 type Package struct {
 	ID       string
+	number   int // its index in PackageEntries
 	includes []*Package
 	grants   map[*Resource]bool
 }
@@ -58,18 +61,14 @@ var fold = strings.ToLower
 
 // Resource finds what a request means by an id or alias, or returns nil.
 func (c *Catalog) Resource(name string) *Resource {
-	if resource := c.byName[fold(name)]; resource != nil {
-		return resource
-	}
-	return c.networks[fold(name)]
+	name = fold(name)
+	return cmp.Or(c.byName[name], c.networks[name])
 }
 
 // Named finds what a package or a rule means by a name: a network before its channel of the same name.
 func (c *Catalog) Named(name string) *Resource {
-	if network := c.networks[fold(name)]; network != nil {
-		return network
-	}
-	return c.byName[fold(name)]
+	name = fold(name)
+	return cmp.Or(c.networks[name], c.byName[name])
 }
 
 // Fallback returns the channel with the alias *, which stands for every resource that the catalog lacks, or nil.
@@ -84,15 +83,7 @@ func (c *Catalog) Fallback() *Resource {
 func (c *Catalog) Resources() iter.Seq[*Resource] { return slices.Values(c.resources) }
 
 // Names yields the ids and aliases of all resources.
-func (c *Catalog) Names(yield func(string) bool) {
-	for _, resource := range c.resources {
-		for _, name := range append([]string{resource.ID}, resource.Aliases...) {
-			if !yield(name) {
-				return
-			}
-		}
-	}
-}
+func (c *Catalog) Names(yield func(string) bool) { slices.Values(c.names)(yield) }
 
 // Package returns nil for a name that no package has.
 func (c *Catalog) Package(name string) *Package { return c.packages[fold(name)] }
@@ -101,15 +92,7 @@ func (c *Catalog) Package(name string) *Package { return c.packages[fold(name)] 
 func (c *Catalog) HasPackage(name string) bool { return c.Package(name) != nil }
 
 // Packages lists the ids of the packages in file order.
-func (c *Catalog) Packages() iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for _, entry := range c.PackageEntries {
-			if !yield(entry.Key) {
-				return
-			}
-		}
-	}
-}
+func (c *Catalog) Packages() iter.Seq[string] { return slices.Values(c.packageIDs) }
 
 // Held returns the subscriber's packages and all that they include, each once.
 func (c *Catalog) Held(subscriber *subscribers.Subscriber) []*Package {

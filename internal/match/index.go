@@ -17,12 +17,9 @@ type period struct {
 	condition   int
 }
 
-// Add enters a condition by its number. Zero times leave its period open.
+// Add enters a condition by its number. A zero until leaves its period open.
 func (x Index) Add(condition int, resources Resources, from, until time.Time) {
 	p := period{from.Unix(), until.Unix(), condition}
-	if from.IsZero() {
-		p.from = math.MinInt64
-	}
 	if until.IsZero() {
 		p.until = math.MaxInt64
 	}
