@@ -30,27 +30,11 @@ func (c *Caller) Settings() *Settings {
 	return &Settings{Broker: &scenarios.Broker{}}
 }
 
-// applications lists those of all MVPDs, since credentials and domains are the programmer's, whichever MVPD a call names.
-func (d Directory) applications() (all []*scenarios.Application) {
-	for i := range d {
-		for j := range d[i].Applications {
-			all = append(all, &d[i].Applications[j])
-		}
-	}
-	return all
-}
-
-// Domains lists the registered domains of the caller's service provider.
+// Domains lists the registered domains of the caller's service provider. They hold whichever MVPD a call names.
 func (c *Caller) Domains() (all []scenarios.Domain) {
-	seen := map[scenarios.Domain]bool{}
-	for _, a := range c.MVPDs.applications() {
-		if !strings.EqualFold(a.ServiceProvider, c.ServiceProvider) {
-			continue
-		}
-		for _, domain := range a.Domains {
-			if !seen[domain] {
-				seen[domain], all = true, append(all, domain)
-			}
+	for i := range c.MVPDs {
+		if _, a := c.MVPDs[i].For(c.ServiceProvider); a != nil {
+			all = append(all, a.Domains...)
 		}
 	}
 	return all

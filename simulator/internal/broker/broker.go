@@ -22,6 +22,8 @@ const (
 	maxStored  = 100_000
 	maxPending = 20_000
 	maxReports = 10_000
+	// maxAliasesInUse bounds the work of listing a device's profiles.
+	maxAliasesInUse = 1000
 )
 
 // Broker is the state of one simulator's broker. Its times are on the simulator's clock.

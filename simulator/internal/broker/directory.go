@@ -72,15 +72,28 @@ func (d Directory) Find(serviceProvider string, id scenarios.MVPDID) (*MVPD, err
 		func(m MVPD) bool { return m.Aliases.Matches(id) },
 	} {
 		if i := slices.IndexFunc(all, isNamed); i >= 0 {
-			m := all[i]
+			m := &all[i]
 			if !strings.EqualFold(string(m.ID), string(id)) {
 				m.ID, m.aliasOf = scenarios.MVPDID(strings.Clone(string(id))), m.ID
 			}
 			m.Settings = m.Settings.inForce(serviceProvider)
-			return &m, nil
+			return m, nil
 		}
 	}
 	return nil, unknownMVPD(id)
+}
+
+// unknownMVPD refuses an id. Unless no alias could match it, the hint has the line that would serve it.
+func unknownMVPD(id scenarios.MVPDID) *Error {
+	e := Fail(InvalidMVPD, "No MVPD has the id %.140q. The configuration call lists them.", id)
+	switch everything := (scenarios.Aliases{"*"}); {
+	case !everything.Matches(id):
+	case strings.Contains(strings.ToLower(string(id)), "temppass"):
+		e.Cause += ` To serve it, add under broker: temp_passes: [{id: "` + string(id) + `", ttl: 10m}], or serve the scenario any.`
+	default:
+		e.Cause += ` To serve it, add under mvpd: aliases: ["` + string(id) + `"], or serve the scenario any.`
+	}
+	return e
 }
 
 // Integrated lists the MVPDs of a service provider.
@@ -111,20 +124,12 @@ func (m *MVPD) serves(serviceProvider string) bool {
 	return len(listed) == 0 || containsFold(listed, serviceProvider)
 }
 
-// degradation leaves passes alone, since they do not depend on the MVPD.
-func (m *MVPD) degradation() scenarios.Degradation {
-	if m.Pass != nil {
-		return scenarios.NoDegradation
-	}
-	return m.Settings.Degradation
-}
-
-// Source says who decides for this MVPD.
+// Source says who decides for this MVPD. Degradation leaves passes alone, since they do not depend on the MVPD.
 func (m *MVPD) Source() scenarios.Source {
 	switch {
 	case m.Pass != nil:
 		return scenarios.SourceTempPass
-	case m.degradation() != scenarios.NoDegradation:
+	case m.Settings.Degradation != scenarios.NoDegradation:
 		return scenarios.SourceDegradation
 	}
 	return scenarios.SourceMVPD

@@ -153,7 +153,10 @@ func (b *Broker) storeLogin(c *Caller, identity Identity, keys []holder) *login 
 	lifetime := c.capped(c.MVPD.Settings.PlatformLoginTTL, Span{c.Now, cmp.Or(identity.Lifetime, time.Duration(agreed))}, nil)
 	l := &login{Span: lifetime, Identity: identity, serial: b.serial.Add(1), traits: c.Device.Traits, keys: keys, client: c.Client}
 	l.attributes.Store(&l.Metadata)
-	b.noteAlias(c)
+	if c.MVPD.Aliased() {
+		// No list has all that a wildcard matches.
+		b.aliasesInUse.Put(c.MVPD.key(), c.MVPD.ID, time.Time{})
+	}
 	for _, key := range keys {
 		others := b.loginsBut(key, func(old *login) bool { return c.Client == "" || key.opens(old, c.Client) })
 		b.logins.Put(key, append([]*login{l}, others[:min(len(others), maxClientsOfDevice-1)]...), l.End())

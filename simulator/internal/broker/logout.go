@@ -39,7 +39,7 @@ func (b *Broker) Logout(c *Caller, redirectURL string) (outcome LogoutOutcome, t
 	switch {
 	case kind == AppleSSO && !l.over(c.Now):
 		return LogoutAtPartner, ""
-	case c.MVPD.Pass != nil || c.MVPD.degradation() == scenarios.AuthNAll:
+	case c.MVPD.Pass != nil || c.MVPD.Settings.Degradation == scenarios.AuthNAll:
 		return LogoutComplete, ""
 	case l == nil || l.over(c.Now):
 		return NotLoggedIn, ""

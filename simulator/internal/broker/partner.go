@@ -130,17 +130,15 @@ func (b *Broker) FinishPartnerLogin(c *Caller, requestID string, identify func(C
 	if err != nil {
 		return Profile{}, err
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
 	if _, first := b.partnerRequests.Take(requestID); !first {
 		return Profile{}, Fail(InvalidSAMLResponse, "Another call has just used the response to this request.")
 	}
-	return b.storeLogin(c, identity, []holder{c.deviceAt(c.MVPD, AppleSSO)}).profile(c.MVPD, AppleSSO), nil
+	return b.AddPartnerProfile(c, identity), nil
 }
 
-// AddPartnerProfile gives the caller's device the profile of a sign-on with Apple, without the exchange.
-func (b *Broker) AddPartnerProfile(c *Caller, identity Identity) {
+// AddPartnerProfile gives the caller's device the profile of a sign-on with Apple.
+func (b *Broker) AddPartnerProfile(c *Caller, identity Identity) Profile {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.storeLogin(c, identity, []holder{c.deviceAt(c.MVPD, AppleSSO)})
+	return b.storeLogin(c, identity, []holder{c.deviceAt(c.MVPD, AppleSSO)}).profile(c.MVPD, AppleSSO)
 }

@@ -69,7 +69,13 @@ func (b *Broker) AddProfile(c *Caller, identity Identity) {
 
 // Profiles lists the profiles of the caller's logins with all MVPDs. A pass and a degraded profile are not among them.
 func (b *Broker) Profiles(c *Caller) (all []Profile) {
-	for _, m := range b.mvpdsOf(c) {
+	mvpds := c.MVPDs.Integrated(c.ServiceProvider)
+	for _, id := range b.aliasesInUse.All() {
+		if m, err := c.MVPDs.Find(c.ServiceProvider, id); err == nil && m.Aliased() && m.serves(c.ServiceProvider) {
+			mvpds = append(mvpds, *m)
+		}
+	}
+	for _, m := range mvpds {
 		if l, kind := b.findLogin(c, &m); l.usable(c.Now) {
 			all = append(all, l.profile(new(m), kind))
 		}
@@ -103,7 +109,7 @@ func (b *Broker) Profile(c *Caller) ([]Profile, error) {
 
 // DegradedProfile gives the profile that AuthNAll gives anyone at the caller's MVPD, as a list of one or none.
 func (c *Caller) DegradedProfile() []Profile {
-	if c.MVPD == nil || c.MVPD.degradation() != scenarios.AuthNAll {
+	if c.MVPD == nil || c.MVPD.Pass != nil || c.MVPD.Settings.Degradation != scenarios.AuthNAll {
 		return nil
 	}
 	return []Profile{{Span: Span{c.Now, degradedLifetime}, Metadata: Metadata{UserID: c.standInUser()}, MVPD: c.MVPD, Kind: Degraded}}

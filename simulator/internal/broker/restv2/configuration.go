@@ -3,6 +3,7 @@ package restv2
 import (
 	"cmp"
 	"net/http"
+	"slices"
 	"strings"
 )
 
@@ -16,8 +17,11 @@ func Configuration(c *Call) error {
 		return err
 	}
 	serviceProvider, domains, mvpds := c.caller.ServiceProvider, []object{}, []object{}
-	for _, domain := range c.caller.Domains() {
-		domains = append(domains, object{"name": domain, "mvpdInitiated": false})
+	registered := c.caller.Domains()
+	for i, domain := range registered {
+		if slices.Index(registered, domain) == i {
+			domains = append(domains, object{"name": domain, "mvpdInitiated": false})
+		}
 	}
 	logos := c.Site.BrowserURL(c.Request) + LogoPath
 	for _, m := range c.caller.MVPDs.Integrated(serviceProvider) {

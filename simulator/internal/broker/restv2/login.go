@@ -32,13 +32,16 @@ func Authenticate(c *Call) error {
 
 // ConsumeAssertion takes an MVPD's SAML response from the browser.
 func ConsumeAssertion(c *Call) error {
-	return finishLogin(c, c.form().Get("RelayState"), func(challenge broker.Challenge) (broker.Identity, error) {
-		document, err := readSAMLResponse(c)
-		if err != nil {
-			return broker.Identity{}, err
-		}
-		return c.upstream().ReadAssertion(challenge, document)
-	})
+	return finishLogin(c, c.form().Get("RelayState"), c.identifyBySAML)
+}
+
+func (c *Call) identifyBySAML(challenge broker.Challenge) (identity broker.Identity, err error) {
+	document, err := readSAMLResponse(c)
+	if err == nil {
+		identity, err = c.upstream().ReadAssertion(challenge, document)
+	}
+	c.Entry.Subscriber = identity.Subscriber
+	return identity, err
 }
 
 func readSAMLResponse(c *Call) ([]byte, error) {

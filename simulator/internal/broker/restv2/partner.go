@@ -101,11 +101,7 @@ func PartnerProfile(c *Call) error {
 	if err != nil {
 		return broker.Fail(broker.InvalidSAMLResponse, "The response is not well-formed XML: %.200s.", err.Error())
 	}
-	profile, err := c.core.FinishPartnerLogin(&c.caller, unverified.SelectAttrValue("InResponseTo", ""), func(challenge broker.Challenge) (broker.Identity, error) {
-		identity, err := c.upstream().ReadAssertion(challenge, document)
-		c.Entry.Subscriber = identity.Subscriber
-		return identity, err
-	})
+	profile, err := c.core.FinishPartnerLogin(&c.caller, unverified.SelectAttrValue("InResponseTo", ""), c.identifyBySAML)
 	if err != nil {
 		return err
 	}

@@ -1,10 +1,13 @@
 package upstream
 
 import (
+	"cmp"
 	"crypto/rand"
+	"net/url"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
 
 // Where an MVPD sends the browser back to after a login.
@@ -35,8 +38,9 @@ func (c *Client) LoginURL() (location string, challenge broker.Challenge, err er
 
 // LogoutURL returns where a browser ends a login, and is then sent on to back.
 func (c *Client) LogoutURL(logout broker.PendingLogout, back string) (string, error) {
-	if c.usesOAuth() {
-		return c.oauthLogoutURL(logout, back), nil
+	if !c.usesOAuth() {
+		return c.samlLogoutURL(logout, back)
 	}
-	return c.samlLogoutURL(logout, back)
+	parameters := url.Values{"client_id": {exchange.OwnBroker}, "token": {cmp.Or(logout.AccessToken, logout.SessionIndex)}, "redirect_uri": {back}}
+	return c.browserURL() + c.path("/oauth/logout") + "?" + parameters.Encode(), nil
 }

@@ -1,7 +1,6 @@
 package upstream
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -26,11 +25,6 @@ func (c *Client) oauthLoginURL(challenge *broker.Challenge) string {
 		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
 	}
 	return config.AuthCodeURL(challenge.State, options...)
-}
-
-func (c *Client) oauthLogoutURL(logout broker.PendingLogout, back string) string {
-	parameters := url.Values{"client_id": {exchange.OwnBroker}, "token": {cmp.Or(logout.AccessToken, logout.SessionIndex)}, "redirect_uri": {back}}
-	return c.browserURL() + c.path("/oauth/logout") + "?" + parameters.Encode()
 }
 
 // RedeemCode takes the parameters with which a browser came back from an OAuth login, and returns whose it was.
