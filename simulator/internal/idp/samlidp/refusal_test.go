@@ -27,7 +27,7 @@ func TestSAMLRefusals(t *testing.T) {
 		"there is no SAMLRequest":           "",
 		"not base64":                        "SAMLRequest=***",
 		"neither XML nor raw DEFLATE":       logintest.Post("\xff\xff\xff").Encode(),
-		"line 1: the document ends inside":  logintest.Redirect("<a>"),
+		"line 1: the XML is cut off":        logintest.Redirect("<a>"),
 		"DOCTYPE":                           logintest.Redirect("<!DOCTYPE a>" + good),
 		"holds LogoutRequest":               logintest.Redirect(logintest.Message("LogoutRequest", logintest.Provider, "", "")),
 		"has no Issuer":                     changed(">"+logintest.Provider+"<", "><"),

@@ -1,12 +1,25 @@
 package samlmsg
 
 import (
+	"bytes"
+	"compress/flate"
 	"crypto/x509"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 )
+
+// Deflate returns a message as the Redirect binding carries it, before it is escaped.
+func Deflate(document []byte) string {
+	var packed bytes.Buffer
+	writer, _ := flate.NewWriter(&packed, flate.BestSpeed) // the level is valid, and a buffer takes every write
+	_, _ = writer.Write(document)
+	_ = writer.Close()
+	return base64.StdEncoding.EncodeToString(packed.Bytes())
+}
 
 // SignRedirect appends SigAlg and Signature to an encoded query with a SAMLRequest or SAMLResponse,
 // unless the Sealer is set not to sign. The parameters may stand in any order, and among others.
@@ -14,16 +27,12 @@ func (s Sealer) SignRedirect(query string) (string, error) {
 	if !s.signs() {
 		return query, nil
 	}
-	signer, err := s.signer()
+	query += "&SigAlg=" + url.QueryEscape(s.algorithm().signature)
+	_, octets, err := readRedirect(query)
 	if err != nil {
 		return "", err
 	}
-	query += "&SigAlg=" + url.QueryEscape(signer.context.GetSignatureMethodIdentifier())
-	parameters, err := readRedirect(query)
-	if err != nil {
-		return "", err
-	}
-	value, err := signer.value(parameters.signedOctets())
+	value, _, err := s.value(octets)
 	if err != nil {
 		return "", fmt.Errorf("signing a redirect: %w", err)
 	}
@@ -33,63 +42,47 @@ func (s Sealer) SignRedirect(query string) (string, error) {
 // VerifyRedirect checks the signature of the Redirect binding against the keys of certs. It takes the
 // query as it was sent, since senders differ in how they escape, and sign what they send.
 func VerifyRedirect(rawQuery string, certs []*x509.Certificate) error {
-	parameters, err := readRedirect(rawQuery)
-	if err != nil {
+	parameters, octets, err := readRedirect(rawQuery)
+	method, badMethod := url.QueryUnescape(parameters["SigAlg"])
+	// PathUnescape keeps a plus sign that the sender did not escape.
+	value, badValue := url.PathUnescape(parameters["Signature"])
+	switch {
+	case err != nil:
 		return err
-	}
-	if parameters["Signature"] == "" {
+	case badValue != nil:
+		return fmt.Errorf("cannot read Signature: %w", badValue)
+	case value == "":
 		return ErrUnsigned
-	}
-	if parameters["SigAlg"] == "" {
+	case badMethod != nil:
+		return fmt.Errorf("cannot read SigAlg: %w", badMethod)
+	case method == "":
 		return errors.New("the query has a Signature but no SigAlg")
 	}
-	method, err := url.QueryUnescape(parameters["SigAlg"])
-	if err != nil {
-		return fmt.Errorf("cannot read SigAlg: %w", err)
-	}
-	// PathUnescape keeps a plus sign that the sender did not escape.
-	text, err := url.PathUnescape(parameters["Signature"])
-	if err != nil {
-		return fmt.Errorf("cannot read Signature: %w", err)
-	}
-	value, err := decodeBase64(text)
-	if err != nil {
-		return fmt.Errorf("the Signature is not base64: %w", err)
-	}
-	return verifyValue(method, []byte(parameters.signedOctets()), value, certs)
+	return verifyValue(method, octets, value, certs)
 }
 
-// redirect holds the binding's parameters by name, their values still escaped.
-type redirect map[string]string
-
-func readRedirect(rawQuery string) (redirect, error) {
-	parameters := redirect{}
+// readRedirect returns the binding's parameters by name, their values still escaped, and what a signature covers.
+func readRedirect(rawQuery string) (parameters map[string]string, octets []byte, err error) {
+	signed := []string{"SAMLRequest", "SAMLResponse", "RelayState", "SigAlg"}
+	parameters = map[string]string{}
 	for pair := range strings.SplitSeq(rawQuery, "&") {
 		name, value, _ := strings.Cut(pair, "=")
 		// Names are read as net/url reads them, so that the caller sees no value that was not checked.
 		name, _ = url.QueryUnescape(name)
-		switch name {
-		case "SAMLRequest", "SAMLResponse", "RelayState", "SigAlg", "Signature":
-			if _, twice := parameters[name]; twice {
-				return nil, fmt.Errorf("the query has %s twice", name)
-			}
-			parameters[name] = value
+		if _, twice := parameters[name]; twice && (name == "Signature" || slices.Contains(signed, name)) {
+			return nil, nil, fmt.Errorf("the query has %s twice", name)
 		}
+		parameters[name] = value
 	}
 	_, request := parameters["SAMLRequest"]
 	_, response := parameters["SAMLResponse"]
 	if request == response {
-		return nil, errors.New("the query must have either SAMLRequest or SAMLResponse")
+		return nil, nil, errors.New("the query must have either SAMLRequest or SAMLResponse")
 	}
-	return parameters, nil
-}
-
-func (r redirect) signedOctets() string {
-	var pairs []string
-	for _, name := range []string{"SAMLRequest", "SAMLResponse", "RelayState", "SigAlg"} {
-		if value, ok := r[name]; ok {
-			pairs = append(pairs, name+"="+value)
+	for _, name := range signed {
+		if value, ok := parameters[name]; ok {
+			octets = append(octets, "&"+name+"="+value...)
 		}
 	}
-	return strings.Join(pairs, "&")
+	return parameters, octets[1:], nil
 }

@@ -3,9 +3,11 @@ package samlmsg
 import (
 	"cmp"
 	"crypto"
+	"crypto/rsa"
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/beevik/etree"
@@ -13,9 +15,30 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/keys"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 const exclusiveC14N = string(dsig.CanonicalXML10ExclusiveAlgorithmId)
+
+// algorithm is RSA with one hash, and that hash alone.
+type algorithm struct {
+	name              scenarios.SignatureAlgorithm
+	hash              crypto.Hash
+	signature, digest string
+}
+
+var algorithms = []algorithm{
+	{scenarios.RSASHA1, crypto.SHA1, dsig.RSASHA1SignatureMethod, "http://www.w3.org/2000/09/xmldsig#sha1"},
+	{scenarios.RSASHA256, crypto.SHA256, dsig.RSASHA256SignatureMethod, "http://www.w3.org/2001/04/xmlenc#sha256"},
+	{"", crypto.SHA384, dsig.RSASHA384SignatureMethod, "http://www.w3.org/2001/04/xmldsig-more#sha384"},
+	{scenarios.RSASHA512, crypto.SHA512, dsig.RSASHA512SignatureMethod, "http://www.w3.org/2001/04/xmlenc#sha512"},
+}
+
+func (a algorithm) sum(octets []byte) []byte {
+	h := a.hash.New()
+	h.Write(octets)
+	return h.Sum(nil)
+}
 
 // Sign puts an enveloped signature into el, after its Issuer, unless the Sealer is set not to sign.
 // el needs an ID and no CDATA section. Serialize it with Marshal.
@@ -23,11 +46,7 @@ func (s Sealer) Sign(el *etree.Element) error {
 	if !s.signs() {
 		return nil
 	}
-	signer, err := s.signer()
-	if err != nil {
-		return err
-	}
-	signature, err := signer.signature(el)
+	signature, err := s.signature(el)
 	if err != nil {
 		return fmt.Errorf("signing <%s>: %w", el.FullTag(), err)
 	}
@@ -47,98 +66,59 @@ func (s Sealer) signs() bool {
 	return always || s.Flaw != scenarios.FailUnsigned && s.Placement != scenarios.SignNone
 }
 
-// signer is a Sealer's choice of key and algorithm.
-type signer struct {
-	context *dsig.SigningContext
-	pair    keys.Pair
-	spoil   bool
+func (s Sealer) algorithm() algorithm {
+	return algorithms[slices.IndexFunc(algorithms, func(a algorithm) bool { return a.name == cmp.Or(s.Algorithm, scenarios.RSASHA256) })]
 }
 
-var signatureMethods = map[scenarios.SignatureAlgorithm]string{
-	scenarios.RSASHA1:   dsig.RSASHA1SignatureMethod,
-	scenarios.RSASHA256: dsig.RSASHA256SignatureMethod,
-	scenarios.RSASHA512: dsig.RSASHA512SignatureMethod,
-}
-
-func (s Sealer) signer() (signer, error) {
+// value returns the signature of octets in base64, and the pair that made it.
+func (s Sealer) value(octets []byte) (string, keys.Pair, error) {
 	obtain := s.Keys.Signing
 	if s.Flaw == scenarios.FailWrongKey {
 		obtain = s.Keys.Stranger
 	}
 	pair, err := obtain()
 	if err != nil {
-		return signer{}, err
+		return "", pair, err
 	}
-	context, err := dsig.NewSigningContext(pair.Key, nil)
-	if err != nil {
-		return signer{}, err
-	}
-	return signer{context, pair, s.Flaw == scenarios.FailBadSignature}, context.SetSignatureMethod(signatureMethods[cmp.Or(s.Algorithm, scenarios.RSASHA256)])
-}
-
-// value returns the signature of octets, in base64.
-func (s signer) value(octets string) (string, error) {
-	value, err := s.context.SignString(octets)
-	if err != nil {
-		return "", err
-	}
-	if s.spoil {
+	value, err := rsa.SignPKCS1v15(nil, pair.Key, s.algorithm().hash, s.algorithm().sum(octets))
+	if err == nil && s.Flaw == scenarios.FailBadSignature {
 		value[len(value)-1] ^= 1
 	}
-	return base64.StdEncoding.EncodeToString(value), nil
+	return base64.StdEncoding.EncodeToString(value), pair, err
 }
 
-// signature lays the element out itself, since goxmldsig cannot write InclusiveNamespaces.
-func (s signer) signature(el *etree.Element) (*etree.Element, error) {
-	id := el.SelectAttrValue("ID", "")
+// signatureLayout is written here, since goxmldsig cannot write InclusiveNamespaces.
+const signatureLayout = `<ds:Signature xmlns:ds="` + dsig.Namespace + `"><ds:SignedInfo>` +
+	`<ds:CanonicalizationMethod Algorithm="` + exclusiveC14N + `"/><ds:SignatureMethod Algorithm="%"/>` +
+	`<ds:Reference URI="#%"><ds:Transforms><ds:Transform Algorithm="` + string(dsig.EnvelopedSignatureAltorithmId) + `"/>` +
+	`<ds:Transform Algorithm="` + exclusiveC14N + `"/></ds:Transforms>` +
+	`<ds:DigestMethod Algorithm="%"/><ds:DigestValue>%</ds:DigestValue></ds:Reference></ds:SignedInfo></ds:Signature>`
+
+func (s Sealer) signature(el *etree.Element) (*etree.Element, error) {
+	id, inclusive, a := el.SelectAttrValue("ID", ""), pinTypePrefixes(el), s.algorithm()
 	if id == "" {
 		return nil, errors.New("it has no ID")
 	}
-	inclusive := pinTypePrefixes(el)
 	content, err := canonicalize(detach(el), inclusive)
 	if err != nil {
 		return nil, err
 	}
-	signature := etree.NewElement("ds:Signature")
-	declare(signature, "ds", dsig.Namespace)
-	signedInfo := signature.CreateElement("ds:SignedInfo")
-	addMethod(signedInfo, "ds:CanonicalizationMethod", exclusiveC14N)
-	addMethod(signedInfo, "ds:SignatureMethod", s.context.GetSignatureMethodIdentifier())
-	reference := signedInfo.CreateElement("ds:Reference")
-	reference.CreateAttr("URI", "#"+id)
-	transforms := reference.CreateElement("ds:Transforms")
-	addMethod(transforms, "ds:Transform", string(dsig.EnvelopedSignatureAltorithmId))
-	transform := addMethod(transforms, "ds:Transform", exclusiveC14N)
-	if len(inclusive) > 0 {
-		list := transform.CreateElement("ec:InclusiveNamespaces")
-		declare(list, "ec", exclusiveC14N)
-		list.CreateAttr("PrefixList", strings.Join(inclusive, " "))
-	}
-	addMethod(reference, "ds:DigestMethod", s.context.GetDigestAlgorithmIdentifier())
-	reference.CreateElement("ds:DigestValue").SetText(base64.StdEncoding.EncodeToString(digest(s.context.Hash, content)))
-
-	octets, err := canonicalize(detach(signedInfo), nil)
+	signature, err := Parse(markup.Append(nil, signatureLayout, a.signature, id, a.digest, base64.StdEncoding.EncodeToString(a.sum(content))))
 	if err != nil {
 		return nil, err
 	}
-	value, err := s.value(string(octets))
+	if len(inclusive) > 0 {
+		list := signature.FindElement("SignedInfo/Reference/Transforms/Transform[2]").CreateElement("ec:InclusiveNamespaces")
+		declare(list, "ec", exclusiveC14N)
+		list.CreateAttr("PrefixList", strings.Join(inclusive, " "))
+	}
+	octets, _ := canonicalize(detach(signature.SelectElement("SignedInfo")), nil) // its prefixes are declared
+	value, pair, err := s.value(octets)
 	if err != nil {
 		return nil, err
 	}
 	signature.CreateElement("ds:SignatureValue").SetText(value)
 	signature.CreateElement("ds:KeyInfo").CreateElement("ds:X509Data").CreateElement("ds:X509Certificate").
-		SetText(base64.StdEncoding.EncodeToString(s.pair.Certificate.Raw))
+		SetText(base64.StdEncoding.EncodeToString(pair.Certificate.Raw))
 	return signature, nil
-}
-
-func addMethod(parent *etree.Element, tag, algorithm string) *etree.Element {
-	el := parent.CreateElement(tag)
-	el.CreateAttr("Algorithm", algorithm)
-	return el
-}
-
-func digest(hash crypto.Hash, octets []byte) []byte {
-	h := hash.New()
-	h.Write(octets)
-	return h.Sum(nil)
 }

@@ -2,6 +2,7 @@ package samlmsg
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/beevik/etree"
 	"github.com/russellhaering/goxmldsig/etreeutils"
@@ -51,13 +52,7 @@ func is(el *etree.Element, namespace, local string) bool {
 }
 
 func children(parent *etree.Element, namespace, local string) []*etree.Element {
-	var found []*etree.Element
-	for el := range parent.ChildElementsSeq() {
-		if is(el, namespace, local) {
-			found = append(found, el)
-		}
-	}
-	return found
+	return slices.DeleteFunc(parent.ChildElements(), func(el *etree.Element) bool { return !is(el, namespace, local) })
 }
 
 // detach stands in for etreeutils.NSDetatch, which gives up at 1,000 elements: a query may have more.

@@ -2,7 +2,6 @@ package samlmsg
 
 import (
 	"bytes"
-	"crypto"
 	"crypto/rsa"
 	"crypto/sha256"
 	"crypto/x509"
@@ -79,15 +78,11 @@ func verifySignedInfo(signature *etree.Element, certs []*x509.Certificate) (*sig
 	if err != nil {
 		return nil, err
 	}
-	encoded, err := only(signature, "SignatureValue")
+	value, err := only(signature, "SignatureValue")
 	if err != nil {
 		return nil, err
 	}
-	value, err := decodeBase64(encoded.Text())
-	if err != nil {
-		return nil, fmt.Errorf("SignatureValue is not base64: %w", err)
-	}
-	err = verifyValue(info.SignatureMethod.Algorithm, octets, value, certs)
+	err = verifyValue(info.SignatureMethod.Algorithm, octets, value.Text(), certs)
 	if errors.Is(err, errNoKeyFits) {
 		err = explainMisfit(signature, certs)
 	}
@@ -97,13 +92,13 @@ func verifySignedInfo(signature *etree.Element, certs []*x509.Certificate) (*sig
 // verify returns what the reference vouches for. It takes only the transforms that SAML allows.
 func (r reference) verify(content *etree.Element) (*etree.Element, error) {
 	id := content.SelectAttrValue("ID", "")
-	hash, supported := digestHashes[r.DigestMethod.Algorithm]
+	i := slices.IndexFunc(algorithms, func(a algorithm) bool { return a.digest == r.DigestMethod.Algorithm })
 	// A reference that names no canonicalisation has the inclusive one.
 	c14n := method{Algorithm: string(dsig.CanonicalXML10RecAlgorithmId)}
 	switch {
 	case r.URI != "" && r.URI != "#"+id:
 		return nil, fmt.Errorf("the signature refers to %.100q, but the message's ID is %.100q", r.URI, id)
-	case !supported:
+	case i < 0:
 		return nil, fmt.Errorf("digest algorithm %.100q is not supported; use SHA-1, SHA-256, SHA-384 or SHA-512", r.DigestMethod.Algorithm)
 	case len(r.Transforms) == 0 || r.Transforms[0].Algorithm != string(dsig.EnvelopedSignatureAltorithmId):
 		return nil, errors.New("the signature's first transform must be enveloped-signature")
@@ -120,7 +115,7 @@ func (r reference) verify(content *etree.Element) (*etree.Element, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !bytes.Equal(digest(hash, octets), want) {
+	if !bytes.Equal(algorithms[i].sum(octets), want) {
 		return nil, errors.New("digest mismatch: the message was changed after it was signed (even indenting it does that)")
 	}
 	return Parse(octets)
@@ -138,33 +133,23 @@ func (m method) canonicalize(el *etree.Element) ([]byte, error) {
 	return nil, fmt.Errorf("canonicalisation %.100q is not supported; use %s", m.Algorithm, exclusiveC14N)
 }
 
-var signatureHashes = map[string]crypto.Hash{
-	dsig.RSASHA1SignatureMethod:   crypto.SHA1,
-	dsig.RSASHA256SignatureMethod: crypto.SHA256,
-	dsig.RSASHA384SignatureMethod: crypto.SHA384,
-	dsig.RSASHA512SignatureMethod: crypto.SHA512,
-}
-
-var digestHashes = map[string]crypto.Hash{
-	"http://www.w3.org/2000/09/xmldsig#sha1":        crypto.SHA1,
-	"http://www.w3.org/2001/04/xmlenc#sha256":       crypto.SHA256,
-	"http://www.w3.org/2001/04/xmldsig-more#sha384": crypto.SHA384,
-	"http://www.w3.org/2001/04/xmlenc#sha512":       crypto.SHA512,
-}
-
 var errNoKeyFits = errors.New("the signature fits no trusted certificate: it was made with another key, or what it covers was changed")
 
-func verifyValue(algorithm string, octets, value []byte, certs []*x509.Certificate) error {
-	hash, supported := signatureHashes[algorithm]
-	if !supported {
-		return fmt.Errorf("signature algorithm %.100q is not supported; use RSA with SHA-1, SHA-256, SHA-384 or SHA-512", algorithm)
-	}
-	if len(certs) == 0 {
+// verifyValue checks a signature, given in base64.
+func verifyValue(method string, octets []byte, encoded string, certs []*x509.Certificate) error {
+	i := slices.IndexFunc(algorithms, func(a algorithm) bool { return a.signature == method })
+	value, err := decodeBase64(encoded)
+	switch {
+	case err != nil:
+		return fmt.Errorf("the SignatureValue is not base64: %w", err)
+	case i < 0:
+		return fmt.Errorf("signature algorithm %.100q is not supported; use RSA with SHA-1, SHA-256, SHA-384 or SHA-512", method)
+	case len(certs) == 0:
 		return errors.New("there is no trusted certificate to check the signature with")
 	}
-	sum := digest(hash, octets)
+	sum := algorithms[i].sum(octets)
 	for _, cert := range certs {
-		if key, ok := cert.PublicKey.(*rsa.PublicKey); ok && rsa.VerifyPKCS1v15(key, hash, sum, value) == nil {
+		if key, ok := cert.PublicKey.(*rsa.PublicKey); ok && rsa.VerifyPKCS1v15(key, algorithms[i].hash, sum, value) == nil {
 			return nil
 		}
 	}

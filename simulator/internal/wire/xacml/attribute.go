@@ -7,146 +7,133 @@ import (
 )
 
 // field is what the values of an Attribute mean.
-type field uint8
+type field struct {
+	// name is its usual name, and parent the element that may hold it.
+	name, parent string
+	// types are the DataTypes besides string that fit it.
+	types []string
+}
 
-const (
-	// fieldUnknown is an attribute that plays no part in a decision.
-	fieldUnknown field = iota
-	fieldToken
-	fieldSubjectID
-	fieldAction
-	fieldAddress
-	fieldResourceID
-	fieldChannel
-	fieldTitle
-	fieldRating
-	// fieldIDNamespace says whose guid the resource-id is. A catalog has one space of ids.
-	fieldIDNamespace
-	// fieldScope asks about the children of a resource too.
-	fieldScope
+var (
+	tokenField    = &field{"subject-token", "Subject", []string{typeBase64}}
+	subjectField  = &field{"subject-id", "Subject", []string{typeURI, typeEmail, typeX500Name}}
+	actionField   = &field{"action-id", "Action", []string{typeURI}}
+	addressField  = &field{"ip-address", "Environment", []string{typeAddress}}
+	resourceField = &field{"resource-id", "Resource", []string{typeURI}}
+	channelField  = &field{"tv-network", "Resource", []string{typeURI}}
+	titleField    = &field{"title", "Resource", nil}
+	ratingField   = &field{"rating", "Resource", nil}
+	// namespaceField says whose guid the resource-id is. A catalog has one space of ids.
+	namespaceField = &field{"id:namespace", "Resource", []string{typeURI}}
+	// scopeField asks about the children of a resource too.
+	scopeField = &field{"scope", "Resource", nil}
 )
 
-// fields gives each field's usual name, the elements that may hold it, and the DataTypes besides string that fit it.
-var fields = [...]struct {
-	name    string
-	parents []part
-	types   []string
-}{
-	fieldToken:     {"subject-token", []part{partSubject}, []string{typeBase64}},
-	fieldSubjectID: {"subject-id", []part{partSubject}, []string{typeURI, typeEmail, typeX500Name}},
-	fieldAction:    {"action-id", []part{partAction}, []string{typeURI}},
-	// XACML itself makes the address an attribute of the subject.
-	fieldAddress:     {"ip-address", []part{partEnvironment, partSubject}, []string{typeAddress}},
-	fieldResourceID:  {"resource-id", []part{partResource}, []string{typeURI}},
-	fieldChannel:     {"tv-network", []part{partResource}, []string{typeURI}},
-	fieldTitle:       {"title", []part{partResource}, nil},
-	fieldRating:      {"rating", []part{partResource}, nil},
-	fieldIDNamespace: {"id:namespace", []part{partResource}, []string{typeURI}},
-	fieldScope:       {"scope", []part{partResource}, nil},
+var fields = map[string]*field{
+	idToken: tokenField, idSubject: subjectField, idAction: actionField, idAddress: addressField, idResource: resourceField,
+	idScope: scopeField, idFirstScope: scopeField,
+	contentURN + "tv-network": channelField, contentURNOLCA + "tv-network": channelField,
+	contentURN + "title": titleField, contentURNOLCA + "title": titleField,
+	contentURN + "id:namespace": namespaceField, contentURNOLCA + "id:namespace": namespaceField,
 }
 
-// openAttribute is the Attribute whose values are being read. Its strings may be slices of the document.
-type openAttribute struct {
-	field      field
-	parent     part
-	id, issuer string
-	// hasText says that text stands directly in it.
-	hasText bool
+// attribute is an Attribute whose values are being read. Its strings may be slices of the document.
+type attribute struct {
+	// field is nil for one that plays no part in a decision.
+	field              *field
+	parent, id, issuer string
+	// counts is false in a Subject other than the access subject.
+	counts bool
 }
 
-func (r *requestReader) openAttribute(parent part, e *element) {
-	id, named := e.lookup("AttributeId")
+func (r *requestReader) readAttribute(parent string, counts bool) {
+	id, named := r.Lookup("AttributeId")
 	if !named {
-		r.depart(e.offset, "an Attribute of "+grammar[parent].local+" has no AttributeId")
+		r.depart(r.Offset, "an Attribute of "+parent+" has no AttributeId")
 	}
-	dataType, typed := e.lookup("DataType")
+	dataType, typed := r.Lookup("DataType")
 	if !typed {
-		r.depart(e.offset, "an Attribute of "+grammar[parent].local+" has no DataType")
+		dataType = typeString
+		r.depart(r.Offset, "an Attribute of "+parent+" has no DataType")
 	}
-	r.attribute = openAttribute{parent: parent, id: clipLabel(strings.TrimSpace(id))}
-	if parent == partSubject && !r.accessSubject {
-		return
+	a := attribute{parent: parent, id: clipLabel(strings.TrimSpace(id)), issuer: r.Trimmed("Issuer"), counts: counts}
+	if counts {
+		a.field = r.fieldOf(parent, a.id, strings.TrimSpace(dataType))
 	}
-	f := fieldOf(parent, r.usualID(r.attribute.id))
-	known, dataType := &fields[f], strings.TrimSpace(dataType)
-	switch {
-	case f == fieldUnknown:
-	case !slices.Contains(known.parents, parent):
-		r.refuse("the " + known.name + " " + quote(r.attribute.id) + " cannot be an attribute of " + grammar[parent].local)
-		return
-	case typed && dataType != typeString && !slices.Contains(known.types, dataType):
-		r.note(e.offset, "the DataType "+quote(dataType)+" does not fit the "+known.name+", whose value is read as it is written")
+	if f := r.children(attributeShape, func() { r.readValues(&a) }); f.seen == 0 && f.hasText {
+		r.refuse("the value of the attribute " + quote(a.id) + " is not in an AttributeValue")
 	}
-	r.attribute.field, r.attribute.issuer = f, e.trimmed("Issuer")
 }
 
-func fieldOf(parent part, id string) field {
-	switch id {
-	case idToken:
-		return fieldToken
-	case idSubject:
-		return fieldSubjectID
-	case idAction:
-		return fieldAction
-	case idAddress:
-		return fieldAddress
-	case idResource:
-		return fieldResourceID
-	case contentURN + "tv-network", contentURNOLCA + "tv-network":
-		return fieldChannel
-	case contentURN + "title", contentURNOLCA + "title":
-		return fieldTitle
-	case contentURN + "id:namespace", contentURNOLCA + "id:namespace":
-		return fieldIDNamespace
-	case idScope, idFirstScope:
-		return fieldScope
-	}
+func (r *requestReader) fieldOf(parent, id, dataType string) *field {
+	usual := r.usualID(id)
+	f := fields[usual]
 	switch {
-	case id == "" && parent == partAction:
-		return fieldAction
-	case namesRating(id):
-		return fieldRating
+	case f != nil:
+	case usual == "" && parent == "Action":
+		f = actionField
+	case namesRating(usual):
+		f = ratingField
+	default:
+		return nil
 	}
-	return fieldUnknown
+	// XACML itself makes the address an attribute of the subject.
+	if parent != f.parent && (f != addressField || parent != "Subject") {
+		r.refuse("the " + f.name + " " + quote(id) + " cannot be an attribute of " + parent)
+		return nil
+	}
+	if dataType != typeString && !slices.Contains(f.types, dataType) {
+		r.note(r.Offset, "the DataType "+quote(dataType)+" does not fit the "+f.name+", whose value is read as it is written")
+	}
+	return f
 }
 
-// takeValue takes one value of the open attribute: its text or, if isElement, one of its child elements.
-func (r *requestReader) takeValue(value string, isElement bool, offset int) {
-	if value == "" {
+// readValues takes an element's text as one value, and each child element as one more, as it was written.
+func (r *requestReader) readValues(a *attribute) {
+	r.checkAttributes(valueShape)
+	offset := r.Offset
+	text := r.Text(func() {
+		offset := r.Offset
+		r.takeValue(a, strings.Clone(r.Source()), true, offset)
+	})
+	r.takeValue(a, text, false, offset)
+}
+
+func (r *requestReader) takeValue(a *attribute, value string, isElement bool, offset int) {
+	if value == "" || !a.counts {
 		return
 	}
-	switch a := &r.attribute; a.field {
-	case fieldToken:
-		r.keepOne(&r.request.Token, value)
-	case fieldSubjectID:
+	keepOne := func(kept *string) {
+		r.refuse(conflict(a.field.name, *kept, value))
+		*kept = cmp.Or(*kept, value)
+	}
+	switch a.field {
+	case tokenField:
+		keepOne(&r.request.Token)
+	case subjectField:
 		r.request.SubjectIssuer = cmp.Or(r.request.SubjectIssuer, strings.Clone(a.issuer))
-		r.keepOne(&r.request.SubjectID, value)
-	case fieldAction:
-		r.keepOne(&r.request.Action, value)
-	case fieldAddress:
+		keepOne(&r.request.SubjectID)
+	case actionField:
+		keepOne(&r.request.Action)
+	case addressField:
 		r.request.takeAddress("ip-address", value)
-	case fieldResourceID:
-		r.takeResourceID(value, isElement)
-	case fieldChannel:
+	case resourceField:
+		r.resource.takeID(value, isElement)
+	case channelField:
 		r.resource.beside.merge(Resource{Channel: value})
-	case fieldTitle:
+	case titleField:
 		r.resource.beside.merge(Resource{Title: value})
-	case fieldRating:
+	case ratingField:
 		r.resource.beside.addRating(value, a.id)
-	case fieldScope:
+	case scopeField:
 		if value != "Immediate" {
 			r.refuse("the scope is " + quote(value) + ", and this MVPD decides only on the resource that is named")
 		}
-	case fieldUnknown:
-		if (a.parent != partSubject || r.accessSubject) && !r.takeDescription(value) {
-			r.note(offset, "the attribute "+quote(a.id)+" of "+grammar[a.parent].local+", with the value "+quote(value)+", is not read")
+	case nil:
+		if a.parent != "Resource" || namesLimit(a.id) || !r.resource.takeDescription(value) {
+			r.note(offset, "the attribute "+quote(a.id)+" of "+a.parent+", with the value "+quote(value)+", is not read")
 		}
 	}
-}
-
-func (r *requestReader) keepOne(kept *string, value string) {
-	r.refuse(conflict(fields[r.attribute.field].name, *kept, value))
-	*kept = cmp.Or(*kept, value)
 }
 
 // takeAddress refuses what is no address, since a rule on the viewer's address would be passed over.
@@ -159,33 +146,4 @@ func (r *Request) takeAddress(name, value string) {
 	default:
 		r.IP = address
 	}
-}
-
-func (r *requestReader) takeResourceID(value string, isElement bool) {
-	switch d := &r.resource; {
-	case d.id != "":
-		d.named.Problem = cmp.Or(d.named.Problem, nameConflict("resource-id", d.id, value))
-	case isElement:
-		d.id, d.named = value, readMRSS(value)
-	default:
-		d.id, d.named = value, readID(value)
-	}
-}
-
-// takeDescription reads MRSS and ratings in a value of a Resource that has no other meaning. It reports whether there were any.
-func (r *requestReader) takeDescription(value string) bool {
-	var found Resource
-	switch {
-	case r.attribute.parent != partResource, namesLimit(r.attribute.id):
-	case strings.HasPrefix(value, "<"):
-		if found = readXML(value); found.Problem != "" && !isMRSS(value) {
-			return false
-		}
-	case isEncodedMRSS(value):
-		found.Problem = encodedTooOften
-	case isUSRating(value):
-		found.addRating(value, "")
-	}
-	r.resource.beside.merge(found)
-	return found.Document != "" || found.Problem != "" || len(found.Ratings)+len(found.foreign) > 0
 }

@@ -10,8 +10,8 @@ func BenchmarkReadRequest(b *testing.B) {
 	for _, name := range []string{"plain", "misspelt", "MRSS escaped", "SOAP"} {
 		b.Run(name, func(b *testing.B) { benchmarkRead(b, typicalRequests[name], false) })
 	}
-	// A processing instruction is enough to leave the fast path.
-	b.Run("encoding-xml", func(b *testing.B) { benchmarkRead(b, "<?pi?>"+cinemaXML, false) })
+	// A space before the equals sign leaves a tag to encoding/xml.
+	b.Run("encoding-xml", func(b *testing.B) { benchmarkRead(b, edit(cinemaXML, `="`, ` ="`), false) })
 }
 
 func BenchmarkHostileRequest(b *testing.B) {
@@ -25,7 +25,7 @@ func benchmarkRead(b *testing.B, doc string, refused bool) {
 	b.ReportAllocs()
 	b.SetBytes(int64(len(body)))
 	for b.Loop() {
-		if _, err := ReadRequest(body, "text/xml"); (err != nil) != refused {
+		if _, err := readRequest(body, "text/xml"); (err != nil) != refused {
 			b.Fatal(err)
 		}
 	}

@@ -2,13 +2,13 @@ package xacml
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 const maxDepartures = 20
@@ -28,153 +28,148 @@ func (r *requestReader) note(offset int, what string) {
 
 // list adds a sentence with its line, unless the same one was listed for an earlier line.
 func (r *requestReader) list(listed []string, offset int, what string) []string {
-	if len(listed) == maxDepartures {
+	if len(listed) == maxDepartures || slices.ContainsFunc(listed, func(earlier string) bool { return strings.HasSuffix(earlier, what) }) {
 		return listed
 	}
-	for _, noted := range listed {
-		if _, earlier, _ := strings.Cut(noted, ": "); earlier == what {
-			return listed
-		}
-	}
-	return append(listed, "line "+strconv.Itoa(lineAt(r.doc, offset))+": "+what)
+	return append(listed, "line "+strconv.Itoa(r.Line(offset))+": "+what)
 }
 
-// checkHeader takes an entry of the SOAP Header. This PDP understands none.
-func (r *requestReader) checkHeader(e *element) error {
-	mandatory, ours := false, true
-	for _, a := range e.attributes {
-		// Clients that build XML from strings forget the prefix.
-		if a.space != nsSOAP && a.space != "" {
-			continue
-		}
-		switch value := strings.TrimSpace(a.value); a.local {
-		case "mustUnderstand":
-			mandatory = value == "1" || strings.EqualFold(value, "true")
-		case "actor":
-			ours = value == "" || value == "http://schemas.xmlsoap.org/soap/actor/next"
-		}
-	}
-	header := "the SOAP header " + quote(e.local) + " in " + namespacePhrase(e.space)
-	if mandatory && ours {
-		r.request.NotUnderstood = true
-		return errors.New(header + " has mustUnderstand, and this MVPD understands no header")
-	}
-	r.note(e.offset, header+" is not read")
-	return nil
+// frame is an element whose children are being checked.
+type frame struct {
+	*shape
+	local string
+	// seen has a bit for each of the shape's children that has come.
+	seen    uint8
+	hasText bool
 }
 
-// place finds the part that e plays in its parent, and notes whatever is wrong with its being there.
-func (r *requestReader) place(parent *frame, e *element) (part, error) {
-	s := &grammar[parent.part]
-	i := s.find(e.name)
-	if i < 0 {
-		return partIgnored, r.unknownElement(parent, e)
-	}
-	c := &s.children[i]
-	switch {
-	case e.space == c.space:
-	case e.space == nsMisspelt && c.space == nsContext:
-		r.depart(e.offset, `the namespace is misspelt: "xacm" stands for "xacml" in `+nsContext)
-	case e.space == nsSOAP12 && c.part == partEnvelope:
-		return partIgnored, errors.New("SOAP 1.2 is not served: " + wrongNamespace(e, c.space))
-	case c.occurs&vital != 0:
-		return partIgnored, errors.New(wrongNamespace(e, c.space))
-	default:
-		// Clients that build XML from strings prefix the root and forget the rest.
-		r.depart(e.offset, wrongNamespace(e, c.space))
-	}
-	switch again := parent.seen&(1<<i) != 0; {
-	case again && c.occurs&vital != 0:
-		return partIgnored, fmt.Errorf("%s has more than one %s", s.local, c.local)
-	case s.choice && parent.seen != 0:
-		return partIgnored, fmt.Errorf("%s has more than one request", s.local)
-	case again && c.occurs&repeats == 0:
-		r.depart(e.offset, s.local+" has more than one "+c.local)
-	case parent.seen>>(i+1) != 0:
-		r.depart(e.offset, c.local+" is out of order in "+s.local+": it must come earlier")
-	}
-	parent.seen |= 1 << i
-	return c.part, nil
-}
-
-func (r *requestReader) unknownElement(parent *frame, e *element) error {
-	switch {
-	case parent.part == partDocument:
-		return fmt.Errorf("the root element is %s in %s; wanted is a Request in %q, or an XACMLAuthzDecisionQuery with or without SOAP 1.1",
-			quote(e.local), namespacePhrase(e.space), nsContext)
-	case parent.part == partBody && parent.seen == 0:
-		return fmt.Errorf("the SOAP Body holds %s in %s; wanted is an XACMLAuthzDecisionQuery in %q, or a Request",
-			quote(e.local), namespacePhrase(e.space), nsQuery)
-	case parent.part == partEnvelope && parent.seen>>1 != 0 && e.space != "" && e.space != nsSOAP:
-		// SOAP 1.1 lets other namespaces' elements follow the Body.
-		r.note(e.offset, "the element "+quote(e.local)+" after the SOAP Body is not read")
-	default:
-		unknown := grammar[parent.part].local + " has an unknown element " + quote(e.local)
-		r.depart(e.offset, unknown)
-		if parent.part >= partRequest {
-			r.refuse(unknown)
+// children checks the current element against its shape, and calls read at each child that belongs there.
+func (r *requestReader) children(s *shape, read func()) frame {
+	r.checkAttributes(s)
+	f, offset := frame{shape: s, local: r.Local}, r.Offset
+	for kind := range r.Content() {
+		switch {
+		case kind == markup.Start && (s == headerShape || r.place(&f)):
+			read()
+		case kind == markup.Text && !markup.IsBlank(r.Data):
+			f.hasText = true
+			r.depart(r.Offset, f.local+" has stray text between its elements")
 		}
 	}
-	return nil
-}
-
-// checkComplete looks for the children that a closed element lacks.
-func (r *requestReader) checkComplete(f *frame) error {
-	s := &grammar[f.part]
 	for i := range s.children {
 		switch c := &s.children[i]; {
 		case f.seen&(1<<i) != 0, s.choice && f.seen != 0:
 		case c.occurs&vital != 0:
-			return fmt.Errorf("%s has no %s", s.local, c.local)
+			r.Fail("%s has no %s", f.local, c.local)
 		case c.occurs&required != 0:
-			r.depart(f.offset, s.local+" has no "+c.local)
+			r.depart(offset, f.local+" has no "+c.local)
 		}
 	}
-	return nil
+	return f
 }
 
-func (r *requestReader) checkAttributes(p part, e *element) {
-	s := &grammar[p]
-	for i := range e.attributes {
-		switch a := &e.attributes[i]; {
-		case a.space == "" && slices.Contains(s.attributes, a.local):
-		case a.space == nsXSI && a.local == "type":
-			r.checkType(p, a.value, e.offset)
-		case a.space == nsXSI && (a.local == "schemaLocation" || a.local == "noNamespaceSchemaLocation"):
-		case namesRating(clipLabel(a.local)):
-			r.refuse(s.local + " has the rating " + quote(a.value) + " as an XML attribute: send it as an Attribute of the Resource")
-		case !s.open || a.name == name{nsXSI, "nil"}:
-			r.depart(e.offset, s.local+" has an unknown attribute "+quote(a.local))
-		case s.mixed:
-			r.note(e.offset, "the XML attribute "+quote(a.local)+" of "+s.local+", with the value "+quote(a.value)+", is not read")
+// place lists whatever is wrong with the current element's being in its parent, and reports whether it is to be read.
+func (r *requestReader) place(parent *frame) bool {
+	i := parent.find(r.Space, r.Local)
+	if i < 0 {
+		r.unknownElement(parent)
+		return false
+	}
+	c := &parent.children[i]
+	switch {
+	case r.Space == c.space:
+	case r.Space == nsMisspelt && c.space == nsContext:
+		r.depart(r.Offset, `the namespace is misspelt: "xacm" stands for "xacml" in `+nsContext)
+	case r.Space == nsSOAP12 && c.local == "Envelope":
+		r.Fail("SOAP 1.2 is not served: %s", wrongNamespace(r.Name, c.space))
+	case c.occurs&vital != 0:
+		r.Fail("%s", wrongNamespace(r.Name, c.space))
+	default:
+		// Clients that build XML from strings prefix the root and forget the rest.
+		r.depart(r.Offset, wrongNamespace(r.Name, c.space))
+	}
+	switch again := parent.seen&(1<<i) != 0; {
+	case again && c.occurs&vital != 0:
+		r.Fail("%s has more than one %s", parent.local, c.local)
+	case parent.choice && parent.seen != 0:
+		r.Fail("%s has more than one request", parent.local)
+	case again && c.occurs&repeats == 0:
+		r.depart(r.Offset, parent.local+" has more than one "+c.local)
+	case parent.seen>>(i+1) != 0:
+		r.depart(r.Offset, c.local+" is out of order in "+parent.local+": it must come earlier")
+	}
+	parent.seen |= 1 << i
+	return r.Err() == nil
+}
+
+func (r *requestReader) unknownElement(parent *frame) {
+	switch {
+	case parent.shape == documentShape:
+		r.Fail("the root element is %s in %s; wanted is a Request in %q, or an XACMLAuthzDecisionQuery with or without SOAP 1.1",
+			quote(r.Local), namespacePhrase(r.Space), nsContext)
+	case parent.shape == bodyShape && parent.seen == 0:
+		r.Fail("the SOAP Body holds %s in %s; wanted is an XACMLAuthzDecisionQuery in %q, or a Request", quote(r.Local), namespacePhrase(r.Space), nsQuery)
+	case parent.shape == envelopeShape && parent.seen>>1 != 0 && r.Space != "" && r.Space != nsSOAP:
+		// SOAP 1.1 lets other namespaces' elements follow the Body.
+		r.note(r.Offset, "the element "+quote(r.Local)+" after the SOAP Body is not read")
+	default:
+		unknown := parent.local + " has an unknown element " + quote(r.Local)
+		r.depart(r.Offset, unknown)
+		if !parent.wraps {
+			r.refuse(unknown)
 		}
 	}
 }
 
-// checkType allows an xsi:type that names the element's own type, as no other derives from it.
-func (r *requestReader) checkType(p part, written string, offset int) {
-	local := grammar[p].local
-	want := local + "Type"
-	switch p {
-	case partIssuer:
-		want = "NameIDType"
-	case partEnvelope, partHeader, partBody:
-		want = local
-	}
-	if strings.TrimSpace(written[strings.IndexByte(written, ':')+1:]) != want {
-		r.depart(offset, local+" has the xsi:type "+quote(written)+", and its type is "+want)
+func (r *requestReader) checkAttributes(s *shape) {
+	for i := range r.Attrs {
+		switch a := &r.Attrs[i]; {
+		case a.Space == "xmlns", a.Space == "" && slices.Contains(s.attributes, a.Local):
+		case a.Space == nsXSI && (a.Local == "schemaLocation" || a.Local == "noNamespaceSchemaLocation"):
+		case a.Space == nsXSI && a.Local == "type":
+			// No other type derives from the element's own.
+			if own := cmp.Or(s.typeName, r.Local+"Type"); strings.TrimSpace(a.Value[strings.IndexByte(a.Value, ':')+1:]) != own {
+				r.depart(r.Offset, r.Local+" has the xsi:type "+quote(a.Value)+", and its type is "+own)
+			}
+		case namesRating(clipLabel(a.Local)):
+			r.refuse(r.Local + " has the rating " + quote(a.Value) + " as an XML attribute: send it as an Attribute of the Resource")
+		case !s.open || a.Space == nsXSI && a.Local == "nil":
+			r.depart(r.Offset, r.Local+" has an unknown attribute "+quote(a.Local))
+		case s == valueShape:
+			r.note(r.Offset, "the XML attribute "+quote(a.Local)+" of "+r.Local+", with the value "+quote(a.Value)+", is not read")
+		}
 	}
 }
 
-func (r *requestReader) checkQuery(e *element) {
-	const query = "XACMLAuthzDecisionQuery"
+// checkHeader takes an entry of the SOAP Header. This PDP understands none.
+func (r *requestReader) checkHeader() {
+	mandatory, ours := false, true
+	for _, a := range r.Attrs {
+		switch value := strings.TrimSpace(a.Value); {
+		// Clients that build XML from strings forget the prefix.
+		case a.Space != nsSOAP && a.Space != "":
+		case a.Local == "mustUnderstand":
+			mandatory = isTrue(value)
+		case a.Local == "actor":
+			ours = value == "" || value == "http://schemas.xmlsoap.org/soap/actor/next"
+		}
+	}
+	header := "the SOAP header " + quote(r.Local) + " in " + namespacePhrase(r.Space)
+	if mandatory && ours {
+		r.request.NotUnderstood = true
+		r.Fail("%s has mustUnderstand, and this MVPD understands no header", header)
+	}
+	r.note(r.Offset, header+" is not read")
+}
+
+func (r *requestReader) checkQuery() {
 	for _, local := range [...]string{"ID", "Version", "IssueInstant"} {
-		if _, found := e.lookup(local); !found {
-			r.depart(e.offset, query+" has no "+local)
+		if _, found := r.Lookup(local); !found {
+			r.depart(r.Offset, queryElement+" has no "+local)
 		}
 	}
-	if version, found := e.lookup("Version"); found && version != "2.0" {
-		r.note(e.offset, "the query's Version is "+quote(version)+", and it is read as 2.0")
+	if version, found := r.Lookup("Version"); found && version != "2.0" {
+		r.note(r.Offset, "the query's Version is "+quote(version)+", and it is read as 2.0")
 	}
 	for _, typed := range [...]struct {
 		local, kind string
@@ -186,8 +181,8 @@ func (r *requestReader) checkQuery(e *element) {
 		{"ReturnContext", "true or false", isBoolean},
 		{"CombinePolicies", "true or false", isBoolean},
 	} {
-		if value, found := e.lookup(typed.local); found && !typed.holds(strings.TrimSpace(value)) {
-			r.depart(e.offset, "the query's "+typed.local+" "+quote(value)+" is not "+typed.kind)
+		if value, found := r.Lookup(typed.local); found && !typed.holds(strings.TrimSpace(value)) {
+			r.depart(r.Offset, "the query's "+typed.local+" "+quote(value)+" is not "+typed.kind)
 		}
 	}
 }

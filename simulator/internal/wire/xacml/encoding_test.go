@@ -18,7 +18,7 @@ func checkReadsAs(t *testing.T, id, prolog string, e encoding.Encoding, contentT
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, err := ReadRequest(body, contentType); err != nil || !reflect.DeepEqual(got, aliceAsks(Resource{ID: id})) {
+	if got, err := readRequest(body, contentType); err != nil || !reflect.DeepEqual(got, aliceAsks(Resource{ID: id})) {
 		t.Fatalf("%v after %q as %q: %+v, %v", e, prolog, contentType, got, err)
 	}
 }
@@ -48,7 +48,7 @@ func TestUndecodableText(t *testing.T) {
 		declaration("klingon") + requestFor("\xe9"): `line 1: the encoding "klingon" is not known`,
 		byteOrderMark + requestFor("\xe9"):          "line 1: line 3 is not UTF-8",
 	} {
-		if _, err := ReadRequest([]byte(doc), ""); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := readRequest([]byte(doc), ""); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

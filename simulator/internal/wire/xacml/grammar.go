@@ -1,29 +1,5 @@
 package xacml
 
-// part is the role of an element in a request.
-type part uint8
-
-const (
-	// The reader does not look into the parts before partDocument.
-	partIgnored part = iota
-	partExtensions
-	partPolicy
-	partDocument
-	partEnvelope
-	partHeader
-	partBody
-	partQuery
-	partIssuer
-	partRequest
-	partSubject
-	partResource
-	partAction
-	partEnvironment
-	partContent
-	partAttribute
-	partValue
-)
-
 // occurs says how often an element may stand in its parent.
 type occurs uint8
 
@@ -37,89 +13,73 @@ const (
 )
 
 type child struct {
-	name
-	part   part
-	occurs occurs
+	space, local string
+	occurs       occurs
 }
 
 // shape is what the schemas allow in an element.
 type shape struct {
-	local string
 	// children are in the order that the schema wants.
 	children   []child
 	attributes []string
-	// open allows any attribute, and mixed allows text.
-	open, mixed bool
-	// choice says that the children are alternatives, of which exactly one must come.
-	choice bool
+	// typeName is the element's type, unless that is its name followed by "Type".
+	typeName string
+	// open allows any attribute, and choice says that exactly one of the children must come.
+	open, choice bool
+	// wraps marks an element around the Request, whose unknown children cannot bear on the decision.
+	wraps bool
 }
 
-var attributeList = []child{{name{nsContext, "Attribute"}, partAttribute, repeats}}
+const queryElement = "XACMLAuthzDecisionQuery"
 
 // messages may each stand alone, or in a SOAP Body.
-var messages = []child{
-	{name{nsQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
-	{name{nsFirstQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
-	{name{nsErrataQuery, "XACMLAuthzDecisionQuery"}, partQuery, vital},
-	{name{nsContext, "Request"}, partRequest, vital},
-}
+var messages = []child{{nsQuery, queryElement, vital}, {nsFirstQuery, queryElement, vital}, {nsErrataQuery, queryElement, vital}, {nsContext, "Request", vital}}
 
-var grammar = [...]shape{
-	partDocument: {children: append([]child{{name{nsSOAP, "Envelope"}, partEnvelope, vital}}, messages...)},
-	partEnvelope: {local: "Envelope", open: true, children: []child{
-		{name{nsSOAP, "Header"}, partHeader, optional},
-		{name{nsSOAP, "Body"}, partBody, vital},
-	}},
-	partHeader: {local: "Header", open: true},
-	partBody:   {local: "Body", open: true, choice: true, children: messages},
-	partQuery: {
-		local: "XACMLAuthzDecisionQuery",
-		attributes: []string{
-			"ID", "Version", "IssueInstant", "Destination", "Consent", "InputContextOnly", "ReturnContext", "CombinePolicies",
-		},
+var (
+	documentShape = &shape{children: append([]child{{nsSOAP, "Envelope", vital}}, messages...)}
+	envelopeShape = &shape{typeName: "Envelope", wraps: true, open: true, children: []child{{nsSOAP, "Header", optional}, {nsSOAP, "Body", vital}}}
+	headerShape   = &shape{typeName: "Header", open: true}
+	bodyShape     = &shape{typeName: "Body", wraps: true, open: true, choice: true, children: messages}
+	issuerShape   = &shape{typeName: "NameIDType", attributes: []string{"Format", "NameQualifier", "SPNameQualifier", "SPProvidedID"}}
+	queryShape    = &shape{
+		wraps:      true,
+		attributes: []string{"ID", "Version", "IssueInstant", "Destination", "Consent", "InputContextOnly", "ReturnContext", "CombinePolicies"},
 		children: []child{
-			{name{nsSAML, "Issuer"}, partIssuer, optional},
-			{name{nsSignature, "Signature"}, partIgnored, optional},
-			{name{nsSAMLP, "Extensions"}, partExtensions, optional},
-			{name{nsContext, "Request"}, partRequest, vital},
-			{name{nsPolicy, "Policy"}, partPolicy, repeats},
-			{name{nsPolicy, "PolicySet"}, partPolicy, repeats},
-			{name{nsStatement, "ReferencedPolicies"}, partPolicy, optional},
-			{name{nsQuery, "Extensions"}, partExtensions, optional},
+			{nsSAML, "Issuer", optional},
+			{nsSignature, "Signature", optional},
+			{nsSAMLP, "Extensions", optional},
+			{nsContext, "Request", vital},
+			{nsPolicy, "Policy", repeats},
+			{nsPolicy, "PolicySet", repeats},
+			{nsStatement, "ReferencedPolicies", optional},
+			{nsQuery, "Extensions", optional},
 		},
-	},
-	partIssuer: {local: "Issuer", mixed: true, attributes: []string{"Format", "NameQualifier", "SPNameQualifier", "SPProvidedID"}},
-	partRequest: {local: "Request", children: []child{
-		{name{nsContext, "Subject"}, partSubject, required | repeats},
-		{name{nsContext, "Resource"}, partResource, required | repeats},
-		{name{nsContext, "Action"}, partAction, required},
-		{name{nsContext, "Environment"}, partEnvironment, required},
-	}},
-	partSubject: {local: "Subject", attributes: []string{"SubjectCategory"}, children: attributeList},
-	partResource: {local: "Resource", children: []child{
-		{name{nsContext, "ResourceContent"}, partContent, optional},
-		{name{nsContext, "Attribute"}, partAttribute, repeats},
-	}},
-	partAction:      {local: "Action", children: attributeList},
-	partEnvironment: {local: "Environment", children: attributeList},
-	partContent:     {local: "ResourceContent", open: true, mixed: true},
-	partAttribute: {local: "Attribute", attributes: []string{"AttributeId", "DataType", "Issuer"}, children: []child{
-		{name{nsContext, "AttributeValue"}, partValue, required | repeats},
-	}},
-	partValue: {local: "AttributeValue", open: true, mixed: true},
-}
+	}
+	requestShape = &shape{children: []child{
+		{nsContext, "Subject", required | repeats},
+		{nsContext, "Resource", required | repeats},
+		{nsContext, "Action", required},
+		{nsContext, "Environment", required},
+	}}
+	// listShape is that of Action and Environment.
+	listShape      = &shape{children: []child{{nsContext, "Attribute", repeats}}}
+	subjectShape   = &shape{attributes: []string{"SubjectCategory"}, children: listShape.children}
+	resourceShape  = &shape{children: []child{{nsContext, "ResourceContent", optional}, {nsContext, "Attribute", repeats}}}
+	attributeShape = &shape{attributes: []string{"AttributeId", "DataType", "Issuer"}, children: []child{{nsContext, "AttributeValue", required | repeats}}}
+	// valueShape is that of AttributeValue and ResourceContent.
+	valueShape = &shape{open: true}
+)
 
 // find returns the index of the child with that name, else of the first with that local name, else -1.
-func (s *shape) find(n name) int {
+func (s *shape) find(space, local string) int {
 	nearest := -1
 	for i := range s.children {
-		if c := &s.children[i]; c.local == n.local {
-			if c.space == n.space {
-				return i
-			}
-			if nearest < 0 {
-				nearest = i
-			}
+		switch c := &s.children[i]; {
+		case c.local != local:
+		case c.space == space:
+			return i
+		case nearest < 0:
+			nearest = i
 		}
 	}
 	return nearest

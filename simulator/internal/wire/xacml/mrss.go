@@ -2,9 +2,10 @@ package xacml
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
+	"slices"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 // readMRSS reads a document about one channel, and at most one item of it.
@@ -18,129 +19,101 @@ func readMRSS(doc string) Resource {
 
 // readXML reads MRSS, or only the ratings of any other XML, whose Document then stays empty.
 func readXML(doc string) Resource {
-	reader := &mrssReader{}
-	if err := walk(strings.TrimPrefix(doc, byteOrderMark), reader); err != nil {
-		return Resource{Problem: "the MRSS cannot be read: in its " + err.Error(), Document: doc}
+	m := mrssReader{Scanner: markup.Open(strings.TrimPrefix(doc, byteOrderMark), maxAttributes).SkipDeclaration()}
+	defer m.Close()
+	for root := range m.Children() {
+		if root == "rss" {
+			m.resource.Document, m.space = doc, m.Space
+		}
+		m.readElement("/", textRole{})
 	}
-	if reader.seen&(1<<mrssRoot) != 0 {
-		reader.resource.Document = doc
+	if m.Err() != nil {
+		return Resource{Problem: "the MRSS cannot be read: in its " + m.Err().Error(), Document: doc}
 	}
-	return reader.resource
+	return m.resource
 }
 
 // WrapMRSS returns the MRSS document that names a channel and nothing else.
 func WrapMRSS(channel string) string {
-	doc := appendText([]byte(`<rss version="2.0"><channel><title>`), channel)
-	return string(append(doc, `</title></channel></rss>`...))
+	return string(markup.Append(nil, `<rss version="2.0"><channel><title>%</title></channel></rss>`, channel))
 }
 
-// mrssPart is the role of an element in MRSS.
-type mrssPart uint8
+// rssPart is an element of RSS that bears on which resource is meant.
+type rssPart struct{ parent, local string }
 
-const (
-	mrssOther mrssPart = iota
-	mrssRoot
-	mrssChannel
-	mrssItem
-	mrssChannelTitle
-	mrssItemTitle
-	mrssGUID
-)
+var rssParts = [...]rssPart{{"/", "rss"}, {"rss", "channel"}, {"channel", "title"}, {"channel", "item"}, {"item", "title"}, {"item", "guid"}}
 
-// mrssFrame is an open element.
-type mrssFrame struct {
-	// part is inherited within a title or a guid, whose text may have markup in it.
-	part mrssPart
-	// label says what the element's text is: a rating's scheme, or else the element's name.
-	label string
-	// rating is true within a rating. prose is true within a text that is none, however it is spelt.
-	rating, prose bool
-}
-
-// mrssReader is the consumer that builds a Resource.
 type mrssReader struct {
+	*markup.Scanner
 	resource Resource
 	// space is the root's namespace, which RSS does not have, but some senders give it.
 	space string
-	open  []mrssFrame
-	// seen has a bit for each part that has come.
-	seen uint8
-	// value is the text since the last tag, or that of the open title or guid.
-	value []byte
+	seen  [len(rssParts)]bool
 }
 
-func (m *mrssReader) reset() { *m = mrssReader{open: make([]mrssFrame, 1, 8)} }
-
-func (*mrssReader) strayDeclaration(int) {}
-
-func (m *mrssReader) start(e *element) error {
-	parent := *last(m.open)
-	frame := frameOf(e, parent)
-	if parent.part >= mrssChannelTitle {
-		if frame.rating {
-			return errors.New("a rating stands inside a title or a guid")
-		}
-		m.open = append(m.open, parent)
-		return nil
-	}
-	m.closeText(parent)
-	frame.part = m.partOf(parent.part, e)
+// readElement reads the current element. The parent is empty unless it is one of the rssParts.
+func (m *mrssReader) readElement(parent string, around textRole) {
+	role, part := m.roleOf(around), m.partIn(parent)
+	m.readAttributes(role)
 	switch {
-	case frame.part != mrssOther && m.seen&(1<<frame.part) != 0:
-		return fmt.Errorf("there is a second %s, and a resource has only one", e.local)
-	case frame.part == mrssOther && m.seen&(1<<mrssRoot) != 0 && isOneOf(e.local, "item", "guid"):
-		return fmt.Errorf("the element %s is not where RSS has it: write rss/channel/item/guid, in lower case and with no prefix", quote(e.local))
-	case frame.part == mrssRoot:
-		m.space = e.space
-	}
-	m.seen |= 1 << frame.part
-	m.open = append(m.open, frame)
-	m.readAttributes(frame, e)
-	return nil
-}
-
-func (m *mrssReader) partOf(parent mrssPart, e *element) mrssPart {
-	switch {
-	case len(m.open) == 1 && e.local == "rss":
-		return mrssRoot
-	case e.space != "" && !sameNamespace(e.space, m.space):
-		return mrssOther
-	case parent == mrssRoot && e.local == "channel":
-		return mrssChannel
-	case parent == mrssChannel && e.local == "item":
-		return mrssItem
-	case parent == mrssChannel && e.local == "title":
-		return mrssChannelTitle
-	case parent == mrssItem && e.local == "title":
-		return mrssItemTitle
-	case parent == mrssItem && e.local == "guid":
-		return mrssGUID
-	}
-	return mrssOther
-}
-
-func (m *mrssReader) text(data string, _ int) { m.value = append(m.value, data...) }
-
-func (m *mrssReader) end(int) error {
-	frame := *last(m.open)
-	m.open = m.open[:len(m.open)-1]
-	if last(m.open).part < mrssChannelTitle {
-		m.closeText(frame)
-	}
-	return nil
-}
-
-// closeText takes the text that a tag has ended.
-func (m *mrssReader) closeText(in mrssFrame) {
-	switch value := string(bytes.TrimSpace(m.value)); in.part {
-	case mrssChannelTitle:
-		m.resource.Channel = value
-	case mrssItemTitle:
-		m.resource.Title = value
-	case mrssGUID:
-		m.resource.ID = value
+	case part == "title" && parent == "channel":
+		m.resource.Channel = m.readName(role)
+	case part == "title":
+		m.resource.Title = m.readName(role)
+	case part == "guid":
+		m.resource.ID = m.readName(role)
 	default:
-		m.readValue(in, value)
+		m.readContent(part, role)
 	}
-	m.value = m.value[:0]
+}
+
+// partIn returns the current element's name if it is one of the rssParts.
+func (m *mrssReader) partIn(parent string) string {
+	i := slices.Index(rssParts[:], rssPart{parent, m.Local})
+	switch {
+	case i >= 0 && (parent == "/" || m.Space == "" || markup.SameSpace(m.Space, m.space)):
+		if m.seen[i] {
+			m.Fail("there is a second %s, and a resource has only one", m.Local)
+		}
+		m.seen[i] = true
+		return m.Local
+	case m.resource.Document != "" && isOneOf(m.Local, "item", "guid"):
+		m.Fail("the element %s is not where RSS has it: write rss/channel/item/guid, in lower case and with no prefix", quote(m.Local))
+	}
+	return ""
+}
+
+// readContent takes each stretch of text between two tags as one value.
+func (m *mrssReader) readContent(part string, role textRole) {
+	text := make([]byte, 0, 64)
+	for kind := range m.Content() {
+		switch kind {
+		case markup.Text:
+			text = append(text, m.Data...)
+		case markup.Start:
+			m.readValue(role, string(bytes.TrimSpace(text)))
+			text = text[:0]
+			m.readElement(part, role)
+		}
+	}
+	m.readValue(role, string(bytes.TrimSpace(text)))
+}
+
+// readName returns a title or a guid, whose text may have markup in it.
+func (m *mrssReader) readName(role textRole) string {
+	return string(bytes.TrimSpace(m.appendName(make([]byte, 0, 64), role)))
+}
+
+func (m *mrssReader) appendName(name []byte, role textRole) []byte {
+	for kind := range m.Content() {
+		switch {
+		case kind == markup.Text:
+			name = append(name, m.Data...)
+		case kind == markup.Start && m.roleOf(role).rating:
+			m.Fail("a rating stands inside a title or a guid")
+		case kind == markup.Start:
+			name = m.appendName(name, role)
+		}
+	}
+	return name
 }

@@ -7,35 +7,43 @@ import (
 
 // This file finds the ratings in MRSS: in the elements that say they hold one, and alone in any other.
 
-// frameOf tells from an element's name and attributes what its text is.
-func frameOf(e *element, parent mrssFrame) mrssFrame {
-	scheme := firstAttribute(e, "scheme", "system")
+// textRole says what the text of an element or attribute is.
+type textRole struct {
+	// label is a rating's scheme, or else the element's name.
+	label string
+	// rating is true within a rating. prose is true within a text that is none, however it is spelt.
+	rating, prose bool
+}
+
+// roleOf tells that from the current element's name and attributes.
+func (m *mrssReader) roleOf(parent textRole) textRole {
+	scheme := m.firstAttribute("scheme", "system")
 	// An element for any kind of value, such as meta, param or category, says in an attribute what it holds.
-	holds := firstAttribute(e, "domain", "name", "property", "key", "type")
-	name := clipLabel(e.local)
-	if namesRating(holds) || !namesRating(name) {
-		name = cmp.Or(holds, name)
+	holds := m.firstAttribute("domain", "name", "property", "key", "type")
+	name := clipLabel(m.Local)
+	if holds != "" && (namesRating(holds) || !namesRating(name)) {
+		name = holds
 	}
-	frame := mrssFrame{label: cmp.Or(scheme, name)}
+	role := textRole{label: cmp.Or(scheme, name)}
 	switch {
 	case namesLimit(name), namesLimit(scheme):
-		frame.prose = true
+		role.prose = true
 	case namesOtherThanALevel(name), containsAny(scheme, "subrating"):
 	case namesRating(name), namesRating(scheme), scheme != "" && systemOf(scheme) >= systemUS:
-		frame.rating = true
-	case parent.prose, namesProse(e.local), namesProse(holds):
-		frame.prose = true
+		role.rating = true
+	case parent.prose, namesProse(m.Local), namesProse(holds):
+		role.prose = true
 	case parent.rating:
-		frame.label, frame.rating = parent.label, true
+		role.label, role.rating = parent.label, true
 	}
-	return frame
+	return role
 }
 
 // firstAttribute returns the first of these attributes that has a value, in any letter case and namespace.
-func firstAttribute(e *element, locals ...string) string {
+func (m *mrssReader) firstAttribute(locals ...string) string {
 	for _, local := range locals {
-		for _, a := range e.attributes {
-			if value := strings.TrimSpace(a.value); value != "" && strings.EqualFold(a.local, local) {
+		for _, a := range m.Attrs {
+			if value := strings.TrimSpace(a.Value); value != "" && a.Space != "xmlns" && strings.EqualFold(a.Local, local) {
 				return clipLabel(value)
 			}
 		}
@@ -43,18 +51,21 @@ func firstAttribute(e *element, locals ...string) string {
 	return ""
 }
 
-func (m *mrssReader) readAttributes(frame mrssFrame, e *element) {
-	for _, a := range e.attributes {
-		in := frame
-		if !isOneOf(a.local, "value", "code", "content") {
-			in = mrssFrame{label: a.local, rating: namesRating(a.local), prose: namesProse(a.local) || namesLimit(a.local)}
+func (m *mrssReader) readAttributes(role textRole) {
+	for _, a := range m.Attrs {
+		if a.Space == "xmlns" {
+			continue
 		}
-		m.readValue(in, strings.TrimSpace(a.value))
+		in := role
+		if !isOneOf(a.Local, "value", "code", "content") {
+			in = textRole{label: a.Local, rating: namesRating(a.Local), prose: namesProse(a.Local) || namesLimit(a.Local)}
+		}
+		m.readValue(in, strings.TrimSpace(a.Value))
 	}
 }
 
 // readValue takes the text of an element or an attribute that does not name the resource.
-func (m *mrssReader) readValue(in mrssFrame, value string) {
+func (m *mrssReader) readValue(in textRole, value string) {
 	switch {
 	case value == "", in.prose:
 	case in.rating:

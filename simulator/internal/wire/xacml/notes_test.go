@@ -21,7 +21,6 @@ func TestWhatIsLeftOutIsNoted(t *testing.T) {
 		`the SOAP header "Trace"`:                               withHeader(`<Trace xmlns="urn:example" s:mustUnderstand="0"/>`),
 		`the SOAP header "Route"`:                               withHeader(`<Route xmlns="urn:example" s:mustUnderstand="1" s:actor="urn:example:gateway"/>`),
 	} {
-		checkPathsAgree(t, doc)
 		got := mustRead(t, doc)
 		if problemOf(got) != "" || len(got.Departures) > 0 || len(got.Notes) != 1 || !strings.Contains(got.Notes[0], want) {
 			t.Errorf("departures %q and notes %q, want one note with %s", got.Departures, got.Notes, want)
@@ -59,7 +58,6 @@ func TestWhatWouldChangeTheAnswerIsRefused(t *testing.T) {
 		`a rating stands inside a title`:                  requestFor(edit(episodeMRSS, "Shift", "Shift<media:rating>R</media:rating>")),
 		`encoded once too often`:                          requestXML(id + attributeXML("urn:example:mrss", escaped(escaped(episodeMRSS)))),
 	} {
-		checkPathsAgree(t, doc)
 		if got := problemOf(mustRead(t, doc)); !strings.Contains(got, want) {
 			t.Errorf("the problem is %q, want %s", got, want)
 		}
@@ -75,7 +73,7 @@ func TestMRSSBesideTheIDOfItsChannel(t *testing.T) {
 
 func TestMandatoryHeaderIsRefused(t *testing.T) {
 	for _, value := range []string{"1", "true"} {
-		got, err := ReadRequest([]byte(withHeader(`<Security xmlns="urn:example" s:mustUnderstand="`+value+`"/>`)), "")
+		got, err := readRequest([]byte(withHeader(`<Security xmlns="urn:example" s:mustUnderstand="`+value+`"/>`)), "")
 		if err == nil || !strings.Contains(err.Error(), `"Security"`) || !got.NotUnderstood || got.Form != SOAP {
 			t.Errorf("read %+v, %v", got, err)
 		}
@@ -84,7 +82,7 @@ func TestMandatoryHeaderIsRefused(t *testing.T) {
 
 func TestMRSSIsKeptAsSent(t *testing.T) {
 	for _, value := range []string{episodeMRSS, escaped(episodeMRSS), " <![CDATA[" + episodeMRSS + "]]>"} {
-		got, err := ReadRequest([]byte(requestFor(value)), "")
+		got, err := readRequest([]byte(requestFor(value)), "")
 		if err != nil || got.Resources[0].Sent() != episodeMRSS {
 			t.Errorf("read %+v, %v", got, err)
 		}

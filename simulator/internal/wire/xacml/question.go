@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 // Question is a request to be written. Whatever is empty is left out.
@@ -40,6 +42,8 @@ type Asked struct {
 func AppendRequest(dst []byte, q Question) []byte { return appendRequest(dst, q, Bare) }
 
 func appendRequest(dst []byte, q Question, form Form) []byte {
+	const usualAttribute = 220
+	dst = slices.Grow(dst, usualAttribute*(4+len(q.Resources)))
 	dst = append(dst, `<Request xmlns="`+nsContext+"\">\n  <Subject>"...)
 	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestSubjectToken), typeBase64, q.Token)
 	dst = appendRequestAttribute(dst, q.attributeID(scenarios.RequestSubjectID), typeString, q.SubjectID)
@@ -96,10 +100,10 @@ func appendRequestAttribute(dst []byte, id, dataType, value string) []byte {
 	if value == "" {
 		return dst
 	}
-	dst = appendAttribute(append(dst, "\n    <Attribute"...), "AttributeId", id)
-	dst = appendAttribute(dst, "DataType", dataType)
-	dst = appendText(append(dst, ">\n      <AttributeValue>"...), value)
-	return append(dst, "</AttributeValue>\n    </Attribute>"...)
+	return markup.Append(dst, `
+    <Attribute AttributeId="%" DataType="%">
+      <AttributeValue>%</AttributeValue>
+    </Attribute>`, id, dataType, value)
 }
 
 // AppendQuery appends an unsigned XACMLAuthzDecisionQuery, in the newest version of the profile.
@@ -108,20 +112,17 @@ func AppendQuery(dst []byte, query Query, issued time.Time, q Question) []byte {
 	if query.ID == "" {
 		query.ID = "_" + strconv.FormatInt(issued.UnixNano(), 16)
 	}
-	dst = append(dst, `<xacml-samlp:XACMLAuthzDecisionQuery xmlns:xacml-samlp="`+nsQuery+`"`...)
-	dst = appendAttribute(dst, "ID", query.ID)
-	dst = append(dst, ` Version="2.0" IssueInstant="`...)
-	dst = append(issued.UTC().AppendFormat(dst, "2006-01-02T15:04:05.000Z"), '"')
+	dst = markup.Append(dst, `<xacml-samlp:XACMLAuthzDecisionQuery xmlns:xacml-samlp="`+nsQuery+`" ID="%" Version="2.0" IssueInstant="%"`,
+		query.ID, issued.UTC().Format("2006-01-02T15:04:05.000Z"))
 	if query.Destination != "" {
-		dst = appendAttribute(dst, "Destination", query.Destination)
+		dst = markup.Append(dst, ` Destination="%"`, query.Destination)
 	}
 	if query.ReturnContext {
 		dst = append(dst, ` ReturnContext="true"`...)
 	}
 	dst = append(dst, ">\n"...)
 	if query.Issuer != "" {
-		dst = appendText(append(dst, `<saml:Issuer xmlns:saml="`+nsSAML+`">`...), query.Issuer)
-		dst = append(dst, "</saml:Issuer>\n"...)
+		dst = markup.Append(dst, `<saml:Issuer xmlns:saml="`+nsSAML+"\">%</saml:Issuer>\n", query.Issuer)
 	}
 	return append(appendRequest(dst, q, SAML), "\n</xacml-samlp:XACMLAuthzDecisionQuery>"...)
 }

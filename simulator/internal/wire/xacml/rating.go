@@ -47,7 +47,8 @@ var generalNames = []string{"contentRating", "mediaRating", "movieRating", "film
 
 // namesRating reports whether an element's name or an attribute's id says that its value is a parental rating.
 func namesRating(label string) bool {
-	named := hasWord(label, "rating", "certification") || containsAny(label, "vchip", "v-chip", "mpaa") || containsAny(label, generalNames...)
+	named := containsAny(label, "vchip", "v-chip", "mpaa") ||
+		containsAny(label, "rating", "certification") && (hasWord(label, "rating", "certification") || containsAny(label, generalNames...))
 	return named && !namesOtherThanALevel(label) && !namesLimit(label)
 }
 
@@ -83,15 +84,15 @@ func (r *Resource) AddRating(value string) {
 
 // addRating takes a rating with its label, which is its scheme, or else the attribute's id or the element's name.
 func (r *Resource) addRating(value, label string) {
-	system := systemOf(label)
-	ratings, understood := readRatings(strings.Clone(value), system)
+	system, value := systemOf(label), strings.Clone(value)
+	ratings, understood := readRatings(value, system)
 	switch key := ratingKey(value); {
 	case understood:
 		r.Ratings = append(r.Ratings, ratings...)
 	case key == "NONADULT":
 		// MRSS's own word names no level.
 	case system == systemUS, system == systemUnstated:
-		r.Ratings = append(r.Ratings, strings.Clone(value))
+		r.Ratings = append(r.Ratings, value)
 	// The label is kept with these, or another country's "R" would be read as the MPAA's.
 	case containsAny(key, "TVY", "TVG", "TVPG", "TV14", "TVMA", "PG13", "NC17", "MPAA"):
 		r.Ratings = append(r.Ratings, value+" under "+label)

@@ -42,7 +42,7 @@ func TestRatingValues(t *testing.T) {
 			"R":           {"18A", "Rated R", "Unrated (R)", "(R)", "R (L, V)", "r"},
 			"NC-17":       {"X", "x", "XXX"},
 			"":            {"", "U", "ur", "N/A", "TV-NR", "Not Yet Rated", "not rated", "NR", "E", "Exempt"},
-			"unknown":     {"TV-99", "TV-14, banana", "15", "A", "-", "TV-14 (18)", "TV-14 (MA)", "NR (mature)", "TV-14 (V) banana", "(L)", "TV-14 (strong)", "()"},
+			"unknown":     {"TV-99", "TV-14, banana", "15", "A", "-", "TV-14 (18)", "TV-14 (MA)", "NR (mature)", "NR V", "TV-14 (V) banana", "(L)", "TV-14 (strong)", "()"},
 		},
 		"urn:ca-chvrs": {"NC-17": {"R", "A"}, "R": {"18A"}, "PG": {"pg"}, "unknown": {"19Z"}},
 		"urn:bbfc":     {"TV-MA": {"TV-MA"}, "NC-17": {"nc17"}, "unknown": {"PG", "R", "U", "18", "X", "TV-MA (gore)"}},
@@ -143,7 +143,6 @@ func TestRatingsInRequests(t *testing.T) {
 		requestXML("<ResourceContent>" + episodeMRSS + "</ResourceContent>" + id):                                                                 "TV-14",
 		requestXML("<ResourceContent><rating>R</rating></ResourceContent>" + id):                                                                  "R",
 	} {
-		checkPathsAgree(t, doc)
 		if got := outcome(mustRead(t, doc).Resources[0]); got != want {
 			t.Errorf("got %q, want %q for\n%s", got, want, doc)
 		}

@@ -1,7 +1,7 @@
 package xacml
 
 import (
-	"iter"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -20,62 +20,41 @@ func readRatings(value string, system ratingSystem) (ratings []string, understoo
 	if len(value) > longestRating {
 		return nil, false
 	}
-	for part := range splitAtAny(value, brackets) {
-		ratings, understood = appendRatings(ratings, part, system)
-		if !understood {
+	for _, part := range splitAtAny(value, "()[]{}") {
+		if ratings, understood = appendRatings(ratings, part, system); !understood {
 			return nil, false
 		}
 	}
 	return ratings, len(ratings) > 0
 }
 
-const (
-	brackets   = "()[]{}"
-	separators = ",;/|&"
-)
-
-// splitAtAny yields the parts of a text that are not blank.
-func splitAtAny(text, marks string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for part := range strings.FieldsFuncSeq(text, func(r rune) bool { return strings.ContainsRune(marks, r) }) {
-			part = strings.TrimSpace(part)
-			if part != "" && !yield(part) {
-				return
-			}
-		}
-	}
+func splitAtAny(text, marks string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(marks, r) })
 }
 
 // appendRatings reads a text with no brackets: one rating, or a list of ratings and of the descriptors that follow one.
 func appendRatings(ratings []string, text string, system ratingSystem) (_ []string, understood bool) {
 	// Some single ratings have a separator, as N/A has.
-	if rating, ok := readRating(text, system); ok {
-		return append(ratings, spell(rating)), true
+	if rating := readRating(text, system); rating != "" {
+		return append(ratings, rating), true
 	}
-	for part := range splitAtAny(text, separators) {
-		if rating, ok := readRating(part, system); ok {
-			ratings = append(ratings, spell(rating))
-			continue
-		}
-		if len(ratings) > 0 && isDescriptor(part) {
-			continue
-		}
-		for word := range strings.FieldsSeq(part) {
-			rating, ok := readRating(word, system)
-			if !ok {
-				return nil, false
+	for _, part := range splitAtAny(text, ",;/|&") {
+		if rating := readRating(part, system); rating != "" {
+			ratings = append(ratings, rating)
+		} else if len(ratings) == 0 || !isDescriptor(strings.TrimSpace(part)) {
+			for word := range strings.FieldsSeq(part) {
+				ratings = append(ratings, readRating(word, system))
 			}
-			ratings = append(ratings, spell(rating))
 		}
 	}
-	return ratings, true
+	return ratings, !slices.Contains(ratings, "")
 }
 
 // isDescriptor reports whether a text holds only the content descriptors D, L, S, V and FV, as letters
 // or in the words of the TV Parental Guidelines.
 func isDescriptor(text string) bool {
 	found := false
-	for word := range splitAtAny(strings.ToLower(text), " \t\r\n-_.") {
+	for _, word := range splitAtAny(strings.ToLower(text), " \t\r\n-_.") {
 		switch word {
 		case "dialogue", "dialog", "language", "sex", "sexual", "violence":
 			found = true
@@ -91,14 +70,22 @@ func isDescriptor(text string) bool {
 	return found
 }
 
-func spell(rating subscribers.Rating) string {
-	if rating == subscribers.Unrated {
-		return "NR"
+var (
+	unratedWords = []string{
+		"NR", "UR", "NA", "NONE", "UNRATED", "NOTRATED", "NOTYETRATED", "NYR", "NORATING", "RATINGPENDING", "NOTAPPLICABLE",
+		"TVNR", "TVUR", "TVNA", "TVUNRATED", "EXEMPT",
 	}
-	return string(rating)
-}
+	// nearestLevels has the other values that mean the same under any label. Most are Canada's.
+	nearestLevels = map[string]string{
+		"C8": "TV-Y7", "C8+": "TV-Y7", "8+": "TV-Y7", "13+": "TV-14", "14+": "TV-14", "14A": "PG-13", "18A": "R",
+		"16+": "TV-MA", "18+": "TV-MA", "ADULT": "TV-MA",
+	}
+	// letterRatings may mean something else in another country.
+	letterRatings = map[string]string{"G": "G", "PG": "PG", "R": "R", "X": "NC-17", "XXX": "NC-17", "C": "TV-Y", "U": "NR", "E": "NR"}
+)
 
-func readRating(value string, system ratingSystem) (subscribers.Rating, bool) {
+// readRating returns a single rating in its usual spelling, or nothing.
+func readRating(value string, system ratingSystem) string {
 	key := ratingKey(value)
 	for _, prefix := range [...]string{"URN", "USA", "USTV", "USMOVIE", "US", "VCHIP", "MPAA", "RATED"} {
 		if rest, found := strings.CutPrefix(key, prefix); found && rest != "" {
@@ -111,53 +98,17 @@ func readRating(value string, system ratingSystem) (subscribers.Rating, bool) {
 			}
 		}
 	}
-	if rating, ok := unmistakableRating(key); ok || system == systemOther {
-		return rating, ok
+	switch {
+	case slices.Contains(unratedWords, key):
+		return "NR"
+	// Canada's R admits nobody under 18.
+	case system == systemCanada && (key == "R" || key == "A"):
+		return "NC-17"
+	case letterRatings[key] != "" && system == systemOther:
+		return ""
 	}
-	switch key {
-	case "G", "PG":
-		return subscribers.Rating(key), true
-	case "R":
-		// Canada's R admits nobody under 18.
-		if system == systemCanada {
-			return subscribers.NC17, true
-		}
-		return subscribers.R, true
-	case "X", "XXX":
-		return subscribers.NC17, true
-	case "A":
-		return subscribers.NC17, system == systemCanada
-	case "C":
-		return subscribers.TVY, true
-	case "U", "E":
-		return subscribers.Unrated, true
-	}
-	return subscribers.Unrated, false
-}
-
-// unmistakableRating reads the values that mean the same under any label. Canadian ones take the nearest US level.
-func unmistakableRating(key string) (subscribers.Rating, bool) {
-	switch key {
-	case "NR", "UR", "NA", "NONE", "UNRATED", "NOTRATED", "NOTYETRATED", "NYR", "NORATING", "RATINGPENDING", "NOTAPPLICABLE",
-		"TVNR", "TVUR", "TVNA", "TVUNRATED", "EXEMPT":
-		return subscribers.Unrated, true
-	case "ADULT":
-		return subscribers.TVMA, true
-	case "C8", "C8+", "8+":
-		return subscribers.TVY7, true
-	case "13+", "14+":
-		return subscribers.TV14, true
-	case "16+", "18+":
-		return subscribers.TVMA, true
-	case "14A":
-		return subscribers.PG13, true
-	case "18A":
-		return subscribers.R, true
-	case "", "G", "PG", "R":
-		return subscribers.Unrated, false
-	}
-	rating, err := subscribers.ParseRating(key)
-	return rating, err == nil
+	rating, _ := subscribers.ParseRating(key)
+	return cmp.Or(letterRatings[key], nearestLevels[key], string(rating))
 }
 
 // isUSRating reports whether a value can only be a US rating, as "TV-MA" and "MPAA: R" can, or a list with one.

@@ -1,9 +1,9 @@
 package xacml
 
 import (
+	"cmp"
 	"net/netip"
 	"strings"
-	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
@@ -70,34 +70,23 @@ var statementNamespaces = map[string]string{nsQuery: nsStatement, nsFirstQuery: 
 // StatementNamespace returns that of the decision statement, in the query's version of the profile.
 func (q Query) StatementNamespace() string { return statementNamespaces[q.Namespace] }
 
-// ReadRequest reads a request in any of its forms. The error is a [*SyntaxError]; with it come only
-// Form, Query and NotUnderstood, as far as they can be told, so that the refusal can be wrapped to match.
-func ReadRequest(body []byte, contentType string) (Request, error) {
-	return ReadRequestIn(nil, body, contentType)
-}
-
-// ReadRequestIn is [ReadRequest] for an MVPD whose dialect, unless it is nil, renames attributes.
+// ReadRequestIn reads a request in any of its forms, for an MVPD whose dialect, unless it is nil, renames attributes.
+// With an error come only Form, Query and NotUnderstood, as far as they can be told, so that the refusal can be wrapped to match.
 func ReadRequestIn(dialect *scenarios.Dialect, body []byte, contentType string) (Request, error) {
 	text, err := DecodeText(body, contentType)
 	if err != nil {
 		return Request{Form: guessForm(string(body))}, err
 	}
-	reader, _ := idleReaders.Get().(*requestReader)
-	defer func() {
-		*reader = requestReader{}
-		idleReaders.Put(reader)
-	}()
-	reader.doc, reader.dialect = string(text), dialect
-	if err := walk(reader.doc, reader); err != nil {
-		if !reader.rooted {
-			return Request{Form: guessForm(reader.doc)}, err
-		}
-		return Request{Form: reader.request.Form, Query: reader.request.Query, NotUnderstood: reader.request.NotUnderstood}, err
+	r := requestReader{Scanner: openBody(text), dialect: cmp.Or(dialect, usualDialect)}
+	defer r.Close()
+	if !r.readDocument() {
+		r.request.Form = guessForm(string(text))
 	}
-	return reader.request, nil
+	if r.Err() != nil {
+		return Request{Form: r.request.Form, Query: r.request.Query, NotUnderstood: r.request.NotUnderstood}, r.Err()
+	}
+	return r.request, nil
 }
-
-var idleReaders = sync.Pool{New: func() any { return new(requestReader) }}
 
 // guessForm serves for a document that was refused before its root element.
 func guessForm(doc string) Form {

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 func TestValidRequestsReadAlike(t *testing.T) {
@@ -174,8 +176,8 @@ func TestSyntaxErrors(t *testing.T) {
 		"two Requests":    {queryXML(cinemaXML + cinemaXML), SAML, "line 6: XACMLAuthzDecisionQuery has more than one Request"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			got, err := ReadRequest([]byte(c.doc), "")
-			if syntax, ok := errors.AsType[*SyntaxError](err); !ok || !strings.HasPrefix(syntax.Error(), c.want) || got.Form != c.form {
+			got, err := readRequest([]byte(c.doc), "")
+			if syntax, ok := errors.AsType[*markup.SyntaxError](err); !ok || !strings.HasPrefix(syntax.Error(), c.want) || got.Form != c.form {
 				t.Errorf("form %d and error %v, want %d and %s", got.Form, err, c.form, c.want)
 			}
 		})
@@ -196,13 +198,12 @@ func withContent(inner string) string {
 
 func TestLimitsAreExact(t *testing.T) {
 	for limit, build := range map[int]func(int) string{
-		maxDepth:      func(n int) string { return withContent(strings.Repeat("<a>", n-3) + strings.Repeat("</a>", n-3)) },
-		maxAttributes: func(n int) string { return withContent("<a" + numbered(` a%d="'>"`, n) + "/>") },
-		maxResources:  func(n int) string { return requestXML(make([]string, n)...) },
+		markup.MaxDepth: func(n int) string { return withContent(strings.Repeat("<a>", n-3) + strings.Repeat("</a>", n-3)) },
+		maxAttributes:   func(n int) string { return withContent("<a" + numbered(` a%d="'>"`, n) + "/>") },
+		maxResources:    func(n int) string { return requestXML(make([]string, n)...) },
 	} {
-		checkPathsAgree(t, build(limit))
 		mustRead(t, build(limit))
-		if _, err := ReadRequest([]byte(build(limit+1)), ""); err == nil || !strings.Contains(err.Error(), fmt.Sprint("limit of ", limit)) {
+		if _, err := readRequest([]byte(build(limit+1)), ""); err == nil || !strings.Contains(err.Error(), fmt.Sprint("limit of ", limit)) {
 			t.Errorf("past the limit of %d: %v", limit, err)
 		}
 	}
@@ -239,7 +240,7 @@ func TestHostileRequestsAllocateInProportion(t *testing.T) {
 		body := []byte(c.doc)
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := ReadRequest(body, "")
+		_, err := readRequest(body, "")
 		runtime.ReadMemStats(&after)
 		// A refusal costs a few copies of the body. Reading makes short-lived garbage for each element.
 		limit := 64 * len(body)
@@ -278,7 +279,7 @@ func TestRequestsDoNotPinTheBody(t *testing.T) {
 func TestTheBodyIsNotWrittenTo(t *testing.T) {
 	buffer := []byte(typicalRequests["xsi"] + "spare")
 	original := bytes.Clone(buffer)
-	if _, err := ReadRequest(buffer[:len(buffer)-len("spare")], ""); err != nil || !bytes.Equal(buffer, original) {
+	if _, err := readRequest(buffer[:len(buffer)-len("spare")], ""); err != nil || !bytes.Equal(buffer, original) {
 		t.Errorf("error %v; the buffer is now %q", err, buffer)
 	}
 }

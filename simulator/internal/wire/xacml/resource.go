@@ -55,7 +55,7 @@ func readID(id string) Resource {
 
 // isMRSS tells a document, even a broken one or a piece of one, from an id that only begins with an angle bracket.
 func isMRSS(value string) bool {
-	value = trimLeft(strings.TrimPrefix(value, byteOrderMark))
+	value = strings.TrimSpace(strings.TrimPrefix(value, byteOrderMark))
 	return hasAnyPrefix(value, "<?", "<!") || strings.HasPrefix(value, "<") && hasMRSSTag(value)
 }
 
@@ -117,6 +117,34 @@ type resourceDraft struct {
 	named Resource
 	// beside is what the other attributes and ResourceContent say.
 	beside Resource
+}
+
+func (d *resourceDraft) takeID(value string, isElement bool) {
+	switch {
+	case d.id != "":
+		d.named.Problem = cmp.Or(d.named.Problem, nameConflict("resource-id", d.id, value))
+	case isElement:
+		d.id, d.named = value, readMRSS(value)
+	default:
+		d.id, d.named = value, readID(value)
+	}
+}
+
+// takeDescription reads MRSS and ratings in a value that has no other meaning. It reports whether there were any.
+func (d *resourceDraft) takeDescription(value string) bool {
+	var found Resource
+	switch {
+	case strings.HasPrefix(value, "<"):
+		if found = readXML(value); found.Problem != "" && !isMRSS(value) {
+			return false
+		}
+	case isEncodedMRSS(value):
+		found.Problem = encodedTooOften
+	case isUSRating(value):
+		found.addRating(value, "")
+	}
+	d.beside.merge(found)
+	return found.Document != "" || found.Problem != "" || len(found.Ratings)+len(found.foreign) > 0
 }
 
 func (d *resourceDraft) finish() Resource {

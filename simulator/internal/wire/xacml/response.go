@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 // Result is the answer for one resource.
@@ -32,16 +33,13 @@ func AppendResponse(dst []byte, dialect *scenarios.Dialect, results []Result) []
 func appendResult(dst []byte, dialect *scenarios.Dialect, result *Result) []byte {
 	dst = append(dst, "\n  <Result"...)
 	if result.ResourceID != "" {
-		dst = appendAttribute(dst, "ResourceId", result.ResourceID)
+		dst = markup.Append(dst, ` ResourceId="%"`, result.ResourceID)
 	}
-	dst = appendText(append(dst, ">\n    <Decision>"...), string(result.Decision))
-	dst = append(dst, "</Decision>"...)
+	dst = markup.Append(dst, ">\n    <Decision>%</Decision>", string(result.Decision))
 	if result.Status != "" {
-		dst = append(dst, "\n    <Status>\n      <StatusCode"...)
-		dst = append(appendAttribute(dst, "Value", statusURN+string(result.Status)), "/>"...)
+		dst = markup.Append(dst, "\n    <Status>\n      <StatusCode Value=\""+statusURN+`%"/>`, string(result.Status))
 		if result.Message != "" {
-			dst = appendText(append(dst, "\n      <StatusMessage>"...), result.Message)
-			dst = append(dst, "</StatusMessage>"...)
+			dst = markup.Append(dst, "\n      <StatusMessage>%</StatusMessage>", result.Message)
 		}
 		dst = append(dst, "\n    </Status>"...)
 	}
@@ -56,19 +54,15 @@ func appendResult(dst []byte, dialect *scenarios.Dialect, result *Result) []byte
 }
 
 func appendObligation(dst []byte, urn string, assignments []scenarios.Assignment, decision scenarios.Decision) []byte {
-	dst = append(dst, "\n      <xacml:Obligation"...)
-	dst = appendAttribute(dst, "ObligationId", urn)
-	dst = appendAttribute(dst, "FulfillOn", string(decision))
+	dst = markup.Append(dst, `
+      <xacml:Obligation ObligationId="%" FulfillOn="%"`, urn, string(decision))
 	if len(assignments) == 0 {
 		return append(dst, "/>"...)
 	}
 	dst = append(dst, '>')
-	for _, assignment := range assignments {
-		dst = append(dst, "\n        <xacml:AttributeAssignment"...)
-		dst = appendAttribute(dst, "AttributeId", assignment.ID)
-		dst = appendAttribute(dst, "DataType", cmp.Or(assignment.Type, typeString))
-		dst = appendText(append(dst, '>'), assignment.Value)
-		dst = append(dst, "</xacml:AttributeAssignment>"...)
+	for _, a := range assignments {
+		dst = markup.Append(dst, `
+        <xacml:AttributeAssignment AttributeId="%" DataType="%">%</xacml:AttributeAssignment>`, a.ID, cmp.Or(a.Type, typeString), a.Value)
 	}
 	return append(dst, "\n      </xacml:Obligation>"...)
 }

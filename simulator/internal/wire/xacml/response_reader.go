@@ -1,15 +1,14 @@
 package xacml
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 // ReadResponse reads the results of a Response: bare, or in a SAML assertion with or without SOAP.
@@ -22,18 +21,22 @@ func ReadResponseIn(dialect *scenarios.Dialect, body []byte) ([]Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader := &responseReader{dialect: dialect}
-	switch err := walk(string(document), reader); {
-	case err != nil:
+	r := responseReader{Scanner: openBody(document), dialect: cmp.Or(dialect, usualDialect)}
+	defer r.Close()
+	for root := range r.Children() {
+		if r.is(nsSOAP, "Envelope") {
+			r.each(nsSOAP, "Body", r.readBody)
+		} else if !r.readResponse() {
+			r.Fail("the root element is %s; wanted is a Response in %q", quote(root), nsContext)
+		}
+	}
+	if err := cmp.Or(r.Err(), r.failure); err != nil {
 		return nil, err
-	case reader.faulted:
-		return nil, FaultError(text.Clip(reader.fault, 1000))
-	case reader.samlFailure != "":
-		return nil, errors.New("the answer has the SAML status " + quote(reader.samlFailure))
-	case len(reader.results) == 0:
+	}
+	if len(r.results) == 0 {
 		return nil, errors.New("the answer has no XACML Result")
 	}
-	return reader.results, nil
+	return r.results, nil
 }
 
 // FaultError is an answer that is a SOAP fault. Its value is the faultstring.
@@ -41,160 +44,145 @@ type FaultError string
 
 func (e FaultError) Error() string { return "the answer is a SOAP fault: " + string(e) }
 
-// These stand for the parent of the root, and for an element that is not read.
-var (
-	theDocument = name{local: "#document"}
-	notRead     = name{}
-)
-
-// answerGrammar gives the children that are read of each element that is.
-var answerGrammar = map[name][]name{
-	theDocument: {{nsContext, "Response"}, {nsSOAP, "Envelope"}, {nsSAMLP, "Response"}},
-
-	{nsContext, "Response"}:   {{nsContext, "Result"}},
-	{nsContext, "Result"}:     {{nsContext, "Decision"}, {nsContext, "Status"}, {nsPolicy, "Obligations"}},
-	{nsContext, "Status"}:     {{nsContext, "StatusCode"}, {nsContext, "StatusMessage"}},
-	{nsPolicy, "Obligations"}: {{nsPolicy, "Obligation"}},
-	{nsPolicy, "Obligation"}:  {{nsPolicy, "AttributeAssignment"}},
-
-	{nsSOAP, "Envelope"}: {{nsSOAP, "Body"}},
-	{nsSOAP, "Body"}:     {{nsSOAP, "Fault"}, {nsSAMLP, "Response"}, {nsContext, "Response"}},
-	{nsSOAP, "Fault"}:    {{"", "faultstring"}, {nsSOAP, "faultstring"}},
-
-	{nsSAMLP, "Response"}: {{nsSAMLP, "Status"}, {nsSAML, "Assertion"}},
-	{nsSAMLP, "Status"}:   {{nsSAMLP, "StatusCode"}},
-	{nsSAML, "Assertion"}: {{nsSAML, "Statement"}, {nsStatement, statement}, {nsFirstStatement, statement}, {nsErrataStatement, statement}},
-
-	{nsSAML, "Statement"}:          {{nsContext, "Response"}},
-	{nsStatement, statement}:       {{nsContext, "Response"}},
-	{nsFirstStatement, statement}:  {{nsContext, "Response"}},
-	{nsErrataStatement, statement}: {{nsContext, "Response"}},
-}
-
-const statement = "XACMLAuthzDecisionStatement"
-
-// responseReader is the consumer that builds results.
+// responseReader builds results. Each of its read methods starts at an element's start tag.
 type responseReader struct {
-	dialect     *scenarios.Dialect
-	results     []Result
-	faulted     bool
-	fault       string
-	samlFailure string
-	// fulfillOn has the FulfillOn of each obligation of the open result. They are slices of the document.
-	fulfillOn []scenarios.Decision
-
-	open  []name
-	value []byte
+	*markup.Scanner
+	dialect *scenarios.Dialect
+	results []Result
+	// failure is a SOAP fault, or a SAML status other than success.
+	failure error
 }
 
-func (r *responseReader) reset() {
-	*r = responseReader{dialect: cmp.Or(r.dialect, usualDialect), open: []name{theDocument}}
+// is reports whether the current element has this name, and refuses it if only its namespace differs.
+func (r *responseReader) is(space, local string) bool {
+	if r.Local == local && r.Space != space {
+		r.Fail("%s", wrongNamespace(r.Name, space))
+	}
+	return r.Local == local
 }
 
-func (*responseReader) strayDeclaration(int) {}
-
-// checkUnread refuses an element that the grammar lacks, where it is the root or has only the wrong namespace.
-func checkUnread(parent name, e *element) error {
-	for _, child := range answerGrammar[parent] {
-		if child.local == e.local {
-			return errors.New(wrongNamespace(e, child.space))
+// each calls read at each child of this name.
+func (r *responseReader) each(space, local string, read func()) {
+	for range r.Children() {
+		if r.is(space, local) {
+			read()
 		}
 	}
-	if parent == theDocument {
-		return fmt.Errorf("the root element is %s; wanted is a Response in %q", quote(e.local), nsContext)
-	}
-	return nil
 }
 
-func (r *responseReader) start(e *element) error {
-	if parent := *last(r.open); !slices.Contains(answerGrammar[parent], e.name) {
-		r.open = append(r.open, notRead)
-		return checkUnread(parent, e)
-	}
-	r.open, r.value = append(r.open, e.name), r.value[:0]
-	switch e.name {
-	case name{nsSOAP, "Fault"}:
-		r.faulted = true
-	case name{nsSAMLP, "StatusCode"}:
-		if code := e.trimmed("Value"); code != "urn:oasis:names:tc:SAML:2.0:status:Success" {
-			r.samlFailure = code
+func (r *responseReader) readBody() {
+	for range r.Children() {
+		if r.readResponse() || !r.is(nsSOAP, "Fault") {
+			continue
 		}
-	case name{nsContext, "Result"}:
-		id, _ := e.lookup("ResourceId")
-		r.results = append(r.results, Result{ResourceID: strings.Clone(id)})
-	case name{nsContext, "StatusCode"}:
-		last(r.results).Status = scenarios.StatusCode(strings.Clone(strings.TrimPrefix(e.trimmed("Value"), statusURN)))
-	case name{nsPolicy, "Obligation"}:
-		result := last(r.results)
-		id := r.dialect.ObligationOf(strings.Clone(e.trimmed("ObligationId")))
-		result.Obligations = append(result.Obligations, scenarios.Obligation{ID: id})
-		r.fulfillOn = append(r.fulfillOn, scenarios.Decision(e.trimmed("FulfillOn")))
-	case name{nsPolicy, "AttributeAssignment"}:
-		obligation := last(last(r.results).Obligations)
-		obligation.Assignments = append(obligation.Assignments, scenarios.Assignment{
-			ID: strings.Clone(e.trimmed("AttributeId")), Type: strings.Clone(e.trimmed("DataType")),
-		})
-	}
-	return nil
-}
-
-func (r *responseReader) text(data string, _ int) {
-	if *last(r.open) != notRead {
-		r.value = append(r.value, data...)
-	}
-}
-
-func (r *responseReader) end(int) error {
-	closed := *last(r.open)
-	r.open = r.open[:len(r.open)-1]
-	switch closed.local {
-	case "faultstring":
-		r.fault = r.trimmedValue()
-	case "StatusMessage":
-		last(r.results).Message = r.trimmedValue()
-	case "AttributeAssignment":
-		last(last(last(r.results).Obligations).Assignments).Value = r.trimmedValue()
-	case "Decision":
-		return last(r.results).decide(scenarios.Decision(r.trimmedValue()))
-	case "Result":
-		if last(r.results).Decision == "" {
-			return errors.New("a Result has no Decision")
+		r.failure = FaultError("")
+		for child := range r.Children() {
+			if child == "faultstring" {
+				r.failure = FaultError(text.Clip(r.Text(nil), 1000))
+			}
 		}
-		last(r.results).setAsideInapplicable(r.fulfillOn)
-		r.fulfillOn = r.fulfillOn[:0]
 	}
-	return nil
 }
 
-func (r *responseReader) trimmedValue() string {
-	return string(bytes.TrimSpace(r.value))
+// readResponse reports whether the element is a Response, of SAML or of XACML.
+func (r *responseReader) readResponse() bool {
+	switch {
+	case r.Local == "Response" && r.Space == nsSAMLP:
+		r.readSAML()
+	case r.is(nsContext, "Response"):
+		r.readResults()
+	default:
+		return false
+	}
+	return true
 }
 
-func (result *Result) decide(decision scenarios.Decision) error {
-	if result.Decision != "" {
-		return errors.New("a Result has more than one Decision")
+func (r *responseReader) readSAML() {
+	for range r.Children() {
+		switch {
+		case r.is(nsSAMLP, "Status"):
+			r.each(nsSAMLP, "StatusCode", func() {
+				if code := r.Trimmed("Value"); code != "" && code != "urn:oasis:names:tc:SAML:2.0:status:Success" {
+					r.failure = cmp.Or(r.failure, errors.New("the answer has the SAML status "+quote(code)))
+				}
+			})
+		case r.is(nsSAML, "Assertion"):
+			for range r.Children() {
+				space := nsStatement
+				if r.Space == nsFirstStatement || r.Space == nsErrataStatement {
+					space = r.Space
+				}
+				if r.is(nsSAML, "Statement") || r.is(space, "XACMLAuthzDecisionStatement") {
+					r.each(nsContext, "Response", r.readResults)
+				}
+			}
+		}
 	}
-	switch decision {
-	case scenarios.Permit, scenarios.Deny, scenarios.NotApplicable, scenarios.Indeterminate:
-		result.Decision = decision
-		return nil
-	}
-	return fmt.Errorf("the decision %s is not Permit, Deny, NotApplicable or Indeterminate", quote(string(decision)))
 }
 
-// setAsideInapplicable keeps an obligation whose FulfillOn is missing or unknown, since ignoring one could permit too much.
-func (result *Result) setAsideInapplicable(fulfillOn []scenarios.Decision) {
-	kept := result.Obligations[:0]
-	for i, obligation := range result.Obligations {
-		if on := fulfillOn[i]; on != result.Decision && (on == scenarios.Permit || on == scenarios.Deny) {
-			result.Inapplicable = append(result.Inapplicable, obligation.ID)
+func (r *responseReader) readResults() { r.each(nsContext, "Result", r.readResult) }
+
+func (r *responseReader) readResult() {
+	id, _ := r.Lookup("ResourceId")
+	result := Result{ResourceID: strings.Clone(id)}
+	obligations, fulfillOn := make([]scenarios.Obligation, 0, 4), make([]scenarios.Decision, 0, 4)
+	for range r.Children() {
+		switch {
+		case r.is(nsContext, "Decision"):
+			r.readDecision(&result)
+		case r.is(nsContext, "Status"):
+			r.readStatus(&result)
+		case r.is(nsPolicy, "Obligations"):
+			r.each(nsPolicy, "Obligation", func() {
+				fulfillOn = append(fulfillOn, scenarios.Decision(r.Trimmed("FulfillOn")))
+				obligations = append(obligations, r.readObligation())
+			})
+		}
+	}
+	if result.Decision == "" {
+		r.Fail("a Result has no Decision")
+	}
+	// An obligation whose FulfillOn is missing or unknown is kept, since ignoring it could permit too much.
+	result.Obligations = slices.Grow(result.Obligations, len(obligations))
+	for i, on := range fulfillOn {
+		if on != result.Decision && (on == scenarios.Permit || on == scenarios.Deny) {
+			result.Inapplicable = append(result.Inapplicable, obligations[i].ID)
 		} else {
-			kept = append(kept, obligation)
+			result.Obligations = append(result.Obligations, obligations[i])
 		}
 	}
-	result.Obligations = kept
+	r.results = append(r.results, result)
 }
 
-func last[T any](list []T) *T {
-	return &list[len(list)-1]
+func (r *responseReader) readDecision(result *Result) {
+	if result.Decision != "" {
+		r.Fail("a Result has more than one Decision")
+	}
+	switch result.Decision = scenarios.Decision(r.Text(nil)); result.Decision {
+	case scenarios.Permit, scenarios.Deny, scenarios.NotApplicable, scenarios.Indeterminate:
+	default:
+		r.Fail("the decision %s is not Permit, Deny, NotApplicable or Indeterminate", quote(string(result.Decision)))
+	}
+}
+
+func (r *responseReader) readStatus(result *Result) {
+	for range r.Children() {
+		switch {
+		case r.is(nsContext, "StatusCode"):
+			result.Status = scenarios.StatusCode(strings.Clone(strings.TrimPrefix(r.Trimmed("Value"), statusURN)))
+		case r.is(nsContext, "StatusMessage"):
+			result.Message = r.Text(nil)
+		}
+	}
+}
+
+func (r *responseReader) readObligation() scenarios.Obligation {
+	id := r.dialect.ObligationOf(r.Trimmed("ObligationId"))
+	obligation := scenarios.Obligation{ID: scenarios.ObligationID(strings.Clone(string(id)))}
+	r.each(nsPolicy, "AttributeAssignment", func() {
+		assignment := scenarios.Assignment{ID: strings.Clone(r.Trimmed("AttributeId")), Type: strings.Clone(r.Trimmed("DataType"))}
+		assignment.Value = r.Text(nil)
+		obligation.Assignments = append(obligation.Assignments, assignment)
+	})
+	return obligation
 }

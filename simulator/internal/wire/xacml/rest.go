@@ -73,13 +73,7 @@ func readEncodedResource(value string) Resource {
 
 // decodeBase64 takes both alphabets, with or without padding, and a space for "+".
 func decodeBase64(text string) ([]byte, error) {
-	return base64.RawStdEncoding.DecodeString(strings.Map(func(r rune) rune {
-		switch r {
-		case ' ', '-':
-			return '+'
-		case '_':
-			return '/'
-		}
-		return r
-	}, strings.TrimRight(text, "=\r\n")))
+	return base64.RawStdEncoding.DecodeString(toStandardAlphabet.Replace(strings.TrimRight(text, "=\r\n")))
 }
+
+var toStandardAlphabet = strings.NewReplacer(" ", "+", "-", "+", "_", "/")

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 const (
@@ -48,15 +50,19 @@ func edit(doc string, pairs ...string) string {
 	return doc
 }
 
-func escaped(text string) string { return string(appendText(nil, text)) }
+func escaped(text string) string { return string(markup.Append(nil, "%", text)) }
 
 func aliceAsks(resources ...Resource) Request {
 	return Request{Token: "YWxpY2U=", Resources: resources, Action: "VIEW", IP: netip.MustParseAddr("192.0.2.4")}
 }
 
+func readRequest(body []byte, contentType string) (Request, error) {
+	return ReadRequestIn(nil, body, contentType)
+}
+
 func mustRead(t *testing.T, doc string) Request {
 	t.Helper()
-	request, err := ReadRequest([]byte(doc), "text/xml")
+	request, err := readRequest([]byte(doc), "text/xml")
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, doc)
 	}
@@ -80,7 +86,6 @@ var (
 	someTime  = time.Date(2030, 1, 31, 12, 0, 0, 0, time.UTC)
 )
 
-// typicalRequests are the ones that must take the fast path.
 var typicalRequests = map[string]string{
 	"plain":       cinemaXML,
 	"declaration": `<?xml version="1.0" encoding="UTF-8" standalone="yes"?>` + "\n" + cinemaXML + "\n",

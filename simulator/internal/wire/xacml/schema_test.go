@@ -5,6 +5,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/spectest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
 func TestWhatWeWriteIsValid(t *testing.T) {
@@ -27,23 +28,15 @@ func TestWhatWeWriteIsValid(t *testing.T) {
 func TestDeparturesAreWhatXmllintRefuses(t *testing.T) {
 	docs := append(spectest.Read(t, "oasis-requests/*.xml"), spectest.Read(t, "cases/requests/*.xml")...)
 	for _, doc := range validRequests() {
-		docs = append(docs, doc, queryXML(doc[afterDeclaration(doc):]))
+		docs = append(docs, doc, queryXML(doc[len(markup.Declaration(doc)):]))
 	}
 	for _, c := range departureCases() {
 		docs = append(docs, c.doc)
 	}
 	for i, valid := range spectest.Valid(t, docs...) {
-		request, err := ReadRequest([]byte(docs[i]), "")
+		request, err := readRequest([]byte(docs[i]), "")
 		if clean := err == nil && len(request.Departures) == 0; clean != valid {
 			t.Errorf("valid: %v, but error %v and departures %q for\n%s", valid, err, request.Departures, docs[i])
-		}
-	}
-}
-
-func TestPublishedRequestsTakeTheFastPath(t *testing.T) {
-	for _, doc := range append(spectest.Read(t, "oasis-requests/*.xml"), spectest.Read(t, "cases/requests/*.xml")...) {
-		if readable := walkStandard(doc, &requestReader{doc: doc}) == nil; checkPathsAgree(t, doc) != readable {
-			t.Errorf("not on the fast path:\n%s", doc)
 		}
 	}
 }

@@ -1,5 +1,7 @@
 package xacml
 
+import "github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
+
 const (
 	envelopeStart = `<soap:Envelope xmlns:soap="` + nsSOAP + "\"><soap:Body>\n"
 	envelopeEnd   = "\n</soap:Body></soap:Envelope>"
@@ -24,6 +26,6 @@ const (
 
 // AppendSOAPFault appends a SOAP 1.1 envelope with a fault.
 func AppendSOAPFault(dst []byte, code FaultCode, message string) []byte {
-	dst = append(dst, envelopeStart+"<soap:Fault>\n  <faultcode>soap:"+code+"</faultcode>\n  <faultstring>"...)
-	return append(appendText(dst, message), "</faultstring>\n</soap:Fault>"+envelopeEnd...)
+	const fault = "<soap:Fault>\n  <faultcode>soap:%</faultcode>\n  <faultstring>%</faultstring>\n</soap:Fault>"
+	return markup.Append(dst, envelopeStart+fault+envelopeEnd, string(code), message)
 }

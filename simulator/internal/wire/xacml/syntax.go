@@ -5,20 +5,25 @@ import (
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/markup"
 )
 
-// SyntaxError says why a document cannot be read at all.
-type SyntaxError struct {
-	Line  int
-	Cause string
-}
+const maxAttributes = 128
 
-func (e *SyntaxError) Error() string {
-	return "line " + strconv.Itoa(e.Line) + ": " + e.Cause
-}
-
-func lineAt(doc string, offset int) int {
-	return 1 + strings.Count(doc[:offset], "\n")
+// openBody starts on a decoded body, and explains the content that clients send by mistake.
+func openBody(body []byte) *markup.Scanner {
+	const wanted = "XML is wanted, with XACML in the namespace \"" + nsContext + "\""
+	doc := string(body)
+	s := markup.Open(doc, maxAttributes).SkipDeclaration()
+	switch content := strings.TrimSpace(doc); {
+	case content == "":
+		s.Fail("the body is empty; " + wanted)
+	case content[0] == '{' || content[0] == '[':
+		s.Fail("the body is JSON; " + wanted)
+	case content[0] != '<':
+		s.Fail("the body begins with %q; "+wanted, text.Clip(content, 20))
+	}
+	return s
 }
 
 // quote leaves room for a whole namespace or AttributeId, which text.Quote would cut.
@@ -36,6 +41,9 @@ func namespacePhrase(space string) string {
 	return "the namespace " + quote(space)
 }
 
-func wrongNamespace(e *element, want string) string {
-	return e.local + " is in " + namespacePhrase(e.space) + ", and must be in " + quote(want)
+func wrongNamespace(element markup.Name, want string) string {
+	return element.Local + " is in " + namespacePhrase(element.Space) + ", and must be in " + quote(want)
 }
+
+// isTrue reads a boolean attribute, whose padding is gone.
+func isTrue(value string) bool { return isOneOf(value, "1", "true") }
