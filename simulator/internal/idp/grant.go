@@ -4,6 +4,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 )
 
 // Grant is what an OAuth client holds of a login.
@@ -23,15 +25,8 @@ type Code struct {
 	Nonce string
 	// Expires is on the simulator's clock.
 	Expires time.Time
-
-	spent atomic.Bool
+	Spent   atomic.Bool
 }
-
-// Spent reports whether the code has been redeemed.
-func (c *Code) Spent() bool { return c.spent.Load() }
-
-// Spend redeems the code. Of several callers, only one gets true.
-func (c *Code) Spend() bool { return c.spent.CompareAndSwap(false, true) }
 
 // IssueCode takes a code over, and returns its value.
 func (p *Provider) IssueCode(code *Code) string {
@@ -40,28 +35,37 @@ func (p *Provider) IssueCode(code *Code) string {
 	for _, text := range []*string{&code.Client, &code.Scope, &code.RedirectURI, &code.Challenge, &code.Nonce} {
 		*text = strings.Clone(*text)
 	}
-	p.codes.Put(value, code, code.Expires)
+	p.Codes.Put(value, code, code.Expires)
 	return value
 }
-
-// ByCode finds a code, also a spent or expired one.
-func (p *Provider) ByCode(value string) (*Code, bool) { return p.codes.Get(value) }
 
 // IssueRefreshToken returns a token that stands for the grant of a code.
 func (p *Provider) IssueRefreshToken(grant Grant) string {
 	token := newToken()
-	p.grants.Put(token, grant, grant.Login.Expires)
+	p.Grants.Put(token, grant, grant.Login.Expires)
 	return token
 }
 
-// ByRefreshToken finds a grant, whether its login is live or not.
-func (p *Provider) ByRefreshToken(token string) (Grant, bool) { return p.grants.Get(token) }
+type accessToken struct {
+	login   *Login
+	expires time.Time
+}
 
-// RotateRefreshToken replaces a refresh token by a new one. Of several callers, only one gets it.
-func (p *Provider) RotateRefreshToken(token string) (string, bool) {
-	grant, ok := p.grants.Take(token)
-	if !ok {
-		return "", false
+// IssueAccessToken returns a further OAuth access token of a login. It expires on the simulator's clock.
+func (p *Provider) IssueAccessToken(login *Login, expires time.Time) string {
+	token := newToken()
+	p.byAccessToken.Put(token, accessToken{login, expires}, expires)
+	return token
+}
+
+// ByAccessToken finds the login of an access token. The standing is Expired also when only the token has.
+func (p *Provider) ByAccessToken(token string, now time.Time) (*Login, policy.Standing, bool) {
+	found, ok := p.byAccessToken.Get(token)
+	switch {
+	case !ok:
+		return nil, policy.NoLogin, false
+	case found.login.Live(now) && !now.Before(found.expires):
+		return found.login, policy.Expired, true
 	}
-	return p.IssueRefreshToken(grant), true
+	return found.login, found.login.Standing(now), true
 }

@@ -31,9 +31,11 @@ const (
 type Provider struct {
 	byToken       *limits.Store[string, *Login]
 	byAccessToken *limits.Store[string, accessToken]
-	codes         *limits.Store[string, *Code]
-	grants        *limits.Store[string, Grant]
-	pending       *limits.Store[string, string]
+	// Codes has spent and expired ones too. Grants is by refresh token.
+	Codes  *limits.Store[string, *Code]
+	Grants *limits.Store[string, Grant]
+	// Pending has the encoded parameters of the posted requests that wait at a login form.
+	Pending *limits.Store[string, string]
 
 	starting sync.Mutex
 	byGUID   *limits.Store[GUID, []*Login]
@@ -44,9 +46,9 @@ func New(owner limits.Owner) *Provider {
 	return &Provider{
 		byToken:       limits.NewStore[string, *Login](owner, "logins", maxLogins),
 		byAccessToken: limits.NewStore[string, accessToken](owner, "mvpd_access_tokens", maxLogins),
-		codes:         limits.NewStore[string, *Code](owner, "oauth_codes", maxCodes),
-		grants:        limits.NewStore[string, Grant](owner, "refresh_tokens", maxLogins),
-		pending:       limits.NewStore[string, string](owner, "login_forms", maxPending),
+		Codes:         limits.NewStore[string, *Code](owner, "oauth_codes", maxCodes),
+		Grants:        limits.NewStore[string, Grant](owner, "refresh_tokens", maxLogins),
+		Pending:       limits.NewStore[string, string](owner, "login_forms", maxPending),
 		byGUID:        limits.NewStore[GUID, []*Login](owner, "logins_by_subscriber", maxLogins),
 	}
 }
@@ -173,14 +175,7 @@ func BestOf(all []*Login, now time.Time) (best *Login) {
 
 // Evicted reports whether a subject-token, an access token or a refresh token is unknown only because its store had no more room.
 func (p *Provider) Evicted(token string) bool {
-	return p.byToken.Evicted(token) || p.byAccessToken.Evicted(token) || p.grants.Evicted(token)
-}
-
-// LogOutAll ends the logins that a subscriber's id stands for.
-func (p *Provider) LogOutAll(guid GUID) {
-	for _, login := range p.LoginsOf(guid) {
-		login.LogOut()
-	}
+	return p.byToken.Evicted(token) || p.byAccessToken.Evicted(token) || p.Grants.Evicted(token)
 }
 
 // Revoke ends a subscriber's logins, or with no id everyone's.
@@ -202,10 +197,10 @@ func (p *Provider) Revoke(id subscribers.ID) {
 	for _, token := range p.byAccessToken.All() {
 		revoke(token.login)
 	}
-	for _, code := range p.codes.All() {
+	for _, code := range p.Codes.All() {
 		revoke(code.Login)
 	}
-	for _, grant := range p.grants.All() {
+	for _, grant := range p.Grants.All() {
 		revoke(grant.Login)
 	}
 }

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 )
@@ -31,18 +33,14 @@ func Authorize(v *signin.Visit) {
 		v.Reject(err)
 		return
 	}
-	answer := url.Values{}
-	if v.Has("state") {
-		answer.Set("state", v.Get("state"))
-	}
-	code, answered, refused := authorize(v, target)
-	switch {
-	case answered:
-		return
+	answer := url.Values{"state": v.Values["state"]}
+	switch code, refused := authorize(v, target); {
 	case refused != nil:
 		v.Entry.Note = refused.note()
-		answer.Set("error", string(refused.Code))
+		answer.Set("error", refused.Code)
 		answer.Set("error_description", refused.Description)
+	case code == "":
+		return
 	default:
 		answer.Set("code", code)
 		v.Effect.Redirect(answer)
@@ -79,29 +77,89 @@ func redirectURI(v *signin.Visit) (string, error) {
 	return asked, signin.CheckAppURL("redirect_uri", asked)
 }
 
-// authorize returns a code or a refusal, unless the form or a fault has answered already.
-func authorize(v *signin.Visit, target string) (code string, answered bool, refused *refusal) {
-	demand, refused := demandOf(v, target)
-	if refused != nil {
-		return "", false, refused
+// authorize returns a code or a refusal, or neither when the form or a fault has answered already.
+func authorize(v *signin.Visit, target string) (string, *refusal) {
+	demand := signin.Demand{
+		Path: "/oauth/authorize", Client: v.Get("client_id"), Success: fault.Code,
+		Details: []signin.Detail{
+			{Name: "OAuth client", Value: v.Get("client_id")}, {Name: "Requestor", Value: v.Entry.Requestor},
+			{Name: "Returns to", Value: target}, {Name: "State", Value: v.Get("state")},
+		},
 	}
-	challenge, refused := challengeOf(v.Get("code_challenge"), v.Get("code_challenge_method"))
-	if refused != nil {
-		return "", false, refused
+	challenge, badChallenge := challengeOf(v.Get("code_challenge"), v.Get("code_challenge_method"))
+	if refused := cmp.Or(checkSupported(v), readViewer(v, &demand), readPrompt(v, &demand), badChallenge); refused != nil {
+		return "", refused
 	}
-	outcome, ok := v.LogIn(demand)
-	if !ok {
-		return "", true, nil
+	switch outcome, ok := v.LogIn(demand); {
+	case !ok:
+		return "", nil
+	case outcome.Failure == signin.NeedsForm, outcome.Failure == signin.OtherViewer:
+		return "", refuse("login_required", "%s", strings.TrimSuffix(string(outcome.Failure), "."))
+	case outcome.Login == nil:
+		return "", refuse("access_denied", "%s", strings.TrimSuffix(string(outcome.Failure), "."))
+	default:
+		return v.Logins.IssueCode(&idp.Code{
+			Grant:       idp.Grant{Login: outcome.Login, Client: demand.Client, Scope: v.Get("scope")},
+			RedirectURI: v.Get("redirect_uri"), Challenge: challenge, Nonce: v.Get("nonce"), Expires: v.Now.Add(codeLifetime),
+		}), nil
 	}
-	if outcome.Login == nil {
-		why := accessDenied
-		if outcome.Failure == signin.NeedsForm || outcome.Failure == signin.OtherViewer {
-			why = loginRequired
+}
+
+// checkSupported refuses what would change the answer, and is not served.
+func checkSupported(v *signin.Visit) *refusal {
+	for _, name := range [...]string{"request", "request_uri", "registration"} {
+		if v.Get(name) != "" {
+			return refuse(name+"_not_supported", "the parameter %s is not supported", name)
 		}
-		return "", false, refuse(why, "%s", strings.TrimSuffix(string(outcome.Failure), "."))
 	}
-	return v.Logins.IssueCode(&idp.Code{
-		Grant:       idp.Grant{Login: outcome.Login, Client: v.Get("client_id"), Scope: v.Get("scope")},
-		RedirectURI: v.Get("redirect_uri"), Challenge: challenge, Nonce: v.Get("nonce"), Expires: v.Now.Add(codeLifetime),
-	}), false, nil
+	switch responseType, mode := v.Get("response_type"), v.Get("response_mode"); {
+	case v.Get("claims") != "":
+		return refuse(invalidRequest, "the parameter claims is not supported")
+	case responseType == "":
+		return refuse(invalidRequest, "there is no response_type: send response_type=code")
+	case responseType != "code":
+		return refuse("unsupported_response_type", "response_type is %.100q, and only code is supported", responseType)
+	case mode != "" && mode != "query":
+		return refuse(invalidRequest, "response_mode is %.100q, and only query is supported", mode)
+	case v.Get("client_secret") != "":
+		return refuse(invalidRequest, "the client_secret must not pass through a browser: send it only to the token endpoint")
+	}
+	return cmp.Or(
+		refuseFor(invalidScope, signin.Limit("scope", v.Get("scope"), longestName)),
+		refuseFor(invalidRequest, signin.Limit("nonce", v.Get("nonce"), longestState)),
+	)
+}
+
+// readViewer reads who is to log in, and at which MVPD.
+func readViewer(v *signin.Visit, demand *signin.Demand) *refusal {
+	proxied, err := v.Proxied(v.Values["mvpd"]...)
+	hint, badHint := readHint(v)
+	demand.Proxied, demand.Subject = proxied, hint.Subject
+	return refuseFor(invalidRequest, cmp.Or(err, badHint))
+}
+
+// readPrompt reads whether the form is wanted or forbidden.
+func readPrompt(v *signin.Visit, demand *signin.Demand) *refusal {
+	for prompt := range strings.FieldsSeq(v.Get("prompt")) {
+		switch prompt {
+		case "none":
+			demand.Passive = true
+		// The form is the one page at which a viewer can pick an account, agree or cancel.
+		case "login", "select_account", "consent":
+			demand.Force = true
+		default:
+			return refuse(invalidRequest, "prompt is %.100q, not none, login, select_account or consent", prompt)
+		}
+	}
+	seconds, err := strconv.ParseUint(v.Get("max_age"), 10, 32)
+	switch login := v.Session(); {
+	case demand.Passive && demand.Force:
+		return refuse(invalidRequest, "prompt has none together with another value")
+	case v.Get("max_age") == "":
+	case err != nil:
+		return refuse(invalidRequest, "max_age is %.100q, not a number of seconds", v.Get("max_age"))
+	case login != nil && v.Now.Sub(login.Started) >= time.Duration(seconds)*time.Second:
+		demand.Force = true
+	}
+	return nil
 }

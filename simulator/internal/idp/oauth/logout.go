@@ -27,7 +27,7 @@ func loginOf(v *signin.Visit, token string) *idp.Login {
 	if login, _, ok := v.Logins.ByAccessToken(token, v.Now); ok {
 		return login
 	}
-	if grant, ok := v.Logins.ByRefreshToken(token); ok {
+	if grant, ok := v.Logins.Grants.Get(token); ok {
 		return grant.Login
 	}
 	login, _ := v.Logins.BySessionID(token)

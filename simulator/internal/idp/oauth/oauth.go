@@ -13,32 +13,23 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 )
 
-// errorCode is the error of RFC 6749, RFC 6750 or OpenID Connect.
-type errorCode string
-
+// The usual errors of RFC 6749 and RFC 6750.
 const (
-	invalidRequest           errorCode = "invalid_request"
-	invalidClient            errorCode = "invalid_client"
-	invalidGrant             errorCode = "invalid_grant"
-	invalidScope             errorCode = "invalid_scope"
-	invalidToken             errorCode = "invalid_token"
-	unsupportedGrantType     errorCode = "unsupported_grant_type"
-	unsupportedResponseType  errorCode = "unsupported_response_type"
-	accessDenied             errorCode = "access_denied"
-	loginRequired            errorCode = "login_required"
-	requestNotSupported      errorCode = "request_not_supported"
-	requestURINotSupported   errorCode = "request_uri_not_supported"
-	registrationNotSupported errorCode = "registration_not_supported"
+	invalidRequest = "invalid_request"
+	invalidClient  = "invalid_client"
+	invalidGrant   = "invalid_grant"
+	invalidScope   = "invalid_scope"
+	invalidToken   = "invalid_token"
 )
 
 // refusal is an error as the protocol spells it.
 type refusal struct {
-	Code        errorCode `json:"error"`
-	Description string    `json:"error_description"`
+	Code        string `json:"error"`
+	Description string `json:"error_description"`
 }
 
 // refuse keeps to the characters that RFC 6749 allows in a description.
-func refuse(code errorCode, format string, args ...any) *refusal {
+func refuse(code, format string, args ...any) *refusal {
 	return &refusal{code, strings.Map(func(r rune) rune {
 		switch {
 		case r == '"':
@@ -50,21 +41,27 @@ func refuse(code errorCode, format string, args ...any) *refusal {
 	}, fmt.Sprintf(format, args...))}
 }
 
-func (r *refusal) note() string { return "Refused with " + string(r.Code) + ": " + r.Description + "." }
+// refuseFor returns nil for no error.
+func refuseFor(code string, err error) *refusal {
+	if err == nil {
+		return nil
+	}
+	return refuse(code, "%v", err)
+}
+
+func (r *refusal) note() string { return "Refused with " + r.Code + ": " + r.Description + "." }
 
 // send answers a call that no browser makes.
 func (r *refusal) send(x *exchange.Exchange) {
 	x.Entry.Note = r.note()
 	status := http.StatusBadRequest
-	switch r.Code {
-	case invalidClient:
-		status = http.StatusUnauthorized
-		x.Header().Set("WWW-Authenticate", `Basic realm="mvpdsim"`)
-	case invalidToken:
-		status = http.StatusUnauthorized
-		x.Header().Set("WWW-Authenticate", `Bearer realm="mvpdsim", error="invalid_token", error_description="`+r.Description+`"`)
+	challenges := map[string]string{
+		invalidClient: `Basic realm="mvpdsim"`,
+		invalidToken:  `Bearer realm="mvpdsim", error="invalid_token", error_description="` + r.Description + `"`,
 	}
-	if status == http.StatusUnauthorized {
+	if challenge, ok := challenges[r.Code]; ok {
+		status = http.StatusUnauthorized
+		x.Header().Set("WWW-Authenticate", challenge)
 		x.Guarded()
 	}
 	sendJSON(x, status, r)
@@ -91,13 +88,5 @@ func findClient(login *scenarios.Login, id string) (scenarios.Client, error) {
 	return scenarios.Client{}, fmt.Errorf("client_id %.200q is not in login.clients, which has %s", id, known)
 }
 
-// ending says what became of a login that is not live.
-func ending(standing policy.Standing) string {
-	switch standing {
-	case policy.Revoked:
-		return "was revoked"
-	case policy.LoggedOut:
-		return "was logged out"
-	}
-	return "has expired"
-}
+// endings say what became of a login that is not live.
+var endings = map[policy.Standing]string{policy.Revoked: "was revoked", policy.LoggedOut: "was logged out", policy.Expired: "has expired"}

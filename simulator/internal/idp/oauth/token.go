@@ -49,10 +49,7 @@ func (r *tokenRequest) serve() *refusal {
 	if refused != nil {
 		r.Guarded()
 	}
-	if err != nil {
-		return refuse(invalidRequest, "%v", err)
-	}
-	if refused != nil {
+	if refused := cmp.Or(refuseFor(invalidRequest, err), refused); refused != nil {
 		return refused
 	}
 	switch grantType := r.form.Get("grant_type"); grantType {
@@ -63,7 +60,7 @@ func (r *tokenRequest) serve() *refusal {
 	case "":
 		return refuse(invalidRequest, "there is no grant_type")
 	default:
-		return refuse(unsupportedGrantType, "grant_type is %.100q, not authorization_code or refresh_token", grantType)
+		return refuse("unsupported_grant_type", "grant_type is %.100q, not authorization_code or refresh_token", grantType)
 	}
 }
 
@@ -95,7 +92,7 @@ func (r *tokenRequest) authenticate() *refusal {
 	case r.client == "":
 		return refuse(invalidClient, "the request names no client: send client_id, or an Authorization header of the Basic scheme")
 	case err != nil:
-		return refuse(invalidClient, "%v", err)
+		return refuseFor(invalidClient, err)
 	case client.ID == exchange.OwnBroker && !r.OwnBroker:
 		return refuse(invalidClient, "only the simulator's own broker can be the client %s", exchange.OwnBroker)
 	case client.Secret != "" && !slices.Contains(secrets, client.Secret):
@@ -112,7 +109,7 @@ func unescape(text string) string {
 // redeemCode spends a code only when all is right. A library that tries a second way to authenticate
 // after an error would otherwise report that the code is spent, and hide the real mistake.
 func (r *tokenRequest) redeemCode() *refusal {
-	code, known := r.logins.ByCode(r.form.Get("code"))
+	code, known := r.logins.Codes.Get(r.form.Get("code"))
 	if known {
 		r.Entry.Subscriber = code.Login.Subscriber
 	}
@@ -124,7 +121,7 @@ func (r *tokenRequest) redeemCode() *refusal {
 		return refuse(invalidRequest, "there is no client_id")
 	case !known:
 		return refuse(invalidGrant, "this MVPD has issued no such code")
-	case code.Spent():
+	case code.Spent.Load():
 		return spent
 	case !r.Now.Before(code.Expires):
 		return refuse(invalidGrant, "the code has expired: it lasts 10 minutes on the simulator's clock")
@@ -134,7 +131,7 @@ func (r *tokenRequest) redeemCode() *refusal {
 	if refused := cmp.Or(r.checkGrant(code.Grant), checkVerifier(code.Challenge, r.form.Get("code_verifier"))); refused != nil || !r.Inject(0) {
 		return refused
 	}
-	if !code.Spend() {
+	if code.Spent.Swap(true) {
 		return spent
 	}
 	r.Entry.Note = "Redeemed a code."
@@ -148,7 +145,7 @@ func (r *tokenRequest) refresh() *refusal {
 		return refuse(invalidRequest, "there is no refresh_token")
 	}
 	unknown := refuse(invalidGrant, "this MVPD has issued no such refresh token, or has replaced it")
-	grant, ok := r.logins.ByRefreshToken(token)
+	grant, ok := r.logins.Grants.Get(token)
 	if !ok {
 		return unknown
 	}
@@ -157,9 +154,10 @@ func (r *tokenRequest) refresh() *refusal {
 		return refused
 	}
 	if r.Effect.Failure.Kind == scenarios.FailRotateRefreshToken {
-		if token, ok = r.logins.RotateRefreshToken(token); !ok {
+		if _, ok = r.logins.Grants.Take(token); !ok {
 			return unknown
 		}
+		token = r.logins.IssueRefreshToken(grant)
 	}
 	r.Entry.Note = "Refreshed an access token."
 	grant.Scope = cmp.Or(r.form.Get("scope"), grant.Scope)
@@ -168,13 +166,12 @@ func (r *tokenRequest) refresh() *refusal {
 }
 
 func (r *tokenRequest) checkGrant(grant idp.Grant) *refusal {
-	if r.client != "" && r.client != grant.Client {
+	switch _, exists := r.MVPD.Scenario.Subscribers.ByID(grant.Login.Subscriber); {
+	case r.client != "" && r.client != grant.Client:
 		return refuse(invalidGrant, "the grant belongs to the client %.200q, not to %.200q", grant.Client, r.client)
-	}
-	if !grant.Login.Live(r.Now) {
-		return refuse(invalidGrant, "the login %s", ending(grant.Login.Standing(r.Now)))
-	}
-	if _, ok := r.MVPD.Scenario.Subscribers.ByID(grant.Login.Subscriber); !ok {
+	case !grant.Login.Live(r.Now):
+		return refuse(invalidGrant, "the login %s", endings[grant.Login.Standing(r.Now)])
+	case !exists:
 		return refuse(invalidGrant, "the login's subscriber no longer exists")
 	}
 	return nil

@@ -1,6 +1,7 @@
 package samlidp
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/beevik/etree"
@@ -26,20 +27,25 @@ const (
 func (r *authnRequest) response(outcome signin.Outcome) ([]byte, error) {
 	header, sealer := r.header(r.demand.Issuer(), r.acsURL), r.sealer()
 	if outcome.Login == nil {
-		return sealer.Response(header, statusOf(outcome.Failure), nil)
+		failure := samlmsg.Status{Code: samlmsg.Responder, SubCode: saml.StatusAuthnFailed, Message: string(outcome.Failure)}
+		if outcome.Failure == signin.NeedsForm {
+			failure.SubCode = saml.StatusNoPassive
+		}
+		return sealer.Response(header, cmp.Or(r.refusal, failure), nil)
 	}
-	if r.listed != nil {
-		sealer.EncryptFor = r.listed.Encryption()
-	}
+	sealer.EncryptFor = r.listed.Encryption()
 	header.NotBefore, header.NotOnOrAfter = header.Now.Add(-validBefore), header.Now.Add(validFor)
 	return sealer.Response(header, samlmsg.Status{}, r.assertion(sealer.Skew(header), outcome))
 }
 
 func (r *authnRequest) assertion(h samlmsg.Header, outcome signin.Outcome) *etree.Element {
-	login := outcome.Login
+	login, nameID := outcome.Login, string(outcome.Login.Subscriber)
+	if r.Scenario.Dialect.NameID == scenarios.NameIDOpaque {
+		nameID = string(login.GUID)
+	}
 	subject := saml.Subject{
 		NameID: &saml.NameID{
-			Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.spNameQualifier(), Value: r.nameID(login),
+			Format: string(saml.PersistentNameIDFormat), NameQualifier: h.Issuer, SPNameQualifier: r.spNameQualifier(), Value: nameID,
 		},
 		SubjectConfirmations: []saml.SubjectConfirmation{{
 			Method:                  bearerMethod,
@@ -59,19 +65,12 @@ func (r *authnRequest) assertion(h samlmsg.Header, outcome signin.Outcome) *etre
 	return assertion
 }
 
-func (r *authnRequest) nameID(login *idp.Login) string {
-	if r.Scenario.Dialect.NameID == scenarios.NameIDOpaque {
-		return string(login.GUID)
-	}
-	return string(login.Subscriber)
-}
-
 func attributeStatement(attributes []idp.Attribute) *etree.Element {
 	var statement saml.AttributeStatement
 	for _, attribute := range attributes {
-		values := make([]saml.AttributeValue, len(attribute.Values))
-		for i, value := range attribute.Values {
-			values[i] = saml.AttributeValue{Type: "xs:string", Value: value}
+		var values []saml.AttributeValue
+		for _, value := range attribute.Values {
+			values = append(values, saml.AttributeValue{Type: "xs:string", Value: value})
 		}
 		statement.Attributes = append(statement.Attributes, saml.Attribute{Name: attribute.Name, NameFormat: basicNameFormat, Values: values})
 	}

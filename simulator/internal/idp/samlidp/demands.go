@@ -30,12 +30,16 @@ func (r *authnRequest) refuse(code, subCode samlmsg.StatusCode, why string) {
 	r.refusal = cmp.Or(r.refusal, samlmsg.Status{Code: code, SubCode: subCode, Message: why})
 }
 
-func (r *authnRequest) checkNameIDPolicy() {
-	policy := r.message.NameIDPolicy
-	if policy == nil || policy.Format == nil {
-		return
+// readViewer keeps the login to the viewer whom the request names, and checks how they are to be named in the answer.
+func (r *authnRequest) readViewer() {
+	switch subject := r.message.Subject; {
+	case subject == nil:
+	case subject.NameID != nil:
+		r.demand.Subject = strings.TrimSpace(*subject.NameID)
+	default:
+		r.refuse(samlmsg.Requester, saml.StatusUnknownPrincipal, "the Subject has no NameID, and this MVPD reads no other identifier")
 	}
-	switch format := saml.NameIDFormat(strings.TrimSpace(*policy.Format)); format {
+	switch format := saml.NameIDFormat(strings.TrimSpace(r.message.NameIDPolicy.Format)); format {
 	case "", saml.PersistentNameIDFormat, saml.UnspecifiedNameIDFormat, "urn:oasis:names:tc:SAML:2.0:nameid-format:unspecified":
 	default:
 		r.cannotMeet(samlmsg.Requester, saml.StatusInvalidNameIDPolicy,
@@ -43,24 +47,9 @@ func (r *authnRequest) checkNameIDPolicy() {
 	}
 }
 
-// readSubject keeps the login to the viewer whom the request names.
-func (r *authnRequest) readSubject() {
-	subject := r.message.Subject
-	switch {
-	case subject == nil:
-	case subject.NameID != nil:
-		r.demand.Subject = strings.TrimSpace(subject.NameID.Value)
-	default:
-		r.refuse(samlmsg.Requester, saml.StatusUnknownPrincipal, "the Subject has no NameID, and this MVPD reads no other identifier")
-	}
-}
-
 // spNameQualifier is the namespace of the NameID: the one asked for, or else the provider's own.
 func (r *authnRequest) spNameQualifier() string {
-	if policy := r.message.NameIDPolicy; policy != nil && policy.SPNameQualifier != nil {
-		return cmp.Or(strings.TrimSpace(*policy.SPNameQualifier), r.issuer)
-	}
-	return r.issuer
+	return cmp.Or(strings.TrimSpace(r.message.NameIDPolicy.SPNameQualifier), r.issuer)
 }
 
 // chooseContext gives a provider the kind of password login that it asks for, since a simulator often runs without TLS.
@@ -74,10 +63,7 @@ func (r *authnRequest) chooseContext() string {
 		return usual
 	}
 	comparison := cmp.Or(strings.TrimSpace(requested.Comparison), "exact")
-	var classes []string
-	for _, class := range requested.AuthnContextClassRefs {
-		classes = append(classes, strings.TrimSpace(class))
-	}
+	classes := strings.Fields(strings.Join(requested.Classes, " "))
 	// A class that is itself asked for comes first, in the provider's order.
 	for _, class := range classes {
 		if comparison != "better" && (class == password || class == protectedPassword) {
@@ -115,12 +101,10 @@ func strength(class string) int {
 }
 
 // pickProxied reads the IDPList or, with none, the parameter mvpd.
-func (r *authnRequest) pickProxied(list *saml.IDPList) (err error) {
+func (r *authnRequest) pickProxied() (err error) {
 	var wanted []string
-	if list != nil {
-		for _, entry := range list.IDPEntries {
-			wanted = append(wanted, strings.TrimSpace(entry.ProviderID))
-		}
+	for _, entry := range r.message.IDPEntries {
+		wanted = append(wanted, strings.TrimSpace(entry.ProviderID))
 	}
 	if len(wanted) == 0 {
 		r.demand.Proxied, err = r.Proxied(r.Values["mvpd"]...)

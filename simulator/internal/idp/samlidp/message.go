@@ -5,13 +5,12 @@ import (
 	"bytes"
 	"compress/flate"
 	"encoding/base64"
-	"encoding/xml"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
 
 	"github.com/beevik/etree"
+	"github.com/crewjam/saml"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
@@ -21,6 +20,30 @@ import (
 const maxMessage = 128 << 10
 
 var errTooLarge = fmt.Errorf("the SAMLRequest is over the limit of %d KiB of XML", maxMessage>>10)
+
+// message is what is read of an AuthnRequest or a LogoutRequest, once its sender is known.
+type message struct {
+	IssueInstant, NotOnOrAfter                                 saml.RelaxedTime `xml:",attr"`
+	ForceAuthn, IsPassive                                      bool             `xml:",attr"`
+	Destination, ProtocolBinding                               string           `xml:",attr"`
+	AssertionConsumerServiceURL, AssertionConsumerServiceIndex string           `xml:",attr"`
+
+	Subject      *struct{ NameID *string }
+	NameIDPolicy struct {
+		Format, SPNameQualifier string `xml:",attr"`
+	}
+	RequestedAuthnContext *struct {
+		Comparison string   `xml:",attr"`
+		Classes    []string `xml:"AuthnContextClassRef"`
+	}
+	RequesterIDs []string `xml:"Scoping>RequesterID"`
+	IDPEntries   []struct {
+		ProviderID string `xml:",attr"`
+	} `xml:"Scoping>IDPList>IDPEntry"`
+
+	NameID         string
+	SessionIndexes []string `xml:"SessionIndex"`
+}
 
 // decode reads a SAMLRequest parameter, which must hold the named element. It goes by the content and not by
 // the binding, since senders deflate what they should not, and the login form turns a Redirect into a POST.
@@ -56,33 +79,4 @@ func decode(parameter, element string) (*etree.Element, error) {
 			root.Tag, root.NamespaceURI(), element, samlmsg.ProtocolNamespace)
 	}
 	return root, nil
-}
-
-// unmarshal fills one of crewjam/saml's message types.
-func unmarshal[T any](root *etree.Element) (*T, error) {
-	message := new(T)
-	if err := xml.Unmarshal(samlmsg.Marshal(root), message); err != nil {
-		return nil, fmt.Errorf("the %s cannot be read: %.300s", root.Tag, err.Error())
-	}
-	return message, nil
-}
-
-func issuerOf(root *etree.Element) (string, error) {
-	for child := range root.ChildElementsSeq() {
-		if child.Tag != "Issuer" || child.NamespaceURI() != samlmsg.AssertionNamespace {
-			continue
-		}
-		if issuer := strings.TrimSpace(child.Text()); issuer != "" {
-			return issuer, nil
-		}
-	}
-	return "", errors.New("the " + root.Tag + " has no Issuer in the namespace " + samlmsg.AssertionNamespace)
-}
-
-func deflate(document []byte) string {
-	var packed bytes.Buffer
-	writer, _ := flate.NewWriter(&packed, flate.BestSpeed) // the level is valid, and a buffer takes every write
-	_, _ = writer.Write(document)
-	_ = writer.Close()
-	return base64.StdEncoding.EncodeToString(packed.Bytes())
 }

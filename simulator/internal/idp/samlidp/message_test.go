@@ -6,13 +6,15 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/crewjam/saml"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
 const sampleRequest = `<AuthnRequest xmlns="urn:oasis:names:tc:SAML:2.0:protocol" ID="_1" Version="2.0" IssueInstant="2030-01-01T00:00:00Z" IsPassive="true">` +
 	`<Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">sp</Issuer><Scoping><IDPList><IDPEntry ProviderID="a"/></IDPList></Scoping></AuthnRequest>`
 
-func bomb() string { return deflate([]byte(strings.Repeat(" ", 64<<20))) }
+func bomb() string { return samlmsg.Deflate([]byte(strings.Repeat(" ", 64<<20))) }
 
 func TestBombIsNotInflated(t *testing.T) {
 	parameter := bomb()
@@ -36,18 +38,19 @@ func BenchmarkRefuseBomb(b *testing.B) {
 
 func FuzzDecode(f *testing.F) {
 	f.Add(sampleRequest)
-	f.Add(deflate([]byte(sampleRequest)))
+	f.Add(samlmsg.Deflate([]byte(sampleRequest)))
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, parameter := range []string{text, deflate([]byte(text))} {
+		for _, parameter := range []string{text, samlmsg.Deflate([]byte(text))} {
 			root, err := decode(parameter, "AuthnRequest")
 			if err != nil {
 				continue
 			}
-			if issuer, err := issuerOf(root); (issuer == "") != (err != nil) {
-				t.Errorf("issuer %q with error %v", issuer, err)
+			r := &request{Visit: &signin.Visit{Exchange: &exchange.Exchange{}}}
+			if err := r.identify(root); err == nil && (r.issuer == "" || r.id == "") {
+				t.Errorf("issuer %q and id %q with no error", r.issuer, r.id)
 			}
-			if message, err := unmarshal[saml.AuthnRequest](root); (message == nil) != (err != nil) {
-				t.Errorf("message %v with error %v", message, err)
+			if err := r.read(); err != nil && err.Error() == "" {
+				t.Error("an error with no cause")
 			}
 		}
 	})

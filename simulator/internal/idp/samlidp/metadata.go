@@ -22,15 +22,12 @@ func Metadata(v *signin.Visit) {
 		v.Refuse(http.StatusNotFound, err.Error())
 		return
 	}
-	var document []byte
 	pair, err := v.Keys.Signing()
-	if err == nil {
-		document, err = xml.MarshalIndent(describe(v, cmp.Or(proxied, &v.Scenario.MVPD), pair.Certificate.Raw), "", "  ")
-	}
 	if err != nil {
 		v.Refuse(http.StatusInternalServerError, "The metadata could not be made: "+err.Error())
 		return
 	}
+	document, _ := xml.MarshalIndent(describe(v, cmp.Or(proxied, &v.Scenario.MVPD), pair.Certificate.Raw), "", "  ") // it holds only text
 	v.Answer(http.StatusOK, "application/samlmetadata+xml", slices.Concat([]byte(xml.Header), document, []byte("\n")))
 }
 

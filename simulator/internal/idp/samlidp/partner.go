@@ -1,10 +1,11 @@
 package samlidp
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 
-	"github.com/crewjam/saml"
+	"github.com/beevik/etree"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
@@ -13,26 +14,16 @@ import (
 )
 
 // PartnerRequest is an AuthnRequest that a partner's framework brings to the MVPD, with no browser.
-type PartnerRequest struct {
-	message *saml.AuthnRequest
-	issuer  string
-}
+type PartnerRequest struct{ root *etree.Element }
 
 // ReadPartnerRequest reads the base64 of an AuthnRequest.
-func ReadPartnerRequest(encoded string) (r PartnerRequest, err error) {
+func ReadPartnerRequest(encoded string) (PartnerRequest, error) {
 	root, err := decode(encoded, "AuthnRequest")
-	if err != nil {
-		return r, err
-	}
-	if r.issuer, err = issuerOf(root); err != nil {
-		return r, err
-	}
-	r.message, err = unmarshal[saml.AuthnRequest](root)
-	return r, err
+	return PartnerRequest{root}, err
 }
 
 // ID is the request's id.
-func (p PartnerRequest) ID() string { return p.message.ID }
+func (p PartnerRequest) ID() string { return p.root.SelectAttrValue("ID", "") }
 
 // Answer logs a subscriber in and returns the response that a browser would have carried. No fault applies.
 func (p PartnerRequest) Answer(
@@ -40,12 +31,12 @@ func (p PartnerRequest) Answer(
 ) ([]byte, error) {
 	x := &exchange.Exchange{Host: host}
 	x.Request, x.MVPD, x.Now = carrier, mvpd, host.Clock.Now()
-	visit := &signin.Visit{Exchange: x, Logins: logins, Scenario: mvpd.Scenario}
-	r := &authnRequest{request: &request{Visit: visit, id: p.ID(), issuer: p.issuer}, message: p.message}
-	if err := signin.Limit("the Issuer", r.issuer, longestName); err != nil {
+	received := &request{Visit: &signin.Visit{Exchange: x, Logins: logins, Scenario: mvpd.Scenario}}
+	if err := cmp.Or(received.identify(p.root), received.read()); err != nil {
 		return nil, err
 	}
-	if err := r.prepare(ssoPath); err != nil {
+	r, err := received.prepare(ssoPath)
+	if err != nil {
 		return nil, err
 	}
 	if r.refusal.Code != "" {

@@ -3,8 +3,10 @@ package samlidp
 import (
 	"cmp"
 	"crypto/x509"
+	"encoding/xml"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/beevik/etree"
@@ -31,53 +33,78 @@ type request struct {
 	// root has only what was signed, where a signature is checked.
 	root       *etree.Element
 	id, issuer string
-	// listed is nil for a provider that needs no set-up.
-	listed *scenarios.ServiceProvider
+	message    message
+	// listed is zero for a provider that needs no set-up.
+	listed scenarios.ServiceProvider
 }
 
 // receive reads the message at one of the endpoints, and checks what logins and logouts have in common.
 func receive(v *signin.Visit, element, path string) (*request, error) {
-	r, err := readAuthentic(v, element)
+	r := &request{Visit: v}
+	root, err := decode(v.Get("SAMLRequest"), element)
+	if err == nil {
+		err = r.identify(root)
+	}
+	if err == nil {
+		err = r.authenticate()
+	}
 	if err != nil {
 		if len(v.Scenario.Login.ServiceProviders) > 0 {
 			v.Guarded()
 		}
 		return nil, err
 	}
-	r.noteUnreadAttributes()
-	destination := idp.CheckDestination(v.Exchange, r.root.SelectAttrValue("Destination", ""), path)
-	return r, cmp.Or(r.checkElements(r.root), r.insist(r.checkAge()), r.insist(destination))
+	if err := r.read(); err != nil {
+		return nil, err
+	}
+	return r, cmp.Or(r.insist(r.checkAge()), r.insist(idp.CheckDestination(v.Exchange, r.message.Destination, path)))
 }
 
-// readAuthentic reads a message as far as it takes to know that its sender is served.
-func readAuthentic(v *signin.Visit, element string) (*request, error) {
-	root, err := decode(v.Get("SAMLRequest"), element)
-	if err != nil {
-		return nil, err
+// identify reads a message as far as it takes to know who claims to have sent it.
+func (r *request) identify(root *etree.Element) error {
+	r.root, r.id = root, root.SelectAttrValue("ID", "")
+	if issuer := root.SelectElement("Issuer"); issuer != nil && issuer.NamespaceURI() == samlmsg.AssertionNamespace {
+		r.issuer = strings.TrimSpace(issuer.Text())
 	}
-	r := &request{Visit: v, root: root, id: root.SelectAttrValue("ID", "")}
-	if r.issuer, err = issuerOf(root); err != nil {
-		return nil, err
+	switch err, version := r.checkNames("the Issuer"), root.SelectAttrValue("Version", ""); {
+	case r.issuer == "":
+		return fmt.Errorf("the %s has no Issuer in the namespace %s", root.Tag, samlmsg.AssertionNamespace)
+	case err != nil:
+		return err
+	case r.id == "":
+		return fmt.Errorf("the %s has no ID", root.Tag)
+	case version != "2.0":
+		return fmt.Errorf("the %s has Version %.20q, not \"2.0\"", root.Tag, version)
 	}
-	if err := cmp.Or(
-		signin.Limit("the Issuer", r.issuer, longestName), signin.Limit("the ID", r.id, longestName),
-		signin.Limit("RelayState", v.Get("RelayState"), longestRelayState),
-	); err != nil {
-		return nil, err
+	return nil
+}
+
+// checkNames bounds what is kept or handed back, and then gives the journal the programmer.
+func (r *request) checkNames(issuerName string) error {
+	err := cmp.Or(
+		signin.Limit(issuerName, r.issuer, longestName), signin.Limit("the ID", r.id, longestName),
+		signin.Limit("RelayState", r.Get("RelayState"), longestRelayState),
+	)
+	if err == nil {
+		_, r.Entry.Requestor = samlmsg.Principal(r.issuer)
 	}
-	r.nameRequestor()
-	if r.id == "" {
-		return nil, fmt.Errorf("the %s has no ID", element)
+	return err
+}
+
+func (r *request) read() error {
+	r.noteUnreadAttributes()
+	if err := r.checkElements(r.root); err != nil {
+		return err
 	}
-	if version := root.SelectAttrValue("Version", ""); version != "2.0" {
-		return nil, fmt.Errorf("the %s has Version %.20q, not \"2.0\"", element, version)
+	if err := xml.Unmarshal(samlmsg.Marshal(r.root), &r.message); err != nil {
+		return fmt.Errorf("the %s cannot be read: %.300s", r.root.Tag, err.Error())
 	}
-	return r, r.authenticate()
+	return nil
 }
 
 // insist holds a listed provider to a rule. Any other is served all the same, so that a saved request keeps working.
 func (r *request) insist(broken error) error {
-	if broken == nil || r.listed != nil {
+	if broken == nil || r.listed.EntityID != "" {
 		return broken
 	}
 	r.depart(broken.Error())
@@ -86,14 +113,13 @@ func (r *request) insist(broken error) error {
 
 func (r *request) depart(how string) { r.Entry.Departures = append(r.Entry.Departures, how) }
 
-func (r *request) nameRequestor() { _, r.Entry.Requestor = samlmsg.Principal(r.issuer) }
-
 // findListed refuses an issuer that is not on the scenario's list, if it has one.
 func (r *request) findListed() error {
 	login := &r.Scenario.Login
 	entityID, _ := samlmsg.Principal(r.issuer)
-	r.listed = cmp.Or(login.ServiceProvider(r.issuer), login.ServiceProvider(entityID))
-	if r.listed == nil && len(login.ServiceProviders) > 0 {
+	if listed := cmp.Or(login.ServiceProvider(r.issuer), login.ServiceProvider(entityID)); listed != nil {
+		r.listed = *listed
+	} else if len(login.ServiceProviders) > 0 {
 		known := signin.List(login.ServiceProviders, func(p scenarios.ServiceProvider) string { return p.EntityID })
 		return fmt.Errorf("the Issuer %q is not in login.service_providers, which has %s", entityID, known)
 	}
@@ -137,18 +163,16 @@ func (r *request) verify(certificates []*x509.Certificate, allowUnsigned bool) e
 
 // checkAge goes by real time, in which the sender lives.
 func (r *request) checkAge() error {
-	text := r.root.SelectAttrValue("IssueInstant", "")
-	issued, err := time.Parse(time.RFC3339, text)
-	if err != nil {
-		issued, err = time.Parse(time.RFC3339, text+"Z")
-	}
-	switch age := time.Since(issued); {
-	case err != nil:
-		return fmt.Errorf("IssueInstant %.50q is not a time such as 2030-01-31T12:00:00Z", text)
-	case age > oldest:
-		return fmt.Errorf("IssueInstant %.50s is more than an hour ago", text)
-	case age < -tolerance:
-		return fmt.Errorf("IssueInstant %.50s is more than 5 minutes ahead of the real time, %s", text, time.Now().UTC().Format(time.RFC3339))
+	issued, until := time.Time(r.message.IssueInstant), time.Time(r.message.NotOnOrAfter)
+	switch {
+	case issued.IsZero():
+		return fmt.Errorf("the %s has no IssueInstant, a time such as 2030-01-31T12:00:00Z", r.root.Tag)
+	case time.Since(issued) > oldest:
+		return fmt.Errorf("IssueInstant %s is more than an hour ago", r.message.IssueInstant)
+	case time.Until(issued) > tolerance:
+		return fmt.Errorf("IssueInstant %s is more than 5 minutes ahead of the real time, %s", r.message.IssueInstant, time.Now().UTC().Format(time.RFC3339))
+	case !until.IsZero() && time.Since(until) > tolerance:
+		return fmt.Errorf("the %s expired at %s", r.root.Tag, r.message.NotOnOrAfter)
 	}
 	return nil
 }
@@ -165,7 +189,7 @@ func (r *request) header(proxied, destination string) samlmsg.Header {
 func (r *request) sealer() samlmsg.Sealer {
 	sealer := r.Sealer()
 	sealer.Placement = r.Scenario.Dialect.LoginSigning()
-	if r.listed != nil && r.listed.SignAssertions && sealer.Placement == scenarios.SignResponse {
+	if r.listed.SignAssertions && sealer.Placement == scenarios.SignResponse {
 		sealer.Placement = scenarios.SignBoth
 	}
 	return sealer

@@ -19,14 +19,14 @@ import (
 )
 
 const (
-	ssoPath = "/saml/sso"
-	sloPath = "/saml/slo"
+	ssoPath   = "/saml/sso"
+	startPath = "/saml/start"
+	sloPath   = "/saml/slo"
 )
 
 // authnRequest is a request for a login that passed every check.
 type authnRequest struct {
 	*request
-	message *saml.AuthnRequest
 	acsURL  string
 	context string
 	demand  signin.Demand
@@ -36,78 +36,97 @@ type authnRequest struct {
 
 // SignOn serves an AuthnRequest, and the login form that it leads to.
 func SignOn(v *signin.Visit) {
-	r, err := receiveAuthnRequest(v)
+	r, err := receive(v, "AuthnRequest", ssoPath)
+	if err == nil {
+		err = r.logIn(ssoPath)
+	}
 	if err != nil {
 		v.Reject(err)
-		return
-	}
-	r.logIn()
-}
-
-func (r *authnRequest) logIn() {
-	if r.refusal.Code != "" {
-		r.Entry.Note = "Refused: " + r.refusal.Message + "."
-		if r.Inject(fault.SAMLMessage) {
-			response, err := r.sealer().Response(r.header(r.demand.Issuer(), r.acsURL), r.refusal, nil)
-			r.post(r.acsURL, response, err)
-		}
-		return
-	}
-	if outcome, ok := r.LogIn(r.demand); ok {
-		response, err := r.response(outcome)
-		r.post(r.acsURL, response, err)
 	}
 }
 
-func receiveAuthnRequest(v *signin.Visit) (*authnRequest, error) {
-	received, err := receive(v, "AuthnRequest", ssoPath)
+// Start serves an IdP-initiated login: the provider gets a response for which it did not ask.
+func Start(v *signin.Visit) {
+	r := &request{Visit: v, issuer: v.Get("service_provider"), message: message{AssertionConsumerServiceURL: v.Get("acs_url")}}
+	if err := r.start(); err != nil {
+		v.Reject(err)
+	}
+}
+
+func (r *request) start() error {
+	if listed := r.Scenario.Login.ServiceProviders; r.issuer == "" && len(listed) == 1 {
+		r.issuer = listed[0].EntityID
+	}
+	if r.issuer == "" {
+		return errors.New("there is no service_provider: give the entity id of the provider to log in to")
+	}
+	if err := r.checkNames("service_provider"); err != nil {
+		return err
+	}
+	if err := r.findListed(); err != nil {
+		r.Guarded()
+		return err
+	}
+	if r.Get("acs_url") == "" && len(r.listed.ACSURLs) == 0 {
+		return errors.New("there is no acs_url: send one, or give acs_urls in login.service_providers")
+	}
+	return r.logIn(startPath)
+}
+
+// logIn serves a login whose form posts to path. It has not answered when it returns an error.
+func (r *request) logIn(path string) error {
+	a, err := r.prepare(path)
 	if err != nil {
-		return nil, err
-	}
-	r := &authnRequest{request: received}
-	if r.message, err = unmarshal[saml.AuthnRequest](r.root); err != nil {
-		return nil, err
-	}
-	return r, r.prepare(ssoPath)
-}
-
-// prepare works out what the message asks of a login, whose form posts to path.
-func (r *authnRequest) prepare(path string) (err error) {
-	r.demand = signin.Demand{
-		Path: path, Client: r.issuer, Force: isTrue(r.message.ForceAuthn), Passive: isTrue(r.message.IsPassive),
-		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage,
-	}
-	if err := cmp.Or(r.readScoping(), signin.Limit("SPNameQualifier", r.spNameQualifier(), longestName)); err != nil {
 		return err
 	}
-	if r.acsURL, err = r.consumer(); err != nil {
-		return err
+	var outcome signin.Outcome
+	var answers bool
+	if a.refusal.Code == "" {
+		outcome, answers = r.LogIn(a.demand)
+	} else {
+		r.Entry.Note = "Refused: " + a.refusal.Message + "."
+		answers = r.Inject(fault.SAMLMessage)
 	}
-	r.readSubject()
-	r.checkNameIDPolicy()
-	r.context = r.chooseContext()
-	r.demand.Details = []signin.Detail{
-		{Name: "SAML issuer", Value: r.issuer}, {Name: "Requestor", Value: r.Entry.Requestor},
-		{Name: "Returns to", Value: r.acsURL}, {Name: "RelayState", Value: r.Get("RelayState")},
+	if answers {
+		response, err := a.response(outcome)
+		r.post(a.acsURL, response, err)
 	}
 	return nil
 }
 
-func isTrue(flag *bool) bool { return flag != nil && *flag }
+// prepare works out what the message asks of a login.
+func (r *request) prepare(path string) (a *authnRequest, err error) {
+	a = &authnRequest{request: r, demand: signin.Demand{
+		Path: path, Client: r.issuer, Force: r.message.ForceAuthn, Passive: r.message.IsPassive,
+		Success: fault.SAMLMessage | fault.Assertion, Failure: fault.SAMLMessage,
+	}}
+	if err := cmp.Or(a.readRequesters(), a.pickProxied(), signin.Limit("SPNameQualifier", a.spNameQualifier(), longestName)); err != nil {
+		return nil, err
+	}
+	if a.acsURL, err = a.consumer(); err != nil {
+		return nil, err
+	}
+	a.readViewer()
+	a.context = a.chooseContext()
+	a.demand.Details = []signin.Detail{
+		{Name: "SAML issuer", Value: r.issuer}, {Name: "Requestor", Value: r.Entry.Requestor},
+		{Name: "Returns to", Value: a.acsURL}, {Name: "RelayState", Value: r.Get("RelayState")},
+	}
+	return a, nil
+}
 
-func (r *authnRequest) readScoping() error {
-	scoping := cmp.Or(r.message.Scoping, &saml.Scoping{})
-	if r.Entry.Requestor == "" && len(scoping.RequesterIDs) > 0 {
-		requestor := strings.TrimSpace(scoping.RequesterIDs[0])
-		if err := signin.Limit("RequesterID", requestor, longestName); err != nil {
-			return err
+func (r *authnRequest) readRequesters() error {
+	for _, id := range r.message.RequesterIDs {
+		switch id = strings.TrimSpace(id); {
+		case r.Entry.Requestor == "" && len(id) > longestName:
+			return signin.Limit("RequesterID", id, longestName)
+		case r.Entry.Requestor == "":
+			r.Entry.Requestor = id
+		case id != r.Entry.Requestor:
+			r.noteUnread(fmt.Sprintf("the RequesterID %.200q is not read, since %.200q is named first", id, r.Entry.Requestor))
 		}
-		r.Entry.Requestor = requestor
 	}
-	if i := slices.IndexFunc(scoping.RequesterIDs, func(id string) bool { return strings.TrimSpace(id) != r.Entry.Requestor }); i >= 0 {
-		r.depart(fmt.Sprintf("the RequesterID %.200q is not read, since %.200q is named first", scoping.RequesterIDs[i], r.Entry.Requestor))
-	}
-	return r.pickProxied(scoping.IDPList)
+	return nil
 }
 
 // consumer returns the URL that the answer is posted to.
@@ -119,13 +138,10 @@ func (r *authnRequest) consumer() (string, error) {
 	default:
 		return "", fmt.Errorf("the ProtocolBinding is %.200q, and answers go only by %s", binding, saml.HTTPPostBinding)
 	}
-	var onFile []string
-	if r.listed != nil {
-		onFile = r.listed.ACSURLs
-	}
+	onFile := r.listed.ACSURLs
 	switch asked := strings.TrimSpace(r.message.AssertionConsumerServiceURL); {
 	case asked == "" && len(onFile) > 0 && r.message.AssertionConsumerServiceIndex != "":
-		return consumerAt(r.listed, r.message.AssertionConsumerServiceIndex)
+		return consumerAt(&r.listed, r.message.AssertionConsumerServiceIndex)
 	case asked == "" && len(onFile) > 0:
 		return onFile[0], nil
 	case asked == "":
@@ -144,17 +160,12 @@ func consumerAt(provider *scenarios.ServiceProvider, asked string) (string, erro
 	if len(provider.ACSURLs) == 1 && len(provider.ACSIndexes) == 0 {
 		return provider.ACSURLs[0], nil
 	}
-	wanted, err := strconv.Atoi(strings.TrimSpace(asked))
-	var known []int
-	for position, address := range provider.ACSURLs {
-		index := position
-		if len(provider.ACSIndexes) > 0 {
-			index = provider.ACSIndexes[position]
-		}
-		if err == nil && index == wanted {
-			return address, nil
-		}
-		known = append(known, index)
+	known := slices.Clip(provider.ACSIndexes)
+	for position := len(known); position < len(provider.ACSURLs); position++ {
+		known = append(known, position)
+	}
+	if wanted, err := strconv.Atoi(strings.TrimSpace(asked)); err == nil && slices.Contains(known, wanted) {
+		return provider.ACSURLs[slices.Index(known, wanted)], nil
 	}
 	return "", fmt.Errorf("AssertionConsumerServiceIndex %.20q is not among the acs_indexes of %q, which are %s",
 		asked, provider.EntityID, signin.List(known, strconv.Itoa))
@@ -175,12 +186,4 @@ func (r *request) post(target string, message []byte, err error) {
 
 func (r *request) cannotSign(err error) {
 	r.Refuse(http.StatusInternalServerError, "The answer could not be made: "+err.Error())
-}
-
-func statusOf(failure signin.Failure) samlmsg.Status {
-	status := samlmsg.Status{Code: samlmsg.Responder, SubCode: saml.StatusAuthnFailed, Message: string(failure)}
-	if failure == signin.NeedsForm {
-		status.SubCode = saml.StatusNoPassive
-	}
-	return status
 }

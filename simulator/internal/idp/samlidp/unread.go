@@ -3,6 +3,7 @@ package samlidp
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/beevik/etree"
 
@@ -12,58 +13,42 @@ import (
 // maxUnread bounds the departures that a message's unread parts add to.
 const maxUnread = 20
 
-// readChild is an element of a request that plays a part in the answer.
-type readChild struct {
-	namespace, tag string
-	repeats        bool
+// part is an element of a request that plays a part in the answer.
+type part struct {
+	namespace, parents string
+	repeats            bool
 }
 
-func readChildren(parent string) []readChild {
-	const protocol, assertion = samlmsg.ProtocolNamespace, samlmsg.AssertionNamespace
-	issuer, nameID := readChild{assertion, "Issuer", false}, readChild{assertion, "NameID", false}
-	signature := readChild{"http://www.w3.org/2000/09/xmldsig#", "Signature", false}
-	switch parent {
-	case "AuthnRequest":
-		return []readChild{
-			issuer, signature, {assertion, "Subject", false},
-			{protocol, "NameIDPolicy", false}, {protocol, "RequestedAuthnContext", false}, {protocol, "Scoping", false},
-		}
-	case "LogoutRequest":
-		return []readChild{issuer, signature, nameID, {protocol, "SessionIndex", true}}
-	case "Subject":
-		return []readChild{nameID}
-	case "RequestedAuthnContext":
-		return []readChild{{assertion, "AuthnContextClassRef", true}}
-	case "Scoping":
-		return []readChild{{protocol, "IDPList", false}, {protocol, "RequesterID", true}}
-	case "IDPList":
-		return []readChild{{protocol, "IDPEntry", true}}
-	}
-	return nil
+var parts = map[string]part{
+	"Issuer":                {samlmsg.AssertionNamespace, "AuthnRequest LogoutRequest", false},
+	"Signature":             {"http://www.w3.org/2000/09/xmldsig#", "AuthnRequest LogoutRequest", false},
+	"Subject":               {samlmsg.AssertionNamespace, "AuthnRequest", false},
+	"NameID":                {samlmsg.AssertionNamespace, "Subject LogoutRequest", false},
+	"NameIDPolicy":          {samlmsg.ProtocolNamespace, "AuthnRequest", false},
+	"RequestedAuthnContext": {samlmsg.ProtocolNamespace, "AuthnRequest", false},
+	"AuthnContextClassRef":  {samlmsg.AssertionNamespace, "RequestedAuthnContext", true},
+	"Scoping":               {samlmsg.ProtocolNamespace, "AuthnRequest", false},
+	"RequesterID":           {samlmsg.ProtocolNamespace, "Scoping", true},
+	"IDPList":               {samlmsg.ProtocolNamespace, "Scoping", false},
+	"IDPEntry":              {samlmsg.ProtocolNamespace, "IDPList", true},
+	"SessionIndex":          {samlmsg.ProtocolNamespace, "LogoutRequest", true},
 }
 
 // checkElements lists what stands below an element and plays no part in the answer. It refuses
 // an element that does play one, where it is repeated or in the wrong namespace, and so might be lost.
 func (r *request) checkElements(parent *etree.Element) error {
-	read := readChildren(parent.Tag)
-	seen := make([]bool, len(read))
 	for child := range parent.ChildElementsSeq() {
-		i := slices.IndexFunc(read, func(c readChild) bool { return c.tag == child.Tag })
-		switch {
-		case i < 0:
+		switch p := parts[child.Tag]; {
+		case !slices.Contains(strings.Fields(p.parents), parent.Tag):
 			r.noteUnread(fmt.Sprintf("the element %.100q in the %s is not read", child.Tag, parent.Tag))
-			continue
-		case child.NamespaceURI() != read[i].namespace:
-			return fmt.Errorf("the %s must be in the namespace %s", child.Tag, read[i].namespace)
-		case seen[i] && !read[i].repeats:
+		case child.NamespaceURI() != p.namespace:
+			return fmt.Errorf("the %s must be in the namespace %s", child.Tag, p.namespace)
+		case !p.repeats && parent.SelectElement(child.Tag) != child:
 			return fmt.Errorf("the %s has more than one %s", parent.Tag, child.Tag)
-		}
-		seen[i] = true
-		if child.Tag == "Signature" {
-			continue
-		}
-		if err := r.checkElements(child); err != nil {
-			return err
+		case child.Tag != "Signature":
+			if err := r.checkElements(child); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -32,13 +32,12 @@ var pages = sync.OnceValue(func() *template.Template {
 
 // contentPolicy has no form-action, which browsers also apply to wherever the service provider redirects
 // next, and no frame-ancestors, since brokers show some MVPDs' logins in a frame.
-var contentPolicy = sync.OnceValue(func() string {
-	hash := func(text string) string {
-		sum := sha256.Sum256([]byte(text))
-		return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
-	}
-	return "default-src 'none'; base-uri 'none'; img-src data:; style-src " + hash(style) + "; script-src " + hash(submitAtOnce)
-})
+var contentPolicy = "default-src 'none'; base-uri 'none'; img-src data:; style-src " + hashSource(style) + "; script-src " + hashSource(submitAtOnce)
+
+func hashSource(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
 
 // page is the data of every template.
 type page struct {
@@ -65,7 +64,7 @@ func (v *Visit) show(status int, name string, p page) {
 		v.Refuse(http.StatusInternalServerError, "The page could not be made: "+err.Error())
 		return
 	}
-	v.Header().Set("Content-Security-Policy", contentPolicy())
+	v.Header().Set("Content-Security-Policy", contentPolicy)
 	v.Header().Set("X-Content-Type-Options", "nosniff")
 	v.Header().Set("Cache-Control", "no-store")
 	v.Answer(status, "text/html; charset=utf-8", body.Bytes())

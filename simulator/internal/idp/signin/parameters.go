@@ -1,11 +1,14 @@
 package signin
 
 import (
+	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 )
@@ -14,6 +17,8 @@ const (
 	// carrier is the form's hidden field. It carries the protocol's parameters as they came, so that the
 	// form works whatever the simulator has forgotten, and a signature over them still holds.
 	carrier = "request"
+	// pendingQuery starts the query of a form's action, where the protocol's parameters did not come in the URL.
+	pendingQuery = "pending="
 	// maxParameters leaves room for the largest SAML message, in base64 and escaped.
 	maxParameters = 256 << 10
 )
@@ -52,7 +57,7 @@ func readParameters(query, body, contentType string) (Parameters, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.Values)) {
 		// A client that sends the same in the query and the body means it once.
-		if len(slices.Compact(slices.Clone(p.Values[name]))) > 1 {
+		if p.Values[name] = slices.Compact(p.Values[name]); len(p.Values[name]) > 1 {
 			return Parameters{}, fmt.Errorf("the parameter %.100q is given twice, with different values", name)
 		}
 	}
@@ -63,6 +68,30 @@ func readParameters(query, body, contentType string) (Parameters, error) {
 func ReadParameters(x *exchange.Exchange) (url.Values, error) {
 	p, err := readParameters(x.Request.URL.RawQuery, string(x.Body), x.Request.Header.Get("Content-Type"))
 	return p.Values, err
+}
+
+// action returns a URL that stands for the whole request, for scripts that post no hidden field.
+func (v *Visit) action(path string) string {
+	if withoutEntered(v.Request.URL.RawQuery) == v.Raw {
+		return v.URL(path) + "?" + v.Raw
+	}
+	// A posted request can be too long for a URL. A form that is shown again gets the same handle, and takes no more room.
+	handle := fmt.Sprintf("%.16x", sha256.Sum256([]byte(v.Raw)))
+	v.Logins.Pending.Put(handle, strings.Clone(v.Raw), time.Time{})
+	return v.URL(path) + "?" + pendingQuery + handle
+}
+
+// read finds the parameters, also behind the handle that action gave out.
+func (v *Visit) read() (Parameters, error) {
+	query, held := v.Request.URL.RawQuery, true
+	if handle, ok := strings.CutPrefix(query, pendingQuery); ok && !strings.Contains(handle, "&") {
+		query, held = v.Logins.Pending.Get(handle)
+	}
+	p, err := readParameters(query, string(v.Body), v.Request.Header.Get("Content-Type"))
+	if err == nil && !held && p.Raw == "" {
+		err = errors.New("this MVPD holds no such pending request: post the form's hidden field too, or start the login again")
+	}
+	return p, err
 }
 
 func isEntered(name string) bool {

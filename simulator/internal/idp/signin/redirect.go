@@ -40,15 +40,12 @@ func CheckAppURL(name, text string) error {
 
 // Redirect sends the browser to a checked URL, with an encoded query added to its own.
 func (v *Visit) Redirect(target, query string) {
-	if query != "" {
-		page, fragment, hasFragment := strings.Cut(target, "#")
-		target = page + "?" + query
+	if page, _, _ := strings.Cut(target, "#"); query != "" {
+		separator := "?"
 		if strings.Contains(page, "?") {
-			target = page + "&" + query
+			separator = "&"
 		}
-		if hasFragment {
-			target += "#" + fragment
-		}
+		target = page + separator + query + target[len(page):]
 	}
 	v.Header().Set("Location", target)
 	v.Header().Set("Cache-Control", "no-store")

@@ -1,35 +1,69 @@
 package signin
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 )
 
-// Session returns the login that the browser's cookie names, live or ended.
-func (v *Visit) Session() (*idp.Login, bool) {
-	cookie, err := v.Request.Cookie(v.cookieName())
-	if err != nil {
-		return nil, false
+// Session returns the login that the browser's cookie names, live or ended, or else nil.
+func (v *Visit) Session() (login *idp.Login) {
+	if cookie, err := v.Request.Cookie(v.cookieName()); err == nil {
+		login, _ = v.Logins.ByToken(cookie.Value)
 	}
-	return v.Logins.ByToken(cookie.Value)
+	return login
 }
 
-// EndSession logs the browser's login out, if it has one, and removes the cookie.
-func (v *Visit) EndSession() {
-	if login, ok := v.Session(); ok {
-		login.LogOut()
+// SparesSession reports whether a logout that names its login leaves the browser's own alone. An MVPD
+// with aliases stands for several, and the browser's login may be at another of them.
+func (v *Visit) SparesSession() bool { return v.Scenario.MVPD.Aliases != nil }
+
+// End logs these out, and removes the browser's cookie if its login is among them. A nil one stands for a browser with none.
+func (v *Visit) End(logins []*idp.Login) {
+	for _, login := range logins {
+		if login != nil {
+			login.LogOut()
+		}
 	}
-	cookie := v.cookie("")
-	cookie.MaxAge = -1
-	http.SetCookie(v, cookie)
+	if slices.Contains(logins, v.Session()) {
+		cookie := v.cookie("")
+		cookie.MaxAge = -1
+		http.SetCookie(v, cookie)
+	}
 }
 
-// remember sets a cookie with no expiry of its own, since the login's is on the simulator's clock.
-func (v *Visit) remember(login *idp.Login) { http.SetCookie(v, v.cookie(login.Token)) }
+// LogOutPlainly is the logout that is just a URL. It ends the browser's login and the
+// named ones, and then returns to the URL of the request, which must pass check.
+func (v *Visit) LogOutPlainly(logins []*idp.Login, check func(name, text string) error) {
+	target := cmp.Or(
+		v.Get("redirect_uri"), v.Get("redirect_url"), v.Get("redirectUrl"), v.Get("post_logout_redirect_uri"), v.Get("return_to"), v.Get("returnTo"),
+	)
+	if err := check("the URL to return to", target); target != "" && err != nil {
+		v.Reject(err)
+		return
+	}
+	if len(logins) == 0 || !v.SparesSession() {
+		logins = append(logins, v.Session())
+	}
+	v.Entry.Note = "There was no login to end."
+	if login := cmp.Or(logins...); login != nil {
+		v.Entry.Subscriber, v.Entry.Note = login.Subscriber, "Logged out."
+	}
+	if !v.Inject(0) {
+		return
+	}
+	v.End(logins)
+	if target == "" {
+		v.ShowSignedOut("")
+	} else {
+		v.Redirect(target, url.Values{"state": v.Values["state"]}.Encode())
+	}
+}
 
 // cookieName has the sandbox too, since the root's cookies also go to every sandbox's path.
 func (v *Visit) cookieName() string {

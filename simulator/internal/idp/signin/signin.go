@@ -4,7 +4,7 @@ package signin
 
 import (
 	"fmt"
-	"net/netip"
+	"net/http"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -70,15 +70,10 @@ type Outcome struct {
 	Login      *idp.Login
 	Subscriber subscribers.Subscriber
 	Failure    Failure
-}
 
-// viewer is who is at the browser, before any login is made.
-type viewer struct {
-	subscriber subscribers.Subscriber
-	homeBased  bool
-	// login is the one that the browser already has, if any.
-	login *idp.Login
-	how   string
+	// how says how the viewer is known. The Login is nil until it is made, unless the browser already has one.
+	how       string
+	homeBased bool
 }
 
 // LogIn finds out who the viewer is, and logs them in. It reports false when the protocol has nothing
@@ -94,9 +89,9 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 	}
 	who, problem := v.identify(demand)
 	if who != nil {
-		v.Entry.Subscriber = who.subscriber.ID
-		if status := who.subscriber.Status; status != subscribers.Active && v.Scenario.Login.RefuseInactive {
-			who, problem = nil, fmt.Sprintf("The account of %s is %s, so it cannot sign in.", who.subscriber.Username, status)
+		v.Entry.Subscriber = who.Subscriber.ID
+		if status := who.Subscriber.Status; status != subscribers.Active && v.Scenario.Login.RefuseInactive {
+			who, problem = nil, fmt.Sprintf("The account of %s is %s, so it cannot sign in.", who.Subscriber.Username, status)
 		}
 	}
 	switch {
@@ -105,19 +100,20 @@ func (v *Visit) LogIn(demand Demand) (Outcome, bool) {
 	case who == nil:
 		v.showForm(demand, problem)
 		return Outcome{}, false
-	case !demand.Admits(v.Scenario.MVPD.ID, &who.subscriber):
+	case !demand.Admits(v.Scenario.MVPD.ID, &who.Subscriber):
 		return v.fail(demand, OtherViewer)
 	case !v.Inject(demand.Success | fault.Login):
 		return Outcome{}, false
 	case v.Effect.Failure.Kind == scenarios.FailLogin:
 		return v.fail(demand, Faulted)
 	}
-	if who.login == nil {
-		who.login = v.Logins.Start(v.Scenario, who.subscriber.ID, idp.Manner{HomeBased: who.homeBased, Issuer: demand.Issuer(), Client: strings.Clone(demand.Client)}, v.Now)
-		v.remember(who.login)
+	if who.Login == nil {
+		who.Login = v.Logins.Start(v.Scenario, who.Subscriber.ID, idp.Manner{HomeBased: who.homeBased, Issuer: demand.Issuer(), Client: strings.Clone(demand.Client)}, v.Now)
+		// The cookie has no expiry of its own, since the login's is on the simulator's clock.
+		http.SetCookie(v, v.cookie(who.Login.Token))
 	}
 	v.Entry.Note = "Logged in " + who.how + "."
-	return Outcome{Login: who.login, Subscriber: who.subscriber}, true
+	return *who, true
 }
 
 func (v *Visit) fail(demand Demand, why Failure) (Outcome, bool) {
@@ -140,7 +136,7 @@ func (d Demand) Issuer() string {
 }
 
 // identify tries what was entered, then the browser's session, then the address. The problem is for the form to show.
-func (v *Visit) identify(demand Demand) (who *viewer, problem string) {
+func (v *Visit) identify(demand Demand) (who *Outcome, problem string) {
 	switch {
 	case v.entered.Has("subscriber"):
 		return v.byClick(subscribers.ID(v.entered.Get("subscriber")))
@@ -150,24 +146,24 @@ func (v *Visit) identify(demand Demand) (who *viewer, problem string) {
 		return nil, ""
 	}
 	// Where another viewer is known, the subject of the request gets the form.
-	for _, who := range []*viewer{v.bySession(demand), v.byAddress(v.Entry.IP)} {
-		if who != nil && demand.Admits(v.Scenario.MVPD.ID, &who.subscriber) {
+	for _, who := range []*Outcome{v.bySession(demand), v.byAddress()} {
+		if who != nil && demand.Admits(v.Scenario.MVPD.ID, &who.Subscriber) {
 			return who, ""
 		}
 	}
 	return nil, ""
 }
 
-func (v *Visit) byClick(id subscribers.ID) (*viewer, string) {
+func (v *Visit) byClick(id subscribers.ID) (*Outcome, string) {
 	for _, subscriber := range offered(v.Scenario) {
 		if subscriber.ID == id {
-			return &viewer{subscriber: subscriber, how: "with one click"}, ""
+			return &Outcome{Subscriber: subscriber, how: "with one click"}, ""
 		}
 	}
 	return nil, fmt.Sprintf("%.100q is not one of the subscribers on this page. Sign in with a username and password.", id)
 }
 
-func (v *Visit) byPassword(username, password string) (*viewer, string) {
+func (v *Visit) byPassword(username, password string) (*Outcome, string) {
 	if username == "" {
 		return nil, "Enter a username."
 	}
@@ -179,12 +175,12 @@ func (v *Visit) byPassword(username, password string) (*viewer, string) {
 	if password != subscriber.Password {
 		return nil, fmt.Sprintf("Wrong password for %s.", subscriber.Username)
 	}
-	return &viewer{subscriber: subscriber, how: "with a password"}, ""
+	return &Outcome{Subscriber: subscriber, how: "with a password"}, ""
 }
 
-func (v *Visit) bySession(demand Demand) *viewer {
-	login, ok := v.Session()
-	if !ok || !login.Live(v.Now) || login.Issuer != demand.Issuer() {
+func (v *Visit) bySession(demand Demand) *Outcome {
+	login := v.Session()
+	if login == nil || !login.Live(v.Now) || login.Issuer != demand.Issuer() {
 		return nil
 	}
 	subscriber, ok := v.Scenario.Subscribers.ByID(login.Subscriber)
@@ -192,16 +188,13 @@ func (v *Visit) bySession(demand Demand) *viewer {
 	if !ok || login.HomeBased && !subscriber.AtHome(v.Entry.IP) {
 		return nil
 	}
-	return &viewer{subscriber: subscriber, login: login, how: "by the browser's session"}
+	return &Outcome{Subscriber: subscriber, Login: login, how: "by the browser's session"}
 }
 
-func (v *Visit) byAddress(address netip.Addr) *viewer {
-	if !v.Scenario.Login.HomeBased {
+func (v *Visit) byAddress() *Outcome {
+	subscriber, ok := v.Scenario.Subscribers.ByAddress(v.Entry.IP)
+	if !ok || !v.Scenario.Login.HomeBased {
 		return nil
 	}
-	subscriber, ok := v.Scenario.Subscribers.ByAddress(address)
-	if !ok {
-		return nil
-	}
-	return &viewer{subscriber: subscriber, homeBased: true, how: "by the home address " + address.String()}
+	return &Outcome{Subscriber: subscriber, homeBased: true, how: "by the home address " + v.Entry.IP.String()}
 }

@@ -1,12 +1,9 @@
 package logintest
 
 import (
-	"bytes"
-	"compress/flate"
 	"encoding/base64"
 	"encoding/xml"
 	"fmt"
-	"io"
 	"net/url"
 	"testing"
 	"time"
@@ -39,11 +36,7 @@ func AuthnRequest(attributes, children string) string {
 
 // Redirect encodes a message for the redirect binding.
 func Redirect(message string) string {
-	var packed bytes.Buffer
-	writer, _ := flate.NewWriter(&packed, flate.BestSpeed)
-	_, _ = io.WriteString(writer, message)
-	_ = writer.Close()
-	return Post(packed.String()).Encode()
+	return "SAMLRequest=" + url.QueryEscape(samlmsg.Deflate([]byte(message)))
 }
 
 // Post encodes a message for the POST binding.
