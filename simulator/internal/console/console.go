@@ -42,7 +42,7 @@ func serve(w http.ResponseWriter, r *http.Request, name string) {
 	}
 	sum := sha256.Sum256(content)
 	header := w.Header()
-	header.Set("Content-Type", contentType(name))
+	header.Set("Content-Type", contentTypes[path.Ext(name)]+"; charset=utf-8")
 	header.Set("Content-Security-Policy", policy)
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("Referrer-Policy", "same-origin")
@@ -51,13 +51,5 @@ func serve(w http.ResponseWriter, r *http.Request, name string) {
 	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(content))
 }
 
-// contentType does not ask package mime, whose answer depends on the host: a browser refuses a module of the wrong type.
-func contentType(name string) string {
-	switch path.Ext(name) {
-	case ".js":
-		return "text/javascript; charset=utf-8"
-	case ".css":
-		return "text/css; charset=utf-8"
-	}
-	return "text/html; charset=utf-8"
-}
+// contentTypes stands in for package mime, whose answer depends on the host: a browser refuses a module of the wrong type.
+var contentTypes = map[string]string{".html": "text/html", ".js": "text/javascript", ".css": "text/css"}

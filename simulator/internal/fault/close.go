@@ -1,7 +1,3 @@
 package fault
 
-import (
-	"github.com/mvpdsim/mvpdsim/scenarios"
-)
-
-func closeUnanswered(conn *Conn, _ *Reply, _ scenarios.Failure) { conn.Drop() }
+func closeUnanswered(conn *Conn, _ *Reply, _ *Effect) { conn.Drop() }

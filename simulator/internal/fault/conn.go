@@ -40,10 +40,8 @@ type Conn struct {
 
 // Wait lets real time pass. It reports false, at once, when the client or the simulator goes.
 func (c *Conn) Wait(d time.Duration) bool {
-	timer := time.NewTimer(d)
-	defer timer.Stop()
 	select {
-	case <-timer.C:
+	case <-time.After(d):
 		limits.RenewDeadline(c.Writer)
 		return true
 	case <-c.Client.Done():

@@ -1,8 +1,6 @@
 package fault
 
-import (
-	"net/http"
-)
+import "net/http"
 
 func empty(reply *Reply, _ *Effect) {
 	reply.replace(http.StatusOK, "text/plain; charset=utf-8", "")

@@ -3,13 +3,11 @@ package fault
 import (
 	"context"
 	"net/http"
-
-	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
 // hang reads whatever more the client sends. The server stops watching a connection at the first
 // byte past the request, and would never see such a client leave.
-func hang(conn *Conn, _ *Reply, _ scenarios.Failure) {
+func hang(conn *Conn, _ *Reply, _ *Effect) {
 	socket, _, err := http.NewResponseController(conn.Writer).Hijack()
 	if err != nil {
 		conn.Wait(longestDelay)

@@ -1,8 +1,6 @@
 package fault
 
-import (
-	"net/http"
-)
+import "net/http"
 
 func maintenancePage(reply *Reply, _ *Effect) {
 	reply.replace(http.StatusOK, "text/html; charset=utf-8", `<!DOCTYPE html>

@@ -17,10 +17,6 @@ type kind struct {
 	preempts bool
 	// garbles is true when it is served, but its client cannot read the answer.
 	garbles bool
-	// overrules is true when the client reads a decision that the fault made.
-	overrules bool
-	// reverses is true when the results are sent last to first.
-	reverses bool
 
 	results  func([]xacml.Result) []xacml.Result
 	document func([]byte) []byte
@@ -29,7 +25,7 @@ type kind struct {
 	sealer   func(*samlmsg.Sealer, scenarios.Failure)
 	token    func(mediatoken.Token) mediatoken.Token
 	reply    func(*Reply, *Effect)
-	send     func(*Conn, *Reply, scenarios.Failure)
+	send     func(*Conn, *Reply, *Effect)
 }
 
 var kinds = map[scenarios.FailureKind]kind{
@@ -46,13 +42,13 @@ var kinds = map[scenarios.FailureKind]kind{
 
 	scenarios.FailMalformedXML:   {garbles: true, reply: malformedXML},
 	scenarios.FailWrongNamespace: {spoils: Decision, garbles: true, document: wrongNamespace},
-	scenarios.FailIndeterminate:  {spoils: Decision, overrules: true, results: indeterminate},
+	scenarios.FailIndeterminate:  {spoils: Decision, results: indeterminate},
 	scenarios.FailMissingResult:  {spoils: Decision, results: missingResult},
 	scenarios.FailWrongResource:  {spoils: Decision, results: wrongResource},
 	scenarios.FailSOAPFault:      {preempts: true, reply: soapFault},
 	scenarios.FailWrongStatus:    {spoils: Decision, garbles: true, reply: wrongStatus},
 
-	scenarios.FailReordered: {spoils: Decision, reverses: true},
+	scenarios.FailReordered: {spoils: Decision},
 	scenarios.FailUnusual:   {spoils: Decision}, // its hooks are in spellings
 
 	scenarios.FailBadSignature:      {spoils: SAMLMessage},
@@ -68,17 +64,17 @@ var kinds = map[scenarios.FailureKind]kind{
 	scenarios.FailSimilarAudience:   {spoils: SAMLMessage | Assertion},
 	scenarios.FailSimilarIssuer:     {spoils: SAMLMessage},
 
-	scenarios.FailSignatureWrapping: signatureWrapping,
-	scenarios.FailXSW1:              xsw1,
-	scenarios.FailXSW2:              xsw2,
-	scenarios.FailXSW3:              xsw3,
-	scenarios.FailXSW4:              xsw4,
-	scenarios.FailXSW5:              xsw5,
-	scenarios.FailXSW6:              xsw6,
-	scenarios.FailXSW7:              xsw7,
-	scenarios.FailXSW8:              xsw8,
-	scenarios.FailAssertionBefore:   assertionBefore,
-	scenarios.FailAssertionAfter:    assertionAfter,
+	scenarios.FailSignatureWrapping: wrapping(samlmsg.Forgery{PrefersResponse: true, TakesSignature: true, Place: insideForged}),
+	scenarios.FailXSW1:              wrapping(samlmsg.Forgery{PrefersResponse: true, TakesSignature: true, Place: insideSignature}),
+	scenarios.FailXSW2:              wrapping(samlmsg.Forgery{PrefersResponse: true, TakesSignature: true, Place: beforeSignature}),
+	scenarios.FailXSW3:              wrapping(samlmsg.Forgery{Place: endOfResponse}),
+	scenarios.FailXSW4:              wrapping(samlmsg.Forgery{Place: insideForged}),
+	scenarios.FailXSW5:              wrapping(samlmsg.Forgery{TakesSignature: true, Place: endOfResponse}),
+	scenarios.FailXSW6:              wrapping(samlmsg.Forgery{TakesSignature: true, Place: insideSignature}),
+	scenarios.FailXSW7:              wrapping(samlmsg.Forgery{TakesSignature: true, TakesID: true, Place: insideExtensions}),
+	scenarios.FailXSW8:              wrapping(samlmsg.Forgery{TakesSignature: true, Place: insideObject}),
+	scenarios.FailAssertionBefore:   secondAssertion(forgedFirst),
+	scenarios.FailAssertionAfter:    secondAssertion(forgedLast),
 
 	scenarios.FailNameIDComment:       editingLogin(nameIDComment),
 	scenarios.FailWrongRecipient:      editingLogin(wrongRecipient),
@@ -129,13 +125,13 @@ func (e *Effect) Preempts() bool { return e.kind().preempts }
 func (e *Effect) Hides() bool { return e.Preempts() || e.kind().garbles }
 
 // Overrules reports whether the failure's own decision takes the place of the policy's.
-func (e *Effect) Overrules() bool { return e.kind().overrules }
+func (e *Effect) Overrules() bool { return e.Failure.Kind == scenarios.FailIndeterminate }
 
 // Silences reports whether the client gets no HTTP answer at all.
 func (e *Effect) Silences() bool { return e.Preempts() && e.kind().send != nil }
 
 // Reverses reports whether the results are to be sent last to first.
-func (e *Effect) Reverses() bool { return e.kind().reverses }
+func (e *Effect) Reverses() bool { return e.Failure.Kind == scenarios.FailReordered }
 
 // Sealer makes a sound sealer spoil its SAML messages.
 func (e *Effect) Sealer(sealer samlmsg.Sealer) samlmsg.Sealer {
@@ -178,14 +174,13 @@ func (e *Effect) Reply(reply *Reply) {
 
 // Send puts an answer on the connection, or fails to.
 func (e *Effect) Send(conn *Conn, reply *Reply) {
-	if send := e.kind().send; send != nil {
-		send(conn, reply, e.Failure)
-		return
-	}
-	if reply.chunked() {
+	switch send := e.kind().send; {
+	case send != nil:
+		send(conn, reply, e)
+	case reply.chunked():
 		sendChunks(conn, reply)
-		return
+	default:
+		conn.start(reply)
+		_, _ = conn.Writer.Write(reply.Body) // a client that has left is owed nothing
 	}
-	conn.start(reply)
-	_, _ = conn.Writer.Write(reply.Body) // a client that has left is owed nothing
 }

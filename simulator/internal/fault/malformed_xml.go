@@ -1,8 +1,6 @@
 package fault
 
-import (
-	"bytes"
-)
+import "bytes"
 
 // malformedXML misspells the first end tag, so that a streaming reader fails before it has a decision.
 func malformedXML(reply *Reply, _ *Effect) {

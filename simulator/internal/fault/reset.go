@@ -1,12 +1,8 @@
 package fault
 
-import (
-	"crypto/tls"
+import "crypto/tls"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
-)
-
-func reset(conn *Conn, _ *Reply, _ scenarios.Failure) {
+func reset(conn *Conn, _ *Reply, _ *Effect) {
 	socket := conn.takeOver()
 	// Closing the TLS layer would send close_notify, and the client would see an orderly end.
 	if secure, ok := socket.(*tls.Conn); ok {

@@ -45,10 +45,7 @@ func (s *Set) Rearm(scenario *scenarios.Scenario) *Set {
 	next := &Set{faults: make([]armed, len(scenario.Faults)), counting: s.counting}
 	for i := range scenario.Faults {
 		f := &scenario.Faults[i]
-		if kept[f.Name] == nil {
-			kept[f.Name] = &counters{}
-		}
-		next.faults[i] = armed{f, newDice(scenario.Seed, f.Name), kept[f.Name]}
+		next.faults[i] = armed{f, newDice(scenario.Seed, f.Name), cmp.Or(kept[f.Name], &counters{})}
 	}
 	return next
 }

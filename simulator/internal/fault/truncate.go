@@ -1,12 +1,8 @@
 package fault
 
-import (
-	"net/http"
+import "net/http"
 
-	"github.com/mvpdsim/mvpdsim/scenarios"
-)
-
-func truncate(conn *Conn, reply *Reply, _ scenarios.Failure) {
+func truncate(conn *Conn, reply *Reply, _ *Effect) {
 	sent := reply.Body[:len(reply.Body)/2]
 	if len(reply.Body) == 0 {
 		// Something must be promised for something to be missing.

@@ -1,8 +1,6 @@
 package fault
 
-import (
-	"bytes"
-)
+import "bytes"
 
 // wrongNamespace answers in XACML 1.0's namespace.
 func wrongNamespace(response []byte) []byte {
