@@ -12,7 +12,7 @@ import (
 
 // Broker returns how the broker deals with this MVPD.
 func (m *MVPD) Broker(ctx context.Context) (scenarios.Broker, error) {
-	return fetch[scenarios.Broker](ctx, m.client, http.MethodGet, m.path("/broker"), nil)
+	return get[scenarios.Broker](ctx, m.client, m.path("/broker"))
 }
 
 // UpdateBroker changes the broker settings that change sets, and leaves the others alone.
@@ -49,7 +49,7 @@ type ReportList struct {
 
 // Reports returns what log obligations have recorded.
 func (c *Client) Reports(ctx context.Context) (ReportList, error) {
-	return fetch[ReportList](ctx, c, http.MethodGet, "/reports", nil)
+	return get[ReportList](ctx, c, "/reports")
 }
 
 // TokenStatus is what a verifier says of a media token.
@@ -82,5 +82,5 @@ type TokenCheck struct {
 
 // VerifyToken checks a media token and, unless it is empty, its resource. Finding it valid counts as its use.
 func (c *Client) VerifyToken(ctx context.Context, token, resource string) (TokenCheck, error) {
-	return send[TokenCheck](ctx, c, http.MethodPost, "/tokens/verify", api.TokenRequest{Token: token, Resource: resource})
+	return post[TokenCheck](ctx, c, "/tokens/verify", api.TokenRequest{Token: token, Resource: resource})
 }

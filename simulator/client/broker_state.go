@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"net/http"
 	"net/url"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -31,27 +30,27 @@ type Ended struct {
 
 // ExpireAccessTokens ends access tokens. Calls with one get a 401, and their clients can get others.
 func (c *Client) ExpireAccessTokens(ctx context.Context, which Selection) (Ended, error) {
-	return send[Ended](ctx, c, http.MethodPost, "/access-tokens/expire", which)
+	return post[Ended](ctx, c, "/access-tokens/expire", which)
 }
 
 // RevokeClients ends clients: their access tokens get a 401, and their credentials invalid_client.
 func (c *Client) RevokeClients(ctx context.Context, which Selection) (Ended, error) {
-	return send[Ended](ctx, c, http.MethodPost, "/clients/revoke", which)
+	return post[Ended](ctx, c, "/clients/revoke", which)
 }
 
 // ExpireCodes ends sessions. Their codes then give invalid_authentication_session.
 func (c *Client) ExpireCodes(ctx context.Context, which Selection) (Ended, error) {
-	return send[Ended](ctx, c, http.MethodPost, "/codes/expire", which)
+	return post[Ended](ctx, c, "/codes/expire", which)
 }
 
 // ExpireProfiles ends profiles. Decisions then give authenticated_profile_expired.
 func (c *Client) ExpireProfiles(ctx context.Context, which Selection) (Ended, error) {
-	return send[Ended](ctx, c, http.MethodPost, "/profiles/expire", which)
+	return post[Ended](ctx, c, "/profiles/expire", which)
 }
 
 // InvalidateProfiles withdraws profiles. Decisions then give authenticated_profile_invalidated.
 func (c *Client) InvalidateProfiles(ctx context.Context, which Selection) (Ended, error) {
-	return send[Ended](ctx, c, http.MethodPost, "/profiles/invalidate", which)
+	return post[Ended](ctx, c, "/profiles/invalidate", which)
 }
 
 // CodeLoginRequest is the body of POST /_sim/sessions/{code}/login.
@@ -65,5 +64,5 @@ type CodeLoginRequest struct {
 
 // LoginByCode finishes, without a browser, the login of the session whose code a device shows.
 func (c *Client) LoginByCode(ctx context.Context, code SessionCode, request CodeLoginRequest) (Login, error) {
-	return send[Login](ctx, c, http.MethodPost, "/sessions/"+url.PathEscape(string(code))+"/login", request)
+	return post[Login](ctx, c, "/sessions/"+url.PathEscape(string(code))+"/login", request)
 }

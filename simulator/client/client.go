@@ -66,9 +66,25 @@ func (c *Client) Certificate(ctx context.Context) ([]byte, error) {
 	return c.read(ctx, http.MethodGet, "/certificate.pem", nil)
 }
 
-// open makes a call, and turns a refusal into a *Problem.
-func (c *Client) open(ctx context.Context, method, path string, body []byte) (*http.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, method, c.url+"/_sim"+path, bytes.NewReader(body))
+// TLSCertificate returns, in PEM, the chain with which the simulator serves HTTPS.
+func (c *Client) TLSCertificate(ctx context.Context) ([]byte, error) {
+	return c.read(ctx, http.MethodGet, "/tls.pem", nil)
+}
+
+// TLSAuthority returns, in PEM, the CA that has signed the simulator's own HTTPS certificate.
+func (c *Client) TLSAuthority(ctx context.Context) ([]byte, error) {
+	return c.read(ctx, http.MethodGet, "/ca.pem", nil)
+}
+
+// open makes a call, and turns a refusal into a *Problem. A body that is not bytes is sent in JSON.
+func (c *Client) open(ctx context.Context, method, path string, body any) (_ *http.Response, err error) {
+	text, isBytes := body.([]byte)
+	if !isBytes && body != nil {
+		if text, err = json.Marshal(body); err != nil {
+			return nil, err
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, method, c.url+"/_sim"+path, bytes.NewReader(text))
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +103,7 @@ func (c *Client) open(ctx context.Context, method, path string, body []byte) (*h
 	return nil, problem
 }
 
-func (c *Client) read(ctx context.Context, method, path string, body []byte) ([]byte, error) {
+func (c *Client) read(ctx context.Context, method, path string, body any) ([]byte, error) {
 	response, err := c.open(ctx, method, path, body)
 	if err != nil {
 		return nil, err
@@ -96,13 +112,13 @@ func (c *Client) read(ctx context.Context, method, path string, body []byte) ([]
 	return io.ReadAll(response.Body)
 }
 
-func (c *Client) do(ctx context.Context, method, path string, body []byte) error {
+func (c *Client) do(ctx context.Context, method, path string, body any) error {
 	_, err := c.read(ctx, method, path, body)
 	return err
 }
 
 // fetch makes a call whose answer is an Out in JSON.
-func fetch[Out any](ctx context.Context, c *Client, method, path string, body []byte) (out Out, err error) {
+func fetch[Out any](ctx context.Context, c *Client, method, path string, body any) (out Out, err error) {
 	answer, err := c.read(ctx, method, path, body)
 	if err != nil {
 		return out, err
@@ -113,18 +129,23 @@ func fetch[Out any](ctx context.Context, c *Client, method, path string, body []
 	return out, nil
 }
 
-// send is fetch with a body in JSON.
-func send[Out, In any](ctx context.Context, c *Client, method, path string, in In) (out Out, err error) {
-	body, err := json.Marshal(in)
-	if err != nil {
-		return out, err
-	}
-	return fetch[Out](ctx, c, method, path, body)
+func get[Out any](ctx context.Context, c *Client, path string) (Out, error) {
+	return fetch[Out](ctx, c, http.MethodGet, path, nil)
+}
+
+func post[Out any](ctx context.Context, c *Client, path string, body any) (Out, error) {
+	return fetch[Out](ctx, c, http.MethodPost, path, body)
+}
+
+// list reads an answer with one key, which names what it lists.
+func list[T any](ctx context.Context, c *Client, path, key string) ([]T, error) {
+	answer, err := get[map[string][]T](ctx, c, path)
+	return answer[key], err
 }
 
 // update reads a T, and sends the merge patch of what change does to it, so that other keys are left alone.
 func update[T any](ctx context.Context, c *Client, path string, change func(*T)) error {
-	value, err := fetch[T](ctx, c, http.MethodGet, path, nil)
+	value, err := get[T](ctx, c, path)
 	if err != nil {
 		return err
 	}

@@ -17,25 +17,20 @@ type Clock struct {
 
 // Clock reads the clock.
 func (c *Client) Clock(ctx context.Context) (Clock, error) {
-	return fetch[Clock](ctx, c, http.MethodGet, "/clock", nil)
+	return get[Clock](ctx, c, "/clock")
 }
 
 // AdvanceClock moves the clock forward.
 func (c *Client) AdvanceClock(ctx context.Context, by time.Duration) error {
-	return c.changeClock(ctx, api.ClockChange{Advance: new(scenarios.Duration(by))})
+	return c.do(ctx, http.MethodPost, "/clock", api.ClockChange{Advance: new(scenarios.Duration(by))})
 }
 
 // SetClock moves the clock to a time, from which it runs on unless it is frozen.
 func (c *Client) SetClock(ctx context.Context, to time.Time) error {
-	return c.changeClock(ctx, api.ClockChange{Set: &to})
+	return c.do(ctx, http.MethodPost, "/clock", api.ClockChange{Set: &to})
 }
 
 // FreezeClock stops the clock, or lets it run on.
 func (c *Client) FreezeClock(ctx context.Context, frozen bool) error {
-	return c.changeClock(ctx, api.ClockChange{Freeze: &frozen})
-}
-
-func (c *Client) changeClock(ctx context.Context, change api.ClockChange) error {
-	_, err := send[Clock](ctx, c, http.MethodPost, "/clock", change)
-	return err
+	return c.do(ctx, http.MethodPost, "/clock", api.ClockChange{Freeze: &frozen})
 }

@@ -32,17 +32,15 @@ type Device struct {
 
 // Devices lists the devices that have called, the latest first.
 func (c *Client) Devices(ctx context.Context) ([]Device, error) {
-	list, err := fetch[api.List[Device]](ctx, c, http.MethodGet, "/devices", nil)
-	return list["devices"], err
+	return list[Device](ctx, c, "/devices", "devices")
 }
 
 // MoveDevice sends the calls that a device makes to the root on to a sandbox, or with no name keeps them at the root again.
 func (c *Client) MoveDevice(ctx context.Context, id DeviceID, sandbox string) error {
-	_, err := send[api.DeviceMove](ctx, c, http.MethodPut, "/devices/"+url.PathEscape(string(id)), api.DeviceMove{Sandbox: sandbox})
-	return err
+	return c.do(ctx, http.MethodPut, "/devices/"+url.PathEscape(string(id)), api.DeviceMove{Sandbox: sandbox})
 }
 
 // ResetPasses lets a device's temporary passes start afresh.
 func (c *Client) ResetPasses(ctx context.Context, id DeviceID) (Ended, error) {
-	return send[Ended](ctx, c, http.MethodPost, "/passes/reset", Selection{Device: id})
+	return post[Ended](ctx, c, "/passes/reset", Selection{Device: id})
 }

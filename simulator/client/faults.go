@@ -7,18 +7,16 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 )
 
 // Faults lists the MVPD's faults, the scenario's own and those added since.
 func (m *MVPD) Faults(ctx context.Context) ([]scenarios.Fault, error) {
-	list, err := fetch[api.List[scenarios.Fault]](ctx, m.client, http.MethodGet, m.path("/faults"), nil)
-	return list["faults"], err
+	return list[scenarios.Fault](ctx, m.client, m.path("/faults"), "faults")
 }
 
 // AddFault adds a fault, which counts from zero, and returns it with its name and defaults.
 func (m *MVPD) AddFault(ctx context.Context, fault scenarios.Fault) (scenarios.Fault, error) {
-	return send[scenarios.Fault](ctx, m.client, http.MethodPost, m.path("/faults"), fault)
+	return post[scenarios.Fault](ctx, m.client, m.path("/faults"), fault)
 }
 
 // Slow delays every authorization, until the faults are cleared.

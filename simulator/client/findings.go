@@ -71,18 +71,18 @@ func (f Findings) Inconclusive() string {
 
 // Findings returns what the audit has found in this simulator or sandbox, since it was last reset or cleared.
 func (c *Client) Findings(ctx context.Context) (Findings, error) {
-	return fetch[Findings](ctx, c, http.MethodGet, "/findings", nil)
+	return get[Findings](ctx, c, "/findings")
 }
 
 // FindingsSinceStart returns what mvpdsim audit judges by, across resets: the findings of this sandbox
 // since it was made or, at the root, those of the whole process.
 func (c *Client) FindingsSinceStart(ctx context.Context) (Findings, error) {
-	return fetch[Findings](ctx, c, http.MethodGet, "/findings?since=start", nil)
+	return get[Findings](ctx, c, "/findings?since=start")
 }
 
 // AllFindings returns what the audit has found since the process started, in every sandbox and across resets.
 func (c *Client) AllFindings(ctx context.Context) (Findings, error) {
-	return fetch[Findings](ctx, c, http.MethodGet, "/findings?all=true", nil)
+	return get[Findings](ctx, c, "/findings?all=true")
 }
 
 // ClearFindings starts the audit of this simulator or sandbox afresh. [Client.AllFindings] keeps what was found.

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"net/http"
 	"net/url"
 	"strconv"
 
@@ -45,7 +44,7 @@ type ResourcePage struct {
 func (m *MVPD) Resources(ctx context.Context, search ResourceSearch) (ResourcePage, error) {
 	query := url.Values{"kind": {string(search.Kind)}}
 	setPage(query, "", search.Text, search.Offset, search.Limit)
-	return fetch[ResourcePage](ctx, m.client, http.MethodGet, m.path("/resources?"+query.Encode()), nil)
+	return get[ResourcePage](ctx, m.client, m.path("/resources?"+query.Encode()))
 }
 
 // GridSearch selects the rows and the columns of a grid, at most 100 of each.
@@ -77,7 +76,7 @@ func (m *MVPD) Grid(ctx context.Context, search GridSearch) (Grid, error) {
 	query := url.Values{"kind": {string(search.Resources.Kind)}, "ip": {search.IP}, "requestor": {search.Requestor}}
 	setPage(query, "", search.Subscribers.Text, search.Subscribers.Offset, search.Subscribers.Limit)
 	setPage(query, "resource_", search.Resources.Text, search.Resources.Offset, search.Resources.Limit)
-	return fetch[Grid](ctx, m.client, http.MethodGet, m.path("/grid?"+query.Encode()), nil)
+	return get[Grid](ctx, m.client, m.path("/grid?"+query.Encode()))
 }
 
 func setPage(query url.Values, prefix, text string, offset, limit int) {

@@ -154,12 +154,12 @@ func (f Filter) query() string {
 
 // Journal returns the entries that match. An entry is there by the time that its client has an answer.
 func (c *Client) Journal(ctx context.Context, filter Filter) (Journal, error) {
-	return fetch[Journal](ctx, c, http.MethodGet, "/journal"+filter.query(), nil)
+	return get[Journal](ctx, c, "/journal"+filter.query())
 }
 
 // Entry returns one entry, if the journal still has it.
 func (c *Client) Entry(ctx context.Context, id EntryID) (Entry, error) {
-	return fetch[Entry](ctx, c, http.MethodGet, "/journal/entries/"+strconv.FormatInt(int64(id), 10), nil)
+	return get[Entry](ctx, c, "/journal/entries/"+strconv.FormatInt(int64(id), 10))
 }
 
 // ClearJournal empties the journal.

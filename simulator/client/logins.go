@@ -33,7 +33,7 @@ type Login struct {
 
 // Login logs a subscriber in without a browser.
 func (m *MVPD) Login(ctx context.Context, request LoginRequest) (Login, error) {
-	return send[Login](ctx, m.client, http.MethodPost, m.path("/logins"), request)
+	return post[Login](ctx, m.client, m.path("/logins"), request)
 }
 
 // RevokeLogins ends a subscriber's logins, or with no id everyone's. Their tokens are then denied as login-ended.

@@ -7,7 +7,6 @@ import (
 	"net/url"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -24,8 +23,7 @@ type Summary struct {
 
 // MVPDs lists the scenarios. The first is also served at the root.
 func (c *Client) MVPDs(ctx context.Context) ([]Summary, error) {
-	list, err := fetch[api.List[Summary]](ctx, c, http.MethodGet, "/mvpds", nil)
-	return list["mvpds"], err
+	return list[Summary](ctx, c, "/mvpds", "mvpds")
 }
 
 // MVPD controls one scenario of a simulator.
@@ -57,11 +55,7 @@ func (m *MVPD) Put(ctx context.Context, scenario []byte) error {
 
 // PutScenario is [MVPD.Put] for a loaded scenario. What its sheets and included files hold is sent inline.
 func (m *MVPD) PutScenario(ctx context.Context, scenario *scenarios.Scenario) error {
-	text, err := json.Marshal(scenario)
-	if err != nil {
-		return err
-	}
-	return m.Put(ctx, text)
+	return m.client.do(ctx, http.MethodPut, m.path(""), scenario)
 }
 
 // Delete removes the scenario.
@@ -84,5 +78,5 @@ type Question struct {
 // Decide explains what the scenario says to a question at the clock's time. Logins and faults play
 // no part, and nothing is recorded.
 func (m *MVPD) Decide(ctx context.Context, question Question) (scenarios.Verdict, error) {
-	return send[scenarios.Verdict](ctx, m.client, http.MethodPost, m.path("/decide"), question)
+	return post[scenarios.Verdict](ctx, m.client, m.path("/decide"), question)
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"encoding/json"
 	"net/netip"
+	"net/url"
+	"strconv"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -84,51 +86,38 @@ type PathRequest struct {
 	Keep []string `json:"keep,omitempty"`
 }
 
+// AppOutcome is one of an app's paths that an answer of the broker took.
+type AppOutcome struct {
+	Path PathID `json:"path"`
+	// MVPD is the scenario for which it counts. It is empty, and counts for all, when the call named no MVPD.
+	MVPD scenarios.MVPDID `json:"mvpd,omitempty"`
+}
+
+// PathSet says whose paths through a scenario are meant.
+type PathSet int
+
+const (
+	// BrokerPaths are the MVPD's answers: reason:…, rule:…, obligation:… and fault:….
+	BrokerPaths PathSet = iota
+	// AppPaths are the broker's answers that a correct app must handle: session:…, profile:…, logout:…, source:… and error:….
+	AppPaths
+	// AppPathsWithAllErrors adds the errors that only an injected fault or a malformed call gives.
+	AppPathsWithAllErrors
+)
+
+func (s PathSet) query() url.Values {
+	if s == BrokerPaths {
+		return url.Values{}
+	}
+	return url.Values{"for": {"app"}, "all_errors": {strconv.FormatBool(s == AppPathsWithAllErrors)}}
+}
+
 // Paths lists the paths through the scenario as it now stands.
 func (m *MVPD) Paths(ctx context.Context) ([]Path, error) {
 	return m.PathsOf(ctx, BrokerPaths)
 }
 
-// Coverage is the answer of GET /_sim/coverage: which paths clients' requests took.
-type Coverage struct {
-	Score
-	MVPDs []MVPDCoverage `json:"mvpds"`
-	// LeftOut counts scenarios that the process has had, and that the report lacks. At the root these are
-	// the scenarios that only [CoverageQuery.All] shows, and with All those that there was no room to keep.
-	LeftOut int `json:"left_out,omitempty"`
-}
-
-// Score counts the reachable paths, and those of them that were taken.
-type Score struct {
-	Reachable int `json:"reachable"`
-	Taken     int `json:"taken"`
-	// Percent is rounded down to one decimal, so that 100 means all.
-	Percent float64 `json:"percent"`
-}
-
-// MVPDCoverage is the coverage of one scenario. Paths has the unreachable ones too.
-type MVPDCoverage struct {
-	MVPD scenarios.MVPDID `json:"mvpd"`
-	Score
-	// Missed names the reachable paths that no request took.
-	Missed []PathID      `json:"missed"`
-	Paths  []CoveredPath `json:"paths"`
-}
-
-// CoveredPath is a path, and how often it was taken.
-type CoveredPath struct {
-	Path
-	Count int64 `json:"count"`
-	// Elsewhere is how often it was taken in a sandbox, or before a reset or a reload. Only the root tells.
-	Elsewhere int64 `json:"elsewhere,omitempty"`
-}
-
-// Coverage reports on every scenario, since it was loaded or the simulator was reset.
-func (c *Client) Coverage(ctx context.Context) (Coverage, error) {
-	return c.CoverageOf(ctx, CoverageQuery{})
-}
-
-// Coverage reports on this scenario alone.
-func (m *MVPD) Coverage(ctx context.Context) (Coverage, error) {
-	return m.client.CoverageOf(ctx, CoverageQuery{MVPD: m.id})
+// PathsOf lists one set of paths through the scenario as it now stands.
+func (m *MVPD) PathsOf(ctx context.Context, set PathSet) ([]Path, error) {
+	return list[Path](ctx, m.client, m.path("/paths?"+set.query().Encode()), "paths")
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 )
 
 // Sandbox describes a sandbox.
@@ -43,6 +42,5 @@ func (c *Client) DeleteSandbox(ctx context.Context, name string) error {
 
 // Sandboxes lists the sandboxes by name.
 func (c *Client) Sandboxes(ctx context.Context) ([]Sandbox, error) {
-	list, err := fetch[api.List[Sandbox]](ctx, c, http.MethodGet, "/sandboxes", nil)
-	return list["sandboxes"], err
+	return list[Sandbox](ctx, c, "/sandboxes", "sandboxes")
 }

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
@@ -32,7 +31,7 @@ type SSOTokenRequest struct {
 
 // SSOToken makes a platform identity or a service token.
 func (c *Client) SSOToken(ctx context.Context, request SSOTokenRequest) (SSOHeader, error) {
-	return send[SSOHeader](ctx, c, http.MethodPost, "/sso/token", request)
+	return post[SSOHeader](ctx, c, "/sso/token", request)
 }
 
 // FrameworkStatusRequest is the body of POST /_sim/sso/apple/status.
@@ -48,12 +47,12 @@ type FrameworkStatusRequest struct {
 
 // FrameworkStatus makes the status that Apple's partner framework would give an app.
 func (c *Client) FrameworkStatus(ctx context.Context, request FrameworkStatusRequest) (SSOHeader, error) {
-	return send[SSOHeader](ctx, c, http.MethodPost, "/sso/apple/status", request)
+	return post[SSOHeader](ctx, c, "/sso/apple/status", request)
 }
 
 // AppleSAMLResponse logs a subscriber in as Apple's partner framework would, for a partner session's
 // authenticationRequest.request. It returns the SAMLResponse that the app exchanges for a profile.
 func (c *Client) AppleSAMLResponse(ctx context.Context, subscriber subscribers.ID, request string) (string, error) {
-	response, err := send[api.AppleResponse](ctx, c, http.MethodPost, "/sso/apple/response", api.AppleRequest{Subscriber: subscriber, Request: request})
+	response, err := post[api.AppleResponse](ctx, c, "/sso/apple/response", api.AppleRequest{Subscriber: subscriber, Request: request})
 	return response.SAMLResponse, err
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"net/url"
-	"strconv"
 
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -35,11 +34,9 @@ type SubscriberPage struct {
 
 // Subscribers returns a page of subscribers.
 func (m *MVPD) Subscribers(ctx context.Context, search Search) (SubscriberPage, error) {
-	query := url.Values{"search": {search.Text}, "offset": {strconv.Itoa(search.Offset)}}
-	if search.Limit != 0 {
-		query.Set("limit", strconv.Itoa(search.Limit))
-	}
-	return fetch[SubscriberPage](ctx, m.client, http.MethodGet, m.path("/subscribers?"+query.Encode()), nil)
+	query := url.Values{}
+	setPage(query, "", search.Text, search.Offset, search.Limit)
+	return get[SubscriberPage](ctx, m.client, m.path("/subscribers?"+query.Encode()))
 }
 
 func (m *MVPD) subscriberPath(id subscribers.ID) string {
@@ -48,13 +45,12 @@ func (m *MVPD) subscriberPath(id subscribers.ID) string {
 
 // Subscriber returns one subscriber.
 func (m *MVPD) Subscriber(ctx context.Context, id subscribers.ID) (Subscriber, error) {
-	return fetch[Subscriber](ctx, m.client, http.MethodGet, m.subscriberPath(id), nil)
+	return get[Subscriber](ctx, m.client, m.subscriberPath(id))
 }
 
 // PutSubscriber adds a subscriber, or replaces the one of that id.
 func (m *MVPD) PutSubscriber(ctx context.Context, subscriber subscribers.Subscriber) error {
-	_, err := send[Subscriber](ctx, m.client, http.MethodPut, m.subscriberPath(subscriber.ID), subscriber)
-	return err
+	return m.client.do(ctx, http.MethodPut, m.subscriberPath(subscriber.ID), subscriber)
 }
 
 // UpdateSubscriber applies what change does to a subscriber, and leaves its other keys alone.

@@ -8,12 +8,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// List is an answer with one key, which names what it lists.
-type List[T any] map[string][]T
-
-// ListOf never gives a null.
-func ListOf[T any](key string, items []T) List[T] { return List[T]{key: append([]T{}, items...)} }
-
 // TokenRequest is the body of POST /_sim/tokens/verify.
 type TokenRequest struct {
 	// Token is a permit's serializedToken.

@@ -3,7 +3,7 @@ package control
 import (
 	"encoding/json"
 	"errors"
-	"net/http"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -13,43 +13,43 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
-// decode reads the body as a JSON object with the keys of T, whatever its Content-Type says.
-func decode[T any](c *Call) (value T, err error) {
-	fields := map[string]reflect.Value{}
-	var keys []string
-	for field, target := range reflect.ValueOf(&value).Elem().Fields() {
-		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		fields[key], keys = target, append(keys, key)
-	}
-	given, err := decodeObject(c)
-	if err != nil {
-		return value, problem(http.StatusBadRequest, "the body must be a JSON object with keys from %s: %v", strings.Join(keys, ", "), err)
-	}
-	for key := range given {
-		if !slices.Contains(keys, key) {
-			return value, problem(http.StatusUnprocessableEntity, "unknown key %q: the keys are %s", key, strings.Join(keys, ", "))
+// taking gives a handler the call's body.
+func taking[T any](serve func(*Call, T) (any, error)) handler {
+	return func(c *Call) (any, error) {
+		var body T
+		if _, err := decode(c.body, &body); err != nil {
+			return nil, err
 		}
+		return serve(c, body)
 	}
-	for _, key := range keys {
-		if given[key] == nil {
-			continue
-		}
-		if err := decodeValue(given[key], fields[key]); err != nil {
-			return value, problem(http.StatusUnprocessableEntity, "%s: %v", key, err)
-		}
-	}
-	return value, nil
 }
 
-func decodeObject(c *Call) (object map[string]json.RawMessage, err error) {
-	text, err := xacml.DecodeText(c.body, "")
-	if err == nil {
-		err = json.Unmarshal(text, &object)
+// decode reads a JSON object into a struct, whatever its Content-Type says. It also returns the object as it was given.
+func decode(body []byte, into any) (given map[string]json.RawMessage, err error) {
+	fields := reflect.ValueOf(into).Elem()
+	var keys []string
+	for field := range fields.Type().Fields() {
+		keys = append(keys, strings.Split(field.Tag.Get("json"), ",")[0])
+	}
+	if body, err = xacml.DecodeText(body, ""); err == nil {
+		err = json.Unmarshal(body, &given)
 	}
 	if _, wrongType := errors.AsType[*json.UnmarshalTypeError](err); wrongType {
 		err = errors.New("it is not an object")
 	}
-	return object, err
+	if err != nil {
+		return nil, badRequest("the body must be a JSON object with keys from %s: %v", strings.Join(keys, ", "), err)
+	}
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		i := slices.Index(keys, key)
+		if i < 0 {
+			return nil, invalid("unknown key %q: the keys are %s", key, strings.Join(keys, ", "))
+		}
+		if err := decodeValue(given[key], fields.Field(i)); err != nil {
+			return nil, invalid("%s: %v", key, err)
+		}
+	}
+	return given, nil
 }
 
 // decodeValue says what is wanted, where encoding/json would speak of Go's types and time layouts.
@@ -64,7 +64,7 @@ func decodeValue(text json.RawMessage, target reflect.Value) error {
 	}
 	wanted := "a string"
 	switch target.Interface().(type) {
-	case *scenarios.Duration:
+	case scenarios.Duration, *scenarios.Duration:
 		wanted = `a string with a unit, such as "90s" or "2h"`
 	case bool, *bool:
 		wanted = "true or false"

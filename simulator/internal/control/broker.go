@@ -1,81 +1,48 @@
 package control
 
 import (
-	"cmp"
-	"net/http"
-
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// GetBroker gives an MVPD's broker settings.
-func GetBroker(c *Call) error {
-	m, err := c.mvpd()
-	if err != nil {
-		return err
-	}
-	return answer(c, http.StatusOK, masked(m.Scenario).Broker)
-}
+func getBroker(c *Call) (any, error) { return masked(c.mvpd.Scenario).Broker, nil }
 
-// PatchBroker changes an MVPD's broker settings by a JSON merge patch.
-func PatchBroker(c *Call) error {
-	m, err := c.Instance.Change(c.mvpdID(), state.Change{
-		What: "broker",
-		Apply: func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
-			changed, err := s.WithBrokerPatch(withoutShownURL(c.body, s.Broker.PDPURL))
-			if err != nil {
-				return nil, err
-			}
-			return unmasked(changed, s)
-		},
+func patchBroker(c *Call) (any, error) {
+	err := c.change("broker", func(s *scenarios.Scenario) (*scenarios.Scenario, error) {
+		changed, err := s.WithBrokerPatch(withoutShownURL(c.body, s.Broker.PDPURL))
+		if err != nil {
+			return nil, err
+		}
+		return unmasked(changed, s)
 	})
-	if err != nil {
-		return err
-	}
-	return answer(c, http.StatusOK, masked(m.Scenario).Broker)
+	return masked(c.mvpd.Scenario).Broker, err
 }
 
-// ForgetPermits drops an MVPD's permits from the broker's cache, or those of one subscriber.
-func ForgetPermits(c *Call) error {
-	m, unknown := c.mvpd()
-	if err := cmp.Or(unknown, c.onlyParameters("subscriber")); err != nil {
-		return err
-	}
-	if id := subscribers.ID(c.Request.URL.Query().Get("subscriber")); id != "" {
+func forgetPermits(c *Call) (any, error) {
+	q := c.query("subscriber")
+	switch id := subscribers.ID(q.Get("subscriber")); {
+	case q.err != nil:
+	case id != "":
 		c.Snapshot.Broker.ForgetPermitsOf(broker.Selection{Subscriber: id})
-	} else {
-		c.Snapshot.Broker.ForgetPermits(m.Epoch)
+	default:
+		c.Snapshot.Broker.ForgetPermits(c.mvpd.Epoch)
 	}
-	return c.noContent(nil)
+	return nil, q.err
 }
 
-// VerifyToken checks a media token, and counts a valid one as used.
-func VerifyToken(c *Call) error {
-	request, err := decode[api.TokenRequest](c)
-	if err != nil {
-		return err
-	}
+func verifyToken(c *Call, request api.TokenRequest) (any, error) {
 	if request.Token == "" {
-		return problem(http.StatusUnprocessableEntity, "token is required: the serializedToken of a permit")
+		return nil, invalid("token is required: the serializedToken of a permit")
 	}
-	check, err := c.issuerOf(request.Token).VerifyToken(request.Token, request.Resource)
-	if err != nil {
-		return err
-	}
-	return answer(c, http.StatusOK, check)
-}
-
-// issuerOf finds the sandbox of a token that is brought to the root: a back end has one URL, wherever its devices were moved.
-func (c *Call) issuerOf(token string) *state.Snapshot {
-	if c.Instance == c.Process.Root && !c.Snapshot.Broker.Issued(token) {
+	// A back end has one URL, wherever its devices were moved, so the root asks the sandbox that issued the token.
+	if c.atRoot() && !c.Snapshot.Broker.Issued(request.Token) {
 		for _, sandbox := range c.Process.Sandboxes() {
-			if snapshot := sandbox.Snapshot(); snapshot.Broker.Issued(token) {
-				return snapshot
+			if snapshot := sandbox.Snapshot(); snapshot.Broker.Issued(request.Token) {
+				return snapshot.VerifyToken(request.Token, request.Resource)
 			}
 		}
 	}
-	return c.Snapshot
+	return c.Snapshot.VerifyToken(request.Token, request.Resource)
 }

@@ -1,9 +1,8 @@
 package control
 
 import (
+	"bytes"
 	"encoding/csv"
-	"io"
-	"net/http"
 	"strconv"
 	"strings"
 	"time"
@@ -12,42 +11,35 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// GetReports gives what log obligations have recorded, as JSON or CSV.
-func GetReports(c *Call) error {
-	if err := c.onlyParameters("format"); err != nil {
-		return err
-	}
+func getReports(c *Call) (any, error) {
+	q := c.query("format")
+	format := choice(q, "format", "json", "csv")
 	reports, dropped := c.Snapshot.Broker.Reports()
-	list := client.ReportList{Reports: make([]client.Report, len(reports)), Dropped: dropped}
+	all := client.ReportList{Reports: make([]client.Report, len(reports)), Dropped: dropped}
 	for i, r := range reports {
-		list.Reports[i] = client.Report{
+		all.Reports[i] = client.Report{
 			Time: r.Start.UTC(), MVPD: r.MVPD, ServiceProvider: r.ServiceProvider, Subscriber: r.Subscriber,
 			Device: string(r.Device), Resource: r.Resource, TTLSeconds: int64(r.Length / time.Second), Trace: client.Trace(r.Trace),
 		}
 	}
-	switch format := c.Request.URL.Query().Get("format"); {
-	case format == "csv" || format == "" && strings.Contains(c.Request.Header.Get("Accept"), "text/csv"):
+	if format == "csv" || format == "" && strings.Contains(c.Request.Header.Get("Accept"), "text/csv") {
 		c.Writer.Header().Set("Content-Type", "text/csv; charset=utf-8")
-		writeReports(c.Writer, list.Reports)
-		return nil
-	case format == "json" || format == "":
-		return answer(c, http.StatusOK, list)
-	default:
-		return problem(http.StatusBadRequest, "format: %q is neither json nor csv", format)
+		return reportsCSV(all.Reports), q.err
 	}
+	return all, q.err
 }
 
-func writeReports(w io.Writer, reports []client.Report) {
-	out := csv.NewWriter(w)
-	defer out.Flush()
-	// A client that has left is owed nothing, so errors are dropped.
-	_ = out.Write([]string{"time", "mvpd", "service_provider", "subscriber", "device", "resource", "ttl_seconds", "trace"})
+func reportsCSV(reports []client.Report) []byte {
+	rows := [][]string{{"time", "mvpd", "service_provider", "subscriber", "device", "resource", "ttl_seconds", "trace"}}
 	for _, r := range reports {
-		_ = out.Write([]string{
+		rows = append(rows, []string{
 			r.Time.Format(time.RFC3339Nano), string(r.MVPD), inert(r.ServiceProvider), inert(string(r.Subscriber)),
 			inert(r.Device), inert(r.Resource), strconv.FormatInt(r.TTLSeconds, 10), string(r.Trace),
 		})
 	}
+	var out bytes.Buffer
+	_ = csv.NewWriter(&out).WriteAll(rows) // a Buffer takes every write
+	return out.Bytes()
 }
 
 // inert keeps a spreadsheet from taking a client's text for a formula.

@@ -1,25 +1,15 @@
 package control
 
-import (
-	"net/http"
+import "github.com/mvpdsim/mvpdsim/simulator/internal/api"
 
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
-)
+func getClock(c *Call) (any, error) { return c.Snapshot.Clock.State(), nil }
 
-// GetClock reads the clock.
-func GetClock(c *Call) error { return answer(c, http.StatusOK, c.Snapshot.Clock.State()) }
-
-// ChangeClock advances, sets or freezes the clock.
-func ChangeClock(c *Call) error {
-	change, err := decode[api.ClockChange](c)
-	if err != nil {
-		return err
-	}
+func changeClock(c *Call, change api.ClockChange) (any, error) {
 	if change == (api.ClockChange{}) {
-		return problem(http.StatusUnprocessableEntity, `give advance, set or freeze, as in {"advance": "2h"}`)
+		return nil, invalid(`give advance, set or freeze, as in {"advance": "2h"}`)
 	}
 	if err := c.Snapshot.Clock.Change(change); err != nil {
-		return problem(http.StatusUnprocessableEntity, "%s", err)
+		return nil, invalid("%s", err)
 	}
-	return GetClock(c)
+	return getClock(c)
 }

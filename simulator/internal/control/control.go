@@ -1,4 +1,5 @@
 // Package control is the API under /_sim: JSON, never subject to faults and never journalled.
+// openapi.yaml says what each route does.
 package control
 
 import (
@@ -29,76 +30,72 @@ type Call struct {
 	Vars map[string]string
 
 	body []byte
-	// endWork lets other large work go on.
-	endWork func()
+	// mvpd is set on a route that is ofMVPD.
+	mvpd *state.HostedMVPD
+	// created is set by a handler whose answer is a 201.
+	created bool
 }
 
-// Handler answers a call, or returns the error that refuses it.
-type Handler func(*Call) error
+// handler returns what to answer in JSON, or nil for a 204. One that sets a Content-Type returns the bytes that remain to be sent.
+type handler func(*Call) (any, error)
 
-// Serve reads the call's body, and runs a handler.
-func (c *Call) Serve(handler Handler) {
+// Serve answers the call.
+func (c *Call) Serve(route Route) {
 	c.Writer.Header().Set("Cache-Control", "no-store")
 	c.Writer.Header().Set("X-Content-Type-Options", "nosniff")
-	body, refusal := limits.ReadBody(c.Writer, c.Request)
-	if refusal != nil {
-		Refuse(c.Writer, refusal.Status, refusal.Detail)
+	answer, err := c.answer(route)
+	limits.RenewDeadline(c.Writer)
+	switch {
+	case err != nil:
+		writeProblem(c.Writer, err)
 		return
+	case answer == nil:
+		c.Writer.WriteHeader(http.StatusNoContent)
+	case c.created:
+		c.Writer.WriteHeader(http.StatusCreated)
 	}
-	c.body, c.endWork = body, func() {}
-	if err := handler(c); err != nil {
-		writeProblem(c.Writer, problemOf(err))
-	}
+	_, _ = c.Writer.Write(answer) // a client that has left is owed nothing
 }
 
-// Large marks a handler that reads YAML or builds a long answer, and so waits for other large work.
-func Large(handler Handler) Handler {
-	// A long answer has no body to go by, and YAML's aliases make much of a short one.
-	const least = limits.LargestBody / 4
-	return func(c *Call) (err error) {
-		if c.endWork, err = c.Process.Work.Begin(c.Request.Context(), max(least, len(c.body))); err != nil {
-			return problem(http.StatusServiceUnavailable, "the connection ended while the call waited for other large ones")
+func (c *Call) answer(route Route) (answer []byte, err error) {
+	var refusal *limits.Refusal
+	if c.body, refusal = limits.ReadBody(c.Writer, c.Request); refusal != nil {
+		return nil, refusal
+	}
+	if route.traits&rootOnly != 0 && !c.atRoot() {
+		return nil, notFound("sandboxes do not nest: use /_sim/sandboxes at the root")
+	}
+	if route.traits&ofMVPD != 0 {
+		if c.mvpd, err = c.Snapshot.MVPD(c.mvpdID()); err != nil {
+			return nil, err
 		}
-		defer c.endWork()
-		return handler(c)
 	}
+	if route.traits&large != 0 {
+		// A long answer has no body to go by, and YAML's aliases make much of a short one.
+		end, err := c.Process.Work.Begin(c.Request.Context(), max(limits.LargestBody/4, len(c.body)))
+		if err != nil {
+			return nil, problem(http.StatusServiceUnavailable, "the connection ended while the call waited for other large ones")
+		}
+		defer end()
+	}
+	value, err := route.serve(c)
+	if raw, isRaw := value.([]byte); isRaw || value == nil || err != nil {
+		return raw, err
+	}
+	c.Writer.Header().Set("Content-Type", "application/json")
+	answer, err = encode(value)
+	return c.withoutOutsideTokens(answer), err
 }
 
-// Refuse answers with problem details.
-func Refuse(w http.ResponseWriter, status int, detail string) {
-	writeProblem(w, problem(status, "%s", detail))
-}
+func (c *Call) atRoot() bool { return c.Instance == c.Process.Root }
 
-func problem(status int, format string, args ...any) *client.Problem {
-	return &client.Problem{Type: "about:blank", Title: http.StatusText(status), Status: status, Detail: fmt.Sprintf(format, args...)}
-}
+func (c *Call) mvpdID() scenarios.MVPDID { return scenarios.MVPDID(c.Vars["id"]) }
 
-func problemOf(err error) *client.Problem {
-	if p, ok := errors.AsType[*client.Problem](err); ok {
-		return p
-	}
-	if mistakes, ok := errors.AsType[scenarios.Mistakes](err); ok {
-		p := problem(http.StatusUnprocessableEntity, "%s", mistakes)
-		p.Mistakes = mistakes
-		return p
-	}
-	status := http.StatusInternalServerError
-	if _, ok := errors.AsType[*state.UnknownMVPDError](err); ok || errors.Is(err, state.ErrGone) {
-		status = http.StatusNotFound
-	}
-	if refusal, ok := errors.AsType[*limits.Refusal](err); ok {
-		status = refusal.Status
-	}
-	return problem(status, "%s", err)
-}
-
-func writeProblem(w http.ResponseWriter, p *client.Problem) {
-	body, _ := encode(p) // a Problem always encodes
-	write(w, p.Status, "application/problem+json", body)
-}
+// list is an answer with one key, which names what it lists. It never holds a null.
+func list[T any](key string, items []T) any { return map[string][]T{key: append([]T{}, items...)} }
 
 // encode gives a line of JSON.
-func encode[T any](value T) ([]byte, error) {
+func encode(value any) ([]byte, error) {
 	var line bytes.Buffer
 	encoder := json.NewEncoder(&line)
 	encoder.SetEscapeHTML(false)
@@ -106,39 +103,35 @@ func encode[T any](value T) ([]byte, error) {
 	return line.Bytes(), err
 }
 
-func write(w http.ResponseWriter, status int, contentType string, body []byte) {
-	w.Header().Set("Content-Type", contentType)
+// Refuse answers with problem details.
+func Refuse(w http.ResponseWriter, status int, detail string) {
+	writeProblem(w, problem(status, "%s", detail))
+}
+
+func problem(status int, format string, args ...any) error {
+	return &limits.Refusal{Status: status, Detail: fmt.Sprintf(format, args...)}
+}
+
+func badRequest(format string, args ...any) error {
+	return problem(http.StatusBadRequest, format, args...)
+}
+func notFound(format string, args ...any) error { return problem(http.StatusNotFound, format, args...) }
+func conflict(format string, args ...any) error { return problem(http.StatusConflict, format, args...) }
+func invalid(format string, args ...any) error {
+	return problem(http.StatusUnprocessableEntity, format, args...)
+}
+
+func writeProblem(w http.ResponseWriter, err error) {
+	p := client.Problem{Type: "about:blank", Status: http.StatusInternalServerError, Detail: err.Error()}
+	if mistakes, ok := errors.AsType[scenarios.Mistakes](err); ok {
+		p.Status, p.Mistakes = http.StatusUnprocessableEntity, mistakes
+	} else if refusal, ok := errors.AsType[*limits.Refusal](err); ok {
+		p.Status = refusal.Status
+	}
+	p.Title = http.StatusText(p.Status)
+	body, _ := encode(p) // a Problem always encodes
+	w.Header().Set("Content-Type", "application/problem+json")
 	w.Header().Set("X-Content-Type-Options", "nosniff")
-	w.WriteHeader(status)
+	w.WriteHeader(p.Status)
 	_, _ = w.Write(body) // a client that has left is owed nothing
 }
-
-func answer[T any](c *Call, status int, value T) error {
-	body, err := encode(value)
-	if err != nil {
-		return err
-	}
-	body = c.withoutOutsideTokens(body)
-	c.endWork()
-	limits.RenewDeadline(c.Writer)
-	write(c.Writer, status, "application/json", body)
-	return nil
-}
-
-func (c *Call) noContent(err error) error {
-	if err == nil {
-		c.Writer.WriteHeader(http.StatusNoContent)
-	}
-	return err
-}
-
-func createdOrOK(created bool) int {
-	if created {
-		return http.StatusCreated
-	}
-	return http.StatusOK
-}
-
-func (c *Call) mvpdID() scenarios.MVPDID { return scenarios.MVPDID(c.Vars["id"]) }
-
-func (c *Call) mvpd() (*state.HostedMVPD, error) { return c.Snapshot.MVPD(c.mvpdID()) }

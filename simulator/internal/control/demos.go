@@ -1,16 +1,15 @@
 package control
 
 import (
-	"cmp"
 	"net/http"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/player"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
 // demo is a script that can be played a step at a time.
@@ -19,7 +18,11 @@ type demo struct {
 	Description string `json:"description"`
 	Steps       int    `json:"steps"`
 
-	loaded state.Loaded
+	scenario *scenarios.Scenario
+	stage    *player.Stage
+	// playing is held while a step plays.
+	playing sync.Mutex
+	played  int
 }
 
 // demoChoice names a built-in scenario, or else a served one.
@@ -49,59 +52,47 @@ type demoResult struct {
 }
 
 // demos leaves out a script that asks an outside PDP, which a sandbox would not keep apart from other callers.
-func (c *Call) demos() (all []demo, err error) {
-	add := func(loaded state.Loaded, builtin string) {
-		if len(loaded.Script) > 0 && loaded.Broker.PDPURL == "" {
-			all = append(all, demo{demoChoice{builtin, loaded.MVPD.ID}, loaded.Description, len(loaded.Script), loaded})
+func (c *Call) demos() (all []*demo) {
+	add := func(s *scenarios.Scenario, builtin string) {
+		if len(s.Script) > 0 && s.Broker.PDPURL == "" {
+			all = append(all, &demo{demoChoice: demoChoice{builtin, s.MVPD.ID}, Description: s.Description, Steps: len(s.Script), scenario: s})
 		}
 	}
 	for _, m := range c.Snapshot.MVPDs {
-		add(m.Loaded(), "")
+		add(m.Loaded, "")
 	}
 	for _, name := range scenarios.Builtins() {
 		text, _ := scenarios.Builtin(name)
-		loaded, err := c.Process.Upload(text)
-		if err != nil {
-			return nil, err
+		if s, err := c.load(text); err == nil {
+			add(s, name)
 		}
-		add(loaded, name)
 	}
-	return all, nil
+	return all
 }
 
-// ListDemos lists the served scenarios that have a script, and then the built-in ones.
-func ListDemos(c *Call) error {
-	all, err := c.demos()
+func listDemos(c *Call) (any, error) { return list("demos", c.demos()), nil }
+
+func startDemo(c *Call, choice demoChoice) (any, error) {
+	all := c.demos()
+	i := slices.IndexFunc(all, func(d *demo) bool {
+		return d.Builtin == choice.Builtin && (d.Builtin != "" || strings.EqualFold(string(d.MVPD), string(choice.MVPD)))
+	})
+	if i < 0 {
+		return nil, invalid("there is no such demo: give the builtin or the mvpd of one that GET /_sim/demos lists")
+	}
+	d := all[i]
+	sandbox, err := c.makeSandbox(d.scenario)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return answer(c, http.StatusOK, api.ListOf("demos", all))
-}
-
-// StartDemo makes a sandbox for a script, in place of any of that name.
-func StartDemo(c *Call) error {
-	choice, invalid := decode[demoChoice](c)
-	all, err := c.demos()
-	if err := cmp.Or(checkSandboxName(c.Vars["name"]), invalid, err); err != nil {
-		return err
+	control, transport := c.ownClient()
+	control = control.Sandbox(sandbox.Site.Sandbox)
+	if err := control.FreezeClock(sandbox.Running, true); err != nil {
+		return nil, err
 	}
-	for _, d := range all {
-		if d.Builtin != choice.Builtin || d.Builtin == "" && !strings.EqualFold(string(d.MVPD), string(choice.MVPD)) {
-			continue
-		}
-		sandbox, created, err := c.Process.PutSandbox(c.Vars["name"], d.loaded)
-		if err != nil {
-			return err
-		}
-		control, transport := c.ownClient()
-		control = control.Sandbox(sandbox.Site.Sandbox)
-		if err := control.FreezeClock(sandbox.Running, true); err != nil {
-			return err
-		}
-		sandbox.Demo.Store(&state.Demo{Stage: player.New(d.loaded.Scenario, control, transport), Script: d.loaded.Script})
-		return answer(c, createdOrOK(created), d)
-	}
-	return problem(http.StatusUnprocessableEntity, "there is no such demo: give the builtin or the mvpd of one that GET /_sim/demos lists")
+	d.stage = player.New(d.scenario, control, transport)
+	sandbox.Demo.Store(d)
+	return d, nil
 }
 
 // ownClient calls the simulator within the process. It uses the public URL, to which logins are redirected.
@@ -113,29 +104,28 @@ func (c *Call) ownClient() (*client.Client, http.RoundTripper) {
 	return client.New(base, client.WithAdminToken(c.Guard.AdminToken), client.WithHTTPClient(&http.Client{Transport: transport})), transport
 }
 
-// PlayDemoStep plays the next step of a sandbox's script.
-func PlayDemoStep(c *Call) error {
+func playDemoStep(c *Call) (any, error) {
 	sandbox := c.Process.EnterSandbox(c.Vars["name"])
 	if sandbox == nil {
-		return problem(http.StatusNotFound, "there is no sandbox %q: start the demo again", c.Vars["name"])
+		return nil, notFound("there is no sandbox %q: start the demo again", c.Vars["name"])
 	}
 	defer sandbox.Leave()
-	d := sandbox.Demo.Load()
-	if d == nil {
-		return problem(http.StatusConflict, "the sandbox plays no demo: start one with PUT /_sim/demos/{name}")
+	d, started := sandbox.Demo.Load().(*demo)
+	if !started {
+		return nil, conflict("the sandbox plays no demo: start one with PUT /_sim/demos/{name}")
 	}
-	d.Lock()
-	defer d.Unlock()
-	if d.Played == len(d.Script) {
-		return problem(http.StatusConflict, "the script has ended: start it again with PUT /_sim/demos/{name}")
+	d.playing.Lock()
+	defer d.playing.Unlock()
+	if d.played == d.Steps {
+		return nil, conflict("the script has ended: start it again with PUT /_sim/demos/{name}")
 	}
-	step := &d.Script[d.Played]
-	outcome, err := d.Stage.Play(sandbox.Running, step)
+	step := &d.scenario.Script[d.played]
+	outcome, err := d.stage.Play(sandbox.Running, step)
 	if err != nil {
-		return problem(http.StatusConflict, "the step could not be played: %s", err)
+		return nil, conflict("the step could not be played: %s", err)
 	}
-	d.Played++
-	return answer(c, http.StatusOK, describeStep(d.Played, step, outcome))
+	d.played++
+	return describeStep(d.played, step, outcome), nil
 }
 
 func describeStep(number int, step *scenarios.Step, outcome *player.Outcome) demoStep {

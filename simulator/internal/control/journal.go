@@ -11,104 +11,94 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// GetJournal gives the entries that match.
-func GetJournal(c *Call) error {
+func getJournal(c *Call) (any, error) {
 	filter, err := c.filter()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	entries, dropped := c.Instance.Journal.Entries(filter)
 	// The JSON of a full journal is too large to hold for each caller, so it is written an entry at a time.
 	c.Writer.Header().Set("Content-Type", "application/json")
 	out := bufio.NewWriter(c.Writer)
+	defer out.Flush()
 	fmt.Fprintf(out, `{"dropped":%d,"entries":[`, dropped)
-	for i, entry := range entries {
-		if i > 0 {
-			fmt.Fprint(out, ",")
-		}
-		c.writeEntry(out, entry)
+	separator := ""
+	for _, entry := range entries {
+		writeEntry(out, separator, entry, "")
+		separator = ","
 	}
-	fmt.Fprint(out, "]}\n")
-	out.Flush()
-	return nil
+	return []byte("]}\n"), nil
 }
 
-// GetEntry gives one entry.
-func GetEntry(c *Call) error {
+func getEntry(c *Call) (any, error) {
 	id, _ := strconv.ParseInt(c.Vars["entry"], 10, 64) // what is no number gives an id that no entry has
-	entry := c.Instance.Journal.Entry(client.EntryID(id))
-	if entry == nil {
-		return problem(http.StatusNotFound, "the journal has no entry %.40q: it keeps only the newest, and a reset clears it", c.Vars["entry"])
+	if entry := c.Instance.Journal.Entry(client.EntryID(id)); entry != nil {
+		return entry, nil
 	}
-	return answer(c, http.StatusOK, entry)
+	return nil, notFound("the journal has no entry %.40q: it keeps only the newest, and a reset clears it", c.Vars["entry"])
 }
 
-// ClearJournal empties the journal.
-func ClearJournal(c *Call) error {
-	if c.Request.URL.RawQuery != "" {
-		return problem(http.StatusBadRequest, "the journal is cleared whole: leave out the parameters")
+func clearJournal(c *Call) (any, error) {
+	if err := c.noParameters("the journal is cleared whole"); err != nil {
+		return nil, err
 	}
 	c.Instance.Journal.Clear()
-	return c.noContent(nil)
+	return nil, nil
 }
 
-// StreamJournal sends entries as server-sent events. One that was pending comes again, as an update, when it is complete.
-func StreamJournal(c *Call) error {
+// streamJournal sends entries as server-sent events. One that was pending comes again, as an update, when it is complete.
+func streamJournal(c *Call) (any, error) {
 	filter, err := c.filter()
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if last, err := strconv.ParseUint(c.Request.Header.Get("Last-Event-ID"), 10, 62); err == nil {
 		filter.After, filter.Limit = client.EntryID(last), 0
 	}
-	follower := c.Instance.Journal.Follow(filter)
 	c.Writer.Header().Set("Content-Type", "text/event-stream")
 	c.Writer.Header().Set("X-Accel-Buffering", "no")
 	// The client of a HEAD would send its next request on a connection that the stream still holds.
-	if c.Request.Method == http.MethodHead {
-		return nil
+	if c.Request.Method != http.MethodHead {
+		c.follow(filter)
 	}
-	stream := http.NewResponseController(c.Writer)
+	return []byte{}, nil
+}
+
+func (c *Call) follow(filter client.Filter) {
 	const patience = 15 * time.Second
-	heartbeat := time.NewTicker(patience)
-	defer heartbeat.Stop()
+	follower, stream := c.Instance.Journal.Follow(filter), http.NewResponseController(c.Writer)
+	heartbeat := time.Tick(patience)
 	for comment := ": following the journal\n\n"; ; {
 		completed, added, more := follower.Next()
 		_ = stream.SetWriteDeadline(time.Now().Add(2 * patience)) // not every writer has deadlines
 		fmt.Fprint(c.Writer, comment)
 		for _, entry := range completed {
-			c.event("event: update", entry)
+			writeEntry(c.Writer, "event: update\ndata: ", entry, "\n")
 		}
 		for _, entry := range added {
-			c.event("id: "+strconv.FormatInt(int64(entry.ID), 10), entry)
+			writeEntry(c.Writer, fmt.Sprintf("id: %d\ndata: ", entry.ID), entry, "\n")
 		}
 		if stream.Flush() != nil {
-			return nil // the client has left
+			return // the client has left
 		}
 		select {
 		case <-more:
 			comment = ""
-		case <-heartbeat.C:
+		case <-heartbeat:
 			comment = ": still here\n\n"
 		case <-c.Request.Context().Done():
-			return nil
+			return
 		case <-c.Instance.Running.Done():
-			return nil
+			return
 		}
 	}
 }
 
-func (c *Call) event(field string, entry *client.Entry) {
-	fmt.Fprint(c.Writer, field, "\ndata: ")
-	c.writeEntry(c.Writer, entry)
-	fmt.Fprint(c.Writer, "\n")
-}
-
 // writeEntry writes a line of JSON, or breaks the connection: ending the answer in good order would pass it off as whole.
-func (c *Call) writeEntry(out io.Writer, entry *client.Entry) {
+func writeEntry(out io.Writer, before string, entry *client.Entry, after string) {
 	line, err := encode(entry)
 	if err == nil {
-		_, err = out.Write(line)
+		_, err = fmt.Fprintf(out, "%s%s%s", before, line, after)
 	}
 	if err != nil {
 		panic(http.ErrAbortHandler)

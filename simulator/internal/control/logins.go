@@ -2,7 +2,6 @@ package control
 
 import (
 	"cmp"
-	"net/http"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -10,28 +9,23 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// StartLogin logs a subscriber in without a browser, and on request gives a device its profile at the broker.
-func StartLogin(c *Call) error {
-	request, invalid := decode[client.LoginRequest](c)
+// startLogin on request also gives a device its profile at the broker.
+func startLogin(c *Call, request client.LoginRequest) (_ any, err error) {
 	caller := broker.Caller{ServiceProvider: request.ServiceProvider, Device: broker.Device{ID: broker.DeviceID(request.Device)}}
-	var unknown error
-	caller.MVPD, unknown = c.Snapshot.Directory.Find(caller.ServiceProvider, c.mvpdID())
-	if unknown != nil || caller.MVPD.Pass != nil {
-		_, unknown = c.mvpd()
-	}
-	if err := cmp.Or(unknown, invalid); err != nil {
-		return err
+	caller.MVPD, err = c.Snapshot.Directory.Find(caller.ServiceProvider, c.mvpdID())
+	if err != nil || caller.MVPD.Pass != nil {
+		return nil, c.Snapshot.Unknown(c.mvpdID())
 	}
 	subscriber, err := c.subscriberToLogIn(caller.MVPD, request.Subscriber)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	atBroker := request.ServiceProvider != "" || request.Device != "" || request.Apple
 	if err := caller.CheckProfile(); atBroker && err != nil {
-		return problem(http.StatusUnprocessableEntity, "%s", err)
+		return nil, invalid("%s", err)
 	}
 	if request.Apple && !caller.MVPD.Boarded() {
-		return problem(http.StatusUnprocessableEntity, "apple: broker.sso must list apple, and the boarding status of %s be SUPPORTED", caller.MVPD.ID)
+		return nil, invalid("apple: broker.sso must list apple, and the boarding status of %s be SUPPORTED", caller.MVPD.ID)
 	}
 	login, identity := c.logIn(&caller, &subscriber, request.HomeBased)
 	if request.Apple {
@@ -39,46 +33,43 @@ func StartLogin(c *Call) error {
 	} else if atBroker {
 		c.Snapshot.Broker.AddProfile(&caller, identity)
 	}
-	return answer(c, http.StatusCreated, login)
+	c.created = true
+	return login, nil
 }
 
-// LogInByCode finishes the login of a session without a browser.
-func LogInByCode(c *Call) error {
-	request, err := decode[client.CodeLoginRequest](c)
-	if err != nil {
-		return err
-	}
-	s, err := c.Snapshot.Broker.SessionOfCode(broker.SessionCode(c.Vars["code"]), c.Snapshot.Clock.Now())
+func logInByCode(c *Call, request client.CodeLoginRequest) (any, error) {
+	s, err := c.Snapshot.Broker.SessionOfCode(broker.SessionCode(c.Vars["code"]), c.Snapshot.Now())
 	if err := cmp.Or(err, s.CheckUnused()); err != nil {
-		return sessionProblem(err)
+		return nil, sessionProblem(err)
 	}
 	caller := broker.Caller{ServiceProvider: s.ServiceProvider, Client: s.Client, Device: s.Device}
 	caller.MVPD, err = c.Snapshot.Directory.Find(s.ServiceProvider, cmp.Or(request.MVPD, s.MVPD))
 	switch err := cmp.Or(err, caller.CheckIntegration()); {
 	case err != nil:
-		return problem(http.StatusUnprocessableEntity, "mvpd: %s", broker.ErrorOf(err).Cause)
+		return nil, invalid("mvpd: %s", broker.ErrorOf(err).Cause)
 	case caller.MVPD == nil:
-		return problem(http.StatusUnprocessableEntity, "mvpd is required, since the session has none yet")
+		return nil, invalid("mvpd is required, since the session has none yet")
 	case caller.MVPD.Pass != nil:
-		return problem(http.StatusUnprocessableEntity, "mvpd: %s is a temporary pass, which has no login", caller.MVPD.ID)
+		return nil, invalid("mvpd: %s is a temporary pass, which has no login", caller.MVPD.ID)
 	}
 	subscriber, err := c.subscriberToLogIn(caller.MVPD, request.Subscriber)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	login, identity := c.logIn(&caller, &subscriber, request.HomeBased)
 	if err := c.Snapshot.Broker.LogInByCode(&caller, s.Code, identity); err != nil {
-		return sessionProblem(err)
+		return nil, sessionProblem(err)
 	}
-	return answer(c, http.StatusCreated, login)
+	c.created = true
+	return login, nil
 }
 
 func sessionProblem(err error) error {
 	e := broker.ErrorOf(err)
 	if e.Code == broker.InvalidCode {
-		return problem(http.StatusNotFound, "%s", e.Cause)
+		return notFound("%s", e.Cause)
 	}
-	return problem(http.StatusConflict, "%s", e.Cause)
+	return conflict("%s", e.Cause)
 }
 
 // subscriberToLogIn finds a subscriber whom the MVPD would let log in.
@@ -87,11 +78,11 @@ func (c *Call) subscriberToLogIn(mvpd *broker.MVPD, id subscribers.ID) (subscrib
 	subscriber, err := find(scenario, id)
 	switch {
 	case id == "":
-		err = problem(http.StatusUnprocessableEntity, "subscriber is required")
+		err = invalid("subscriber is required")
 	case err != nil:
-		err = problem(http.StatusUnprocessableEntity, "subscriber: %s has no subscriber %q", scenario.MVPD.ID, id)
+		err = invalid("subscriber: %s has no subscriber %q", scenario.MVPD.ID, id)
 	case scenario.Login.RefuseInactive && subscriber.Status != subscribers.Active:
-		err = problem(http.StatusUnprocessableEntity, "the account of %q is %s, and login.refuse_inactive is set", subscriber.ID, subscriber.Status)
+		err = invalid("the account of %q is %s, and login.refuse_inactive is set", subscriber.ID, subscriber.Status)
 	}
 	return subscriber, err
 }
@@ -102,7 +93,7 @@ func (c *Call) logIn(caller *broker.Caller, subscriber *subscribers.Subscriber, 
 	if caller.MVPD.Proxied {
 		manner.Issuer = caller.MVPD.EntityID
 	}
-	caller.Now = c.Snapshot.Clock.Now()
+	caller.Now = c.Snapshot.Now()
 	login := m.Logins.Start(m.Scenario, subscriber.ID, manner, caller.Now)
 	attributes := map[string][]string{}
 	for _, attribute := range idp.Attributes(m.Scenario, subscriber, login) {
@@ -113,16 +104,15 @@ func (c *Call) logIn(caller *broker.Caller, subscriber *subscribers.Subscriber, 
 	return client.Login{Token: login.Token, Subscriber: login.Subscriber, Expires: login.Expires.UTC()}, identity
 }
 
-// RevokeLogins ends one subscriber's logins, or everyone's.
-func RevokeLogins(c *Call) error {
-	m, unknown := c.mvpd()
-	if err := cmp.Or(unknown, c.onlyParameters("subscriber")); err != nil {
-		return err
+func revokeLogins(c *Call) (any, error) {
+	q := c.query("subscriber")
+	if q.err != nil {
+		return nil, q.err
 	}
-	id := subscribers.ID(c.Request.URL.Query().Get("subscriber"))
-	if _, err := find(m.Scenario, id); id != "" && err != nil {
-		return err
+	id := subscribers.ID(q.Get("subscriber"))
+	if _, err := find(c.mvpd.Scenario, id); id != "" && err != nil {
+		return nil, err
 	}
-	m.Logins.Revoke(id)
-	return c.noContent(nil)
+	c.mvpd.Logins.Revoke(id)
+	return nil, nil
 }

@@ -1,22 +1,20 @@
 package control
 
 import (
-	"net/http"
+	"cmp"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/pdp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
-// ListMVPDs lists the scenarios.
-func ListMVPDs(c *Call) error {
-	var list []client.Summary
+func listMVPDs(c *Call) (any, error) {
+	var all []client.Summary
 	for _, m := range c.Snapshot.MVPDs {
-		list = append(list, c.summary(m))
+		all = append(all, c.summary(m))
 	}
-	return answer(c, http.StatusOK, api.ListOf("mvpds", list))
+	return list("mvpds", all), nil
 }
 
 func (c *Call) summary(m *state.HostedMVPD) client.Summary {
@@ -27,67 +25,56 @@ func (c *Call) summary(m *state.HostedMVPD) client.Summary {
 	}
 }
 
-// GetMVPD gives a scenario as it now stands, in the file format.
-func GetMVPD(c *Call) error {
-	m, err := c.mvpd()
-	if err != nil {
-		return err
-	}
+func getMVPD(c *Call) (any, error) {
 	const most = 100_000
 	listed := 0
-	for range m.Scenario.Subscribers.Listed() {
+	for range c.mvpd.Scenario.Subscribers.Listed() {
 		listed++
 		if listed > most {
-			return problem(http.StatusUnprocessableEntity,
-				"the scenario lists more than the 100,000 subscribers that one may hold over the control API: page through …/subscribers")
+			return nil, invalid("the scenario lists more than the 100,000 subscribers that one may hold over the control API: page through …/subscribers")
 		}
 	}
-	return answer(c, http.StatusOK, masked(m.Scenario))
+	return masked(c.mvpd.Scenario), nil
 }
 
-// PutMVPD adds or replaces a scenario.
-func PutMVPD(c *Call) error {
-	loaded, err := c.upload()
+func putMVPD(c *Call) (any, error) {
+	scenario, err := c.upload()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if !strings.EqualFold(string(loaded.MVPD.ID), string(c.mvpdID())) {
-		return problem(http.StatusUnprocessableEntity, "mvpd.id is %q, and the URL says %q: make them the same", loaded.MVPD.ID, c.mvpdID())
+	if !strings.EqualFold(string(scenario.MVPD.ID), string(c.mvpdID())) {
+		return nil, invalid("mvpd.id is %q, and the URL says %q: make them the same", scenario.MVPD.ID, c.mvpdID())
 	}
-	m, created, err := c.Instance.Put(loaded)
-	if err != nil {
-		return err
+	if c.mvpd, c.created, err = c.Instance.Put(scenario); err != nil {
+		return nil, err
 	}
-	return answer(c, createdOrOK(created), c.summary(m))
+	return c.summary(c.mvpd), nil
 }
 
-// DeleteMVPD removes a scenario.
-func DeleteMVPD(c *Call) error { return c.noContent(c.Instance.Delete(c.mvpdID())) }
+func deleteMVPD(c *Call) (any, error) { return nil, c.Instance.Delete(c.mvpdID()) }
 
-// Decide explains one decision, and records nothing.
-func Decide(c *Call) error {
-	m, err := c.mvpd()
-	if err != nil {
-		return err
-	}
-	question, err := decode[client.Question](c)
-	if err != nil {
-		return err
-	}
+// change edits a part of the scenario as it stands by now. Unless that fails, the call's MVPD is then the changed one.
+func (c *Call) change(part string, apply state.Edit) error {
+	changed, err := c.Instance.Change(c.mvpdID(), part, c.subscriberID(), apply)
+	c.mvpd = cmp.Or(changed, c.mvpd)
+	return err
+}
+
+func decide(c *Call, question client.Question) (any, error) {
 	if question.Subscriber == "" || question.Resource == "" {
-		return problem(http.StatusUnprocessableEntity, "subscriber and resource are both required")
+		return nil, invalid("subscriber and resource are both required")
 	}
-	verdict, err := pdp.Decide(m.Scenario, question, c.Snapshot.Clock.Now())
+	verdict, err := pdp.Decide(c.mvpd.Scenario, question, c.Snapshot.Now())
 	if err != nil {
-		return problem(http.StatusUnprocessableEntity, "%s", err)
+		return nil, invalid("%s", err)
 	}
-	return answer(c, http.StatusOK, verdict)
+	return verdict, nil
 }
 
-// Reset puts the simulator back to its state at creation.
-func Reset(c *Call) error {
+func reset(c *Call) (any, error) {
 	if err := c.noParameters("it resets every MVPD, and POST /sandbox/{name}/_sim/reset a sandbox"); err != nil {
-		return err
+		return nil, err
 	}
-	return c.noContent(c.Instance.Reset())
+	c.Instance.Reset()
+	return nil, nil
 }

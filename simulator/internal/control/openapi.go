@@ -5,7 +5,6 @@ import (
 	_ "embed"
 	"encoding/json"
 	"errors"
-	"net/http"
 	"sync"
 
 	"go.yaml.in/yaml/v4"
@@ -20,14 +19,7 @@ var (
 	schemasYAML string
 )
 
-// OpenAPI describes the control API.
-func OpenAPI(c *Call) error {
-	document, err := openAPI()
-	if err != nil {
-		return err
-	}
-	return answer(c, http.StatusOK, document)
-}
+func getOpenAPI(*Call) (any, error) { return openAPI() }
 
 // node is a JSON object of the document.
 type node = map[string]any

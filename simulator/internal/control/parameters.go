@@ -1,73 +1,82 @@
 package control
 
 import (
-	"net/http"
+	"math"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 // noParameters guards a call that acts on everything, where a parameter would seem to narrow it.
 func (c *Call) noParameters(advice string) error {
 	if c.Request.URL.RawQuery != "" {
-		return problem(http.StatusBadRequest, "this call takes no parameters: %s", advice)
+		return badRequest("this call takes no parameters: %s", advice)
 	}
 	return nil
 }
 
-// onlyParameters refuses a misspelt or unreadable query parameter, which would otherwise select everything without a word.
-func (c *Call) onlyParameters(known ...string) error {
-	query, err := url.ParseQuery(c.Request.URL.RawQuery)
-	if err != nil {
-		return problem(http.StatusBadRequest, "the query cannot be read (%v): percent-encode its values", err)
-	}
-	for name, values := range query {
-		if len(values) > 1 {
-			return problem(http.StatusBadRequest, "the parameter %q is given more than once: give one value", name)
-		}
-		if !slices.Contains(known, name) {
-			return problem(http.StatusBadRequest, "unknown parameter %q: use %s", name, strings.Join(known, ", "))
-		}
-	}
-	return nil
+// query is a call's parameters. Reading one that is wrong gives its default, and err keeps the first mistake.
+type query struct {
+	url.Values
+	err error
 }
 
-// number reads a query parameter between least and most, or gives the fallback when it is absent.
-func (c *Call) number(name string, fallback, least, most int) (int, error) {
-	text := c.Request.URL.Query().Get(name)
-	if text == "" {
-		return fallback, nil
+// query refuses a misspelt or unreadable parameter, which would otherwise select everything without a word.
+func (c *Call) query(known ...string) *query {
+	values, err := url.ParseQuery(c.Request.URL.RawQuery)
+	q := &query{Values: values}
+	q.require(err == nil, "the query cannot be read (%v): percent-encode its values", err)
+	for name, given := range values {
+		q.require(len(given) == 1, "the parameter %q is given more than once: give one value", name)
+		q.require(slices.Contains(known, name), "unknown parameter %q: use %s", name, strings.Join(known, ", "))
 	}
-	n, err := strconv.Atoi(text)
-	if err != nil || n < least || n > most {
-		return 0, problem(http.StatusBadRequest, "%s: %q is not a whole number from %d to %d", name, text, least, most)
-	}
-	return n, nil
+	return q
 }
 
-// flag reads a parameter that is true or false.
-func (c *Call) flag(name string) (bool, error) {
-	query := c.Request.URL.Query()
-	value, err := strconv.ParseBool(query.Get(name))
-	if err != nil && query.Has(name) {
-		return false, problem(http.StatusBadRequest, "%s: %q is neither true nor false", name, query.Get(name))
+func (q *query) require(holds bool, format string, args ...any) {
+	if !holds && q.err == nil {
+		q.err = badRequest(format, args...)
 	}
-	return value, nil
+}
+
+func (q *query) number(name string, fallback, least, most int) int {
+	n, err := strconv.Atoi(q.Get(name))
+	if err == nil && least <= n && n <= most {
+		return n
+	}
+	q.require(q.Get(name) == "", "%s: %q is not a whole number from %d to %d", name, q.Get(name), least, most)
+	return fallback
+}
+
+func (q *query) flag(name string) bool {
+	value, err := strconv.ParseBool(q.Get(name))
+	q.require(err == nil || !q.Has(name), "%s: %q is neither true nor false", name, q.Get(name))
+	return value
+}
+
+// search reads the parameters search, offset and limit, each with a prefix.
+func (q *query) search(prefix string, most int) client.Search {
+	return client.Search{Text: q.Get(prefix + "search"), Offset: q.number(prefix+"offset", 0, 0, math.MaxInt32), Limit: q.number(prefix+"limit", 100, 1, most)}
+}
+
+// finds reports whether the text of a search is a part of any of the names, in any letter case.
+func finds(text string, names ...string) bool {
+	text = strings.ToLower(text)
+	return slices.ContainsFunc(names, func(name string) bool { return strings.Contains(strings.ToLower(name), text) })
 }
 
 // choice reads a parameter with fixed values. A misspelt one would match nothing, and a test that expects no entry would pass.
-func choice[T ~string](c *Call, name string, values ...T) (T, error) {
-	text := c.Request.URL.Query().Get(name)
-	if text == "" {
-		return "", nil
-	}
+func choice[T ~string](q *query, name string, values ...T) T {
 	var known []string
 	for _, value := range values {
-		if strings.EqualFold(string(value), text) {
-			return value, nil
+		if strings.EqualFold(string(value), q.Get(name)) {
+			return value
 		}
 		known = append(known, string(value))
 	}
-	return "", problem(http.StatusBadRequest, "%s: %q is not one of %s", name, text, strings.Join(known, ", "))
+	q.require(q.Get(name) == "", "%s: %q is not one of %s", name, q.Get(name), strings.Join(known, ", "))
+	return ""
 }

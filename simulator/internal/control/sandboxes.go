@@ -2,42 +2,19 @@ package control
 
 import (
 	"bytes"
-	"net/http"
 	"regexp"
-	"sync"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
-var sandboxName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Za-z0-9_][A-Za-z0-9._~-]{0,199}$`) })
-
-func checkSandboxName(name string) error {
-	if sandboxName().MatchString(name) {
-		return nil
-	}
-	return problem(http.StatusBadRequest,
-		"a sandbox's name stands in URLs: use up to 200 of A-Z, a-z, 0-9, '_', '.', '~' and '-', and start with none of the last three")
-}
-
-// AtRoot refuses a call that stands under a sandbox.
-func AtRoot(handler Handler) Handler {
-	return func(c *Call) error {
-		if c.Instance != c.Process.Root {
-			return problem(http.StatusNotFound, "sandboxes do not nest: use /_sim/sandboxes at the root")
-		}
-		return handler(c)
-	}
-}
-
-// ListSandboxes lists the sandboxes.
-func ListSandboxes(c *Call) error {
-	var list []client.Sandbox
+func listSandboxes(c *Call) (any, error) {
+	var all []client.Sandbox
 	for _, sandbox := range c.Process.Sandboxes() {
-		list = append(list, c.describe(sandbox))
+		all = append(all, c.describe(sandbox))
 	}
-	return answer(c, http.StatusOK, api.ListOf("sandboxes", list))
+	return list("sandboxes", all), nil
 }
 
 func (c *Call) describe(sandbox *state.Instance) client.Sandbox {
@@ -46,32 +23,32 @@ func (c *Call) describe(sandbox *state.Instance) client.Sandbox {
 	}
 }
 
-// PutSandbox makes a sandbox from the scenario in the body, or from the loaded ones.
-func PutSandbox(c *Call) error {
-	name := c.Vars["name"]
-	if err := checkSandboxName(name); err != nil {
-		return err
-	}
-	var origin []state.Loaded
+func putSandbox(c *Call) (any, error) {
+	var origin []*scenarios.Scenario
 	// Some JSON clients send {} where there is nothing to send.
 	if body := bytes.TrimSpace(c.body); len(body) > 0 && string(body) != "{}" {
-		loaded, err := c.upload()
+		scenario, err := c.upload()
 		if err != nil {
-			return err
+			return nil, err
 		}
-		origin = append(origin, loaded)
+		origin = append(origin, scenario)
 	}
-	sandbox, created, err := c.Process.PutSandbox(name, origin...)
+	sandbox, err := c.makeSandbox(origin...)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return answer(c, createdOrOK(created), c.describe(sandbox))
+	return c.describe(sandbox), nil
 }
 
-// DeleteSandbox removes a sandbox.
-func DeleteSandbox(c *Call) error {
-	if !c.Process.DeleteSandbox(c.Vars["name"]) {
-		return problem(http.StatusNotFound, "there is no sandbox %q", c.Vars["name"])
+var sandboxName = regexp.MustCompile(`^\w[\w.~-]*$`)
+
+func (c *Call) makeSandbox(origin ...*scenarios.Scenario) (sandbox *state.Instance, err error) {
+	name := c.Vars["name"]
+	if len(name) > 200 || !sandboxName.MatchString(name) {
+		return nil, badRequest("a sandbox's name stands in URLs: use up to 200 of A-Z, a-z, 0-9, '_', '.', '~' and '-', and start with none of the last three")
 	}
-	return c.noContent(nil)
+	sandbox, c.created, err = c.Process.PutSandbox(name, origin)
+	return sandbox, err
 }
+
+func deleteSandbox(c *Call) (any, error) { return nil, c.Process.DeleteSandbox(c.Vars["name"]) }

@@ -3,13 +3,11 @@ package control
 import (
 	"bytes"
 	"encoding/json"
-	"net/http"
 	"regexp"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/scenarios"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
 // clientSecrets gives the places of a scenario's secrets, by whose they are. The simulated accounts' passwords are none.
@@ -43,18 +41,15 @@ func masked(s *scenarios.Scenario) *scenarios.Scenario {
 	return s
 }
 
-// unmasked gives each secret that was sent back masked the value that is stored. stored may be nil.
+// unmasked gives each secret that was sent back masked the value that is stored.
 func unmasked(sent, stored *scenarios.Scenario) (*scenarios.Scenario, error) {
-	var known map[string]*string
-	if stored != nil {
-		known = clientSecrets(stored)
-	}
+	known := clientSecrets(stored)
 	sent = editable(sent)
 	for whose, value := range clientSecrets(sent) {
 		switch {
 		case *value != secret.Mask:
 		case known[whose] == nil || *known[whose] == "":
-			return nil, problem(http.StatusUnprocessableEntity, "the secret of %s is %s, and none is stored to keep: send the secret itself", whose, secret.Mask)
+			return nil, invalid("the secret of %s is %s, and none is stored to keep: send the secret itself", whose, secret.Mask)
 		default:
 			*value = *known[whose]
 		}
@@ -62,17 +57,20 @@ func unmasked(sent, stored *scenarios.Scenario) (*scenarios.Scenario, error) {
 	return sent, nil
 }
 
+func (c *Call) load(text []byte) (*scenarios.Scenario, error) {
+	return scenarios.Loader{Seed: c.Process.Seed}.Upload(text)
+}
+
 // upload reads the scenario in the body. Its masked secrets are those of the served one with its id.
-func (c *Call) upload() (loaded state.Loaded, err error) {
-	if loaded, err = c.Process.Upload(c.body); err != nil {
-		return loaded, err
+func (c *Call) upload() (*scenarios.Scenario, error) {
+	sent, err := c.load(c.body)
+	if err != nil {
+		return nil, err
 	}
-	var stored *scenarios.Scenario
-	if m, unknown := c.Snapshot.MVPD(loaded.MVPD.ID); unknown == nil {
-		stored = m.Scenario
+	if m, unknown := c.Snapshot.MVPD(sent.MVPD.ID); unknown == nil {
+		return unmasked(sent, m.Scenario)
 	}
-	loaded.Scenario, err = unmasked(loaded.Scenario, stored)
-	return loaded, err
+	return unmasked(sent, &scenarios.Scenario{})
 }
 
 // withoutShownURL takes pdp_url out of a patch that sends it back as the API showed it. Any other value is refused.
@@ -94,7 +92,7 @@ const maskedTokens = `"tokens":["` + secret.Mask + `"]`
 
 // withoutOutsideTokens masks the subscribers' tokens of a scenario with an outside PDP, where they are real credentials.
 func (c *Call) withoutOutsideTokens(body []byte) []byte {
-	if m, unknown := c.mvpd(); unknown != nil || m.Scenario.Broker.PDPURL == "" {
+	if c.mvpd == nil || c.mvpd.Scenario.Broker.PDPURL == "" {
 		return body
 	}
 	return tokenList.ReplaceAllLiteral(body, []byte(maskedTokens))

@@ -2,8 +2,8 @@ package state
 
 import (
 	"context"
-	"errors"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -12,12 +12,13 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/journal"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-const maxMVPDs = 100
-
-// ErrGone is the error of a change to a sandbox that was removed meanwhile.
-var ErrGone = errors.New("the sandbox has just been removed")
+const (
+	maxMVPDs        = 100
+	maxNamedChanges = 100
+)
 
 // Instance is one simulator: the root, or a sandbox.
 type Instance struct {
@@ -25,8 +26,8 @@ type Instance struct {
 	Journal *journal.Journal
 	// Running ends when the simulator or the sandbox does.
 	Running context.Context
-	// Demo is the script that a sandbox was made to play, if any.
-	Demo atomic.Pointer[Demo]
+	// Demo is where the control API keeps the script that a sandbox was made to play.
+	Demo atomic.Value
 
 	process  *Process
 	snapshot atomic.Pointer[Snapshot]
@@ -34,81 +35,96 @@ type Instance struct {
 	lease    lease
 	findings *audit.History
 
+	// mu is held from reading a snapshot to storing the next.
 	mu sync.Mutex
 	// origin is what a reset goes back to.
-	origin []Loaded
-	gone   bool
+	origin []*scenarios.Scenario
 }
 
-func (p *Process) newInstance(sandbox string, origin []Loaded) *Instance {
+func (p *Process) newInstance(sandbox string, origin []*scenarios.Scenario) *Instance {
 	in := &Instance{Site: exchange.Site{PublicURL: p.PublicURL, Sandbox: sandbox}, Journal: journal.New(p.JournalSize), process: p, origin: origin}
 	in.findings = p.Findings.Sandbox(sandbox)
 	in.Running, in.stop = context.WithCancel(context.Background())
-	in.snapshot.Store(in.firstSnapshot())
+	in.Reset()
 	return in
-}
-
-func (in *Instance) firstSnapshot() *Snapshot {
-	first := &Snapshot{run: in.newRun()}
-	mvpds := make([]*HostedMVPD, len(in.origin))
-	for i, loaded := range in.origin {
-		mvpds[i] = first.newMVPD(loaded, nil)
-	}
-	return first.with(mvpds)
 }
 
 // Snapshot returns the current snapshot. A request takes it once, and sees no other.
 func (in *Instance) Snapshot() *Snapshot { return in.snapshot.Load() }
 
-// swap makes next the current snapshot. The caller holds the lock.
-func (in *Instance) swap(next *Snapshot) error {
-	if in.gone {
-		return ErrGone
+// Reset goes back to the state at creation, with the files as they were last loaded. Requests under way
+// finish with the state that they began with, and leave no trace in the new one.
+func (in *Instance) Reset() {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	r := in.newRun()
+	var mvpds []*HostedMVPD
+	for _, scenario := range in.origin {
+		mvpds = append(mvpds, r.newMVPD(scenario, nil))
 	}
-	in.snapshot.Store(next)
-	return nil
+	in.snapshot.Store(r.snapshotOf(mvpds))
+	in.Journal.Restart(r.journalWriter)
 }
 
 // Put adds a scenario, or replaces the one of its id. That keeps the logins, and drops changes and counters.
-func (in *Instance) Put(loaded Loaded) (m *HostedMVPD, created bool, err error) {
+func (in *Instance) Put(scenario *scenarios.Scenario) (m *HostedMVPD, created bool, err error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	snapshot := in.Snapshot()
-	mvpds := slices.Clone(snapshot.MVPDs)
-	switch i := snapshot.index(loaded.MVPD.ID); {
-	case i >= 0:
-		m = snapshot.newMVPD(loaded, mvpds[i])
-		mvpds[i] = m
-	case len(mvpds) >= maxMVPDs:
+	old, _ := in.Snapshot().MVPD(scenario.MVPD.ID)
+	if old == nil && len(in.Snapshot().MVPDs) >= maxMVPDs {
 		return nil, false, limits.TooMany("the limit is 100 scenarios in one simulator or sandbox: delete one")
-	default:
-		m, created = snapshot.newMVPD(loaded, nil), true
-		mvpds = append(mvpds, m)
 	}
-	return m, created, in.swap(snapshot.with(mvpds))
+	m = in.Snapshot().newMVPD(scenario, old)
+	in.replace(old, m)
+	return m, old == nil, nil
 }
 
 // Delete removes a scenario, and its logins.
 func (in *Instance) Delete(id scenarios.MVPDID) error {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	snapshot := in.Snapshot()
-	gone, err := snapshot.MVPD(id)
-	if err != nil {
-		return err
+	old, err := in.Snapshot().MVPD(id)
+	if err == nil {
+		in.replace(old)
 	}
-	return in.swap(snapshot.with(slices.DeleteFunc(slices.Clone(snapshot.MVPDs), func(m *HostedMVPD) bool { return m == gone })))
+	return err
 }
 
-// Reset goes back to the state at creation, with the files as they were last loaded. Requests under way
-// finish with the state that they began with, and leave no trace in the new one.
-func (in *Instance) Reset() error {
+// Change edits a part of an MVPD's scenario, or one of its subscribers, and keeps its logins and counters.
+func (in *Instance) Change(id scenarios.MVPDID, part string, subscriber subscribers.ID, apply Edit) (*HostedMVPD, error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	next := in.firstSnapshot()
-	if err := in.swap(next); err != nil {
-		return err
+	old, err := in.Snapshot().MVPD(id)
+	if err != nil {
+		return nil, err
 	}
-	in.Journal.Restart(next.journalWriter)
-	return nil
+	m := *old
+	if m.Scenario, err = apply(old.Scenario); err != nil {
+		return nil, err
+	}
+	m.Faults = old.Faults.Rearm(m.Scenario)
+	name := strings.TrimSuffix(part+" "+string(subscriber), " ")
+	same := func(other string) bool { return strings.EqualFold(other, name) }
+	_, wasLoaded := m.Loaded.Subscribers.ByID(subscriber)
+	switch _, exists := m.Scenario.Subscribers.ByID(subscriber); {
+	case subscriber != "" && !wasLoaded && !exists: // it was added, and is now removed again
+		m.Changes = slices.DeleteFunc(slices.Clone(old.Changes), same)
+	case len(old.Changes) < maxNamedChanges && !slices.ContainsFunc(old.Changes, same):
+		m.Changes = append(slices.Clip(old.Changes), name)
+	}
+	in.replace(old, &m)
+	return &m, nil
+}
+
+// Edit derives a changed scenario.
+type Edit func(*scenarios.Scenario) (*scenarios.Scenario, error)
+
+// replace stores a snapshot that has next in the place of old, or at the end if old is nil. The caller holds the lock.
+func (in *Instance) replace(old *HostedMVPD, next ...*HostedMVPD) {
+	s := in.Snapshot()
+	before, after := s.MVPDs, []*HostedMVPD(nil)
+	if i := slices.Index(s.MVPDs, old); i >= 0 {
+		before, after = s.MVPDs[:i], s.MVPDs[i+1:]
+	}
+	in.snapshot.Store(s.snapshotOf(slices.Concat(before, next, after)))
 }

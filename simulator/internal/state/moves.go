@@ -2,6 +2,7 @@ package state
 
 import (
 	"maps"
+	"net/http"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
@@ -27,7 +28,6 @@ func (p *Process) SandboxesOf(moves Moves) []*Instance {
 }
 
 // Move sends a device's calls to a sandbox until that is removed, or with no name back to the root.
-// The error is [ErrGone] if there is no such sandbox.
 func (p *Process) Move(id broker.DeviceID, sandbox string) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -38,7 +38,7 @@ func (p *Process) Move(id broker.DeviceID, sandbox string) error {
 	}
 	switch {
 	case to == nil:
-		return ErrGone
+		return refuse(http.StatusUnprocessableEntity, "sandbox: there is no sandbox %q: make it with PUT /_sim/sandboxes/{name}", sandbox)
 	case len(moves) > maxMoves:
 		return limits.TooMany("the limit is 1,000 devices in sandboxes: move some back")
 	}

@@ -4,6 +4,7 @@ package state
 
 import (
 	"crypto/x509"
+	"fmt"
 	"log/slog"
 	"sync"
 	"sync/atomic"
@@ -60,7 +61,7 @@ func NewProcess(config Config, all []*scenarios.Scenario) *Process {
 		p.named = append(p.named, scenario.MVPD.ID)
 	}
 	p.Findings = audit.NewHistory(config.Logger)
-	p.Root = p.newInstance("", fromFiles(all))
+	p.Root = p.newInstance("", all)
 	return p
 }
 
@@ -77,22 +78,6 @@ func (p *Process) Close() {
 	defer p.hanging.Unlock()
 }
 
-// Loaded is a scenario as it was loaded, before any change.
-type Loaded struct {
-	*scenarios.Scenario
-	uploaded bool
-}
-
-func fromFiles(all []*scenarios.Scenario) []Loaded {
-	loaded := make([]Loaded, len(all))
-	for i, scenario := range all {
-		loaded[i].Scenario = scenario
-	}
-	return loaded
-}
-
-// Upload reads a scenario that came over the control API.
-func (p *Process) Upload(text []byte) (Loaded, error) {
-	scenario, err := scenarios.Loader{Seed: p.Seed}.Upload(text)
-	return Loaded{scenario, true}, err
+func refuse(status int, format string, args ...any) error {
+	return &limits.Refusal{Status: status, Detail: fmt.Sprintf(format, args...)}
 }

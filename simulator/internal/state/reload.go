@@ -13,9 +13,9 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	root := p.Root
 	root.mu.Lock()
 	defer root.mu.Unlock()
-	snapshot, before, now := root.Snapshot(), root.origin, fromFiles(all)
+	snapshot, before := root.Snapshot(), root.origin
 	var mvpds, reloaded []*HostedMVPD
-	for _, loaded := range now {
+	for _, loaded := range all {
 		m, _ := snapshot.MVPD(loaded.MVPD.ID)
 		if !slices.Contains(before, loaded) {
 			m = snapshot.newMVPD(loaded, m)
@@ -27,32 +27,32 @@ func (p *Process) Reload(all []*scenarios.Scenario) {
 	}
 	for _, m := range snapshot.MVPDs {
 		id := m.Scenario.MVPD.ID
-		same := func(l Loaded) bool { return l.is(id) }
+		same := func(s *scenarios.Scenario) bool { return hasID(s, id) }
 		switch {
-		case slices.ContainsFunc(now, same):
+		case slices.ContainsFunc(all, same):
 		case slices.ContainsFunc(before, same):
 			p.Logger.Info("scenario removed", "mvpd", id)
-			p.logDropped(m)
+			p.logDropped(m, before)
 		default:
 			mvpds = append(mvpds, m)
 		}
 	}
-	root.origin = now
-	_ = root.swap(snapshot.with(mvpds)) // the root is never gone
+	root.origin = all
+	root.snapshot.Store(snapshot.snapshotOf(mvpds))
 	for _, m := range reloaded {
 		p.Logger.Info("scenario reloaded", "mvpd", m.Scenario.MVPD.ID, "file", m.Scenario.Source, "subscribers", m.Scenario.Subscribers.Len())
 		if old, err := snapshot.MVPD(m.Scenario.MVPD.ID); err == nil {
-			p.logDropped(old)
+			p.logDropped(old, before)
 		}
 	}
 }
 
-func (p *Process) logDropped(m *HostedMVPD) {
+func (p *Process) logDropped(m *HostedMVPD, fromFiles []*scenarios.Scenario) {
 	dropped := slices.Clone(m.Changes)
 	if len(dropped) == maxNamedChanges {
 		dropped = append(dropped, "and any others")
 	}
-	if m.loaded.uploaded {
+	if !slices.Contains(fromFiles, m.Loaded) {
 		dropped = slices.Insert(dropped, 0, "the whole scenario")
 	}
 	if len(dropped) > 0 {

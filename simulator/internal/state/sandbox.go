@@ -3,11 +3,13 @@ package state
 import (
 	"cmp"
 	"maps"
+	"net/http"
 	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
@@ -15,8 +17,7 @@ const maxSandboxes = 1000
 
 // lease tells how long a sandbox has been idle, in real time.
 type lease struct {
-	created  time.Time
-	lastUsed atomic.Int64 // since created
+	lastUsed atomic.Pointer[time.Time]
 	busy     atomic.Int64
 	timer    *time.Timer
 }
@@ -50,25 +51,24 @@ func (p *Process) SpellSandbox(name string) string {
 
 // Leave ends a request's use of a sandbox.
 func (in *Instance) Leave() {
-	in.lease.lastUsed.Store(int64(time.Since(in.lease.created)))
+	in.lease.lastUsed.Store(new(time.Now()))
 	in.lease.busy.Add(-1)
 }
 
 // Expires returns the real time at which a sandbox goes, if nobody uses it.
 func (in *Instance) Expires() time.Time {
-	idleSince := in.lease.created.Add(time.Duration(in.lease.lastUsed.Load()))
 	if in.lease.busy.Load() > 0 {
-		idleSince = time.Now()
+		return time.Now().Add(in.process.SandboxIdle)
 	}
-	return idleSince.Add(in.process.SandboxIdle)
+	return in.lease.lastUsed.Load().Add(in.process.SandboxIdle)
 }
 
 // PutSandbox makes a sandbox, in place of any of that name. With no scenario it gets the root's, as
 // they were loaded: without the changes that others have made to them.
-func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, created bool, err error) {
+func (p *Process) PutSandbox(name string, origin []*scenarios.Scenario) (sandbox *Instance, created bool, err error) {
 	if len(origin) == 0 {
 		for _, m := range p.Root.Snapshot().MVPDs {
-			origin = append(origin, m.loaded)
+			origin = append(origin, m.Loaded)
 		}
 	}
 	sandbox = p.newInstance(strings.Clone(name), origin)
@@ -77,13 +77,13 @@ func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, 
 	old := p.sandboxes[name]
 	switch {
 	case p.sandboxes == nil:
-		return nil, false, ErrGone
+		return nil, false, refuse(http.StatusNotFound, "the simulator has been closed")
 	case old == nil && len(p.sandboxes) >= maxSandboxes:
 		return nil, false, limits.TooMany("the limit is 1,000 sandboxes: delete those that are done, or wait for idle ones to expire")
 	case old != nil:
 		old.discard()
 	}
-	sandbox.lease.created = time.Now()
+	sandbox.lease.lastUsed.Store(new(time.Now()))
 	sandbox.lease.timer = time.AfterFunc(p.SandboxIdle, func() { p.expire(sandbox) })
 	p.sandboxes[sandbox.Site.Sandbox] = sandbox
 	return sandbox, old == nil, nil
@@ -91,9 +91,6 @@ func (p *Process) PutSandbox(name string, origin ...Loaded) (sandbox *Instance, 
 
 // discard ends a sandbox. The caller holds the process's lock.
 func (in *Instance) discard() {
-	in.mu.Lock()
-	defer in.mu.Unlock()
-	in.gone = true
 	in.lease.timer.Stop()
 	in.stop()
 	delete(in.process.sandboxes, in.Site.Sandbox)
@@ -113,15 +110,16 @@ func (p *Process) expire(sandbox *Instance) {
 	p.Logger.Info("idle sandbox expired", "sandbox", sandbox.Site.Sandbox)
 }
 
-// DeleteSandbox removes a sandbox, and reports whether there was one.
-func (p *Process) DeleteSandbox(name string) bool {
+// DeleteSandbox removes a sandbox.
+func (p *Process) DeleteSandbox(name string) error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	sandbox := p.sandboxes[name]
-	if sandbox != nil {
-		p.remove(sandbox)
+	if sandbox == nil {
+		return refuse(http.StatusNotFound, "there is no sandbox %q", name)
 	}
-	return sandbox != nil
+	p.remove(sandbox)
+	return nil
 }
 
 // Sandboxes lists the sandboxes by name.

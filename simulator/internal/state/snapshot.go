@@ -1,7 +1,7 @@
 package state
 
 import (
-	"slices"
+	"net/http"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -22,31 +22,44 @@ type Snapshot struct {
 	Directory broker.Directory
 }
 
-// with returns a snapshot of other MVPDs.
-func (s *Snapshot) with(mvpds []*HostedMVPD) *Snapshot {
-	next := &Snapshot{run: s.run, MVPDs: mvpds, Targets: make([]*exchange.Target, len(mvpds)), Directory: make(broker.Directory, len(mvpds))}
-	for i, m := range mvpds {
-		next.Targets[i] = &m.Target
-		next.Directory[i] = m.brokerSettings()
+func (r *run) snapshotOf(mvpds []*HostedMVPD) *Snapshot {
+	next := &Snapshot{run: r, MVPDs: mvpds}
+	for _, m := range mvpds {
+		s := m.Scenario
+		next.Targets = append(next.Targets, &m.Target)
+		next.Directory = append(next.Directory, broker.Settings{
+			Broker: &s.Broker, Host: s.MVPD, Fronted: s.Login.Proxied, Dialect: &s.Dialect,
+			LoginTTL: s.Login.TTL, HomeBasedTTL: s.Login.HomeBasedTTL, Epoch: m.Epoch,
+		})
 	}
 	return next
 }
 
-// brokerSettings is all that the broker's core knows of a scenario.
-func (m *HostedMVPD) brokerSettings() broker.Settings {
-	s := m.Scenario
-	return broker.Settings{
-		Broker: &s.Broker, Host: s.MVPD, Fronted: s.Login.Proxied, Dialect: &s.Dialect,
-		LoginTTL: s.Login.TTL, HomeBasedTTL: s.Login.HomeBasedTTL, Epoch: m.Epoch,
+// MVPD finds an MVPD by its id, in any letter case.
+func (s *Snapshot) MVPD(id scenarios.MVPDID) (*HostedMVPD, error) {
+	for _, m := range s.MVPDs {
+		if hasID(m.Scenario, id) {
+			return m, nil
+		}
 	}
+	return nil, s.Unknown(id)
 }
 
-// MVPD finds an MVPD by its id, in any letter case. The error is an *UnknownMVPDError.
-func (s *Snapshot) MVPD(id scenarios.MVPDID) (*HostedMVPD, error) {
-	if i := s.index(id); i >= 0 {
-		return s.MVPDs[i], nil
+func hasID(s *scenarios.Scenario, id scenarios.MVPDID) bool {
+	return strings.EqualFold(string(s.MVPD.ID), string(id))
+}
+
+// Unknown is the error for an id that no loaded scenario has.
+func (s *Snapshot) Unknown(id scenarios.MVPDID) error {
+	const mostNamed = 20
+	known, separator := "there is none", ""
+	if len(s.MVPDs) > 0 {
+		known = "the loaded ones are "
 	}
-	return nil, &UnknownMVPDError{id, s.IDs()}
+	for _, other := range s.IDs()[:min(mostNamed, len(s.MVPDs))] {
+		known, separator = known+separator+string(other), ", "
+	}
+	return refuse(http.StatusNotFound, `no MVPD has the id "%s"; %s`, id, known)
 }
 
 // IDs lists the MVPDs' ids.
@@ -58,30 +71,6 @@ func (s *Snapshot) IDs() []scenarios.MVPDID {
 	return ids
 }
 
-func (s *Snapshot) index(id scenarios.MVPDID) int {
-	return slices.IndexFunc(s.MVPDs, func(m *HostedMVPD) bool { return m.loaded.is(id) })
-}
-
-func (l Loaded) is(id scenarios.MVPDID) bool { return strings.EqualFold(string(l.MVPD.ID), string(id)) }
-
-// UnknownMVPDError is the error for an id that no loaded scenario has.
-type UnknownMVPDError struct {
-	id    scenarios.MVPDID
-	known []scenarios.MVPDID
-}
-
-func (e *UnknownMVPDError) Error() string {
-	const named = 20
-	known, separator := "there is none", ""
-	if len(e.known) > 0 {
-		known = "the loaded ones are "
-	}
-	for _, id := range e.known[:min(named, len(e.known))] {
-		known, separator = known+separator+string(id), ", "
-	}
-	return "no MVPD has the id \"" + string(e.id) + "\"; " + known
-}
-
 // HostedMVPD is one snapshot of an MVPD, with the state that goes from one snapshot to the next.
 type HostedMVPD struct {
 	exchange.Target
@@ -90,18 +79,15 @@ type HostedMVPD struct {
 	Tally  *coverage.Tally
 	// Changes names the first things that the control API changed since the scenario was loaded.
 	Changes []string
-
-	loaded Loaded
+	// Loaded is the scenario without those changes.
+	Loaded *scenarios.Scenario
 }
 
-// Loaded returns the scenario without the changes that were made to it.
-func (m *HostedMVPD) Loaded() Loaded { return m.loaded }
-
 // newMVPD starts a scenario afresh. It keeps the logins of the MVPD that it replaces, if any.
-func (r *run) newMVPD(loaded Loaded, replaced *HostedMVPD) *HostedMVPD {
+func (r *run) newMVPD(loaded *scenarios.Scenario, replaced *HostedMVPD) *HostedMVPD {
 	m := &HostedMVPD{
-		Target: exchange.Target{Scenario: loaded.Scenario, Faults: fault.NewSet(loaded.Scenario), Epoch: r.process.epochs.Add(1)},
-		Tally:  r.process.Totals.NewTally(loaded.Scenario), loaded: loaded,
+		Target: exchange.Target{Scenario: loaded, Faults: fault.NewSet(loaded), Epoch: r.process.epochs.Add(1)},
+		Tally:  r.process.Totals.NewTally(loaded), Loaded: loaded,
 	}
 	m.Observer = m.Tally
 	if replaced != nil {
