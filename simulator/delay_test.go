@@ -18,6 +18,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -26,7 +27,7 @@ func delayedSite(t *testing.T, delay time.Duration, start func(*httptest.Server)
 	t.Helper()
 	scenario, err := scenarios.Loader{}.Upload(fmt.Appendf(nil, "%sfaults: {when: {subscriber: alice}, latency: %s}", testkit.Tiny, delay))
 	testkit.Must(t, err)
-	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}})
+	sim, err := simulator.New(simulator.Config{Scenarios: []*scenarios.Scenario{scenario}, KeysDir: keytest.Dir(t)})
 	testkit.Must(t, err)
 	server := httptest.NewUnstartedServer(nil)
 	server.Config, server.Listener = sim.Server(), sim.Listener(server.Listener)

@@ -11,7 +11,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/api"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
-	"github.com/mvpdsim/mvpdsim/simulator/simtest"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
 // television knows one base URL, as a real device does.
@@ -74,7 +74,7 @@ func listed(t *testing.T, control *client.Client, id client.DeviceID) client.Dev
 
 func TestDevicesAreListedAndActedOnAlone(t *testing.T) {
 	t.Parallel()
-	sim := simtest.Start(t, testkit.Tiny)
+	sim := keytest.Start(t, testkit.Tiny)
 	den, attic := newTelevision(t, sim.URL, "den"), newTelevision(t, sim.URL, "attic")
 	code := field(t, den.startLogin(), "code")
 	if d := listed(t, sim.Client, "den"); string(d.Code) != code || d.Subscriber != "" || d.Platform != "roku" || d.MVPD != "Tiny" || d.ServiceProvider != "Demo" {
@@ -103,7 +103,7 @@ func TestDevicesAreListedAndActedOnAlone(t *testing.T) {
 
 func TestAMovedDeviceIsServedInItsSandbox(t *testing.T) {
 	t.Parallel()
-	sim, ctx := simtest.Start(t, testkit.Tiny), t.Context()
+	sim, ctx := keytest.Start(t, testkit.Tiny), t.Context()
 	own, err := sim.Client.CreateSandbox(ctx, "own", []byte(strings.Replace(testkit.Tiny, "id: Tiny", "id: Tiny, name: Moved", 1)))
 	testkit.Must(t, err)
 	den, attic := newTelevision(t, sim.URL, "den"), newTelevision(t, sim.URL, "attic")

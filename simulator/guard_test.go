@@ -10,6 +10,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
@@ -146,7 +147,7 @@ func TestOtherMachinesNeedTheAdminToken(t *testing.T) {
 		"with a token":      {simulator.Config{AdminToken: "sesame"}, 401, 401},
 		"open with a token": {simulator.Config{OpenControl: true, AdminToken: "sesame"}, 401, 401},
 	} {
-		c.config.Sources = []string{"minimal"}
+		c.config.Sources, c.config.KeysDir = []string{"minimal"}, keytest.Dir(t)
 		sim, err := simulator.New(c.config)
 		testkit.Must(t, err)
 		defer sim.Close()
