@@ -5,12 +5,14 @@ package adapter
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/url"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -50,56 +52,46 @@ type Source[Q, A any] struct {
 // Adapter takes questions of the type Q, whose JSON has an "id", and gives answers of the type A.
 // Several questions may be under way.
 type Adapter[Q, A any] struct {
-	// send returns once the question has its place in line. Its result waits for the answer.
-	send   func(ctx context.Context, id int, q Q) func() (A, error)
+	// send returns once the question, which is also given as a line of JSON, has its place in line.
+	send   func(ctx context.Context, call *Call[Q, A], line []byte)
 	number func(q *Q, id int)
-	close  func()
+	// Close ends a program, and all that it started.
+	Close func()
 
-	mu sync.Mutex
-	// asked counts the questions. answered is set by the first answer.
+	mu       sync.Mutex
 	asked    int
-	answered bool
+	starting atomic.Bool
 }
 
 // Open starts or reaches the adapter, and tells it the simulator's URL. number sets a question's id.
 // A program is told to end as soon as ctx does.
 func (s Source[Q, A]) Open(ctx context.Context, simulatorURL string, number func(q *Q, id int)) (*Adapter[Q, A], error) {
-	a := &Adapter[Q, A]{number: number, close: func() {}}
+	a := &Adapter[Q, A]{number: number, Close: func() {}}
+	a.starting.Store(true)
 	switch {
 	case s.Connect != nil:
-		a.send = calling(s.Connect(simulatorURL))
+		function := s.Connect(simulatorURL)
+		a.send = func(ctx context.Context, call *Call[Q, A], line []byte) { go call.putTo(ctx, function, line) }
 	case len(s.Command) > 0:
 		p, err := startProgram(ctx, s.Remote, simulatorURL)
 		if err != nil {
 			return nil, err
 		}
-		a.send, a.close = inJSON[Q, A](p.send), p.close
+		a.send = func(_ context.Context, call *Call[Q, A], line []byte) { p.send(call.ID, line, call.receive) }
+		a.Close = p.close
 	case s.URL != "":
 		if s.Stderr != nil {
 			_, _ = fmt.Fprintf(s.Stderr, "The simulator is at %s. Waiting for the adapter at %s\n", simulatorURL, s) // it is only a notice
 		}
-		a.send = inJSON[Q, A](newEndpoint(s.URL, simulatorURL).send)
+		e := &endpoint{url: s.URL, simulatorURL: simulatorURL, upBy: time.Now().Add(startUp), starting: &a.starting}
+		a.send = func(ctx context.Context, call *Call[Q, A], line []byte) {
+			go func() { call.receive(e.exchange(ctx, line)) }()
+		}
 	default:
 		return nil, errors.New("no adapter is given")
 	}
 	return a, nil
 }
-
-// calling gives the function a copy of the question, which it may sort or change.
-func calling[Q, A any](function func(context.Context, Q) (A, error)) func(context.Context, int, Q) func() (A, error) {
-	return func(ctx context.Context, _ int, q Q) func() (A, error) {
-		own, err := copyOf(q)
-		return func() (none A, _ error) {
-			if err != nil {
-				return none, err
-			}
-			return function(ctx, own)
-		}
-	}
-}
-
-// Close ends a program, and all that it started.
-func (a *Adapter[Q, A]) Close() { a.close() }
 
 // Call is a question under way.
 type Call[Q, A any] struct {
@@ -110,10 +102,10 @@ type Call[Q, A any] struct {
 	Done chan struct{}
 	Took time.Duration
 
-	// allowance is added to the time that Wait is given.
-	allowance time.Duration
-	answer    A
-	err       error
+	// starting is the adapter's, and holds until its first answer.
+	starting *atomic.Bool
+	answer   A
+	err      error
 }
 
 // Send numbers a question and puts it to the adapter. It does not wait for the answer.
@@ -122,36 +114,50 @@ func (a *Adapter[Q, A]) Send(ctx context.Context, q Q) *Call[Q, A] {
 	defer a.mu.Unlock()
 	a.asked++
 	a.number(&q, a.asked)
-	call := &Call[Q, A]{Question: q, ID: a.asked, Sent: time.Now(), Done: make(chan struct{})}
-	if !a.answered {
-		call.allowance = startUp
-	}
-	receive := a.send(ctx, call.ID, q)
-	go func() {
-		call.err = errors.New("the adapter's goroutine ended with no answer, as it does after t.Fatal")
-		defer func() {
-			if cause := recover(); cause != nil {
-				call.err = fmt.Errorf("the adapter panicked: %v", cause)
-			}
-			call.Took = time.Since(call.Sent)
-			a.mu.Lock()
-			a.answered = true
-			a.mu.Unlock()
-			close(call.Done)
-		}()
-		call.answer, call.err = receive()
-	}()
+	call := &Call[Q, A]{Question: q, ID: a.asked, Sent: time.Now(), Done: make(chan struct{}), starting: &a.starting}
+	a.send(ctx, call, ascii(Line(q)))
 	return call
+}
+
+// putTo gives the function a copy of the question, which it may sort or change.
+func (c *Call[Q, A]) putTo(ctx context.Context, function func(context.Context, Q) (A, error), line []byte) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.err = fmt.Errorf("the adapter panicked: %v", cause)
+		}
+		c.end()
+	}()
+	var own Q
+	_ = json.Unmarshal(line, &own) // it was encoded from a Q
+	c.err = errors.New("the adapter's goroutine ended with no answer, as it does after t.Fatal")
+	c.answer, c.err = function(ctx, own)
+}
+
+func (c *Call[Q, A]) receive(line []byte, err error) {
+	if err == nil {
+		c.answer, err = read[A](line, c.ID)
+	}
+	c.err = err
+	c.end()
+}
+
+func (c *Call[Q, A]) end() {
+	c.Took = time.Since(c.Sent)
+	c.starting.Store(false)
+	close(c.Done)
 }
 
 // Wait returns the answer, or after patience an error with [ErrStalled], and may then be called again.
 // An adapter's first answer may take a minute longer.
 func (c *Call[Q, A]) Wait(ctx context.Context, patience time.Duration) (none A, _ error) {
+	if c.starting.Load() {
+		patience += startUp
+	}
 	select {
 	case <-c.Done:
 		return c.answer, cmp.Or(ctx.Err(), c.err)
-	case <-time.After(patience + c.allowance):
-		return none, fmt.Errorf("%w question %d for %s: it must write one line for each question, and flush its output", ErrStalled, c.ID, patience+c.allowance)
+	case <-time.After(patience):
+		return none, fmt.Errorf("%w question %d for %s: it must write one line for each question, and flush its output", ErrStalled, c.ID, patience)
 	case <-ctx.Done():
 		return none, ctx.Err()
 	}

@@ -108,6 +108,6 @@ func TestNameHasNoSecret(t *testing.T) {
 }
 
 func TestStalledAdapterIsNamed(t *testing.T) {
-	_, err := (&Call[message, message]{ID: 7}).Wait(t.Context(), time.Millisecond)
+	_, err := (&Call[message, message]{ID: 7, starting: new(atomic.Bool)}).Wait(t.Context(), time.Millisecond)
 	wantError(t, err, "has not answered question 7")
 }

@@ -1,7 +1,6 @@
 package adapter
 
 import (
-	"context"
 	"os/exec"
 	"time"
 )
@@ -9,43 +8,20 @@ import (
 // exitGrace is how long a program gets to end by itself, first after its input has ended and then after a signal.
 const exitGrace = time.Second
 
-// Group is a program with all that it starts.
-type Group struct {
-	cmd *exec.Cmd
-	// Exited is closed when the program itself has ended. The command's ProcessState then has the outcome.
-	Exited chan struct{}
-}
-
-// StartGroup starts a command so that [Group.End] reaches its children too.
-func StartGroup(cmd *exec.Cmd) (*Group, error) {
+// StartGroup starts a command that was made with a context. When that ends, the program and its children are asked to
+// end, and after a moment killed. The channel is closed once all have gone, and cmd.ProcessState then has the outcome.
+func StartGroup(cmd *exec.Cmd) (ended <-chan struct{}, err error) {
 	cmd.WaitDelay = exitGrace
 	ownGroup(cmd)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}
-	g := &Group{cmd, make(chan struct{})}
+	done := make(chan struct{})
 	go func() {
-		defer close(g.Exited)
+		defer close(done)
 		_ = cmd.Wait() // ProcessState has the outcome
+		// A program that has ended may have left children behind.
+		killGroup(cmd)
 	}()
-	return g, nil
-}
-
-// End asks the group to end, and after a moment kills what is left of it.
-func (g *Group) End() {
-	terminateGroup(g.cmd.Process)
-	g.awaitExit(context.Background())
-	// A program that has ended may have left children behind.
-	killGroup(g.cmd.Process)
-	<-g.Exited
-}
-
-func (g *Group) awaitExit(ctx context.Context) bool {
-	select {
-	case <-g.Exited:
-		return true
-	case <-time.After(exitGrace):
-	case <-ctx.Done():
-	}
-	return false
+	return done, nil
 }

@@ -3,19 +3,14 @@
 package adapter
 
 import (
-	"os"
 	"os/exec"
 	"strconv"
 )
 
 // ownGroup leaves the program on the console, where Ctrl-C reaches it and its children.
-func ownGroup(*exec.Cmd) {}
-
-// terminateGroup ends the tree of a program that is still running.
-func terminateGroup(leader *os.Process) {
-	_ = exec.Command("taskkill", "/T", "/F", "/PID", strconv.Itoa(leader.Pid)).Run() // killGroup follows
+func ownGroup(cmd *exec.Cmd) {
+	cmd.Cancel = func() error { return exec.Command("taskkill", "/T", "/F", "/PID", strconv.Itoa(cmd.Process.Pid)).Run() }
 }
 
-func killGroup(leader *os.Process) {
-	_ = leader.Kill() // it fails when the program has ended
-}
+// killGroup can do nothing, since children are found only through a parent that still runs.
+func killGroup(*exec.Cmd) {}

@@ -2,7 +2,6 @@ package adapter
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -22,25 +21,6 @@ func Line(message any) string {
 	encoder.SetEscapeHTML(false)
 	_ = encoder.Encode(message) // both are plain structs
 	return line.String()
-}
-
-func copyOf[Q any](q Q) (own Q, err error) {
-	err = json.Unmarshal([]byte(Line(q)), &own)
-	return own, err
-}
-
-// inJSON makes a sender of questions from a sender of lines.
-func inJSON[Q, A any](send func(context.Context, int, []byte) func() ([]byte, error)) func(context.Context, int, Q) func() (A, error) {
-	return func(ctx context.Context, id int, q Q) func() (A, error) {
-		receive := send(ctx, id, ascii(Line(q)))
-		return func() (none A, _ error) {
-			line, err := receive()
-			if err != nil {
-				return none, err
-			}
-			return read[A](line, id)
-		}
-	}
 }
 
 // ascii escapes the rest of JSON's characters, so that an adapter reads them right in any locale.
