@@ -1,14 +1,10 @@
 package keys
 
 import (
-	"crypto"
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
 	"crypto/x509/pkix"
-	"errors"
-	"fmt"
-	"io/fs"
 	"net"
 	"slices"
 	"strings"
@@ -30,26 +26,22 @@ func (s *Store) authorityFor(leaf *x509.Certificate) (tls.Certificate, error) {
 
 		BasicConstraintsValid: true, IsCA: true, MaxPathLenZero: true, PermittedDNSDomainsCritical: true,
 	}
-	kept, err := s.read(authorityFile)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		kept.PrivateKey, err = newTLSKey()
-	case err == nil:
+	kept, err := s.readOrNewKey(authorityFile)
+	if err != nil {
+		return kept, err
+	}
+	if kept.Leaf != nil {
 		template.RawSubject = kept.Leaf.RawSubject
 		template.PermittedDNSDomains, template.PermittedIPRanges = kept.Leaf.PermittedDNSDomains, kept.Leaf.PermittedIPRanges
-	}
-	if err != nil {
-		return tls.Certificate{}, err
 	}
 	if widened := permit(template, leaf); !widened && kept.Leaf.NotAfter.After(leaf.NotAfter) {
 		return kept, nil
 	}
-	key := kept.PrivateKey.(crypto.Signer) // as is each kind that crypto/tls reads
-	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	certificate, err := issue(template, template, kept.PrivateKey, kept.PrivateKey)
 	if err != nil {
-		return tls.Certificate{}, fmt.Errorf("making a CA's certificate: %w", err)
+		return kept, err
 	}
-	return s.write(authorityFile, key, der)
+	return s.write(authorityFile, kept.PrivateKey, certificate.Raw)
 }
 
 // permit adds the leaf's hosts to a CA's name constraints, and reports whether any was new.

@@ -1,6 +1,7 @@
 package keys
 
 import (
+	"crypto"
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
@@ -35,35 +36,37 @@ func newPair() (Pair, error) {
 	if err != nil {
 		return Pair{}, fmt.Errorf("making a signing key: %w", err)
 	}
-	now := time.Now()
 	template := &x509.Certificate{
 		Subject:               pkix.Name{Organization: []string{organization}, CommonName: "mvpdsim signing (tests only)"},
-		NotBefore:             now.Add(-backdating),
-		NotAfter:              now.AddDate(20, 0, 0),
+		NotBefore:             time.Now().Add(-backdating),
+		NotAfter:              time.Now().AddDate(20, 0, 0),
 		BasicConstraintsValid: true,
 	}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	if err != nil {
-		return Pair{}, fmt.Errorf("making a signing certificate: %w", err)
-	}
-	certificate, err := x509.ParseCertificate(der)
-	if err != nil {
-		return Pair{}, fmt.Errorf("reading the new signing certificate: %w", err)
-	}
-	return Pair{Key: key, Certificate: certificate}, nil
+	certificate, err := issue(template, template, key, key)
+	return Pair{Key: key, Certificate: certificate}, err
 }
 
-func readPair(path string) (Pair, error) {
-	loaded, err := readKeyFile(path)
+// issue certifies key as the template says, in the name of the issuer.
+func issue(template, issuer *x509.Certificate, key, issuerKey crypto.PrivateKey) (*x509.Certificate, error) {
+	public := key.(crypto.Signer).Public() // each kind that crypto/tls reads is a Signer
+	der, err := x509.CreateCertificate(rand.Reader, template, issuer, public, issuerKey)
+	if err != nil {
+		return nil, fmt.Errorf("making the certificate %q: %w", template.Subject.CommonName, err)
+	}
+	return x509.ParseCertificate(der)
+}
+
+func (s *Store) readPair() (Pair, error) {
+	loaded, err := s.read(signingFile)
 	if err != nil {
 		return Pair{}, err
 	}
 	key, ok := loaded.PrivateKey.(*rsa.PrivateKey)
 	if !ok {
-		return Pair{}, unusable(path, fmt.Errorf("the key is %s, and signing needs RSA", loaded.Leaf.PublicKeyAlgorithm))
+		return Pair{}, s.unusable(signingFile, fmt.Errorf("the key is %s, and signing needs RSA", loaded.Leaf.PublicKeyAlgorithm))
 	}
 	if bits := key.N.BitLen(); bits < minimumBits {
-		return Pair{}, unusable(path, fmt.Errorf("the key has %d bits, and signing needs at least %d", bits, minimumBits))
+		return Pair{}, s.unusable(signingFile, fmt.Errorf("the key has %d bits, and signing needs at least %d", bits, minimumBits))
 	}
 	return Pair{Key: key, Certificate: loaded.Leaf}, nil
 }

@@ -8,8 +8,6 @@ import (
 	"encoding/pem"
 	"errors"
 	"fmt"
-	"os"
-	"strings"
 )
 
 const (
@@ -17,7 +15,7 @@ const (
 	keyBlock         = "PRIVATE KEY"
 )
 
-func encode(key crypto.Signer, chain ...[]byte) ([]byte, error) {
+func encode(key crypto.PrivateKey, chain ...[]byte) ([]byte, error) {
 	der, err := x509.MarshalPKCS8PrivateKey(key)
 	if err != nil {
 		return nil, fmt.Errorf("encoding a key: %w", err)
@@ -33,35 +31,15 @@ func decode(text []byte) (tls.Certificate, error) {
 	// Joining two files can leave a byte order mark, or no line break, where they meet.
 	text = bytes.ReplaceAll(text, []byte("\ufeff"), nil)
 	text = bytes.ReplaceAll(text, []byte("-----BEGIN"), []byte("\n-----BEGIN"))
-	var hasKey, hasCertificate bool
-	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
-		if strings.Contains(block.Type+block.Headers["Proc-Type"], "ENCRYPTED") {
-			return tls.Certificate{}, errors.New("the key is encrypted (`openssl pkey` removes the passphrase)")
-		}
-		hasKey = hasKey || strings.HasSuffix(block.Type, keyBlock)
-		hasCertificate = hasCertificate || block.Type == certificateBlock
+	loaded, err := tls.X509KeyPair(text, text)
+	switch {
+	case err == nil:
+	case bytes.Contains(text, []byte("ENCRYPTED")):
+		err = errors.New("the key is encrypted (`openssl pkey` removes the passphrase)")
+	case bytes.Count(text, []byte(keyBlock+"-----")) < 2:
+		err = errors.New("no whole PEM block holds a private key")
+	case !bytes.Contains(text, []byte("-----END "+certificateBlock)):
+		err = errors.New("no whole PEM block holds a certificate, which belongs in the same file as its key")
 	}
-	if !hasKey {
-		return tls.Certificate{}, errors.New("no whole PEM block holds a private key")
-	}
-	if !hasCertificate {
-		return tls.Certificate{}, errors.New("no whole PEM block holds a certificate, which belongs in the same file as its key")
-	}
-	return tls.X509KeyPair(text, text)
-}
-
-func readKeyFile(path string) (tls.Certificate, error) {
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return tls.Certificate{}, fmt.Errorf("cannot read a key: %w", err)
-	}
-	loaded, err := decode(text)
-	if err != nil {
-		return tls.Certificate{}, unusable(path, err)
-	}
-	return loaded, nil
-}
-
-func unusable(path string, cause error) error {
-	return fmt.Errorf("%s: %w; mend the file, or remove it to have a new key made", path, cause)
+	return loaded, err
 }

@@ -2,7 +2,6 @@ package keys
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -20,23 +19,23 @@ const (
 func save(path string, text []byte) error {
 	draft, err := os.CreateTemp(filepath.Dir(path), draftPattern)
 	if err != nil {
-		return fmt.Errorf("cannot save %s: %w", path, err)
+		return err
 	}
 	defer os.Remove(draft.Name())
 	_, err = draft.Write(text)
-	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
-		err = os.Rename(draft.Name(), path)
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
 	}
-	if err != nil {
-		return fmt.Errorf("cannot save %s: %w", path, err)
-	}
-	return nil
+	return os.Rename(draft.Name(), path)
 }
 
-// lock keeps other processes from a path. A folder is the one lock that every file system has, shared ones too.
+// lock keeps other processes from a file. A folder is the one lock that every file system has, shared ones too.
 // Where none can be made, nothing can be saved either, and the attempt to save reports that.
-func lock(path string) (unlock func()) {
-	marker := path + ".lock"
+func (s *Store) lock(file string) (unlock func()) {
+	if s.dir == "" {
+		return func() {}
+	}
+	marker := s.path(file) + ".lock"
 	deadline := time.Now().Add(lockPatience)
 	for errors.Is(os.Mkdir(marker, 0o700), fs.ErrExist) && time.Now().Before(deadline) {
 		time.Sleep(lockPoll)

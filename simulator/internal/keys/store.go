@@ -16,6 +16,8 @@
 package keys
 
 import (
+	"crypto"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -33,36 +35,34 @@ const (
 
 // Store hands out keys. It is safe for concurrent use, and a failure is tried again at the next call.
 type Store struct {
-	dir               string
-	signing, stranger lazyPair
+	dir string
+	// Stranger returns a pair that looks like the signing pair but that nobody trusts. It is never saved.
+	Stranger func() (Pair, error)
 
-	tlsMu sync.Mutex
-	// unsaved stands in for the TLS files when there is no folder.
-	unsaved map[string][]byte
+	mu      sync.Mutex
+	signing Pair
+	// unsaved stands in for the files when there is no folder.
+	unsaved map[string]tls.Certificate
 }
 
 // Open returns the store kept in dir, or in memory if dir is empty. It makes no key, but checks now
 // all that could go wrong later: what the folder holds, and that a missing signing key can be saved.
-func Open(dir string) (*Store, error) {
-	s := &Store{dir: dir, unsaved: map[string][]byte{}}
+func Open(dir string) (s *Store, err error) {
+	s = &Store{dir: dir, Stranger: sync.OnceValues(newPair), unsaved: map[string]tls.Certificate{}}
 	if dir == "" {
 		return s, nil
 	}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("cannot make the keys folder %s: %w", dir, err)
 	}
-	pair, err := readPair(s.path(signingFile))
-	switch {
-	case err == nil:
-		s.signing.pair = pair
-	case errors.Is(err, fs.ErrNotExist):
+	if s.signing, err = s.readPair(); errors.Is(err, fs.ErrNotExist) {
 		if err := checkWritable(dir); err != nil {
 			return nil, fmt.Errorf("the keys folder %s has no %s and cannot be written: %w", dir, signingFile, err)
 		}
-	default:
+	} else if err != nil {
 		return nil, err
 	}
-	if _, err := readKeyFile(s.path(tlsFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if _, err := s.read(tlsFile); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	return s, nil
@@ -70,53 +70,61 @@ func Open(dir string) (*Store, error) {
 
 // Signing returns the pair that the simulator signs with.
 func (s *Store) Signing() (Pair, error) {
-	return s.signing.get(func() (Pair, error) {
-		if s.dir == "" {
-			return newPair()
-		}
-		path := s.path(signingFile)
-		if pair, err := readPair(path); !errors.Is(err, fs.ErrNotExist) {
-			return pair, err
-		}
-		pair, err := newPair()
-		if err != nil {
-			return Pair{}, err
-		}
-		unlock := lock(path)
-		defer unlock()
-		// Another process may have saved its key meanwhile, and then that one counts.
-		if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
-			_, err = s.write(signingFile, pair.Key, pair.Certificate.Raw)
-			return pair, err
-		}
-		return readPair(path)
-	})
-}
-
-// Stranger returns a pair that looks like the signing pair but that nobody trusts. It is never saved.
-func (s *Store) Stranger() (Pair, error) {
-	return s.stranger.get(newPair)
-}
-
-func (s *Store) path(name string) string {
-	return filepath.Join(s.dir, name)
-}
-
-// lazyPair differs from sync.OnceValues in that it does not remember a failure.
-type lazyPair struct {
-	mu   sync.Mutex
-	pair Pair
-}
-
-func (l *lazyPair) get(obtain func() (Pair, error)) (Pair, error) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.pair.Key == nil {
-		pair, err := obtain()
-		if err != nil {
-			return Pair{}, err
-		}
-		l.pair = pair
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.signing.Key != nil {
+		return s.signing, nil
 	}
-	return l.pair, nil
+	made, err := newPair()
+	if err != nil {
+		return Pair{}, err
+	}
+	unlock := s.lock(signingFile)
+	defer unlock()
+	// Another process may have saved its key meanwhile, and then that one counts.
+	if _, err := os.Lstat(s.path(signingFile)); s.dir == "" || errors.Is(err, fs.ErrNotExist) {
+		if _, err := s.write(signingFile, made.Key, made.Certificate.Raw); err != nil {
+			return Pair{}, err
+		}
+	}
+	s.signing, err = s.readPair()
+	return s.signing, err
+}
+
+func (s *Store) path(file string) string { return filepath.Join(s.dir, file) }
+
+func (s *Store) read(file string) (tls.Certificate, error) {
+	if kept, found := s.unsaved[file]; found {
+		return kept, nil
+	}
+	if s.dir == "" {
+		return tls.Certificate{}, fs.ErrNotExist
+	}
+	text, err := os.ReadFile(s.path(file))
+	if err != nil {
+		return tls.Certificate{}, fmt.Errorf("cannot read a key: %w", err)
+	}
+	loaded, err := decode(text)
+	if err != nil {
+		return loaded, s.unusable(file, err)
+	}
+	return loaded, nil
+}
+
+// write replaces a file, and returns what it now holds.
+func (s *Store) write(file string, key crypto.PrivateKey, chain ...[]byte) (tls.Certificate, error) {
+	text, err := encode(key, chain...)
+	if err == nil && s.dir == "" {
+		s.unsaved[file], err = decode(text)
+	} else if err == nil {
+		err = save(s.path(file), text)
+	}
+	if err != nil {
+		return tls.Certificate{}, fmt.Errorf("cannot save %s: %w", s.path(file), err)
+	}
+	return s.read(file)
+}
+
+func (s *Store) unusable(file string, cause error) error {
+	return fmt.Errorf("%s: %w; mend the file, or remove it to have a new key made", s.path(file), cause)
 }

@@ -31,29 +31,24 @@ func (s *Store) TLS(hosts []string) (tls.Certificate, error) {
 	if err != nil {
 		return tls.Certificate{}, err
 	}
-	s.tlsMu.Lock()
-	defer s.tlsMu.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	// Under the lock, processes that share the folder take what the first of them made.
-	if s.dir != "" {
-		unlock := lock(s.path(tlsFile))
-		defer unlock()
+	unlock := s.lock(tlsFile)
+	defer unlock()
+	kept, err := s.readOrNewKey(tlsFile)
+	if err != nil {
+		return kept, err
 	}
-	kept, err := s.read(tlsFile)
-	if errors.Is(err, fs.ErrNotExist) {
-		key, err := newTLSKey()
-		if err != nil {
-			return tls.Certificate{}, err
-		}
-		return s.makeTLS(key, names, time.Now())
-	} else if err != nil {
-		return tls.Certificate{}, err
+	if kept.Leaf == nil {
+		return s.makeTLS(kept.PrivateKey, names, time.Now())
 	}
 	lack, usersOwn := shortcoming(kept.Leaf, names), kept.Leaf.Subject.CommonName != tlsCommonName
 	switch {
 	case lack == nil && (usersOwn || hasAuthority(kept)):
 		return kept, nil
 	case usersOwn:
-		return tls.Certificate{}, unusable(s.path(tlsFile), lack)
+		return tls.Certificate{}, s.unusable(tlsFile, lack)
 	}
 	renewed, err := s.renewTLS(kept, names)
 	switch {
@@ -71,41 +66,24 @@ func hasAuthority(made tls.Certificate) bool { return len(made.Certificate) > 1 
 // renewTLS keeps the key, which clients may have pinned, and the earlier names, so that processes
 // with different hosts can share a folder.
 func (s *Store) renewTLS(old tls.Certificate, names []string) (tls.Certificate, error) {
-	key := old.PrivateKey.(crypto.Signer) // as is each kind that crypto/tls reads
 	if !hasAuthority(old) {
-		if _, err := s.write(selfSignedFile, key, old.Leaf.Raw); err != nil {
+		if _, err := s.write(selfSignedFile, old.PrivateKey, old.Leaf.Raw); err != nil {
 			return tls.Certificate{}, err
 		}
 	}
-	return s.makeTLS(key, slices.Concat(names, namesOf(old.Leaf)), time.Now())
+	return s.makeTLS(old.PrivateKey, slices.Concat(names, namesOf(old.Leaf)), time.Now())
 }
 
-func (s *Store) read(file string) (tls.Certificate, error) {
-	switch {
-	case s.dir != "":
-		return readKeyFile(s.path(file))
-	case s.unsaved[file] == nil:
-		return tls.Certificate{}, fs.ErrNotExist
-	default:
-		return decode(s.unsaved[file])
+// readOrNewKey gives a new key, with no Leaf, in place of a file that is not there.
+func (s *Store) readOrNewKey(file string) (tls.Certificate, error) {
+	kept, err := s.read(file)
+	if errors.Is(err, fs.ErrNotExist) {
+		kept.PrivateKey, err = ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
 	}
+	return kept, err
 }
 
-// write replaces a file, and returns what it now holds.
-func (s *Store) write(file string, key crypto.Signer, chain ...[]byte) (tls.Certificate, error) {
-	text, err := encode(key, chain...)
-	if err != nil {
-		return tls.Certificate{}, err
-	}
-	if s.dir == "" {
-		s.unsaved[file] = text
-	} else if err := save(s.path(file), text); err != nil {
-		return tls.Certificate{}, err
-	}
-	return decode(text)
-}
-
-func (s *Store) makeTLS(key crypto.Signer, names []string, now time.Time) (tls.Certificate, error) {
+func (s *Store) makeTLS(key crypto.PrivateKey, names []string, now time.Time) (tls.Certificate, error) {
 	template := &x509.Certificate{
 		Subject:               pkix.Name{Organization: []string{organization}, CommonName: tlsCommonName},
 		NotBefore:             now.Add(-backdating),
@@ -127,14 +105,12 @@ func (s *Store) makeTLS(key crypto.Signer, names []string, now time.Time) (tls.C
 	if err != nil {
 		return tls.Certificate{}, err
 	}
-	der, err := x509.CreateCertificate(rand.Reader, template, authority.Leaf, key.Public(), authority.PrivateKey)
+	leaf, err := issue(template, authority.Leaf, key, authority.PrivateKey)
 	if err != nil {
-		return tls.Certificate{}, fmt.Errorf("making a TLS certificate: %w", err)
+		return tls.Certificate{}, err
 	}
-	return s.write(tlsFile, key, der, authority.Leaf.Raw)
+	return s.write(tlsFile, key, leaf.Raw, authority.Leaf.Raw)
 }
-
-func newTLSKey() (crypto.Signer, error) { return ecdsa.GenerateKey(elliptic.P256(), rand.Reader) }
 
 func shortcoming(certificate *x509.Certificate, names []string) error {
 	if time.Now().After(certificate.NotAfter) {

@@ -2,6 +2,8 @@ package keys
 
 import (
 	"bytes"
+	"crypto/ecdsa"
+	"crypto/elliptic"
 	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
@@ -13,6 +15,8 @@ import (
 	"testing"
 	"time"
 )
+
+func newTLSKey() *ecdsa.PrivateKey { return must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader)) }
 
 func TestTLSIsRemadeOnlyWhenItMustBe(t *testing.T) {
 	dir := t.TempDir()
@@ -29,8 +33,8 @@ func TestTLSIsRemadeOnlyWhenItMustBe(t *testing.T) {
 		}
 	}
 	dir = t.TempDir()
-	must(must(Open(dir)).makeTLS(must(newTLSKey()), nil, time.Now().AddDate(-3, 0, 0)))
-	authority := must(readKeyFile(filepath.Join(dir, authorityFile))).Leaf
+	must(must(Open(dir)).makeTLS(newTLSKey(), nil, time.Now().AddDate(-3, 0, 0)))
+	authority := must(must(Open(dir)).read(authorityFile)).Leaf
 	if expiry := leaf().NotAfter; expiry.Before(time.Now()) {
 		t.Errorf("served a certificate that expired on %v", expiry)
 	}
@@ -105,7 +109,7 @@ func TestTheAuthorityForMoreHostsAlsoVouchesForARunningProcess(t *testing.T) {
 
 // saveSelfSigned writes tls.pem as the versions without a CA did.
 func saveSelfSigned(t *testing.T, dir string) tls.Certificate {
-	key := must(newTLSKey())
+	key := newTLSKey()
 	template := &x509.Certificate{Subject: pkix.Name{CommonName: tlsCommonName}, NotAfter: time.Now().Add(time.Hour), DNSNames: []string{"old.example.com"}}
 	text := must(encode(key, must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))))
 	write(t, filepath.Join(dir, tlsFile), text)
