@@ -12,52 +12,39 @@ import (
 // Sources are the files, folders and built-in names that scenarios come from.
 type Sources struct {
 	loader scenarios.Loader
+	stdin  io.Reader
 	names  []string
 	fixed  []*scenarios.Scenario
-	// expanded holds the files of each name, as they were last listed.
-	expanded [][]string
-	files    map[string]*source
+	// expanded holds the paths of each name, and listed how the names looked just before.
+	expanded map[string][]string
+	listed   stamps
+	// files has each of those paths once, in order.
+	files []*source
 }
 
 type source struct {
+	path string
 	// scenario is the last good one, or nil for a new file that has never loaded.
 	scenario *scenarios.Scenario
-	// edited has loaded since, and takes its place as soon as no other scenario has its MVPD's id.
-	edited *scenarios.Scenario
+	// latest differs from it while another scenario has its MVPD's id.
+	latest *scenarios.Scenario
 	// read holds every file that the last load opened, as it was just before.
-	read map[string]stamp
+	read stamps
 }
-
-func (f *source) accept() { f.scenario, f.edited = f.edited, nil }
-
-const standardInput = "-"
 
 // Load reads every source, and reports the mistakes of all. The name - stands for stdin.
 // The fixed scenarios follow the sources' own.
 func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, loader scenarios.Loader) (*Sources, error) {
-	s := &Sources{loader: loader, names: names, fixed: slices.Clone(fixed), expanded: make([][]string, len(names)), files: map[string]*source{}}
+	s := &Sources{loader: loader, stdin: stdin, names: names, fixed: slices.Clone(fixed), expanded: map[string][]string{}, listed: stamps{}}
+	failures := s.refresh(nil)
+	for _, file := range s.files {
+		file.scenario = file.latest
+	}
 	var mistakes scenarios.Mistakes
-	note := func(err error) {
-		if more, ok := errors.AsType[scenarios.Mistakes](err); ok {
-			mistakes = append(mistakes, more...)
-		}
+	for _, err := range append(failures, scenarios.Distinct(s.Scenarios())) {
+		more, _ := errors.AsType[scenarios.Mistakes](err)
+		mistakes = append(mistakes, more...)
 	}
-	for i, name := range names {
-		var err error
-		s.expanded[i], err = scenarios.Expand(name)
-		note(err)
-		for _, path := range s.expanded[i] {
-			if path == standardInput && s.files[path] == nil {
-				s.files[path] = &source{}
-				s.files[path].scenario, err = loader.Read("stdin", stdin)
-				note(err)
-			} else if s.files[path] == nil {
-				note(s.load(path))
-				s.files[path].accept()
-			}
-		}
-	}
-	note(scenarios.Distinct(s.Scenarios()))
 	if mistakes != nil {
 		return nil, mistakes
 	}
@@ -68,35 +55,65 @@ func Load(names []string, fixed []*scenarios.Scenario, stdin io.Reader, loader s
 
 // Scenarios returns the last good scenario of each source, in order, each once.
 func (s *Sources) Scenarios() (all []*scenarios.Scenario) {
-	seen := map[string]bool{}
-	for _, paths := range s.expanded {
-		for _, path := range paths {
-			if file := s.files[path]; file.scenario != nil && !seen[path] {
-				all = append(all, file.scenario)
-			}
-			seen[path] = true
+	for _, file := range s.files {
+		if file.scenario != nil {
+			all = append(all, file.scenario)
 		}
 	}
 	return append(all, s.fixed...)
 }
 
-func (s *Sources) load(path string) error {
-	file := s.files[path]
-	if file == nil {
-		file = &source{}
-		s.files[path] = file
+// refresh lists the names again, and loads the files that are new or have changed. It returns each step's error, or nil.
+func (s *Sources) refresh(now stamps) (failures []error) {
+	known := s.files
+	s.files = nil
+	for _, name := range s.names {
+		failures = append(failures, s.expand(name))
+		for _, path := range s.expanded[name] {
+			atPath := func(file *source) bool { return file.path == path }
+			if slices.ContainsFunc(s.files, atPath) {
+				continue
+			}
+			file := &source{path: path}
+			if i := slices.IndexFunc(known, atPath); i >= 0 {
+				file = known[i]
+			}
+			if file.read == nil || file.read.differ(now) {
+				failures = append(failures, s.load(file))
+			}
+			s.files = append(s.files, file)
+		}
 	}
-	before := file.read
-	file.read = map[string]stamp{}
+	return failures
+}
+
+// expand lets a folder that is empty or gone for now keep its files, which are then reported missing.
+func (s *Sources) expand(name string) (err error) {
+	s.listed[name] = stampOf(name)
+	if s.expanded[name] == nil {
+		s.expanded[name], err = scenarios.Expand(name)
+	} else if paths, _ := scenarios.Expand(name); len(paths) > 0 && paths[0] != name {
+		s.expanded[name] = paths
+	}
+	return err
+}
+
+func (s *Sources) load(file *source) (err error) {
+	_, wasFile := file.read[file.path]
+	file.read = stamps{}
+	if file.path == "-" {
+		file.latest, err = s.loader.Read("stdin", s.stdin)
+		return err
+	}
 	loader := s.loader
 	loader.OnRead = func(opened string) { file.read[opened] = stampOf(opened) }
-	scenario, err := loader.Load(path)
-	if _, wasFile := before[path]; wasFile && len(file.read) == 0 {
-		file.read[path] = stampOf(path)
-		return scenarios.Mistakes{{File: path, Message: "the file is gone"}} // and a built-in of its name must not stand in
+	scenario, err := loader.Load(file.path)
+	if wasFile && len(file.read) == 0 {
+		loader.OnRead(file.path)
+		return scenarios.Mistakes{{File: file.path, Message: "the file is gone"}} // and a built-in of its name must not stand in
 	}
 	if err == nil {
-		file.edited = scenario
+		file.latest = scenario
 	}
 	return err
 }

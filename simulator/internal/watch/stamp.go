@@ -1,40 +1,52 @@
 package watch
 
 import (
+	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
+	"path/filepath"
+
+	"github.com/mvpdsim/mvpdsim/internal/yamldoc"
 )
 
-// stamp changes when a file does. The zero value is that of a file that cannot be read.
-type stamp struct {
-	readable bool
-	size     int64
-	// A small file is known by its content, since some mounts keep times in whole seconds, and
-	// copying can keep them as they were. A large one is known by its time and its beginning.
-	modified int64
-	sum      uint32
+// stamps hold, for each path, a number that changes when its file or folder does.
+type stamps map[string]uint32
+
+// differ reports whether any of the paths has another stamp now.
+func (before stamps) differ(now stamps) bool {
+	for path, stamp := range before {
+		if now[path] != stamp {
+			return true
+		}
+	}
+	return false
 }
 
-func stampOf(path string) stamp {
+// stampOf knows a small file by its content, since some mounts keep times in whole seconds, and copying can keep
+// them as they were. It knows a large one by its time and its beginning, and a folder by its scenario files' times.
+func stampOf(path string) uint32 {
 	const small = 1 << 20
-	// Reading a pipe would take from the loader what it is about to read.
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
-		return stamp{}
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return stamp{}
-	}
-	defer file.Close()
 	sum := crc32.NewIEEE()
-	if _, err := io.Copy(sum, io.LimitReader(file, min(info.Size()+1, small))); err != nil {
-		return stamp{}
+	switch info, err := os.Stat(path); {
+	case err != nil:
+	case info.IsDir():
+		entries, _ := os.ReadDir(path) // the loader tells of what cannot be read
+		for _, entry := range entries {
+			if file, err := os.Stat(filepath.Join(path, entry.Name())); err == nil && yamldoc.HasExtension(entry.Name()) {
+				fmt.Fprintln(sum, entry.Name(), file.Size(), file.ModTime().UnixNano())
+			}
+		}
+	// Reading a pipe would take from the loader what it is about to read.
+	case info.Mode().IsRegular():
+		if info.Size() > small {
+			fmt.Fprintln(sum, info.ModTime().UnixNano())
+		}
+		if file, err := os.Open(path); err == nil {
+			defer file.Close()
+			fmt.Fprintln(sum, info.Size())
+			_, _ = io.CopyN(sum, file, min(info.Size(), small))
+		}
 	}
-	s := stamp{readable: true, size: info.Size(), sum: sum.Sum32()}
-	if s.size > small {
-		s.modified = info.ModTime().UnixNano()
-	}
-	return s
+	return sum.Sum32()
 }
