@@ -3,13 +3,12 @@
 package container
 
 import (
-	"bytes"
 	"context"
 	"crypto/tls"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/testcontainers/testcontainers-go"
@@ -71,22 +70,15 @@ func (c *Container) answers(status int) bool {
 // URL returns the base URL behind the mapped port, such as http://127.0.0.1:40123, with no final slash.
 // It starts with https when the simulator serves TLS. The port changes when the container is stopped and started.
 func (c *Container) URL(ctx context.Context) (string, error) {
-	host, err := c.Host(ctx)
-	if err != nil {
-		return "", fmt.Errorf("mvpdsim's host: %w", err)
-	}
-	mapped, err := c.MappedPort(ctx, port)
-	if err != nil {
-		return "", fmt.Errorf("mvpdsim's port: %w", err)
-	}
-	if host == localhost {
-		host = loopback
-	}
-	scheme := "http://"
+	scheme := "http"
 	if c.secure {
-		scheme = "https://"
+		scheme = "https"
 	}
-	return scheme + net.JoinHostPort(host, mapped.Port()), nil
+	url, err := c.PortEndpoint(ctx, port, scheme)
+	if err != nil {
+		return "", fmt.Errorf("mvpdsim's address: %w", err)
+	}
+	return strings.Replace(url, "//"+localhost+":", "//"+loopback+":", 1), nil
 }
 
 // Client returns a client of the control API at [Container.URL], with the admin token if there is one.
@@ -116,9 +108,5 @@ func (c *Container) output(ctx context.Context) string {
 	}
 	defer logs.Close()
 	text, _ := io.ReadAll(io.LimitReader(logs, 64<<10)) // a part is better than none
-	text = bytes.TrimSpace(text)
-	if len(text) == 0 {
-		return ""
-	}
-	return "\n" + string(text)
+	return strings.TrimRight("\n"+string(text), "\r\n ")
 }

@@ -58,58 +58,38 @@ func WithSeed(seed int64) testcontainers.CustomizeRequestOption {
 }
 
 func addInline(req *testcontainers.GenericContainerRequest, text string) error {
-	var named []string
-	loader := scenarios.Loader{OnRead: func(path string) { named = append(named, path) }}
-	if _, err := loader.Read("inline scenario", strings.NewReader(text)); err != nil {
-		return err
-	}
-	path, err := inside(fmt.Sprintf("inline-scenario-%d.yaml", len(req.Cmd)))
-	if err != nil {
-		return err
-	}
+	path := inside(fmt.Sprintf("inline-scenario-%d.yaml", len(req.Cmd)))
 	req.Cmd = append(req.Cmd, path)
 	req.Files = append(req.Files, testcontainers.ContainerFile{Reader: strings.NewReader(text), ContainerFilePath: path, FileMode: readable})
-	return copyIn(req, named)
+	_, err := copying(req).Read("inline scenario", strings.NewReader(text))
+	return err
 }
 
 func addNamed(req *testcontainers.GenericContainerRequest, source string) error {
 	sources, err := scenarios.Expand(source)
-	if err != nil {
-		return err
-	}
 	for _, source := range sources {
-		var read []string
-		loader := scenarios.Loader{OnRead: func(path string) { read = append(read, path) }}
-		if _, err := loader.Load(source); err != nil {
+		copied := len(req.Files)
+		if _, err := copying(req).Load(source); err != nil {
 			return err
 		}
-		if builtin := len(read) == 0; !builtin {
-			if source, err = inside(source); err != nil {
-				return err
-			}
+		if builtin := len(req.Files) == copied; !builtin {
+			source = inside(source)
 		}
 		req.Cmd = append(req.Cmd, source)
-		if err := copyIn(req, read); err != nil {
-			return err
-		}
 	}
-	return nil
+	return err
 }
 
-func copyIn(req *testcontainers.GenericContainerRequest, paths []string) error {
-	for _, path := range paths {
-		target, err := inside(path)
-		if err != nil {
-			return err
-		}
-		req.Files = append(req.Files, testcontainers.ContainerFile{HostFilePath: path, ContainerFilePath: target, FileMode: readable})
-	}
-	return nil
+// copying returns a loader that has each file that it reads copied into the container.
+func copying(req *testcontainers.GenericContainerRequest) scenarios.Loader {
+	return scenarios.Loader{OnRead: func(path string) {
+		req.Files = append(req.Files, testcontainers.ContainerFile{HostFilePath: path, ContainerFilePath: inside(path), FileMode: readable})
+	}}
 }
 
 // inside returns a file's path in the container. It is the same as outside, so that a scenario's
 // relative and absolute names both hold, and the simulator's messages name the user's own files.
-func inside(path string) (string, error) {
-	absolute, err := filepath.Abs(path)
-	return filepath.ToSlash(strings.TrimPrefix(absolute, filepath.VolumeName(absolute))), err
+func inside(path string) string {
+	absolute, _ := filepath.Abs(path) // it fails only with no working directory, and then so does the copy
+	return filepath.ToSlash(strings.TrimPrefix(absolute, filepath.VolumeName(absolute)))
 }

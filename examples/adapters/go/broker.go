@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"net/http"
@@ -41,7 +40,7 @@ func newBroker(pdpURL string) *broker {
 	return &broker{pdpURL: pdpURL, permittedUntil: map[viewing]time.Time{}}
 }
 
-func (b *broker) authorize(ctx context.Context, token, resource, ip string) result {
+func (b *broker) authorize(token, resource, ip string) result {
 	v := viewing{token, resource}
 	b.mu.Lock()
 	until := b.permittedUntil[v]
@@ -49,7 +48,7 @@ func (b *broker) authorize(ctx context.Context, token, resource, ip string) resu
 	if time.Now().Before(until) {
 		return result{Outcome: "permit"}
 	}
-	body, err := b.post(ctx, writeRequest(token, resource, ip))
+	body, err := b.post(writeRequest(token, resource, ip))
 	if err != nil {
 		return result{Outcome: "error"}
 	}
@@ -91,16 +90,10 @@ func (b *broker) fulfil(v viewing, obligations []obligation) result {
 	return result{Outcome: "permit", Logged: logged}
 }
 
-func (b *broker) post(ctx context.Context, body string) ([]byte, error) {
-	// The context also ends the reading of the answer's body.
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, b.pdpURL, strings.NewReader(body))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", "text/xml; charset=utf-8")
-	response, err := http.DefaultClient.Do(request)
+func (b *broker) post(body string) ([]byte, error) {
+	// The timeout also ends the reading of the answer's body.
+	client := http.Client{Timeout: timeout}
+	response, err := client.Post(b.pdpURL, "text/xml; charset=utf-8", strings.NewReader(body))
 	if err != nil {
 		return nil, err
 	}

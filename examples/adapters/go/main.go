@@ -2,7 +2,6 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
 	"log"
 	"os"
@@ -34,7 +33,7 @@ func main() {
 		go func() {
 			a := answer{ID: q.ID, Unsupported: q.Op != "authorize"}
 			for _, resource := range q.Resources {
-				a.Results = append(a.Results, b.authorize(context.Background(), q.Token, resource, q.IP))
+				a.Results = append(a.Results, b.authorize(q.Token, resource, q.IP))
 			}
 			printing.Lock()
 			defer printing.Unlock()

@@ -2,14 +2,16 @@ package main
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/xml"
 	"errors"
 	"html"
 	"io"
 	"slices"
 	"strings"
-	"unicode/utf16"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 func writeRequest(token, resource, ip string) string {
@@ -45,7 +47,8 @@ func readResult(body []byte, resource string) (xacmlResult, error) {
 		XMLName xml.Name      `xml:"urn:oasis:names:tc:xacml:2.0:context:schema:os Response"`
 		Results []xacmlResult `xml:"Result"`
 	}
-	decoder := xml.NewDecoder(bytes.NewReader(fromUTF16(body)))
+	// encoding/xml cannot read the declaration of a body in UTF-16, which is known by its byte order mark.
+	decoder := xml.NewDecoder(transform.NewReader(bytes.NewReader(body), unicode.BOMOverride(transform.Nop)))
 	decoder.CharsetReader = toUTF8
 	if err := decoder.Decode(&response); err != nil {
 		return xacmlResult{}, err
@@ -57,31 +60,12 @@ func readResult(body []byte, resource string) (xacmlResult, error) {
 	return own[0], nil
 }
 
-// fromUTF16 converts a body that has the byte order mark of UTF-16, whose declaration encoding/xml cannot read.
-func fromUTF16(body []byte) []byte {
-	for _, order := range []binary.ByteOrder{binary.LittleEndian, binary.BigEndian} {
-		if len(body) >= 2 && order.Uint16(body) == 0xFEFF {
-			var units []uint16
-			for i := 2; i+1 < len(body); i += 2 {
-				units = append(units, order.Uint16(body[i:]))
-			}
-			return []byte(string(utf16.Decode(units)))
-		}
-	}
-	return body
-}
-
 func toUTF8(charset string, input io.Reader) (io.Reader, error) {
 	switch strings.ToLower(charset) {
 	case "utf-16", "us-ascii":
 		return input, nil
 	case "iso-8859-1":
-		raw, err := io.ReadAll(input)
-		var text strings.Builder
-		for _, b := range raw {
-			text.WriteRune(rune(b))
-		}
-		return strings.NewReader(text.String()), err
+		return charmap.ISO8859_1.NewDecoder().Reader(input), nil
 	}
 	return nil, errors.New("unknown encoding " + charset)
 }
