@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -26,44 +25,49 @@ calls, has failed.`,
   mvpdsim audit --url http://127.0.0.1:8080/sandbox/ci --fail-on should --junit audit.xml`,
 		Args: noArguments,
 	}
-	flags := addReportFlags(cmd, check.AuditRules())
 	all := cmd.Flags().Bool("all", false, "judge the whole process, also when the URL is a sandbox's")
-	addClientFlags(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return flags.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
-			sim, err := newClient(cmd)
-			if err != nil {
-				return nil, err
-			}
-			read := sim.FindingsSinceStart
-			if *all {
-				read = sim.AllFindings
-			}
-			found, err := read(ctx)
-			if err != nil {
-				return nil, callError(sim.URL(), err)
-			}
-			flags.printJSON = func(w io.Writer, document report.Document) error {
-				return writeJSON(w, newAuditDocument(found, document))
-			}
-			options.Progress = nil // the report follows at once
-			return check.RunAudit(ctx, sim, found, options)
-		})
-	}
+	addSettings(cmd, clientSettings...)
+	var audit auditDocument
+	flags := judgeBy(cmd, check.AuditRules(), func(ctx context.Context, _ []string, options check.Options) (*check.Report, error) {
+		sim, err := newClient(cmd)
+		if err != nil {
+			return nil, err
+		}
+		read := sim.FindingsSinceStart
+		if *all {
+			read = sim.AllFindings
+		}
+		found, err := read(ctx)
+		if err != nil {
+			return nil, callError(sim.URL(), err)
+		}
+		return audit.judge(ctx, sim, found, options)
+	})
+	flags.document = audit.with
 	return cmd
 }
 
-// auditDocument is the report of --json, with the findings of the rules that were picked.
+// auditDocument is the report of --json.
 type auditDocument struct {
 	Findings []client.Finding `json:"findings"`
 	// LeftOut counts the breaches outside the sandbox that was judged.
 	LeftOut int64 `json:"left_out"`
 	report.Document
+	// Coverage is there for exec alone.
+	Coverage *client.Coverage `json:"coverage,omitempty"`
 }
 
-func newAuditDocument(found client.Findings, document report.Document) auditDocument {
-	picked := slices.DeleteFunc(slices.Clone(found.Findings), func(f client.Finding) bool {
-		return !slices.ContainsFunc(document.Rules, func(rule report.Rule) bool { return string(rule.ID) == string(f.Rule) })
+func (d *auditDocument) judge(ctx context.Context, sim *client.Client, found client.Findings, options check.Options) (*check.Report, error) {
+	d.Findings, d.LeftOut = slices.Clone(found.Findings), found.LeftOut
+	options.Progress = nil // the report follows at once
+	return check.RunAudit(ctx, sim, found, options)
+}
+
+// with adds the verdict, and keeps the findings of the rules that were picked.
+func (d *auditDocument) with(result *check.Report) any {
+	d.Document = result.Document()
+	d.Findings = slices.DeleteFunc(d.Findings, func(f client.Finding) bool {
+		return !slices.ContainsFunc(result.Rules, func(rule report.Rule) bool { return string(rule.ID) == string(f.Rule) })
 	})
-	return auditDocument{picked, found.LeftOut, document}
+	return d
 }

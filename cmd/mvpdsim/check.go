@@ -1,10 +1,6 @@
 package main
 
-import (
-	"github.com/spf13/cobra"
-
-	"github.com/mvpdsim/mvpdsim/simulator/check"
-)
+import "github.com/spf13/cobra"
 
 func newCheckCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -20,6 +16,6 @@ asked to, such as a rule that --only names.`,
 			return usageErrorf("say what to check: app, broker or pdp")
 		},
 	}
-	cmd.AddCommand(newCheckAppCommand(), newCheckBrokerCommand(), newCheckPDPCommand(check.PDPRules()))
+	cmd.AddCommand(newCheckAppCommand(), newCheckBrokerCommand(), newCheckPDPCommand())
 	return cmd
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"net"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -31,7 +30,7 @@ itself. The audit's rules are judged in the same run. --list shows the rules.`,
   mvpdsim check app --mvpd Acme_Cable --resource acme-1 --resource acme-2 --html report.html -- ./adapter
   mvpdsim check app --listen :8080 --adapter http://127.0.0.1:9000/check`,
 	}
-	reporting, adapter := addReportFlags(cmd, check.AppRules()), addAdapterFlag(cmd)
+	addAdapterFlag(cmd)
 	var config check.AppConfig
 	flags := cmd.Flags()
 	flags.StringVar((*string)(&config.MVPD), "mvpd", "BirchwoodCable", "`ID` of the provider to pick")
@@ -39,26 +38,21 @@ itself. The audit's rules are judged in the same run. --list shows the rules.`,
 	flags.DurationVar(&config.Timeout, "timeout", 30*time.Second, "longest `TIME` that the app may take over one question, with its retries")
 	flags.StringVar(&config.Listen, "listen", "127.0.0.1:0", "the broker's `HOST:PORT`; port 0 picks a free one")
 	flags.StringVar(&config.KeysDir, "keys", "", "`DIR` that keeps the key of media tokens from run to run")
-	cmd.RunE = func(cmd *cobra.Command, command []string) error {
-		return reporting.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
-			remote, err := adapter.remote(cmd, command)
-			if err != nil {
-				return nil, err
-			}
-			if config.Timeout <= 0 {
-				return nil, usageErrorf("--timeout must be above 0, such as 10s")
-			}
-			if _, _, err := net.SplitHostPort(config.Listen); err != nil {
-				return nil, usageErrorf("--listen: %q is not of the form HOST:PORT", config.Listen)
-			}
-			config.Only, config.Skip, config.Known = options.Only, options.Skip, options.Known
-			config.FailOnShould, config.Progress = options.FailOnShould, options.Progress
-			result, err := check.RunApp(ctx, config, remote)
-			if errors.Is(err, check.ErrAppConfig) {
-				return nil, usageError{err}
-			}
-			return result, err
-		})
-	}
+	judgeBy(cmd, check.AppRules(), func(ctx context.Context, command []string, options check.Options) (*check.Report, error) {
+		remote, err := adapterOf(cmd, command)
+		if err != nil {
+			return nil, err
+		}
+		if config.Timeout <= 0 {
+			return nil, usageErrorf("--timeout must be above 0, such as 10s")
+		}
+		config.Only, config.Skip, config.Known = options.Only, options.Skip, options.Known
+		config.FailOnShould, config.Progress = options.FailOnShould, options.Progress
+		result, err := check.RunApp(ctx, config, remote)
+		if errors.Is(err, check.ErrAppConfig) {
+			return nil, usageError{err}
+		}
+		return result, err
+	})
 	return cmd
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"net"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -10,15 +9,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/check"
 )
 
-type checkBrokerOptions struct {
-	config  check.BrokerConfig
-	report  *reportFlags
-	adapter *adapterFlag
-	dialect string
-}
-
 func newCheckBrokerCommand() *cobra.Command {
-	var options checkBrokerOptions
 	cmd := &cobra.Command{
 		Use:   "broker [flags] -- ADAPTER [ARG...]",
 		Short: "Judge a broker, while playing an MVPD that is right, odd or broken",
@@ -33,10 +24,10 @@ An outcome is permit, deny, upgrade, parental or error. --list shows the rules.`
 		Example: `  mvpdsim check broker --timeout 1s -- python3 adapter.py
   mvpdsim check broker --only ttl --html report.html -- go run ./adapter
   mvpdsim check broker --listen 127.0.0.1:8080 --keys ./keys --adapter http://127.0.0.1:9000/check`,
-		RunE: options.run,
 	}
-	options.report, options.adapter = addReportFlags(cmd, check.BrokerRules()), addAdapterFlag(cmd)
-	flags, config := cmd.Flags(), &options.config
+	addAdapterFlag(cmd)
+	var config check.BrokerConfig
+	flags := cmd.Flags()
 	flags.DurationVar(&config.Timeout, "timeout", 5*time.Second, "the broker's own `TIME` limit for an answer of the MVPD")
 	flags.DurationVar(&config.Recovery, "recovery", 5*time.Second, "longest `TIME` that the broker's circuit breaker stays open")
 	flags.BoolVar(&config.Logins, "logins", false, "also judge the broker's login, by SAML or OAuth")
@@ -45,28 +36,21 @@ An outcome is permit, deny, upgrade, parental or error. --list shows the rules.`
 	flags.StringVar(&config.Listen, "listen", "127.0.0.1:0", "the MVPD's `HOST:PORT`; port 0 picks a free one")
 	flags.StringVar(&config.KeysDir, "keys", "", "`DIR` that keeps the MVPD's keys from run to run")
 	flags.StringVar(&config.EntityID, "entity-id", "", "the MVPD's SAML entity `ID` (default urn:mvpdsim:CheckCable)")
-	flags.StringVar(&options.dialect, "dialect", "", "`FILE` with the MVPD's dialect, or a scenario, which also gives its ids, service providers and clients")
-	return cmd
-}
-
-func (o *checkBrokerOptions) run(cmd *cobra.Command, command []string) error {
-	return o.report.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
-		remote, err := o.adapter.remote(cmd, command)
+	dialect := flags.String("dialect", "", "`FILE` with the MVPD's dialect, or a scenario, which also gives its ids, service providers and clients")
+	judgeBy(cmd, check.BrokerRules(), func(ctx context.Context, command []string, options check.Options) (*check.Report, error) {
+		remote, err := adapterOf(cmd, command)
 		if err != nil {
 			return nil, err
 		}
-		config := o.config
-		config.Only, config.Skip, config.Known = options.Only, options.Skip, options.Known
-		config.FailOnShould, config.Progress = options.FailOnShould, options.Progress
 		if config.Timeout <= 0 || config.Recovery <= 0 || config.Explore <= 0 {
 			return nil, usageErrorf("--timeout, --recovery and --explore must be above 0, such as 400ms")
 		}
-		if _, _, err := net.SplitHostPort(config.Listen); err != nil {
-			return nil, usageErrorf("--listen: %q is not of the form HOST:PORT", config.Listen)
-		}
-		if config.Like, err = readDialect(o.dialect); err != nil {
+		if config.Like, err = readDialect(*dialect); err != nil {
 			return nil, err
 		}
+		config.Only, config.Skip, config.Known = options.Only, options.Skip, options.Known
+		config.FailOnShould, config.Progress = options.FailOnShould, options.Progress
 		return check.RunBroker(ctx, config, remote)
 	})
+	return cmd
 }

@@ -22,7 +22,7 @@ func readDialect(path string) (*scenarios.Scenario, error) {
 	}
 	// The loader also knows the built-in scenarios, and words what is wrong with a file.
 	if _, whole := keys["version"]; whole || err != nil {
-		return scenarios.Loader{OnRead: noteInput}.Load(path)
+		return scenarios.Loader{}.Load(path)
 	}
 	// The file's text goes below one key, so that a mistake keeps its place but for one line and one column.
 	head := "dialect:"

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -27,7 +28,7 @@ type checkPDPOptions struct {
 	headers                     []string
 }
 
-func newCheckPDPCommand(rules []check.Rule) *cobra.Command {
+func newCheckPDPCommand() *cobra.Command {
 	var o checkPDPOptions
 	cmd := &cobra.Command{
 		Use:   "pdp SCENARIO --url URL",
@@ -39,31 +40,22 @@ PDP cannot be reached, or leaves six questions in a row unanswered.`,
 		Example: `  mvpdsim check pdp my.yaml --url http://127.0.0.1:9000/xacml
   mvpdsim check pdp my.yaml --url https://pdp.example.com/soap --form soap --cert pdp.pem --html report.html`,
 	}
-	shared, flags := addReportFlags(cmd, rules), cmd.Flags()
-	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		if shared.list {
-			return nil
+	judgeBy(cmd, check.PDPRules(), func(ctx context.Context, args []string, options check.Options) (*check.Report, error) {
+		if err := cmp.Or(oneScenario(cmd, args), o.checkUsage(cmd), o.complete(cmd)); err != nil {
+			return nil, err
 		}
-		return oneScenario(cmd, args)
-	}
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return shared.run(cmd, func(ctx context.Context, options check.Options) (*check.Report, error) {
-			if err := o.complete(cmd); err != nil {
-				return nil, err
-			}
-			scenario, err := loadScenario(cmd, args[0])
-			if err != nil {
-				return nil, err
-			}
-			result, err := check.RunPDP(ctx, scenario, o.pdp, options)
-			if errors.Is(err, check.ErrNoCertificate) {
-				return nil, usageErrorf("--form soap judges the answers' signatures: give the PDP's certificate with --cert, or add --skip signature")
-			}
-			return result, err
-		})
-	}
-	addSourceFlags(cmd)
-	addSettings(cmd, keyCACert)
+		scenario, err := loadOne(cmd, args)
+		if err != nil {
+			return nil, err
+		}
+		result, err := check.RunPDP(ctx, scenario, o.pdp, options)
+		if errors.Is(err, check.ErrNoCertificate) {
+			return nil, usageErrorf("--form soap judges the answers' signatures: give the PDP's certificate with --cert, or add --skip signature")
+		}
+		return result, err
+	})
+	addSettings(cmd, keySeed, keyCACert)
+	flags := cmd.Flags()
 	// These are no settings: MVPDSIM_URL is a simulator's base URL, and the check must never ask a PDP that nobody named.
 	flags.StringVar(&o.pdp.URL, "url", "", "the whole `URL` that the PDP takes requests at; one with no path gets dialect.path, and a user and password in it are sent by basic authentication")
 	flags.StringVar((*string)(&o.pdp.Form), "form", string(scenarios.AuthorizeXACML), "how to ask: the `FORM` xacml, soap or rest")
@@ -78,19 +70,13 @@ PDP cannot be reached, or leaves six questions in a row unanswered.`,
 	return cmd
 }
 
-// complete checks the flags, and reads the files that they name.
+// complete reads the headers, and the files that the flags name.
 func (o *checkPDPOptions) complete(cmd *cobra.Command) (err error) {
-	if err := o.checkUsage(cmd); err != nil {
-		return err
-	}
 	if o.pdp.Header, err = parseHeaders(o.headers); err != nil {
 		return err
 	}
 	settings := readSettings(cmd)
 	o.pdp.TLS = &tls.Config{RootCAs: settings.certificates(keyCACert)}
-	if err := settings.err(); err != nil {
-		return err
-	}
 	if o.clientCert != "" {
 		pair, err := tls.LoadX509KeyPair(o.clientCert, o.clientKey)
 		if err != nil {
@@ -103,7 +89,7 @@ func (o *checkPDPOptions) complete(cmd *cobra.Command) (err error) {
 			return fmt.Errorf("--cert: %w", err)
 		}
 	}
-	return nil
+	return settings.err
 }
 
 func (o *checkPDPOptions) checkUsage(cmd *cobra.Command) error {
@@ -145,25 +131,21 @@ func parseHeaders(lines []string) (http.Header, error) {
 }
 
 // readSigningCertificates takes several, for a PDP that is changing its key.
-func readSigningCertificates(path string) (all []*x509.Certificate, err error) {
-	text, err := readSmallFile(path)
+func readSigningCertificates(path string) ([]*x509.Certificate, error) {
+	data, err := readSmallFile(path)
 	if err != nil {
 		return nil, err
 	}
-	for block, rest := pem.Decode(text); block != nil; block, rest = pem.Decode(rest) {
-		if block.Type != "CERTIFICATE" {
-			continue
+	var der []byte
+	for block, rest := pem.Decode(data); block != nil; block, rest = pem.Decode(rest) {
+		if block.Type == "CERTIFICATE" {
+			der = append(der, block.Bytes...)
 		}
-		certificate, err := x509.ParseCertificate(block.Bytes)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-		all = append(all, certificate)
 	}
-	if all == nil {
+	if der == nil {
 		return nil, fmt.Errorf("%s holds no PEM certificate", path)
 	}
-	return all, nil
+	return x509.ParseCertificates(der)
 }
 
 var headerName = regexp.MustCompile("^[\\w!#$%&'*+.^`|~-]+$")

@@ -55,7 +55,7 @@ func serveInScript(ts *testscript.TestScript, _ bool, args []string) {
 	current := ts.Value(scriptServer{}).(*scriptServer)
 	cmd := exec.Command("mvpdsim", args...)
 	cmd.Dir, cmd.Env = ts.MkAbs("."), []string{}
-	for key := range declaredSettings() {
+	for key := range declaredSettings {
 		if value := ts.Getenv(key.variable()); value != "" {
 			cmd.Env = append(cmd.Env, key.variable()+"="+value)
 		}

@@ -58,18 +58,17 @@ func (s *settings) readConfigFile(path string) error {
 // fileSetting gives a value the type of its flag. It is nil where the setting is left alone, as by an empty variable.
 func fileSetting(name, at yamldoc.Place, dir string) (key settingKey, value any) {
 	key = settingKey(strings.ToLower(strings.ReplaceAll(strings.TrimSpace(name.Text()), "_", "-")))
-	all := declaredSettings()
-	delete(all, keyConfig)
+	declared, known := declaredSettings[key]
 	texts := []string{""}
-	switch declared, known := all[key]; {
+	switch {
 	case key == "version" || key == "mvpd":
 		name.Wrong("unknown setting %q (a scenario goes in an argument, not in --config)", key)
-	case !known:
+	case !known || key == keyConfig:
 		var names []string
-		for known := range all {
+		for known := range declaredSettings {
 			names = append(names, string(known))
 		}
-		name.Unknown("setting", name.Text(), slices.Values(names))
+		name.Unknown("setting", name.Text(), slices.Values(slices.DeleteFunc(names, func(n string) bool { return n == string(keyConfig) })))
 	case declared.list:
 		yamldoc.Decode(at.Of("setting", string(key)), &texts)
 	default:
@@ -79,34 +78,28 @@ func fileSetting(name, at yamldoc.Place, dir string) (key settingKey, value any)
 	if strings.Join(texts, "") == "" && key != keyAdminToken {
 		return key, nil
 	}
-	if all[key].path {
-		resolvePaths(texts, dir, key)
+	// Paths are relative to the config file, so that it works from any folder.
+	for i, path := range texts {
+		beside := filepath.Join(dir, path)
+		_, builtin := scenarios.Builtin(path)
+		if named := key == keyScenarios && (path == standardInput || builtin && !exists(beside)); declared.path && !named && !filepath.IsAbs(path) {
+			texts[i] = beside
+		}
 	}
-	if all[key].list {
+	if declared.list {
 		return key, texts
 	}
 	return key, texts[0]
 }
 
-// resolvePaths makes paths relative to the config file, so that it works from any folder.
-func resolvePaths(paths []string, dir string, key settingKey) {
-	for i, path := range paths {
-		beside := filepath.Join(dir, path)
-		_, builtin := scenarios.Builtin(path)
-		if named := key == keyScenarios && (path == standardInput || builtin && !exists(beside)); !named && !filepath.IsAbs(path) {
-			paths[i] = beside
-		}
-	}
-}
-
 // tomlAsJSON loses nothing but the lines, since TOML never takes text for a number.
 func tomlAsJSON(data []byte) ([]byte, error) {
 	var values map[string]any
-	if err := toml.Unmarshal(data, &values); err != nil {
-		if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
-			line, _ := placed.Position()
-			return nil, fmt.Errorf("line %d: %w", line, err)
-		}
+	err := toml.Unmarshal(data, &values)
+	if placed, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := placed.Position()
+		return nil, fmt.Errorf("line %d: %w", line, err)
+	} else if err != nil {
 		return nil, err
 	}
 	return json.Marshal(values)

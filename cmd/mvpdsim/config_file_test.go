@@ -35,7 +35,7 @@ func TestConfigFileAsPeopleSaveIt(t *testing.T) {
 				t.Fatal(err)
 			}
 			s := readSettings(cmd)
-			if err := s.err(); err != nil {
+			if err := s.err; err != nil {
 				t.Fatalf("%s in %s: %v", name, encodingName, err)
 			}
 			got := fmt.Sprintf("%s %d %v %s %q", s.adminToken(), *s.seed(), s.secure(), s.text(keyKeys), s.hosts(keyAllowedHosts))
@@ -53,7 +53,7 @@ func readConfig(t *testing.T, name, text string) error {
 	}
 	s := readSettings(cmd)
 	s.adminToken()
-	return s.err()
+	return s.err
 }
 
 func TestConfigFileThatSetsNothing(t *testing.T) {

@@ -1,14 +1,16 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -16,7 +18,6 @@ import (
 type coverageOptions struct {
 	mvpd      scenarios.MVPDID
 	failUnder float64
-	json      bool
 	exclude   []string
 	all       bool
 	whose     pathSetFlags
@@ -40,9 +41,9 @@ of the whole process, for a suite that uses sandboxes or resets.`,
 		RunE: options.run,
 	}
 	options.addFlags(cmd)
-	cmd.Flags().BoolVar(&options.json, "json", false, "print JSON, with each request and its setup")
+	cmd.Flags().Bool("json", false, "print JSON, with each request and its setup")
 	cmd.Flags().BoolVar(&options.all, "all", false, "add up everything since the process started: all sandboxes, deleted ones too, and what came before a reset")
-	addClientFlags(cmd)
+	addSettings(cmd, clientSettings...)
 	return cmd
 }
 
@@ -54,12 +55,15 @@ func (o *coverageOptions) addFlags(cmd *cobra.Command) {
 	flags.StringArrayVar(&o.exclude, "exclude", nil,
 		"leave out the paths whose names match this `GLOB` in any letter case, with * for any text and ? for one character, such as 'fault:*'; may be repeated")
 	o.whose.add(cmd)
+	cmd.PreRunE = func(cmd *cobra.Command, args []string) error {
+		if valid := o.failUnder >= 0 && o.failUnder <= 100; !valid {
+			return usageErrorf("--fail-under: %v is not a percentage from 0 to 100", o.failUnder)
+		}
+		return o.whose.resolve(cmd, args)
+	}
 }
 
 func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
-	if err := o.validate(); err != nil {
-		return err
-	}
 	sim, err := newClient(cmd)
 	if err != nil {
 		return err
@@ -68,55 +72,30 @@ func (o *coverageOptions) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	write := o.write
-	if o.json {
-		write = writeJSON[client.Coverage]
-	}
-	if err := write(cmd.OutOrStdout(), coverage); err != nil {
-		return err
-	}
-	return o.check(coverage)
-}
-
-func (o *coverageOptions) validate() error {
-	if valid := o.failUnder >= 0 && o.failUnder <= 100; !valid {
-		return usageErrorf("--fail-under: %v is not a percentage from 0 to 100", o.failUnder)
-	}
-	_, err := o.whose.set()
-	return err
+	return cmp.Or(show(cmd, coverage, o.page(coverage)), o.check(coverage))
 }
 
 // fetch returns the coverage without the excluded paths.
 func (o *coverageOptions) fetch(ctx context.Context, cmd *cobra.Command, sim *client.Client) (client.Coverage, error) {
-	set, err := o.whose.set()
-	if err != nil {
-		return client.Coverage{}, err
-	}
-	coverage, err := sim.CoverageOf(ctx, client.CoverageQuery{Set: set, MVPD: o.mvpd, All: o.all})
+	coverage, err := sim.CoverageOf(ctx, client.CoverageQuery{Set: o.whose.set, MVPD: o.mvpd, All: o.all})
 	if err != nil {
 		return coverage, callError(sim.URL(), err)
 	}
-	coverage, unused := withoutPaths(coverage, o.exclude)
 	examples := "reason:entitled and fault:slow"
-	if set != client.BrokerPaths {
+	if o.whose.set != client.BrokerPaths {
 		examples = "session:resume and error:invalid_client"
 	}
-	for _, glob := range unused {
+	for _, glob := range exclude(&coverage, o.exclude) {
 		cmd.PrintErrf("mvpdsim: --exclude %q matches no path; their names are like %s\n", glob, examples)
 	}
 	return coverage, nil
 }
 
-// check is the verdict of --fail-under.
+// check is the verdict of --fail-under. It counts undecided paths as reachable, so that a search cut short cannot make it pass.
 func (o *coverageOptions) check(coverage client.Coverage) error {
 	if o.all && o.failUnder > 0 && coverage.LeftOut > 0 {
 		return errors.New("--fail-under cannot be judged with scenarios left out: pick one that is listed, with --mvpd")
 	}
-	return checkThreshold(coverage, o.failUnder)
-}
-
-// checkThreshold counts undecided paths as reachable, so that a search cut short cannot make the check pass.
-func checkThreshold(coverage client.Coverage, percent float64) error {
 	var undecided, taken int
 	for _, mvpd := range coverage.MVPDs {
 		for _, path := range mvpd.Paths {
@@ -127,40 +106,33 @@ func checkThreshold(coverage client.Coverage, percent float64) error {
 		}
 	}
 	// Percent is rounded, and would fail 2 of 3 against 66.66.
-	if float64(100*(coverage.Taken+taken)) >= percent*float64(max(1, coverage.Reachable+undecided)) {
+	if float64(100*(coverage.Taken+taken)) >= o.failUnder*float64(max(1, coverage.Reachable+undecided)) {
 		return nil
 	}
 	if undecided == 0 {
-		return fmt.Errorf("coverage is %v%%, under the %v%% of --fail-under", coverage.Percent, percent)
+		return fmt.Errorf("coverage is %v%%, under the %v%% of --fail-under", coverage.Percent, o.failUnder)
 	}
 	return fmt.Errorf("counting %s, coverage is %d of %d, under the %v%% of --fail-under",
-		counted(undecided, "undecided path"), coverage.Taken+taken, coverage.Reachable+undecided, percent)
+		text.Count(undecided, "undecided path"), coverage.Taken+taken, coverage.Reachable+undecided, o.failUnder)
 }
 
-func (o *coverageOptions) write(w io.Writer, coverage client.Coverage) error {
-	forApp := o.whose.whom == "app"
-	var text strings.Builder
-	line := func(format string, args ...any) { text.WriteString(printable(fmt.Sprintf(format, args...)) + "\n") }
+func (o *coverageOptions) page(coverage client.Coverage) (page report.Page) {
+	forApp := o.whose.set != client.BrokerPaths
 	score := func(name string, s client.Score) {
-		line("%s: %d of %s taken (%v%%)", name, s.Taken, counted(s.Reachable, "reachable path"), s.Percent)
+		page.Linef("%s: %d of %s taken (%v%%)", name, s.Taken, text.Count(s.Reachable, "reachable path"), s.Percent)
 	}
+	takenElsewhere := 0
 	for _, mvpd := range coverage.MVPDs {
 		score(string(mvpd.MVPD), mvpd.Score)
 		for _, path := range mvpd.Paths {
 			switch {
 			case path.Undecided && path.Count > 0:
-				line("  undecided, but taken %s", path.ID)
+				page.Linef("  undecided, but taken %s", path.ID)
 			case path.Undecided:
-				line("  undecided %s: %s", path.ID, path.Why)
-			case path.Reachable && path.Count == 0 && forApp:
-				line("  missed %s", path.ID)
-				line("      %s", path.Description)
+				page.Linef("  undecided %s: %s", path.ID, path.Why)
 			case path.Reachable && path.Count == 0:
-				line("  missed %s", path.ID)
-				for _, call := range path.Setup {
-					line("      %s", strings.TrimSpace(call.Method+" "+call.Path+" "+string(call.Body)))
-				}
-				line("      %s → %s", pathQuestion(path.Path), pathAnswer(path.Path))
+				addMissed(&page, path.Path, forApp)
+				takenElsewhere += int(min(path.Elsewhere, 1))
 			}
 		}
 	}
@@ -168,28 +140,27 @@ func (o *coverageOptions) write(w io.Writer, coverage client.Coverage) error {
 		score("All", coverage.Score)
 	}
 	if forApp && coverage.Taken < coverage.Reachable {
-		line("--json gives the setup and the calls that take each path.")
+		page.Row("--json gives the setup and the calls that take each path.")
 	}
-	if missed := takenElsewhere(coverage); missed > 0 {
-		line("Sandboxes, or runs before a reset or a reload, took %s that this report misses: --all adds them up.", counted(missed, "path"))
+	if takenElsewhere > 0 {
+		page.Linef("Sandboxes, or runs before a reset or a reload, took %s that this report misses: --all adds them up.", text.Count(takenElsewhere, "path"))
 	}
 	if coverage.LeftOut > 0 && o.all {
-		line("The process has had more MVPD ids than it keeps totals for, and the later ones are left out.")
+		page.Row("The process has had more MVPD ids than it keeps totals for, and the later ones are left out.")
 	} else if coverage.LeftOut > 0 {
-		line("The process has had %s besides: --all reports on every one.", counted(coverage.LeftOut, "scenario"))
+		page.Linef("The process has had %s besides: --all reports on every one.", text.Count(coverage.LeftOut, "scenario"))
 	}
-	_, err := io.WriteString(w, text.String())
-	return err
+	return page
 }
 
-// takenElsewhere counts the missed paths that --all would show as taken.
-func takenElsewhere(coverage client.Coverage) (missed int) {
-	for _, mvpd := range coverage.MVPDs {
-		for i := range mvpd.Paths {
-			if path := &mvpd.Paths[i]; path.Reachable && path.Count == 0 && path.Elsewhere > 0 {
-				missed++
-			}
-		}
+func addMissed(page *report.Page, path client.Path, forApp bool) {
+	page.Linef("  missed %s", path.ID)
+	if forApp {
+		page.Linef("      %s", path.Description)
+		return
 	}
-	return missed
+	for _, call := range path.Setup {
+		page.Linef("      %s", strings.TrimSpace(call.Method+" "+call.Path+" "+string(call.Body)))
+	}
+	page.Linef("      %s → %s", pathQuestion(path), pathAnswer(path))
 }

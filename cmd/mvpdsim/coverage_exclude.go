@@ -8,8 +8,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// withoutPaths leaves out the paths whose names match a glob, and counts again. It also returns the globs that match none.
-func withoutPaths(coverage client.Coverage, globs []string) (_ client.Coverage, unused []string) {
+// exclude leaves out the paths whose names match a glob, and counts again. It returns the globs that match none.
+func exclude(coverage *client.Coverage, globs []string) (unused []string) {
 	excluded := map[client.PathID]bool{}
 	for _, glob := range globs {
 		// Unlike in a file's name, * also stands for a slash: rules and URNs may have one.
@@ -36,7 +36,7 @@ func withoutPaths(coverage client.Coverage, globs []string) (_ client.Coverage, 
 		mvpd.Paths = slices.DeleteFunc(mvpd.Paths, func(path client.CoveredPath) bool { return excluded[path.ID] })
 		mvpd.Missed = slices.DeleteFunc(mvpd.Missed, func(id client.PathID) bool { return excluded[id] })
 	}
-	return coverage, unused
+	return unused
 }
 
 func withoutPath(score client.Score, path client.CoveredPath) client.Score {

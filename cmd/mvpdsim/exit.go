@@ -23,6 +23,8 @@ const (
 // errReported ends a command with exitFailed when its output has already said why.
 var errReported error = exitStatus(exitFailed)
 
+var errInterrupted = errors.New("interrupted before the end")
+
 // exitStatus ends a command with that status, and says nothing. It may be joined with an error to print.
 type exitStatus int
 
@@ -34,6 +36,8 @@ type usageError struct{ error }
 func usageErrorf(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
 }
+
+func isUsage(err error) bool { return errors.As(err, new(usageError)) }
 
 // execute runs the command line and returns its exit status. Whatever cobra refuses before a
 // command's RunE begins (flags, Args, required flags) is wrong usage.
@@ -48,24 +52,18 @@ func execute(root *cobra.Command) int {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(suggestFlag)
 	cmd, err := root.ExecuteC()
-	_, usage := errors.AsType[usageError](err)
-	mistakes, placed := errors.AsType[scenarios.Mistakes](err)
+	prefix := "mvpdsim: "
 	switch {
 	case err == nil:
 		return exitDone
-	case usage || !began:
-		root.PrintErrf("mvpdsim: %s\nUsage: %s\nRun \"%s --help\" for more.\n", printable(err.Error()), cmd.UseLine(), cmd.CommandPath())
+	case isUsage(err) || !began:
+		root.PrintErrf("mvpdsim: %s\nUsage: %s\nRun \"%s --help\" for more.\n", text.Printable(err.Error()), cmd.UseLine(), cmd.CommandPath())
 		return exitUsage
-	case placed:
-		for _, mistake := range mistakes {
-			root.PrintErrln(printable(mistake.String()))
-		}
-	default:
-		for line := range strings.SplitSeq(err.Error(), "\n") {
-			if line != "" {
-				root.PrintErrln("mvpdsim:", printable(line))
-			}
-		}
+	case errors.As(err, new(scenarios.Mistakes)):
+		prefix = "" // each begins with its file and line, for an editor to follow
+	}
+	for line := range strings.FieldsFuncSeq(err.Error(), func(r rune) bool { return r == '\n' }) {
+		root.PrintErrln(prefix + text.Printable(line))
 	}
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -26,31 +28,32 @@ type greeting struct {
 	scenarios []*scenarios.Scenario
 }
 
-func (g greeting) write(w io.Writer, format logFormat) {
+func (g greeting) write(w io.Writer, asJSON bool) {
 	question, decision := sampleQuestion(g.scenarios[0], time.Now())
-	if format == logJSON {
+	if asJSON {
 		var ids []scenarios.MVPDID
 		for _, scenario := range g.scenarios {
 			ids = append(ids, scenario.MVPD.ID)
 		}
-		logger := format.logger(w, slog.LevelInfo).With("url", g.url, "listen", g.listening.String(), "mvpds", ids)
+		logger := slog.New(slog.NewJSONHandler(w, nil)).With("url", g.url, "listen", g.listening.String(), "mvpds", ids)
 		if g.exposed() && !g.config.OpenControl {
 			logger = logger.With("admin_token", g.token)
 		}
 		logger.Info("serving", "try", g.curl(question))
 		return
 	}
-	lines := []string{"mvpdsim is serving on " + g.url}
+	var page report.Page
+	page.Row("mvpdsim is serving on " + g.url)
 	for _, scenario := range g.scenarios {
-		lines = append(lines, fmt.Sprintf("  /mvpd/%s  %s, from %s", scenario.MVPD.ID, counted(scenario.Subscribers.Len(), "subscriber"), scenario.Source))
+		page.Linef("  /mvpd/%s  %s, from %s", scenario.MVPD.ID, text.Count(scenario.Subscribers.Len(), "subscriber"), scenario.Source)
 	}
 	if g.config.PublicURL != "" {
-		lines = append(lines, "Browsers are sent to "+g.config.PublicURL)
+		page.Row("Browsers are sent to " + g.config.PublicURL)
 	}
 	if g.exposed() && g.config.OpenControl {
-		lines = append(lines, "Whoever can reach this port can control the simulator; --admin-token prevents that.")
+		page.Row("Whoever can reach this port can control the simulator; --admin-token prevents that.")
 	} else if g.exposed() {
-		lines = append(lines, "To control it, other machines need this admin token: "+g.token)
+		page.Row("To control it, other machines need this admin token: " + g.token)
 	}
 	outcome := "gets " + string(decision)
 	if first := g.scenarios[0]; first.Dialect.VerifyQueries {
@@ -58,13 +61,12 @@ func (g greeting) write(w io.Writer, format logFormat) {
 	} else if len(first.Faults) > 0 {
 		outcome += ", unless a fault strikes"
 	}
-	lines = append(lines, "", "Open the URL in a browser, or POST XACML to /xacml.",
-		fmt.Sprintf("This asks whether %s, and %s:", inWords(g.scenarios[0], question), outcome), "  "+g.curl(question), "")
-	var text strings.Builder
-	for _, line := range lines {
-		text.WriteString(printable(line) + "\n")
-	}
-	_, _ = io.WriteString(w, text.String()) // a closed output is no reason not to serve
+	page.Row()
+	page.Row("Open the URL in a browser, or POST XACML to /xacml.")
+	page.Linef("This asks whether %s, and %s:", inWords(g.scenarios[0], question), outcome)
+	page.Row("  " + g.curl(question))
+	page.Row()
+	_ = page.Print(w) // a closed output is no reason not to serve
 }
 
 // exposed reports whether other machines can reach a simulator that was given no admin token. A given one is never shown.

@@ -9,45 +9,30 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// sampleQuestion looks for a question that gets a Permit, with bounded effort. Failing that, it returns the first that it tried.
+// sampleQuestion looks for a question that gets a Permit, among the first subscribers and resources. Failing that, it returns the very first.
 func sampleQuestion(scenario *scenarios.Scenario, now time.Time) (client.Question, scenarios.Decision) {
-	const (
-		mostSubscribers = 200
-		mostGrants      = 200_000
-		mostDecisions   = 500
-		// triesEach keeps one subscriber whom rules deny everything from using up the decisions.
-		triesEach = 20
-	)
+	// triesEach keeps one subscriber whom rules deny everything from using up the decisions.
+	const mostSubscribers, mostResources, mostDecisions, triesEach = 200, 1000, 500, 20
 	decide := func(question client.Question) scenarios.Decision {
 		verdict, _ := simulator.Decide(scenario, question, now) // the address is always readable
 		return verdict.Decision
 	}
-	fallback := questionOf(subscribers.Subscriber{ID: "unknown"}, "Unlisted")
-	asked, grants, decisions := 0, 0, 0
-	for subscriber := range scenario.Subscribers.All(0) {
-		asked++
-		if asked > mostSubscribers || grants > mostGrants || decisions > mostDecisions {
-			break
-		}
-		if asked == 1 {
-			fallback = questionOf(subscriber, fallback.Resource)
-		}
-		tries := 0
-		for resource := range scenario.Catalog.Resources() {
-			grants++
-			if grants > mostGrants || tries == triesEach {
-				break
-			}
-			if grants == 1 {
-				fallback = questionOf(subscriber, resource.ID)
-			}
-			if _, granted := scenario.Catalog.Grant(&subscriber, resource); granted {
-				tries, decisions = tries+1, decisions+1
+	people := append(first(scenario.Subscribers.All(0), mostSubscribers), subscribers.Subscriber{ID: "unknown"})
+	resources, decisions := first(scenario.Catalog.Resources(), mostResources), 0
+	for _, subscriber := range people {
+		limit := min(decisions+triesEach, mostDecisions)
+		for _, resource := range resources {
+			if _, granted := scenario.Catalog.Grant(&subscriber, resource); granted && decisions < limit {
+				decisions++
 				if question := questionOf(subscriber, resource.ID); decide(question) == scenarios.Permit {
 					return question, scenarios.Permit
 				}
 			}
 		}
+	}
+	fallback := questionOf(people[0], "Unlisted")
+	if len(resources) > 0 {
+		fallback.Resource = resources[0].ID
 	}
 	return fallback, decide(fallback)
 }

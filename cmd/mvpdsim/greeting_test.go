@@ -24,7 +24,7 @@ func greet(t *testing.T, source string) (*simtest.Server, string) {
 	config := simulator.Config{Scenarios: []*scenarios.Scenario{scenario}}
 	sim := simtest.StartWith(t, config)
 	var message strings.Builder
-	greeting{url: sim.URL, config: config, scenarios: config.Scenarios}.write(&message, logText)
+	greeting{url: sim.URL, config: config, scenarios: config.Scenarios}.write(&message, false)
 	return sim, message.String()
 }
 
@@ -96,10 +96,10 @@ func TestOnlyAMadeTokenThatOthersNeedIsShown(t *testing.T) {
 		{"0.0.0.0", simulator.Config{}, true}, {"192.0.2.1", simulator.Config{}, true}, {"127.0.0.1", simulator.Config{}, false},
 		{"0.0.0.0", simulator.Config{AdminToken: "sesame"}, false}, {"0.0.0.0", simulator.Config{OpenControl: true}, false},
 	} {
-		for _, format := range []logFormat{logText, logJSON} {
+		for _, asJSON := range []bool{false, true} {
 			var message strings.Builder
 			listening := &net.TCPAddr{IP: net.ParseIP(c.ip)}
-			greeting{listening: listening, config: c.config, token: "sesame", scenarios: []*scenarios.Scenario{scenario}}.write(&message, format)
+			greeting{listening: listening, config: c.config, token: "sesame", scenarios: []*scenarios.Scenario{scenario}}.write(&message, asJSON)
 			if strings.Contains(message.String(), "sesame") != c.shown {
 				t.Errorf("%+v:\n%s", c, &message)
 			}

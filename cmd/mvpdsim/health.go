@@ -29,11 +29,11 @@ in a container it needs no argument.`,
 
 func health(cmd *cobra.Command, timeout time.Duration) error {
 	settings := readSettings(cmd)
-	base, httpClient := settings.remote()
-	if err := settings.err(); err != nil {
-		return err
+	base, transport := settings.remote()
+	if settings.err != nil {
+		return settings.err
 	}
-	httpClient.Timeout = timeout
+	httpClient := http.Client{Transport: transport, CheckRedirect: noRedirect, Timeout: timeout}
 	response, err := httpClient.Get(base + "/healthz")
 	if err != nil {
 		return callError(base, err)

@@ -31,25 +31,17 @@ func (s *settings) socket() socket {
 	case len(sock.hosts) > 0:
 		s.refuse(keyTLSHost, "only a self-made certificate takes further names: leave this or --tls-cert out")
 	default:
-		sock.given = s.certificate(certFile, keyFile)
+		sock.given = s.certificate()
 	}
 	return sock
 }
 
-func (s *settings) certificate(certFile, keyFile string) *tls.Certificate {
-	chain, err := readSmallFile(certFile)
-	if err != nil {
-		s.refuseFile(keyTLSCert, err)
-		return nil
-	}
-	key, err := readSmallFile(keyFile)
-	if err != nil {
-		s.refuseFile(keyTLSKey, err)
-		return nil
-	}
+func (s *settings) certificate() *tls.Certificate {
+	chain, hasChain := s.file(keyTLSCert)
+	key, hasKey := s.file(keyTLSKey)
 	certificate, err := tls.X509KeyPair(chain, key)
-	if err != nil {
-		s.refuseFile(keyTLSCert, fmt.Errorf("%s and %s are not a PEM certificate and its key: %w", certFile, keyFile, err))
+	if err != nil && hasChain && hasKey {
+		s.note(fmt.Errorf("%s: %s and %s are not a PEM certificate and its key: %w", s.place(keyTLSCert), s.text(keyTLSCert), s.text(keyTLSKey), err))
 	}
 	return &certificate
 }

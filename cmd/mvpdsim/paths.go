@@ -2,19 +2,17 @@ package main
 
 import (
 	"cmp"
-	"fmt"
-	"io"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
 func newPathsCommand() *cobra.Command {
-	var asJSON bool
 	var whose pathSetFlags
 	cmd := &cobra.Command{
 		Use:   "paths SCENARIO",
@@ -29,25 +27,20 @@ With --for app it lists the outcomes that an app must handle, each with its call
 		Example: `  mvpdsim paths default
   mvpdsim paths my.yaml --json > paths.json
   mvpdsim paths temp-pass --for app`,
-		Args: oneScenario,
+		Args:    oneScenario,
+		PreRunE: whose.resolve,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			set, err := whose.set()
+			scenario, err := loadOne(cmd, args)
 			if err != nil {
 				return err
 			}
-			scenario, err := loadScenario(cmd, args[0])
-			if err != nil {
-				return err
-			}
-			if asJSON {
-				return writeJSON(cmd.OutOrStdout(), simulator.PathsOf(scenario, set))
-			}
-			return writePaths(cmd.OutOrStdout(), simulator.PathsOf(scenario, set), set)
+			paths := simulator.PathsOf(scenario, whose.set)
+			return show(cmd, paths, pathsPage(paths, whose.set))
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON, with each request and its setup")
+	cmd.Flags().Bool("json", false, "print JSON, with each request and its setup")
 	whose.add(cmd)
-	addSourceFlags(cmd)
+	addSettings(cmd, keySeed)
 	return cmd
 }
 
@@ -55,6 +48,8 @@ With --for app it lists the outcomes that an app must handle, each with its call
 type pathSetFlags struct {
 	whom      string
 	allErrors bool
+	// set is what resolve makes of them.
+	set client.PathSet
 }
 
 func (f *pathSetFlags) add(cmd *cobra.Command) {
@@ -62,74 +57,67 @@ func (f *pathSetFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.allErrors, "all-errors", false, "with --for app, add the errors that only an injected fault or a malformed call gives")
 }
 
-func (f *pathSetFlags) set() (client.PathSet, error) {
-	switch {
+func (f *pathSetFlags) resolve(*cobra.Command, []string) error {
+	switch f.set = client.BrokerPaths; {
 	case f.whom == "app" && f.allErrors:
-		return client.AppPathsWithAllErrors, nil
+		f.set = client.AppPathsWithAllErrors
 	case f.whom == "app":
-		return client.AppPaths, nil
+		f.set = client.AppPaths
 	case f.whom != "broker":
-		return 0, usageErrorf("--for: %q is neither app nor broker", f.whom)
+		return usageErrorf("--for: %q is neither app nor broker", f.whom)
 	case f.allErrors:
-		return 0, usageErrorf("--all-errors goes with --for app")
+		return usageErrorf("--all-errors goes with --for app")
 	}
-	return client.BrokerPaths, nil
+	return nil
 }
 
-func writePaths(w io.Writer, paths []client.Path, set client.PathSet) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	heading, second, third := "PATH\tANSWER\tREQUEST", pathAnswer, pathRequest
-	if set != client.BrokerPaths {
-		heading, second, third = "PATH\tLAST CALL\tMEANS", pathQuestion, func(path client.Path) string { return path.Description }
+func pathsPage(paths []client.Path, set client.PathSet) (page report.Page) {
+	if set == client.BrokerPaths {
+		page.Row("PATH", "ANSWER", "REQUEST")
+	} else {
+		page.Row("PATH", "LAST CALL", "MEANS")
 	}
-	fmt.Fprintln(table, heading)
 	var unreachable, undecided []client.Path
 	for _, path := range paths {
 		switch {
-		case path.Reachable:
-			fmt.Fprintf(table, "%s\t%s\t%s\n", printable(string(path.ID)), printable(second(path)), printable(third(path)))
 		case path.Undecided:
 			undecided = append(undecided, path)
-		default:
+		case !path.Reachable:
 			unreachable = append(unreachable, path)
+		case set != client.BrokerPaths:
+			page.Row(string(path.ID), pathQuestion(path), path.Description)
+		case len(path.Setup) > 0:
+			page.Row(string(path.ID), pathAnswer(path), pathQuestion(path)+", after "+text.Count(len(path.Setup), "setup call"))
+		default:
+			page.Row(string(path.ID), pathAnswer(path), pathQuestion(path))
 		}
 	}
-	writeObstacles(table, "UNREACHABLE", unreachable)
-	writeObstacles(table, "UNDECIDED", undecided)
-	fmt.Fprintf(table, "\n%d of %s can be taken. --json gives each request and its setup.\n",
-		len(paths)-len(unreachable)-len(undecided), counted(len(paths), "path"))
-	return table.Flush()
+	addObstacles(&page, "UNREACHABLE", unreachable)
+	addObstacles(&page, "UNDECIDED", undecided)
+	page.Row()
+	page.Linef("%d of %s can be taken. --json gives each request and its setup.", len(paths)-len(unreachable)-len(undecided), text.Count(len(paths), "path"))
+	return page
 }
 
-func writeObstacles(table io.Writer, heading string, paths []client.Path) {
+func addObstacles(page *report.Page, heading string, paths []client.Path) {
 	if len(paths) > 0 {
-		fmt.Fprintf(table, "\n%s\tWHY\n", heading)
+		page.Row()
+		page.Row(heading, "WHY")
 	}
 	for _, path := range paths {
-		fmt.Fprintf(table, "%s\t%s\n", printable(string(path.ID)), printable(path.Why))
+		page.Row(string(path.ID), path.Why)
 	}
 }
 
 func pathAnswer(path client.Path) string {
-	var parts []string
-	if path.Decision != "" {
-		parts = append(parts, string(path.Decision))
-	}
+	answer := string(path.Decision)
 	for _, id := range path.Obligations {
-		parts = append(parts, "+"+string(id))
+		answer += " +" + string(id)
 	}
 	if path.Failure != "" {
-		parts = append(parts, "fails: "+string(path.Failure))
+		answer += " fails: " + string(path.Failure)
 	}
-	return cmp.Or(strings.Join(parts, " "), "delayed")
-}
-
-func pathRequest(path client.Path) string {
-	summary := pathQuestion(path)
-	if len(path.Setup) > 0 {
-		summary += ", after " + counted(len(path.Setup), "setup call")
-	}
-	return summary
+	return cmp.Or(strings.TrimSpace(answer), "delayed")
 }
 
 func pathQuestion(path client.Path) string {

@@ -14,30 +14,31 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
 
-// addClientFlags declares the settings that newClient reads.
-func addClientFlags(cmd *cobra.Command) {
-	addSettings(cmd, keyURL, keyAdminToken, keyCACert)
-}
+// clientSettings are those that newClient reads.
+var clientSettings = []settingKey{keyURL, keyAdminToken, keyCACert}
 
 // newClient returns the client of the running simulator that the settings point at.
 func newClient(cmd *cobra.Command) (*client.Client, error) {
 	settings := readSettings(cmd)
-	base, httpClient := settings.remote()
-	token := settings.adminToken()
-	if err := settings.err(); err != nil {
-		return nil, err
-	}
-	return client.New(base, client.WithAdminToken(token), client.WithHTTPClient(httpClient)), nil
+	base, transport := settings.remote()
+	sim := clientAt(base, settings.adminToken(), transport)
+	return sim, settings.err
 }
 
+func clientAt(base, token string, transport *http.Transport) *client.Client {
+	return client.New(base, client.WithAdminToken(token), client.WithHTTPClient(&http.Client{Transport: transport, CheckRedirect: noRedirect}))
+}
+
+func noRedirect(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+
 // remote finds a running simulator: at --url, or else where these same settings would make one listen.
-func (s *settings) remote() (base string, httpClient *http.Client) {
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: new(tls.Config), ResponseHeaderTimeout: time.Minute}
+func (s *settings) remote() (base string, transport *http.Transport) {
+	transport = &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: new(tls.Config), ResponseHeaderTimeout: time.Minute}
 	base = s.baseURL(keyURL)
 	onThisMachine := isLoopback(base)
 	if base == "" || s.flags.Changed(string(keyListen)) && !s.flags.Changed(string(keyURL)) {
 		host, port := s.listen()
-		if port == "0" && s.err() == nil {
+		if port == "0" && s.err == nil {
 			s.refuse(keyListen, "port 0 does not say where the simulator listens: give its address with --url")
 		}
 		base, onThisMachine, transport.Proxy = localURL(s.secure(), host, port), true, nil
@@ -47,7 +48,7 @@ func (s *settings) remote() (base string, httpClient *http.Client) {
 		// Nobody has signed a self-made certificate, and a given one seldom names 127.0.0.1.
 		transport.TLSClientConfig.InsecureSkipVerify = onThisMachine
 	}
-	return base, &http.Client{Transport: transport, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	return base, transport
 }
 
 // callError words the error of a call that did not reach the simulator. Any other stays as it is.

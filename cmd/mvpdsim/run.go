@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/http"
 	"os"
 	"os/signal"
 	"syscall"
@@ -13,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/script"
 )
@@ -43,8 +43,8 @@ In a folder, files without a script are left out. NO_COLOR turns colour off.`,
 		Args: someScenarios,
 		RunE: options.run,
 	}
-	addSourceFlags(cmd)
-	addClientFlags(cmd)
+	addSettings(cmd, keySeed)
+	addSettings(cmd, clientSettings...)
 	flags := cmd.Flags()
 	flags.Lookup(string(keyURL)).Usage = "base `URL` of a running simulator to play on (default: one of the script's own)"
 	flags.StringVar(&options.sandbox, "sandbox", "", "with --url: play in a fresh sandbox of this `NAME`")
@@ -74,7 +74,7 @@ func (o *runOptions) run(cmd *cobra.Command, sources []string) error {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	reports, err := playAll(ctx, player, all)
 	if errors.Is(err, context.Canceled) {
-		err = errors.New("interrupted before the end")
+		err = errInterrupted
 	}
 	return errors.Join(o.writeReport(reports), summarize(cmd, reports), err)
 }
@@ -88,14 +88,11 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 		Color:      isTerminal(out) && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb",
 	}
 	if player.URL != "" {
-		_, httpClient := settings.remote()
-		if transport, ok := httpClient.Transport.(*http.Transport); ok {
-			player.TLS = transport.TLSClientConfig
-		}
-		player.AdminToken = settings.adminToken()
+		_, transport := settings.remote()
+		player.TLS, player.AdminToken = transport.TLSClientConfig, settings.adminToken()
 	}
-	if err := settings.err(); err != nil {
-		return player, err
+	if settings.err != nil {
+		return player, settings.err
 	}
 	if o.sandbox != "" && player.URL == "" {
 		return player, usageErrorf("--sandbox names a part of a running simulator: give --url too")
@@ -107,30 +104,21 @@ func (o *runOptions) player(cmd *cobra.Command, sources []string) (script.Player
 
 // loadScripted skips a folder's files that have no script. An argument that yields no script at all is an error.
 func loadScripted(cmd *cobra.Command, sources []string) (all []*scenarios.Scenario, err error) {
-	var mistakes scenarios.Mistakes
-	for _, source := range sources {
-		loaded, err := loadScenarios(cmd, source)
-		more, invalid := errors.AsType[scenarios.Mistakes](err)
-		if err != nil && !invalid {
-			return nil, err
-		}
-		mistakes = append(mistakes, more...)
+	err = loadEach(cmd, sources, func(source string, valid []*scenarios.Scenario, mistakes error) error {
 		before := len(all)
-		for _, scenario := range loaded {
+		for _, scenario := range valid {
 			if len(scenario.Script) > 0 {
 				all = append(all, scenario)
-			} else if len(loaded) > 1 {
-				cmd.PrintErrln("mvpdsim:", printable(scenario.Source), "has no script, and is left out")
+			} else if len(valid) > 1 {
+				cmd.PrintErrln("mvpdsim:", text.Printable(scenario.Source), "has no script, and is left out")
 			}
 		}
-		if len(all) == before && !invalid {
-			mistakes = append(mistakes, scenarios.Mistake{File: source, Message: script.ErrNoScript.Error()})
+		if len(all) == before && mistakes == nil {
+			return scenarios.Mistakes{{File: source, Message: script.ErrNoScript.Error()}}
 		}
-	}
-	if mistakes != nil {
-		return nil, mistakes
-	}
-	return all, nil
+		return mistakes
+	})
+	return all, err
 }
 
 // playAll goes on after a failed expectation, and stops at a script that cannot be played.
@@ -167,7 +155,7 @@ func summarize(cmd *cobra.Command, reports []script.Report) error {
 		}
 	}
 	if failed > 0 {
-		return fmt.Errorf("%s failed", counted(failed, "expectation"))
+		return fmt.Errorf("%s failed", text.Count(failed, "expectation"))
 	}
 	return nil
 }

@@ -19,7 +19,7 @@ func (o *runOptions) pause(cmd *cobra.Command, sources []string) (func(context.C
 	case o.pace < 0:
 		return nil, usageErrorf("--pace: %s is less than no time", o.pace)
 	case o.pace > 0:
-		return pauseFor(func() { time.Sleep(o.pace) }), nil
+		return func(ctx context.Context) error { return await(ctx, func() { time.Sleep(o.pace) }) }, nil
 	case !o.step:
 		return nil, nil
 	case slices.Contains(sources, standardInput):
@@ -29,14 +29,7 @@ func (o *runOptions) pause(cmd *cobra.Command, sources []string) (func(context.C
 	}
 	// A pipe has lines for keys. At its end nobody is left to wait for.
 	lines := bufio.NewScanner(cmd.InOrStdin())
-	return pauseFor(func() { lines.Scan() }), nil
-}
-
-func pauseFor(wait func()) func(context.Context) error {
-	return func(ctx context.Context) error {
-		await(ctx, wait)
-		return ctx.Err()
-	}
+	return func(ctx context.Context) error { return await(ctx, func() { lines.Scan() }) }, nil
 }
 
 func isTerminal(stream io.Writer) bool {
@@ -60,7 +53,7 @@ func awaitKey(ctx context.Context, prompt io.Writer) error {
 	var key [32]byte
 	var n int
 	const ctrlC, ctrlD = 3, 4 // in raw mode they are only keys
-	if !await(ctx, func() { n, _ = os.Stdin.Read(key[:]) }) || n == 0 || slices.Contains([]byte{'q', ctrlC, ctrlD}, key[0]) {
+	if await(ctx, func() { n, _ = os.Stdin.Read(key[:]) }) != nil || n == 0 || slices.Contains([]byte{'q', ctrlC, ctrlD}, key[0]) {
 		return context.Canceled
 	}
 	return nil

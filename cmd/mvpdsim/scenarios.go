@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -36,8 +36,8 @@ func newScenariosCommand() *cobra.Command {
 }
 
 func listBuiltins(w io.Writer) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "NAME\tMVPD\tDESCRIPTION")
+	var page report.Page
+	page.Row("NAME", "MVPD", "DESCRIPTION")
 	for _, name := range scenarios.Builtins() {
 		// Loading by name would prefer a file of that name.
 		text, _ := scenarios.Builtin(name)
@@ -45,7 +45,7 @@ func listBuiltins(w io.Writer) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\n", name, scenario.MVPD.ID, scenario.Description)
+		page.Row(name, string(scenario.MVPD.ID), scenario.Description)
 	}
-	return table.Flush()
+	return page.Print(w)
 }

@@ -47,7 +47,7 @@ func serve(cmd *cobra.Command, sources []string) error {
 	defer restoreSignals()
 	settings := readSettings(cmd)
 	return serveWhile(signalled, cmd, settings, sources, func(ctx context.Context, served greeting) error {
-		served.write(cmd.OutOrStdout(), settings.logFormat())
+		served.write(cmd.OutOrStdout(), settings.logsJSON())
 		<-ctx.Done()
 		restoreSignals() // so that a second one ends the process at once
 		return nil
@@ -58,27 +58,27 @@ func serve(cmd *cobra.Command, sources []string) error {
 // while the scenarios load, work is not called.
 func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sources []string, work func(context.Context, greeting) error) error {
 	if len(sources) == 0 {
-		sources = settings.list(keyScenarios)
+		sources = settings.sources()
 	}
 	config := simulator.Config{
 		Sources: sources, Stdin: cmd.InOrStdin(), Watch: true, Seed: settings.seed(),
 		PublicURL: settings.baseURL(keyPublicURL), AllowedHosts: settings.hosts(keyAllowedHosts),
 		AdminToken: settings.adminToken(), OpenControl: settings.isOn(keyOpenControl),
 		KeysDir: settings.text(keyKeys), JournalSize: settings.journalSize(),
-		Logger: settings.logFormat().logger(cmd.ErrOrStderr(), settings.logLevel()),
+		Logger: settings.logger(cmd.ErrOrStderr()),
 	}
 	socket := settings.socket()
 	if socket.secure {
 		config.ClientCAs = settings.certificates(keyTLSClientCA)
 	}
-	if err := settings.err(); err != nil {
-		return err
+	if settings.err != nil {
+		return settings.err
 	}
 	// A large scenario takes a while to load, and standard input may stay open.
 	var sim *simulator.Simulator
 	var err error
-	if !await(ctx, func() { sim, err = simulator.New(config) }) {
-		return nil
+	if await(ctx, func() { sim, err = simulator.New(config) }) != nil {
+		return nil //nolint:nilerr // a signal is a clean end
 	}
 	if err != nil {
 		return err
@@ -109,14 +109,14 @@ func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sou
 func stop(sim *simulator.Simulator, server *http.Server) {
 	ctx, cancel := context.WithTimeout(context.Background(), stopGrace)
 	defer cancel()
-	await(ctx, func() {
+	_ = await(ctx, func() {
 		sim.Close()
 		_ = server.Shutdown(ctx) // nothing is left to do about a failure
 	})
 }
 
-// await waits for work that cannot itself be interrupted. If ctx ends first, it reports false and leaves the work running.
-func await(ctx context.Context, work func()) bool {
+// await waits for work that cannot itself be interrupted. If ctx ends first, it returns that error and leaves the work running.
+func await(ctx context.Context, work func()) error {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)
@@ -124,8 +124,8 @@ func await(ctx context.Context, work func()) bool {
 	}()
 	select {
 	case <-done:
-		return true
+		return nil
 	case <-ctx.Done():
-		return false
+		return ctx.Err()
 	}
 }

@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"crypto/x509"
+	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"net/url"
@@ -14,6 +16,25 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/internal/text"
 )
+
+// sources splits the variable at commas, and at spaces except within the name of a file that exists.
+func (s *settings) sources() (sources []string) {
+	if listed, inFile := s.values.Get(string(keyScenarios)).([]string); inFile {
+		return listed
+	}
+	given := s.text(keyScenarios)
+	if exists(given) {
+		return []string{given}
+	}
+	for item := range strings.SplitSeq(given, ",") {
+		if item = strings.TrimSpace(item); exists(item) {
+			sources = append(sources, item)
+		} else {
+			sources = append(sources, strings.Fields(item)...)
+		}
+	}
+	return sources
+}
 
 func (s *settings) seed() *int64 {
 	text := s.text(keySeed)
@@ -52,7 +73,7 @@ func (s *settings) listen() (host, port string) {
 // secure reports whether the server speaks HTTPS. A certificate or its hosts imply it, unless tls is set to false.
 func (s *settings) secure() bool {
 	if s.place(keyTLS) == "" {
-		return s.text(keyTLSCert) != "" || s.text(keyTLSKey) != "" || s.text(keyTLSClientCA) != "" || len(s.list(keyTLSHost)) > 0
+		return s.text(keyTLSCert) != "" || s.text(keyTLSKey) != "" || s.text(keyTLSClientCA) != "" || len(s.hosts(keyTLSHost)) > 0
 	}
 	return s.isOn(keyTLS)
 }
@@ -68,17 +89,23 @@ func (s *settings) isOn(key settingKey) bool {
 	return false
 }
 
-// certificates reads the PEM file that a setting names, or gives nil when it is not set.
+// file reads the file that a setting names. One that cannot be read is invalid input, and not wrong usage.
+func (s *settings) file(key settingKey) (data []byte, ok bool) {
+	data, err := readSmallFile(s.text(key))
+	if err != nil {
+		s.note(fmt.Errorf("%s: %w", s.place(key), err))
+	}
+	return data, err == nil
+}
+
+// certificates gives nil when the setting is not given.
 func (s *settings) certificates(key settingKey) *x509.CertPool {
-	path := s.text(key)
-	if path == "" {
+	if s.text(key) == "" {
 		return nil
 	}
 	pool := x509.NewCertPool()
-	if pem, err := readSmallFile(path); err != nil {
-		s.refuseFile(key, err)
-	} else if !pool.AppendCertsFromPEM(pem) {
-		s.refuse(key, "%s holds no PEM certificate", path)
+	if pem, ok := s.file(key); ok && !pool.AppendCertsFromPEM(pem) {
+		s.refuse(key, "%s holds no PEM certificate", s.text(key))
 	}
 	return pool
 }
@@ -91,15 +118,16 @@ func (s *settings) choice(key settingKey, choices ...string) string {
 	return text
 }
 
-func (s *settings) logLevel() slog.Level {
-	return map[string]slog.Level{
-		"debug": slog.LevelDebug, "info": slog.LevelInfo, "warn": slog.LevelWarn, "error": slog.LevelError,
-	}[s.choice(keyLogLevel, "debug", "info", "warn", "error")]
+func (s *settings) logger(w io.Writer) *slog.Logger {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(s.choice(keyLogLevel, "debug", "info", "warn", "error"))) // choice has refused any other
+	if s.logsJSON() {
+		return slog.New(slog.NewJSONHandler(w, &slog.HandlerOptions{Level: level}))
+	}
+	return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level}))
 }
 
-func (s *settings) logFormat() logFormat {
-	return logFormat(s.choice(keyLogFormat, string(logText), string(logJSON)))
-}
+func (s *settings) logsJSON() bool { return s.choice(keyLogFormat, "text", "json") == "json" }
 
 // baseURL returns "" when the setting is not given.
 func (s *settings) baseURL(key settingKey) string {
@@ -115,14 +143,13 @@ func isWebURL(text string) bool {
 	return err == nil && (parsed.Scheme == "http" || parsed.Scheme == "https") && parsed.Host != ""
 }
 
-func (s *settings) hosts(key settingKey) (hosts []string) {
-	for _, item := range s.list(key) {
-		if strings.Contains(item, "/") {
-			s.refuse(key, "%q is not a host name: leave out the scheme and the path", item)
-		}
-		hosts = append(hosts, strings.Fields(strings.ReplaceAll(item, ",", " "))...)
+// hosts splits a list at commas and spaces.
+func (s *settings) hosts(key settingKey) []string {
+	list := strings.Join(s.values.GetStringSlice(string(key)), " ")
+	if strings.Contains(list, "/") {
+		s.refuse(key, "%q is not a host name: leave out the scheme and the path", list)
 	}
-	return hosts
+	return strings.Fields(strings.ReplaceAll(list, ",", " "))
 }
 
 // adminToken refuses one that is given but empty, as a variable that was never filled must not leave the control API open.

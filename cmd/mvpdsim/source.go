@@ -10,11 +10,6 @@ import (
 
 const standardInput = "-"
 
-// addSourceFlags declares the settings that loadScenarios reads.
-func addSourceFlags(cmd *cobra.Command) {
-	addSettings(cmd, keySeed)
-}
-
 // oneScenario is the Args of a command that takes one SCENARIO.
 func oneScenario(cmd *cobra.Command, args []string) error {
 	if len(args) > 1 {
@@ -31,49 +26,46 @@ func someScenarios(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-// loadScenarios loads one SCENARIO argument, which as a folder may hold several. Beside the
-// [scenarios.Mistakes] of some files, it returns the scenarios of the others.
-func loadScenarios(cmd *cobra.Command, source string) ([]*scenarios.Scenario, error) {
+// loadEach loads SCENARIO arguments, and gives use the valid scenarios of each, of which a folder may hold several, and
+// the mistakes of the others. It goes on after an error of use, and returns them all. The command must have --seed.
+func loadEach(cmd *cobra.Command, sources []string, use func(source string, valid []*scenarios.Scenario, mistakes error) error) (err error) {
 	settings := readSettings(cmd)
-	loader := scenarios.Loader{Seed: settings.seed(), OnRead: noteInput}
-	if err := settings.err(); err != nil {
-		return nil, err
+	loader := scenarios.Loader{Seed: settings.seed()}
+	if settings.err != nil {
+		return settings.err
 	}
-	if source == standardInput {
-		scenario, err := loader.Read("stdin", cmd.InOrStdin())
-		if err != nil {
-			return nil, err
+	load := func(path string) (*scenarios.Scenario, error) {
+		if path == standardInput {
+			return loader.Read("stdin", cmd.InOrStdin())
 		}
-		return []*scenarios.Scenario{scenario}, nil
+		return loader.Load(path)
 	}
-	paths, err := scenarios.Expand(source)
-	if err != nil {
-		return nil, err
-	}
-	var loaded []*scenarios.Scenario
-	var mistakes scenarios.Mistakes
-	for _, path := range paths {
-		scenario, err := loader.Load(path)
-		if more, invalid := errors.AsType[scenarios.Mistakes](err); invalid {
-			mistakes = append(mistakes, more...)
-		} else {
-			loaded = append(loaded, scenario)
+	for _, source := range sources {
+		var valid []*scenarios.Scenario
+		paths, mistakes := scenarios.Expand(source)
+		for _, path := range paths {
+			if scenario, err := load(path); err != nil {
+				mistakes = errors.Join(mistakes, err)
+			} else {
+				valid = append(valid, scenario)
+			}
 		}
+		err = errors.Join(err, use(source, valid, mistakes))
 	}
-	if mistakes != nil {
-		return loaded, mistakes
-	}
-	return loaded, nil
+	return err
 }
 
-// loadScenario is loadScenarios for a command that works on exactly one.
-func loadScenario(cmd *cobra.Command, source string) (*scenarios.Scenario, error) {
-	loaded, err := loadScenarios(cmd, source)
-	if err != nil {
-		return nil, err
-	}
-	if len(loaded) > 1 {
-		return nil, usageErrorf("%s holds %d scenarios: name one file, such as %s", source, len(loaded), loaded[0].Source)
-	}
-	return loaded[0], nil
+// loadOne is for a command that works on exactly one scenario.
+func loadOne(cmd *cobra.Command, args []string) (scenario *scenarios.Scenario, err error) {
+	err = loadEach(cmd, args, func(source string, valid []*scenarios.Scenario, mistakes error) error {
+		if mistakes != nil {
+			return mistakes
+		}
+		if len(valid) > 1 {
+			return usageErrorf("%s holds %d scenarios: name one file, such as %s", source, len(valid), valid[0].Source)
+		}
+		scenario = valid[0]
+		return nil
+	})
+	return scenario, err
 }

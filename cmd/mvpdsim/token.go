@@ -1,18 +1,17 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 )
@@ -28,10 +27,7 @@ func newTokenCommand() *cobra.Command {
 	return cmd
 }
 
-type verifyOptions struct {
-	resource, certificate string
-	json                  bool
-}
+type verifyOptions struct{ resource, certificate string }
 
 func newVerifyCommand() *cobra.Command {
 	var options verifyOptions
@@ -50,8 +46,8 @@ token was used before. With --keys or --cert no server is needed, and the time i
 	cmd.Flags().StringVar(&options.resource, "resource", "", "the `ID` or MRSS that the token must be for")
 	cmd.Flags().StringVar(&options.certificate, "cert", "", "check offline, with a `FILE` saved from /_sim/certificate.pem")
 	cmd.Flags().String(string(keyKeys), "", "check offline, with the `DIR` of the simulator's keys")
-	cmd.Flags().BoolVar(&options.json, "json", false, "print JSON")
-	addClientFlags(cmd)
+	cmd.Flags().Bool("json", false, "print JSON")
+	addSettings(cmd, clientSettings...)
 	cmd.MarkFlagsMutuallyExclusive("cert", string(keyKeys), string(keyURL))
 	return cmd
 }
@@ -65,11 +61,7 @@ func (o *verifyOptions) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	write := writeTokenCheck
-	if o.json {
-		write = writeJSON[client.TokenCheck]
-	}
-	if err := write(cmd.OutOrStdout(), check); err != nil || check.Status == client.TokenValid {
+	if err := show(cmd, check, tokenPage(check)); err != nil || check.Status == client.TokenValid {
 		return err
 	}
 	return errReported
@@ -82,62 +74,53 @@ func tokenOf(cmd *cobra.Command, args []string) (string, error) {
 	if len(args) == 0 && isTerminal(os.Stdin) {
 		return "", usageErrorf("give the token as the argument, or on standard input")
 	}
-	text, err := readSmallText(cmd.InOrStdin())
+	token, err := readSmallText(cmd.InOrStdin())
 	if err != nil {
 		return "", fmt.Errorf("standard input: %w", err)
 	}
-	if strings.TrimSpace(string(text)) == "" {
+	if strings.TrimSpace(string(token)) == "" {
 		return "", errors.New("standard input holds no token")
 	}
-	return string(text), nil
+	return string(token), nil
 }
 
-func (o *verifyOptions) check(cmd *cobra.Command, token string) (client.TokenCheck, error) {
-	settings := readSettings(cmd)
-	if err := settings.err(); err != nil {
-		return client.TokenCheck{}, err
-	}
-	path, hint := o.certificate, ""
+func (o *verifyOptions) check(cmd *cobra.Command, token string) (check client.TokenCheck, err error) {
+	settings, path := readSettings(cmd), o.certificate
 	if dir := settings.text(keyKeys); path == "" && dir != "" && (settings.text(keyURL) == "" || cmd.Flags().Changed(string(keyKeys))) {
-		path, hint = filepath.Join(dir, "signing.pem"), "; no simulator has signed anything with --keys "+dir
+		if path = filepath.Join(dir, "signing.pem"); !exists(path) {
+			return check, fmt.Errorf("%s: no such file; no simulator has signed anything with --keys %s", path, dir)
+		}
 	}
 	if path == "" {
-		remote, err := newClient(cmd)
+		sim, err := newClient(cmd)
 		if err != nil {
-			return client.TokenCheck{}, err
+			return check, err
 		}
-		return remote.VerifyToken(cmd.Context(), token, o.resource)
+		return sim.VerifyToken(cmd.Context(), token, o.resource)
 	}
 	certificate, err := readSmallFile(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		err = fmt.Errorf("%w%s", err, hint)
+	if err := cmp.Or(settings.err, err); err != nil {
+		return check, err
 	}
-	if err != nil {
-		return client.TokenCheck{}, err
-	}
-	check, err := simulator.VerifyToken(certificate, token, o.resource, time.Now())
-	if err != nil {
+	if check, err = simulator.VerifyToken(certificate, token, o.resource, time.Now()); err != nil {
 		return check, fmt.Errorf("%s: %w", path, err)
 	}
 	return check, nil
 }
 
-func writeTokenCheck(w io.Writer, check client.TokenCheck) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, check.Status)
+func tokenPage(check client.TokenCheck) (page report.Page) {
+	page.Row(string(check.Status))
 	if check.Reused {
-		fmt.Fprintln(table, "reused:\tyes, and a token is for one use")
+		page.Field("reused", "yes, and a token is for one use")
 	}
 	if !check.Issued.IsZero() {
-		for _, field := range [][2]string{
-			{"resource", check.Resource}, {"service provider", check.ServiceProvider}, {"mvpd", string(check.MVPD)},
-			{"proxy mvpd", string(check.ProxyMVPD)}, {"session", check.SessionGUID},
-			{"issued", check.Issued.Format(time.RFC3339)}, {"expires", check.Expires.Format(time.RFC3339)},
-		} {
-			if field[1] != "" {
-				fmt.Fprintf(table, "%s:\t%s\n", field[0], printable(field[1]))
-			}
-		}
+		page.Field("resource", check.Resource)
+		page.Field("service provider", check.ServiceProvider)
+		page.Field("mvpd", string(check.MVPD))
+		page.Field("proxy mvpd", string(check.ProxyMVPD))
+		page.Field("session", check.SessionGUID)
+		page.Field("issued", check.Issued.Format(time.RFC3339))
+		page.Field("expires", check.Expires.Format(time.RFC3339))
 	}
-	return table.Flush()
+	return page
 }

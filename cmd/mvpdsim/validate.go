@@ -2,11 +2,12 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
+	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 )
 
@@ -25,35 +26,20 @@ served together. Exits 1 if there is any mistake.`,
 	}
 	cmd.Flags().Bool("strict", false, "changes nothing: all that is doubtful is a mistake")
 	cobra.CheckErr(cmd.Flags().MarkHidden("strict"))
-	addSourceFlags(cmd)
+	addSettings(cmd, keySeed)
 	return cmd
 }
 
 func validate(cmd *cobra.Command, sources []string) error {
-	var all scenarios.Mistakes
-	for i, source := range sources {
-		if slices.Index(sources, source) < i {
-			continue
-		}
-		loaded, err := loadScenarios(cmd, source)
-		mistakes, invalid := errors.AsType[scenarios.Mistakes](err)
-		if err != nil && !invalid {
-			return err
-		}
-		clashes, _ := errors.AsType[scenarios.Mistakes](scenarios.Distinct(loaded))
-		all = slices.Concat(all, mistakes, clashes)
-		for _, scenario := range loaded {
-			if slices.ContainsFunc(clashes, func(m scenarios.Mistake) bool { return m.File == scenario.Source }) {
-				continue
-			}
-			line := fmt.Sprintf("%s: ok (%s, %s)", scenario.Source, scenario.MVPD.ID, counted(scenario.Subscribers.Len(), "subscriber"))
-			if _, err := fmt.Fprintln(cmd.OutOrStdout(), printable(line)); err != nil {
-				return err
+	return loadEach(cmd, sources, func(_ string, valid []*scenarios.Scenario, mistakes error) error {
+		clashing := scenarios.Distinct(valid)
+		clashes, _ := errors.AsType[scenarios.Mistakes](clashing)
+		var page report.Page
+		for _, scenario := range valid {
+			if !slices.ContainsFunc(clashes, func(m scenarios.Mistake) bool { return m.File == scenario.Source }) {
+				page.Linef("%s: ok (%s, %s)", scenario.Source, scenario.MVPD.ID, text.Count(scenario.Subscribers.Len(), "subscriber"))
 			}
 		}
-	}
-	if len(all) > 0 {
-		return all
-	}
-	return nil
+		return errors.Join(mistakes, clashing, page.Print(cmd.OutOrStdout()))
+	})
 }

@@ -24,7 +24,7 @@ type Document struct {
 func (r *Report) Document() Document {
 	return Document{
 		Title: r.Title, Subject: r.Subject, Started: r.Started.UTC(), Seconds: r.Took.Round(time.Millisecond).Seconds(),
-		Passed: r.Passed(), Stopped: r.Stopped, Summary: r.Summary(), Unjudged: r.Unjudged, SkippedRules: r.skippedRules(), Counts: r.counts(),
+		Passed: r.Passed(), Stopped: r.Stopped, Summary: r.Summary(), Unjudged: r.Unjudged, SkippedRules: r.skippedRules(), Counts: count(r.Cases),
 		Cases: append([]Case{}, r.Cases...), Rules: append([]Rule{}, r.Rules...), Facts: r.Facts, NotChecked: r.NotChecked,
 	}
 }

@@ -90,7 +90,7 @@ type Report struct {
 func (r *Report) Passed() bool { return r.complete() && !slices.ContainsFunc(r.Cases, r.FailsRun) }
 
 func (r *Report) complete() bool {
-	return r.Stopped == "" && len(r.Unjudged) == 0 && r.counts().judged() > 0
+	return r.Stopped == "" && len(r.Unjudged) == 0 && count(r.Cases).judged() > 0
 }
 
 // FailsRun reports whether this case alone would fail the run.
@@ -103,21 +103,21 @@ func (r *Report) FailsRun(c Case) bool {
 
 // Summary gives the verdict, the counts and the rules that nothing exercised, in one line.
 func (r *Report) Summary() string {
-	total := r.counts()
+	total := count(r.Cases)
+	verdict := "FAILED: " + total.String()
 	switch {
 	case r.Stopped != "":
 		return fmt.Sprintf("FAILED: the run stopped early (%s)", total)
 	case total.judged() == 0:
 		return strings.Join(append([]string{fmt.Sprintf("FAILED: nothing was judged (%s)", total)}, r.Unjudged...), "; ")
+	case r.Passed():
+		verdict = "PASSED: " + total.String()
 	}
-	parts := append([]string{"FAILED: " + total.String()}, r.Unjudged...)
-	if r.Passed() {
-		parts[0] = "PASSED: " + total.String()
-	}
-	if r.Passed() && total.Failed > 0 {
+	parts := append([]string{verdict}, r.Unjudged...)
+	if r.Passed() && total[Failed] > 0 {
 		parts = append(parts, "the failures are known, or of should rules")
 	}
-	if mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known })).Passed; mended > 0 {
+	if mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known }))[Passed]; mended > 0 {
 		parts = append(parts, fmt.Sprintf("%d listed as known to fail passed, and must come off the list", mended))
 	}
 	if skipped := r.skippedRules(); len(skipped) > 0 {
@@ -134,15 +134,6 @@ func (r *Report) skippedRules() []string {
 		}
 	}
 	return ids
-}
-
-func (r *Report) rule(id RuleID) Rule {
-	for _, rule := range r.Rules {
-		if rule.ID == id {
-			return rule
-		}
-	}
-	return Rule{ID: id}
 }
 
 // problem is a case that needs the reader's attention, with the others that ended in the same way.
@@ -189,61 +180,55 @@ func (r *Report) label(c Case) string {
 	return "ok"
 }
 
-type counts struct {
-	Passed  int `json:"passed"`
-	Failed  int `json:"failed"`
-	Skipped int `json:"skipped"`
+func gravity(label string) int {
+	return slices.Index([]string{"skip", "ok", "known", "warn", "FAIL"}, label)
 }
 
-func (r *Report) counts() counts { return count(r.Cases) }
+// counts has the number of cases with each status.
+type counts map[Status]int
 
-func count(cases []Case) (c counts) {
-	for _, one := range cases {
-		switch one.Status {
-		case Passed:
-			c.Passed += 1 + one.More
-		case Failed:
-			c.Failed += 1 + one.More
-		case Skipped:
-			c.Skipped += 1 + one.More
-		}
+func count(cases []Case) counts {
+	total := counts{Passed: 0, Failed: 0, Skipped: 0}
+	for _, c := range cases {
+		total[c.Status] += 1 + c.More
 	}
-	return c
+	return total
 }
 
-func (c counts) judged() int { return c.Passed + c.Failed }
+func (c counts) judged() int { return c[Passed] + c[Failed] }
 
 func (c counts) String() string {
-	parts := []string{fmt.Sprintf("%d passed", c.Passed)}
-	if c.Failed > 0 {
-		parts = append(parts, fmt.Sprintf("%d failed", c.Failed))
+	text := fmt.Sprintf("%d passed", c[Passed])
+	for _, status := range []Status{Failed, Skipped} {
+		if c[status] > 0 {
+			text += fmt.Sprintf(", %d %s", c[status], status)
+		}
 	}
-	if c.Skipped > 0 {
-		parts = append(parts, fmt.Sprintf("%d skipped", c.Skipped))
-	}
-	return strings.Join(parts, ", ")
+	return text
 }
 
 // ruleResult is a rule with its cases.
 type ruleResult struct {
 	Rule
-	Cases  []Case
-	Counts counts
+	Cases    []Case
+	Counts   counts
+	Problems []problem
 	// Label is that of the worst case.
 	Label string
 }
 
 func (r *Report) byRule() (results []ruleResult) {
-	bestFirst := []string{"skip", "ok", "known", "warn", "FAIL"}
+	problems := r.problems()
 	for _, rule := range r.Rules {
-		result, worst := ruleResult{Rule: rule}, 0
-		for _, c := range r.Cases {
-			if c.Rule == rule.ID {
-				result.Cases = append(result.Cases, c)
-				worst = max(worst, slices.Index(bestFirst, r.label(c)))
+		result := ruleResult{Rule: rule, Label: "skip"}
+		result.Cases = slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return c.Rule != rule.ID })
+		result.Problems = slices.DeleteFunc(slices.Clone(problems), func(p problem) bool { return p.Rule != rule.ID })
+		result.Counts = count(result.Cases)
+		for _, c := range result.Cases {
+			if label := r.label(c); gravity(label) > gravity(result.Label) {
+				result.Label = label
 			}
 		}
-		result.Counts, result.Label = count(result.Cases), bestFirst[worst]
 		results = append(results, result)
 	}
 	return results

@@ -124,6 +124,18 @@ func formats(t *testing.T, r *Report) map[string]string {
 	return map[string]string{"text": written(t, r.WriteText), "HTML": written(t, r.WriteHTML), "JUnit": written(t, r.WriteJUnit), "JSON": string(document)}
 }
 
+func TestAReportIsKnownByItsStart(t *testing.T) {
+	all := formats(t, reportOf())
+	for start, want := range map[string]bool{
+		all["HTML"][:1<<10]: true, all["JUnit"]: true, `<testsuite name="another tool's">`: true,
+		"# <testsuites>\nversion: 1": false, `<?xml version="1.0"?><EntityDescriptor/>`: false, "<!DOCTYPE html><title>Mine</title>": false,
+	} {
+		if IsReport([]byte(start)) != want {
+			t.Errorf("want %v for %.80q", want, start)
+		}
+	}
+}
+
 func TestNoFormatShowsASecret(t *testing.T) {
 	r := reportOf()
 	r.Hide("hunter2-token")

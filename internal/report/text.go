@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
@@ -23,68 +24,57 @@ func (r *Report) ProgressLine(c Case) string {
 // WriteText writes the failures, then a line for each rule, then the verdict. One bug tends to fail many
 // cases of a rule, so only the first of them shows its messages, and a known failure shows none.
 func (r *Report) WriteText(w io.Writer) error {
-	var page strings.Builder
-	line := func(format string, args ...any) {
-		page.WriteString(text.Printable(fmt.Sprintf(format, args...)) + "\n")
-	}
+	var page Page
 	explained := map[RuleID]bool{}
 	for _, p := range r.problems() {
-		c := p.Case
-		line("%s %s (%s)", r.label(c), c.ID, c.Level)
-		if c.Known || explained[c.Rule] {
-			page.WriteString(indent(outcome(c), "  "))
-		} else {
-			page.WriteString(indent(r.Explain(c), "  "))
-			explained[c.Rule] = true
+		page.Linef("%s %s (%s)", r.label(p.Case), p.ID, p.Level)
+		told := outcome(p.Case)
+		if !p.Known && !explained[p.Rule] {
+			told, explained[p.Rule] = r.Explain(p.Case), true
 		}
+		page.rows = append(page.rows, indent(told, "  "))
 		if p.Times > 1 {
-			line("  The same in %d cases, among them:", p.Times)
+			page.Linef("  The same in %d cases, among them:", p.Times)
 		}
 		for _, other := range p.Alike {
-			line("    %s", strings.TrimSuffix(string(other.ID)+": "+other.Tried, ": "))
+			page.Row("    " + strings.TrimSuffix(string(other.ID)+": "+other.Tried, ": "))
 		}
-		line("")
+		page.Row()
 	}
-	line("%s: %s", r.Title, r.Subject)
-	width := 0
-	for _, rule := range r.Rules {
-		width = max(width, len(rule.ID))
-	}
+	page.Linef("%s: %s", r.Title, r.Subject)
 	for _, result := range r.byRule() {
-		line("  %-5s %-*s  %-6s  %s", result.Label, width, result.ID, result.Level, result.tally())
+		page.Row(fmt.Sprintf("  %-5s %s", result.Label, result.ID), fmt.Sprintf("%-6s", result.Level), result.Tally())
 	}
 	for _, fact := range r.Facts {
-		line("%s: %s", fact.Name, fact.Value)
+		page.Linef("%s: %s", fact.Name, fact.Value)
 	}
 	for _, gap := range r.NotChecked {
-		line("Not checked: %s", gap)
+		page.Row("Not checked: " + gap)
 	}
 	if r.Stopped != "" {
-		page.WriteString(indent("Stopped: "+r.Stopped, ""))
+		page.rows = append(page.rows, indent("Stopped: "+r.Stopped, ""))
 	}
-	line("%s", r.Summary())
-	_, err := io.WriteString(w, page.String())
-	return err
+	page.Row(r.Summary())
+	return page.Print(w)
 }
 
-// tally gives the counts or, if every case was skipped, the reason.
-func (r ruleResult) tally() string {
+// Tally gives the counts or, if every case was skipped, the reason.
+func (r ruleResult) Tally() string {
 	switch {
 	case len(r.Cases) == 0:
 		return "no case ran"
 	case r.Counts.judged() == 0:
-		return fmt.Sprintf("%d skipped: %s", r.Counts.Skipped, r.Cases[0].Detail)
+		return fmt.Sprintf("%d skipped: %s", r.Counts[Skipped], r.Cases[0].Detail)
 	}
 	return r.Counts.String()
 }
 
 // Explain tells all about a failed case, in several lines that are safe for a terminal.
 func (r *Report) Explain(c Case) string {
-	if c.Status != Failed {
-		return outcome(c)
+	all := outcome(c)
+	if i := slices.IndexFunc(r.Rules, func(rule Rule) bool { return rule.ID == c.Rule }); i >= 0 && c.Status == Failed {
+		all += field("Rule", r.Rules[i].Sentence) + field("Source", r.Rules[i].Source) + field("Harm", r.Rules[i].Harm)
 	}
-	rule := r.rule(c.Rule)
-	all := outcome(c) + field("Rule", rule.Sentence) + field("Source", rule.Source) + field("Harm", rule.Harm)
 	for _, message := range c.Messages {
 		all += text.Printable(message.Title) + ":\n" + indent(message.Text, "  | ")
 	}
