@@ -15,7 +15,7 @@ func BenchmarkDecide(b *testing.B) {
 		var rules strings.Builder
 		for i := range count {
 			when := [...]string{"resource: Cinema, zip: '0%d*'", "subscriber: kid, requestor: r%d", "zip: '9%d1*'", "package: premium, ip: 203.0.113.%d", "package: 'x%d*'"}
-			fmt.Fprintf(&rules, "  - {when: {"+when[i%len(when)]+"}, then: {decision: Deny}}\n", i)
+			fmt.Fprintf(&rules, "  - {as_written: true, when: {"+when[i%len(when)]+"}, then: {decision: Deny}}\n", i)
 		}
 		scenario := load(b, table+rules.String())
 		subscriber, _ := scenario.Subscribers.ByID("all")
