@@ -12,21 +12,22 @@ import (
 
 // judge compares the step's outcome with what it expects, and fills in Checked and Mismatches.
 func (c *call) judge() {
-	c.equal("status", "", given("", c.expect.Status), cmp.Or(given("", c.Status), "no HTTP status"))
-	c.check("at_least", "", c.Took >= time.Duration(c.expect.AtLeast), given("", c.expect.AtLeast), c.Took.Truncate(time.Millisecond).String())
-	decided := c.expect.Decision != nil || c.expect.Reason != nil || c.expect.Obligations != nil || c.expect.TTL != 0 || c.expect.Source != "" || c.expect.Cached != nil
-	readsBody := decided || c.expect.Error != nil || c.expect.Message != nil || c.expect.Login != ""
+	expect := c.expect
+	c.equal("status", "", given("", expect.Status), cmp.Or(given("", c.Status), "no HTTP status"))
+	c.check("at_least", "", c.Took >= time.Duration(expect.AtLeast), given("", expect.AtLeast), c.Took.Truncate(time.Millisecond).String())
+	decided := expect.Decision != nil || expect.Reason != nil || expect.Obligations != nil || expect.TTL != 0 || expect.Source != "" || expect.Cached != nil
+	readsBody := decided || expect.Error != nil || expect.Message != nil || expect.Login != ""
 	// A broken or refused answer fails the step unless the step expects it: otherwise
 	// "expect: {decision: Deny}" would hold for a forgotten login.
 	switch {
-	case c.expect.Failure != "" && c.Broken == nil:
-		c.check("failure", "", false, string(c.expect.Failure), "a sound answer")
-	case c.expect.Failure != "":
-		c.check("failure", "", c.Broken.isOfKind(c.expect.Failure), string(c.expect.Failure), c.Broken.Error())
-	case c.Broken != nil && c.expect.Status != 0 && !readsBody && c.Broken.Kind == scenarios.BrokenHTTPError: // judged by its status
+	case expect.Failure != "" && c.Broken == nil:
+		c.check("failure", "", false, string(expect.Failure), "a sound answer")
+	case expect.Failure != "":
+		c.check("failure", "", c.Broken.isOfKind(expect.Failure), string(expect.Failure), c.Broken.Error())
+	case c.Broken != nil && expect.Status != 0 && !readsBody && c.Broken.Kind == scenarios.BrokenHTTPError: // judged by its status
 	case c.Broken != nil:
 		c.check("answer", "", false, "a sound one", c.Broken.Error())
-	case c.Refusal != nil && c.expect.Error == nil && c.expect.Status == 0 && c.expect.Login == "":
+	case c.Refusal != nil && expect.Error == nil && expect.Status == 0 && expect.Login == "":
 		c.check("answer", "", false, "no error", c.Refusal.Error())
 	case c.step.Login != nil || c.step.Logout != nil:
 		c.judgeVisit()
