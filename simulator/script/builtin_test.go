@@ -21,7 +21,7 @@ func TestBuiltinScriptsHold(t *testing.T) {
 			if !slices.ContainsFunc(scenario.Script, func(step scenarios.Step) bool { return step.Expect != nil }) {
 				t.Fatal("it needs a script that checks its claims")
 			}
-			mustPass(t, script.Player{}, scenario)
+			mustPass(t, sharingKey(t), scenario)
 		})
 	}
 }

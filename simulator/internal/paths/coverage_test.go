@@ -12,6 +12,7 @@ import (
 )
 
 func TestCoverageLastsUntilAResetOrAReload(t *testing.T) {
+	t.Parallel()
 	const text = pathsLineup + "faults: [{name: slow, latency: 1ms}]"
 	p, ctx := newPathPlayer(t, text), t.Context()
 	expect := func(after string, err error, taken int) {
@@ -33,6 +34,7 @@ func TestCoverageLastsUntilAResetOrAReload(t *testing.T) {
 }
 
 func TestCoverageCountsOnlyWhatTheClientGot(t *testing.T) {
+	t.Parallel()
 	p := newPathPlayer(t, pathsLineup+"faults: [{name: first, fail: http}, {name: second, fail: empty}, {name: slow, latency: 1ms}]")
 	request := client.PathRequest{Method: http.MethodPost, URL: "/xacml", Body: p.path("reason:entitled").Request}
 	if _, _, err := p.send(t.Context(), request); err != nil {
@@ -46,6 +48,7 @@ func TestCoverageCountsOnlyWhatTheClientGot(t *testing.T) {
 }
 
 func TestCoverageFollowsChanges(t *testing.T) {
+	t.Parallel()
 	p := newPathPlayer(t, pathsLineup)
 	if err := errors.Join(p.MVPD.DeleteSubscriber(t.Context(), "off"), p.MVPD.Fail(t.Context(), scenarios.FailEmpty)); err != nil {
 		t.Fatal(err)
@@ -56,6 +59,7 @@ func TestCoverageFollowsChanges(t *testing.T) {
 }
 
 func TestCoverageOfSeveralMVPDs(t *testing.T) {
+	t.Parallel()
 	sim := simtest.Start(t, "minimal", pathsLineup+"faults: [{endpoint: broker.register, fail: http}]")
 	all, err := sim.Client.Coverage(t.Context())
 	if err != nil || len(all.MVPDs) != 2 || all.Reachable != all.MVPDs[0].Reachable+all.MVPDs[1].Reachable {

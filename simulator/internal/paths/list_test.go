@@ -60,6 +60,7 @@ subscribers: [{id: ann, packages: p, zip: "11"}]
 `
 
 func TestWhy(t *testing.T) {
+	t.Parallel()
 	const deny = "then: {decision: Deny}}"
 	for _, test := range []struct{ more, path, why string }{
 		{"", "reason:account-inactive", "nobody is suspended or cancelled"},
@@ -95,6 +96,7 @@ func TestWhy(t *testing.T) {
 }
 
 func TestHomesThatAlmostFillAStretchAreToldApart(t *testing.T) {
+	t.Parallel()
 	paths := listAll(load(t, `version: 1
 mvpd: {id: M}
 channels: {A: {}}
@@ -110,6 +112,7 @@ rules: [{when: {ip: [128.0.0.0/1, "::/0"]}, then: {decision: Deny}}]
 }
 
 func TestASearchCutShortClaimsNothing(t *testing.T) {
+	t.Parallel()
 	scenario := load(t, crowd(200, 20, 20))
 	truth := listAll(scenario)
 	undecided := 0

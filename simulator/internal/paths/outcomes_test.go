@@ -8,6 +8,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -65,7 +66,9 @@ func TestPathsWorkInAnyOrderBySubjectID(t *testing.T) {
 		for _, first := range paths {
 			if slices.Contains([]client.PathID{"reason:login-ended", "reason:left-home"}, first.ID) || first.HTTP != nil {
 				for _, path := range paths {
-					p.take(first)
+					// That first is counted is checked when it comes second.
+					p.setUp(first)
+					testkit.Must(t, p.request(t.Context(), first))
 					p.take(path)
 				}
 			}

@@ -122,12 +122,7 @@ func (p *pathPlayer) take(path client.Path) {
 	if atPDP := path.Endpoint == scenarios.EndpointAuthz; path.Endpoint == "" || atPDP != (path.Request != "") || atPDP != (path.HTTP == nil) {
 		p.t.Errorf("%s: the endpoint %q does not say what to send: %+v", path.ID, path.Endpoint, path)
 	}
-	for _, call := range path.Setup {
-		response, body, err := p.send(p.t.Context(), client.PathRequest{Method: call.Method, URL: call.Path, Body: p.hurried(call)})
-		if err != nil || response.StatusCode >= http.StatusMultipleChoices {
-			p.t.Fatalf("%s: %s %s: %v %s", path.ID, call.Method, call.Path, err, body)
-		}
-	}
+	p.setUp(path)
 	before := p.count(path.ID)
 	ctx, hangUp := context.WithCancel(p.t.Context())
 	defer hangUp()
@@ -145,6 +140,16 @@ func (p *pathPlayer) take(path client.Path) {
 	}
 	if p.count(path.ID) == before {
 		p.t.Errorf("%s was not counted: %+v", path.ID, path)
+	}
+}
+
+func (p *pathPlayer) setUp(path client.Path) {
+	p.t.Helper()
+	for _, call := range path.Setup {
+		response, body, err := p.send(p.t.Context(), client.PathRequest{Method: call.Method, URL: call.Path, Body: p.hurried(call)})
+		if err != nil || response.StatusCode >= http.StatusMultipleChoices {
+			p.t.Fatalf("%s: %s %s: %v %s", path.ID, call.Method, call.Path, err, body)
+		}
 	}
 }
 

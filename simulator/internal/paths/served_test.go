@@ -24,6 +24,7 @@ subscribers:
 `
 
 func TestPathsOfAwkwardScenarios(t *testing.T) {
+	t.Parallel()
 	const rules = `rules:
   - {name: brief, when: {from: 2001-01-01T00:00:00Z, until: 2001-01-01T00:00:00.001Z}, then: {decision: NotApplicable}}
   - {name: now, when: {from: 2020-01-01T00:00:00Z, until: 2900-01-01T00:00:00Z}, then: {decision: Indeterminate}}
@@ -55,6 +56,7 @@ func TestPathsOfAwkwardScenarios(t *testing.T) {
 }
 
 func TestPathsOfEveryFault(t *testing.T) {
+	t.Parallel()
 	var faults []string
 	for _, kind := range scenarios.FailureKinds() {
 		faults = append(faults, "{fail: "+strings.Replace(string(kind), "error", "{kind: error, code: network_connection_timeout}", 1)+"}")
@@ -81,6 +83,7 @@ func TestPathsOfEveryFault(t *testing.T) {
 }
 
 func TestPathsAreTheSameOverHTTP(t *testing.T) {
+	t.Parallel()
 	p := newPathPlayer(t, "default")
 	served, err := p.MVPD.Paths(t.Context())
 	if err != nil || !reflect.DeepEqual(served, p.paths) {

@@ -10,6 +10,7 @@ import (
 )
 
 func TestPathsThatAServiceProviderMustSign(t *testing.T) {
+	t.Parallel()
 	store, err := keys.Open("")
 	if err != nil {
 		t.Fatal(err)
