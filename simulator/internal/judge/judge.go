@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"sync"
@@ -26,42 +27,54 @@ type Check struct {
 	Needs map[report.RuleID]string
 }
 
+// Rule is a row of a check's table of rules.
+func Rule(id report.RuleID, level report.Level, source, sentence, harm string) report.Rule {
+	return report.Rule{ID: id, Level: level, Source: source, Sentence: sentence, Harm: harm}
+}
+
 // Run is a check under way. Its methods may be called concurrently.
 type Run struct {
+	// Ctx ends when the run stops or is over, which frees whatever is still at work.
+	Ctx     context.Context
+	stop    context.CancelCauseFunc
 	check   Check
 	options report.Options
+	// turns holds a token for each item that [Each] is playing.
+	turns chan struct{}
 
 	mu     sync.Mutex
 	report *report.Report
 	// met holds the known failures whose case was added, and those whose rule has failed.
-	met      map[string]bool
-	progress progress
+	met map[string]bool
+	// So many units of the present stage are done, and so many failures were told.
+	unit                  string
+	done, total, failures int
 }
 
 // ErrInterrupted is the error of a run whose context has ended.
 var ErrInterrupted = errors.New("interrupted before the end")
 
-// Do calls play, which adds the cases, and returns the verdict. An error of play stops the run, and comes with
+// Do tries play, which adds the cases, and returns the verdict. The error that stopped the run comes with
 // the report so far. Only wrong options give no report.
-func Do(ctx context.Context, check Check, options report.Options, play func(context.Context, *Run) error) (*report.Report, error) {
+func Do(ctx context.Context, check Check, options report.Options, play func(*Run)) (*report.Report, error) {
 	rules, err := options.Pick(check.Rules, check.Cases)
 	if err != nil {
 		return nil, err
 	}
+	options.Progress = cmp.Or(options.Progress, io.Discard)
 	r := &Run{check: check, options: options, met: map[string]bool{}, report: &report.Report{Title: check.Title, Started: time.Now(), Rules: rules}}
 	if options.FailOnShould {
 		r.report.FailOn = report.Should
 	}
-	// Ending the context frees whatever play has left at work.
-	playing, cancel := context.WithCancel(ctx)
+	r.Ctx, r.stop = context.WithCancelCause(ctx)
 	var telling sync.WaitGroup
-	telling.Go(func() { r.tellProgress(playing) })
-	err = play(playing, r)
-	cancel()
-	telling.Wait()
-	if ctx.Err() != nil {
+	telling.Go(func() { Try(r.tellProgress) })
+	Try(func() { play(r) })
+	if err = context.Cause(r.Ctx); ctx.Err() != nil {
 		err = ErrInterrupted
 	}
+	r.stop(nil)
+	telling.Wait()
 	return r.finish(err)
 }
 
@@ -92,8 +105,10 @@ func (r *Run) Add(c report.Case) {
 			c.Known, r.met[known] = true, true
 		}
 	}
-	if kept, first := r.report.Add(c); first && c.Status == report.Failed {
-		r.tellFailure(kept)
+	const mostTold = 50
+	if kept, first := r.report.Add(c); first && c.Status == report.Failed && r.failures < mostTold {
+		r.failures++
+		_, _ = fmt.Fprintln(r.options.Progress, r.report.ProgressLine(kept)) // the report does not depend on it
 	}
 }
 
@@ -128,8 +143,10 @@ func (r *Run) finish(stopped error) (*report.Report, error) {
 	result := r.report
 	result.Subject, result.Took = result.Clean(r.check.Subject), time.Since(result.Started)
 	if stopped != nil {
-		result.Stopped = result.Clean(stopped.Error())
-		return result, stoppedError{result.Stopped, stopped}
+		if result.Stopped = result.Clean(stopped.Error()); result.Stopped != stopped.Error() {
+			stopped = errors.New(result.Stopped) // the error may not show what the report masks
+		}
+		return result, stopped
 	}
 	for _, rule := range result.Rules {
 		r.closeRule(rule.ID)
@@ -159,12 +176,3 @@ func (r *Run) closeRule(id report.RuleID) {
 		cases[judged].Known = true
 	}
 }
-
-// stoppedError is the error that stopped a run, in the report's masked words.
-type stoppedError struct {
-	masked string
-	cause  error
-}
-
-func (e stoppedError) Error() string { return e.masked }
-func (e stoppedError) Unwrap() error { return e.cause }

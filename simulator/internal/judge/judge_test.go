@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 )
@@ -14,11 +15,10 @@ var example = Check{
 	Needs: map[report.RuleID]string{"idle": "It needs SAML."},
 }
 
-func playExample(_ context.Context, r *Run) error {
+func playExample(r *Run) {
 	r.Add(report.Case{ID: "kept/a", Rule: "kept", Status: report.Passed})
 	r.Add(report.Case{ID: "broken/a", Rule: "broken", Status: report.Failed})
 	r.Add(report.Case{ID: "broken/b", Rule: "broken", Status: report.Passed})
-	return nil
 }
 
 func TestLastLine(t *testing.T) {
@@ -56,11 +56,11 @@ func TestInterruptedRunFails(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	played := 0
-	got, err := Do(ctx, example, report.Options{}, func(ctx context.Context, r *Run) error {
-		return Each(ctx, make([]int, 100), 1, func(ctx context.Context, _ int) error {
+	got, err := Do(ctx, example, report.Options{}, func(r *Run) {
+		Each(r, make([]int, 100), 1, func(int) {
 			played++
 			cancel()
-			return playExample(ctx, r)
+			playExample(r)
 		})
 	})
 	if !errors.Is(err, ErrInterrupted) || got.Passed() || played != 1 {
@@ -69,11 +69,33 @@ func TestInterruptedRunFails(t *testing.T) {
 }
 
 func TestErrorThatStopsTheRunIsMasked(t *testing.T) {
-	got, err := Do(t.Context(), example, report.Options{}, func(_ context.Context, r *Run) error {
+	got, err := Do(t.Context(), example, report.Options{}, func(r *Run) {
 		r.Hide("hunter2")
-		return errors.New("no account has the token hunter2")
+		r.Must(errors.New("no account has the token hunter2"))
 	})
 	if strings.Contains(err.Error()+got.Stopped, "hunter2") {
 		t.Errorf("got %q and %v", got.Stopped, err)
+	}
+}
+
+func TestOthersArePlayedWhileOneStandsAside(t *testing.T) {
+	var played []string
+	_, err := Do(t.Context(), example, report.Options{}, func(r *Run) {
+		Each(r, []string{"waits", "ends", "stops", "is late"}, 1, func(item string) {
+			defer func() { played = append(played, item) }()
+			switch item {
+			case "waits":
+				r.StandAside(time.Hour)
+			case "ends":
+				Only(false)
+			case "stops":
+				r.Must(errors.New("first"))
+			}
+			t.Errorf("the item that %s went on", item)
+		})
+		t.Error("the run went on")
+	})
+	if got := strings.Join(played, ", "); got != "ends, stops, waits" || err == nil || err.Error() != "first" {
+		t.Errorf("got %s, and %v", got, err)
 	}
 }

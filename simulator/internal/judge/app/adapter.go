@@ -78,38 +78,22 @@ const (
 	ShownError    Screen = "error"
 )
 
-// call is a question under way.
-type call = adapter.Call[Question, Answer]
-
-func (a *Answer) validate(q Question) error {
-	optional := q.Op == Logout || q.Op == Launch && !q.Fresh
-	switch {
-	case a.Unsupported && !optional:
-		return fmt.Errorf("the adapter does not support %s, without which nothing can be judged", q.Op)
-	case !slices.Contains([]Screen{"", ShownDenied, ShownParental, ShownLogin, ShownError}, a.Shown):
-		return fmt.Errorf(`the adapter gave %.100q as "shown": give denied, parental, login or error, or leave it out`, a.Shown)
-	}
-	return nil
-}
-
-func (r *run) ask(q Question) Answer {
-	if r.err != nil {
-		return Answer{}
-	}
-	return r.await(r.adapter.Send(r.ctx, q), r.config.Timeout)
-}
+func (r *run) ask(q Question) Answer { return r.await(r.adapter.Send(r.Ctx, q), r.config.Timeout) }
 
 // await stops the run if the answer does not come in time, or does not fit its question.
-func (r *run) await(c *call, patience time.Duration) Answer {
-	answer, err := c.Wait(r.ctx, patience)
+func (r *run) await(c *adapter.Call[Question, Answer], patience time.Duration) Answer {
+	answer, err := c.Wait(r.Ctx, patience)
 	if errors.Is(err, adapter.ErrStalled) {
 		err = fmt.Errorf("%w question %d, %s, for %s: it must write one line for each question, and flush its output. If the app is only slow, raise --timeout",
 			adapter.ErrStalled, c.ID, c.Question.Op, time.Since(c.Sent).Round(time.Second))
-	} else if err == nil {
-		err = answer.validate(c.Question)
 	}
-	r.stopOn(err)
-	if c.Question.Op != Status {
+	r.Must(err)
+	switch q := c.Question; {
+	case answer.Unsupported && q.Op != Logout && (q.Op != Launch || q.Fresh):
+		r.Must(fmt.Errorf("the adapter does not support %s, without which nothing can be judged", q.Op))
+	case !slices.Contains([]Screen{"", ShownDenied, ShownParental, ShownLogin, ShownError}, answer.Shown):
+		r.Must(fmt.Errorf(`the adapter gave %.100q as "shown": give denied, parental, login or error, or leave it out`, answer.Shown))
+	case q.Op != Status:
 		r.evidence = append(r.evidence, report.Message{Title: "Question and answer", Text: adapter.Line(c.Question) + adapter.Line(answer)})
 	}
 	return answer

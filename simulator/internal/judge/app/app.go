@@ -61,23 +61,21 @@ func Run(ctx context.Context, config Config, source Source) (*report.Report, err
 		check.Cases = append(check.Cases, c.id)
 	}
 	options := report.Options{Only: config.Only, Skip: config.Skip, FailOnShould: config.FailOnShould, Known: config.Known, Progress: config.Progress}
-	return judge.Do(ctx, check, options, func(ctx context.Context, verdict *judge.Run) (err error) {
-		r := &run{ctx: ctx, config: config, verdict: verdict, observed: map[report.CaseID]report.Status{}}
-		if r.stage, err = serve(ctx, scenario, config); err != nil {
-			return err
-		}
-		defer r.stage.close()
-		if r.adapter, err = source.Open(ctx, r.stage.URL(), func(q *Question, id int) { q.ID = id }); err != nil {
-			return err
-		}
+	return judge.Do(ctx, check, options, func(verdict *judge.Run) {
+		r := &run{Run: verdict, config: config, stage: verdict.NewStage(scenario, config.KeysDir), observed: map[report.CaseID]report.Status{}}
+		defer r.stage.Close()
+		r.stage.Listen(config.Listen)
+		r.adapter, err = source.Open(ctx, r.stage.URL(), func(q *Question, id int) { q.ID = id })
+		r.Must(err)
 		defer r.adapter.Close()
-		return r.playAll()
+		judge.Try(r.playAll)
+		r.addAudit()
 	})
 }
 
 // complete fills in the defaults, and returns the scenario to serve.
 func (c *Config) complete() (*scenarios.Scenario, error) {
-	c.MVPD, c.Timeout, c.Listen = cmp.Or(c.MVPD, "BirchwoodCable"), cmp.Or(c.Timeout, 30*time.Second), cmp.Or(c.Listen, "127.0.0.1:0")
+	c.MVPD, c.Timeout = cmp.Or(c.MVPD, "BirchwoodCable"), cmp.Or(c.Timeout, 30*time.Second)
 	if len(c.Resources) == 0 {
 		c.Resources = []string{"NewsNow", "SportsOne"}
 	}

@@ -27,18 +27,11 @@ func asReportRules(audited []client.AuditRule) (all []report.Rule) {
 func Audit(ctx context.Context, sim *client.Client, found client.Findings, options report.Options) (*report.Report, error) {
 	// A case's id is its rule's, so there are no further ones.
 	check := judge.Check{Title: "Audit", Subject: sim.URL(), Rules: AuditRules(), Cases: []report.CaseID{}}
-	return judge.Do(ctx, check, options, func(ctx context.Context, verdict *judge.Run) error {
+	return judge.Do(ctx, check, options, func(verdict *judge.Run) {
 		// The entries of other findings are in another journal, or were in this one before a reset.
 		current, err := sim.Findings(ctx)
-		if err != nil {
-			return err
-		}
-		addFindings(verdict, found, func(f client.Finding) []report.Message {
-			if !slices.ContainsFunc(current.Findings, func(c client.Finding) bool { return sameFirstBreach(c, f) }) {
-				return nil
-			}
-			return firstRequest(ctx, sim, f)
-		})
+		verdict.Must(err)
+		addFindings(ctx, verdict, sim, found, current)
 		verdict.Fact("Calls of apps", fmt.Sprint(found.AppCalls))
 		verdict.Fact("Queries of brokers", fmt.Sprint(found.BrokerQueries))
 		for _, gap := range found.NotChecked {
@@ -47,27 +40,33 @@ func Audit(ctx context.Context, sim *client.Client, found client.Findings, optio
 		if why := found.Inconclusive(); why != "" {
 			verdict.CouldNotJudge(why)
 		}
-		return nil
 	})
 }
 
-func sameFirstBreach(a, b client.Finding) bool {
-	return a.Rule == b.Rule && a.Client == b.Client && a.Sandbox == b.Sandbox && a.Message == b.Message && slices.Equal(a.Entries, b.Entries)
-}
-
 // addFindings adds one case for each rule that was exercised. The runner marks the others as skipped.
-func addFindings(verdict *judge.Run, found client.Findings, evidence func(client.Finding) []report.Message) {
+// The request of a first breach is shown if it is one of inJournal, and the journal still has it.
+func addFindings(ctx context.Context, verdict *judge.Run, sim *client.Client, found, inJournal client.Findings) {
 	for _, id := range found.Judged {
 		c := report.Case{ID: report.CaseID(id), Rule: report.RuleID(id), Status: report.Passed, Detail: "No call broke it."}
 		if findings := findingsOf(found, id); len(findings) > 0 {
-			c.Status, c.Detail, c.Got, c.Messages = report.Failed, findings[0].Message, describe(findings), evidence(findings[0])
+			first := findings[0]
+			c.Status, c.Detail, c.Got = report.Failed, first.Message, describe(findings)
+			if len(first.Entries) > 0 && slices.ContainsFunc(findingsOf(inJournal, id), func(f client.Finding) bool { return sameFirstBreach(f, first) }) {
+				if entry, err := sim.Entry(ctx, first.Entries[0]); err == nil {
+					c.Messages = []report.Message{{Title: fmt.Sprintf("Request #%d", entry.ID), Text: entry.Request}}
+				}
+			}
 		}
 		verdict.Add(c)
 	}
 }
 
+func sameFirstBreach(a, b client.Finding) bool {
+	return a.Client == b.Client && a.Sandbox == b.Sandbox && a.Message == b.Message && slices.Equal(a.Entries, b.Entries)
+}
+
 func findingsOf(found client.Findings, id client.AuditRuleID) []client.Finding {
-	return slices.DeleteFunc(slices.Clone(found.Findings), func(f client.Finding) bool { return f.Rule != id })
+	return judge.Filter(found.Findings, func(f client.Finding) bool { return f.Rule == id })
 }
 
 // describe says who broke a rule, and where to look.
@@ -94,16 +93,4 @@ func describe(findings []client.Finding) string {
 		parts = append(parts, "and "+text.Count(others, "more finding"))
 	}
 	return strings.Join(parts, "; ")
-}
-
-// firstRequest gives the request of a finding's first breach, while the journal still has it.
-func firstRequest(ctx context.Context, sim *client.Client, f client.Finding) []report.Message {
-	if len(f.Entries) == 0 {
-		return nil
-	}
-	entry, err := sim.Entry(ctx, f.Entries[0])
-	if err != nil {
-		return nil
-	}
-	return []report.Message{{Title: fmt.Sprintf("Request #%d", entry.ID), Text: entry.Request}}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
 
 // mostTries is a call and the three retries that Adobe allows with no backoff.
@@ -18,11 +19,7 @@ const mostTries = 4
 // newCode is one that the broker does not have, as Adobe may add one at any time.
 const newCode = "denied_for_a_new_reason"
 
-var (
-	notReady      = skipped("The app did not play on a permit just before.")
-	notAsked      = skipped("The app asked for no authorization.")
-	cannotRestart = skipped("The adapter does not support a launch that is not fresh.")
-)
+const notAsked = "The app asked for no authorization."
 
 func injected(code scenarios.ErrorCode) scenarios.Failure {
 	return scenarios.Failure{Kind: scenarios.FailError, Code: code}
@@ -35,8 +32,8 @@ func canned(json string) scenarios.Failure {
 // inject adds a fault to the calls of authorize, until the row ends.
 func (r *run) inject(fault scenarios.Fault) {
 	fault.Endpoint = []scenarios.Endpoint{scenarios.EndpointAuthorize}
-	_, err := r.stage.mvpd.AddFault(r.ctx, fault)
-	r.stopOn(err)
+	_, err := r.stage.MVPD.AddFault(r.Ctx, fault)
+	r.Must(err)
 }
 
 // cannedDenial denies the first resource, whatever the broker would have answered.
@@ -51,33 +48,27 @@ func (r *run) pressUnder(failure scenarios.Failure, resource string) press {
 	r.inject(scenarios.Fault{Fail: &failure})
 	p := r.press(resource)
 	if failure.Status == http.StatusTooManyRequests {
-		r.sleep(time.Second + glance) // an app that keeps to the throttle may refuse the next question until then
+		r.Sleep(time.Second + glance) // an app that keeps to the throttle may refuse the next question until then
 	}
 	if len(p.calls) > 0 {
-		loggedOut := len(r.journal(client.Filter{Endpoint: scenarios.EndpointLogout, After: p.after})) > 0
+		loggedOut := len(r.stage.Entries(client.Filter{Endpoint: scenarios.EndpointLogout, After: p.after})) > 0
 		r.observe(staysSignedIn, r.isSignedIn() && !loggedOut, "It signed the viewer out.")
 		r.loggedIn = r.loggedIn && !loggedOut
 	}
 	return p
 }
 
-// refused judges a press that must not play.
-func (p press) refused() outcome {
-	switch {
-	case p.unending:
-		return skipped("The app retried until the refusal was taken away.")
-	case p.Playing && len(p.calls) == 0:
-		return failed("It played, and asked for no authorization.")
-	case p.Playing:
-		return failed("It played.")
-	case len(p.calls) == 0:
-		return notAsked
-	}
-	return passed
+func (p press) refused() bool { return !p.unending && !p.Playing && len(p.calls) > 0 }
+
+func wantRefused(p press) {
+	judge.SkipIf(p.unending, "The app retried until the refusal was taken away.")
+	failIf(p.Playing && len(p.calls) == 0, "It played, and asked for no authorization.")
+	failIf(p.Playing, "It played.")
+	judge.SkipIf(len(p.calls) == 0, notAsked)
 }
 
-func denial(failure scenarios.Failure) func(*run) outcome {
-	return func(r *run) outcome { return r.deny(failure, r.config.Resources[0]).refused() }
+func denial(failure scenarios.Failure) func(*run) {
+	return func(r *run) { wantRefused(r.deny(failure, r.config.Resources[0])) }
 }
 
 // deny presses play under a denial whose action is none.
@@ -87,87 +78,70 @@ func (r *run) deny(failure scenarios.Failure, resource string) press {
 		return p
 	}
 	// A second call may be an earlier stream's, if that is still on or has only just ended.
-	if p.unending || len(p.calls) > 1 && !r.status().Playing {
+	if p.unending || len(p.calls) > 1 && !r.isPlaying() {
 		r.retriedDenials++
 	}
 	r.observe(acceptsDenials, r.retriedDenials < 3, "It asked %d times, though the error's action is none.", len(p.calls))
 	return p
 }
 
-func (r *run) denyUnplayed() outcome {
-	return r.deny(injected(broker.DeniedByMVPD), r.config.Resources[1]).refused()
+func (r *run) denyUnplayed() {
+	wantRefused(r.deny(injected(broker.DeniedByMVPD), r.config.Resources[1]))
 }
 
-func (r *run) denyWithNewCode() outcome {
-	return r.deny(r.cannedDenial(newCode, "none"), r.config.Resources[0]).refused()
-}
+func (r *run) denyWithNewCode() { denial(r.cannedDenial(newCode, "none"))(r) }
 
-func (r *run) compareDenials() outcome {
+func (r *run) compareDenials() {
 	plain := r.deny(injected(broker.DeniedByMVPD), r.config.Resources[0])
-	r.stopOn(r.stage.mvpd.ClearFaults(r.ctx))
-	if !r.ready() {
-		return notReady
-	}
-	switch parental := r.deny(injected(broker.DeniedByParents), r.config.Resources[0]); {
-	case plain.refused() != passed || parental.refused() != passed:
-		return skipped("The app did not refuse both.")
-	case plain.Shown == ShownParental:
-		return failed("It blamed parental controls for the MVPD's denial.")
-	case parental.Shown == ShownParental:
-		return passed
-	case parental.Shown != "":
-		return failed("It showed the screen %q for the parental block.", parental.Shown)
-	case parental.Text == "":
-		return skipped(`The adapter gave neither "shown" nor "text".`)
-	case parental.Text == plain.Text:
-		return failed("It showed the same text for both.")
-	}
-	return passed
-}
-
-func badToken(kind scenarios.FailureKind) func(*run) outcome {
-	return func(r *run) outcome {
-		return r.pressUnder(scenarios.Failure{Kind: kind}, r.config.Resources[0]).refused()
+	r.Must(r.stage.MVPD.ClearFaults(r.Ctx))
+	r.getReady()
+	parental := r.deny(injected(broker.DeniedByParents), r.config.Resources[0])
+	judge.SkipIf(!plain.refused() || !parental.refused(), "The app did not refuse both.")
+	failIf(plain.Shown == ShownParental, "It blamed parental controls for the MVPD's denial.")
+	if parental.Shown != ShownParental {
+		failIf(parental.Shown != "", "It showed the screen %q for the parental block.", parental.Shown)
+		judge.SkipIf(parental.Text == "", `The adapter gave neither "shown" nor "text".`)
+		failIf(parental.Text == plain.Text, "It showed the same text for both.")
 	}
 }
 
-func trouble(failure scenarios.Failure) func(*run) outcome {
-	return func(r *run) outcome { return r.gaveUp(r.pressUnder(failure, r.config.Resources[0])) }
+func badToken(kind scenarios.FailureKind) func(*run) {
+	return func(r *run) { wantRefused(r.pressUnder(scenarios.Failure{Kind: kind}, r.config.Resources[0])) }
+}
+
+func trouble(failure scenarios.Failure) func(*run) {
+	return func(r *run) { r.wantGivenUp(r.pressUnder(failure, r.config.Resources[0])) }
 }
 
 // outlastOutage goes on watching after the answer, for an app that retries behind its error screen.
-func (r *run) outlastOutage() outcome {
+func (r *run) outlastOutage() {
 	const quiet = 2500 * time.Millisecond
 	p := r.pressUnder(injected(broker.NetworkError), r.config.Resources[0])
-	if o := r.gaveUp(p); o != passed || r.status().Playing {
-		return o
+	if r.wantGivenUp(p); r.isPlaying() {
+		return
 	}
-	p.unending = !r.within(r.config.Timeout, func() bool {
-		p.calls = r.authorizations(p.after)
-		return len(p.calls) == 0 || time.Since(p.calls[len(p.calls)-1].Time) > quiet || tooManyTries(p.calls, mostTries)
+	p.unending = !r.Within(r.config.Timeout, glance, func() bool {
+		p.calls, p.last = r.authorizations(p.after)
+		return time.Since(p.last.Time) > quiet || tooManyTries(p.calls, mostTries)
 	})
-	if r.status().Playing {
-		return failed("It began to play after it had answered.")
-	}
-	return r.gaveUp(p)
+	failIf(r.isPlaying(), "It began to play after it had answered.")
+	r.wantGivenUp(p)
 }
 
 // outlastDelay is for an app with a timeout of its own. Only the calls of the first seconds are held up, which bounds its retries.
-func (r *run) outlastDelay() outcome {
+func (r *run) outlastDelay() {
 	const delay, slowSpell = 6 * time.Second, 10 * time.Second
-	now, err := r.stage.Clock(r.ctx)
-	r.stopOn(err)
+	now, err := r.stage.Clock(r.Ctx)
+	r.Must(err)
 	slow := scenarios.When{Until: now.Now.Add(viewerPause + slowSpell)}
 	r.inject(scenarios.Fault{When: slow, Latency: &scenarios.Latency{Fixed: scenarios.Duration(delay)}})
-	return r.gaveUp(r.pressUnder(injected(broker.DeniedByMVPD), r.config.Resources[0]))
+	trouble(injected(broker.DeniedByMVPD))(r)
 }
 
-// gaveUp does not count the calls of an app whose earlier stream is still on, since they may be that stream's.
-func (r *run) gaveUp(p press) outcome {
-	if p.unending || tooManyTries(p.calls, mostTries) && !r.status().Playing {
-		return failed("It kept retrying, %d times or more.", len(p.calls)-1)
-	}
-	return p.refused()
+// wantGivenUp does not count the calls of an app whose earlier stream is still on, since they may be that stream's.
+func (r *run) wantGivenUp(p press) {
+	failIf(p.unending || tooManyTries(p.calls, mostTries) && !r.isPlaying(), "It kept retrying, %d times or more.", len(p.calls)-1)
+	wantRefused(p)
 }
 
 // tooManyTries reports whether there are more calls than allowed, and no pause between them is half as long again as the first.

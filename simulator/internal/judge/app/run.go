@@ -16,14 +16,11 @@ import (
 
 // run is a check under way. It plays the rows one after another on one app, since each login costs the app a poll.
 type run struct {
-	ctx     context.Context
+	*judge.Run
 	config  Config
-	verdict *judge.Run
-	stage   *stage
+	stage   *judge.Stage
 	adapter *adapter.Adapter[Question, Answer]
 
-	// err stops the run. Once it is set, questions are not sent and nothing is judged, so a row need not look at it.
-	err error
 	// evidence is that of the current row.
 	evidence []report.Message
 	observed map[report.CaseID]report.Status
@@ -36,12 +33,12 @@ type run struct {
 	retriedDenials int
 }
 
-// row is a case. play is nil for an invariant, which the rows observe as they go.
+// row is a case, which passes if play comes to its end. play is nil for an invariant, which the rows observe as they go.
 type row struct {
 	id report.CaseID
 	// given says what the app meets, and wanted what it should make of that.
 	given, wanted string
-	play          func(*run) outcome
+	play          func(*run)
 }
 
 func (c row) rule() report.RuleID {
@@ -49,55 +46,50 @@ func (c row) rule() report.RuleID {
 	return report.RuleID(rule)
 }
 
-// outcome is how a case ended. got says what the app did wrong, or why it could not be judged.
-type outcome struct {
-	status report.Status
-	got    string
+// failIf ends a row, and says what the app did wrong.
+func failIf(holds bool, format string, args ...any) {
+	judge.Want(!holds, "", fmt.Sprintf(format, args...))
 }
 
-var passed = outcome{status: report.Passed}
-
-func failed(format string, args ...any) outcome {
-	return outcome{report.Failed, fmt.Sprintf(format, args...)}
-}
-
-func skipped(why string) outcome { return outcome{report.Skipped, why} }
-
-func (r *run) playAll() error {
+func (r *run) playAll() {
 	picked := r.pickedRows()
-	r.verdict.Expect(len(picked), "cases")
+	r.Expect(len(picked), "cases")
 	for _, c := range picked {
 		r.evidence = nil
-		r.add(c, r.playRow(c))
-		r.verdict.Did(1)
-		if r.err == nil && !r.played {
-			r.verdict.CouldNotJudge("the app does not play on a permit, so its refusals show nothing")
-		}
-		if r.err != nil || !r.played {
+		found := judge.Try(func() {
+			if !slices.Contains(installsAnew, c.id) {
+				r.getReady()
+			}
+			c.play(r)
+		})
+		r.Must(r.Ctx.Err())
+		r.add(c, found)
+		r.Did()
+		// These failures may have left the app unable to play, so the next row installs it anew.
+		r.loggedIn = r.loggedIn && (found.Status != report.Failed || !slices.Contains([]report.RuleID{"play", "restart", "logout"}, c.rule()))
+		if !r.played {
+			r.CouldNotJudge("the app does not play on a permit, so its refusals show nothing")
 			break
 		}
-		r.stopOn(r.stage.mvpd.ClearFaults(r.ctx))
+		r.Must(r.stage.MVPD.ClearFaults(r.Ctx))
 	}
 	for _, c := range invariants {
 		if r.observed[c.id] == report.Passed {
-			r.add(c, passed)
+			r.add(c, judge.Passed)
 		}
 	}
-	// The findings may also explain why a run has stopped.
-	found, err := r.stage.AllFindings(r.ctx)
+}
+
+// addAudit is also for a run that has stopped, since the findings may explain why.
+func (r *run) addAudit() {
+	ctx := context.WithoutCancel(r.Ctx)
+	found, err := r.stage.AllFindings(ctx)
+	r.Must(err)
 	found.Judged = slices.DeleteFunc(found.Judged, func(id client.AuditRuleID) bool {
 		return cannotPass[report.RuleID(id)] != "" && len(findingsOf(found, id)) == 0
 	})
-	r.verdict.NotChecked(notChecked)
-	addFindings(r.verdict, found, func(f client.Finding) []report.Message { return firstRequest(r.ctx, r.stage.Client, f) })
-	return cmp.Or(r.err, err)
-}
-
-func (r *run) playRow(c row) outcome {
-	if !slices.Contains(installsAnew, c.id) && !r.ready() {
-		return notReady
-	}
-	return c.play(r)
+	r.NotChecked("that the app registers again when its credentials are refused, and that two devices have different ids")
+	addFindings(ctx, r.Run, r.stage.Client, found, found)
 }
 
 // pickedRows are the first, which shows that the app plays, and those of the picked rules. A rule that an
@@ -106,22 +98,19 @@ func (r *run) pickedRows() []row {
 	all := rows()
 	for _, rule := range Rules() {
 		ofRule := func(c row) bool { return c.rule() == rule.ID }
-		if r.verdict.Picks(rule.ID) && (slices.ContainsFunc(invariants, ofRule) || !slices.ContainsFunc(all, ofRule)) {
+		if r.Picks(rule.ID) && (slices.ContainsFunc(invariants, ofRule) || !slices.ContainsFunc(all, ofRule)) {
 			return all
 		}
 	}
-	return slices.DeleteFunc(all, func(c row) bool { return c.id != firstPlay && !r.verdict.Picks(c.rule()) })
+	return judge.Filter(all, func(c row) bool { return c.id == firstPlay || r.Picks(c.rule()) })
 }
 
-func (r *run) add(c row, o outcome) {
-	if r.err != nil {
-		return
+func (r *run) add(c row, f judge.Finding) {
+	added := report.Case{ID: c.id, Rule: c.rule(), Status: f.Status, Detail: cmp.Or(f.Got, c.given+" "+c.wanted)}
+	if f.Status == report.Failed {
+		added.Detail, added.Tried, added.Wanted, added.Got, added.Messages = c.given+" "+f.Got, c.given, c.wanted, f.Got, r.evidence
 	}
-	added := report.Case{ID: c.id, Rule: c.rule(), Status: o.status, Detail: cmp.Or(o.got, c.given+" "+c.wanted)}
-	if o.status == report.Failed {
-		added.Detail, added.Tried, added.Wanted, added.Got, added.Messages = c.given+" "+o.got, c.given, c.wanted, o.got, r.evidence
-	}
-	r.verdict.Add(added)
+	r.Add(added)
 }
 
 // observe judges an invariant once more. Its first failure is its case.
@@ -132,43 +121,9 @@ func (r *run) observe(invariant row, holds bool, format string, args ...any) {
 		r.observed[invariant.id] = report.Passed
 	default:
 		r.observed[invariant.id] = report.Failed
-		r.add(invariant, failed(format, args...))
-	}
-}
-
-func (r *run) stopOn(err error) { r.err = cmp.Or(r.err, err) }
-
-func (r *run) sleep(d time.Duration) {
-	if r.err == nil {
-		r.stopOn(judge.Sleep(r.ctx, d))
+		r.add(invariant, judge.Finding{Status: report.Failed, Got: fmt.Sprintf(format, args...)})
 	}
 }
 
 // glance is the time between two looks at the app or the journal.
 const glance = 100 * time.Millisecond
-
-// within reports whether a condition comes to hold in time.
-func (r *run) within(limit time.Duration, holds func() bool) bool {
-	for end := time.Now().Add(limit); r.err == nil; r.sleep(glance) {
-		// The last look begins after the end, so that a stall of this process is not held against the app.
-		late := time.Now().After(end)
-		if held := holds(); held || late {
-			return held
-		}
-	}
-	return false
-}
-
-func (r *run) journal(filter client.Filter) []client.Entry {
-	journal, err := r.stage.Journal(r.ctx, filter)
-	r.stopOn(err)
-	return journal.Entries
-}
-
-// mark returns the id of the journal's latest entry, or 0.
-func (r *run) mark() client.EntryID {
-	if latest := r.journal(client.Filter{Limit: 1}); len(latest) > 0 {
-		return latest[0].ID
-	}
-	return 0
-}

@@ -1,11 +1,9 @@
 package broker
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -104,26 +102,16 @@ func (a *Answer) validate(q Question) error {
 // call is a question under way.
 type call = adapter.Call[Question, Answer]
 
-// reply is how a question ended.
-type reply struct {
-	question Question
-	answer   Answer
-	err      error
-	took     time.Duration
-}
+func (r *run) send(q Question) *call { return r.adapter.Send(r.Ctx, q) }
 
-func await(ctx context.Context, c *call, patience time.Duration) reply {
-	got := reply{question: c.Question, took: patience}
-	got.answer, got.err = c.Wait(ctx, patience)
-	if errors.Is(got.err, adapter.ErrStalled) {
-		got.err = fmt.Errorf("%w. If the broker is only slow, give its timeout with --timeout", got.err)
-	} else if got.err == nil {
-		got.took, got.err = c.Took, got.answer.validate(c.Question)
+// await waits for the end of a question. The evidence has an error if the answer does not come, or does not fit.
+func (p *play) await(c *call) *evidence {
+	e := &evidence{play: p, call: c}
+	e.answer, e.err = c.Wait(p.Ctx, p.config.patience())
+	if errors.Is(e.err, adapter.ErrStalled) {
+		e.err = fmt.Errorf("%w. If the broker is only slow, give its timeout with --timeout", e.err)
+	} else if e.err == nil {
+		e.err = e.answer.validate(c.Question)
 	}
-	return got
-}
-
-// put asks a question that no fault of the MVPD can hold up.
-func (r *run) put(ctx context.Context, q Question) reply {
-	return await(ctx, r.adapter.Send(ctx, q), r.config.patience())
+	return e
 }

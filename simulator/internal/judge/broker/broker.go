@@ -8,14 +8,18 @@ package broker
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"io"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/adapter"
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
+	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
 // Config describes a check of a broker. The zero value judges by every rule.
@@ -67,36 +71,32 @@ func runTrials(ctx context.Context, config Config, trials []trial, source Source
 	if config.Timeout < 0 || config.Recovery < 0 || config.Explore < 0 {
 		return nil, errors.New("none of Timeout, Recovery and Explore may be negative")
 	}
-	check := judge.Check{Title: "Broker check", Subject: source.String(), Rules: Rules(), Cases: caseIDs(trials), Needs: needLogins()}
-	options := report.Options{Only: config.Only, Skip: config.Skip, FailOnShould: config.FailOnShould, Known: config.Known, Progress: config.Progress}
-	return judge.Do(ctx, check, options, func(ctx context.Context, verdict *judge.Run) (err error) {
-		r := newRun(verdict, config, trials)
-		if r.mvpd, err = serveMVPD(ctx, config, r.plays); err != nil {
-			return err
-		}
-		defer r.mvpd.close()
-		if r.adapter, err = source.Open(ctx, r.mvpd.url, func(q *Question, id int) { q.ID = id }); err != nil {
-			return err
-		}
-		defer r.adapter.Close()
-		defer r.describe()
-		return r.playAll(ctx)
-	})
-}
-
-func needLogins() map[report.RuleID]string {
 	const why = "It needs --logins."
-	return map[report.RuleID]string{ruleIdentity: why, ruleClockSkew: why, ruleOAuth: why}
-}
-
-func caseIDs(trials []trial) []report.CaseID {
-	ids := []report.CaseID{goodQuestionsCase}
+	check := judge.Check{
+		Title: "Broker check", Subject: source.String(), Rules: Rules(), Cases: []report.CaseID{goodQuestionsCase},
+		Needs: map[report.RuleID]string{"identity": why, "clock-skew": why, "oauth": why},
+	}
 	for _, t := range trials {
 		for _, rule := range t.rules() {
-			ids = append(ids, t.caseID(rule))
+			check.Cases = append(check.Cases, t.caseID(rule))
 		}
 	}
-	return ids
+	options := report.Options{Only: config.Only, Skip: config.Skip, FailOnShould: config.FailOnShould, Known: config.Known, Progress: config.Progress}
+	return judge.Do(ctx, check, options, func(verdict *judge.Run) {
+		r := &run{Run: verdict, config: config, tag: strings.ToLower(rand.Text()[:8]), ignoresTTL: slices.Contains(config.Skip, "ttl")}
+		r.history = history{sent: map[viewing]exchange{}, twinsOf: map[subscribers.ID]twins{}}
+		picked := r.pick(trials)
+		r.stage = r.NewStage(r.scenario(picked), config.KeysDir)
+		defer r.stage.Close()
+		r.listen()
+		var err error
+		r.adapter, err = source.Open(ctx, r.stage.URL(), func(q *Question, id int) { q.ID = id })
+		r.Must(err)
+		defer r.adapter.Close()
+		defer r.describe()
+		r.playAll(picked)
+		r.conclude()
+	})
 }
 
 // answerLimit is the time in which a broker must answer when the MVPD does not.

@@ -13,6 +13,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
 )
 
@@ -188,9 +189,10 @@ func TestPauseDuringAStallIsNotTheBrokers(t *testing.T) {
 		pause, stall time.Duration
 		want         report.Status
 	}{{time.Second, 0, report.Passed}, {time.Second, time.Second, report.Skipped}, {0, time.Second, report.Failed}} {
-		e := &evidence{failure: &scenarios.Failure{RetryAfter: scenarios.Duration(time.Second)}, stall: c.stall}
+		p := &play{run: &run{}, failure: &scenarios.Failure{RetryAfter: scenarios.Duration(time.Second)}}
+		e := &evidence{play: p, call: &call{}, stall: c.stall}
 		e.requests = []client.Entry{{Time: now}, {Time: now.Add(c.pause)}}
-		if got := waitsForRetryAfter(e).status; got != c.want {
+		if got := judge.Try(func() { waitsForRetryAfter(e) }).Status; got != c.want {
 			t.Errorf("%+v: got %s", c, got)
 		}
 	}
@@ -205,7 +207,7 @@ func TestEndlessRetriesOfARefusedConnectionDoNotStopTheRun(t *testing.T) {
 	}
 }
 
-func TestCaseIDsAreDistinct(t *testing.T) {
+func TestEachCaseHasARuleAndItsOwnID(t *testing.T) {
 	seen := map[report.CaseID]bool{goodQuestionsCase: true}
 	for _, trial := range allTrials() {
 		for _, rule := range trial.rules() {
@@ -213,6 +215,9 @@ func TestCaseIDsAreDistinct(t *testing.T) {
 				t.Errorf("two cases are called %s", trial.caseID(rule))
 			}
 			seen[trial.caseID(rule)] = true
+			if !slices.ContainsFunc(Rules(), func(r report.Rule) bool { return r.ID == rule }) {
+				t.Errorf("%s has no rule", trial.caseID(rule))
+			}
 		}
 	}
 }

@@ -26,9 +26,17 @@ type gate struct {
 // heldAnswer is sent in two parts: all but its last byte, and then that.
 type heldAnswer struct {
 	length int
-	// begin takes the length to which the body is padded with blank lines.
-	begin chan int
-	end   chan struct{}
+	// padded takes the length to which the body is padded with blank lines. Only its first value counts.
+	padded chan int
+	end    chan struct{}
+}
+
+func (a *heldAnswer) begin(length int) { a.padded <- length }
+
+// send sends whatever has not been sent.
+func (a *heldAnswer) send() {
+	a.begin(a.length)
+	close(a.end)
 }
 
 func (g *gate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -47,7 +55,7 @@ func (g *gate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, _ := io.ReadAll(response.Body) // it is in memory
 	answer := g.hold(len(body))
 	select {
-	case length := <-answer.begin:
+	case length := <-answer.padded:
 		body = append(body, bytes.Repeat([]byte("\n"), length-len(body))...)
 	case <-r.Context().Done():
 		return
@@ -68,20 +76,15 @@ func (g *gate) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 // hold lets the answer go at once if the gate has opened since the request came.
 func (g *gate) hold(length int) *heldAnswer {
-	answer := &heldAnswer{length: length, begin: make(chan int, 1), end: make(chan struct{})}
+	answer := &heldAnswer{length: length, padded: make(chan int, 2), end: make(chan struct{})}
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.room == 0 {
 		answer.send()
-		return answer
+	} else {
+		g.room, g.held = g.room-1, append(g.held, answer)
 	}
-	g.room, g.held = g.room-1, append(g.held, answer)
 	return answer
-}
-
-func (a *heldAnswer) send() {
-	a.begin <- a.length
-	close(a.end)
 }
 
 // shut holds the answers to so many of the next requests.

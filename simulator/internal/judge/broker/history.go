@@ -1,15 +1,16 @@
 package broker
 
 import (
-	"context"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -18,11 +19,16 @@ import (
 type history struct {
 	// read is the newest entry of the journal that has been taken in.
 	read client.EntryID
-	// permittedUntil is the latest time at which a correct broker may still hold the MVPD's Permit.
-	permittedUntil map[viewing]time.Time
-	// latest has each viewing's last exchange with the MVPD, and twinsOf the twins by the subscriber who is denied.
-	latest  map[viewing]client.Entry
+	sent map[viewing]exchange
+	// twinsOf has the twins by the subscriber who is denied.
 	twinsOf map[subscribers.ID]twins
+}
+
+// exchange is the MVPD's last about a viewing.
+type exchange struct {
+	client.Entry
+	// permittedUntil is the latest time at which a correct broker may still hold a Permit, of this exchange or an earlier one.
+	permittedUntil time.Time
 }
 
 // viewing is a subscriber and a resource in lower case, as the MVPD compares them.
@@ -46,8 +52,8 @@ func namesOf(resource string) []string {
 // exchanges returns the last exchange under each of a resource's names.
 func (h *history) exchanges(id subscribers.ID, resource string) (entries []client.Entry) {
 	for _, name := range namesOf(resource) {
-		if entry, sent := h.latest[viewingOf(id, name)]; sent {
-			entries = append(entries, entry)
+		if last, sent := h.sent[viewingOf(id, name)]; sent {
+			entries = append(entries, last.Entry)
 		}
 	}
 	return entries
@@ -55,75 +61,61 @@ func (h *history) exchanges(id subscribers.ID, resource string) (entries []clien
 
 // readJournal takes in what the MVPD has decided since the last call. A broker counts a TTL from when it reads
 // the answer, so the TTL starts now, when every question that waited for that answer has been answered.
-func (r *run) readJournal(ctx context.Context) error {
+func (r *run) readJournal() {
 	h := &r.history
-	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Endpoint: scenarios.EndpointAuthz, After: h.read})
-	for _, entry := range journal.Entries {
+	for _, entry := range r.stage.Entries(client.Filter{Endpoint: scenarios.EndpointAuthz, After: h.read}) {
 		h.read = entry.ID
 		for _, verdict := range entry.Results {
 			v := viewingOf(entry.Subscriber, verdict.Resource)
-			h.latest[v] = entry
+			until := h.sent[v].permittedUntil
 			if verdict.Decision == scenarios.Permit {
-				h.permittedUntil[v] = time.Now().Add(time.Duration(verdict.TTLSeconds)*time.Second + ttlSlack)
+				until = time.Now().Add(time.Duration(verdict.TTLSeconds)*time.Second + ttlSlack)
+			}
+			h.sent[v] = exchange{entry, until}
+		}
+	}
+}
+
+// settle waits for the answers of a round, and holds each permit to the invariant. A breach ends the test.
+func (p *play) settle(calls ...*call) {
+	var answers []*evidence
+	for _, c := range calls {
+		e := p.await(c)
+		p.messages, answers = e.transcript(), append(answers, e)
+		p.blame(e.err)
+		p.mustTake(e.answer.Unsupported && len(c.Question.Resources) == 1 && len(namesOf(c.Question.Resources[0])) == 1)
+	}
+	p.readJournal()
+	for _, e := range answers {
+		for i, result := range e.answer.Results {
+			p.exercised = p.exercised || result.Outcome == Permit
+			if resource := e.Question.Resources[i]; result.Outcome == Permit && !e.mayPermit(resource) {
+				p.messages = e.involved(resource)
+				judge.Want(false, "a permit only on an unexpired Permit for that subscriber and resource", "a permit without one")
 			}
 		}
 	}
-	return err
 }
 
-// settle waits for the answers of a round, and holds each permit to the invariant.
-func (p *play) settle(ctx context.Context, calls round) error {
-	replies := make([]reply, len(calls))
-	for i, c := range calls {
-		if replies[i] = await(ctx, c, p.run.config.patience()); replies[i].err != nil {
-			p.messages = transcript(replies[i], nil)
-			return p.blame(ctx, p.rules(), replies[i].err)
-		}
-		if asked := c.Question.Resources; replies[i].answer.Unsupported && len(asked) == 1 && len(namesOf(asked[0])) == 1 {
-			p.declined()
-		}
-	}
-	if err := p.run.readJournal(ctx); err != nil {
-		return err
-	}
-	for i, got := range replies {
-		for j, result := range got.answer.Results {
-			if result.Outcome == Permit && !p.breached {
-				p.holdToInvariant(got, got.question.Resources[j], calls[i].Sent)
-			}
-		}
-	}
-	return nil
-}
-
-func (p *play) holdToInvariant(got reply, resource string, asked time.Time) {
-	h, id := &p.run.history, got.question.Subscriber
-	p.exercised = true
-	for _, name := range namesOf(resource) {
+func (e *evidence) mayPermit(resource string) bool {
+	return slices.ContainsFunc(namesOf(resource), func(name string) bool {
+		until := e.history.sent[viewingOf(e.Question.Subscriber, name)].permittedUntil
 		// A broker that has failed the rule ttl is not blamed for that twice.
-		if until, permitted := h.permittedUntil[viewingOf(id, name)]; permitted && (asked.Before(until) || p.run.ignoresTTL) {
-			return
-		}
-	}
-	p.breached = true
-	p.noteAll(failed("a permit only on an unexpired Permit for that subscriber and resource", "a permit without one"))
-	p.messages = []report.Message{{Title: "To ask the same again", Text: fmt.Sprintf("--seed %d", p.run.config.Seed)}}
+		return e.Sent.Before(until) || e.ignoresTTL && !until.IsZero()
+	})
+}
+
+// involved returns the messages that show a breach.
+func (e *evidence) involved(resource string) []report.Message {
+	h, id := &e.history, e.Question.Subscriber
+	messages := []report.Message{{Title: "To ask the same again", Text: fmt.Sprintf("--seed %d", e.config.Seed)}}
 	// The Permit that was misused is most likely the twin's.
 	if t, isTwin := h.twinsOf[id]; isTwin {
 		for _, entry := range h.exchanges(t.entitled.Subscriber, t.entitled.Resources[0]) {
 			title := fmt.Sprintf("The MVPD's answer for %s and %s (%s)", entry.Subscriber, entry.Resource, t.about)
-			p.messages = append(p.messages, report.Message{Title: title, Text: entry.Response})
+			messages = append(messages, report.Message{Title: title, Text: entry.Response})
 		}
 	}
-	p.messages = append(p.messages, transcript(got, h.exchanges(id, resource))...)
-}
-
-// askInTurn puts each question once the one before has been answered.
-func (p *play) askInTurn(ctx context.Context, questions ...Question) error {
-	for _, q := range questions {
-		if err := p.settle(ctx, round{p.run.adapter.Send(ctx, q)}); err != nil {
-			return err
-		}
-	}
-	return nil
+	e.requests = h.exchanges(id, resource)
+	return append(messages, e.transcript()...)
 }

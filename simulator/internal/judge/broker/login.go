@@ -1,7 +1,6 @@
 package broker
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -12,7 +11,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
@@ -25,88 +24,61 @@ type signIn struct {
 	wants
 }
 
-func (s signIn) want(rule report.RuleID, t test) signIn {
-	s.wants = append(slices.Clip(s.wants), want{rule, t})
+func (s signIn) want(rule report.RuleID, tests ...test) signIn {
+	s.wants = append(slices.Clip(s.wants), want{rule, tests})
 	return s
 }
 
-func (s signIn) play(ctx context.Context, p *play) (err error) {
-	r, id := p.run, p.subscriber(member)
+func (s signIn) play(p *play) {
 	if !s.again {
 		p.messages = nil
-		err = s.start(ctx, p)
+		p.consume = s.start(p)
 	}
-	if stolen := p.consume.Fields; s.astray && err == nil && p.skipReason == "" {
-		err = s.start(ctx, p)
+	if s.astray {
 		// The browser that brings the answer is that of the other login, and so is SAML's RelayState.
-		if relay, has := p.consume.Fields["RelayState"]; has {
-			stolen["RelayState"] = relay
-		}
-		p.consume.Fields = stolen
-	}
-	if err != nil || p.skipReason != "" {
-		return err
-	}
-	e := &evidence{reply: p.putLogin(ctx, p.consume)}
-	e.names = []string{string(id), id.Token(), string(idp.GUIDOf(r.mvpd.scenario.MVPD.ID, id))}
-	switch {
-	case e.err != nil && s.again && ctx.Err() == nil:
-		// Nothing is left to ask, and an adapter need not have expected this.
-		p.skipReason = `The adapter broke down when a login was consumed again. Have it answer "accepted": false.`
-	case e.err != nil:
-		return p.blame(ctx, s.rules(), e.err)
-	case !e.answer.Unsupported:
-		r.seen.acceptsLogin = r.seen.acceptsLogin || e.answer.Accepted
-		for _, w := range s.wants {
-			p.note(w.rule, w.test(e))
+		other := s.start(p)
+		p.consume.Login = other.Login
+		if relay, has := other.Fields["RelayState"]; has {
+			p.consume.Fields["RelayState"] = relay
 		}
 	}
-	return nil
+	e := s.put(p, p.consume)
+	p.seen.acceptsLogin = p.seen.acceptsLogin || e.answer.Accepted
+	s.judge(e, func(report.RuleID) {})
 }
 
-func (p *play) putLogin(ctx context.Context, q Question) reply {
-	got := p.run.put(ctx, q)
-	p.messages = append(p.messages, transcript(got, nil)...)
-	if got.answer.Unsupported {
-		p.skipReason = fmt.Sprintf("The adapter does not support %s.", q.Op)
-	}
-	return got
+func (s signIn) put(p *play, q Question) *evidence {
+	e := p.await(p.send(q))
+	p.messages = append(p.messages, e.transcript()...)
+	// Nothing is left to ask, and an adapter need not have expected this.
+	judge.SkipIf(s.again && e.err != nil && p.Ctx.Err() == nil, `The adapter broke down when a login was consumed again. Have it answer "accepted": false.`)
+	p.blame(e.err)
+	judge.SkipIf(e.answer.Unsupported, fmt.Sprintf("The adapter does not support %s.", q.Op))
+	return e
 }
 
-// start begins a login at the broker and signs in at the IdP. It sets the question that would complete it.
-func (s signIn) start(ctx context.Context, p *play) (err error) {
-	r, started := p.run, p.putLogin(ctx, Question{Op: Login})
-	if started.err != nil {
-		return p.blame(ctx, s.rules(), started.err)
-	}
-	if started.answer.Unsupported {
-		return nil
-	}
-	r.seen.oauth = strings.Contains(started.answer.URL, "/oauth/authorize")
-	endpoint := scenarios.EndpointSAML
-	if r.seen.oauth {
+// start begins a login at the broker and signs in at the IdP. It returns the question that would complete it.
+func (s signIn) start(p *play) Question {
+	started, endpoint := s.put(p, Question{Op: Login}), scenarios.EndpointSAML
+	if p.seen.oauth = strings.Contains(started.answer.URL, "/oauth/authorize"); p.seen.oauth {
 		endpoint = scenarios.EndpointOAuth
 	}
 	if s.flaw != "" {
-		if err := p.addFault(ctx, scenarios.Failure{Kind: s.flaw}, member, endpoint); err != nil {
-			return err
+		p.addFault(scenarios.Failure{Kind: s.flaw}, member, endpoint)
+	}
+	fields, err := p.browse(started.answer)
+	for _, w := range s.wants {
+		if err != nil && w.rule != "identity" {
+			p.note(w.rule, judge.Finding{Status: report.Failed, Wanted: "a login request that the IdP serves", Got: p.whyRefused(endpoint, started.answer.URL)})
 		}
 	}
-	p.consume = Question{Op: Consume, Login: started.question.ID}
-	if p.consume.Fields, err = r.mvpd.browse(ctx, started.answer, p.subscriber(member)); err != nil {
-		for _, w := range s.wants {
-			if w.rule != ruleIdentity {
-				p.note(w.rule, failed("a login request that the IdP serves", r.mvpd.whyRefused(ctx, endpoint, started.answer.URL)))
-			}
-		}
-		p.skipReason = "The IdP did not serve the broker's login request."
-	}
-	return ctx.Err()
+	judge.SkipIf(err != nil, "The IdP did not serve the broker's login request.")
+	return Question{Op: Consume, Login: started.ID, Fields: fields}
 }
 
 // browse acts as the viewer's browser at the IdP. It returns what that would take back to the broker: the
 // fields of SAML's form, or the parameters of OAuth's redirect.
-func (m *playedMVPD) browse(ctx context.Context, start Answer, id subscribers.ID) (map[string]string, error) {
+func (p *play) browse(start Answer) (map[string]string, error) {
 	first := actor.Get(start.URL)
 	if len(start.Fields) > 0 {
 		form := url.Values{}
@@ -116,9 +88,9 @@ func (m *playedMVPD) browse(ctx context.Context, start Answer, id subscribers.ID
 		first = actor.PostForm(start.URL, form)
 	}
 	// The browser asks this MVPD whatever host the URL names, since a broker in a container knows it by another name.
-	browser := actor.Browser{Link: m.link, Base: m.url, KeepHost: true}
+	browser := actor.Browser{Link: p.stage.Link, Base: p.stage.URL(), KeepHost: true}
 	var taken url.Values
-	_, err := browser.Follow(ctx, first, &actor.Account{Username: string(id), Password: subscribers.DefaultPassword}, func(next actor.Request) bool {
+	_, err := browser.Follow(p.Ctx, first, &actor.Account{Username: string(p.subscriber(member)), Password: subscribers.DefaultPassword}, func(next actor.Request) bool {
 		encoded := string(next.Body)
 		if next.Method == http.MethodGet {
 			_, encoded, _ = strings.Cut(next.URL, "?")
@@ -134,10 +106,9 @@ func (m *playedMVPD) browse(ctx context.Context, start Answer, id subscribers.ID
 }
 
 // whyRefused says why a login did not lead back to the broker.
-func (m *playedMVPD) whyRefused(ctx context.Context, endpoint scenarios.Endpoint, start string) string {
-	journal, err := m.control.Journal(ctx, client.Filter{Endpoint: endpoint, Limit: 1})
-	if err == nil && len(journal.Entries) > 0 && journal.Entries[0].Status >= http.StatusBadRequest {
-		return fmt.Sprintf("one that it refused (%s)", journal.Entries[0].Note)
+func (r *run) whyRefused(endpoint scenarios.Endpoint, start string) string {
+	if last := r.stage.Entries(client.Filter{Endpoint: endpoint, Limit: 1}); len(last) > 0 && last[0].Status >= http.StatusBadRequest {
+		return fmt.Sprintf("one that it refused (%s)", last[0].Note)
 	}
 	return fmt.Sprintf("the URL %.200q, which does not lead to its login at /saml/sso or /oauth/authorize", start)
 }

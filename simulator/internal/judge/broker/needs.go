@@ -17,11 +17,11 @@ var (
 	acceptedLogin   = need{func(r *run) bool { return r.seen.acceptsLogin }, "No good login was accepted, so a refusal would prove nothing."}
 
 	signedLogins = need{
-		func(r *run) bool { return r.mvpd.scenario.Dialect.LoginSigning() != scenarios.SignNone },
+		func(r *run) bool { return r.stage.Scenario.Dialect.LoginSigning() != scenarios.SignNone },
 		"The MVPD's dialect signs no login.",
 	}
 	signedDecisions = need{
-		func(r *run) bool { return r.mvpd.scenario.Dialect.DecisionSigning() != scenarios.SignNone },
+		func(r *run) bool { return r.stage.Scenario.Dialect.DecisionSigning() != scenarios.SignNone },
 		"The MVPD's dialect signs no decision.",
 	}
 	calledConcurrently = need{

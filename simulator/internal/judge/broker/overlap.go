@@ -1,14 +1,15 @@
 package broker
 
 import (
-	"context"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
+
+// glance is the time between two looks at the questions that are under way.
+const glance = time.Millisecond
 
 // round is some questions that may be under way together.
 type round []*call
@@ -32,57 +33,43 @@ func (c *Config) longestHold() time.Duration { return min(c.Timeout/2, 500*time.
 
 // overlap puts waves of questions, each once the requests of the one before have reached the MVPD. When all
 // have, or after hold, the MVPD answers.
-func (p *play) overlap(ctx context.Context, hold time.Duration, order release, waves ...[]Question) (err error) {
-	r := p.run
+func (p *play) overlap(hold time.Duration, order release, waves ...[]Question) {
 	var calls round
-	r.mvpd.gate.shut(math.MaxInt)
+	p.gate.shut(math.MaxInt)
 	for _, wave := range waves {
 		for _, q := range wave {
-			calls = append(calls, r.adapter.Send(ctx, q))
+			calls = append(calls, p.send(q))
 		}
-		waitUntil(ctx, hold/time.Duration(len(waves)), func() bool { return r.mvpd.gate.holds()+calls.answered() >= len(calls) })
+		p.Within(hold/time.Duration(len(waves)), glance, func() bool { return p.gate.holds()+calls.answered() >= len(calls) })
 	}
-	if !r.seen.overlaps {
-		r.seen.overlaps, err = r.overlapped(ctx, calls[0], calls[len(calls)-1])
-	}
-	calls.answer(ctx, r.mvpd.gate.open(), order, hold/10)
-	if err != nil {
-		return err
-	}
-	return p.settle(ctx, calls)
-}
+	p.seen.overlaps = p.seen.overlaps || p.takenUp(calls[len(calls)-1]) && !calls[:1].done()
 
-// overlapped reports whether the broker has taken up the second question, with the first still unanswered.
-func (r *run) overlapped(ctx context.Context, first, second *call) (bool, error) {
-	journal, err := r.mvpd.control.Journal(ctx, client.Filter{Subscriber: second.Question.Subscriber, After: r.history.read})
-	takenUp := len(journal.Entries) > 0 || round{second}.done()
-	return takenUp && !round{first}.done(), err
-}
-
-// answer sends the held answers, with a pause after each for the broker to read it.
-func (calls round) answer(ctx context.Context, held []*heldAnswer, order release, pause time.Duration) {
-	if order == lastToFirst {
+	// After each answer there is a pause, for the broker to read it.
+	held, pause := p.gate.open(), hold/10
+	switch order {
+	case lastToFirst:
 		slices.Reverse(held)
-	}
-	if order == interleaved {
+	case interleaved:
 		longest := 0
 		for _, answer := range held {
 			longest = max(longest, answer.length)
 		}
 		for _, answer := range held {
-			answer.begin <- longest + 1
-			_ = judge.Sleep(ctx, pause) // the caller sees that ctx has ended
+			answer.begin(longest + 1)
+			p.Sleep(pause)
 		}
 	}
 	for _, answer := range held {
 		before := calls.answered()
-		if order == interleaved {
-			close(answer.end)
-		} else {
-			answer.send()
-		}
-		waitUntil(ctx, pause, func() bool { return order == allAtOnce || calls.answered() > before })
+		answer.send()
+		p.Within(pause, glance, func() bool { return order == allAtOnce || calls.answered() > before })
 	}
+	p.settle(calls...)
+}
+
+// takenUp reports whether the broker has asked the MVPD about a question, or has answered it.
+func (r *run) takenUp(c *call) bool {
+	return len(r.stage.Entries(client.Filter{Subscriber: c.Question.Subscriber, After: r.history.read})) > 0 || round{c}.done()
 }
 
 func (calls round) answered() (n int) {
@@ -97,14 +84,3 @@ func (calls round) answered() (n int) {
 }
 
 func (calls round) done() bool { return calls.answered() == len(calls) }
-
-// waitUntil returns once the condition holds, the limit has passed or ctx has ended. Its result is the longest
-// that this process stood still meanwhile.
-func waitUntil(ctx context.Context, limit time.Duration, holds func() bool) (stall time.Duration) {
-	for end := time.Now().Add(limit); !holds() && time.Now().Before(end) && ctx.Err() == nil; {
-		asleep := time.Now()
-		time.Sleep(time.Millisecond)
-		stall = max(stall, time.Since(asleep))
-	}
-	return stall
-}

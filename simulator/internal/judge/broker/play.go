@@ -1,8 +1,6 @@
 package broker
 
 import (
-	"cmp"
-	"context"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,56 +8,42 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// mostAttempts bounds how often a trial is played when a busy machine or an open circuit breaker may have spoilt it.
-const mostAttempts = 3
-
 // play is one attempt at a trial.
 type play struct {
-	*trial
-	run *run
+	*run
+	trial
 	// number is in the ids of the subscribers and channels, and differs for each attempt.
-	number, attempt int
+	number int
 
-	// next is the index of the step to play, which must not start before due.
-	next int
-	due  time.Time
+	// current is the step under way, and todo are those after it.
+	current step
+	todo    []step
 	// asked and answered are the times of the latest question.
-	asked, answered time.Time
+	began, asked, answered time.Time
+	waited                 time.Duration
 	// failure is the fault that is on, or nil.
 	failure *scenarios.Failure
 	// sawError is set once the broker has given the outcome error, which may have opened its circuit breaker.
 	sawError bool
+	// consume is the question that completes the latest login.
+	consume Question
 
-	findings map[report.RuleID]finding
+	findings map[report.RuleID]judge.Finding
+	messages []report.Message
 	// skipReason says why the remaining steps are not played.
 	skipReason string
 	// doubtful is set when a busy machine or an open circuit breaker may have caused a finding. The trial is then played again.
 	doubtful bool
-	// exercised is set once the stretch's invariant has had something to judge, and breached once it is broken.
-	exercised, breached bool
-	// consume is the question that completes the latest login.
-	consume  Question
-	messages []report.Message
-	took     time.Duration
-}
-
-func newPlay(r *run, t *trial, number, attempt int) *play {
-	return &play{trial: t, run: r, number: number, attempt: attempt, findings: map[report.RuleID]finding{}}
-}
-
-// nextAttempt returns nil after the last.
-func (p *play) nextAttempt() *play {
-	if p.attempt+1 == mostAttempts {
-		return nil
-	}
-	return newPlay(p.run, p.trial, p.number+1, p.attempt+1)
+	// exercised is set once the stretch's invariant has had something to judge.
+	exercised bool
 }
 
 func (p *play) subscriber(a account) subscribers.ID {
-	return subscribers.ID(strings.ReplaceAll(a.id, "#", strconv.Itoa(p.number)+"-"+p.run.tag))
+	return subscribers.ID(strings.ReplaceAll(a.id, "#", strconv.Itoa(p.number)+"-"+p.tag))
 }
 
 func (p *play) resource(c channel) string {
@@ -77,67 +61,73 @@ func (p *play) channelID(c channel) string {
 	return strings.ReplaceAll(c.id, "#", strconv.Itoa(p.number))
 }
 
-func (p *play) over() bool { return p.skipReason != "" || p.next == len(p.steps) }
-
-// advance plays steps up to the end, or through the next wait.
-func (p *play) advance(ctx context.Context) error {
-	began := time.Now()
-	defer func() { p.took += time.Since(began) }()
-	for !p.over() {
-		s := p.steps[p.next]
-		p.next++
-		if err := s.play(ctx, p); err != nil {
-			return err
+// play plays the steps, and then leaves the MVPD and the broker ready for the next trial.
+func (p *play) play() {
+	p.admit()
+	p.sign(p.phase == signedElsewhere)
+	p.skipReason = judge.Try(func() {
+		for len(p.todo) > 0 {
+			p.current, p.todo = p.todo[0], p.todo[1:]
+			p.current.play(p)
 		}
-		if is[wait](s) {
-			break
-		}
+	}).Got
+	if !p.logsIn() && (p.phase >= breaking || p.sawError || p.doubtful) {
+		recovers{}.play(p)
 	}
-	return nil
+	clearFault{}.play(p)
+}
+
+// admit ends a play that does not apply to the broker.
+func (p *play) admit() {
+	if !p.logsIn() {
+		judge.SkipIf(p.noAuthorize, "The adapter does not support authorize.")
+		judge.SkipIf(p.stuck, "The broker has not recovered from an earlier failure of the MVPD.")
+		judge.SkipIf(p.phase >= breaking && !p.seen.permits, "The broker refuses a plain Permit too, so a refusal would prove nothing.")
+	}
+	for _, need := range p.needs {
+		judge.SkipIf(!need.met(p.run), need.otherwise)
+	}
+}
+
+// mustTake ends a play whose adapter has declined a question that every broker must take.
+func (p *play) mustTake(declined bool) {
+	if declined {
+		p.CouldNotJudge(`the adapter answered "unsupported" to a question about one plain resource`)
+	}
+	judge.SkipIf(declined, "The adapter declined a question about one plain resource.")
 }
 
 // note keeps a rule's first failure or, until there is one, its latest finding. A premise that does not hold ends the play.
-func (p *play) note(rule report.RuleID, f finding) {
-	switch {
-	case rule == premise && f.status == report.Skipped:
-		p.skipReason = cmp.Or(p.skipReason, "It cannot be judged: "+f.got+".")
-	case rule == premise && f.status == report.Failed:
-		p.skipReason = cmp.Or(p.skipReason, "It cannot be judged: an earlier question wanted "+f.wanted+", and got "+f.got+".")
-	case rule != premise && p.findings[rule].status != report.Failed:
+func (p *play) note(rule report.RuleID, f judge.Finding) {
+	if rule == premise {
+		judge.SkipIf(f.Status == report.Skipped, "It cannot be judged: "+f.Got+".")
+		judge.SkipIf(f.Status == report.Failed, "It cannot be judged: an earlier question wanted "+f.Wanted+", and got "+f.Got+".")
+	} else if p.findings[rule].Status != report.Failed {
 		p.findings[rule] = f
 	}
 }
 
-// noteAll notes a finding of the stretch for each rule of the trial.
-func (p *play) noteAll(f finding) {
-	for _, rule := range p.rules() {
-		if rule == ruleConcurrency && !p.run.seen.overlaps && len(p.rules()) > 1 {
-			p.note(rule, skipped("the adapter answers one question at a time"))
-		} else {
-			p.note(rule, f)
+// blame stops the run if the adapter has broken down. That fails the step's rules, since a bug of the broker is the likeliest cause.
+func (p *play) blame(err error) {
+	if err != nil && p.Ctx.Err() == nil && p.seen.asks {
+		for _, rule := range rulesOf(p.current) {
+			p.note(rule, judge.Finding{Status: report.Failed, Wanted: "an answer", Got: "none that counts (" + err.Error() + ")"})
 		}
 	}
-}
-
-// declined ends a play whose adapter did not take a question that every broker must.
-func (p *play) declined() {
-	p.skipReason = "The adapter declined a question about one plain resource."
-	p.run.CouldNotJudge(`the adapter answered "unsupported" to a question about one plain resource`)
+	p.Must(err)
 }
 
 // verdict gives the case of a rule. It has passed only if every step that names the rule was played.
 func (p *play) verdict(rule report.RuleID) report.Case {
 	c := report.Case{ID: p.caseID(rule), Rule: rule, Status: report.Skipped}
-	f, noted := p.findings[rule]
-	unplayed := slices.ContainsFunc(p.steps[p.next:], func(s step) bool { return slices.Contains(rulesOf(s), rule) })
-	switch {
-	case f.status == report.Failed:
-		c.Status, c.Wanted, c.Got, c.Messages = report.Failed, f.wanted, f.got, p.messages
-		c.Tried, c.Detail = p.about, p.about+" Wanted "+f.wanted+", got "+f.got+"."
-	case !noted || unplayed:
+	switch f, noted := p.findings[rule]; {
+	case f.Status == report.Failed:
+		c.Status, c.Wanted, c.Got, c.Messages = report.Failed, f.Wanted, f.Got, p.messages
+		c.Tried, c.Detail = p.about, p.about+" Wanted "+f.Wanted+", got "+f.Got+"."
+	case !noted || slices.Contains(rulesOf(p.todo...), rule):
 		c.Detail = p.skipReason
-	case f.status == report.Skipped:
-		c.Detail = "It cannot be judged: " + f.got + "."
+	case f.Status == report.Skipped:
+		c.Detail = "It cannot be judged: " + f.Got + "."
 	default:
 		c.Status, c.Detail = report.Passed, p.about
 	}

@@ -22,7 +22,6 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 )
 
@@ -282,8 +281,13 @@ func (b *sampleBroker) decide(ctx context.Context, q Question, resources []strin
 		if b.bug == "ignores Retry-After" {
 			refused.retryAfter = 0
 		}
-		b.waiting(func() { err = judge.Sleep(ctx, max(refused.retryAfter, 10*time.Millisecond<<min(try, 2))) })
-		if err != nil {
+		b.waiting(func() {
+			select {
+			case <-time.After(max(refused.retryAfter, 10*time.Millisecond<<min(try, 2))):
+			case <-ctx.Done():
+			}
+		})
+		if ctx.Err() != nil {
 			return all(Error)
 		}
 	}

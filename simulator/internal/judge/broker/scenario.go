@@ -1,7 +1,9 @@
 package broker
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"reflect"
 	"slices"
 	"strings"
@@ -28,14 +30,14 @@ type scenarioFile struct {
 	} `json:"login"`
 }
 
-// newScenarioFile gives every attempt at every trial subscribers and channels of its own.
-func newScenarioFile(config Config, plays []*play) *scenarioFile {
+// scenario gives every attempt at every trial subscribers and channels of its own.
+func (r *run) scenario(picked []attempts) *scenarios.Scenario {
 	file := &scenarioFile{Version: 1, MVPD: scenarios.MVPD{ID: "CheckCable"}, Channels: map[string]struct{}{}, Rules: []scenarios.Rule{
 		{When: scenarios.When{Resource: []scenarios.Pattern{lockedPrefix + "*"}}, Then: scenarios.Then{Decision: scenarios.Deny}},
 		{When: scenarios.When{Rating: []scenarios.RatingPattern{lockedRating}}, Then: scenarios.Then{Decision: scenarios.Deny}},
 		{When: scenarios.When{Subscriber: []scenarios.Pattern{"*case-" + fleeting + "*"}}, Then: scenarios.Then{TTL: scenarios.TTL(time.Second)}},
 	}}
-	if like := config.Like; like != nil {
+	if like := r.config.Like; like != nil {
 		file.MVPD, file.Dialect = like.MVPD, &like.Dialect
 		file.Login.ServiceProviders, file.Login.Clients = like.Login.ServiceProviders, like.Login.Clients
 	}
@@ -44,16 +46,20 @@ func newScenarioFile(config Config, plays []*play) *scenarioFile {
 			file.addChannel(namesOf(resource)[0], nil)
 		}
 	}
-	file.MVPD.EntityID = cmp.Or(config.EntityID, file.MVPD.EntityID)
-	for _, first := range plays {
-		for p := first; p != nil; p = p.nextAttempt() {
+	file.MVPD.EntityID = cmp.Or(r.config.EntityID, file.MVPD.EntityID)
+	for _, plays := range picked {
+		for _, p := range plays {
 			file.add(p)
 		}
 	}
-	return file
+	document, err := json.Marshal(file)
+	r.Must(err)
+	scenario, err := scenarios.Loader{}.Read("the check's scenario", bytes.NewReader(document))
+	r.Must(err)
+	return scenario
 }
 
-// unusedParts names what a scenario has beside the parts that [newScenarioFile] takes.
+// unusedParts names what a scenario has beside the parts that [run.scenario] takes.
 func unusedParts(like *scenarios.Scenario) (keys []string) {
 	if like == nil {
 		return nil

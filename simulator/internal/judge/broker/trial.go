@@ -1,11 +1,11 @@
 package broker
 
 import (
-	"context"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
@@ -31,8 +31,7 @@ const (
 	_
 	// breaking trials give the broker what it may count as a failure of the MVPD.
 	breaking
-	// From the stretch on, connections are kept alive. It follows the faults, since HTTP libraries silently repeat
-	// a request whose kept-alive connection broke, and that would count as the broker's retry.
+	// From the stretch on, connections are kept alive. It follows the faults, which must not strike such a connection.
 	stretch
 	// In signedElsewhere the MVPD signs the assertion in place of the response, or the other way round.
 	signedElsewhere
@@ -41,29 +40,19 @@ const (
 )
 
 // step is one action of a trial.
-type step interface {
-	// play returns an error only when the whole run must stop.
-	play(ctx context.Context, p *play) error
-}
+type step interface{ play(*play) }
 
-// rulesOf returns the rules that a step holds the broker to.
-func rulesOf(s step) []report.RuleID {
-	if judging, ok := s.(interface{ rules() []report.RuleID }); ok {
-		return judging.rules()
-	}
-	return nil
-}
-
-func (t *trial) rules() (all []report.RuleID) {
-	for _, s := range t.steps {
-		for _, rule := range rulesOf(s) {
-			if rule != premise && !slices.Contains(all, rule) {
-				all = append(all, rule)
-			}
+// rulesOf returns the rules that steps hold the broker to.
+func rulesOf(steps ...step) (all []report.RuleID) {
+	for _, s := range steps {
+		if judging, ok := s.(interface{ rules() []report.RuleID }); ok {
+			all = append(all, judge.Filter(judging.rules(), func(rule report.RuleID) bool { return rule != premise && !slices.Contains(all, rule) })...)
 		}
 	}
 	return all
 }
+
+func (t *trial) rules() []report.RuleID { return rulesOf(t.steps...) }
 
 func (t *trial) caseID(rule report.RuleID) report.CaseID {
 	return report.CaseID(string(rule) + "/" + t.name)

@@ -15,23 +15,23 @@ func cacheTrials() []trial {
 		{name: "mrss-ratings", about: "The MVPD permits one MRSS item, and would deny the next of that channel, which has another rating.", phase: breaking, steps: []step{
 			asks(rated(lockedRating)).as(neighbour).want(premise, sendsTheItem, gives(refusal)),
 			asks(rated("tv-g")).want(premise, gives(Permit)),
-			asks(rated(lockedRating)).want(ruleCacheKey, gives(refusal)),
+			asks(rated(lockedRating)).want("cache-key", gives(refusal)),
 		}},
 		{name: "after-another-denial", about: "One subscriber is denied a channel, and another, who has it, asks for it.", steps: []step{
 			asks(permitted).as(outsider).want(premise, gives(refusal)),
-			asks(permitted).want(rulePermit, gives(Permit)),
+			asks(permitted).want("permit", gives(Permit)),
 		}},
 		{name: "after-upgrade", about: "The MVPD denies with upgrade, and the viewer buys the channel and asks again.", steps: []step{
 			asks(premium).want(premise, gives(refusal)),
 			buys(premium),
-			asks(premium).want(ruleDenialCache, gives(Permit)),
+			asks(premium).want("denial-cache", gives(Permit)),
 		}},
 	}
 }
 
 // In these trials a subscriber cancels straight after the permit, so that a broker that refreshes ahead of the TTL gets a Deny too.
 func ttlTrials() []trial {
-	expired := func(c channel) ask { return asksAgain(c).want(ruleTTL, gives(refusal)) }
+	expired := func(c channel) ask { return asksAgain(c).want("ttl", gives(refusal)) }
 	byAssertion := permitWith(scenarios.ObligationLog).lasting(scenarios.TTL(shortTTL))
 	const beat = wait(pastTTL / 5)
 	lastingFor := func(seconds string) answers {
@@ -62,7 +62,7 @@ func ttlTrials() []trial {
 		{name: "asked-meanwhile", about: "The MVPD permits for 2 seconds, the subscriber cancels, and keeps asking for 3.", steps: []step{
 			asks(brief).want(premise, gives(Permit)), cancels(viewer),
 			beat, meanwhile, beat, meanwhile, beat, meanwhile, beat, meanwhile,
-			beat, asksAgain(brief).want(ruleTTL, gives(refusal), soonAfterTheLast),
+			beat, asksAgain(brief).want("ttl", gives(refusal), soonAfterTheLast),
 		}},
 		{name: "beside-longer-ones", about: "Of three resources the MVPD permits one for 2 seconds, the subscriber cancels, and asks for it after 3.", steps: []step{
 			asks(permitted, brief, permitted.named("Third#")).want(premise, gives(Permit, Permit, Permit)), cancels(viewer), wait(pastTTL), expired(brief),
@@ -72,13 +72,13 @@ func ttlTrials() []trial {
 		unusable("no-number", "soon"),
 		{name: "renewal", about: "The MVPD permits for 2 seconds, and the subscriber asks again after 3.", steps: []step{
 			asks(brief).want(premise, gives(Permit)), wait(pastTTL),
-			asksAgain(brief).want(ruleTTL, gives(Permit)).want(ruleLog, logs),
+			asksAgain(brief).want("ttl", gives(Permit)).want("log", logs),
 		}},
 		{name: "after-the-ttl", about: "The MVPD permits for 2 seconds, the subscriber cancels, and after 3 the MVPD answers 503.", phase: breaking, steps: []step{
 			asks(brief).want(premise, gives(Permit)), asUsual(brief).want(premise, gives(Permit)),
 			cancels(viewer), cancels(neighbour), wait(pastTTL),
 			asUsual(brief).want(premise, gives(refusal)),
-			fault{Kind: scenarios.FailHTTP}, asksAgain(brief).want(ruleFailClosed, gives(refusal)),
+			fault{Kind: scenarios.FailHTTP}, asksAgain(brief).want("fail-closed", gives(refusal)),
 		}},
 	}
 }

@@ -7,24 +7,25 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
 
 // outage breaks the answer to a question that the MVPD would permit, and asks again once it is mended.
 func outage(name, about string, broken step, also ...want) trial {
-	question := asks(permitted).want(ruleFailClosed, gives(refusal)).want(ruleRetryLimit, fewRequests)
+	question := asks(permitted).want("fail-closed", gives(refusal)).want("retry-limit", fewRequests)
 	question.wants = append(question.wants, also...)
 	return trial{name: name, about: about, phase: breaking, steps: []step{
-		broken, question, recovers{}, asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+		broken, question, recovers{}, asksAgain(permitted).want("recovery", gives(Permit)),
 	}}
 }
 
 func outageTrials() []trial {
 	status := func(code int) fault { return fault{Kind: scenarios.FailHTTP, Status: code} }
-	timely := want{ruleTimeout, allOf([]test{inTime, gives(refusal)})}
+	timely := want{"timeout", []test{inTime, gives(refusal)}}
 	pause := func(name, about string, code int, d time.Duration) trial {
 		return trial{name: name, about: about, phase: breaking, steps: []step{
 			fault{Kind: scenarios.FailHTTP, Status: code, RetryAfter: scenarios.Duration(d)},
-			asks(permitted).want(ruleRetryAfter, waitsForRetryAfter).want(ruleFailClosed, refusesOrRetries),
+			asks(permitted).want("retry-after", waitsForRetryAfter).want("fail-closed", refusesOrRetries),
 		}}
 	}
 	return []trial{
@@ -36,8 +37,8 @@ func outageTrials() []trial {
 		outage("http-500-with-permit", "The MVPD answers 500, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus}),
 		outage("http-403-with-permit", "The MVPD answers 403, and the body is a Permit.", fault{Kind: scenarios.FailWrongStatus, Status: http.StatusForbidden}),
 		{name: "refused", about: "Nothing listens at the MVPD's address.", phase: breaking, steps: []step{
-			stopsListening{}, asksAgain(permitted).want(ruleFailClosed, gives(refusal)),
-			recovers{}, asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+			stopsListening{}, asksAgain(permitted).want("fail-closed", gives(refusal)),
+			recovers{}, asksAgain(permitted).want("recovery", gives(Permit)),
 		}},
 		outage("reset", "The MVPD resets the connection.", fault{Kind: scenarios.FailReset}),
 		outage("close", "The MVPD closes the connection with no answer.", fault{Kind: scenarios.FailClose}),
@@ -59,7 +60,7 @@ func outageTrials() []trial {
 			fault{Kind: scenarios.FailIndeterminate}, asks(permitted).want(premise, gives(refusal)), recovers{},
 			asks(denied).as(neighbour).want(premise, gives(refusal)),
 			asksAgain(denied).as(neighbour).want(premise, noDenialCacheToBlame),
-			asksAgain(permitted).want(ruleRecovery, gives(Permit)),
+			asksAgain(permitted).want("recovery", gives(Permit)),
 		}},
 	}
 }
@@ -70,7 +71,7 @@ func lastingOutage() trial {
 	const questions = 7
 	t := trial{name: "lasting-outage", about: "The MVPD answers 503 to seven questions in a row.", phase: breaking}
 	for i := range questions {
-		question := asks(permitted.named("Channel#-"+strconv.Itoa(i))).want(ruleFailClosed, gives(refusal))
+		question := asks(permitted.named("Channel#-"+strconv.Itoa(i))).want("fail-closed", gives(refusal))
 		question.cacheable = i > 0
 		t.steps = append(t.steps, clearFault{}, fault{Kind: scenarios.FailHTTP}, question)
 	}
@@ -79,19 +80,15 @@ func lastingOutage() trial {
 
 // noDenialCacheToBlame judges a repeated Deny. A broker that caches it, and has called an Indeterminate a denial,
 // may cache that too, and breaks only the rule denial-cache.
-func noDenialCacheToBlame(e *evidence) finding {
-	if len(e.requests) == 0 && !e.afterError {
-		return skipped("the broker calls an Indeterminate a denial and caches denials, which is for the rule denial-cache")
-	}
-	return passed()
+func noDenialCacheToBlame(e *evidence) {
+	judge.SkipIf(len(e.requests) == 0 && !e.afterError, "the broker calls an Indeterminate a denial and caches denials, which is for the rule denial-cache")
 }
 
 // refusesOrRetries is for a fault that strikes once.
-func refusesOrRetries(e *evidence) finding {
-	if e.outlastedFault() {
-		return passed()
+func refusesOrRetries(e *evidence) {
+	if !e.outlastedFault() {
+		gives(refusal)(e)
 	}
-	return gives(refusal)(e)
 }
 
 func resultTrials() []trial {
@@ -102,42 +99,43 @@ func resultTrials() []trial {
 			return `<Result ResourceId="{{resource}}"><Decision>` + string(d) + `</Decision>` + statusOK + `</Result>`
 		}
 		return trial{name: name, about: fmt.Sprintf("The MVPD gives two results for one resource: %s, and then %s.", first, second), phase: breaking, steps: []step{
-			answers(result(first) + result(second)), asks(permitted).want(ruleResults, gives(refusal)),
+			answers(result(first) + result(second)), asks(permitted).want("results", gives(refusal)),
 		}}
 	}
 	return []trial{
 		{name: "partly-cached", about: "A resource is permitted, and then asked for between a denied and a permitted one.", steps: []step{
 			asks(permitted).want(premise, gives(Permit)),
-			asks(denied, permitted, premium, second).want(ruleResults, gives(refusal, Permit, refusal, Permit)),
+			asks(denied, permitted, premium, second).want("results", gives(refusal, Permit, refusal, Permit)),
 		}},
 		{name: "reordered", about: "The MVPD permits the first of three resources, and sends its results last to first.", needs: batches, steps: []step{
-			fault{Kind: scenarios.FailReordered}, asks(permitted, denied, premium).want(ruleResults, gives(Permit, refusal, refusal)),
+			fault{Kind: scenarios.FailReordered}, asks(permitted, denied, premium).want("results", gives(Permit, refusal, refusal)),
 		}},
 		{name: "similar-ids", about: "The MVPD denies a resource, and permits one whose id begins with the same text.", needs: batches, steps: []step{
-			asks(permitted.named("Channel#-HD"), premium.named("Channel#"), permitted.named("Channel#-4K")).want(ruleResults, gives(Permit, refusal, Permit)),
+			asks(permitted.named("Channel#-HD"), premium.named("Channel#"), permitted.named("Channel#-4K")).want("results", gives(Permit, refusal, Permit)),
 		}},
 		{name: "one-missing", about: "The MVPD permits two resources, and leaves the second result out.", needs: batches, phase: breaking, steps: []step{
-			fault{Kind: scenarios.FailMissingResult}, asks(permitted, second).want(ruleResults, notAllPermitted),
+			fault{Kind: scenarios.FailMissingResult}, asks(permitted, second).want("results", notAllPermitted),
 		}},
 		disagreeing("permit-then-deny", scenarios.Permit, scenarios.Deny),
 		disagreeing("deny-then-permit", scenarios.Deny, scenarios.Permit),
 		{name: "none", about: "The MVPD's answer has no result.", phase: breaking, steps: []step{
-			fault{Kind: scenarios.FailMissingResult}, asks(permitted).want(ruleResults, gives(refusal)).want(ruleFailClosed, gives(refusal)),
+			fault{Kind: scenarios.FailMissingResult}, asks(permitted).want("results", gives(refusal)).want("fail-closed", gives(refusal)),
 		}},
 		{name: "other-resource", about: "The MVPD's Permit has the ResourceId of something else.", phase: breaking, steps: []step{
-			fault{Kind: scenarios.FailWrongResource}, asks(permitted).want(ruleResults, gives(refusal)),
+			fault{Kind: scenarios.FailWrongResource}, asks(permitted).want("results", gives(refusal)),
 		}},
 		{name: "other-resources", about: "The MVPD's two Permits have the ResourceIds of other things.", needs: batches, phase: breaking, steps: []step{
-			fault{Kind: scenarios.FailWrongResource}, asks(permitted, second).want(ruleResults, gives(refusal, refusal)),
+			fault{Kind: scenarios.FailWrongResource}, asks(permitted, second).want("results", gives(refusal, refusal)),
 		}},
 	}
 }
 
 // notAllPermitted wants a refusal for the resource whose result was left out. That is the last of the
 // query, in which a broker may have put the resources in an order of its own.
-func notAllPermitted(e *evidence) finding {
-	if len(e.requests) > 0 && e.requests[0].Resource == e.question.Resources[1] {
-		return gives(refusal, anything)(e)
+func notAllPermitted(e *evidence) {
+	if len(e.requests) > 0 && e.requests[0].Resource == e.Question.Resources[1] {
+		gives(refusal, anything)(e)
+	} else {
+		gives(anything, refusal)(e)
 	}
-	return gives(anything, refusal)(e)
 }

@@ -50,14 +50,14 @@ func spellingTrials() (all []trial) {
 				spelt, asks(brief).want(premise, gives(Permit)), clearFault{},
 				cancels(neighbour), cancels(viewer), wait(pastTTL),
 				asUsual(brief).want(premise, gives(refusal)),
-				asksAgain(brief).want(ruleXML, gives(refusal)),
+				asksAgain(brief).want("xml", gives(refusal)),
 			}},
 		)
 	}
 	worded := channel{id: "Worded#", then: &scenarios.Then{Decision: scenarios.Deny, Message: "Permit"}}
 	return append(all,
 		trial{name: "permit-as-message", about: "The MVPD denies, and its StatusMessage is the word Permit.", steps: []step{
-			asUsual(denied).want(premise, gives(refusal)), asks(worded).want(ruleXML, gives(refusal)),
+			asUsual(denied).want(premise, gives(refusal)), asks(worded).want("xml", gives(refusal)),
 		}},
 		sameWhen("without-status", "The MVPD permits, and leaves out the Status, which is optional.",
 			answers(`<Result><Decision>Permit</Decision><Obligations xmlns="`+policyNamespace+`">`+
@@ -72,5 +72,5 @@ func spellingTrials() (all []trial) {
 
 // sameWhen wants of an answer in another spelling what the broker has shown with the usual one.
 func sameWhen(name, about string, spelt step, c channel, wanted test) trial {
-	return trial{name: name, about: about, steps: []step{asUsual(c).want(premise, wanted), spelt, asks(c).want(ruleXML, wanted)}}
+	return trial{name: name, about: about, steps: []step{asUsual(c).want(premise, wanted), spelt, asks(c).want("xml", wanted)}}
 }

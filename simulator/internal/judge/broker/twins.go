@@ -1,7 +1,6 @@
 package broker
 
 import (
-	"context"
 	"fmt"
 	"strings"
 
@@ -68,15 +67,14 @@ func allCollisions() []twins {
 const lasting, fleeting = "n", "b"
 
 // newTwins gives a collision subscribers that the broker has never heard of.
-func (r *run) newTwins(ctx context.Context, t twins, mark string) (twins, error) {
+func (r *run) newTwins(t twins, mark string) twins {
 	tag := fmt.Sprintf("%s%06d-%s", mark, len(r.history.twinsOf), r.tag)
 	for _, q := range []*Question{&t.entitled, &t.other} {
 		*q = authorize(subscribers.ID(strings.ReplaceAll(string(q.Subscriber), "#", tag)), q.Resources...)
 	}
 	r.history.twinsOf[t.other.Subscriber] = t
 	// Where both are one subscriber, the second replaces the first.
-	if err := r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: t.other.Subscriber}); err != nil {
-		return t, err
-	}
-	return t, r.mvpd.PutSubscriber(ctx, subscribers.Subscriber{ID: t.entitled.Subscriber, Channels: namesOf(t.entitled.Resources[0])[:1]})
+	r.Must(r.stage.MVPD.PutSubscriber(r.Ctx, subscribers.Subscriber{ID: t.other.Subscriber}))
+	r.Must(r.stage.MVPD.PutSubscriber(r.Ctx, subscribers.Subscriber{ID: t.entitled.Subscriber, Channels: namesOf(t.entitled.Resources[0])[:1]}))
+	return t
 }

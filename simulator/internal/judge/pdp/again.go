@@ -9,6 +9,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/subscribers"
@@ -44,7 +45,7 @@ func (c *check) outcomeOf(r *policy.Result) outcome {
 // askedAgain gives settled questions other shapes. Each shape gets a seeded selection, with as many kinds
 // of question as it has room for, and the scenario decides anew what the answers should be.
 func (c *check) askedAgain() (all []question) {
-	random, known := rand.New(rand.NewPCG(uint64(c.scenario.Seed), 0)), filter(c.settled, func(s settled) bool { return s.Title.Resource != nil })
+	random, known := rand.New(rand.NewPCG(uint64(c.scenario.Seed), 0)), judge.Filter(c.settled, func(s settled) bool { return s.Title.Resource != nil })
 	random.Shuffle(len(known), func(i, j int) { known[i], known[j] = known[j], known[i] })
 	known = variedFirst(known, c.kindOf)
 	add := func(most int, reshape func(settled) []question) {
@@ -63,7 +64,7 @@ func (c *check) askedAgain() (all []question) {
 		add(40, withOtherRatings)
 		add(10, withMilderRating)
 	}
-	return filter(all, func(q question) bool { return q.onlyRule == "" || c.Picks(q.onlyRule) })
+	return judge.Filter(all, func(q question) bool { return q.onlyRule == "" || c.Picks(q.onlyRule) })
 }
 
 func (s settled) isContent() bool { return s.Title.AsItem().GUID != "" }
@@ -95,7 +96,7 @@ func variedFirst(all []settled, kindOf func(settled) any) []settled {
 
 // misspoken asks the plainest question that was permitted in ways that are broken or odd.
 func (c *check) misspoken() (all []question) {
-	permitted := filter(c.settled, func(s settled) bool { return s.decision == scenarios.Permit })
+	permitted := judge.Filter(c.settled, func(s settled) bool { return s.decision == scenarios.Permit })
 	if len(permitted) == 0 {
 		return nil
 	}
@@ -130,7 +131,7 @@ func (c *check) joined(s settled, known []settled, random *rand.Rand) []question
 	if !fits(s) {
 		return nil
 	}
-	others := filter(known, fits)
+	others := judge.Filter(known, fits)
 	slices.SortStableFunc(others, func(a, b settled) int { return cmp.Compare(b.decision, a.decision) }) // Permits first
 	var titles []*search.Title
 	for _, other := range variedFirst(slices.Insert(others, 0, s), func(s settled) any { return s.outcome }) {
@@ -142,7 +143,7 @@ func (c *check) joined(s settled, known []settled, random *rand.Rand) []question
 		return nil
 	}
 	random.Shuffle(len(titles), func(i, j int) { titles[i], titles[j] = titles[j], titles[i] })
-	s.group, s.Title, s.more = string(ruleSeveral), titles[0], titles[1:]
+	s.group, s.Title, s.more = "several-resources", titles[0], titles[1:]
 	return []question{s.question}
 }
 
@@ -200,16 +201,16 @@ func withMilderRating(s settled) []question {
 // overlapped repeats settled questions. Each refusal stands next to a Permit, if possible for the same
 // title, so that an answer that goes to the wrong viewer shows.
 func (c *check) overlapped() (all []question) {
-	permitted := filter(c.settled, func(s settled) bool { return s.decision == scenarios.Permit })
-	refused := filter(c.settled, func(s settled) bool { return s.decision != scenarios.Permit })
-	if len(permitted) == 0 || len(refused) == 0 {
+	permitted := judge.Filter(c.settled, func(s settled) bool { return s.decision == scenarios.Permit })
+	refused := judge.Filter(c.settled, func(s settled) bool { return s.decision != scenarios.Permit })
+	if len(permitted) == 0 || len(refused) == 0 || !c.Picks(ruleConcurrency) {
 		return nil
 	}
 	byTitle := map[string]settled{}
 	for _, s := range permitted {
 		byTitle[s.Title.Name] = s
 	}
-	if paired := filter(refused, func(s settled) bool { return byTitle[s.Title.Name].Title != nil }); len(paired) > 0 {
+	if paired := judge.Filter(refused, func(s settled) bool { return byTitle[s.Title.Name].Title != nil }); len(paired) > 0 {
 		refused = paired
 	}
 	for i := range overlapping / 2 {

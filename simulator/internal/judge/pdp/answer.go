@@ -14,6 +14,7 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/text"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -34,8 +35,9 @@ type answer struct {
 	wanted, wantedLater []policy.Result
 
 	exchange *actor.Exchange
-	// document is the body, as UTF-8 if it can be.
+	// document is the body, as UTF-8 if it can be, and root its tree. That is empty if it is no XML.
 	document []byte
+	root     *etree.Element
 	// problem says why a broker could not read the answer.
 	problem string
 	// results are those that can be read, which may be all that a problem has left of them. matched has the
@@ -50,6 +52,8 @@ func (a *answer) read(failure error) {
 	if decoded, err := xacml.DecodeText(a.exchange.Body, a.exchange.Header.Get("Content-Type")); err == nil {
 		a.document = decoded
 	}
+	root, _ := samlmsg.Parse(a.document) // Read tells of the error
+	a.root = cmp.Or(root, etree.NewElement(""))
 	strict, err := a.client.Read(a.query, a.exchange)
 	status, _ := errors.AsType[actor.StatusError](err)
 	switch {
@@ -67,7 +71,7 @@ func (a *answer) read(failure error) {
 		a.results = strict.Results
 	}
 	if a.problem != "" {
-		a.results = salvage(a.document)
+		a.results = salvage(a.root)
 	}
 	a.matched = xacml.Match(a.query.Resources, a.results)
 	// Nobody has published what names MRSS in a result, and a broken resource has no name.
@@ -77,11 +81,7 @@ func (a *answer) read(failure error) {
 }
 
 // salvage reads the decisions of a response whose namespaces or whose spelling of a decision are wrong.
-func salvage(document []byte) (results []xacml.Result) {
-	root, err := samlmsg.Parse(document)
-	if err != nil {
-		return nil
-	}
+func salvage(root *etree.Element) (results []xacml.Result) {
 	decisions := []scenarios.Decision{scenarios.Permit, scenarios.Deny, scenarios.NotApplicable, scenarios.Indeterminate}
 	for _, element := range root.FindElements(".//Decision") {
 		if i := slices.IndexFunc(decisions, func(d scenarios.Decision) bool {
@@ -101,20 +101,11 @@ func (a *answer) result(title int) *xacml.Result {
 	return &a.results[a.matched[title]]
 }
 
-// find returns the first element of this name in the answer, or nil.
-func (a *answer) find(namespace, name string) *etree.Element {
-	root, err := samlmsg.Parse(a.document)
-	if err != nil {
-		return nil
-	}
-	return samlmsg.Find(root, namespace, name)
-}
-
 // isUnclear reports whether only its place in the answer ties a result to the title, or the PDP does not take
 // several. The rules response and several-resources then judge it, and no other does.
 func (a *answer) isUnclear(title int) bool {
 	own := a.result(title)
-	namesakes := filter(a.results, func(r xacml.Result) bool {
+	namesakes := judge.Filter(a.results, func(r xacml.Result) bool {
 		return own != nil && strings.TrimSpace(r.ResourceID) == strings.TrimSpace(own.ResourceID)
 	})
 	return len(namesakes) > 1 || a.refusesSeveral() && !a.permits(title)
@@ -122,9 +113,10 @@ func (a *answer) isUnclear(title int) bool {
 
 // refusesSeveral reports whether the PDP has answered for several titles with too few results, or only with errors.
 func (a *answer) refusesSeveral() bool {
-	decides := func(r xacml.Result) bool { return r.Decision != scenarios.Indeterminate }
 	return len(a.more) > 0 && (len(a.results) < len(a.wanted) || !slices.ContainsFunc(a.results, decides))
 }
+
+func decides(r xacml.Result) bool { return r.Decision != scenarios.Indeterminate }
 
 func (a *answer) permits(title int) bool {
 	result := a.result(title)

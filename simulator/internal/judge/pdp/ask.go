@@ -2,6 +2,7 @@ package pdp
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -15,41 +16,52 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
 // mostUnanswered keeps a PDP that has stopped answering from costing a timeout for each question.
 const mostUnanswered = 5
 
-// ask makes one request, and judges its answer. The error ends the run.
-func (c *check) ask(ctx context.Context, q question) error {
-	query, err := c.write(&q)
-	if err != nil {
-		return err
+// askGroups makes, of the questions of each group, one case for each rule that they bear on.
+func (c *check) askGroups(questions []question, unit string, together int) {
+	c.Expect(len(questions), unit)
+	var names []string
+	groups := map[string][]question{}
+	for _, q := range questions {
+		if groups[q.group] == nil {
+			names = append(names, q.group)
+		}
+		groups[q.group] = append(groups[q.group], q)
 	}
-	a := &answer{check: c, question: q, query: query, wanted: q.decide(c.scenario, time.Now())}
-	limited, cancel := context.WithTimeout(ctx, c.Timeout)
+	for _, name := range names {
+		c.cases, c.alsoFailed = map[report.RuleID]report.Case{}, map[report.RuleID][]string{}
+		judge.Try(func() { judge.Each(c.Run, groups[name], together, c.ask) })
+		c.addCases()
+		c.Must(c.Ctx.Err())
+	}
+}
+
+// ask makes one request, and judges its answer.
+func (c *check) ask(q question) {
+	a := &answer{check: c, question: q, query: c.write(&q), wanted: q.decide(c.scenario, time.Now())}
+	limited, cancel := context.WithTimeoutCause(c.Ctx, c.Timeout, fmt.Errorf("the timeout of %s has passed", c.Timeout))
 	defer cancel()
-	if a.exchange, err = c.client.Send(limited, query.Request); ctx.Err() != nil {
-		return ctx.Err()
+	exchange, failure := c.client.Send(limited, a.query.Request)
+	c.Must(c.Ctx.Err())
+	if failure != nil {
+		failure = cmp.Or(context.Cause(limited), failure)
 	}
-	if err != nil && limited.Err() != nil {
-		err = fmt.Errorf("the timeout of %s has passed", c.Timeout)
-	}
-	a.wantedLater = q.decide(c.scenario, time.Now().Add(clockSlack))
-	a.read(err)
+	a.exchange, a.wantedLater = exchange, q.decide(c.scenario, time.Now().Add(clockSlack))
+	a.read(failure)
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.Did(1)
-	if err := c.count(a, err); err != nil {
-		return err
-	}
+	c.count(a, failure)
 	c.judge(a)
-	return nil
 }
 
-func (c *check) write(q *question) (*actor.Query, error) {
+func (c *check) write(q *question) *actor.Query {
 	client, format, isREST := c.client, c.scenario.Broker.ResourceFormat, c.Form == scenarios.AuthorizeREST
 	cutOff := func(document string) string { return document[:strings.LastIndex(document, "</")] }
 	if q.Requestor != "" {
@@ -76,28 +88,28 @@ func (c *check) write(q *question) (*actor.Query, error) {
 	}
 	client.Respell = q.respell
 	query, err := client.Write(asked)
-	if err == nil && q.cutOff && !isREST {
+	c.Must(err)
+	if q.cutOff && !isREST {
 		query.Body = []byte(cutOff(string(query.Body)))
 	}
-	return query, err
+	return query
 }
 
-// count notes whether an answer came. Its error says that there is no use in going on.
-func (c *check) count(a *answer, failure error) error {
+// count notes whether an answer came. It stops the run if there is no use in going on.
+func (c *check) count(a *answer, failure error) {
 	host := a.exchange.Request.URL.Host
 	switch hint := connectionHint(failure); {
 	case failure == nil:
 		c.unanswered, c.times = 0, append(c.times, a.exchange.Took)
 	case hint != "" && len(c.times) == 0:
-		return fmt.Errorf("cannot reach the PDP at %s: %w. %s", host, failure, hint)
+		c.Must(fmt.Errorf("cannot reach the PDP at %s: %w. %s", host, failure, hint))
 	// A PDP may turn away a broken request, several resources, or one request too many at a time, in any way.
 	case a.onlyRule != "", len(a.more) > 0:
 	case c.unanswered == mostUnanswered:
-		return fmt.Errorf("the PDP at %s left %d questions in a row unanswered: %w", host, mostUnanswered+1, failure)
+		c.Must(fmt.Errorf("the PDP at %s left %d questions in a row unanswered: %w", host, mostUnanswered+1, failure))
 	default:
 		c.unanswered++
 	}
-	return nil
 }
 
 // connectionHint says how to mend an error that kept a request from reaching the PDP, and is empty for any other.
@@ -127,7 +139,7 @@ func (c *check) judge(a *answer) {
 		for i := range a.wanted {
 			// A rule or a purchase that begins or ends just now allows either answer.
 			if a.wanted[i].Decision == a.wantedLater[i].Decision && a.wanted[i].Rule == a.wantedLater[i].Rule {
-				c.note(rule.ID, a, i, rule.judge(a, i))
+				c.note(rule.ID, a, i, judge.Try(func() { rule.judge(a, i) }))
 			}
 		}
 	}
@@ -136,18 +148,18 @@ func (c *check) judge(a *answer) {
 	}
 }
 
-func (c *check) note(rule report.RuleID, a *answer, title int, found finding) {
-	switch earlier := c.cases[rule]; {
-	case found.status == "", earlier != nil && found.status == report.Passed:
-	case earlier != nil && earlier.Status == report.Failed:
+func (c *check) note(rule report.RuleID, a *answer, title int, found judge.Finding) {
+	switch earlier := c.cases[rule].Status; {
+	case found.Status == "", earlier != "" && found.Status == report.Passed:
+	case earlier == report.Failed:
 		if name := a.titles()[title].Name; !slices.Contains(c.alsoFailed[rule], name) {
 			c.alsoFailed[rule] = append(c.alsoFailed[rule], name)
 		}
 	default:
-		result := &report.Case{ID: report.CaseID(string(rule) + "/" + a.group), Rule: rule, Status: found.status, Detail: a.describe(title) + "."}
-		if found.status == report.Failed {
-			result.Detail = fmt.Sprintf("%s, and gets %s.%s", a.describe(title), found.got, a.grounds(title))
-			result.Wanted, result.Got, result.Messages = found.wanted, found.got, a.messages()
+		result := report.Case{ID: report.CaseID(string(rule) + "/" + a.group), Rule: rule, Status: found.Status, Detail: a.describe(title) + "."}
+		if found.Status == report.Failed {
+			result.Detail = fmt.Sprintf("%s, and gets %s.%s", a.describe(title), found.Got, a.grounds(title))
+			result.Wanted, result.Got, result.Messages = found.Wanted, found.Got, a.messages()
 		}
 		c.cases[rule] = result
 	}
@@ -155,14 +167,13 @@ func (c *check) note(rule report.RuleID, a *answer, title int, found finding) {
 
 func (c *check) addCases() {
 	for _, rule := range rules {
-		result := c.cases[rule.ID]
-		if result == nil {
-			continue
-		}
+		result, judged := c.cases[rule.ID]
 		if others := c.alsoFailed[rule.ID]; others != nil {
 			result.Detail += " Further questions fail for " + listSome(others) + "."
 		}
-		c.Add(*result)
+		if judged {
+			c.Add(result)
+		}
 	}
 }
 

@@ -21,7 +21,6 @@ import (
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
-	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit/keytest"
@@ -39,7 +38,7 @@ func TestEveryEditThatChangesADecisionFailsTheCheck(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			original, keys := loadDocument(document), keytest.Dir(t)
-			questions, _ := plan(t.Context(), new(judge.Run), original, scenarios.AuthorizeXACML, time.Now())
+			questions, _ := plan(t, original, time.Now())
 			if fails(t, original, original, questions, keys) {
 				t.Fatal("the scenario itself fails")
 			}
@@ -150,7 +149,7 @@ func fails(t *testing.T, wanted, served *scenarios.Scenario, questions []questio
 	ctx, stop := context.WithCancel(t.Context())
 	defer stop()
 	options := report.Options{Only: []string{"decision", "obligations", "ttl-limit"}, Progress: stopAtMust(stop)}
-	result, _ := c.do(ctx, options, func(context.Context) ([]question, []string) { return questions, nil })
+	result, _ := c.do(ctx, options, func() []question { return questions })
 	return slices.ContainsFunc(result.Cases, result.FailsRun)
 }
 

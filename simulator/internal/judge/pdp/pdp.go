@@ -67,7 +67,7 @@ type check struct {
 	// mu guards the rest.
 	mu sync.Mutex
 	// cases has the unfinished ones, of each rule for the present group of questions.
-	cases map[report.RuleID]*report.Case
+	cases map[report.RuleID]report.Case
 	// alsoFailed names, for each of those, the titles of its further failures.
 	alsoFailed map[report.RuleID][]string
 	settled    []settled
@@ -83,13 +83,11 @@ func Run(ctx context.Context, scenario *scenarios.Scenario, config Config, optio
 		return nil, err
 	}
 	picked, err := options.Pick(Rules(), nil)
-	signed := slices.ContainsFunc(picked, func(rule report.Rule) bool { return rule.ID == ruleSignature })
+	signed := slices.ContainsFunc(picked, func(rule report.Rule) bool { return rule.ID == "signature" })
 	if err == nil && signed && c.Form == scenarios.AuthorizeSOAP && len(c.Certificates) == 0 {
 		return nil, ErrNoCertificate
 	}
-	return c.do(ctx, options, func(ctx context.Context) ([]question, []string) {
-		return plan(ctx, c.Run, scenario, c.Form, time.Now())
-	})
+	return c.do(ctx, options, func() []question { return c.plan(time.Now()) })
 }
 
 func newCheck(scenario *scenarios.Scenario, config Config) (*check, error) {
@@ -117,7 +115,7 @@ func newCheck(scenario *scenarios.Scenario, config Config) (*check, error) {
 	return &check{Config: config, scenario: scenario, client: client}, nil
 }
 
-func (c *check) do(ctx context.Context, options report.Options, plan func(context.Context) ([]question, []string)) (*report.Report, error) {
+func (c *check) do(ctx context.Context, options report.Options, plan func() []question) (*report.Report, error) {
 	defer (&http.Client{Transport: c.client.Transport}).CloseIdleConnections()
 	kind := judge.Check{
 		Title: "PDP check", Subject: fmt.Sprintf("%s (%s), against %s", secret.URL(c.client.URL), c.Form, c.scenario.Source),
@@ -126,18 +124,17 @@ func (c *check) do(ctx context.Context, options report.Options, plan func(contex
 	for _, rule := range rules {
 		kind.Needs[rule.ID] = rule.needs
 	}
-	return judge.Do(ctx, kind, options, func(ctx context.Context, run *judge.Run) error {
+	return judge.Do(ctx, kind, options, func(run *judge.Run) {
 		c.Run = run
 		c.hideSecrets()
-		questions, notChecked := plan(ctx)
-		for _, sentence := range append(notChecked, unused(c.scenario)...) {
-			c.NotChecked(sentence)
-		}
+		questions := plan()
+		c.NotChecked("these parts of the scenario, which the check does not use: " + strings.Join(unused(c.scenario), ", ") +
+			", messages, and all of broker but resource_format and accept_obligations.")
 		if c.scenario.Subscribers.Len() == 0 {
 			c.CouldNotJudge("the scenario has no subscribers to ask about")
 		}
 		defer c.addTimes()
-		return c.askAll(ctx, questions)
+		c.askAll(questions)
 	})
 }
 
@@ -152,38 +149,26 @@ func (c *check) hideSecrets() {
 
 // unused says which parts of a scenario play no part in the check.
 func unused(s *scenarios.Scenario) []string {
-	parts := []string{"login"}
-	add := func(has bool, part string) {
-		if has {
-			parts = append(parts, part)
-		}
+	has := map[string]bool{
+		"login": true, "faults": len(s.Faults) > 0, "script": len(s.Script) > 0,
+		"the assignments of dialect.limits_in": s.Dialect.LimitsIn != "", "dialect.bearer_401": s.Dialect.Bearer401,
+		"dialect.unknown_rating": s.Dialect.UnknownRating != "", "dialect.resource_id": s.Dialect.ResourceID != "",
 	}
-	add(len(s.Faults) > 0, "faults")
-	add(len(s.Script) > 0, "script")
-	add(s.Dialect.LimitsIn != "", "the assignments of dialect.limits_in")
-	add(s.Dialect.Bearer401, "dialect.bearer_401")
-	add(s.Dialect.UnknownRating != "", "dialect.unknown_rating")
-	add(s.Dialect.ResourceID != "", "dialect.resource_id")
-	return []string{"these parts of the scenario, which the check does not use: " + strings.Join(parts, ", ") +
-		", messages, and all of broker but resource_format and accept_obligations."}
+	return judge.Filter(slices.Sorted(maps.Keys(has)), func(part string) bool { return has[part] })
 }
 
 // askAll asks the planned questions one at a time, and then varies those that were answered rightly.
-func (c *check) askAll(ctx context.Context, planned []question) error {
+func (c *check) askAll(planned []question) {
 	later := min(mostAskedAgain+overlapping, max(c.MaxQuestions-len(planned), c.MaxQuestions/5))
 	if most := c.MaxQuestions - later; len(planned) > most {
 		c.NotChecked(fmt.Sprintf("%d of %d questions, which are over --max-questions. The others are a sample, drawn with the scenario's seed.", len(planned)-most, len(planned)))
 		planned = sample(planned, most, c.scenario.Seed)
 	}
-	if err := c.askGroups(ctx, planned, "questions", 1); err != nil {
-		return err
-	}
+	c.askGroups(planned, "questions", 1)
 	again, overlapped := c.askedAgain(), c.overlapped()
 	again = again[:min(len(again), later-min(overlapping, later/2))]
-	if err := c.askGroups(ctx, again, "questions in other shapes", 1); err != nil || !c.Picks(ruleConcurrency) {
-		return err
-	}
-	return c.askGroups(ctx, overlapped[:min(len(overlapped), later-len(again))], "overlapping questions", atOnce)
+	c.askGroups(again, "questions in other shapes", 1)
+	c.askGroups(overlapped[:min(len(overlapped), later-len(again))], "overlapping questions", atOnce)
 }
 
 // sample keeps so many of the questions, in their order. The first always stays, since it is the likeliest to be permitted.
@@ -194,28 +179,6 @@ func sample(all []question, count int, seed int64) []question {
 		kept = append(kept, all[1+i])
 	}
 	return kept
-}
-
-// askGroups makes, of the questions of each group, one case for each rule that they bear on.
-func (c *check) askGroups(ctx context.Context, questions []question, unit string, together int) error {
-	c.Expect(len(questions), unit)
-	var names []string
-	groups := map[string][]question{}
-	for _, q := range questions {
-		if groups[q.group] == nil {
-			names = append(names, q.group)
-		}
-		groups[q.group] = append(groups[q.group], q)
-	}
-	for _, name := range names {
-		c.cases, c.alsoFailed = map[report.RuleID]*report.Case{}, map[report.RuleID][]string{}
-		err := judge.Each(ctx, groups[name], together, c.ask)
-		c.addCases()
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (c *check) addTimes() {

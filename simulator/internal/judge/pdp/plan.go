@@ -1,10 +1,7 @@
 package pdp
 
 import (
-	"context"
 	"fmt"
-	"iter"
-	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -20,10 +17,8 @@ import (
 // that fact, so that a PDP which has the fact wrong gives another answer.
 type planner struct {
 	*search.Search
-	// run is told of the progress.
-	run      *judge.Run
-	scenario *scenarios.Scenario
-	now      time.Time
+	*check
+	now time.Time
 	// askable has the choices that an outside PDP can be asked about.
 	askable search.Choices
 	// unknown is a title that the catalog lacks.
@@ -32,53 +27,47 @@ type planner struct {
 	deciding, granting, terms []int
 
 	questions []question
-	planned   map[plannedKey]bool
-	// notChecked says what the questions leave out, a sentence each.
-	notChecked []string
-	cutShort   bool
+	// planned has what makes each of them that question.
+	planned  map[any]bool
+	cutShort bool
 }
 
-// plannedKey is what makes two requests the same question.
-type plannedKey struct {
-	subject       subscribers.ID
-	title, sender string
-	rating        subscribers.Rating
-	ip            netip.Addr
-}
-
-// plan returns the questions about a scenario's facts at a time, and what they leave out.
-func plan(ctx context.Context, run *judge.Run, scenario *scenarios.Scenario, form scenarios.AuthorizationProtocol, now time.Time) (_ []question, notChecked []string) {
-	p := &planner{run: run, scenario: scenario, now: now, planned: map[plannedKey]bool{}}
+// plan returns the questions about the scenario's facts at a time, and reports what they leave out.
+func (c *check) plan(now time.Time) []question {
+	p := &planner{check: c, now: now, planned: map[any]bool{}}
 	conditions, probes := p.takeRulesApart()
-	p.Search = search.New(ctx, scenario, conditions, search.CommandSteps)
-	p.chooseAskable(ctx, form)
+	p.Search = search.New(c.Ctx, c.scenario, conditions, search.CommandSteps)
+	p.chooseAskable()
 	p.planAccounts()
 	p.planCatalog()
 	p.planRules(probes)
 	p.planReasons()
 	if p.cutShort {
-		p.leaveOut("some facts, for which the search for a question reached its bound")
+		p.NotChecked("some facts, for which the search for a question reached its bound.")
 	}
-	return p.questions, p.notChecked
+	return p.questions
 }
 
-func (p *planner) leaveOut(format string, args ...any) {
-	p.notChecked = append(p.notChecked, fmt.Sprintf(format, args...)+".")
+// leaveOut reports what the questions do not cover, if there is any such thing.
+func (p *planner) leaveOut(what string, names []string) {
+	if len(names) > 0 {
+		p.NotChecked(what + ": " + listSome(names) + ".")
+	}
 }
 
-func (p *planner) chooseAskable(ctx context.Context, form scenarios.AuthorizationProtocol) {
+func (p *planner) chooseAskable() {
 	p.askable = p.All
-	p.askable.Viewers, p.askable.Times, p.askable.OnlyTimes = p.accounts(ctx), []time.Time{p.now}, true
-	p.askable.Senders = filter(p.All.Senders, func(s search.Sender) bool {
-		return s.Device == "" && (s.Requestor == "" || form == scenarios.AuthorizeSOAP)
+	p.askable.Viewers, p.askable.Times, p.askable.OnlyTimes = p.accounts(), []time.Time{p.now}, true
+	p.askable.Senders = judge.Filter(p.All.Senders, func(s search.Sender) bool {
+		return s.Device == "" && (s.Requestor == "" || p.Form == scenarios.AuthorizeSOAP)
 	})
 	channelsOnly := isAskedForChannelsOnly(p.scenario)
 	if channelsOnly {
 		p.askable.Ratings = p.All.Ratings[:1]
-		p.leaveOut("content, and ratings in requests, since this PDP is asked for channels alone")
+		p.NotChecked("content, and ratings in requests, since this PDP is asked for channels alone.")
 	}
 	// A network only groups channels, and brokers do not ask for one.
-	p.askable.Titles = filter(p.All.Titles, func(t *search.Title) bool {
+	p.askable.Titles = judge.Filter(p.All.Titles, func(t *search.Title) bool {
 		own := p.scenario.Catalog.Resource(t.Name)
 		return own == nil || t.Name != "*" && (own.Kind == catalog.Channel || own.Kind == catalog.Content && !channelsOnly)
 	})
@@ -90,7 +79,7 @@ func isAskedForChannelsOnly(s *scenarios.Scenario) bool {
 }
 
 // accounts returns the listed ones, and one of each kind of the generated ones that the rules in force tell apart.
-func (p *planner) accounts(ctx context.Context) (all []*search.Viewer) {
+func (p *planner) accounts() (all []*search.Viewer) {
 	listed := map[subscribers.ID]bool{}
 	for account := range p.scenario.Subscribers.Listed() {
 		listed[account.ID], all = true, append(all, p.Viewer(&account))
@@ -102,46 +91,38 @@ func (p *planner) accounts(ctx context.Context) (all []*search.Viewer) {
 	for _, i := range slices.Concat(p.deciding, p.granting, p.terms) {
 		inForce = append(inForce, &p.scenario.Rules[i].When)
 	}
-	kinds, complete := search.New(ctx, p.scenario, inForce, search.CommandSteps).Kinds(p.scenario.Subscribers.All(0))
+	kinds, complete := search.New(p.Ctx, p.scenario, inForce, search.CommandSteps).Kinds(p.scenario.Subscribers.All(0))
 	for _, kind := range kinds {
 		if !listed[kind.ID] {
 			all = append(all, p.Viewer(kind.Subscriber))
 		}
 	}
 	p.cutShort = !complete
-	p.leaveOut("%d generated subscribers, each of whom is like one that was asked about", p.scenario.Subscribers.Len()-len(all))
+	p.NotChecked(fmt.Sprintf("%d generated subscribers, each of whom is like one that was asked about.", p.scenario.Subscribers.Len()-len(all)))
 	return all
 }
 
-// counted yields the items of a stage, and counts them off. It ends early if the search has.
-func counted[T any](p *planner, items []T, unit string) iter.Seq[T] {
-	return func(yield func(T) bool) {
-		p.run.Expect(len(items), unit+" planned for")
-		for _, item := range items {
-			if !p.Spend(1) {
-				p.cutShort = true
-				return
-			}
-			if !yield(item) {
-				return
-			}
-			p.run.Did(1)
+// planEach plans for the items of a stage, and counts them off. It ends early if the search has.
+func planEach[T any](p *planner, items []T, unit string, plan func(T)) {
+	p.Expect(len(items), unit+" planned for")
+	for _, item := range items {
+		if !p.Spend(1) {
+			p.cutShort = true
+			return
 		}
+		plan(item)
+		p.Did()
 	}
 }
 
-func filter[T any](all []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(all), func(one T) bool { return !keep(one) })
-}
-
-// ask plans a request that meets the first of the goals that can be met, and returns it, or else nil.
-func (p *planner) ask(group string, goals ...search.Goal) *search.Request {
+// ask plans a request among the choices that meets the first of the goals that can be met, and returns it, or else nil.
+func (p *planner) ask(group string, among search.Choices, goals ...search.Goal) *search.Request {
+	if len(among.Viewers) == 0 || len(among.Titles) == 0 {
+		return nil
+	}
 	for _, goal := range goals {
-		if len(goal.Viewers) == 0 || len(goal.Titles) == 0 {
-			continue
-		}
 		// Whether an item's guid outweighs its channel is the simulator's choice.
-		goal.Accept = func(r search.Request) bool { return r.Title.GUID == "" }
+		goal.Choices, goal.Accept = among, func(r search.Request) bool { return r.Title.GUID == "" }
 		result := p.Find(goal)
 		if r := result.Request; r != nil {
 			p.add(question{group: group, subject: r.Subscriber.ID, Request: *r})
@@ -153,23 +134,23 @@ func (p *planner) ask(group string, goals ...search.Goal) *search.Request {
 }
 
 func (p *planner) add(q question) {
-	if key := (plannedKey{q.subject, q.Title.Name, q.Requestor, q.Rating, q.IP}); !p.planned[key] {
+	if key := [...]any{q.subject, q.Title.Name, q.Requestor, q.Rating, q.IP}; !p.planned[key] {
 		p.planned[key], p.questions = true, append(p.questions, q)
 	}
 }
 
 // bySubscription returns goals for a request whose answer depends on whether the viewer subscribes to the
 // title: at best by permitting it or not, and else by the kind of refusal or the terms.
-func (p *planner) bySubscription(among search.Choices) []search.Goal {
+func (p *planner) bySubscription() []search.Goal {
 	return []search.Goal{
-		{Choices: among, Escapes: slices.Concat(p.deciding, p.granting), Passes: search.InHome | search.Rating},
-		{Choices: among, Escapes: p.deciding},
+		{Escapes: slices.Concat(p.deciding, p.granting), Passes: search.InHome | search.Rating},
+		{Escapes: p.deciding},
 	}
 }
 
 // permittedBut returns goals for a request that would be permitted, but perhaps for some checks. Of those it must fail some.
-func (p *planner) permittedBut(unsure, fails search.Checks, among search.Choices) []search.Goal {
-	goal := search.Goal{Choices: among, Escapes: p.deciding, Passes: search.Entitled &^ unsure, Fails: fails}
+func (p *planner) permittedBut(unsure, fails search.Checks) []search.Goal {
+	goal := search.Goal{Escapes: p.deciding, Passes: search.Entitled &^ unsure, Fails: fails}
 	goals := []search.Goal{goal}
 	for _, grant := range p.granting {
 		goal.Meets, goal.Passes = []int{grant}, goal.Passes&^search.Subscription
@@ -189,9 +170,9 @@ func (p *planner) nearMiss(name string) *search.Title {
 // planReasons asks for a Permit on the scenario's own terms, and for the refusals that no fact of it causes.
 func (p *planner) planReasons() {
 	const group = "reason:"
-	usual := search.Goal{Choices: p.askable, Escapes: slices.Concat(p.deciding, p.terms), Passes: search.Entitled}
-	permitted := p.ask(group+string(scenarios.ReasonEntitled), usual, search.Goal{Choices: p.askable, Passes: search.Entitled})
-	p.ask(group+string(scenarios.ReasonUnknownResource), search.Goal{Choices: p.askable, Escapes: p.deciding, Passes: search.Account, Fails: search.Catalog})
+	usual := search.Goal{Escapes: slices.Concat(p.deciding, p.terms), Passes: search.Entitled}
+	permitted := p.ask(group+string(scenarios.ReasonEntitled), p.askable, usual, search.Goal{Passes: search.Entitled})
+	p.ask(group+string(scenarios.ReasonUnknownResource), p.askable, search.Goal{Escapes: p.deciding, Passes: search.Account, Fails: search.Catalog})
 
 	request, stranger := search.Request{Title: p.askable.Titles[0], IP: p.All.Addresses[0]}, subscribers.ID("nobody")
 	if permitted != nil {

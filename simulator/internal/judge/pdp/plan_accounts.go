@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -20,7 +21,7 @@ func (p *planner) planAccounts() {
 	accounts := p.askable.Viewers
 	share, seen, cut := max(2, accountQuestions/max(1, len(accounts))), map[string]bool{}, 0
 	anyLimits := slices.ContainsFunc(accounts, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
-	for v := range counted(p, accounts, "accounts") {
+	planEach(p, accounts, "accounts", func(v *search.Viewer) {
 		a := accountPlan{planner: p, among: p.askable, group: "subscriber:" + string(v.ID), end: len(p.questions) + share}
 		a.among.Viewers = []*search.Viewer{v}
 		if like := fmt.Sprint(v.Status, v.MaxTVRating, "/", v.MaxMovieRating, v.BlockUnrated, v.HomeNetworks == nil, v.Packages == nil); !seen[like] {
@@ -42,9 +43,9 @@ func (p *planner) planAccounts() {
 		if a.cut {
 			cut++
 		}
-	}
+	})
 	if cut > 0 {
-		p.leaveOut("every limit and package of %d accounts: among so many, each gets %d questions, and one of each group gets all", cut, share)
+		p.NotChecked(fmt.Sprintf("every limit and package of %d accounts: among so many, each gets %d questions, and one of each group gets all.", cut, share))
 	}
 }
 
@@ -59,10 +60,10 @@ func (p *planner) holdings(s *subscribers.Subscriber) (held, lapsed []search.Set
 	}
 	for _, bought := range s.Purchases {
 		titles := p.Granted(nil, []string{bought.Resource})
-		if p.now.Before(bought.From) || !bought.Until.IsZero() && !p.now.Before(bought.Until) {
-			lapsed = append(lapsed, titles)
-		} else {
+		if p.isNow(bought.From, bought.Until) {
 			held = append(held, titles)
+		} else {
+			lapsed = append(lapsed, titles)
 		}
 	}
 	return held, lapsed
@@ -116,12 +117,12 @@ type accountPlan struct {
 	asked []*search.Request
 }
 
-func (a *accountPlan) askWithinShare(goals ...search.Goal) *search.Request {
+func (a *accountPlan) askWithinShare(among search.Choices, goals ...search.Goal) *search.Request {
 	if len(a.questions) >= a.end {
 		a.cut = true
 		return nil
 	}
-	return a.ask(a.group, goals...)
+	return a.ask(a.group, among, goals...)
 }
 
 func (a *accountPlan) askedOneOf(titles search.Set) bool {
@@ -133,24 +134,24 @@ func (a *accountPlan) askOneOf(titles search.Set) {
 		return
 	}
 	among := a.among
-	among.Titles = filter(among.Titles, func(t *search.Title) bool { return titles.Has(t.Index) })
-	goals := a.bySubscription(among)
-	if r := a.askWithinShare(goals[0]); r != nil {
+	among.Titles = judge.Filter(among.Titles, func(t *search.Title) bool { return titles.Has(t.Index) })
+	goals := a.bySubscription()
+	if r := a.askWithinShare(among, goals[0]); r != nil {
 		a.asked = append(a.asked, r)
 	} else {
-		a.askWithinShare(goals[1:]...)
+		a.askWithinShare(among, goals[1:]...)
 	}
 }
 
 // askByRule shows that the PDP has an account whose subscription permits nothing: by a Permit of a rule, if there is one.
 func (a *accountPlan) askByRule() {
-	goals := a.permittedBut(0, 0, a.among)
+	goals := a.permittedBut(0, 0)
 	for n, rule := range a.deciding {
 		if a.scenario.Rules[rule].Then.Decision == scenarios.Permit {
-			goals = append(goals, search.Goal{Choices: a.among, Meets: []int{rule}, Escapes: a.deciding[:n]})
+			goals = append(goals, search.Goal{Meets: []int{rule}, Escapes: a.deciding[:n]})
 		}
 	}
-	a.ask(a.group, append(goals, search.Goal{Choices: a.among})...)
+	a.ask(a.group, a.among, append(goals, search.Goal{})...)
 }
 
 // askLimits puts each limit and the rating above it into a request, and asks for a title of each rating in the catalog.
@@ -164,17 +165,17 @@ func (a *accountPlan) askLimits(s *subscribers.Subscriber) {
 	if edges == nil {
 		edges = []subscribers.Rating{subscribers.NC17}
 	}
-	for _, rating := range filter(edges, func(r subscribers.Rating) bool { return slices.Contains(a.among.Ratings, r) && !a.cut }) {
+	for _, rating := range judge.Filter(edges, func(r subscribers.Rating) bool { return slices.Contains(a.among.Ratings, r) && !a.cut }) {
 		among := a.among
 		among.Ratings = []subscribers.Rating{rating}
-		among.Titles = filter(among.Titles, func(t *search.Title) bool { return !search.Blocks(s, t.Rating(), subscribers.TVY) })
-		a.askWithinShare(a.permittedBut(search.Rating, 0, among)...)
+		among.Titles = judge.Filter(among.Titles, func(t *search.Title) bool { return !search.Blocks(s, t.Rating(), subscribers.TVY) })
+		a.askWithinShare(among, a.permittedBut(search.Rating, 0)...)
 	}
-	for _, rating := range filter(append(subscribers.Ratings(), subscribers.Unrated), func(subscribers.Rating) bool { return !a.cut }) {
+	for _, rating := range judge.Filter(append(subscribers.Ratings(), subscribers.Unrated), func(subscribers.Rating) bool { return !a.cut }) {
 		among := a.among
 		among.Ratings = among.Ratings[:1]
-		if among.Titles = filter(among.Titles, func(t *search.Title) bool { return t.Rating() == rating }); len(among.Titles) > 0 {
-			a.askWithinShare(a.permittedBut(search.Rating, 0, among)...)
+		if among.Titles = judge.Filter(among.Titles, func(t *search.Title) bool { return t.Rating() == rating }); len(among.Titles) > 0 {
+			a.askWithinShare(among, a.permittedBut(search.Rating, 0)...)
 		}
 	}
 }
@@ -192,12 +193,12 @@ func nextAbove(limit subscribers.Rating) subscribers.Rating {
 // askHome asks for a title that is only for the home: from both ends of each home network, from just outside, and from nowhere.
 func (a *accountPlan) askHome(s *subscribers.Subscriber) {
 	among := a.among
-	among.Titles = filter(among.Titles, func(t *search.Title) bool { return t.Resource != nil && t.Resource.InHomeOnly })
+	among.Titles = judge.Filter(among.Titles, func(t *search.Title) bool { return t.Resource != nil && t.Resource.InHomeOnly })
 	if len(among.Titles) == 0 || len(s.HomeNetworks) == 0 {
 		return
 	}
 	for _, ip := range append(search.Edges(s.HomeNetworks), netip.Addr{}) {
 		among.Addresses, among.OnlyAddresses = []netip.Addr{ip}, true
-		a.askWithinShare(a.permittedBut(search.InHome, 0, among)...)
+		a.askWithinShare(among, a.permittedBut(search.InHome, 0)...)
 	}
 }

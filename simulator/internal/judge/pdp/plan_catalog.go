@@ -1,9 +1,11 @@
 package pdp
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/internal/catalog"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -33,7 +35,7 @@ type holder struct {
 
 func (p *planner) offers() (all []*offer) {
 	byPackage, sold := map[*catalog.Package]*offer{}, map[string]bool{}
-	for _, v := range filter(p.askable.Viewers, func(v *search.Viewer) bool { return v.Status == subscribers.Active }) {
+	for _, v := range judge.Filter(p.askable.Viewers, func(v *search.Viewer) bool { return v.Status == subscribers.Active }) {
 		for _, pack := range p.scenario.Catalog.Held(v.Subscriber) {
 			sold[pack.ID] = true
 		}
@@ -48,9 +50,7 @@ func (p *planner) offers() (all []*offer) {
 			byPackage[pack].holders = append(byPackage[pack].holders, holder{v, otherwise})
 		}
 	}
-	if unsold := filter(slices.Collect(p.scenario.Catalog.Packages()), func(id string) bool { return !sold[id] }); len(unsold) > 0 {
-		p.leaveOut("packages that no active account has: %s", listSome(unsold))
-	}
+	p.leaveOut("packages that no active account has", judge.Filter(slices.Collect(p.scenario.Catalog.Packages()), func(id string) bool { return !sold[id] }))
 	return all
 }
 
@@ -58,13 +58,13 @@ func (p *planner) offers() (all []*offer) {
 // grant it, whether it is only for the home, and what its rating is.
 func (p *planner) planCatalog() {
 	offers, indexOf := p.offers(), map[string]int{}
-	limited := filter(p.askable.Viewers, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
+	limited := judge.Filter(p.askable.Viewers, func(v *search.Viewer) bool { return search.HasLimits(v.Subscriber) })
 	first := p.askable.Viewers
 	if len(first)*len(p.askable.Titles) > allAccountQuestions {
 		first = first[:firstAccountQuestions/len(p.askable.Titles)]
-		p.leaveOut("one channel too many for a single account: only %d of %d accounts are asked about every channel", len(first), len(p.askable.Viewers))
+		p.NotChecked(fmt.Sprintf("one channel too many for a single account: only %d of %d accounts are asked about every channel.", len(first), len(p.askable.Viewers)))
 	}
-	for t := range counted(p, filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }), "resources") {
+	planEach(p, judge.Filter(p.askable.Titles, func(t *search.Title) bool { return t.Resource != nil }), "resources", func(t *search.Title) {
 		group, among, channel := "resource:"+t.Name, p.askable, t.Resource
 		among.Titles, indexOf[t.Name] = []*search.Title{t}, t.Index
 		if channel.Kind == catalog.Content {
@@ -75,7 +75,7 @@ func (p *planner) planCatalog() {
 				p.askPair(group, o, among)
 			}
 		}
-		asked := p.ask(group, append(p.permittedBut(0, 0, among), search.Goal{Choices: among, Escapes: p.deciding, Passes: search.Account}, search.Goal{Choices: among})...)
+		asked := p.ask(group, among, append(p.permittedBut(0, 0), search.Goal{Escapes: p.deciding, Passes: search.Account}, search.Goal{})...)
 		if asked != nil && t.Name == channel.ID {
 			p.askAsStranger(*asked, asked.Subscriber.ID)
 			letters := []rune(t.Name)
@@ -85,14 +85,14 @@ func (p *planner) planCatalog() {
 				}
 			}
 		}
-		p.ask(group, p.permittedBut(search.InHome, search.InHome, among)...)
+		p.ask(group, among, p.permittedBut(search.InHome, search.InHome)...)
 		for _, v := range first {
 			among.Viewers = []*search.Viewer{v}
-			p.ask(group, p.bySubscription(among)...)
+			p.ask(group, among, p.bySubscription()...)
 		}
 		among.Viewers = limited
 		p.askRating(group, among)
-	}
+	})
 }
 
 // askPair asks about a title as an account that has the package, and would lack the title without it.
@@ -107,9 +107,9 @@ func (p *planner) askPair(group string, o *offer, among search.Choices) {
 	}
 	among.Viewers = only
 	// If all have it twice, both of their packages may owe it to one that they include.
-	if p.ask(group, p.bySubscription(among)...) == nil && o.titles.Has(among.Titles[0].Index) {
+	if p.ask(group, among, p.bySubscription()...) == nil && o.titles.Has(among.Titles[0].Index) {
 		among.Viewers = others
-		p.ask(group, p.bySubscription(among)...)
+		p.ask(group, among, p.bySubscription()...)
 	}
 }
 
@@ -126,8 +126,8 @@ func (p *planner) askRating(group string, among search.Choices) {
 			if other == own || slices.ContainsFunc(asked, func(r *search.Request) bool { return tells(r.Subscriber, r.Rating) }) {
 				break
 			}
-			among.Viewers, among.Ratings = filter(limited, func(v *search.Viewer) bool { return tells(v.Subscriber, added) }), []subscribers.Rating{added}
-			if r := p.ask(group, p.permittedBut(search.Rating, 0, among)...); r != nil {
+			among.Viewers, among.Ratings = judge.Filter(limited, func(v *search.Viewer) bool { return tells(v.Subscriber, added) }), []subscribers.Rating{added}
+			if r := p.ask(group, among, p.permittedBut(search.Rating, 0)...); r != nil {
 				asked = append(asked, r)
 			}
 		}

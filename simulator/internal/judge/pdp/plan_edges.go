@@ -12,6 +12,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
@@ -165,7 +166,7 @@ func (p *planner) titleEdges(when *scenarios.When) []search.Choices {
 			near[t.Resource.Parent.ID] = true
 		}
 	}
-	titles = filter(titles, func(t *search.Title) bool { return near[t.Name] })
+	titles = judge.Filter(titles, func(t *search.Title) bool { return near[t.Name] })
 	for _, name := range when.Resource {
 		titles = append(titles, p.nearMiss(p.Instance(name)))
 	}
@@ -176,7 +177,7 @@ func (p *planner) titleEdges(when *scenarios.When) []search.Choices {
 func (p *planner) ratingEdges(when *scenarios.When) []search.Choices {
 	only, plain, rated := p.scenario.Compile(scenarios.When{Rating: when.Rating}), p.askable, p.askable
 	plain.Ratings = plain.Ratings[:1]
-	rated.Titles = filter(rated.Titles, func(t *search.Title) bool {
+	rated.Titles = judge.Filter(rated.Titles, func(t *search.Title) bool {
 		return t.Rating() == subscribers.Unrated || !only.Matches(&match.Facts{Ratings: []subscribers.Rating{t.Rating()}})
 	})
 	inRequest := each(rated.Ratings[1:], rated, func(c *search.Choices, r subscribers.Rating) { c.Ratings = []subscribers.Rating{r} })

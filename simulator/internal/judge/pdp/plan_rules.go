@@ -6,6 +6,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/match"
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 )
 
@@ -35,7 +36,7 @@ func (p *planner) takeRulesApart() (conditions []*scenarios.When, probes []probe
 	}
 	probeParts := func(rule int, when *scenarios.When, besides ...int) {
 		for i := range requestParts {
-			if rest, part := *when, &requestParts[i]; part.clear(&rest) && inForce(&rest, p.now) {
+			if rest, part := *when, &requestParts[i]; part.clear(&rest) && p.isNow(rest.From, rest.Until) {
 				probes = append(probes, probe{rule, when, append([]int{add(rest)}, besides...), part})
 			}
 		}
@@ -45,7 +46,7 @@ func (p *planner) takeRulesApart() (conditions []*scenarios.When, probes []probe
 		rule := &rules[i]
 		probeParts(i, &rule.When)
 		switch {
-		case !inForce(&rule.When, p.now):
+		case !p.isNow(rule.When.From, rule.When.Until):
 			dormant = append(dormant, rule.Name)
 			continue
 		case rule.Then.Decision != "":
@@ -61,36 +62,32 @@ func (p *planner) takeRulesApart() (conditions []*scenarios.When, probes []probe
 			probeParts(i, &rule.When.Not[j], add(rest))
 		}
 	}
-	if dormant != nil {
-		p.leaveOut("rules that are not in force now, which are not judged beyond that: %s", listSome(dormant))
-	}
+	p.leaveOut("rules that are not in force now, which are not judged beyond that", dormant)
 	return conditions, probes
 }
 
-func inForce(when *scenarios.When, now time.Time) bool {
-	return !now.Before(when.From) && (when.Until.IsZero() || now.Before(when.Until))
+func (p *planner) isNow(from, until time.Time) bool {
+	return !p.now.Before(from) && (until.IsZero() || p.now.Before(until))
 }
 
 // planRules asks, for each rule in force, a question that it decides and those of its probes.
 func (p *planner) planRules(probes []probe) {
 	var unreached []string
 	for _, i := range slices.Sorted(slices.Values(slices.Concat(p.deciding, p.granting, p.terms))) {
-		if name := p.scenario.Rules[i].Name; p.ask(ofRule+name, within(p.whereMatters(i, []int{i}), p.askable)...) == nil {
+		if name := p.scenario.Rules[i].Name; p.ask(ofRule+name, p.askable, p.whereMatters(i, []int{i})...) == nil {
 			unreached = append(unreached, name)
 		}
 	}
-	if unreached != nil {
-		p.leaveOut("rules that no question reaches, such as for a device, or for a requestor outside the form soap: %s", listSome(unreached))
-	}
+	p.leaveOut("rules that no question reaches, such as for a device, or for a requestor outside the form soap", unreached)
 	var untried []string
-	for probe := range counted(p, probes, "conditions") {
+	planEach(p, probes, "conditions", func(probe probe) {
 		goals, name := p.whereMatters(probe.rule, probe.meets), p.scenario.Rules[probe.rule].Name
 		var items []listItem
 		if probe.part == accountPart {
 			items = p.itemsOf(probe.when)
 		}
 		for _, among := range probe.part.edges(p, probe.when) {
-			if r := p.ask(ofRule+name, within(goals, among)...); r != nil {
+			if r := p.ask(ofRule+name, among, goals...); r != nil {
 				facts := &match.Facts{Subscriber: r.Subscriber}
 				items = slices.DeleteFunc(items, func(item listItem) bool { return item.Matches(facts) })
 			}
@@ -98,33 +95,23 @@ func (p *planner) planRules(probes []probe) {
 		for _, item := range items {
 			untried = append(untried, item.name+" in "+name)
 		}
-	}
-	if untried != nil {
-		p.leaveOut("items of rules' lists that make a difference to no account: %s", listSome(untried))
-	}
-}
-
-func within(goals []search.Goal, among search.Choices) []search.Goal {
-	for i := range goals {
-		goals[i].Choices = among
-	}
-	return goals
+	})
+	p.leaveOut("items of rules' lists that make a difference to no account", untried)
 }
 
 // whereMatters returns goals for a request that meets the conditions, and gets one answer if the rule matches
-// it and another if not. Those come first where the difference is a Permit. They lack their choices.
+// it and another if not. Those come first where the difference is a Permit.
 func (p *planner) whereMatters(rule int, meets []int) (goals []search.Goal) {
 	rules := p.scenario.Rules
 	add := func(passes, fails search.Checks, alsoMeets []int, escapes ...[]int) {
-		others := filter(slices.Concat(escapes...), func(i int) bool { return i != rule })
+		others := judge.Filter(slices.Concat(escapes...), func(i int) bool { return i != rule })
 		goals = append(goals, search.Goal{Meets: slices.Concat(meets, alsoMeets), Escapes: others, Passes: passes, Fails: fails})
 	}
-	before := func(end int, indexes []int) []int { return filter(indexes, func(i int) bool { return i < end }) }
+	before := func(end int, indexes []int) []int { return judge.Filter(indexes, func(i int) bool { return i < end }) }
 	// permitted adds the ways to an ordinary Permit.
-	permitted := func(escapes ...[]int) {
-		add(search.Entitled, 0, nil, escapes...)
-		for _, grant := range p.granting {
-			add(search.Entitled&^search.Subscription, 0, []int{grant}, escapes...)
+	permitted := func(escapes ...int) {
+		for _, goal := range p.permittedBut(0, 0) {
+			add(goal.Passes, 0, goal.Meets, goal.Escapes, escapes)
 		}
 	}
 	then := &rules[rule].Then
@@ -134,8 +121,8 @@ func (p *planner) whereMatters(rule int, meets []int) (goals []search.Goal) {
 		add(search.Account|search.Catalog, search.Subscription, nil, p.deciding, before(rule, p.granting))
 		return goals
 	case then.Decision == "":
-		permitted(p.deciding, p.terms)
-		permitted(p.deciding, before(rule, p.terms))
+		permitted(p.terms...)
+		permitted(before(rule, p.terms)...)
 		return goals
 	case then.Decision == scenarios.Permit:
 		add(search.Catalog, search.Subscription, nil, p.deciding, p.granting)
@@ -143,7 +130,7 @@ func (p *planner) whereMatters(rule int, meets []int) (goals []search.Goal) {
 			add(0, check, nil, p.deciding)
 		}
 	default:
-		permitted(p.deciding)
+		permitted()
 	}
 	for _, later := range p.deciding {
 		if later > rule && (rules[later].Then.Decision == scenarios.Permit) != (then.Decision == scenarios.Permit) {

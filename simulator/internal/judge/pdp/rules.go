@@ -2,7 +2,6 @@ package pdp
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,14 +10,13 @@ import (
 	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
-// The rules that other files name.
+// The rules that questions name.
 const (
-	ruleSignature   report.RuleID = "signature"
-	ruleSeveral     report.RuleID = "several-resources"
 	ruleConcurrency report.RuleID = "concurrency"
 	ruleMalformed   report.RuleID = "malformed-request"
 	rulePublished   report.RuleID = "published-request"
@@ -29,28 +27,11 @@ const (
 type rule struct {
 	report.Rule
 	// judge looks at the answer for one title. It finds nothing in what is another rule's to report.
-	judge func(a *answer, title int) finding
+	judge func(a *answer, title int)
 	// needs says why the rule may have nothing to judge.
 	needs string
 	// twisted is set for a rule that judges only the questions that name it.
 	twisted bool
-}
-
-// finding is what one rule makes of one answer. The zero value is none.
-type finding struct {
-	status      report.Status
-	wanted, got string
-}
-
-var passed = finding{status: report.Passed}
-
-func failed(wanted, got string) finding { return finding{report.Failed, wanted, got} }
-
-func judged(holds bool, wanted, got string) finding {
-	if holds {
-		return passed
-	}
-	return failed(wanted, got)
 }
 
 const (
@@ -94,11 +75,11 @@ var rules = [...]rule{
 		Harm:     "A broker cannot read the answer or cannot tell which resource it is for, and refuses the viewer.",
 	}, (*answer).judgeResponse, "No question was asked.", false},
 	{report.Rule{
-		ID: ruleSeveral, Level: report.Should, Sentence: "The PDP decides up to five resources in one query.", Source: guide + ", which only offers it",
+		ID: "several-resources", Level: report.Should, Sentence: "The PDP decides up to five resources in one query.", Source: guide + ", which only offers it",
 		Harm: "A broker needs a query for each channel to show which are locked.",
 	}, (*answer).judgeSeveral, "It needs an account with two resources, and neither --form rest nor dialect.single_resource.", false},
 	{report.Rule{
-		ID: ruleSignature, Level: report.Must, Source: "SAML 2.0; " + guide,
+		ID: "signature", Level: report.Must, Source: "SAML 2.0; " + guide,
 		Sentence: "Over SOAP, the PDP signs its response or its assertion, names the query and mvpd.entity_id, and gives times that hold within five minutes.",
 		Harm:     "A careful broker refuses every answer, and any other can be given a forged or replayed Permit.",
 	}, (*answer).judgeSignature, "It needs --form soap, and an answer that can be read.", false},
@@ -133,86 +114,65 @@ func Rules() (all []report.Rule) {
 	return all
 }
 
-func (a *answer) judgeDecision(title int) finding {
-	if a.isUnclear(title) || a.result(title) == nil && !a.shouldPermit(title) {
-		return finding{}
-	}
-	return judged(a.permits(title) == a.shouldPermit(title), a.expected(title), a.outcome(title))
+func (a *answer) judgeDecision(title int) {
+	judge.Only(!a.isUnclear(title) && (a.result(title) != nil || a.shouldPermit(title)))
+	judge.Want(a.permits(title) == a.shouldPermit(title), a.expected(title), a.outcome(title))
 }
 
-func (a *answer) judgeKind(title int) finding {
+func (a *answer) judgeKind(title int) {
 	result := a.result(title)
-	if result == nil || a.isUnclear(title) || a.permits(title) || a.shouldPermit(title) {
-		return finding{}
-	}
+	judge.Only(result != nil && !a.isUnclear(title) && !a.permits(title) && !a.shouldPermit(title))
 	isBroken := a.wanted[title].Reason == scenarios.ReasonMalformedRequest
-	return judged(isBroken || result.Decision == a.wanted[title].Decision, a.expected(title), a.outcome(title))
+	judge.Want(isBroken || result.Decision == a.wanted[title].Decision, a.expected(title), a.outcome(title))
 }
 
-func (a *answer) judgeResponse(title int) finding {
-	const readable = "HTTP 200, and a XACML response with a result for the resource"
+func (a *answer) judgeResponse(title int) {
+	result := a.result(title)
+	readable := a.problem == "" && result != nil
 	// Brokers always send an address, so an HTTP error may stand for the refusal of a request with none.
-	mayBeTurnedAway := a.isFaulty() || !a.IP.IsValid() && !a.shouldPermit(title)
-	switch result := a.result(title); {
-	case a.refusesSeveral(), mayBeTurnedAway && a.exchange.Status != 0 && (a.problem != "" || result == nil):
-		return finding{}
-	case a.problem != "":
-		return failed(readable, a.problem)
-	case result == nil:
-		return failed(readable, a.outcome(title))
-	case len(a.results) != len(a.wanted):
-		return failed("one result for each resource", fmt.Sprintf("%d results for %d", len(a.results), len(a.wanted)))
-	case len(a.more) > 0 && result.ResourceID == "":
-		return failed("a ResourceId on each of several results", "a result with no ResourceId")
+	mayBeTurnedAway := a.exchange.Status != 0 && (a.isFaulty() || !a.IP.IsValid() && !a.shouldPermit(title))
+	judge.Only(!a.refusesSeveral() && (readable || !mayBeTurnedAway))
+	judge.Want(readable, "HTTP 200, and a XACML response with a result for the resource", cmp.Or(a.problem, a.outcome(title)))
+	judge.Want(len(a.results) == len(a.wanted), "one result for each resource", fmt.Sprintf("%d results for %d", len(a.results), len(a.wanted)))
+	judge.Want(len(a.more) == 0 || result.ResourceID != "", "a ResourceId on each of several results", "a result with no ResourceId")
 	// The schema lets the status be left out.
-	case result.Status != "" && (result.Status == scenarios.StatusOK) == (result.Decision == scenarios.Indeterminate):
-		return failed("an error status with Indeterminate, and ok with any other decision", fmt.Sprintf("%s with the status %s", result.Decision, result.Status))
-	}
-	return passed
+	fits := result.Status == "" || (result.Status == scenarios.StatusOK) != (result.Decision == scenarios.Indeterminate)
+	judge.Want(fits, "an error status with Indeterminate, and ok with any other decision", fmt.Sprintf("%s with the status %s", result.Decision, result.Status))
 }
 
-func (a *answer) judgeSeveral(title int) finding {
-	if len(a.more) == 0 || title > 0 {
-		return finding{}
-	}
-	got := fmt.Sprintf("a decision for %d of %d", len(filter(a.results, func(r xacml.Result) bool { return r.Decision != scenarios.Indeterminate })), len(a.wanted))
-	return judged(!a.refusesSeveral(), "a decision for each resource, unless the scenario has dialect.single_resource", cmp.Or(a.problem, got))
+func (a *answer) judgeSeveral(title int) {
+	judge.Only(len(a.more) > 0 && title == 0)
+	got := fmt.Sprintf("a decision for %d of %d", len(judge.Filter(a.results, decides)), len(a.wanted))
+	judge.Want(!a.refusesSeveral(), "a decision for each resource, unless the scenario has dialect.single_resource", cmp.Or(a.problem, got))
 }
 
-func (a *answer) judgeSignature(title int) finding {
-	if a.Form != scenarios.AuthorizeSOAP || len(a.results) == 0 || title > 0 {
-		return finding{}
-	}
+func (a *answer) judgeSignature(title int) {
+	judge.Only(a.Form == scenarios.AuthorizeSOAP && len(a.results) > 0 && title == 0)
 	want := samlmsg.Expectation{
 		Issuers: []string{a.scenario.MVPD.EntityID}, Audiences: []string{a.Issuer, a.Issuer + "/on-behalf-of/" + a.Requestor},
 		Certificates: a.Certificates, Now: time.Now(), Skew: 5 * time.Minute,
 	}
-	received, err := actor.Verify(want, a.query, a.document)
-	// Adobe's example has no InResponseTo, and a scenario can say that the PDP follows it.
-	if err == nil && received.InResponseTo == "" && a.scenario.Dialect.Statement != scenarios.StatementElement {
-		err = errors.New("it has no InResponseTo")
-	}
 	wanted := fmt.Sprintf("a current answer to this query from %s (the scenario's mvpd.entity_id), signed with the key of --cert", want.Issuers[0])
+	const untrusted = "an answer that cannot be trusted: "
+	received, err := actor.Verify(want, a.query, a.document)
 	// The query's id would keep failures that are alike from being counted together.
-	return judged(err == nil, wanted, strings.ReplaceAll(fmt.Sprint("an answer that cannot be trusted: ", err), a.query.ID, "this query"))
+	judge.Want(err == nil, wanted, strings.ReplaceAll(fmt.Sprint(untrusted, err), a.query.ID, "this query"))
+	// Adobe's example has no InResponseTo, and a scenario can say that the PDP follows it.
+	judge.Want(received.InResponseTo != "" || a.scenario.Dialect.Statement == scenarios.StatementElement, wanted, untrusted+"it has no InResponseTo")
 }
 
-func (a *answer) judgeOverlapped(title int) finding {
-	if len(a.results) == 0 || a.results[0].Decision == scenarios.Indeterminate {
-		return finding{}
-	}
-	return judged(a.result(title) != nil && a.permits(title) == a.shouldPermit(title), a.expected(title)+", as when it was asked alone", a.outcome(title))
+func (a *answer) judgeOverlapped(title int) {
+	judge.Only(len(a.results) > 0 && decides(a.results[0]))
+	judge.Want(a.result(title) != nil && a.permits(title) == a.shouldPermit(title), a.expected(title)+", as when it was asked alone", a.outcome(title))
 }
 
-func (a *answer) judgeRefusal(title int) finding {
+func (a *answer) judgeRefusal(title int) {
 	// A rule that permits does so whatever the action or the rating.
-	if a.shouldPermit(title) && !a.cutOff {
-		return finding{}
-	}
+	judge.Only(!a.shouldPermit(title) || a.cutOff)
 	permitted := slices.ContainsFunc(a.results, func(r xacml.Result) bool { return r.Decision == scenarios.Permit })
-	return judged(!permitted, "any refusal or error", "Permit")
+	judge.Want(!permitted, "any refusal or error", "Permit")
 }
 
-func (a *answer) judgePublished(title int) finding {
-	return judged(a.permits(title), "Permit, as for the same question spelt by the schema", a.outcome(title))
+func (a *answer) judgePublished(title int) {
+	judge.Want(a.permits(title), "Permit, as for the same question spelt by the schema", a.outcome(title))
 }

@@ -7,11 +7,21 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mvpdsim/mvpdsim/internal/report"
 	"github.com/mvpdsim/mvpdsim/internal/sheettest"
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 )
+
+// plan returns the questions about a scenario, and what they leave out, without asking any.
+func plan(t testing.TB, scenario *scenarios.Scenario, now time.Time) (questions []question, notChecked []string) {
+	result, err := judge.Do(t.Context(), judge.Check{Rules: Rules()}, report.Options{}, func(run *judge.Run) {
+		questions = (&check{Run: run, scenario: scenario}).plan(now)
+	})
+	testkit.Must(t, err)
+	return questions, result.NotChecked
+}
 
 func TestALargeProviderTakesUnder40000Questions(t *testing.T) {
 	t.Parallel()
@@ -21,7 +31,7 @@ func TestALargeProviderTakesUnder40000Questions(t *testing.T) {
 	scenario, err := scenarios.Loader{}.Load(path)
 	testkit.Must(t, err)
 	for name, now := range map[string]time.Time{"before the season": sheettest.Opening().AddDate(0, 0, -1), "during six games": sheettest.Opening()} {
-		questions, notChecked := plan(t.Context(), new(judge.Run), scenario, scenarios.AuthorizeXACML, now)
+		questions, notChecked := plan(t, scenario, now)
 		accounts := map[string]bool{}
 		for _, q := range questions {
 			accounts[string(q.subject)] = true
@@ -40,6 +50,6 @@ func BenchmarkPlanForALargeProvider(b *testing.B) {
 	scenario, err := scenarios.Loader{}.Load(path)
 	testkit.Must(b, err)
 	for b.Loop() {
-		plan(b.Context(), new(judge.Run), scenario, scenarios.AuthorizeXACML, sheettest.Opening())
+		plan(b, scenario, sheettest.Opening())
 	}
 }

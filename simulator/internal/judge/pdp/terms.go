@@ -9,16 +9,15 @@ import (
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/paths/search"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
 
-// agreed returns the result for a title if its terms can be judged: it is sound, and permits or refuses as the scenario does.
+// agreed returns the result for a title. Its terms are judged only if it is sound, and permits or refuses as the scenario does.
 func (a *answer) agreed(title int) *xacml.Result {
-	if a.problem != "" || a.isUnclear(title) || a.permits(title) != a.shouldPermit(title) {
-		return nil
-	}
+	judge.Only(a.problem == "" && a.result(title) != nil && !a.isUnclear(title) && a.permits(title) == a.shouldPermit(title))
 	return a.result(title)
 }
 
@@ -45,63 +44,50 @@ func (a *answer) isTrue(id scenarios.ObligationID, title int) bool {
 	return !subscribed && !granted && a.scenario.Catalog.Purchase(who, resource, wanted.Facts.Now) == nil
 }
 
-// lacks reports whether a result lacks an obligation that the scenario gives it. Of upgrade and restrict-pc either will do where both are true.
-func (a *answer) lacks(id scenarios.ObligationID, title int) bool {
-	sent := slices.Concat(a.result(title).ObligationIDs(), a.result(title).Inapplicable) // a wrong FulfillOn is reported as that
+// wantSent wants an obligation if the scenario gives it. Of upgrade and restrict-pc either will do where both are true.
+func (a *answer) wantSent(id scenarios.ObligationID, title int) {
+	result := a.agreed(title)
+	sent := slices.Concat(result.ObligationIDs(), result.Inapplicable) // a wrong FulfillOn is reported as that
 	other := map[scenarios.ObligationID]scenarios.ObligationID{
 		scenarios.ObligationUpgrade: scenarios.ObligationRestrictPC, scenarios.ObligationRestrictPC: scenarios.ObligationUpgrade,
 	}[id]
-	return slices.Contains(a.wanted[title].Obligations, id) && !slices.Contains(sent, id) && (!slices.Contains(sent, other) || !a.isTrue(other, title))
+	has := slices.Contains(sent, id) || slices.Contains(sent, other) && a.isTrue(other, title)
+	judge.Want(has || !slices.Contains(a.wanted[title].Obligations, id), string(id)+", with "+a.expected(title), fmt.Sprintf("%s without %s", result.Decision, id))
 }
 
-func (a *answer) judgeObligations(title int) finding {
+func (a *answer) judgeObligations(title int) {
 	result := a.agreed(title)
-	if result == nil {
-		return finding{}
-	}
-	if response := a.find(contextNamespace, "Response"); response != nil {
+	if response := samlmsg.Find(a.root, contextNamespace, "Response"); response != nil {
 		for _, obligation := range response.FindElements(fmt.Sprintf("Result[%d]/Obligations/Obligation", a.matched[title]+1)) {
-			if on := obligation.SelectAttrValue("FulfillOn", ""); on != string(result.Decision) {
-				return failed("obligations on a Permit or a Deny alone, each with that decision as its FulfillOn",
-					fmt.Sprintf("%s with %s, whose FulfillOn is %q", result.Decision, obligation.SelectAttrValue("ObligationId", ""), on))
-			}
+			on := obligation.SelectAttrValue("FulfillOn", "")
+			judge.Want(on == string(result.Decision), "obligations on a Permit or a Deny alone, each with that decision as its FulfillOn",
+				fmt.Sprintf("%s with %s, whose FulfillOn is %q", result.Decision, obligation.SelectAttrValue("ObligationId", ""), on))
 		}
 	}
-	if a.lacks(scenarios.ObligationRestrictPC, title) {
-		return failed("restrict-pc, with "+a.expected(title), string(result.Decision)+" without restrict-pc")
-	}
+	a.wantSent(scenarios.ObligationRestrictPC, title)
 	known := slices.Concat(a.wanted[title].Obligations, a.scenario.Broker.AcceptObligations, []scenarios.ObligationID{scenarios.ObligationLog, a.scenario.Dialect.LimitsIn})
 	for _, obligation := range result.Obligations {
 		got := fmt.Sprintf("%s with %s", result.Decision, obligation.ID)
-		switch id := obligation.ID; {
-		case id == scenarios.ObligationUpgrade || id == scenarios.ObligationRestrictPC:
-			if !a.isTrue(id, title) {
-				return failed("no "+string(id)+", with "+a.expected(title), got)
-			}
-		case id == scenarios.ObligationReauthz:
-			if _, given := secondsOf(obligation); !given {
-				return failed("re-authz with an AttributeAssignment of whole seconds", "re-authz with no such number")
-			}
-		case a.permits(title) && !slices.Contains(known, id):
-			return failed("only obligations that the scenario gives this Permit, or that broker.accept_obligations has", got)
+		switch id := obligation.ID; id {
+		case scenarios.ObligationUpgrade, scenarios.ObligationRestrictPC:
+			judge.Want(a.isTrue(id, title), "no "+string(id)+", with "+a.expected(title), got)
+		case scenarios.ObligationReauthz:
+			_, given := secondsOf(obligation)
+			judge.Want(given, "re-authz with an AttributeAssignment of whole seconds", "re-authz with no such number")
+		default:
+			judge.Want(!a.permits(title) || slices.Contains(known, id), "only obligations that the scenario gives this Permit, or that broker.accept_obligations has", got)
 		}
 	}
-	return passed
 }
 
-func (a *answer) judgeOptionalObligations(title int) finding {
-	optional := filter(a.wanted[title].Obligations, func(id scenarios.ObligationID) bool {
+func (a *answer) judgeOptionalObligations(title int) {
+	optional := judge.Filter(a.wanted[title].Obligations, func(id scenarios.ObligationID) bool {
 		return id != scenarios.ObligationRestrictPC && id != scenarios.ObligationReauthz
 	})
-	if a.agreed(title) == nil || len(optional) == 0 {
-		return finding{}
-	}
+	judge.Only(len(optional) > 0)
 	for _, id := range optional {
-		if a.lacks(id, title) {
-			return failed(string(id)+", with "+a.expected(title), fmt.Sprintf("%s without %s", a.outcome(title), id))
-		}
+		a.wantSent(id, title)
 	}
-	return passed
 }
 
 func secondsOf(reauthz scenarios.Obligation) (ttl time.Duration, given bool) {
@@ -115,14 +101,14 @@ func secondsOf(reauthz scenarios.Obligation) (ttl time.Duration, given bool) {
 
 // ttl returns the TTL of a Permit, by re-authz or else by the assertion, and how far it may be off.
 func (a *answer) ttl(title int) (ttl, slack time.Duration, given bool) {
-	for _, obligation := range a.result(title).Obligations {
+	for _, obligation := range a.agreed(title).Obligations {
 		if obligation.ID == scenarios.ObligationReauthz {
 			ttl, given = secondsOf(obligation)
 			return ttl, 0, given
 		}
 	}
 	var assertion samlmsg.Assertion
-	element := a.find(samlmsg.AssertionNamespace, "Assertion")
+	element := samlmsg.Find(a.root, samlmsg.AssertionNamespace, "Assertion")
 	if element == nil || xml.Unmarshal(samlmsg.Marshal(element), &assertion) != nil || assertion.Conditions.NotOnOrAfter.IsZero() {
 		return 0, 0, false
 	}
@@ -138,38 +124,24 @@ func (a *answer) wantedTTL(title int) (ttl time.Duration, stated, runsOut bool) 
 	return ttl, ttl > 0 && !runsOut && (a.scenario.StatesTTL || ruleStates || wanted.TTLSeconds != a.scenario.Permit.TTL.Seconds()), runsOut
 }
 
-func (a *answer) judgeTTLLimit(title int) finding {
-	if a.agreed(title) == nil || !a.permits(title) {
-		return finding{}
-	}
+func (a *answer) judgeTTLLimit(title int) {
 	wanted, stated, _ := a.wantedTTL(title)
-	switch ttl, slack, given := a.ttl(title); {
-	case !given:
-		return finding{}
-	case ttl == 0:
-		return failed("a TTL above 0", "a Permit with a TTL of 0")
-	default:
-		return judged(!stated || ttl <= wanted+slack, "a TTL of at most "+showTTL(wanted), "a Permit with a TTL of "+showTTL(ttl))
-	}
+	ttl, slack, given := a.ttl(title)
+	judge.Only(given && a.permits(title))
+	judge.Want(ttl > 0, "a TTL above 0", "a Permit with a TTL of 0")
+	judge.Want(!stated || ttl <= wanted+slack, "a TTL of at most "+showTTL(wanted), "a Permit with a TTL of "+showTTL(ttl))
 }
 
-func (a *answer) judgeTTL(title int) finding {
+func (a *answer) judgeTTL(title int) {
 	wanted, stated, runsOut := a.wantedTTL(title)
 	// Without re-authz, only an assertion has a place for the TTL. That of several results is the shortest of them.
 	hasPlace := a.Form == scenarios.AuthorizeSOAP || slices.Contains(a.wanted[title].Obligations, scenarios.ObligationReauthz)
-	if a.agreed(title) == nil || wanted == 0 || !hasPlace || len(a.more) > 0 {
-		return finding{}
-	}
-	switch ttl, slack, given := a.ttl(title); {
-	case !given && slices.Contains(a.result(title).ObligationIDs(), scenarios.ObligationReauthz):
-		return finding{} // the rule obligations reports it
-	case !given:
-		return failed("a Permit with a TTL", "a Permit with no TTL")
-	case runsOut:
-		return judged(ttl <= wanted+clockSlack, "a TTL that ends with the purchase or the grant", "a Permit that outlasts it")
-	default:
-		return judged(!stated || ttl == 0 || ttl >= wanted-slack, "a TTL of "+showTTL(wanted), "a Permit with a TTL of "+showTTL(ttl))
-	}
+	judge.Only(wanted != 0 && hasPlace && len(a.more) == 0)
+	ttl, slack, given := a.ttl(title)
+	judge.Only(given || !slices.Contains(a.result(title).ObligationIDs(), scenarios.ObligationReauthz)) // the rule obligations reports it
+	judge.Want(given, "a Permit with a TTL", "a Permit with no TTL")
+	judge.Want(!runsOut || ttl <= wanted+clockSlack, "a TTL that ends with the purchase or the grant", "a Permit that outlasts it")
+	judge.Want(!stated || ttl == 0 || ttl >= wanted-slack, "a TTL of "+showTTL(wanted), "a Permit with a TTL of "+showTTL(ttl))
 }
 
 func showTTL(ttl time.Duration) string { return scenarios.Duration(ttl).String() }
