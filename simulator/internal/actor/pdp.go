@@ -45,8 +45,6 @@ type Query struct {
 
 // Answer is what a PDP said.
 type Answer struct {
-	// Document is the body in UTF-8.
-	Document []byte
 	// Results are in the PDP's order, and may be more or fewer than the query's resources.
 	Results []xacml.Result
 	// Reasons has one for each result. They are empty unless the PDP is a simulator.
@@ -130,7 +128,7 @@ func (p *PDP) Read(query *Query, x *Exchange) (*Answer, error) {
 	if err != nil {
 		return nil, UnreadableError{err}
 	}
-	answer := &Answer{Document: document}
+	answer := &Answer{}
 	if query.ID != "" && p.Trust != nil {
 		received, err := Verify(*p.Trust, query, document)
 		if err != nil {

@@ -123,7 +123,7 @@ func (r *run) pressAgain(resource string) press {
 // press is a press of play, and what came of it.
 type press struct {
 	Answer
-	// after is the journal's last entry before it, and calls are the authorizations since.
+	// after is the journal's last entry before it, calls are the authorizations since, and last is the latest of them.
 	after client.EntryID
 	calls []client.Entry
 	last  client.Entry

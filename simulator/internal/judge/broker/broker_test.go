@@ -103,7 +103,7 @@ func byTimeout() map[time.Duration][]trial {
 			timeouts = []time.Duration{shortTimeout}
 		case t.phase == stretch:
 			timeouts = []time.Duration{forTheStretch}
-		case t.phase == breaking && !t.waits():
+		case t.phase == breaking:
 			timeouts = []time.Duration{forFaults}
 		}
 		for _, timeout := range timeouts {

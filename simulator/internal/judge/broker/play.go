@@ -43,7 +43,7 @@ type play struct {
 }
 
 func (p *play) subscriber(a account) subscribers.ID {
-	return subscribers.ID(strings.ReplaceAll(a.id, "#", strconv.Itoa(p.number)+"-"+p.tag))
+	return subscribers.ID(strings.ReplaceAll(string(a), "#", strconv.Itoa(p.number)+"-"+p.tag))
 }
 
 func (p *play) resource(c channel) string {

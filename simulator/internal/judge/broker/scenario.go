@@ -102,7 +102,7 @@ func (f *scenarioFile) add(p *play) {
 	}
 	for a := range accounts {
 		subscriber := subscribers.Subscriber{ID: p.subscriber(a)}
-		if !a.outsider {
+		if a != outsider {
 			subscriber.Channels = subscribed
 		}
 		f.Subscribers = append(f.Subscribers, subscriber)

@@ -67,12 +67,8 @@ func is[S step](s step) bool {
 	return ok
 }
 
-// account is a subscriber of one trial. In its id, # stands for the trial's number and the run's random tag.
-type account struct {
-	id string
-	// outsider has no channel. Any other account has all those of its trial that are not premium.
-	outsider bool
-}
+// account is the id of a subscriber of one trial, in which # stands for the trial's number and the run's random tag.
+type account string
 
 // channel is a resource of one trial. In its id, # stands for the trial's number.
 type channel struct {

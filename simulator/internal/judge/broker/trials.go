@@ -17,13 +17,13 @@ func allTrials() []trial {
 	)
 }
 
-// The accounts that most trials use.
-var (
-	viewer    = account{id: "case-#"}
-	neighbour = account{id: "case-#-b"}
-	outsider  = account{id: "case-#-c", outsider: true}
+// The accounts. The outsider has no channel, and any other has all those of its trial that are not premium.
+const (
+	viewer    account = "case-#"
+	neighbour account = "case-#-b"
+	outsider  account = "case-#-c"
 	// member signs in, with an id that a broker may be tempted to tidy.
-	member = account{id: "Case-#@example.com"}
+	member account = "Case-#@example.com"
 )
 
 // The channels that most trials use.

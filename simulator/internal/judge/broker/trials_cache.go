@@ -34,9 +34,7 @@ func ttlTrials() []trial {
 	expired := func(c channel) ask { return asksAgain(c).want("ttl", gives(refusal)) }
 	byAssertion := permitWith(scenarios.ObligationLog).lasting(scenarios.TTL(shortTTL))
 	const beat = wait(pastTTL / 5)
-	lastingFor := func(seconds string) answers {
-		return answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` + reauthzElement(seconds) + `</Obligations></Result>`)
-	}
+	lastingFor := func(seconds string) answers { return permitOn(statusOK, reauthzElement(seconds)) }
 	// The broker may refuse such a Permit, or use it once.
 	unusable := func(name, ttl string) trial {
 		return trial{name: name, about: fmt.Sprintf("The MVPD permits with the TTL %q, the subscriber cancels, and asks again after a second.", ttl), phase: breaking, steps: []step{
@@ -55,8 +53,7 @@ func ttlTrials() []trial {
 			lastingFor("2"), asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
 		}},
 		{name: "after-another-number", about: "The MVPD permits for 2 seconds, after a log with a number of its own. The subscriber cancels, and asks again after 3.", steps: []step{
-			answers(`<Result><Decision>Permit</Decision>` + statusOK + `<Obligations xmlns="` + policyNamespace + `">` +
-				numberedElement(scenarios.ObligationLog, "urn:example:report-within", "3600") + reauthzElement("2") + `</Obligations></Result>`),
+			permitOn(statusOK, numberedElement(scenarios.ObligationLog, "urn:example:report-within", "3600")+reauthzElement("2")),
 			asks(permitted).want(premise, gives(Permit)), clearFault{}, cancels(viewer), wait(pastTTL), expired(permitted),
 		}},
 		{name: "asked-meanwhile", about: "The MVPD permits for 2 seconds, the subscriber cancels, and keeps asking for 3.", steps: []step{

@@ -9,6 +9,10 @@ const (
 	statusOK         = `<Status><StatusCode Value="urn:oasis:names:tc:xacml:1.0:status:ok"/></Status>`
 )
 
+func permitOn(status, obligations string) answers {
+	return answers(`<Result><Decision>Permit</Decision>` + status + `<Obligations xmlns="` + policyNamespace + `">` + obligations + `</Obligations></Result>`)
+}
+
 // reauthzElement has {{reauthz}} where the step answers puts the dialect's AttributeId.
 func reauthzElement(seconds string) string {
 	return numberedElement(scenarios.ObligationReauthz, "{{reauthz}}", seconds)
@@ -60,8 +64,7 @@ func spellingTrials() (all []trial) {
 			asUsual(denied).want(premise, gives(refusal)), asks(worded).want("xml", gives(refusal)),
 		}},
 		sameWhen("without-status", "The MVPD permits, and leaves out the Status, which is optional.",
-			answers(`<Result><Decision>Permit</Decision><Obligations xmlns="`+policyNamespace+`">`+
-				`<Obligation ObligationId="`+scenarios.ObligationLog.URN()+`" FulfillOn="Permit"/>`+reauthzElement("60")+`</Obligations></Result>`),
+			permitOn("", `<Obligation ObligationId="`+scenarios.ObligationLog.URN()+`" FulfillOn="Permit"/>`+reauthzElement("60")),
 			permitted, gives(Permit)),
 		sameWhen("attribute-order", "The MVPD sends restrict-pc with FulfillOn before ObligationId, in single quotes.",
 			answers(`<Result><Decision>Deny</Decision>`+statusOK+`<xacml:Obligations xmlns:xacml='`+policyNamespace+`'>`+

@@ -28,19 +28,21 @@ func (p *planner) planAccounts() {
 			seen[like], a.end = true, len(p.questions)+accountQuestions
 		}
 		inside, outside := p.tellingTitles(v.Subscriber)
-		a.askOneOf(inside[0])
-		a.askOneOf(outside[0])
-		if anyLimits {
-			a.askLimits(v.Subscriber)
-		}
-		a.askHome(v.Subscriber)
-		for _, titles := range slices.Concat(inside[1:], outside[1:]) {
-			a.askOneOf(titles)
-		}
+		withinShare := judge.Try(func() {
+			a.askOneOf(inside[0])
+			a.askOneOf(outside[0])
+			if anyLimits {
+				a.askLimits(v.Subscriber)
+			}
+			a.askHome(v.Subscriber)
+			for _, titles := range slices.Concat(inside[1:], outside[1:]) {
+				a.askOneOf(titles)
+			}
+		})
 		if all := inside[len(inside)-1]; !a.askedOneOf(all) || v.Status != subscribers.Active {
 			a.askByRule()
 		}
-		if a.cut {
+		if withinShare != judge.Passed {
 			cut++
 		}
 	})
@@ -110,18 +112,15 @@ type accountPlan struct {
 	*planner
 	among search.Choices
 	group string
-	// end is the number of all questions at which the account's share is used up, and cut is set once more were wanted.
+	// end is the number of all questions at which the account's share is used up.
 	end int
-	cut bool
 	// asked has the requests so far whose answer depends on the account's subscription.
 	asked []*search.Request
 }
 
+// askWithinShare ends the account's questions if its share is used up.
 func (a *accountPlan) askWithinShare(among search.Choices, goals ...search.Goal) *search.Request {
-	if len(a.questions) >= a.end {
-		a.cut = true
-		return nil
-	}
+	judge.Only(len(a.questions) < a.end)
 	return a.ask(a.group, among, goals...)
 }
 
@@ -130,7 +129,7 @@ func (a *accountPlan) askedOneOf(titles search.Set) bool {
 }
 
 func (a *accountPlan) askOneOf(titles search.Set) {
-	if a.cut || a.askedOneOf(titles) {
+	if a.askedOneOf(titles) {
 		return
 	}
 	among := a.among
@@ -165,13 +164,13 @@ func (a *accountPlan) askLimits(s *subscribers.Subscriber) {
 	if edges == nil {
 		edges = []subscribers.Rating{subscribers.NC17}
 	}
-	for _, rating := range judge.Filter(edges, func(r subscribers.Rating) bool { return slices.Contains(a.among.Ratings, r) && !a.cut }) {
+	for _, rating := range judge.Filter(edges, func(r subscribers.Rating) bool { return slices.Contains(a.among.Ratings, r) }) {
 		among := a.among
 		among.Ratings = []subscribers.Rating{rating}
 		among.Titles = judge.Filter(among.Titles, func(t *search.Title) bool { return !search.Blocks(s, t.Rating(), subscribers.TVY) })
 		a.askWithinShare(among, a.permittedBut(search.Rating, 0)...)
 	}
-	for _, rating := range judge.Filter(append(subscribers.Ratings(), subscribers.Unrated), func(subscribers.Rating) bool { return !a.cut }) {
+	for _, rating := range append(subscribers.Ratings(), subscribers.Unrated) {
 		among := a.among
 		among.Ratings = among.Ratings[:1]
 		if among.Titles = judge.Filter(among.Titles, func(t *search.Title) bool { return t.Rating() == rating }); len(among.Titles) > 0 {
