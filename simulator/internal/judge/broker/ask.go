@@ -74,7 +74,7 @@ func (ws wants) rules() (all []report.RuleID) {
 	return all
 }
 
-// judge notes what each rule makes of the evidence. A rule that holds so far must also pass last.
+// judge notes what each rule makes of the evidence. last is one more test, for a rule that has passed its own.
 func (ws wants) judge(e *evidence, last func(report.RuleID)) {
 	for _, w := range ws {
 		e.note(w.rule, judge.Try(func() {

@@ -31,7 +31,8 @@ const (
 	_
 	// breaking trials give the broker what it may count as a failure of the MVPD.
 	breaking
-	// From the stretch on, connections are kept alive. It follows the faults, which must not strike such a connection.
+	// From the stretch on, connections are kept alive. It follows the faults, since HTTP libraries silently repeat
+	// a request whose kept-alive connection broke.
 	stretch
 	// In signedElsewhere the MVPD signs the assertion in place of the response, or the other way round.
 	signedElsewhere

@@ -35,7 +35,7 @@ type answer struct {
 	wanted, wantedLater []policy.Result
 
 	exchange *actor.Exchange
-	// document is the body, as UTF-8 if it can be, and root its tree. That is empty if it is no XML.
+	// document is the body, as UTF-8 if it can be, and root its tree. The tree is empty if the body is no XML.
 	document []byte
 	root     *etree.Element
 	// problem says why a broker could not read the answer.

@@ -27,7 +27,7 @@ type planner struct {
 	deciding, granting, terms []int
 
 	questions []question
-	// planned has what makes each of them that question.
+	// planned keeps the same request from being asked twice.
 	planned  map[any]bool
 	cutShort bool
 }

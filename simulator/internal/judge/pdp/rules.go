@@ -26,7 +26,7 @@ const (
 
 type rule struct {
 	report.Rule
-	// judge looks at the answer for one title. It finds nothing in what is another rule's to report.
+	// judge looks at the answer for one title. It ends with no finding on what is another rule's to report.
 	judge func(a *answer, title int)
 	// needs says why the rule may have nothing to judge.
 	needs string
