@@ -42,21 +42,24 @@ func full(things string) *Error {
 	return Fail(InternalError, "The simulator holds %d %s, which is its limit: POST /_sim/reset makes room.", maxStored, things)
 }
 
-func (e *Error) action() string { return Meanings[e.Code].Action }
+func (e *Error) action() Action { return Meanings[e.Code].Action }
 
-// What an error tells the app to do.
+// Action is what an error tells the app to do.
+type Action string
+
+// The actions.
 const (
-	ActionNone         = "none"
-	ActionRegister     = "application-registration"
-	actionConfigure    = "configuration"
-	actionAuthenticate = "authentication"
-	actionRetry        = "retry"
+	ActionNone         Action = "none"
+	ActionRegister     Action = "application-registration"
+	actionConfigure    Action = "configuration"
+	actionAuthenticate Action = "authentication"
+	actionRetry        Action = "retry"
 )
 
 // Meaning is what Adobe publishes about an error code, with a message of our own.
 type Meaning struct {
 	// Action is empty for the errors of registration and access tokens, which have a format of their own.
-	Action string
+	Action Action
 	Status int
 	// OfDecision is true when the calls for decisions give the error for a resource, not for the whole call.
 	OfDecision bool

@@ -46,7 +46,7 @@ func TestFixedAndAnyClientCredentials(t *testing.T) {
 func TestRedirectsStayWithinRegisteredDomains(t *testing.T) {
 	t.Parallel()
 	a := start(t, tiny+"broker: {applications: [{service_provider: demo, domains: [Example.com, 192.0.2.1]}]}")
-	a.get("configuration").has(200, `"domains":[{"mvpdInitiated":false,"name":"Example.com"},{"mvpdInitiated":false,"name":"192.0.2.1"`)
+	a.get("configuration").has(200, `"domains":[{"name":"Example.com","mvpdInitiated":false},{"name":"192.0.2.1"`)
 	a.of("Rival").get("configuration").has(200, `"domains":[]`)
 	for target, status := range map[string]int{
 		"https://example.com/": 200, "http://TV.example.com:8443/done": 200, "http://192.0.2.1/": 200, "demo-app://done": 200,

@@ -112,9 +112,6 @@ func (c *Call) timestamps(s broker.Span) (notBefore, notAfter int64) {
 	return notBefore, notBefore + s.Length.Milliseconds()
 }
 
-// object is a JSON object in an answer.
-type object = map[string]any
-
 func answer(w http.ResponseWriter, status int, body any) error {
 	w.Header().Set("Content-Type", "application/json;charset=UTF-8")
 	w.WriteHeader(status)

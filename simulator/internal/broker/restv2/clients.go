@@ -12,6 +12,15 @@ import (
 
 const clientCredentials = "client_credentials"
 
+type registration struct {
+	ClientID     broker.ClientID `json:"client_id"`
+	ClientSecret string          `json:"client_secret"`
+	IssuedAt     int64           `json:"client_id_issued_at"`
+	RedirectURIs []string        `json:"redirect_uris"`
+	GrantTypes   []string        `json:"grant_types"`
+	Scopes       []string        `json:"scopes"`
+}
+
 // Register gives a client its credentials.
 func Register(c *Call) error {
 	throttled := throttle(c)
@@ -38,10 +47,18 @@ func Register(c *Call) error {
 		redirects = append(redirects, request.RedirectURI)
 	}
 	c.Entry.Client = client.AppClientID(app.ID)
-	return answer(c, http.StatusCreated, object{
-		"client_id": app.ID, "client_secret": app.Secret(), "client_id_issued_at": time.Now().Unix(),
-		"redirect_uris": redirects, "grant_types": []string{clientCredentials}, "scopes": []string{"api:client:v2"},
+	return answer(c, http.StatusCreated, registration{
+		ClientID: app.ID, ClientSecret: app.Secret(), IssuedAt: time.Now().Unix(),
+		RedirectURIs: redirects, GrantTypes: []string{clientCredentials}, Scopes: []string{"api:client:v2"},
 	})
+}
+
+type tokenBody struct {
+	ID          string `json:"id"`
+	AccessToken string `json:"access_token"`
+	CreatedAt   int64  `json:"created_at"`
+	ExpiresIn   int64  `json:"expires_in"`
+	TokenType   string `json:"token_type"`
 }
 
 // Token gives a client an access token.
@@ -68,8 +85,8 @@ func Token(c *Call) error {
 		return err
 	}
 	c.App.AccessToken, c.App.AccessTokenLifetime = c.core.IssueAccessToken(app, c.Now), broker.AccessTokenLifetime
-	return answer(c, http.StatusCreated, object{
-		"id": broker.NewUUID(), "access_token": c.App.AccessToken, "created_at": time.Now().UnixMilli(),
-		"expires_in": int64(broker.AccessTokenLifetime / time.Second), "token_type": "bearer",
+	return answer(c, http.StatusCreated, tokenBody{
+		ID: broker.NewUUID(), AccessToken: c.App.AccessToken, CreatedAt: time.Now().UnixMilli(),
+		ExpiresIn: int64(broker.AccessTokenLifetime / time.Second), TokenType: "bearer",
 	})
 }

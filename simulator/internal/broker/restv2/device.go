@@ -2,93 +2,80 @@ package restv2
 
 import (
 	"cmp"
-	"encoding/json"
-	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/broker"
 )
 
-// longestProperty leaves room for a browser's user agent.
-const longestProperty = 256
-
-// deviceInfo has the properties of X-Device-Info.
-type deviceInfo map[string]json.RawMessage
-
-var jsonMember = regexp.MustCompile(`"(\w+)"\s*:\s*("[^"]*"|[^,}\s]*)`)
-
-// readDeviceInfo never refuses: working clients omit the header, and the published example is not valid JSON.
-// It gives what it finds, and gives that as wellFormed too if the header is a JSON object.
-func readDeviceInfo(header http.Header) (found, wellFormed deviceInfo) {
-	text, err := decodeBase64(header.Get("X-Device-Info"))
-	if len(text) == 0 || err == nil && json.Unmarshal(text, &found) == nil {
-		return found, found
-	}
-	found = deviceInfo{}
-	for _, member := range jsonMember.FindAllSubmatch(text, -1) {
-		found[string(member[1])] = member[2]
-	}
-	return found, nil
+type deviceBody struct {
+	Type     string      `json:"type"`
+	Model    string      `json:"model"`
+	Version  versionBody `json:"version"`
+	Hardware struct {
+		productBody
+		Manufacturer string `json:"manufacturer"`
+	} `json:"hardware"`
+	OperatingSystem struct {
+		productBody
+		Family string `json:"family"`
+	} `json:"operatingSystem"`
+	Browser struct {
+		productBody
+		UserAgent         string `json:"userAgent"`
+		OriginalUserAgent string `json:"originalUserAgent"`
+	} `json:"browser"`
+	Display struct {
+		productBody
+		Width        int    `json:"width"`
+		Height       int    `json:"height"`
+		PPI          int    `json:"ppi"`
+		DiagonalSize string `json:"diagonalSize"`
+	} `json:"display"`
+	ApplicationID string `json:"applicationId"`
+	// Connection has no ipAddress: the guide shows a string, and a client made from the OpenAPI file wants an object.
+	Connection struct {
+		Port   string `json:"port"`
+		Secure bool   `json:"secure"`
+		Type   string `json:"type"`
+	} `json:"connection"`
 }
 
-// get gives a property, whose name may be in any letter case, or nothing.
-func (d deviceInfo) get(name string) (value string) {
-	for key, raw := range d {
-		if strings.EqualFold(key, name) {
-			value = cmp.Or(value, broker.TextOf(raw))
-		}
-	}
-	return broker.Clip(value, longestProperty)
+type productBody struct {
+	Name    string      `json:"name"`
+	Vendor  string      `json:"vendor"`
+	Version versionBody `json:"version"`
 }
 
-// userAgents are in the order in which they count: those of TVs and phones also say Linux or Mac OS.
-var userAgents = []struct{ mark, osName string }{
-	{"Tizen", "Tizen"}, {"Web0S", "webOS"}, {"; AFT", "Fire OS"}, {"Android", "Android"}, {"iPhone", "iOS"}, {"iPad", "iOS"},
-	{"Windows", "Windows"}, {"Macintosh", "Mac OS"}, {"CrOS", "Chrome OS"}, {"Linux", "Linux"},
-}
-
-func (d deviceInfo) traits(header http.Header) broker.Traits {
-	// A browser may send its User-Agent in place of X-Device-Info. TVs and servers send one too, but not these headers.
-	if d == nil && (header.Get("Origin") != "" || header.Get("Sec-Fetch-Site") != "") {
-		for _, known := range userAgents {
-			if strings.Contains(header.Get("User-Agent"), known.mark) {
-				return broker.Traits{OSName: known.osName}
-			}
-		}
-	}
-	return broker.Traits{Model: d.get("model"), OSName: d.get("osName"), Hardware: d.get("primaryHardwareType")}
+type versionBody struct {
+	Major   int    `json:"major"`
+	Minor   int    `json:"minor"`
+	Patch   int    `json:"patch"`
+	Profile string `json:"profile"`
 }
 
 // describeDevice has every published field. What the app did not say is empty or 0.
-func describeDevice(c *Call) json.RawMessage {
+func describeDevice(c *Call) (body deviceBody) {
 	d, get := &c.caller.Device, c.deviceInfo.get
-	kind, _ := d.Kind()
 	userAgent := broker.Clip(c.Request.UserAgent(), longestProperty)
-	description, _ := json.Marshal(object{ // texts and numbers always encode
-		"type": kind, "model": d.Model, "version": readVersion(get("version")), "applicationId": get("applicationId"),
-		"hardware":        object{"name": d.Model, "vendor": get("vendor"), "version": readVersion(get("version")), "manufacturer": get("manufacturer")},
-		"operatingSystem": object{"name": d.OSName, "vendor": get("osVendor"), "version": readVersion(get("osVersion")), "family": get("osFamily")},
-		"browser": object{
-			"name": get("browserName"), "vendor": get("browserVendor"), "version": readVersion(get("browserVersion")),
-			"userAgent": cmp.Or(get("userAgent"), userAgent), "originalUserAgent": userAgent,
-		},
-		"display": object{
-			"name": "DISPLAY", "vendor": "", "version": readVersion(""), "diagonalSize": get("diagonalScreenSize"),
-			"width": number(get("displayWidth")), "height": number(get("displayHeight")), "ppi": number(get("displayPpi")),
-		},
-		// There is no ipAddress: the guide shows a string, and a client made from the OpenAPI file wants an object.
-		"connection": object{"port": get("connectionPort"), "secure": get("connectionSecure") == "true", "type": get("connectionType")},
-	})
-	return description
+	body.Type, _ = d.Kind()
+	body.Model, body.Version, body.ApplicationID = d.Model, readVersion(get("version")), get("applicationId")
+	body.Hardware.productBody, body.Hardware.Manufacturer = productBody{d.Model, get("vendor"), body.Version}, get("manufacturer")
+	body.OperatingSystem.productBody, body.OperatingSystem.Family = productBody{d.OSName, get("osVendor"), readVersion(get("osVersion"))}, get("osFamily")
+	body.Browser.productBody = productBody{get("browserName"), get("browserVendor"), readVersion(get("browserVersion"))}
+	body.Browser.UserAgent, body.Browser.OriginalUserAgent = cmp.Or(get("userAgent"), userAgent), userAgent
+	body.Display.Name, body.Display.DiagonalSize = "DISPLAY", get("diagonalScreenSize")
+	body.Display.Width, body.Display.Height, body.Display.PPI = number(get("displayWidth")), number(get("displayHeight")), number(get("displayPpi"))
+	body.Connection.Port = get("connectionPort")
+	body.Connection.Secure, body.Connection.Type = get("connectionSecure") == "true", get("connectionType")
+	return body
 }
 
 // readVersion reads up to three numbers, as in 11.2.1. The profile is what follows them.
-func readVersion(text string) object {
+func readVersion(text string) versionBody {
 	profile := strings.TrimLeft(text, "0123456789.")
 	numbers := strings.Split(strings.TrimSuffix(text, profile)+"..", ".")
-	return object{"major": number(numbers[0]), "minor": number(numbers[1]), "patch": number(numbers[2]), "profile": strings.TrimLeft(profile, "-_ ")}
+	return versionBody{number(numbers[0]), number(numbers[1]), number(numbers[2]), strings.TrimLeft(profile, "-_ ")}
 }
 
 // number is 0 for a text that is no 32-bit number, which is the published type.

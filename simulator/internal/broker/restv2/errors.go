@@ -16,13 +16,18 @@ import (
 )
 
 type errorBody struct {
-	Action  string              `json:"action"`
+	Action  broker.Action       `json:"action"`
 	Status  int                 `json:"status"`
 	Code    scenarios.ErrorCode `json:"code,omitempty"`
 	Message string              `json:"message"`
 	Details string              `json:"details,omitempty"`
 	HelpURL string              `json:"helpUrl,omitempty"`
 	Trace   client.Trace        `json:"trace,omitempty"`
+}
+
+type clientErrorBody struct {
+	Error       scenarios.ErrorCode `json:"error"`
+	Description string              `json:"error_description"`
 }
 
 // HintHeader tells a developer what exactly went wrong. An error's details cannot, since apps show them to viewers.
@@ -68,7 +73,7 @@ func refuse(c *Call, e *broker.Error) {
 	case c.inBrowser:
 		c.Answer(body.Status, htmlType, page(body.Message, cmp.Or(e.Cause, e.Message), "Code: "+string(body.Code), "Trace: "+string(body.Trace)))
 	case broker.Meanings[e.Code].Action == "" && (c.Endpoint == scenarios.EndpointRegister || c.Endpoint == scenarios.EndpointToken):
-		_ = answer(c, body.Status, object{"error": body.Code, "error_description": c.Entry.Note}) // text always encodes
+		_ = answer(c, body.Status, clientErrorBody{body.Code, c.Entry.Note}) // text always encodes
 	default:
 		c.Entry.Action = client.ErrorAction(body.Action)
 		_ = answer(c, body.Status, body) // text always encodes

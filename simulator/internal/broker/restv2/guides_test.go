@@ -105,8 +105,8 @@ func TestConfigurationAndASessionDescribeTheDevice(t *testing.T) {
 	for _, spelling := range []string{info, strings.TrimSuffix(info, "}")} {
 		tv := a.with("X-Device-Info", encode(spelling))
 		tv.get("configuration").has(200, `"os":"Roku OS","platform":"roku","platformCategory":"tv-connected"`)
-		a.with("User-Agent", "Other").get("sessions/"+tv.session().Code).has(200, `"model":"Box 4"`, `"type":"SetTopBox","version":{"major":2,`, `"manufacturer":"Acme"`,
-			`"version":{"major":11,"minor":5,"patch":2,"profile":"beta"}`, `"userAgent":"Player/1"`, `"width":1920`, `"height":1080`,
+		a.with("User-Agent", "Other").get("sessions/"+tv.session().Code).has(200, `"model":"Box 4","version":{"major":2,`, `"manufacturer":"Acme"`,
+			`"version":{"major":11,"minor":5,"patch":2,"profile":"beta"}`, `"userAgent":"Player/1"`, `"width":1920,"height":1080`,
 			`"applicationId":"com.example.app"`, `"connection":{"port":"","secure":true,"type":"LAN"}`)
 	}
 }

@@ -33,7 +33,7 @@ func FuzzDeviceHeaders(f *testing.F) {
 		if len(id) > broker.LongestDevice || max(len(d.Model), len(d.OSName), len(d.Hardware)) > longestProperty {
 			t.Errorf("got %q and %+v", id, d)
 		}
-		if v := readVersion(info); !strings.HasSuffix(info, v["profile"].(string)) || min(v["major"].(int), v["minor"].(int), v["patch"].(int)) < 0 {
+		if v := readVersion(info); !strings.HasSuffix(info, v.Profile) || min(v.Major, v.Minor, v.Patch) < 0 {
 			t.Errorf("got %+v", v)
 		}
 		header.Set("AP-TempPass-Identity", header.Get("X-Device-Info"))

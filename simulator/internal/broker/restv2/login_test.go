@@ -76,7 +76,7 @@ func TestASecondScreenCompletesASession(t *testing.T) {
 
 	web := tv.with("AP-Device-Identifier", "")
 	web.call("POST", s.URL, "mvpd=Tiny").has(200, `"actionName":"retry"`, `"missingParameters":["domain","redirectUrl"]`)
-	web.get(s.URL).has(200, `"mvpd":"Tiny"`, `"type":"SetTopBox"`, `"model":"Box 4"`, `"operatingSystem":{"family":"","name":"Roku OS",`)
+	web.get(s.URL).has(200, `"mvpd":"Tiny"`, `"device":{"type":"SetTopBox","model":"Box 4",`, `"operatingSystem":{"name":"Roku OS",`)
 	web.get("profiles/code/"+s.Code).has(200, noProfiles)
 	web.browse(decode[session](web.call("POST", s.URL, complete).has(200)).URL, "bob").returnsToApp()
 	web.get("profiles/code/"+s.Code).has(200, `"regular"`)

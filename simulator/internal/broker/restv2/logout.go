@@ -15,6 +15,17 @@ const (
 	LoggedOutPath = "/broker/logged-out/"
 )
 
+type logoutsBody struct {
+	Logouts map[scenarios.MVPDID]logoutBody `json:"logouts"`
+}
+
+type logoutBody struct {
+	ActionName broker.LogoutOutcome `json:"actionName"`
+	ActionType string               `json:"actionType"`
+	MVPD       scenarios.MVPDID     `json:"mvpd"`
+	URL        string               `json:"url,omitempty"`
+}
+
 // Logout removes a device's profile, and says where a browser can end the login at the MVPD too.
 func Logout(c *Call) error {
 	refusal, redirectURL := admitDevice(c, c.Vars["mvpd"]), c.form().Get("redirectUrl")
@@ -22,18 +33,19 @@ func Logout(c *Call) error {
 		return err
 	}
 	outcome, ticket := c.core.Logout(&c.caller, redirectURL)
-	body := object{"actionName": outcome, "actionType": "none", "mvpd": c.caller.MVPD.ID}
-	switch {
-	case outcome == broker.LogoutAtPartner:
-		body["actionType"] = "partner_interactive"
-	case outcome == broker.LogoutAtMVPD && c.caller.MVPD.Settings.Logout == scenarios.LogoutAbsolute:
-		body["actionType"], body["url"] = "interactive", c.Site.BrowserURL(c.Request)+LogoutPath+ticket
-	case outcome == broker.LogoutAtMVPD:
-		body["actionType"], body["url"] = "interactive", LogoutPath+ticket
+	body := logoutBody{ActionName: outcome, ActionType: "none", MVPD: c.caller.MVPD.ID}
+	if outcome == broker.LogoutAtPartner {
+		body.ActionType = "partner_interactive"
+	}
+	if outcome == broker.LogoutAtMVPD {
+		body.ActionType, body.URL = "interactive", LogoutPath+ticket
+		if c.caller.MVPD.Settings.Logout == scenarios.LogoutAbsolute {
+			body.URL = c.Site.BrowserURL(c.Request) + body.URL
+		}
 	}
 	c.noteOutcome(c.caller.MVPD, "logout:"+string(outcome))
-	c.App.LogoutURL = outcome == broker.LogoutAtMVPD
-	return answer(c, http.StatusOK, object{"logouts": object{string(c.caller.MVPD.ID): body}})
+	c.App.LogoutURL = body.URL != ""
+	return answer(c, http.StatusOK, logoutsBody{map[scenarios.MVPDID]logoutBody{body.MVPD: body}})
 }
 
 // StartLogout sends a browser to the MVPD's logout.

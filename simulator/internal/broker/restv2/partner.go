@@ -14,6 +14,12 @@ import (
 // apple is the only partner, and the issuer of its profiles.
 const apple = "Apple"
 
+type authenticationRequestBody struct {
+	Type           string   `json:"type"`
+	Request        []byte   `json:"request"`
+	AttributeNames []string `json:"attributesNames"`
+}
+
 // admitPartner is admitDevice for the calls whose MVPD is the one in the framework status, or else the fallback.
 func admitPartner(c *Call, fallback string) error {
 	c.caller.ServiceProvider, c.caller.Partner = c.Vars["sp"], readPartnerStatus(c)
@@ -60,7 +66,7 @@ func CreatePartnerSession(c *Call) error {
 	return answerSession(c, sessionBody{
 		ActionName: "partner_profile", ActionType: "direct", ReasonType: "none", SessionID: broker.NewUUID(),
 		URL: "/api/v2/" + url.PathEscape(c.caller.ServiceProvider) + "/profiles/sso/" + apple, MVPD: given.MVPD, ServiceProvider: c.caller.ServiceProvider,
-		AuthenticationRequest: object{"type": "saml", "request": request, "attributesNames": attributeNames(c.caller.MVPD.Settings.Dialect)},
+		AuthenticationRequest: &authenticationRequestBody{Type: "saml", Request: request, AttributeNames: attributeNames(c.caller.MVPD.Settings.Dialect)},
 	})
 }
 

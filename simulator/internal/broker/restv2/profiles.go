@@ -35,6 +35,10 @@ func showProfile(c *Call, refusal error) error {
 	return answerProfiles(c, http.StatusOK, profiles)
 }
 
+type profilesBody struct {
+	Profiles map[scenarios.MVPDID]profileBody `json:"profiles"`
+}
+
 type profileBody struct {
 	NotBefore  int64                    `json:"notBefore"`
 	NotAfter   int64                    `json:"notAfter"`
@@ -69,7 +73,7 @@ func answerProfiles(c *Call, status int, profiles []broker.Profile) (err error) 
 		c.noteOutcome(c.caller.MVPD, "profile:none")
 	}
 	c.App.Profiles = len(profiles)
-	return answer(c, status, object{"profiles": all})
+	return answer(c, status, profilesBody{all})
 }
 
 type attributeBody struct {

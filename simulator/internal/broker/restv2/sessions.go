@@ -3,7 +3,6 @@ package restv2
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -26,7 +25,7 @@ type sessionBody struct {
 	NotBefore         int64              `json:"notBefore,omitempty,string"`
 	NotAfter          int64              `json:"notAfter,omitempty,string"`
 
-	AuthenticationRequest object `json:"authenticationRequest,omitempty"`
+	AuthenticationRequest *authenticationRequestBody `json:"authenticationRequest,omitempty"`
 }
 
 func answerSession(c *Call, body sessionBody) error {
@@ -122,16 +121,21 @@ func nextStep(c *Call, s *broker.Session, standing broker.ProfileKind, reason, i
 	return body
 }
 
+type sessionStatusBody struct {
+	ExistingParameters map[string]string `json:"existingParameters"`
+	MissingParameters  []string          `json:"missingParameters,omitempty"`
+	Device             any               `json:"device"`
+	NotBefore          int64             `json:"notBefore,string"`
+	NotAfter           int64             `json:"notAfter,string"`
+}
+
 // ShowSession gives a session's parameters.
 func ShowSession(c *Call) error {
 	if err := c.inject(admitByCode(c, "")); err != nil {
 		return err
 	}
-	existing, missing := sortParameters(&c.session)
-	notBefore, notAfter := c.timestamps(c.session.Span)
-	body := object{"existingParameters": existing, "device": c.session.Device.Description, "notBefore": fmt.Sprint(notBefore), "notAfter": fmt.Sprint(notAfter)}
-	if len(missing) > 0 {
-		body["missingParameters"] = missing
-	}
+	body := sessionStatusBody{Device: c.session.Device.Description}
+	body.ExistingParameters, body.MissingParameters = sortParameters(&c.session)
+	body.NotBefore, body.NotAfter = c.timestamps(c.session.Span)
 	return answer(c, http.StatusOK, body)
 }
