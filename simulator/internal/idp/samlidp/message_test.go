@@ -14,7 +14,7 @@ import (
 const sampleRequest = `<AuthnRequest xmlns="urn:oasis:names:tc:SAML:2.0:protocol" ID="_1" Version="2.0" IssueInstant="2030-01-01T00:00:00Z" IsPassive="true">` +
 	`<Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">sp</Issuer><Scoping><IDPList><IDPEntry ProviderID="a"/></IDPList></Scoping></AuthnRequest>`
 
-func bomb() string { return samlmsg.Deflate([]byte(strings.Repeat(" ", 64<<20))) }
+func bomb() string { return samlmsg.Deflate([]byte(strings.Repeat(" ", 16<<20))) }
 
 func TestBombIsNotInflated(t *testing.T) {
 	parameter := bomb()

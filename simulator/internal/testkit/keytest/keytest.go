@@ -2,10 +2,11 @@
 package keytest
 
 import (
+	"crypto/x509"
+	"encoding/pem"
 	"os"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -15,31 +16,16 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/simtest"
 )
 
-const keyFile = "signing.pem"
-
-var sharedKey = sync.OnceValues(func() ([]byte, error) {
-	dir, err := os.MkdirTemp("", "keytest")
-	if err != nil {
-		return nil, err
-	}
-	defer os.RemoveAll(dir)
-	store, err := keys.Open(dir)
-	if err == nil {
-		_, err = store.Signing()
-	}
-	if err != nil {
-		return nil, err
-	}
-	return os.ReadFile(filepath.Join(dir, keyFile))
-})
+var shared, _ = keys.Open("") // a store in memory has nothing to check
 
 // Dir returns a folder of keys that holds the shared one.
 func Dir(t testing.TB) string {
 	t.Helper()
-	dir := t.TempDir()
-	key, err := sharedKey()
+	pair, err := shared.Signing()
 	testkit.Must(t, err)
-	testkit.Must(t, os.WriteFile(filepath.Join(dir, keyFile), key, 0o600))
+	key := pem.EncodeToMemory(&pem.Block{Type: "RSA PRIVATE KEY", Bytes: x509.MarshalPKCS1PrivateKey(pair.Key)})
+	dir := t.TempDir()
+	testkit.Must(t, os.WriteFile(filepath.Join(dir, "signing.pem"), append(key, pair.CertificatePEM()...), 0o600))
 	return dir
 }
 

@@ -94,11 +94,16 @@ func (a SAMLAnswer) WantFailure(t *testing.T, subCode string) {
 	}
 }
 
-// Keys makes a service provider's key, and returns it with its certificate in base64.
+var providerKeys, _ = keys.Open("") // a store in memory has nothing to check
+
+// Keys returns the key of a folder with its certificate in base64. With no folder, it is one that service providers share.
 func Keys(t *testing.T, dir string) (samlmsg.Sealer, keys.Pair, string) {
 	t.Helper()
 	store, err := keys.Open(dir)
 	testkit.Must(t, err)
+	if dir == "" {
+		store = providerKeys
+	}
 	pair, err := store.Signing()
 	testkit.Must(t, err)
 	return samlmsg.Sealer{Keys: store}, pair, base64.StdEncoding.EncodeToString(pair.Certificate.Raw)
