@@ -60,7 +60,7 @@ func (r *requestReader) readQuery() {
 	r.checkQuery()
 	query := &r.request.Query
 	query.ID, query.Destination = strings.Clone(r.Trimmed("ID")), strings.Clone(r.Trimmed("Destination"))
-	query.ReturnContext, query.Namespace = isTrue(r.Trimmed("ReturnContext")), strings.Clone(r.Space)
+	query.ReturnContext, query.Namespace = isTrue(r.Trimmed("ReturnContext")), messages[bodyShape.find(r.Space, r.Local)].space
 	r.children(queryShape, func() {
 		switch r.Local {
 		case "Issuer":
