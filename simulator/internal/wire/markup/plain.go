@@ -30,11 +30,14 @@ func (s *Scanner) readPlain() (ok bool) {
 	s.Name, s.Tag = s.name()
 	for s.Tag != "" {
 		s.at += spaces.span(s.doc[s.at:])
-		if s.selfClosing = s.skip("/>"); s.selfClosing || s.take('>') {
+		switch {
+		case s.take('>'):
 			return true
-		}
-		if !s.readAttribute() {
-			break
+		case s.take('/'):
+			s.selfClosing = s.take('>')
+			return s.selfClosing
+		case !s.readAttribute():
+			return false
 		}
 	}
 	return false

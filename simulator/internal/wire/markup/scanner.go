@@ -251,7 +251,9 @@ func (s *Scanner) push() {
 	s.rooted, s.open, s.Space = true, append(s.open, opened), s.resolve(s.Space, opened.defaultSpace)
 	for i := range s.Attrs {
 		a := &s.Attrs[i]
-		a.Space = s.resolve(a.Space, "")
+		if a.Space != "" && a.Space != "xmlns" {
+			a.Space = s.resolve(a.Space, "")
+		}
 		for j := range i {
 			if b := &s.Attrs[j]; a.Local == b.Local && (a.Key == b.Key || SameSpace(a.Space, b.Space)) {
 				s.Fail("the element %.100q has the attribute %.100q twice", s.Local, a.Key)

@@ -25,6 +25,9 @@ func (q *Question) attributeID(attribute scenarios.RequestAttribute) string {
 
 // usualID is the inverse. It refuses the usual id of an attribute that is renamed: the partner would not understand it.
 func (r *requestReader) usualID(id string) string {
+	if len(r.dialect.AttributeIDs) == 0 {
+		return id
+	}
 	replacement := ""
 	for attribute, own := range r.dialect.AttributeIDs {
 		if own == id {
