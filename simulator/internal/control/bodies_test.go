@@ -31,3 +31,13 @@ func TestControlTakesAnEmptyObjectForACopiedSandbox(t *testing.T) {
 	t.Parallel()
 	testkit.Call(t, "PUT", simtest.Start(t, testkit.Tiny).URL+"/_sim/sandboxes/copy", "{}").Expect(t, 201, `"mvpds":["Tiny"]`)
 }
+
+func TestControlAsksForTheUnitOfATTL(t *testing.T) {
+	t.Parallel()
+	testkit.Call(t, "POST", simtest.Start(t, testkit.Tiny).URL+"/_sim/sso/apple/status", `{"ttl": 60}`).Expect(t, 422, "with a unit")
+}
+
+func TestPathsRefuseAMisspeltParameter(t *testing.T) {
+	t.Parallel()
+	testkit.Call(t, "GET", simtest.Start(t, testkit.Tiny).URL+"/_sim/mvpds/Tiny/paths?fro=app", "").Expect(t, 400, "unknown parameter")
+}
