@@ -3,6 +3,7 @@ package broker
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
@@ -38,20 +39,6 @@ func (b *Broker) NoteDevice(c *Caller, accessToken string) {
 	b.sightings.Put(c.Device.ID, seen, time.Time{})
 }
 
-// CallerOf returns a device as it last called, so that the control API can act for it. Its MVPD is the last that
-// the device named, other than a pass, or nil.
-func (b *Broker) CallerOf(id DeviceID, mvpds Directory, now time.Time) (c Caller, known bool) {
-	seen, known := b.sightings.Get(id)
-	return seen.callerAt(mvpds, now), known
-}
-
-func (s *sighting) callerAt(mvpds Directory, now time.Time) Caller {
-	c := s.caller
-	c.MVPDs, c.Now = mvpds, now
-	c.MVPD, _ = mvpds.Find(c.ServiceProvider, s.mvpd) // it may have been removed since
-	return c
-}
-
 // DeviceState is a device that has called, as it stands now.
 type DeviceState struct {
 	Device
@@ -59,6 +46,7 @@ type DeviceState struct {
 	// Platform is its category where no more can be told.
 	Platform scenarios.Platform
 	// MVPD and Subscriber are those of its profile, if any. While it shows a code, they are that session's MVPD and nobody.
+	// With neither, MVPD is the last that it named.
 	MVPD       scenarios.MVPDID
 	Subscriber subscribers.ID
 	// PendingCode is the code on its screen, while that can log in.
@@ -72,19 +60,23 @@ type DeviceState struct {
 func (b *Broker) Devices(mvpds Directory, now time.Time) (all []DeviceState) {
 	withPass := b.devicesWithPass()
 	for id, seen := range b.sightings.All() {
-		c := seen.callerAt(mvpds, now)
+		c := seen.caller
+		c.MVPDs, c.Now = mvpds, now
 		state := DeviceState{
 			Device: c.Device, ServiceProvider: c.ServiceProvider, Platform: cmp.Or(c.Device.Classify()), HasPass: withPass[id], LastCall: seen.at,
 		}
 		// Of several profiles, the one counts that the device last asked about.
 		for i, profile := range b.Profiles(&c) {
-			if i == 0 || c.MVPD != nil && c.MVPD.key() == profile.MVPD.key() {
+			if i == 0 || strings.EqualFold(string(seen.mvpd), string(profile.MVPD.ID)) {
 				state.MVPD, state.Subscriber = profile.MVPD.ID, profile.Subscriber
 			}
 		}
 		code, _ := b.codes.Get(deviceKey(c.ServiceProvider, id))
 		if s, err := b.SessionOfCode(code, now); err == nil && !s.used {
 			state.PendingCode, state.MVPD, state.Subscriber = code, s.MVPD, ""
+		}
+		if named, _ := mvpds.Find(c.ServiceProvider, seen.mvpd); named != nil { // it may have been removed since
+			state.MVPD = cmp.Or(state.MVPD, named.ID)
 		}
 		all = append(all, state)
 	}

@@ -39,9 +39,7 @@ func TestADeviceIsListedAsItStandsNow(t *testing.T) {
 	tv.using("Free").play("News", permitted)
 	same(t, "a pass", listed().HasPass, true)
 
-	c, _ := f.CallerOf("tv", f.mvpds, f.now)
-	f.AddProfile(&c, Identity{Metadata: Metadata{Subscriber: "alice"}})
-	tv.sees("regular alice")
+	tv.logIn("alice").sees("regular alice")
 	f.advance(1000 * time.Hour)
 	same(t, "once the login is over", listed().Subscriber, "")
 }
@@ -52,7 +50,7 @@ func TestOnlyTheLatestDevicesAreListed(t *testing.T) {
 	for i := range maxSightings + 1 {
 		f.NoteDevice(f.on(DeviceID(strconv.Itoa(i))).call(), "")
 	}
-	_, known := f.CallerOf("0", f.mvpds, f.now)
+	_, known := f.sightings.Get("0")
 	same(t, "the first is known", known, false)
 	same(t, "devices", len(f.Devices(f.mvpds, f.now)), maxSightings)
 }

@@ -1,7 +1,6 @@
 package control
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/mvpdsim/mvpdsim/simulator/client"
@@ -16,7 +15,7 @@ func listDevices(c *Call) (any, error) {
 	var all []client.Device
 	add := func(snapshot *state.Snapshot) {
 		for _, seen := range snapshot.Broker.Devices(snapshot.Directory, snapshot.Now()) {
-			device := describeDevice(snapshot, seen)
+			device := describeDevice(seen)
 			device.Sandbox = moves[seen.ID]
 			isHome := device.Sandbox == snapshot.Site.Sandbox || !c.atRoot() && device.Sandbox == ""
 			if isHome && finds(q.Get("search"), string(device.ID), device.Model, string(device.Subscriber), string(device.Code)) {
@@ -34,15 +33,11 @@ func listDevices(c *Call) (any, error) {
 	return list("devices", all), q.err
 }
 
-func describeDevice(snapshot *state.Snapshot, seen broker.DeviceState) client.Device {
-	device := client.Device{
+func describeDevice(seen broker.DeviceState) client.Device {
+	return client.Device{
 		ID: client.DeviceID(seen.ID), ServiceProvider: seen.ServiceProvider, Platform: seen.Platform, Model: seen.Model,
 		Subscriber: seen.Subscriber, MVPD: seen.MVPD, Code: client.SessionCode(seen.PendingCode), Pass: seen.HasPass, LastCall: seen.LastCall.UTC(),
 	}
-	if caller, _ := snapshot.Broker.CallerOf(seen.ID, snapshot.Directory, snapshot.Now()); caller.MVPD != nil {
-		device.MVPD = cmp.Or(device.MVPD, caller.MVPD.ID)
-	}
-	return device
 }
 
 // moveDevice also takes a device that has not called yet.
