@@ -50,11 +50,15 @@ type memory struct {
 	seed maphash.Seed
 }
 
-func (m *memory) key(parts ...string) (k key) {
+// key hashes its parts as one text. Callers join keys with ^, which is sound only for unrelated hashes.
+func (m *memory) key(parts ...string) key {
+	var h maphash.Hash
+	h.SetSeed(m.seed)
 	for _, part := range parts {
-		k = 31*k + key(maphash.String(m.seed, part))
+		h.WriteString(part)
+		h.WriteByte(0)
 	}
-	return k
+	return key(h.Sum64())
 }
 
 // recent is the latest few keys, newest first.
