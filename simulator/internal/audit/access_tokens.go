@@ -20,12 +20,6 @@ type accessToken struct {
 
 func (t *accessToken) wasRefused() bool { return !t.refusal.given.real.IsZero() }
 
-// mediaToken is the call that was given a token. A verification has no client and no entry, so a finding cites these.
-type mediaToken struct {
-	client client.AppClientID
-	entry  client.EntryID
-}
-
 func (m *memory) noteTokens(c *call) {
 	for _, token := range c.App.MediaTokens {
 		m.mediaTokens.Add(m.key(token), mediaToken{c.client, c.entry})
@@ -85,16 +79,4 @@ func tokenReuse(m *memory, c call) verdict {
 	}
 	return broken("The device %s used %d access tokens in a row, though the last had %d minutes left and was never refused.",
 		quote(c.Entry.Device), used.wasted+1, left/time.Minute)
-}
-
-type verified struct {
-	client.TokenCheck
-	token string
-}
-
-func mediaTokenOnce(_ *memory, c call) verdict {
-	if !c.verified.Reused {
-		return keptIf(!c.refused)
-	}
-	return broken("A media token for %s was verified again after it had been found valid.", quote(c.verified.Resource))
 }
