@@ -39,8 +39,7 @@ type Run struct {
 	stop    context.CancelCauseFunc
 	check   Check
 	options report.Options
-	// turns holds a token for each item that [Each] is playing.
-	turns chan struct{}
+	turns   *turns
 
 	mu     sync.Mutex
 	report *report.Report

@@ -3,8 +3,10 @@ package judge
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/mvpdsim/mvpdsim/internal/report"
@@ -98,4 +100,22 @@ func TestOthersArePlayedWhileOneStandsAside(t *testing.T) {
 	if got := strings.Join(played, ", "); got != "ends, stops, waits" || err == nil || err.Error() != "first" {
 		t.Errorf("got %s, and %v", got, err)
 	}
+}
+
+func TestAnEarlierItemGoesOnFirst(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var played []time.Duration
+		_, err := Do(t.Context(), example, report.Options{}, func(r *Run) {
+			Each(r, []time.Duration{2, 1, 3, 4}, 1, func(d time.Duration) {
+				if d < 3 {
+					r.StandAside(d)
+				}
+				r.Sleep(d)
+				played = append(played, d)
+			})
+		})
+		if !slices.Equal(played, []time.Duration{3, 2, 1, 4}) || err != nil {
+			t.Errorf("got %v, and %v", played, err)
+		}
+	})
 }

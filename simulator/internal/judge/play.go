@@ -18,26 +18,49 @@ func (r *Run) Must(err error) {
 // Each tries the items in order, with up to atOnce under way, and counts them off. If the run stops, it ends the test.
 func Each[Item any](r *Run, items []Item, atOnce int, play func(Item)) {
 	var playing sync.WaitGroup
-	r.turns = make(chan struct{}, atOnce)
-	for _, item := range items {
-		r.turns <- struct{}{}
+	r.turns = &turns{Cond: sync.NewCond(new(sync.Mutex)), free: atOnce}
+	for i, item := range items {
+		r.turns.take(i)
 		playing.Go(func() {
+			defer r.turns.give()
 			if r.Ctx.Err() == nil {
 				Try(func() { play(item) })
 				r.Did()
 			}
-			<-r.turns
 		})
 	}
 	playing.Wait()
 	r.Must(r.Ctx.Err())
 }
 
-// StandAside lets [Each] play other items while this one sleeps.
+// StandAside lets an [Each] that plays one item at a time go on with the others, while this one sleeps.
 func (r *Run) StandAside(d time.Duration) {
-	<-r.turns
-	defer func() { r.turns <- struct{}{} }()
+	defer r.turns.take(r.turns.latest)
+	r.turns.give()
 	r.Sleep(d)
+}
+
+// turns go to the waiting item with the lowest index, so that one which must keep time is not held up by all the later ones.
+type turns struct {
+	*sync.Cond
+	free, latest int
+	waiting      []int
+}
+
+func (t *turns) take(index int) {
+	t.L.Lock()
+	defer t.L.Unlock()
+	for t.waiting = append(t.waiting, index); t.free == 0 || slices.Min(t.waiting) < index; {
+		t.Wait()
+	}
+	t.free, t.latest, t.waiting = t.free-1, index, Filter(t.waiting, func(other int) bool { return other != index })
+}
+
+func (t *turns) give() {
+	t.L.Lock()
+	defer t.L.Unlock()
+	t.free++
+	t.Broadcast()
 }
 
 // Sleep waits, or ends the test once the run has stopped.
