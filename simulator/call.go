@@ -31,18 +31,19 @@ type call struct {
 	ownBroker bool
 }
 
-type callKey struct{}
-
-func callOf(routed *http.Request) *call {
-	c, _ := routed.Context().Value(callKey{}).(*call)
-	return c
+// callWriter carries a call through the router, which would otherwise take a copy of each request for its context.
+type callWriter struct {
+	http.ResponseWriter
+	call *call
 }
+
+func callOf(w http.ResponseWriter) *call { return w.(callWriter).call }
 
 // handler serves a call whose sandbox and MVPD exist.
 type handler func(*call)
 
-func (serve handler) ServeHTTP(_ http.ResponseWriter, routed *http.Request) {
-	c := callOf(routed)
+func (serve handler) ServeHTTP(w http.ResponseWriter, routed *http.Request) {
+	c := callOf(w)
 	c.vars = mux.Vars(routed)
 	for name, value := range c.vars {
 		c.vars[name] = unescape(value)

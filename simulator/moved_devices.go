@@ -17,7 +17,7 @@ import (
 // token name no device, so those stay at the root, and the sandbox takes the root's token. A browser is redirected instead.
 func followDevice(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		c := callOf(r)
+		c := callOf(w)
 		process, root, bearer := c.simulator.process, c.snapshot, exchange.Bearer(r)
 		moves := process.Moves()
 		if len(moves) > 0 && c.instance == process.Root && c.missingSandbox == nil && bearer != "" && !strings.HasPrefix(r.URL.Path, "/o/client/") {

@@ -2,7 +2,6 @@ package simulator
 
 import (
 	"cmp"
-	"context"
 	"net/http"
 	"net/url"
 	"strings"
@@ -23,6 +22,7 @@ const (
 
 // router knows nothing of any simulator, so all share it. It sees paths with no sandbox's prefix.
 // A family with middleware ends in a route for all else, so that the middleware sees its 404s too.
+// Routes are tried in order, so the busiest come first.
 var router = sync.OnceValue(func() *mux.Router {
 	root := mux.NewRouter().UseEncodedPath().SkipClean(true)
 	unrouted := handler(func(c *call) { c.refuseRoute(root) })
@@ -31,6 +31,10 @@ var router = sync.OnceValue(func() *mux.Router {
 	apps.Use(anyOrigin.Handler, followDevice)
 	appRoutes(apps)
 	apps.NewRoute().Handler(unrouted)
+
+	mounted := root.PathPrefix(mountPrefix).Subrouter()
+	mvpdRoutes(mounted)
+	mounted.NewRoute().Handler(dialectPathOr(unrouted))
 
 	mvpdRoutes(root)
 
@@ -46,10 +50,6 @@ var router = sync.OnceValue(func() *mux.Router {
 	guarded.Use(guard((*control.Guard).Admit))
 	controlRoutes(guarded)
 	guarded.NewRoute().Handler(unrouted)
-
-	mounted := root.PathPrefix(mountPrefix).Subrouter()
-	mvpdRoutes(mounted)
-	mounted.NewRoute().Handler(dialectPathOr(unrouted))
 
 	siteRoutes(root)
 	root.NewRoute().Handler(dialectPathOr(unrouted))
@@ -71,7 +71,7 @@ var anyOrigin = cors.New(cors.Options{
 func guard(admit func(*control.Guard, http.ResponseWriter, *http.Request) bool) mux.MiddlewareFunc {
 	return func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if admit(&callOf(r).simulator.guard, w, r) {
+			if c := callOf(w); admit(&c.simulator.guard, c.w, r) {
 				next.ServeHTTP(w, r)
 			}
 		})
@@ -99,12 +99,12 @@ func (c *call) route(path string) {
 	if trimmed := strings.TrimSuffix(path, "/"); isBrokerAPI(trimmed) {
 		path = trimmed // Adobe's own examples end some calls with a slash
 	}
-	c.routed = c.r.WithContext(context.WithValue(c.r.Context(), callKey{}, c))
-	c.routed.URL = &url.URL{Path: cmp.Or(unescape(path), "/")}
-	if strings.Contains(path, "%") {
-		c.routed.URL.RawPath = path
+	c.routed = c.r
+	if path != c.r.URL.Path || path == "" {
+		c.routed = c.r.WithContext(c.r.Context())
+		c.routed.URL = &url.URL{Path: cmp.Or(unescape(path), "/"), RawPath: path}
 	}
-	router().ServeHTTP(c.w, c.routed)
+	router().ServeHTTP(callWriter{c.w, c}, c.routed)
 }
 
 func unescape(escaped string) string {

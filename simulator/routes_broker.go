@@ -14,9 +14,9 @@ import (
 // appRoutes are those of the real service. A GET that logs in or out takes no HEAD, which link checkers and previews send.
 func appRoutes(r *mux.Router) {
 	const sp = "/api/v2/{sp}"
-	r.Handle("/api/v2/authenticate/{sp}/{code}", orInItsSandbox(knowsCode, atBroker(scenarios.EndpointBroker, restv2.Authenticate))).Methods("GET")
-	r.Handle(sp+"/decisions/authorize/{mvpd}", atBroker(scenarios.EndpointAuthorize, restv2.Authorize)).Methods("POST")
 	r.Handle(sp+"/decisions/preauthorize/{mvpd}", atBroker(scenarios.EndpointPreauthorize, restv2.Preauthorize)).Methods("POST")
+	r.Handle(sp+"/decisions/authorize/{mvpd}", atBroker(scenarios.EndpointAuthorize, restv2.Authorize)).Methods("POST")
+	r.Handle("/api/v2/authenticate/{sp}/{code}", orInItsSandbox(knowsCode, atBroker(scenarios.EndpointBroker, restv2.Authenticate))).Methods("GET")
 	r.Handle(sp+"/configuration", atBroker(scenarios.EndpointConfiguration, restv2.Configuration)).Methods("GET", "HEAD")
 	r.Handle(sp+"/sessions", atBroker(scenarios.EndpointSessions, restv2.CreateSession)).Methods("POST")
 	r.Handle(sp+"/sessions/{code}", atBroker(scenarios.EndpointSessions, restv2.ShowSession)).Methods("GET", "HEAD")

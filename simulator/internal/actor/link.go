@@ -7,13 +7,14 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
-	"io"
 	"maps"
 	"net/http"
 	"net/url"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/limits"
 )
 
 const largestAnswer = 4 << 20
@@ -121,8 +122,8 @@ func (x *Exchange) receive(transport http.RoundTripper) error {
 	}
 	defer response.Body.Close()
 	x.Status, x.Header = response.StatusCode, response.Header
-	x.Body, err = io.ReadAll(io.LimitReader(response.Body, largestAnswer+1))
-	if len(x.Body) > largestAnswer {
+	x.Body, err = limits.ReadAll(response.Body, response.ContentLength, largestAnswer)
+	if errors.Is(err, limits.ErrTooLarge) {
 		return ErrTooLarge
 	}
 	return err

@@ -34,7 +34,9 @@ func (l Local) RoundTrip(request *http.Request) (response *http.Response, err er
 	if err := cmp.Or(answer.err, request.Context().Err()); err != nil {
 		return nil, err
 	}
-	return &http.Response{StatusCode: cmp.Or(answer.status, http.StatusOK), Header: answer.header, Body: io.NopCloser(&answer.body)}, nil
+	return &http.Response{
+		StatusCode: cmp.Or(answer.status, http.StatusOK), Header: answer.header, ContentLength: int64(answer.body.Len()), Body: io.NopCloser(&answer.body),
+	}, nil
 }
 
 // recorder is the [http.ResponseWriter] of a local handler. Unlike httptest's, it stops an endless answer.

@@ -2,6 +2,7 @@ package actor
 
 import (
 	"context"
+	"encoding/xml"
 	"errors"
 	"net/http"
 	"strings"
@@ -78,32 +79,31 @@ func (p *PDP) Ask(ctx context.Context, question xacml.Question) (*Answer, error)
 // Write puts a question into the PDP's form. The REST form has room for one resource, and none for an action.
 func (p *PDP) Write(question xacml.Question) (*Query, error) {
 	query := &Query{Resources: question.Resources, dialect: question.Dialect}
-	var message []byte
-	switch p.Form {
-	case scenarios.AuthorizeREST:
+	if p.Form == scenarios.AuthorizeREST {
 		query.Request = Get(xacml.RESTURL(p.URL, question))
 		return query, nil
-	case scenarios.AuthorizeSOAP:
-		query.ID = samlmsg.NewID()
-		message = xacml.AppendQuery(nil, xacml.Query{ID: query.ID, Issuer: p.Issuer}, time.Now(), question)
-	default:
-		message = xacml.AppendRequest(nil, question)
 	}
-	if p.Respell != nil {
-		message = []byte(p.Respell(string(message)))
-	}
-	query.Request = post(p.URL, "text/xml; charset=utf-8", []byte(`<?xml version="1.0" encoding="UTF-8"?>`+"\n"))
+	query.Request = post(p.URL, "text/xml; charset=utf-8", []byte(xml.Header))
 	if p.Form != scenarios.AuthorizeSOAP {
-		query.Body = append(query.Body, message...)
+		query.Body = p.respelt(xacml.AppendRequest(query.Body, question), len(xml.Header))
 		return query, nil
 	}
-	message, err := p.sign(message)
+	query.ID = samlmsg.NewID()
+	message, err := p.sign(p.respelt(xacml.AppendQuery(nil, xacml.Query{ID: query.ID, Issuer: p.Issuer}, time.Now(), question), 0))
 	if err != nil {
 		return nil, err
 	}
 	query.Body = xacml.AppendEnvelope(query.Body, message)
 	query.Header.Set("SOAPAction", xacml.SOAPAction)
 	return query, nil
+}
+
+// respelt takes a text whose message begins at an offset.
+func (p *PDP) respelt(text []byte, offset int) []byte {
+	if p.Respell == nil {
+		return text
+	}
+	return append(text[:offset], p.Respell(string(text[offset:]))...)
 }
 
 func (p *PDP) sign(message []byte) ([]byte, error) {

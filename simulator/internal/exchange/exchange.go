@@ -3,9 +3,7 @@
 package exchange
 
 import (
-	"bytes"
 	"context"
-	"io"
 	"net/http"
 	"sync"
 	"time"
@@ -85,18 +83,14 @@ type Exchange struct {
 	reply   fault.Reply
 	// injected is true once the faults have had their one chance, and abandoned when there is nobody left to answer.
 	injected, abandoned bool
-	// hops is the context of [Exchange.Outliving], once it has been asked for.
-	hops    context.Context
-	endHops func()
+	// askedMVPD is true once the broker has waited for an MVPD.
+	askedMVPD bool
 }
 
 // Serve runs a handler on a request.
 func (h *Host) Serve(w http.ResponseWriter, r *http.Request, route Route, handler func(*Exchange)) {
 	x := h.begin(w, r, route)
-	defer func(unread io.ReadCloser) {
-		x.endWork()
-		r.Body = unread
-	}(r.Body)
+	defer func() { x.endWork() }()
 	if x.Unread = !x.read(); !x.Unread {
 		handler(x)
 		x.Inject(0)
@@ -125,7 +119,7 @@ func (x *Exchange) read() bool {
 		x.Refuse(refusal.Status, refusal.Detail)
 		return false
 	}
-	x.Body, x.Request.Body = body, io.NopCloser(bytes.NewReader(body))
+	x.Body = body
 	x.beginWork()
 	return !x.abandoned
 }
@@ -141,8 +135,7 @@ func (x *Exchange) abandon(why string) { x.abandoned, x.Entry.Note = true, why }
 
 func (x *Exchange) finish() {
 	x.endWork()
-	if x.hops != nil {
-		x.endHops()
+	if x.askedMVPD {
 		limits.RenewDeadline(x.conn.Writer)
 	}
 	switch {

@@ -14,7 +14,7 @@ import (
 // The bytes of both bodies never change, and may be kept.
 type Record struct {
 	Route
-	// Request's body can be read as usual by the handler. Body is the same bytes.
+	// Request's body has been read into Body.
 	Request *http.Request
 	Body    []byte
 	// Unread is true for a request that no handler saw, as when it was cut off before its body.

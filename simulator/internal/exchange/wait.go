@@ -23,16 +23,16 @@ func (x *Exchange) delay() {
 	x.beginWork()
 }
 
-// Outliving returns the context for the broker's requests to an MVPD, and shows the call as pending.
+// Outliving returns the context for one of the broker's requests to an MVPD, and shows the call as pending.
 // The client cannot end it, since one that has only closed its sending side still waits for its answer.
-// It ends with the exchange, or shortly after the simulator stops. It is not safe for concurrent use.
-func (x *Exchange) Outliving() context.Context {
-	if x.hops == nil {
+// It ends at the timeout, or shortly after the simulator stops. It is not safe for concurrent use.
+func (x *Exchange) Outliving(timeout time.Duration) (context.Context, context.CancelFunc) {
+	if !x.askedMVPD {
+		x.askedMVPD = true
 		x.showWaiting()
-		hops, cancel := context.WithCancel(context.Background())
-		// The broker's own delay and the MVPD's may each be nearly due.
-		stop := context.AfterFunc(x.Running, func() { time.AfterFunc(2*nearlyDue, cancel) })
-		x.hops, x.endHops = hops, func() { stop(); cancel() }
 	}
-	return x.hops
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	// The broker's own delay and the MVPD's may each be nearly due.
+	stop := context.AfterFunc(x.Running, func() { time.AfterFunc(2*nearlyDue, cancel) })
+	return ctx, func() { stop(); cancel() }
 }

@@ -3,6 +3,7 @@ package limits
 import (
 	"bytes"
 	"compress/gzip"
+	"errors"
 	"io"
 	"net/http"
 	"strings"
@@ -37,19 +38,34 @@ func ReadBody(w http.ResponseWriter, r *http.Request) ([]byte, *Refusal) {
 	return read(unpacked, -1)
 }
 
-// read takes the length that the request announced, or -1.
 func read(from io.Reader, announced int64) ([]byte, *Refusal) {
-	tooLarge := &Refusal{http.StatusRequestEntityTooLarge, "The request body is over the limit of 1 MiB."}
-	if announced > LargestBody {
-		return nil, tooLarge
-	}
-	// Past an ordinary size, the buffer follows what has arrived and not what was announced.
-	body := bytes.NewBuffer(make([]byte, 0, min(announced, ordinarySize)+bytes.MinRead))
-	if _, err := body.ReadFrom(io.LimitReader(from, LargestBody+1)); err != nil {
+	body, err := ReadAll(from, announced, LargestBody)
+	switch {
+	case errors.Is(err, ErrTooLarge):
+		return nil, &Refusal{http.StatusRequestEntityTooLarge, "The request body is over the limit of 1 MiB."}
+	case err != nil:
 		return nil, &Refusal{http.StatusBadRequest, "The request body did not arrive whole: " + err.Error()}
 	}
-	if body.Len() > LargestBody {
-		return nil, tooLarge
+	return body, nil
+}
+
+// ErrTooLarge is the error of [ReadAll] for a body that is over its limit.
+var ErrTooLarge = errors.New("the body is over the limit")
+
+// ReadAll reads a body of at most so many bytes. Beside an error it returns what came before it.
+// Only an ordinary Content-Length is trusted with memory before the bytes have come.
+func ReadAll(from io.Reader, announced, most int64) ([]byte, error) {
+	if announced > most {
+		return nil, ErrTooLarge
 	}
-	return body.Bytes(), nil
+	if announced > 0 && announced <= ordinarySize {
+		body := make([]byte, announced)
+		n, err := io.ReadFull(from, body)
+		return body[:n], err
+	}
+	body, err := io.ReadAll(io.LimitReader(from, most+1))
+	if int64(len(body)) > most {
+		return body, ErrTooLarge
+	}
+	return body, err
 }

@@ -53,7 +53,7 @@ func (s *Survey) Decide(w *Witness) bool {
 	if known {
 		query.Subject.Subscriber = &subscriber
 	}
-	w.Result = policy.Decide(s.Scenario, query)
+	w.Result = *policy.Decide(s.Scenario, query)
 	w.Result.Explanation = nil
 	return true
 }

@@ -18,7 +18,7 @@ import (
 const maxLeftOut = 40
 
 // listDepartures gives the journal what breaks the schema, and then what the MVPD found wrong or left out.
-func (q *inquiry) listDepartures(results []policy.Result) {
+func (q *inquiry) listDepartures(results []*policy.Result) {
 	q.Entry.Departures, q.Entry.SchemaDepartures = q.request.Departures, len(q.request.Departures)
 	q.leaveOut(q.request.Problem)
 	for i, resource := range q.request.Resources {

@@ -91,10 +91,10 @@ func (q *inquiry) dialectRefusal() string {
 }
 
 // decide gives one result for each resource, and one for a request that has none.
-func (q *inquiry) decide() []policy.Result {
+func (q *inquiry) decide() []*policy.Result {
 	query := policy.Query{Subject: q.subject.Subject, Action: q.request.Action, IP: q.request.IP, Requestor: q.Entry.Requestor, Now: q.Now}
 	query.Device = string(q.Entry.Device)
-	results := make([]policy.Result, max(1, len(q.request.Resources)))
+	results := make([]*policy.Result, max(1, len(q.request.Resources)))
 	for i := range results {
 		if i < len(q.request.Resources) {
 			query.Resource = resourceOf(q.request.Resources[i])
@@ -119,7 +119,7 @@ func resourceOf(r xacml.Resource) policy.Resource {
 	return policy.Resource{ID: r.ID, Channel: r.Channel, Ratings: r.Ratings, IgnoredRatings: r.IgnoredRatings, Problem: r.Problem}
 }
 
-func (q *inquiry) inject(results []policy.Result) bool {
+func (q *inquiry) inject(results []*policy.Result) bool {
 	if len(q.scenario.Faults) == 0 {
 		return true
 	}
@@ -138,7 +138,7 @@ func (q *inquiry) inject(results []policy.Result) bool {
 }
 
 // describeToFault tells a fault that answers in the PDP's place what was asked, and what was decided.
-func (q *inquiry) describeToFault(results []policy.Result) {
+func (q *inquiry) describeToFault(results []*policy.Result) {
 	first := results[0].Verdict
 	q.Effect.Query = &fault.Query{
 		ID: q.request.Query.ID, Issuer: q.request.Query.Issuer, Subscriber: string(q.subject.id()), Sealer: q.sealer(),

@@ -29,7 +29,7 @@ const evictedHint = "Its login was evicted while live, since the simulator had n
 // subjectOf takes the subject-token first, then an access token, then the subject-id. Where they
 // name different subscribers, the request is refused.
 func (p PDP) subjectOf(q *inquiry) subject {
-	var named []subject
+	named := make([]subject, 0, 3)
 	if token := q.request.Token; token != "" {
 		named = append(named, p.bySubjectToken(q, token))
 	}
@@ -73,7 +73,7 @@ func (p PDP) bySubjectToken(q *inquiry, token string) subject {
 
 func (p PDP) byToken(q *inquiry, token string) subject {
 	if subscriber, ok := q.scenario.Subscribers.ByToken(token); ok {
-		return subject{Subject: policy.Subject{Named: token, Subscriber: &subscriber}}
+		return subject{Subject: policy.Subject{Named: token, Subscriber: new(subscriber)}}
 	}
 	if login, ok := p.Logins.ByToken(token); ok {
 		return q.ofLogin(login, login.Standing(q.Now))

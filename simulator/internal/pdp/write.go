@@ -16,7 +16,7 @@ import (
 const contentType = "text/xml; charset=utf-8"
 
 // write answers with the decided results, as a fault leaves them, and gives the journal what was sent.
-func (q *inquiry) write(decided []policy.Result) {
+func (q *inquiry) write(decided []*policy.Result) {
 	results := q.Effect.Results(q.wireResults(decided))
 	q.Entry.Results = q.verdicts(decided, results)
 	reasons := make([]string, len(results))
@@ -60,12 +60,11 @@ func (q *inquiry) sendFault(code xacml.FaultCode, message string) {
 	q.Answer(http.StatusInternalServerError, contentType, xacml.AppendSOAPFault([]byte(xml.Header), code, message))
 }
 
-func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
+func (q *inquiry) wireResults(decided []*policy.Result) []xacml.Result {
 	// Adobe's example, which the element spelling follows, has no Status.
 	statusless := q.unreadable == nil && q.request.Form.HasQuery() && q.spellsElement()
 	results := make([]xacml.Result, len(decided))
-	for i := range decided {
-		d := &decided[i]
+	for i, d := range decided {
 		results[i] = xacml.Result{Decision: d.Decision, Status: d.Status, Message: d.Message, Obligations: d.Duties}
 		if statusless {
 			results[i].Status = ""
@@ -76,7 +75,7 @@ func (q *inquiry) wireResults(decided []policy.Result) []xacml.Result {
 }
 
 // verdicts gives the journal what was sent, which a fault may have made differ from what was decided.
-func (q *inquiry) verdicts(decided []policy.Result, sent []xacml.Result) []scenarios.Verdict {
+func (q *inquiry) verdicts(decided []*policy.Result, sent []xacml.Result) []scenarios.Verdict {
 	verdicts := make([]scenarios.Verdict, len(sent))
 	for i := range sent {
 		verdicts[i] = decided[i].Verdict

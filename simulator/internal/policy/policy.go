@@ -71,7 +71,7 @@ type Result struct {
 const usualChecks = 9
 
 // Decide tries the checks in order until one decides.
-func Decide(scenario *scenarios.Scenario, query Query) Result {
+func Decide(scenario *scenarios.Scenario, query Query) *Result {
 	e := &evaluation{scenario: scenario, Query: query, subscriber: query.Subject.Subscriber}
 	e.Facts, e.badRating = Describe(scenario, query.Resource.ID, query.Resource.Channel, query.Resource.Ratings)
 	e.Facts.Subscriber, e.Facts.IP, e.Facts.Requestor, e.Facts.Now = e.subscriber, query.IP, query.Requestor, query.Now
@@ -92,7 +92,7 @@ func Decide(scenario *scenarios.Scenario, query Query) Result {
 		e.Obligations[i] = duty.ID
 	}
 	e.Facts.Verdict = match.Verdict{Decision: string(e.Decision), Reason: string(e.Reason), Implied: string(e.ImpliedReason())}
-	return e.Result
+	return &e.Result
 }
 
 // evaluation is one query on its way through the checks.

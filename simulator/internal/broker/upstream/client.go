@@ -41,7 +41,7 @@ func (c *Client) endOfBudget() time.Time { return c.Call.Arrived.Add(time.Durati
 
 // timeout returns the context for one answer of the MVPD.
 func (c *Client) timeout() (context.Context, context.CancelFunc) {
-	return context.WithTimeout(c.Call.Outliving(), min(time.Duration(c.MVPD.Settings.Timeout), time.Until(c.endOfBudget())))
+	return c.Call.Outliving(min(time.Duration(c.MVPD.Settings.Timeout), time.Until(c.endOfBudget())))
 }
 
 // link leads to the simulator's own MVPDs, and names the call.

@@ -60,7 +60,7 @@ func (q *question) resourceIDs(format scenarios.ResourceFormat) (ids []string) {
 func (q *question) decide(scenario *scenarios.Scenario, now time.Time) (results []policy.Result) {
 	for _, id := range q.resourceIDs(scenario.Broker.ResourceFormat) {
 		read := xacml.ReadResource(id)
-		results = append(results, policy.Decide(scenario, policy.Query{
+		results = append(results, *policy.Decide(scenario, policy.Query{
 			Subject:  policy.Subject{Named: string(q.subject), Subscriber: q.Subscriber},
 			Resource: policy.Resource{ID: read.ID, Channel: read.Channel, Ratings: read.Ratings, Problem: read.Problem},
 			Action:   q.action, IP: q.IP, Requestor: q.Requestor, Now: now,
