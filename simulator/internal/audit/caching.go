@@ -18,7 +18,7 @@ func (m *memory) thirdInAMinute(k key, now moment) bool {
 }
 
 func preauthorizeCache(m *memory, c call) verdict {
-	if c.Endpoint != scenarios.EndpointPreauthorize || !has(&c.Entry, scenarios.Permit) {
+	if c.Endpoint != scenarios.EndpointPreauthorize || !has(c.Entry, scenarios.Permit) {
 		return verdict{}
 	}
 	v := keptIf(true)

@@ -109,7 +109,7 @@ func (m *memory) note(c *call) {
 		c.client, c.entry, c.refused = issued.client, issued.entry, c.verified.Status != client.TokenValid
 		return
 	}
-	e := &c.Entry
+	e := c.Entry
 	c.entry, c.outcome, c.arrived, c.address = e.ID, outcomeOf(e), moment{c.Arrived, c.Now}, key(maphash.Comparable(m.seed, e.IP))
 	c.refused = e.Failure == "" && (e.Status >= http.StatusBadRequest || e.Reason == scenarios.ReasonMalformedRequest)
 	switch c.kind {
@@ -182,7 +182,7 @@ func (c *call) givesProfile() bool { return c.outcome == succeeded && c.App.Prof
 func (c *call) unauthorized() bool { return c.Entry.Status == http.StatusUnauthorized }
 
 // name is how a message calls the request.
-func (c *call) name() fmt.Stringer { return requestName{&c.Entry} }
+func (c *call) name() fmt.Stringer { return requestName{c.Entry} }
 
 type requestName struct{ *client.Entry }
 

@@ -24,7 +24,7 @@ func record(entry client.Entry) *exchange.Record {
 	now := time.Now()
 	return &exchange.Record{
 		Route: exchange.Route{Endpoint: entry.Endpoint}, Request: httptest.NewRequest(http.MethodPost, "/", nil),
-		Arrived: now, Now: now, Entry: entry, Reply: &fault.Reply{},
+		Arrived: now, Now: now, Entry: &entry, Reply: &fault.Reply{},
 	}
 }
 

@@ -18,7 +18,7 @@ func viewerAddress(_ *memory, c call) verdict {
 }
 
 func requestSchema(_ *memory, c call) verdict {
-	e := &c.Entry
+	e := c.Entry
 	switch {
 	case e.SchemaDepartures > 0:
 		return broken("A query departs from the schema: %s.", e.Departures[0])

@@ -86,7 +86,7 @@ func (f *failure) overlaps(c *call) bool {
 }
 
 func (m *memory) triesKey(c *call) key {
-	e, header := &c.Entry, c.Request.Header
+	e, header := c.Entry, c.Request.Header
 	if c.kind == brokerQuery && c.wasRead() {
 		// A SAML query has a new id each time, so its text cannot be compared.
 		peer, _, _ := net.SplitHostPort(c.Request.RemoteAddr)

@@ -105,7 +105,7 @@ func (h *Host) begin(w http.ResponseWriter, r *http.Request, route Route) *Excha
 		conn:  fault.Conn{Writer: w, Client: r.Context(), Running: h.Running},
 		reply: fault.Reply{Status: http.StatusOK, Header: w.Header()},
 	}
-	x.Entry = client.Entry{Time: arrived.UTC(), Endpoint: route.Endpoint, Method: r.Method, Path: r.URL.Path, Trace: client.Trace(r.Header.Get(TraceHeader))}
+	x.Entry = &client.Entry{Time: arrived.UTC(), Endpoint: route.Endpoint, Method: r.Method, Path: r.URL.Path, Trace: client.Trace(r.Header.Get(TraceHeader))}
 	if !x.Now.Equal(arrived) {
 		x.Entry.Clock = x.Now.UTC()
 	}

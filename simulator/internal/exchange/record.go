@@ -21,8 +21,9 @@ type Record struct {
 	Unread bool
 	// Arrived is the real time at which the request came, and Now the clock's reading then.
 	Arrived, Now time.Time
-	// Entry is for the handler to fill in with what only it knows. The journal adds the id.
-	Entry client.Entry
+	// Entry is for the handler to fill in with what only it knows. The journal adds the id, and keeps
+	// the entry of a finished exchange, so the observers after it must change nothing.
+	Entry *client.Entry
 	// App is filled in for a call of the broker.
 	App AppCall
 	// Reply is the answer that is about to be sent, or nil when the client gets none.
@@ -82,7 +83,7 @@ func (x *Exchange) record() {
 	if x.Effect.Hides() || x.Reply == nil {
 		x.Entry.Outcomes = nil
 	}
-	entry := &x.Entry
+	entry := x.Entry
 	if len(entry.Results) > 0 {
 		first := &entry.Results[0]
 		entry.Resource, entry.Decision, entry.Reason = first.Resource, first.Decision, first.Reason

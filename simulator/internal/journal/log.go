@@ -22,7 +22,7 @@ func (l Log) Finished(r *exchange.Record) {
 	if !l.Logger.Enabled(context.Background(), slog.LevelInfo) {
 		return
 	}
-	entry := &r.Entry
+	entry := r.Entry
 	// The broker's decision follows the MVPD's, and would read as a repeat of it.
 	var via scenarios.Endpoint
 	if len(entry.Results) > 0 && entry.Endpoint != scenarios.EndpointAuthz {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mvpdsim/mvpdsim/internal/secret"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/fault"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/xacml"
 )
@@ -17,22 +18,32 @@ import (
 // stored is an entry whose Request and Response have only their heads. Most entries are never read,
 // so to copy the bodies and mask the secrets as they come would be wasted.
 type stored struct {
-	client.Entry
+	*client.Entry
 	requestBody, responseBody []byte
+	// size is about how many bytes it keeps alive.
+	size int
+}
+
+func transcribe(r *exchange.Record) stored {
+	s := stored{Entry: r.Entry, requestBody: clipped(asUTF8(r.Request, r.Body))}
+	if s.Request == "" {
+		s.Request = requestHead(r.Request)
+	}
+	if r.Reply != nil {
+		s.Response, s.responseBody = responseHead(r.Reply), clipped(r.Reply.Body)
+	}
+	const anExplanation = 1024
+	s.size = len(s.Request) + len(s.Response) + cap(s.requestBody) + cap(s.responseBody) + len(s.Results)*anExplanation
+	return s
 }
 
 // shown is the way of every entry out of a journal.
-func (s *stored) shown() *client.Entry {
-	entry := s.Entry
+func (s stored) shown() *client.Entry {
+	entry := *s.Entry
 	entry.Request = secret.Message(s.Request + string(s.requestBody))
 	entry.Response = secret.Message(s.Response + string(s.responseBody))
 	entry.Note = secret.Text(s.Note)
 	return &entry
-}
-
-func (s *stored) size() int {
-	const anExplanation = 1024
-	return len(s.Request) + len(s.Response) + cap(s.requestBody) + cap(s.responseBody) + len(s.Results)*anExplanation
 }
 
 func asUTF8(r *http.Request, body []byte) []byte {

@@ -10,18 +10,13 @@ type Writer struct{ journal *Journal }
 // Writer returns a new writer.
 func (j *Journal) Writer() *Writer { return &Writer{j} }
 
-// Waiting shows an exchange as pending.
-func (w *Writer) Waiting(r *exchange.Record) { w.Finished(r) }
-
-// Finished writes an exchange's entry, with its messages, and gives the record the entry's id.
-func (w *Writer) Finished(r *exchange.Record) {
-	if r.Entry.Request == "" {
-		r.Entry.Request = requestHead(r.Request)
-	}
-	entry := &stored{Entry: r.Entry, requestBody: clipped(asUTF8(r.Request, r.Body))}
-	if r.Reply != nil {
-		entry.Response, entry.responseBody = responseHead(r.Reply), clipped(r.Reply.Body)
-	}
-	w.journal.record(entry, w)
-	r.Entry.ID = entry.ID
+// Waiting shows an exchange as pending, and gives it its id. The handler goes on with the entry, so the journal gets a copy.
+func (w *Writer) Waiting(r *exchange.Record) {
+	pending := transcribe(r)
+	pending.Entry = new(*r.Entry)
+	w.journal.record(pending, w)
+	r.Entry.ID = pending.ID
 }
+
+// Finished writes an exchange's entry.
+func (w *Writer) Finished(r *exchange.Record) { w.journal.record(transcribe(r), w) }

@@ -46,7 +46,7 @@ func (m *Metrics) Evicted(store limits.StoreName) { m.evictions.WithLabelValues(
 
 // Finished counts an exchange.
 func (m *Metrics) Finished(r *exchange.Record) {
-	entry, mvpd, status := &r.Entry, "other", "none"
+	entry, mvpd, status := r.Entry, "other", "none"
 	if slices.Contains(m.named, entry.MVPD) {
 		mvpd = string(entry.MVPD)
 	}

@@ -51,7 +51,7 @@ func (c *Client) askOutside(question xacml.Question, viewer *broker.Identity) ([
 	if sent != nil {
 		record := recordOf(sent, mask)
 		record.Arrived = started
-		record.Entry = c.entryOf(sent, question, rulings, err)
+		record.Entry = new(c.entryOf(sent, question, rulings, err))
 		record.Entry.Subscriber = viewer.Subscriber
 		c.Call.ObserveOutgoing(record)
 	}

@@ -75,7 +75,7 @@ type testClient struct {
 
 func (c *testClient) Finished(r *exchange.Record) {
 	if r.OwnBroker {
-		c.told += fmt.Sprint(r.Entry, r.Request.URL)
+		c.told += fmt.Sprint(*r.Entry, r.Request.URL)
 		if r.Reply != nil {
 			c.told += string(r.Reply.Body)
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/wire/samlmsg"
@@ -45,7 +46,7 @@ func FuzzDecode(f *testing.F) {
 			if err != nil {
 				continue
 			}
-			r := &request{Visit: &signin.Visit{Exchange: &exchange.Exchange{}}}
+			r := &request{Visit: &signin.Visit{Exchange: &exchange.Exchange{Record: exchange.Record{Entry: &client.Entry{}}}}}
 			if err := r.identify(root); err == nil && (r.issuer == "" || r.id == "") {
 				t.Errorf("issuer %q and id %q with no error", r.issuer, r.id)
 			}

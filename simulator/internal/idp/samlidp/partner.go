@@ -7,6 +7,7 @@ import (
 
 	"github.com/beevik/etree"
 
+	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/exchange"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
@@ -30,7 +31,7 @@ func (p PartnerRequest) Answer(
 	host *exchange.Host, carrier *http.Request, mvpd *exchange.Target, logins *idp.Provider, subscriber *subscribers.Subscriber,
 ) ([]byte, error) {
 	x := &exchange.Exchange{Host: host}
-	x.Request, x.MVPD, x.Now = carrier, mvpd, host.Clock.Now()
+	x.Request, x.MVPD, x.Now, x.Entry = carrier, mvpd, host.Clock.Now(), &client.Entry{}
 	received := &request{Visit: &signin.Visit{Exchange: x, Logins: logins, Scenario: mvpd.Scenario}}
 	if err := cmp.Or(received.identify(p.root), received.read()); err != nil {
 		return nil, err

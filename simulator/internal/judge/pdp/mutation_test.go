@@ -194,8 +194,8 @@ func firstDifference(original, mutant *scenarios.Scenario) string {
 			}
 			is := policy.Decide(mutant, query)
 			permits := func(r *policy.Result) bool { return r.Decision == scenarios.Permit }
-			longer := permits(&was) && was.TTLSeconds > 0 && is.TTLSeconds > was.TTLSeconds && slices.Contains(is.Obligations, scenarios.ObligationReauthz)
-			if permits(&was) != permits(&is) || longer {
+			longer := permits(was) && was.TTLSeconds > 0 && is.TTLSeconds > was.TTLSeconds && slices.Contains(is.Obligations, scenarios.ObligationReauthz)
+			if permits(was) != permits(is) || longer {
 				return fmt.Sprintf("%s for %s %v from %s: %s (%s, %d s) to %s (%s, %d s)",
 					account.ID, resource.ID, resource.Ratings, query.IP, was.Decision, was.Reason, was.TTLSeconds, is.Decision, is.Reason, is.TTLSeconds)
 			}
