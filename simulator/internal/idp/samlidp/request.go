@@ -64,7 +64,7 @@ func receive(v *signin.Visit, element, path string) (*request, error) {
 func (r *request) identify(root *etree.Element) error {
 	r.root, r.id = root, root.SelectAttrValue("ID", "")
 	if issuer := root.SelectElement("Issuer"); issuer != nil && issuer.NamespaceURI() == samlmsg.AssertionNamespace {
-		r.issuer = strings.TrimSpace(issuer.Text())
+		r.issuer = strings.Clone(strings.TrimSpace(issuer.Text())) // it is kept, and its padding has no limit
 	}
 	switch err, version := r.checkNames("the Issuer"), root.SelectAttrValue("Version", ""); {
 	case r.issuer == "":

@@ -22,6 +22,7 @@ const (
 
 // Parse reads a UTF-8 document, whatever encoding it declares, and returns its root without comments.
 // It refuses a DOCTYPE and anything of a shape that would be costly to sign or verify. Errors name the line.
+// Texts and attribute values are copies, so one that is kept does not keep the whole document.
 func Parse(doc []byte) (root *etree.Element, err error) {
 	if len(doc) > maxDocumentBytes {
 		return nil, fmt.Errorf("the document is larger than %d MiB", maxDocumentBytes>>20)
@@ -47,7 +48,7 @@ type builder struct {
 // fill reads the current element into el, whose ancestors have declared so many namespaces.
 func (b *builder) fill(el *etree.Element, namespaces int) {
 	for _, attr := range b.normalizedAttributes() {
-		el.CreateAttr(attr.Key, attr.Value)
+		el.CreateAttr(attr.Key, strings.Clone(attr.Value))
 		if attr.Space == "xmlns" {
 			namespaces++
 			if max(len(attr.Local), len(attr.Value)) > maxNamespaceBytes {
@@ -76,7 +77,7 @@ func (b *builder) fill(el *etree.Element, namespaces int) {
 		case kind == markup.Instruction:
 			el.CreateProcInst(b.Tag, b.Data)
 		case b.Data != "":
-			el.CreateText(b.Data)
+			el.CreateText(strings.Clone(b.Data))
 		}
 	}
 }

@@ -3,6 +3,7 @@ package samlmsg_test
 import (
 	"bytes"
 	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -59,6 +60,26 @@ func TestParseReads(t *testing.T) {
 		if got := string(samlmsg.Marshal(must(samlmsg.Parse([]byte(doc))))); got != want {
 			t.Errorf("%q gave %q, want %q", doc, got, want)
 		}
+	}
+}
+
+func TestKeptValuesDoNotKeepTheDocument(t *testing.T) {
+	const documents, size = 16, 1 << 20
+	doc := []byte(`<a ID="_1">issuer<!--` + strings.Repeat(" ", size) + `--></a>`)
+	heap := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc)
+	}
+	before := heap()
+	var kept []string
+	for range documents {
+		root := must(samlmsg.Parse(doc))
+		kept = append(kept, root.SelectAttrValue("ID", ""), root.Text())
+	}
+	if grown := heap() - before; grown > documents*size/2 {
+		t.Errorf("%q hold %d bytes", kept, grown)
 	}
 }
 
