@@ -63,7 +63,10 @@ func (r *authnRequest) chooseContext() string {
 		return usual
 	}
 	comparison := cmp.Or(strings.TrimSpace(requested.Comparison), "exact")
-	classes := strings.Fields(strings.Join(requested.Classes, " "))
+	var classes []string
+	for _, class := range requested.Classes {
+		classes = append(classes, strings.TrimSpace(class))
+	}
 	// A class that is itself asked for comes first, in the provider's order.
 	for _, class := range classes {
 		if comparison != "better" && (class == password || class == protectedPassword) {

@@ -22,18 +22,20 @@ func TestDemandsThatCannotBeMet(t *testing.T) {
 	lenient := keytest.Start(t, logintest.Scenario(""))
 	strict := keytest.Start(t, logintest.Scenario("dialect: {strict: true}\nlogin: {proxied: [{id: Pine}]}"))
 	for demand, status := range map[string]string{
-		format(saml.PersistentNameIDFormat):             "",
-		format(saml.UnspecifiedNameIDFormat):            "",
-		format(saml.TransientNameIDFormat):              saml.StatusInvalidNameIDPolicy,
-		context("exact", "Password"):                    "",
-		context("minimum", "unspecified"):               "",
-		context("better", "Password"):                   "",
-		context("maximum", "X509"):                      "",
-		context("exact", "X509"):                        saml.StatusNoAuthnContext,
-		context("minimum", "Smartcard"):                 saml.StatusNoAuthnContext,
-		context("better", "PasswordProtectedTransport"): saml.StatusNoAuthnContext,
-		entry("testcable"):                              "",
-		entry("Elm"):                                    saml.StatusNoSupportedIDP,
+		format(saml.PersistentNameIDFormat):                                      "",
+		format(saml.UnspecifiedNameIDFormat):                                     "",
+		format(saml.TransientNameIDFormat):                                       saml.StatusInvalidNameIDPolicy,
+		context("exact", "Password"):                                             "",
+		context("minimum", "unspecified"):                                        "",
+		context("better", "Password"):                                            "",
+		context("maximum", "X509"):                                               "",
+		context("exact", "Password\n "):                                          "",
+		context("exact", "X509 urn:oasis:names:tc:SAML:2.0:ac:classes:Password"): saml.StatusNoAuthnContext,
+		context("exact", "X509"):                                                 saml.StatusNoAuthnContext,
+		context("minimum", "Smartcard"):                                          saml.StatusNoAuthnContext,
+		context("better", "PasswordProtectedTransport"):                          saml.StatusNoAuthnContext,
+		entry("testcable"):                                                       "",
+		entry("Elm"):                                                             saml.StatusNoSupportedIDP,
 	} {
 		agent := logintest.NewAgent(t)
 		if page := agent.SignOn(lenient.URL, "", demand); status == saml.StatusNoAuthnContext {

@@ -2,6 +2,7 @@ package samlidp
 
 import (
 	"errors"
+	"fmt"
 	"runtime"
 	"strings"
 	"testing"
@@ -39,6 +40,11 @@ func BenchmarkRefuseBomb(b *testing.B) {
 
 func FuzzDecode(f *testing.F) {
 	f.Add(sampleRequest)
+	var unread strings.Builder
+	for i := range 2 * maxUnread {
+		fmt.Fprintf(&unread, "<Unread%d/>", i)
+	}
+	f.Add(strings.Replace(sampleRequest, "<Scoping>", unread.String()+"<Scoping>", 1))
 	f.Add(samlmsg.Deflate([]byte(sampleRequest)))
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, parameter := range []string{text, samlmsg.Deflate([]byte(text))} {
@@ -50,8 +56,12 @@ func FuzzDecode(f *testing.F) {
 			if err := r.identify(root); err == nil && (r.issuer == "" || r.id == "") {
 				t.Errorf("issuer %q and id %q with no error", r.issuer, r.id)
 			}
-			if err := r.read(); err != nil && err.Error() == "" {
-				t.Error("an error with no cause")
+			err = r.read()
+			if len(r.Entry.Departures) > maxUnread {
+				t.Errorf("%d departures", len(r.Entry.Departures))
+			}
+			if text == sampleRequest && (err != nil || !r.message.IsPassive || len(r.message.IDPEntries) != 1) {
+				t.Errorf("the sample is read as %+v, with %v", r.message, err)
 			}
 		}
 	})

@@ -1,7 +1,6 @@
 package samlidp
 
 import (
-	"cmp"
 	"fmt"
 	"net/url"
 	"slices"
@@ -97,11 +96,8 @@ func (r *request) answerLogout(target string, ended []*idp.Login) {
 	if r.Entry.Subscriber == "" {
 		status = samlmsg.Status{Code: samlmsg.Requester, SubCode: saml.StatusUnknownPrincipal, Message: r.Entry.Note}
 	}
-	// The answer is from the proxied MVPD, if any, of the first login that ended, or else of the newest.
-	newest := idp.BestOf(r.Logins.LoginsOf(idp.GUIDOf(r.Scenario.MVPD.ID, r.Entry.Subscriber)), r.Now)
-	login := cmp.Or(cmp.Or(ended...), newest, &idp.Login{})
 	sealer := r.sealer()
-	message := sealer.NewResponse("samlp:LogoutResponse", r.header(login.Issuer, target), status)
+	message := sealer.NewResponse("samlp:LogoutResponse", r.header(r.proxiedIssuer(ended), target), status)
 	if r.listed.SLOPost {
 		err := sealer.Sign(message)
 		r.post(target, samlmsg.Marshal(message), err)
@@ -117,4 +113,16 @@ func (r *request) answerLogout(target string, ended []*idp.Login) {
 		return
 	}
 	r.Redirect(target, query)
+}
+
+// proxiedIssuer returns the proxied MVPD, if any, of the first login that ended, or else of the subscriber's newest.
+func (r *request) proxiedIssuer(ended []*idp.Login) string {
+	if len(ended) > 0 {
+		return ended[0].Issuer
+	}
+	logins := r.Logins.LoginsOf(idp.GUIDOf(r.Scenario.MVPD.ID, r.Entry.Subscriber))
+	if newest := idp.BestOf(logins, r.Now); newest != nil {
+		return newest.Issuer
+	}
+	return ""
 }

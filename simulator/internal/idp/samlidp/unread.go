@@ -3,7 +3,6 @@ package samlidp
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/beevik/etree"
 
@@ -15,23 +14,24 @@ const maxUnread = 20
 
 // part is an element of a request that plays a part in the answer.
 type part struct {
-	namespace, parents string
-	repeats            bool
+	namespace string
+	parents   []string
+	repeats   bool
 }
 
 var parts = map[string]part{
-	"Issuer":                {samlmsg.AssertionNamespace, "AuthnRequest LogoutRequest", false},
-	"Signature":             {"http://www.w3.org/2000/09/xmldsig#", "AuthnRequest LogoutRequest", false},
-	"Subject":               {samlmsg.AssertionNamespace, "AuthnRequest", false},
-	"NameID":                {samlmsg.AssertionNamespace, "Subject LogoutRequest", false},
-	"NameIDPolicy":          {samlmsg.ProtocolNamespace, "AuthnRequest", false},
-	"RequestedAuthnContext": {samlmsg.ProtocolNamespace, "AuthnRequest", false},
-	"AuthnContextClassRef":  {samlmsg.AssertionNamespace, "RequestedAuthnContext", true},
-	"Scoping":               {samlmsg.ProtocolNamespace, "AuthnRequest", false},
-	"RequesterID":           {samlmsg.ProtocolNamespace, "Scoping", true},
-	"IDPList":               {samlmsg.ProtocolNamespace, "Scoping", false},
-	"IDPEntry":              {samlmsg.ProtocolNamespace, "IDPList", true},
-	"SessionIndex":          {samlmsg.ProtocolNamespace, "LogoutRequest", true},
+	"Issuer":                {samlmsg.AssertionNamespace, []string{"AuthnRequest", "LogoutRequest"}, false},
+	"Signature":             {"http://www.w3.org/2000/09/xmldsig#", []string{"AuthnRequest", "LogoutRequest"}, false},
+	"Subject":               {samlmsg.AssertionNamespace, []string{"AuthnRequest"}, false},
+	"NameID":                {samlmsg.AssertionNamespace, []string{"Subject", "LogoutRequest"}, false},
+	"NameIDPolicy":          {samlmsg.ProtocolNamespace, []string{"AuthnRequest"}, false},
+	"RequestedAuthnContext": {samlmsg.ProtocolNamespace, []string{"AuthnRequest"}, false},
+	"AuthnContextClassRef":  {samlmsg.AssertionNamespace, []string{"RequestedAuthnContext"}, true},
+	"Scoping":               {samlmsg.ProtocolNamespace, []string{"AuthnRequest"}, false},
+	"RequesterID":           {samlmsg.ProtocolNamespace, []string{"Scoping"}, true},
+	"IDPList":               {samlmsg.ProtocolNamespace, []string{"Scoping"}, false},
+	"IDPEntry":              {samlmsg.ProtocolNamespace, []string{"IDPList"}, true},
+	"SessionIndex":          {samlmsg.ProtocolNamespace, []string{"LogoutRequest"}, true},
 }
 
 // checkElements lists what stands below an element and plays no part in the answer. It refuses
@@ -39,7 +39,7 @@ var parts = map[string]part{
 func (r *request) checkElements(parent *etree.Element) error {
 	for child := range parent.ChildElementsSeq() {
 		switch p := parts[child.Tag]; {
-		case !slices.Contains(strings.Fields(p.parents), parent.Tag):
+		case !slices.Contains(p.parents, parent.Tag):
 			r.noteUnread(fmt.Sprintf("the element %.100q in the %s is not read", child.Tag, parent.Tag))
 		case child.NamespaceURI() != p.namespace:
 			return fmt.Errorf("the %s must be in the namespace %s", child.Tag, p.namespace)
