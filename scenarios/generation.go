@@ -43,15 +43,30 @@ func (c *census) addGroup(spelt generation, at yamldoc.Place) {
 		}
 	}
 	c.grow(g.Count-len(newUsedIDs(names(g.Except...)...)), at.Key("count"))
+	// Weights that are all 0 by now come of a mistake that has been told. Without them the group is still made,
+	// so that what names its members causes no further mistakes.
+	g.Packages, g.Status = unlessAllZero(g.Packages), unlessAllZero(g.Status)
+	g.MaxTVRating, g.MaxMovieRating = unlessAllZero(g.MaxTVRating), unlessAllZero(g.MaxMovieRating)
 	if err := c.builder.Generate(g); err != nil {
 		at.Key("prefix").Wrong("%v", err)
 	}
 }
 
 func checkWeights[K comparable](weights map[K]float64, at yamldoc.Place) {
-	if len(weights) > 0 && slices.Max(slices.Collect(maps.Values(weights))) == 0 {
+	if allZero(weights) {
 		at.Wrong("the weights are all 0: raise one")
 	}
+}
+
+func allZero[K comparable](weights map[K]float64) bool {
+	return len(weights) > 0 && slices.Max(slices.Collect(maps.Values(weights))) == 0
+}
+
+func unlessAllZero[K comparable](weights map[K]float64) map[K]float64 {
+	if allZero(weights) {
+		return nil
+	}
+	return weights
 }
 
 // population spells the subscribers as they stand after changes. Those who take an id that a group

@@ -80,6 +80,8 @@ var mistakeCases = []struct{ text, want string }{
 	{"generate: [{count: 5000000}, {count: ‸1, prefix: x}]", "generate: a scenario holds at most 5,000,000 subscribers"},
 	{"subscribers: {id: x-2}\ngenerate: {count: 2, prefix: ‸x}", `generate: id "x-2" is already used`},
 	{"generate: {count: 2, packages: {‸gold: 1}, status: ‸{active: 0}}", "generate: unknown package \"gold\"\ngenerate: the weights are all 0"},
+	{"generate: {count: 2, packages: {‸gold: 1, none: 0}}", `generate: unknown package "gold"`},
+	{"generate: {count: 2, status: {active: ‸-1}}", "generate: status: -1 is below the minimum of 0"},
 	{"generate: {count: 2, status: {‸active, suspended: 1}}", `generate: status: "active" has no weight`},
 	{"generate: {count: 2, status: {active: ‸-1, suspended: ‸NaN, cancelled: ‸Inf}}",
 		"generate: status: -1 is below the minimum of 0\ngenerate: status: expected a plain number\ngenerate: status: expected a plain number"},

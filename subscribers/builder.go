@@ -60,7 +60,7 @@ func NewBuilder(seed int64) *Builder {
 func (b *Builder) Add(s Subscriber) error { return b.directory.store(b.directory.end, s) }
 
 // Generate adds a group. It returns a [*Conflict] when the prefix is used twice, or when an id or username
-// that the group makes is taken, even one under Except.
+// that the group makes is taken, even one under Except. It also refuses weights that are negative, not finite or all 0.
 func (b *Builder) Generate(group Group) error {
 	d, prefix := &b.directory, fold(group.prefix())
 	// Half of the range is left for the subscribers that are added later.
@@ -73,8 +73,12 @@ func (b *Builder) Generate(group Group) error {
 	if err := cmp.Or(d.checkFree(group, byID, "id"), d.checkFree(group, byUsername, "username")); err != nil {
 		return err
 	}
-	d.groups[prefix] = newGenerator(b.seed, group, d.end)
-	d.insert(record{start: d.end, end: d.end + group.Count, group: d.groups[prefix]})
+	members, err := newGenerator(b.seed, group, d.end)
+	if err != nil {
+		return err
+	}
+	d.groups[prefix] = members
+	d.insert(record{start: d.end, end: d.end + group.Count, group: members})
 	for _, id := range group.Except {
 		if group.Makes(id) {
 			d.remove(id)

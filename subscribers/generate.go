@@ -2,8 +2,11 @@ package subscribers
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"hash/fnv"
 	"maps"
+	"math"
 	"math/rand"
 	"regexp"
 	"slices"
@@ -50,13 +53,18 @@ type generator struct {
 
 var notInMailbox = regexp.MustCompile(`[^a-z0-9_]`)
 
-func newGenerator(seed int64, g Group, start int) *generator {
+func newGenerator(seed int64, group Group, start int) (*generator, error) {
 	hash := fnv.New64a()
-	hash.Write([]byte(fold(g.prefix())))
-	return &generator{
-		Group: g, mailbox: notInMailbox.ReplaceAllString(fold(g.prefix()), "-"), start: start, seed: mix(mix(uint64(seed)) ^ hash.Sum64()),
-		packages: newLottery(g.Packages), status: newLottery(g.Status), tv: newLottery(g.MaxTVRating), movie: newLottery(g.MaxMovieRating),
+	hash.Write([]byte(fold(group.prefix())))
+	g := &generator{
+		Group: group, mailbox: notInMailbox.ReplaceAllString(fold(group.prefix()), "-"), start: start, seed: mix(mix(uint64(seed)) ^ hash.Sum64()),
 	}
+	return g, errors.Join(
+		g.packages.fill("packages", group.Packages),
+		g.status.fill("status", group.Status),
+		g.tv.fill("max_tv_rating", group.MaxTVRating),
+		g.movie.fill("max_movie_rating", group.MaxMovieRating),
+	)
 }
 
 // member computes a subscriber. Users' tests depend on who that is, so a new field takes its draw after
@@ -95,17 +103,23 @@ type lottery[T ~string] struct {
 	bounds []float64 // each value's share added to those before it; the last is 1
 }
 
-func newLottery[T ~string](weights map[T]float64) (l lottery[T]) {
+func (l *lottery[T]) fill(key string, weights map[T]float64) error {
 	l.values = slices.SortedFunc(maps.Keys(weights), func(a, b T) int { return cmp.Or(cmp.Compare(fold(a), fold(b)), cmp.Compare(a, b)) })
 	total := 0.0
 	for _, value := range l.values {
 		total += weights[value]
+		if weights[value] < 0 || math.IsNaN(total) || math.IsInf(total, 0) {
+			return fmt.Errorf("%s: %.60q has weight %v: use an ordinary number, 0 or more", key, value, weights[value])
+		}
 		l.bounds = append(l.bounds, total)
+	}
+	if len(weights) > 0 && total == 0 {
+		return fmt.Errorf("%s: every weight is 0: raise one", key)
 	}
 	for i := range l.bounds {
 		l.bounds[i] /= total
 	}
-	return l
+	return nil
 }
 
 // pick returns the empty value when there are no weights.

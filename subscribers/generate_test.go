@@ -96,8 +96,12 @@ func TestGeneratedIDs(t *testing.T) {
 
 func TestGroupsThatMakeNoSense(t *testing.T) {
 	for want, g := range map[string]Group{
-		"negative":  {Count: -1},
-		"too large": {Count: math.MaxInt},
+		"negative":          {Count: -1},
+		"too large":         {Count: math.MaxInt},
+		"has weight -1":     {Packages: map[string]float64{"basic": -1}},
+		"has weight NaN":    {Status: map[Status]float64{Active: math.NaN()}},
+		"has weight +Inf":   {MaxTVRating: map[Rating]float64{TVY: math.Inf(1)}},
+		"every weight is 0": {MaxMovieRating: map[Rating]float64{R: 0}},
 	} {
 		if err := NewBuilder(1).Generate(g); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
