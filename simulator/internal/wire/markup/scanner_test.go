@@ -101,7 +101,56 @@ func checkTakesTheFastPath(t *testing.T, doc string) {
 	}
 }
 
+const (
+	typicalRequest = `<Request xmlns="urn:oasis:names:tc:xacml:2.0:context:schema:os">
+  <Subject>
+    <Attribute AttributeId="urn:oasis:names:tc:xacml:1.0:subject:subject-token" DataType="http://www.w3.org/2001/XMLSchema#base64Binary">
+      <AttributeValue>YWxpY2U=</AttributeValue>
+    </Attribute>
+  </Subject>
+  <Resource>
+    <Attribute AttributeId="urn:oasis:names:tc:xacml:1.0:resource:resource-id" DataType="http://www.w3.org/2001/XMLSchema#anyURI">
+      <AttributeValue>urn:tve:tms:1234</AttributeValue>
+    </Attribute>
+  </Resource>
+  <Action>
+    <Attribute AttributeId="urn:oasis:names:tc:xacml:1.0:action:action-id" DataType="http://www.w3.org/2001/XMLSchema#string">
+      <AttributeValue>VIEW</AttributeValue>
+    </Attribute>
+  </Action>
+  <Environment>
+    <Attribute AttributeId="urn:oasis:names:tc:xacml:1.0:subject:authn-locality:ip-address" DataType="http://www.w3.org/2001/XMLSchema#string">
+      <AttributeValue>192.0.2.4</AttributeValue>
+    </Attribute>
+  </Environment>
+</Request>`
+
+	typicalQuery = `<?xml version="1.0" encoding="UTF-8"?>
+<soap11:Envelope xmlns:soap11="http://schemas.xmlsoap.org/soap/envelope/">
+<soap11:Header/>
+<soap11:Body>
+<xacml-samlp:XACMLAuthzDecisionQuery xmlns:xacml-samlp="urn:oasis:names:tc:xacml:2.0:profile:saml2.0:v2:schema:protocol"
+    CombinePolicies="false" Destination="https://mvpd.example.com/xacml" ID="_3576604f" IssueInstant="2030-01-31T12:00:00.000Z" Version="2.0">
+<saml2:Issuer xmlns:saml2="urn:oasis:names:tc:SAML:2.0:assertion">https://broker.example.com/on-behalf-of/Cinema</saml2:Issuer>
+` + typicalRequest + `
+</xacml-samlp:XACMLAuthzDecisionQuery>
+</soap11:Body>
+</soap11:Envelope>`
+
+	typicalMRSS = `<rss version="2.0" xmlns:media="http://search.yahoo.com/mrss/">
+  <channel>
+    <title>Cinema</title>
+    <item>
+      <title><![CDATA[Night & Day]]></title>
+      <guid isPermaLink="false">ep-1</guid>
+      <media:rating scheme="urn:v-chip">tv-14</media:rating>
+    </item>
+  </channel>
+</rss>`
+)
+
 var typicalDocuments = []string{
+	typicalRequest, typicalQuery, typicalMRSS,
 	`<?xml version="1.0" encoding="UTF-8" standalone="yes"?>` + "\r\n<!-- a permit -->\n<a>\r\n\t<b/>\n</a>\n",
 	`<c:Request xmlns:c="urn:example:c" xmlns:xsi="urn:example:xsi"` + "\n xsi:schemaLocation='urn:example:c\r\n\tcontext.xsd' ></c:Request>",
 	`<a b="&lt;">&lt;a&gt; &amp; &quot;b&apos; &#233;&#xE9;</a>`,
