@@ -68,7 +68,7 @@ func Do(ctx context.Context, check Check, options report.Options, play func(*Run
 	r.Ctx, r.stop = context.WithCancelCause(ctx)
 	var telling sync.WaitGroup
 	telling.Go(func() { Try(r.tellProgress) })
-	Try(func() { play(r) })
+	r.Contain(func() { play(r) })
 	if err = context.Cause(r.Ctx); ctx.Err() != nil {
 		err = ErrInterrupted
 	}
@@ -143,7 +143,7 @@ func (r *Run) finish(stopped error) (*report.Report, error) {
 	result.Subject, result.Took = result.Clean(r.check.Subject), time.Since(result.Started)
 	if stopped != nil {
 		if result.Stopped = result.Clean(stopped.Error()); result.Stopped != stopped.Error() {
-			stopped = errors.New(result.Stopped) // the error may not show what the report masks
+			stopped = stoppedError{result.Stopped, stopped}
 		}
 		return result, stopped
 	}
@@ -175,3 +175,12 @@ func (r *Run) closeRule(id report.RuleID) {
 		cases[judged].Known = true
 	}
 }
+
+// stoppedError is the error that stopped a run, in the report's masked words.
+type stoppedError struct {
+	masked string
+	cause  error
+}
+
+func (e stoppedError) Error() string { return e.masked }
+func (e stoppedError) Unwrap() error { return e.cause }

@@ -71,12 +71,28 @@ func TestInterruptedRunFails(t *testing.T) {
 }
 
 func TestErrorThatStopsTheRunIsMasked(t *testing.T) {
+	cause := errors.New("no account has the token hunter2")
 	got, err := Do(t.Context(), example, report.Options{}, func(r *Run) {
 		r.Hide("hunter2")
-		r.Must(errors.New("no account has the token hunter2"))
+		r.Must(cause)
 	})
-	if strings.Contains(err.Error()+got.Stopped, "hunter2") {
+	if strings.Contains(err.Error()+got.Stopped, "hunter2") || !errors.Is(err, cause) {
 		t.Errorf("got %q and %v", got.Stopped, err)
+	}
+}
+
+func TestFindingOutsideACaseStopsTheRun(t *testing.T) {
+	for name, stray := range map[string]func(*Run){
+		"in the run": func(*Run) { SkipIf(true, "astray") },
+		"in an item": func(r *Run) { Each(r, []int{1}, 1, func(int) { Want(false, "a case", "astray") }) },
+	} {
+		got, err := Do(t.Context(), example, report.Options{}, func(r *Run) {
+			playExample(r)
+			stray(r)
+		})
+		if err == nil || !strings.Contains(err.Error(), "astray") || got.Passed() {
+			t.Errorf("%s: got %s, and %v", name, got.Summary(), err)
+		}
 	}
 }
 
@@ -89,7 +105,7 @@ func TestOthersArePlayedWhileOneStandsAside(t *testing.T) {
 			case "waits":
 				r.StandAside(time.Hour)
 			case "ends":
-				Only(false)
+				return
 			case "stops":
 				r.Must(errors.New("first"))
 			}

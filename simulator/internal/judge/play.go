@@ -15,7 +15,15 @@ func (r *Run) Must(err error) {
 	SkipIf(err != nil, "The run stopped.")
 }
 
-// Each tries the items in order, with up to atOnce under way, and counts them off. If the run stops, it ends the test.
+// Contain calls a part of the run that is no case, and returns also when [Run.Must] ends it. Any other early end
+// stops the run: no case takes the finding, so the rest of the part would be left out in silence.
+func (r *Run) Contain(part func()) {
+	if found := Try(part); found != Passed && r.Ctx.Err() == nil {
+		r.stop(fmt.Errorf("the check has a bug: a finding belongs to no case: %+v", found))
+	}
+}
+
+// Each plays the items in order, with up to atOnce under way, and counts them off. If the run stops, it ends the test.
 func Each[Item any](r *Run, items []Item, atOnce int, play func(Item)) {
 	var playing sync.WaitGroup
 	r.turns = &turns{Cond: sync.NewCond(new(sync.Mutex)), free: atOnce}
@@ -24,7 +32,7 @@ func Each[Item any](r *Run, items []Item, atOnce int, play func(Item)) {
 		playing.Go(func() {
 			defer r.turns.give()
 			if r.Ctx.Err() == nil {
-				Try(func() { play(item) })
+				r.Contain(func() { play(item) })
 				r.Did()
 			}
 		})

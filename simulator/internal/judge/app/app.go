@@ -68,7 +68,7 @@ func Run(ctx context.Context, config Config, source Source) (*report.Report, err
 		r.adapter, err = source.Open(ctx, r.stage.URL(), func(q *Question, id int) { q.ID = id })
 		r.Must(err)
 		defer r.adapter.Close()
-		judge.Try(r.playAll)
+		r.Contain(r.playAll)
 		r.addAudit()
 	})
 }

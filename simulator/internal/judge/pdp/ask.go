@@ -36,7 +36,7 @@ func (c *check) askGroups(questions []question, unit string, together int) {
 	}
 	for _, name := range names {
 		c.cases, c.alsoFailed = map[report.RuleID]report.Case{}, map[report.RuleID][]string{}
-		judge.Try(func() { judge.Each(c.Run, groups[name], together, c.ask) })
+		c.Contain(func() { judge.Each(c.Run, groups[name], together, c.ask) })
 		c.addCases()
 		c.Must(c.Ctx.Err())
 	}
