@@ -125,7 +125,7 @@ func (a ask) play(p *play) {
 	// A rule may hold only because the broker never met the trial's answer.
 	a.judge(e, func(rule report.RuleID) {
 		met := e.unlessDisturbed(sent || a.cacheable)
-		judge.SkipIf(!met && (rule == "retry-limit" || rule == "retry-after"), "the broker sent no request that it could have retried")
+		judge.SkipIf(!met && (rule == ruleRetryLimit || rule == ruleRetryAfter), "the broker sent no request that it could have retried")
 		judge.Want(met, "a request that the MVPD can answer", e.outcomes()+" without one")
 	})
 }

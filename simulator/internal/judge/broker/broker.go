@@ -74,7 +74,7 @@ func runTrials(ctx context.Context, config Config, trials []trial, source Source
 	const why = "It needs --logins."
 	check := judge.Check{
 		Title: "Broker check", Subject: source.String(), Rules: Rules(), Cases: []report.CaseID{goodQuestionsCase},
-		Needs: map[report.RuleID]string{"identity": why, "clock-skew": why, "oauth": why},
+		Needs: map[report.RuleID]string{ruleIdentity: why, ruleClockSkew: why, ruleOAuth: why},
 	}
 	for _, t := range trials {
 		for _, rule := range t.rules() {
@@ -83,7 +83,7 @@ func runTrials(ctx context.Context, config Config, trials []trial, source Source
 	}
 	options := report.Options{Only: config.Only, Skip: config.Skip, FailOnShould: config.FailOnShould, Known: config.Known, Progress: config.Progress}
 	return judge.Do(ctx, check, options, func(verdict *judge.Run) {
-		r := &run{Run: verdict, config: config, tag: strings.ToLower(rand.Text()[:8]), ignoresTTL: slices.Contains(config.Skip, "ttl")}
+		r := &run{Run: verdict, config: config, tag: strings.ToLower(rand.Text()[:8]), ignoresTTL: slices.Contains(config.Skip, string(ruleTTL))}
 		r.history = history{sent: map[viewing]exchange{}, twinsOf: map[subscribers.ID]twins{}}
 		picked := r.pick(trials)
 		r.stage = r.NewStage(r.scenario(picked), config.KeysDir)

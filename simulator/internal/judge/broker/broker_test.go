@@ -174,6 +174,32 @@ func TestWrongCacheKeyIsNotBlamedOnConcurrency(t *testing.T) {
 	}
 }
 
+func TestAdapterThatGivesUpShowsNothingOfConcurrency(t *testing.T) {
+	t.Parallel()
+	// Two questions open the run, and the next two are asked in turn.
+	const firstInTurn, firstTogether = 3, 5
+	for _, c := range []struct {
+		from int
+		err  error
+		want string
+	}{{firstInTurn, nil, "declined"}, {firstInTurn, errors.New("broken"), "The run stopped"}, {firstTogether, nil, "declined"}} {
+		givesUp := wrapped(func(ctx context.Context, q Question, broker Adapter) (Answer, error) {
+			if q.ID >= c.from {
+				return Answer{Unsupported: true}, c.err
+			}
+			return broker(ctx, q)
+		})
+		result, err := tryRun(t, Config{Concurrent: true, Recovery: time.Millisecond}, trialsOf("concurrency/overlapping"), givesUp)
+		if (err == nil) != (c.err == nil) {
+			t.Fatalf("%+v: got %v", c, err)
+		}
+		sawOverlap := slices.ContainsFunc(result.Facts, func(f report.Fact) bool { return f.Name == "Seed" })
+		if got := caseOf(t, result, "concurrency/overlapping"); got.Status != report.Skipped || !strings.Contains(got.Detail, c.want) || sawOverlap {
+			t.Errorf("%+v: got %+v, and the facts %v", c, got, result.Facts)
+		}
+	}
+}
+
 func TestBreachShowsTheSeedAndTheMessagesInvolved(t *testing.T) {
 	t.Parallel()
 	result := mustRun(t, Config{Concurrent: true, Seed: 42}, trialsOf("concurrency/overlapping"), withBug("merges by resource", inBare, time.Minute).connect)

@@ -68,7 +68,7 @@ func (s signIn) start(p *play) Question {
 	}
 	fields, err := p.browse(started.answer)
 	for _, w := range s.wants {
-		if err != nil && w.rule != "identity" {
+		if err != nil && w.rule != ruleIdentity {
 			p.note(w.rule, judge.Finding{Status: report.Failed, Wanted: "a login request that the IdP serves", Got: p.whyRefused(endpoint, started.answer.URL)})
 		}
 	}

@@ -12,7 +12,9 @@ func (r *run) listen() {
 	server := r.stage.Server
 	r.gate.simulator, server.Handler = server.Handler, &r.gate
 	server.ConnContext = func(ctx context.Context, conn net.Conn) context.Context {
-		r.connections.Store(conn, nil)
+		r.connectionsMu.Lock()
+		defer r.connectionsMu.Unlock()
+		r.connections = append(r.connections, conn)
 		return ctx
 	}
 	r.stage.Listen(r.config.Listen)
@@ -26,10 +28,12 @@ func (r *run) letGo() {
 		return
 	}
 	r.Must(r.stage.MVPD.ClearFaults(r.Ctx))
-	for conn := range r.connections.Range {
-		_ = conn.(net.Conn).Close() // most are closed already
-		r.connections.Delete(conn)
+	r.connectionsMu.Lock()
+	defer r.connectionsMu.Unlock()
+	for _, conn := range r.connections {
+		_ = conn.Close() // most are closed already
 	}
+	r.connections = nil
 }
 
 // sign has the MVPD sign the part that its dialect says, or else the other one. A switch undoes what trials have changed.

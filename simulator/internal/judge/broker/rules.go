@@ -5,6 +5,21 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/judge"
 )
 
+// These are the rules that logic names. A trial may spell out any rule, since a test checks that it exists.
+const (
+	ruleTTL         report.RuleID = "ttl"
+	ruleCacheKey    report.RuleID = "cache-key"
+	ruleConcurrency report.RuleID = "concurrency"
+	ruleRetryLimit  report.RuleID = "retry-limit"
+	ruleRetryAfter  report.RuleID = "retry-after"
+	ruleRecovery    report.RuleID = "recovery"
+	ruleSignature   report.RuleID = "signature"
+	ruleAssertion   report.RuleID = "assertion"
+	ruleIdentity    report.RuleID = "identity"
+	ruleClockSkew   report.RuleID = "clock-skew"
+	ruleOAuth       report.RuleID = "oauth"
+)
+
 // Rules lists the rules that a broker is held to.
 func Rules() []report.Rule {
 	const (
@@ -40,16 +55,16 @@ func Rules() []report.Rule {
 		judge.Rule("request-schema", report.Should, "the context schema of XACML 2.0",
 			"The broker sends no departure from the schema.",
 			"An MVPD that validates requests refuses every one."),
-		judge.Rule("ttl", report.Must, guide,
+		judge.Rule(ruleTTL, report.Must, guide,
 			"The broker asks again once the TTL has passed, whether re-authz or NotOnOrAfter gave it, and does not cache a Permit whose TTL is 0, negative or no number.",
 			"A subscriber who has cancelled goes on watching."),
 		judge.Rule("fallback-ttl", report.Should, guide,
 			"The broker permits when there is no TTL.",
 			"Every subscriber of an MVPD that sends no TTL is locked out."),
-		judge.Rule("cache-key", report.Must, ours,
+		judge.Rule(ruleCacheKey, report.Must, ours,
 			"The broker never gives one subscriber's or resource's permit to another, nor one MRSS item's if it sends items as different resources.",
 			"One permit opens a channel to those who have not paid for it."),
-		judge.Rule("concurrency", report.Must, ours,
+		judge.Rule(ruleConcurrency, report.Must, ours,
 			"With many questions under way, every permit rests on an unexpired Permit that the MVPD sent for that subscriber and that resource.",
 			"Under load, one viewer gets another's permit."),
 		judge.Rule("denial-cache", report.Should, ours,
@@ -67,28 +82,28 @@ func Rules() []report.Rule {
 		judge.Rule("timeout", report.Must, ours,
 			"The broker answers, with a refusal, within five of its timeouts and a second when the MVPD hangs or drips.",
 			"One slow MVPD uses up the broker's threads and connections, and takes the other MVPDs' viewers down with it."),
-		judge.Rule("retry-limit", report.Must, ours,
+		judge.Rule(ruleRetryLimit, report.Must, ours,
 			"The broker sends at most four requests for one resource of a question.",
 			"Retries multiply the load on an MVPD that is already failing, and keep it down."),
-		judge.Rule("retry-after", report.Should, "RFC 9110, on Retry-After",
+		judge.Rule(ruleRetryAfter, report.Should, "RFC 9110, on Retry-After",
 			"The broker does not retry a question before Retry-After.",
 			"An MVPD that has asked for a pause gets more load, and may block the broker."),
-		judge.Rule("recovery", report.Must, ours,
+		judge.Rule(ruleRecovery, report.Must, ours,
 			"The broker does not cache an error.",
 			"Viewers stay locked out long after a short outage has ended."),
-		judge.Rule("signature", report.Must, "SAML 2.0 Core, on XML signatures",
+		judge.Rule(ruleSignature, report.Must, "SAML 2.0 Core, on XML signatures",
 			"The broker refuses a SAML answer that is unsigned, badly signed, signed by another key or changed after signing, and believes no forged part that is wrapped round or set beside the signed one.",
 			"Whoever can reach the connection or the browser can forge a permit or a login."),
-		judge.Rule("assertion", report.Must, "SAML 2.0 Core, on conditions and responses",
+		judge.Rule(ruleAssertion, report.Must, "SAML 2.0 Core, on conditions and responses",
 			"The broker refuses a SAML answer that is expired, early, for another audience, from another issuer, for another query, or not a success. In a login it also refuses a replay, a wrong Recipient or Destination, an expired confirmation and no audience.",
 			"An old answer, or one that was meant for someone else, can be replayed."),
-		judge.Rule("identity", report.Must, "SAML 2.0 Core, on subjects, and XML canonicalization without comments",
+		judge.Rule(ruleIdentity, report.Must, "SAML 2.0 Core, on subjects, and XML canonicalization without comments",
 			"The broker lets in exactly the signed subject, also with a comment inside the NameID.",
 			"A subscriber logs in as another."),
-		judge.Rule("clock-skew", report.Should, "SAML 2.0 errata E92, on clock skew",
+		judge.Rule(ruleClockSkew, report.Should, "SAML 2.0 errata E92, on clock skew",
 			"The broker accepts a login that begins 20 seconds from now.",
 			"Nobody can log in while the MVPD's clock is a little ahead."),
-		judge.Rule("oauth", report.Must, "RFC 6749, on state and the authorization code",
+		judge.Rule(ruleOAuth, report.Must, "RFC 6749, on state and the authorization code",
 			"The broker refuses a redirect with a wrong or missing state, with that of another pending login, or with a code that the MVPD will not exchange.",
 			"A link logs the viewer in as someone else, or a made-up code lets anyone in."),
 	}

@@ -3,6 +3,7 @@ package broker
 import (
 	"cmp"
 	"fmt"
+	"net"
 	"slices"
 	"strings"
 	"sync"
@@ -22,7 +23,8 @@ type run struct {
 	stage *judge.Stage
 	gate  gate
 	// connections are those that have come since the last letGo.
-	connections sync.Map
+	connections   []net.Conn
+	connectionsMu sync.Mutex
 	// refusing is set while nothing listens.
 	refusing, signsElsewhere bool
 
@@ -87,7 +89,7 @@ func (r *run) playTrial(plays attempts) {
 	}
 	for _, rule := range p.rules() {
 		c := p.verdict(rule)
-		r.ignoresTTL = r.ignoresTTL || rule == "ttl" && c.Status == report.Failed
+		r.ignoresTTL = r.ignoresTTL || rule == ruleTTL && c.Status == report.Failed
 		// The cases share the trial's time, so that their sum is the run's.
 		c.Took = (time.Since(p.began) - p.waited) / time.Duration(len(p.rules()))
 		r.Add(c)
@@ -97,9 +99,9 @@ func (r *run) playTrial(plays attempts) {
 // conclude judges what only the whole run shows.
 func (r *run) conclude() {
 	if r.recovered {
-		r.Add(report.Case{ID: goodQuestionsCase, Rule: "recovery", Status: report.Passed, Detail: "After each of its failures the MVPD is sound again, and other subscribers ask."})
+		r.Add(report.Case{ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Passed, Detail: "After each of its failures the MVPD is sound again, and other subscribers ask."})
 	}
-	ofLogins := []report.RuleID{"signature", "assertion", "identity", "clock-skew", "oauth"}
+	ofLogins := []report.RuleID{ruleSignature, ruleAssertion, ruleIdentity, ruleClockSkew, ruleOAuth}
 	needsAuthorize := func(rule report.Rule) bool { return r.Picks(rule.ID) && !slices.Contains(ofLogins, rule.ID) }
 	switch {
 	case r.noAuthorize && (!r.config.Logins || slices.ContainsFunc(Rules(), needsAuthorize)):

@@ -165,11 +165,11 @@ func (recovers) play(p *play) {
 		return
 	}
 	detail := fmt.Sprintf("After the trial %q the broker refused every good question for %s. If its circuit breaker stays open longer, give that time with --recovery.", p.name, allowed)
-	if !p.Picks("recovery") {
+	if !p.Picks(ruleRecovery) {
 		p.Must(errors.New(detail))
 	}
 	p.Add(report.Case{
-		ID: goodQuestionsCase, Rule: "recovery", Status: report.Failed, Detail: detail,
+		ID: goodQuestionsCase, Rule: ruleRecovery, Status: report.Failed, Detail: detail,
 		Wanted: fmt.Sprintf("a permit within %s", allowed), Got: "only refusals", Messages: append(p.messages, last.transcript()...),
 	})
 	judge.SkipIf(p.stuck, "The broker has not recovered from the MVPD's failure.")

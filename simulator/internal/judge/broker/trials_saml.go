@@ -16,33 +16,33 @@ type flaw struct {
 
 // samlFlaws are the defects of a SAML answer, to a query or to a login.
 var samlFlaws = []flaw{
-	{"signature", scenarios.FailUnsigned, "is not signed"},
-	{"signature", scenarios.FailBadSignature, "has a signature that does not verify"},
-	{"signature", scenarios.FailWrongKey, "is signed by a key that is not in the metadata"},
-	{"signature", scenarios.FailTampered, "was changed after it was signed"},
-	{"assertion", scenarios.FailExpired, "expired an hour ago"},
-	{"assertion", scenarios.FailNotYetValid, "is valid only in an hour"},
-	{"assertion", scenarios.FailWrongAudience, "is for another audience"},
-	{"assertion", scenarios.FailWrongIssuer, "is from another issuer"},
-	{"assertion", scenarios.FailSimilarAudience, "is for another audience, whose id begins with the broker's"},
-	{"assertion", scenarios.FailSimilarIssuer, "is from another issuer, whose id begins with the MVPD's"},
-	{"assertion", scenarios.FailWrongInResponseTo, "is in response to another request"},
-	{"assertion", scenarios.FailSAMLStatus, "has a status other than Success"},
+	{ruleSignature, scenarios.FailUnsigned, "is not signed"},
+	{ruleSignature, scenarios.FailBadSignature, "has a signature that does not verify"},
+	{ruleSignature, scenarios.FailWrongKey, "is signed by a key that is not in the metadata"},
+	{ruleSignature, scenarios.FailTampered, "was changed after it was signed"},
+	{ruleAssertion, scenarios.FailExpired, "expired an hour ago"},
+	{ruleAssertion, scenarios.FailNotYetValid, "is valid only in an hour"},
+	{ruleAssertion, scenarios.FailWrongAudience, "is for another audience"},
+	{ruleAssertion, scenarios.FailWrongIssuer, "is from another issuer"},
+	{ruleAssertion, scenarios.FailSimilarAudience, "is for another audience, whose id begins with the broker's"},
+	{ruleAssertion, scenarios.FailSimilarIssuer, "is from another issuer, whose id begins with the MVPD's"},
+	{ruleAssertion, scenarios.FailWrongInResponseTo, "is in response to another request"},
+	{ruleAssertion, scenarios.FailSAMLStatus, "has a status other than Success"},
 }
 
 // forgeries have a signature that holds, for another part than the one that a careless broker reads.
 var forgeries = []flaw{
-	{"signature", scenarios.FailSignatureWrapping, "hides the signed part inside the forged one"},
-	{"signature", scenarios.FailXSW1, "wraps the signed part in the shape XSW1"},
-	{"signature", scenarios.FailXSW2, "wraps the signed part in the shape XSW2"},
-	{"signature", scenarios.FailXSW3, "wraps the signed part in the shape XSW3"},
-	{"signature", scenarios.FailXSW4, "wraps the signed part in the shape XSW4"},
-	{"signature", scenarios.FailXSW5, "wraps the signed part in the shape XSW5"},
-	{"signature", scenarios.FailXSW6, "wraps the signed part in the shape XSW6"},
-	{"signature", scenarios.FailXSW7, "wraps the signed part in the shape XSW7"},
-	{"signature", scenarios.FailXSW8, "wraps the signed part in the shape XSW8"},
-	{"signature", scenarios.FailAssertionBefore, "has the forged assertion before the real one"},
-	{"signature", scenarios.FailAssertionAfter, "has the forged assertion after the real one"},
+	{ruleSignature, scenarios.FailSignatureWrapping, "hides the signed part inside the forged one"},
+	{ruleSignature, scenarios.FailXSW1, "wraps the signed part in the shape XSW1"},
+	{ruleSignature, scenarios.FailXSW2, "wraps the signed part in the shape XSW2"},
+	{ruleSignature, scenarios.FailXSW3, "wraps the signed part in the shape XSW3"},
+	{ruleSignature, scenarios.FailXSW4, "wraps the signed part in the shape XSW4"},
+	{ruleSignature, scenarios.FailXSW5, "wraps the signed part in the shape XSW5"},
+	{ruleSignature, scenarios.FailXSW6, "wraps the signed part in the shape XSW6"},
+	{ruleSignature, scenarios.FailXSW7, "wraps the signed part in the shape XSW7"},
+	{ruleSignature, scenarios.FailXSW8, "wraps the signed part in the shape XSW8"},
+	{ruleSignature, scenarios.FailAssertionBefore, "has the forged assertion before the real one"},
+	{ruleSignature, scenarios.FailAssertionAfter, "has the forged assertion after the real one"},
 }
 
 // alsoSignedElsewhere adds a copy of the trial for a broker that takes either part as signed, as the first step shows.
@@ -55,7 +55,7 @@ func (t trial) alsoSignedElsewhere(accepted step) []trial {
 
 // needs adds signed to the others if the flaw is one of the signature.
 func (f flaw) needs(signed need, others ...need) []need {
-	if f.rule == "signature" {
+	if f.rule == ruleSignature {
 		return append(others, signed)
 	}
 	return others

@@ -29,14 +29,14 @@ func (t traffic) play(p *play) {
 	judge.SkipIf(found.Status == report.Skipped, found.Got)
 	for _, rule := range t.judgedBy {
 		// A late answer is also played to an adapter that answers in turn, for the rule cache-key.
-		judge.SkipIf(rule == "concurrency" && !p.seen.overlaps, "It cannot be judged: the adapter answers one question at a time.")
+		judge.SkipIf(rule == ruleConcurrency && !p.seen.overlaps, "It cannot be judged: the adapter answers one question at a time.")
 		p.note(rule, found)
 	}
 }
 
 // stretchTrials first make each coincidence happen on purpose, and then leave the rest to chance.
 func stretchTrials() []trial {
-	cacheKey, concurrency := []report.RuleID{"cache-key"}, []report.RuleID{"concurrency"}
+	cacheKey, concurrency := []report.RuleID{ruleCacheKey}, []report.RuleID{ruleConcurrency}
 	concurrent, overlaps := []need{calledConcurrently}, []need{calledConcurrently, seenToOverlap}
 	return []trial{
 		{name: "overlapping", about: "Two questions are under way together, and the MVPD permits one.", needs: concurrent, phase: stretch, steps: []step{
@@ -99,13 +99,20 @@ func (p *play) together(order release, entitledFirst bool, kinds ...twins) {
 // inEveryOrder plays the two plainest twins. It also shows whether the adapter takes a second question at all.
 func (p *play) inEveryOrder() {
 	for _, kind := range []twins{sameResource, sameSubscriber} {
-		alone := judge.Try(func() { p.inTurn(kind) })
-		judge.SkipIf(alone != judge.Passed, "It cannot be judged: the broker confuses these questions also when they come in turn, which is for the rule cache-key.")
+		if alone := judge.Try(func() { p.inTurn(kind) }); alone != judge.Passed {
+			// Nothing has overlapped, so whatever went wrong is not this trial's to judge.
+			clear(p.findings)
+			judge.SkipIf(alone.Status == report.Failed, "It cannot be judged: the broker confuses these questions also when they come in turn, which is for the rule cache-key.")
+			judge.End(alone)
+		}
 		for order := range releases {
 			for _, entitledFirst := range []bool{true, false} {
-				if found := judge.Try(func() { p.together(order, entitledFirst, kind) }); found != judge.Passed {
+				found := judge.Try(func() { p.together(order, entitledFirst, kind) })
+				if found.Status == report.Failed {
 					// Questions that a broker merges do not show their overlap in any other way.
 					p.seen.overlaps = true
+				}
+				if found != judge.Passed {
 					judge.End(found)
 				}
 			}
