@@ -26,5 +26,6 @@ func adapterOf(cmd *cobra.Command, command []string) (check.Remote, error) {
 	case err != nil:
 		return remote, usageErrorf("--listen: %q is not of the form HOST:PORT", listen)
 	}
+	surviveClosedOutput()
 	return remote, nil
 }

@@ -75,8 +75,6 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string, check checkFunc) er
 // as loading a scenario, for longer than it takes to end a child process.
 func (f *reportFlags) untilInterrupted(ctx context.Context, args []string, check checkFunc) (*report.Report, error) {
 	const grace = 1500 * time.Millisecond
-	// A closed output must not end this process before it has ended its child. Ignoring the signal would pass on to the child.
-	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	patience, giveUp := context.WithCancel(ctx)
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()

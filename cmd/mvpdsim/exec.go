@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"os/signal"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -103,6 +104,7 @@ func (e *execution) runCommand(ctx context.Context, command []string, served gre
 	if !isTerminal(os.Stdin) {
 		child.Stdin = os.Stdin
 	}
+	surviveClosedOutput()
 	ended, err := adapter.StartGroup(child)
 	if err != nil {
 		return nil, fmt.Errorf("the command cannot be started: %w", err)
@@ -110,6 +112,9 @@ func (e *execution) runCommand(ctx context.Context, command []string, served gre
 	<-ended
 	return child.ProcessState, ctx.Err()
 }
+
+// surviveClosedOutput keeps SIGPIPE from ending this process before it has ended its child. Ignoring the signal would pass on to the child.
+func surviveClosedOutput() { signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) }
 
 // statusOf gives what a shell would: for a command that a signal ended, 128 and the signal's number.
 func statusOf(ended *os.ProcessState) exitStatus {

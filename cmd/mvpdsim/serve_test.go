@@ -223,6 +223,27 @@ func TestServesOnWhenTheLogIsClosed(t *testing.T) {
 	s.stop(t, syscall.SIGTERM)
 }
 
+func TestOnlyACommandWithAChildSurvivesAClosedOutput(t *testing.T) {
+	t.Parallel()
+	s := startServer(t, "minimal")
+	reader, writer, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader.Close()
+	defer writer.Close()
+	for line, want := range map[string]exitStatus{
+		"audit --url " + s.url: 128 + exitStatus(syscall.SIGPIPE),
+		"exec minimal -- true": 1,
+	} {
+		cmd := exec.Command("mvpdsim", strings.Fields(line)...)
+		cmd.Stdout = writer
+		if err := cmd.Run(); cmd.ProcessState == nil || statusOf(cmd.ProcessState) != want {
+			t.Errorf("%s: got %v, want the status %d", line, err, want)
+		}
+	}
+}
+
 func TestControlSettingsReachTheSimulator(t *testing.T) {
 	t.Parallel()
 	s := startServer(t, "minimal", "--config", writeFile(t, filepath.Join(t.TempDir(), "sim.yaml"), "admin-token: 02134\njournal-size: 0\n"))

@@ -31,7 +31,13 @@ served together. Exits 1 if there is any mistake.`,
 }
 
 func validate(cmd *cobra.Command, sources []string) error {
-	return loadEach(cmd, sources, func(_ string, valid []*scenarios.Scenario, mistakes error) error {
+	var distinct []string
+	for _, source := range sources {
+		if !slices.Contains(distinct, source) {
+			distinct = append(distinct, source)
+		}
+	}
+	return loadEach(cmd, distinct, func(_ string, valid []*scenarios.Scenario, mistakes error) error {
 		clashing := scenarios.Distinct(valid)
 		clashes, _ := errors.AsType[scenarios.Mistakes](clashing)
 		var page report.Page
