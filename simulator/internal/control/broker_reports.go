@@ -29,7 +29,7 @@ func getReports(c *Call) (any, error) {
 	return all, q.err
 }
 
-func reportsCSV(reports []client.Report) []byte {
+func reportsCSV(reports []client.Report) rawAnswer {
 	rows := [][]string{{"time", "mvpd", "service_provider", "subscriber", "device", "resource", "ttl_seconds", "trace"}}
 	for _, r := range reports {
 		rows = append(rows, []string{

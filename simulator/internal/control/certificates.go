@@ -35,7 +35,7 @@ func tlsAuthority(c *Call) (any, error) {
 	return c.pem(last.Raw), nil
 }
 
-func (c *Call) pem(chain ...[]byte) (text []byte) {
+func (c *Call) pem(chain ...[]byte) (text rawAnswer) {
 	c.Writer.Header().Set("Content-Type", "application/x-pem-file")
 	for _, der := range chain {
 		text = append(text, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: der})...)

@@ -36,8 +36,11 @@ type Call struct {
 	created bool
 }
 
-// handler returns what to answer in JSON, or nil for a 204. One that sets a Content-Type returns the bytes that remain to be sent.
+// handler returns what to answer in JSON, a [rawAnswer], or nil for a 204.
 type handler func(*Call) (any, error)
+
+// rawAnswer is what remains to be sent for a handler that has set its own Content-Type.
+type rawAnswer []byte
 
 // Serve answers the call.
 func (c *Call) Serve(route Route) {
@@ -79,7 +82,7 @@ func (c *Call) answer(route Route) (answer []byte, err error) {
 		defer end()
 	}
 	value, err := route.serve(c)
-	if raw, isRaw := value.([]byte); isRaw || value == nil || err != nil {
+	if raw, isRaw := value.(rawAnswer); isRaw || value == nil || err != nil {
 		return raw, err
 	}
 	c.Writer.Header().Set("Content-Type", "application/json")
@@ -92,7 +95,9 @@ func (c *Call) atRoot() bool { return c.Instance == c.Process.Root }
 func (c *Call) mvpdID() scenarios.MVPDID { return scenarios.MVPDID(c.Vars["id"]) }
 
 // list is an answer with one key, which names what it lists. It never holds a null.
-func list[T any](key string, items []T) any { return map[string][]T{key: append([]T{}, items...)} }
+func list[T any](key string, items []T) map[string][]T {
+	return map[string][]T{key: append([]T{}, items...)}
+}
 
 // encode gives a line of JSON.
 func encode(value any) ([]byte, error) {

@@ -4,12 +4,12 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/mvpdsim/mvpdsim/scenarios"
 	"github.com/mvpdsim/mvpdsim/simulator/client"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/actor"
 	"github.com/mvpdsim/mvpdsim/simulator/internal/player"
+	"github.com/mvpdsim/mvpdsim/simulator/internal/state"
 )
 
 // demo is a script that can be played a step at a time.
@@ -19,10 +19,6 @@ type demo struct {
 	Steps       int    `json:"steps"`
 
 	scenario *scenarios.Scenario
-	stage    *player.Stage
-	// playing is held while a step plays.
-	playing sync.Mutex
-	played  int
 }
 
 // demoChoice names a built-in scenario, or else a served one.
@@ -52,10 +48,10 @@ type demoResult struct {
 }
 
 // demos leaves out a script that asks an outside PDP, which a sandbox would not keep apart from other callers.
-func (c *Call) demos() (all []*demo) {
+func (c *Call) demos() (all []demo, err error) {
 	add := func(s *scenarios.Scenario, builtin string) {
 		if len(s.Script) > 0 && s.Broker.PDPURL == "" {
-			all = append(all, &demo{demoChoice: demoChoice{builtin, s.MVPD.ID}, Description: s.Description, Steps: len(s.Script), scenario: s})
+			all = append(all, demo{demoChoice: demoChoice{builtin, s.MVPD.ID}, Description: s.Description, Steps: len(s.Script), scenario: s})
 		}
 	}
 	for _, m := range c.Snapshot.MVPDs {
@@ -63,18 +59,26 @@ func (c *Call) demos() (all []*demo) {
 	}
 	for _, name := range scenarios.Builtins() {
 		text, _ := scenarios.Builtin(name)
-		if s, err := c.load(text); err == nil {
-			add(s, name)
+		s, err := c.load(text)
+		if err != nil {
+			return nil, err
 		}
+		add(s, name)
 	}
-	return all
+	return all, nil
 }
 
-func listDemos(c *Call) (any, error) { return list("demos", c.demos()), nil }
+func listDemos(c *Call) (any, error) {
+	all, err := c.demos()
+	return list("demos", all), err
+}
 
 func startDemo(c *Call, choice demoChoice) (any, error) {
-	all := c.demos()
-	i := slices.IndexFunc(all, func(d *demo) bool {
+	all, err := c.demos()
+	if err != nil {
+		return nil, err
+	}
+	i := slices.IndexFunc(all, func(d demo) bool {
 		return d.Builtin == choice.Builtin && (d.Builtin != "" || strings.EqualFold(string(d.MVPD), string(choice.MVPD)))
 	})
 	if i < 0 {
@@ -90,8 +94,7 @@ func startDemo(c *Call, choice demoChoice) (any, error) {
 	if err := control.FreezeClock(sandbox.Running, true); err != nil {
 		return nil, err
 	}
-	d.stage = player.New(d.scenario, control, transport)
-	sandbox.Demo.Store(d)
+	sandbox.Demo.Store(&state.Demo{Stage: player.New(d.scenario, control, transport), Script: d.scenario.Script})
 	return d, nil
 }
 
@@ -110,22 +113,22 @@ func playDemoStep(c *Call) (any, error) {
 		return nil, notFound("there is no sandbox %q: start the demo again", c.Vars["name"])
 	}
 	defer sandbox.Leave()
-	d, started := sandbox.Demo.Load().(*demo)
-	if !started {
+	d := sandbox.Demo.Load()
+	if d == nil {
 		return nil, conflict("the sandbox plays no demo: start one with PUT /_sim/demos/{name}")
 	}
-	d.playing.Lock()
-	defer d.playing.Unlock()
-	if d.played == d.Steps {
+	d.Lock()
+	defer d.Unlock()
+	if d.Played == len(d.Script) {
 		return nil, conflict("the script has ended: start it again with PUT /_sim/demos/{name}")
 	}
-	step := &d.scenario.Script[d.played]
-	outcome, err := d.stage.Play(sandbox.Running, step)
+	step := &d.Script[d.Played]
+	outcome, err := d.Stage.Play(sandbox.Running, step)
 	if err != nil {
 		return nil, conflict("the step could not be played: %s", err)
 	}
-	d.played++
-	return describeStep(d.played, step, outcome), nil
+	d.Played++
+	return describeStep(d.Played, step, outcome), nil
 }
 
 func describeStep(number int, step *scenarios.Step, outcome *player.Outcome) demoStep {

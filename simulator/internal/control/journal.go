@@ -27,7 +27,7 @@ func getJournal(c *Call) (any, error) {
 		writeEntry(out, separator, entry, "")
 		separator = ","
 	}
-	return []byte("]}\n"), nil
+	return rawAnswer("]}\n"), nil
 }
 
 func getEntry(c *Call) (any, error) {
@@ -61,7 +61,7 @@ func streamJournal(c *Call) (any, error) {
 	if c.Request.Method != http.MethodHead {
 		c.follow(filter)
 	}
-	return []byte{}, nil
+	return rawAnswer{}, nil
 }
 
 func (c *Call) follow(filter client.Filter) {

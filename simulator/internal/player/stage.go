@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"net/http"
 	"strings"
@@ -84,9 +83,7 @@ func (c *call) perform() error {
 	case step.Logout != nil:
 		return c.mvpd.RevokeLogins(ctx, step.Logout.Subscriber)
 	case step.Change != nil:
-		// A change has the keys of a subscriber.
-		keys, _ := json.Marshal(step.Change) // the scenario's own types always encode
-		return c.mvpd.UpdateSubscriber(ctx, step.Change.Subscriber, func(to *subscribers.Subscriber) { _ = json.Unmarshal(keys, to) })
+		return c.mvpd.UpdateSubscriber(ctx, step.Change.Subscriber, func(to *subscribers.Subscriber) { apply(step.Change, to) })
 	case step.AddFault != nil:
 		_, err := c.mvpd.AddFault(ctx, *step.AddFault)
 		return err
@@ -104,6 +101,26 @@ func (c *call) perform() error {
 		return c.control.SetClock(ctx, step.SetClock)
 	}
 	return nil
+}
+
+func apply(change *scenarios.Change, to *subscribers.Subscriber) {
+	to.Status = cmp.Or(change.Status, to.Status)
+	if change.Packages != nil {
+		to.Packages = change.Packages
+	}
+	if change.Channels != nil {
+		to.Channels = change.Channels
+	}
+	setIfGiven(&to.MaxTVRating, change.MaxTVRating)
+	setIfGiven(&to.MaxMovieRating, change.MaxMovieRating)
+	setIfGiven(&to.BlockUnrated, change.BlockUnrated)
+	setIfGiven(&to.Zip, change.Zip)
+}
+
+func setIfGiven[T any](field, given *T) {
+	if given != nil {
+		*field = *given
+	}
 }
 
 // subscriberOf returns whom a step is about, if anyone.

@@ -39,6 +39,9 @@ func (c *call) mask() {
 }
 
 func (s *Stage) showExchange(x *actor.Exchange) {
+	if s.Wire == nil {
+		return
+	}
 	s.show(">", message(x.Request.Method+" "+x.Request.URL.RequestURI(), x.Request.Header, x.RequestBody))
 	if x.Status != 0 {
 		s.show("<", message(fmt.Sprintf("HTTP/1.1 %d %s", x.Status, http.StatusText(x.Status)), x.Header, x.Body))

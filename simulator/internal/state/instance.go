@@ -26,8 +26,8 @@ type Instance struct {
 	Journal *journal.Journal
 	// Running ends when the simulator or the sandbox does.
 	Running context.Context
-	// Demo is where the control API keeps the script that a sandbox was made to play.
-	Demo atomic.Value
+	// Demo is the script that a sandbox was made to play, if any.
+	Demo atomic.Pointer[Demo]
 
 	process  *Process
 	snapshot atomic.Pointer[Snapshot]
@@ -90,7 +90,7 @@ func (in *Instance) Delete(id scenarios.MVPDID) error {
 	return err
 }
 
-// Change edits a part of an MVPD's scenario, or one of its subscribers, and keeps its logins and counters.
+// Change edits a part of an MVPD's scenario, and keeps its logins and counters. The subscriber is empty unless the part is one.
 func (in *Instance) Change(id scenarios.MVPDID, part string, subscriber subscribers.ID, apply Edit) (*HostedMVPD, error) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
@@ -103,7 +103,10 @@ func (in *Instance) Change(id scenarios.MVPDID, part string, subscriber subscrib
 		return nil, err
 	}
 	m.Faults = old.Faults.Rearm(m.Scenario)
-	name := strings.TrimSuffix(part+" "+string(subscriber), " ")
+	name := part
+	if subscriber != "" {
+		name += " " + string(subscriber)
+	}
 	same := func(other string) bool { return strings.EqualFold(other, name) }
 	_, wasLoaded := m.Loaded.Subscribers.ByID(subscriber)
 	switch _, exists := m.Scenario.Subscribers.ByID(subscriber); {
