@@ -114,10 +114,10 @@ func (r *Report) Summary() string {
 		verdict = "PASSED: " + total.String()
 	}
 	parts := append([]string{verdict}, r.Unjudged...)
-	if r.Passed() && total[Failed] > 0 {
+	if r.Passed() && total.Failed > 0 {
 		parts = append(parts, "the failures are known, or of should rules")
 	}
-	if mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known }))[Passed]; mended > 0 {
+	if mended := count(slices.DeleteFunc(slices.Clone(r.Cases), func(c Case) bool { return !c.Known })).Passed; mended > 0 {
 		parts = append(parts, fmt.Sprintf("%d listed as known to fail passed, and must come off the list", mended))
 	}
 	if skipped := r.skippedRules(); len(skipped) > 0 {
@@ -185,26 +185,37 @@ func gravity(label string) int {
 }
 
 // counts has the number of cases with each status.
-type counts map[Status]int
-
-func count(cases []Case) counts {
-	total := counts{Passed: 0, Failed: 0, Skipped: 0}
-	for _, c := range cases {
-		total[c.Status] += 1 + c.More
-	}
-	return total
+type counts struct {
+	Passed  int `json:"passed"`
+	Failed  int `json:"failed"`
+	Skipped int `json:"skipped"`
 }
 
-func (c counts) judged() int { return c[Passed] + c[Failed] }
-
-func (c counts) String() string {
-	text := fmt.Sprintf("%d passed", c[Passed])
-	for _, status := range []Status{Failed, Skipped} {
-		if c[status] > 0 {
-			text += fmt.Sprintf(", %d %s", c[status], status)
+func count(cases []Case) (c counts) {
+	for _, one := range cases {
+		switch one.Status {
+		case Passed:
+			c.Passed += 1 + one.More
+		case Failed:
+			c.Failed += 1 + one.More
+		case Skipped:
+			c.Skipped += 1 + one.More
 		}
 	}
-	return text
+	return c
+}
+
+func (c counts) judged() int { return c.Passed + c.Failed }
+
+func (c counts) String() string {
+	parts := []string{fmt.Sprintf("%d passed", c.Passed)}
+	if c.Failed > 0 {
+		parts = append(parts, fmt.Sprintf("%d failed", c.Failed))
+	}
+	if c.Skipped > 0 {
+		parts = append(parts, fmt.Sprintf("%d skipped", c.Skipped))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // ruleResult is a rule with its cases.

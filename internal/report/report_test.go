@@ -115,6 +115,13 @@ func TestJSONHasAListWhenThereIsNoCase(t *testing.T) {
 	}
 }
 
+func TestJSONHasTheCountsInTheOrderOfTheSummary(t *testing.T) {
+	got, err := json.Marshal(reportOf().Document())
+	if err != nil || !strings.Contains(string(got), `"counts":{"passed":0,"failed":0,"skipped":0}`) {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
 func formats(t *testing.T, r *Report) map[string]string {
 	t.Helper()
 	document, err := json.MarshalIndent(r.Document(), "", "  ")

@@ -64,7 +64,7 @@ func (r ruleResult) Tally() string {
 	case len(r.Cases) == 0:
 		return "no case ran"
 	case r.Counts.judged() == 0:
-		return fmt.Sprintf("%d skipped: %s", r.Counts[Skipped], r.Cases[0].Detail)
+		return fmt.Sprintf("%d skipped: %s", r.Counts.Skipped, r.Cases[0].Detail)
 	}
 	return r.Counts.String()
 }
