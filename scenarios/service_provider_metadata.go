@@ -91,7 +91,11 @@ func (p *ServiceProvider) mergeMetadata(metadata string, at, providerAt yamldoc.
 	}
 	if !providerAt.Has("allow_unsigned") {
 		// SAML's default is false, but whoever lists certificates by hand wants them checked.
-		p.AllowUnsigned = !*cmp.Or(descriptor.AuthnRequestsSigned, new(providerAt.Has("certificates")))
+		signs := providerAt.Has("certificates")
+		if descriptor.AuthnRequestsSigned != nil {
+			signs = *descriptor.AuthnRequestsSigned
+		}
+		p.AllowUnsigned = !signs
 	}
 	if !providerAt.Has("sign_assertions") {
 		p.SignAssertions = isTrue(descriptor.WantAssertionsSigned)

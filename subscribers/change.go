@@ -11,8 +11,12 @@ import (
 // of the same id is replaced, and its position is kept. It returns a [*Conflict] when the username or a
 // token belongs to another. The two Directories share all else, so the cost does not depend on their size.
 func (d *Directory) With(s Subscriber) (*Directory, error) {
+	position := d.find(byID, fold(s.ID))
+	if position == nobody {
+		position = d.end
+	}
 	next := d.Without(s.ID)
-	if err := next.store(min(d.find(byID, fold(s.ID)), d.end), s); err != nil {
+	if err := next.store(position, s); err != nil {
 		return nil, err
 	}
 	return next, nil
@@ -42,7 +46,9 @@ func (d *Directory) store(position int, s Subscriber) error {
 	s.Username = cmp.Or(s.Username, string(s.ID))
 	s.Password = cmp.Or(s.Password, DefaultPassword)
 	s.Status = cmp.Or(s.Status, Active)
-	if err := cmp.Or(d.conflict("id", string(s.ID), d.find(byID, fold(s.ID))), d.conflict("username", s.Username, d.find(byUsername, fold(s.Username)))); err != nil {
+	idTaken := d.conflict("id", string(s.ID), d.find(byID, fold(s.ID)))
+	usernameTaken := d.conflict("username", s.Username, d.find(byUsername, fold(s.Username)))
+	if err := cmp.Or(idTaken, usernameTaken); err != nil {
 		return err
 	}
 	for _, token := range s.Tokens {

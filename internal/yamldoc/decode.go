@@ -117,14 +117,15 @@ func decodeList(at Place, target reflect.Value, f *field) {
 		return
 	}
 	// All aliases of a long list of texts get the same slice.
-	key := [2]any{at.node, target.Type()}
+	key := listKey{at.node, target.Type()}
 	if earlier, found := at.shared[key]; found {
-		target.Set(reflect.ValueOf(earlier))
+		target.Set(earlier)
 		return
 	}
-	target.Set(reflect.MakeSlice(target.Type(), len(items), len(items)))
+	slice := reflect.MakeSlice(target.Type(), len(items), len(items))
+	target.Set(slice)
 	if len(items) >= worthSharing && target.Type().Elem().Kind() == reflect.String {
-		at.shared[key] = target.Interface()
+		at.shared[key] = slice
 	}
 	for i, item := range items {
 		at := at.on(item)

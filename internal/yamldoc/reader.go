@@ -4,6 +4,7 @@ package yamldoc
 
 import (
 	"encoding/json"
+	"reflect"
 	"strings"
 
 	"github.com/mvpdsim/mvpdsim/internal/text"
@@ -19,10 +20,16 @@ type Reader struct {
 	Files *Files
 
 	mistakes    Mistakes
-	shared      map[[2]any]any // decoded lists, by node and type
+	shared      map[listKey]reflect.Value
 	halted      bool
 	unplaced    bool // see Patch
 	comparisons int  // of names, in search of suggestions
+}
+
+// listKey names a list that was decoded. Two aliases of one node may be decoded into different types.
+type listKey struct {
+	node *node
+	into reflect.Type
 }
 
 // Limits bound each text.
@@ -37,7 +44,7 @@ type Limits struct {
 
 // Parse reads YAML or JSON, or else reports why it cannot. The opening tells the sender of an empty text how to begin.
 func (r *Reader) Parse(data []byte, opening string) (Place, bool) {
-	r.shared = map[[2]any]any{}
+	r.shared = map[listKey]reflect.Value{}
 	return r.parse(r.Name, data, opening)
 }
 

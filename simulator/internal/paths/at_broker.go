@@ -43,7 +43,7 @@ func (s *Survey) atBroker(w *Witness, f *scenarios.Fault, endpoint scenarios.End
 	case spoilsToken && (!logsIn || !integrated || !s.getsToken(w)):
 		return client.Path{Why: "no call that it matches gets a permit, and so a media token"}
 	}
-	caller := s.NewCaller(programmer, cmp.Or(w.Device, anyDevice), w.RatedResourceID())
+	caller := s.NewCaller(actor.Programmer(programmer), cmp.Or(client.DeviceID(w.Device), anyDevice), w.RatedResourceID())
 	caller.Call(endpoint)
 	if !beforeToken {
 		caller.Path.Requestor = programmer
@@ -89,7 +89,7 @@ func (s *Survey) fromDevice(w *Witness, query client.Path) client.Path {
 	if !plain || settings.Degradation != scenarios.NoDegradation || settings.PDPURL != "" {
 		return client.Path{Undecided: true, Why: "it needs a device, and the request that was found is none that the broker would send to this MVPD"}
 	}
-	caller := s.NewCaller(w.Requestor, w.Device, w.RatedResourceID())
+	caller := s.NewCaller(actor.Programmer(w.Requestor), client.DeviceID(w.Device), w.RatedResourceID())
 	caller.Path = client.Path{Reachable: true, Resource: query.Resource, Rating: w.Rating, IP: query.IP, Requestor: w.Requestor, Setup: query.Setup}
 	if w.IP.IsValid() {
 		caller.Headers[actor.AddressHeader] = w.IP.String()

@@ -38,7 +38,7 @@ func Step(r actor.Request, keep ...string) client.PathRequest {
 type Caller struct {
 	Path       client.Path
 	Programmer actor.Programmer
-	Device     string
+	Device     client.DeviceID
 	// MVPD and Resource are what the calls ask about.
 	MVPD     scenarios.MVPDID
 	Resource string
@@ -50,10 +50,10 @@ type Caller struct {
 }
 
 // NewCaller starts with no calls.
-func (s Subject) NewCaller(programmer, device, resource string) Caller {
-	c := Caller{Programmer: actor.Programmer(programmer), Device: device, MVPD: s.Scenario.MVPD.ID, Resource: resource, domain: anyDomain}
-	c.Headers = map[string]string{actor.DeviceHeader: actor.Fingerprint(device)}
-	if _, application := s.Scenario.Broker.For(programmer); application != nil && len(application.Domains) > 0 {
+func (s Subject) NewCaller(programmer actor.Programmer, device client.DeviceID, resource string) Caller {
+	c := Caller{Programmer: programmer, Device: device, MVPD: s.Scenario.MVPD.ID, Resource: resource, domain: anyDomain}
+	c.Headers = map[string]string{actor.DeviceHeader: actor.Fingerprint(string(device))}
+	if _, application := s.Scenario.Broker.For(string(programmer)); application != nil && len(application.Domains) > 0 {
 		c.domain = string(application.Domains[0])
 	}
 	return c
@@ -107,7 +107,7 @@ func (c *Caller) send(endpoint scenarios.Endpoint, request client.PathRequest) {
 
 // LogIn sets up a profile for the device.
 func (c *Caller) LogIn(login client.LoginRequest) {
-	login.ServiceProvider, login.Device = string(c.Programmer), c.Device
+	login.ServiceProvider, login.Device = string(c.Programmer), string(c.Device)
 	c.Path.Subscriber, c.Path.Setup = login.Subscriber, append(c.Path.Setup, logIn(c.MVPD, login))
 }
 

@@ -51,7 +51,7 @@ func (s *Survey) tryFault(condition int) *attempt {
 		return a
 	}
 	anyone := search.Goal{Choices: s.search.All, Meets: permitted.Meets}
-	anyone.Viewers = slices.Concat(s.viewersWho(s.CanLogIn), anyone.Viewers, []*search.Viewer{s.search.Viewer(stranger)})
+	anyone.Viewers = slices.Concat(s.viewersWho(s.CanLogIn), anyone.Viewers, []*search.Viewer{s.search.Viewer(nobody)})
 	return s.try(anyone, Witness{}, meets)
 }
 

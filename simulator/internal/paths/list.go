@@ -20,23 +20,23 @@ const (
 // List returns a broker's paths: those of the scenario's reasons, rules, obligations and faults.
 func (s *Survey) List() (list []client.Path) {
 	for _, r := range rows {
-		list = append(list, Named(OfReason+string(r.reason), r.description, s.pathOf(s.byReason[r.reason])))
+		list = append(list, Named(OfReason+client.PathID(r.reason), r.description, s.pathOf(s.byReason[r.reason])))
 	}
 	for i := range s.Scenario.Rules {
 		rule := &s.Scenario.Rules[i]
-		list = append(list, Named(OfRule+rule.Name, describeRule(&rule.Then), s.pathOf(s.byRule[i])))
+		list = append(list, Named(OfRule+client.PathID(rule.Name), describeRule(&rule.Then), s.pathOf(s.byRule[i])))
 	}
 	list = append(list, s.obligationPaths()...)
 	for i := range s.Faults {
-		list = append(list, Named(OfFault+s.Faults[i].Name, describeFault(&s.Faults[i]), s.faultPath(i)))
+		list = append(list, Named(OfFault+client.PathID(s.Faults[i].Name), describeFault(&s.Faults[i]), s.faultPath(i)))
 	}
 	s.addRelogins(list)
 	return list
 }
 
 // Named gives a path its id and description, and empty lists for those that it lacks, so that its JSON has no null.
-func Named(id, description string, path client.Path) client.Path {
-	path.ID, path.Description = client.PathID(id), description
+func Named(id client.PathID, description string, path client.Path) client.Path {
+	path.ID, path.Description = id, description
 	path.Obligations = append([]scenarios.ObligationID{}, path.Obligations...)
 	path.Outcomes = append([]client.Outcome{}, path.Outcomes...)
 	path.Setup = append([]client.SetupCall{}, path.Setup...)
@@ -74,7 +74,7 @@ func (s *Survey) obligationPaths() (list []client.Path) {
 	}
 	for _, id := range ids {
 		description := "The answer carries the obligation " + s.Scenario.Dialect.ObligationURN(id) + "."
-		list = append(list, Named(OfObligation+string(id), description, s.obligationPath(id, carriers[id], listed[id])))
+		list = append(list, Named(OfObligation+client.PathID(id), description, s.obligationPath(id, carriers[id], listed[id])))
 	}
 	return list
 }

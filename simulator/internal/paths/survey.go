@@ -105,11 +105,11 @@ func (s *Survey) tryRow(r row, meets ...int) *attempt {
 	case scenarios.ReasonMalformedRequest:
 		goal.Titles = []*search.Title{s.search.Title("", 0)} // conditions see no name in what cannot be read
 		goal.Titles[0].Name = `<rss version="2.0"><channel>`
-		goal.Viewers, goal.Escapes = append(slices.Clip(goal.Viewers), s.search.Viewer(stranger)), nil
+		goal.Viewers, goal.Escapes = append(slices.Clip(goal.Viewers), s.search.Viewer(nobody)), nil
 	case scenarios.ReasonMissingAttribute:
-		goal.Viewers, goal.Escapes = []*search.Viewer{s.search.Viewer(anonymous)}, nil
+		how.anonymous, goal.Viewers, goal.Escapes = true, []*search.Viewer{s.search.Viewer(nobody)}, nil
 	case scenarios.ReasonUnknownSubscriber:
-		goal.Viewers, goal.Escapes = []*search.Viewer{s.search.Viewer(stranger)}, nil
+		goal.Viewers, goal.Escapes = []*search.Viewer{s.search.Viewer(nobody)}, nil
 	case scenarios.ReasonRule:
 		return &attempt{Goal: goal} // each rule adds its own
 	case scenarios.ReasonLoginEnded:

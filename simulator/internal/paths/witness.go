@@ -13,8 +13,8 @@ import (
 	"github.com/mvpdsim/mvpdsim/subscribers"
 )
 
-// These stand in for the subscriber of a request whose subject is nobody's, and of one with no subject.
-var stranger, anonymous = &subscribers.Subscriber{}, &subscribers.Subscriber{}
+// nobody stands in for the subscriber of a request that is no subscriber's.
+var nobody = &subscribers.Subscriber{}
 
 // Witness is a request, and what the policy says to it.
 type Witness struct {
@@ -22,6 +22,8 @@ type Witness struct {
 	Standing policy.Standing
 	Action   string
 	Result   policy.Result
+	// anonymous is set for a request with no subject. Any other that is nobody's names a stranger.
+	anonymous bool
 }
 
 // Decide writes the request, reads it as the endpoint would, and puts it to the policy. It reports whether it could be read.
@@ -104,7 +106,7 @@ func (s *Survey) spell(w *Witness, wrap bool) string {
 }
 
 func (s *Survey) subjectOf(w *Witness) subscribers.ID {
-	if w.Subscriber == stranger {
+	if w.Subscriber.ID == "" && !w.anonymous {
 		return s.Stranger()
 	}
 	return w.Subscriber.ID

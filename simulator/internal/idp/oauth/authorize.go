@@ -36,7 +36,7 @@ func Authorize(v *signin.Visit) {
 	switch code, refused := authorize(v, target); {
 	case refused != nil:
 		v.Entry.Note = refused.note()
-		answer.Set("error", refused.Code)
+		answer.Set("error", string(refused.Code))
 		answer.Set("error_description", refused.Description)
 	case code == "":
 		return
@@ -93,9 +93,9 @@ func authorize(v *signin.Visit, target string) (string, *refusal) {
 	case !ok:
 		return "", nil
 	case outcome.Failure == signin.NeedsForm, outcome.Failure == signin.OtherViewer:
-		return "", refuse("login_required", "%s", strings.TrimSuffix(string(outcome.Failure), "."))
+		return "", refuse(loginRequired, "%s", strings.TrimSuffix(string(outcome.Failure), "."))
 	case outcome.Login == nil:
-		return "", refuse("access_denied", "%s", strings.TrimSuffix(string(outcome.Failure), "."))
+		return "", refuse(accessDenied, "%s", strings.TrimSuffix(string(outcome.Failure), "."))
 	default:
 		return v.Logins.IssueCode(&idp.Code{
 			Grant:       idp.Grant{Login: outcome.Login, Client: demand.Client, Scope: v.Get("scope")},

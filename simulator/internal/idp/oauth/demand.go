@@ -11,18 +11,19 @@ import (
 
 // checkSupported refuses what would change the answer, and is not served.
 func checkSupported(v *signin.Visit) *refusal {
-	for _, name := range [...]string{"request", "request_uri", "registration"} {
-		if v.Get(name) != "" {
-			return refuse(name+"_not_supported", "the parameter %s is not supported", name)
-		}
-	}
 	switch responseType, mode := v.Get("response_type"), v.Get("response_mode"); {
+	case v.Get("request") != "":
+		return refuse(requestNotSupported, "the parameter request is not supported")
+	case v.Get("request_uri") != "":
+		return refuse(requestURINotSupported, "the parameter request_uri is not supported")
+	case v.Get("registration") != "":
+		return refuse(registrationNotSupported, "the parameter registration is not supported")
 	case v.Get("claims") != "":
 		return refuse(invalidRequest, "the parameter claims is not supported")
 	case responseType == "":
 		return refuse(invalidRequest, "there is no response_type: send response_type=code")
 	case responseType != "code":
-		return refuse("unsupported_response_type", "response_type is %.100q, and only code is supported", responseType)
+		return refuse(unsupportedResponseType, "response_type is %.100q, and only code is supported", responseType)
 	case mode != "" && mode != "query":
 		return refuse(invalidRequest, "response_mode is %.100q, and only query is supported", mode)
 	case v.Get("client_secret") != "":

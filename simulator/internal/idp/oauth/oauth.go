@@ -13,23 +13,32 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/policy"
 )
 
-// The usual errors of RFC 6749 and RFC 6750.
+// errorCode is an error of RFC 6749, RFC 6750 or OpenID Connect.
+type errorCode string
+
 const (
-	invalidRequest = "invalid_request"
-	invalidClient  = "invalid_client"
-	invalidGrant   = "invalid_grant"
-	invalidScope   = "invalid_scope"
-	invalidToken   = "invalid_token"
+	invalidRequest           errorCode = "invalid_request"
+	invalidClient            errorCode = "invalid_client"
+	invalidGrant             errorCode = "invalid_grant"
+	invalidScope             errorCode = "invalid_scope"
+	invalidToken             errorCode = "invalid_token"
+	unsupportedGrantType     errorCode = "unsupported_grant_type"
+	unsupportedResponseType  errorCode = "unsupported_response_type"
+	accessDenied             errorCode = "access_denied"
+	loginRequired            errorCode = "login_required"
+	requestNotSupported      errorCode = "request_not_supported"
+	requestURINotSupported   errorCode = "request_uri_not_supported"
+	registrationNotSupported errorCode = "registration_not_supported"
 )
 
 // refusal is an error as the protocol spells it.
 type refusal struct {
-	Code        string `json:"error"`
-	Description string `json:"error_description"`
+	Code        errorCode `json:"error"`
+	Description string    `json:"error_description"`
 }
 
 // refuse keeps to the characters that RFC 6749 allows in a description.
-func refuse(code, format string, args ...any) *refusal {
+func refuse(code errorCode, format string, args ...any) *refusal {
 	return &refusal{code, strings.Map(func(r rune) rune {
 		switch {
 		case r == '"':
@@ -42,20 +51,20 @@ func refuse(code, format string, args ...any) *refusal {
 }
 
 // refuseFor returns nil for no error.
-func refuseFor(code string, err error) *refusal {
+func refuseFor(code errorCode, err error) *refusal {
 	if err == nil {
 		return nil
 	}
 	return refuse(code, "%v", err)
 }
 
-func (r *refusal) note() string { return "Refused with " + r.Code + ": " + r.Description + "." }
+func (r *refusal) note() string { return fmt.Sprintf("Refused with %s: %s.", r.Code, r.Description) }
 
 // send answers a call that no browser makes.
 func (r *refusal) send(x *exchange.Exchange) {
 	x.Entry.Note = r.note()
 	status := http.StatusBadRequest
-	challenges := map[string]string{
+	challenges := map[errorCode]string{
 		invalidClient: `Basic realm="mvpdsim"`,
 		invalidToken:  `Bearer realm="mvpdsim", error="invalid_token", error_description="` + r.Description + `"`,
 	}

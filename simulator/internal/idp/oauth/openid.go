@@ -22,28 +22,38 @@ import (
 	"github.com/mvpdsim/mvpdsim/simulator/internal/idp/signin"
 )
 
+// discovery is the provider metadata of OpenID Connect Discovery 1.0.
+type discovery struct {
+	Issuer                string   `json:"issuer"`
+	AuthorizationEndpoint string   `json:"authorization_endpoint"`
+	TokenEndpoint         string   `json:"token_endpoint"`
+	UserInfoEndpoint      string   `json:"userinfo_endpoint"`
+	EndSessionEndpoint    string   `json:"end_session_endpoint"`
+	KeysURI               string   `json:"jwks_uri"`
+	Scopes                []string `json:"scopes_supported"`
+	ResponseTypes         []string `json:"response_types_supported"`
+	ResponseModes         []string `json:"response_modes_supported"`
+	GrantTypes            []string `json:"grant_types_supported"`
+	SubjectTypes          []string `json:"subject_types_supported"`
+	Algorithms            []string `json:"id_token_signing_alg_values_supported"`
+	ClientAuthentication  []string `json:"token_endpoint_auth_methods_supported"`
+	ChallengeMethods      []string `json:"code_challenge_methods_supported"`
+	RequestURI            bool     `json:"request_uri_parameter_supported"`
+}
+
 // issuerOf is the URL at which the caller reaches this MVPD, since a client compares it with the one that it discovered from.
 func issuerOf(x *exchange.Exchange) string { return x.Site.URL(x.Request) + x.Mount }
 
-// Discover gives the provider metadata of OpenID Connect Discovery 1.0.
+// Discover describes the MVPD as an OpenID provider.
 func Discover(x *exchange.Exchange, _ *idp.Provider) {
 	issuer, forBrowsers := issuerOf(x), x.Site.BrowserURL(x.Request)+x.Mount
-	sendJSON(x, http.StatusOK, map[string]any{
-		"issuer":                                issuer,
-		"authorization_endpoint":                forBrowsers + "/oauth/authorize",
-		"end_session_endpoint":                  forBrowsers + "/oauth/logout",
-		"token_endpoint":                        issuer + "/oauth/token",
-		"userinfo_endpoint":                     issuer + "/oauth/userinfo",
-		"jwks_uri":                              issuer + "/oauth/jwks",
-		"scopes_supported":                      []string{"openid"},
-		"response_types_supported":              []string{"code"},
-		"response_modes_supported":              []string{"query"},
-		"grant_types_supported":                 []string{"authorization_code", "refresh_token"},
-		"subject_types_supported":               []string{"public"},
-		"id_token_signing_alg_values_supported": []string{"RS256"},
-		"token_endpoint_auth_methods_supported": []string{"client_secret_basic", "client_secret_post", "none"},
-		"code_challenge_methods_supported":      []string{"S256", "plain"},
-		"request_uri_parameter_supported":       false,
+	sendJSON(x, http.StatusOK, &discovery{
+		Issuer: issuer, TokenEndpoint: issuer + "/oauth/token", UserInfoEndpoint: issuer + "/oauth/userinfo", KeysURI: issuer + "/oauth/jwks",
+		AuthorizationEndpoint: forBrowsers + "/oauth/authorize", EndSessionEndpoint: forBrowsers + "/oauth/logout",
+		Scopes: []string{"openid"}, ResponseTypes: []string{"code"}, ResponseModes: []string{"query"},
+		GrantTypes: []string{"authorization_code", "refresh_token"}, SubjectTypes: []string{"public"},
+		Algorithms: []string{"RS256"}, ChallengeMethods: []string{"S256", "plain"},
+		ClientAuthentication: []string{"client_secret_basic", "client_secret_post", "none"},
 	})
 }
 

@@ -60,7 +60,7 @@ func (r *tokenRequest) serve() *refusal {
 	case "":
 		return refuse(invalidRequest, "there is no grant_type")
 	default:
-		return refuse("unsupported_grant_type", "grant_type is %.100q, not authorization_code or refresh_token", grantType)
+		return refuse(unsupportedGrantType, "grant_type is %.100q, not authorization_code or refresh_token", grantType)
 	}
 }
 

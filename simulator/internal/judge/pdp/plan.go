@@ -2,6 +2,7 @@ package pdp
 
 import (
 	"fmt"
+	"net/netip"
 	"slices"
 	"strings"
 	"time"
@@ -28,13 +29,21 @@ type planner struct {
 
 	questions []question
 	// planned keeps the same request from being asked twice.
-	planned  map[any]bool
+	planned  map[plannedKey]bool
 	cutShort bool
+}
+
+// plannedKey is what makes two requests the same question.
+type plannedKey struct {
+	subject       subscribers.ID
+	title, sender string
+	rating        subscribers.Rating
+	ip            netip.Addr
 }
 
 // plan returns the questions about the scenario's facts at a time, and reports what they leave out.
 func (c *check) plan(now time.Time) []question {
-	p := &planner{check: c, now: now, planned: map[any]bool{}}
+	p := &planner{check: c, now: now, planned: map[plannedKey]bool{}}
 	conditions, probes := p.takeRulesApart()
 	p.Search = search.New(c.Ctx, c.scenario, conditions, search.CommandSteps)
 	p.chooseAskable()
@@ -134,7 +143,7 @@ func (p *planner) ask(group string, among search.Choices, goals ...search.Goal) 
 }
 
 func (p *planner) add(q question) {
-	if key := [...]any{q.subject, q.Title.Name, q.Requestor, q.Rating, q.IP}; !p.planned[key] {
+	if key := (plannedKey{q.subject, q.Title.Name, q.Requestor, q.Rating, q.IP}); !p.planned[key] {
 		p.planned[key], p.questions = true, append(p.questions, q)
 	}
 }

@@ -10,14 +10,17 @@ import (
 
 // row is an outcome, and the ways to it in the order in which they are tried.
 type row struct {
-	id, description string
-	ways            [][]step
+	id          client.PathID
+	description string
+	ways        [][]step
 }
 
-func outcome(id, description string, way ...step) row { return row{id, description, [][]step{way}} }
+func outcome(id client.PathID, description string, way ...step) row {
+	return row{id, description, [][]step{way}}
+}
 
 func failure(code scenarios.ErrorCode, description string, way ...step) row {
-	return outcome("error:"+string(code), description, way...)
+	return outcome("error:"+client.PathID(code), description, way...)
 }
 
 // outage is the row of an error that a failing MVPD causes. Where it would not, the error itself is injected.

@@ -44,7 +44,7 @@ func sharedLogin(kind scenarios.SSOKind, header string) step {
 		v.offers(kind)
 		asksForLogin(v)
 		v.Path.Subscriber = v.anyone()
-		v.control(paths.ControlPost("/sso/token", client.SSOTokenRequest{Kind: kind, User: v.Device}), "value")
+		v.control(paths.ControlPost("/sso/token", client.SSOTokenRequest{Kind: kind, User: string(v.Device)}), "value")
 		v.Headers[header] = "{value}"
 		v.useDevice(v.Device + "/other")
 		// When the path is taken again, the other device would need no login, and so get no code.

@@ -47,7 +47,7 @@ func ends(route string, which client.Selection) step {
 }
 
 func endsProfile(route string) step {
-	return func(v *visit) { v.setUp(paths.ControlPost(route, client.Selection{Device: client.DeviceID(v.Device)})) }
+	return func(v *visit) { v.setUp(paths.ControlPost(route, client.Selection{Device: v.Device})) }
 }
 
 // degraded switches the broker to a degradation rule, unless the programmer has one of its own.
@@ -88,7 +88,7 @@ func flood(v *visit) {
 	v.control(v.patchBroker(map[string]any{"throttle": true}))
 	v.control(paths.ControlPost("/clock", api.ClockChange{Freeze: new(true)}))
 	for i := range devices {
-		v.useDevice(v.Device + "/" + strconv.Itoa(i))
+		v.useDevice(v.Device + "/" + client.DeviceID(strconv.Itoa(i)))
 		read(v)
 	}
 }
@@ -110,13 +110,13 @@ func (v *visit) usePass(pass scenarios.TempPass) {
 	v.pass, v.MVPD = &pass, pass.ID
 	v.setUp(paths.FreezeIfBrief(pass.TTL)...)
 	if pass.MaxResources > 0 {
-		v.Headers[actor.IdentityHeader] = actor.PassIdentity(v.Device)
+		v.Headers[actor.IdentityHeader] = actor.PassIdentity(string(v.Device))
 	}
 }
 
 // resetPass lets the path be taken again.
 func resetPass(v *visit) {
-	query := url.Values{"requestor_id": {v.programmer}, "mvpd_id": {string(v.MVPD)}, "device_id": {v.Device}}
+	query := url.Values{"requestor_id": {v.programmer}, "mvpd_id": {string(v.MVPD)}, "device_id": {string(v.Device)}}
 	v.Ask(scenarios.EndpointBroker, actor.Request{Method: http.MethodDelete, URL: "/reset-tempass/v3/reset?" + query.Encode()})
 }
 

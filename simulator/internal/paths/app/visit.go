@@ -34,9 +34,10 @@ type obstacle struct {
 }
 
 // newVisit gives each path a device and an address of its own, so that none meets another's profile, pass or allowance.
-func (a *app) newVisit(id string, number int) *visit {
+func (a *app) newVisit(id client.PathID, number int) *visit {
 	v := &visit{app: a, address: netip.AddrFrom4([4]byte{198, 51, 100, byte(100 + number)}), degradation: scenarios.NoDegradation}
-	v.Caller = a.NewCaller(a.programmer, string(a.Scenario.MVPD.ID)+"/"+id, "AnyChannel")
+	device := client.DeviceID(string(a.Scenario.MVPD.ID) + "/" + string(id))
+	v.Caller = a.NewCaller(actor.Programmer(a.programmer), device, "AnyChannel")
 	if permitted := a.questions[noError]; permitted != nil {
 		v.Resource = permitted.RatedResourceID()
 	}
@@ -84,7 +85,9 @@ func advance(by scenarios.Duration) client.SetupCall {
 	return paths.ControlPost("/clock", api.ClockChange{Advance: &by})
 }
 
-func (v *visit) useDevice(id string) { v.Headers[actor.DeviceHeader] = actor.Fingerprint(id) }
+func (v *visit) useDevice(id client.DeviceID) {
+	v.Headers[actor.DeviceHeader] = actor.Fingerprint(string(id))
+}
 
 func (v *visit) setUp(calls ...client.SetupCall) { v.Path.Setup = append(v.Path.Setup, calls...) }
 

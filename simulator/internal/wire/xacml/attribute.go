@@ -6,6 +6,17 @@ import (
 	"strings"
 )
 
+// The elements that hold attributes.
+const (
+	subjectElement     = "Subject"
+	resourceElement    = "Resource"
+	actionElement      = "Action"
+	environmentElement = "Environment"
+)
+
+// noAttributeID is the id of an Attribute that has none.
+const noAttributeID = ""
+
 // field is what the values of an Attribute mean.
 type field struct {
 	// name is its usual name, and parent the element that may hold it.
@@ -15,18 +26,20 @@ type field struct {
 }
 
 var (
-	tokenField    = &field{"subject-token", "Subject", []string{typeBase64}}
-	subjectField  = &field{"subject-id", "Subject", []string{typeURI, typeEmail, typeX500Name}}
-	actionField   = &field{"action-id", "Action", []string{typeURI}}
-	addressField  = &field{"ip-address", "Environment", []string{typeAddress}}
-	resourceField = &field{"resource-id", "Resource", []string{typeURI}}
-	channelField  = &field{"tv-network", "Resource", []string{typeURI}}
-	titleField    = &field{"title", "Resource", nil}
-	ratingField   = &field{"rating", "Resource", nil}
+	tokenField    = &field{"subject-token", subjectElement, []string{typeBase64}}
+	subjectField  = &field{"subject-id", subjectElement, []string{typeURI, typeEmail, typeX500Name}}
+	actionField   = &field{"action-id", actionElement, []string{typeURI}}
+	addressField  = &field{"ip-address", environmentElement, []string{typeAddress}}
+	resourceField = &field{"resource-id", resourceElement, []string{typeURI}}
+	channelField  = &field{"tv-network", resourceElement, []string{typeURI}}
+	titleField    = &field{"title", resourceElement, nil}
+	ratingField   = &field{"rating", resourceElement, nil}
 	// namespaceField says whose guid the resource-id is. A catalog has one space of ids.
-	namespaceField = &field{"id:namespace", "Resource", []string{typeURI}}
+	namespaceField = &field{"id:namespace", resourceElement, []string{typeURI}}
 	// scopeField asks about the children of a resource too.
-	scopeField = &field{"scope", "Resource", nil}
+	scopeField = &field{"scope", resourceElement, nil}
+	// unknownField plays no part in a decision.
+	unknownField = &field{}
 )
 
 var fields = map[string]*field{
@@ -39,7 +52,6 @@ var fields = map[string]*field{
 
 // attribute is an Attribute whose values are being read. Its strings may be slices of the document.
 type attribute struct {
-	// field is nil for one that plays no part in a decision.
 	field              *field
 	parent, id, issuer string
 	// counts is false in a Subject other than the access subject.
@@ -56,7 +68,7 @@ func (r *requestReader) readAttribute(parent string, counts bool) {
 		dataType = typeString
 		r.depart(r.Offset, "an Attribute of "+parent+" has no DataType")
 	}
-	a := attribute{parent: parent, id: clipLabel(strings.TrimSpace(id)), issuer: r.Trimmed("Issuer"), counts: counts}
+	a := attribute{field: unknownField, parent: parent, id: clipLabel(strings.TrimSpace(id)), issuer: r.Trimmed("Issuer"), counts: counts}
 	if counts {
 		a.field = r.fieldOf(parent, a.id, strings.TrimSpace(dataType))
 	}
@@ -70,17 +82,17 @@ func (r *requestReader) fieldOf(parent, id, dataType string) *field {
 	f := fields[usual]
 	switch {
 	case f != nil:
-	case usual == "" && parent == "Action":
+	case usual == noAttributeID && parent == actionElement:
 		f = actionField
 	case namesRating(usual):
 		f = ratingField
 	default:
-		return nil
+		return unknownField
 	}
 	// XACML itself makes the address an attribute of the subject.
-	if parent != f.parent && (f != addressField || parent != "Subject") {
+	if parent != f.parent && (f != addressField || parent != subjectElement) {
 		r.refuse("the " + f.name + " " + quote(id) + " cannot be an attribute of " + parent)
-		return nil
+		return unknownField
 	}
 	if dataType != typeString && !slices.Contains(f.types, dataType) {
 		r.note(r.Offset, "the DataType "+quote(dataType)+" does not fit the "+f.name+", whose value is read as it is written")
@@ -129,8 +141,8 @@ func (r *requestReader) takeValue(a *attribute, value string, isElement bool, of
 		if value != "Immediate" {
 			r.refuse("the scope is " + quote(value) + ", and this MVPD decides only on the resource that is named")
 		}
-	case nil:
-		if a.parent != "Resource" || namesLimit(a.id) || !r.resource.takeDescription(value) {
+	case unknownField:
+		if a.parent != resourceElement || namesLimit(a.id) || !r.resource.takeDescription(value) {
 			r.note(offset, "the attribute "+quote(a.id)+" of "+a.parent+", with the value "+quote(value)+", is not read")
 		}
 	}

@@ -25,7 +25,7 @@ func readXML(doc string) Resource {
 		if root == "rss" {
 			m.resource.Document, m.space = doc, m.Space
 		}
-		m.readElement("/", textRole{})
+		m.readElement(wholeDocument, textRole{})
 	}
 	if m.Err() != nil {
 		return Resource{Problem: "the MRSS cannot be read: in its " + m.Err().Error(), Document: doc}
@@ -41,7 +41,13 @@ func WrapMRSS(channel string) string {
 // rssPart is an element of RSS that bears on which resource is meant.
 type rssPart struct{ parent, local string }
 
-var rssParts = [...]rssPart{{"/", "rss"}, {"rss", "channel"}, {"channel", "title"}, {"channel", "item"}, {"item", "title"}, {"item", "guid"}}
+// These stand where the name of one of the rssParts would. No element can have either as its name.
+const (
+	wholeDocument = "/"
+	otherElement  = ""
+)
+
+var rssParts = [...]rssPart{{wholeDocument, "rss"}, {"rss", "channel"}, {"channel", "title"}, {"channel", "item"}, {"item", "title"}, {"item", "guid"}}
 
 type mrssReader struct {
 	*markup.Scanner
@@ -51,7 +57,7 @@ type mrssReader struct {
 	seen  [len(rssParts)]bool
 }
 
-// readElement reads the current element. The parent is empty unless it is one of the rssParts.
+// readElement reads the current element. Its parent is one of the rssParts, the wholeDocument or an otherElement.
 func (m *mrssReader) readElement(parent string, around textRole) {
 	role, part := m.roleOf(around), m.partIn(parent)
 	m.readAttributes(role)
@@ -67,11 +73,11 @@ func (m *mrssReader) readElement(parent string, around textRole) {
 	}
 }
 
-// partIn returns the current element's name if it is one of the rssParts.
+// partIn returns the current element's name if it is one of the rssParts, and else otherElement.
 func (m *mrssReader) partIn(parent string) string {
 	i := slices.Index(rssParts[:], rssPart{parent, m.Local})
 	switch {
-	case i >= 0 && (parent == "/" || m.Space == "" || markup.SameSpace(m.Space, m.space)):
+	case i >= 0 && (parent == wholeDocument || m.Space == "" || markup.SameSpace(m.Space, m.space)):
 		if m.seen[i] {
 			m.Fail("there is a second %s, and a resource has only one", m.Local)
 		}
@@ -80,7 +86,7 @@ func (m *mrssReader) partIn(parent string) string {
 	case m.resource.Document != "" && isOneOf(m.Local, "item", "guid"):
 		m.Fail("the element %s is not where RSS has it: write rss/channel/item/guid, in lower case and with no prefix", quote(m.Local))
 	}
-	return ""
+	return otherElement
 }
 
 // readContent takes each stretch of text between two tags as one value.

@@ -78,14 +78,14 @@ func (r *requestReader) readQuery() {
 
 func (r *requestReader) readRequestPart() {
 	switch part := r.Local; part {
-	case "Subject":
+	case subjectElement:
 		category := r.Trimmed("SubjectCategory")
 		counts := category == "" || category == accessSubject
 		if !counts {
 			r.note(r.Offset, "the Subject of the category "+quote(category)+" is not read: only the access subject counts")
 		}
 		r.children(subjectShape, func() { r.readAttribute(part, counts) })
-	case "Resource":
+	case resourceElement:
 		r.readResource()
 	default:
 		r.children(listShape, func() { r.readAttribute(part, true) })
@@ -99,9 +99,9 @@ func (r *requestReader) readResource() {
 	r.resource = resourceDraft{}
 	r.children(resourceShape, func() {
 		if r.Local == "Attribute" {
-			r.readAttribute("Resource", true)
+			r.readAttribute(resourceElement, true)
 		} else {
-			r.readValues(&attribute{parent: "Resource", id: "ResourceContent", counts: true})
+			r.readValues(&attribute{field: unknownField, parent: resourceElement, id: "ResourceContent", counts: true})
 		}
 	})
 	r.request.Resources = append(r.request.Resources, r.resource.finish())
