@@ -9,8 +9,8 @@ import (
 )
 
 // selected keeps the entries that match, and of those the newest that the limit allows. It masks their secrets.
-func selected(entries []stored, filter client.Filter) []*client.Entry {
-	entries = slices.DeleteFunc(entries, func(e stored) bool { return !matches(e.Entry, &filter) })
+func selected(entries []*stored, filter client.Filter) []*client.Entry {
+	entries = slices.DeleteFunc(entries, func(e *stored) bool { return !matches(e.Entry, &filter) })
 	if filter.Limit > 0 {
 		entries = entries[max(0, len(entries)-filter.Limit):]
 	}

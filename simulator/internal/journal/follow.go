@@ -27,7 +27,7 @@ func (j *Journal) Follow(filter client.Filter) *Follower {
 // Next returns the entries that were pending and are now complete, the new ones, and a channel that
 // is closed when there may be more.
 func (f *Follower) Next() (completed, added []*client.Entry, more <-chan struct{}) {
-	var done []stored
+	var done []*stored
 	j := f.journal
 	j.mu.Lock()
 	f.pending = slices.DeleteFunc(f.pending, func(id client.EntryID) bool {

@@ -16,7 +16,7 @@ type Journal struct {
 	limit int
 
 	mu      sync.Mutex
-	entries []stored // oldest first, with consecutive ids up to last
+	entries []*stored // oldest first, with consecutive ids up to last
 	text    int
 	last    client.EntryID
 	dropped int64
@@ -30,7 +30,7 @@ func New(limit int) *Journal { return &Journal{limit: limit} }
 
 // record adds an entry and gives it its id or, when it has one, replaces the entry of that id.
 // It leaves out an entry whose exchange began before the latest reset.
-func (j *Journal) record(entry stored, from *Writer) {
+func (j *Journal) record(entry *stored, from *Writer) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	if j.writer != nil && from != j.writer {
@@ -47,7 +47,7 @@ func (j *Journal) record(entry stored, from *Writer) {
 	}
 	for len(j.entries) > j.limit || j.text > mostText {
 		j.text -= j.entries[0].size
-		j.entries[0], j.entries = stored{}, j.entries[1:]
+		j.entries[0], j.entries = nil, j.entries[1:]
 		j.dropped++
 	}
 	if j.changed != nil {
@@ -92,6 +92,6 @@ func (j *Journal) Restart(writer *Writer) {
 // index is negative for an entry that has been dropped.
 func (j *Journal) index(id client.EntryID) int { return len(j.entries) - 1 - int(j.last-id) }
 
-func (j *Journal) after(id client.EntryID) []stored {
+func (j *Journal) after(id client.EntryID) []*stored {
 	return slices.Clone(j.entries[max(0, j.index(min(id, j.last))+1):])
 }

@@ -20,10 +20,10 @@ func TestLargeEntriesPushOutTheOldest(t *testing.T) {
 
 func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
 	j := New(10)
-	j.record(stored{Entry: &client.Entry{Pending: true}}, nil)
+	j.record(&stored{Entry: &client.Entry{Pending: true}}, nil)
 	j.Clear()
-	j.record(stored{Entry: &client.Entry{Path: "/second"}}, nil)
-	j.record(stored{Entry: &client.Entry{ID: 1, Path: "/first"}}, nil)
+	j.record(&stored{Entry: &client.Entry{Path: "/second"}}, nil)
+	j.record(&stored{Entry: &client.Entry{ID: 1, Path: "/first"}}, nil)
 	if entries, _ := j.Entries(client.Filter{}); len(entries) != 1 || entries[0].Path != "/second" {
 		t.Errorf("got %+v", entries)
 	}
@@ -32,9 +32,9 @@ func TestAPendingEntryThatWasRemovedStaysAway(t *testing.T) {
 func TestAFollowerGetsAnEntryThatMatchesOnlyWhenComplete(t *testing.T) {
 	j := New(10)
 	follower := j.Follow(client.Filter{Resource: "News"})
-	j.record(stored{Entry: &client.Entry{Pending: true}}, nil)
+	j.record(&stored{Entry: &client.Entry{Pending: true}}, nil)
 	_, added, more := follower.Next()
-	j.record(stored{Entry: &client.Entry{ID: 1, Resource: "News"}}, nil)
+	j.record(&stored{Entry: &client.Entry{ID: 1, Resource: "News"}}, nil)
 	<-more
 	if completed, _, _ := follower.Next(); len(added) != 0 || len(completed) != 1 {
 		t.Errorf("got %v, then %v", added, completed)

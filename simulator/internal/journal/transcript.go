@@ -24,8 +24,8 @@ type stored struct {
 	size int
 }
 
-func transcribe(r *exchange.Record) stored {
-	s := stored{Entry: r.Entry, requestBody: clipped(asUTF8(r.Request, r.Body))}
+func transcribe(r *exchange.Record) *stored {
+	s := &stored{Entry: r.Entry, requestBody: clipped(asUTF8(r.Request, r.Body))}
 	if s.Request == "" {
 		s.Request = requestHead(r.Request)
 	}
@@ -38,7 +38,7 @@ func transcribe(r *exchange.Record) stored {
 }
 
 // shown is the way of every entry out of a journal.
-func (s stored) shown() *client.Entry {
+func (s *stored) shown() *client.Entry {
 	entry := *s.Entry
 	entry.Request = secret.Message(s.Request + string(s.requestBody))
 	entry.Response = secret.Message(s.Response + string(s.responseBody))
