@@ -1,6 +1,8 @@
 package simulator
 
 import (
+	"net/http"
+
 	"github.com/gorilla/mux"
 
 	"github.com/mvpdsim/mvpdsim/simulator/internal/control"
@@ -13,8 +15,8 @@ func controlRoutes(r *mux.Router) { addControl(r, control.Routes) }
 func addControl(r *mux.Router, routes []control.Route) {
 	for _, route := range routes {
 		methods := []string{route.Method}
-		if route.Method == "GET" {
-			methods = append(methods, "HEAD")
+		if route.Method == http.MethodGet {
+			methods = append(methods, http.MethodHead)
 		}
 		r.Handle(route.Path, handler(func(c *call) {
 			(&control.Call{

@@ -78,7 +78,7 @@ func serveWhile(ctx context.Context, cmd *cobra.Command, settings *settings, sou
 	var sim *simulator.Simulator
 	var err error
 	if await(ctx, func() { sim, err = simulator.New(config) }) != nil {
-		return nil //nolint:nilerr // a signal is a clean end
+		return nil // a signal is a clean end
 	}
 	if err != nil {
 		return err

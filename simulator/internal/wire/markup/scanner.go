@@ -125,7 +125,10 @@ func (s *Scanner) Line(offset int) int {
 // whatever the loop's body leaves unread of a child.
 func (s *Scanner) Content() iter.Seq[Kind] {
 	return func(yield func(Kind) bool) {
-		for depth := len(s.open); s.nextIn(depth) && yield(s.kind); {
+		for depth := len(s.open); s.nextIn(depth); {
+			if !yield(s.kind) {
+				return
+			}
 		}
 	}
 }
@@ -133,7 +136,10 @@ func (s *Scanner) Content() iter.Seq[Kind] {
 // Children is [Scanner.Content] for the elements alone. It yields their local names.
 func (s *Scanner) Children() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for depth := len(s.open); s.nextIn(depth) && (s.kind != Start || yield(s.Local)); {
+		for depth := len(s.open); s.nextIn(depth); {
+			if s.kind == Start && !yield(s.Local) {
+				return
+			}
 		}
 	}
 }
