@@ -2,6 +2,8 @@ package scenarios
 
 import (
 	"encoding/base64"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -21,7 +23,8 @@ var accountsKind = &sheet.Kind{
 		{Key: "username", Headers: "Login, Login ID, Login Name"},
 		{Key: "password", Headers: "Pwd, Passwd, PW"},
 		{Key: "name", Describes: true, Fallbacks: "Full Name, Display Name, Customer Name, Subscriber Name, Account Name, Account Holder"},
-		{Key: "status", Headers: "Account Status, Acct Status, Account State, Subscriber Status, Subscription Status"},
+		{Key: "status", Headers: "Account Status, Acct Status, Account State, Subscriber Status, Subscription Status",
+			Words: regexp.MustCompile(`(?i)\b(?:suspended|cancell?ed|inactive|delinquent|disconnected)\b`)},
 		{Key: "packages", Form: sheet.List, Headers: "Package, Package Name, Pkg, TV Package, Base Package, Video Package, Tier, Tiers, Service Tier, " +
 			"Plan, Plans, Bundle, Bundles, Subscribed Packages, Subscription, Subscriptions, Entitlement, Entitlements, Add-on, Add-ons"},
 		{Key: "channels", Form: sheet.List, Headers: "A la carte, À la carte, A la carte Channels, Extra Channels, Premium Channels, Entitled Channels"},
@@ -39,14 +42,26 @@ var accountsKind = &sheet.Kind{
 	},
 }
 
+// blankWords say what a blank means, unless it means as above.
+var blankWords = map[sheet.Key]string{"packages": "None", "status": "active", "zip": "None", "max_tv_rating": "None", "max_movie_rating": "None"}
+
 // readAccounts passes each row of the subscriber_files to add, until that wants no more.
 func (s *sheetReader) readAccounts(add func(subscribers.Subscriber, yamldoc.Place) (more bool)) {
 	complete := s.eachTable("subscriber_files", s.doc.SubscriberFiles, accountsKind, s.defines, func(t table) {
+		// A column before the id may head groups of rows.
+		grouping := slices.DeleteFunc(slices.Clone(t.Columns), func(c *sheet.Column) bool {
+			return blankWords[c.Key] == "" || c.Mark != "" || !c.IsUsed() || c.Column >= t.Find("id").Column
+		})
 		for r := range t.Rows() {
 			id := r.Text(t.Find("id"))
 			account := subscribers.Subscriber{ID: subscribers.ID(id)}
 			for _, c := range t.Columns {
 				s.readAccountCell(&account, r, c)
+			}
+			for _, c := range grouping {
+				if !r.IsFilled(c) && r.Text(c) == "" {
+					t.failBlank(r, c, c.Key, blankWords[c.Key])
+				}
 			}
 			if id != "" && !add(account, t.placeOf(r)) {
 				return

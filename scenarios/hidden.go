@@ -23,7 +23,7 @@ func (s *Scenario) checkHiddenRules(all []placedRule) {
 		if len(hiders) == 0 {
 			continue
 		}
-		hider, fix := &all[hiders[0]], "narrow that rule"
+		hider, fix := &all[hiders[0]], "narrow that rule (with not, or in a sheet with a column such as Except Zip)"
 		if rule.Then.beats(&hider.Then, true) {
 			fix += ", or put this one before it"
 		}

@@ -2,6 +2,7 @@ package scenarios
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -21,7 +22,7 @@ var lineupKind = &sheet.Kind{
 		{Key: "network", Headers: "Network Name, Network Group, Programmer, Parent Network", Fallbacks: "Owner"},
 		{Key: "aliases", Form: sheet.List, Headers: "Alias, AKA, Also Known As, Call Sign, Call Letters"},
 		{Key: "rating", Headers: "TV Rating, Parental Rating, Content Rating, Max Rating, Default Rating"},
-		{Key: "in_home_only", Form: sheet.Flag, Headers: "In Home, Home Only, Only in Home"},
+		{Key: "in_home_only", Form: sheet.Flag, Headers: "In Home, Home Only, Only in Home", Words: regexp.MustCompile(`(?i)\bin.home\b`)},
 		{Key: "out_of_home", Form: sheet.Flag},
 		{Key: "packages", Form: sheet.List, Headers: "Package, Package Name, Pkg, Tier, Tiers, Plan, Plans, Bundle, Bundles, Add-ons, Included In, Available In"},
 	},

@@ -14,7 +14,7 @@ import (
 
 var scheduleKind = &sheet.Kind{
 	Noun: "rule", Example: "name,resource,zip,from,until,decision", Family: "attributes",
-	Harmless: "Day, Week, Season, Sport, League, Home, Away, Home Team, Away Team, Visitor, Opponent, Venue, Arena, Stadium, Score, Game #, Game No, " +
+	Harmless: "Day, Day of Week, Week, Season, Sport, League, Home, Away, Home Team, Away Team, Visitor, Opponent, Venue, Arena, Stadium, Score, Game #, Game No, " +
 		"Rule ID, ID, Game ID, Event ID, Game, Event, Matchup, Match, Title",
 	Ambiguous: map[string]string{
 		"Status": "the column %[1]s may be a game's status or an account's: for the first delete the games that are off and write skip: [%[1]s], or for the second give the file columns: {%[1]s: status}",
@@ -24,7 +24,8 @@ var scheduleKind = &sheet.Kind{
 	Fields: append(withExceptions([]sheet.Field{
 		{Key: "resource", Form: sheet.List, Headers: "Resources, Resource ID, Channel, Channels, Channel Name, Channel ID, Station", Fallbacks: "Network, Networks, RSN"},
 		{Key: "zip", Form: sheet.CodeList, Fallbacks: "Market, Markets, DMA, Region, Territory, Area", Headers: "Zips, Zip Code, Zip Codes, Zip Range, Zip Ranges, " +
-			"Postal Code, Postal Codes, Postcode, Postcodes, Blackout Zip, Blackout Zips, Blackout Zip Codes"},
+			"Postal Code, Postal Codes, Postcode, Postcodes, Blackout Zip, Blackout Zips, Blackout Zip Codes",
+			Words: regexp.MustCompile(`(?i)\b(?:market|area|\d{3}(?:\d\d|xx))\b`)},
 		{Key: "subscriber", Form: sheet.CodeList, Headers: "Subscribers, Subscriber ID, User, Users, User ID, Account, Accounts"},
 		{Key: "package", Form: sheet.List, Headers: "Packages, Tier, Tiers, Plan, Plans"},
 		{Key: "rating", Form: sheet.List, Headers: "Ratings"},
@@ -38,8 +39,8 @@ var scheduleKind = &sheet.Kind{
 		{Key: "zip_to", Form: sheet.Code, Headers: "To Zip, Zip End, End Zip, Last Zip, Zip High"},
 		{Key: "from", Form: sheet.Time, Fallbacks: "Time, Date/Time, Air Time, Game Time, Kickoff",
 			Headers: "Start, Starts, Start Time, Start At, Starts At, Start Date/Time, Begin, Begins, Blackout Start, Valid From"},
-		{Key: "until", Form: sheet.Time, Headers: "End, Ends, End Time, End At, Ends At, End Date/Time, To, Stop, Expires, Blackout End, Valid Until"},
-		{Key: "date", Form: sheet.Time, Headers: "Start Date, From Date, First Day, Game Date, Air Date, Event Date"},
+		{Key: "until", Form: sheet.Time, Headers: "End, Ends, End Time, End At, Ends At, End Date/Time, To, Stop, Expires, Expiration Date, Blackout End, Valid Until"},
+		{Key: "date", Form: sheet.Time, Headers: "Start Date, From Date, First Day, Effective Date, Game Date, Air Date, Event Date"},
 		{Key: "end_date", Form: sheet.Time, Headers: "To Date, Last Day, Through, Thru"},
 		{Key: "duration", Headers: "Length, Duration (h), Duration (hrs), Duration (hours), Duration (min), Duration (mins), Duration (minutes)"},
 		{Key: "timezone", Describes: true, Headers: "TZ"},
@@ -93,8 +94,8 @@ func (s *sheetReader) readSchedules() (rules, idle []placedRule) {
 }
 
 var (
-	saysWhen  = regexp.MustCompile(`(?i)^(?:day|week|season)$`)
-	calledOff = regexp.MustCompile(`(?i)\b(?:postponed|cancell?ed|ppd|rained out)\b`)
+	saysWhen  = regexp.MustCompile(`(?i)^(?:day(?: of week)?|week|season)$`)
+	calledOff = regexp.MustCompile(`(?i)\b(?:postponed|cancell?ed|ppd|rained out|rescheduled|lifted|no blackout)\b`)
 )
 
 func (s *schedules) read(t table) {
@@ -113,6 +114,9 @@ func (s *schedules) read(t table) {
 	for _, c := range t.Harmless {
 		if saysWhen.MatchString(c.Header) && cmp.Or(t.Find("date"), t.Find("from")) == nil {
 			t.Fail(c, "only the column %s says when a row holds, and it is not read: add a column of dates, or if the rows always hold give the file skip: [%[1]s]", sheet.Quote(c.Header))
+		}
+		if strings.HasPrefix(fold(c.Header), "day") && t.Find("end_date").IsUsed() {
+			t.Fail(c, "the column %s may limit a period to some of its days, and is not read: give each day a row, or if all days count give the file skip: [%[1]s]", sheet.Quote(c.Header))
 		}
 	}
 	for r := range t.Rows() {
@@ -135,8 +139,8 @@ func (s *schedules) readRow(r *sheet.Row) {
 	mayBeIdle := s.Find("decision") == nil || r.IsFilled(s.Find("decision")) || s.Find("blackout") != nil || s.Find("grant") != nil
 	isIdle := !r.Faulty && mayBeIdle && !mayContinue && rule.Then.equals(&Then{})
 	r.Quiet = isIdle
-	for _, c := range s.Harmless {
-		if calledOff.MatchString(r.Raw(c)) {
+	for _, c := range append(slices.Clip(s.Harmless), s.Find("name")) {
+		if r.IsFilled(c) && (c.Key == "" || c.Fallback) && calledOff.MatchString(r.Raw(c)) {
 			r.Fail(c, "the game may be off, but its rule would hold: delete the row, or if the rule is meant to hold give the file skip: [%s]", sheet.Quote(c.Header))
 		}
 	}

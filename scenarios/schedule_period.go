@@ -22,7 +22,7 @@ var (
 	hoursLong  = regexp.MustCompile(`^(\d{1,5}):([0-5]\d)(?::([0-5]\d))?$`)
 	longUnit   = regexp.MustCompile(`([hmd])(?:ours?|rs?|in(?:ute)?s?|ays?)\b`)
 	headerUnit = regexp.MustCompile(`\b[hm]\b`)
-	firstOfAll = regexp.MustCompile(`(?i)start|from|first`)
+	firstOfAll = regexp.MustCompile(`(?i)start|from|first|effective`)
 )
 
 func (s *schedules) readBound(r *sheet.Row, dates, times *sheet.Column) (b bound) {

@@ -168,6 +168,17 @@ func TestChoosingTabs(t *testing.T) {
 		"s.yaml:7:10: cannot read p.csv: it is text", "more.xlsx[May]:1:1: no row is a header")
 }
 
+func TestATabsNameThatBearsOnItsRows(t *testing.T) {
+	named := func(name, text string) string {
+		return workbook(t, text, func(book *excelize.File) { must(t, book.SetSheetName(firstTab, name)) })
+	}
+	folder(t, "a.xlsx", named("Suspended", "id\nal\n"), "l.xlsx", named("Gold", "Channel\nA\n"), "r.xlsx", named("Pacific Time", "Channel,Date,Action\nAll,2040-04-14,Deny\n"))
+	checkMessages(t, mistakesIn(t, "subscriber_files: a.xlsx"), `a.xlsx:1:1: the tab's name "Suspended" may bear on its rows`)
+	checkMessages(t, mistakesIn(t, "packages: {Gold: }\nchannel_files: l.xlsx"), `l.xlsx:1:1: the tab's name "Gold" may bear`)
+	checkMessages(t, mistakesIn(t, "rule_files: {file: r.xlsx, timezone: ET}"), `r.xlsx:1:1: "Pacific Time" names another time zone`)
+	checkHolds(t, read(t, header+"subscriber_files: {file: a.xlsx, skip: Suspended}"), `"id":"al"`)
+}
+
 func TestAHiddenTabIsNotSuggested(t *testing.T) {
 	folder(t, "a.xlsx", workbook(t, "id\nal\n", func(book *excelize.File) {
 		must(t, sheettest.Fill(book, "Old", "id,zip\nbo\n"))

@@ -105,6 +105,7 @@ func (t *Table) prepare() bool {
 	for _, c := range t.Columns {
 		t.checkColumn(c, header)
 	}
+	t.checkTabName()
 	for _, title := range titles {
 		t.checkTitle(title)
 	}

@@ -144,12 +144,33 @@ func (t *Table) checkTitle(r *Row) {
 	case t.skipsRow(r):
 	case stamp.MatchString(first):
 		t.checkZone(r)
-	case legend.MatchString(first), isLabel && field != nil && field.Form != Time && !field.Describes && t.Find(field.Key) == nil:
+	case legend.MatchString(first), t.speaksForRows(first), isLabel && field != nil && field.Form != Time && !field.Describes && t.Find(field.Key) == nil:
 		r.failAt(r.first(), "the title %s may bear on the rows, and is not read: say the same with defaults or values, and give the file skip: [%[1]s]", Quote(first))
 	case r.filled() > 1 && !strings.HasSuffix(first, ":") && !isPhrase:
 		r.failAt(r.first(), "this row stands above the header on line %d, and may be a %s: move it down or, if it is a title, give the file skip: [%s]",
 			t.top[t.header].line, t.Noun, Quote(first))
 	default:
 		t.checkZone(r)
+	}
+}
+
+// speaksForRows holds for a text that names a package, a status or the like, for which the sheet has no column.
+func (t *Table) speaksForRows(text string) bool {
+	isUnread := func(key Key) bool {
+		return !slices.ContainsFunc(t.Columns, func(c *Column) bool { return strings.HasPrefix(string(c.Key), string(key)) })
+	}
+	return t.Marked != "" && isUnread(t.Marked) && t.Known(t.Marked, strings.TrimSuffix(strings.ToLower(text), " package")) ||
+		slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Words != nil && isUnread(f.Key) && f.Words.MatchString(text) })
+}
+
+// checkTabName treats the name as a title that stands before the first row.
+func (t *Table) checkTabName() {
+	name := &Row{table: t, line: 1, cells: []cell{{text: t.title}}}
+	switch {
+	case t.title == "" || t.skipsRow(name):
+	case t.speaksForRows(t.title):
+		name.failAt(0, "the tab's name %s may bear on its rows, and is not read: add a column that says the same, or if it does not give the file skip: [%[1]s]", Quote(t.title))
+	default:
+		t.checkZone(name)
 	}
 }

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -38,6 +39,8 @@ type Field struct {
 	Headers, Fallbacks string
 	// Fits, if set, must hold for most cells of a fallback.
 	Fits func(cell string) bool
+	// Words, if set, finds a value of the key in a title or a tab's name. A sheet with no column for it must then say what is meant.
+	Words *regexp.Regexp
 	// Describes says that a title may give the key, as in "Name: Test accounts", without bearing on the rows.
 	Describes bool
 }
@@ -57,7 +60,7 @@ const (
 
 const harmless = "#, No, Row, Note, Notes, Comment, Comments, Remarks, Description, Owner, Tester, Test Case, Test Case ID, Test ID, Test Name, " +
 	"Test Plan, Test Status, Expected, Expected Result, Expected Results, Actual Result, Result, Last Run, Ticket, Created, Updated, Last Updated, " +
-	"Last Tested, Created By, Environment, Ch, Ch #, Ch No, Channel #, Channel No, Channel Number, LCN"
+	"Last Tested, Last Login, Created By, Environment, Ch, Ch #, Ch No, Channel #, Channel No, Channel Number, LCN"
 
 // file is what the tables of one file share.
 type file struct {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -57,10 +58,13 @@ func (t *Table) surveyMarks() {
 		}
 		has, blanks := map[mark]bool{}, map[bool]bool{}
 		for _, r := range t.sample {
-			if own := r.cell(c.index); own.text == "" {
+			own := r.cell(c.index)
+			switch ours, declared := c.translate(own.text); {
+			case own.text == "":
 				blanks[own.coloured] = true
-			} else if _, declared := c.translate(own.text); !declared {
-				has[markOf(own.text)] = true
+			case t.isSum(r, c):
+			case !declared || markOf(ours) == yes:
+				has[markOf(cmp.Or(ours, own.text))] = true
 			}
 		}
 		c.marks = markHabits{besideYes: has[yes], colourMayMark: blanks[true] && (blanks[false] || len(has) == 0)}

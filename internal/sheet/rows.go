@@ -227,14 +227,15 @@ func (t *Table) isData(r *Row) bool {
 	case r.IsAlone() && !t.AsWritten && t.mayBeHeading(r, i):
 		r.FailAsHeading()
 	default:
-		// Sums may stand under marks with no label.
-		isSum := r.text(leading.index) == "" && t.Required != ""
-		holds := func(c *Column) bool {
-			return r.cell(c.index).text != "" && (!isSum || c.Mark == "" || !isFigure(r.text(c.index)))
-		}
+		holds := func(c *Column) bool { return r.IsFilled(c) && !t.isSum(r, c) }
 		return t.isWhole(r) && slices.ContainsFunc(t.Columns, holds)
 	}
 	return false
+}
+
+// isSum holds for a figure under marks, in a row that has no id.
+func (t *Table) isSum(r *Row, c *Column) bool {
+	return c.Mark != "" && t.Required != "" && r.text(t.Find(t.Required).index) == "" && isFigure(r.text(c.index))
 }
 
 // mayBeHeading is for a row that has only the cell i.

@@ -56,9 +56,10 @@ type Mistake struct {
 
 // tab is a CSV file, or one sheet of a workbook. Its rows can be ranged over many times.
 type tab struct {
-	name   string
-	hidden bool
-	rows   iter.Seq[*Row]
+	// title is the name of a workbook's tab, and so is name if there are several.
+	title, name string
+	hidden      bool
+	rows        iter.Seq[*Row]
 	// hiddenColumns is nil in a CSV file.
 	hiddenColumns map[int]bool
 }

@@ -66,7 +66,7 @@ func (f *file) workbookTables(data []byte) (tables []*Table, err error) {
 			return nil, err
 		}
 		visible, _ := w.GetSheetVisible(name) // its name is valid, since it was read
-		if read.hidden = !visible; len(all) > 1 {
+		if read.title, read.hidden = name, !visible; len(all) > 1 {
 			read.name = name
 		}
 		tables = append(tables, f.newTable(read))
