@@ -22,11 +22,21 @@ func hasSecretWord(text string, has func(text, word string) bool) bool {
 
 // fields find a name and its value: in JSON, as an XML element, as an HTML input, as an XML attribute, and as a XACML one.
 var fields = []*regexp.Regexp{
+	// Where a value is a list, an object, or in JSON that is misquoted or encoded twice, its end is uncertain, so all the rest goes.
+	regexp.MustCompile(`(?is)(` + anySecretWord() + `)(?:"\s*:\s*([\[{].*)|(?:\\+"|')\s*:\s*(.+))`),
 	regexp.MustCompile(`"([\w.-]+)"\s*:\s*(?:"((?:[^"\\]|\\.)*)|([^"\s,{}\[\]]+))`),
 	regexp.MustCompile(`(?s)<([\w.:-]+)(?:\s[^<>]*[^/<>]|\s)?>((?:<!\[CDATA\[.*?(?:\]\]>|$)|[^<])+)`),
 	regexp.MustCompile(`\sname="([\w.-]+)"[^<>]*\svalue="([^"]+)`),
 	regexp.MustCompile(`\s([\w.:-]+)=(?:"([^"]+)|'([^']+))`),
 	regexp.MustCompile(`AttributeId="([^"]+)"[^<>]*>\s*<[^<>]*AttributeValue[^<>]*>([^<]+)`),
+}
+
+func anySecretWord() string {
+	var words []string
+	for _, word := range secretWords {
+		words = append(words, strings.Join(strings.Split(word, ""), `[_.-]?`))
+	}
+	return strings.Join(words, "|")
 }
 
 // Body masks the fields that have the name of a secret, such as client_secret or Password, in a form, JSON or XML.
