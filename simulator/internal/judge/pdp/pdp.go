@@ -130,6 +130,9 @@ func (c *check) do(ctx context.Context, options report.Options, plan func() []qu
 		questions := plan()
 		c.NotChecked("these parts of the scenario, which the check does not use: " + strings.Join(unused(c.scenario), ", ") +
 			", messages, and all of broker but resource_format and accept_obligations.")
+		if !c.scenario.StatesTTL {
+			c.NotChecked("how long an ordinary Permit lasts: state that as permit.ttl in the scenario.")
+		}
 		if c.scenario.Subscribers.Len() == 0 {
 			c.CouldNotJudge("the scenario has no subscribers to ask about")
 		}
