@@ -110,6 +110,8 @@ func TestAccountSheets(t *testing.T) {
 		{"a purchase's last day, counted", "timezone: UTC", "id,PPV\na,Bout=4/14/2040..4/15/2040 24:00\n", one(`"until":"2040-04-16T00:00:00Z"`), nil},
 		{"a lone name that is meant", "as_written: true", "User ID,Package\nJo Doe\n", one(`"id":"Jo Doe"`), nil},
 		{"a title that names a status", "", "Suspended test accounts\nid,packages\nal,Basic\n", nil, one("1 may bear on the rows")},
+		{"a comment that names a status", "", "id,packages\nal,Basic\n# Suspended\nkim,Basic\n", nil, one(`3 skip: ["# Suspended"]`)},
+		{"such a comment, skipped", `skip: "# Suspended"`, "id,packages\nal,Basic\n# Suspended\n", one(al), nil},
 		{"such a title above a status", "", "Active and suspended\nid,packages,status\nal,Basic\n", one(al), nil},
 		{"blanks before the id", "", "Status,Package,User ID,Zip\nSuspended,Basic,kim,02134\n,,sam,02134\n", nil, one(`3 defaults: {status: active}`, `3 fill_down: ["Status", "Package"]`)},
 		{"such blanks, settled", "defaults: {status: active}, fill_down: Package", "Status,Package,User ID\nSuspended,Basic,kim\n,,al\n",

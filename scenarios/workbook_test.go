@@ -104,6 +104,13 @@ func TestTimeCellsThatMayLackTheirPM(t *testing.T) {
 	checkMessages(t, mistakesIn(t, "rule_files: {file: r.xlsx, timezone: UTC}"), `r.xlsx:2:2: Start: "1 Apr 2040 7:00" may be in the morning`, `r.xlsx:2:3: End: "10:00" may be`)
 }
 
+func TestADateThatShowsOnlyItsMonth(t *testing.T) {
+	folder(t, "r.xlsx", workbook(t, "Channel,Date,Decision\nAll,,Deny\n", func(book *excelize.File) {
+		setFormatted(t, book, "B2", time.Date(2040, 4, 1, 0, 0, 0, 0, time.UTC), "mmmm yyyy")
+	}))
+	checkMessages(t, mistakesIn(t, "rule_files: {file: r.xlsx, timezone: UTC}"), `r.xlsx:2:2: Date: "April 2040" is not a whole date`)
+}
+
 func TestHiddenStruckAndColouredCells(t *testing.T) {
 	const lineup, head = "Channel,Basic,Gold\nA,x,x\nB,x,\nC,x,\n", "packages: {Basic: , Gold: }\nchannel_files: {file: l.xlsx, "
 	struck, green := excelize.Style{Font: &excelize.Font{Strike: true}}, excelize.Style{Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"00FF00"}}}

@@ -174,3 +174,14 @@ func (t *Table) checkTabName() {
 		t.checkZone(name)
 	}
 }
+
+// checkAside reports a comment, a total or a stamp that may bear on the rows.
+func (t *Table) checkAside(r *Row) {
+	switch {
+	case r.filled() == 0 || t.skipsRow(r):
+	case r.isComment() && r.filled() == 1 && t.speaksForRows(strings.TrimLeft(r.text(0), "# ")):
+		r.failAt(0, "the comment %s may bear on the rows below it, and is not read: add a column that says the same, or if it does not give the file skip: [%[1]s]", Quote(r.text(0)))
+	default:
+		t.checkZone(r)
+	}
+}

@@ -138,9 +138,7 @@ func (t *Table) Rows() iter.Seq[*Row] {
 				return
 			}
 			if t.isAside(r) {
-				if r.filled() > 0 && !t.skipsRow(r) {
-					t.checkZone(r)
-				}
+				t.checkAside(r)
 				continue
 			}
 			// A dropped row still stands above the next.

@@ -38,7 +38,7 @@ func (w *workbook) styleOf(id int) style {
 	if defined, err := w.GetStyle(id); err == nil { // a workbook need not have styles
 		code := map[int]string{18: "h am/pm", 19: "h am/pm", 20: "h", 21: "h", 22: "m/d h", 45: "hh", 46: "[h]", 47: "hh"}[defined.NumFmt]
 		if n := defined.NumFmt; 14 <= n && n <= 17 || 27 <= n && n <= 36 || 50 <= n && n <= 58 {
-			code = "m/d"
+			code = cmp.Or(map[int]string{17: "mmm-yy"}[n], "m/d")
 		}
 		code = *cmp.Or(defined.CustomNumFmt, &code)
 		letters := strings.TrimSuffix(fixedText.ReplaceAllString(strings.ToLower(code), ""), ";@")
@@ -134,6 +134,10 @@ func (w *workbook) spellTime(days float64, s style) string {
 	if days >= 2 && !strings.Contains(s.timeFormat, "[") {
 		const secondsADay = 24 * 60 * 60
 		day, _ := excelize.ExcelDateToTime(float64(seconds/secondsADay), w.from1904) // it refuses only negative days
+		// A cell that shows a month may mean all of it, and in this spelling is refused.
+		if strings.Contains(s.timeFormat, "y") && !strings.ContainsAny(s.timeFormat, "dh") {
+			return day.Format("January 2006")
+		}
 		if seconds %= secondsADay; seconds == 0 && !strings.Contains(s.timeFormat, "h") {
 			return day.Format(time.DateOnly)
 		}
