@@ -1,15 +1,9 @@
 package simulator_test
 
 import (
-	"flag"
-	"log"
 	"testing"
+
+	"github.com/mvpdsim/mvpdsim/simulator/internal/testkit"
 )
 
-// Many of these tests wait out a real delay, so more can run at once than there are processors.
-func TestMain(m *testing.M) {
-	if err := flag.Set("test.parallel", "8"); err != nil {
-		log.Fatal(err)
-	}
-	m.Run()
-}
+func TestMain(m *testing.M) { testkit.RunOverlapping(m) }
